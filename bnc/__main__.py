@@ -1,0 +1,3 @@
+from bnc.cli.main import main
+
+main(prog_name="bnc")

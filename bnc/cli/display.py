@@ -1,0 +1,102 @@
+"""What a solve shows on a terminal."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich import box
+from rich.console import Console
+from rich.live import Live
+from rich.spinner import Spinner
+from rich.table import Table
+from rich.text import Text
+
+from bnc import compilation
+from bnc.problem import Problem
+from bnc.result import Progress, Result
+
+MOST_ROWS = 300
+STOP_REASONS = {
+    "time-limit": "the time limit was reached",
+    "gap-limit": "the gap is within the limit",
+    "memory-limit": "a proof would not fit in memory",
+    "precision-limit": "the costs are too large for SCIP to compare exactly",
+    "interrupt": "interrupted",
+}
+
+
+def plain_console(stderr: bool = False) -> Console:
+    """A console that prints text as it is: a job's name may look like markup."""
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+
+@contextmanager
+def compile_notice(console: Console) -> Iterator[None]:
+    """Say that kernels are being compiled, the first time that this installation does it."""
+    has_looked = False
+
+    def started() -> None:
+        nonlocal has_looked
+        if not has_looked:
+            has_looked = True
+            if compilation.is_first_run():
+                console.print("First run: compiling for this machine. Later runs start at once.")
+
+    with compilation.observe("numba:compile", started, lambda: None):
+        yield
+
+
+@contextmanager
+def live_progress() -> Iterator[Callable[[Progress], None] | None]:
+    """A callback that keeps one line of progress up to date, if standard error is a terminal."""
+    console = plain_console(stderr=True)
+    spinner = Spinner("dots", "starting")
+    latest: list[tuple[Progress, float]] = []
+
+    def note(progress: Progress) -> None:
+        latest[:] = [(progress, time.perf_counter())]
+
+    def render() -> Spinner:
+        for progress, noted_at in latest:
+            seconds = progress.seconds + time.perf_counter() - noted_at
+            spinner.update(text=Text(f"{progress.stage}  {_standing(progress)}  {seconds:.1f} s"))
+        return spinner
+
+    with compile_notice(console):
+        if not console.is_terminal:
+            yield None
+            return
+        with Live(console=console, get_renderable=render, transient=True, redirect_stdout=False):
+            yield note
+
+
+def show_result(file: str, problem: Problem, result: Result) -> None:
+    console = plain_console()
+    console.print(_schedule_table(problem, result))
+    status = Text(result.status, "bold green" if result.status == "optimal" else "bold yellow")
+    summary = f"  {_standing(result)}  {result.seconds:.2f} s"
+    console.print(Text.assemble(f"{file}: ", status, summary), soft_wrap=True)
+    stats = result.stats
+    if stats.nodes:
+        cuts = ", ".join(f"{count:,} {name}" for name, count in stats.cuts.items()) or "none"
+        console.print(f"Nodes: {stats.nodes:,}. Cuts: {cuts}.")
+    if stats.stopped_by is not None and result.status != "optimal":
+        console.print(f"No proof: {STOP_REASONS[stats.stopped_by]}.")
+
+
+def _standing(state: Progress | Result) -> str:
+    return f"objective {state.objective:,}  bound {state.bound:,}  gap {100 * state.gap:.3g}%"
+
+
+def _schedule_table(problem: Problem, result: Result) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    table.add_column("job", overflow="fold")
+    for heading in ("release", "weight", "start", "end"):
+        table.add_column(heading, justify="right", overflow="fold")
+    index = {name: j for j, name in enumerate(problem.names)}
+    for name, start, end in result.schedule[:MOST_ROWS]:
+        numbers = problem.r[index[name]], problem.w[index[name]], start, end
+        table.add_row(name, *map(str, numbers))
+    if (hidden := len(result.schedule) - MOST_ROWS) > 0:
+        table.caption = f"and {hidden:,} more: --output saves all"
+    return table

@@ -1,0 +1,36 @@
+"""`bnc plugins`."""
+
+import inspect
+import json
+
+import click
+
+from bnc.plugins.discovery import KINDS, installed
+
+
+@click.command()
+@click.option("--json", "as_json", is_flag=True, help="Print one line of JSON.")
+def plugins(as_json: bool) -> None:
+    """List the installed cut classes, heuristics and branching rules."""
+    records = []
+    for kind in KINDS:
+        for name, entry in installed(kind).items():
+            try:
+                summary = (inspect.getdoc(entry.load()) or "").partition("\n")[0]
+            except Exception as error:
+                # One broken package must not hide the others.
+                summary = f"Cannot be loaded: {error!r}"
+            package = entry.dist.name if entry.dist else ""
+            records.append({"kind": kind.noun, "name": name, "from": package, "summary": summary})
+    if as_json:
+        click.echo(json.dumps({"plugins": records}))
+        return
+    from rich import box
+    from rich.table import Table
+
+    from bnc.cli.display import plain_console
+
+    table = Table("kind", "name", "from", "summary", box=box.SIMPLE_HEAD, show_edge=False)
+    for record in records:
+        table.add_row(*record.values())
+    plain_console().print(table)

@@ -1,0 +1,94 @@
+"""`bnc solve`."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+import bnc
+from bnc.cli.exits import Exit, complain
+from bnc.formats.schedules import require_output, result_record, write_record
+from bnc.objectives import OBJECTIVES
+from bnc.options import AUTO, FORCING_STRATEGIES, SCHEMES, CutPolicy
+
+COUNT = click.IntRange(min=1)
+
+
+@click.command()
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.option("--objective", type=click.Choice(OBJECTIVES), default="completion", show_default=True)
+@click.option(
+    "--method", default=AUTO, show_default=True, help="auto, branch-and-cut or a heuristic's name."
+)
+@click.option("--time-limit", type=float, metavar="S", help="Stop after S seconds.")
+@click.option("--gap", default=0.0, metavar="G", help="Stop at this relative gap: 0.01 is 1%.")
+@click.option("--seed", default=0, metavar="N", help="Seed for the random choices.")
+@click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each file.")
+@click.option(
+    "--output", type=click.Path(path_type=Path), help="Save the schedule as .csv or .json."
+)
+@click.option("--cuts", metavar="LIST", help="Names or file.py:Class, with commas, or none.")
+@click.option("--branching", metavar="RULE", help="gub, positional, variable or file.py:Class.")
+@click.option("--heuristics", metavar="LIST", help="Names or file.py:Class, with commas, or none.")
+@click.option("--no-reduce", is_flag=True, help="Run the paper's algorithm as published.")
+@click.option("--no-reduced-cost-fixing", is_flag=True, help="Fix no column in SCIP by its cost.")
+@click.option(
+    "--scheme", type=click.Choice(SCHEMES), help="Which cuts at the root and in the tree."
+)
+@click.option(
+    "--forcing", type=click.Choice(FORCING_STRATEGIES), help="Where tailing off forces a branch."
+)
+@click.option("--delete-after", type=COUNT, metavar="N", help="Delete cuts inactive for N rounds.")
+@click.option("--max-cuts", type=COUNT, metavar="N", help="Add at most N cuts a round.")
+@click.option("--max-rounds", type=COUNT, metavar="N", help="Separate at most N rounds a node.")
+@click.option("--cut-frequency", "frequency", type=COUNT, metavar="N", help="Cut every Nth node.")
+@click.pass_context
+def solve(
+    context: click.Context,
+    /,
+    files: tuple[str, ...],
+    objective: str,
+    as_json: bool,
+    output: Path | None,
+    no_reduce: bool,
+    no_reduced_cost_fixing: bool,
+    **options: Any,
+) -> None:
+    """Find the best schedule for the jobs in each CSV or JSON file.
+
+    The options from --cuts on, but for --heuristics, select --method branch-and-cut.
+    """
+    from bnc.cli import display
+
+    if output is not None:
+        if len(files) > 1:
+            raise bnc.InputError("--output holds one schedule, so it takes one FILE")
+        require_output(output, Path(files[0]))
+    settings = {name: options.pop(name) for name in CutPolicy.__dataclass_fields__}
+    if policy := {name: value for name, value in settings.items() if value is not None}:
+        options["cut_policy"] = CutPolicy(**policy)
+    options.update(reduce=not no_reduce, reduced_cost_fixing=not no_reduced_cost_fixing)
+
+    code = Exit.OK
+    for file in files:
+        try:
+            problem = bnc.read(file)
+        except bnc.InputError as error:
+            complain(error)
+            code = Exit.BAD_INPUT
+            continue
+        with display.live_progress() as on_progress:
+            result = bnc.solve(problem, on_progress=on_progress, **options)
+        record = result_record(file, result)
+        try:
+            if as_json:
+                click.echo(json.dumps(record))
+            else:
+                display.show_result(file, problem, result)
+        finally:
+            if output is not None:
+                write_record(output, record)
+        if result.stats.stopped_by == "interrupt":
+            context.exit(Exit.INTERRUPTED)
+    context.exit(code)

@@ -1,0 +1,52 @@
+"""Random instances."""
+
+import inspect
+import math
+import random
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from bnc.errors import InputError, require_amount, require_choice, require_count
+from bnc.problem import LARGEST_VALUE, Problem
+
+
+def paper(jobs: int, max_p: int = 10, seed: int = 0) -> Problem:
+    """As in van den Akker et al.: p in 1..max_p, w in 1..10 and r in 0..½Σp."""
+    stream = random.Random(seed)
+    p, w = _uniform(stream, jobs, 1, max_p), _uniform(stream, jobs, 1, 10)
+    return Problem(p, _uniform(stream, jobs, 0, sum(p) // 2), w)
+
+
+def release(jobs: int, max_p: int = 100, spread: float = 1.0, seed: int = 0) -> Problem:
+    """p in 1..max_p, w in 1..10, and r from 0 to `spread` times the expected Σp."""
+    stream = random.Random(seed)
+    p, w = _uniform(stream, jobs, 1, max_p), _uniform(stream, jobs, 1, 10)
+    latest = math.floor(min((max_p + 1) / 2 * jobs * spread + 1e-9, LARGEST_VALUE))
+    return Problem(p, _uniform(stream, jobs, 0, latest), w)
+
+
+GENERATORS: dict[str, Callable[..., Problem]] = {"paper": paper, "release": release}
+DISTRIBUTIONS = tuple(GENERATORS)
+
+
+def generate_instance(distribution: str, parameters: Mapping[str, Any]) -> Problem:
+    require_choice("distribution", distribution, DISTRIBUTIONS)
+    generator = GENERATORS[distribution]
+    known = inspect.signature(generator).parameters
+    if "jobs" not in parameters:
+        raise InputError("jobs, the number of jobs, is missing")
+    for name, value in parameters.items():
+        if name not in known:
+            raise InputError(
+                f"the {distribution} distribution takes {', '.join(known)}, not {name}"
+            )
+        if known[name].annotation is float:
+            require_amount(name, value)
+        else:
+            require_count(name, value, least=0 if name == "seed" else 1, most=2**53)
+    return generator(**parameters)
+
+
+def _uniform(stream: random.Random, count: int, least: int, most: int) -> list[int]:
+    """Only `random()` is promised to give the same numbers in every version of Python."""
+    return [least + int(stream.random() * (most - least + 1)) for _ in range(count)]

@@ -1,0 +1,1 @@
+"""The Lagrangian reduction and the label search."""

@@ -1,0 +1,97 @@
+"""The options of a solve: checked, completed with defaults, and with their plug-ins loaded."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from bnc.errors import InputError, require_amount, require_choice, require_count
+from bnc.plugins.discovery import BRANCHING_RULE, HEURISTIC, SEPARATOR, installed, load, load_all
+from bnc.plugins.protocols import BranchingRule, Heuristic, Separator
+
+AUTO, BRANCH_AND_CUT = "auto", "branch-and-cut"
+SCHEMES = ("R12T12", "R12T1", "R12", "R1T1")
+FORCING_STRATEGIES = ("never", "tree", "always")
+
+DEFAULT_CUTS = ("rhs1", "rhs2")
+DEFAULT_BRANCHING = "gub"
+PAPER_HEURISTICS = ("ratio", "mean-start", "max-start", "first-start")
+TUNED_HEURISTICS = ("ratio", "mean-start", "lp-alpha", "local-search")
+
+
+@dataclass(frozen=True, kw_only=True)
+class CutPolicy:
+    """When cuts are sought and how long they stay: section 6.3 of van den Akker et al.
+
+    Attributes:
+        scheme: Which right-hand sides are separated at the root (R) and in the tree (T).
+            Other cut classes run everywhere, except in the tree under R12.
+        forcing: Where to branch once three rounds have moved the LP value by under 0.5%:
+            "never", in the "tree" but not at the root, or "always".
+        delete_after: Delete a cut after this many rounds with a zero dual. None keeps it.
+        max_cuts: Add at most this many cuts a round, the most violated ones.
+        max_rounds: Separate at most this many rounds a node.
+        frequency: Separate at the root and then at every so-manyth node.
+    """
+
+    scheme: str = "R12T12"
+    forcing: str = "tree"
+    delete_after: int | None = 50
+    max_cuts: int | None = None
+    max_rounds: int | None = None
+    frequency: int = 1
+
+    def __post_init__(self) -> None:
+        require_choice("scheme", self.scheme, SCHEMES)
+        require_choice("forcing strategy", self.forcing, FORCING_STRATEGIES)
+        require_count("frequency", self.frequency, least=1)
+        for name in ("delete_after", "max_cuts", "max_rounds"):
+            if getattr(self, name) is not None:
+                require_count(name, getattr(self, name), least=1)
+
+    def _runs(self, separator: Separator, at_root: bool) -> bool:
+        if self.scheme == "R12":
+            return at_root
+        if separator.name == "rhs2":
+            return self.scheme == "R12T12" or (self.scheme == "R12T1" and at_root)
+        return True
+
+
+class BranchAndCut(NamedTuple):
+    """The parts of a branch-and-cut."""
+
+    separators: tuple[Separator, ...]
+    branching: BranchingRule
+    policy: CutPolicy
+    reduced_cost_fixing: bool
+
+
+def load_branch_and_cut(
+    cuts: object, branching: object, policy: CutPolicy | None, reduced_cost_fixing: bool
+) -> BranchAndCut:
+    policy = CutPolicy() if policy is None else policy
+    if not isinstance(policy, CutPolicy):
+        raise InputError(f"cut_policy must be a bnc.CutPolicy, not {policy!r}")
+    return BranchAndCut(
+        load_all(SEPARATOR, DEFAULT_CUTS if cuts is None else cuts),
+        load(BRANCHING_RULE, DEFAULT_BRANCHING if branching is None else branching),
+        policy,
+        reduced_cost_fixing,
+    )
+
+
+def load_heuristics(heuristics: object, reduce: bool) -> tuple[Heuristic, ...]:
+    defaults = TUNED_HEURISTICS if reduce else PAPER_HEURISTICS
+    return load_all(HEURISTIC, defaults if heuristics is None else heuristics)
+
+
+def load_heuristic_method(method: object) -> Heuristic:
+    if isinstance(method, str) and ".py" not in method:
+        require_choice("method", method, [AUTO, BRANCH_AND_CUT, *installed(HEURISTIC)])
+    heuristic: Heuristic = load(HEURISTIC, method)
+    return heuristic
+
+
+def check_limits(time_limit: float | None, gap: float, seed: int) -> None:
+    if time_limit is not None:
+        require_amount("the time limit", time_limit)
+    require_amount("the gap", gap)
+    require_count("the seed", seed, least=0)

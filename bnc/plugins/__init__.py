@@ -1,0 +1,1 @@
+"""The three plug-in protocols, the values they exchange, and discovery."""

@@ -1,0 +1,1 @@
+"""The time-indexed model in SCIP, and the adapters from plug-ins to its callbacks."""

@@ -1,0 +1,73 @@
+"""The adapter from a branching plug-in to SCIP's tree."""
+
+from typing import Any
+
+import numpy as np
+from pyscipopt import SCIP_RESULT, Branchrule
+
+from bnc.errors import PluginError
+from bnc.plugins.cuts import read_terms
+from bnc.plugins.protocols import BranchingRule
+from bnc.problem import Flags
+from bnc.run import Run
+from bnc.scip.driver import Driver
+from bnc.scip.model import Model
+
+FIRST_PRIORITY = 10_000_000
+
+
+class Branching(Branchrule):
+    def __init__(self, formulation: Model, driver: Driver, run: Run, rule: BranchingRule) -> None:
+        self._formulation, self._driver, self._run, self._rule = formulation, driver, run, rule
+
+    def include(self) -> None:
+        scip = self._formulation.scip
+        scip.includeBranchrule(self, "bnc_rule", "a plug-in's rule", FIRST_PRIORITY, -1, 1.0)
+        if getattr(self._rule, "depth_first", False):
+            scip.setParam("nodeselection/dfs/stdpriority", FIRST_PRIORITY)
+        else:
+            scip.setParam("nodeselection/bfs/stdpriority", FIRST_PRIORITY)
+            scip.setParam("nodeselection/bfs/maxplungedepth", 0)
+
+    def branchexeclp(self, *_: Any, **__: Any) -> dict[str, int]:
+        return self._driver.guarded(self._branch)
+
+    def branchexecps(self, *_: Any, **__: Any) -> dict[str, int]:
+        """Without an LP solution there is no point to show, so SCIP branches by itself."""
+        return {"result": SCIP_RESULT.DIDNOTRUN}
+
+    branchexecext = branchexecps
+
+    def _branch(self) -> int:
+        formulation = self._formulation
+        children = self._rule.branch(
+            formulation.point(formulation.lp_values(), self._run.next_seed())
+        )
+        if children is None:
+            return int(SCIP_RESULT.DIDNOTRUN)
+        free = formulation.free_columns()
+        remainders = [self._remainder(child, free) for child in children]
+        created = [self._create(rest, free, -rank) for rank, rest in enumerate(remainders)]
+        return int(SCIP_RESULT.BRANCHED if any(created) else SCIP_RESULT.CUTOFF)
+
+    def _remainder(self, forbidden: object, free: Flags) -> Flags:
+        formulation, owner = self._formulation, f"branching rule {self._rule.name!r}"
+        terms = read_terms(forbidden, len(formulation.problem), formulation.horizon, owner)
+        remainder = free.copy()
+        remainder[formulation.coefficients(terms)[0]] = False
+        if np.array_equal(remainder, free):
+            raise PluginError(f"{owner} made a child that forbids no start that is still allowed")
+        return remainder
+
+    def _create(self, remainder: Flags, free: Flags, priority: int) -> bool:
+        """Make the child, unless it leaves some job without a start."""
+        formulation, scip = self._formulation, self._formulation.scip
+        job, variables = formulation.columns.job, formulation.transformed
+        choices = np.bincount(job[remainder], minlength=len(formulation.problem))
+        lost = np.flatnonzero(free & ~remainder).tolist()
+        if choices.min() == 0 or any(variables[column].getLbLocal() > 0.5 for column in lost):
+            return False
+        child = scip.createChild(priority, scip.getLocalEstimate())
+        for column in lost:
+            scip.chgVarUbNode(child, variables[column], 0.0)
+        return True

@@ -1,0 +1,176 @@
+"""The time-indexed formulation, constraints (1) and (2) of van den Akker et al., in SCIP."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyscipopt
+from pyscipopt import SCIP_PARAMSETTING, Expr, ExprCons, Variable
+
+from bnc.grid import Columns, require_memory
+from bnc.plugins.cuts import Terms
+from bnc.plugins.point import ZERO, Point, Support
+from bnc.problem import Flags, Floats, Ints, Problem
+
+# SCIP's tolerances tell whole numbers apart up to about this size.
+LARGEST_EXACT = 2**24
+# Measured peaks, with SoPlex's copies.
+BYTES_PER_COLUMN, BYTES_PER_NONZERO = 3000, 150
+COLUMNS_PER_CHECK = 20_000
+
+SETTINGS = {
+    # Each of these may keep another optimum than the dominance rules do.
+    "misc/usesymmetry": 0,
+    "misc/allowstrongdualreds": False,
+    "presolving/maxrestarts": 0,
+    "presolving/donotaggr": True,
+    "presolving/donotmultaggr": True,
+    "estimation/restarts/restartpolicy": "n",
+    # LP values must be in our units.
+    "misc/scaleobj": False,
+    # The cut policy decides when separation stops.
+    "separating/maxstallrounds": -1,
+    "separating/maxstallroundsroot": -1,
+    "separating/maxbounddist": 1.0,
+    "misc/catchctrlc": False,
+}
+
+
+class Units:
+    """Objective value = offset + unit × SCIP's value, at least. Equal if `is_exact`."""
+
+    def __init__(self, columns: Columns, upper_bound: int | None) -> None:
+        firsts = np.flatnonzero(np.diff(columns.job, prepend=-1))
+        least = np.minimum.reduceat(columns.cost, firsts)
+        excess = columns.cost - np.repeat(least, np.diff(firsts, append=len(columns.job)))
+        self.offset = int(least.sum())
+        self.unit, self.is_exact = max(int(np.gcd.reduce(excess)), 1), True
+        if upper_bound is not None:
+            room = max(upper_bound - self.offset, 0)
+            if room > self.unit * LARGEST_EXACT:
+                self.unit, self.is_exact = room // LARGEST_EXACT + 1, False
+            # A column that alone costs more than the best schedule needs no true price.
+            excess = np.minimum(excess, room + self.unit)
+        self.costs = excess // self.unit
+
+    def cutoff(self, objective: int) -> int:
+        """The least value in SCIP that no schedule cheaper than `objective` has."""
+        return -((self.offset - objective) // self.unit)
+
+    def objective(self, value: float) -> float:
+        return self.offset + self.unit * value
+
+    def bound(self, value: float) -> int:
+        """The whole-number bound that follows from an LP bound, with a margin for its error."""
+        return self.offset + self.unit * math.ceil(value - 1e-3 - 1e-8 * abs(value))
+
+
+class Model:
+    """A binary variable for each column, and the translation between them and plug-ins' values."""
+
+    def __init__(
+        self, problem: Problem, columns: Columns, units: Units, check_limits: Callable[[], None]
+    ) -> None:
+        self.problem, self.columns, self.units = problem, columns, units
+        self.horizon = problem.horizon
+        self._keys = self._key(columns.job, columns.start)
+        self._check_limits = check_limits
+        times = _crowded_times(problem, columns)
+        covered = np.searchsorted(times, columns.start + problem.p[columns.job])
+        nonzeros = int((covered - np.searchsorted(times, columns.start)).sum())
+        require_memory(
+            f"a model of {len(columns.job):,} columns and {nonzeros:,} nonzeros",
+            len(columns.job) * BYTES_PER_COLUMN + nonzeros * BYTES_PER_NONZERO,
+        )
+        self.scip: Any = pyscipopt.Model("bnc")
+        self.scip.hideOutput()
+        self.variables: list[Any] = []
+        for first in range(0, len(units.costs), COLUMNS_PER_CHECK):
+            check_limits()
+            costs = units.costs[first : first + COLUMNS_PER_CHECK].tolist()
+            self.variables += [self.scip.addVar(vtype="B", obj=cost) for cost in costs]
+        self._transformed: list[Any] = []
+        self._add_constraints(times)
+
+    def switch_off_extras(self) -> None:
+        """Leave SCIP the LP and the tree. This must come before any plug-in is included."""
+        self.scip.setPresolve(SCIP_PARAMSETTING.OFF)
+        self.scip.setHeuristics(SCIP_PARAMSETTING.OFF)
+        self.scip.setSeparating(SCIP_PARAMSETTING.OFF)
+        self.scip.setParams(SETTINGS)
+
+    @property
+    def transformed(self) -> list[Any]:
+        """The variables that callbacks must use."""
+        if not self._transformed:
+            self._transformed = [self.scip.getTransformedVar(x) for x in self.variables]
+        return self._transformed
+
+    def lp_values(self) -> Floats:
+        return np.fromiter(map(Variable.getLPSol, self.transformed), np.float64)
+
+    def best_values(self) -> Floats:
+        """The values of SCIP's best solution."""
+        solution = self.scip.getBestSol()
+        return np.array([solution[variable] for variable in self.variables]).round()
+
+    def free_columns(self) -> Flags:
+        """The columns that the current node has not fixed to zero."""
+        return np.fromiter(map(Variable.getUbLocal, self.transformed), np.float64) > 0.5
+
+    def point(self, values: Floats, seed: int) -> Point:
+        used = np.flatnonzero(values > ZERO)
+        support = Support(self.columns.job[used], self.columns.start[used], values[used])
+        depth = self.scip.getDepth()
+        return Point(self.problem, support, depth=depth, seed=seed, allowed=self._allowed)
+
+    def ranges(self, terms: Terms) -> tuple[Ints, Ints]:
+        """Term k covers the columns from the first array's entry k up to the second's."""
+        return (
+            np.searchsorted(self._keys, self._key(terms.job, terms.first)),
+            np.searchsorted(self._keys, self._key(terms.job, terms.stop)),
+        )
+
+    def coefficients(self, terms: Terms) -> tuple[Ints, Floats]:
+        """The columns that the terms cover, and the sum of their coefficients."""
+        first, stop = self.ranges(terms)
+        sizes = stop - first
+        covered = np.arange(sizes.sum()) + np.repeat(stop - np.cumsum(sizes), sizes)
+        columns, place = np.unique(covered, return_inverse=True)
+        sums = np.bincount(place, np.repeat(terms.coefficient, sizes), len(columns))
+        return columns, sums.astype(np.float64)
+
+    def _key(self, job: Ints, start: Ints) -> Ints:
+        return job * (self.horizon + 2) + start
+
+    def _allowed(self) -> Flags:
+        allowed = np.zeros((len(self.problem), self.horizon + 1), np.bool_)
+        allowed[self.columns.job, self.columns.start] = self.free_columns()
+        return allowed
+
+    def _add_constraints(self, times: Ints) -> None:
+        n = len(self.problem)
+        jobs, ones = np.arange(n), np.ones(n)
+        first, stop = self.ranges(Terms(jobs, 0 * jobs, 0 * jobs + self.horizon + 1, ones))
+        for j in range(n):
+            self._add_row(first[j : j + 1], stop[j : j + 1], lhs=1.0)
+        for t in times.tolist():
+            running = Terms(jobs, np.maximum(t + 1 - self.problem.p, 0), 0 * jobs + t + 1, ones)
+            self._add_row(*self.ranges(running), lhs=None)
+
+    def _add_row(self, first: Ints, stop: Ints, lhs: float | None) -> None:
+        self._check_limits()
+        row = self.scip.addCons(ExprCons(Expr(), lhs=lhs, rhs=1.0))
+        add = self.scip.addCoefLinear
+        for low, high in zip(first.tolist(), stop.tolist(), strict=True):
+            for variable in self.variables[low:high]:
+                add(row, variable, 1.0)
+
+
+def _crowded_times(problem: Problem, columns: Columns) -> Ints:
+    """The times whose capacity constraint no other implies: the last start before each end."""
+    busy = problem.p[columns.job] > 0
+    starts = np.unique(columns.start[busy])
+    ends = np.unique((columns.start + problem.p[columns.job])[busy])
+    return np.unique(starts[np.searchsorted(starts, ends) - 1])

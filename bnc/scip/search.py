@@ -1,0 +1,116 @@
+"""The branch-and-cut, and its root bound."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, Eventhdlr
+
+from bnc.grid import Columns
+from bnc.options import BranchAndCut, CutPolicy
+from bnc.plugins.point import Point
+from bnc.plugins.protocols import Separator
+from bnc.primal import Primal
+from bnc.problem import Floats
+from bnc.run import Run, StoppedError
+from bnc.scip.branching import Branching
+from bnc.scip.driver import Driver
+from bnc.scip.model import Model, Units
+from bnc.scip.separation import Separation
+
+
+class Solutions(Eventhdlr):
+    """Reports each better solution. SCIP can take a whole LP solution without separating it."""
+
+    def __init__(self, formulation: Model, driver: Driver, take: Callable[[Floats], None]) -> None:
+        self._formulation, self._driver, self._take = formulation, driver, take
+
+    def include(self) -> None:
+        self._formulation.scip.includeEventhdlr(self, "bnc_solutions", "reports solutions")
+
+    def eventinit(self) -> None:
+        self._formulation.scip.catchEvent(SCIP_EVENTTYPE.BESTSOLFOUND, self)
+
+    def eventexec(self, event: Any) -> None:
+        self._driver.guarded(self._report)
+
+    def _report(self) -> int:
+        self._take(self._formulation.best_values())
+        return int(SCIP_RESULT.SUCCESS)
+
+
+class Exchange:
+    """Passes schedules and bounds between SCIP and the run."""
+
+    def __init__(self, formulation: Model, run: Run, primal: Primal) -> None:
+        self._formulation, self._run, self._primal = formulation, run, primal
+        self.cutoff = formulation.units.cutoff(run.objective)
+        formulation.scip.setObjIntegral()
+        formulation.scip.setObjlimit(self.cutoff)
+
+    def after_lp(self, point: Point, value: float) -> None:
+        scip, units = self._formulation.scip, self._formulation.units
+        self._run.nodes = scip.getNNodes()
+        self._run.raise_bound(units.bound(max(min(scip.getDualbound(), self.cutoff), 0)))
+        self._primal.round(point)
+        if (cutoff := units.cutoff(self._run.objective)) < self.cutoff:
+            self.cutoff = cutoff
+            scip.setObjlimit(cutoff)
+
+    def take_solution(self, values: Floats) -> None:
+        formulation, chosen = self._formulation, values > 0
+        self._run.offer(np.argsort(formulation.columns.start[chosen], kind="stable"))
+        self.cutoff = min(self.cutoff, int(formulation.units.costs[chosen].sum()))
+
+
+def branch_and_cut(run: Run, primal: Primal, columns: Columns, parts: BranchAndCut) -> None:
+    """Find the best schedule on `columns`, if one beats the run's, and prove it."""
+    run.cuts.update({separator.name: 0 for separator in parts.separators})
+    if len(np.unique(columns.job)) < len(run.problem):
+        run.raise_bound(run.objective)
+        return
+    units = Units(columns, run.objective)
+    formulation = Model(run.problem, columns, units, run.check_limits)
+    formulation.switch_off_extras()
+    scip = formulation.scip
+    driver = Driver(scip, run)
+    exchange = Exchange(formulation, run, primal)
+    Solutions(formulation, driver, exchange.take_solution).include()
+    Separation(
+        formulation, driver, run, parts.separators, parts.policy, exchange.after_lp
+    ).include()
+    Branching(formulation, driver, run, parts.branching).include()
+    scip.setParam("randomization/randomseedshift", run.seed % 2**20)
+    if not parts.reduced_cost_fixing:
+        scip.setParams({"propagating/redcost/freq": -1, "propagating/rootredcost/freq": -1})
+    run.nodes = driver.optimize().nodes
+    run.raise_bound(units.offset + units.unit * exchange.cutoff)
+    if not run.proved:
+        raise StoppedError("precision-limit")
+
+
+def root_point(
+    run: Run, columns: Columns, separators: Sequence[Separator]
+) -> tuple[Point, float] | None:
+    """The LP's solution and value once no separator finds a violated cut. None if infeasible."""
+    formulation = Model(run.problem, columns, Units(columns, None), run.check_limits)
+    formulation.switch_off_extras()
+    scip = formulation.scip
+    # Nothing but cuts may tighten the LP, and the branching that ends the root must be cheap.
+    scip.setParams({"propagating/maxroundsroot": 0, "limits/nodes": 1, "conflict/enable": False})
+    scip.setParam("branching/mostinf/priority", 1_000_000)
+    driver = Driver(scip, run)
+    solutions: list[tuple[Point, float]] = []
+
+    def keep(point: Point, value: float) -> None:
+        solutions[:] = [(point, value)]
+
+    def keep_whole(values: Floats) -> None:
+        units = formulation.units
+        keep(formulation.point(values, run.seed), units.objective(float(units.costs @ values)))
+
+    Solutions(formulation, driver, keep_whole).include()
+    policy = CutPolicy(forcing="never", delete_after=10)
+    Separation(formulation, driver, run, separators, policy, keep).include()
+    driver.optimize()
+    return solutions[0] if solutions else None

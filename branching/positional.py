@@ -1,0 +1,40 @@
+"""Branching on the job in the next position. It needs costs that never fall with time."""
+
+import numpy as np
+
+import bnc
+
+
+class Positional:
+    """Try each job that can come next, in order of mean start time, depth first."""
+
+    name = "positional"
+    depth_first = True
+
+    def branch(self, point: bnc.Point) -> list[list[tuple[int, int, int]]] | None:
+        allowed = point.allowed
+        has_one_start = allowed.sum(axis=1) == 1
+        unplaced = np.flatnonzero(point.p > 0)
+        now = 0
+        # The fixed positions are read from the node's bounds, so the rule keeps no state and
+        # stays right when SCIP fixes a job by itself.
+        while len(unplaced):
+            earliest = np.maximum(now, point.r[unplaced])
+            # Dominance: a job is not next if another could be completed before it starts.
+            undominated = earliest < (earliest + point.p[unplaced]).min()
+            candidates = [
+                (j, start)
+                for j, start in zip(
+                    unplaced[undominated].tolist(), earliest[undominated].tolist(), strict=True
+                )
+                if allowed[j, start]
+            ]
+            fixed = [(j, start) for j, start in candidates if has_one_start[j]]
+            if not fixed:
+                mean_start = point.mean_start
+                candidates.sort(key=lambda candidate: mean_start[candidate[0]])
+                return [[(j, 0, s), (j, s + 1, allowed.shape[1])] for j, s in candidates]
+            j, start = fixed[0]
+            now = start + int(point.p[j])
+            unplaced = unplaced[unplaced != j]
+        return None

@@ -1,0 +1,31 @@
+"""α-point orders of a fractional schedule (Goemans et al., 2002)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+import bnc
+
+COMMON_ALPHAS = (0.1, 0.3, 0.5, 0.7, 0.9)
+RANDOM_DRAWS = 3
+
+
+class LpAlphaPoints:
+    """Order the jobs by the time at which a share α of each has started.
+
+    Tries a few α common to all jobs, and a few random draws of one α for each job.
+    """
+
+    name = "lp-alpha"
+
+    def propose(self, point: bnc.Point) -> Iterator[NDArray[np.int64]]:
+        job, start, value = point.support
+        jobs = np.arange(len(point.p))
+        first, last = np.searchsorted(job, jobs), np.searchsorted(job, jobs, side="right") - 1
+        running_total = np.cumsum(value)
+        before = running_total[first] - value[first]
+        draws = np.random.default_rng(point.seed).random((RANDOM_DRAWS, len(jobs)))
+        for alpha in (*COMMON_ALPHAS, *draws):
+            reached = np.searchsorted(running_total, before + alpha).clip(first, last)
+            yield np.argsort(start[reached], kind="stable")

@@ -1,0 +1,42 @@
+"""The three LP orders of van den Akker et al., section 6.4."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+import bnc
+
+
+class MeanStart:
+    """Order the jobs by their mean start time in the LP solution."""
+
+    name = "mean-start"
+
+    def propose(self, point: bnc.Point) -> Iterator[NDArray[np.int64]]:
+        yield np.argsort(point.mean_start, kind="stable")
+
+
+class MaxStart:
+    """Order the jobs by the start time that has their largest LP value."""
+
+    name = "max-start"
+
+    def propose(self, point: bnc.Point) -> Iterator[NDArray[np.int64]]:
+        job, start, value = point.support
+        largest_first = np.lexsort((-value, job))
+        yield _by_first_entry(job[largest_first], start[largest_first])
+
+
+class FirstStart:
+    """Order the jobs by their first start time with a positive LP value."""
+
+    name = "first-start"
+
+    def propose(self, point: bnc.Point) -> Iterator[NDArray[np.int64]]:
+        yield _by_first_entry(point.support.job, point.support.start)
+
+
+def _by_first_entry(job: NDArray[np.int64], start: NDArray[np.int64]) -> NDArray[np.int64]:
+    _, first = np.unique(job, return_index=True)
+    return np.argsort(start[first], kind="stable")

@@ -1,0 +1,238 @@
+"""Inequalities with right-hand side 2: sections 4 and 5.2 of van den Akker et al.
+
+An inequality gives each job three windows L, M and U. A start has coefficient
+[in L] + [in U], or 1 if it is in M alone. Two or three special jobs have windows of their own.
+
+The paper leaves out the conditions under which its structures are valid. These suffice:
+
+    (6)  l < l₂ ≤ l* ≤ u₂ and l₂ ≤ u* ≤ u₂ < u
+    (7)  l < l₂ ≤ l* ≤ u* ≤ u₃ < u
+    (8)  l₂, l′, u′ and u₁ all lie between l and u
+
+All three have six times, which `Times` names alike.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+import bnc
+
+from .blocks import TOLERANCE, Block, Ints, blocks
+from .rhs1 import Rhs1
+
+# Left sides evaluated for one entry, at a node below the root.
+TREE_BUDGET = 20_000
+NO_BUDGET = 2**62
+
+
+class Times(NamedTuple):
+    l: int
+    l2: int
+    l_star: int
+    """l* in (6) and (7), l′ in (8)."""
+    u_star: int
+    """u* in (6) and (7), u′ in (8)."""
+    u2: int
+    """u₂ in (6), u₃ in (7), u₁ in (8)."""
+    u: int
+
+
+Window = tuple[int, int]
+Lmu = tuple[Window, Window, Window]
+
+
+class Rhs2:
+    """All facets with right-hand side 2: the LMU structures (6), (7) and (8)."""
+
+    name = "rhs2"
+    deferred = True
+
+    def separate(self, point: bnc.Point) -> Iterator[bnc.Cut]:
+        # The positive subset conditions assume that no RHS-1 inequality is violated. One that is
+        # violated is, doubled, a violated inequality of this class.
+        cliques = list(Rhs1().separate(point))
+        for clique in cliques:
+            yield bnc.Cut([(*term[:3], 2) for term in clique.terms], rhs=2)
+        if cliques:
+            return
+        p = point.p.tolist()
+        budget = NO_BUDGET if point.depth == 0 else TREE_BUDGET
+        for block in blocks(point):
+            owner = np.repeat(np.arange(len(block.jobs)), np.diff(block.first))
+            for entry in range(len(owner)):
+                structure, specials, ranks = _most_violated(block, owner, entry, budget)
+                if structure:
+                    jobs = [int(block.jobs[k]) for k in specials if k >= 0]
+                    yield lmu_cut(p, structure, jobs, Times(*block.times[list(ranks)].tolist()))
+
+
+def lmu_cut(p: list[int], structure: int, specials: list[int], times: Times) -> bnc.Cut:
+    """The inequality with `structure` 6, 7 or 8, whose jobs 1, 2 and 3 are `specials`."""
+    *own, common = _windows(structure, times, times.l_star, times.u_star)
+    terms = []
+    for j, length in enumerate(p):
+        if length > 0:
+            lower, middle, upper = own[specials.index(j)] if j in specials else common
+            between = max(middle[0] - length, lower[1]), min(middle[1], upper[0] - length)
+            spans = (lower[0] - length, lower[1]), between, (upper[0] - length, upper[1])
+            terms += [(j, first, stop) for first, stop in spans if first < stop]
+    return bnc.Cut(terms, rhs=2)
+
+
+@bnc.inner_kernel
+def _windows(structure: int, times: Times, l_wide: int, u_wide: int) -> tuple[Lmu, Lmu, Lmu, Lmu]:
+    """(L, M, U) of job 1, of job 2, of job 3, and of every other job: Theorems 4, 7 and 10.
+
+    l* and u* narrow some windows as they widen others. Where they widen, they are read from
+    `l_wide` and `u_wide`, so that one call can bound a whole range of both.
+    """
+    l, l2, l_star, u_star, u2, u = times
+    empty = (u, l)
+    if structure == 6:
+        common = (l_star, l), (u2, l2), (u, u_star)
+        first = (l, l2), (u_wide, l_wide), (u2, u)
+        second = (l2, l), (u_wide, l_wide), (u, u2)
+        return first, second, common, common
+    if structure == 7:
+        common = (l_star, l), (u2, l2), (u, u_star)
+        first = (l, l2), empty, (u2, u)
+        second = (l2, l), (u2, l_wide), (u, u_star)
+        third = (l_star, l), (u_wide, l2), (u, u2)
+        return first, second, third, common
+    common = (l_star, l), empty, (u, u_star)
+    first = (l, min(l2, l_wide)), (u_wide, min(l_wide, u2)), (u, u2)
+    second = (l2, l), (max(u_wide, l2), l_wide), (max(u2, u_wide), u)
+    return first, second, common, common
+
+
+@bnc.inner_kernel
+def _job_mass(block: Block, k: int, lmu: Lmu) -> float:
+    """Job k's part of the left side. Its entries lie in one order by start and by end."""
+    (l_from, l_to), (m_from, m_to), (u_from, u_to) = lmu
+    started, ended = block.started, block.ended
+    between = min(started[k, m_to], ended[k, u_from]) - max(ended[k, m_from], started[k, l_to])
+    mass: float = max(started[k, l_to] - ended[k, l_from], 0.0) + max(between, 0.0)
+    return mass + max(started[k, u_to] - ended[k, u_from], 0.0)
+
+
+@bnc.inner_kernel
+def _left_side(
+    block: Block,
+    structure: int,
+    specials: tuple[int, int, int],
+    times: Times,
+    l_wide: int,
+    u_wide: int,
+) -> float:
+    """Every job in the common windows, and then a correction for each special job."""
+    first, second, third, common = _windows(structure, times, l_wide, u_wide)
+    (l_from, l_to), (m_from, m_to), (u_from, u_to) = common
+    total = block.total
+    mass: float = total[l_from, l_to] + total[u_from, u_to]
+    if m_from < u_from and l_to < m_to:
+        mass += (
+            total[m_from, m_to] - total[u_from, m_to] - total[m_from, l_to] + total[u_from, l_to]
+        )
+    mass += _job_mass(block, specials[0], first) - _job_mass(block, specials[0], common)
+    mass += _job_mass(block, specials[1], second) - _job_mass(block, specials[1], common)
+    if structure == 7:
+        mass += _job_mass(block, specials[2], third) - _job_mass(block, specials[2], common)
+    return mass
+
+
+@bnc.inner_kernel
+def _best_stars(
+    block: Block, structure: int, specials: tuple[int, int, int], outer: Times, to_beat: float
+) -> tuple[float, Times, int]:
+    """The largest left side above `to_beat` over l* and u*, its times, and the work done.
+
+    `outer` has l* at its least and u* at its greatest. By Lemma 8, l* moves from there only to
+    let an M window take in the start of a special job's entry, and u* to let it take in an end.
+    """
+    l, l2, least, greatest, u2, u = outer
+    best, best_times, work = to_beat, outer, 1
+    if _left_side(block, structure, specials, outer, greatest, least) <= best:
+        return best, best_times, work
+    one, two, three = specials
+    l_jobs = (two, -1) if structure == 7 else (one, two)
+    u_jobs = (three, -1) if structure == 7 else (one, two)
+    for l_slot in range(_slot_count(block, l_jobs)):
+        l_star = least if l_slot == 0 else block.stop[_entry_in_slot(block, l_jobs, l_slot)]
+        if l_slot > 0 and not least < l_star <= greatest:
+            continue
+        times = Times(l, l2, l_star, greatest, u2, u)
+        work += 1
+        if _left_side(block, structure, specials, times, l_star, least) <= best:
+            continue
+        lowest = l_star if structure == 7 else least
+        for u_slot in range(_slot_count(block, u_jobs)):
+            u_star = greatest if u_slot == 0 else block.end[_entry_in_slot(block, u_jobs, u_slot)]
+            if u_slot == 0 or lowest <= u_star < greatest:
+                times = Times(l, l2, l_star, u_star, u2, u)
+                left_side = _left_side(block, structure, specials, times, l_star, u_star)
+                work += 1
+                if left_side > best:
+                    best, best_times = left_side, times
+    return best, best_times, work
+
+
+@bnc.inner_kernel
+def _slot_count(block: Block, jobs: tuple[int, int]) -> int:
+    """One slot for a star that does not move, then one for each entry of up to two jobs."""
+    count: int = 1 + block.first[jobs[0] + 1] - block.first[jobs[0]]
+    if jobs[1] >= 0:
+        count += block.first[jobs[1] + 1] - block.first[jobs[1]]
+    return count
+
+
+@bnc.inner_kernel
+def _entry_in_slot(block: Block, jobs: tuple[int, int], slot: int) -> int:
+    entry: int = block.first[jobs[0]] + slot - 1
+    if entry >= block.first[jobs[0] + 1]:
+        entry += block.first[jobs[1]] - block.first[jobs[0] + 1]
+    return entry
+
+
+@bnc.inner_kernel
+def _most_violated(
+    block: Block, owner: Ints, entry: int, budget: int
+) -> tuple[int, tuple[int, int, int], Times]:
+    """The most violated inequality whose l is the end of `entry`; structure 0 if there is none.
+
+    The positive subset conditions (Lemmas 6 and 7, and their like for (7) and (8)): job 1 has
+    this entry and a later one, job 2 has an entry that ends at l₂, and a fourth entry gives the
+    remaining time. Whose it is, and whether it starts before job 1's later one, picks the
+    structure.
+    """
+    one, l = owner[entry], block.end[entry]
+    best = 2 + TOLERANCE
+    best_structure, best_specials, best_times = 0, (one, -1, -1), Times(l, l, l, l, l, l)
+    for later in range(entry + 1, block.first[one + 1]):
+        own_stop = block.stop[later]
+        for second in range(len(owner)):
+            two, l2 = owner[second], block.end[second]
+            if two == one or not l <= l2 < own_stop:
+                continue
+            for fourth in range(len(owner)):
+                other, other_stop = owner[fourth], block.stop[fourth]
+                if other == one or other_stop <= l2:
+                    continue
+                if other == two and other_stop >= own_stop:
+                    structure, specials = 8, (one, two, -1)
+                    outer = Times(l, l2, l, other_stop, own_stop, other_stop)
+                elif l < l2 and other_stop < own_stop:
+                    structure = 6 if other == two else 7
+                    specials = (one, two, -1 if other == two else other)
+                    outer = Times(l, l2, l2, other_stop, other_stop, own_stop)
+                else:
+                    continue
+                left_side, times, work = _best_stars(block, structure, specials, outer, best)
+                if left_side > best:
+                    best = left_side + TOLERANCE
+                    best_structure, best_specials, best_times = structure, specials, times
+                budget -= work
+            if budget <= 0:
+                return best_structure, best_specials, best_times
+    return best_structure, best_specials, best_times
