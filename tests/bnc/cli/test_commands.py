@@ -1,0 +1,109 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+from click.testing import CliRunner
+from samples import INSTANCES
+
+import bnc
+from bnc.cli.main import main
+
+SAMPLE = INSTANCES / "small" / "n20_p5_1.csv"
+
+
+def run(*words):
+    return CliRunner().invoke(main, [str(word) for word in words], catch_exceptions=False)
+
+
+def test_json_is_one_line_for_each_file():
+    done = run("solve", SAMPLE, SAMPLE, "--json", "--no-reduce", "--scheme", "R1T1")
+    first, second = map(json.loads, done.stdout.splitlines())
+    assert (done.exit_code, first["schedule"]) == (0, second["schedule"])
+    assert [first[key] for key in ("status", "objective", "bound", "gap")] == [
+        *("optimal", 2293, 2293, 0)
+    ]
+    assert first["stats"]["finished_by"] == "branch-and-cut"
+    assert first["stats"]["cuts"]["rhs1"] > first["stats"]["cuts"]["rhs2"] == 0
+
+
+def test_the_table_shows_names_as_they_are(tmp_path):
+    (tmp_path / "jobs.csv").write_text("job,p\n[/bold]x,2\n:smile:,1\n")
+    shown = run("solve", tmp_path / "jobs.csv").stdout
+    assert all(text in shown for text in ("[/bold]x", ":smile:", "optimal  objective 4"))
+
+
+def test_a_bad_file_exits_2_and_the_others_are_solved(tmp_path):
+    done = run("solve", tmp_path / "missing.csv", SAMPLE, "--json")
+    assert (done.exit_code, json.loads(done.stdout)["objective"]) == (2, 2293)
+    assert "missing.csv: cannot read it" in done.stderr
+
+
+@pytest.mark.parametrize("name", ["out.csv", "out.json"])
+def test_check_reads_what_solve_saves(tmp_path, name):
+    run("solve", SAMPLE, "--output", tmp_path / name)
+    assert json.loads(run("check", SAMPLE, tmp_path / name, "--json").stdout)["objective"] == 2293
+    wrong = run("check", INSTANCES / "small" / "n20_p5_2.csv", tmp_path / name)
+    assert (wrong.exit_code, "Error: " in wrong.stderr) == (1, True)
+    assert [path.name for path in tmp_path.iterdir()] == [name]
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("jobs.csv", "overwrite"), ("no/out.csv", "cannot write"), ("out.txt", ".csv or .json")],
+)
+def test_a_bad_output_fails_before_the_solve(tmp_path, name, message):
+    (tmp_path / "jobs.csv").write_text("p\n1\n")
+    done = run("solve", tmp_path / "jobs.csv", "--output", tmp_path / name)
+    assert (done.exit_code, done.stdout, message in done.stderr) == (2, "", True)
+    assert (tmp_path / "jobs.csv").read_text() == "p\n1\n"
+
+
+def test_bound():
+    values = json.loads(run("bound", SAMPLE, "--relaxation", "preemptive,rhs1", "--json").stdout)
+    assert (values["preemptive"], values["rhs1"]) == pytest.approx((2239, 2284))
+    assert run("bound", SAMPLE, "--relaxation", "best").exit_code == 2
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.json"])
+def test_generate_draws_from_the_stated_ranges(tmp_path, name):
+    run("generate", "--jobs", 500, "--max-p", 5, "--output", tmp_path / name)
+    paper = bnc.read(tmp_path / name)
+    assert (set(paper.p), set(paper.w)) == (set(range(1, 6)), set(range(1, 11)))
+    assert 0.45 < paper.r.max() / paper.p.sum() <= 0.5
+    words = "generate", "--distribution", "release", "--jobs", 500, "--spread", 2
+    run(*words, "--output", tmp_path / name)
+    assert 50_000 < bnc.read(tmp_path / name).r.max() <= 50_500
+    assert run(*words).stdout == run(*words).stdout != run(*words, "--seed", 1).stdout
+    assert run("generate", "--spread", 2).exit_code == 2
+
+
+def test_plugins_lists_each_kind():
+    shown = run("plugins").stdout
+    assert all(name in shown for name in ("rhs2", "local-search", "positional"))
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends SIGINT")
+def test_ctrl_c_prints_and_saves_the_best_schedule(tmp_path):
+    (tmp_path / "ready.py").write_text(
+        "import sys\n"
+        "class Ready:\n"
+        "    name, when = 'ready', 'start'\n"
+        "    def propose(self, point): print('ready', file=sys.stderr, flush=True)\n"
+    )
+    file, output = INSTANCES / "release" / "n50_R0.6.csv", tmp_path / "best.json"
+    words = ["--no-reduce", "--heuristics", f"{tmp_path / 'ready.py'}:Ready", "--output", output]
+    with subprocess.Popen(
+        [sys.executable, "-m", "bnc", "solve", file, "--json", *words],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as child:
+        assert child.stderr.readline() == "ready\n"
+        child.send_signal(signal.SIGINT)
+        printed, _ = child.communicate()
+    assert (child.returncode, json.loads(printed)["status"]) == (130, "feasible")
+    assert output.read_text() == printed

@@ -1,0 +1,83 @@
+import random
+import warnings
+
+import pytest
+
+import bnc
+
+PLAIN = "job,p,r,w\nä,3,0,1\n007,5,1,4\n"
+
+
+def read(tmp_path, data, name="jobs.csv"):
+    (tmp_path / name).write_bytes(data.encode() if isinstance(data, str) else data)
+    return bnc.read(tmp_path / name)
+
+
+def fields(problem):
+    return problem.names, problem.p.tolist(), problem.r.tolist(), problem.w.tolist()
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        PLAIN,
+        PLAIN.encode("utf-8-sig"),
+        PLAIN.encode("utf-16"),
+        PLAIN.replace("\n", "\r\n"),
+        PLAIN.replace(",", ";"),
+        PLAIN.replace(",", "\t"),
+        '\nW, R, P, Job\n,,3.0,ä\n\n4, 1, 5, "007"\n,,,\n',
+        '{"jobs": [{"job": "ä", "p": 3}, {"job": "007", "p": 5, "r": 1, "w": 4.0}]}',
+    ],
+)
+def test_the_same_jobs_written_in_other_ways(tmp_path, data):
+    assert fields(read(tmp_path, data)) == (("ä", "007"), [3, 5], [0, 1], [1, 4])
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        ("", "line 1, column 1: the file is empty"),
+        ("p\n", "line 1, column 1: there are no jobs"),
+        ("job,r\na,1\n", "line 1, column 1: 'p' .* is missing"),
+        ("p,r\n1,2\n\n3,x\n", r"line 4, column 2 \(r\): .* must be a number"),
+        ("p,r\n1,nan\n", r"line 2, column 2 \(r\): .* must be a number"),
+        ("p\n-2\n", r"line 2, column 1 \(p\): .* zero or more"),
+        ("p\n2.5\n", "line 2, column 1 .* whole number"),
+        ("p\n1e999999\n", "line 2, column 1 .* too large"),
+        ("p,r\n,2\n", "line 2, column 1 .* is missing"),
+        ("p,r\n1,2,3\n", "line 2, column 3: this line has 3 values"),
+        ("p,r\n1\n", "line 2, column 2: this line has 1 values"),
+        ("p,P\n1,2\n", "line 1, column 2: a second 'p'"),
+        ("job,p\na,1\na,2\n", "line 3, column 1 .* already used at line 2"),
+        (b"job,p\nGeh\xe4use,1\n", "line 2, column 4: this is not UTF-8"),
+        ('{"jobs": [\n{"p": 1},]}', "line 2, column 10: not valid JSON|line 2, column 9: not val"),
+        ('{"jobs": [{"p": 1},\n {"r": 2, "p": true}]}', r"line 2, column 16 \(p\)"),
+        ('{"jobs": [{"p": 1},\n {"r": 2}]}', r"line 2, column 2 \(p\): .* missing"),
+        ('{"jobs": [7]}', "line 1, column 11: each entry"),
+        ('{"tasks": []}', 'expected {"jobs"'),
+    ],
+)
+def test_a_fault_is_named_with_its_place(tmp_path, data, message):
+    with pytest.raises(bnc.InputError, match=message):
+        read(tmp_path, data)
+
+
+def test_an_ignored_column_is_mentioned(tmp_path):
+    with pytest.warns(bnc.InputWarning, match="ignoring 'colour'"):
+        read(tmp_path, "p,colour\n1,red\n")
+
+
+@pytest.mark.parametrize("text", [PLAIN, '{"jobs": [{"job": "a", "p": 3}, {"p": 5, "x": [1]}]}'])
+def test_damaged_files_raise_only_our_own_error(tmp_path, text):
+    draw, refused = random.Random(0), 0
+    for _ in range(400):
+        data = bytearray(text.encode())
+        for _ in range(draw.randint(1, 3)):
+            data[draw.randrange(len(data))] = draw.choice(b'\0\n\xff ,;"-.e19[]{}:')
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                read(tmp_path, bytes(data))
+        except bnc.InputError:
+            refused += 1
+    assert 100 < refused < 400

@@ -1,0 +1,100 @@
+"""Every route to "optimal" against brute force."""
+
+import itertools
+
+import pytest
+from oracles import optimum
+from samples import known, random_problem
+
+import bnc
+from bnc.network import labels, reduction
+
+
+def assert_exact(problem, **options):
+    result = bnc.solve(problem, **options)
+    best = optimum(problem)
+    assert (result.status, result.objective, result.bound) == ("optimal", best, best)
+    assert bnc.check(problem, result.schedule) == best
+    return result
+
+
+@pytest.mark.parametrize("heuristics", [None, "none"])
+def test_auto(heuristics):
+    for seed in range(150):
+        assert_exact(random_problem(seed), heuristics=heuristics)
+
+
+@pytest.mark.parametrize(
+    ("cuts", "branching", "reduce"),
+    list(
+        itertools.product(
+            ["none", "rhs1", "rhs2", "rhs1,rhs2"], ["gub", "positional", "variable"], [True, False]
+        )
+    ),
+)
+def test_every_mix_of_cuts_branching_and_reduction(cuts, branching, reduce):
+    branched = 0
+    for seed in range(30):
+        # Without heuristics the tree must find the optimum, not only confirm it.
+        heuristics = "none" if seed % 3 else None
+        options = {"cuts": cuts, "branching": branching, "reduce": reduce, "heuristics": heuristics}
+        result = assert_exact(random_problem(seed), **options)
+        assert result.stats.finished_by == "branch-and-cut"
+        branched += result.stats.nodes > 1
+    assert branched or cuts != "none"
+
+
+@pytest.fixture
+def weak_bounds(monkeypatch):
+    """Leave the label search real work, even on a small problem."""
+    monkeypatch.setattr(reduction, "STEPS_PER_ROUND", 1)
+    monkeypatch.setattr(reduction, "MOST_ROUNDS", 1)
+    monkeypatch.setattr(reduction, "FEW_LABELS_PER_JOB", 1)
+    monkeypatch.setattr(labels, "FIRST_CAPACITY", 2)
+
+
+@pytest.mark.usefixtures("weak_bounds")
+def test_the_label_search_with_all_dominance_rules():
+    results = [assert_exact(random_problem(seed, 10), heuristics="none") for seed in range(200)]
+    assert sum(result.stats.finished_by == "label-search" for result in results) > 100
+
+
+@pytest.mark.usefixtures("weak_bounds")
+@pytest.mark.parametrize("branching", ["gub", "positional"])
+@pytest.mark.parametrize("stage", ["level_two", "labels"])
+def test_scip_takes_what_does_not_fit_in_memory(monkeypatch, stage, branching):
+    def refuse(*_):
+        raise bnc.grid.TooLargeError
+
+    target = (reduction, "build_level_two") if stage == "level_two" else (labels, "require_memory")
+    monkeypatch.setattr(*target, refuse)
+    monkeypatch.setattr(bnc.options, "DEFAULT_BRANCHING", branching)
+    results = [assert_exact(random_problem(seed), heuristics="none") for seed in range(40)]
+    assert sum(result.stats.finished_by == "branch-and-cut" for result in results) > 20
+
+
+@pytest.mark.usefixtures("weak_bounds")
+@pytest.mark.parametrize("factor", [10**6, 10**14])
+def test_huge_weights_that_differ_by_one(factor):
+    for seed in range(20):
+        small = random_problem(seed, 7)
+        problem = bnc.Problem(small.p, small.r, small.w * factor + range(len(small)))
+        assert_exact(problem, heuristics="none")
+        result = bnc.solve(problem, reduce=False)
+        assert result.bound <= optimum(problem) <= result.objective
+        assert result.status == "optimal" or result.stats.stopped_by == "precision-limit"
+
+
+@pytest.mark.parametrize("p", [[0], [0, 0], [5]])
+@pytest.mark.parametrize("options", [{}, {"method": "branch-and-cut"}, {"reduce": False}])
+def test_trivial_problems(p, options):
+    assert_exact(bnc.Problem(p, r=[3] * len(p)), **options)
+    assert_exact(bnc.Problem(p), **options)
+
+
+def test_known_optima():
+    answers = known("small") | known("medium") | known("release")
+    for path, row in answers.items():
+        if not path.name.startswith(("n100", "n200")):
+            result = bnc.solve(bnc.read(path))
+            assert (result.status, result.objective) == ("optimal", int(row["value"])), path

@@ -1,0 +1,67 @@
+import random
+from collections import Counter
+
+import pytest
+from oracles import largest_left_side, largest_violation, violation
+from samples import lp_point, point_of
+
+from bnc_separators import rhs2
+from bnc_separators.rhs1 import Rhs1
+from bnc_separators.rhs2 import Rhs2, Times, lmu_cut
+
+EXAMPLE_2 = {(0, 4): 0.5, (0, 18): 0.5, (1, 9): 0.5, (1, 15): 0.5, (3, 3): 0.5}
+
+
+def test_example_2_of_the_paper():
+    p = [3, 5, 6, 9]
+    point = point_of(p, EXAMPLE_2)
+    assert violation(lmu_cut(p, 6, [0, 1], Times(7, 9, 12, 14, 16, 19)), point) == 0.5
+    assert list(Rhs1().separate(point)) == []
+    assert max(violation(cut, point) for cut in Rhs2().separate(point)) == 0.5
+
+
+def obeys_conditions(structure, times):
+    l, l2, l_star, u_star, u2, u = times
+    if structure == 6:
+        return l < l2 <= l_star <= u2 < u and l2 <= u_star <= u2
+    if structure == 7:
+        return l < l2 <= l_star <= u_star <= u2 < u
+    return all(l <= time <= u for time in times)
+
+
+@pytest.mark.parametrize("structure", [6, 7, 8])
+def test_structures_are_valid_under_their_conditions_and_not_without(structure):
+    draw, largest = random.Random(structure), {True: [], False: []}
+    while len(largest[True]) < 200:
+        p = [draw.randint(1, 8) for _ in range(5)]
+        times = Times(8, *(draw.randint(7, 16) for _ in range(5)))
+        obeys = obeys_conditions(structure, times)
+        if len(largest[obeys]) < 200:
+            cut = lmu_cut(p, structure, [0, 1, 2][: 3 if structure == 7 else 2], times)
+            largest[obeys].append(largest_left_side(cut, p, 17))
+    assert max(largest[True]) == 2
+    assert max(largest[False]) > 2
+
+
+def test_cuts_are_valid_and_the_most_violated_is_among_them(monkeypatch):
+    structures = Counter()
+
+    def counting(p, structure, *rest):
+        structures[structure] += 1
+        return lmu_cut(p, structure, *rest)
+
+    monkeypatch.setattr(rhs2, "lmu_cut", counting)
+    for seed in range(150):
+        point = lp_point(seed, [Rhs1()])
+        cuts = list(Rhs2().separate(point))
+        for cut in cuts:
+            assert largest_left_side(cut, point.p, point.x.shape[1] - 1) <= 2
+        found = max((violation(cut, point) for cut in cuts), default=0)
+        assert found == pytest.approx(largest_violation(point, 2), abs=1e-4), seed
+    assert set(structures) == {6, 7, 8}
+
+
+def test_it_is_complete_without_rhs1_too():
+    for seed in range(25):
+        point = lp_point(seed, [Rhs2()])
+        assert largest_violation(point, 2) < 1e-4, seed
