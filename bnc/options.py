@@ -1,6 +1,8 @@
 """The options of a solve: checked, completed with defaults, and with their plug-ins loaded."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 from bnc.errors import InputError, require_amount, require_choice, require_count
@@ -64,30 +66,56 @@ class BranchAndCut(NamedTuple):
     reduced_cost_fixing: bool
 
 
-def load_branch_and_cut(
-    cuts: object, branching: object, policy: CutPolicy | None, reduced_cost_fixing: bool
-) -> BranchAndCut:
-    policy = CutPolicy() if policy is None else policy
-    if not isinstance(policy, CutPolicy):
-        raise InputError(f"cut_policy must be a bnc.CutPolicy, not {policy!r}")
-    return BranchAndCut(
-        load_all(SEPARATOR, DEFAULT_CUTS if cuts is None else cuts),
-        load(BRANCHING_RULE, DEFAULT_BRANCHING if branching is None else branching),
-        policy,
-        reduced_cost_fixing,
+class Plan(NamedTuple):
+    """What a solve runs. A heuristic that runs alone gives its name as the method."""
+
+    method: str
+    heuristics: tuple[Heuristic, ...]
+    reduce: bool
+    load_parts: Callable[[], BranchAndCut]
+    """Most `auto` solves never reach SCIP, and so need not wait for its plug-ins."""
+
+
+def make_plan(
+    method: object = AUTO,
+    cuts: object = None,
+    branching: object = None,
+    heuristics: object = None,
+    cut_policy: CutPolicy | None = None,
+    reduce: bool = True,
+    reduced_cost_fixing: bool = True,
+) -> Plan:
+    for name, switch in (("reduce", reduce), ("reduced_cost_fixing", reduced_cost_fixing)):
+        if not isinstance(switch, bool):
+            raise InputError(f"{name} must be true or false, not {switch!r}")
+    if not isinstance(cut_policy, CutPolicy | None):
+        raise InputError(f"cut_policy must be a bnc.CutPolicy, not {cut_policy!r}")
+    asks_for_scip = not (reduce and reduced_cost_fixing) or any(
+        option is not None for option in (cuts, branching, cut_policy)
     )
 
+    @cache
+    def load_parts() -> BranchAndCut:
+        return BranchAndCut(
+            load_all(SEPARATOR, DEFAULT_CUTS if cuts is None else cuts),
+            load(BRANCHING_RULE, DEFAULT_BRANCHING if branching is None else branching),
+            cut_policy or CutPolicy(),
+            reduced_cost_fixing,
+        )
 
-def load_heuristics(heuristics: object, reduce: bool) -> tuple[Heuristic, ...]:
+    if method not in (AUTO, BRANCH_AND_CUT):
+        if isinstance(method, str) and ".py" not in method:
+            require_choice("method", method, [AUTO, BRANCH_AND_CUT, *installed(HEURISTIC)])
+        heuristic = load(HEURISTIC, method)
+        if asks_for_scip or heuristics is not None:
+            raise InputError(f"method {heuristic.name!r} runs alone: it takes no other plug-ins")
+        return Plan(heuristic.name, (heuristic,), reduce, load_parts)
     defaults = TUNED_HEURISTICS if reduce else PAPER_HEURISTICS
-    return load_all(HEURISTIC, defaults if heuristics is None else heuristics)
-
-
-def load_heuristic_method(method: object) -> Heuristic:
-    if isinstance(method, str) and ".py" not in method:
-        require_choice("method", method, [AUTO, BRANCH_AND_CUT, *installed(HEURISTIC)])
-    heuristic: Heuristic = load(HEURISTIC, method)
-    return heuristic
+    chosen = load_all(HEURISTIC, defaults if heuristics is None else heuristics)
+    if method == AUTO and not asks_for_scip:
+        return Plan(AUTO, chosen, reduce, load_parts)
+    load_parts()
+    return Plan(BRANCH_AND_CUT, chosen, reduce, load_parts)
 
 
 def check_limits(time_limit: float | None, gap: float, seed: int) -> None:

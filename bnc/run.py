@@ -7,10 +7,11 @@ import threading
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 import numpy as np
 
+from bnc import compilation
 from bnc.objectives import best_starts, total_cost
 from bnc.problem import Ints, Problem
 from bnc.result import Progress, Result, Stats, StopReason, relative_gap
@@ -34,6 +35,10 @@ class Stopwatch:
 
     def seconds(self) -> float:
         return self._frozen if self._pauses else time.perf_counter() - self._origin
+
+    def without_compilation(self) -> AbstractContextManager[None]:
+        """Pause while Numba compiles a kernel or loads one from its cache."""
+        return compilation.observe("numba:compiler_lock", self.pause, self.resume)
 
     def pause(self) -> None:
         self._frozen = self.seconds()

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterable
 
-from bnc import compilation
 from bnc.errors import InputError
 from bnc.grid import Columns, TooLargeError, build_grid
 from bnc.options import (
@@ -12,9 +11,7 @@ from bnc.options import (
     BranchAndCut,
     CutPolicy,
     check_limits,
-    load_branch_and_cut,
-    load_heuristic_method,
-    load_heuristics,
+    make_plan,
 )
 from bnc.plugins.point import Support
 from bnc.plugins.protocols import BranchingRule, Heuristic, Separator
@@ -57,26 +54,11 @@ def solve(
     if not isinstance(problem, Problem):
         raise InputError(f"solve needs a bnc.Problem, not {problem!r}; bnc.read opens a file")
     check_limits(time_limit, gap, seed)
-    asks_for_scip = not (reduce and reduced_cost_fixing) or any(
-        option is not None for option in (cuts, branching, cut_policy)
-    )
-    if method == AUTO and asks_for_scip:
-        method = BRANCH_AND_CUT
-    if method in (AUTO, BRANCH_AND_CUT):
-        chosen = load_heuristics(heuristics, reduce)
-    else:
-        chosen = (load_heuristic_method(method),)
-        if asks_for_scip or heuristics is not None:
-            raise InputError(f"method {chosen[0].name!r} runs alone: it takes no other plug-ins")
-
-    def load_parts() -> BranchAndCut:
-        return load_branch_and_cut(cuts, branching, cut_policy, reduced_cost_fixing)
-
+    plan = make_plan(method, cuts, branching, heuristics, cut_policy, reduce, reduced_cost_fixing)
     # Imports are start-up, so they come before the clock starts.
-    parts = load_parts() if method == BRANCH_AND_CUT else None
-    if parts is not None:
+    if plan.method == BRANCH_AND_CUT:
         import bnc.scip.search
-    if reduce and method in (AUTO, BRANCH_AND_CUT):
+    if plan.method in (AUTO, BRANCH_AND_CUT):
         import bnc.network.reduction  # noqa: F401
 
     with catching_ctrl_c() as interrupted:
@@ -88,20 +70,20 @@ def solve(
             on_progress=on_progress,
             interrupted=interrupted,
         )
-        primal = Primal(run, chosen)
+        primal = Primal(run, plan.heuristics)
         stopped_by: StopReason | None = None
         try:
-            with compilation.observe("numba:compiler_lock", run.clock.pause, run.clock.resume):
-                if parts is not None:
-                    _branch_and_cut(run, primal, parts, reduce)
-                elif method == AUTO:
-                    _auto(run, primal, load_parts)
+            with run.clock.without_compilation():
+                if plan.method == BRANCH_AND_CUT:
+                    _branch_and_cut(run, primal, plan.load_parts(), reduce)
+                elif plan.method == AUTO:
+                    _auto(run, primal, plan.load_parts)
                 else:
                     _first_schedule(run, primal)
         except StoppedError as stop:
             stopped_by = stop.reason
         except TooLargeError as error:
-            if parts is not None:
+            if plan.method == BRANCH_AND_CUT:
                 raise InputError(f"too large for the branch-and-cut: {error}") from None
             stopped_by = "memory-limit"
         return run.result(stopped_by)

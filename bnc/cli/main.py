@@ -8,6 +8,7 @@ import click
 from bnc.cli.bound import bound
 from bnc.cli.check import check
 from bnc.cli.exits import Exit, complain
+from bnc.cli.experiment import experiment
 from bnc.cli.generate import generate
 from bnc.cli.plugins import plugins
 from bnc.cli.solve import solve
@@ -35,7 +36,7 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 @click.group(
     cls=Commands,
-    commands=[solve, bound, check, generate, plugins],
+    commands=[solve, bound, check, generate, experiment, plugins],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="bnc-sched")

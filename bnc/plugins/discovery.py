@@ -42,12 +42,15 @@ def load(kind: Kind, spec: object) -> Any:
     return plugin
 
 
-def load_all(kind: Kind, specs: object) -> tuple[Any, ...]:
-    """The plug-ins in a list, or in text with commas, where "none" stands for no plug-in."""
+def listed(specs: object) -> list[Any]:
+    """The entries of a list, or of text with commas, where "none" stands for no entry."""
     if isinstance(specs, str):
-        specs = [] if specs == "none" else [spec.strip() for spec in specs.split(",")]
-    listed = specs if isinstance(specs, Iterable) else [specs]
-    plugins = tuple(load(kind, spec) for spec in listed)
+        return [] if specs == "none" else [spec.strip() for spec in specs.split(",")]
+    return list(specs) if isinstance(specs, Iterable) else [specs]
+
+
+def load_all(kind: Kind, specs: object) -> tuple[Any, ...]:
+    plugins = tuple(load(kind, spec) for spec in listed(specs))
     names = [plugin.name for plugin in plugins]
     for name in names:
         if names.count(name) > 1:

@@ -174,3 +174,8 @@ def _crowded_times(problem: Problem, columns: Columns) -> Ints:
     starts = np.unique(columns.start[busy])
     ends = np.unique((columns.start + problem.p[columns.job])[busy])
     return np.unique(starts[np.searchsorted(starts, ends) - 1])
+
+
+def scip_version() -> str:
+    scip = pyscipopt.Model()
+    return f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"

@@ -90,9 +90,10 @@ def branch_and_cut(run: Run, primal: Primal, columns: Columns, parts: BranchAndC
 
 
 def root_point(
-    run: Run, columns: Columns, separators: Sequence[Separator]
+    run: Run, columns: Columns, separators: Sequence[Separator], primal: Primal | None = None
 ) -> tuple[Point, float] | None:
     """The LP's solution and value once no separator finds a violated cut. None if infeasible."""
+    run.cuts.update({separator.name: 0 for separator in separators})
     formulation = Model(run.problem, columns, Units(columns, None), run.check_limits)
     formulation.switch_off_extras()
     scip = formulation.scip
@@ -104,6 +105,8 @@ def root_point(
 
     def keep(point: Point, value: float) -> None:
         solutions[:] = [(point, value)]
+        if primal is not None:
+            primal.round(point)
 
     def keep_whole(values: Floats) -> None:
         units = formulation.units

@@ -1,0 +1,81 @@
+"""What an experiment shows: its progress, and then its table."""
+
+from pathlib import Path
+
+from rich import box
+from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
+from rich.table import Table
+
+from bnc.cli.display import plain_console
+from bnc.errors import InputError
+from bnc.formats.files import write_text
+from bnc.lab import profiles, reports
+from bnc.lab.batch import pending, run_locally
+from bnc.lab.cluster import run_on_cluster
+from bnc.lab.config import Config
+from bnc.lab.metrics import Outcome
+from bnc.lab.store import Store
+from bnc.lab.summary import load_outcomes, summarise
+from bnc.lab.supervisor import FAILURES
+from bnc.lab.tasks import Task
+
+WRITERS = {"csv": reports.as_csv, "md": reports.as_markdown, "tex": reports.as_latex}
+WIDEST = 1000
+
+
+def run(
+    configs: list[Config], store: Store, workers: int, scheduler: str | None, retry_failed: bool
+) -> None:
+    console = plain_console(stderr=True)
+    total = sum(1 for _ in pending(configs, store, retry_failed))
+    console.print(f"{total:,} runs to do." if total else "Every run is stored already.")
+    if not total:
+        return
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=console, disable=not console.is_terminal) as progress:
+        bar = progress.add_task("runs", total=total)
+
+        def finish(task: Task, outcome: Outcome) -> None:
+            store.save(task, outcome)
+            progress.advance(bar)
+            if outcome["status"] in FAILURES:
+                cause = outcome["error"].strip().splitlines()[-1]
+                text = f"{task.label}: {outcome['status']}: {cause} (run {task.key})"
+                console.print(text, soft_wrap=True)
+
+        tasks = pending(configs, store, retry_failed)
+        if scheduler is None:
+            run_locally(tasks, workers, finish)
+        else:
+            run_on_cluster(tasks, scheduler, finish)
+
+
+def report(config: Config, store: Store, folder: Path) -> list[str]:
+    """Show and write the experiment's table, and return its contradictions."""
+    outcomes = load_outcomes(config, store)
+    summary = summarise(config, outcomes)
+    for suffix, render in WRITERS.items():
+        write_text(folder / f"{config.name}.{suffix}", render(summary))
+
+    header, *rows = reports.cells(summary)
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for column, heading in enumerate(header):
+        style = "dim" if heading == "paper" else None
+        table.add_column(heading, justify="left" if column < 2 else "right", style=style)
+    for row in rows:
+        table.add_row(*row)
+    console = plain_console()
+    # A narrow terminal must wrap the lines rather than lose digits.
+    needed = console.measure(table, options=console.options.update_width(WIDEST)).maximum
+    console.width = max(console.width, needed)
+    console.print(f"\n{summary.title}\n", style="bold")
+    console.print(table, *reports.footnotes(summary), sep="\n")
+    console.print(f"Written to {folder / config.name}.{{{','.join(WRITERS)}}}", soft_wrap=True)
+    if curves := profiles.ratios(config, outcomes):
+        path = folder / f"{config.name}-profile.png"
+        try:
+            profiles.draw(summary.title, curves, path)
+            console.print(f"Performance profile: {path}", soft_wrap=True)
+        except InputError as error:
+            plain_console(stderr=True).print(f"Note: {error}", soft_wrap=True)
+    return summary.contradictions

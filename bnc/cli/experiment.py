@@ -1,0 +1,71 @@
+"""`bnc experiment`."""
+
+import os
+from pathlib import Path
+
+import click
+
+from bnc.cli.exits import Exit, complain
+from bnc.errors import InputError
+
+
+@click.command()
+@click.argument("names", metavar="NAME|CONFIG...", nargs=-1)
+@click.option(
+    "--out",
+    type=click.Path(path_type=Path),
+    default="runs",
+    show_default=True,
+    help="The folder for runs and reports.",
+)
+@click.option("--list", "only_list", is_flag=True, help="Show the experiments that are installed.")
+@click.option(
+    "--workers", type=click.IntRange(min=1), help="Local processes.  [default: all cores]"
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Send the runs to this Dask scheduler.")
+@click.option("--retry-failed", is_flag=True, help="Repeat runs that crashed, hung or ran out.")
+@click.pass_context
+def experiment(
+    context: click.Context,
+    names: tuple[str, ...],
+    out: Path,
+    only_list: bool,
+    workers: int | None,
+    scheduler: str | None,
+    retry_failed: bool,
+) -> None:
+    """Run a table of the paper, `all` of them, or your own TOML config.
+
+    Runs that are stored in the folder already are not repeated.
+    """
+    from bnc.cli import batches
+    from bnc.lab import catalogue
+    from bnc.lab.config import read_config, read_toml
+    from bnc.lab.store import Store
+
+    if only_list:
+        for name, path in catalogue.shipped().items():
+            click.echo(f"{name:10} {read_toml(path).get('title', '')}")
+        return
+    if not names:
+        raise InputError("name an experiment or a config; --list shows those installed")
+    if workers and scheduler:
+        raise InputError("--workers counts local processes, so it does not go with --scheduler")
+    paths = dict.fromkeys(path.resolve() for name in names for path in catalogue.find(name))
+    if len({path.stem for path in paths}) < len(paths):
+        raise InputError("two configs have the same file name, so their reports would collide")
+    configs = [read_config(path) for path in paths]
+    store = Store(out)
+    try:
+        batches.run(configs, store, workers or _usable_cores(), scheduler, retry_failed)
+    except KeyboardInterrupt:
+        click.echo("Interrupted. Finished runs are stored; the same command resumes.", err=True)
+        context.exit(Exit.INTERRUPTED)
+    contradictions = [text for config in configs for text in batches.report(config, store, out)]
+    for text in contradictions:
+        complain(f"the variants disagree on {text}")
+    context.exit(Exit.CHECK_FAILED if contradictions else Exit.OK)
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

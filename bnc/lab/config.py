@@ -1,0 +1,194 @@
+"""An experiment's config, checked in full before anything runs."""
+
+import glob
+import math
+import tomllib
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from bnc.errors import InputError, require_choice, require_count
+from bnc.formats.files import read_text
+from bnc.formats.instances import read
+from bnc.lab.generators import generate_instance
+from bnc.lab.metrics import AGGREGATES, METRICS
+from bnc.lab.sections import list_of, require_keys, value_of, within
+from bnc.lab.variants import OPTION_KEYS, Variant, read_variant
+from bnc.problem import Problem
+
+Entry = TypeVar("Entry")
+
+DEFAULT_TIME_LIMIT, DEFAULT_MEMORY_GB = 3600, 8
+# Time for a worker to start and to compile, on top of the time limit.
+DEFAULT_GRACE = 120
+DEFAULT_STATISTICS = [
+    {"of": "solved", "aggregate": "sum"},
+    {"of": "nodes", "aggregate": "mean"},
+    {"of": "seconds", "aggregate": "shifted-geomean"},
+    {"of": "seconds", "aggregate": "max"},
+]
+TOP_KEYS = (
+    *("title", "seeds", "time_limit", "memory_limit", "grace", "skip_integral"),
+    *("options", "instances", "variants", "statistics"),
+)
+
+
+class Instance(NamedTuple):
+    group: str
+    label: str
+    load: Callable[[], Problem]
+
+
+class Statistic(NamedTuple):
+    name: str
+    metric: str
+    aggregate: str
+    published: dict[str, list[float]]
+    """For a group of instances, one figure for each variant that is shown."""
+
+
+class Limits(NamedTuple):
+    seconds: float
+    gigabytes: float
+    grace: float
+
+
+class Config(NamedTuple):
+    name: str
+    title: str
+    seeds: list[int]
+    limits: Limits
+    instances: list[Instance]
+    variants: list[Variant]
+    statistics: list[Statistic]
+    skip_integral: str | None
+    """Leave an instance out of the report if this variant's LP solution is integral."""
+
+    @property
+    def shown(self) -> list[Variant]:
+        return [variant for variant in self.variants if not variant.is_hidden]
+
+    @property
+    def groups(self) -> list[str]:
+        return list(dict.fromkeys(instance.group for instance in self.instances))
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+
+
+def read_config(path: Path) -> Config:
+    top = read_toml(path)
+    with within(str(path)):
+        require_keys(top, TOP_KEYS)
+        common = value_of(top, "options", dict, {})
+        with within("[options]"):
+            require_keys(common, OPTION_KEYS)
+        sets = _each(top, "instances", partial(_read_instances, folder=path.parent), None)
+        variant = partial(read_variant, common=common, folder=path.parent)
+        config = Config(
+            name=path.stem,
+            title=value_of(top, "title", str, path.stem),
+            seeds=list(dict.fromkeys(list_of(top, "seeds", int, [0]))),
+            limits=Limits(
+                _positive(top, "time_limit", DEFAULT_TIME_LIMIT),
+                _positive(top, "memory_limit", DEFAULT_MEMORY_GB),
+                _positive(top, "grace", DEFAULT_GRACE),
+            ),
+            instances=[instance for instances in sets for instance in instances],
+            variants=_each(top, "variants", variant, [{"name": "bnc"}]),
+            statistics=_each(top, "statistics", _read_statistic, DEFAULT_STATISTICS),
+            skip_integral=value_of(top, "skip_integral", str, None),
+        )
+        _check_references(config)
+    return config
+
+
+def _each(
+    top: dict[str, Any],
+    key: str,
+    read_one: Callable[[dict[str, Any]], Entry],
+    default: list[dict[str, str]] | None,
+) -> list[Entry]:
+    sections = list_of(top, key, dict, default)
+    if sections is None:
+        raise InputError(f"[[{key}]] is missing")
+    entries = []
+    for number, section in enumerate(sections, 1):
+        with within(f"[[{key}]] number {number}"):
+            entries.append(read_one(section))
+    return entries
+
+
+def _positive(section: dict[str, Any], key: str, default: float) -> float:
+    value = value_of(section, key, float, default)
+    if not 0 < value < math.inf:
+        raise InputError(f"{key} must be a number above zero, not {value!r}")
+    return float(value)
+
+
+def _read_instances(section: dict[str, Any], folder: Path) -> list[Instance]:
+    group = value_of(section, "name", str, "all")
+    if "files" in section:
+        require_keys(section, ("name", "files"))
+        names = []
+        for pattern in list_of(section, "files", str):
+            # Path.glob refuses an absolute pattern.
+            if not (matches := glob.glob(pattern, root_dir=folder, recursive=True)):  # noqa: PTH207
+                raise InputError(f"no file matches {pattern!r} in {folder}")
+            names += sorted(matches)
+        for name in names:
+            read(folder / name)
+        return [Instance(group, name, partial(read, folder / name)) for name in names]
+
+    if "distribution" not in section or "seed" in section:
+        raise InputError("give either files, or a distribution with jobs, count and first_seed")
+    distribution = value_of(section, "distribution", str)
+    count, first_seed = value_of(section, "count", int, 1), value_of(section, "first_seed", int, 0)
+    require_count("count", count, least=1, most=10**6)
+    require_count("first_seed", first_seed, least=0)
+    own_keys = ("name", "distribution", "count", "first_seed")
+    parameters = {key: value for key, value in section.items() if key not in own_keys}
+    generate_instance(distribution, parameters | {"seed": first_seed})
+    words = " ".join([distribution, *(f"{key}={value}" for key, value in parameters.items())])
+    draw = partial(generate_instance, distribution)
+    return [
+        Instance(group, f"{words} seed={seed}", partial(draw, parameters | {"seed": seed}))
+        for seed in range(first_seed, first_seed + count)
+    ]
+
+
+def _read_statistic(section: dict[str, Any]) -> Statistic:
+    require_keys(section, ("name", "of", "aggregate", "published"))
+    metric, aggregate = value_of(section, "of", str), value_of(section, "aggregate", str, "mean")
+    require_choice("metric", metric, METRICS)
+    require_choice("aggregate", aggregate, AGGREGATES)
+    published = value_of(section, "published", dict, {})
+    with within("published"):
+        figures = {group: list_of(published, group, float) for group in published}
+    name = value_of(section, "name", str, f"{metric}, {aggregate}")
+    return Statistic(name, metric, aggregate, figures)
+
+
+def _check_references(config: Config) -> None:
+    for seed in config.seeds:
+        require_count("a seed", seed, least=0)
+    names = [variant.name for variant in config.variants]
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(f"two variants are named {name!r}")
+    if not config.shown:
+        raise InputError("every variant is hidden")
+    if config.skip_integral is not None:
+        relaxations = [each.name for each in config.variants if "relaxation" in each.options]
+        require_choice("variant with a relaxation", config.skip_integral, relaxations)
+    for statistic in config.statistics:
+        for group, figures in statistic.published.items():
+            with within(f"published figures of {statistic.name!r}"):
+                require_choice("instance set", group, config.groups)
+                if len(figures) != len(config.shown):
+                    raise InputError(f"{len(figures)} given for {len(config.shown)} variants")

@@ -1,0 +1,58 @@
+"""What can be measured in one run, and how the measurements of many are summed up."""
+
+import math
+import statistics
+from collections.abc import Callable, Sequence
+from typing import Any
+
+Outcome = dict[str, Any]
+Metric = Callable[[Outcome, float | None], float | None]
+
+# An LP value may be this far off.
+LP_ERROR = 1e-4
+SHIFT = 1.0
+
+
+def _field(name: str) -> Metric:
+    return lambda outcome, _: outcome.get(name)
+
+
+def _percent_off(name: str) -> Metric:
+    def measure(outcome: Outcome, optimum: float | None) -> float | None:
+        if optimum is None or outcome.get(name) is None:
+            return None
+        return float(100 * abs(outcome[name] - optimum) / max(abs(optimum), 1))
+
+    return measure
+
+
+def _closed(outcome: Outcome, optimum: float | None) -> float | None:
+    if optimum is None or outcome.get("bound") is None:
+        return None
+    return bool(outcome["bound"] > optimum - 1 + LP_ERROR)
+
+
+def _shifted_geomean(values: Sequence[float]) -> float:
+    if min(values) <= -SHIFT:
+        return math.nan
+    return statistics.geometric_mean(value + SHIFT for value in values) - SHIFT
+
+
+METRICS: dict[str, Metric] = {
+    **{name: _field(name) for name in ("seconds", "nodes", "objective", "bound", "integral")},
+    "megabytes": _field("megabytes"),
+    "cuts": lambda outcome, _: sum(outcome["cuts"].values()) if "cuts" in outcome else None,
+    "solved": lambda outcome, _: outcome["status"] in ("optimal", "infeasible"),
+    "bound_gap": _percent_off("bound"),
+    "schedule_gap": _percent_off("objective"),
+    "closed": _closed,
+}
+AGGREGATES: dict[str, Callable[[Sequence[float]], float]] = {
+    "mean": statistics.fmean,
+    "median": statistics.median,
+    "shifted-geomean": _shifted_geomean,
+    "stdev": statistics.pstdev,
+    "min": min,
+    "max": max,
+    "sum": sum,
+}

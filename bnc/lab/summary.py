@@ -1,0 +1,113 @@
+"""From an experiment's stored runs to the figures of its table."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from bnc.lab.config import Config
+from bnc.lab.metrics import AGGREGATES, LP_ERROR, METRICS, Outcome
+from bnc.lab.store import Store
+from bnc.lab.supervisor import FAILURES
+from bnc.lab.tasks import Cell, tasks_of
+
+
+class Figure(NamedTuple):
+    value: float | None
+    published: float | None
+    is_partial: bool
+    """Some run behind it timed out or failed."""
+
+
+class Row(NamedTuple):
+    group: str
+    statistic: str
+    figures: list[Figure]
+
+
+class Summary(NamedTuple):
+    title: str
+    variants: list[str]
+    rows: list[Row]
+    notes: list[str]
+    contradictions: list[str]
+
+
+def load_outcomes(config: Config, store: Store) -> dict[Cell, Outcome]:
+    return {cell: found for cell, task in tasks_of(config) if (found := store.load(task))}
+
+
+def mishap(outcome: Outcome) -> str | None:
+    if outcome["status"] in FAILURES:
+        return str(outcome["status"])
+    stopped_by = outcome.get("stopped_by")
+    return {"time-limit": "timed out", "gap-limit": None}.get(stopped_by or "", stopped_by)
+
+
+def summarise(config: Config, outcomes: dict[Cell, Outcome]) -> Summary:
+    optima = {
+        cell.instance: outcome["objective"]
+        for cell, outcome in outcomes.items()
+        if outcome["status"] == "optimal"
+    }
+    skipped = {
+        cell.instance
+        for cell, outcome in outcomes.items()
+        if cell.variant == config.skip_integral and outcome.get("integral")
+    }
+    runs: dict[tuple[str, str], list[tuple[Outcome, float | None]]] = {
+        (group, variant.name): [] for group in config.groups for variant in config.variants
+    }
+    for cell, outcome in outcomes.items():
+        if cell.instance not in skipped:
+            group = config.instances[cell.instance].group
+            runs[group, cell.variant].append((outcome, optima.get(cell.instance)))
+
+    rows = []
+    for group in config.groups:
+        for statistic in config.statistics:
+            figures = []
+            for column, variant in enumerate(config.shown):
+                behind = runs[group, variant.name]
+                measured = [METRICS[statistic.metric](*run) for run in behind]
+                values = [value + 0 for value in measured if value is not None]
+                figures.append(
+                    Figure(
+                        AGGREGATES[statistic.aggregate](values) if values else None,
+                        statistic.published[group][column]
+                        if group in statistic.published
+                        else None,
+                        any(mishap(run[0]) for run in behind) or 0 < len(values) < len(behind),
+                    )
+                )
+            rows.append(Row(group, statistic.name, figures))
+
+    notes = []
+    for (group, name), behind in runs.items():
+        if counts := Counter(filter(None, (mishap(outcome) for outcome, _ in behind))):
+            listed = ", ".join(f"{count} {what}" for what, count in counts.items())
+            notes.append(f"* {name} on {group}: of {len(behind)} runs, {listed}.")
+    if notes:
+        notes.append("A timed-out run counts as it stood at the limit. A failed run is left out.")
+    if skipped:
+        notes.append(f"{len(skipped)} instances with an integral LP solution are left out.")
+    shown = [variant.name for variant in config.shown]
+    return Summary(config.title, shown, rows, notes, _contradictions(config, outcomes))
+
+
+def _contradictions(config: Config, outcomes: dict[Cell, Outcome]) -> list[str]:
+    """No run's bound may exceed the value of another run's schedule."""
+    bounds: dict[int, tuple[float, str]] = {}
+    values: dict[int, tuple[float, str]] = {}
+    for (instance, variant, _), outcome in outcomes.items():
+        bound = float("inf") if outcome["status"] == "infeasible" else outcome.get("bound")
+        if bound is not None:
+            if outcome["status"] == "relaxed":
+                bound -= LP_ERROR * max(1, abs(bound) * LP_ERROR)
+            bounds[instance] = max(bounds.get(instance, (bound, variant)), (bound, variant))
+        if (value := outcome.get("objective")) is not None:
+            values[instance] = min(values.get(instance, (value, variant)), (value, variant))
+    return [
+        f"{config.instances[instance].label}: {bounds[instance][1]!r} proves at least "
+        f"{bounds[instance][0]}, but {finder!r} found a schedule of {value}"
+        for instance, (value, finder) in values.items()
+        if instance in bounds and bounds[instance][0] > value
+    ]

@@ -1,0 +1,111 @@
+"""The program in a worker process: tasks come in as lines of JSON, and outcomes go out."""
+
+import json
+import os
+import platform
+import queue
+import shutil
+import signal
+import sys
+import threading
+import traceback
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from bnc.formats.instances import read
+from bnc.grid import build_grid
+from bnc.lab.metrics import LP_ERROR, Outcome
+from bnc.lab.tasks import Task
+from bnc.lab.variants import map_plugin_files
+from bnc.options import CutPolicy, make_plan
+from bnc.primal import Primal
+from bnc.problem import Problem
+from bnc.run import Run, StoppedError
+from bnc.scip.model import scip_version
+from bnc.scip.search import root_point
+from bnc.solver import solve
+
+LIBRARIES = ("bnc-sched", "pyscipopt", "numpy", "numba")
+
+
+def execute(task: Task, folder: Path) -> Outcome:
+    for name, text in task.files.items():
+        # Writing it again would spoil Numba's cache of its kernels.
+        if not (folder / name).exists():
+            (folder / name).write_text(text, encoding="utf-8")
+    (folder / "instance.json").write_text(task.instance, encoding="utf-8")
+    problem = read(folder / "instance.json")
+    options = map_plugin_files(task.settings["options"], lambda name: str(folder / name))
+    limits = {"seed": task.settings["seed"], "time_limit": task.settings["time_limit"]}
+    if "relaxation" in options:
+        return _relax(problem, options, limits)
+    if "cut_policy" in options:
+        options["cut_policy"] = CutPolicy(**options["cut_policy"])
+    result = solve(problem, **options, **limits)
+    return {
+        "status": result.status,
+        "objective": result.objective,
+        "bound": result.bound,
+        "seconds": result.seconds,
+        **asdict(result.stats),
+    }
+
+
+def _relax(problem: Problem, options: dict[str, Any], limits: dict[str, Any]) -> Outcome:
+    """Cut the root LP until nothing is violated, with the heuristics after every LP."""
+    plan = make_plan(cuts=options["cuts"], heuristics=options["heuristics"], reduce=False)
+    run = Run(problem, **limits)
+    primal = Primal(run, plan.heuristics)
+    try:
+        with run.clock.without_compilation():
+            primal.construct()
+            columns = build_grid(problem).columns()
+            root = root_point(run, columns, plan.load_parts().separators, primal)
+    except StoppedError as stop:
+        return {"status": "unknown", "stopped_by": stop.reason, "seconds": run.clock.seconds()}
+    if root is None:
+        return {"status": "infeasible", "seconds": run.clock.seconds()}
+    point, value = root
+    return {
+        "status": "relaxed",
+        "objective": run.objective,
+        "bound": value,
+        "integral": bool((point.support.value > 1 - LP_ERROR).all()),
+        "seconds": run.clock.seconds(),
+        "cuts": dict(run.cuts),
+    }
+
+
+def serve(folder: Path) -> None:
+    # The batch handles Ctrl-C, and what a plug-in prints must not pass for an outcome.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    outcomes = os.fdopen(os.dup(1), "w", encoding="utf-8")
+    os.dup2(2, 1)
+    tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
+
+    def listen() -> None:
+        for line in sys.stdin:
+            tasks.put(Task(*json.loads(line)))
+        # The batch is gone, perhaps killed: nobody would store this run.
+        shutil.rmtree(folder, ignore_errors=True)
+        os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    versions = {name: version(name) for name in LIBRARIES}
+    versions |= {"scip": scip_version(), "python": platform.python_version()}
+    while True:
+        task = tasks.get()
+        try:
+            outcome = execute(task, folder)
+        except MemoryError:
+            outcome = {"status": "out-of-memory", "error": traceback.format_exc()}
+        except Exception:
+            outcome = {"status": "crashed", "error": traceback.format_exc()}
+        outcomes.write(json.dumps(outcome | {"versions": versions}) + "\n")
+        outcomes.flush()
+
+
+if __name__ == "__main__":
+    serve(Path(sys.argv[1]))
