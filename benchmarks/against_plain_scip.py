@@ -10,14 +10,16 @@ from pathlib import Path
 
 import bnc
 from bnc.grid import build_grid
+from bnc.run import Run
 from bnc.scip.model import Model, Units
 
 
 def plain_scip(problem: bnc.Problem) -> tuple[int, float]:
     """The optimum and the seconds that SCIP needs, without those to build the model."""
-    columns = build_grid(problem).columns()
+    run = Run(problem)
+    columns = build_grid(run.frame, run.budget).columns()
     units = Units(columns, None)
-    scip = Model(problem, columns, units, lambda: None).scip
+    scip = Model(run, columns, units).scip
     began = time.perf_counter()
     scip.optimize()
     return round(units.objective(scip.getObjVal())), time.perf_counter() - began

@@ -1,27 +1,33 @@
 """An exact solver for scheduling jobs on one machine.
 
-The names listed here are the public interface. Everything in a submodule is internal.
+The names listed here and in `bnc.relaxations` are the public interface. The rest is internal.
 """
 
+from bnc import relaxations
 from bnc.bounds import bound
 from bnc.compilation import inner_kernel, kernel
 from bnc.errors import InputError, InputWarning, PluginError, ScheduleError
 from bnc.formats.instances import read
+from bnc.objectives import Costs
+from bnc.online import OnlineScheduler
 from bnc.options import CutPolicy
 from bnc.plugins.point import Point, Support
-from bnc.plugins.protocols import BranchingRule, Cut, Heuristic, Separator
+from bnc.plugins.protocols import BranchingRule, Cut, Heuristic, Separator, Starts
 from bnc.problem import Problem
-from bnc.result import Progress, Result, Stats
+from bnc.result import Guarantee, Progress, Result, Stats
 from bnc.schedule import Slot, check
 from bnc.solver import solve
 
 __all__ = [
     "BranchingRule",
+    "Costs",
     "Cut",
     "CutPolicy",
+    "Guarantee",
     "Heuristic",
     "InputError",
     "InputWarning",
+    "OnlineScheduler",
     "PluginError",
     "Point",
     "Problem",
@@ -30,6 +36,7 @@ __all__ = [
     "ScheduleError",
     "Separator",
     "Slot",
+    "Starts",
     "Stats",
     "Support",
     "bound",
@@ -37,5 +44,6 @@ __all__ = [
     "inner_kernel",
     "kernel",
     "read",
+    "relaxations",
     "solve",
 ]

@@ -20,11 +20,11 @@ def kernel(function: Function) -> Function:
 def inner_kernel(function: Function) -> Function:
     """A kernel that neither creates nor returns an array.
 
-    It counts no references, which would cost more than a short call's whole work.
+    It counts no references and is inlined, or a call would cost more than its whole work.
     """
     import numba
 
-    options: dict[str, Any] = {"cache": True, "nogil": True, "_nrt": False}
+    options: dict[str, Any] = {"cache": True, "nogil": True, "forceinline": True, "_nrt": False}
     return cast(Function, numba.njit(**options)(function))
 
 

@@ -4,16 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.objectives import start_costs
-from bnc.problem import Flags, Ints, Problem
+from bnc.frame import Frame
+from bnc.memory import Budget
+from bnc.objectives import FORBIDDEN
+from bnc.problem import Flags, Ints
 
-MEMORY_BUDGET = 3 * 2**30
 # Measured peak for one job and one time: the tables here, the network's copy, and temporaries.
 BYTES_PER_CELL = 64
-
-
-class TooLargeError(Exception):
-    """A model would not fit the memory budget."""
 
 
 class Columns(NamedTuple):
@@ -28,7 +25,6 @@ class Grid(NamedTuple):
     """`cost[j, s]` is the cost of starting job j at time s, which `allowed[j, s]` permits."""
 
     p: Ints
-    r: Ints
     cost: Ints
     allowed: Flags
 
@@ -37,7 +33,7 @@ class Grid(NamedTuple):
         return int(self.cost.shape[1]) - 1
 
     def least_costs(self) -> Ints:
-        least: Ints = self.cost.min(axis=1, where=self.allowed, initial=np.iinfo(np.int64).max)
+        least: Ints = self.cost.min(axis=1, where=self.allowed, initial=FORBIDDEN)
         return least
 
     def columns(self) -> Columns:
@@ -45,21 +41,28 @@ class Grid(NamedTuple):
         return Columns(jobs, starts, self.cost[jobs, starts])
 
 
-def require_memory(what: str, size: int) -> None:
-    if size > MEMORY_BUDGET:
-        raise TooLargeError(
-            f"{what} needs about {size / 2**30:,.1f} GB, and {MEMORY_BUDGET / 2**30:g} GB "
-            "is the limit"
-        )
+def grid_bytes(frame: Frame) -> int:
+    return len(frame.p) * (frame.horizon + 1) * BYTES_PER_CELL
 
 
-def build_grid(problem: Problem) -> Grid:
-    """The full model, up to the problem's horizon."""
-    n, horizon = len(problem), problem.horizon
-    require_memory(f"a grid of {n:,} jobs by {horizon:,} times", n * horizon * BYTES_PER_CELL)
-    times = np.arange(horizon + 1)
-    # A job that takes no machine time has no reason to wait.
-    latest = np.where(problem.p > 0, horizon - problem.p, problem.r)
-    allowed = (times >= problem.r[:, None]) & (times <= latest[:, None])
-    cost = start_costs(problem, np.arange(n)[:, None], times)
-    return Grid(problem.p, problem.r, cost, allowed)
+def require_grid(frame: Frame, budget: Budget) -> None:
+    budget.require(f"a grid of {len(frame.p):,} jobs by {frame.horizon:,} times", grid_bytes(frame))
+
+
+def build_grid(frame: Frame, budget: Budget) -> Grid:
+    """The full model, up to the horizon."""
+    require_grid(frame, budget)
+    jobs, times = np.arange(len(frame.p)), np.arange(frame.horizon + 1)
+    earliest, latest = frame.earliest.copy(), frame.latest.copy()
+    # A job that needs neither the machine nor another job takes its cheapest start.
+    loose = np.setdiff1d(jobs[frame.p == 0], frame.tied_timeless)
+    earliest[loose] = latest[loose] = frame.cheapest_starts()[loose]
+    if frame.precedence:
+        # All the jobs before a job, and all those after it, need the machine too.
+        closure = frame.precedence.closure
+        earliest = np.maximum(earliest, earliest.min() + frame.p @ closure)
+        latest = np.minimum(latest, (latest + frame.p).max() - closure @ frame.p - frame.p)
+    allowed = (times >= earliest[:, None]) & (times <= latest[:, None])
+    if frame.costs.table.size:
+        return Grid(frame.p, frame.costs.table, allowed & (frame.costs.table < FORBIDDEN))
+    return Grid(frame.p, frame.cost(jobs[:, None], times), allowed)

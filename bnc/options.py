@@ -13,10 +13,10 @@ AUTO, BRANCH_AND_CUT = "auto", "branch-and-cut"
 SCHEMES = ("R12T12", "R12T1", "R12", "R1T1")
 FORCING_STRATEGIES = ("never", "tree", "always")
 
-DEFAULT_CUTS = ("rhs1", "rhs2")
+DEFAULT_CUTS = ("precedence", "rhs1", "rhs2")
 DEFAULT_BRANCHING = "gub"
 PAPER_HEURISTICS = ("ratio", "mean-start", "max-start", "first-start")
-TUNED_HEURISTICS = ("ratio", "mean-start", "lp-alpha", "local-search")
+TUNED_HEURISTICS = ("ratio", "due-date", "mean-start", "lp-alpha", "local-search")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,7 +105,9 @@ def make_plan(
 
     if method not in (AUTO, BRANCH_AND_CUT):
         if isinstance(method, str) and ".py" not in method:
-            require_choice("method", method, [AUTO, BRANCH_AND_CUT, *installed(HEURISTIC)])
+            require_choice(
+                "method", method.partition(":")[0], [AUTO, BRANCH_AND_CUT, *installed(HEURISTIC)]
+            )
         heuristic = load(HEURISTIC, method)
         if asks_for_scip or heuristics is not None:
             raise InputError(f"method {heuristic.name!r} runs alone: it takes no other plug-ins")
@@ -118,7 +120,8 @@ def make_plan(
     return Plan(BRANCH_AND_CUT, chosen, reduce, load_parts)
 
 
-def check_limits(time_limit: float | None, gap: float, seed: int) -> None:
+def check_limits(time_limit: float | None, memory_limit: float, gap: float, seed: int) -> None:
+    require_amount("the memory limit", memory_limit)
     if time_limit is not None:
         require_amount("the time limit", time_limit)
     require_amount("the gap", gap)

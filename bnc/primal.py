@@ -1,12 +1,13 @@
 """Running the heuristic plug-ins."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from bnc.errors import PluginError, require_choice
 from bnc.plugins.point import Point, Support
-from bnc.plugins.protocols import Heuristic
+from bnc.plugins.protocols import Heuristic, Starts
 from bnc.problem import Ints
 from bnc.run import Run
 
@@ -20,7 +21,7 @@ def moment_of(heuristic: Heuristic) -> str:
 
 
 class Primal:
-    """Shows points to the heuristics, and offers their orders to the run."""
+    """Shows points to the heuristics, and offers their schedules to the run."""
 
     def __init__(self, run: Run, heuristics: Sequence[Heuristic]) -> None:
         self._run = run
@@ -29,40 +30,50 @@ class Primal:
             for moment in MOMENTS
         }
 
-    def construct(self) -> None:
-        self._best_proposal("start", self.point())
+    def construct(self) -> Ints | None:
+        return self._best_proposal("start", self.point())
 
     def round(self, point: Point) -> Ints | None:
-        """The best order that the heuristics make of a fractional schedule."""
+        """The best starts that the heuristics make of a fractional schedule, feasible or not."""
         return self._best_proposal("lp", point)
 
-    def improve(self, order: Ints | None) -> None:
-        self._best_proposal("improve", self.point(order=order))
+    def improve(self, starts: Ints | None) -> None:
+        if not self._run.proved:
+            self._best_proposal("improve", self.point(starts=starts))
 
-    def point(self, support: Support | None = None, order: Ints | None = None) -> Point:
-        if order is None and self._run.has_offer:
-            order = self._run.order
-        return Point(self._run.problem, support, order=order, seed=self._run.next_seed())
+    def point(self, support: Support | None = None, starts: Ints | None = None) -> Point:
+        starts = self._run.starts if starts is None else starts
+        return Point(self._run.frame, support, starts=starts, seed=self._run.next_seed())
 
     def _best_proposal(self, moment: str, point: Point) -> Ints | None:
-        best_cost, best_order = 0, None
+        run = self._run
+        best_rank, best_starts = (math.inf, 0), None
         for heuristic in self._heuristics[moment]:
             for proposal in heuristic.propose(point) or ():
-                order = self._checked_order(heuristic, proposal)
-                cost = self._run.offer(order)
-                if best_order is None or cost < best_cost:
-                    best_cost, best_order = cost, order
-                if self._run.proved:
-                    return best_order
-                self._run.check_limits()
-        return best_order
+                starts = self._timed(heuristic, proposal)
+                cost = run.offer_starts(starts)
+                overrun = np.maximum(starts - run.frame.latest, 0).sum(dtype=np.float64)
+                rank = (1 + overrun, 0) if cost is None else (0, cost)
+                if rank < best_rank:
+                    best_rank, best_starts = rank, starts
+                if run.proved:
+                    return best_starts
+                run.check_limits()
+        return best_starts
 
-    def _checked_order(self, heuristic: Heuristic, proposal: object) -> Ints:
-        n = len(self._run.problem)
+    def _timed(self, heuristic: Heuristic, proposal: object) -> Ints:
+        n, timing = len(self._run.problem), self._run.timing
+        if isinstance(proposal, Starts):
+            starts = np.array(proposal.times)
+            if starts.shape != (n,) or starts.dtype.kind not in "iu":
+                raise PluginError(f"heuristic {heuristic.name!r} must give {n} whole start times")
+            if timing.cost(starts.astype(np.int64)) is not None:
+                return starts.astype(np.int64)
+            proposal = np.argsort(starts, kind="stable")
         order = np.array(proposal)
         if order.shape != (n,) or not np.array_equal(np.sort(order), np.arange(n)):
             raise PluginError(
                 f"heuristic {heuristic.name!r} must yield orders that hold each of the jobs "
                 f"0 to {n - 1} once, not {proposal!r}"
             )
-        return order.astype(np.int64)
+        return timing.starts(order.astype(np.int64))

@@ -1,16 +1,23 @@
 """What a solve reports, while it runs and when it ends."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from bnc.schedule import Slot
 
-Status = Literal["optimal", "feasible"]
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason = Literal["time-limit", "gap-limit", "memory-limit", "precision-limit", "interrupt"]
 
 
 def relative_gap(objective: int, bound: int) -> float:
     return (objective - bound) / max(abs(objective), 1)
+
+
+class Guarantee(NamedTuple):
+    """A heuristic's schedule costs at most `factor` times its bound, surely or on average."""
+
+    factor: float
+    in_expectation: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,32 +36,38 @@ class Stats:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
-    """A checked schedule, its objective value, and a bound that no schedule can beat."""
-
-    status: Status
-    objective: int
-    bound: int
+class _Standing:
+    objective: int | None
+    """The cost of the best schedule. None if there is none."""
+    bound: int | None
+    """No schedule costs less. None if the problem is infeasible."""
     seconds: float
-    schedule: tuple[Slot, ...]
-    stats: Stats
 
     @property
-    def gap(self) -> float:
-        """(objective − bound) / objective."""
+    def gap(self) -> float | None:
+        """(objective − bound) / |objective|."""
+        if self.objective is None or self.bound is None:
+            return None
         return relative_gap(self.objective, self.bound)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Progress:
+class Result(_Standing):
+    """A checked schedule, its objective value, and a bound that no schedule can beat."""
+
+    status: Status
+    schedule: tuple[Slot, ...]
+    stats: Stats
+    conflict: tuple[str, ...] = ()
+    """If the problem is infeasible, the names of a small set of jobs that cannot all fit."""
+    guarantee: Guarantee | None = None
+    """If a heuristic ran alone, what is proved of it on this kind of problem."""
+    note: str | None = None
+    """If the memory limit prevented a proof, what did not fit."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress(_Standing):
     """The state of a solve that is still running."""
 
     stage: str
-    objective: int
-    bound: int
-    seconds: float
-
-    @property
-    def gap(self) -> float:
-        """(objective − bound) / objective."""
-        return relative_gap(self.objective, self.bound)

@@ -2,20 +2,20 @@
 
 import math
 import random
-import signal
 import threading
-import time
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable
 
 import numpy as np
 
-from bnc import compilation
-from bnc.objectives import best_starts, total_cost
+from bnc.clock import Stopwatch
+from bnc.frame import Frame
+from bnc.memory import DEFAULT_LIMIT, Budget
 from bnc.problem import Ints, Problem
-from bnc.result import Progress, Result, Stats, StopReason, relative_gap
+from bnc.result import Progress, Result, Stats, Status, StopReason, relative_gap
+from bnc.scaling import Scaled, coarsest
 from bnc.schedule import Slot, check
+from bnc.timing import Timing
 
 
 class StoppedError(Exception):
@@ -25,64 +25,46 @@ class StoppedError(Exception):
         self.reason = reason
 
 
-class Stopwatch:
-    """Counts seconds from its creation, except while paused. Pauses can nest."""
-
-    def __init__(self) -> None:
-        self._origin = time.perf_counter()
-        self._pauses = 0
-        self._frozen = 0.0
-
-    def seconds(self) -> float:
-        return self._frozen if self._pauses else time.perf_counter() - self._origin
-
-    def without_compilation(self) -> AbstractContextManager[None]:
-        """Pause while Numba compiles a kernel or loads one from its cache."""
-        return compilation.observe("numba:compiler_lock", self.pause, self.resume)
-
-    def pause(self) -> None:
-        self._frozen = self.seconds()
-        self._pauses += 1
-
-    def resume(self) -> None:
-        self._origin = time.perf_counter() - self._frozen
-        self._pauses -= 1
-
-
 class Run:
-    """Stages offer their schedules and bounds here, and ask whether to go on."""
+    """Stages offer their schedules and bounds here, and ask whether to go on.
+
+    Attributes:
+        starts: The best schedule, or None.
+        objective: Its cost. While there is none, more than any schedule can cost: so a bound that
+            reaches `objective` proves either the optimum or that there is no schedule.
+    """
 
     def __init__(
         self,
         problem: Problem,
         *,
         time_limit: float | None = None,
+        memory_limit: float = DEFAULT_LIMIT,
         gap: float = 0.0,
         seed: int = 0,
+        may_scale: bool = False,
         on_progress: Callable[[Progress], None] | None = None,
         interrupted: threading.Event | None = None,
     ) -> None:
-        self.problem, self.seed = problem, seed
-        self.clock = Stopwatch()
+        self.clock, self.budget, self.seed = Stopwatch(), Budget(memory_limit), seed
         self.interrupted = threading.Event() if interrupted is None else interrupted
+        self._original = problem
+        self._scaled = coarsest(problem) if may_scale else Scaled(problem)
+        self.problem = self._scaled.problem
+        self.frame = Frame(self.problem, self.budget)
+        self.timing = Timing(self.frame)
         self.nodes = 0
         self.cuts: Counter[str] = Counter()
         self.stage = "start"
-        # Release order stands in until a schedule is offered, so there is always an answer.
-        self.starts = best_starts(problem, np.argsort(problem.r, kind="stable"))
-        self.objective = total_cost(problem, self.starts)
-        self.has_offer = False
-        self.bound = total_cost(problem, problem.r)
+        self.starts: Ints | None = None
+        self.bound, dearest = self.frame.cost_range()
+        self.objective = self.bound if self.frame.has_empty_window else dearest + 1
         self._time_limit = math.inf if time_limit is None else time_limit
         self._gap_limit = gap
         self._on_progress = on_progress
         self._seeds = random.Random(int(seed))
         self._stage_began = 0.0
         self._stage_seconds: defaultdict[str, float] = defaultdict(float)
-
-    @property
-    def order(self) -> Ints:
-        return np.argsort(self.starts, kind="stable")
 
     @property
     def proved(self) -> bool:
@@ -98,31 +80,37 @@ class Run:
     def enter(self, stage: str) -> None:
         self._book_stage()
         self.stage = stage
-        self.report()
+        self._report()
 
-    def offer(self, order: Ints) -> int:
-        """Time the jobs in `order`, keep the schedule if it is the best, and return its cost."""
-        starts = best_starts(self.problem, order)
-        cost = total_cost(self.problem, starts)
-        if cost < self.bound:
+    def offer(self, order: Ints) -> int | None:
+        """Time the jobs in `order`, and offer that schedule."""
+        return self.offer_starts(self.timing.starts(order))
+
+    def offer_starts(self, starts: Ints) -> int | None:
+        """Keep the schedule if it is the best. Return its cost, or None if it is not feasible."""
+        cost = self.timing.cost(starts)
+        if cost is not None and cost < self.bound:
             raise RuntimeError(f"a schedule costs {cost}, which contradicts the bound {self.bound}")
-        if cost < self.objective or not self.has_offer:
-            self.starts, self.objective, self.has_offer = starts, cost, True
-            self.report()
+        if cost is not None and (cost < self.objective or self.starts is None):
+            self.starts, self.objective = starts, cost
+            self._report()
         return cost
 
     def raise_bound(self, bound: int) -> None:
         """Take a bound on the optimum that holds unless the best schedule is already optimal."""
         if min(bound, self.objective) > self.bound:
             self.bound = min(bound, self.objective)
-            self.report()
+            self._report()
 
     def stop_reason(self) -> StopReason | None:
         if self.interrupted.is_set():
             return "interrupt"
         if self.seconds_left <= 0:
             return "time-limit"
-        if 0 < relative_gap(self.objective, self.bound) <= self._gap_limit:
+        if (
+            self.starts is not None
+            and 0 < relative_gap(self.objective, self.bound) <= self._gap_limit
+        ):
             return "gap-limit"
         return None
 
@@ -130,32 +118,23 @@ class Run:
         if reason := self.stop_reason():
             raise StoppedError(reason)
 
-    def report(self, stage: str | None = None) -> None:
-        if self._on_progress is not None:
-            self._on_progress(
-                Progress(
-                    stage=stage or self.stage,
-                    objective=self.objective,
-                    bound=self.bound,
-                    seconds=self.clock.seconds(),
-                )
-            )
-
     def result(self, stopped_by: StopReason | None) -> Result:
-        starts, ends = self.starts.tolist(), (self.starts + self.problem.p).tolist()
-        slots = map(Slot, self.problem.names, starts, ends)
-        schedule = tuple(sorted(slots, key=lambda slot: (slot.start, slot.end)))
-        if (value := check(self.problem, schedule)) != self.objective:
-            raise RuntimeError(f"the schedule costs {value}, not {self.objective}")
+        objective, bound = self._in_users_units()
+        schedule: tuple[Slot, ...] = ()
+        status: Status = "infeasible" if self.proved else "unknown"
+        if self.starts is not None:
+            status, schedule = "optimal" if self.proved else "feasible", self._slots(self.starts)
+            if (value := check(self._original, schedule)) != objective:
+                raise RuntimeError(f"the schedule costs {value}, not {objective}")
         if self.interrupted.is_set():
             stopped_by = "interrupt"
         elif self.proved:
             stopped_by = None
         self._book_stage()
         return Result(
-            status="optimal" if self.proved else "feasible",
-            objective=self.objective,
-            bound=self.bound,
+            status=status,
+            objective=objective,
+            bound=bound,
             seconds=self.clock.seconds(),
             schedule=schedule,
             stats=Stats(
@@ -167,33 +146,28 @@ class Run:
             ),
         )
 
+    def _slots(self, starts: Ints) -> tuple[Slot, ...]:
+        starts = starts * self._scaled.time_unit
+        ends = starts + self._original.p
+        order = np.lexsort((ends, starts))
+        names = [self._original.names[j] for j in order.tolist()]
+        return tuple(map(Slot, names, starts[order].tolist(), ends[order].tolist()))
+
+    def _in_users_units(self) -> tuple[int | None, int | None]:
+        unit = self._scaled.cost_unit
+        if self.starts is None:
+            return None, None if self.proved else self.bound * unit
+        return self.objective * unit, self.bound * unit
+
+    def _report(self) -> None:
+        if self._on_progress is not None:
+            objective, bound = self._in_users_units()
+            seconds = self.clock.seconds()
+            self._on_progress(
+                Progress(stage=self.stage, objective=objective, bound=bound, seconds=seconds)
+            )
+
     def _book_stage(self) -> None:
         now = self.clock.seconds()
         self._stage_seconds[self.stage] += now - self._stage_began
         self._stage_began = now
-
-
-@contextmanager
-def catching_ctrl_c() -> Iterator[threading.Event]:
-    """Turn Ctrl-C into an event, so that a solve stops only where its state is sound.
-
-    A second Ctrl-C raises KeyboardInterrupt. A handler that the program installed is left alone.
-    """
-    pressed = threading.Event()
-
-    def handle(*_: object) -> None:
-        if pressed.is_set():
-            raise KeyboardInterrupt
-        pressed.set()
-
-    is_ours = (
-        threading.current_thread() is threading.main_thread()
-        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    )
-    if is_ours:
-        signal.signal(signal.SIGINT, handle)
-    try:
-        yield pressed
-    finally:
-        if is_ours:
-            signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -10,6 +10,7 @@ class Positional:
 
     name = "positional"
     depth_first = True
+    needs_regular = True
 
     def branch(self, point: bnc.Point) -> list[list[tuple[int, int, int]]] | None:
         allowed = point.allowed
@@ -19,15 +20,17 @@ class Positional:
         # The fixed positions are read from the node's bounds, so the rule keeps no state and
         # stays right when SCIP fixes a job by itself.
         while len(unplaced):
-            earliest = np.maximum(now, point.r[unplaced])
+            # Only a job whose predecessors are placed can come next, or dominate another.
+            free = unplaced[~point.precedes[np.ix_(unplaced, unplaced)].any(axis=0)]
+            earliest = np.maximum(now, point.earliest[free])
             # Dominance: a job is not next if another could be completed before it starts.
-            undominated = earliest < (earliest + point.p[unplaced]).min()
+            undominated = earliest < (earliest + point.p[free]).min()
             candidates = [
                 (j, start)
                 for j, start in zip(
-                    unplaced[undominated].tolist(), earliest[undominated].tolist(), strict=True
+                    free[undominated].tolist(), earliest[undominated].tolist(), strict=True
                 )
-                if allowed[j, start]
+                if start <= point.latest[j] and allowed[j, start]
             ]
             fixed = [(j, start) for j, start in candidates if has_one_start[j]]
             if not fixed:

@@ -1,1 +1,1 @@
-"""One config for each table of van den Akker, van Hoesel and Savelsbergh (1999)."""
+"""Configs for the tables of van den Akker et al. (1999), and for the α-point guarantees."""

@@ -1,4 +1,7 @@
-"""Iterated local search on the order of the jobs, with moves and swaps."""
+"""Iterated local search on the order of the jobs, with moves and swaps.
+
+All work stays near the place that changes, so a step takes no longer on a long order.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -15,25 +18,40 @@ REACH = 12
 # A kick reverses this many neighbours, at most.
 KICK_WIDTH = 6
 KICKS_PER_JOB = 3
-MOST_KICKS = 3000
+MOST_KICKS = 10_000
 # The solver can stop between two kernel calls, so each does a bounded amount of work.
-STEPS_PER_CALL = 20_000_000
+STEPS_PER_CALL = 30_000_000
+# No feasible schedule costs more, and the charges for missed deadlines add up to twice this.
+DEAREST = 10**18
 
 LATER, EARLIER, SWAP = range(3)
+# Rows of a line: each place's job, end and cost. Place 0 stands for the time before the first job.
+JOB, END, COST = range(3)
+# Places of the counters. All unsettled places lie from NEXT to LAST, and all changes since the
+# best line from LOW to HIGH. LOSS is the cost over that line's.
+KICKS, NEXT, LAST, LOW, HIGH, LOSS, STEPS = range(7)
 
 
 class Jobs(NamedTuple):
     p: Ints
-    r: Ints
-    w: Ints
+    ready: Ints
+    latest: Ints
+    costs: bnc.Costs
+    is_regular: bool
+    overrun_rate: int
+    """The charge for each unit past a deadline."""
+    first_relative: Ints
+    relative: Ints
+    """Job j's direct predecessors and successors are those from first_relative[j] to [j + 1]."""
 
 
-class Timed(NamedTuple):
-    """An order, with the end and the total cost of its first k jobs at index k."""
-
-    order: Ints
-    end: Ints
-    cost: Ints
+class Search(NamedTuple):
+    line: Ints
+    best: Ints
+    place_of: Ints
+    unsettled: NDArray[np.bool_]
+    changed: Ints
+    counters: Ints
 
 
 class LocalSearch:
@@ -43,129 +61,174 @@ class LocalSearch:
     when = "improve"
 
     def propose(self, point: bnc.Point) -> Iterator[Ints]:
-        order = np.argsort(point.r, kind="stable") if point.order is None else point.order
+        starts = point.earliest if point.starts is None else point.starts
+        order = np.argsort(starts, kind="stable")
         timeless, order = order[point.p[order] == 0], order[point.p[order] > 0]
-        n = len(order)
-        jobs = Jobs(point.p, point.r, point.w)
-        current = Timed(order, np.zeros(n + 1, np.int64), np.zeros(n + 1, np.int64))
-        _retime(jobs, current, 0)
-        best = order.copy()
-        unsettled = np.ones(n, np.bool_)
+        n, jobs = len(order), _jobs(point, order, starts)
+        search = Search(
+            line=np.zeros((3, n + 1), np.int64),
+            best=np.zeros((3, n + 1), np.int64),
+            place_of=np.zeros(len(starts), np.int64),
+            unsettled=np.ones(n + 1, np.bool_),
+            changed=np.concatenate((order, np.zeros(REACH + 1, np.int64))),
+            counters=np.array([0, 1, n, 1, n, 0, 0]),
+        )
+        _apply(jobs, search, 1, n)
+        search.best[:], search.counters[LOSS] = search.line, 0
         random = np.random.default_rng(point.seed)
-        kick_count = min(KICKS_PER_JOB * n, MOST_KICKS) if n > 2 else 0
-        places = random.integers(max(n - 2, 1), size=kick_count)
-        widths = random.integers(3, KICK_WIDTH + 1, size=kick_count)
-        best_cost, kicks_done = int(current.cost[n]), 0
-        while True:
-            best_cost, kicks_done = _search(
-                jobs, current, unsettled, best, best_cost, places, widths, kicks_done
-            )
-            yield np.concatenate((timeless, best))
-            if not unsettled.any():
-                return
+        count = min(KICKS_PER_JOB * n, MOST_KICKS) if n > 2 else 0
+        firsts = random.integers(1, max(n - 1, 2), size=count)
+        lasts = np.minimum(firsts + random.integers(2, KICK_WIDTH, size=count), n)
+        is_over = False
+        while not is_over:
+            is_over = _search(jobs, search, firsts, lasts)
+            yield np.concatenate((timeless, search.best[JOB, 1:]))
 
 
-@bnc.kernel
-def _search(
-    jobs: Jobs,
-    current: Timed,
-    unsettled: NDArray[np.bool_],
-    best: Ints,
-    best_cost: int,
-    places: Ints,
-    widths: Ints,
-    kicks_done: int,
-) -> tuple[int, int]:
-    """Go on with the search. It is over when no place is left `unsettled`."""
-    order, n = current.order, len(best)
-    steps = 0
-    while steps < STEPS_PER_CALL:
-        steps += _descend(jobs, current, unsettled, STEPS_PER_CALL - steps) + n
-        if current.cost[n] <= best_cost:
-            best_cost = current.cost[n]
-            for place in range(n):
-                best[place] = order[place]
-        if unsettled.any() or kicks_done == len(places):
-            break
-        for place in range(n):
-            order[place] = best[place]
-        first = places[kicks_done]
-        last = min(first + widths[kicks_done], n) - 1
+def _jobs(point: bnc.Point, order: Ints, starts: Ints) -> Jobs:
+    ready = point.earliest.copy()
+    if not point.is_regular and len(order):
+        # Jobs run as soon as they can, so waiting is kept by holding each at its block's start.
+        begins = starts[order]
+        follows_gap = np.concatenate(([True], begins[1:] > (begins + point.p[order])[:-1]))
+        ready[order] = np.maximum(ready[order], np.maximum.accumulate(begins * follows_gap))
+    pairs = np.concatenate((point.arcs, point.arcs[:, ::-1]))
+    pairs = pairs[np.argsort(pairs[:, 0], kind="stable")]
+    first_relative = np.searchsorted(pairs[:, 0], np.arange(len(ready) + 1))
+    rate = 2 * DEAREST // (len(ready) * (int(ready.max() + point.p.sum()) + 1))
+    return Jobs(
+        *(point.p, ready, point.latest, point.costs, bool(point.is_regular), rate),
+        *(first_relative, pairs[:, 1].copy()),
+    )
+
+
+@bnc.inner_kernel
+def _search(jobs: Jobs, search: Search, firsts: Ints, lasts: Ints) -> bool:
+    """Go on with the search, and say whether it is over."""
+    line, best, counters = search.line, search.best, search.counters
+    counters[STEPS] = 0
+    while True:
+        is_settled = _descend(jobs, search)
+        if counters[LOSS] <= 0 or is_settled:
+            source, target = (line, best) if counters[LOSS] <= 0 else (best, line)
+            for place in range(counters[LOW], counters[HIGH] + 1):
+                for row in range(3):
+                    target[row, place] = source[row, place]
+                search.place_of[line[JOB, place]] = place
+            counters[LOW], counters[HIGH], counters[LOSS] = line.shape[1], 0, 0
+        if not is_settled or counters[KICKS] == len(firsts):
+            return is_settled
+        first, last = firsts[counters[KICKS]], lasts[counters[KICKS]]
+        counters[KICKS] += 1
+        can_reverse = True
         for place in range(first, last + 1):
-            order[place] = best[first + last - place]
-            unsettled[place] = True
-        _retime(jobs, current, 0)
-        kicks_done += 1
-    return best_cost, kicks_done
+            can_reverse &= _can_pass(jobs, search, place, first, last)
+            search.changed[last - place] = line[JOB, place]
+        if can_reverse:
+            _apply(jobs, search, first, last)
 
 
-@bnc.kernel
-def _descend(jobs: Jobs, current: Timed, unsettled: NDArray[np.bool_], most_steps: int) -> int:
-    """Make improving changes around the unsettled places, and return the work done."""
-    n = len(unsettled)
-    changed = np.empty(REACH + 1, np.int64)
-    steps = place = 0
-    while place < n and steps < most_steps:
-        if not unsettled[place]:
-            place += 1
-            continue
-        unsettled[place] = False
-        for other in range(max(place - REACH, 0), min(place + REACH + 1, n)):
-            first, last = min(place, other), max(place, other)
-            improved, work = False, 0
-            for change in (LATER if place < other else EARLIER, SWAP):
-                if first < last and not improved:
-                    _rearrange(current.order, first, last, change, changed)
-                    improved, work = _improves(jobs, current, first, last, changed)
-                    steps += work
-            if improved:
-                for k in range(first, last + 1):
-                    current.order[k] = changed[k - first]
-                _retime(jobs, current, first)
-                steps += n - first
-                place = max(first - 1, 0)
-                unsettled[place : last + 2] = True
+@bnc.inner_kernel
+def _descend(jobs: Jobs, search: Search) -> bool:
+    """Make improving changes around the unsettled places, and say whether none is left."""
+    counters, n = search.counters, search.line.shape[1] - 1
+    while counters[NEXT] <= counters[LAST]:
+        if counters[STEPS] > STEPS_PER_CALL:
+            return False
+        place = counters[NEXT]
+        counters[NEXT] += 1
+        if search.unsettled[place]:
+            search.unsettled[place] = False
+            for other in range(max(place - REACH, 1), min(place + REACH, n) + 1):
+                if other != place and _try_pair(jobs, search, place, other):
+                    break
+    counters[NEXT], counters[LAST] = n + 1, 0
+    return True
+
+
+@bnc.inner_kernel
+def _try_pair(jobs: Jobs, search: Search, place: int, other: int) -> bool:
+    """Move the job at `place` to `other`, or else swap the two, if that lowers the cost."""
+    first, last = min(place, other), max(place, other)
+    if not _can_pass(jobs, search, place, first, last):
+        return False
+    line, changed = search.line, search.changed
+    for change in (LATER if place < other else EARLIER, SWAP):
+        if change == SWAP and (
+            last == first + 1 or not _can_pass(jobs, search, other, first, last)
+        ):
+            break
+        shift = 1 if change == LATER else -1 if change == EARLIER else 0
+        for k in range(max(-shift, 0), last - first + 1 - max(shift, 0)):
+            changed[k] = line[JOB, first + k + shift]
+        if change != LATER:
+            changed[0] = line[JOB, last]
+        if change != EARLIER:
+            changed[last - first] = line[JOB, first]
+        if _improves(jobs, search, first, last):
+            _apply(jobs, search, first, last)
+            return True
+    return False
+
+
+@bnc.inner_kernel
+def _can_pass(jobs: Jobs, search: Search, place: int, first: int, last: int) -> bool:
+    """Whether the job at `place` has no predecessor or successor from `first` to `last`."""
+    j = search.line[JOB, place]
+    is_free = True
+    for k in range(jobs.first_relative[j], jobs.first_relative[j + 1]):
+        is_free &= not first <= search.place_of[jobs.relative[k]] <= last
+    return is_free
+
+
+@bnc.inner_kernel
+def _improves(jobs: Jobs, search: Search, first: int, last: int) -> bool:
+    line = search.line
+    end, loss, place = line[END, first - 1], 0, first
+    while place < line.shape[1]:
+        if place > last:
+            delay = end - line[END, place - 1]
+            # The rest can only change the answer if time and cost pull in opposite ways.
+            if delay == 0 or (jobs.is_regular and (delay < 0) == (loss < 0)):
                 break
-    return steps
+        j = search.changed[place - first] if place <= last else line[JOB, place]
+        end = max(end, jobs.ready[j]) + jobs.p[j]
+        loss += _cost(jobs, j, end) - line[COST, place]
+        place += 1
+    search.counters[STEPS] += place - first
+    return loss < 0
 
 
 @bnc.inner_kernel
-def _rearrange(order: Ints, first: int, last: int, change: int, changed: Ints) -> None:
-    """Write the places `first` to `last` of `order`, as `change` leaves them, to `changed`."""
-    shift = 1 if change == LATER else -1 if change == EARLIER else 0
-    for k in range(max(-shift, 0), last - first + 1 - max(shift, 0)):
-        changed[k] = order[first + k + shift]
-    if change != LATER:
-        changed[0] = order[last]
-    if change != EARLIER:
-        changed[last - first] = order[first]
+def _apply(jobs: Jobs, search: Search, first: int, last: int) -> None:
+    """Put the `changed` jobs in the places `first` to `last`, and retime what that delays."""
+    line, counters, n = search.line, search.counters, search.line.shape[1] - 1
+    for place in range(first, n + 1):
+        j = search.changed[place - first] if place <= last else line[JOB, place]
+        end = max(line[END, place - 1], jobs.ready[j]) + jobs.p[j]
+        if place > last and end == line[END, place]:
+            break
+        cost = _cost(jobs, j, end)
+        counters[LOSS] += cost - line[COST, place]
+        line[JOB, place], line[END, place], line[COST, place] = j, end, cost
+        search.place_of[j], counters[HIGH] = place, max(counters[HIGH], place)
+        counters[STEPS] += 1
+    counters[LOW] = min(counters[LOW], first)
+    first, last = max(first - 1, 1), min(last + 1, n)
+    for place in range(first, last + 1):
+        search.unsettled[place] = True
+    counters[NEXT], counters[LAST] = min(counters[NEXT], first), max(counters[LAST], last)
 
 
 @bnc.inner_kernel
-def _improves(jobs: Jobs, current: Timed, first: int, last: int, changed: Ints) -> tuple[bool, int]:
-    """Whether `changed` in the places `first` to `last` lowers the cost, and the work done."""
-    p, r, w = jobs
-    order, old_end, old_cost = current
-    end, cost = old_end[first], old_cost[first]
-    for k in range(last - first + 1):
-        end = max(end, r[changed[k]]) + p[changed[k]]
-        cost += w[changed[k]] * end
-    done = last + 1
-    # The jobs that follow can only change the answer if time and cost pull in opposite ways.
-    while (
-        done < len(order)
-        and end != old_end[done]
-        and (end < old_end[done]) != (cost < old_cost[done])
-    ):
-        end = max(end, r[order[done]]) + p[order[done]]
-        cost += w[order[done]] * end
-        done += 1
-    return cost < old_cost[done], done - first
-
-
-@bnc.inner_kernel
-def _retime(jobs: Jobs, current: Timed, first: int) -> None:
-    for place in range(first, len(current.order)):
-        j = current.order[place]
-        current.end[place + 1] = max(current.end[place], jobs.r[j]) + jobs.p[j]
-        current.cost[place + 1] = current.cost[place] + jobs.w[j] * current.end[place + 1]
+def _cost(jobs: Jobs, j: int, end: int) -> int:
+    costs, start = jobs.costs, end - jobs.p[j]
+    cost: int = jobs.overrun_rate * max(start - jobs.latest[j], 0)
+    if len(costs.table):
+        listed = costs.table[j, min(start, jobs.latest[j])]
+        cost += listed if listed <= DEAREST else jobs.overrun_rate
+    elif end > costs.pivot[j]:
+        cost += costs.late[j] * (end - costs.pivot[j]) + costs.penalty[j]
+    else:
+        cost += costs.early[j] * (costs.pivot[j] - end)
+    return cost

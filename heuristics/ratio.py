@@ -1,10 +1,13 @@
-"""Smith's rule with release dates: section 6.4 of van den Akker et al."""
+"""Dispatching rules: whenever the machine is free, start the most urgent job that is ready."""
 
 import heapq
 from collections.abc import Iterator
-from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
 
 import bnc
+from bnc.relaxations import ratio_ranks
 
 
 class RatioRule:
@@ -14,19 +17,39 @@ class RatioRule:
     when = "start"
 
     def propose(self, point: bnc.Point) -> Iterator[list[int]]:
-        p, r, w = point.p.tolist(), point.r.tolist(), point.w.tolist()
-        order = [j for j in range(len(p)) if p[j] == 0]
-        arrivals = sorted((j for j in range(len(p)) if p[j] > 0), key=r.__getitem__, reverse=True)
-        released: list[tuple[float, Fraction, int]] = []
-        now = 0
-        while arrivals or released:
-            if not released:
-                now = max(now, r[arrivals[-1]])
-            while arrivals and r[arrivals[-1]] <= now:
-                j = arrivals.pop()
-                # The float settles most comparisons, and far sooner than the fraction.
-                heapq.heappush(released, (-w[j] / p[j], Fraction(-w[j], p[j]), j))
-            *_, j = heapq.heappop(released)
-            order.append(j)
-            now += p[j]
-        yield order
+        yield _dispatch(point, ratio_ranks(point.problem))
+
+
+class DueDateRule:
+    """Whenever the machine is free, start the released job that is due first."""
+
+    name = "due-date"
+    when = "start"
+
+    def propose(self, point: bnc.Point) -> Iterator[list[int]]:
+        deadline = point.latest + point.p
+        if point.problem.due is not None:
+            has_due = [due is not None for due in point.problem.due]
+            yield _dispatch(
+                point, np.where(has_due, point.costs.pivot, deadline).clip(max=deadline)
+            )
+        if deadline.min() < deadline.max():
+            yield _dispatch(point, deadline)
+
+
+def _dispatch(point: bnc.Point, priority: NDArray[np.int64]) -> list[int]:
+    p, ready, key = point.p.tolist(), point.earliest.tolist(), priority.tolist()
+    order = np.flatnonzero(point.p == 0).tolist()
+    arrivals = [j for j in np.argsort(-point.earliest, kind="stable").tolist() if p[j] > 0]
+    released: list[tuple[int, int]] = []
+    now = 0
+    while arrivals or released:
+        if not released:
+            now = max(now, ready[arrivals[-1]])
+        while arrivals and ready[arrivals[-1]] <= now:
+            j = arrivals.pop()
+            heapq.heappush(released, (key[j], j))
+        _, j = heapq.heappop(released)
+        order.append(j)
+        now += p[j]
+    return list(order)

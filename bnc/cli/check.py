@@ -7,18 +7,22 @@ import click
 
 import bnc
 from bnc.cli.exits import Exit, complain
+from bnc.cli.reading import Reader, json_option, with_reader
 from bnc.formats.schedules import read_schedule
 
 
 @click.command()
 @click.argument("file")
 @click.argument("schedule", type=click.Path(path_type=Path))
-@click.option("--json", "as_json", is_flag=True, help="Print one line of JSON.")
+@with_reader
+@json_option
 @click.pass_context
-def check(context: click.Context, file: str, schedule: Path, as_json: bool) -> None:
+def check(
+    context: click.Context, /, read: Reader, file: str, schedule: Path, as_json: bool
+) -> None:
     """Verify a saved schedule, and print its objective value."""
     try:
-        objective = bnc.check(bnc.read(file), read_schedule(schedule))
+        objective = bnc.check(read(file), read_schedule(schedule))
     except bnc.ScheduleError as error:
         if as_json:
             click.echo(json.dumps({"file": file, "feasible": False, "reason": str(error)}))

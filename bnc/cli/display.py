@@ -15,7 +15,7 @@ from bnc import compilation
 from bnc.problem import Problem
 from bnc.result import Progress, Result
 
-MOST_ROWS = 300
+MOST_ROWS, MOST_NAMES = 300, 20
 STOP_REASONS = {
     "time-limit": "the time limit was reached",
     "gap-limit": "the gap is within the limit",
@@ -80,23 +80,45 @@ def show_result(file: str, problem: Problem, result: Result) -> None:
     if stats.nodes:
         cuts = ", ".join(f"{count:,} {name}" for name, count in stats.cuts.items()) or "none"
         console.print(f"Nodes: {stats.nodes:,}. Cuts: {cuts}.")
+    if result.guarantee is not None:
+        how = "on average" if result.guarantee.in_expectation else "always"
+        console.print(f"Guarantee: {how} within {result.guarantee.factor:.5g} times the bound.")
     if stats.stopped_by is not None and result.status != "optimal":
-        console.print(f"No proof: {STOP_REASONS[stats.stopped_by]}.")
+        console.print(f"No proof: {result.note or STOP_REASONS[stats.stopped_by]}.", soft_wrap=True)
+
+
+def why_no_schedule(problem: Problem, result: Result) -> str:
+    if result.status == "unknown":
+        stopped_by = result.stats.stopped_by
+        reason = STOP_REASONS[stopped_by] if stopped_by else "this heuristic missed a constraint"
+        return f"no schedule was found: {result.note or reason}"
+    names = ", ".join(map(repr, result.conflict[:MOST_NAMES]))
+    if len(result.conflict) > MOST_NAMES:
+        names += f" and {len(result.conflict) - MOST_NAMES:,} more"
+    what = f"jobs {names} cannot all fit" if len(result.conflict) > 1 else f"job {names} cannot fit"
+    hint = " A deadline is hard: for soft dates, use `due` and --objective tardiness."
+    return f"infeasible: {what}.{hint if problem.deadline else ''}"
 
 
 def _standing(state: Progress | Result) -> str:
+    if state.gap is None:
+        return "no schedule" + ("" if state.bound is None else f"  bound {state.bound:,}")
     return f"objective {state.objective:,}  bound {state.bound:,}  gap {100 * state.gap:.3g}%"
 
 
 def _schedule_table(problem: Problem, result: Result) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     table.add_column("job", overflow="fold")
-    for heading in ("release", "weight", "start", "end"):
+    given = {"release": problem.r, "due": problem.due, "deadline": problem.deadline}
+    inputs = {name: column for name, column in given.items() if column is not None}
+    if problem.objective != "costs":
+        inputs["weight"] = problem.w
+    for heading in (*inputs, "start", "end"):
         table.add_column(heading, justify="right", overflow="fold")
     index = {name: j for j, name in enumerate(problem.names)}
     for name, start, end in result.schedule[:MOST_ROWS]:
-        numbers = problem.r[index[name]], problem.w[index[name]], start, end
-        table.add_row(name, *map(str, numbers))
+        numbers = [*(column[index[name]] for column in inputs.values()), start, end]
+        table.add_row(name, *("" if number is None else str(number) for number in numbers))
     if (hidden := len(result.schedule) - MOST_ROWS) > 0:
         table.caption = f"and {hidden:,} more: --output saves all"
     return table

@@ -9,6 +9,8 @@ class Exit(IntEnum):
     OK = 0
     CHECK_FAILED = 1
     BAD_INPUT = 2
+    INFEASIBLE = 3
+    NO_SCHEDULE = 4
     INTERRUPTED = 130
 
 

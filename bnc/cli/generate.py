@@ -15,12 +15,13 @@ from bnc.lab.generators import DISTRIBUTIONS, generate_instance
     type=click.Choice(DISTRIBUTIONS),
     default="paper",
     show_default=True,
-    help="paper: r in 0..½Σp. release: r in 0..spread × the expected Σp. Both: w in 1..10.",
+    help="paper: r in 0..½Σp. release: r in 0..spread × the expected Σp. Both: w in 1..10. "
+    "bad: the family on which the preemptive bound is weak.",
 )
 @click.option("--jobs", default=20, show_default=True, help="The number of jobs.")
 @click.option("--max-p", type=int, help="The longest job.  [default: 10; for release, 100]")
 @click.option("--spread", type=float, help="For release: the factor R.  [default: 1]")
-@click.option("--seed", default=0, show_default=True)
+@click.option("--seed", type=int, help="[default: 0]")
 @click.option(
     "--output", type=click.Path(path_type=Path), help="A .csv or .json file, instead of printing."
 )

@@ -5,11 +5,12 @@ import json
 
 import click
 
+from bnc.cli.reading import json_option
 from bnc.plugins.discovery import KINDS, installed
 
 
 @click.command()
-@click.option("--json", "as_json", is_flag=True, help="Print one line of JSON.")
+@json_option
 def plugins(as_json: bool) -> None:
     """List the installed cut classes, heuristics and branching rules."""
     records = []

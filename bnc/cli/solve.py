@@ -8,8 +8,8 @@ import click
 
 import bnc
 from bnc.cli.exits import Exit, complain
+from bnc.cli.reading import Reader, memory_option, with_reader
 from bnc.formats.schedules import require_output, result_record, write_record
-from bnc.objectives import OBJECTIVES
 from bnc.options import AUTO, FORCING_STRATEGIES, SCHEMES, CutPolicy
 
 COUNT = click.IntRange(min=1)
@@ -17,11 +17,12 @@ COUNT = click.IntRange(min=1)
 
 @click.command()
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
-@click.option("--objective", type=click.Choice(OBJECTIVES), default="completion", show_default=True)
+@with_reader
 @click.option(
     "--method", default=AUTO, show_default=True, help="auto, branch-and-cut or a heuristic's name."
 )
 @click.option("--time-limit", type=float, metavar="S", help="Stop after S seconds.")
+@memory_option
 @click.option("--gap", default=0.0, metavar="G", help="Stop at this relative gap: 0.01 is 1%.")
 @click.option("--seed", default=0, metavar="N", help="Seed for the random choices.")
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each file.")
@@ -48,7 +49,7 @@ def solve(
     context: click.Context,
     /,
     files: tuple[str, ...],
-    objective: str,
+    read: Reader,
     as_json: bool,
     output: Path | None,
     no_reduce: bool,
@@ -73,7 +74,7 @@ def solve(
     code = Exit.OK
     for file in files:
         try:
-            problem = bnc.read(file)
+            problem = read(file)
         except bnc.InputError as error:
             complain(error)
             code = Exit.BAD_INPUT
@@ -84,11 +85,14 @@ def solve(
         try:
             if as_json:
                 click.echo(json.dumps(record))
-            else:
+            elif result.schedule:
                 display.show_result(file, problem, result)
         finally:
-            if output is not None:
+            if output is not None and result.schedule:
                 write_record(output, record)
+        if not result.schedule:
+            click.echo(f"{file}: {display.why_no_schedule(problem, result)}", err=True)
+            code = code or (Exit.INFEASIBLE if result.status == "infeasible" else Exit.NO_SCHEDULE)
         if result.stats.stopped_by == "interrupt":
             context.exit(Exit.INTERRUPTED)
     context.exit(code)

@@ -24,6 +24,9 @@ def result_record(file: str, result: Result) -> dict[str, Any]:
         "seconds": round(result.seconds, 6),
         "schedule": [slot._asdict() for slot in result.schedule],
         "stats": asdict(result.stats),
+        "conflict": list(result.conflict),
+        "guarantee": result.guarantee and result.guarantee._asdict(),
+        "note": result.note,
     }
 
 

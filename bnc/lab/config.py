@@ -28,6 +28,7 @@ DEFAULT_STATISTICS = [
     {"of": "seconds", "aggregate": "shifted-geomean"},
     {"of": "seconds", "aggregate": "max"},
 ]
+READING_KEYS = ("objective", "format", "instance", "due_fraction")
 TOP_KEYS = (
     *("title", "seeds", "time_limit", "memory_limit", "grace", "skip_integral"),
     *("options", "instances", "variants", "statistics"),
@@ -134,7 +135,10 @@ def _positive(section: dict[str, Any], key: str, default: float) -> float:
 def _read_instances(section: dict[str, Any], folder: Path) -> list[Instance]:
     group = value_of(section, "name", str, "all")
     if "files" in section:
-        require_keys(section, ("name", "files"))
+        require_keys(section, ("name", "files", *READING_KEYS))
+        load: Callable[[Path], Problem] = partial(
+            read, **{key: section[key] for key in READING_KEYS if key in section}
+        )
         names = []
         for pattern in list_of(section, "files", str):
             # Path.glob refuses an absolute pattern.
@@ -142,8 +146,8 @@ def _read_instances(section: dict[str, Any], folder: Path) -> list[Instance]:
                 raise InputError(f"no file matches {pattern!r} in {folder}")
             names += sorted(matches)
         for name in names:
-            read(folder / name)
-        return [Instance(group, name, partial(read, folder / name)) for name in names]
+            load(folder / name)
+        return [Instance(group, name, partial(load, folder / name)) for name in names]
 
     if "distribution" not in section or "seed" in section:
         raise InputError("give either files, or a distribution with jobs, count and first_seed")

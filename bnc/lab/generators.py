@@ -25,7 +25,19 @@ def release(jobs: int, max_p: int = 100, spread: float = 1.0, seed: int = 0) -> 
     return Problem(p, _uniform(stream, jobs, 0, latest), w)
 
 
-GENERATORS: dict[str, Callable[..., Problem]] = {"paper": paper, "release": release}
+def bad(jobs: int, seed: int = 0) -> Problem:
+    """I_n of Goemans et al., section 3.6, on which optimum / Z_R tends to e / (e − 1).
+
+    Its small jobs take one unit, which the other times dwarf. Nothing is random: `seed` is unused.
+    """
+    require_count("jobs", jobs, least=2, most=10_000)
+    n, stretch = jobs, 20 * jobs
+    weights = [round(1000 * (n / (n - 1)) ** (n - j)) for j in range(1, n)]
+    releases = [stretch * j for j in range(1, n)]
+    return Problem([1] * (n - 1) + [stretch * n], [*releases, 0], [*weights, 1000 * (n - 1)])
+
+
+GENERATORS: dict[str, Callable[..., Problem]] = {"paper": paper, "release": release, "bad": bad}
 DISTRIBUTIONS = tuple(GENERATORS)
 
 

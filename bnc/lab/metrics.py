@@ -32,6 +32,12 @@ def _closed(outcome: Outcome, optimum: float | None) -> float | None:
     return bool(outcome["bound"] > optimum - 1 + LP_ERROR)
 
 
+def _preemptive_ratio(outcome: Outcome, _: float | None) -> float | None:
+    if outcome.get("objective") is None or not outcome.get("preemptive"):
+        return None
+    return float(outcome["objective"] / outcome["preemptive"])
+
+
 def _shifted_geomean(values: Sequence[float]) -> float:
     if min(values) <= -SHIFT:
         return math.nan
@@ -40,7 +46,8 @@ def _shifted_geomean(values: Sequence[float]) -> float:
 
 METRICS: dict[str, Metric] = {
     **{name: _field(name) for name in ("seconds", "nodes", "objective", "bound", "integral")},
-    "megabytes": _field("megabytes"),
+    **{name: _field(name) for name in ("megabytes", "guarantee")},
+    "preemptive_ratio": _preemptive_ratio,
     "cuts": lambda outcome, _: sum(outcome["cuts"].values()) if "cuts" in outcome else None,
     "solved": lambda outcome, _: outcome["status"] in ("optimal", "infeasible"),
     "bound_gap": _percent_off("bound"),

@@ -33,11 +33,13 @@ class Cell(NamedTuple):
 def tasks_of(config: Config) -> Iterator[tuple[Cell, Task]]:
     """Made one at a time, so that a large experiment never holds all its instances."""
     for number, instance in enumerate(config.instances):
-        text = as_json(instance.load())
+        problem = instance.load()
+        text = as_json(problem)
         for variant in config.variants:
             for seed in config.seeds:
                 settings = {
                     "instance": _digest(text),
+                    "objective": problem.objective,
                     "options": variant.options,
                     "seed": seed,
                     "time_limit": config.limits.seconds,

@@ -14,6 +14,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from bnc.bounds import bound
 from bnc.formats.instances import read
 from bnc.grid import build_grid
 from bnc.lab.metrics import LP_ERROR, Outcome
@@ -36,9 +37,9 @@ def execute(task: Task, folder: Path) -> Outcome:
         if not (folder / name).exists():
             (folder / name).write_text(text, encoding="utf-8")
     (folder / "instance.json").write_text(task.instance, encoding="utf-8")
-    problem = read(folder / "instance.json")
+    problem = read(folder / "instance.json", objective=task.settings["objective"])
     options = map_plugin_files(task.settings["options"], lambda name: str(folder / name))
-    limits = {"seed": task.settings["seed"], "time_limit": task.settings["time_limit"]}
+    limits = {key: task.settings[key] for key in ("seed", "time_limit", "memory_limit")}
     if "relaxation" in options:
         return _relax(problem, options, limits)
     if "cut_policy" in options:
@@ -49,6 +50,8 @@ def execute(task: Task, folder: Path) -> Outcome:
         "objective": result.objective,
         "bound": result.bound,
         "seconds": result.seconds,
+        "guarantee": result.guarantee and result.guarantee.factor,
+        "preemptive": bound(problem, "preemptive") if problem.objective == "completion" else None,
         **asdict(result.stats),
     }
 
@@ -58,10 +61,12 @@ def _relax(problem: Problem, options: dict[str, Any], limits: dict[str, Any]) ->
     plan = make_plan(cuts=options["cuts"], heuristics=options["heuristics"], reduce=False)
     run = Run(problem, **limits)
     primal = Primal(run, plan.heuristics)
+    if run.frame.has_empty_window:
+        return {"status": "infeasible", "seconds": run.clock.seconds()}
     try:
         with run.clock.without_compilation():
             primal.construct()
-            columns = build_grid(problem).columns()
+            columns = build_grid(run.frame, run.budget).columns()
             root = root_point(run, columns, plan.load_parts().separators, primal)
     except StoppedError as stop:
         return {"status": "unknown", "stopped_by": stop.reason, "seconds": run.clock.seconds()}
@@ -70,7 +75,7 @@ def _relax(problem: Problem, options: dict[str, Any], limits: dict[str, Any]) ->
     point, value = root
     return {
         "status": "relaxed",
-        "objective": run.objective,
+        "objective": None if run.starts is None else run.objective,
         "bound": value,
         "integral": bool((point.support.value > 1 - LP_ERROR).all()),
         "seconds": run.clock.seconds(),

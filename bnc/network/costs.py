@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnc.frame import Frame
 from bnc.grid import Grid
 from bnc.problem import Flags, Ints
 
@@ -30,6 +31,8 @@ class Costs(NamedTuple):
     cost: Ints
     allowed: Flags
     tie_weight: Ints
+    precedes: Flags
+    """The transitive closure of the precedence constraints."""
     least: Ints
     """Each job's least cost, which the fixed-point costs leave out."""
     up: int
@@ -54,23 +57,26 @@ class Scale(NamedTuple):
         return self.offset - (-value << self.down >> self.up)
 
 
-def network_costs(grid: Grid, upper_bound: int) -> tuple[Ints, Costs, Scale]:
+def network_costs(frame: Frame, grid: Grid, upper_bound: int) -> tuple[Ints, Costs, Scale]:
     """The jobs in the network, their costs, and the scale for schedules up to `upper_bound`."""
     least = grid.least_costs()
     offset = int(least.sum())
     limit = PATH_LIMIT // (2 * (grid.horizon + len(least)))
-    shift = limit.bit_length() - (upper_bound - offset).bit_length() - HEADROOM_BITS
+    shift = limit.bit_length() - max(upper_bound - offset, 1).bit_length() - HEADROOM_BITS
     up, down = min(max(shift, 0), FINEST_SHIFT), max(-shift, 0)
     jobs = np.flatnonzero(grid.p > 0)
     rows = slice(None) if len(jobs) == len(least) else jobs
     p = grid.p[jobs]
+    # Among equals, the job that is due first goes first.
+    urgency = np.lexsort((frame.earliest[jobs], frame.latest[jobs] + p, frame.costs.pivot[jobs]))
     costs = Costs(
         p=np.append(p, 1),
-        r=grid.r[jobs],
+        r=grid.allowed[rows].argmax(axis=1),
         cost=grid.cost[rows],
         allowed=grid.allowed[rows],
         # No two jobs have the same tie weight per unit of time, so no swap of neighbours ties.
-        tie_weight=p * np.arange(len(p), 0, -1),
+        tie_weight=p * (len(p) - np.argsort(urgency)),
+        precedes=np.ascontiguousarray(frame.precedence.closure[np.ix_(jobs, jobs)]),
         least=least[jobs],
         up=up,
         down=down,

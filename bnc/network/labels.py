@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bnc.compilation import inner_kernel
-from bnc.grid import require_memory
+from bnc.memory import Budget
 from bnc.network.costs import UNREACHABLE, Costs
 from bnc.network.level_two import BEST, NEIGHBOUR, SECOND, LevelTwo
 from bnc.network.reordering import DEPTH, JOB, START, has_better_order
@@ -53,12 +53,13 @@ class Guide(NamedTuple):
     threshold: int
     width: int
     due: Ints
-    """For each node, the set of jobs that no path from it runs."""
+    """For each node, the jobs that must be done: they precede it, or no later node has them."""
 
 
 class Outcome(NamedTuple):
-    order: Ints
-    """The jobs of the best schedule found. Empty if there was none."""
+    jobs: Ints
+    starts: Ints
+    """The best schedule found. Empty if there was none."""
     bound: int
     """No other schedule's path is worth less."""
     labels: int
@@ -70,14 +71,23 @@ def search(
     multipliers: Ints,
     threshold: int,
     width: int,
+    most_labels: int,
+    budget: Budget,
     check_limits: Callable[[], None],
-) -> Outcome:
-    """Seek the best schedule worth at most `threshold`, keeping about `width` labels a time."""
+) -> Outcome | None:
+    """Seek the best schedule worth at most `threshold`, keeping about `width` labels a time.
+
+    Gives up, with None, after `most_labels`.
+    """
     n, times = costs.cost.shape
     words = (n + 63) // 64
     network.sweep(multipliers)
     guide = Guide(multipliers, threshold, width, np.zeros((len(network.job), words), np.int64))
     _find_due_jobs(network, n, guide.due)
+    if costs.precedes.any():
+        ancestors = np.zeros((n + 1, 64 * words), np.bool_)
+        ancestors[:n, :n] = costs.precedes.T
+        guide.due[:] |= np.packbits(ancestors, axis=1, bitorder="little").view("<i8")[network.job]
     store = Store(
         labels=np.zeros((FIRST_CAPACITY, JOBS + words), np.int64),
         extensions=np.empty((FIRST_CAPACITY + n, 3), np.int32),
@@ -89,7 +99,9 @@ def search(
     store.labels[0, [PARENT, VALUE]] = NONE, multipliers.sum()
     while not _advance(costs, network, guide, store):
         check_limits()
-        store = _with_room(store, n)
+        if store.counters[LABELS] > most_labels:
+            return None
+        store = _with_room(store, n, budget.less(network.bytes + guide.due.nbytes))
 
     labels, count = store.labels, int(store.counters[LABELS])
     nodes = []
@@ -98,11 +110,12 @@ def search(
         while label != NONE:
             nodes.append(labels[label, NODE])
             label = labels[label, PARENT]
-    order = network.job[np.array(nodes[::-1], np.int64)].astype(np.int64)
-    return Outcome(order, min(threshold + 1, int(store.counters[DROPPED])), count)
+    path = np.array(nodes, np.int64)
+    jobs, starts = network.job[path].astype(np.int64), network.start[path].astype(np.int64)
+    return Outcome(jobs, starts, min(threshold + 1, int(store.counters[DROPPED])), count)
 
 
-def _with_room(store: Store, n: int) -> Store:
+def _with_room(store: Store, n: int, budget: Budget) -> Store:
     waiting = int(store.queues[store.counters[TIME], LENGTH])
     needs = {
         "labels": int(store.counters[LABELS]) + waiting,
@@ -113,7 +126,7 @@ def _with_room(store: Store, n: int) -> Store:
         old = getattr(store, name)
         if rows > len(old):
             size = sum(array.nbytes for array in store) + 2 * rows * old[:1].nbytes
-            require_memory("the label search", size)
+            budget.require("the label search", size)
             new = np.empty((2 * rows, *old.shape[1:]), old.dtype)
             new[: len(old)] = old
             store = store._replace(**{name: new})

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.compilation import inner_kernel, kernel
-from bnc.grid import require_memory
+from bnc.memory import Budget
 from bnc.network.costs import UNREACHABLE, Costs
 from bnc.network.level_one import Indices, LevelOne
 from bnc.problem import Flags, Ints
@@ -13,6 +13,7 @@ from bnc.problem import Flags, Ints
 NOBODY = -1
 # The list of arcs, its pruned copy, and a core.
 BYTES_PER_ARC = 12
+BYTES_PER_NODE = 160
 # Columns of a table with a row for each node: the best value, the neighbouring job that gives it,
 # and the best value with any other neighbour.
 BEST, NEIGHBOUR, SECOND = range(3)
@@ -33,8 +34,8 @@ class LevelTwo(NamedTuple):
     """The best paths from each node on, its own cost included, as of the last sweep."""
 
     @property
-    def work(self) -> int:
-        return len(self.head) + 4 * len(self.job)
+    def bytes(self) -> int:
+        return len(self.job) * BYTES_PER_NODE + len(self.head) * BYTES_PER_ARC
 
     def shortest_path(self, multipliers: Ints, jobs: Ints, starts: Ints) -> tuple[int, int]:
         """Write the best path to `jobs` and `starts`. Return its value and its length."""
@@ -54,9 +55,13 @@ class LevelTwo(NamedTuple):
         return _reached_part(self.job, self.start, self.cost, first, head, reached)
 
 
-def build_level_two(costs: Costs, columns: LevelOne, multipliers: Ints, threshold: int) -> LevelTwo:
+def build_level_two(
+    costs: Costs, columns: LevelOne, multipliers: Ints, threshold: int, budget: Budget
+) -> LevelTwo:
     """The successions that are not dominated, and lie on a path worth at most `threshold`."""
     columns = columns.pruned(multipliers, threshold)
+    node_bytes = columns.work * BYTES_PER_NODE
+    budget.require("the network of successions", node_bytes)
     idle, times = len(costs.r), np.arange(len(columns.first) - 1)
     places = np.concatenate(([0], columns.first[1:]))
     job = np.insert(columns.job, places, idle)
@@ -79,7 +84,7 @@ def build_level_two(costs: Costs, columns: LevelOne, multipliers: Ints, threshol
         )  # fmt: skip
         if done == len(job):
             return _reached_part(job, start, cost, first, head[: first[-1]], so_far < UNREACHABLE)
-        require_memory("the network of successions", 2 * len(head) * BYTES_PER_ARC)
+        budget.require("the network of successions", node_bytes + 2 * len(head) * BYTES_PER_ARC)
         head = np.concatenate((head, np.empty_like(head)))
 
 
@@ -137,6 +142,8 @@ def _add_arcs(
                     )
                 elif j == idle:
                     dominated = allowed[i, s + 1] and cost[i, s + 1] < cost[i, s]
+                elif costs.precedes[i, j] or costs.precedes[j, i]:
+                    dominated = costs.precedes[j, i]
                 elif i != j and allowed[j, s] and allowed[i, s + p[j]]:
                     gain = cost[i, s] + cost[j, t] - cost[j, s] - cost[i, s + p[j]]
                     tie_gain = tie_weight[j] * p[i] - tie_weight[i] * p[j]

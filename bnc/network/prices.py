@@ -1,13 +1,33 @@
-"""The first multipliers: duals of the preemptive relaxation."""
+"""The first multipliers: from a price for each unit of machine time."""
 
 import numpy as np
 
+from bnc.frame import Frame
 from bnc.grid import Grid
-from bnc.problem import Floats, Problem
-from bnc.relaxations.preemptive import Pieces
+from bnc.problem import Floats, Ints, Problem
+from bnc.relaxations.preemptive import Pieces, lp_schedule
 
 
-def time_prices(problem: Problem, pieces: Pieces, horizon: int) -> Floats:
+def time_prices(frame: Frame, starts: Ints | None) -> Floats:
+    if frame.is_linear:
+        return _preemptive_duals(frame.problem, lp_schedule(frame.problem), frame.horizon)
+    if starts is None or not (frame.is_regular or frame.costs.early.any()):
+        return np.zeros(frame.horizon)
+    return _delay_costs(frame, starts)
+
+
+def _delay_costs(frame: Frame, starts: Ints) -> Floats:
+    """What it would cost this schedule to lose [t, t + 1): the rest of that block is delayed."""
+    jobs = np.arange(len(starts))
+    slopes = frame.cost(jobs, np.minimum(starts + 1, frame.latest)) - frame.cost(jobs, starts)
+    prices = np.zeros(frame.horizon + 1)
+    for j in np.argsort(-starts).tolist():
+        end = starts[j] + frame.p[j]
+        prices[starts[j] : end] = max(prices[end] + slopes[j], 0)
+    return prices[:-1]
+
+
+def _preemptive_duals(problem: Problem, pieces: Pieces, horizon: int) -> Floats:
     """λ(t), what the preemptive relaxation would gain from a second machine in [t, t + 1)."""
     ratio = problem.w / np.maximum(problem.p, 1)
     completion = np.zeros(len(problem), np.int64)

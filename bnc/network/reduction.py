@@ -4,7 +4,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from bnc.grid import Columns, Grid, TooLargeError
+from bnc.grid import Columns, Grid
+from bnc.memory import TooLargeError
 from bnc.network import labels
 from bnc.network.ascent import Ascent
 from bnc.network.costs import network_costs
@@ -24,6 +25,11 @@ MOST_ROUNDS = 40
 QUICK, THOROUGH = 0.05, 0.01
 # Each exact search aims at this many times the labels of the one before.
 GROWTH = 4.0
+MOST_STEP_GROWTH = 1.5
+# One that makes this many times the labels is given up for a smaller step.
+OVERSHOOT = 30
+# The grid and level one, which stay in memory.
+HELD_BYTES_PER_CELL = 24
 # A search with fewer labels for each job is too small to extrapolate from.
 FEW_LABELS_PER_JOB = 50
 
@@ -33,27 +39,33 @@ class Reduction:
 
     def __init__(self, run: Run, primal: Primal, grid: Grid, time_prices: Floats) -> None:
         self._run, self._primal, self._grid = run, primal, grid
-        self._jobs, self._costs, self._scale = network_costs(grid, run.objective)
+        self._jobs, self._costs, self._scale = network_costs(run.frame, grid, run.objective)
         prices = job_prices(grid, time_prices)[self._jobs] - self._costs.least
         limit = self._scale.multiplier_limit
         scaled = (prices * 2.0 ** (self._scale.up - self._scale.down)).clip(-limit, limit)
         self._multipliers = np.append(scaled, 0).astype(np.int64)
         self._keeps_incumbent = False
+        self._budget = run.budget.less(HELD_BYTES_PER_CELL * grid.cost.size)
 
     def fix_columns(self) -> Columns:
-        """Level one alone. The best schedule's columns stay, so SCIP's model is feasible."""
+        """Level one alone. The best schedule's columns stay, so that SCIP has a proof to do."""
         self._keeps_incumbent = True
         columns = self._level_one(THOROUGH)
         return self._columns(columns.job, columns.starts())
 
     def close(self) -> Columns | None:
-        """Prove the optimum, or return the columns that are left when memory runs out."""
+        """Prove the optimum, or return the columns that are left when the network cannot."""
         columns = self._level_one(QUICK)
         if self._run.proved:
             return None
+        if len(self._run.frame.tied_timeless):
+            # The network leaves these jobs out, so its dominance rules could drop every optimum.
+            return self._columns(columns.job, columns.starts())
         self._run.enter("level-two")
         try:
-            network = build_level_two(self._costs, columns, self._multipliers, self._threshold)
+            network = build_level_two(
+                self._costs, columns, self._multipliers, self._threshold, self._budget
+            )
         except TooLargeError:
             return self._columns(columns.job, columns.starts())
         network = self._climb(network, THOROUGH)
@@ -105,12 +117,13 @@ class Reduction:
     def _round(self, ascent: Ascent) -> None:
         """Show the heuristics the mean of the latest paths."""
         if ascent.is_over:
-            self._offer(ascent.paths[-1][0])
+            self._offer(*ascent.paths[-1])
             return
-        n = len(self._grid.p)
-        # The best schedule joins the paths, so that no job is missing.
-        job = np.concatenate([np.arange(n), *(self._jobs[jobs] for jobs, _ in ascent.paths)])
-        start = np.concatenate([self._run.starts, *(starts for _, starts in ascent.paths)])
+        run = self._run
+        # A whole schedule joins the paths, so that no job is missing.
+        whole = run.frame.cheapest_starts() if run.starts is None else run.starts
+        job = np.concatenate([np.arange(len(whole)), *(self._jobs[j] for j, _ in ascent.paths)])
+        start = np.concatenate([whole, *(starts for _, starts in ascent.paths)])
         mean = Support(job, start, 1 / np.bincount(job)[job])
         self._primal.improve(self._primal.round(self._primal.point(mean)))
 
@@ -122,32 +135,49 @@ class Reduction:
         last_size = few = FEW_LABELS_PER_JOB * len(self._jobs)
         while not run.proved:
             if last_size > few:
-                width = 1 + last_size // self._grid.horizon
-                self._search_up_to(network, floor + 3 * step, width)
+                width = 1 + last_size // (self._grid.horizon + 1)
+                self._search_up_to(network, floor + 3 * step, width, labels.NO_LIMIT)
             ceiling = self._threshold if floor + 1.5 * step > self._threshold else floor + step
-            outcome = self._search_up_to(network, ceiling, labels.NO_LIMIT)
-            if len(outcome.order) or ceiling >= self._threshold:
+            most = OVERSHOOT * (last_size + self._grid.horizon)
+            outcome = self._search_up_to(network, ceiling, labels.NO_LIMIT, most)
+            if outcome is None:
+                step, last_size = (ceiling - floor) // 3 + 1, 2 * last_size
+                continue
+            if len(outcome.jobs) or ceiling >= self._threshold:
                 # No schedule under the threshold is better than the run's best.
                 run.raise_bound(run.objective)
             size = max(outcome.labels, few)
-            if size > last_size:
-                step = int(step * min(np.log(GROWTH) / np.log(size / last_size), 1.5)) + 1
+            growth = np.log(GROWTH) / np.log(size / last_size) if size > last_size else np.inf
+            step = int(step * min(growth, MOST_STEP_GROWTH)) + 1
             floor, last_size = ceiling, size
 
-    def _search_up_to(self, network: LevelTwo, ceiling: int, width: int) -> labels.Outcome:
-        self._run.check_limits()
+    def _search_up_to(
+        self, network: LevelTwo, ceiling: int, width: int, most_labels: int
+    ) -> labels.Outcome | None:
+        run = self._run
+        run.check_limits()
         ceiling = min(ceiling, self._threshold)
-        core = network.pruned(self._multipliers, ceiling)
         outcome = labels.search(
-            self._costs, core, self._multipliers, ceiling, width, self._run.check_limits
+            self._costs,
+            network.pruned(self._multipliers, ceiling),
+            self._multipliers,
+            ceiling,
+            width,
+            most_labels,
+            self._budget.less(network.bytes),
+            run.check_limits,
         )
-        if len(outcome.order):
-            self._offer(outcome.order)
-        self._run.raise_bound(self._scale.bound(outcome.bound))
+        if outcome is not None:
+            if len(outcome.jobs) and not self._offer(outcome.jobs, outcome.starts):
+                raise RuntimeError("the label search found a schedule that is not feasible")
+            run.raise_bound(self._scale.bound(outcome.bound))
         return outcome
 
-    def _offer(self, order: Ints) -> None:
-        self._run.offer(np.concatenate((np.flatnonzero(self._grid.p == 0), self._jobs[order])))
+    def _offer(self, jobs: Ints, starts: Ints) -> bool:
+        """Offer a path that runs each job once, and say whether it keeps all precedences."""
+        all_starts = self._run.frame.cheapest_starts()
+        all_starts[self._jobs[jobs]] = starts
+        return len(jobs) == len(self._jobs) and self._run.offer_starts(all_starts) is not None
 
     def _columns(self, jobs: Indices, starts: Indices | Ints) -> Columns:
         allowed = self._grid.allowed & (self._grid.p == 0)[:, None]

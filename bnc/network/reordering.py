@@ -18,6 +18,7 @@ def has_better_order(costs: Costs, recent: Ints, count: int, is_whole: bool) -> 
     """`recent` lists `count` jobs and starts, latest first. If `is_whole`, no job precedes them."""
     p, cost, tie_weight = costs.p, costs.cost, costs.tie_weight
     old_cost = old_tie = 0
+    last_can_lead = True
     for oldest in range(count if is_whole else count - 1):
         j, start = recent[JOB, oldest], recent[START, oldest]
         old_cost += cost[j, start]
@@ -25,8 +26,16 @@ def has_better_order(costs: Costs, recent: Ints, count: int, is_whole: bool) -> 
         if oldest == 0:
             continue
         free = recent[START, oldest + 1] + p[recent[JOB, oldest + 1]] if oldest + 1 < count else 0
+        last_can_lead &= not costs.precedes[j, recent[JOB, 0]]
+        first_can_trail = True
+        for later in range(oldest):
+            first_can_trail &= not costs.precedes[j, recent[JOB, later]]
         for move in range(1 if oldest == 1 else 3):
-            if _ranks_better(costs, recent, oldest, move, free, old_cost, old_tie):
+            if (
+                (last_can_lead or move == FIRST_TO_BACK)
+                and (first_can_trail or move == LAST_TO_FRONT)
+                and _ranks_better(costs, recent, oldest, move, free, old_cost, old_tie)
+            ):
                 return True
     return False
 

@@ -1,7 +1,8 @@
-"""From a name, a `file.py:Class` or an object to a plug-in."""
+"""From a name, a `name:number`, a `file.py:Class` or an object to a plug-in."""
 
 import hashlib
 import importlib.util
+import inspect
 import sys
 from collections.abc import Iterable
 from importlib.metadata import EntryPoint, entry_points
@@ -67,9 +68,18 @@ def _find(kind: Kind, spec: str) -> object:
         return getattr(module, class_name)
     if spec.endswith(".py"):
         raise InputError(f"name the class too, as in {spec}:MyClass")
+    name, has_argument, argument = spec.partition(":")
     entries = installed(kind)
-    require_choice(kind.noun, spec, entries)
-    return entries[spec].load()
+    require_choice(kind.noun, name, entries)
+    plugin = entries[name].load()
+    if not has_argument:
+        return plugin
+    try:
+        number = float(argument)
+        inspect.signature(plugin).bind(number)
+    except (TypeError, ValueError):
+        raise InputError(f"the {kind.noun} {name!r} does not take {argument!r}") from None
+    return plugin(number)
 
 
 def _import_file(path: Path) -> ModuleType:

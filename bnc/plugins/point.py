@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnc.frame import Frame
 from bnc.problem import Flags, Floats, Ints, Problem
 
 # LP values up to this are rounding noise.
@@ -24,33 +25,50 @@ class Point:
     """A fractional schedule, in the problem's own job indices and times.
 
     Attributes:
-        p, r, w: Processing times, release dates and weights.
+        problem: The whole problem. `p`, `r` and `w` are its arrays.
+        earliest, latest: Each job's first and last start, after deadlines and precedence.
+        costs: What each start costs.
+        is_regular: Whether no cost falls with time.
+        arcs: A row (i, j) for each job i that job j is declared to come after.
         support: The positive entries of `x`, sorted by job and then by start.
-        order: For a heuristic, the job order to improve on, or None if there is none yet.
+        starts: For a heuristic, the schedule to improve on, or None. It may miss deadlines.
         depth: The node's depth in the tree, 0 at the root and ahead of it.
         seed: The seed for any random choice.
     """
 
     def __init__(
         self,
-        problem: Problem,
+        problem: Problem | Frame,
         support: Support | None = None,
         *,
-        order: Ints | None = None,
+        starts: Ints | None = None,
         depth: int = 0,
         seed: int = 0,
         allowed: Callable[[], Flags] | None = None,
     ) -> None:
-        self.p, self.r, self.w = problem.p, problem.r, problem.w
+        frame = self._frame = problem if isinstance(problem, Frame) else Frame(problem)
+        self.problem = frame.problem
+        self.p, self.r, self.w = self.problem.p, self.problem.r, self.problem.w
+        self.earliest, self.latest = frame.earliest.copy(), frame.latest.copy()
+        self.costs, self.is_regular, self.arcs = (
+            frame.costs,
+            frame.is_regular,
+            frame.precedence.arcs,
+        )
         self.support = _tidied(support)
-        self.order, self.depth, self.seed = order, depth, seed
-        self._horizon = problem.horizon
+        self.starts = None if starts is None else starts.copy()
+        self.depth, self.seed = depth, seed
         self._find_allowed = allowed
+
+    @property
+    def precedes(self) -> Flags:
+        """`precedes[i, j]` says whether job i must complete before job j starts."""
+        return self._frame.precedence.closure
 
     @cached_property
     def x(self) -> Floats:
         """`x[j, s]` is the share of job j that starts at time s."""
-        x = np.zeros((len(self.p), self._horizon + 1))
+        x = np.zeros((len(self.p), self._frame.horizon + 1))
         x[self.support.job, self.support.start] = self.support.value
         x.flags.writeable = False
         return x
@@ -60,8 +78,8 @@ class Point:
         """`allowed[j, s]` says whether job j can still start at time s at this node."""
         if self._find_allowed is not None:
             return self._find_allowed()
-        times = np.arange(self._horizon + 1)
-        return (times >= self.r[:, None]) & (times + self.p[:, None] <= self._horizon)
+        times = np.arange(self._frame.horizon + 1)
+        return (times >= self.earliest[:, None]) & (times <= self.latest[:, None])
 
     @property
     def mean_start(self) -> Floats:

@@ -23,6 +23,13 @@ class Cut:
     rhs: float
 
 
+@dataclass(frozen=True)
+class Starts:
+    """A heuristic's schedule, if its timing matters: job j starts at `times[j]`."""
+
+    times: Sequence[int] | Ints
+
+
 class Separator(Protocol):
     """A class of cuts. With `deferred = True` it runs only when those before it found none."""
 
@@ -36,17 +43,22 @@ class Heuristic(Protocol):
     """A source of schedules. Its optional attribute `when` says when it runs.
 
     "start": once, on an empty point. "lp", the default: on each fractional schedule.
-    "improve": on the schedules of the others, given as `point.order`.
+    "improve": on the schedules of the others, given as `point.starts`.
+    An optional method `guarantee(problem)` returns a `Guarantee`, or None if none is proved.
     """
 
     name: str
 
-    def propose(self, point: Point) -> Iterable[Sequence[int] | Ints]:
-        """Orders of all the jobs. The solver times each, and may stop asking after any."""
+    def propose(self, point: Point) -> Iterable[Sequence[int] | Ints | Starts]:
+        """Orders of all the jobs. The solver mends and times each, and may stop asking at any."""
 
 
 class BranchingRule(Protocol):
-    """A way to split a node. `depth_first = True` replaces the best-bound search."""
+    """A way to split a node.
+
+    `depth_first = True` replaces the best-bound search. With `needs_regular = True`, the solver
+    refuses costs that can fall with time.
+    """
 
     name: str
 

@@ -1,4 +1,4 @@
-"""The preemptive relaxation of Goemans et al. (2002): the LP schedule and its bound."""
+"""The preemptive relaxation of Goemans et al. (2002), section 2: the LP schedule and its bound."""
 
 import heapq
 from fractions import Fraction
@@ -10,6 +10,8 @@ from bnc.problem import Floats, Ints, Problem
 
 # Fixed-point bits. Two ratios of 64-bit numbers that differ, differ within this many.
 PRECISION = 128
+# Below this, two different ratios are different floats.
+SMALL = 2**25
 
 
 class Pieces(NamedTuple):
@@ -19,50 +21,83 @@ class Pieces(NamedTuple):
     start: Ints
     end: Ints
 
-    def shares(self, problem: Problem) -> tuple[Ints, Ints, Floats]:
-        """Each piece's job, start and share of the job. One with p = 0 is whole at its release."""
-        timeless = np.flatnonzero(problem.p == 0)
-        return (
-            np.concatenate((self.job, timeless)),
-            np.concatenate((self.start, problem.r[timeless])),
-            np.concatenate(((self.end - self.start) / problem.p[self.job], np.ones(len(timeless)))),
-        )
+    def shares(self, problem: Problem) -> tuple[Floats, Floats]:
+        """For each piece, the share of its job that is done at its start, and at its end."""
+        by_job = np.argsort(self.job, kind="stable")
+        lengths = self.end - self.start
+        done = np.empty_like(lengths)
+        done[by_job] = np.cumsum(lengths[by_job])
+        done -= (np.cumsum(problem.p) - problem.p)[self.job]
+        return (done - lengths) / problem.p[self.job], done / problem.p[self.job]
+
+
+def ratio_ranks(problem: Problem) -> Ints:
+    """Each job's place in the exact order of falling w/p. Ties go by index."""
+    p, w = np.maximum(problem.p, 1), problem.w
+    if max(p.max(), w.max()) < SMALL:
+        order = np.argsort(-w / p, kind="stable")
+    else:
+        keys = [-((a << PRECISION) // b) for a, b in zip(w.tolist(), p.tolist(), strict=True)]
+        order = np.array(sorted(range(len(keys)), key=keys.__getitem__))
+    ranks = np.empty(len(p), np.int64)
+    ranks[order] = np.arange(len(p))
+    return ranks
 
 
 def lp_schedule(problem: Problem) -> Pieces:
     """Always run the released job with the largest w/p. Jobs with p = 0 get no piece."""
-    p, r, w = problem.p.tolist(), problem.r.tolist(), problem.w.tolist()
-    arrivals = sorted((j for j in range(len(p)) if p[j] > 0), key=r.__getitem__, reverse=True)
-    work_left = p.copy()
-    released: list[tuple[int, int]] = []
-    pieces: list[tuple[int, int, int]] = []
+    return priority_schedule(problem.p, problem.r, ratio_ranks(problem))
+
+
+def priority_schedule(p: Ints, r: Ints, ranks: Ints) -> Pieces:
+    """Always run the released job of least rank. The ranks are 0 to n − 1."""
+    busy, job_of = np.flatnonzero(p > 0), np.argsort(ranks)
+    arrivals = busy[np.argsort(r[busy], kind="stable")]
+    work_left = p[job_of].tolist()
+    released: list[int] = []
+    flat: list[int] = []
     now = 0
-    while arrivals or released:
-        if not released:
-            now = max(now, r[arrivals[-1]])
-        while arrivals and r[arrivals[-1]] <= now:
-            j = arrivals.pop()
-            heapq.heappush(released, (-((w[j] << PRECISION) // p[j]), j))
-        j = released[0][1]
-        end = min(now + work_left[j], r[arrivals[-1]]) if arrivals else now + work_left[j]
-        pieces.append((j, now, end))
-        work_left[j] -= end - now
-        if work_left[j] == 0:
-            heapq.heappop(released)
-        now = end
-    return Pieces(*np.array(pieces, dtype=np.int64).reshape(-1, 3).T)
+    last_call = int(r.max() + p.sum())
+    releases = [*r[arrivals].tolist(), last_call]
+    for release, newcomer in zip(releases, [*ranks[arrivals].tolist(), -1], strict=True):
+        while released and now < release:
+            rank = released[0]
+            end = min(now + work_left[rank], release)
+            if flat and flat[-3] == rank:
+                flat[-1] = end
+            else:
+                flat += (rank, now, end)
+            work_left[rank] -= end - now
+            if work_left[rank] == 0:
+                heapq.heappop(released)
+            now = end
+        now = release
+        heapq.heappush(released, newcomer)
+    ranked, start, stop = np.array(flat, np.int64).reshape(-1, 3).T
+    return Pieces(job_of[ranked], start.copy(), stop.copy())
 
 
-def preemptive_bound(problem: Problem, pieces: Pieces) -> Fraction:
-    """Z_R = Σ w_j (M_j + p_j / 2) for the mean busy times M_j, rounded down in the 128th bit."""
-    p, r, w = problem.p.tolist(), problem.r.tolist(), problem.w.tolist()
-    twice_moment = [0] * len(p)
-    for j, start, end in zip(*(array.tolist() for array in pieces), strict=True):
-        twice_moment[j] += end**2 - start**2
+def mean_busy_times(problem: Problem) -> list[Fraction]:
+    """M_j in the LP schedule. A job with p = 0 is busy at its release."""
+    rows = zip(_twice_moments(problem), problem.p.tolist(), problem.r.tolist(), strict=True)
+    return [Fraction(moment, 2 * p) if p else Fraction(r) for moment, p, r in rows]
+
+
+def preemptive_bound(problem: Problem) -> Fraction:
+    """Z_D = Z_R = Σ w_j (M_j + p_j / 2), by Corollary 2.6. Each term is cut off after 128 bits."""
+    columns = problem.p.tolist(), problem.r.tolist(), problem.w.tolist()
     total = sum(
-        (w[j] * (twice_moment[j] + p[j] ** 2) << PRECISION) // (2 * p[j])
-        if p[j] > 0
-        else w[j] * r[j] << PRECISION
-        for j in range(len(p))
+        (w * (moment + p * p) << PRECISION) // (2 * p) if p else w * r << PRECISION
+        for moment, p, r, w in zip(_twice_moments(problem), *columns, strict=True)
     )
     return Fraction(total, 1 << PRECISION)
+
+
+def _twice_moments(problem: Problem) -> list[int]:
+    """2 p_j M_j, in Python's integers: it is of the order of a time squared."""
+    pieces = lp_schedule(problem)
+    by_job = np.argsort(pieces.job, kind="stable")
+    moments = [0] * len(problem)
+    for j, start, end in zip(*(array[by_job].tolist() for array in pieces), strict=True):
+        moments[j] += (end - start) * (end + start)
+    return moments

@@ -57,6 +57,13 @@ class Branching(Branchrule):
         remainder[formulation.coefficients(terms)[0]] = False
         if np.array_equal(remainder, free):
             raise PluginError(f"{owner} made a child that forbids no start that is still allowed")
+        frame, (job, start, _) = formulation.frame, formulation.columns
+        if frame.precedence:
+            earliest, latest = frame.latest + 1, frame.earliest - 1
+            np.minimum.at(earliest, job[remainder], start[remainder])
+            np.maximum.at(latest, job[remainder], start[remainder])
+            earliest, latest = frame.precedence.tighten(frame.p, earliest, latest)
+            remainder &= (earliest[job] <= start) & (start <= latest[job])
         return remainder
 
     def _create(self, remainder: Flags, free: Flags, priority: int) -> bool:

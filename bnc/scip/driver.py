@@ -19,7 +19,7 @@ GRACE_SECONDS = 0.3
 
 
 class Ending(NamedTuple):
-    is_complete: bool
+    status: str
     nodes: int
 
 
@@ -31,7 +31,7 @@ class Driver:
         self._done = threading.Event()
         self._is_stopping = False
         self._error: BaseException | None = None
-        self._ending = Ending(is_complete=False, nodes=0)
+        self._ending = Ending("unknown", nodes=0)
 
     def guarded(self, callback: Callable[[], int]) -> dict[str, int]:
         """A callback's result. SCIP would swallow an exception, so it is kept for later."""
@@ -45,9 +45,9 @@ class Driver:
                     self._scip.interruptSolve()
             return {"result": SCIP_RESULT.DIDNOTRUN}
 
-    def optimize(self) -> Ending:
-        """Solve and free the model. Raises StoppedError if a limit came first."""
-        worker = threading.Thread(target=self._work, name="scip", daemon=True)
+    def optimize(self, collect: Callable[[], None] | None = None) -> Ending:
+        """Solve, `collect` an optimum, and free the model. A limit raises StoppedError."""
+        worker = threading.Thread(target=self._work, args=[collect], name="scip", daemon=True)
         worker.start()
         try:
             while not self._done.wait(POLL_SECONDS):
@@ -57,16 +57,17 @@ class Driver:
             worker.join(GRACE_SECONDS)
         if self._error is not None:
             raise self._error
-        if not self._ending.is_complete:
+        if self._ending.status not in ("optimal", "infeasible", "nodelimit"):
             raise StoppedError(self._run.stop_reason() or "memory-limit")
         return self._ending
 
-    def _work(self) -> None:
+    def _work(self, collect: Callable[[], None] | None) -> None:
         scip = self._scip
         try:
             scip.optimizeNogil()
-            is_complete = scip.getStatus() in ("optimal", "infeasible", "nodelimit")
-            self._ending = Ending(is_complete, scip.getNTotalNodes())
+            self._ending = Ending(scip.getStatus(), scip.getNTotalNodes())
+            if collect is not None and self._ending.status == "optimal":
+                collect()
         except BaseException as error:
             self._error = self._error or error
         finally:

@@ -1,17 +1,17 @@
 """The time-indexed formulation, constraints (1) and (2) of van den Akker et al., in SCIP."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_PARAMSETTING, Expr, ExprCons, Variable
 
-from bnc.grid import Columns, require_memory
+from bnc.grid import Columns
 from bnc.plugins.cuts import Terms
 from bnc.plugins.point import ZERO, Point, Support
 from bnc.problem import Flags, Floats, Ints, Problem
+from bnc.run import Run
 
 # SCIP's tolerances tell whole numbers apart up to about this size.
 LARGEST_EXACT = 2**24
@@ -69,17 +69,16 @@ class Units:
 class Model:
     """A binary variable for each column, and the translation between them and plug-ins' values."""
 
-    def __init__(
-        self, problem: Problem, columns: Columns, units: Units, check_limits: Callable[[], None]
-    ) -> None:
-        self.problem, self.columns, self.units = problem, columns, units
-        self.horizon = problem.horizon
+    def __init__(self, run: Run, columns: Columns, units: Units) -> None:
+        problem, check_limits = run.problem, run.check_limits
+        self.frame, self.problem, self.columns, self.units = run.frame, problem, columns, units
+        self.horizon = run.frame.horizon
         self._keys = self._key(columns.job, columns.start)
         self._check_limits = check_limits
         times = _crowded_times(problem, columns)
         covered = np.searchsorted(times, columns.start + problem.p[columns.job])
         nonzeros = int((covered - np.searchsorted(times, columns.start)).sum())
-        require_memory(
+        run.budget.require(
             f"a model of {len(columns.job):,} columns and {nonzeros:,} nonzeros",
             len(columns.job) * BYTES_PER_COLUMN + nonzeros * BYTES_PER_NONZERO,
         )
@@ -123,7 +122,7 @@ class Model:
         used = np.flatnonzero(values > ZERO)
         support = Support(self.columns.job[used], self.columns.start[used], values[used])
         depth = self.scip.getDepth()
-        return Point(self.problem, support, depth=depth, seed=seed, allowed=self._allowed)
+        return Point(self.frame, support, depth=depth, seed=seed, allowed=self._allowed)
 
     def ranges(self, terms: Terms) -> tuple[Ints, Ints]:
         """Term k covers the columns from the first array's entry k up to the second's."""
@@ -158,6 +157,14 @@ class Model:
         for t in times.tolist():
             running = Terms(jobs, np.maximum(t + 1 - self.problem.p, 0), 0 * jobs + t + 1, ones)
             self._add_row(*self.ranges(running), lhs=None)
+        # This weak form makes the model right. The precedence separator makes it strong.
+        for i, j in self.frame.precedence.arcs.tolist():
+            self._check_limits()
+            row = self.scip.addCons(ExprCons(Expr(), lhs=float(self.problem.p[i]), rhs=None))
+            for job, sign in ((i, -1), (j, 1)):
+                for column in range(first[job], stop[job]):
+                    shifted = self.columns.start[column] - self.columns.start[first[i]]
+                    self.scip.addCoefLinear(row, self.variables[column], sign * float(shifted))
 
     def _add_row(self, first: Ints, stop: Ints, lhs: float | None) -> None:
         self._check_limits()

@@ -59,7 +59,9 @@ class Exchange:
 
     def take_solution(self, values: Floats) -> None:
         formulation, chosen = self._formulation, values > 0
-        self._run.offer(np.argsort(formulation.columns.start[chosen], kind="stable"))
+        if self._run.offer_starts(formulation.columns.start[chosen]) is None:
+            # Over a very long horizon, SCIP's tolerance can hide a precedence broken by one unit.
+            raise StoppedError("precision-limit")
         self.cutoff = min(self.cutoff, int(formulation.units.costs[chosen].sum()))
 
 
@@ -70,7 +72,7 @@ def branch_and_cut(run: Run, primal: Primal, columns: Columns, parts: BranchAndC
         run.raise_bound(run.objective)
         return
     units = Units(columns, run.objective)
-    formulation = Model(run.problem, columns, units, run.check_limits)
+    formulation = Model(run, columns, units)
     formulation.switch_off_extras()
     scip = formulation.scip
     driver = Driver(scip, run)
@@ -94,7 +96,9 @@ def root_point(
 ) -> tuple[Point, float] | None:
     """The LP's solution and value once no separator finds a violated cut. None if infeasible."""
     run.cuts.update({separator.name: 0 for separator in separators})
-    formulation = Model(run.problem, columns, Units(columns, None), run.check_limits)
+    if len(np.unique(columns.job)) < len(run.problem):
+        return None
+    formulation = Model(run, columns, Units(columns, None))
     formulation.switch_off_extras()
     scip = formulation.scip
     # Nothing but cuts may tighten the LP, and the branching that ends the root must be cheap.
@@ -115,5 +119,4 @@ def root_point(
     Solutions(formulation, driver, keep_whole).include()
     policy = CutPolicy(forcing="never", delete_after=10)
     Separation(formulation, driver, run, separators, policy, keep).include()
-    driver.optimize()
-    return solutions[0] if solutions else None
+    return solutions[0] if driver.optimize().status != "infeasible" and solutions else None

@@ -114,10 +114,11 @@ class Separation(Conshdlr):
         for cut in separator.separate(point) or ():
             self._run.check_limits()
             terms, rhs = read_cut(cut, len(point.p), formulation.horizon, owner)
-            if terms.value_at(self._run.starts) > rhs + LEAST_VIOLATION:
+            starts = self._run.starts
+            if starts is not None and terms.value_at(starts) > rhs + LEAST_VIOLATION:
                 raise PluginError(
                     f"{owner} made an invalid cut: a feasible schedule violates {cut!r}. "
-                    f"Its starts are {self._run.starts.tolist()}"
+                    f"Its starts are {starts.tolist()}"
                 )
             first, stop = formulation.ranges(terms)
             violation = float(terms.coefficient @ (sums[stop] - sums[first])) - rhs

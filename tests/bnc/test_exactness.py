@@ -44,15 +44,6 @@ def test_every_mix_of_cuts_branching_and_reduction(cuts, branching, reduce):
     assert branched or cuts != "none"
 
 
-@pytest.fixture
-def weak_bounds(monkeypatch):
-    """Leave the label search real work, even on a small problem."""
-    monkeypatch.setattr(reduction, "STEPS_PER_ROUND", 1)
-    monkeypatch.setattr(reduction, "MOST_ROUNDS", 1)
-    monkeypatch.setattr(reduction, "FEW_LABELS_PER_JOB", 1)
-    monkeypatch.setattr(labels, "FIRST_CAPACITY", 2)
-
-
 @pytest.mark.usefixtures("weak_bounds")
 def test_the_label_search_with_all_dominance_rules():
     results = [assert_exact(random_problem(seed, 10), heuristics="none") for seed in range(200)]
@@ -64,9 +55,9 @@ def test_the_label_search_with_all_dominance_rules():
 @pytest.mark.parametrize("stage", ["level_two", "labels"])
 def test_scip_takes_what_does_not_fit_in_memory(monkeypatch, stage, branching):
     def refuse(*_):
-        raise bnc.grid.TooLargeError
+        raise bnc.memory.TooLargeError
 
-    target = (reduction, "build_level_two") if stage == "level_two" else (labels, "require_memory")
+    target = (reduction, "build_level_two") if stage == "level_two" else (labels, "_with_room")
     monkeypatch.setattr(*target, refuse)
     monkeypatch.setattr(bnc.options, "DEFAULT_BRANCHING", branching)
     results = [assert_exact(random_problem(seed), heuristics="none") for seed in range(40)]

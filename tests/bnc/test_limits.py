@@ -68,7 +68,7 @@ def test_a_grid_that_cannot_fit():
     problem = bnc.Problem([10**10 + 1, 10**9, 10**9], r=[0, 10**8, 10**10], w=[3, 9, 1])
     with pytest.raises(bnc.InputError, match="GB"):
         bnc.solve(problem, method="branch-and-cut")
-    assert bnc.solve(problem).stats.stopped_by == "memory-limit"
+    assert bnc.solve(problem).status == "optimal"
 
 
 @pytest.mark.parametrize("method", ["auto", "branch-and-cut"])

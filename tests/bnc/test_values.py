@@ -34,9 +34,29 @@ def test_the_check_names_each_fault(schedule, message):
         ({"p": [1.5]}, "whole number"),
         ({"p": [1], "r": [1, 2]}, "r has 2 values"),
         ({"p": [1, 1], "names": ["a", "a"]}, "two jobs are named 'a'"),
+        ({"p": [1, 1], "after": [["2"], ["1"]]}, "cycle: '.' before '.' before '.'"),
+        ({"p": [1], "after": [["1"]]}, "cycle: '1' before '1'"),
+        ({"p": [1], "after": [["x"]]}, "'1' comes after 'x', but no job has that name"),
+        ({"p": [1], "objective": "tardiness"}, "needs due dates"),
+        ({"p": [1], "objective": "costs"}, "needs start_costs"),
+        ({"p": [1], "objective": max}, "rising_from"),
+        ({"p": [1], "start_costs": [[0.5]]}, r"start_costs\[0\]\[0\] is 0.5"),
         ({"p": [10**10], "w": [10**10]}, "too large"),
     ],
 )
 def test_bad_problems(fields, message):
     with pytest.raises(bnc.InputError, match=message):
         bnc.Problem(**fields)
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"deadline": [None, 4, None]}, "'b' ends at 5, after its deadline of 4"),
+        ({"after": [[], [], ["a"]]}, "'c' starts before 'a' is complete"),
+        ({"start_costs": [[0], [0] * 3, [0] * 3], "objective": "costs"}, "'b' may not start at 3"),
+    ],
+)
+def test_the_check_knows_the_other_constraints(fields, message):
+    with pytest.raises(bnc.ScheduleError, match=message):
+        bnc.check(PROBLEM.replace(**fields), GOOD)

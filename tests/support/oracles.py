@@ -20,6 +20,56 @@ def optimum(problem):
     return timeless + rest(0, frozenset(j for j in range(len(p)) if p[j] > 0))
 
 
+def job_cost(problem, j, end):
+    """None if job j may not complete at `end`."""
+    start, weight, objective = end - problem.p[j], int(problem.w[j]), problem.objective
+    deadline = problem.deadline[j] if problem.deadline else None
+    if start < problem.r[j] or (deadline is not None and end > deadline):
+        return None
+    if callable(objective):
+        return objective(j, end)
+    if objective == "costs":
+        return dict(enumerate(problem.start_costs[j])).get(start)
+    if objective in ("completion", "flow"):
+        return weight * (end - (objective == "flow") * int(problem.r[j]))
+    lateness = 0 if problem.due[j] is None else end - problem.due[j]
+    if objective == "late-jobs":
+        return weight * (lateness > 0)
+    early = int(problem.earliness_weight[j]) * (objective == "earliness-tardiness")
+    return max(weight * lateness, -early * lateness)
+
+
+def optimum_by_time(problem):
+    """Any objective and constraints, one unit of time after another. None if infeasible.
+
+    It looks well past the solver's horizon, and so tests that too.
+    """
+    n, p = len(problem), problem.p.tolist()
+    after = problem.after or [()] * n
+    needs = [sum(1 << problem.names.index(name) for name in names) for names in after]
+    # The states at time t: (jobs complete, job running, its end) → least cost.
+    states, best = {(0, None, 0): 0}, None
+    for t in range(sum(p) + 45):
+        costs = [job_cost(problem, j, t + p[j]) for j in range(n)]
+        reached, pending = {}, list(states.items())
+        while pending:
+            (done, running, end), cost = pending.pop()
+            if running is not None and end == t:
+                done, running, end = done | 1 << running, None, 0
+            if reached.get((done, running, end), cost + 1) <= cost:
+                continue
+            reached[done, running, end] = cost
+            for j in range(n):
+                if costs[j] is not None and not done >> j & 1 and not needs[j] & ~done:
+                    if p[j] == 0:
+                        pending.append(((done | 1 << j, running, end), cost + costs[j]))
+                    elif running is None:
+                        pending.append(((done, j, t + p[j]), cost + costs[j]))
+        states = reached
+        best = states.get((2**n - 1, None, 0), best)
+    return best
+
+
 def coefficients(cut, n, horizon):
     table = np.zeros((n, horizon + 1))
     for job, first, stop, *coefficient in cut.terms:

@@ -8,6 +8,7 @@ import numpy as np
 
 import bnc
 from bnc.grid import Columns
+from bnc.problem import DUE_OBJECTIVES, OBJECTIVES
 from bnc.run import Run
 from bnc.scip.search import root_point
 
@@ -34,6 +35,50 @@ def random_problem(seed, most_jobs=9):
     return bnc.Problem(p, [draw.randint(0, latest) for _ in range(n)], w)
 
 
+KINDS = (*OBJECTIVES, "rising function", "any function")
+
+
+def random_precedence(draw, n, density):
+    order = draw.sample(range(1, n + 1), n)
+    after = {j: [i for i in order[:k] if draw.random() < density] for k, j in enumerate(order)}
+    return [after[j] for j in range(1, n + 1)]
+
+
+def general_problem(seed, kind, n=6):
+    """Any mix of releases, deadlines, precedence, zeros, ties and negative costs."""
+    draw = random.Random(f"{kind} {seed}")
+
+    def each(make):
+        return [make() for _ in range(n)]
+
+    def sometimes(share, values):
+        return values if draw.random() < share else None
+
+    shortest = draw.choice([0, 1, 1])
+    p = each(lambda: draw.randint(shortest, 4))
+    span = sum(p) + 4
+    fields = {
+        "r": sometimes(0.75, each(lambda: draw.randint(0, span // 2))),
+        "w": each(lambda: draw.randint(0, 4)),
+        "deadline": sometimes(0.5, each(lambda: sometimes(0.6, draw.randint(span // 3, span)))),
+        "after": sometimes(0.6, random_precedence(draw, n, 0.2)),
+        "objective": kind,
+    }
+    rows = each(lambda: [draw.randint(-9, 9) for _ in range(span + 3)])
+    if kind in DUE_OBJECTIVES:
+        fields["due"] = [3, *each(lambda: sometimes(0.9, draw.randint(-2, span)))[1:]]
+        fields["earliness_weight"] = each(lambda: draw.randint(0, 3))
+    elif kind == "costs":
+        is_sorted = draw.random() < 0.3
+        holey = [[sometimes(0.85, cost) for cost in row] for row in rows]
+        fields["start_costs"] = [[None, *sorted(row)] for row in rows] if is_sorted else holey
+    elif kind == "rising function":
+        fields.update(objective=lambda j, end: (j % 3) * (end // 2) ** 2 - 7, rising_from=0)
+    elif kind == "any function":
+        fields.update(objective=lambda j, end: rows[j][min(end, span)], rising_from=span)
+    return bnc.Problem(p, **fields)
+
+
 def point_of(p, entries, horizon=40):
     """A point from {(job, start): value}."""
     problem = bnc.Problem(p, r=[0] * (len(p) - 1) + [horizon])
@@ -48,6 +93,7 @@ def lp_point(seed, separators):
     problem = bnc.Problem(draw.integers(1, 7, size=draw.integers(4, 8)))
     slack = int(draw.integers(0, 5))
     problem = bnc.Problem(problem.p, r=[slack] * len(problem))
-    jobs, starts = np.nonzero(np.arange(problem.horizon) + problem.p[:, None] <= problem.horizon)
+    horizon = slack + problem.p.sum()
+    jobs, starts = np.nonzero(np.arange(horizon) + problem.p[:, None] <= horizon)
     columns = Columns(jobs, starts, draw.integers(0, 50, size=len(jobs)))
     return root_point(Run(problem), columns, separators)[0]

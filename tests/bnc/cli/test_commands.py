@@ -107,3 +107,22 @@ def test_ctrl_c_prints_and_saves_the_best_schedule(tmp_path):
         printed, _ = child.communicate()
     assert (child.returncode, json.loads(printed)["status"]) == (130, "feasible")
     assert output.read_text() == printed
+
+
+@pytest.mark.parametrize(
+    ("text", "words", "code", "message"),
+    [
+        ("job,p,r,deadline\na,5,2,9\nb,4,3,10\nc,2,0,40\n", [], 3, "'a', 'b' cannot all fit"),
+        ("job,p,deadline\na,5,4\n", [], 3, "use `due`"),
+        ("job,p,after\na,1,b\nb,1,a\n", [], 2, "cycle: 'a' before 'b' before 'a'"),
+        ("job,p,after\na,1,\nb,1,x\n", [], 2, "line 3, column 3 (after): no job is named 'x'"),
+        ("p,due\n1,5\n", [], 0, "ignores the due dates"),
+        ("p,r,deadline\n4,0,9\n1,1,2\n", ["--method", "ratio"], 4, "no schedule was found"),
+    ],
+)
+def test_exit_codes_and_messages(tmp_path, text, words, code, message):
+    (tmp_path / "jobs.csv").write_text(text)
+    done = run("solve", tmp_path / "jobs.csv", "--json", *words)
+    assert (done.exit_code, done.stderr.count("\n"), message in done.stderr) == (code, 1, True)
+    if code > 2:
+        assert json.loads(done.stdout)["status"] == {3: "infeasible", 4: "unknown"}[code]

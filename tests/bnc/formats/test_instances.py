@@ -2,8 +2,11 @@ import random
 import warnings
 
 import pytest
+from oracles import optimum_by_time
+from samples import general_problem
 
 import bnc
+from bnc.formats.instances import as_json
 
 PLAIN = "job,p,r,w\nä,3,0,1\n007,5,1,4\n"
 
@@ -81,3 +84,21 @@ def test_damaged_files_raise_only_our_own_error(tmp_path, text):
         except bnc.InputError:
             refused += 1
     assert 100 < refused < 400
+
+
+def test_dates_and_predecessors(tmp_path):
+    text = "job,p,w,d,deadline,after\nfirst coat,1,3,-2,,\nb,1,4,,9,first coat\n"
+    problem = read(tmp_path, text + "c,1,,5,,b; first coat\nd,1,1,5,,b c\n")
+    assert (problem.due, problem.deadline) == ((-2, None, 5, 5), (None, 9, None, None))
+    assert problem.after == ((), ("first coat",), ("b", "first coat"), ("b", "c"))
+    assert problem.earliness_weight.tolist() == [3, 4, 1, 1]
+
+
+def test_json_keeps_every_field(tmp_path):
+    for kind in ("earliness-tardiness", "costs"):
+        for seed in range(10):
+            text = as_json(general_problem(seed, kind))
+            again = read(tmp_path, text)
+            assert optimum_by_time(again.replace(objective=kind)) == optimum_by_time(
+                general_problem(seed, kind)
+            )

@@ -1,0 +1,59 @@
+"""Time and Ctrl-C."""
+
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+
+from bnc import compilation
+
+
+class Stopwatch:
+    """Counts seconds from its creation, except while paused. Pauses can nest."""
+
+    def __init__(self) -> None:
+        self._origin = time.perf_counter()
+        self._pauses = 0
+        self._frozen = 0.0
+
+    def seconds(self) -> float:
+        return self._frozen if self._pauses else time.perf_counter() - self._origin
+
+    def without_compilation(self) -> AbstractContextManager[None]:
+        """Pause while Numba compiles a kernel or loads one from its cache."""
+        return compilation.observe("numba:compiler_lock", self.pause, self.resume)
+
+    def pause(self) -> None:
+        self._frozen = self.seconds()
+        self._pauses += 1
+
+    def resume(self) -> None:
+        self._origin = time.perf_counter() - self._frozen
+        self._pauses -= 1
+
+
+@contextmanager
+def catching_ctrl_c() -> Iterator[threading.Event]:
+    """Turn Ctrl-C into an event, so that a solve stops only where its state is sound.
+
+    A second Ctrl-C raises KeyboardInterrupt. A handler that the program installed is left alone.
+    """
+    pressed = threading.Event()
+
+    def handle(*_: object) -> None:
+        if pressed.is_set():
+            raise KeyboardInterrupt
+        pressed.set()
+
+    is_ours = (
+        threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    )
+    if is_ours:
+        signal.signal(signal.SIGINT, handle)
+    try:
+        yield pressed
+    finally:
+        if is_ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,30 @@
+"""The memory budget. Sizes are estimated, not measured, so that a solve is reproducible."""
+
+from typing import NamedTuple
+
+GIGABYTE = 2**30
+DEFAULT_LIMIT = 4.0
+# Python, NumPy, Numba and SCIP, before any model.
+LIBRARY_BYTES = 300 * 2**20
+
+
+class TooLargeError(Exception):
+    """A model would not fit the memory budget."""
+
+
+class Budget(NamedTuple):
+    gigabytes: float = DEFAULT_LIMIT
+    held: int = LIBRARY_BYTES
+
+    def fits(self, size: int) -> bool:
+        return self.held + size <= self.gigabytes * GIGABYTE
+
+    def require(self, what: str, size: int) -> None:
+        if not self.fits(size):
+            raise TooLargeError(
+                f"{what} needs about {(self.held + size) / GIGABYTE:,.1f} GB, and the memory "
+                f"limit is {self.gigabytes:g} GB"
+            )
+
+    def less(self, size: int) -> "Budget":
+        return Budget(self.gigabytes, self.held + size)

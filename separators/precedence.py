@@ -1,0 +1,28 @@
+"""The strong time-indexed precedence inequalities."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+import bnc
+
+from .blocks import TOLERANCE
+
+
+class StrongPrecedence:
+    """If i precedes j, then i cannot end after t while j starts by t."""
+
+    name = "precedence"
+
+    def separate(self, point: bnc.Point) -> Iterator[bnc.Cut]:
+        if len(point.arcs) == 0:
+            return
+        started_by = point.x.cumsum(axis=1)
+        times = started_by.shape[1]
+        for i, j in point.arcs.tolist():
+            length = int(point.p[i])
+            ended_by = np.concatenate((np.zeros(length), started_by[i]))[:times]
+            excess = started_by[j] - ended_by
+            t = int(excess.argmax())
+            if excess[t] > TOLERANCE:
+                yield bnc.Cut([(i, t - length + 1, times), (j, 0, t + 1)], rhs=1)

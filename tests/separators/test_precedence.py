@@ -1,0 +1,16 @@
+import numpy as np
+from oracles import coefficients, violation
+
+import bnc
+from bnc_separators.precedence import StrongPrecedence
+
+
+def test_the_cut_is_violated_and_holds_for_every_pair_of_starts_in_order():
+    problem = bnc.Problem([3, 2], r=[0, 9], after=[[], ["1"]])
+    # The mean starts, 5 and 9, are in order. The halves at 10 and 9 are not.
+    support = bnc.Support(np.array([0, 0, 1]), np.array([0, 10, 9]), np.array([0.5, 0.5, 1]))
+    point = bnc.Point(problem, support)
+    (cut,) = StrongPrecedence().separate(point)
+    assert violation(cut, point) == 0.5
+    first, second = coefficients(cut, 2, 14)
+    assert max(first[s] + second[t] for s in range(15) for t in range(s + 3, 15)) == 1
