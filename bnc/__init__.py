@@ -10,6 +10,8 @@ from bnc.errors import InputError, InputWarning, PluginError, ScheduleError
 from bnc.formats.instances import read
 from bnc.objectives import Costs
 from bnc.online import OnlineScheduler
+from bnc.openshop.check import Operation
+from bnc.openshop.shop import OpenShopResult, open_shop
 from bnc.options import CutPolicy
 from bnc.plugins.point import Point, Support
 from bnc.plugins.protocols import BranchingRule, Cut, Heuristic, Separator, Starts
@@ -28,6 +30,8 @@ __all__ = [
     "InputError",
     "InputWarning",
     "OnlineScheduler",
+    "OpenShopResult",
+    "Operation",
     "PluginError",
     "Point",
     "Problem",
@@ -43,6 +47,7 @@ __all__ = [
     "check",
     "inner_kernel",
     "kernel",
+    "open_shop",
     "read",
     "relaxations",
     "solve",

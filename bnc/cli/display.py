@@ -12,6 +12,8 @@ from rich.table import Table
 from rich.text import Text
 
 from bnc import compilation
+from bnc.openshop.check import Operation
+from bnc.openshop.shop import OpenShopResult
 from bnc.problem import Problem
 from bnc.result import Progress, Result
 
@@ -87,6 +89,34 @@ def show_result(file: str, problem: Problem, result: Result) -> None:
         console.print(f"No proof: {result.note or STOP_REASONS[stats.stopped_by]}.", soft_wrap=True)
 
 
+def show_timetable(file: str, result: OpenShopResult) -> None:
+    """A row for each job, with the machines that it visits."""
+    routes: dict[str, list[Operation]] = {}
+    for operation in result.schedule:
+        routes.setdefault(operation.job, []).append(operation)
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for heading in ("job", "end", "machine: from-to"):
+        table.add_column(heading, justify="right" if heading == "end" else "left", overflow="fold")
+    for job, route in sorted(routes.items(), key=lambda item: item[1][-1].end)[:MOST_ROWS]:
+        visits = "  ".join(f"M{machine}:{start:g}-{end:g}" for _, machine, start, end in route)
+        table.add_row(job, f"{route[-1].end:g}", visits)
+    _caption(table, len(routes))
+    within = f" to within {result.tolerance:g}" * (
+        result.status == "optimal" and result.tolerance > 0
+    )
+    values = f"objective {result.objective:,.15g}  bound {result.bound:,.15g}"
+    console = plain_console()
+    console.print(table)
+    console.print(
+        f"{file}: {result.status}{within}  {values}  {result.seconds:.2f} s", soft_wrap=True
+    )
+
+
+def _caption(table: Table, rows: int) -> None:
+    if rows > MOST_ROWS:
+        table.caption = f"and {rows - MOST_ROWS:,} more: --output saves all"
+
+
 def why_no_schedule(problem: Problem, result: Result) -> str:
     if result.status == "unknown":
         stopped_by = result.stats.stopped_by
@@ -119,6 +149,5 @@ def _schedule_table(problem: Problem, result: Result) -> Table:
     for name, start, end in result.schedule[:MOST_ROWS]:
         numbers = [*(column[index[name]] for column in inputs.values()), start, end]
         table.add_row(name, *("" if number is None else str(number) for number in numbers))
-    if (hidden := len(result.schedule) - MOST_ROWS) > 0:
-        table.caption = f"and {hidden:,} more: --output saves all"
+    _caption(table, len(result.schedule))
     return table

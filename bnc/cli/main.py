@@ -10,6 +10,7 @@ from bnc.cli.check import check
 from bnc.cli.exits import Exit, complain
 from bnc.cli.experiment import experiment
 from bnc.cli.generate import generate
+from bnc.cli.open_shop import open_shop
 from bnc.cli.plugins import plugins
 from bnc.cli.solve import solve
 from bnc.errors import InputError, InputWarning, PluginError
@@ -36,7 +37,7 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 @click.group(
     cls=Commands,
-    commands=[solve, bound, check, generate, experiment, plugins],
+    commands=[solve, bound, check, generate, experiment, open_shop, plugins],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="bnc-sched")

@@ -9,7 +9,9 @@ import click
 import bnc
 from bnc.cli.exits import Exit, complain
 from bnc.cli.reading import Reader, memory_option, with_reader
-from bnc.formats.schedules import require_output, result_record, write_record
+from bnc.cli.saving import check_targets, output_option, plot_option
+from bnc.formats.plots import draw_schedule
+from bnc.formats.schedules import result_record, write_record
 from bnc.options import AUTO, FORCING_STRATEGIES, SCHEMES, CutPolicy
 
 COUNT = click.IntRange(min=1)
@@ -26,9 +28,8 @@ COUNT = click.IntRange(min=1)
 @click.option("--gap", default=0.0, metavar="G", help="Stop at this relative gap: 0.01 is 1%.")
 @click.option("--seed", default=0, metavar="N", help="Seed for the random choices.")
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each file.")
-@click.option(
-    "--output", type=click.Path(path_type=Path), help="Save the schedule as .csv or .json."
-)
+@output_option
+@plot_option
 @click.option("--cuts", metavar="LIST", help="Names or file.py:Class, with commas, or none.")
 @click.option("--branching", metavar="RULE", help="gub, positional, variable or file.py:Class.")
 @click.option("--heuristics", metavar="LIST", help="Names or file.py:Class, with commas, or none.")
@@ -52,6 +53,7 @@ def solve(
     read: Reader,
     as_json: bool,
     output: Path | None,
+    plot: Path | None,
     no_reduce: bool,
     no_reduced_cost_fixing: bool,
     **options: Any,
@@ -62,10 +64,7 @@ def solve(
     """
     from bnc.cli import display
 
-    if output is not None:
-        if len(files) > 1:
-            raise bnc.InputError("--output holds one schedule, so it takes one FILE")
-        require_output(output, Path(files[0]))
+    check_targets(files, output, plot)
     settings = {name: options.pop(name) for name in CutPolicy.__dataclass_fields__}
     if policy := {name: value for name, value in settings.items() if value is not None}:
         options["cut_policy"] = CutPolicy(**policy)
@@ -90,6 +89,9 @@ def solve(
         finally:
             if output is not None and result.schedule:
                 write_record(output, record)
+        if plot is not None and result.schedule:
+            title = f"{Path(file).name}: {result.status}, objective {result.objective:,}"
+            draw_schedule(plot, title, problem, result.schedule)
         if not result.schedule:
             click.echo(f"{file}: {display.why_no_schedule(problem, result)}", err=True)
             code = code or (Exit.INFEASIBLE if result.status == "infeasible" else Exit.NO_SCHEDULE)

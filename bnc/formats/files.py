@@ -34,12 +34,16 @@ def require_writable(path: Path) -> None:
     """Fail now, rather than after a long solve."""
     if path.is_dir():
         raise InputError(f"{path}: cannot write it: it is a folder")
-    _write_draft(path, "").unlink()
+    _write_draft(path, b"").unlink()
 
 
 def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode(errors="backslashreplace"))
+
+
+def write_bytes(path: Path, data: bytes) -> None:
     """Replace the file in one step, so that a crash leaves either the old or the new one."""
-    draft = _write_draft(path, text)
+    draft = _write_draft(path, data)
     try:
         draft.replace(path)
     except OSError as error:
@@ -47,11 +51,11 @@ def write_text(path: Path, text: str) -> None:
         raise InputError(f"{path}: cannot write it: {error.strerror}") from None
 
 
-def _write_draft(path: Path, text: str) -> Path:
+def _write_draft(path: Path, data: bytes) -> Path:
     draft = path.with_name(f".{secrets.token_hex(8)}.draft")
     try:
-        with draft.open("x", encoding="utf-8", newline="") as file:
-            file.write(text)
+        with draft.open("xb") as file:
+            file.write(data)
             file.flush()
             os.fsync(file.fileno())
     except OSError as error:

@@ -39,7 +39,7 @@ def read(
     if (due_fraction is None) == (format == "orlib-sch"):
         raise InputError("--due-fraction goes with --format orlib-sch, and that needs it")
     if instance is None:
-        fields = _fields(read_table(path, "jobs"))
+        fields = _fields(_read_jobs(path))
     elif due_fraction is None:
         fields = orlib.weighted_tardiness(path, instance)
     else:
@@ -50,6 +50,17 @@ def read(
         return Problem(**fields)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def read_weights(path: Path, with_due: bool) -> tuple[list[str], list[int], list[int] | None]:
+    """The names, weights and due dates of an open shop's jobs."""
+    table = _read_jobs(path)
+    due = _due_column(table) if with_due else ""
+    # A negative weight is left to the open shop, which says why it is refused.
+    cells = enumerate(table.columns.get("w") or [None] * table.length)
+    weights = [table.whole_number(row, "w", 1 if w is None else w, "weight") for row, w in cells]
+    _mention_ignored(table, ("job", "w", due))
+    return _names(table), weights, _numbers(table, due, "due", None)
 
 
 def as_csv(problem: Problem) -> str:
@@ -73,11 +84,26 @@ def as_json(problem: Problem) -> str:
     return '{"jobs": [\n  ' + ",\n  ".join(jobs) + "\n]}\n"
 
 
-def _fields(table: Table) -> dict[str, Any]:
+def _read_jobs(path: Path) -> Table:
+    table = read_table(path, "jobs")
     if table.length == 0:
         raise table.error(None, None, "there are no jobs")
+    return table
+
+
+def _due_column(table: Table) -> str:
+    return "due" if "due" in table.columns else "d"
+
+
+def _mention_ignored(table: Table, used: tuple[str, ...]) -> None:
+    if ignored := [name for name in table.columns if name not in used]:
+        message = f"{table.path}: ignoring {', '.join(map(repr, ignored))}"
+        warnings.warn(message, InputWarning, stacklevel=4)
+
+
+def _fields(table: Table) -> dict[str, Any]:
     table.require("p", "processing time")
-    due = "due" if "due" in table.columns else "d"
+    due = _due_column(table)
     names = _names(table)
     weights = _numbers(table, "w", "w", [1] * table.length)
     nothing = [None] * table.length
@@ -92,9 +118,7 @@ def _fields(table: Table) -> dict[str, Any]:
         "after": _predecessors(table, set(names)) if "after" in table.columns else None,
         "start_costs": _start_costs(table) if "start_costs" in table.columns else None,
     }
-    if ignored := [name for name in table.columns if name not in (*FIELDS, due)]:
-        message = f"{table.path}: ignoring {', '.join(map(repr, ignored))}"
-        warnings.warn(message, InputWarning, stacklevel=3)
+    _mention_ignored(table, (*FIELDS, due))
     return fields
 
 

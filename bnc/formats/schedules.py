@@ -10,11 +10,26 @@ from typing import Any
 from bnc.errors import InputError
 from bnc.formats.files import require_writable, write_text
 from bnc.formats.table import read_table
+from bnc.openshop.shop import OpenShopResult
 from bnc.result import Result
 from bnc.schedule import Slot
 
 
 def result_record(file: str, result: Result) -> dict[str, Any]:
+    return _common_record(file, result) | {
+        "stats": asdict(result.stats),
+        "conflict": list(result.conflict),
+        "guarantee": result.guarantee and result.guarantee._asdict(),
+        "note": result.note,
+    }
+
+
+def timetable_record(file: str, result: OpenShopResult) -> dict[str, Any]:
+    stats = {"finished_by": result.method}
+    return _common_record(file, result) | {"stats": stats, "tolerance": result.tolerance}
+
+
+def _common_record(file: str, result: Result | OpenShopResult) -> dict[str, Any]:
     return {
         "file": file,
         "status": result.status,
@@ -23,10 +38,6 @@ def result_record(file: str, result: Result) -> dict[str, Any]:
         "gap": result.gap,
         "seconds": round(result.seconds, 6),
         "schedule": [slot._asdict() for slot in result.schedule],
-        "stats": asdict(result.stats),
-        "conflict": list(result.conflict),
-        "guarantee": result.guarantee and result.guarantee._asdict(),
-        "note": result.note,
     }
 
 

@@ -4,8 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bnc.errors import InputError
-from bnc.extras import require_extra
+from bnc.formats.plots import chart
 from bnc.lab.config import Config
 from bnc.lab.metrics import METRICS, Outcome
 from bnc.lab.tasks import Cell
@@ -36,27 +35,16 @@ def ratios(config: Config, outcomes: dict[Cell, Outcome]) -> dict[str, Floats]:
 
 
 def draw(title: str, curves: dict[str, Floats], path: Path) -> None:
-    require_extra("plot", "the performance profile")
-    from matplotlib import rc_context
-    from matplotlib.figure import Figure
-    from matplotlib.ticker import StrMethodFormatter
-
     right = max(2.0, *(1.1 * curve[np.isfinite(curve)].max() for curve in curves.values()))
-    with rc_context({"text.parse_math": False}):
-        figure = Figure(figsize=(7, 4), layout="constrained")
-        axes = figure.add_subplot()
+    with chart(path, title, (7, 4)) as axes:
         lines = []
         for curve in curves.values():
             factors = np.concatenate(([1.0], curve[np.isfinite(curve)], [right]))
             shares = np.searchsorted(curve, factors, side="right") / len(curve)
             lines += axes.step(factors, 100 * shares, where="post")
         axes.set_xscale("log", base=2)
-        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-        axes.set(title=title, xlim=(1, right), ylim=(0, 102), ylabel="runs proved (%)")
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.set(xlim=(1, right), ylim=(0, 102), ylabel="runs proved (%)")
         axes.set_xlabel("within this factor of the fastest variant's time")
         axes.grid(alpha=0.3)
         axes.legend(lines, list(curves), loc="lower right")
-        try:
-            figure.savefig(path, dpi=150)
-        except OSError as error:
-            raise InputError(f"{path}: cannot write it: {error.strerror}") from None

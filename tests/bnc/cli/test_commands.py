@@ -126,3 +126,19 @@ def test_exit_codes_and_messages(tmp_path, text, words, code, message):
     assert (done.exit_code, done.stderr.count("\n"), message in done.stderr) == (code, 1, True)
     if code > 2:
         assert json.loads(done.stdout)["status"] == {3: "infeasible", 4: "unknown"}[code]
+
+
+def test_open_shop_prints_saves_and_draws(tmp_path):
+    (tmp_path / "jobs.csv").write_text("job,w\n$x^$,1\nb,1\nc,1\n")
+    words = "open-shop", tmp_path / "jobs.csv", "--machines", 2, "--cost", "square"
+    done = run(*words, "--output", tmp_path / "out.csv", "--plot", tmp_path / "out.svg")
+    assert "optimal  objective 22" in done.stdout
+    assert (tmp_path / "out.csv").read_text().splitlines()[0] == "job,machine,start,end"
+    assert "$x^$" in (tmp_path / "out.svg").read_text()
+    assert len(json.loads(run(*words, "--json").stdout)["schedule"]) == 6
+
+
+def test_solve_draws(tmp_path):
+    assert run("solve", SAMPLE, "--plot", tmp_path / "out.png").exit_code == 0
+    assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
+    assert run("solve", SAMPLE, "--plot", tmp_path / "out.gif").exit_code == 2

@@ -1,0 +1,1 @@
+"""The unit-time open shop of Cheng and Shakhlevich."""
