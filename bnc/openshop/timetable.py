@@ -9,6 +9,9 @@ from scipy.sparse import csgraph
 
 from bnc.problem import Ints
 
+# On a long banded matrix SciPy's matching can take for ever, and its maximum flow cannot.
+MOST_ROWS_TO_MATCH = 48
+
 
 class Piece(NamedTuple):
     job: int
@@ -98,16 +101,27 @@ def _idle_rows(idle: Ints, size: int) -> Any:
 
 def _matchings(matrix: Any) -> Iterator[tuple[Ints, int]]:
     """A square matrix with equal line sums as perfect matchings, each with its multiple."""
-    matrix, rows = _compact(matrix), np.arange(matrix.shape[0])
+    matrix = _compact(matrix)
     while matrix.nnz:
-        columns = csgraph.maximum_bipartite_matching(matrix, perm_type="column")
+        columns = _perfect_matching(matrix)
         used = matrix.indices == np.repeat(columns, np.diff(matrix.indptr))
-        if used.sum() != len(rows):
-            raise RuntimeError("a regular bipartite graph has no perfect matching")
         multiple = int(matrix.data[used].min())
         matrix.data[used] -= multiple
         matrix.eliminate_zeros()
         yield columns, multiple
+
+
+def _perfect_matching(matrix: Any) -> Ints:
+    """The column of each row."""
+    size = matrix.shape[0]
+    if size <= MOST_ROWS_TO_MATCH:
+        columns: Ints = csgraph.maximum_bipartite_matching(matrix, perm_type="column")
+    else:
+        ones = np.ones(size, np.int64)
+        columns = _transport(matrix, ones, ones).indices
+    if len(columns) < size or columns.min() < 0:
+        raise RuntimeError("a regular bipartite graph has no perfect matching")
+    return columns
 
 
 def _transport(capacities: Any, supplies: Ints, demands: Ints) -> Any:

@@ -153,3 +153,9 @@ def test_the_check_catches_any_swapped_or_missing_operation():
     for timetable in broken:
         with pytest.raises(bnc.ScheduleError):
             completion_times(timetable, ["1", "2"], 2, False, False)
+
+
+def test_a_long_timetable_is_coloured():
+    draw = random.Random(0)
+    result = bnc.open_shop([draw.randint(1, 10) for _ in range(1000)], 20, "square")
+    assert (result.status, len(result.schedule)) == ("optimal", 20_000)
