@@ -1,3 +1,3 @@
-from bnc.cli.main import main
+from bnc.cli.main import run
 
-main(prog_name="bnc")
+run()

@@ -4,7 +4,7 @@ import signal
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 
 from bnc import compilation
 
@@ -20,9 +20,14 @@ class Stopwatch:
     def seconds(self) -> float:
         return self._frozen if self._pauses else time.perf_counter() - self._origin
 
-    def without_compilation(self) -> AbstractContextManager[None]:
+    @contextmanager
+    def without_compilation(self) -> Iterator[None]:
         """Pause while Numba compiles a kernel or loads one from its cache."""
-        return compilation.observe("numba:compiler_lock", self.pause, self.resume)
+        with (
+            compilation.observe("numba:compiler_lock", self.pause, self.resume),
+            compilation.observe(compilation.LOADING, self.pause, self.resume),
+        ):
+            yield
 
     def pause(self) -> None:
         self._frozen = self.seconds()

@@ -4,17 +4,17 @@ Importing Numba takes a third of a second, so nothing here does it before it is 
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+LOADING = "bnc:loading"
+
 
 def kernel(function: Function) -> Function:
     """Compile `function` with Numba on first use, and keep the machine code on disk."""
-    import numba
-
-    return cast(Function, numba.njit(cache=True, nogil=True)(function))
+    return _compiled(function)
 
 
 def inner_kernel(function: Function) -> Function:
@@ -22,10 +22,34 @@ def inner_kernel(function: Function) -> Function:
 
     It counts no references and is inlined, or a call would cost more than its whole work.
     """
+    return _compiled(function, forceinline=True, _nrt=False)
+
+
+def _compiled(function: Function, **options: Any) -> Function:
     import numba
 
-    options: dict[str, Any] = {"cache": True, "nogil": True, "forceinline": True, "_nrt": False}
-    return cast(Function, numba.njit(**options)(function))
+    from bnc.kernel_cache import KernelCache
+
+    options |= {"nogil": True, "no_cfunc_wrapper": True}
+    dispatcher: Any = numba.njit(**options)(function)
+    if hasattr(dispatcher, "_cache"):
+        # Without a cache, each process compiles for itself.
+        with suppress(RuntimeError, OSError):
+            dispatcher._cache = KernelCache(function, allocates="_nrt" not in options)
+        for name in ("typeof_pyval", "_compile_for_args"):
+            setattr(dispatcher, name, _as_loading(getattr(dispatcher, name)))
+    return cast(Function, dispatcher)
+
+
+def _as_loading(step: Callable[..., Any]) -> Callable[..., Any]:
+    """Numba takes this step only when it first meets a kernel's arguments."""
+    from numba.core.event import trigger_event
+
+    def observed(*arguments: Any) -> Any:
+        with trigger_event(LOADING):
+            return step(*arguments)
+
+    return observed
 
 
 @contextmanager
@@ -46,7 +70,7 @@ def observe(event: str, started: Callable[[], None], ended: Callable[[], None]) 
 
 def is_first_run() -> bool:
     """Whether this installation has never compiled a kernel. True once."""
-    probe: Any = kernel(_probe)
+    probe: Any = inner_kernel(_probe)
     probe()
     return bool(probe.stats.cache_misses)
 

@@ -4,9 +4,19 @@ from importlib.util import find_spec
 
 from bnc.errors import InputError
 
-MODULE_OF = {"cluster": "distributed", "plot": "matplotlib"}
+EXTRA_OF = {
+    "distributed": "cluster",
+    "highspy": "bench",
+    "matplotlib": "plot",
+    "openpyxl": "excel",
+    "ortools": "bench",
+}
 
 
-def require_extra(extra: str, purpose: str) -> None:
-    if find_spec(MODULE_OF[extra]) is None:
-        raise InputError(f"{purpose} needs {MODULE_OF[extra]}: pip install 'bnc-sched[{extra}]'")
+def is_installed(package: str) -> bool:
+    return find_spec(package) is not None
+
+
+def require_package(package: str, purpose: str) -> None:
+    if not is_installed(package):
+        raise InputError(f"{purpose} needs {package}: pip install 'bnc-sched[{EXTRA_OF[package]}]'")

@@ -1,5 +1,7 @@
 """What every stage needs to know of a problem: its horizon, its windows and its costs."""
 
+from functools import cached_property
+
 import numpy as np
 
 from bnc.errors import InputError
@@ -13,7 +15,7 @@ from bnc.objectives import (
     shaped_costs,
 )
 from bnc.precedence import Precedence
-from bnc.problem import LARGEST_VALUE, Ints, Problem
+from bnc.problem import LARGEST_VALUE, Flags, Ints, Problem
 
 # The table, and the temporaries that examine it.
 BYTES_PER_TABLE_CELL = 24
@@ -52,10 +54,13 @@ class Frame:
     def has_empty_window(self) -> bool:
         return bool((self.earliest > self.latest).any())
 
-    @property
-    def tied_timeless(self) -> Ints:
-        """The jobs of no length that take part in a precedence constraint."""
-        return np.intersect1d(self.precedence.arcs, np.flatnonzero(self.p == 0))
+    @cached_property
+    def tied_timeless(self) -> Flags:
+        """Which jobs have no length and take part in a precedence constraint."""
+        is_tied = np.zeros(len(self.p), np.bool_)
+        is_tied[self.precedence.arcs] = True
+        is_tied[self.p > 0] = False
+        return is_tied
 
     def cost(self, jobs: Ints | int, starts: Ints) -> Ints:
         """The cost of starting `jobs` at `starts`, inside their windows. The two broadcast."""

@@ -7,7 +7,7 @@ import numpy as np
 from bnc.frame import Frame
 from bnc.memory import Budget
 from bnc.objectives import FORBIDDEN
-from bnc.problem import Flags, Ints
+from bnc.problem import Flags, Floats, Ints
 
 # Measured peak for one job and one time: the tables here, the network's copy, and temporaries.
 BYTES_PER_CELL = 64
@@ -19,6 +19,8 @@ class Columns(NamedTuple):
     job: Ints
     start: Ints
     cost: Ints
+    prices: Floats | None = None
+    """For each job, a Lagrangian multiplier of "exactly once", if one is known."""
 
 
 class Grid(NamedTuple):
@@ -55,7 +57,7 @@ def build_grid(frame: Frame, budget: Budget) -> Grid:
     jobs, times = np.arange(len(frame.p)), np.arange(frame.horizon + 1)
     earliest, latest = frame.earliest.copy(), frame.latest.copy()
     # A job that needs neither the machine nor another job takes its cheapest start.
-    loose = np.setdiff1d(jobs[frame.p == 0], frame.tied_timeless)
+    loose = (frame.p == 0) & ~frame.tied_timeless
     earliest[loose] = latest[loose] = frame.cheapest_starts()[loose]
     if frame.precedence:
         # All the jobs before a job, and all those after it, need the machine too.

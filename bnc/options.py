@@ -15,6 +15,7 @@ FORCING_STRATEGIES = ("never", "tree", "always")
 
 DEFAULT_CUTS = ("precedence", "rhs1", "rhs2")
 DEFAULT_BRANCHING = "gub"
+TUNED_FORCING = "always"
 PAPER_HEURISTICS = ("ratio", "mean-start", "max-start", "first-start")
 TUNED_HEURISTICS = ("ratio", "due-date", "mean-start", "lp-alpha", "local-search")
 
@@ -99,7 +100,7 @@ def make_plan(
         return BranchAndCut(
             load_all(SEPARATOR, DEFAULT_CUTS if cuts is None else cuts),
             load(BRANCHING_RULE, DEFAULT_BRANCHING if branching is None else branching),
-            cut_policy or CutPolicy(),
+            cut_policy or CutPolicy(forcing=TUNED_FORCING if reduce else CutPolicy.forcing),
             reduced_cost_fixing,
         )
 
@@ -120,9 +121,12 @@ def make_plan(
     return Plan(BRANCH_AND_CUT, chosen, reduce, load_parts)
 
 
-def check_limits(time_limit: float | None, memory_limit: float, gap: float, seed: int) -> None:
+def check_limits(
+    time_limit: float | None, memory_limit: float, gap: float, seed: int, threads: int
+) -> None:
     require_amount("the memory limit", memory_limit)
     if time_limit is not None:
         require_amount("the time limit", time_limit)
     require_amount("the gap", gap)
     require_count("the seed", seed, least=0)
+    require_count("the number of threads", threads, least=1)

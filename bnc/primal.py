@@ -12,6 +12,8 @@ from bnc.problem import Ints
 from bnc.run import Run
 
 MOMENTS = ("start", "lp", "improve")
+# About what it takes to show a point to the heuristics and time their orders, however small.
+ROUNDING_SECONDS = 1e-3
 
 
 def moment_of(heuristic: Heuristic) -> str:
@@ -37,13 +39,17 @@ class Primal:
         """The best starts that the heuristics make of a fractional schedule, feasible or not."""
         return self._best_proposal("lp", point)
 
-    def improve(self, starts: Ints | None) -> None:
+    def improve(self, starts: Ints | None, effort: float) -> None:
         if not self._run.proved:
-            self._best_proposal("improve", self.point(starts=starts))
+            self._best_proposal("improve", self.point(starts=starts, effort=effort))
 
-    def point(self, support: Support | None = None, starts: Ints | None = None) -> Point:
+    def point(
+        self, support: Support | None = None, starts: Ints | None = None, effort: float = 0.0
+    ) -> Point:
         starts = self._run.starts if starts is None else starts
-        return Point(self._run.frame, support, starts=starts, seed=self._run.next_seed())
+        return Point(
+            self._run.frame, support, starts=starts, seed=self._run.next_seed(), effort=effort
+        )
 
     def _best_proposal(self, moment: str, point: Point) -> Ints | None:
         run = self._run

@@ -12,7 +12,7 @@ from bnc.grid import Columns, build_grid, grid_bytes, require_grid
 from bnc.options import AUTO, BRANCH_AND_CUT, BranchAndCut, Plan
 from bnc.plugins.point import Support
 from bnc.positional_search import PositionalSearch
-from bnc.primal import Primal
+from bnc.primal import ROUNDING_SECONDS, Primal
 from bnc.problem import Ints, Problem
 from bnc.relaxations import half_integral, lp_schedule, preemptive_bound
 from bnc.run import Run
@@ -23,6 +23,8 @@ MOST_POSITIONAL_JOBS = 200
 # Half a minute or so. A time limit replaces it.
 MOST_POSITIONAL_WORK = 2e7
 CELLS_PER_POSITIONAL_STEP = 5
+# The first schedule is worth a part of the time that the network will take.
+SECONDS_PER_CELL = 5e-9
 
 
 def follow(plan: Plan, run: Run) -> None:
@@ -63,11 +65,12 @@ def _heuristic(plan: Plan, run: Run, primal: Primal) -> None:
 def _auto(plan: Plan, run: Run, primal: Primal) -> None:
     frame = run.frame
     _offer_release_order(run)
-    _first_schedule(run, primal, from_relaxation=True)
+    has_network = run.budget.fits(grid_bytes(frame))
+    _first_schedule(run, primal, from_relaxation=True, is_brief=has_network)
     if not run.proved and ordering.suits(frame):
         ordering.solve_by_ordering(run)
     if not run.proved and frame.is_regular and len(frame.p) <= MOST_POSITIONAL_JOBS:
-        if not run.budget.fits(grid_bytes(frame)):
+        if not has_network:
             is_unlimited = math.isinf(run.seconds_left)
             PositionalSearch(run).search(MOST_POSITIONAL_WORK if is_unlimited else math.inf)
         elif frame.horizon > LONG_TIME_PER_JOB * len(frame.p):
@@ -89,7 +92,9 @@ def _offer_release_order(run: Run) -> None:
     run.offer(np.argsort(run.frame.earliest, kind="stable"))
 
 
-def _first_schedule(run: Run, primal: Primal, from_relaxation: bool) -> None:
+def _first_schedule(
+    run: Run, primal: Primal, from_relaxation: bool, is_brief: bool = False
+) -> None:
     run.enter("heuristics")
     frame, costs = run.frame, run.frame.costs
     if not callable(run.problem.objective) and not costs.table.size:
@@ -99,8 +104,12 @@ def _first_schedule(run: Run, primal: Primal, from_relaxation: bool) -> None:
         run.raise_bound(math.ceil(preemptive_bound(linear)) - offset)
     constructed = primal.construct()
     if from_relaxation and not run.proved:
-        rounded = primal.round(primal.point(_relaxed(frame)))
-        primal.improve(run.starts if run.starts is not None else _either(constructed, rounded))
+        effort = len(frame.p) * frame.horizon * SECONDS_PER_CELL if is_brief else math.inf
+        rounded = None
+        if effort > ROUNDING_SECONDS or run.starts is None:
+            rounded = primal.round(primal.point(_relaxed(frame)))
+        starts = run.starts if run.starts is not None else _either(constructed, rounded)
+        primal.improve(starts, effort)
 
 
 def _either(first: Ints | None, second: Ints | None) -> Ints | None:
@@ -119,15 +128,13 @@ def _relaxed(frame: Frame) -> Support:
 
 
 def _reduce(run: Run, primal: Primal, to_the_end: bool) -> Columns | None:
-    from bnc.network.prices import time_prices
-    from bnc.network.reduction import Reduction
+    from bnc.network.reduction import close, fix_columns
 
     run.check_limits()
     grid = build_grid(run.frame, run.budget)
     if not grid.allowed.any(axis=1).all() or not grid.p.any():
         return grid.columns()
-    reduction = Reduction(run, primal, grid, time_prices(run.frame, run.starts))
-    return reduction.close() if to_the_end else reduction.fix_columns()
+    return (close if to_the_end else fix_columns)(run, primal, grid)
 
 
 def _hand_over(plan: Plan, run: Run, primal: Primal, columns: Columns) -> None:

@@ -35,6 +35,7 @@ def solve(
     memory_limit: float = DEFAULT_LIMIT,
     gap: float = 0.0,
     seed: int = 0,
+    threads: int = 1,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Find a schedule of least cost, and prove it.
@@ -51,13 +52,14 @@ def solve(
         time_limit: Seconds, without start-up and compilation.
         memory_limit: Gigabytes. No model is built that is estimated to need more.
         gap: Stop once (objective − bound) / |objective| is at most this.
+        threads: With 2 or more, a long label search uses a second core.
         on_progress: Called at each new stage, schedule and bound.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"solve needs a bnc.Problem, not {problem!r}; bnc.read opens a file")
     if objective is not None:
         problem = problem.replace(objective=objective)
-    check_limits(time_limit, memory_limit, gap, seed)
+    check_limits(time_limit, memory_limit, gap, seed, threads)
     plan = make_plan(method, cuts, branching, heuristics, cut_policy, reduce, reduced_cost_fixing)
     _mention_ignored(problem)
     # Imports are start-up, so they come before the clock starts.
@@ -65,6 +67,8 @@ def solve(
         importlib.import_module("bnc.scip.search")
     if plan.method in (AUTO, BRANCH_AND_CUT):
         importlib.import_module("bnc.network.reduction")
+    importlib.import_module("bnc.waiting")
+    importlib.import_module("numpy.random")
 
     with catching_ctrl_c() as interrupted:
         run = Run(
@@ -73,6 +77,7 @@ def solve(
             memory_limit=memory_limit,
             gap=gap,
             seed=seed,
+            threads=threads,
             may_scale=plan.method == AUTO,
             on_progress=on_progress,
             interrupted=interrupted,

@@ -63,36 +63,22 @@ class Timing:
         return starts
 
     @cached_property
-    def _rows(self) -> list[Ints]:
+    def _table(self) -> Ints:
         frame = self._frame
-        return [
-            frame.cost(j, np.arange(frame.earliest[j], frame.latest[j] + 1))
-            for j in range(len(frame.p))
-        ]
+        if frame.costs.table.size:
+            return frame.costs.table
+        table = np.full((len(frame.p), frame.horizon + 1), FORBIDDEN)
+        for j, (first, last) in enumerate(zip(frame.earliest, frame.latest, strict=True)):
+            table[j, first : last + 1] = frame.cost(j, np.arange(first, last + 1))
+        return table
 
     def _best(self, order: Ints, fallback: Ints) -> Ints:
-        """The cheapest starts in this order, by dynamic programming over time.
+        """A job of no length keeps its place in the order only if precedence ties it."""
+        from bnc.waiting import time_in_order
 
-        A job of no length keeps its place in the order only if precedence ties it.
-        """
-        frame, p = self._frame, self._frame.p
-        in_line = p > 0
-        in_line[frame.tied_timeless] = True
-        line = order[in_line[order]].tolist()
-        # done_by[t] is the least cost of the jobs so far, if they must end by time t.
-        done_by = np.zeros(frame.horizon + 1, np.int64)
-        totals = []
-        for j in line:
-            first, stop, row = frame.earliest[j], frame.latest[j] + 1, self._rows[j]
-            before = done_by[first:stop]
-            totals.append(np.where(np.maximum(before, row) < FORBIDDEN, before + row, FORBIDDEN))
-            done_by = np.full(frame.horizon + 1, FORBIDDEN)
-            done_by[first + p[j] : stop + p[j]] = totals[-1]
-            np.minimum.accumulate(done_by, out=done_by)
-        if done_by[-1] >= FORBIDDEN:
-            return fallback
-        starts, end = frame.cheapest_starts(), frame.horizon
-        for j, total in zip(reversed(line), reversed(totals), strict=True):
-            first = frame.earliest[j]
-            end = starts[j] = first + total[: end - p[j] - first + 1].argmin()
-        return starts
+        frame, starts = self._frame, self._frame.cheapest_starts()
+        line = order[((frame.p > 0) | frame.tied_timeless)[order]]
+        if not len(line):
+            return starts
+        totals = np.empty((len(line), frame.horizon - frame.p.sum() + 1), np.int64)
+        return starts if time_in_order(line, frame.p, self._table, totals, starts) else fallback

@@ -19,6 +19,7 @@ REACH = 12
 KICK_WIDTH = 6
 KICKS_PER_JOB = 3
 MOST_KICKS = 10_000
+SECONDS_PER_KICK = 4e-5
 # The solver can stop between two kernel calls, so each does a bounded amount of work.
 STEPS_PER_CALL = 30_000_000
 # No feasible schedule costs more, and the charges for missed deadlines add up to twice this.
@@ -75,10 +76,12 @@ class LocalSearch:
         )
         _apply(jobs, search, 1, n)
         search.best[:], search.counters[LOSS] = search.line, 0
-        random = np.random.default_rng(point.seed)
-        count = min(KICKS_PER_JOB * n, MOST_KICKS) if n > 2 else 0
-        firsts = random.integers(1, max(n - 1, 2), size=count)
-        lasts = np.minimum(firsts + random.integers(2, KICK_WIDTH, size=count), n)
+        count = int(min(KICKS_PER_JOB * n, MOST_KICKS, point.effort / SECONDS_PER_KICK))
+        firsts = lasts = np.zeros(0, np.int64)
+        if count and n > 2:
+            random = np.random.default_rng(point.seed)
+            firsts = random.integers(1, n - 1, size=count)
+            lasts = np.minimum(firsts + random.integers(2, KICK_WIDTH, size=count), n)
         is_over = False
         while not is_over:
             is_over = _search(jobs, search, firsts, lasts)
@@ -153,10 +156,14 @@ def _try_pair(jobs: Jobs, search: Search, place: int, other: int) -> bool:
     if not _can_pass(jobs, search, place, first, last):
         return False
     line, changed = search.line, search.changed
+    # A job that is released too late to overtake another would only leave the machine idle.
+    can_overtake = jobs.ready[line[JOB, last]] < line[END, first] or not jobs.is_regular
     for change in (LATER if place < other else EARLIER, SWAP):
         if change == SWAP and (
             last == first + 1 or not _can_pass(jobs, search, other, first, last)
         ):
+            break
+        if change != LATER and not can_overtake:
             break
         shift = 1 if change == LATER else -1 if change == EARLIER else 0
         for k in range(max(-shift, 0), last - first + 1 - max(shift, 0)):

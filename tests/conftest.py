@@ -1,12 +1,13 @@
 import pytest
 
-from bnc.network import labels, reduction
+from bnc.network import climber, label_search, proof
 
 
 @pytest.fixture
 def weak_bounds(monkeypatch):
-    """Leave the label search real work, even on a small problem."""
-    monkeypatch.setattr(reduction, "STEPS_PER_ROUND", 1)
-    monkeypatch.setattr(reduction, "MOST_ROUNDS", 1)
-    monkeypatch.setattr(reduction, "FEW_LABELS_PER_JOB", 1)
-    monkeypatch.setattr(labels, "FIRST_CAPACITY", 2)
+    """Leave the label search real work, with pauses and narrow beams, even on a small problem."""
+    monkeypatch.setattr(climber, "STEPS_PER_ROUND", 1)
+    monkeypatch.setattr(climber, "MOST_ROUNDS", 1)
+    monkeypatch.setattr(proof, "SECONDS_PER_LABEL", 4e-4)
+    monkeypatch.setattr(proof, "WIDENING", 2)
+    monkeypatch.setattr(label_search, "FIRST_CAPACITY", 2)

@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
+import click
 from rich import box
 from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 from rich.table import Table
 
 from bnc.cli.display import plain_console
+from bnc.cli.exits import Exit, complain
 from bnc.errors import InputError
 from bnc.formats.files import write_text
 from bnc.lab import profiles, reports
@@ -15,16 +17,21 @@ from bnc.lab.cluster import run_on_cluster
 from bnc.lab.config import Config
 from bnc.lab.metrics import Outcome
 from bnc.lab.store import Store
-from bnc.lab.summary import load_outcomes, summarise
-from bnc.lab.supervisor import FAILURES
-from bnc.lab.tasks import Task
+from bnc.lab.summary import Summary
+from bnc.lab.supervisor import FAILURES, RUNS_PER_PROCESS
+from bnc.lab.tasks import Cell, Task
 
 WRITERS = {"csv": reports.as_csv, "md": reports.as_markdown, "tex": reports.as_latex}
 WIDEST = 1000
 
 
 def run(
-    configs: list[Config], store: Store, workers: int, scheduler: str | None, retry_failed: bool
+    configs: list[Config],
+    store: Store,
+    workers: int,
+    scheduler: str | None = None,
+    retry_failed: bool = False,
+    runs_per_process: int = RUNS_PER_PROCESS,
 ) -> None:
     console = plain_console(stderr=True)
     total = sum(1 for _ in pending(configs, store, retry_failed))
@@ -45,18 +52,12 @@ def run(
 
         tasks = pending(configs, store, retry_failed)
         if scheduler is None:
-            run_locally(tasks, workers, finish)
+            run_locally(tasks, workers, finish, runs_per_process)
         else:
             run_on_cluster(tasks, scheduler, finish)
 
 
-def report(config: Config, store: Store, folder: Path) -> list[str]:
-    """Show and write the experiment's table, and return its contradictions."""
-    outcomes = load_outcomes(config, store)
-    summary = summarise(config, outcomes)
-    for suffix, render in WRITERS.items():
-        write_text(folder / f"{config.name}.{suffix}", render(summary))
-
+def show(summary: Summary) -> None:
     header, *rows = reports.cells(summary)
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for column, heading in enumerate(header):
@@ -70,6 +71,12 @@ def report(config: Config, store: Store, folder: Path) -> list[str]:
     console.width = max(console.width, needed)
     console.print(f"\n{summary.title}\n", style="bold")
     console.print(table, *reports.footnotes(summary), sep="\n")
+
+
+def save(config: Config, outcomes: dict[Cell, Outcome], summary: Summary, folder: Path) -> None:
+    console = plain_console()
+    for suffix, render in WRITERS.items():
+        write_text(folder / f"{config.name}.{suffix}", render(summary))
     console.print(f"Written to {folder / config.name}.{{{','.join(WRITERS)}}}", soft_wrap=True)
     if curves := profiles.ratios(config, outcomes):
         path = folder / f"{config.name}-profile.png"
@@ -78,4 +85,10 @@ def report(config: Config, store: Store, folder: Path) -> list[str]:
             console.print(f"Performance profile: {path}", soft_wrap=True)
         except InputError as error:
             plain_console(stderr=True).print(f"Note: {error}", soft_wrap=True)
-    return summary.contradictions
+
+
+def fail_on(contradictions: list[str]) -> None:
+    for text in contradictions:
+        complain(f"the variants disagree on {text}")
+    if contradictions:
+        click.get_current_context().exit(Exit.CHECK_FAILED)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from bnc.cli.exits import Exit, complain
+from bnc.cli.exits import Exit
 from bnc.errors import InputError
 
 
@@ -42,6 +42,7 @@ def experiment(
     from bnc.lab import catalogue
     from bnc.lab.config import read_config, read_toml
     from bnc.lab.store import Store
+    from bnc.lab.summary import load_outcomes, summarise
 
     if only_list:
         for name, path in catalogue.shipped().items():
@@ -61,10 +62,14 @@ def experiment(
     except KeyboardInterrupt:
         click.echo("Interrupted. Finished runs are stored; the same command resumes.", err=True)
         context.exit(Exit.INTERRUPTED)
-    contradictions = [text for config in configs for text in batches.report(config, store, out)]
-    for text in contradictions:
-        complain(f"the variants disagree on {text}")
-    context.exit(Exit.CHECK_FAILED if contradictions else Exit.OK)
+    contradictions = []
+    for config in configs:
+        outcomes = load_outcomes(config, store)
+        summary = summarise(config, outcomes)
+        batches.show(summary)
+        batches.save(config, outcomes, summary, out)
+        contradictions += summary.contradictions
+    batches.fail_on(contradictions)
 
 
 def _usable_cores() -> int:

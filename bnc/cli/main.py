@@ -1,22 +1,48 @@
 """The `bnc` command: its subcommands, and how their errors reach the user."""
 
+import atexit
+import gc
+import importlib
+import signal
 import warnings
 from typing import Any
 
 import click
 
-from bnc.cli.bound import bound
-from bnc.cli.check import check
 from bnc.cli.exits import Exit, complain
-from bnc.cli.experiment import experiment
-from bnc.cli.generate import generate
-from bnc.cli.open_shop import open_shop
-from bnc.cli.plugins import plugins
-from bnc.cli.solve import solve
 from bnc.errors import InputError, InputWarning, PluginError
+
+# A command's module is imported only to run it, so that the help is quick.
+SUMMARIES = {
+    "solve": "Find the best schedule for the jobs in each file.",
+    "bound": "Compute lower bounds on the optimum.",
+    "check": "Verify a saved schedule.",
+    "generate": "Draw a random instance.",
+    "open-shop": "Timetable a unit-time open shop.",
+    "experiment": "Run a table of the paper, or your own config.",
+    "benchmark": "Time bnc beside other solvers.",
+    "plugins": "List the installed plug-ins.",
+    "check-cuts": "Test a cut class for validity and strength.",
+}
+# Start-up and large files make many objects and no garbage.
+OBJECTS_PER_COLLECTION = 200_000
 
 
 class Commands(click.Group):
+    def list_commands(self, context: click.Context) -> list[str]:
+        return list(SUMMARIES)
+
+    def get_command(self, context: click.Context, name: str) -> click.Command | None:
+        if name not in SUMMARIES:
+            return None
+        name = name.replace("-", "_")
+        command: click.Command = getattr(importlib.import_module(f"bnc.cli.{name}"), name)
+        return command
+
+    def format_commands(self, context: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(SUMMARIES.items()))
+
     def invoke(self, context: click.Context) -> Any:
         try:
             with warnings.catch_warnings():
@@ -35,11 +61,15 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     click.echo(f"Note: {message}", err=True)
 
 
-@click.group(
-    cls=Commands,
-    commands=[solve, bound, check, generate, experiment, open_shop, plugins],
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="bnc-sched")
 def main() -> None:
     """Schedule jobs on one machine, with a proof that no schedule is better."""
+
+
+def run() -> None:
+    """The whole process. SIGTERM acts like Ctrl-C."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    gc.set_threshold(OBJECTS_PER_COLLECTION)
+    atexit.register(gc.freeze)
+    main(prog_name="bnc")

@@ -14,6 +14,11 @@ from bnc.problem import OBJECTIVES
 Reader = Callable[[str], bnc.Problem]
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one line of JSON.")
+objective_option = click.option(
+    "--objective",
+    type=click.Choice(OBJECTIVES),
+    help="[default: completion, unless the file implies another]",
+)
 memory_option = click.option(
     "--memory-limit",
     default=DEFAULT_LIMIT,
@@ -26,11 +31,7 @@ memory_option = click.option(
 def with_reader(command: Callable[..., None]) -> Callable[..., None]:
     """Give the command a function `read` in place of these options."""
 
-    @click.option(
-        "--objective",
-        type=click.Choice(OBJECTIVES),
-        help="[default: completion, unless the file implies another]",
-    )
+    @objective_option
     @click.option(
         "--format", type=click.Choice(FORMATS), default="table", help="table: CSV or JSON."
     )

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from bnc.errors import InputError
-from bnc.extras import require_extra
+from bnc.extras import require_package
 from bnc.formats.files import require_writable, write_bytes
 from bnc.openshop.check import Operation
 from bnc.problem import Problem
@@ -22,14 +22,14 @@ def require_plot(path: Path) -> None:
     """Fail now, rather than after a long solve."""
     if path.suffix.lower() not in (".svg", ".png", ".pdf"):
         raise InputError(f"{path}: the plot's name must end in .svg, .png or .pdf")
-    require_extra("plot", "--plot")
+    require_package("matplotlib", "--plot")
     require_writable(path)
 
 
 @contextmanager
 def chart(path: Path, title: str, size: tuple[float, float]) -> Iterator[Any]:
     """Axes to draw on, which are then saved. A name with $ in it stays text."""
-    require_extra("plot", "a plot")
+    require_package("matplotlib", "a plot")
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 

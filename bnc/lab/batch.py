@@ -24,8 +24,8 @@ def pending(configs: Iterable[Config], store: Store, retry_failed: bool) -> Iter
                     yield task
 
 
-def run_locally(tasks: Iterable[Task], workers: int, finish: Finish) -> None:
-    supervisor = Supervisor()
+def run_locally(tasks: Iterable[Task], workers: int, finish: Finish, runs_per_process: int) -> None:
+    supervisor = Supervisor(runs_per_process)
 
     def run(task: Task) -> None:
         if (outcome := supervisor.run(task)) is not None:

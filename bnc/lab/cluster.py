@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from bnc.errors import InputError
-from bnc.extras import require_extra
+from bnc.extras import require_package
 from bnc.lab.batch import Finish
 from bnc.lab.metrics import Outcome
 from bnc.lab.supervisor import Supervisor
@@ -18,7 +18,7 @@ _supervisor = Supervisor()
 
 
 def run_on_cluster(tasks: Iterable[Task], address: str, finish: Finish) -> None:
-    require_extra("cluster", "--scheduler")
+    require_package("distributed", "--scheduler")
     from distributed import Client, KilledWorker, as_completed
 
     try:

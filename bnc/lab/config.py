@@ -39,6 +39,7 @@ class Instance(NamedTuple):
     group: str
     label: str
     load: Callable[[], Problem]
+    optimum: int | None = None
 
 
 class Statistic(NamedTuple):

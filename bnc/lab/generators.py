@@ -37,7 +37,21 @@ def bad(jobs: int, seed: int = 0) -> Problem:
     return Problem([1] * (n - 1) + [stretch * n], [*releases, 0], [*weights, 1000 * (n - 1)])
 
 
-GENERATORS: dict[str, Callable[..., Problem]] = {"paper": paper, "release": release, "bad": bad}
+def costs(jobs: int, max_p: int = 5, seed: int = 0) -> Problem:
+    """p in 1..max_p, a horizon 5% longer than Σp, and a cost in 0..99 for each job and start."""
+    stream = random.Random(seed)
+    p = _uniform(stream, jobs, 1, max_p)
+    horizon = sum(p) + sum(p) // 20
+    require_count("jobs × horizon", jobs * horizon, least=1, most=10**7)
+    return Problem(p, start_costs=[_uniform(stream, horizon - length + 1, 0, 99) for length in p])
+
+
+GENERATORS: dict[str, Callable[..., Problem]] = {
+    "paper": paper,
+    "release": release,
+    "costs": costs,
+    "bad": bad,
+}
 DISTRIBUTIONS = tuple(GENERATORS)
 
 

@@ -38,10 +38,15 @@ def _preemptive_ratio(outcome: Outcome, _: float | None) -> float | None:
     return float(outcome["objective"] / outcome["preemptive"])
 
 
-def _shifted_geomean(values: Sequence[float]) -> float:
-    if min(values) <= -SHIFT:
+def _geomean(values: Sequence[float], shift: float) -> float:
+    if min(values) <= -shift:
         return math.nan
-    return statistics.geometric_mean(value + SHIFT for value in values) - SHIFT
+    return statistics.geometric_mean(value + shift for value in values) - shift
+
+
+def metric(name: str) -> Metric:
+    """One of METRICS, or else a field of the outcome."""
+    return METRICS.get(name) or _field(name)
 
 
 METRICS: dict[str, Metric] = {
@@ -57,7 +62,8 @@ METRICS: dict[str, Metric] = {
 AGGREGATES: dict[str, Callable[[Sequence[float]], float]] = {
     "mean": statistics.fmean,
     "median": statistics.median,
-    "shifted-geomean": _shifted_geomean,
+    "geomean": lambda values: _geomean(values, 0.0),
+    "shifted-geomean": lambda values: _geomean(values, SHIFT),
     "stdev": statistics.pstdev,
     "min": min,
     "max": max,

@@ -4,7 +4,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from bnc.lab.config import Config
-from bnc.lab.metrics import AGGREGATES, LP_ERROR, METRICS, Outcome
+from bnc.lab.metrics import AGGREGATES, LP_ERROR, Outcome, metric
 from bnc.lab.store import Store
 from bnc.lab.supervisor import FAILURES
 from bnc.lab.tasks import Cell, tasks_of
@@ -36,7 +36,7 @@ def load_outcomes(config: Config, store: Store) -> dict[Cell, Outcome]:
 
 
 def mishap(outcome: Outcome) -> str | None:
-    if outcome["status"] in FAILURES:
+    if outcome["status"] in (*FAILURES, "unsupported"):
         return str(outcome["status"])
     stopped_by = outcome.get("stopped_by")
     return {"time-limit": "timed out", "gap-limit": None}.get(stopped_by or "", stopped_by)
@@ -67,7 +67,7 @@ def summarise(config: Config, outcomes: dict[Cell, Outcome]) -> Summary:
             figures = []
             for column, variant in enumerate(config.shown):
                 behind = runs[group, variant.name]
-                measured = [METRICS[statistic.metric](*run) for run in behind]
+                measured = [metric(statistic.metric)(*run) for run in behind]
                 values = [value + 0 for value in measured if value is not None]
                 figures.append(
                     Figure(
@@ -90,10 +90,10 @@ def summarise(config: Config, outcomes: dict[Cell, Outcome]) -> Summary:
     if skipped:
         notes.append(f"{len(skipped)} instances with an integral LP solution are left out.")
     shown = [variant.name for variant in config.shown]
-    return Summary(config.title, shown, rows, notes, _contradictions(config, outcomes))
+    return Summary(config.title, shown, rows, notes, contradictions(config, outcomes))
 
 
-def _contradictions(config: Config, outcomes: dict[Cell, Outcome]) -> list[str]:
+def contradictions(config: Config, outcomes: dict[Cell, Outcome]) -> list[str]:
     """No run's bound may exceed the value of another run's schedule."""
     bounds: dict[int, tuple[float, str]] = {}
     values: dict[int, tuple[float, str]] = {}

@@ -28,7 +28,7 @@ class Process:
     """One worker process. It serves many runs, because starting it takes a second."""
 
     def __init__(self) -> None:
-        self.runs = 0
+        self.runs, self._runs_program = 0, False
         self._folder = tempfile.mkdtemp(prefix="bnc-")
         self._child = subprocess.Popen(
             [sys.executable, "-P", "-m", "bnc.lab.worker", self._folder],
@@ -48,6 +48,8 @@ class Process:
 
     def run(self, task: Task) -> Outcome:
         self.runs += 1
+        # Finding children reads the whole process table, so it is done only where there are any.
+        self._runs_program = "program" in task.settings["options"]
         patience = task.settings["time_limit"] + task.grace
         deadline, peak = time.monotonic() + patience, 0
         if self._child.stdin is not None:
@@ -59,8 +61,9 @@ class Process:
             line = None
             with contextlib.suppress(queue.Empty):
                 line = self._lines.get(timeout=POLL_SECONDS)
-            with contextlib.suppress(psutil.Error):
-                peak = max(peak, psutil.Process(self._child.pid).memory_info().rss)
+            for process in self._family():
+                with contextlib.suppress(psutil.Error):
+                    peak = max(peak, process.memory_info().rss)
             if peak > task.settings["memory_limit"] * 2**30:
                 return {"status": "out-of-memory", "error": f"it took {peak / 2**30:.2f} GB"}
             if line:
@@ -71,12 +74,22 @@ class Process:
                 return {"status": "hung", "error": f"no answer in {patience:g} s"}
 
     def close(self) -> None:
-        self._child.kill()
+        for process in self._family():
+            with contextlib.suppress(psutil.Error):
+                process.kill()
         self._child.wait()
         if self._child.stdin is not None:
             with contextlib.suppress(OSError):
                 self._child.stdin.close()
         shutil.rmtree(self._folder, ignore_errors=True)
+
+    def _family(self) -> list[psutil.Process]:
+        """The process, and any program that it has started."""
+        with contextlib.suppress(psutil.Error):
+            if self.is_alive:
+                own = psutil.Process(self._child.pid)
+                return [own, *(own.children(recursive=True) if self._runs_program else ())]
+        return []
 
     def _listen(self, output: IO[str]) -> None:
         with output:
@@ -88,7 +101,8 @@ class Process:
 class Supervisor:
     """Gives each task an idle process, or a new one. Any number of threads may call it."""
 
-    def __init__(self) -> None:
+    def __init__(self, runs_per_process: int = RUNS_PER_PROCESS) -> None:
+        self._runs_per_process = runs_per_process
         self._lock = threading.Lock()
         self._idle: list[Process] = []
         self._all: set[Process] = set()
@@ -107,7 +121,7 @@ class Supervisor:
         with self._lock:
             if self._is_closed:
                 return None if outcome is None or outcome["status"] in FAILURES else outcome
-            if is_sound and process.runs < RUNS_PER_PROCESS:
+            if is_sound and process.runs < self._runs_per_process:
                 self._idle.append(process)
             else:
                 self._all.remove(process)

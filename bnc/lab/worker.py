@@ -10,6 +10,7 @@ import sys
 import threading
 import traceback
 from dataclasses import asdict
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -18,14 +19,14 @@ from bnc.bounds import bound
 from bnc.formats.instances import read
 from bnc.grid import build_grid
 from bnc.lab.metrics import LP_ERROR, Outcome
+from bnc.lab.peers import PEERS, run_peer
 from bnc.lab.tasks import Task
 from bnc.lab.variants import map_plugin_files
+from bnc.memory import TooLargeError
 from bnc.options import CutPolicy, make_plan
 from bnc.primal import Primal
 from bnc.problem import Problem
 from bnc.run import Run, StoppedError
-from bnc.scip.model import scip_version
-from bnc.scip.search import root_point
 from bnc.solver import solve
 
 LIBRARIES = ("bnc-sched", "pyscipopt", "numpy", "numba")
@@ -40,6 +41,8 @@ def execute(task: Task, folder: Path) -> Outcome:
     problem = read(folder / "instance.json", objective=task.settings["objective"])
     options = map_plugin_files(task.settings["options"], lambda name: str(folder / name))
     limits = {key: task.settings[key] for key in ("seed", "time_limit", "memory_limit")}
+    if "peer" in options:
+        return run_peer(problem, task.settings)
     if "relaxation" in options:
         return _relax(problem, options, limits)
     if "cut_policy" in options:
@@ -58,6 +61,8 @@ def execute(task: Task, folder: Path) -> Outcome:
 
 def _relax(problem: Problem, options: dict[str, Any], limits: dict[str, Any]) -> Outcome:
     """Cut the root LP until nothing is violated, with the heuristics after every LP."""
+    from bnc.scip.search import root_point
+
     plan = make_plan(cuts=options["cuts"], heuristics=options["heuristics"], reduce=False)
     run = Run(problem, **limits)
     primal = Primal(run, plan.heuristics)
@@ -83,6 +88,17 @@ def _relax(problem: Problem, options: dict[str, Any], limits: dict[str, Any]) ->
     }
 
 
+@cache
+def _versions(peer: str | None) -> dict[str, str]:
+    versions = {"python": platform.python_version()}
+    if peer is not None and peer != "scip":
+        package = PEERS[peer].package
+        return versions | ({package: version(package)} if package else {})
+    from bnc.scip.model import scip_version
+
+    return versions | {name: version(name) for name in LIBRARIES} | {"scip": scip_version()}
+
+
 def serve(folder: Path) -> None:
     # The batch handles Ctrl-C, and what a plug-in prints must not pass for an outcome.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -98,17 +114,18 @@ def serve(folder: Path) -> None:
         os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
-    versions = {name: version(name) for name in LIBRARIES}
-    versions |= {"scip": scip_version(), "python": platform.python_version()}
     while True:
         task = tasks.get()
         try:
             outcome = execute(task, folder)
-        except MemoryError:
+        except (MemoryError, TooLargeError):
             outcome = {"status": "out-of-memory", "error": traceback.format_exc()}
         except Exception:
             outcome = {"status": "crashed", "error": traceback.format_exc()}
-        outcomes.write(json.dumps(outcome | {"versions": versions}) + "\n")
+        outcomes.write(
+            json.dumps(outcome | {"versions": _versions(task.settings["options"].get("peer"))})
+            + "\n"
+        )
         outcomes.flush()
 
 

@@ -1,11 +1,10 @@
 """Improving the multipliers of "each job exactly once", by Shor's r-algorithm.
 
-It is a subgradient method that stretches space along the difference of successive subgradients.
+It is a subgradient method that shrinks space along the difference of successive subgradients.
 On these networks it needs a quarter of the paths that the volume algorithm needs.
 """
 
-from collections import deque
-from typing import Protocol
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,125 +12,144 @@ from bnc.compilation import inner_kernel
 from bnc.network.costs import UNREACHABLE
 from bnc.problem import Floats, Ints
 
-DILATION = 2.5
-FIRST_STEP = 0.1
+DILATION = 3.0
+FIRST_STEP = 0.2
 SHORTER, LONGER = 0.95, 1.2
 PATHS_KEPT = 12
+# Rows of the vectors. TURNING is the slope at the last turn.
+POSITION, SLOPE, TURNING, DIRECTION, IMAGE = range(5)
+# Places of the counters. STRAIGHT counts the steps since the last turn.
+VALUE, TARGET, LIMIT, STEPS, STRAIGHT, IS_OVER = range(6)
+# Places of the settings.
+STEP, SHRINKAGE, OPENING = range(3)
 
 
-class Network(Protocol):
-    def shortest_path(self, multipliers: Ints, jobs: Ints, starts: Ints) -> tuple[int, int]: ...
+class Ascent(NamedTuple):
+    """A network writes its best path at the `trial` multipliers, and calls `take_step`."""
+
+    multipliers: Ints
+    """The best so far, with a zero for idle time at the end."""
+    trial: Ints
+    jobs: Ints
+    starts: Ints
+    lengths: Ints
+    """The latest paths, each in the row that `next_row` gave."""
+    metric: Floats
+    vectors: Floats
+    counters: Ints
+    settings: Floats
+
+    @property
+    def value(self) -> int:
+        """The Lagrangian bound of `multipliers`."""
+        return int(self.counters[VALUE])
+
+    @property
+    def is_over(self) -> bool:
+        """No step can raise the bound: the last path is a schedule, or there is none."""
+        return bool(self.counters[IS_OVER])
+
+    def paths(self) -> list[tuple[Ints, Ints]]:
+        """The jobs and starts of the latest paths, the last one first."""
+        steps = int(self.counters[STEPS])
+        rows = [(steps - age) % PATHS_KEPT for age in range(1, min(steps, PATHS_KEPT) + 1)]
+        return [(self.jobs[k, : self.lengths[k]], self.starts[k, : self.lengths[k]]) for k in rows]
 
 
-class Ascent:
-    """Climbs from `multipliers` towards the value `target`.
-
-    Attributes:
-        multipliers: The best so far, with a zero for idle time at the end.
-        value: Their Lagrangian bound.
-        paths: The jobs and starts of the latest paths.
-        is_over: No step can raise the bound: the last path is a schedule, or there is none.
-    """
-
-    def __init__(self, multipliers: Ints, target: int, limit: int, horizon: int) -> None:
-        n = len(multipliers) - 1
-        self.multipliers, self.value = multipliers.copy(), -UNREACHABLE
-        self.paths: deque[tuple[Ints, Ints]] = deque(maxlen=PATHS_KEPT)
-        self.is_over = False
-        self._target, self._limit = target, limit
-        self._trial, self._position = multipliers.copy(), multipliers[:n].astype(np.float64)
-        self._jobs, self._starts = np.empty((2, horizon + 1), np.int64)
-        self._space = np.eye(n)
-        self._slope, self._turning_slope, self._direction = np.zeros((3, n))
-        self._scratch = np.zeros((2, n))
-        self._step, self._steps_taken = 0.0, 0
-
-    def step(self, network: Network) -> None:
-        value, length = network.shortest_path(self._trial, self._jobs, self._starts)
-        self.paths.append((self._jobs[:length].copy(), self._starts[:length].copy()))
-        if value > self.value:
-            self.value, self.multipliers = value, self._trial.copy()
-        squared_norm, progress = _find_slope(self._jobs, length, self._direction, self._slope)
-        if squared_norm == 0 or value >= UNREACHABLE:
-            self.is_over = True
-            return
-        if self._step == 0:
-            self._step = FIRST_STEP * max(self._target - value, 1) / squared_norm**0.5
-        if progress <= 0:
-            if self._steps_taken == 1:
-                self._step *= SHORTER
-            _turn(self._space, self._slope, self._turning_slope, self._direction, self._scratch)
-            self._steps_taken = 0
-        self._steps_taken += 1
-        _move(self._position, self._step, self._direction, self._limit, self._trial)
-        if self._steps_taken % 3 == 0:
-            self._step = min(self._step * LONGER, self._limit)
+def begin_ascent(multipliers: Ints, target: int, limit: int, horizon: int) -> Ascent:
+    """From `multipliers` towards the value `target`. No multiplier gets past ± `limit`."""
+    n = len(multipliers) - 1
+    vectors, paths = np.zeros((5, n)), np.empty((2, PATHS_KEPT, horizon + 1), np.int64)
+    vectors[POSITION] = multipliers[:n]
+    return Ascent(
+        *(multipliers.copy(), multipliers.copy(), paths[0], paths[1]),
+        *(np.zeros(PATHS_KEPT, np.int64), np.eye(n), vectors),
+        np.array([-UNREACHABLE, target, limit, 0, 0, False], np.int64),
+        np.array([0.0, 1 - DILATION**-2, FIRST_STEP]),
+    )
 
 
 @inner_kernel
-def _find_slope(jobs: Ints, length: int, direction: Floats, slope: Floats) -> tuple[float, float]:
-    """Write the path's subgradient. Return its squared norm, and its product with `direction`."""
+def next_row(ascent: Ascent) -> int:
+    row: int = ascent.counters[STEPS] % PATHS_KEPT
+    return row
+
+
+@inner_kernel
+def take_step(ascent: Ascent, value: int, length: int) -> bool:
+    """Move on from the path just written. Say whether the ascent has reached its end or target."""
+    multipliers, trial, jobs, _, lengths, metric, vectors, counters, settings = ascent
+    row = next_row(ascent)
+    lengths[row], counters[STEPS] = length, counters[STEPS] + 1
+    if value > counters[VALUE]:
+        counters[VALUE] = value
+        for j in range(len(trial)):
+            multipliers[j] = trial[j]
+    squared_norm, progress = _find_slope(jobs[row], length, vectors)
+    if squared_norm == 0 or value >= UNREACHABLE:
+        counters[IS_OVER] = True
+        return True
+    if counters[STEPS] == 1:
+        distance = max(counters[TARGET] - value, 1)
+        settings[STEP] = settings[OPENING] * distance / np.sqrt(squared_norm)
+    if progress <= 0:
+        if counters[STRAIGHT] == 1:
+            settings[STEP] *= SHORTER
+        _turn(metric, vectors, settings[SHRINKAGE] if counters[STRAIGHT] else 0.0)
+        counters[STRAIGHT] = 0
+    counters[STRAIGHT] += 1
+    for j in range(vectors.shape[1]):
+        position = vectors[POSITION, j] + settings[STEP] * vectors[DIRECTION, j]
+        if abs(position) <= counters[LIMIT]:
+            vectors[POSITION, j], trial[j] = position, int(position)
+    if counters[STRAIGHT] % 3 == 0:
+        settings[STEP] = min(settings[STEP] * LONGER, counters[LIMIT])
+    has_arrived: bool = value > counters[TARGET]
+    return has_arrived
+
+
+@inner_kernel
+def _find_slope(jobs: Ints, length: int, vectors: Floats) -> tuple[float, float]:
+    """Write the path's subgradient. Return its squared norm, and its product with the direction."""
+    slope = vectors[SLOPE]
     for j in range(len(slope)):
         slope[j] = 1.0
     for place in range(length):
         slope[jobs[place]] -= 1.0
     squared_norm = progress = 0.0
     for j in range(len(slope)):
-        squared_norm += slope[j] ** 2
-        progress += slope[j] * direction[j]
+        squared_norm += slope[j] * slope[j]
+        progress += slope[j] * vectors[DIRECTION, j]
     return squared_norm, progress
 
 
 @inner_kernel
-def _turn(space: Floats, slope: Floats, last: Floats, direction: Floats, scratch: Floats) -> None:
-    """Dilate `space` along slope − last, and point `direction` up the slope in the new space."""
-    n, axis, image = len(slope), scratch[0], scratch[1]
-    is_first = True
-    for j in range(n):
-        is_first &= last[j] == 0
-        last[j] = slope[j] - last[j]
-    if not is_first:
-        _unit_image(space, last, axis)
-        _combine_rows(space, axis, image)
-        for k in range(n):
-            share = (1 / DILATION - 1) * axis[k]
-            for j in range(n):
-                space[k, j] += share * image[j]
-    _unit_image(space, slope, axis)
-    _combine_rows(space, axis, direction)
-    for j in range(n):
-        last[j] = slope[j]
+def _turn(metric: Floats, vectors: Floats, shrinkage: float) -> None:
+    """Shrink `metric` along the change of slope, and point the direction up the slope in it."""
+    slope, turning, image = vectors[SLOPE], vectors[TURNING], vectors[IMAGE]
+    for j in range(len(slope)):
+        turning[j] = slope[j] - turning[j]
+    _unit_image(metric, turning, image)
+    for k in range(len(slope)):
+        share, row, turning[k] = shrinkage * image[k], metric[k], slope[k]
+        for j in range(len(row)):
+            row[j] -= share * image[j]
+    _unit_image(metric, slope, vectors[DIRECTION])
 
 
 @inner_kernel
-def _unit_image(space: Floats, vector: Floats, image: Floats) -> None:
-    """image = space · vector, scaled to length 1. Most of a subgradient is zero."""
-    n = len(vector)
-    for k in range(n):
-        image[k] = 0.0
-    for j in range(n):
-        if vector[j] != 0:
-            for k in range(n):
-                image[k] += space[k, j] * vector[j]
-    squared_norm = 1e-300
-    for k in range(n):
-        squared_norm += image[k] ** 2
-    for k in range(n):
-        image[k] /= squared_norm**0.5
-
-
-@inner_kernel
-def _combine_rows(space: Floats, shares: Floats, total: Floats) -> None:
-    n = len(shares)
-    for j in range(n):
-        total[j] = 0.0
-    for k in range(n):
-        for j in range(n):
-            total[j] += shares[k] * space[k, j]
-
-
-@inner_kernel
-def _move(position: Floats, step: float, direction: Floats, limit: int, trial: Ints) -> None:
-    for j in range(len(position)):
-        position[j] = min(max(position[j] + step * direction[j], -limit), limit)
-        trial[j] = int(position[j])
+def _unit_image(metric: Floats, vector: Floats, image: Floats) -> None:
+    """image = metric · vector, over the vector's length in it. Most of a subgradient is zero."""
+    for j in range(len(image)):
+        image[j] = 0.0
+    for k in range(len(image)):
+        share, row = vector[k], metric[k]
+        for j in range(len(row) if share else 0):
+            image[j] += share * row[j]
+    squared_length = 0.0
+    for j in range(len(image)):
+        squared_length += image[j] * vector[j]
+    # Rounding can leave no length. The ascent then stalls, which costs no correctness.
+    factor = 1 / np.sqrt(squared_length) if squared_length > 1e-200 else 0.0
+    for j in range(len(image)):
+        image[j] *= factor

@@ -3,15 +3,22 @@
 All arithmetic is on integers and every rounding is downwards, so a bound needs no safety margin.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
+from bnc.compilation import inner_kernel
 from bnc.frame import Frame
 from bnc.grid import Grid
 from bnc.problem import Flags, Ints
 
-# A path's value stays below 2**59, so that sums with UNREACHABLE cannot overflow.
+# Unsigned indices spare the compiled loops a test for negative ones.
+Indices = NDArray[np.uint32]
+signed = cast(Callable[[object], int], np.int64)
+
+# A path's value stays within 2**59 of zero, so that three times UNREACHABLE can join it.
 PATH_LIMIT = 2**59
 UNREACHABLE = 2**61
 FINEST_SHIFT = 20
@@ -22,26 +29,28 @@ HEADROOM_BITS = 4
 class Costs(NamedTuple):
     """Jobs that need the machine, numbered from 0. Index n stands for one unit of idle time.
 
-    Schedules are ranked by their cost and then by Σ tie_weight · start. A dominance rule may
+    Schedules are ranked by their cost and then by Σ urgency · p · start. A dominance rule may
     drop a schedule only for one that ranks strictly better, so all rules spare the same optimum.
     """
 
     p: Ints
     r: Ints
     cost: Ints
-    allowed: Flags
-    tie_weight: Ints
+    """What a start costs more than the job's cheapest. UNREACHABLE if it is not allowed."""
+    urgency: Ints
+    """0 for idle time, and different for each job: so no swap of neighbours ties."""
     precedes: Flags
     """The transitive closure of the precedence constraints."""
-    least: Ints
-    """Each job's least cost, which the fixed-point costs leave out."""
-    up: int
-    down: int
-    """A fixed-point cost is (cost − least) << up >> down. One of the two is zero."""
+    has_precedence: bool
+    may_idle: Flags
+    """Whether the best-ranked schedule can be idle from each time to the next."""
 
 
 class Scale(NamedTuple):
-    """Converts between objective values and the fixed-point values of paths."""
+    """Converts between objective values and the fixed-point values of paths.
+
+    A fixed-point cost is cost << up >> down, where one of the two is zero.
+    """
 
     offset: int
     up: int
@@ -64,21 +73,39 @@ def network_costs(frame: Frame, grid: Grid, upper_bound: int) -> tuple[Ints, Cos
     limit = PATH_LIMIT // (2 * (grid.horizon + len(least)))
     shift = limit.bit_length() - max(upper_bound - offset, 1).bit_length() - HEADROOM_BITS
     up, down = min(max(shift, 0), FINEST_SHIFT), max(-shift, 0)
-    jobs = np.flatnonzero(grid.p > 0)
-    rows = slice(None) if len(jobs) == len(least) else jobs
-    p = grid.p[jobs]
+    # Jobs of like ratio have like successors, so as neighbours they fill the lanes of a vector.
+    jobs = np.argsort(-frame.costs.late / np.maximum(grid.p, 1), kind="stable")
+    jobs = jobs[grid.p[jobs] > 0]
+    n, p = len(jobs), grid.p[jobs]
     # Among equals, the job that is due first goes first.
-    urgency = np.lexsort((frame.earliest[jobs], frame.latest[jobs] + p, frame.costs.pivot[jobs]))
+    by_due = np.lexsort((frame.earliest[jobs], frame.latest[jobs] + p, frame.costs.pivot[jobs]))
     costs = Costs(
         p=np.append(p, 1),
-        r=grid.allowed[rows].argmax(axis=1),
-        cost=grid.cost[rows],
-        allowed=grid.allowed[rows],
-        # No two jobs have the same tie weight per unit of time, so no swap of neighbours ties.
-        tie_weight=p * (len(p) - np.argsort(urgency)),
-        precedes=np.ascontiguousarray(frame.precedence.closure[np.ix_(jobs, jobs)]),
-        least=least[jobs],
-        up=up,
-        down=down,
+        r=np.zeros(n, np.int64),
+        cost=np.empty((n + 1, grid.horizon + 1), np.int64),
+        urgency=np.append(n - np.argsort(by_due), 0),
+        precedes=np.zeros((n + 1, n + 1), np.bool_),
+        has_precedence=bool(frame.precedence),
+        may_idle=np.ones(grid.horizon + 1, np.bool_),
     )
+    _fill_table(grid.cost, grid.allowed, jobs, least, costs)
+    if frame.precedence:
+        costs.precedes[:n, :n] = frame.precedence.closure[np.ix_(jobs, jobs)]
+    if frame.is_regular:
+        # After the last release, idle time means that every job is done.
+        by_release = np.argsort(-costs.r)
+        least_makespan = (costs.r[by_release] + np.cumsum(p[by_release])).max()
+        costs.may_idle[costs.r.max() : least_makespan] = False
     return jobs, costs, Scale(offset, up, down, limit)
+
+
+@inner_kernel
+def _fill_table(cost: Ints, allowed: Flags, jobs: Ints, least: Ints, costs: Costs) -> None:
+    for k in range(len(jobs)):
+        row, is_allowed, cheapest = cost[jobs[k]], allowed[jobs[k]], least[jobs[k]]
+        for t in range(len(row)):
+            costs.cost[k, t] = row[t] - cheapest if is_allowed[t] else UNREACHABLE
+        while not is_allowed[costs.r[k]]:
+            costs.r[k] += 1
+    for t in range(cost.shape[1]):
+        costs.cost[len(jobs), t] = 0

@@ -1,47 +1,50 @@
-"""The label search: paths through level two that remember which jobs they have run.
+"""Labels: paths through level two that remember which jobs they have run.
 
 Labels are made in order of their end time. Of those with the same end and the same jobs, only the
-best goes on.
+best goes on. These are the kernels; `label_search` holds their memory.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bnc.compilation import inner_kernel
-from bnc.memory import Budget
-from bnc.network.costs import UNREACHABLE, Costs
+from bnc.network.costs import Costs, signed
+from bnc.network.job_sets import JobSets
+from bnc.network.lanes import WIDTH, at_most, equal, first_lane, load, select
 from bnc.network.level_two import BEST, NEIGHBOUR, SECOND, LevelTwo
 from bnc.network.reordering import DEPTH, JOB, START, has_better_order
-from bnc.problem import Ints
+from bnc.problem import Flags, Ints
+
+Shorts = NDArray[np.int32]
 
 NONE = -1
-NO_LIMIT = 2**40
-FIRST_CAPACITY = 1024
-# The search returns to Python after this many labels, so that it can be stopped.
-LABELS_PER_CALL = 100_000
 BISECTIONS = 12
 MIXER = 0x2545F4914F6CDD1D
 
-# Columns of a label. PARENT is the label of the job before, VALUE the path's Lagrangian value,
-# ESTIMATE adds the bound on the rest, and the set of jobs fills the columns from JOBS on.
-NODE, PARENT, VALUE, ESTIMATE, COST, TIE, JOBS = range(7)
-# Columns of an extension, a label to be. LINK chains those that end at the same time.
-LABEL, HEAD, LINK = range(3)
-# Columns of a queue of extensions.
-NEWEST, LENGTH = range(2)
-# Places of the counters. FREE chains used extensions; DROPPED is the least estimate that the
-# limit on width has cut off.
-TIME, LABELS, EXTENDED, EXTENSIONS, FREE, DROPPED = range(6)
+# Rows of the live labels. JOB and START are those of the last node, and PARENT is the label of the
+# job before. VALUE is the path's Lagrangian value. The set of jobs fills the rows from JOBS on.
+PARENT, VALUE, COST, TIE, JOBS = range(START + 1, 7)
+# Places of the counters. All labels that end before NOW are made, and label k is in column
+# k − BASE of the live ones. WAITING is the number of extensions to make room for, and
+# DROPPED the least estimate that the limit on width has cut off.
+NOW, NEXT_NODE, LABELS, BASE, WAITING, DROPPED = range(6)
+LABEL, HEAD, ESTIMATE = range(3)
+FIRST, STOP = range(2)
 
 
 class Store(NamedTuple):
-    labels: Ints
-    extensions: NDArray[np.int32]
-    queues: Ints
-    table: NDArray[np.int32]
+    live: Ints
+    """A column for each label that may yet be extended."""
+    trail: Shorts
+    """A row for every label, with its JOB, START and PARENT."""
+    extensions: Ints
+    """A column for each label to be. It takes a LABEL on to the node HEAD, and no schedule that
+    does so is worth less than its ESTIMATE."""
+    table: Shorts
+    ending_at: Ints
+    """For each time, the FIRST label that ends then, and their STOP."""
     counters: Ints
     recent: Ints
 
@@ -49,225 +52,143 @@ class Store(NamedTuple):
 class Guide(NamedTuple):
     """What prunes labels."""
 
+    network: LevelTwo
     multipliers: Ints
     threshold: int
     width: int
-    due: Ints
-    """For each node, the jobs that must be done: they precede it, or no later node has them."""
-
-
-class Outcome(NamedTuple):
-    jobs: Ints
-    starts: Ints
-    """The best schedule found. Empty if there was none."""
-    bound: int
-    """No other schedule's path is worth less."""
-    labels: int
-
-
-def search(
-    costs: Costs,
-    network: LevelTwo,
-    multipliers: Ints,
-    threshold: int,
-    width: int,
-    most_labels: int,
-    budget: Budget,
-    check_limits: Callable[[], None],
-) -> Outcome | None:
-    """Seek the best schedule worth at most `threshold`, keeping about `width` labels a time.
-
-    Gives up, with None, after `most_labels`.
-    """
-    n, times = costs.cost.shape
-    words = (n + 63) // 64
-    network.sweep(multipliers)
-    guide = Guide(multipliers, threshold, width, np.zeros((len(network.job), words), np.int64))
-    _find_due_jobs(network, n, guide.due)
-    if costs.precedes.any():
-        ancestors = np.zeros((n + 1, 64 * words), np.bool_)
-        ancestors[:n, :n] = costs.precedes.T
-        guide.due[:] |= np.packbits(ancestors, axis=1, bitorder="little").view("<i8")[network.job]
-    store = Store(
-        labels=np.zeros((FIRST_CAPACITY, JOBS + words), np.int64),
-        extensions=np.empty((FIRST_CAPACITY + n, 3), np.int32),
-        queues=np.zeros((times + 1, 2), np.int64),
-        table=np.empty(FIRST_CAPACITY, np.int32),
-        counters=np.array([0, 1, 0, 0, NONE, UNREACHABLE]),
-        recent=np.empty((2, DEPTH + 1), np.int64),
-    )
-    store.labels[0, [PARENT, VALUE]] = NONE, multipliers.sum()
-    while not _advance(costs, network, guide, store):
-        check_limits()
-        if store.counters[LABELS] > most_labels:
-            return None
-        store = _with_room(store, n, budget.less(network.bytes + guide.due.nbytes))
-
-    labels, count = store.labels, int(store.counters[LABELS])
-    nodes = []
-    if labels[count - 1, NODE] == len(network.job) - 1:
-        label = labels[count - 1, PARENT]
-        while label != NONE:
-            nodes.append(labels[label, NODE])
-            label = labels[label, PARENT]
-    path = np.array(nodes, np.int64)
-    jobs, starts = network.job[path].astype(np.int64), network.start[path].astype(np.int64)
-    return Outcome(jobs, starts, min(threshold + 1, int(store.counters[DROPPED])), count)
-
-
-def _with_room(store: Store, n: int, budget: Budget) -> Store:
-    waiting = int(store.queues[store.counters[TIME], LENGTH])
-    needs = {
-        "labels": int(store.counters[LABELS]) + waiting,
-        "extensions": int(store.counters[EXTENSIONS]) + n + 1,
-        "table": 4 * waiting,
-    }
-    for name, rows in needs.items():
-        old = getattr(store, name)
-        if rows > len(old):
-            size = sum(array.nbytes for array in store) + 2 * rows * old[:1].nbytes
-            budget.require("the label search", size)
-            new = np.empty((2 * rows, *old.shape[1:]), old.dtype)
-            new[: len(old)] = old
-            store = store._replace(**{name: new})
-    return store
+    sets: JobSets
 
 
 @inner_kernel
-def _find_due_jobs(network: LevelTwo, n: int, due: Ints) -> None:
-    job, first, head, sink = network.job, network.first, network.head, len(due) - 1
-    for j in range(n):
-        due[sink, j >> 6] |= 1 << (j & 63)
-    for u in range(sink - 1, -1, -1):
-        for word in range(due.shape[1]):
-            missing = due[sink, word]
-            for arc in range(first[u], first[u + 1]):
-                missing &= due[head[arc], word]
-            due[u, word] = missing
-        if job[u] < n:
-            due[u, job[u] >> 6] &= ~(1 << (job[u] & 63))
-
-
-@inner_kernel
-def _advance(costs: Costs, network: LevelTwo, guide: Guide, store: Store) -> bool:
-    """Go on until the search is over, which gives True, or needs room, or has done its share."""
-    counters = store.counters
-    pause_at = counters[LABELS] + LABELS_PER_CALL
-    while counters[TIME] < len(store.queues):
-        if counters[LABELS] >= pause_at:
+def advance(costs: Costs, guide: Guide, store: Store, pause_at: int) -> bool:
+    """Go on until the search is over, which gives True, needs room, or has `pause_at` labels."""
+    network, counters = guide.network, store.counters
+    nodes = len(network.job) - WIDTH
+    while counters[NEXT_NODE] < nodes:
+        v, waiting = counters[NEXT_NODE], 0
+        now = counters[NOW] = network.start[v] + costs.p[network.job[v]]
+        while v < nodes and network.start[v] + costs.p[network.job[v]] == now:
+            waiting = _extend_to(v, guide, store, waiting)
+            v += 1
+        count, first = counters[LABELS], counters[LABELS] - counters[BASE]
+        counters[WAITING] = waiting
+        if (
+            count >= pause_at
+            or waiting >= min(store.extensions.shape[1], len(store.trail) - count)
+            or first + waiting + WIDTH > store.live.shape[1]
+        ):
             return False
-        while counters[EXTENDED] < counters[LABELS]:
-            if counters[EXTENSIONS] + len(costs.p) > len(store.extensions):
-                return False
-            _extend(costs, network, guide, store, counters[EXTENDED])
-            counters[EXTENDED] += 1
-        first, waiting = counters[LABELS], store.queues[counters[TIME], LENGTH]
-        if first + waiting > len(store.labels) or 4 * waiting > len(store.table):
-            return False
-        if waiting:
-            stop = _settle(costs, network, guide, store)
-            stop = _drop_dominated(costs, network, store, first, stop)
-            if stop - first > guide.width:
-                stop = _narrow(guide, store, first, stop)
-            counters[LABELS] = stop
-        counters[TIME] += 1
+        if waiting > guide.width:
+            waiting = _narrow(guide, store, waiting)
+        stop = _settle(costs, guide, store, first, waiting)
+        stop = _drop_dominated(costs, store, first, stop)
+        for column in range(first, stop):
+            for row in range(PARENT + 1):
+                store.trail[column + counters[BASE], row] = store.live[row, column]
+        counters[NEXT_NODE], counters[LABELS] = v, stop + counters[BASE]
+        store.ending_at[now, FIRST], store.ending_at[now, STOP] = count, counters[LABELS]
     return True
 
 
 @inner_kernel
-def _has_run(labels: Ints, label: int, j: int) -> bool:
-    is_set: bool = labels[label, JOBS + (j >> 6)] >> (j & 63) & 1 != 0
-    return is_set
+def mark_used(guide: Guide, store: Store, seen: Flags, used: Flags) -> None:
+    """Set `used[job, start]` for each node before NOW that a label which can go on has taken."""
+    network, trail = guide.network, store.trail
+    for v in range(store.counters[NEXT_NODE], len(network.job) - WIDTH):
+        if network.start[v] < store.counters[NOW]:
+            for extension in range(_extend_to(v, guide, store, 0)):
+                used[network.job[v], network.start[v]] = True
+                label = store.extensions[LABEL, extension]
+                while label != NONE and not seen[label]:
+                    seen[label] = used[trail[label, JOB], trail[label, START]] = True
+                    label = trail[label, PARENT]
 
 
 @inner_kernel
-def _estimate(labels: Ints, label: int, to_go: Ints, v: int) -> int:
-    """A bound on every schedule that goes from `label` on to node v."""
-    repeats = to_go[v, NEIGHBOUR] >= 0 and _has_run(labels, label, to_go[v, NEIGHBOUR])
-    estimate: int = labels[label, VALUE] + to_go[v, SECOND if repeats else BEST]
-    return estimate
+def revalue(live: Ints, count: int, changes: Ints) -> None:
+    """Follow a change of the multipliers. Neighbouring labels differ in few jobs."""
+    change = 0
+    for each in changes:
+        change += each
+    for column in range(count):
+        for row in range(JOBS, len(live)):
+            differing = live[row, column] ^ (live[row, column - 1] if column else 0)
+            while differing:
+                bit, differing = first_lane(differing), differing & (differing - 1)
+                sign = -1 if live[row, column] >> bit & 1 else 1
+                change += sign * changes[64 * (row - JOBS) + bit]
+        live[VALUE, column] += change
 
 
 @inner_kernel
-def _extend(costs: Costs, network: LevelTwo, guide: Guide, store: Store, label: int) -> None:
-    """Queue the label's extensions that can still lead to a schedule within the threshold."""
-    labels, extensions, queues, _, counters, _ = store
-    idle, u = len(costs.p) - 1, labels[label, NODE]
-    for arc in range(network.first[u], network.first[u + 1]):
-        v = network.head[arc]
-        j = network.job[v]
-        if j != idle and _has_run(labels, label, j):
-            continue
-        if _estimate(labels, label, network.to_go, v) > guide.threshold:
-            continue
-        overdue = 0
-        for word in range(guide.due.shape[1]):
-            overdue |= guide.due[v, word] & ~labels[label, JOBS + word]
-        if overdue:
-            continue
-        new = counters[FREE]
-        if new == NONE:
-            new = counters[EXTENSIONS]
-            counters[EXTENSIONS] += 1
-        else:
-            counters[FREE] = extensions[new, LINK]
-        end = network.start[v] + costs.p[j]
-        extensions[new, LABEL], extensions[new, HEAD] = label, v
-        extensions[new, LINK], queues[end, NEWEST] = queues[end, NEWEST], new
-        queues[end, LENGTH] += 1
+def _extend_to(v: int, guide: Guide, store: Store, waiting: int) -> int:
+    """List the labels that can go on to node v within the threshold. Return the list's length."""
+    live, extensions, base = store.live, store.extensions, store.counters[BASE]
+    to_go, (done, previous), j = guide.network.to_go, guide.sets, guide.network.job[v]
+    span, following = store.ending_at[guide.network.start[v]], max(to_go[NEIGHBOUR, v], 0)
+    # A label that has run the next job of the best path must take the second best.
+    following_bit = signed(to_go[NEIGHBOUR, v] >= 0) << (following & 63)
+    stop = span[STOP] - base
+    for first in range(span[FIRST] - base, stop, WIDTH):
+        is_free = equal(load(live[JOBS + (following >> 6)], first) & following_bit, 0)
+        estimates = load(live[VALUE], first) + select(is_free, to_go[BEST, v], to_go[SECOND, v])
+        able = at_most(estimates, guide.threshold) & ((1 << min(stop - first, WIDTH)) - 1)
+        able &= equal(load(live[JOBS + (j >> 6)], first) & (1 << (j & 63)), 0)
+        for word in range(len(done) if able else 0):
+            able &= equal(load(live[JOBS + word], first) & done[word, v], done[word, v])
+        while able:
+            lane, able = first_lane(able), able & (able - 1)
+            i, place = live[JOB, first + lane], min(waiting, extensions.shape[1] - 1)
+            extensions[LABEL, place], extensions[HEAD, place] = first + lane + base, v
+            rest = to_go[BEST if is_free >> lane & 1 else SECOND, v]
+            extensions[ESTIMATE, place] = live[VALUE, first + lane] + rest
+            waiting += previous[i >> 6, v] >> (i & 63) & 1
+    return waiting
 
 
 @inner_kernel
-def _settle(costs: Costs, network: LevelTwo, guide: Guide, store: Store) -> int:
-    """Turn the extensions that end now into labels, one for each set of jobs. Return their end."""
-    labels, extensions, queues, table, counters, _ = store
-    idle, new = len(costs.p) - 1, counters[LABELS]
-    extension, waiting = queues[counters[TIME], NEWEST], queues[counters[TIME], LENGTH]
+def _settle(costs: Costs, guide: Guide, store: Store, new: int, waiting: int) -> int:
+    """Turn the extensions into labels from column `new` on, one for each set. Return their stop."""
+    live, table, network, idle = store.live, store.table, guide.network, len(costs.r)
     slots = 2
     while slots < 2 * waiting:
         slots *= 2
     for slot in range(slots):
         table[slot] = NONE
-    for _ in range(waiting):
-        label, v = extensions[extension, LABEL], extensions[extension, HEAD]
-        following = extensions[extension, LINK]
-        extensions[extension, LINK], counters[FREE] = counters[FREE], extension
-        extension = following
-
-        _copy(labels, label, new)
-        labels[new, NODE], labels[new, ESTIMATE] = v, _estimate(labels, label, network.to_go, v)
-        if network.job[labels[label, NODE]] != idle:
-            labels[new, PARENT] = label
-        j, start = network.job[v], network.start[v]
+    for extension in range(waiting):
+        v, label = store.extensions[HEAD, extension], store.extensions[LABEL, extension]
+        column, j, start = label - store.counters[BASE], network.job[v], network.start[v]
+        _copy(live, column, new)
+        live[JOB, new], live[START, new] = j, start
+        live[PARENT, new] = live[PARENT, column] if live[JOB, column] == idle else label
         if j != idle:
-            labels[new, VALUE] += network.cost[v] - guide.multipliers[j]
-            labels[new, COST] += costs.cost[j, start]
-            labels[new, TIE] += costs.tie_weight[j] * start
-            labels[new, JOBS + (j >> 6)] |= 1 << (j & 63)
+            live[VALUE, new] += network.cost[v] - guide.multipliers[j]
+            live[COST, new] += costs.cost[j, start]
+            live[TIE, new] += costs.urgency[j] * costs.p[j] * start
+            live[JOBS + (j >> 6), new] |= 1 << (j & 63)
 
-        slot = _find_slot(labels, new, table, slots)
+        slot = _find_slot(live, new, table, slots)
         twin = table[slot]
         if twin == NONE:
             table[slot] = new
             new += 1
-        elif (labels[new, COST], labels[new, TIE]) < (labels[twin, COST], labels[twin, TIE]):
-            _copy(labels, new, twin)
-    stop: int = new
-    return stop
+        elif (live[COST, new], live[TIE, new]) < (live[COST, twin], live[TIE, twin]):
+            _copy(live, new, twin)
+    return new
 
 
 @inner_kernel
-def _find_slot(labels: Ints, label: int, table: NDArray[np.int32], slots: int) -> int:
+def _find_slot(live: Ints, column: int, table: NDArray[np.int32], slots: int) -> int:
     """The slot of the hash table that holds a label with the same jobs, or else a free one."""
     code = 0
-    for column in range(JOBS, labels.shape[1]):
-        code = (code ^ labels[label, column]) * MIXER
+    for row in range(JOBS, len(live)):
+        code = (code ^ live[row, column]) * MIXER
         code ^= code >> 32
     slot = (code * MIXER >> 32) & (slots - 1)
     while table[slot] != NONE:
         difference = 0
-        for column in range(JOBS, labels.shape[1]):
-            difference |= labels[label, column] ^ labels[table[slot], column]
+        for row in range(JOBS, len(live)):
+            difference |= live[row, column] ^ live[row, table[slot]]
         if difference == 0:
             break
         slot = (slot + 1) & (slots - 1)
@@ -275,44 +196,45 @@ def _find_slot(labels: Ints, label: int, table: NDArray[np.int32], slots: int) -
 
 
 @inner_kernel
-def _drop_dominated(costs: Costs, network: LevelTwo, store: Store, first: int, stop: int) -> int:
-    labels, recent, idle = store.labels, store.recent, len(costs.p) - 1
-    kept = first
-    for label in range(first, stop):
-        count, earlier = 0, label
-        while earlier != NONE and count <= DEPTH and network.job[labels[label, NODE]] != idle:
-            node = labels[earlier, NODE]
-            recent[JOB, count], recent[START, count] = network.job[node], network.start[node]
-            count, earlier = count + 1, labels[earlier, PARENT]
-        if not has_better_order(costs, recent, count, earlier == NONE):
-            _copy(labels, label, kept)
+def _drop_dominated(costs: Costs, store: Store, first: int, stop: int) -> int:
+    live, trail, recent, kept = store.live, store.trail, store.recent, first
+    for column in range(first, stop):
+        recent[JOB, 0], recent[START, 0] = live[JOB, column], live[START, column]
+        count, earlier = 1, live[PARENT, column]
+        while earlier != NONE and count <= DEPTH:
+            recent[JOB, count], recent[START, count] = trail[earlier, JOB], trail[earlier, START]
+            count, earlier = count + 1, trail[earlier, PARENT]
+        is_idle = live[JOB, column] == len(costs.r)
+        if is_idle or not has_better_order(costs, recent, count, earlier == NONE):
+            _copy(live, column, kept)
             kept += 1
     return kept
 
 
 @inner_kernel
-def _narrow(guide: Guide, store: Store, first: int, stop: int) -> int:
-    """Keep the labels with the best estimates: about `guide.width`, and at most twice that."""
-    labels, counters = store.labels, store.counters
+def _narrow(guide: Guide, store: Store, waiting: int) -> int:
+    """Keep the extensions with the best estimates: about `guide.width`, and at most twice that."""
+    extensions, estimates = store.extensions, store.extensions[ESTIMATE]
     low = high = guide.threshold
-    for label in range(first, stop):
-        low = min(low, labels[label, ESTIMATE])
+    for place in range(waiting):
+        low = min(low, estimates[place])
     for _ in range(BISECTIONS):
         middle, within = (low + high) >> 1, 0
-        for label in range(first, stop):
-            within += labels[label, ESTIMATE] <= middle
+        for place in range(waiting):
+            within += estimates[place] <= middle
         low, high = (low, middle) if within >= guide.width else (middle, high)
-    kept = first
-    for label in range(first, stop):
-        if labels[label, ESTIMATE] <= high and kept - first < 2 * guide.width:
-            _copy(labels, label, kept)
+    kept, dropped = 0, store.counters[DROPPED]
+    for place in range(waiting):
+        if estimates[place] <= high and kept < 2 * guide.width:
+            _copy(extensions, place, kept)
             kept += 1
         else:
-            counters[DROPPED] = min(counters[DROPPED], labels[label, ESTIMATE])
+            dropped = min(dropped, estimates[place])
+    store.counters[DROPPED] = dropped
     return kept
 
 
 @inner_kernel
-def _copy(labels: Ints, source: int, target: int) -> None:
-    for column in range(labels.shape[1]):
-        labels[target, column] = labels[source, column]
+def _copy(table: Ints, source: int, target: int) -> None:
+    for row in range(len(table)):
+        table[row, np.uint64(target)] = table[row, np.uint64(source)]

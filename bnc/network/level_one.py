@@ -3,125 +3,172 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bnc.compilation import inner_kernel, kernel
-from bnc.network.costs import UNREACHABLE, Costs
+from bnc.compilation import inner_kernel
+from bnc.network.ascent import Ascent, next_row, take_step
+from bnc.network.costs import PATH_LIMIT, UNREACHABLE, Costs, Indices, Scale, signed
+from bnc.network.lanes import WIDTH, at_most, load, minimum, select, spread, store
 from bnc.problem import Ints
-
-# Unsigned indices spare the compiled loops a test for negative ones.
-Indices = NDArray[np.uint32]
 
 
 class LevelOne(NamedTuple):
-    """The columns that start at time t are those from first[t] up to first[t + 1]."""
+    """Time is cut into blocks of WIDTH. A strip holds one job's start costs in one block.
+
+    Block b has the strips from first[b] up to first[b + 1]. Those from first_short[b] on are of
+    jobs that can end in the same block, and so cannot be swept as a vector.
+    """
 
     p: Indices
+    idle_cost: Ints
     first: Indices
+    first_short: Indices
     job: Indices
     cost: Ints
     to_go: Ints
-    """The value of the best path from each time on, as of the last `shortest_path`."""
+    """The value of the best path from each time on, as of the last sweep."""
 
     @property
     def work(self) -> int:
-        return len(self.job) + len(self.first)
+        """About the nanoseconds of a sweep."""
+        short = int((self.first[1:] - self.first_short).sum())
+        return len(self.job) + WIDTH * short + 4 * len(self.idle_cost)
 
-    def starts(self) -> Ints:
-        return np.repeat(np.arange(len(self.first) - 1), np.diff(self.first))
+    def columns(self) -> tuple[Indices, Ints]:
+        """The job and the start of each column."""
+        strip, lane = np.nonzero(self.cost < UNREACHABLE)
+        block = np.repeat(np.arange(len(self.first_short)), np.diff(self.first))
+        return self.job[strip], WIDTH * block[strip] + lane
 
-    def shortest_path(self, multipliers: Ints, jobs: Ints, starts: Ints) -> tuple[int, int]:
-        """Write the best path to `jobs` and `starts`. Return its value and its length."""
-        return _shortest_path(*self, multipliers, jobs, starts)
+    def climb(self, ascent: Ascent, steps: int) -> None:
+        _climb(self, ascent, steps)
 
     def pruned(self, multipliers: Ints, threshold: int) -> "LevelOne":
-        """Without the columns whose best path is worth more than `threshold`."""
-        _sweep_back(*self, multipliers)
-        first, job, cost = _cheap_columns(*self, multipliers, threshold)
-        return LevelOne(self.p, first, job, cost, self.to_go)
+        """Without the columns whose best path is worth more than `threshold`. It spoils `self`."""
+        _sweep_back(self, multipliers)
+        so_far = np.full(len(self.to_go), UNREACHABLE)
+        so_far[0] = multipliers.sum()
+        count = _keep_cheap_columns(self, multipliers, threshold, so_far)
+        return self._replace(job=self.job[:count], cost=self.cost[:count])
 
 
-def build_level_one(costs: Costs, most: int) -> LevelOne:
+def build_level_one(costs: Costs, scale: Scale, most: int) -> LevelOne:
     """All columns whose fixed-point cost is at most `most`."""
-    first, job, cost = _columns_by_time(costs, most, int(np.count_nonzero(costs.allowed)))
-    return LevelOne(costs.p.astype(np.uint32), first, job, cost, np.zeros(len(first), np.int64))
+    blocks = -(-len(costs.may_idle) // WIDTH)
+    idle_cost = np.zeros(blocks * WIDTH, np.int64)
+    idle_cost[: len(costs.may_idle)][~costs.may_idle] = UNREACHABLE
+    network = LevelOne(
+        p=costs.p.astype(np.uint32),
+        idle_cost=idle_cost,
+        first=np.zeros(blocks + 1, np.uint32),
+        first_short=np.zeros(blocks, np.uint32),
+        job=np.empty(blocks * len(costs.r) + 1, np.uint32),
+        cost=np.empty((blocks * len(costs.r) + 1, WIDTH), np.int64),
+        to_go=np.zeros(len(idle_cost) + costs.p.max() + WIDTH, np.int64),
+    )
+    longest_first = np.argsort(-costs.p[:-1], kind="stable")
+    dearest = min(((most >> scale.up) + 1 << scale.down) - 1, UNREACHABLE - 1)
+    count = _fill_strips(network, costs.cost, longest_first, dearest, scale.up, scale.down)
+    return network._replace(job=network.job[:count], cost=network.cost[:count])
 
 
-@kernel
-def _columns_by_time(costs: Costs, most: int, size: int) -> tuple[Indices, Indices, Ints]:
-    n, times = costs.cost.shape
-    first = np.zeros(times + 1, np.uint32)
-    job, cost = np.empty(size, np.uint32), np.empty(size, np.int64)
+@inner_kernel
+def _fill_strips(
+    network: LevelOne, table: Ints, jobs: Ints, dearest: int, up: int, down: int
+) -> int:
     count = 0
-    for t in range(times):
-        for j in range(n):
-            excess = (costs.cost[j, t] - costs.least[j]) >> costs.down
-            if costs.allowed[j, t] and excess <= most >> costs.up:
-                job[count], cost[count] = j, excess << costs.up
-                count += 1
-        first[t + 1] = count
-    return first, job[:count], cost[:count]
+    for block in range(len(network.first_short)):
+        network.first_short[block] = count
+        for j in jobs:
+            is_used = False
+            for lane in range(WIDTH):
+                t = block * WIDTH + lane
+                cost = table[j, t] if t < table.shape[1] else UNREACHABLE
+                network.cost[count, lane] = cost >> down << up if cost <= dearest else UNREACHABLE
+                is_used |= cost <= dearest
+            network.job[count] = j
+            count += is_used
+            if network.p[j] >= WIDTH:
+                network.first_short[block] = count
+        network.first[block + 1] = count
+    return count
 
 
 @inner_kernel
-def _sweep_back(
-    p: Indices, first: Indices, job: Indices, cost: Ints, to_go: Ints, multipliers: Ints
-) -> None:
-    for t in range(len(first) - 2, -1, -1):
-        best, ahead = to_go[t + 1], to_go[t:]
-        for c in range(first[t], first[t + 1]):
-            best = min(best, cost[c] - multipliers[job[c]] + ahead[p[job[c]]])
-        to_go[t] = best
+def _climb(network: LevelOne, ascent: Ascent, steps: int) -> None:
+    for _ in range(steps):
+        row = next_row(ascent)
+        _sweep_back(network, ascent.trial)
+        value, length = _follow(network, ascent.trial, ascent.jobs[row], ascent.starts[row])
+        if take_step(ascent, value, length):
+            break
 
 
 @inner_kernel
-def _shortest_path(
-    p: Indices,
-    first: Indices,
-    job: Indices,
-    cost: Ints,
-    to_go: Ints,
-    multipliers: Ints,
-    jobs: Ints,
-    starts: Ints,
-) -> tuple[int, int]:
-    _sweep_back(p, first, job, cost, to_go, multipliers)
+def _sweep_back(network: LevelOne, multipliers: Ints) -> None:
+    p, idle_cost, first, first_short, job, cost, to_go = network
+    for block in range(len(first_short) - 1, -1, -1):
+        now, bests = block * WIDTH, spread(UNREACHABLE)
+        for strip in range(first[block], first_short[block]):
+            j = job[strip]
+            values = load(cost, strip * WIDTH) + load(to_go, now + p[j]) - multipliers[j]
+            bests = minimum(bests, values)
+        store(to_go, now, bests)
+        best = to_go[now + WIDTH]
+        for lane in range(WIDTH - 1, -1, -1):
+            ahead = to_go[now + lane :]
+            best = min(ahead[0], best + idle_cost[now + lane])
+            for strip in range(first_short[block], first[block + 1]):
+                j = job[strip]
+                best = min(best, cost[strip, lane] - multipliers[j] + ahead[p[j]])
+            ahead[0] = best
+
+
+@inner_kernel
+def _follow(network: LevelOne, multipliers: Ints, jobs: Ints, starts: Ints) -> tuple[int, int]:
+    p, idle_cost, first, _, job, cost, to_go = network
+    if to_go[0] > PATH_LIMIT:
+        return UNREACHABLE, 0
     t = length = 0
-    while t < len(first) - 1:
-        if to_go[t] == to_go[t + 1]:
+    while t < len(idle_cost):
+        if to_go[t] == to_go[t + 1] + idle_cost[t]:
             t += 1
             continue
-        c = np.int64(first[t])
-        while to_go[t] != cost[c] - multipliers[job[c]] + to_go[t + p[job[c]]]:
-            c += 1
-        jobs[length], starts[length] = job[c], t
+        strip, lane = signed(first[t // WIDTH]), t % WIDTH
+        while to_go[t] != cost[strip, lane] - multipliers[job[strip]] + to_go[t + p[job[strip]]]:
+            strip += 1
+        jobs[length], starts[length] = job[strip], t
         length += 1
-        t += p[job[c]]
-    return to_go[0] + multipliers.sum(), length
+        t += p[job[strip]]
+    value = to_go[0]
+    for multiplier in multipliers:
+        value += multiplier
+    return value, length
 
 
-@kernel
-def _cheap_columns(
-    p: Indices,
-    first: Indices,
-    job: Indices,
-    cost: Ints,
-    to_go: Ints,
-    multipliers: Ints,
-    threshold: int,
-) -> tuple[Indices, Indices, Ints]:
-    kept_first = np.zeros(len(first), np.uint32)
-    kept_job, kept_cost = np.empty(len(job), np.uint32), np.empty(len(job), np.int64)
-    so_far = np.full(len(first), UNREACHABLE, np.int64)
-    so_far[0] = multipliers.sum()
-    count = 0
-    for t in range(len(first) - 1):
-        so_far[t + 1] = min(so_far[t + 1], so_far[t])
-        for c in range(first[t], first[t + 1]):
-            value, end = so_far[t] + cost[c] - multipliers[job[c]], t + p[job[c]]
-            if value + to_go[end] <= threshold:
-                so_far[end] = min(so_far[end], value)
-                kept_job[count], kept_cost[count] = job[c], cost[c]
+@inner_kernel
+def _keep_cheap_columns(network: LevelOne, multipliers: Ints, threshold: int, so_far: Ints) -> int:
+    """Sweep forward, move the strips that stay to the front, and return their number."""
+    p, idle_cost, first, first_short, job, cost, to_go = network
+    count = begin = 0
+    for block in range(len(first_short)):
+        now, short, stop = block * WIDTH, first_short[block], first[block + 1]
+        for lane in range(WIDTH):
+            ahead = so_far[now + lane :]
+            ahead[1] = min(ahead[1], ahead[0] + idle_cost[now + lane])
+            for strip in range(short, stop):
+                j = job[strip]
+                ahead[p[j]] = min(ahead[p[j]], ahead[0] + cost[strip, lane] - multipliers[j])
+        first_short[block], before = count, load(so_far, now)
+        for strip in range(begin, stop):
+            j, costs = job[strip], load(cost, strip * WIDTH)
+            values, end = before + costs - multipliers[j], now + p[j]
+            kept = at_most(values + load(to_go, end), threshold)
+            if kept:
+                store(so_far, end, minimum(load(so_far, end), select(kept, values, UNREACHABLE)))
+                store(cost, count * WIDTH, select(kept, costs, UNREACHABLE))
+                job[count] = j
                 count += 1
-        kept_first[t + 1] = count
-    return kept_first, kept_job[:count], kept_cost[:count]
+                if strip < short:
+                    first_short[block] = count
+        begin, first[block + 1] = signed(stop), count
+    return count

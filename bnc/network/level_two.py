@@ -3,241 +3,236 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from bnc.compilation import inner_kernel, kernel
-from bnc.memory import Budget
-from bnc.network.costs import UNREACHABLE, Costs
-from bnc.network.level_one import Indices, LevelOne
-from bnc.problem import Flags, Ints
+from bnc.compilation import inner_kernel
+from bnc.network.ascent import Ascent, next_row, take_step
+from bnc.network.costs import PATH_LIMIT, UNREACHABLE, Indices, signed
+from bnc.network.lanes import (
+    ALL,
+    WIDTH,
+    at_most,
+    equal,
+    first_lane,
+    gather,
+    lane_count,
+    least,
+    load,
+    maximum,
+    minimum,
+    select,
+    spread,
+    store,
+)
+from bnc.problem import Ints
 
 NOBODY = -1
-# The list of arcs, its pruned copy, and a core.
-BYTES_PER_ARC = 12
-BYTES_PER_NODE = 160
-# Columns of a table with a row for each node: the best value, the neighbouring job that gives it,
+# With a pruned copy, and the tables of a sweep in each direction.
+BYTES_PER_BUNDLE, BYTES_PER_NODE = 10, 130
+# Rows of a table with a column for each node: the best value, the neighbouring job that gives it,
 # and the best value with any other neighbour.
 BEST, NEIGHBOUR, SECOND = range(3)
 
 
 class LevelTwo(NamedTuple):
-    """Node v runs `job[v]` from `start[v]`, and its arcs lead to head[first[v]:first[v + 1]].
+    """Node v runs `job[v]` from `start[v]`. Nodes are in order of their ends.
 
-    Nodes are in order of time. The first and the last are idle time before 0 and at the horizon.
+    Node 0 is idle time before 0, and the last node, the sink, is idle time at the horizon. The
+    arrays of the nodes have WIDTH spare places at their end. Group g holds the nodes from
+    first_node[g] up to first_node[g + 1]: at most WIDTH, with the same end. The sink is in none.
+    Its bundles are those from first_bundle[g] up to first_bundle[g + 1]. Bundle b is the arcs to
+    node `head[b]` from the group's nodes in `tails[b]`, a mask.
     """
 
-    job: Indices
-    start: Indices
+    job: Ints
+    start: Ints
     cost: Ints
-    first: Indices
+    first_node: Indices
+    first_bundle: Indices
     head: Indices
+    tails: NDArray[np.uint8]
     to_go: Ints
     """The best paths from each node on, its own cost included, as of the last sweep."""
 
     @property
-    def bytes(self) -> int:
-        return len(self.job) * BYTES_PER_NODE + len(self.head) * BYTES_PER_ARC
+    def nodes(self) -> int:
+        return len(self.job) - WIDTH
 
-    def shortest_path(self, multipliers: Ints, jobs: Ints, starts: Ints) -> tuple[int, int]:
-        """Write the best path to `jobs` and `starts`. Return its value and its length."""
-        return _shortest_path(*self, multipliers, jobs, starts)
+    @property
+    def bytes(self) -> int:
+        return self.nodes * BYTES_PER_NODE + len(self.head) * BYTES_PER_BUNDLE
+
+    @property
+    def work(self) -> int:
+        """About the nanoseconds of a sweep."""
+        return 2 * len(self.head) + 15 * len(self.first_node)
+
+    def climb(self, ascent: Ascent, steps: int) -> None:
+        _climb(self, ascent, steps)
 
     def sweep(self, multipliers: Ints) -> int:
         """Bring `to_go` up to date, and return the value of the best path."""
-        _sweep_back(self.job, self.cost, self.first, self.head, self.to_go, multipliers)
-        return int(self.to_go[0, BEST] + multipliers.sum())
+        return _sweep_back(self, multipliers)
 
     def pruned(self, multipliers: Ints, threshold: int) -> "LevelTwo":
         """Without the arcs whose best path is worth more than `threshold`."""
-        self.sweep(multipliers)
-        first, head, reached = _cheap_arcs(
-            self.job, self.cost, self.first, self.head, self.to_go, multipliers, threshold
-        )
-        return _reached_part(self.job, self.start, self.cost, first, head, reached)
+        _sweep_back(self, multipliers)
+        so_far = np.full(self.to_go.shape, UNREACHABLE)
+        so_far[BEST, 0] = multipliers.sum()
+        kept = blank_network(self.nodes, len(self.first_node), len(self.head))
+        places = np.full(self.nodes, -1)
+        nodes, groups = _keep_cheap_arcs(self, multipliers, threshold, so_far, places, kept)
+        return trimmed(kept, nodes, groups)
 
 
-def build_level_two(
-    costs: Costs, columns: LevelOne, multipliers: Ints, threshold: int, budget: Budget
-) -> LevelTwo:
-    """The successions that are not dominated, and lie on a path worth at most `threshold`."""
-    columns = columns.pruned(multipliers, threshold)
-    node_bytes = columns.work * BYTES_PER_NODE
-    budget.require("the network of successions", node_bytes)
-    idle, times = len(costs.r), np.arange(len(columns.first) - 1)
-    places = np.concatenate(([0], columns.first[1:]))
-    job = np.insert(columns.job, places, idle)
-    start = np.insert(columns.starts(), places, np.concatenate(([0], times))).astype(np.uint32)
-    cost = np.insert(columns.cost, places, 0)
-    at_time = (columns.first + np.arange(1, len(columns.first) + 1)).astype(np.uint32)
-    end = start + costs.p[job]
-    # The bound of level one from each node on, its own cost included.
-    rest = cost - multipliers[job] + columns.to_go[end]
-    end[0] = 0
-
-    first, head = np.zeros(len(job) + 1, np.uint32), np.empty(4 * len(job), np.uint32)
-    so_far = np.full(len(job), UNREACHABLE)
-    so_far[0] = multipliers.sum()
-    done = 0
-    while True:
-        done = _add_arcs(
-            costs, job, start, end, at_time, cost - multipliers[job], rest, threshold,
-            so_far, first, head, done,
-        )  # fmt: skip
-        if done == len(job):
-            return _reached_part(job, start, cost, first, head[: first[-1]], so_far < UNREACHABLE)
-        budget.require("the network of successions", node_bytes + 2 * len(head) * BYTES_PER_ARC)
-        head = np.concatenate((head, np.empty_like(head)))
+def blank_network(nodes: int, groups: int, bundles: int) -> LevelTwo:
+    """Room for a network, but for its `to_go`."""
+    job, start, cost = (np.zeros(nodes + WIDTH, np.int64) for _ in range(3))
+    first_node, first_bundle = np.zeros((2, groups + 1), np.uint32)
+    head, tails = np.empty(bundles, np.uint32), np.empty(bundles, np.uint8)
+    to_go = np.empty((3, 0), np.int64)
+    return LevelTwo(job, start, cost, first_node, first_bundle, head, tails, to_go)
 
 
-def _reached_part(
-    job: Indices, start: Indices, cost: Ints, first: Indices, head: Indices, reached: Flags
-) -> LevelTwo:
-    reached[-1] = True
-    nodes = np.flatnonzero(reached)
-    number = np.cumsum(reached, dtype=np.uint32) - np.uint32(1)
-    _renumber(head, number)
-    first = np.append(first[nodes], first[-1])
-    to_go = np.empty((len(nodes), 3), np.int64)
-    return LevelTwo(job[nodes], start[nodes], cost[nodes], first, head, to_go)
+def trimmed(network: LevelTwo, nodes: int, groups: int) -> LevelTwo:
+    job, start, cost, first_node, first_bundle, head, tails, _ = network
+    size, bundles = nodes + WIDTH, first_bundle[groups]
+    nodal = job[:size], start[:size], cost[:size], first_node[: groups + 1]
+    arcs = first_bundle[: groups + 1], head[:bundles], tails[:bundles]
+    return LevelTwo(*nodal, *arcs, to_go=np.zeros((3, size), np.int64))
 
 
 @inner_kernel
-def _renumber(head: Indices, number: Indices) -> None:
-    for arc in range(len(head)):
-        head[arc] = number[head[arc]]
+def _climb(network: LevelTwo, ascent: Ascent, steps: int) -> None:
+    for _ in range(steps):
+        row = next_row(ascent)
+        value, length = _sweep_back(network, ascent.trial), 0
+        if value < UNREACHABLE:
+            length = _follow(network, ascent.jobs[row], ascent.starts[row])
+        if take_step(ascent, value, length):
+            break
 
 
 @inner_kernel
-def _add_arcs(
-    costs: Costs,
-    job: Indices,
-    start: Indices,
-    end: Ints,
-    at_time: Indices,
-    reduced_cost: Ints,
-    rest: Ints,
-    threshold: int,
-    so_far: Ints,
-    first: Indices,
-    head: Indices,
-    done: int,
-) -> int:
-    """Go on from node `done` until `head` may overflow, and return the next node to do."""
-    p, cost, allowed, tie_weight = costs.p, costs.cost, costs.allowed, costs.tie_weight
-    idle = len(p) - 1
-    count = np.int64(first[done])
-    for u in range(done, len(job)):
-        if count + len(p) > len(head):
-            return u
-        if so_far[u] < UNREACHABLE and u < len(job) - 1:
-            i, s, t = job[u], np.int64(start[u]), end[u]
-            value = so_far[u] + reduced_cost[u]
-            for v in range(at_time[t], at_time[t + 1]):
-                j = job[v]
-                if value + rest[v] > threshold:
-                    continue
-                if i == idle:
-                    # Idle time before a job must pay, or the job could start one unit earlier.
-                    dominated = (
-                        j != idle and t > 0 and allowed[j, t - 1] and cost[j, t - 1] <= cost[j, t]
-                    )
-                elif j == idle:
-                    dominated = allowed[i, s + 1] and cost[i, s + 1] < cost[i, s]
-                elif costs.precedes[i, j] or costs.precedes[j, i]:
-                    dominated = costs.precedes[j, i]
-                elif i != j and allowed[j, s] and allowed[i, s + p[j]]:
-                    gain = cost[i, s] + cost[j, t] - cost[j, s] - cost[i, s + p[j]]
-                    tie_gain = tie_weight[j] * p[i] - tie_weight[i] * p[j]
-                    dominated = gain > 0 or (gain == 0 and tie_gain > 0)
-                else:
-                    dominated = i == j
-                if not dominated:
-                    head[count] = v
-                    count += 1
-                    so_far[v] = min(so_far[v], value)
-        first[u + 1] = count
-    return len(job)
+def _sweep_back(network: LevelTwo, multipliers: Ints) -> int:
+    job, _, cost, first_node, first_bundle, head, tails, to_go = network
+    best, neighbour, second = to_go[BEST], to_go[NEIGHBOUR], to_go[SECOND]
+    idle, sink = len(multipliers) - 1, first_node[-1]
+    best[sink], neighbour[sink], second[sink] = 0, NOBODY, 0
+    for group in range(len(first_node) - 2, -1, -1):
+        u = first_node[group]
+        jobs, neighbours = load(job, u), spread(NOBODY)
+        bests = seconds = spread(UNREACHABLE)
+        for bundle in range(first_bundle[group], first_bundle[group + 1]):
+            v = head[bundle]
+            values = select(equal(jobs, neighbour[v]), second[v], best[v])
+            values = select(tails[bundle], values, UNREACHABLE)
+            neighbours = select(at_most(bests, values), neighbours, job[v])
+            seconds = minimum(seconds, maximum(bests, values))
+            bests = minimum(bests, values)
+        own = load(cost, u) - gather(multipliers, jobs)
+        members = (1 << (first_node[group + 1] - u)) - 1
+        neighbours = select(equal(neighbours, idle), NOBODY, neighbours)
+        store(best, u, select(members, bests + own, load(best, u)))
+        store(second, u, select(members, seconds + own, load(second, u)))
+        store(neighbour, u, select(members, neighbours, load(neighbour, u)))
+    value = best[0]
+    for multiplier in multipliers:
+        value += multiplier
+    return UNREACHABLE if best[0] > PATH_LIMIT else value
 
 
 @inner_kernel
-def _sweep_back(
-    job: Indices, cost: Ints, first: Indices, head: Indices, to_go: Ints, multipliers: Ints
-) -> None:
-    idle, sink = len(multipliers) - 1, len(job) - 1
-    to_go[sink, BEST], to_go[sink, NEIGHBOUR], to_go[sink, SECOND] = 0, NOBODY, 0
-    for u in range(sink - 1, -1, -1):
-        best, neighbour, second = UNREACHABLE, NOBODY, UNREACHABLE
-        i = job[u]
-        for arc in range(first[u], first[u + 1]):
-            v = head[arc]
-            value = to_go[v, SECOND] if to_go[v, NEIGHBOUR] == i else to_go[v, BEST]
-            second = min(second, max(best, value))
-            neighbour = job[v] if value < best else neighbour
-            best = min(best, value)
-        own = cost[u] - multipliers[i]
-        to_go[u, BEST] = best + own if best < UNREACHABLE else UNREACHABLE
-        to_go[u, SECOND] = second + own if second < UNREACHABLE else UNREACHABLE
-        to_go[u, NEIGHBOUR] = NOBODY if neighbour == idle else neighbour
-
-
-@inner_kernel
-def _shortest_path(
-    job: Indices,
-    start: Indices,
-    cost: Ints,
-    first: Indices,
-    head: Indices,
-    to_go: Ints,
-    multipliers: Ints,
-    jobs: Ints,
-    starts: Ints,
-) -> tuple[int, int]:
-    _sweep_back(job, cost, first, head, to_go, multipliers)
-    if to_go[0, BEST] == UNREACHABLE:
-        return UNREACHABLE, 0
-    idle = len(multipliers) - 1
-    u, previous, length = 0, NOBODY, 0
-    while u < len(job) - 1:
+def _follow(network: LevelTwo, jobs: Ints, starts: Ints) -> int:
+    job, start, _, first_node, first_bundle, head, tails, to_go = network
+    idle = job[0]
+    u, group, previous, length = 0, 0, NOBODY, 0
+    while u < first_node[-1]:
+        while first_node[group + 1] <= u:
+            group += 1
         best, successor = UNREACHABLE, u
-        for arc in range(first[u], first[u + 1]):
-            v = head[arc]
-            value = to_go[v, SECOND] if to_go[v, NEIGHBOUR] == job[u] else to_go[v, BEST]
-            if value < best and job[v] != previous:
+        for bundle in range(first_bundle[group], first_bundle[group + 1]):
+            v = head[bundle]
+            value = to_go[SECOND if to_go[NEIGHBOUR, v] == job[u] else BEST, v]
+            if tails[bundle] >> (u - first_node[group]) & 1 and value < best and job[v] != previous:
                 best, successor = value, v
         u, previous = successor, NOBODY if job[u] == idle else job[u]
         if job[u] != idle:
             jobs[length], starts[length] = job[u], start[u]
             length += 1
-    return to_go[0, BEST] + multipliers.sum(), length
+    return length
 
 
-@kernel
-def _cheap_arcs(
-    job: Indices,
-    cost: Ints,
-    first: Indices,
-    head: Indices,
-    to_go: Ints,
-    multipliers: Ints,
-    threshold: int,
-) -> tuple[Indices, Indices, Flags]:
-    """Sweep forward along the arcs that stay. Return them, and which nodes they reach."""
-    idle = len(multipliers) - 1
-    kept_first, kept_head = np.zeros(len(first), np.uint32), np.empty(len(head), np.uint32)
-    reached = np.zeros(len(job), np.bool_)
-    so_far = np.full((len(job), 3), UNREACHABLE, np.int64)
-    so_far[0, BEST], reached[0] = multipliers.sum(), True
-    count = 0
-    for u in range(len(job)):
-        i, own = job[u], cost[u] - multipliers[job[u]]
-        for arc in range(first[u], first[u + 1] if reached[u] else first[u]):
-            v = head[arc]
-            value = own + (so_far[u, SECOND] if so_far[u, NEIGHBOUR] == job[v] else so_far[u, BEST])
-            rest = to_go[v, SECOND] if to_go[v, NEIGHBOUR] == i else to_go[v, BEST]
-            if value + rest <= threshold:
-                kept_head[count], reached[v] = v, True
-                count += 1
-                so_far[v, SECOND] = min(so_far[v, SECOND], max(so_far[v, BEST], value))
-                if value < so_far[v, BEST]:
-                    so_far[v, BEST], so_far[v, NEIGHBOUR] = value, NOBODY if i == idle else i
-        kept_first[u + 1] = count
-    return kept_first, kept_head[:count], reached
+@inner_kernel
+def _keep_cheap_arcs(
+    network: LevelTwo, multipliers: Ints, threshold: int, so_far: Ints, places: Ints, kept: LevelTwo
+) -> tuple[int, int]:
+    """Sweep forward and copy what stays to `kept`, where groups that have shrunk merge.
+
+    `places` holds each node's latest bundle until the sweep gets to it, and then its new number.
+    Return the numbers of nodes and of groups.
+    """
+    job, _, cost, first_node, first_bundle, head, tails, to_go = network
+    nodes = groups = bundles = 0
+    last_end = -1
+    for group in range(len(first_node) - 1):
+        u = signed(first_node[group])
+        members = (1 << (first_node[group + 1] - u)) - 1
+        alive = members & at_most(load(so_far[BEST], u), PATH_LIMIT * 2)
+        if not alive:
+            continue
+        end = network.start[head[first_bundle[group]]] if group else 0
+        if end != last_end or nodes - kept.first_node[groups - 1] + lane_count(alive) > WIDTH:
+            groups, last_end = groups + 1, end
+        shift = nodes - kept.first_node[groups - 1]
+        for lane in range(WIDTH):
+            if alive >> lane & 1:
+                _copy_node(network, u + lane, kept, nodes, places)
+                nodes += 1
+
+        jobs, neighbours = load(job, u), load(so_far[NEIGHBOUR], u)
+        own = load(cost, u) - gather(multipliers, jobs)
+        bests, seconds = load(so_far[BEST], u) + own, load(so_far[SECOND], u) + own
+        for bundle in range(first_bundle[group], first_bundle[group + 1]):
+            v = head[bundle]
+            values = select(equal(neighbours, job[v]), seconds, bests)
+            rests = select(equal(jobs, to_go[NEIGHBOUR, v]), to_go[SECOND, v], to_go[BEST, v])
+            cheap = tails[bundle] & at_most(values + rests, threshold)
+            if cheap:
+                _arrive(so_far, v, select(cheap, values, UNREACHABLE), job, u)
+                if places[v] < kept.first_bundle[groups - 1]:
+                    places[v], kept.head[bundles], kept.tails[bundles] = bundles, v, 0
+                    bundles += 1
+                kept.tails[places[v]] |= _squeezed(cheap, alive) << shift
+        kept.first_node[groups], kept.first_bundle[groups] = nodes, bundles
+    _copy_node(network, first_node[-1], kept, nodes, places)
+    for bundle in range(bundles):
+        kept.head[bundle] = places[kept.head[bundle]]
+    return nodes + 1, groups
+
+
+@inner_kernel
+def _copy_node(network: LevelTwo, node: int, kept: LevelTwo, number: int, places: Ints) -> None:
+    kept.job[number], kept.start[number] = network.job[node], network.start[node]
+    kept.cost[number], places[node] = network.cost[node], number
+
+
+@inner_kernel
+def _arrive(so_far: Ints, v: int, values: Ints, job: Ints, u: int) -> None:
+    """Offer node v the paths through the group that begins with node u."""
+    best = least(values)
+    lane = first_lane(equal(values, best))
+    second = least(select(ALL ^ (1 << lane), values, UNREACHABLE))
+    so_far[SECOND, v] = min(so_far[SECOND, v], second, max(so_far[BEST, v], best))
+    if best < so_far[BEST, v]:
+        is_idle = job[u + lane] == job[0]
+        so_far[BEST, v], so_far[NEIGHBOUR, v] = best, NOBODY if is_idle else job[u + lane]
+
+
+@inner_kernel
+def _squeezed(mask: int, alive: int) -> int:
+    """`mask` without the places of the lanes that are not `alive`."""
+    squeezed = 0
+    for lane in range(WIDTH - 1, -1, -1):
+        squeezed = squeezed << (alive >> lane & 1) | (mask >> lane & 1)
+    return squeezed

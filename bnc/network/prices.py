@@ -2,18 +2,37 @@
 
 import numpy as np
 
+from bnc.compilation import inner_kernel
 from bnc.frame import Frame
-from bnc.grid import Grid
-from bnc.problem import Floats, Ints, Problem
-from bnc.relaxations.preemptive import Pieces, lp_schedule
+from bnc.network.costs import Costs, Scale
+from bnc.problem import Floats, Ints
+from bnc.relaxations.preemptive import lp_schedule
+
+# One schedule's delay costs overstate the prices. The bound is concave in the factor on them.
+DELAY_FACTORS = [1.0, 0.7, 0.4, 0.15, 0.0]
 
 
-def time_prices(frame: Frame, starts: Ints | None) -> Floats:
+def first_multipliers(frame: Frame, starts: Ints | None, costs: Costs, scale: Scale) -> Ints:
+    """For each job, the least that its cost and the price of its machine time add up to."""
+    prices, factors = np.zeros(frame.horizon + 1), [1.0]
     if frame.is_linear:
-        return _preemptive_duals(frame.problem, lp_schedule(frame.problem), frame.horizon)
-    if starts is None or not (frame.is_regular or frame.costs.early.any()):
-        return np.zeros(frame.horizon)
-    return _delay_costs(frame, starts)
+        problem, completion = frame.problem, np.zeros(len(frame.p), np.int64)
+        pieces = lp_schedule(problem)
+        np.maximum.at(completion, pieces.job, pieces.end)
+        latest_first = np.argsort(-completion)[: len(costs.r)]
+        ratio, levels = problem.w / np.maximum(problem.p, 1), np.zeros(len(completion))
+        _preemptive_duals(latest_first, problem.r, completion, ratio, levels, prices[1:])
+    elif starts is not None and (frame.is_regular or frame.costs.early.any()):
+        prices[1:], factors = _delay_costs(frame, starts), DELAY_FACTORS
+    paid_by, best_bound = np.cumsum(prices), -np.inf
+    for factor in factors:
+        totals = np.zeros(len(costs.p))
+        _cheapest_totals(costs.p, costs.cost, factor * paid_by, totals)
+        if (bound := totals.sum() - factor * paid_by[-1]) <= best_bound:
+            break
+        best_bound, best = bound, totals
+    limit = scale.multiplier_limit
+    return (best * 2.0 ** (scale.up - scale.down)).clip(-limit, limit).astype(np.int64)
 
 
 def _delay_costs(frame: Frame, starts: Ints) -> Floats:
@@ -27,29 +46,25 @@ def _delay_costs(frame: Frame, starts: Ints) -> Floats:
     return prices[:-1]
 
 
-def _preemptive_duals(problem: Problem, pieces: Pieces, horizon: int) -> Floats:
+@inner_kernel
+def _preemptive_duals(
+    latest_first: Ints, r: Ints, completion: Ints, ratio: Floats, levels: Floats, prices: Floats
+) -> None:
     """λ(t), what the preemptive relaxation would gain from a second machine in [t, t + 1)."""
-    ratio = problem.w / np.maximum(problem.p, 1)
-    completion = np.zeros(len(problem), np.int64)
-    np.maximum.at(completion, pieces.job, pieces.end)
-    middles = np.arange(horizon) + 0.5
-    prices = np.zeros(horizon)
-    level = np.zeros(len(problem))
-    for j in np.argsort(-completion)[: np.count_nonzero(problem.p)]:
-        waiting = (problem.r < completion[j]) & (completion > completion[j])
-        displaced = (level - ratio * completion[j])[waiting].max(initial=0.0)
-        level[j] = ratio[j] * completion[j] + displaced
-        live = slice(problem.r[j], completion[j])
-        np.maximum(prices[live], level[j] - ratio[j] * middles[live], out=prices[live])
-    return prices
+    for place, j in enumerate(latest_first):
+        displaced = 0.0
+        for k in latest_first[:place]:
+            if r[k] < completion[j]:
+                displaced = max(displaced, levels[k] - ratio[k] * completion[j])
+        levels[j] = ratio[j] * completion[j] + displaced
+        for t in range(r[j], completion[j]):
+            prices[t] = max(prices[t], levels[j] - ratio[j] * (t + 0.5))
 
 
-def job_prices(grid: Grid, prices: Floats) -> Floats:
-    """For each job, the least that its cost and the price of its machine time add up to."""
-    paid_by = np.concatenate(([0.0], np.cumsum(prices)))
-    multipliers = np.zeros(len(grid.p))
-    for j, length in enumerate(grid.p.tolist()):
-        starts = len(paid_by) - length
-        totals = grid.cost[j, :starts] + paid_by[length:] - paid_by[:starts]
-        multipliers[j] = totals.min(where=grid.allowed[j, :starts], initial=np.inf)
-    return multipliers
+@inner_kernel
+def _cheapest_totals(p: Ints, cost: Ints, paid_by: Floats, totals: Floats) -> None:
+    for j in range(len(p) - 1):
+        row, paid_at_end, cheapest = cost[j], paid_by[p[j] :], np.inf
+        for t in range(len(paid_at_end)):
+            cheapest = min(cheapest, row[t] + paid_at_end[t] - paid_by[t])
+        totals[j] = cheapest

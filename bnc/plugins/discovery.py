@@ -5,6 +5,7 @@ import importlib.util
 import inspect
 import sys
 from collections.abc import Iterable
+from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from types import ModuleType
@@ -25,6 +26,7 @@ BRANCHING_RULE = Kind("branching rule", "bnc.branching", "branch")
 KINDS = (SEPARATOR, HEURISTIC, BRANCHING_RULE)
 
 
+@cache
 def installed(kind: Kind) -> dict[str, EntryPoint]:
     found = entry_points(group=kind.group)
     return {entry.name: entry for entry in sorted(found, key=lambda entry: entry.name)}

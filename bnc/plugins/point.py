@@ -1,5 +1,6 @@
 """What a plug-in is shown."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
@@ -34,6 +35,8 @@ class Point:
         starts: For a heuristic, the schedule to improve on, or None. It may miss deadlines.
         depth: The node's depth in the tree, 0 at the root and ahead of it.
         seed: The seed for any random choice.
+        effort: The seconds that a search for better schedules is worth. They are estimated from
+            sizes, so a heuristic that counts its steps against them stays reproducible.
     """
 
     def __init__(
@@ -44,6 +47,7 @@ class Point:
         starts: Ints | None = None,
         depth: int = 0,
         seed: int = 0,
+        effort: float = math.inf,
         allowed: Callable[[], Flags] | None = None,
     ) -> None:
         frame = self._frame = problem if isinstance(problem, Frame) else Frame(problem)
@@ -55,9 +59,9 @@ class Point:
             frame.is_regular,
             frame.precedence.arcs,
         )
-        self.support = _tidied(support)
+        self.support = _EMPTY if support is None else _tidied(support)
         self.starts = None if starts is None else starts.copy()
-        self.depth, self.seed = depth, seed
+        self.depth, self.seed, self.effort = depth, seed, effort
         self._find_allowed = allowed
 
     @property
@@ -88,9 +92,9 @@ class Point:
         return np.bincount(job, start * value, len(self.p)).astype(np.float64)
 
 
-def _tidied(support: Support | None) -> Support:
+def _tidied(support: Support) -> Support:
     """Sorted, with repeated entries added up and noise left out."""
-    job, start, value = map(np.asarray, ([], [], []) if support is None else support)
+    job, start, value = map(np.asarray, support)
     ranking = np.lexsort((start, job))
     job, start = job[ranking].astype(np.int64), start[ranking].astype(np.int64)
     firsts = np.flatnonzero(np.diff(job, prepend=-1) | np.diff(start, prepend=-1))
@@ -100,3 +104,6 @@ def _tidied(support: Support | None) -> Support:
     for array in tidy:
         array.flags.writeable = False
     return tidy
+
+
+_EMPTY = _tidied(Support(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)))

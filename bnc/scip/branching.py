@@ -57,7 +57,7 @@ class Branching(Branchrule):
         remainder[formulation.coefficients(terms)[0]] = False
         if np.array_equal(remainder, free):
             raise PluginError(f"{owner} made a child that forbids no start that is still allowed")
-        frame, (job, start, _) = formulation.frame, formulation.columns
+        frame, (job, start, *_) = formulation.frame, formulation.columns
         if frame.precedence:
             earliest, latest = frame.latest + 1, frame.earliest - 1
             np.minimum.at(earliest, job[remainder], start[remainder])

@@ -7,11 +7,12 @@ import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_PARAMSETTING, Expr, ExprCons, Variable
 
-from bnc.grid import Columns
+from bnc.grid import Columns, build_grid
 from bnc.plugins.cuts import Terms
 from bnc.plugins.point import ZERO, Point, Support
 from bnc.problem import Flags, Floats, Ints, Problem
 from bnc.run import Run
+from bnc.scip.flow import Flow, priced_flow
 
 # SCIP's tolerances tell whole numbers apart up to about this size.
 LARGEST_EXACT = 2**24
@@ -35,6 +36,8 @@ SETTINGS = {
     "separating/maxbounddist": 1.0,
     "misc/catchctrlc": False,
 }
+# Exact steepest-edge weights take longer to set up than the LP then needs.
+FLOW_SETTINGS = {"lp/pricing": "q", "lp/scaling": 0}
 
 
 class Units:
@@ -44,7 +47,7 @@ class Units:
         firsts = np.flatnonzero(np.diff(columns.job, prepend=-1))
         least = np.minimum.reduceat(columns.cost, firsts)
         excess = columns.cost - np.repeat(least, np.diff(firsts, append=len(columns.job)))
-        self.offset = int(least.sum())
+        self.least, self.offset = least, int(least.sum())
         self.unit, self.is_exact = max(int(np.gcd.reduce(excess)), 1), True
         if upper_bound is not None:
             room = max(upper_bound - self.offset, 0)
@@ -85,9 +88,10 @@ class Model:
         self.scip: Any = pyscipopt.Model("bnc")
         self.scip.hideOutput()
         self.variables: list[Any] = []
+        self._flow = flow = _flow_for(problem, columns, units)
         for first in range(0, len(units.costs), COLUMNS_PER_CHECK):
             check_limits()
-            costs = units.costs[first : first + COLUMNS_PER_CHECK].tolist()
+            costs = (flow or units).costs[first : first + COLUMNS_PER_CHECK].tolist()
             self.variables += [self.scip.addVar(vtype="B", obj=cost) for cost in costs]
         self._transformed: list[Any] = []
         self._add_constraints(times)
@@ -105,6 +109,10 @@ class Model:
         if not self._transformed:
             self._transformed = [self.scip.getTransformedVar(x) for x in self.variables]
         return self._transformed
+
+    def lp_objective(self) -> float:
+        constant = 0 if self._flow is None else self._flow.constant
+        return self.units.objective(self.scip.getLPObjVal() + constant)
 
     def lp_values(self) -> Floats:
         return np.fromiter(map(Variable.getLPSol, self.transformed), np.float64)
@@ -154,7 +162,9 @@ class Model:
         first, stop = self.ranges(Terms(jobs, 0 * jobs, 0 * jobs + self.horizon + 1, ones))
         for j in range(n):
             self._add_row(first[j : j + 1], stop[j : j + 1], lhs=1.0)
-        for t in times.tolist():
+        if self._flow is not None:
+            self._add_flow(self._flow)
+        for t in times.tolist() if self._flow is None else ():
             running = Terms(jobs, np.maximum(t + 1 - self.problem.p, 0), 0 * jobs + t + 1, ones)
             self._add_row(*self.ranges(running), lhs=None)
         # This weak form makes the model right. The precedence separator makes it strong.
@@ -166,6 +176,23 @@ class Model:
                     shifted = self.columns.start[column] - self.columns.start[first[i]]
                     self.scip.addCoefLinear(row, self.variables[column], sign * float(shifted))
 
+    def _add_flow(self, flow: Flow) -> None:
+        scip, last = self.scip, len(flow.idle_costs)
+        rows = [scip.addCons(Expr() == float(event == 0)) for event in range(last)]
+        idle = [scip.addVar(ub=1, obj=cost) for cost in flow.idle_costs.tolist()]
+        tails, heads = (
+            [*flow.tail.tolist(), *range(last)],
+            [*flow.head.tolist(), *range(1, last + 1)],
+        )
+        for variable, tail, head in zip(self.variables + idle, tails, heads, strict=True):
+            if tail < head:
+                self._check_limits()
+                scip.addCoefLinear(rows[tail], variable, 1.0)
+                if head < last:
+                    scip.addCoefLinear(rows[head], variable, -1.0)
+        scip.addObjoffset(flow.constant)
+        scip.setParams(FLOW_SETTINGS)
+
     def _add_row(self, first: Ints, stop: Ints, lhs: float | None) -> None:
         self._check_limits()
         row = self.scip.addCons(ExprCons(Expr(), lhs=lhs, rhs=1.0))
@@ -173,6 +200,30 @@ class Model:
         for low, high in zip(first.tolist(), stop.tolist(), strict=True):
             for variable in self.variables[low:high]:
                 add(row, variable, 1.0)
+
+
+def plain_model(run: Run) -> Model | None:
+    """The full model with SCIP's own settings. None if some job has no start."""
+    if run.frame.has_empty_window:
+        return None
+    columns = build_grid(run.frame, run.budget).columns()
+    has_all = len(np.unique(columns.job)) == len(run.problem)
+    return Model(run, columns, Units(columns, None)) if has_all else None
+
+
+def _flow_for(problem: Problem, columns: Columns, units: Units) -> Flow | None:
+    """None without prices, or if they would make the costs too large for SCIP to be exact."""
+    job, start, _, prices = columns
+    if prices is None:
+        return None
+    multipliers = np.rint((prices - units.least) / units.unit)
+    if np.abs(multipliers).max() > LARGEST_EXACT:
+        return None
+    flow = priced_flow(
+        job, start, start + problem.p[job], units.costs, multipliers.astype(np.int64)
+    )
+    largest = max(abs(flow.constant), flow.costs.max(), flow.idle_costs.max(initial=0))
+    return flow if largest <= LARGEST_EXACT else None
 
 
 def _crowded_times(problem: Problem, columns: Columns) -> Ints:

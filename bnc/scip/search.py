@@ -18,6 +18,9 @@ from bnc.scip.driver import Driver
 from bnc.scip.model import Model, Units
 from bnc.scip.separation import Separation
 
+# Improving a schedule is worth a small part of the time that an LP takes.
+SECONDS_PER_COLUMN = 5e-7
+
 
 class Solutions(Eventhdlr):
     """Reports each better solution. SCIP can take a whole LP solution without separating it."""
@@ -45,14 +48,19 @@ class Exchange:
     def __init__(self, formulation: Model, run: Run, primal: Primal) -> None:
         self._formulation, self._run, self._primal = formulation, run, primal
         self.cutoff = formulation.units.cutoff(run.objective)
+        self._improved_at = 0
         formulation.scip.setObjIntegral()
         formulation.scip.setObjlimit(self.cutoff)
 
     def after_lp(self, point: Point, value: float) -> None:
-        scip, units = self._formulation.scip, self._formulation.units
+        formulation = self._formulation
+        scip, units = formulation.scip, formulation.units
         self._run.nodes = scip.getNNodes()
         self._run.raise_bound(units.bound(max(min(scip.getDualbound(), self.cutoff), 0)))
-        self._primal.round(point)
+        rounded = self._primal.round(point)
+        if point.depth == 0 or self._run.nodes > self._improved_at:
+            self._improved_at = self._run.nodes
+            self._primal.improve(rounded, len(formulation.variables) * SECONDS_PER_COLUMN)
         if (cutoff := units.cutoff(self._run.objective)) < self.cutoff:
             self.cutoff = cutoff
             scip.setObjlimit(cutoff)

@@ -76,7 +76,7 @@ class Separation(Conshdlr):
         formulation, scip = self._formulation, self._formulation.scip
         if (node := scip.getCurrentNode().getNumber()) != self._node:
             self._node, self._lp_values = node, []
-        self._lp_values.append(formulation.units.objective(scip.getLPObjVal()))
+        self._lp_values.append(formulation.lp_objective())
         values = formulation.lp_values()
         point = formulation.point(values, self._run.next_seed())
         self._on_lp(point, self._lp_values[-1])

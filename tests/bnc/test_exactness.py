@@ -7,7 +7,9 @@ from oracles import optimum
 from samples import known, random_problem
 
 import bnc
-from bnc.network import labels, reduction
+from bnc.lab.generators import release
+from bnc.network import reduction
+from bnc.network.label_search import LabelSearch
 
 
 def assert_exact(problem, **options):
@@ -45,8 +47,13 @@ def test_every_mix_of_cuts_branching_and_reduction(cuts, branching, reduce):
 
 
 @pytest.mark.usefixtures("weak_bounds")
-def test_the_label_search_with_all_dominance_rules():
-    results = [assert_exact(random_problem(seed, 10), heuristics="none") for seed in range(200)]
+@pytest.mark.parametrize("threads", [1, 2])
+def test_the_label_search_with_all_dominance_rules(threads, monkeypatch):
+    pauses, narrowed = [], LabelSearch.narrowed
+    monkeypatch.setattr(LabelSearch, "narrowed", lambda self: pauses.append(1) or narrowed(self))
+    problems = [random_problem(seed, 10) for seed in range(200)]
+    results = [assert_exact(problem, heuristics="none", threads=threads) for problem in problems]
+    assert len(pauses) > 200
     assert sum(result.stats.finished_by == "label-search" for result in results) > 100
 
 
@@ -57,7 +64,7 @@ def test_scip_takes_what_does_not_fit_in_memory(monkeypatch, stage, branching):
     def refuse(*_):
         raise bnc.memory.TooLargeError
 
-    target = (reduction, "build_level_two") if stage == "level_two" else (labels, "_with_room")
+    target = (reduction, "build_level_two") if stage == "level_two" else (LabelSearch, "_make_room")
     monkeypatch.setattr(*target, refuse)
     monkeypatch.setattr(bnc.options, "DEFAULT_BRANCHING", branching)
     results = [assert_exact(random_problem(seed), heuristics="none") for seed in range(40)]
@@ -74,6 +81,14 @@ def test_huge_weights_that_differ_by_one(factor):
         result = bnc.solve(problem, reduce=False)
         assert result.bound <= optimum(problem) <= result.objective
         assert result.status == "optimal" or result.stats.stopped_by == "precision-limit"
+
+
+@pytest.mark.usefixtures("weak_bounds")
+def test_sets_of_jobs_that_fill_a_word_or_spill_over():
+    for n in (63, 64, 65):
+        problem = release(n, max_p=4, spread=1.3, seed=n)
+        expected = bnc.solve(problem, method="branch-and-cut").objective
+        assert bnc.solve(problem).bound == expected
 
 
 @pytest.mark.parametrize("p", [[0], [0, 0], [5]])

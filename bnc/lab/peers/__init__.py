@@ -1,0 +1,48 @@
+"""Other solvers, for `bnc benchmark`. Each is imported alone: their bundled libraries can clash."""
+
+import importlib
+from typing import Any, NamedTuple
+
+from bnc.lab.metrics import Outcome
+from bnc.problem import Problem
+
+
+class Peer(NamedTuple):
+    module: str
+    package: str | None = None
+    """The package of the extra `bench` that it needs."""
+    is_program: bool = False
+    """The user gives the path of its executable."""
+
+
+PEERS = {
+    "scip": Peer("scip"),
+    "highs": Peer("highs", package="highspy"),
+    "cp-sat": Peer("cp_sat", package="ortools"),
+    "sipsi": Peer("sips", is_program=True),
+    "sips": Peer("sips", is_program=True),
+}
+
+
+class UnsupportedError(Exception):
+    """The peer cannot express this problem."""
+
+
+def run_peer(problem: Problem, settings: dict[str, Any]) -> Outcome:
+    module = importlib.import_module(f"{__name__}.{PEERS[settings['options']['peer']].module}")
+    try:
+        outcome: Outcome = module.solve(problem, settings)
+    except UnsupportedError as error:
+        return {"status": "unsupported", "error": str(error)}
+    return outcome
+
+
+def standing(objective: int | None, bound: float | None, seconds: float) -> Outcome:
+    """The outcome of a run that ended with this schedule and bound. Infeasible is infinite."""
+    if bound == float("inf"):
+        return {"status": "infeasible", "seconds": seconds}
+    figures = {"objective": objective, "bound": bound, "seconds": seconds}
+    if objective is not None and objective == bound:
+        return {"status": "optimal", **figures}
+    status = "unknown" if objective is None else "feasible"
+    return {"status": status, "stopped_by": "time-limit", **figures}

@@ -1,0 +1,61 @@
+"""Shunji Tanaka's SiPSi, and SiPS, which allows no idle time. Each runs as a program."""
+
+import math
+import re
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bnc.frame import Frame
+from bnc.lab.metrics import Outcome
+from bnc.lab.peers import UnsupportedError, standing
+from bnc.problem import Problem
+
+PROVED, TIMED_OUT = 0, 2
+# The program prints its seconds with four decimals.
+LEAST_SECONDS = 1e-4
+
+
+def solve(problem: Problem, settings: dict[str, Any]) -> Outcome:
+    options = settings["options"]
+    limits = [
+        "-tl",
+        math.ceil(settings["time_limit"]),
+        "-mem",
+        int(1024 * settings["memory_limit"]),
+    ]
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "jobs.dat")
+        file.write_text(_input(problem, may_idle=options["peer"] == "sipsi"))
+        command = [options["program"], "-v", "1", *map(str, limits), str(file)]
+        began = time.perf_counter()
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+        seconds = time.perf_counter() - began
+    values = re.findall(r"\b(?:f|UB)=(\d+)", done.stdout)
+    if done.returncode not in (PROVED, TIMED_OUT) or not (values or done.returncode):
+        last_words = (done.stderr or done.stdout).strip()[-200:]
+        status = "out-of-memory" if "memory" in last_words.lower() else "crashed"
+        return {"status": status, "error": f"exit code {done.returncode}: {last_words}"}
+    # Its own clock leaves out start-up, as ours does.
+    if own_clock := re.findall(r"\btime=([\d.]+)", done.stdout):
+        seconds = max(float(own_clock[-1]), LEAST_SECONDS)
+    objective = min(map(int, values), default=None)
+    return standing(objective, objective if done.returncode == PROVED else None, seconds)
+
+
+def _input(problem: Problem, may_idle: bool) -> str:
+    if problem.objective in ("late-jobs", "costs") or problem.deadline or problem.after:
+        raise UnsupportedError("it takes neither this objective, nor deadlines, nor precedence")
+    frame = Frame(problem)
+    if not problem.p.all() or frame.cost_range()[1] >= 2**31:
+        raise UnsupportedError("it needs positive processing times, and 32-bit costs")
+    due, early, late = frame.costs[:3]
+    if not may_idle and (problem.r.any() or early.any()):
+        raise UnsupportedError("it allows no idle time")
+    columns = (problem.p, problem.r, due, early, late) if may_idle else (problem.p, due, late)
+    rows = [[len(problem)], *np.column_stack(columns).tolist()]
+    return "".join(" ".join(map(str, row)) + "\n" for row in rows)

@@ -1,0 +1,164 @@
+"""From the columns of level one to level two: which job may directly follow which."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bnc.compilation import inner_kernel
+from bnc.memory import Budget
+from bnc.network.costs import UNREACHABLE, Costs, signed
+from bnc.network.lanes import WIDTH, Lanes, at_most, equal, gather, least, load, select
+from bnc.network.level_one import LevelOne
+from bnc.network.level_two import (
+    BYTES_PER_BUNDLE,
+    BYTES_PER_NODE,
+    LevelTwo,
+    blank_network,
+    trimmed,
+)
+from bnc.problem import Ints
+
+# Rows of the heads. REST is level one's bound from the head on, and SLOT is its place, if any.
+JOB, COST, REST, SLOT = range(4)
+NO_SLOT = -1
+
+
+class Site(NamedTuple):
+    """A node takes a slot when an arc first reaches it, and its place when time reaches its end."""
+
+    first_slot: Ints
+    next_slot: Ints
+    """For the nodes that end at each time."""
+    so_far: Ints
+    """The best path to the node in each slot, without its own cost."""
+    places: Ints
+    heads: Ints
+    """A column for each node that may start at the current time."""
+
+
+def build_level_two(
+    costs: Costs, columns: LevelOne, multipliers: Ints, threshold: int, budget: Budget
+) -> LevelTwo:
+    """The successions that are not dominated, and lie on a path worth at most `threshold`.
+
+    `columns` must have been swept last with these multipliers.
+    """
+    times = len(costs.may_idle)
+    starting, ending = np.ones((2, times + 1), np.int64)
+    _count_columns(columns, starting, ending)
+    sizes = -(-ending // WIDTH)
+    nodes, groups, bundles = int(ending.sum()), int(sizes.sum()), int(sizes @ starting)
+    budget.require(
+        "the network of successions", nodes * BYTES_PER_NODE + bundles * BYTES_PER_BUNDLE
+    )
+    network, first_slot = blank_network(nodes, groups, bundles), np.cumsum(ending) - ending
+    so_far, places = np.empty((2, nodes + WIDTH), np.int64)
+    site = Site(
+        first_slot, first_slot.copy(), so_far, places, np.empty((4, len(costs.p)), np.int64)
+    )
+    network.job[0], so_far[0], site.next_slot[0] = len(costs.r), multipliers.sum(), 1
+    nodes, groups = _add_arcs(costs, columns, multipliers, threshold, network, site)
+    return trimmed(network, nodes, groups).pruned(multipliers, threshold)
+
+
+@inner_kernel
+def _count_columns(columns: LevelOne, starting: Ints, ending: Ints) -> None:
+    for block in range(len(columns.first_short)):
+        for strip in range(columns.first[block], columns.first[block + 1]):
+            for t in range(block * WIDTH, (block + 1) * WIDTH):
+                if columns.cost[strip, t % WIDTH] < UNREACHABLE:
+                    starting[t] += 1
+                    ending[t + columns.p[columns.job[strip]]] += 1
+
+
+@inner_kernel
+def _add_arcs(
+    costs: Costs,
+    columns: LevelOne,
+    multipliers: Ints,
+    threshold: int,
+    network: LevelTwo,
+    site: Site,
+) -> tuple[int, int]:
+    """Sweep forward over the nodes that an arc reaches. Return the numbers of nodes and groups."""
+    job, start, cost, first_node, first_bundle, head, tails, _ = network
+    heads, idle, horizon = site.heads, len(costs.r), len(costs.may_idle) - 1
+    u = group = bundle = 0
+    for t in range(horizon + 1):
+        stop = _move_into_place(network, site, t, u)
+        count = _list_heads(columns, multipliers, t, heads) if u < stop else 0
+        while u < stop:
+            size = min(stop - u, WIDTH)
+            members = (1 << size) - 1
+            jobs, starts = select(members, load(job, u), idle), select(members, load(start, u), 0)
+            values = load(site.so_far, u) + load(cost, u) - gather(multipliers, jobs)
+            for k in range(count):
+                j, arcs = heads[JOB, k], members & at_most(values + heads[REST, k], threshold)
+                if arcs and t > 0:
+                    dropped = _swap_ranks_better(costs, jobs, starts, j, t)
+                    dropped |= equal(jobs, j) if j != idle else 0
+                    for lane in range(size if costs.has_precedence else 0):
+                        dropped &= ~(signed(costs.precedes[job[u + lane], j]) << lane)
+                        dropped |= signed(costs.precedes[j, job[u + lane]]) << lane
+                    arcs &= ~dropped
+                if arcs:
+                    slot = _slot_of(k, t, t + costs.p[j], network, site)
+                    arrival = least(select(arcs, values, UNREACHABLE))
+                    site.so_far[slot] = min(site.so_far[slot], arrival)
+                    head[bundle], tails[bundle] = slot, arcs
+                    bundle += 1
+            u, group = u + size, group + 1
+            first_node[group], first_bundle[group] = u, bundle
+    job[u], start[u], cost[u], site.places[site.first_slot[-1]] = idle, horizon, 0, u
+    for each in range(bundle):
+        head[each] = site.places[head[each]]
+    return u + 1, group
+
+
+@inner_kernel
+def _move_into_place(network: LevelTwo, site: Site, end: int, place: int) -> int:
+    """Close the gap that unused slots leave before the nodes with this end. Return their stop."""
+    for slot in range(site.first_slot[end], site.next_slot[end]):
+        network.job[place], network.start[place] = network.job[slot], network.start[slot]
+        network.cost[place], site.so_far[place] = network.cost[slot], site.so_far[slot]
+        site.places[slot] = place
+        place += 1
+    return place
+
+
+@inner_kernel
+def _list_heads(columns: LevelOne, multipliers: Ints, t: int, heads: Ints) -> int:
+    heads[JOB, 0], heads[COST, 0], heads[SLOT, 0] = len(multipliers) - 1, 0, NO_SLOT
+    heads[REST, 0], count = columns.idle_cost[t] + columns.to_go[t + 1], 1
+    for strip in range(columns.first[t // WIDTH], columns.first[t // WIDTH + 1]):
+        j, cost = columns.job[strip], columns.cost[strip, t % WIDTH]
+        if cost < UNREACHABLE:
+            heads[JOB, count], heads[COST, count], heads[SLOT, count] = j, cost, NO_SLOT
+            heads[REST, count] = cost - multipliers[j] + columns.to_go[t + columns.p[j]]
+            count += 1
+    return count
+
+
+@inner_kernel
+def _slot_of(k: int, start: int, end: int, network: LevelTwo, site: Site) -> int:
+    slot: int = site.heads[SLOT, k]
+    if slot == NO_SLOT:
+        slot = site.heads[SLOT, k] = site.next_slot[end]
+        site.next_slot[end] += 1
+        network.job[slot], network.start[slot] = site.heads[JOB, k], start
+        network.cost[slot], site.so_far[slot] = site.heads[COST, k], UNREACHABLE
+    return slot
+
+
+@inner_kernel
+def _swap_ranks_better(costs: Costs, jobs: Lanes, starts: Lanes, j: int, t: int) -> int:
+    """The mask of the `jobs` that had better follow j than end at t, just before it.
+
+    Idle time is a job like any other here: so no job waits unless that pays.
+    """
+    times = costs.cost.shape[1]
+    places = jobs * times + starts
+    old = gather(costs.cost, places) + costs.cost[j, t]
+    new = gather(costs.cost, starts + j * times) + gather(costs.cost, places + costs.p[j])
+    is_more_urgent = at_most(gather(costs.urgency, jobs), costs.urgency[j] - 1)
+    return at_most(new + select(is_more_urgent, 0, 1), old)

@@ -1,0 +1,60 @@
+import csv
+import sys
+
+import pytest
+from click.testing import CliRunner
+from oracles import optimum
+from samples import general_problem
+
+from bnc.cli.main import main
+from bnc.formats.instances import as_json
+
+PROGRAM = """#!{python}
+import sys
+assert open(sys.argv[-1]).read() == "2\\n3 0 0 0 1\\n1 1 0 0 5\\n"
+print("OPT={value} time=0.0002\\nf={value}")
+"""
+
+
+def benchmark(*words):
+    return CliRunner().invoke(main, ["benchmark", *map(str, words)], catch_exceptions=False)
+
+
+def test_the_peers_agree_with_brute_force(tmp_path):
+    rows = ["file,objective,value,proved"]
+    for kind in ("earliness-tardiness", "late-jobs", "costs"):
+        problems = (general_problem(seed, kind) for seed in range(50))
+        problem = next(each for each in problems if each.after and optimum(each) is not None)
+        (tmp_path / f"{kind}.json").write_text(as_json(problem))
+        rows.append(f"{kind}.json,{kind},{optimum(problem)},yes")
+    (tmp_path / "optima.csv").write_text("\n".join(rows))
+    result = benchmark(tmp_path, "--out", tmp_path / "out")
+    assert result.exit_code == 0 and "% in heuristics" in result.stdout
+    runs = list(csv.DictReader((tmp_path / "out" / "benchmark-runs.csv").read_text().splitlines()))
+    assert {run["solver"] for run in runs} == {"bnc", "scip", "highs", "cp-sat"}
+    assert [run["status"] for run in runs] == ["optimal"] * 12
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the mock is a script")
+@pytest.mark.parametrize(("value", "exit_code"), [(15, 0), (14, 1), (16, 1)])
+def test_a_program_that_contradicts_us_fails_the_benchmark(tmp_path, value, exit_code):
+    jobs, program = tmp_path / "jobs.csv", tmp_path / "program"
+    jobs.write_text("p,r,w\n3,0,1\n1,1,5\n")
+    program.write_text(PROGRAM.format(python=sys.executable, value=value))
+    program.chmod(0o755)
+    result = benchmark(jobs, "--solvers", "bnc,sipsi", "--sipsi", program)
+    assert result.exit_code == exit_code
+    assert "sipsi wins on jobs.csv" in result.stdout
+
+
+def test_a_known_optimum_is_checked_too(tmp_path):
+    (tmp_path / "jobs.csv").write_text("p\n3\n")
+    (tmp_path / "optima.csv").write_text("file,objective,value,proved\njobs.csv,completion,4,yes")
+    result = benchmark(tmp_path, "--solvers", "bnc")
+    assert result.exit_code == 1 and "proves at least 4" in result.stderr
+
+
+@pytest.mark.parametrize(("solver", "message"), [("sipsi", "--sipsi PATH"), ("gurobi", "unknown")])
+def test_a_solver_that_is_not_there(solver, message):
+    result = benchmark("--solvers", solver)
+    assert result.exit_code == 2 and message in result.stderr
