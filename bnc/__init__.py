@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from bnc.compilation import inner_kernel, kernel
     from bnc.errors import InputError, InputWarning, PluginError, ScheduleError
     from bnc.formats.instances import read
+    from bnc.formats.schedules import read_schedule
     from bnc.objectives import Costs
     from bnc.online import OnlineScheduler
     from bnc.openshop.check import Operation
@@ -53,6 +54,7 @@ __all__ = [
     "kernel",
     "open_shop",
     "read",
+    "read_schedule",
     "relaxations",
     "solve",
 ]
@@ -60,7 +62,7 @@ __all__ = [
 _MODULES = (
     *("errors", "compilation", "problem", "objectives", "schedule", "result", "plugins.point"),
     *("plugins.protocols", "options", "formats.instances", "solver", "bounds", "online"),
-    *("openshop.check", "openshop.shop"),
+    *("openshop.check", "openshop.shop", "formats.schedules"),
 )
 
 if not TYPE_CHECKING:

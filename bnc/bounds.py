@@ -6,7 +6,7 @@ from bnc.errors import InputError, require_amount, require_choice
 from bnc.grid import build_grid
 from bnc.memory import DEFAULT_LIMIT, TooLargeError
 from bnc.plugins.discovery import SEPARATOR, load_all
-from bnc.problem import Problem
+from bnc.problem import Problem, cost_step, without_units
 from bnc.relaxations import half_integral, preemptive_bound
 from bnc.run import Run
 
@@ -32,6 +32,12 @@ def bound(
     """
     require_choice("relaxation", relaxation, RELAXATIONS)
     require_amount("the memory limit", memory_limit)
+    if problem.units.is_rounded:
+        raise InputError("a bound on rounded times would not be true; leave out the resolution")
+    return _in_steps(without_units(problem), relaxation, memory_limit) * cost_step(problem)
+
+
+def _in_steps(problem: Problem, relaxation: str, memory_limit: float) -> float:
     try:
         if relaxation in CUTS_OF:
             return _time_indexed(Run(problem, memory_limit=memory_limit), CUTS_OF[relaxation])

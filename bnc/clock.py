@@ -42,7 +42,8 @@ class Stopwatch:
 def catching_ctrl_c() -> Iterator[threading.Event]:
     """Turn Ctrl-C into an event, so that a solve stops only where its state is sound.
 
-    A second Ctrl-C raises KeyboardInterrupt. A handler that the program installed is left alone.
+    A second Ctrl-C raises KeyboardInterrupt. SIGTERM is treated alike if the program has given it
+    Python's handler for Ctrl-C. Any other handler is left alone.
     """
     pressed = threading.Event()
 
@@ -51,14 +52,16 @@ def catching_ctrl_c() -> Iterator[threading.Event]:
             raise KeyboardInterrupt
         pressed.set()
 
-    is_ours = (
-        threading.current_thread() is threading.main_thread()
-        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    )
-    if is_ours:
-        signal.signal(signal.SIGINT, handle)
+    ours = [
+        number
+        for number in (signal.SIGINT, signal.SIGTERM)
+        if threading.current_thread() is threading.main_thread()
+        and signal.getsignal(number) is signal.default_int_handler
+    ]
+    for number in ours:
+        signal.signal(number, handle)
     try:
         yield pressed
     finally:
-        if is_ours:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+        for number in ours:
+            signal.signal(number, signal.default_int_handler)

@@ -55,7 +55,7 @@ class Primal:
         run = self._run
         best_rank, best_starts = (math.inf, 0), None
         for heuristic in self._heuristics[moment]:
-            for proposal in heuristic.propose(point) or ():
+            for proposal in run.usage.each(heuristic.name, heuristic.propose, point):
                 starts = self._timed(heuristic, proposal)
                 cost = run.offer_starts(starts)
                 overrun = np.maximum(starts - run.frame.latest, 0).sum(dtype=np.float64)

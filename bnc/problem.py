@@ -1,8 +1,12 @@
 """The jobs to schedule, and what a schedule of them costs."""
 
+import copy
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from decimal import Decimal
+from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -10,34 +14,32 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bnc.errors import InputError, require_choice, require_count
+from bnc.fields import FIELD_MEANINGS, Columns, exact_columns, in_steps, listed
+from bnc.units import Exact, Units
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Objective = str | Callable[[int, int], int]
+Amount = float | Decimal | Fraction
+Moment = Amount | timedelta | date
 
 DUE_OBJECTIVES = ("tardiness", "earliness-tardiness", "late-jobs")
 OBJECTIVES = ("completion", "flow", *DUE_OBJECTIVES, "costs")
-FIELD_MEANINGS = {
-    "p": "processing time",
-    "r": "release date",
-    "w": "weight",
-    "due": "due date",
-    "deadline": "deadline",
-    "earliness_weight": "earliness weight",
-    "start_costs": "start cost",
-}
-SIGNED_FIELDS = ("due", "start_costs")
 
 # Keeps every objective value, and the sum of a few, within 64 bits.
 LARGEST_VALUE = 10**18
+MOST_JOBS = 2_000_000
 
 
 @dataclass(frozen=True, eq=False, init=False)
 class Problem:
-    """Jobs for one machine. Every number is whole, and only due dates and costs may be negative.
+    """Jobs for one machine. Only due dates and start costs may be negative.
 
-    Attributes:
+    Decimals are scaled exactly. The attributes then count whole steps of `units.time` and
+    `units.weight`, while results come back in the units given.
+
+    Args:
         p: Processing times. A job with `p = 0` takes no machine time.
         r, w: Release dates, 0 by default, and weights, 1 by default.
         names: "1", "2", ... by default.
@@ -48,6 +50,10 @@ class Problem:
         objective: One of `OBJECTIVES`, or a function of a job's index and its completion time.
             The default is "costs" if there are start costs, and else "completion".
         rising_from: For a function: no job's cost falls after this completion time.
+        unit: What a time of 1 is, such as "hours". Dates and timedeltas need it.
+        start: The date of time 0. The default is the earliest release.
+        resolution: Search in steps of this length. If that rounds any time, schedules are still
+            feasible for the true data, but none is called optimal.
     """
 
     p: Ints
@@ -61,50 +67,53 @@ class Problem:
     start_costs: tuple[tuple[int | None, ...], ...] | None
     objective: Objective
     rising_from: int | None
+    units: Units
+    _exact: Columns | None = field(repr=False)
+    _resolution: Amount | None = field(repr=False)
 
     def __init__(
         self,
-        p: Iterable[int],
-        r: Iterable[int] | None = None,
-        w: Iterable[int] | None = None,
+        p: Iterable[Amount | timedelta],
+        r: Iterable[Moment] | None = None,
+        w: Iterable[Amount] | None = None,
         *,
         names: Iterable[object] | None = None,
-        due: Iterable[int | None] | None = None,
-        deadline: Iterable[int | None] | None = None,
-        earliness_weight: Iterable[int] | None = None,
+        due: Iterable[Moment | None] | None = None,
+        deadline: Iterable[Moment | None] | None = None,
+        earliness_weight: Iterable[Amount] | None = None,
         after: Iterable[Iterable[object]] | None = None,
-        start_costs: Iterable[Iterable[int | None]] | None = None,
+        start_costs: Iterable[Iterable[Amount | None]] | None = None,
         objective: Objective | None = None,
         rising_from: int | None = None,
+        unit: str | None = None,
+        start: date | None = None,
+        resolution: Amount | None = None,
     ) -> None:
-        lengths = _array("p", p)
-        n = len(lengths)
-        if n == 0:
-            raise InputError("there are no jobs")
-        weights = _array("w", np.ones(n, np.int64) if w is None else w)
+        n = len(p := listed("p", p))
+        if not 0 < n <= MOST_JOBS:
+            raise InputError(f"there are over {MOST_JOBS:,} jobs" if n else "there are no jobs")
+        given = p, [0] * n if r is None else r, [1] * n if w is None else w, due, deadline
+        by_name = dict(zip(FIELD_MEANINGS, (*given, earliness_weight, start_costs), strict=True))
+        exact, units = exact_columns(by_name, unit, start)
+        if earliness_weight is None:
+            exact["earliness_weight"] = exact["w"]
+        steps, units = in_steps(exact, units, resolution)
         fields: dict[str, Any] = {
-            "p": lengths,
-            "r": _array("r", np.zeros(n, np.int64) if r is None else r),
-            "w": weights,
-            "names": tuple(map(str, range(1, n + 1) if names is None else _listed("names", names))),
-            "due": None if due is None else _optional_numbers("due", due),
-            "deadline": None if deadline is None else _optional_numbers("deadline", deadline),
-            "earliness_weight": weights
-            if earliness_weight is None
-            else _array("earliness_weight", earliness_weight),
+            name: _frozen(name, values, units) for name, values in steps.items()
+        } | {
+            "names": tuple(map(str, range(1, n + 1) if names is None else listed("names", names))),
             "after": None if after is None else _name_lists(after),
-            "start_costs": None if start_costs is None else _cost_rows(start_costs),
         }
-        for field, values in fields.items():
+        for name, values in fields.items():
             if values is not None and len(values) != n:
-                raise InputError(f"{field} has {len(values)} values, but p has {n}")
-        for field in ("due", "deadline", "after"):
-            if fields[field] is not None and all(value in (None, ()) for value in fields[field]):
-                fields[field] = None
+                raise InputError(f"{name} has {len(values)} values, but p has {n}")
+        for name in ("due", "deadline", "after"):
+            if fields[name] is not None and all(value in (None, ()) for value in fields[name]):
+                fields[name] = None
         if objective is None:
             objective = "completion" if start_costs is None else "costs"
-        for field, value in (fields | {"objective": objective, "rising_from": rising_from}).items():
-            object.__setattr__(self, field, value)
+        vars(self).update(fields, objective=objective, rising_from=rising_from, units=units)
+        vars(self).update(_exact=None if steps is exact else exact, _resolution=resolution)
         _check_names(self)
         _check_objective(self)
         _check_magnitude(self)
@@ -113,61 +122,67 @@ class Problem:
         return len(self.p)
 
     def replace(self, **changes: Any) -> "Problem":
-        """A problem like this one, but for the fields given."""
-        return Problem(**(vars(self) | changes))
+        """A problem like this one, but for the arguments given."""
+        arguments: dict[str, Any] = {name: as_given(self, name) for name in FIELD_MEANINGS}
+        if arguments["earliness_weight"] == arguments["w"]:
+            del arguments["earliness_weight"]
+        arguments |= {
+            name: getattr(self, name) for name in ("names", "after", "objective", "rising_from")
+        }
+        arguments.update(unit=self.units.name, start=self.units.start, resolution=self._resolution)
+        return Problem(**(arguments | changes))
 
 
-def _listed(field: str, values: Iterable[Any]) -> list[Any]:
-    if isinstance(values, str | dict) or not isinstance(values, Iterable):
-        raise InputError(f"{field} must be a list, not {values!r}")
+def as_given(problem: Problem, name: str) -> Any:
+    """A field as a list of exact numbers in the user's units, or None. Dates count from time 0."""
+    if (values := getattr(problem, name)) is None:
+        return None
+    if problem._exact is not None:
+        return problem._exact[name]
     return values.tolist() if isinstance(values, np.ndarray) else list(values)
 
 
-def _whole_number(place: str, index: int, value: Any) -> int:
-    field = place.partition("[")[0]
-    try:
-        is_valid = int(value) == value and (value >= 0 or field in SIGNED_FIELDS)
-    except (TypeError, ValueError, OverflowError):
-        is_valid = False
-    if not is_valid:
-        kind = "a whole number" + ("" if field in SIGNED_FIELDS else ", zero or more")
-        raise InputError(
-            f"{place}[{index}] is {value!r}, but the {FIELD_MEANINGS[field]} must be {kind}"
-        )
-    if abs(value) > LARGEST_VALUE:
-        raise InputError(f"{place}[{index}] is too large; use coarser units")
-    return int(value)
+def without_units(problem: Problem) -> Problem:
+    """The problem of whole steps that the solver works on."""
+    plain = copy.copy(problem)
+    vars(plain).update(units=Units(), _exact=None, _resolution=None)
+    return plain
 
 
-def _array(field: str, values: Iterable[Any]) -> Ints:
-    numbers = [
-        value
-        if type(value) is int and 0 <= value <= LARGEST_VALUE
-        else _whole_number(field, index, value)
-        for index, value in enumerate(_listed(field, values))
-    ]
-    array = np.array(numbers, dtype=np.int64)
+def cost_step(problem: Problem) -> Exact:
+    """What a cost of 1, in steps, is in the user's units."""
+    if callable(problem.objective):
+        return 1
+    is_per_time = problem.objective not in ("late-jobs", "costs")
+    return problem.units.weight * (problem.units.time if is_per_time else 1)
+
+
+def _frozen(name: str, values: list[Any] | None, units: Units) -> Any:
+    if values is None:
+        return None
+    if name == "start_costs":
+        return tuple(map(tuple, values))
+    if max(map(abs, filter(None, values)), default=0) > LARGEST_VALUE:
+        raise InputError(f"a {FIELD_MEANINGS[name]} is too large; {_remedy(units)}")
+    if name in ("due", "deadline"):
+        return tuple(values)
+    array = np.array(values, dtype=np.int64)
     array.flags.writeable = False
     return array
 
 
-def _optional_numbers(place: str, values: Iterable[Any]) -> tuple[int | None, ...]:
-    return tuple(
-        None if value is None else _whole_number(place, index, value)
-        for index, value in enumerate(_listed(place, values))
-    )
+def _remedy(units: Units) -> str:
+    if min(units.time, units.weight) < 1:
+        step = float(min(units.time, units.weight))
+        return f"they count in steps of {step:.3g}: give fewer decimals, or a coarser --resolution"
+    return "use coarser units"
 
 
 def _name_lists(after: Iterable[Iterable[object]]) -> tuple[tuple[str, ...], ...]:
     return tuple(
-        tuple(dict.fromkeys(map(str, _listed(f"after[{j}]", names))))
-        for j, names in enumerate(_listed("after", after))
+        tuple(dict.fromkeys(map(str, listed(f"after[{j}]", names))))
+        for j, names in enumerate(listed("after", after))
     )
-
-
-def _cost_rows(rows: Iterable[Iterable[int | None]]) -> tuple[tuple[int | None, ...], ...]:
-    listed = enumerate(_listed("start_costs", rows))
-    return tuple(_optional_numbers(f"start_costs[{j}]", row) for j, row in listed)
 
 
 def _check_names(problem: Problem) -> None:
@@ -188,7 +203,9 @@ def _check_names(problem: Problem) -> None:
 
 
 def _check_objective(problem: Problem) -> None:
-    objective = problem.objective
+    objective, units = problem.objective, problem.units
+    if (callable(objective) or problem.start_costs) and (units.time != 1 or problem._resolution):
+        raise InputError("start costs and cost functions need whole times, and no resolution")
     if callable(objective):
         if problem.rising_from is not None:
             require_count("rising_from", problem.rising_from, least=0, most=LARGEST_VALUE)
@@ -215,8 +232,10 @@ def _check_magnitude(problem: Problem) -> None:
     if max(weight, 1) * max(span, 1) > LARGEST_VALUE:
         raise InputError(
             "the numbers are too large: (sum of weights) × (latest date + sum of p) must be at "
-            f"most {LARGEST_VALUE:.0e}; use coarser units"
+            f"most {LARGEST_VALUE:.0e}; {_remedy(problem.units)}"
         )
+    if problem.units.start is not None:
+        problem.units.shown_time(span * problem.units.time)
     rows = problem.start_costs or ()
     if sum(max((abs(cost or 0) for cost in row), default=0) for row in rows) > LARGEST_VALUE:
         raise InputError(f"the start costs are too large: they may add up to {LARGEST_VALUE:.0e}")

@@ -1,16 +1,21 @@
 """What a solve reports, while it runs and when it ends."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from bnc.schedule import Slot
+from bnc.units import Number
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
-StopReason = Literal["time-limit", "gap-limit", "memory-limit", "precision-limit", "interrupt"]
+StopReason = Literal[
+    "time-limit", "gap-limit", "memory-limit", "precision-limit", "resolution", "interrupt"
+]
 
 
-def relative_gap(objective: int, bound: int) -> float:
-    return (objective - bound) / max(abs(objective), 1)
+def relative_gap(objective: Number, bound: Number) -> float:
+    return (objective - bound) / (abs(objective) or 1)
 
 
 class Guarantee(NamedTuple):
@@ -33,13 +38,15 @@ class Stats:
     stopped_by: StopReason | None
     """What ended the solve early, if anything did."""
     stage_seconds: dict[str, float]
+    plugins: dict[str, dict[str, float]]
+    """The "calls", "cuts" and "seconds" of each plug-in that ran, by its name."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Standing:
-    objective: int | None
+class Standing:
+    objective: Number | None
     """The cost of the best schedule. None if there is none."""
-    bound: int | None
+    bound: Number | None
     """No schedule costs less. None if the problem is infeasible."""
     seconds: float
 
@@ -52,7 +59,7 @@ class _Standing:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result(_Standing):
+class Result(Standing):
     """A checked schedule, its objective value, and a bound that no schedule can beat."""
 
     status: Status
@@ -67,7 +74,13 @@ class Result(_Standing):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Progress(_Standing):
+class Progress(Standing):
     """The state of a solve that is still running."""
 
     stage: str
+    _make_schedule: Callable[[], tuple[Slot, ...]] = field(repr=False, compare=False)
+
+    @cached_property
+    def schedule(self) -> tuple[Slot, ...]:
+        """The best so far. Empty if there is none."""
+        return self._make_schedule()

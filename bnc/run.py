@@ -5,21 +5,22 @@ import random
 import threading
 from collections import Counter, defaultdict
 from collections.abc import Callable
-
-import numpy as np
+from functools import partial
 
 from bnc.clock import Stopwatch
 from bnc.frame import Frame
 from bnc.memory import DEFAULT_LIMIT, Budget
+from bnc.plugins.usage import Usage
 from bnc.problem import Ints, Problem
 from bnc.result import Progress, Result, Stats, Status, StopReason, relative_gap
-from bnc.scaling import Scaled, coarsest
-from bnc.schedule import Slot, check
+from bnc.schedule import Slot
 from bnc.timing import Timing
+from bnc.translation import Translation
+from bnc.units import Number, shown
 
 
-class StoppedError(Exception):
-    """A limit ends the solve early."""
+class StoppedError(BaseException):
+    """A limit ends the solve early. Like Ctrl-C, it passes through Numba's and plug-ins' code."""
 
     def __init__(self, reason: StopReason) -> None:
         self.reason = reason
@@ -32,6 +33,8 @@ class Run:
         starts: The best schedule, or None.
         objective: Its cost. While there is none, more than any schedule can cost: so a bound that
             reaches `objective` proves either the optimum or that there is no schedule.
+        debug_starts: A schedule that no plug-in should cut off, or None.
+        debug_suspect: The branching rule that did.
     """
 
     def __init__(
@@ -50,9 +53,11 @@ class Run:
         self.clock, self.budget, self.seed = Stopwatch(), Budget(memory_limit), seed
         self.threads = threads
         self.interrupted = threading.Event() if interrupted is None else interrupted
-        self._original = problem
-        self._scaled = coarsest(problem) if may_scale else Scaled(problem)
-        self.problem = self._scaled.problem
+        self.translation = Translation(problem, may_scale)
+        self.problem = self.translation.problem
+        self.usage = Usage(self.clock.seconds)
+        self.debug_starts: Ints | None = None
+        self.debug_suspect: str | None = None
         self.frame = Frame(self.problem, self.budget)
         self.timing = Timing(self.frame)
         self.nodes = 0
@@ -116,22 +121,25 @@ class Run:
             return "gap-limit"
         return None
 
+    def check_interrupt(self) -> None:
+        if self.interrupted.is_set():
+            raise StoppedError("interrupt")
+
     def check_limits(self) -> None:
         if reason := self.stop_reason():
             raise StoppedError(reason)
 
     def result(self, stopped_by: StopReason | None) -> Result:
         objective, bound = self._in_users_units()
-        schedule: tuple[Slot, ...] = ()
-        status: Status = "infeasible" if self.proved else "unknown"
+        is_proof = self.proved and not self.translation.is_rounded
+        status: Status = "infeasible" if is_proof else "unknown"
         if self.starts is not None:
-            status, schedule = "optimal" if self.proved else "feasible", self._slots(self.starts)
-            if (value := check(self._original, schedule)) != objective:
-                raise RuntimeError(f"the schedule costs {value}, not {objective}")
+            status = "optimal" if is_proof else "feasible"
         if self.interrupted.is_set():
             stopped_by = "interrupt"
         elif self.proved:
-            stopped_by = None
+            stopped_by = None if is_proof else "resolution"
+        schedule = self._schedule(self.starts, self.objective)
         self._book_stage()
         return Result(
             status=status,
@@ -145,28 +153,30 @@ class Run:
                 finished_by=self.stage,
                 stopped_by=stopped_by,
                 stage_seconds=dict(self._stage_seconds),
+                plugins=self.usage.table(self.cuts),
             ),
         )
 
-    def _slots(self, starts: Ints) -> tuple[Slot, ...]:
-        starts = starts * self._scaled.time_unit
-        ends = starts + self._original.p
-        order = np.lexsort((ends, starts))
-        names = [self._original.names[j] for j in order.tolist()]
-        return tuple(map(Slot, names, starts[order].tolist(), ends[order].tolist()))
+    def _schedule(self, starts: Ints | None, cost: int) -> tuple[Slot, ...]:
+        return () if starts is None else self.translation.schedule(starts, cost)
 
-    def _in_users_units(self) -> tuple[int | None, int | None]:
-        unit = self._scaled.cost_unit
+    def _in_users_units(self) -> tuple[Number | None, Number | None]:
+        bound = shown(self.translation.bound(self.bound))
         if self.starts is None:
-            return None, None if self.proved else self.bound * unit
-        return self.objective * unit, self.bound * unit
+            return None, None if self.proved and not self.translation.is_rounded else bound
+        return shown(self.translation.objective(self.starts, self.objective)), bound
 
     def _report(self) -> None:
         if self._on_progress is not None:
             objective, bound = self._in_users_units()
-            seconds = self.clock.seconds()
             self._on_progress(
-                Progress(stage=self.stage, objective=objective, bound=bound, seconds=seconds)
+                Progress(
+                    stage=self.stage,
+                    objective=objective,
+                    bound=bound,
+                    seconds=self.clock.seconds(),
+                    _make_schedule=partial(self._schedule, self.starts, self.objective),
+                )
             )
 
     def _book_stage(self) -> None:

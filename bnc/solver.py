@@ -5,19 +5,25 @@ import importlib
 import warnings
 from collections.abc import Callable, Iterable
 
-from bnc import routes
+import numpy as np
+
+from bnc import compilation, routes
 from bnc.clock import catching_ctrl_c
 from bnc.conflicts import small_conflict
-from bnc.errors import InputError, InputWarning
+from bnc.errors import InputError, InputWarning, PluginError
 from bnc.memory import DEFAULT_LIMIT, TooLargeError
 from bnc.options import AUTO, BRANCH_AND_CUT, CutPolicy, Plan, check_limits, make_plan
 from bnc.plugins.protocols import BranchingRule, Heuristic, Separator
 from bnc.problem import DUE_OBJECTIVES, Objective, Problem
 from bnc.result import Progress, Result, StopReason
 from bnc.run import Run, StoppedError
+from bnc.schedule import Slot
+from bnc.units import Exact, shown
 
 # Time for making an infeasible set of jobs smaller.
 CONFLICT_SECONDS = 10.0
+# Decimals that make more steps than this for each job are worth a mention.
+MANY_STEPS_PER_JOB = 3000
 
 
 def solve(
@@ -36,6 +42,8 @@ def solve(
     gap: float = 0.0,
     seed: int = 0,
     threads: int = 1,
+    initial: Iterable[Slot] | None = None,
+    debug_solution: Iterable[Slot] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Find a schedule of least cost, and prove it.
@@ -53,6 +61,8 @@ def solve(
         memory_limit: Gigabytes. No model is built that is estimated to need more.
         gap: Stop once (objective − bound) / |objective| is at most this.
         threads: With 2 or more, a long label search uses a second core.
+        initial: A feasible schedule to start from.
+        debug_solution: A known optimum. A plug-in that cuts it off is named in a PluginError.
         on_progress: Called at each new stage, schedule and bound.
     """
     if not isinstance(problem, Problem):
@@ -78,17 +88,31 @@ def solve(
             gap=gap,
             seed=seed,
             threads=threads,
-            may_scale=plan.method == AUTO,
+            may_scale=plan.method == AUTO and debug_solution is None,
             on_progress=on_progress,
             interrupted=interrupted,
         )
+        _mention_fine_steps(problem, run)
+        known = None
+        if debug_solution is not None:
+            run.debug_starts, known = run.translation.starts(debug_solution, "debug solution")
         with run.clock.without_compilation():
+            if initial is not None:
+                starts, _ = run.translation.starts(initial, "initial schedule")
+                run.offer_starts(starts)
+                run.offer(np.lexsort((run.problem.p, starts)))
             result = _finish(plan, run)
+            if known is not None:
+                _compare_with_debug_solution(run, known)
             if result.status == "infeasible":
                 conflict = _conflict(run)
                 return dataclasses.replace(result, conflict=conflict, seconds=run.clock.seconds())
     is_alone = plan.method not in (AUTO, BRANCH_AND_CUT) and result.stats.stopped_by is None
-    if is_alone and (guarantee := getattr(plan.heuristics[0], "guarantee", None)):
+    if (
+        is_alone
+        and not problem.units.is_rounded
+        and (guarantee := getattr(plan.heuristics[0], "guarantee", None))
+    ):
         return dataclasses.replace(result, guarantee=guarantee(problem))
     return result
 
@@ -96,7 +120,8 @@ def solve(
 def _finish(plan: Plan, run: Run) -> Result:
     stopped_by: StopReason | None = None
     try:
-        routes.follow(plan, run)
+        with compilation.observe("numba:run_pass", run.check_interrupt, lambda: None):
+            routes.follow(plan, run)
     except StoppedError as stop:
         stopped_by = stop.reason
     except TooLargeError as error:
@@ -124,6 +149,26 @@ def _conflict(run: Run) -> tuple[str, ...]:
             return _finish(plan, trial).status == "infeasible"
 
     return tuple(small_conflict(run.frame, is_infeasible))
+
+
+def _compare_with_debug_solution(run: Run, value: Exact) -> None:
+    """A branching rule may drop one optimum, as long as it keeps another."""
+    if run.translation.bound(run.bound) > value or (run.proved and run.starts is None):
+        culprit = run.debug_suspect or "the solver itself"
+        raise PluginError(f"{culprit} cut off the debug solution, which costs {shown(value)}")
+    if run.debug_suspect is not None:
+        message = f"{run.debug_suspect} cut off the debug solution, but the bound stayed true"
+        warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def _mention_fine_steps(problem: Problem, run: Run) -> None:
+    step, steps = problem.units.time, run.frame.horizon
+    if step < 1 and steps > MANY_STEPS_PER_JOB * len(problem):
+        message = (
+            f"the decimals make a grid of {steps:,} steps, so a proof may be slow or out of reach; "
+            "--resolution gives a feasible schedule on coarser steps"
+        )
+        warnings.warn(message, InputWarning, stacklevel=3)
 
 
 def _mention_ignored(problem: Problem) -> None:

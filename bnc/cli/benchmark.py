@@ -5,7 +5,13 @@ from pathlib import Path
 
 import click
 
+from bnc.cli import batches
 from bnc.cli.reading import memory_option, objective_option
+from bnc.formats.files import write_text
+from bnc.lab.benchmark import benchmark_config, compare, runs_as_csv, solvers_at_hand
+from bnc.lab.store import Store
+from bnc.lab.summary import load_outcomes
+from bnc.plugins.discovery import listed
 
 PROGRAM = click.Path(exists=True, dir_okay=False, executable=True, path_type=Path)
 
@@ -57,13 +63,6 @@ def benchmark(
 
     Without instances, it draws five of 20 jobs.
     """
-    from bnc.cli import batches
-    from bnc.formats.files import write_text
-    from bnc.lab.benchmark import benchmark_config, compare, runs_as_csv, solvers_at_hand
-    from bnc.lab.store import Store
-    from bnc.lab.summary import load_outcomes
-    from bnc.plugins.discovery import listed
-
     names = solvers_at_hand(programs) if solvers is None else listed(solvers)
     reading = {"objective": objective, "format": format}
     config = benchmark_config(sets, names, programs, time_limit, memory_limit, every, reading)

@@ -7,7 +7,9 @@ import click
 
 import bnc
 from bnc.bounds import RELAXATIONS
+from bnc.cli.display import plain_console
 from bnc.cli.exits import Exit
+from bnc.cli.progress import compile_notice
 from bnc.cli.reading import Reader, json_option, memory_option, with_reader
 from bnc.errors import require_choice
 
@@ -26,8 +28,6 @@ from bnc.errors import require_choice
 @json_option
 def bound(read: Reader, file: str, memory_limit: float, relaxation: str, as_json: bool) -> None:
     """Compute lower bounds on the optimum."""
-    from bnc.cli.display import compile_notice, plain_console
-
     names = [name.strip() for name in relaxation.split(",")]
     for name in names:
         require_choice("relaxation", name, RELAXATIONS)

@@ -20,7 +20,10 @@ from bnc.formats.schedules import read_schedule
 def check(
     context: click.Context, /, read: Reader, file: str, schedule: Path, as_json: bool
 ) -> None:
-    """Verify a saved schedule, and print its objective value."""
+    """Verify a saved schedule, and print its objective value.
+
+    Give the options that the solve had for reading FILE. A broken rule exits with 1.
+    """
     try:
         objective = bnc.check(read(file), read_schedule(schedule))
     except bnc.ScheduleError as error:

@@ -1,87 +1,80 @@
 """What a solve shows on a terminal."""
 
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Sequence
 
 from rich import box
 from rich.console import Console
-from rich.live import Live
-from rich.spinner import Spinner
 from rich.table import Table
 from rich.text import Text
 
-from bnc import compilation
+from bnc.cli.gantt import as_text, gantt, printable
 from bnc.openshop.check import Operation
 from bnc.openshop.shop import OpenShopResult
-from bnc.problem import Problem
-from bnc.result import Progress, Result
+from bnc.problem import Problem, as_given
+from bnc.result import Result, Standing
+from bnc.units import shown
 
 MOST_ROWS, MOST_NAMES = 300, 20
+# Piped lines are never folded.
+PIPE_WIDTH, PIPED_CHART_WIDTH, CHART_WIDTH = 10_000, 72, 100
 STOP_REASONS = {
     "time-limit": "the time limit was reached",
     "gap-limit": "the gap is within the limit",
     "memory-limit": "a proof would not fit in memory",
     "precision-limit": "the costs are too large for SCIP to compare exactly",
+    "resolution": "the search saw rounded times",
     "interrupt": "interrupted",
 }
 
 
 def plain_console(stderr: bool = False) -> Console:
     """A console that prints text as it is: a job's name may look like markup."""
-    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    console = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = PIPE_WIDTH
+    return console
 
 
-@contextmanager
-def compile_notice(console: Console) -> Iterator[None]:
-    """Say that kernels are being compiled, the first time that this installation does it."""
-    has_looked = False
-
-    def started() -> None:
-        nonlocal has_looked
-        if not has_looked:
-            has_looked = True
-            if compilation.is_first_run():
-                console.print("First run: compiling for this machine. Later runs start at once.")
-
-    with compilation.observe("numba:compile", started, lambda: None):
-        yield
+def plain_table(*headings: str) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for heading in headings:
+        table.add_column(heading, overflow="fold")
+    return table
 
 
-@contextmanager
-def live_progress() -> Iterator[Callable[[Progress], None] | None]:
-    """A callback that keeps one line of progress up to date, if standard error is a terminal."""
-    console = plain_console(stderr=True)
-    spinner = Spinner("dots", "starting")
-    latest: list[tuple[Progress, float]] = []
-
-    def note(progress: Progress) -> None:
-        latest[:] = [(progress, time.perf_counter())]
-
-    def render() -> Spinner:
-        for progress, noted_at in latest:
-            seconds = progress.seconds + time.perf_counter() - noted_at
-            spinner.update(text=Text(f"{progress.stage}  {_standing(progress)}  {seconds:.1f} s"))
-        return spinner
-
-    with compile_notice(console):
-        if not console.is_terminal:
-            yield None
-            return
-        with Live(console=console, get_renderable=render, transient=True, redirect_stdout=False):
-            yield note
+def show_summary(outcomes: Sequence[tuple[str, Result | None]]) -> None:
+    table = plain_table("file", "status")
+    for heading in ("objective", "bound", "gap", "seconds"):
+        table.add_column(heading, justify="right")
+    for file, result in outcomes:
+        if result is None:
+            table.add_row(file, "bad input")
+            continue
+        values = (
+            "" if value is None else f"{value:,}" for value in (result.objective, result.bound)
+        )
+        gap = "" if result.gap is None else f"{100 * result.gap:.3g}%"
+        table.add_row(file, result.status, *values, gap, f"{result.seconds:.2f}")
+    plain_console().print(table)
 
 
 def show_result(file: str, problem: Problem, result: Result) -> None:
     console = plain_console()
     console.print(_schedule_table(problem, result))
+    width = min(console.width, CHART_WIDTH) if console.is_terminal else PIPED_CHART_WIDTH
+    chart = gantt(problem, result.schedule, width, console.options.ascii_only)
+    console.print("", chart, "", sep="\n")
     status = Text(result.status, "bold green" if result.status == "optimal" else "bold yellow")
-    summary = f"  {_standing(result)}  {result.seconds:.2f} s"
+    summary = f"  {standing(result)}  {result.seconds:.2f} s"
     console.print(Text.assemble(f"{file}: ", status, summary), soft_wrap=True)
     stats = result.stats
     if stats.nodes:
         cuts = ", ".join(f"{count:,} {name}" for name, count in stats.cuts.items()) or "none"
         console.print(f"Nodes: {stats.nodes:,}. Cuts: {cuts}.")
+        table = plain_table("plug-in", "calls", "cuts", "seconds")
+        for name, used in stats.plugins.items():
+            table.add_row(name, f"{used['calls']:,}", f"{used['cuts']:,}", f"{used['seconds']:.3f}")
+        console.print(table)
     if result.guarantee is not None:
         how = "on average" if result.guarantee.in_expectation else "always"
         console.print(f"Guarantee: {how} within {result.guarantee.factor:.5g} times the bound.")
@@ -94,12 +87,12 @@ def show_timetable(file: str, result: OpenShopResult) -> None:
     routes: dict[str, list[Operation]] = {}
     for operation in result.schedule:
         routes.setdefault(operation.job, []).append(operation)
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    table = plain_table()
     for heading in ("job", "end", "machine: from-to"):
         table.add_column(heading, justify="right" if heading == "end" else "left", overflow="fold")
     for job, route in sorted(routes.items(), key=lambda item: item[1][-1].end)[:MOST_ROWS]:
         visits = "  ".join(f"M{machine}:{start:g}-{end:g}" for _, machine, start, end in route)
-        table.add_row(job, f"{route[-1].end:g}", visits)
+        table.add_row(printable(job), f"{route[-1].end:g}", visits)
     _caption(table, len(routes))
     within = f" to within {result.tolerance:g}" * (
         result.status == "optimal" and result.tolerance > 0
@@ -130,24 +123,25 @@ def why_no_schedule(problem: Problem, result: Result) -> str:
     return f"infeasible: {what}.{hint if problem.deadline else ''}"
 
 
-def _standing(state: Progress | Result) -> str:
+def standing(state: Standing) -> str:
     if state.gap is None:
         return "no schedule" + ("" if state.bound is None else f"  bound {state.bound:,}")
     return f"objective {state.objective:,}  bound {state.bound:,}  gap {100 * state.gap:.3g}%"
 
 
 def _schedule_table(problem: Problem, result: Result) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    table.add_column("job", overflow="fold")
-    given = {"release": problem.r, "due": problem.due, "deadline": problem.deadline}
-    inputs = {name: column for name, column in given.items() if column is not None}
-    if problem.objective != "costs":
-        inputs["weight"] = problem.w
-    for heading in (*inputs, "start", "end"):
+    table = plain_table("job")
+    dates = {"release": "r", "due": "due", "deadline": "deadline"}
+    inputs = {heading: as_given(problem, field) for heading, field in dates.items()}
+    inputs = {heading: column for heading, column in inputs.items() if column is not None}
+    weights = as_given(problem, "w") if problem.objective != "costs" else None
+    for heading in (*inputs, *(["weight"] if weights else []), "start", "end"):
         table.add_column(heading, justify="right", overflow="fold")
     index = {name: j for j, name in enumerate(problem.names)}
     for name, start, end in result.schedule[:MOST_ROWS]:
-        numbers = [*(column[index[name]] for column in inputs.values()), start, end]
-        table.add_row(name, *("" if number is None else str(number) for number in numbers))
+        j, at = index[name], problem.units.shown_time
+        given = [None if column[j] is None else at(column[j]) for column in inputs.values()]
+        values = [*given, *([shown(weights[j])] if weights else []), start, end]
+        table.add_row(printable(name), *map(as_text, values))
     _caption(table, len(result.schedule))
     return table

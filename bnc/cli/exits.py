@@ -15,4 +15,4 @@ class Exit(IntEnum):
 
 
 def complain(error: Exception | str) -> None:
-    click.echo(f"Error: {error}", err=True)
+    click.echo(f"Error: {error}".replace("\n", "\n       "), err=True)

@@ -5,8 +5,13 @@ from pathlib import Path
 
 import click
 
+from bnc.cli import batches
 from bnc.cli.exits import Exit
 from bnc.errors import InputError
+from bnc.lab import catalogue
+from bnc.lab.config import read_config, read_toml
+from bnc.lab.store import Store
+from bnc.lab.summary import load_outcomes, summarise
 
 
 @click.command()
@@ -38,12 +43,6 @@ def experiment(
 
     Runs that are stored in the folder already are not repeated.
     """
-    from bnc.cli import batches
-    from bnc.lab import catalogue
-    from bnc.lab.config import read_config, read_toml
-    from bnc.lab.store import Store
-    from bnc.lab.summary import load_outcomes, summarise
-
     if only_list:
         for name, path in catalogue.shipped().items():
             click.echo(f"{name:10} {read_toml(path).get('title', '')}")

@@ -3,7 +3,9 @@
 import atexit
 import gc
 import importlib
+import io
 import signal
+import sys
 import warnings
 from typing import Any
 
@@ -52,6 +54,9 @@ class Commands(click.Group):
         except (InputError, PluginError) as error:
             complain(error)
             context.exit(Exit.BAD_INPUT)
+        except MemoryError:
+            complain("this machine has run out of memory; a lower --memory-limit may help")
+            context.exit(Exit.BAD_INPUT)
         except KeyboardInterrupt:
             click.echo("Interrupted.", err=True)
             context.exit(Exit.INTERRUPTED)
@@ -70,6 +75,9 @@ def main() -> None:
 def run() -> None:
     """The whole process. SIGTERM acts like Ctrl-C."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that this terminal cannot show must not lose the schedule.
+        sys.stdout.reconfigure(errors="replace")
     gc.set_threshold(OBJECTS_PER_COLLECTION)
     atexit.register(gc.freeze)
     main(prog_name="bnc")

@@ -1,17 +1,17 @@
 """`bnc open-shop`."""
 
-import json
 from pathlib import Path
 from typing import Any
 
 import click
 
 import bnc
+from bnc.cli import display
 from bnc.cli.reading import json_option
 from bnc.cli.saving import check_targets, output_option, plot_option
 from bnc.formats.instances import read_weights
 from bnc.formats.plots import draw_timetable
-from bnc.formats.schedules import timetable_record, write_record
+from bnc.formats.schedules import as_json_line, timetable_record, write_record
 from bnc.openshop.costs import COSTS
 from bnc.openshop.shop import DEFAULT_TOLERANCE
 
@@ -44,8 +44,6 @@ def open_shop(
     **options: Any,
 ) -> None:
     """Timetable weighted jobs that each need one unit of time on each of M machines."""
-    from bnc.cli import display
-
     check_targets([file], output, plot)
     uses_due = options["cost"] in ("square-tardiness", "exp-lateness")
     names, weights, dues = read_weights(Path(file), uses_due)
@@ -60,6 +58,6 @@ def open_shop(
         title = f"{Path(file).name}: {result.status}, objective {result.objective:,.10g}"
         draw_timetable(plot, title, result.schedule, options["machines"])
     if as_json:
-        click.echo(json.dumps(record))
+        click.echo(as_json_line(record))
     else:
         display.show_timetable(file, result)

@@ -5,6 +5,7 @@ import json
 
 import click
 
+from bnc.cli.display import plain_console, plain_table
 from bnc.cli.reading import json_option
 from bnc.plugins.discovery import KINDS, installed
 
@@ -26,12 +27,7 @@ def plugins(as_json: bool) -> None:
     if as_json:
         click.echo(json.dumps({"plugins": records}))
         return
-    from rich import box
-    from rich.table import Table
-
-    from bnc.cli.display import plain_console
-
-    table = Table("kind", "name", "from", "summary", box=box.SIMPLE_HEAD, show_edge=False)
+    table = plain_table("kind", "name", "from", "summary")
     for record in records:
         table.add_row(*record.values())
     plain_console().print(table)

@@ -1,6 +1,7 @@
 """The options that say how to read an instance, which several commands share."""
 
 import functools
+import inspect
 from collections.abc import Callable
 from typing import Any
 
@@ -8,8 +9,10 @@ import click
 
 import bnc
 from bnc.formats.instances import FORMATS
+from bnc.formats.notation import DATE_ORDERS, DECIMAL_MARKS
 from bnc.memory import DEFAULT_LIMIT
 from bnc.problem import OBJECTIVES
+from bnc.units import SECONDS_IN
 
 Reader = Callable[[str], bnc.Problem]
 
@@ -32,14 +35,22 @@ def with_reader(command: Callable[..., None]) -> Callable[..., None]:
     """Give the command a function `read` in place of these options."""
 
     @objective_option
+    @click.option("--unit", type=click.Choice(SECONDS_IN), help="What a duration of 1 is.")
+    @click.option("--start", metavar="DATE", help="Time 0.  [default: the earliest release]")
     @click.option(
-        "--format", type=click.Choice(FORMATS), default="table", help="table: CSV or JSON."
+        "--resolution", type=float, metavar="STEP", help="Search in coarser steps, with no proof."
+    )
+    @click.option("--encoding", metavar="NAME", help="For a file in a code page, such as cp1250.")
+    @click.option("--decimal", type=click.Choice(DECIMAL_MARKS), help="The decimal mark.")
+    @click.option("--date-order", type=click.Choice(DATE_ORDERS), help="For dates like 01/02/2027.")
+    @click.option(
+        "--format", type=click.Choice(FORMATS), default="table", help="table: text, JSON or xlsx."
     )
     @click.option("--instance", type=int, metavar="K", help="Which one of an OR-Library file.")
     @click.option("--due-fraction", type=float, metavar="H", help="For orlib-sch: due at H × Σp.")
     @functools.wraps(command)
     def reading(*arguments: Any, **options: Any) -> None:
-        keys = "objective", "format", "instance", "due_fraction"
+        keys = list(inspect.signature(bnc.read).parameters)[1:]
         read = functools.partial(bnc.read, **{key: options.pop(key) for key in keys})
         command(*arguments, read=read, **options)
 

@@ -1,18 +1,23 @@
 """`bnc solve`."""
 
-import json
+import dataclasses
+import inspect
 from pathlib import Path
 from typing import Any
 
 import click
 
 import bnc
+from bnc.cli import display
 from bnc.cli.exits import Exit, complain
+from bnc.cli.progress import live_progress
 from bnc.cli.reading import Reader, memory_option, with_reader
 from bnc.cli.saving import check_targets, output_option, plot_option
+from bnc.formats.files import write_bytes
 from bnc.formats.plots import draw_schedule
-from bnc.formats.schedules import result_record, write_record
-from bnc.options import AUTO, FORCING_STRATEGIES, SCHEMES, CutPolicy
+from bnc.formats.schedules import as_json_line, read_schedule, result_record, write_record
+from bnc.options import AUTO, FORCING_STRATEGIES, SCHEMES, CutPolicy, check_limits, make_plan
+from bnc.result import Progress, Result, Standing
 
 COUNT = click.IntRange(min=1)
 
@@ -28,6 +33,7 @@ COUNT = click.IntRange(min=1)
 @click.option("--gap", default=0.0, metavar="G", help="Stop at this relative gap: 0.01 is 1%.")
 @click.option("--seed", default=0, metavar="N", help="Seed for the random choices.")
 @click.option("--threads", default=1, metavar="N", help="2 speeds up a long label search.")
+@click.option("--initial", metavar="SCHEDULE", help="Start from this saved schedule.")
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each file.")
 @output_option
 @plot_option
@@ -46,6 +52,10 @@ COUNT = click.IntRange(min=1)
 @click.option("--max-cuts", type=COUNT, metavar="N", help="Add at most N cuts a round.")
 @click.option("--max-rounds", type=COUNT, metavar="N", help="Separate at most N rounds a node.")
 @click.option("--cut-frequency", "frequency", type=COUNT, metavar="N", help="Cut every Nth node.")
+@click.option("--debug-solution", metavar="SCHEDULE", help="Name a plug-in that cuts this off.")
+@click.option(
+    "--write-model", "model", type=click.Path(path_type=Path), help="Save it as .mps or .lp first."
+)
 @click.pass_context
 def solve(
     context: click.Context,
@@ -55,47 +65,92 @@ def solve(
     as_json: bool,
     output: Path | None,
     plot: Path | None,
-    no_reduce: bool,
-    no_reduced_cost_fixing: bool,
+    model: Path | None,
     **options: Any,
 ) -> None:
-    """Find the best schedule for the jobs in each CSV or JSON file.
+    """Find the best schedule for the jobs in each text, JSON or xlsx file. - is standard input.
 
-    The options from --cuts on, but for --heuristics, select --method branch-and-cut.
+    The options from --cuts to --cut-frequency, but for --heuristics, select branch-and-cut.
     """
-    from bnc.cli import display
-
-    check_targets(files, output, plot)
-    settings = {name: options.pop(name) for name in CutPolicy.__dataclass_fields__}
-    if policy := {name: value for name, value in settings.items() if value is not None}:
-        options["cut_policy"] = CutPolicy(**policy)
-    options.update(reduce=not no_reduce, reduced_cost_fixing=not no_reduced_cost_fixing)
-
-    code = Exit.OK
+    check_targets(files, output, plot, model)
+    options = _solver_options(options)
+    if len(files) > 1:
+        # A bad option must fail once, not for every file.
+        for function in (check_limits, make_plan):
+            keys = inspect.signature(function).parameters
+            function(**{key: value for key, value in options.items() if key in keys})
+    outcomes: list[tuple[str, Result | None]] = []
     for file in files:
         try:
             problem = read(file)
+            if model is not None:
+                from bnc.scip.export import model_file
+
+                write_bytes(
+                    model, model_file(problem, model.suffix.lower(), options["memory_limit"])
+                )
+            result, history = _solved(file, problem, options)
         except bnc.InputError as error:
             complain(error)
-            code = Exit.BAD_INPUT
+            outcomes.append((file, None))
             continue
-        with display.live_progress() as on_progress:
-            result = bnc.solve(problem, on_progress=on_progress, **options)
+        outcomes.append((file, dataclasses.replace(result, schedule=())))
         record = result_record(file, result)
         try:
-            if as_json:
-                click.echo(json.dumps(record))
-            elif result.schedule:
-                display.show_result(file, problem, result)
-        finally:
             if output is not None and result.schedule:
                 write_record(output, record)
-        if plot is not None and result.schedule:
-            title = f"{Path(file).name}: {result.status}, objective {result.objective:,}"
-            draw_schedule(plot, title, problem, result.schedule)
+            if plot is not None and result.schedule:
+                title = f"{Path(file).name}: {result.status}, objective {result.objective:,}"
+                draw_schedule(plot, title, problem, result.schedule, history)
+        finally:
+            if as_json:
+                click.echo(as_json_line(record))
+            elif result.schedule and len(files) == 1:
+                display.show_result(file, problem, result)
         if not result.schedule:
             click.echo(f"{file}: {display.why_no_schedule(problem, result)}", err=True)
-            code = code or (Exit.INFEASIBLE if result.status == "infeasible" else Exit.NO_SCHEDULE)
         if result.stats.stopped_by == "interrupt":
-            context.exit(Exit.INTERRUPTED)
-    context.exit(code)
+            break
+    if len(files) > 1 and not as_json:
+        display.show_summary(outcomes)
+    context.exit(_exit_code([result for _, result in outcomes]))
+
+
+def _solver_options(options: dict[str, Any]) -> dict[str, Any]:
+    settings = {name: options.pop(name) for name in CutPolicy.__dataclass_fields__}
+    if policy := {name: value for name, value in settings.items() if value is not None}:
+        options["cut_policy"] = CutPolicy(**policy)
+    for name in ("reduce", "reduced_cost_fixing"):
+        options[name] = not options.pop(f"no_{name}")
+    for name in ("initial", "debug_solution"):
+        if options[name] is not None:
+            options[name] = read_schedule(options[name])
+    return options
+
+
+def _solved(
+    file: str, problem: bnc.Problem, options: dict[str, Any]
+) -> tuple[Result, list[Standing]]:
+    history: list[Standing] = []
+    with live_progress() as show:
+
+        def note(state: Progress) -> None:
+            # A report holds on to its schedule, which a long history must not.
+            history.append(
+                Standing(objective=state.objective, bound=state.bound, seconds=state.seconds)
+            )
+            show(state)
+
+        try:
+            result = bnc.solve(problem, on_progress=note, **options)
+        except bnc.InputError as error:
+            raise bnc.InputError(f"{file}: {error}") from None
+    return result, [*history, result]
+
+
+def _exit_code(results: list[Result | None]) -> Exit:
+    if any(result and result.stats.stopped_by == "interrupt" for result in results):
+        return Exit.INTERRUPTED
+    codes = {None: Exit.BAD_INPUT, "infeasible": Exit.INFEASIBLE, "unknown": Exit.NO_SCHEDULE}
+    statuses = {result.status if result else None for result in results}
+    return next((code for status, code in codes.items() if status in statuses), Exit.OK)

@@ -3,64 +3,97 @@
 import csv
 import io
 import json
-import warnings
-from os import PathLike
+import re
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
-from bnc.errors import InputError, InputWarning, require_choice
+from bnc.errors import InputError, require_choice
+from bnc.fields import FIELD_MEANINGS, OPTIONAL_FIELDS, TIME_ROUNDING
 from bnc.formats import orlib
-from bnc.formats.table import Table, read_table
-from bnc.problem import FIELD_MEANINGS, SIGNED_FIELDS, Problem
+from bnc.formats.headings import JOBS
+from bnc.formats.notation import DATE_ORDERS, DECIMAL_MARKS, Notation
+from bnc.formats.sources import read_table
+from bnc.formats.table import Table
+from bnc.formats.values import NOTHING, Values, in_one_unit
+from bnc.problem import Amount, Problem, as_given
+from bnc.units import SECONDS_IN, Number, shown
 
 FORMATS = ("table", "orlib-wt", "orlib-sch")
-FIELDS = ("job", *FIELD_MEANINGS, "after")
+FIELDS = tuple(JOBS.names)
+TOTALS = ("total", "totals", "grand total", "sum")
 
 
 def read(
-    file: str | PathLike[str],
+    source: Any,
     *,
     objective: str | None = None,
+    unit: str | None = None,
+    start: date | str | None = None,
+    resolution: Amount | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
     format: str = "table",
     instance: int | None = None,
     due_fraction: float | None = None,
 ) -> Problem:
-    """The problem in a file. A fault raises InputError with its line and column.
+    """The problem in a table. Faults raise one InputError, with their lines and columns.
 
     Args:
-        format: "table" for CSV or JSON. The OR-Library's "orlib-wt" and "orlib-sch" imply an
-            objective, and need the number of an `instance`, from 1.
+        source: The path of a text, JSON or xlsx file, or "-" for standard input. Or a data frame,
+            a structured array, a dict of columns or a list of records.
+        unit, start, resolution: As for `Problem`.
+        encoding, decimal, date_order: For what a file leaves in doubt: its code page, "." or ","
+            as its decimal mark, and "day-first" or "month-first".
+        format: The OR-Library's "orlib-wt" and "orlib-sch" imply an objective, and need the
+            number of an `instance`, from 1.
         due_fraction: For "orlib-sch": the common due date is this share of Σp, rounded down.
     """
-    path = Path(file)
     require_choice("format", format, FORMATS)
+    chosen = {"unit": unit, "decimal mark": decimal, "date order": date_order}
+    for (what, value), known in zip(
+        chosen.items(), (SECONDS_IN, DECIMAL_MARKS, DATE_ORDERS), strict=True
+    ):
+        if value is not None:
+            require_choice(what, value, known)
     if (instance is None) != (format == "table"):
         raise InputError("--instance goes with --format orlib-wt or orlib-sch, and they need it")
     if (due_fraction is None) == (format == "orlib-sch"):
         raise InputError("--due-fraction goes with --format orlib-sch, and that needs it")
+    name, notation = source, Notation(decimal, date_order)
     if instance is None:
-        fields = _fields(_read_jobs(path))
+        table = _read_jobs(source, encoding)
+        values = Values(
+            table, [field for field in FIELD_MEANINGS if field != "start_costs"], notation
+        )
+        name, notation, fields = table.source, values.notation, _fields(table, values, unit)
     elif due_fraction is None:
-        fields = orlib.weighted_tardiness(path, instance)
+        fields = orlib.weighted_tardiness(Path(source), instance)
     else:
-        fields = orlib.common_due_date(path, instance, due_fraction)
+        fields = orlib.common_due_date(Path(source), instance, due_fraction)
+    fields.setdefault("unit", unit)
     if objective is not None:
         fields["objective"] = objective
+    origin = _start(start, notation) if isinstance(start, str) else start
     try:
-        return Problem(**fields)
+        return Problem(**fields, start=origin, resolution=resolution)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{name}: {error}") from None
 
 
-def read_weights(path: Path, with_due: bool) -> tuple[list[str], list[int], list[int] | None]:
+def read_weights(path: Path, with_due: bool) -> tuple[list[str], list[Number], list[Number] | None]:
     """The names, weights and due dates of an open shop's jobs."""
-    table = _read_jobs(path)
-    due = _due_column(table) if with_due else ""
-    # A negative weight is left to the open shop, which says why it is refused.
-    cells = enumerate(table.columns.get("w") or [None] * table.length)
-    weights = [table.whole_number(row, "w", 1 if w is None else w, "weight") for row, w in cells]
-    _mention_ignored(table, ("job", "w", due))
-    return _names(table), weights, _numbers(table, due, "due", None)
+    table = _read_jobs(path, None, required="w")
+    values, names = Values(table, ("w", "due"), Notation(None, None)), _names(table)
+    weights, dues = [1] * table.length, None
+    if "w" in table.columns:
+        weights = values.column("w", is_time=False, defaults=weights)
+    if with_due and "due" in table.columns:
+        dues = values.column("due", is_time=False, defaults=None)
+    table.raise_faults()
+    table.mention_ignored(("job", "w", "due" * with_due))
+    return names, list(map(shown, weights)), dues and list(map(shown, dues))
 
 
 def as_csv(problem: Problem) -> str:
@@ -72,107 +105,100 @@ def as_csv(problem: Problem) -> str:
 
 
 def as_json(problem: Problem) -> str:
+    """Every field. Dates become times from 0."""
     columns: dict[str, Any] = {"job": problem.names}
-    columns |= {field: getattr(problem, field).tolist() for field in ("p", "r", "w")}
+    columns |= {field: as_given(problem, field) for field in ("p", "r", "w")}
     if (problem.earliness_weight != problem.w).any():
-        columns["earliness_weight"] = problem.earliness_weight.tolist()
+        columns["earliness_weight"] = as_given(problem, "earliness_weight")
     for field in ("due", "deadline", "after", "start_costs"):
         if getattr(problem, field) is not None:
-            columns[field] = getattr(problem, field)
+            columns[field] = problem.after if field == "after" else as_given(problem, field)
     rows = zip(*columns.values(), strict=True)
-    jobs = [json.dumps(dict(zip(columns, row, strict=True))) for row in rows]
+    jobs = [json.dumps(dict(zip(columns, row, strict=True)), default=float) for row in rows]
     return '{"jobs": [\n  ' + ",\n  ".join(jobs) + "\n]}\n"
 
 
-def _read_jobs(path: Path) -> Table:
-    table = read_table(path, "jobs")
+def _read_jobs(source: Any, encoding: str | None, required: str = "p") -> Table:
+    table = read_table(source, JOBS._replace(required=required), encoding)
     if table.length == 0:
-        raise table.error(None, None, "there are no jobs")
+        raise table.error("there are no jobs; list one in each line under the header")
     return table
 
 
-def _due_column(table: Table) -> str:
-    return "due" if "due" in table.columns else "d"
+def _start(text: str, notation: Notation) -> datetime:
+    try:
+        if isinstance(start := notation.time(text), datetime):
+            return start
+        raise ValueError("must be a date, such as '2027-03-01 08:00'")
+    except ValueError as reason:
+        raise InputError(f"the start {text!r} {reason}") from None
 
 
-def _mention_ignored(table: Table, used: tuple[str, ...]) -> None:
-    if ignored := [name for name in table.columns if name not in used]:
-        message = f"{table.path}: ignoring {', '.join(map(repr, ignored))}"
-        warnings.warn(message, InputWarning, stacklevel=4)
-
-
-def _fields(table: Table) -> dict[str, Any]:
-    table.require("p", "processing time")
-    due = _due_column(table)
-    names = _names(table)
-    weights = _numbers(table, "w", "w", [1] * table.length)
-    nothing = [None] * table.length
-    fields = {
-        "names": names,
-        "p": _numbers(table, "p", "p", None),
-        "r": _numbers(table, "r", "r", [0] * table.length),
-        "w": weights,
-        "due": _numbers(table, due, "due", nothing),
-        "deadline": _numbers(table, "deadline", "deadline", nothing),
-        "earliness_weight": _numbers(table, "earliness_weight", "earliness_weight", weights),
-        "after": _predecessors(table, set(names)) if "after" in table.columns else None,
-        "start_costs": _start_costs(table) if "start_costs" in table.columns else None,
-    }
-    _mention_ignored(table, (*FIELDS, due))
-    return fields
-
-
-def _numbers(table: Table, name: str, field: str, defaults: list[Any] | None) -> Any:
-    """The column's numbers. An empty cell takes its default, and a missing column gives None."""
-    if name not in table.columns:
-        return None if field != "w" else defaults
-    meaning, numbers = FIELD_MEANINGS[field], []
-    for row, cell in enumerate(table.columns[name]):
-        if cell is None and defaults is not None:
-            numbers.append(defaults[row])
-            continue
-        numbers.append(table.whole_number(row, name, cell, meaning))
-        if numbers[-1] < 0 and field not in SIGNED_FIELDS:
-            raise table.error(row, name, f"the {meaning} must be zero or more, not {numbers[-1]}")
-    return numbers
+def _fields(table: Table, values: Values, unit: str | None) -> dict[str, Any]:
+    table.require("p", "the duration or processing time")
+    n, fields = table.length, dict[str, Any](names=_names(table), w=[1] * table.length)
+    for field in FIELD_MEANINGS:
+        if field in table.columns and field != "start_costs":
+            defaults = {"r": [0] * n, "w": fields["w"], "earliness_weight": fields["w"]}.get(field)
+            defaults = [None] * n if field in OPTIONAL_FIELDS else defaults
+            fields[field] = values.column(field, is_time=field in TIME_ROUNDING, defaults=defaults)
+    if "after" in table.columns:
+        fields["after"] = _predecessors(table, set(fields["names"]))
+    if "start_costs" in table.columns:
+        fields["start_costs"] = _start_costs(table, values.notation)
+    table.raise_faults()
+    times = {field: fields[field] for field in TIME_ROUNDING if field in fields}
+    unit = in_one_unit(table, times, unit)
+    table.mention_ignored(FIELDS)
+    if fields["names"][-1].casefold().rstrip(":") in TOTALS and 2 * fields["p"][-1] == sum(
+        fields["p"]
+    ):
+        table.note(f"ignoring {table.place(n - 1)}, which adds up the others")
+        fields = {field: column[:-1] for field, column in fields.items()}
+    return fields | {"unit": unit}
 
 
 def _names(table: Table) -> list[str]:
+    if "job" not in table.columns:
+        return list(map(str, range(1, table.length + 1)))
+    names = [
+        str(row + 1) if cell is None else table.text(row, "job", cell)
+        for row, cell in enumerate(table.columns["job"])
+    ]
     rows: dict[str, int] = {}
-    for row, cell in enumerate(table.columns.get("job") or [None] * table.length):
-        name = str(row + 1) if cell is None else table.text(row, "job", cell)
+    for row, name in enumerate(names if len(set(names)) < len(names) else ()):
         if rows.setdefault(name, row) != row:
-            first = table.locate(rows[name], "job")
-            raise table.error(row, "job", f"the name {name!r} is already used at {first}")
-    return list(rows)
+            first = table.place(rows[name])
+            table.fault(row, "job", f"the name {name!r} is already used at {first}; rename one")
+    return names
 
 
 def _predecessors(table: Table, known: set[str]) -> list[list[str]]:
+    def split(text: str, separators: list[str]) -> list[str]:
+        """A name with a space or a comma in it stands alone, or between semicolons."""
+        if text in known or not separators:
+            return [text] if text in known or text.casefold() not in {"", *NOTHING} else []
+        parts = re.split(separators[0], text)
+        return [name for part in parts for name in split(part.strip(), separators[1:])]
+
     lists = []
     for row, cell in enumerate(table.columns["after"]):
-        if isinstance(cell, str):
-            # A name with a space in it stands alone or between semicolons.
-            parts = [part.strip() for part in cell.split(";")]
-            cell = [name for part in parts for name in ([part] if part in known else part.split())]
-        entries = [] if cell is None else cell if isinstance(cell, list) else [cell]
+        entries = split(cell, [";", ",", r"\s"]) if isinstance(cell, str) else cell
+        entries = [] if cell is None else entries if isinstance(entries, list) else [entries]
         lists.append([table.text(row, "after", entry) for entry in entries])
         for name in lists[-1]:
             if name not in known:
-                raise table.error(row, "after", f"no job is named {name!r}")
+                table.fault(row, "after", f"no job is named {name!r}; check its spelling")
     return lists
 
 
-def _start_costs(table: Table) -> list[list[int | None]]:
+def _start_costs(table: Table, notation: Notation) -> list[list[Any]]:
     rows = []
     for row, cell in enumerate(table.columns["start_costs"]):
-        if not isinstance(cell, list):
-            raise table.error(row, "start_costs", "every job needs a JSON list of start costs")
-        rows.append(
-            [
-                cost
-                if cost is None
-                else table.whole_number(row, "start_costs", cost, f"cost at {t}")
-                for t, cost in enumerate(cell)
-            ]
-        )
+        try:
+            if not isinstance(cell, list):
+                raise ValueError("must stand in a JSON list, for every job")
+            rows.append([None if cost is None else notation.number(cost) for cost in cell])
+        except ValueError as reason:
+            table.fault(row, "start_costs", f"each start cost {reason}")
     return rows

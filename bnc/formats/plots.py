@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +11,14 @@ from bnc.errors import InputError
 from bnc.extras import require_package
 from bnc.formats.files import require_writable, write_bytes
 from bnc.openshop.check import Operation
-from bnc.problem import Problem
-from bnc.schedule import Slot
+from bnc.problem import Problem, as_given
+from bnc.result import Standing
+from bnc.schedule import Slot, late_jobs
+from bnc.units import Time
 
 # Past these, labels would overlap.
 MOST_LABELLED_ROWS, MOST_LABELLED_TIME = 60, 45
+LONGEST_LABEL, BOUNDS_HEIGHT, CLOSE_GAP = 40, 1.8, 0.05
 ON_TIME, LATE = "tab:blue", "tab:red"
 
 
@@ -41,34 +45,62 @@ def chart(path: Path, title: str, size: tuple[float, float]) -> Iterator[Any]:
     write_bytes(path, image.getvalue())
 
 
-def draw_schedule(path: Path, title: str, problem: Problem, schedule: Sequence[Slot]) -> None:
-    """A row for each job, in the order in which they run."""
+def draw_schedule(
+    path: Path, title: str, problem: Problem, schedule: Sequence[Slot], history: Sequence[Standing]
+) -> None:
+    """A row for each job, in the order in which they run, and under them the bounds over time."""
     index = {name: j for j, name in enumerate(problem.names)}
     jobs, rows = [index[slot.job] for slot in schedule], range(len(schedule))
-    dues = [problem.due[j] if problem.due else None for j in jobs]
-    bars = [
-        (row, start, end, LATE if due is not None and end > due else ON_TIME)
-        for row, (_, start, end), due in zip(rows, schedule, dues, strict=True)
-    ]
-    marks = {
-        "release": (problem.r, ">"),
-        "due": (problem.due, "d"),
-        "deadline": (problem.deadline, "x"),
-    }
-    is_labelled = len(rows) <= MOST_LABELLED_ROWS
-    with chart(path, title, (10, 1.8 + 0.18 * min(len(rows), MOST_LABELLED_ROWS))) as axes:
+    marks = {"release": ("r", ">"), "due": ("due", "d"), "deadline": ("deadline", "x")}
+    late, is_labelled = late_jobs(problem, schedule), len(rows) <= MOST_LABELLED_ROWS
+    height = 1.4 + 0.18 * min(len(rows), MOST_LABELLED_ROWS)
+    with chart(path, title, (10, height + BOUNDS_HEIGHT)) as axes:
+        from matplotlib.dates import ConciseDateFormatter, date2num
+
+        def x(time: Time) -> Any:
+            return date2num(time) if isinstance(time, datetime) else time
+
+        grid = axes.figure.add_gridspec(2, height_ratios=(height, BOUNDS_HEIGHT))
+        axes.set_subplotspec(grid[0])
+        bars = [
+            (row, x(start), x(end), LATE if job in late else ON_TIME)
+            for row, (job, start, end) in enumerate(schedule)
+        ]
         _draw_bars(axes, bars, len(rows), outline="face")
-        for label, (dates, marker) in marks.items():
-            if dates is not None:
+        for label, (field, marker) in marks.items():
+            if (dates := as_given(problem, field)) is not None and any(dates):
+                at = [
+                    None if dates[j] is None else x(problem.units.shown_time(dates[j]))
+                    for j in jobs
+                ]
                 style = {"color": "black", "markersize": 4 if is_labelled else 1.5, "label": label}
-                axes.plot([dates[j] for j in jobs], rows, marker, **style)
-        if any(bar[3] == LATE for bar in bars):
+                axes.plot(at, rows, marker, **style)
+        if late:
             axes.plot([], [], "s", color=LATE, label="late")
-        axes.set_yticks(
-            rows if is_labelled else [], [slot.job for slot in schedule] if is_labelled else []
-        )
+        if (start := problem.units.start) is not None:
+            axes.xaxis_date(start.tzinfo)
+            locator = axes.xaxis.get_major_locator()
+            axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, start.tzinfo))
+        elif problem.units.name is not None:
+            axes.set_xlabel(problem.units.name)
+        labels = [slot.job[:LONGEST_LABEL] for slot in schedule] if is_labelled else []
+        axes.set_yticks(range(len(labels)), labels)
         axes.set_ylabel("job")
-        axes.figure.legend(loc="outside lower center", ncols=4, frameon=False)
+        if axes.lines:
+            axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+        _draw_bounds(axes.figure.add_subplot(grid[1]), history)
+
+
+def _draw_bounds(axes: Any, history: Sequence[Standing]) -> None:
+    # The first schedule and bound are so far off that they would flatten the rest.
+    close = [state for state in history if state.gap is not None and state.gap <= CLOSE_GAP]
+    states = close if len(close) > 2 else history
+    seconds = [state.seconds for state in states]
+    axes.step(seconds, [state.objective for state in states], where="post", label="best")
+    axes.step(seconds, [state.bound for state in states], where="post", label="bound")
+    axes.ticklabel_format(axis="y", style="plain", useOffset=False)
+    axes.set(xlabel="seconds of solving", ylabel="objective", xlim=(0, None))
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
 
 
 def draw_timetable(path: Path, title: str, timetable: Sequence[Operation], machines: int) -> None:

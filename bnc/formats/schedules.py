@@ -1,18 +1,31 @@
-"""Results and schedules as JSON and CSV."""
+"""Results and schedules as JSON, CSV and xlsx."""
 
 import csv
 import io
 import json
+import re
 from dataclasses import asdict
+from datetime import datetime
+from fractions import Fraction
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from bnc.errors import InputError
-from bnc.formats.files import require_writable, write_text
-from bnc.formats.table import read_table
+from bnc.extras import require_package
+from bnc.formats.files import require_writable, write_bytes, write_text
+from bnc.formats.headings import SCHEDULE
+from bnc.formats.notation import Duration, Notation
+from bnc.formats.sources import read_table
+from bnc.formats.values import Values
+from bnc.formats.workbooks import workbook_of
 from bnc.openshop.shop import OpenShopResult
 from bnc.result import Result
 from bnc.schedule import Slot
+from bnc.units import SECONDS_IN, Exact, Time, shown
+
+# An apostrophe keeps a spreadsheet from computing such a name, and a reader from skipping it.
+_FORMULA = re.compile(r"'*([=+@#-]|//)")
 
 
 def result_record(file: str, result: Result) -> dict[str, Any]:
@@ -41,38 +54,51 @@ def _common_record(file: str, result: Result | OpenShopResult) -> dict[str, Any]
     }
 
 
-def require_output(path: Path, source: Path) -> None:
-    """Refuse a path that a result for the instance in `source` cannot, or must not, go to."""
-    if path.suffix.lower() not in (".csv", ".json"):
-        raise InputError(f"{path}: the output's name must end in .csv or .json")
-    if path.exists() and source.exists() and path.samefile(source):
-        raise InputError(f"{path}: the output would overwrite the input")
+def as_json_line(record: dict[str, Any]) -> str:
+    return json.dumps(record, default=datetime.isoformat)
+
+
+def require_output(path: Path) -> None:
+    """Fail now, rather than after a long solve."""
+    if path.suffix.lower() not in (".csv", ".json", ".xlsx"):
+        raise InputError(f"{path}: the output's name must end in .csv, .json or .xlsx")
+    if path.suffix.lower() == ".xlsx":
+        require_package("openpyxl", f"{path}: an xlsx file")
     require_writable(path)
 
 
 def write_record(path: Path, record: dict[str, Any]) -> None:
-    """JSON takes the whole record, and CSV its schedule."""
+    """JSON takes the whole record, and the others its schedule."""
     if path.suffix.lower() == ".json":
-        write_text(path, json.dumps(record) + "\n")
+        write_text(path, as_json_line(record) + "\n")
         return
+    header, slots = list(record["schedule"][0]), [slot.values() for slot in record["schedule"]]
+    if path.suffix.lower() == ".xlsx":
+        write_bytes(path, workbook_of([header, *slots]))
+        return
+    rows = ([f"'{job}" if _FORMULA.match(job) else job, *times] for job, *times in slots)
     text = io.StringIO()
-    writer = csv.DictWriter(text, list(record["schedule"][0]), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(record["schedule"])
+    csv.writer(text, lineterminator="\n").writerows([header, *rows])
     write_text(path, text.getvalue())
 
 
-def read_schedule(path: Path) -> list[Slot]:
-    table = read_table(path, "schedule")
+def read_schedule(file: str | PathLike[str]) -> list[Slot]:
+    """A schedule that `bnc solve --output` has saved, or any table of job, start and end."""
+    table = read_table(file, SCHEDULE)
     if table.length == 0:
-        raise table.error(None, None, "the schedule is empty")
-    for name, meaning in (("job", "name"), ("start", "start time"), ("end", "end time")):
-        table.require(name, meaning)
-    return [
-        Slot(
-            table.text(row, "job", table.columns["job"][row]),
-            table.whole_number(row, "start", table.columns["start"][row], "start"),
-            table.whole_number(row, "end", table.columns["end"][row], "end"),
-        )
-        for row in range(table.length)
-    ]
+        raise table.error("the schedule is empty")
+    for field, meaning in (("job", "name"), ("start", "start time"), ("end", "end time")):
+        table.require(field, meaning)
+    names = [table.text(row, "job", cell) for row, cell in enumerate(table.columns["job"])]
+    if table.separator is not None:
+        names = [name.removeprefix("'") if _FORMULA.match(name) else name for name in names]
+    values = Values(table, ("start", "end"), Notation(None, None))
+    times = [values.column(field, is_time=True, defaults=None) for field in ("start", "end")]
+    table.raise_faults()
+    return list(map(Slot, names, *(map(_time, column) for column in times)))
+
+
+def _time(value: Exact | Duration | datetime) -> Time:
+    if isinstance(value, Duration):
+        return shown(Fraction(value.seconds) / SECONDS_IN["hours"])
+    return value if isinstance(value, datetime) else shown(value)

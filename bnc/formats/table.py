@@ -1,165 +1,125 @@
-"""A CSV or JSON file as named columns, whose cells know their place."""
+"""Named columns whose cells know their place, and the faults found in them."""
 
-import csv
-import io
-import json
-import re
+import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
-from decimal import Decimal, InvalidOperation
-from pathlib import Path
-from typing import Any
+from decimal import Decimal
+from typing import Any, NamedTuple
 
-from bnc.errors import InputError
-from bnc.formats.files import place_in, read_text
+from bnc.errors import InputError, InputWarning
+from bnc.formats.headings import WEAK_NAMES, Heading, Vocabulary
+from bnc.problem import MOST_JOBS
 
-SEPARATORS = ",;\t|"
-MOST_DIGITS = 30
-_BLANKS = re.compile(r"[\s,:]*")
+MOST_COLUMNS = 1000
+MOST_FAULTS_SHOWN, MOST_FAULTS = 10, 1000
+# A header is sought in this many lines.
+MOST_TITLE_LINES = 200
 
 
-@dataclass(frozen=True)
+class Sheet(NamedTuple):
+    """A table as it was found. A cell is text, any other value, or None where it is empty."""
+
+    headings: list[str]
+    columns: list[list[Any]]
+    locate: Callable[[int | None, int | None], str]
+    """The place of a row's cell in a column. No row stands for the header."""
+    separator: str | None = None
+    faults: tuple[tuple[int, int, str], ...] = ()
+
+
 class Table:
-    """A cell is text, a JSON value, or None where it is empty. Names are in lower case."""
+    """The sheet's columns by their fields. Faults are collected, to be reported together."""
 
-    path: Path
-    columns: dict[str, list[Any]]
-    length: int
-    locate: Callable[[int | None, str | None], str]
-    """The place of a row's cell. No row stands for the header, and no name for the whole row."""
+    def __init__(self, source: str, sheet: Sheet, vocabulary: Vocabulary) -> None:
+        self.source, self.separator, self._locate = source, sheet.separator, sheet.locate
+        self.length = len(sheet.columns[0]) if sheet.columns else 0
+        self._headings = [vocabulary.heading(text) for text in sheet.headings]
+        self._faults: list[tuple[int, int, str]] = list(sheet.faults)
+        self._broken_rows = {row for row, _, _ in sheet.faults}
+        self._index: dict[str, int] = {}
+        named = [(k, each) for k, each in enumerate(self._headings) if each.field]
+        for column, heading in sorted(named, key=lambda pair: vocabulary.rank(pair[1])):
+            first = self._headings[self._index.setdefault(heading.field or "", column)]
+            is_spare = heading.name in WEAK_NAMES and heading.name != first.name
+            if first is not heading and not is_spare:
+                raise InputError(
+                    f"{source}, {sheet.locate(None, column)}: a second {heading.field!r}: "
+                    f"{heading.text!r} means the same as {first.text!r}; rename one"
+                )
+        self.columns = {field: sheet.columns[k] for field, k in self._index.items()}
+        self._is_filled = [any(cell is not None for cell in cells) for cells in sheet.columns]
 
-    def error(self, row: int | None, name: str | None, message: str) -> InputError:
-        return InputError(f"{self.path}, {self.locate(row, name)}: {message}")
+    def heading(self, field: str) -> Heading:
+        return self._headings[self._index[field]]
 
-    def require(self, name: str, meaning: str) -> None:
-        if name not in self.columns:
-            found = ", ".join(map(repr, self.columns))
-            raise self.error(None, None, f"{name!r} ({meaning}) is missing; found only {found}")
+    def place(self, row: int | None, field: str | None = None) -> str:
+        return self._place(row, None if field is None else self._index[field])
 
-    def whole_number(self, row: int, name: str, cell: Any, meaning: str) -> int:
-        if type(cell) is int:
-            return cell
-        if isinstance(cell, str) and cell.isdecimal() and len(cell) < MOST_DIGITS:
-            return int(cell)
-        if cell is None:
-            raise self.error(row, name, f"the {meaning} is missing")
-        try:
-            number = Decimal(cell) if isinstance(cell, str | Decimal) else Decimal("nan")
-        except InvalidOperation:
-            number = Decimal("nan")
-        shown = repr(cell) if isinstance(cell, str) else str(cell)
-        if not number.is_finite():
-            raise self.error(row, name, f"the {meaning} must be a number, not {shown}")
-        if number.adjusted() >= MOST_DIGITS:
-            raise self.error(row, name, f"the {meaning} is too large; use coarser units")
-        if number != number.to_integral_value():
+    def error(self, message: str) -> InputError:
+        return InputError(f"{self.source}, {self.place(None)}: {message}")
+
+    def require(self, field: str, meaning: str) -> None:
+        if field not in self.columns:
+            found = ", ".join(repr(heading.text[:30]) for heading in self._headings[:12])
             raise self.error(
-                row, name, f"the {meaning} must be a whole number, not {shown}; use finer units"
-            )
-        return int(number)
-
-    def text(self, row: int, name: str, cell: Any) -> str:
-        if isinstance(cell, bool) or not isinstance(cell, str | int | Decimal):
-            raise self.error(row, name, "a job's name must be text or a number, and not empty")
-        return str(cell).strip()
-
-
-def read_table(path: Path, json_key: str) -> Table:
-    """A CSV file with a header, or the list of objects under `json_key` in a JSON file."""
-    text = read_text(path)
-    if not text.strip():
-        raise InputError(f"{path}, line 1, column 1: the file is empty")
-    if path.suffix.lower() == ".json" or text.lstrip().startswith("{"):
-        return _read_json(path, text, json_key)
-    return _read_csv(path, text)
-
-
-def _read_csv(path: Path, text: str) -> Table:
-    first_line = text.lstrip().partition("\n")[0]
-    separator = max(SEPARATORS, key=first_line.count)
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
-    rows, lines = [], []
-    try:
-        for cells in reader:
-            if "".join(cells).strip():
-                rows.append(cells)
-                lines.append(reader.line_num)
-    except csv.Error as error:
-        raise InputError(f"{path}, line {reader.line_num}: not valid CSV: {error}") from None
-    if not rows:
-        raise InputError(f"{path}, line 1, column 1: the file has no header")
-    header = [name.strip().lower() for name in rows[0]]
-    while not header[-1]:
-        header.pop()
-    for column, name in enumerate(header):
-        if name and name in header[:column]:
-            raise InputError(f"{path}, line {lines[0]}, column {column + 1}: a second {name!r}")
-    for cells, line in zip(rows, lines, strict=True):
-        if len(cells) < len(header) or "".join(cells[len(header) :]).strip():
-            raise InputError(
-                f"{path}, line {line}, column {min(len(cells), len(header)) + 1}: this line has "
-                f"{len(cells)} values, but the header has {len(header)}"
+                f"{field!r} ({meaning}) is missing; found only {found}. Name a column {field!r} "
+                "in a header line"
             )
 
-    def locate(row: int | None, name: str | None) -> str:
-        line = lines[0 if row is None else row + 1]
-        return f"line {line}, column " + (f"{header.index(name) + 1} ({name})" if name else "1")
+    def fault(self, row: int, field: str, message: str) -> None:
+        if row not in self._broken_rows:
+            self._faults.append((row, self._index[field], message))
+        if len(self._faults) >= MOST_FAULTS:
+            self.raise_faults()
 
-    body = rows[1:]
-    columns = {
-        name: [cells[column].strip() or None for cells in body]
-        for column, name in enumerate(header)
-        if name
-    }
-    return Table(path, columns, len(body), locate)
+    def raise_faults(self) -> None:
+        lines = [
+            f"{self.source}, {self._place(row, column)}: {message}"
+            for row, column, message in sorted(self._faults)[:MOST_FAULTS_SHOWN]
+        ]
+        if (more := len(self._faults) - len(lines)) > 0:
+            lines.append(f"and {'at least ' * (len(self._faults) >= MOST_FAULTS)}{more} more")
+        if lines:
+            raise InputError("\n".join(lines))
+
+    def text(self, row: int, field: str, cell: Any) -> str:
+        if cell is None or isinstance(cell, bool | list | dict):
+            self.fault(row, field, "a job's name must be text or a number, and not empty")
+        is_whole = isinstance(cell, float | Decimal) and str(cell).endswith(".0")
+        # JSON can hold half of a character, which no terminal or file can.
+        text = str(cell).strip().encode(errors="replace").decode()
+        return text.removesuffix(".0") if is_whole else text
+
+    def note(self, message: str) -> None:
+        warnings.warn(f"{self.source}: {message}", InputWarning, stacklevel=2)
+
+    def mention_ignored(self, used: tuple[str, ...]) -> None:
+        kept = {self._index.get(field) for field in used}
+        ignored = [
+            repr(heading.text) if heading.text else f"column {column + 1}"
+            for column, heading in enumerate(self._headings)
+            if column not in kept and (heading.text or self._is_filled[column])
+        ]
+        hint = ". A priority can count either way: if more is more urgent, name it weight"
+        if ignored:
+            has_priority = "w" not in self.columns and "prio" in "".join(ignored).casefold()
+            self.note(f"ignoring {', '.join(ignored)}{hint * has_priority}")
+
+    def _place(self, row: int | None, column: int | None) -> str:
+        is_named = column is not None and column < len(self._headings)
+        name = f" ({self._headings[column or 0].text})" if is_named else ""
+        return self._locate(row, column) + name
 
 
-def _read_json(path: Path, text: str, key: str) -> Table:
-    def locate(row: int | None, name: str | None) -> str:
-        steps = [key, row, name]
-        place = place_in(text, _offset_of(text, [step for step in steps if step is not None]))
-        return f"{place} ({name})" if name else place
-
-    try:
-        document = json.loads(text, parse_float=Decimal)
-    except json.JSONDecodeError as error:
-        place = place_in(text, error.pos)
-        raise InputError(f"{path}, {place}: not valid JSON: {error.msg}") from None
-    except (RecursionError, ValueError, InvalidOperation):
-        raise InputError(f"{path}: the JSON is nested too deeply, or has a huge number") from None
-    records = document.get(key) if isinstance(document, dict) else None
-    if not isinstance(records, list):
-        raise InputError(f'{path}, line 1, column 1: expected {{"{key}": [{{...}}, ...]}}')
-    columns: dict[str, list[Any]] = {}
-    table = Table(path, columns, len(records), locate)
-    for row, record in enumerate(records):
-        if not isinstance(record, dict):
-            raise table.error(row, None, f"each entry of {key!r} must be an object")
-        for written, cell in record.items():
-            if (name := written.strip().lower()) not in columns:
-                columns[name] = [None] * len(records)
-            columns[name][row] = cell
-    return table
+def header_score(cells: list[str], vocabulary: Vocabulary) -> tuple[bool, int, int]:
+    """The line with the highest score is the header."""
+    fields = [vocabulary.heading(cell[:200]).field for cell in cells[:MOST_COLUMNS] if cell.strip()]
+    known = set(fields) - {None}
+    return vocabulary.required in known, len(known), -fields.count(None) * bool(known)
 
 
-def _offset_of(text: str, steps: list[str | int]) -> int:
-    """Where the value that these keys and indices lead to begins, or the last one that exists."""
-    decode = json.JSONDecoder().raw_decode
-
-    def skip_blanks(offset: int) -> int:
-        blanks = _BLANKS.match(text, offset)
-        return blanks.end() if blanks else offset
-
-    found = skip_blanks(0)
-    for step in steps:
-        offset, index = skip_blanks(found + 1), 0
-        while text[offset] not in "]}":
-            label: str | int = index
-            if text[found] == "{":
-                written, offset = decode(text, offset)
-                label, offset = written.strip().lower(), skip_blanks(offset)
-            if label == step:
-                found = offset
-                break
-            offset, index = skip_blanks(decode(text, offset)[1]), index + 1
-    return found
+def require_size(source: str, rows: int, columns: int) -> None:
+    if rows > MOST_JOBS or columns > MOST_COLUMNS or rows * columns > 15 * MOST_JOBS:
+        raise InputError(
+            f"{source}: the table is too large; the limits are {MOST_JOBS:,} rows, "
+            f"{MOST_COLUMNS:,} columns and {15 * MOST_JOBS:,} cells"
+        )

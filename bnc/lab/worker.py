@@ -9,6 +9,7 @@ import signal
 import sys
 import threading
 import traceback
+import warnings
 from dataclasses import asdict
 from functools import cache
 from importlib.metadata import version
@@ -16,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from bnc.bounds import bound
+from bnc.errors import InputWarning
 from bnc.formats.instances import read
 from bnc.grid import build_grid
 from bnc.lab.metrics import LP_ERROR, Outcome
@@ -25,9 +27,10 @@ from bnc.lab.variants import map_plugin_files
 from bnc.memory import TooLargeError
 from bnc.options import CutPolicy, make_plan
 from bnc.primal import Primal
-from bnc.problem import Problem
+from bnc.problem import Problem, cost_step
 from bnc.run import Run, StoppedError
 from bnc.solver import solve
+from bnc.units import shown
 
 LIBRARIES = ("bnc-sched", "pyscipopt", "numpy", "numba")
 
@@ -38,6 +41,8 @@ def execute(task: Task, folder: Path) -> Outcome:
         if not (folder / name).exists():
             (folder / name).write_text(text, encoding="utf-8")
     (folder / "instance.json").write_text(task.instance, encoding="utf-8")
+    # The batch has already said what there is to say of this instance.
+    warnings.simplefilter("ignore", InputWarning)
     problem = read(folder / "instance.json", objective=task.settings["objective"])
     options = map_plugin_files(task.settings["options"], lambda name: str(folder / name))
     limits = {key: task.settings[key] for key in ("seed", "time_limit", "memory_limit")}
@@ -80,8 +85,8 @@ def _relax(problem: Problem, options: dict[str, Any], limits: dict[str, Any]) ->
     point, value = root
     return {
         "status": "relaxed",
-        "objective": None if run.starts is None else run.objective,
-        "bound": value,
+        "objective": None if run.starts is None else shown(run.objective * cost_step(problem)),
+        "bound": value * cost_step(problem),
         "integral": bool((point.support.value > 1 - LP_ERROR).all()),
         "seconds": run.clock.seconds(),
         "cuts": dict(run.cuts),

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bnc.errors import PluginError
+from bnc.frame import Frame
 from bnc.plugins.protocols import Cut
 from bnc.problem import Floats, Ints
 
@@ -27,13 +28,24 @@ class Terms(NamedTuple):
         start = starts[self.job]
         return float(self.coefficient[(self.first <= start) & (start < self.stop)].sum())
 
+    def table(self, shape: tuple[int, ...]) -> Floats:
+        """The coefficient of each job and start."""
+        table = np.zeros(shape)
+        for job, first, stop, coefficient in zip(*self, strict=True):
+            table[job, first:stop] += coefficient
+        return table
 
-def read_cut(cut: object, n: int, horizon: int, owner: str) -> tuple[Terms, float]:
+
+def read_cut(cut: object, frame: Frame, owner: str) -> tuple[Terms, float]:
     if not isinstance(cut, Cut):
         raise PluginError(f"{owner} must yield bnc.Cut objects, not {cut!r}")
     if not isinstance(cut.rhs, Real) or not math.isfinite(cut.rhs):
         raise PluginError(f"{owner} made a cut whose rhs is {cut.rhs!r}, not a finite number")
-    return read_terms(cut.terms, n, horizon, owner), float(cut.rhs)
+    terms = read_terms(cut.terms, len(frame.p), frame.horizon, owner)
+    # A job of no length conflicts with no other, which is easy to overlook. Unless precedence
+    # ties it, its start is fixed, so leaving it out keeps a valid cut valid and loses nothing.
+    is_loose = (frame.p[terms.job] == 0) & ~frame.tied_timeless[terms.job] & (terms.coefficient > 0)
+    return terms._replace(coefficient=terms.coefficient * ~is_loose), float(cut.rhs)
 
 
 def read_terms(terms: Any, n: int, horizon: int, owner: str) -> Terms:

@@ -48,7 +48,6 @@ class Point:
         depth: int = 0,
         seed: int = 0,
         effort: float = math.inf,
-        allowed: Callable[[], Flags] | None = None,
     ) -> None:
         frame = self._frame = problem if isinstance(problem, Frame) else Frame(problem)
         self.problem = frame.problem
@@ -62,7 +61,7 @@ class Point:
         self.support = _EMPTY if support is None else _tidied(support)
         self.starts = None if starts is None else starts.copy()
         self.depth, self.seed, self.effort = depth, seed, effort
-        self._find_allowed = allowed
+        self._find_allowed: Callable[[], Flags] | None = None
 
     @property
     def precedes(self) -> Flags:
@@ -79,7 +78,10 @@ class Point:
 
     @cached_property
     def allowed(self) -> Flags:
-        """`allowed[j, s]` says whether job j can still start at time s at this node."""
+        """`allowed[j, s]` says whether job j can still start at time s at this node.
+
+        If it is first read after the plug-in's call, it shows only the jobs' windows.
+        """
         if self._find_allowed is not None:
             return self._find_allowed()
         times = np.arange(self._frame.horizon + 1)

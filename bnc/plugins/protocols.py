@@ -22,6 +22,12 @@ class Cut:
     terms: Sequence[Interval | tuple[int, int, int, float]]
     rhs: float
 
+    def diagram(self, point: Point) -> str:
+        """The cut as text: a row for each job, a column for each start, and the point's values."""
+        from bnc.plugins.diagram import diagram
+
+        return diagram(self, point)
+
 
 @dataclass(frozen=True)
 class Starts:

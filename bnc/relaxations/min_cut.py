@@ -28,8 +28,8 @@ class HalfIntegral(NamedTuple):
     def blocks(self) -> list[Ints]:
         """The finest split into sets that each lie wholly before the next.
 
-        Some optimal schedule keeps it: whole values persist in an optimum of ISLO (Hochbaum et
-        al., 1993), and ISLO has the value of the best schedule (Ambühl and Mastrolilli, 2009).
+        Some optimal schedule keeps it: with two variables in each constraint, whole values persist
+        in an optimum of ISLO, and ISLO has the value of the best schedule.
         """
         n = len(self.before)
         earlier = self.before.sum(axis=0)

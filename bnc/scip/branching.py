@@ -1,5 +1,6 @@
 """The adapter from a branching plug-in to SCIP's tree."""
 
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -40,15 +41,26 @@ class Branching(Branchrule):
 
     def _branch(self) -> int:
         formulation = self._formulation
-        children = self._rule.branch(
-            formulation.point(formulation.lp_values(), self._run.next_seed())
-        )
+        with formulation.point(formulation.lp_values(), self._run.next_seed()) as point:
+            children = self._run.usage.call(self._rule.name, self._rule.branch, point)
+            if isinstance(children, Iterator):
+                children = list(children)
         if children is None:
             return int(SCIP_RESULT.DIDNOTRUN)
+        if not isinstance(children, Iterable):
+            raise PluginError(f"branching rule {self._rule.name!r} must return a list of children")
         free = formulation.free_columns()
         remainders = [self._remainder(child, free) for child in children]
+        if self._holds_debug_solution(free) and not any(
+            map(self._holds_debug_solution, remainders)
+        ):
+            self._run.debug_suspect = f"branching rule {self._rule.name!r}"
         created = [self._create(rest, free, -rank) for rank, rest in enumerate(remainders)]
         return int(SCIP_RESULT.BRANCHED if any(created) else SCIP_RESULT.CUTOFF)
+
+    def _holds_debug_solution(self, columns: Flags) -> bool:
+        starts, (job, start, *_) = self._run.debug_starts, self._formulation.columns
+        return starts is not None and bool((columns & (start == starts[job])).sum() == len(starts))
 
     def _remainder(self, forbidden: object, free: Flags) -> Flags:
         formulation, owner = self._formulation, f"branching rule {self._rule.name!r}"

@@ -1,6 +1,8 @@
 """The time-indexed formulation, constraints (1) and (2) of van den Akker et al., in SCIP."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -92,7 +94,10 @@ class Model:
         for first in range(0, len(units.costs), COLUMNS_PER_CHECK):
             check_limits()
             costs = (flow or units).costs[first : first + COLUMNS_PER_CHECK].tolist()
-            self.variables += [self.scip.addVar(vtype="B", obj=cost) for cost in costs]
+            names = zip(columns.job[first:], columns.start[first:], costs, strict=False)
+            self.variables += [
+                self.scip.addVar(f"x_{j}_{s}", "B", obj=cost) for j, s, cost in names
+            ]
         self._transformed: list[Any] = []
         self._add_constraints(times)
 
@@ -126,11 +131,18 @@ class Model:
         """The columns that the current node has not fixed to zero."""
         return np.fromiter(map(Variable.getUbLocal, self.transformed), np.float64) > 0.5
 
-    def point(self, values: Floats, seed: int) -> Point:
+    @contextmanager
+    def point(self, values: Floats, seed: int) -> Iterator[Point]:
+        """A plug-in may keep the point, so it must not reach into SCIP once its node is gone."""
         used = np.flatnonzero(values > ZERO)
         support = Support(self.columns.job[used], self.columns.start[used], values[used])
         depth = self.scip.getDepth()
-        return Point(self.frame, support, depth=depth, seed=seed, allowed=self._allowed)
+        point = Point(self.frame, support, depth=depth, seed=seed)
+        point._find_allowed = self._allowed
+        try:
+            yield point
+        finally:
+            point._find_allowed = None
 
     def ranges(self, terms: Terms) -> tuple[Ints, Ints]:
         """Term k covers the columns from the first array's entry k up to the second's."""

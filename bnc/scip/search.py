@@ -86,14 +86,17 @@ def branch_and_cut(run: Run, primal: Primal, columns: Columns, parts: BranchAndC
     driver = Driver(scip, run)
     exchange = Exchange(formulation, run, primal)
     Solutions(formulation, driver, exchange.take_solution).include()
-    Separation(
-        formulation, driver, run, parts.separators, parts.policy, exchange.after_lp
-    ).include()
+    cuts = Separation(formulation, driver, run, parts.separators, parts.policy, exchange.after_lp)
+    cuts.include()
     Branching(formulation, driver, run, parts.branching).include()
     scip.setParam("randomization/randomseedshift", run.seed % 2**20)
     if not parts.reduced_cost_fixing:
         scip.setParams({"propagating/redcost/freq": -1, "propagating/rootredcost/freq": -1})
-    run.nodes = driver.optimize().nodes
+    try:
+        run.nodes = driver.optimize().nodes
+    finally:
+        # An invalid cut explains whatever else went wrong, and spoils even a partial bound.
+        cuts.check_added_cuts()
     run.raise_bound(units.offset + units.unit * exchange.cutoff)
     if not run.proved:
         raise StoppedError("precision-limit")
@@ -122,7 +125,8 @@ def root_point(
 
     def keep_whole(values: Floats) -> None:
         units = formulation.units
-        keep(formulation.point(values, run.seed), units.objective(float(units.costs @ values)))
+        with formulation.point(values, run.seed) as point:
+            keep(point, units.objective(float(units.costs @ values)))
 
     Solutions(formulation, driver, keep_whole).include()
     policy = CutPolicy(forcing="never", delete_after=10)

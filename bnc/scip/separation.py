@@ -11,7 +11,7 @@ from bnc.options import CutPolicy
 from bnc.plugins.cuts import LEAST_VIOLATION, Terms, read_cut
 from bnc.plugins.point import Point
 from bnc.plugins.protocols import Separator
-from bnc.problem import Floats
+from bnc.problem import Floats, Ints
 from bnc.run import Run
 from bnc.scip.driver import Driver
 from bnc.scip.model import Model
@@ -44,6 +44,8 @@ class Separation(Conshdlr):
         self._separators, self._policy, self._on_lp = separators, policy, on_lp
         self._node = -1
         self._lp_values: list[float] = []
+        self._added: list[Violated] = []
+        self._checked_objective = run.objective
 
     def include(self) -> None:
         scip = self._formulation.scip
@@ -72,17 +74,26 @@ class Separation(Conshdlr):
     def conslock(self, *_: Any, **__: Any) -> None:
         """Redundant constraints lock no variable."""
 
+    def check_added_cuts(self) -> None:
+        """A new best schedule must satisfy the earlier cuts too."""
+        if self._run.objective < self._checked_objective:
+            self._checked_objective = self._run.objective
+            for _, name, terms, rhs in self._added:
+                _require_valid(name, terms, rhs, self._run.starts, "a feasible schedule")
+
     def _separate(self) -> int:
         formulation, scip = self._formulation, self._formulation.scip
         if (node := scip.getCurrentNode().getNumber()) != self._node:
             self._node, self._lp_values = node, []
         self._lp_values.append(formulation.lp_objective())
         values = formulation.lp_values()
-        point = formulation.point(values, self._run.next_seed())
-        self._on_lp(point, self._lp_values[-1])
-        if not self._is_due(at_root=point.depth == 0):
-            return int(SCIP_RESULT.DIDNOTRUN)
+        with formulation.point(values, self._run.next_seed()) as point:
+            self._on_lp(point, self._lp_values[-1])
+            self.check_added_cuts()
+            is_due = self._is_due(at_root=point.depth == 0)
+            return self._add_cuts(point, values) if is_due else int(SCIP_RESULT.DIDNOTRUN)
 
+    def _add_cuts(self, point: Point, values: Floats) -> int:
         sums = np.concatenate(([0.0], np.cumsum(values)))
         found: list[Violated] = []
         for separator in self._separators:
@@ -92,6 +103,7 @@ class Separation(Conshdlr):
         found.sort(key=lambda cut: -cut.violation)
         for cut in found[: self._policy.max_cuts]:
             self._run.cuts[cut.separator] += 1
+            self._added.append(cut)
             if self._add(cut):
                 return int(SCIP_RESULT.CUTOFF)
         return int(SCIP_RESULT.SEPARATED if found else SCIP_RESULT.DIDNOTFIND)
@@ -111,15 +123,11 @@ class Separation(Conshdlr):
     def _violated(self, separator: Separator, point: Point, sums: Floats) -> list[Violated]:
         formulation, owner = self._formulation, f"cut class {separator.name!r}"
         found = {}
-        for cut in separator.separate(point) or ():
+        for cut in self._run.usage.each(separator.name, separator.separate, point):
             self._run.check_limits()
-            terms, rhs = read_cut(cut, len(point.p), formulation.horizon, owner)
-            starts = self._run.starts
-            if starts is not None and terms.value_at(starts) > rhs + LEAST_VIOLATION:
-                raise PluginError(
-                    f"{owner} made an invalid cut: a feasible schedule violates {cut!r}. "
-                    f"Its starts are {starts.tolist()}"
-                )
+            terms, rhs = read_cut(cut, formulation.frame, owner)
+            _require_valid(separator.name, terms, rhs, self._run.debug_starts, "the debug solution")
+            _require_valid(separator.name, terms, rhs, self._run.starts, "a feasible schedule")
             first, stop = formulation.ranges(terms)
             violation = float(terms.coefficient @ (sums[stop] - sums[first])) - rhs
             if violation > LEAST_VIOLATION * max(1.0, abs(rhs)):
@@ -140,3 +148,12 @@ class Separation(Conshdlr):
         is_infeasible: bool = scip.addCut(row, forcecut=True)
         scip.releaseRow(row)
         return is_infeasible
+
+
+def _require_valid(name: str, terms: Terms, rhs: float, starts: Ints | None, what: str) -> None:
+    if starts is not None and terms.value_at(starts) > rhs + LEAST_VIOLATION:
+        listed = list(zip(*(column.tolist() for column in terms), strict=True))
+        raise PluginError(
+            f"cut class {name!r} made an invalid cut: {what} violates Cut({listed}, rhs={rhs:g}). "
+            f"Its starts are {starts.tolist()}"
+        )

@@ -1,12 +1,16 @@
 import gc
 import signal
 
+import psutil
 import pytest
 from samples import INSTANCES, known
 
 import bnc
+from bnc.clock import Stopwatch
+from bnc.lab.generators import paper
 
 PATH = INSTANCES / "release" / "n50_R0.6.csv"
+LARGE = INSTANCES / "release" / "n200_R0.4.csv"
 SMALL = INSTANCES / "small" / "n30_p10_6.csv"
 OPTIMA = {path: int(row["value"]) for path, row in (known("release") | known("small")).items()}
 
@@ -23,7 +27,8 @@ def assert_honest(path, result, reason):
         ("heuristics", PATH, "auto"),
         ("level-one", PATH, "auto"),
         ("level-two", PATH, "auto"),
-        ("label-search", PATH, "auto"),
+        *((stage, LARGE, "auto") for stage in ("heuristics", "level-one", "level-two")),
+        ("label-search", LARGE, "auto"),
         ("branch-and-cut", SMALL, "branch-and-cut"),
     ],
 )
@@ -62,6 +67,31 @@ def test_every_reported_bound_is_true_and_none_falls(method):
     bounds = [report.bound for report in reports]
     assert bounds == sorted(bounds)
     assert bounds[-1] == OPTIMA[SMALL]
+
+
+@pytest.mark.parametrize("stage", ["heuristics", "level-one", "level-two", "label-search"])
+def test_the_time_limit_in_each_stage(stage, monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr(Stopwatch, "seconds", lambda _: now[0])
+
+    def run_out(progress):
+        now[0] += 2 * (progress.stage == stage)
+
+    result = bnc.solve(bnc.read(LARGE), time_limit=1, on_progress=run_out)
+    assert_honest(LARGE, result, "time-limit")
+    assert result.stats.finished_by == stage
+
+
+@pytest.mark.parametrize(("method", "count"), [("auto", 1000), ("branch-and-cut", 200)])
+def test_many_solves_keep_memory_flat(method, count):
+    def used_after(seeds):
+        for seed in seeds:
+            bnc.solve(paper(15, 5, seed), method=method)
+        gc.collect()
+        return psutil.Process().memory_info().rss
+
+    before = used_after(range(count // 4))
+    assert used_after(range(count)) - before < 30 * 2**20
 
 
 def test_a_grid_that_cannot_fit():

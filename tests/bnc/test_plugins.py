@@ -78,3 +78,76 @@ def test_an_exception_in_a_callback_keeps_its_traceback(kind):
     with pytest.raises(ZeroDivisionError) as caught:
         bnc.solve(PROBLEM, **{"cuts": "none", "reduce": False, kind: Failing()})
     assert caught.traceback[-1].name == "separate"
+
+
+def test_one_cut_in_place_of_a_list():
+    class Returning:
+        name = "returning"
+
+        def separate(self, point):
+            return bnc.Cut([], 0)
+
+    with pytest.raises(bnc.PluginError, match="'returning' must yield"):
+        bnc.solve(PROBLEM, cuts=[Returning()])
+
+
+def forbidding(schedule):
+    """A cut that only this very schedule violates."""
+    terms = [(PROBLEM.names.index(job), start, start + 1) for job, start, _ in schedule]
+    return bnc.Cut(terms, rhs=len(terms) - 1)
+
+
+def test_the_debug_solution_names_the_class_that_cuts_it_off():
+    best = bnc.solve(PROBLEM).schedule
+    options = {"cuts": [Yielding(forbidding(best))], "heuristics": "none", "reduce": False}
+    with pytest.raises(bnc.PluginError, match=r"'fixed'.*the debug solution"):
+        bnc.solve(PROBLEM, debug_solution=best, **options)
+    assert bnc.solve(PROBLEM, cuts="rhs1,rhs2", debug_solution=best).objective == OPTIMUM
+
+
+def test_a_later_schedule_exposes_an_earlier_cut():
+    best = bnc.solve(PROBLEM).schedule
+    starts = [next(slot.start for slot in best if slot.job == name) for name in PROBLEM.names]
+
+    class Once:
+        name, has_cut = "once", False
+
+        def separate(self, point):
+            j = max(range(20), key=lambda j: 0 < point.x[j, starts[j]] < 0.99)
+            if not self.has_cut:
+                self.has_cut = True
+                yield bnc.Cut([(j, starts[j], starts[j] + 1)], rhs=0)
+
+        def propose(self, point):
+            return [bnc.Starts(starts)] * self.has_cut
+
+    plugin = Once()
+    with pytest.raises(bnc.PluginError, match="'once' made an invalid cut"):
+        bnc.solve(PROBLEM, cuts=[plugin], heuristics=[plugin], reduce=False)
+    assert plugin.has_cut
+
+
+def test_the_debug_solution_names_a_rule_that_loses_the_optimum():
+    options = {"cuts": "none", "branching": Yielding(), "heuristics": "none", "reduce": False}
+    with pytest.raises(bnc.PluginError, match="rule 'fixed' cut off the debug solution"):
+        bnc.solve(PROBLEM, debug_solution=bnc.solve(PROBLEM).schedule, **options)
+
+
+def test_statistics_for_each_plug_in():
+    stats = bnc.solve(PROBLEM, cuts="rhs1", reduce=False).stats
+    assert stats.plugins["rhs1"]["cuts"] == stats.cuts["rhs1"] > 0
+    assert all(stats.plugins[name]["seconds"] > 0 for name in ("rhs1", "gub", "mean-start"))
+    assert stats.plugins["ratio"]["calls"] == 1
+
+
+def test_a_point_can_be_kept_past_the_solve():
+    points = []
+
+    class Keeping:
+        name = "keeping"
+
+        def separate(self, point):
+            points.append(point)
+
+    bnc.solve(PROBLEM, cuts=[Keeping()])
+    assert points and all(point.allowed[point.x > 0].all() for point in points)

@@ -31,7 +31,8 @@ def test_the_check_names_each_fault(schedule, message):
     [
         ({"p": []}, "no jobs"),
         ({"p": [1, -1]}, r"p\[1\] is -1"),
-        ({"p": [1.5]}, "whole number"),
+        ({"p": ["1"]}, "must be a number"),
+        ({"p": [float("nan")]}, "must be a number"),
         ({"p": [1], "r": [1, 2]}, "r has 2 values"),
         ({"p": [1, 1], "names": ["a", "a"]}, "two jobs are named 'a'"),
         ({"p": [1, 1], "after": [["2"], ["1"]]}, "cycle: '.' before '.' before '.'"),
@@ -40,7 +41,8 @@ def test_the_check_names_each_fault(schedule, message):
         ({"p": [1], "objective": "tardiness"}, "needs due dates"),
         ({"p": [1], "objective": "costs"}, "needs start_costs"),
         ({"p": [1], "objective": max}, "rising_from"),
-        ({"p": [1], "start_costs": [[0.5]]}, r"start_costs\[0\]\[0\] is 0.5"),
+        ({"p": [1], "start_costs": [["x"]]}, r"start_costs\[0\]\[0\] is 'x'"),
+        ({"p": [0.5], "start_costs": [[1]]}, "whole times"),
         ({"p": [10**10], "w": [10**10]}, "too large"),
     ],
 )

@@ -4,7 +4,7 @@ import importlib
 from typing import Any, NamedTuple
 
 from bnc.lab.metrics import Outcome
-from bnc.problem import Problem
+from bnc.problem import Problem, cost_step
 
 
 class Peer(NamedTuple):
@@ -31,6 +31,8 @@ class UnsupportedError(Exception):
 def run_peer(problem: Problem, settings: dict[str, Any]) -> Outcome:
     module = importlib.import_module(f"{__name__}.{PEERS[settings['options']['peer']].module}")
     try:
+        if cost_step(problem) != 1:
+            raise UnsupportedError("peers get whole numbers only")
         outcome: Outcome = module.solve(problem, settings)
     except UnsupportedError as error:
         return {"status": "unsupported", "error": str(error)}

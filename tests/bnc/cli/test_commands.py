@@ -5,17 +5,12 @@ import subprocess
 import sys
 
 import pytest
-from click.testing import CliRunner
+from commands import run
 from samples import INSTANCES
 
 import bnc
-from bnc.cli.main import main
 
 SAMPLE = INSTANCES / "small" / "n20_p5_1.csv"
-
-
-def run(*words):
-    return CliRunner().invoke(main, [str(word) for word in words], catch_exceptions=False)
 
 
 def test_json_is_one_line_for_each_file():
@@ -52,7 +47,7 @@ def test_check_reads_what_solve_saves(tmp_path, name):
 
 @pytest.mark.parametrize(
     ("name", "message"),
-    [("jobs.csv", "overwrite"), ("no/out.csv", "cannot write"), ("out.txt", ".csv or .json")],
+    [("jobs.csv", "overwrite"), ("no/out.csv", "cannot write"), ("out.txt", ".json or .xlsx")],
 )
 def test_a_bad_output_fails_before_the_solve(tmp_path, name, message):
     (tmp_path / "jobs.csv").write_text("p\n1\n")
@@ -86,7 +81,8 @@ def test_plugins_lists_each_kind():
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends SIGINT")
-def test_ctrl_c_prints_and_saves_the_best_schedule(tmp_path):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_prints_and_saves_the_best_schedule(tmp_path, number):
     (tmp_path / "ready.py").write_text(
         "import sys\n"
         "class Ready:\n"
@@ -102,8 +98,8 @@ def test_ctrl_c_prints_and_saves_the_best_schedule(tmp_path):
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as child:
-        assert child.stderr.readline() == "ready\n"
-        child.send_signal(signal.SIGINT)
+        assert "ready\n" in iter(child.stderr.readline, "")
+        child.send_signal(number)
         printed, _ = child.communicate()
     assert (child.returncode, json.loads(printed)["status"]) == (130, "feasible")
     assert output.read_text() == printed

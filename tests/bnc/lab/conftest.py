@@ -2,10 +2,8 @@ import json
 import shutil
 
 import pytest
-from click.testing import CliRunner
+from commands import run
 from samples import ROOT
-
-from bnc.cli.main import main
 
 INSTANCES = '[[instances]]\ndistribution = "paper"\njobs = 8\ncount = {count}\n'
 
@@ -23,7 +21,7 @@ class Lab:
         self.config.write_text("\n".join([top, INSTANCES.format(count=count), *variants, rest]))
 
     def run(self, *words):
-        return CliRunner().invoke(main, [*self.words, *words], catch_exceptions=False)
+        return run(*self.words, *words)
 
     def records(self):
         return [json.loads(path.read_text()) for path in self.out.glob("runs/*.json")]

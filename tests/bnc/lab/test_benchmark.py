@@ -2,11 +2,10 @@ import csv
 import sys
 
 import pytest
-from click.testing import CliRunner
-from oracles import optimum
+from commands import run
+from oracles import optimum_by_time as optimum
 from samples import general_problem
 
-from bnc.cli.main import main
 from bnc.formats.instances import as_json
 
 PROGRAM = """#!{python}
@@ -17,7 +16,7 @@ print("OPT={value} time=0.0002\\nf={value}")
 
 
 def benchmark(*words):
-    return CliRunner().invoke(main, ["benchmark", *map(str, words)], catch_exceptions=False)
+    return run("benchmark", *words)
 
 
 def test_the_peers_agree_with_brute_force(tmp_path):
@@ -31,8 +30,8 @@ def test_the_peers_agree_with_brute_force(tmp_path):
     result = benchmark(tmp_path, "--out", tmp_path / "out")
     assert result.exit_code == 0 and "% in heuristics" in result.stdout
     runs = list(csv.DictReader((tmp_path / "out" / "benchmark-runs.csv").read_text().splitlines()))
-    assert {run["solver"] for run in runs} == {"bnc", "scip", "highs", "cp-sat"}
-    assert [run["status"] for run in runs] == ["optimal"] * 12
+    assert {each["solver"] for each in runs} == {"bnc", "scip", "highs", "cp-sat"}
+    assert [each["status"] for each in runs] == ["optimal"] * 12
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the mock is a script")

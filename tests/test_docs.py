@@ -1,0 +1,61 @@
+"""The docs' examples run, and what they point to exists."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+from commands import run
+from samples import ROOT
+
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+def without_seconds(text):
+    return re.sub(r"[\d.]+ s$| +$", "", text, flags=re.MULTILINE)
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if re.search("```(sh|python)", text_of(page))],
+    ids=lambda p: p.name,
+)
+def test_examples(page, tmp_path, monkeypatch, capsys):
+    for folder in ("instances", "examples"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    monkeypatch.chdir(tmp_path)
+    names, printed = {}, ""
+    for language, code in BLOCK.findall(text_of(page)):
+        if language == "python":
+            exec(code, names)
+            printed = capsys.readouterr().out
+        elif language == "toml":
+            (tmp_path / "mine.toml").write_text(code)
+        elif language == "text" and printed:
+            assert without_seconds(code) == without_seconds(printed)
+        for line in code.splitlines() if language == "sh" else ():
+            words = shlex.split(line.replace("python run.py", "bnc"), comments=True)[1:]
+            if words != ["test"]:
+                done = run(*words)
+                assert done.exit_code == 0 and "crashed" not in done.output, line
+                printed = done.stdout
+
+
+def test_the_example_files_are_those_shown():
+    for file in (ROOT / "examples").glob("*.py"):
+        assert text_of(file) in text_of(ROOT / "docs" / "plugins.md")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_paths(page):
+    for target, anchor in re.findall(r"\]\(([\w./-]+)#?([\w-]*)\)", text_of(page)):
+        assert (page.parent / target).exists(), target
+        if anchor:
+            assert f"# {anchor.replace('-', ' ')}\n" in text_of(page.parent / target).lower()
+    for path in re.findall(r"`(\w+/[\w/]+\.py)`", text_of(page)):
+        assert (ROOT / path).exists() or (ROOT / "tests" / path).exists(), path
