@@ -67,7 +67,9 @@ def _show_trials(name: str, trials: dict[str, Trial], instances: int, as_line: b
         share = "no gap" if row["gap_closed"] is None else f"{100 * row['gap_closed']:.1f}%"
         table.add_row(label, share, f"{row['cuts']:,}", f"{row['seconds']:.3f}")
     verdict = (
-        f"all {checked:,} cuts are valid" if checked else "no cut was made, so none was checked"
+        f"all {checked:,} different cuts are valid"
+        if checked
+        else "no cut was made, so none was checked"
     )
     console.print(f"{name}: {verdict}, on {instances} instances of {JOBS} jobs.\n", table, sep="\n")
     if (example := trials[ALONE].example) is not None:

@@ -93,6 +93,9 @@ class Table:
         warnings.warn(f"{self.source}: {message}", InputWarning, stacklevel=2)
 
     def mention_ignored(self, used: tuple[str, ...]) -> None:
+        for field in ("r", "w"):
+            if field in used and field in self._index and not self._is_filled[self._index[field]]:
+                self.note(f"{self.heading(field).text!r} is empty, so every job takes the default")
         kept = {self._index.get(field) for field in used}
         ignored = [
             repr(heading.text) if heading.text else f"column {column + 1}"

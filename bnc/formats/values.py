@@ -32,8 +32,6 @@ class Values:
         table, meaning = self._table, FIELD_MEANINGS.get(field, field)
         if (plain := self._whole[field]) is not None:
             return plain
-        if field in ("r", "w") and all(cell is None for cell in table.columns[field]):
-            table.note(f"{table.heading(field).text!r} is empty, so every job takes the default")
         values: list[Any] = []
         for row, cell in enumerate(table.columns[field]):
             default = None if defaults is None else defaults[row]

@@ -1,9 +1,11 @@
-"""Time whole `bnc` processes on instances that no time grid can hold.
+"""Time whole `bnc` processes at start-up, under a time limit, and past the reach of a time grid.
 
-python benchmarks/large_instances.py
+python benchmarks/whole_process.py
 """
 
+import csv
 import json
+import os
 import random
 import subprocess
 import sys
@@ -12,6 +14,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from statistics import median
 
 import psutil
 
@@ -20,6 +23,7 @@ from bnc.formats.instances import as_csv, as_json
 from bnc.lab.generators import paper
 from bnc.relaxations import alpha_order, preemptive_bound
 
+INSTANCES = Path(__file__).parents[1] / "instances"
 LIMIT = ("--time-limit", "10")
 SHOP = ("--machines", "20", "--cost", "square")
 
@@ -58,8 +62,32 @@ def growth(label: str, method: Callable[[bnc.Problem], object]) -> None:
     print(f"{label:48} 30,000 to 300,000 jobs: {large / small:.1f} times the time", flush=True)
 
 
+def start_up() -> None:
+    def seconds(*words: object, **environment: str) -> float:
+        began, command = time.perf_counter(), [sys.executable, "-m", "bnc", *map(str, words)]
+        subprocess.run(command, capture_output=True, check=True, env=os.environ | environment)
+        return time.perf_counter() - began
+
+    with tempfile.TemporaryDirectory() as empty:
+        first = seconds("solve", INSTANCES / "release" / "n100_R0.6.csv", NUMBA_CACHE_DIR=empty)
+    print(f"{'first run, compiling, 100 jobs':48} {first:5.1f} s")
+    for words in (["--help"], ["solve", INSTANCES / "small" / "n20_p20_2.csv"]):
+        print(f"{words[0]!s:48} {median(seconds(*words) for _ in range(7)):5.2f} s", flush=True)
+
+
+def two_seconds() -> None:
+    for row in csv.DictReader((INSTANCES / "release" / "optima.csv").read_text().splitlines()):
+        if row["file"].startswith("n200"):
+            result = bnc.solve(bnc.read(INSTANCES / "release" / row["file"]), time_limit=2)
+            excess = (result.objective or 0) / int(row["value"]) - 1
+            print(
+                f"{row['file']:48} {result.seconds:5.1f} s  {excess:.4%} over, gap {result.gap:.4%}"
+            )
+
+
 def main() -> None:
-    measure("warm-up", paper(30, 10), "solve")
+    two_seconds()
+    start_up()
     for seed in range(3):
         measure(f"30 jobs, p up to 4e9, seed {seed}", paper(30, 4 * 10**9, seed), "solve")
     for jobs in (1000, 100_000):
