@@ -132,6 +132,7 @@ def _reduce(run: Run, primal: Primal, to_the_end: bool) -> Columns | None:
 
     run.check_limits()
     grid = build_grid(run.frame, run.budget)
+    run.check_limits()
     if not grid.allowed.any(axis=1).all() or not grid.p.any():
         return grid.columns()
     return (close if to_the_end else fix_columns)(run, primal, grid)

@@ -79,7 +79,9 @@ def _level_one(climber: Climber, patience: Callable[[LevelOne], float]) -> Relax
     run, costs, scale = climber.run, climber.costs, climber.scale
     run.enter("level-one")
     multipliers = first_multipliers(run.frame, run.starts, costs, scale)
+    run.check_limits()
     whole = Relaxation(build_level_one(costs, scale, climber.threshold), multipliers)
+    run.check_limits()
     return climber.climbed(climber.pruned(whole), patience)
 
 
