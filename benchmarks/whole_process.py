@@ -58,7 +58,7 @@ def growth(label: str, method: Callable[[bnc.Problem], object]) -> None:
         method(problem)
         return time.perf_counter() - began
 
-    small, large = (min(map(seconds, [paper(jobs, 100)] * 2)) for jobs in (30_000, 300_000))
+    small, large = (min(map(seconds, [paper(jobs, 100)] * 5)) for jobs in (30_000, 300_000))
     print(f"{label:48} 30,000 to 300,000 jobs: {large / small:.1f} times the time", flush=True)
 
 

@@ -45,13 +45,11 @@ class Run:
         memory_limit: float = DEFAULT_LIMIT,
         gap: float = 0.0,
         seed: int = 0,
-        threads: int = 1,
         may_scale: bool = False,
         on_progress: Callable[[Progress], None] | None = None,
         interrupted: threading.Event | None = None,
     ) -> None:
         self.clock, self.budget, self.seed = Stopwatch(), Budget(memory_limit), seed
-        self.threads = threads
         self.interrupted = threading.Event() if interrupted is None else interrupted
         self.translation = Translation(problem, may_scale)
         self.problem = self.translation.problem

@@ -41,7 +41,6 @@ def solve(
     memory_limit: float = DEFAULT_LIMIT,
     gap: float = 0.0,
     seed: int = 0,
-    threads: int = 1,
     initial: Iterable[Slot] | None = None,
     debug_solution: Iterable[Slot] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
@@ -60,7 +59,6 @@ def solve(
         time_limit: Seconds, without start-up and compilation.
         memory_limit: Gigabytes. No model is built that is estimated to need more.
         gap: Stop once (objective − bound) / |objective| is at most this.
-        threads: With 2 or more, a long label search uses a second core.
         initial: A feasible schedule to start from.
         debug_solution: A known optimum. A plug-in that cuts it off is named in a PluginError.
         on_progress: Called at each new stage, schedule and bound.
@@ -69,7 +67,7 @@ def solve(
         raise InputError(f"solve needs a bnc.Problem, not {problem!r}; bnc.read opens a file")
     if objective is not None:
         problem = problem.replace(objective=objective)
-    check_limits(time_limit, memory_limit, gap, seed, threads)
+    check_limits(time_limit, memory_limit, gap, seed)
     plan = make_plan(method, cuts, branching, heuristics, cut_policy, reduce, reduced_cost_fixing)
     _mention_ignored(problem)
     # Imports are start-up, so they come before the clock starts.
@@ -77,8 +75,8 @@ def solve(
         importlib.import_module("bnc.scip.search")
     if plan.method in (AUTO, BRANCH_AND_CUT):
         importlib.import_module("bnc.network.reduction")
-    importlib.import_module("bnc.waiting")
-    importlib.import_module("numpy.random")
+    for module in ("bnc.relaxations.dispatching", "bnc.waiting", "numpy.random"):
+        importlib.import_module(module)
 
     with catching_ctrl_c() as interrupted:
         run = Run(
@@ -87,7 +85,6 @@ def solve(
             memory_limit=memory_limit,
             gap=gap,
             seed=seed,
-            threads=threads,
             may_scale=plan.method == AUTO and debug_solution is None,
             on_progress=on_progress,
             interrupted=interrupted,
@@ -108,11 +105,8 @@ def solve(
                 conflict = _conflict(run)
                 return dataclasses.replace(result, conflict=conflict, seconds=run.clock.seconds())
     is_alone = plan.method not in (AUTO, BRANCH_AND_CUT) and result.stats.stopped_by is None
-    if (
-        is_alone
-        and not problem.units.is_rounded
-        and (guarantee := getattr(plan.heuristics[0], "guarantee", None))
-    ):
+    guarantee = getattr(plan.heuristics[0], "guarantee", None) if is_alone else None
+    if guarantee is not None and not problem.units.is_rounded:
         return dataclasses.replace(result, guarantee=guarantee(problem))
     return result
 

@@ -21,7 +21,7 @@ PROGRAM = click.Path(exists=True, dir_okay=False, executable=True, path_type=Pat
 @click.option(
     "--solvers",
     metavar="LIST",
-    help="With commas: bnc, bnc@THREADS, any --method, scip, highs, cp-sat, sipsi and sips. Each "
+    help="With commas: bnc, any --method, scip, highs, cp-sat, sipsi and sips. Each "
     "is compared with the first.  [default: bnc and every peer at hand]",
 )
 @click.option("--sipsi", type=PROGRAM, help="The program SiPSi.")

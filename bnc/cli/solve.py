@@ -32,7 +32,6 @@ COUNT = click.IntRange(min=1)
 @memory_option
 @click.option("--gap", default=0.0, metavar="G", help="Stop at this relative gap: 0.01 is 1%.")
 @click.option("--seed", default=0, metavar="N", help="Seed for the random choices.")
-@click.option("--threads", default=1, metavar="N", help="2 speeds up a long label search.")
 @click.option("--initial", metavar="SCHEDULE", help="Start from this saved schedule.")
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each file.")
 @output_option

@@ -114,18 +114,18 @@ def _data_rows(
     def kept_lines() -> Iterator[str]:
         for number in range(first, len(lines)):
             line = lines[number]
-            if not numbers and (
-                line.lstrip().startswith(marks) or ("---" in line and _RULE.fullmatch(line))
-            ):
+            is_skipped = line.lstrip().startswith(marks) or (
+                "---" in line and _RULE.fullmatch(line)
+            )
+            # With `numbers`, this line goes on with a quoted cell.
+            if is_skipped and not numbers:
                 if re.match(r"#\w", line) and line.count(separator) == width - 1 > 0:
                     hidden.append(number + 1)
                 continue
             numbers.append(number)
-            yield (
-                re.sub(rf'" +(?={re.escape(separator)}|$)', '"', line) + "\n"
-                if '" ' in line and separator != " "
-                else line + "\n"
-            )
+            if '" ' in line and separator != " ":
+                line = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', line)
+            yield line + "\n"
 
     rows: Iterator[list[str]] = csv.reader(
         kept_lines(), delimiter=separator, skipinitialspace=separator != " ", strict=True

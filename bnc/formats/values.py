@@ -32,6 +32,7 @@ class Values:
         table, meaning = self._table, FIELD_MEANINGS.get(field, field)
         if (plain := self._whole[field]) is not None:
             return plain
+        parse = self.notation.time if is_time else self.notation.number
         values: list[Any] = []
         for row, cell in enumerate(table.columns[field]):
             default = None if defaults is None else defaults[row]
@@ -42,9 +43,7 @@ class Values:
                     table.fault(row, field, f"the {meaning} is missing; fill it in")
                 continue
             try:
-                values[row] = value = (self.notation.time if is_time else self.notation.number)(
-                    cell
-                )
+                values[row] = value = parse(cell)
                 if isinstance(value, datetime) and field == "p":
                     raise ValueError("must be a duration, such as 1.5 or 1:30")
                 size = value.seconds if isinstance(value, Duration) else value
@@ -79,6 +78,9 @@ def in_one_unit(table: Table, times: dict[str, list[Any]], unit: str | None) -> 
     has_numbers = any(type(x) in (int, Fraction) and x for column in times.values() for x in column)
     if unit is None and stated:
         unit = stated[0]
+        for field, column in times.items():
+            if written[field] is None and any(type(x) in (int, Fraction) and x for x in column):
+                table.note(f"taking {table.heading(field).text!r} in {unit} too; else give --unit")
     elif unit is None and spans and (all(span.is_clock for span in spans) or not has_numbers):
         unit = "minutes" if written["p"] in MINUTES_AND_SECONDS else "hours"
     elif unit is None and spans:

@@ -19,6 +19,7 @@ from bnc.lab.peers import PEERS
 from bnc.lab.summary import Summary, contradictions, summarise
 from bnc.lab.tasks import Cell
 from bnc.lab.variants import Variant, read_variant
+from bnc.options import AUTO
 
 OURS, KNOWN = "bnc", "optima.csv"
 STATISTICS = [
@@ -107,11 +108,9 @@ def _known_rows(folder: Path) -> dict[str, dict[str, str]]:
 
 def _variant(solver: str, programs: Mapping[str, Path | None]) -> Variant:
     if solver not in PEERS:
-        name, _, threads = solver.partition("@")
-        options: dict[str, Any] = {"name": solver, "method": "auto" if name == OURS else name}
-        if threads:
-            options["threads"] = int(threads) if threads.isdecimal() else threads
-        return read_variant(options, {}, Path())
+        return read_variant(
+            {"name": solver, "method": AUTO if solver == OURS else solver}, {}, Path()
+        )
     peer, options = PEERS[solver], {"peer": solver}
     if peer.package is not None:
         require_package(peer.package, solver)

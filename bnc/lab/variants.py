@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from bnc.bounds import CUTS_OF
-from bnc.errors import InputError, require_amount, require_choice, require_count
+from bnc.errors import InputError, require_amount, require_choice
 from bnc.formats.files import read_text
 from bnc.lab.sections import require_keys, value_of, within
 from bnc.options import (
@@ -84,15 +84,13 @@ def map_plugin_files(options: dict[str, Any], rename: Callable[[str], str]) -> d
 def _solve_options(given: dict[str, Any]) -> dict[str, Any]:
     gap = given.pop("gap", 0.0)
     require_amount("gap", gap)
-    threads = given.pop("threads", 1)
-    require_count("threads", threads, least=1)
     plan = make_plan(**given)
     if plan.method not in (AUTO, BRANCH_AND_CUT):
         return {"method": given["method"], "gap": float(gap)}
     heuristics = given.get("heuristics", [heuristic.name for heuristic in plan.heuristics])
     options = {"method": plan.method, "gap": float(gap), "heuristics": heuristics}
     if plan.method == AUTO:
-        return options | ({"threads": threads} if threads > 1 else {})
+        return options
     parts = plan.load_parts()
     return options | {
         "cuts": given.get("cuts", list(DEFAULT_CUTS)),

@@ -4,8 +4,6 @@ The labels grow exponentially with the gap between the bound and the best schedu
 search pauses now and then. Its past allows far fewer paths, and a new ascent narrows the gap.
 """
 
-from concurrent.futures import ThreadPoolExecutor
-
 from bnc.memory import Budget
 from bnc.network.climber import Climber, Relaxation
 from bnc.network.label_search import UNLIMITED, LabelSearch
@@ -52,25 +50,16 @@ class Proof:
     def _search(self, relaxation: Relaxation[LevelTwo], width: int) -> None:
         run, climber, stride = self._run, self._climber, 1
         search = LabelSearch(climber.costs, self._budget.less(relaxation.network.bytes), width)
-        gap = self._aim(search, relaxation)
-        is_over = search.advance(_labels_per_pause(relaxation.network), run.check_limits)
-        while not is_over and not run.proved:
+        gap, count = self._aim(search, relaxation), _labels_per_pause(relaxation.network)
+        while not search.advance(count, run.check_limits):
             count = max(stride * _labels_per_pause(relaxation.network), search.live_labels // 2)
-            relaxation = Relaxation(search.narrowed(), relaxation.multipliers, search.least_dropped)
-            if run.threads > 1:
-                # The labels go on under the old multipliers while the ascent finds new ones.
-                with ThreadPoolExecutor(1) as pool:
-                    advancing = pool.submit(search.advance, count, run.check_limits)
-                    relaxation = climber.climbed(relaxation, lambda _: PATIENCE)
-                is_over = advancing.result()
-            else:
-                relaxation = climber.climbed(relaxation, lambda _: PATIENCE)
+            narrowed = Relaxation(search.narrowed(), relaxation.multipliers, search.least_dropped)
+            relaxation = climber.climbed(narrowed, lambda _: PATIENCE)
+            if run.proved:
+                return
             last_gap, gap = gap, self._aim(search, relaxation)
             stride = 1 if gap < (1 - PATIENCE) * last_gap else min(2 * stride, LONGEST_STRIDE)
-            if run.threads == 1:
-                is_over = search.advance(count, run.check_limits)
-        if is_over:
-            self._conclude(search)
+        self._conclude(search)
 
     def _aim(self, search: LabelSearch, relaxation: Relaxation[LevelTwo]) -> int:
         """Return the gap that the search has to close."""

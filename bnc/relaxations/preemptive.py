@@ -1,6 +1,5 @@
 """The preemptive relaxation of Goemans et al. (2002), section 2: the LP schedule and its bound."""
 
-import heapq
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -51,30 +50,18 @@ def lp_schedule(problem: Problem) -> Pieces:
 
 def priority_schedule(p: Ints, r: Ints, ranks: Ints) -> Pieces:
     """Always run the released job of least rank. The ranks are 0 to n − 1."""
-    busy, job_of = np.flatnonzero(p > 0), np.argsort(ranks)
-    arrivals = busy[np.argsort(r[busy], kind="stable")]
-    work_left = p[job_of].tolist()
-    released: list[int] = []
-    flat: list[int] = []
-    now = 0
-    last_call = int(r.max() + p.sum())
-    releases = [*r[arrivals].tolist(), last_call]
-    for release, newcomer in zip(releases, [*ranks[arrivals].tolist(), -1], strict=True):
-        while released and now < release:
-            rank = released[0]
-            end = min(now + work_left[rank], release)
-            if flat and flat[-3] == rank:
-                flat[-1] = end
-            else:
-                flat += (rank, now, end)
-            work_left[rank] -= end - now
-            if work_left[rank] == 0:
-                heapq.heappop(released)
-            now = end
-        now = release
-        heapq.heappush(released, newcomer)
-    ranked, start, stop = np.array(flat, np.int64).reshape(-1, 3).T
-    return Pieces(job_of[ranked], start.copy(), stop.copy())
+    from bnc.relaxations.dispatching import dispatch
+
+    busy, job_of = np.flatnonzero(p > 0), np.empty_like(ranks)
+    job_of[ranks] = np.arange(len(p))
+    arrivals = busy[np.argsort(r[busy])]
+    releases, pieces = (
+        np.append(r[arrivals], r.max() + p.sum()),
+        np.empty((3, 2 * len(p)), np.int64),
+    )
+    count = dispatch(releases, ranks[arrivals], p[job_of], np.empty_like(arrivals), pieces)
+    ranked, start, stop = pieces[:, :count]
+    return Pieces(job_of[ranked], start, stop)
 
 
 def mean_busy_times(problem: Problem) -> list[Fraction]:

@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnc.grid import Columns
 from bnc.problem import Ints
+from bnc.scip.units import LARGEST_EXACT, CostUnits
 
 
 class Flow(NamedTuple):
@@ -22,7 +24,20 @@ class Flow(NamedTuple):
     constant: int
 
 
-def priced_flow(job: Ints, start: Ints, end: Ints, costs: Ints, multipliers: Ints) -> Flow:
+def priced_flow(p: Ints, columns: Columns, units: CostUnits) -> Flow | None:
+    """None without prices, or if they would make the costs too large for SCIP to be exact."""
+    job, start, _, prices = columns
+    if prices is None:
+        return None
+    multipliers = np.rint((prices - units.least) / units.unit)
+    if np.abs(multipliers).max() > LARGEST_EXACT:
+        return None
+    flow = _flow(job, start, start + p[job], units.costs, multipliers.astype(np.int64))
+    largest = max(abs(flow.constant), flow.costs.max(), flow.idle_costs.max(initial=0))
+    return flow if largest <= LARGEST_EXACT else None
+
+
+def _flow(job: Ints, start: Ints, end: Ints, costs: Ints, multipliers: Ints) -> Flow:
     events, places = np.unique(np.concatenate((start, end)), return_inverse=True)
     tail, head = np.split(places, 2)
     reduced, to_go = costs - multipliers[job], np.zeros(len(events), np.int64)

@@ -1,6 +1,5 @@
 """The time-indexed formulation, constraints (1) and (2) of van den Akker et al., in SCIP."""
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -15,9 +14,8 @@ from bnc.plugins.point import ZERO, Point, Support
 from bnc.problem import Flags, Floats, Ints, Problem
 from bnc.run import Run
 from bnc.scip.flow import Flow, priced_flow
+from bnc.scip.units import CostUnits
 
-# SCIP's tolerances tell whole numbers apart up to about this size.
-LARGEST_EXACT = 2**24
 # Measured peaks, with SoPlex's copies.
 BYTES_PER_COLUMN, BYTES_PER_NONZERO = 3000, 150
 COLUMNS_PER_CHECK = 20_000
@@ -42,39 +40,10 @@ SETTINGS = {
 FLOW_SETTINGS = {"lp/pricing": "q", "lp/scaling": 0}
 
 
-class Units:
-    """Objective value = offset + unit × SCIP's value, at least. Equal if `is_exact`."""
-
-    def __init__(self, columns: Columns, upper_bound: int | None) -> None:
-        firsts = np.flatnonzero(np.diff(columns.job, prepend=-1))
-        least = np.minimum.reduceat(columns.cost, firsts)
-        excess = columns.cost - np.repeat(least, np.diff(firsts, append=len(columns.job)))
-        self.least, self.offset = least, int(least.sum())
-        self.unit, self.is_exact = max(int(np.gcd.reduce(excess)), 1), True
-        if upper_bound is not None:
-            room = max(upper_bound - self.offset, 0)
-            if room > self.unit * LARGEST_EXACT:
-                self.unit, self.is_exact = room // LARGEST_EXACT + 1, False
-            # A column that alone costs more than the best schedule needs no true price.
-            excess = np.minimum(excess, room + self.unit)
-        self.costs = excess // self.unit
-
-    def cutoff(self, objective: int) -> int:
-        """The least value in SCIP that no schedule cheaper than `objective` has."""
-        return -((self.offset - objective) // self.unit)
-
-    def objective(self, value: float) -> float:
-        return self.offset + self.unit * value
-
-    def bound(self, value: float) -> int:
-        """The whole-number bound that follows from an LP bound, with a margin for its error."""
-        return self.offset + self.unit * math.ceil(value - 1e-3 - 1e-8 * abs(value))
-
-
 class Model:
     """A binary variable for each column, and the translation between them and plug-ins' values."""
 
-    def __init__(self, run: Run, columns: Columns, units: Units) -> None:
+    def __init__(self, run: Run, columns: Columns, units: CostUnits) -> None:
         problem, check_limits = run.problem, run.check_limits
         self.frame, self.problem, self.columns, self.units = run.frame, problem, columns, units
         self.horizon = run.frame.horizon
@@ -90,7 +59,7 @@ class Model:
         self.scip: Any = pyscipopt.Model("bnc")
         self.scip.hideOutput()
         self.variables: list[Any] = []
-        self._flow = flow = _flow_for(problem, columns, units)
+        self._flow = flow = priced_flow(problem.p, columns, units)
         for first in range(0, len(units.costs), COLUMNS_PER_CHECK):
             check_limits()
             costs = (flow or units).costs[first : first + COLUMNS_PER_CHECK].tolist()
@@ -220,22 +189,7 @@ def plain_model(run: Run) -> Model | None:
         return None
     columns = build_grid(run.frame, run.budget).columns()
     has_all = len(np.unique(columns.job)) == len(run.problem)
-    return Model(run, columns, Units(columns, None)) if has_all else None
-
-
-def _flow_for(problem: Problem, columns: Columns, units: Units) -> Flow | None:
-    """None without prices, or if they would make the costs too large for SCIP to be exact."""
-    job, start, _, prices = columns
-    if prices is None:
-        return None
-    multipliers = np.rint((prices - units.least) / units.unit)
-    if np.abs(multipliers).max() > LARGEST_EXACT:
-        return None
-    flow = priced_flow(
-        job, start, start + problem.p[job], units.costs, multipliers.astype(np.int64)
-    )
-    largest = max(abs(flow.constant), flow.costs.max(), flow.idle_costs.max(initial=0))
-    return flow if largest <= LARGEST_EXACT else None
+    return Model(run, columns, CostUnits(columns, None)) if has_all else None
 
 
 def _crowded_times(problem: Problem, columns: Columns) -> Ints:

@@ -15,8 +15,9 @@ from bnc.problem import Floats
 from bnc.run import Run, StoppedError
 from bnc.scip.branching import Branching
 from bnc.scip.driver import Driver
-from bnc.scip.model import Model, Units
+from bnc.scip.model import Model
 from bnc.scip.separation import Separation
+from bnc.scip.units import CostUnits
 
 # Improving a schedule is worth a small part of the time that an LP takes.
 SECONDS_PER_COLUMN = 5e-7
@@ -79,7 +80,7 @@ def branch_and_cut(run: Run, primal: Primal, columns: Columns, parts: BranchAndC
     if len(np.unique(columns.job)) < len(run.problem):
         run.raise_bound(run.objective)
         return
-    units = Units(columns, run.objective)
+    units = CostUnits(columns, run.objective)
     formulation = Model(run, columns, units)
     formulation.switch_off_extras()
     scip = formulation.scip
@@ -109,7 +110,7 @@ def root_point(
     run.cuts.update({separator.name: 0 for separator in separators})
     if len(np.unique(columns.job)) < len(run.problem):
         return None
-    formulation = Model(run, columns, Units(columns, None))
+    formulation = Model(run, columns, CostUnits(columns, None))
     formulation.switch_off_extras()
     scip = formulation.scip
     # Nothing but cuts may tighten the LP, and the branching that ends the root must be cheap.

@@ -47,12 +47,11 @@ def test_every_mix_of_cuts_branching_and_reduction(cuts, branching, reduce):
 
 
 @pytest.mark.usefixtures("weak_bounds")
-@pytest.mark.parametrize("threads", [1, 2])
-def test_the_label_search_with_all_dominance_rules(threads, monkeypatch):
+def test_the_label_search_with_all_dominance_rules(monkeypatch):
     pauses, narrowed = [], LabelSearch.narrowed
     monkeypatch.setattr(LabelSearch, "narrowed", lambda self: pauses.append(1) or narrowed(self))
     problems = [random_problem(seed, 10) for seed in range(200)]
-    results = [assert_exact(problem, heuristics="none", threads=threads) for problem in problems]
+    results = [assert_exact(problem, heuristics="none") for problem in problems]
     assert len(pauses) > 200
     assert sum(result.stats.finished_by == "label-search" for result in results) > 100
 

@@ -141,6 +141,7 @@ def test_a_doubt_names_the_option_that_settles_it(tmp_path, text, message, optio
         ("p,priority\n1,2", "ignoring 'priority'.* name it weight"),
         (b"job,p\nGeh\xe4use,1", "Windows-1252"),
         ("job,p\na,1\n#2,3", "line 3: taken as a comment"),
+        ("p,due (days)\n1,2", "'p' in days too"),
         ("p,w\n1,", "'w' is empty"),
         ("p\n0.333333333333333", "as 1/3"),
     ],
