@@ -18,7 +18,7 @@ KINDS = {
     "50 jobs": r"(n|jobs=)50",
     "20 and 30 jobs": "",
 }
-SHORTEST, LONGEST = 5e-4, 500
+SHORTEST, LONGEST = 5e-5, 500
 
 
 def main(target: Path, files: list[Path]) -> None:
@@ -38,6 +38,8 @@ def main(target: Path, files: list[Path]) -> None:
         axes.plot(ends, ends, "k", linewidth=1)
         axes.plot(ends, [end / 10 for end in ends], "k:", linewidth=1, label="ten times faster")
         axes.set(xscale="log", yscale="log", xlim=ends, ylim=ends, xlabel="SiPSi", ylabel="bnc")
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter("{x:g}")
         axes.legend()
 
 

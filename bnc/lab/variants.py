@@ -27,7 +27,7 @@ PLUGIN_LISTS, SINGLE_PLUGINS = ("cuts", "heuristics"), ("method", "branching")
 OPTION_KEYS = (
     *SINGLE_PLUGINS,
     *PLUGIN_LISTS,
-    *("cut_policy", "reduce", "reduced_cost_fixing", "gap", "threads", "relaxation"),
+    *("cut_policy", "reduce", "reduced_cost_fixing", "gap", "relaxation"),
 )
 
 
