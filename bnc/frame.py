@@ -62,6 +62,12 @@ class Frame:
         is_tied[self.p > 0] = False
         return is_tied
 
+    @cached_property
+    def loose_timeless(self) -> Flags:
+        """Which jobs need neither the machine nor another job."""
+        is_loose: Flags = (self.p == 0) & ~self.tied_timeless
+        return is_loose
+
     def cost(self, jobs: Ints | int, starts: Ints) -> Ints:
         """The cost of starting `jobs` at `starts`, inside their windows. The two broadcast."""
         if self.costs.table.size:

@@ -56,8 +56,7 @@ def build_grid(frame: Frame, budget: Budget) -> Grid:
     require_grid(frame, budget)
     jobs, times = np.arange(len(frame.p)), np.arange(frame.horizon + 1)
     earliest, latest = frame.earliest.copy(), frame.latest.copy()
-    # A job that needs neither the machine nor another job takes its cheapest start.
-    loose = (frame.p == 0) & ~frame.tied_timeless
+    loose = frame.loose_timeless
     earliest[loose] = latest[loose] = frame.cheapest_starts()[loose]
     if frame.precedence:
         # All the jobs before a job, and all those after it, need the machine too.

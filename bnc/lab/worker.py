@@ -41,7 +41,7 @@ def execute(task: Task, folder: Path) -> Outcome:
         if not (folder / name).exists():
             (folder / name).write_text(text, encoding="utf-8")
     (folder / "instance.json").write_text(task.instance, encoding="utf-8")
-    # The batch has already said what there is to say of this instance.
+    # Notes on the input would repeat for every run.
     warnings.simplefilter("ignore", InputWarning)
     problem = read(folder / "instance.json", objective=task.settings["objective"])
     options = map_plugin_files(task.settings["options"], lambda name: str(folder / name))

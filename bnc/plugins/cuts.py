@@ -44,7 +44,7 @@ def read_cut(cut: object, frame: Frame, owner: str) -> tuple[Terms, float]:
     terms = read_terms(cut.terms, len(frame.p), frame.horizon, owner)
     # A job of no length conflicts with no other, which is easy to overlook. Unless precedence
     # ties it, its start is fixed, so leaving it out keeps a valid cut valid and loses nothing.
-    is_loose = (frame.p[terms.job] == 0) & ~frame.tied_timeless[terms.job] & (terms.coefficient > 0)
+    is_loose = frame.loose_timeless[terms.job] & (terms.coefficient > 0)
     return terms._replace(coefficient=terms.coefficient * ~is_loose), float(cut.rhs)
 
 
