@@ -111,12 +111,16 @@ def serve(folder: Path) -> None:
     os.dup2(2, 1)
     tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
 
-    def listen() -> None:
-        for line in sys.stdin:
-            tasks.put(Task(*json.loads(line)))
-        # The batch is gone, perhaps killed: nobody would store this run.
+    def leave() -> None:
+        """The batch is gone, perhaps killed: nobody would store this run."""
         shutil.rmtree(folder, ignore_errors=True)
         os._exit(0)
+
+    def listen() -> None:
+        for line in sys.stdin:
+            if line.endswith("\n"):
+                tasks.put(Task(*json.loads(line)))
+        leave()
 
     threading.Thread(target=listen, daemon=True).start()
     while True:
@@ -127,11 +131,12 @@ def serve(folder: Path) -> None:
             outcome = {"status": "out-of-memory", "error": traceback.format_exc()}
         except Exception:
             outcome = {"status": "crashed", "error": traceback.format_exc()}
-        outcomes.write(
-            json.dumps(outcome | {"versions": _versions(task.settings["options"].get("peer"))})
-            + "\n"
-        )
-        outcomes.flush()
+        outcome["versions"] = _versions(task.settings["options"].get("peer"))
+        try:
+            outcomes.write(json.dumps(outcome) + "\n")
+            outcomes.flush()
+        except OSError:
+            leave()
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Real processes, really killed."""
 
+import json
 import os
 import signal
 import subprocess
@@ -10,6 +11,9 @@ from contextlib import ExitStack, contextmanager, suppress
 
 import psutil
 import pytest
+
+from bnc.lab.config import read_config
+from bnc.lab.tasks import tasks_of
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")
 
@@ -85,3 +89,17 @@ def test_a_cluster_survives_the_loss_of_a_worker(lab, tmp_path_factory):
         workers[0].kill()
         assert batch.wait(timeout=120) == 0
     assert Counter(record["outcome"]["status"] for record in lab.records()) == {"feasible": 24}
+
+
+@pytest.mark.parametrize("is_cut_off", [False, True])
+def test_a_worker_whose_batch_is_gone_leaves_quietly(lab, is_cut_off):
+    lab.write("Slow", count=1)
+    line = json.dumps(next(tasks_of(read_config(lab.config)))[1])
+    (folder := lab.folder / "worker").mkdir()
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with running("bnc.lab.worker", folder, text=True, **pipes) as worker:
+        worker.stdout.close()
+        print(line[:20] if is_cut_off else line, end="\n" * (not is_cut_off), file=worker.stdin)
+        (worker.stdin.close if is_cut_off else worker.stdin.flush)()
+        printed = "" if is_cut_off else "noise on standard output\n"
+        assert (worker.wait(120), worker.stderr.read(), folder.exists()) == (0, printed, False)
