@@ -29,6 +29,7 @@ class Frame:
         is_regular: No cost falls with time, and no start inside a window is forbidden.
         is_linear: The cost is Σ w·C, but for a constant.
         has_deadlines: Something other than the horizon limits how late a job may be.
+        is_plain: The cost is linear, and release dates are the only constraints.
     """
 
     def __init__(self, problem: Problem, budget: Budget | None = None) -> None:
@@ -37,6 +38,7 @@ class Frame:
         self.costs = shaped_costs(problem)
         self.is_linear = problem.objective in ("completion", "flow")
         self.has_deadlines = problem.deadline is not None or problem.objective == "costs"
+        self.is_plain = self.is_linear and not self.has_deadlines and not self.precedence
         self.horizon = self._sufficient_horizon()
         ends = np.full(len(problem), self.horizon)
         if problem.deadline is not None:

@@ -16,8 +16,12 @@ class Budget(NamedTuple):
     gigabytes: float = DEFAULT_LIMIT
     held: int = LIBRARY_BYTES
 
+    @property
+    def spare(self) -> float:
+        return self.gigabytes * GIGABYTE - self.held
+
     def fits(self, size: int) -> bool:
-        return self.held + size <= self.gigabytes * GIGABYTE
+        return size <= self.spare
 
     def require(self, what: str, size: int) -> None:
         if not self.fits(size):

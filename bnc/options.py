@@ -75,6 +75,8 @@ class Plan(NamedTuple):
     reduce: bool
     load_parts: Callable[[], BranchAndCut]
     """Most `auto` solves never reach SCIP, and so need not wait for its plug-ins."""
+    has_own_heuristics: bool = False
+    """The user has chosen them, and expects them to run."""
 
 
 def make_plan(
@@ -116,7 +118,7 @@ def make_plan(
     defaults = TUNED_HEURISTICS if reduce else PAPER_HEURISTICS
     chosen = load_all(HEURISTIC, defaults if heuristics is None else heuristics)
     if method == AUTO and not asks_for_scip:
-        return Plan(AUTO, chosen, reduce, load_parts)
+        return Plan(AUTO, chosen, reduce, load_parts, has_own_heuristics=heuristics is not None)
     load_parts()
     return Plan(BRANCH_AND_CUT, chosen, reduce, load_parts)
 

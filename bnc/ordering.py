@@ -17,8 +17,8 @@ LARGEST_EXACT = 2**26
 
 
 def suits(frame: Frame) -> bool:
-    is_plain = frame.is_linear and not frame.has_deadlines and np.ptp(frame.problem.r) == 0
-    return bool(is_plain and frame.precedence and len(frame.p) <= MOST_JOBS)
+    is_order_alone = frame.is_linear and not frame.has_deadlines and np.ptp(frame.problem.r) == 0
+    return bool(is_order_alone and frame.precedence and len(frame.p) <= MOST_JOBS)
 
 
 def solve_by_ordering(run: Run) -> None:

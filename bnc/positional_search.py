@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.problem import Ints
-from bnc.relaxations.preemptive import ratio_ranks
+from bnc.relaxations.preemptive import ratio_order
 from bnc.run import Run
 
 BYTES_PER_STATE = 400
@@ -29,7 +29,7 @@ class PositionalSearch:
 
     def __init__(self, run: Run) -> None:
         self._run, self._frame = run, run.frame
-        frame, by_ratio = run.frame, np.argsort(ratio_ranks(run.problem))
+        frame, by_ratio = run.frame, ratio_order(run.problem)
         self._jobs = by_ratio[frame.p[by_ratio] > 0]
         self._p, self._w = frame.p[self._jobs].tolist(), run.problem.w[self._jobs].tolist()
         self._earliest = frame.earliest[self._jobs].tolist()
@@ -42,7 +42,6 @@ class PositionalSearch:
         ]
         self._needs = [needs[j] for j in self._jobs]
         self._timeless = [(j, needs[j]) for j in np.flatnonzero(frame.p == 0).tolist()]
-        self._is_plain = frame.is_linear and not frame.has_deadlines and not frame.precedence
 
     def search(self, most_work: float) -> None:
         """Prove the optimum, unless that takes more than `most_work` steps or too much memory."""
@@ -58,7 +57,7 @@ class PositionalSearch:
             for done, rivals in layer.items():
                 run.check_limits()
                 left = [k for k in self._by_release if not done >> k & 1]
-                for state in self._undominated(rivals, left):
+                for state in self._undominated(rivals):
                     work += len(left)
                     if (bound := self._bound(state, left)) < run.objective:
                         least = min(least, bound)
@@ -73,22 +72,12 @@ class PositionalSearch:
                 raise RuntimeError("the positional search has costed a schedule wrongly")
         run.raise_bound(run.objective)
 
-    def _undominated(self, rivals: list[State], left: list[int]) -> list[State]:
+    def _undominated(self, rivals: list[State]) -> list[State]:
         rivals.sort(key=lambda state: state[:2])
         kept: list[State] = []
         for state in rivals:
             if not kept or state.cost < kept[-1].cost:
                 kept.append(state)
-        if self._is_plain and len(kept) > 1:
-            # Ending one unit later costs the remaining jobs at most their weight.
-            weight = sum(self._w[k] for k in left)
-            for state in reversed(kept.copy()):
-                if any(
-                    other.end > state.end
-                    and other.cost + (other.end - state.end) * weight < state.cost
-                    for other in kept
-                ):
-                    kept.remove(state)
         return kept
 
     def _extend(
@@ -97,10 +86,6 @@ class PositionalSearch:
         starts = {k: max(state.end, self._earliest[k]) for k in left if not self._needs[k] & ~done}
         # A job is not next if another could be completed before it starts.
         too_late = min(start + self._p[k] for k, start in starts.items())
-        best = min(starts)
-        if self._is_plain:
-            # Nor if the job with the best ratio could start by then: moving it ahead cannot lose.
-            starts = {k: start for k, start in starts.items() if start < starts[best] or k == best}
         nexts = [(k, start) for k, start in starts.items() if start < too_late]
         for k, start in nexts:
             end, now_done = start + self._p[k], done | 1 << k

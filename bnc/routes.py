@@ -23,6 +23,13 @@ MOST_POSITIONAL_JOBS = 200
 # Half a minute or so. A time limit replaces it.
 MOST_POSITIONAL_WORK = 2e7
 CELLS_PER_POSITIONAL_STEP = 5
+MOST_BEST_FIRST_JOBS = 2000
+# The best-first search gets about a sixth of the time that the network would take.
+LEAST_BEST_FIRST_SECONDS, BEST_FIRST_SECONDS_PER_CELL = 6e-3, 2e-8
+# Its most with more jobs than the positional search takes, and with fewer but no network to follow.
+BRIEF_SECONDS, LONG_SECONDS = 0.5, 30.0
+# A search that is over within this time goes ahead of the heuristics, which it does not need.
+UNNOTICED_SECONDS = 0.02
 # The first schedule is worth a part of the time that the network will take.
 SECONDS_PER_CELL = 5e-9
 
@@ -66,10 +73,18 @@ def _auto(plan: Plan, run: Run, primal: Primal) -> None:
     frame = run.frame
     _offer_release_order(run)
     has_network = run.budget.fits(grid_bytes(frame))
-    _first_schedule(run, primal, from_relaxation=True, is_brief=has_network)
+    seconds = _best_first_seconds(run, has_network)
+    if not run.proved and 0 < seconds <= UNNOTICED_SECONDS and not plan.has_own_heuristics:
+        _best_first(run, seconds)
+        seconds = 0
+    if not run.proved:
+        _first_schedule(run, primal, from_relaxation=True, is_brief=has_network)
+    if not run.proved and seconds:
+        _best_first(run, seconds)
     if not run.proved and ordering.suits(frame):
         ordering.solve_by_ordering(run)
-    if not run.proved and frame.is_regular and len(frame.p) <= MOST_POSITIONAL_JOBS:
+    is_positional = frame.is_regular and not frame.is_plain and len(frame.p) <= MOST_POSITIONAL_JOBS
+    if not run.proved and is_positional:
         if not has_network:
             is_unlimited = math.isinf(run.seconds_left)
             PositionalSearch(run).search(MOST_POSITIONAL_WORK if is_unlimited else math.inf)
@@ -77,6 +92,22 @@ def _auto(plan: Plan, run: Run, primal: Primal) -> None:
             PositionalSearch(run).search(len(frame.p) * frame.horizon / CELLS_PER_POSITIONAL_STEP)
     if not run.proved and (columns := _reduce(run, primal, to_the_end=True)):
         _hand_over(plan, run, primal, columns)
+
+
+def _best_first_seconds(run: Run, has_network: bool) -> float:
+    n, horizon = len(run.frame.p), run.frame.horizon
+    if not run.frame.is_plain or n > MOST_BEST_FIRST_JOBS:
+        return 0.0
+    if not has_network and n <= MOST_POSITIONAL_JOBS:
+        return LONG_SECONDS if math.isinf(run.seconds_left) else math.inf
+    seconds = LEAST_BEST_FIRST_SECONDS + n * horizon * BEST_FIRST_SECONDS_PER_CELL
+    return min(seconds, BRIEF_SECONDS) if n > MOST_POSITIONAL_JOBS else seconds
+
+
+def _best_first(run: Run, seconds: float) -> None:
+    from bnc.best_first.search import search
+
+    search(run, seconds)
 
 
 def _branch_and_cut(plan: Plan, run: Run, primal: Primal) -> None:

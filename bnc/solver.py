@@ -75,6 +75,8 @@ def solve(
         importlib.import_module("bnc.scip.search")
     if plan.method in (AUTO, BRANCH_AND_CUT):
         importlib.import_module("bnc.network.reduction")
+    if plan.method == AUTO:
+        importlib.import_module("bnc.best_first.search")
     for module in ("bnc.relaxations.dispatching", "bnc.waiting", "numpy.random"):
         importlib.import_module(module)
 

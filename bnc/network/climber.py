@@ -17,7 +17,7 @@ from bnc.network.level_one import LevelOne
 from bnc.network.level_two import LevelTwo
 from bnc.plugins.point import Support
 from bnc.primal import ROUNDING_SECONDS, Primal
-from bnc.problem import Ints
+from bnc.problem import Floats, Ints
 from bnc.run import Run
 
 Level = TypeVar("Level", LevelOne, LevelTwo)
@@ -56,36 +56,35 @@ class Climber:
         self.spent = self._rounded_at = 0.0
         self._primal = primal
 
-    @property
-    def threshold(self) -> int:
+    def threshold(self, ceiling: int = UNREACHABLE) -> int:
         """The largest value of a path that is still of interest."""
-        return self.scale.threshold(self.run.objective + self.keeps_incumbent)
+        return min(self.scale.threshold(self.run.objective + self.keeps_incumbent), ceiling - 1)
 
     def pruned(self, relaxation: Relaxation[Level]) -> Relaxation[Level]:
         network, multipliers, ceiling = relaxation
-        return Relaxation(network.pruned(multipliers, self.threshold), multipliers, ceiling)
+        return relaxation._replace(network=network.pruned(multipliers, self.threshold(ceiling)))
 
     def rounds(
         self, relaxation: Relaxation[Level], patience: Callable[[Level], float]
     ) -> Iterator[Relaxation[Level]]:
         """Climb until a round closes less than the share `patience` of the gap."""
         run = self.run
-        ascent = begin_ascent(
+        ascent = self._latest = begin_ascent(
             relaxation.multipliers,
-            self.threshold,
+            self.threshold(relaxation.ceiling),
             self.scale.multiplier_limit,
             run.frame.horizon,
         )
         pruned_gap = math.inf
         for _ in range(MOST_ROUNDS):
             before = ascent.value
-            self._climb(relaxation.network, ascent, relaxation.ceiling)
+            self._climb(relaxation, ascent)
             relaxation = relaxation._replace(multipliers=ascent.multipliers.copy())
             if not run.proved:
                 self._make_schedules(ascent)
-            gap = self.threshold - ascent.value
+            gap = self.threshold(relaxation.ceiling) - ascent.value
             gain = ascent.value - before
-            is_last = ascent.is_over or run.proved or gain < patience(relaxation.network) * gap
+            is_last = ascent.is_over or gap < 0 or gain < patience(relaxation.network) * gap
             if not run.proved and (is_last or gap < PRUNING_GAP * pruned_gap):
                 relaxation, pruned_gap = self.pruned(relaxation), gap
             yield relaxation
@@ -97,14 +96,20 @@ class Climber:
     ) -> Relaxation[Level]:
         return deque(self.rounds(relaxation, patience), maxlen=1)[0]
 
+    def miscounts(self) -> Floats:
+        """For each job, how far the latest paths are from running it once, in the mean."""
+        counts = [np.bincount(jobs, minlength=len(self.jobs)) for jobs, _ in self._latest.paths()]
+        mean: Floats = np.abs(np.array(counts) - 1).mean(axis=0)
+        return mean
+
     def offer(self, jobs: Ints, starts: Ints) -> bool:
         """Offer a path that runs each job once, and say whether it keeps all precedences."""
         all_starts = self.run.frame.cheapest_starts()
         all_starts[self.jobs[jobs]] = starts
         return len(jobs) == len(self.jobs) and self.run.offer_starts(all_starts) is not None
 
-    def _climb(self, network: Level, ascent: Ascent, ceiling: int) -> None:
-        run = self.run
+    def _climb(self, relaxation: Relaxation[Level], ascent: Ascent) -> None:
+        run, (network, _, ceiling) = self.run, relaxation
         seconds = 1e-9 * (network.work + len(self.jobs) ** 2 / 4)
         steps = min(math.ceil(SECONDS_PER_CALL / seconds), STEPS_PER_ROUND)
         for _ in range(STEPS_PER_ROUND // steps):
@@ -112,7 +117,7 @@ class Climber:
             network.climb(ascent, steps)
             self.spent += steps * seconds
             run.raise_bound(self.scale.bound(min(ascent.value, ceiling)))
-            if ascent.is_over or ascent.value > self.threshold:
+            if ascent.is_over or ascent.value > self.threshold(ceiling):
                 return
 
     def _make_schedules(self, ascent: Ascent) -> None:

@@ -37,6 +37,8 @@ class Costs(NamedTuple):
     r: Ints
     cost: Ints
     """What a start costs more than the job's cheapest. UNREACHABLE if it is not allowed."""
+    rate: Ints
+    """What each unit of delay costs, if the objective is linear, and else 0."""
     urgency: Ints
     """0 for idle time, and different for each job: so no swap of neighbours ties."""
     precedes: Flags
@@ -83,6 +85,7 @@ def network_costs(frame: Frame, grid: Grid, upper_bound: int) -> tuple[Ints, Cos
         p=np.append(p, 1),
         r=np.zeros(n, np.int64),
         cost=np.empty((n + 1, grid.horizon + 1), np.int64),
+        rate=frame.costs.late[jobs] * frame.is_linear,
         urgency=np.append(n - np.argsort(by_due), 0),
         precedes=np.zeros((n + 1, n + 1), np.bool_),
         has_precedence=bool(frame.precedence),

@@ -17,6 +17,8 @@ class JobSets(NamedTuple):
 
     done: Ints
     """The jobs that must be done: they precede the node's, or no later node has them."""
+    decided: Ints
+    """Those, and the jobs that must not be done: every path from the node on has them."""
     previous: Ints
     """The jobs, idle time included, with an arc to the node."""
 
@@ -24,21 +26,22 @@ class JobSets(NamedTuple):
 def job_sets(costs: Costs, network: LevelTwo, budget: Budget) -> JobSets:
     n = len(costs.r)
     words = n // 64 + 1
-    budget.require("the label search", 3 * 8 * words * network.nodes)
-    sets = JobSets(*np.zeros((2, words, len(network.job)), np.int64))
+    budget.require("the label search", 4 * 8 * words * network.nodes)
+    sets = JobSets(*np.zeros((3, words, len(network.job)), np.int64))
     _fill(network, n, sets)
     if costs.has_precedence:
         ancestors = np.zeros((n + 1, 64 * words), np.bool_)
         ancestors[:, : n + 1] = costs.precedes.T
         packed = np.packbits(ancestors, axis=1, bitorder="little").view("<i8")
         sets.done[:] |= packed[network.job].T
+    sets.decided[:] |= sets.done
     return sets
 
 
 @inner_kernel
 def _fill(network: LevelTwo, n: int, sets: JobSets) -> None:
     job, _, _, first_node, first_bundle, head, tails, _ = network
-    done, previous = sets
+    done, coming, previous = sets
     sink = first_node[-1]
     for j in range(n):
         done[j >> 6, sink] |= 1 << (j & 63)
@@ -46,13 +49,14 @@ def _fill(network: LevelTwo, n: int, sets: JobSets) -> None:
         first, stop = signed(first_node[group]), signed(first_node[group + 1])
         bundles = range(first_bundle[group], first_bundle[group + 1])
         for word in range(len(done)):
-            row = done[word]
-            missing = spread(row[sink])
-            for bundle in bundles:
-                missing = missing & select(tails[bundle], row[head[bundle]], -1)
-            store(row, first, select((1 << (stop - first)) - 1, missing, load(row, first)))
+            for row in (done[word], coming[word]):
+                shared = spread(done[word, sink])
+                for bundle in bundles:
+                    shared = shared & select(tails[bundle], row[head[bundle]], -1)
+                store(row, first, select((1 << (stop - first)) - 1, shared, load(row, first)))
         for u in range(first, stop):
             done[job[u] >> 6, u] &= ~(1 << (job[u] & 63))
+            coming[job[u] >> 6, u] |= 1 << (job[u] & 63)
         for bundle in bundles:
             lanes = signed(tails[bundle])
             while lanes:

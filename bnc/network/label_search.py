@@ -21,6 +21,7 @@ UNLIMITED = 2**40
 FIRST_CAPACITY = 3000
 # The kernel returns after this many labels, so that the search can be stopped.
 LABELS_PER_CALL = 200_000
+LABELS_PER_BATCH = 64
 MOST_LABELS = 2**31 - 1
 
 
@@ -37,10 +38,10 @@ class LabelSearch:
             table=np.empty(4 * FIRST_CAPACITY, np.int32),
             ending_at=np.zeros((len(costs.may_idle) + 1, 2), np.int64),
             counters=np.array([1, 1, 1, 0, 0, UNREACHABLE], np.int64),
-            recent=np.empty((2, DEPTH + 1), np.int64),
+            recent=np.empty((LABELS_PER_BATCH, DEPTH + 1, 3), np.int32),
         )
         store.live[:, 0] = 0
-        store.live[:3, 0] = store.trail[0] = len(costs.r), 0, NONE
+        store.live[:3, 0] = store.trail[0] = len(costs.r), -1, NONE
         store.ending_at[0, STOP] = 1
 
     @property
@@ -53,6 +54,11 @@ class LabelSearch:
         return int(self._store.counters[LABELS])
 
     @property
+    def now(self) -> int:
+        """All labels that end earlier are made."""
+        return int(self._store.counters[NOW])
+
+    @property
     def live_labels(self) -> int:
         return self.labels - self._oldest_live()
 
@@ -60,18 +66,17 @@ class LabelSearch:
     def bytes(self) -> int:
         return sum(array.nbytes for array in self._store)
 
-    def aim(self, network: LevelTwo, multipliers: Ints, threshold: int) -> int:
-        """Say where to search from now on, and get its bound. The threshold must not rise."""
+    def aim(self, network: LevelTwo, multipliers: Ints, threshold: int) -> None:
+        """Say where to search from now on. The threshold must not rise."""
         store, costs = self._store, self._costs
-        bound = network.sweep(multipliers)
+        network.sweep(multipliers)
         sets = job_sets(costs, network, self._budget.less(self.bytes + network.bytes))
         self._guide = labels.Guide(network, multipliers, threshold, self._width, sets)
         count = int(store.counters[LABELS] - store.counters[BASE])
         labels.revalue(store.live, count, multipliers - self._multipliers)
         self._multipliers = multipliers
         ends = (network.start + costs.p[network.job])[1 : network.nodes]
-        store.counters[NEXT_NODE] = 1 + ends.searchsorted(store.counters[NOW])
-        return bound
+        store.counters[NEXT_NODE] = 1 + ends.searchsorted(self.now)
 
     def advance(self, count: int, check_limits: Callable[[], None]) -> bool:
         """Make about `count` more labels, and say whether the search is over."""
@@ -101,12 +106,12 @@ class LabelSearch:
         labels.mark_used(self._guide, self._store, np.zeros(self.labels, np.bool_), used)
         # The trail skips idle time.
         used[-1] = True
-        stays = used[network.job, network.start] | (network.start >= self._store.counters[NOW])
+        stays = used[network.job, network.start] | (network.start >= self.now)
         blocked = network._replace(cost=np.where(stays, network.cost, 2 * PATH_LIMIT))
         return blocked.pruned(self._multipliers, self._guide.threshold)
 
     def _oldest_live(self) -> int:
-        recent = self._store.ending_at[max(self._store.counters[NOW] - self._costs.p.max(), 0) :]
+        recent = self._store.ending_at[max(self.now - self._costs.p.max(), 0) :]
         return int(recent[:, FIRST].min(where=recent[:, STOP] > 0, initial=self.labels))
 
     def _make_room(self) -> None:
@@ -134,6 +139,6 @@ class LabelSearch:
         )
 
     def _new(self, like: NDArray[Any], *shape: int) -> NDArray[Any]:
-        held = self.bytes + self._guide.network.bytes + 2 * self._guide.sets.done.nbytes
+        held = self.bytes + self._guide.network.bytes + 3 * self._guide.sets.done.nbytes
         self._budget.require("the label search", held + like.itemsize * math.prod(shape))
         return np.empty(shape, like.dtype)

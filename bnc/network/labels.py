@@ -7,17 +7,14 @@ best goes on. These are the kernels; `label_search` holds their memory.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bnc.compilation import inner_kernel
 from bnc.network.costs import Costs, signed
 from bnc.network.job_sets import JobSets
 from bnc.network.lanes import WIDTH, at_most, equal, first_lane, load, select
 from bnc.network.level_two import BEST, NEIGHBOUR, SECOND, LevelTwo
-from bnc.network.reordering import DEPTH, JOB, START, has_better_order
+from bnc.network.reordering import DEPTH, JOB, START, Shorts, has_better_order
 from bnc.problem import Flags, Ints
-
-Shorts = NDArray[np.int32]
 
 NONE = -1
 BISECTIONS = 12
@@ -46,7 +43,8 @@ class Store(NamedTuple):
     ending_at: Ints
     """For each time, the FIRST label that ends then, and their STOP."""
     counters: Ints
-    recent: Ints
+    recent: Shorts
+    """The latest rows of the trail, for each of a batch of labels."""
 
 
 class Guide(NamedTuple):
@@ -124,7 +122,7 @@ def revalue(live: Ints, count: int, changes: Ints) -> None:
 def _extend_to(v: int, guide: Guide, store: Store, waiting: int) -> int:
     """List the labels that can go on to node v within the threshold. Return the list's length."""
     live, extensions, base = store.live, store.extensions, store.counters[BASE]
-    to_go, (done, previous), j = guide.network.to_go, guide.sets, guide.network.job[v]
+    to_go, (done, decided, previous) = guide.network.to_go, guide.sets
     span, following = store.ending_at[guide.network.start[v]], max(to_go[NEIGHBOUR, v], 0)
     # A label that has run the next job of the best path must take the second best.
     following_bit = signed(to_go[NEIGHBOUR, v] >= 0) << (following & 63)
@@ -133,9 +131,8 @@ def _extend_to(v: int, guide: Guide, store: Store, waiting: int) -> int:
         is_free = equal(load(live[JOBS + (following >> 6)], first) & following_bit, 0)
         estimates = load(live[VALUE], first) + select(is_free, to_go[BEST, v], to_go[SECOND, v])
         able = at_most(estimates, guide.threshold) & ((1 << min(stop - first, WIDTH)) - 1)
-        able &= equal(load(live[JOBS + (j >> 6)], first) & (1 << (j & 63)), 0)
         for word in range(len(done) if able else 0):
-            able &= equal(load(live[JOBS + word], first) & done[word, v], done[word, v])
+            able &= equal(load(live[JOBS + word], first) & decided[word, v], done[word, v])
         while able:
             lane, able = first_lane(able), able & (able - 1)
             i, place = live[JOB, first + lane], min(waiting, extensions.shape[1] - 1)
@@ -178,7 +175,7 @@ def _settle(costs: Costs, guide: Guide, store: Store, new: int, waiting: int) ->
 
 
 @inner_kernel
-def _find_slot(live: Ints, column: int, table: NDArray[np.int32], slots: int) -> int:
+def _find_slot(live: Ints, column: int, table: Shorts, slots: int) -> int:
     """The slot of the hash table that holds a label with the same jobs, or else a free one."""
     code = 0
     for row in range(JOBS, len(live)):
@@ -198,16 +195,21 @@ def _find_slot(live: Ints, column: int, table: NDArray[np.int32], slots: int) ->
 @inner_kernel
 def _drop_dominated(costs: Costs, store: Store, first: int, stop: int) -> int:
     live, trail, recent, kept = store.live, store.trail, store.recent, first
-    for column in range(first, stop):
-        recent[JOB, 0], recent[START, 0] = live[JOB, column], live[START, column]
-        count, earlier = 1, live[PARENT, column]
-        while earlier != NONE and count <= DEPTH:
-            recent[JOB, count], recent[START, count] = trail[earlier, JOB], trail[earlier, START]
-            count, earlier = count + 1, trail[earlier, PARENT]
-        is_idle = live[JOB, column] == len(costs.r)
-        if is_idle or not has_better_order(costs, recent, count, earlier == NONE):
-            _copy(live, column, kept)
-            kept += 1
+    for begin in range(first, stop, len(recent)):
+        size = min(stop - begin, len(recent))
+        for k in range(size):
+            for row in range(PARENT + 1):
+                recent[k, 0, row] = live[row, begin + k]
+        # Many trails are followed in step, so that their waits for memory overlap.
+        for age in range(DEPTH):
+            for k in range(size):
+                earlier = np.uint64(max(recent[k, age, PARENT], 0))
+                for row in range(PARENT + 1):
+                    recent[k, age + 1, row] = trail[earlier, row]
+        for k in range(size):
+            if not has_better_order(costs, recent[k]):
+                _copy(live, begin + k, kept)
+                kept += 1
     return kept
 
 

@@ -187,8 +187,8 @@ def _keep_cheap_arcs(
         shift = nodes - kept.first_node[groups - 1]
         for lane in range(WIDTH):
             if alive >> lane & 1:
-                _copy_node(network, u + lane, kept, nodes, places)
-                nodes += 1
+                copy_node(network, u + lane, kept, nodes)
+                places[u + lane], nodes = nodes, nodes + 1
 
         jobs, neighbours = load(job, u), load(so_far[NEIGHBOUR], u)
         own = load(cost, u) - gather(multipliers, jobs)
@@ -205,16 +205,17 @@ def _keep_cheap_arcs(
                     bundles += 1
                 kept.tails[places[v]] |= _squeezed(cheap, alive) << shift
         kept.first_node[groups], kept.first_bundle[groups] = nodes, bundles
-    _copy_node(network, first_node[-1], kept, nodes, places)
+    copy_node(network, first_node[-1], kept, nodes)
+    places[first_node[-1]] = nodes
     for bundle in range(bundles):
         kept.head[bundle] = places[kept.head[bundle]]
     return nodes + 1, groups
 
 
 @inner_kernel
-def _copy_node(network: LevelTwo, node: int, kept: LevelTwo, number: int, places: Ints) -> None:
+def copy_node(network: LevelTwo, node: int, kept: LevelTwo, number: int) -> None:
     kept.job[number], kept.start[number] = network.job[node], network.start[node]
-    kept.cost[number], places[node] = network.cost[node], number
+    kept.cost[number] = network.cost[node]
 
 
 @inner_kernel

@@ -1,24 +1,27 @@
-"""From level two to a proof: ever wider label searches, until one drops no label.
+"""From level two to a proof: label searches under a rising ceiling, until one finds a schedule.
 
-The labels grow exponentially with the gap between the bound and the best schedule. So a long
-search pauses now and then. Its past allows far fewer paths, and a new ascent narrows the gap.
+Labels grow exponentially with the room between the bound and the ceiling, and the best schedule
+known is often too high a ceiling. For the same reason a long search pauses now and then to raise
+the bound: its past allows far fewer paths, and the network can remember jobs that lie ahead.
 """
+
+import math
 
 from bnc.memory import Budget
 from bnc.network.climber import Climber, Relaxation
 from bnc.network.label_search import UNLIMITED, LabelSearch
 from bnc.network.level_two import LevelTwo
+from bnc.network.remembering import STATES, Remembered
 
-SECONDS_PER_LABEL = 4e-7
+SECONDS_PER_LABEL = 3e-7
 # Between two pauses, labels get the time of this many sweeps, and of Python's part in a pause.
-SWEEPS_PER_PAUSE, PAUSE_SECONDS = 100, 3e-3
-PATIENCE = 0.03
-# Pauses that gain less than that come ever less often, down to one in this many.
-LONGEST_STRIDE = 16
-# The first search has a width that takes it about this many jobs further between two pauses.
-JOBS_PER_PAUSE = 20
-# The width grows by this factor after a better schedule, and else by its square.
-WIDENING = 6
+SWEEPS_PER_PAUSE, PAUSE_SECONDS = 50, 3e-3
+# Labels grow with about this power of the room. The room grows by a factor between these two.
+POWER, LEAST_GROWTH, MOST_GROWTH = 6, 1.2, 2.0
+# A ceiling this close to the best schedule is not worth a search of its own.
+NEARLY = 1.1
+# After each search, the look for a better schedule gets this share of its labels.
+BEAM_SHARE = 0.2
 
 
 class Proof:
@@ -27,51 +30,78 @@ class Proof:
 
     def attempt(self, relaxation: Relaxation[LevelTwo], seconds: float) -> None:
         """Try to finish in this time, and else to find a better schedule."""
-        count, costs = int(seconds / SECONDS_PER_LABEL), self._climber.costs
+        count = int(seconds / SECONDS_PER_LABEL)
         if count > relaxation.network.nodes:
-            for width, most in ((UNLIMITED, count), (1 + count // len(costs.may_idle), UNLIMITED)):
-                search = LabelSearch(costs, self._budget, width)
-                self._aim(search, relaxation)
-                if search.advance(most, self._run.check_limits):
-                    self._conclude(search)
-                    return
+            search = self._begin(relaxation, UNLIMITED)
+            if search.advance(count, self._run.check_limits):
+                self._conclude(search, relaxation)
+            else:
+                self._beam(relaxation, count)
 
     def finish(self, relaxation: Relaxation[LevelTwo]) -> None:
         run, climber = self._run, self._climber
-        stretch = JOBS_PER_PAUSE * climber.costs.p.mean()
-        width = 1 + int(_labels_per_pause(relaxation.network) / stretch)
+        floor = climber.scale.bound(relaxation.network.sweep(relaxation.multipliers))
+        affordable, growth = _labels_per_pause(relaxation.network), MOST_GROWTH
+        self._beam(relaxation, affordable)
         while not run.proved:
-            before = run.objective
-            self._search(relaxation, width)
-            width *= WIDENING if run.objective < before else WIDENING**2
-            if run.objective < before and not run.proved:
-                relaxation = climber.climbed(climber.pruned(relaxation), lambda _: PATIENCE)
+            room = growth * (run.bound - floor)
+            target = max(floor + math.ceil(room), run.bound + 1)
+            if run.objective - floor < NEARLY * room:
+                target = run.objective
+            ceiling = climber.scale.threshold(target) + 1
+            labels = self._search(climber.pruned(relaxation._replace(ceiling=ceiling)))
+            growth = min(max((affordable / labels) ** (1 / POWER), LEAST_GROWTH), MOST_GROWTH)
+            if not run.proved and BEAM_SHARE * labels > relaxation.network.nodes:
+                self._beam(relaxation, int(BEAM_SHARE * labels))
 
-    def _search(self, relaxation: Relaxation[LevelTwo], width: int) -> None:
-        run, climber, stride = self._run, self._climber, 1
-        search = LabelSearch(climber.costs, self._budget.less(relaxation.network.bytes), width)
-        gap, count = self._aim(search, relaxation), _labels_per_pause(relaxation.network)
+    def _beam(self, relaxation: Relaxation[LevelTwo], count: int) -> None:
+        """A search that keeps only the most promising labels, at most about `count` in all."""
+        search = self._begin(relaxation, width=1 + count // len(self._climber.costs.may_idle))
+        search.advance(UNLIMITED, self._run.check_limits)
+        self._conclude(search, relaxation)
+
+    def _search(self, relaxation: Relaxation[LevelTwo]) -> int:
+        """Find the best schedule under the ceiling, if there is one. Return the labels made."""
+        run, climber = self._run, self._climber
+        search, remembered = self._begin(relaxation, UNLIMITED), Remembered(climber.costs)
+        count = _labels_per_pause(relaxation.network)
         while not search.advance(count, run.check_limits):
-            count = max(stride * _labels_per_pause(relaxation.network), search.live_labels // 2)
-            narrowed = Relaxation(search.narrowed(), relaxation.multipliers, search.least_dropped)
-            relaxation = climber.climbed(narrowed, lambda _: PATIENCE)
+            relaxation = relaxation._replace(network=search.narrowed())
+            if self._budget.fits(search.bytes + (STATES + 2) * relaxation.network.bytes):
+                relaxation = self._sharpened(relaxation, remembered, search.now)
+            relaxation = next(climber.rounds(relaxation, lambda _: 0.0))
             if run.proved:
-                return
-            last_gap, gap = gap, self._aim(search, relaxation)
-            stride = 1 if gap < (1 - PATIENCE) * last_gap else min(2 * stride, LONGEST_STRIDE)
-        self._conclude(search)
+                return search.labels
+            self._aim(search, relaxation)
+            count = max(_labels_per_pause(relaxation.network), search.live_labels // 2)
+        self._conclude(search, relaxation)
+        return search.labels
 
-    def _aim(self, search: LabelSearch, relaxation: Relaxation[LevelTwo]) -> int:
-        """Return the gap that the search has to close."""
+    def _sharpened(
+        self, relaxation: Relaxation[LevelTwo], remembered: Remembered, now: int
+    ) -> Relaxation[LevelTwo]:
         self._run.check_limits()
-        network, multipliers, _ = relaxation
-        return self._climber.threshold - search.aim(network, multipliers, self._climber.threshold)
+        larger = remembered.extended(relaxation.network, self._climber.miscounts(), now)
+        self._run.check_limits()
+        return self._climber.pruned(relaxation._replace(network=larger)) if larger else relaxation
 
-    def _conclude(self, search: LabelSearch) -> None:
+    def _begin(self, relaxation: Relaxation[LevelTwo], width: int) -> LabelSearch:
+        budget = self._budget.less(relaxation.network.bytes)
+        search = LabelSearch(self._climber.costs, budget, width)
+        self._aim(search, relaxation)
+        return search
+
+    def _aim(self, search: LabelSearch, relaxation: Relaxation[LevelTwo]) -> None:
+        self._run.check_limits()
+        threshold = self._climber.threshold(relaxation.ceiling)
+        search.aim(relaxation.network, relaxation.multipliers, threshold)
+
+    def _conclude(self, search: LabelSearch, relaxation: Relaxation[LevelTwo]) -> None:
         jobs, starts = search.schedule()
         if len(jobs) and not self._climber.offer(jobs, starts):
             raise RuntimeError("the label search found a schedule that is not feasible")
-        self._run.raise_bound(self._climber.scale.bound(search.least_dropped))
+        least_unseen = min(search.least_dropped, relaxation.ceiling)
+        self._run.raise_bound(self._climber.scale.bound(least_unseen))
 
 
 def _labels_per_pause(network: LevelTwo) -> int:

@@ -48,7 +48,7 @@ def close(run: Run, primal: Primal, grid: Grid) -> Columns | None:
     run.enter("level-two")
     budget = run.budget.less(HELD_BYTES_PER_CELL * grid.cost.size)
     try:
-        network = build_level_two(climber.costs, columns, multipliers, climber.threshold, budget)
+        network = build_level_two(climber.costs, columns, multipliers, climber.threshold(), budget)
     except TooLargeError:
         return _columns(grid, climber, *columns.columns())
     proof, second, tried_at = Proof(climber, budget), Relaxation(network, multipliers), 0.0
@@ -80,7 +80,7 @@ def _level_one(climber: Climber, patience: Callable[[LevelOne], float]) -> Relax
     run.enter("level-one")
     multipliers = first_multipliers(run.frame, run.starts, costs, scale)
     run.check_limits()
-    whole = Relaxation(build_level_one(costs, scale, climber.threshold), multipliers)
+    whole = Relaxation(build_level_one(costs, scale, climber.threshold()), multipliers)
     run.check_limits()
     return climber.climbed(climber.pruned(whole), patience)
 

@@ -4,9 +4,14 @@ An order that ends no later leaves room for whatever follows. If it also ranks s
 the optimum that all rules spare cannot begin with the partial schedule.
 """
 
+import numpy as np
+from numpy.typing import NDArray
+
 from bnc.compilation import inner_kernel
 from bnc.network.costs import UNREACHABLE, Costs
-from bnc.problem import Ints
+from bnc.network.lanes import first_lane
+
+Shorts = NDArray[np.int32]
 
 DEPTH = 9
 JOB, START = range(2)
@@ -14,49 +19,60 @@ LAST_TO_FRONT, FIRST_TO_BACK, SWAP = range(3)
 
 
 @inner_kernel
-def has_better_order(costs: Costs, recent: Ints, count: int, is_whole: bool) -> bool:
-    """`recent` lists `count` jobs and starts, latest first. If `is_whole`, no job precedes them."""
-    p, last = costs.p, recent[JOB, 0]
-    end = recent[START, 0] + p[last]
-    cost = tie = work = 0
-    last_can_lead = True
-    for oldest in range(count if is_whole else count - 1):
-        j, start = recent[JOB, oldest], recent[START, oldest]
+def has_better_order(costs: Costs, recent: Shorts) -> bool:
+    """`recent` lists jobs and starts, latest first. Idle time that ends at 0 fills it up."""
+    p, w, last = costs.p, costs.rate, recent[0, JOB]
+    end = recent[0, START] + p[last]
+    cost = tie = work = weight = 0
+    last_can_lead, slack = True, end
+    for oldest in range(DEPTH):
+        j, start = recent[oldest, JOB], recent[oldest, START]
+        if j == len(costs.r):
+            break
         cost, tie = cost + costs.cost[j, start], tie + costs.urgency[j] * p[j] * start
-        work += p[j]
+        work, weight = work + p[j], weight + w[j]
         if oldest == 0:
             continue
-        free = recent[START, oldest + 1] + p[recent[JOB, oldest + 1]] if oldest + 1 < count else 0
+        free = recent[oldest + 1, START] + p[recent[oldest + 1, JOB]]
+        spare = end - work - free
         last_can_lead &= costs.r[last] + work <= end
         first_can_trail = oldest > 1 or not last_can_lead
         if costs.has_precedence:
             last_can_lead &= not costs.precedes[j, last]
             for later in range(oldest):
-                first_can_trail &= not costs.precedes[j, recent[JOB, later]]
-        for move in range(3):
-            if (last_can_lead or move == FIRST_TO_BACK) and (
-                first_can_trail or move == LAST_TO_FRONT
-            ):
-                new = _rank(costs, recent, oldest, move, free, end - work - free)
-                if new < (cost, tie):
-                    return True
+                first_can_trail &= not costs.precedes[j, recent[later, JOB]]
+        leads, trails, swaps = last_can_lead, first_can_trail, last_can_lead & first_can_trail
+        if spare == 0:
+            # Without idle time, sums tell which moves are in vain. Few are left to time.
+            by_leading = p[last] * weight - w[last] * work
+            by_trailing = w[j] * work - p[j] * weight
+            by_both = by_leading + by_trailing - p[last] * w[j] + w[last] * p[j]
+            leads &= by_leading <= 0
+            trails &= (by_trailing <= 0) & (p[j] <= min(slack, recent[0, START] - costs.r[last]))
+            swaps &= (by_both <= 0) & (p[j] - p[last] <= slack)
+        slack = min(slack, start - costs.r[j])
+        moves = leads << LAST_TO_FRONT | trails << FIRST_TO_BACK | swaps << SWAP
+        while moves:
+            move, moves = first_lane(moves), moves & (moves - 1)
+            if _rank(costs, recent, oldest, move, free, spare) < (cost, tie):
+                return True
     return False
 
 
 @inner_kernel
 def _rank(
-    costs: Costs, recent: Ints, oldest: int, move: int, now: int, spare: int
+    costs: Costs, recent: Shorts, oldest: int, move: int, now: int, spare: int
 ) -> tuple[int, int]:
     """Run the jobs up to `oldest` in the order that `move` gives, idle for at most `spare`."""
     shift = 1 if move == LAST_TO_FRONT else -1 if move == FIRST_TO_BACK else 0
     cost = tie = 0
     for place in range(oldest, -1, -1):
         if place == oldest and move != FIRST_TO_BACK:
-            j = recent[JOB, 0]
+            j = recent[0, JOB]
         elif place == 0 and move != LAST_TO_FRONT:
-            j = recent[JOB, oldest]
+            j = recent[oldest, JOB]
         else:
-            j = recent[JOB, place + shift]
+            j = recent[place + shift, JOB]
         wait = max(costs.r[j] - now, 0)
         now, spare = now + wait, spare - wait
         if spare < 0 or costs.cost[j, now] == UNREACHABLE:

@@ -30,16 +30,19 @@ class Pieces(NamedTuple):
         return (done - lengths) / problem.p[self.job], done / problem.p[self.job]
 
 
-def ratio_ranks(problem: Problem) -> Ints:
-    """Each job's place in the exact order of falling w/p. Ties go by index."""
+def ratio_order(problem: Problem) -> Ints:
+    """The jobs in the exact order of falling w/p. Ties go by index."""
     p, w = np.maximum(problem.p, 1), problem.w
     if max(p.max(), w.max()) < SMALL:
-        order = np.argsort(-w / p, kind="stable")
-    else:
-        keys = [-((a << PRECISION) // b) for a, b in zip(w.tolist(), p.tolist(), strict=True)]
-        order = np.array(sorted(range(len(keys)), key=keys.__getitem__))
-    ranks = np.empty(len(p), np.int64)
-    ranks[order] = np.arange(len(p))
+        return np.argsort(-w / p, kind="stable")
+    keys = [-((a << PRECISION) // b) for a, b in zip(w.tolist(), p.tolist(), strict=True)]
+    return np.array(sorted(range(len(keys)), key=keys.__getitem__))
+
+
+def ratio_ranks(problem: Problem) -> Ints:
+    """Each job's place in that order."""
+    ranks = np.empty(len(problem), np.int64)
+    ranks[ratio_order(problem)] = np.arange(len(problem))
     return ranks
 
 

@@ -20,8 +20,9 @@ def assert_exact(problem, **options):
     return result
 
 
+@pytest.mark.usefixtures("network_only")
 @pytest.mark.parametrize("heuristics", [None, "none"])
-def test_auto(heuristics):
+def test_the_network(heuristics):
     for seed in range(150):
         assert_exact(random_problem(seed), heuristics=heuristics)
 
@@ -47,12 +48,10 @@ def test_every_mix_of_cuts_branching_and_reduction(cuts, branching, reduce):
 
 
 @pytest.mark.usefixtures("weak_bounds")
-def test_the_label_search_with_all_dominance_rules(monkeypatch):
-    pauses, narrowed = [], LabelSearch.narrowed
-    monkeypatch.setattr(LabelSearch, "narrowed", lambda self: pauses.append(1) or narrowed(self))
+def test_the_label_search_with_all_dominance_rules(pauses):
     problems = [random_problem(seed, 10) for seed in range(200)]
     results = [assert_exact(problem, heuristics="none") for problem in problems]
-    assert len(pauses) > 200
+    assert len(pauses) > 50
     assert sum(result.stats.finished_by == "label-search" for result in results) > 100
 
 
@@ -97,7 +96,10 @@ def test_trivial_problems(p, options):
     assert_exact(bnc.Problem(p), **options)
 
 
-def test_known_optima():
+@pytest.mark.parametrize("has_best_first", [True, False])
+def test_known_optima(has_best_first, request):
+    if not has_best_first:
+        request.getfixturevalue("network_only")
     answers = known("small") | known("medium") | known("release")
     for path, row in answers.items():
         if not path.name.startswith(("n100", "n200")):

@@ -54,6 +54,7 @@ def test_a_time_limit_ends_a_model_that_scip_needs_minutes_for(time_limit):
 
 
 @pytest.mark.parametrize("options", [{}, {"reduce": False}])
+@pytest.mark.usefixtures("network_only")
 def test_a_gap_limit_gives_feasible(options):
     result = bnc.solve(bnc.read(SMALL), gap=0.02, **options)
     assert_honest(SMALL, result, "gap-limit")

@@ -44,6 +44,7 @@ def test_the_compiled_operations_do_what_their_bodies_say():
 @pytest.mark.parametrize(
     "kernel", [level_one._climb, level_two._climb, successions._add_arcs, labels.advance]
 )
+@pytest.mark.usefixtures("network_only")
 def test_the_machine_code_compares_whole_vectors(kernel):
     bnc.solve(paper(50, 20))
     # Code from the cache cannot be inspected.

@@ -1,0 +1,106 @@
+"""Making level two remember some jobs, so that each of its paths runs them exactly once.
+
+As in Tanaka and Fujikuma (2012), a node is copied for each state: the set of those jobs that are
+done. That is in doubt only between a job's first and last start, so jobs whose windows are apart
+share one bit of the state.
+"""
+
+import numpy as np
+
+from bnc.compilation import inner_kernel
+from bnc.network.costs import Costs
+from bnc.network.level_two import LevelTwo, blank_network, copy_node, trimmed
+from bnc.problem import Floats, Ints
+
+BITS = 2
+STATES = 2**BITS
+# Even a job that recent paths ran once is worth this much, if its window is short.
+LEAST_MISCOUNT = 0.1
+# Columns of the table of nodes. Its copy for state s is number PLACE + s · STRIDE. Entering it sets
+# its job's BIT. It spans the last starts of the jobs with the bits CLOSING, which must be set.
+PLACE, STRIDE, BIT, CLOSING = range(4)
+
+
+class Remembered:
+    """The jobs that a network remembers, as it is copied and pruned again and again."""
+
+    def __init__(self, costs: Costs) -> None:
+        self._costs = costs
+        self._is_remembered = np.zeros(len(costs.r), np.bool_)
+
+    def extended(self, network: LevelTwo, miscounts: Floats, now: int) -> LevelTwo | None:
+        """A network that remembers more of the jobs that can start from `now` on, if there are any.
+
+        It takes those that paths run too often or too seldom, for the fewest nodes to copy.
+        """
+        job, start = network.job[: network.nodes], network.start[: network.nodes]
+        times, n = len(self._costs.may_idle), len(miscounts)
+        first, last = np.full(n + 1, times), np.full(n + 1, -1)
+        np.minimum.at(first, job, start)
+        np.maximum.at(last, job, start)
+        open_jobs = np.flatnonzero(~self._is_remembered & (last[:n] >= now))
+        if not len(open_jobs):
+            return None
+        nodes_before = np.cumsum(np.bincount(start + 1, minlength=times + 1))
+        sizes = nodes_before[last[open_jobs] + 1] - nodes_before[first[open_jobs]]
+        ranking = np.argsort(sizes / (LEAST_MISCOUNT + miscounts[open_jobs]), kind="stable")
+        bits = _share_bits(open_jobs[ranking], first, last)
+        self._is_remembered |= bits[:n] > 0
+        return _copied(self._costs, network, bits, last)
+
+
+def _share_bits(jobs: Ints, first: Ints, last: Ints) -> Ints:
+    """Give each of `jobs` in turn a bit that is free throughout its window, or else 0."""
+    bits, is_taken = np.zeros(len(first), np.int64), np.zeros((BITS, last.max() + 1), np.bool_)
+    for j in jobs.tolist():
+        window = is_taken[:, first[j] : last[j] + 1]
+        if (free := np.flatnonzero(~window.any(axis=1))).size:
+            window[free[0]], bits[j] = True, 1 << free[0]
+    return bits
+
+
+def _copied(costs: Costs, network: LevelTwo, bits: Ints, last: Ints) -> LevelTwo:
+    job, start = network.job[: network.nodes], network.start[: network.nodes]
+    ends = start + costs.p[job]
+    ends[0] = 0
+    sizes = np.bincount(ends)
+    closed_by = np.zeros(len(sizes), np.int64)
+    np.bitwise_xor.at(closed_by, last + 1, bits)
+    # If one node spans two last starts of a bit, they cancel. No schedule has that node.
+    closed_by = np.bitwise_xor.accumulate(closed_by)
+    table = np.empty((network.nodes, 4), np.int64)
+    table[:, PLACE] = (STATES - 1) * (np.cumsum(sizes) - sizes)[ends] + np.arange(network.nodes)
+    table[:, STRIDE], table[:, BIT] = sizes[ends], bits[job]
+    table[:, CLOSING] = closed_by[ends] ^ closed_by[start]
+    # The sink has one copy, which only the empty state enters.
+    table[-1, [BIT, CLOSING]] = STATES - 1
+    nodes, groups = STATES * (network.nodes - 1) + 1, STATES * (len(network.first_node) - 1)
+    copies = blank_network(nodes, groups, STATES * len(network.head))
+    _copy_layers(network, table, copies)
+    return trimmed(copies, nodes, groups)
+
+
+@inner_kernel
+def _copy_layers(network: LevelTwo, table: Ints, copies: LevelTwo) -> None:
+    """A layer is the nodes with one end. Its copies follow one another, state by state."""
+    first_node, first_bundle, head = network.first_node, network.first_bundle, network.head
+    first = stop = nodes = groups = bundles = 0
+    while first < len(first_node) - 1:
+        while first_node[stop] < first_node[first] + table[first_node[first], STRIDE]:
+            stop += 1
+        for state in range(STATES):
+            for group in range(first, stop):
+                for u in range(first_node[group], first_node[group + 1]):
+                    copy_node(network, u, copies, nodes)
+                    nodes += 1
+                for bundle in range(first_bundle[group], first_bundle[group + 1]):
+                    v = table[head[bundle]]
+                    entered = state | v[BIT]
+                    if not state & v[BIT] and entered & v[CLOSING] == v[CLOSING]:
+                        copies.head[bundles] = v[PLACE] + v[STRIDE] * (entered ^ v[CLOSING])
+                        copies.tails[bundles] = network.tails[bundle]
+                        bundles += 1
+                groups += 1
+                copies.first_node[groups], copies.first_bundle[groups] = nodes, bundles
+        first = stop
+    copy_node(network, first_node[-1], copies, nodes)
