@@ -14,7 +14,7 @@ SCHEMES = ("R12T12", "R12T1", "R12", "R1T1")
 FORCING_STRATEGIES = ("never", "tree", "always")
 
 DEFAULT_CUTS = ("precedence", "rhs1", "rhs2")
-DEFAULT_BRANCHING = "gub"
+PAPER_BRANCHING, TUNED_BRANCHING = "gub", "deviation"
 TUNED_FORCING = "always"
 PAPER_HEURISTICS = ("ratio", "mean-start", "max-start", "first-start")
 TUNED_HEURISTICS = ("ratio", "due-date", "mean-start", "lp-alpha", "local-search")
@@ -79,6 +79,10 @@ class Plan(NamedTuple):
     """The user has chosen them, and expects them to run."""
 
 
+def default_branching(reduce: bool) -> str:
+    return TUNED_BRANCHING if reduce else PAPER_BRANCHING
+
+
 def make_plan(
     method: object = AUTO,
     cuts: object = None,
@@ -101,7 +105,7 @@ def make_plan(
     def load_parts() -> BranchAndCut:
         return BranchAndCut(
             load_all(SEPARATOR, DEFAULT_CUTS if cuts is None else cuts),
-            load(BRANCHING_RULE, DEFAULT_BRANCHING if branching is None else branching),
+            load(BRANCHING_RULE, default_branching(reduce) if branching is None else branching),
             cut_policy or CutPolicy(forcing=TUNED_FORCING if reduce else CutPolicy.forcing),
             reduced_cost_fixing,
         )

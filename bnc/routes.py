@@ -53,7 +53,7 @@ def _require_suitable(frame: Frame, parts: BranchAndCut) -> None:
     if getattr(parts.branching, "needs_regular", False) and not frame.is_regular:
         raise InputError(
             f"{parts.branching.name} branching starts each job as early as it can, which is wrong "
-            "here: a job can gain by waiting. Use gub or variable branching"
+            "here: a job can gain by waiting. Use deviation, gub or variable branching"
         )
 
 

@@ -16,8 +16,12 @@ class GubDichotomy:
         first = start[np.searchsorted(job, jobs)]
         last = start[np.searchsorted(job, jobs, side="right") - 1]
         j = int(np.argmax(last - first))
-        if first[j] == last[j]:
-            return None
-        # Both children must lose part of the point, even when rounding moves the mean to an end.
-        split = int(np.clip(np.floor(point.mean_start[j]), first[j], last[j] - 1)) + 1
-        return [[(j, split, point.x.shape[1])], [(j, 0, split)]]
+        return split_at_mean(point, j) if first[j] < last[j] else None
+
+
+def split_at_mean(point: bnc.Point, j: int) -> list[list[tuple[int, int, int]]]:
+    """The children in which job j, which has several LP starts, starts early or late."""
+    starts = point.support.start[point.support.job == j]
+    # Both children must lose part of the point, even when rounding moves the mean to an end.
+    split = int(np.clip(np.floor(point.mean_start[j]), starts[0], starts[-1] - 1)) + 1
+    return [[(j, split, point.x.shape[1])], [(j, 0, split)]]

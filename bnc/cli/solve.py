@@ -37,7 +37,9 @@ COUNT = click.IntRange(min=1)
 @output_option
 @plot_option
 @click.option("--cuts", metavar="LIST", help="Names or file.py:Class, with commas, or none.")
-@click.option("--branching", metavar="RULE", help="gub, positional, variable or file.py:Class.")
+@click.option(
+    "--branching", metavar="RULE", help="deviation, gub, positional, variable or file.py:Class."
+)
 @click.option("--heuristics", metavar="LIST", help="Names or file.py:Class, with commas, or none.")
 @click.option("--no-reduce", is_flag=True, help="Run the paper's algorithm as published.")
 @click.option("--no-reduced-cost-fixing", is_flag=True, help="Fix no column in SCIP by its cost.")

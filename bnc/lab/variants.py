@@ -16,9 +16,9 @@ from bnc.lab.sections import require_keys, value_of, within
 from bnc.options import (
     AUTO,
     BRANCH_AND_CUT,
-    DEFAULT_BRANCHING,
     DEFAULT_CUTS,
     CutPolicy,
+    default_branching,
     make_plan,
 )
 from bnc.plugins.discovery import listed
@@ -94,7 +94,7 @@ def _solve_options(given: dict[str, Any]) -> dict[str, Any]:
     parts = plan.load_parts()
     return options | {
         "cuts": given.get("cuts", list(DEFAULT_CUTS)),
-        "branching": given.get("branching", DEFAULT_BRANCHING),
+        "branching": given.get("branching", default_branching(plan.reduce)),
         "cut_policy": asdict(parts.policy),
         "reduce": plan.reduce,
         "reduced_cost_fixing": parts.reduced_cost_fixing,

@@ -36,8 +36,9 @@ SETTINGS = {
     "separating/maxbounddist": 1.0,
     "misc/catchctrlc": False,
 }
-# Exact steepest-edge weights take longer to set up than the LP then needs.
-FLOW_SETTINGS = {"lp/pricing": "q", "lp/scaling": 0}
+# Devex pricing: exact steepest-edge weights take longer to set up than the LP then needs, and
+# inexact ones double its iterations.
+FLOW_SETTINGS = {"lp/pricing": "d", "lp/scaling": 0}
 
 
 class Model:

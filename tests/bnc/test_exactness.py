@@ -31,7 +31,9 @@ def test_the_network(heuristics):
     ("cuts", "branching", "reduce"),
     list(
         itertools.product(
-            ["none", "rhs1", "rhs2", "rhs1,rhs2"], ["gub", "positional", "variable"], [True, False]
+            ["none", "rhs1", "rhs2", "rhs1,rhs2"],
+            ["deviation", "gub", "positional", "variable"],
+            [True, False],
         )
     ),
 )
@@ -56,7 +58,7 @@ def test_the_label_search_with_all_dominance_rules(pauses):
 
 
 @pytest.mark.usefixtures("weak_bounds")
-@pytest.mark.parametrize("branching", ["gub", "positional"])
+@pytest.mark.parametrize("branching", ["deviation", "positional"])
 @pytest.mark.parametrize("stage", ["level_two", "labels"])
 def test_scip_takes_what_does_not_fit_in_memory(monkeypatch, stage, branching):
     def refuse(*_):
@@ -64,7 +66,7 @@ def test_scip_takes_what_does_not_fit_in_memory(monkeypatch, stage, branching):
 
     target = (reduction, "build_level_two") if stage == "level_two" else (LabelSearch, "_make_room")
     monkeypatch.setattr(*target, refuse)
-    monkeypatch.setattr(bnc.options, "DEFAULT_BRANCHING", branching)
+    monkeypatch.setattr(bnc.options, "TUNED_BRANCHING", branching)
     results = [assert_exact(random_problem(seed), heuristics="none") for seed in range(40)]
     assert sum(result.stats.finished_by == "branch-and-cut" for result in results) > 20
 

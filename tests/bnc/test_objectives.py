@@ -28,7 +28,7 @@ def test_every_route(kind, request):
         assert_exact(problem, best)
         assert_exact(problem, best, method="branch-and-cut")
         assert bnc.bound(problem, "rhs2") <= (math.inf if best is None else best + 1e-6)
-        rules = ["gub", "variable"] + ["positional"] * bool(Frame(problem).is_regular)
+        rules = ["deviation", "gub", "variable"] + ["positional"] * bool(Frame(problem).is_regular)
         for rule in rules:
             assert_exact(
                 problem, best, reduce=False, cuts="none", heuristics="none", branching=rule
@@ -110,7 +110,7 @@ def test_jobs_that_fit_only_with_preemption_are_infeasible():
 
 def test_positional_branching_is_refused_where_waiting_can_pay():
     problem = bnc.Problem([1, 1], due=[5, 5], objective="earliness-tardiness")
-    with pytest.raises(bnc.InputError, match=r"positional .* Use gub or variable"):
+    with pytest.raises(bnc.InputError, match=r"positional .* Use deviation, gub or"):
         bnc.solve(problem, branching="positional")
 
 
