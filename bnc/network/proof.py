@@ -5,9 +5,8 @@ known is often too high a ceiling. For the same reason a long search pauses now 
 the bound: its past allows far fewer paths, and the network can remember jobs that lie ahead.
 """
 
-import math
-
 from bnc.memory import Budget
+from bnc.network.ceilings import Ceilings
 from bnc.network.climber import Climber, Relaxation
 from bnc.network.label_search import UNLIMITED, LabelSearch
 from bnc.network.level_two import LevelTwo
@@ -16,10 +15,6 @@ from bnc.network.remembering import STATES, Remembered
 SECONDS_PER_LABEL = 3e-7
 # Between two pauses, labels get the time of this many sweeps, and of Python's part in a pause.
 SWEEPS_PER_PAUSE, PAUSE_SECONDS = 50, 3e-3
-# Labels grow with about this power of the room. The room grows by a factor between these two.
-POWER, LEAST_GROWTH, MOST_GROWTH = 6, 1.2, 2.0
-# A ceiling this close to the best schedule is not worth a search of its own.
-NEARLY = 1.1
 # After each search, the look for a better schedule gets this share of its labels.
 BEAM_SHARE = 0.2
 
@@ -41,16 +36,14 @@ class Proof:
     def finish(self, relaxation: Relaxation[LevelTwo]) -> None:
         run, climber = self._run, self._climber
         floor = climber.scale.bound(relaxation.network.sweep(relaxation.multipliers))
-        affordable, growth = _labels_per_pause(relaxation.network), MOST_GROWTH
-        self._beam(relaxation, affordable)
+        cheap = _labels_per_pause(relaxation.network)
+        ceilings = Ceilings(floor, cheap)
+        self._beam(relaxation, cheap)
         while not run.proved:
-            room = growth * (run.bound - floor)
-            target = max(floor + math.ceil(room), run.bound + 1)
-            if run.objective - floor < NEARLY * room:
-                target = run.objective
+            target = ceilings.next_target(run.bound, run.objective)
             ceiling = climber.scale.threshold(target) + 1
             labels = self._search(climber.pruned(relaxation._replace(ceiling=ceiling)))
-            growth = min(max((affordable / labels) ** (1 / POWER), LEAST_GROWTH), MOST_GROWTH)
+            ceilings.record(target, labels)
             if not run.proved and BEAM_SHARE * labels > relaxation.network.nodes:
                 self._beam(relaxation, int(BEAM_SHARE * labels))
 
