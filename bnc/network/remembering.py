@@ -16,6 +16,9 @@ BITS = 2
 STATES = 2**BITS
 # Even a job that recent paths ran once is worth this much, if its window is short.
 LEAST_MISCOUNT = 0.1
+# A job's price is the nodes in its window for each miscount. Dear jobs swell the network for little
+# gain, so the price must be within this share of all nodes, or this factor of the least price.
+COPIED_SHARE, PRICE_RANGE = 0.3, 2
 # Columns of the table of nodes. Its copy for state s is number PLACE + s · STRIDE. Entering it sets
 # its job's BIT. It spans the last starts of the jobs with the bits CLOSING, which must be set.
 PLACE, STRIDE, BIT, CLOSING = range(4)
@@ -43,7 +46,9 @@ class Remembered:
             return None
         nodes_before = np.cumsum(np.bincount(start + 1, minlength=times + 1))
         sizes = nodes_before[last[open_jobs] + 1] - nodes_before[first[open_jobs]]
-        ranking = np.argsort(sizes / (LEAST_MISCOUNT + miscounts[open_jobs]), kind="stable")
+        prices = sizes / (LEAST_MISCOUNT + miscounts[open_jobs])
+        fair_price = max(COPIED_SHARE * network.nodes, PRICE_RANGE * prices.min())
+        ranking = np.argsort(prices, kind="stable")[: np.count_nonzero(prices <= fair_price)]
         bits = _share_bits(open_jobs[ranking], first, last)
         self._is_remembered |= bits[:n] > 0
         return _copied(self._costs, network, bits, last)
