@@ -76,7 +76,7 @@ class Plan(NamedTuple):
     load_parts: Callable[[], BranchAndCut]
     """Most `auto` solves never reach SCIP, and so need not wait for its plug-ins."""
     has_own_heuristics: bool = False
-    """The user has chosen them, and expects them to run."""
+    """They are not the defaults, so the user expects them to run."""
 
 
 def default_branching(reduce: bool) -> str:
@@ -122,7 +122,8 @@ def make_plan(
     defaults = TUNED_HEURISTICS if reduce else PAPER_HEURISTICS
     chosen = load_all(HEURISTIC, defaults if heuristics is None else heuristics)
     if method == AUTO and not asks_for_scip:
-        return Plan(AUTO, chosen, reduce, load_parts, has_own_heuristics=heuristics is not None)
+        are_own = tuple(heuristic.name for heuristic in chosen) != defaults
+        return Plan(AUTO, chosen, reduce, load_parts, has_own_heuristics=are_own)
     load_parts()
     return Plan(BRANCH_AND_CUT, chosen, reduce, load_parts)
 

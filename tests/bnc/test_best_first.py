@@ -8,6 +8,7 @@ import bnc
 from bnc import routes
 from bnc.best_first import search
 from bnc.lab.generators import paper, release
+from bnc.options import TUNED_HEURISTICS
 from bnc.run import Run
 
 
@@ -74,6 +75,10 @@ def test_it_goes_first_unless_heuristics_are_named():
     default, named = (bnc.solve(paper(20), heuristics=names).stats for names in (None, "ratio"))
     assert default.finished_by == named.finished_by == "best-first"
     assert (list(default.plugins), list(named.plugins)) == ([], ["ratio"])
+
+
+def test_naming_the_default_heuristics_changes_nothing():
+    assert not bnc.solve(paper(20), heuristics=list(TUNED_HEURISTICS)).stats.plugins
 
 
 def test_it_proves_a_long_and_loose_list_that_no_grid_holds():
