@@ -14,7 +14,10 @@ import bnc
 Ints = NDArray[np.int64]
 
 # A job moves at most this many places in one step.
-REACH = 12
+NEAR_REACH = 12
+# Short steps and kicks rarely carry a job far, so a descent of longer reach comes first. It takes
+# these seconds for each job and square of the reach.
+SECONDS_PER_FAR_STEP, MOST_FAR_SECONDS = 3e-9, 0.05
 # A kick reverses this many neighbours, at most.
 KICK_WIDTH = 6
 KICKS_PER_JOB = 3
@@ -30,7 +33,7 @@ LATER, EARLIER, SWAP = range(3)
 JOB, END, COST = range(3)
 # Places of the counters. All unsettled places lie from NEXT to LAST, and all changes since the
 # best line from LOW to HIGH. LOSS is the cost over that line's.
-KICKS, NEXT, LAST, LOW, HIGH, LOSS, STEPS = range(7)
+KICKS, NEXT, LAST, LOW, HIGH, LOSS, STEPS, REACH = range(8)
 
 
 class Jobs(NamedTuple):
@@ -71,21 +74,33 @@ class LocalSearch:
             best=np.zeros((3, n + 1), np.int64),
             place_of=np.zeros(len(starts), np.int64),
             unsettled=np.ones(n + 1, np.bool_),
-            changed=np.concatenate((order, np.zeros(REACH + 1, np.int64))),
-            counters=np.array([0, 1, n, 1, n, 0, 0]),
+            changed=order.copy(),
+            counters=np.array([0, 1, n, 1, n, 0, 0, 0]),
         )
         _apply(jobs, search, 1, n)
         search.best[:], search.counters[LOSS] = search.line, 0
-        count = int(min(KICKS_PER_JOB * n, MOST_KICKS, point.effort / SECONDS_PER_KICK))
-        firsts = lasts = np.zeros(0, np.int64)
-        if count and n > 2:
-            random = np.random.default_rng(point.seed)
-            firsts = random.integers(1, n - 1, size=count)
-            lasts = np.minimum(firsts + random.integers(2, KICK_WIDTH, size=count), n)
-        is_over = False
-        while not is_over:
-            is_over = _search(jobs, search, firsts, lasts)
-            yield np.concatenate((timeless, search.best[JOB, 1:]))
+        for reach, firsts, lasts in _passes(point, n):
+            search.unsettled[:] = True
+            search.counters[[NEXT, LAST, REACH]] = 1, n, reach
+            is_over = False
+            while not is_over:
+                is_over = _search(jobs, search, firsts, lasts)
+                yield np.concatenate((timeless, search.best[JOB, 1:]))
+
+
+def _passes(point: bnc.Point, n: int) -> Iterator[tuple[int, Ints, Ints]]:
+    """Each pass's reach, and the first and last places of its kicks."""
+    firsts = lasts = np.zeros(0, np.int64)
+    far_steps = min(point.effort, MOST_FAR_SECONDS) / SECONDS_PER_FAR_STEP
+    far_reach = min(int((far_steps / max(n, 1)) ** 0.5), n)
+    if far_reach > 2 * NEAR_REACH:
+        yield far_reach, firsts, lasts
+    count = int(min(KICKS_PER_JOB * n, MOST_KICKS, point.effort / SECONDS_PER_KICK))
+    if count and n > 2:
+        random = np.random.default_rng(point.seed)
+        firsts = random.integers(1, n - 1, size=count)
+        lasts = np.minimum(firsts + random.integers(2, KICK_WIDTH, size=count), n)
+    yield NEAR_REACH, firsts, lasts
 
 
 def _jobs(point: bnc.Point, order: Ints, starts: Ints) -> Jobs:
@@ -135,6 +150,7 @@ def _search(jobs: Jobs, search: Search, firsts: Ints, lasts: Ints) -> bool:
 def _descend(jobs: Jobs, search: Search) -> bool:
     """Make improving changes around the unsettled places, and say whether none is left."""
     counters, n = search.counters, search.line.shape[1] - 1
+    reach = counters[REACH]
     while counters[NEXT] <= counters[LAST]:
         if counters[STEPS] > STEPS_PER_CALL:
             return False
@@ -142,7 +158,7 @@ def _descend(jobs: Jobs, search: Search) -> bool:
         counters[NEXT] += 1
         if search.unsettled[place]:
             search.unsettled[place] = False
-            for other in range(max(place - REACH, 1), min(place + REACH, n) + 1):
+            for other in range(max(place - reach, 1), min(place + reach, n) + 1):
                 if other != place and _try_pair(jobs, search, place, other):
                     break
     counters[NEXT], counters[LAST] = n + 1, 0

@@ -1,8 +1,8 @@
 """Making level two remember some jobs, so that each of its paths runs them exactly once.
 
-As in Tanaka and Fujikuma (2012), a node is copied for each state: the set of those jobs that are
-done. That is in doubt only between a job's first and last start, so jobs whose windows are apart
-share one bit of the state.
+As in SiPSi's method, a node is copied for each state: the set of those jobs that are done. That is
+in doubt only between a job's first and last start, so jobs whose windows are apart share one bit
+of the state.
 """
 
 import numpy as np

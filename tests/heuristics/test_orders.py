@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from oracles import optimum
 from samples import point_of, random_problem
@@ -31,6 +32,14 @@ def test_local_search_finds_most_small_optima():
     problems = [random_problem(seed) for seed in range(40)]
     hits = sum(bnc.solve(p, method="local-search").objective == optimum(p) for p in problems)
     assert hits >= 38
+
+
+@pytest.mark.parametrize(("effort", "place"), [(0.0, 40), (1.0, 0)])
+def test_local_search_carries_a_job_to_a_distant_gap_if_it_has_the_time(effort, place):
+    problem = bnc.Problem(p=[100] + [1] * 40, r=[0, *range(100, 140)], w=[1] + [50] * 40)
+    point = bnc.Point(problem, starts=np.array([140, *range(100, 140)]), effort=effort)
+    *_, order = load(HEURISTIC, "local-search").propose(point)
+    assert order[place] == 0
 
 
 @pytest.mark.parametrize("name", installed(HEURISTIC))
