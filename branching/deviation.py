@@ -3,7 +3,7 @@
 import numpy as np
 
 import bnc
-from bnc_branching.gub import split_at_mean
+from .gub import split_at_mean
 
 
 class WeightedDeviation:
