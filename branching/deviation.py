@@ -3,6 +3,7 @@
 import numpy as np
 
 import bnc
+
 from .gub import split_at_mean
 
 
