@@ -24,6 +24,8 @@ Level = TypeVar("Level", LevelOne, LevelTwo)
 
 STEPS_PER_ROUND = 25
 MOST_ROUNDS = 100
+# An ascent ends with the first round that closes less than this share of the gap.
+PATIENCE = 0.01
 # A kernel returns after this long, so that the ascent can be stopped.
 SECONDS_PER_CALL = 0.1
 # Pruning costs ten sweeps, so it waits until the gap has shrunk to this share.
@@ -34,11 +36,15 @@ SECONDS_PER_JOB_AHEAD_OF_SCIP = 1e-4
 
 
 class Relaxation(NamedTuple, Generic[Level]):
-    """A network that holds the best schedule, unless that is worth `ceiling` or more."""
+    """A network that holds the best schedule, unless that is worth `ceiling` or `outside` or more.
+
+    Paths from `ceiling` up are pruned. Those from `outside` up are kept, but prove nothing.
+    """
 
     network: Level
     multipliers: Ints
     ceiling: int = UNREACHABLE
+    outside: int = UNREACHABLE
 
 
 class Climber:
@@ -61,8 +67,12 @@ class Climber:
         return min(self.scale.threshold(self.run.objective + self.keeps_incumbent), ceiling - 1)
 
     def pruned(self, relaxation: Relaxation[Level]) -> Relaxation[Level]:
-        network, multipliers, ceiling = relaxation
-        return relaxation._replace(network=network.pruned(multipliers, self.threshold(ceiling)))
+        network, threshold = relaxation.network, self.threshold(relaxation.ceiling)
+        return relaxation._replace(network=network.pruned(relaxation.multipliers, threshold))
+
+    def raise_bound(self, relaxation: Relaxation[Level], value: int) -> None:
+        """Take it that no unseen schedule in this network is worth less than `value`."""
+        self.run.raise_bound(self.scale.bound(min(value, relaxation.ceiling, relaxation.outside)))
 
     def rounds(
         self, relaxation: Relaxation[Level], patience: Callable[[Level], float]
@@ -109,14 +119,14 @@ class Climber:
         return len(jobs) == len(self.jobs) and self.run.offer_starts(all_starts) is not None
 
     def _climb(self, relaxation: Relaxation[Level], ascent: Ascent) -> None:
-        run, (network, _, ceiling) = self.run, relaxation
+        run, network, ceiling = self.run, relaxation.network, relaxation.ceiling
         seconds = 1e-9 * (network.work + len(self.jobs) ** 2 / 4)
         steps = min(math.ceil(SECONDS_PER_CALL / seconds), STEPS_PER_ROUND)
         for _ in range(STEPS_PER_ROUND // steps):
             run.check_limits()
             network.climb(ascent, steps)
             self.spent += steps * seconds
-            run.raise_bound(self.scale.bound(min(ascent.value, ceiling)))
+            self.raise_bound(relaxation, ascent.value)
             if ascent.is_over or ascent.value > self.threshold(ceiling):
                 return
 

@@ -31,23 +31,23 @@ class Proof:
             if search.advance(count, self._run.check_limits):
                 self._conclude(search, relaxation)
             else:
-                self._beam(relaxation, count)
+                self.beam(relaxation, count)
 
     def finish(self, relaxation: Relaxation[LevelTwo]) -> None:
         run, climber = self._run, self._climber
         floor = climber.scale.bound(relaxation.network.sweep(relaxation.multipliers))
         cheap = _labels_per_pause(relaxation.network)
         ceilings = Ceilings(floor, cheap)
-        self._beam(relaxation, cheap)
+        self.beam(relaxation, cheap)
         while not run.proved:
             target = ceilings.next_target(run.bound, run.objective)
             ceiling = climber.scale.threshold(target) + 1
             labels = self._search(climber.pruned(relaxation._replace(ceiling=ceiling)))
             ceilings.record(target, labels)
             if not run.proved and BEAM_SHARE * labels > relaxation.network.nodes:
-                self._beam(relaxation, int(BEAM_SHARE * labels))
+                self.beam(relaxation, int(BEAM_SHARE * labels))
 
-    def _beam(self, relaxation: Relaxation[LevelTwo], count: int) -> None:
+    def beam(self, relaxation: Relaxation[LevelTwo], count: int) -> None:
         """A search that keeps only the most promising labels, at most about `count` in all."""
         search = self._begin(relaxation, width=1 + count // len(self._climber.costs.may_idle))
         search.advance(UNLIMITED, self._run.check_limits)
@@ -93,8 +93,7 @@ class Proof:
         jobs, starts = search.schedule()
         if len(jobs) and not self._climber.offer(jobs, starts):
             raise RuntimeError("the label search found a schedule that is not feasible")
-        least_unseen = min(search.least_dropped, relaxation.ceiling)
-        self._run.raise_bound(self._climber.scale.bound(least_unseen))
+        self._climber.raise_bound(relaxation, search.least_dropped)
 
 
 def _labels_per_pause(network: LevelTwo) -> int:

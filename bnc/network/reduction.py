@@ -6,7 +6,8 @@ import numpy as np
 
 from bnc.grid import Columns, Grid
 from bnc.memory import TooLargeError
-from bnc.network.climber import STEPS_PER_ROUND, Climber, Relaxation
+from bnc.network.climber import PATIENCE, STEPS_PER_ROUND, Climber, Relaxation
+from bnc.network.core import rehearse
 from bnc.network.costs import Indices
 from bnc.network.level_one import LevelOne, build_level_one
 from bnc.network.prices import first_multipliers
@@ -16,12 +17,12 @@ from bnc.primal import Primal
 from bnc.problem import Ints
 from bnc.run import Run
 
-# An ascent ends with the first round that closes less than this share of the gap.
-PATIENCE = 0.01
 # Python's part in a round and in level two, and all of level two for two strips of one block.
 ROUND_SECONDS, LEVEL_TWO_SECONDS, SECONDS_PER_PAIR = 5e-5, 5e-4, 5e-8
 # The grid, the network's costs and level one, which stay in memory.
 HELD_BYTES_PER_CELL = 28
+# With a smaller level one, the whole of level two is over before a rehearsal pays.
+LEAST_STRIPS_TO_REHEARSE = 50_000
 # During level two, attempts at a proof get this share of the time, between these limits.
 ATTEMPT_SHARE, LEAST_ATTEMPT_SECONDS, MOST_ATTEMPT_SECONDS = 0.5, 5e-4, 0.05
 
@@ -29,7 +30,7 @@ ATTEMPT_SHARE, LEAST_ATTEMPT_SECONDS, MOST_ATTEMPT_SECONDS = 0.5, 5e-4, 0.05
 def fix_columns(run: Run, primal: Primal, grid: Grid) -> Columns:
     """Level one alone. The best schedule's columns stay, so that SCIP has a proof to do."""
     climber = Climber(run, primal, grid, keeps_incumbent=True)
-    columns, multipliers, _ = climber.pruned(_level_one(climber, lambda _: PATIENCE))
+    columns, multipliers, *_ = climber.pruned(_level_one(climber, lambda _: PATIENCE))
     prices = grid.least_costs().astype(np.float64)
     prices[climber.jobs] += multipliers[:-1] * 2.0 ** (climber.scale.down - climber.scale.up)
     return _columns(grid, climber, *columns.columns())._replace(prices=prices)
@@ -41,16 +42,25 @@ def close(run: Run, primal: Primal, grid: Grid) -> Columns | None:
     first = _level_one(climber, _patience_ahead_of_level_two)
     if run.proved:
         return None
-    columns, multipliers, _ = climber.pruned(first)
+    columns, multipliers, *_ = climber.pruned(first)
     if run.frame.tied_timeless.any():
         # The network leaves these jobs out, so its dominance rules could drop every optimum.
         return _columns(grid, climber, *columns.columns())
     run.enter("level-two")
     budget = run.budget.less(HELD_BYTES_PER_CELL * grid.cost.size)
+    rehearsed = multipliers
+    if len(columns.job) >= LEAST_STRIPS_TO_REHEARSE:
+        rehearsed = rehearse(climber, columns, multipliers, budget)
+        if run.proved:
+            return None
+        run.check_limits()
+        columns = columns.pruned(multipliers, climber.threshold())
     try:
         network = build_level_two(climber.costs, columns, multipliers, climber.threshold(), budget)
     except TooLargeError:
         return _columns(grid, climber, *columns.columns())
+    if rehearsed is not multipliers:
+        multipliers = max(multipliers, rehearsed, key=network.sweep)
     proof, second, tried_at = Proof(climber, budget), Relaxation(network, multipliers), 0.0
     try:
         for second in climber.rounds(Relaxation(network, multipliers), lambda _: PATIENCE):
