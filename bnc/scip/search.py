@@ -21,6 +21,8 @@ from bnc.scip.units import CostUnits
 
 # Improving a schedule is worth a small part of the time that an LP takes.
 SECONDS_PER_COLUMN = 5e-7
+# The highest memory limit that SCIP takes.
+MOST_MEGABYTES = 2**43 - 1
 
 
 class Solutions(Eventhdlr):
@@ -91,6 +93,7 @@ def branch_and_cut(run: Run, primal: Primal, columns: Columns, parts: BranchAndC
     cuts.include()
     Branching(formulation, driver, run, parts.branching).include()
     scip.setParam("randomization/randomseedshift", run.seed % 2**20)
+    scip.setParam("limits/memory", min(run.budget.spare / 2**20, MOST_MEGABYTES))
     if not parts.reduced_cost_fixing:
         scip.setParams({"propagating/redcost/freq": -1, "propagating/rootredcost/freq": -1})
     try:

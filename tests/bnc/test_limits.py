@@ -8,11 +8,20 @@ from samples import INSTANCES, known
 import bnc
 from bnc.clock import Stopwatch
 from bnc.lab.generators import paper
+from bnc.memory import GIGABYTE, LIBRARY_BYTES
 
 PATH = INSTANCES / "release" / "n50_R0.6.csv"
 LARGE = INSTANCES / "release" / "n200_R0.4.csv"
 SMALL = INSTANCES / "small" / "n30_p10_6.csv"
 OPTIMA = {path: int(row["value"]) for path, row in (known("release") | known("small")).items()}
+
+
+@pytest.fixture
+def default_ctrl_c():
+    """A shell's background job starts with Ctrl-C ignored."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
 
 
 def assert_honest(path, result, reason):
@@ -32,6 +41,7 @@ def assert_honest(path, result, reason):
         ("branch-and-cut", SMALL, "branch-and-cut"),
     ],
 )
+@pytest.mark.usefixtures("default_ctrl_c")
 def test_ctrl_c_in_each_stage(stage, path, method):
     pressed = []
 
@@ -93,6 +103,14 @@ def test_many_solves_keep_memory_flat(method, count):
 
     before = used_after(range(count // 4))
     assert used_after(range(count)) - before < 30 * 2**20
+
+
+def test_scip_stops_when_the_model_fits_and_the_solve_does_not():
+    gigabytes = (LIBRARY_BYTES + 7 * 2**20) / GIGABYTE
+    result = bnc.solve(
+        bnc.read(SMALL), method="branch-and-cut", cuts="none", memory_limit=gigabytes
+    )
+    assert_honest(SMALL, result, "memory-limit")
 
 
 def test_a_grid_that_cannot_fit():
