@@ -22,8 +22,8 @@ def weak_bounds(monkeypatch, network_only):
 @pytest.fixture
 def pauses(monkeypatch):
     """A list that grows at each pause of a label search."""
-    seen, narrowed = [], label_search.LabelSearch.narrowed
+    seen, pause = [], label_search.LabelSearch.pause
     monkeypatch.setattr(
-        label_search.LabelSearch, "narrowed", lambda self: seen.append(self.now) or narrowed(self)
+        label_search.LabelSearch, "pause", lambda self: seen.append(self.now) or pause(self)
     )
     return seen

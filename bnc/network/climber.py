@@ -75,9 +75,12 @@ class Climber:
         self.run.raise_bound(self.scale.bound(min(value, relaxation.ceiling, relaxation.outside)))
 
     def rounds(
-        self, relaxation: Relaxation[Level], patience: Callable[[Level], float]
+        self,
+        relaxation: Relaxation[Level],
+        patience: Callable[[Level], float],
+        most: int | None = None,
     ) -> Iterator[Relaxation[Level]]:
-        """Climb until a round closes less than the share `patience` of the gap."""
+        """Climb `most` rounds, or until one closes less than the share `patience` of the gap."""
         run = self.run
         ascent = self._latest = begin_ascent(
             relaxation.multipliers,
@@ -86,7 +89,7 @@ class Climber:
             run.frame.horizon,
         )
         pruned_gap = math.inf
-        for _ in range(MOST_ROUNDS):
+        for rounds_left in reversed(range(most or MOST_ROUNDS)):
             before = ascent.value
             self._climb(relaxation, ascent)
             relaxation = relaxation._replace(multipliers=ascent.multipliers.copy())
@@ -94,7 +97,8 @@ class Climber:
                 self._make_schedules(ascent)
             gap = self.threshold(relaxation.ceiling) - ascent.value
             gain = ascent.value - before
-            is_last = ascent.is_over or gap < 0 or gain < patience(relaxation.network) * gap
+            has_stalled = gain < patience(relaxation.network) * gap
+            is_last = ascent.is_over or gap < 0 or has_stalled or not rounds_left
             if not run.proved and (is_last or gap < PRUNING_GAP * pruned_gap):
                 relaxation, pruned_gap = self.pruned(relaxation), gap
             yield relaxation
@@ -102,9 +106,12 @@ class Climber:
                 return
 
     def climbed(
-        self, relaxation: Relaxation[Level], patience: Callable[[Level], float]
+        self,
+        relaxation: Relaxation[Level],
+        patience: Callable[[Level], float],
+        most: int | None = None,
     ) -> Relaxation[Level]:
-        return deque(self.rounds(relaxation, patience), maxlen=1)[0]
+        return deque(self.rounds(relaxation, patience, most), maxlen=1)[0]
 
     def miscounts(self) -> Floats:
         """For each job, how far the latest paths are from running it once, in the mean."""

@@ -3,10 +3,8 @@
 A core is a fraction of the network, yet often holds an optimum that local search cannot reach.
 """
 
-from collections import deque
 from contextlib import suppress
 from copy import deepcopy
-from itertools import islice
 
 from bnc.memory import Budget, TooLargeError
 from bnc.network.climber import PATIENCE, Climber, Relaxation
@@ -37,14 +35,12 @@ def rehearse(climber: Climber, columns: LevelOne, multipliers: Ints, budget: Bud
             run.check_limits()
             network = build_level_two(climber.costs, core, multipliers, climber.threshold(), budget)
             start = max(multipliers, latest, key=network.sweep)
-            rounds = climber.rounds(
-                Relaxation(network, start, outside=dearest + 1), lambda _: PATIENCE
-            )
-            climbed = deque(islice(rounds, ROUNDS), maxlen=1)[0]
+            relaxation = Relaxation(network, start, outside=dearest + 1)
+            climbed = climber.climbed(relaxation, lambda _: PATIENCE, ROUNDS)
             latest = climbed.multipliers
             if not run.proved:
                 labels = LABELS_PER_STRIP * len(columns.job)
-                Proof(climber, budget).beam(climber.pruned(climbed), labels)
+                Proof(climber, budget).beam(climbed, labels)
             if run.proved:
                 break
     return latest

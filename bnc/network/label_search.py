@@ -1,11 +1,8 @@
 """A label search that can be paused, and go on in a smaller network with other multipliers."""
 
-import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bnc.memory import Budget, TooLargeError
 from bnc.network import labels
@@ -23,6 +20,10 @@ FIRST_CAPACITY = 3000
 LABELS_PER_CALL = 200_000
 LABELS_PER_BATCH = 64
 MOST_LABELS = 2**31 - 1
+# Its column, and four slots of the hash table.
+BYTES_PER_EXTENSION = 40
+# An array doubles while that takes at most this share of the spare memory. Then it grows by less.
+EXTRA_SHARE, LEAST_GROWTH = 0.08, 1.2
 
 
 class LabelSearch:
@@ -66,11 +67,16 @@ class LabelSearch:
     def bytes(self) -> int:
         return sum(array.nbytes for array in self._store)
 
+    @property
+    def budget(self) -> Budget:
+        """What the labels leave."""
+        return self._budget.less(self.bytes)
+
     def aim(self, network: LevelTwo, multipliers: Ints, threshold: int) -> None:
         """Say where to search from now on. The threshold must not rise."""
         store, costs = self._store, self._costs
         network.sweep(multipliers)
-        sets = job_sets(costs, network, self._budget.less(self.bytes + network.bytes))
+        sets = job_sets(costs, network, self.budget.less(network.bytes))
         self._guide = labels.Guide(network, multipliers, threshold, self._width, sets)
         count = int(store.counters[LABELS] - store.counters[BASE])
         labels.revalue(store.live, count, multipliers - self._multipliers)
@@ -100,45 +106,66 @@ class LabelSearch:
             label = int(trail[label, labels.PARENT])
         return trail[path, JOB].astype(np.int64), trail[path, START].astype(np.int64)
 
-    def narrowed(self) -> LevelTwo:
-        """The network of a paused search, without the past nodes that no open label has taken."""
-        network, used = self._guide.network, np.zeros(self._costs.cost.shape, np.bool_)
+    def pause(self) -> LevelTwo:
+        """Hand back the network, without the past nodes that no open label has taken.
+
+        The search lets go of it and its job sets, and must be aimed before it goes on.
+        """
+        network, threshold = self._guide.network, self._guide.threshold
+        used = np.zeros(self._costs.cost.shape, np.bool_)
         labels.mark_used(self._guide, self._store, np.zeros(self.labels, np.bool_), used)
+        del self._guide
+        self.budget.require("the label search", network.bytes_to_prune)
         # The trail skips idle time.
         used[-1] = True
         stays = used[network.job, network.start] | (network.start >= self.now)
         blocked = network._replace(cost=np.where(stays, network.cost, 2 * PATH_LIMIT))
-        return blocked.pruned(self._multipliers, self._guide.threshold)
+        return blocked.pruned(self._multipliers, threshold)
 
     def _oldest_live(self) -> int:
         recent = self._store.ending_at[max(self.now - self._costs.p.max(), 0) :]
         return int(recent[:, FIRST].min(where=recent[:, STOP] > 0, initial=self.labels))
 
     def _make_room(self) -> None:
-        live, trail, extensions, table, _, counters, _ = self._store
-        count, base, waiting = self.labels, int(counters[BASE]), int(counters[WAITING])
+        counters = self._store.counters
+        count, waiting = self.labels, int(counters[WAITING])
         if count + waiting > MOST_LABELS:
             raise TooLargeError(f"the label search needs more than {MOST_LABELS:,} labels")
-        if waiting >= extensions.shape[1]:
-            extensions = self._new(extensions, 3, 2 * waiting + 1)
-            table = self._new(table, 8 * waiting)
-        if count + waiting >= len(trail):
-            trail = self._new(trail, 2 * (count + waiting), 3)
+        if waiting >= self._store.extensions.shape[1]:
+            size = self._capacity(waiting + 1, BYTES_PER_EXTENSION)
+            extensions, table = np.empty((3, size), np.int64), np.empty(4 * size, np.int32)
+            self._store = self._store._replace(extensions=extensions, table=table)
+        if count + waiting >= len(self._store.trail):
+            size = self._capacity(count + waiting + 1, self._store.trail[0].nbytes)
+            trail = np.empty((size, 3), np.int32)
             trail[:count] = self._store.trail[:count]
-        if count - base + waiting + WIDTH > live.shape[1]:
-            counters[BASE] = self._oldest_live()
-            kept = live[:, counters[BASE] - base : count - base]
-            size = kept.shape[1] + waiting + WIDTH
-            if 3 * size > 2 * live.shape[1]:
-                # Rows of odd length do not compete for the same lines of the cache.
-                live = self._new(live, len(live), 2 * size + 1)
-            for row, values in zip(live, kept, strict=True):
-                row[: len(values)] = values
-        self._store = self._store._replace(
-            live=live, trail=trail, extensions=extensions, table=table
-        )
+            self._store = self._store._replace(trail=trail)
+        if count - counters[BASE] + waiting + WIDTH > self._store.live.shape[1]:
+            self._forget_old_labels(room=waiting + WIDTH)
 
-    def _new(self, like: NDArray[Any], *shape: int) -> NDArray[Any]:
-        held = self.bytes + self._guide.network.bytes + 3 * self._guide.sets.done.nbytes
-        self._budget.require("the label search", held + like.itemsize * math.prod(shape))
-        return np.empty(shape, like.dtype)
+    def _forget_old_labels(self, room: int) -> None:
+        """Move the live labels to the front, of a new array if theirs is too full."""
+        live, counters = self._store.live, self._store.counters
+        base, counters[BASE] = int(counters[BASE]), self._oldest_live()
+        kept = live[:, counters[BASE] - base : self.labels - base]
+        least, label_bytes = kept.shape[1] + room, live[:, 0].nbytes
+        if (least + self._roomy(least, label_bytes)) / 2 > live.shape[1]:
+            # Rows of odd length do not compete for the same lines of the cache.
+            live = np.empty((len(live), self._capacity(least, label_bytes) | 1), np.int64)
+        for row, values in zip(live, kept, strict=True):
+            row[: len(values)] = values
+        self._store = self._store._replace(live=live)
+
+    def _capacity(self, least: int, bytes_each: int) -> int:
+        """How many items a new array gets, which must fit beside the old one."""
+        self._unused.require("the label search", least * bytes_each)
+        return int(min(self._roomy(least, bytes_each), self._unused.spare / bytes_each))
+
+    def _roomy(self, least: int, bytes_each: int) -> float:
+        extra = min(least, EXTRA_SHARE * self._unused.spare / bytes_each)
+        return max(least + extra, LEAST_GROWTH * least)
+
+    @property
+    def _unused(self) -> Budget:
+        guide = self._guide
+        return self.budget.less(guide.network.bytes + sum(rows.nbytes for rows in guide.sets))

@@ -60,6 +60,10 @@ class LevelTwo(NamedTuple):
 
     @property
     def bytes(self) -> int:
+        return sum(array.nbytes for array in self)
+
+    @property
+    def bytes_to_prune(self) -> int:
         return self.nodes * BYTES_PER_NODE + len(self.head) * BYTES_PER_BUNDLE
 
     @property

@@ -10,13 +10,16 @@ from bnc.network.ceilings import Ceilings
 from bnc.network.climber import Climber, Relaxation
 from bnc.network.label_search import UNLIMITED, LabelSearch
 from bnc.network.level_two import LevelTwo
-from bnc.network.remembering import STATES, Remembered
+from bnc.network.remembering import Remembered
 
 SECONDS_PER_LABEL = 3e-7
 # Between two pauses, labels get the time of this many sweeps, and of Python's part in a pause.
 SWEEPS_PER_PAUSE, PAUSE_SECONDS = 50, 3e-3
 # After each search, the look for a better schedule gets this share of its labels.
 BEAM_SHARE = 0.2
+# One round of ascent in a pause is fastest. More rounds keep labels and network smaller, so a
+# search takes them once it holds this share of the memory that it may have.
+CROWDED_SHARE, CROWDED_ROUNDS = 0.25, 4
 
 
 class Proof:
@@ -59,10 +62,11 @@ class Proof:
         search, remembered = self._begin(relaxation, UNLIMITED), Remembered(climber.costs)
         count = _labels_per_pause(relaxation.network)
         while not search.advance(count, run.check_limits):
-            relaxation = relaxation._replace(network=search.narrowed())
-            if self._budget.fits(search.bytes + (STATES + 2) * relaxation.network.bytes):
-                relaxation = self._sharpened(relaxation, remembered, search.now)
-            relaxation = next(climber.rounds(relaxation, lambda _: 0.0))
+            relaxation = relaxation._replace(network=search.pause())
+            relaxation = self._sharpened(relaxation, remembered, search)
+            held = search.bytes + relaxation.network.bytes
+            rounds = CROWDED_ROUNDS if held > CROWDED_SHARE * self._budget.spare else 1
+            relaxation = climber.climbed(relaxation, lambda _: 0.0, rounds)
             if run.proved:
                 return search.labels
             self._aim(search, relaxation)
@@ -71,10 +75,11 @@ class Proof:
         return search.labels
 
     def _sharpened(
-        self, relaxation: Relaxation[LevelTwo], remembered: Remembered, now: int
+        self, relaxation: Relaxation[LevelTwo], remembered: Remembered, search: LabelSearch
     ) -> Relaxation[LevelTwo]:
         self._run.check_limits()
-        larger = remembered.extended(relaxation.network, self._climber.miscounts(), now)
+        miscounts = self._climber.miscounts()
+        larger = remembered.extended(relaxation.network, miscounts, search.now, search.budget)
         self._run.check_limits()
         return self._climber.pruned(relaxation._replace(network=larger)) if larger else relaxation
 

@@ -62,8 +62,11 @@ def close(run: Run, primal: Primal, grid: Grid) -> Columns | None:
     if rehearsed is not multipliers:
         multipliers = max(multipliers, rehearsed, key=network.sweep)
     proof, second, tried_at = Proof(climber, budget), Relaxation(network, multipliers), 0.0
+    rounds = climber.rounds(second, lambda _: PATIENCE)
+    # The unpruned network is the largest, and the label search needs its memory.
+    del network
     try:
-        for second in climber.rounds(Relaxation(network, multipliers), lambda _: PATIENCE):
+        for second in rounds:
             if not run.proved and climber.spent > 2 * tried_at:
                 tried_at = climber.spent
                 seconds = LEAST_ATTEMPT_SECONDS + ATTEMPT_SHARE * tried_at

@@ -8,12 +8,12 @@ of the state.
 import numpy as np
 
 from bnc.compilation import inner_kernel
+from bnc.memory import Budget
 from bnc.network.costs import Costs
 from bnc.network.level_two import LevelTwo, blank_network, copy_node, trimmed
 from bnc.problem import Floats, Ints
 
-BITS = 2
-STATES = 2**BITS
+MOST_BITS = 2
 # Even a job that recent paths ran once is worth this much, if its window is short.
 LEAST_MISCOUNT = 0.1
 # A job's price is the nodes in its window for each miscount. Dear jobs swell the network for little
@@ -31,32 +31,41 @@ class Remembered:
         self._costs = costs
         self._is_remembered = np.zeros(len(costs.r), np.bool_)
 
-    def extended(self, network: LevelTwo, miscounts: Floats, now: int) -> LevelTwo | None:
-        """A network that remembers more of the jobs that can start from `now` on, if there are any.
+    def extended(
+        self, network: LevelTwo, miscounts: Floats, now: int, budget: Budget
+    ) -> LevelTwo | None:
+        """A network that remembers more of the jobs that can start from `now` on, if one fits.
 
         It takes those that paths run too often or too seldom, for the fewest nodes to copy.
         """
+        bit_count = affordable_bits(network, budget)
         job, start = network.job[: network.nodes], network.start[: network.nodes]
         times, n = len(self._costs.may_idle), len(miscounts)
         first, last = np.full(n + 1, times), np.full(n + 1, -1)
         np.minimum.at(first, job, start)
         np.maximum.at(last, job, start)
         open_jobs = np.flatnonzero(~self._is_remembered & (last[:n] >= now))
-        if not len(open_jobs):
+        if not bit_count or not len(open_jobs):
             return None
         nodes_before = np.cumsum(np.bincount(start + 1, minlength=times + 1))
         sizes = nodes_before[last[open_jobs] + 1] - nodes_before[first[open_jobs]]
         prices = sizes / (LEAST_MISCOUNT + miscounts[open_jobs])
         fair_price = max(COPIED_SHARE * network.nodes, PRICE_RANGE * prices.min())
         ranking = np.argsort(prices, kind="stable")[: np.count_nonzero(prices <= fair_price)]
-        bits = _share_bits(open_jobs[ranking], first, last)
+        bits = _share_bits(open_jobs[ranking], first, last, bit_count)
         self._is_remembered |= bits[:n] > 0
-        return _copied(self._costs, network, bits, last)
+        return _copied(self._costs, network, bits, last, 2**bit_count)
 
 
-def _share_bits(jobs: Ints, first: Ints, last: Ints) -> Ints:
+def affordable_bits(network: LevelTwo, budget: Budget) -> int:
+    """The most bits with which the network's copies can be made and pruned."""
+    sizes = (network.bytes + 2**bits * network.bytes_to_prune for bits in range(1, MOST_BITS + 1))
+    return sum(map(budget.fits, sizes))
+
+
+def _share_bits(jobs: Ints, first: Ints, last: Ints, count: int) -> Ints:
     """Give each of `jobs` in turn a bit that is free throughout its window, or else 0."""
-    bits, is_taken = np.zeros(len(first), np.int64), np.zeros((BITS, last.max() + 1), np.bool_)
+    bits, is_taken = np.zeros(len(first), np.int64), np.zeros((count, last.max() + 1), np.bool_)
     for j in jobs.tolist():
         window = is_taken[:, first[j] : last[j] + 1]
         if (free := np.flatnonzero(~window.any(axis=1))).size:
@@ -64,7 +73,7 @@ def _share_bits(jobs: Ints, first: Ints, last: Ints) -> Ints:
     return bits
 
 
-def _copied(costs: Costs, network: LevelTwo, bits: Ints, last: Ints) -> LevelTwo:
+def _copied(costs: Costs, network: LevelTwo, bits: Ints, last: Ints, states: int) -> LevelTwo:
     job, start = network.job[: network.nodes], network.start[: network.nodes]
     ends = start + costs.p[job]
     ends[0] = 0
@@ -74,26 +83,26 @@ def _copied(costs: Costs, network: LevelTwo, bits: Ints, last: Ints) -> LevelTwo
     # If one node spans two last starts of a bit, they cancel. No schedule has that node.
     closed_by = np.bitwise_xor.accumulate(closed_by)
     table = np.empty((network.nodes, 4), np.int64)
-    table[:, PLACE] = (STATES - 1) * (np.cumsum(sizes) - sizes)[ends] + np.arange(network.nodes)
+    table[:, PLACE] = (states - 1) * (np.cumsum(sizes) - sizes)[ends] + np.arange(network.nodes)
     table[:, STRIDE], table[:, BIT] = sizes[ends], bits[job]
     table[:, CLOSING] = closed_by[ends] ^ closed_by[start]
     # The sink has one copy, which only the empty state enters.
-    table[-1, [BIT, CLOSING]] = STATES - 1
-    nodes, groups = STATES * (network.nodes - 1) + 1, STATES * (len(network.first_node) - 1)
-    copies = blank_network(nodes, groups, STATES * len(network.head))
-    _copy_layers(network, table, copies)
+    table[-1, [BIT, CLOSING]] = states - 1
+    nodes, groups = states * (network.nodes - 1) + 1, states * (len(network.first_node) - 1)
+    copies = blank_network(nodes, groups, states * len(network.head))
+    _copy_layers(network, table, states, copies)
     return trimmed(copies, nodes, groups)
 
 
 @inner_kernel
-def _copy_layers(network: LevelTwo, table: Ints, copies: LevelTwo) -> None:
+def _copy_layers(network: LevelTwo, table: Ints, states: int, copies: LevelTwo) -> None:
     """A layer is the nodes with one end. Its copies follow one another, state by state."""
     first_node, first_bundle, head = network.first_node, network.first_bundle, network.head
     first = stop = nodes = groups = bundles = 0
     while first < len(first_node) - 1:
         while first_node[stop] < first_node[first] + table[first_node[first], STRIDE]:
             stop += 1
-        for state in range(STATES):
+        for state in range(states):
             for group in range(first, stop):
                 for u in range(first_node[group], first_node[group + 1]):
                     copy_node(network, u, copies, nodes)

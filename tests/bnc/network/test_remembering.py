@@ -5,7 +5,8 @@ import pytest
 from samples import KINDS, general_problem, random_problem
 
 import bnc
-from bnc.network import reduction
+from bnc.memory import Budget
+from bnc.network import reduction, remembering
 from bnc.network.remembering import Remembered
 
 pytestmark = pytest.mark.usefixtures("weak_bounds")
@@ -38,11 +39,13 @@ def small_networks(monkeypatch):
     return [(costs, network) for costs, network in built if network.nodes < 90]
 
 
-def test_every_schedule_stays_and_no_other_path_repeats_a_job(monkeypatch):
+@pytest.mark.parametrize("bits", [1, 2])
+def test_every_schedule_stays_and_no_other_path_repeats_a_job(monkeypatch, bits):
+    monkeypatch.setattr(remembering, "MOST_BITS", bits)
     dropped = 0
     for costs, network in small_networks(monkeypatch):
         n, remembered, before = len(costs.r), Remembered(costs), paths(network)
-        while larger := remembered.extended(network, np.zeros(n), now=0):
+        while larger := remembered.extended(network, np.zeros(n), 0, Budget()):
             network = larger
         after = paths(network)
         schedules = {path for path in before if sorted(j for j, _ in path) == list(range(n))}
