@@ -10,7 +10,7 @@ LABEL_GROWTH = 2.5
 # While labels are few, they grow with about this power of the room above the floor.
 POWER = 6
 # The best schedule itself is the target, if it is at most this share of a step further.
-REACH = 0.3
+REACH = 0.7
 
 
 class Ceilings:
