@@ -25,6 +25,14 @@ def inner_kernel(function: Function) -> Function:
     return _compiled(function, forceinline=True, _nrt=False)
 
 
+def kernel_part(function: Function) -> Function:
+    """A piece of inner kernels. Called from Python it runs uncompiled, so no wrapper is built."""
+    from numba.extending import register_jitable
+
+    register: Any = register_jitable
+    return cast(Function, register(forceinline=True, _nrt=False, no_cfunc_wrapper=True)(function))
+
+
 def _compiled(function: Function, **options: Any) -> Function:
     import numba
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from bnc.compilation import inner_kernel
+from bnc.compilation import kernel_part
 from bnc.network.lanes import first_lane
 from bnc.problem import Ints
 
@@ -30,7 +30,7 @@ class Scratch(NamedTuple):
     """A set of jobs in 64-bit words, empty between calls."""
 
 
-@inner_kernel
+@kernel_part
 def preemptive_bound(jobs: Jobs, scratch: Scratch, count: int, without: int, now: int) -> int:
     """Z_R of the first `count` jobs left, but for job `without`, rounded up.
 
@@ -60,7 +60,7 @@ def preemptive_bound(jobs: Jobs, scratch: Scratch, count: int, without: int, now
     return cost - int(refund * ROUNDING_MARGIN)
 
 
-@inner_kernel
+@kernel_part
 def first_job(words: Ints) -> int:
     """The job with the best ratio in a set that is not empty."""
     word = 0

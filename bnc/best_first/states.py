@@ -6,7 +6,7 @@ Each rule keeps, for every number of jobs, some state that leads to an optimum.
 from typing import NamedTuple
 
 from bnc.best_first.bound import Jobs, Scratch, first_job, preemptive_bound
-from bnc.compilation import inner_kernel
+from bnc.compilation import inner_kernel, kernel_part
 from bnc.problem import Ints
 
 NONE = 0
@@ -47,7 +47,7 @@ def advance(jobs: Jobs, store: Store, scratch: Scratch, cutoff: int, pause_at: i
     return NONE
 
 
-@inner_kernel
+@kernel_part
 def _extend(
     jobs: Jobs, store: Store, scratch: Scratch, state: int, count: int, weight: int, cutoff: int
 ) -> None:
@@ -78,7 +78,7 @@ def _extend(
             store.counters[STATES] += 1
 
 
-@inner_kernel
+@kernel_part
 def _survives_rivals(store: Store, new: Ints, weight: int) -> bool:
     """Compare with the states that have the same jobs left, and join their chain unless beaten.
 
@@ -104,13 +104,13 @@ def _survives_rivals(store: Store, new: Ints, weight: int) -> bool:
     return True
 
 
-@inner_kernel
+@kernel_part
 def _is_ahead(states: Ints, state: int, other: int) -> bool:
     """Among equal bounds the newest goes first, so that ties lead down to a schedule."""
     return (states[state, BOUND], other) < (states[other, BOUND], state)
 
 
-@inner_kernel
+@kernel_part
 def _push(store: Store, state: int) -> None:
     heap, place = store.heap, store.counters[QUEUED]
     store.counters[QUEUED] += 1
@@ -120,7 +120,7 @@ def _push(store: Store, state: int) -> None:
     heap[place] = state
 
 
-@inner_kernel
+@kernel_part
 def _pop(store: Store) -> None:
     states, _, heap, counters = store
     size = counters[QUEUED] = counters[QUEUED] - 1

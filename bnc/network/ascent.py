@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.compilation import inner_kernel
+from bnc.compilation import kernel_part
 from bnc.network.costs import UNREACHABLE
 from bnc.problem import Floats, Ints
 
@@ -69,13 +69,13 @@ def begin_ascent(multipliers: Ints, target: int, limit: int, horizon: int) -> As
     )
 
 
-@inner_kernel
+@kernel_part
 def next_row(ascent: Ascent) -> int:
     row: int = ascent.counters[STEPS] % PATHS_KEPT
     return row
 
 
-@inner_kernel
+@kernel_part
 def take_step(ascent: Ascent, value: int, length: int) -> bool:
     """Move on from the path just written. Say whether the ascent has reached its end or target."""
     multipliers, trial, jobs, _, lengths, metric, vectors, counters, settings = ascent
@@ -108,7 +108,7 @@ def take_step(ascent: Ascent, value: int, length: int) -> bool:
     return has_arrived
 
 
-@inner_kernel
+@kernel_part
 def _find_slope(jobs: Ints, length: int, vectors: Floats) -> tuple[float, float]:
     """Write the path's subgradient. Return its squared norm, and its product with the direction."""
     slope = vectors[SLOPE]
@@ -123,7 +123,7 @@ def _find_slope(jobs: Ints, length: int, vectors: Floats) -> tuple[float, float]
     return squared_norm, progress
 
 
-@inner_kernel
+@kernel_part
 def _turn(metric: Floats, vectors: Floats, shrinkage: float) -> None:
     """Shrink `metric` along the change of slope, and point the direction up the slope in it."""
     slope, turning, image = vectors[SLOPE], vectors[TURNING], vectors[IMAGE]
@@ -137,7 +137,7 @@ def _turn(metric: Floats, vectors: Floats, shrinkage: float) -> None:
     _unit_image(metric, slope, vectors[DIRECTION])
 
 
-@inner_kernel
+@kernel_part
 def _unit_image(metric: Floats, vector: Floats, image: Floats) -> None:
     """image = metric · vector, over the vector's length in it. Most of a subgradient is zero."""
     for j in range(len(image)):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.compilation import inner_kernel
+from bnc.compilation import inner_kernel, kernel_part
 from bnc.network.costs import Costs, signed
 from bnc.network.job_sets import JobSets
 from bnc.network.lanes import WIDTH, at_most, equal, first_lane, load, select
@@ -118,7 +118,7 @@ def revalue(live: Ints, count: int, changes: Ints) -> None:
         live[VALUE, column] += change
 
 
-@inner_kernel
+@kernel_part
 def _extend_to(v: int, guide: Guide, store: Store, waiting: int) -> int:
     """List the labels that can go on to node v within the threshold. Return the list's length."""
     live, extensions, base = store.live, store.extensions, store.counters[BASE]
@@ -143,7 +143,7 @@ def _extend_to(v: int, guide: Guide, store: Store, waiting: int) -> int:
     return waiting
 
 
-@inner_kernel
+@kernel_part
 def _settle(costs: Costs, guide: Guide, store: Store, new: int, waiting: int) -> int:
     """Turn the extensions into labels from column `new` on, one for each set. Return their stop."""
     live, table, network, idle = store.live, store.table, guide.network, len(costs.r)
@@ -174,7 +174,7 @@ def _settle(costs: Costs, guide: Guide, store: Store, new: int, waiting: int) ->
     return new
 
 
-@inner_kernel
+@kernel_part
 def _find_slot(live: Ints, column: int, table: Shorts, slots: int) -> int:
     """The slot of the hash table that holds a label with the same jobs, or else a free one."""
     code = 0
@@ -192,7 +192,7 @@ def _find_slot(live: Ints, column: int, table: Shorts, slots: int) -> int:
     return slot
 
 
-@inner_kernel
+@kernel_part
 def _drop_dominated(costs: Costs, store: Store, first: int, stop: int) -> int:
     live, trail, recent, kept = store.live, store.trail, store.recent, first
     for begin in range(first, stop, len(recent)):
@@ -213,7 +213,7 @@ def _drop_dominated(costs: Costs, store: Store, first: int, stop: int) -> int:
     return kept
 
 
-@inner_kernel
+@kernel_part
 def _narrow(guide: Guide, store: Store, waiting: int) -> int:
     """Keep the extensions with the best estimates: about `guide.width`, and at most twice that."""
     extensions, estimates = store.extensions, store.extensions[ESTIMATE]
@@ -236,7 +236,7 @@ def _narrow(guide: Guide, store: Store, waiting: int) -> int:
     return kept
 
 
-@inner_kernel
+@kernel_part
 def _copy(table: Ints, source: int, target: int) -> None:
     for row in range(len(table)):
         table[row, np.uint64(target)] = table[row, np.uint64(source)]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.compilation import inner_kernel
+from bnc.compilation import inner_kernel, kernel_part
 from bnc.network.ascent import Ascent, next_row, take_step
 from bnc.network.costs import PATH_LIMIT, UNREACHABLE, Costs, Indices, Scale, signed
 from bnc.network.lanes import WIDTH, at_most, load, minimum, select, spread, store
@@ -123,7 +123,7 @@ def _sweep_back(network: LevelOne, multipliers: Ints) -> None:
             ahead[0] = best
 
 
-@inner_kernel
+@kernel_part
 def _follow(network: LevelOne, multipliers: Ints, jobs: Ints, starts: Ints) -> tuple[int, int]:
     p, idle_cost, first, _, job, cost, to_go = network
     if to_go[0] > PATH_LIMIT:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bnc.compilation import inner_kernel
+from bnc.compilation import inner_kernel, kernel_part
 from bnc.network.ascent import Ascent, next_row, take_step
 from bnc.network.costs import PATH_LIMIT, UNREACHABLE, Indices, signed
 from bnc.network.lanes import (
@@ -146,7 +146,7 @@ def _sweep_back(network: LevelTwo, multipliers: Ints) -> int:
     return UNREACHABLE if best[0] > PATH_LIMIT else value
 
 
-@inner_kernel
+@kernel_part
 def _follow(network: LevelTwo, jobs: Ints, starts: Ints) -> int:
     job, start, _, first_node, first_bundle, head, tails, to_go = network
     idle = job[0]
@@ -216,13 +216,13 @@ def _keep_cheap_arcs(
     return nodes + 1, groups
 
 
-@inner_kernel
+@kernel_part
 def copy_node(network: LevelTwo, node: int, kept: LevelTwo, number: int) -> None:
     kept.job[number], kept.start[number] = network.job[node], network.start[node]
     kept.cost[number] = network.cost[node]
 
 
-@inner_kernel
+@kernel_part
 def _arrive(so_far: Ints, v: int, values: Ints, job: Ints, u: int) -> None:
     """Offer node v the paths through the group that begins with node u."""
     best = least(values)
@@ -234,7 +234,7 @@ def _arrive(so_far: Ints, v: int, values: Ints, job: Ints, u: int) -> None:
         so_far[BEST, v], so_far[NEIGHBOUR, v] = best, NOBODY if is_idle else job[u + lane]
 
 
-@inner_kernel
+@kernel_part
 def _squeezed(mask: int, alive: int) -> int:
     """`mask` without the places of the lanes that are not `alive`."""
     squeezed = 0

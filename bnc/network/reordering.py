@@ -7,7 +7,7 @@ the optimum that all rules spare cannot begin with the partial schedule.
 import numpy as np
 from numpy.typing import NDArray
 
-from bnc.compilation import inner_kernel
+from bnc.compilation import kernel_part
 from bnc.network.costs import UNREACHABLE, Costs
 from bnc.network.lanes import first_lane
 
@@ -18,7 +18,7 @@ JOB, START = range(2)
 LAST_TO_FRONT, FIRST_TO_BACK, SWAP = range(3)
 
 
-@inner_kernel
+@kernel_part
 def has_better_order(costs: Costs, recent: Shorts) -> bool:
     """`recent` lists jobs and starts, latest first. Idle time that ends at 0 fills it up."""
     p, w, last = costs.p, costs.rate, recent[0, JOB]
@@ -59,7 +59,7 @@ def has_better_order(costs: Costs, recent: Shorts) -> bool:
     return False
 
 
-@inner_kernel
+@kernel_part
 def _rank(
     costs: Costs, recent: Shorts, oldest: int, move: int, now: int, spare: int
 ) -> tuple[int, int]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.compilation import inner_kernel
+from bnc.compilation import inner_kernel, kernel_part
 from bnc.memory import Budget
 from bnc.network.costs import UNREACHABLE, Costs, signed
 from bnc.network.lanes import WIDTH, Lanes, at_most, equal, gather, least, load, select
@@ -115,7 +115,7 @@ def _add_arcs(
     return u + 1, group
 
 
-@inner_kernel
+@kernel_part
 def _move_into_place(network: LevelTwo, site: Site, end: int, place: int) -> int:
     """Close the gap that unused slots leave before the nodes with this end. Return their stop."""
     for slot in range(site.first_slot[end], site.next_slot[end]):
@@ -126,7 +126,7 @@ def _move_into_place(network: LevelTwo, site: Site, end: int, place: int) -> int
     return place
 
 
-@inner_kernel
+@kernel_part
 def _list_heads(columns: LevelOne, multipliers: Ints, t: int, heads: Ints) -> int:
     heads[JOB, 0], heads[COST, 0], heads[SLOT, 0] = len(multipliers) - 1, 0, NO_SLOT
     heads[REST, 0], count = columns.idle_cost[t] + columns.to_go[t + 1], 1
@@ -139,7 +139,7 @@ def _list_heads(columns: LevelOne, multipliers: Ints, t: int, heads: Ints) -> in
     return count
 
 
-@inner_kernel
+@kernel_part
 def _slot_of(k: int, start: int, end: int, network: LevelTwo, site: Site) -> int:
     slot: int = site.heads[SLOT, k]
     if slot == NO_SLOT:
@@ -150,7 +150,7 @@ def _slot_of(k: int, start: int, end: int, network: LevelTwo, site: Site) -> int
     return slot
 
 
-@inner_kernel
+@kernel_part
 def _swap_ranks_better(costs: Costs, jobs: Lanes, starts: Lanes, j: int, t: int) -> int:
     """The mask of the `jobs` that had better follow j than end at t, just before it.
 

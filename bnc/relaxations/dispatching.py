@@ -1,6 +1,6 @@
 """The loop of a preemptive priority schedule. It stands apart so that Numba loads late."""
 
-from bnc.compilation import inner_kernel
+from bnc.compilation import inner_kernel, kernel_part
 from bnc.problem import Ints
 
 RANK, START, END = range(3)
@@ -32,7 +32,7 @@ def dispatch(releases: Ints, ranks: Ints, work_left: Ints, heap: Ints, pieces: I
     return count
 
 
-@inner_kernel
+@kernel_part
 def _push(heap: Ints, place: int, rank: int) -> None:
     while place and heap[(place - 1) // 2] > rank:
         heap[place] = heap[(place - 1) // 2]
@@ -40,7 +40,7 @@ def _push(heap: Ints, place: int, rank: int) -> None:
     heap[place] = rank
 
 
-@inner_kernel
+@kernel_part
 def _replace_least(heap: Ints, size: int, rank: int) -> None:
     place, child = 0, 1
     while child < size:
