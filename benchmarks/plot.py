@@ -18,7 +18,7 @@ KINDS = {
     "50 jobs": r"(n|jobs=)50",
     "20 and 30 jobs": "",
 }
-SHORTEST, LONGEST = 5e-5, 500
+SHORTEST, LONGEST = 5e-5, 1000
 
 
 def main(target: Path, files: list[Path]) -> None:
@@ -31,7 +31,7 @@ def main(target: Path, files: list[Path]) -> None:
         if {"bnc", "sipsi"} <= times.keys():
             kind = next(kind for kind, pattern in KINDS.items() if re.search(pattern, instance))
             points[kind].append((times["sipsi"], times["bnc"]))
-    with chart(target, "Seconds to a proof. Under the solid line, bnc is faster", (6.5, 5)) as axes:
+    with chart(target, "Seconds to solve. Under the solid line, bnc is faster", (6.5, 5)) as axes:
         for kind, pairs in points.items():
             axes.plot(*zip(*pairs, strict=True), "o", markersize=4, alpha=0.7, label=kind)
         ends = [SHORTEST, LONGEST]
