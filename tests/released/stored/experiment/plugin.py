@@ -1,0 +1,5 @@
+class Backwards:
+    name, when = "backwards", "start"
+
+    def propose(self, point):
+        yield range(len(point.p))[::-1]

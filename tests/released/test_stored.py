@@ -1,0 +1,61 @@
+"""What users stored with a released version opens whole."""
+
+import json
+import shutil
+from datetime import UTC, datetime
+from pathlib import Path
+
+import pytest
+from commands import run
+
+import bnc
+
+STORED = Path(__file__).parent / "stored"
+SCHEDULES = {
+    "plain": [("007", 1, 2.5), ("#3", 2, 2), ("Gehäuse, left", 4, 6.25), ("=1+2", 6.25, 9.25)],
+    "dated": [
+        ("mill", datetime(2027, 3, 1, 8), datetime(2027, 3, 1, 9, 30)),
+        ("turn", datetime(2027, 3, 1, 9, 30), datetime(2027, 3, 1, 9, 45)),
+        ("grind", datetime(2027, 3, 1, 9, 45), datetime(2027, 3, 2, 5, 45)),
+    ],
+    "zoned": [
+        ("mill", datetime(2027, 3, 28, 0, tzinfo=UTC), datetime(2027, 3, 28, 2, tzinfo=UTC)),
+        ("turn", datetime(2027, 3, 28, 2, tzinfo=UTC), datetime(2027, 3, 28, 2, 30, tzinfo=UTC)),
+    ],
+}
+
+
+@pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
+@pytest.mark.parametrize(
+    ("name", "objective", "value"),
+    [("plain", "completion", 42), ("dated", "tardiness", 3), ("zoned", "completion", 4.5)],
+)
+def test_a_schedule_opens_checks_and_restarts(name, objective, value, suffix):
+    saved = STORED / f"{name}-schedule.{suffix}"
+    assert bnc.read_schedule(saved) == SCHEDULES[name]
+    words = STORED / f"{name}.csv", "--objective", objective, "--json"
+    assert json.loads(run("check", *words, saved).stdout)["objective"] == value
+    restarted = run("solve", *words, "--initial", saved, "--time-limit", 0)
+    assert json.loads(restarted.stdout)["objective"] == value
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("generated.csv", 471), ("generated.json", 471), ("costs.json", 56)]
+)
+@pytest.mark.filterwarnings("error::bnc.InputWarning")
+def test_a_generated_instance_opens(name, value):
+    assert bnc.solve(bnc.read(STORED / name)).objective == value
+
+
+def test_an_experiment_resumes_without_a_rerun(tmp_path):
+    folder = shutil.copytree(STORED, tmp_path / "stored") / "experiment"
+
+    def runs():
+        return {path.name: path.read_bytes() for path in (folder / "out" / "runs").iterdir()}
+
+    before = runs()
+    done = run("experiment", folder / "study.toml", "--out", folder / "out", "--retry-failed")
+    assert (done.exit_code, done.stderr) == (0, "Every run is stored already.\n")
+    assert runs() == before
+    # The table holds the runs' seconds, which no rerun would repeat.
+    assert (folder / "out" / "study.csv").read_text() == (folder / "table.csv").read_text()
