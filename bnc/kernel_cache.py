@@ -5,19 +5,17 @@ another module changes. And two processes that compile at once can mix up its nu
 """
 
 import contextlib
-import hashlib
 import inspect
 import pickle
 import secrets
-import sys
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-import numba
 from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
+
+from bnc.kernel_stamp import argument_layout, digest, folder_stamp, kernel_stamp
 
 
 class KernelCache(FunctionCache):
@@ -25,10 +23,7 @@ class KernelCache(FunctionCache):
 
     def __init__(self, function: Callable[..., Any], allocates: bool) -> None:
         super().__init__(function)  # type: ignore[no-untyped-call]
-        source = Path(inspect.getfile(function))
-        name = f"{source.stem}.{function.__name__}"
-        version = _digest((_version_of(source.parent), source.stat().st_mtime_ns))
-        self._cache_file: Any = _Files(Path(self.cache_path), name, version)
+        self._cache_file: Any = _KernelFiles(Path(self.cache_path), function)
         self._allocates = allocates
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
@@ -37,40 +32,34 @@ class KernelCache(FunctionCache):
         return load(sig, target_context)
 
 
-@cache
-def _version_of(folder: Path) -> str:
-    files = sorted((file.name, file.stat().st_mtime_ns) for file in folder.glob("*.py"))
-    return _digest((numba.__version__, sys.version, files))
-
-
-def _digest(value: object) -> str:
-    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
-
-
-class _Files:
+class _KernelFiles:
     """One file for each signature, named by all that its code depends on. There is no index."""
 
-    def __init__(self, folder: Path, name: str, version: str) -> None:
-        self._folder, self._name, self._version = folder, name, version
+    def __init__(self, folder: Path, function: Callable[..., Any]) -> None:
+        source = Path(inspect.getfile(function))
+        self._folder, self._function = folder, function
+        self._name = f"{source.stem}.{function.__name__}"
+        # Now, so that an edit between the import and the first call is not taken for this code.
+        folder_stamp(source.parent)
 
-    def load(self, key: object) -> object:
+    def load(self, key: tuple[Any, ...]) -> object:
         try:
-            return pickle.loads(self._path(key).read_bytes())
-        except (OSError, EOFError, pickle.UnpicklingError):
+            return pickle.loads(self._path(key, kernel_stamp(self._function)).read_bytes())
+        except (OSError, EOFError, pickle.UnpicklingError, ImportError, AttributeError):
             return None
 
-    def save(self, key: object, code: object) -> None:
-        draft = self._folder / f"{secrets.token_hex(8)}.draft"
+    def save(self, key: tuple[Any, ...], code: object) -> None:
+        draft, stamp = self._folder / f"{secrets.token_hex(8)}.draft", kernel_stamp(self._function)
         # A full disk must not fail the solve.
         with contextlib.suppress(OSError):
             for file in self._folder.glob(f"{self._name}-*.nbc"):
-                if self._version not in file.name:
+                if stamp not in file.name:
                     file.unlink(missing_ok=True)
             try:
                 draft.write_bytes(dumps(code))
-                draft.replace(self._path(key))
+                draft.replace(self._path(key, stamp))
             finally:
                 draft.unlink(missing_ok=True)
 
-    def _path(self, key: object) -> Path:
-        return self._folder / f"{self._name}-{self._version}-{_digest(key)}.nbc"
+    def _path(self, key: tuple[Any, ...], stamp: str) -> Path:
+        return self._folder / f"{self._name}-{stamp}-{digest((key, argument_layout(key)))}.nbc"

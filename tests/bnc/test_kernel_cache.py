@@ -2,6 +2,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 INNER = "import bnc\n@bnc.inner_kernel\ndef value(x): return x + {}\n"
 OUTER = """
 import sys, bnc, inner
@@ -32,6 +34,52 @@ def test_first_runs_at_once_an_edit_and_a_damaged_file(tmp_path):
     for file in tmp_path.rglob("*.nbc"):
         file.write_bytes(file.read_bytes()[:50])
     assert outputs(start(tmp_path, "1")) == ["6 0"]
+
+
+SHARED = """
+import enum, typing, numba.extending, numpy as np, bnc
+CONSTANT, TABLE = 1, np.array([2])
+class Pair(typing.NamedTuple):
+    first: int
+    second: int
+class Colour(enum.IntEnum):
+    RED = 3
+@numba.extending.register_jitable
+def part(x): return x + 4
+@bnc.inner_kernel
+def kernel(x, step=5): return part(x) + step
+"""
+USER = """
+import bnc, far.shared
+from far.shared import CONSTANT, TABLE, Colour, Pair, kernel
+@bnc.inner_kernel
+def use(pair): return {}
+print(use(Pair(first=10, second=20)), sum(use.stats.cache_hits.values()))
+"""
+
+
+@pytest.mark.parametrize(
+    ("expression", "edit", "before", "after"),
+    [
+        ("kernel(0)", ("x + 4", "x + 8"), 9, 13),
+        ("far.shared.kernel(0)", ("step=5", "step=7"), 9, 11),
+        ("CONSTANT + 0", ("= 1,", "= 6,"), 1, 6),
+        ("TABLE[0]", ("[2]", "[7]"), 2, 7),
+        ("Colour.RED + 0", ("= 3", "= 8"), 3, 8),
+        ("pair.first", ("first: int\n    second", "second: int\n    first"), 10, 10),
+    ],
+)
+def test_an_edit_in_another_folder_compiles_anew(tmp_path, expression, edit, before, after):
+    (tmp_path / "outer.py").write_text(USER.format(expression))
+    (tmp_path / "far").mkdir()
+    (shared := tmp_path / "far" / "shared.py").write_text(SHARED)
+    assert outputs(start(tmp_path, "")) == [f"{before} 0"]
+    assert outputs(start(tmp_path, "")) == [f"{before} 1"]
+    # Some installers give every version of a file the same date.
+    dated = shared.stat()
+    shared.write_text(SHARED.replace(*edit))
+    os.utime(shared, ns=(dated.st_atime_ns, dated.st_mtime_ns))
+    assert outputs(start(tmp_path, "")) == [f"{after} 0"]
 
 
 def test_with_nowhere_to_write(tmp_path):

@@ -1,0 +1,107 @@
+"""A digest of all that a kernel's machine code depends on.
+
+A kernel holds the code of each function that it calls and the value of each global that it reads,
+wherever these are defined. If the digest missed one, stale code could give a wrong answer.
+"""
+
+import hashlib
+import inspect
+import sys
+from collections.abc import Callable, Iterator
+from enum import Enum
+from functools import cache
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import numba
+import numpy as np
+
+# Their functions change only with their versions.
+LIBRARIES = {"numba", "numpy", *sys.stdlib_module_names}
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
+
+
+def kernel_stamp(function: Callable[..., Any]) -> str:
+    versions = numba.__version__, np.__version__, sys.version, _COMPILER_STAMP
+    return digest((versions, _described(function, frozenset(), set())))
+
+
+def argument_layout(kind: Any) -> object:
+    """The fields of the named tuples in a Numba type. Its own text leaves their names out."""
+    members = kind if isinstance(kind, tuple) else getattr(kind, "types", ())
+    return getattr(kind, "fields", ()), [argument_layout(member) for member in members]
+
+
+@cache
+def folder_stamp(folder: Path) -> str:
+    """Covers what no function names, such as a Numba extension that stands beside it."""
+    files = ((file.name, file.stat()) for file in folder.glob("*.py") if file.exists())
+    return digest(sorted((name, stat.st_mtime_ns, stat.st_size) for name, stat in files))
+
+
+# This folder holds the options of the compiler and the SIMD operations.
+_COMPILER_STAMP = folder_stamp(Path(__file__).parent)
+
+
+def _described(value: Any, names: frozenset[str], seen: set[object]) -> object:
+    """What Numba would compile in. Code that uses `names` reaches those members of a module."""
+    if isinstance(value, int | float | complex | str | bytes | np.generic | np.dtype | None):
+        return value
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.shape, hashlib.sha256(value.tobytes()).hexdigest()
+    if isinstance(value, tuple | list):
+        return getattr(value, "_fields", ()), [_described(each, names, seen) for each in value]
+    if isinstance(value, frozenset):
+        return sorted(map(repr, value))
+    if isinstance(value, CodeType):
+        return value.co_code, value.co_names, _described(value.co_consts, names, seen)
+    if isinstance(value, Enum):
+        return value.name, _described(value.value, names, seen)
+    if isinstance(value, numba.types.Type):
+        return value.name
+    if isinstance(value, ModuleType):
+        if value.__name__.partition(".")[0] in LIBRARIES or (value, names) in seen:
+            return value.__name__
+        seen.add((value, names))
+        return _members(vars(value), names, seen)
+    # A compiled function, an intrinsic and a ufunc each hold their source in another attribute.
+    for holder in ("_dispatcher", "py_func", "_defn"):
+        value = getattr(value, "__dict__", {}).get(holder, value)
+    if not isinstance(value, FunctionType | type):
+        return getattr(value, "__name__", type(value).__name__)
+    if str(value.__module__).partition(".")[0] in LIBRARIES - {"__main__"} or value in seen:
+        return value.__qualname__
+    seen.add(value)
+    return _function(value, seen) if isinstance(value, FunctionType) else _class(value, seen)
+
+
+def _function(function: FunctionType, seen: set[object]) -> object:
+    code, names = function.__code__, frozenset(_names_in(function.__code__))
+    closure = list(inspect.getclosurevars(function).nonlocals.values()) if code.co_freevars else []
+    own = _described((code, function.__defaults__, closure), names, seen)
+    folder = folder_stamp(Path(code.co_filename).parent) if code.co_filename[:1] != "<" else None
+    return folder, own, _members(function.__globals__, names, seen)
+
+
+def _class(kind: type, seen: set[object]) -> object:
+    """A named tuple's fields and defaults, or an enumeration's members."""
+    members = list(kind) if issubclass(kind, Enum) else []
+    defaults = list(getattr(kind, "_field_defaults", {}).items())
+    parts = kind.__qualname__, getattr(kind, "_fields", ()), defaults, members
+    return _described(parts, frozenset(), seen)
+
+
+def _members(namespace: dict[str, Any], names: frozenset[str], seen: set[object]) -> object:
+    used = sorted(names & namespace.keys())
+    return [(name, _described(namespace[name], names, seen)) for name in used]
+
+
+def _names_in(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names_in(constant)
