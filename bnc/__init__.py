@@ -9,21 +9,22 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from bnc import relaxations
     from bnc.bounds import bound
-    from bnc.compilation import inner_kernel, kernel
-    from bnc.errors import InputError, InputWarning, PluginError, ScheduleError
+    from bnc.engine.options import CutPolicy
     from bnc.formats.instances import read
     from bnc.formats.schedules import read_schedule
-    from bnc.objectives import Costs
+    from bnc.model.objectives import Costs
+    from bnc.model.problem import Problem
+    from bnc.model.result import Guarantee, Progress, Result, Stats
+    from bnc.model.schedule import Slot, check
     from bnc.online import OnlineScheduler
     from bnc.openshop.check import Operation
     from bnc.openshop.shop import OpenShopResult, open_shop
-    from bnc.options import CutPolicy
+    from bnc.plugins.cut import Cut
     from bnc.plugins.point import Point, Support
-    from bnc.plugins.protocols import BranchingRule, Cut, Heuristic, Separator, Starts
-    from bnc.problem import Problem
-    from bnc.result import Guarantee, Progress, Result, Stats
-    from bnc.schedule import Slot, check
+    from bnc.plugins.protocols import BranchingRule, Heuristic, Separator, Starts
     from bnc.solver import solve
+    from bnc.support.compilation import inner_kernel, kernel
+    from bnc.support.errors import InputError, InputWarning, PluginError, ScheduleError
 
 __all__ = [
     "BranchingRule",
@@ -59,11 +60,26 @@ __all__ = [
     "solve",
 ]
 
-_MODULES = (
-    *("errors", "compilation", "problem", "objectives", "schedule", "result", "plugins.point"),
-    *("plugins.protocols", "options", "formats.instances", "solver", "bounds", "online"),
-    *("openshop.check", "openshop.shop", "formats.schedules"),
-)
+# The same as the imports above, for `__getattr__`.
+_NAMES_IN = {
+    "bounds": "bound",
+    "engine.options": "CutPolicy",
+    "formats.instances": "read",
+    "formats.schedules": "read_schedule",
+    "model.objectives": "Costs",
+    "model.problem": "Problem",
+    "model.result": "Guarantee Progress Result Stats",
+    "model.schedule": "Slot check",
+    "online": "OnlineScheduler",
+    "openshop.check": "Operation",
+    "openshop.shop": "OpenShopResult open_shop",
+    "plugins.cut": "Cut",
+    "plugins.point": "Point Support",
+    "plugins.protocols": "BranchingRule Heuristic Separator Starts",
+    "solver": "solve",
+    "support.compilation": "inner_kernel kernel",
+    "support.errors": "InputError InputWarning PluginError ScheduleError",
+}
 
 if not TYPE_CHECKING:
 
@@ -71,10 +87,10 @@ if not TYPE_CHECKING:
         """Names are imported on first use, so that `bnc --help` does not wait for NumPy."""
         if name == "relaxations":
             return importlib.import_module("bnc.relaxations")
-        for home in _MODULES if name in __all__ else ():
-            if name in (members := vars(importlib.import_module(f"bnc.{home}"))):
-                globals()[name] = members[name]
-                return members[name]
+        for home, names in _NAMES_IN.items():
+            if name in names.split():
+                globals()[name] = getattr(importlib.import_module(f"bnc.{home}"), name)
+                return globals()[name]
         raise AttributeError(f"module 'bnc' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

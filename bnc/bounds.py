@@ -2,13 +2,15 @@
 
 import math
 
-from bnc.errors import InputError, require_amount, require_choice
-from bnc.grid import build_grid
-from bnc.memory import DEFAULT_LIMIT, TooLargeError
+from bnc.engine.grid import build_grid
+from bnc.engine.run import Run
+from bnc.model.features import stated_features
+from bnc.model.problem import Problem, cost_step, without_units
 from bnc.plugins.discovery import SEPARATOR, load_all
-from bnc.problem import Problem, cost_step, without_units
-from bnc.relaxations import half_integral, preemptive_bound
-from bnc.run import Run
+from bnc.plugins.scopes import supporting
+from bnc.relaxations import half_integral, min_cut, preemptive, preemptive_bound
+from bnc.support.errors import InputError, require_amount, require_choice
+from bnc.support.memory import DEFAULT_LIMIT, TooLargeError
 
 CUTS_OF = {
     "lp": ["precedence"],
@@ -46,6 +48,8 @@ def _in_steps(problem: Problem, relaxation: str, memory_limit: float) -> float:
                 f"the {relaxation} relaxation is for the objectives completion and flow; "
                 f"use {', '.join(CUTS_OF)}"
             )
+        scope = preemptive.SCOPE if relaxation == "preemptive" else min_cut.SCOPE
+        scope.require(stated_features(problem))
         offset = int(problem.w @ problem.r) if problem.objective == "flow" else 0
         if relaxation == "preemptive":
             return float(preemptive_bound(problem) - offset)
@@ -57,17 +61,18 @@ def _in_steps(problem: Problem, relaxation: str, memory_limit: float) -> float:
 
 
 def _time_indexed(run: Run, cuts: list[str]) -> float:
-    from bnc.scip.search import root_point
+    from bnc.algorithms.branch_and_cut.search import root_point
 
-    if run.frame.has_empty_window:
+    if run.windows.has_empty_window:
         return math.inf
-    columns = build_grid(run.frame, run.budget).columns()
-    root = root_point(run, columns, load_all(SEPARATOR, cuts))
+    columns = build_grid(run.windows, run.budget).columns()
+    separators = supporting(SEPARATOR, load_all(SEPARATOR, cuts), run.features, are_required=True)
+    root = root_point(run, columns, separators)
     return math.inf if root is None else root[1]
 
 
 def _by_ordering_lp(run: Run, relaxation: str) -> float:
-    from bnc.scip.ordering import completion_time_bound, linear_ordering_bound
+    from bnc.algorithms.linear_ordering.models import completion_time_bound, linear_ordering_bound
 
     n = len(run.problem)
     run.budget.require(f"a model of {n:,} jobs", n * n // 2 * BYTES_PER_PAIR)

@@ -1,4 +1,7 @@
-"""Scheduling jobs as they arrive: Goemans et al. (2002), section 3.5."""
+"""Scheduling jobs as they arrive: Goemans et al. (2002), section 3.5.
+
+It has a preemptive schedule of its own, because `dispatching` needs all the jobs in advance.
+"""
 
 import heapq
 import math
@@ -9,11 +12,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from bnc.errors import InputError, require_count
-from bnc.problem import LARGEST_VALUE
+from bnc.model.problem import LARGEST_VALUE
+from bnc.model.schedule import Slot
 from bnc.relaxations.alphas import INDEPENDENT_ALPHAS, require_alpha
 from bnc.relaxations.preemptive import PRECISION
-from bnc.schedule import Slot
+from bnc.support.errors import InputError, require_count
 
 
 @dataclass(order=True)
@@ -43,7 +46,7 @@ class OnlineScheduler:
         self._now = self._free_at = self._arrivals = 0
         self._simulated: list[_Job] = []
         self._queued: deque[Slot] = deque()
-        self._timeless: list[Slot] = []
+        self._zero_length: list[Slot] = []
 
     @property
     def now(self) -> int:
@@ -55,7 +58,7 @@ class OnlineScheduler:
         require_count("w", w, least=0, most=LARGEST_VALUE)
         p, w, alpha = int(p), int(w), self._alpha
         if p == 0:
-            self._timeless.append(Slot(name, self._now, self._now))
+            self._zero_length.append(Slot(name, self._now, self._now))
             return
         if self._random is not None:
             alpha = INDEPENDENT_ALPHAS.quantile(np.array([1 - self._random.random()]))[0]
@@ -69,7 +72,7 @@ class OnlineScheduler:
         time = int(time)
         started: list[Slot] = []
         if time > self._now:
-            started, self._timeless = self._timeless, []
+            started, self._zero_length = self._zero_length, []
         while self._simulated and self._now < time:
             job = self._simulated[0]
             work = min(job.p - job.done, time - self._now)

@@ -1,176 +1,139 @@
-"""The stages that each method runs, in order. Heavy modules are imported where they are needed."""
+"""Which methods run, in what order, and for how long.
+
+Every budget is here. Seconds are estimated from sizes and never measured, so that a solve is
+reproducible. A cell is one job at one time of the grid. A method does nothing if there is a proof
+already, if its budget is zero, or if the problem has a feature that it does not support.
+"""
 
 import math
 
-import numpy as np
+from bnc.algorithms import best_first, branch_and_cut, lagrangian, linear_ordering, positional
+from bnc.algorithms.lagrangian.effort import Effort
+from bnc.engine.conflicts import overloaded
+from bnc.engine.first_schedule import (
+    first_schedule,
+    offer_release_order,
+    raise_to_minimum_cut_bound,
+)
+from bnc.engine.grid import build_grid, grid_bytes, require_grid
+from bnc.engine.options import AUTO, BRANCH_AND_CUT, Plan
+from bnc.engine.primal import Primal
+from bnc.engine.run import Run
 
-from bnc import ordering
-from bnc.conflicts import overloaded
-from bnc.errors import InputError
-from bnc.frame import Frame
-from bnc.grid import Columns, build_grid, grid_bytes, require_grid
-from bnc.options import AUTO, BRANCH_AND_CUT, BranchAndCut, Plan
-from bnc.plugins.point import Support
-from bnc.positional_search import PositionalSearch
-from bnc.primal import ROUNDING_SECONDS, Primal
-from bnc.problem import Ints, Problem
-from bnc.relaxations import half_integral, lp_schedule, preemptive_bound
-from bnc.run import Run
-
-# The positional search gets a try where a grid would be this long for each job, or would not fit.
-LONG_TIME_PER_JOB = 1000
-MOST_POSITIONAL_JOBS = 200
-# Half a minute or so. A time limit replaces it.
-MOST_POSITIONAL_WORK = 2e7
-CELLS_PER_POSITIONAL_STEP = 5
-MOST_BEST_FIRST_JOBS = 2000
-# The best-first search gets about a sixth of the time that the network would take.
-LEAST_BEST_FIRST_SECONDS, BEST_FIRST_SECONDS_PER_CELL = 6e-3, 2e-8
-# Its most with more jobs than the positional search takes, and with fewer but no network to follow.
-BRIEF_SECONDS, LONG_SECONDS = 0.5, 30.0
-# A search that is over within this time goes ahead of the heuristics, which it does not need.
-UNNOTICED_SECONDS = 0.02
-# The first schedule is worth a part of the time that the network will take.
-SECONDS_PER_CELL = 5e-9
-
-
-def follow(plan: Plan, run: Run) -> None:
-    primal = Primal(run, plan.heuristics)
-    if plan.method == BRANCH_AND_CUT:
-        _require_suitable(run.frame, plan.load_parts())
-    if run.frame.has_deadlines and len(overloaded(run.frame)):
-        run.enter("windows")
-        run.raise_bound(run.objective)
-    elif plan.method == AUTO:
-        _auto(plan, run, primal)
-    elif plan.method == BRANCH_AND_CUT:
-        _branch_and_cut(plan, run, primal)
-    else:
-        _heuristic(plan, run, primal)
-
-
-def _require_suitable(frame: Frame, parts: BranchAndCut) -> None:
-    if getattr(parts.branching, "needs_regular", False) and not frame.is_regular:
-        raise InputError(
-            f"{parts.branching.name} branching starts each job as early as it can, which is wrong "
-            "here: a job can gain by waiting. Use deviation, gub or variable branching"
-        )
-
-
-def _heuristic(plan: Plan, run: Run, primal: Primal) -> None:
-    run.timing.permit_waiting()
-    try:
-        _first_schedule(run, primal, from_relaxation=True)
-        wants_cut = getattr(plan.heuristics[0], "relaxation", None) == "precedence"
-        if wants_cut and run.problem.objective == "completion":
-            run.raise_bound(math.ceil(half_integral(run.problem).bound))
-    finally:
-        if run.starts is None:
-            _offer_release_order(run)
+# The first schedule gets a small part of the time that the Lagrangian method will take.
+FIRST_SCHEDULE_SECONDS_PER_CELL = 5e-9
+# Best-first gets about a sixth of it, and goes ahead of the heuristics if that is unnoticeable.
+BEST_FIRST_SECONDS, BEST_FIRST_SECONDS_PER_CELL, UNNOTICED_SECONDS = 6e-3, 2e-8, 0.02
+# With more than FEW_JOBS it seldom finishes, so it gets only a brief try.
+FEW_JOBS, BRIEF_SECONDS, MOST_BEST_FIRST_JOBS = 200, 0.5, 2000
+# The minimum cut cannot be interrupted, and takes about a second at this size.
+MOST_LINEAR_ORDERING_JOBS = 500
+# The positional search gets a try on FEW_JOBS if the grid is this long for each of them.
+LONG_TIME_PER_JOB, CELLS_PER_POSITIONAL_STEP = 1000, 5
+# If no grid fits, a search on FEW_JOBS is the last hope. It gets the time limit, or half a minute.
+LAST_HOPE_SECONDS, LAST_HOPE_STEPS = 30.0, 2e7
+LAGRANGIAN_EFFORT = Effort(
+    least_gain=0.01, most_rounds=100, heuristics_share=0.3, heuristics_seconds_per_job=1e-4,
+    core_from_strips=50_000, core_gap_shares=(0.125, 0.25), core_rounds=3, core_labels_per_strip=8,
+    attempts_share=0.5, attempt_seconds=(5e-4, 0.05), sweeps_between_pauses=50, beam_share=0.2,
+)  # fmt: skip
+# At a node of the branch-and-cut, improving a schedule gets a small part of the time of an LP.
+NODE_SECONDS_PER_COLUMN = 5e-7
+# After a proof of infeasibility, for making the set of jobs that cannot all fit smaller.
+CONFLICT_SECONDS = 10.0
 
 
 def _auto(plan: Plan, run: Run, primal: Primal) -> None:
-    frame = run.frame
-    _offer_release_order(run)
-    has_network = run.budget.fits(grid_bytes(frame))
-    seconds = _best_first_seconds(run, has_network)
-    if not run.proved and 0 < seconds <= UNNOTICED_SECONDS and not plan.has_own_heuristics:
-        _best_first(run, seconds)
-        seconds = 0
+    seconds = _best_first_seconds(run)
+    goes_first = seconds <= UNNOTICED_SECONDS and not plan.has_own_heuristics
+    offer_release_order(run)
+    best_first.solve(run, seconds if goes_first else 0)
     if not run.proved:
-        _first_schedule(run, primal, from_relaxation=True, is_brief=has_network)
-    if not run.proved and seconds:
-        _best_first(run, seconds)
-    if not run.proved and ordering.suits(frame):
-        ordering.solve_by_ordering(run)
-    is_positional = frame.is_regular and not frame.is_plain and len(frame.p) <= MOST_POSITIONAL_JOBS
-    if not run.proved and is_positional:
-        if not has_network:
-            is_unlimited = math.isinf(run.seconds_left)
-            PositionalSearch(run).search(MOST_POSITIONAL_WORK if is_unlimited else math.inf)
-        elif frame.horizon > LONG_TIME_PER_JOB * len(frame.p):
-            PositionalSearch(run).search(len(frame.p) * frame.horizon / CELLS_PER_POSITIONAL_STEP)
-    if not run.proved and (columns := _reduce(run, primal, to_the_end=True)):
-        _hand_over(plan, run, primal, columns)
-
-
-def _best_first_seconds(run: Run, has_network: bool) -> float:
-    n, horizon = len(run.frame.p), run.frame.horizon
-    if not run.frame.is_plain or n > MOST_BEST_FIRST_JOBS:
-        return 0.0
-    if not has_network and n <= MOST_POSITIONAL_JOBS:
-        return LONG_SECONDS if math.isinf(run.seconds_left) else math.inf
-    seconds = LEAST_BEST_FIRST_SECONDS + n * horizon * BEST_FIRST_SECONDS_PER_CELL
-    return min(seconds, BRIEF_SECONDS) if n > MOST_POSITIONAL_JOBS else seconds
-
-
-def _best_first(run: Run, seconds: float) -> None:
-    from bnc.best_first.search import search
-
-    search(run, seconds)
+        first_schedule(run, primal, _first_schedule_seconds(run))
+    best_first.solve(run, 0 if goes_first else seconds)
+    linear_ordering.solve(run, MOST_LINEAR_ORDERING_JOBS)
+    positional.solve(run, _positional_steps(run))
+    columns = lagrangian.solve(run, primal, LAGRANGIAN_EFFORT)
+    branch_and_cut.solve(run, primal, plan, columns, NODE_SECONDS_PER_COLUMN)
 
 
 def _branch_and_cut(plan: Plan, run: Run, primal: Primal) -> None:
-    require_grid(run.frame, run.budget)
-    _offer_release_order(run)
-    _first_schedule(run, primal, from_relaxation=plan.reduce)
-    columns = _reduce(run, primal, to_the_end=False) if plan.reduce else None
-    _hand_over(plan, run, primal, columns or build_grid(run.frame, run.budget).columns())
+    branch_and_cut.SCOPE.require(run.features)
+    require_grid(run.windows, run.budget)
+    offer_release_order(run)
+    first_schedule(run, primal, math.inf if plan.reduce else None)
+    reduced = lagrangian.fix_columns(run, primal, LAGRANGIAN_EFFORT) if plan.reduce else None
+    columns = reduced or build_grid(run.windows, run.budget).columns()
+    branch_and_cut.solve(run, primal, plan, columns, NODE_SECONDS_PER_COLUMN)
 
 
-def _offer_release_order(run: Run) -> None:
-    """So that even a solve that is stopped at once has a schedule, deadlines permitting."""
-    run.offer(np.argsort(run.frame.earliest, kind="stable"))
+def _heuristic_alone(plan: Plan, run: Run, primal: Primal) -> None:
+    run.timing.allow_past_horizon()
+    try:
+        first_schedule(run, primal, math.inf)
+        if getattr(plan.heuristics[0], "relaxation", None) == "precedence":
+            raise_to_minimum_cut_bound(run)
+    finally:
+        if run.starts is None:
+            offer_release_order(run)
 
 
-def _first_schedule(
-    run: Run, primal: Primal, from_relaxation: bool, is_brief: bool = False
-) -> None:
-    run.enter("heuristics")
-    frame, costs = run.frame, run.frame.costs
-    if not callable(run.problem.objective) and not costs.table.size:
-        # Each job costs at least late · (C − pivot), and the preemptive bound holds for Σ late · C.
-        linear = Problem(frame.p, frame.earliest, costs.late)
-        offset = sum(a * b for a, b in zip(costs.late.tolist(), costs.pivot.tolist(), strict=True))
-        run.raise_bound(math.ceil(preemptive_bound(linear)) - offset)
-    constructed = primal.construct()
-    if from_relaxation and not run.proved:
-        effort = len(frame.p) * frame.horizon * SECONDS_PER_CELL if is_brief else math.inf
-        rounded = None
-        if effort > ROUNDING_SECONDS or run.starts is None:
-            rounded = primal.round(primal.point(_relaxed(frame)))
-        starts = run.starts if run.starts is not None else _either(constructed, rounded)
-        primal.improve(starts, effort)
+def follow(plan: Plan, run: Run) -> None:
+    plan = plan.for_features(run.features)
+    primal = Primal(run, plan.heuristics)
+    if "deadlines" in run.features and len(overloaded(run.windows)):
+        run.enter("windows")
+        run.raise_bound(run.objective)
+        return
+    route = {AUTO: _auto, BRANCH_AND_CUT: _branch_and_cut}.get(plan.method, _heuristic_alone)
+    route(plan, run, primal)
 
 
-def _either(first: Ints | None, second: Ints | None) -> Ints | None:
-    return second if first is None else first
+def import_methods(plan: Plan) -> None:
+    """Imports are start-up, so those that a route will need come before the clock starts."""
+    import numpy.random  # noqa: F401
+
+    import bnc.engine.idle_time
+    import bnc.relaxations.dispatching
+
+    if plan.method == AUTO:
+        import bnc.algorithms.best_first.search
+        import bnc.algorithms.positional.search
+    if plan.method == BRANCH_AND_CUT:
+        import bnc.algorithms.branch_and_cut.search
+    if plan.method in (AUTO, BRANCH_AND_CUT):
+        import bnc.algorithms.lagrangian.reduction  # noqa: F401
 
 
-def _relaxed(frame: Frame) -> Support:
-    """A fractional schedule that takes no LP: the preemptive one, or each job at its cheapest."""
-    alone = np.flatnonzero((frame.p == 0) | (not frame.is_linear))
-    whole = Support(alone, frame.cheapest_starts()[alone], np.ones(len(alone)))
-    if not frame.is_linear:
-        return whole
-    job, start, end = lp_schedule(frame.problem)
-    shares = np.append((end - start) / frame.p[job], whole.value)
-    return Support(np.append(job, whole.job), np.append(start, whole.start), shares)
+def _cells(run: Run) -> int:
+    return len(run.problem) * run.windows.horizon
 
 
-def _reduce(run: Run, primal: Primal, to_the_end: bool) -> Columns | None:
-    from bnc.network.reduction import close, fix_columns
-
-    run.check_limits()
-    grid = build_grid(run.frame, run.budget)
-    run.check_limits()
-    if not grid.allowed.any(axis=1).all() or not grid.p.any():
-        return grid.columns()
-    return (close if to_the_end else fix_columns)(run, primal, grid)
+def _grid_fits(run: Run) -> bool:
+    return run.budget.fits(grid_bytes(run.windows))
 
 
-def _hand_over(plan: Plan, run: Run, primal: Primal, columns: Columns) -> None:
-    from bnc.scip.search import branch_and_cut
+def _first_schedule_seconds(run: Run) -> float:
+    return _cells(run) * FIRST_SCHEDULE_SECONDS_PER_CELL if _grid_fits(run) else math.inf
 
-    run.enter(BRANCH_AND_CUT)
-    branch_and_cut(run, primal, columns, plan.load_parts())
+
+def _best_first_seconds(run: Run) -> float:
+    seconds = BEST_FIRST_SECONDS + _cells(run) * BEST_FIRST_SECONDS_PER_CELL
+    if len(run.problem) > MOST_BEST_FIRST_JOBS:
+        return 0
+    if len(run.problem) > FEW_JOBS:
+        return min(seconds, BRIEF_SECONDS)
+    return seconds if _grid_fits(run) else _last_hope(run, LAST_HOPE_SECONDS)
+
+
+def _positional_steps(run: Run) -> float:
+    if len(run.problem) > FEW_JOBS or best_first.SCOPE.covers(run.features):
+        return 0
+    if not _grid_fits(run):
+        return _last_hope(run, LAST_HOPE_STEPS)
+    is_long = run.windows.horizon > LONG_TIME_PER_JOB * len(run.problem)
+    return _cells(run) / CELLS_PER_POSITIONAL_STEP if is_long else 0
+
+
+def _last_hope(run: Run, without_time_limit: float) -> float:
+    return without_time_limit if math.isinf(run.seconds_left) else math.inf

@@ -1,27 +1,25 @@
 """`solve`."""
 
 import dataclasses
-import importlib
 import warnings
 from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from bnc import compilation, routes
-from bnc.clock import catching_ctrl_c
-from bnc.conflicts import small_conflict
-from bnc.errors import InputError, InputWarning, PluginError
-from bnc.memory import DEFAULT_LIMIT, TooLargeError
-from bnc.options import AUTO, BRANCH_AND_CUT, CutPolicy, Plan, check_limits, make_plan
+from bnc import routes
+from bnc.engine.conflicts import small_conflict
+from bnc.engine.options import AUTO, BRANCH_AND_CUT, CutPolicy, Plan, make_plan, require_limits
+from bnc.engine.run import Run, StoppedError
+from bnc.model.problem import DUE_OBJECTIVES, Objective, Problem
+from bnc.model.result import Progress, Result, StopReason
+from bnc.model.schedule import Slot
+from bnc.model.units import Exact, shown
 from bnc.plugins.protocols import BranchingRule, Heuristic, Separator
-from bnc.problem import DUE_OBJECTIVES, Objective, Problem
-from bnc.result import Progress, Result, StopReason
-from bnc.run import Run, StoppedError
-from bnc.schedule import Slot
-from bnc.units import Exact, shown
+from bnc.support import compilation
+from bnc.support.clock import catching_ctrl_c
+from bnc.support.errors import InputError, InputWarning, PluginError
+from bnc.support.memory import DEFAULT_LIMIT, TooLargeError
 
-# Time for making an infeasible set of jobs smaller.
-CONFLICT_SECONDS = 10.0
 # Decimals that make more steps than this for each job are worth a mention.
 MANY_STEPS_PER_JOB = 3000
 
@@ -67,18 +65,10 @@ def solve(
         raise InputError(f"solve needs a bnc.Problem, not {problem!r}; bnc.read opens a file")
     if objective is not None:
         problem = problem.replace(objective=objective)
-    check_limits(time_limit, memory_limit, gap, seed)
+    require_limits(time_limit, memory_limit, gap, seed)
     plan = make_plan(method, cuts, branching, heuristics, cut_policy, reduce, reduced_cost_fixing)
     _mention_ignored(problem)
-    # Imports are start-up, so they come before the clock starts.
-    if plan.method == BRANCH_AND_CUT:
-        importlib.import_module("bnc.scip.search")
-    if plan.method in (AUTO, BRANCH_AND_CUT):
-        importlib.import_module("bnc.network.reduction")
-    if plan.method == AUTO:
-        importlib.import_module("bnc.best_first.search")
-    for module in ("bnc.relaxations.dispatching", "bnc.waiting", "numpy.random"):
-        importlib.import_module(module)
+    routes.import_methods(plan)
 
     with catching_ctrl_c() as interrupted:
         run = Run(
@@ -128,7 +118,8 @@ def _finish(plan: Plan, run: Run) -> Result:
 
 
 def _conflict(run: Run) -> tuple[str, ...]:
-    plan, give_up_at = make_plan(), run.clock.seconds() + min(CONFLICT_SECONDS, run.seconds_left)
+    plan = make_plan()
+    give_up_at = run.clock.seconds() + min(routes.CONFLICT_SECONDS, run.seconds_left)
 
     def is_infeasible(part: Problem) -> bool | None:
         seconds = give_up_at - run.clock.seconds()
@@ -144,7 +135,7 @@ def _conflict(run: Run) -> tuple[str, ...]:
         with trial.clock.without_compilation():
             return _finish(plan, trial).status == "infeasible"
 
-    return tuple(small_conflict(run.frame, is_infeasible))
+    return tuple(small_conflict(run.windows, is_infeasible))
 
 
 def _compare_with_debug_solution(run: Run, value: Exact) -> None:
@@ -158,7 +149,7 @@ def _compare_with_debug_solution(run: Run, value: Exact) -> None:
 
 
 def _mention_fine_steps(problem: Problem, run: Run) -> None:
-    step, steps = problem.units.time, run.frame.horizon
+    step, steps = problem.units.time, run.windows.horizon
     if step < 1 and steps > MANY_STEPS_PER_JOB * len(problem):
         message = (
             f"the decimals make a grid of {steps:,} steps, so a proof may be slow or out of reach; "

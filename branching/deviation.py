@@ -15,6 +15,10 @@ class WeightedDeviation:
     """
 
     name = "deviation"
+    supported_features = (
+        "release-dates deadlines precedence zero-lengths zero-length-precedence "
+        "nonlinear-costs falling-costs arbitrary-costs"
+    )
 
     def branch(self, point: bnc.Point) -> list[list[tuple[int, int, int]]] | None:
         job, start, value = point.support

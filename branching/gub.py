@@ -9,6 +9,10 @@ class GubDichotomy:
     """Split the job whose LP starts lie furthest apart at its mean start time."""
 
     name = "gub"
+    supported_features = (
+        "release-dates deadlines precedence zero-lengths zero-length-precedence "
+        "nonlinear-costs falling-costs arbitrary-costs"
+    )
 
     def branch(self, point: bnc.Point) -> list[list[tuple[int, int, int]]] | None:
         job, start, _ = point.support

@@ -9,6 +9,10 @@ class Positional:
     """Try each job that can come next, in order of mean start time, depth first."""
 
     name = "positional"
+    supported_features = (
+        "release-dates deadlines precedence zero-lengths zero-length-precedence "
+        "nonlinear-costs arbitrary-costs"
+    )
     depth_first = True
     needs_regular = True
 

@@ -12,6 +12,10 @@ class VariableDichotomy:
     """Fix the variable closest to ½, the earliest among equals, to 1 and to 0."""
 
     name = "variable"
+    supported_features = (
+        "release-dates deadlines precedence zero-lengths zero-length-precedence "
+        "nonlinear-costs falling-costs arbitrary-costs"
+    )
 
     def branch(self, point: bnc.Point) -> list[list[tuple[int, int, int]]] | None:
         job, start, value = point.support

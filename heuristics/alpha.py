@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 import bnc
 from bnc.relaxations import COMMON_ALPHA, INDEPENDENT_ALPHAS, alpha_order, lp_schedule
 
-from .guarantees import has_only_releases
+from .features import GUARANTEE_FEATURES, has_only_releases
 
 Ints = NDArray[np.int64]
 
@@ -17,6 +17,7 @@ class Guaranteed:
     """A heuristic that runs once, and is within `proved` of Z_R on 1|r_j|Σw_jC_j."""
 
     when = "start"
+    supported_features = GUARANTEE_FEATURES
     proved: bnc.Guarantee
 
     def guarantee(self, problem: bnc.Problem) -> bnc.Guarantee | None:
@@ -45,11 +46,11 @@ class BestAlpha(Guaranteed):
     proved = bnc.Guarantee(1.7451)
 
     def propose(self, point: bnc.Point) -> Iterator[Ints]:
-        pieces, timeless = lp_schedule(point.problem), np.flatnonzero(point.p == 0)
+        pieces, zero_length = lp_schedule(point.problem), np.flatnonzero(point.p == 0)
         before, through = pieces.shares(point.problem)
         # The order changes only where an α-point leaves a piece.
         for alpha in np.unique(np.append(through, 1.0)):
-            yield np.concatenate((timeless, pieces.job[(before < alpha) & (alpha <= through)]))
+            yield np.concatenate((zero_length, pieces.job[(before < alpha) & (alpha <= through)]))
 
 
 class RandomAlpha(Guaranteed):

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 import bnc
 
+from .features import ORDER_FEATURES
+
 Ints = NDArray[np.int64]
 
 # A job moves at most this many places in one step.
@@ -36,7 +38,7 @@ JOB, END, COST = range(3)
 KICKS, NEXT, LAST, LOW, HIGH, LOSS, STEPS, REACH = range(8)
 
 
-class Jobs(NamedTuple):
+class JobData(NamedTuple):
     p: Ints
     ready: Ints
     latest: Ints
@@ -62,12 +64,13 @@ class LocalSearch:
     """Descend by moving and swapping jobs; then kick a few neighbours and descend again."""
 
     name = "local-search"
+    supported_features = ORDER_FEATURES
     when = "improve"
 
     def propose(self, point: bnc.Point) -> Iterator[Ints]:
         starts = point.earliest if point.starts is None else point.starts
         order = np.argsort(starts, kind="stable")
-        timeless, order = order[point.p[order] == 0], order[point.p[order] > 0]
+        zero_length, order = order[point.p[order] == 0], order[point.p[order] > 0]
         n, jobs = len(order), _jobs(point, order, starts)
         search = Search(
             line=np.zeros((3, n + 1), np.int64),
@@ -85,7 +88,7 @@ class LocalSearch:
             is_over = False
             while not is_over:
                 is_over = _search(jobs, search, firsts, lasts)
-                yield np.concatenate((timeless, search.best[JOB, 1:]))
+                yield np.concatenate((zero_length, search.best[JOB, 1:]))
 
 
 def _passes(point: bnc.Point, n: int) -> Iterator[tuple[int, Ints, Ints]]:
@@ -103,10 +106,10 @@ def _passes(point: bnc.Point, n: int) -> Iterator[tuple[int, Ints, Ints]]:
     yield NEAR_REACH, firsts, lasts
 
 
-def _jobs(point: bnc.Point, order: Ints, starts: Ints) -> Jobs:
+def _jobs(point: bnc.Point, order: Ints, starts: Ints) -> JobData:
     ready = point.earliest.copy()
     if not point.is_regular and len(order):
-        # Jobs run as soon as they can, so waiting is kept by holding each at its block's start.
+        # JobData run as soon as they can, so waiting is kept by holding each at its block's start.
         begins = starts[order]
         follows_gap = np.concatenate(([True], begins[1:] > (begins + point.p[order])[:-1]))
         ready[order] = np.maximum(ready[order], np.maximum.accumulate(begins * follows_gap))
@@ -114,14 +117,14 @@ def _jobs(point: bnc.Point, order: Ints, starts: Ints) -> Jobs:
     pairs = pairs[np.argsort(pairs[:, 0], kind="stable")]
     first_relative = np.searchsorted(pairs[:, 0], np.arange(len(ready) + 1))
     rate = 2 * DEAREST // (len(ready) * (int(ready.max() + point.p.sum()) + 1))
-    return Jobs(
+    return JobData(
         *(point.p, ready, point.latest, point.costs, bool(point.is_regular), rate),
         *(first_relative, pairs[:, 1].copy()),
     )
 
 
 @bnc.inner_kernel
-def _search(jobs: Jobs, search: Search, firsts: Ints, lasts: Ints) -> bool:
+def _search(jobs: JobData, search: Search, firsts: Ints, lasts: Ints) -> bool:
     """Go on with the search, and say whether it is over."""
     line, best, counters = search.line, search.best, search.counters
     counters[STEPS] = 0
@@ -147,7 +150,7 @@ def _search(jobs: Jobs, search: Search, firsts: Ints, lasts: Ints) -> bool:
 
 
 @bnc.inner_kernel
-def _descend(jobs: Jobs, search: Search) -> bool:
+def _descend(jobs: JobData, search: Search) -> bool:
     """Make improving changes around the unsettled places, and say whether none is left."""
     counters, n = search.counters, search.line.shape[1] - 1
     reach = counters[REACH]
@@ -166,7 +169,7 @@ def _descend(jobs: Jobs, search: Search) -> bool:
 
 
 @bnc.inner_kernel
-def _try_pair(jobs: Jobs, search: Search, place: int, other: int) -> bool:
+def _try_pair(jobs: JobData, search: Search, place: int, other: int) -> bool:
     """Move the job at `place` to `other`, or else swap the two, if that lowers the cost."""
     first, last = min(place, other), max(place, other)
     if not _can_pass(jobs, search, place, first, last):
@@ -195,7 +198,7 @@ def _try_pair(jobs: Jobs, search: Search, place: int, other: int) -> bool:
 
 
 @bnc.inner_kernel
-def _can_pass(jobs: Jobs, search: Search, place: int, first: int, last: int) -> bool:
+def _can_pass(jobs: JobData, search: Search, place: int, first: int, last: int) -> bool:
     """Whether the job at `place` has no predecessor or successor from `first` to `last`."""
     j = search.line[JOB, place]
     is_free = True
@@ -205,7 +208,7 @@ def _can_pass(jobs: Jobs, search: Search, place: int, first: int, last: int) -> 
 
 
 @bnc.inner_kernel
-def _improves(jobs: Jobs, search: Search, first: int, last: int) -> bool:
+def _improves(jobs: JobData, search: Search, first: int, last: int) -> bool:
     line = search.line
     end, loss, place = line[END, first - 1], 0, first
     while place < line.shape[1]:
@@ -223,7 +226,7 @@ def _improves(jobs: Jobs, search: Search, first: int, last: int) -> bool:
 
 
 @bnc.inner_kernel
-def _apply(jobs: Jobs, search: Search, first: int, last: int) -> None:
+def _apply(jobs: JobData, search: Search, first: int, last: int) -> None:
     """Put the `changed` jobs in the places `first` to `last`, and retime what that delays."""
     line, counters, n = search.line, search.counters, search.line.shape[1] - 1
     for place in range(first, n + 1):
@@ -244,7 +247,7 @@ def _apply(jobs: Jobs, search: Search, first: int, last: int) -> None:
 
 
 @bnc.inner_kernel
-def _cost(jobs: Jobs, j: int, end: int) -> int:
+def _cost(jobs: JobData, j: int, end: int) -> int:
     costs, start = jobs.costs, end - jobs.p[j]
     cost: int = jobs.overrun_rate * max(start - jobs.latest[j], 0)
     if len(costs.table):

@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 import bnc
 
+from .features import ORDER_FEATURES
+
 COMMON_ALPHAS = (0.1, 0.3, 0.5, 0.7, 0.9)
 RANDOM_DRAWS = 3
 
@@ -18,6 +20,7 @@ class LpAlphaPoints:
     """
 
     name = "lp-alpha"
+    supported_features = ORDER_FEATURES
 
     def propose(self, point: bnc.Point) -> Iterator[NDArray[np.int64]]:
         job, start, value = point.support

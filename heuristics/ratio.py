@@ -9,11 +9,14 @@ from numpy.typing import NDArray
 import bnc
 from bnc.relaxations import ratio_ranks
 
+from .features import ORDER_FEATURES
+
 
 class RatioRule:
     """Whenever the machine is free, start the released job with the smallest p/w."""
 
     name = "ratio"
+    supported_features = ORDER_FEATURES
     when = "start"
 
     def propose(self, point: bnc.Point) -> Iterator[list[int]]:
@@ -24,6 +27,7 @@ class DueDateRule:
     """Whenever the machine is free, start the released job that is due first."""
 
     name = "due-date"
+    supported_features = ORDER_FEATURES
     when = "start"
 
     def propose(self, point: bnc.Point) -> Iterator[list[int]]:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 import bnc
 from bnc.relaxations import half_integral
 
-from .guarantees import has_only_precedence
+from .features import GUARANTEE_FEATURES, has_only_precedence
 
 
 class SloCompletion:
@@ -16,6 +16,7 @@ class SloCompletion:
 
     name = "slo-completion"
     when = "start"
+    supported_features = GUARANTEE_FEATURES
     relaxation = "precedence"
 
     def guarantee(self, problem: bnc.Problem) -> bnc.Guarantee | None:

@@ -7,11 +7,14 @@ from numpy.typing import NDArray
 
 import bnc
 
+from .features import ORDER_FEATURES
+
 
 class MeanStart:
     """Order the jobs by their mean start time in the LP solution."""
 
     name = "mean-start"
+    supported_features = ORDER_FEATURES
 
     def propose(self, point: bnc.Point) -> Iterator[NDArray[np.int64]]:
         yield np.argsort(point.mean_start, kind="stable")
@@ -21,6 +24,7 @@ class MaxStart:
     """Order the jobs by the start time that has their largest LP value."""
 
     name = "max-start"
+    supported_features = ORDER_FEATURES
 
     def propose(self, point: bnc.Point) -> Iterator[NDArray[np.int64]]:
         job, start, value = point.support
@@ -32,6 +36,7 @@ class FirstStart:
     """Order the jobs by their first start time with a positive LP value."""
 
     name = "first-start"
+    supported_features = ORDER_FEATURES
 
     def propose(self, point: bnc.Point) -> Iterator[NDArray[np.int64]]:
         yield _by_first_entry(point.support.job, point.support.start)

@@ -13,6 +13,10 @@ class StrongPrecedence:
     """If i precedes j, then i cannot end after t while j starts by t."""
 
     name = "precedence"
+    supported_features = (
+        "release-dates deadlines precedence zero-lengths zero-length-precedence "
+        "nonlinear-costs falling-costs arbitrary-costs"
+    )
 
     def separate(self, point: bnc.Point) -> Iterator[bnc.Cut]:
         if len(point.arcs) == 0:

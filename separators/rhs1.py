@@ -13,6 +13,10 @@ class Rhs1:
     """All facets with right-hand side 1: sets of starts that conflict with one another."""
 
     name = "rhs1"
+    supported_features = (
+        "release-dates deadlines precedence zero-lengths zero-length-precedence "
+        "nonlinear-costs falling-costs arbitrary-costs"
+    )
 
     def separate(self, point: bnc.Point) -> Iterator[bnc.Cut]:
         p = point.p.tolist()

@@ -47,6 +47,10 @@ class Rhs2:
     """All facets with right-hand side 2: the LMU structures (6), (7) and (8)."""
 
     name = "rhs2"
+    supported_features = (
+        "release-dates deadlines precedence zero-lengths zero-length-precedence "
+        "nonlinear-costs falling-costs arbitrary-costs"
+    )
     deferred = True
 
     def separate(self, point: bnc.Point) -> Iterator[bnc.Cut]:

@@ -1,21 +1,30 @@
 import pytest
 
 from bnc import routes
-from bnc.network import climber, label_search, proof
+from bnc.algorithms.lagrangian import dual_solver, label_search, sublimation
 
 
 @pytest.fixture
-def network_only(monkeypatch):
-    """Else the best-first search would take every small plain problem."""
+def lagrangian_only(monkeypatch):
+    """Else the best-first search would take every small problem with release dates alone."""
     monkeypatch.setattr(routes, "MOST_BEST_FIRST_JOBS", 0)
 
 
 @pytest.fixture
-def weak_bounds(monkeypatch, network_only):
+def set_effort(monkeypatch):
+    def set_effort(**changes):
+        effort = routes.LAGRANGIAN_EFFORT._replace(**changes)
+        monkeypatch.setattr(routes, "LAGRANGIAN_EFFORT", effort)
+
+    return set_effort
+
+
+@pytest.fixture
+def weak_bounds(monkeypatch, lagrangian_only, set_effort):
     """Leave the label search real work, with pauses and narrow beams, even on a small problem."""
-    monkeypatch.setattr(climber, "STEPS_PER_ROUND", 1)
-    monkeypatch.setattr(climber, "MOST_ROUNDS", 1)
-    monkeypatch.setattr(proof, "SECONDS_PER_LABEL", 1.5e-3)
+    set_effort(most_rounds=1)
+    monkeypatch.setattr(dual_solver, "STEPS_PER_ROUND", 1)
+    monkeypatch.setattr(sublimation, "SECONDS_PER_LABEL", 1.5e-3)
     monkeypatch.setattr(label_search, "FIRST_CAPACITY", 2)
 
 

@@ -9,17 +9,17 @@ from rich.table import Table
 
 from bnc.cli.display import plain_console
 from bnc.cli.exits import Exit, complain
-from bnc.errors import InputError
 from bnc.formats.files import write_text
 from bnc.lab import profiles, reports
 from bnc.lab.batch import pending, run_locally
 from bnc.lab.cluster import run_on_cluster
 from bnc.lab.config import Config
 from bnc.lab.metrics import Outcome
-from bnc.lab.store import Store
+from bnc.lab.run_store import RunStore
 from bnc.lab.summary import Summary
 from bnc.lab.supervisor import FAILURES, RUNS_PER_PROCESS
 from bnc.lab.tasks import Cell, Task
+from bnc.support.errors import InputError
 
 WRITERS = {"csv": reports.as_csv, "md": reports.as_markdown, "tex": reports.as_latex}
 WIDEST = 1000
@@ -27,7 +27,7 @@ WIDEST = 1000
 
 def run(
     configs: list[Config],
-    store: Store,
+    store: RunStore,
     workers: int,
     scheduler: str | None = None,
     retry_failed: bool = False,

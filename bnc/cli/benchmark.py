@@ -9,7 +9,7 @@ from bnc.cli import batches
 from bnc.cli.reading import memory_option, objective_option
 from bnc.formats.files import write_text
 from bnc.lab.benchmark import benchmark_config, compare, runs_as_csv, solvers_at_hand
-from bnc.lab.store import Store
+from bnc.lab.run_store import RunStore
 from bnc.lab.summary import load_outcomes
 from bnc.plugins.discovery import listed
 
@@ -67,7 +67,7 @@ def benchmark(
     reading = {"objective": objective, "format": format}
     config = benchmark_config(sets, names, programs, time_limit, memory_limit, every, reading)
     with tempfile.TemporaryDirectory() as scratch:
-        store = Store(out or Path(scratch))
+        store = RunStore(out or Path(scratch))
         batches.run([config], store, workers=1, runs_per_process=1)
         outcomes = load_outcomes(config, store)
     summary = compare(config, outcomes)

@@ -11,7 +11,7 @@ from bnc.cli.display import plain_console
 from bnc.cli.exits import Exit
 from bnc.cli.progress import compile_notice
 from bnc.cli.reading import Reader, json_option, memory_option, with_reader
-from bnc.errors import require_choice
+from bnc.support.errors import require_choice
 
 
 @click.command()

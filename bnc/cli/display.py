@@ -8,11 +8,11 @@ from rich.table import Table
 from rich.text import Text
 
 from bnc.cli.gantt import as_text, gantt, printable
+from bnc.model.problem import Problem, as_given
+from bnc.model.result import Result, Standing
+from bnc.model.units import shown
 from bnc.openshop.check import Operation
 from bnc.openshop.shop import OpenShopResult
-from bnc.problem import Problem, as_given
-from bnc.result import Result, Standing
-from bnc.units import shown
 
 MOST_ROWS, MOST_NAMES = 300, 20
 # Piped lines are never folded.

@@ -7,11 +7,11 @@ import click
 
 from bnc.cli import batches
 from bnc.cli.exits import Exit
-from bnc.errors import InputError
 from bnc.lab import catalogue
 from bnc.lab.config import read_config, read_toml
-from bnc.lab.store import Store
+from bnc.lab.run_store import RunStore
 from bnc.lab.summary import load_outcomes, summarise
+from bnc.support.errors import InputError
 
 
 @click.command()
@@ -55,7 +55,7 @@ def experiment(
     if len({path.stem for path in paths}) < len(paths):
         raise InputError("two configs have the same file name, so their reports would collide")
     configs = [read_config(path) for path in paths]
-    store = Store(out)
+    store = RunStore(out)
     try:
         batches.run(configs, store, workers or _usable_cores(), scheduler, retry_failed)
     except KeyboardInterrupt:

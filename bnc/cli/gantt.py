@@ -7,9 +7,9 @@ from typing import Any
 from rich.cells import cell_len
 from rich.text import Text
 
-from bnc.problem import Problem
-from bnc.schedule import Slot, late_jobs
-from bnc.units import Time
+from bnc.model.problem import Problem
+from bnc.model.schedule import Slot, late_jobs
+from bnc.model.units import Time
 
 # Two that alternate, two for late jobs, and idle time.
 SHADES, ASCII_SHADES = "█▓▒░·", "#=!x."

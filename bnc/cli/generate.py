@@ -4,10 +4,10 @@ from pathlib import Path
 
 import click
 
-from bnc.errors import InputError
 from bnc.formats.files import write_text
 from bnc.formats.instances import as_csv, as_json
 from bnc.lab.generators import DISTRIBUTIONS, generate_instance
+from bnc.support.errors import InputError
 
 
 @click.command()

@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from bnc.cli.exits import Exit, complain
-from bnc.errors import InputError, InputWarning, PluginError
+from bnc.support.errors import InputError, InputWarning, PluginError
 
 # A command's module is imported only to run it, so that the help is quick.
 SUMMARIES = {

@@ -9,9 +9,9 @@ from rich.live import Live
 from rich.spinner import Spinner
 from rich.text import Text
 
-from bnc import compilation
 from bnc.cli.display import plain_console, standing
-from bnc.result import Progress
+from bnc.model.result import Progress
+from bnc.support import compilation
 
 
 @contextmanager

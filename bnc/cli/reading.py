@@ -10,9 +10,9 @@ import click
 import bnc
 from bnc.formats.instances import FORMATS
 from bnc.formats.notation import DATE_ORDERS, DECIMAL_MARKS
-from bnc.memory import DEFAULT_LIMIT
-from bnc.problem import OBJECTIVES
-from bnc.units import SECONDS_IN
+from bnc.model.problem import OBJECTIVES
+from bnc.model.units import SECONDS_IN
+from bnc.support.memory import DEFAULT_LIMIT
 
 Reader = Callable[[str], bnc.Problem]
 

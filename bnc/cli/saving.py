@@ -7,10 +7,10 @@ from pathlib import Path
 
 import click
 
-from bnc.errors import InputError
 from bnc.formats.files import require_writable
 from bnc.formats.plots import require_plot
 from bnc.formats.schedules import require_output
+from bnc.support.errors import InputError
 
 output_option = click.option(
     "--output", type=click.Path(path_type=Path), help="Save the schedule as .csv, .json or .xlsx."

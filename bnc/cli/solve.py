@@ -13,11 +13,18 @@ from bnc.cli.exits import Exit, complain
 from bnc.cli.progress import live_progress
 from bnc.cli.reading import Reader, memory_option, with_reader
 from bnc.cli.saving import check_targets, output_option, plot_option
+from bnc.engine.options import (
+    AUTO,
+    FORCING_STRATEGIES,
+    SCHEMES,
+    CutPolicy,
+    make_plan,
+    require_limits,
+)
 from bnc.formats.files import write_bytes
 from bnc.formats.plots import draw_schedule
 from bnc.formats.schedules import as_json_line, read_schedule, result_record, write_record
-from bnc.options import AUTO, FORCING_STRATEGIES, SCHEMES, CutPolicy, check_limits, make_plan
-from bnc.result import Progress, Result, Standing
+from bnc.model.result import Progress, Result, Standing
 
 COUNT = click.IntRange(min=1)
 
@@ -77,7 +84,7 @@ def solve(
     options = _solver_options(options)
     if len(files) > 1:
         # A bad option must fail once, not for every file.
-        for function in (check_limits, make_plan):
+        for function in (require_limits, make_plan):
             keys = inspect.signature(function).parameters
             function(**{key: value for key, value in options.items() if key in keys})
     outcomes: list[tuple[str, Result | None]] = []
@@ -85,7 +92,7 @@ def solve(
         try:
             problem = read(file)
             if model is not None:
-                from bnc.scip.export import model_file
+                from bnc.algorithms.branch_and_cut.export import model_file
 
                 write_bytes(
                     model, model_file(problem, model.suffix.lower(), options["memory_limit"])

@@ -6,9 +6,9 @@ import warnings
 from collections.abc import Iterator
 from itertools import islice
 
-from bnc.errors import InputError, InputWarning
 from bnc.formats.headings import Vocabulary
 from bnc.formats.table import MOST_FAULTS, MOST_TITLE_LINES, Sheet, header_score, require_size
+from bnc.support.errors import InputError, InputWarning
 
 # Under a header of one column they all tie, and with the first a comma is a decimal mark.
 SEPARATORS = ";,\t| "

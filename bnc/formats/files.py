@@ -8,7 +8,7 @@ import warnings
 from contextlib import nullcontext
 from pathlib import Path
 
-from bnc.errors import InputError, InputWarning
+from bnc.support.errors import InputError, InputWarning
 
 STANDARD_INPUT = Path("-")
 MOST_BYTES = 128 * 2**20

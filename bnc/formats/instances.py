@@ -8,16 +8,16 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
-from bnc.errors import InputError, require_choice
-from bnc.fields import FIELD_MEANINGS, OPTIONAL_FIELDS, TIME_ROUNDING
 from bnc.formats import orlib
 from bnc.formats.headings import JOBS
 from bnc.formats.notation import DATE_ORDERS, DECIMAL_MARKS, Notation
 from bnc.formats.sources import read_table
 from bnc.formats.table import Table
 from bnc.formats.values import NOTHING, Values, in_one_unit
-from bnc.problem import Amount, Problem, as_given
-from bnc.units import SECONDS_IN, Number, shown
+from bnc.model.fields import FIELD_MEANINGS, OPTIONAL_FIELDS, TIME_ROUNDING
+from bnc.model.problem import Amount, Problem, as_given
+from bnc.model.units import SECONDS_IN, Number, shown
+from bnc.support.errors import InputError, require_choice
 
 FORMATS = ("table", "orlib-wt", "orlib-sch")
 FIELDS = tuple(JOBS.names)

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from bnc.formats.headings import UNIT_WORDS
-from bnc.units import MICROSECOND, SECONDS_IN, Exact, exact_number
+from bnc.model.units import MICROSECOND, SECONDS_IN, Exact, exact_number
 
 DECIMAL_MARKS, DATE_ORDERS = (".", ","), ("day-first", "month-first")
 MONTHS = "january february march april may june july august september october november december"

@@ -7,14 +7,14 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from bnc.errors import InputError
-from bnc.extras import require_package
 from bnc.formats.files import require_writable, write_bytes
+from bnc.model.problem import Problem, as_given
+from bnc.model.result import Standing
+from bnc.model.schedule import Slot, late_jobs
+from bnc.model.units import Time
 from bnc.openshop.check import Operation
-from bnc.problem import Problem, as_given
-from bnc.result import Standing
-from bnc.schedule import Slot, late_jobs
-from bnc.units import Time
+from bnc.support.errors import InputError
+from bnc.support.extras import require_package
 
 # Past these, labels would overlap.
 MOST_LABELLED_ROWS, MOST_LABELLED_TIME = 60, 45

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from bnc.errors import InputError
 from bnc.formats.files import place_in
 from bnc.formats.headings import Vocabulary
 from bnc.formats.table import Sheet, require_size
-from bnc.units import native
+from bnc.model.units import native
+from bnc.support.errors import InputError
 
 Steps = list[str | int]
 

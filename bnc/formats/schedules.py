@@ -11,18 +11,18 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from bnc.errors import InputError
-from bnc.extras import require_package
 from bnc.formats.files import require_writable, write_bytes, write_text
 from bnc.formats.headings import SCHEDULE
 from bnc.formats.notation import Duration, Notation
 from bnc.formats.sources import read_table
 from bnc.formats.values import Values
 from bnc.formats.workbooks import workbook_of
+from bnc.model.result import Result
+from bnc.model.schedule import Slot
+from bnc.model.units import SECONDS_IN, Exact, Time, shown
 from bnc.openshop.shop import OpenShopResult
-from bnc.result import Result
-from bnc.schedule import Slot
-from bnc.units import SECONDS_IN, Exact, Time, shown
+from bnc.support.errors import InputError
+from bnc.support.extras import require_package
 
 # An apostrophe keeps a spreadsheet from computing such a name, and a reader from skipping it.
 _FORMULA = re.compile(r"'*([=+@#-]|//)")

@@ -5,13 +5,13 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
-from bnc.errors import InputError
 from bnc.formats.delimited import read_delimited
 from bnc.formats.files import decoded, name_of, read_bytes
 from bnc.formats.headings import Vocabulary
 from bnc.formats.records import read_json, read_objects
 from bnc.formats.table import Table
 from bnc.formats.workbooks import read_workbook
+from bnc.support.errors import InputError
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 

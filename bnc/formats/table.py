@@ -5,9 +5,9 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from bnc.errors import InputError, InputWarning
 from bnc.formats.headings import WEAK_NAMES, Heading, Vocabulary
-from bnc.problem import MOST_JOBS
+from bnc.model.problem import MOST_JOBS
+from bnc.support.errors import InputError, InputWarning
 
 MOST_COLUMNS = 1000
 MOST_FAULTS_SHOWN, MOST_FAULTS = 10, 1000

@@ -6,10 +6,10 @@ from datetime import datetime
 from fractions import Fraction
 from typing import Any
 
-from bnc.fields import FIELD_MEANINGS, SIGNED_FIELDS
 from bnc.formats.notation import Duration, Notation
 from bnc.formats.table import Table
-from bnc.units import MOST_DIGITS, SECONDS_IN, whole
+from bnc.model.fields import FIELD_MEANINGS, SIGNED_FIELDS
+from bnc.model.units import MOST_DIGITS, SECONDS_IN, whole
 
 NOTHING = {"-", "–", "—", "na", "n/a", "#n/a", "none", "null", "nat"}
 MINUTES_AND_SECONDS = ("mm:ss", "m:ss")

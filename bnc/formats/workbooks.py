@@ -8,11 +8,11 @@ from datetime import datetime, time, timedelta
 from itertools import islice
 from typing import Any
 
-from bnc.errors import InputError, InputWarning
-from bnc.extras import require_package
 from bnc.formats.files import MOST_BYTES
 from bnc.formats.headings import Vocabulary
 from bnc.formats.table import MOST_COLUMNS, MOST_TITLE_LINES, Sheet, header_score, require_size
+from bnc.support.errors import InputError, InputWarning
+from bnc.support.extras import require_package
 
 # A cell holds a float, so that larger whole numbers go in as text.
 LARGEST_NUMBER = 10**15

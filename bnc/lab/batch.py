@@ -5,14 +5,14 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 
 from bnc.lab.config import Config
 from bnc.lab.metrics import Outcome
-from bnc.lab.store import Store
+from bnc.lab.run_store import RunStore
 from bnc.lab.supervisor import FAILURES, Supervisor
 from bnc.lab.tasks import Task, tasks_of
 
 Finish = Callable[[Task, Outcome], None]
 
 
-def pending(configs: Iterable[Config], store: Store, retry_failed: bool) -> Iterator[Task]:
+def pending(configs: Iterable[Config], store: RunStore, retry_failed: bool) -> Iterator[Task]:
     """Each task that is still to do, once, however many experiments share it."""
     seen = set()
     for config in configs:

@@ -7,8 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from bnc.errors import InputError
-from bnc.extras import is_installed, require_package
+from bnc.engine.options import AUTO
 from bnc.formats.files import read_text
 from bnc.formats.instances import read
 from bnc.formats.orlib import WT_INSTANCES
@@ -19,7 +18,8 @@ from bnc.lab.peers import PEERS
 from bnc.lab.summary import Summary, contradictions, summarise
 from bnc.lab.tasks import Cell
 from bnc.lab.variants import Variant, read_variant
-from bnc.options import AUTO
+from bnc.support.errors import InputError
+from bnc.support.extras import is_installed, require_package
 
 OURS, KNOWN = "bnc", "optima.csv"
 STATISTICS = [

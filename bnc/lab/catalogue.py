@@ -4,7 +4,7 @@ from importlib.metadata import entry_points
 from importlib.resources import files
 from pathlib import Path
 
-from bnc.errors import InputError
+from bnc.support.errors import InputError
 
 ALL = "all"
 

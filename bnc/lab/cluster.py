@@ -5,12 +5,12 @@ from concurrent.futures import CancelledError
 from itertools import islice
 from typing import Any
 
-from bnc.errors import InputError
-from bnc.extras import require_package
 from bnc.lab.batch import Finish
 from bnc.lab.metrics import Outcome
 from bnc.lab.supervisor import Supervisor
 from bnc.lab.tasks import Task
+from bnc.support.errors import InputError
+from bnc.support.extras import require_package
 
 CONNECT_SECONDS = 10
 # One for each Dask worker that imports this module. Its processes end with that worker.

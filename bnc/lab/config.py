@@ -8,14 +8,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from bnc.errors import InputError, require_choice, require_count
 from bnc.formats.files import read_text
 from bnc.formats.instances import read
 from bnc.lab.generators import generate_instance
 from bnc.lab.metrics import AGGREGATES, METRICS
 from bnc.lab.sections import list_of, require_keys, value_of, within
 from bnc.lab.variants import OPTION_KEYS, Variant, read_variant
-from bnc.problem import Problem
+from bnc.model.problem import Problem
+from bnc.support.errors import InputError, require_choice, require_count
 
 Entry = TypeVar("Entry")
 

@@ -1,21 +1,24 @@
-"""The best of all schedules of a small problem, by dynamic programming over sets of jobs."""
+"""The best of all schedules of a small problem, by dynamic programming over sets of jobs.
+
+It judges cuts, so it uses no dominance rule and shares no code with the solver's searches.
+"""
 
 import numpy as np
 
-from bnc.compilation import kernel
-from bnc.frame import Frame
-from bnc.grid import Grid
-from bnc.problem import Flags, Floats, Ints
+from bnc.engine.grid import Grid
+from bnc.model.time_windows import TimeWindows
+from bnc.support.arrays import Flags, Floats, Ints
+from bnc.support.compilation import kernel
 
 
-def most_valuable(frame: Frame, grid: Grid, values: Floats) -> tuple[float, Ints]:
+def most_valuable(windows: TimeWindows, grid: Grid, values: Floats) -> tuple[float, Ints]:
     """The largest sum of `values[job, start]` in a feasible schedule, and its starts.
 
     No job of zero length may take part in a precedence constraint.
     """
     values = np.where(grid.allowed, values, -np.inf)
     starts, busy = values.argmax(axis=1), np.flatnonzero(grid.p)
-    precedes = np.ascontiguousarray(frame.precedence.closure[np.ix_(busy, busy)])
+    precedes = np.ascontiguousarray(windows.precedence.closure[np.ix_(busy, busy)])
     starts[busy] = _best_starts(grid.p[busy], values[busy], precedes)
     return float(values[np.arange(len(starts)), starts].sum()), starts
 

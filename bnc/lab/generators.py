@@ -6,8 +6,8 @@ import random
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from bnc.errors import InputError, require_amount, require_choice, require_count
-from bnc.problem import LARGEST_VALUE, Problem
+from bnc.model.problem import LARGEST_VALUE, Problem
+from bnc.support.errors import InputError, require_amount, require_choice, require_count
 
 
 def paper(jobs: int, max_p: int = 10, seed: int = 0) -> Problem:

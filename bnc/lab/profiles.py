@@ -8,7 +8,7 @@ from bnc.formats.plots import chart
 from bnc.lab.config import Config
 from bnc.lab.metrics import METRICS, Outcome
 from bnc.lab.tasks import Cell
-from bnc.problem import Floats
+from bnc.support.arrays import Floats
 
 # Shorter times are noise.
 LEAST_SECONDS = 1e-3

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from bnc.errors import InputError
+from bnc.support.errors import InputError
 
 REQUIRED: Any = object()
 TYPE_NAMES = {

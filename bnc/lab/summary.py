@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from bnc.lab.config import Config
 from bnc.lab.metrics import AGGREGATES, LP_ERROR, Outcome, metric
-from bnc.lab.store import Store
+from bnc.lab.run_store import RunStore
 from bnc.lab.supervisor import FAILURES
 from bnc.lab.tasks import Cell, tasks_of
 
@@ -31,7 +31,7 @@ class Summary(NamedTuple):
     contradictions: list[str]
 
 
-def load_outcomes(config: Config, store: Store) -> dict[Cell, Outcome]:
+def load_outcomes(config: Config, store: RunStore) -> dict[Cell, Outcome]:
     return {cell: found for cell, task in tasks_of(config) if (found := store.load(task))}
 
 

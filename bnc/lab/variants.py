@@ -10,10 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from bnc.bounds import CUTS_OF
-from bnc.errors import InputError, require_amount, require_choice
-from bnc.formats.files import read_text
-from bnc.lab.sections import require_keys, value_of, within
-from bnc.options import (
+from bnc.engine.options import (
     AUTO,
     BRANCH_AND_CUT,
     DEFAULT_CUTS,
@@ -21,7 +18,10 @@ from bnc.options import (
     default_branching,
     make_plan,
 )
+from bnc.formats.files import read_text
+from bnc.lab.sections import require_keys, value_of, within
 from bnc.plugins.discovery import listed
+from bnc.support.errors import InputError, require_amount, require_choice
 
 PLUGIN_LISTS, SINGLE_PLUGINS = ("cuts", "heuristics"), ("method", "branching")
 OPTION_KEYS = (

@@ -7,17 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.grid import build_grid
+from bnc.algorithms.branch_and_cut.search import root_point
+from bnc.engine.grid import build_grid
+from bnc.engine.run import Run
 from bnc.lab import generators
 from bnc.lab.enumeration import most_valuable
 from bnc.lab.metrics import LP_ERROR
-from bnc.plugins.cuts import LEAST_VIOLATION, read_cut
+from bnc.model.problem import Problem
+from bnc.plugins.cut import LEAST_VIOLATION, Cut, read_cut
 from bnc.plugins.discovery import SEPARATOR, load_all
 from bnc.plugins.point import Point
-from bnc.plugins.protocols import Cut, Separator
-from bnc.problem import Ints, Problem
-from bnc.run import Run
-from bnc.scip.search import root_point
+from bnc.plugins.protocols import Separator
+from bnc.plugins.scopes import scope_of
+from bnc.support.arrays import Ints
 
 JOBS = 9
 # A class that goes on finding weak cuts is asked no more after this many LPs.
@@ -51,7 +53,7 @@ class Trial:
 
 
 def instance(seed: int) -> Problem:
-    """Release dates, or random costs, in turn. Some have precedence, or a job of no length."""
+    """Release dates, or random costs, in turn. Some have precedence, or a job of zero length."""
     if seed % 2 == 0:
         return generators.costs(JOBS, 6, seed)
     problem, draw = generators.paper(JOBS, 8, seed), random.Random(seed)
@@ -62,13 +64,18 @@ def instance(seed: int) -> Problem:
 
 
 def try_out(separator: Separator, seeds: Sequence[int]) -> dict[str, Trial]:
-    """Raises InvalidCutError at the first cut that some feasible schedule violates."""
+    """Raises InvalidCutError at the first cut that some feasible schedule violates.
+
+    It skips the instances with a feature that the class does not support.
+    """
     trials = {ALONE: Trial(), BUILT_IN: Trial(), ON_TOP: Trial()}
     built_in = load_all(SEPARATOR, "rhs1,rhs2")
     for problem in map(instance, seeds):
         run = Run(problem)
-        grid = build_grid(run.frame, run.budget)
-        optimum = -most_valuable(run.frame, grid, -grid.cost.astype(np.float64))[0]
+        if not scope_of(SEPARATOR, separator).covers(run.features):
+            continue
+        grid = build_grid(run.windows, run.budget)
+        optimum = -most_valuable(run.windows, grid, -grid.cost.astype(np.float64))[0]
         plain = _root_bound(run, ())
         for name, trial in trials.items():
             checker = _Checker(separator, run := Run(problem), trial, deferred=name == ON_TOP)
@@ -84,7 +91,7 @@ def try_out(separator: Separator, seeds: Sequence[int]) -> dict[str, Trial]:
 
 def _root_bound(run: Run, separators: Sequence[Separator]) -> float:
     with run.clock.without_compilation():
-        root = root_point(run, build_grid(run.frame, run.budget).columns(), separators)
+        root = root_point(run, build_grid(run.windows, run.budget).columns(), separators)
     if root is None:
         raise RuntimeError("valid cuts have made a feasible problem infeasible")
     return root[1]
@@ -96,7 +103,7 @@ class _Checker:
     def __init__(self, separator: Separator, run: Run, trial: Trial, deferred: bool) -> None:
         self.name, self.deferred = f"{separator.name} (checked)", deferred
         self._separator, self._run, self._trial, self._rounds = separator, run, trial, 0
-        self._grid = build_grid(run.frame, run.budget)
+        self._grid = build_grid(run.windows, run.budget)
         self._valid: set[tuple[bytes, float]] = set()
 
     def separate(self, point: Point) -> Iterator[Cut]:
@@ -108,10 +115,10 @@ class _Checker:
         cuts = list(run.usage.each(name, self._separator.separate, point))
         trial.seconds += run.clock.seconds() - began
         for cut in cuts:
-            terms, rhs = read_cut(cut, run.frame, f"cut class {name!r}")
+            terms, rhs = read_cut(cut, run.windows, f"cut class {name!r}")
             coefficients = terms.table(self._grid.cost.shape)
             if (key := (coefficients.tobytes(), rhs)) not in self._valid:
-                left_side, starts = most_valuable(run.frame, self._grid, coefficients)
+                left_side, starts = most_valuable(run.windows, self._grid, coefficients)
                 if left_side > rhs + LEAST_VIOLATION:
                     raise InvalidCutError(
                         Counterexample(run.problem, point, cut, starts, left_side)

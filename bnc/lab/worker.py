@@ -17,20 +17,20 @@ from pathlib import Path
 from typing import Any
 
 from bnc.bounds import bound
-from bnc.errors import InputWarning
+from bnc.engine.grid import build_grid
+from bnc.engine.options import CutPolicy, make_plan
+from bnc.engine.primal import Primal
+from bnc.engine.run import Run, StoppedError
 from bnc.formats.instances import read
-from bnc.grid import build_grid
 from bnc.lab.metrics import LP_ERROR, Outcome
 from bnc.lab.peers import PEERS, run_peer
 from bnc.lab.tasks import Task
 from bnc.lab.variants import map_plugin_files
-from bnc.memory import TooLargeError
-from bnc.options import CutPolicy, make_plan
-from bnc.primal import Primal
-from bnc.problem import Problem, cost_step
-from bnc.run import Run, StoppedError
+from bnc.model.problem import Problem
+from bnc.model.units import shown
 from bnc.solver import solve
-from bnc.units import shown
+from bnc.support.errors import InputWarning
+from bnc.support.memory import TooLargeError
 
 LIBRARIES = ("bnc-sched", "pyscipopt", "numpy", "numba")
 
@@ -66,17 +66,18 @@ def execute(task: Task, folder: Path) -> Outcome:
 
 def _relax(problem: Problem, options: dict[str, Any], limits: dict[str, Any]) -> Outcome:
     """Cut the root LP until nothing is violated, with the heuristics after every LP."""
-    from bnc.scip.search import root_point
+    from bnc.algorithms.branch_and_cut.search import root_point
 
     plan = make_plan(cuts=options["cuts"], heuristics=options["heuristics"], reduce=False)
     run = Run(problem, **limits)
+    plan, cost_unit = plan.for_features(run.features), run.translation.cost_unit
     primal = Primal(run, plan.heuristics)
-    if run.frame.has_empty_window:
+    if run.windows.has_empty_window:
         return {"status": "infeasible", "seconds": run.clock.seconds()}
     try:
         with run.clock.without_compilation():
             primal.construct()
-            columns = build_grid(run.frame, run.budget).columns()
+            columns = build_grid(run.windows, run.budget).columns()
             root = root_point(run, columns, plan.load_parts().separators, primal)
     except StoppedError as stop:
         return {"status": "unknown", "stopped_by": stop.reason, "seconds": run.clock.seconds()}
@@ -85,8 +86,8 @@ def _relax(problem: Problem, options: dict[str, Any], limits: dict[str, Any]) ->
     point, value = root
     return {
         "status": "relaxed",
-        "objective": None if run.starts is None else shown(run.objective * cost_step(problem)),
-        "bound": value * cost_step(problem),
+        "objective": None if run.starts is None else shown(run.objective * cost_unit),
+        "bound": value * cost_unit,
         "integral": bool((point.support.value > 1 - LP_ERROR).all()),
         "seconds": run.clock.seconds(),
         "cuts": dict(run.cuts),
@@ -99,7 +100,7 @@ def _versions(peer: str | None) -> dict[str, str]:
     if peer is not None and peer != "scip":
         package = PEERS[peer].package
         return versions | ({package: version(package)} if package else {})
-    from bnc.scip.model import scip_version
+    from bnc.algorithms.branch_and_cut.time_indexed_model import scip_version
 
     return versions | {name: version(name) for name in LIBRARIES} | {"scip": scip_version()}
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from bnc.errors import ScheduleError
+from bnc.support.errors import ScheduleError
 
 
 class Operation(NamedTuple):

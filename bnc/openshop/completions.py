@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import optimize, sparse
 
-from bnc.openshop.costs import Cost
+from bnc.openshop.costs import ShopCost
 
 # The LP's largest coefficient, if its own are not small whole numbers.
 LP_MAGNITUDE = 2.0**20
@@ -27,20 +27,20 @@ class Completions(NamedTuple):
     method: str
 
 
-def closed_form(cost: Cost, m: int) -> Completions:
+def closed_form(cost: ShopCost, m: int) -> Completions:
     """Section 4.3: with a concave cost, the jobs run in batches of m."""
     times: list[float] = [m * (i // m + 1) for i in range(len(cost.order))]
     return Completions(times, total(cost, times), "closed-form")
 
 
-def unimodular_lp(cost: Cost, m: int) -> Completions:
+def unimodular_lp(cost: ShopCost, m: int) -> Completions:
     """Section 4.1."""
     points = _whole_times(len(cost.order), m)
     times, prices = _piecewise_lp(cost, m, points, unit=1)
     return Completions(times, _dual_bound(cost, m, prices, points), "unimodular-lp")
 
 
-def continuous(cost: Cost, m: int, tolerance: float) -> Completions:
+def continuous(cost: ShopCost, m: int, tolerance: float) -> Completions:
     """Section 4.2, by the LP of section 4.1 on ever finer grids around its own solution."""
     whole = points = _whole_times(len(cost.order), m)
     bound = None
@@ -68,7 +68,7 @@ def continuous(cost: Cost, m: int, tolerance: float) -> Completions:
     return Completions(times, bound or Fraction(0), "convex-program")
 
 
-def integer_program(cost: Cost, m: int) -> Completions:
+def integer_program(cost: ShopCost, m: int) -> Completions:
     """Any cost, on the polyhedron (1), with a binary variable for each job and completion time."""
     n, points = len(cost.order), _whole_times(len(cost.order), m)
     place = np.repeat(np.arange(n), [len(row) for row in points])
@@ -104,7 +104,7 @@ def integer_program(cost: Cost, m: int) -> Completions:
     return Completions(ends[solved.x > 0.5].tolist(), bound, "integer-program")
 
 
-def total(cost: Cost, times: Sequence[float]) -> Fraction:
+def total(cost: ShopCost, times: Sequence[float]) -> Fraction:
     return sum(map(Fraction, map(cost.of, cost.order, times)), Fraction(0))
 
 
@@ -122,7 +122,7 @@ def _windows(n: int, m: int) -> tuple[Any, Any]:
 
 
 def _piecewise_lp(
-    cost: Cost, m: int, points: list[list[float]], unit: int
+    cost: ShopCost, m: int, points: list[list[float]], unit: int
 ) -> tuple[list[float], list[Fraction]]:
     """Problem (16), with the cost drawn straight between `points`. Its times, and its duals."""
     n = len(points)
@@ -164,7 +164,9 @@ def _charges(prices: list[Fraction], n: int, m: int) -> list[Fraction]:
     return [sums[min(i, n - m)] - sums[max(i - m, 0)] for i in range(n)]
 
 
-def _dual_bound(cost: Cost, m: int, prices: list[Fraction], choices: list[list[float]]) -> Fraction:
+def _dual_bound(
+    cost: ShopCost, m: int, prices: list[Fraction], choices: list[list[float]]
+) -> Fraction:
     """The Lagrangian bound, given that each job's best time is among its `choices`."""
     charges = _charges(prices, len(choices), m)
     paid = sum((price * (k + m + 1) * m for k, price in enumerate(prices)), Fraction(0))
@@ -174,7 +176,7 @@ def _dual_bound(cost: Cost, m: int, prices: list[Fraction], choices: list[list[f
     )
 
 
-def _minimiser(cost: Cost, place: int, charge: float, ends: list[float]) -> float:
+def _minimiser(cost: ShopCost, place: int, charge: float, ends: list[float]) -> float:
     """Where a convex cost, less `charge` for each unit of time, is least. By trisection."""
     j, low, high = cost.order[place], float(ends[0]), float(ends[-1])
     while high - low > 1e-12 * high:

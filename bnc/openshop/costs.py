@@ -7,7 +7,7 @@ from itertools import pairwise
 from numbers import Integral, Real
 from typing import Any, Literal, NamedTuple
 
-from bnc.errors import InputError, require_choice
+from bnc.support.errors import InputError, require_choice
 
 COSTS = ("linear", "square", "square-wait", "square-tardiness", "discounted", "exp-lateness")
 Shape = Literal["convex", "concave", "other"]
@@ -16,7 +16,7 @@ SAMPLES = 8
 ROUNDING = 1e-12
 
 
-class Cost(NamedTuple):
+class ShopCost(NamedTuple):
     of: Callable[[int, float], float]
     """The cost of a job at a completion time. It is an int wherever it is exact."""
     order: list[int]
@@ -34,7 +34,7 @@ def number(what: str, value: Any) -> float:
 
 def named_cost(
     name: str, w: Sequence[float], machines: int, due: Sequence[float] | None, rate: float | None
-) -> Cost:
+) -> ShopCost:
     require_choice("cost", name, COSTS)
     if (rate is not None) != (name in ("discounted", "exp-lateness")):
         raise InputError("a rate goes with the costs discounted and exp-lateness, and they need it")
@@ -51,7 +51,9 @@ def named_cost(
     if name == "exp-lateness":
         # exp(−α·D) is part of the weight. Logarithms keep it from underflowing.
         keys = [math.log(x) - speed * d if x else -math.inf for x, d in zip(w, dues, strict=True)]
-        return Cost(lambda j, end: _exponential(keys[j] + speed * end), _falling(keys), "convex")
+        return ShopCost(
+            lambda j, end: _exponential(keys[j] + speed * end), _falling(keys), "convex"
+        )
     functions: dict[str, Callable[[float], float]] = {
         "linear": lambda end: end,
         "square": lambda end: end**2,
@@ -60,12 +62,12 @@ def named_cost(
         "discounted": lambda end: -math.expm1(-speed * end),
     }
     shape: Shape = "concave" if name in ("linear", "discounted") else "convex"
-    return Cost(lambda j, end: w[j] * functions[name](end), _falling(w), shape)
+    return ShopCost(lambda j, end: w[j] * functions[name](end), _falling(w), shape)
 
 
 def function_cost(
     function: Callable[[float], float], w: Sequence[float], machines: int, preemptive: bool
-) -> Cost:
+) -> ShopCost:
     def value(end: float) -> float:
         return number(f"the cost at time {end:g}", function(end))
 
@@ -90,7 +92,7 @@ def function_cost(
         shape = "convex"
     elif preemptive:
         raise InputError("with preemption, the cost must be convex or concave")
-    return Cost(lambda j, end: w[j] * value(end), _falling(w), shape)
+    return ShopCost(lambda j, end: w[j] * value(end), _falling(w), shape)
 
 
 def _falling(keys: Sequence[float]) -> list[int]:

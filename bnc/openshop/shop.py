@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
-from bnc.errors import InputError, require_amount, require_count
 from bnc.openshop.check import Operation, completion_times
-from bnc.openshop.costs import Cost, function_cost, named_cost, number
+from bnc.openshop.costs import ShopCost, function_cost, named_cost, number
+from bnc.support.errors import InputError, require_amount, require_count
 
 MOST_OPERATIONS, MOST_MACHINES = 2_000_000, 1000
 DEFAULT_TOLERANCE = 1e-6
@@ -109,7 +109,7 @@ def _check_input(w: list[float], names: list[str], due: list[float] | None, mach
 
 
 def _timetable(
-    cost: Cost, names: list[str], m: int, preemptive: bool, parallel: bool, tolerance: float
+    cost: ShopCost, names: list[str], m: int, preemptive: bool, parallel: bool, tolerance: float
 ) -> tuple[tuple[Operation, ...], Fraction, str]:
     from bnc.openshop import completions, timetable
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from bnc.problem import Ints
+from bnc.support.arrays import Ints
 
 # On a long banded matrix SciPy's matching can take for ever, and its maximum flow cannot.
 MOST_ROWS_TO_MATCH = 48

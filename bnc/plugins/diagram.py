@@ -2,16 +2,14 @@
 
 import numpy as np
 
-from bnc.plugins.cuts import read_cut
 from bnc.plugins.point import Point
-from bnc.plugins.protocols import Cut
+from bnc.plugins.terms import Terms
 
 CELL = 4
 SHADES, OTHER_SHADE = {0.0: " ", 1.0: "░", 2.0: "▓"}, "▒"
 
 
-def diagram(cut: Cut, point: Point) -> str:
-    terms, rhs = read_cut(cut, point._frame, "the caller")
+def diagram(terms: Terms, rhs: float, point: Point) -> str:
     coefficients = terms.table(point.x.shape) * point.allowed
     jobs, times = (np.flatnonzero(coefficients.any(axis=axis)) for axis in (1, 0))
     span = range(times[0], times[-1] + 1) if len(times) else range(0)

@@ -11,7 +11,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from bnc.errors import InputError, require_choice
+from bnc.support.errors import InputError, require_choice
 
 
 class Kind(NamedTuple):

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.frame import Frame
-from bnc.problem import Flags, Floats, Ints, Problem
+from bnc.model.problem import Problem
+from bnc.model.time_windows import TimeWindows
+from bnc.support.arrays import Flags, Floats, Ints
 
 # LP values up to this are rounding noise.
 ZERO = 1e-7
@@ -41,7 +42,7 @@ class Point:
 
     def __init__(
         self,
-        problem: Problem | Frame,
+        problem: Problem | TimeWindows,
         support: Support | None = None,
         *,
         starts: Ints | None = None,
@@ -49,14 +50,16 @@ class Point:
         seed: int = 0,
         effort: float = math.inf,
     ) -> None:
-        frame = self._frame = problem if isinstance(problem, Frame) else Frame(problem)
-        self.problem = frame.problem
+        windows = self._windows = (
+            problem if isinstance(problem, TimeWindows) else TimeWindows(problem)
+        )
+        self.problem = windows.problem
         self.p, self.r, self.w = self.problem.p, self.problem.r, self.problem.w
-        self.earliest, self.latest = frame.earliest.copy(), frame.latest.copy()
+        self.earliest, self.latest = windows.earliest.copy(), windows.latest.copy()
         self.costs, self.is_regular, self.arcs = (
-            frame.costs,
-            frame.is_regular,
-            frame.precedence.arcs,
+            windows.costs,
+            windows.is_regular,
+            windows.precedence.arcs,
         )
         self.support = _EMPTY if support is None else _tidied(support)
         self.starts = None if starts is None else starts.copy()
@@ -66,12 +69,12 @@ class Point:
     @property
     def precedes(self) -> Flags:
         """`precedes[i, j]` says whether job i must complete before job j starts."""
-        return self._frame.precedence.closure
+        return self._windows.precedence.closure
 
     @cached_property
     def x(self) -> Floats:
         """`x[j, s]` is the share of job j that starts at time s."""
-        x = np.zeros((len(self.p), self._frame.horizon + 1))
+        x = np.zeros((len(self.p), self._windows.horizon + 1))
         x[self.support.job, self.support.start] = self.support.value
         x.flags.writeable = False
         return x
@@ -84,7 +87,7 @@ class Point:
         """
         if self._find_allowed is not None:
             return self._find_allowed()
-        times = np.arange(self._frame.horizon + 1)
+        times = np.arange(self._windows.horizon + 1)
         return (times >= self.earliest[:, None]) & (times <= self.latest[:, None])
 
     @property

@@ -1,32 +1,15 @@
-"""The three kinds of plug-in. Each is a `name` and one method; other attributes are optional."""
+"""The three kinds of plug-in. Each is a `name` and one method; other attributes are optional.
+
+Any of them may list the features under which it is sound as `supported_features`.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from bnc.plugins.cut import Cut, Interval
 from bnc.plugins.point import Point
-from bnc.problem import Ints
-
-Interval = tuple[int, int, int]
-"""(job, first, stop): the starts of that job in range(first, stop)."""
-
-
-@dataclass(frozen=True)
-class Cut:
-    """The inequality Σ coefficient · x[job, first:stop].sum() ≤ rhs, summed over `terms`.
-
-    A term is (job, first, stop) or (job, first, stop, coefficient). Overlapping terms add up,
-    and starts that do not exist are ignored. Every feasible schedule must satisfy the cut.
-    """
-
-    terms: Sequence[Interval | tuple[int, int, int, float]]
-    rhs: float
-
-    def diagram(self, point: Point) -> str:
-        """The cut as text: a row for each job, a column for each start, and the point's values."""
-        from bnc.plugins.diagram import diagram
-
-        return diagram(self, point)
+from bnc.support.arrays import Ints
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from bnc.errors import PluginError
+from bnc.support.errors import PluginError
 
 _END = object()
 

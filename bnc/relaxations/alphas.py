@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.errors import InputError
-from bnc.problem import Floats, Ints, Problem
+from bnc.model.problem import Problem
 from bnc.relaxations.preemptive import Pieces, lp_schedule
+from bnc.support.arrays import Floats, Ints
+from bnc.support.errors import InputError
 
 
 class Density(NamedTuple):

@@ -1,7 +1,8 @@
 """The loop of a preemptive priority schedule. It stands apart so that Numba loads late."""
 
-from bnc.compilation import inner_kernel, kernel_part
-from bnc.problem import Ints
+from bnc.support.arrays import Ints
+from bnc.support.compilation import inner_kernel, kernel_part
+from bnc.support.heap import pop, push
 
 RANK, START, END = range(3)
 
@@ -12,9 +13,9 @@ def dispatch(releases: Ints, ranks: Ints, work_left: Ints, heap: Ints, pieces: I
 
     One more release must follow, after all work is done.
     """
-    now = count = waiting = 0
+    now = count = released = 0
     for k, release in enumerate(releases):
-        while waiting and now < release:
+        while released and now < release:
             rank = heap[0]
             end = min(now + work_left[rank], release)
             if count == 0 or pieces[RANK, count - 1] != rank:
@@ -24,29 +25,14 @@ def dispatch(releases: Ints, ranks: Ints, work_left: Ints, heap: Ints, pieces: I
             work_left[rank] -= end - now
             now = end
             if work_left[rank] == 0:
-                waiting -= 1
-                _replace_least(heap, waiting, heap[waiting])
+                released -= 1
+                pop(heap, released, _is_lower, ranks)
         if k < len(ranks):
-            _push(heap, waiting, ranks[k])
-            now, waiting = release, waiting + 1
+            push(heap, released, ranks[k], _is_lower, ranks)
+            now, released = release, released + 1
     return count
 
 
 @kernel_part
-def _push(heap: Ints, place: int, rank: int) -> None:
-    while place and heap[(place - 1) // 2] > rank:
-        heap[place] = heap[(place - 1) // 2]
-        place = (place - 1) // 2
-    heap[place] = rank
-
-
-@kernel_part
-def _replace_least(heap: Ints, size: int, rank: int) -> None:
-    place, child = 0, 1
-    while child < size:
-        child += child + 1 < size and heap[child + 1] < heap[child]
-        if rank < heap[child]:
-            break
-        heap[place] = heap[child]
-        place, child = child, 2 * child + 1
-    heap[place] = rank
+def _is_lower(_: Ints, rank: int, other: int) -> bool:
+    return rank < other

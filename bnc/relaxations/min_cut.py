@@ -8,10 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.errors import InputError
-from bnc.precedence import Precedence
-from bnc.problem import Flags, Floats, Ints, Problem
+from bnc.model.features import Scope
+from bnc.model.precedence import Precedence
+from bnc.model.problem import Problem
+from bnc.support.arrays import Flags, Floats, Ints
+from bnc.support.errors import InputError
 
+# These bounds ignore every constraint but precedence.
+SCOPE = Scope(
+    "a precedence relaxation",
+    "release-dates deadlines precedence zero-lengths zero-length-precedence",
+)
 # The network has a node for each pair of jobs.
 MOST_JOBS = 2000
 INFINITE = 2**62

@@ -5,8 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.problem import Floats, Ints, Problem
+from bnc.model.features import Scope
+from bnc.model.problem import Problem
+from bnc.support.arrays import Floats, Ints
 
+# It ignores every constraint but the release dates, and takes each cost's rising part.
+SCOPE = Scope(
+    "the preemptive bound",
+    "release-dates deadlines precedence zero-lengths zero-length-precedence "
+    "nonlinear-costs falling-costs",
+)
 # Fixed-point bits. Two ratios of 64-bit numbers that differ, differ within this many.
 PRECISION = 128
 # Below this, two different ratios are different floats.

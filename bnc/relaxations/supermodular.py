@@ -5,9 +5,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from bnc.errors import InputError
-from bnc.problem import Floats, Ints, Problem
+from bnc.model.problem import Problem
 from bnc.relaxations.preemptive import mean_busy_times
+from bnc.support.arrays import Floats, Ints
+from bnc.support.errors import InputError
 
 # Smaller violations, relative to the right-hand side, are rounding.
 TOLERANCE = 1e-9

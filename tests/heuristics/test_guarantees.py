@@ -6,6 +6,7 @@ import pytest
 from samples import random_problem
 
 import bnc
+from bnc.engine.run import Run
 from bnc.lab.generators import bad, paper
 from bnc.relaxations import (
     COMMON_ALPHA,
@@ -15,7 +16,6 @@ from bnc.relaxations import (
     lp_schedule,
     preemptive_bound,
 )
-from bnc.run import Run
 from bnc_heuristics.derandomized import Expectation
 
 PROBLEMS = [*map(random_problem, range(30)), paper(40, 30), bad(2), bad(5), bad(40)]

@@ -16,8 +16,8 @@ def optimum(problem):
         ends = {j: max(now, r[j]) + p[j] for j in left}
         return min((w[j] * end + rest(end, left - {j}) for j, end in ends.items()), default=0)
 
-    timeless = sum(w[j] * r[j] for j in range(len(p)) if p[j] == 0)
-    return timeless + rest(0, frozenset(j for j in range(len(p)) if p[j] > 0))
+    zero_length = sum(w[j] * r[j] for j in range(len(p)) if p[j] == 0)
+    return zero_length + rest(0, frozenset(j for j in range(len(p)) if p[j] > 0))
 
 
 def job_cost(problem, j, end):

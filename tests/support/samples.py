@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 import bnc
-from bnc.grid import Columns
-from bnc.problem import DUE_OBJECTIVES, OBJECTIVES
-from bnc.run import Run
-from bnc.scip.search import root_point
+from bnc.algorithms.branch_and_cut.search import root_point
+from bnc.engine.grid import Columns
+from bnc.engine.run import Run
+from bnc.model.problem import DUE_OBJECTIVES, OBJECTIVES
 
 ROOT = Path(__file__).parents[2]
 INSTANCES = ROOT / "instances"

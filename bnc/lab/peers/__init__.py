@@ -4,11 +4,20 @@ import importlib
 from typing import Any, NamedTuple
 
 from bnc.lab.metrics import Outcome
-from bnc.problem import Problem, cost_step
+from bnc.model.features import Scope, stated_features
+from bnc.model.problem import Problem, cost_step
+
+GENERAL_SOLVERS = Scope(
+    "a general solver's model",
+    "release-dates deadlines precedence zero-lengths zero-length-precedence "
+    "nonlinear-costs falling-costs arbitrary-costs",
+)
+TANAKA = Scope("SiPS", "release-dates nonlinear-costs falling-costs")
 
 
 class Peer(NamedTuple):
     module: str
+    scope: Scope
     package: str | None = None
     """The package of the extra `bench` that it needs."""
     is_program: bool = False
@@ -16,11 +25,11 @@ class Peer(NamedTuple):
 
 
 PEERS = {
-    "scip": Peer("scip"),
-    "highs": Peer("highs", package="highspy"),
-    "cp-sat": Peer("cp_sat", package="ortools"),
-    "sipsi": Peer("sips", is_program=True),
-    "sips": Peer("sips", is_program=True),
+    "scip": Peer("scip", GENERAL_SOLVERS),
+    "highs": Peer("highs", GENERAL_SOLVERS, package="highspy"),
+    "cp-sat": Peer("cp_sat", GENERAL_SOLVERS, package="ortools"),
+    "sipsi": Peer("sips", TANAKA, is_program=True),
+    "sips": Peer("sips", TANAKA, is_program=True),
 }
 
 
@@ -29,8 +38,11 @@ class UnsupportedError(Exception):
 
 
 def run_peer(problem: Problem, settings: dict[str, Any]) -> Outcome:
-    module = importlib.import_module(f"{__name__}.{PEERS[settings['options']['peer']].module}")
+    peer = PEERS[settings["options"]["peer"]]
+    module = importlib.import_module(f"{__name__}.{peer.module}")
     try:
+        if lacking := stated_features(problem) - peer.scope.features:
+            raise UnsupportedError(f"it does not support {', '.join(sorted(lacking))}")
         if cost_step(problem) != 1:
             raise UnsupportedError("peers get whole numbers only")
         outcome: Outcome = module.solve(problem, settings)

@@ -7,19 +7,19 @@ from typing import Any
 import highspy
 import numpy as np
 
-from bnc.grid import build_grid
+from bnc.engine.grid import build_grid
+from bnc.engine.run import Run
 from bnc.lab.metrics import LP_ERROR, Outcome
 from bnc.lab.peers import standing
-from bnc.problem import Problem
-from bnc.run import Run
+from bnc.model.problem import Problem
 
 
 def solve(problem: Problem, settings: dict[str, Any]) -> Outcome:
     run = Run(problem, memory_limit=settings["memory_limit"])
-    if run.frame.has_empty_window:
+    if run.windows.has_empty_window:
         return standing(None, math.inf, 0.0)
-    job, start, cost, _ = build_grid(run.frame, run.budget).columns()
-    n, horizon, size = len(problem), run.frame.horizon, len(job)
+    job, start, cost, _ = build_grid(run.windows, run.budget).columns()
+    n, horizon, size = len(problem), run.windows.horizon, len(job)
     highs: Any = highspy.Highs()
     options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}
     for name, value in (options | {"time_limit": float(settings["time_limit"])}).items():
@@ -35,7 +35,7 @@ def solve(problem: Problem, settings: dict[str, Any]) -> Outcome:
     bounds, entries = (np.zeros(size), np.ones(size)), (firsts, rows, np.ones(len(rows)))
     highs.addCols(size, cost, *bounds, len(rows), *entries)
     highs.changeColsIntegrality(size, np.arange(size), np.ones(size, np.uint8))
-    for i, j in run.frame.precedence.arcs.tolist():
+    for i, j in run.windows.precedence.arcs.tolist():
         used = np.flatnonzero((job == i) | (job == j))
         signed = np.where(job[used] == j, start[used], -start[used])
         highs.addRow(problem.p[i], np.inf, len(used), used, signed)

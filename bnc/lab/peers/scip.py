@@ -4,11 +4,11 @@ import math
 import time
 from typing import Any
 
+from bnc.algorithms.branch_and_cut.time_indexed_model import plain_model
+from bnc.engine.run import Run
 from bnc.lab.metrics import Outcome
 from bnc.lab.peers import standing
-from bnc.problem import Problem
-from bnc.run import Run
-from bnc.scip.model import plain_model
+from bnc.model.problem import Problem
 
 
 def solve(problem: Problem, settings: dict[str, Any]) -> Outcome:

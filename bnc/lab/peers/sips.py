@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from bnc.frame import Frame
 from bnc.lab.metrics import Outcome
 from bnc.lab.peers import UnsupportedError, standing
-from bnc.problem import Problem
+from bnc.model.problem import Problem
+from bnc.model.time_windows import TimeWindows
 
 PROVED, TIMED_OUT = 0, 2
 # The program prints its seconds with four decimals.
@@ -48,12 +48,10 @@ def solve(problem: Problem, settings: dict[str, Any]) -> Outcome:
 
 
 def _input(problem: Problem, may_idle: bool) -> str:
-    if problem.objective in ("late-jobs", "costs") or problem.deadline or problem.after:
-        raise UnsupportedError("it takes neither this objective, nor deadlines, nor precedence")
-    frame = Frame(problem)
-    if not problem.p.all() or frame.cost_range()[1] >= 2**31:
-        raise UnsupportedError("it needs positive processing times, and 32-bit costs")
-    due, early, late = frame.costs[:3]
+    windows = TimeWindows(problem)
+    if windows.costs.penalty.any() or windows.cost_range()[1] >= 2**31:
+        raise UnsupportedError("it needs 32-bit costs, and takes no penalty for being late")
+    due, early, late = windows.costs[:3]
     if not may_idle and (problem.r.any() or early.any()):
         raise UnsupportedError("it allows no idle time")
     columns = (problem.p, problem.r, due, early, late) if may_idle else (problem.p, due, late)

@@ -14,7 +14,7 @@ import pytest
 from samples import ROOT
 
 import bnc
-from bnc.problem import as_given
+from bnc.model.problem import as_given
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 

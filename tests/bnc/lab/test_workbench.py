@@ -7,9 +7,9 @@ from oracles import coefficients, optimum_by_time
 from samples import ROOT, general_problem, point_of
 
 import bnc
-from bnc.grid import build_grid
+from bnc.engine.grid import build_grid
+from bnc.engine.run import Run
 from bnc.lab.enumeration import most_valuable
-from bnc.run import Run
 
 TOO_WIDE = (ROOT / "examples" / "straddle.py").read_text().replace("t + 1),", "t + 2),")
 
@@ -19,9 +19,9 @@ def test_enumeration_finds_the_optimum():
     for seed in range(80):
         problem = general_problem(seed, "costs")
         run_, best = Run(problem), optimum_by_time(problem)
-        if best is not None and not run_.frame.tied_timeless.any():
-            grid = build_grid(run_.frame, run_.budget)
-            assert most_valuable(run_.frame, grid, -grid.cost.astype(float))[0] == -best
+        if best is not None and not run_.windows.zero_length_with_precedence.any():
+            grid = build_grid(run_.windows, run_.budget)
+            assert most_valuable(run_.windows, grid, -grid.cost.astype(float))[0] == -best
             tried += 1
     assert tried > 15
 

@@ -8,7 +8,7 @@ from samples import random_precedence
 from scipy.optimize import linprog
 
 import bnc
-from bnc.precedence import Precedence
+from bnc.model.precedence import Precedence
 from bnc.relaxations import exchanged, half_integral
 
 

@@ -1,0 +1,82 @@
+"""The memory and the limits of the best-first search."""
+
+import numpy as np
+
+from bnc.algorithms.best_first.states import (
+    BOUND,
+    COST,
+    JOB,
+    LEFT,
+    NONE,
+    PARENT,
+    ROOT,
+    STATES,
+    Rules,
+    StatePool,
+    advance,
+)
+from bnc.engine import dominance
+from bnc.engine.run import Run
+from bnc.relaxations.remaining_bound import Scratch, ranked_jobs
+from bnc.support.arrays import Ints
+
+# A state takes this long for each job of the problem.
+SECONDS_PER_JOB = 1.5e-8
+# The kernel returns after this long, so that the search can be stopped.
+SECONDS_PER_CALL = 0.05
+# A search that outgrows its pool starts again in a larger one.
+FIRST_CAPACITY, GROWTH = 100_000, 30
+
+
+def search(run: Run, seconds: float) -> None:
+    run.enter("best-first")
+    n = len(run.problem)
+    # A state has its row, a place in the heap, and at most one of the chains.
+    state_bytes = 8 * (LEFT + n // 64 + 3)
+    most, capacity = int(min(seconds / (n * SECONDS_PER_JOB), run.budget.spare / state_bytes)), 0
+    while capacity < most and not run.proved:
+        capacity = min(most, max(GROWTH * capacity, FIRST_CAPACITY))
+        _search_within(run, capacity)
+
+
+def _search_within(run: Run, capacity: int) -> None:
+    p, r, costs = run.windows.p, run.windows.earliest, run.windows.costs
+    busy, jobs = ranked_jobs(run.windows)
+    zero_length = np.flatnonzero(p == 0)
+    fixed_cost = int(costs.late[zero_length] @ (r - costs.pivot)[zero_length])
+    pool = _rooted_pool(len(busy), capacity, fixed_cost)
+    rules = Rules(
+        earlier_completion=dominance.EARLIER_COMPLETION.covers(run.features),
+        best_ratio_first=dominance.BEST_RATIO_FIRST.covers(run.features),
+        cost_of_delay=dominance.COST_OF_DELAY.covers(run.features),
+    )
+    scratch, pause_at = Scratch(*np.zeros((4, len(p) + 1), np.int64)), 0
+    while pause_at < capacity and not run.proved:
+        run.check_limits()
+        count = SECONDS_PER_CALL / (len(p) * SECONDS_PER_JOB)
+        pause_at = min(capacity, int(pool.counters[STATES] + count))
+        state = advance(jobs, rules, pool, scratch, run.objective, pause_at)
+        bound = run.objective if state == NONE else int(pool.states[state, BOUND])
+        if state != NONE and not pool.states[state, LEFT:].any():
+            order = np.concatenate((zero_length, busy[_order(pool, state)]))
+            if run.offer(order) != bound:
+                raise RuntimeError("the best-first search has costed a schedule wrongly")
+        run.raise_bound(bound)
+
+
+def _rooted_pool(n: int, capacity: int, cost: int) -> StatePool:
+    size = capacity + n + ROOT + 1
+    states, heap = np.empty((size, LEFT + n // 64 + 1), np.int64), np.empty(size, np.int64)
+    root = [0] * LEFT + [-1] * (n // 64) + [2 ** (n % 64) - 1]
+    root[COST] = root[BOUND] = cost
+    states[ROOT], heap[0] = root, ROOT
+    chains = np.zeros(1 << (capacity // 4).bit_length(), np.int64)
+    return StatePool(states, chains, heap, counters=np.array([ROOT + 1, 1], np.int64))
+
+
+def _order(pool: StatePool, state: int) -> Ints:
+    backwards = []
+    while state != ROOT:
+        backwards.append(pool.states[state, JOB])
+        state = pool.states[state, PARENT]
+    return np.array(backwards[::-1], np.int64)

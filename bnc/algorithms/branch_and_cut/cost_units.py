@@ -1,0 +1,39 @@
+"""The costs of columns, made small enough for SCIP's floats."""
+
+import math
+
+import numpy as np
+
+from bnc.engine.grid import Columns
+
+# SCIP's tolerances tell whole numbers apart up to about this size.
+LARGEST_EXACT = 2**24
+
+
+class CostUnits:
+    """Objective value = offset + unit × SCIP's value, at least. Equal unless costs are huge."""
+
+    def __init__(self, columns: Columns, upper_bound: int | None) -> None:
+        firsts = np.flatnonzero(np.diff(columns.job, prepend=-1))
+        least = np.minimum.reduceat(columns.cost, firsts)
+        excess = columns.cost - np.repeat(least, np.diff(firsts, append=len(columns.job)))
+        self.least, self.offset = least, int(least.sum())
+        self.unit = max(int(np.gcd.reduce(excess)), 1)
+        if upper_bound is not None:
+            room = max(upper_bound - self.offset, 0)
+            if room > self.unit * LARGEST_EXACT:
+                self.unit = room // LARGEST_EXACT + 1
+            # A column that alone costs more than the best schedule needs no true cost.
+            excess = np.minimum(excess, room + self.unit)
+        self.costs = excess // self.unit
+
+    def cutoff(self, objective: int) -> int:
+        """The least value in SCIP that no schedule cheaper than `objective` has."""
+        return -((self.offset - objective) // self.unit)
+
+    def objective(self, value: float) -> float:
+        return self.offset + self.unit * value
+
+    def bound(self, value: float) -> int:
+        """The whole-number bound that follows from an LP bound, with a margin for its error."""
+        return self.offset + self.unit * math.ceil(value - 1e-3 - 1e-8 * abs(value))

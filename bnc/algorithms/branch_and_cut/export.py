@@ -1,0 +1,29 @@
+"""The plain time-indexed model as a file for other solvers."""
+
+import tempfile
+from pathlib import Path
+
+from pyscipopt import quicksum
+
+from bnc.algorithms.branch_and_cut.time_indexed_model import plain_model
+from bnc.engine.run import Run
+from bnc.model.problem import Problem
+from bnc.support.errors import InputError
+from bnc.support.memory import TooLargeError
+
+
+def model_file(problem: Problem, suffix: str, memory_limit: float) -> bytes:
+    """x_j_s is 1 if the job with index j starts at step s. Costs are in the user's units."""
+    try:
+        model = plain_model(run := Run(problem, memory_limit=memory_limit))
+    except TooLargeError as error:
+        raise InputError(f"too large to write: {error}") from None
+    if model is None:
+        raise InputError("there is no model to write: some job has no start that could fit")
+    step = run.translation.cost_unit
+    pairs = zip(model.columns.cost.tolist(), model.variables, strict=True)
+    model.scip.setObjective(quicksum(float(cost * step) * variable for cost, variable in pairs))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"model{suffix}")
+        model.scip.writeProblem(str(path), verbose=False)
+        return path.read_bytes()

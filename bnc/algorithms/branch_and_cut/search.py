@@ -1,0 +1,144 @@
+"""The branch-and-cut, and its root bound."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, Eventhdlr
+
+from bnc.algorithms.branch_and_cut.branching import Branching
+from bnc.algorithms.branch_and_cut.cost_units import CostUnits
+from bnc.algorithms.branch_and_cut.separation import Separation
+from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
+from bnc.engine.grid import Columns
+from bnc.engine.options import BranchAndCut, CutPolicy
+from bnc.engine.primal import Primal
+from bnc.engine.run import Run, StoppedError
+from bnc.engine.scip_driver import ScipDriver
+from bnc.plugins.point import Point
+from bnc.plugins.protocols import Separator
+from bnc.support.arrays import Floats
+
+# The highest memory limit that SCIP takes.
+MOST_MEGABYTES = 2**43 - 1
+
+
+class Solutions(Eventhdlr):
+    """Reports each better solution. SCIP can take a whole LP solution without separating it."""
+
+    def __init__(
+        self, formulation: TimeIndexedModel, driver: ScipDriver, take: Callable[[Floats], None]
+    ) -> None:
+        self._formulation, self._driver, self._take = formulation, driver, take
+
+    def include(self) -> None:
+        self._formulation.scip.includeEventhdlr(self, "bnc_solutions", "reports solutions")
+
+    def eventinit(self) -> None:
+        self._formulation.scip.catchEvent(SCIP_EVENTTYPE.BESTSOLFOUND, self)
+
+    def eventexec(self, event: Any) -> None:
+        self._driver.guarded(self._report)
+
+    def _report(self) -> int:
+        self._take(self._formulation.best_values())
+        return int(SCIP_RESULT.SUCCESS)
+
+
+class Exchange:
+    """Passes schedules and bounds between SCIP and the run."""
+
+    def __init__(
+        self, formulation: TimeIndexedModel, run: Run, primal: Primal, effort: float
+    ) -> None:
+        self._formulation, self._run, self._primal = formulation, run, primal
+        self._effort = effort
+        self.cutoff = formulation.units.cutoff(run.objective)
+        self._improved_at = 0
+        formulation.scip.setObjIntegral()
+        formulation.scip.setObjlimit(self.cutoff)
+
+    def after_lp(self, point: Point, value: float) -> None:
+        formulation = self._formulation
+        scip, units = formulation.scip, formulation.units
+        self._run.nodes = scip.getNNodes()
+        self._run.raise_bound(units.bound(max(min(scip.getDualbound(), self.cutoff), 0)))
+        rounded = self._primal.round(point)
+        if point.depth == 0 or self._run.nodes > self._improved_at:
+            self._improved_at = self._run.nodes
+            self._primal.improve(rounded, self._effort)
+        if (cutoff := units.cutoff(self._run.objective)) < self.cutoff:
+            self.cutoff = cutoff
+            scip.setObjlimit(cutoff)
+
+    def take_solution(self, values: Floats) -> None:
+        formulation, chosen = self._formulation, values > 0
+        if self._run.offer_starts(formulation.columns.start[chosen]) is None:
+            # Over a very long horizon, SCIP's tolerance can hide a precedence broken by one unit.
+            raise StoppedError("precision-limit")
+        self.cutoff = min(self.cutoff, int(formulation.units.costs[chosen].sum()))
+
+
+def branch_and_cut(
+    run: Run, primal: Primal, columns: Columns, parts: BranchAndCut, seconds_per_column: float
+) -> None:
+    """Find the best schedule on `columns`, if one beats the run's, and prove it."""
+    run.cuts.update({separator.name: 0 for separator in parts.separators})
+    if len(np.unique(columns.job)) < len(run.problem):
+        run.raise_bound(run.objective)
+        return
+    units = CostUnits(columns, run.objective)
+    formulation = TimeIndexedModel(run, columns, units)
+    formulation.switch_off_extras()
+    scip = formulation.scip
+    driver = ScipDriver(scip, run)
+    exchange = Exchange(formulation, run, primal, len(columns.job) * seconds_per_column)
+    Solutions(formulation, driver, exchange.take_solution).include()
+    cuts = Separation(formulation, driver, run, parts.separators, parts.policy, exchange.after_lp)
+    cuts.include()
+    if parts.branching is not None:
+        Branching(formulation, driver, run, parts.branching).include()
+    scip.setParam("randomization/randomseedshift", run.seed % 2**20)
+    scip.setParam("limits/memory", min(run.budget.spare / 2**20, MOST_MEGABYTES))
+    if not parts.reduced_cost_fixing:
+        scip.setParams({"propagating/redcost/freq": -1, "propagating/rootredcost/freq": -1})
+    try:
+        run.nodes = driver.optimize().nodes
+    finally:
+        # An invalid cut explains whatever else went wrong, and spoils even a partial bound.
+        cuts.check_added_cuts()
+    run.raise_bound(units.offset + units.unit * exchange.cutoff)
+    if not run.proved:
+        raise StoppedError("precision-limit")
+
+
+def root_point(
+    run: Run, columns: Columns, separators: Sequence[Separator], primal: Primal | None = None
+) -> tuple[Point, float] | None:
+    """The LP's solution and value once no separator finds a violated cut. None if infeasible."""
+    run.cuts.update({separator.name: 0 for separator in separators})
+    if len(np.unique(columns.job)) < len(run.problem):
+        return None
+    formulation = TimeIndexedModel(run, columns, CostUnits(columns, None))
+    formulation.switch_off_extras()
+    scip = formulation.scip
+    # Nothing but cuts may tighten the LP, and the branching that ends the root must be cheap.
+    scip.setParams({"propagating/maxroundsroot": 0, "limits/nodes": 1, "conflict/enable": False})
+    scip.setParam("branching/mostinf/priority", 1_000_000)
+    driver = ScipDriver(scip, run)
+    solutions: list[tuple[Point, float]] = []
+
+    def keep(point: Point, value: float) -> None:
+        solutions[:] = [(point, value)]
+        if primal is not None:
+            primal.round(point)
+
+    def keep_whole(values: Floats) -> None:
+        units = formulation.units
+        with formulation.point(values, run.seed) as point:
+            keep(point, units.objective(float(units.costs @ values)))
+
+    Solutions(formulation, driver, keep_whole).include()
+    policy = CutPolicy(forcing="never", delete_after=10)
+    Separation(formulation, driver, run, separators, policy, keep).include()
+    return solutions[0] if driver.optimize().status != "infeasible" and solutions else None

@@ -1,0 +1,209 @@
+"""The time-indexed formulation, constraints (1) and (2) of van den Akker et al., in SCIP."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pyscipopt
+from pyscipopt import SCIP_PARAMSETTING, Expr, ExprCons, Variable
+
+from bnc.algorithms.branch_and_cut import SCOPE
+from bnc.algorithms.branch_and_cut.cost_units import CostUnits
+from bnc.algorithms.branch_and_cut.flow import Flow, reduced_flow
+from bnc.engine.grid import Columns, build_grid
+from bnc.engine.run import Run
+from bnc.model.problem import Problem
+from bnc.plugins.point import ZERO, Point, Support
+from bnc.plugins.terms import Terms
+from bnc.support.arrays import Flags, Floats, Ints
+
+# Measured peaks, with SoPlex's copies.
+BYTES_PER_COLUMN, BYTES_PER_NONZERO = 3000, 150
+COLUMNS_PER_CHECK = 20_000
+
+SETTINGS = {
+    # Each of these may keep another optimum than the dominance rules do.
+    "misc/usesymmetry": 0,
+    "misc/allowstrongdualreds": False,
+    "presolving/maxrestarts": 0,
+    "presolving/donotaggr": True,
+    "presolving/donotmultaggr": True,
+    "estimation/restarts/restartpolicy": "n",
+    # LP values must be in our units.
+    "misc/scaleobj": False,
+    # The cut policy decides when separation stops.
+    "separating/maxstallrounds": -1,
+    "separating/maxstallroundsroot": -1,
+    "separating/maxbounddist": 1.0,
+    "misc/catchctrlc": False,
+}
+# Devex pricing: exact steepest-edge weights take longer to set up than the LP then needs, and
+# inexact ones double its iterations.
+FLOW_SETTINGS = {"lp/pricing": "d", "lp/scaling": 0}
+
+
+class TimeIndexedModel:
+    """A binary variable for each column, and the translation between them and plug-ins' values."""
+
+    def __init__(self, run: Run, columns: Columns, units: CostUnits) -> None:
+        SCOPE.require(run.features)
+        problem, check_limits = run.problem, run.check_limits
+        self.windows, self.problem, self.columns, self.units = run.windows, problem, columns, units
+        self.horizon = run.windows.horizon
+        self._keys = self._key(columns.job, columns.start)
+        self._check_limits = check_limits
+        times = _crowded_times(problem, columns)
+        covered = np.searchsorted(times, columns.start + problem.p[columns.job])
+        nonzeros = int((covered - np.searchsorted(times, columns.start)).sum())
+        run.budget.require(
+            f"a model of {len(columns.job):,} columns and {nonzeros:,} nonzeros",
+            len(columns.job) * BYTES_PER_COLUMN + nonzeros * BYTES_PER_NONZERO,
+        )
+        self.scip: Any = pyscipopt.Model("bnc")
+        self.scip.hideOutput()
+        self.variables: list[Any] = []
+        self._flow = flow = reduced_flow(problem.p, columns, units)
+        for first in range(0, len(units.costs), COLUMNS_PER_CHECK):
+            check_limits()
+            costs = (flow or units).costs[first : first + COLUMNS_PER_CHECK].tolist()
+            names = zip(columns.job[first:], columns.start[first:], costs, strict=False)
+            self.variables += [
+                self.scip.addVar(f"x_{j}_{s}", "B", obj=cost) for j, s, cost in names
+            ]
+        self._transformed: list[Any] = []
+        self._add_constraints(times)
+
+    def switch_off_extras(self) -> None:
+        """Leave SCIP the LP and the tree. This must come before any plug-in is included."""
+        self.scip.setPresolve(SCIP_PARAMSETTING.OFF)
+        self.scip.setHeuristics(SCIP_PARAMSETTING.OFF)
+        self.scip.setSeparating(SCIP_PARAMSETTING.OFF)
+        self.scip.setParams(SETTINGS)
+
+    @property
+    def transformed(self) -> list[Any]:
+        """The variables that callbacks must use."""
+        if not self._transformed:
+            self._transformed = [self.scip.getTransformedVar(x) for x in self.variables]
+        return self._transformed
+
+    def lp_objective(self) -> float:
+        constant = 0 if self._flow is None else self._flow.constant
+        return self.units.objective(self.scip.getLPObjVal() + constant)
+
+    def lp_values(self) -> Floats:
+        return np.fromiter(map(Variable.getLPSol, self.transformed), np.float64)
+
+    def best_values(self) -> Floats:
+        """The values of SCIP's best solution."""
+        solution = self.scip.getBestSol()
+        return np.array([solution[variable] for variable in self.variables]).round()
+
+    def free_columns(self) -> Flags:
+        """The columns that the current node has not fixed to zero."""
+        return np.fromiter(map(Variable.getUbLocal, self.transformed), np.float64) > 0.5
+
+    @contextmanager
+    def point(self, values: Floats, seed: int) -> Iterator[Point]:
+        """A plug-in may keep the point, so it must not reach into SCIP once its node is gone."""
+        used = np.flatnonzero(values > ZERO)
+        support = Support(self.columns.job[used], self.columns.start[used], values[used])
+        depth = self.scip.getDepth()
+        point = Point(self.windows, support, depth=depth, seed=seed)
+        point._find_allowed = self._allowed
+        try:
+            yield point
+        finally:
+            point._find_allowed = None
+
+    def ranges(self, terms: Terms) -> tuple[Ints, Ints]:
+        """Term k covers the columns from the first array's entry k up to the second's."""
+        return (
+            np.searchsorted(self._keys, self._key(terms.job, terms.first)),
+            np.searchsorted(self._keys, self._key(terms.job, terms.stop)),
+        )
+
+    def coefficients(self, terms: Terms) -> tuple[Ints, Floats]:
+        """The columns that the terms cover, and the sum of their coefficients."""
+        first, stop = self.ranges(terms)
+        sizes = stop - first
+        covered = np.arange(sizes.sum()) + np.repeat(stop - np.cumsum(sizes), sizes)
+        columns, place = np.unique(covered, return_inverse=True)
+        sums = np.bincount(place, np.repeat(terms.coefficient, sizes), len(columns))
+        return columns, sums.astype(np.float64)
+
+    def _key(self, job: Ints, start: Ints) -> Ints:
+        return job * (self.horizon + 2) + start
+
+    def _allowed(self) -> Flags:
+        allowed = np.zeros((len(self.problem), self.horizon + 1), np.bool_)
+        allowed[self.columns.job, self.columns.start] = self.free_columns()
+        return allowed
+
+    def _add_constraints(self, times: Ints) -> None:
+        n = len(self.problem)
+        jobs, ones = np.arange(n), np.ones(n)
+        first, stop = self.ranges(Terms(jobs, 0 * jobs, 0 * jobs + self.horizon + 1, ones))
+        for j in range(n):
+            self._add_row(first[j : j + 1], stop[j : j + 1], lhs=1.0)
+        if self._flow is not None:
+            self._add_flow(self._flow)
+        for t in times.tolist() if self._flow is None else ():
+            running = Terms(jobs, np.maximum(t + 1 - self.problem.p, 0), 0 * jobs + t + 1, ones)
+            self._add_row(*self.ranges(running), lhs=None)
+        # This weak form makes the model right. The precedence separator makes it strong.
+        for i, j in self.windows.precedence.arcs.tolist():
+            self._check_limits()
+            row = self.scip.addCons(ExprCons(Expr(), lhs=float(self.problem.p[i]), rhs=None))
+            for job, sign in ((i, -1), (j, 1)):
+                for column in range(first[job], stop[job]):
+                    shifted = self.columns.start[column] - self.columns.start[first[i]]
+                    self.scip.addCoefLinear(row, self.variables[column], sign * float(shifted))
+
+    def _add_flow(self, flow: Flow) -> None:
+        scip, last = self.scip, len(flow.idle_costs)
+        rows = [scip.addCons(Expr() == float(event == 0)) for event in range(last)]
+        idle = [scip.addVar(ub=1, obj=cost) for cost in flow.idle_costs.tolist()]
+        tails, heads = (
+            [*flow.tail.tolist(), *range(last)],
+            [*flow.head.tolist(), *range(1, last + 1)],
+        )
+        for variable, tail, head in zip(self.variables + idle, tails, heads, strict=True):
+            if tail < head:
+                self._check_limits()
+                scip.addCoefLinear(rows[tail], variable, 1.0)
+                if head < last:
+                    scip.addCoefLinear(rows[head], variable, -1.0)
+        scip.addObjoffset(flow.constant)
+        scip.setParams(FLOW_SETTINGS)
+
+    def _add_row(self, first: Ints, stop: Ints, lhs: float | None) -> None:
+        self._check_limits()
+        row = self.scip.addCons(ExprCons(Expr(), lhs=lhs, rhs=1.0))
+        add = self.scip.addCoefLinear
+        for low, high in zip(first.tolist(), stop.tolist(), strict=True):
+            for variable in self.variables[low:high]:
+                add(row, variable, 1.0)
+
+
+def plain_model(run: Run) -> TimeIndexedModel | None:
+    """The full model with SCIP's own settings. None if some job has no start."""
+    if run.windows.has_empty_window:
+        return None
+    columns = build_grid(run.windows, run.budget).columns()
+    has_all = len(np.unique(columns.job)) == len(run.problem)
+    return TimeIndexedModel(run, columns, CostUnits(columns, None)) if has_all else None
+
+
+def _crowded_times(problem: Problem, columns: Columns) -> Ints:
+    """The times whose capacity constraint no other implies: the last start before each end."""
+    busy = problem.p[columns.job] > 0
+    starts = np.unique(columns.start[busy])
+    ends = np.unique((columns.start + problem.p[columns.job])[busy])
+    return np.unique(starts[np.searchsorted(starts, ends) - 1])
+
+
+def scip_version() -> str:
+    scip = pyscipopt.Model()
+    return f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"

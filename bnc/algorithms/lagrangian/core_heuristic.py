@@ -1,0 +1,47 @@
+"""The core heuristic: the arc-time-indexed relaxation and a beam search on a core.
+
+A core is the columns whose best path is close to the bound. It is a fraction of the network, yet
+often holds an optimum that local search cannot reach.
+"""
+
+from contextlib import suppress
+from copy import deepcopy
+
+from bnc.algorithms.lagrangian.arc_generation import build_arc_time_indexed
+from bnc.algorithms.lagrangian.dual_solver import DualSolver, Relaxation
+from bnc.algorithms.lagrangian.sublimation import Sublimation
+from bnc.algorithms.lagrangian.time_indexed import TimeIndexedNetwork
+from bnc.support.arrays import Ints
+from bnc.support.memory import MemoryBudget, TooLargeError
+
+
+def search_cores(
+    dual: DualSolver, columns: TimeIndexedNetwork, multipliers: Ints, budget: MemoryBudget
+) -> Ints:
+    """Seek better schedules in the cores, and return the multipliers that suit the last one.
+
+    `columns` must have been swept last with these multipliers.
+    """
+    run, latest, budget = dual.run, multipliers, budget.less(columns.cost.nbytes)
+    effort = dual.effort
+    floor = int(columns.to_go[0] + multipliers.sum())
+    gap = dual.threshold() - floor
+    with suppress(TooLargeError):
+        for share in effort.core_gap_shares:
+            dearest = floor + int(share * gap)
+            # The second pruning sweeps the core alone, which tightens its bounds on the rest.
+            core = deepcopy(columns).pruned(multipliers, dearest).pruned(multipliers, dearest)
+            run.check_limits()
+            network = build_arc_time_indexed(
+                dual.costs, core, multipliers, dual.threshold(), budget
+            )
+            start = max(multipliers, latest, key=network.sweep)
+            relaxation = Relaxation(network, start, outside=dearest + 1)
+            solved = dual.solved(relaxation, lambda _: effort.least_gain, effort.core_rounds)
+            latest = solved.multipliers
+            if not run.proved:
+                labels = effort.core_labels_per_strip * len(columns.job)
+                Sublimation(dual, budget).beam(solved, labels)
+            if run.proved:
+                break
+    return latest

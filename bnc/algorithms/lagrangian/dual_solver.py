@@ -1,0 +1,159 @@
+"""The Lagrangian dual: raising a network's bound, and making schedules of its paths on the way.
+
+Work is counted in estimated seconds, never measured, so that a solve is reproducible. RHS-1 and
+RHS-2 cuts are not dualised: they close too little of the gap to pay for their multipliers.
+"""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterator
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from bnc.algorithms.lagrangian.arc_time_indexed import ArcTimeIndexedNetwork
+from bnc.algorithms.lagrangian.effort import Effort
+from bnc.algorithms.lagrangian.network_costs import UNREACHABLE, network_costs
+from bnc.algorithms.lagrangian.r_algorithm import RAlgorithm, begin_r_algorithm
+from bnc.algorithms.lagrangian.time_indexed import TimeIndexedNetwork
+from bnc.engine.grid import Grid
+from bnc.engine.primal import ROUNDING_SECONDS, Primal
+from bnc.engine.run import Run
+from bnc.plugins.point import Support
+from bnc.support.arrays import Floats, Ints
+
+Network = TypeVar("Network", TimeIndexedNetwork, ArcTimeIndexedNetwork)
+
+STEPS_PER_ROUND = 25
+# A kernel returns after this long, so that the solve can be stopped.
+SECONDS_PER_CALL = 0.1
+# Pruning costs ten sweeps, so it waits until the gap has shrunk to this share.
+PRUNING_GAP = 0.8
+# The heuristics need this much for each job.
+SECONDS_PER_JOB = 1e-5
+
+
+class Relaxation(NamedTuple, Generic[Network]):
+    """A network that holds the best schedule, unless that reaches one of two values.
+
+    Paths from the `tentative_bound` up are pruned. Those from `outside` up are kept, but prove
+    nothing, because a core lacks others that are as cheap.
+    """
+
+    network: Network
+    multipliers: Ints
+    tentative_bound: int = UNREACHABLE
+    outside: int = UNREACHABLE
+
+
+class DualSolver:
+    """Stands between the networks and the run.
+
+    Attributes:
+        jobs: The problem's index of each job in the networks.
+        keeps_incumbent: Prune no path that is as good as the best schedule.
+        spent: The seconds of all sweeps so far.
+    """
+
+    def __init__(
+        self, run: Run, primal: Primal, grid: Grid, effort: Effort, keeps_incumbent: bool
+    ) -> None:
+        self.run, self.effort, self.keeps_incumbent = run, effort, keeps_incumbent
+        self.jobs, self.costs, self.scale = network_costs(run.windows, grid, run.objective)
+        self.spent = self._rounded_at = 0.0
+        self._primal = primal
+
+    def threshold(self, tentative_bound: int = UNREACHABLE) -> int:
+        """The largest value of a path that is still of interest."""
+        return min(
+            self.scale.threshold(self.run.objective + self.keeps_incumbent), tentative_bound - 1
+        )
+
+    def pruned(self, relaxation: Relaxation[Network]) -> Relaxation[Network]:
+        network, threshold = relaxation.network, self.threshold(relaxation.tentative_bound)
+        return relaxation._replace(network=network.pruned(relaxation.multipliers, threshold))
+
+    def raise_bound(self, relaxation: Relaxation[Network], value: int) -> None:
+        """Take it that no unseen schedule in this network is worth less than `value`."""
+        self.run.raise_bound(
+            self.scale.bound(min(value, relaxation.tentative_bound, relaxation.outside))
+        )
+
+    def rounds(
+        self,
+        relaxation: Relaxation[Network],
+        least_gain: Callable[[Network], float],
+        most: int | None = None,
+    ) -> Iterator[Relaxation[Network]]:
+        """Do `most` rounds, or stop at one that closes under the share `least_gain` of the gap."""
+        run = self.run
+        r_algorithm = self._latest = begin_r_algorithm(
+            relaxation.multipliers,
+            self.threshold(relaxation.tentative_bound),
+            self.scale.multiplier_limit,
+            run.windows.horizon,
+        )
+        pruned_gap = math.inf
+        for rounds_left in reversed(range(most or self.effort.most_rounds)):
+            before = r_algorithm.value
+            self._take_steps(relaxation, r_algorithm)
+            relaxation = relaxation._replace(multipliers=r_algorithm.multipliers.copy())
+            if not run.proved:
+                self._make_schedules(r_algorithm)
+            gap = self.threshold(relaxation.tentative_bound) - r_algorithm.value
+            gain = r_algorithm.value - before
+            has_stalled = gain < least_gain(relaxation.network) * gap
+            is_last = r_algorithm.is_over or gap < 0 or has_stalled or not rounds_left
+            if not run.proved and (is_last or gap < PRUNING_GAP * pruned_gap):
+                relaxation, pruned_gap = self.pruned(relaxation), gap
+            yield relaxation
+            if is_last or run.proved:
+                return
+
+    def solved(
+        self,
+        relaxation: Relaxation[Network],
+        least_gain: Callable[[Network], float],
+        most: int | None = None,
+    ) -> Relaxation[Network]:
+        return deque(self.rounds(relaxation, least_gain, most), maxlen=1)[0]
+
+    def miscounts(self) -> Floats:
+        """For each job, how far the latest paths are from running it once, in the mean."""
+        counts = [np.bincount(jobs, minlength=len(self.jobs)) for jobs, _ in self._latest.paths()]
+        mean: Floats = np.abs(np.array(counts) - 1).mean(axis=0)
+        return mean
+
+    def offer(self, jobs: Ints, starts: Ints) -> bool:
+        """Offer a path that runs each job once, and say whether it keeps all precedences."""
+        all_starts = self.run.windows.cheapest_starts()
+        all_starts[self.jobs[jobs]] = starts
+        return len(jobs) == len(self.jobs) and self.run.offer_starts(all_starts) is not None
+
+    def _take_steps(self, relaxation: Relaxation[Network], r_algorithm: RAlgorithm) -> None:
+        run, network, tentative_bound = self.run, relaxation.network, relaxation.tentative_bound
+        seconds = 1e-9 * (network.work + len(self.jobs) ** 2 / 4)
+        steps = min(math.ceil(SECONDS_PER_CALL / seconds), STEPS_PER_ROUND)
+        for _ in range(STEPS_PER_ROUND // steps):
+            run.check_limits()
+            network.take_steps(r_algorithm, steps)
+            self.spent += steps * seconds
+            self.raise_bound(relaxation, r_algorithm.value)
+            if r_algorithm.is_over or r_algorithm.value > self.threshold(tentative_bound):
+                return
+
+    def _make_schedules(self, r_algorithm: RAlgorithm) -> None:
+        """Show the heuristics the mean of the latest paths, once the dual has earned the time."""
+        run, seconds = self.run, self.effort.heuristics_share * (self.spent - self._rounded_at)
+        if self.keeps_incumbent:
+            seconds = max(seconds, len(self.jobs) * self.effort.heuristics_seconds_per_job)
+        if r_algorithm.is_over:
+            self.offer(*r_algorithm.paths()[0])
+        elif seconds >= ROUNDING_SECONDS + len(self.jobs) * SECONDS_PER_JOB:
+            paths, self._rounded_at = r_algorithm.paths(), self.spent
+            # A whole schedule joins the paths, so that no job is missing.
+            whole = run.windows.cheapest_starts() if run.starts is None else run.starts
+            job = np.concatenate([np.arange(len(whole)), *(self.jobs[j] for j, _ in paths)])
+            start = np.concatenate([whole, *(starts for _, starts in paths)])
+            mean = Support(job, start, 1 / np.bincount(job)[job])
+            self._primal.improve(self._primal.round(self._primal.point(mean)), seconds / 2)

@@ -1,0 +1,72 @@
+"""The first multipliers, from an estimate of the dual value of each unit of machine time."""
+
+import numpy as np
+
+from bnc.algorithms.lagrangian.network_costs import FixedPoint, NetworkCosts
+from bnc.model.time_windows import TimeWindows
+from bnc.relaxations.preemptive import lp_schedule
+from bnc.support.arrays import Floats, Ints
+from bnc.support.compilation import inner_kernel
+
+# One schedule's delay costs overstate the duals. The bound is concave in the factor on them.
+DELAY_FACTORS = [1.0, 0.7, 0.4, 0.15, 0.0]
+
+
+def first_multipliers(
+    windows: TimeWindows, starts: Ints | None, costs: NetworkCosts, scale: FixedPoint
+) -> Ints:
+    """For each job, the least that its cost and the duals of its machine time add up to."""
+    duals, factors = np.zeros(windows.horizon + 1), [1.0]
+    if windows.is_linear:
+        problem, completion = windows.problem, np.zeros(len(windows.p), np.int64)
+        pieces = lp_schedule(problem)
+        np.maximum.at(completion, pieces.job, pieces.end)
+        latest_first = np.argsort(-completion)[: len(costs.r)]
+        ratio, levels = problem.w / np.maximum(problem.p, 1), np.zeros(len(completion))
+        _preemptive_duals(latest_first, problem.r, completion, ratio, levels, duals[1:])
+    elif starts is not None and (windows.is_regular or windows.costs.early.any()):
+        duals[1:], factors = _delay_costs(windows, starts), DELAY_FACTORS
+    paid_by, best_bound = np.cumsum(duals), -np.inf
+    for factor in factors:
+        totals = np.zeros(len(costs.p))
+        _cheapest_totals(costs.p, costs.cost, factor * paid_by, totals)
+        if (bound := totals.sum() - factor * paid_by[-1]) <= best_bound:
+            break
+        best_bound, best = bound, totals
+    limit = scale.multiplier_limit
+    return (best * 2.0 ** (scale.up - scale.down)).clip(-limit, limit).astype(np.int64)
+
+
+def _delay_costs(windows: TimeWindows, starts: Ints) -> Floats:
+    """What it would cost this schedule to lose [t, t + 1): the rest of that block is delayed."""
+    jobs = np.arange(len(starts))
+    slopes = windows.cost(jobs, np.minimum(starts + 1, windows.latest)) - windows.cost(jobs, starts)
+    duals = np.zeros(windows.horizon + 1)
+    for j in np.argsort(-starts).tolist():
+        end = starts[j] + windows.p[j]
+        duals[starts[j] : end] = max(duals[end] + slopes[j], 0)
+    return duals[:-1]
+
+
+@inner_kernel
+def _preemptive_duals(
+    latest_first: Ints, r: Ints, completion: Ints, ratio: Floats, levels: Floats, duals: Floats
+) -> None:
+    """λ(t), what the preemptive relaxation would gain from a second machine in [t, t + 1)."""
+    for place, j in enumerate(latest_first):
+        displaced = 0.0
+        for k in latest_first[:place]:
+            if r[k] < completion[j]:
+                displaced = max(displaced, levels[k] - ratio[k] * completion[j])
+        levels[j] = ratio[j] * completion[j] + displaced
+        for t in range(r[j], completion[j]):
+            duals[t] = max(duals[t], levels[j] - ratio[j] * (t + 0.5))
+
+
+@inner_kernel
+def _cheapest_totals(p: Ints, cost: Ints, paid_by: Floats, totals: Floats) -> None:
+    for j in range(len(p) - 1):
+        row, paid_at_end, cheapest = cost[j], paid_by[p[j] :], np.inf
+        for t in range(len(paid_at_end)):
+            cheapest = min(cheapest, row[t] + paid_at_end[t] - paid_by[t])
+        totals[j] = cheapest

@@ -1,0 +1,180 @@
+"""A label search that can be paused, and go on in a smaller network with other multipliers."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from bnc.algorithms.lagrangian import labels
+from bnc.algorithms.lagrangian.arc_time_indexed import ArcTimeIndexedNetwork
+from bnc.algorithms.lagrangian.dominance import DEPTH, JOB, START
+from bnc.algorithms.lagrangian.job_sets import job_sets
+from bnc.algorithms.lagrangian.labels import (
+    BASE,
+    FIRST,
+    LABELS,
+    NEXT_NODE,
+    NONE,
+    NOW,
+    PENDING,
+    STOP,
+)
+from bnc.algorithms.lagrangian.network_costs import PATH_LIMIT, UNREACHABLE, NetworkCosts
+from bnc.support.arrays import Ints
+from bnc.support.memory import MemoryBudget, TooLargeError
+from bnc.support.simd import WIDTH
+
+UNLIMITED = 2**40
+FIRST_CAPACITY = 3000
+# The kernel returns after this many labels, so that the search can be stopped.
+LABELS_PER_CALL = 200_000
+LABELS_PER_BATCH = 64
+MOST_LABELS = 2**31 - 1
+# Its column, and four slots of the hash table.
+BYTES_PER_EXTENSION = 40
+# An array doubles while that takes at most this share of the spare memory. Then it grows by less.
+EXTRA_SHARE, LEAST_GROWTH = 0.08, 1.2
+
+
+class LabelSearch:
+    """Seeks the best schedule within a threshold. It keeps about `width` labels for each time."""
+
+    def __init__(self, costs: NetworkCosts, budget: MemoryBudget, width: int) -> None:
+        self._costs, self._budget, self._width = costs, budget, min(width, UNLIMITED)
+        self._multipliers = np.zeros(len(costs.p), np.int64)
+        self._pool = pool = labels.LabelPool(
+            live=np.empty((labels.JOBS + len(costs.r) // 64 + 1, FIRST_CAPACITY), np.int64),
+            trail=np.empty((FIRST_CAPACITY, 3), np.int32),
+            extensions=np.empty((3, FIRST_CAPACITY), np.int64),
+            table=np.empty(4 * FIRST_CAPACITY, np.int32),
+            ending_at=np.zeros((len(costs.may_idle) + 1, 2), np.int64),
+            counters=np.array([1, 1, 1, 0, 0, UNREACHABLE], np.int64),
+            recent=np.empty((LABELS_PER_BATCH, DEPTH + 1, 3), np.int32),
+        )
+        pool.live[:, 0] = 0
+        pool.live[:3, 0] = pool.trail[0] = len(costs.r), -1, NONE
+        pool.ending_at[0, STOP] = 1
+
+    @property
+    def least_dropped(self) -> int:
+        """No schedule that the limit on width has cut off is worth less."""
+        return int(self._pool.counters[labels.DROPPED])
+
+    @property
+    def labels(self) -> int:
+        return int(self._pool.counters[LABELS])
+
+    @property
+    def now(self) -> int:
+        """All labels that end earlier are made."""
+        return int(self._pool.counters[NOW])
+
+    @property
+    def live_labels(self) -> int:
+        return self.labels - self._oldest_live()
+
+    @property
+    def bytes(self) -> int:
+        return sum(array.nbytes for array in self._pool)
+
+    @property
+    def budget(self) -> MemoryBudget:
+        """What the labels leave."""
+        return self._budget.less(self.bytes)
+
+    def aim(self, network: ArcTimeIndexedNetwork, multipliers: Ints, threshold: int) -> None:
+        """Say where to search from now on. The threshold must not rise."""
+        pool, costs = self._pool, self._costs
+        network.sweep(multipliers)
+        sets = job_sets(costs, network, self.budget.less(network.bytes))
+        self._pruning = labels.Pruning(network, multipliers, threshold, self._width, sets)
+        count = int(pool.counters[LABELS] - pool.counters[BASE])
+        labels.revalue(pool.live, count, multipliers - self._multipliers)
+        self._multipliers = multipliers
+        ends = (network.start + costs.p[network.job])[1 : network.nodes]
+        pool.counters[NEXT_NODE] = 1 + ends.searchsorted(self.now)
+
+    def advance(self, count: int, check_limits: Callable[[], None]) -> bool:
+        """Make about `count` more labels, and say whether the search is over."""
+        stop = self.labels + count
+        while not labels.advance(
+            self._costs, self._pruning, self._pool, min(stop, self.labels + LABELS_PER_CALL)
+        ):
+            check_limits()
+            if self.labels >= stop:
+                return False
+            self._make_room()
+        return True
+
+    def schedule(self) -> tuple[Ints, Ints]:
+        """The jobs and starts of the best schedule, once the search is over. Empty if none."""
+        trail, path = self._pool.trail, []
+        first, stop = self._pool.ending_at[-1].tolist()
+        label = int(trail[first, labels.PARENT]) if first < stop else NONE
+        while label != NONE:
+            path.append(label)
+            label = int(trail[label, labels.PARENT])
+        return trail[path, JOB].astype(np.int64), trail[path, START].astype(np.int64)
+
+    def pause(self) -> ArcTimeIndexedNetwork:
+        """Hand back the network, without the past nodes that no open label has taken.
+
+        The search lets go of it and its job sets, and must be aimed before it goes on.
+        """
+        network, threshold = self._pruning.network, self._pruning.threshold
+        used = np.zeros(self._costs.cost.shape, np.bool_)
+        labels.mark_used(self._pruning, self._pool, np.zeros(self.labels, np.bool_), used)
+        del self._pruning
+        self.budget.require("the label search", network.bytes_to_prune)
+        # The trail skips idle time.
+        used[-1] = True
+        stays = used[network.job, network.start] | (network.start >= self.now)
+        blocked = network._replace(cost=np.where(stays, network.cost, 2 * PATH_LIMIT))
+        return blocked.pruned(self._multipliers, threshold)
+
+    def _oldest_live(self) -> int:
+        recent = self._pool.ending_at[max(self.now - self._costs.p.max(), 0) :]
+        return int(recent[:, FIRST].min(where=recent[:, STOP] > 0, initial=self.labels))
+
+    def _make_room(self) -> None:
+        counters = self._pool.counters
+        count, pending = self.labels, int(counters[PENDING])
+        if count + pending > MOST_LABELS:
+            raise TooLargeError(f"the label search needs more than {MOST_LABELS:,} labels")
+        if pending >= self._pool.extensions.shape[1]:
+            size = self._capacity(pending + 1, BYTES_PER_EXTENSION)
+            extensions, table = np.empty((3, size), np.int64), np.empty(4 * size, np.int32)
+            self._pool = self._pool._replace(extensions=extensions, table=table)
+        if count + pending >= len(self._pool.trail):
+            size = self._capacity(count + pending + 1, self._pool.trail[0].nbytes)
+            trail = np.empty((size, 3), np.int32)
+            trail[:count] = self._pool.trail[:count]
+            self._pool = self._pool._replace(trail=trail)
+        if count - counters[BASE] + pending + WIDTH > self._pool.live.shape[1]:
+            self._forget_old_labels(room=pending + WIDTH)
+
+    def _forget_old_labels(self, room: int) -> None:
+        """Move the live labels to the front, of a new array if theirs is too full."""
+        live, counters = self._pool.live, self._pool.counters
+        base, counters[BASE] = int(counters[BASE]), self._oldest_live()
+        kept = live[:, counters[BASE] - base : self.labels - base]
+        least, label_bytes = kept.shape[1] + room, live[:, 0].nbytes
+        if (least + self._roomy(least, label_bytes)) / 2 > live.shape[1]:
+            # Rows of odd length do not compete for the same lines of the cache.
+            live = np.empty((len(live), self._capacity(least, label_bytes) | 1), np.int64)
+        for row, values in zip(live, kept, strict=True):
+            row[: len(values)] = values
+        self._pool = self._pool._replace(live=live)
+
+    def _capacity(self, least: int, bytes_each: int) -> int:
+        """How many items a new array gets, which must fit beside the old one."""
+        self._unused.require("the label search", least * bytes_each)
+        return int(min(self._roomy(least, bytes_each), self._unused.spare / bytes_each))
+
+    def _roomy(self, least: int, bytes_each: int) -> float:
+        extra = min(least, EXTRA_SHARE * self._unused.spare / bytes_each)
+        return max(least + extra, LEAST_GROWTH * least)
+
+    @property
+    def _unused(self) -> MemoryBudget:
+        pruning = self._pruning
+        return self.budget.less(pruning.network.bytes + sum(rows.nbytes for rows in pruning.sets))

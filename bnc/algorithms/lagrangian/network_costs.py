@@ -1,0 +1,122 @@
+"""The start costs as the network sees them: exact for dominance, in fixed point for bounds.
+
+All arithmetic is on integers and every rounding is downwards, so a bound needs no safety margin.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bnc.engine import dominance
+from bnc.engine.grid import Grid
+from bnc.model.time_windows import TimeWindows
+from bnc.support.arrays import Flags, Ints
+from bnc.support.compilation import inner_kernel
+
+# Unsigned indices spare the compiled loops a test for negative ones.
+Indices = NDArray[np.uint32]
+signed = cast(Callable[[object], int], np.int64)
+
+# A path's value stays within 2**59 of zero, so that three times UNREACHABLE can join it.
+PATH_LIMIT = 2**59
+UNREACHABLE = 2**61
+FINEST_SHIFT = 20
+# Room for a multiplier to exceed the cost of the best schedule.
+HEADROOM_BITS = 4
+
+
+class NetworkCosts(NamedTuple):
+    """Jobs that need the machine, numbered from 0. Index n stands for one unit of idle time.
+
+    Schedules are ranked by their cost and then by Σ urgency · p · start. A dominance rule may
+    drop a schedule only for one that ranks strictly better, so all rules spare the same optimum.
+    """
+
+    p: Ints
+    r: Ints
+    cost: Ints
+    """What a start costs more than the job's cheapest. UNREACHABLE if it is not allowed."""
+    rate: Ints
+    """What each unit of delay costs, if the objective is linear, and else 0."""
+    urgency: Ints
+    """0 for idle time, and different for each job: so no swap of neighbours ties."""
+    precedes: Flags
+    """The transitive closure of the precedence constraints."""
+    has_precedence: bool
+    may_idle: Flags
+    """Whether the best-ranked schedule can be idle from each time to the next."""
+    has_swap_rule: bool
+    has_reordering_rule: bool
+
+
+class FixedPoint(NamedTuple):
+    """Converts between objective values and the fixed-point values of paths.
+
+    A fixed-point cost is cost << up >> down, where one of the two is zero.
+    """
+
+    offset: int
+    up: int
+    down: int
+    multiplier_limit: int
+
+    def threshold(self, objective: int) -> int:
+        """The largest value of a path whose schedule costs less than `objective`."""
+        return (objective - 1 - self.offset) << self.up >> self.down
+
+    def bound(self, value: int) -> int:
+        """The least cost of a schedule whose path has at least this value."""
+        return self.offset - (-value << self.down >> self.up)
+
+
+def network_costs(
+    windows: TimeWindows, grid: Grid, upper_bound: int
+) -> tuple[Ints, NetworkCosts, FixedPoint]:
+    """The jobs in the network, their costs, and the scale for schedules up to `upper_bound`."""
+    least = grid.least_costs()
+    offset = int(least.sum())
+    limit = PATH_LIMIT // (2 * (grid.horizon + len(least)))
+    shift = limit.bit_length() - max(upper_bound - offset, 1).bit_length() - HEADROOM_BITS
+    up, down = min(max(shift, 0), FINEST_SHIFT), max(-shift, 0)
+    # Jobs of like ratio have like successors, so as neighbours they fill the lanes of a vector.
+    jobs = np.argsort(-windows.costs.late / np.maximum(grid.p, 1), kind="stable")
+    jobs = jobs[grid.p[jobs] > 0]
+    n, p = len(jobs), grid.p[jobs]
+    # Among equals, the job that is due first goes first.
+    by_due = np.lexsort(
+        (windows.earliest[jobs], windows.latest[jobs] + p, windows.costs.pivot[jobs])
+    )
+    costs = NetworkCosts(
+        p=np.append(p, 1),
+        r=np.zeros(n, np.int64),
+        cost=np.empty((n + 1, grid.horizon + 1), np.int64),
+        rate=windows.costs.late[jobs] * windows.is_linear,
+        urgency=np.append(n - np.argsort(by_due), 0),
+        precedes=np.zeros((n + 1, n + 1), np.bool_),
+        has_precedence=bool(windows.precedence),
+        may_idle=np.ones(grid.horizon + 1, np.bool_),
+        has_swap_rule=dominance.ADJACENT_SWAP.covers(windows.features),
+        has_reordering_rule=dominance.REORDERING.covers(windows.features),
+    )
+    _fill_table(grid.cost, grid.allowed, jobs, least, costs)
+    if windows.precedence:
+        costs.precedes[:n, :n] = windows.precedence.closure[np.ix_(jobs, jobs)]
+    if dominance.NO_LATE_IDLE_TIME.covers(windows.features):
+        by_release = np.argsort(-costs.r)
+        least_makespan = (costs.r[by_release] + np.cumsum(p[by_release])).max()
+        costs.may_idle[costs.r.max() : least_makespan] = False
+    return jobs, costs, FixedPoint(offset, up, down, limit)
+
+
+@inner_kernel
+def _fill_table(cost: Ints, allowed: Flags, jobs: Ints, least: Ints, costs: NetworkCosts) -> None:
+    for k in range(len(jobs)):
+        row, is_allowed, cheapest = cost[jobs[k]], allowed[jobs[k]], least[jobs[k]]
+        for t in range(len(row)):
+            costs.cost[k, t] = row[t] - cheapest if is_allowed[t] else UNREACHABLE
+        while not is_allowed[costs.r[k]]:
+            costs.r[k] += 1
+    for t in range(cost.shape[1]):
+        costs.cost[len(jobs), t] = 0

@@ -1,0 +1,108 @@
+"""The proof: label searches under rising tentative upper bounds, until one finds a schedule.
+
+Labels grow exponentially with the room between the lower and the upper bound, and the best known
+schedule is often not optimal. For the same reason a long search pauses now and then to tighten the
+network. It removes the nodes behind it that no open label has used, augments the states with jobs
+that lie ahead, and improves the multipliers. Making labels meanwhile, in a second thread, is
+slower than waiting for those multipliers.
+"""
+
+from bnc.algorithms.lagrangian.arc_time_indexed import ArcTimeIndexedNetwork
+from bnc.algorithms.lagrangian.augmentation import Augmentation
+from bnc.algorithms.lagrangian.dual_solver import DualSolver, Relaxation
+from bnc.algorithms.lagrangian.label_search import UNLIMITED, LabelSearch
+from bnc.algorithms.lagrangian.tentative_bounds import TentativeBounds
+from bnc.support.memory import MemoryBudget
+
+SECONDS_PER_LABEL = 3e-7
+# Python's part in a pause.
+PAUSE_SECONDS = 3e-3
+# One round of the dual in a pause is fastest. More rounds keep labels and network smaller, so a
+# search takes them once it holds this share of the memory that it may have.
+CROWDED_SHARE, CROWDED_ROUNDS = 0.25, 4
+
+
+class Sublimation:
+    def __init__(self, dual: DualSolver, budget: MemoryBudget) -> None:
+        self._dual, self._run, self._budget = dual, dual.run, budget
+
+    def attempt(self, relaxation: Relaxation[ArcTimeIndexedNetwork], seconds: float) -> None:
+        """Try to finish in this time, and else to find a better schedule."""
+        count = int(seconds / SECONDS_PER_LABEL)
+        if count > relaxation.network.nodes:
+            search = self._begin(relaxation, UNLIMITED)
+            if search.advance(count, self._run.check_limits):
+                self._conclude(search, relaxation)
+            else:
+                self.beam(relaxation, count)
+
+    def finish(self, relaxation: Relaxation[ArcTimeIndexedNetwork]) -> None:
+        run, dual = self._run, self._dual
+        floor = dual.scale.bound(relaxation.network.sweep(relaxation.multipliers))
+        cheap = self._labels_per_pause(relaxation.network)
+        tentative_bounds = TentativeBounds(floor, cheap)
+        self.beam(relaxation, cheap)
+        while not run.proved:
+            target = tentative_bounds.next_target(run.bound, run.objective)
+            tentative_bound = dual.scale.threshold(target) + 1
+            labels = self._search(dual.pruned(relaxation._replace(tentative_bound=tentative_bound)))
+            tentative_bounds.record(target, labels)
+            if not run.proved and dual.effort.beam_share * labels > relaxation.network.nodes:
+                self.beam(relaxation, int(dual.effort.beam_share * labels))
+
+    def beam(self, relaxation: Relaxation[ArcTimeIndexedNetwork], count: int) -> None:
+        """A search that keeps only the most promising labels, at most about `count` in all."""
+        search = self._begin(relaxation, width=1 + count // len(self._dual.costs.may_idle))
+        search.advance(UNLIMITED, self._run.check_limits)
+        self._conclude(search, relaxation)
+
+    def _search(self, relaxation: Relaxation[ArcTimeIndexedNetwork]) -> int:
+        """Find the best schedule under the tentative bound, if any. Return the labels made."""
+        run, dual = self._run, self._dual
+        search, augmentation = self._begin(relaxation, UNLIMITED), Augmentation(dual.costs)
+        count = self._labels_per_pause(relaxation.network)
+        while not search.advance(count, run.check_limits):
+            relaxation = relaxation._replace(network=search.pause())
+            relaxation = self._augmented(relaxation, augmentation, search)
+            held = search.bytes + relaxation.network.bytes
+            rounds = CROWDED_ROUNDS if held > CROWDED_SHARE * self._budget.spare else 1
+            relaxation = dual.solved(relaxation, lambda _: 0.0, rounds)
+            if run.proved:
+                return search.labels
+            self._aim(search, relaxation)
+            count = max(self._labels_per_pause(relaxation.network), search.live_labels // 2)
+        self._conclude(search, relaxation)
+        return search.labels
+
+    def _augmented(
+        self,
+        relaxation: Relaxation[ArcTimeIndexedNetwork],
+        augmentation: Augmentation,
+        search: LabelSearch,
+    ) -> Relaxation[ArcTimeIndexedNetwork]:
+        self._run.check_limits()
+        miscounts = self._dual.miscounts()
+        larger = augmentation.extended(relaxation.network, miscounts, search.now, search.budget)
+        self._run.check_limits()
+        return self._dual.pruned(relaxation._replace(network=larger)) if larger else relaxation
+
+    def _begin(self, relaxation: Relaxation[ArcTimeIndexedNetwork], width: int) -> LabelSearch:
+        budget = self._budget.less(relaxation.network.bytes)
+        search = LabelSearch(self._dual.costs, budget, width)
+        self._aim(search, relaxation)
+        return search
+
+    def _aim(self, search: LabelSearch, relaxation: Relaxation[ArcTimeIndexedNetwork]) -> None:
+        self._run.check_limits()
+        threshold = self._dual.threshold(relaxation.tentative_bound)
+        search.aim(relaxation.network, relaxation.multipliers, threshold)
+
+    def _conclude(self, search: LabelSearch, relaxation: Relaxation[ArcTimeIndexedNetwork]) -> None:
+        jobs, starts = search.schedule()
+        if len(jobs) and not self._dual.offer(jobs, starts):
+            raise RuntimeError("the label search found a schedule that is not feasible")
+        self._dual.raise_bound(relaxation, search.least_dropped)
+
+    def _labels_per_pause(self, network: ArcTimeIndexedNetwork) -> int:
+        sweeps = self._dual.effort.sweeps_between_pauses
+        return int((PAUSE_SECONDS + sweeps * network.work * 1e-9) / SECONDS_PER_LABEL)

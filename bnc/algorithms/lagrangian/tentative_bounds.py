@@ -1,0 +1,45 @@
+"""How high to set the tentative upper bound of each label search.
+
+A search assumes that some schedule is cheaper than this bound, and prunes all that is not. The
+searches under the optimum are wasted, and so is the part of the last one above it. Both stay
+small if each search makes a few times the labels of the one before.
+"""
+
+import math
+
+LABEL_GROWTH = 2.5
+# While labels are few, they grow with about this power of the room above the floor.
+POWER = 6
+# The best schedule itself is the target, if it is at most this share of a step further.
+REACH = 0.7
+
+
+class TentativeBounds:
+    """`floor` is the network's bound, and `cheap` labels cost no more than a search's set-up."""
+
+    def __init__(self, floor: int, cheap: int) -> None:
+        self._floor, self._cheap = floor, cheap
+        self._searches: list[tuple[int, int]] = []
+
+    def record(self, target: int, labels: int) -> None:
+        self._searches.append((target, labels))
+
+    def next_target(self, bound: int, objective: int) -> int:
+        """The bound that the next search should prove, unless it finds a schedule below."""
+        step = self._step(bound - self._floor)
+        if objective - bound <= (1 + REACH) * step:
+            return objective
+        return bound + max(round(step), 1)
+
+    def _step(self, room: int) -> float:
+        if not self._searches:
+            return room
+        target, labels = self._searches[-1]
+        growth = max(LABEL_GROWTH, self._cheap / labels)
+        step: float = room * min(growth ** (1 / POWER) - 1, 1)
+        if len(self._searches) > 1:
+            lower, fewer = self._searches[-2]
+            # Later they grow exponentially.
+            if labels > fewer > self._cheap:
+                step = min(step, (target - lower) * math.log(growth) / math.log(labels / fewer))
+        return step

@@ -1,0 +1,190 @@
+"""The time-indexed relaxation: a path over time that may run any job any number of times.
+
+A sweep is one pass of the shortest-path recursion over the whole network.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bnc.algorithms.lagrangian.network_costs import (
+    PATH_LIMIT,
+    UNREACHABLE,
+    FixedPoint,
+    Indices,
+    NetworkCosts,
+    signed,
+)
+from bnc.algorithms.lagrangian.r_algorithm import RAlgorithm, next_row, take_step
+from bnc.support.arrays import Ints
+from bnc.support.compilation import inner_kernel, kernel_part
+from bnc.support.simd import WIDTH, at_most, load, minimum, select, spread, store
+
+
+class TimeIndexedNetwork(NamedTuple):
+    """Time is cut into blocks of WIDTH. A strip holds one job's start costs in one block.
+
+    Block b has the strips from first[b] up to first[b + 1]. Those from first_short[b] on are of
+    jobs that can end in the same block, and so cannot be swept as a vector.
+    """
+
+    p: Indices
+    idle_cost: Ints
+    first: Indices
+    first_short: Indices
+    job: Indices
+    cost: Ints
+    to_go: Ints
+    """The value of the best path from each time on, as of the last sweep."""
+
+    @property
+    def work(self) -> int:
+        """About the nanoseconds of a sweep."""
+        short = int((self.first[1:] - self.first_short).sum())
+        return len(self.job) + WIDTH * short + 4 * len(self.idle_cost)
+
+    def columns(self) -> tuple[Indices, Ints]:
+        """The job and the start of each column."""
+        strip, lane = np.nonzero(self.cost < UNREACHABLE)
+        block = np.repeat(np.arange(len(self.first_short)), np.diff(self.first))
+        return self.job[strip], WIDTH * block[strip] + lane
+
+    def take_steps(self, r_algorithm: RAlgorithm, steps: int) -> None:
+        _take_steps(self, r_algorithm, steps)
+
+    def pruned(self, multipliers: Ints, threshold: int) -> "TimeIndexedNetwork":
+        """Without the columns whose best path is worth more than `threshold`. It spoils `self`."""
+        _sweep_back(self, multipliers)
+        so_far = np.full(len(self.to_go), UNREACHABLE)
+        so_far[0] = multipliers.sum()
+        count = _keep_cheap_columns(self, multipliers, threshold, so_far)
+        return self._replace(job=self.job[:count], cost=self.cost[:count])
+
+
+def build_time_indexed(costs: NetworkCosts, scale: FixedPoint, most: int) -> TimeIndexedNetwork:
+    """All columns whose fixed-point cost is at most `most`."""
+    blocks = -(-len(costs.may_idle) // WIDTH)
+    idle_cost = np.zeros(blocks * WIDTH, np.int64)
+    idle_cost[: len(costs.may_idle)][~costs.may_idle] = UNREACHABLE
+    network = TimeIndexedNetwork(
+        p=costs.p.astype(np.uint32),
+        idle_cost=idle_cost,
+        first=np.zeros(blocks + 1, np.uint32),
+        first_short=np.zeros(blocks, np.uint32),
+        job=np.empty(blocks * len(costs.r) + 1, np.uint32),
+        cost=np.empty((blocks * len(costs.r) + 1, WIDTH), np.int64),
+        to_go=np.zeros(len(idle_cost) + costs.p.max() + WIDTH, np.int64),
+    )
+    longest_first = np.argsort(-costs.p[:-1], kind="stable")
+    dearest = min(((most >> scale.up) + 1 << scale.down) - 1, UNREACHABLE - 1)
+    count = _fill_strips(network, costs.cost, longest_first, dearest, scale.up, scale.down)
+    return network._replace(job=network.job[:count], cost=network.cost[:count])
+
+
+@inner_kernel
+def _fill_strips(
+    network: TimeIndexedNetwork, table: Ints, jobs: Ints, dearest: int, up: int, down: int
+) -> int:
+    count = 0
+    for block in range(len(network.first_short)):
+        network.first_short[block] = count
+        for j in jobs:
+            is_used = False
+            for lane in range(WIDTH):
+                t = block * WIDTH + lane
+                cost = table[j, t] if t < table.shape[1] else UNREACHABLE
+                network.cost[count, lane] = cost >> down << up if cost <= dearest else UNREACHABLE
+                is_used |= cost <= dearest
+            network.job[count] = j
+            count += is_used
+            if network.p[j] >= WIDTH:
+                network.first_short[block] = count
+        network.first[block + 1] = count
+    return count
+
+
+@inner_kernel
+def _take_steps(network: TimeIndexedNetwork, r_algorithm: RAlgorithm, steps: int) -> None:
+    for _ in range(steps):
+        row = next_row(r_algorithm)
+        _sweep_back(network, r_algorithm.trial)
+        value, length = _follow(
+            network, r_algorithm.trial, r_algorithm.jobs[row], r_algorithm.starts[row]
+        )
+        if take_step(r_algorithm, value, length):
+            break
+
+
+@inner_kernel
+def _sweep_back(network: TimeIndexedNetwork, multipliers: Ints) -> None:
+    p, idle_cost, first, first_short, job, cost, to_go = network
+    for block in range(len(first_short) - 1, -1, -1):
+        now, bests = block * WIDTH, spread(UNREACHABLE)
+        for strip in range(first[block], first_short[block]):
+            j = job[strip]
+            values = load(cost, strip * WIDTH) + load(to_go, now + p[j]) - multipliers[j]
+            bests = minimum(bests, values)
+        store(to_go, now, bests)
+        best = to_go[now + WIDTH]
+        for lane in range(WIDTH - 1, -1, -1):
+            ahead = to_go[now + lane :]
+            best = min(ahead[0], best + idle_cost[now + lane])
+            for strip in range(first_short[block], first[block + 1]):
+                j = job[strip]
+                best = min(best, cost[strip, lane] - multipliers[j] + ahead[p[j]])
+            ahead[0] = best
+
+
+@kernel_part
+def _follow(
+    network: TimeIndexedNetwork, multipliers: Ints, jobs: Ints, starts: Ints
+) -> tuple[int, int]:
+    p, idle_cost, first, _, job, cost, to_go = network
+    if to_go[0] > PATH_LIMIT:
+        return UNREACHABLE, 0
+    t = length = 0
+    while t < len(idle_cost):
+        if to_go[t] == to_go[t + 1] + idle_cost[t]:
+            t += 1
+            continue
+        strip, lane = signed(first[t // WIDTH]), t % WIDTH
+        while to_go[t] != cost[strip, lane] - multipliers[job[strip]] + to_go[t + p[job[strip]]]:
+            strip += 1
+        jobs[length], starts[length] = job[strip], t
+        length += 1
+        t += p[job[strip]]
+    value = to_go[0]
+    for multiplier in multipliers:
+        value += multiplier
+    return value, length
+
+
+@inner_kernel
+def _keep_cheap_columns(
+    network: TimeIndexedNetwork, multipliers: Ints, threshold: int, so_far: Ints
+) -> int:
+    """Sweep forward, move the strips that stay to the front, and return their number."""
+    p, idle_cost, first, first_short, job, cost, to_go = network
+    count = begin = 0
+    for block in range(len(first_short)):
+        now, short, stop = block * WIDTH, first_short[block], first[block + 1]
+        for lane in range(WIDTH):
+            ahead = so_far[now + lane :]
+            ahead[1] = min(ahead[1], ahead[0] + idle_cost[now + lane])
+            for strip in range(short, stop):
+                j = job[strip]
+                ahead[p[j]] = min(ahead[p[j]], ahead[0] + cost[strip, lane] - multipliers[j])
+        first_short[block], before = count, load(so_far, now)
+        for strip in range(begin, stop):
+            j, costs = job[strip], load(cost, strip * WIDTH)
+            values, end = before + costs - multipliers[j], now + p[j]
+            kept = at_most(values + load(to_go, end), threshold)
+            if kept:
+                store(so_far, end, minimum(load(so_far, end), select(kept, values, UNREACHABLE)))
+                store(cost, count * WIDTH, select(kept, costs, UNREACHABLE))
+                job[count] = j
+                count += 1
+                if strip < short:
+                    first_short[block] = count
+        begin, first[block + 1] = signed(stop), count
+    return count

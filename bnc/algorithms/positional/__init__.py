@@ -1,0 +1,28 @@
+"""Dynamic programming over sets of jobs, one position after another, without a time grid.
+
+It proves the optimum for costs that never fall, with any deadlines and precedence. Its work does
+not depend on how long the times are, so it applies to few jobs where a grid would be too long.
+It is the recursion of Held and Karp, pruned by a bound and by dominance.
+
+Unlike the best-first search it runs in Python, so that it can call any cost function.
+"""
+
+from bnc.engine.run import Run
+from bnc.model.features import Scope
+
+SCOPE = Scope(
+    "the positional search",
+    "release-dates deadlines precedence zero-lengths zero-length-precedence "
+    "nonlinear-costs arbitrary-costs",
+)
+
+
+def solve(run: Run, steps: float) -> None:
+    """Prove the optimum, unless that takes more than `steps` or too much memory.
+
+    A step is one job that is left, in one partial schedule.
+    """
+    if steps and run.is_open_to(SCOPE):
+        from bnc.algorithms.positional.search import PositionalSearch
+
+        PositionalSearch(run).search(steps)

@@ -1,0 +1,1 @@
+"""What all algorithms share: whole steps, the grid, timing an order, and the `Run`."""

@@ -1,0 +1,56 @@
+"""The stage `heuristics`: a first schedule and a first bound, without a grid or an LP."""
+
+import math
+
+import numpy as np
+
+from bnc.engine.primal import ROUNDING_SECONDS, Primal
+from bnc.engine.run import Run
+from bnc.model.problem import Problem
+from bnc.model.time_windows import TimeWindows
+from bnc.plugins.point import Support
+from bnc.relaxations import min_cut, preemptive
+
+
+def offer_release_order(run: Run) -> None:
+    """So that even a solve that is stopped at once has a schedule, deadlines permitting."""
+    run.offer(np.argsort(run.windows.earliest, kind="stable"))
+
+
+def first_schedule(run: Run, primal: Primal, seconds: float | None) -> None:
+    """Construct schedules. Then round a relaxation and improve for about `seconds`, unless None."""
+    run.enter("heuristics")
+    _raise_to_preemptive_bound(run)
+    constructed = primal.construct()
+    if seconds is None or run.proved:
+        return
+    rounded = None
+    if seconds > ROUNDING_SECONDS or run.starts is None:
+        rounded = primal.round(primal.point(_relaxed(run.windows)))
+    found = (starts for starts in (run.starts, constructed, rounded) if starts is not None)
+    primal.improve(next(found, None), seconds)
+
+
+def raise_to_minimum_cut_bound(run: Run) -> None:
+    if run.problem.objective == "completion" and min_cut.SCOPE.covers(run.features):
+        run.raise_bound(math.ceil(min_cut.half_integral(run.problem).bound))
+
+
+def _raise_to_preemptive_bound(run: Run) -> None:
+    """Each job costs at least late · (C − pivot), and the preemptive bound holds for Σ late · C."""
+    if preemptive.SCOPE.covers(run.features):
+        windows, costs = run.windows, run.windows.costs
+        linear = Problem(windows.p, windows.earliest, costs.late)
+        offset = sum(a * b for a, b in zip(costs.late.tolist(), costs.pivot.tolist(), strict=True))
+        run.raise_bound(math.ceil(preemptive.preemptive_bound(linear)) - offset)
+
+
+def _relaxed(windows: TimeWindows) -> Support:
+    """A fractional schedule that takes no LP: the preemptive one, or each job at its cheapest."""
+    alone = np.flatnonzero((windows.p == 0) | (not windows.is_linear))
+    whole = Support(alone, windows.cheapest_starts()[alone], np.ones(len(alone)))
+    if not windows.is_linear:
+        return whole
+    job, start, end = preemptive.lp_schedule(windows.problem)
+    shares = np.append((end - start) / windows.p[job], whole.value)
+    return Support(np.append(job, whole.job), np.append(start, whole.start), shares)

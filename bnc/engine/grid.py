@@ -1,0 +1,79 @@
+"""The time-indexed model as data: a column for each job and start time, with its cost."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bnc.model.features import Scope
+from bnc.model.objectives import FORBIDDEN
+from bnc.model.time_windows import TimeWindows
+from bnc.support.arrays import Flags, Floats, Ints
+from bnc.support.memory import MemoryBudget
+
+# It fixes each job of zero length that has no precedence at its cheapest start.
+SCOPE = Scope(
+    "the time-indexed grid",
+    "release-dates deadlines precedence zero-lengths zero-length-precedence "
+    "nonlinear-costs falling-costs arbitrary-costs",
+)
+# Measured peak for one job and one time: the tables here, the network's copy, and temporaries.
+BYTES_PER_CELL = 64
+
+
+class Columns(NamedTuple):
+    """Column c starts `job[c]` at `start[c]`, for `cost[c]`. Sorted by job, then by start."""
+
+    job: Ints
+    start: Ints
+    cost: Ints
+    multipliers: Floats | None = None
+    """For each job, a Lagrangian multiplier of "exactly once", if one is known."""
+
+
+class Grid(NamedTuple):
+    """`cost[j, s]` is the cost of starting job j at time s, which `allowed[j, s]` permits."""
+
+    p: Ints
+    cost: Ints
+    allowed: Flags
+
+    @property
+    def horizon(self) -> int:
+        return int(self.cost.shape[1]) - 1
+
+    def least_costs(self) -> Ints:
+        least: Ints = self.cost.min(axis=1, where=self.allowed, initial=FORBIDDEN)
+        return least
+
+    def columns(self) -> Columns:
+        jobs, starts = np.nonzero(self.allowed)
+        return Columns(jobs, starts, self.cost[jobs, starts])
+
+
+def grid_bytes(windows: TimeWindows) -> int:
+    return len(windows.p) * (windows.horizon + 1) * BYTES_PER_CELL
+
+
+def require_grid(windows: TimeWindows, budget: MemoryBudget) -> None:
+    SCOPE.require(windows.features)
+    budget.require(
+        f"a grid of {len(windows.p):,} jobs by {windows.horizon:,} times", grid_bytes(windows)
+    )
+
+
+def build_grid(windows: TimeWindows, budget: MemoryBudget) -> Grid:
+    """The full model, up to the horizon."""
+    require_grid(windows, budget)
+    jobs, times = np.arange(len(windows.p)), np.arange(windows.horizon + 1)
+    earliest, latest = windows.earliest.copy(), windows.latest.copy()
+    alone = windows.zero_length_alone
+    earliest[alone] = latest[alone] = windows.cheapest_starts()[alone]
+    if windows.precedence:
+        # All the jobs before a job, and all those after it, need the machine too.
+        closure = windows.precedence.closure
+        earliest = np.maximum(earliest, earliest.min() + windows.p @ closure)
+        latest = np.minimum(latest, (latest + windows.p).max() - closure @ windows.p - windows.p)
+    allowed = (times >= earliest[:, None]) & (times <= latest[:, None])
+    if windows.costs.table.size:
+        return Grid(windows.p, windows.costs.table, allowed & (windows.costs.table < FORBIDDEN))
+    return Grid(windows.p, windows.cost(jobs[:, None], times), allowed)

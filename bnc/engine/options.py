@@ -1,0 +1,159 @@
+"""The options of a solve: checked, completed with defaults, and with their plug-ins loaded."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+from bnc.model.features import Features
+from bnc.plugins.discovery import BRANCHING_RULE, HEURISTIC, SEPARATOR, installed, load, load_all
+from bnc.plugins.protocols import BranchingRule, Heuristic, Separator
+from bnc.plugins.scopes import supporting
+from bnc.support.errors import InputError, require_amount, require_choice, require_count
+
+AUTO, BRANCH_AND_CUT = "auto", "branch-and-cut"
+SCHEMES = ("R12T12", "R12T1", "R12", "R1T1")
+FORCING_STRATEGIES = ("never", "tree", "always")
+
+DEFAULT_CUTS = ("precedence", "rhs1", "rhs2")
+PAPER_BRANCHING, TUNED_BRANCHING = "gub", "deviation"
+TUNED_FORCING = "always"
+PAPER_HEURISTICS = ("ratio", "mean-start", "max-start", "first-start")
+TUNED_HEURISTICS = ("ratio", "due-date", "mean-start", "lp-alpha", "local-search")
+
+
+@dataclass(frozen=True, kw_only=True)
+class CutPolicy:
+    """When cuts are sought and how long they stay: section 6.3 of van den Akker et al.
+
+    Attributes:
+        scheme: Which right-hand sides are separated at the root (R) and in the tree (T).
+            Other cut classes run everywhere, except in the tree under R12.
+        forcing: Where to branch once three rounds have moved the LP value by under 0.5%:
+            "never", in the "tree" but not at the root, or "always".
+        delete_after: Delete a cut after this many rounds with a zero dual. None keeps it.
+        max_cuts: Add at most this many cuts a round, the most violated ones.
+        max_rounds: Separate at most this many rounds a node.
+        frequency: Separate at the root and then at every so-manyth node.
+    """
+
+    scheme: str = "R12T12"
+    forcing: str = "tree"
+    delete_after: int | None = 50
+    max_cuts: int | None = None
+    max_rounds: int | None = None
+    frequency: int = 1
+
+    def __post_init__(self) -> None:
+        require_choice("scheme", self.scheme, SCHEMES)
+        require_choice("forcing strategy", self.forcing, FORCING_STRATEGIES)
+        require_count("frequency", self.frequency, least=1)
+        for name in ("delete_after", "max_cuts", "max_rounds"):
+            if getattr(self, name) is not None:
+                require_count(name, getattr(self, name), least=1)
+
+    def _runs(self, separator: Separator, at_root: bool) -> bool:
+        if self.scheme == "R12":
+            return at_root
+        if separator.name == "rhs2":
+            return self.scheme == "R12T12" or (self.scheme == "R12T1" and at_root)
+        return True
+
+
+class BranchAndCut(NamedTuple):
+    """The parts of a branch-and-cut."""
+
+    separators: tuple[Separator, ...]
+    branching: BranchingRule | None
+    """None leaves it to SCIP."""
+    policy: CutPolicy
+    reduced_cost_fixing: bool
+
+
+class Plan(NamedTuple):
+    """What a solve runs. A heuristic that runs alone gives its name as the method."""
+
+    method: str
+    heuristics: tuple[Heuristic, ...]
+    reduce: bool
+    load_parts: Callable[[], BranchAndCut]
+    """Most `auto` solves never reach SCIP, and so need not wait for its plug-ins."""
+    has_own_heuristics: bool = False
+    """They are not the defaults, so the user expects them to run."""
+    has_own_cuts: bool = False
+    has_own_branching: bool = False
+
+    def for_features(self, features: Features) -> "Plan":
+        """Without the default plug-ins that do not support these. One of the user's is refused."""
+
+        @cache
+        def load_parts() -> BranchAndCut:
+            parts = self.load_parts()
+            rules = supporting(BRANCHING_RULE, [parts.branching], features, self.has_own_branching)
+            return parts._replace(
+                separators=supporting(SEPARATOR, parts.separators, features, self.has_own_cuts),
+                branching=rules[0] if rules else None,
+            )
+
+        if self.method == BRANCH_AND_CUT:
+            load_parts()
+        heuristics = supporting(HEURISTIC, self.heuristics, features, self.has_own_heuristics)
+        return self._replace(heuristics=heuristics, load_parts=load_parts)
+
+
+def default_branching(reduce: bool) -> str:
+    return TUNED_BRANCHING if reduce else PAPER_BRANCHING
+
+
+def make_plan(
+    method: object = AUTO,
+    cuts: object = None,
+    branching: object = None,
+    heuristics: object = None,
+    cut_policy: CutPolicy | None = None,
+    reduce: bool = True,
+    reduced_cost_fixing: bool = True,
+) -> Plan:
+    for name, switch in (("reduce", reduce), ("reduced_cost_fixing", reduced_cost_fixing)):
+        if not isinstance(switch, bool):
+            raise InputError(f"{name} must be true or false, not {switch!r}")
+    if not isinstance(cut_policy, CutPolicy | None):
+        raise InputError(f"cut_policy must be a bnc.CutPolicy, not {cut_policy!r}")
+    asks_for_scip = not (reduce and reduced_cost_fixing) or any(
+        option is not None for option in (cuts, branching, cut_policy)
+    )
+
+    @cache
+    def load_parts() -> BranchAndCut:
+        return BranchAndCut(
+            load_all(SEPARATOR, DEFAULT_CUTS if cuts is None else cuts),
+            load(BRANCHING_RULE, default_branching(reduce) if branching is None else branching),
+            cut_policy or CutPolicy(forcing=TUNED_FORCING if reduce else CutPolicy.forcing),
+            reduced_cost_fixing,
+        )
+
+    if method not in (AUTO, BRANCH_AND_CUT):
+        if isinstance(method, str) and ".py" not in method:
+            require_choice(
+                "method", method.partition(":")[0], [AUTO, BRANCH_AND_CUT, *installed(HEURISTIC)]
+            )
+        heuristic = load(HEURISTIC, method)
+        if asks_for_scip or heuristics is not None:
+            raise InputError(f"method {heuristic.name!r} runs alone: it takes no other plug-ins")
+        return Plan(heuristic.name, (heuristic,), reduce, load_parts, has_own_heuristics=True)
+    defaults = TUNED_HEURISTICS if reduce else PAPER_HEURISTICS
+    chosen = load_all(HEURISTIC, defaults if heuristics is None else heuristics)
+    are_own = tuple(heuristic.name for heuristic in chosen) != defaults
+    if method == AUTO and not asks_for_scip:
+        return Plan(AUTO, chosen, reduce, load_parts, has_own_heuristics=are_own)
+    load_parts()
+    is_own = are_own, cuts is not None, branching is not None
+    return Plan(BRANCH_AND_CUT, chosen, reduce, load_parts, *is_own)
+
+
+def require_limits(time_limit: float | None, memory_limit: float, gap: float, seed: int) -> None:
+    require_amount("the memory limit", memory_limit)
+    if time_limit is not None:
+        require_amount("the time limit", time_limit)
+    require_amount("the gap", gap)
+    require_count("the seed", seed, least=0)

@@ -1,0 +1,85 @@
+"""Running the heuristic plug-ins."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from bnc.engine.run import Run
+from bnc.plugins.point import Point, Support
+from bnc.plugins.protocols import Heuristic, Starts
+from bnc.support.arrays import Ints
+from bnc.support.errors import PluginError, require_choice
+
+MOMENTS = ("start", "lp", "improve")
+# About what it takes to show a point to the heuristics and time their orders, however small.
+ROUNDING_SECONDS = 1e-3
+
+
+def moment_of(heuristic: Heuristic) -> str:
+    moment: str = getattr(heuristic, "when", "lp")
+    require_choice(f"{heuristic.name}.when", moment, MOMENTS)
+    return moment
+
+
+class Primal:
+    """Shows points to the heuristics, and offers their schedules to the run."""
+
+    def __init__(self, run: Run, heuristics: Sequence[Heuristic]) -> None:
+        self._run = run
+        self._heuristics = {
+            moment: [heuristic for heuristic in heuristics if moment_of(heuristic) == moment]
+            for moment in MOMENTS
+        }
+
+    def construct(self) -> Ints | None:
+        return self._best_proposal("start", self.point())
+
+    def round(self, point: Point) -> Ints | None:
+        """The best starts that the heuristics make of a fractional schedule, feasible or not."""
+        return self._best_proposal("lp", point)
+
+    def improve(self, starts: Ints | None, effort: float) -> None:
+        if not self._run.proved:
+            self._best_proposal("improve", self.point(starts=starts, effort=effort))
+
+    def point(
+        self, support: Support | None = None, starts: Ints | None = None, effort: float = 0.0
+    ) -> Point:
+        starts = self._run.starts if starts is None else starts
+        return Point(
+            self._run.windows, support, starts=starts, seed=self._run.next_seed(), effort=effort
+        )
+
+    def _best_proposal(self, moment: str, point: Point) -> Ints | None:
+        run = self._run
+        best_rank, best_starts = (math.inf, 0), None
+        for heuristic in self._heuristics[moment]:
+            for proposal in run.usage.each(heuristic.name, heuristic.propose, point):
+                starts = self._timed(heuristic, proposal)
+                cost = run.offer_starts(starts)
+                overrun = np.maximum(starts - run.windows.latest, 0).sum(dtype=np.float64)
+                rank = (1 + overrun, 0) if cost is None else (0, cost)
+                if rank < best_rank:
+                    best_rank, best_starts = rank, starts
+                if run.proved:
+                    return best_starts
+                run.check_limits()
+        return best_starts
+
+    def _timed(self, heuristic: Heuristic, proposal: object) -> Ints:
+        n, timing = len(self._run.problem), self._run.timing
+        if isinstance(proposal, Starts):
+            starts = np.array(proposal.times)
+            if starts.shape != (n,) or starts.dtype.kind not in "iu":
+                raise PluginError(f"heuristic {heuristic.name!r} must give {n} whole start times")
+            if timing.cost(starts.astype(np.int64)) is not None:
+                return starts.astype(np.int64)
+            proposal = np.argsort(starts, kind="stable")
+        order = np.array(proposal)
+        if order.shape != (n,) or not np.array_equal(np.sort(order), np.arange(n)):
+            raise PluginError(
+                f"heuristic {heuristic.name!r} must yield orders that hold each of the jobs "
+                f"0 to {n - 1} once, not {proposal!r}"
+            )
+        return timing.starts(order.astype(np.int64))

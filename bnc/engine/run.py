@@ -1,0 +1,192 @@
+"""The state that the stages of one solve share: best schedule, bound, clock and limits."""
+
+import math
+import random
+import threading
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from functools import partial
+
+from bnc.engine.timing import Timing
+from bnc.engine.translation import Translation
+from bnc.model.features import Scope
+from bnc.model.problem import Problem
+from bnc.model.result import Progress, Result, Stats, Status, StopReason, relative_gap
+from bnc.model.schedule import SCOPE as CHECK
+from bnc.model.schedule import Slot
+from bnc.model.time_windows import TimeWindows
+from bnc.model.units import Number, shown
+from bnc.plugins.usage import Usage
+from bnc.support.arrays import Ints
+from bnc.support.clock import Stopwatch
+from bnc.support.memory import DEFAULT_LIMIT, MemoryBudget
+
+
+class StoppedError(BaseException):
+    """A limit ends the solve early. Like Ctrl-C, it passes through Numba's and plug-ins' code."""
+
+    def __init__(self, reason: StopReason) -> None:
+        self.reason = reason
+
+
+class Run:
+    """Stages offer their schedules and bounds here, and ask whether to go on.
+
+    Attributes:
+        starts: The best schedule, or None.
+        objective: Its cost. While there is none, more than any schedule can cost: so a bound that
+            reaches `objective` proves either the optimum or that there is no schedule.
+        debug_starts: A schedule that no plug-in should cut off, or None.
+        debug_suspect: The branching rule that did.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        time_limit: float | None = None,
+        memory_limit: float = DEFAULT_LIMIT,
+        gap: float = 0.0,
+        seed: int = 0,
+        may_scale: bool = False,
+        on_progress: Callable[[Progress], None] | None = None,
+        interrupted: threading.Event | None = None,
+    ) -> None:
+        self.clock, self.budget, self.seed = Stopwatch(), MemoryBudget(memory_limit), seed
+        self.interrupted = threading.Event() if interrupted is None else interrupted
+        self.translation = Translation(problem, may_scale)
+        self.problem = self.translation.problem
+        self.usage = Usage(self.clock.seconds)
+        self.debug_starts: Ints | None = None
+        self.debug_suspect: str | None = None
+        self.windows = TimeWindows(self.problem, self.budget)
+        self.timing = Timing(self.windows)
+        self.features = self.windows.features
+        CHECK.require(self.features)
+        self.nodes = 0
+        self.cuts: Counter[str] = Counter()
+        self.stage = "start"
+        self.starts: Ints | None = None
+        self.bound, dearest = self.windows.cost_range()
+        self.objective = self.bound if self.windows.has_empty_window else dearest + 1
+        self._time_limit = math.inf if time_limit is None else time_limit
+        self._gap_limit = gap
+        self._on_progress = on_progress
+        self._seeds = random.Random(int(seed))
+        self._stage_began = 0.0
+        self._stage_seconds: defaultdict[str, float] = defaultdict(float)
+
+    @property
+    def proved(self) -> bool:
+        return self.bound >= self.objective
+
+    @property
+    def seconds_left(self) -> float:
+        return self._time_limit - self.clock.seconds()
+
+    def is_open_to(self, scope: Scope) -> bool:
+        """Whether a method with this scope has work to do here, and may do it."""
+        return not self.proved and scope.covers(self.features)
+
+    def next_seed(self) -> int:
+        return self._seeds.getrandbits(31)
+
+    def enter(self, stage: str) -> None:
+        self._book_stage()
+        self.stage = stage
+        self._report()
+
+    def offer(self, order: Ints) -> int | None:
+        """Time the jobs in `order`, and offer that schedule."""
+        return self.offer_starts(self.timing.starts(order))
+
+    def offer_starts(self, starts: Ints) -> int | None:
+        """Keep the schedule if it is the best. Return its cost, or None if it is not feasible."""
+        cost = self.timing.cost(starts)
+        if cost is not None and cost < self.bound:
+            raise RuntimeError(f"a schedule costs {cost}, which contradicts the bound {self.bound}")
+        if cost is not None and (cost < self.objective or self.starts is None):
+            self.starts, self.objective = starts, cost
+            self._report()
+        return cost
+
+    def raise_bound(self, bound: int) -> None:
+        """Take a bound on the optimum that holds unless the best schedule is already optimal."""
+        if min(bound, self.objective) > self.bound:
+            self.bound = min(bound, self.objective)
+            self._report()
+
+    def stop_reason(self) -> StopReason | None:
+        if self.interrupted.is_set():
+            return "interrupt"
+        if self.seconds_left <= 0:
+            return "time-limit"
+        if (
+            self.starts is not None
+            and 0 < relative_gap(self.objective, self.bound) <= self._gap_limit
+        ):
+            return "gap-limit"
+        return None
+
+    def check_interrupt(self) -> None:
+        if self.interrupted.is_set():
+            raise StoppedError("interrupt")
+
+    def check_limits(self) -> None:
+        if reason := self.stop_reason():
+            raise StoppedError(reason)
+
+    def result(self, stopped_by: StopReason | None) -> Result:
+        objective, bound = self._in_users_units()
+        is_proof = self.proved and not self.translation.is_rounded
+        status: Status = "infeasible" if is_proof else "unknown"
+        if self.starts is not None:
+            status = "optimal" if is_proof else "feasible"
+        if self.interrupted.is_set():
+            stopped_by = "interrupt"
+        elif self.proved:
+            stopped_by = None if is_proof else "resolution"
+        schedule = self._schedule(self.starts, self.objective)
+        self._book_stage()
+        return Result(
+            status=status,
+            objective=objective,
+            bound=bound,
+            seconds=self.clock.seconds(),
+            schedule=schedule,
+            stats=Stats(
+                nodes=self.nodes,
+                cuts=dict(self.cuts),
+                finished_by=self.stage,
+                stopped_by=stopped_by,
+                stage_seconds=dict(self._stage_seconds),
+                plugins=self.usage.table(self.cuts),
+            ),
+        )
+
+    def _schedule(self, starts: Ints | None, cost: int) -> tuple[Slot, ...]:
+        return () if starts is None else self.translation.schedule(starts, cost)
+
+    def _in_users_units(self) -> tuple[Number | None, Number | None]:
+        bound = shown(self.translation.bound(self.bound))
+        if self.starts is None:
+            return None, None if self.proved and not self.translation.is_rounded else bound
+        return shown(self.translation.objective(self.starts, self.objective)), bound
+
+    def _report(self) -> None:
+        if self._on_progress is not None:
+            objective, bound = self._in_users_units()
+            self._on_progress(
+                Progress(
+                    stage=self.stage,
+                    objective=objective,
+                    bound=bound,
+                    seconds=self.clock.seconds(),
+                    _make_schedule=partial(self._schedule, self.starts, self.objective),
+                )
+            )
+
+    def _book_stage(self) -> None:
+        now = self.clock.seconds()
+        self._stage_seconds[self.stage] += now - self._stage_began
+        self._stage_began = now

@@ -1,0 +1,92 @@
+"""Running SCIP so that limits hold and the exceptions of callbacks survive.
+
+SCIP can spend minutes in one LP without looking at a limit. So it runs in a thread of its own,
+which is left to finish and clean up by itself if it does not stop when asked.
+"""
+
+import ctypes
+import threading
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import pyscipopt
+from pyscipopt import SCIP_RESULT
+
+from bnc.engine.run import Run, StoppedError
+
+POLL_SECONDS = 0.05
+GRACE_SECONDS = 0.3
+
+
+class Ending(NamedTuple):
+    status: str
+    nodes: int
+
+
+class ScipDriver:
+    def __init__(self, scip: Any, run: Run) -> None:
+        self._scip, self._run = scip, run
+        # Held by a callback while it uses the run, and by whoever frees or interrupts SCIP.
+        self._lock = threading.Lock()
+        self._done = threading.Event()
+        self._is_stopping = False
+        self._error: BaseException | None = None
+        self._ending = Ending("unknown", nodes=0)
+
+    def guarded(self, callback: Callable[[], int]) -> dict[str, int]:
+        """A callback's result. SCIP would swallow an exception, so it is kept for later."""
+        with self._lock:
+            if not self._is_stopping:
+                try:
+                    self._run.check_limits()
+                    return {"result": callback()}
+                except BaseException as error:
+                    self._error, self._is_stopping = error, True
+                    self._scip.interruptSolve()
+            return {"result": SCIP_RESULT.DIDNOTRUN}
+
+    def optimize(self, collect: Callable[[], None] | None = None) -> Ending:
+        """Solve, `collect` an optimum, and free the model. A limit raises StoppedError."""
+        worker = threading.Thread(target=self._work, args=[collect], name="scip", daemon=True)
+        worker.start()
+        try:
+            while not self._done.wait(POLL_SECONDS):
+                self._run.check_limits()
+        finally:
+            self._stop()
+            worker.join(GRACE_SECONDS)
+        if self._error is not None:
+            raise self._error
+        if self._ending.status not in ("optimal", "infeasible", "nodelimit"):
+            raise StoppedError(self._run.stop_reason() or "memory-limit")
+        return self._ending
+
+    def _work(self, collect: Callable[[], None] | None) -> None:
+        scip = self._scip
+        try:
+            scip.optimizeNogil()
+            self._ending = Ending(scip.getStatus(), scip.getNTotalNodes())
+            if collect is not None and self._ending.status == "optimal":
+                collect()
+        except BaseException as error:
+            self._error = self._error or error
+        finally:
+            with self._lock:
+                self._done.set()
+            scip.free()
+
+    def _stop(self) -> None:
+        with self._lock:
+            self._is_stopping = True
+            if not self._done.is_set():
+                self._scip.interruptSolve()
+                _interrupt_lp(self._scip)
+
+
+def _interrupt_lp(scip: Any) -> None:
+    """Call SCIPinterruptLP, which PySCIPOpt does not wrap, where the platform exports it."""
+    interrupt = getattr(ctypes.CDLL(pyscipopt.scip.__file__), "SCIPinterruptLP", None)
+    if interrupt is not None and scip.getStage() == pyscipopt.SCIP_STAGE.SOLVING:
+        unwrap = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
+        pointer = unwrap(("PyCapsule_GetPointer", ctypes.pythonapi))(scip.to_ptr(False), b"scip")
+        interrupt(ctypes.c_void_p(pointer), ctypes.c_uint(1))

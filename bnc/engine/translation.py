@@ -1,0 +1,109 @@
+"""Between the user's problem and the one of whole, coarse steps that the solver works on."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from bnc.engine.scaling import Scaled, coarsest
+from bnc.model.features import Scope, stated_features
+from bnc.model.precedence import Precedence
+from bnc.model.problem import LARGEST_VALUE, Problem, as_given, cost_step, without_units
+from bnc.model.schedule import Slot, Span, checked_value, exact_spans
+from bnc.model.units import Exact
+from bnc.relaxations import preemptive_bound
+from bnc.support.arrays import Ints
+from bnc.support.errors import InputError, ScheduleError
+
+# Closing the gaps that rounding leaves, and the bound on the true data.
+ROUNDING = Scope(
+    "a resolution",
+    "release-dates deadlines precedence zero-lengths zero-length-precedence "
+    "nonlinear-costs falling-costs",
+)
+
+
+class Translation:
+    """The one way in and out. Between them, all code sees `problem` and never the user's own.
+
+    Attributes:
+        cost_unit: What a cost of 1 in `problem` is in the user's units.
+    """
+
+    def __init__(self, given: Problem, may_scale: bool) -> None:
+        plain = without_units(given)
+        self.problem, time_unit, cost_unit = coarsest(plain) if may_scale else Scaled(plain)
+        self.is_rounded = given.units.is_rounded
+        if self.is_rounded:
+            ROUNDING.require(stated_features(given))
+        self._given = given
+        self._time, self.cost_unit = given.units.time * time_unit, cost_step(given) * cost_unit
+
+    def objective(self, starts: Ints, cost: int) -> Exact:
+        if self.is_rounded:
+            return checked_value(self._given, self._spans(starts))
+        return cost * self.cost_unit
+
+    def bound(self, bound: int) -> Exact:
+        return self._bound_on_true_data if self.is_rounded else bound * self.cost_unit
+
+    def schedule(self, starts: Ints, cost: int) -> tuple[Slot, ...]:
+        """The schedule for the user, after the independent check."""
+        spans, given = self._spans(starts), self._given
+        if (value := checked_value(given, spans)) != cost * self.cost_unit and not self.is_rounded:
+            raise RuntimeError(f"the schedule costs {value}, not {cost * self.cost_unit}")
+        at, order = given.units.shown_time, np.lexsort((given.p, starts)).tolist()
+        if self.is_rounded:
+            order.sort(key=spans.__getitem__)
+        return tuple(Slot(given.names[j], at(spans[j][0]), at(spans[j][1])) for j in order)
+
+    def starts(self, schedule: Iterable[Slot], role: str) -> tuple[Ints, Exact]:
+        """The nearest starts in steps of a schedule from the user, and its value."""
+        try:
+            spans, slack = exact_spans(self._given, schedule)
+            value = checked_value(self._given, spans, slack)
+        except ScheduleError as error:
+            raise InputError(f"the {role} is not feasible: {error}") from None
+        steps = (min(round(Fraction(start) / self._time), 2 * LARGEST_VALUE) for start, _ in spans)
+        return np.fromiter(steps, np.int64), value
+
+    def _spans(self, starts: Ints) -> list[Span]:
+        times, p = [start * self._time for start in starts.tolist()], as_given(self._given, "p")
+        if self.is_rounded:
+            self._close_gaps(times, p, np.lexsort((self.problem.p, starts)))
+        return [(time, time + length) for time, length in zip(times, p, strict=True)]
+
+    def _close_gaps(self, times: list[Exact], p: list[Exact], order: Ints) -> None:
+        """Rounding leaves the machine idle. Start each job earlier, as far as that can pay."""
+        given, precedence = self._given, Precedence(self._given)
+        ready, free = list(as_given(given, "r")), Fraction()
+        if given.objective == "earliness-tardiness":
+            for j, due in enumerate(as_given(given, "due")):
+                ready[j] = max(ready[j], min(times[j], (due or 0) - p[j]))
+        followers: list[list[int]] = [[] for _ in p]
+        for i, j in precedence.arcs.tolist():
+            followers[i].append(j)
+        for j in precedence.repaired(order).tolist():
+            times[j] = max(ready[j], free if p[j] else 0)
+            free = Fraction(times[j] + p[j]) if p[j] else free
+            for later in followers[j]:
+                ready[later] = max(ready[later], times[j] + p[j])
+
+    @cached_property
+    def _bound_on_true_data(self) -> Exact:
+        """The preemptive bound, with times and weights rounded down as finely as will fit."""
+        given = self._given
+        p, r, w = (as_given(given, field) for field in ("p", "r", "w"))
+        if given.objective == "late-jobs":
+            return 0
+        pivots = {"completion": [0] * len(p), "flow": r}.get(str(given.objective))
+        if pivots is None:
+            dues = as_given(given, "due")
+            w = [0 if due is None else weight for due, weight in zip(dues, w, strict=True)]
+            pivots = [due or 0 for due in dues]
+        time, weight = (Fraction(total or 1) / 10**9 for total in (max(r) + sum(p), sum(w)))
+        below = Problem([x // time for x in p], [x // time for x in r], [x // weight for x in w])
+        offset = sum(a * b for a, b in zip(w, pivots, strict=True))
+        bound: Exact = max(preemptive_bound(below) * time * weight - offset, 0)
+        return bound

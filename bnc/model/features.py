@@ -1,0 +1,84 @@
+"""What sets a problem apart from 1||Σw_jC_j, and which of that a method supports.
+
+A method lists the features under which it is sound, never those that it excludes. So a new field
+or objective of `Problem` is a feature at once, and no method runs on it until it says that it can.
+"""
+
+import dataclasses
+from collections.abc import Iterable
+
+from bnc.model.problem import Problem
+from bnc.support.errors import InputError
+
+Features = frozenset[str]
+
+MEANINGS = {
+    "release-dates": "jobs are released at different times",
+    "deadlines": "a job has a deadline, or a list of start costs that ends",
+    "precedence": "a job must come after another",
+    "zero-lengths": "a job has p = 0",
+    "zero-length-precedence": "a job with p = 0 is in a precedence constraint",
+    "nonlinear-costs": "the objective is neither completion nor flow time",
+    "falling-costs": "a job can gain by waiting",
+    "arbitrary-costs": "the costs are listed, or come from a function",
+}
+FEATURES_OF_OBJECTIVE = {
+    "completion": (),
+    "flow": (),
+    "tardiness": ("nonlinear-costs",),
+    "earliness-tardiness": ("nonlinear-costs",),
+    "late-jobs": ("nonlinear-costs",),
+    "costs": ("nonlinear-costs", "arbitrary-costs", "deadlines"),
+}
+# The features above account for these fields. Any other that is set is a feature by its own name.
+KNOWN_FIELDS = {
+    *("p", "r", "w", "names", "due", "deadline", "earliness_weight", "after", "start_costs"),
+    *("objective", "rising_from", "units", "_exact", "_resolution"),
+}
+
+
+class Scope:
+    """The features under which an algorithm, a dominance rule or a plug-in is sound."""
+
+    def __init__(self, name: str, features: str | Iterable[str]) -> None:
+        self.name = name
+        self.features = frozenset(features.split() if isinstance(features, str) else features)
+
+    def covers(self, features: Features) -> bool:
+        return features <= self.features
+
+    def require(self, features: Features, remedy: str = "") -> None:
+        for feature in sorted(features - self.features):
+            meaning = f" ({MEANINGS[feature]})" if feature in MEANINGS else ""
+            raise InputError(f"{self.name} does not support {feature}{meaning}{remedy}")
+
+
+def stated_features(problem: Problem) -> Features:
+    """All features but "falling-costs", which only the time windows can tell."""
+    objective = problem.objective
+    found = {
+        field.name
+        for field in dataclasses.fields(problem)
+        if field.name not in KNOWN_FIELDS and getattr(problem, field.name) is not None
+    }
+    if callable(objective):
+        found |= {"nonlinear-costs", "arbitrary-costs"}
+    else:
+        found.update(FEATURES_OF_OBJECTIVE.get(objective, [objective]))
+    has_zero_lengths = not problem.p.all()
+    is_present = {
+        "release-dates": (problem.r != problem.r[0]).any(),
+        "deadlines": problem.deadline is not None,
+        "precedence": problem.after is not None,
+        "zero-lengths": has_zero_lengths,
+        "zero-length-precedence": has_zero_lengths and _has_zero_length_precedence(problem),
+    }
+    return frozenset(found.union(name for name, present in is_present.items() if present))
+
+
+def _has_zero_length_precedence(problem: Problem) -> bool:
+    if problem.after is None:
+        return False
+    rows = list(zip(problem.names, problem.p.tolist(), problem.after, strict=True))
+    predecessors = {name for _, _, earlier in rows for name in earlier}
+    return any(length == 0 and (earlier or name in predecessors) for name, length, earlier in rows)

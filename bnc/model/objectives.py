@@ -1,0 +1,96 @@
+"""Each objective as a cost for each job and start time."""
+
+from collections.abc import Callable
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bnc.model.problem import DUE_OBJECTIVES, LARGEST_VALUE, Problem
+from bnc.support.arrays import Ints
+from bnc.support.errors import InputError
+
+FORBIDDEN = 2 * LARGEST_VALUE
+
+
+class Costs(NamedTuple):
+    """If `table` has entries, `table[j, s]` is the cost of starting job j at time s.
+
+    Otherwise job j costs `late[j]` for each unit that it completes after `pivot[j]`, `penalty[j]`
+    if it does so at all, and `early[j]` for each unit that it completes before.
+    """
+
+    pivot: Ints
+    early: Ints
+    late: Ints
+    penalty: Ints
+    table: Ints
+    """A start that is forbidden costs more than 10**18."""
+
+
+def shaped_costs(problem: Problem) -> Costs:
+    """The costs of an objective that needs no table. For the others, those of "completion"."""
+    zeros, no_table = np.zeros(len(problem), np.int64), np.zeros((0, 0), np.int64)
+    if problem.objective == "flow":
+        return Costs(problem.r.copy(), zeros, problem.w.copy(), zeros, no_table)
+    if problem.due is None or problem.objective not in DUE_OBJECTIVES:
+        return Costs(zeros, zeros, problem.w.copy(), zeros, no_table)
+    has_due = np.array([due is not None for due in problem.due])
+    pivot, weight = np.array([due or 0 for due in problem.due], np.int64), problem.w * has_due
+    if problem.objective == "late-jobs":
+        return Costs(pivot, zeros, zeros, weight, no_table)
+    early = zeros if problem.objective == "tardiness" else problem.earliness_weight * has_due
+    return Costs(pivot, early, weight, zeros, no_table)
+
+
+def shaped_cost(costs: Costs, jobs: Ints | int, ends: Ints) -> Ints:
+    lateness = ends - costs.pivot[jobs]
+    cost: Ints = costs.late[jobs] * np.maximum(lateness, 0)
+    if costs.early.any():
+        cost -= costs.early[jobs] * np.minimum(lateness, 0)
+    if costs.penalty.any():
+        cost += costs.penalty[jobs] * (lateness > 0)
+    return cost
+
+
+def listed_table(rows: tuple[tuple[int | None, ...], ...], horizon: int) -> Ints:
+    table = np.full((len(rows), horizon + 1), FORBIDDEN, np.int64)
+    for j, row in enumerate(rows):
+        usable = row[: horizon + 1]
+        table[j, : len(usable)] = [FORBIDDEN if cost is None else cost for cost in usable]
+    return table
+
+
+def function_table(
+    problem: Problem,
+    function: Callable[[int, int], int],
+    earliest: Ints,
+    latest: Ints,
+    horizon: int,
+) -> Ints:
+    table = np.full((len(problem), horizon + 1), FORBIDDEN, np.int64)
+    for j, length in enumerate(problem.p.tolist()):
+        ends = range(earliest[j] + length, latest[j] + length + 1)
+        if not ends:
+            continue
+        row = table[j, earliest[j] : latest[j] + 1]
+        row[:] = [called_cost(function, len(problem), j, end) for end in ends]
+        if problem.rising_from is not None:
+            falls = np.flatnonzero(np.diff(row) < 0) + ends.start
+            if len(falls) and falls[-1] >= problem.rising_from:
+                raise InputError(
+                    f"the cost of job {problem.names[j]!r} falls after time {falls[-1]}, but "
+                    f"rising_from is {problem.rising_from}"
+                )
+    return table
+
+
+def called_cost(function: Callable[[int, int], int], n: int, job: int, end: int) -> int:
+    cost: Any = function(job, end)
+    is_number = isinstance(cost, Real | np.bool_)
+    if not is_number or not abs(cost) <= LARGEST_VALUE / n or cost % 1:
+        raise InputError(
+            f"the cost function gave {cost!r} for job {job} at time {end}; it must give whole "
+            f"numbers of at most {LARGEST_VALUE / n:.0e} in size"
+        )
+    return int(cost)

@@ -1,0 +1,238 @@
+"""The jobs to schedule, and what a schedule of them costs."""
+
+import copy
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from decimal import Decimal
+from fractions import Fraction
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+import numpy as np
+
+from bnc.model.fields import FIELD_MEANINGS, FieldValues, exact_columns, in_steps, listed
+from bnc.model.units import Exact, Units
+from bnc.support.arrays import Ints
+from bnc.support.errors import InputError, require_choice, require_count
+
+Objective = str | Callable[[int, int], int]
+Amount = float | Decimal | Fraction
+Moment = Amount | timedelta | date
+
+DUE_OBJECTIVES = ("tardiness", "earliness-tardiness", "late-jobs")
+OBJECTIVES = ("completion", "flow", *DUE_OBJECTIVES, "costs")
+
+# Keeps every objective value, and the sum of a few, within 64 bits.
+LARGEST_VALUE = 10**18
+MOST_JOBS = 2_000_000
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Problem:
+    """Jobs for one machine. Only due dates and start costs may be negative.
+
+    Decimals are scaled exactly. The attributes then count whole steps of `units.time` and
+    `units.weight`, while results come back in the units given.
+
+    Args:
+        p: Processing times. A job with `p = 0` takes no machine time.
+        r, w: Release dates, 0 by default, and weights, 1 by default.
+        names: "1", "2", ... by default.
+        due, deadline: Soft and hard latest completions. None leaves a job without.
+        earliness_weight: The cost of each unit of earliness, `w` by default.
+        after: For each job, the names of those that must complete before it starts.
+        start_costs: For each job, the cost of starting at 0, 1, ... None forbids a start.
+        objective: One of `OBJECTIVES`, or a function of a job's index and its completion time.
+            The default is "costs" if there are start costs, and else "completion".
+        rising_from: For a function: no job's cost falls after this completion time.
+        unit: What a time of 1 is, such as "hours". Dates and timedeltas need it.
+        start: The date of time 0. The default is the earliest release.
+        resolution: Search in steps of this length. If that rounds any time, schedules are still
+            feasible for the true data, but none is called optimal.
+    """
+
+    p: Ints
+    r: Ints
+    w: Ints
+    names: tuple[str, ...]
+    due: tuple[int | None, ...] | None
+    deadline: tuple[int | None, ...] | None
+    earliness_weight: Ints
+    after: tuple[tuple[str, ...], ...] | None
+    start_costs: tuple[tuple[int | None, ...], ...] | None
+    objective: Objective
+    rising_from: int | None
+    units: Units
+    _exact: FieldValues | None = field(repr=False)
+    _resolution: Amount | None = field(repr=False)
+
+    def __init__(
+        self,
+        p: Iterable[Amount | timedelta],
+        r: Iterable[Moment] | None = None,
+        w: Iterable[Amount] | None = None,
+        *,
+        names: Iterable[object] | None = None,
+        due: Iterable[Moment | None] | None = None,
+        deadline: Iterable[Moment | None] | None = None,
+        earliness_weight: Iterable[Amount] | None = None,
+        after: Iterable[Iterable[object]] | None = None,
+        start_costs: Iterable[Iterable[Amount | None]] | None = None,
+        objective: Objective | None = None,
+        rising_from: int | None = None,
+        unit: str | None = None,
+        start: date | None = None,
+        resolution: Amount | None = None,
+    ) -> None:
+        n = len(p := listed("p", p))
+        if not 0 < n <= MOST_JOBS:
+            raise InputError(f"there are over {MOST_JOBS:,} jobs" if n else "there are no jobs")
+        given = p, [0] * n if r is None else r, [1] * n if w is None else w, due, deadline
+        by_name = dict(zip(FIELD_MEANINGS, (*given, earliness_weight, start_costs), strict=True))
+        exact, units = exact_columns(by_name, unit, start)
+        if earliness_weight is None:
+            exact["earliness_weight"] = exact["w"]
+        steps, units = in_steps(exact, units, resolution)
+        fields: dict[str, Any] = {
+            name: _frozen(name, values, units) for name, values in steps.items()
+        } | {
+            "names": tuple(map(str, range(1, n + 1) if names is None else listed("names", names))),
+            "after": None if after is None else _name_lists(after),
+        }
+        for name, values in fields.items():
+            if values is not None and len(values) != n:
+                raise InputError(f"{name} has {len(values)} values, but p has {n}")
+        for name in ("due", "deadline", "after"):
+            if fields[name] is not None and all(value in (None, ()) for value in fields[name]):
+                fields[name] = None
+        if objective is None:
+            objective = "completion" if start_costs is None else "costs"
+        vars(self).update(fields, objective=objective, rising_from=rising_from, units=units)
+        vars(self).update(_exact=None if steps is exact else exact, _resolution=resolution)
+        _check_names(self)
+        _check_objective(self)
+        _check_magnitude(self)
+
+    def __len__(self) -> int:
+        return len(self.p)
+
+    def replace(self, **changes: Any) -> "Problem":
+        """A problem like this one, but for the arguments given."""
+        arguments: dict[str, Any] = {name: as_given(self, name) for name in FIELD_MEANINGS}
+        if arguments["earliness_weight"] == arguments["w"]:
+            del arguments["earliness_weight"]
+        arguments |= {
+            name: getattr(self, name) for name in ("names", "after", "objective", "rising_from")
+        }
+        arguments.update(unit=self.units.name, start=self.units.start, resolution=self._resolution)
+        return Problem(**(arguments | changes))
+
+
+def as_given(problem: Problem, name: str) -> Any:
+    """A field as a list of exact numbers in the user's units, or None. Dates count from time 0."""
+    if (values := getattr(problem, name)) is None:
+        return None
+    if problem._exact is not None:
+        return problem._exact[name]
+    return values.tolist() if isinstance(values, np.ndarray) else list(values)
+
+
+def without_units(problem: Problem) -> Problem:
+    """The problem of whole steps that the solver works on."""
+    plain = copy.copy(problem)
+    vars(plain).update(units=Units(), _exact=None, _resolution=None)
+    return plain
+
+
+def cost_step(problem: Problem) -> Exact:
+    """What a cost of 1, in steps, is in the user's units."""
+    if callable(problem.objective):
+        return 1
+    is_per_time = problem.objective not in ("late-jobs", "costs")
+    return problem.units.weight * (problem.units.time if is_per_time else 1)
+
+
+def _frozen(name: str, values: list[Any] | None, units: Units) -> Any:
+    if values is None:
+        return None
+    if name == "start_costs":
+        return tuple(map(tuple, values))
+    if max(map(abs, filter(None, values)), default=0) > LARGEST_VALUE:
+        raise InputError(f"a {FIELD_MEANINGS[name]} is too large; {_remedy(units)}")
+    if name in ("due", "deadline"):
+        return tuple(values)
+    array = np.array(values, dtype=np.int64)
+    array.flags.writeable = False
+    return array
+
+
+def _remedy(units: Units) -> str:
+    if min(units.time, units.weight) < 1:
+        step = float(min(units.time, units.weight))
+        return f"they count in steps of {step:.3g}: give fewer decimals, or a coarser --resolution"
+    return "use coarser units"
+
+
+def _name_lists(after: Iterable[Iterable[object]]) -> tuple[tuple[str, ...], ...]:
+    return tuple(
+        tuple(dict.fromkeys(map(str, listed(f"after[{j}]", names))))
+        for j, names in enumerate(listed("after", after))
+    )
+
+
+def _check_names(problem: Problem) -> None:
+    known = set(problem.names)
+    if len(known) < len(problem):
+        raise InputError(f"two jobs are named {Counter(problem.names).most_common(1)[0][0]!r}")
+    if problem.after is None:
+        return
+    graph = dict(zip(problem.names, problem.after, strict=True))
+    for name, earlier in graph.items():
+        if unknown := [other for other in earlier if other not in known]:
+            raise InputError(f"job {name!r} comes after {unknown[0]!r}, but no job has that name")
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        cycle = " before ".join(map(repr, error.args[1]))
+        raise InputError(f"the precedence constraints form a cycle: {cycle}") from None
+
+
+def _check_objective(problem: Problem) -> None:
+    objective, units = problem.objective, problem.units
+    if (callable(objective) or problem.start_costs) and (units.time != 1 or problem._resolution):
+        raise InputError("start costs and cost functions need whole times, and no resolution")
+    if callable(objective):
+        if problem.rising_from is not None:
+            require_count("rising_from", problem.rising_from, least=0, most=LARGEST_VALUE)
+        elif problem.deadline is None or None in problem.deadline:
+            raise InputError(
+                "a cost function could reward waiting for ever: give every job a deadline, or give "
+                "rising_from=T, a time after which no cost falls (0 if none ever does)"
+            )
+        return
+    require_choice("objective", objective, OBJECTIVES)
+    if objective in DUE_OBJECTIVES and problem.due is None:
+        raise InputError(f"the objective {objective} needs due dates, and no job has one")
+    if objective == "costs" and problem.start_costs is None:
+        raise InputError("the objective costs needs start_costs for each job")
+
+
+def _check_magnitude(problem: Problem) -> None:
+    weight, settled = sum(problem.w.tolist()), max(int(problem.r.max()), problem.rising_from or 0)
+    dues = [due for due in problem.due or () if due is not None]
+    overdue = -min(0, *dues) if problem.objective in DUE_OBJECTIVES else 0
+    if problem.objective == "earliness-tardiness":
+        weight, settled = weight + sum(problem.earliness_weight.tolist()), max(settled, *dues)
+    span = settled + sum(problem.p.tolist()) + overdue
+    if max(weight, 1) * max(span, 1) > LARGEST_VALUE:
+        raise InputError(
+            "the numbers are too large: (sum of weights) × (latest date + sum of p) must be at "
+            f"most {LARGEST_VALUE:.0e}; {_remedy(problem.units)}"
+        )
+    if problem.units.start is not None:
+        problem.units.shown_time(span * problem.units.time)
+    rows = problem.start_costs or ()
+    if sum(max((abs(cost or 0) for cost in row), default=0) for row in rows) > LARGEST_VALUE:
+        raise InputError(f"the start costs are too large: they may add up to {LARGEST_VALUE:.0e}")

@@ -1,1 +1,0 @@
-"""The Lagrangian reduction and the label search."""

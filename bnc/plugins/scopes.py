@@ -1,0 +1,50 @@
+"""Which problems a plug-in may run on."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from bnc.model.features import Features, Scope
+from bnc.plugins.discovery import BRANCHING_RULE, Kind, installed, listed, load
+from bnc.support.errors import InputError
+
+# What a plug-in supports if it does not say: all that existed before it could. This never grows.
+UNDECLARED = Scope(
+    "a plug-in that declares nothing",
+    "release-dates deadlines precedence zero-lengths zero-length-precedence "
+    "nonlinear-costs falling-costs arbitrary-costs",
+)
+
+
+def scope_of(kind: Kind, plugin: Any) -> Scope:
+    name = f"the {kind.noun} {plugin.name!r}"
+    declared = getattr(plugin, "supported_features", UNDECLARED.features)
+    words = declared.replace(",", " ").split() if isinstance(declared, str) else listed(declared)
+    if not all(isinstance(word, str) for word in words):
+        raise InputError(f"{name} must list names in supported_features, not {declared!r}")
+    if kind == BRANCHING_RULE and getattr(plugin, "needs_regular", False):
+        words = [word for word in words if word != "falling-costs"]
+    return Scope(name, words)
+
+
+def supporting(
+    kind: Kind, plugins: Iterable[Any], features: Features, are_required: bool
+) -> tuple[Any, ...]:
+    """The plug-ins that support these features. Any other is left out, or refused by its name."""
+    kept = []
+    for plugin in plugins:
+        if (scope := scope_of(kind, plugin)).covers(features):
+            kept.append(plugin)
+        elif are_required:
+            scope.require(features, _alternatives(kind, features))
+    return tuple(kept)
+
+
+def _alternatives(kind: Kind, features: Features) -> str:
+    names = [
+        name
+        for name, entry in installed(kind).items()
+        if entry.dist is not None
+        and entry.dist.name == "bnc-sched"
+        and scope_of(kind, load(kind, name)).covers(features)
+    ]
+    return f". Use {' or '.join(filter(None, (', '.join(names[:-1]), names[-1])))}" if names else ""

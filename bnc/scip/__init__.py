@@ -1,1 +1,0 @@
-"""The time-indexed model in SCIP, and the adapters from plug-ins to its callbacks."""

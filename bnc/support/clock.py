@@ -1,0 +1,67 @@
+"""Time and Ctrl-C."""
+
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from bnc.support import compilation
+
+
+class Stopwatch:
+    """Counts seconds from its creation, except while paused. Pauses can nest."""
+
+    def __init__(self) -> None:
+        self._origin = time.perf_counter()
+        self._pauses = 0
+        self._frozen = 0.0
+
+    def seconds(self) -> float:
+        return self._frozen if self._pauses else time.perf_counter() - self._origin
+
+    @contextmanager
+    def without_compilation(self) -> Iterator[None]:
+        """Pause while Numba compiles a kernel or loads one from its cache."""
+        with (
+            compilation.observe("numba:compiler_lock", self.pause, self.resume),
+            compilation.observe(compilation.LOADING, self.pause, self.resume),
+        ):
+            yield
+
+    def pause(self) -> None:
+        self._frozen = self.seconds()
+        self._pauses += 1
+
+    def resume(self) -> None:
+        self._origin = time.perf_counter() - self._frozen
+        self._pauses -= 1
+
+
+@contextmanager
+def catching_ctrl_c() -> Iterator[threading.Event]:
+    """Turn Ctrl-C into an event, so that a solve stops only where its state is sound.
+
+    A second Ctrl-C raises KeyboardInterrupt. SIGTERM is treated alike if the program has given it
+    Python's handler for Ctrl-C. Any other handler is left alone.
+    """
+    pressed = threading.Event()
+
+    def handle(*_: object) -> None:
+        if pressed.is_set():
+            raise KeyboardInterrupt
+        pressed.set()
+
+    ours = [
+        number
+        for number in (signal.SIGINT, signal.SIGTERM)
+        if threading.current_thread() is threading.main_thread()
+        and signal.getsignal(number) is signal.default_int_handler
+    ]
+    for number in ours:
+        signal.signal(number, handle)
+    try:
+        yield pressed
+    finally:
+        for number in ours:
+            signal.signal(number, signal.default_int_handler)

@@ -1,0 +1,87 @@
+"""Numba kernels: how they are declared, and how their compilation is observed.
+
+Importing Numba takes a third of a second, so nothing here does it before it is needed.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, TypeVar, cast
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+LOADING = "bnc:loading"
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` with Numba on first use, and keep the machine code on disk."""
+    return _compiled(function)
+
+
+def inner_kernel(function: Function) -> Function:
+    """A kernel that neither creates nor returns an array.
+
+    It counts no references and is inlined, or a call would cost more than its whole work.
+    """
+    return _compiled(function, forceinline=True, _nrt=False)
+
+
+def kernel_part(function: Function) -> Function:
+    """A piece of inner kernels. Called from Python it runs uncompiled, so no wrapper is built."""
+    from numba.extending import register_jitable
+
+    register: Any = register_jitable
+    return cast(Function, register(forceinline=True, _nrt=False, no_cfunc_wrapper=True)(function))
+
+
+def _compiled(function: Function, **options: Any) -> Function:
+    import numba
+
+    from bnc.support.kernel_cache import KernelCache
+
+    options |= {"nogil": True, "no_cfunc_wrapper": True}
+    dispatcher: Any = numba.njit(**options)(function)
+    if hasattr(dispatcher, "_cache"):
+        # Without a cache, each process compiles for itself.
+        with suppress(RuntimeError, OSError):
+            dispatcher._cache = KernelCache(function, allocates="_nrt" not in options)
+        for name in ("typeof_pyval", "_compile_for_args"):
+            setattr(dispatcher, name, _as_loading(getattr(dispatcher, name)))
+    return cast(Function, dispatcher)
+
+
+def _as_loading(step: Callable[..., Any]) -> Callable[..., Any]:
+    """Numba takes this step only when it first meets a kernel's arguments."""
+    from numba.core.event import trigger_event
+
+    def observed(*arguments: Any) -> Any:
+        with trigger_event(LOADING):
+            return step(*arguments)
+
+    return observed
+
+
+@contextmanager
+def observe(event: str, started: Callable[[], None], ended: Callable[[], None]) -> Iterator[None]:
+    """Report the start and the end of each Numba `event`. Events can nest."""
+    from numba.core.event import Listener, install_listener
+
+    class Observer(Listener):
+        def on_start(self, event: object) -> None:
+            started()
+
+        def on_end(self, event: object) -> None:
+            ended()
+
+    with install_listener(event, Observer()):
+        yield
+
+
+def is_first_run() -> bool:
+    """Whether this installation has never compiled a kernel. True once."""
+    probe: Any = inner_kernel(_probe)
+    probe()
+    return bool(probe.stats.cache_misses)
+
+
+def _probe() -> None:
+    """The smallest kernel: it is either in the cache or not."""

@@ -1,0 +1,55 @@
+from collections import Counter
+
+import numpy as np
+import pytest
+from samples import KINDS, general_problem, random_problem
+
+import bnc
+from bnc.algorithms.lagrangian import augmentation, reduction
+from bnc.algorithms.lagrangian.augmentation import Augmentation
+from bnc.support.memory import MemoryBudget
+
+pytestmark = pytest.mark.usefixtures("weak_bounds")
+
+
+def paths(network):
+    """Each path to the sink, as its jobs and starts."""
+    onward = [set() for _ in range(network.nodes - 1)] + [{()}]
+    for group in reversed(range(len(network.first_node) - 1)):
+        for bundle in range(*network.first_bundle[group : group + 2]):
+            v = network.head[bundle]
+            step = () if network.job[v] == network.job[0] else ((network.job[v], network.start[v]),)
+            for lane in range(8):
+                if network.tails[bundle] >> lane & 1:
+                    onward[network.first_node[group] + lane] |= {step + rest for rest in onward[v]}
+    return onward[0]
+
+
+def small_networks(monkeypatch):
+    built, build = [], reduction.build_arc_time_indexed
+
+    def keep(costs, *others):
+        built.append((costs, build(costs, *others)))
+        return built[-1][1]
+
+    monkeypatch.setattr(reduction, "build_arc_time_indexed", keep)
+    problems = [random_problem(seed, 5) for seed in range(80)]
+    for problem in problems + [general_problem(seed, k, 4) for k in KINDS for seed in range(8)]:
+        bnc.solve(problem, objective=problem.objective, heuristics="none")
+    return [(costs, network) for costs, network in built if network.nodes < 90]
+
+
+@pytest.mark.parametrize("bits", [1, 2])
+def test_every_schedule_stays_and_no_other_path_repeats_a_job(monkeypatch, bits):
+    monkeypatch.setattr(augmentation, "MOST_BITS", bits)
+    dropped = 0
+    for costs, network in small_networks(monkeypatch):
+        n, states, before = len(costs.r), Augmentation(costs), paths(network)
+        while larger := states.extended(network, np.zeros(n), 0, MemoryBudget()):
+            network = larger
+        after = paths(network)
+        schedules = {path for path in before if sorted(j for j, _ in path) == list(range(n))}
+        assert schedules <= after <= before
+        assert all(max(Counter(j for j, _ in path).values(), default=0) <= 1 for path in after)
+        dropped += len(before - after)
+    assert dropped > 500

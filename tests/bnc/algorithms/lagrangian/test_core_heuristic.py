@@ -1,0 +1,44 @@
+import pytest
+from oracles import optimum, optimum_by_time
+from samples import KINDS, general_problem, random_problem
+
+import bnc
+from bnc.algorithms.lagrangian import core_heuristic, reduction
+from bnc.lab.generators import release
+
+
+@pytest.fixture
+def core_searches(monkeypatch, lagrangian_only, set_effort):
+    """Search every problem's cores. List the best value before and after, and the bound."""
+    seen = []
+
+    def search_cores(dual, *others):
+        before = dual.run.objective
+        multipliers = core_heuristic.search_cores(dual, *others)
+        seen.append((before, dual.run.objective, dual.run.bound))
+        return multipliers
+
+    set_effort(core_from_strips=0)
+    monkeypatch.setattr(reduction, "search_cores", search_cores)
+    return seen
+
+
+@pytest.mark.usefixtures("weak_bounds")
+@pytest.mark.parametrize("shares", [(0,), (0.125, 0.25), (0.5,)])
+def test_a_core_without_the_optimum_proves_nothing(set_effort, core_searches, shares):
+    set_effort(core_gap_shares=shares)
+    cases = [(p := random_problem(seed, 8), optimum(p)) for seed in range(80)]
+    cases += [(p := general_problem(s, k), optimum_by_time(p)) for k in KINDS for s in range(10)]
+    unproved = 0
+    for problem, best in cases:
+        core_searches.clear()
+        result = bnc.solve(problem, objective=problem.objective, heuristics="none")
+        assert (result.objective, result.bound) == (best, best)
+        unproved += sum(bound < after for _, after, bound in core_searches)
+    assert unproved > 5
+
+
+def test_a_core_finds_better_schedules(core_searches):
+    for seed in range(10):
+        bnc.solve(release(30, spread=0.6, seed=seed), heuristics="none")
+    assert sum(after < before for before, after, _ in core_searches) > 5

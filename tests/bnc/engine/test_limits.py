@@ -1,0 +1,143 @@
+import gc
+import signal
+
+import psutil
+import pytest
+from samples import INSTANCES, known
+
+import bnc
+from bnc.lab.generators import paper
+from bnc.support.clock import Stopwatch
+from bnc.support.memory import GIGABYTE, LIBRARY_BYTES
+
+PATH = INSTANCES / "release" / "n50_R0.6.csv"
+LARGE = INSTANCES / "release" / "n200_R0.4.csv"
+SMALL = INSTANCES / "small" / "n30_p10_6.csv"
+OPTIMA = {path: int(row["value"]) for path, row in (known("release") | known("small")).items()}
+
+
+@pytest.fixture
+def default_ctrl_c():
+    """A shell's background job starts with Ctrl-C ignored."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+def assert_honest(path, result, reason):
+    assert (result.status, result.stats.stopped_by) == ("feasible", reason)
+    assert result.bound <= OPTIMA[path] <= result.objective
+    assert bnc.check(bnc.read(path), result.schedule) == result.objective
+
+
+@pytest.mark.parametrize(
+    ("stage", "path", "method"),
+    [
+        ("heuristics", PATH, "auto"),
+        ("level-one", PATH, "auto"),
+        ("level-two", PATH, "auto"),
+        *((stage, LARGE, "auto") for stage in ("heuristics", "level-one", "level-two")),
+        ("label-search", LARGE, "auto"),
+        ("branch-and-cut", SMALL, "branch-and-cut"),
+    ],
+)
+@pytest.mark.usefixtures("default_ctrl_c")
+def test_ctrl_c_in_each_stage(stage, path, method):
+    pressed = []
+
+    def press(progress):
+        if progress.stage == stage and not pressed:
+            pressed.append(stage)
+            signal.raise_signal(signal.SIGINT)
+
+    result = bnc.solve(bnc.read(path), method=method, on_progress=press)
+    assert_honest(path, result, "interrupt")
+    assert result.stats.finished_by == stage
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+@pytest.mark.parametrize("time_limit", [0, 0.01, 1.5])
+def test_a_time_limit_ends_a_model_that_scip_needs_minutes_for(time_limit):
+    result = bnc.solve(bnc.read(PATH), reduce=False, time_limit=time_limit)
+    assert_honest(PATH, result, "time-limit")
+    gc.collect()
+
+
+@pytest.mark.parametrize("options", [{}, {"reduce": False}])
+@pytest.mark.usefixtures("lagrangian_only")
+def test_a_gap_limit_gives_feasible(options):
+    result = bnc.solve(bnc.read(SMALL), gap=0.02, **options)
+    assert_honest(SMALL, result, "gap-limit")
+    assert 0 < result.gap <= 0.02
+
+
+@pytest.mark.parametrize("method", ["auto", "branch-and-cut"])
+def test_every_reported_bound_is_true_and_none_falls(method):
+    reports = []
+    bnc.solve(bnc.read(SMALL), method=method, on_progress=reports.append)
+    bounds = [report.bound for report in reports]
+    assert bounds == sorted(bounds)
+    assert bounds[-1] == OPTIMA[SMALL]
+
+
+@pytest.mark.parametrize("stage", ["heuristics", "level-one", "level-two", "label-search"])
+def test_the_time_limit_in_each_stage(stage, monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr(Stopwatch, "seconds", lambda _: now[0])
+
+    def run_out(progress):
+        now[0] += 2 * (progress.stage == stage)
+
+    result = bnc.solve(bnc.read(LARGE), time_limit=1, on_progress=run_out)
+    assert_honest(LARGE, result, "time-limit")
+    assert result.stats.finished_by == stage
+
+
+@pytest.mark.parametrize(("method", "count"), [("auto", 1000), ("branch-and-cut", 200)])
+def test_many_solves_keep_memory_flat(method, count):
+    def used_after(seeds):
+        for seed in seeds:
+            bnc.solve(paper(15, 5, seed), method=method)
+        gc.collect()
+        return psutil.Process().memory_info().rss
+
+    before = used_after(range(count // 4))
+    assert used_after(range(count)) - before < 30 * 2**20
+
+
+def test_scip_stops_when_the_model_fits_and_the_solve_does_not():
+    gigabytes = (LIBRARY_BYTES + 7 * 2**20) / GIGABYTE
+    result = bnc.solve(
+        bnc.read(SMALL), method="branch-and-cut", cuts="none", memory_limit=gigabytes
+    )
+    assert_honest(SMALL, result, "memory-limit")
+
+
+def test_a_grid_that_cannot_fit():
+    problem = bnc.Problem([10**10 + 1, 10**9, 10**9], r=[0, 10**8, 10**10], w=[3, 9, 1])
+    with pytest.raises(bnc.InputError, match="GB"):
+        bnc.solve(problem, method="branch-and-cut")
+    assert bnc.solve(problem).status == "optimal"
+
+
+@pytest.mark.parametrize("method", ["auto", "branch-and-cut"])
+def test_the_same_seed_gives_the_same_schedule(method):
+    problem = bnc.read(INSTANCES / "small" / "n30_p5_1.csv")
+    first, second = (bnc.solve(problem, method=method, seed=7) for _ in range(2))
+    assert (first.schedule, first.stats.cuts) == (second.schedule, second.stats.cuts)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"time_limit": -1}, "time limit"),
+        ({"gap": float("nan")}, "gap"),
+        ({"seed": 1.5}, "seed"),
+        ({"method": "fast"}, "unknown method 'fast'"),
+        ({"cuts": "rhs3"}, "rhs1, rhs2"),
+        ({"method": "ratio", "cuts": "rhs1"}, "runs alone"),
+    ],
+)
+def test_bad_options(options, message):
+    with pytest.raises(bnc.InputError, match=message):
+        bnc.solve(bnc.Problem([1]), **options)

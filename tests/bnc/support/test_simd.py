@@ -1,0 +1,59 @@
+import re
+
+import numba
+import numpy as np
+import pytest
+
+import bnc
+from bnc.algorithms.lagrangian import arc_generation, arc_time_indexed, labels, time_indexed
+from bnc.lab.generators import paper
+from bnc.support.simd import (
+    at_most,
+    bit_count,
+    equal,
+    gather,
+    least,
+    load,
+    lowest_bit,
+    maximum,
+    minimum,
+    select,
+    spread,
+    store,
+)
+
+
+def every_operation(numbers, mask, out):
+    a, b = load(numbers, 1), load(numbers, 7)
+    store(out, 0, minimum(a, b) + maximum(a, 2) * 3 - spread(mask))
+    store(out, 8, select(mask, gather(numbers, a & 7), -1))
+    return least(a), equal(a, b), at_most(a, b), at_most(a, 0), lowest_bit(mask), bit_count(mask)
+
+
+def test_the_compiled_operations_do_what_their_bodies_say():
+    compiled, draw = numba.njit(every_operation), np.random.default_rng(0)
+    for mask in range(1, 256):
+        numbers, outs = (
+            draw.integers(-3, 4, 16) << draw.choice([0, 55]),
+            np.zeros((2, 16), np.int64),
+        )
+        assert compiled(numbers, mask, outs[0]) == every_operation(numbers, mask, outs[1])
+        assert (outs[0] == outs[1]).all()
+
+
+@pytest.mark.parametrize(
+    "kernel",
+    [
+        time_indexed._take_steps,
+        arc_time_indexed._take_steps,
+        arc_generation._add_arcs,
+        labels.advance,
+    ],
+)
+@pytest.mark.usefixtures("lagrangian_only")
+def test_the_machine_code_compares_whole_vectors(kernel):
+    bnc.solve(paper(50, 20))
+    # Code from the cache cannot be inspected.
+    fresh = numba.njit(kernel.signatures[0], _nrt=False)(kernel.py_func)
+    code = fresh.inspect_asm(fresh.signatures[0])
+    assert re.search(r"pminsq|pcmp(gt|le|nle|lt)q|cm(gt|ge)\S*\s.*2d|cm(gt|ge)\.2d", code)
