@@ -50,6 +50,7 @@ class OnlineScheduler:
 
     @property
     def now(self) -> int:
+        """The time that the last `advance` has reached."""
         return self._now
 
     def add(self, name: str, p: int, w: int = 1) -> None:

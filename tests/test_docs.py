@@ -1,12 +1,15 @@
 """The docs' examples run, and what they point to exists."""
 
 import re
+import runpy
 import shlex
 import shutil
 
 import pytest
 from commands import run
 from samples import ROOT
+
+from bnc.model.features import MEANINGS
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
@@ -44,6 +47,16 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
                 done = run(*words)
                 assert done.exit_code == 0 and "crashed" not in done.output, line
                 printed = done.stdout
+
+
+def test_the_api_reference_is_current():
+    generated = runpy.run_path(str(ROOT / "docs" / "generate_api.py"))["page"]()
+    assert generated == text_of(ROOT / "docs" / "api.md"), "run docs/generate_api.py"
+
+
+def test_the_manual_lists_every_feature():
+    for name, meaning in MEANINGS.items():
+        assert f"| `{name}` | {meaning} |".lower() in text_of(ROOT / "docs/algorithm.md").lower()
 
 
 def test_the_example_files_are_those_shown():

@@ -39,7 +39,7 @@ def experiment(
     scheduler: str | None,
     retry_failed: bool,
 ) -> None:
-    """Run a table of the paper, `all` of them, or your own TOML config.
+    """Run a table of van den Akker et al., `all` of them, or your own TOML config.
 
     Runs that are stored in the folder already are not repeated.
     """

@@ -21,7 +21,7 @@ SUMMARIES = {
     "check": "Verify a saved schedule.",
     "generate": "Draw a random instance.",
     "open-shop": "Timetable a unit-time open shop.",
-    "experiment": "Run a table of the paper, or your own config.",
+    "experiment": "Run a published table, or your own config.",
     "benchmark": "Time bnc beside other solvers.",
     "plugins": "List the installed plug-ins.",
     "check-cuts": "Test a cut class for validity and strength.",

@@ -48,7 +48,7 @@ COUNT = click.IntRange(min=1)
     "--branching", metavar="RULE", help="deviation, gub, positional, variable or file.py:Class."
 )
 @click.option("--heuristics", metavar="LIST", help="Names or file.py:Class, with commas, or none.")
-@click.option("--no-reduce", is_flag=True, help="Run the paper's algorithm as published.")
+@click.option("--no-reduce", is_flag=True, help="Run van den Akker et al. as published.")
 @click.option("--no-reduced-cost-fixing", is_flag=True, help="Fix no column in SCIP by its cost.")
 @click.option(
     "--scheme", type=click.Choice(SCHEMES), help="Which cuts at the root and in the tree."

@@ -16,6 +16,7 @@ SCHEMES = ("R12T12", "R12T1", "R12", "R1T1")
 FORCING_STRATEGIES = ("never", "tree", "always")
 
 DEFAULT_CUTS = ("precedence", "rhs1", "rhs2")
+# Deviation branching needs several times fewer nodes than GUB, and less forcing gains nothing.
 PAPER_BRANCHING, TUNED_BRANCHING = "gub", "deviation"
 TUNED_FORCING = "always"
 PAPER_HEURISTICS = ("ratio", "mean-start", "max-start", "first-start")
@@ -24,25 +25,22 @@ TUNED_HEURISTICS = ("ratio", "due-date", "mean-start", "lp-alpha", "local-search
 
 @dataclass(frozen=True, kw_only=True)
 class CutPolicy:
-    """When cuts are sought and how long they stay: section 6.3 of van den Akker et al.
-
-    Attributes:
-        scheme: Which right-hand sides are separated at the root (R) and in the tree (T).
-            Other cut classes run everywhere, except in the tree under R12.
-        forcing: Where to branch once three rounds have moved the LP value by under 0.5%:
-            "never", in the "tree" but not at the root, or "always".
-        delete_after: Delete a cut after this many rounds with a zero dual. None keeps it.
-        max_cuts: Add at most this many cuts a round, the most violated ones.
-        max_rounds: Separate at most this many rounds a node.
-        frequency: Separate at the root and then at every so-manyth node.
-    """
+    """When cuts are sought and how long they stay: section 6.3 of van den Akker et al."""
 
     scheme: str = "R12T12"
+    """Which right-hand sides are separated at the root (R) and in the tree (T): "R12T12", "R12T1",
+    "R12" or "R1T1". Other cut classes run everywhere, except in the tree under "R12"."""
     forcing: str = "tree"
+    """Where to branch once three rounds have moved the LP value by under 0.5%: "never", in the
+    "tree" but not at the root, or "always"."""
     delete_after: int | None = 50
+    """Delete a cut after this many rounds with a zero dual. None keeps it."""
     max_cuts: int | None = None
+    """Add at most this many cuts a round, the most violated ones."""
     max_rounds: int | None = None
+    """Separate at most this many rounds a node."""
     frequency: int = 1
+    """Separate at the root, and then at one node in so many."""
 
     def __post_init__(self) -> None:
         require_choice("scheme", self.scheme, SCHEMES)
@@ -86,7 +84,6 @@ class Plan(NamedTuple):
     def for_features(self, features: Features) -> "Plan":
         """Without the default plug-ins that do not support these. One of the user's is refused."""
 
-        @cache
         def load_parts() -> BranchAndCut:
             parts = self.load_parts()
             rules = supporting(BRANCHING_RULE, [parts.branching], features, self.has_own_branching)

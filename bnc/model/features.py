@@ -4,8 +4,9 @@ A method lists the features under which it is sound, never those that it exclude
 or objective of `Problem` is a feature at once, and no method runs on it until it says that it can.
 """
 
-import dataclasses
 from collections.abc import Iterable
+
+import numpy as np
 
 from bnc.model.problem import Problem
 from bnc.support.errors import InputError
@@ -57,17 +58,17 @@ def stated_features(problem: Problem) -> Features:
     """All features but "falling-costs", which only the time windows can tell."""
     objective = problem.objective
     found = {
-        field.name
-        for field in dataclasses.fields(problem)
-        if field.name not in KNOWN_FIELDS and getattr(problem, field.name) is not None
+        name
+        for name in problem.__dataclass_fields__.keys() - KNOWN_FIELDS
+        if getattr(problem, name) is not None
     }
     if callable(objective):
         found |= {"nonlinear-costs", "arbitrary-costs"}
     else:
         found.update(FEATURES_OF_OBJECTIVE.get(objective, [objective]))
-    has_zero_lengths = not problem.p.all()
+    has_zero_lengths = np.count_nonzero(problem.p) < len(problem)
     is_present = {
-        "release-dates": (problem.r != problem.r[0]).any(),
+        "release-dates": np.count_nonzero(problem.r != problem.r[0]) > 0,
         "deadlines": problem.deadline is not None,
         "precedence": problem.after is not None,
         "zero-lengths": has_zero_lengths,

@@ -44,7 +44,8 @@ class Problem:
         earliness_weight: The cost of each unit of earliness, `w` by default.
         after: For each job, the names of those that must complete before it starts.
         start_costs: For each job, the cost of starting at 0, 1, ... None forbids a start.
-        objective: One of `OBJECTIVES`, or a function of a job's index and its completion time.
+        objective: "completion", "flow", "tardiness", "earliness-tardiness", "late-jobs", "costs",
+            or a function of a job's index and its completion time.
             The default is "costs" if there are start costs, and else "completion".
         rising_from: For a function: no job's cost falls after this completion time.
         unit: What a time of 1 is, such as "hours". Dates and timedeltas need it.

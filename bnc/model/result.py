@@ -36,8 +36,10 @@ class Stats:
     finished_by: str
     """The last stage that ran."""
     stopped_by: StopReason | None
-    """What ended the solve early, if anything did."""
+    """What ended the solve early, if anything did: "time-limit", "gap-limit", "memory-limit",
+    "precision-limit", "resolution" or "interrupt"."""
     stage_seconds: dict[str, float]
+    """The seconds in each stage that ran, by its name."""
     plugins: dict[str, dict[str, float]]
     """The "calls", "cuts" and "seconds" of each plug-in that ran, by its name."""
 
@@ -49,6 +51,7 @@ class Standing:
     bound: Number | None
     """No schedule costs less. None if the problem is infeasible."""
     seconds: float
+    """Without start-up, and without compiling or loading kernels."""
 
     @property
     def gap(self) -> float | None:
@@ -63,7 +66,9 @@ class Result(Standing):
     """A checked schedule, its objective value, and a bound that no schedule can beat."""
 
     status: Status
+    """Is "optimal" only with a proof. Else it is "feasible", "infeasible" or "unknown"."""
     schedule: tuple[Slot, ...]
+    """In order of time. Empty if there is none."""
     stats: Stats
     conflict: tuple[str, ...] = ()
     """If the problem is infeasible, the names of a small set of jobs that cannot all fit."""

@@ -39,7 +39,7 @@ class Heuristic(Protocol):
     name: str
 
     def propose(self, point: Point) -> Iterable[Sequence[int] | Ints | Starts]:
-        """Orders of all the jobs. The solver mends and times each, and may stop asking at any."""
+        """Orders of all the jobs. The solver finds their starts, and may stop asking at any."""
 
 
 class BranchingRule(Protocol):

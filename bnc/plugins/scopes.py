@@ -18,9 +18,12 @@ UNDECLARED = Scope(
 def scope_of(kind: Kind, plugin: Any) -> Scope:
     name = f"the {kind.noun} {plugin.name!r}"
     declared = getattr(plugin, "supported_features", UNDECLARED.features)
-    words = declared.replace(",", " ").split() if isinstance(declared, str) else listed(declared)
-    if not all(isinstance(word, str) for word in words):
-        raise InputError(f"{name} must list names in supported_features, not {declared!r}")
+    if isinstance(declared, str):
+        words = declared.replace(",", " ").split()
+    else:
+        words = listed(declared)
+        if not all(isinstance(word, str) for word in words):
+            raise InputError(f"{name} must list names in supported_features, not {declared!r}")
     if kind == BRANCHING_RULE and getattr(plugin, "needs_regular", False):
         words = [word for word in words if word != "falling-costs"]
     return Scope(name, words)

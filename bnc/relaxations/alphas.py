@@ -34,9 +34,9 @@ class Density(NamedTuple):
 
 
 COMMON_ALPHA = Density(1.745076)
-"""Theorem 3.5."""
+"""The density of one α for all jobs: Goemans et al., Theorem 3.5."""
 INDEPENDENT_ALPHAS = Density(1.685242)
-"""Theorem 3.9."""
+"""The density of an α for each job: Goemans et al., Theorem 3.9."""
 
 
 def alpha_points(problem: Problem, alpha: float | Floats) -> Floats:

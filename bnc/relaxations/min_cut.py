@@ -48,7 +48,7 @@ class HalfIntegral(NamedTuple):
 
 
 def half_integral(problem: Problem) -> HalfIntegral:
-    """Theorem 2.4. The capacities are doubled, so that they stay whole."""
+    """An optimum of SLO, by one minimum cut: Theorem 2.4 of Chudak and Hochbaum."""
     n, precedence = len(problem), Precedence(problem)
     if n > MOST_JOBS:
         raise InputError(f"the precedence relaxation takes at most {MOST_JOBS:,} jobs, not {n:,}")
@@ -64,7 +64,7 @@ def half_integral(problem: Problem) -> HalfIntegral:
     chosen = closure.copy()
     gains = (delay.T - delay)[unrelated]
     chosen[unrelated] = _source_side(gains, np.concatenate(tails), np.concatenate(heads))
-    # Lemma 2.3.
+    # Lemma 2.3, doubled so that it stays whole.
     twice = 1 + chosen.astype(np.int64) - chosen.T
     np.fill_diagonal(twice, 0)
     bound = Fraction(int((twice * delay).sum()), 2) + int(delay.trace())
@@ -72,7 +72,7 @@ def half_integral(problem: Problem) -> HalfIntegral:
 
 
 def exchanged(problem: Problem) -> Problem:
-    """Theorem 3.1: weights and times swapped, and precedence reversed.
+    """Weights and times swapped, and precedence reversed: Theorem 3.1 of Chudak and Hochbaum.
 
     An order costs the same here as its reverse does there.
     """

@@ -48,7 +48,7 @@ def ratio_order(problem: Problem) -> Ints:
 
 
 def ratio_ranks(problem: Problem) -> Ints:
-    """Each job's place in that order."""
+    """Each job's place in the exact order of falling w/p. Ties go by index."""
     ranks = np.empty(len(problem), np.int64)
     ranks[ratio_order(problem)] = np.arange(len(problem))
     return ranks
@@ -76,13 +76,19 @@ def priority_schedule(p: Ints, r: Ints, ranks: Ints) -> Pieces:
 
 
 def mean_busy_times(problem: Problem) -> list[Fraction]:
-    """M_j in the LP schedule. A job with p = 0 is busy at its release."""
+    """M_j, the mean of the moments at which job j runs in the LP schedule.
+
+    A job with p = 0 is busy at its release.
+    """
     rows = zip(_twice_moments(problem), problem.p.tolist(), problem.r.tolist(), strict=True)
     return [Fraction(moment, 2 * p) if p else Fraction(r) for moment, p, r in rows]
 
 
 def preemptive_bound(problem: Problem) -> Fraction:
-    """Z_D = Z_R = Σ w_j (M_j + p_j / 2), by Corollary 2.6. Each term is cut off after 128 bits."""
+    """Z_D = Z_R = Σ w_j (M_j + p_j / 2), by Corollary 2.6 of Goemans et al.
+
+    Each term is cut off after 128 bits.
+    """
     columns = problem.p.tolist(), problem.r.tolist(), problem.w.tolist()
     total = sum(
         (w * (moment + p * p) << PRECISION) // (2 * p) if p else w * r << PRECISION

@@ -28,7 +28,7 @@ def canonical_decomposition(problem: Problem, jobs: Iterable[int]) -> list[list[
 
 
 def g(problem: Problem, jobs: Iterable[int]) -> int:
-    """The least Σ p_j C_j over `jobs` in any schedule: Theorem 1 and Lemma 4."""
+    """The least Σ p_j C_j over `jobs` in any schedule: Goemans' Theorem 1 and Lemma 4."""
     twice = 0
     for block in canonical_decomposition(problem, jobs):
         lengths = problem.p[block].tolist()
@@ -38,8 +38,9 @@ def g(problem: Problem, jobs: Iterable[int]) -> int:
 
 
 def greedy_optimum(problem: Problem) -> list[Fraction]:
-    """The optimal C of (R), in O(n log n): p_j C_j = g(N_j) − g(N_j − j), by falling w/p.
+    """The optimal C under all the inequalities Σ p_j C_j ≥ g(S), in O(n log n).
 
+    With the jobs by falling w/p and N_j the first j of them, p_j C_j = g(N_j) − g(N_j − j).
     That difference is what job j adds to the LP schedule of the jobs before it (Theorem 9).
     """
     halves = (Fraction(p, 2) for p in problem.p.tolist())
@@ -53,7 +54,7 @@ def most_violated(problem: Problem, completions: Sequence[float] | Floats) -> li
 
 
 def defines_facet(problem: Problem, jobs: Iterable[int]) -> bool:
-    """Theorem 10: whether Σ p_j C_j ≥ g(jobs) is a facet of the hull of all schedules."""
+    """Whether Σ p_j C_j ≥ g(jobs) is a facet of the hull of all schedules: Goemans' Theorem 10."""
     blocks = canonical_decomposition(problem, jobs)
     if len(blocks) != 1:
         return False

@@ -5,6 +5,7 @@ Importing Numba takes a third of a second, so nothing here does it before it is 
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -63,17 +64,27 @@ def _as_loading(step: Callable[..., Any]) -> Callable[..., Any]:
 @contextmanager
 def observe(event: str, started: Callable[[], None], ended: Callable[[], None]) -> Iterator[None]:
     """Report the start and the end of each Numba `event`. Events can nest."""
-    from numba.core.event import Listener, install_listener
+    from numba.core.event import install_listener
+
+    with install_listener(event, _observer_class()(started, ended)):
+        yield
+
+
+@cache
+def _observer_class() -> Any:
+    from numba.core.event import Listener
 
     class Observer(Listener):
+        def __init__(self, started: Callable[[], None], ended: Callable[[], None]) -> None:
+            self._started, self._ended = started, ended
+
         def on_start(self, event: object) -> None:
-            started()
+            self._started()
 
         def on_end(self, event: object) -> None:
-            ended()
+            self._ended()
 
-    with install_listener(event, Observer()):
-        yield
+    return Observer
 
 
 def is_first_run() -> bool:

@@ -17,7 +17,7 @@ class PluginError(Exception):
 
 
 class InputWarning(UserWarning):
-    """Part of the input has no effect."""
+    """Part of the input has no effect, or was read in one of two possible ways."""
 
 
 def require_choice(what: str, value: object, choices: Collection[str]) -> None:

@@ -40,7 +40,7 @@ class _KernelFiles:
         self._folder, self._function = folder, function
         self._name = f"{source.stem}.{function.__name__}"
         # Now, so that an edit between the import and the first call is not taken for this code.
-        folder_stamp(source.parent)
+        folder_stamp(str(source))
 
     def load(self, key: tuple[Any, ...]) -> object:
         try:

@@ -7,7 +7,7 @@ wherever these are defined. If the digest missed one, stale code could give a wr
 import hashlib
 import inspect
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from enum import Enum
 from functools import cache
 from pathlib import Path
@@ -37,14 +37,19 @@ def argument_layout(kind: Any) -> object:
 
 
 @cache
-def folder_stamp(folder: Path) -> str:
-    """Covers what no function names, such as a Numba extension that stands beside it."""
+def folder_stamp(file: str) -> str:
+    """Covers what no function names, such as a Numba extension that stands beside this file."""
+    return _listing(Path(file).parent)
+
+
+@cache
+def _listing(folder: Path) -> str:
     files = ((file.name, file.stat()) for file in folder.glob("*.py") if file.exists())
     return digest(sorted((name, stat.st_mtime_ns, stat.st_size) for name, stat in files))
 
 
 # This folder holds the options of the compiler and the SIMD operations.
-_COMPILER_STAMP = folder_stamp(Path(__file__).parent)
+_COMPILER_STAMP = folder_stamp(__file__)
 
 
 def _described(value: Any, names: frozenset[str], seen: set[object]) -> object:
@@ -55,10 +60,6 @@ def _described(value: Any, names: frozenset[str], seen: set[object]) -> object:
         return value.dtype, value.shape, hashlib.sha256(value.tobytes()).hexdigest()
     if isinstance(value, tuple | list):
         return getattr(value, "_fields", ()), [_described(each, names, seen) for each in value]
-    if isinstance(value, frozenset):
-        return sorted(map(repr, value))
-    if isinstance(value, CodeType):
-        return value.co_code, value.co_names, _described(value.co_consts, names, seen)
     if isinstance(value, Enum):
         return value.name, _described(value.value, names, seen)
     if isinstance(value, numba.types.Type):
@@ -80,11 +81,10 @@ def _described(value: Any, names: frozenset[str], seen: set[object]) -> object:
 
 
 def _function(function: FunctionType, seen: set[object]) -> object:
-    code, names = function.__code__, frozenset(_names_in(function.__code__))
+    code, names = function.__code__, _names_in(function.__code__)
     closure = list(inspect.getclosurevars(function).nonlocals.values()) if code.co_freevars else []
-    own = _described((code, function.__defaults__, closure), names, seen)
-    folder = folder_stamp(Path(code.co_filename).parent) if code.co_filename[:1] != "<" else None
-    return folder, own, _members(function.__globals__, names, seen)
+    own = _constant(code), _described((function.__defaults__, closure), names, seen)
+    return folder_stamp(code.co_filename), own, _members(function.__globals__, names, seen)
 
 
 def _class(kind: type, seen: set[object]) -> object:
@@ -100,8 +100,14 @@ def _members(namespace: dict[str, Any], names: frozenset[str], seen: set[object]
     return [(name, _described(namespace[name], names, seen)) for name in used]
 
 
-def _names_in(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _names_in(constant)
+@cache
+def _names_in(code: CodeType) -> frozenset[str]:
+    inner = (_names_in(each) for each in code.co_consts if isinstance(each, CodeType))
+    return frozenset(code.co_names).union(*inner)
+
+
+def _constant(value: object) -> object:
+    """The text of code or of a set differs from one process to the next."""
+    if isinstance(value, CodeType):
+        return value.co_code, value.co_names, list(map(_constant, value.co_consts))
+    return sorted(map(repr, value)) if isinstance(value, frozenset) else value

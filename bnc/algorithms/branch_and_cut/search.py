@@ -100,6 +100,7 @@ def branch_and_cut(
         Branching(formulation, driver, run, parts.branching).include()
     scip.setParam("randomization/randomseedshift", run.seed % 2**20)
     scip.setParam("limits/memory", min(run.budget.spare / 2**20, MOST_MEGABYTES))
+    # Fixing by shortest paths under the LP's duals would drop hardly any more columns than this.
     if not parts.reduced_cost_fixing:
         scip.setParams({"propagating/redcost/freq": -1, "propagating/rootredcost/freq": -1})
     try:
