@@ -16,7 +16,7 @@ from bnc.formats.headings import SCHEDULE
 from bnc.formats.notation import Duration, Notation
 from bnc.formats.sources import read_table
 from bnc.formats.values import Values
-from bnc.formats.workbooks import workbook_of
+from bnc.formats.workbook_writer import workbook_of
 from bnc.model.result import Result
 from bnc.model.schedule import Slot
 from bnc.model.units import SECONDS_IN, Exact, Time, shown

@@ -1,9 +1,9 @@
-"""Excel's xlsx files."""
+"""Reading Excel's xlsx files."""
 
 import io
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 from itertools import islice
 from typing import Any
@@ -14,8 +14,6 @@ from bnc.formats.table import MOST_COLUMNS, MOST_TITLE_LINES, Sheet, header_scor
 from bnc.support.errors import InputError, InputWarning
 from bnc.support.extras import require_package
 
-# A cell holds a float, so that larger whole numbers go in as text.
-LARGEST_NUMBER = 10**15
 UNCOMPUTED = "a formula that has no saved value"
 
 
@@ -86,30 +84,3 @@ def _cell(value: Any, written: Any) -> Any:
     if isinstance(value, timedelta):
         return timedelta(milliseconds=round(value.total_seconds() * 1000))
     return value.strip() or None if isinstance(value, str) else value
-
-
-def workbook_of(rows: Iterable[Iterable[Any]]) -> bytes:
-    import openpyxl
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
-
-    book = openpyxl.Workbook(write_only=True)
-    page = book.create_sheet("schedule")
-    for column in "ABCD":
-        page.column_dimensions[column].width = 20
-
-    def cell_of(value: Any) -> Any:
-        has_zone = isinstance(value, datetime) and value.tzinfo is not None
-        if not (
-            isinstance(value, str) or has_zone or (type(value) is int and value > LARGEST_NUMBER)
-        ):
-            return value
-        cell = WriteOnlyCell(page, ILLEGAL_CHARACTERS_RE.sub("?", str(value)))
-        # Otherwise a name such as =1+2 would be a formula.
-        cell.data_type = "s"
-        return cell
-
-    for row in rows:
-        page.append(list(map(cell_of, row)))
-    data = io.BytesIO()
-    book.save(data)
-    return data.getvalue()
