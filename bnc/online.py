@@ -70,7 +70,9 @@ class OnlineScheduler:
     def advance(self, time: int) -> list[Slot]:
         """Let time pass. Return the jobs that start before `time`: these starts are final."""
         require_count("the time", time, least=self._now, most=LARGEST_VALUE)
-        time = int(time)
+        return self._advance(int(time))
+
+    def _advance(self, time: int) -> list[Slot]:
         started: list[Slot] = []
         if time > self._now:
             started, self._zero_length = self._zero_length, []
@@ -92,5 +94,5 @@ class OnlineScheduler:
 
     def finish(self) -> list[Slot]:
         """Let time pass, without arrivals, until every job has started."""
-        started = self.advance(self._now + sum(job.p - job.done for job in self._simulated) + 1)
-        return started + self.advance(max(self._now, self._free_at))
+        started = self._advance(self._now + sum(job.p - job.done for job in self._simulated) + 1)
+        return started + self._advance(max(self._now, self._free_at))

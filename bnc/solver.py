@@ -4,8 +4,6 @@ import dataclasses
 import warnings
 from collections.abc import Callable, Iterable
 
-import numpy as np
-
 from bnc import routes
 from bnc.engine.conflicts import small_conflict
 from bnc.engine.options import AUTO, BRANCH_AND_CUT, CutPolicy, Plan, make_plan, require_limits
@@ -55,7 +53,8 @@ def solve(
         cuts, branching, heuristics: Plug-ins, each a name, "file.py:Class" or an object.
         reduce: False gives the algorithm of van den Akker et al. as published.
         time_limit: Seconds, without start-up and compilation.
-        memory_limit: Gigabytes. No model is built that is estimated to need more.
+        memory_limit: Gigabytes. No model is built that is estimated to need more. The default
+            gives way to a lower limit of the control group or the address space.
         gap: Stop once (objective − bound) / |objective| is at most this.
         initial: A feasible schedule to start from.
         debug_solution: A known optimum. A plug-in that cuts it off is named in a PluginError.
@@ -84,12 +83,10 @@ def solve(
         _mention_fine_steps(problem, run)
         known = None
         if debug_solution is not None:
-            run.debug_starts, known = run.translation.starts(debug_solution, "debug solution")
+            _, known, run.debug_starts = run.translation.given(debug_solution, "debug solution")
         with run.clock.without_compilation():
             if initial is not None:
-                starts, _ = run.translation.starts(initial, "initial schedule")
-                run.offer_starts(starts)
-                run.offer(np.lexsort((run.problem.p, starts)))
+                run.start_from(run.translation.given(initial, "initial schedule"))
             result = _finish(plan, run)
             if known is not None:
                 _compare_with_debug_solution(run, known)
@@ -99,12 +96,15 @@ def solve(
     is_alone = plan.method not in (AUTO, BRANCH_AND_CUT) and result.stats.stopped_by is None
     guarantee = getattr(plan.heuristics[0], "guarantee", None) if is_alone else None
     if guarantee is not None and not problem.units.is_rounded:
-        return dataclasses.replace(result, guarantee=guarantee(problem))
+        return dataclasses.replace(
+            result, guarantee=run.usage.timed(plan.method, guarantee, problem)
+        )
     return result
 
 
 def _finish(plan: Plan, run: Run) -> Result:
     stopped_by: StopReason | None = None
+    note = None
     try:
         with compilation.observe("numba:run_pass", run.check_interrupt, lambda: None):
             routes.follow(plan, run)
@@ -113,8 +113,12 @@ def _finish(plan: Plan, run: Run) -> Result:
     except TooLargeError as error:
         if plan.method == BRANCH_AND_CUT:
             raise InputError(f"too large for the branch-and-cut: {error}") from None
-        return dataclasses.replace(run.result("memory-limit"), note=str(error))
-    return run.result(stopped_by)
+        stopped_by, note = "memory-limit", str(error)
+    except MemoryError:
+        stopped_by, note = "memory-limit", "the machine ran out of memory"
+    # Only here is the traceback gone, and with it the models that its frames hold.
+    result = run.result(stopped_by)
+    return result if note is None else dataclasses.replace(result, note=note)
 
 
 def _conflict(run: Run) -> tuple[str, ...]:

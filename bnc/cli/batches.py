@@ -9,7 +9,7 @@ from rich.table import Table
 
 from bnc.cli.display import plain_console
 from bnc.cli.exits import Exit, complain
-from bnc.formats.files import write_text
+from bnc.formats.writing import write_text
 from bnc.lab import profiles, reports
 from bnc.lab.batch import pending, run_locally
 from bnc.lab.cluster import run_on_cluster
@@ -19,7 +19,7 @@ from bnc.lab.run_store import RunStore
 from bnc.lab.summary import Summary
 from bnc.lab.supervisor import FAILURES, RUNS_PER_PROCESS
 from bnc.lab.tasks import Cell, Task
-from bnc.support.errors import InputError
+from bnc.support.errors import RAISED_BY, InputError, WriteError
 
 WRITERS = {"csv": reports.as_csv, "md": reports.as_markdown, "tex": reports.as_latex}
 WIDEST = 1000
@@ -46,8 +46,7 @@ def run(
             store.save(task, outcome)
             progress.advance(bar)
             if outcome["status"] in FAILURES:
-                cause = outcome["error"].strip().splitlines()[-1]
-                text = f"{task.label}: {outcome['status']}: {cause} (run {task.key})"
+                text = f"{task.label}: {outcome['status']}: {_cause(outcome)} (run {task.key})"
                 console.print(text, soft_wrap=True)
 
         tasks = pending(configs, store, retry_failed)
@@ -83,8 +82,21 @@ def save(config: Config, outcomes: dict[Cell, Outcome], summary: Summary, folder
         try:
             profiles.draw(summary.title, curves, path)
             console.print(f"Performance profile: {path}", soft_wrap=True)
+        except WriteError:
+            raise
         except InputError as error:
             plain_console(stderr=True).print(f"Note: {error}", soft_wrap=True)
+
+
+def fail_without_results(name: str, outcomes: dict[Cell, Outcome]) -> None:
+    if outcomes and all(outcome["status"] in FAILURES for outcome in outcomes.values()):
+        cause = _cause(next(iter(outcomes.values())))
+        raise InputError(f"{name}: all {len(outcomes):,} runs have failed, the first with: {cause}")
+
+
+def _cause(outcome: Outcome) -> str:
+    lines = outcome.get("error", "").strip().splitlines()
+    return next((line for line in reversed(lines) if not line.startswith(RAISED_BY)), "")
 
 
 def fail_on(contradictions: list[str]) -> None:

@@ -7,7 +7,7 @@ import click
 
 from bnc.cli import batches
 from bnc.cli.reading import memory_option, objective_option
-from bnc.formats.files import write_text
+from bnc.formats.writing import write_text
 from bnc.lab.benchmark import benchmark_config, compare, runs_as_csv, solvers_at_hand
 from bnc.lab.run_store import RunStore
 from bnc.lab.summary import load_outcomes
@@ -76,3 +76,4 @@ def benchmark(
         write_text(out / "benchmark-runs.csv", runs_as_csv(config, outcomes))
         batches.save(config, outcomes, summary, out)
     batches.fail_on(summary.contradictions)
+    batches.fail_without_results(config.name, outcomes)

@@ -7,7 +7,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from bnc.cli.gantt import as_text, gantt, printable
+from bnc.cli.gantt import as_text, gantt
+from bnc.formats.escapes import printable
 from bnc.model.problem import Problem, as_given
 from bnc.model.result import Result, Standing
 from bnc.model.units import shown

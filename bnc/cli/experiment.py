@@ -61,14 +61,16 @@ def experiment(
     except KeyboardInterrupt:
         click.echo("Interrupted. Finished runs are stored; the same command resumes.", err=True)
         context.exit(Exit.INTERRUPTED)
-    contradictions = []
+    contradictions, stored = [], {}
     for config in configs:
-        outcomes = load_outcomes(config, store)
+        outcomes = stored[config.name] = load_outcomes(config, store)
         summary = summarise(config, outcomes)
         batches.show(summary)
         batches.save(config, outcomes, summary, out)
         contradictions += summary.contradictions
     batches.fail_on(contradictions)
+    for name, outcomes in stored.items():
+        batches.fail_without_results(name, outcomes)
 
 
 def _usable_cores() -> int:

@@ -7,6 +7,7 @@ from typing import Any
 from rich.cells import cell_len
 from rich.text import Text
 
+from bnc.formats.escapes import printable
 from bnc.model.problem import Problem
 from bnc.model.schedule import Slot, late_jobs
 from bnc.model.units import Time
@@ -14,11 +15,6 @@ from bnc.model.units import Time
 # Two that alternate, two for late jobs, and idle time.
 SHADES, ASCII_SHADES = "█▓▒░·", "#=!x."
 LABEL_LINES = 2
-
-
-def printable(name: str) -> str:
-    """A name cannot move the cursor or set a colour."""
-    return "".join(character if character.isprintable() else " " for character in name)
 
 
 def as_text(value: Time | None) -> str:

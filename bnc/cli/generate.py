@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
-from bnc.formats.files import write_text
 from bnc.formats.instances import as_csv, as_json
+from bnc.formats.writing import write_text
 from bnc.lab.generators import DISTRIBUTIONS, generate_instance
 from bnc.support.errors import InputError
 
@@ -16,7 +16,8 @@ from bnc.support.errors import InputError
     type=click.Choice(DISTRIBUTIONS),
     default="paper",
     show_default=True,
-    help="paper: r in 0..½Σp. release: r in 0..spread × the expected Σp. Both: w in 1..10. "
+    help="paper: r in 0..P/2, where P is the sum of p. release: r in 0..spread times the "
+    "expected P. Both: w in 1..10. "
     "costs: a random cost for each start. bad: the family on which the preemptive bound is weak.",
 )
 @click.option("--jobs", default=20, show_default=True, help="The number of jobs.")

@@ -3,16 +3,18 @@
 import atexit
 import gc
 import importlib
-import io
 import signal
 import sys
+import traceback
 import warnings
+from pathlib import Path
 from typing import Any
 
 import click
 
 from bnc.cli.exits import Exit, complain
-from bnc.support.errors import InputError, InputWarning, PluginError
+from bnc.cli.streams import guard
+from bnc.support.errors import InputError, InputWarning, PluginError, WriteError, culprit_of
 
 # A command's module is imported only to run it, so that the help is quick.
 SUMMARIES = {
@@ -60,6 +62,22 @@ class Commands(click.Group):
         except KeyboardInterrupt:
             click.echo("Interrupted.", err=True)
             context.exit(Exit.INTERRUPTED)
+        except Exception as error:
+            if culprit_of(error) is None:
+                raise
+            complain(_plugin_failure(error))
+            context.exit(Exit.BAD_INPUT)
+
+
+def _plugin_failure(error: Exception) -> str:
+    """Who raised what, and at which lines of the plug-in's own code."""
+    ours = Path(__file__).parents[1], Path(click.__file__).parent
+    places = [
+        f"{frame.filename}, line {frame.lineno}: {frame.line}"
+        for frame in traceback.extract_tb(error.__traceback__)
+        if frame.line and not any(map(Path(frame.filename).is_relative_to, ours))
+    ]
+    return "\n".join([f"{culprit_of(error)} raised {type(error).__name__}: {error}", *places])
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
@@ -75,9 +93,13 @@ def main() -> None:
 def run() -> None:
     """The whole process. SIGTERM acts like Ctrl-C."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # A name that this terminal cannot show must not lose the schedule.
-        sys.stdout.reconfigure(errors="replace")
+    output, _ = guard("stdout"), guard("stderr")
     gc.set_threshold(OBJECTS_PER_COLLECTION)
     atexit.register(gc.freeze)
-    main(prog_name="bnc")
+    try:
+        main(prog_name="bnc")
+    except SystemExit:
+        if output is None or output.error is None:
+            raise
+        complain(WriteError("standard output", output.error))
+        sys.exit(Exit.BAD_INPUT)

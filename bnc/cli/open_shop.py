@@ -8,7 +8,7 @@ import click
 import bnc
 from bnc.cli import display
 from bnc.cli.reading import json_option
-from bnc.cli.saving import check_targets, output_option, plot_option
+from bnc.cli.saving import FailedWrites, check_targets, output_option, plot_option
 from bnc.formats.instances import read_weights
 from bnc.formats.plots import draw_timetable
 from bnc.formats.schedules import as_json_line, timetable_record, write_record
@@ -23,7 +23,7 @@ from bnc.openshop.shop import DEFAULT_TOLERANCE
 @click.option(
     "--due", type=float, metavar="D", help="A due date for all jobs, if the file has none."
 )
-@click.option("--rate", type=float, help="r of discounted, or α of exp-lateness.")
+@click.option("--rate", type=float, help="r of discounted, or alpha of exp-lateness.")
 @click.option("--preemptive", is_flag=True, help="Operations may be interrupted at any time.")
 @click.option("--parallel", is_flag=True, help="Jobs of length M on M identical machines.")
 @click.option(
@@ -51,13 +51,16 @@ def open_shop(
         raise bnc.InputError("--due is for square-tardiness and exp-lateness, if the file has none")
     common = int(due) if due is not None and due.is_integer() else due
     result = bnc.open_shop(weights, names=names, due=dues or common, **options)
-    record = timetable_record(file, result)
+    record, failed_writes = timetable_record(file, result), FailedWrites()
     if output is not None:
-        write_record(output, record)
+        with failed_writes.noted():
+            write_record(output, record)
     if plot is not None:
         title = f"{Path(file).name}: {result.status}, objective {result.objective:,.10g}"
-        draw_timetable(plot, title, result.schedule, options["machines"])
+        with failed_writes.noted():
+            draw_timetable(plot, title, result.schedule, options["machines"])
     if as_json:
         click.echo(as_json_line(record))
     else:
         display.show_timetable(file, result)
+    failed_writes.report()

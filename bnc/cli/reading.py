@@ -47,7 +47,9 @@ def with_reader(command: Callable[..., None]) -> Callable[..., None]:
         "--format", type=click.Choice(FORMATS), default="table", help="table: text, JSON or xlsx."
     )
     @click.option("--instance", type=int, metavar="K", help="Which one of an OR-Library file.")
-    @click.option("--due-fraction", type=float, metavar="H", help="For orlib-sch: due at H × Σp.")
+    @click.option(
+        "--due-fraction", type=float, metavar="H", help="For orlib-sch: due at H * sum(p)."
+    )
     @functools.wraps(command)
     def reading(*arguments: Any, **options: Any) -> None:
         keys = list(inspect.signature(bnc.read).parameters)[1:]

@@ -2,15 +2,17 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import click
 
-from bnc.formats.files import require_writable
+from bnc.cli.exits import Exit, complain
 from bnc.formats.plots import require_plot
 from bnc.formats.schedules import require_output
-from bnc.support.errors import InputError
+from bnc.formats.writing import require_writable
+from bnc.support.errors import InputError, WriteError
 
 output_option = click.option(
     "--output", type=click.Path(path_type=Path), help="Save the schedule as .csv, .json or .xlsx."
@@ -36,6 +38,26 @@ def check_targets(
         if model.suffix.lower() not in (".mps", ".lp"):
             raise InputError(f"{model}: the model's name must end in .mps or .lp")
         require_writable(model)
+
+
+class FailedWrites:
+    """A file that cannot be written must not cost the others, or what is printed."""
+
+    def __init__(self) -> None:
+        self._errors: list[WriteError] = []
+
+    @contextmanager
+    def noted(self) -> Iterator[None]:
+        try:
+            yield
+        except WriteError as error:
+            self._errors.append(error)
+
+    def report(self) -> None:
+        """End the command if any write has failed."""
+        if self._errors:
+            complain("\n".join(map(str, self._errors)))
+            click.get_current_context().exit(Exit.BAD_INPUT)
 
 
 def _is_input(target: Path, file: str) -> bool:

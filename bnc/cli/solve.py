@@ -12,7 +12,7 @@ from bnc.cli import display
 from bnc.cli.exits import Exit, complain
 from bnc.cli.progress import live_progress
 from bnc.cli.reading import Reader, memory_option, with_reader
-from bnc.cli.saving import check_targets, output_option, plot_option
+from bnc.cli.saving import FailedWrites, check_targets, output_option, plot_option
 from bnc.engine.options import (
     AUTO,
     FORCING_STRATEGIES,
@@ -21,9 +21,9 @@ from bnc.engine.options import (
     make_plan,
     require_limits,
 )
-from bnc.formats.files import write_bytes
 from bnc.formats.plots import draw_schedule
 from bnc.formats.schedules import as_json_line, read_schedule, result_record, write_record
+from bnc.formats.writing import write_bytes, writing
 from bnc.model.result import Progress, Result, Standing
 
 COUNT = click.IntRange(min=1)
@@ -88,15 +88,13 @@ def solve(
             keys = inspect.signature(function).parameters
             function(**{key: value for key, value in options.items() if key in keys})
     outcomes: list[tuple[str, Result | None]] = []
+    failed_writes = FailedWrites()
     for file in files:
         try:
             problem = read(file)
             if model is not None:
-                from bnc.algorithms.branch_and_cut.export import model_file
-
-                write_bytes(
-                    model, model_file(problem, model.suffix.lower(), options["memory_limit"])
-                )
+                with failed_writes.noted():
+                    _write_model(model, problem, options["memory_limit"])
             result, history = _solved(file, problem, options)
         except bnc.InputError as error:
             complain(error)
@@ -104,12 +102,14 @@ def solve(
             continue
         outcomes.append((file, dataclasses.replace(result, schedule=())))
         record = result_record(file, result)
-        try:
-            if output is not None and result.schedule:
+        if output is not None and result.schedule:
+            with failed_writes.noted():
                 write_record(output, record)
+        try:
             if plot is not None and result.schedule:
                 title = f"{Path(file).name}: {result.status}, objective {result.objective:,}"
-                draw_schedule(plot, title, problem, result.schedule, history)
+                with failed_writes.noted():
+                    draw_schedule(plot, title, problem, result.schedule, history)
         finally:
             if as_json:
                 click.echo(as_json_line(record))
@@ -121,7 +121,15 @@ def solve(
             break
     if len(files) > 1 and not as_json:
         display.show_summary(outcomes)
+    failed_writes.report()
     context.exit(_exit_code([result for _, result in outcomes]))
+
+
+def _write_model(path: Path, problem: bnc.Problem, memory_limit: float) -> None:
+    from bnc.algorithms.branch_and_cut.export import model_file
+
+    with writing(path):
+        write_bytes(path, model_file(problem, path.suffix.lower(), memory_limit))
 
 
 def _solver_options(options: dict[str, Any]) -> dict[str, Any]:

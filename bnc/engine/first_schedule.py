@@ -6,7 +6,7 @@ import numpy as np
 
 from bnc.engine.primal import ROUNDING_SECONDS, Primal
 from bnc.engine.run import Run
-from bnc.model.problem import Problem
+from bnc.model.problem import with_columns
 from bnc.model.time_windows import TimeWindows
 from bnc.plugins.point import Support
 from bnc.relaxations import min_cut, preemptive
@@ -40,7 +40,7 @@ def _raise_to_preemptive_bound(run: Run) -> None:
     """Each job costs at least late · (C − pivot), and the preemptive bound holds for Σ late · C."""
     if preemptive.SCOPE.covers(run.features):
         windows, costs = run.windows, run.windows.costs
-        linear = Problem(windows.p, windows.earliest, costs.late)
+        linear = with_columns(windows.problem, r=windows.earliest, w=costs.late)
         offset = sum(a * b for a, b in zip(costs.late.tolist(), costs.pivot.tolist(), strict=True))
         run.raise_bound(math.ceil(preemptive.preemptive_bound(linear)) - offset)
 

@@ -7,8 +7,10 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
+
 from bnc.engine.timing import Timing
-from bnc.engine.translation import Translation
+from bnc.engine.translation import GivenSchedule, Translation
 from bnc.model.features import Scope
 from bnc.model.problem import Problem
 from bnc.model.result import Progress, Result, Stats, Status, StopReason, relative_gap
@@ -19,7 +21,9 @@ from bnc.model.units import Number, shown
 from bnc.plugins.usage import Usage
 from bnc.support.arrays import Ints
 from bnc.support.clock import Stopwatch
-from bnc.support.memory import DEFAULT_LIMIT, MemoryBudget
+from bnc.support.memory import DEFAULT_LIMIT, MemoryBudget, usable_gigabytes
+
+ScheduleMaker = Callable[[], tuple[Slot, ...]]
 
 
 class StoppedError(BaseException):
@@ -52,7 +56,8 @@ class Run:
         on_progress: Callable[[Progress], None] | None = None,
         interrupted: threading.Event | None = None,
     ) -> None:
-        self.clock, self.budget, self.seed = Stopwatch(), MemoryBudget(memory_limit), seed
+        self.budget = MemoryBudget(usable_gigabytes(memory_limit))
+        self.clock, self.seed = Stopwatch(), seed
         self.interrupted = threading.Event() if interrupted is None else interrupted
         self.translation = Translation(problem, may_scale)
         self.problem = self.translation.problem
@@ -69,6 +74,7 @@ class Run:
         self.starts: Ints | None = None
         self.bound, dearest = self.windows.cost_range()
         self.objective = self.bound if self.windows.has_empty_window else dearest + 1
+        self._initial: GivenSchedule | None = None
         self._time_limit = math.inf if time_limit is None else time_limit
         self._gap_limit = gap
         self._on_progress = on_progress
@@ -95,6 +101,12 @@ class Run:
         self._book_stage()
         self.stage = stage
         self._report()
+
+    def start_from(self, initial: GivenSchedule) -> None:
+        """In whole steps it may be worse or not feasible, so it is also kept as it was given."""
+        self._initial = initial
+        self.offer_starts(initial.starts)
+        self.offer(np.lexsort((self.problem.p, initial.starts)))
 
     def offer(self, order: Ints) -> int | None:
         """Time the jobs in `order`, and offer that schedule."""
@@ -137,16 +149,16 @@ class Run:
             raise StoppedError(reason)
 
     def result(self, stopped_by: StopReason | None) -> Result:
-        objective, bound = self._in_users_units()
+        objective, bound, make_schedule = self._in_users_units()
         is_proof = self.proved and not self.translation.is_rounded
         status: Status = "infeasible" if is_proof else "unknown"
-        if self.starts is not None:
+        if objective is not None:
             status = "optimal" if is_proof else "feasible"
         if self.interrupted.is_set():
             stopped_by = "interrupt"
         elif self.proved:
             stopped_by = None if is_proof else "resolution"
-        schedule = self._schedule(self.starts, self.objective)
+        schedule = make_schedule()
         self._book_stage()
         return Result(
             status=status,
@@ -164,25 +176,32 @@ class Run:
             ),
         )
 
-    def _schedule(self, starts: Ints | None, cost: int) -> tuple[Slot, ...]:
-        return () if starts is None else self.translation.schedule(starts, cost)
-
-    def _in_users_units(self) -> tuple[Number | None, Number | None]:
-        bound = shown(self.translation.bound(self.bound))
-        if self.starts is None:
-            return None, None if self.proved and not self.translation.is_rounded else bound
-        return shown(self.translation.objective(self.starts, self.objective)), bound
+    def _in_users_units(self) -> tuple[Number | None, Number | None, ScheduleMaker]:
+        """The objective, the bound, and how to get the schedule."""
+        translation, initial = self.translation, self._initial
+        is_proof, bound = self.proved and not translation.is_rounded, translation.bound(self.bound)
+        value = None if self.starts is None else translation.objective(self.starts, self.objective)
+        if initial is not None and not is_proof and (value is None or initial.value < value):
+            slots = partial(translation.slots, initial.spans)
+            return shown(initial.value), shown(min(bound, initial.value)), slots
+        if self.starts is None or value is None:
+            return None, None if is_proof else shown(bound), tuple
+        return (
+            shown(value),
+            shown(bound),
+            partial(translation.schedule, self.starts, self.objective),
+        )
 
     def _report(self) -> None:
         if self._on_progress is not None:
-            objective, bound = self._in_users_units()
+            objective, bound, make_schedule = self._in_users_units()
             self._on_progress(
                 Progress(
                     stage=self.stage,
                     objective=objective,
                     bound=bound,
                     seconds=self.clock.seconds(),
-                    _make_schedule=partial(self._schedule, self.starts, self.objective),
+                    _make_schedule=make_schedule,
                 )
             )
 

@@ -7,6 +7,7 @@ which is left to finish and clean up by itself if it does not stop when asked.
 import ctypes
 import threading
 from collections.abc import Callable
+from contextvars import copy_context
 from typing import Any, NamedTuple
 
 import pyscipopt
@@ -42,13 +43,19 @@ class ScipDriver:
                     return {"result": callback()}
                 except BaseException as error:
                     self._error, self._is_stopping = error, True
-                    self._scip.interruptSolve()
+                    interrupt(self._scip)
             return {"result": SCIP_RESULT.DIDNOTRUN}
 
     def optimize(self, collect: Callable[[], None] | None = None) -> Ending:
         """Solve, `collect` an optimum, and free the model. A limit raises StoppedError."""
-        worker = threading.Thread(target=self._work, args=[collect], name="scip", daemon=True)
-        worker.start()
+        # In this context, so that what its callbacks compile stops the run's clock.
+        worker = threading.Thread(
+            target=copy_context().run, args=[self._work, collect], name="scip", daemon=True
+        )
+        try:
+            worker.start()
+        except RuntimeError:
+            raise MemoryError("no room for the stack of SCIP's thread") from None
         try:
             while not self._done.wait(POLL_SECONDS):
                 self._run.check_limits()
@@ -79,14 +86,22 @@ class ScipDriver:
         with self._lock:
             self._is_stopping = True
             if not self._done.is_set():
-                self._scip.interruptSolve()
-                _interrupt_lp(self._scip)
+                interrupt(self._scip)
+
+
+def interrupt(scip: Any) -> None:
+    """Stop SCIP in whatever stage it is."""
+    # It forgets an interrupt that comes before the solve, and rejects one while it sets that up.
+    scip.setParam("limits/time", 0)
+    if scip.getStage() == pyscipopt.SCIP_STAGE.SOLVING:
+        scip.interruptSolve()
+        _interrupt_lp(scip)
 
 
 def _interrupt_lp(scip: Any) -> None:
     """Call SCIPinterruptLP, which PySCIPOpt does not wrap, where the platform exports it."""
-    interrupt = getattr(ctypes.CDLL(pyscipopt.scip.__file__), "SCIPinterruptLP", None)
-    if interrupt is not None and scip.getStage() == pyscipopt.SCIP_STAGE.SOLVING:
+    function = getattr(ctypes.CDLL(pyscipopt.scip.__file__), "SCIPinterruptLP", None)
+    if function is not None:
         unwrap = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
         pointer = unwrap(("PyCapsule_GetPointer", ctypes.pythonapi))(scip.to_ptr(False), b"scip")
-        interrupt(ctypes.c_void_p(pointer), ctypes.c_uint(1))
+        function(ctypes.c_void_p(pointer), ctypes.c_uint(1))

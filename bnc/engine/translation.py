@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,15 @@ ROUNDING = Scope(
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
     "nonlinear-costs falling-costs",
 )
+
+
+class GivenSchedule(NamedTuple):
+    """A feasible schedule from the user."""
+
+    spans: list[Span]
+    value: Exact
+    starts: Ints
+    """The nearest whole steps, which need not be feasible."""
 
 
 class Translation:
@@ -53,20 +63,22 @@ class Translation:
         spans, given = self._spans(starts), self._given
         if (value := checked_value(given, spans)) != cost * self.cost_unit and not self.is_rounded:
             raise RuntimeError(f"the schedule costs {value}, not {cost * self.cost_unit}")
-        at, order = given.units.shown_time, np.lexsort((given.p, starts)).tolist()
-        if self.is_rounded:
-            order.sort(key=spans.__getitem__)
-        return tuple(Slot(given.names[j], at(spans[j][0]), at(spans[j][1])) for j in order)
+        order = np.lexsort((given.p, starts)).tolist()
+        return self.slots(spans, sorted(order, key=spans.__getitem__) if self.is_rounded else order)
 
-    def starts(self, schedule: Iterable[Slot], role: str) -> tuple[Ints, Exact]:
-        """The nearest starts in steps of a schedule from the user, and its value."""
+    def slots(self, spans: list[Span], order: list[int] | None = None) -> tuple[Slot, ...]:
+        names, at = self._given.names, self._given.units.shown_time
+        order = order or sorted(range(len(spans)), key=spans.__getitem__)
+        return tuple(Slot(names[j], at(spans[j][0]), at(spans[j][1])) for j in order)
+
+    def given(self, schedule: Iterable[Slot], role: str) -> GivenSchedule:
         try:
             spans, slack = exact_spans(self._given, schedule)
             value = checked_value(self._given, spans, slack)
         except ScheduleError as error:
             raise InputError(f"the {role} is not feasible: {error}") from None
         steps = (min(round(Fraction(start) / self._time), 2 * LARGEST_VALUE) for start, _ in spans)
-        return np.fromiter(steps, np.int64), value
+        return GivenSchedule(spans, value, np.fromiter(steps, np.int64))
 
     def _spans(self, starts: Ints) -> list[Span]:
         times, p = [start * self._time for start in starts.tolist()], as_given(self._given, "p")

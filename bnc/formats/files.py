@@ -1,8 +1,6 @@
-"""Getting text from a file and into one, with errors that name the file."""
+"""Getting text from a file, with errors that name the file."""
 
 import codecs
-import os
-import secrets
 import sys
 import warnings
 from contextlib import nullcontext
@@ -77,38 +75,3 @@ def _marked_encoding(data: bytes) -> str | None:
 def place_in(text: str, offset: int) -> str:
     line, line_start = text.count("\n", 0, offset) + 1, text.rfind("\n", 0, offset) + 1
     return f"line {line}, column {offset - line_start + 1}"
-
-
-def require_writable(path: Path) -> None:
-    """Fail now, rather than after a long solve."""
-    if path.is_dir():
-        raise InputError(f"{path}: cannot write it: it is a folder")
-    _write_draft(path, b"").unlink()
-
-
-def write_text(path: Path, text: str) -> None:
-    write_bytes(path, text.encode(errors="backslashreplace"))
-
-
-def write_bytes(path: Path, data: bytes) -> None:
-    """Replace the file in one step, so that a crash leaves either the old or the new one."""
-    draft = _write_draft(path, data)
-    try:
-        draft.replace(path)
-    except OSError as error:
-        draft.unlink()
-        raise InputError(f"{path}: cannot write it: {error.strerror}") from None
-
-
-def _write_draft(path: Path, data: bytes) -> Path:
-    draft = path.with_name(f".{secrets.token_hex(8)}.draft")
-    try:
-        with draft.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-    except OSError as error:
-        if draft.exists():
-            draft.unlink()
-        raise InputError(f"{path}: cannot write it: {error.strerror}") from None
-    return draft

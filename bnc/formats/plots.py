@@ -1,19 +1,22 @@
 """Charts, as SVG, PNG or PDF."""
 
 import io
+import re
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from bnc.formats.files import require_writable, write_bytes
+from bnc.formats.escapes import printable
+from bnc.formats.writing import require_writable, write_bytes
 from bnc.model.problem import Problem, as_given
 from bnc.model.result import Standing
 from bnc.model.schedule import Slot, late_jobs
 from bnc.model.units import Time
 from bnc.openshop.check import Operation
-from bnc.support.errors import InputError
+from bnc.support.errors import InputError, InputWarning
 from bnc.support.extras import require_package
 
 # Past these, labels would overlap.
@@ -36,13 +39,31 @@ def chart(path: Path, title: str, size: tuple[float, float]) -> Iterator[Any]:
     require_package("matplotlib", "a plot")
     from matplotlib import rc_context
     from matplotlib.figure import Figure
+    from matplotlib.text import Text
 
-    with rc_context({"text.parse_math": False}):
+    with rc_context({"text.parse_math": False}), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
         figure = Figure(figsize=size, layout="constrained")
         yield figure.add_subplot(title=title)
+        for text in figure.findobj(Text):
+            text.set_text(printable(text.get_text()))
         image = io.BytesIO()
         figure.savefig(image, format=path.suffix[1:].lower(), dpi=150)
     write_bytes(path, image.getvalue())
+    _mention(path, caught)
+
+
+def _mention(path: Path, caught: list[warnings.WarningMessage]) -> None:
+    """Matplotlib warns of each character that its font lacks, each time that it draws it."""
+    lacking = []
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        if glyph := re.match(r"Glyph (\d+)", message):
+            lacking.append(chr(int(glyph[1])))
+        elif "does not support" not in message:
+            warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
+    if lacking:
+        message = f"{path}: the font lacks {''.join(lacking[:20])}, so some names show boxes"
+        warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def draw_schedule(
@@ -83,7 +104,7 @@ def draw_schedule(
             axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, start.tzinfo))
         elif problem.units.name is not None:
             axes.set_xlabel(problem.units.name)
-        labels = [slot.job[:LONGEST_LABEL] for slot in schedule] if is_labelled else []
+        labels = [printable(slot.job[:LONGEST_LABEL]) for slot in schedule] if is_labelled else []
         axes.set_yticks(range(len(labels)), labels)
         axes.set_ylabel("job")
         if axes.lines:

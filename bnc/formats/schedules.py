@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import re
 from dataclasses import asdict
 from datetime import datetime
 from fractions import Fraction
@@ -11,21 +10,19 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from bnc.formats.files import require_writable, write_bytes, write_text
+from bnc.formats.escapes import decoded_controls, for_csv, without_apostrophe
 from bnc.formats.headings import SCHEDULE
 from bnc.formats.notation import Duration, Notation
 from bnc.formats.sources import read_table
 from bnc.formats.values import Values
 from bnc.formats.workbook_writer import workbook_of
+from bnc.formats.writing import require_writable, write_bytes, write_text, writing
 from bnc.model.result import Result
 from bnc.model.schedule import Slot
 from bnc.model.units import SECONDS_IN, Exact, Time, shown
 from bnc.openshop.shop import OpenShopResult
 from bnc.support.errors import InputError
 from bnc.support.extras import require_package
-
-# An apostrophe keeps a spreadsheet from computing such a name, and a reader from skipping it.
-_FORMULA = re.compile(r"'*([=+@#-]|//)")
 
 
 def result_record(file: str, result: Result) -> dict[str, Any]:
@@ -74,9 +71,10 @@ def write_record(path: Path, record: dict[str, Any]) -> None:
         return
     header, slots = list(record["schedule"][0]), [slot.values() for slot in record["schedule"]]
     if path.suffix.lower() == ".xlsx":
-        write_bytes(path, workbook_of([header, *slots]))
+        with writing(path):
+            write_bytes(path, workbook_of([header, *slots]))
         return
-    rows = ([f"'{job}" if _FORMULA.match(job) else job, *times] for job, *times in slots)
+    rows = (map(for_csv, slot) for slot in slots)
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([header, *rows])
     write_text(path, text.getvalue())
@@ -91,7 +89,9 @@ def read_schedule(file: str | PathLike[str]) -> list[Slot]:
         table.require(field, meaning)
     names = [table.text(row, "job", cell) for row, cell in enumerate(table.columns["job"])]
     if table.separator is not None:
-        names = [name.removeprefix("'") if _FORMULA.match(name) else name for name in names]
+        names = list(map(without_apostrophe, names))
+    if not str(file).lower().endswith(".json"):
+        names = list(map(decoded_controls, names))
     values = Values(table, ("start", "end"), Notation(None, None))
     times = [values.column(field, is_time=True, defaults=None) for field in ("start", "end")]
     table.raise_faults()

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from bnc.engine.options import AUTO
+from bnc.formats.escapes import for_csv
 from bnc.formats.files import read_text
 from bnc.formats.instances import read
 from bnc.formats.orlib import WT_INSTANCES
@@ -166,7 +167,6 @@ def runs_as_csv(config: Config, outcomes: dict[Cell, Outcome]) -> str:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(("set", "instance", "solver", *fields))
     for cell, outcome in outcomes.items():
-        writer.writerow(
-            (*config.instances[cell.instance][:2], cell.variant, *map(outcome.get, fields))
-        )
+        names = map(for_csv, (*config.instances[cell.instance][:2], cell.variant))
+        writer.writerow((*names, *map(outcome.get, fields)))
     return text.getvalue()

@@ -6,7 +6,7 @@ import random
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from bnc.model.problem import LARGEST_VALUE, Problem
+from bnc.model.problem import LARGEST_VALUE, MOST_JOBS, Problem
 from bnc.support.errors import InputError, require_amount, require_choice, require_count
 
 
@@ -69,7 +69,8 @@ def generate_instance(distribution: str, parameters: Mapping[str, Any]) -> Probl
         if known[name].annotation is float:
             require_amount(name, value)
         else:
-            require_count(name, value, least=0 if name == "seed" else 1, most=2**53)
+            most = MOST_JOBS if name == "jobs" else 2**53
+            require_count(name, value, least=0 if name == "seed" else 1, most=most)
     return generator(**parameters)
 
 

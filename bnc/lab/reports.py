@@ -4,6 +4,7 @@ import csv
 import io
 import re
 
+from bnc.formats.escapes import for_csv, printable
 from bnc.lab.summary import Figure, Summary
 
 LATEX = {
@@ -46,13 +47,13 @@ def as_csv(summary: Summary) -> str:
     writer.writerow(["instances", "statistic", "variant", "value", "published", "partial"])
     for row in summary.rows:
         for variant, figure in zip(summary.variants, row.figures, strict=True):
-            writer.writerow([row.group, row.statistic, variant, *figure])
+            writer.writerow(map(for_csv, [row.group, row.statistic, variant, *figure]))
     return text.getvalue()
 
 
 def as_markdown(summary: Summary) -> str:
     def escaped(text: str) -> str:
-        return re.sub(r"([\\|*_`<\[$])", r"\\\1", text)
+        return re.sub(r"([\\|*_`<\[$])", r"\\\1", printable(text))
 
     header, *rows = ["| " + " | ".join(map(escaped, row)) + " |" for row in cells(summary)]
     rule = "|---|---|" + "--:|" * (len(cells(summary)[0]) - 2)
@@ -63,7 +64,7 @@ def as_markdown(summary: Summary) -> str:
 
 def as_latex(summary: Summary) -> str:
     def escaped(text: str) -> str:
-        return "".join(LATEX.get(character, character) for character in text)
+        return "".join(LATEX.get(character, character) for character in printable(text))
 
     table = cells(summary)
     header, *rows = [" & ".join(map(escaped, row)) + r" \\" for row in table]

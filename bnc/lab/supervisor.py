@@ -21,6 +21,8 @@ FAILURES = ("crashed", "hung", "out-of-memory")
 POLL_SECONDS = 0.05
 # A process is replaced after this many runs, in case a plug-in leaks.
 RUNS_PER_PROCESS = 200
+# There, a virtual environment's python.exe only starts the interpreter as its child.
+HAS_LAUNCHER = os.name == "nt"
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 
 
@@ -28,7 +30,7 @@ class Process:
     """One worker process. It serves many runs, because starting it takes a second."""
 
     def __init__(self) -> None:
-        self.runs, self._runs_program = 0, False
+        self.runs, self._has_children = 0, HAS_LAUNCHER
         self._folder = tempfile.mkdtemp(prefix="bnc-")
         self._child = subprocess.Popen(
             [sys.executable, "-P", "-m", "bnc.lab.worker", self._folder],
@@ -49,7 +51,7 @@ class Process:
     def run(self, task: Task) -> Outcome:
         self.runs += 1
         # Finding children reads the whole process table, so it is done only where there are any.
-        self._runs_program = "program" in task.settings["options"]
+        self._has_children = HAS_LAUNCHER or "program" in task.settings["options"]
         patience = task.settings["time_limit"] + task.grace
         deadline, peak = time.monotonic() + patience, 0
         if self._child.stdin is not None:
@@ -84,11 +86,11 @@ class Process:
         shutil.rmtree(self._folder, ignore_errors=True)
 
     def _family(self) -> list[psutil.Process]:
-        """The process, and any program that it has started."""
+        """The process, and any that it has started."""
         with contextlib.suppress(psutil.Error):
             if self.is_alive:
                 own = psutil.Process(self._child.pid)
-                return [own, *(own.children(recursive=True) if self._runs_program else ())]
+                return [own, *(own.children(recursive=True) if self._has_children else ())]
         return []
 
     def _listen(self, output: IO[str]) -> None:

@@ -110,6 +110,10 @@ def serve(folder: Path) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     outcomes = os.fdopen(os.dup(1), "w", encoding="utf-8")
     os.dup2(2, 1)
+    # On Windows, a library that loads, or a program that starts, looks at standard input. That
+    # would wait for ever behind the thread that reads it.
+    lines = os.fdopen(os.dup(0), encoding="utf-8")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
 
     def leave() -> None:
@@ -118,7 +122,7 @@ def serve(folder: Path) -> None:
         os._exit(0)
 
     def listen() -> None:
-        for line in sys.stdin:
+        for line in lines:
             if line.endswith("\n"):
                 tasks.put(Task(*json.loads(line)))
         leave()

@@ -147,6 +147,13 @@ def without_units(problem: Problem) -> Problem:
     return plain
 
 
+def with_columns(problem: Problem, **columns: Ints) -> Problem:
+    """For a relaxation. It is not checked again: later release dates could pass the size limit."""
+    changed = without_units(problem)
+    vars(changed).update(columns)
+    return changed
+
+
 def cost_step(problem: Problem) -> Exact:
     """What a cost of 1, in steps, is in the user's units."""
     if callable(problem.objective):

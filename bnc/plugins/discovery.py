@@ -11,7 +11,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from bnc.support.errors import InputError, require_choice
+from bnc.support.errors import InputError, blame, require_choice
 
 
 class Kind(NamedTuple):
@@ -34,9 +34,15 @@ def installed(kind: Kind) -> dict[str, EntryPoint]:
 
 def load(kind: Kind, spec: object) -> Any:
     """The plug-in that `spec` stands for. A class is instantiated without arguments."""
-    plugin = _find(kind, spec) if isinstance(spec, str) else spec
-    if isinstance(plugin, type):
-        plugin = plugin()
+    try:
+        plugin = _find(kind, spec) if isinstance(spec, str) else spec
+        if isinstance(plugin, type):
+            plugin = plugin()
+    except InputError:
+        raise
+    except Exception as error:
+        blame(error, f"loading the {kind.noun} {spec}")
+        raise
     label = spec if isinstance(spec, str) else type(plugin).__name__
     if not callable(getattr(plugin, kind.method, None)):
         raise InputError(f"{label} is not a {kind.noun}: it has no method {kind.method}(point)")

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from bnc.support.errors import PluginError
+from bnc.support.errors import PluginError, blame
 
 _END = object()
 
@@ -17,9 +17,16 @@ class Usage:
 
     def call(self, name: str, method: Callable[[Any], Any], point: object) -> Any:
         self._calls[name] += 1
+        return self.timed(name, method, point)
+
+    def timed(self, name: str, method: Callable[..., Any], *arguments: object) -> Any:
+        """Run a plug-in's code without counting a call."""
         began = self._clock()
         try:
-            return method(point)
+            return method(*arguments)
+        except Exception as error:
+            blame(error, f"the plug-in {name!r}")
+            raise
         finally:
             self._seconds[name] += self._clock() - began
 
@@ -30,12 +37,7 @@ class Usage:
         if not isinstance(values, Iterable):
             raise PluginError(f"plug-in {name!r} must yield its results, not return {values!r}")
         iterator = iter(values)
-        while True:
-            began = self._clock()
-            value = next(iterator, _END)
-            self._seconds[name] += self._clock() - began
-            if value is _END:
-                return
+        while (value := self.timed(name, next, iterator, _END)) is not _END:
             yield value
 
     def table(self, cuts: Counter[str]) -> dict[str, dict[str, float]]:

@@ -22,7 +22,7 @@ class Stopwatch:
 
     @contextmanager
     def without_compilation(self) -> Iterator[None]:
-        """Pause while Numba compiles a kernel or loads one from its cache."""
+        """Pause while Numba compiles or loads a kernel for this thread."""
         with (
             compilation.observe("numba:compiler_lock", self.pause, self.resume),
             compilation.observe(compilation.LOADING, self.pause, self.resume),

@@ -3,19 +3,26 @@
 Importing Numba takes a third of a second, so nothing here does it before it is needed.
 """
 
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
+from contextvars import ContextVar
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 LOADING = "bnc:loading"
 
+Observer = tuple[str, Callable[[], None], Callable[[], None]]
+_observers: ContextVar[tuple[Observer, ...]] = ContextVar("observers", default=())
+_events_heard: set[str] = set()
+_registering = threading.Lock()
+
 
 def kernel(function: Function) -> Function:
     """Compile `function` with Numba on first use, and keep the machine code on disk."""
-    return _compiled(function)
+    # Said outright, or it would inherit the opposite from an inner kernel that calls it first.
+    return _compiled(function, _nrt=True)
 
 
 def inner_kernel(function: Function) -> Function:
@@ -44,7 +51,7 @@ def _compiled(function: Function, **options: Any) -> Function:
     if hasattr(dispatcher, "_cache"):
         # Without a cache, each process compiles for itself.
         with suppress(RuntimeError, OSError):
-            dispatcher._cache = KernelCache(function, allocates="_nrt" not in options)
+            dispatcher._cache = KernelCache(function, allocates=options["_nrt"])
         for name in ("typeof_pyval", "_compile_for_args"):
             setattr(dispatcher, name, _as_loading(getattr(dispatcher, name)))
     return cast(Function, dispatcher)
@@ -63,28 +70,38 @@ def _as_loading(step: Callable[..., Any]) -> Callable[..., Any]:
 
 @contextmanager
 def observe(event: str, started: Callable[[], None], ended: Callable[[], None]) -> Iterator[None]:
-    """Report the start and the end of each Numba `event`. Events can nest."""
-    from numba.core.event import install_listener
+    """Report the start and the end of each Numba `event` in this context. Events can nest.
 
-    with install_listener(event, _observer_class()(started, ended)):
+    A thread has a context of its own, unless it runs in a copy of this one.
+    """
+    _listen_to(event)
+    token = _observers.set((*_observers.get(), (event, started, ended)))
+    try:
         yield
+    finally:
+        _observers.reset(token)
 
 
-@cache
-def _observer_class() -> Any:
-    from numba.core.event import Listener
+def _listen_to(event: str) -> None:
+    """Numba tells a listener of all threads' events. So there is one, which asks the context."""
+    with _registering:
+        if event in _events_heard:
+            return
+        from numba.core.event import Listener, register
 
-    class Observer(Listener):
-        def __init__(self, started: Callable[[], None], ended: Callable[[], None]) -> None:
-            self._started, self._ended = started, ended
+        class Relay(Listener):
+            def on_start(self, _: object) -> None:
+                for kind, started, _ended in _observers.get():
+                    if kind == event:
+                        started()
 
-        def on_start(self, event: object) -> None:
-            self._started()
+            def on_end(self, _: object) -> None:
+                for kind, _started, ended in _observers.get():
+                    if kind == event:
+                        ended()
 
-        def on_end(self, event: object) -> None:
-            self._ended()
-
-    return Observer
+        register(event, Relay())
+        _events_heard.add(event)
 
 
 def is_first_run() -> bool:

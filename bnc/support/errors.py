@@ -8,6 +8,13 @@ class InputError(ValueError):
     """A file, a problem or an option is not valid."""
 
 
+class WriteError(InputError):
+    """A file cannot be written."""
+
+    def __init__(self, path: object, reason: object) -> None:
+        super().__init__(f"{path}: cannot write it: {getattr(reason, 'strerror', None) or reason}")
+
+
 class ScheduleError(ValueError):
     """A schedule breaks a rule of its problem."""
 
@@ -18,6 +25,20 @@ class PluginError(Exception):
 
 class InputWarning(UserWarning):
     """Part of the input has no effect, or was read in one of two possible ways."""
+
+
+RAISED_BY = "Raised by "
+
+
+def blame(error: Exception, culprit: str) -> None:
+    """Mark a plug-in's exception. It keeps its type and its traceback for a Python caller."""
+    if culprit_of(error) is None:
+        error.add_note(RAISED_BY + culprit)
+
+
+def culprit_of(error: Exception) -> str | None:
+    notes = (note for note in getattr(error, "__notes__", ()) if note.startswith(RAISED_BY))
+    return next((note.removeprefix(RAISED_BY) for note in notes), None)
 
 
 def require_choice(what: str, value: object, choices: Collection[str]) -> None:

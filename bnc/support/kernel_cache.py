@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from numba.core.caching import FunctionCache
+from numba.core.registry import cpu_target
 from numba.core.serialize import dumps
 
 from bnc.support.kernel_stamp import argument_layout, digest, folder_stamp, kernel_stamp
@@ -44,7 +45,11 @@ class _KernelFiles:
 
     def load(self, key: tuple[Any, ...]) -> object:
         try:
-            return pickle.loads(self._path(key, kernel_stamp(self._function)).read_bytes())
+            code = self._path(key, kernel_stamp(self._function)).read_bytes()
+            if b"NRT_" in code:
+                # Even an inner kernel needs Numba's runtime if it calls a kernel that allocates.
+                cpu_target.target_context.refresh()
+            return pickle.loads(code)
         except (OSError, EOFError, pickle.UnpicklingError, ImportError, AttributeError):
             return None
 

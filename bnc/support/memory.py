@@ -1,11 +1,25 @@
 """The memory budget. Sizes are estimated, not measured, so that a solve is reproducible."""
 
+import math
 from typing import NamedTuple
+
+from bnc.support.machine_memory import address_space_left, cgroup_limit
 
 GIGABYTE = 2**30
 DEFAULT_LIMIT = 4.0
 # Python, NumPy, Numba and SCIP, before any model.
 LIBRARY_BYTES = 300 * 2**20
+# A solve can pass its limit by a few percent, and a control group kills what passes its own.
+CGROUP_SHARE = 0.85
+
+
+def usable_gigabytes(limit: float) -> float:
+    """The default limit gives way to a lower one of the machine. Any other is the user's choice."""
+    if limit != DEFAULT_LIMIT:
+        return limit
+    most = min(CGROUP_SHARE * cgroup_limit(), LIBRARY_BYTES + address_space_left()) / GIGABYTE
+    # In whole tenths, so that it is the same from run to run.
+    return limit if most >= limit else math.floor(10 * most) / 10
 
 
 class TooLargeError(Exception):

@@ -40,6 +40,12 @@ class Hungry(Marking):
         time.sleep(1000)
 
 
+class Listening(Marking):
+    def propose(self, point):
+        assert os.read(0, 1) == b""
+        return super().propose(point)
+
+
 class Discarding:
     """A branching rule that throws the optimum away."""
 

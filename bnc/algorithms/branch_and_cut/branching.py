@@ -46,7 +46,7 @@ class Branching(Branchrule):
         with formulation.point(formulation.lp_values(), self._run.next_seed()) as point:
             children = self._run.usage.call(self._rule.name, self._rule.branch, point)
             if isinstance(children, Iterator):
-                children = list(children)
+                children = self._run.usage.timed(self._rule.name, list, children)
         if children is None:
             return int(SCIP_RESULT.DIDNOTRUN)
         if not isinstance(children, Iterable):

@@ -1,5 +1,6 @@
 """The plain time-indexed model as a file for other solvers."""
 
+import errno
 import tempfile
 from pathlib import Path
 
@@ -26,4 +27,8 @@ def model_file(problem: Problem, suffix: str, memory_limit: float) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"model{suffix}")
         model.scip.writeProblem(str(path), verbose=False)
-        return path.read_bytes()
+        text = path.read_bytes()
+    # SCIP does not look whether its writes succeed.
+    if not text.rstrip().endswith((b"\nENDATA", b"\nEnd")):
+        raise OSError(errno.ENOSPC, f"no space for its draft in {tempfile.gettempdir()}")
+    return text

@@ -9,6 +9,7 @@ from commands import run
 from samples import INSTANCES
 
 import bnc
+from bnc.cli.main import SUMMARIES
 
 SAMPLE = INSTANCES / "small" / "n20_p5_1.csv"
 
@@ -138,3 +139,43 @@ def test_solve_draws(tmp_path):
     assert run("solve", SAMPLE, "--plot", tmp_path / "out.png").exit_code == 0
     assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
     assert run("solve", SAMPLE, "--plot", tmp_path / "out.gif").exit_code == 2
+
+
+FAILING = """
+class Failing:
+    name = "failing"
+    def __init__(self): {constructor}
+    def separate(self, point): yield 1 / 0
+    propose = branch = separate
+{module}
+"""
+
+
+@pytest.mark.parametrize(
+    ("option", "constructor", "module", "line"),
+    [
+        *((option, "pass", "", 5) for option in ("--cuts", "--method", "--branching")),
+        ("--cuts", "1 / 0", "", 4),
+        ("--cuts", "pass", "1 / 0", 7),
+    ],
+)
+def test_an_exception_in_a_plug_in_exits_2(tmp_path, option, constructor, module, line):
+    (file := tmp_path / "mine.py").write_text(
+        FAILING.format(constructor=constructor, module=module)
+    )
+    without_cuts = ["--cuts", "none", "--no-reduce"] if option == "--branching" else []
+    done = run("solve", SAMPLE, *without_cuts, option, f"{file}:Failing")
+    assert (done.exit_code, done.stderr.count("Error: "), done.stdout) == (2, 2, "")
+    assert "failing" in done.stderr.lower() and "raised ZeroDivisionError" in done.stderr
+    assert done.stderr.count(", line ") == 1 and f"mine.py, line {line}: " in done.stderr
+
+
+@pytest.mark.parametrize("distribution", ["paper", "release", "costs", "bad"])
+def test_generate_refuses_too_many_jobs(distribution):
+    done = run("generate", "--distribution", distribution, "--jobs", 3_000_000_000)
+    assert done.exit_code == 2 and "from 1 to 2000000" in done.stderr
+
+
+@pytest.mark.parametrize("command", ["", *SUMMARIES])
+def test_any_code_page_can_show_the_help(command):
+    assert run(*command.split(), "--help").stdout.isascii()

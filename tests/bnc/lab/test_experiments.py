@@ -1,5 +1,6 @@
 import csv
 import json
+import sys
 
 import numpy as np
 import pytest
@@ -7,7 +8,7 @@ from click.testing import CliRunner
 from samples import INSTANCES
 
 from bnc.cli.main import main
-from bnc.lab import catalogue, profiles
+from bnc.lab import catalogue, profiles, supervisor
 from bnc.lab.config import read_config
 from bnc.lab.tasks import Cell, tasks_of
 
@@ -100,6 +101,38 @@ def test_failures_are_recorded_and_the_batch_goes_on(lab):
     lab.write("Raising", "Marking", count=1, top="time_limit = 1\nmemory_limit = 0.45")
     assert "stored already" in lab.run().stderr
     assert "1 runs to do" in lab.run("--retry-failed").stderr
+
+
+def test_an_experiment_without_any_result_fails(lab):
+    lab.write("Raising", "Dying", count=1)
+    done = lab.run()
+    assert done.exit_code == 2 and "mine: all 2 runs have failed" in done.stderr
+
+
+def test_the_memory_guard_sees_through_a_launcher(lab, monkeypatch):
+    (launcher := lab.folder / "launcher").write_text(f'#!/bin/sh\n"{sys.executable}" "$@"\nexit\n')
+    launcher.chmod(0o755)
+    monkeypatch.setattr(sys, "executable", str(launcher))
+    monkeypatch.setattr(supervisor, "HAS_LAUNCHER", True)
+    lab.write("Hungry", count=1, top="time_limit = 1\ngrace = 60\nmemory_limit = 0.45")
+    lab.run()
+    assert [record["outcome"]["status"] for record in lab.records()] == ["out-of-memory"]
+
+
+def test_a_plug_in_cannot_reach_the_pipe_that_brings_the_tasks(lab):
+    lab.write("Listening", count=1, top="time_limit = 1\ngrace = 60")
+    assert lab.run().exit_code == 0
+
+
+def test_names_stay_text_in_the_tables(lab):
+    lab.write(count=1, rest='name = "@sum"\n[[variants]]\nname = "=1+2"')
+    lab.run()
+    assert (
+        (lab.out / "mine.csv")
+        .read_text()
+        .splitlines()[1]
+        .startswith("""'@sum,"solved, sum",'=1+2,1,""")
+    )
 
 
 def test_time_outs_show_in_the_table(lab):

@@ -12,6 +12,7 @@ from contextlib import ExitStack, contextmanager, suppress
 import psutil
 import pytest
 
+from bnc.lab import cluster
 from bnc.lab.config import read_config
 from bnc.lab.tasks import tasks_of
 
@@ -89,6 +90,32 @@ def test_a_cluster_survives_the_loss_of_a_worker(lab, tmp_path_factory):
         workers[0].kill()
         assert batch.wait(timeout=120) == 0
     assert Counter(record["outcome"]["status"] for record in lab.records()) == {"feasible": 24}
+
+
+@pytest.mark.parametrize(
+    ("has_worker", "message"), [(False, "has no workers; start one"), (True, "lacks bnc; install")]
+)
+def test_a_cluster_that_cannot_run_says_what_is_missing(lab, monkeypatch, has_worker, message):
+    from distributed import Client
+
+    lab.write("Slow")
+    monkeypatch.setattr(cluster, "WORKER_SECONDS", 0.3)
+    address_file = lab.folder / "scheduler.json"
+    common = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+    common += "--scheduler-file", str(address_file)
+    (hide := lab.folder / "hide.py").write_text("import sys\nsys.modules['bnc'] = None\n")
+    with ExitStack() as stack:
+        stack.enter_context(running("dask", "scheduler", "--port", "0", *common))
+        wait_for(address_file.exists)
+        if has_worker:
+            words = "dask", "worker", "--no-nanny", "--preload", str(hide), *common
+            stack.enter_context(running(*words, cwd=lab.folder))
+        with Client(scheduler_file=address_file) as client:
+            if has_worker:
+                client.wait_for_workers(1, timeout=120)
+            address = client.scheduler.address
+        done = lab.run("--scheduler", address)
+    assert (done.exit_code, message in done.stderr, lab.records()) == (2, True, [])
 
 
 @pytest.mark.parametrize("is_cut_off", [False, True])

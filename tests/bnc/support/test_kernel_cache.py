@@ -92,3 +92,18 @@ def test_with_nowhere_to_write(tmp_path):
     assert (
         outputs(start(tmp_path, "1", **homes)) == outputs(start(tmp_path, "1", **homes)) == ["4 0"]
     )
+
+
+ALLOCATING = """
+import bnc, numpy as np
+@bnc.kernel
+def total(n): return np.arange(n).sum()
+@bnc.inner_kernel
+def outer(n): return total(n) + 1
+print(outer(4), sum(outer.stats.cache_hits.values()))
+"""
+
+
+def test_a_cached_inner_kernel_may_call_one_that_allocates(tmp_path):
+    (tmp_path / "outer.py").write_text(ALLOCATING)
+    assert outputs(start(tmp_path, "")) + outputs(start(tmp_path, "")) == ["7 0", "7 1"]
