@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from bnc import relaxations
     from bnc.bounds import bound
+    from bnc.checker import check
     from bnc.engine.options import CutPolicy
     from bnc.formats.instances import read
     from bnc.formats.schedules import read_schedule
     from bnc.model.objectives import Costs
     from bnc.model.problem import Problem
     from bnc.model.result import Guarantee, Progress, Result, Stats
-    from bnc.model.schedule import Slot, check
+    from bnc.model.schedule import Slot
     from bnc.online import OnlineScheduler
     from bnc.openshop.check import Operation
     from bnc.openshop.shop import OpenShopResult, open_shop
@@ -63,13 +64,14 @@ __all__ = [
 # The same as the imports above, for `__getattr__`.
 _NAMES_IN = {
     "bounds": "bound",
+    "checker": "check",
     "engine.options": "CutPolicy",
     "formats.instances": "read",
     "formats.schedules": "read_schedule",
     "model.objectives": "Costs",
     "model.problem": "Problem",
     "model.result": "Guarantee Progress Result Stats",
-    "model.schedule": "Slot check",
+    "model.schedule": "Slot",
     "online": "OnlineScheduler",
     "openshop.check": "Operation",
     "openshop.shop": "OpenShopResult open_shop",

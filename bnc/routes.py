@@ -9,6 +9,7 @@ import math
 
 from bnc.algorithms import best_first, branch_and_cut, lagrangian, linear_ordering, positional
 from bnc.algorithms.lagrangian.effort import Effort
+from bnc.algorithms.lagrangian.reduced import Reduced
 from bnc.engine.conflicts import overloaded
 from bnc.engine.first_schedule import (
     first_schedule,
@@ -19,6 +20,7 @@ from bnc.engine.grid import build_grid, grid_bytes, require_grid
 from bnc.engine.options import AUTO, BRANCH_AND_CUT, Plan
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run
+from bnc.plugins.scopes import keeps_every_schedule
 
 # The first schedule gets a small part of the time that the Lagrangian method will take.
 FIRST_SCHEDULE_SECONDS_PER_CELL = 5e-9
@@ -36,6 +38,7 @@ LAGRANGIAN_EFFORT = Effort(
     least_gain=0.01, most_rounds=100, heuristics_share=0.3, heuristics_seconds_per_job=1e-4,
     core_from_strips=50_000, core_gap_shares=(0.125, 0.25), core_rounds=3, core_labels_per_strip=8,
     attempts_share=0.5, attempt_seconds=(5e-4, 0.05), sweeps_between_pauses=50, beam_share=0.2,
+    lp_columns=3000, most_augmented_nodes=2_000_000, augmented_least_gain=0.05, node_least_gain=0.2,
 )  # fmt: skip
 # At a node of the branch-and-cut, improving a schedule gets a small part of the time of an LP.
 NODE_SECONDS_PER_COLUMN = 5e-7
@@ -53,8 +56,8 @@ def _auto(plan: Plan, run: Run, primal: Primal) -> None:
     best_first.solve(run, 0 if goes_first else seconds)
     linear_ordering.solve(run, MOST_LINEAR_ORDERING_JOBS)
     positional.solve(run, _positional_steps(run))
-    columns = lagrangian.solve(run, primal, LAGRANGIAN_EFFORT)
-    branch_and_cut.solve(run, primal, plan, columns, NODE_SECONDS_PER_COLUMN)
+    reduced = lagrangian.solve(run, primal, LAGRANGIAN_EFFORT)
+    branch_and_cut.solve(run, primal, plan, reduced, NODE_SECONDS_PER_COLUMN)
 
 
 def _branch_and_cut(plan: Plan, run: Run, primal: Primal) -> None:
@@ -62,9 +65,11 @@ def _branch_and_cut(plan: Plan, run: Run, primal: Primal) -> None:
     require_grid(run.windows, run.budget)
     offer_release_order(run)
     first_schedule(run, primal, math.inf if plan.reduce else None)
-    reduced = lagrangian.fix_columns(run, primal, LAGRANGIAN_EFFORT) if plan.reduce else None
-    columns = reduced or build_grid(run.windows, run.budget).columns()
-    branch_and_cut.solve(run, primal, plan, columns, NODE_SECONDS_PER_COLUMN)
+    if plan.reduce:
+        reduced = lagrangian.fix_columns(run, primal, LAGRANGIAN_EFFORT, _may_break_ties(plan, run))
+    else:
+        reduced = Reduced(build_grid(run.windows, run.budget).columns())
+    branch_and_cut.solve(run, primal, plan, reduced, NODE_SECONDS_PER_COLUMN)
 
 
 def _heuristic_alone(plan: Plan, run: Run, primal: Primal) -> None:
@@ -103,6 +108,12 @@ def import_methods(plan: Plan) -> None:
         import bnc.algorithms.branch_and_cut.search
     if plan.method in (AUTO, BRANCH_AND_CUT):
         import bnc.algorithms.lagrangian.reduction  # noqa: F401
+
+
+def _may_break_ties(plan: Plan, run: Run) -> bool:
+    """A debug solution, or a branching rule that drops schedules, may need another optimum."""
+    rule = plan.load_parts().branching
+    return run.debug_starts is None and (rule is None or keeps_every_schedule(rule))
 
 
 def _cells(run: Run) -> int:

@@ -5,13 +5,16 @@ import warnings
 from collections.abc import Callable, Iterable
 
 from bnc import routes
-from bnc.engine.conflicts import small_conflict
+from bnc.engine.conflicts import overloaded, small_conflict
 from bnc.engine.options import AUTO, BRANCH_AND_CUT, CutPolicy, Plan, make_plan, require_limits
 from bnc.engine.run import Run, StoppedError
-from bnc.model.problem import DUE_OBJECTIVES, Objective, Problem
+from bnc.model.horizon import ending_by
+from bnc.model.problem import DUE_OBJECTIVES, Moment, Objective, Problem
 from bnc.model.result import Progress, Result, StopReason
 from bnc.model.schedule import Slot
+from bnc.model.time_windows import TimeWindows
 from bnc.model.units import Exact, shown
+from bnc.plugins.discovery import CONSTRAINT, load_all
 from bnc.plugins.protocols import BranchingRule, Heuristic, Separator
 from bnc.support import compilation
 from bnc.support.clock import catching_ctrl_c
@@ -30,6 +33,8 @@ def solve(
     cuts: str | Iterable[str | Separator] | None = None,
     branching: str | BranchingRule | None = None,
     heuristics: str | Iterable[str | Heuristic] | None = None,
+    constraints: str | Iterable[str | Separator] | None = None,
+    horizon: Moment | None = None,
     cut_policy: CutPolicy | None = None,
     reduce: bool = True,
     reduced_cost_fixing: bool = True,
@@ -51,6 +56,9 @@ def solve(
             `cuts`, `branching`, `cut_policy` and `reduce=False` each select it. A heuristic runs
             alone, against a bound that needs no time grid.
         cuts, branching, heuristics: Plug-ins, each a name, "file.py:Class" or an object.
+        constraints: Classes like those of `cuts`, but a schedule that one of them cuts is not
+            feasible. They need a horizon, or a deadline for every job.
+        horizon: No job ends later.
         reduce: False gives the algorithm of van den Akker et al. as published.
         time_limit: Seconds, without start-up and compilation.
         memory_limit: Gigabytes. No model is built that is estimated to need more. The default
@@ -66,6 +74,8 @@ def solve(
         problem = problem.replace(objective=objective)
     require_limits(time_limit, memory_limit, gap, seed)
     plan = make_plan(method, cuts, branching, heuristics, cut_policy, reduce, reduced_cost_fixing)
+    classes = () if constraints is None else load_all(CONSTRAINT, constraints)
+    problem = ending_by(problem, horizon)
     _mention_ignored(problem)
     routes.import_methods(plan)
 
@@ -77,22 +87,23 @@ def solve(
             gap=gap,
             seed=seed,
             may_scale=plan.method == AUTO and debug_solution is None,
+            constraints=classes,
             on_progress=on_progress,
             interrupted=interrupted,
         )
         _mention_fine_steps(problem, run)
+        run.constraints.mention_steps()
         known = None
         if debug_solution is not None:
-            _, known, run.debug_starts = run.translation.given(debug_solution, "debug solution")
+            _, known, run.debug_starts = run.given(debug_solution, "debug solution")
         with run.clock.without_compilation():
             if initial is not None:
-                run.start_from(run.translation.given(initial, "initial schedule"))
+                run.start_from(run.given(initial, "initial schedule"))
             result = _finish(plan, run)
             if known is not None:
                 _compare_with_debug_solution(run, known)
             if result.status == "infeasible":
-                conflict = _conflict(run)
-                return dataclasses.replace(result, conflict=conflict, seconds=run.clock.seconds())
+                return dataclasses.replace(_explained(result, run), seconds=run.clock.seconds())
     is_alone = plan.method not in (AUTO, BRANCH_AND_CUT) and result.stats.stopped_by is None
     guarantee = getattr(plan.heuristics[0], "guarantee", None) if is_alone else None
     if guarantee is not None and not problem.units.is_rounded:
@@ -121,7 +132,17 @@ def _finish(plan: Plan, run: Run) -> Result:
     return result if note is None else dataclasses.replace(result, note=note)
 
 
+def _explained(result: Result, run: Run) -> Result:
+    """Say why there is no schedule."""
+    if run.constraints and not len(overloaded(run.windows)):
+        end = run.windows.units.shown_time(run.windows.horizon * run.windows.units.time)
+        note = f"no schedule that ends by {end} satisfies {run.constraints}"
+        return dataclasses.replace(result, note=note)
+    return dataclasses.replace(result, conflict=_conflict(run))
+
+
 def _conflict(run: Run) -> tuple[str, ...]:
+    """Jobs that cannot all fit, even without side constraints."""
     plan = make_plan()
     give_up_at = run.clock.seconds() + min(routes.CONFLICT_SECONDS, run.seconds_left)
 
@@ -139,7 +160,11 @@ def _conflict(run: Run) -> tuple[str, ...]:
         with trial.clock.without_compilation():
             return _finish(plan, trial).status == "infeasible"
 
-    return tuple(small_conflict(run.windows, is_infeasible))
+    return tuple(
+        small_conflict(
+            TimeWindows(run.problem, run.budget) if run.constraints else run.windows, is_infeasible
+        )
+    )
 
 
 def _compare_with_debug_solution(run: Run, value: Exact) -> None:
@@ -154,7 +179,7 @@ def _compare_with_debug_solution(run: Run, value: Exact) -> None:
 
 def _mention_fine_steps(problem: Problem, run: Run) -> None:
     step, steps = problem.units.time, run.windows.horizon
-    if step < 1 and steps > MANY_STEPS_PER_JOB * len(problem):
+    if step < 1 and not run.constraints and steps > MANY_STEPS_PER_JOB * len(problem):
         message = (
             f"the decimals make a grid of {steps:,} steps, so a proof may be slow or out of reach; "
             "--resolution gives a feasible schedule on coarser steps"

@@ -49,7 +49,7 @@ class Rhs2:
     name = "rhs2"
     supported_features = (
         "release-dates deadlines precedence zero-lengths zero-length-precedence "
-        "nonlinear-costs falling-costs arbitrary-costs"
+        "nonlinear-costs falling-costs arbitrary-costs side-constraints"
     )
     deferred = True
 

@@ -111,15 +111,18 @@ def _caption(table: Table, rows: int) -> None:
         table.caption = f"and {rows - MOST_ROWS:,} more: --output saves all"
 
 
-def why_no_schedule(problem: Problem, result: Result) -> str:
+def why_no_schedule(problem: Problem, result: Result, horizon: object) -> str:
     if result.status == "unknown":
         stopped_by = result.stats.stopped_by
         reason = STOP_REASONS[stopped_by] if stopped_by else "this heuristic missed a constraint"
         return f"no schedule was found: {result.note or reason}"
+    if not result.conflict:
+        return f"infeasible: {result.note}."
     names = ", ".join(map(repr, result.conflict[:MOST_NAMES]))
     if len(result.conflict) > MOST_NAMES:
         names += f" and {len(result.conflict) - MOST_NAMES:,} more"
     what = f"jobs {names} cannot all fit" if len(result.conflict) > 1 else f"job {names} cannot fit"
+    what += "" if horizon is None else f" by the horizon of {horizon}"
     hint = " A deadline is hard: for soft dates, use `due` and --objective tardiness."
     return f"infeasible: {what}.{hint if problem.deadline else ''}"
 

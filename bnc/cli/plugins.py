@@ -13,7 +13,7 @@ from bnc.plugins.discovery import KINDS, installed
 @click.command()
 @json_option
 def plugins(as_json: bool) -> None:
-    """List the installed cut classes, heuristics and branching rules."""
+    """List the installed cut classes, constraint classes, heuristics and branching rules."""
     records = []
     for kind in KINDS:
         for name, entry in installed(kind).items():

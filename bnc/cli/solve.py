@@ -13,6 +13,7 @@ from bnc.cli.exits import Exit, complain
 from bnc.cli.progress import live_progress
 from bnc.cli.reading import Reader, memory_option, with_reader
 from bnc.cli.saving import FailedWrites, check_targets, output_option, plot_option
+from bnc.cli.side_constraints import constraints_option, horizon_option
 from bnc.engine.options import (
     AUTO,
     FORCING_STRATEGIES,
@@ -24,7 +25,9 @@ from bnc.engine.options import (
 from bnc.formats.plots import draw_schedule
 from bnc.formats.schedules import as_json_line, read_schedule, result_record, write_record
 from bnc.formats.writing import write_bytes, writing
+from bnc.model.horizon import ending_by
 from bnc.model.result import Progress, Result, Standing
+from bnc.plugins.discovery import CONSTRAINT, load_all
 
 COUNT = click.IntRange(min=1)
 
@@ -43,6 +46,8 @@ COUNT = click.IntRange(min=1)
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each file.")
 @output_option
 @plot_option
+@constraints_option
+@horizon_option
 @click.option("--cuts", metavar="LIST", help="Names or file.py:Class, with commas, or none.")
 @click.option(
     "--branching", metavar="RULE", help="deviation, gub, positional, variable or file.py:Class."
@@ -81,12 +86,17 @@ def solve(
     The options from --cuts to --cut-frequency, but for --heuristics, select branch-and-cut.
     """
     check_targets(files, output, plot, model)
+    if model is not None and options["constraints"] is not None:
+        raise bnc.InputError(
+            "--write-model cannot hold --constraints: their cuts come during a solve"
+        )
     options = _solver_options(options)
     if len(files) > 1:
         # A bad option must fail once, not for every file.
         for function in (require_limits, make_plan):
             keys = inspect.signature(function).parameters
             function(**{key: value for key, value in options.items() if key in keys})
+        load_all(CONSTRAINT, options["constraints"] or ())
     outcomes: list[tuple[str, Result | None]] = []
     failed_writes = FailedWrites()
     for file in files:
@@ -94,7 +104,9 @@ def solve(
             problem = read(file)
             if model is not None:
                 with failed_writes.noted():
-                    _write_model(model, problem, options["memory_limit"])
+                    _write_model(
+                        model, ending_by(problem, options["horizon"]), options["memory_limit"]
+                    )
             result, history = _solved(file, problem, options)
         except bnc.InputError as error:
             complain(error)
@@ -116,7 +128,8 @@ def solve(
             elif result.schedule and len(files) == 1:
                 display.show_result(file, problem, result)
         if not result.schedule:
-            click.echo(f"{file}: {display.why_no_schedule(problem, result)}", err=True)
+            reason = display.why_no_schedule(problem, result, options["horizon"])
+            click.echo(f"{file}: {reason}", err=True)
         if result.stats.stopped_by == "interrupt":
             break
     if len(files) > 1 and not as_json:

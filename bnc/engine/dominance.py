@@ -47,3 +47,10 @@ NO_LATE_IDLE_TIME = Scope(
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
     "nonlinear-costs arbitrary-costs",
 )
+
+# A job of zero length that has no precedence takes its cheapest start: it is in nobody's way.
+CHEAPEST_START = Scope(
+    "the cheapest-start rule",
+    "release-dates deadlines precedence zero-lengths zero-length-precedence "
+    "nonlinear-costs falling-costs arbitrary-costs",
+)

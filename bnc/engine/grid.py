@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnc.engine import dominance
 from bnc.model.features import Scope
 from bnc.model.objectives import FORBIDDEN
 from bnc.model.time_windows import TimeWindows
 from bnc.support.arrays import Flags, Floats, Ints
 from bnc.support.memory import MemoryBudget
 
-# It fixes each job of zero length that has no precedence at its cheapest start.
 SCOPE = Scope(
     "the time-indexed grid",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs",
+    "nonlinear-costs falling-costs arbitrary-costs side-constraints",
 )
 # Measured peak for one job and one time: the tables here, the network's copy, and temporaries.
 BYTES_PER_CELL = 64
@@ -66,8 +66,9 @@ def build_grid(windows: TimeWindows, budget: MemoryBudget) -> Grid:
     require_grid(windows, budget)
     jobs, times = np.arange(len(windows.p)), np.arange(windows.horizon + 1)
     earliest, latest = windows.earliest.copy(), windows.latest.copy()
-    alone = windows.zero_length_alone
-    earliest[alone] = latest[alone] = windows.cheapest_starts()[alone]
+    if dominance.CHEAPEST_START.covers(windows.features):
+        alone = windows.zero_length_alone
+        earliest[alone] = latest[alone] = windows.cheapest_starts()[alone]
     if windows.precedence:
         # All the jobs before a job, and all those after it, need the machine too.
         closure = windows.precedence.closure

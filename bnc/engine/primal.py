@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from bnc.engine.repair import Repair
 from bnc.engine.run import Run
 from bnc.plugins.point import Point, Support
 from bnc.plugins.protocols import Heuristic, Starts
@@ -26,7 +27,7 @@ class Primal:
     """Shows points to the heuristics, and offers their schedules to the run."""
 
     def __init__(self, run: Run, heuristics: Sequence[Heuristic]) -> None:
-        self._run = run
+        self._run, self._repair = run, Repair(run)
         self._heuristics = {
             moment: [heuristic for heuristic in heuristics if moment_of(heuristic) == moment]
             for moment in MOMENTS
@@ -54,10 +55,17 @@ class Primal:
     def _best_proposal(self, moment: str, point: Point) -> Ints | None:
         run = self._run
         best_rank, best_starts = (math.inf, 0), None
+        rejected: dict[int, Ints] = {}
         for heuristic in self._heuristics[moment]:
             for proposal in run.usage.each(heuristic.name, heuristic.propose, point):
                 starts = self._timed(heuristic, proposal)
                 cost = run.offer_starts(starts)
+                if (
+                    cost is None
+                    and run.constraints
+                    and (cost := run.timing.cost(starts)) is not None
+                ):
+                    rejected[cost] = starts
                 overrun = np.maximum(starts - run.windows.latest, 0).sum(dtype=np.float64)
                 rank = (1 + overrun, 0) if cost is None else (0, cost)
                 if rank < best_rank:
@@ -65,6 +73,8 @@ class Primal:
                 if run.proved:
                     return best_starts
                 run.check_limits()
+        if rejected:
+            self._repair.offer(rejected[min(rejected)])
         return best_starts
 
     def _timed(self, heuristic: Heuristic, proposal: object) -> Ints:

@@ -4,11 +4,12 @@ import math
 import random
 import threading
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 import numpy as np
 
+from bnc.engine.side_constraints import SideConstraints
 from bnc.engine.timing import Timing
 from bnc.engine.translation import GivenSchedule, Translation
 from bnc.model.features import Scope
@@ -18,9 +19,11 @@ from bnc.model.schedule import SCOPE as CHECK
 from bnc.model.schedule import Slot
 from bnc.model.time_windows import TimeWindows
 from bnc.model.units import Number, shown
+from bnc.plugins.protocols import Separator
 from bnc.plugins.usage import Usage
 from bnc.support.arrays import Ints
 from bnc.support.clock import Stopwatch
+from bnc.support.errors import InputError, ScheduleError
 from bnc.support.memory import DEFAULT_LIMIT, MemoryBudget, usable_gigabytes
 
 ScheduleMaker = Callable[[], tuple[Slot, ...]]
@@ -53,18 +56,21 @@ class Run:
         gap: float = 0.0,
         seed: int = 0,
         may_scale: bool = False,
+        constraints: Sequence[Separator] = (),
         on_progress: Callable[[Progress], None] | None = None,
         interrupted: threading.Event | None = None,
     ) -> None:
         self.budget = MemoryBudget(usable_gigabytes(memory_limit))
         self.clock, self.seed = Stopwatch(), seed
         self.interrupted = threading.Event() if interrupted is None else interrupted
-        self.translation = Translation(problem, may_scale)
+        self.translation = Translation(problem, may_scale, bool(constraints))
         self.problem = self.translation.problem
         self.usage = Usage(self.clock.seconds)
         self.debug_starts: Ints | None = None
         self.debug_suspect: str | None = None
-        self.windows = TimeWindows(self.problem, self.budget)
+        self.windows = TimeWindows(self.problem, self.budget, bool(constraints))
+        self.windows.units = self.translation.units
+        self.constraints = SideConstraints(constraints, self.windows, self.usage, self.budget, seed)
         self.timing = Timing(self.windows)
         self.features = self.windows.features
         CHECK.require(self.features)
@@ -102,6 +108,21 @@ class Run:
         self.stage = stage
         self._report()
 
+    def given(self, schedule: Iterable[Slot], role: str) -> GivenSchedule:
+        """A schedule from the user, which must be feasible."""
+        try:
+            given = self.translation.given(schedule)
+            self.require_accepted(given)
+        except ScheduleError as error:
+            raise InputError(f"the {role} is not feasible: {error}") from None
+        return given
+
+    def require_accepted(self, given: GivenSchedule) -> None:
+        if self.constraints:
+            self.translation.require_whole_steps(given)
+            if complaint := self.constraints.complaint(given.starts):
+                raise ScheduleError(complaint)
+
     def start_from(self, initial: GivenSchedule) -> None:
         """In whole steps it may be worse or not feasible, so it is also kept as it was given."""
         self._initial = initial
@@ -113,13 +134,19 @@ class Run:
         return self.offer_starts(self.timing.starts(order))
 
     def offer_starts(self, starts: Ints) -> int | None:
-        """Keep the schedule if it is the best. Return its cost, or None if it is not feasible."""
+        """Keep the schedule if it is the best. Return its cost, or None if it is not feasible.
+
+        The constraint classes are asked only about one that would be kept.
+        """
         cost = self.timing.cost(starts)
-        if cost is not None and cost < self.bound:
+        if cost is None or (cost >= self.objective and self.starts is not None):
+            return cost
+        if self.constraints.objections(starts):
+            return None
+        if cost < self.bound:
             raise RuntimeError(f"a schedule costs {cost}, which contradicts the bound {self.bound}")
-        if cost is not None and (cost < self.objective or self.starts is None):
-            self.starts, self.objective = starts, cost
-            self._report()
+        self.starts, self.objective = starts, cost
+        self._report()
         return cost
 
     def raise_bound(self, bound: int) -> None:

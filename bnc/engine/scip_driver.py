@@ -34,7 +34,9 @@ class ScipDriver:
         self._error: BaseException | None = None
         self._ending = Ending("unknown", nodes=0)
 
-    def guarded(self, callback: Callable[[], int]) -> dict[str, int]:
+    def guarded(
+        self, callback: Callable[[], int], on_stop: int = SCIP_RESULT.DIDNOTRUN
+    ) -> dict[str, int]:
         """A callback's result. SCIP would swallow an exception, so it is kept for later."""
         with self._lock:
             if not self._is_stopping:
@@ -44,7 +46,7 @@ class ScipDriver:
                 except BaseException as error:
                     self._error, self._is_stopping = error, True
                     interrupt(self._scip)
-            return {"result": SCIP_RESULT.DIDNOTRUN}
+            return {"result": on_stop}
 
     def optimize(self, collect: Callable[[], None] | None = None) -> Ending:
         """Solve, `collect` an optimum, and free the model. A limit raises StoppedError."""

@@ -12,7 +12,7 @@ from bnc.support.arrays import Ints
 SCOPE = Scope(
     "timing an order",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs",
+    "nonlinear-costs falling-costs arbitrary-costs side-constraints",
 )
 # Past this many columns, timing an order by dynamic programming is too slow.
 MOST_COLUMNS = 20_000_000
@@ -37,12 +37,12 @@ class Timing:
         """Good starts for the jobs in `order`, as precedence allows. They may miss a deadline."""
         windows = self._windows
         order = windows.precedence.repaired(order)
-        soonest = self._packed(order, windows.earliest)
+        soonest = self.packed(order, windows.earliest)
         if windows.is_regular or (soonest > windows.latest).any():
             return soonest
         if windows.costs.table.size or len(order) * windows.horizon <= MOST_COLUMNS:
             return self._with_idle_time(order, soonest)
-        delayed = self._packed(order, windows.cheapest_starts())
+        delayed = self.packed(order, windows.cheapest_starts())
         costs = self.cost(delayed), self.cost(soonest)
         return delayed if costs[0] is not None and costs[0] < (costs[1] or 0) else soonest
 
@@ -58,7 +58,7 @@ class Timing:
         costs = windows.cost(self._jobs, starts)
         return None if windows.costs.table.size and costs.max() >= FORBIDDEN else int(costs.sum())
 
-    def _packed(self, order: Ints, ready: Ints) -> Ints:
+    def packed(self, order: Ints, ready: Ints) -> Ints:
         """Each job as soon as the machine is free, but not before it is `ready`."""
         windows, p = self._windows, self._windows.p
         busy = order[p[order] > 0]

@@ -7,15 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnc.engine.scaling import SCOPE as SCALING
 from bnc.engine.scaling import Scaled, coarsest
-from bnc.model.features import Scope, stated_features
+from bnc.model.features import SIDE_CONSTRAINTS, Scope, stated_features
 from bnc.model.precedence import Precedence
 from bnc.model.problem import LARGEST_VALUE, Problem, as_given, cost_step, without_units
 from bnc.model.schedule import Slot, Span, checked_value, exact_spans
-from bnc.model.units import Exact
+from bnc.model.units import Exact, shown
 from bnc.relaxations import preemptive_bound
 from bnc.support.arrays import Ints
-from bnc.support.errors import InputError, ScheduleError
+from bnc.support.errors import InputError
 
 # Closing the gaps that rounding leaves, and the bound on the true data.
 ROUNDING = Scope(
@@ -39,16 +40,19 @@ class Translation:
 
     Attributes:
         cost_unit: What a cost of 1 in `problem` is in the user's units.
+        units: What its steps stand for.
     """
 
-    def __init__(self, given: Problem, may_scale: bool) -> None:
-        plain = without_units(given)
+    def __init__(self, given: Problem, may_scale: bool, has_side_constraints: bool) -> None:
+        plain, added = without_units(given), {SIDE_CONSTRAINTS} if has_side_constraints else set()
+        may_scale = may_scale and SCALING.covers(frozenset(added))
         self.problem, time_unit, cost_unit = coarsest(plain) if may_scale else Scaled(plain)
         self.is_rounded = given.units.is_rounded
-        if self.is_rounded:
-            ROUNDING.require(stated_features(given))
+        if self.is_rounded or (added and given._resolution is not None):
+            ROUNDING.require(stated_features(given) | added)
         self._given = given
         self._time, self.cost_unit = given.units.time * time_unit, cost_step(given) * cost_unit
+        self.units = given.units._replace(time=self._time)
 
     def objective(self, starts: Ints, cost: int) -> Exact:
         if self.is_rounded:
@@ -71,14 +75,20 @@ class Translation:
         order = order or sorted(range(len(spans)), key=spans.__getitem__)
         return tuple(Slot(names[j], at(spans[j][0]), at(spans[j][1])) for j in order)
 
-    def given(self, schedule: Iterable[Slot], role: str) -> GivenSchedule:
-        try:
-            spans, slack = exact_spans(self._given, schedule)
-            value = checked_value(self._given, spans, slack)
-        except ScheduleError as error:
-            raise InputError(f"the {role} is not feasible: {error}") from None
+    def given(self, schedule: Iterable[Slot]) -> GivenSchedule:
+        """Raises ScheduleError unless the schedule passes the check."""
+        spans, slack = exact_spans(self._given, schedule)
+        value = checked_value(self._given, spans, slack)
         steps = (min(round(Fraction(start) / self._time), 2 * LARGEST_VALUE) for start, _ in spans)
         return GivenSchedule(spans, value, np.fromiter(steps, np.int64))
+
+    def require_whole_steps(self, given: GivenSchedule) -> None:
+        for name, (start, _) in zip(self._given.names, given.spans, strict=True):
+            if start % self._time:
+                raise InputError(
+                    f"job {name!r} starts at {self.units.shown_time(start)}, but a constraint "
+                    f"class can judge only starts at whole steps of {shown(self._time)}"
+                )
 
     def _spans(self, starts: Ints) -> list[Span]:
         times, p = [start * self._time for start in starts.tolist()], as_given(self._given, "p")

@@ -43,8 +43,9 @@ def mishap(outcome: Outcome) -> str | None:
 
 
 def summarise(config: Config, outcomes: dict[Cell, Outcome]) -> Summary:
+    rules = {variant.name: variant.rules for variant in config.variants}
     optima = {
-        cell.instance: outcome["objective"]
+        (cell.instance, rules[cell.variant]): outcome["objective"]
         for cell, outcome in outcomes.items()
         if outcome["status"] == "optimal"
     }
@@ -59,7 +60,9 @@ def summarise(config: Config, outcomes: dict[Cell, Outcome]) -> Summary:
     for cell, outcome in outcomes.items():
         if cell.instance not in skipped:
             group = config.instances[cell.instance].group
-            runs[group, cell.variant].append((outcome, optima.get(cell.instance)))
+            runs[group, cell.variant].append(
+                (outcome, optima.get((cell.instance, rules[cell.variant])))
+            )
 
     rows = []
     for group in config.groups:
@@ -94,20 +97,22 @@ def summarise(config: Config, outcomes: dict[Cell, Outcome]) -> Summary:
 
 
 def contradictions(config: Config, outcomes: dict[Cell, Outcome]) -> list[str]:
-    """No run's bound may exceed the value of another run's schedule."""
-    bounds: dict[int, tuple[float, str]] = {}
-    values: dict[int, tuple[float, str]] = {}
+    """No run's bound may exceed the value of another run's schedule, under the same rules."""
+    rules = {variant.name: variant.rules for variant in config.variants}
+    bounds: dict[tuple[int, object], tuple[float, str]] = {}
+    values: dict[tuple[int, object], tuple[float, str]] = {}
     for (instance, variant, _), outcome in outcomes.items():
+        key = instance, rules[variant]
         bound = float("inf") if outcome["status"] == "infeasible" else outcome.get("bound")
         if bound is not None:
             if outcome["status"] == "relaxed":
                 bound -= LP_ERROR * max(1, abs(bound) * LP_ERROR)
-            bounds[instance] = max(bounds.get(instance, (bound, variant)), (bound, variant))
+            bounds[key] = max(bounds.get(key, (bound, variant)), (bound, variant))
         if (value := outcome.get("objective")) is not None:
-            values[instance] = min(values.get(instance, (value, variant)), (value, variant))
+            values[key] = min(values.get(key, (value, variant)), (value, variant))
     return [
-        f"{config.instances[instance].label}: {bounds[instance][1]!r} proves at least "
-        f"{bounds[instance][0]}, but {finder!r} found a schedule of {value}"
-        for instance, (value, finder) in values.items()
-        if instance in bounds and bounds[instance][0] > value
+        f"{config.instances[key[0]].label}: {bounds[key][1]!r} proves at least "
+        f"{bounds[key][0]}, but {finder!r} found a schedule of {value}"
+        for key, (value, finder) in values.items()
+        if key in bounds and bounds[key][0] > value
     ]

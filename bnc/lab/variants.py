@@ -20,14 +20,14 @@ from bnc.engine.options import (
 )
 from bnc.formats.files import read_text
 from bnc.lab.sections import require_keys, value_of, within
-from bnc.plugins.discovery import listed
+from bnc.plugins.discovery import CONSTRAINT, listed, load_all
 from bnc.support.errors import InputError, require_amount, require_choice
 
-PLUGIN_LISTS, SINGLE_PLUGINS = ("cuts", "heuristics"), ("method", "branching")
+PLUGIN_LISTS, SINGLE_PLUGINS = ("cuts", "heuristics", "constraints"), ("method", "branching")
 OPTION_KEYS = (
     *SINGLE_PLUGINS,
     *PLUGIN_LISTS,
-    *("cut_policy", "reduce", "reduced_cost_fixing", "gap", "relaxation"),
+    *("cut_policy", "reduce", "reduced_cost_fixing", "gap", "relaxation", "horizon"),
 )
 
 
@@ -37,6 +37,11 @@ class Variant(NamedTuple):
     options: dict[str, Any]
     files: dict[str, str]
     """The text of each plug-in file, under the name that `options` uses for it."""
+
+    @property
+    def rules(self) -> tuple[object, ...]:
+        """Variants have the same optimum only if these are equal."""
+        return *sorted(self.options.get("constraints", [])), self.options.get("horizon")
 
 
 def read_variant(section: dict[str, Any], common: dict[str, Any], folder: Path) -> Variant:
@@ -84,11 +89,12 @@ def map_plugin_files(options: dict[str, Any], rename: Callable[[str], str]) -> d
 def _solve_options(given: dict[str, Any]) -> dict[str, Any]:
     gap = given.pop("gap", 0.0)
     require_amount("gap", gap)
+    rules = _rules(given.pop("constraints", []), given.pop("horizon", None))
     plan = make_plan(**given)
     if plan.method not in (AUTO, BRANCH_AND_CUT):
-        return {"method": given["method"], "gap": float(gap)}
+        return {"method": given["method"], "gap": float(gap)} | rules
     heuristics = given.get("heuristics", [heuristic.name for heuristic in plan.heuristics])
-    options = {"method": plan.method, "gap": float(gap), "heuristics": heuristics}
+    options = {"method": plan.method, "gap": float(gap), "heuristics": heuristics} | rules
     if plan.method == AUTO:
         return options
     parts = plan.load_parts()
@@ -101,10 +107,20 @@ def _solve_options(given: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _rules(constraints: list[str], horizon: object) -> dict[str, Any]:
+    """Only those that are set, so that a run without any keeps its digest."""
+    load_all(CONSTRAINT, constraints)
+    rules: dict[str, Any] = {"constraints": constraints} if constraints else {}
+    if horizon is not None:
+        require_amount("horizon", horizon)
+        rules["horizon"] = horizon
+    return rules
+
+
 def _relaxation_options(given: dict[str, Any]) -> dict[str, Any]:
     """A root LP with the cuts of its relaxation, and with any that the variant adds."""
     with within("with a relaxation"):
-        require_keys(given, ("relaxation", *PLUGIN_LISTS))
+        require_keys(given, ("relaxation", "cuts", "heuristics"))
     require_choice("relaxation", given["relaxation"], CUTS_OF)
     cuts = CUTS_OF[given["relaxation"]] + given.get("cuts", [])
     plan = make_plan(cuts=cuts, heuristics=given.get("heuristics"), reduce=False)

@@ -13,6 +13,7 @@ from bnc.support.errors import InputError
 
 Features = frozenset[str]
 
+SIDE_CONSTRAINTS = "side-constraints"
 MEANINGS = {
     "release-dates": "jobs are released at different times",
     "deadlines": "a job has a deadline, or a list of start costs that ends",
@@ -22,6 +23,7 @@ MEANINGS = {
     "nonlinear-costs": "the objective is neither completion nor flow time",
     "falling-costs": "a job can gain by waiting",
     "arbitrary-costs": "the costs are listed, or come from a function",
+    SIDE_CONSTRAINTS: "a constraint class can reject any schedule",
 }
 FEATURES_OF_OBJECTIVE = {
     "completion": (),
@@ -55,7 +57,7 @@ class Scope:
 
 
 def stated_features(problem: Problem) -> Features:
-    """All features but "falling-costs", which only the time windows can tell."""
+    """All features but side constraints and "falling-costs", which the time windows add."""
     objective = problem.objective
     found = {
         name

@@ -114,7 +114,7 @@ class Problem:
         vars(self).update(_exact=None if steps is exact else exact, _resolution=resolution)
         _check_names(self)
         _check_objective(self)
-        _check_magnitude(self)
+        require_magnitude(self)
 
     def __len__(self) -> int:
         return len(self.p)
@@ -227,8 +227,9 @@ def _check_objective(problem: Problem) -> None:
         raise InputError("the objective costs needs start_costs for each job")
 
 
-def _check_magnitude(problem: Problem) -> None:
-    weight, settled = sum(problem.w.tolist()), max(int(problem.r.max()), problem.rising_from or 0)
+def require_magnitude(problem: Problem, waits_until: int = 0) -> None:
+    weight = sum(problem.w.tolist())
+    settled = max(int(problem.r.max()), problem.rising_from or 0, waits_until)
     dues = [due for due in problem.due or () if due is not None]
     overdue = -min(0, *dues) if problem.objective in DUE_OBJECTIVES else 0
     if problem.objective == "earliness-tardiness":

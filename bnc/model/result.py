@@ -75,7 +75,8 @@ class Result(Standing):
     guarantee: Guarantee | None = None
     """If a heuristic ran alone, what is proved of it on this kind of problem."""
     note: str | None = None
-    """If the memory limit prevented a proof, what did not fit."""
+    """If the memory limit prevented a proof, what did not fit. If the side constraints leave no
+    schedule, which they are."""
 
 
 @dataclass(frozen=True, kw_only=True)

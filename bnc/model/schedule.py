@@ -9,10 +9,10 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from bnc.model.features import Scope, stated_features
+from bnc.model.features import Scope
 from bnc.model.fields import FIELD_MEANINGS, TIME_ROUNDING, finest_step
 from bnc.model.problem import Problem, as_given
-from bnc.model.units import Exact, Number, exact_number, native, shown
+from bnc.model.units import Exact, exact_number, native, shown
 from bnc.support.errors import ScheduleError
 
 Span = tuple[Exact, Exact]
@@ -20,7 +20,7 @@ Span = tuple[Exact, Exact]
 SCOPE = Scope(
     "the check",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs",
+    "nonlinear-costs falling-costs arbitrary-costs side-constraints",
 )
 # What a saved time can lose: a float its last digit, and a spreadsheet's date a millisecond.
 FLOAT_ERROR, DATE_ERROR = Fraction(1, 10**15), timedelta(milliseconds=1)
@@ -32,12 +32,6 @@ class Slot(NamedTuple):
     job: str
     start: Any
     end: Any
-
-
-def check(problem: Problem, schedule: Iterable[Slot]) -> Number:
-    """Return the schedule's objective value, or raise ScheduleError if it breaks a rule."""
-    SCOPE.require(stated_features(problem))
-    return shown(checked_value(problem, *exact_spans(problem, schedule)))
 
 
 def late_jobs(problem: Problem, schedule: Iterable[Slot]) -> set[str]:

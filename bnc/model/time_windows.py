@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bnc.model.features import Scope, stated_features
+from bnc.model.features import SIDE_CONSTRAINTS, Scope, stated_features
 from bnc.model.objectives import (
     FORBIDDEN,
     called_cost,
@@ -14,7 +14,7 @@ from bnc.model.objectives import (
     shaped_costs,
 )
 from bnc.model.precedence import Precedence
-from bnc.model.problem import LARGEST_VALUE, Problem
+from bnc.model.problem import LARGEST_VALUE, Problem, require_magnitude
 from bnc.support.arrays import Flags, Ints
 from bnc.support.errors import InputError
 from bnc.support.memory import MemoryBudget, TooLargeError
@@ -23,7 +23,7 @@ from bnc.support.memory import MemoryBudget, TooLargeError
 SCOPE = Scope(
     "the horizon",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs",
+    "nonlinear-costs falling-costs arbitrary-costs side-constraints",
 )
 # The table, and the temporaries that examine it.
 BYTES_PER_TABLE_CELL = 24
@@ -37,12 +37,20 @@ class TimeWindows:
         is_regular: No cost falls with time, and no start inside a window is forbidden.
         is_linear: The cost is Σ w·C, but for a constant.
         features: All of the problem's features.
+        units: What the steps stand for. A run sets them, since its problem has none.
     """
 
-    def __init__(self, problem: Problem, budget: MemoryBudget | None = None) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        budget: MemoryBudget | None = None,
+        has_side_constraints: bool = False,
+    ) -> None:
         self.features = stated_features(problem)
+        if has_side_constraints:
+            self.features |= {SIDE_CONSTRAINTS}
         SCOPE.require(self.features)
-        self.problem, self.p = problem, problem.p
+        self.problem, self.p, self.units = problem, problem.p, problem.units
         self.precedence = Precedence(problem)
         self.costs = shaped_costs(problem)
         self.is_linear = problem.objective in ("completion", "flow")
@@ -112,12 +120,14 @@ class TimeWindows:
         """Once all jobs are released and no cost falls any more, idle time gains nothing.
 
         What follows it can start one unit earlier, which keeps every deadline and precedence.
-        So some optimal schedule ends within Σp of that moment.
+        So some optimal schedule ends within Σp of that moment. A side constraint voids this.
         """
         problem = self.problem
         if problem.objective == "costs" and problem.start_costs is not None:
             rows = zip(problem.start_costs, self.p.tolist(), strict=True)
             return max(0, *(len(row) - 1 + length for row, length in rows))
+        if SIDE_CONSTRAINTS in self.features:
+            return _last_deadline(problem)
         if callable(problem.objective) and problem.rising_from is None:
             return max(end or 0 for end in problem.deadline or ())
         settled = self.costs.pivot.max(where=self.costs.early > 0, initial=problem.r.max())
@@ -154,3 +164,14 @@ class TimeWindows:
         self.costs = self.costs._replace(table=table)
         falls = (np.diff(table) < 0) & (times[:-1] >= first[:, None])
         self.is_regular = not falls.any()
+
+
+def _last_deadline(problem: Problem) -> int:
+    if problem.deadline is None or None in problem.deadline:
+        raise InputError(
+            "with constraints it can pay to wait, so no time is known by which the best schedule "
+            "ends: give --horizon, or a deadline for every job"
+        )
+    last = max(end or 0 for end in problem.deadline)
+    require_magnitude(problem, last)
+    return last

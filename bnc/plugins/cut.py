@@ -35,12 +35,23 @@ class Cut:
 
 
 def read_cut(cut: object, windows: TimeWindows, owner: str) -> tuple[Terms, float]:
+    """A cut class's cut.
+
+    A job of zero length conflicts with no other, which is easy to overlook. Without precedence its
+    start is fixed, so leaving it out keeps a valid cut valid and loses nothing.
+    """
+    terms, rhs = read_inequality(cut, windows, owner)
+    is_alone = windows.zero_length_alone[terms.job] & (terms.coefficient > 0)
+    return terms._replace(coefficient=terms.coefficient * ~is_alone), rhs
+
+
+def read_inequality(cut: object, windows: TimeWindows, owner: str) -> tuple[Terms, float]:
     if not isinstance(cut, Cut):
         raise PluginError(f"{owner} must yield bnc.Cut objects, not {cut!r}")
     if not isinstance(cut.rhs, Real) or not math.isfinite(cut.rhs):
         raise PluginError(f"{owner} made a cut whose rhs is {cut.rhs!r}, not a finite number")
-    terms = read_terms(cut.terms, len(windows.p), windows.horizon, owner)
-    # A job of zero length conflicts with no other, which is easy to overlook. Without precedence
-    # its start is fixed, so leaving it out keeps a valid cut valid and loses nothing.
-    is_alone = windows.zero_length_alone[terms.job] & (terms.coefficient > 0)
-    return terms._replace(coefficient=terms.coefficient * ~is_alone), float(cut.rhs)
+    return read_terms(cut.terms, len(windows.p), windows.horizon, owner), float(cut.rhs)
+
+
+def written(terms: Terms, rhs: float) -> str:
+    return f"Cut({list(zip(*(column.tolist() for column in terms), strict=True))}, rhs={rhs:g})"

@@ -23,7 +23,8 @@ class Kind(NamedTuple):
 SEPARATOR = Kind("cut class", "bnc.separators", "separate")
 HEURISTIC = Kind("heuristic", "bnc.heuristics", "propose")
 BRANCHING_RULE = Kind("branching rule", "bnc.branching", "branch")
-KINDS = (SEPARATOR, HEURISTIC, BRANCHING_RULE)
+CONSTRAINT = Kind("constraint class", "bnc.constraints", "separate")
+KINDS = (SEPARATOR, CONSTRAINT, HEURISTIC, BRANCHING_RULE)
 
 
 @cache

@@ -28,6 +28,8 @@ class Point:
 
     Attributes:
         problem: The whole problem. `p`, `r` and `w` are its arrays.
+        units: What one step of `time` and of `weight` is in the user's units, and the date
+            `start` of time 0. Both steps are 1 for a constraint class, unless there are decimals.
         earliest, latest: Each job's first and last start, after deadlines and precedence.
         costs: What each start costs.
         is_regular: Whether no cost falls with time.
@@ -55,6 +57,7 @@ class Point:
         )
         self.problem = windows.problem
         self.p, self.r, self.w = self.problem.p, self.problem.r, self.problem.w
+        self.units = windows.units
         self.earliest, self.latest = windows.earliest.copy(), windows.latest.copy()
         self.costs, self.is_regular, self.arcs = (
             windows.costs,

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from bnc.model.features import Features, Scope
+from bnc.model.features import SIDE_CONSTRAINTS, Features, Scope
 from bnc.plugins.discovery import BRANCHING_RULE, Kind, installed, listed, load
 from bnc.support.errors import InputError
 
@@ -24,9 +24,27 @@ def scope_of(kind: Kind, plugin: Any) -> Scope:
         words = listed(declared)
         if not all(isinstance(word, str) for word in words):
             raise InputError(f"{name} must list names in supported_features, not {declared!r}")
+    if not _declares_for_itself(kind, plugin):
+        words = [word for word in words if word in UNDECLARED.features]
+        # Side constraints only take schedules away. That spoils no cut and no heuristic.
+        words += [SIDE_CONSTRAINTS] * (kind != BRANCHING_RULE)
     if kind == BRANCHING_RULE and getattr(plugin, "needs_regular", False):
         words = [word for word in words if word != "falling-costs"]
     return Scope(name, words)
+
+
+def keeps_every_schedule(rule: object) -> bool:
+    """Any schedule may be the only one that a constraint class accepts, so the two are one."""
+    return SIDE_CONSTRAINTS in scope_of(BRANCHING_RULE, rule).features
+
+
+def _declares_for_itself(kind: Kind, plugin: Any) -> bool:
+    """A base class cannot speak for a method that replaces its own."""
+    for holder in (plugin, *type(plugin).__mro__):
+        names = getattr(holder, "__dict__", {})
+        if "supported_features" in names or kind.method in names:
+            return "supported_features" in names
+    return False
 
 
 def supporting(

@@ -19,10 +19,11 @@ class CostUnits:
         excess = columns.cost - np.repeat(least, np.diff(firsts, append=len(columns.job)))
         self.least, self.offset = least, int(least.sum())
         self.unit = max(int(np.gcd.reduce(excess)), 1)
+        self.is_exact = True
         if upper_bound is not None:
             room = max(upper_bound - self.offset, 0)
             if room > self.unit * LARGEST_EXACT:
-                self.unit = room // LARGEST_EXACT + 1
+                self.unit, self.is_exact = room // LARGEST_EXACT + 1, False
             # A column that alone costs more than the best schedule needs no true cost.
             excess = np.minimum(excess, room + self.unit)
         self.costs = excess // self.unit

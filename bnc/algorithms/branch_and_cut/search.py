@@ -8,8 +8,11 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, Eventhdlr
 
 from bnc.algorithms.branch_and_cut.branching import Branching
 from bnc.algorithms.branch_and_cut.cost_units import CostUnits
+from bnc.algorithms.branch_and_cut.enforcement import Enforcement
+from bnc.algorithms.branch_and_cut.propagation import Propagation
 from bnc.algorithms.branch_and_cut.separation import Separation
 from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
+from bnc.algorithms.lagrangian.reduced import Reduced
 from bnc.engine.grid import Columns
 from bnc.engine.options import BranchAndCut, CutPolicy
 from bnc.engine.primal import Primal
@@ -41,7 +44,7 @@ class Solutions(Eventhdlr):
         self._driver.guarded(self._report)
 
     def _report(self) -> int:
-        self._take(self._formulation.best_values())
+        self._take(self._formulation.values(self._formulation.scip.getBestSol()))
         return int(SCIP_RESULT.SUCCESS)
 
 
@@ -80,10 +83,13 @@ class Exchange:
 
 
 def branch_and_cut(
-    run: Run, primal: Primal, columns: Columns, parts: BranchAndCut, seconds_per_column: float
+    run: Run, primal: Primal, reduced: Reduced, parts: BranchAndCut, seconds_per_column: float
 ) -> None:
-    """Find the best schedule on `columns`, if one beats the run's, and prove it."""
-    run.cuts.update({separator.name: 0 for separator in parts.separators})
+    """Find the best schedule on the columns that are left, if one beats the run's, and prove it."""
+    columns, node_relaxation = reduced
+    run.cuts.update(
+        {separator.name: 0 for separator in (*run.constraints.classes, *parts.separators)}
+    )
     if len(np.unique(columns.job)) < len(run.problem):
         run.raise_bound(run.objective)
         return
@@ -96,6 +102,10 @@ def branch_and_cut(
     Solutions(formulation, driver, exchange.take_solution).include()
     cuts = Separation(formulation, driver, run, parts.separators, parts.policy, exchange.after_lp)
     cuts.include()
+    if run.constraints:
+        Enforcement(formulation, driver, run).include()
+    if node_relaxation is not None:
+        Propagation(formulation, driver, run, node_relaxation).include()
     if parts.branching is not None:
         Branching(formulation, driver, run, parts.branching).include()
     scip.setParam("randomization/randomseedshift", run.seed % 2**20)

@@ -10,7 +10,8 @@ from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
 from bnc.engine.options import CutPolicy
 from bnc.engine.run import Run
 from bnc.engine.scip_driver import ScipDriver
-from bnc.plugins.cut import LEAST_VIOLATION, read_cut
+from bnc.plugins.cut import LEAST_VIOLATION, read_cut, read_inequality, written
+from bnc.plugins.discovery import CONSTRAINT, SEPARATOR, Kind
 from bnc.plugins.point import Point
 from bnc.plugins.protocols import Separator
 from bnc.plugins.terms import Terms
@@ -24,13 +25,14 @@ LAST_PRIORITY = -9_999_999
 
 class Violated(NamedTuple):
     violation: float
+    kind: Kind
     separator: str
     terms: Terms
     rhs: float
 
 
 class Separation(Conshdlr):
-    """Called after every LP. Cuts are redundant for whole schedules, so it enforces nothing."""
+    """Called after every LP. It enforces nothing: a cut class is redundant for whole schedules."""
 
     def __init__(
         self,
@@ -79,8 +81,8 @@ class Separation(Conshdlr):
         """A new best schedule must satisfy the earlier cuts too."""
         if self._run.objective < self._checked_objective:
             self._checked_objective = self._run.objective
-            for _, name, terms, rhs in self._added:
-                _require_valid(name, terms, rhs, self._run.starts, "a feasible schedule")
+            for cut in self._added:
+                _require_valid(cut, self._run.starts, "a feasible schedule")
 
     def _separate(self) -> int:
         formulation, scip = self._formulation, self._formulation.scip
@@ -91,21 +93,23 @@ class Separation(Conshdlr):
         with formulation.point(values, self._run.next_seed()) as point:
             self._on_lp(point, self._lp_values[-1])
             self.check_added_cuts()
-            is_due = self._is_due(at_root=point.depth == 0)
-            return self._add_cuts(point, values) if is_due else int(SCIP_RESULT.DIDNOTRUN)
+            return self._add_cuts(point, values)
 
     def _add_cuts(self, point: Point, values: Floats) -> int:
         sums = np.concatenate(([0.0], np.cumsum(values)))
         found: list[Violated] = []
-        for separator in self._separators:
+        # Branching cannot stand in for a side constraint, so the policy holds none back.
+        for constraint in self._run.constraints.classes:
+            found += self._violated(CONSTRAINT, constraint, point, sums)
+        for separator in self._separators if self._is_due(at_root=point.depth == 0) else ():
             is_waiting = found and getattr(separator, "deferred", False)
             if not is_waiting and self._policy._runs(separator, at_root=point.depth == 0):
-                found += self._violated(separator, point, sums)
+                found += self._violated(SEPARATOR, separator, point, sums)
         found.sort(key=lambda cut: -cut.violation)
         for cut in found[: self._policy.max_cuts]:
             self._run.cuts[cut.separator] += 1
             self._added.append(cut)
-            if self._add(cut):
+            if self._formulation.add_cut(cut.separator, cut.terms, cut.rhs):
                 return int(SCIP_RESULT.CUTOFF)
         return int(SCIP_RESULT.SEPARATED if found else SCIP_RESULT.DIDNOTFIND)
 
@@ -121,40 +125,31 @@ class Separation(Conshdlr):
             return gain > TAILING_SHARE * abs(history[-1])
         return True
 
-    def _violated(self, separator: Separator, point: Point, sums: Floats) -> list[Violated]:
-        formulation, owner = self._formulation, f"cut class {separator.name!r}"
-        found = {}
-        for cut in self._run.usage.each(separator.name, separator.separate, point):
-            self._run.check_limits()
-            terms, rhs = read_cut(cut, formulation.windows, owner)
-            _require_valid(separator.name, terms, rhs, self._run.debug_starts, "the debug solution")
-            _require_valid(separator.name, terms, rhs, self._run.starts, "a feasible schedule")
+    def _violated(
+        self, kind: Kind, separator: Separator, point: Point, sums: Floats
+    ) -> list[Violated]:
+        formulation, run, owner = self._formulation, self._run, f"{kind.noun} {separator.name!r}"
+        read, found = read_cut if kind == SEPARATOR else read_inequality, {}
+        for stated in run.usage.each(separator.name, separator.separate, point):
+            run.check_limits()
+            terms, rhs = read(stated, formulation.windows, owner)
             first, stop = formulation.ranges(terms)
             violation = float(terms.coefficient @ (sums[stop] - sums[first])) - rhs
+            cut = Violated(violation, kind, separator.name, terms, rhs)
+            _require_valid(cut, run.debug_starts, "the debug solution")
+            _require_valid(cut, run.starts, "a feasible schedule")
             if violation > LEAST_VIOLATION * max(1.0, abs(rhs)):
                 used = first < stop
                 key = (rhs, *(array[used].tobytes() for array in (first, stop, terms.coefficient)))
-                found[key] = Violated(violation, separator.name, terms, rhs)
+                found[key] = cut
         return list(found.values())
 
-    def _add(self, cut: Violated) -> bool:
-        """Add the cut to the LP, and say whether it makes the node infeasible."""
-        scip, variables = self._formulation.scip, self._formulation.transformed
-        row = scip.createEmptyRowUnspec(cut.separator, None, cut.rhs, local=False, removable=True)
-        scip.cacheRowExtensions(row)
-        columns, coefficients = self._formulation.coefficients(cut.terms)
-        for column, coefficient in zip(columns.tolist(), coefficients.tolist(), strict=True):
-            scip.addVarToRow(row, variables[column], coefficient)
-        scip.flushRowExtensions(row)
-        is_infeasible: bool = scip.addCut(row, forcecut=True)
-        scip.releaseRow(row)
-        return is_infeasible
 
-
-def _require_valid(name: str, terms: Terms, rhs: float, starts: Ints | None, what: str) -> None:
-    if starts is not None and terms.value_at(starts) > rhs + LEAST_VIOLATION:
-        listed = list(zip(*(column.tolist() for column in terms), strict=True))
+def _require_valid(cut: Violated, starts: Ints | None, what: str) -> None:
+    if starts is not None and cut.terms.value_at(starts) > cut.rhs + LEAST_VIOLATION * max(
+        1, abs(cut.rhs) * 1e-6
+    ):
         raise PluginError(
-            f"cut class {name!r} made an invalid cut: {what} violates Cut({listed}, rhs={rhs:g}). "
-            f"Its starts are {starts.tolist()}"
+            f"{cut.kind.noun} {cut.separator!r} made an invalid cut: {what} violates "
+            f"{written(cut.terms, cut.rhs)}. Its starts are {starts.tolist()}"
         )

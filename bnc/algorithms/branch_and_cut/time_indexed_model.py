@@ -92,13 +92,31 @@ class TimeIndexedModel:
         constant = 0 if self._flow is None else self._flow.constant
         return self.units.objective(self.scip.getLPObjVal() + constant)
 
+    def raise_node_bound(self, node: Any, objective: int) -> None:
+        constant = 0 if self._flow is None else self._flow.constant
+        # Costs that were rounded down give no bound in SCIP's units.
+        if self.units.is_exact:
+            self.scip.updateNodeLowerbound(node, self.units.cutoff(objective) - constant)
+
     def lp_values(self) -> Floats:
         return np.fromiter(map(Variable.getLPSol, self.transformed), np.float64)
 
-    def best_values(self) -> Floats:
-        """The values of SCIP's best solution."""
-        solution = self.scip.getBestSol()
-        return np.array([solution[variable] for variable in self.variables]).round()
+    def values(self, solution: Any) -> Floats:
+        """The whole values of one of SCIP's solutions. None stands for the node's own."""
+        return np.array([self.scip.getSolVal(solution, x) for x in self.transformed]).round()
+
+    def add_cut(self, name: str, terms: Terms, rhs: float) -> bool:
+        """Add the cut to the LP, and say whether it makes the node infeasible."""
+        scip, variables = self.scip, self.transformed
+        row = scip.createEmptyRowUnspec(name, None, rhs, local=False, removable=True)
+        scip.cacheRowExtensions(row)
+        columns, coefficients = self.coefficients(terms)
+        for column, coefficient in zip(columns.tolist(), coefficients.tolist(), strict=True):
+            scip.addVarToRow(row, variables[column], coefficient)
+        scip.flushRowExtensions(row)
+        is_infeasible: bool = scip.addCut(row, forcecut=True)
+        scip.releaseRow(row)
+        return is_infeasible
 
     def free_columns(self) -> Flags:
         """The columns that the current node has not fixed to zero."""

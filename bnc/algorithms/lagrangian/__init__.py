@@ -13,21 +13,28 @@ relaxations, its elimination of states, its tentative upper bounds and its state
 It differs in its dual solver, its core heuristic, and in ending with a label search.
 """
 
+from typing import TYPE_CHECKING
+
 from bnc.algorithms.lagrangian.effort import Effort
+from bnc.algorithms.lagrangian.reduced import Reduced
 from bnc.engine import grid
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run
 from bnc.model.features import Scope
 
+if TYPE_CHECKING:
+    from bnc.algorithms.lagrangian.reduction import Reduction
+
 TIME_INDEXED = Scope(
     "the time-indexed relaxation",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs",
+    "nonlinear-costs falling-costs arbitrary-costs side-constraints",
 )
 # The networks leave jobs of zero length out, so they cannot keep a precedence through one.
 ARC_TIME_INDEXED = Scope(
     "the arc-time-indexed relaxation",
-    "release-dates deadlines precedence zero-lengths nonlinear-costs falling-costs arbitrary-costs",
+    "release-dates deadlines precedence zero-lengths "
+    "nonlinear-costs falling-costs arbitrary-costs side-constraints",
 )
 # Of the labels with the same jobs and end it keeps one, whichever job it ends with.
 LABEL_SEARCH = Scope(
@@ -36,36 +43,35 @@ LABEL_SEARCH = Scope(
 )
 
 
-def solve(run: Run, primal: Primal, effort: Effort) -> grid.Columns | None:
-    """All three stages. Return the columns that are left for SCIP if there is no proof."""
-    return (
-        _reduced(run, primal, effort, is_ahead_of_scip=False)
-        if run.is_open_to(grid.SCOPE)
-        else None
-    )
+def solve(run: Run, primal: Primal, effort: Effort) -> Reduced | None:
+    """All three stages. Return what is left for SCIP if they do not fit in memory."""
+    if not run.is_open_to(grid.SCOPE):
+        return None
+    reduction = _begin(run, primal, effort, keeps_incumbent=False, breaks_ties=True)
+    return reduction if isinstance(reduction, Reduced) else reduction.to_proof()
 
 
-def fix_columns(run: Run, primal: Primal, effort: Effort) -> grid.Columns | None:
-    """The first stage alone. The best schedule's columns stay, so that SCIP has a proof to do."""
-    return _reduced(run, primal, effort, is_ahead_of_scip=True)
+def fix_columns(run: Run, primal: Primal, effort: Effort, breaks_ties: bool) -> Reduced:
+    """Drop columns until the LP is small, without any label search.
+
+    Schedules as good as the best one stay, so that SCIP has a proof to do. Unless it `breaks_ties`,
+    no dominance rule chooses between optima.
+    """
+    reduction = _begin(run, primal, effort, keeps_incumbent=True, breaks_ties=breaks_ties)
+    return reduction if isinstance(reduction, Reduced) else reduction.for_scip()
 
 
-def _reduced(
-    run: Run, primal: Primal, effort: Effort, is_ahead_of_scip: bool
-) -> grid.Columns | None:
+def _begin(run: Run, primal: Primal, effort: Effort, **options: bool) -> "Reduction | Reduced":
     from bnc.algorithms.lagrangian.dual_solver import DualSolver
-    from bnc.algorithms.lagrangian.reduction import reduce_for_scip, reduce_to_proof
+    from bnc.algorithms.lagrangian.reduction import Reduction
 
     run.check_limits()
     whole = grid.build_grid(run.windows, run.budget)
     run.check_limits()
     has_paths = whole.allowed.any(axis=1).all() and whole.p.any()
     if not has_paths or not TIME_INDEXED.covers(run.features):
-        return whole.columns()
-    dual = DualSolver(run, primal, whole, effort, keeps_incumbent=is_ahead_of_scip)
-    if is_ahead_of_scip:
-        return reduce_for_scip(dual, whole)
+        return Reduced(whole.columns())
     has_arcs, has_labels = (
         scope.covers(run.features) for scope in (ARC_TIME_INDEXED, LABEL_SEARCH)
     )
-    return reduce_to_proof(dual, whole, has_arcs, has_labels)
+    return Reduction(DualSolver(run, primal, whole, effort, **options), whole, has_arcs, has_labels)

@@ -56,10 +56,18 @@ class DualSolver:
     """
 
     def __init__(
-        self, run: Run, primal: Primal, grid: Grid, effort: Effort, keeps_incumbent: bool
+        self,
+        run: Run,
+        primal: Primal,
+        grid: Grid,
+        effort: Effort,
+        keeps_incumbent: bool,
+        breaks_ties: bool,
     ) -> None:
         self.run, self.effort, self.keeps_incumbent = run, effort, keeps_incumbent
-        self.jobs, self.costs, self.scale = network_costs(run.windows, grid, run.objective)
+        self.jobs, self.costs, self.scale = network_costs(
+            run.windows, grid, run.objective, breaks_ties
+        )
         self.spent = self._rounded_at = 0.0
         self._primal = primal
 

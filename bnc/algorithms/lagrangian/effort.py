@@ -25,3 +25,10 @@ class Effort(NamedTuple):
     """Labels get the time of this many sweeps before the network is tightened again."""
     beam_share: float
     """Of a search's labels, for the beam search that follows it."""
+    lp_columns: int
+    """Ahead of SCIP, the relaxation is tightened until it leaves at most this many columns."""
+    most_augmented_nodes: int
+    """Or until its network has this many nodes."""
+    augmented_least_gain: float
+    node_least_gain: float
+    """Like `least_gain`: after each augmentation, and at each node of SCIP's tree."""

@@ -41,7 +41,8 @@ class NetworkCosts(NamedTuple):
     rate: Ints
     """What each unit of delay costs, if the objective is linear, and else 0."""
     urgency: Ints
-    """0 for idle time, and different for each job: so no swap of neighbours ties."""
+    """0 for idle time, and different for each job: so no swap of neighbours ties. If all
+    optima must stay, it is 0 throughout."""
     precedes: Flags
     """The transitive closure of the precedence constraints."""
     has_precedence: bool
@@ -72,7 +73,7 @@ class FixedPoint(NamedTuple):
 
 
 def network_costs(
-    windows: TimeWindows, grid: Grid, upper_bound: int
+    windows: TimeWindows, grid: Grid, upper_bound: int, breaks_ties: bool
 ) -> tuple[Ints, NetworkCosts, FixedPoint]:
     """The jobs in the network, their costs, and the scale for schedules up to `upper_bound`."""
     least = grid.least_costs()
@@ -93,7 +94,7 @@ def network_costs(
         r=np.zeros(n, np.int64),
         cost=np.empty((n + 1, grid.horizon + 1), np.int64),
         rate=windows.costs.late[jobs] * windows.is_linear,
-        urgency=np.append(n - np.argsort(by_due), 0),
+        urgency=np.append(n - np.argsort(by_due), 0) * breaks_ties,
         precedes=np.zeros((n + 1, n + 1), np.bool_),
         has_precedence=bool(windows.precedence),
         may_idle=np.ones(grid.horizon + 1, np.bool_),

@@ -6,74 +6,151 @@ from contextlib import suppress
 import numpy as np
 
 from bnc.algorithms.lagrangian.arc_generation import build_arc_time_indexed
+from bnc.algorithms.lagrangian.arc_time_indexed import ArcTimeIndexedNetwork
+from bnc.algorithms.lagrangian.augmentation import Augmentation
 from bnc.algorithms.lagrangian.core_heuristic import search_cores
 from bnc.algorithms.lagrangian.dual_solver import STEPS_PER_ROUND, DualSolver, Relaxation
 from bnc.algorithms.lagrangian.first_multipliers import first_multipliers
 from bnc.algorithms.lagrangian.network_costs import Indices
+from bnc.algorithms.lagrangian.node_relaxation import NodeRelaxation
+from bnc.algorithms.lagrangian.reduced import Reduced
 from bnc.algorithms.lagrangian.sublimation import Sublimation
 from bnc.algorithms.lagrangian.time_indexed import TimeIndexedNetwork, build_time_indexed
-from bnc.engine.grid import Columns, Grid
-from bnc.support.arrays import Ints
+from bnc.engine.grid import Grid
+from bnc.support.arrays import Flags, Ints
 from bnc.support.memory import TooLargeError
 
 # Python's part in a round and in the second stage, and all of that stage for two strips of a block.
 ROUND_SECONDS, ARC_STAGE_SECONDS, SECONDS_PER_PAIR = 5e-5, 5e-4, 5e-8
 # The grid, the network's costs and the time-indexed network, which stay in memory.
 HELD_BYTES_PER_CELL = 28
+# After so many augmentations in a row that gain nothing, the gap is not one that they can close.
+MOST_STALLS = 3
+
+ArcRelaxation = Relaxation[ArcTimeIndexedNetwork]
 
 
-def reduce_for_scip(dual: DualSolver, grid: Grid) -> Columns:
-    """The columns that the time-indexed relaxation leaves, with its multipliers."""
-    relaxation = _solve_time_indexed(dual, lambda _: dual.effort.least_gain)
-    columns, fixed_point, *_ = dual.pruned(relaxation)
-    multipliers = grid.least_costs().astype(np.float64)
-    multipliers[dual.jobs] += fixed_point[:-1] * 2.0 ** (dual.scale.down - dual.scale.up)
-    return _columns(grid, dual, *columns.columns())._replace(multipliers=multipliers)
+class Reduction:
+    def __init__(
+        self, dual: DualSolver, grid: Grid, may_use_arcs: bool, may_use_labels: bool
+    ) -> None:
+        self._dual, self._run, self._effort, self._grid = dual, dual.run, dual.effort, grid
+        self._budget = dual.run.budget.less(HELD_BYTES_PER_CELL * grid.cost.size)
+        self._may_use_arcs, self._may_use_labels = may_use_arcs, may_use_labels
 
+    def for_scip(self) -> Reduced:
+        """Tighten only until the LP is small, and leave the proof to SCIP."""
+        dual, effort = self._dual, self._effort
+        first = dual.pruned(_solve_time_indexed(dual, lambda _: effort.least_gain))
+        if not self._may_use_arcs or first.network.column_count <= effort.lp_columns:
+            return self._handed_over(first, None)
+        self._run.enter("level-two")
+        try:
+            second = Relaxation(self._arcs(first), first.multipliers)
+        except TooLargeError:
+            return self._handed_over(first, None)
+        second = self._solved_until_small(second, effort.least_gain)
+        return self._handed_over(first, self._augmented(second))
 
-def reduce_to_proof(
-    dual: DualSolver, grid: Grid, may_use_arcs: bool, may_use_labels: bool
-) -> Columns | None:
-    """Prove the optimum, or return the columns that are left when a stage cannot run."""
-    run, effort = dual.run, dual.effort
-    first = _solve_time_indexed(dual, _gain_that_pays)
-    if run.proved:
-        return None
-    columns, multipliers, *_ = dual.pruned(first)
-    if not may_use_arcs:
-        return _columns(grid, dual, *columns.columns())
-    run.enter("level-two")
-    budget = run.budget.less(HELD_BYTES_PER_CELL * grid.cost.size)
-    from_cores = multipliers
-    if may_use_labels and len(columns.job) >= effort.core_from_strips:
-        from_cores = search_cores(dual, columns, multipliers, budget)
+    def to_proof(self) -> Reduced | None:
+        """Prove the optimum, or return what is left when a stage cannot run."""
+        dual, run, effort, budget = self._dual, self._run, self._effort, self._budget
+        first = _solve_time_indexed(dual, _gain_that_pays)
         if run.proved:
             return None
-        run.check_limits()
-        columns = columns.pruned(multipliers, dual.threshold())
-    try:
-        network = build_arc_time_indexed(dual.costs, columns, multipliers, dual.threshold(), budget)
-    except TooLargeError:
-        return _columns(grid, dual, *columns.columns())
-    if from_cores is not multipliers:
-        multipliers = max(multipliers, from_cores, key=network.sweep)
-    sublimation, second, tried_at = Sublimation(dual, budget), Relaxation(network, multipliers), 0.0
-    rounds = dual.rounds(second, lambda _: effort.least_gain)
-    # The unpruned network is the largest, and the label search needs its memory.
-    del network
-    with suppress(TooLargeError):
-        for second in rounds:
-            if may_use_labels and not run.proved and dual.spent > 2 * tried_at:
-                tried_at, (least, most) = dual.spent, effort.attempt_seconds
-                sublimation.attempt(second, min(least + effort.attempts_share * tried_at, most))
-        if may_use_labels and not run.proved:
-            run.enter("label-search")
-            sublimation.finish(second)
-    if run.proved:
-        return None
-    network = dual.pruned(second).network
-    busy = np.flatnonzero(network.job[: network.nodes] < len(dual.jobs))
-    return _columns(grid, dual, network.job[busy], network.start[busy])
+        first = dual.pruned(first)
+        if not self._may_use_arcs:
+            return self._handed_over(first, None)
+        run.enter("level-two")
+        multipliers = first.multipliers
+        if self._may_use_labels and len(first.network.job) >= effort.core_from_strips:
+            multipliers = search_cores(dual, first.network, first.multipliers, budget)
+            if run.proved:
+                return None
+            run.check_limits()
+            first = dual.pruned(first)
+        try:
+            network = self._arcs(first)
+        except TooLargeError:
+            return self._handed_over(first, None)
+        if multipliers is not first.multipliers:
+            multipliers = max(first.multipliers, multipliers, key=network.sweep)
+        sublimation, second, tried_at = (
+            Sublimation(dual, budget),
+            Relaxation(network, multipliers),
+            0.0,
+        )
+        rounds = dual.rounds(second, lambda _: effort.least_gain)
+        # The unpruned network is the largest, and the label search needs its memory.
+        del network
+        with suppress(TooLargeError):
+            for second in rounds:
+                if self._may_use_labels and not run.proved and dual.spent > 2 * tried_at:
+                    tried_at, (least, most) = dual.spent, effort.attempt_seconds
+                    sublimation.attempt(second, min(least + effort.attempts_share * tried_at, most))
+            if self._may_use_labels and not run.proved:
+                run.enter("label-search")
+                sublimation.finish(second)
+        return None if run.proved else self._handed_over(first, self._augmented(second))
+
+    def _arcs(self, first: Relaxation[TimeIndexedNetwork]) -> ArcTimeIndexedNetwork:
+        dual = self._dual
+        return build_arc_time_indexed(
+            dual.costs, first.network, first.multipliers, dual.threshold(), self._budget
+        )
+
+    def _augmented(self, relaxation: ArcRelaxation) -> ArcRelaxation:
+        """Augment the states while that is cheaper than an LP on so many columns would be."""
+        dual, run, effort = self._dual, self._run, self._effort
+        augmentation, relaxation, stalls = Augmentation(dual.costs), dual.pruned(relaxation), 0
+        while not (run.proved or self._is_small(relaxation.network) or stalls == MOST_STALLS):
+            run.check_limits()
+            if relaxation.network.nodes > effort.most_augmented_nodes:
+                break
+            larger = augmentation.extended(relaxation.network, dual.miscounts(), 0, self._budget)
+            if larger is None:
+                break
+            gap, relaxation = run.objective - run.bound, relaxation._replace(network=larger)
+            del larger
+            relaxation = dual.pruned(relaxation)
+            relaxation = self._solved_until_small(relaxation, effort.augmented_least_gain)
+            has_stalled = run.objective - run.bound > (1 - effort.least_gain) * gap
+            stalls = stalls + 1 if has_stalled else 0
+        return dual.pruned(relaxation)
+
+    def _solved_until_small(self, start: ArcRelaxation, least_gain: float) -> ArcRelaxation:
+        rounds = self._dual.rounds(start, lambda _: least_gain)
+        del start
+        for relaxation in rounds:
+            if self._is_small(relaxation.network):
+                break
+        return relaxation
+
+    def _is_small(self, network: ArcTimeIndexedNetwork) -> bool:
+        return int(self._arc_columns(network).sum()) <= self._effort.lp_columns
+
+    def _arc_columns(self, network: ArcTimeIndexedNetwork) -> Flags:
+        busy = np.flatnonzero(network.job[: network.nodes] < len(self._dual.jobs))
+        return self._allowed(network.job[busy], network.start[busy])
+
+    def _allowed(self, jobs: Indices | Ints, starts: Ints) -> Flags:
+        allowed: Flags = self._grid.allowed & (self._grid.p == 0)[:, None]
+        allowed[self._dual.jobs[jobs], starts] = True
+        return allowed
+
+    def _handed_over(
+        self, first: Relaxation[TimeIndexedNetwork], second: ArcRelaxation | None
+    ) -> Reduced:
+        """The last network's columns, with the first one's multipliers for the LP to start from."""
+        dual, grid = self._dual, self._grid
+        if second is None:
+            allowed = self._allowed(*first.network.columns())
+        else:
+            allowed = self._arc_columns(second.network)
+        multipliers = grid.least_costs().astype(np.float64)
+        multipliers[dual.jobs] += first.multipliers[:-1] * 2.0 ** (dual.scale.down - dual.scale.up)
+        columns = grid._replace(allowed=allowed).columns()._replace(multipliers=multipliers)
+        return Reduced(columns, second and NodeRelaxation(dual, second, columns))
 
 
 def _gain_that_pays(network: TimeIndexedNetwork) -> float:
@@ -93,9 +170,3 @@ def _solve_time_indexed(
     whole = Relaxation(build_time_indexed(costs, scale, dual.threshold()), multipliers)
     run.check_limits()
     return dual.solved(dual.pruned(whole), least_gain)
-
-
-def _columns(grid: Grid, dual: DualSolver, jobs: Indices | Ints, starts: Ints) -> Columns:
-    allowed = grid.allowed & (grid.p == 0)[:, None]
-    allowed[dual.jobs[jobs], starts] = True
-    return grid._replace(allowed=allowed).columns()

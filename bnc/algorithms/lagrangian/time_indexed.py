@@ -43,6 +43,10 @@ class TimeIndexedNetwork(NamedTuple):
         short = int((self.first[1:] - self.first_short).sum())
         return len(self.job) + WIDTH * short + 4 * len(self.idle_cost)
 
+    @property
+    def column_count(self) -> int:
+        return int(np.count_nonzero(self.cost < UNREACHABLE))
+
     def columns(self) -> tuple[Indices, Ints]:
         """The job and the start of each column."""
         strip, lane = np.nonzero(self.cost < UNREACHABLE)

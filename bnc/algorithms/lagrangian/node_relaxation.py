@@ -1,0 +1,62 @@
+"""The arc-time-indexed relaxation at the nodes of another method's tree."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bnc.algorithms.lagrangian.arc_time_indexed import ArcTimeIndexedNetwork
+from bnc.algorithms.lagrangian.dual_solver import DualSolver, Relaxation
+from bnc.algorithms.lagrangian.network_costs import PATH_LIMIT
+from bnc.engine.grid import Columns
+from bnc.support.arrays import Flags, Ints
+
+
+class NodeBound(NamedTuple):
+    value: int
+    """No schedule at the node costs less, unless the best one does."""
+    columns: Flags
+    """Those that a schedule cheaper than the best one can still use."""
+    multipliers: Ints
+    """For the node's children to start from."""
+
+
+class NodeRelaxation:
+    """Bounds a node, which is a subset of `columns`. These must hold all of the network's."""
+
+    def __init__(
+        self, dual: DualSolver, root: Relaxation[ArcTimeIndexedNetwork], columns: Columns
+    ) -> None:
+        # A node's bound is none for the whole problem, so nothing is proved outside it.
+        self._dual, self._root = dual, root._replace(outside=0)
+        self._stride = len(dual.costs.may_idle)
+        self._keys = columns.job * self._stride + columns.start
+        self._is_apart = dual.run.problem.p[columns.job] == 0
+        self._root_columns = self._columns_of(root.network)
+        self._pruned_at = dual.run.objective + 1
+        dual.keeps_incumbent = False
+
+    def bound(self, free: Flags, multipliers: Ints | None) -> NodeBound:
+        dual, run = self._dual, self._dual.run
+        if run.objective < self._pruned_at:
+            self._root, self._pruned_at = dual.pruned(self._root), run.objective
+            self._root_columns = self._columns_of(self._root.network)
+        network, (nodes, columns) = self._root.network, self._root_columns
+        cost = network.cost.copy()
+        cost[nodes[~free[columns]]] = 2 * PATH_LIMIT
+        # The root's multipliers made the network, so they prune it best.
+        node = dual.pruned(self._root._replace(network=network._replace(cost=cost)))
+        if multipliers is not None:
+            node = dual.pruned(node._replace(multipliers=multipliers))
+        if node.network.sweep(node.multipliers) <= dual.threshold():
+            effort = dual.effort
+            node = dual.solved(node, lambda _: effort.node_least_gain)
+        value = min(dual.scale.bound(node.network.sweep(node.multipliers)), run.objective)
+        kept = self._is_apart.copy()
+        kept[self._columns_of(node.network)[1]] = True
+        return NodeBound(value, kept, node.multipliers)
+
+    def _columns_of(self, network: ArcTimeIndexedNetwork) -> tuple[Ints, Ints]:
+        """The nodes that run a job, and the column of each."""
+        nodes = np.flatnonzero(network.job[: network.nodes] < len(self._dual.jobs))
+        keys = self._dual.jobs[network.job[nodes]] * self._stride + network.start[nodes]
+        return nodes, np.searchsorted(self._keys, keys)

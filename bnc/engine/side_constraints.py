@@ -1,0 +1,119 @@
+"""Asking the user's constraint classes about a whole schedule."""
+
+import warnings
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bnc.model.time_windows import TimeWindows
+from bnc.plugins.cut import read_inequality, written
+from bnc.plugins.discovery import CONSTRAINT
+from bnc.plugins.point import Point, Support
+from bnc.plugins.protocols import Separator
+from bnc.plugins.scopes import supporting
+from bnc.plugins.terms import Terms
+from bnc.plugins.usage import Usage
+from bnc.support.arrays import Ints
+from bnc.support.errors import InputError, InputWarning, PluginError
+from bnc.support.memory import MemoryBudget, TooLargeError
+
+# On a whole schedule, only the sum of decimal coefficients can be off.
+SUM_ERROR = 1e-12
+# `point.x` and `point.allowed`.
+BYTES_PER_POINT_CELL = 9
+
+
+class Objection(NamedTuple):
+    """A constraint class's cut that a schedule violates."""
+
+    name: str
+    terms: Terms
+    rhs: float
+
+    def jobs(self, starts: Ints) -> Ints:
+        """Those that the cut counts against the schedule, or else all that it names."""
+        job, first, stop, coefficient = self.terms
+        counted = (first <= starts[job]) & (starts[job] < stop) & (coefficient > 0)
+        return np.unique(job[counted] if counted.any() else job)
+
+
+class SideConstraints:
+    """False if there are none."""
+
+    def __init__(
+        self,
+        classes: Sequence[Separator],
+        windows: TimeWindows,
+        usage: Usage,
+        budget: MemoryBudget,
+        seed: int,
+    ) -> None:
+        self.classes = supporting(CONSTRAINT, classes, windows.features, are_required=True)
+        self._windows, self._usage, self._seed = windows, usage, seed
+        self._asked: tuple[bytes, list[Objection]] = b"", []
+        n, times = len(windows.p), windows.horizon + 1
+        try:
+            if classes:
+                what = f"a point of {n:,} jobs by {times:,} times"
+                budget.require(what, n * times * BYTES_PER_POINT_CELL)
+        except TooLargeError as error:
+            raise InputError(f"too large for constraints: {error}; shorten the horizon") from None
+
+    def __bool__(self) -> bool:
+        return bool(self.classes)
+
+    def __str__(self) -> str:
+        names = ", ".join(repr(each.name) for each in self.classes)
+        return f"the constraint{'s' * (len(self.classes) > 1)} {names}"
+
+    def mention_steps(self) -> None:
+        """A class that is written for the user's numbers would misread the steps."""
+        units = self._windows.units
+        steps = {"time": units.time, "weight": units.weight}
+        listed = " and ".join(
+            f"{what} in steps of {step}" for what, step in steps.items() if step != 1
+        )
+        if self.classes and listed:
+            message = f"the data has decimals, so a constraint class sees {listed}; see point.units"
+            warnings.warn(message, InputWarning, stacklevel=3)
+
+    def objections(self, starts: Ints) -> list[Objection]:
+        """Empty if every class accepts the schedule, which must be feasible otherwise."""
+        if self.classes and starts.tobytes() != self._asked[0]:
+            whole = Support(np.arange(len(starts)), starts, np.ones(len(starts)))
+            point = Point(self._windows, whole, seed=self._seed)
+            found = [cut for each in self.classes for cut in self._ask(each, point, starts)]
+            self._asked = starts.tobytes(), found
+        return self._asked[1]
+
+    def complaint(self, starts: Ints) -> str | None:
+        """The first objection, in the user's names and times."""
+        if not (objections := self.objections(starts)):
+            return None
+        names, units = self._windows.problem.names, self._windows.units
+        jobs = sorted(objections[0].jobs(starts).tolist(), key=starts.__getitem__)
+        places = [f"{names[j]!r} at {units.shown_time(int(starts[j]) * units.time)}" for j in jobs]
+        listed = ", ".join(places[:5]) + f" and {len(places) - 5} more" * (len(places) > 5)
+        detail = f", by starting job{'s' * (len(jobs) > 1)} {listed}" if jobs else ""
+        return f"it breaks the constraint {objections[0].name!r}{detail}"
+
+    def _ask(self, constraint: Separator, point: Point, starts: Ints) -> list[Objection]:
+        name, owner = constraint.name, f"constraint class {constraint.name!r}"
+        cuts = [
+            Objection(name, *read_inequality(cut, self._windows, owner))
+            for cut in self._usage.each(name, constraint.separate, point)
+        ]
+        violated = [cut for cut in cuts if _is_violated(cut, starts)]
+        if cuts and not violated:
+            raise PluginError(
+                f"{owner} rejected a schedule with a cut that the schedule does not violate: "
+                f"{written(*cuts[0][1:])}. Its starts are {starts.tolist()}. Yield a cut only "
+                "where the point violates it"
+            )
+        return violated
+
+
+def _is_violated(cut: Objection, starts: Ints) -> bool:
+    size = max(abs(cut.rhs), np.abs(cut.terms.coefficient).max(initial=0))
+    return bool(cut.terms.value_at(starts) > cut.rhs + SUM_ERROR * size)
