@@ -15,11 +15,12 @@ from bnc.engine.first_schedule import (
     first_schedule,
     offer_release_order,
     raise_to_minimum_cut_bound,
+    raise_to_preemptive_bound,
 )
 from bnc.engine.grid import build_grid, grid_bytes, require_grid
 from bnc.engine.options import AUTO, BRANCH_AND_CUT, Plan
 from bnc.engine.primal import Primal
-from bnc.engine.run import Run
+from bnc.engine.run import Run, StoppedError
 from bnc.plugins.scopes import keeps_every_schedule
 
 # The first schedule gets a small part of the time that the Lagrangian method will take.
@@ -63,13 +64,26 @@ def _auto(plan: Plan, run: Run, primal: Primal) -> None:
 def _branch_and_cut(plan: Plan, run: Run, primal: Primal) -> None:
     branch_and_cut.SCOPE.require(run.features)
     require_grid(run.windows, run.budget)
+    if not plan.reduce:
+        _as_published(plan, run, primal)
+        return
     offer_release_order(run)
-    first_schedule(run, primal, math.inf if plan.reduce else None)
-    if plan.reduce:
-        reduced = lagrangian.fix_columns(run, primal, LAGRANGIAN_EFFORT, _may_break_ties(plan, run))
-    else:
-        reduced = Reduced(build_grid(run.windows, run.budget).columns())
+    first_schedule(run, primal, math.inf)
+    reduced = lagrangian.fix_columns(run, primal, LAGRANGIAN_EFFORT, _may_break_ties(plan, run))
     branch_and_cut.solve(run, primal, plan, reduced, NODE_SECONDS_PER_COLUMN)
+
+
+def _as_published(plan: Plan, run: Run, primal: Primal) -> None:
+    """The schedule and the bound that the paper does not have only serve a solve that stops."""
+    try:
+        run.enter("heuristics")
+        primal.construct()
+        whole = Reduced(build_grid(run.windows, run.budget).columns())
+        branch_and_cut.solve(run, primal, plan, whole, NODE_SECONDS_PER_COLUMN)
+    except (StoppedError, MemoryError):
+        offer_release_order(run)
+        raise_to_preemptive_bound(run)
+        raise
 
 
 def _heuristic_alone(plan: Plan, run: Run, primal: Primal) -> None:

@@ -17,12 +17,12 @@ def offer_release_order(run: Run) -> None:
     run.offer(np.argsort(run.windows.earliest, kind="stable"))
 
 
-def first_schedule(run: Run, primal: Primal, seconds: float | None) -> None:
-    """Construct schedules. Then round a relaxation and improve for about `seconds`, unless None."""
+def first_schedule(run: Run, primal: Primal, seconds: float) -> None:
+    """Construct schedules. Then round a relaxation and improve for about `seconds`."""
     run.enter("heuristics")
-    _raise_to_preemptive_bound(run)
+    raise_to_preemptive_bound(run)
     constructed = primal.construct()
-    if seconds is None or run.proved:
+    if run.proved:
         return
     rounded = None
     if seconds > ROUNDING_SECONDS or run.starts is None:
@@ -36,7 +36,7 @@ def raise_to_minimum_cut_bound(run: Run) -> None:
         run.raise_bound(math.ceil(min_cut.half_integral(run.problem).bound))
 
 
-def _raise_to_preemptive_bound(run: Run) -> None:
+def raise_to_preemptive_bound(run: Run) -> None:
     """Each job costs at least late · (C − pivot), and the preemptive bound holds for Σ late · C."""
     if preemptive.SCOPE.covers(run.features):
         windows, costs = run.windows, run.windows.costs

@@ -8,6 +8,7 @@ import ctypes
 import threading
 from collections.abc import Callable
 from contextvars import copy_context
+from functools import cache
 from typing import Any, NamedTuple
 
 import pyscipopt
@@ -17,6 +18,7 @@ from bnc.engine.run import Run, StoppedError
 
 POLL_SECONDS = 0.05
 GRACE_SECONDS = 0.3
+SCIP_OKAY = 1
 
 
 class Ending(NamedTuple):
@@ -97,13 +99,18 @@ def interrupt(scip: Any) -> None:
     scip.setParam("limits/time", 0)
     if scip.getStage() == pyscipopt.SCIP_STAGE.SOLVING:
         scip.interruptSolve()
-        _interrupt_lp(scip)
+        call_unwrapped(scip, "SCIPinterruptLP", ctypes.c_uint(1))
 
 
-def _interrupt_lp(scip: Any) -> None:
-    """Call SCIPinterruptLP, which PySCIPOpt does not wrap, where the platform exports it."""
-    function = getattr(ctypes.CDLL(pyscipopt.scip.__file__), "SCIPinterruptLP", None)
-    if function is not None:
-        unwrap = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
-        pointer = unwrap(("PyCapsule_GetPointer", ctypes.pythonapi))(scip.to_ptr(False), b"scip")
-        function(ctypes.c_void_p(pointer), ctypes.c_uint(1))
+def call_unwrapped(scip: Any, name: str, *arguments: object) -> bool:
+    """Call a function of SCIP that PySCIPOpt does not wrap. False if the platform hides it."""
+    if (function := _exported(name)) is None:
+        return False
+    unwrap = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
+    pointer = unwrap(("PyCapsule_GetPointer", ctypes.pythonapi))(scip.to_ptr(False), b"scip")
+    return bool(function(ctypes.c_void_p(pointer), *arguments) == SCIP_OKAY)
+
+
+@cache
+def _exported(name: str) -> Any:
+    return getattr(ctypes.CDLL(pyscipopt.scip.__file__), name, None)

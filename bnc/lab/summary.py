@@ -102,7 +102,8 @@ def contradictions(config: Config, outcomes: dict[Cell, Outcome]) -> list[str]:
     bounds: dict[tuple[int, object], tuple[float, str]] = {}
     values: dict[tuple[int, object], tuple[float, str]] = {}
     for (instance, variant, _), outcome in outcomes.items():
-        key = instance, rules[variant]
+        # A known optimum comes from no variant, and is that of the plain problem.
+        key = instance, rules.get(variant, (None,))
         bound = float("inf") if outcome["status"] == "infeasible" else outcome.get("bound")
         if bound is not None:
             if outcome["status"] == "relaxed":

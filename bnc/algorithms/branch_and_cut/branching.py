@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
-from pyscipopt import SCIP_RESULT, Branchrule
+from pyscipopt import SCIP_RESULT, Branchrule, Nodesel
 
 from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
 from bnc.engine.run import Run
@@ -17,6 +17,18 @@ from bnc.support.errors import PluginError
 FIRST_PRIORITY = 10_000_000
 
 
+class DepthFirst(Nodesel):
+    """SCIP's own forgets the order of the children once it has gone down into the first."""
+
+    def nodeselect(self) -> dict[str, Any]:
+        return {"selnode": self.model.getBestNode()}
+
+    def nodecomp(self, one: Any, other: Any) -> int:
+        # Nodes are numbered as they are made.
+        ranks = [(-node.getDepth(), node.getNumber()) for node in (one, other)]
+        return (ranks[0] > ranks[1]) - (ranks[0] < ranks[1])
+
+
 class Branching(Branchrule):
     def __init__(
         self, formulation: TimeIndexedModel, driver: ScipDriver, run: Run, rule: BranchingRule
@@ -27,7 +39,7 @@ class Branching(Branchrule):
         scip = self._formulation.scip
         scip.includeBranchrule(self, "bnc_rule", "a plug-in's rule", FIRST_PRIORITY, -1, 1.0)
         if getattr(self._rule, "depth_first", False):
-            scip.setParam("nodeselection/dfs/stdpriority", FIRST_PRIORITY)
+            scip.includeNodesel(DepthFirst(), "bnc_dfs", "depth first", *[FIRST_PRIORITY] * 2)
         else:
             scip.setParam("nodeselection/bfs/stdpriority", FIRST_PRIORITY)
             scip.setParam("nodeselection/bfs/maxplungedepth", 0)

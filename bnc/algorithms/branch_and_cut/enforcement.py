@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_RESULT, Conshdlr
 
+from bnc.algorithms.branch_and_cut.cut_pool import CutPool
 from bnc.algorithms.branch_and_cut.separation import LAST_PRIORITY
 from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
 from bnc.engine.run import Run
@@ -17,8 +18,11 @@ from bnc.support.arrays import Ints
 class Enforcement(Conshdlr):
     """It comes last, so it sees only whole solutions. Once SCIP is stopping, none is reported."""
 
-    def __init__(self, formulation: TimeIndexedModel, driver: ScipDriver, run: Run) -> None:
+    def __init__(
+        self, formulation: TimeIndexedModel, driver: ScipDriver, run: Run, pool: CutPool
+    ) -> None:
         self._formulation, self._driver, self._run = formulation, driver, run
+        self._pool = pool
         self._rejected = np.zeros(0, np.int64)
 
     def include(self) -> None:
@@ -57,7 +61,7 @@ class Enforcement(Conshdlr):
         self._rejected = starts
         for objection in objections:
             self._run.cuts[objection.name] += 1
-            if self._formulation.add_cut(*objection):
+            if self._pool.add(*objection):
                 return int(SCIP_RESULT.CUTOFF)
         return int(SCIP_RESULT.SEPARATED)
 

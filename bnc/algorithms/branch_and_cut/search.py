@@ -103,7 +103,7 @@ def branch_and_cut(
     cuts = Separation(formulation, driver, run, parts.separators, parts.policy, exchange.after_lp)
     cuts.include()
     if run.constraints:
-        Enforcement(formulation, driver, run).include()
+        Enforcement(formulation, driver, run, cuts.pool).include()
     if node_relaxation is not None:
         Propagation(formulation, driver, run, node_relaxation).include()
     if parts.branching is not None:
@@ -134,7 +134,7 @@ def root_point(
     formulation.switch_off_extras()
     scip = formulation.scip
     # Nothing but cuts may tighten the LP, and the branching that ends the root must be cheap.
-    scip.setParams({"propagating/maxroundsroot": 0, "limits/nodes": 1, "conflict/enable": False})
+    scip.setParams({"propagating/maxroundsroot": 0, "limits/nodes": 1})
     scip.setParam("branching/mostinf/priority", 1_000_000)
     driver = ScipDriver(scip, run)
     solutions: list[tuple[Point, float]] = []

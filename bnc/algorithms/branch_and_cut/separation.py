@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyscipopt import SCIP_RESULT, Conshdlr
 
+from bnc.algorithms.branch_and_cut.cut_pool import CutPool
 from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
 from bnc.engine.options import CutPolicy
 from bnc.engine.run import Run
@@ -45,6 +46,7 @@ class Separation(Conshdlr):
     ) -> None:
         self._formulation, self._driver, self._run = formulation, driver, run
         self._separators, self._policy, self._on_lp = separators, policy, on_lp
+        self.pool = CutPool(formulation, policy.delete_after)
         self._node = -1
         self._lp_values: list[float] = []
         self._added: list[Violated] = []
@@ -61,10 +63,9 @@ class Separation(Conshdlr):
             sepafreq=1,
             needscons=False,
         )
-        age = self._policy.delete_after
-        # SCIP deletes a row once its age exceeds the limit.
-        scip.setParam("lp/rowagelimit", -1 if age is None else age - 1)
-        scip.setParams({"lp/cleanuprows": False, "lp/cleanuprowsroot": False})
+
+    def consexitsol(self, *_: Any, **__: Any) -> None:
+        self.pool.clear()
 
     def conssepalp(self, *_: Any, **__: Any) -> dict[str, int]:
         return self._driver.guarded(self._separate)
@@ -97,21 +98,40 @@ class Separation(Conshdlr):
 
     def _add_cuts(self, point: Point, values: Floats) -> int:
         sums = np.concatenate(([0.0], np.cumsum(values)))
+        is_due = self._is_due(at_root=point.depth == 0)
+        self.pool.begin_round()
+        pooled = self.pool.violations(sums) if is_due else []
+        pooled = [pair for pair in pooled if _is_violated(pair[0], pair[1].rhs)]
+        pooled.sort(key=lambda pair: -pair[0])
+        # The pool is far cheaper to search than the classes are to run, so it goes first.
+        found = [] if pooled else self._new_cuts(point, sums, is_due)
+        if not (pooled or found):
+            return int(SCIP_RESULT.DIDNOTFIND)
+        # While the LP value stands still, cuts could be deleted and restored in a cycle.
+        values_so_far = self._lp_values
+        if values_so_far[-1] > max(values_so_far[:-1], default=-np.inf) + LEAST_VIOLATION:
+            self.pool.delete_inactive()
+        for _, known in pooled[: self._policy.max_cuts]:
+            if self.pool.restore(known):
+                return int(SCIP_RESULT.CUTOFF)
+        for cut in found[: self._policy.max_cuts]:
+            self._run.cuts[cut.separator] += 1
+            self._added.append(cut)
+            if self.pool.add(cut.separator, cut.terms, cut.rhs):
+                return int(SCIP_RESULT.CUTOFF)
+        return int(SCIP_RESULT.SEPARATED)
+
+    def _new_cuts(self, point: Point, sums: Floats, is_due: bool) -> list[Violated]:
+        """The most violated first."""
         found: list[Violated] = []
         # Branching cannot stand in for a side constraint, so the policy holds none back.
         for constraint in self._run.constraints.classes:
             found += self._violated(CONSTRAINT, constraint, point, sums)
-        for separator in self._separators if self._is_due(at_root=point.depth == 0) else ():
+        for separator in self._separators if is_due else ():
             is_waiting = found and getattr(separator, "deferred", False)
             if not is_waiting and self._policy._runs(separator, at_root=point.depth == 0):
                 found += self._violated(SEPARATOR, separator, point, sums)
-        found.sort(key=lambda cut: -cut.violation)
-        for cut in found[: self._policy.max_cuts]:
-            self._run.cuts[cut.separator] += 1
-            self._added.append(cut)
-            if self._formulation.add_cut(cut.separator, cut.terms, cut.rhs):
-                return int(SCIP_RESULT.CUTOFF)
-        return int(SCIP_RESULT.SEPARATED if found else SCIP_RESULT.DIDNOTFIND)
+        return sorted(found, key=lambda cut: -cut.violation)
 
     def _is_due(self, at_root: bool) -> bool:
         policy, history = self._policy, self._lp_values
@@ -138,11 +158,15 @@ class Separation(Conshdlr):
             cut = Violated(violation, kind, separator.name, terms, rhs)
             _require_valid(cut, run.debug_starts, "the debug solution")
             _require_valid(cut, run.starts, "a feasible schedule")
-            if violation > LEAST_VIOLATION * max(1.0, abs(rhs)):
+            if _is_violated(violation, rhs):
                 used = first < stop
                 key = (rhs, *(array[used].tobytes() for array in (first, stop, terms.coefficient)))
                 found[key] = cut
         return list(found.values())
+
+
+def _is_violated(violation: float, rhs: float) -> bool:
+    return violation > LEAST_VIOLATION * max(1.0, abs(rhs))
 
 
 def _require_valid(cut: Violated, starts: Ints | None, what: str) -> None:

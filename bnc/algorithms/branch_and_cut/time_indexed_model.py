@@ -37,6 +37,8 @@ SETTINGS = {
     "separating/maxstallroundsroot": -1,
     "separating/maxbounddist": 1.0,
     "misc/catchctrlc": False,
+    # The published algorithm has none, and it saves no time here.
+    "conflict/enable": False,
 }
 # Devex pricing: exact steepest-edge weights take longer to set up than the LP then needs, and
 # inexact ones double its iterations.
@@ -105,8 +107,8 @@ class TimeIndexedModel:
         """The whole values of one of SCIP's solutions. None stands for the node's own."""
         return np.array([self.scip.getSolVal(solution, x) for x in self.transformed]).round()
 
-    def add_cut(self, name: str, terms: Terms, rhs: float) -> bool:
-        """Add the cut to the LP, and say whether it makes the node infeasible."""
+    def new_row(self, name: str, terms: Terms, rhs: float) -> Any:
+        """A cut that is not in the LP yet. The caller must release it."""
         scip, variables = self.scip, self.transformed
         row = scip.createEmptyRowUnspec(name, None, rhs, local=False, removable=True)
         scip.cacheRowExtensions(row)
@@ -114,9 +116,7 @@ class TimeIndexedModel:
         for column, coefficient in zip(columns.tolist(), coefficients.tolist(), strict=True):
             scip.addVarToRow(row, variables[column], coefficient)
         scip.flushRowExtensions(row)
-        is_infeasible: bool = scip.addCut(row, forcecut=True)
-        scip.releaseRow(row)
-        return is_infeasible
+        return row
 
     def free_columns(self) -> Flags:
         """The columns that the current node has not fixed to zero."""

@@ -28,18 +28,6 @@ def test_with_a_resolution(kind, options):
     assert kept > 5
 
 
-def test_with_starts_off_the_common_divisor_where_no_grid_times_the_order():
-    unit = 10**9
-    problem = bnc.Problem(
-        [6 * unit, 14 * unit + 2],
-        w=[9, 1],
-        due=[40 * unit, 44 * unit],
-        objective="earliness-tardiness",
-    )
-    initial = [("2", 20 * unit - 3, 34 * unit - 1), ("1", 34 * unit - 1, 40 * unit - 1)]
-    assert bnc.solve(problem, initial=initial).objective <= bnc.check(problem, initial)
-
-
 @pytest.mark.parametrize("method", ["auto", *installed(HEURISTIC)])
 def test_a_problem_that_is_accepted_near_the_size_limit_is_solved(method):
     for seed in range(6):

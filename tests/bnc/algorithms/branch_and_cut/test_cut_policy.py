@@ -4,6 +4,8 @@ import pytest
 from samples import INSTANCES
 
 import bnc
+from bnc.algorithms.branch_and_cut import cut_pool
+from bnc.algorithms.branch_and_cut.cut_pool import CutPool
 from bnc.algorithms.branch_and_cut.separation import Separation
 from bnc_separators.rhs1 import Rhs1
 from bnc_separators.rhs2 import Rhs2
@@ -67,6 +69,45 @@ def test_deletion_keeps_the_lp_smaller(monkeypatch):
     rows.clear()
     solve(delete_after=1)
     assert max(rows) < kept
+
+
+def test_an_inherited_cut_is_deleted_and_returns_from_the_pool(monkeypatch):
+    returned, restore = Counter(), CutPool.restore
+
+    def counting(self, cut):
+        is_inherited = cut.is_deleted and cut.row.getLPPos() >= 0
+        assert not is_inherited or cut.row.getRhs() > cut.rhs
+        returned[is_inherited and self._formulation.scip.getDepth() > 0] += 1
+        is_infeasible = restore(self, cut)
+        assert cut.row.getRhs() == cut.rhs
+        return is_infeasible
+
+    monkeypatch.setattr(CutPool, "restore", counting)
+    solve(scheme="R12", delete_after=None)
+    assert not returned
+    solve(scheme="R1T1", delete_after=2)
+    assert returned[True] > 0
+    assert returned[False] > 0
+
+
+def test_a_full_pool_forgets_cuts(monkeypatch):
+    sizes, begin = [], CutPool.begin_round
+    monkeypatch.setattr(cut_pool, "MOST_POOLED", 5)
+    monkeypatch.setattr(
+        CutPool, "begin_round", lambda pool: begin(pool) or sizes.append(len(pool._cuts))
+    )
+    stats, *_ = solve(delete_after=1)
+    assert max(sizes) < sum(stats.cuts.values()) / 2
+
+
+def test_the_published_algorithm_has_no_other_schedule_or_bound_unless_it_is_stopped():
+    reports = []
+    bnc.solve(PROBLEM, reduce=False, heuristics="none", on_progress=reports.append)
+    first = next(report for report in reports if report.stage == "branch-and-cut")
+    preemptive = bnc.bound(PROBLEM, "preemptive")
+    assert (first.objective, first.bound < preemptive) == (None, True)
+    stopped = bnc.solve(PROBLEM, reduce=False, heuristics="none", time_limit=0)
+    assert (stopped.status, stopped.bound >= preemptive) == ("feasible", True)
 
 
 def test_reduced_cost_fixing_takes_starts_away_at_the_root():
