@@ -1,14 +1,15 @@
 """The options that say how to read an instance, which several commands share."""
 
 import functools
-import inspect
+import sys
 from collections.abc import Callable
 from typing import Any
 
 import click
 
 import bnc
-from bnc.formats.instances import FORMATS
+from bnc.formats.dates import DATE_KINDS
+from bnc.formats.instances import FORMATS, ReadingOptions
 from bnc.formats.notation import DATE_ORDERS, DECIMAL_MARKS
 from bnc.model.problem import OBJECTIVES
 from bnc.model.units import SECONDS_IN
@@ -36,7 +37,24 @@ def with_reader(command: Callable[..., None]) -> Callable[..., None]:
 
     @objective_option
     @click.option("--unit", type=click.Choice(SECONDS_IN), help="What a duration of 1 is.")
-    @click.option("--start", metavar="DATE", help="Time 0.  [default: the earliest release]")
+    @click.option(
+        "--start",
+        metavar="DATE|NUMBER",
+        help="When work can begin.  [default: 0, or the earliest release date]",
+    )
+    @click.option(
+        "--column",
+        multiple=True,
+        metavar="FIELD=HEADING",
+        help="A field's column, by heading or number, or none if empty. Repeatable.",
+    )
+    @click.option("--sheet", metavar="NAME", help="The worksheet of an xlsx file.")
+    @click.option(
+        "--dates", type=click.Choice(DATE_KINDS), help="Dates are a spreadsheet's numbers."
+    )
+    @click.option(
+        "--day-end", metavar="HH:MM", help="The time of a due date that has none.  [default: 00:00]"
+    )
     @click.option(
         "--resolution", type=float, metavar="STEP", help="Search in coarser steps, with no proof."
     )
@@ -52,8 +70,14 @@ def with_reader(command: Callable[..., None]) -> Callable[..., None]:
     )
     @functools.wraps(command)
     def reading(*arguments: Any, **options: Any) -> None:
-        keys = list(inspect.signature(bnc.read).parameters)[1:]
-        read = functools.partial(bnc.read, **{key: options.pop(key) for key in keys})
-        command(*arguments, read=read, **options)
+        chosen = ReadingOptions(*map(options.pop, ReadingOptions._fields))
+        command(*arguments, read=functools.partial(_read, chosen), **options)
 
     return reading
+
+
+def _read(options: ReadingOptions, file: str) -> bnc.Problem:
+    problem, legend = options.read(file)
+    if legend is not None and sys.stderr.isatty():
+        click.echo(f"Read {legend}", err=True)
+    return problem

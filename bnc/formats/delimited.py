@@ -7,11 +7,24 @@ from collections.abc import Iterator
 from itertools import islice
 
 from bnc.formats.headings import Vocabulary
-from bnc.formats.table import MOST_FAULTS, MOST_TITLE_LINES, Sheet, header_score, require_size
+from bnc.formats.sheet import (
+    MOST_COLUMNS,
+    MOST_FAULTS,
+    MOST_TITLE_LINES,
+    NumberedRow,
+    Sheet,
+    header_score,
+    is_data,
+    may_label_a_row,
+    mention_rows_above,
+    require_positions,
+    require_size,
+    turned,
+)
 from bnc.support.errors import InputError, InputWarning
 
 # Under a header of one column they all tie, and with the first a comma is a decimal mark.
-SEPARATORS = ";,\t| "
+SEPARATORS = ";\t|, "
 COMMENTS = ("#", "//", "```")
 LONGEST_HEADER = 20_000
 # A good header is the header once this many lines under it have not been better.
@@ -24,12 +37,36 @@ def read_delimited(source: str, text: str, vocabulary: Vocabulary) -> Sheet:
     require_size(source, text.count("\n") - MOST_TITLE_LINES, 1)
     lines = text.split("\n")
     top, separator, header = _find_header(source, lines, vocabulary)
+    if may_label_a_row(header, vocabulary):
+        rows_of_fields = _rows_of_fields(source, lines, separator, len(header))
+        if sheet := turned(source, "line", rows_of_fields, vocabulary):
+            return sheet._replace(
+                separator=separator, faults=_short_rows(sheet, rows_of_fields, vocabulary)
+            )
     require_size(source, len(lines) - MOST_TITLE_LINES, len(header))
+    first = top + 1
+    if is_data(header, vocabulary):
+        require_positions(f"{source}, line {top + 1}, column 1", lines[top].strip(), vocabulary)
+        first, header = (
+            top,
+            [""]
+            * max(len(_cells(line, separator)) for line in lines[top : top + MOST_TITLE_LINES]),
+        )
+    above = [
+        (k + 1, _cells(line, separator)) for k, line in enumerate(lines[:top]) if _is_text(line)
+    ]
+    mention_rows_above(
+        source, "line", [row for row in above if separator != " " or len(row[1]) == len(header)]
+    )
     width, fields = len(header), [vocabulary.heading(cell).field for cell in header]
     needed = [k for k, field in enumerate(fields) if field and field not in vocabulary.optional]
-    least = max(needed, default=-1) + 1
+    needed += [
+        k - 1 for field, k in vocabulary.positions.items() if field not in vocabulary.optional
+    ]
+    least = min(max(needed, default=-1) + 1, width)
+    is_ever_full = False
     rows, numbers, faults = list[list[str]](), [], []
-    for number, cells in _data_rows(source, lines, top + 1, separator, width, fields):
+    for number, cells in _data_rows(source, lines, first, separator, width, fields):
         if cells == header:
             continue
         if len(cells) != width:
@@ -42,10 +79,24 @@ def read_delimited(source: str, text: str, vocabulary: Vocabulary) -> Sheet:
                 counts = f"this line has {len(cells)} values, but the header has {width}"
                 faults.append((len(rows), min(len(cells), width), f"{counts}; {remedy}"))
             cells = [*cells, *[""] * width][:width]
+        else:
+            is_ever_full = True
         rows.append(cells)
         numbers.append(number)
         if len(faults) >= MOST_FAULTS:
             break
+
+    if (
+        separator == " "
+        and rows
+        and not is_ever_full
+        and None in fields[: least - 1]
+        and first > top
+    ):
+        raise InputError(
+            f"{source}, line {top + 1}, column 1: the header has more words than any line has "
+            "values; quote a heading of several words, or put commas between the cells"
+        )
 
     def locate(row: int | None, column: int | None) -> str:
         return f"line {1 + (top if row is None else numbers[row])}, column {1 + (column or 0)}"
@@ -59,16 +110,23 @@ def _find_header(
 ) -> tuple[int, str, list[str]]:
     candidates = []
     filled = ((number, line) for number, line in enumerate(lines) if line.strip())
-    for number, line in islice(filled, MOST_TITLE_LINES):
+    top_lines = list(islice(filled, MOST_TITLE_LINES + LINES_UNDER_HEADER))
+    for k, (number, line) in enumerate(top_lines[:MOST_TITLE_LINES]):
         is_comment = re.match(r"\s*(#+|//)\s*(?=\w)", line)
         bare = line[is_comment.end() if is_comment else 0 : LONGEST_HEADER]
-        present = set(bare) | {SEPARATORS[0]} | ({" "} if "\t" in bare else set())
-        for separator in filter(present.__contains__, SEPARATORS):
-            for cells in _header_readings(bare, separator, vocabulary):
-                has_required, known, unknown = header_score(cells, vocabulary)
-                is_aligned = separator == "\t" and "\t\t" in bare.strip() and cells[0].strip()
-                score = has_required, not is_comment, known, unknown, not is_aligned
-                candidates.append((score, number, separator, cells))
+        below = [
+            x[:LONGEST_HEADER] for _, x in top_lines[k + 1 :][:LINES_UNDER_HEADER] if _is_text(x)
+        ]
+        for separator, cells in _header_readings(bare, below, vocabulary):
+            has_required, known, *rest = header_score(cells, vocabulary)
+            is_aligned = separator == "\t" and "\t\t" in bare.strip() and cells[0].strip()
+            # With no name to go by, the table begins where lines begin to have one shape.
+            has_shape = (
+                not known and len(cells) > 1 and (not below or _fits(cells, separator, below))
+            )
+            is_fair = not is_aligned or not known
+            score = has_required, not is_comment, known, *rest, is_fair, has_shape
+            candidates.append((score, number, separator, cells))
         score, top, *_ = max(candidates)
         if score[:3] >= (True, True, 2) and number > top + LINES_UNDER_HEADER:
             break
@@ -80,17 +138,83 @@ def _find_header(
     return number, separator, cells
 
 
-def _header_readings(line: str, separator: str, vocabulary: Vocabulary) -> list[list[str]]:
-    if separator != " ":
-        return [next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
+def _header_readings(
+    line: str, below: list[str], vocabulary: Vocabulary
+) -> list[tuple[str, list[str]]]:
+    """Each way to split the line, with its separator."""
+    marks = [mark for mark in SEPARATORS[:-1] if mark in line or mark == SEPARATORS[0]]
+    readings = [(mark, _cells(line, mark)) for mark in marks]
+    if " " not in line and "\t" not in line:
+        return readings
     words, joined = _words(line), list[str]()
     for word in words[:100]:
-        both = f"{joined[-1]} {word}" if joined else ""
-        if joined and (word[:1] in "([" or (len(word) > 1 and vocabulary.heading(both).field)):
-            joined[-1] = both
+        both = vocabulary.heading(f"{joined[-1]} {word}" if joined else "")
+        is_one = len(word) > 1 and both.field and not both.is_guess
+        if joined and (word[:1] in "([" or is_one or _is_open(joined[-1])):
+            joined[-1] += f" {word}"
         else:
             joined.append(word)
-    return [_aligned(line), joined, words]
+    aligned, loose = _aligned(line), [joined, words]
+    is_marked = any(len(cells) > 1 and _fits(cells, mark, below) for mark, cells in readings)
+    if is_marked or any(len(_aligned(other)) == len(aligned) > 1 for other in below):
+        # "Kiln Time" between tabs is one heading, unless the lines under it say otherwise.
+        loose = [
+            cells
+            for cells in loose
+            if _fits(cells, " ", below)
+            and not (is_marked and header_score(cells, vocabulary).unknown)
+        ]
+    return readings + [(" ", cells) for cells in (aligned, *loose)]
+
+
+def _is_open(heading: str) -> bool:
+    return heading.count("(") > heading.count(")") or heading.count("[") > heading.count("]")
+
+
+def _is_text(line: str) -> bool:
+    is_skipped = line.lstrip().startswith(COMMENTS) or ("---" in line and _RULE.fullmatch(line))
+    return bool(line.strip()) and not is_skipped
+
+
+def _fits(cells: list[str], separator: str, lines: list[str]) -> bool:
+    return any(len(_cells(line, separator)) == len(cells) for line in lines)
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        return _words(line[:LONGEST_HEADER])
+    return next(csv.reader([line[:LONGEST_HEADER]], delimiter=separator, skipinitialspace=True), [])
+
+
+def _rows_of_fields(source: str, lines: list[str], separator: str, width: int) -> list[NumberedRow]:
+    """All rows, for a table that may have one for each field. None if they are too many."""
+    if sum(1 for line in lines if line.strip()) > MOST_COLUMNS:
+        return []
+    require_size(source, max(line.count(separator) for line in lines), 1)
+    rows = []
+    for number, cells in _data_rows(source, lines, 0, separator, width, []):
+        if separator == " " and len(cells) > width:
+            cells = [" ".join(cells[: 1 - width]), *cells[1 - width :]]
+        rows.append((number + 1, [cell.strip() or None for cell in cells]))
+    return rows
+
+
+def _short_rows(
+    sheet: Sheet, rows: list[NumberedRow], vocabulary: Vocabulary
+) -> tuple[tuple[int, int, str], ...]:
+    """A value that is left out moves those after it to other jobs."""
+    widths = {cells[0]: len(cells) - 1 for _, cells in rows}
+    jobs = len(sheet.columns[0])
+    return tuple(
+        (
+            widths[text],
+            k,
+            f"this line has {widths[text]} values, but another has {jobs}; add the rest",
+        )
+        for k, text in enumerate(sheet.headings)
+        if vocabulary.heading(text).field not in (None, *vocabulary.optional)
+        and widths.get(text, jobs) < jobs
+    )
 
 
 def _words(line: str) -> list[str]:

@@ -3,12 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from bnc.formats.headings import UNIT_WORDS
+from bnc.formats.unit_words import UNIT_WORDS
 from bnc.model.units import MICROSECOND, SECONDS_IN, Exact, exact_number
 
 DECIMAL_MARKS, DATE_ORDERS = (".", ","), ("day-first", "month-first")
@@ -18,7 +18,9 @@ LONGEST_CELL = 200
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,6})?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
-_WITH_UNIT = re.compile(r"(\d[\d.,]*) ?([a-z]+) ?")
+# Project planners mark an estimate with "?".
+_WITH_UNIT = re.compile(r"(\d[\d.,]*) ?([a-z]+)\?? ?")
+_CURRENCY = re.compile(r"^[$€£¥] ?| ?[$€£¥]$")
 _DATE = re.compile(
     r"(?:[a-z]{3,9}\.?,? (?=\w+[ ./-]\w+,?[ ./-]\d{4}))?"
     r"(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?([ ./-]) ?(\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?,?[ ./-] ?"
@@ -44,7 +46,7 @@ class Notation(NamedTuple):
     """With no other sign, a number that has this mark once has it as its decimal mark."""
 
     def completed_by(self, cells: Iterable[str]) -> "Notation":
-        texts = {_tidy(cell) for cell in cells}
+        texts = {_CURRENCY.sub("", _tidy(cell)) for cell in cells}
         marks, orders = (
             set(map(_clear_mark, texts)) - {None},
             set(map(_clear_order, texts)) - {None},
@@ -70,9 +72,13 @@ class Notation(NamedTuple):
             raise ValueError("must be a number")
         return exact_number(Decimal(text))
 
+    def amount(self, cell: Any) -> Exact:
+        """A number that may be money."""
+        return self.number(_CURRENCY.sub("", cell) if isinstance(cell, str) else cell)
+
     def time(self, cell: Any) -> Exact | Duration | datetime:
-        if isinstance(cell, datetime):
-            return cell
+        if isinstance(cell, date):
+            return cell if isinstance(cell, datetime) else datetime.combine(cell, time())
         if isinstance(cell, timedelta):
             return Duration(Fraction(cell // MICROSECOND, 10**6), is_clock=True)
         text = _tidy(cell) if isinstance(cell, str) else ""
@@ -92,6 +98,8 @@ class Notation(NamedTuple):
             if found is None or len(found[4]) == 3:
                 return None
             first, gap, second, last, hour, minute, seconds, half = found.groups()
+            if any(part.isalpha() and f" {part}" not in f" {MONTHS}" for part in (first, second)):
+                return None
             if len(first) == 4 and first.isdecimal():
                 year, month, day = first, second, last
             else:
@@ -112,6 +120,38 @@ class Notation(NamedTuple):
             ) from None
         except ValueError:
             raise ValueError("is not a valid date; write it like 2027-03-01 14:30") from None
+
+
+def is_value(cell: Any) -> bool:
+    """Whether this is a number, a duration or a date in any notation."""
+    if not isinstance(cell, str):
+        return not isinstance(cell, bool | list | dict | None)
+    if not re.search(r"\d", cell[:LONGEST_CELL]):
+        return False
+    if cell.isdecimal() or is_date(cell):
+        return True
+    try:
+        Notation(".", DATE_ORDERS[0]).time(_CURRENCY.sub("", cell.strip()).replace(",", "."))
+    except ValueError:
+        return bool(re.fullmatch(r"[-+$€£¥]?\d[\d.,' ]*[$€£¥]?", cell.strip()))
+    return True
+
+
+def is_date(cell: Any) -> bool:
+    if not isinstance(cell, str):
+        return isinstance(cell, date)
+    try:
+        return Notation(".", DATE_ORDERS[0])._date(_tidy(cell)) is not None
+    except ValueError:
+        return False
+
+
+def is_bare_day(cell: Any) -> bool:
+    """Whether this is a date that is written without a time."""
+    if not isinstance(cell, str):
+        return isinstance(cell, date) and not isinstance(cell, datetime)
+    found = _DATE.fullmatch(_tidy(cell))
+    return found is not None and found[5] is None
 
 
 def _tidy(cell: str) -> str:

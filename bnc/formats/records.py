@@ -1,27 +1,33 @@
-"""Tables as JSON or as Python objects: a list of records, or a list for each column."""
+"""Tables as JSON or as Python objects: records or columns, in lists or keyed by name."""
 
 import json
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping
+from datetime import date
 from decimal import Decimal
+from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from bnc.formats.files import place_in
 from bnc.formats.headings import Vocabulary
-from bnc.formats.table import Sheet, require_size
+from bnc.formats.sheet import Link, Sheet, require_size
 from bnc.model.units import native
 from bnc.support.errors import InputError
 
 Steps = list[str | int]
+Place = Callable[[Steps], str]
 
-MOST_NESTING = 50
+MOST_NESTING, KEYS_SAMPLED = 50, 200
+LINK_KEYS = ("precedences", "precedence", "precedenceconstraints")
+LINK_ENDS = (("before", "after"), ("from", "to"), ("predecessor", "successor"), ("pred", "succ"))
 _BLANKS = re.compile(r"[\s,:]*")
 
 
-def read_objects(source: str, data: Any) -> Sheet:
+def read_objects(source: str, data: Any, vocabulary: Vocabulary) -> Sheet:
     """A data frame, a structured array, a mapping of columns, or records."""
     if isinstance(data, np.ndarray) and data.dtype.names:
         data = {name: data[name] for name in data.dtype.names}
@@ -35,14 +41,16 @@ def read_objects(source: str, data: Any) -> Sheet:
         data = [each._asdict() if hasattr(each, "_asdict") else each for each in data]
 
     def place(steps: Steps) -> str:
-        return next((f"row {step}" for step in steps if isinstance(step, int)), "the header")
+        rows = [f"row {step}" for step in steps if isinstance(step, int)]
+        return rows[0] if rows else f"at {steps}" if len(steps) > 1 else "the header"
 
-    sheet = _sheet(source, data, place)
+    sheet = _document(source, data, vocabulary, place)
     return sheet._replace(columns=[list(map(_python_cell, cells)) for cells in sheet.columns])
 
 
 def _python_cell(value: Any) -> Any:
-    value = native(value)
+    # A day stays one, so that it can be told from its midnight.
+    value = value if type(value) is date else native(value)
     if isinstance(value, float | np.floating) and math.isnan(value):
         # That is how a data frame holds an empty cell.
         return None
@@ -54,20 +62,8 @@ def read_json(source: str, text: str, vocabulary: Vocabulary) -> Sheet:
         # One record a line. Commas at the ends of the lines move no place.
         text = "[" + re.sub(r"\}[ \t]*(?=\n\s*\{)", "},", text) + "]"
     require_size(source, text.count("{") - 1, 1)
-    document, steps = _parsed(source, text), list[str | int]()
-    if isinstance(document, dict):
-        steps += [key for key in document if key.strip().casefold() in vocabulary.json_keys][:1]
-        document = document[steps[0]] if steps else document
-        is_by_column = isinstance(document, dict) and any(
-            vocabulary.heading(key).field and isinstance(cells, list)
-            for key, cells in document.items()
-        )
-        if isinstance(document, dict) and not is_by_column:
-            document = None
-    if not isinstance(document, list | dict):
-        example = f'{{"{vocabulary.json_keys[0]}": [{{...}}, ...]}}'
-        raise InputError(f"{source}, line 1, column 1: expected {example}")
-    return _sheet(source, document, lambda more: place_in(text, _offset_of(text, steps + more)))
+    document = _parsed(source, text)
+    return _document(source, document, vocabulary, lambda at: place_in(text, _offset_of(text, at)))
 
 
 def _parsed(source: str, text: str) -> Any:
@@ -93,35 +89,142 @@ def _parsed(source: str, text: str) -> Any:
         raise InputError(f"{source}: the JSON has a number with thousands of digits") from None
 
 
-def _sheet(source: str, data: Any, place: Callable[[Steps], str]) -> Sheet:
-    is_by_column = isinstance(data, Mapping)
-    columns = _columns(source, data) if is_by_column else _records(source, data, place)
+def _document(source: str, data: Any, vocabulary: Vocabulary, place: Place) -> Sheet:
+    """The table, with the precedences and the other keys that stand beside it."""
+    if not isinstance(data, Mapping):
+        return _sheet(source, data, vocabulary, place)
+    link_keys = [key for key in data if re.sub(r"[\W_]", "", str(key)).casefold() in LINK_KEYS]
+    links = [link for key in link_keys for link in _links(source, data, key, place)]
+    rest = {key: value for key, value in data.items() if key not in link_keys}
+    key = _table_key(rest, vocabulary)
+    if key is None:
+        sheet = _sheet(source, rest, vocabulary, place)
+    else:
+        sheet = _sheet(source, rest.pop(key), vocabulary, lambda more: place([key, *more]))
+        sheet = sheet._replace(other_keys=(*sheet.other_keys, *map(str, rest)))
+    return sheet._replace(links=tuple(links))
+
+
+def _table_key(data: Mapping[Any, Any], vocabulary: Vocabulary) -> Any:
+    """The key of the table, or None if the whole object is the table."""
+    is_table = _has_required(data, vocabulary)
+    for key, value in data.items():
+        if str(key).strip().casefold() in vocabulary.json_keys:
+            entries = value.values() if isinstance(value, Mapping) else value
+            # Beside a list of durations, "jobs" may be their names or their count.
+            if not is_table or (_is_list(entries) and any(map(_is_nested, entries))):
+                return key
+    holders = [
+        key
+        for key, value in islice(data.items(), KEYS_SAMPLED)
+        if isinstance(value, list) and value and _has_required(value[0], vocabulary)
+    ]
+    return holders[0] if len(holders) == 1 and not is_table else None
+
+
+def _links(source: str, data: Mapping[Any, Any], key: Any, place: Place) -> list[Link]:
+    def error(steps: Steps) -> InputError:
+        form = "a list of pairs of names, [[before, after], ...], with no lag"
+        return InputError(f"{source}, {place(steps)}: {key!r} must be {form}")
+
+    if data[key] is not None and not _is_list(data[key]):
+        raise error([key])
+    links = []
+    for index, entry in enumerate(() if data[key] is None else data[key]):
+        pair = list(entry) if _is_list(entry) else []
+        if isinstance(entry, Mapping):
+            pair = [entry[end] for ends in LINK_ENDS if set(ends) == set(entry) for end in ends]
+        if len(pair) != 2 or any(name is None or _is_nested(name) for name in pair):
+            raise error([key, index])
+        links.append(Link(pair[0], pair[1], partial(place, [key, index])))
+    return links
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | Mapping)
+
+
+def _is_nested(value: Any) -> bool:
+    return isinstance(value, Mapping | list)
+
+
+def _fields(keys: Iterable[Any], vocabulary: Vocabulary) -> list[str | None]:
+    return [vocabulary.heading(str(key)).field for key in islice(keys, KEYS_SAMPLED)]
+
+
+def _has_required(record: Any, vocabulary: Vocabulary) -> bool:
+    return isinstance(record, Mapping) and vocabulary.required in _fields(record, vocabulary)
+
+
+def _sheet(source: str, data: Any, vocabulary: Vocabulary, place: Place) -> Sheet:
+    names: list[Any] | None = None
+    used, is_by_column = data, isinstance(data, Mapping)
+    if isinstance(data, list):
+        columns = _records(source, data, place)
+    else:
+        entries = data.items() if is_by_column else ()
+        lists = {key: list(cells) for key, cells in entries if _is_list(cells)}
+        objects = {key: cells for key, cells in entries if isinstance(cells, Mapping)}
+        if _is_keyed_by_job(objects, vocabulary) and not _has_required(lists, vocabulary):
+            used, names, is_by_column = objects, list(objects), False
+            columns = _records(source, list(objects.values()), place)
+        elif _has_required(objects, vocabulary) and not _has_required(lists, vocabulary):
+            used, names, columns = objects, *_keyed_columns(source, objects, vocabulary)
+        elif any(_fields(lists, vocabulary)) or (lists and all(lists.values())):
+            used = columns = _columns(source, lists, vocabulary)
+        else:
+            example = f'{{"{vocabulary.json_keys[0]}": [{{...}}, ...]}}'
+            raise InputError(f"{source}, {place([])}: expected {example}")
+    other_keys = () if used is data else tuple(str(key) for key in data if key not in used)
     keys = list(columns)
 
     def locate(row: int | None, column: int | None) -> str:
-        steps = [row, None if column is None else str(keys[column])]
+        steps = [
+            row if row is None or names is None else str(names[row]),
+            str(keys[column]) if column is not None and column < len(keys) else None,
+        ]
         return place([step for step in steps[:: -1 if is_by_column else 1] if step is not None])
 
-    cleaned = [
-        [cell.strip() or None if isinstance(cell, str) else cell for cell in cells]
-        for cells in columns.values()
-    ]
-    return Sheet(list(map(str, keys)), cleaned, locate)
+    headings, cells = list(map(str, keys)), list(columns.values())
+    if names is not None:
+        headings.append("key" if "job" in _fields(keys, vocabulary) else "job")
+        cells.append(names)
+    cleaned = [[x.strip() or None if isinstance(x, str) else x for x in each] for each in cells]
+    return Sheet(headings, cleaned, locate, other_keys=other_keys)
 
 
-def _columns(source: str, data: Mapping[Any, Any]) -> dict[Any, list[Any]]:
-    columns = {
-        key: list(cells)
-        for key, cells in data.items()
-        if isinstance(cells, Iterable) and not isinstance(cells, str | Mapping)
-    }
-    if len({len(cells) for cells in columns.values()}) != 1:
-        lengths = {key: len(cells) for key, cells in columns.items()}
+def _is_keyed_by_job(objects: dict[Any, Mapping[Any, Any]], vocabulary: Vocabulary) -> bool:
+    """Whether the inner keys are the fields. A job may be named like one, so shares decide."""
+    keys = (key for record in islice(objects.values(), KEYS_SAMPLED) for key in record)
+    inner, outer = _fields(dict.fromkeys(keys), vocabulary), _fields(objects, vocabulary)
+    if vocabulary.required not in outer:
+        return any(inner)
+    is_better = inner.count(None) * len(outer) <= outer.count(None) * len(inner)
+    return vocabulary.required in inner and is_better
+
+
+def _keyed_columns(
+    source: str, objects: dict[Any, Mapping[Any, Any]], vocabulary: Vocabulary
+) -> tuple[list[Any], dict[Any, list[Any]]]:
+    known = [cells for key, cells in objects.items() if vocabulary.heading(str(key)).field]
+    names = list(dict.fromkeys(name for cells in known for name in cells))
+    require_size(source, len(names), len(objects))
+    return names, {key: list(map(cells.get, names)) for key, cells in objects.items()}
+
+
+def _columns(
+    source: str, lists: dict[Any, list[Any]], vocabulary: Vocabulary
+) -> dict[Any, list[Any]]:
+    """A list of another length that is no field stands beside the table."""
+    require_size(source, 0, len(lists))
+    known = {key: len(cells) for key, cells in lists.items() if _fields([key], vocabulary)[0]}
+    lengths = known or {key: len(cells) for key, cells in lists.items()}
+    if len(set(lengths.values())) != 1:
         raise InputError(f"{source}: the columns must be lists of one length, not {lengths}")
-    return columns
+    return {key: cells for key, cells in lists.items() if len(cells) in lengths.values()}
 
 
-def _records(source: str, data: list[Any], place: Callable[[Steps], str]) -> dict[Any, list[Any]]:
+def _records(source: str, data: list[Any], place: Place) -> dict[Any, list[Any]]:
     columns: dict[Any, list[Any]] = {}
     for row, record in enumerate(data):
         if not isinstance(record, Mapping):
@@ -144,6 +247,8 @@ def _offset_of(text: str, steps: Steps) -> int:
 
     found = skip_blanks(0)
     for step in steps:
+        if text[found] not in "[{":
+            break
         offset, index = skip_blanks(found + 1), 0
         while text[offset] not in "]}":
             label: str | int = index

@@ -16,15 +16,19 @@ from bnc.support.errors import InputError
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
-def read_table(source: Any, vocabulary: Vocabulary, encoding: str | None = None) -> Table:
-    if not isinstance(source, str | PathLike):
-        return Table("the data", read_objects("the data", source), vocabulary)
-    path = Path(fspath(source))
-    name, data = name_of(path), read_bytes(path)
+def read_table(
+    source: Any, vocabulary: Vocabulary, encoding: str | None = None, sheet: str | None = None
+) -> Table:
+    path = Path(fspath(source)) if isinstance(source, str | PathLike) else None
+    name, data = ("the data", b"") if path is None else (name_of(path), read_bytes(path))
     if data.startswith(OLD_EXCEL):
         raise InputError(f"{name}: this is an xls file, or has a password; save it as xlsx or CSV")
     if data.startswith(ZIP):
-        return Table(name, read_workbook(name, data, vocabulary), vocabulary)
+        return Table(name, read_workbook(name, data, vocabulary, sheet), vocabulary)
+    if sheet is not None:
+        raise InputError(f"{name}: --sheet goes with an xlsx file, and this is none")
+    if path is None:
+        return Table(name, read_objects(name, source, vocabulary), vocabulary)
     text = decoded(name, data, encoding)
     if not text.strip():
         raise InputError(f"{name}, line 1, column 1: the file is empty; it needs a header and jobs")

@@ -1,75 +1,102 @@
 """Named columns whose cells know their place, and the faults found in them."""
 
-import warnings
-from collections.abc import Callable
+from collections.abc import Collection, Sequence
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
 
-from bnc.formats.headings import WEAK_NAMES, Heading, Vocabulary
-from bnc.model.problem import MOST_JOBS
-from bnc.support.errors import InputError, InputWarning
+from bnc.formats.columns import Assignment, choice
+from bnc.formats.headings import Heading, Vocabulary
+from bnc.formats.sheet import MOST_FAULTS, UNCOMPUTED, Sheet, note, some_of
+from bnc.support.errors import InputError
 
-MOST_COLUMNS = 1000
-MOST_FAULTS_SHOWN, MOST_FAULTS = 10, 1000
-# A header is sought in this many lines.
-MOST_TITLE_LINES = 200
-
-
-class Sheet(NamedTuple):
-    """A table as it was found. A cell is text, any other value, or None where it is empty."""
-
-    headings: list[str]
-    columns: list[list[Any]]
-    locate: Callable[[int | None, int | None], str]
-    """The place of a row's cell in a column. No row stands for the header."""
-    separator: str | None = None
-    faults: tuple[tuple[int, int, str], ...] = ()
+MOST_FAULTS_SHOWN, MOST_IGNORED_SHOWN = 10, 50
 
 
 class Table:
     """The sheet's columns by their fields. Faults are collected, to be reported together."""
 
     def __init__(self, source: str, sheet: Sheet, vocabulary: Vocabulary) -> None:
-        self.source, self.separator, self._locate = source, sheet.separator, sheet.locate
-        self.length = len(sheet.columns[0]) if sheet.columns else 0
-        self._headings = [vocabulary.heading(text) for text in sheet.headings]
+        self.source, self.separator, self.links = source, sheet.separator, sheet.links
+        self._sheet, self._vocabulary = sheet, vocabulary
+        self._assignment = Assignment(source, sheet, vocabulary)
+        self._index, self.headings = self._assignment.index, self._assignment.headings
+        self.all_columns = sheet.columns
+        self._rows: Sequence[int] = range(len(sheet.columns[0]) if sheet.columns else 0)
         self._faults: list[tuple[int, int, str]] = list(sheet.faults)
         self._broken_rows = {row for row, _, _ in sheet.faults}
-        self._index: dict[str, int] = {}
-        named = [(k, each) for k, each in enumerate(self._headings) if each.field]
-        for column, heading in sorted(named, key=lambda pair: vocabulary.rank(pair[1])):
-            first = self._headings[self._index.setdefault(heading.field or "", column)]
-            is_spare = heading.name in WEAK_NAMES and heading.name != first.name
-            if first is not heading and not is_spare:
-                raise InputError(
-                    f"{source}, {sheet.locate(None, column)}: a second {heading.field!r}: "
-                    f"{heading.text!r} means the same as {first.text!r}; rename one"
-                )
-        self.columns = {field: sheet.columns[k] for field, k in self._index.items()}
-        self._is_filled = [any(cell is not None for cell in cells) for cells in sheet.columns]
+        self._causes: set[str] = set()
+        self._consulted: set[int] = set()
+
+    @property
+    def length(self) -> int:
+        return len(self._rows)
+
+    @property
+    def columns(self) -> dict[str, list[Any]]:
+        return {field: self.all_columns[k] for field, k in self._index.items()}
+
+    @property
+    def name_columns(self) -> list[int]:
+        """Every column that could name the jobs, the one that does first."""
+        first = [self._index["job"]] if "job" in self._index else []
+        return list(dict.fromkeys(first + self._assignment.name_columns))
+
+    @property
+    def spare_columns(self) -> list[int]:
+        return [k for k in range(len(self.headings)) if k not in self._index.values()]
 
     def heading(self, field: str) -> Heading:
-        return self._headings[self._index[field]]
+        return self.headings[self._index[field]]
 
     def place(self, row: int | None, field: str | None = None) -> str:
-        return self._place(row, None if field is None else self._index[field])
+        column = None if field is None else self._index[field]
+        return self._place(None if row is None else self._rows[row], column)
+
+    def legend(self) -> str | None:
+        """Which column became which field, unless each is headed by its field's own name."""
+        pairs = [(self.headings[k].text, k, field) for field, k in self._index.items()]
+        if all(text.casefold() == field for text, _, field in pairs):
+            return None
+        return ", ".join(
+            f"{self._title(k)} as {field}" for _, k, field in sorted(pairs, key=lambda x: x[1])
+        )
+
+    def drop(self, rows: Collection[int]) -> None:
+        kept = [row for row in range(self.length) if row not in rows]
+        self.all_columns = [[cells[row] for row in kept] for cells in self.all_columns]
+        gone = {self._rows[row] for row in rows}
+        self._faults = [fault for fault in self._faults if fault[0] not in gone]
+        self._rows = [self._rows[row] for row in kept]
+
+    def consult(self, column: int) -> None:
+        """This column has had an effect, though it is no field."""
+        self._consulted.add(column)
+
+    def choose_names(self) -> None:
+        self._assignment.name_by_distinct_column(self.all_columns)
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.source}, {self.place(None)}: {message}")
 
     def require(self, field: str, meaning: str) -> None:
-        if field not in self.columns:
-            found = ", ".join(repr(heading.text[:30]) for heading in self._headings[:12])
-            raise self.error(
-                f"{field!r} ({meaning}) is missing; found only {found}. Name a column {field!r} "
-                "in a header line"
-            )
+        if field not in self._index:
+            remedy = f"Name a column {field!r} in a header line"
+            if self._vocabulary.chosen is not None:
+                remedy += f", or say which it is with {choice(field)}"
+            found = self._assignment.found
+            raise self.error(f"{field!r} ({meaning}) is missing; found only {found}. {remedy}")
 
-    def fault(self, row: int, field: str, message: str) -> None:
-        if row not in self._broken_rows:
-            self._faults.append((row, self._index[field], message))
+    def fault(self, row: int, field: str, message: str, cause: str | None = None) -> None:
+        """Of the faults with one `cause`, which one remedy mends, only the first is kept."""
+        if self._rows[row] not in self._broken_rows and cause not in self._causes:
+            self._faults.append((self._rows[row], self._index[field], message))
+            self._causes.update([cause] if cause else ())
         if len(self._faults) >= MOST_FAULTS:
             self.raise_faults()
+
+    def fault_uncomputed(self, row: int, field: str) -> None:
+        remedy = "open the file in a spreadsheet, recalculate it and save it"
+        self.fault(row, field, f"this is {UNCOMPUTED}; {remedy}", cause=UNCOMPUTED)
 
     def raise_faults(self) -> None:
         lines = [
@@ -84,45 +111,50 @@ class Table:
     def text(self, row: int, field: str, cell: Any) -> str:
         if cell is None or isinstance(cell, bool | list | dict):
             self.fault(row, field, "a job's name must be text or a number, and not empty")
-        is_whole = isinstance(cell, float | Decimal) and str(cell).endswith(".0")
-        # JSON can hold half of a character, which no terminal or file can.
-        text = str(cell).strip().encode(errors="replace").decode()
-        return text.removesuffix(".0") if is_whole else text
+        elif cell is UNCOMPUTED:
+            self.fault_uncomputed(row, field)
+        return as_name(cell)
 
     def note(self, message: str) -> None:
-        warnings.warn(f"{self.source}: {message}", InputWarning, stacklevel=2)
+        note(self.source, message)
 
-    def mention_ignored(self, used: tuple[str, ...]) -> None:
+    def mention_guesses_and_ignored(self, used: tuple[str, ...]) -> None:
+        kept = {self._index[field] for field in used if field in self._index}
+        for message in self._assignment.notes:
+            self.note(message)
+        for column, remark in self._sheet.remarks:
+            if column in kept:
+                self.note(f"{self._title(column)} {remark}")
         for field in ("r", "w"):
-            if field in used and field in self._index and not self._is_filled[self._index[field]]:
+            if field in used and field in self._index and not self._is_filled(self._index[field]):
                 self.note(f"{self.heading(field).text!r} is empty, so every job takes the default")
-        kept = {self._index.get(field) for field in used}
         ignored = [
-            repr(heading.text) if heading.text else f"column {column + 1}"
-            for column, heading in enumerate(self._headings)
-            if column not in kept and (heading.text or self._is_filled[column])
+            column
+            for column, heading in enumerate(self.headings)
+            if column not in kept | self._consulted and (heading.text or self._is_filled(column))
         ]
-        hint = ". A priority can count either way: if more is more urgent, name it weight"
-        if ignored:
-            has_priority = "w" not in self.columns and "prio" in "".join(ignored).casefold()
-            self.note(f"ignoring {', '.join(ignored)}{hint * has_priority}")
+        keys = [
+            *self._sheet.other_keys,
+            *["precedences"] * bool(self.links and "after" not in used),
+        ]
+        if titles := [*map(self._title, ignored), *map(repr, keys)]:
+            hints = self._assignment.hints(ignored[:MOST_IGNORED_SHOWN])
+            self.note(". ".join([f"ignoring {some_of(titles, MOST_IGNORED_SHOWN)}", *hints]))
+
+    def _is_filled(self, column: int) -> bool:
+        return any(cell is not None for cell in self.all_columns[column])
+
+    def _title(self, column: int) -> str:
+        return repr(text) if (text := self.headings[column].text) else f"column {column + 1}"
 
     def _place(self, row: int | None, column: int | None) -> str:
-        is_named = column is not None and column < len(self._headings)
-        name = f" ({self._headings[column or 0].text})" if is_named else ""
-        return self._locate(row, column) + name
+        is_named = column is not None and column < len(self.headings)
+        text = " ".join(self.headings[column or 0].text.split()) if is_named else ""
+        return self._sheet.locate(row, column) + f" ({text})" * bool(text)
 
 
-def header_score(cells: list[str], vocabulary: Vocabulary) -> tuple[bool, int, int]:
-    """The line with the highest score is the header."""
-    fields = [vocabulary.heading(cell[:200]).field for cell in cells[:MOST_COLUMNS] if cell.strip()]
-    known = set(fields) - {None}
-    return vocabulary.required in known, len(known), -fields.count(None) * bool(known)
-
-
-def require_size(source: str, rows: int, columns: int) -> None:
-    if rows > MOST_JOBS or columns > MOST_COLUMNS or rows * columns > 15 * MOST_JOBS:
-        raise InputError(
-            f"{source}: the table is too large; the limits are {MOST_JOBS:,} rows, "
-            f"{MOST_COLUMNS:,} columns and {15 * MOST_JOBS:,} cells"
-        )
+def as_name(cell: Any) -> str:
+    is_whole = isinstance(cell, float | Decimal) and str(cell).endswith(".0")
+    # JSON can hold half of a character, which no terminal or file can.
+    text = str(cell).strip().encode(errors="replace").decode()
+    return text.removesuffix(".0") if is_whole else text

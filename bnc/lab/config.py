@@ -28,7 +28,10 @@ DEFAULT_STATISTICS = [
     {"of": "seconds", "aggregate": "shifted-geomean"},
     {"of": "seconds", "aggregate": "max"},
 ]
-READING_KEYS = ("objective", "unit", "start", "format", "instance", "due_fraction")
+READING_KEYS = (
+    *("objective", "unit", "start", "format", "instance", "due_fraction"),
+    *("column", "sheet", "dates", "day_end"),
+)
 TOP_KEYS = (
     *("title", "seeds", "time_limit", "memory_limit", "grace", "skip_integral"),
     *("options", "instances", "variants", "statistics"),

@@ -46,18 +46,21 @@ def listed(field: str, values: Iterable[Any]) -> list[Any]:
 
 
 def exact_columns(given: dict[str, Any], unit: str | None, start: Any) -> tuple[FieldValues, Units]:
-    """Each field as a list of exact numbers. Times are in `unit` and count from `start`."""
+    """Each field as exact numbers. Times are in `unit`, and dates count from `start`."""
     columns = {
         field: None if values is None else listed(field, values) for field, values in given.items()
     }
     if unit is not None:
         require_choice("unit", unit, SECONDS_IN)
+    earliest: Exact = 0
     if not isinstance(start := native(start), datetime | None):
-        raise InputError(f"start must be a date, not {start!r}")
+        earliest, start = _plain_start(start, unit), None
     if start is None and not _is_whole(releases := columns["r"] or []):
         dates = [date for date in map(native, releases) if isinstance(date, datetime)]
         start = min(dates, key=lambda date: (date.tzinfo is None, date), default=None)
     units, taken = Units(name=unit, start=start), dict[Exact, Exact]()
+    if units.start is not None and earliest:
+        raise InputError("the releases are dates, so the start must be one too")
     if start is not None:
         units.exact_time(start)
     for field, values in columns.items():
@@ -66,11 +69,24 @@ def exact_columns(given: dict[str, Any], unit: str | None, start: Any) -> tuple[
             columns[field] = [_exact(at, listed(at, row), units, taken) for at, row in places]
         elif values is not None:
             columns[field] = _exact(field, values, units, taken)
+    if earliest:
+        columns["r"] = [max(release, earliest) for release in columns["r"] or ()]
     if taken:
         written, meant = next(iter(taken.items()))
         others = f", and {len(taken) - 1} more numbers likewise" * (len(taken) > 1)
         warnings.warn(f"taking {shown(written)} as {meant}{others}", InputWarning, stacklevel=3)
     return columns, units
+
+
+def _plain_start(start: Any, unit: str | None) -> Exact:
+    if isinstance(start, timedelta):
+        start = Units(name=unit).exact_time(start)
+    try:
+        if not isinstance(start, bool) and (number := simplified(exact_number(start))) >= 0:
+            return number
+    except ValueError:
+        pass
+    raise InputError(f"start must be a date, or a number that is zero or more, not {start!r}")
 
 
 def _is_whole(values: list[Any]) -> bool:

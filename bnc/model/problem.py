@@ -49,7 +49,8 @@ class Problem:
             The default is "costs" if there are start costs, and else "completion".
         rising_from: For a function: no job's cost falls after this completion time.
         unit: What a time of 1 is, such as "hours". Dates and timedeltas need it.
-        start: The date of time 0. The default is the earliest release.
+        start: The date of time 0. The default is the earliest release. If it is a number, times
+            still count from 0, and a release before it counts as that number.
         resolution: Search in steps of this length. If that rounds any time, schedules are still
             feasible for the true data, but none is called optimal.
     """
@@ -84,7 +85,7 @@ class Problem:
         objective: Objective | None = None,
         rising_from: int | None = None,
         unit: str | None = None,
-        start: date | None = None,
+        start: Moment | None = None,
         resolution: Amount | None = None,
     ) -> None:
         n = len(p := listed("p", p))

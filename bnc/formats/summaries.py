@@ -1,0 +1,245 @@
+"""Rows that sum up other rows, and so are no jobs: totals, and the parents in an outline."""
+
+import re
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import partial
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+from bnc.formats.notation import Duration, Notation
+from bnc.formats.sheet import UNCOMPUTED, some_of
+from bnc.formats.table import Table, as_name
+from bnc.model.units import SECONDS_IN, Exact
+
+# Reads the column that is added up, which is slow, and so done only on a suspicion.
+Amounts = Callable[[], list[Exact | None]]
+# For the row of each parent, all rows under it.
+Outline = dict[int, list[int]]
+
+_STEMS = ("tot", "sum", "gesamt", "somme", "average", "avg", "mean")
+_TOTAL = re.compile(
+    r"\b((grand|sub)[ -]?)?totals?\b|\b(sum|summary|(zwischen|gesamt)?summe|gesamt|somme|suma"
+    r"|totale|totaal|average|avg|mean)\b"
+)
+_LEVEL = re.compile(r"((outline|wbs|indent) )?level|indent|depth")
+_CODE = re.compile(r"wbs( code| no| number| id)?|outline( number| no)?")
+_PARENT = re.compile(r"parent( id| task| job)?")
+_FLAG = re.compile(r"(is )?summary( task)?|(task |row )?type")
+_CERTAIN = re.compile(r".*(outline|wbs|indent|summary|type).*")
+# A total of rounded cells is off by about this share.
+ROUNDING = Fraction(1, 200)
+# Among fewer jobs, one is too often as long as all the others by chance.
+LEAST_FOR_A_SUM = 5
+# A longer table was written by a program, which marks its totals.
+MOST_BY_HAND = 10_000
+DEEPEST_OUTLINE = 100
+
+
+class Summary(NamedTuple):
+    """A parent row that was dropped."""
+
+    cells: list[Any]
+    predecessors: Any
+    parts: list[int]
+    """The jobs under it, by their rows in the table that is left."""
+
+
+def drop_summaries(table: Table, field: str, notation: Notation, unit: str | None) -> list[Summary]:
+    """`field` is the one that a total adds up. Returns the parents of an outline."""
+    seconds = SECONDS_IN.get(table.heading(field).unit or "", SECONDS_IN[unit or "hours"])
+    amounts = partial(_amounts, table, field, notation, seconds)
+    if totals := _totals(table, field, amounts):
+        _drop(table, totals, "as the total of other rows; to keep a job, rename it")
+    column, parents = next(_outlines(table, amounts), (0, {}))
+    if not parents:
+        _mention_unmarked_sum(table, field, amounts)
+        return []
+    new_row = list(accumulate((row not in parents for row in range(table.length)), initial=0))
+    after = table.columns.get("after") or [None] * table.length
+    summaries = [
+        Summary(
+            [cells[row] for cells in table.all_columns],
+            after[row],
+            [new_row[part] for part in parts if part not in parents],
+        )
+        for row, parts in parents.items()
+    ]
+    labels = {row: _label(table, row) for row in parents}
+    heading = table.headings[column].text
+    _drop(table, labels, f"as the summary of rows under it by {heading!r}; else rename that")
+    table.consult(column)
+    return summaries
+
+
+def _drop(table: Table, labels: dict[int, str], reason: str) -> None:
+    rows = [f"{label[:40]!r} at {table.place(row)}" for row, label in sorted(labels.items())[:6]]
+    table.note(f"ignoring {some_of(rows + [''] * (len(labels) - len(rows)))}, {reason}")
+    table.drop(labels)
+
+
+def _label(table: Table, row: int) -> str:
+    cells = (table.all_columns[k][row] for k in table.name_columns)
+    return " ".join(as_name(cell) for cell in cells if cell is not None)
+
+
+def _amounts(table: Table, field: str, notation: Notation, seconds: int) -> list[Exact | None]:
+    def amount(cell: Any) -> Exact | None:
+        try:
+            value = None if cell is None else notation.time(cell)
+        except ValueError:
+            return None
+        value = Fraction(value.seconds, seconds) if isinstance(value, Duration) else value
+        return value if isinstance(value, int | Fraction) else None
+
+    return list(map(amount, table.columns[field]))
+
+
+def _is_near(amount: Exact | None, total: Exact) -> bool:
+    is_whole = amount is not None and amount.denominator == total.denominator == 1
+    return amount is not None and abs(amount - total) <= (0 if is_whole else total * ROUNDING)
+
+
+def _labelled_rows(table: Table) -> dict[int, str]:
+    """The rows that call themselves a total, or that alone have no name."""
+    labels: dict[int, str] = {}
+    names = table.columns.get("job")
+    if names is not None and None in names:
+        labels = {row: "" for row, name in enumerate(names) if name is None}
+        labels = labels if 2 * len(labels) < table.length else {}
+    for k in (*table.spare_columns, *table.name_columns[:1]):
+        cells = table.all_columns[k]
+        # One pass over the joined text keeps a large file fast.
+        text = "\n".join(cell for cell in cells if type(cell) is str).lower()
+        for row, cell in enumerate(cells if any(stem in text for stem in _STEMS) else ()):
+            if isinstance(cell, str) and _TOTAL.search(cell.lower()):
+                # Beside a name, a remark such as "total rebuild" describes a job.
+                is_remark = names is not None and names[row] is not None and cells is not names
+                if not is_remark or (k in table.name_columns and not _other_words(cell)):
+                    labels[row] = cell
+    return labels
+
+
+def _other_words(label: str) -> str:
+    return _TOTAL.sub("", label.lower()).strip(" :.-=*()")
+
+
+def _totals(table: Table, field: str, read_amounts: Amounts) -> dict[int, str]:
+    if not (labels := _labelled_rows(table)):
+        return {}
+    amounts, cells = read_amounts(), table.columns[field]
+    marks = sorted(labels)
+    counted = [0 if row in labels else amount or 0 for row, amount in enumerate(amounts)]
+    sums = list(accumulate(counted, initial=0))
+    totals, doubtful = dict[int, str](), []
+    first, kept_sum, kept_in_group = 0, Fraction(), Fraction()
+    for row, following in zip(marks, [*marks[1:], table.length], strict=True):
+        label, amount = labels[row], amounts[row]
+        is_plain = bool(label) and not _other_words(label)
+        jobs_above, above = row - len(totals), sums[row] + kept_sum
+        groups = [(row - first, sums[row] - sums[first] + kept_in_group), (jobs_above, above)]
+        if label:
+            groups.append((following - row - 1, sums[following] - sums[row]))
+            groups.append((table.length - len(marks), sums[-1]))
+        if re.search("average|avg|mean", label.lower()):
+            groups = [(count, Fraction(total) / count) for count, total in groups if count]
+        is_of_group = row > 0 and any(
+            str(column[row - 1]).lower() == _other_words(label) for column in table.all_columns
+        )
+        # A job named "Total overhaul" can be as long as its neighbour by chance.
+        least = 1 if is_plain or is_of_group else 2
+        is_sum = any(count >= least and _is_near(amount, total) for count, total in groups)
+        is_blank = cells[row] is UNCOMPUTED or cells[row] is None
+        if is_sum or (is_blank and (is_plain or is_of_group)):
+            totals[row], first, kept_in_group = label, row + 1, Fraction()
+            continue
+        kept_sum, kept_in_group = kept_sum + (amount or 0), kept_in_group + (amount or 0)
+        if label and amount is not None and (is_plain or is_of_group or "total" in label.lower()):
+            doubtful.append(row)
+    if doubtful:
+        table.note(
+            f"taking {labels[doubtful[0]][:40]!r} at {table.place(doubtful[0])} as a job"
+            f"{f', and {len(doubtful) - 1} more like it' * (len(doubtful) > 1)}, for it does not "
+            "add up other rows; if it is a total, delete it"
+        )
+    return totals
+
+
+def _outlines(table: Table, read_amounts: Amounts) -> Iterator[tuple[int, Outline]]:
+    """Each column that shows an outline. Where its heading leaves a doubt, the sums decide."""
+    for k in (*table.spare_columns, *table.name_columns[:1]):
+        if not (parents := _outline_in(table, k)):
+            continue
+        heading = table.headings[k]
+        if _CERTAIN.fullmatch(heading.words) or _adds_up(parents, read_amounts()):
+            yield k, parents
+        elif not _LEVEL.fullmatch(heading.words):
+            table.note(
+                f"taking {table.place(min(parents))} as a job, though {heading.text!r} puts "
+                "others under it; if it is their summary, delete it"
+            )
+
+
+def _adds_up(parents: Outline, amounts: list[Exact | None]) -> bool:
+    return all(
+        amounts[row] is None
+        or _is_near(amounts[row], sum(amounts[j] or 0 for j in parts if j not in parents))
+        for row, parts in parents.items()
+    )
+
+
+def _outline_in(table: Table, column: int) -> Outline:
+    words, cells = table.headings[column].words, table.all_columns[column]
+    texts = ("" if cell is None else as_name(cell) for cell in cells)
+    if _LEVEL.fullmatch(words):
+        levels = [int(text) for text in texts if text.isdecimal() and len(text) < 3]
+        return _under_levels(levels) if len(levels) == len(cells) else {}
+    is_dotted = any(re.fullmatch(r"\d+\.1", str(cell)) for cell in cells[:10])
+    if _CODE.fullmatch(words) or (is_dotted and column in table.name_columns):
+        codes = [re.sub(r"\.0?$", "", text) for text in texts]
+        return _under_parents(codes, [code.rpartition(".")[0] for code in codes])
+    if _PARENT.fullmatch(words):
+        parent_names = list(texts)
+        names = (list(map(as_name, table.all_columns[k])) for k in table.name_columns)
+        return next(filter(None, (_under_parents(each, parent_names) for each in names)), {})
+    if _FLAG.fullmatch(words):
+        marks = ("summary",) if "type" in words else ("yes", "true", "1", "y", "x")
+        levels = [int(text.lower() not in marks) for text in texts]
+        return {row: [] for row, level in enumerate(levels) if not level} | _under_levels(levels)
+    return {}
+
+
+def _under_levels(levels: list[int]) -> Outline:
+    parents: Outline = {}
+    above: list[int] = []
+    for row, level in enumerate(levels):
+        while above and levels[above[-1]] >= level:
+            above.pop()
+        for parent in above:
+            parents.setdefault(parent, []).append(row)
+        above.append(row)
+    return parents
+
+
+def _under_parents(names: list[str], parent_names: list[str]) -> Outline:
+    rows = {name: row for row, name in enumerate(names) if name}
+    parents: Outline = {}
+    for row, name in enumerate(parent_names):
+        seen = {row}
+        while (parent := rows.get(name, row)) not in seen and len(seen) < DEEPEST_OUTLINE:
+            parents.setdefault(parent, []).append(row)
+            seen.add(parent)
+            name = parent_names[parent]
+    return parents
+
+
+def _mention_unmarked_sum(table: Table, field: str, read_amounts: Amounts) -> None:
+    if table.heading(field).text == field or not LEAST_FOR_A_SUM <= table.length <= MOST_BY_HAND:
+        return
+    amounts = [amount or 0 for amount in read_amounts()]
+    for row in (0, table.length - 1):
+        if 2 * amounts[row] == sum(amounts) > 0:
+            table.note(
+                f"taking {table.place(row)} as a job, though it is as long as all the others "
+                "together; if it is their summary, delete it"
+            )

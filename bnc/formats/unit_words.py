@@ -1,0 +1,30 @@
+"""Units of time as people write them, alone or among other words."""
+
+import re
+
+UNIT_WORDS = {
+    word: unit
+    for unit, words in {
+        "seconds": "s sec secs second seconds",
+        "minutes": "m min mins minute minutes",
+        "hours": "h hr hrs hour hours manhours workhours",
+        "days": "d day days workday workdays",
+        "weeks": "wk wks week weeks",
+    }.items()
+    for word in words.split()
+}
+MINUTES_AND_SECONDS = ("mm:ss", "m:ss", "min:sec")
+# These have no fixed length, or are finer than any that `--unit` knows.
+OTHER_UNIT = re.compile(r"[mnuμ]s|(milli|micro|nano|month|year|shift|cycle|tick).*")
+_MULTIPLE = re.compile(r"\d|half|quarter|tenth|hundred|thousand|slot")
+
+
+def unit_among(words: str) -> str | None:
+    """The one unit in a phrase such as "working days from today" or "min/piece"."""
+    phrase = re.split(r"/|\b(?:from|after|since|until|per)\b", words)[0]
+    parts = re.findall(r"[^\s,;_.-]+", phrase)
+    if other := next(filter(OTHER_UNIT.fullmatch, parts), None):
+        return str(other)
+    # A lone d or m is more often part of a date's pattern.
+    units = {UNIT_WORDS[part] for part in parts if part in UNIT_WORDS and part not in ("d", "m")}
+    return units.pop() if len(units) == 1 and not _MULTIPLE.search(phrase) else None
