@@ -15,12 +15,16 @@ from bnc.support.errors import InputError, require_choice
 
 Choices = Mapping[str, str | int | None] | Iterable[str]
 
-MEANINGS = FIELD_MEANINGS | {"job": "name", "after": "predecessors"}
+MEANINGS = FIELD_MEANINGS | {"after": "predecessors"}
 # These give way to an earlier name of the same field. Two others for one field are a fault.
 WEAK_NAMES = ("length", "time", "d")
 CELLS_SAMPLED = 50
 
-_PIECE = re.compile(r"\bper (?!job|task|order|batch|lot|run|row)\w|\b(each|ea|apiece)\b")
+_PIECE = re.compile(
+    r"\b(per|pro|par|por|je) (?!job|task|order|batch|lot|run|row)\w|\b(each|ea|apiece)\b"
+)
+_PIECE_TIME = re.compile(r"\b(cycle|unit|piece|takt) time")
+_QUANTITY = r"\b(qty|quantity|pieces|pcs|copies|^units|menge|anzahl|quantité|cantidad)\b"
 _SIZE = re.compile(r"\b([mck]?m|(milli|centi|kilo)?met(er|re)s?|ft|feet|in|inch(es)?|yd|yards?)\b")
 _DIMENSION = re.compile(r"width|height|depth|diameter|thickness|speed")
 _MASS = re.compile(r"\b([km]?gs?|t|lbs?|oz|ton(ne)?s?|(kilo)?grams?|kilos?|pounds?)\b")
@@ -34,8 +38,9 @@ _RESEMBLANCES = {
 }
 _OTHER_DATA = {
     r"prio": ("w", "A priority can count either way: if more is more urgent, name it weight"),
-    r"\b(qty|quantity|pieces|pcs)\b": ("", "No duration is multiplied by a quantity"),
+    _QUANTITY: ("", "No duration is multiplied by a quantity"),
     r"^(machine|resource|work ?cent(er|re))( id| name| no)?$": ("", "All jobs share one machine"),
+    r"\b(lag|link type)\b": ("", "Every link is finish to start, with no lag"),
     r"successor": ("after", "Only predecessors are read, from a column named after"),
 }
 
@@ -87,6 +92,14 @@ class Assignment:
     def found(self) -> str:
         return some_of([repr(heading.text[:40]) for heading in self.headings], 12)
 
+    @property
+    def time_per_piece(self) -> str | None:
+        for heading in self.headings:
+            is_time = heading.unit in SECONDS_IN or re.search(_RESEMBLANCES["p"], heading.words)
+            if _PIECE_TIME.search(heading.words) or (is_time and _PIECE.search(heading.words)):
+                return heading.text
+        return None
+
     def name_by_distinct_column(self, columns: list[list[Any]]) -> None:
         """A customer's name repeats where an order's number does not."""
         first = self.index.get("job")
@@ -119,6 +132,10 @@ class Assignment:
             if field not in {*settled, "job"} and self._vocabulary.chosen is not None:
                 option = choice(field, heading.text)
                 hints.append(f"If {heading.text!r} holds the {MEANINGS[field]}, give {option}")
+        first = self._sample(0) if 0 in ignored and "job" not in settled else []
+        if first and self._vocabulary.chosen is not None and _is_distinct(first):
+            option = choice("job", self.headings[0].text or "1")
+            hints += [f"To name the jobs by the first column, give {option}"] * (not hints)
         return list(dict.fromkeys(hints))
 
     def _find(self, field: str, wanted: str) -> int:
@@ -143,8 +160,10 @@ class Assignment:
         return is_bare_length or self._other_meaning(heading) is not None, heading.rank
 
     def _other_meaning(self, heading: Heading) -> str | None:
-        if heading.field == "w" and heading.name != "cost" and _MASS.search(heading.remark):
-            return "a mass"
+        has_dimensions = not heading.unit and any(_DIMENSION.search(x.words) for x in self.headings)
+        if heading.field == "w" and heading.name != "cost":
+            is_mass = _MASS.search(heading.remark) or (heading.name == "weight" and has_dimensions)
+            return "a mass" if is_mass else None
         if heading.field != "p":
             return None
         if _PIECE.search(heading.words) and heading.remark:
@@ -156,8 +175,7 @@ class Assignment:
             each.field in TIME_ROUNDING and each.remark == heading.remark != "" for each in others
         ):
             return None
-        has_dimensions = any(_DIMENSION.search(each.words) for each in others)
-        is_size = _SIZE.search(heading.remark) or (has_dimensions and not heading.unit)
+        is_size = _SIZE.search(heading.remark) or heading.words == "length m" or has_dimensions
         return "a size" if is_size else None
 
     def _sample(self, column: int) -> list[Any]:
@@ -211,13 +229,8 @@ class Assignment:
         taking = f"taking {heading.text!r} as the {MEANINGS[field]}"
         way_out = choice(field) if field == "p" else f"{choice(field)}, or {choice(field, '')}"
         meaning = self._other_meaning(heading)
-        unknown = (k for k, each in enumerate(self.headings) if each.field is None)
         # With no quantity to multiply by, each job is one piece.
-        if (
-            field == "p"
-            and meaning
-            and (meaning == "a size" or any(map(self._has_values, unknown)))
-        ):
+        if field == "p" and meaning and (meaning == "a size" or self._may_have_quantity()):
             raise self._error(
                 column,
                 f"{heading.text!r} looks like {meaning}, not the time that a job takes; add a "
@@ -229,6 +242,12 @@ class Assignment:
             heading.name in WEAK_NAMES[:2] and heading.unit not in SECONDS_IN
         ):
             self.notes.append(f"{taking}; else give {way_out}")
+
+    def _may_have_quantity(self) -> bool:
+        return any(
+            heading.field is None and (re.search(_QUANTITY, heading.words) or self._has_values(k))
+            for k, heading in enumerate(self.headings)
+        )
 
     def _second(self, field: str, column: int, first: Heading) -> InputError:
         remedy = "" if self._vocabulary.chosen is None else f", or choose with {choice(field)}"

@@ -42,11 +42,10 @@ def in_one_unit(table: Table, times: dict[str, list[Any]], unit: str | None) -> 
             times[field] = _converted(column, name, unit)
     has_dates = any(datetime in each for each in kinds.values())
     unclear = [field for field in plain if written[field] not in SECONDS_IN]
-    if given is None and stated:
-        for field in unclear:
-            table.note(f"taking {table.heading(field).text!r} in {unit} too; else give --unit")
+    listed = " and ".join(repr(table.heading(field).text) for field in unclear)
+    if given is None and stated and unclear:
+        table.note(f"taking {listed} in {unit} too; else give --unit")
     elif len({written[field] for field in unclear} - {None}) > 1:
-        listed = " and ".join(repr(table.heading(field).text) for field in unclear)
         table.note(f"taking {listed} in one unit; else head them like 'Duration (hours)'")
     if has_dates or len({unit, *stated}) > 1:
         _mention_inferred_units(table, [field for field in plain if field not in unclear])

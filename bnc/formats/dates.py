@@ -23,6 +23,7 @@ LIKELY_DATES = {
 }
 # What programs write where there is no date. 0 counts only among dates.
 STAND_INS = (-1, 0, -9, -99, -999, -9999)
+FIRST_DAYS = {date.min, date(1899, 12, 30), date(1899, 12, 31), date(1900, 1, 1), date(1970, 1, 1)}
 
 Times = dict[str, list[Any]]
 
@@ -140,6 +141,8 @@ def mention_odd_numbers(table: Table, times: Times, start: Any) -> None:
         column, heading = times[field], table.heading(field)
         if field != "r":
             _mention_blanks(table, field, column, datetime in kinds[field])
+        if datetime in kinds[field]:
+            _mention_first_days(table, field, column)
         if kinds[field] & {datetime, Duration} or not (numbers := list(filter(None, column))):
             continue
         least, most = min(numbers), max(numbers)
@@ -158,6 +161,17 @@ def mention_odd_numbers(table: Table, times: Times, start: Any) -> None:
             )
     for remedy, headings in likely.items():
         table.note(f"taking {' and '.join(headings)} as plain numbers; {remedy}")
+
+
+def _mention_first_days(table: Table, field: str, column: list[Any]) -> None:
+    """The day from which a program counts is how it writes an empty date."""
+    for row, moment in enumerate(column):
+        if isinstance(moment, datetime) and moment.date() in FIRST_DAYS:
+            table.note(
+                f"taking {moment.date()} at {table.place(row, field)} as a true date; "
+                "for none, leave the cell empty"
+            )
+            return
 
 
 def _mention_blanks(table: Table, field: str, column: list[Any], has_dates: bool) -> None:

@@ -47,11 +47,8 @@ def read_delimited(source: str, text: str, vocabulary: Vocabulary) -> Sheet:
     first = top + 1
     if is_data(header, vocabulary):
         require_positions(f"{source}, line {top + 1}, column 1", lines[top].strip(), vocabulary)
-        first, header = (
-            top,
-            [""]
-            * max(len(_cells(line, separator)) for line in lines[top : top + MOST_TITLE_LINES]),
-        )
+        widths = (len(_cells(line, separator)) for line in lines[top : top + MOST_TITLE_LINES])
+        first, header = top, [""] * max(widths)
     above = [
         (k + 1, _cells(line, separator)) for k, line in enumerate(lines[:top]) if _is_text(line)
     ]
@@ -86,13 +83,8 @@ def read_delimited(source: str, text: str, vocabulary: Vocabulary) -> Sheet:
         if len(faults) >= MOST_FAULTS:
             break
 
-    if (
-        separator == " "
-        and rows
-        and not is_ever_full
-        and None in fields[: least - 1]
-        and first > top
-    ):
+    is_too_wide = rows and not is_ever_full and None in fields[: least - 1]
+    if separator == " " and is_too_wide and first > top:
         raise InputError(
             f"{source}, line {top + 1}, column 1: the header has more words than any line has "
             "values; quote a heading of several words, or put commas between the cells"
@@ -102,7 +94,13 @@ def read_delimited(source: str, text: str, vocabulary: Vocabulary) -> Sheet:
         return f"line {1 + (top if row is None else numbers[row])}, column {1 + (column or 0)}"
 
     columns = [[cells[k].strip() or None for cells in rows] for k in range(width)]
-    return Sheet(header, columns, locate, separator if width > 1 else None, tuple(faults))
+
+    def indent(row: int, column: int) -> int:
+        name = re.escape(columns[column][row] or "")
+        found = re.search(rf'(?:^|[{separator}])"?([ \xa0]*){name}', lines[numbers[row]])
+        return len(found[1]) // 2 if found and separator != " " else 0
+
+    return Sheet(header, columns, locate, separator if width > 1 else None, tuple(faults), indent)
 
 
 def _find_header(
@@ -117,7 +115,9 @@ def _find_header(
         below = [
             x[:LONGEST_HEADER] for _, x in top_lines[k + 1 :][:LINES_UNDER_HEADER] if _is_text(x)
         ]
-        for separator, cells in _header_readings(bare, below, vocabulary):
+        # The last line has only the one above it to show its separator.
+        around = below or [x for _, x in top_lines[k - 1 : k] if _is_text(x)]
+        for separator, cells in _header_readings(bare, below, around, vocabulary):
             has_required, known, *rest = header_score(cells, vocabulary)
             is_aligned = separator == "\t" and "\t\t" in bare.strip() and cells[0].strip()
             # With no name to go by, the table begins where lines begin to have one shape.
@@ -139,7 +139,7 @@ def _find_header(
 
 
 def _header_readings(
-    line: str, below: list[str], vocabulary: Vocabulary
+    line: str, below: list[str], around: list[str], vocabulary: Vocabulary
 ) -> list[tuple[str, list[str]]]:
     """Each way to split the line, with its separator."""
     marks = [mark for mark in SEPARATORS[:-1] if mark in line or mark == SEPARATORS[0]]
@@ -155,13 +155,14 @@ def _header_readings(
         else:
             joined.append(word)
     aligned, loose = _aligned(line), [joined, words]
-    is_marked = any(len(cells) > 1 and _fits(cells, mark, below) for mark, cells in readings)
-    if is_marked or any(len(_aligned(other)) == len(aligned) > 1 for other in below):
+    is_marked = any(len(cells) > 1 and _fits(cells, mark, around) for mark, cells in readings)
+    in_line = sum(len(_aligned(other)) == len(aligned) > 1 for other in below)
+    if is_marked or in_line:
         # "Kiln Time" between tabs is one heading, unless the lines under it say otherwise.
         loose = [
             cells
             for cells in loose
-            if _fits(cells, " ", below)
+            if sum(len(_words(other)) == len(cells) for other in below) >= max(in_line, 1)
             and not (is_marked and header_score(cells, vocabulary).unknown)
         ]
     return readings + [(" ", cells) for cells in (aligned, *loose)]

@@ -130,7 +130,9 @@ def _words(text: str) -> list[str]:
 _OWNER = "((job|task|order) )?"
 _AMOUNT_OF = "(job|task|total|est|estimated|planned|expected|required|standard|std|approx)"
 _WORK = "(processing|process|run|machine|machining|production|operation|execution|work|print)"
-_THING = "(job|task|(work |sales |shop )?order|wo|so|po|part|batch|lot|ticket|activity|process)"
+_THING = (
+    "(job|task|(work |sales |shop )?order|wo|so|po|part|batch|lot|ticket|activity|invoice|item)"
+)
 _PRICE = "(costs?|penalty|penalties|fees?|fines?|charges?|weights?)"
 _LATE = "(tardiness|tardy|late|lateness|delay|overdue)"
 _RATE = "( rate| per( unit)?( time)?)?"
@@ -154,7 +156,8 @@ JOBS = Vocabulary(
     optional=("due", "deadline", "after"),
     guesses=(
         ("job", f"{_THING} (code|ref|reference|id|no|nr|num|number|name|key|title|label)"),
-        ("job", "(work|sales|shop) order|wo|ticket|batch|lot|process|pid|code|ref|reference|key"),
+        ("job", "(work|sales|shop) order|wo|ticket|batch|lot|invoice|sku|code|ref|reference|key"),
+        ("job", "process( id| name| no)?|pid"),
         ("p", f"({_AMOUNT_OF} )*({_WORK} )?(duration|time)( required| needed| estimate)?"),
         ("p", "(required|needed) time|estimate|effort"),
         ("r", f"{_OWNER}(release|ready|arrival|earliest start)( date| time| at| on)*|not before"),

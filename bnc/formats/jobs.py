@@ -4,6 +4,7 @@ from datetime import timedelta
 from typing import Any
 
 from bnc.formats import dates
+from bnc.formats.columns import choice
 from bnc.formats.conversion import in_one_unit
 from bnc.formats.headings import JOBS
 from bnc.formats.links import predecessors
@@ -98,7 +99,8 @@ def _names(table: Table) -> list[str]:
     for row, name in enumerate(names if len(set(names)) < len(names) else ()):
         if rows.setdefault(name, row) != row and name != UNCOMPUTED:
             first = table.place(rows[name])
-            table.fault(row, "job", f"the name {name!r} is already used at {first}; rename one")
+            remedy = "rename one" + f", or give {choice('job')}" * bool(table.spare_columns)
+            table.fault(row, "job", f"the name {name!r} is already used at {first}; {remedy}")
     return names
 
 

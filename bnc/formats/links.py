@@ -8,7 +8,7 @@ from typing import Any
 from bnc.formats.sheet import UNCOMPUTED
 from bnc.formats.summaries import Summary
 from bnc.formats.table import Table, as_name
-from bnc.formats.values import NOTHING
+from bnc.formats.values import NONE_IS_EMPTY, NOTHING
 from bnc.support.errors import InputError
 
 # The jobs that a name stands for, by row. A summary stands for all under it.
@@ -116,7 +116,8 @@ def _jobs_of(table: Table, row: int, entry: Any, directory: Directory) -> list[i
             f"lag can, written {name!r} or {f'{name}FS'!r}",
         )
     elif name not in directory and entry is not UNCOMPUTED and isinstance(entry, str | Number):
-        table.fault(row, "after", _unknown(name), cause=_unknown(name))
+        message = _unknown(name) + NONE_IS_EMPTY * (name in ("0", "-1"))
+        table.fault(row, "after", message, cause=message)
     return directory.get(name, [])
 
 

@@ -100,25 +100,34 @@ def _document(source: str, data: Any, vocabulary: Vocabulary, place: Place) -> S
     if key is None:
         sheet = _sheet(source, rest, vocabulary, place)
     else:
-        sheet = _sheet(source, rest.pop(key), vocabulary, lambda more: place([key, *more]))
+        inner = _sheet if _is_table_key(key, vocabulary) else _document
+        sheet = inner(source, rest.pop(key), vocabulary, lambda more: place([key, *more]))
         sheet = sheet._replace(other_keys=(*sheet.other_keys, *map(str, rest)))
-    return sheet._replace(links=tuple(links))
+    return sheet._replace(links=(*sheet.links, *links))
+
+
+def _is_table_key(key: Any, vocabulary: Vocabulary) -> bool:
+    return str(key).strip().casefold() in vocabulary.json_keys
+
+
+def _holds_table(value: Any, vocabulary: Vocabulary) -> bool:
+    if isinstance(value, Mapping):
+        entries = islice(value.items(), KEYS_SAMPLED)
+        inner = (cells for key, cells in entries if _is_table_key(key, vocabulary))
+        return not _has_required(value, vocabulary) and any(map(_is_nested, inner))
+    return isinstance(value, list) and bool(value) and _has_required(value[0], vocabulary)
 
 
 def _table_key(data: Mapping[Any, Any], vocabulary: Vocabulary) -> Any:
     """The key of the table, or None if the whole object is the table."""
     is_table = _has_required(data, vocabulary)
     for key, value in data.items():
-        if str(key).strip().casefold() in vocabulary.json_keys:
+        if _is_table_key(key, vocabulary):
             entries = value.values() if isinstance(value, Mapping) else value
             # Beside a list of durations, "jobs" may be their names or their count.
             if not is_table or (_is_list(entries) and any(map(_is_nested, entries))):
                 return key
-    holders = [
-        key
-        for key, value in islice(data.items(), KEYS_SAMPLED)
-        if isinstance(value, list) and value and _has_required(value[0], vocabulary)
-    ]
+    holders = [key for key in islice(data, KEYS_SAMPLED) if _holds_table(data[key], vocabulary)]
     return holders[0] if len(holders) == 1 and not is_table else None
 
 

@@ -34,6 +34,8 @@ class Sheet(NamedTuple):
     """The place of a row's cell in a column. No row stands for the header."""
     separator: str | None = None
     faults: tuple[tuple[int, int, str], ...] = ()
+    indent: Callable[[int, int], int] | None = None
+    """How far a row's cell in a column is set in."""
     remarks: tuple[tuple[int, str], ...] = ()
     """What to say of a column if it is used."""
     other_keys: tuple[str, ...] = ()
@@ -92,6 +94,7 @@ def may_label_a_row(header: list[str], vocabulary: Vocabulary) -> bool:
     """Whether the best line for a header is in truth the required field's name and its values."""
     label, *values = [cell for cell in header[:MOST_COLUMNS] if cell.strip()] or [""]
     is_required = vocabulary.heading(label).field == vocabulary.required
+    is_required = is_required and vocabulary.required not in vocabulary.positions
     return is_required and 2 * sum(map(is_value, values)) >= len(values) > 0
 
 
@@ -120,6 +123,10 @@ def turned(
     require_size(source, width, len(rows))
     padded = [[*cells, *[None] * (width - len(cells))] for _, cells in rows]
     jobs = [k for k in range(left + 1, width) if any(cells[k] is not None for cells in padded)]
+    if len(jobs) < 2:
+        return None
+    if None in map(field_of, labels):
+        note(source, "taking each column as a job; if each row is one, add a header")
 
     def locate(row: int | None, column: int | None) -> str:
         return f"{noun} {rows[column or 0][0]}, column {1 + (left if row is None else jobs[row])}"

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from bnc.formats.notation import Duration, Notation
+from bnc.formats.notation import Duration, Notation, is_value
 from bnc.formats.sheet import UNCOMPUTED, some_of
 from bnc.formats.table import Table, as_name
 from bnc.model.units import SECONDS_IN, Exact
@@ -17,11 +17,28 @@ Amounts = Callable[[], list[Exact | None]]
 # For the row of each parent, all rows under it.
 Outline = dict[int, list[int]]
 
-_STEMS = ("tot", "sum", "gesamt", "somme", "average", "avg", "mean")
-_TOTAL = re.compile(
-    r"\b((grand|sub)[ -]?)?totals?\b|\b(sum|summary|(zwischen|gesamt)?summe|gesamt|somme|suma"
-    r"|totale|totaal|average|avg|mean)\b"
+_STEMS = (
+    *(
+        "tot",
+        "sum",
+        "gesamt",
+        "somme",
+        "overall",
+        "all jobs",
+        "all tasks",
+        "average",
+        "avg",
+        "mean",
+    ),
+    *("razem", "celkem", "toplam", "yhteensä", "итого", "всего", "合计", "合計", "小计", "小計"),
 )
+_TOTAL = re.compile(
+    r"\b(((grand|sub|sous)[ -]?)?tota(ls?|le|al|lt)|summary|(zwischen|gesamt)?summe|summ?a|"
+    + "|".join(_STEMS[1:])
+    + r")\b"
+)
+_ALSO_A_TASK = re.compile(r"^(?!.*total).*(summary|overall|all |average|mean)")
+_STATISTIC = re.compile(r"(max(imum)?|min(imum)?|median|count|longest|shortest):?")
 _LEVEL = re.compile(r"((outline|wbs|indent) )?level|indent|depth")
 _CODE = re.compile(r"wbs( code| no| number| id)?|outline( number| no)?")
 _PARENT = re.compile(r"parent( id| task| job)?")
@@ -30,7 +47,7 @@ _CERTAIN = re.compile(r".*(outline|wbs|indent|summary|type).*")
 # A total of rounded cells is off by about this share.
 ROUNDING = Fraction(1, 200)
 # Among fewer jobs, one is too often as long as all the others by chance.
-LEAST_FOR_A_SUM = 5
+LEAST_FOR_A_SUM = 4
 # A longer table was written by a program, which marks its totals.
 MOST_BY_HAND = 10_000
 DEEPEST_OUTLINE = 100
@@ -50,8 +67,9 @@ def drop_summaries(table: Table, field: str, notation: Notation, unit: str | Non
     seconds = SECONDS_IN.get(table.heading(field).unit or "", SECONDS_IN[unit or "hours"])
     amounts = partial(_amounts, table, field, notation, seconds)
     if totals := _totals(table, field, amounts):
+        totals |= _statistics_under(table, min(totals))
         _drop(table, totals, "as the total of other rows; to keep a job, rename it")
-    column, parents = next(_outlines(table, amounts), (0, {}))
+    sign, parents = next(_outlines(table, amounts), ("", {}))
     if not parents:
         _mention_unmarked_sum(table, field, amounts)
         return []
@@ -66,9 +84,7 @@ def drop_summaries(table: Table, field: str, notation: Notation, unit: str | Non
         for row, parts in parents.items()
     ]
     labels = {row: _label(table, row) for row in parents}
-    heading = table.headings[column].text
-    _drop(table, labels, f"as the summary of rows under it by {heading!r}; else rename that")
-    table.consult(column)
+    _drop(table, labels, f"as the summary of rows under it by {sign}; else remove that")
     return summaries
 
 
@@ -96,8 +112,21 @@ def _amounts(table: Table, field: str, notation: Notation, seconds: int) -> list
 
 
 def _is_near(amount: Exact | None, total: Exact) -> bool:
-    is_whole = amount is not None and amount.denominator == total.denominator == 1
-    return amount is not None and abs(amount - total) <= (0 if is_whole else total * ROUNDING)
+    if amount is None:
+        return False
+    is_whole = amount.denominator == total.denominator == 1
+    return abs(Fraction(amount - total)) <= (0 if is_whole else total * ROUNDING)
+
+
+def _statistics_under(table: Table, total: int) -> dict[int, str]:
+    """Rows such as "Max" at the foot, where a total shows that they are no names."""
+    labels = {}
+    for row in range(table.length - 1, total, -1):
+        if _STATISTIC.fullmatch((label := _label(table, row)).lower()):
+            labels[row] = label
+        elif _other_words(label):
+            break
+    return labels
 
 
 def _labelled_rows(table: Table) -> dict[int, str]:
@@ -137,7 +166,8 @@ def _totals(table: Table, field: str, read_amounts: Amounts) -> dict[int, str]:
         label, amount = labels[row], amounts[row]
         is_plain = bool(label) and not _other_words(label)
         jobs_above, above = row - len(totals), sums[row] + kept_sum
-        groups = [(row - first, sums[row] - sums[first] + kept_in_group), (jobs_above, above)]
+        groups: list[tuple[int, Exact]] = [(jobs_above, above)]
+        groups.append((row - first, sums[row] - sums[first] + kept_in_group))
         if label:
             groups.append((following - row - 1, sums[following] - sums[row]))
             groups.append((table.length - len(marks), sums[-1]))
@@ -147,37 +177,54 @@ def _totals(table: Table, field: str, read_amounts: Amounts) -> dict[int, str]:
             str(column[row - 1]).lower() == _other_words(label) for column in table.all_columns
         )
         # A job named "Total overhaul" can be as long as its neighbour by chance.
-        least = 1 if is_plain or is_of_group else 2
+        least = 1 if is_plain or is_of_group or re.search("sub.?total", label.lower()) else 2
+        if not is_of_group and _ALSO_A_TASK.search(label.lower()):
+            least = 2 if is_plain else max(table.length - len(marks), LEAST_FOR_A_SUM - 1)
         is_sum = any(count >= least and _is_near(amount, total) for count, total in groups)
         is_blank = cells[row] is UNCOMPUTED or cells[row] is None
         if is_sum or (is_blank and (is_plain or is_of_group)):
             totals[row], first, kept_in_group = label, row + 1, Fraction()
             continue
         kept_sum, kept_in_group = kept_sum + (amount or 0), kept_in_group + (amount or 0)
-        if label and amount is not None and (is_plain or is_of_group or "total" in label.lower()):
+        is_suspect = is_plain or is_of_group or "total" in label.lower()
+        if label and amount is not None and (is_suspect or _is_near(amount, above)):
             doubtful.append(row)
     if doubtful:
         table.note(
             f"taking {labels[doubtful[0]][:40]!r} at {table.place(doubtful[0])} as a job"
-            f"{f', and {len(doubtful) - 1} more like it' * (len(doubtful) > 1)}, for it does not "
-            "add up other rows; if it is a total, delete it"
+            f"{f', and {len(doubtful) - 1} more like it' * (len(doubtful) > 1)}, for the other "
+            "rows do not show it to be a total; if it is one, delete it"
         )
     return totals
 
 
-def _outlines(table: Table, read_amounts: Amounts) -> Iterator[tuple[int, Outline]]:
-    """Each column that shows an outline. Where its heading leaves a doubt, the sums decide."""
+def _outlines(table: Table, read_amounts: Amounts) -> Iterator[tuple[str, Outline]]:
+    """Each outline, with what shows it. Where that leaves a doubt, the sums decide."""
     for k in (*table.spare_columns, *table.name_columns[:1]):
         if not (parents := _outline_in(table, k)):
             continue
         heading = table.headings[k]
         if _CERTAIN.fullmatch(heading.words) or _adds_up(parents, read_amounts()):
-            yield k, parents
+            table.consult(k)
+            yield repr(heading.text), parents
         elif not _LEVEL.fullmatch(heading.words):
-            table.note(
-                f"taking {table.place(min(parents))} as a job, though {heading.text!r} puts "
-                "others under it; if it is their summary, delete it"
-            )
+            _doubt(table, min(parents), f"{heading.text!r} puts others under it")
+    for k in table.name_columns if table.length <= MOST_BY_HAND else ():
+        parents = _under_levels(table.indents(k))
+        # Numbers are padded to line up, and one row that is set in may be a slip.
+        if all(len(parts) < 2 for parts in parents.values()) or is_value(table.all_columns[k][-1]):
+            continue
+        if _adds_up(parents, read_amounts()):
+            yield "the indentation", parents
+        else:
+            _doubt(table, min(parents), "others are indented under it")
+
+
+def _doubt(table: Table, row: int, sign: str) -> None:
+    table.note(
+        f"taking {_label(table, row)[:40]!r} at {table.place(row)} as a job, though {sign}; "
+        "if it is their summary, delete it"
+    )
 
 
 def _adds_up(parents: Outline, amounts: list[Exact | None]) -> bool:
@@ -237,9 +284,20 @@ def _mention_unmarked_sum(table: Table, field: str, read_amounts: Amounts) -> No
     if table.heading(field).text == field or not LEAST_FOR_A_SUM <= table.length <= MOST_BY_HAND:
         return
     amounts = [amount or 0 for amount in read_amounts()]
-    for row in (0, table.length - 1):
-        if 2 * amounts[row] == sum(amounts) > 0:
-            table.note(
-                f"taking {table.place(row)} as a job, though it is as long as all the others "
-                "together; if it is their summary, delete it"
-            )
+    for row, ordered in ((0, amounts), (table.length - 1, amounts[::-1])):
+        if _is_in_groups(ordered):
+            _doubt(table, row, "it is as long as the rows beside it together")
+            return
+
+
+def _is_in_groups(amounts: list[Exact]) -> bool:
+    """Whether the list falls into groups, each led by the sum of its other entries."""
+    left: Exact = 0
+    leaders = 0
+    for amount in amounts:
+        if left == 0:
+            left, leaders = amount, leaders + 1
+        elif (left := left - amount) < 0:
+            return False
+    # Jobs of one length would pair off.
+    return left == 0 and 2 * leaders < len(amounts)

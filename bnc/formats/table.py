@@ -52,6 +52,10 @@ class Table:
         column = None if field is None else self._index[field]
         return self._place(None if row is None else self._rows[row], column)
 
+    def indents(self, column: int) -> list[int]:
+        indent = self._sheet.indent
+        return [] if indent is None else [indent(row, column) for row in self._rows]
+
     def legend(self) -> str | None:
         """Which column became which field, unless each is headed by its field's own name."""
         pairs = [(self.headings[k].text, k, field) for field, k in self._index.items()]
@@ -84,6 +88,8 @@ class Table:
             if self._vocabulary.chosen is not None:
                 remedy += f", or say which it is with {choice(field)}"
             found = self._assignment.found
+            if field == "p" and (heading := self._assignment.time_per_piece):
+                remedy = f"{heading!r} is a time for each piece, not for a job. {remedy}"
             raise self.error(f"{field!r} ({meaning}) is missing; found only {found}. {remedy}")
 
     def fault(self, row: int, field: str, message: str, cause: str | None = None) -> None:

@@ -5,11 +5,11 @@ import re
 UNIT_WORDS = {
     word: unit
     for unit, words in {
-        "seconds": "s sec secs second seconds",
-        "minutes": "m min mins minute minutes",
-        "hours": "h hr hrs hour hours manhours workhours",
-        "days": "d day days workday workdays",
-        "weeks": "wk wks week weeks",
+        "seconds": "s sec secs second seconds sekunden secondes segundos secondi seconden",
+        "minutes": "m min mins minute minutes minuten minutos minuti",
+        "hours": "h hr hrs hour hours manhours workhours stunden heures horas uren",
+        "days": "d day days workday workdays tage jours días dias giorni dagen",
+        "weeks": "wk wks week weeks wochen semaines semanas settimane weken",
     }.items()
     for word in words.split()
 }

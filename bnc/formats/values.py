@@ -5,12 +5,14 @@ from datetime import datetime
 from typing import Any
 
 from bnc.formats.notation import Duration, Notation
-from bnc.formats.sheet import UNCOMPUTED
+from bnc.formats.sheet import MOST_FAULTS, UNCOMPUTED
 from bnc.formats.table import Table
 from bnc.model.fields import FIELD_MEANINGS, SIGNED_FIELDS
 from bnc.model.units import MOST_DIGITS
 
 NOTHING = {"-", "–", "—", "na", "n/a", "#n/a", "none", "null", "nat"}
+NONE_IS_EMPTY = "; for none, leave the cell empty"
+LEAST_FOR_A_HABIT = 3
 
 
 class Values:
@@ -38,6 +40,7 @@ class Values:
             return plain
         parse = self.notation.time if is_time else self.notation.amount
         values: list[Any] = []
+        rejected: list[tuple[int, str]] = []
         for row, cell in enumerate(table.columns[field]):
             default = None if defaults is None else defaults[row]
             values.append(default)
@@ -55,16 +58,28 @@ class Values:
                     raise ValueError("must be a number or a duration, such as 1.5 or 1:30")
                 size = value.seconds if isinstance(value, Duration) else value
                 if not isinstance(size, datetime) and size < 0 and field not in SIGNED_FIELDS:
-                    remedy = "; for none, leave the cell empty" * may_be_absent
-                    raise ValueError(f"must be zero or more{remedy}")
+                    raise ValueError(f"must be zero or more{NONE_IS_EMPTY * may_be_absent}")
                 values[row] = value
             except ValueError as reason:
-                written = repr(cell[:40]) if isinstance(cell, str) else str(cell)[:40]
-                # One option settles all such cells.
-                cause = str(reason) if " --" in str(reason) else None
-                table.fault(row, field, f"the {meaning} {written} {reason}", cause)
+                rejected.append((row, str(reason)))
+                if len(rejected) >= MOST_FAULTS:
+                    break
+        self._report(field, rejected, len(values))
         self._require_one_kind(field, values)
         return values
+
+    def _report(self, field: str, rejected: list[tuple[int, str]], rows_read: int) -> None:
+        cells, meaning = self._table.columns[field], FIELD_MEANINGS.get(field, field)
+        filled = rows_read - cells[:rows_read].count(None)
+        # If all cells fail alike, the column is the mistake.
+        if len(rejected) == filled >= LEAST_FOR_A_HABIT and len({why for _, why in rejected}) == 1:
+            rejected = [(rejected[0][0], f"{rejected[0][1]} (likewise the rest of this column)")]
+        for row, reason in rejected:
+            cell = cells[row]
+            written = repr(cell[:40]) if isinstance(cell, str) else str(cell)[:40]
+            # One option, or one change of habit, settles all such cells.
+            cause = reason if " --" in reason or NONE_IS_EMPTY in reason else None
+            self._table.fault(row, field, f"the {meaning} {written} {reason}", cause)
 
     def _require_one_kind(self, field: str, values: list[Any]) -> None:
         """The rarer kind is taken for the mistake."""
@@ -73,7 +88,9 @@ class Values:
             return
         others = [row for row, x in enumerate(values) if x and not isinstance(x, datetime)]
         message = "this is no date, but others in its column are"
-        if len(dates) < len(others):
+        if others and all(values[row] == -1 for row in others):
+            others, message = others[:1], f"-1 is no date{NONE_IS_EMPTY}"
+        elif len(dates) < len(others):
             others, message = dates, "this is a date, but others in its column are not"
         for row in others:
             self._table.fault(row, field, message)

@@ -12,6 +12,7 @@ from typing import Any
 
 from bnc.formats.files import MOST_BYTES
 from bnc.formats.headings import Vocabulary
+from bnc.formats.notation import is_value
 from bnc.formats.sheet import (
     MOST_COLUMNS,
     MOST_TITLE_LINES,
@@ -33,6 +34,11 @@ from bnc.formats.worksheet_marks import WorksheetMarks, read_marks
 from bnc.support.errors import InputError
 from bnc.support.extras import require_package
 
+# By a row's number and a column's index.
+Indents = dict[tuple[int, int], int]
+# Looking up styles is slow, and nobody indents a longer sheet by hand.
+MOST_INDENTED_ROWS = 10_000
+
 
 def read_workbook(source: str, data: bytes, vocabulary: Vocabulary, title: str | None) -> Sheet:
     """The sheet of this title, or else the one with the best header."""
@@ -47,7 +53,8 @@ def read_workbook(source: str, data: bytes, vocabulary: Vocabulary, title: str |
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             page, others = _choose_page(source, book.worksheets, vocabulary, title)
-            rows = list(_rows(source, page))
+            indents = Indents()
+            rows = list(_rows(source, page, indents))
             # openpyxl has no public way to a sheet's XML.
             with page._get_source() as xml:
                 marks = read_marks(xml)
@@ -62,7 +69,7 @@ def read_workbook(source: str, data: bytes, vocabulary: Vocabulary, title: str |
     elif title is None and page.sheet_state != "visible":
         note(source, f"reading {_title(page)}")
     rows, remarks = _with_formulas(source, rows, marks, is_stale)
-    return _sheet(source, rows, marks, remarks, vocabulary)
+    return _sheet(source, rows, marks, indents, remarks, vocabulary)
 
 
 def _asks_to_be_recalculated(archive: zipfile.ZipFile) -> bool:
@@ -84,7 +91,7 @@ def _choose_page(
                 return page, []
         titles = some_of(list(map(_title, pages)), 20)
         raise InputError(f"{source}: no sheet is named {title!r}; there are {titles}")
-    tops = [(page, list(islice(_rows(source, page), MOST_TITLE_LINES))) for page in pages]
+    tops = [(page, list(islice(_rows(source, page, {}), MOST_TITLE_LINES))) for page in pages]
     tops = [(page, rows) for page, rows in tops if rows]
     if not tops:
         raise InputError(f"{source}, row 1, column 1: the file is empty")
@@ -98,12 +105,17 @@ def _choose_page(
     return best, [_title(page) for page, _ in tops if page is not best]
 
 
-def _rows(source: str, page: Any) -> Iterator[NumberedRow]:
+def _rows(source: str, page: Any, indents: Indents) -> Iterator[NumberedRow]:
+    """The rows that hold anything. Their `indents` are recorded on the way."""
     # Some programs write a wrong size into the sheet.
     page.reset_dimensions()
     width = 0
     for number, row in enumerate(page.iter_rows(), 1):
         cells = list(map(_value, row))
+        for column, cell in enumerate(row if number <= MOST_INDENTED_ROWS else ()):
+            if isinstance(text := cell.value, str):
+                spaces = len(text) - len(text.lstrip())
+                indents[number, column] = spaces // 2 + int(cell.alignment.indent)
         while cells and cells[-1] is None:
             cells.pop()
         width = max(width, len(cells))
@@ -179,9 +191,9 @@ def _with_formulas(
 
 def _fill_merges(
     rows: list[NumberedRow], marks: WorksheetMarks, header: list[str], vocabulary: Vocabulary
-) -> dict[int, int]:
-    """Give a merged cell's value to each job that it spans. Returns a row for each such column."""
-    numbers, filled = [number for number, _ in rows], dict[int, int]()
+) -> dict[int, str]:
+    """Give a merged cell's value to each job that it spans. Returns remarks by column."""
+    numbers, remarks = [number for number, _ in rows], dict[int, str]()
     fields = [vocabulary.heading(text).field for text in header]
     named = {k for k, field in enumerate(fields, 1) if field == "job"}
     spans = [
@@ -191,6 +203,11 @@ def _fill_merges(
     # A row under a merged name and a merged duration only goes on with the job above it.
     continued = {number for left, _, span, _ in spans if left in named for number, _ in span[1:]}
     for left, right, span, top in spans:
+        merged = f"has merged cells, as in row {top}"
+        if left in named and len(span) > 1:
+            remarks.setdefault(
+                left, f"{merged}; each row is a job, and only the first has the name"
+            )
         if not span or span[0][0] != top or len(span[0][1]) < left or left in named:
             continue
         value = span[0][1][left - 1]
@@ -200,8 +217,23 @@ def _fill_merges(
                 is_own = (number, column) == (top, left)
                 if value is not None and header[column - 1] and not is_repeat and not is_own:
                     _put(cells, column, value)
-                    filled.setdefault(column, top)
-    return filled
+                    remarks.setdefault(column, f"{merged}; each job takes their value")
+    return remarks
+
+
+def _without_banners(
+    source: str, rows: list[NumberedRow], marks: WorksheetMarks
+) -> list[NumberedRow]:
+    """A row of one text that is merged across the table heads a section."""
+    across = {top for left, top, right, bottom in marks.merges if right > left and top == bottom}
+    banners = {
+        number
+        for number, cells in rows
+        if number in across and cells.count(None) == len(cells) - 1 and not is_value(cells[-1])
+    }
+    if banners:
+        note(source, f"ignoring row {some_of(list(map(str, sorted(banners))))}: one merged title")
+    return [row for row in rows if row[0] not in banners]
 
 
 def _lower_merged_headings(rows: list[NumberedRow], marks: WorksheetMarks, top: int) -> None:
@@ -217,6 +249,7 @@ def _sheet(
     source: str,
     rows: list[NumberedRow],
     marks: WorksheetMarks,
+    indents: Indents,
     remarks: dict[int, str],
     vocabulary: Vocabulary,
 ) -> Sheet:
@@ -241,21 +274,25 @@ def _sheet(
         if not (len(cells) == 1 and str(cells[0]).startswith("# "))
         and (first == top or cells != rows[top][1])
     ]
+    body = _without_banners(source, body, marks)
     width = max([len(header), *(len(cells) for _, cells in body)])
     require_size(source, len(body), width)
     titles = header or [f"column {k}" for k in range(1, width + 1)]
-    notes = list(remarks.items())
-    for column, number in _fill_merges(body, marks, titles, vocabulary).items():
-        notes.append((column, f"has merged cells, as in row {number}; each job takes their value"))
+    notes = [*remarks.items(), *_fill_merges(body, marks, titles, vocabulary).items()]
     notes += [(column, "is hidden, and is read all the same") for column in marks.hidden_columns]
     _mention_hidden(source, "row", [number for number, _ in body if number in marks.hidden_rows])
 
     def locate(row: int | None, column: int | None) -> str:
         return f"row {header_number if row is None else body[row][0]}, column {1 + (column or 0)}"
 
+    def indent(row: int, column: int) -> int:
+        number = body[row][0]
+        return indents.get((number, column), 0) + marks.row_levels.get(number, 0)
+
     columns = [[cells[k] if k < len(cells) else None for _, cells in body] for k in range(width)]
     header += [""] * (width - len(header))
-    return Sheet(header, columns, locate, remarks=tuple((k - 1, text) for k, text in notes))
+    by_index = tuple((k - 1, text) for k, text in notes)
+    return Sheet(header, columns, locate, indent=indent, remarks=by_index)
 
 
 def _turned_sheet(

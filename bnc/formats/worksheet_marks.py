@@ -23,17 +23,21 @@ class WorksheetMarks(NamedTuple):
     """Left, top, right and bottom."""
     hidden_rows: set[int]
     hidden_columns: set[int]
+    row_levels: dict[int, int]
+    """Of the rows that are grouped under others."""
 
 
 def read_marks(xml: IO[bytes]) -> WorksheetMarks:
     from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
-    marks, row = WorksheetMarks({}, [], set(), set()), 0
+    marks, row = WorksheetMarks({}, [], set(), set(), {}), 0
     for _, element in iterparse(xml):
         is_hidden = element.get("hidden") in _TRUE
         if element.tag == f"{_MAIN}row":
             row, column = int(float(element.get("r", row + 1))), 0
             marks.hidden_rows.update([row] * is_hidden)
+            if level := element.get("outlineLevel"):
+                marks.row_levels[row] = int(level)
             for cell in element if element.find(f"*/{_MAIN}f") is not None else ():
                 name = cell.get("r")
                 column = coordinate_to_tuple(name)[1] if name else column + 1
