@@ -176,7 +176,7 @@ def _mention_first_days(table: Table, field: str, column: list[Any]) -> None:
 
 def _mention_blanks(table: Table, field: str, column: list[Any], has_dates: bool) -> None:
     meaning, cells = FIELD_MEANINGS[field], table.columns[field]
-    odd = {x for x in set(column) if type(x) is int and (x < 0 or (has_dates and x == 0))}
+    odd = {x for x in column if type(x) is int and x <= 0 and (x or has_dates)}
     # Among other negative due dates, a single -1 is one more.
     value = next(
         (x for x in STAND_INS if x in odd and (len(odd) == 1 or column.count(x) > 1)), None

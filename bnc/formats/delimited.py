@@ -61,10 +61,10 @@ def read_delimited(source: str, text: str, vocabulary: Vocabulary) -> Sheet:
         k - 1 for field, k in vocabulary.positions.items() if field not in vocabulary.optional
     ]
     least = min(max(needed, default=-1) + 1, width)
-    is_ever_full = False
+    is_ever_full, last_heading = False, header[-1].strip()
     rows, numbers, faults = list[list[str]](), [], []
     for number, cells in _data_rows(source, lines, first, separator, width, fields):
-        if cells == header:
+        if cells[-1].strip() == last_heading and _is_same(cells, header):
             continue
         if len(cells) != width:
             if len(cells) < least or "".join(cells[width:]).strip():
@@ -168,6 +168,10 @@ def _header_readings(
     return readings + [(" ", cells) for cells in (aligned, *loose)]
 
 
+def _is_same(cells: list[str], header: list[str]) -> bool:
+    return [cell.strip() for cell in cells] == [heading.strip() for heading in header]
+
+
 def _is_open(heading: str) -> bool:
     return heading.count("(") > heading.count(")") or heading.count("[") > heading.count("]")
 
@@ -230,6 +234,13 @@ def _data_rows(
     source: str, lines: list[str], first: int, separator: str, width: int, fields: list[str | None]
 ) -> Iterator[tuple[int, list[str]]]:
     """Each row with the index of its line, without comments, rules and empty rows."""
+    text = "\n".join(lines[first:])
+    if separator != " " and not any(mark in text for mark in (*COMMENTS, '"', "---", "\r")):
+        # Each line is a row. Most large files are this plain, and so are read fast.
+        for number, line in enumerate(lines[first:], first):
+            if line.replace(separator, "").strip():
+                yield number, line.split(separator)
+        return
     body = [line for line in islice(lines, first, first + MOST_TITLE_LINES) if line.strip()]
     # If every row begins with #, those are the jobs' names.
     has_marked_names = fields[:1] == ["job"] and all(re.match(r"#\S", line) for line in body)

@@ -10,7 +10,6 @@ from bnc.formats.files import decoded, name_of, read_bytes
 from bnc.formats.headings import Vocabulary
 from bnc.formats.records import read_json, read_objects
 from bnc.formats.table import Table
-from bnc.formats.workbooks import read_workbook
 from bnc.support.errors import InputError
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -24,6 +23,9 @@ def read_table(
     if data.startswith(OLD_EXCEL):
         raise InputError(f"{name}: this is an xls file, or has a password; save it as xlsx or CSV")
     if data.startswith(ZIP):
+        # Its zip and XML libraries would slow every start.
+        from bnc.formats.workbooks import read_workbook
+
         return Table(name, read_workbook(name, data, vocabulary, sheet), vocabulary)
     if sheet is not None:
         raise InputError(f"{name}: --sheet goes with an xlsx file, and this is none")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 from bnc.formats.notation import Duration, Notation
@@ -13,6 +14,7 @@ from bnc.model.units import MOST_DIGITS
 NOTHING = {"-", "–", "—", "na", "n/a", "#n/a", "none", "null", "nat"}
 NONE_IS_EMPTY = "; for none, leave the cell empty"
 LEAST_FOR_A_HABIT = 3
+TEXTS_REMEMBERED = 4096
 
 
 class Values:
@@ -39,6 +41,8 @@ class Values:
         if (plain := self._whole[field]) is not None and convert is None:
             return plain
         parse = self.notation.time if is_time else self.notation.amount
+        # A large file repeats its dates and durations.
+        parse_text = lru_cache(TEXTS_REMEMBERED)(parse)
         values: list[Any] = []
         rejected: list[tuple[int, str]] = []
         for row, cell in enumerate(table.columns[field]):
@@ -53,7 +57,8 @@ class Values:
                 table.fault_uncomputed(row, field)
                 continue
             try:
-                value = parse(cell) if convert is None else convert(parse(cell))
+                value = parse_text(cell) if type(cell) is str else parse(cell)
+                value = value if convert is None else convert(value)
                 if isinstance(value, datetime) and field == "p":
                     raise ValueError("must be a number or a duration, such as 1.5 or 1:30")
                 size = value.seconds if isinstance(value, Duration) else value
