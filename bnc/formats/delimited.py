@@ -106,6 +106,14 @@ def read_delimited(source: str, text: str, vocabulary: Vocabulary) -> Sheet:
 def _find_header(
     source: str, lines: list[str], vocabulary: Vocabulary
 ) -> tuple[int, str, list[str]]:
+    own = lines[0].split(",")
+    if (
+        vocabulary.required in own[1:]
+        and set(own) <= set(vocabulary.names)
+        and not vocabulary.chosen
+    ):
+        # The fields' own names need no search, which would slow every start.
+        return 0, ",", own
     candidates = []
     filled = ((number, line) for number, line in enumerate(lines) if line.strip())
     top_lines = list(islice(filled, MOST_TITLE_LINES + LINES_UNDER_HEADER))

@@ -7,7 +7,6 @@ from bnc.formats import dates
 from bnc.formats.columns import choice
 from bnc.formats.conversion import in_one_unit
 from bnc.formats.headings import JOBS
-from bnc.formats.links import predecessors
 from bnc.formats.notation import Notation
 from bnc.formats.sheet import UNCOMPUTED
 from bnc.formats.summaries import Summary, drop_summaries
@@ -44,6 +43,9 @@ def problem_arguments(
             convert=dates.from_serial if has_serials else None,
         )
     if "after" in table.columns or table.links:
+        # Few files have links, and its patterns would slow every start.
+        from bnc.formats.links import predecessors
+
         fields["after"] = predecessors(table, fields["names"], summaries)
     if "start_costs" in table.columns:
         fields["start_costs"] = _start_costs(table, values.notation)
