@@ -21,19 +21,23 @@ WEAK_NAMES = ("length", "time", "d")
 CELLS_SAMPLED = 50
 
 _PIECE = re.compile(
-    r"\b(per|pro|par|por|je) (?!job|task|order|batch|lot|run|row)\w|\b(each|ea|apiece)\b"
+    r"\b(per|pro|par|por|je) (?!job|task|order|batch|lot|run|row)\w"
+    r"|\b(each|ea|a ?piece|an? (unit|part|item))\b"
 )
 _PIECE_TIME = re.compile(r"\b(cycle|unit|piece|takt) time")
 _QUANTITY = r"\b(qty|quantity|pieces|pcs|copies|^units|menge|anzahl|quantité|cantidad)\b"
 _SIZE = re.compile(r"\b([mck]?m|(milli|centi|kilo)?met(er|re)s?|ft|feet|in|inch(es)?|yd|yards?)\b")
 _DIMENSION = re.compile(r"width|height|depth|diameter|thickness|speed")
-_MASS = re.compile(r"\b([km]?gs?|t|lbs?|oz|ton(ne)?s?|(kilo)?grams?|kilos?|pounds?)\b")
+_MASS = re.compile(
+    r"\b([km]?gs?|gr|gsm|m?t|cwt|lbs?|oz|ounces?|ton(ne)?s?|(kilo|milli)?gram(me)?s?|kilos?|pounds?"
+    r"|ct|carats?|net|gross)\b"
+)
 _RESEMBLANCES = {
     "due": r"due|deliver|promis|ship|need(ed)? by|required (by|date)|target|finish|end date",
     "deadline": r"deadline|latest|cut ?off|must",
     "r": r"releas|ready|arriv|avail|earliest|start|received",
     "after": r"pred|preced|depend|prereq|blocked",
-    "w": r"weight|cost|penalt|importan|urgen|value|profit",
+    "w": r"weight|cost|penalt|importan|urgen|value|profit|\b(wt|fines?|fees?)\b",
     "p": r"time|dur|hour|minute",
 }
 _OTHER_DATA = {

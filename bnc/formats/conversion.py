@@ -37,7 +37,8 @@ def in_one_unit(table: Table, times: dict[str, list[Any]], unit: str | None) -> 
     for field, column in times.items():
         name = written[field]
         if OTHER_UNIT.fullmatch(name or "") and {*written.values(), unit} - {None, name}:
-            raise table.error(f"cannot convert {name!r}; give all times in one unit")
+            heading = table.heading(field).text
+            raise table.error(f"cannot convert {name!r} in {heading!r}; give all times in one unit")
         if unit is not None and (Duration in kinds[field] or (name in SECONDS_IN and name != unit)):
             times[field] = _converted(column, name, unit)
     has_dates = any(datetime in each for each in kinds.values())
@@ -75,7 +76,9 @@ def _mention_inferred_units(table: Table, fields: list[str]) -> None:
                 "7 days; else give all times in working hours"
             )
         elif heading.is_unit_inferred:
-            table.note(f"taking {heading.text!r} in {heading.unit}; else put its unit in brackets")
+            table.note(
+                f"taking {heading.text!r} in {heading.unit}; else head it like 'Duration (hours)'"
+            )
 
 
 def _mention_working_days(table: Table) -> None:

@@ -100,7 +100,11 @@ def read_delimited(source: str, text: str, vocabulary: Vocabulary) -> Sheet:
         found = re.search(rf'(?:^|[{separator}])"?([ \xa0]*){name}', lines[numbers[row]])
         return len(found[1]) // 2 if found and separator != " " else 0
 
-    return Sheet(header, columns, locate, separator if width > 1 else None, tuple(faults), indent)
+    def follows_gap(row: int) -> bool:
+        return not lines[numbers[row] - 1].replace(separator, "").strip()
+
+    mark = separator if width > 1 else None
+    return Sheet(header, columns, locate, mark, tuple(faults), indent, follows_gap=follows_gap)
 
 
 def _find_header(

@@ -156,7 +156,8 @@ JOBS = Vocabulary(
     optional=("due", "deadline", "after"),
     guesses=(
         ("job", f"{_THING} (code|ref|reference|id|no|nr|num|number|name|key|title|label)"),
-        ("job", "(work|sales|shop) order|wo|ticket|batch|lot|invoice|sku|code|ref|reference|key"),
+        ("job", "(work|sales|shop|purchase|production) order|wo|po"),
+        ("job", "ticket|batch|lot|invoice|sku|code|ref|reference|key"),
         ("job", "process( id| name| no)?|pid"),
         ("p", f"({_AMOUNT_OF} )*({_WORK} )?(duration|time)( required| needed| estimate)?"),
         ("p", "(required|needed) time|estimate|effort"),
@@ -165,7 +166,7 @@ JOBS = Vocabulary(
         ("deadline", f"{_OWNER}(deadline|latest finish)( date| time)*"),
         ("w", f"(unit )?{_LATE} {_PRICE}{_RATE}|(job|task|priority|importance) weight"),
         ("w", f"{_PRICE}{_RATE}( of| for| if)?( being)? {_LATE}{_RATE}"),
-        ("w", f"(unit )?penalt(y|ies)( {_PRICE})?{_RATE}"),
+        ("w", f"(unit |daily |hourly )?penalt(y|ies)( {_PRICE})?{_RATE}"),
         ("w", f"(holding|waiting) {_PRICE}{_RATE}"),
         ("w", "costs?( per)?"),
         ("earliness_weight", f"(unit )?(earliness|early) {_PRICE}{_RATE}"),

@@ -25,6 +25,14 @@ class Link(NamedTuple):
     place: Callable[[], str]
 
 
+class ColumnSum(NamedTuple):
+    """A formula that sums up other rows of its own column."""
+
+    row: int
+    column: int
+    parts: range
+
+
 class Sheet(NamedTuple):
     """A cell is text, any other value, or None where it is empty."""
 
@@ -40,6 +48,9 @@ class Sheet(NamedTuple):
     """What to say of a column if it is used."""
     other_keys: tuple[str, ...] = ()
     links: tuple[Link, ...] = ()
+    follows_gap: Callable[[int], bool] | None = None
+    """Whether an empty row stands above this one."""
+    sums: tuple[ColumnSum, ...] = ()
 
 
 class HeaderScore(NamedTuple):

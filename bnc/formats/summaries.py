@@ -1,7 +1,7 @@
 """Rows that sum up other rows, and so are no jobs: totals, and the parents in an outline."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
 from itertools import accumulate
@@ -9,28 +9,23 @@ from typing import Any, NamedTuple
 
 from bnc.formats.notation import Duration, Notation, is_value
 from bnc.formats.sheet import UNCOMPUTED, some_of
+from bnc.formats.suspect_rows import (
+    LEAST_FOR_A_SUM,
+    MOST_BY_HAND,
+    Amounts,
+    mention_first_suspect,
+    mention_suspect,
+)
 from bnc.formats.table import Table, as_name
 from bnc.model.units import SECONDS_IN, Exact
 
-# Reads the column that is added up, which is slow, and so done only on a suspicion.
-Amounts = Callable[[], list[Exact | None]]
 # For the row of each parent, all rows under it.
 Outline = dict[int, list[int]]
 
 _STEMS = (
-    *(
-        "tot",
-        "sum",
-        "gesamt",
-        "somme",
-        "overall",
-        "all jobs",
-        "all tasks",
-        "average",
-        "avg",
-        "mean",
-    ),
-    *("razem", "celkem", "toplam", "yhteensä", "итого", "всего", "合计", "合計", "小计", "小計"),
+    *("tot", "sum", "gesamt", "insgesamt", "somme", "overall", "all jobs", "all tasks"),
+    *("average", "avg", "mean", "razem", "celkem", "toplam", "yhteensä", "итого", "всего"),
+    *("合计", "合計", "小计", "小計"),
 )
 _TOTAL = re.compile(
     r"\b(((grand|sub|sous)[ -]?)?tota(ls?|le|al|lt)|summary|(zwischen|gesamt)?summe|summ?a|"
@@ -46,10 +41,6 @@ _FLAG = re.compile(r"(is )?summary( task)?|(task |row )?type")
 _CERTAIN = re.compile(r".*(outline|wbs|indent|summary|type).*")
 # A total of rounded cells is off by about this share.
 ROUNDING = Fraction(1, 200)
-# Among fewer jobs, one is too often as long as all the others by chance.
-LEAST_FOR_A_SUM = 4
-# A longer table was written by a program, which marks its totals.
-MOST_BY_HAND = 10_000
 DEEPEST_OUTLINE = 100
 
 
@@ -70,8 +61,11 @@ def drop_summaries(table: Table, field: str, notation: Notation, unit: str | Non
         totals |= _statistics_under(table, min(totals))
         _drop(table, totals, "as the total of other rows; to keep a job, rename it")
     sign, parents = next(_outlines(table, amounts), ("", {}))
+    signs = [sign] * bool(parents)
+    if (summed := table.rows_summed(field)).keys() - parents.keys():
+        signs, parents = [*signs, "its formula"], summed | parents
     if not parents:
-        _mention_unmarked_sum(table, field, amounts)
+        mention_first_suspect(table, field, amounts, notation)
         return []
     new_row = list(accumulate((row not in parents for row in range(table.length)), initial=0))
     after = table.columns.get("after") or [None] * table.length
@@ -83,20 +77,18 @@ def drop_summaries(table: Table, field: str, notation: Notation, unit: str | Non
         )
         for row, parts in parents.items()
     ]
-    labels = {row: _label(table, row) for row in parents}
-    _drop(table, labels, f"as the summary of rows under it by {sign}; else remove that")
+    labels = {row: table.label(row) for row in parents}
+    _drop(table, labels, f"as the summary of other rows by {' or '.join(signs)}; else remove that")
     return summaries
 
 
 def _drop(table: Table, labels: dict[int, str], reason: str) -> None:
-    rows = [f"{label[:40]!r} at {table.place(row)}" for row, label in sorted(labels.items())[:6]]
+    rows = [
+        f"{repr(label[:40]) if label else 'the row with no name'} at {table.place(row)}"
+        for row, label in sorted(labels.items())[:6]
+    ]
     table.note(f"ignoring {some_of(rows + [''] * (len(labels) - len(rows)))}, {reason}")
     table.drop(labels)
-
-
-def _label(table: Table, row: int) -> str:
-    cells = (table.all_columns[k][row] for k in table.name_columns)
-    return " ".join(as_name(cell) for cell in cells if cell is not None)
 
 
 def _amounts(table: Table, field: str, notation: Notation, seconds: int) -> list[Exact | None]:
@@ -122,7 +114,7 @@ def _statistics_under(table: Table, total: int) -> dict[int, str]:
     """Rows such as "Max" at the foot, where a total shows that they are no names."""
     labels = {}
     for row in range(table.length - 1, total, -1):
-        if _STATISTIC.fullmatch((label := _label(table, row)).lower()):
+        if _STATISTIC.fullmatch((label := table.label(row)).lower()):
             labels[row] = label
         elif _other_words(label):
             break
@@ -208,7 +200,7 @@ def _outlines(table: Table, read_amounts: Amounts) -> Iterator[tuple[str, Outlin
             table.consult(k)
             yield repr(heading.text), parents
         elif not _LEVEL.fullmatch(heading.words):
-            _doubt(table, min(parents), f"{heading.text!r} puts others under it")
+            mention_suspect(table, min(parents), f"{heading.text!r} puts others under it")
     for k in table.name_columns if table.length <= MOST_BY_HAND else ():
         parents = _under_levels(table.indents(k))
         # Numbers are padded to line up, and one row that is set in may be a slip.
@@ -217,14 +209,7 @@ def _outlines(table: Table, read_amounts: Amounts) -> Iterator[tuple[str, Outlin
         if _adds_up(parents, read_amounts()):
             yield "the indentation", parents
         else:
-            _doubt(table, min(parents), "others are indented under it")
-
-
-def _doubt(table: Table, row: int, sign: str) -> None:
-    table.note(
-        f"taking {_label(table, row)[:40]!r} at {table.place(row)} as a job, though {sign}; "
-        "if it is their summary, delete it"
-    )
+            mention_suspect(table, min(parents), "others are indented under it")
 
 
 def _adds_up(parents: Outline, amounts: list[Exact | None]) -> bool:
@@ -278,26 +263,3 @@ def _under_parents(names: list[str], parent_names: list[str]) -> Outline:
             seen.add(parent)
             name = parent_names[parent]
     return parents
-
-
-def _mention_unmarked_sum(table: Table, field: str, read_amounts: Amounts) -> None:
-    if table.heading(field).text == field or not LEAST_FOR_A_SUM <= table.length <= MOST_BY_HAND:
-        return
-    amounts = [amount or 0 for amount in read_amounts()]
-    for row, ordered in ((0, amounts), (table.length - 1, amounts[::-1])):
-        if _is_in_groups(ordered):
-            _doubt(table, row, "it is as long as the rows beside it together")
-            return
-
-
-def _is_in_groups(amounts: list[Exact]) -> bool:
-    """Whether the list falls into groups, each led by the sum of its other entries."""
-    left: Exact = 0
-    leaders = 0
-    for amount in amounts:
-        if left == 0:
-            left, leaders = amount, leaders + 1
-        elif (left := left - amount) < 0:
-            return False
-    # Jobs of one length would pair off.
-    return left == 0 and 2 * leaders < len(amounts)

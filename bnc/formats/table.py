@@ -1,5 +1,6 @@
 """Named columns whose cells know their place, and the faults found in them."""
 
+import re
 from collections.abc import Collection, Sequence
 from decimal import Decimal
 from typing import Any
@@ -10,6 +11,7 @@ from bnc.formats.sheet import MOST_FAULTS, UNCOMPUTED, Sheet, note, some_of
 from bnc.support.errors import InputError
 
 MOST_FAULTS_SHOWN, MOST_IGNORED_SHOWN = 10, 50
+LIKE_LINKS = "pre[cd]|depend|edges|links|arcs"
 
 
 class Table:
@@ -55,6 +57,23 @@ class Table:
     def indents(self, column: int) -> list[int]:
         indent = self._sheet.indent
         return [] if indent is None else [indent(row, column) for row in self._rows]
+
+    def label(self, row: int) -> str:
+        cells = (self.all_columns[k][row] for k in self.name_columns)
+        return " ".join(as_name(cell) for cell in cells if cell is not None)
+
+    def follows_gap(self, row: int) -> bool:
+        return self._sheet.follows_gap is not None and self._sheet.follows_gap(self._rows[row])
+
+    def rows_summed(self, field: str) -> dict[int, list[int]]:
+        """For each row whose cell is a formula over other rows, those rows."""
+        sums = [each for each in self._sheet.sums if each.column == self._index[field]]
+        now = {first: row for row, first in enumerate(self._rows)} if sums else {}
+        return {
+            now[each.row]: [now[part] for part in each.parts if part in now]
+            for each in sums
+            if each.row in now
+        }
 
     def legend(self) -> str | None:
         """Which column became which field, unless each is headed by its field's own name."""
@@ -145,6 +164,8 @@ class Table:
         ]
         if titles := [*map(self._title, ignored), *map(repr, keys)]:
             hints = self._assignment.hints(ignored[:MOST_IGNORED_SHOWN])
+            if "after" in used and any(re.search(LIKE_LINKS, key.lower()) for key in keys):
+                hints.append('Links are read from "precedences": [[before, after], ...]')
             self.note(". ".join([f"ignoring {some_of(titles, MOST_IGNORED_SHOWN)}", *hints]))
 
     def _is_filled(self, column: int) -> bool:

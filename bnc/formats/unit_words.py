@@ -15,8 +15,8 @@ UNIT_WORDS = {
 }
 MINUTES_AND_SECONDS = ("mm:ss", "m:ss", "min:sec")
 # These have no fixed length, or are finer than any that `--unit` knows.
-OTHER_UNIT = re.compile(r"[mnuμ]s|(milli|micro|nano|month|year|shift|cycle|tick).*")
-_MULTIPLE = re.compile(r"\d|half|quarter|tenth|hundred|thousand|slot")
+OTHER_UNIT = re.compile(r"[mnuμ]s|(milli|micro|nano|month|year|shift|cycle|tick).*|half|quarter")
+_MULTIPLE = re.compile(r"\d|tenth|hundred|thousand|slot")
 
 
 def unit_among(words: str) -> str | None:

@@ -63,7 +63,8 @@ class Values:
                     raise ValueError("must be a number or a duration, such as 1.5 or 1:30")
                 size = value.seconds if isinstance(value, Duration) else value
                 if not isinstance(size, datetime) and size < 0 and field not in SIGNED_FIELDS:
-                    raise ValueError(f"must be zero or more{NONE_IS_EMPTY * may_be_absent}")
+                    may_mean_none = may_be_absent or (size == -1 and defaults is not None)
+                    raise ValueError(f"must be zero or more{NONE_IS_EMPTY * may_mean_none}")
                 values[row] = value
             except ValueError as reason:
                 rejected.append((row, str(reason)))

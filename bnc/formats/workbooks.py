@@ -17,6 +17,7 @@ from bnc.formats.sheet import (
     MOST_COLUMNS,
     MOST_TITLE_LINES,
     UNCOMPUTED,
+    ColumnSum,
     HeaderScore,
     NumberedRow,
     Sheet,
@@ -292,7 +293,25 @@ def _sheet(
     columns = [[cells[k] if k < len(cells) else None for _, cells in body] for k in range(width)]
     header += [""] * (width - len(header))
     by_index = tuple((k - 1, text) for k, text in notes)
-    return Sheet(header, columns, locate, indent=indent, remarks=by_index)
+    numbers = [number for number, _ in body]
+    return Sheet(
+        header,
+        columns,
+        locate,
+        indent=indent,
+        remarks=by_index,
+        follows_gap=lambda row: numbers[row] > numbers[row - 1] + 1,
+        sums=tuple(_column_sums(marks, numbers)),
+    )
+
+
+def _column_sums(marks: WorksheetMarks, numbers: list[int]) -> Iterator[ColumnSum]:
+    """`numbers` are those of the table's rows."""
+    for (number, column), formula in marks.formulas.items():
+        summed, row = formula.rows_summed, bisect_left(numbers, number)
+        parts = range(bisect_left(numbers, summed.start), bisect_left(numbers, summed.stop))
+        if parts and numbers[row : row + 1] == [number]:
+            yield ColumnSum(row, column - 1, parts)
 
 
 def _turned_sheet(
