@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 from samples import INSTANCES
+from tables import workbook
 
 from bnc.cli.main import main
 from bnc.lab import catalogue, profiles, supervisor
 from bnc.lab.config import read_config
 from bnc.lab.tasks import Cell, tasks_of
+from bnc.model.problem import as_given
 
 TABLES = [f"table{name}" for name in ("1", "2", "3a", "3b", "4", "5a", "5b", "6a", "6b", "7", "8")]
 
@@ -180,3 +182,17 @@ def test_the_profile_counts_an_unproved_run_as_never_finishing(lab):
     }
     curves = profiles.ratios(read_config(lab.config), outcomes)
     assert [curve.tolist() for curve in curves.values()] == [[1, 1], [4, np.inf]]
+
+
+def test_a_config_says_how_to_read_its_files(lab):
+    rows = [["Job", "Oven (h)", "Release", "Due"], ["A", 3, 46447, 46448]]
+    (lab.folder / "jobs.xlsx").write_bytes(workbook(rows))
+    lab.config.write_text("""
+        [[instances]]
+        files = ["jobs.xlsx"]
+        column = { p = "Oven (h)" }
+        sheet = "Sheet"
+        dates = "serial"
+        day_end = "17:00"
+    """)
+    assert as_given(read_config(lab.config).instances[0].load(), "due") == [41]
