@@ -9,7 +9,7 @@ from bnc.formats.conversion import in_one_unit
 from bnc.formats.headings import JOBS
 from bnc.formats.notation import Notation
 from bnc.formats.sheet import UNCOMPUTED
-from bnc.formats.summaries import Summary, drop_summaries
+from bnc.formats.summaries import SummaryRow, drop_summaries
 from bnc.formats.table import Table
 from bnc.formats.values import Values
 from bnc.model.fields import FIELD_MEANINGS, OPTIONAL_FIELDS, TIME_ROUNDING
@@ -76,7 +76,7 @@ def weights_and_dues(
 
 def _values_of_jobs(
     table: Table, summed: str, fields: list[str], notation: Notation, unit: str | None
-) -> tuple[Values, list[Summary]]:
+) -> tuple[Values, list[SummaryRow]]:
     """The cells that are left when the rows that are no jobs have gone."""
     values, length, summaries = Values(table, fields, notation), table.length, []
     if summed in table.columns:

@@ -6,7 +6,7 @@ from numbers import Number
 from typing import Any
 
 from bnc.formats.sheet import UNCOMPUTED
-from bnc.formats.summaries import Summary
+from bnc.formats.summaries import SummaryRow
 from bnc.formats.table import Table, as_name
 from bnc.formats.values import NONE_IS_EMPTY, NOTHING
 from bnc.support.errors import InputError
@@ -24,7 +24,7 @@ _LINK = re.compile(
 )
 
 
-def predecessors(table: Table, names: list[str], summaries: list[Summary]) -> list[list[str]]:
+def predecessors(table: Table, names: list[str], summaries: list[SummaryRow]) -> list[list[str]]:
     """For each job, the names of those that it must follow."""
     cells = [(cell, [row]) for row, cell in enumerate(table.columns.get("after", ()))]
     cells += [(each.predecessors, each.parts) for each in summaries if each.parts]
@@ -63,7 +63,7 @@ def predecessors(table: Table, names: list[str], summaries: list[Summary]) -> li
 
 
 def _directories(
-    table: Table, names: list[str], summaries: list[Summary]
+    table: Table, names: list[str], summaries: list[SummaryRow]
 ) -> Iterator[tuple[str, Directory]]:
     """By the jobs' names first. A plan's links often use its column of numbers instead."""
     own = table.name_columns[0] if "job" in table.columns else None
@@ -76,7 +76,7 @@ def _directories(
         yield "their rows, from 1", {str(row + 1): [row] for row in range(len(names))}
 
 
-def _of_summaries(summaries: list[Summary], column: int | None) -> Directory:
+def _of_summaries(summaries: list[SummaryRow], column: int | None) -> Directory:
     return {} if column is None else {as_name(each.cells[column]): each.parts for each in summaries}
 
 

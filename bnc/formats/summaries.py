@@ -44,7 +44,7 @@ ROUNDING = Fraction(1, 200)
 DEEPEST_OUTLINE = 100
 
 
-class Summary(NamedTuple):
+class SummaryRow(NamedTuple):
     """A parent row that was dropped."""
 
     cells: list[Any]
@@ -53,7 +53,9 @@ class Summary(NamedTuple):
     """The jobs under it, by their rows in the table that is left."""
 
 
-def drop_summaries(table: Table, field: str, notation: Notation, unit: str | None) -> list[Summary]:
+def drop_summaries(
+    table: Table, field: str, notation: Notation, unit: str | None
+) -> list[SummaryRow]:
     """`field` is the one that a total adds up. Returns the parents of an outline."""
     seconds = SECONDS_IN.get(table.heading(field).unit or "", SECONDS_IN[unit or "hours"])
     amounts = partial(_amounts, table, field, notation, seconds)
@@ -70,7 +72,7 @@ def drop_summaries(table: Table, field: str, notation: Notation, unit: str | Non
     new_row = list(accumulate((row not in parents for row in range(table.length)), initial=0))
     after = table.columns.get("after") or [None] * table.length
     summaries = [
-        Summary(
+        SummaryRow(
             [cells[row] for cells in table.all_columns],
             after[row],
             [new_row[part] for part in parts if part not in parents],
