@@ -1,6 +1,7 @@
 """Rows that sum up other rows, and so are no jobs: totals, and the parents in an outline."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
@@ -154,6 +155,9 @@ def _totals(table: Table, field: str, read_amounts: Amounts) -> dict[int, str]:
     marks = sorted(labels)
     counted = [0 if row in labels else amount or 0 for row, amount in enumerate(amounts)]
     sums = list(accumulate(counted, initial=0))
+    # A plain SUM down the column counts the subtotals again.
+    raw_sums = list(accumulate((amount or 0 for amount in amounts), initial=0))
+    repeats = Counter(labels.values())
     totals, doubtful = dict[int, str](), []
     first, kept_sum, kept_in_group = 0, Fraction(), Fraction()
     for row, following in zip(marks, [*marks[1:], table.length], strict=True):
@@ -165,6 +169,8 @@ def _totals(table: Table, field: str, read_amounts: Amounts) -> dict[int, str]:
         if label:
             groups.append((following - row - 1, sums[following] - sums[row]))
             groups.append((table.length - len(marks), sums[-1]))
+        if is_plain:
+            groups.append((jobs_above, raw_sums[row]))
         if re.search("average|avg|mean", label.lower()):
             groups = [(count, Fraction(total) / count) for count, total in groups if count]
         is_of_group = row > 0 and any(
@@ -176,7 +182,9 @@ def _totals(table: Table, field: str, read_amounts: Amounts) -> dict[int, str]:
             least = 2 if is_plain else max(table.length - len(marks), LEAST_FOR_A_SUM - 1)
         is_sum = any(count >= least and _is_near(amount, total) for count, total in groups)
         is_blank = cells[row] is UNCOMPUTED or cells[row] is None
-        if is_sum or (is_blank and (is_plain or is_of_group)):
+        # No two jobs share a name, so such rows are totals even where a cell is wrong.
+        is_repeated = is_plain and repeats[label] > 1
+        if is_sum or is_repeated or (is_blank and (is_plain or is_of_group)):
             totals[row], first, kept_in_group = label, row + 1, Fraction()
             continue
         kept_sum, kept_in_group = kept_sum + (amount or 0), kept_in_group + (amount or 0)

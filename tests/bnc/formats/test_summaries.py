@@ -1,5 +1,5 @@
 import pytest
-from tables import read_table
+from tables import read_table, refusal
 
 HEADER, JOBS = "Job,Duration,Due\n", "A,3,5\nB,4,6\nC,2,9\n"
 
@@ -71,3 +71,13 @@ def test_an_unmarked_row_that_may_be_no_job_stays_with_a_note(tmp_path, text, su
 )
 def test_an_ordinary_row_is_not_suspected(tmp_path, text):
     assert "as a job" not in read_table(tmp_path, text).notes
+
+
+def test_a_total_that_counts_the_subtotals_again(tmp_path):
+    text = f"{HEADER}{JOBS}Subtotal,9,\nD,5,1\nE,1,1\nSubtotal,6,\nTotal,30,\n"
+    assert read_table(tmp_path, text).problem.names == tuple("ABCDE")
+
+
+def test_a_bad_cell_above_a_subtotal_is_one_fault(tmp_path):
+    text = f"{HEADER}A,x,5\nB,4,6\nSubtotal,7,\nD,5,1\nE,1,1\nSubtotal,6,\n"
+    assert "'x' must be a number" in refusal(tmp_path, text)
