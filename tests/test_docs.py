@@ -69,6 +69,6 @@ def test_links_and_paths(page):
     for target, anchor in re.findall(r"\]\(([\w./-]+)#?([\w-]*)\)", text_of(page)):
         assert (page.parent / target).exists(), target
         if anchor:
-            assert f"# {anchor.replace('-', ' ')}\n" in text_of(page.parent / target).lower()
+            assert f"#-{anchor}\n" in text_of(page.parent / target).lower().replace(" ", "-")
     for path in re.findall(r"`(\w+/[\w/]+\.py)`", text_of(page)):
         assert (ROOT / path).exists() or (ROOT / "tests" / path).exists(), path
