@@ -9,7 +9,9 @@ The paper leaves out the conditions under which its structures are valid. These 
     (7)  l < l₂ ≤ l* ≤ u* ≤ u₃ < u
     (8)  l₂, l′, u′ and u₁ all lie between l and u
 
-All three have six times, which `Times` names alike.
+All three have six times, which `Times` names alike. The paper also leaves out when a structure is
+maximal, so each violated one is lifted. No RHS-1 inequality is violated then, so the result is
+not the sum of two, and is a facet by Theorems 5, 8 and 11.
 """
 
 from collections.abc import Iterator
@@ -20,6 +22,7 @@ import numpy as np
 import bnc
 
 from .blocks import TOLERANCE, Block, Ints, blocks
+from .lifting import Lifting
 from .rhs1 import Rhs1
 
 # Left sides evaluated for one entry, at a node below the root.
@@ -56,9 +59,9 @@ class Rhs2:
     def separate(self, point: bnc.Point) -> Iterator[bnc.Cut]:
         # The positive subset conditions assume that no RHS-1 inequality is violated. One that is
         # violated is, doubled, a violated inequality of this class.
-        cliques = list(Rhs1().separate(point))
+        cliques, lifting = list(Rhs1().separate(point)), Lifting(point)
         for clique in cliques:
-            yield bnc.Cut([(*term[:3], 2) for term in clique.terms], rhs=2)
+            yield lifting.maximal(bnc.Cut([*clique.terms, *clique.terms], rhs=2))
         if cliques:
             return
         p = point.p.tolist()
@@ -69,7 +72,15 @@ class Rhs2:
                 structure, specials, ranks = _most_violated(block, owner, entry, budget)
                 if structure:
                     jobs = [int(block.jobs[k]) for k in specials if k >= 0]
-                    yield lmu_cut(p, structure, jobs, Times(*block.times[list(ranks)].tolist()))
+                    times = Times(*block.times[list(ranks)].tolist())
+                    if structure == 8:
+                        times = meeting_theorem_10(times)
+                    yield lifting.maximal(lmu_cut(p, structure, jobs, times))
+
+
+def meeting_theorem_10(times: Times) -> Times:
+    """Times for (8) with [l′ − p₂, l] ⊆ L₂ and [u − p₁, u′] ⊆ U₁. No window gets narrower."""
+    return times._replace(l2=min(times.l2, times.l_star), u2=max(times.u2, times.u_star))
 
 
 def lmu_cut(p: list[int], structure: int, specials: list[int], times: Times) -> bnc.Cut:

@@ -2,12 +2,12 @@ import random
 from collections import Counter
 
 import pytest
-from oracles import largest_left_side, largest_violation, violation
+from oracles import coefficients, largest_left_side, largest_violation, raisable, violation
 from samples import lp_point, point_of
 
 from bnc_separators import rhs2
 from bnc_separators.rhs1 import Rhs1
-from bnc_separators.rhs2 import Rhs2, Times, lmu_cut
+from bnc_separators.rhs2 import Rhs2, Times, lmu_cut, meeting_theorem_10
 
 EXAMPLE_2 = {(0, 4): 0.5, (0, 18): 0.5, (1, 9): 0.5, (1, 15): 0.5, (3, 3): 0.5}
 
@@ -43,7 +43,21 @@ def test_structures_are_valid_under_their_conditions_and_not_without(structure):
     assert max(largest[False]) > 2
 
 
-def test_cuts_are_valid_and_the_most_violated_is_among_them(monkeypatch):
+def test_the_side_conditions_of_theorem_10_only_raise_coefficients():
+    draw, raised = random.Random(10), 0
+    for _ in range(200):
+        p = [draw.randint(1, 8) for _ in range(4)]
+        times = Times(8, *(draw.randint(8, 14) for _ in range(4)), 14)
+        met = meeting_theorem_10(times)
+        before, after = (coefficients(lmu_cut(p, 8, [0, 1], t), 4, 15) for t in (times, met))
+        assert (after >= before).all()
+        assert after[1, times.l_star - p[1] : times.l].all()
+        assert after[0, times.u - p[0] : times.u_star].all()
+        raised += (after > before).any()
+    assert raised > 50
+
+
+def test_cuts_are_valid_and_maximal_and_the_most_violated_is_among_them(monkeypatch):
     structures = Counter()
 
     def counting(p, structure, *rest):
@@ -56,6 +70,7 @@ def test_cuts_are_valid_and_the_most_violated_is_among_them(monkeypatch):
         cuts = list(Rhs2().separate(point))
         for cut in cuts:
             assert largest_left_side(cut, point.p, point.x.shape[1] - 1) <= 2
+            assert raisable(cut, point.p, point.earliest, point.latest) == [], seed
         found = max((violation(cut, point) for cut in cuts), default=0)
         assert found == pytest.approx(largest_violation(point, 2), abs=1e-4), seed
     assert set(structures) == {6, 7, 8}
@@ -65,3 +80,13 @@ def test_it_is_complete_without_rhs1_too():
     for seed in range(25):
         point = lp_point(seed, [Rhs2()])
         assert largest_violation(point, 2) < 1e-4, seed
+
+
+def test_a_violated_rhs1_inequality_comes_doubled_and_maximal():
+    points = [lp_point(seed, []) for seed in range(20)]
+    cuts = [(cut, x) for x in points if any(Rhs1().separate(x)) for cut in Rhs2().separate(x)]
+    assert len(cuts) > 10
+    for cut, point in cuts:
+        assert set(coefficients(cut, len(point.p), 60).flat) == {0, 2}
+        assert violation(cut, point) > 0
+        assert raisable(cut, point.p, point.earliest, point.latest) == []

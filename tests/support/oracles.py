@@ -91,6 +91,34 @@ def largest_left_side(cut, p, horizon):
     return best[0, 0]
 
 
+def partial_schedules(p, columns, most_jobs):
+    """Each set of up to `most_jobs` (job, start) columns that fit together, as their indices."""
+
+    def extend(chosen, now):
+        yield chosen
+        if len(chosen) < most_jobs:
+            jobs = {columns[k][0] for k in chosen}
+            for k, (job, start) in enumerate(columns):
+                if start >= now and job not in jobs:
+                    yield from extend((*chosen, k), start + p[job])
+
+    return extend((), 0)
+
+
+def raisable(cut, p, earliest, latest):
+    """The starts within the windows whose coefficient can rise by 1, for a valid cut of rhs ≤ 2."""
+    p = np.asarray(p)
+    times = np.arange(max(latest) + 1)
+    job, start = np.nonzero((np.c_[earliest] <= times) & (times <= np.c_[latest]))
+    value = coefficients(cut, len(p), max(latest))[job, start]
+    end, is_instant = start + p[job], p[job] == 0
+    fits = (end[:, None] <= start) | (end <= start[:, None]) | is_instant | is_instant[:, None]
+    fits = (fits & (job[:, None] != job))[:, value > 0].astype(float)
+    has_pair = (fits @ fits[value > 0] * fits).any(axis=1)
+    others = np.maximum((fits * value[value > 0]).max(axis=1), 2 * has_pair)
+    return [(job[k], start[k]) for k in np.flatnonzero(value + others < cut.rhs)]
+
+
 def violation(cut, point):
     return (coefficients(cut, len(point.p), point.x.shape[1] - 1) * point.x).sum() - cut.rhs
 

@@ -90,10 +90,10 @@ def point_of(p, entries, horizon=40):
 def lp_point(seed, separators):
     """The LP's vertex for random costs on a tight horizon, which is seldom whole."""
     draw = np.random.default_rng(seed)
-    problem = bnc.Problem(draw.integers(1, 7, size=draw.integers(4, 8)))
-    slack = int(draw.integers(0, 5))
-    problem = bnc.Problem(problem.p, r=[slack] * len(problem))
-    horizon = slack + problem.p.sum()
-    jobs, starts = np.nonzero(np.arange(horizon) + problem.p[:, None] <= horizon)
+    p = draw.integers(1, 7, size=draw.integers(4, 8))
+    horizon = int(draw.integers(0, 5)) + p.sum()
+    jobs, starts = np.nonzero(np.arange(horizon) + p[:, None] <= horizon)
     columns = Columns(jobs, starts, draw.integers(0, 50, size=len(jobs)))
+    costs = [columns.cost[jobs == j].tolist() for j in range(len(p))]
+    problem = bnc.Problem(p, objective="costs", start_costs=costs)
     return root_point(Run(problem), columns, separators)[0]
