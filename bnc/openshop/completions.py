@@ -13,6 +13,7 @@ import numpy as np
 from scipy import optimize, sparse
 
 from bnc.openshop.costs import ShopCost
+from bnc.openshop.polyhedron import in_rising_order
 
 # The LP's largest coefficient, if its own are not small whole numbers.
 LP_MAGNITUDE = 2.0**20
@@ -149,11 +150,11 @@ def _piecewise_lp(
         method="highs-ds",
     )
     _require_solved(solved)
-    ticks = [round(time * unit) for time in solved.x[:n]]
+    ticks = in_rising_order([round(time * unit) for time in solved.x[:n]], m, unit)
     prices = np.maximum(-solved.ineqlin.marginals / scale, 0).tolist()
     is_whole = unit == 1 and all(isinstance(rise, int) for rise in rises)
     return (
-        sorted(tick if unit == 1 else tick / unit for tick in ticks),
+        [tick if unit == 1 else tick / unit for tick in ticks],
         [Fraction(round(price) if is_whole else price) for price in prices],
     )
 
