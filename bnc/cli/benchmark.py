@@ -21,8 +21,8 @@ PROGRAM = click.Path(exists=True, dir_okay=False, executable=True, path_type=Pat
 @click.option(
     "--solvers",
     metavar="LIST",
-    help="With commas: bnc, any --method, scip, highs, cp-sat, sipsi and sips. Each "
-    "is compared with the first.  [default: bnc and every peer at hand]",
+    help="With commas: bnc, any --method, scip, highs, cp-sat, cp-sat-parallel, sipsi and "
+    "sips. Each is compared with the first.  [default: bnc and every one-core peer at hand]",
 )
 @click.option("--sipsi", type=PROGRAM, help="The program SiPSi.")
 @click.option("--sips", type=PROGRAM, help="The program SiPS.")

@@ -38,7 +38,8 @@ def solvers_at_hand(programs: Mapping[str, Path | None]) -> list[str]:
     return [OURS] + [
         name
         for name, peer in PEERS.items()
-        if (programs[name] if peer.is_program else is_installed(peer.package or "pyscipopt"))
+        if not peer.is_parallel
+        and (programs[name] if peer.is_program else is_installed(peer.package or "pyscipopt"))
     ]
 
 

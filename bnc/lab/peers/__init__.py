@@ -22,12 +22,15 @@ class Peer(NamedTuple):
     """The package of the extra `bench` that it needs."""
     is_program: bool = False
     """The user gives the path of its executable."""
+    is_parallel: bool = False
+    """It takes all cores where the others take one, so it runs only if it is named."""
 
 
 PEERS = {
     "scip": Peer("scip", GENERAL_SOLVERS),
     "highs": Peer("highs", GENERAL_SOLVERS, package="highspy"),
     "cp-sat": Peer("cp_sat", GENERAL_SOLVERS, package="ortools"),
+    "cp-sat-parallel": Peer("cp_sat", GENERAL_SOLVERS, package="ortools", is_parallel=True),
     "sipsi": Peer("sips", TANAKA, is_program=True),
     "sips": Peer("sips", TANAKA, is_program=True),
 }

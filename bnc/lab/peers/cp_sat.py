@@ -1,12 +1,13 @@
-"""CP-SAT on its interval model, with one worker."""
+"""CP-SAT on its interval model, with one worker or with one for each core."""
 
 import math
+import os
 from typing import Any
 
 from ortools.sat.python import cp_model
 
 from bnc.lab.metrics import Outcome
-from bnc.lab.peers import standing
+from bnc.lab.peers import PEERS, standing
 from bnc.model.objectives import FORBIDDEN
 from bnc.model.problem import Problem
 from bnc.model.time_windows import TimeWindows
@@ -29,7 +30,7 @@ def solve(problem: Problem, settings: dict[str, Any]) -> Outcome:
     model.minimize(sum(_cost(model, windows, j, start) for j, start in enumerate(starts)))
 
     solver: Any = cp_model.CpSolver()
-    solver.parameters.num_workers = 1
+    _tune(solver.parameters, _cores() if PEERS[settings["options"]["peer"]].is_parallel else 1)
     solver.parameters.max_time_in_seconds = settings["time_limit"]
     status = solver.solve(model)
     if status == cp_model.INFEASIBLE:
@@ -38,6 +39,25 @@ def solve(problem: Problem, settings: dict[str, Any]) -> Outcome:
         return standing(None, None, solver.wall_time)
     values = round(solver.objective_value), round(solver.best_objective_bound)
     return standing(*values, solver.wall_time)
+
+
+def _tune(parameters: Any, workers: int) -> None:
+    """Only the second level of its LP has the cuts on completion times, without which it proves
+    next to nothing. Of its searches, the one with quick restarts then proves the most.
+    """
+    parameters.num_workers = workers
+    parameters.linearization_level = 2
+    parameters.search_branching = cp_model.PORTFOLIO_WITH_QUICK_RESTART_SEARCH
+    if workers > 1:
+        # Each worker sets its own level, and a small portfolio would have none at the second.
+        parameters.extra_subsolvers.extend(["quick_restart_max_lp", "max_lp"])
+    if workers == 2:
+        # Else one of the two only seeks schedules.
+        parameters.num_full_subsolvers = 2
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _cost(model: Any, windows: TimeWindows, j: int, start: Any) -> Any:

@@ -10,6 +10,9 @@ from bnc.lab.metrics import Outcome
 from bnc.lab.peers import standing
 from bnc.model.problem import Problem
 
+# From some tens of times this value on, SCIP calls a schedule optimal that is a few units off.
+LARGEST_PROVED = 10**11
+
 
 def solve(problem: Problem, settings: dict[str, Any]) -> Outcome:
     model = plain_model(Run(problem, memory_limit=settings["memory_limit"]))
@@ -22,5 +25,14 @@ def solve(problem: Problem, settings: dict[str, Any]) -> Outcome:
     seconds = time.perf_counter() - began
     if scip.getStatus() == "infeasible":
         return standing(None, math.inf, seconds)
-    objective = int(units.objective(round(scip.getObjVal()))) if scip.getNSols() else None
-    return standing(objective, units.bound(max(scip.getDualbound(), 0)), seconds)
+    objective = None
+    if scip.getNSols():
+        # Added up in whole numbers, because SCIP's own sum is a float.
+        is_chosen = [scip.getVal(variable) > 0.5 for variable in model.variables]
+        objective = int(model.columns.cost[is_chosen].sum())
+    is_finished = scip.getStatus() == "optimal"
+    # The margin of `units.bound` grows with the costs, and would take back a finished proof.
+    if is_finished and scip.getObjVal() <= LARGEST_PROVED:
+        return standing(objective, objective, seconds)
+    outcome = standing(objective, units.bound(max(scip.getDualbound(), 0)), seconds)
+    return outcome | {"stopped_by": "precision-limit"} if is_finished else outcome

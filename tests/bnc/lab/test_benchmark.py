@@ -1,12 +1,15 @@
 import csv
+import subprocess
 import sys
 
 import pytest
 from commands import run
 from oracles import optimum_by_time as optimum
-from samples import general_problem
+from samples import general_problem, random_problem
 
+import bnc
 from bnc.formats.instances import as_json
+from bnc.lab.peers import run_peer
 
 PROGRAM = """#!{python}
 import sys
@@ -32,6 +35,48 @@ def test_the_peers_agree_with_brute_force(tmp_path):
     runs = list(csv.DictReader((tmp_path / "out" / "benchmark-runs.csv").read_text().splitlines()))
     assert {each["solver"] for each in runs} == {"bnc", "scip", "highs", "cp-sat"}
     assert [each["status"] for each in runs] == ["optimal"] * 12
+
+
+def scip_with_weights_times(factor):
+    small = random_problem(2, 6)
+    problem = bnc.Problem(small.p, small.r, small.w * factor + range(6))
+    settings = {"options": {"peer": "scip"}, "time_limit": 60, "memory_limit": 1}
+    return run_peer(problem, settings), optimum(problem)
+
+
+def test_scip_keeps_its_proof_when_costs_are_large():
+    outcome, best = scip_with_weights_times(10**8)
+    assert (outcome["status"], outcome["objective"]) == ("optimal", best)
+
+
+def test_scip_is_not_believed_where_its_floats_cannot_tell_schedules_apart():
+    outcome, best = scip_with_weights_times(10**13)
+    assert (outcome["status"], outcome["stopped_by"]) == ("feasible", "precision-limit")
+    assert outcome["bound"] <= best <= outcome["objective"]
+
+
+# In a process of its own, as in a benchmark: its bundled libraries can clash with HiGHS's.
+CP_SAT = """
+from bnc.lab.generators import paper
+from bnc.lab.peers import cp_sat, run_peer
+
+solve = cp_sat.cp_model.CpSolver.solve
+
+def counted(solver, model):
+    print(solver.parameters.num_workers)
+    # A limit on its counted work, which the default settings exceed many times over.
+    solver.parameters.max_deterministic_time = 3
+    return solve(solver, model)
+
+cp_sat.cp_model.CpSolver.solve, cp_sat._cores = counted, lambda: 2
+for peer in ("cp-sat", "cp-sat-parallel"):
+    print(run_peer(paper(16), {"options": {"peer": peer}, "time_limit": 600})["status"])
+"""
+
+
+def test_cp_sat_is_set_up_to_prove_with_one_worker_or_all():
+    done = subprocess.run([sys.executable, "-c", CP_SAT], capture_output=True, text=True)
+    assert done.stdout.split() == ["1", "optimal", "2", "optimal"], done.stderr
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the mock is a script")
