@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from bnc import relaxations
-    from bnc.bounds import bound
+    from bnc.bounds import bound, relaxed_completions
     from bnc.checker import check
     from bnc.engine.options import CutPolicy
     from bnc.formats.instances import read
@@ -58,12 +58,13 @@ __all__ = [
     "read",
     "read_schedule",
     "relaxations",
+    "relaxed_completions",
     "solve",
 ]
 
 # The same as the imports above, for `__getattr__`.
 _NAMES_IN = {
-    "bounds": "bound",
+    "bounds": "bound relaxed_completions",
     "checker": "check",
     "engine.options": "CutPolicy",
     "formats.instances": "read",

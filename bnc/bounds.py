@@ -1,6 +1,7 @@
 """The values of the relaxations, each on the full model."""
 
 import math
+from collections.abc import Iterator
 
 from bnc.engine.grid import build_grid
 from bnc.engine.run import Run
@@ -9,6 +10,7 @@ from bnc.model.problem import Problem, cost_step, without_units
 from bnc.plugins.discovery import SEPARATOR, load_all
 from bnc.plugins.scopes import supporting
 from bnc.relaxations import half_integral, min_cut, preemptive, preemptive_bound
+from bnc.support.arrays import Floats
 from bnc.support.errors import InputError, require_amount, require_choice
 from bnc.support.memory import DEFAULT_LIMIT, TooLargeError
 
@@ -39,6 +41,19 @@ def bound(
     return _in_steps(without_units(problem), relaxation, memory_limit) * cost_step(problem)
 
 
+def relaxed_completions(problem: Problem, relaxation: str) -> Iterator[Floats]:
+    """The completion times in "completion-time" or "linear-ordering", after each round of cuts.
+
+    The last are optimal for Σ w·C. They are in whole steps, and see precedence only.
+    """
+    require_choice("relaxation", relaxation, ("completion-time", "linear-ordering"))
+    bare = Problem(problem.p, w=problem.w, names=problem.names, after=problem.after)
+    try:
+        return (completions for _, completions in _rounds(Run(bare), relaxation))
+    except TooLargeError as error:
+        raise InputError(f"too large for the {relaxation} relaxation: {error}") from None
+
+
 def _in_steps(problem: Problem, relaxation: str, memory_limit: float) -> float:
     try:
         if relaxation in CUTS_OF:
@@ -55,7 +70,10 @@ def _in_steps(problem: Problem, relaxation: str, memory_limit: float) -> float:
             return float(preemptive_bound(problem) - offset)
         if relaxation == "precedence":
             return float(half_integral(problem).bound - offset)
-        return _by_ordering_lp(Run(problem, memory_limit=memory_limit), relaxation) - offset
+        values = [
+            value for value, _ in _rounds(Run(problem, memory_limit=memory_limit), relaxation)
+        ]
+        return values[-1] - offset
     except TooLargeError as error:
         raise InputError(f"too large for the {relaxation} relaxation: {error}") from None
 
@@ -71,10 +89,10 @@ def _time_indexed(run: Run, cuts: list[str]) -> float:
     return math.inf if root is None else root[1]
 
 
-def _by_ordering_lp(run: Run, relaxation: str) -> float:
-    from bnc.algorithms.linear_ordering.models import completion_time_bound, linear_ordering_bound
+def _rounds(run: Run, relaxation: str) -> Iterator[tuple[float, Floats]]:
+    from bnc.algorithms.linear_ordering.models import completion_time_rounds, linear_ordering_rounds
 
     n = len(run.problem)
     run.budget.require(f"a model of {n:,} jobs", n * n // 2 * BYTES_PER_PAIR)
     is_ordering = relaxation == "linear-ordering"
-    return linear_ordering_bound(run) if is_ordering else completion_time_bound(run)
+    return linear_ordering_rounds(run) if is_ordering else completion_time_rounds(run)

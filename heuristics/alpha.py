@@ -53,6 +53,16 @@ class BestAlpha(Guaranteed):
             yield np.concatenate((zero_length, pieces.job[(before < alpha) & (alpha <= through)]))
 
 
+class UniformAlpha(Guaranteed):
+    """Draw one α for all jobs, uniformly from (0, 1] (Corollary 3.7)."""
+
+    name = "uniform-alpha"
+    proved = bnc.Guarantee(2.0, in_expectation=True)
+
+    def propose(self, point: bnc.Point) -> Iterator[Ints]:
+        yield alpha_order(point.problem, 1 - np.random.default_rng(point.seed).random())
+
+
 class RandomAlpha(Guaranteed):
     """Draw one α for all jobs (Theorem 3.5)."""
 

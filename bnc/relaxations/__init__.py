@@ -7,6 +7,7 @@ from bnc.relaxations.alphas import (
     COMMON_ALPHA,
     INDEPENDENT_ALPHAS,
     Density,
+    alpha_conversion,
     alpha_order,
     alpha_points,
 )
@@ -27,6 +28,7 @@ from bnc.relaxations.supermodular import (
     most_violated,
     most_violated_mirrored,
 )
+from bnc.relaxations.unit_times import unit_time_optimum
 
 __all__ = [
     "COMMON_ALPHA",
@@ -34,6 +36,7 @@ __all__ = [
     "Density",
     "HalfIntegral",
     "Pieces",
+    "alpha_conversion",
     "alpha_order",
     "alpha_points",
     "canonical_decomposition",
@@ -49,4 +52,5 @@ __all__ = [
     "most_violated_mirrored",
     "preemptive_bound",
     "ratio_ranks",
+    "unit_time_optimum",
 ]

@@ -58,6 +58,22 @@ def alpha_order(problem: Problem, alpha: float | Floats) -> Ints:
     return np.concatenate((np.flatnonzero(problem.p == 0), pieces.job[chosen]))
 
 
+def alpha_conversion(problem: Problem, alpha: float | Floats) -> Floats:
+    """The completion times that (α_j)-CONVERSION gives: Goemans et al., Lemma 3.1.
+
+    In the LP schedule, a job's work before its α-point becomes idle time, the whole job is put in
+    at that point, and its work after it is cut out. No job starts before its α-point.
+    """
+    pieces = lp_schedule(problem)
+    before, through = pieces.shares(problem)
+    chosen = _holding(pieces, before, through, alpha)
+    own = np.broadcast_to(alpha, len(problem))[pieces.job]
+    cut_out = (through - own.clip(before, through)) * problem.p[pieces.job]
+    jobs, completions = pieces.job[chosen], alpha_points(problem, alpha)
+    completions[jobs] += np.cumsum(problem.p[jobs]) - (np.cumsum(cut_out) - cut_out)[chosen]
+    return completions
+
+
 def require_alpha(alpha: float | Floats) -> None:
     if not np.all((np.asarray(alpha) > 0) & (np.asarray(alpha) <= 1)):
         raise InputError(f"α must be above 0 and at most 1, not {alpha!r}")

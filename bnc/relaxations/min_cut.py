@@ -35,8 +35,11 @@ class HalfIntegral(NamedTuple):
     def blocks(self) -> list[Ints]:
         """The finest split into sets that each lie wholly before the next.
 
-        Some optimal schedule keeps it: with two variables in each constraint, whole values persist
-        in an optimum of ISLO, and ISLO has the value of the best schedule.
+        Some optimal schedule keeps it. Some optimum of ISLO shares the whole values of this one
+        (Chudak and Hochbaum, section 2.3, after Hochbaum, Megiddo, Naor and Tamir, 1993). Within
+        each set, some order costs no more than that optimum does there: the paper leaves this
+        open, and Ambühl and Mastrolilli prove it (Algorithmica, 2009,
+        doi:10.1007/s00453-008-9251-6). Those orders in turn cost at most ISLO, a lower bound.
         """
         n = len(self.before)
         earlier = self.before.sum(axis=0)

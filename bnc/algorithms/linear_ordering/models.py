@@ -1,5 +1,6 @@
 """The models of Chudak and Hochbaum, section 2, on orders and on completion times."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -77,16 +78,18 @@ class LinearOrdering:
         return bool(found)
 
 
-def linear_ordering_bound(run: Run) -> float:
-    """The value of LO."""
+def linear_ordering_rounds(run: Run) -> Iterator[tuple[float, Floats]]:
+    """The value and the completion times (6) of each LP on the way from SLO to LO."""
     model = LinearOrdering(run, np.arange(len(run.problem)), is_integer=False)
-    while model.add_violated(before := model.solve()):
-        continue
-    return model.value(before)
+    while True:
+        before = model.solve()
+        yield model.value(before), run.problem.p + run.problem.p @ before
+        if not model.add_violated(before):
+            return
 
 
-def completion_time_bound(run: Run) -> float:
-    """The value of CT, with the inequalities (1) added as they are violated."""
+def completion_time_rounds(run: Run) -> Iterator[tuple[float, Floats]]:
+    """The value and the solution of each LP on the way to CT, as violated (1) are added."""
     p, w = run.problem.p, run.problem.w
     unreleased, unit = Problem(p, w=0 * w), max(float(p.max()), 1.0)
     lp: Any = pyscipopt.LP()
@@ -97,9 +100,10 @@ def completion_time_bound(run: Run) -> float:
     while True:
         value = lp.solve()
         completions = np.array(lp.getPrimal()) * unit
+        yield float(value * unit), completions
         worst = most_violated(unreleased, completions)
         if worst is None or tuple(worst) in added:
-            return float(value * unit)
+            return
         # The most violated set is a prefix in this order. Adding the others too saves many rounds.
         order = np.argsort(completions - p / 2, kind="stable")
         order = order[p[order] > 0]

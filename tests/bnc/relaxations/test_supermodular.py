@@ -131,3 +131,25 @@ def test_theorem_10_against_the_dimension_of_the_face():
             assert relaxations.defines_facet(problem, jobs) == is_facet
             verdicts.add((len(jobs), is_facet))
     assert {(4, True), (4, False)} <= verdicts
+
+
+def test_theorem_2_7_each_vertex_is_the_mean_busy_times_of_an_lp_schedule():
+    for seed in range(10):
+        problem = sample(seed)
+        # Distinct ratios make the optimum unique.
+        problem = problem.replace(w=problem.p * (1 + np.random.default_rng(seed).permutation(5)))
+        rows = [-problem.p * np.isin(range(5), jobs) for jobs in subsets(5)]
+        vertex = linprog(problem.w, A_ub=rows, b_ub=[-g(problem, jobs) for jobs in subsets(5)]).x
+        means = list(map(float, relaxations.mean_busy_times(problem)))
+        assert vertex - problem.p / 2 == pytest.approx(means)
+
+
+def test_lemma_2_3_only_a_preempted_job_ends_after_its_mean_busy_time_and_a_half():
+    verdicts = set()
+    for problem in map(sample, range(20)):
+        job, _, end = relaxations.lp_schedule(problem)
+        for j, mean in enumerate(relaxations.mean_busy_times(problem)):
+            excess = int(end[job == j].max()) - mean - Fraction(int(problem.p[j]), 2)
+            assert excess >= 0 and (excess > 0) == ((job == j).sum() > 1)
+            verdicts.add(excess > 0)
+    assert verdicts == {True, False}
