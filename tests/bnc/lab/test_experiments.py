@@ -1,13 +1,16 @@
 import csv
 import json
+import re
 import sys
 
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from oracles import optimum
 from samples import INSTANCES
 from tables import workbook
 
+import bnc
 from bnc.cli.main import main
 from bnc.lab import catalogue, profiles, supervisor
 from bnc.lab.config import read_config
@@ -34,6 +37,26 @@ def test_the_tables_are_listed_and_share_their_runs():
             "max-start",
             "first-start",
         }
+
+
+def test_table_1_on_eight_jobs_holds_the_true_gaps(lab):
+    text = catalogue.find("table1")[0].read_text(encoding="utf-8")
+    text = re.sub(r"(?m)^jobs = \d+$", "jobs = 8", text)
+    lab.config.write_text(re.sub(r"(?m)^count = \d+$", "count = 2", text), encoding="utf-8")
+    assert lab.run("--workers", "1").exit_code == 0
+    rows = csv.DictReader((lab.out / "mine.csv").read_text().splitlines())
+    cells = {
+        (row["statistic"], row["variant"]): row for row in rows if row["instances"] == "(30, 5)"
+    }
+    problems = [
+        each.load() for each in read_config(lab.config).instances if each.group == "(30, 5)"
+    ]
+    for variant, relaxation in {"LP": "lp", "RHS-1": "rhs1", "RHS-2": "rhs2"}.items():
+        gaps = [100 * (1 - bnc.bound(each, relaxation) / optimum(each)) for each in problems]
+        shown = [float(cells[name, variant]["value"]) for name in ("G av (%)", "G max (%)")]
+        assert shown == pytest.approx([np.mean(gaps), max(gaps)], abs=1e-6)
+    assert float(cells["G av (%)", "RHS-1"]["value"]) > 0
+    assert cells["G av (%)", "RHS-1"]["published"] == "0.179"
 
 
 def test_a_config_with_files_bounds_and_published_figures(lab):
