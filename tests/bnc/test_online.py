@@ -32,3 +32,18 @@ def test_no_decision_depends_on_a_later_job(method):
             )
             early = bnc.solve(part, method=method).schedule
             assert [s for s in whole if s.start < time] == [s for s in early if s.start < time]
+
+
+def test_the_default_alpha_is_that_of_theorem_3_14():
+    scheduler = bnc.OnlineScheduler()
+    scheduler.add("only", 1000)
+    assert scheduler.finish() == [("only", 707, 1707)]
+
+
+def test_a_queued_job_is_given_out_only_once_its_start_has_passed():
+    scheduler = bnc.OnlineScheduler(alpha=0.05)
+    scheduler.add("long", 10, w=1)
+    assert scheduler.advance(1) == [("long", 0, 10)]
+    scheduler.add("urgent", 2, w=9)
+    assert scheduler.advance(10) == []
+    assert scheduler.advance(11) == [("urgent", 10, 12)]

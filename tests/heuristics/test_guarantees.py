@@ -249,6 +249,17 @@ def test_the_bad_family_approaches_its_limit():
 def test_no_guarantee_is_claimed_where_none_is_proved():
     assert bnc.solve(bnc.Problem([1, 2], after=[[2], []]), method="alpha").guarantee is None
     assert bnc.solve(bnc.Problem([1, 2], r=[0, 1]), method="slo-exchange").guarantee is None
+    for method in ("alpha", "slo-completion"):
+        assert bnc.solve(bnc.Problem([1, 2], deadline=[9, 2]), method=method).guarantee is None
+
+
+@pytest.mark.parametrize("name", ["alpha", "online"])
+@pytest.mark.parametrize(("alpha", "first", "factor"), [(0.25, "1", 5), (1, "2", 3)])
+def test_a_given_alpha_sets_the_order_and_the_guarantee(name, alpha, first, factor):
+    # The urgent job arrives before the default α of the long one, and then after it.
+    problem = bnc.Problem([20, 1], r=[0, 10 if alpha < 0.5 else 18])
+    result = bnc.solve(problem, method=f"{name}:{alpha}")
+    assert (result.schedule[0].job, result.guarantee.factor) == (first, factor)
 
 
 @pytest.mark.parametrize("method", ["alpha:0", "alpha:x", "ratio:2"])

@@ -23,6 +23,24 @@ def test_alpha_points_give_each_order_that_a_common_alpha_can():
     assert {(0, 1, 2), (1, 2, 0), (2, 0, 1)} <= {tuple(order.tolist()) for order in proposals}
 
 
+def test_lp_alpha_also_draws_an_alpha_for_each_job():
+    # With a common α, the second job is always just behind the first.
+    point = point_of([1, 1], {(0, 0): 0.5, (0, 10): 0.5, (1, 1): 0.5, (1, 11): 0.5})
+    points = (bnc.Point(point.problem, point.support, seed=seed) for seed in range(10))
+    assert any(order[0] == 1 for x in points for order in load(HEURISTIC, "lp-alpha").propose(x))
+
+
+def test_the_ratio_rule_goes_by_neither_weight_nor_length_alone():
+    point = bnc.Point(bnc.Problem(p=[9, 1, 2], w=[6, 1, 4]))
+    assert list(load(HEURISTIC, "ratio").propose(point)) == [[2, 1, 0]]
+
+
+def test_the_due_date_rule_tries_due_dates_and_then_deadlines():
+    problem = bnc.Problem([2, 2, 2], due=[5, 3, 9], deadline=[5, 6, 4], objective="tardiness")
+    orders = load(HEURISTIC, "due-date").propose(bnc.Point(problem))
+    assert list(orders) == [[1, 2, 0], [2, 0, 1]]
+
+
 def test_the_ratio_rule_never_waits():
     result = bnc.solve(bnc.Problem(p=[9, 1, 2], r=[0, 1, 1], w=[1, 5, 20]), method="ratio")
     assert result.schedule == (("1", 0, 9), ("3", 9, 11), ("2", 11, 12))

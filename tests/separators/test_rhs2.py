@@ -5,6 +5,7 @@ import pytest
 from oracles import coefficients, largest_left_side, largest_violation, raisable, violation
 from samples import lp_point, point_of
 
+import bnc
 from bnc_separators import rhs2
 from bnc_separators.rhs1 import Rhs1
 from bnc_separators.rhs2 import Rhs2, Times, lmu_cut, meeting_theorem_10
@@ -90,3 +91,15 @@ def test_a_violated_rhs1_inequality_comes_doubled_and_maximal():
         assert set(coefficients(cut, len(point.p), 60).flat) == {0, 2}
         assert violation(cut, point) > 0
         assert raisable(cut, point.p, point.earliest, point.latest) == []
+
+
+def test_the_budget_holds_in_the_tree_and_not_at_the_root(monkeypatch):
+    def found(point, depth):
+        at_depth = bnc.Point(point.problem, point.support, depth=depth)
+        return [cut.terms for cut in Rhs2().separate(at_depth)]
+
+    points = [lp_point(seed, [Rhs1()]) for seed in range(20)]
+    complete = [found(point, 0) for point in points]
+    monkeypatch.setattr(rhs2, "TREE_BUDGET", 1)
+    assert [found(point, 0) for point in points] == complete
+    assert [found(point, 1) for point in points] != complete

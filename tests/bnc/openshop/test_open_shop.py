@@ -8,7 +8,8 @@ import pytest
 from scipy.optimize import minimize
 
 import bnc
-from bnc.openshop.check import completion_times
+from bnc.openshop import completions
+from bnc.openshop.check import Operation, completion_times
 from bnc.openshop.timetable import parallel_schedule
 
 COSTS = {
@@ -153,6 +154,27 @@ def test_the_check_catches_any_swapped_or_missing_operation():
     for timetable in broken:
         with pytest.raises(bnc.ScheduleError):
             completion_times(timetable, ["1", "2"], 2, False, False)
+
+
+def test_the_check_allows_a_start_within_a_unit_only_with_preemption():
+    timetable = [Operation("1", 1, 0.5, 1.5)]
+    assert completion_times(timetable, ["1"], 1, True, False) == [1.5]
+    with pytest.raises(bnc.ScheduleError, match="preempted"):
+        completion_times(timetable, ["1"], 1, False, False)
+
+
+@pytest.mark.parametrize(
+    ("cost", "method"), [("linear", "closed-form"), ("square", "unimodular-lp")]
+)
+def test_each_shape_of_cost_gets_its_polynomial_method(cost, method):
+    assert bnc.open_shop([1, 2, 3, 4], 3, cost).method == method
+
+
+def test_a_grid_too_coarse_for_the_optimum_proves_nothing(monkeypatch):
+    monkeypatch.setattr(completions, "REFINEMENTS", 0)
+    result = bnc.open_shop([9, 9, 1, 1], 3, "square", preemptive=True)
+    assert result.status == "feasible"
+    assert result.bound <= 18 * 3**2 + 2 * 4.5**2 < result.objective
 
 
 def test_a_long_timetable_is_coloured():

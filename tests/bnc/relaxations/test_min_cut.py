@@ -6,6 +6,7 @@ import pytest
 from oracles import optimum_by_time
 from samples import random_precedence
 from scipy.optimize import linprog
+from scipy.sparse.csgraph import connected_components
 
 import bnc
 from bnc.algorithms.linear_ordering.models import LinearOrdering
@@ -191,6 +192,10 @@ def test_some_optimal_schedule_keeps_the_blocks():
             assert (relaxation.before[np.ix_(earlier, later)] == 1).all()
             for j in later:
                 after[j] |= {problem.names[i] for i in earlier}
+        for block in blocks:
+            # No block splits further.
+            is_open = relaxation.before[np.ix_(block, block)] > 0
+            assert connected_components(is_open, connection="strong")[0] == 1
         kept = problem.replace(after=list(map(sorted, after)))
         assert optimum_by_time(kept) == optimum_by_time(problem)
         split += 1 < len(blocks) < 7

@@ -153,3 +153,16 @@ def test_lemma_2_3_only_a_preempted_job_ends_after_its_mean_busy_time_and_a_half
             assert excess >= 0 and (excess > 0) == ((job == j).sum() > 1)
             verdicts.add(excess > 0)
     assert verdicts == {True, False}
+
+
+def test_no_shifted_parallel_inequality_is_violated_more_than_the_one_found():
+    for seed in range(40):
+        problem = sample(seed)
+        p, r = problem.p, problem.r
+        means = r + p / 2 + np.random.default_rng(seed).integers(0, 2, 5)
+        violations = {
+            tuple(jobs): p[jobs].sum() * (r[jobs].min() + p[jobs].sum() / 2) - p[jobs] @ means[jobs]
+            for jobs in subsets(5)
+        }
+        found = relaxations.most_violated(problem, means + p / 2)
+        assert (violations[tuple(found)] if found else 0) == max(0, *violations.values())
