@@ -8,7 +8,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from bnc.formats.files import MOST_BYTES
 from bnc.formats.headings import Vocabulary
@@ -35,10 +35,14 @@ from bnc.formats.worksheet_marks import WorksheetMarks, read_marks
 from bnc.support.errors import InputError
 from bnc.support.extras import require_package
 
-# By a row's number and a column's index.
-Indents = dict[tuple[int, int], int]
-# Looking up styles is slow, and nobody indents a longer sheet by hand.
-MOST_INDENTED_ROWS = 10_000
+# Looking up styles is slow, and nobody formats a longer sheet by hand.
+MOST_STYLED_ROWS = 10_000
+
+
+class Styles(NamedTuple):
+    indents: dict[tuple[int, int], int]
+    """By a row's number and a column's index."""
+    struck_rows: set[int]
 
 
 def read_workbook(source: str, data: bytes, vocabulary: Vocabulary, title: str | None) -> Sheet:
@@ -54,8 +58,8 @@ def read_workbook(source: str, data: bytes, vocabulary: Vocabulary, title: str |
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             page, others = _choose_page(source, book.worksheets, vocabulary, title)
-            indents = Indents()
-            rows = list(_rows(source, page, indents))
+            styles = Styles({}, set())
+            rows = list(_rows(source, page, styles))
             # openpyxl has no public way to a sheet's XML.
             with page._get_source() as xml:
                 marks = read_marks(xml)
@@ -70,7 +74,10 @@ def read_workbook(source: str, data: bytes, vocabulary: Vocabulary, title: str |
     elif title is None and page.sheet_state != "visible":
         note(source, f"reading {_title(page)}")
     rows, remarks = _with_formulas(source, rows, marks, is_stale)
-    return _sheet(source, rows, marks, indents, remarks, vocabulary)
+    if styles.struck_rows:
+        listed = some_of(list(map(str, sorted(styles.struck_rows))))
+        note(source, f"reading the struck-out text in row {listed} too; to leave it out, delete it")
+    return _sheet(source, rows, marks, styles.indents, remarks, vocabulary)
 
 
 def _asks_to_be_recalculated(archive: zipfile.ZipFile) -> bool:
@@ -92,7 +99,8 @@ def _choose_page(
                 return page, []
         titles = some_of(list(map(_title, pages)), 20)
         raise InputError(f"{source}: no sheet is named {title!r}; there are {titles}")
-    tops = [(page, list(islice(_rows(source, page, {}), MOST_TITLE_LINES))) for page in pages]
+    unused = Styles({}, set())
+    tops = [(page, list(islice(_rows(source, page, unused), MOST_TITLE_LINES))) for page in pages]
     tops = [(page, rows) for page, rows in tops if rows]
     if not tops:
         raise InputError(f"{source}, row 1, column 1: the file is empty")
@@ -106,17 +114,19 @@ def _choose_page(
     return best, [_title(page) for page, _ in tops if page is not best]
 
 
-def _rows(source: str, page: Any, indents: Indents) -> Iterator[NumberedRow]:
-    """The rows that hold anything. Their `indents` are recorded on the way."""
+def _rows(source: str, page: Any, styles: Styles) -> Iterator[NumberedRow]:
+    """The rows that hold anything. Their `styles` are recorded on the way."""
     # Some programs write a wrong size into the sheet.
     page.reset_dimensions()
     width = 0
     for number, row in enumerate(page.iter_rows(), 1):
         cells = list(map(_value, row))
-        for column, cell in enumerate(row if number <= MOST_INDENTED_ROWS else ()):
+        for column, cell in enumerate(row if number <= MOST_STYLED_ROWS else ()):
             if isinstance(text := cell.value, str):
                 spaces = len(text) - len(text.lstrip())
-                indents[number, column] = spaces // 2 + int(cell.alignment.indent)
+                styles.indents[number, column] = spaces // 2 + int(cell.alignment.indent)
+            if cell.value is not None and cell.font.strike:
+                styles.struck_rows.add(number)
         while cells and cells[-1] is None:
             cells.pop()
         width = max(width, len(cells))
@@ -250,7 +260,7 @@ def _sheet(
     source: str,
     rows: list[NumberedRow],
     marks: WorksheetMarks,
-    indents: Indents,
+    indents: dict[tuple[int, int], int],
     remarks: dict[int, str],
     vocabulary: Vocabulary,
 ) -> Sheet:

@@ -1,6 +1,7 @@
 from datetime import date, datetime
 
 import pytest
+from openpyxl.styles import Font
 from tables import read_table, refusal, workbook
 
 HEADER = ["Task", "Duration", "Weight"]
@@ -56,6 +57,14 @@ def test_hidden_rows_and_columns_are_read_with_a_note(tmp_path):
     reading = read_table(tmp_path, workbook(ROWS, hide))
     assert reading.values("w") == [2, 1, 7]
     assert "hidden row 3" in reading.notes and "'Weight' is hidden" in reading.notes
+
+
+def test_a_struck_out_row_is_read_with_a_note(tmp_path):
+    def strike(sheet):
+        sheet["A3"].font = Font(strike=True)
+
+    reading = read_table(tmp_path, workbook(ROWS, strike))
+    assert len(reading.problem) == 3 and "struck-out text in row 3 too" in reading.notes
 
 
 def test_other_sheets_are_named_and_can_be_chosen(tmp_path):
