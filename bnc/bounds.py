@@ -1,14 +1,19 @@
 """The values of the relaxations, each on the full model."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 from bnc.engine.grid import build_grid
+from bnc.engine.options import make_plan
+from bnc.engine.primal import Primal
 from bnc.engine.run import Run
 from bnc.model.features import stated_features
 from bnc.model.problem import Problem, cost_step, without_units
 from bnc.plugins.discovery import SEPARATOR, load_all
+from bnc.plugins.protocols import Separator
 from bnc.plugins.scopes import supporting
+from bnc.plugins.specs import listed
 from bnc.relaxations import half_integral, min_cut, preemptive, preemptive_bound
 from bnc.support.arrays import Floats
 from bnc.support.errors import InputError, require_amount, require_choice
@@ -22,10 +27,16 @@ CUTS_OF = {
 RELAXATIONS = ("preemptive", *CUTS_OF, "completion-time", "precedence", "linear-ordering")
 # Measured, for each pair of jobs.
 BYTES_PER_PAIR = 5000
+# For improving the schedule that added cuts are tried on.
+GUARD_SECONDS = 0.05
 
 
 def bound(
-    problem: Problem, relaxation: str = "lp", *, memory_limit: float = DEFAULT_LIMIT
+    problem: Problem,
+    relaxation: str = "lp",
+    *,
+    cuts: str | Iterable[str | Separator] | None = None,
+    memory_limit: float = DEFAULT_LIMIT,
 ) -> float:
     """A lower bound on the optimum. It is infinite if the relaxation has no solution.
 
@@ -33,12 +44,21 @@ def bound(
     once no RHS-1 or RHS-2 inequality is. The others are for completion and flow time, and need no
     time grid. "preemptive" sees release dates only. "completion-time", "precedence" (by a minimum
     cut) and "linear-ordering" see precedence only.
+
+    Args:
+        cuts: Cut classes, as for `solve`, to add to "lp", "rhs1" or "rhs2". If one of them cuts off
+            a schedule that the heuristics find, it is named in a PluginError.
     """
     require_choice("relaxation", relaxation, RELAXATIONS)
     require_amount("the memory limit", memory_limit)
     if problem.units.is_rounded:
         raise InputError("a bound on rounded times would not be true; leave out the resolution")
-    return _in_steps(without_units(problem), relaxation, memory_limit) * cost_step(problem)
+    added = [] if cuts is None else listed(cuts)
+    if added and relaxation not in CUTS_OF:
+        raise InputError(
+            f"the {relaxation} relaxation has no time grid to add cuts to; use {', '.join(CUTS_OF)}"
+        )
+    return _in_steps(problem, relaxation, added, memory_limit) * cost_step(problem)
 
 
 def relaxed_completions(problem: Problem, relaxation: str) -> Iterator[Floats]:
@@ -54,10 +74,16 @@ def relaxed_completions(problem: Problem, relaxation: str) -> Iterator[Floats]:
         raise InputError(f"too large for the {relaxation} relaxation: {error}") from None
 
 
-def _in_steps(problem: Problem, relaxation: str, memory_limit: float) -> float:
+def cut_classes(relaxation: str, added: list[Any]) -> list[Any]:
+    """Those of the relaxation, and then the added ones."""
+    return [name for name in CUTS_OF[relaxation] if name not in added] + added
+
+
+def _in_steps(problem: Problem, relaxation: str, added: list[Any], memory_limit: float) -> float:
     try:
         if relaxation in CUTS_OF:
-            return _time_indexed(Run(problem, memory_limit=memory_limit), CUTS_OF[relaxation])
+            return _time_indexed(Run(problem, memory_limit=memory_limit), relaxation, added)
+        problem = without_units(problem)
         if problem.objective not in ("completion", "flow"):
             raise InputError(
                 f"the {relaxation} relaxation is for the objectives completion and flow; "
@@ -78,14 +104,22 @@ def _in_steps(problem: Problem, relaxation: str, memory_limit: float) -> float:
         raise InputError(f"too large for the {relaxation} relaxation: {error}") from None
 
 
-def _time_indexed(run: Run, cuts: list[str]) -> float:
+def _time_indexed(run: Run, relaxation: str, added: list[Any]) -> float:
     from bnc.algorithms.branch_and_cut.search import root_point
 
+    classes = load_all(SEPARATOR, cut_classes(relaxation, added))
+    separators = supporting(SEPARATOR, classes, run.features, are_required=True)
     if run.windows.has_empty_window:
         return math.inf
-    columns = build_grid(run.windows, run.budget).columns()
-    separators = supporting(SEPARATOR, load_all(SEPARATOR, cuts), run.features, are_required=True)
-    root = root_point(run, columns, separators)
+    columns, primal = build_grid(run.windows, run.budget).columns(), None
+    if added:
+        # Each cut is tried on the best schedule, so the bound cannot pass that schedule's cost.
+        primal = Primal(run, make_plan().for_features(run.features).heuristics)
+        primal.improve(primal.construct(), GUARD_SECONDS)
+    root = root_point(run, columns, separators, primal)
+    if added:
+        reason = f"the {relaxation} relaxation was solved without it"
+        run.usage.mention_uncalled(SEPARATOR, separators[-len(added) :], reason)
     return math.inf if root is None else root[1]
 
 

@@ -14,7 +14,7 @@ from bnc.model.result import Progress, Result, StopReason
 from bnc.model.schedule import Slot
 from bnc.model.time_windows import TimeWindows
 from bnc.model.units import Exact, shown
-from bnc.plugins.discovery import CONSTRAINT, load_all
+from bnc.plugins.discovery import BRANCHING_RULE, CONSTRAINT, HEURISTIC, SEPARATOR, load_all
 from bnc.plugins.protocols import BranchingRule, Heuristic, Separator
 from bnc.support import compilation
 from bnc.support.clock import catching_ctrl_c
@@ -100,6 +100,7 @@ def solve(
             if initial is not None:
                 run.start_from(run.given(initial, "initial schedule"))
             result = _finish(plan, run)
+            _mention_uncalled(plan, run)
             if known is not None:
                 _compare_with_debug_solution(run, known)
             if result.status == "infeasible":
@@ -175,6 +176,19 @@ def _compare_with_debug_solution(run: Run, value: Exact) -> None:
     if run.debug_suspect is not None:
         message = f"{run.debug_suspect} cut off the debug solution, but the bound stayed true"
         warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def _mention_uncalled(plan: Plan, run: Run) -> None:
+    reason = f"the {'problem was solved' if run.proved else 'solve ended'} before its turn"
+    if plan.has_own_cuts:
+        remedy = (
+            "; bnc check-cuts tests it" + ", and --no-reduce leaves it more to do" * plan.reduce
+        )
+        run.usage.mention_uncalled(SEPARATOR, plan.load_parts().separators, reason + remedy)
+    if plan.has_own_branching:
+        run.usage.mention_uncalled(BRANCHING_RULE, [plan.load_parts().branching], reason)
+    if plan.has_own_heuristics:
+        run.usage.mention_uncalled(HEURISTIC, plan.heuristics, reason)
 
 
 def _mention_fine_steps(problem: Problem, run: Run) -> None:

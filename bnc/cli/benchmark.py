@@ -11,7 +11,7 @@ from bnc.formats.writing import write_text
 from bnc.lab.benchmark import benchmark_config, compare, runs_as_csv, solvers_at_hand
 from bnc.lab.run_store import RunStore
 from bnc.lab.summary import load_outcomes
-from bnc.plugins.discovery import listed
+from bnc.plugins.specs import listed
 
 PROGRAM = click.Path(exists=True, dir_okay=False, executable=True, path_type=Path)
 

@@ -6,7 +6,7 @@ import math
 import click
 
 import bnc
-from bnc.bounds import RELAXATIONS
+from bnc.bounds import CUTS_OF, RELAXATIONS
 from bnc.cli.display import plain_console
 from bnc.cli.exits import Exit
 from bnc.cli.progress import compile_notice
@@ -23,24 +23,39 @@ from bnc.support.errors import require_choice
     metavar="LIST",
     help=f"With commas, any of {', '.join(RELAXATIONS)}.",
 )
+@click.option(
+    "--cuts",
+    metavar="LIST",
+    help=f"Add these classes to {', '.join(CUTS_OF)}: names or file.py:Class.",
+)
 @with_reader
 @memory_option
 @json_option
-def bound(read: Reader, file: str, memory_limit: float, relaxation: str, as_json: bool) -> None:
+def bound(
+    read: Reader, file: str, memory_limit: float, relaxation: str, cuts: str | None, as_json: bool
+) -> None:
     """Compute lower bounds on the optimum."""
     names = [name.strip() for name in relaxation.split(",")]
     for name in names:
         require_choice("relaxation", name, RELAXATIONS)
     problem = read(file)
+    # Without a relaxation that takes the cuts, the first one refuses them.
+    with_cuts = [name for name in names if name in CUTS_OF] or names
+    if cuts is not None and (others := [name for name in names if name not in with_cuts]):
+        click.echo(f"Note: --cuts does not apply to {', '.join(others)}", err=True)
     values = {}
     with compile_notice(plain_console(stderr=True)):
         for name in names:
-            values[name] = bnc.bound(problem, name, memory_limit=memory_limit)
+            added = cuts if name in with_cuts else None
+            values[name] = bnc.bound(problem, name, cuts=added, memory_limit=memory_limit)
             if not as_json:
                 click.echo(f"{name:<{max(map(len, names))}}  {values[name]:.4f}")
     if as_json:
         finite = {name: value if value < math.inf else None for name, value in values.items()}
         click.echo(json.dumps({"file": file, **finite}))
     if math.inf in values.values():
-        click.echo(f"{file}: infeasible; bnc solve names the jobs that cannot all fit", err=True)
+        doubt = "" if cuts is None else ", unless a cut is invalid"
+        click.echo(
+            f"{file}: infeasible{doubt}; bnc solve names the jobs that cannot all fit", err=True
+        )
         click.get_current_context().exit(Exit.INFEASIBLE)

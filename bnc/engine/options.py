@@ -9,6 +9,7 @@ from bnc.model.features import Features
 from bnc.plugins.discovery import BRANCHING_RULE, HEURISTIC, SEPARATOR, installed, load, load_all
 from bnc.plugins.protocols import BranchingRule, Heuristic, Separator
 from bnc.plugins.scopes import supporting
+from bnc.plugins.specs import parse
 from bnc.support.errors import InputError, require_amount, require_choice, require_count
 
 AUTO, BRANCH_AND_CUT = "auto", "branch-and-cut"
@@ -130,10 +131,8 @@ def make_plan(
         )
 
     if method not in (AUTO, BRANCH_AND_CUT):
-        if isinstance(method, str) and ".py" not in method:
-            require_choice(
-                "method", method.partition(":")[0], [AUTO, BRANCH_AND_CUT, *installed(HEURISTIC)]
-            )
+        if isinstance(method, str) and (spec := parse(method)).file is None:
+            require_choice("method", spec.name, [AUTO, BRANCH_AND_CUT, *installed(HEURISTIC)])
         heuristic = load(HEURISTIC, method)
         if asks_for_scip or heuristics is not None:
             raise InputError(f"method {heuristic.name!r} runs alone: it takes no other plug-ins")

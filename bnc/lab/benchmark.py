@@ -110,9 +110,7 @@ def _known_rows(folder: Path) -> dict[str, dict[str, str]]:
 
 def _variant(solver: str, programs: Mapping[str, Path | None]) -> Variant:
     if solver not in PEERS:
-        return read_variant(
-            {"name": solver, "method": AUTO if solver == OURS else solver}, {}, Path()
-        )
+        return read_variant({"name": solver, "method": AUTO if solver == OURS else solver}, Path())
     peer, options = PEERS[solver], {"peer": solver}
     if peer.package is not None:
         require_package(peer.package, solver)

@@ -13,7 +13,7 @@ from bnc.formats.instances import read
 from bnc.lab.generators import generate_instance
 from bnc.lab.metrics import AGGREGATES, METRICS
 from bnc.lab.sections import list_of, require_keys, value_of, within
-from bnc.lab.variants import OPTION_KEYS, Variant, read_variant
+from bnc.lab.variants import OPTION_KEYS, Variant, read_variants
 from bnc.model.problem import Problem
 from bnc.support.errors import InputError, require_choice, require_count
 
@@ -94,7 +94,8 @@ def read_config(path: Path) -> Config:
         with within("[options]"):
             require_keys(common, OPTION_KEYS)
         sets = _each(top, "instances", partial(_read_instances, folder=path.parent), None)
-        variant = partial(read_variant, common=common, folder=path.parent)
+        read_sweep = partial(read_variants, common=common, folder=path.parent)
+        sweeps = _each(top, "variants", read_sweep, [{"name": "bnc"}])
         config = Config(
             name=path.stem,
             title=value_of(top, "title", str, path.stem),
@@ -105,7 +106,7 @@ def read_config(path: Path) -> Config:
                 _positive(top, "grace", DEFAULT_GRACE),
             ),
             instances=[instance for instances in sets for instance in instances],
-            variants=_each(top, "variants", variant, [{"name": "bnc"}]),
+            variants=[variant for variants in sweeps for variant in variants],
             statistics=_each(top, "statistics", _read_statistic, DEFAULT_STATISTICS),
             skip_integral=value_of(top, "skip_integral", str, None),
         )

@@ -90,10 +90,26 @@ def summarise(config: Config, outcomes: dict[Cell, Outcome]) -> Summary:
             notes.append(f"* {name} on {group}: of {len(behind)} runs, {listed}.")
     if notes:
         notes.append("A timed-out run counts as it stood at the limit. A failed run is left out.")
+    notes += _uncalled(config, outcomes)
     if skipped:
         notes.append(f"{len(skipped)} instances with an integral LP solution are left out.")
     shown = [variant.name for variant in config.shown]
     return Summary(config.title, shown, rows, notes, contradictions(config, outcomes))
+
+
+def _uncalled(config: Config, outcomes: dict[Cell, Outcome]) -> list[str]:
+    """A run that never called a plug-in says nothing of it, not even that it is valid."""
+    called: dict[str, list[dict[str, object]]] = {variant.name: [] for variant in config.variants}
+    for cell, outcome in outcomes.items():
+        if "plugins" in outcome:
+            called[cell.variant].append(outcome["plugins"])
+    return [
+        f"{variant.name}: {name!r} was never called in {count} of {len(called[variant.name])} "
+        "runs, which ended before its turn."
+        for variant in config.variants
+        for name in variant.own_plugins
+        if (count := sum(name not in names for names in called[variant.name]))
+    ]
 
 
 def contradictions(config: Config, outcomes: dict[Cell, Outcome]) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from bnc.formats.instances import as_json
 from bnc.lab.config import Config
+from bnc.lab.parcels import Parcel
 
 
 class Task(NamedTuple):
@@ -14,7 +15,7 @@ class Task(NamedTuple):
     """Everything that the outcome depends on. The instance and plug-ins appear as digests."""
     label: str
     instance: str
-    files: dict[str, str]
+    files: dict[str, Parcel]
     grace: float
 
     @property

@@ -3,13 +3,12 @@
 Two variants that mean the same get the same options, and so share their runs.
 """
 
-import hashlib
 from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bnc.bounds import CUTS_OF
+from bnc.bounds import CUTS_OF, cut_classes
 from bnc.engine.options import (
     AUTO,
     BRANCH_AND_CUT,
@@ -18,9 +17,18 @@ from bnc.engine.options import (
     default_branching,
     make_plan,
 )
-from bnc.formats.files import read_text
+from bnc.lab.parcels import Parcel, pack
 from bnc.lab.sections import require_keys, value_of, within
-from bnc.plugins.discovery import CONSTRAINT, listed, load_all
+from bnc.lab.sweeps import swept
+from bnc.plugins.discovery import (
+    BRANCHING_RULE,
+    CONSTRAINT,
+    HEURISTIC,
+    SEPARATOR,
+    is_built_in,
+    load_all,
+)
+from bnc.plugins.specs import listed, parse
 from bnc.support.errors import InputError, require_amount, require_choice
 
 PLUGIN_LISTS, SINGLE_PLUGINS = ("cuts", "heuristics", "constraints"), ("method", "branching")
@@ -35,8 +43,10 @@ class Variant(NamedTuple):
     name: str
     is_hidden: bool
     options: dict[str, Any]
-    files: dict[str, str]
-    """The text of each plug-in file, under the name that `options` uses for it."""
+    files: dict[str, Parcel]
+    """Each plug-in file, under the name that `options` uses for it."""
+    own_plugins: tuple[str, ...] = ()
+    """The names of its cut classes, heuristics and branching rule that are not built in."""
 
     @property
     def rules(self) -> tuple[object, ...]:
@@ -44,11 +54,17 @@ class Variant(NamedTuple):
         return *sorted(self.options.get("constraints", [])), self.options.get("horizon")
 
 
-def read_variant(section: dict[str, Any], common: dict[str, Any], folder: Path) -> Variant:
-    require_keys(section, ("name", "hidden", *OPTION_KEYS))
-    given = {key: value for key, value in (common | section).items() if key in OPTION_KEYS}
+def read_variants(section: dict[str, Any], common: dict[str, Any], folder: Path) -> list[Variant]:
+    """One, unless the section has a sweep."""
+    require_keys(section, ("name", "hidden", "sweep", *OPTION_KEYS))
     policy = value_of(common, "cut_policy", dict, {}) | value_of(section, "cut_policy", dict, {})
-    if policy:
+    merged = common | section | ({"cut_policy": policy} if policy else {})
+    return [read_variant(each, folder) for each in swept(merged)]
+
+
+def read_variant(section: dict[str, Any], folder: Path) -> Variant:
+    given = {key: value for key, value in section.items() if key in OPTION_KEYS}
+    if policy := given.get("cut_policy"):
         with within("cut_policy"):
             require_keys(policy, CutPolicy.__dataclass_fields__)
             given["cut_policy"] = CutPolicy(**policy)
@@ -59,31 +75,45 @@ def read_variant(section: dict[str, Any], common: dict[str, Any], folder: Path) 
                 raise InputError(f"{key} must list names or file.py:Class, not {given[key]!r}")
     for key in SINGLE_PLUGINS:
         value_of(given, key, str, None)
-    given = map_plugin_files(given, lambda file: str(folder / file))
+    paths: list[str] = []
+
+    def located(file: str) -> str:
+        paths.append(str(folder / file))
+        return paths[-1]
+
+    given = map_plugin_files(given, located)
     options = _relaxation_options(given) if "relaxation" in given else _solve_options(given)
-
-    files = {}
-
-    def pack(file: str) -> str:
-        text = read_text(Path(file))
-        name = f"{Path(file).stem}-{hashlib.sha256(text.encode()).hexdigest()[:16]}.py"
-        files[name] = text
-        return name
-
-    name, is_hidden = value_of(section, "name", str), value_of(section, "hidden", bool, False)
-    return Variant(name, is_hidden, map_plugin_files(options, pack), files)
+    packed = pack(paths)
+    return Variant(
+        value_of(section, "name", str),
+        value_of(section, "hidden", bool, False),
+        map_plugin_files(options, lambda file: packed[file][0]),
+        dict(packed.values()),
+        _own_plugins(given),
+    )
 
 
 def map_plugin_files(options: dict[str, Any], rename: Callable[[str], str]) -> dict[str, Any]:
-    """The options with the file of each `file.py:Class` renamed."""
+    """The options with the file of each `file.py:Class` renamed, and parameters written alike."""
 
-    def renamed(spec: str) -> str:
-        file, _, class_name = spec.rpartition(":")
-        return f"{rename(file)}:{class_name}" if file.endswith(".py") else spec
+    def renamed(text: str) -> str:
+        spec = parse(text)
+        return str(spec._replace(file=spec.file and rename(spec.file)))
 
     singles = {key: renamed(options[key]) for key in SINGLE_PLUGINS if key in options}
     lists = {key: list(map(renamed, options[key])) for key in PLUGIN_LISTS if key in options}
     return options | singles | lists
+
+
+def _own_plugins(given: dict[str, Any]) -> tuple[str, ...]:
+    rules = [given["branching"]] if "branching" in given else []
+    lists = {SEPARATOR: given.get("cuts", []), HEURISTIC: given.get("heuristics", [])}
+    return tuple(
+        plugin.name
+        for kind, specs in (lists | {BRANCHING_RULE: rules}).items()
+        for spec, plugin in zip(map(parse, specs), load_all(kind, specs), strict=True)
+        if spec.file is not None or not is_built_in(kind, spec.name)
+    )
 
 
 def _solve_options(given: dict[str, Any]) -> dict[str, Any]:
@@ -122,7 +152,7 @@ def _relaxation_options(given: dict[str, Any]) -> dict[str, Any]:
     with within("with a relaxation"):
         require_keys(given, ("relaxation", "cuts", "heuristics"))
     require_choice("relaxation", given["relaxation"], CUTS_OF)
-    cuts = CUTS_OF[given["relaxation"]] + given.get("cuts", [])
+    cuts = cut_classes(given["relaxation"], given.get("cuts", []))
     plan = make_plan(cuts=cuts, heuristics=given.get("heuristics"), reduce=False)
     heuristics = given.get("heuristics", [heuristic.name for heuristic in plan.heuristics])
     return {"relaxation": "lp", "cuts": cuts, "heuristics": heuristics}

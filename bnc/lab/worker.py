@@ -23,11 +23,13 @@ from bnc.engine.primal import Primal
 from bnc.engine.run import Run, StoppedError
 from bnc.formats.instances import read
 from bnc.lab.metrics import LP_ERROR, Outcome
+from bnc.lab.parcels import Parcel, unpack
 from bnc.lab.peers import PEERS, run_peer
 from bnc.lab.tasks import Task
 from bnc.lab.variants import map_plugin_files
 from bnc.model.problem import Problem
 from bnc.model.units import shown
+from bnc.plugins.importing import forget_siblings
 from bnc.solver import solve
 from bnc.support.errors import InputWarning
 from bnc.support.memory import TooLargeError
@@ -36,15 +38,14 @@ LIBRARIES = ("bnc-sched", "pyscipopt", "numpy", "numba")
 
 
 def execute(task: Task, folder: Path) -> Outcome:
-    for name, text in task.files.items():
-        # Writing it again would spoil Numba's cache of its kernels.
-        if not (folder / name).exists():
-            (folder / name).write_text(text, encoding="utf-8")
+    files = {name: str(unpack(Parcel(*parcel), folder)) for name, parcel in task.files.items()}
+    # What a sibling remembers of one run must not change the next.
+    forget_siblings()
     (folder / "instance.json").write_text(task.instance, encoding="utf-8")
     # Notes on the input would repeat for every run.
     warnings.simplefilter("ignore", InputWarning)
     problem = read(folder / "instance.json", objective=task.settings["objective"])
-    options = map_plugin_files(task.settings["options"], lambda name: str(folder / name))
+    options = map_plugin_files(task.settings["options"], files.__getitem__)
     limits = {key: task.settings[key] for key in ("seed", "time_limit", "memory_limit")}
     if "peer" in options:
         return run_peer(problem, task.settings)
@@ -91,6 +92,7 @@ def _relax(problem: Problem, options: dict[str, Any], limits: dict[str, Any]) ->
         "integral": bool((point.support.value > 1 - LP_ERROR).all()),
         "seconds": run.clock.seconds(),
         "cuts": dict(run.cuts),
+        "plugins": run.usage.table(run.cuts),
     }
 
 

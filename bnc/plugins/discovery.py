@@ -1,16 +1,15 @@
-"""From a name, a `name:number`, a `file.py:Class` or an object to a plug-in."""
+"""From a plug-in's name, class or object to the plug-in."""
 
-import hashlib
-import importlib.util
+import contextlib
 import inspect
-import sys
-from collections.abc import Iterable
+from collections import Counter
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
-from types import ModuleType
 from typing import Any, NamedTuple
 
+from bnc.plugins.importing import import_file
+from bnc.plugins.specs import Spec, listed, parse
 from bnc.support.errors import InputError, blame, require_choice
 
 
@@ -33,10 +32,15 @@ def installed(kind: Kind) -> dict[str, EntryPoint]:
     return {entry.name: entry for entry in sorted(found, key=lambda entry: entry.name)}
 
 
+def is_built_in(kind: Kind, name: str) -> bool:
+    entry = installed(kind).get(name)
+    return entry is not None and entry.dist is not None and entry.dist.name == "bnc-sched"
+
+
 def load(kind: Kind, spec: object) -> Any:
-    """The plug-in that `spec` stands for. A class is instantiated without arguments."""
+    """The plug-in that `spec` stands for. A class is instantiated with its parameters."""
     try:
-        plugin = _find(kind, spec) if isinstance(spec, str) else spec
+        plugin = _find(kind, parse(spec)) if isinstance(spec, str) else spec
         if isinstance(plugin, type):
             plugin = plugin()
     except InputError:
@@ -52,54 +56,54 @@ def load(kind: Kind, spec: object) -> Any:
     return plugin
 
 
-def listed(specs: object) -> list[Any]:
-    """The entries of a list, or of text with commas, where "none" stands for no entry."""
-    if isinstance(specs, str):
-        return [] if specs == "none" else [spec.strip() for spec in specs.split(",")]
-    return list(specs) if isinstance(specs, Iterable) else [specs]
-
-
 def load_all(kind: Kind, specs: object) -> tuple[Any, ...]:
-    plugins = tuple(load(kind, spec) for spec in listed(specs))
-    names = [plugin.name for plugin in plugins]
-    for name in names:
-        if names.count(name) > 1:
+    entries = listed(specs)
+    plugins = tuple(load(kind, spec) for spec in entries)
+    counts = Counter(plugin.name for plugin in plugins)
+    for plugin, spec in zip(plugins, entries, strict=True):
+        if counts[plugin.name] > 1 and isinstance(spec, str):
+            # Statistics go by name, so the parameters must tell two of one class apart.
+            with contextlib.suppress(AttributeError):
+                plugin.name += str(parse(spec).parameters or "")
+    for name, count in Counter(plugin.name for plugin in plugins).items():
+        if count > 1:
             raise InputError(f"the {kind.noun} {name!r} is given twice")
     return plugins
 
 
-def _find(kind: Kind, spec: str) -> object:
-    file, _, class_name = spec.rpartition(":")
-    if file.endswith(".py"):
-        module = _import_file(Path(file))
-        if not hasattr(module, class_name):
-            raise InputError(f"{file} defines no class {class_name!r}")
-        return getattr(module, class_name)
-    if spec.endswith(".py"):
-        raise InputError(f"name the class too, as in {spec}:MyClass")
-    name, has_argument, argument = spec.partition(":")
-    entries = installed(kind)
-    require_choice(kind.noun, name, entries)
-    plugin = entries[name].load()
-    if not has_argument:
-        return plugin
+def _find(kind: Kind, spec: Spec) -> object:
+    if spec.file is None:
+        require_choice(kind.noun, spec.name, installed(kind))
+        found = installed(kind)[spec.name].load()
+    elif (found := getattr(import_file(Path(spec.file)), spec.name, None)) is None:
+        raise InputError(f"{spec.file} defines no class {spec.name!r}")
+    what = f"the {kind.noun} {spec.name!r}"
+    if spec.number is not None:
+        try:
+            inspect.signature(found).bind(number := float(spec.number))
+        except (TypeError, ValueError):
+            raise InputError(f"{what} does not take {spec.number!r}") from None
+        return found(number)
+    if spec.parameters is None and not isinstance(found, type):
+        return found
+    positional, named = ([], {}) if spec.parameters is None else spec.parameters.values()
+    _require_fit(what, found, positional, named)
+    return found(*positional, **named)
+
+
+def _require_fit(what: str, make: Any, positional: list[Any], named: dict[str, Any]) -> None:
+    if not callable(make):
+        raise InputError(f"{what} is an object and not a class, so it takes no parameters")
     try:
-        number = float(argument)
-        inspect.signature(plugin).bind(number)
-    except (TypeError, ValueError):
-        raise InputError(f"the {kind.noun} {name!r} does not take {argument!r}") from None
-    return plugin(number)
-
-
-def _import_file(path: Path) -> ModuleType:
-    if not path.is_file():
-        raise InputError(f"{path}: no such file")
-    # The name must not shadow a real module, and must be the same in every process, because
-    # Numba's cache refers to it.
-    name = "bnc_file_" + hashlib.sha256(bytes(path.resolve())).hexdigest()[:16]
-    spec = importlib.util.spec_from_file_location(name, path)
-    if spec is None or spec.loader is None:
-        raise InputError(f"{path}: not a Python file")
-    module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+        signature = inspect.signature(make)
+    except ValueError:
+        # A compiled class may show no signature, and then checks its parameters itself.
+        return
+    try:
+        # In two steps, so that a misspelt parameter is named and not the one that it leaves out.
+        signature.bind_partial(*positional, **named)
+        signature.bind(*positional, **named)
+    except TypeError as error:
+        known = (str(each.replace(annotation=each.empty)) for each in signature.parameters.values())
+        takes = ", ".join(known) or "no parameters"
+        raise InputError(f"{what}: {error}; it takes {takes}") from None

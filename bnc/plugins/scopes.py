@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from bnc.model.features import SIDE_CONSTRAINTS, Features, Scope
-from bnc.plugins.discovery import BRANCHING_RULE, Kind, installed, listed, load
+from bnc.plugins.discovery import BRANCHING_RULE, Kind, installed, is_built_in, load
+from bnc.plugins.specs import listed
 from bnc.support.errors import InputError
 
 # What a plug-in supports if it does not say: all that existed before it could. This never grows.
@@ -63,9 +64,7 @@ def supporting(
 def _alternatives(kind: Kind, features: Features) -> str:
     names = [
         name
-        for name, entry in installed(kind).items()
-        if entry.dist is not None
-        and entry.dist.name == "bnc-sched"
-        and scope_of(kind, load(kind, name)).covers(features)
+        for name in installed(kind)
+        if is_built_in(kind, name) and scope_of(kind, load(kind, name)).covers(features)
     ]
     return f". Use {' or '.join(filter(None, (', '.join(names[:-1]), names[-1])))}" if names else ""

@@ -1,10 +1,12 @@
 """Counting each plug-in's calls and seconds."""
 
+import warnings
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from bnc.support.errors import PluginError, blame
+from bnc.plugins.discovery import Kind
+from bnc.support.errors import InputWarning, PluginError, blame
 
 _END = object()
 
@@ -39,6 +41,12 @@ class Usage:
         iterator = iter(values)
         while (value := self.timed(name, next, iterator, _END)) is not _END:
             yield value
+
+    def mention_uncalled(self, kind: Kind, plugins: Iterable[Any], reason: str) -> None:
+        """Else a faulty plug-in would seem to have passed."""
+        for name in (plugin.name for plugin in plugins if plugin.name not in self._calls):
+            message = f"the {kind.noun} {name!r} was never called: {reason}"
+            warnings.warn(message, InputWarning, stacklevel=4)
 
     def table(self, cuts: Counter[str]) -> dict[str, dict[str, float]]:
         return {
