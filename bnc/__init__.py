@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from bnc.engine.options import CutPolicy
     from bnc.formats.instances import read
     from bnc.formats.schedules import read_schedule
+    from bnc.lab.workbench.check import check_cuts
+    from bnc.lab.workbench.report import CutReport
     from bnc.model.objectives import Costs
     from bnc.model.problem import Problem
     from bnc.model.result import Guarantee, Progress, Result, Stats
@@ -32,6 +34,7 @@ __all__ = [
     "Costs",
     "Cut",
     "CutPolicy",
+    "CutReport",
     "Guarantee",
     "Heuristic",
     "InputError",
@@ -52,6 +55,7 @@ __all__ = [
     "Support",
     "bound",
     "check",
+    "check_cuts",
     "inner_kernel",
     "kernel",
     "open_shop",
@@ -69,6 +73,8 @@ _NAMES_IN = {
     "engine.options": "CutPolicy",
     "formats.instances": "read",
     "formats.schedules": "read_schedule",
+    "lab.workbench.report": "CutReport",
+    "lab.workbench.check": "check_cuts",
     "model.objectives": "Costs",
     "model.problem": "Problem",
     "model.result": "Guarantee Progress Result Stats",

@@ -1,76 +1,163 @@
 """`bnc check-cuts`."""
 
 import json
-from statistics import fmean
+from typing import Any
 
 import click
 
+import bnc
 from bnc.cli.display import plain_console, plain_table
 from bnc.cli.exits import Exit, complain
 from bnc.cli.progress import compile_notice
-from bnc.cli.reading import json_option
+from bnc.cli.reading import Reader, json_option, memory_option, with_reader
 from bnc.formats.instances import as_json
-from bnc.lab.workbench import ALONE, JOBS, Counterexample, InvalidCutError, Trial, try_out
-from bnc.plugins.discovery import SEPARATOR, load
+from bnc.lab.workbench.check import INSTANCES, JOBS, TIME_LIMIT
+from bnc.lab.workbench.report import Counterexample, CutReport
+from bnc.plugins.cut import Cut, written
+from bnc.plugins.point import Point
+from bnc.plugins.terms import job_label
+
+WIDEST_DIAGRAM = 200
 
 
 @click.command("check-cuts")
 @click.argument("name", metavar="NAME|file.py:Class")
-@click.option("--instances", type=click.IntRange(min=1), default=60, show_default=True, metavar="N")
+@click.option("--on", metavar="FILE", help="Your own instance, in place of random ones.")
+@click.option("--jobs", type=int, metavar="N", help=f"In each random instance.  [default: {JOBS}]")
+@click.option(
+    "--instances",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help=f"[default: {INSTANCES}, and fewer above {JOBS} jobs]",
+)
 @click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="The first one's.")
+@with_reader
+@click.option(
+    "--time-limit", default=TIME_LIMIT, show_default=True, metavar="S", help="For each root LP."
+)
+@memory_option
 @json_option
 @click.pass_context
-def check_cuts(context: click.Context, name: str, instances: int, seed: int, as_json: bool) -> None:
-    """Run a cut class on small instances, and try each of its cuts on every schedule.
+def check_cuts(
+    context: click.Context,
+    /,
+    read: Reader,
+    name: str,
+    on: str | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Run a cut class on LP points, and try each of its cuts on every schedule.
 
-    An invalid cut exits with 1.
+    Where there are too many, a pool of good schedules stands in. An invalid cut exits with 1.
     """
-    separator = load(SEPARATOR, name)
-    try:
-        with compile_notice(plain_console(stderr=True)):
-            trials = try_out(separator, range(seed, seed + instances))
-    except InvalidCutError as error:
-        _show_counterexample(error.counterexample, as_json)
-        complain(f"cut class {separator.name!r} made an invalid cut")
+    problem = None if on is None else read(on)
+    objective = context.params["objective"] if on is None else None
+    with compile_notice(plain_console(stderr=True)):
+        report = bnc.check_cuts(name, on=problem, objective=objective, **options)
+    if as_json:
+        click.echo(json.dumps(_record(report)))
+    elif report.counterexample is not None:
+        _show_counterexample(report.counterexample, on)
+    else:
+        drawn = f"{report.instances} instances of {options['jobs'] or JOBS} jobs"
+        _show_report(report, on or drawn)
+    if not report.valid:
+        complain(f"cut class {report.name!r} made an invalid cut")
         context.exit(Exit.CHECK_FAILED)
-    _show_trials(separator.name, trials, instances, as_json)
 
 
-def _show_counterexample(found: Counterexample, as_line: bool) -> None:
-    problem, point, cut, starts, left_side = found
-    terms = [tuple(x.item() if hasattr(x, "item") else x for x in term) for term in cut.terms]
-    if as_line:
-        record = {"valid": False, "instance": json.loads(as_json(problem)), "terms": terms}
-        click.echo(json.dumps(record | {"rhs": float(cut.rhs), "starts": starts.tolist()}))
-        return
-    slots = ", ".join(f"job {j} at {starts[j]}" for j in starts.argsort(kind="stable").tolist())
-    click.echo(f"The instance. Cuts count its jobs from 0:\n{as_json(problem)}")
-    click.echo(f"The cut, at the LP point:\nCut({terms}, rhs={cut.rhs:g})\n{cut.diagram(point)}\n")
+def _record(report: CutReport) -> dict[str, Any]:
+    record: dict[str, Any] = {"valid": report.valid, "name": report.name}
+    record["method"] = "pool" if report.pool else "enumeration"
+    if (found := report.counterexample) is not None:
+        cut, problem = found.cut, found.point.problem
+        return record | {
+            "instance": json.loads(as_json(problem)),
+            "objective": problem.objective,
+            "terms": _terms(cut),
+            "rhs": float(cut.rhs),
+            "sense": cut.sense,
+            "starts": found.starts.tolist(),
+        }
+    counts = "instances", "skipped", "pool", "checked", "proved", "maximal", "not_maximal"
+    trials = {
+        label: {"gap_closed": trial.gap_closed, "cuts": trial.cuts, "seconds": trial.seconds}
+        for label, trial in report.trials.items()
+    }
+    record |= {key: getattr(report, key) for key in counts}
+    return record | {"trials": trials, "caveats": sorted(report.caveats)}
+
+
+def _terms(cut: Cut) -> list[tuple[Any, ...]]:
+    return [tuple(x.item() if hasattr(x, "item") else x for x in term) for term in cut.terms]
+
+
+def _show_counterexample(found: Counterexample, file: str | None) -> None:
+    cut, point, starts, left_side = found
+    problem, step = point.problem, point.units.time
+    instance = as_json(problem) if file is None else f"{file}\n"
+    steps = "" if step == 1 else f", and time in steps of {float(step):g}"
+    click.echo(
+        f"The instance, with the objective {problem.objective}. Cuts count its jobs from 0{steps}:"
+        f"\n{instance}\nThe cut, at the LP point:\n{written(_terms(cut), cut.rhs, cut.sense)}"
+        f"\n{_diagram(cut, point)}\n"
+    )
+    order = starts.argsort(kind="stable").tolist()
+    slots = ", ".join(f"{job_label(j, problem.names)} at {starts[j]}" for j in order)
     click.echo(f"A feasible schedule that it cuts off, with a left side of {left_side:g}:\n{slots}")
 
 
-def _show_trials(name: str, trials: dict[str, Trial], instances: int, as_line: bool) -> None:
-    checked = sum(trial.checked for trial in trials.values())
-    rows = {
-        label: {
-            "gap_closed": fmean(trial.shares) if trial.shares else None,
-            "cuts": trial.added,
-            "seconds": trial.seconds,
-        }
-        for label, trial in trials.items()
-    }
-    if as_line:
-        click.echo(json.dumps({"valid": True, "name": name, "checked": checked, "trials": rows}))
-        return
-    console, table = plain_console(), plain_table("", "root gap closed", "cuts added", "seconds")
-    for label, row in rows.items():
-        share = "no gap" if row["gap_closed"] is None else f"{100 * row['gap_closed']:.1f}%"
-        table.add_row(label, share, f"{row['cuts']:,}", f"{row['seconds']:.3f}")
-    verdict = (
-        f"all {checked:,} different cuts are valid"
-        if checked
-        else "no cut was made, so none was checked"
-    )
-    console.print(f"{name}: {verdict}, on {instances} instances of {JOBS} jobs.\n", table, sep="\n")
-    if (example := trials[ALONE].example) is not None:
-        click.echo(f"\nIts first violated cut:\n{example[0].diagram(example[1])}")
+def _show_report(report: CutReport, place: str) -> None:
+    table = plain_table("", "root gap closed", "cuts added", "seconds")
+    for label, trial in report.trials.items():
+        share = "no gap" if trial.gap_closed is None else f"{100 * trial.gap_closed:.1f}%"
+        table.add_row(label, share, f"{trial.cuts:,}", f"{trial.seconds:.3f}")
+    click.echo("\n".join(_verdicts(report, place)) + "\n")
+    plain_console().print(table)
+    for caveat in sorted(report.caveats):
+        click.echo(caveat)
+    if report.example is not None:
+        click.echo(f"\nIts first violated cut:\n{_diagram(*report.example)}")
+    if report.lifting is not None:
+        cut, point, job, start = report.lifting
+        is_shown = report.example is not None and cut is report.example[0]
+        click.echo(
+            f"\n{'That' if is_shown else 'This'} cut is not maximal: the coefficient of "
+            f"{job_label(job, point.problem.names)} at start {start} could be "
+            f"{'raised' if cut.sense == '<=' else 'lowered'}."
+            + ("" if is_shown else f"\n{_diagram(cut, point)}")
+        )
+
+
+def _verdicts(report: CutReport, place: str) -> list[str]:
+    checked, unproved = report.checked, report.checked - report.proved
+    if not checked:
+        verdict = "no cut was made, so none was checked"
+    elif unproved:
+        verdict = f"none of {checked:,} different cuts was found to be invalid"
+    else:
+        verdict = f"all {checked:,} different cuts are valid"
+    lines = [f"{report.name}: {verdict}, on {place}."]
+    if report.skipped:
+        lines.append(f"{report.skipped} more have a feature that it does not support.")
+    if report.pool and checked:
+        lines.append(
+            "Not every schedule could be enumerated, so cuts were tried on a pool of "
+            f"{report.pool:,} good schedules."
+        )
+        if unproved:
+            lines.append(f"For {unproved:,} that is no proof, and they may or may not be maximal.")
+        if report.proved:
+            lines.append(
+                f"{report.proved:,} are proved valid by enumerating the jobs that they count."
+            )
+    if report.proved:
+        lines.append(f"{report.maximal:,} are maximal, and {report.not_maximal:,} are not maximal.")
+    return lines
+
+
+def _diagram(cut: Cut, point: Point) -> str:
+    text = cut.diagram(point)
+    is_narrow = max(map(len, text.splitlines())) <= WIDEST_DIAGRAM
+    return text if is_narrow else "(Its diagram is too wide to show.)"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.model.time_windows import TimeWindows
-from bnc.plugins.cut import read_inequality, written
+from bnc.plugins.cut import at_schedule, read_inequality
 from bnc.plugins.discovery import CONSTRAINT
 from bnc.plugins.point import Point, Support
 from bnc.plugins.protocols import Separator
@@ -30,12 +30,6 @@ class Objection(NamedTuple):
     name: str
     terms: Terms
     rhs: float
-
-    def jobs(self, starts: Ints) -> Ints:
-        """Those that the cut counts against the schedule, or else all that it names."""
-        job, first, stop, coefficient = self.terms
-        counted = (first <= starts[job]) & (starts[job] < stop) & (coefficient > 0)
-        return np.unique(job[counted] if counted.any() else job)
 
 
 class SideConstraints:
@@ -92,7 +86,7 @@ class SideConstraints:
         if not (objections := self.objections(starts)):
             return None
         names, units = self._windows.problem.names, self._windows.units
-        jobs = sorted(objections[0].jobs(starts).tolist(), key=starts.__getitem__)
+        jobs = sorted(objections[0].terms.jobs_at(starts).tolist(), key=starts.__getitem__)
         places = [f"{names[j]!r} at {units.shown_time(int(starts[j]) * units.time)}" for j in jobs]
         listed = ", ".join(places[:5]) + f" and {len(places) - 5} more" * (len(places) > 5)
         detail = f", by starting job{'s' * (len(jobs) > 1)} {listed}" if jobs else ""
@@ -100,16 +94,16 @@ class SideConstraints:
 
     def _ask(self, constraint: Separator, point: Point, starts: Ints) -> list[Objection]:
         name, owner = constraint.name, f"constraint class {constraint.name!r}"
-        cuts = [
-            Objection(name, *read_inequality(cut, self._windows, owner))
-            for cut in self._usage.each(name, constraint.separate, point)
-        ]
+        cuts, senses = [], []
+        for cut in self._usage.each(name, constraint.separate, point):
+            cuts.append(Objection(name, *read_inequality(cut, self._windows, owner)))
+            senses.append(cut.sense)
         violated = [cut for cut in cuts if _is_violated(cut, starts)]
         if cuts and not violated:
+            first = at_schedule(*cuts[0][1:], senses[0], starts, self._windows.problem.names)
             raise PluginError(
                 f"{owner} rejected a schedule with a cut that the schedule does not violate: "
-                f"{written(*cuts[0][1:])}. Its starts are {starts.tolist()}. Yield a cut only "
-                "where the point violates it"
+                f"{first}. Yield a cut only where the point violates it"
             )
         return violated
 

@@ -74,7 +74,7 @@ def function_table(
         if not ends:
             continue
         row = table[j, earliest[j] : latest[j] + 1]
-        row[:] = [called_cost(function, len(problem), j, end) for end in ends]
+        row[:] = [called_cost(function, problem.names, j, end) for end in ends]
         if problem.rising_from is not None:
             falls = np.flatnonzero(np.diff(row) < 0) + ends.start
             if len(falls) and falls[-1] >= problem.rising_from:
@@ -85,12 +85,15 @@ def function_table(
     return table
 
 
-def called_cost(function: Callable[[int, int], int], n: int, job: int, end: int) -> int:
+def called_cost(
+    function: Callable[[int, int], int], names: tuple[str, ...], job: int, end: int
+) -> int:
+    n = len(names)
     cost: Any = function(job, end)
     is_number = isinstance(cost, Real | np.bool_)
     if not is_number or not abs(cost) <= LARGEST_VALUE / n or cost % 1:
         raise InputError(
-            f"the cost function gave {cost!r} for job {job} at time {end}; it must give whole "
-            f"numbers of at most {LARGEST_VALUE / n:.0e} in size"
+            f"the cost function gave {cost!r} for job {job} ({names[job]!r}) at time {end}; "
+            f"it must give whole numbers of at most {LARGEST_VALUE / n:.0e} in size"
         )
     return int(cost)

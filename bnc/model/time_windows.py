@@ -93,7 +93,9 @@ class TimeWindows:
             return np.asarray(self.costs.table[jobs, starts])
         if callable(function := self.problem.objective):
             pairs = np.broadcast(jobs, starts + self.p[jobs])
-            costs = [called_cost(function, len(self.p), int(j), int(end)) for j, end in pairs]
+            costs = [
+                called_cost(function, self.problem.names, int(j), int(end)) for j, end in pairs
+            ]
             return np.array(costs, np.int64).reshape(pairs.shape)
         return shaped_cost(self.costs, jobs, starts + self.p[jobs])
 

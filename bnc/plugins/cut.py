@@ -4,15 +4,19 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
+from typing import Any, Literal
 
 from bnc.model.time_windows import TimeWindows
 from bnc.plugins.diagram import diagram
 from bnc.plugins.point import Point
-from bnc.plugins.terms import Terms, read_terms
+from bnc.plugins.terms import Terms, job_label, read_terms
+from bnc.support.arrays import Ints
 from bnc.support.errors import PluginError
 
 # Smaller violations are LP noise.
 LEAST_VIOLATION = 1e-6
+SIGNS = {"<=": 1, ">=": -1}
+MOST_JOBS_NAMED = 8
 
 Interval = tuple[int, int, int]
 """(job, first, stop): the starts of that job in range(first, stop)."""
@@ -24,14 +28,22 @@ class Cut:
 
     A term is (job, first, stop) or (job, first, stop, coefficient). Overlapping terms add up,
     and starts that do not exist are ignored. Every feasible schedule must satisfy the cut.
+    With `sense=">="`, the sum is at least `rhs`.
     """
 
     terms: Sequence[Interval | tuple[int, int, int, float]]
     rhs: float
+    sense: Literal["<=", ">="] = "<="
 
     def diagram(self, point: Point) -> str:
         """The cut as text: a row for each job, a column for each start, and the point's values."""
-        return diagram(*read_cut(self, point._windows, "the caller"), point)
+        terms, _ = read_cut(self, point._windows, "the caller")
+        return diagram(sign_of(self) * terms.table(point.x.shape), self.rhs, self.sense, point)
+
+
+def sign_of(cut: Cut) -> int:
+    """The factor that turns it into "at most", the only form that the solver knows."""
+    return SIGNS[cut.sense]
 
 
 def read_cut(cut: object, windows: TimeWindows, owner: str) -> tuple[Terms, float]:
@@ -50,8 +62,22 @@ def read_inequality(cut: object, windows: TimeWindows, owner: str) -> tuple[Term
         raise PluginError(f"{owner} must yield bnc.Cut objects, not {cut!r}")
     if not isinstance(cut.rhs, Real) or not math.isfinite(cut.rhs):
         raise PluginError(f"{owner} made a cut whose rhs is {cut.rhs!r}, not a finite number")
-    return read_terms(cut.terms, len(windows.p), windows.horizon, owner), float(cut.rhs)
+    if not isinstance(cut.sense, str) or cut.sense not in SIGNS:
+        raise PluginError(f'{owner} made a cut whose sense is {cut.sense!r}, not "<=" or ">="')
+    terms, sign = read_terms(cut.terms, windows, owner), sign_of(cut)
+    return terms._replace(coefficient=sign * terms.coefficient), sign * float(cut.rhs)
 
 
-def written(terms: Terms, rhs: float) -> str:
-    return f"Cut({list(zip(*(column.tolist() for column in terms), strict=True))}, rhs={rhs:g})"
+def written(terms: list[tuple[Any, ...]], rhs: float, sense: str) -> str:
+    return f"Cut({terms}, rhs={rhs + 0:g}{'' if sense == '<=' else f', sense={sense!r}'})"
+
+
+def at_schedule(terms: Terms, rhs: float, sense: str, starts: Ints, names: Sequence[str]) -> str:
+    """A cut that has been read, in its author's sense, and where a schedule starts its jobs."""
+    stated = terms._replace(coefficient=SIGNS[sense] * terms.coefficient + 0)
+    rows = list(zip(*(column.tolist() for column in stated), strict=True))
+    places = [f"{job_label(j, names)} at {starts[j]}" for j in terms.jobs_at(starts).tolist()]
+    if len(places) > MOST_JOBS_NAMED:
+        places[MOST_JOBS_NAMED:] = ["..."]
+    jobs = f", with {', '.join(places)}" if places else ""
+    return f"{written(rows, SIGNS[sense] * rhs, sense)}. Its starts are {starts.tolist()}{jobs}"

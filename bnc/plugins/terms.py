@@ -1,9 +1,11 @@
 """The intervals of starts that plug-ins give: checked, and turned into arrays."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from bnc.model.time_windows import TimeWindows
 from bnc.support.arrays import Floats, Ints
 from bnc.support.errors import PluginError
 
@@ -21,6 +23,12 @@ class Terms(NamedTuple):
         start = starts[self.job]
         return float(self.coefficient[(self.first <= start) & (start < self.stop)].sum())
 
+    def jobs_at(self, starts: Ints) -> Ints:
+        """Those that count against this schedule, or else all that the terms name."""
+        start = starts[self.job]
+        counted = (self.first <= start) & (start < self.stop) & (self.coefficient > 0)
+        return np.unique(self.job[counted] if counted.any() else self.job)
+
     def table(self, shape: tuple[int, ...]) -> Floats:
         """The coefficient of each job and start."""
         table = np.zeros(shape)
@@ -29,8 +37,14 @@ class Terms(NamedTuple):
         return table
 
 
-def read_terms(terms: Any, n: int, horizon: int, owner: str) -> Terms:
-    """The terms as arrays, with their intervals clipped to the times 0 to `horizon`."""
+def job_label(job: int, names: Sequence[str]) -> str:
+    """A plug-in knows a job by its index, and the user by its name."""
+    return f"job {job} ({names[job]!r})"
+
+
+def read_terms(terms: Any, windows: TimeWindows, owner: str) -> Terms:
+    """The terms as arrays, with their intervals clipped to the times from 0 to the horizon."""
+    n, horizon = len(windows.p), windows.horizon
     try:
         rows = [term if len(term) == 4 else (*term, 1) for term in terms]
         table = np.array(rows, np.float64).reshape(len(rows), 4)
@@ -48,6 +62,8 @@ def read_terms(terms: Any, n: int, horizon: int, owner: str) -> Terms:
     for reason, is_faulty in faults.items():
         if is_faulty.any():
             term = tuple(rows[is_faulty.argmax()])
-            raise PluginError(f"{owner} gave the term {term!r}, but {reason}")
+            names = windows.problem.names
+            whose = f" for {job_label(int(term[0]), names)}" if term[0] in range(n) else ""
+            raise PluginError(f"{owner} gave the term {term!r}{whose}, but {reason}")
     first, stop = table[:, 1:3].clip(0, horizon + 1).astype(np.int64).T
     return Terms(job.astype(np.int64), first, np.maximum(first, stop), coefficient)

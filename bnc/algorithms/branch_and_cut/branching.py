@@ -78,7 +78,7 @@ class Branching(Branchrule):
 
     def _remainder(self, forbidden: object, free: Flags) -> Flags:
         formulation, owner = self._formulation, f"branching rule {self._rule.name!r}"
-        terms = read_terms(forbidden, len(formulation.problem), formulation.horizon, owner)
+        terms = read_terms(forbidden, formulation.windows, owner)
         remainder = free.copy()
         remainder[formulation.coefficients(terms)[0]] = False
         if np.array_equal(remainder, free):

@@ -11,7 +11,7 @@ from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
 from bnc.engine.options import CutPolicy
 from bnc.engine.run import Run
 from bnc.engine.scip_driver import ScipDriver
-from bnc.plugins.cut import LEAST_VIOLATION, read_cut, read_inequality, written
+from bnc.plugins.cut import LEAST_VIOLATION, at_schedule, read_cut, read_inequality
 from bnc.plugins.discovery import CONSTRAINT, SEPARATOR, Kind
 from bnc.plugins.point import Point
 from bnc.plugins.protocols import Separator
@@ -30,6 +30,7 @@ class Violated(NamedTuple):
     separator: str
     terms: Terms
     rhs: float
+    sense: str
 
 
 class Separation(Conshdlr):
@@ -83,7 +84,7 @@ class Separation(Conshdlr):
         if self._run.objective < self._checked_objective:
             self._checked_objective = self._run.objective
             for cut in self._added:
-                _require_valid(cut, self._run.starts, "a feasible schedule")
+                _require_valid(cut, self._run, self._run.starts, "a feasible schedule")
 
     def _separate(self) -> int:
         formulation, scip = self._formulation, self._formulation.scip
@@ -155,9 +156,9 @@ class Separation(Conshdlr):
             terms, rhs = read(stated, formulation.windows, owner)
             first, stop = formulation.ranges(terms)
             violation = float(terms.coefficient @ (sums[stop] - sums[first])) - rhs
-            cut = Violated(violation, kind, separator.name, terms, rhs)
-            _require_valid(cut, run.debug_starts, "the debug solution")
-            _require_valid(cut, run.starts, "a feasible schedule")
+            cut = Violated(violation, kind, separator.name, terms, rhs, stated.sense)
+            _require_valid(cut, run, run.debug_starts, "the debug solution")
+            _require_valid(cut, run, run.starts, "a feasible schedule")
             if _is_violated(violation, rhs):
                 used = first < stop
                 key = (rhs, *(array[used].tobytes() for array in (first, stop, terms.coefficient)))
@@ -169,11 +170,11 @@ def _is_violated(violation: float, rhs: float) -> bool:
     return violation > LEAST_VIOLATION * max(1.0, abs(rhs))
 
 
-def _require_valid(cut: Violated, starts: Ints | None, what: str) -> None:
+def _require_valid(cut: Violated, run: Run, starts: Ints | None, what: str) -> None:
     if starts is not None and cut.terms.value_at(starts) > cut.rhs + LEAST_VIOLATION * max(
         1, abs(cut.rhs) * 1e-6
     ):
         raise PluginError(
             f"{cut.kind.noun} {cut.separator!r} made an invalid cut: {what} violates "
-            f"{written(cut.terms, cut.rhs)}. Its starts are {starts.tolist()}"
+            + at_schedule(cut.terms, cut.rhs, cut.sense, starts, run.problem.names)
         )

@@ -9,7 +9,7 @@ from samples import ROOT, general_problem, point_of
 import bnc
 from bnc.engine.grid import build_grid
 from bnc.engine.run import Run
-from bnc.lab.enumeration import most_valuable
+from bnc.lab.workbench.enumeration import most_valuable
 
 TOO_WIDE = (ROOT / "examples" / "straddle.py").read_text().replace("t + 1),", "t + 2),")
 

@@ -1,0 +1,49 @@
+"""The seeded instances that a cut class is tried on. Each has a feasible schedule."""
+
+import random
+
+from bnc.lab import generators
+from bnc.model.problem import DUE_OBJECTIVES, Problem
+
+
+def instance(seed: int, jobs: int, objective: str | None) -> Problem:
+    """Some have deadlines, precedence, both, or a job of zero length.
+
+    Without an objective, random costs and completion times take turns.
+    """
+    objective = objective or ("completion" if seed % 2 else "costs")
+    draw = random.Random(seed)
+    if objective == "costs":
+        problem = generators.costs(jobs, 6, seed)
+    else:
+        problem = generators.paper(jobs, 8, seed)
+        if objective in DUE_OBJECTIVES:
+            problem = problem.replace(due=_due_dates(problem, draw))
+        problem = problem.replace(objective=objective)
+    if seed % 8 == 3:
+        share = 1.35 / jobs
+        after = [[i + 1 for i in range(j) if draw.random() < share] for j in range(jobs)]
+        problem = problem.replace(after=after)
+    if seed % 8 in (2, 5) or seed % 16 == 11:
+        problem = problem.replace(deadline=_deadlines(problem, draw))
+    return problem.replace(p=[0, *problem.p[1:]]) if seed % 8 == 7 else problem
+
+
+def _due_dates(problem: Problem, draw: random.Random) -> list[int]:
+    spread = int(problem.p.sum()) // 2 + 1
+    return [end + int(draw.random() * spread) for end in (problem.r + problem.p).tolist()]
+
+
+def _deadlines(problem: Problem, draw: random.Random) -> list[int | None]:
+    """For every other job of some schedule: at its end there, or a little later."""
+    p, r, jobs = problem.p.tolist(), problem.r.tolist(), list(range(len(problem)))
+    # Precedence runs from lower indices to higher ones.
+    if problem.after is None:
+        jobs.sort(key=lambda j: r[j] + draw.random() * sum(p) / 2)
+    deadlines: list[int | None] = [None] * len(p)
+    end = 0
+    for place, j in enumerate(jobs):
+        end = max(end, r[j]) + p[j]
+        if place % 2 == 0:
+            deadlines[j] = end + int(draw.random() * 6)
+    return deadlines

@@ -1,0 +1,118 @@
+"""Good schedules to try cuts on, where there are too many schedules to try them all."""
+
+import warnings
+
+import numpy as np
+
+from bnc.engine.grid import Grid
+from bnc.engine.run import Run
+from bnc.model.result import Progress
+from bnc.solver import solve
+from bnc.support.arrays import Floats, Ints
+from bnc.support.compilation import kernel
+from bnc.support.errors import InputError, InputWarning
+
+SOLVE_SECONDS = 10
+NEIGHBOURS = 1000
+# The search for a schedule that violates one cut: so many jobs × times, but at least so many moves.
+SEARCH_STEPS, LEAST_MOVES = 5_000_000, 200
+
+
+class Pool:
+    """The schedules that a solve finds, and feasible ones a few moves away from them."""
+
+    def __init__(self, run: Run, grid: Grid) -> None:
+        self._run, self._grid, self._draw = run, grid, np.random.default_rng(run.seed)
+        reports: list[Progress] = []
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            result = solve(
+                run.problem,
+                on_progress=reports.append,
+                time_limit=SOLVE_SECONDS,
+                memory_limit=run.budget.gigabytes,
+            )
+        if result.stats.stopped_by == "interrupt":
+            raise KeyboardInterrupt
+        if result.status == "unknown":
+            raise InputError(f"no schedule to try the cuts on was found in {SOLVE_SECONDS} s")
+        self.holds_optimum = result.status == "optimal"
+        index = {name: j for j, name in enumerate(run.problem.names)}
+        schedules = {report.objective: report.schedule for report in reports}
+        found = [
+            np.array([slot.start for slot in sorted(slots, key=lambda slot: index[slot.job])])
+            for slots in filter(None, (result.schedule, *schedules.values()))
+        ]
+        self.starts = np.unique(self._with_neighbours(found), axis=0)
+
+    def most_valuable(self, values: Floats, should_search: bool) -> tuple[float, Ints]:
+        """The largest sum of `values[job, start]` in the pool, or in a local search from there."""
+        jobs = np.arange(len(values))
+        starts = self.starts[values[jobs, self.starts].sum(axis=1).argmax()]
+        if should_search:
+            found = self._searched(values, starts)
+            is_better = values[jobs, found].sum() > values[jobs, starts].sum()
+            starts = found if is_better and self._run.timing.cost(found) is not None else starts
+        return float(values[jobs, starts].sum()), starts
+
+    def _with_neighbours(self, found: list[Ints]) -> list[Ints]:
+        timing, p = self._run.timing, self._grid.p
+        for _ in range(NEIGHBOURS if found else 0):
+            order = np.lexsort((p, found[self._draw.integers(len(found))])).tolist()
+            place = self._draw.integers(len(p))
+            order.insert(max(place + self._draw.integers(-4, 5), 0), order.pop(place))
+            if timing.cost(starts := timing.starts(np.array(order))) is not None:
+                found.append(starts)
+        return found
+
+    def _searched(self, values: Floats, starts: Ints) -> Ints:
+        windows, (p, _, allowed) = self._run.windows, self._grid
+        count = max(SEARCH_STEPS // values.size, LEAST_MOVES)
+        least = values.min(axis=1, where=allowed, initial=np.inf, keepdims=True)
+        counted = allowed & (values > least)
+        # Half of the moves take a job to a start that the cut counts, and the others anywhere.
+        chances = counted / max(counted.sum(), 1) + allowed / allowed.sum()
+        cells = self._draw.choice(values.size, count, p=(chances / chances.sum()).ravel())
+        job, time = np.divmod(cells, values.shape[1])
+        order = windows.precedence.repaired(np.lexsort((p, starts)))
+        order = order[~windows.zero_length_alone[order]]
+        values, starts = np.where(allowed, values, -np.inf), starts.copy()
+        _climb(order, starts, p, values, windows.precedence.arcs, job, time)
+        return starts
+
+
+@kernel
+def _climb(
+    order: Ints, starts: Ints, p: Ints, values: Floats, arcs: Ints, job: Ints, time: Ints
+) -> None:
+    """Move each `job` near its `time`. Keep the order if its best timing gives no smaller sum."""
+    n, slack = len(order), values.shape[1] - p.sum()
+    # best[k, idle] is the most that the first k jobs can give with at most so much idle time.
+    best, most = np.zeros((n + 1, slack)), -np.inf
+    key, place = np.zeros(n), np.zeros(len(p), np.int64)
+    for move in range(len(job)):
+        for k in range(n):
+            j = order[k]
+            key[k] = (time[move] if j == job[move] else starts[j]) + p[j] / 2
+        moved = order[np.argsort(key, kind="mergesort")]
+        for k in range(n):
+            place[moved[k]] = k
+        is_feasible = True
+        for arc in range(len(arcs)):
+            is_feasible &= place[arcs[arc, 0]] < place[arcs[arc, 1]]
+        if not is_feasible:
+            continue
+        work = 0
+        for k in range(n):
+            so_far = -np.inf
+            for idle in range(slack):
+                so_far = max(so_far, best[k, idle] + values[moved[k], work + idle])
+                best[k + 1, idle] = so_far
+            work += p[moved[k]]
+        idle = slack - 1
+        if best[n, idle] >= most and best[n, idle] > -np.inf:
+            most, order = best[n, idle], moved
+            for k in range(n, 0, -1):
+                while idle > 0 and best[k, idle - 1] == best[k, idle]:
+                    idle -= 1
+                work -= p[order[k - 1]]
+                starts[order[k - 1]] = work + idle

@@ -1,0 +1,153 @@
+"""The root LPs of one instance: with a cut class alone, and on top of the built-in ones."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bnc.algorithms.branch_and_cut.search import root_point
+from bnc.engine.grid import Columns
+from bnc.engine.run import Run, StoppedError
+from bnc.lab.metrics import LP_ERROR
+from bnc.lab.workbench.judge import Judge
+from bnc.lab.workbench.report import ALONE, BUILT_IN, ON_TOP, CutReport
+from bnc.plugins.cut import Cut
+from bnc.plugins.discovery import SEPARATOR, load_all
+from bnc.plugins.point import Point
+from bnc.plugins.protocols import Separator
+from bnc.plugins.scopes import supporting
+from bnc.support.arrays import Ints
+from bnc.support.errors import InputError
+
+# A class that goes on finding weak cuts is asked no more after this many LPs.
+MOST_ROUNDS = 100
+# An LP of this size takes several seconds.
+MOST_COLUMNS = 30_000
+
+
+class Bounds(NamedTuple):
+    """The values of one LP as cuts are added."""
+
+    plain: float
+    before_own: float
+    last: float
+
+
+class RootLps:
+    def __init__(
+        self, separator: Separator, new_run: Callable[[], Run], judge: Judge, report: CutReport
+    ) -> None:
+        self._separator, self._new_run, self._judge = separator, new_run, judge
+        self._report, self._columns = report, judge.grid.columns()
+        if len(self._columns.job) > MOST_COLUMNS:
+            self._columns = _nearest(self._columns, judge.best_starts)
+            report.caveats.add(
+                f"The LP has only the {MOST_COLUMNS:,} starts nearest to a best schedule, and the "
+                "gap is that LP's."
+            )
+
+    def measure(self) -> None:
+        trials, best = self._report.trials, self._judge.best_cost
+        plain, _, alone = self._solved(self._columns, ALONE)
+        _, built_in, on_top = self._solved(self._columns, ON_TOP)
+        if best > plain + LP_ERROR * max(1, abs(best) * LP_ERROR):
+            for name, bound in {ALONE: alone, BUILT_IN: built_in, ON_TOP: on_top}.items():
+                trials[name].shares.append(max(bound - plain, 0) / (best - plain))
+
+    def with_random_costs(self, draw: np.random.Generator) -> None:
+        """Other costs give other points, and leave the same cuts valid."""
+        costs = draw.integers(100, size=len(self._columns.job))
+        self._solved(self._columns._replace(cost=costs), None)
+
+    def _solved(self, columns: Columns, trial: str | None) -> Bounds:
+        """The built-in classes have their trial on the way: the own one waits until they end."""
+        run, trials = self._new_run(), self._report.trials
+        built_in: Sequence[Separator] = ()
+        if trial == ON_TOP:
+            built_in = supporting(SEPARATOR, load_all(SEPARATOR, "rhs1,rhs2"), run.features, False)
+        values = _LpValues(self._judge.grid.cost)
+        own = _Judged(self._separator, run, self._judge, lambda: _standing(run, built_in, values))
+        try:
+            with run.clock.without_compilation():
+                root = root_point(run, columns, [values, *built_in, own])
+            if root is None:
+                raise RuntimeError("valid cuts have made a feasible problem infeasible")
+            values.separate(root[0])
+        except StoppedError as stop:
+            if not values.seen and trial == ALONE:
+                option = f"--{stop.reason}"
+                raise InputError(f"the first LP was not solved within the {option}") from None
+            self._report.caveats.add(f"The --{stop.reason} ended an LP, which counts as it stood.")
+        self._report.calls += own.calls
+        before = own.first_turn or _standing(run, built_in, values)
+        if trial is not None:
+            trials[trial].cuts += run.cuts[own.name]
+            trials[trial].seconds += own.seconds
+            trials[BUILT_IN].cuts += before.cuts
+            trials[BUILT_IN].seconds += before.seconds
+        seen = values.seen or [-np.inf]
+        return Bounds(seen[0], before.bound, seen[-1])
+
+
+def _nearest(columns: Columns, starts: Ints) -> Columns:
+    distance = np.abs(columns.start - starts[columns.job])
+    kept = np.sort(np.argsort(distance, kind="stable")[:MOST_COLUMNS])
+    return Columns(columns.job[kept], columns.start[kept], columns.cost[kept])
+
+
+class _LpValues:
+    """A cut class without cuts. It notes each LP's value, which a limit would otherwise lose."""
+
+    name = "LP values"
+
+    def __init__(self, cost: Ints) -> None:
+        self._cost, self.seen = cost, list[float]()
+
+    def separate(self, point: Point) -> Iterable[Cut]:
+        job, start, value = point.support
+        self.seen.append(float(self._cost[job, start] @ value))
+        return ()
+
+
+class _BuiltInWork(NamedTuple):
+    bound: float
+    cuts: int
+    seconds: float
+
+
+def _standing(run: Run, built_in: Sequence[Separator], values: _LpValues) -> _BuiltInWork:
+    usage = run.usage.table(run.cuts)
+    used = [usage[each.name] for each in built_in if each.name in usage]
+    cuts, seconds = (sum(each[key] for each in used) for key in ("cuts", "seconds"))
+    return _BuiltInWork(values.seen[-1] if values.seen else -np.inf, int(cuts), seconds)
+
+
+class _Judged:
+    """Passes on a class's cuts, each after the judge has seen it."""
+
+    deferred = True
+
+    def __init__(
+        self, separator: Separator, run: Run, judge: Judge, standing: Callable[[], _BuiltInWork]
+    ) -> None:
+        self.name, self.seconds, self.calls = f"{separator.name} (checked)", 0.0, 0
+        self._separator, self._run, self._judge, self._standing = separator, run, judge, standing
+        self.first_turn: _BuiltInWork | None = None
+
+    def separate(self, point: Point) -> Iterator[Cut]:
+        self.first_turn = self.first_turn or self._standing()
+        if self.calls >= MOST_ROUNDS:
+            return
+        self.calls += 1
+        run, own, began = self._run, self._separator, self._run.clock.seconds()
+        cuts = list(map(_kept, run.usage.each(own.name, own.separate, point)))
+        self.seconds += run.clock.seconds() - began
+        for cut in cuts:
+            self._judge.judge(cut, point)
+            yield cut
+
+
+def _kept(cut: Cut) -> Cut:
+    """The terms are read more than once, and may come from a generator or a list that is reused."""
+    has_terms = isinstance(cut, Cut) and isinstance(cut.terms, Iterable)
+    return Cut(list(cut.terms), cut.rhs, cut.sense) if has_terms else cut
