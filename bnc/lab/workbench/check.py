@@ -23,7 +23,7 @@ from bnc.support.errors import InputError, InputWarning, require_choice, require
 from bnc.support.memory import DEFAULT_LIMIT, TooLargeError
 
 JOBS, INSTANCES, LEAST_INSTANCES, MOST_JOBS = 9, 60, 3, 1000
-TIME_LIMIT = 60.0
+TIME_LIMIT = 30.0
 # Shared among the instances: the LPs with random costs for those on which the class made no cut.
 RANDOM_LPS = 5
 

@@ -21,20 +21,22 @@ def liftable_starts(grid: Grid, coefficients: Floats, rhs: float) -> Flags | Non
     # Each job starts once, so adding a constant to its row and to the rhs changes nothing.
     least = coefficients.min(axis=1, where=grid.allowed, initial=0, keepdims=True)
     coefficients, rhs = (coefficients - least) * grid.allowed, rhs - least.sum()
-    levels, level = np.unique(coefficients, return_inverse=True)
-    if coefficients[grid.p == 0].any() or len(levels) > MOST_DISTINCT_COEFFICIENTS:
-        return None
     # The intervals of starts with one positive coefficient. Each ends where the next change is.
-    jobs, changes = np.nonzero(np.diff(coefficients, prepend=0, append=0))
-    kept = np.flatnonzero(np.pad(coefficients, ((0, 0), (0, 1)))[jobs, changes])
+    padded = np.pad(coefficients, ((0, 0), (1, 1)))
+    jobs, changes = np.nonzero(padded[:, 1:] != padded[:, :-1])
+    kept = np.flatnonzero(padded[jobs, changes + 1])
     job, first, last = jobs[kept], changes[kept], changes[kept + 1] - 1
-    free_until = np.full((len(levels), *coefficients.shape), -1)
-    intervals = job, first, last, coefficients[job, first]
-    if not _is_valid(grid.p, *intervals, rhs, levels, free_until):
+    levels = np.union1d(coefficients[job, first], 0.0)
+    if not grid.p[job].all() or len(levels) > MOST_DISTINCT_COEFFICIENTS:
         return None
-    jobs, times = np.indices(coefficients.shape)
-    room = np.maximum.accumulate(free_until, axis=2)[level.reshape(jobs.shape), jobs, times]
-    return np.asarray(grid.allowed & (grid.p[jobs] > 0) & (room < times + grid.p[jobs]))
+    free_until = np.full((len(levels), *coefficients.shape), -1)
+    if not _is_valid(grid.p, job, first, last, coefficients[job, first], rhs, levels, free_until):
+        return None
+    ends = np.arange(grid.horizon + 1) + grid.p[:, None]
+    liftable = grid.allowed & (grid.p[:, None] > 0)
+    for level, until in zip(levels, free_until, strict=True):
+        liftable &= (coefficients != level) | (np.maximum.accumulate(until, axis=1) < ends)
+    return np.asarray(liftable)
 
 
 @kernel

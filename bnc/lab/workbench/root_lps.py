@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.algorithms.branch_and_cut.search import root_point
-from bnc.engine.grid import Columns
+from bnc.engine.grid import Columns, Grid
 from bnc.engine.run import Run, StoppedError
 from bnc.lab.metrics import LP_ERROR
 from bnc.lab.workbench.judge import Judge
+from bnc.lab.workbench.pool import Pool
 from bnc.lab.workbench.report import ALONE, BUILT_IN, ON_TOP, CutReport
 from bnc.plugins.cut import Cut
 from bnc.plugins.discovery import SEPARATOR, load_all
@@ -22,7 +23,8 @@ from bnc.support.errors import InputError
 # A class that goes on finding weak cuts is asked no more after this many LPs.
 MOST_ROUNDS = 100
 # An LP of this size takes several seconds.
-MOST_COLUMNS = 30_000
+MOST_COLUMNS, MOST_NONZEROS = 30_000, 500_000
+LEAST_COLUMNS_PER_JOB = 20
 
 
 class Bounds(NamedTuple):
@@ -39,11 +41,12 @@ class RootLps:
     ) -> None:
         self._separator, self._new_run, self._judge = separator, new_run, judge
         self._report, self._columns = report, judge.grid.columns()
-        if len(self._columns.job) > MOST_COLUMNS:
-            self._columns = _nearest(self._columns, judge.best_starts)
+        job = self._columns.job
+        if len(job) > MOST_COLUMNS or judge.grid.p[job].sum() > MOST_NONZEROS:
+            pool = judge.pool or Pool(new_run(), judge.grid)
+            self._columns = _core(judge.grid, judge.best_starts, pool.starts)
             report.caveats.add(
-                f"The LP has only the {MOST_COLUMNS:,} starts nearest to a best schedule, and the "
-                "gap is that LP's."
+                "The full LP is too large, so the gap is that of the starts near good schedules."
             )
 
     def measure(self) -> None:
@@ -89,10 +92,15 @@ class RootLps:
         return Bounds(seen[0], before.bound, seen[-1])
 
 
-def _nearest(columns: Columns, starts: Ints) -> Columns:
-    distance = np.abs(columns.start - starts[columns.job])
-    kept = np.sort(np.argsort(distance, kind="stable")[:MOST_COLUMNS])
-    return Columns(columns.job[kept], columns.start[kept], columns.cost[kept])
+def _core(grid: Grid, best: Ints, pool: Ints) -> Columns:
+    """The best schedule's columns, then the pool's, then the nearest, as far as there is room."""
+    job, start, cost, _ = grid.columns()
+    distance, is_in_pool = np.abs(start - best[job]), np.zeros_like(grid.allowed)
+    is_in_pool[np.arange(len(best)), np.vstack((best, pool))] = True
+    ranking = np.lexsort((distance, ~is_in_pool[job, start]))[:MOST_COLUMNS]
+    count = np.searchsorted(np.cumsum(grid.p[job[ranking]]), MOST_NONZEROS)
+    kept = np.sort(ranking[: max(int(count), LEAST_COLUMNS_PER_JOB * len(best))])
+    return Columns(job[kept], start[kept], cost[kept])
 
 
 class _LpValues:

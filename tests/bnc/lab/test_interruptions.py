@@ -68,6 +68,8 @@ def test_a_cluster_survives_the_loss_of_a_worker(lab, tmp_path_factory):
     from distributed import Client
 
     lab.write("Slow", count=24)
+    (lab.folder / "faulty.py").rename(lab.folder / "sibling.py")
+    (lab.folder / "faulty.py").write_text("from sibling import Slow\n")
     address_file, loopback = lab.folder / "scheduler.json", ("--host", "127.0.0.1")
     common = *loopback, "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
     common += "--scheduler-file", str(address_file)
@@ -86,6 +88,7 @@ def test_a_cluster_survives_the_loss_of_a_worker(lab, tmp_path_factory):
         wait_for(lambda: len(lab.records()) >= 4)
         # From here on, only the text that was sent with each task can supply the plug-in.
         (lab.folder / "faulty.py").unlink()
+        (lab.folder / "sibling.py").unlink()
         assert all(psutil.Process(worker.pid).children() for worker in workers)
         workers[0].kill()
         assert batch.wait(timeout=120) == 0
