@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 import bnc
 from bnc.cli.display import plain_console, plain_table
@@ -51,6 +52,8 @@ def check_cuts(
 
     Where there are too many, a pool of good schedules stands in. An invalid cut exits with 1.
     """
+    if on is None:
+        _refuse_reading_options(context, {"name", "objective", "as_json", *options})
     problem = None if on is None else read(on)
     objective = context.params["objective"] if on is None else None
     with compile_notice(plain_console(stderr=True)):
@@ -65,6 +68,14 @@ def check_cuts(
     if not report.valid:
         complain(f"cut class {report.name!r} made an invalid cut")
         context.exit(Exit.CHECK_FAILED)
+
+
+def _refuse_reading_options(context: click.Context, others: set[str]) -> None:
+    """Else --instance, one letter short of --instances, would be ignored."""
+    for option in context.command.params:
+        source = context.get_parameter_source(option.name or "")
+        if source == ParameterSource.COMMANDLINE and option.name not in others:
+            raise bnc.InputError(f"{option.opts[0]} says how to read a file, so it needs --on FILE")
 
 
 def _record(report: CutReport) -> dict[str, Any]:

@@ -63,8 +63,10 @@ def load_all(kind: Kind, specs: object) -> tuple[Any, ...]:
     for plugin, spec in zip(plugins, entries, strict=True):
         if counts[plugin.name] > 1 and isinstance(spec, str):
             # Statistics go by name, so the parameters must tell two of one class apart.
+            name = f"{plugin.name}{parse(spec).parameters or ''}"
             with contextlib.suppress(AttributeError):
-                plugin.name += str(parse(spec).parameters or "")
+                # It may be a frozen dataclass.
+                object.__setattr__(plugin, "name", name)
     for name, count in Counter(plugin.name for plugin in plugins).items():
         if count > 1:
             raise InputError(f"the {kind.noun} {name!r} is given twice")

@@ -176,6 +176,7 @@ def test_a_check_without_a_cut_says_that_it_shows_nothing():
     ("words", "message"),
     [
         (("--on", SMALL, "--jobs", 5), "not for --on"),
+        (("--instance", 5), "--instance says how to read a file"),
         (("--jobs", 1), "jobs must be a whole number from 2"),
         (("--on", SMALL, "--objective", "tardiness"), "needs due dates"),
         (("--on", ROOT / "tests/everyday/impossible_deadlines.csv"), "no feasible schedule"),
