@@ -184,7 +184,9 @@ def _mention_uncalled(plan: Plan, run: Run) -> None:
         remedy = (
             "; bnc check-cuts tests it" + ", and --no-reduce leaves it more to do" * plan.reduce
         )
-        run.usage.mention_uncalled(SEPARATOR, plan.load_parts().separators, reason + remedy)
+        parts = plan.load_parts()
+        wanted = [each for each in parts.separators if parts.policy._runs(each, at_root=True)]
+        run.usage.mention_uncalled(SEPARATOR, wanted, reason + remedy)
     if plan.has_own_branching:
         run.usage.mention_uncalled(BRANCHING_RULE, [plan.load_parts().branching], reason)
     if plan.has_own_heuristics:

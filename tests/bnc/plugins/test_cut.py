@@ -107,5 +107,6 @@ def test_a_plug_in_that_was_never_called_gets_a_note(words, note):
 
 def test_a_plug_in_that_was_called_gets_none():
     with warnings.catch_warnings(action="error", category=bnc.InputWarning):
-        bnc.solve(bnc.read(SMALL), cuts="rhs1", reduce=False)
+        without_rhs2 = bnc.CutPolicy(scheme="R1T1")
+        bnc.solve(bnc.read(SMALL), cuts="rhs1,rhs2", cut_policy=without_rhs2, reduce=False)
         bnc.solve(bnc.Problem([3]), method="branch-and-cut")
