@@ -15,7 +15,6 @@ from bnc.lab.workbench import enumeration, root_lps
 from bnc.lab.workbench.enumeration import most_valuable, most_valuable_through
 from bnc.lab.workbench.instances import instance
 from bnc.lab.workbench.partial_schedules import liftable_starts
-from bnc.lab.workbench.pool import Pool
 from bnc.model.problem import OBJECTIVES
 from bnc_separators.rhs1 import Rhs1
 
@@ -120,13 +119,18 @@ def test_a_cut_stripped_to_the_support_is_not_maximal():
 
 
 def test_the_search_finds_what_no_good_schedule_shows():
-    run_ = Run(bnc.read(SMALL))
-    grid = build_grid(run_.windows, run_.budget)
-    pool, values = Pool(run_, grid), np.zeros(grid.cost.shape)
-    values[[2, 7, 11], [-6, -16, -26]] = 1
-    assert pool.most_valuable(values, should_search=False)[0] < 3
-    value, starts = pool.most_valuable(values, should_search=True)
-    assert value == 3 and run_.timing.cost(starts) is not None
+    class NotAllLate:
+        name = "not-all-late"
+
+        def separate(self, point):
+            end = point.x.shape[1]
+            starts = {2: end - 6, 7: end - 16, 11: end - 26}
+            yield bnc.Cut([(j, s, s + 1) for j, s in starts.items()], 2)
+
+    problem = bnc.read(SMALL)
+    _, _, starts, left_side = bnc.check_cuts(NotAllLate(), on=problem).counterexample
+    assert left_side == 3
+    bnc.check(problem, zip(problem.names, starts, starts + problem.p, strict=True))
 
 
 def test_a_pool_is_not_called_a_proof(monkeypatch):
