@@ -5,8 +5,6 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from bnc.engine.grid import build_grid
-from bnc.engine.options import make_plan
-from bnc.engine.primal import Primal
 from bnc.engine.run import Run
 from bnc.model.features import stated_features
 from bnc.model.problem import Problem, cost_step, without_units
@@ -106,6 +104,8 @@ def _in_steps(problem: Problem, relaxation: str, added: list[Any], memory_limit:
 
 def _time_indexed(run: Run, relaxation: str, added: list[Any]) -> float:
     from bnc.algorithms.branch_and_cut.search import root_point
+    from bnc.engine.options import make_plan
+    from bnc.engine.primal import Primal
 
     classes = load_all(SEPARATOR, cut_classes(relaxation, added))
     separators = supporting(SEPARATOR, classes, run.features, are_required=True)

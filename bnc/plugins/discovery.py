@@ -8,7 +8,6 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bnc.plugins.importing import import_file
 from bnc.plugins.specs import Spec, listed, parse
 from bnc.support.errors import InputError, blame, require_choice
 
@@ -77,8 +76,11 @@ def _find(kind: Kind, spec: Spec) -> object:
     if spec.file is None:
         require_choice(kind.noun, spec.name, installed(kind))
         found = installed(kind)[spec.name].load()
-    elif (found := getattr(import_file(Path(spec.file)), spec.name, None)) is None:
-        raise InputError(f"{spec.file} defines no class {spec.name!r}")
+    else:
+        from bnc.plugins.importing import import_file
+
+        if (found := getattr(import_file(Path(spec.file)), spec.name, None)) is None:
+            raise InputError(f"{spec.file} defines no class {spec.name!r}")
     what = f"the {kind.noun} {spec.name!r}"
     if spec.number is not None:
         try:

@@ -10,7 +10,7 @@ from bnc.lab.metrics import LP_ERROR
 from bnc.lab.workbench.enumeration import can_enumerate, most_valuable, most_valuable_through
 from bnc.lab.workbench.partial_schedules import liftable_starts
 from bnc.lab.workbench.pool import Pool
-from bnc.lab.workbench.report import Counterexample, CutReport, Lifting
+from bnc.lab.workbench.report import Counterexample, CutReport, LiftableStart
 from bnc.plugins.cut import LEAST_VIOLATION, Cut, read_cut, sign_of
 from bnc.plugins.point import Point
 from bnc.support.arrays import Flags, Floats
@@ -76,7 +76,7 @@ class Judge:
             report.maximal += not liftable.any()
             report.not_maximal += bool(liftable.any())
             if report.lifting is None and liftable.any():
-                report.lifting = Lifting(cut, point, *np.argwhere(liftable)[0].tolist())
+                report.lifting = LiftableStart(cut, point, *np.argwhere(liftable)[0].tolist())
 
     def _liftable_in_complete_schedules(self, coefficients: Floats, rhs: float) -> Flags:
         """A start that no schedule uses could have any coefficient, and does not count."""

@@ -18,7 +18,7 @@ class Counterexample(NamedTuple):
     left_side: float
 
 
-class Lifting(NamedTuple):
+class LiftableStart(NamedTuple):
     """The coefficient of this job and start could be made stronger."""
 
     cut: Cut
@@ -68,7 +68,7 @@ class CutReport:
     """What makes those figures approximate, if anything does."""
     example: tuple[Cut, Point] | None = None
     """The first cut that its point violates."""
-    lifting: Lifting | None = None
+    lifting: LiftableStart | None = None
     """The first `cut` that is not maximal, its `point`, and a `job` and `start` that show it."""
     counterexample: Counterexample | None = None
     """An invalid `cut`, its `point`, and the `starts` and `left_side` of a schedule that it cuts
