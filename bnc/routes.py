@@ -7,7 +7,15 @@ already, if its budget is zero, or if the problem has a feature that it does not
 
 import math
 
-from bnc.algorithms import best_first, branch_and_cut, lagrangian, linear_ordering, positional
+from bnc.algorithms import (
+    best_first,
+    branch_and_cut,
+    capacity,
+    coarse_grid,
+    lagrangian,
+    linear_ordering,
+    positional,
+)
 from bnc.algorithms.lagrangian.effort import Effort
 from bnc.algorithms.lagrangian.reduced import Reduced
 from bnc.engine.conflicts import overloaded
@@ -17,11 +25,14 @@ from bnc.engine.first_schedule import (
     raise_to_minimum_cut_bound,
     raise_to_preemptive_bound,
 )
+from bnc.engine.grid import SCOPE as GRID
 from bnc.engine.grid import build_grid, grid_bytes, require_grid
-from bnc.engine.options import AUTO, BRANCH_AND_CUT, Plan
+from bnc.engine.options import AUTO, BRANCH_AND_CUT, Plan, make_plan
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run, StoppedError
+from bnc.engine.turns import Turns
 from bnc.plugins.scopes import keeps_every_schedule
+from bnc.support.memory import TooLargeError
 
 # The first schedule gets a small part of the time that the Lagrangian method will take.
 FIRST_SCHEDULE_SECONDS_PER_CELL = 5e-9
@@ -31,10 +42,22 @@ BEST_FIRST_SECONDS, BEST_FIRST_SECONDS_PER_CELL, UNNOTICED_SECONDS = 6e-3, 2e-8,
 FEW_JOBS, BRIEF_SECONDS, MOST_BEST_FIRST_JOBS = 200, 0.5, 2000
 # The minimum cut cannot be interrupted, and takes about a second at this size.
 MOST_LINEAR_ORDERING_JOBS = 500
-# The positional search gets a try on FEW_JOBS if the grid is this long for each of them.
-LONG_TIME_PER_JOB, CELLS_PER_POSITIONAL_STEP = 1000, 5
-# If no grid fits, a search on FEW_JOBS is the last hope. It gets the time limit, or half a minute.
-LAST_HOPE_SECONDS, LAST_HOPE_STEPS = 30.0, 2e7
+# The positional search gets a share like best-first's, if the grid is this long for each job.
+LONG_TIME_PER_JOB, POSITIONAL_SECONDS_PER_CELL, MOST_POSITIONAL_SECONDS = 1000, 3e-8, 1.0
+# On a larger grid, the capacity dual and a longer local search go first. With FEW_JOBS they are
+# only a warm start. With more, they may be all that there is time for.
+LARGE_GRID_CELLS, WARM_START_SECONDS_PER_CELL, MOST_WARM_START_SECONDS = 10**7, 2e-8, 2.0
+MANY_JOBS, MANY_JOBS_SECONDS_PER_CELL, MOST_MANY_JOBS_SECONDS = 400, 2e-7, 15.0
+# With less time left than this, the Lagrangian method would not get past its set-up there.
+GRID_SECONDS_PER_CELL = 2e-7
+# They take turns, which double in length. While the dual gains, it gets most of each.
+TURN_SECONDS, DUAL_SHARE = (0.1, 4.0), 0.7
+# If the grid fails, coarse ones of so many cells follow. The last two need a time limit.
+COARSE_CELLS, MOST_UNLIMITED_COARSE_CELLS = (2e5, 1.5e6, 6e6, 2.5e7, 1e8), 6e6
+LEAST_COARSE_LENGTH, UNLIMITED_COARSE_GIGABYTES = 10, 1.0
+# Then a search without a grid is the last hope for FEW_JOBS. Like each coarse grid, it gets a
+# share of the time that is left. Without a time limit it gets these seconds.
+SHARE_OF_TIME_LEFT, LAST_HOPE_SECONDS = 0.7, 30.0
 LAGRANGIAN_EFFORT = Effort(
     least_gain=0.01, most_rounds=100, heuristics_share=0.3, heuristics_seconds_per_job=1e-4,
     core_from_strips=50_000, core_gap_shares=(0.125, 0.25), core_rounds=3, core_labels_per_strip=8,
@@ -43,11 +66,34 @@ LAGRANGIAN_EFFORT = Effort(
 )  # fmt: skip
 # At a node of the branch-and-cut, improving a schedule gets a small part of the time of an LP.
 NODE_SECONDS_PER_COLUMN = 5e-7
+# With more columns than this, SCIP seldom gets past the root of what the label search leaves.
+# Without a time limit, it gets nodes of so many columns in all.
+MOST_LEFT_COLUMNS, UNLIMITED_NODE_COLUMNS = 50_000, 10**7
 # After a proof of infeasibility, for making the set of jobs that cannot all fit smaller.
 CONFLICT_SECONDS = 10.0
 
+REMEDIES = "A higher --memory-limit may give a proof, and a longer --time-limit a smaller gap"
+
 
 def _auto(plan: Plan, run: Run, primal: Primal) -> None:
+    turns = _turns(run, primal)
+    try:
+        _hand_to_scip(plan, run, primal, _without_scip(plan, run, primal, turns))
+        return
+    except TooLargeError as error:
+        run.note = f"{error}. {REMEDIES}"
+    turns.take_until(_warm_start_seconds(run))
+    _coarse_grids(run)
+    seconds = _share_of_time_left(run, LAST_HOPE_SECONDS) * (len(run.problem) <= FEW_JOBS)
+    if not _grid_fits(run):
+        best_first.solve(run, seconds)
+        positional.solve(run, 0 if best_first.SCOPE.covers(run.features) else seconds)
+    turns.take_until(0 if math.isinf(run.seconds_left) else math.inf)
+    if not run.proved:
+        raise StoppedError("memory-limit")
+
+
+def _without_scip(plan: Plan, run: Run, primal: Primal, turns: Turns) -> Reduced | None:
     seconds = _best_first_seconds(run)
     goes_first = seconds <= UNNOTICED_SECONDS and not plan.has_own_heuristics
     offer_release_order(run)
@@ -56,9 +102,45 @@ def _auto(plan: Plan, run: Run, primal: Primal) -> None:
         first_schedule(run, primal, _first_schedule_seconds(run))
     best_first.solve(run, 0 if goes_first else seconds)
     linear_ordering.solve(run, MOST_LINEAR_ORDERING_JOBS)
-    positional.solve(run, _positional_steps(run))
-    reduced = lagrangian.solve(run, primal, LAGRANGIAN_EFFORT)
-    branch_and_cut.solve(run, primal, plan, reduced, NODE_SECONDS_PER_COLUMN)
+    positional.solve(run, _positional_seconds(run))
+    if run.is_open_to(GRID):
+        require_grid(run.windows, run.budget)
+    turns.take_until(_warm_start_seconds(run))
+    is_too_slow = _is_large(run) and _cells(run) * GRID_SECONDS_PER_CELL > run.seconds_left
+    if is_too_slow and not run.proved:
+        raise TooLargeError(f"a grid of {_cells(run):,} cells needs more time than is left")
+    return lagrangian.solve(run, primal, LAGRANGIAN_EFFORT)
+
+
+def _hand_to_scip(plan: Plan, run: Run, primal: Primal, reduced: Reduced | None) -> None:
+    most_nodes = None
+    if reduced is not None and not run.constraints:
+        if (columns := len(reduced.columns.job)) > MOST_LEFT_COLUMNS:
+            raise TooLargeError(
+                f"the search needs more than the {run.budget.gigabytes:g} GB allowed"
+            )
+        if math.isinf(run.seconds_left):
+            most_nodes = 1 + UNLIMITED_NODE_COLUMNS // (1 + columns)
+    branch_and_cut.solve(run, primal, plan, reduced, NODE_SECONDS_PER_COLUMN, most_nodes)
+
+
+def _coarse_grids(run: Run) -> None:
+    def route(inner: Run) -> None:
+        plan = make_plan().for_features(inner.features)
+        primal = Primal(inner, plan.heuristics)
+        _without_scip(plan, inner, primal, _turns(inner, primal))
+
+    windows, is_unlimited = run.windows, math.isinf(run.seconds_left)
+    span = windows.horizon - int(windows.earliest.min())
+    gigabytes = min(run.budget.gigabytes, UNLIMITED_COARSE_GIGABYTES if is_unlimited else math.inf)
+    for cells in COARSE_CELLS if len(run.problem) < MANY_JOBS else ():
+        step = math.ceil(len(run.problem) * span / cells)
+        if step <= 1 or (is_unlimited and cells > MOST_UNLIMITED_COARSE_CELLS):
+            return
+        is_fine_enough = windows.p.mean() >= LEAST_COARSE_LENGTH * step
+        seconds = _share_of_time_left(run, math.inf)
+        if is_fine_enough and not coarse_grid.solve(run, step, route, seconds, gigabytes):
+            return
 
 
 def _branch_and_cut(plan: Plan, run: Run, primal: Primal) -> None:
@@ -130,8 +212,16 @@ def _may_break_ties(plan: Plan, run: Run) -> bool:
     return run.debug_starts is None and (rule is None or keeps_every_schedule(rule))
 
 
+def _turns(run: Run, primal: Primal) -> Turns:
+    return Turns(run, primal, lambda: capacity.begin(run, primal), TURN_SECONDS, DUAL_SHARE)
+
+
 def _cells(run: Run) -> int:
     return len(run.problem) * run.windows.horizon
+
+
+def _is_large(run: Run) -> bool:
+    return _cells(run) >= LARGE_GRID_CELLS
 
 
 def _grid_fits(run: Run) -> bool:
@@ -146,19 +236,27 @@ def _best_first_seconds(run: Run) -> float:
     seconds = BEST_FIRST_SECONDS + _cells(run) * BEST_FIRST_SECONDS_PER_CELL
     if len(run.problem) > MOST_BEST_FIRST_JOBS:
         return 0
-    if len(run.problem) > FEW_JOBS:
-        return min(seconds, BRIEF_SECONDS)
-    return seconds if _grid_fits(run) else _last_hope(run, LAST_HOPE_SECONDS)
+    return (
+        seconds if len(run.problem) <= FEW_JOBS and _grid_fits(run) else min(seconds, BRIEF_SECONDS)
+    )
 
 
-def _positional_steps(run: Run) -> float:
+def _positional_seconds(run: Run) -> float:
     if len(run.problem) > FEW_JOBS or best_first.SCOPE.covers(run.features):
         return 0
-    if not _grid_fits(run):
-        return _last_hope(run, LAST_HOPE_STEPS)
     is_long = run.windows.horizon > LONG_TIME_PER_JOB * len(run.problem)
-    return _cells(run) / CELLS_PER_POSITIONAL_STEP if is_long else 0
+    return min(_cells(run) * POSITIONAL_SECONDS_PER_CELL, MOST_POSITIONAL_SECONDS) * is_long
 
 
-def _last_hope(run: Run, without_time_limit: float) -> float:
-    return without_time_limit if math.isinf(run.seconds_left) else math.inf
+def _warm_start_seconds(run: Run) -> float:
+    cells = _cells(run)
+    if not _is_large(run) and _grid_fits(run):
+        return 0
+    if len(run.problem) < MANY_JOBS:
+        return min(cells * WARM_START_SECONDS_PER_CELL, MOST_WARM_START_SECONDS)
+    return min(cells * MANY_JOBS_SECONDS_PER_CELL, MOST_MANY_JOBS_SECONDS)
+
+
+def _share_of_time_left(run: Run, without_time_limit: float) -> float:
+    left = run.seconds_left
+    return without_time_limit if math.isinf(left) else SHARE_OF_TIME_LEFT * max(left, 0)

@@ -116,7 +116,6 @@ def solve(
 
 def _finish(plan: Plan, run: Run) -> Result:
     stopped_by: StopReason | None = None
-    note = None
     try:
         with compilation.observe("numba:run_pass", run.check_interrupt, lambda: None):
             routes.follow(plan, run)
@@ -125,12 +124,11 @@ def _finish(plan: Plan, run: Run) -> Result:
     except TooLargeError as error:
         if plan.method == BRANCH_AND_CUT:
             raise InputError(f"too large for the branch-and-cut: {error}") from None
-        stopped_by, note = "memory-limit", str(error)
+        stopped_by, run.note = "memory-limit", str(error)
     except MemoryError:
-        stopped_by, note = "memory-limit", "the machine ran out of memory"
+        stopped_by, run.note = "memory-limit", "the machine ran out of memory"
     # Only here is the traceback gone, and with it the models that its frames hold.
-    result = run.result(stopped_by)
-    return result if note is None else dataclasses.replace(result, note=note)
+    return run.result(stopped_by)
 
 
 def _explained(result: Result, run: Run) -> Result:

@@ -33,6 +33,10 @@ class Primal:
             for moment in MOMENTS
         }
 
+    @property
+    def can_improve(self) -> bool:
+        return bool(self._heuristics["improve"])
+
     def construct(self) -> Ints | None:
         return self._best_proposal("start", self.point())
 

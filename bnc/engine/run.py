@@ -21,7 +21,7 @@ from bnc.model.time_windows import TimeWindows
 from bnc.model.units import Number, shown
 from bnc.plugins.protocols import Separator
 from bnc.plugins.usage import Usage
-from bnc.support.arrays import Ints
+from bnc.support.arrays import Floats, Ints
 from bnc.support.clock import Stopwatch
 from bnc.support.errors import InputError, ScheduleError
 from bnc.support.memory import DEFAULT_LIMIT, MemoryBudget, usable_gigabytes
@@ -45,6 +45,8 @@ class Run:
             reaches `objective` proves either the optimum or that there is no schedule.
         debug_starts: A schedule that no plug-in should cut off, or None.
         debug_suspect: The branching rule that did.
+        note: What stands in the way of a proof.
+        paid_by: Once machine time has charges, gives their sum up to each time of the grid.
     """
 
     def __init__(
@@ -68,6 +70,8 @@ class Run:
         self.usage = Usage(self.clock.seconds)
         self.debug_starts: Ints | None = None
         self.debug_suspect: str | None = None
+        self.note: str | None = None
+        self.paid_by: Callable[[], Floats] | None = None
         self.windows = TimeWindows(self.problem, self.budget, bool(constraints))
         self.windows.units = self.translation.units
         self.constraints = SideConstraints(constraints, self.windows, self.usage, self.budget, seed)
@@ -193,6 +197,7 @@ class Run:
             bound=bound,
             seconds=self.clock.seconds(),
             schedule=schedule,
+            note=None if self.proved else self.note,
             stats=Stats(
                 nodes=self.nodes,
                 cuts=dict(self.cuts),

@@ -7,6 +7,8 @@ from oracles import optimum
 from samples import random_problem
 
 import bnc
+from bnc import routes
+from bnc.algorithms import lagrangian
 from bnc.lab.generators import paper
 from bnc.relaxations import preemptive_bound
 
@@ -26,13 +28,14 @@ def test_thirty_jobs_in_the_billions():
     assert (result.status, result.stats.finished_by) == ("optimal", "best-first")
 
 
-def test_many_jobs_get_a_certified_gap_and_the_reason():
-    problem = paper(1000, 100)
-    result = bnc.solve(problem)
+def test_many_jobs_get_a_certified_gap_and_the_reason(monkeypatch):
+    monkeypatch.setattr(routes, "MOST_MANY_JOBS_SECONDS", 1.5)
+    problem = paper(400, 100)
+    result = bnc.solve(problem, memory_limit=0.5)
     assert (result.status, result.stats.stopped_by) == ("feasible", "memory-limit")
-    assert result.bound >= preemptive_bound(problem)
-    assert result.gap <= 0.002
-    assert "a grid of 1,000 jobs" in result.note
+    assert result.bound > preemptive_bound(problem)
+    assert result.gap <= 0.003
+    assert "a grid of 400 jobs" in result.note and "--memory-limit" in result.note
 
 
 @pytest.mark.parametrize("objective", ["tardiness", "earliness-tardiness", "late-jobs"])
@@ -42,6 +45,34 @@ def test_other_objectives_get_a_schedule_and_a_true_bound(objective):
     tight = bnc.solve(problem, memory_limit=0)
     assert (tight.status, tight.stats.stopped_by) == ("feasible", "memory-limit")
     assert tight.bound <= bnc.solve(problem).objective <= tight.objective
+
+
+@pytest.mark.parametrize("objective", ["tardiness", "earliness-tardiness", "function"])
+def test_huge_times_get_a_tight_bound_without_a_proof(monkeypatch, objective):
+    monkeypatch.setattr(routes, "COARSE_CELLS", [5e4])
+    for name in ("MOST_POSITIONAL_SECONDS", "LAST_HOPE_SECONDS", "MOST_WARM_START_SECONDS"):
+        monkeypatch.setattr(routes, name, 0)
+    base = paper(10, 10**9, seed=3)
+    fields = {"due": base.r + base.p, "objective": objective}
+    if objective == "function":
+        fields = {"objective": lambda j, end: (end // 10**6) ** 2, "rising_from": 0}
+    result = bnc.solve(base.replace(**fields))
+    assert (result.status, result.stats.stopped_by) == ("feasible", "memory-limit")
+    assert 0 < result.gap < 0.03
+
+
+def test_a_time_limit_is_used_up_when_there_is_no_proof():
+    result = bnc.solve(paper(300, 100), memory_limit=0, time_limit=0.5)
+    assert result.stats.stopped_by == "time-limit" and "a grid of 300 jobs" in result.note
+
+
+def test_scip_gives_up_without_a_time_limit(monkeypatch):
+    monkeypatch.setattr(routes, "UNLIMITED_NODE_COLUMNS", 1)
+    monkeypatch.setattr(routes, "MOST_BEST_FIRST_JOBS", 0)
+    monkeypatch.setattr(lagrangian.ARC_TIME_INDEXED, "features", frozenset())
+    result = bnc.solve(paper(30, 5, seed=4008))
+    assert (result.status, result.stats.stopped_by) == ("feasible", "memory-limit")
+    assert "SCIP found no proof in 1 node" in result.note
 
 
 def test_a_rising_function_needs_no_table():

@@ -18,11 +18,16 @@ SCOPE = Scope(
 
 
 def solve(
-    run: Run, primal: Primal, plan: Plan, reduced: Reduced | None, seconds_per_column: float
+    run: Run,
+    primal: Primal,
+    plan: Plan,
+    reduced: Reduced | None,
+    seconds_per_column: float,
+    most_nodes: int | None = None,
 ) -> None:
     """Search the columns that are left. Heuristics get `seconds_per_column` at each node."""
     if reduced is not None and SCOPE.covers(run.features):
         from bnc.algorithms.branch_and_cut.search import branch_and_cut
 
         run.enter(BRANCH_AND_CUT)
-        branch_and_cut(run, primal, reduced, plan.load_parts(), seconds_per_column)
+        branch_and_cut(run, primal, reduced, plan.load_parts(), seconds_per_column, most_nodes)

@@ -21,6 +21,7 @@ from bnc.engine.scip_driver import ScipDriver
 from bnc.plugins.point import Point
 from bnc.plugins.protocols import Separator
 from bnc.support.arrays import Floats
+from bnc.support.memory import TooLargeError
 
 # The highest memory limit that SCIP takes.
 MOST_MEGABYTES = 2**43 - 1
@@ -83,7 +84,12 @@ class Exchange:
 
 
 def branch_and_cut(
-    run: Run, primal: Primal, reduced: Reduced, parts: BranchAndCut, seconds_per_column: float
+    run: Run,
+    primal: Primal,
+    reduced: Reduced,
+    parts: BranchAndCut,
+    seconds_per_column: float,
+    most_nodes: int | None,
 ) -> None:
     """Find the best schedule on the columns that are left, if one beats the run's, and prove it."""
     columns, node_relaxation = reduced
@@ -113,11 +119,14 @@ def branch_and_cut(
     # Fixing by shortest paths under the LP's duals would drop hardly any more columns than this.
     if not parts.reduced_cost_fixing:
         scip.setParams({"propagating/redcost/freq": -1, "propagating/rootredcost/freq": -1})
+    scip.setParam("limits/nodes", most_nodes or -1)
     try:
-        run.nodes = driver.optimize().nodes
+        status, run.nodes = driver.optimize()
     finally:
         # An invalid cut explains whatever else went wrong, and spoils even a partial bound.
         cuts.check_added_cuts()
+    if status == "nodelimit":
+        raise TooLargeError(f"SCIP found no proof in {run.nodes:,} nodes")
     run.raise_bound(units.offset + units.unit * exchange.cutoff)
     if not run.proved:
         raise StoppedError("precision-limit")

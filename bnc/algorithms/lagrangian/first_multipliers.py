@@ -3,6 +3,7 @@
 import numpy as np
 
 from bnc.algorithms.lagrangian.network_costs import FixedPoint, NetworkCosts
+from bnc.engine.run import Run
 from bnc.model.time_windows import TimeWindows
 from bnc.relaxations.preemptive import lp_schedule
 from bnc.support.arrays import Floats, Ints
@@ -12,12 +13,13 @@ from bnc.support.compilation import inner_kernel
 DELAY_FACTORS = [1.0, 0.7, 0.4, 0.15, 0.0]
 
 
-def first_multipliers(
-    windows: TimeWindows, starts: Ints | None, costs: NetworkCosts, scale: FixedPoint
-) -> Ints:
+def first_multipliers(run: Run, costs: NetworkCosts, scale: FixedPoint) -> Ints:
     """For each job, the least that its cost and the duals of its machine time add up to."""
+    windows, starts = run.windows, run.starts
     duals, factors = np.zeros(windows.horizon + 1), [1.0]
-    if windows.is_linear:
+    if run.paid_by is not None:
+        duals[1:] = np.diff(run.paid_by())
+    elif windows.is_linear:
         problem, completion = windows.problem, np.zeros(len(windows.p), np.int64)
         pieces = lp_schedule(problem)
         np.maximum.at(completion, pieces.job, pieces.end)

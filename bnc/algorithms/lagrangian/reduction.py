@@ -165,7 +165,7 @@ def _solve_time_indexed(
 ) -> Relaxation[TimeIndexedNetwork]:
     run, costs, scale = dual.run, dual.costs, dual.scale
     run.enter("level-one")
-    multipliers = first_multipliers(run.windows, run.starts, costs, scale)
+    multipliers = first_multipliers(run, costs, scale)
     run.check_limits()
     whole = Relaxation(build_time_indexed(costs, scale, dual.threshold()), multipliers)
     run.check_limits()

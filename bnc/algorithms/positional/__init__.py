@@ -17,12 +17,9 @@ SCOPE = Scope(
 )
 
 
-def solve(run: Run, steps: float) -> None:
-    """Prove the optimum, unless that takes more than `steps` or too much memory.
-
-    A step is one job that is left, in one partial schedule.
-    """
-    if steps and run.is_open_to(SCOPE):
+def solve(run: Run, seconds: float) -> None:
+    """Prove the optimum, unless that takes more than about `seconds` or too much memory."""
+    if seconds and run.is_open_to(SCOPE):
         from bnc.algorithms.positional.search import PositionalSearch
 
-        PositionalSearch(run).search(steps)
+        PositionalSearch(run).search(seconds)

@@ -12,6 +12,8 @@ from bnc.support.arrays import Ints
 from bnc.support.compilation import inner_kernel
 
 BYTES_PER_STATE = 400
+# A step is one job that is left, in one partial schedule.
+SECONDS_PER_LINEAR_STEP, SECONDS_PER_STEP = 1.5e-6, 1e-5
 
 _remaining_bound = inner_kernel(remaining_bound)
 
@@ -44,8 +46,11 @@ class PositionalSearch:
         self._needs = [needs[j] for j in self._jobs]
         self._zero_length = [(j, needs[j]) for j in np.flatnonzero(windows.p == 0).tolist()]
 
-    def search(self, most_work: float) -> None:
+    def search(self, seconds: float) -> None:
         run, n = self._run, len(self._p)
+        most_work = seconds / (
+            SECONDS_PER_LINEAR_STEP if run.windows.is_linear else SECONDS_PER_STEP
+        )
         run.enter("positional-search")
         jobs = np.flatnonzero(self._windows.p == 0)
         # Jobs of zero length start out charged at their earliest, and later for their delay.

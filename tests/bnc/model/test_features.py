@@ -183,7 +183,7 @@ def test_a_search_is_exact_and_longer_without_a_rule(monkeypatch, request, work,
         request.getfixturevalue("weak_bounds")
         problems += [general_problem(seed, kind, 5) for kind in KINDS for seed in range(3)]
     if where == "positional":
-        monkeypatch.setattr(routes, "_positional_steps", lambda _: 1e9)
+        monkeypatch.setattr(routes, "_positional_seconds", lambda _: 1e9)
 
     def solve_all():
         work.clear()

@@ -1,0 +1,30 @@
+"""The Lagrangian relaxation of the machine's capacity, which bounds any size of time.
+
+Each unit of machine time gets a charge, and each job then takes the start that is cheapest with
+its charges, whatever the others do (Fisher, 1973). The best charges give the bound of the
+time-indexed LP. Here they are constant over buckets of time, so no grid is needed. It applies to
+the named objectives. Precedence constraints get multipliers of their own.
+"""
+
+from typing import TYPE_CHECKING
+
+from bnc.engine.primal import Primal
+from bnc.engine.run import Run
+from bnc.model.features import Scope
+
+if TYPE_CHECKING:
+    from bnc.algorithms.capacity.dual import CapacityDual
+
+SCOPE = Scope(
+    "the capacity relaxation",
+    "release-dates deadlines precedence zero-lengths zero-length-precedence "
+    "nonlinear-costs falling-costs side-constraints",
+)
+
+
+def begin(run: Run, primal: Primal) -> "CapacityDual | None":
+    if not run.is_open_to(SCOPE) or not run.problem.p.any():
+        return None
+    from bnc.algorithms.capacity.dual import CapacityDual
+
+    return CapacityDual(run, primal)

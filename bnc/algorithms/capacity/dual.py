@@ -1,0 +1,216 @@
+"""Finding the charges, by maximising a smoothed dual.
+
+At a temperature above zero, each job spreads over its nearly cheapest starts, which makes the dual
+smooth. Once that is about maximal, the temperature halves and the buckets shrink. Smoothing only
+guides the search: any charges give a true bound, and that is always taken with each job's very
+cheapest start in its whole window.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from bnc.algorithms.capacity.quasi_newton import Memory, ascend, dot
+from bnc.algorithms.capacity.subproblems import (
+    Buckets,
+    Shares,
+    Subproblems,
+    diffuse,
+    find_cheapest,
+    spread_jobs,
+)
+from bnc.engine.primal import Primal
+from bnc.engine.run import Run
+from bnc.plugins.point import Support
+from bnc.support.arrays import Flags, Floats, Ints
+
+STEPS_PER_ROUND, MOST_ROUNDS = 30, 6
+# A round keeps the starts that are within so many temperatures of the cheapest.
+MARGIN = 30
+# A temperature is left once so many steps together gain this share of what smoothing loses.
+PATIENCE, SETTLED = 6, 0.004
+# Smoothing loses about the temperature times Σp. It ends once that is this share of the gap.
+LEAST_GAIN = 0.02
+MOST_BUCKETS = 2**18
+SECONDS_PER_TRY, SECONDS_PER_SHARE, SECONDS_PER_STEP = 4e-9, 1.3e-8, 3e-4
+# The work on one bucket in a step is that on so many starts.
+STARTS_PER_BUCKET = 8
+# A kernel returns after so many starts, so that the solve can be stopped.
+STARTS_PER_CALL = 10**7
+# Of the sizes of all the floats that a bound adds up.
+FLOAT_ERROR = 1e-14
+
+
+class CapacityDual:
+    """Attributes:
+    is_over: A lower temperature would gain nothing.
+    spent: Estimated seconds so far.
+    """
+
+    def __init__(self, run: Run, primal: Primal) -> None:
+        self._run, self._primal, windows = run, primal, run.windows
+        self._origin = origin = int(windows.earliest.min())
+        earliest, latest, costs = windows.earliest - origin, windows.latest - origin, windows.costs
+        n, self._span = len(earliest), int((latest + windows.p).max())
+        self._jobs = Subproblems(
+            *(windows.p.copy(), earliest, latest, costs.pivot - origin),
+            *(costs.early, costs.late, costs.penalty),
+            *(np.zeros(n), earliest.copy(), latest.copy()),
+        )
+        cheapest, dearest = windows.cost_range()
+        self._work, self._dearest = int(windows.p.sum()), dearest
+        self._temperature = max(dearest - cheapest, 1) / self._work / 4
+        # About how fast the best charges change with time.
+        self._rate = 4 * self._temperature / self._span
+        self._shift = self._span.bit_length()
+        self._charges = np.zeros(1)
+        self._arcs = windows.precedence.arcs.T
+        self._arc_multipliers = np.zeros(self._arcs.shape[1])
+        self._shares = Shares(np.zeros(n), np.zeros(n), np.zeros(0), np.zeros(0))
+        self._best = -math.inf, self._buckets(self._charges)
+        self._steps = self._cool()
+        self.is_over, self.spent = False, 0.0
+
+    def improve(self, seconds: float) -> Ints | None:
+        """Raise the bound for about so long, and return the best rounding of its schedule."""
+        run, stop = self._run, self.spent + seconds
+        run.enter("capacity-dual")
+        run.paid_by = self._paid_by
+        while self.spent < stop and not (self.is_over or run.proved):
+            self.is_over = next(self._steps, True)
+        if run.proved:
+            return None
+        starts = self._origin + np.rint(self._shares.mean).astype(np.int64)
+        starts = starts.clip(run.windows.earliest, run.windows.latest)
+        whole = Support(np.arange(len(starts)), starts, np.ones(len(starts)))
+        return self._primal.round(self._primal.point(whole))
+
+    def _paid_by(self) -> Floats:
+        """The best charges for all time before each time of the grid."""
+        buckets = self._best[1]
+        edges = self._origin + (np.arange(len(buckets.paid_by)) << buckets.shift)
+        return np.interp(np.arange(self._run.windows.horizon + 1), edges, buckets.paid_by)
+
+    def _cool(self) -> Iterator[bool]:
+        run = self._run
+        while self._temperature * self._work > LEAST_GAIN * (run.objective - run.bound):
+            self._shrink_buckets()
+            yield from self._maximise()
+            self._temperature /= 2
+
+    def _maximise(self) -> Iterator[bool]:
+        """A round sees only the starts that were nearly the cheapest when it began."""
+        margin, smoothing = MARGIN * self._temperature, self._temperature * self._work
+        bound, memory = self._take_bound(margin), Memory()
+        for _ in range(MOST_ROUNDS):
+            start, values = np.concatenate((self._charges, self._arc_multipliers)), []
+            for point, value in ascend(self._smoothed, self._newton_step, start, memory):
+                values.append(value)
+                self._move_to(point)
+                yield False
+                has_settled = len(values) > PATIENCE and value - values[-1 - PATIENCE] < (
+                    SETTLED * smoothing
+                )
+                if has_settled or len(values) == STEPS_PER_ROUND:
+                    break
+            before, bound = bound, self._take_bound(margin)
+            if bound < before - smoothing:
+                # The charges have run off to where other starts are cheaper.
+                self._move_to(start)
+                margin, memory = 4 * margin, Memory()
+                bound = self._take_bound(margin)
+            elif len(values) < STEPS_PER_ROUND:
+                return
+
+    def _move_to(self, point: Floats) -> None:
+        self._charges, self._arc_multipliers = np.split(point, [len(self._charges)])
+
+    def _shrink_buckets(self) -> None:
+        """Until charges that are constant over a bucket lose about as much as smoothing does."""
+        reach, length = self._temperature / self._rate, self._work / len(self._jobs.p)
+        width = max(reach, math.sqrt(2 * reach * length), self._span / MOST_BUCKETS, 1)
+        while self._shift and 1 << self._shift > width:
+            self._shift -= 1
+            slopes = np.gradient(self._charges) if len(self._charges) > 1 else 0
+            halves = np.stack((self._charges - slopes / 4, self._charges + slopes / 4), axis=1)
+            self._charges = halves.ravel()[: ((self._span - 1) >> self._shift) + 1].clip(0)
+
+    def _smoothed(self, point: Floats) -> tuple[float, Floats]:
+        """The dual's value and gradient at these charges and multipliers."""
+        charges, multipliers = np.split(point, [len(self._charges)])
+        jobs, buckets, (before, after) = self._jobs, self._buckets(charges), self._arcs
+        self._set_slopes(multipliers)
+        entering, within = np.zeros((2, len(charges) + 1))
+        shares = self._shares = self._shares._replace(entering=entering, within=within)
+        value = sum(
+            spread_jobs(jobs, buckets, begin, stop, self._temperature, shares)
+            for begin, stop in self._batches(jobs.last - jobs.first, SECONDS_PER_SHARE)
+        )
+        capacity = np.full(len(charges), float(1 << self._shift))
+        capacity[-1] = self._span - (len(charges) - 1 << self._shift)
+        overload = (np.cumsum(entering) + within)[:-1] * capacity[0] - capacity
+        overlap = shares.mean[before] + jobs.p[before] - shares.mean[after]
+        value += dot(multipliers, jobs.p[before]) - dot(charges, capacity)
+        return value, np.concatenate((overload, overlap))
+
+    def _newton_step(self, gradient: Floats, is_free: Flags) -> Floats:
+        """A charge pushes work out of its bucket, and a slope of charges makes the work flow.
+
+        How easily a job flows is the variance of its start. Without that flow, an error that
+        stretches over many jobs would take thousands of steps.
+        """
+        jobs, shares, count = self._jobs, self._shares, len(self._charges)
+        width, (before, after) = float(1 << self._shift), self._arcs
+        variance = shares.variance + width**2
+        reach = np.sqrt(variance) * 2
+        first = ((shares.mean - reach) / width).clip(0, count - 1).astype(np.int64)
+        stop = ((shares.mean + reach + jobs.p) / width + 1).clip(1, count).astype(np.int64)
+        ease = jobs.p * variance / width**3 / (stop - first)
+        ease = np.bincount(first, ease, count + 1) - np.bincount(stop, ease, count + 1)
+        overload = gradient[:count] * is_free[:count] / width
+        flow = overload.copy()
+        diffuse(np.maximum(np.cumsum(ease), 1), is_free, flow, np.empty(count))
+        # A job gives way to all its precedence constraints at once.
+        give = np.bincount(self._arcs.ravel(), minlength=len(jobs.p)) * variance
+        give /= np.maximum(jobs.p, 1)
+        arcs = gradient[count:] * is_free[count:] / (give[before] + give[after])
+        return self._temperature * np.concatenate((overload + flow, arcs))
+
+    def _take_bound(self, margin: float) -> float:
+        jobs, buckets, multipliers = self._jobs, self._buckets(self._charges), self._arc_multipliers
+        self._set_slopes(multipliers)
+        least = np.empty(len(jobs.p))
+        for begin, stop in self._batches(jobs.latest - jobs.earliest, SECONDS_PER_TRY):
+            find_cheapest(jobs, buckets, begin, stop, margin, least)
+        unused = (len(self._charges) << self._shift) - self._span
+        last_charge = (buckets.paid_by[-2] - buckets.paid_by[-3]) / (1 << self._shift)
+        refund = buckets.paid_by[-1] - unused * last_charge
+        value = math.fsum([*least.tolist(), *(multipliers * jobs.p[self._arcs[0]]), -refund])
+        sizes = self._dearest + len(least) * (buckets.paid_by[-1] + self._span * multipliers.sum())
+        self._run.raise_bound(math.ceil(value - FLOAT_ERROR * sizes))
+        if value > self._best[0]:
+            self._best = value, buckets
+        return value
+
+    def _set_slopes(self, multipliers: Floats) -> None:
+        (before, after), n = self._arcs, len(self._jobs.p)
+        if len(before):
+            self._jobs.slope[:] = np.bincount(before, multipliers, n)
+            self._jobs.slope[:] -= np.bincount(after, multipliers, n)
+
+    def _buckets(self, charges: Floats) -> Buckets:
+        paid_by = np.cumsum(np.concatenate(([0], charges, [0]))) * float(1 << self._shift)
+        room = 2 * len(paid_by) + 4
+        return Buckets(self._shift, paid_by, np.empty(room, np.int64), np.empty(room))
+
+    def _batches(self, widths: Ints, seconds_per_start: float) -> Iterator[tuple[int, int]]:
+        """Ranges of jobs, whose windows have these widths."""
+        starts = 2 * int((widths >> self._shift).sum()) + 4 * len(widths)
+        self.spent += SECONDS_PER_STEP + seconds_per_start * (
+            starts + STARTS_PER_BUCKET * len(self._charges)
+        )
+        size = max(STARTS_PER_CALL * len(widths) // starts, 1)
+        for begin in range(0, len(widths), size):
+            self._run.check_limits()
+            yield begin, min(begin + size, len(widths))

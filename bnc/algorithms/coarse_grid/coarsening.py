@@ -1,0 +1,52 @@
+"""A relaxation of a problem, on longer steps.
+
+Round every start and every length down to a whole step. Jobs that were apart stay apart, and each
+keeps its window and its predecessors. So every schedule becomes one of the coarse problem, in which
+a job costs no more than at any start that rounds to its own.
+"""
+
+from typing import Any, NamedTuple
+
+from bnc.model.problem import Problem
+from bnc.model.time_windows import TimeWindows
+
+
+class CoarseProblem(NamedTuple):
+    problem: Problem
+    factor: int
+    offset: int
+
+    def bound(self, coarse_bound: int) -> int:
+        return self.factor * coarse_bound + self.offset
+
+
+def coarsened(windows: TimeWindows, step: int) -> CoarseProblem:
+    problem, costs, origin = windows.problem, windows.costs, int(windows.earliest.min())
+    p, r = windows.p // step, (windows.earliest - origin) // step
+    fields: dict[str, Any] = {"names": problem.names, "after": problem.after}
+    if "deadlines" in windows.features:
+        fields["deadline"] = (windows.latest - origin) // step + p
+    # A job that ends at coarse time t truly ends less than a step after `lag + step * t`.
+    lag = origin + windows.p % step
+    if "arbitrary-costs" in windows.features:
+
+        def cost(j: int, end: int) -> int:
+            start = lag[j] + step * end - windows.p[j]
+            return int(windows.cost(j, start.clip(windows.earliest[j], windows.latest[j])))
+
+        return CoarseProblem(Problem(p, r, objective=cost, rising_from=0, **fields), 1, 0)
+    until_due = costs.pivot - lag
+    if windows.is_linear:
+        return CoarseProblem(
+            Problem(p, r, costs.late, **fields), step, -_dot(costs.late, until_due)
+        )
+    fields |= {"objective": problem.objective, "due": (due := -(-until_due // step))}
+    if costs.penalty.any():
+        return CoarseProblem(Problem(p, r, costs.penalty, **fields), 1, 0)
+    overstated = _dot(costs.early, step * due - until_due + step - 1)
+    coarse = Problem(p, r, costs.late, earliness_weight=costs.early, **fields)
+    return CoarseProblem(coarse, step, -overstated)
+
+
+def _dot(first: Any, second: Any) -> int:
+    return sum(a * b for a, b in zip(first.tolist(), second.tolist(), strict=True))

@@ -1,0 +1,31 @@
+"""A problem on longer steps is a relaxation."""
+
+import pytest
+from oracles import optimum_by_time
+from samples import KINDS, general_problem
+
+import bnc
+from bnc.algorithms import coarse_grid
+from bnc.algorithms.coarse_grid.coarsening import coarsened
+from bnc.engine.run import Run
+
+pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
+
+
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "any function"])
+def test_its_optimum_is_a_bound_and_on_steps_of_one_the_optimum(kind):
+    tried = 0
+    for seed in range(25):
+        run = Run(problem := general_problem(seed, kind, 5))
+        best = optimum_by_time(problem)
+        if best is not None and any(scope.covers(run.features) for scope in coarse_grid.SCOPES):
+            problems = [coarsened(run.windows, step) for step in (1, 2, 3)]
+            bounds = [each.bound(bnc.solve(each.problem).objective) for each in problems]
+            assert bounds[0] == best == max(bounds), seed
+            tried += 1
+    assert tried > 2
+
+
+def test_costs_that_fall_at_will_are_not_coarsened():
+    run = Run(bnc.Problem([2, 2], start_costs=[[5, 0, 5, 1], [5, 5, 5, 0]]))
+    assert not coarse_grid.solve(run, 2, route=pytest.fail, seconds=9, gigabytes=1)
