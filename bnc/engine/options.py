@@ -67,6 +67,8 @@ class BranchAndCut(NamedTuple):
     """None leaves it to SCIP."""
     policy: CutPolicy
     reduced_cost_fixing: bool
+    are_cuts_default: bool
+    is_branching_default: bool
 
 
 class Plan(NamedTuple):
@@ -128,6 +130,9 @@ def make_plan(
             load(BRANCHING_RULE, default_branching(reduce) if branching is None else branching),
             cut_policy or CutPolicy(forcing=TUNED_FORCING if reduce else CutPolicy.forcing),
             reduced_cost_fixing,
+            # An experiment spells its defaults out.
+            are_cuts_default=cuts in (None, list(DEFAULT_CUTS)),
+            is_branching_default=branching in (None, TUNED_BRANCHING),
         )
 
     if method not in (AUTO, BRANCH_AND_CUT):

@@ -9,7 +9,7 @@ from bnc.support.arrays import Ints
 # A repair is given up after so many delays for each job.
 DELAYS_PER_JOB = 30
 # After each repair in vain, twice as many schedules are let go, up to this many.
-MOST_SKIPPED = 8
+MOST_SKIPPED = 40
 
 
 class Repair:

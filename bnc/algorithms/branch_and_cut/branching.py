@@ -6,15 +6,18 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_RESULT, Branchrule, Nodesel
 
+from bnc.algorithms.branch_and_cut.cut_pool import CutPool
 from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
 from bnc.engine.run import Run
 from bnc.engine.scip_driver import ScipDriver
 from bnc.plugins.protocols import BranchingRule
 from bnc.plugins.terms import read_terms
-from bnc.support.arrays import Flags
+from bnc.support.arrays import Flags, Floats
 from bnc.support.errors import PluginError
 
 FIRST_PRIORITY = 10_000_000
+# A term is split only if at least this share of its job lies on each side.
+LEAST_DOUBT = 0.05
 
 
 class DepthFirst(Nodesel):
@@ -31,8 +34,15 @@ class DepthFirst(Nodesel):
 
 class Branching(Branchrule):
     def __init__(
-        self, formulation: TimeIndexedModel, driver: ScipDriver, run: Run, rule: BranchingRule
+        self,
+        formulation: TimeIndexedModel,
+        driver: ScipDriver,
+        run: Run,
+        rule: BranchingRule,
+        pool: CutPool | None,
     ) -> None:
+        """With a `pool`, the terms of its side constraints are split before the rule is asked."""
+        self._pool = pool
         self._formulation, self._driver, self._run, self._rule = formulation, driver, run, rule
 
     def include(self) -> None:
@@ -42,7 +52,8 @@ class Branching(Branchrule):
             scip.includeNodesel(DepthFirst(), "bnc_dfs", "depth first", *[FIRST_PRIORITY] * 2)
         else:
             scip.setParam("nodeselection/bfs/stdpriority", FIRST_PRIORITY)
-            scip.setParam("nodeselection/bfs/maxplungedepth", 0)
+            # Under side constraints the heuristics are weak, and plunging finds the schedules.
+            scip.setParam("nodeselection/bfs/maxplungedepth", -1 if self._run.constraints else 0)
 
     def branchexeclp(self, *_: Any, **__: Any) -> dict[str, int]:
         return self._driver.guarded(self._branch)
@@ -54,8 +65,10 @@ class Branching(Branchrule):
     branchexecext = branchexecps
 
     def _branch(self) -> int:
-        formulation = self._formulation
-        with formulation.point(formulation.lp_values(), self._run.next_seed()) as point:
+        formulation, values = self._formulation, self._formulation.lp_values()
+        if remainders := self._split_term(values):
+            return self._create_all(remainders, formulation.free_columns())
+        with formulation.point(values, self._run.next_seed()) as point:
             children = self._run.usage.call(self._rule.name, self._rule.branch, point)
             if isinstance(children, Iterator):
                 children = self._run.usage.timed(self._rule.name, list, children)
@@ -69,6 +82,28 @@ class Branching(Branchrule):
             map(self._holds_debug_solution, remainders)
         ):
             self._run.debug_suspect = f"branching rule {self._rule.name!r}"
+        return self._create_all(remainders, free)
+
+    def _split_term(self, values: Floats) -> list[Flags]:
+        """A job is inside or outside the term on which the LP is most undecided, at its price."""
+        names = [each.name for each in self._run.constraints.classes]
+        sums, best, chosen = np.concatenate(([0], np.cumsum(values))), 0.0, None
+        for cut in self._pool.in_lp(names) if self._pool is not None and names else ():
+            share = sums[cut.stop] - sums[cut.first]
+            doubt = np.minimum(share, 1 - share)
+            scores = np.abs(cut.row.getDualsol() * cut.coefficient) * doubt * (doubt > LEAST_DOUBT)
+            if scores.max(initial=0) > best:
+                k = int(scores.argmax())
+                best, chosen = scores[k], (cut.first[k], cut.stop[k], share[k])
+        if chosen is None:
+            return []
+        (first, stop, share), job = chosen, self._formulation.columns.job
+        free, is_inside = self._formulation.free_columns(), np.zeros(len(job), np.bool_)
+        is_inside[first:stop] = True
+        children = [free & (is_inside | (job != job[first])), free & ~is_inside]
+        return children if share >= 0.5 else children[::-1]
+
+    def _create_all(self, remainders: list[Flags], free: Flags) -> int:
         created = [self._create(rest, free, -rank) for rank, rest in enumerate(remainders)]
         return int(SCIP_RESULT.BRANCHED if any(created) else SCIP_RESULT.CUTOFF)
 

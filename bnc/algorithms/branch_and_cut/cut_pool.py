@@ -5,6 +5,7 @@ deleted here by raising its right-hand side until it is redundant.
 """
 
 import ctypes
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,6 +28,7 @@ class PooledCut:
     stop: Ints
     coefficient: Floats
     rhs: float
+    name: str
     inactive_rounds: int = 0
     is_deleted: bool = False
 
@@ -50,7 +52,9 @@ class CutPool:
         """Add a new cut to the LP, and say whether it makes the node infeasible."""
         first, stop = self._formulation.ranges(terms)
         row, used = self._formulation.new_row(name, terms, rhs), first < stop
-        self._cuts.append(PooledCut(row, first[used], stop[used], terms.coefficient[used], rhs))
+        self._cuts.append(
+            PooledCut(row, first[used], stop[used], terms.coefficient[used], rhs, name)
+        )
         return bool(self._formulation.scip.addCut(row, forcecut=True))
 
     def restore(self, cut: PooledCut) -> bool:
@@ -70,6 +74,9 @@ class CutPool:
         owner = np.repeat(np.arange(len(cuts)), [len(cut.first) for cut in cuts])
         sides = np.bincount(owner, coefficient * (sums[stop] - sums[first]), len(cuts)).tolist()
         return [(side - cut.rhs, cut) for side, cut in zip(sides, cuts, strict=True)]
+
+    def in_lp(self, names: Collection[str]) -> list[PooledCut]:
+        return [cut for cut in self._cuts if cut.name in names and cut.is_in_lp]
 
     def begin_round(self) -> None:
         """Cuts from earlier calls of `violations` may be gone after this."""

@@ -14,6 +14,14 @@ from bnc.engine.side_constraints import Objection
 from bnc.plugins.terms import Terms
 from bnc.support.arrays import Ints
 
+# A rule with weights is a knapsack, whose LP bound is weak without SCIP's cover and rounding cuts.
+KNAPSACK_CUTS = {
+    "separating/aggregation/freq": 0,
+    "separating/aggregation/maxroundsroot": 20,
+    "separating/knapsackcover/freq": 0,
+    "separating/cmir/freq": 0,
+}
+
 
 class Enforcement(Conshdlr):
     """It comes last, so it sees only whole solutions. Once SCIP is stopping, none is reported."""
@@ -26,6 +34,7 @@ class Enforcement(Conshdlr):
         self._rejected = np.zeros(0, np.int64)
 
     def include(self) -> None:
+        self._formulation.scip.setParams(KNAPSACK_CUTS)
         self._formulation.scip.includeConshdlr(
             self,
             "bnc_constraints",

@@ -106,14 +106,19 @@ def branch_and_cut(
     driver = ScipDriver(scip, run)
     exchange = Exchange(formulation, run, primal, len(columns.job) * seconds_per_column)
     Solutions(formulation, driver, exchange.take_solution).include()
-    cuts = Separation(formulation, driver, run, parts.separators, parts.policy, exchange.after_lp)
+    separators = parts.separators
+    if node_relaxation is not None and parts.are_cuts_default and not run.constraints:
+        # Beside the Lagrangian bound, they cost more time than the few nodes that they save.
+        separators = tuple(each for each in separators if each.name not in ("rhs1", "rhs2"))
+    cuts = Separation(formulation, driver, run, separators, parts.policy, exchange.after_lp)
     cuts.include()
     if run.constraints:
         Enforcement(formulation, driver, run, cuts.pool).include()
     if node_relaxation is not None:
         Propagation(formulation, driver, run, node_relaxation).include()
     if parts.branching is not None:
-        Branching(formulation, driver, run, parts.branching).include()
+        pool = cuts.pool if parts.is_branching_default else None
+        Branching(formulation, driver, run, parts.branching, pool).include()
     scip.setParam("randomization/randomseedshift", run.seed % 2**20)
     scip.setParam("limits/memory", min(run.budget.spare / 2**20, MOST_MEGABYTES))
     # Fixing by shortest paths under the LP's duals would drop hardly any more columns than this.

@@ -66,6 +66,7 @@ class TimeIndexedModel:
         self.scip.hideOutput()
         self.variables: list[Any] = []
         self._flow = flow = reduced_flow(problem.p, columns, units)
+        self._constant = 0 if flow is None else flow.constant
         for first in range(0, len(units.costs), COLUMNS_PER_CHECK):
             check_limits()
             costs = (flow or units).costs[first : first + COLUMNS_PER_CHECK].tolist()
@@ -91,14 +92,15 @@ class TimeIndexedModel:
         return self._transformed
 
     def lp_objective(self) -> float:
-        constant = 0 if self._flow is None else self._flow.constant
-        return self.units.objective(self.scip.getLPObjVal() + constant)
+        return self.units.objective(self.scip.getLPObjVal() + self._constant)
+
+    def node_bound(self, node: Any) -> float:
+        return self.units.objective(node.getLowerbound() + self._constant)
 
     def raise_node_bound(self, node: Any, objective: int) -> None:
-        constant = 0 if self._flow is None else self._flow.constant
         # Costs that were rounded down give no bound in SCIP's units.
         if self.units.is_exact:
-            self.scip.updateNodeLowerbound(node, self.units.cutoff(objective) - constant)
+            self.scip.updateNodeLowerbound(node, self.units.cutoff(objective) - self._constant)
 
     def lp_values(self) -> Floats:
         return np.fromiter(map(Variable.getLPSol, self.transformed), np.float64)

@@ -44,8 +44,7 @@ def test_every_route(kind, request):
     "kind", ["completion", "flow", "tardiness", "late-jobs", "rising function"]
 )
 def test_the_positional_search(kind, monkeypatch):
-    monkeypatch.setattr(routes, "LONG_TIME_PER_JOB", 0)
-    monkeypatch.setattr(routes, "CELLS_PER_POSITIONAL_STEP", 1e-9)
+    monkeypatch.setattr(routes, "_positional_seconds", lambda _: 1e9)
     problems = [general_problem(seed, kind) for seed in range(100, 180)]
     results = [assert_exact(p, optimum_by_time(p), heuristics="none") for p in problems]
     assert sum(result.stats.finished_by == "positional-search" for result in results) > 20

@@ -6,10 +6,11 @@ from datetime import datetime
 
 import pytest
 from commands import run
-from rules import Apart, optimum_under, random_rules
+from rules import Apart, WeightInShift, optimum_under, random_rules
 from samples import INSTANCES, KINDS, ROOT, general_problem
 
 import bnc
+from bnc.algorithms.branch_and_cut.branching import Branching
 from bnc.lab.generators import paper
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
@@ -133,3 +134,16 @@ def test_a_faulty_class_is_named(tmp_path, body, message):
     assert result.exit_code == 2
     assert "'mine'" in result.stderr
     assert message in result.stderr
+
+
+def test_a_node_branches_on_a_term_of_a_binding_constraint(monkeypatch):
+    splits, split = [], Branching._split_term
+    monkeypatch.setattr(
+        Branching, "_split_term", lambda *given: splits.append(split(*given)) or splits[-1]
+    )
+    for seed in range(2):
+        options = {"constraints": [WeightInShift(12, 14)], "horizon": 100, "cuts": "none"}
+        problem = paper(9, 5, seed=seed)
+        by_rule = bnc.solve(problem, branching="gub", **options)
+        assert bnc.solve(problem, **options).bound == by_rule.objective
+    assert any(splits)

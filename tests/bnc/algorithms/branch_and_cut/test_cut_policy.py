@@ -121,3 +121,12 @@ def test_reduced_cost_fixing_takes_starts_away_at_the_root():
     for fixing in (True, False):
         bnc.solve(PROBLEM, reduce=False, branching=Counting(), reduced_cost_fixing=fixing)
     assert allowed[True] < allowed[False] / 2
+
+
+def test_the_default_cuts_rest_beside_the_lagrangian_bound(set_effort):
+    def has_cuts(**options):
+        return bnc.solve(PROBLEM, method="branch-and-cut", **options).stats.cuts["rhs1"] > 0
+
+    assert has_cuts()
+    set_effort(lp_columns=0, most_rounds=1, most_augmented_nodes=0)
+    assert has_cuts(cuts="rhs1,rhs2") and not has_cuts()
