@@ -8,7 +8,7 @@ from bnc.engine.grid import build_grid
 from bnc.engine.run import Run
 from bnc.model.features import stated_features
 from bnc.model.problem import Problem, cost_step, without_units
-from bnc.plugins.discovery import SEPARATOR, load_all
+from bnc.plugins.discovery import SEPARATOR, load_all, runs_built_in_code
 from bnc.plugins.protocols import Separator
 from bnc.plugins.scopes import supporting
 from bnc.plugins.specs import listed
@@ -80,7 +80,11 @@ def cut_classes(relaxation: str, added: list[Any]) -> list[Any]:
 def _in_steps(problem: Problem, relaxation: str, added: list[Any], memory_limit: float) -> float:
     try:
         if relaxation in CUTS_OF:
-            return _time_indexed(Run(problem, memory_limit=memory_limit), relaxation, added)
+            classes = load_all(SEPARATOR, cut_classes(relaxation, added))
+            may_shift = all(runs_built_in_code(SEPARATOR, each) for each in classes)
+            run = Run(problem, memory_limit=memory_limit, may_shift=may_shift)
+            offset = run.translation.cost_offset // cost_step(problem)
+            return _time_indexed(run, relaxation, classes, added) + offset
         problem = without_units(problem)
         if problem.objective not in ("completion", "flow"):
             raise InputError(
@@ -89,25 +93,23 @@ def _in_steps(problem: Problem, relaxation: str, added: list[Any], memory_limit:
             )
         scope = preemptive.SCOPE if relaxation == "preemptive" else min_cut.SCOPE
         scope.require(stated_features(problem))
-        offset = int(problem.w @ problem.r) if problem.objective == "flow" else 0
+        releases = zip(problem.w.tolist(), problem.r.tolist(), strict=True)
+        offset = sum(w * r for w, r in releases) if problem.objective == "flow" else 0
         if relaxation == "preemptive":
             return float(preemptive_bound(problem) - offset)
         if relaxation == "precedence":
             return float(half_integral(problem).bound - offset)
-        values = [
-            value for value, _ in _rounds(Run(problem, memory_limit=memory_limit), relaxation)
-        ]
-        return values[-1] - offset
+        run = Run(problem, memory_limit=memory_limit, may_shift=True)
+        return [value for value, _ in _rounds(run, relaxation)][-1] - offset
     except TooLargeError as error:
         raise InputError(f"too large for the {relaxation} relaxation: {error}") from None
 
 
-def _time_indexed(run: Run, relaxation: str, added: list[Any]) -> float:
+def _time_indexed(run: Run, relaxation: str, classes: tuple[Any, ...], added: list[Any]) -> float:
     from bnc.algorithms.branch_and_cut.search import root_point
     from bnc.engine.options import make_plan
     from bnc.engine.primal import Primal
 
-    classes = load_all(SEPARATOR, cut_classes(relaxation, added))
     separators = supporting(SEPARATOR, classes, run.features, are_required=True)
     if run.windows.has_empty_window:
         return math.inf

@@ -86,6 +86,7 @@ def solve(
             memory_limit=memory_limit,
             gap=gap,
             seed=seed,
+            may_shift=plan.has_only_built_ins(),
             may_scale=plan.method == AUTO and debug_solution is None,
             constraints=classes,
             on_progress=on_progress,
@@ -153,6 +154,7 @@ def _conflict(run: Run) -> tuple[str, ...]:
             part,
             time_limit=seconds / 2,
             memory_limit=run.budget.gigabytes,
+            may_shift=True,
             may_scale=True,
             interrupted=run.interrupted,
         )

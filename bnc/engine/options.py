@@ -6,7 +6,16 @@ from functools import cache
 from typing import NamedTuple
 
 from bnc.model.features import Features
-from bnc.plugins.discovery import BRANCHING_RULE, HEURISTIC, SEPARATOR, installed, load, load_all
+from bnc.plugins.discovery import (
+    BRANCHING_RULE,
+    HEURISTIC,
+    SEPARATOR,
+    Kind,
+    installed,
+    load,
+    load_all,
+    runs_built_in_code,
+)
 from bnc.plugins.protocols import BranchingRule, Heuristic, Separator
 from bnc.plugins.scopes import supporting
 from bnc.plugins.specs import parse
@@ -83,6 +92,15 @@ class Plan(NamedTuple):
     """They are not the defaults, so the user expects them to run."""
     has_own_cuts: bool = False
     has_own_branching: bool = False
+
+    def has_only_built_ins(self) -> bool:
+        """Any other plug-in may depend on the origin of time."""
+        plugins: list[tuple[Kind, object]] = [(HEURISTIC, each) for each in self.heuristics]
+        if self.method == BRANCH_AND_CUT:
+            parts = self.load_parts()
+            plugins += [(SEPARATOR, separator) for separator in parts.separators]
+            plugins += [(BRANCHING_RULE, parts.branching)] if parts.branching is not None else []
+        return all(runs_built_in_code(kind, plugin) for kind, plugin in plugins)
 
     def for_features(self, features: Features) -> "Plan":
         """Without the default plug-ins that do not support these. One of the user's is refused."""

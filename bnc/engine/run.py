@@ -14,7 +14,7 @@ from bnc.engine.timing import Timing
 from bnc.engine.translation import GivenSchedule, Translation
 from bnc.model.features import Scope
 from bnc.model.problem import Problem
-from bnc.model.result import Progress, Result, Stats, Status, StopReason, relative_gap
+from bnc.model.result import Progress, Result, Stats, Status, StopReason
 from bnc.model.schedule import SCOPE as CHECK
 from bnc.model.schedule import Slot
 from bnc.model.time_windows import TimeWindows
@@ -57,6 +57,7 @@ class Run:
         memory_limit: float = DEFAULT_LIMIT,
         gap: float = 0.0,
         seed: int = 0,
+        may_shift: bool = False,
         may_scale: bool = False,
         constraints: Sequence[Separator] = (),
         on_progress: Callable[[Progress], None] | None = None,
@@ -65,7 +66,7 @@ class Run:
         self.budget = MemoryBudget(usable_gigabytes(memory_limit))
         self.clock, self.seed = Stopwatch(), seed
         self.interrupted = threading.Event() if interrupted is None else interrupted
-        self.translation = Translation(problem, may_scale, bool(constraints))
+        self.translation = Translation(problem, may_shift, may_scale, bool(constraints))
         self.problem = self.translation.problem
         self.usage = Usage(self.clock.seconds)
         self.debug_starts: Ints | None = None
@@ -166,7 +167,7 @@ class Run:
             return "time-limit"
         if (
             self.starts is not None
-            and 0 < relative_gap(self.objective, self.bound) <= self._gap_limit
+            and 0 < self.translation.gap(self.objective, self.bound) <= self._gap_limit
         ):
             return "gap-limit"
         return None

@@ -1,18 +1,27 @@
-"""Dividing all times by their common divisor.
+"""Making times small: counting them from the first release, and dividing by their common divisor.
+
+No job starts before the first release, so moving the origin there moves every schedule alike. Only
+Σ w·C changes, by a constant.
 
 A job's cost bends only at a due date. So each block of an optimal schedule can be shifted, at no
 cost, until it meets a release, a due date, a deadline or another block: a multiple of the divisor.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from bnc.model.features import Scope, stated_features
-from bnc.model.problem import DUE_OBJECTIVES, Problem
+from bnc.model.features import Features, Scope
+from bnc.model.objectives import ShiftedCost
+from bnc.model.problem import DUE_OBJECTIVES, Problem, distant_origin, first_time
 
-SCOPE = Scope(
+SHIFTING = Scope(
+    "moving the origin",
+    "release-dates deadlines precedence zero-lengths zero-length-precedence "
+    "nonlinear-costs falling-costs arbitrary-costs",
+)
+DIVIDING = Scope(
     "dividing by the common divisor",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
     "nonlinear-costs falling-costs",
@@ -20,27 +29,53 @@ SCOPE = Scope(
 
 
 class Scaled(NamedTuple):
-    """A time of `problem` is worth `time_unit` of the user's, and a cost `cost_unit`."""
+    """A time t of `problem` stands for `origin` + t · `time_unit`, and a cost likewise."""
 
     problem: Problem
+    origin: int = 0
     time_unit: int = 1
+    cost_offset: int = 0
     cost_unit: int = 1
 
 
-def coarsest(problem: Problem) -> Scaled:
-    dates = {"deadline": problem.deadline, "due": None}
-    if problem.objective in DUE_OBJECTIVES:
-        dates["due"] = problem.due
-    unit = math.gcd(
-        int(np.gcd.reduce(problem.p)),
-        int(np.gcd.reduce(problem.r)),
-        *(date for column in dates.values() for date in column or () if date),
-    )
-    if unit <= 1 or not SCOPE.covers(stated_features(problem)):
+def smallest(problem: Problem, features: Features, may_shift: bool, may_divide: bool) -> Scaled:
+    may_shift = may_shift and SHIFTING.covers(features)
+    origin, unit = distant_origin(problem) if may_shift else 0, 1
+    if may_divide and DIVIDING.covers(features):
+        first = first_time(problem) if may_shift else 0
+        unit = _common_divisor(problem, first)
+        # A near origin stays, unless it is off the coarser steps.
+        if first % unit:
+            origin = first
+    if origin == 0 and unit == 1:
         return Scaled(problem)
-    divided = {
-        field: column and [date and date // unit for date in column]
-        for field, column in dates.items()
+    changes: dict[str, Any] = {
+        field: column and [None if date is None else (date - origin) // unit for date in column]
+        for field, column in _dates(problem).items()
     }
-    scaled = problem.replace(p=problem.p // unit, r=problem.r // unit, **divided)
-    return Scaled(scaled, unit, 1 if problem.objective == "late-jobs" else unit)
+    if callable(problem.objective):
+        changes["objective"] = ShiftedCost(problem.objective, problem.rising_from, origin)
+    if problem.rising_from is not None:
+        changes["rising_from"] = max(problem.rising_from - origin, 0)
+    return Scaled(
+        problem.replace(p=problem.p // unit, r=(problem.r - origin) // unit, **changes),
+        origin,
+        unit,
+        cost_offset=origin * int(problem.w.sum()) if problem.objective == "completion" else 0,
+        cost_unit=1 if problem.objective == "late-jobs" else unit,
+    )
+
+
+def _common_divisor(problem: Problem, origin: int) -> int:
+    columns = filter(None, _dates(problem).values())
+    divisor = math.gcd(
+        int(np.gcd.reduce(problem.p)),
+        int(np.gcd.reduce(problem.r - origin)),
+        *(date - origin for column in columns for date in column if date is not None),
+    )
+    return divisor or 1
+
+
+def _dates(problem: Problem) -> dict[str, tuple[int | None, ...] | None]:
+    has_use = problem.objective in DUE_OBJECTIVES
+    return {"deadline": problem.deadline, "due": problem.due if has_use else None}

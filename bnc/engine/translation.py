@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.engine.scaling import SCOPE as SCALING
-from bnc.engine.scaling import Scaled, coarsest
+from bnc.engine.scaling import smallest
 from bnc.model.features import SIDE_CONSTRAINTS, Scope, stated_features
 from bnc.model.precedence import Precedence
 from bnc.model.problem import LARGEST_VALUE, Problem, as_given, cost_step, without_units
+from bnc.model.result import relative_gap
 from bnc.model.schedule import Slot, Span, checked_value, exact_spans
 from bnc.model.units import Exact, shown
 from bnc.relaxations import preemptive_bound
@@ -40,33 +40,41 @@ class Translation:
 
     Attributes:
         cost_unit: What a cost of 1 in `problem` is in the user's units.
+        cost_offset: What counting from a later origin takes off each cost, in the user's units.
         units: What its steps stand for.
     """
 
-    def __init__(self, given: Problem, may_scale: bool, has_side_constraints: bool) -> None:
-        plain, added = without_units(given), {SIDE_CONSTRAINTS} if has_side_constraints else set()
-        may_scale = may_scale and SCALING.covers(frozenset(added))
-        self.problem, time_unit, cost_unit = coarsest(plain) if may_scale else Scaled(plain)
-        self.is_rounded = given.units.is_rounded
-        if self.is_rounded or (added and given._resolution is not None):
-            ROUNDING.require(stated_features(given) | added)
-        self._given = given
-        self._time, self.cost_unit = given.units.time * time_unit, cost_step(given) * cost_unit
+    def __init__(
+        self, given: Problem, may_shift: bool, may_scale: bool, has_side_constraints: bool
+    ) -> None:
+        features = stated_features(given) | ({SIDE_CONSTRAINTS} if has_side_constraints else set())
+        scaled = smallest(without_units(given), features, may_shift, may_scale)
+        self.problem, self.is_rounded, self._given = scaled.problem, given.units.is_rounded, given
+        if self.is_rounded or (has_side_constraints and given._resolution is not None):
+            ROUNDING.require(features)
+        time, cost = given.units.time, cost_step(given)
+        self._origin, self._time = time * scaled.origin, time * scaled.time_unit
+        self.cost_offset, self.cost_unit = cost * scaled.cost_offset, cost * scaled.cost_unit
+        # Rounded down, so that a gap is never taken for less than it is.
+        self._offset_in_steps = scaled.cost_offset // scaled.cost_unit
         self.units = given.units._replace(time=self._time)
 
     def objective(self, starts: Ints, cost: int) -> Exact:
         if self.is_rounded:
             return checked_value(self._given, self._spans(starts))
-        return cost * self.cost_unit
+        return self._value(cost)
 
     def bound(self, bound: int) -> Exact:
-        return self._bound_on_true_data if self.is_rounded else bound * self.cost_unit
+        return self._bound_on_true_data if self.is_rounded else self._value(bound)
+
+    def gap(self, cost: int, bound: int) -> float:
+        return relative_gap(cost + self._offset_in_steps, bound + self._offset_in_steps)
 
     def schedule(self, starts: Ints, cost: int) -> tuple[Slot, ...]:
         """The schedule for the user, after the independent check."""
         spans, given = self._spans(starts), self._given
-        if (value := checked_value(given, spans)) != cost * self.cost_unit and not self.is_rounded:
-            raise RuntimeError(f"the schedule costs {value}, not {cost * self.cost_unit}")
+        if (value := checked_value(given, spans)) != self._value(cost) and not self.is_rounded:
+            raise RuntimeError(f"the schedule costs {value}, not {self._value(cost)}")
         order = np.lexsort((given.p, starts)).tolist()
         return self.slots(spans, sorted(order, key=spans.__getitem__) if self.is_rounded else order)
 
@@ -79,7 +87,8 @@ class Translation:
         """Raises ScheduleError unless the schedule passes the check."""
         spans, slack = exact_spans(self._given, schedule)
         value = checked_value(self._given, spans, slack)
-        steps = (min(round(Fraction(start) / self._time), 2 * LARGEST_VALUE) for start, _ in spans)
+        shares = (Fraction(start - self._origin) / self._time for start, _ in spans)
+        steps = (min(round(share), 2 * LARGEST_VALUE) for share in shares)
         return GivenSchedule(spans, value, np.fromiter(steps, np.int64))
 
     def require_whole_steps(self, given: GivenSchedule) -> None:
@@ -90,8 +99,12 @@ class Translation:
                     f"class can judge only starts at whole steps of {shown(self._time)}"
                 )
 
+    def _value(self, cost: int) -> Exact:
+        return self.cost_offset + cost * self.cost_unit
+
     def _spans(self, starts: Ints) -> list[Span]:
-        times, p = [start * self._time for start in starts.tolist()], as_given(self._given, "p")
+        times = [self._origin + start * self._time for start in starts.tolist()]
+        p = as_given(self._given, "p")
         if self.is_rounded:
             self._close_gaps(times, p, np.lexsort((self.problem.p, starts)))
         return [(time, time + length) for time, length in zip(times, p, strict=True)]
@@ -124,6 +137,8 @@ class Translation:
             dues = as_given(given, "due")
             w = [0 if due is None else weight for due, weight in zip(dues, w, strict=True)]
             pivots = [due or 0 for due in dues]
+        first = min(r) if self._origin else 0
+        r, pivots = ([time - first for time in times] for times in (r, pivots))
         time, weight = (Fraction(total or 1) / 10**9 for total in (max(r) + sum(p), sum(w)))
         below = Problem([x // time for x in p], [x // time for x in r], [x // weight for x in w])
         offset = sum(a * b for a, b in zip(w, pivots, strict=True))

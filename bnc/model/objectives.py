@@ -28,6 +28,17 @@ class Costs(NamedTuple):
     """A start that is forbidden costs more than 10**18."""
 
 
+class ShiftedCost(NamedTuple):
+    """The user's cost function and its `rising_from`, for times that count from `origin`."""
+
+    function: Callable[[int, int], int]
+    rising_from: int | None
+    origin: int
+
+    def __call__(self, job: int, end: int) -> int:
+        return self.function(job, end + self.origin)
+
+
 def shaped_costs(problem: Problem) -> Costs:
     """The costs of an objective that needs no table. For the others, those of "completion"."""
     zeros, no_table = np.zeros(len(problem), np.int64), np.zeros((0, 0), np.int64)
@@ -78,9 +89,10 @@ def function_table(
         if problem.rising_from is not None:
             falls = np.flatnonzero(np.diff(row) < 0) + ends.start
             if len(falls) and falls[-1] >= problem.rising_from:
+                stated = function if isinstance(function, ShiftedCost) else problem
                 raise InputError(
-                    f"the cost of job {problem.names[j]!r} falls after time {falls[-1]}, but "
-                    f"rising_from is {problem.rising_from}"
+                    f"the cost of job {problem.names[j]!r} falls after time "
+                    f"{_stated_time(function, falls[-1])}, but rising_from is {stated.rising_from}"
                 )
     return table
 
@@ -93,7 +105,12 @@ def called_cost(
     is_number = isinstance(cost, Real | np.bool_)
     if not is_number or not abs(cost) <= LARGEST_VALUE / n or cost % 1:
         raise InputError(
-            f"the cost function gave {cost!r} for job {job} ({names[job]!r}) at time {end}; "
+            f"the cost function gave {cost!r} for job {job} ({names[job]!r}) at time "
+            f"{_stated_time(function, end)}; "
             f"it must give whole numbers of at most {LARGEST_VALUE / n:.0e} in size"
         )
     return int(cost)
+
+
+def _stated_time(function: Callable[[int, int], int], time: int) -> int:
+    return time + function.origin if isinstance(function, ShiftedCost) else time

@@ -27,6 +27,8 @@ OBJECTIVES = ("completion", "flow", *DUE_OBJECTIVES, "costs")
 # Keeps every objective value, and the sum of a few, within 64 bits.
 LARGEST_VALUE = 10**18
 MOST_JOBS = 2_000_000
+# A wait for the first job is not worth removing if it is this few steps, or this share of Σp.
+SHORT_WAIT, SHORT_WAIT_SHARE = 100, 0.1
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -115,7 +117,7 @@ class Problem:
         vars(self).update(_exact=None if steps is exact else exact, _resolution=resolution)
         _check_names(self)
         _check_objective(self)
-        require_magnitude(self)
+        require_magnitude(self, origin=distant_origin(self))
 
     def __len__(self) -> int:
         return len(self.p)
@@ -228,15 +230,30 @@ def _check_objective(problem: Problem) -> None:
         raise InputError("the objective costs needs start_costs for each job")
 
 
-def require_magnitude(problem: Problem, waits_until: int = 0) -> None:
+def first_time(problem: Problem) -> int:
+    """The latest origin from which no release, deadline or listed start counts as negative."""
+    if problem.objective == "costs":
+        return 0
+    return min([int(problem.r.min()), *(end for end in problem.deadline or () if end is not None)])
+
+
+def distant_origin(problem: Problem) -> int:
+    """The first time if it is far from 0, as with times that count from 1970. Else 0."""
+    first = first_time(problem)
+    is_far = first > SHORT_WAIT and first > SHORT_WAIT_SHARE * problem.p.sum(dtype=np.float64)
+    return first if is_far else 0
+
+
+def require_magnitude(problem: Problem, waits_until: int = 0, origin: int = 0) -> None:
+    """Costs must fit in 64 bits, if time is counted from `origin`."""
     weight = sum(problem.w.tolist())
     settled = max(int(problem.r.max()), problem.rising_from or 0, waits_until)
     dues = [due for due in problem.due or () if due is not None]
-    overdue = -min(0, *dues) if problem.objective in DUE_OBJECTIVES else 0
+    overdue = origin - min(origin, *dues) if problem.objective in DUE_OBJECTIVES else 0
     if problem.objective == "earliness-tardiness":
         weight, settled = weight + sum(problem.earliness_weight.tolist()), max(settled, *dues)
     span = settled + sum(problem.p.tolist()) + overdue
-    if max(weight, 1) * max(span, 1) > LARGEST_VALUE:
+    if max(weight, 1) * max(span - origin, 1) > LARGEST_VALUE:
         raise InputError(
             "the numbers are too large: (sum of weights) × (latest date + sum of p) must be at "
             f"most {LARGEST_VALUE:.0e}; {_remedy(problem.units)}"

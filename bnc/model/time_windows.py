@@ -14,7 +14,7 @@ from bnc.model.objectives import (
     shaped_costs,
 )
 from bnc.model.precedence import Precedence
-from bnc.model.problem import LARGEST_VALUE, Problem, require_magnitude
+from bnc.model.problem import LARGEST_VALUE, Problem, distant_origin, require_magnitude
 from bnc.support.arrays import Flags, Ints
 from bnc.support.errors import InputError
 from bnc.support.memory import MemoryBudget, TooLargeError
@@ -50,6 +50,9 @@ class TimeWindows:
         if has_side_constraints:
             self.features |= {SIDE_CONSTRAINTS}
         SCOPE.require(self.features)
+        if distant_origin(problem):
+            # The problem itself was checked only as counted from there.
+            require_magnitude(problem)
         self.problem, self.p, self.units = problem, problem.p, problem.units
         self.precedence = Precedence(problem)
         self.costs = shaped_costs(problem)

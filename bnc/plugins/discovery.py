@@ -23,6 +23,7 @@ HEURISTIC = Kind("heuristic", "bnc.heuristics", "propose")
 BRANCHING_RULE = Kind("branching rule", "bnc.branching", "branch")
 CONSTRAINT = Kind("constraint class", "bnc.constraints", "separate")
 KINDS = (SEPARATOR, CONSTRAINT, HEURISTIC, BRANCHING_RULE)
+BUILT_IN_PACKAGES = ("bnc_branching", "bnc_heuristics", "bnc_separators")
 
 
 @cache
@@ -53,6 +54,12 @@ def load(kind: Kind, spec: object) -> Any:
     if not isinstance(getattr(plugin, "name", None), str):
         raise InputError(f'{label} is not a {kind.noun}: it needs an attribute name = "..."')
     return plugin
+
+
+def runs_built_in_code(kind: Kind, plugin: object) -> bool:
+    """A subclass from elsewhere does not, nor an object whose method has been replaced."""
+    package = type(plugin).__module__.partition(".")[0]
+    return package in BUILT_IN_PACKAGES and kind.method not in getattr(plugin, "__dict__", ())
 
 
 def load_all(kind: Kind, specs: object) -> tuple[Any, ...]:
