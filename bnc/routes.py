@@ -13,6 +13,7 @@ from bnc.algorithms import (
     capacity,
     coarse_grid,
     lagrangian,
+    late_jobs,
     linear_ordering,
     positional,
 )
@@ -58,6 +59,8 @@ LEAST_COARSE_LENGTH, UNLIMITED_COARSE_GIGABYTES = 10, 1.0
 # Then a search without a grid is the last hope for FEW_JOBS. Like each coarse grid, it gets a
 # share of the time that is left. Without a time limit it gets these seconds.
 SHARE_OF_TIME_LEFT, LAST_HOPE_SECONDS = 0.7, 30.0
+# No later stage does better on late jobs, so their search gets the time limit, or this.
+LATE_JOBS_SECONDS = 60.0
 LAGRANGIAN_EFFORT = Effort(
     least_gain=0.01, most_rounds=100, heuristics_share=0.3, heuristics_seconds_per_job=1e-4,
     core_from_strips=50_000, core_gap_shares=(0.125, 0.25), core_rounds=3, core_labels_per_strip=8,
@@ -98,8 +101,10 @@ def _without_scip(plan: Plan, run: Run, primal: Primal, turns: Turns) -> Reduced
     goes_first = seconds <= UNNOTICED_SECONDS and not plan.has_own_heuristics
     offer_release_order(run)
     best_first.solve(run, seconds if goes_first else 0)
+    late_jobs.solve(run, 0 if plan.has_own_heuristics else _late_jobs_seconds(run))
     if not run.proved:
         first_schedule(run, primal, _first_schedule_seconds(run))
+    late_jobs.solve(run, _late_jobs_seconds(run) if plan.has_own_heuristics else 0)
     best_first.solve(run, 0 if goes_first else seconds)
     linear_ordering.solve(run, MOST_LINEAR_ORDERING_JOBS)
     positional.solve(run, _positional_seconds(run))
@@ -239,6 +244,10 @@ def _best_first_seconds(run: Run) -> float:
     return (
         seconds if len(run.problem) <= FEW_JOBS and _grid_fits(run) else min(seconds, BRIEF_SECONDS)
     )
+
+
+def _late_jobs_seconds(run: Run) -> float:
+    return LATE_JOBS_SECONDS if math.isinf(run.seconds_left) else math.inf
 
 
 def _positional_seconds(run: Run) -> float:

@@ -6,8 +6,9 @@ from bnc.algorithms.lagrangian import dual_solver, label_search, sublimation
 
 @pytest.fixture
 def lagrangian_only(monkeypatch):
-    """Else the best-first search would take every small problem with release dates alone."""
+    """Else the best-first and late-jobs searches would take every small problem that they can."""
     monkeypatch.setattr(routes, "MOST_BEST_FIRST_JOBS", 0)
+    monkeypatch.setattr(routes, "_late_jobs_seconds", lambda _: 0)
 
 
 @pytest.fixture

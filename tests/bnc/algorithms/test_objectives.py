@@ -45,6 +45,7 @@ def test_every_route(kind, request):
 )
 def test_the_positional_search(kind, monkeypatch):
     monkeypatch.setattr(routes, "_positional_seconds", lambda _: 1e9)
+    monkeypatch.setattr(routes, "_late_jobs_seconds", lambda _: 0)
     problems = [general_problem(seed, kind) for seed in range(100, 180)]
     results = [assert_exact(p, optimum_by_time(p), heuristics="none") for p in problems]
     assert sum(result.stats.finished_by == "positional-search" for result in results) > 20

@@ -1,0 +1,24 @@
+"""The least weight of late jobs, 1|r_j|Σw_jU_j, without a time grid.
+
+Only the on-time jobs need a place, and the others go last. So it seeks the heaviest set of jobs
+that can all be on time. It applies to the objective late-jobs without deadlines or precedence.
+
+Two exact searches take turns, and the linear preemptive relaxation prunes both. Dynamic
+programming along the master sequence of Dauzère-Pérès and Sevaux suits narrow windows. Without
+release dates it is the recursion of Lawler and Moore. Branch-and-check suits wide windows: it
+branches on which jobs are on time, and sequences them by Carlier's method.
+"""
+
+from bnc.engine.run import Run
+from bnc.model.features import Scope
+
+# Of the objectives that are "nonlinear-costs", it is for late-jobs alone.
+SCOPE = Scope("the late-jobs search", "release-dates zero-lengths nonlinear-costs")
+
+
+def solve(run: Run, seconds: float) -> None:
+    """Prove the optimum, unless that takes more than about `seconds`."""
+    if seconds and run.problem.objective == "late-jobs" and run.is_open_to(SCOPE):
+        from bnc.algorithms.late_jobs.search import search
+
+        search(run, seconds)

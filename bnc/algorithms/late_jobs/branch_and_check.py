@@ -1,0 +1,127 @@
+"""Branching on which jobs are on time, and checking each whole selection by Carlier's method."""
+
+import heapq
+import itertools
+import math
+
+import numpy as np
+
+from bnc.algorithms.late_jobs import carlier
+from bnc.algorithms.late_jobs.relaxation import FREE, LATE, ON_TIME, Relaxed, layout_of, relax
+from bnc.algorithms.late_jobs.selection import Selection
+from bnc.engine.run import Run
+from bnc.support.arrays import Floats, Ints
+from bnc.support.compilation import inner_kernel
+
+SECONDS_PER_NODE, SECONDS_PER_JOB = 1.5e-5, 1e-7
+BYTES_PER_NODE = 200
+# A check may take this many nodes at first, and more once only undecided selections could win.
+FIRST_CHECK_NODES, CHECK_GROWTH = 200, 4
+
+# The negated bound, a falling serial number, and a byte for each job's status.
+Node = tuple[int, int, bytes]
+
+
+class BranchAndCheck:
+    """Takes the open node with the greatest bound, and dives from it.
+
+    Attributes:
+        seconds: The estimated time that it has taken.
+    """
+
+    def __init__(self, run: Run, selection: Selection) -> None:
+        self._run, self._selection, self._jobs = run, selection, selection.candidates
+        self._layout, n = layout_of(self._jobs), len(self._jobs.p)
+        self._node_seconds = SECONDS_PER_NODE + n * SECONDS_PER_JOB
+        self._serial, self._check_nodes = itertools.count(0, -1), FIRST_CHECK_NODES
+        self._open = [self._node(int(self._jobs.weight.sum()), np.full(n, FREE))]
+        self._undecided: list[Node] = []
+        self.seconds = 0.0
+
+    @property
+    def held(self) -> int:
+        return (len(self._open) + len(self._undecided)) * (BYTES_PER_NODE + len(self._jobs.p))
+
+    def advance(self, seconds: float) -> None:
+        run, selection, pause_at = self._run, self._selection, self.seconds + seconds
+        while not run.proved and self._may_go_on(pause_at):
+            if not self._open or -self._open[0][0] < selection.target:
+                self._check_nodes *= CHECK_GROWTH
+                self._open, self._undecided = self._undecided, []
+            negated, _, packed = heapq.heappop(self._open)
+            self._dive(-negated, np.frombuffer(packed, np.int8).astype(np.int64), pause_at)
+            bounds = (-nodes[0][0] for nodes in (self._open, self._undecided) if nodes)
+            selection.limit(max(bounds, default=-1))
+
+    def _may_go_on(self, pause_at: float) -> bool:
+        return self.seconds < pause_at and self._run.budget.fits(self.held)
+
+    def _node(self, bound: int, status: Ints) -> Node:
+        return -bound, next(self._serial), status.astype(np.int8).tobytes()
+
+    def _count_node(self) -> None:
+        self._run.check_limits()
+        self.seconds += self._node_seconds
+
+    def _dive(self, bound: int, status: Ints, pause_at: float) -> None:
+        jobs, selection = self._jobs, self._selection
+        while self._may_go_on(pause_at):
+            self._count_node()
+            relaxed = relax(self._layout, status)
+            bound = min(bound, math.floor(relaxed.bound))
+            if bound < selection.target:
+                return
+            spare = relaxed.bound - selection.target
+            job = _fix_and_choose(jobs.p, jobs.weight, relaxed.work, relaxed.gain, spare, status)
+            if job >= 0:
+                is_mostly_done = 2 * relaxed.work[job] > jobs.p[job]
+                first, second = (ON_TIME, LATE) if is_mostly_done else (LATE, ON_TIME)
+            elif (job := self._check(relaxed, status, bound)) >= 0:
+                first, second = LATE, ON_TIME
+            else:
+                return
+            status[job] = second
+            heapq.heappush(self._open, self._node(bound, status))
+            status[job] = first
+        heapq.heappush(self._open, self._node(bound, status))
+
+    def _check(self, relaxed: Relaxed, status: Ints, bound: int) -> int:
+        """Sequence the node's best selection. If that fails, return a free job to blame, or -1."""
+        chosen, nodes = np.flatnonzero(relaxed.work), itertools.count()
+        jobs = self._jobs.only(chosen)
+
+        def may_go_on() -> bool:
+            self._count_node()
+            return next(nodes) < self._check_nodes
+
+        verdict = carlier.sequence(jobs.p, jobs.release, jobs.due, may_go_on)
+        if verdict.sequence is not None:
+            self._selection.offer(jobs.job[verdict.sequence])
+            return -1
+        suspects = chosen if verdict.conflict is None else chosen[verdict.conflict]
+        suspects = suspects[status[suspects] == FREE]
+        if len(suspects):
+            return int(suspects[relaxed.gain[suspects].argmin()])
+        if verdict.conflict is None:
+            heapq.heappush(self._undecided, self._node(bound, status))
+        return -1
+
+
+@inner_kernel
+def _fix_and_choose(
+    p: Ints, weight: Ints, work: Ints, gain: Floats, spare: float, status: Ints
+) -> int:
+    """Decide each job that cannot go against its gain. Return one that is partly done, or -1."""
+    chosen, best = -1, -1.0
+    for j in range(len(p)):
+        if status[j] != FREE:
+            continue
+        if 0 < work[j] < p[j]:
+            score = weight[j] * min(work[j], p[j] - work[j]) / p[j]
+            if score > best:
+                chosen, best = j, score
+        elif work[j] and gain[j] > spare:
+            status[j] = ON_TIME
+        elif not work[j] and -gain[j] > spare:
+            status[j] = LATE
+    return chosen

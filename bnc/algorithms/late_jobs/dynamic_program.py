@@ -1,0 +1,129 @@
+"""Dynamic programming along the master sequence, with only the undominated labels.
+
+Without release dates no job runs ahead, and it is the recursion of Lawler and Moore. There are then
+no more labels than there are different ends, or different weights.
+"""
+
+import math
+
+import numpy as np
+
+from bnc.algorithms.late_jobs.labels import (
+    AHEAD,
+    END,
+    PARENT,
+    WEIGHT,
+    extended,
+    merged,
+    prices_of,
+    promises,
+)
+from bnc.algorithms.late_jobs.master_sequence import master_sequence
+from bnc.algorithms.late_jobs.relaxation import FREE, layout_of, relax
+from bnc.algorithms.late_jobs.selection import Candidates, Selection
+from bnc.engine.run import Run
+from bnc.support.arrays import Ints
+from bnc.support.memory import MemoryBudget
+
+SECONDS_PER_STEP, SECONDS_PER_LABEL, SECONDS_PER_PAIR = 2e-5, 5e-8, 1e-6
+# A step cannot be interrupted, and takes half a second at this width.
+MOST_LABELS = 2**22
+# For the lists of one step, and for the record of one block.
+BYTES_PER_LABEL, BYTES_PER_RECORD = 400, 12
+
+
+def least_seconds(jobs: Candidates) -> float:
+    """For the narrowest pass. It looks at each leader with each later job that is released."""
+    released = np.searchsorted(np.sort(jobs.release), np.maximum.accumulate(jobs.release))
+    pairs = np.maximum(released - np.arange(len(released)), 0).sum()
+    return len(released) * SECONDS_PER_STEP + int(pairs) * SECONDS_PER_PAIR
+
+
+def widest(budget: MemoryBudget) -> float:
+    return min(budget.spare / BYTES_PER_LABEL, MOST_LABELS)
+
+
+class DynamicProgram:
+    """One pass. It keeps at most `width` labels, and is exact if it drops none that could win.
+
+    Attributes:
+        seconds: The estimated time that it has taken.
+        can_prove: Whether its master sequence is complete.
+    """
+
+    def __init__(self, run: Run, selection: Selection, jobs: Candidates, width: int) -> None:
+        self._run, self._selection, self._jobs = run, selection, jobs
+        master = self._master = master_sequence(jobs, run.check_limits)
+        self._width, self._target = width, selection.target
+        layout = layout_of(jobs)
+        root = relax(layout, np.full(len(jobs.p), FREE))
+        self._gain = np.maximum(root.gain, 0)
+        self._prices = prices_of(layout.times, root.price, len(set(master.bit_of.values())))
+        # What the jobs from each one on can gain, with the bound's margin.
+        self._gains_from = root.bound - self._prices.worth[0] - np.append(0, self._gain.cumsum())
+        self._first_release = np.minimum.accumulate(jobs.release[::-1])[::-1]
+        self._records: list[tuple[Ints, Ints]] = []
+        self._dropped = -1.0
+        self.seconds, self.can_prove = least_seconds(jobs), master.is_complete
+
+    def search(self, budget: MemoryBudget) -> bool:
+        """False if it did not fit in memory."""
+        labels, held = np.zeros((1, 4), np.int64), 0
+        for leader in range(len(self._jobs.p)):
+            labels = self._after_block(leader, labels)
+            if not len(labels):
+                break
+            self._records.append((labels[:, AHEAD].copy(), labels[:, PARENT].astype(np.int32)))
+            held += len(labels) * BYTES_PER_RECORD
+            if not budget.fits(held + self._width * BYTES_PER_LABEL):
+                return False
+        else:
+            self._selection.offer(self._sequence(int(labels[:, WEIGHT].argmax())))
+        if self.can_prove:
+            self._selection.limit(math.floor(self._dropped))
+        return True
+
+    def _after_block(self, i: int, labels: Ints) -> Ints:
+        """Job i has run ahead already, or is late, or leads a block."""
+        (_, p, release, due, weight, _), bit_of = self._jobs, self._master.bit_of
+        labels[:, PARENT] = np.arange(0, 2 * len(labels), 2)
+        done, late = labels[:0], labels
+        if i in bit_of:
+            has_run = labels[:, AHEAD] >> bit_of[i] & 1 == 1
+            done, late = labels.compress(has_run, axis=0), labels.compress(~has_run, axis=0)
+            done[:, AHEAD] ^= 1 << bit_of[i]
+        block, room = late, due[i] - p[i]
+        for j in self._master.ahead[i]:
+            self._prices.gain_of_bit[bit_of[j]] = self._gain[j]
+            latest = min(release[i] - 1, room - p[j])
+            longer = extended(block, 1 << bit_of[j], release[j], latest, p[j], weight[j])
+            if len(longer):
+                block = self._promising(merged(block, longer), i)
+        led = extended(block, 0, release[i], room, p[i], weight[i])
+        led[:, PARENT] += 1
+        if i + 1 < len(p):
+            for each in (done, late, led):
+                np.maximum(each[:, END], self._first_release[i + 1], out=each[:, END])
+        return self._promising(merged(merged(done, late), led), i + 1)
+
+    def _promising(self, labels: Ints, next_job: int) -> Ints:
+        self._run.check_limits()
+        self.seconds += SECONDS_PER_STEP + len(labels) * SECONDS_PER_LABEL
+        bounds = promises(labels, self._prices, self._gains_from[next_job])
+        (kept,) = (bounds >= self._target).nonzero()
+        if len(kept) > self._width:
+            ranking = kept[np.argpartition(-bounds[kept], self._width)]
+            self._dropped = max(self._dropped, bounds[ranking[self._width]])
+            kept = np.sort(ranking[: self._width])
+        return labels if len(kept) == len(labels) else labels.take(kept, axis=0)
+
+    def _sequence(self, place: int) -> Ints:
+        backwards, bit_of = [], self._master.bit_of
+        for i in reversed(range(len(self._records))):
+            ahead, parents = self._records[i]
+            bits, (place, has_led) = int(ahead[place]), divmod(int(parents[place]), 2)
+            if has_led:
+                bits -= int(self._records[i - 1][0][place]) if i else 0
+                block = [j for j in self._master.ahead[i] if bits >> bit_of[j] & 1]
+                backwards += [i, *reversed(block)]
+        return self._jobs.job[backwards[::-1]]
