@@ -21,4 +21,6 @@ def solve(run: Run, seconds: float) -> None:
     if seconds and run.problem.objective == "late-jobs" and run.is_open_to(SCOPE):
         from bnc.algorithms.late_jobs.search import search
 
+        run.check_limits()
+        run.enter("late-jobs")
         search(run, seconds)

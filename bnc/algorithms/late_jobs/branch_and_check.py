@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from bnc.algorithms.late_jobs import carlier
+from bnc.algorithms.late_jobs.no_goods import ALL_FORCED, NoGoods
 from bnc.algorithms.late_jobs.relaxation import FREE, LATE, ON_TIME, Relaxed, layout_of, relax
 from bnc.algorithms.late_jobs.selection import Selection
 from bnc.engine.run import Run
@@ -17,6 +18,8 @@ SECONDS_PER_NODE, SECONDS_PER_JOB = 1.5e-5, 1e-7
 BYTES_PER_NODE = 200
 # A check may take this many nodes at first, and more once only undecided selections could win.
 FIRST_CHECK_NODES, CHECK_GROWTH = 200, 4
+# It starts again, to branch on new no-goods first, once its time has grown by this factor.
+RESTART_GROWTH = 3
 
 # The negated bound, a falling serial number, and a byte for each job's status.
 Node = tuple[int, int, bytes]
@@ -34,17 +37,25 @@ class BranchAndCheck:
         self._layout, n = layout_of(self._jobs), len(self._jobs.p)
         self._node_seconds = SECONDS_PER_NODE + n * SECONDS_PER_JOB
         self._serial, self._check_nodes = itertools.count(0, -1), FIRST_CHECK_NODES
-        self._open = [self._node(int(self._jobs.weight.sum()), np.full(n, FREE))]
+        self._no_goods, self.seconds = NoGoods(self._jobs.p), 0.0
+        self._open: list[Node] = []
         self._undecided: list[Node] = []
-        self.seconds = 0.0
+        self._no_goods_at_restart, self._restart_at = 0, 0.0
+        self._restart()
 
     @property
     def held(self) -> int:
         return (len(self._open) + len(self._undecided)) * (BYTES_PER_NODE + len(self._jobs.p))
 
-    def advance(self, seconds: float) -> None:
-        run, selection, pause_at = self._run, self._selection, self.seconds + seconds
+    @property
+    def is_full(self) -> bool:
+        return not self._run.budget.fits(self.held)
+
+    def advance_to(self, pause_at: float) -> None:
+        run, selection = self._run, self._selection
         while not run.proved and self._may_go_on(pause_at):
+            if len(self._no_goods) > self._no_goods_at_restart and self.seconds > self._restart_at:
+                self._restart()
             if not self._open or -self._open[0][0] < selection.target:
                 self._check_nodes *= CHECK_GROWTH
                 self._open, self._undecided = self._undecided, []
@@ -53,8 +64,14 @@ class BranchAndCheck:
             bounds = (-nodes[0][0] for nodes in (self._open, self._undecided) if nodes)
             selection.limit(max(bounds, default=-1))
 
+    def _restart(self) -> None:
+        self._open = [self._node(int(self._jobs.weight.sum()), np.full(len(self._jobs.p), FREE))]
+        self._undecided = []
+        self._no_goods_at_restart = len(self._no_goods)
+        self._restart_at = self.seconds * RESTART_GROWTH
+
     def _may_go_on(self, pause_at: float) -> bool:
-        return self.seconds < pause_at and self._run.budget.fits(self.held)
+        return self.seconds < pause_at and not self.is_full
 
     def _node(self, bound: int, status: Ints) -> Node:
         return -bound, next(self._serial), status.astype(np.int8).tobytes()
@@ -73,7 +90,11 @@ class BranchAndCheck:
                 return
             spare = relaxed.bound - selection.target
             job = _fix_and_choose(jobs.p, jobs.weight, relaxed.work, relaxed.gain, spare, status)
-            if job >= 0:
+            if (culprit := self._no_goods.culprit(relaxed, status)) == ALL_FORCED:
+                return
+            if culprit >= 0:
+                job, first, second = culprit, LATE, ON_TIME
+            elif job >= 0:
                 is_mostly_done = 2 * relaxed.work[job] > jobs.p[job]
                 first, second = (ON_TIME, LATE) if is_mostly_done else (LATE, ON_TIME)
             elif (job := self._check(relaxed, status, bound)) >= 0:
@@ -99,6 +120,8 @@ class BranchAndCheck:
             self._selection.offer(jobs.job[verdict.sequence])
             return -1
         suspects = chosen if verdict.conflict is None else chosen[verdict.conflict]
+        if verdict.conflict is not None:
+            self._no_goods.learn(suspects)
         suspects = suspects[status[suspects] == FREE]
         if len(suspects):
             return int(suspects[relaxed.gain[suspects].argmin()])

@@ -39,15 +39,14 @@ def least_seconds(jobs: Candidates) -> float:
     return len(released) * SECONDS_PER_STEP + int(pairs) * SECONDS_PER_PAIR
 
 
-def widest(budget: MemoryBudget) -> float:
-    return min(budget.spare / BYTES_PER_LABEL, MOST_LABELS)
+def widest(budget: MemoryBudget) -> int:
+    return int(min(budget.spare / BYTES_PER_LABEL, MOST_LABELS))
 
 
 class DynamicProgram:
     """One pass. It keeps at most `width` labels, and is exact if it drops none that could win.
 
     Attributes:
-        seconds: The estimated time that it has taken.
         can_prove: Whether its master sequence is complete.
     """
 
@@ -64,7 +63,13 @@ class DynamicProgram:
         self._first_release = np.minimum.accumulate(jobs.release[::-1])[::-1]
         self._records: list[tuple[Ints, Ints]] = []
         self._dropped = -1.0
-        self.seconds, self.can_prove = least_seconds(jobs), master.is_complete
+        self._steps = self._labels = 0
+        self.can_prove = master.is_complete
+
+    def seconds(self, widening: float = 1) -> float:
+        """The estimated time that it has taken, or that a wider pass would take."""
+        in_steps = least_seconds(self._jobs) + self._steps * SECONDS_PER_STEP
+        return in_steps + self._labels * widening * SECONDS_PER_LABEL
 
     def search(self, budget: MemoryBudget) -> bool:
         """False if it did not fit in memory."""
@@ -108,7 +113,7 @@ class DynamicProgram:
 
     def _promising(self, labels: Ints, next_job: int) -> Ints:
         self._run.check_limits()
-        self.seconds += SECONDS_PER_STEP + len(labels) * SECONDS_PER_LABEL
+        self._steps, self._labels = self._steps + 1, self._labels + len(labels)
         bounds = promises(labels, self._prices, self._gains_from[next_job])
         (kept,) = (bounds >= self._target).nonzero()
         if len(kept) > self._width:

@@ -46,6 +46,14 @@ class Selection:
         """The least on-time weight that beats the best schedule."""
         return (self._cost_of_none - self._run.objective) // self._unit + 1
 
+    def best(self) -> tuple[Ints, Ints]:
+        """The candidates that are on time in the best schedule, in order, and their starts."""
+        assert self._run.starts is not None
+        starts = self._run.starts[self.candidates.job]
+        order = np.argsort(starts)
+        order = order[(starts + self.candidates.p <= self.candidates.due)[order]]
+        return order, starts[order]
+
     def offer(self, sequence: Ints) -> None:
         """Run these jobs of the problem first."""
         rest = np.setdiff1d(np.arange(len(self._run.problem)), sequence, assume_unique=True)

@@ -92,7 +92,7 @@ def test_the_branch_and_check_however_often_it_pauses_or_gives_up(monkeypatch, c
         run, selection = started(problem)
         tree = branch_and_check.BranchAndCheck(run, selection)
         while not run.proved:
-            tree.advance(1e-4)
+            tree.advance_to(tree.seconds + 1e-4)
             assert run.bound <= best
         assert run.objective == best
 
