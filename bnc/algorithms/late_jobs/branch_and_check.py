@@ -71,7 +71,7 @@ class BranchAndCheck:
         self._restart_at = self.seconds * RESTART_GROWTH
 
     def _may_go_on(self, pause_at: float) -> bool:
-        return self.seconds < pause_at and not self.is_full
+        return self.seconds <= pause_at and not self.is_full
 
     def _node(self, bound: int, status: Ints) -> Node:
         return -bound, next(self._serial), status.astype(np.int8).tobytes()

@@ -11,7 +11,7 @@ from bnc.support.arrays import Floats, Ints
 
 SETUP_SECONDS, SECONDS_PER_JOB = 2e-3, 1e-8
 # The search of a stretch gets this long for each square of its jobs.
-SECONDS_PER_PAIR = 2e-6
+SECONDS_PER_PAIR = 6e-6
 
 
 def improve(

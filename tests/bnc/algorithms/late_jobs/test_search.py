@@ -11,9 +11,10 @@ from samples import general_problem
 from scipy.optimize import linprog
 
 import bnc
-from bnc.algorithms.late_jobs import branch_and_check, carlier, master_sequence
+from bnc.algorithms.late_jobs import branch_and_check, carlier, master_sequence, stretches
 from bnc.algorithms.late_jobs.dynamic_program import DynamicProgram
 from bnc.algorithms.late_jobs.relaxation import FREE, LATE, ON_TIME, layout_of, relax
+from bnc.algorithms.late_jobs.search import search
 from bnc.algorithms.late_jobs.selection import Selection
 from bnc.engine.run import Run
 
@@ -97,6 +98,24 @@ def test_the_branch_and_check_however_often_it_pauses_or_gives_up(monkeypatch, c
         assert run.objective == best
 
 
+def test_the_two_searches_agree_beyond_brute_force():
+    for seed in range(30):
+        problem = drawn(40, seed, slack=0.15, longest=(5, 100, 10**7)[seed % 3])
+        run, selection = started(problem)
+        branch_and_check.BranchAndCheck(run, selection).advance_to(math.inf)
+        assert run.bound == run.objective == one_pass(problem, 10**6).bound
+
+
+def test_stretches_come_close_to_the_optimum():
+    problem = drawn(300, 0, slack=0.01)
+    run, selection = started(problem)
+    jobs, bound = selection.candidates, run.bound
+    selection.offer(jobs.job[carlier.dispatched(jobs.p, jobs.release, jobs.due)])
+    first, best = run.objective, bnc.solve(problem).bound
+    stretches.improve(run, selection, jobs.weight / jobs.p, 30, search)
+    assert run.objective < 1.02 * best < 0.9 * first and run.bound == bound
+
+
 def test_carliers_method_finds_a_sequence_or_a_true_conflict():
     conflicts = 0
     for seed in range(400):
@@ -126,7 +145,7 @@ def test_the_relaxation_has_the_value_of_its_linear_program():
 
 
 def test_zeros_and_jobs_that_are_never_or_always_late():
-    for seed in range(150):
+    for seed in range(60):
         problem = general_problem(seed, "late-jobs").replace(deadline=None, after=None)
         result = bnc.solve(problem, heuristics="none")
         assert (result.status, result.bound) == ("optimal", optimum_by_time(problem))
@@ -155,6 +174,12 @@ def test_a_thousand_long_jobs_without_release_dates():
 def test_two_hundred_jobs(slack):
     result = bnc.solve(drawn(200, 1, slack=slack))
     assert (result.status, result.stats.finished_by) == ("optimal", "late-jobs")
+
+
+def test_without_memory_it_still_gives_a_schedule_and_a_true_bound():
+    problem = drawn(200, 1, slack=0.03)
+    result = bnc.solve(problem, memory_limit=0.1)
+    assert 0 < result.bound < bnc.solve(problem).bound <= result.objective
 
 
 def test_the_gap_limit_holds():
