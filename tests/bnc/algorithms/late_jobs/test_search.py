@@ -144,6 +144,13 @@ def test_the_relaxation_has_the_value_of_its_linear_program():
         assert relax(layout_of(jobs), status).bound == pytest.approx(expected)
 
 
+def test_rounding_never_takes_a_whole_bound_below_its_value():
+    for seed in range(300):
+        jobs = Selection(Run(drawn(12, seed, longest=7))).candidates
+        bound = relax(layout_of(jobs), np.full(12, FREE)).bound
+        assert math.floor(bound) == math.floor(bound + 1e-9)
+
+
 def test_zeros_and_jobs_that_are_never_or_always_late():
     for seed in range(60):
         problem = general_problem(seed, "late-jobs").replace(deadline=None, after=None)
