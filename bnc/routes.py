@@ -86,7 +86,8 @@ def _auto(plan: Plan, run: Run, primal: Primal) -> None:
     except TooLargeError as error:
         run.note = f"{error}. {REMEDIES}"
     turns.take_until(_warm_start_seconds(run))
-    _coarse_grids(run)
+    if not late_jobs.applies(run):
+        _coarse_grids(run)
     seconds = _share_of_time_left(run, LAST_HOPE_SECONDS) * (len(run.problem) <= FEW_JOBS)
     if not _grid_fits(run):
         best_first.solve(run, seconds)

@@ -16,9 +16,13 @@ from bnc.model.features import Scope
 SCOPE = Scope("the late-jobs search", "release-dates zero-lengths nonlinear-costs")
 
 
+def applies(run: Run) -> bool:
+    return run.problem.objective == "late-jobs" and run.is_open_to(SCOPE)
+
+
 def solve(run: Run, seconds: float) -> None:
     """Prove the optimum, unless that takes more than about `seconds`."""
-    if seconds and run.problem.objective == "late-jobs" and run.is_open_to(SCOPE):
+    if seconds and applies(run):
         from bnc.algorithms.late_jobs.search import search
 
         run.check_limits()

@@ -7,6 +7,7 @@ import bnc
 from bnc.algorithms.branch_and_cut import cut_pool
 from bnc.algorithms.branch_and_cut.cut_pool import CutPool
 from bnc.algorithms.branch_and_cut.separation import Separation
+from bnc.algorithms.lagrangian import dual_solver
 from bnc_separators.rhs1 import Rhs1
 from bnc_separators.rhs2 import Rhs2
 
@@ -123,10 +124,13 @@ def test_reduced_cost_fixing_takes_starts_away_at_the_root():
     assert allowed[True] < allowed[False] / 2
 
 
-def test_the_default_cuts_rest_beside_the_lagrangian_bound(set_effort):
+def test_the_default_cuts_rest_beside_the_lagrangian_bound(monkeypatch, set_effort):
     def has_cuts(**options):
-        return bnc.solve(PROBLEM, method="branch-and-cut", **options).stats.cuts["rhs1"] > 0
+        problem = bnc.read(INSTANCES / "small" / "n30_p10_1.csv")
+        return "rhs1" in bnc.solve(problem, method="branch-and-cut", **options).stats.plugins
 
+    set_effort(lp_columns=10**6)
     assert has_cuts()
     set_effort(lp_columns=0, most_rounds=1, most_augmented_nodes=0)
+    monkeypatch.setattr(dual_solver, "STEPS_PER_ROUND", 1)
     assert has_cuts(cuts="rhs1,rhs2") and not has_cuts()
