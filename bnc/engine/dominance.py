@@ -29,16 +29,27 @@ SAME_JOBS = Scope(
 COST_OF_DELAY = Scope("the cost-of-delay rule", "release-dates zero-lengths")
 
 # Two neighbours are not run in the order that ranks worse: swapping them moves no other job.
-# The networks leave jobs of zero length out, so a swap could break a precedence through one.
+# A swap that could push a job of zero length to a dearer start is not tried.
 ADJACENT_SWAP = Scope(
     "the adjacent-swap rule",
-    "release-dates deadlines precedence zero-lengths nonlinear-costs falling-costs arbitrary-costs",
+    "release-dates deadlines precedence zero-lengths zero-length-precedence "
+    "nonlinear-costs falling-costs arbitrary-costs",
 )
 
 # Nor are several, if another order of them ranks better and ends no later.
 REORDERING = Scope(
     "the reordering rule",
-    "release-dates deadlines precedence zero-lengths nonlinear-costs falling-costs arbitrary-costs",
+    "release-dates deadlines precedence zero-lengths zero-length-precedence "
+    "nonlinear-costs falling-costs arbitrary-costs",
+)
+
+# Of two jobs of one length, the more urgent goes first if its window begins and ends no later, its
+# cost rises at least as fast at all times, it has no predecessor, and the other has no successor.
+# In the other order they could trade places, which moves no other job and ranks better.
+EQUAL_JOBS = Scope(
+    "the equal-jobs rule",
+    "release-dates deadlines precedence zero-lengths zero-length-precedence "
+    "nonlinear-costs falling-costs",
 )
 
 # Once all jobs are released, the machine is idle only if all are done.
@@ -46,6 +57,15 @@ NO_LATE_IDLE_TIME = Scope(
     "the idle-time rule",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
     "nonlinear-costs arbitrary-costs",
+)
+
+# A job of zero length starts as near to its cheapest start as its predecessors and successors
+# allow. That is best if its cost never falls away from there, and no two such jobs want to trade
+# places. Both hold if no cost falls, and are checked otherwise.
+NEAREST_START = Scope(
+    "the nearest-start rule",
+    "release-dates deadlines precedence zero-lengths zero-length-precedence "
+    "nonlinear-costs falling-costs arbitrary-costs",
 )
 
 # A job of zero length that has no precedence takes its cheapest start: it is in nobody's way.

@@ -30,16 +30,16 @@ TIME_INDEXED = Scope(
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
     "nonlinear-costs falling-costs arbitrary-costs side-constraints",
 )
-# The networks leave jobs of zero length out, so they cannot keep a precedence through one.
 ARC_TIME_INDEXED = Scope(
     "the arc-time-indexed relaxation",
-    "release-dates deadlines precedence zero-lengths "
+    "release-dates deadlines precedence zero-lengths zero-length-precedence "
     "nonlinear-costs falling-costs arbitrary-costs side-constraints",
 )
 # Of the labels with the same jobs and end it keeps one, whichever job it ends with.
 LABEL_SEARCH = Scope(
     "the label search",
-    "release-dates deadlines precedence zero-lengths nonlinear-costs falling-costs arbitrary-costs",
+    "release-dates deadlines precedence zero-lengths zero-length-precedence "
+    "nonlinear-costs falling-costs arbitrary-costs",
 )
 
 

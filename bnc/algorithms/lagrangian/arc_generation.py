@@ -13,6 +13,7 @@ from bnc.algorithms.lagrangian.arc_time_indexed import (
 )
 from bnc.algorithms.lagrangian.dominance import swap_ranks_better
 from bnc.algorithms.lagrangian.network_costs import UNREACHABLE, NetworkCosts, signed
+from bnc.algorithms.lagrangian.precedence_prices import price, prices_of, set_prices
 from bnc.algorithms.lagrangian.time_indexed import TimeIndexedNetwork
 from bnc.support.arrays import Ints
 from bnc.support.compilation import inner_kernel, kernel_part
@@ -56,12 +57,14 @@ def build_arc_time_indexed(
     budget.require(
         "the network of successions", nodes * BYTES_PER_NODE + bundles * BYTES_PER_BUNDLE
     )
-    network, first_slot = blank_network(nodes, groups, bundles), np.cumsum(ending) - ending
+    network = blank_network(nodes, groups, bundles, columns.prices)
+    first_slot = np.cumsum(ending) - ending
     so_far, places = np.empty((2, nodes + WIDTH), np.int64)
     workspace = Workspace(
         first_slot, first_slot.copy(), so_far, places, np.empty((4, len(costs.p)), np.int64)
     )
-    network.job[0], so_far[0], workspace.next_slot[0] = len(costs.r), multipliers.sum(), 1
+    so_far[0] = set_prices(columns.prices, multipliers)
+    network.job[0], workspace.next_slot[0] = len(costs.r), 1
     nodes, groups = _add_arcs(costs, columns, multipliers, threshold, network, workspace)
     return trimmed(network, nodes, groups).pruned(multipliers, threshold)
 
@@ -86,7 +89,7 @@ def _add_arcs(
     workspace: Workspace,
 ) -> tuple[int, int]:
     """Sweep forward over the nodes that an arc reaches. Return the numbers of nodes and groups."""
-    job, start, cost, first_node, first_bundle, head, tails, _ = network
+    job, start, cost, first_node, first_bundle, head, tails, _, prices = network
     heads, idle, horizon = workspace.heads, len(costs.r), len(costs.may_idle) - 1
     u = group = bundle = 0
     for t in range(horizon + 1):
@@ -97,6 +100,7 @@ def _add_arcs(
             members = (1 << size) - 1
             jobs, starts = select(members, load(job, u), idle), select(members, load(start, u), 0)
             values = load(workspace.so_far, u) + load(cost, u) - gather(multipliers, jobs)
+            values = values + prices_of(prices, jobs, starts)
             for k in range(count):
                 j, arcs = heads[JOB, k], members & at_most(values + heads[REST, k], threshold)
                 if arcs and t > 0:
@@ -104,9 +108,9 @@ def _add_arcs(
                         swap_ranks_better(costs, jobs, starts, j, t) if costs.has_swap_rule else 0
                     )
                     dropped |= equal(jobs, j) if j != idle else 0
-                    for lane in range(size if costs.has_precedence else 0):
-                        dropped &= ~(signed(costs.precedes[job[u + lane], j]) << lane)
-                        dropped |= signed(costs.precedes[j, job[u + lane]]) << lane
+                    for lane in range(size if len(costs.order.arcs) else 0):
+                        dropped &= ~(signed(costs.order.cannot_pass[job[u + lane], j]) << lane)
+                        dropped |= signed(costs.order.cannot_adjoin[job[u + lane], j]) << lane
                     arcs &= ~dropped
                 if arcs:
                     slot = _slot_of(k, t, t + costs.p[j], network, workspace)
@@ -137,13 +141,14 @@ def _move_into_place(
 
 @kernel_part
 def _list_heads(columns: TimeIndexedNetwork, multipliers: Ints, t: int, heads: Ints) -> int:
-    heads[JOB, 0], heads[COST, 0], heads[SLOT, 0] = len(multipliers) - 1, 0, NO_SLOT
+    heads[JOB, 0], heads[COST, 0], heads[SLOT, 0] = len(columns.p) - 1, 0, NO_SLOT
     heads[REST, 0], count = columns.idle_cost[t] + columns.to_go[t + 1], 1
     for strip in range(columns.first[t // WIDTH], columns.first[t // WIDTH + 1]):
         j, cost = columns.job[strip], columns.cost[strip, t % WIDTH]
         if cost < UNREACHABLE:
             heads[JOB, count], heads[COST, count], heads[SLOT, count] = j, cost, NO_SLOT
-            heads[REST, count] = cost - multipliers[j] + columns.to_go[t + columns.p[j]]
+            own = cost + price(columns.prices, j, t) - multipliers[j]
+            heads[REST, count] = own + columns.to_go[t + columns.p[j]]
             count += 1
     return count
 

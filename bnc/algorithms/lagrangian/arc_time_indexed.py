@@ -9,8 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bnc.algorithms.lagrangian.network_costs import PATH_LIMIT, UNREACHABLE, Indices, signed
+from bnc.algorithms.lagrangian.partial_order import PartialOrder
+from bnc.algorithms.lagrangian.precedence_prices import (
+    PrecedencePrices,
+    narrowed,
+    prices_of,
+    set_prices,
+)
 from bnc.algorithms.lagrangian.r_algorithm import RAlgorithm, next_row, take_step
-from bnc.support.arrays import Ints
+from bnc.support.arrays import Flags, Ints
 from bnc.support.compilation import inner_kernel, kernel_part
 from bnc.support.simd import (
     ALL,
@@ -56,6 +63,7 @@ class ArcTimeIndexedNetwork(NamedTuple):
     tails: NDArray[np.uint8]
     to_go: Ints
     """The best paths from each node on, its own cost included, as of the last sweep."""
+    prices: PrecedencePrices
 
     @property
     def nodes(self) -> int:
@@ -63,7 +71,7 @@ class ArcTimeIndexedNetwork(NamedTuple):
 
     @property
     def bytes(self) -> int:
-        return sum(array.nbytes for array in self)
+        return sum(array.nbytes for array in self[:-1])
 
     @property
     def bytes_to_prune(self) -> int:
@@ -72,7 +80,7 @@ class ArcTimeIndexedNetwork(NamedTuple):
     @property
     def work(self) -> int:
         """About the nanoseconds of a sweep."""
-        return 2 * len(self.head) + 15 * len(self.first_node)
+        return 2 * len(self.head) + 15 * len(self.first_node) + self.prices.work
 
     def take_steps(self, r_algorithm: RAlgorithm, steps: int) -> None:
         _take_steps(self, r_algorithm, steps)
@@ -81,32 +89,46 @@ class ArcTimeIndexedNetwork(NamedTuple):
         """Bring `to_go` up to date, and return the value of the best path."""
         return _sweep_back(self, multipliers)
 
+    def keeping(self, nodes: Flags) -> "ArcTimeIndexedNetwork":
+        """With the other nodes so dear that the next pruning drops them."""
+        return self._replace(cost=np.where(nodes, self.cost, 2 * PATH_LIMIT))
+
+    def within_windows(self, order: PartialOrder) -> "ArcTimeIndexedNetwork":
+        """Keeping the nodes that leave room for the jobs before and after."""
+        prices = narrowed(self.prices, order, self.job[: self.nodes], self.start[: self.nodes])
+        fits = (prices.first[self.job] <= self.start) & (self.start <= prices.last[self.job])
+        return self.keeping(fits)._replace(prices=prices)
+
     def pruned(self, multipliers: Ints, threshold: int) -> "ArcTimeIndexedNetwork":
         """Without the arcs whose best path is worth more than `threshold`."""
         _sweep_back(self, multipliers)
         so_far = np.full(self.to_go.shape, UNREACHABLE)
-        so_far[BEST, 0] = multipliers.sum()
-        kept = blank_network(self.nodes, len(self.first_node), len(self.head))
+        so_far[BEST, 0] = self.prices.rewards.sum()
+        kept = blank_network(self.nodes, len(self.first_node), len(self.head), self.prices)
         places = np.full(self.nodes, -1)
         nodes, groups = _keep_cheap_arcs(self, multipliers, threshold, so_far, places, kept)
         return trimmed(kept, nodes, groups)
 
 
-def blank_network(nodes: int, groups: int, bundles: int) -> ArcTimeIndexedNetwork:
+def blank_network(
+    nodes: int, groups: int, bundles: int, prices: PrecedencePrices
+) -> ArcTimeIndexedNetwork:
     """Room for a network, but for its `to_go`."""
     job, start, cost = (np.zeros(nodes + WIDTH, np.int64) for _ in range(3))
     first_node, first_bundle = np.zeros((2, groups + 1), np.uint32)
     head, tails = np.empty(bundles, np.uint32), np.empty(bundles, np.uint8)
     to_go = np.empty((3, 0), np.int64)
-    return ArcTimeIndexedNetwork(job, start, cost, first_node, first_bundle, head, tails, to_go)
+    return ArcTimeIndexedNetwork(
+        job, start, cost, first_node, first_bundle, head, tails, to_go, prices
+    )
 
 
 def trimmed(network: ArcTimeIndexedNetwork, nodes: int, groups: int) -> ArcTimeIndexedNetwork:
-    job, start, cost, first_node, first_bundle, head, tails, _ = network
+    job, start, cost, first_node, first_bundle, head, tails, _, prices = network
     size, bundles = nodes + WIDTH, first_bundle[groups]
     nodal = job[:size], start[:size], cost[:size], first_node[: groups + 1]
     arcs = first_bundle[: groups + 1], head[:bundles], tails[:bundles]
-    return ArcTimeIndexedNetwork(*nodal, *arcs, to_go=np.zeros((3, size), np.int64))
+    return ArcTimeIndexedNetwork(*nodal, *arcs, to_go=np.zeros((3, size), np.int64), prices=prices)
 
 
 @inner_kernel
@@ -116,15 +138,16 @@ def _take_steps(network: ArcTimeIndexedNetwork, r_algorithm: RAlgorithm, steps: 
         value, length = _sweep_back(network, r_algorithm.trial), 0
         if value < UNREACHABLE:
             length = _follow(network, r_algorithm.jobs[row], r_algorithm.starts[row])
-        if take_step(r_algorithm, value, length):
+        if take_step(r_algorithm, network.prices, value, length):
             break
 
 
 @inner_kernel
 def _sweep_back(network: ArcTimeIndexedNetwork, multipliers: Ints) -> int:
-    job, _, cost, first_node, first_bundle, head, tails, to_go = network
+    job, start, cost, first_node, first_bundle, head, tails, to_go, prices = network
+    opening = set_prices(prices, multipliers)
     best, neighbour, second = to_go[BEST], to_go[NEIGHBOUR], to_go[SECOND]
-    idle, sink = len(multipliers) - 1, first_node[-1]
+    idle, sink = job[0], first_node[-1]
     best[sink], neighbour[sink], second[sink] = 0, NOBODY, 0
     for group in range(len(first_node) - 2, -1, -1):
         u = first_node[group]
@@ -137,21 +160,18 @@ def _sweep_back(network: ArcTimeIndexedNetwork, multipliers: Ints) -> int:
             neighbours = select(at_most(bests, values), neighbours, job[v])
             seconds = minimum(seconds, maximum(bests, values))
             bests = minimum(bests, values)
-        own = load(cost, u) - gather(multipliers, jobs)
+        own = load(cost, u) + prices_of(prices, jobs, load(start, u)) - gather(multipliers, jobs)
         members = (1 << (first_node[group + 1] - u)) - 1
         neighbours = select(equal(neighbours, idle), NOBODY, neighbours)
         store(best, u, select(members, bests + own, load(best, u)))
         store(second, u, select(members, seconds + own, load(second, u)))
         store(neighbour, u, select(members, neighbours, load(neighbour, u)))
-    value = best[0]
-    for multiplier in multipliers:
-        value += multiplier
-    return UNREACHABLE if best[0] > PATH_LIMIT else value
+    return UNREACHABLE if best[0] > PATH_LIMIT else opening + best[0]
 
 
 @kernel_part
 def _follow(network: ArcTimeIndexedNetwork, jobs: Ints, starts: Ints) -> int:
-    job, start, _, first_node, first_bundle, head, tails, to_go = network
+    job, start, _, first_node, first_bundle, head, tails, to_go, _ = network
     idle = job[0]
     u, group, previous, length = 0, 0, NOBODY, 0
     while u < first_node[-1]:
@@ -184,7 +204,7 @@ def _keep_cheap_arcs(
     `places` holds each node's latest bundle until the sweep gets to it, and then its new number.
     Return the numbers of nodes and of groups.
     """
-    job, _, cost, first_node, first_bundle, head, tails, to_go = network
+    job, start, cost, first_node, first_bundle, head, tails, to_go, prices = network
     nodes = groups = bundles = 0
     last_end = -1
     for group in range(len(first_node) - 1):
@@ -193,7 +213,7 @@ def _keep_cheap_arcs(
         alive = members & at_most(load(so_far[BEST], u), PATH_LIMIT * 2)
         if not alive:
             continue
-        end = network.start[head[first_bundle[group]]] if group else 0
+        end = start[head[first_bundle[group]]] if group else 0
         if end != last_end or nodes - kept.first_node[groups - 1] + bit_count(alive) > WIDTH:
             groups, last_end = groups + 1, end
         shift = nodes - kept.first_node[groups - 1]
@@ -203,7 +223,7 @@ def _keep_cheap_arcs(
                 places[u + lane], nodes = nodes, nodes + 1
 
         jobs, neighbours = load(job, u), load(so_far[NEIGHBOUR], u)
-        own = load(cost, u) - gather(multipliers, jobs)
+        own = load(cost, u) + prices_of(prices, jobs, load(start, u)) - gather(multipliers, jobs)
         bests, seconds = load(so_far[BEST], u) + own, load(so_far[SECOND], u) + own
         for bundle in range(first_bundle[group], first_bundle[group + 1]):
             v = head[bundle]

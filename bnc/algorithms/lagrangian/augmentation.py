@@ -28,7 +28,8 @@ LEAST_MISCOUNT = 0.1
 COPIED_SHARE, GROWTH_RANGE = 0.3, 2
 # Columns of the table of nodes. Its copy for state s is number PLACE + s · STRIDE. Entering it sets
 # its job's BIT. It spans the last starts of the jobs with the bits CLOSING, which must be set.
-PLACE, STRIDE, BIT, CLOSING = range(4)
+# Of the bits DECIDED, those of its ancestors, DONE, must be set before it, and the others not.
+PLACE, STRIDE, BIT, CLOSING, DECIDED, DONE = range(6)
 
 
 class Augmentation:
@@ -61,7 +62,7 @@ class Augmentation:
         ranking = np.argsort(growths, kind="stable")[: np.count_nonzero(growths <= most_growth)]
         bits = _share_bits(open_jobs[ranking], first, last, bit_count)
         self._is_in_state |= bits[:n] > 0
-        return _copied(self._costs, network, bits, last, 2**bit_count)
+        return _copied(self._costs, network, bits, first, last, 2**bit_count)
 
 
 def affordable_bits(network: ArcTimeIndexedNetwork, budget: MemoryBudget) -> int:
@@ -81,7 +82,12 @@ def _share_bits(jobs: Ints, first: Ints, last: Ints, count: int) -> Ints:
 
 
 def _copied(
-    costs: NetworkCosts, network: ArcTimeIndexedNetwork, bits: Ints, last: Ints, states: int
+    costs: NetworkCosts,
+    network: ArcTimeIndexedNetwork,
+    bits: Ints,
+    first: Ints,
+    last: Ints,
+    states: int,
 ) -> ArcTimeIndexedNetwork:
     job, start = network.job[: network.nodes], network.start[: network.nodes]
     ends = start + costs.p[job]
@@ -91,14 +97,23 @@ def _copied(
     np.bitwise_xor.at(closed_by, last + 1, bits)
     # If one node spans two last starts of a bit, they cancel. No schedule has that node.
     closed_by = np.bitwise_xor.accumulate(closed_by)
-    table = np.empty((network.nodes, 4), np.int64)
+    table = np.zeros((network.nodes, 6), np.int64)
     table[:, PLACE] = (states - 1) * (np.cumsum(sizes) - sizes)[ends] + np.arange(network.nodes)
     table[:, STRIDE], table[:, BIT] = sizes[ends], bits[job]
     table[:, CLOSING] = closed_by[ends] ^ closed_by[start]
+    table[:, DECIDED] = table[:, BIT]
+    if len(costs.order.arcs):
+        for k in np.flatnonzero(bits).tolist():
+            # The nodes are in order of their ends.
+            span = slice(*ends.searchsorted([first[k], last[k] + costs.p.max() + 1]))
+            bit = bits[k] * ((first[k] <= start[span]) & (start[span] <= last[k]))
+            done = bit * costs.order.precedes[k, job[span]]
+            table[span, DONE] |= done
+            table[span, DECIDED] |= done | bit * costs.order.precedes[job[span], k]
     # The sink has one copy, which only the empty state enters.
-    table[-1, [BIT, CLOSING]] = states - 1
+    table[-1, [BIT, CLOSING, DECIDED]] = states - 1
     nodes, groups = states * (network.nodes - 1) + 1, states * (len(network.first_node) - 1)
-    copies = blank_network(nodes, groups, states * len(network.head))
+    copies = blank_network(nodes, groups, states * len(network.head), network.prices)
     _copy_layers(network, table, states, copies)
     return trimmed(copies, nodes, groups)
 
@@ -121,7 +136,7 @@ def _copy_layers(
                 for bundle in range(first_bundle[group], first_bundle[group + 1]):
                     v = table[head[bundle]]
                     entered = state | v[BIT]
-                    if not state & v[BIT] and entered & v[CLOSING] == v[CLOSING]:
+                    if state & v[DECIDED] == v[DONE] and entered & v[CLOSING] == v[CLOSING]:
                         copies.head[bundles] = v[PLACE] + v[STRIDE] * (entered ^ v[CLOSING])
                         copies.tails[bundles] = network.tails[bundle]
                         bundles += 1

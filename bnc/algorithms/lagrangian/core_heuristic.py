@@ -18,13 +18,10 @@ from bnc.support.memory import MemoryBudget, TooLargeError
 def search_cores(
     dual: DualSolver, columns: TimeIndexedNetwork, multipliers: Ints, budget: MemoryBudget
 ) -> Ints:
-    """Seek better schedules in the cores, and return the multipliers that suit the last one.
-
-    `columns` must have been swept last with these multipliers.
-    """
+    """Seek better schedules in the cores, and return the multipliers that suit the last one."""
     run, latest, budget = dual.run, multipliers, budget.less(columns.cost.nbytes)
     effort = dual.effort
-    floor = int(columns.to_go[0] + multipliers.sum())
+    floor = columns.sweep(multipliers)
     gap = dual.threshold() - floor
     with suppress(TooLargeError):
         for share in effort.core_gap_shares:

@@ -52,10 +52,10 @@ def has_better_order(costs: NetworkCosts, recent: Shorts) -> bool:
         spare = end - work - free
         last_can_lead &= costs.r[last] + work <= end
         first_can_trail = oldest > 1 or not last_can_lead
-        if costs.has_precedence:
-            last_can_lead &= not costs.precedes[j, last]
+        if len(costs.order.arcs):
+            last_can_lead &= not costs.order.cannot_pass[j, last]
             for later in range(oldest):
-                first_can_trail &= not costs.precedes[j, recent[later, JOB]]
+                first_can_trail &= not costs.order.cannot_pass[j, recent[later, JOB]]
         leads, trails, swaps = last_can_lead, first_can_trail, last_can_lead & first_can_trail
         if spare == 0:
             # Without idle time, sums tell which moves are in vain. Few are left to time.

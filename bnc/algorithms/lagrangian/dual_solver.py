@@ -15,6 +15,7 @@ from bnc.algorithms.lagrangian.arc_time_indexed import ArcTimeIndexedNetwork
 from bnc.algorithms.lagrangian.effort import Effort
 from bnc.algorithms.lagrangian.network_costs import UNREACHABLE, network_costs
 from bnc.algorithms.lagrangian.r_algorithm import RAlgorithm, begin_r_algorithm
+from bnc.algorithms.lagrangian.ramps import cut_ramps, with_ramps
 from bnc.algorithms.lagrangian.time_indexed import TimeIndexedNetwork
 from bnc.engine.grid import Grid
 from bnc.engine.primal import ROUNDING_SECONDS, Primal
@@ -79,7 +80,19 @@ class DualSolver:
 
     def pruned(self, relaxation: Relaxation[Network]) -> Relaxation[Network]:
         network, threshold = relaxation.network, self.threshold(relaxation.tentative_bound)
+        if len(self.costs.order.arcs):
+            network = network.within_windows(self.costs.order)
         return relaxation._replace(network=network.pruned(relaxation.multipliers, threshold))
+
+    def priced(self, relaxation: Relaxation[Network], pieces: int) -> Relaxation[Network]:
+        """With so many ramps for each arc of the partial order."""
+        run, (network, multipliers, *_) = self.run, relaxation
+        starts = run.windows.cheapest_starts() if run.starts is None else run.starts
+        starts = np.concatenate([starts[self.jobs], [0], starts[self.costs.milestones.jobs]])
+        ramps = cut_ramps(network.prices, self.costs.order.arcs, starts, pieces)
+        limit = self.scale.multiplier_limit
+        prices, multipliers = with_ramps(network.prices, multipliers, ramps, limit)
+        return relaxation._replace(network=network._replace(prices=prices), multipliers=multipliers)
 
     def raise_bound(self, relaxation: Relaxation[Network], value: int) -> None:
         """Take it that no unseen schedule in this network is worth less than `value`."""
@@ -136,13 +149,17 @@ class DualSolver:
         """Offer a path that runs each job once, and say whether it keeps all precedences."""
         all_starts = self.run.windows.cheapest_starts()
         all_starts[self.jobs[jobs]] = starts
+        if len(self.costs.milestones.jobs):
+            self.costs.milestones.place(self.run.windows, all_starts)
         return len(jobs) == len(self.jobs) and self.run.offer_starts(all_starts) is not None
 
     def _take_steps(self, relaxation: Relaxation[Network], r_algorithm: RAlgorithm) -> None:
         run, network, tentative_bound = self.run, relaxation.network, relaxation.tentative_bound
-        seconds = 1e-9 * (network.work + len(self.jobs) ** 2 / 4)
+        seconds = 1e-9 * (network.work + len(relaxation.multipliers) ** 2 / 4)
         steps = min(math.ceil(SECONDS_PER_CALL / seconds), STEPS_PER_ROUND)
-        for _ in range(STEPS_PER_ROUND // steps):
+        lengths = self.effort.priced_round_lengths if len(network.prices.ramps) else (1, 1)
+        length = lengths[isinstance(network, ArcTimeIndexedNetwork)]
+        for _ in range(length * STEPS_PER_ROUND // steps):
             run.check_limits()
             network.take_steps(r_algorithm, steps)
             self.spent += steps * seconds

@@ -7,6 +7,10 @@ class Effort(NamedTuple):
     least_gain: float
     """A dual is left after the first round that closes less than this share of the gap."""
     most_rounds: int
+    ramps_per_arc: tuple[int, ...]
+    """The time-indexed dual is solved with each of these in turn, if there is precedence."""
+    priced_round_lengths: tuple[int, int]
+    """Ramps converge slowly, so a round of each relaxation's dual is then this much longer."""
     heuristics_share: float
     """Of the time that the duals take."""
     heuristics_seconds_per_job: float

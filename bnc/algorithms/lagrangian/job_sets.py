@@ -24,23 +24,19 @@ class JobSets(NamedTuple):
 
 
 def job_sets(costs: NetworkCosts, network: ArcTimeIndexedNetwork, budget: MemoryBudget) -> JobSets:
-    n = len(costs.r)
-    words = n // 64 + 1
+    words = costs.order.words
     budget.require("the label search", 4 * 8 * words * network.nodes)
     sets = JobSets(*np.zeros((3, words, len(network.job)), np.int64))
-    _fill(network, n, sets)
-    if costs.has_precedence:
-        ancestors = np.zeros((n + 1, 64 * words), np.bool_)
-        ancestors[:, : n + 1] = costs.precedes.T
-        packed = np.packbits(ancestors, axis=1, bitorder="little").view("<i8")
-        sets.done[:] |= packed[network.job].T
+    _fill(network, len(costs.r), sets)
+    if len(costs.order.arcs):
+        sets.done[:] |= costs.order.ancestors[network.job].T
     sets.decided[:] |= sets.done
     return sets
 
 
 @inner_kernel
 def _fill(network: ArcTimeIndexedNetwork, n: int, sets: JobSets) -> None:
-    job, _, _, first_node, first_bundle, head, tails, _ = network
+    job, _, _, first_node, first_bundle, head, tails, _, _ = network
     done, coming, previous = sets
     sink = first_node[-1]
     for j in range(n):

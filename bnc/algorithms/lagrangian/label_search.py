@@ -18,7 +18,7 @@ from bnc.algorithms.lagrangian.labels import (
     PENDING,
     STOP,
 )
-from bnc.algorithms.lagrangian.network_costs import PATH_LIMIT, UNREACHABLE, NetworkCosts
+from bnc.algorithms.lagrangian.network_costs import UNREACHABLE, FixedPoint, NetworkCosts
 from bnc.support.arrays import Ints
 from bnc.support.memory import MemoryBudget, TooLargeError
 from bnc.support.simd import WIDTH
@@ -38,17 +38,20 @@ EXTRA_SHARE, LEAST_GROWTH = 0.08, 1.2
 class LabelSearch:
     """Seeks the best schedule within a threshold. It keeps about `width` labels for each time."""
 
-    def __init__(self, costs: NetworkCosts, budget: MemoryBudget, width: int) -> None:
+    def __init__(
+        self, costs: NetworkCosts, scale: FixedPoint, budget: MemoryBudget, width: int
+    ) -> None:
         self._costs, self._budget, self._width = costs, budget, min(width, UNLIMITED)
-        self._multipliers = np.zeros(len(costs.p), np.int64)
+        self._scale = scale
         self._pool = pool = labels.LabelPool(
-            live=np.empty((labels.JOBS + len(costs.r) // 64 + 1, FIRST_CAPACITY), np.int64),
+            live=np.empty((labels.JOBS + costs.order.words, FIRST_CAPACITY), np.int64),
             trail=np.empty((FIRST_CAPACITY, 3), np.int32),
             extensions=np.empty((3, FIRST_CAPACITY), np.int64),
             table=np.empty(4 * FIRST_CAPACITY, np.int32),
             ending_at=np.zeros((len(costs.may_idle) + 1, 2), np.int64),
             counters=np.array([1, 1, 1, 0, 0, UNREACHABLE], np.int64),
             recent=np.empty((LABELS_PER_BATCH, DEPTH + 1, 3), np.int32),
+            rewards=np.empty(len(costs.order.p), np.int64),
         )
         pool.live[:, 0] = 0
         pool.live[:3, 0] = pool.trail[0] = len(costs.r), -1, NONE
@@ -86,10 +89,10 @@ class LabelSearch:
         pool, costs = self._pool, self._costs
         network.sweep(multipliers)
         sets = job_sets(costs, network, self.budget.less(network.bytes))
-        self._pruning = labels.Pruning(network, multipliers, threshold, self._width, sets)
-        count = int(pool.counters[LABELS] - pool.counters[BASE])
-        labels.revalue(pool.live, count, multipliers - self._multipliers)
-        self._multipliers = multipliers
+        self._pruning = labels.Pruning(
+            network, multipliers, self._scale, threshold, self._width, sets
+        )
+        labels.revalue(self._pruning, pool, max(self.now - int(costs.p.max()), 0), self.now + 1)
         ends = (network.start + costs.p[network.job])[1 : network.nodes]
         pool.counters[NEXT_NODE] = 1 + ends.searchsorted(self.now)
 
@@ -120,7 +123,7 @@ class LabelSearch:
 
         The search lets go of it and its job sets, and must be aimed before it goes on.
         """
-        network, threshold = self._pruning.network, self._pruning.threshold
+        network, multipliers, _, threshold = self._pruning[:4]
         used = np.zeros(self._costs.cost.shape, np.bool_)
         labels.mark_used(self._pruning, self._pool, np.zeros(self.labels, np.bool_), used)
         del self._pruning
@@ -128,8 +131,7 @@ class LabelSearch:
         # The trail skips idle time.
         used[-1] = True
         stays = used[network.job, network.start] | (network.start >= self.now)
-        blocked = network._replace(cost=np.where(stays, network.cost, 2 * PATH_LIMIT))
-        return blocked.pruned(self._multipliers, threshold)
+        return network.keeping(stays).pruned(multipliers, threshold)
 
     def _oldest_live(self) -> int:
         recent = self._pool.ending_at[max(self.now - self._costs.p.max(), 0) :]

@@ -17,7 +17,8 @@ from bnc.algorithms.lagrangian.arc_time_indexed import (
 )
 from bnc.algorithms.lagrangian.dominance import DEPTH, JOB, START, Shorts, has_better_order
 from bnc.algorithms.lagrangian.job_sets import JobSets
-from bnc.algorithms.lagrangian.network_costs import NetworkCosts, signed
+from bnc.algorithms.lagrangian.network_costs import FixedPoint, NetworkCosts, signed
+from bnc.algorithms.lagrangian.precedence_prices import rewards_at
 from bnc.support.arrays import Flags, Ints
 from bnc.support.bitsets import are_equal, hash_slot
 from bnc.support.compilation import inner_kernel, kernel_part
@@ -51,6 +52,7 @@ class LabelPool(NamedTuple):
     counters: Ints
     recent: Shorts
     """The latest rows of the trail, for each of a batch of labels."""
+    rewards: Ints
 
 
 class Pruning(NamedTuple):
@@ -58,6 +60,7 @@ class Pruning(NamedTuple):
 
     network: ArcTimeIndexedNetwork
     multipliers: Ints
+    scale: FixedPoint
     threshold: int
     width: int
     sets: JobSets
@@ -92,6 +95,8 @@ def advance(costs: NetworkCosts, pruning: Pruning, pool: LabelPool, pause_at: in
                 pool.trail[column + counters[BASE], row] = pool.live[row, column]
         counters[NEXT_NODE], counters[LABELS] = v, stop + counters[BASE]
         pool.ending_at[now, FIRST], pool.ending_at[now, STOP] = count, counters[LABELS]
+        if len(costs.order.arcs):
+            revalue(pruning, pool, now, now + 1)
     return True
 
 
@@ -110,19 +115,26 @@ def mark_used(pruning: Pruning, pool: LabelPool, seen: Flags, used: Flags) -> No
 
 
 @inner_kernel
-def revalue(live: Ints, count: int, changes: Ints) -> None:
-    """Follow a change of the multipliers. Neighbouring labels differ in few jobs."""
-    change = 0
-    for each in changes:
-        change += each
-    for column in range(count):
-        for row in range(JOBS, len(live)):
-            differing = live[row, column] ^ (live[row, column - 1] if column else 0)
-            while differing:
-                bit, differing = lowest_bit(differing), differing & (differing - 1)
-                sign = -1 if live[row, column] >> bit & 1 else 1
-                change += sign * changes[64 * (row - JOBS) + bit]
-        live[VALUE, column] += change
+def revalue(pruning: Pruning, pool: LabelPool, first_end: int, stop_end: int) -> None:
+    """Value the labels with these ends afresh: their cost, and the rewards of the jobs to come."""
+    live, rewards, base, scale = pool.live, pool.rewards, pool.counters[BASE], pruning.scale
+    for end in range(first_end, stop_end):
+        first, stop = pool.ending_at[end, FIRST] - base, pool.ending_at[end, STOP] - base
+        if first >= stop:
+            continue
+        rewards_at(pruning.network.prices, pruning.multipliers, end, rewards)
+        to_come = 0
+        for reward in rewards:
+            to_come += reward
+        # Neighbouring labels differ in few jobs.
+        for column in range(first, stop):
+            for row in range(JOBS, len(live)):
+                differing = live[row, column] ^ (live[row, column - 1] if column > first else 0)
+                while differing:
+                    bit, differing = lowest_bit(differing), differing & (differing - 1)
+                    sign = -1 if live[row, column] >> bit & 1 else 1
+                    to_come += sign * rewards[64 * (row - JOBS) + bit]
+            live[VALUE, column] = (live[COST, column] >> scale.down << scale.up) + to_come
 
 
 @kernel_part
@@ -170,6 +182,7 @@ def _settle(costs: NetworkCosts, pruning: Pruning, pool: LabelPool, new: int, pe
             live[COST, new] += costs.cost[j, start]
             live[TIE, new] += costs.urgency[j] * costs.p[j] * start
             live[JOBS + (j >> 6), new] |= 1 << (j & 63)
+        _place_milestones(costs, live, new)
 
         slot = _find_slot(live, new, table, slots)
         twin = table[slot]
@@ -179,6 +192,28 @@ def _settle(costs: NetworkCosts, pruning: Pruning, pool: LabelPool, new: int, pe
         elif (live[COST, new], live[TIE, new]) < (live[COST, twin], live[TIE, twin]):
             _copy(live, new, twin)
     return new
+
+
+@kernel_part
+def _place_milestones(costs: NetworkCosts, live: Ints, column: int) -> None:
+    """The nearest-start rule: add the milestones that come before the label's end."""
+    j, start, order = live[JOB, column], live[START, column], costs.order
+    for k, cheapest in enumerate(costs.milestones.cheapest):
+        milestone, end = len(costs.p) + k, start + costs.p[j]
+        row, bit = JOBS + (milestone >> 6), 1 << (milestone & 63)
+        awaited = 0
+        for word in range(len(live) - JOBS):
+            awaited |= order.ancestors[milestone, word] & ~live[JOBS + word, column]
+        if awaited or live[row, column] & bit:
+            continue
+        if order.precedes[milestone, j]:
+            time = start
+        elif end >= cheapest:
+            time = end if order.precedes[j, milestone] else cheapest
+        else:
+            continue
+        live[COST, column] += costs.milestones.cost[k, time]
+        live[row, column] |= bit
 
 
 @kernel_part

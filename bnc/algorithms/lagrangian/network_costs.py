@@ -9,6 +9,8 @@ from typing import NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from bnc.algorithms.lagrangian.milestones import Milestones, find_milestones
+from bnc.algorithms.lagrangian.partial_order import PartialOrder, partial_order
 from bnc.engine import dominance
 from bnc.engine.grid import Grid
 from bnc.model.time_windows import TimeWindows
@@ -43,9 +45,8 @@ class NetworkCosts(NamedTuple):
     urgency: Ints
     """0 for idle time, and different for each job: so no swap of neighbours ties. If all
     optima must stay, it is 0 throughout."""
-    precedes: Flags
-    """The transitive closure of the precedence constraints."""
-    has_precedence: bool
+    order: PartialOrder
+    milestones: Milestones
     may_idle: Flags
     """Whether the best-ranked schedule can be idle from each time to the next."""
     has_swap_rule: bool
@@ -89,21 +90,21 @@ def network_costs(
     by_due = np.lexsort(
         (windows.earliest[jobs], windows.latest[jobs] + p, windows.costs.pivot[jobs])
     )
+    urgency = np.append(n - np.argsort(by_due), 0) * breaks_ties
+    milestones = find_milestones(windows, grid, least)
     costs = NetworkCosts(
         p=np.append(p, 1),
         r=np.zeros(n, np.int64),
         cost=np.empty((n + 1, grid.horizon + 1), np.int64),
         rate=windows.costs.late[jobs] * windows.is_linear,
-        urgency=np.append(n - np.argsort(by_due), 0) * breaks_ties,
-        precedes=np.zeros((n + 1, n + 1), np.bool_),
-        has_precedence=bool(windows.precedence),
+        urgency=urgency,
+        order=partial_order(windows, jobs, milestones, urgency),
+        milestones=milestones,
         may_idle=np.ones(grid.horizon + 1, np.bool_),
         has_swap_rule=dominance.ADJACENT_SWAP.covers(windows.features),
         has_reordering_rule=dominance.REORDERING.covers(windows.features),
     )
     _fill_table(grid.cost, grid.allowed, jobs, least, costs)
-    if windows.precedence:
-        costs.precedes[:n, :n] = windows.precedence.closure[np.ix_(jobs, jobs)]
     if dominance.NO_LATE_IDLE_TIME.covers(windows.features):
         by_release = np.argsort(-costs.r)
         least_makespan = (costs.r[by_release] + np.cumsum(p[by_release])).max()

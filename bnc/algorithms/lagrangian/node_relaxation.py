@@ -6,7 +6,6 @@ import numpy as np
 
 from bnc.algorithms.lagrangian.arc_time_indexed import ArcTimeIndexedNetwork
 from bnc.algorithms.lagrangian.dual_solver import DualSolver, Relaxation
-from bnc.algorithms.lagrangian.network_costs import PATH_LIMIT
 from bnc.engine.grid import Columns
 from bnc.support.arrays import Flags, Ints
 
@@ -41,10 +40,10 @@ class NodeRelaxation:
             self._root, self._pruned_at = dual.pruned(self._root), run.objective
             self._root_columns = self._columns_of(self._root.network)
         network, (nodes, columns) = self._root.network, self._root_columns
-        cost = network.cost.copy()
-        cost[nodes[~free[columns]]] = 2 * PATH_LIMIT
+        is_free = np.ones(len(network.job), np.bool_)
+        is_free[nodes] = free[columns]
         # The root's multipliers made the network, so they prune it best.
-        node = dual.pruned(self._root._replace(network=network._replace(cost=cost)))
+        node = dual.pruned(self._root._replace(network=network.keeping(is_free)))
         if multipliers is not None:
             node = dual.pruned(node._replace(multipliers=multipliers))
         if node.network.sweep(node.multipliers) <= dual.threshold():

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.algorithms.lagrangian.network_costs import UNREACHABLE
+from bnc.algorithms.lagrangian.precedence_prices import PrecedencePrices, find_violations
 from bnc.support.arrays import Floats, Ints
 from bnc.support.compilation import kernel_part
 
@@ -28,7 +29,7 @@ class RAlgorithm(NamedTuple):
     """A network writes its best path at the `trial` multipliers, and calls `take_step`."""
 
     multipliers: Ints
-    """The best so far, with a zero for idle time at the end."""
+    """The best so far."""
     trial: Ints
     jobs: Ints
     starts: Ints
@@ -58,9 +59,9 @@ class RAlgorithm(NamedTuple):
 
 def begin_r_algorithm(multipliers: Ints, target: int, limit: int, horizon: int) -> RAlgorithm:
     """From `multipliers` towards the value `target`. No multiplier gets past ± `limit`."""
-    n = len(multipliers) - 1
+    n = len(multipliers)
     vectors, paths = np.zeros((5, n)), np.empty((2, PATHS_KEPT, horizon + 1), np.int64)
-    vectors[POSITION] = multipliers[:n]
+    vectors[POSITION] = multipliers
     return RAlgorithm(
         *(multipliers.copy(), multipliers.copy(), paths[0], paths[1]),
         *(np.zeros(PATHS_KEPT, np.int64), np.eye(n), vectors),
@@ -76,16 +77,17 @@ def next_row(r_algorithm: RAlgorithm) -> int:
 
 
 @kernel_part
-def take_step(r_algorithm: RAlgorithm, value: int, length: int) -> bool:
+def take_step(r_algorithm: RAlgorithm, prices: PrecedencePrices, value: int, length: int) -> bool:
     """Move on from the path just written. Say whether the method has reached its end or target."""
-    multipliers, trial, jobs, _, lengths, metric, vectors, counters, settings = r_algorithm
+    multipliers, trial, jobs, starts, lengths, metric, vectors, counters, settings = r_algorithm
     row = next_row(r_algorithm)
     lengths[row], counters[STEPS] = length, counters[STEPS] + 1
     if value > counters[VALUE]:
         counters[VALUE] = value
         for j in range(len(trial)):
             multipliers[j] = trial[j]
-    squared_norm, progress = _find_slope(jobs[row], length, vectors)
+    first_ramp = len(trial) - len(prices.ramps)
+    squared_norm, progress = _find_slope(prices, jobs[row, :length], starts[row], vectors)
     if squared_norm == 0 or value >= UNREACHABLE:
         counters[IS_OVER] = True
         return True
@@ -101,7 +103,8 @@ def take_step(r_algorithm: RAlgorithm, value: int, length: int) -> bool:
     for j in range(vectors.shape[1]):
         position = vectors[POSITION, j] + settings[STEP] * vectors[DIRECTION, j]
         if abs(position) <= counters[LIMIT]:
-            vectors[POSITION, j], trial[j] = position, int(position)
+            vectors[POSITION, j] = position
+            trial[j] = int(position if j < first_ramp else max(position, 0.0))
     if counters[STRAIGHT] % 3 == 0:
         settings[STEP] = min(settings[STEP] * LONGER, counters[LIMIT])
     has_arrived: bool = value > counters[TARGET]
@@ -109,13 +112,22 @@ def take_step(r_algorithm: RAlgorithm, value: int, length: int) -> bool:
 
 
 @kernel_part
-def _find_slope(jobs: Ints, length: int, vectors: Floats) -> tuple[float, float]:
+def _find_slope(
+    prices: PrecedencePrices, jobs: Ints, starts: Ints, vectors: Floats
+) -> tuple[float, float]:
     """Write the path's subgradient. Return its squared norm, and its product with the direction."""
     slope = vectors[SLOPE]
-    for j in range(len(slope)):
+    first_ramp = len(slope) - len(prices.ramps)
+    for j in range(first_ramp - 1):
         slope[j] = 1.0
-    for place in range(length):
-        slope[jobs[place]] -= 1.0
+    for j in jobs:
+        slope[j] -= 1.0
+    if len(prices.ramps):
+        find_violations(prices, jobs, starts, slope[first_ramp:])
+    # A ramp's multiplier is its position cut off at zero, so a slack arc pushes it no further.
+    for k in range(first_ramp, len(slope)):
+        if vectors[POSITION, k] <= 0:
+            slope[k] = max(slope[k], 0.0)
     squared_norm = progress = 0.0
     for j in range(len(slope)):
         squared_norm += slope[j] * slope[j]
@@ -132,7 +144,7 @@ def _turn(metric: Floats, vectors: Floats, shrinkage: float) -> None:
     _unit_image(metric, turning, image)
     for k in range(len(slope)):
         share, row, turning[k] = shrinkage * image[k], metric[k], slope[k]
-        for j in range(len(row)):
+        for j in range(len(row) if share else 0):
             row[j] -= share * image[j]
     _unit_image(metric, slope, vectors[DIRECTION])
 

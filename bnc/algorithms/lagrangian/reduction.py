@@ -37,6 +37,7 @@ class Reduction:
         self._dual, self._run, self._effort, self._grid = dual, dual.run, dual.effort, grid
         self._budget = dual.run.budget.less(HELD_BYTES_PER_CELL * grid.cost.size)
         self._may_use_arcs, self._may_use_labels = may_use_arcs, may_use_labels
+        self._may_use_labels &= dual.costs.order.places_milestones
 
     def for_scip(self) -> Reduced:
         """Tighten only until the LP is small, and leave the proof to SCIP."""
@@ -148,7 +149,9 @@ class Reduction:
         else:
             allowed = self._arc_columns(second.network)
         multipliers = grid.least_costs().astype(np.float64)
-        multipliers[dual.jobs] += first.multipliers[:-1] * 2.0 ** (dual.scale.down - dual.scale.up)
+        multipliers[dual.jobs] += first.multipliers[: len(dual.jobs)] * 2.0 ** (
+            dual.scale.down - dual.scale.up
+        )
         columns = grid._replace(allowed=allowed).columns()._replace(multipliers=multipliers)
         return Reduced(columns, second and NodeRelaxation(dual, second, columns))
 
@@ -169,4 +172,11 @@ def _solve_time_indexed(
     run.check_limits()
     whole = Relaxation(build_time_indexed(costs, scale, dual.threshold()), multipliers)
     run.check_limits()
-    return dual.solved(dual.pruned(whole), least_gain)
+    relaxation = dual.pruned(whole)
+    if not run.windows.precedence:
+        return dual.solved(relaxation, least_gain)
+    for pieces in dual.effort.ramps_per_arc:
+        if not run.proved:
+            relaxation = dual.priced(relaxation, pieces)
+            relaxation = dual.solved(relaxation, lambda _: dual.effort.least_gain)
+    return relaxation

@@ -88,7 +88,7 @@ class Sublimation:
 
     def _begin(self, relaxation: Relaxation[ArcTimeIndexedNetwork], width: int) -> LabelSearch:
         budget = self._budget.less(relaxation.network.bytes)
-        search = LabelSearch(self._dual.costs, budget, width)
+        search = LabelSearch(self._dual.costs, self._dual.scale, budget, width)
         self._aim(search, relaxation)
         return search
 

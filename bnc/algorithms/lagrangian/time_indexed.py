@@ -15,6 +15,15 @@ from bnc.algorithms.lagrangian.network_costs import (
     NetworkCosts,
     signed,
 )
+from bnc.algorithms.lagrangian.partial_order import PartialOrder
+from bnc.algorithms.lagrangian.precedence_prices import (
+    PrecedencePrices,
+    narrowed,
+    price,
+    prices_from,
+    set_prices,
+    without_ramps,
+)
 from bnc.algorithms.lagrangian.r_algorithm import RAlgorithm, next_row, take_step
 from bnc.support.arrays import Ints
 from bnc.support.compilation import inner_kernel, kernel_part
@@ -36,12 +45,13 @@ class TimeIndexedNetwork(NamedTuple):
     cost: Ints
     to_go: Ints
     """The value of the best path from each time on, as of the last sweep."""
+    prices: PrecedencePrices
 
     @property
     def work(self) -> int:
         """About the nanoseconds of a sweep."""
         short = int((self.first[1:] - self.first_short).sum())
-        return len(self.job) + WIDTH * short + 4 * len(self.idle_cost)
+        return len(self.job) + WIDTH * short + 4 * len(self.idle_cost) + self.prices.work
 
     @property
     def column_count(self) -> int:
@@ -50,8 +60,19 @@ class TimeIndexedNetwork(NamedTuple):
     def columns(self) -> tuple[Indices, Ints]:
         """The job and the start of each column."""
         strip, lane = np.nonzero(self.cost < UNREACHABLE)
-        block = np.repeat(np.arange(len(self.first_short)), np.diff(self.first))
-        return self.job[strip], WIDTH * block[strip] + lane
+        return self.job[strip], self._first_starts()[strip] + lane
+
+    def within_windows(self, order: PartialOrder) -> "TimeIndexedNetwork":
+        """Without the columns that leave the jobs before or after no room. It spoils `self`."""
+        prices = narrowed(self.prices, order, *self.columns())
+        starts = self._first_starts()[:, None] + np.arange(WIDTH)
+        first, last = prices.first[self.job, None], prices.last[self.job, None]
+        self.cost[(starts < first) | (starts > last)] = UNREACHABLE
+        return self._replace(prices=prices)
+
+    def sweep(self, multipliers: Ints) -> int:
+        """Bring `to_go` up to date, and return the value of the best path."""
+        return _sweep_back(self, multipliers)
 
     def take_steps(self, r_algorithm: RAlgorithm, steps: int) -> None:
         _take_steps(self, r_algorithm, steps)
@@ -60,9 +81,12 @@ class TimeIndexedNetwork(NamedTuple):
         """Without the columns whose best path is worth more than `threshold`. It spoils `self`."""
         _sweep_back(self, multipliers)
         so_far = np.full(len(self.to_go), UNREACHABLE)
-        so_far[0] = multipliers.sum()
+        so_far[0] = self.prices.rewards.sum()
         count = _keep_cheap_columns(self, multipliers, threshold, so_far)
         return self._replace(job=self.job[:count], cost=self.cost[:count])
+
+    def _first_starts(self) -> Ints:
+        return WIDTH * np.repeat(np.arange(len(self.first_short)), np.diff(self.first))
 
 
 def build_time_indexed(costs: NetworkCosts, scale: FixedPoint, most: int) -> TimeIndexedNetwork:
@@ -78,6 +102,7 @@ def build_time_indexed(costs: NetworkCosts, scale: FixedPoint, most: int) -> Tim
         job=np.empty(blocks * len(costs.r) + 1, np.uint32),
         cost=np.empty((blocks * len(costs.r) + 1, WIDTH), np.int64),
         to_go=np.zeros(len(idle_cost) + costs.p.max() + WIDTH, np.int64),
+        prices=without_ramps(costs, scale),
     )
     longest_first = np.argsort(-costs.p[:-1], kind="stable")
     dearest = min(((most >> scale.up) + 1 << scale.down) - 1, UNREACHABLE - 1)
@@ -111,23 +136,25 @@ def _fill_strips(
 def _take_steps(network: TimeIndexedNetwork, r_algorithm: RAlgorithm, steps: int) -> None:
     for _ in range(steps):
         row = next_row(r_algorithm)
-        _sweep_back(network, r_algorithm.trial)
-        value, length = _follow(
-            network, r_algorithm.trial, r_algorithm.jobs[row], r_algorithm.starts[row]
-        )
-        if take_step(r_algorithm, value, length):
+        value, length = _sweep_back(network, r_algorithm.trial), 0
+        if value < UNREACHABLE:
+            length = _follow(
+                network, r_algorithm.trial, r_algorithm.jobs[row], r_algorithm.starts[row]
+            )
+        if take_step(r_algorithm, network.prices, value, length):
             break
 
 
 @inner_kernel
-def _sweep_back(network: TimeIndexedNetwork, multipliers: Ints) -> None:
-    p, idle_cost, first, first_short, job, cost, to_go = network
+def _sweep_back(network: TimeIndexedNetwork, multipliers: Ints) -> int:
+    p, idle_cost, first, first_short, job, cost, to_go, prices = network
+    opening = set_prices(prices, multipliers)
     for block in range(len(first_short) - 1, -1, -1):
         now, bests = block * WIDTH, spread(UNREACHABLE)
         for strip in range(first[block], first_short[block]):
             j = job[strip]
             values = load(cost, strip * WIDTH) + load(to_go, now + p[j]) - multipliers[j]
-            bests = minimum(bests, values)
+            bests = minimum(bests, values + prices_from(prices, j, now))
         store(to_go, now, bests)
         best = to_go[now + WIDTH]
         for lane in range(WIDTH - 1, -1, -1):
@@ -135,32 +162,29 @@ def _sweep_back(network: TimeIndexedNetwork, multipliers: Ints) -> None:
             best = min(ahead[0], best + idle_cost[now + lane])
             for strip in range(first_short[block], first[block + 1]):
                 j = job[strip]
-                best = min(best, cost[strip, lane] - multipliers[j] + ahead[p[j]])
+                own = cost[strip, lane] + price(prices, j, now + lane) - multipliers[j]
+                best = min(best, own + ahead[p[j]])
             ahead[0] = best
+    return UNREACHABLE if to_go[0] > PATH_LIMIT else opening + to_go[0]
 
 
 @kernel_part
-def _follow(
-    network: TimeIndexedNetwork, multipliers: Ints, jobs: Ints, starts: Ints
-) -> tuple[int, int]:
-    p, idle_cost, first, _, job, cost, to_go = network
-    if to_go[0] > PATH_LIMIT:
-        return UNREACHABLE, 0
+def _follow(network: TimeIndexedNetwork, multipliers: Ints, jobs: Ints, starts: Ints) -> int:
+    p, idle_cost, first, _, job, cost, to_go, prices = network
     t = length = 0
     while t < len(idle_cost):
         if to_go[t] == to_go[t + 1] + idle_cost[t]:
             t += 1
             continue
-        strip, lane = signed(first[t // WIDTH]), t % WIDTH
-        while to_go[t] != cost[strip, lane] - multipliers[job[strip]] + to_go[t + p[job[strip]]]:
-            strip += 1
-        jobs[length], starts[length] = job[strip], t
+        for strip in range(first[t // WIDTH], first[t // WIDTH + 1]):
+            j = job[strip]
+            own = cost[strip, t % WIDTH] + price(prices, j, t) - multipliers[j]
+            if to_go[t] == own + to_go[t + p[j]]:
+                break
+        jobs[length], starts[length] = j, t
         length += 1
-        t += p[job[strip]]
-    value = to_go[0]
-    for multiplier in multipliers:
-        value += multiplier
-    return value, length
+        t += p[j]
+    return length
 
 
 @inner_kernel
@@ -168,7 +192,7 @@ def _keep_cheap_columns(
     network: TimeIndexedNetwork, multipliers: Ints, threshold: int, so_far: Ints
 ) -> int:
     """Sweep forward, move the strips that stay to the front, and return their number."""
-    p, idle_cost, first, first_short, job, cost, to_go = network
+    p, idle_cost, first, first_short, job, cost, to_go, prices = network
     count = begin = 0
     for block in range(len(first_short)):
         now, short, stop = block * WIDTH, first_short[block], first[block + 1]
@@ -177,11 +201,12 @@ def _keep_cheap_columns(
             ahead[1] = min(ahead[1], ahead[0] + idle_cost[now + lane])
             for strip in range(short, stop):
                 j = job[strip]
-                ahead[p[j]] = min(ahead[p[j]], ahead[0] + cost[strip, lane] - multipliers[j])
+                own = cost[strip, lane] + price(prices, j, now + lane) - multipliers[j]
+                ahead[p[j]] = min(ahead[p[j]], ahead[0] + own)
         first_short[block], before = count, load(so_far, now)
         for strip in range(begin, stop):
             j, costs = job[strip], load(cost, strip * WIDTH)
-            values, end = before + costs - multipliers[j], now + p[j]
+            values, end = before + costs + prices_from(prices, j, now) - multipliers[j], now + p[j]
             kept = at_most(values + load(to_go, end), threshold)
             if kept:
                 store(so_far, end, minimum(load(so_far, end), select(kept, values, UNREACHABLE)))

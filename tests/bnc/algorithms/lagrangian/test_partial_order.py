@@ -1,0 +1,101 @@
+"""The equal-jobs rule."""
+
+import itertools
+import random
+
+import numpy as np
+import pytest
+from oracles import job_cost, optimum_by_time
+from samples import random_precedence
+from scopes import SCOPES
+
+import bnc
+from bnc.algorithms.lagrangian import partial_order
+from bnc.algorithms.lagrangian.network_costs import network_costs
+from bnc.engine.grid import build_grid
+from bnc.model.problem import DUE_OBJECTIVES
+from bnc.model.time_windows import TimeWindows
+from bnc.support.memory import MemoryBudget
+
+SHAPED = ("completion", "flow", *DUE_OBJECTIVES)
+OTHER_RULES = ("adjacent-swap", "reordering", "idle-time")
+
+
+@pytest.fixture(autouse=True)
+def every_pair(monkeypatch):
+    monkeypatch.setattr(partial_order, "LEAST_PAIRS_PER_JOB", 0)
+
+
+def few_kinds(seed, objective, n):
+    draw = random.Random(f"{objective} {seed}")
+
+    def each(*values):
+        return [draw.choice(values) for _ in range(n)]
+
+    fields = {"r": each(0, 0, 1, 3), "w": each(0, 1, 1, 3), "objective": objective}
+    if objective in DUE_OBJECTIVES:
+        fields |= {"due": each(3, 3, 6), "earliness_weight": each(0, 1, 2)}
+    if seed % 3 == 0:
+        fields["deadline"] = each(None, None, n + 1, 2 * n)
+    if seed % 2 == 0:
+        fields["after"] = random_precedence(draw, n, 0.2)
+    return bnc.Problem([1, *each(0, 1, 2, 2, 2)[1:]], **fields)
+
+
+def costs_of(problem, breaks_ties=True, has_side_constraints=False):
+    windows = TimeWindows(problem, has_side_constraints=has_side_constraints)
+    grid = build_grid(windows, MemoryBudget())
+    return network_costs(windows, grid, windows.cost_range()[1], breaks_ties)[:2]
+
+
+def schedules(problem):
+    """Each feasible schedule within the horizon, as its cost and starts."""
+    n, p, windows = len(problem), problem.p.tolist(), TimeWindows(problem)
+    partial = [(0, ())]
+    for j in range(n):
+        own = [(job_cost(problem, j, s + p[j]), s) for s in range(windows.horizon - p[j] + 1)]
+        partial = [
+            (total + cost, (*starts, s))
+            for (total, starts), (cost, s) in itertools.product(partial, own)
+            if cost is not None
+            and all(not p[i] * p[j] or t + p[i] <= s or s + p[j] <= t for i, t in enumerate(starts))
+        ]
+    arcs = windows.precedence.arcs.tolist()
+    return [each for each in partial if all(each[1][i] + p[i] <= each[1][j] for i, j in arcs)]
+
+
+@pytest.mark.parametrize("objective", SHAPED)
+def test_every_best_ranked_schedule_keeps_equal_jobs_in_order(objective):
+    added = 0
+    for seed in range(40):
+        problem = few_kinds(seed, objective, 4)
+        if not (found := schedules(problem)):
+            continue
+        jobs, costs = costs_of(problem)
+        n, values = len(jobs), np.array([cost for cost, _ in found])
+        optima = np.array([starts for _, starts in found])[values == values.min()][:, jobs]
+        ties = optima @ (costs.urgency * costs.p)[:n]
+        sooner, later = np.nonzero(costs.order.precedes[:n, :n])
+        best = optima[ties == ties.min()]
+        assert (best[:, sooner] < best[:, later]).all(), seed
+        added += len(sooner) - costs_of(problem, False)[1].order.precedes[:n, :n].sum()
+    assert added > 10
+
+
+def test_equal_jobs_stay_unordered_where_all_optima_must_stay():
+    problem = bnc.Problem([2, 2, 2], r=[1, 0, 2], deadline=[9, 9, 9])
+    jobs, costs = costs_of(problem)
+    assert jobs[costs.order.arcs].tolist() == [[1, 0], [0, 2]]
+    assert not costs_of(problem, breaks_ties=False)[1].order.precedes.any()
+    assert not costs_of(problem, has_side_constraints=True)[1].order.precedes.any()
+
+
+@pytest.mark.usefixtures("weak_bounds")
+def test_equal_jobs_with_the_other_rules_and_alone(monkeypatch):
+    problems = [few_kinds(seed, objective, 7) for objective in SHAPED for seed in range(10)]
+    optima = [optimum_by_time(problem) for problem in problems]
+    assert [bnc.solve(each, heuristics="none").bound for each in problems] == optima
+    assert [bnc.solve(each, method="branch-and-cut").bound for each in problems[::4]] == optima[::4]
+    for rule in OTHER_RULES:
+        monkeypatch.setattr(SCOPES[f"the {rule} rule"], "features", frozenset())
+    assert [bnc.solve(each, heuristics="none").bound for each in problems] == optima
