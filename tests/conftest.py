@@ -23,7 +23,7 @@ def set_effort(monkeypatch):
 @pytest.fixture
 def weak_bounds(monkeypatch, lagrangian_only, set_effort):
     """Leave the label search real work, with pauses and narrow beams, even on a small problem."""
-    set_effort(most_rounds=1, priced_round_lengths=(1, 1))
+    set_effort(most_rounds=1, longest_rounds=(1, 1))
     monkeypatch.setattr(dual_solver, "STEPS_PER_ROUND", 1)
     monkeypatch.setattr(sublimation, "SECONDS_PER_LABEL", 1.5e-3)
     monkeypatch.setattr(label_search, "FIRST_CAPACITY", 2)

@@ -157,15 +157,26 @@ class DualSolver:
         run, network, tentative_bound = self.run, relaxation.network, relaxation.tentative_bound
         seconds = 1e-9 * (network.work + len(relaxation.multipliers) ** 2 / 4)
         steps = min(math.ceil(SECONDS_PER_CALL / seconds), STEPS_PER_ROUND)
-        lengths = self.effort.priced_round_lengths if len(network.prices.ramps) else (1, 1)
-        length = lengths[isinstance(network, ArcTimeIndexedNetwork)]
-        for _ in range(length * STEPS_PER_ROUND // steps):
+        for _ in range(self._round_length(relaxation) * STEPS_PER_ROUND // steps):
             run.check_limits()
             network.take_steps(r_algorithm, steps)
             self.spent += steps * seconds
             self.raise_bound(relaxation, r_algorithm.value)
             if r_algorithm.is_over or r_algorithm.value > self.threshold(tentative_bound):
                 return
+
+    def _round_length(self, relaxation: Relaxation[Network]) -> int:
+        """From a rough start, the r-algorithm takes about a step for each multiplier to gain.
+
+        The preemptive duals are a good start, but know nothing of deadlines or precedence.
+        """
+        windows, (first, second) = self.run.windows, self.effort.longest_rounds
+        if isinstance(relaxation.network, ArcTimeIndexedNetwork):
+            longest = second if len(relaxation.network.prices.ramps) else 1
+        else:
+            is_rough = not windows.is_linear or {"deadlines", "precedence"} & windows.features
+            longest = first if is_rough else 1
+        return min(max(len(relaxation.multipliers) // STEPS_PER_ROUND, 1), longest)
 
     def _make_schedules(self, r_algorithm: RAlgorithm) -> None:
         """Show the heuristics the mean of the latest paths, once the dual has earned the time."""

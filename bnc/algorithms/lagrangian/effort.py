@@ -9,8 +9,8 @@ class Effort(NamedTuple):
     most_rounds: int
     ramps_per_arc: tuple[int, ...]
     """The time-indexed dual is solved with each of these in turn, if there is precedence."""
-    priced_round_lengths: tuple[int, int]
-    """Ramps converge slowly, so a round of each relaxation's dual is then this much longer."""
+    longest_rounds: tuple[int, int]
+    """From rough multipliers, a round of each dual is up to so many times as long."""
     heuristics_share: float
     """Of the time that the duals take."""
     heuristics_seconds_per_job: float
