@@ -10,7 +10,8 @@ drops the parts of the network whose best path cannot beat the best schedule:
 It applies to any cost, wherever the time grid fits in memory. It follows successive sublimation
 dynamic programming (Ibaraki and Nakamura; for these problems Tanaka, Fujikuma and Araki) in its
 relaxations, its elimination of states, its tentative upper bounds and its state-space augmentation.
-It differs in its dual solver, its core heuristic, and in ending with a label search.
+It differs in its dual solver, its core heuristic, and in ending with a label search. Precedence
+constraints are dualised as well.
 """
 
 from typing import TYPE_CHECKING

@@ -95,7 +95,8 @@ class ArcTimeIndexedNetwork(NamedTuple):
 
     def within_windows(self, order: PartialOrder) -> "ArcTimeIndexedNetwork":
         """Keeping the nodes that leave room for the jobs before and after."""
-        prices = narrowed(self.prices, order, self.job[: self.nodes], self.start[: self.nodes])
+        starts = self.start[: self.nodes]
+        prices = narrowed(self.prices, order, self.job[: self.nodes], starts, starts)
         fits = (prices.first[self.job] <= self.start) & (self.start <= prices.last[self.job])
         return self.keeping(fits)._replace(prices=prices)
 

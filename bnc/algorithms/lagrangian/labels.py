@@ -28,7 +28,8 @@ NONE = -1
 BISECTIONS = 12
 
 # Rows of the live labels. JOB and START are those of the last node, and PARENT is the label of the
-# job before. VALUE is the path's Lagrangian value. The set of jobs fills the rows from JOBS on.
+# job before. VALUE is the path's Lagrangian value. The set of jobs and milestones fills the
+# rows from JOBS on.
 PARENT, VALUE, COST, TIE, JOBS = range(START + 1, 7)
 # Places of the counters. All labels that end before NOW are made, and label k is in column
 # k − BASE of the live ones. PENDING is the number of extensions to make room for, and
@@ -53,6 +54,7 @@ class LabelPool(NamedTuple):
     recent: Shorts
     """The latest rows of the trail, for each of a batch of labels."""
     rewards: Ints
+    """Room for `rewards_at`."""
 
 
 class Pruning(NamedTuple):

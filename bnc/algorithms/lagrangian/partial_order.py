@@ -59,9 +59,10 @@ def partial_order(
         return PartialOrder(
             p, precedes, np.empty((0, 2), np.int64), ancestors, precedes, precedes, True
         )
-    is_indirect, is_apart = np.zeros((2, len(p), len(p)), np.bool_)
-    _mark_pairs_around(precedes, np.arange(len(p)), is_indirect)
+    is_apart = np.zeros_like(precedes)
     _mark_pairs_around(precedes, np.arange(n), is_apart)
+    is_indirect = is_apart.copy()
+    _mark_pairs_around(precedes, np.arange(n + 1, len(p)), is_indirect)
     arcs = np.argwhere(precedes & ~is_indirect)
     arcs = arcs[np.argsort(precedes.sum(axis=0)[arcs[:, 0]], kind="stable")]
     # The rules do not count what milestones cost, so a job that could make one dearer stays put.

@@ -1,8 +1,8 @@
 """Precedence in the Lagrangian relaxations: multipliers that only change the cost of each start.
 
 If job i precedes job j, then φ(end of i) ≤ φ(start of j) for every φ that never falls. So adding
-the difference to the objective leaves a lower bound. Tanaka and Sato dualise precedence too. Here
-φ is a sum of ramps, each of which rises over one stretch of time by its own multiplier.
+the difference to the objective leaves a lower bound. Here φ is a sum of ramps, each of which
+rises over one stretch of time by its own multiplier. Tanaka and Sato also dualise precedence.
 
 A vector of multipliers holds one for each job, a zero for idle time, and then one for each ramp.
 """
@@ -20,7 +20,8 @@ from bnc.support.simd import Vector, gather, load, spread
 # Columns of the ramps. One for the arc from job BEFORE to job AFTER rises from LOW to HIGH, and is
 # zero at ZERO.
 BEFORE, AFTER, LOW, HIGH, ZERO = range(5)
-# Rows of the notes, which have a column for each job.
+# Rows of the notes, which have a column for each job: the price of its first start, the start that
+# a milestone has CHOSEN, and the job's LATEST place in a path.
 LEVEL, CHOSEN, LATEST = range(3)
 NONE = -1
 # Over this many mean lengths, a ramp's subgradient is about as large as a job's.
@@ -34,6 +35,7 @@ class PrecedencePrices(NamedTuple):
     unit: int
     """A ramp rises by its multiplier in so much time."""
     steepest: int
+    """The most that a ramp rises in one unit of time."""
     p: Ints
     first: Ints
     last: Ints
@@ -46,6 +48,7 @@ class PrecedencePrices(NamedTuple):
     """Likewise each job's multiplier. A milestone has its least priced cost."""
     notes: Ints
     earlier_run: Ints
+    """For each place of a path, the one before it that has the same job."""
 
     @property
     def work(self) -> int:
@@ -74,14 +77,14 @@ def without_ramps(costs: NetworkCosts, scale: FixedPoint) -> PrecedencePrices:
 
 
 def narrowed(
-    prices: PrecedencePrices, order: PartialOrder, jobs: Indices | Ints, starts: Ints
+    prices: PrecedencePrices, order: PartialOrder, jobs: Indices | Ints, soonest: Ints, latest: Ints
 ) -> PrecedencePrices:
-    """With the windows that a network of these columns leaves, by the partial order."""
+    """With the windows of a network that starts `jobs` within these spans, after propagation."""
     first, last = prices.first.copy(), prices.last.copy()
     n = len(first) - len(prices.milestone_costs) - 1
     seen_first, seen_last = np.full(n + 1, last[n] + 1), np.full(n + 1, -1)
-    np.minimum.at(seen_first, jobs, starts)
-    np.maximum.at(seen_last, jobs, starts)
+    np.minimum.at(seen_first, jobs, soonest)
+    np.maximum.at(seen_last, jobs, latest)
     first[:n], last[:n] = seen_first[:n], seen_last[:n]
     order.tighten(first, last)
     return prices._replace(first=first, last=last)

@@ -23,7 +23,7 @@ from bnc.support.memory import TooLargeError
 # Python's part in a round and in the second stage, and all of that stage for two strips of a block.
 ROUND_SECONDS, ARC_STAGE_SECONDS, SECONDS_PER_PAIR = 5e-5, 5e-4, 5e-8
 # The grid, the network's costs and the time-indexed network, which stay in memory.
-HELD_BYTES_PER_CELL = 28
+HELD_BYTES_PER_CELL, PRICE_BYTES_PER_CELL = 28, 8
 # After so many augmentations in a row that gain nothing, the gap is not one that they can close.
 MOST_STALLS = 3
 
@@ -35,7 +35,8 @@ class Reduction:
         self, dual: DualSolver, grid: Grid, may_use_arcs: bool, may_use_labels: bool
     ) -> None:
         self._dual, self._run, self._effort, self._grid = dual, dual.run, dual.effort, grid
-        self._budget = dual.run.budget.less(HELD_BYTES_PER_CELL * grid.cost.size)
+        held = HELD_BYTES_PER_CELL + PRICE_BYTES_PER_CELL * bool(dual.run.windows.precedence)
+        self._budget = dual.run.budget.less(held * grid.cost.size)
         self._may_use_arcs, self._may_use_labels = may_use_arcs, may_use_labels
         self._may_use_labels &= dual.costs.order.places_milestones
 

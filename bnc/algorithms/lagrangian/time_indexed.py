@@ -64,10 +64,12 @@ class TimeIndexedNetwork(NamedTuple):
 
     def within_windows(self, order: PartialOrder) -> "TimeIndexedNetwork":
         """Without the columns that leave the jobs before or after no room. It spoils `self`."""
-        prices = narrowed(self.prices, order, *self.columns())
-        starts = self._first_starts()[:, None] + np.arange(WIDTH)
-        first, last = prices.first[self.job, None], prices.last[self.job, None]
-        self.cost[(starts < first) | (starts > last)] = UNREACHABLE
+        is_column, now, lanes = self.cost < UNREACHABLE, self._first_starts(), np.arange(WIDTH)
+        soonest = now + is_column.argmax(axis=1)
+        latest = now + WIDTH - 1 - is_column[:, ::-1].argmax(axis=1)
+        prices = narrowed(self.prices, order, self.job, soonest, latest)
+        first, last = prices.first[self.job] - now, prices.last[self.job] - now
+        self.cost[(lanes < first[:, None]) | (lanes > last[:, None])] = UNREACHABLE
         return self._replace(prices=prices)
 
     def sweep(self, multipliers: Ints) -> int:
