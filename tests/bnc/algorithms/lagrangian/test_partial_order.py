@@ -99,3 +99,10 @@ def test_equal_jobs_with_the_other_rules_and_alone(monkeypatch):
     for rule in OTHER_RULES:
         monkeypatch.setattr(SCOPES[f"the {rule} rule"], "features", frozenset())
     assert [bnc.solve(each, heuristics="none").bound for each in problems] == optima
+
+
+@pytest.mark.parametrize("after", [[[3], [], []], [[], [], [2]]])
+def test_equal_jobs_stay_unordered_if_trading_places_could_break_a_precedence(after):
+    problem = bnc.Problem([2, 2, 0], w=[2, 1, 9], after=after)
+    assert costs_of(problem.replace(after=None))[1].order.precedes[0, 1]
+    assert not costs_of(problem)[1].order.precedes[0, 1]
