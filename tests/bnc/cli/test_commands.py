@@ -113,7 +113,7 @@ def test_a_signal_prints_and_saves_the_best_schedule(tmp_path, number):
         ("job,p,deadline\na,5,4\n", [], 3, "use `due`"),
         ("job,p,after\na,1,b\nb,1,a\n", [], 2, "cycle: 'a' before 'b' before 'a'"),
         ("job,p,after\na,1,\nb,1,x\n", [], 2, "line 3, column 3 (after): no job is named 'x'"),
-        ("p,due\n1,5\n", [], 0, "ignores the due dates"),
+        ("p,due\n1,2\n", [], 0, "ignores the due dates"),
         ("p,r,deadline\n4,0,9\n1,1,2\n", ["--method", "ratio"], 4, "no schedule was found"),
     ],
 )
