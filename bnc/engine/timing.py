@@ -1,7 +1,5 @@
 """From an order of the jobs to their start times."""
 
-from functools import cached_property
-
 import numpy as np
 
 from bnc.model.features import Scope
@@ -14,8 +12,6 @@ SCOPE = Scope(
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
     "nonlinear-costs falling-costs arbitrary-costs side-constraints",
 )
-# Past this many columns, timing an order by dynamic programming is too slow.
-MOST_COLUMNS = 20_000_000
 
 
 class Timing:
@@ -40,11 +36,7 @@ class Timing:
         soonest = self.packed(order, windows.earliest)
         if windows.is_regular or (soonest > windows.latest).any():
             return soonest
-        if windows.costs.table.size or len(order) * windows.horizon <= MOST_COLUMNS:
-            return self._with_idle_time(order, soonest)
-        delayed = self.packed(order, windows.cheapest_starts())
-        costs = self.cost(delayed), self.cost(soonest)
-        return delayed if costs[0] is not None and costs[0] < (costs[1] or 0) else soonest
+        return self._with_idle_time(order, soonest)
 
     def cost(self, starts: Ints) -> int | None:
         """The cost of a schedule, or None if it is not feasible or leaves the windows."""
@@ -69,25 +61,15 @@ class Timing:
             starts, _ = windows.precedence.tighten(p, starts, windows.latest)
         return starts
 
-    @cached_property
-    def _table(self) -> Ints:
-        windows = self._windows
-        if windows.costs.table.size:
-            return windows.costs.table
-        table = np.full((len(windows.p), windows.horizon + 1), FORBIDDEN)
-        for j, (first, last) in enumerate(zip(windows.earliest, windows.latest, strict=True)):
-            table[j, first : last + 1] = windows.cost(j, np.arange(first, last + 1))
-        return table
-
     def _with_idle_time(self, order: Ints, fallback: Ints) -> Ints:
         """A job of zero length keeps its place in the order only if it has a precedence."""
         from bnc.engine.idle_time import insert_idle_time
 
         windows, starts = self._windows, self._windows.cheapest_starts()
-        line = order[((windows.p > 0) | windows.zero_length_with_precedence)[order]]
+        line = order[~windows.zero_length_alone[order]]
         if not len(line):
             return starts
-        totals = np.empty((len(line), windows.horizon - windows.p.sum() + 1), np.int64)
-        return (
-            starts if insert_idle_time(line, windows.p, self._table, totals, starts) else fallback
-        )
+        if (timed := insert_idle_time(windows, line)) is None:
+            return fallback
+        starts[line] = timed
+        return starts
