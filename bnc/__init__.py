@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from bnc.plugins.point import Point, Support
     from bnc.plugins.protocols import BranchingRule, Heuristic, Separator, Starts
     from bnc.solver import solve
-    from bnc.support.compilation import inner_kernel, kernel
+    from bnc.support.compilation import inner_kernel, kernel, kernel_part
     from bnc.support.errors import InputError, InputWarning, PluginError, ScheduleError
 
 __all__ = [
@@ -58,6 +58,7 @@ __all__ = [
     "check_cuts",
     "inner_kernel",
     "kernel",
+    "kernel_part",
     "open_shop",
     "read",
     "read_schedule",
@@ -86,7 +87,7 @@ _NAMES_IN = {
     "plugins.point": "Point Support",
     "plugins.protocols": "BranchingRule Heuristic Separator Starts",
     "solver": "solve",
-    "support.compilation": "inner_kernel kernel",
+    "support.compilation": "inner_kernel kernel kernel_part",
     "support.errors": "InputError InputWarning PluginError ScheduleError",
 }
 

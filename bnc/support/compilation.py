@@ -34,7 +34,7 @@ def inner_kernel(function: Function) -> Function:
 
 
 def kernel_part(function: Function) -> Function:
-    """A piece of inner kernels. Called from Python it runs uncompiled, so no wrapper is built."""
+    """A piece of kernels that compiles faster, because Python can only call it uncompiled."""
     from numba.extending import register_jitable
 
     register: Any = register_jitable
