@@ -88,9 +88,9 @@ def line_of(point: bnc.Point, order: Ints, starts: Ints) -> Line:
 
 @bnc.kernel_part
 def cost_at(table: Ints, j: int, job: Record, end: int) -> int:
-    cost: int = job.overrun_rate * max(end - job.deadline, 0)
+    cost: int = job.overrun_rate * (end - job.deadline) if end > job.deadline else 0
     if len(table):
-        listed = table[j, min(end, job.deadline) - job.p]
+        listed: int = table[j, min(end, job.deadline) - job.p]
         cost += listed if listed <= DEAREST else job.overrun_rate
     elif end > job.pivot:
         cost += job.late * (end - job.pivot) + job.penalty
