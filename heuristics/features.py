@@ -14,6 +14,11 @@ GUARANTEE_FEATURES = (
 )
 
 
+def can_be_early(point: bnc.Point) -> bool:
+    """Whether a job can complete before its due date."""
+    return bool((point.costs.pivot > point.earliest + point.p).any())
+
+
 def has_only_releases(problem: bnc.Problem) -> bool:
     """1|r_j|Σw_jC_j."""
     return problem.objective == "completion" and problem.after is None and problem.deadline is None

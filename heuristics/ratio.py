@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 import bnc
 from bnc.relaxations import ratio_ranks
 
-from .features import ORDER_FEATURES
+from .features import ORDER_FEATURES, can_be_early
 
 # With more jobs than this, local search is slow to make up for a start that ignores the weights.
 MANY_JOBS = 300
@@ -44,7 +44,7 @@ class DueDateRule:
             yield _dispatch(
                 point, np.where(has_due, point.costs.pivot, deadline).clip(max=deadline)
             )
-        if len(point.p) > MANY_JOBS and (point.costs.pivot > point.earliest + point.p).any():
+        if len(point.p) > MANY_JOBS and can_be_early(point):
             for exponent in (0.25, 0.55, 0.7):
                 yield _dispatch_by_apparent_cost(point, point.p.mean() * len(point.p) ** exponent)
         if deadline.min() < deadline.max():

@@ -8,7 +8,7 @@ import numpy as np
 
 import bnc
 
-from ..features import ORDER_FEATURES
+from ..features import ORDER_FEATURES, can_be_early
 from .crossover import adopt_cheaper_stretches
 from .line import NEAR, NO_LIMIT, Ints, Line, Records, line_of
 from .search import FILLING, KIND, LEAP, SHUFFLE, STATE, TRADE, Search, iterate
@@ -22,12 +22,13 @@ SUSTAINED_SECONDS, BRIEF_KICKS_PER_JOB = 0.35, 3
 LEAST_WORK_PER_JOB = 1500
 # Its reach is such that, with this much for each job and place, it would take the whole effort.
 DESCENT_WORK_PER_PLACE = 40
-# Each call draws its heat from this range. It is cooler if it has less work for each job.
-LEAST_HEAT, MOST_HEAT, WARM_WORK_PER_JOB = 0.5, 10.0, 100_000
-# Where a job costs all or nothing, even a small loss is a whole job.
-HEAT_FOR_LATE_JOBS = 0.05
+# The temperature at the start, in typical losses of a kick. Due dates make for deep local optima,
+# but where a job costs all or nothing, even a small loss is a whole job.
+HEAT, HEAT_WITH_DUE_DATES, HEAT_FOR_LATE_JOBS = 1.2, 6.0, 0.1
+# With less work than this for each job, there is too little time to cool down.
+WARM_WORK_PER_JOB = 100_000
 # The work for each kind of kick, where it can do anything, against that for shuffles.
-LEAP_SHARE, TRADE_SHARE, FILLING_SHARE = 0.5, 4.0, 0.3
+LEAP_SHARE, TRADE_SHARE, FILLING_SHARE = 0.7, 10.0, 0.5
 
 
 class LocalSearch:
@@ -71,23 +72,27 @@ def _search(point: bnc.Point, line: Line, is_sustained: bool) -> Search:
     n, state, kinds = len(line.slots) - 1, np.zeros(1, STATE)[0], np.zeros(FILLING + 1, KIND)
     seconds = SUSTAINED_SECONDS if math.isinf(point.effort) else point.effort
     work = state["most_work"] = int(min(max(seconds * WORK_PER_SECOND, 1), NO_LIMIT))
-    state["random"], state["traded"], state["leap_limit"] = point.seed % 2**63, -1, 1
+    state["random"], state["traded"], state["leap_limit"] = int(point.seed) % 2**63, -1, 1
     state["reach"] = max(NEAR, work // (DESCENT_WORK_PER_PLACE * n))
     state["kicks_left"] = NO_LIMIT if is_sustained else BRIEF_KICKS_PER_JOB * n
     state["kept_cost"] = state["best_cost"] = state["timed_cost"] = NO_LIMIT
     if is_sustained:
-        heat = LEAST_HEAT * (MOST_HEAT / LEAST_HEAT) ** random.Random(point.seed).random()
-        heat *= HEAT_FOR_LATE_JOBS if point.costs.penalty.any() else 1
-        state["heat"] = heat * min(work / (WARM_WORK_PER_JOB * n), 1) ** 2
+        state["heat"] = _heat(point) * min(work / (WARM_WORK_PER_JOB * n), 1) ** 2
     kinds["share"][SHUFFLE] = 1
     return Search(state, kinds, np.zeros_like(line.slots), np.zeros_like(line.slots))
 
 
+def _heat(point: bnc.Point) -> float:
+    """It varies with the seed, so that some of a series of calls suit the instance."""
+    usual = HEAT_WITH_DUE_DATES if can_be_early(point) else HEAT
+    factor = math.exp(random.Random(int(point.seed)).uniform(-0.8, 0.8))
+    return factor * (HEAT_FOR_LATE_JOBS if point.costs.penalty.any() else usual)
+
+
 def _share_out(point: bnc.Point, shares: Records) -> None:
-    has_due_dates = (point.costs.pivot > point.earliest + point.p).any()
     can_idle = not point.is_regular or point.r.min() < point.r.max()
     shares[LEAP] = LEAP_SHARE
-    shares[TRADE], shares[FILLING] = TRADE_SHARE * has_due_dates, FILLING_SHARE * can_idle
+    shares[TRADE], shares[FILLING] = TRADE_SHARE * can_be_early(point), FILLING_SHARE * can_idle
 
 
 def _ratios(point: bnc.Point, order: Ints) -> tuple[Ints, Ints]:

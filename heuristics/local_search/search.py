@@ -39,7 +39,7 @@ LEAP_SPAN = 8
 # So many of the kicks that lose, lose less than the typical loss of their kind.
 TYPICAL_SHARE = 0.2
 # A trade that loses this many times the typical loss is not worth a descent.
-HOPELESS = 10
+HOPELESS = 30
 # For the rest of the work no loss is accepted.
 WARM_SHARE = 0.9
 
@@ -114,7 +114,7 @@ def iterate(line: Line, search: Search, ratios: tuple[Ints, Ints] | None, pause_
                 write_move_to_due_date(line, state, place)
                 if tally.first:
                     state.traded, state.traded_cost = slots[place].job, NO_LIMIT
-                    state.partner_reach = NEAR + 4 * (place - tally.first)
+                    state.partner_reach = NEAR + int((0.4 + uniform(state)) * (place - tally.first))
             elif ratios is not None:
                 write_filling(line, state, place)
         if movers:
