@@ -17,7 +17,7 @@ WORK_PER_SECOND = 1.5e8
 # The solver can stop between two kernel calls. What it does with an order counts as work.
 WORK_PER_CALL, WORK_PER_PROPOSED_JOB = 7_000_000, 30
 # A smaller effort comes from a solver that expects a proof soon. It buys only a few kicks.
-SUSTAINED_SECONDS, BRIEF_KICKS_PER_JOB = 0.35, 3
+SUSTAINED_SECONDS, BRIEF_KICKS_PER_JOB = 0.35, 6
 # However small the effort, the first descent gets this much.
 LEAST_WORK_PER_JOB = 1500
 # Its reach is such that, with this much for each job and place, it would take the whole effort.

@@ -49,8 +49,8 @@ def test_small_optima_are_found_with_any_mix_of_features(kind, quick_seconds):
         if (least := optimum_by_time(problem)) is not None:
             costs = [cost_of(problem, order) for order in proposals(problem, 1, seed=seed)]
             misses += [seed] * (least not in costs)
-    # A job of zero length that has a precedence may belong inside another job.
-    assert len(misses) <= 2
+    # Shifting blocks finds the best timing only if costs are convex, and these two are random.
+    assert len(misses) <= (5 if kind in ("costs", "any function") else 0)
 
 
 @pytest.mark.parametrize("objective", ["completion", "tardiness", "earliness-tardiness"])
