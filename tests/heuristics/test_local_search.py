@@ -92,11 +92,12 @@ def test_an_order_that_a_descent_keeps_has_no_better_insertion_or_swap(
             assert min(cost(inserted), cost(swapped)) >= cost(order), (seed, a, b)
 
 
-def test_a_job_brings_its_predecessors_along():
-    # Neither job of the chain gains by moving alone, and they are too far back for a shuffle.
-    problem = bnc.Problem([1] * 42, w=[2] * 40 + [0, 9], after=[[]] * 41 + [["41"]])
-    *_, order = proposals(problem, 0.01, starts=np.arange(42))
-    assert order[:2].tolist() == [40, 41]
+def test_a_job_brings_its_relatives_along(monkeypatch):
+    monkeypatch.setattr(local_search, "BRIEF_KICKS_PER_JOB", 0)
+    # No job of the two chains gains by moving alone.
+    problem = bnc.Problem([1] * 4, w=[0, 5, 0, 6], after=[[], ["1"], [], ["3"]])
+    *_, order = proposals(problem, 0.01, starts=np.arange(4))
+    assert order.tolist() == [2, 3, 0, 1]
 
 
 def test_earliness_and_tardiness_reach_the_optimum(quick_seconds):
