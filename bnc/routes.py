@@ -55,6 +55,8 @@ GRID_SECONDS_PER_CELL = 2e-7
 TURN_SECONDS, DUAL_SHARE = (0.1, 4.0), 0.7
 # If the grid fails, coarse ones of so many cells follow. The last two need a time limit.
 COARSE_CELLS, MOST_UNLIMITED_COARSE_CELLS = (2e5, 1.5e6, 6e6, 2.5e7, 1e8), 6e6
+# A cost function is called for each cell, so it gets only the first few.
+FUNCTION_GRIDS = 2
 LEAST_COARSE_LENGTH, UNLIMITED_COARSE_GIGABYTES = 10, 1.0
 # Then a search without a grid is the last hope for FEW_JOBS. Like each coarse grid, it gets a
 # share of the time that is left. Without a time limit it gets these seconds.
@@ -140,7 +142,8 @@ def _coarse_grids(run: Run) -> None:
     windows, is_unlimited = run.windows, math.isinf(run.seconds_left)
     span = windows.horizon - int(windows.earliest.min())
     gigabytes = min(run.budget.gigabytes, UNLIMITED_COARSE_GIGABYTES if is_unlimited else math.inf)
-    for cells in COARSE_CELLS if len(run.problem) < MANY_JOBS else ():
+    sizes = COARSE_CELLS[: FUNCTION_GRIDS if "arbitrary-costs" in run.features else None]
+    for cells in sizes if len(run.problem) < MANY_JOBS else ():
         step = math.ceil(len(run.problem) * span / cells)
         if step <= 1 or (is_unlimited and cells > MOST_UNLIMITED_COARSE_CELLS):
             return

@@ -105,7 +105,7 @@ CROWN = {
         (THREE, {}, ["start", "best-first"]),
         (THREE, {"method": "ratio"}, ["start", "heuristics"]),
         (THREE.replace(deadline=[4, 6, 7]), {}, ["start", "windows"]),
-        (bnc.Problem(**CROWN), {}, ["minimum-cut", "linear-ordering"]),
+        (bnc.Problem(**CROWN), {"heuristics": "none"}, ["minimum-cut", "linear-ordering"]),
         (
             bnc.Problem([3 * LONG + 1, LONG, LONG], [0, LONG, 1], [1, 4, 2], after=[[], [], [2]]),
             {},

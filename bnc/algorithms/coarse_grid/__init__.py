@@ -37,7 +37,7 @@ def solve(
     from bnc.algorithms.coarse_grid.coarsening import coarsened
 
     run.enter("coarse-grid")
-    coarse = coarsened(run.windows, step)
+    coarse = coarsened(run.windows, step, run.check_limits)
     inner = Run(
         coarse.problem,
         time_limit=seconds,

@@ -5,6 +5,7 @@ keeps its window and its predecessors. So every schedule becomes one of the coar
 a job costs no more than at any start that rounds to its own.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from bnc.model.problem import Problem
@@ -20,7 +21,9 @@ class CoarseProblem(NamedTuple):
         return self.factor * coarse_bound + self.offset
 
 
-def coarsened(windows: TimeWindows, step: int) -> CoarseProblem:
+def coarsened(
+    windows: TimeWindows, step: int, check_limits: Callable[[], None] = lambda: None
+) -> CoarseProblem:
     problem, costs, origin = windows.problem, windows.costs, int(windows.earliest.min())
     p, r = windows.p // step, (windows.earliest - origin) // step
     fields: dict[str, Any] = {"names": problem.names, "after": problem.after}
@@ -31,6 +34,8 @@ def coarsened(windows: TimeWindows, step: int) -> CoarseProblem:
     if "arbitrary-costs" in windows.features:
 
         def cost(j: int, end: int) -> int:
+            # Listing these costs can take many seconds.
+            check_limits()
             start = lag[j] + step * end - windows.p[j]
             return int(windows.cost(j, start.clip(windows.earliest[j], windows.latest[j])))
 

@@ -7,7 +7,7 @@ from samples import KINDS, general_problem
 import bnc
 from bnc.algorithms import coarse_grid
 from bnc.algorithms.coarse_grid.coarsening import coarsened
-from bnc.engine.run import Run
+from bnc.engine.run import Run, StoppedError
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 
@@ -29,3 +29,14 @@ def test_its_optimum_is_a_bound_and_on_steps_of_one_the_optimum(kind):
 def test_costs_that_fall_at_will_are_not_coarsened():
     run = Run(bnc.Problem([2, 2], start_costs=[[5, 0, 5, 1], [5, 5, 5, 0]]))
     assert not coarse_grid.solve(run, 2, route=pytest.fail, seconds=9, gigabytes=1)
+
+
+def test_a_limit_stops_the_listing_of_a_cost_function():
+    calls = []
+    problem = bnc.Problem(
+        [10**9, 10**9 + 1], objective=lambda *_: calls.append(1) or len(calls), rising_from=0
+    )
+    run = Run(problem, time_limit=0)
+    with pytest.raises(StoppedError):
+        coarse_grid.solve(run, 10**6, route=pytest.fail, seconds=9, gigabytes=1)
+    assert len(calls) < 100

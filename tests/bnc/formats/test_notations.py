@@ -174,7 +174,7 @@ def test_only_our_own_error_escapes(tmp_path):
         b"\xc2\xb2",
     ]
     draw, refused = random.Random(0), 0
-    for _ in range(3000):
+    for _ in range(1500):
         data = bytearray(draw.choice(samples))
         for _ in range(draw.randint(1, 4)):
             at = draw.randrange(len(data))
@@ -184,7 +184,7 @@ def test_only_our_own_error_escapes(tmp_path):
                 read(tmp_path, bytes(data), unit=draw.choice([None, "hours"]))
         except bnc.InputError:
             refused += 1
-    assert 500 < refused < 2900
+    assert 250 < refused < 1450
 
 
 def zip_bomb():

@@ -1,9 +1,10 @@
 """A method runs only on the features that it declares."""
 
 from collections import Counter
+from functools import cache
 
 import pytest
-from oracles import optimum_by_time
+from oracles import optimum, optimum_by_time
 from samples import KINDS, general_problem, random_problem
 from scopes import SCOPES, with_new_field
 
@@ -34,6 +35,11 @@ PROBLEMS = [
     paper(25).replace(due=[50] * 25, objective="earliness-tardiness"),
     bnc.Problem([4, 4, 1], deadline=[5, 5, 20]),
 ]
+
+
+WITH_RELEASES = [random_problem(seed, 7) for seed in range(30)]
+GENERAL = [general_problem(seed, kind, 5) for kind in KINDS for seed in range(3)]
+brute_force = cache(optimum_by_time)
 
 
 @pytest.fixture
@@ -128,7 +134,7 @@ def test_a_method_that_declares_the_field_runs_alone(teach, names, last_stage):
     problem = paper(10, seed=2)
     result = bnc.solve(with_new_field(problem))
     assert (result.stats.finished_by, result.stats.plugins) == (last_stage, {})
-    assert result.bound <= optimum_by_time(problem) <= result.objective
+    assert result.bound <= optimum(problem) <= result.objective
     assert result.status == "optimal" or last_stage.startswith("level")
 
 
@@ -178,10 +184,10 @@ def work(monkeypatch):
     ],
 )
 def test_a_search_is_exact_and_longer_without_a_rule(monkeypatch, request, work, rule, where):
-    problems = [random_problem(seed, 7) for seed in range(30)]
+    problems = list(WITH_RELEASES)
     if where != "best-first":
         request.getfixturevalue("weak_bounds")
-        problems += [general_problem(seed, kind, 5) for kind in KINDS for seed in range(3)]
+        problems += GENERAL
     if where == "positional":
         monkeypatch.setattr(routes, "_positional_seconds", lambda _: 1e9)
 
@@ -192,7 +198,7 @@ def test_a_search_is_exact_and_longer_without_a_rule(monkeypatch, request, work,
     optima, with_rule = solve_all()
     monkeypatch.setattr(SCOPES[f"the {rule} rule"], "features", frozenset())
     values, without = solve_all()
-    assert values == optima == list(map(optimum_by_time, problems))
+    assert values == optima == list(map(brute_force, problems))
     assert without > with_rule
 
 
