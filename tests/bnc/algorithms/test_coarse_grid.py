@@ -34,7 +34,7 @@ def test_costs_that_fall_at_will_are_not_coarsened():
 def test_a_limit_stops_the_listing_of_a_cost_function():
     calls = []
     problem = bnc.Problem(
-        [10**9, 10**9 + 1], objective=lambda *_: calls.append(1) or len(calls), rising_from=0
+        [10**9, 10**9 + 1], objective=lambda _, end: calls.append(end) or end, rising_from=0
     )
     run = Run(problem, time_limit=0)
     with pytest.raises(StoppedError):
