@@ -201,7 +201,7 @@ def follow(plan: Plan, run: Run) -> None:
 
 
 def import_methods(plan: Plan) -> None:
-    """Imports are start-up, so those that a route will need come before the clock starts."""
+    """Imports are start-up, so those that a route always needs come before the clock starts."""
     import numpy.random  # noqa: F401
 
     import bnc.engine.idle_time
@@ -209,11 +209,8 @@ def import_methods(plan: Plan) -> None:
 
     if plan.method == AUTO:
         import bnc.algorithms.best_first.search
-        import bnc.algorithms.positional.search
     if plan.method == BRANCH_AND_CUT:
-        import bnc.algorithms.branch_and_cut.search
-    if plan.method in (AUTO, BRANCH_AND_CUT):
-        import bnc.algorithms.lagrangian.reduction  # noqa: F401
+        import bnc.algorithms.branch_and_cut.search  # noqa: F401
 
 
 def _may_break_ties(plan: Plan, run: Run) -> bool:

@@ -5,7 +5,7 @@ Importing Numba takes a third of a second, so nothing here does it before it is 
 
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any, TypeVar, cast
 
@@ -59,13 +59,19 @@ def _compiled(function: Function, **options: Any) -> Function:
 
 def _as_loading(step: Callable[..., Any]) -> Callable[..., Any]:
     """Numba takes this step only when it first meets a kernel's arguments."""
-    from numba.core.event import trigger_event
 
     def observed(*arguments: Any) -> Any:
-        with trigger_event(LOADING):
+        with loading():
             return step(*arguments)
 
     return observed
+
+
+def loading() -> AbstractContextManager[object]:
+    """For loading kernels or importing their modules, which is start-up and not a solve's time."""
+    from numba.core.event import trigger_event
+
+    return cast(AbstractContextManager[object], trigger_event(LOADING))
 
 
 @contextmanager

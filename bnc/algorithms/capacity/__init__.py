@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run
 from bnc.model.features import Scope
+from bnc.support.compilation import loading
 
 if TYPE_CHECKING:
     from bnc.algorithms.capacity.dual import CapacityDual
@@ -25,6 +26,7 @@ SCOPE = Scope(
 def begin(run: Run, primal: Primal) -> "CapacityDual | None":
     if not run.is_open_to(SCOPE) or not run.problem.p.any():
         return None
-    from bnc.algorithms.capacity.dual import CapacityDual
+    with loading():
+        from bnc.algorithms.capacity.dual import CapacityDual
 
     return CapacityDual(run, primal)

@@ -22,6 +22,7 @@ from bnc.engine import grid
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run
 from bnc.model.features import Scope
+from bnc.support.compilation import loading
 
 if TYPE_CHECKING:
     from bnc.algorithms.lagrangian.reduction import Reduction
@@ -63,8 +64,9 @@ def fix_columns(run: Run, primal: Primal, effort: Effort, breaks_ties: bool) -> 
 
 
 def _begin(run: Run, primal: Primal, effort: Effort, **options: bool) -> "Reduction | Reduced":
-    from bnc.algorithms.lagrangian.dual_solver import DualSolver
-    from bnc.algorithms.lagrangian.reduction import Reduction
+    with loading():
+        from bnc.algorithms.lagrangian.dual_solver import DualSolver
+        from bnc.algorithms.lagrangian.reduction import Reduction
 
     run.check_limits()
     whole = grid.build_grid(run.windows, run.budget)

@@ -24,7 +24,8 @@ from bnc.support.memory import TooLargeError
 ROUND_SECONDS, ARC_STAGE_SECONDS, SECONDS_PER_PAIR = 5e-5, 5e-4, 5e-8
 # The grid, the network's costs and the time-indexed network, which stay in memory.
 HELD_BYTES_PER_CELL, PRICE_BYTES_PER_CELL = 28, 8
-# After so many augmentations in a row that gain nothing, the gap is not one that they can close.
+# After so many augmentations in a row that gain nothing, the gap is due to side constraints.
+# Without any, later ones close it, and far sooner than an LP on the columns would.
 MOST_STALLS = 3
 
 ArcRelaxation = Relaxation[ArcTimeIndexedNetwork]
@@ -117,7 +118,7 @@ class Reduction:
             relaxation = dual.pruned(relaxation)
             relaxation = self._solved_until_small(relaxation, effort.augmented_least_gain)
             has_stalled = run.objective - run.bound > (1 - effort.least_gain) * gap
-            stalls = stalls + 1 if has_stalled else 0
+            stalls = stalls + 1 if has_stalled and run.constraints else 0
         return dual.pruned(relaxation)
 
     def _solved_until_small(self, start: ArcRelaxation, least_gain: float) -> ArcRelaxation:

@@ -9,6 +9,7 @@ Unlike the best-first search it runs in Python, so that it can call any cost fun
 
 from bnc.engine.run import Run
 from bnc.model.features import Scope
+from bnc.support.compilation import loading
 
 SCOPE = Scope(
     "the positional search",
@@ -20,6 +21,7 @@ SCOPE = Scope(
 def solve(run: Run, seconds: float) -> None:
     """Prove the optimum, unless that takes more than about `seconds` or too much memory."""
     if seconds and run.is_open_to(SCOPE):
-        from bnc.algorithms.positional.search import PositionalSearch
+        with loading():
+            from bnc.algorithms.positional.search import PositionalSearch
 
         PositionalSearch(run).search(seconds)
