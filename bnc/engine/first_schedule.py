@@ -10,6 +10,7 @@ from bnc.model.problem import with_columns
 from bnc.model.time_windows import TimeWindows
 from bnc.plugins.point import Support
 from bnc.relaxations import min_cut, preemptive
+from bnc.support.arrays import exact_dot
 
 
 def offer_release_order(run: Run) -> None:
@@ -41,7 +42,7 @@ def raise_to_preemptive_bound(run: Run) -> None:
     if preemptive.SCOPE.covers(run.features):
         windows, costs = run.windows, run.windows.costs
         linear = with_columns(windows.problem, r=windows.earliest, w=costs.late)
-        offset = sum(a * b for a, b in zip(costs.late.tolist(), costs.pivot.tolist(), strict=True))
+        offset = exact_dot(costs.late, costs.pivot)
         run.raise_bound(math.ceil(preemptive.preemptive_bound(linear)) - offset)
 
 

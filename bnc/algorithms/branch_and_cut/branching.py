@@ -86,9 +86,11 @@ class Branching(Branchrule):
 
     def _split_term(self, values: Floats) -> list[Flags]:
         """A job is inside or outside the term on which the LP is most undecided, at its price."""
+        if self._pool is None or not self._run.constraints:
+            return []
         names = [each.name for each in self._run.constraints.classes]
         sums, best, chosen = np.concatenate(([0], np.cumsum(values))), 0.0, None
-        for cut in self._pool.in_lp(names) if self._pool is not None and names else ():
+        for cut in self._pool.in_lp(names):
             share = sums[cut.stop] - sums[cut.first]
             doubt = np.minimum(share, 1 - share)
             scores = np.abs(cut.row.getDualsol() * cut.coefficient) * doubt * (doubt > LEAST_DOUBT)

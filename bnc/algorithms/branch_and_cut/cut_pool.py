@@ -89,8 +89,10 @@ class CutPool:
                 cut.inactive_rounds = 0 if is_active else cut.inactive_rounds + 1
 
     def delete_inactive(self) -> None:
-        for cut in self._cuts if self._delete_after is not None else ():
-            if cut.inactive_rounds >= (self._delete_after or 0) and cut.is_in_lp:
+        if self._delete_after is None:
+            return
+        for cut in self._cuts:
+            if cut.inactive_rounds >= self._delete_after and cut.is_in_lp:
                 # Not infinite: SoPlex could leave the slack of a free row out of the basis.
                 redundant = 1 + np.maximum(cut.coefficient, 0) @ (cut.stop - cut.first)
                 cut.is_deleted = self._change_rhs(cut, max(redundant, cut.rhs))

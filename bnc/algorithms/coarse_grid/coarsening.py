@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from bnc.model.problem import Problem
 from bnc.model.time_windows import TimeWindows
+from bnc.support.arrays import exact_dot
 
 
 class CoarseProblem(NamedTuple):
@@ -43,15 +44,11 @@ def coarsened(
     until_due = costs.pivot - lag
     if windows.is_linear:
         return CoarseProblem(
-            Problem(p, r, costs.late, **fields), step, -_dot(costs.late, until_due)
+            Problem(p, r, costs.late, **fields), step, -exact_dot(costs.late, until_due)
         )
     fields |= {"objective": problem.objective, "due": (due := -(-until_due // step))}
     if costs.penalty.any():
         return CoarseProblem(Problem(p, r, costs.penalty, **fields), 1, 0)
-    overstated = _dot(costs.early, step * due - until_due + step - 1)
+    overstated = exact_dot(costs.early, step * due - until_due + step - 1)
     coarse = Problem(p, r, costs.late, earliness_weight=costs.early, **fields)
     return CoarseProblem(coarse, step, -overstated)
-
-
-def _dot(first: Any, second: Any) -> int:
-    return sum(a * b for a, b in zip(first.tolist(), second.tolist(), strict=True))
