@@ -135,7 +135,10 @@ def _finish(plan: Plan, run: Run) -> Result:
 def _explained(result: Result, run: Run) -> Result:
     """Say why there is no schedule."""
     if run.constraints and not len(overloaded(run.windows)):
-        end = run.windows.units.shown_time(run.windows.horizon * run.windows.units.time)
+        last = max(
+            deadline or 0 for deadline in run.windows.stated.deadline or [run.windows.horizon]
+        )
+        end = run.windows.units.shown_time(last * run.windows.units.time)
         note = f"no schedule that ends by {end} satisfies {run.constraints}"
         return dataclasses.replace(result, note=note)
     return dataclasses.replace(result, conflict=_conflict(run))
@@ -163,7 +166,8 @@ def _conflict(run: Run) -> tuple[str, ...]:
 
     return tuple(
         small_conflict(
-            TimeWindows(run.problem, run.budget) if run.constraints else run.windows, is_infeasible
+            TimeWindows(run.windows.stated, run.budget) if run.constraints else run.windows,
+            is_infeasible,
         )
     )
 

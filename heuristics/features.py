@@ -5,7 +5,7 @@ import bnc
 # The solver times and checks every order, so a heuristic without a guarantee can do no harm.
 ORDER_FEATURES = (
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs side-constraints"
+    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max"
 )
 # The two tests below tell these apart. Teach them a new feature before it joins this list.
 GUARANTEE_FEATURES = (

@@ -13,7 +13,7 @@ from bnc.support.arrays import Ints
 OVERLOAD_CHECK = Scope(
     "the overload check",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs side-constraints",
+    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max",
 )
 # Dropping a job must never make a problem harder, and `_bare` must keep every constraint.
 SHRINKING = Scope(

@@ -14,7 +14,7 @@ from bnc.support.memory import MemoryBudget
 SCOPE = Scope(
     "the time-indexed grid",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs side-constraints",
+    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max",
 )
 # Measured peak for one job and one time: the tables here, the network's copy, and temporaries.
 BYTES_PER_CELL = 64
@@ -75,6 +75,6 @@ def build_grid(windows: TimeWindows, budget: MemoryBudget) -> Grid:
         earliest = np.maximum(earliest, earliest.min() + windows.p @ closure)
         latest = np.minimum(latest, (latest + windows.p).max() - closure @ windows.p - windows.p)
     allowed = (times >= earliest[:, None]) & (times <= latest[:, None])
-    if windows.costs.table.size:
-        return Grid(windows.p, windows.costs.table, allowed & (windows.costs.table < FORBIDDEN))
-    return Grid(windows.p, windows.cost(jobs[:, None], times), allowed)
+    table = windows.costs.table
+    costs = table if table.size else windows.cost(jobs[:, None], times)
+    return Grid(windows.p, costs, allowed & (costs < FORBIDDEN))

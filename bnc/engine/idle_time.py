@@ -12,11 +12,10 @@ from bnc.support.arrays import Ints
 from bnc.support.compilation import inner_kernel, kernel_part
 
 
-def insert_idle_time(windows: TimeWindows, order: Ints) -> Ints | None:
+def insert_idle_time(windows: TimeWindows, order: Ints, work_before: Ints) -> Ints | None:
     """The cheapest starts, by place in `order`, or None if the jobs do not fit."""
     p, costs = windows.p[order], windows.costs
-    work_before = np.cumsum(p) - p
-    least = np.maximum.accumulate(windows.earliest[order] - work_before)
+    least = np.maximum.accumulate((windows.earliest[order] - work_before).clip(0))
     most = _suffix_minima(windows.latest[order] - work_before)
     if (least > most).any():
         return None

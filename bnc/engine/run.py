@@ -17,7 +17,6 @@ from bnc.model.problem import Problem
 from bnc.model.result import Progress, Result, Stats, Status, StopReason
 from bnc.model.schedule import SCOPE as CHECK
 from bnc.model.schedule import Slot
-from bnc.model.time_windows import TimeWindows
 from bnc.model.units import Number, shown
 from bnc.plugins.protocols import Separator
 from bnc.plugins.usage import Usage
@@ -66,15 +65,15 @@ class Run:
         self.budget = MemoryBudget(usable_gigabytes(memory_limit))
         self.clock, self.seed = Stopwatch(), seed
         self.interrupted = threading.Event() if interrupted is None else interrupted
-        self.translation = Translation(problem, may_shift, may_scale, bool(constraints))
-        self.problem = self.translation.problem
+        self.translation = Translation(
+            problem, self.budget, may_shift, may_scale, bool(constraints)
+        )
+        self.problem, self.windows = self.translation.problem, self.translation.windows
         self.usage = Usage(self.clock.seconds)
         self.debug_starts: Ints | None = None
         self.debug_suspect: str | None = None
         self.note: str | None = None
         self.paid_by: Callable[[], Floats] | None = None
-        self.windows = TimeWindows(self.problem, self.budget, bool(constraints))
-        self.windows.units = self.translation.units
         self.constraints = SideConstraints(constraints, self.windows, self.usage, self.budget, seed)
         self.timing = Timing(self.windows)
         self.features = self.windows.features

@@ -5,6 +5,7 @@ No job starts before the first release, so moving the origin there moves every s
 
 A job's cost bends only at a due date. So each block of an optimal schedule can be shifted, at no
 cost, until it meets a release, a due date, a deadline or another block: a multiple of the divisor.
+That fails for earliness with breaks, where a job may best end one step after a break.
 """
 
 import math
@@ -14,18 +15,26 @@ import numpy as np
 
 from bnc.model.features import Features, Scope
 from bnc.model.objectives import ShiftedCost
-from bnc.model.problem import DUE_OBJECTIVES, Problem, distant_origin, first_time
+from bnc.model.problem import (
+    DUE_OBJECTIVES,
+    Problem,
+    arguments_of,
+    distant_origin,
+    first_time,
+    longest_setup,
+)
 
 SHIFTING = Scope(
     "moving the origin",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs",
+    "nonlinear-costs falling-costs arbitrary-costs breaks setups min-max",
 )
 DIVIDING = Scope(
     "dividing by the common divisor",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs",
+    "nonlinear-costs falling-costs breaks setups min-max",
 )
+SETUP_FIELDS = ("setup", "setups", "initial_setups")
 
 
 class Scaled(NamedTuple):
@@ -41,7 +50,8 @@ class Scaled(NamedTuple):
 def smallest(problem: Problem, features: Features, may_shift: bool, may_divide: bool) -> Scaled:
     may_shift = may_shift and SHIFTING.covers(features)
     origin, unit = distant_origin(problem) if may_shift else 0, 1
-    if may_divide and DIVIDING.covers(features):
+    is_step_of_value = problem.breaks and problem.objective == "earliness-tardiness"
+    if may_divide and DIVIDING.covers(features) and not is_step_of_value:
         first = first_time(problem) if may_shift else 0
         unit = _common_divisor(problem, first)
         # A near origin stays, unless it is off the coarser steps.
@@ -53,15 +63,21 @@ def smallest(problem: Problem, features: Features, may_shift: bool, may_divide: 
         field: column and [None if date is None else (date - origin) // unit for date in column]
         for field, column in _dates(problem).items()
     }
+    if problem.breaks:
+        changes["breaks"] = (np.array(problem.breaks) - origin).clip(0) // unit
+    if unit > 1 and longest_setup(problem):
+        stated = arguments_of(problem)
+        changes |= {name: _divided(stated[name], unit) for name in SETUP_FIELDS}
     if callable(problem.objective):
         changes["objective"] = ShiftedCost(problem.objective, problem.rising_from, origin)
     if problem.rising_from is not None:
         changes["rising_from"] = max(problem.rising_from - origin, 0)
+    shifted_weight = {"completion": int(problem.w.sum()), "makespan": 1}
     return Scaled(
         problem.replace(p=problem.p // unit, r=(problem.r - origin) // unit, **changes),
         origin,
         unit,
-        cost_offset=origin * int(problem.w.sum()) if problem.objective == "completion" else 0,
+        cost_offset=origin * shifted_weight.get(str(problem.objective), 0),
         cost_unit=1 if problem.objective == "late-jobs" else unit,
     )
 
@@ -72,8 +88,19 @@ def _common_divisor(problem: Problem, origin: int) -> int:
         int(np.gcd.reduce(problem.p)),
         int(np.gcd.reduce(problem.r - origin)),
         *(date - origin for column in columns for date in column if date is not None),
+        *(time - origin for span in problem.breaks or () for time in span if time > origin),
+        *(math.gcd(*row) for row in (*(problem.setups or ()), problem.initial_setups or ())),
+        *problem.setup or (),
     )
     return divisor or 1
+
+
+def _divided(times: Any, unit: int) -> Any:
+    if isinstance(times, dict):
+        return {key: _divided(each, unit) for key, each in times.items()}
+    if isinstance(times, list | tuple):
+        return [_divided(each, unit) for each in times]
+    return times and times // unit
 
 
 def _dates(problem: Problem) -> dict[str, tuple[int | None, ...] | None]:

@@ -1,5 +1,7 @@
 """From an order of the jobs to their start times."""
 
+from bisect import bisect_right
+
 import numpy as np
 
 from bnc.model.features import Scope
@@ -10,7 +12,7 @@ from bnc.support.arrays import Ints
 SCOPE = Scope(
     "timing an order",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs side-constraints",
+    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max",
 )
 
 
@@ -24,7 +26,7 @@ class Timing:
     def allow_past_horizon(self) -> None:
         """Accept schedules past the horizon. An on-line one can take up to twice as long."""
         windows = self._windows
-        if not windows.costs.table.size:
+        if not windows.costs.table.size and windows.wall_clock is None:
             deadlines = windows.problem.deadline or [None] * len(windows.p)
             ends = [2 * windows.horizon if end is None else end for end in deadlines]
             self._latest = np.minimum(ends, 2 * windows.horizon) - windows.p
@@ -34,7 +36,7 @@ class Timing:
         windows = self._windows
         order = windows.precedence.repaired(order)
         soonest = self.packed(order, windows.earliest)
-        if windows.is_regular or (soonest > windows.latest).any():
+        if not windows.can_gain_by_waiting or (soonest > windows.latest).any():
             return soonest
         return self._with_idle_time(order, soonest)
 
@@ -47,16 +49,29 @@ class Timing:
         overlap = np.sort(ends[busy])[:-1] > np.sort(starts[busy])[1:]
         if overlap.any() or (ends[before] > starts[after]).any():
             return None
+        if windows.setups is not None:
+            order = np.flatnonzero(busy)[np.argsort(starts[busy])]
+            if (np.append(0, ends[order])[:-1] + windows.setups.along(order) > starts[order]).any():
+                return None
         costs = windows.cost(self._jobs, starts)
-        return None if windows.costs.table.size and costs.max() >= FORBIDDEN else int(costs.sum())
+        return None if costs.max() >= FORBIDDEN else windows.total(costs)
 
     def packed(self, order: Ints, ready: Ints) -> Ints:
         """Each job as soon as the machine is free, but not before it is `ready`."""
         windows, p = self._windows, self._windows.p
         busy = order[p[order] > 0]
-        work_before = np.cumsum(p[busy]) - p[busy]
-        starts = ready.copy()
-        starts[busy] = work_before + np.maximum.accumulate(ready[busy] - work_before)
+        work, starts = work_before(windows, busy), ready.copy()
+        idle = np.maximum.accumulate((ready[busy] - work).clip(0))
+        if (clock := windows.wall_clock) is not None and clock.unbroken.any():
+            waited, stops = 0, clock.stops.tolist()
+            for place in np.flatnonzero(clock.unbroken[busy]).tolist():
+                start, length = int(work[place] + max(idle[place], waited)), int(p[busy[place]])
+                k = bisect_right(stops, start)
+                while k < len(stops) and stops[k] < start + length:
+                    start, k = stops[k], k + 1
+                idle[place] = waited = start - work[place]
+            idle = np.maximum.accumulate(idle)
+        starts[busy] = work + idle
         if len(busy) < len(order):
             starts, _ = windows.precedence.tighten(p, starts, windows.latest)
         return starts
@@ -69,7 +84,20 @@ class Timing:
         line = order[~windows.zero_length_alone[order]]
         if not len(line):
             return starts
-        if (timed := insert_idle_time(windows, line)) is None:
+        if (timed := insert_idle_time(windows, line, work_before(windows, line))) is None:
             return fallback
         starts[line] = timed
-        return starts
+        if windows.wall_clock is None or windows.costs.table.size:
+            return starts
+        # These were found in working time, where a job that may not pause can lie across a break.
+        starts = self.packed(order, starts)
+        cost, soonest = self.cost(starts), self.cost(fallback)
+        return fallback if cost is None or (soonest is not None and soonest < cost) else starts
+
+
+def work_before(windows: TimeWindows, order: Ints) -> Ints:
+    """Where the jobs would start if the machine never idled."""
+    p, setups = windows.p[order], np.zeros_like(order)
+    if windows.setups is not None:
+        setups[p > 0] = windows.setups.along(order[p > 0])
+    return np.asarray(np.cumsum(p + setups) - p)

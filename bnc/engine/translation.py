@@ -8,21 +8,31 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.engine.scaling import smallest
+from bnc.model.breaks import Span
 from bnc.model.features import SIDE_CONSTRAINTS, Scope, stated_features
-from bnc.model.precedence import Precedence
-from bnc.model.problem import LARGEST_VALUE, Problem, as_given, cost_step, without_units
+from bnc.model.problem import (
+    LARGEST_VALUE,
+    MIN_MAX_OBJECTIVES,
+    Problem,
+    as_given,
+    cost_step,
+    without_units,
+)
 from bnc.model.result import relative_gap
-from bnc.model.schedule import Slot, Span, checked_value, exact_spans
+from bnc.model.schedule import Slot, checked_value, exact_spans, successions
+from bnc.model.time_off import time_off, with_shifts_as_breaks
+from bnc.model.time_windows import TimeWindows
 from bnc.model.units import Exact, shown
 from bnc.relaxations import preemptive_bound
 from bnc.support.arrays import Ints
 from bnc.support.errors import InputError
+from bnc.support.memory import MemoryBudget
 
 # Closing the gaps that rounding leaves, and the bound on the true data.
 ROUNDING = Scope(
     "a resolution",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs",
+    "nonlinear-costs falling-costs breaks setups min-max",
 )
 
 
@@ -45,11 +55,17 @@ class Translation:
     """
 
     def __init__(
-        self, given: Problem, may_shift: bool, may_scale: bool, has_side_constraints: bool
+        self,
+        given: Problem,
+        budget: MemoryBudget,
+        may_shift: bool,
+        may_scale: bool,
+        has_side_constraints: bool,
     ) -> None:
         features = stated_features(given) | ({SIDE_CONSTRAINTS} if has_side_constraints else set())
-        scaled = smallest(without_units(given), features, may_shift, may_scale)
-        self.problem, self.is_rounded, self._given = scaled.problem, given.units.is_rounded, given
+        in_steps = without_units(with_shifts_as_breaks(given, has_side_constraints))
+        scaled = smallest(in_steps, features, may_shift, may_scale)
+        self.is_rounded, self._given = given.units.is_rounded, given
         if self.is_rounded or (has_side_constraints and given._resolution is not None):
             ROUNDING.require(features)
         time, cost = given.units.time, cost_step(given)
@@ -57,7 +73,11 @@ class Translation:
         self.cost_offset, self.cost_unit = cost * scaled.cost_offset, cost * scaled.cost_unit
         # Rounded down, so that a gap is never taken for less than it is.
         self._offset_in_steps = scaled.cost_offset // scaled.cost_unit
-        self.units = given.units._replace(time=self._time)
+        self.windows = TimeWindows(scaled.problem, budget, has_side_constraints)
+        # A plug-in that knows nothing of breaks is refused even if none falls within the horizon.
+        self.windows.features |= features & {"breaks"}
+        self.problem = self.windows.problem
+        self.units = self.windows.units = given.units._replace(time=self._time)
 
     def objective(self, starts: Ints, cost: int) -> Exact:
         if self.is_rounded:
@@ -76,7 +96,8 @@ class Translation:
         if (value := checked_value(given, spans)) != self._value(cost) and not self.is_rounded:
             raise RuntimeError(f"the schedule costs {value}, not {self._value(cost)}")
         order = np.lexsort((given.p, starts)).tolist()
-        return self.slots(spans, sorted(order, key=spans.__getitem__) if self.is_rounded else order)
+        is_in_order = not self.is_rounded and self.windows.wall_clock is None
+        return self.slots(spans, order if is_in_order else sorted(order, key=spans.__getitem__))
 
     def slots(self, spans: list[Span], order: list[int] | None = None) -> tuple[Slot, ...]:
         names, at = self._given.names, self._given.units.shown_time
@@ -89,7 +110,8 @@ class Translation:
         value = checked_value(self._given, spans, slack)
         shares = (Fraction(start - self._origin) / self._time for start, _ in spans)
         steps = (min(round(share), 2 * LARGEST_VALUE) for share in shares)
-        return GivenSchedule(spans, value, np.fromiter(steps, np.int64))
+        starts, clock = np.fromiter(steps, np.int64), self.windows.wall_clock
+        return GivenSchedule(spans, value, starts if clock is None else clock.worked(starts))
 
     def require_whole_steps(self, given: GivenSchedule) -> None:
         for name, (start, _) in zip(self._given.names, given.spans, strict=True):
@@ -103,27 +125,39 @@ class Translation:
         return self.cost_offset + cost * self.cost_unit
 
     def _spans(self, starts: Ints) -> list[Span]:
-        times = [self._origin + start * self._time for start in starts.tolist()]
-        p = as_given(self._given, "p")
-        if self.is_rounded:
-            self._close_gaps(times, p, np.lexsort((self.problem.p, starts)))
-        return [(time, time + length) for time, length in zip(times, p, strict=True)]
+        clock, jobs = self.windows.wall_clock, np.arange(len(starts))
+        steps = (starts, starts + self.problem.p) if clock is None else clock.spans(jobs, starts)
+        begins, ends = (
+            [self._origin + step * self._time for step in each.tolist()] for each in steps
+        )
+        spans = list(zip(begins, ends, strict=True))
+        return self._without_gaps(spans) if self.is_rounded else spans
 
-    def _close_gaps(self, times: list[Exact], p: list[Exact], order: Ints) -> None:
+    def _without_gaps(self, rounded: list[Span]) -> list[Span]:
         """Rounding leaves the machine idle. Start each job earlier, as far as that can pay."""
-        given, precedence = self._given, Precedence(self._given)
-        ready, free = list(as_given(given, "r")), Fraction()
+        given, precedence = self._given, self.windows.precedence
+        p, ready = as_given(given, "p"), list(as_given(given, "r"))
+        calendar, spans = time_off(given, max(end for _, end in rounded)), list(rounded)
         if given.objective == "earliness-tardiness":
             for j, due in enumerate(as_given(given, "due")):
-                ready[j] = max(ready[j], min(times[j], (due or 0) - p[j]))
+                on_time = calendar.start_at(calendar.worked(due or 0) - p[j]) if p[j] else due or 0
+                ready[j] = max(ready[j], min(rounded[j][0], on_time))
         followers: list[list[int]] = [[] for _ in p]
         for i, j in precedence.arcs.tolist():
             followers[i].append(j)
+        setups = {j: setup for _, j, setup in successions(given, rounded)}
+        worked: Exact = 0
+        order = np.array(sorted(range(len(p)), key=rounded.__getitem__))
         for j in precedence.repaired(order).tolist():
-            times[j] = max(ready[j], free if p[j] else 0)
-            free = Fraction(times[j] + p[j]) if p[j] else free
+            spans[j] = ready[j], ready[j]
+            if p[j]:
+                worked = max(worked + setups[j], calendar.worked(ready[j]))
+                if given.pausable and not given.pausable[j]:
+                    worked = calendar.next_fit(worked, p[j])
+                spans[j] = calendar.start_at(worked), calendar.end_at(worked := worked + p[j])
             for later in followers[j]:
-                ready[later] = max(ready[later], times[j] + p[j])
+                ready[later] = max(ready[later], spans[j][1])
+        return spans
 
     @cached_property
     def _bound_on_true_data(self) -> Exact:
@@ -132,6 +166,9 @@ class Translation:
         p, r, w = (as_given(given, field) for field in ("p", "r", "w"))
         if given.objective == "late-jobs":
             return 0
+        if given.objective in MIN_MAX_OBJECTIVES:
+            dues = as_given(given, "due") if given.objective == "max-lateness" else [0] * len(p)
+            return _latest_tail(p, r, dues)
         pivots = {"completion": [0] * len(p), "flow": r}.get(str(given.objective))
         if pivots is None:
             dues = as_given(given, "due")
@@ -144,3 +181,15 @@ class Translation:
         offset = sum(a * b for a, b in zip(w, pivots, strict=True))
         bound: Exact = max(preemptive_bound(below) * time * weight - offset, 0)
         return bound
+
+
+def _latest_tail(p: list[Exact], r: list[Exact], dues: list[Exact | None]) -> Exact:
+    """Of the jobs released from some time on, one ends after all their work."""
+    rows = zip(r, p, dues, strict=True)
+    jobs = [(release, length, due) for release, length, due in rows if due is not None]
+    bounds = [release + length - due for release, length, due in jobs]
+    work, last_due = Fraction(), min(due for _, _, due in jobs)
+    for release, length, due in sorted((job for job in jobs if job[1]), reverse=True):
+        work, last_due = work + length, max(due, last_due)
+        bounds.append(release + work - last_due)
+    return max(bounds)

@@ -15,7 +15,7 @@ from bnc.formats.values import Values
 from bnc.model.fields import FIELD_MEANINGS, OPTIONAL_FIELDS, TIME_ROUNDING
 from bnc.model.units import SECONDS_IN, Number, shown
 
-NUMERIC_FIELDS = [field for field in FIELD_MEANINGS if field != "start_costs"]
+NUMERIC_FIELDS = [field for field in FIELD_MEANINGS if field not in ("start_costs", "setup")]
 
 
 def problem_arguments(

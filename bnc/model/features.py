@@ -9,6 +9,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from bnc.model.problem import Problem
+from bnc.model.setups import setups_of
 from bnc.support.errors import InputError
 
 Features = frozenset[str]
@@ -23,6 +24,9 @@ MEANINGS = {
     "nonlinear-costs": "the objective is neither completion nor flow time",
     "falling-costs": "a job can gain by waiting",
     "arbitrary-costs": "the costs are listed, or come from a function",
+    "breaks": "the machine has shifts or breaks",
+    "setups": "a job needs a set-up",
+    "min-max": "the objective is the makespan or the maximum lateness",
     SIDE_CONSTRAINTS: "a constraint class can reject any schedule",
 }
 FEATURES_OF_OBJECTIVE = {
@@ -32,11 +36,14 @@ FEATURES_OF_OBJECTIVE = {
     "earliness-tardiness": ("nonlinear-costs",),
     "late-jobs": ("nonlinear-costs",),
     "costs": ("nonlinear-costs", "arbitrary-costs", "deadlines"),
+    "makespan": ("nonlinear-costs", "min-max"),
+    "max-lateness": ("nonlinear-costs", "min-max"),
 }
 # The features above account for these fields. Any other that is set is a feature by its own name.
 KNOWN_FIELDS = {
     *("p", "r", "w", "names", "due", "deadline", "earliness_weight", "after", "start_costs"),
     *("objective", "rising_from", "units", "_exact", "_resolution"),
+    *("shifts", "breaks", "pausable", "family", "setups", "initial_setups", "setup", "_setup_keys"),
 }
 
 
@@ -75,7 +82,11 @@ def stated_features(problem: Problem) -> Features:
         "precedence": problem.after is not None,
         "zero-lengths": has_zero_lengths,
         "zero-length-precedence": has_zero_lengths and _has_zero_length_precedence(problem),
+        "setups": setups_of(problem) is not None,
     }
+    if problem.shifts or problem.breaks:
+        # Methods count working time, and costs run on the wall clock.
+        found |= {"breaks", "nonlinear-costs"}
     return frozenset(found.union(name for name, present in is_present.items() if present))
 
 

@@ -2,13 +2,14 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime, timedelta
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from bnc.model.breaks import Span, merged
 from bnc.model.units import SECONDS_IN, Exact, Units, exact_number, native, shown, simplified, whole
 from bnc.support.errors import InputError, InputWarning, require_choice
 
@@ -22,8 +23,12 @@ FIELD_MEANINGS = {
     "deadline": "deadline",
     "earliness_weight": "earliness weight",
     "start_costs": "start cost",
+    "setup": "set-up time",
 }
-SIGNED_FIELDS = ("due", "start_costs")
+# These describe the machine, and so have no value for each job.
+MACHINE_MEANINGS = {"setups": "set-up time", "initial_setups": "set-up time", "breaks": "time"}
+ROW_FIELDS = ("start_costs", "setups", "breaks")
+SIGNED_FIELDS = ("due", "start_costs", "breaks")
 OPTIONAL_FIELDS = ("due", "deadline", "start_costs")
 # A coarser step moves each time to the side that keeps a schedule feasible.
 TIME_ROUNDING: dict[str, Callable[[Exact], int]] = {
@@ -31,7 +36,10 @@ TIME_ROUNDING: dict[str, Callable[[Exact], int]] = {
     "r": math.ceil,
     "due": round,
     "deadline": math.floor,
+    "setup": math.ceil,
+    "initial_setups": math.ceil,
 }
+LENGTH_FIELDS = ("p", "setup", "setups", "initial_setups")
 WEIGHT_FIELDS = ("w", "earliness_weight")
 # With a resolution, the heaviest job weighs at most this many steps, unless weights are whole.
 MOST_WEIGHT_STEPS = 10**6
@@ -45,7 +53,9 @@ def listed(field: str, values: Iterable[Any]) -> list[Any]:
     return list(values)
 
 
-def exact_columns(given: dict[str, Any], unit: str | None, start: Any) -> tuple[FieldValues, Units]:
+def exact_columns(
+    given: dict[str, Any], unit: str | None, start: Any, setup_keys: Sequence[str] | None
+) -> tuple[FieldValues, Units]:
     """Each field as exact numbers. Times are in `unit`, and dates count from `start`."""
     columns = {
         field: None if values is None else listed(field, values) for field, values in given.items()
@@ -64,11 +74,12 @@ def exact_columns(given: dict[str, Any], unit: str | None, start: Any) -> tuple[
     if start is not None:
         units.exact_time(start)
     for field, values in columns.items():
-        if values is not None and field == "start_costs":
-            places = ((f"{field}[{j}]", row) for j, row in enumerate(values))
-            columns[field] = [_exact(at, listed(at, row), units, taken) for at, row in places]
+        keys = setup_keys if field in ("setups", "initial_setups") else None
+        if values is not None and field in ROW_FIELDS:
+            places = ((_place(field, j, keys), row) for j, row in enumerate(values))
+            columns[field] = [_exact(at, listed(at, row), units, taken, keys) for at, row in places]
         elif values is not None:
-            columns[field] = _exact(field, values, units, taken)
+            columns[field] = _exact(field, values, units, taken, keys)
     if earliest:
         columns["r"] = [max(release, earliest) for release in columns["r"] or ()]
     if taken:
@@ -93,19 +104,32 @@ def _is_whole(values: list[Any]) -> bool:
     return set(map(type, values)) <= {int}
 
 
-def _exact(place: str, values: list[Any], units: Units, taken: dict[Exact, Exact]) -> list[Any]:
+def _place(field: str, index: int, keys: Sequence[str] | None) -> str:
+    return f"{field}[{index if keys is None else repr(keys[index])}]"
+
+
+def _exact(
+    place: str,
+    values: list[Any],
+    units: Units,
+    taken: dict[Exact, Exact],
+    keys: Sequence[str] | None,
+) -> list[Any]:
     field = place.partition("[")[0]
     if _is_whole(values) and (field in SIGNED_FIELDS or min(values, default=0) >= 0):
         return values
     numbers: list[Exact | None] = []
+    is_time = field in TIME_ROUNDING or field in MACHINE_MEANINGS
     for index, value in enumerate(map(native, values)):
         is_missing = value is None or (isinstance(value, float | np.floating) and np.isnan(value))
         if is_missing and field in OPTIONAL_FIELDS:
             numbers.append(None)
             continue
-        is_date = isinstance(value, datetime) and field != "p"
+        if is_missing and field == "setup":
+            value = 0
+        is_date = isinstance(value, datetime) and field not in LENGTH_FIELDS
         try:
-            if field in TIME_ROUNDING and (is_date or isinstance(value, timedelta)):
+            if is_time and (is_date or isinstance(value, timedelta)):
                 number = units.exact_time(value)
             elif (number := simplified(written := exact_number(value))) != written:
                 taken[written] = number
@@ -116,17 +140,19 @@ def _exact(place: str, values: list[Any], units: Units, taken: dict[Exact, Exact
         except InputError:
             raise
         except ValueError as reason:
-            meaning = FIELD_MEANINGS[field]
-            raise InputError(f"{place}[{index}] is {value!r}, but the {meaning} {reason}") from None
+            at, meaning = _place(place, index, keys), (FIELD_MEANINGS | MACHINE_MEANINGS)[field]
+            raise InputError(f"{at} is {value!r}, but the {meaning} {reason}") from None
         numbers.append(number)
     return numbers
 
 
-def in_steps(columns: FieldValues, units: Units, resolution: Any) -> tuple[FieldValues, Units]:
+def in_steps(
+    columns: FieldValues, units: Units, resolution: Any, shift_times: list[Exact]
+) -> tuple[FieldValues, Units]:
     """Whole numbers of the longest steps of 1/k that fit, or of `resolution`."""
     rows = columns["start_costs"] or []
     weights = [columns[field] or [] for field in WEIGHT_FIELDS]
-    time, weight = finest_step(columns[f] or [] for f in TIME_ROUNDING), finest_step(weights + rows)
+    time, weight = time_step(columns, shift_times), finest_step(weights + rows)
     if resolution is not None:
         time = _positive(resolution)
         heaviest = max(max(column, default=0) for column in weights)
@@ -135,7 +161,7 @@ def in_steps(columns: FieldValues, units: Units, resolution: Any) -> tuple[Field
         )
     if time == weight == 1 and resolution is None:
         return columns, units
-    steps, is_rounded = dict(columns), False
+    steps, is_rounded = dict(columns), any(each % time for each in shift_times)
     for field in (*TIME_ROUNDING, *WEIGHT_FIELDS):
         if (values := columns[field]) is not None:
             shares = _divided(values, weight if field in WEIGHT_FIELDS else time)
@@ -143,10 +169,26 @@ def in_steps(columns: FieldValues, units: Units, resolution: Any) -> tuple[Field
             steps[field], is_rounded = rounded, is_rounded or rounded != shares
     if rows:
         steps["start_costs"] = [_divided(row, weight) for row in rows]
+    if setups := columns["setups"]:
+        in_whole_steps = {each: math.ceil(Fraction(each, time)) for each in set().union(*setups)}
+        steps["setups"] = [[in_whole_steps[each] for each in row] for row in setups]
+        is_rounded = is_rounded or any(each % time for each in in_whole_steps)
+    if breaks := columns["breaks"]:
+        steps["breaks"] = breaks_in_steps(breaks, time)
+        is_rounded = is_rounded or any(each % time for span in breaks for each in span)
     return steps, units._replace(time=time, weight=whole(weight), is_rounded=is_rounded)
 
 
-def finest_step(columns: Iterable[list[Exact | None]]) -> Exact:
+def breaks_in_steps(breaks: Iterable[Span], step: Exact) -> list[Span]:
+    return merged((start // step, -(-end // step)) for start, end in breaks)
+
+
+def time_step(columns: FieldValues, shift_times: list[Exact]) -> Exact:
+    rows = [*(columns["setups"] or ()), *(columns["breaks"] or ()), shift_times]
+    return finest_step([*(columns[field] or [] for field in TIME_ROUNDING), *rows])
+
+
+def finest_step(columns: Iterable[list[Any]]) -> Exact:
     denominators = {x.denominator for c in columns if not _is_whole(c) for x in c if x is not None}
     return whole(Fraction(1, math.lcm(*denominators)))
 

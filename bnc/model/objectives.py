@@ -6,18 +6,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bnc.model.problem import DUE_OBJECTIVES, LARGEST_VALUE, Problem
+from bnc.model.problem import DUE_OBJECTIVES, LARGEST_VALUE, MIN_MAX_OBJECTIVES, Problem
 from bnc.support.arrays import Ints
 from bnc.support.errors import InputError
 
 FORBIDDEN = 2 * LARGEST_VALUE
+# Against this due date, a job without one is never the latest.
+NEVER_DUE = 2 * LARGEST_VALUE
 
 
 class Costs(NamedTuple):
     """If `table` has entries, `table[j, s]` is the cost of starting job j at time s.
 
     Otherwise job j costs `late[j]` for each unit that it completes after `pivot[j]`, `penalty[j]`
-    if it does so at all, and `early[j]` for each unit that it completes before.
+    if it does so at all, and `early[j]` for each unit that it completes before. Under a min-max
+    objective it costs its completion less `pivot[j]`. With breaks, all this is in working time, and
+    so no more than the true cost, which only a table holds.
     """
 
     pivot: Ints
@@ -42,6 +46,12 @@ class ShiftedCost(NamedTuple):
 def shaped_costs(problem: Problem) -> Costs:
     """The costs of an objective that needs no table. For the others, those of "completion"."""
     zeros, no_table = np.zeros(len(problem), np.int64), np.zeros((0, 0), np.int64)
+    if problem.objective in MIN_MAX_OBJECTIVES:
+        dues = (
+            problem.due if problem.due and problem.objective == "max-lateness" else zeros.tolist()
+        )
+        pivot = np.array([NEVER_DUE if due is None else due for due in dues], np.int64)
+        return Costs(pivot, zeros, zeros + 1, zeros, no_table)
     if problem.objective == "flow":
         return Costs(problem.r.copy(), zeros, problem.w.copy(), zeros, no_table)
     if problem.due is None or problem.objective not in DUE_OBJECTIVES:
@@ -64,37 +74,27 @@ def shaped_cost(costs: Costs, jobs: Ints | int, ends: Ints) -> Ints:
     return cost
 
 
-def listed_table(rows: tuple[tuple[int | None, ...], ...], horizon: int) -> Ints:
-    table = np.full((len(rows), horizon + 1), FORBIDDEN, np.int64)
-    for j, row in enumerate(rows):
-        usable = row[: horizon + 1]
-        table[j, : len(usable)] = [FORBIDDEN if cost is None else cost for cost in usable]
-    return table
+def listed_costs(row: tuple[int | None, ...], starts: Ints) -> Ints:
+    costs = [FORBIDDEN if cost is None else cost for cost in (*row, None)]
+    return np.asarray(np.array(costs, np.int64)[np.minimum(starts, len(row))])
 
 
-def function_table(
-    problem: Problem,
-    function: Callable[[int, int], int],
-    earliest: Ints,
-    latest: Ints,
-    horizon: int,
+def function_costs(
+    problem: Problem, function: Callable[[int, int], int], job: int, ends: Ints
 ) -> Ints:
-    table = np.full((len(problem), horizon + 1), FORBIDDEN, np.int64)
-    for j, length in enumerate(problem.p.tolist()):
-        ends = range(earliest[j] + length, latest[j] + length + 1)
-        if not ends:
-            continue
-        row = table[j, earliest[j] : latest[j] + 1]
-        row[:] = [called_cost(function, problem.names, j, end) for end in ends]
-        if problem.rising_from is not None:
-            falls = np.flatnonzero(np.diff(row) < 0) + ends.start
-            if len(falls) and falls[-1] >= problem.rising_from:
-                stated = function if isinstance(function, ShiftedCost) else problem
-                raise InputError(
-                    f"the cost of job {problem.names[j]!r} falls after time "
-                    f"{_stated_time(function, falls[-1])}, but rising_from is {stated.rising_from}"
-                )
-    return table
+    """The job's costs at these rising times."""
+    costs = np.array(
+        [called_cost(function, problem.names, job, end) for end in ends.tolist()], np.int64
+    )
+    if problem.rising_from is not None:
+        falls = ends[:-1][np.diff(costs) < 0]
+        if len(falls) and falls[-1] >= problem.rising_from:
+            stated = function if isinstance(function, ShiftedCost) else problem
+            raise InputError(
+                f"the cost of job {problem.names[job]!r} falls after time "
+                f"{_stated_time(function, falls[-1])}, but rising_from is {stated.rising_from}"
+            )
+    return costs
 
 
 def called_cost(

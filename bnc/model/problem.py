@@ -1,8 +1,10 @@
 """The jobs to schedule, and what a schedule of them costs."""
 
 import copy
+import math
+import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
@@ -12,23 +14,45 @@ from typing import Any
 
 import numpy as np
 
-from bnc.model.fields import FIELD_MEANINGS, FieldValues, exact_columns, in_steps, listed
-from bnc.model.units import Exact, Units
+from bnc.model.breaks import TimeOff, checked_breaks
+from bnc.model.fields import (
+    FIELD_MEANINGS,
+    MACHINE_MEANINGS,
+    ROW_FIELDS,
+    FieldValues,
+    exact_columns,
+    in_steps,
+    listed,
+)
+from bnc.model.shifts import longest_shift, shift_times
+from bnc.model.stated_setups import stated_setups
+from bnc.model.units import SECONDS_IN, Exact, Units, native, shown
 from bnc.support.arrays import Ints
 from bnc.support.errors import InputError, require_choice, require_count
 
 Objective = str | Callable[[int, int], int]
 Amount = float | Decimal | Fraction
-Moment = Amount | timedelta | date
+Length = Amount | timedelta
+Moment = Length | date
 
-DUE_OBJECTIVES = ("tardiness", "earliness-tardiness", "late-jobs")
-OBJECTIVES = ("completion", "flow", *DUE_OBJECTIVES, "costs")
+MIN_MAX_OBJECTIVES = ("makespan", "max-lateness")
+DUE_OBJECTIVES = ("tardiness", "earliness-tardiness", "late-jobs", "max-lateness")
+OBJECTIVES = ("completion", "flow", *DUE_OBJECTIVES, "makespan", "costs")
 
 # Keeps every objective value, and the sum of a few, within 64 bits.
 LARGEST_VALUE = 10**18
 MOST_JOBS = 2_000_000
 # A wait for the first job is not worth removing if it is this few steps, or this share of Σp.
 SHORT_WAIT, SHORT_WAIT_SHARE = 100, 0.1
+# A field in which every job has such a value says nothing.
+USUAL_VALUES = {
+    "due": None,
+    "deadline": None,
+    "family": None,
+    "after": (),
+    "pausable": True,
+    "setup": 0,
+}
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -47,7 +71,7 @@ class Problem:
         after: For each job, the names of those that must complete before it starts.
         start_costs: For each job, the cost of starting at 0, 1, ... None forbids a start.
         objective: "completion", "flow", "tardiness", "earliness-tardiness", "late-jobs", "costs",
-            or a function of a job's index and its completion time.
+            "makespan", "max-lateness", or a function of a job's index and its completion time.
             The default is "costs" if there are start costs, and else "completion".
         rising_from: For a function: no job's cost falls after this completion time.
         unit: What a time of 1 is, such as "hours". Dates and timedeltas need it.
@@ -55,6 +79,14 @@ class Problem:
             still count from 0, and a release before it counts as that number.
         resolution: Search in steps of this length. If that rounds any time, schedules are still
             feasible for the true data, but none is called optimal.
+        shifts: Weekly working hours for dated jobs, such as "mon-fri 08:00-12:00,13:00-17:00".
+        breaks: More time off, as pairs of a start and an end.
+        pausable: For each job, whether it may stop for a break and go on after it, as by default.
+        family: For each job, the name under which its set-ups are listed. The default is its own.
+        setups: `setups[a][b]` is the working time needed between a and b: mappings by family, where
+            a missing entry is 0, or lists in the order of the jobs.
+        initial_setups: Likewise, what each needs if it is the first.
+        setup: For each job, a set-up that it needs on top of those, whatever came before.
     """
 
     p: Ints
@@ -69,6 +101,14 @@ class Problem:
     objective: Objective
     rising_from: int | None
     units: Units
+    shifts: tuple[str, ...] | None
+    breaks: tuple[tuple[int, int], ...] | None
+    pausable: tuple[bool, ...] | None
+    family: tuple[str | None, ...] | None
+    setups: tuple[tuple[int, ...], ...] | None
+    initial_setups: tuple[int, ...] | None
+    setup: tuple[int, ...] | None
+    _setup_keys: tuple[str, ...] | None = field(repr=False)
     _exact: FieldValues | None = field(repr=False)
     _resolution: Amount | None = field(repr=False)
 
@@ -89,34 +129,48 @@ class Problem:
         unit: str | None = None,
         start: Moment | None = None,
         resolution: Amount | None = None,
+        shifts: str | Iterable[str] | None = None,
+        breaks: Iterable[Iterable[Moment]] | None = None,
+        pausable: Iterable[bool | None] | None = None,
+        family: Iterable[object] | None = None,
+        setups: Mapping[Any, Mapping[Any, Length]] | Iterable[Iterable[Length]] | None = None,
+        initial_setups: Mapping[Any, Length] | Iterable[Length] | None = None,
+        setup: Iterable[Length | None] | None = None,
     ) -> None:
         n = len(p := listed("p", p))
         if not 0 < n <= MOST_JOBS:
             raise InputError(f"there are over {MOST_JOBS:,} jobs" if n else "there are no jobs")
-        given = p, [0] * n if r is None else r, [1] * n if w is None else w, due, deadline
-        by_name = dict(zip(FIELD_MEANINGS, (*given, earliness_weight, start_costs), strict=True))
-        exact, units = exact_columns(by_name, unit, start)
-        if earliness_weight is None:
-            exact["earliness_weight"] = exact["w"]
-        steps, units = in_steps(exact, units, resolution)
         fields: dict[str, Any] = {
-            name: _frozen(name, values, units) for name, values in steps.items()
-        } | {
             "names": tuple(map(str, range(1, n + 1) if names is None else listed("names", names))),
             "after": None if after is None else _name_lists(after),
+            "pausable": None if pausable is None else _flags("pausable", pausable),
+            "family": None if family is None else tuple(map(_label, listed("family", family))),
         }
-        for name, values in fields.items():
-            if values is not None and len(values) != n:
-                raise InputError(f"{name} has {len(values)} values, but p has {n}")
-        for name in ("due", "deadline", "after"):
-            if fields[name] is not None and all(value in (None, ()) for value in fields[name]):
+        _require_one_each(fields, n)
+        keys, *matrix = stated_setups(setups, initial_setups, fields["names"], fields["family"])
+        given = p, [0] * n if r is None else r, [1] * n if w is None else w, due, deadline
+        values = *given, earliness_weight, start_costs, setup, *matrix, breaks
+        by_name = dict(zip(FIELD_MEANINGS | MACHINE_MEANINGS, values, strict=True))
+        exact, units = exact_columns(by_name, unit, start, keys)
+        _require_one_each({name: exact[name] for name in FIELD_MEANINGS}, n)
+        if earliness_weight is None:
+            exact["earliness_weight"] = exact["w"]
+        exact["breaks"] = checked_breaks(exact["breaks"] or [], units)
+        shifts = [shifts] if isinstance(shifts, str) else shifts
+        hours = None if shifts is None else tuple(listed("shifts", shifts)) or None
+        steps, units = in_steps(exact, units, resolution, shift_times(hours, units))
+        fields |= {name: _frozen(name, values, units) for name, values in steps.items()}
+        for name, usual in USUAL_VALUES.items():
+            if fields[name] is not None and all(value == usual for value in fields[name]):
                 fields[name] = None
+        fields.update(shifts=hours, _setup_keys=keys)
         if objective is None:
             objective = "completion" if start_costs is None else "costs"
         vars(self).update(fields, objective=objective, rising_from=rising_from, units=units)
         vars(self).update(_exact=None if steps is exact else exact, _resolution=resolution)
         _check_names(self)
         _check_objective(self)
+        _check_fit_in_shifts(self)
         require_magnitude(self, origin=distant_origin(self))
 
     def __len__(self) -> int:
@@ -124,14 +178,35 @@ class Problem:
 
     def replace(self, **changes: Any) -> "Problem":
         """A problem like this one, but for the arguments given."""
-        arguments: dict[str, Any] = {name: as_given(self, name) for name in FIELD_MEANINGS}
-        if arguments["earliness_weight"] == arguments["w"]:
-            del arguments["earliness_weight"]
-        arguments |= {
-            name: getattr(self, name) for name in ("names", "after", "objective", "rising_from")
-        }
-        arguments.update(unit=self.units.name, start=self.units.start, resolution=self._resolution)
-        return Problem(**(arguments | changes))
+        with warnings.catch_warnings():
+            if not changes.keys() & {"names", "family", "setups", "initial_setups"}:
+                warnings.filterwarnings("ignore", "the set-ups name")
+            return Problem(**(arguments_of(self) | changes))
+
+
+def arguments_of(problem: Problem) -> dict[str, Any]:
+    """What `Problem` needs to state this one again, in the user's units."""
+    arguments = {name: as_given(problem, name) for name in FIELD_MEANINGS | MACHINE_MEANINGS}
+    if arguments["earliness_weight"] == arguments["w"]:
+        del arguments["earliness_weight"]
+    for name in ("names", "after", "objective", "rising_from", "shifts", "pausable", "family"):
+        arguments[name] = getattr(problem, name)
+    if keys := problem._setup_keys:
+        if rows := arguments["setups"]:
+            arguments["setups"] = _by_key(keys, [_by_key(keys, row) for row in rows])
+        if initial := arguments["initial_setups"]:
+            arguments["initial_setups"] = _by_key(keys, initial)
+    units = problem.units
+    return arguments | {"unit": units.name, "start": units.start, "resolution": problem._resolution}
+
+
+def _by_key(keys: tuple[str, ...], values: Iterable[Any]) -> dict[str, Any]:
+    return dict(zip(keys, values, strict=True))
+
+
+def longest_setup(problem: Problem) -> int:
+    listed_times = (*(problem.setups or ()), problem.initial_setups or (0,))
+    return max(map(max, listed_times)) + max(problem.setup or (0,))
 
 
 def as_given(problem: Problem, name: str) -> Any:
@@ -150,7 +225,7 @@ def without_units(problem: Problem) -> Problem:
     return plain
 
 
-def with_columns(problem: Problem, **columns: Ints) -> Problem:
+def with_columns(problem: Problem, **columns: Any) -> Problem:
     """For a relaxation. It is not checked again: later release dates could pass the size limit."""
     changed = without_units(problem)
     vars(changed).update(columns)
@@ -161,6 +236,8 @@ def cost_step(problem: Problem) -> Exact:
     """What a cost of 1, in steps, is in the user's units."""
     if callable(problem.objective):
         return 1
+    if problem.objective in MIN_MAX_OBJECTIVES:
+        return problem.units.time
     is_per_time = problem.objective not in ("late-jobs", "costs")
     return problem.units.weight * (problem.units.time if is_per_time else 1)
 
@@ -170,9 +247,13 @@ def _frozen(name: str, values: list[Any] | None, units: Units) -> Any:
         return None
     if name == "start_costs":
         return tuple(map(tuple, values))
-    if max(map(abs, filter(None, values)), default=0) > LARGEST_VALUE:
-        raise InputError(f"a {FIELD_MEANINGS[name]} is too large; {_remedy(units)}")
-    if name in ("due", "deadline"):
+    largest = list(map(max, values)) if name in ROW_FIELDS else values
+    if max(map(abs, filter(None, largest)), default=0) > LARGEST_VALUE:
+        meaning = FIELD_MEANINGS.get(name, f"time in {name}")
+        raise InputError(f"a {meaning} is too large; {_remedy(units)}")
+    if name in ROW_FIELDS:
+        return tuple(map(tuple, values))
+    if name not in ("p", "r", "w", "earliness_weight"):
         return tuple(values)
     array = np.array(values, dtype=np.int64)
     array.flags.writeable = False
@@ -191,6 +272,41 @@ def _name_lists(after: Iterable[Iterable[object]]) -> tuple[tuple[str, ...], ...
         tuple(dict.fromkeys(map(str, listed(f"after[{j}]", names))))
         for j, names in enumerate(listed("after", after))
     )
+
+
+def _flags(name: str, values: Iterable[Any]) -> tuple[bool, ...]:
+    flags = [True if _is_missing(value) else value for value in listed(name, values)]
+    for j, flag in enumerate(flags):
+        if flag not in (True, False):
+            raise InputError(f"{name}[{j}] is {flag!r}, but must be true or false")
+    return tuple(map(bool, flags))
+
+
+def _label(value: object) -> str | None:
+    return None if _is_missing(value) else str(value) or None
+
+
+def _is_missing(value: Any) -> bool:
+    return native(value) is None or (isinstance(value, float) and math.isnan(value))
+
+
+def _require_one_each(fields: dict[str, Any], n: int) -> None:
+    for name, values in fields.items():
+        if values is not None and len(values) != n:
+            raise InputError(f"{name} has {len(values)} values, but p has {n}")
+
+
+def _check_fit_in_shifts(problem: Problem) -> None:
+    if not (problem.shifts and problem.pausable and (minutes := longest_shift(problem.shifts))):
+        return
+    longest = Fraction(60 * minutes, SECONDS_IN[unit := str(problem.units.name)])
+    rows = zip(problem.names, as_given(problem, "p"), problem.pausable, strict=True)
+    for name, length, may_pause in rows:
+        if length > longest and not may_pause:
+            raise InputError(
+                f"job {name!r} may not pause and takes {shown(length)} {unit}, but the longest "
+                f"shift has {shown(longest):g}; make it pausable, split it, or give a longer shift"
+            )
 
 
 def _check_names(problem: Problem) -> None:
@@ -231,10 +347,18 @@ def _check_objective(problem: Problem) -> None:
 
 
 def first_time(problem: Problem) -> int:
-    """The latest origin from which no release, deadline or listed start counts as negative."""
-    if problem.objective == "costs":
+    """The latest origin from which no release, deadline or listed start counts as negative.
+
+    It also leaves the first job as much time for its set-up as that can need.
+    """
+    if problem.objective == "costs" or problem.shifts:
         return 0
-    return min([int(problem.r.min()), *(end for end in problem.deadline or () if end is not None)])
+    first = min([int(problem.r.min()), *(end for end in problem.deadline or () if end is not None)])
+    if setup := max(problem.initial_setups or (0,)) + max(problem.setup or (0,)):
+        time_off = TimeOff(problem.breaks or ())
+        spare = time_off.worked(first) - setup
+        return int(time_off.start_at(spare)) if spare > 0 else 0
+    return first
 
 
 def distant_origin(problem: Problem) -> int:
@@ -246,20 +370,28 @@ def distant_origin(problem: Problem) -> int:
 
 def require_magnitude(problem: Problem, waits_until: int = 0, origin: int = 0) -> None:
     """Costs must fit in 64 bits, if time is counted from `origin`."""
-    weight = sum(problem.w.tolist())
+    # A min-max cost has no weights, but differences of a few must fit.
+    weight = 4 if problem.objective in MIN_MAX_OBJECTIVES else sum(problem.w.tolist())
     settled = max(int(problem.r.max()), problem.rising_from or 0, waits_until)
     dues = [due for due in problem.due or () if due is not None]
     overdue = origin - min(origin, *dues) if problem.objective in DUE_OBJECTIVES else 0
     if problem.objective == "earliness-tardiness":
         weight, settled = weight + sum(problem.earliness_weight.tolist()), max(settled, *dues)
-    span = settled + sum(problem.p.tolist()) + overdue
+    if problem.objective == "max-lateness":
+        overdue = max(overdue, max(dues) - settled)
+    span = settled + sum(problem.p.tolist()) + len(problem) * longest_setup(problem)
+    longest_unpausable = 0 if problem.pausable is None else int(problem.p.max())
+    for start, end in problem.breaks or ():
+        # A job that may not pause can also lose the time before a break.
+        span += (end - start + longest_unpausable) * (start <= span and end > settled)
+    if problem.units.start is not None:
+        problem.units.shown_time(span * problem.units.time)
+    span += overdue
     if max(weight, 1) * max(span - origin, 1) > LARGEST_VALUE:
         raise InputError(
             "the numbers are too large: (sum of weights) × (latest date + sum of p) must be at "
             f"most {LARGEST_VALUE:.0e}; {_remedy(problem.units)}"
         )
-    if problem.units.start is not None:
-        problem.units.shown_time(span * problem.units.time)
     rows = problem.start_costs or ()
     if sum(max((abs(cost or 0) for cost in row), default=0) for row in rows) > LARGEST_VALUE:
         raise InputError(f"the start costs are too large: they may add up to {LARGEST_VALUE:.0e}")

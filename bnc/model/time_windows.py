@@ -8,13 +8,16 @@ from bnc.model.features import SIDE_CONSTRAINTS, Scope, stated_features
 from bnc.model.objectives import (
     FORBIDDEN,
     called_cost,
-    function_table,
-    listed_table,
+    function_costs,
+    listed_costs,
     shaped_cost,
     shaped_costs,
 )
 from bnc.model.precedence import Precedence
 from bnc.model.problem import LARGEST_VALUE, Problem, distant_origin, require_magnitude
+from bnc.model.setups import setups_of
+from bnc.model.time_off import sufficient_horizon, with_shifts_as_breaks
+from bnc.model.wall_clock import WallClock
 from bnc.support.arrays import Flags, Ints
 from bnc.support.errors import InputError
 from bnc.support.memory import MemoryBudget, TooLargeError
@@ -23,18 +26,27 @@ from bnc.support.memory import MemoryBudget, TooLargeError
 SCOPE = Scope(
     "the horizon",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs side-constraints",
+    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max",
 )
 # The table, and the temporaries that examine it.
 BYTES_PER_TABLE_CELL = 24
+# Up to this size, costs on the wall clock are listed too.
+MOST_WALL_CLOCK_CELLS = 5_000_000
 
 
 class TimeWindows:
     """Some optimal schedule starts each job j from `earliest[j]` to `latest[j]`.
 
+    With breaks, every time here and in `problem` is working time.
+
     Attributes:
+        stated: The problem as it came, on the wall clock.
+        wall_clock: None unless there are breaks.
+        setups: None unless a job can need one.
         horizon: No job of that schedule ends later.
         is_regular: No cost falls with time, and no start inside a window is forbidden.
+        can_gain_by_waiting: False if the only thing irregular is that some jobs may not pause.
+        is_min_max: A schedule costs what its dearest job does, and not the sum.
         is_linear: The cost is Σ w·C, but for a constant.
         features: All of the problem's features.
         units: What the steps stand for. A run sets them, since its problem has none.
@@ -50,25 +62,27 @@ class TimeWindows:
         if has_side_constraints:
             self.features |= {SIDE_CONSTRAINTS}
         SCOPE.require(self.features)
-        if distant_origin(problem):
-            # The problem itself was checked only as counted from there.
+        self.units = problem.units
+        self.stated = problem = with_shifts_as_breaks(problem, has_side_constraints)
+        self.horizon = sufficient_horizon(problem, has_side_constraints)
+        if distant_origin(problem) or problem.breaks:
+            # It was checked only as counted from there, and without its shifts.
             require_magnitude(problem)
-        self.problem, self.p, self.units = problem, problem.p, problem.units
-        self.precedence = Precedence(problem)
-        self.costs = shaped_costs(problem)
-        self.is_linear = problem.objective in ("completion", "flow")
-        self.horizon = self._sufficient_horizon()
-        ends = np.full(len(problem), self.horizon)
-        if problem.deadline is not None:
-            ends = np.minimum(
-                ends, [LARGEST_VALUE if end is None else end for end in problem.deadline]
-            )
-        self.earliest, self.latest = self.precedence.tighten(
-            self.p, problem.r.copy(), ends - self.p
-        )
-        self.is_regular = not (self.costs.early * (self.costs.pivot > self.earliest + self.p)).any()
-        if "arbitrary-costs" in self.features:
+        self.p, self.precedence, self.setups = problem.p, Precedence(problem), setups_of(problem)
+        self.wall_clock = clock = WallClock(problem, self.precedence) if problem.breaks else None
+        if clock is not None:
+            problem, self.horizon = clock.in_working_time(), int(clock.worked(self.horizon))
+        self.problem, self.costs = problem, shaped_costs(problem)
+        self.is_min_max = "min-max" in self.features
+        self.is_linear = problem.objective in ("completion", "flow") and clock is None
+        self.earliest, self.latest = self._first_windows()
+        stated_costs = self.costs if clock is None else clock.costs
+        first_ends = self.earliest + self.p
+        is_early = stated_costs.pivot > (first_ends if clock is None else clock.end_at(first_ends))
+        self.can_gain_by_waiting = bool((stated_costs.early * is_early).any())
+        if "arbitrary-costs" in self.features or self._is_worth_listing():
             self._tabulate(budget or MemoryBudget())
+        self.is_regular = not (self.can_gain_by_waiting or self._has_forbidden_starts())
         if not self.is_regular:
             self.features |= {"falling-costs"}
 
@@ -94,21 +108,34 @@ class TimeWindows:
         """The cost of starting `jobs` at `starts`, inside their windows. The two broadcast."""
         if self.costs.table.size:
             return np.asarray(self.costs.table[jobs, starts])
+        clock, costs, ends = self.wall_clock, self.costs, starts + self.p[jobs]
+        if clock is not None:
+            costs, ends = clock.costs, clock.spans(jobs, starts)[1]
         if callable(function := self.problem.objective):
-            pairs = np.broadcast(jobs, starts + self.p[jobs])
-            costs = [
-                called_cost(function, self.problem.names, int(j), int(end)) for j, end in pairs
-            ]
-            return np.array(costs, np.int64).reshape(pairs.shape)
-        return shaped_cost(self.costs, jobs, starts + self.p[jobs])
+            pairs, names = np.broadcast(jobs, ends), self.problem.names
+            called = [called_cost(function, names, int(j), int(end)) for j, end in pairs]
+            cost = np.array(called, np.int64).reshape(pairs.shape)
+        else:
+            cost = ends - costs.pivot[jobs] if self.is_min_max else shaped_cost(costs, jobs, ends)
+        return cost if clock is None else np.where(clock.fits(jobs, starts), cost, FORBIDDEN)
+
+    def total(self, costs: Ints) -> int:
+        """What a schedule costs, given what each job does."""
+        return int(costs.max() if self.is_min_max else costs.sum())
 
     def cheapest_starts(self) -> Ints:
         """Where each job would start if it had the machine to itself."""
-        if self.is_regular:
+        if not self.can_gain_by_waiting:
             return self.earliest.copy()
         if self.costs.table.size:
             return np.asarray(self.costs.table.argmin(axis=1))
-        return (self.costs.pivot - self.p).clip(self.earliest, self.latest)
+        starts = (self.costs.pivot - self.p).clip(self.earliest, self.latest)
+        if (clock := self.wall_clock) is None:
+            return starts
+        jobs = np.arange(len(starts))
+        before, after = clock.last_fit(jobs, starts), clock.next_fit(jobs, starts + 1)
+        after = np.minimum(after, self.latest)
+        return np.where(self.cost(jobs, after) < self.cost(jobs, before), after, before)
 
     def cost_range(self) -> tuple[int, int]:
         """No schedule within the windows costs less than the first, or more than the second."""
@@ -119,26 +146,51 @@ class TimeWindows:
             dearest = table.max(axis=1, where=table < FORBIDDEN, initial=-FORBIDDEN)
         else:
             dearest = np.maximum(self.cost(jobs, self.earliest), self.cost(jobs, self.latest))
-        return int(self.cost(jobs, self.cheapest_starts()).sum()), int(dearest.sum())
+        return self.total(self.cost(jobs, self.cheapest_starts())), self.total(dearest)
 
-    def _sufficient_horizon(self) -> int:
-        """Once all jobs are released and no cost falls any more, idle time gains nothing.
+    def _first_windows(self) -> tuple[Ints, Ints]:
+        problem, jobs = self.problem, np.arange(len(self.p))
+        first, ends = problem.r.copy(), np.full(len(problem), self.horizon)
+        if self.setups is not None:
+            first = np.maximum(first, self.setups.extremes(self.p)[0])
+        if problem.deadline is not None:
+            ends = np.minimum(
+                ends, [LARGEST_VALUE if end is None else end for end in problem.deadline]
+            )
+        first, last = self.precedence.tighten(self.p, first, ends - self.p)
+        # A window can shrink onto a start that does not fit, and then shrinks further.
+        while (clock := self.wall_clock) is not None and (first <= last).all():
+            if clock.fits(jobs, first).all() and clock.fits(jobs, last).all():
+                break
+            fitting = clock.next_fit(jobs, first), clock.last_fit(jobs, last)
+            first, last = self.precedence.tighten(self.p, *fitting)
+        return first, last
 
-        What follows it can start one unit earlier, which keeps every deadline and precedence.
-        So some optimal schedule ends within Σp of that moment. A side constraint voids this.
-        """
-        problem = self.problem
-        if problem.objective == "costs" and problem.start_costs is not None:
-            rows = zip(problem.start_costs, self.p.tolist(), strict=True)
-            return max(0, *(len(row) - 1 + length for row, length in rows))
-        if SIDE_CONSTRAINTS in self.features:
-            return _last_deadline(problem)
-        if callable(problem.objective) and problem.rising_from is None:
-            return max(end or 0 for end in problem.deadline or ())
-        settled = self.costs.pivot.max(where=self.costs.early > 0, initial=problem.r.max())
-        if callable(problem.objective):
-            settled = max(settled, problem.rising_from or 0)
-        return int(settled + self.p.sum())
+    def _has_forbidden_starts(self) -> bool:
+        if (clock := self.wall_clock) is None:
+            return False
+        first_stop = np.searchsorted(clock.stops, self.earliest, "right")
+        has_stop = first_stop < np.searchsorted(clock.stops, self.latest + self.p)
+        return bool((has_stop & (clock.unbroken > 1)).any())
+
+    def _is_worth_listing(self) -> bool:
+        if self.wall_clock is None or self.is_min_max or self.has_empty_window:
+            return False
+        is_exact_in_working_time = self.problem.objective == "late-jobs"
+        if is_exact_in_working_time and not self._has_forbidden_starts():
+            return False
+        return len(self.p) * self.horizon <= MOST_WALL_CLOCK_CELLS
+
+    def _row(self, j: int, starts: Ints) -> Ints:
+        clock, problem = self.wall_clock, self.problem
+        begins, ends = (starts, starts + self.p[j]) if clock is None else clock.spans(j, starts)
+        if callable(function := problem.objective):
+            costs = function_costs(problem, function, j, ends)
+        elif problem.objective == "costs":
+            costs = listed_costs((problem.start_costs or ())[j], begins)
+        else:
+            return self.cost(j, starts)
+        return costs if clock is None else np.where(clock.fits(j, starts), costs, FORBIDDEN)
 
     def _tabulate(self, budget: MemoryBudget) -> None:
         problem, n = self.problem, len(self.p)
@@ -146,15 +198,16 @@ class TimeWindows:
             size = n * (self.horizon + 1) * BYTES_PER_TABLE_CELL
             budget.require(f"a table of {n:,} jobs by {self.horizon:,} times", size)
         except TooLargeError as error:
+            if "arbitrary-costs" not in self.features:
+                return
             rising_from = problem.rising_from
             if rising_from is None or rising_from > (self.earliest + self.p).min():
                 raise InputError(f"costs that can fall with time must be listed: {error}") from None
             return
-        if callable(function := problem.objective):
-            table = function_table(problem, function, self.earliest, self.latest, self.horizon)
-        else:
-            table = listed_table(problem.start_costs or (), self.horizon)
+        table = np.full((n, self.horizon + 1), FORBIDDEN, np.int64)
         times = np.arange(self.horizon + 1)
+        for j, window in enumerate(map(slice, self.earliest, np.maximum(self.latest + 1, 0))):
+            table[j, window] = self._row(j, times[window])
         # A window can shrink onto a forbidden start, and then shrinks further.
         while True:
             inside = (times >= self.earliest[:, None]) & (times <= self.latest[:, None])
@@ -167,16 +220,6 @@ class TimeWindows:
             if is_stable or self.has_empty_window:
                 break
         self.costs = self.costs._replace(table=table)
-        falls = (np.diff(table) < 0) & (times[:-1] >= first[:, None])
-        self.is_regular = not falls.any()
-
-
-def _last_deadline(problem: Problem) -> int:
-    if problem.deadline is None or None in problem.deadline:
-        raise InputError(
-            "with constraints it can pay to wait, so no time is known by which the best schedule "
-            "ends: give --horizon, or a deadline for every job"
-        )
-    last = max(end or 0 for end in problem.deadline)
-    require_magnitude(problem, last)
-    return last
+        if "arbitrary-costs" in self.features:
+            falls = (np.diff(table) < 0) & (times[:-1] >= first[:, None])
+            self.can_gain_by_waiting = bool(falls.any())

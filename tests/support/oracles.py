@@ -1,10 +1,13 @@
 """Slow answers that share no code with the solver."""
 
+import math
 from functools import cache
 from itertools import combinations
 
 import numpy as np
 import pyscipopt
+
+from bnc.model.problem import arguments_of
 
 
 def optimum(problem):
@@ -141,3 +144,75 @@ def largest_violation(point, rhs):
     model.setMaximize()
     model.optimize()
     return model.getObjVal() - rhs
+
+
+def shop_optimum(problem):
+    """Breaks, set-ups and any objective, one unit of wall-clock time after another.
+
+    None if infeasible. It looks well past the solver's horizon, and so tests that too.
+    """
+    n, p = len(problem), problem.p.tolist()
+    off = {t for start, end in problem.breaks or () for t in range(start, end)}
+    after = problem.after or [()] * n
+    needs = [sum(1 << problem.names.index(name) for name in names) for names in after]
+    is_max = problem.objective in ("makespan", "max-lateness")
+    setups = {(i, j): _setup(problem, i, j) for i in (None, *range(n)) for j in range(n)}
+    longest = max(setups.values())
+    # The states at time t: (jobs complete, last job, its end if it runs, time to set up in).
+    states, best = {(0, None, None, 0): -math.inf if is_max else 0}, None
+    for t in range(sum(p) + len(off) + n * longest + 45):
+        ends = [_end(off, t, length) for length in p]
+        costs = [_shop_cost(problem, j, t, ends[j]) for j in range(n)]
+        reached, pending = {}, list(states.items())
+        while pending:
+            (done, last, end, room), cost = pending.pop()
+            if end == t:
+                done, end = done | 1 << last, None
+            if reached.get((done, last, end, room), math.inf) <= cost:
+                continue
+            reached[done, last, end, room] = cost
+            for j in range(n):
+                if costs[j] is not None and not done >> j & 1 and not needs[j] & ~done:
+                    total = max(cost, costs[j]) if is_max else cost + costs[j]
+                    if p[j] == 0:
+                        pending.append(((done | 1 << j, last, end, room), total))
+                    elif end is None and t not in off and room >= setups[last, j]:
+                        pending.append(((done, j, ends[j], 0), total))
+        states = {}
+        for (done, last, end, room), cost in reached.items():
+            if done == 2**n - 1:
+                best = cost if best is None else min(best, cost)
+                continue
+            key = done, last, end, min(room + (end is None and t not in off), longest)
+            states[key] = min(cost, states.get(key, cost))
+    return best
+
+
+def _end(off, time, length):
+    while length:
+        time, length = time + 1, length - (time not in off)
+    return time
+
+
+def _setup(problem, i, j):
+    stated = arguments_of(problem)
+    row = stated["initial_setups"] if i is None else stated["setups"]
+    for job in (j,) if i is None else (i, j):
+        if row:
+            row = row[(problem.family or problem.names)[job] if isinstance(row, dict) else job]
+    return (row or 0) + (problem.setup[j] if problem.setup else 0)
+
+
+def _shop_cost(problem, j, start, end):
+    pauses = end - start > problem.p[j]
+    if start < problem.r[j] or (pauses and problem.pausable and not problem.pausable[j]):
+        return None
+    if problem.deadline and problem.deadline[j] is not None and end > problem.deadline[j]:
+        return None
+    if problem.objective == "makespan":
+        return end
+    if problem.objective == "max-lateness":
+        return -math.inf if problem.due[j] is None else end - problem.due[j]
+    if problem.objective == "costs":
+        return dict(enumerate(problem.start_costs[j])).get(start)
+    return job_cost(problem, j, end)

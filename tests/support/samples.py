@@ -10,7 +10,7 @@ import bnc
 from bnc.algorithms.branch_and_cut.search import root_point
 from bnc.engine.grid import Columns
 from bnc.engine.run import Run
-from bnc.model.problem import DUE_OBJECTIVES, OBJECTIVES
+from bnc.model.problem import DUE_OBJECTIVES, MIN_MAX_OBJECTIVES, OBJECTIVES
 
 ROOT = Path(__file__).parents[2]
 INSTANCES = ROOT / "instances"
@@ -35,7 +35,9 @@ def random_problem(seed, most_jobs=9):
     return bnc.Problem(p, [draw.randint(0, latest) for _ in range(n)], w)
 
 
-KINDS = (*OBJECTIVES, "rising function", "any function")
+SUMS = tuple(kind for kind in OBJECTIVES if kind not in MIN_MAX_OBJECTIVES)
+KINDS = (*SUMS, "rising function", "any function")
+SHOP_KINDS = (*KINDS, *MIN_MAX_OBJECTIVES)
 
 
 def random_precedence(draw, n, density):
@@ -77,6 +79,44 @@ def general_problem(seed, kind, n=6):
     elif kind == "any function":
         fields.update(objective=lambda j, end: rows[j][min(end, span)], rising_from=span)
     return bnc.Problem(p, **fields)
+
+
+def shop_problem(seed, kind, n=5, breaks=0.6, setups=0.6):
+    """A general problem that has breaks, and set-ups, with these chances."""
+    draw, problem = random.Random(f"shop {kind} {seed}"), general_problem(seed, kind, n)
+    span, fields = int(problem.p.sum()) + 6, {}
+    if draw.random() < breaks:
+        starts = [draw.randint(0, span + 4) for _ in range(draw.randint(1, 4))]
+        fields["breaks"] = [(start, start + draw.randint(1, 3)) for start in starts]
+        if draw.random() < 0.6:
+            fields["pausable"] = [draw.random() < 0.5 for _ in range(n)]
+    if draw.random() < setups:
+
+        def times(count):
+            return [draw.choice([0, 0, 1, 1, 2, 5]) for _ in range(count)]
+
+        form = draw.choice(["jobs", "jobs", "families", "own", "all"])
+        if form == "jobs":
+            fields.update(setups=[times(n) for _ in range(n)], initial_setups=times(n))
+        if form in ("families", "all"):
+            rows = {key: dict(zip("abc", times(3), strict=True)) for key in "abc-"}
+            fields.update(
+                initial_setups=rows.pop("-"), setups=rows, family=draw.choices("abc", k=n)
+            )
+        if form in ("own", "all"):
+            fields["setup"] = times(n)
+    if problem.deadline:
+        slack = draw.choice([0, 3, 8, 12])
+        fields["deadline"] = [end and end + slack for end in problem.deadline]
+    if kind == "costs":
+        fields["start_costs"] = [row + row[::-1] for row in problem.start_costs]
+    problem = problem.replace(**fields)
+    try:
+        Run(problem)
+    except bnc.InputError:
+        # Jobs of zero length that follow one another could gain by waiting in a break.
+        return problem.replace(after=None)
+    return problem
 
 
 def point_of(p, entries, horizon=40):

@@ -6,9 +6,8 @@ from oracles import optimum_by_time
 from samples import general_problem
 
 import bnc
-from bnc.model.problem import DUE_OBJECTIVES
 
-KINDS = ("completion", "flow", *DUE_OBJECTIVES)
+KINDS = ("completion", "flow", "tardiness", "earliness-tardiness", "late-jobs")
 
 
 def in_decimals(problem):

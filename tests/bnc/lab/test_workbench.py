@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from commands import run
 from oracles import coefficients, optimum_by_time
-from samples import INSTANCES, ROOT, general_problem
+from samples import INSTANCES, ROOT, SUMS, general_problem
 
 import bnc
 from bnc.engine.grid import build_grid
@@ -15,7 +15,6 @@ from bnc.lab.workbench import enumeration, root_lps
 from bnc.lab.workbench.enumeration import most_valuable, most_valuable_through
 from bnc.lab.workbench.instances import instance
 from bnc.lab.workbench.partial_schedules import liftable_starts
-from bnc.model.problem import OBJECTIVES
 from bnc_separators.rhs1 import Rhs1
 
 SMALL = INSTANCES / "small" / "n20_p5_1.csv"
@@ -157,7 +156,7 @@ def test_a_class_that_is_wrong_only_with_deadlines_is_caught():
     assert not bnc.check_cuts(OneEarly(), instances=8).valid
 
 
-@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("objective", SUMS)
 def test_the_instances_have_the_size_and_objective_and_a_schedule(objective):
     for seed in range(16):
         problem = instance(seed, 4, objective)

@@ -17,7 +17,7 @@ from bnc.model.problem import DUE_OBJECTIVES
 from bnc.model.time_windows import TimeWindows
 from bnc.support.memory import MemoryBudget
 
-SHAPED = ("completion", "flow", *DUE_OBJECTIVES)
+SHAPED = ("completion", "flow", "tardiness", "earliness-tardiness", "late-jobs")
 OTHER_RULES = ("adjacent-swap", "reordering", "idle-time")
 
 

@@ -1,0 +1,70 @@
+"""The set-up that each job needs after each other, in whole steps."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bnc.model.problem import Problem, longest_setup
+from bnc.model.stated_setups import keys_of_jobs
+from bnc.support.arrays import Ints
+
+# As a job's index, it stands for the time before the first job.
+START = -1
+
+
+class Setups(NamedTuple):
+    """After job i, job j needs `between[group[i], group[j]] + own[j]`.
+
+    The last entry of `group`, and the last row of `between`, belong to the start.
+    """
+
+    group: Ints
+    between: Ints
+    own: Ints
+
+    def time(self, previous: Ints | int, jobs: Ints | int) -> Ints:
+        """The two broadcast. A previous job of −1 stands for none."""
+        return np.asarray(self.between[self.group[previous], self.group[jobs]] + self.own[jobs])
+
+    def along(self, order: Ints) -> Ints:
+        """The set-up of each job, if they run in this order."""
+        return self.time(np.append(START, order)[:-1], order)
+
+    def extremes(self, p: Ints) -> tuple[Ints, Ints]:
+        """Each job's shortest and longest set-up. One of zero length needs and causes none."""
+        counts = np.bincount(self.group[np.append(p > 0, True)], minlength=len(self.between))
+        can_precede = np.repeat(counts[:, None] > 0, self.between.shape[1], axis=1)
+        np.fill_diagonal(can_precede, counts[:-1] > 1)
+        least = self.between.min(axis=0, where=can_precede, initial=self.between.max())
+        most = self.between.max(axis=0, where=can_precede, initial=0)
+        own_group = self.group[:-1]
+        return (least[own_group] + self.own) * (p > 0), (most[own_group] + self.own) * (p > 0)
+
+
+def setup_rows(problem: Problem) -> list[int | None]:
+    """Each job's row and column of `setups` and `initial_setups`, if it has one."""
+    if (keys := problem._setup_keys) is None:
+        return list(range(len(problem)))
+    row_of = {key: row for row, key in enumerate(keys)}
+    return [row_of.get(key) for key in keys_of_jobs(keys, problem.names, problem.family)]
+
+
+def setups_of(problem: Problem) -> Setups | None:
+    """In whole steps. None if no job can need any."""
+    if not longest_setup(problem):
+        return None
+    n, size = len(problem), len(problem.setups or ())
+    # One more row and column, of zeros, serve the jobs that are not listed.
+    rows = np.array([START if row is None else row for row in setup_rows(problem)])
+    own = np.array(problem.setup or [0] * n, np.int64)
+    if not (problem.setups or problem.initial_setups):
+        rows[:] = START
+    used, group = np.unique(rows, return_inverse=True)
+    initial = np.array([*(problem.initial_setups or [0] * size), 0], np.int64)[used]
+    if problem.setups is None:
+        initial, group = np.unique(initial[group], return_inverse=True)
+        between = np.zeros((len(initial), len(initial)), np.int64)
+    else:
+        between = np.pad(np.array(problem.setups, np.int64), (0, 1))[np.ix_(used, used)]
+    setups = Setups(np.append(group, len(initial)), np.vstack((between, initial)), own)
+    return setups if setups.extremes(problem.p)[1].any() else None

@@ -1,0 +1,111 @@
+"""Weekly working hours, such as "mon-fri 08:00-12:00,13:00-17:00"."""
+
+import re
+from collections.abc import Iterable
+from datetime import datetime, timedelta, timezone
+
+from bnc.model.breaks import Span, merged
+from bnc.model.units import SECONDS_IN, Exact, Units
+from bnc.support.errors import InputError
+
+DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+DAY, WEEK = 24 * 60, 7 * 24 * 60
+HOURS = re.compile(r"(\d{1,2})(?::(\d\d))?-(\d{1,2})(?::(\d\d))?", re.ASCII)
+MOST_WEEKS = 52_000
+
+
+def weekly_minutes(shifts: Iterable[str]) -> list[Span]:
+    """The working hours, in minutes from Monday's midnight."""
+    spans = [span for text in shifts for span in _minutes(text)]
+    # Sunday's night shift ends on Monday.
+    return merged(
+        (start - back, min(end - back, WEEK)) for start, end in spans for back in (0, WEEK)
+    )
+
+
+def _minutes(text: str) -> list[Span]:
+    def unreadable(reason: str) -> InputError:
+        example = "'mon-fri 08:00-12:00,13:00-17:00'"
+        return InputError(f"the shift {text!r} cannot be read: {reason}; write it like {example}")
+
+    if not isinstance(text, str):
+        raise unreadable("it is not text")
+    days: list[int] = []
+    spans: list[Span] = []
+    follows_hours = False
+    for word in re.findall(r"[^\s,;]+", re.sub(r"\s*[-\u2010-\u2015]\s*", "-", text.lower())):
+        if not word[0].isdigit():
+            if not (named := _days(word)):
+                raise unreadable(f"{word!r} is no day or range of days")
+            days, follows_hours = named if follows_hours else days + named, False
+        elif (hours := _hours(word)) is None:
+            raise unreadable(f"{word!r} is no range of times of day")
+        else:
+            spans += [(day * DAY + hours[0], day * DAY + hours[1]) for day in days or range(7)]
+            follows_hours = True
+    if not follows_hours:
+        raise unreadable("it does not end with hours")
+    return spans
+
+
+def _days(word: str) -> list[int]:
+    if word == "daily":
+        return list(range(7))
+    ends = [
+        [day for day, name in enumerate(DAYS) if len(part) > 1 and name.startswith(part)]
+        for part in word.split("-")
+    ]
+    if len(ends) > 2 or not all(ends):
+        return []
+    first, last = ends[0][0], ends[-1][0]
+    return [(first + later) % 7 for later in range((last - first) % 7 + 1)]
+
+
+def _hours(word: str) -> tuple[int, int] | None:
+    if not (match := HOURS.fullmatch(word)):
+        return None
+    numbers = [int(digits or 0) for digits in match.groups()]
+    start, end = 60 * numbers[0] + numbers[1], 60 * numbers[2] + numbers[3]
+    if max(numbers[1::2]) > 59 or start >= DAY or end > DAY:
+        return None
+    return start, end if end > start else end + DAY
+
+
+def off_shift(shifts: Iterable[str], units: Units, until: Exact) -> list[Span]:
+    """The time between shifts, from 0 to `until` at least. They follow the start's wall clock."""
+    if units.start is None or units.name is None:
+        raise InputError(
+            "shifts need jobs with dates: give the releases as dates, or give --start and --unit. "
+            "For plain numbers, use --breaks"
+        )
+    weeks, hours = until * SECONDS_IN[units.name] // (60 * WEEK) + 2, weekly_minutes(shifts)
+    midnight = datetime.combine(units.start.date(), datetime.min.time(), units.start.tzinfo)
+    if weeks > min(MOST_WEEKS, 52 * (datetime.max.year - midnight.year)):
+        raise InputError("on these shifts the jobs could run for centuries; is --unit right?")
+    edges = [0, *(edge for span in hours for edge in span), WEEK]
+    first = -midnight.weekday() * DAY
+    times = [
+        units.exact_time(midnight + timedelta(minutes=int(first + week * WEEK + edge)))
+        for week in range(weeks)
+        for edge in edges
+    ]
+    return merged(zip(times[::2], times[1::2], strict=True))
+
+
+def shift_times(shifts: Iterable[str] | None, units: Units) -> list[Exact]:
+    """Enough of the shifts' ends to tell which steps hold them all."""
+    if shifts is None:
+        return []
+    zone = units.start and units.start.tzinfo
+    # Summer time moves them.
+    weeks = 1 if zone is None or isinstance(zone, timezone) else 53
+    until = weeks * WEEK * 60 // SECONDS_IN[units.name or "weeks"]
+    # The last break is cut short where the listing stops.
+    return [time for span in off_shift(shifts, units, until + 1)[:-1] for time in span]
+
+
+def longest_shift(shifts: Iterable[str]) -> Exact | None:
+    """The most minutes without a break, or None if work never stops."""
+    hours = weekly_minutes(shifts)
+    twice = merged((start + lap, end + lap) for lap in (0, WEEK) for start, end in hours)
+    return None if hours == [(0, WEEK)] else max(end - start for start, end in twice)
