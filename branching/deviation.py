@@ -17,7 +17,7 @@ class WeightedDeviation:
     name = "deviation"
     supported_features = (
         "release-dates deadlines precedence zero-lengths zero-length-precedence "
-        "nonlinear-costs falling-costs arbitrary-costs side-constraints"
+        "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max"
     )
 
     def branch(self, point: bnc.Point) -> list[list[tuple[int, int, int]]] | None:

@@ -11,7 +11,7 @@ class Positional:
     name = "positional"
     supported_features = (
         "release-dates deadlines precedence zero-lengths zero-length-precedence "
-        "nonlinear-costs arbitrary-costs"
+        "nonlinear-costs arbitrary-costs breaks min-max"
     )
     depth_first = True
     needs_regular = True

@@ -15,7 +15,7 @@ class StrongPrecedence:
     name = "precedence"
     supported_features = (
         "release-dates deadlines precedence zero-lengths zero-length-precedence "
-        "nonlinear-costs falling-costs arbitrary-costs side-constraints"
+        "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max"
     )
 
     def separate(self, point: bnc.Point) -> Iterator[bnc.Cut]:

@@ -15,7 +15,7 @@ class Rhs1:
     name = "rhs1"
     supported_features = (
         "release-dates deadlines precedence zero-lengths zero-length-precedence "
-        "nonlinear-costs falling-costs arbitrary-costs side-constraints"
+        "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max"
     )
 
     def separate(self, point: bnc.Point) -> Iterator[bnc.Cut]:

@@ -52,7 +52,7 @@ class Rhs2:
     name = "rhs2"
     supported_features = (
         "release-dates deadlines precedence zero-lengths zero-length-precedence "
-        "nonlinear-costs falling-costs arbitrary-costs side-constraints"
+        "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max"
     )
     deferred = True
 

@@ -1,6 +1,7 @@
 """The dominance rules, each with its reason and the features under which that reason holds.
 
-A search asks each rule whether it covers the problem, and runs without it if not.
+A search asks each rule whether it covers the problem, and runs without it if not. With breaks
+the rules speak of working time, and of the true costs there.
 """
 
 from bnc.model.features import Scope
@@ -10,7 +11,7 @@ from bnc.model.features import Scope
 EARLIER_COMPLETION = Scope(
     "the earlier-completion rule",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs arbitrary-costs",
+    "nonlinear-costs arbitrary-costs breaks",
 )
 
 # A job is not next if the one with the best w/p could start by then: moving that ahead cannot lose.
@@ -21,7 +22,7 @@ BEST_RATIO_FIRST = Scope("the best-ratio rule", "release-dates zero-lengths")
 SAME_JOBS = Scope(
     "the same-jobs rule",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs arbitrary-costs",
+    "nonlinear-costs arbitrary-costs breaks",
 )
 
 # So is one that ends later, if it is no dearer even after paying the weight of the jobs that are
@@ -33,30 +34,32 @@ COST_OF_DELAY = Scope("the cost-of-delay rule", "release-dates zero-lengths")
 ADJACENT_SWAP = Scope(
     "the adjacent-swap rule",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs",
+    "nonlinear-costs falling-costs arbitrary-costs breaks",
 )
 
 # Nor are several, if another order of them ranks better and ends no later.
 REORDERING = Scope(
     "the reordering rule",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs",
+    "nonlinear-costs falling-costs arbitrary-costs breaks",
 )
 
-# Of two jobs of one length, the more urgent goes first if its window begins and ends no later, its
-# cost rises at least as fast at all times, it has no predecessor, and the other has no successor.
-# In the other order they could trade places, which moves no other job and ranks better.
+# Of two jobs of one length, of which both or neither may pause, the more urgent goes first if its
+# window begins and ends no later, its cost rises at least as fast at all times, it has no
+# predecessor, and the other has no successor. In the other order they could trade places, which
+# moves no other job and ranks better.
 EQUAL_JOBS = Scope(
     "the equal-jobs rule",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs",
+    "nonlinear-costs falling-costs breaks",
 )
 
-# Once all jobs are released, the machine is idle only if all are done.
+# Once all jobs are released, the machine is idle only if all are done, or if a job that may not
+# pause would meet a break.
 NO_LATE_IDLE_TIME = Scope(
     "the idle-time rule",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs arbitrary-costs",
+    "nonlinear-costs arbitrary-costs breaks",
 )
 
 # A job of zero length starts as near to its cheapest start as its predecessors and successors
@@ -65,12 +68,12 @@ NO_LATE_IDLE_TIME = Scope(
 NEAREST_START = Scope(
     "the nearest-start rule",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs",
+    "nonlinear-costs falling-costs arbitrary-costs breaks",
 )
 
 # A job of zero length that has no precedence takes its cheapest start: it is in nobody's way.
 CHEAPEST_START = Scope(
     "the cheapest-start rule",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs",
+    "nonlinear-costs falling-costs arbitrary-costs breaks setups min-max",
 )

@@ -75,6 +75,13 @@ def build_grid(windows: TimeWindows, budget: MemoryBudget) -> Grid:
         earliest = np.maximum(earliest, earliest.min() + windows.p @ closure)
         latest = np.minimum(latest, (latest + windows.p).max() - closure @ windows.p - windows.p)
     allowed = (times >= earliest[:, None]) & (times <= latest[:, None])
-    table = windows.costs.table
-    costs = table if table.size else windows.cost(jobs[:, None], times)
+    if windows.costs.table.size:
+        costs = windows.costs.table
+    elif windows.wall_clock is None:
+        costs = windows.cost(jobs[:, None], times)
+    else:
+        # Reading the wall clock for all jobs at once would take several tables of temporaries.
+        costs = np.empty(allowed.shape, np.int64)
+        for j in jobs.tolist():
+            costs[j] = windows.cost(j, times)
     return Grid(windows.p, costs, allowed & (costs < FORBIDDEN))

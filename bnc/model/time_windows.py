@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bnc.model.features import SIDE_CONSTRAINTS, Scope, stated_features
+from bnc.model.features import SIDE_CONSTRAINTS, Features, Scope, stated_features
 from bnc.model.objectives import (
     FORBIDDEN,
     called_cost,
@@ -89,6 +89,11 @@ class TimeWindows:
     @property
     def has_empty_window(self) -> bool:
         return bool((self.earliest > self.latest).any())
+
+    @property
+    def features_at_first_fit(self) -> Features:
+        """The features that are left for a method that waits where a job would meet a break."""
+        return self.features if self.can_gain_by_waiting else self.features - {"falling-costs"}
 
     @cached_property
     def zero_length_with_precedence(self) -> Flags:

@@ -13,7 +13,7 @@ from bnc.support.arrays import Floats, Ints
 SCOPE = Scope(
     "the preemptive bound",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs side-constraints",
+    "nonlinear-costs falling-costs side-constraints breaks setups",
 )
 # Fixed-point bits. Two ratios of 64-bit numbers that differ, differ within this many.
 PRECISION = 128

@@ -13,7 +13,7 @@ from bnc.model.features import Scope
 SCOPE = Scope(
     "the branch-and-cut",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs side-constraints",
+    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks",
 )
 
 

@@ -16,10 +16,11 @@ from bnc.support.compilation import loading
 if TYPE_CHECKING:
     from bnc.algorithms.capacity.dual import CapacityDual
 
+# With breaks it takes the costs in working time, which are no more than the true ones.
 SCOPE = Scope(
     "the capacity relaxation",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs side-constraints",
+    "nonlinear-costs falling-costs side-constraints breaks",
 )
 
 

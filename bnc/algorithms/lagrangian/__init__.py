@@ -30,18 +30,18 @@ if TYPE_CHECKING:
 TIME_INDEXED = Scope(
     "the time-indexed relaxation",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs side-constraints",
+    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks",
 )
 ARC_TIME_INDEXED = Scope(
     "the arc-time-indexed relaxation",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs side-constraints",
+    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks",
 )
 # Of the labels with the same jobs and end it keeps one, whichever job it ends with.
 LABEL_SEARCH = Scope(
     "the label search",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs",
+    "nonlinear-costs falling-costs arbitrary-costs breaks",
 )
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from bnc.algorithms.lagrangian.network_costs import FixedPoint, NetworkCosts
 from bnc.engine.run import Run
+from bnc.model.objectives import shaped_cost
 from bnc.model.time_windows import TimeWindows
 from bnc.relaxations.preemptive import lp_schedule
 from bnc.support.arrays import Floats, Ints
@@ -19,15 +20,20 @@ def first_multipliers(run: Run, costs: NetworkCosts, scale: FixedPoint) -> Ints:
     duals, factors = np.zeros(windows.horizon + 1), [1.0]
     if run.paid_by is not None:
         duals[1:] = np.diff(run.paid_by())
-    elif windows.is_linear:
+    elif windows.problem.objective in ("completion", "flow"):
         problem, completion = windows.problem, np.zeros(len(windows.p), np.int64)
         pieces = lp_schedule(problem)
         np.maximum.at(completion, pieces.job, pieces.end)
         latest_first = np.argsort(-completion)[: len(costs.r)]
         ratio, levels = problem.w / np.maximum(problem.p, 1), np.zeros(len(completion))
         _preemptive_duals(latest_first, problem.r, completion, ratio, levels, duals[1:])
-    elif starts is not None and (windows.is_regular or windows.costs.early.any()):
+    elif starts is not None and (not windows.can_gain_by_waiting or windows.costs.early.any()):
         duals[1:], factors = _delay_costs(windows, starts), DELAY_FACTORS
+    if (clock := windows.wall_clock) is not None and "arbitrary-costs" not in windows.features:
+        # These came from costs in working time, and the wall clock runs so much faster.
+        first, last = int(windows.earliest.min()), windows.horizon
+        duals *= (clock.end_at(last) - clock.start_at(first)) / (last - first)
+        factors = DELAY_FACTORS
     paid_by, best_bound = np.cumsum(duals), -np.inf
     for factor in factors:
         totals = np.zeros(len(costs.p))
@@ -41,8 +47,12 @@ def first_multipliers(run: Run, costs: NetworkCosts, scale: FixedPoint) -> Ints:
 
 def _delay_costs(windows: TimeWindows, starts: Ints) -> Floats:
     """What it would cost this schedule to lose [t, t + 1): the rest of that block is delayed."""
-    jobs = np.arange(len(starts))
-    slopes = windows.cost(jobs, np.minimum(starts + 1, windows.latest)) - windows.cost(jobs, starts)
+    jobs, delayed = np.arange(len(starts)), np.minimum(starts + 1, windows.latest)
+    if "arbitrary-costs" in windows.features:
+        slopes = windows.cost(jobs, delayed) - windows.cost(jobs, starts)
+    else:
+        after, now = (shaped_cost(windows.costs, jobs, at + windows.p) for at in (delayed, starts))
+        slopes = after - now
     duals = np.zeros(windows.horizon + 1)
     for j in np.argsort(-starts).tolist():
         end = starts[j] + windows.p[j]

@@ -105,10 +105,12 @@ def network_costs(
         has_reordering_rule=dominance.REORDERING.covers(windows.features),
     )
     _fill_table(grid.cost, grid.allowed, jobs, least, costs)
-    if dominance.NO_LATE_IDLE_TIME.covers(windows.features):
+    if dominance.NO_LATE_IDLE_TIME.covers(windows.features_at_first_fit):
         by_release = np.argsort(-costs.r)
         least_makespan = (costs.r[by_release] + np.cumsum(p[by_release])).max()
-        costs.may_idle[costs.r.max() : least_makespan] = False
+        late, clock = np.arange(costs.r.max(), grid.horizon + 1), windows.wall_clock
+        late = late[late < least_makespan]
+        costs.may_idle[late] = clock is not None and ~clock.fits(int(clock.unbroken.argmax()), late)
     return jobs, costs, FixedPoint(offset, up, down, limit)
 
 

@@ -89,8 +89,12 @@ def _equal_jobs(
     windows: TimeWindows, jobs: Ints, urgency: Ints, precedes: Flags
 ) -> tuple[Ints, Ints]:
     """The pairs (i, j) of one length where j before i ranks worse than with their places traded."""
-    p, (pivot, early, late, penalty, _) = windows.p[jobs], windows.costs
-    sooner, later = np.nonzero((p[:, None] == p) & (urgency[:-1, None] > urgency[:-1]))
+    p, clock = windows.p[jobs], windows.wall_clock
+    pivot, early, late, penalty, _ = (clock or windows).costs
+    is_alike = p[:, None] == p
+    if clock is not None:
+        is_alike &= clock.unbroken[jobs, None] == clock.unbroken[jobs]
+    sooner, later = np.nonzero(is_alike & (urgency[:-1, None] > urgency[:-1]))
     i, j = jobs[sooner], jobs[later]
     fits = (windows.earliest[i] <= windows.earliest[j]) & (windows.latest[i] <= windows.latest[j])
     fits &= (precedes.sum(axis=0)[sooner] == 0) & (precedes.sum(axis=1)[later] == 0)

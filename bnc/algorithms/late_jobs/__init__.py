@@ -12,8 +12,9 @@ branches on which jobs are on time, and sequences them by Carlier's method.
 from bnc.engine.run import Run
 from bnc.model.features import Scope
 
-# Of the objectives that are "nonlinear-costs", it is for late-jobs alone.
-SCOPE = Scope("the late-jobs search", "release-dates zero-lengths nonlinear-costs")
+# Of the objectives that are "nonlinear-costs", it is for late-jobs alone. A job that may pause is
+# late in working time exactly if it is on the wall clock.
+SCOPE = Scope("the late-jobs search", "release-dates zero-lengths nonlinear-costs breaks")
 
 
 def applies(run: Run) -> bool:

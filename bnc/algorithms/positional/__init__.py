@@ -14,7 +14,7 @@ from bnc.support.compilation import loading
 SCOPE = Scope(
     "the positional search",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs arbitrary-costs",
+    "nonlinear-costs arbitrary-costs breaks",
 )
 
 
