@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
+from bnc.model.breaks import Span
 from bnc.model.features import stated_features
 from bnc.model.horizon import ending_by, exact_horizon
 from bnc.model.problem import Moment, Problem
-from bnc.model.schedule import SCOPE, Slot, checked_value, exact_spans
+from bnc.model.schedule import SCOPE, Slot, listed_spans, objective_value, violations
 from bnc.model.units import Number, shown
 from bnc.support.errors import ScheduleError
 
@@ -22,22 +23,35 @@ def check(
     constraints: "str | Iterable[str | Separator] | None" = None,
     horizon: Moment | None = None,
 ) -> Number:
-    """Return the schedule's objective value, or raise ScheduleError if it breaks a rule.
+    """Return the schedule's objective value, or raise ScheduleError with every violation.
 
     Args:
         constraints, horizon: As for `solve`, but constraints need no horizon here.
     """
+    return shown(objective_value(problem, checked_spans(problem, schedule, constraints, horizon)))
+
+
+def checked_spans(
+    problem: Problem, schedule: Iterable[Slot], constraints: object, horizon: Moment | None
+) -> list[Span]:
+    """Constraint classes can judge only a schedule that keeps all other rules."""
     SCOPE.require(stated_features(problem))
-    spans, slack = exact_spans(problem, schedule := list(schedule))
-    value = checked_value(problem, spans, slack)
-    last, name = max((end, name) for (_, end), name in zip(spans, problem.names, strict=True))
-    if horizon is not None and last > (end := exact_horizon(problem, horizon)) + slack:
-        at = problem.units.shown_time
-        raise ScheduleError(f"job {name!r} ends at {at(last)}, after the horizon of {at(end)}")
+    listed, slack, faults = listed_spans(problem, schedule := list(schedule))
+    faults += violations(problem, listed, slack)
+    if horizon is not None:
+        at, end = problem.units.shown_time, exact_horizon(problem, horizon)
+        faults += [
+            f"job {name!r} ends at {at(span[1])}, after the horizon of {at(end)}"
+            for name, span in zip(problem.names, listed, strict=True)
+            if span and span[1] > end + slack
+        ]
+    if faults:
+        raise ScheduleError(*faults)
+    spans = cast(list[Span], listed)
     if constraints is not None:
-        ends = math.ceil(last) if horizon is None else horizon
+        ends = math.ceil(max(end for _, end in spans)) if horizon is None else horizon
         _ask(constraints, ending_by(problem, ends), schedule)
-    return shown(value)
+    return spans
 
 
 def _ask(constraints: object, problem: Problem, schedule: list[Slot]) -> None:

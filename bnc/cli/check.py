@@ -31,9 +31,13 @@ def check(
     try:
         objective = bnc.check(read(file), read_schedule(schedule), **rules)
     except bnc.ScheduleError as error:
+        first, count = error.violations[0], len(error.violations)
         if as_json:
-            click.echo(json.dumps({"file": file, "feasible": False, "reason": str(error)}))
-        complain(f"{schedule}: {error}")
+            record = {"file": file, "feasible": False, "reason": first}
+            click.echo(json.dumps(record | {"violations": error.violations}))
+        complain(
+            f"{schedule}: {first}" if count == 1 else f"{schedule}: {count:,} violations\n{error}"
+        )
         context.exit(Exit.CHECK_FAILED)
     record = {"file": file, "feasible": True, "objective": objective}
     click.echo(json.dumps(record) if as_json else f"{schedule}: feasible, objective {objective:,}")

@@ -118,7 +118,9 @@ class Run:
             given = self.translation.given(schedule)
             self.require_accepted(given)
         except ScheduleError as error:
-            raise InputError(f"the {role} is not feasible: {error}") from None
+            first, *others = error.violations
+            more = f"; bnc check lists {len(others):,} more" * bool(others)
+            raise InputError(f"the {role} is not feasible: {first}{more}") from None
         return given
 
     def require_accepted(self, given: GivenSchedule) -> None:

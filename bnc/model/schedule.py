@@ -3,10 +3,10 @@
 The check shares no code with the solver. It computes exactly, on the numbers as they were given.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from bnc.model.breaks import Span, TimeOff
 from bnc.model.features import Scope
@@ -46,15 +46,24 @@ def late_jobs(problem: Problem, schedule: Iterable[Slot]) -> set[str]:
 
 def exact_spans(problem: Problem, schedule: Iterable[Slot]) -> tuple[list[Span], Exact]:
     """Each job's start and end, and how far off they may be where floats cannot hold them."""
-    known, times = set(problem.names), {}
+    spans, slack, faults = listed_spans(problem, schedule)
+    if faults:
+        raise ScheduleError(*faults)
+    return cast(list[Span], spans), slack
+
+
+def listed_spans(
+    problem: Problem, schedule: Iterable[Slot]
+) -> tuple[list[Span | None], Exact, list[str]]:
+    """Likewise, with None for a job that has no place, and what is wrong with the list of jobs."""
+    known, times, faults = set(problem.names), dict[str, Any](), []
     for name, start, end in schedule:
-        if name in times or name not in known:
-            fault = "is scheduled twice" if name in times else "is not in the problem"
-            raise ScheduleError(f"job {name!r} {fault}")
-        times[name] = start, end
-    for name in problem.names:
-        if name not in times:
-            raise ScheduleError(f"job {name!r} is not scheduled")
+        if name not in known:
+            faults.append(f"job {name!r} is not in the problem")
+        elif name in times:
+            faults.append(f"job {name!r} is scheduled twice")
+        else:
+            times[name] = start, end
     given = {field: as_given(problem, field) for field in FIELD_MEANINGS | MACHINE_MEANINGS}
     step, slack = time_step(given, shift_times(problem.shifts, problem.units)), [Fraction()]
 
@@ -74,13 +83,25 @@ def exact_spans(problem: Problem, schedule: Iterable[Slot]) -> tuple[list[Span],
         nearest = round(value / step) * step
         return nearest if abs(nearest - value) <= error else value
 
-    spans = [(exact(name, times[name][0]), exact(name, times[name][1])) for name in problem.names]
-    return spans, max(slack)
+    spans: list[Span | None] = [None] * len(problem)
+    for j, name in enumerate(problem.names):
+        try:
+            spans[j] = exact(name, times[name][0]), exact(name, times[name][1])
+        except KeyError:
+            faults.append(f"job {name!r} is not scheduled")
+        except ScheduleError as error:
+            faults.append(str(error))
+    return spans, max(slack), list(dict.fromkeys(faults))
 
 
 def checked_value(problem: Problem, spans: list[Span], slack: Exact = 0) -> Exact:
     for violation in violations(problem, spans, slack):
         raise ScheduleError(violation)
+    return objective_value(problem, spans)
+
+
+def objective_value(problem: Problem, spans: list[Span]) -> Exact:
+    """Of a schedule that has no violation."""
     given = {field: as_given(problem, field) or [None] * len(spans) for field in FIELD_MEANINGS}
     if problem.objective in MIN_MAX_OBJECTIVES:
         dues = given["due"] if problem.objective == "max-lateness" else [0] * len(spans)
@@ -91,52 +112,78 @@ def checked_value(problem: Problem, spans: list[Span], slack: Exact = 0) -> Exac
     return sum(_cost(problem, given, j, *span) for j, span in enumerate(spans))
 
 
-def violations(problem: Problem, spans: list[Span], slack: Exact = 0) -> Iterator[str]:
-    calendar = time_off(problem, max(end for _, end in spans))
+def violations(problem: Problem, spans: Sequence[Span | None], slack: Exact = 0) -> Iterator[str]:
+    """A job without a span is passed over."""
+    calendar = time_off(problem, max((span[1] for span in spans if span), default=0))
     yield from _violations_of_each_job(problem, spans, calendar, slack)
-    names, at = problem.names, problem.units.shown_time
+    yield from _forbidden_starts(problem, spans)
     if problem.after is not None:
-        span_of = dict(zip(names, spans, strict=True))
-        for name, predecessors in zip(names, problem.after, strict=True):
+        span_of = dict(zip(problem.names, spans, strict=True))
+        for name, span, predecessors in zip(problem.names, spans, problem.after, strict=True):
             for earlier in predecessors:
-                if span_of[earlier][1] > span_of[name][0] + slack:
+                if span and (before := span_of[earlier]) and before[1] > span[0] + slack:
                     yield f"job {name!r} starts before {earlier!r} is complete"
-    for i, j, setup in successions(problem, spans):
-        start, free = spans[j][0], 0 if i is None else spans[i][1]
-        if i is not None and start + slack < free:
-            yield f"job {names[j]!r} starts at {at(start)}, but {names[i]!r} runs to {at(free)}"
-        elif setup and (room := calendar.worked(start) - calendar.worked(free)) + slack < setup:
-            after = "as the first job" if i is None else f"after {names[i]!r}"
-            needs = f"needs a set-up of {shown(setup)} {after}"
-            yield f"job {names[j]!r} {needs}, but has only {shown(room)} for it"
+    yield from _violations_between_jobs(problem, spans, calendar, slack)
 
 
-def successions(problem: Problem, spans: list[Span]) -> Iterator[tuple[int | None, int, Exact]]:
+def successions(problem: Problem, spans: Sequence[Any]) -> Iterator[tuple[int | None, int, Exact]]:
     """For each job that needs the machine, in order: the one before it, itself, and its set-up."""
     p, own, between, initial = (
         as_given(problem, field) for field in ("p", "setup", "setups", "initial_setups")
     )
-    busy = sorted((j for j, length in enumerate(p) if length), key=spans.__getitem__)
+    busy = sorted((j for j, length in enumerate(p) if length and spans[j]), key=spans.__getitem__)
     rows = setup_rows(problem)
     for i, j in zip([None, *busy], busy, strict=False):
         row = initial if i is None else between and rows[i] is not None and between[rows[i]]
         yield i, j, (row[rows[j]] if row and rows[j] is not None else 0) + (own[j] if own else 0)
 
 
+def _violations_between_jobs(
+    problem: Problem, spans: Sequence[Any], calendar: TimeOff, slack: Exact
+) -> Iterator[str]:
+    names, at = problem.names, problem.units.shown_time
+    # A long job can overlap more than the next one.
+    holder: int | None = None
+    for i, j, setup in successions(problem, spans):
+        start, free = spans[j][0], 0 if holder is None else spans[holder][1]
+        if holder is not None and start + slack < free:
+            runs = f"{names[holder]!r} runs to {at(free)}"
+            yield f"job {names[j]!r} starts at {at(start)}, but {runs}"
+        elif setup and (room := calendar.worked(start) - calendar.worked(free)) + slack < setup:
+            after = "as the first job" if i is None else f"after {names[i]!r}"
+            needs = f"needs a set-up of {shown(setup)} {after}"
+            yield f"job {names[j]!r} {needs}, but has only {shown(room)} for it"
+        if spans[j][1] >= free:
+            holder = j
+
+
+def _forbidden_starts(problem: Problem, spans: Sequence[Span | None]) -> Iterator[str]:
+    if problem.objective != "costs" and not callable(problem.objective):
+        return
+    rows = problem.start_costs if problem.objective == "costs" else None
+    for j, start in ((j, span[0]) for j, span in enumerate(spans) if span):
+        is_listed = rows is None or (0 <= start < len(rows[j]) and rows[j][int(start)] is not None)
+        if start % 1 or not is_listed:
+            yield f"job {problem.names[j]!r} may not start at {shown(start)}"
+
+
 def _violations_of_each_job(
-    problem: Problem, spans: list[Span], calendar: TimeOff, slack: Exact
+    problem: Problem, spans: Sequence[Span | None], calendar: TimeOff, slack: Exact
 ) -> Iterator[str]:
     at, n = problem.units.shown_time, len(spans)
     columns = (as_given(problem, field) or [None] * n for field in ("p", "r", "deadline"))
     rows = zip(problem.names, spans, *columns, problem.pausable or [True] * n, strict=True)
-    for name, (start, end), length, release, deadline, may_pause in rows:
+    for name, span, length, release, deadline, may_pause in rows:
+        if span is None:
+            continue
+        start, end = span
         first, last = (
             map(calendar.worked, (start, end)) if calendar.breaks and length else (start, end)
         )
         if abs(last - first - length) > slack:
             works = f", which holds {shown(last - first)} of work" * (last - first != end - start)
-            span = f"from {at(start)} to {at(end)}"
-            yield f"job {name!r} runs {span}{works}, but takes {shown(length)}"
+            runs = f"runs from {at(start)} to {at(end)}"
+            yield f"job {name!r} {runs}{works}, but takes {shown(length)}"
         elif calendar.breaks and length:
             if calendar.start_at(first) > start + slack:
                 yield f"job {name!r} starts at {at(start)}, when the machine is off"
@@ -156,12 +203,10 @@ def _cost(problem: Problem, given: dict[str, list[Any]], j: int, start: Exact, e
         return weight * end
     if objective == "flow":
         return weight * (end - given["r"][j])
-    if callable(objective) or objective == "costs":
-        row = given["start_costs"][j]
-        is_listed = callable(objective) or (start < len(row) and row[int(start)] is not None)
-        if start % 1 or not is_listed:
-            raise ScheduleError(f"job {problem.names[j]!r} may not start at {shown(start)}")
-        return int(objective(j, int(end))) if callable(objective) else row[int(start)]
+    if callable(objective):
+        return int(objective(j, int(end)))
+    if objective == "costs":
+        return given["start_costs"][j][int(start)]
     if due is None:
         return 0
     if end > due:

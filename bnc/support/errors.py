@@ -16,7 +16,15 @@ class WriteError(InputError):
 
 
 class ScheduleError(ValueError):
-    """A schedule breaks a rule of its problem."""
+    """A schedule breaks rules of its problem. The message has a line for each."""
+
+    def __str__(self) -> str:
+        return "\n".join(self.violations)
+
+    @property
+    def violations(self) -> list[str]:
+        """Each broken rule, in words."""
+        return list(map(str, self.args))
 
 
 class PluginError(Exception):
