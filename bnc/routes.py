@@ -15,10 +15,12 @@ from bnc.algorithms import (
     lagrangian,
     late_jobs,
     linear_ordering,
+    min_max,
     positional,
 )
 from bnc.algorithms.lagrangian.effort import Effort
 from bnc.algorithms.lagrangian.reduced import Reduced
+from bnc.algorithms.min_max.rounds import Rounds
 from bnc.engine.conflicts import overloaded
 from bnc.engine.first_schedule import (
     first_schedule,
@@ -75,6 +77,9 @@ NODE_SECONDS_PER_COLUMN = 5e-7
 # With more columns than this, SCIP seldom gets past the root of what the label search leaves.
 # Without a time limit, it gets nodes of so many columns in all.
 MOST_LEFT_COLUMNS, UNLIMITED_NODE_COLUMNS = 50_000, 10**7
+# The rounds of the min-max search grow from the first to the longest, and then it gives up,
+# unless there is a time limit. The heuristics get a share of each.
+MIN_MAX_EFFORT = Rounds(first_seconds=2e-3, growth=3, longest_seconds=6, heuristics_share=1)
 # After a proof of infeasibility, for making the set of jobs that cannot all fit smaller.
 CONFLICT_SECONDS = 10.0
 
@@ -97,6 +102,16 @@ def _auto(plan: Plan, run: Run, primal: Primal) -> None:
         positional.solve(run, 0 if best_first.SCOPE.covers(run.features) else seconds)
     turns.take_until(0 if math.isinf(run.seconds_left) else math.inf)
     if not run.proved:
+        raise StoppedError("memory-limit")
+
+
+def _min_max(plan: Plan, run: Run, primal: Primal) -> None:
+    offer_release_order(run)
+    if plan.has_own_heuristics:
+        first_schedule(run, primal, MIN_MAX_EFFORT.first_seconds)
+    min_max.solve(run, primal, MIN_MAX_EFFORT)
+    if not run.proved:
+        run.note = "the search ended without a proof. With a --time-limit it goes on for that long"
         raise StoppedError("memory-limit")
 
 
@@ -196,7 +211,8 @@ def follow(plan: Plan, run: Run) -> None:
         run.enter("windows")
         run.raise_bound(run.objective)
         return
-    route = {AUTO: _auto, BRANCH_AND_CUT: _branch_and_cut}.get(plan.method, _heuristic_alone)
+    auto = _min_max if min_max.applies(run) else _auto
+    route = {AUTO: auto, BRANCH_AND_CUT: _branch_and_cut}.get(plan.method, _heuristic_alone)
     route(plan, run, primal)
 
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from bnc.algorithms.late_jobs import stretches
 from bnc.algorithms.late_jobs.branch_and_check import BranchAndCheck
-from bnc.algorithms.late_jobs.carlier import dispatched
 from bnc.algorithms.late_jobs.dynamic_program import DynamicProgram, least_seconds, widest
 from bnc.algorithms.late_jobs.relaxation import FREE, layout_of, relax
 from bnc.algorithms.late_jobs.selection import Selection
+from bnc.engine.carlier import dispatched
 from bnc.engine.run import Run
 
 FIRST_WIDTH, WIDENING = 256, 4

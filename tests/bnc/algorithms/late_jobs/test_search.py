@@ -11,11 +11,12 @@ from samples import general_problem
 from scipy.optimize import linprog
 
 import bnc
-from bnc.algorithms.late_jobs import branch_and_check, carlier, master_sequence, stretches
+from bnc.algorithms.late_jobs import branch_and_check, master_sequence, stretches
 from bnc.algorithms.late_jobs.dynamic_program import DynamicProgram
 from bnc.algorithms.late_jobs.relaxation import FREE, LATE, ON_TIME, layout_of, relax
 from bnc.algorithms.late_jobs.search import search
 from bnc.algorithms.late_jobs.selection import Selection
+from bnc.engine import carlier
 from bnc.engine.run import Run
 
 

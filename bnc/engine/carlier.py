@@ -7,11 +7,14 @@ import numpy as np
 
 from bnc.support import heap
 from bnc.support.arrays import Flags, Ints
-from bnc.support.compilation import kernel, kernel_part
+from bnc.support.compilation import inner_kernel, kernel, kernel_part
 
 # What to do about a job that would be late, and whether a release interrupts a job.
 PREEMPTIVE, NON_PREEMPTIVE, SKIPPING = range(3)
 JOB, START, STOP = range(3)
+NO_ARCS = np.zeros((0, 2), np.int64)
+
+Window = tuple[int, int]
 
 
 class Verdict(NamedTuple):
@@ -26,33 +29,57 @@ class Split(NamedTuple):
     """`job` runs before all of a critical set, or after all of it."""
 
     job: int
-    window: tuple[int, int]
+    window: Window
     """As it was before."""
-    untried: list[tuple[int, int]]
+    untried: list[Window]
     conflict: Flags
     """The critical set, and the jobs that have refuted a branch."""
 
 
-def sequence(p: Ints, release: Ints, due: Ints, may_go_on: Callable[[], bool]) -> Verdict:
-    release, due, splits = release.copy(), due.copy(), list[Split]()
-    pieces = np.empty((3, 2 * len(p)), np.int64)
+def sequence(
+    p: Ints, release: Ints, due: Ints, may_go_on: Callable[[], bool], arcs: Ints = NO_ARCS
+) -> Verdict:
+    """Every one of the `arcs` into a job comes before every one out of it.
+
+    A job of zero length only hands its window on along them, and is left out of the sequence.
+    """
+    own_release, own_due, splits = release.copy(), due.copy(), list[Split]()
+    pieces, arrivals = np.empty((3, 2 * len(p)), np.int64), np.flatnonzero(p)
     while may_go_on():
-        arrivals = release.argsort(kind="stable")
+        # In such windows, the earliest due date first keeps every precedence by itself.
+        release, due = tightened(p, own_release, own_due, arcs)
+        arrivals = arrivals[release[arrivals].argsort(kind="stable")]
         first, stop = _earliest_due_first(p, release, due, arrivals, PREEMPTIVE, pieces)
         is_overloaded = first < stop
         if not is_overloaded:
             first, stop = _earliest_due_first(p, release, due, arrivals, NON_PREEMPTIVE, pieces)
             if first == stop:
                 return Verdict(pieces[JOB, :stop])
-        critical = np.zeros(len(p), np.bool_)
-        critical[pieces[JOB, first:stop]] = True
+        critical = pieces[JOB, first:stop]
+        blamed = _with_relatives(critical, len(p), arcs)
         if not is_overloaded:
-            splits.append(_split(p, release, due, int(pieces[JOB, first - 1]), critical))
-        elif not _backjump(splits, release, due, critical):
-            return Verdict(conflict=critical)
+            job = int(pieces[JOB, first - 1])
+            window = int(own_release[job]), int(own_due[job])
+            splits.append(Split(job, window, _sides(p, release, due, window, critical), blamed))
+        elif not _backjump(splits, own_release, own_due, blamed):
+            return Verdict(conflict=blamed)
         job = splits[-1].job
-        release[job], due[job] = splits[-1].untried.pop()
+        own_release[job], own_due[job] = splits[-1].untried.pop()
     return Verdict()
+
+
+def is_overloaded(p: Ints, release: Ints, due: Ints) -> bool:
+    """Whether a job is late even with preemption."""
+    pieces = np.empty((3, 2 * len(p)), np.int64)
+    first, stop = _earliest_due_first(p, release, due, release.argsort(), PREEMPTIVE, pieces)
+    return first < stop
+
+
+def tightened(p: Ints, release: Ints, due: Ints, arcs: Ints) -> tuple[Ints, Ints]:
+    if len(arcs):
+        release, due = release.copy(), due.copy()
+        _tighten(p, release, due, arcs)
+    return release, due
 
 
 def dispatched(p: Ints, release: Ints, due: Ints) -> Ints:
@@ -62,12 +89,22 @@ def dispatched(p: Ints, release: Ints, due: Ints) -> Ints:
     return pieces[JOB, :stop]
 
 
-def _split(p: Ints, release: Ints, due: Ints, job: int, critical: Flags) -> Split:
+def _sides(p: Ints, release: Ints, due: Ints, window: Window, critical: Ints) -> list[Window]:
     """The job started before any of the set was released, so amid them it makes one late."""
-    work, window = int(p[critical].sum()), (int(release[job]), int(due[job]))
+    work = int(p[critical].sum())
     before = window[0], int(due[critical].max()) - work
     after = int(release[critical].min()) + work, window[1]
-    return Split(job, window, sorted((before, after), key=lambda w: w[1] - w[0]), critical)
+    return sorted((before, after), key=lambda side: side[1] - side[0])
+
+
+def _with_relatives(jobs: Ints, n: int, arcs: Ints) -> Flags:
+    """Their windows rest on those of their ancestors and descendants."""
+    marks = np.zeros(n, np.int64)
+    marks[jobs] = 1
+    if not len(arcs):
+        return marks > 0
+    after, before = tightened(np.zeros_like(marks), marks, -marks, arcs)
+    return after > before
 
 
 def _backjump(splits: list[Split], release: Ints, due: Ints, conflict: Flags) -> bool:
@@ -84,6 +121,15 @@ def _backjump(splits: list[Split], release: Ints, due: Ints, conflict: Flags) ->
     return False
 
 
+@inner_kernel
+def _tighten(p: Ints, release: Ints, due: Ints, arcs: Ints) -> None:
+    for k in range(len(arcs)):
+        i, j = arcs[k, 0], arcs[k, 1]
+        release[j] = max(release[j], release[i] + p[i])
+        i, j = arcs[-1 - k, 0], arcs[-1 - k, 1]
+        due[i] = min(due[i], due[j] - p[j])
+
+
 @kernel_part
 def _is_due_sooner(due: Ints, a: int, b: int) -> bool:
     return bool(due[a] < due[b])
@@ -97,8 +143,9 @@ def _earliest_due_first(
 
     They lead up to it without idle time, and are due no later. The range is empty if none is late.
     """
-    n, left, ready = len(p), p.copy(), np.empty_like(p)
-    now = arrived = waiting = count = 0
+    n, left, ready = len(arrivals), p.copy(), np.empty_like(p)
+    arrived = waiting = count = 0
+    now = release[arrivals[0]] if n else 0
     while arrived < n or waiting:
         if not waiting:
             now = max(now, release[arrivals[arrived]])

@@ -1,0 +1,115 @@
+"""The question that the methods answer: can these jobs all be on time?"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bnc.model.problem import LARGEST_VALUE
+from bnc.support.arrays import Flags, Ints
+
+# As a group, it stands for the time before the first job, and for that after the last.
+OUTSIDE = -1
+
+
+class TimedJobs(NamedTuple):
+    """All have a length, and times are working time. Jobs of one group need the same set-ups."""
+
+    job: Ints
+    """Their indices in the problem."""
+    p: Ints
+    """With the part of the set-ups around the job that it needs in any order."""
+    release: Ints
+    due: Ints
+    lead: Ints
+    unbroken: Ints
+    """For so long, from `lead` after its start, the job must meet none of the `stops`."""
+    stops: Ints
+    group: Ints
+    between: Ints
+    """The rest of the set-ups. The last row counts from `start`, the last column up to `finish`."""
+    start: int
+    finish: int
+    arcs: Ints
+    """Precedence, sorted as Carlier's method needs it. Indices past the jobs only hand it on."""
+
+    @property
+    def sizes(self) -> Ints:
+        return np.bincount(self.group, minlength=len(self.between) - 1)
+
+    @property
+    def can_follow(self) -> Flags:
+        """For each two groups. One follows itself only if it has two jobs."""
+        can_follow = np.ones((len(self.between) - 1,) * 2, np.bool_)
+        np.fill_diagonal(can_follow, self.sizes > 1)
+        return can_follow
+
+    def folded(self) -> "TimedJobs":
+        """The same question, with the least set-up into and out of each job in its length."""
+        if len(self.p) < 2:
+            return self
+        between, can_follow = self.between.copy(), self.can_follow
+        into = between[:-1, :-1].min(axis=0, where=can_follow, initial=LARGEST_VALUE)
+        between[:, :-1] -= into
+        out_of = between[:-1, :-1].min(axis=1, where=can_follow, initial=LARGEST_VALUE)
+        between[:-1] -= out_of[:, None]
+        between[:-1, :-1] *= can_follow
+        before, after = into[self.group], out_of[self.group]
+        return self._replace(
+            p=self.p + before + after,
+            release=self.release - before,
+            due=self.due + after,
+            lead=self.lead + before,
+            between=between,
+        ).with_tight_ends()
+
+    def with_tight_ends(self) -> "TimedJobs":
+        """The same question, with the windows of the first and the last job in `between`."""
+        between = self.between.copy()
+        first, last = np.full((2, len(between) - 1), [[LARGEST_VALUE], [-LARGEST_VALUE]])
+        np.minimum.at(first, self.group, self.release)
+        np.maximum.at(last, self.group, self.due)
+        first = np.maximum(first, self.start + between[OUTSIDE, :-1])
+        last = np.minimum(last, self.finish - between[:-1, OUTSIDE])
+        start, finish = int(first.min()), int(last.max())
+        between[OUTSIDE, :-1], between[:-1, OUTSIDE] = first - start, finish - last
+        return self._replace(between=between, start=start, finish=finish)
+
+    def mirrored(self) -> "TimedJobs":
+        """The same question with time running backwards, so its answer is the reverse order."""
+        return self._replace(
+            release=-self.due,
+            due=-self.release,
+            lead=self.p - self.lead - self.unbroken,
+            stops=-self.stops[::-1],
+            between=self.between.T.copy(),
+            start=-self.finish,
+            finish=-self.start,
+            arcs=self.arcs[::-1, ::-1].copy(),
+        )
+
+    def taken(self, jobs: Ints) -> "TimedJobs":
+        """These jobs in this order. The others only hand precedence on."""
+        n = len(self.p)
+        place = np.arange(max(n, self.arcs.max(initial=0) + 1)) + n
+        place[jobs] = np.arange(len(jobs))
+        columns = ("job", "p", "release", "due", "lead", "unbroken", "group")
+        return self._replace(
+            arcs=place[self.arcs], **{name: getattr(self, name)[jobs] for name in columns}
+        )
+
+    def with_like_groups_merged(self) -> "TimedJobs":
+        """A matrix by job is often one by family, spelt out."""
+        between, can_follow = self.between.copy(), self.can_follow
+        # No order uses a lone job's set-up after itself, so it may be taken to be its least.
+        lone = np.flatnonzero(self.sizes == 1)
+        least = between[:-1, :-1].min(axis=1, where=can_follow, initial=between.max())
+        between[lone, lone] = least[lone]
+        firsts: dict[bytes, int] = {}
+        keys = (between[g].tobytes() + between[:, g].tobytes() for g in range(len(between) - 1))
+        like = np.array([firsts.setdefault(key, g) for g, key in enumerate(keys)])
+        return self._replace(group=like[self.group], between=between).without_empty_groups()
+
+    def without_empty_groups(self) -> "TimedJobs":
+        used, group = np.unique(self.group, return_inverse=True)
+        kept = np.append(used, OUTSIDE)
+        return self._replace(group=group, between=self.between[np.ix_(kept, kept)])
