@@ -7,6 +7,7 @@ from typing import Any
 from bnc.engine.grid import build_grid
 from bnc.engine.run import Run
 from bnc.model.features import stated_features
+from bnc.model.pins import without_pins
 from bnc.model.problem import Problem, cost_step, without_units
 from bnc.plugins.discovery import SEPARATOR, load_all, runs_built_in_code
 from bnc.plugins.protocols import Separator
@@ -85,6 +86,7 @@ def _in_steps(problem: Problem, relaxation: str, added: list[Any], memory_limit:
             run = Run(problem, memory_limit=memory_limit, may_shift=may_shift)
             offset = run.translation.cost_offset // cost_step(problem)
             return _time_indexed(run, relaxation, classes, added) + offset
+        problem, hidden_flow = without_pins(problem)
         problem = without_units(problem)
         if problem.objective not in ("completion", "flow"):
             raise InputError(
@@ -95,6 +97,7 @@ def _in_steps(problem: Problem, relaxation: str, added: list[Any], memory_limit:
         scope.require(stated_features(problem))
         releases = zip(problem.w.tolist(), problem.r.tolist(), strict=True)
         offset = sum(w * r for w, r in releases) if problem.objective == "flow" else 0
+        offset -= hidden_flow
         if relaxation == "preemptive":
             return float(preemptive_bound(problem) - offset)
         if relaxation == "precedence":

@@ -8,6 +8,7 @@ from bnc import routes
 from bnc.engine.conflicts import overloaded, small_conflict
 from bnc.engine.options import AUTO, BRANCH_AND_CUT, CutPolicy, Plan, make_plan, require_limits
 from bnc.engine.run import Run, StoppedError
+from bnc.model.clashes import clashes, refuted
 from bnc.model.horizon import ending_by
 from bnc.model.problem import DUE_OBJECTIVES, Moment, Objective, Problem
 from bnc.model.result import Progress, Result, StopReason
@@ -77,6 +78,8 @@ def solve(
     classes = () if constraints is None else load_all(CONSTRAINT, constraints)
     problem = ending_by(problem, horizon)
     _mention_ignored(problem)
+    if found := clashes(problem):
+        return refuted(found)
     routes.import_methods(plan)
 
     with catching_ctrl_c() as interrupted:
@@ -108,7 +111,7 @@ def solve(
                 return dataclasses.replace(_explained(result, run), seconds=run.clock.seconds())
     is_alone = plan.method not in (AUTO, BRANCH_AND_CUT) and result.stats.stopped_by is None
     guarantee = getattr(plan.heuristics[0], "guarantee", None) if is_alone else None
-    if guarantee is not None and not problem.units.is_rounded:
+    if guarantee is not None and not (problem.units.is_rounded or problem.fixed_start):
         return dataclasses.replace(
             result, guarantee=run.usage.timed(plan.method, guarantee, problem)
         )

@@ -116,13 +116,17 @@ def why_no_schedule(problem: Problem, result: Result, horizon: object) -> str:
         stopped_by = result.stats.stopped_by
         reason = STOP_REASONS[stopped_by] if stopped_by else "this heuristic missed a constraint"
         return f"no schedule was found: {result.note or reason}"
-    if not result.conflict:
+    if result.note or not result.conflict:
         return f"infeasible: {result.note}."
     names = ", ".join(map(repr, result.conflict[:MOST_NAMES]))
     if len(result.conflict) > MOST_NAMES:
         names += f" and {len(result.conflict) - MOST_NAMES:,} more"
     what = f"jobs {names} cannot all fit" if len(result.conflict) > 1 else f"job {names} cannot fit"
     what += "" if horizon is None else f" by the horizon of {horizon}"
+    starts = zip(problem.names, problem.fixed_start or (), strict=False)
+    pins = {name for name, start in starts if start is not None}
+    if pinned := [name for name in result.conflict if name in pins][:MOST_NAMES]:
+        what += f", with the fixed start{'s' * (len(pinned) > 1)} of {', '.join(map(repr, pinned))}"
     hint = " A deadline is hard: for soft dates, use `due` and --objective tardiness."
     return f"infeasible: {what}.{hint if problem.deadline else ''}"
 

@@ -10,6 +10,8 @@ import numpy as np
 from bnc.engine.scaling import smallest
 from bnc.model.breaks import Span
 from bnc.model.features import SIDE_CONSTRAINTS, Scope, stated_features
+from bnc.model.pins import without_pins
+from bnc.model.precedence import Precedence
 from bnc.model.problem import (
     LARGEST_VALUE,
     MIN_MAX_OBJECTIVES,
@@ -50,7 +52,7 @@ class Translation:
 
     Attributes:
         cost_unit: What a cost of 1 in `problem` is in the user's units.
-        cost_offset: What counting from a later origin takes off each cost, in the user's units.
+        cost_offset: What a later origin or release takes off each cost, in the user's units.
         units: What its steps stand for.
     """
 
@@ -62,9 +64,11 @@ class Translation:
         may_scale: bool,
         has_side_constraints: bool,
     ) -> None:
-        features = stated_features(given) | ({SIDE_CONSTRAINTS} if has_side_constraints else set())
-        in_steps = without_units(with_shifts_as_breaks(given, has_side_constraints))
+        free, hidden_flow = without_pins(given)
+        features = stated_features(free) | ({SIDE_CONSTRAINTS} if has_side_constraints else set())
+        in_steps = without_units(with_shifts_as_breaks(free, has_side_constraints))
         scaled = smallest(in_steps, features, may_shift, may_scale)
+        scaled = scaled._replace(cost_offset=scaled.cost_offset + hidden_flow)
         self.is_rounded, self._given = given.units.is_rounded, given
         if self.is_rounded or (has_side_constraints and given._resolution is not None):
             ROUNDING.require(features)
@@ -135,13 +139,15 @@ class Translation:
 
     def _without_gaps(self, rounded: list[Span]) -> list[Span]:
         """Rounding leaves the machine idle. Start each job earlier, as far as that can pay."""
-        given, precedence = self._given, self.windows.precedence
+        given, precedence = self._given, Precedence(self._given)
         p, ready = as_given(given, "p"), list(as_given(given, "r"))
         calendar, spans = time_off(given, max(end for _, end in rounded)), list(rounded)
         if given.objective == "earliness-tardiness":
             for j, due in enumerate(as_given(given, "due")):
                 on_time = calendar.start_at(calendar.worked(due or 0) - p[j]) if p[j] else due or 0
                 ready[j] = max(ready[j], min(rounded[j][0], on_time))
+        for j, pin in enumerate(as_given(given, "fixed_start") or ()):
+            ready[j] = ready[j] if pin is None else pin
         followers: list[list[int]] = [[] for _ in p]
         for i, j in precedence.arcs.tolist():
             followers[i].append(j)

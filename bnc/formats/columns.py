@@ -33,6 +33,7 @@ _MASS = re.compile(
     r"|ct|carats?|net|gross)\b"
 )
 _RESEMBLANCES = {
+    "fixed_start": r"\b(fixed|frozen|locked|firm|must) (start|begin|at)|\bpin(ned)?\b|^fixed$",
     "due": r"due|deliver|promis|ship|need(ed)? by|required (by|date)|target|finish|end date",
     "deadline": r"deadline|latest|cut ?off|must",
     "r": r"releas|ready|arriv|avail|earliest|start|received",

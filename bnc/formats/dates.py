@@ -12,7 +12,7 @@ from bnc.model.units import shown
 from bnc.support.errors import InputError
 
 DATE_KINDS = ("serial",)
-DATE_FIELDS = ("r", "due", "deadline")
+DATE_FIELDS = ("r", "due", "deadline", "fixed_start")
 SERIAL_ZERO = datetime(1899, 12, 30)
 # Spreadsheets disagree before March 1900, and end with the year 9999.
 FIRST_SERIAL, LAST_SERIAL = 61, 2_958_464
@@ -63,7 +63,7 @@ def read_start(given: Any, notation: Notation, is_serial: bool) -> Any:
 
 def end_days(table: Table, times: Times, day_end: timedelta | None) -> None:
     """Move each due date and deadline that has no time to the end of its day."""
-    bare = {field: _bare_rows(table, field, times) for field in DATE_FIELDS[1:] if field in times}
+    bare = {field: _bare_rows(table, field, times) for field in DATE_FIELDS[1:3] if field in times}
     first = next(((field, rows[0]) for field, rows in bare.items() if rows), None)
     if day_end is not None and first is None:
         table.note("--day-end has no effect, for no due date or deadline is a date without a time")
@@ -127,6 +127,8 @@ def check_dates(table: Table, times: Times, start: Any) -> None:
                     moment.date() == origin.date()
                 )
                 table.fault(row, field, f"the deadline lies before the start, {origin}{remedy}")
+            elif field == "fixed_start" and moment < origin:
+                table.fault(row, field, f"the fixed start lies before the start, {origin}")
 
 
 def mention_odd_numbers(table: Table, times: Times, start: Any) -> None:

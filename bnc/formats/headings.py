@@ -150,10 +150,11 @@ JOBS = Vocabulary(
         "earliness_weight": "earlinessweight earlyweight",
         "after": "after predecessor dependson dependencies prerequisite",
         "start_costs": "startcost",
+        "fixed_start": "fixedstart fixedstarttime fixedstartdate pinnedstart muststarton",
     },
     required="p",
     json_keys=("jobs", "tasks"),
-    optional=("due", "deadline", "after"),
+    optional=("due", "deadline", "fixed_start", "after"),
     guesses=(
         ("job", f"{_THING} (code|ref|reference|id|no|nr|num|number|name|key|title|label)"),
         ("job", "(work|sales|shop|purchase|production) order|wo|po"),

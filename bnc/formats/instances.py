@@ -151,7 +151,7 @@ def as_json(problem: Problem) -> str:
     columns |= {field: as_given(problem, field) for field in ("p", "r", "w")}
     if (problem.earliness_weight != problem.w).any():
         columns["earliness_weight"] = as_given(problem, "earliness_weight")
-    for field in ("due", "deadline", "after", "start_costs"):
+    for field in ("due", "deadline", "after", "start_costs", "fixed_start"):
         if getattr(problem, field) is not None:
             columns[field] = problem.after if field == "after" else as_given(problem, field)
     rows = zip(*columns.values(), strict=True)

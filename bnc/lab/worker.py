@@ -84,11 +84,11 @@ def _relax(problem: Problem, options: dict[str, Any], limits: dict[str, Any]) ->
         return {"status": "unknown", "stopped_by": stop.reason, "seconds": run.clock.seconds()}
     if root is None:
         return {"status": "infeasible", "seconds": run.clock.seconds()}
-    point, value = root
+    (point, value), offset = root, run.translation.cost_offset
     return {
         "status": "relaxed",
-        "objective": None if run.starts is None else shown(run.objective * cost_unit),
-        "bound": value * cost_unit,
+        "objective": None if run.starts is None else shown(run.objective * cost_unit + offset),
+        "bound": value * cost_unit + offset,
         "integral": bool((point.support.value > 1 - LP_ERROR).all()),
         "seconds": run.clock.seconds(),
         "cuts": dict(run.cuts),

@@ -60,6 +60,12 @@ class TimeOff:
         begun = bisect_right(self._worked, worked)
         return worked + self._before[begun - (begun > 0 and self._worked[begun - 1] == worked)]
 
+    def end_after(self, start: Exact, work: Exact) -> Exact:
+        return self.end_at(self.worked(start) + work) if work else start
+
+    def is_off(self, time: Exact) -> bool:
+        return self.start_at(self.worked(time)) > time
+
     def next_fit(self, worked: Exact, length: Exact) -> Exact:
         """The working time, from `worked` on, at which a job can first start and meet no break."""
         for stop in islice(self._worked, bisect_right(self._worked, worked), None):

@@ -27,6 +27,7 @@ MEANINGS = {
     "breaks": "the machine has shifts or breaks",
     "setups": "a job needs a set-up",
     "min-max": "the objective is the makespan or the maximum lateness",
+    "fixed-starts": "a job has a fixed start",
     SIDE_CONSTRAINTS: "a constraint class can reject any schedule",
 }
 FEATURES_OF_OBJECTIVE = {
@@ -42,7 +43,7 @@ FEATURES_OF_OBJECTIVE = {
 # The features above account for these fields. Any other that is set is a feature by its own name.
 KNOWN_FIELDS = {
     *("p", "r", "w", "names", "due", "deadline", "earliness_weight", "after", "start_costs"),
-    *("objective", "rising_from", "units", "_exact", "_resolution"),
+    *("objective", "rising_from", "units", "_exact", "_resolution", "fixed_start"),
     *("shifts", "breaks", "pausable", "family", "setups", "initial_setups", "setup", "_setup_keys"),
 }
 
@@ -79,6 +80,7 @@ def stated_features(problem: Problem) -> Features:
     is_present = {
         "release-dates": np.count_nonzero(problem.r != problem.r[0]) > 0,
         "deadlines": problem.deadline is not None,
+        "fixed-starts": problem.fixed_start is not None,
         "precedence": problem.after is not None,
         "zero-lengths": has_zero_lengths,
         "zero-length-precedence": has_zero_lengths and _has_zero_length_precedence(problem),

@@ -24,18 +24,20 @@ FIELD_MEANINGS = {
     "earliness_weight": "earliness weight",
     "start_costs": "start cost",
     "setup": "set-up time",
+    "fixed_start": "fixed start",
 }
 # These describe the machine, and so have no value for each job.
 MACHINE_MEANINGS = {"setups": "set-up time", "initial_setups": "set-up time", "breaks": "time"}
 ROW_FIELDS = ("start_costs", "setups", "breaks")
 SIGNED_FIELDS = ("due", "start_costs", "breaks")
-OPTIONAL_FIELDS = ("due", "deadline", "start_costs")
+OPTIONAL_FIELDS = ("due", "deadline", "start_costs", "fixed_start")
 # A coarser step moves each time to the side that keeps a schedule feasible.
 TIME_ROUNDING: dict[str, Callable[[Exact], int]] = {
     "p": math.ceil,
     "r": math.ceil,
     "due": round,
     "deadline": math.floor,
+    "fixed_start": math.floor,
     "setup": math.ceil,
     "initial_setups": math.ceil,
 }

@@ -52,6 +52,7 @@ USUAL_VALUES = {
     "after": (),
     "pausable": True,
     "setup": 0,
+    "fixed_start": None,
 }
 
 
@@ -87,6 +88,7 @@ class Problem:
             a missing entry is 0, or lists in the order of the jobs.
         initial_setups: Likewise, what each needs if it is the first.
         setup: For each job, a set-up that it needs on top of those, whatever came before.
+        fixed_start: For each job, the time at which it must start. None leaves a job free.
     """
 
     p: Ints
@@ -108,6 +110,7 @@ class Problem:
     setups: tuple[tuple[int, ...], ...] | None
     initial_setups: tuple[int, ...] | None
     setup: tuple[int, ...] | None
+    fixed_start: tuple[int | None, ...] | None
     _setup_keys: tuple[str, ...] | None = field(repr=False)
     _exact: FieldValues | None = field(repr=False)
     _resolution: Amount | None = field(repr=False)
@@ -136,6 +139,7 @@ class Problem:
         setups: Mapping[Any, Mapping[Any, Length]] | Iterable[Iterable[Length]] | None = None,
         initial_setups: Mapping[Any, Length] | Iterable[Length] | None = None,
         setup: Iterable[Length | None] | None = None,
+        fixed_start: Iterable[Moment | None] | None = None,
     ) -> None:
         n = len(p := listed("p", p))
         if not 0 < n <= MOST_JOBS:
@@ -149,7 +153,7 @@ class Problem:
         _require_one_each(fields, n)
         keys, *matrix = stated_setups(setups, initial_setups, fields["names"], fields["family"])
         given = p, [0] * n if r is None else r, [1] * n if w is None else w, due, deadline
-        values = *given, earliness_weight, start_costs, setup, *matrix, breaks
+        values = *given, earliness_weight, start_costs, setup, fixed_start, *matrix, breaks
         by_name = dict(zip(FIELD_MEANINGS | MACHINE_MEANINGS, values, strict=True))
         exact, units = exact_columns(by_name, unit, start, keys)
         _require_one_each({name: exact[name] for name in FIELD_MEANINGS}, n)
@@ -373,6 +377,7 @@ def require_magnitude(problem: Problem, waits_until: int = 0, origin: int = 0) -
     # A min-max cost has no weights, but differences of a few must fit.
     weight = 4 if problem.objective in MIN_MAX_OBJECTIVES else sum(problem.w.tolist())
     settled = max(int(problem.r.max()), problem.rising_from or 0, waits_until)
+    settled = max([settled, *filter(None, problem.fixed_start or ())])
     dues = [due for due in problem.due or () if due is not None]
     overdue = origin - min(origin, *dues) if problem.objective in DUE_OBJECTIVES else 0
     if problem.objective == "earliness-tardiness":

@@ -44,6 +44,10 @@ class Stats:
     """The "calls", "cuts" and "seconds" of each plug-in that ran, by its name."""
 
 
+def stats_without_search(stage: str) -> Stats:
+    return Stats(nodes=0, cuts={}, finished_by=stage, stopped_by=None, stage_seconds={}, plugins={})
+
+
 @dataclass(frozen=True, kw_only=True)
 class Standing:
     objective: Number | None
@@ -76,7 +80,7 @@ class Result(Standing):
     """If a heuristic ran alone, what is proved of it on this kind of problem."""
     note: str | None = None
     """If the memory limit prevented a proof, what did not fit. If the side constraints leave no
-    schedule, which they are."""
+    schedule, which they are. If fixed starts clash, how."""
 
 
 @dataclass(frozen=True, kw_only=True)

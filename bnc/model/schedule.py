@@ -21,7 +21,8 @@ from bnc.support.errors import ScheduleError
 SCOPE = Scope(
     "the check",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max",
+    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max "
+    "fixed-starts",
 )
 # What a saved time can lose: a float its last digit, and a spreadsheet's date a millisecond.
 FLOAT_ERROR, DATE_ERROR = Fraction(1, 10**15), timedelta(milliseconds=1)
@@ -171,9 +172,11 @@ def _violations_of_each_job(
     problem: Problem, spans: Sequence[Span | None], calendar: TimeOff, slack: Exact
 ) -> Iterator[str]:
     at, n = problem.units.shown_time, len(spans)
-    columns = (as_given(problem, field) or [None] * n for field in ("p", "r", "deadline"))
+    columns = (
+        as_given(problem, field) or [None] * n for field in ("p", "r", "deadline", "fixed_start")
+    )
     rows = zip(problem.names, spans, *columns, problem.pausable or [True] * n, strict=True)
-    for name, span, length, release, deadline, may_pause in rows:
+    for name, span, length, release, deadline, pin, may_pause in rows:
         if span is None:
             continue
         start, end = span
@@ -195,6 +198,8 @@ def _violations_of_each_job(
             yield f"job {name!r} starts at {at(start)}, before its release at {at(release)}"
         if deadline is not None and end > deadline + slack:
             yield f"job {name!r} ends at {at(end)}, after its deadline of {at(deadline)}"
+        if pin is not None and abs(start - pin) > slack:
+            yield f"job {name!r} starts at {at(start)}, but its start is fixed at {at(pin)}"
 
 
 def _cost(problem: Problem, given: dict[str, list[Any]], j: int, start: Exact, end: Exact) -> Any:

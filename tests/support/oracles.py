@@ -209,6 +209,8 @@ def _shop_cost(problem, j, start, end):
         return None
     if problem.deadline and problem.deadline[j] is not None and end > problem.deadline[j]:
         return None
+    if problem.fixed_start and problem.fixed_start[j] not in (None, start):
+        return None
     if problem.objective == "makespan":
         return end
     if problem.objective == "max-lateness":

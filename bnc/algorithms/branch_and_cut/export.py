@@ -24,6 +24,8 @@ def model_file(problem: Problem, suffix: str, memory_limit: float) -> bytes:
     step = run.translation.cost_unit
     pairs = zip(model.columns.cost.tolist(), model.variables, strict=True)
     model.scip.setObjective(quicksum(float(cost * step) * variable for cost, variable in pairs))
+    if offset := run.translation.cost_offset:
+        model.scip.addObjoffset(float(offset))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"model{suffix}")
         model.scip.writeProblem(str(path), verbose=False)

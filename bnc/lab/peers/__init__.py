@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from bnc.lab.metrics import Outcome
 from bnc.model.features import Scope, stated_features
+from bnc.model.pins import without_pins
 from bnc.model.problem import Problem, cost_step
 
 GENERAL_SOLVERS = Scope(
@@ -43,6 +44,7 @@ class UnsupportedError(Exception):
 def run_peer(problem: Problem, settings: dict[str, Any]) -> Outcome:
     peer = PEERS[settings["options"]["peer"]]
     module = importlib.import_module(f"{__name__}.{peer.module}")
+    problem, hidden_flow = without_pins(problem)
     try:
         if lacking := stated_features(problem) - peer.scope.features:
             raise UnsupportedError(f"it does not support {', '.join(sorted(lacking))}")
@@ -51,7 +53,8 @@ def run_peer(problem: Problem, settings: dict[str, Any]) -> Outcome:
         outcome: Outcome = module.solve(problem, settings)
     except UnsupportedError as error:
         return {"status": "unsupported", "error": str(error)}
-    return outcome
+    figures = [key for key in ("objective", "bound") if outcome.get(key) is not None]
+    return outcome | {key: outcome[key] + hidden_flow for key in figures}
 
 
 def standing(objective: int | None, bound: float | None, seconds: float) -> Outcome:

@@ -1,0 +1,122 @@
+"""What can be seen to keep a job from its fixed start, without a search."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from bnc.model.breaks import Span, TimeOff
+from bnc.model.pins import pinned_spans
+from bnc.model.problem import Problem, as_given
+from bnc.model.result import Result, stats_without_search
+from bnc.model.setups import setup_rows
+from bnc.model.units import Exact, shown
+
+MOST_REASONS = 10
+
+
+class Clash(NamedTuple):
+    """No schedule exists, because of these jobs."""
+
+    jobs: tuple[str, ...]
+    reason: str
+
+
+def clashes(problem: Problem, origin: Exact = 0) -> list[Clash]:
+    """The reasons count time 0 as `origin`."""
+    if problem.fixed_start is None:
+        return []
+    return list(_Pins(problem, origin).clashes())
+
+
+def refuted(found: list[Clash]) -> Result:
+    reasons = [clash.reason for clash in found[:MOST_REASONS]]
+    more = [f"and {len(found) - MOST_REASONS:,} more"] * (len(found) > MOST_REASONS)
+    return Result(
+        status="infeasible",
+        objective=None,
+        bound=None,
+        seconds=0.0,
+        schedule=(),
+        conflict=tuple(dict.fromkeys(job for clash in found for job in clash.jobs)),
+        note="; ".join(reasons + more),
+        stats=stats_without_search("windows"),
+    )
+
+
+class _Pins:
+    def __init__(self, problem: Problem, origin: Exact) -> None:
+        self._problem, self._origin, self._names = problem, origin, problem.names
+        self._spans: dict[int, Span]
+        self._calendar: TimeOff
+        self._spans, self._calendar = pinned_spans(problem)
+        self._p, self._r = as_given(problem, "p"), as_given(problem, "r")
+        self._deadline = as_given(problem, "deadline") or [None] * len(problem)
+        self._own = as_given(problem, "setup") or [0] * len(problem)
+        self._between, self._initial = (as_given(problem, f) for f in ("setups", "initial_setups"))
+        self._rows = setup_rows(problem)
+
+    def clashes(self) -> Iterator[Clash]:
+        for j in self._spans:
+            yield from (self._clash(j, reason) for reason in self._own_faults(j))
+        yield from self._with_precedence()
+        holder, busy = None, [j for j in self._spans if self._p[j]]
+        for i, j in zip([None, *busy], busy, strict=False):
+            start, end = self._spans[j]
+            if holder is not None and start < (free := self._spans[holder][1]):
+                runs = f"is fixed from {self._at(self._spans[holder][0])} to {self._at(free)}"
+                yield self._clash(j, f"but {self._names[holder]!r} {runs}", holder)
+                holder = j if end > free else holder
+                continue
+            if holder == i:
+                yield from self._with_setup(i, j)
+            holder = j
+
+    def _own_faults(self, j: int) -> Iterator[str]:
+        (start, end), pausable = self._spans[j], self._problem.pausable
+        if start < self._r[j]:
+            yield f"before its release at {self._at(self._r[j])}"
+        if self._p[j] and self._calendar.is_off(start):
+            yield "when the machine is off"
+        elif pausable and not pausable[j] and end - start > self._p[j]:
+            yield "but it may not pause, and would run into a break"
+        if (deadline := self._deadline[j]) is not None and end > deadline:
+            yield f"so it ends at {self._at(end)}, but must end by {self._at(deadline)}"
+
+    def _with_precedence(self) -> Iterator[Clash]:
+        index = {name: j for j, name in enumerate(self._names)}
+        for j, names in enumerate(self._problem.after or ()):
+            for i in map(index.__getitem__, names):
+                release, work = self._r[i], self._p[i]
+                end = self._spans[i][1] if i in self._spans else release + work
+                if j in self._spans and end > self._spans[j][0]:
+                    ends = f"{self._names[i]!r}, which cannot end before {self._at(end)}"
+                    yield self._clash(j, f"but it comes after {ends}", i)
+
+    def _with_setup(self, i: int | None, j: int) -> Iterator[Clash]:
+        """Set-ups need not obey the triangle inequality, so a job in between could help."""
+        worked = self._calendar.worked
+        room = worked(self._spans[j][0]) - (0 if i is None else worked(self._spans[i][1]))
+        if (needed := self._setup(i, j)) <= room:
+            return
+        if free := [k for k, length in enumerate(self._p) if length and k not in self._spans]:
+            into = min(self._setup(i, k) + self._p[k] for k in free)
+            if into + min(self._setup(k, j) for k in free) <= room:
+                return
+        if i is None:
+            yield self._clash(j, "which leaves too little time for its set-up")
+        else:
+            setup = f"its set-up of {shown(needed)} after {self._names[i]!r}"
+            yield self._clash(j, f"which leaves only {shown(room)} for {setup}", i)
+
+    def _setup(self, i: int | None, j: int) -> Exact:
+        row, column = self._initial, self._rows[j]
+        if i is not None:
+            row = self._between[k] if self._between and (k := self._rows[i]) is not None else None
+        time: Exact = self._own[j] + (row[column] if row and column is not None else 0)
+        return time
+
+    def _clash(self, j: int, reason: str, *others: int) -> Clash:
+        fixed = f"job {self._names[j]!r} is fixed at {self._at(self._spans[j][0])}"
+        return Clash(tuple(self._names[k] for k in (*others, j)), f"{fixed}, {reason}")
+
+    def _at(self, time: Exact) -> object:
+        return self._problem.units.shown_time(time + self._origin)
