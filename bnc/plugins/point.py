@@ -33,6 +33,9 @@ class Point:
         earliest, latest: Each job's first and last start, after deadlines and precedence.
         costs: What each start costs.
         is_regular: Whether no cost falls with time.
+        setups: None, or `setups.time(i, j)` is job j's set-up after job i, or first if i is −1.
+        wall_clock: None unless there are breaks. Then all times here are working time, and
+            `wall_clock.start_at(t)` and `wall_clock.end_at(t)` are on the clock that costs run on.
         arcs: A row (i, j) for each job i that job j is declared to come after.
         support: The positive entries of `x`, sorted by job and then by start.
         starts: For a heuristic, the schedule to improve on, or None. It may miss deadlines.
@@ -64,6 +67,7 @@ class Point:
             windows.is_regular,
             windows.precedence.arcs,
         )
+        self.setups, self.wall_clock = windows.setups, windows.wall_clock
         self.support = _EMPTY if support is None else _tidied(support)
         self.starts = None if starts is None else starts.copy()
         self.depth, self.seed, self.effort = depth, seed, effort

@@ -1,0 +1,46 @@
+"""A stretch of a line as a line of its own, in which a move takes less time."""
+
+import numpy as np
+
+from ..line import Ints, Records
+from .goals import list_predecessors
+from .line import Lineup, time_line
+
+
+class Stretches:
+    """They must be taken from front to back. What follows one is judged as it was at first."""
+
+    def __init__(self, line: Lineup, arcs: Ints) -> None:
+        self._line, self._arcs = line, arcs
+        self._local = np.full(len(line.jobs), -1)
+        jobs = line.jobs[line.slots["job"]]
+        steepest = (jobs["late"] + jobs["penalty"]) * jobs["pace"]
+        self._delay_rates = np.cumsum(steepest[::-1])[::-1]
+        slack = jobs["deadline"] - line.slots["free"]
+        self._last_ends = line.slots["free"] + np.minimum.accumulate(slack[::-1])[::-1]
+
+    def take(self, first: int, stop: int) -> tuple[Lineup, Ints]:
+        """The places from `first` up to `stop`, and which job each of its own is."""
+        line, slots = self._line, self._line.slots[first - 1 : stop + 2].copy()
+        members = slots["job"][1:-1].copy()
+        jobs = line.jobs[members]
+        slots["job"] = np.arange(-1, len(slots) - 1).clip(max=len(jobs) - 1) % len(jobs)
+        slots[-1] = line.slots[-1]
+        self._local[members] = np.arange(len(members))
+        arcs = self._local[self._arcs]
+        self._local[members] = -1
+        predecessors = list_predecessors(jobs, arcs[(arcs >= 0).all(axis=1)])
+        stretch = line._replace(jobs=jobs, slots=slots, predecessors=predecessors)
+        time_line(stretch)
+        if stop < len(line.slots) - 2:
+            self._stand_for_the_rest(jobs[-1:], stop, slots["free"][[0, -2]])
+            time_line(stretch)
+        return stretch, members
+
+    def _stand_for_the_rest(self, job: Records, place: int, span: Ints) -> None:
+        """A delay costs as if all that follows were late. An advance gains what its block does."""
+        slots, (begin, end) = self._line.slots, span
+        gain = max(slots["slope_sum"][place] - slots["slope_sum"][slots["block_stop"][place]], 0)
+        job["pivot"], job["pace"], job["penalty"] = end, 1, 0
+        job["early"], job["late"] = -gain, max(self._delay_rates[place], gain)
+        job["offset"], job["deadline"] = gain * (end - begin), max(self._last_ends[place], end)
