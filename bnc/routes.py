@@ -218,13 +218,14 @@ def follow(plan: Plan, run: Run) -> None:
 
 def import_methods(plan: Plan) -> None:
     """Imports are start-up, so those that a route always needs come before the clock starts."""
-    import numpy.random  # noqa: F401
-
     import bnc.engine.idle_time
     import bnc.relaxations.dispatching
 
     if plan.method == AUTO:
         import bnc.algorithms.best_first.search
+    if plan.method != AUTO or not plan.has_only_built_ins():
+        # Numba, and NumPy's random numbers with it. Only `auto` can often do without them.
+        import bnc.support.dispatchers
     if plan.method == BRANCH_AND_CUT:
         import bnc.algorithms.branch_and_cut.search  # noqa: F401
 

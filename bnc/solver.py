@@ -17,8 +17,8 @@ from bnc.model.time_windows import TimeWindows
 from bnc.model.units import Exact, shown
 from bnc.plugins.discovery import BRANCHING_RULE, CONSTRAINT, HEURISTIC, SEPARATOR, load_all
 from bnc.plugins.protocols import BranchingRule, Heuristic, Separator
-from bnc.support import compilation
 from bnc.support.clock import catching_ctrl_c
+from bnc.support.compile_events import PASS, observe
 from bnc.support.errors import InputError, InputWarning, PluginError
 from bnc.support.memory import DEFAULT_LIMIT, TooLargeError
 
@@ -121,7 +121,7 @@ def solve(
 def _finish(plan: Plan, run: Run) -> Result:
     stopped_by: StopReason | None = None
     try:
-        with compilation.observe("numba:run_pass", run.check_interrupt, lambda: None):
+        with observe(PASS, run.check_interrupt, lambda: None):
             routes.follow(plan, run)
     except StoppedError as stop:
         stopped_by = stop.reason

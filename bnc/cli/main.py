@@ -3,6 +3,7 @@
 import atexit
 import gc
 import importlib
+import os
 import signal
 import sys
 import traceback
@@ -93,6 +94,8 @@ def main() -> None:
 def run() -> None:
     """The whole process. SIGTERM acts like Ctrl-C."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Starting BLAS's threads would double the import of NumPy, and no solve has work for them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     output, _ = guard("stdout"), guard("stderr")
     gc.set_threshold(OBJECTS_PER_COLLECTION)
     atexit.register(gc.freeze)

@@ -12,6 +12,7 @@ from rich.text import Text
 from bnc.cli.display import plain_console, standing
 from bnc.model.result import Progress
 from bnc.support import compilation
+from bnc.support.compile_events import COMPILING, observe
 
 
 @contextmanager
@@ -26,7 +27,7 @@ def compile_notice(console: Console) -> Iterator[None]:
             if compilation.is_first_run():
                 console.print("First run: compiling for this machine. Later runs start at once.")
 
-    with compilation.observe("numba:compile", started, lambda: None):
+    with observe(COMPILING, started, lambda: None):
         yield
 
 

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from bnc.support import compilation
+from bnc.support.compile_events import LOADING, LOCKED, observe
 
 
 class Stopwatch:
@@ -24,8 +24,8 @@ class Stopwatch:
     def without_compilation(self) -> Iterator[None]:
         """Pause while Numba compiles or loads a kernel for this thread."""
         with (
-            compilation.observe("numba:compiler_lock", self.pause, self.resume),
-            compilation.observe(compilation.LOADING, self.pause, self.resume),
+            observe(LOCKED, self.pause, self.resume),
+            observe(LOADING, self.pause, self.resume),
         ):
             yield
 

@@ -1,28 +1,25 @@
-"""Numba kernels: how they are declared, and how their compilation is observed.
+"""Numba kernels: how they are declared.
 
-Importing Numba takes a third of a second, so nothing here does it before it is needed.
+Importing Numba takes longer than a small solve, so nothing here does it before a kernel is called.
 """
 
+import functools
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
-from contextvars import ContextVar
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Any, TypeVar, cast
+
+from bnc.support.compile_events import LOADING, happening
+from bnc.support.kernel_stamp import folder_stamp
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-LOADING = "bnc:loading"
-
-Observer = tuple[str, Callable[[], None], Callable[[], None]]
-_observers: ContextVar[tuple[Observer, ...]] = ContextVar("observers", default=())
-_events_heard: set[str] = set()
-_registering = threading.Lock()
+_creating = threading.RLock()
 
 
 def kernel(function: Function) -> Function:
     """Compile `function` with Numba on first use, and keep the machine code on disk."""
-    # Said outright, or it would inherit the opposite from an inner kernel that calls it first.
-    return _compiled(function, _nrt=True)
+    return cast(Function, Kernel(function, allocates=True))
 
 
 def inner_kernel(function: Function) -> Function:
@@ -30,89 +27,71 @@ def inner_kernel(function: Function) -> Function:
 
     It counts no references and is inlined, or a call would cost more than its whole work.
     """
-    return _compiled(function, forceinline=True, _nrt=False)
+    return cast(Function, Kernel(function, allocates=False))
 
 
 def kernel_part(function: Function) -> Function:
     """A piece of kernels that compiles faster, because Python can only call it uncompiled."""
-    from numba.extending import register_jitable
-
-    register: Any = register_jitable
-    return cast(Function, register(forceinline=True, _nrt=False, no_cfunc_wrapper=True)(function))
+    return cast(Function, Part(function))
 
 
-def _compiled(function: Function, **options: Any) -> Function:
-    import numba
-
-    from bnc.support.kernel_cache import KernelCache
-
-    options |= {"nogil": True, "no_cfunc_wrapper": True}
-    dispatcher: Any = numba.njit(**options)(function)
-    if hasattr(dispatcher, "_cache"):
-        # Without a cache, each process compiles for itself.
-        with suppress(RuntimeError, OSError):
-            dispatcher._cache = KernelCache(function, allocates=options["_nrt"])
-        for name in ("typeof_pyval", "_compile_for_args"):
-            setattr(dispatcher, name, _as_loading(getattr(dispatcher, name)))
-    return cast(Function, dispatcher)
-
-
-def _as_loading(step: Callable[..., Any]) -> Callable[..., Any]:
-    """Numba takes this step only when it first meets a kernel's arguments."""
-
-    def observed(*arguments: Any) -> Any:
-        with loading():
-            return step(*arguments)
-
-    return observed
-
-
-def loading() -> AbstractContextManager[object]:
+def loading() -> AbstractContextManager[None]:
     """For loading kernels or importing their modules, which is start-up and not a solve's time."""
-    from numba.core.event import trigger_event
-
-    return cast(AbstractContextManager[object], trigger_event(LOADING))
+    return happening(LOADING)
 
 
-@contextmanager
-def observe(event: str, started: Callable[[], None], ended: Callable[[], None]) -> Iterator[None]:
-    """Report the start and the end of each Numba `event` in this context. Events can nest.
+class Kernel:
+    """Stands for Numba's dispatcher, which it creates on first use."""
 
-    A thread has a context of its own, unless it runs in a copy of this one.
-    """
-    _listen_to(event)
-    token = _observers.set((*_observers.get(), (event, started, ended)))
-    try:
-        yield
-    finally:
-        _observers.reset(token)
+    def __init__(self, function: Callable[..., Any], allocates: bool) -> None:
+        functools.update_wrapper(self, function)
+        self.py_func, self.allocates = function, allocates
+        self._compiled: Any = None
+        # Now, so that an edit between the import and the first call is not taken for this code.
+        folder_stamp(function.__code__.co_filename)
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self.dispatcher(*arguments, **named)
+
+    def __getattr__(self, name: str) -> Any:
+        """Numba asks for `_numba_type_`, when another kernel calls this one."""
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return getattr(self.dispatcher, name)
+
+    def __reduce__(self) -> Any:
+        return self.dispatcher.__reduce__()
+
+    @property
+    def dispatcher(self) -> Any:
+        if self._compiled is None:
+            with loading():
+                from bnc.support.dispatchers import dispatcher_of
+
+                with _creating:
+                    self._compiled = self._compiled or dispatcher_of(self.py_func, self.allocates)
+        return self._compiled
 
 
-def _listen_to(event: str) -> None:
-    """Numba tells a listener of all threads' events. So there is one, which asks the context."""
-    with _registering:
-        if event in _events_heard:
-            return
-        from numba.core.event import Listener, register
+class Part:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        functools.update_wrapper(self, function)
+        self.py_func = function
+        folder_stamp(function.__code__.co_filename)
 
-        class Relay(Listener):
-            def on_start(self, _: object) -> None:
-                for kind, started, _ended in _observers.get():
-                    if kind == event:
-                        started()
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self.py_func(*arguments, **named)
 
-            def on_end(self, _: object) -> None:
-                for kind, _started, ended in _observers.get():
-                    if kind == event:
-                        ended()
+    @property
+    def _numba_type_(self) -> Any:
+        from bnc.support.dispatchers import type_of_part
 
-        register(event, Relay())
-        _events_heard.add(event)
+        return type_of_part(self.py_func)
 
 
 def is_first_run() -> bool:
     """Whether this installation has never compiled a kernel. True once."""
-    probe: Any = inner_kernel(_probe)
+    probe = Kernel(_probe, allocates=False)
     probe()
     return bool(probe.stats.cache_misses)
 

@@ -16,7 +16,7 @@ from numba.core.caching import FunctionCache
 from numba.core.registry import cpu_target
 from numba.core.serialize import dumps
 
-from bnc.support.kernel_stamp import argument_layout, digest, folder_stamp, kernel_stamp
+from bnc.support.kernel_stamp import argument_layout, digest, kernel_stamp
 
 
 class KernelCache(FunctionCache):
@@ -40,8 +40,6 @@ class _KernelFiles:
         source = Path(inspect.getfile(function))
         self._folder, self._function = folder, function
         self._name = f"{source.stem}.{function.__name__}"
-        # Now, so that an edit between the import and the first call is not taken for this code.
-        folder_stamp(str(source))
 
     def load(self, key: tuple[Any, ...]) -> object:
         try:

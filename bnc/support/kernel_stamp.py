@@ -14,7 +14,6 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-import numba
 import numpy as np
 
 # Their functions change only with their versions.
@@ -26,6 +25,8 @@ def digest(value: object) -> str:
 
 
 def kernel_stamp(function: Callable[..., Any]) -> str:
+    import numba
+
     versions = numba.__version__, np.__version__, sys.version, _COMPILER_STAMP
     return digest((versions, _described(function, frozenset(), set())))
 
@@ -62,7 +63,7 @@ def _described(value: Any, names: frozenset[str], seen: set[object]) -> object:
         return getattr(value, "_fields", ()), [_described(each, names, seen) for each in value]
     if isinstance(value, Enum):
         return value.name, _described(value.value, names, seen)
-    if isinstance(value, numba.types.Type):
+    if isinstance(value, sys.modules["numba"].types.Type):
         return value.name
     if isinstance(value, ModuleType):
         if value.__name__.partition(".")[0] in LIBRARIES or (value, names) in seen:

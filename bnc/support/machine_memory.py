@@ -20,6 +20,9 @@ def address_space_left() -> float:
     limit, _ = resource.getrlimit(resource.RLIMIT_AS)
     if limit == resource.RLIM_INFINITY:
         return math.inf
+    # Numba maps much, and a solve imports it only on the way.
+    import numba  # noqa: F401
+
     mapped = 0
     with suppress(OSError):
         mapped = int(Path("/proc/self/statm").read_text().split()[0]) * os.sysconf("SC_PAGE_SIZE")

@@ -17,8 +17,9 @@ from bnc.algorithms.best_first.states import (
 )
 from bnc.engine import dominance
 from bnc.engine.run import Run
-from bnc.relaxations.remaining_bound import Scratch, ranked_jobs
+from bnc.relaxations.remaining_bound import RankedJobs, Scratch, ranked_jobs
 from bnc.support.arrays import Ints
+from bnc.support.interpreting import interpreted, may_interpret
 
 # A state takes this long for each job of the problem.
 SECONDS_PER_JOB = 1.5e-8
@@ -26,6 +27,8 @@ SECONDS_PER_JOB = 1.5e-8
 SECONDS_PER_CALL = 0.05
 # A search that outgrows its pool starts again in a larger one.
 FIRST_CAPACITY, GROWTH = 100_000, 30
+# So few jobs need about a hundred states, and each takes this long uncompiled.
+FEW_JOBS, INTERPRETED_SECONDS, INTERPRETED_STATES_PER_CALL = 15, 6e-5, 25
 
 
 def search(run: Run, seconds: float) -> None:
@@ -55,13 +58,26 @@ def _search_within(run: Run, capacity: int) -> None:
         run.check_limits()
         count = SECONDS_PER_CALL / (len(p) * SECONDS_PER_JOB)
         pause_at = min(capacity, int(pool.counters[STATES] + count))
-        state = advance(jobs, rules, pool, scratch, run.objective, pause_at)
+        state = _advance(jobs, rules, pool, scratch, run.objective, pause_at)
         bound = run.objective if state == NONE else int(pool.states[state, BOUND])
         if state != NONE and not pool.states[state, LEFT:].any():
             order = np.concatenate((zero_length, busy[_order(pool, state)]))
             if run.offer(order) != bound:
                 raise RuntimeError("the best-first search has costed a schedule wrongly")
         run.raise_bound(bound)
+
+
+def _advance(
+    jobs: RankedJobs, rules: Rules, pool: StatePool, scratch: Scratch, cutoff: int, pause_at: int
+) -> int:
+    """`advance`, which begins uncompiled if that may spare the process the import of Numba."""
+    seconds = INTERPRETED_STATES_PER_CALL * INTERPRETED_SECONDS
+    while len(jobs.p) <= FEW_JOBS and may_interpret(seconds):
+        stop = min(pause_at, pool.counters[STATES] + INTERPRETED_STATES_PER_CALL)
+        state = interpreted(advance, jobs, rules, pool, scratch, cutoff, stop)
+        if state == NONE or stop == pause_at or not pool.states[state, LEFT:].any():
+            return state
+    return advance(jobs, rules, pool, scratch, cutoff, pause_at)
 
 
 def _rooted_pool(n: int, capacity: int, cost: int) -> StatePool:

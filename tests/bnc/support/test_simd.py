@@ -7,6 +7,7 @@ import pytest
 import bnc
 from bnc.algorithms.lagrangian import arc_generation, arc_time_indexed, labels, time_indexed
 from bnc.lab.generators import paper
+from bnc.support.pipeline import LeanCompiler
 from bnc.support.simd import (
     at_most,
     bit_count,
@@ -31,7 +32,7 @@ def every_operation(numbers, mask, out):
 
 
 def test_the_compiled_operations_do_what_their_bodies_say():
-    compiled, draw = numba.njit(every_operation), np.random.default_rng(0)
+    compiled, draw = bnc.inner_kernel(every_operation), np.random.default_rng(0)
     for mask in range(1, 256):
         numbers, outs = (
             draw.integers(-3, 4, 16) << draw.choice([0, 55]),
@@ -54,6 +55,7 @@ def test_the_compiled_operations_do_what_their_bodies_say():
 def test_the_machine_code_compares_whole_vectors(kernel):
     bnc.solve(paper(50, 20))
     # Code from the cache cannot be inspected.
-    fresh = numba.njit(kernel.signatures[0], _nrt=False)(kernel.py_func)
+    options = {"_nrt": False, "no_cfunc_wrapper": True, "pipeline_class": LeanCompiler}
+    fresh = numba.njit(kernel.signatures[0], **options)(kernel.py_func)
     code = fresh.inspect_asm(fresh.signatures[0])
     assert re.search(r"pminsq|pcmp(gt|le|nle|lt)q|cm(gt|ge)\S*\s.*2d|cm(gt|ge)\.2d", code)

@@ -1,0 +1,99 @@
+"""From Numba's typed code to LLVM's, in fewer instructions than Numba writes.
+
+LLVM would remove the others, but writing, parsing and removing them took a third of a compilation.
+This is only for code that counts no references.
+"""
+
+import operator
+from collections import Counter
+from typing import Any
+
+from numba.core import cgutils, ir, types
+from numba.core.analysis import must_use_alloca
+from numba.core.lowering import Lower
+from numba.extending import models, register_model
+from numba.np.arrayobj import fix_integer_index, load_item, store_item
+
+
+class Whole(types.Type):
+    """An argument that is passed as one value. Numba passes each field of each array by itself."""
+
+    def __init__(self, kind: Any) -> None:
+        self.kind = kind
+        super().__init__(name=f"Whole{kind._code}")
+
+
+register_model(Whole)(
+    lambda manager, whole: models.PrimitiveModel(
+        manager, whole, manager.lookup(whole.kind).get_value_type()
+    )
+)
+
+
+class LeanLower(Lower):
+    def init(self) -> None:
+        super().init()
+        # What only the first block assigns, such as an argument, needs no place on the stack.
+        assignments = {k: block.find_insts(ir.Assign) for k, block in self.blocks.items()}
+        names = {k: [each.target.name for each in found] for k, found in assignments.items()}
+        counts = Counter(name for each in names.values() for name in each)
+        constant = {name for name in names[self.firstblk] if counts[name] == 1}
+        self._singly_assigned_vars |= constant - must_use_alloca(self.blocks)
+
+    def storevar(self, value: Any, name: str, argidx: int | None = None) -> None:
+        if name in self._singly_assigned_vars:
+            self._blk_local_varmap[name] = value
+        else:
+            self.builder.store(value, self.getvar(name))
+
+    def lower_binop(self, resty: Any, expr: Any, op: Any) -> Any:
+        if op not in (operator.pow, operator.ipow):
+            # Only a power has code of its own for a constant, and looking for it is slow.
+            expr.static_lhs = expr.static_rhs = ir.UNDEFINED
+        return super().lower_binop(resty, expr, op)
+
+    def lower_expr(self, resty: Any, expr: Any) -> Any:
+        if expr.op in ("getitem", "static_getitem"):
+            index = expr.index if expr.op == "getitem" else expr.index_var
+            if (place := self._place(expr.value, index)) is not None:
+                kind = self.typeof(expr.value.name)
+                item = load_item(self.context, self.builder, kind, place)
+                return self.context.cast(self.builder, item, kind.dtype, resty)
+        return super().lower_expr(resty, expr)
+
+    def lower_setitem(self, target: Any, index: Any, value: Any, signature: Any) -> Any:
+        if (place := self._place(target, index)) is None:
+            return super().lower_setitem(target, index, value, signature)
+        kind, item = self.typeof(target.name), self._cast_var(value, signature.args[2])
+        item = self.context.cast(self.builder, item, signature.args[2], kind.dtype)
+        return store_item(self.context, self.builder, kind, item, place)
+
+    def _place(self, array: Any, index: Any) -> Any:
+        """The address of one item of a contiguous array, or None for any other indexing."""
+        kind, builder = self.typeof(array.name), self.builder
+        if index is None or type(kind) is not types.Array or kind.layout != "C":
+            return None
+        index_kind = self.typeof(index.name)
+        is_tuple = isinstance(index_kind, types.BaseTuple)
+        kinds = list(index_kind) if is_tuple else [index_kind]
+        is_item = len(kinds) == kind.ndim > 0 and all(isinstance(k, types.Integer) for k in kinds)
+        if not is_item or self.context.enable_boundscheck:
+            return None
+        fields, loaded = self.loadvar(array.name), self.loadvar(index.name)
+        position = self.context.data_model_manager[kind].get_field_position
+        indices = cgutils.unpack_tuple(builder, loaded, kind.ndim) if is_tuple else [loaded]
+        offset = None
+        for axis in range(kind.ndim):
+            size = builder.extract_value(fields, [position("shape"), axis])
+            step = fix_integer_index(self.context, builder, kinds[axis], indices[axis], size)
+            offset = builder.add(builder.mul(offset, size), step) if axis else step
+        return builder.gep(builder.extract_value(fields, position("data")), [offset])
+
+
+class PartLower(LeanLower):
+    def init(self) -> None:
+        super().init()
+        self.fndesc.argtypes = tuple(
+            Whole(kind) if isinstance(kind, types.Array | types.BaseTuple) else kind
+            for kind in self.fndesc.argtypes
+        )
