@@ -3,6 +3,7 @@
 import functools
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import click
@@ -53,7 +54,25 @@ def with_reader(command: Callable[..., None]) -> Callable[..., None]:
         "--dates", type=click.Choice(DATE_KINDS), help="Dates are a spreadsheet's numbers."
     )
     @click.option(
-        "--day-end", metavar="HH:MM", help="The time of a due date that has none.  [default: 00:00]"
+        "--day-end",
+        metavar="HH:MM",
+        help="The time of a due date that has none.  [default: 00:00; with --shifts 24:00]",
+    )
+    @click.option(
+        "--shifts",
+        multiple=True,
+        metavar="HOURS",
+        help="Working hours, such as 'mon-fri 08:00-12:00,13:00-17:00'. Repeatable.",
+    )
+    @click.option(
+        "--breaks",
+        multiple=True,
+        metavar="FILE",
+        callback=lambda context, option, files: tuple(map(Path, files)) or None,
+        help="More time off: a table of start and end, or of whole days. Repeatable.",
+    )
+    @click.option(
+        "--setups", metavar="FILE", help="Set-up times from row to column, by family or job name."
     )
     @click.option(
         "--resolution", type=float, metavar="STEP", help="Search in coarser steps, with no proof."

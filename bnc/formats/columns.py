@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from bnc.formats.headings import Heading, Vocabulary
-from bnc.formats.notation import is_date, is_value
+from bnc.formats.notation import NOTHING, is_date, is_value
 from bnc.formats.sheet import UNCOMPUTED, Sheet, some_of
 from bnc.model.fields import FIELD_MEANINGS, TIME_ROUNDING
 from bnc.model.units import SECONDS_IN
@@ -15,7 +15,13 @@ from bnc.support.errors import InputError, require_choice
 
 Choices = Mapping[str, str | int | None] | Iterable[str]
 
-MEANINGS = FIELD_MEANINGS | {"after": "predecessors"}
+MEANINGS = FIELD_MEANINGS | {
+    "after": "predecessors",
+    "family": "family",
+    "pausable": "jobs that may pause",
+}
+# Files may have such columns for other ends, so a second one is only left out.
+SHOP_FIELDS = ("setup", "family", "pausable")
 # These give way to an earlier name of the same field. Two others for one field are a fault.
 WEAK_NAMES = ("length", "time", "d")
 CELLS_SAMPLED = 50
@@ -32,8 +38,12 @@ _MASS = re.compile(
     r"\b([km]?gs?|gr|gsm|m?t|cwt|lbs?|oz|ounces?|ton(ne)?s?|(kilo|milli)?gram(me)?s?|kilos?|pounds?"
     r"|ct|carats?|net|gross)\b"
 )
+_MONEY = re.compile(r"[$€£¥]|\b(costs?|fees?|price|eur|usd|gbp|chf)\b")
+_NO_TIME = re.compile(r"\b(y per n|yes|flag|id|no|code|type|count)\b")
 _RESEMBLANCES = {
     "fixed_start": r"\b(fixed|frozen|locked|firm|must) (start|begin|at)|\bpin(ned)?\b|^fixed$",
+    "setup": r"^(?!.*(cost|fee|price|total|incl)).*(set ?up|change ?over)",
+    "pausable": r"paus|interrupt|preempt",
     "due": r"due|deliver|promis|ship|need(ed)? by|required (by|date)|target|finish|end date",
     "deadline": r"deadline|latest|cut ?off|must",
     "r": r"releas|ready|arriv|avail|earliest|start|received",
@@ -194,23 +204,36 @@ class Assignment:
     def _is_plausible(self, column: int) -> bool:
         """A guess needs the cells on its side."""
         heading = self.headings[column]
+        if heading.field == "setup":
+            return self._has_setup_times(column)
         if not heading.is_guess or heading.field == "after":
             return True
         if heading.name in ("cost", "costs") and "due" not in self.index:
             return False
         has_dates = any(map(is_date, self._sample(column)))
-        if has_dates and heading.field not in ("r", "deadline"):
+        if has_dates and heading.field not in ("r", "deadline", "start", "end"):
             # Without releases it would take --start, even for an objective that needs no due date.
             is_needed = "p" in self.index and self.headings[self.index["p"]].is_guess
             return heading.field == "due" and ("r" in self.index or is_needed)
         return self._has_values(column)
+
+    def _has_setup_times(self, column: int) -> bool:
+        """A "Setup" may also be a tool's name, a yes or no, a fee, or a part of the duration."""
+        heading, cells = self.headings[column], self._sample(column)
+        cells = [cell for cell in cells if str(cell).casefold() not in NOTHING]
+        texts = [heading.text.casefold(), *(cell for cell in cells if isinstance(cell, str))]
+        duration = self.headings[self.index["p"]].words if "p" in self.index else ""
+        is_counted = re.search(r"^total|\b(incl\w*|with) (set|change)", duration)
+        is_other = _NO_TIME.search(heading.words) or any(map(_MONEY.search, texts))
+        times = sum((is_value(cell) and not is_date(cell)) or cell is UNCOMPUTED for cell in cells)
+        return not (is_counted or is_other) and 2 * times >= len(cells)
 
     def _settle(self, field: str, columns: list[int]) -> None:
         if not columns:
             return
         first, *rivals = columns
         heading = self.headings[first]
-        for k in rivals:
+        for k in () if field in SHOP_FIELDS else rivals:
             rival = self.headings[k]
             is_tied = self._preference(k) == self._preference(first)
             if is_tied and rival.is_guess and field != self._vocabulary.required:
@@ -219,7 +242,7 @@ class Assignment:
             if is_tied or not is_spare:
                 raise self._second(field, k, heading)
         self.index[field] = first
-        if self._vocabulary.chosen is not None:
+        if self._vocabulary.chosen is not None and field not in SHOP_FIELDS:
             self._weigh_doubts(field, first)
 
     def _settle_names(self) -> None:

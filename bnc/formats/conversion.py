@@ -5,6 +5,7 @@ from datetime import datetime
 from fractions import Fraction
 from typing import Any
 
+from bnc.formats.columns import choice
 from bnc.formats.notation import Duration
 from bnc.formats.table import Table
 from bnc.formats.unit_words import MINUTES_AND_SECONDS, OTHER_UNIT, unit_among
@@ -33,14 +34,17 @@ def in_one_unit(table: Table, times: dict[str, list[Any]], unit: str | None) -> 
     elif unit is None and spans and (all(span.is_clock for span in spans) or not plain):
         unit = "minutes" if written["p"] in MINUTES_AND_SECONDS else "hours"
     elif unit is None and spans:
-        raise table.error("some times have a unit and some have none; give --unit for those")
+        way_out = f", or {choice('setup', '')}" * (Duration in kinds.get("setup", ()))
+        raise table.error(
+            f"some times have a unit and some have none; give --unit for those{way_out}"
+        )
     for field, column in times.items():
         name = written[field]
         if OTHER_UNIT.fullmatch(name or "") and {*written.values(), unit} - {None, name}:
             heading = table.heading(field).text
             raise table.error(f"cannot convert {name!r} in {heading!r}; give all times in one unit")
         if unit is not None and (Duration in kinds[field] or (name in SECONDS_IN and name != unit)):
-            times[field] = _converted(column, name, unit)
+            times[field] = in_unit(column, name, unit)
     has_dates = any(datetime in each for each in kinds.values())
     unclear = [field for field in plain if written[field] not in SECONDS_IN]
     listed = " and ".join(repr(table.heading(field).text) for field in unclear)
@@ -56,7 +60,8 @@ def in_one_unit(table: Table, times: dict[str, list[Any]], unit: str | None) -> 
     return unit
 
 
-def _converted(column: list[Any], name: str | None, unit: str) -> list[Any]:
+def in_unit(column: list[Any], name: str | None, unit: str) -> list[Any]:
+    """`name` is the unit of the plain numbers, if they have one of their own."""
     factor = Fraction(SECONDS_IN.get(name or unit, SECONDS_IN[unit]), SECONDS_IN[unit])
     seconds = SECONDS_IN[unit] * (60 if name in MINUTES_AND_SECONDS else 1)
 
@@ -87,6 +92,17 @@ def _mention_working_days(table: Table) -> None:
     if any(map(_DAYS.fullmatch, cells)) and any(map(_HOURS.fullmatch, cells)):
         heading = table.heading("p").text
         table.note(f"taking a day in {heading!r} as 24 hours; for working days, write the hours")
+
+
+def mention_days_of_work(table: Table, unit: str | None) -> None:
+    """Beside shifts, "2 days" suggests two shifts."""
+    heading, cells = table.heading("p"), {cell for cell in table.columns["p"] if type(cell) is str}
+    is_plain = not any(":" in cell or cell[-1].isalpha() for cell in cells)
+    if any(map(_DAYS.match, cells)) or (is_plain and (heading.unit or unit) in ("days", "weeks")):
+        table.note(
+            f"taking a day in {heading.text!r} as 24 hours of work, however long the shifts are; "
+            "for working days, write the hours"
+        )
 
 
 def _mention_rates(table: Table, unit: str | None) -> None:

@@ -61,13 +61,16 @@ def read_start(given: Any, notation: Notation, is_serial: bool) -> Any:
         raise InputError(f"the start {given!r} {fault}") from None
 
 
-def end_days(table: Table, times: Times, day_end: timedelta | None) -> None:
+def end_days(table: Table, times: Times, day_end: timedelta | None, has_shifts: bool) -> None:
     """Move each due date and deadline that has no time to the end of its day."""
-    bare = {field: _bare_rows(table, field, times) for field in DATE_FIELDS[1:3] if field in times}
+    bare = {
+        field: bare_rows(table, field, times[field]) for field in DATE_FIELDS[1:3] if field in times
+    }
     first = next(((field, rows[0]) for field, rows in bare.items() if rows), None)
     if day_end is not None and first is None:
         table.note("--day-end has no effect, for no due date or deadline is a date without a time")
-    elif day_end is not None:
+    elif day_end is not None or has_shifts:
+        day_end = timedelta(1) if day_end is None else day_end
         for field, rows in bare.items():
             for row in rows:
                 times[field][row] += min(
@@ -81,10 +84,11 @@ def end_days(table: Table, times: Times, day_end: timedelta | None) -> None:
         )
 
 
-def _bare_rows(table: Table, field: str, times: Times) -> list[int]:
-    if datetime not in set(map(type, times[field])):
+def bare_rows(table: Table, field: str, column: list[Any]) -> list[int]:
+    """The rows whose date has no time."""
+    if datetime not in set(map(type, column)):
         return []
-    dates = {row: x for row, x in enumerate(times[field]) if isinstance(x, datetime)}
+    dates = {row: x for row, x in enumerate(column) if isinstance(x, datetime)}
     midnights = [row for row, moment in dates.items() if moment.time() == time()]
     cells = table.columns[field]
 

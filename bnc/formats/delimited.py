@@ -50,7 +50,7 @@ def read_delimited(source: str, text: str, vocabulary: Vocabulary) -> Sheet:
         widths = (len(_cells(line, separator)) for line in lines[top : top + MOST_TITLE_LINES])
         first, header = top, [""] * max(widths)
     above = [
-        (k + 1, _cells(line, separator)) for k, line in enumerate(lines[:top]) if _is_text(line)
+        (k + 1, _cells(line, separator)) for k, line in enumerate(lines[:top]) if is_text(line)
     ]
     mention_rows_above(
         source, "line", [row for row in above if separator != " " or len(row[1]) == len(header)]
@@ -63,7 +63,7 @@ def read_delimited(source: str, text: str, vocabulary: Vocabulary) -> Sheet:
     least = min(max(needed, default=-1) + 1, width)
     is_ever_full, last_heading = False, header[-1].strip()
     rows, numbers, faults = list[list[str]](), [], []
-    for number, cells in _data_rows(source, lines, first, separator, width, fields):
+    for number, cells in data_rows(source, lines, first, separator, width, fields):
         if cells[-1].strip() == last_heading and _is_same(cells, header):
             continue
         if len(cells) != width:
@@ -125,10 +125,10 @@ def _find_header(
         is_comment = re.match(r"\s*(#+|//)\s*(?=\w)", line)
         bare = line[is_comment.end() if is_comment else 0 : LONGEST_HEADER]
         below = [
-            x[:LONGEST_HEADER] for _, x in top_lines[k + 1 :][:LINES_UNDER_HEADER] if _is_text(x)
+            x[:LONGEST_HEADER] for _, x in top_lines[k + 1 :][:LINES_UNDER_HEADER] if is_text(x)
         ]
         # The last line has only the one above it to show its separator.
-        around = below or [x for _, x in top_lines[k - 1 : k] if _is_text(x)]
+        around = below or [x for _, x in top_lines[k - 1 : k] if is_text(x)]
         for separator, cells in _header_readings(bare, below, around, vocabulary):
             has_required, known, *rest = header_score(cells, vocabulary)
             is_aligned = separator == "\t" and "\t\t" in bare.strip() and cells[0].strip()
@@ -166,9 +166,9 @@ def _header_readings(
             joined[-1] += f" {word}"
         else:
             joined.append(word)
-    aligned, loose = _aligned(line), [joined, words]
+    aligned, loose = aligned_cells(line), [joined, words]
     is_marked = any(len(cells) > 1 and _fits(cells, mark, around) for mark, cells in readings)
-    in_line = sum(len(_aligned(other)) == len(aligned) > 1 for other in below)
+    in_line = sum(len(aligned_cells(other)) == len(aligned) > 1 for other in below)
     if is_marked or in_line:
         # "Kiln Time" between tabs is one heading, unless the lines under it say otherwise.
         loose = [
@@ -188,7 +188,7 @@ def _is_open(heading: str) -> bool:
     return heading.count("(") > heading.count(")") or heading.count("[") > heading.count("]")
 
 
-def _is_text(line: str) -> bool:
+def is_text(line: str) -> bool:
     is_skipped = line.lstrip().startswith(COMMENTS) or ("---" in line and _RULE.fullmatch(line))
     return bool(line.strip()) and not is_skipped
 
@@ -209,7 +209,7 @@ def _rows_of_fields(source: str, lines: list[str], separator: str, width: int) -
         return []
     require_size(source, max(line.count(separator) for line in lines), 1)
     rows = []
-    for number, cells in _data_rows(source, lines, 0, separator, width, []):
+    for number, cells in data_rows(source, lines, 0, separator, width, []):
         if separator == " " and len(cells) > width:
             cells = [" ".join(cells[: 1 - width]), *cells[1 - width :]]
         rows.append((number + 1, [cell.strip() or None for cell in cells]))
@@ -238,11 +238,11 @@ def _words(line: str) -> list[str]:
     return [quoted.replace('""', '"') or plain for quoted, plain in _WORD.findall(line)]
 
 
-def _aligned(line: str) -> list[str]:
+def aligned_cells(line: str) -> list[str]:
     return [cell.strip('"') for cell in re.split(r"\s{2,}|\t", line.strip())]
 
 
-def _data_rows(
+def data_rows(
     source: str, lines: list[str], first: int, separator: str, width: int, fields: list[str | None]
 ) -> Iterator[tuple[int, list[str]]]:
     """Each row with the index of its line, without comments, rules and empty rows."""
@@ -295,4 +295,6 @@ def _data_rows(
 
 
 def _split(line: str, width: int) -> list[str]:
-    return cells if len(cells := _aligned(line)) == width != len(_words(line)) else _words(line)
+    return (
+        cells if len(cells := aligned_cells(line)) == width != len(_words(line)) else _words(line)
+    )

@@ -11,6 +11,11 @@ NAMES = (
     "job jobid jobno jobnumber taskid id task jobname taskname name order orderid orderno "
     "ordernumber activity item no j #"
 )
+# Under these headings, yes means that a job may not pause.
+NOT_PAUSABLE = (
+    "nonpausable notpausable unpausable nopause nonstop nonresumable uninterruptible "
+    "noninterruptible nonpreemptible mustnotpause cannotpause"
+)
 LONGEST_HEADING = 200
 FIRST_GUESS = 100
 
@@ -61,6 +66,11 @@ class Vocabulary(NamedTuple):
     """Fields with a pattern for the words of a heading that is none of their names."""
     chosen: Mapping[str, str] | None = None
     """The user's heading or number for a field, or "" for none. None if they cannot choose."""
+    has_machine: bool = False
+    """Whether shifts, breaks and set-ups may stand beside the table."""
+    needs_header: bool = True
+    titles: str = ""
+    """A pattern for the title of its sheet, where a workbook may hold the jobs too."""
 
     @property
     def positions(self) -> dict[str, int]:
@@ -151,10 +161,17 @@ JOBS = Vocabulary(
         "after": "after predecessor dependson dependencies prerequisite",
         "start_costs": "startcost",
         "fixed_start": "fixedstart fixedstarttime fixedstartdate pinnedstart muststarton",
+        "setup": "setup setuptime setupduration changeover changeovertime makeready makereadytime "
+        "rüstzeit ruestzeit",
+        "family": "family jobfamily setupfamily productfamily partfamily setupgroup setupclass "
+        "changeovergroup familie famille familia rüstgruppe",
+        "pausable": "pausable pauseable canpause maypause pauseallowed resumable interruptible "
+        "interruptable canbepaused canbeinterrupted splittable cansplit preemptible preemptable "
+        f"unterbrechbar {NOT_PAUSABLE}",
     },
     required="p",
     json_keys=("jobs", "tasks"),
-    optional=("due", "deadline", "fixed_start", "after"),
+    optional=("due", "deadline", "fixed_start", "after", "setup", "family", "pausable"),
     guesses=(
         ("job", f"{_THING} (code|ref|reference|id|no|nr|num|number|name|key|title|label)"),
         ("job", "(work|sales|shop|purchase|production) order|wo|po"),
@@ -173,6 +190,7 @@ JOBS = Vocabulary(
         ("earliness_weight", f"(unit )?(earliness|early) {_PRICE}{_RATE}"),
         ("earliness_weight", f"{_PRICE}{_RATE}( of| for| if)?( being)? (earliness|early)"),
         ("after", "(immediate )?(predecessors?|preds?)( ids?| jobs?| tasks?)?|preceded by"),
+        ("setup", f"({_AMOUNT_OF} |machine )*(set ?up|change ?over)( time| duration)?"),
     ),
 )
 SCHEDULE = Vocabulary(

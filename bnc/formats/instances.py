@@ -3,7 +3,9 @@
 import csv
 import io
 import json
-from datetime import date, time
+from collections.abc import Iterable
+from datetime import date, time, timezone
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,14 +14,16 @@ from bnc.formats.columns import Choices, read_choices
 from bnc.formats.dates import DATE_KINDS, read_day_end, read_start
 from bnc.formats.headings import JOBS
 from bnc.formats.jobs import problem_arguments, weights_and_dues
+from bnc.formats.machine import Machine, SideFiles
 from bnc.formats.notation import DATE_ORDERS, DECIMAL_MARKS, Notation
+from bnc.formats.sheet import FORMAT, FORMAT_KEY
 from bnc.formats.sources import read_table
-from bnc.model.problem import Amount, Problem, as_given
+from bnc.formats.table import Table
+from bnc.model.problem import Amount, Problem, arguments_of, as_given
 from bnc.model.units import SECONDS_IN, Number
 from bnc.support.errors import InputError, require_choice
 
 FORMATS = ("table", "orlib-wt", "orlib-sch")
-FIELDS = tuple(JOBS.names)
 
 
 def read(
@@ -39,6 +43,9 @@ def read(
     sheet: str | None = None,
     dates: str | None = None,
     day_end: str | time | None = None,
+    shifts: str | Iterable[str] | None = None,
+    breaks: Any = None,
+    setups: Any = None,
 ) -> Problem:
     """The problem in a table. Faults raise one InputError, with their lines and columns.
 
@@ -57,7 +64,13 @@ def read(
             `{"p": "Kiln time"}`. Or a list such as `["p=Kiln time"]`.
         sheet: The name of the worksheet.
         dates: "serial" takes the numbers in columns of dates as a spreadsheet's dates.
-        day_end: The time that a due date or deadline without one means, up to "24:00".
+        day_end: The time that a due date or deadline without one means, up to "24:00". The
+            default is "00:00", and "24:00" with shifts.
+        shifts: As for `Problem`.
+        breaks: The path of a table with the columns start and end, or several paths. Or such a
+            table itself, or a list of pairs.
+        setups: The path of a matrix from row to column, by family or job name, or of a list with
+            the columns from, to and time. Or a data frame of either, or as for `Problem`.
     """
     given = locals()
     return ReadingOptions(*(given[name] for name in ReadingOptions._fields)).read(source)[0]
@@ -80,30 +93,29 @@ class ReadingOptions(NamedTuple):
     sheet: str | None
     dates: str | None
     day_end: str | time | None
+    shifts: str | Iterable[str] | None
+    breaks: Any
+    setups: Any
 
     def read(self, source: Any) -> tuple[Problem, str | None]:
         """The problem, and which column became which field if their headings do not say."""
         self._check()
         name, legend, notation = source, None, Notation(self.decimal, self.date_order)
         if self.instance is None:
-            vocabulary = JOBS._replace(chosen=read_choices(self.column, JOBS))
-            day_end = read_day_end(self.day_end)
+            vocabulary = JOBS._replace(chosen=read_choices(self.column, JOBS), has_machine=True)
             table = read_table(source, vocabulary, self.encoding, self.sheet)
-            fields = problem_arguments(
-                table,
-                notation,
-                unit=self.unit,
-                start=self.start,
-                is_serial=self.dates == "serial",
-                day_end=day_end,
-            )
-            name, legend = table.source, table.legend()
+            name, fields, legend = table.source, self._arguments(table, notation), table.legend()
         else:
             if self.due_fraction is None:
                 fields = orlib.weighted_tardiness(Path(source), self.instance)
             else:
                 fields = orlib.common_due_date(Path(source), self.instance, self.due_fraction)
-            fields.update(unit=self.unit, start=read_start(self.start, notation, is_serial=False))
+            if self.shifts or self.breaks is not None or self.setups is not None:
+                columns = {key: cells for key, cells in fields.items() if key != "objective"}
+                fields |= self._arguments(read_table(columns, JOBS), notation)
+            else:
+                start = read_start(self.start, notation, is_serial=False)
+                fields.update(unit=self.unit, start=start)
         if self.objective is not None:
             fields["objective"] = self.objective
         try:
@@ -111,7 +123,22 @@ class ReadingOptions(NamedTuple):
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
 
+    def _arguments(self, table: Table, notation: Notation) -> dict[str, Any]:
+        is_serial = self.dates == "serial"
+        given = SideFiles(self.breaks, self.setups, self.encoding, notation, is_serial)
+        machine = Machine(table, self.shifts, given)
+        return problem_arguments(
+            table,
+            notation,
+            unit=self.unit or machine.stated("unit"),
+            start=machine.stated("start") if self.start is None else self.start,
+            is_serial=is_serial,
+            day_end=read_day_end(self.day_end),
+            machine=machine,
+        )
+
     def _check(self) -> None:
+        read_day_end(self.day_end)
         require_choice("format", self.format, FORMATS)
         for what, value, known in (
             ("unit", self.unit, SECONDS_IN),
@@ -137,23 +164,59 @@ def read_weights(path: Path, with_due: bool) -> tuple[list[str], list[Number], l
     return weights_and_dues(read_table(path, JOBS._replace(required="w", guesses=())), with_due)
 
 
+def needs_json(problem: Problem) -> bool:
+    """Whether it has data that `as_csv` cannot hold."""
+    return bool(_machine(problem)) or problem.start_costs is not None
+
+
 def as_csv(problem: Problem) -> str:
-    """Names, processing times, release dates and weights."""
-    text = io.StringIO()
-    columns = problem.names, problem.p.tolist(), problem.r.tolist(), problem.w.tolist()
-    csv.writer(text, lineterminator="\n").writerows([FIELDS[:4], *zip(*columns, strict=True)])
+    """Every field of the jobs. Dates become times from 0."""
+    if needs_json(problem):
+        raise InputError("only JSON holds start costs, breaks and set-ups between jobs")
+    text, columns = io.StringIO(), _columns(problem)
+    if "after" in columns:
+        columns["after"] = map(";".join, columns["after"])
+    rows = (
+        [float(cell) if type(cell) is Fraction else cell for cell in row]
+        for row in zip(*columns.values(), strict=True)
+    )
+    csv.writer(text, lineterminator="\n").writerows([columns, *rows])
     return text.getvalue()
 
 
 def as_json(problem: Problem) -> str:
-    """Every field. Dates become times from 0."""
+    """Every field. Dates become times from 0, whose own date is given only beside shifts."""
+    columns, machine = _columns(problem), _machine(problem)
+    rows = zip(*columns.values(), strict=True)
+    jobs = [json.dumps(dict(zip(columns, row, strict=True)), default=float) for row in rows]
+    if machine or "setup" in columns:
+        machine = {FORMAT_KEY: FORMAT} | machine
+    beside = (f',\n"{key}": {json.dumps(value, default=float)}' for key, value in machine.items())
+    return '{"jobs": [\n  ' + ",\n  ".join(jobs) + "\n]" + "".join(beside) + "}\n"
+
+
+def _columns(problem: Problem) -> dict[str, Any]:
+    """One without any effect is left out, so that stored runs keep their digests."""
     columns: dict[str, Any] = {"job": problem.names}
     columns |= {field: as_given(problem, field) for field in ("p", "r", "w")}
     if (problem.earliness_weight != problem.w).any():
         columns["earliness_weight"] = as_given(problem, "earliness_weight")
-    for field in ("due", "deadline", "after", "start_costs", "fixed_start"):
+    for field in ("due", "deadline", "after", "start_costs", "fixed_start", "setup"):
         if getattr(problem, field) is not None:
             columns[field] = problem.after if field == "after" else as_given(problem, field)
-    rows = zip(*columns.values(), strict=True)
-    jobs = [json.dumps(dict(zip(columns, row, strict=True)), default=float) for row in rows]
-    return '{"jobs": [\n  ' + ",\n  ".join(jobs) + "\n]}\n"
+    if problem.family and problem._setup_keys:
+        columns["family"] = problem.family
+    if problem.pausable and (problem.shifts or problem.breaks):
+        columns["pausable"] = problem.pausable
+    return columns
+
+
+def _machine(problem: Problem) -> dict[str, Any]:
+    arguments, start = arguments_of(problem), problem.units.start
+    keys = ("shifts", "breaks", "setups", "initial_setups")
+    machine = {key: arguments[key] for key in keys if arguments[key] is not None}
+    if problem.shifts and start is not None:
+        if not isinstance(start.tzinfo, timezone | None):
+            raise InputError(f"a file cannot hold the summer time of {start.tzinfo} for shifts")
+        machine |= {"unit": problem.units.name, "start": start.isoformat()}
+    return machine

@@ -7,6 +7,7 @@ from bnc.formats import dates
 from bnc.formats.columns import choice
 from bnc.formats.conversion import in_one_unit
 from bnc.formats.headings import JOBS
+from bnc.formats.machine import Machine
 from bnc.formats.notation import Notation
 from bnc.formats.sheet import UNCOMPUTED
 from bnc.formats.summaries import SummaryRow, drop_summaries
@@ -15,7 +16,7 @@ from bnc.formats.values import Values
 from bnc.model.fields import FIELD_MEANINGS, OPTIONAL_FIELDS, TIME_ROUNDING
 from bnc.model.units import SECONDS_IN, Number, shown
 
-NUMERIC_FIELDS = [field for field in FIELD_MEANINGS if field not in ("start_costs", "setup")]
+NUMERIC_FIELDS = [field for field in FIELD_MEANINGS if field != "start_costs"]
 
 
 def problem_arguments(
@@ -26,6 +27,7 @@ def problem_arguments(
     start: Any,
     is_serial: bool,
     day_end: timedelta | None,
+    machine: Machine,
 ) -> dict[str, Any]:
     table.require("p", "the duration or processing time")
     values, summaries = _values_of_jobs(table, "p", NUMERIC_FIELDS, notation, unit)
@@ -39,7 +41,7 @@ def problem_arguments(
         fields[field] = values.column(
             field,
             is_time=field in TIME_ROUNDING,
-            defaults=[None] * n if field in OPTIONAL_FIELDS else defaults,
+            defaults=[None] * n if field in (*OPTIONAL_FIELDS, "setup") else defaults,
             convert=dates.from_serial if has_serials else None,
         )
     if "after" in table.columns or table.links:
@@ -50,14 +52,16 @@ def problem_arguments(
     if "start_costs" in table.columns:
         fields["start_costs"] = _start_costs(table, values.notation)
     table.raise_faults()
+    fields |= machine.fields_of_jobs(fields["names"], fields["p"])
     table.mention_guesses_and_ignored(tuple(JOBS.names))
     times = {field: fields[field] for field in TIME_ROUNDING if field in fields}
-    dates.end_days(table, times, day_end)
+    dates.end_days(table, times, day_end, bool(machine.shifts))
     dates.check_dates(table, times, start)
     table.raise_faults()
     dates.mention_odd_numbers(table, times, start)
     unit = in_one_unit(table, times, unit)
-    return fields | times | {"unit": unit, "start": start}
+    fields |= times | {"unit": unit, "start": start}
+    return fields | machine.arguments(fields, values.notation)
 
 
 def weights_and_dues(

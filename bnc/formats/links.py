@@ -5,10 +5,11 @@ from collections.abc import Collection, Iterator
 from numbers import Number
 from typing import Any
 
+from bnc.formats.notation import NOTHING
 from bnc.formats.sheet import UNCOMPUTED
 from bnc.formats.summaries import SummaryRow
 from bnc.formats.table import Table, as_name
-from bnc.formats.values import NONE_IS_EMPTY, NOTHING
+from bnc.formats.values import NONE_IS_EMPTY
 from bnc.support.errors import InputError
 
 # The jobs that a name stands for, by row. A summary stands for all under it.

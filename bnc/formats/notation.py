@@ -14,6 +14,7 @@ from bnc.model.units import MICROSECOND, SECONDS_IN, Exact, exact_number
 DECIMAL_MARKS, DATE_ORDERS = (".", ","), ("day-first", "month-first")
 MONTHS = "january february march april may june july august september october november december"
 LONGEST_CELL = 200
+NOTHING = {"-", "–", "—", "na", "n/a", "#n/a", "none", "null", "nat"}
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,6})?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
@@ -91,6 +92,9 @@ class Notation(NamedTuple):
         return self._date(text) or self.number(cell)
 
     def _date(self, text: str) -> datetime | None:
+        if (midnight := re.sub(r"(?<=[ t])24:00(?=(:00)?($|[ z+-]))", "00:00", text)) != text:
+            eve = self._date(midnight)
+            return eve and eve + min(timedelta(1), datetime.max - eve.replace(tzinfo=None))
         found = _DATE.fullmatch(text)
         try:
             if re.match(r"\d{4}-\d\d-\d\d[t ]\d\d:\d\d(?!.*m$)|\d{8}t", text):

@@ -1,30 +1,28 @@
 """Tables as JSON or as Python objects: records or columns, in lists or keyed by name."""
 
-import json
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
-from decimal import Decimal
 from functools import partial
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from bnc.formats.files import place_in
 from bnc.formats.headings import Vocabulary
-from bnc.formats.sheet import Link, Sheet, require_size
+from bnc.formats.sheet import FORMAT_KEY, Link, Node, Place, Sheet, Steps, require_size
 from bnc.model.units import native
 from bnc.support.errors import InputError
 
-Steps = list[str | int]
-Place = Callable[[Steps], str]
-
-MOST_NESTING, KEYS_SAMPLED = 50, 200
+KEYS_SAMPLED = 200
 LINK_KEYS = ("precedences", "precedence", "precedenceconstraints")
 LINK_ENDS = (("before", "after"), ("from", "to"), ("predecessor", "successor"), ("pred", "succ"))
-_BLANKS = re.compile(r"[\s,:]*")
+# What may stand beside the jobs. The last two are read only with a format.
+MACHINE_KEYS = {
+    key.replace("_", ""): key for key in ("shifts", "breaks", "setups", "initial_setups")
+}
+FORMAT_KEYS = (FORMAT_KEY, "unit", "start")
 
 
 def read_objects(source: str, data: Any, vocabulary: Vocabulary) -> Sheet:
@@ -44,7 +42,7 @@ def read_objects(source: str, data: Any, vocabulary: Vocabulary) -> Sheet:
         rows = [f"row {step}" for step in steps if isinstance(step, int)]
         return rows[0] if rows else f"at {steps}" if len(steps) > 1 else "the header"
 
-    sheet = _document(source, data, vocabulary, place)
+    sheet = read_document(source, data, vocabulary, place)
     return sheet._replace(columns=[list(map(_python_cell, cells)) for cells in sheet.columns])
 
 
@@ -57,53 +55,49 @@ def _python_cell(value: Any) -> Any:
     return list(value) if isinstance(value, tuple | np.ndarray) else value
 
 
-def read_json(source: str, text: str, vocabulary: Vocabulary) -> Sheet:
-    if re.match(r"\s*\{[^\n]*\}\s*\n\s*\{", text):
-        # One record a line. Commas at the ends of the lines move no place.
-        text = "[" + re.sub(r"\}[ \t]*(?=\n\s*\{)", "},", text) + "]"
-    require_size(source, text.count("{") - 1, 1)
-    document = _parsed(source, text)
-    return _document(source, document, vocabulary, lambda at: place_in(text, _offset_of(text, at)))
-
-
-def _parsed(source: str, text: str) -> Any:
-    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(record := dict(pairs)) < len(pairs):
-            raise InputError(
-                f"{source}: an object has a key twice: {[key for key, _ in pairs][:20]}"
-            )
-        return record
-
-    codes = np.frombuffer(re.sub(r'"(?:[^"\\]|\\.)*+"?|[^][{}"]+', "", text).encode(), np.uint8)
-    if np.cumsum(np.where(np.isin(codes, list(b"[{")), 1, -1)).max(initial=0) > MOST_NESTING:
-        raise InputError(f"{source}: the JSON is nested more than {MOST_NESTING} deep")
-    try:
-        return json.loads(text, parse_float=Decimal, parse_constant=str, object_pairs_hook=unique)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{source}, {place_in(text, error.pos)}: not valid JSON: {error.msg}"
-        ) from None
-    except InputError:
-        raise
-    except (ValueError, ArithmeticError):
-        raise InputError(f"{source}: the JSON has a number with thousands of digits") from None
-
-
-def _document(source: str, data: Any, vocabulary: Vocabulary, place: Place) -> Sheet:
+def read_document(source: str, data: Any, vocabulary: Vocabulary, place: Place) -> Sheet:
     """The table, with the precedences and the other keys that stand beside it."""
     if not isinstance(data, Mapping):
         return _sheet(source, data, vocabulary, place)
-    link_keys = [key for key in data if re.sub(r"[\W_]", "", str(key)).casefold() in LINK_KEYS]
+    link_keys = [key for key in data if squeezed(key) in LINK_KEYS]
     links = [link for key in link_keys for link in _links(source, data, key, place)]
     rest = {key: value for key, value in data.items() if key not in link_keys}
+    beside = {
+        MACHINE_KEYS.get(squeezed(key), key): Node(data, place).at(key)
+        for key in (_machine_keys(rest, vocabulary) if vocabulary.has_machine else ())
+        if rest.pop(key) is not None
+    }
     key = _table_key(rest, vocabulary)
     if key is None:
         sheet = _sheet(source, rest, vocabulary, place)
     else:
-        inner = _sheet if _is_table_key(key, vocabulary) else _document
+        inner = _sheet if _is_table_key(key, vocabulary) else read_document
         sheet = inner(source, rest.pop(key), vocabulary, lambda more: place([key, *more]))
         sheet = sheet._replace(other_keys=(*sheet.other_keys, *map(str, rest)))
-    return sheet._replace(links=(*sheet.links, *links))
+    return sheet._replace(links=(*sheet.links, *links), beside={**beside, **sheet.beside})
+
+
+def squeezed(key: Any) -> str:
+    return re.sub(r"[\W_]", "", str(key)).casefold()
+
+
+def _machine_keys(data: Mapping[Any, Any], vocabulary: Vocabulary) -> list[Any]:
+    """A count, as in "shifts": 2, describes no machine. Nor does a column or a job of that name."""
+    keys = [key for key in data if squeezed(key) in MACHINE_KEYS]
+    others = {key: value for key, value in data.items() if key not in keys}
+    stands_apart = bool(keys) and _table_key(others, vocabulary) is not None
+
+    def is_of_machine(name: str, value: Any) -> bool:
+        if isinstance(value, str):
+            return name == "shifts" and any(map(str.isdigit, value))
+        if not isinstance(value, Iterable):
+            return value is None
+        entries = value.values() if isinstance(value, Mapping) else value
+        is_nested = all(isinstance(entry, Mapping) or _is_list(entry) for entry in entries)
+        return stands_apart or is_nested or name == "initialsetups"
+
+    found = [key for key in keys if is_of_machine(squeezed(key), data[key])]
+    return found + [key for key in FORMAT_KEYS if key in data and FORMAT_KEY in data]
 
 
 def _is_table_key(key: Any, vocabulary: Vocabulary) -> bool:
@@ -244,28 +238,3 @@ def _records(source: str, data: list[Any], place: Place) -> dict[Any, list[Any]]
                 columns[key] = [None] * len(data)
             columns[key][row] = cell
     return columns
-
-
-def _offset_of(text: str, steps: Steps) -> int:
-    """Where the value that these keys and indices lead to begins, or the last one that exists."""
-    decode = json.JSONDecoder().raw_decode
-
-    def skip_blanks(offset: int) -> int:
-        blanks = _BLANKS.match(text, offset)
-        return blanks.end() if blanks else offset
-
-    found = skip_blanks(0)
-    for step in steps:
-        if text[found] not in "[{":
-            break
-        offset, index = skip_blanks(found + 1), 0
-        while text[offset] not in "]}":
-            label: str | int = index
-            if text[found] == "{":
-                label, offset = decode(text, offset)
-                offset = skip_blanks(offset)
-            if label == step:
-                found = offset
-                break
-            offset, index = skip_blanks(decode(text, offset)[1]), index + 1
-    return found

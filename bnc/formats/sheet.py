@@ -1,7 +1,7 @@
 """A table as it was found in a file, and how its header is told from other rows."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from bnc.formats.headings import Vocabulary
@@ -14,7 +14,23 @@ MOST_COLUMNS, MOST_FAULTS, MOST_LISTED = 1000, 1000, 5
 MOST_TITLE_LINES = 200
 UNCOMPUTED = "a formula that has no saved value"
 
+# JSON that we write with shifts, breaks or set-ups has this key and number.
+FORMAT_KEY, FORMAT = "bnc_format", 2
+
 NumberedRow = tuple[int, list[Any]]
+Steps = list[str | int]
+Place = Callable[[Steps], str]
+
+
+class Node(NamedTuple):
+    """A value in JSON or in Python objects."""
+
+    value: Any
+    place: Place
+    """Of what these keys and indices lead to from here."""
+
+    def at(self, key: Any) -> "Node":
+        return Node(self.value[key], lambda steps: self.place([key, *steps]))
 
 
 class Link(NamedTuple):
@@ -51,6 +67,8 @@ class Sheet(NamedTuple):
     follows_gap: Callable[[int], bool] | None = None
     """Whether an empty row stands above this one."""
     sums: tuple[ColumnSum, ...] = ()
+    beside: Mapping[str, Node] = {}
+    """What the file says of the machine, by the keywords of `Problem`."""
 
 
 class HeaderScore(NamedTuple):
@@ -85,7 +103,7 @@ def is_data(cells: list[str], vocabulary: Vocabulary) -> bool:
 
 
 def require_positions(place: str, first_line: str, vocabulary: Vocabulary) -> None:
-    if vocabulary.required not in vocabulary.positions:
+    if vocabulary.needs_header and vocabulary.required not in vocabulary.positions:
         remedy = f"add one that names a column {vocabulary.required!r}"
         if vocabulary.chosen is not None:
             remedy = "add one, or name the columns by position, as in --column job=1 --column p=2"

@@ -1,5 +1,9 @@
-"""Telling what kind of table a file or an object is."""
+"""Telling what kind of table a file or an object is.
 
+A reader that few files need is imported on use, for a quick start.
+"""
+
+import os
 import re
 from os import PathLike, fspath
 from pathlib import Path
@@ -8,35 +12,72 @@ from typing import Any
 from bnc.formats.delimited import read_delimited
 from bnc.formats.files import decoded, name_of, read_bytes
 from bnc.formats.headings import Vocabulary
+from bnc.formats.sheet import Node, Sheet
 from bnc.formats.table import Table
 from bnc.support.errors import InputError
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+NO_WORKBOOK = "--sheet goes with an xlsx file, and this is none"
+
+# A workbook, text, or JSON.
+Content = bytes | str | Node
 
 
 def read_table(
     source: Any, vocabulary: Vocabulary, encoding: str | None = None, sheet: str | None = None
 ) -> Table:
-    """A reader that few files need is imported on use, for a quick start."""
-    path = Path(fspath(source)) if isinstance(source, str | PathLike) else None
-    name, data = ("the data", b"") if path is None else (name_of(path), read_bytes(path))
+    if is_path(source):
+        name, content = read_content(source, encoding, sheet, vocabulary.json_keys[0])
+        return Table(name, sheet_in(name, content, vocabulary, sheet), vocabulary)
+    if sheet is not None:
+        raise InputError(f"the data: {NO_WORKBOOK}")
+    from bnc.formats.records import read_objects
+
+    return Table("the data", read_objects("the data", source, vocabulary), vocabulary)
+
+
+def is_path(source: Any) -> bool:
+    return isinstance(source, str | PathLike)
+
+
+def file_and_sheet(source: str | PathLike[str]) -> tuple[str, str | None]:
+    """The two parts of a name such as plan.xlsx:Holidays."""
+    name = fspath(source)
+    found = re.fullmatch(r"(.+\.xls[xm]):(.+)", name, re.IGNORECASE)
+    return (found[1], found[2]) if found and not os.access(name, os.F_OK) else (name, None)
+
+
+def read_content(
+    source: str | PathLike[str], encoding: str | None, sheet: str | None, needed: str
+) -> tuple[str, Content]:
+    """The file's name for messages, and what it holds."""
+    path = Path(fspath(source))
+    name, data = name_of(path), read_bytes(path)
     if data.startswith(OLD_EXCEL):
         raise InputError(f"{name}: this is an xls file, or has a password; save it as xlsx or CSV")
     if data.startswith(ZIP):
-        from bnc.formats.workbooks import read_workbook
-
-        return Table(name, read_workbook(name, data, vocabulary, sheet), vocabulary)
+        return name, data
     if sheet is not None:
-        raise InputError(f"{name}: --sheet goes with an xlsx file, and this is none")
-    if path is None:
-        from bnc.formats.records import read_objects
-
-        return Table(name, read_objects(name, source, vocabulary), vocabulary)
+        raise InputError(f"{name}: {NO_WORKBOOK}")
     text = decoded(name, data, encoding)
     if not text.strip():
-        raise InputError(f"{name}, line 1, column 1: the file is empty; it needs a header and jobs")
-    if path.suffix.lower() == ".json" or re.match(r"\s*(\{|\[\s*[{\]])", text):
-        from bnc.formats.records import read_json
+        raise InputError(
+            f"{name}, line 1, column 1: the file is empty; it needs a header and {needed}"
+        )
+    if path.suffix.lower() == ".json" or re.match(r"\s*(\{|\[\s*[][{])", text):
+        from bnc.formats.json_text import read_json
 
-        return Table(name, read_json(name, text, vocabulary), vocabulary)
-    return Table(name, read_delimited(name, text, vocabulary), vocabulary)
+        return name, read_json(name, text)
+    return name, text
+
+
+def sheet_in(name: str, content: Content, vocabulary: Vocabulary, title: str | None) -> Sheet:
+    if isinstance(content, bytes):
+        from bnc.formats.worksheet_tables import read_workbook
+
+        return read_workbook(name, content, vocabulary, title)
+    if isinstance(content, Node):
+        from bnc.formats.records import read_document
+
+        return read_document(name, content.value, vocabulary, content.place)
+    return read_delimited(name, content, vocabulary)

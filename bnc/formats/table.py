@@ -11,7 +11,13 @@ from bnc.formats.sheet import MOST_FAULTS, UNCOMPUTED, Sheet, note, some_of
 from bnc.support.errors import InputError
 
 MOST_FAULTS_SHOWN, MOST_IGNORED_SHOWN = 10, 50
-LIKE_LINKS = "pre[cd]|depend|edges|links|arcs"
+# For keys that resemble those which are read.
+KEY_HINTS = {
+    "pre[cd]|depend|edges|links|arcs": 'Links are read from "precedences": [[before, after], ...]',
+    "set.?up|change.?over": 'Set-ups are read from "setups": {from: {to: time, ...}, ...}',
+    "break|holiday|downtime|maintenance": 'Time off is read from "breaks": [[start, end], ...]',
+    "shift|calendar|working": 'Working hours are read from "shifts": "mon-fri 08:00-17:00"',
+}
 
 
 class Table:
@@ -19,7 +25,7 @@ class Table:
 
     def __init__(self, source: str, sheet: Sheet, vocabulary: Vocabulary) -> None:
         self.source, self.separator, self.links = source, sheet.separator, sheet.links
-        self._sheet, self._vocabulary = sheet, vocabulary
+        self._sheet, self._vocabulary, self.beside = sheet, vocabulary, sheet.beside
         self._assignment = Assignment(source, sheet, vocabulary)
         self._index, self.headings = self._assignment.index, self._assignment.headings
         self.all_columns = sheet.columns
@@ -45,7 +51,19 @@ class Table:
 
     @property
     def spare_columns(self) -> list[int]:
-        return [k for k in range(len(self.headings)) if k not in self._index.values()]
+        """The family's is among them, for it may also hold the label of a subtotal."""
+        taken = {k for field, k in self._index.items() if field != "family"}
+        return [k for k in range(len(self.headings)) if k not in taken]
+
+    def index_of(self, field: str) -> int:
+        return self._index[field]
+
+    def is_chosen(self, field: str) -> bool:
+        return field in (self._vocabulary.chosen or {})
+
+    def assign(self, field: str, column: int) -> None:
+        """For a field that only the cells can settle."""
+        self._index[field] = column
 
     def heading(self, field: str) -> Heading:
         return self.headings[self._index[field]]
@@ -81,7 +99,7 @@ class Table:
         if all(text.casefold() == field for text, _, field in pairs):
             return None
         return ", ".join(
-            f"{self._title(k)} as {field}" for _, k, field in sorted(pairs, key=lambda x: x[1])
+            f"{self.title(k)} as {field}" for _, k, field in sorted(pairs, key=lambda x: x[1])
         )
 
     def drop(self, rows: Collection[int]) -> None:
@@ -149,7 +167,7 @@ class Table:
             self.note(message)
         for column, remark in self._sheet.remarks:
             if column in kept:
-                self.note(f"{self._title(column)} {remark}")
+                self.note(f"{self.title(column)} {remark}")
         for field in ("r", "w"):
             if field in used and field in self._index and not self._is_filled(self._index[field]):
                 self.note(f"{self.heading(field).text!r} is empty, so every job takes the default")
@@ -162,16 +180,16 @@ class Table:
             *self._sheet.other_keys,
             *["precedences"] * bool(self.links and "after" not in used),
         ]
-        if titles := [*map(self._title, ignored), *map(repr, keys)]:
+        if titles := [*map(self.title, ignored), *map(repr, keys)]:
             hints = self._assignment.hints(ignored[:MOST_IGNORED_SHOWN])
-            if "after" in used and any(re.search(LIKE_LINKS, key.lower()) for key in keys):
-                hints.append('Links are read from "precedences": [[before, after], ...]')
+            for pattern, hint in KEY_HINTS.items() if "after" in used else ():
+                hints += [hint] * any(re.search(pattern, key.lower()) for key in keys)
             self.note(". ".join([f"ignoring {some_of(titles, MOST_IGNORED_SHOWN)}", *hints]))
 
     def _is_filled(self, column: int) -> bool:
         return any(cell is not None for cell in self.all_columns[column])
 
-    def _title(self, column: int) -> str:
+    def title(self, column: int) -> str:
         return repr(text) if (text := self.headings[column].text) else f"column {column + 1}"
 
     def _place(self, row: int | None, column: int | None) -> str:

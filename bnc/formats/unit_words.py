@@ -28,3 +28,17 @@ def unit_among(words: str) -> str | None:
     # A lone d or m is more often part of a date's pattern.
     units = {UNIT_WORDS[part] for part in parts if part in UNIT_WORDS and part not in ("d", "m")}
     return units.pop() if len(units) == 1 and not _MULTIPLE.search(phrase) else None
+
+
+def units_in_prose(text: str) -> set[str]:
+    """Those that a title states. "Week 12" and "Min. times" state none."""
+    text = text.casefold().strip()
+    marked = re.findall(
+        r"(?:^(?=\w+\.?$)|[(\[] ?|\bin |\bunits?\W+|_)([^\W\d_]+)\.? ?(?:$|[])])", text
+    )
+    marked += re.findall(r"\bin (\w{3,})", text)
+    plurals = re.findall(
+        r"(?<!\d )\b(?:seconds|secs|minutes|minuten|mins|hours|hrs|stunden)\b", text
+    )
+    clocks = {"mm:ss"} if re.search(r"(?<!:)\b(mm?:ss|min:sec)", text) else set()
+    return clocks or {UNIT_WORDS[word] for word in marked + plurals if word in UNIT_WORDS}

@@ -5,13 +5,12 @@ from datetime import datetime
 from functools import lru_cache
 from typing import Any
 
-from bnc.formats.notation import Duration, Notation
+from bnc.formats.notation import NOTHING, Duration, Notation
 from bnc.formats.sheet import MOST_FAULTS, UNCOMPUTED
 from bnc.formats.table import Table
-from bnc.model.fields import FIELD_MEANINGS, SIGNED_FIELDS
+from bnc.model.fields import FIELD_MEANINGS, LENGTH_FIELDS, SIGNED_FIELDS
 from bnc.model.units import MOST_DIGITS
 
-NOTHING = {"-", "–", "—", "na", "n/a", "#n/a", "none", "null", "nat"}
 NONE_IS_EMPTY = "; for none, leave the cell empty"
 LEAST_FOR_A_HABIT = 3
 TEXTS_REMEMBERED = 4096
@@ -59,7 +58,7 @@ class Values:
             try:
                 value = parse_text(cell) if type(cell) is str else parse(cell)
                 value = value if convert is None else convert(value)
-                if isinstance(value, datetime) and field == "p":
+                if isinstance(value, datetime) and field in LENGTH_FIELDS:
                     raise ValueError("must be a number or a duration, such as 1.5 or 1:30")
                 size = value.seconds if isinstance(value, Duration) else value
                 if not isinstance(size, datetime) and size < 0 and field not in SIGNED_FIELDS:

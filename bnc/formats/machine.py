@@ -1,0 +1,120 @@
+"""Shifts, breaks and set-ups, from the options and from what stands beside the jobs.
+
+Few files have any, so their readers are imported on use.
+"""
+
+from collections.abc import Iterable
+from datetime import datetime, timezone
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from bnc.formats.columns import choice
+from bnc.formats.conversion import mention_days_of_work
+from bnc.formats.notation import Notation
+from bnc.formats.sheet import FORMAT, FORMAT_KEY
+from bnc.formats.table import Table, as_name
+from bnc.model.fields import listed
+from bnc.model.shifts import weekly_minutes
+from bnc.model.units import native
+from bnc.support.errors import InputError
+
+if TYPE_CHECKING:
+    from bnc.formats.setups import JobSetups
+
+
+class SideFiles(NamedTuple):
+    """The tables that go with the jobs, and the options that hold for them too."""
+
+    breaks: Any
+    setups: Any
+    encoding: str | None
+    notation: Notation
+    is_serial: bool
+
+
+class Machine:
+    """It is read in two steps: set-ups can choose a column of the jobs, and need their unit."""
+
+    def __init__(self, table: Table, shifts: str | Iterable[str] | None, given: SideFiles) -> None:
+        self._table, self._given = table, given
+        self._setups: JobSetups | None = None
+        self._is_our_file = FORMAT_KEY in table.beside
+        if self._is_our_file and (found := self.stated(FORMAT_KEY)) not in range(1, FORMAT + 1):
+            raise self._error(FORMAT_KEY, f"this has format {found}; upgrade bnc to read it")
+        self.shifts = _checked_shifts(shifts)
+        if self.shifts and "shifts" in table.beside:
+            table.note('taking --shifts in place of its "shifts"')
+        elif not self.shifts:
+            try:
+                self.shifts = _checked_shifts(self.stated("shifts"))
+            except InputError as error:
+                raise self._error("shifts", str(error)) from None
+
+    def stated(self, key: str) -> Any:
+        return self._table.beside[key].value if key in self._table.beside else None
+
+    def fields_of_jobs(self, names: list[str], p: list[Any]) -> dict[str, Any]:
+        table, given, fields = self._table, self._given, dict[str, Any]()
+        if "pausable" in table.columns:
+            from bnc.formats.pausable import read_pausable
+
+            has_time_off = bool(self.shifts) or given.breaks is not None or "breaks" in table.beside
+            fields["pausable"] = read_pausable(table, has_time_off)
+        if given.setups is not None or table.beside.keys() & {"setups", "initial_setups"}:
+            from bnc.formats.setups import JobSetups
+
+            self._setups = JobSetups(table, names, p, given.setups, given.encoding, given.notation)
+        elif "family" in table.columns:
+            heading = table.heading("family").text
+            table.note(f"{heading!r} has no effect without set-up times; give --setups FILE")
+        if "family" in table.columns:
+            cells = table.columns["family"]
+            fields["family"] = [None if cell is None else as_name(cell) for cell in cells]
+        table.raise_faults()
+        return fields
+
+    def arguments(self, jobs: dict[str, Any], notation: Notation) -> dict[str, Any]:
+        """The rest of those of `Problem`. `notation` is that of the jobs."""
+        table, given, unit = self._table, self._given, jobs["unit"]
+        arguments = {} if self._setups is None else self._setups.arguments(unit, self._is_our_file)
+        if any(jobs.get("setup", ())) and not (table.is_chosen("setup") or self._is_our_file):
+            table.note(
+                f"taking {table.heading('setup').text!r} as a set-up before each job"
+                f"{f', in {unit}' if unit else ''}; to leave it out, give {choice('setup', '')}"
+            )
+        if self.shifts:
+            arguments["shifts"] = self.shifts
+            mention_days_of_work(table, unit)
+            self._mention_zone(_origin(jobs))
+        if given.breaks is not None or "breaks" in table.beside:
+            from bnc.formats.break_tables import break_tables
+            from bnc.formats.breaks import JobClock, read_breaks
+
+            clock = JobClock(unit, _origin(jobs), notation.date_order, self._is_our_file)
+            arguments["breaks"] = [
+                span
+                for each in break_tables(table, given.breaks, given.encoding)
+                for span in read_breaks(each, given.notation, given.is_serial, clock)
+            ]
+        return arguments
+
+    def _mention_zone(self, origin: datetime | None) -> None:
+        if origin is not None and isinstance(origin.tzinfo, timezone) and not self._is_our_file:
+            self._table.note(
+                f"taking the shifts in {origin.tzname()} all year, as at the start; for local "
+                "hours, write the dates in local time and without a zone"
+            )
+
+    def _error(self, key: str, message: str) -> InputError:
+        return InputError(f"{self._table.source}, {self._table.beside[key].place([])}: {message}")
+
+
+def _checked_shifts(given: Any) -> list[str]:
+    shifts = [] if given is None else [given] if isinstance(given, str) else listed("shifts", given)
+    weekly_minutes(shifts)
+    return shifts
+
+
+def _origin(jobs: dict[str, Any]) -> datetime | None:
+    """The date of time 0, if there is one."""
+    moments = jobs.get("r", ()) if jobs["start"] is None else [native(jobs["start"])]
+    return min((moment for moment in moments if isinstance(moment, datetime)), default=None)
