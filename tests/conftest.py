@@ -27,6 +27,7 @@ def weak_bounds(monkeypatch, lagrangian_only, set_effort):
     monkeypatch.setattr(dual_solver, "STEPS_PER_ROUND", 1)
     monkeypatch.setattr(sublimation, "SECONDS_PER_LABEL", 1.5e-3)
     monkeypatch.setattr(label_search, "FIRST_CAPACITY", 2)
+    monkeypatch.setattr(label_search, "LABELS_PER_CHARGE", 1)
 
 
 @pytest.fixture

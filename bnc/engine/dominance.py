@@ -44,6 +44,10 @@ REORDERING = Scope(
     "nonlinear-costs falling-costs arbitrary-costs breaks",
 )
 
+# A released job is not left for later if running it among the last few jobs saves more than the
+# delay can cost the jobs that would still go before it. `lagrangian.waiting_jobs` bounds that cost.
+WAITING_JOB = Scope("the waiting-job rule", "release-dates zero-lengths")
+
 # Of two jobs of one length, of which both or neither may pause, the more urgent goes first if its
 # window begins and ends no later, its cost rises at least as fast at all times, it has no
 # predecessor, and the other has no successor. In the other order they could trade places, which

@@ -19,6 +19,8 @@ from bnc.algorithms.lagrangian.labels import (
     STOP,
 )
 from bnc.algorithms.lagrangian.network_costs import UNREACHABLE, FixedPoint, NetworkCosts
+from bnc.algorithms.lagrangian.overdue_jobs import OverdueJobs
+from bnc.algorithms.lagrangian.waiting_jobs import find_arrivals
 from bnc.support.arrays import Ints
 from bnc.support.memory import MemoryBudget, TooLargeError
 from bnc.support.simd import WIDTH
@@ -29,6 +31,9 @@ FIRST_CAPACITY = 3000
 LABELS_PER_CALL = 200_000
 LABELS_PER_BATCH = 64
 MOST_LABELS = 2**31 - 1
+# Overdue jobs are charged anew once the labels since the last time have cost a few times as much as
+# that does: Python's part, a sweep of so much work for each label, and revaluing the live labels.
+LABELS_PER_CHARGE, WORK_PER_LABEL, LIVE_PER_LABEL = 3000, 100, 3
 # Its column, and four slots of the hash table.
 BYTES_PER_EXTENSION = 40
 # An array doubles while that takes at most this share of the spare memory. Then it grows by less.
@@ -42,7 +47,7 @@ class LabelSearch:
         self, costs: NetworkCosts, scale: FixedPoint, budget: MemoryBudget, width: int
     ) -> None:
         self._costs, self._budget, self._width = costs, budget, min(width, UNLIMITED)
-        self._scale = scale
+        self._scale, self._arrivals = scale, find_arrivals(costs)
         self._pool = pool = labels.LabelPool(
             live=np.empty((labels.JOBS + costs.order.words, FIRST_CAPACITY), np.int64),
             trail=np.empty((FIRST_CAPACITY, 3), np.int32),
@@ -77,7 +82,7 @@ class LabelSearch:
 
     @property
     def bytes(self) -> int:
-        return sum(array.nbytes for array in self._pool)
+        return sum(array.nbytes for array in (*self._pool, self._arrivals.peak))
 
     @property
     def budget(self) -> MemoryBudget:
@@ -87,26 +92,33 @@ class LabelSearch:
     def aim(self, network: ArcTimeIndexedNetwork, multipliers: Ints, threshold: int) -> None:
         """Say where to search from now on. The threshold must not rise."""
         pool, costs = self._pool, self._costs
-        network.sweep(multipliers)
+        self._room = max(threshold - network.sweep(multipliers), 0)
         sets = job_sets(costs, network, self.budget.less(network.bytes))
         self._pruning = labels.Pruning(
-            network, multipliers, self._scale, threshold, self._width, sets
+            network, multipliers, self._scale, threshold, self._width, sets, self._arrivals
         )
-        labels.revalue(self._pruning, pool, max(self.now - int(costs.p.max()), 0), self.now + 1)
+        self._multipliers = multipliers
+        self._overdue: OverdueJobs | None = None
         ends = (network.start + costs.p[network.job])[1 : network.nodes]
         pool.counters[NEXT_NODE] = 1 + ends.searchsorted(self.now)
+        if self.now:
+            self._charge_overdue_jobs()
+        else:
+            self._revalue()
 
     def advance(self, count: int, check_limits: Callable[[], None]) -> bool:
         """Make about `count` more labels, and say whether the search is over."""
         stop = self.labels + count
-        while not labels.advance(
-            self._costs, self._pruning, self._pool, min(stop, self.labels + LABELS_PER_CALL)
-        ):
+        while True:
+            pause_at = min(stop, self._next_charge, self.labels + LABELS_PER_CALL)
+            if labels.advance(self._costs, self._pruning, self._pool, pause_at):
+                return True
             check_limits()
             if self.labels >= stop:
                 return False
+            if self.labels >= self._next_charge:
+                self._charge_overdue_jobs()
             self._make_room()
-        return True
 
     def schedule(self) -> tuple[Ints, Ints]:
         """The jobs and starts of the best schedule, once the search is over. Empty if none."""
@@ -123,15 +135,29 @@ class LabelSearch:
 
         The search lets go of it and its job sets, and must be aimed before it goes on.
         """
-        network, multipliers, _, threshold = self._pruning[:4]
+        network, threshold = self._pruning.network, self._pruning.threshold
         used = np.zeros(self._costs.cost.shape, np.bool_)
         labels.mark_used(self._pruning, self._pool, np.zeros(self.labels, np.bool_), used)
-        del self._pruning
+        del self._pruning, self._overdue
         self.budget.require("the label search", network.bytes_to_prune)
         # The trail skips idle time.
         used[-1] = True
         stays = used[network.job, network.start] | (network.start >= self.now)
-        return network.keeping(stays).pruned(multipliers, threshold)
+        return network.keeping(stays).pruned(self._multipliers, threshold)
+
+    def _charge_overdue_jobs(self) -> None:
+        if self._overdue is None:
+            network, limit = self._pruning.network, self._scale.multiplier_limit
+            self._overdue = OverdueJobs(network, self._multipliers, self._room, limit)
+        raised = self._overdue.raised(int(self._pool.counters[NEXT_NODE]))
+        self._pruning = self._pruning._replace(multipliers=raised)
+        self._revalue()
+
+    def _revalue(self) -> None:
+        first_end = max(self.now - int(self._costs.p.max()), 0)
+        labels.revalue(self._pruning, self._pool, first_end, self.now + 1)
+        cost = self._pruning.network.work // WORK_PER_LABEL + self.live_labels // LIVE_PER_LABEL
+        self._next_charge = self.labels + LABELS_PER_CHARGE + cost
 
     def _oldest_live(self) -> int:
         recent = self._pool.ending_at[max(self.now - self._costs.p.max(), 0) :]

@@ -19,6 +19,7 @@ from bnc.algorithms.lagrangian.dominance import DEPTH, JOB, START, Shorts, has_b
 from bnc.algorithms.lagrangian.job_sets import JobSets
 from bnc.algorithms.lagrangian.network_costs import FixedPoint, NetworkCosts, signed
 from bnc.algorithms.lagrangian.precedence_prices import rewards_at
+from bnc.algorithms.lagrangian.waiting_jobs import Arrivals, leaves_job_waiting
 from bnc.support.arrays import Flags, Ints
 from bnc.support.bitsets import are_equal, hash_slot
 from bnc.support.compilation import inner_kernel, kernel_part
@@ -58,7 +59,7 @@ class LabelPool(NamedTuple):
 
 
 class Pruning(NamedTuple):
-    """What prunes labels. Older multipliers beside the latest would prune hardly any more."""
+    """What prunes labels."""
 
     network: ArcTimeIndexedNetwork
     multipliers: Ints
@@ -66,6 +67,7 @@ class Pruning(NamedTuple):
     threshold: int
     width: int
     sets: JobSets
+    arrivals: Arrivals
 
 
 @inner_kernel
@@ -90,8 +92,8 @@ def advance(costs: NetworkCosts, pruning: Pruning, pool: LabelPool, pause_at: in
         if pending > pruning.width:
             pending = _narrow(pruning, pool, pending)
         stop = _settle(costs, pruning, pool, first, pending)
-        if costs.has_reordering_rule:
-            stop = _drop_dominated(costs, pool, first, stop)
+        if costs.has_reordering_rule or costs.has_waiting_rule:
+            stop = _drop_dominated(costs, pruning.arrivals, pool, first, stop)
         for column in range(first, stop):
             for row in range(PARENT + 1):
                 pool.trail[column + counters[BASE], row] = pool.live[row, column]
@@ -231,7 +233,9 @@ def _find_slot(live: Ints, column: int, table: Shorts, slots: int) -> int:
 
 
 @kernel_part
-def _drop_dominated(costs: NetworkCosts, pool: LabelPool, first: int, stop: int) -> int:
+def _drop_dominated(
+    costs: NetworkCosts, arrivals: Arrivals, pool: LabelPool, first: int, stop: int
+) -> int:
     live, trail, recent, kept = pool.live, pool.trail, pool.recent, first
     for begin in range(first, stop, len(recent)):
         size = min(stop - begin, len(recent))
@@ -245,7 +249,9 @@ def _drop_dominated(costs: NetworkCosts, pool: LabelPool, first: int, stop: int)
                 for row in range(PARENT + 1):
                     recent[k, age + 1, row] = trail[earlier, row]
         for k in range(size):
-            if not has_better_order(costs, recent[k]):
+            if costs.has_reordering_rule and has_better_order(costs, recent[k]):
+                continue
+            if not leaves_job_waiting(costs, arrivals, live[JOBS:, begin + k], recent[k]):
                 _copy(live, begin + k, kept)
                 kept += 1
     return kept

@@ -51,6 +51,7 @@ class NetworkCosts(NamedTuple):
     """Whether the best-ranked schedule can be idle from each time to the next."""
     has_swap_rule: bool
     has_reordering_rule: bool
+    has_waiting_rule: bool
 
 
 class FixedPoint(NamedTuple):
@@ -103,6 +104,7 @@ def network_costs(
         may_idle=np.ones(grid.horizon + 1, np.bool_),
         has_swap_rule=dominance.ADJACENT_SWAP.covers(windows.features),
         has_reordering_rule=dominance.REORDERING.covers(windows.features),
+        has_waiting_rule=dominance.WAITING_JOB.covers(windows.features),
     )
     _fill_table(grid.cost, grid.allowed, jobs, least, costs)
     if dominance.NO_LATE_IDLE_TIME.covers(windows.features_at_first_fit):

@@ -54,7 +54,7 @@ def partial_order(
         sooner, later = _equal_jobs(windows, jobs, urgency, stated)
         if len(sooner) >= LEAST_PAIRS_PER_JOB * n:
             precedes[sooner, later] = True
-    ancestors = _in_words(precedes.T & (p > 0))
+    ancestors = in_words(precedes.T & (p > 0))
     if not precedes.any():
         return PartialOrder(
             p, precedes, np.empty((0, 2), np.int64), ancestors, precedes, precedes, True
@@ -79,9 +79,10 @@ def partial_order(
     )
 
 
-def _in_words(sets: Flags) -> Ints:
-    members = np.zeros((len(sets), 64 * -(-len(sets) // 64)), np.bool_)
-    members[:, : len(sets)] = sets
+def in_words(sets: Flags) -> Ints:
+    count, size = sets.shape
+    members = np.zeros((count, 64 * -(-size // 64)), np.bool_)
+    members[:, :size] = sets
     return np.packbits(members, axis=1, bitorder="little").view("<i8")
 
 

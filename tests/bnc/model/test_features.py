@@ -180,7 +180,7 @@ def work(monkeypatch):
         *(("earlier-completion", "best-first"), ("earlier-completion", "positional")),
         *(("best-ratio", "best-first"), ("cost-of-delay", "best-first")),
         *(("same-jobs", "positional"), ("adjacent-swap", "labels")),
-        *(("reordering", "labels"), ("idle-time", "labels")),
+        *(("reordering", "labels"), ("idle-time", "labels"), ("waiting-job", "labels")),
     ],
 )
 def test_a_search_is_exact_and_longer_without_a_rule(monkeypatch, request, work, rule, where):
