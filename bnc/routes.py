@@ -139,7 +139,7 @@ def _without_scip(plan: Plan, run: Run, primal: Primal, turns: Turns) -> Reduced
 def _hand_to_scip(plan: Plan, run: Run, primal: Primal, reduced: Reduced | None) -> None:
     most_nodes = None
     if reduced is not None and not run.constraints:
-        if (columns := len(reduced.columns.job)) > MOST_LEFT_COLUMNS:
+        if (columns := branch_and_cut.variables(run, reduced)) > MOST_LEFT_COLUMNS:
             raise TooLargeError(
                 f"the search needs more than the {run.budget.gigabytes:g} GB allowed"
             )

@@ -5,6 +5,7 @@ branching rules act. The method is that of van den Akker, van Hoesel and Savelsb
 """
 
 from bnc.algorithms.lagrangian.reduced import Reduced
+from bnc.engine.grid import Columns
 from bnc.engine.options import BRANCH_AND_CUT, Plan
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run
@@ -13,8 +14,26 @@ from bnc.model.features import Scope
 SCOPE = Scope(
     "the branch-and-cut",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks",
+    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max",
 )
+
+
+def variables(run: Run, reduced: Reduced) -> int:
+    """About how many the model would have."""
+    from bnc.algorithms.branch_and_cut.changeovers import most_changeovers
+
+    setups, columns = run.windows.setups, _of_use(run, reduced).columns
+    changeovers = 0 if setups is None else most_changeovers(setups, run.problem.p, columns)
+    return len(columns.job) + changeovers
+
+
+def _of_use(run: Run, reduced: Reduced) -> Reduced:
+    """Under a min-max objective, one column as dear as the best schedule rules out a better one."""
+    if not run.windows.is_min_max:
+        return reduced
+    job, start, cost, _ = reduced.columns
+    kept = cost < run.objective
+    return Reduced(Columns(job[kept], start[kept], cost[kept]))
 
 
 def solve(
@@ -30,4 +49,5 @@ def solve(
         from bnc.algorithms.branch_and_cut.search import branch_and_cut
 
         run.enter(BRANCH_AND_CUT)
-        branch_and_cut(run, primal, reduced, plan.load_parts(), seconds_per_column, most_nodes)
+        parts = plan.load_parts()
+        branch_and_cut(run, primal, _of_use(run, reduced), parts, seconds_per_column, most_nodes)

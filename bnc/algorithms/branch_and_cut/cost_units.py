@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from bnc.engine.grid import Columns
+from bnc.support.arrays import Ints
 
 # SCIP's tolerances tell whole numbers apart up to about this size.
 LARGEST_EXACT = 2**24
@@ -13,11 +14,15 @@ LARGEST_EXACT = 2**24
 class CostUnits:
     """Objective value = offset + unit × SCIP's value, at least. Equal unless costs are huge."""
 
-    def __init__(self, columns: Columns, upper_bound: int | None) -> None:
+    def __init__(self, columns: Columns, upper_bound: int | None, is_min_max: bool) -> None:
         firsts = np.flatnonzero(np.diff(columns.job, prepend=-1))
         least = np.minimum.reduceat(columns.cost, firsts)
-        excess = columns.cost - np.repeat(least, np.diff(firsts, append=len(columns.job)))
-        self.least, self.offset = least, int(least.sum())
+        self.least, self.is_min_max = least, is_min_max
+        self.offset = self.total(least)
+        if is_min_max:
+            excess = np.maximum(columns.cost - self.offset, 0)
+        else:
+            excess = columns.cost - np.repeat(least, np.diff(firsts, append=len(columns.job)))
         self.unit = max(int(np.gcd.reduce(excess)), 1)
         self.is_exact = True
         if upper_bound is not None:
@@ -27,6 +32,9 @@ class CostUnits:
             # A column that alone costs more than the best schedule needs no true cost.
             excess = np.minimum(excess, room + self.unit)
         self.costs = excess // self.unit
+
+    def total(self, costs: Ints) -> int:
+        return int(costs.max() if self.is_min_max else costs.sum())
 
     def cutoff(self, objective: int) -> int:
         """The least value in SCIP that no schedule cheaper than `objective` has."""

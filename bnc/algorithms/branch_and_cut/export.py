@@ -14,7 +14,10 @@ from bnc.support.memory import TooLargeError
 
 
 def model_file(problem: Problem, suffix: str, memory_limit: float) -> bytes:
-    """x_j_s is 1 if the job with index j starts at step s. Costs are in the user's units."""
+    """x_j_s is 1 if the job with index j starts at step s of the wall clock.
+
+    The objective is in the user's units.
+    """
     try:
         model = plain_model(run := Run(problem, memory_limit=memory_limit))
     except TooLargeError as error:
@@ -22,10 +25,17 @@ def model_file(problem: Problem, suffix: str, memory_limit: float) -> bytes:
     if model is None:
         raise InputError("there is no model to write: some job has no start that could fit")
     step = run.translation.cost_unit
-    pairs = zip(model.columns.cost.tolist(), model.variables, strict=True)
-    model.scip.setObjective(quicksum(float(cost * step) * variable for cost, variable in pairs))
-    if offset := run.translation.cost_offset:
-        model.scip.addObjoffset(float(offset))
+    if model.dearest is None:
+        pairs = zip(model.columns.cost.tolist(), model.variables, strict=True)
+        objective = quicksum(float(cost * step) * variable for cost, variable in pairs)
+    else:
+        # A variable carries the constant, since solvers disagree on one in the objective.
+        objective = model.scip.addVar(str(problem.objective).replace("-", "_"), lb=None)
+        unit, offset = float(model.units.unit * step), float(model.units.offset * step)
+        model.scip.addCons(objective == offset + unit * model.dearest)
+    model.scip.setObjective(objective)
+    if constant := run.translation.cost_offset:
+        model.scip.addObjoffset(float(constant))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"model{suffix}")
         model.scip.writeProblem(str(path), verbose=False)

@@ -15,7 +15,10 @@ from bnc.support.arrays import Ints
 
 
 class Flow(NamedTuple):
-    """Column c leads from event `tail[c]` to event `head[c]`. Idle time leads to the next."""
+    """One unit goes from node 0 to the last node. Arc a leads from `tail[a]` to `head[a]`.
+
+    The columns come first, and then the arcs on which no job runs.
+    """
 
     tail: Ints
     head: Ints
@@ -48,4 +51,5 @@ def _flow(job: Ints, start: Ints, end: Ints, costs: Ints, multipliers: Ints) -> 
         columns = leaving[event]
         to_go[event] = (reduced[columns] + to_go[head[columns]]).min(initial=to_go[event + 1])
     constant = int(multipliers.sum() + to_go[0])
-    return Flow(tail, head, reduced + to_go[head] - to_go[tail], np.diff(to_go), constant)
+    costs, idle = reduced + to_go[head] - to_go[tail], np.arange(len(events) - 1)
+    return Flow(np.append(tail, idle), np.append(head, idle + 1), costs, np.diff(to_go), constant)

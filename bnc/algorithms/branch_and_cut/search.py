@@ -80,7 +80,10 @@ class Exchange:
         if self._run.offer_starts(formulation.columns.start[chosen]) is None:
             # Over a very long horizon, SCIP's tolerance can hide a precedence broken by one unit.
             raise StoppedError("precision-limit")
-        self.cutoff = min(self.cutoff, int(formulation.units.costs[chosen].sum()))
+        # SCIP prunes by its own value, which its tolerances can put below the true one.
+        units, scip = formulation.units, formulation.scip
+        believed = round(scip.getSolObjVal(scip.getBestSol()))
+        self.cutoff = min(self.cutoff, units.total(units.costs[chosen]), believed)
 
 
 def branch_and_cut(
@@ -99,7 +102,7 @@ def branch_and_cut(
     if len(np.unique(columns.job)) < len(run.problem):
         run.raise_bound(run.objective)
         return
-    units = CostUnits(columns, run.objective)
+    units = CostUnits(columns, run.objective, run.windows.is_min_max)
     formulation = TimeIndexedModel(run, columns, units)
     formulation.switch_off_extras()
     scip = formulation.scip
@@ -144,7 +147,7 @@ def root_point(
     run.cuts.update({separator.name: 0 for separator in separators})
     if len(np.unique(columns.job)) < len(run.problem):
         return None
-    formulation = TimeIndexedModel(run, columns, CostUnits(columns, None))
+    formulation = TimeIndexedModel(run, columns, CostUnits(columns, None, run.windows.is_min_max))
     formulation.switch_off_extras()
     scip = formulation.scip
     # Nothing but cuts may tighten the LP, and the branching that ends the root must be cheap.
@@ -161,7 +164,7 @@ def root_point(
     def keep_whole(values: Floats) -> None:
         units = formulation.units
         with formulation.point(values, run.seed) as point:
-            keep(point, units.objective(float(units.costs @ values)))
+            keep(point, units.objective(units.total(units.costs[values > 0])))
 
     Solutions(formulation, driver, keep_whole).include()
     policy = CutPolicy(forcing="never", delete_after=10)

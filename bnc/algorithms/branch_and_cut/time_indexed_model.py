@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import pyscipopt
 from pyscipopt import SCIP_PARAMSETTING, Expr, ExprCons, Variable
 
 from bnc.algorithms.branch_and_cut import SCOPE
+from bnc.algorithms.branch_and_cut.changeovers import changeover_flow, most_changeovers
 from bnc.algorithms.branch_and_cut.cost_units import CostUnits
 from bnc.algorithms.branch_and_cut.flow import Flow, reduced_flow
 from bnc.engine.grid import Columns, build_grid
@@ -46,7 +48,11 @@ FLOW_SETTINGS = {"lp/pricing": "d", "lp/scaling": 0}
 
 
 class TimeIndexedModel:
-    """A binary variable for each column, and the translation between them and plug-ins' values."""
+    """A binary variable for each column, and the translation between them and plug-ins' values.
+
+    Attributes:
+        dearest: Under a min-max objective, the variable that no job's cost exceeds.
+    """
 
     def __init__(self, run: Run, columns: Columns, units: CostUnits) -> None:
         SCOPE.require(run.features)
@@ -58,22 +64,24 @@ class TimeIndexedModel:
         times = _crowded_times(problem, columns)
         covered = np.searchsorted(times, columns.start + problem.p[columns.job])
         nonzeros = int((covered - np.searchsorted(times, columns.start)).sum())
+        size = len(columns.job)
+        if (setups := run.windows.setups) is not None:
+            size += most_changeovers(setups, problem.p, columns)
+            nonzeros = 2 * size + 2 * len(columns.job)
         run.budget.require(
-            f"a model of {len(columns.job):,} columns and {nonzeros:,} nonzeros",
-            len(columns.job) * BYTES_PER_COLUMN + nonzeros * BYTES_PER_NONZERO,
+            f"a model of {size:,} columns and {nonzeros:,} nonzeros",
+            size * BYTES_PER_COLUMN + nonzeros * BYTES_PER_NONZERO,
         )
         self.scip: Any = pyscipopt.Model("bnc")
         self.scip.hideOutput()
-        self.variables: list[Any] = []
-        self._flow = flow = reduced_flow(problem.p, columns, units)
+        self._flow = flow = (
+            reduced_flow(problem.p, columns, units)
+            if setups is None
+            else changeover_flow(setups, problem.p, columns, units)
+        )
         self._constant = 0 if flow is None else flow.constant
-        for first in range(0, len(units.costs), COLUMNS_PER_CHECK):
-            check_limits()
-            costs = (flow or units).costs[first : first + COLUMNS_PER_CHECK].tolist()
-            names = zip(columns.job[first:], columns.start[first:], costs, strict=False)
-            self.variables += [
-                self.scip.addVar(f"x_{j}_{s}", "B", obj=cost) for j, s, cost in names
-            ]
+        self.variables = self._add_columns((flow or units).costs * (not units.is_min_max))
+        self.dearest = self.scip.addVar("dearest", obj=1) if units.is_min_max else None
         self._transformed: list[Any] = []
         self._add_constraints(times)
 
@@ -161,12 +169,26 @@ class TimeIndexedModel:
         allowed[self.columns.job, self.columns.start] = self.free_columns()
         return allowed
 
+    def _add_columns(self, costs: Ints) -> list[Any]:
+        (jobs, starts, *_), clock, variables = self.columns, self.windows.wall_clock, []
+        for first in range(0, len(costs), COLUMNS_PER_CHECK):
+            self._check_limits()
+            part = slice(first, first + COLUMNS_PER_CHECK)
+            begins = starts[part] if clock is None else clock.spans(jobs[part], starts[part])[0]
+            rows = zip(jobs[part], begins, costs[part].tolist(), strict=True)
+            variables += [self.scip.addVar(f"x_{j}_{s}", "B", obj=cost) for j, s, cost in rows]
+        return variables
+
     def _add_constraints(self, times: Ints) -> None:
         n = len(self.problem)
         jobs, ones = np.arange(n), np.ones(n)
         first, stop = self.ranges(Terms(jobs, 0 * jobs, 0 * jobs + self.horizon + 1, ones))
         for j in range(n):
             self._add_row(first[j : j + 1], stop[j : j + 1], lhs=1.0)
+            if self.dearest is not None:
+                row = self.scip.addCons(self.dearest >= 0)
+                for column in first[j] + np.flatnonzero(self.units.costs[first[j] : stop[j]]):
+                    self.scip.addCoefLinear(row, self.variables[column], -self.units.costs[column])
         if self._flow is not None:
             self._add_flow(self._flow)
         for t in times.tolist() if self._flow is None else ():
@@ -182,15 +204,13 @@ class TimeIndexedModel:
                     self.scip.addCoefLinear(row, self.variables[column], sign * float(shifted))
 
     def _add_flow(self, flow: Flow) -> None:
-        scip, last = self.scip, len(flow.idle_costs)
-        rows = [scip.addCons(Expr() == float(event == 0)) for event in range(last)]
-        idle = [scip.addVar(ub=1, obj=cost) for cost in flow.idle_costs.tolist()]
-        tails, heads = (
-            [*flow.tail.tolist(), *range(last)],
-            [*flow.head.tolist(), *range(1, last + 1)],
-        )
-        for variable, tail, head in zip(self.variables + idle, tails, heads, strict=True):
-            if tail < head:
+        scip, last = self.scip, int(flow.head.max())
+        rows = [scip.addCons(Expr() == float(node == 0)) for node in range(last)]
+        costs = enumerate(flow.idle_costs.tolist())
+        idle = (scip.addVar(f"y_{arc}", ub=1, obj=cost) for arc, cost in costs)
+        arcs = zip(chain(self.variables, idle), flow.tail.tolist(), flow.head.tolist(), strict=True)
+        for variable, tail, head in arcs:
+            if tail != head:
                 self._check_limits()
                 scip.addCoefLinear(rows[tail], variable, 1.0)
                 if head < last:
@@ -213,7 +233,7 @@ def plain_model(run: Run) -> TimeIndexedModel | None:
         return None
     columns = build_grid(run.windows, run.budget).columns()
     has_all = len(np.unique(columns.job)) == len(run.problem)
-    return TimeIndexedModel(run, columns, CostUnits(columns, None)) if has_all else None
+    return TimeIndexedModel(run, columns, CostUnits(columns, None, run.windows.is_min_max)) if has_all else None
 
 
 def _crowded_times(problem: Problem, columns: Columns) -> Ints:
