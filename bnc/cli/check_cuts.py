@@ -82,7 +82,7 @@ def _record(report: CutReport) -> dict[str, Any]:
     record: dict[str, Any] = {"valid": report.valid, "name": report.name}
     record["method"] = "pool" if report.pool else "enumeration"
     if (found := report.counterexample) is not None:
-        cut, problem = found.cut, found.point.problem
+        cut, problem = found.cut, found.point._windows.stated
         return record | {
             "instance": json.loads(as_json(problem)),
             "objective": problem.objective,
@@ -109,6 +109,8 @@ def _show_counterexample(found: Counterexample, file: str | None) -> None:
     problem, step = point.problem, point.units.time
     instance = as_json(problem) if file is None else f"{file}\n"
     steps = "" if step == 1 else f", and time in steps of {float(step):g}"
+    if point._windows.wall_clock is not None:
+        steps += ". Their times are working time, in which a break takes none"
     click.echo(
         f"The instance, with the objective {problem.objective}. Cuts count its jobs from 0{steps}:"
         f"\n{instance}\nThe cut, at the LP point:\n{written(_terms(cut), cut.rhs, cut.sense)}"

@@ -87,6 +87,8 @@ class SideConstraints:
             return None
         names, units = self._windows.problem.names, self._windows.units
         jobs = sorted(objections[0].terms.jobs_at(starts).tolist(), key=starts.__getitem__)
+        if (clock := self._windows.wall_clock) is not None:
+            starts = clock.spans(np.arange(len(starts)), starts)[0]
         places = [f"{names[j]!r} at {units.shown_time(int(starts[j]) * units.time)}" for j in jobs]
         listed = ", ".join(places[:5]) + f" and {len(places) - 5} more" * (len(places) > 5)
         detail = f", by starting job{'s' * (len(jobs) > 1)} {listed}" if jobs else ""

@@ -14,6 +14,7 @@ UNDECLARED = Scope(
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
     "nonlinear-costs falling-costs arbitrary-costs",
 )
+HOW_TO_DECLARE = ", or does not say so in its supported_features"
 
 
 def scope_of(kind: Kind, plugin: Any) -> Scope:
@@ -57,7 +58,8 @@ def supporting(
         if (scope := scope_of(kind, plugin)).covers(features):
             kept.append(plugin)
         elif are_required:
-            scope.require(features, _alternatives(kind, features))
+            hint = "" if _declares_for_itself(kind, plugin) else HOW_TO_DECLARE
+            scope.require(features, hint + _alternatives(kind, features))
     return tuple(kept)
 
 

@@ -233,7 +233,11 @@ def plain_model(run: Run) -> TimeIndexedModel | None:
         return None
     columns = build_grid(run.windows, run.budget).columns()
     has_all = len(np.unique(columns.job)) == len(run.problem)
-    return TimeIndexedModel(run, columns, CostUnits(columns, None, run.windows.is_min_max)) if has_all else None
+    return (
+        TimeIndexedModel(run, columns, CostUnits(columns, None, run.windows.is_min_max))
+        if has_all
+        else None
+    )
 
 
 def _crowded_times(problem: Problem, columns: Columns) -> Ints:

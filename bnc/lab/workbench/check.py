@@ -69,8 +69,8 @@ def check_cuts(
                     Run, problem, time_limit=time_limit, memory_limit=memory_limit, seed=seed
                 )
                 run = new_run()
-                if on is not None:
-                    scope.require(run.features)
+                # Every random instance has the objective, so skipping would leave none.
+                scope.require(run.features & {"min-max"} if on is None else run.features)
                 if not scope.covers(run.features):
                     report.skipped += 1
                     continue

@@ -7,13 +7,18 @@ import numpy as np
 from bnc.engine.grid import build_grid
 from bnc.engine.run import Run
 from bnc.lab.metrics import LP_ERROR
-from bnc.lab.workbench.enumeration import can_enumerate, most_valuable, most_valuable_through
+from bnc.lab.workbench.enumeration import (
+    can_enumerate,
+    cheapest,
+    most_valuable,
+    most_valuable_through,
+)
 from bnc.lab.workbench.partial_schedules import liftable_starts
 from bnc.lab.workbench.pool import Pool
 from bnc.lab.workbench.report import Counterexample, CutReport, LiftableStart
 from bnc.plugins.cut import LEAST_VIOLATION, Cut, read_cut, sign_of
 from bnc.plugins.point import Point
-from bnc.support.arrays import Flags, Floats
+from bnc.support.arrays import Flags, Floats, Ints
 from bnc.support.errors import InputError
 
 
@@ -32,17 +37,21 @@ class Judge:
         self._windows, self._report, self._seen = run.windows, report, set[tuple[bytes, float]]()
         self.grid = grid = build_grid(run.windows, run.budget)
         self.pool = None if can_enumerate(run.windows) else Pool(run, grid)
-        gains, gain = -grid.cost.astype(np.float64), -np.inf
         if self.pool is None:
-            gain, self.best_starts = most_valuable(run.windows, grid, gains)
-        elif len(self.pool.starts):
-            gain, self.best_starts = self.pool.most_valuable(gains, should_search=False)
+            best = cheapest(run.windows, grid)
+        else:
+            best = min(self.pool.starts, key=self._cost, default=None)
             report.pool += len(self.pool.starts)
             if not self.pool.holds_optimum:
                 report.caveats.add("An optimum is not proved, so the gap is to the best schedule.")
-        if gain == -np.inf:
+        if best is None:
             raise InputError("the instance has no feasible schedule, so every cut is valid on it")
-        self.best_cost = -gain
+        self.best_starts, self.best_cost = best, self._cost(best)
+        if run.windows.setups is not None:
+            report.caveats.add("A cut that holds without set-ups is maximal or not without them.")
+
+    def _cost(self, starts: Ints) -> int:
+        return self._windows.total(self.grid.cost[np.arange(len(starts)), starts])
 
     @property
     def has_seen_cuts(self) -> bool:

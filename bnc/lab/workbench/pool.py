@@ -26,7 +26,7 @@ class Pool:
         reports: list[Progress] = []
         with warnings.catch_warnings(action="ignore", category=InputWarning):
             result = solve(
-                run.problem,
+                run.windows.stated,
                 on_progress=reports.append,
                 time_limit=SOLVE_SECONDS,
                 memory_limit=run.budget.gigabytes,
@@ -42,6 +42,8 @@ class Pool:
             np.array([slot.start for slot in sorted(slots, key=lambda slot: index[slot.job])])
             for slots in filter(None, (result.schedule, *schedules.values()))
         ]
+        if (clock := run.windows.wall_clock) is not None:
+            found = list(map(clock.worked, found))
         self.starts = np.unique(self._with_neighbours(found), axis=0)
 
     def most_valuable(self, values: Floats, should_search: bool) -> tuple[float, Ints]:

@@ -41,10 +41,12 @@ class RootLps:
     ) -> None:
         self._separator, self._new_run, self._judge = separator, new_run, judge
         self._report, self._columns = report, judge.grid.columns()
-        job = self._columns.job
-        if len(job) > MOST_COLUMNS or judge.grid.p[job].sum() > MOST_NONZEROS:
+        job, setups = self._columns.job, new_run().windows.setups
+        # With set-ups, a column brings a changeover from each group.
+        most_columns = MOST_COLUMNS // (1 if setups is None else len(setups.between))
+        if len(job) > most_columns or judge.grid.p[job].sum() > MOST_NONZEROS:
             pool = judge.pool or Pool(new_run(), judge.grid)
-            self._columns = _core(judge.grid, judge.best_starts, pool.starts)
+            self._columns = _core(judge.grid, judge.best_starts, pool.starts, most_columns)
             report.caveats.add(
                 "The full LP is too large, so the gap is that of the starts near good schedules."
             )
@@ -68,7 +70,7 @@ class RootLps:
         built_in: Sequence[Separator] = ()
         if trial == ON_TOP:
             built_in = supporting(SEPARATOR, load_all(SEPARATOR, "rhs1,rhs2"), run.features, False)
-        values = _LpValues(self._judge.grid.cost)
+        values = _LpValues(self._judge.grid, run.windows.is_min_max)
         own = _Judged(self._separator, run, self._judge, lambda: _standing(run, built_in, values))
         try:
             with run.clock.without_compilation():
@@ -92,13 +94,13 @@ class RootLps:
         return Bounds(seen[0], before.bound, seen[-1])
 
 
-def _core(grid: Grid, best: Ints, pool: Ints) -> Columns:
+def _core(grid: Grid, best: Ints, pool: Ints, most_columns: int) -> Columns:
     """The best schedule's columns, then the pool's, then the nearest, as far as there is room."""
     job, start, cost, _ = grid.columns()
     distance, is_in_pool = np.abs(start - best[job]), np.zeros_like(grid.allowed)
     is_in_pool[np.arange(len(best)), np.vstack((best, pool))] = True
-    ranking = np.lexsort((distance, ~is_in_pool[job, start]))[:MOST_COLUMNS]
-    count = np.searchsorted(np.cumsum(grid.p[job[ranking]]), MOST_NONZEROS)
+    ranking = np.lexsort((distance, ~is_in_pool[job, start]))
+    count = np.searchsorted(np.cumsum(grid.p[job[ranking[:most_columns]]]), MOST_NONZEROS)
     kept = np.sort(ranking[: max(int(count), LEAST_COLUMNS_PER_JOB * len(best))])
     return Columns(job[kept], start[kept], cost[kept])
 
@@ -108,12 +110,15 @@ class _LpValues:
 
     name = "LP values"
 
-    def __init__(self, cost: Ints) -> None:
-        self._cost, self.seen = cost, list[float]()
+    def __init__(self, grid: Grid, is_min_max: bool) -> None:
+        self._cost, self._is_min_max, self.seen = grid.cost, is_min_max, list[float]()
+        if is_min_max:
+            self._cost = grid.cost.clip(grid.least_costs().max())
 
     def separate(self, point: Point) -> Iterable[Cut]:
         job, start, value = point.support
-        self.seen.append(float(self._cost[job, start] @ value))
+        costs = np.bincount(job, self._cost[job, start] * value)
+        self.seen.append(float(costs.max() if self._is_min_max else costs.sum()))
         return ()
 
 

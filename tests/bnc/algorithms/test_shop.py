@@ -3,11 +3,13 @@
 from collections import Counter
 from functools import cache
 
+import pyscipopt
 import pytest
 from oracles import shop_optimum
-from samples import KINDS, shop_problem
+from samples import KINDS, SHOP_KINDS, shop_problem
 
 import bnc
+from bnc.algorithms.branch_and_cut.export import model_file
 from bnc.algorithms.lagrangian import partial_order
 from bnc.model import time_windows
 
@@ -57,3 +59,81 @@ def test_late_jobs_that_may_pause_need_no_grid():
     assert last_stage(problem, shop_optimum(problem)) == "late-jobs"
     rigid = problem.replace(pausable=[False] * 4)
     assert last_stage(rigid, shop_optimum(rigid)) != "late-jobs"
+
+
+@pytest.mark.parametrize("kind", SHOP_KINDS)
+def test_the_branch_and_cut(kind):
+    for seed in range(3):
+        problem, best = case(seed, kind, n=4, setups=0.8)
+        last_stage(problem, best, method="branch-and-cut", reduce=seed == 0, heuristics="none")
+        assert best is None or bnc.bound(problem) <= best + 1e-6
+
+
+def test_only_a_direct_successor_needs_its_setup():
+    setups = [[0, 0, 9], [9, 0, 0], [9, 9, 0]]
+    problem = bnc.Problem([1, 1, 1], setups=setups, initial_setups=[2, 9, 9], objective="makespan")
+    last_stage(problem, 5, reduce=False, heuristics="none")
+
+
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+@pytest.mark.parametrize("kind", ["flow", "makespan", "max-lateness"])
+def test_an_exported_model_has_the_optimum_in_the_users_units(tmp_path, kind, suffix):
+    fields = {"due": [9, None, 7.5], "setups": [[0, 2, 1], [0.5, 0, 2], [1, 0, 0]]}
+    fields |= {"initial_setups": [1, 2, 0.5], "breaks": [(2, 3.5)], "pausable": [1, 0, 1]}
+    problem = bnc.Problem([1.5, 2, 0.5], [0, 0, 1], objective=kind, **fields)
+    (path := tmp_path / f"model{suffix}").write_bytes(model_file(problem, suffix, 1))
+    scip = pyscipopt.Model()
+    scip.hideOutput()
+    scip.readProblem(str(path))
+    scip.optimize()
+    assert scip.getObjVal() == pytest.approx(bnc.solve(problem).objective)
+    chosen = [x.name for x in scip.getVars() if x.name[:2] == "x_" and scip.getVal(x) > 0.5]
+    slots = []
+    for _, j, step in (name.split("_") for name in chosen):
+        start = int(step) / 2
+        end = start + problem.p[int(j)] / 2
+        slots.append(bnc.Slot(problem.names[int(j)], start, end + 1.5 * (start < 2 < end)))
+    assert bnc.check(problem, slots) == pytest.approx(scip.getObjVal())
+
+
+class SecondRests:
+    """Job 1 starts after at least 6 units of working time."""
+
+    name = "rests"
+
+    def separate(self, point):
+        if point.x[1, :6].sum() > 0.01:
+            yield bnc.Cut([(1, 0, 6)], rhs=0)
+
+    def branch(self, point):
+        return None
+
+
+SHOPS = {
+    "breaks": bnc.Problem([2, 1], breaks=[(1, 3)]),
+    "setups": bnc.Problem([2, 1], setups=[[0, 1], [2, 0]]),
+    "min-max": bnc.Problem([2, 1], objective="makespan"),
+}
+
+
+@pytest.mark.parametrize("option", ["cuts", "branching", "constraints"])
+@pytest.mark.parametrize("feature", SHOPS)
+def test_a_plug_in_that_does_not_declare_a_feature_is_refused(feature, option):
+    plugin = SecondRests() if option == "branching" else [SecondRests()]
+    with pytest.raises(bnc.InputError, match=f"'rests' does not support {feature}.*supported_feat"):
+        bnc.solve(SHOPS[feature], horizon=20, **{option: plugin})
+
+
+def test_positional_branching_is_refused_with_setups():
+    with pytest.raises(bnc.InputError, match=r"'positional' does not support setups.* Use deviat"):
+        bnc.solve(SHOPS["setups"], branching="positional")
+
+
+def test_a_side_constraint_that_declares_the_features_counts_working_time():
+    rests = SecondRests()
+    rests.supported_features = "deadlines nonlinear-costs side-constraints breaks setups min-max"
+    problem = SHOPS["setups"].replace(breaks=[(1, 3)], objective="makespan")
+    result = bnc.solve(problem, constraints=[rests], horizon=20)
+    assert (result.status, result.objective) == ("optimal", 9)
+    with pytest.raises(bnc.InputError, match="job '2' at 5"):
+        bnc.solve(problem, constraints=[rests], horizon=20, initial=[("1", 0, 4), ("2", 5, 6)])

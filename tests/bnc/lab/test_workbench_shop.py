@@ -1,0 +1,54 @@
+"""`check_cuts` with breaks, set-ups and min-max objectives."""
+
+import itertools
+
+import numpy as np
+import pytest
+from oracles import shop_optimum
+from samples import shop_problem
+
+import bnc
+from bnc.engine.grid import build_grid
+from bnc.engine.run import Run
+from bnc.lab.workbench import enumeration
+from bnc.lab.workbench.judge import Judge
+from bnc.lab.workbench.report import CutReport
+
+pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
+
+
+def test_the_enumeration_sees_exactly_the_schedules_with_room_for_their_setups():
+    setups = {"setups": [[0, 0, 3], [1, 0, 0], [2, 1, 0]], "initial_setups": [1, 0, 2]}
+    run = Run(bnc.Problem([1, 2, 1], breaks=[(3, 5)], pausable=[1, 0, 1], **setups))
+    grid, jobs = build_grid(run.windows, run.budget), np.arange(3)
+    values = np.random.default_rng(0).integers(50, size=grid.cost.shape).astype(float)
+    through = np.full_like(values, -np.inf)
+    for starts in map(np.array, itertools.product(*map(np.flatnonzero, grid.allowed))):
+        if run.timing.cost(starts) is not None:
+            through[jobs, starts] = through[jobs, starts].clip(values[jobs, starts].sum())
+    assert np.array_equal(enumeration.most_valuable_through(run.windows, grid, values), through)
+    most, starts = enumeration.most_valuable(run.windows, grid, values)
+    assert most == through.max()
+    assert run.timing.cost(starts) is not None
+
+
+@pytest.mark.parametrize("most_steps", [0, 10**7])
+@pytest.mark.parametrize("kind", ["flow", "max-lateness"])
+def test_gaps_are_measured_to_the_true_optimum(monkeypatch, kind, most_steps):
+    monkeypatch.setattr(enumeration, "MOST_STEPS", most_steps)
+    problem = shop_problem(2, kind, 4, breaks=1, setups=1).replace(deadline=None, after=None)
+    assert Judge(Run(problem), CutReport(name="")).best_cost == shop_optimum(problem)
+
+
+def test_a_min_max_objective_is_checked_or_refused():
+    class Silent:
+        name = "silent"
+
+        def separate(self, point):
+            return []
+
+    report = bnc.check_cuts("rhs1", objective="makespan", jobs=5, instances=2)
+    assert report.valid
+    assert report.checked
+    with pytest.raises(bnc.InputError, match="'silent' does not support min-max"):
+        bnc.check_cuts(Silent(), objective="makespan")
