@@ -43,11 +43,11 @@ class Timing:
     def cost(self, starts: Ints) -> int | None:
         """The cost of a schedule, or None if it is not feasible or leaves the windows."""
         windows = self._windows
-        if ((starts < windows.earliest) | (starts > self._latest)).any():
+        if np.count_nonzero((starts < windows.earliest) | (starts > self._latest)):
             return None
         ends, busy, (before, after) = starts + windows.p, windows.p > 0, windows.precedence.arcs.T
         overlap = np.sort(ends[busy])[:-1] > np.sort(starts[busy])[1:]
-        if overlap.any() or (ends[before] > starts[after]).any():
+        if np.count_nonzero(overlap) or np.count_nonzero(ends[before] > starts[after]):
             return None
         if windows.setups is not None:
             order = np.flatnonzero(busy)[np.argsort(starts[busy])]
@@ -61,7 +61,7 @@ class Timing:
         windows, p = self._windows, self._windows.p
         busy = order[p[order] > 0]
         work, starts = work_before(windows, busy), ready.copy()
-        idle = np.maximum.accumulate((ready[busy] - work).clip(0))
+        idle = np.maximum.accumulate(np.maximum(ready[busy] - work, 0))
         if (clock := windows.wall_clock) is not None and clock.unbroken.any():
             waited, stops = 0, clock.stops.tolist()
             for place in np.flatnonzero(clock.unbroken[busy]).tolist():

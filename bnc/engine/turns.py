@@ -1,7 +1,7 @@
 """Improving the bound and the schedule in turn, for as long as a route says."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cached_property
 from typing import Protocol
 
 from bnc.engine.primal import Primal
@@ -27,8 +27,12 @@ class Turns:
         lengths: tuple[float, float],
         dual_share: float,
     ) -> None:
-        self._run, self._primal, self._dual = run, primal, cache(begin_dual)
+        self._run, self._primal, self._begin_dual = run, primal, begin_dual
         self._lengths, self._dual_share, self._spent = lengths, dual_share, 0.0
+
+    @cached_property
+    def _dual(self) -> Dual | None:
+        return self._begin_dual()
 
     def take_until(self, seconds: float) -> None:
         """Until all turns so far add up to this, or nothing is left that could gain."""
@@ -37,7 +41,7 @@ class Turns:
             until = min(self._spent + min(shortest + self._spent, longest), seconds)
             turn, self._spent = until - self._spent, until
             starts: list[Ints | None] = [None]
-            if (dual := self._dual()) is not None and not dual.is_over:
+            if (dual := self._dual) is not None and not dual.is_over:
                 starts.insert(0, dual.improve(self._dual_share * turn))
                 turn *= 1 - self._dual_share
             elif not primal.can_improve:

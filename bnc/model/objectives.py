@@ -67,9 +67,9 @@ def shaped_costs(problem: Problem) -> Costs:
 def shaped_cost(costs: Costs, jobs: Ints | int, ends: Ints) -> Ints:
     lateness = ends - costs.pivot[jobs]
     cost: Ints = costs.late[jobs] * np.maximum(lateness, 0)
-    if costs.early.any():
+    if np.count_nonzero(costs.early):
         cost -= costs.early[jobs] * np.minimum(lateness, 0)
-    if costs.penalty.any():
+    if np.count_nonzero(costs.penalty):
         cost += costs.penalty[jobs] * (lateness > 0)
     return cost
 

@@ -79,10 +79,15 @@ def load_all(kind: Kind, specs: object) -> tuple[Any, ...]:
     return plugins
 
 
+@cache
+def _imported(entry: EntryPoint) -> Any:
+    return entry.load()
+
+
 def _find(kind: Kind, spec: Spec) -> object:
     if spec.file is None:
         require_choice(kind.noun, spec.name, installed(kind))
-        found = installed(kind)[spec.name].load()
+        found = _imported(installed(kind)[spec.name])
     else:
         from bnc.plugins.importing import import_file
 
@@ -98,8 +103,12 @@ def _find(kind: Kind, spec: Spec) -> object:
     if spec.parameters is None and not isinstance(found, type):
         return found
     positional, named = ([], {}) if spec.parameters is None else spec.parameters.values()
-    _require_fit(what, found, positional, named)
-    return found(*positional, **named)
+    try:
+        return found(*positional, **named)
+    except TypeError:
+        # Only now, because reading a signature takes longer than a small solve.
+        _require_fit(what, found, positional, named)
+        raise
 
 
 def _require_fit(what: str, make: Any, positional: list[Any], named: dict[str, Any]) -> None:
