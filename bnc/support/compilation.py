@@ -44,6 +44,8 @@ class Kernel:
     """Stands for Numba's dispatcher, which it creates on first use."""
 
     def __init__(self, function: Callable[..., Any], allocates: bool) -> None:
+        if isinstance(function, Part):
+            function = function.py_func
         functools.update_wrapper(self, function)
         self.py_func, self.allocates = function, allocates
         self._compiled: Any = None

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import bnc
+from bnc.support.bitsets import least_member
 
 
 class Tables(NamedTuple):
@@ -85,3 +86,7 @@ def test_a_fault_in_a_part_is_shown_where_it_is():
 
     with pytest.raises(numba.TypingError, match="no_such_field"):
         bnc.inner_kernel(lambda x: faulty(x))(1)
+
+
+def test_a_part_can_be_made_a_kernel_too():
+    assert bnc.inner_kernel(least_member)(np.array([0, 4])) == 66
