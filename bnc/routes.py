@@ -18,6 +18,7 @@ from bnc.algorithms import (
     min_max,
     positional,
 )
+from bnc.algorithms.lagrangian import setups
 from bnc.algorithms.lagrangian.effort import Effort
 from bnc.algorithms.lagrangian.reduced import Reduced
 from bnc.algorithms.min_max.rounds import Rounds
@@ -71,6 +72,10 @@ LAGRANGIAN_EFFORT = Effort(
     core_from_strips=50_000, core_gap_shares=(0.125, 0.25), core_rounds=3, core_labels_per_strip=8,
     attempts_share=0.5, attempt_seconds=(5e-4, 0.05), sweeps_between_pauses=50, beam_share=0.2,
     lp_columns=3000, most_augmented_nodes=2_000_000, augmented_least_gain=0.05, node_least_gain=0.2,
+)  # fmt: skip
+SETUP_EFFORT = setups.SetupEffort(
+    least_gain=0.03, first_width=200, width_growth=4, refinement_share=0.7, heuristics_share=0.15,
+    least_sweeps=300, unlimited_seconds=120,
 )  # fmt: skip
 # At a node of the branch-and-cut, improving a schedule gets a small part of the time of an LP.
 NODE_SECONDS_PER_COLUMN = 5e-7
@@ -133,6 +138,7 @@ def _without_scip(plan: Plan, run: Run, primal: Primal, turns: Turns) -> Reduced
     is_too_slow = _is_large(run) and _cells(run) * GRID_SECONDS_PER_CELL > run.seconds_left
     if is_too_slow and not run.proved:
         raise TooLargeError(f"a grid of {_cells(run):,} cells needs more time than is left")
+    setups.solve(run, primal, SETUP_EFFORT)
     return lagrangian.solve(run, primal, LAGRANGIAN_EFFORT)
 
 

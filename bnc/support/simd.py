@@ -1,15 +1,17 @@
-"""SIMD for kernels: vectors of eight 64-bit integers, each of which is a lane.
+"""SIMD for kernels: vectors of eight 64-bit or sixteen 32-bit integers, each of which is a lane.
 
 The bodies of these functions say what they mean, and `simd_code` what they compile to. A mask is an
-integer whose bit k stands for lane k. An integer may stand for eight equal lanes.
+integer whose bit k stands for lane k. An integer may stand for equal lanes.
 """
 
 import numpy as np
 
-from bnc.support.arrays import Ints
+from bnc.support.arrays import Flags, Ints
 
 WIDTH = 8
 ALL = 2**WIDTH - 1
+SHORT_WIDTH = 2 * WIDTH
+ALL_SHORT = 2**SHORT_WIDTH - 1
 Vector = Ints
 
 
@@ -17,13 +19,17 @@ def spread(value: int) -> Vector:
     return np.full(WIDTH, value)
 
 
+def spread_short(value: int) -> Vector:
+    return np.full(SHORT_WIDTH, value, np.int32)
+
+
 def load(array: Ints, first: int) -> Vector:
     """The caller sees to it that the array is long enough, here and in `store` and `gather`."""
-    return array.reshape(-1)[first : first + WIDTH].copy()
+    return array.reshape(-1)[first : first + 8 * WIDTH // array.itemsize].copy()
 
 
 def store(array: Ints, first: int, lanes: Vector) -> None:
-    array.reshape(-1)[first : first + WIDTH] = lanes
+    array.reshape(-1)[first : first + len(lanes)] = lanes
 
 
 def gather(array: Ints, indices: Vector) -> Vector:
@@ -43,15 +49,17 @@ def least(lanes: Vector) -> int:
 
 
 def equal(a: Vector, b: Vector | int) -> int:
-    return int(np.packbits(a == b, bitorder="little")[0])
+    return _mask(a == b)
 
 
 def at_most(a: Vector, b: Vector | int) -> int:
-    return int(np.packbits(a <= b, bitorder="little")[0])
+    return _mask(a <= b)
 
 
 def select(mask: int, inside: Vector | int, outside: Vector | int) -> Vector:
-    return np.where(mask >> np.arange(WIDTH) & 1, inside, outside)
+    return np.where(
+        mask >> np.arange(max(np.size(inside), np.size(outside), WIDTH)) & 1, inside, outside
+    )
 
 
 def lowest_bit(mask: int) -> int:
@@ -60,3 +68,7 @@ def lowest_bit(mask: int) -> int:
 
 def bit_count(mask: int) -> int:
     return mask.bit_count()
+
+
+def _mask(flags: Flags) -> int:
+    return int.from_bytes(np.packbits(flags, bitorder="little"), "little")

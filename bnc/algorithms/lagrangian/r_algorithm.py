@@ -77,7 +77,9 @@ def next_row(r_algorithm: RAlgorithm) -> int:
 
 
 @kernel_part
-def take_step(r_algorithm: RAlgorithm, prices: PrecedencePrices, value: int, length: int) -> bool:
+def take_step(
+    r_algorithm: RAlgorithm, prices: PrecedencePrices | None, value: int, length: int
+) -> bool:
     """Move on from the path just written. Say whether the method has reached its end or target."""
     multipliers, trial, jobs, starts, lengths, metric, vectors, counters, settings = r_algorithm
     row = next_row(r_algorithm)
@@ -86,7 +88,7 @@ def take_step(r_algorithm: RAlgorithm, prices: PrecedencePrices, value: int, len
         counters[VALUE] = value
         for j in range(len(trial)):
             multipliers[j] = trial[j]
-    first_ramp = len(trial) - len(prices.ramps)
+    first_ramp = len(trial) - (0 if prices is None else len(prices.ramps))
     squared_norm, progress = _find_slope(prices, jobs[row, :length], starts[row], vectors)
     if squared_norm == 0 or value >= UNREACHABLE:
         counters[IS_OVER] = True
@@ -113,16 +115,16 @@ def take_step(r_algorithm: RAlgorithm, prices: PrecedencePrices, value: int, len
 
 @kernel_part
 def _find_slope(
-    prices: PrecedencePrices, jobs: Ints, starts: Ints, vectors: Floats
+    prices: PrecedencePrices | None, jobs: Ints, starts: Ints, vectors: Floats
 ) -> tuple[float, float]:
     """Write the path's subgradient. Return its squared norm, and its product with the direction."""
     slope = vectors[SLOPE]
-    first_ramp = len(slope) - len(prices.ramps)
+    first_ramp = len(slope) - (0 if prices is None else len(prices.ramps))
     for j in range(first_ramp - 1):
         slope[j] = 1.0
     for j in jobs:
         slope[j] -= 1.0
-    if len(prices.ramps):
+    if prices is not None and len(prices.ramps):
         find_violations(prices, jobs, starts, slope[first_ramp:])
     # A ramp's multiplier is its position cut off at zero, so a slack arc pushes it no further.
     for k in range(first_ramp, len(slope)):

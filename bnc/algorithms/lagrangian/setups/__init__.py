@@ -1,0 +1,53 @@
+"""The Lagrangian method for jobs with set-ups.
+
+As in Tanaka and Araki's algorithm, the set-up lies on the arc from one job to the next, and the
+multipliers price "each job exactly once". Swapping two neighbours changes three set-ups, so none of
+the dominance rules of the other networks holds. Instead:
+
+    level-two      solves the dual, and lets states remember the jobs that its paths repeat
+    label-search   is dynamic programming over sets of jobs, in ever wider beams until one is whole
+"""
+
+from typing import NamedTuple
+
+from bnc.engine import grid
+from bnc.engine.primal import Primal
+from bnc.engine.run import Run
+from bnc.model.features import Scope
+from bnc.support.compilation import loading
+
+SCOPE = Scope(
+    "the network with set-ups",
+    "release-dates deadlines precedence zero-lengths "
+    "nonlinear-costs falling-costs arbitrary-costs breaks setups",
+)
+
+
+class SetupEffort(NamedTuple):
+    """How much each part may do. `bnc.routes` sets it."""
+
+    least_gain: float
+    """A dual is left after the first round that closes less than this share of the gap."""
+    first_width: int
+    width_growth: float
+    """Each beam is so many times as wide as the one before."""
+    refinement_share: float
+    heuristics_share: float
+    """Each of the time that the beams take."""
+    least_sweeps: int
+    """With less time left than for so many sweeps, the method does not begin."""
+    unlimited_seconds: float
+    """Without a time limit, it gives up after so long."""
+
+
+def applies(run: Run) -> bool:
+    return run.windows.setups is not None and run.is_open_to(SCOPE) and run.is_open_to(grid.SCOPE)
+
+
+def solve(run: Run, primal: Primal, effort: SetupEffort) -> None:
+    """Prove the optimum, or raise TooLargeError."""
+    if applies(run):
+        with loading():
+            from bnc.algorithms.lagrangian.setups.proof import Proof
+
+        Proof(run, primal, effort).finish()

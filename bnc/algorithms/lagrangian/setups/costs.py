@@ -1,0 +1,115 @@
+"""What the network with set-ups knows of the jobs. Its times are completions."""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from bnc.algorithms.lagrangian.network_costs import FixedPoint
+from bnc.engine.grid import Grid
+from bnc.model.setups import START
+from bnc.model.time_windows import TimeWindows
+from bnc.support.arrays import Flags, Ints
+from bnc.support.simd import SHORT_WIDTH as WIDTH
+
+Shorts: TypeAlias = Any
+
+# Values of paths take 32 bits. A path's value stays between FLOOR and NO_PATH, and neither a
+# cost nor a multiplier gets past LIMIT, so no sum of them overflows.
+NO_PATH, FLOOR, LIMIT = 2**30, -(2**29), 2**27
+# The bits of the best schedule's value.
+VALUE_BITS = 25
+
+
+class SetupCosts(NamedTuple):
+    """Jobs that need the machine are numbered from 0. The next number is the start and the end."""
+
+    lag: Ints
+    """The least time from the end of job i to that of job j, or −1 if j cannot be next."""
+    exact: Ints
+    """`exact[j, t]` is what job j costs above its least if it ends at t."""
+    fixed: Shorts
+    """The same in fixed point, or NO_PATH if it may not end then."""
+    waits: Shorts
+    """Is 0 where job j, if it could end at t, may have a reason to end later. Else NO_PATH."""
+    ancestors: Ints
+    """The set of each job's predecessors."""
+    lead: Ints
+    """Nothing that can follow job j needs over `lead[i, j]` more of a set-up after job i."""
+    first_end: int
+    """No schedule ends before."""
+
+
+def setup_costs(
+    windows: TimeWindows, grid: Grid, upper_bound: int
+) -> tuple[Ints, SetupCosts, FixedPoint]:
+    """The jobs in the network, their costs, and the scale for schedules below `upper_bound`."""
+    setups = windows.setups
+    assert setups is not None
+    jobs, least = np.flatnonzero(grid.p), grid.least_costs()
+    n, p, offset = len(jobs), grid.p[jobs], int(least.sum())
+    shift = VALUE_BITS - max(upper_bound - offset, 1).bit_length()
+    scale = FixedPoint(offset, max(shift, 0), max(-shift, 0), LIMIT)
+    exact = np.zeros((n + 1, (grid.horizon // WIDTH + 2) * WIDTH), np.int64)
+    allowed = np.zeros(exact.shape, np.bool_)
+    for row, j in enumerate(jobs.tolist()):
+        starts = np.flatnonzero(grid.allowed[j] & (grid.cost[j] - least[j] < upper_bound - offset))
+        exact[row, starts + p[row]], allowed[row, starts + p[row]] = (
+            grid.cost[j, starts] - least[j],
+            True,
+        )
+    allowed[n] = True
+    fixed = np.where(allowed, exact << scale.up >> scale.down, NO_PATH).astype(np.int32)
+    precedes = windows.precedence.closure[np.ix_(jobs, jobs)]
+    lag = np.zeros((n + 1, n + 1), np.int64)
+    lag[:, :n] = setups.time(np.append(jobs, START)[:, None], jobs) + p
+    lead = np.array([_leads(lag[:, :n], i) for i in range(n + 1)])
+    lag[~_successions(precedes)] = -1
+    first_end = int((setups.extremes(grid.p)[0] + grid.p).sum())
+    waits, ancestors = _waits(exact, allowed), job_sets(precedes.T)
+    costs = SetupCosts(lag, exact, fixed, waits, ancestors, lead, first_end)
+    return jobs, costs, scale
+
+
+def job_sets(members: Flags) -> Ints:
+    """Each row as a set of bits. It has a spare bit for the start."""
+    padded = np.zeros((len(members), (members.shape[1] // 64 + 1) * 64), np.bool_)
+    padded[:, : members.shape[1]] = members
+    return np.packbits(padded, axis=1, bitorder="little").view(np.int64)
+
+
+def _leads(lag: Ints, i: int) -> Ints:
+    """Two labels with the same jobs have both run job i and job j, so neither is next."""
+    excess, is_next = lag[i] - lag, ~np.eye(*lag.shape, dtype=np.bool_)
+    return np.asarray(excess.max(axis=1, where=is_next & is_next[i], initial=0))
+
+
+def _successions(precedes: Flags) -> Flags:
+    n, counts = len(precedes), precedes.astype(np.float32)
+    can_follow = np.ones((n + 1, n + 1), np.bool_)
+    can_follow[:n, :n] = ~precedes.T & (counts @ counts == 0)
+    can_follow[n, :n], can_follow[:n, n] = ~precedes.any(axis=0), ~precedes.any(axis=1)
+    np.fill_diagonal(can_follow, False)
+    return can_follow
+
+
+def _waits(exact: Ints, allowed: Flags) -> Shorts:
+    """A job waits only for a cheaper end: ending sooner at no more cost harms no other job."""
+    costs = np.where(allowed, exact, np.iinfo(np.int64).max)
+    best_from_here = np.minimum.accumulate(costs[:, ::-1], axis=1)[:, ::-1]
+    return np.where(best_from_here < costs, 0, NO_PATH).astype(np.int32)
+
+
+def first_multipliers(costs: SetupCosts, ends: Ints) -> Ints:
+    """What leaving each job out of a schedule would save: its cost, and its delay of the rest."""
+    order, multipliers = np.argsort(ends), np.zeros(len(costs.lag), np.int64)
+    lags = costs.lag[np.append(START, order)[:-1], order]
+    own = costs.fixed[order, ends[order]].astype(np.float64)
+    later = costs.fixed[order, np.minimum(ends[order] + lags, costs.fixed.shape[1] - 1)]
+    slopes = np.where(later < NO_PATH, (later - own) / lags, 0).clip(0)
+    follows_idle_time = np.diff(ends[order], prepend=0) > lags
+    delay_cost = 0.0
+    for place in reversed(range(len(order))):
+        saving = own[place] * (own[place] < NO_PATH) + lags[place] * delay_cost
+        multipliers[order[place]] = min(saving, LIMIT)
+        delay_cost = (delay_cost + slopes[place]) * (not follows_idle_time[place])
+    return multipliers

@@ -1,0 +1,221 @@
+"""Labels: paths through the network that run no job twice, made one job longer at a time.
+
+Labels with the same jobs are extended together. So all rivals of a new label are made with it, and
+no hash table is needed to find them. These are the kernels; `beam` holds their memory.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bnc.algorithms.lagrangian.setups.costs import NO_PATH, SetupCosts, Shorts
+from bnc.algorithms.lagrangian.setups.network import (
+    BASE,
+    FIRST_ARC,
+    MASK,
+    STATE_JOB,
+    TARGET,
+    WAITS,
+    SetupNetwork,
+)
+from bnc.support.arrays import Ints
+from bnc.support.bitsets import are_equal
+from bnc.support.compilation import inner_kernel, kernel_part
+from bnc.support.simd import SHORT_WIDTH as WIDTH
+
+NONE = -1
+# Columns of the labels. The network's value for a label is AT this place, and VALUE is its path's
+# Lagrangian value. Its RANK holds the least value of a schedule that begins so, and then its END.
+PARENT, LAST, END, AT, COST, VALUE, RANK, JOBS = range(8)
+END_BITS, DROPPED = 30, 2**63 - 1
+# Places of the counters.
+EXTENDED, MADE, STEPS = range(3)
+
+
+class Delays(NamedTuple):
+    """What it costs if jobs end later, and what it saves if they end sooner."""
+
+    rate: Ints
+    """For each unit of time. A delay costs no more, if it `is_bounded`."""
+    is_bounded: bool
+    movable_from: Ints
+    """If the machine is free from this time on, the job can end sooner at no loss."""
+    tardy_from: Ints
+    """And from this time on, it saves its `rate` by that."""
+
+
+class Guide(NamedTuple):
+    """What prunes labels."""
+
+    network: SetupNetwork
+    cell_of: Shorts
+    """The cell of each block of values."""
+    multipliers: Ints
+    delays: Delays
+
+
+class Layer(NamedTuple):
+    labels: Ints
+    rival: Shorts
+    """For each label, the one before it with the same jobs and last job."""
+    latest: Shorts
+    """For each job, the latest such label that ends with it."""
+    counters: Ints
+
+
+# For the jobs that are left: the most that a unit of delay costs or NONE, the least that a unit of
+# advance saves, and the time from which they can advance.
+Rates = tuple[int, int, int]
+
+
+@inner_kernel
+def extend(
+    costs: SetupCosts, guide: Guide, parents: Ints, layer: Layer, worst: int, pause_at: int
+) -> bool:
+    """Make the labels up to the rank `worst`, until so many steps are done. False if full."""
+    labels, counters = layer.labels, layer.counters
+    while counters[EXTENDED] < len(parents) and counters[STEPS] < pause_at:
+        first = stop = counters[EXTENDED]
+        while stop < len(parents) and are_equal(parents[stop, JOBS:], parents[first, JOBS:]):
+            stop += 1
+        rates = _rates(guide.delays, parents[first:stop])
+        _drop_dominated(costs, parents[first:stop], rates)
+        kept = made = counters[MADE]
+        for j in range(len(layer.latest)):
+            layer.latest[j] = NONE
+        for parent in range(first, stop):
+            if parents[parent, RANK] != DROPPED and made != NONE:
+                made = _extend_one(costs, guide, parents[parent], parent, layer, made, worst, rates)
+        if made == NONE:
+            return False
+        for label in range(kept, made):
+            for column in range(labels.shape[1]):
+                labels[kept, column] = labels[label, column]
+            kept += labels[label, RANK] != DROPPED
+        counters[EXTENDED], counters[MADE] = stop, kept
+        counters[STEPS] += stop - first + (stop - first) ** 2 // 32 + 1
+    return True
+
+
+@kernel_part
+def _rates(delays: Delays, labels: Ints) -> Rates:
+    soonest, most, least, movable_from = labels[0, END], 0, 0, 0
+    for k in range(len(labels)):
+        soonest = min(soonest, labels[k, END])
+    for word in range(labels.shape[1] - JOBS):
+        left, first = ~labels[0, JOBS + word], np.uint64(64 * word)
+        for bit in range(np.uint64(min(len(delays.rate) - 64 * word, 64))):
+            is_left, j = left >> np.int64(bit) & 1, first + bit
+            most += is_left * delays.rate[j]
+            least += is_left * delays.rate[j] * (soonest >= delays.tardy_from[j])
+            movable_from = max(movable_from, is_left * delays.movable_from[j])
+    return most if delays.is_bounded else NONE, least, movable_from
+
+
+@kernel_part
+def _is_as_good(end: int, cost: int, other_end: int, other_cost: int, rates: Rates) -> bool:
+    """Whether the rest of the other label's schedule, moved by the delay, costs no more here."""
+    delay, saving = end - other_end, other_cost - cost
+    if delay > 0:
+        return rates[0] != NONE and saving >= delay * rates[0]
+    return saving >= delay * rates[1] * (end >= rates[2])
+
+
+@kernel_part
+def _drop_dominated(costs: SetupCosts, labels: Ints, rates: Rates) -> None:
+    """A label with another last job counts as later, by the most that this can cost in set-ups."""
+    for k in range(len(labels)):
+        label = labels[k]
+        for place in range(len(labels)):
+            rival = labels[place]
+            end = rival[END] + costs.lead[np.uint64(rival[LAST]), np.uint64(label[LAST])]
+            if (
+                place != k
+                and rival[RANK] != DROPPED
+                and _is_as_good(end, rival[COST], label[END], label[COST], rates)
+            ):
+                label[RANK] = DROPPED
+                break
+
+
+@kernel_part
+def _extend_one(
+    costs: SetupCosts,
+    guide: Guide,
+    parent: Ints,
+    index: int,
+    layer: Layer,
+    made: int,
+    worst: int,
+    rates: Rates,
+) -> int:
+    """Write the parent's children from row `made` on. Return their stop, or NONE if out of room."""
+    states, _, cells, _, arcs, heads, values, _ = guide.network
+    lane, cell = (
+        parent[END] & (WIDTH - 1),
+        np.uint64(guide.cell_of[np.uint64(parent[AT]) // np.uint64(WIDTH)]),
+    )
+    most = min((worst >> END_BITS) - parent[VALUE], NO_PATH - 1)
+    for arc in range(
+        np.uint64(cells[cell, FIRST_ARC]), np.uint64(cells[cell + np.uint64(1), FIRST_ARC])
+    ):
+        at = arcs[arc, TARGET] + lane
+        if not (arcs[arc, MASK] >> lane & 1) & (values[np.uint64(at)] <= most):
+            continue
+        head = states[np.uint64(heads[arc])]
+        j, end = head[STATE_JOB], at - head[BASE]
+        if j == len(costs.ancestors) or parent[JOBS + (j >> 6)] >> (j & 63) & 1:
+            continue
+        awaited = 0
+        for word in range(costs.ancestors.shape[1]):
+            awaited |= costs.ancestors[j, word] & ~parent[JOBS + word]
+        own = guide.delays.rate[j]
+        others = rates[0] - own if rates[0] != NONE else NONE, max(rates[1] - own, 0), rates[2]
+        while not awaited and values[at] <= most:
+            rank, cost = (
+                (parent[VALUE] + values[at] << END_BITS) + end,
+                parent[COST] + costs.exact[j, end],
+            )
+            layer.counters[STEPS] += 1
+            if (
+                costs.fixed[j, end] < NO_PATH
+                and rank <= worst
+                and _wins(layer, j, end, cost, others)
+            ):
+                if made == len(layer.labels):
+                    return NONE
+                label = layer.labels[made]
+                for column in range(JOBS, len(label)):
+                    label[column] = parent[column]
+                label[JOBS + (j >> 6)] |= 1 << (j & 63)
+                label[PARENT], label[LAST], label[END], label[AT] = index, j, end, at
+                label[COST], label[RANK] = cost, rank
+                label[VALUE] = parent[VALUE] + costs.fixed[j, end] - guide.multipliers[j]
+                layer.rival[made], layer.latest[j] = layer.latest[j], made
+                made += 1
+            if (
+                costs.waits[j, end]
+                or not cells[guide.cell_of[at // WIDTH], WAITS] >> (end % WIDTH) & 1
+            ):
+                break
+            at, end = at + 1, end + 1
+    return made
+
+
+@kernel_part
+def _wins(layer: Layer, j: int, end: int, cost: int, rates: Rates) -> bool:
+    """Whether no rival is as good as a new label. It drops those that it is as good as."""
+    place = layer.latest[j]
+    while place != NONE:
+        rival = layer.labels[np.uint64(place)]
+        # A dropped one still counts, for whatever dropped it is as good as what it would drop.
+        if _is_as_good(rival[END], rival[COST], end, cost, rates):
+            return False
+        place = layer.rival[np.uint64(place)]
+    place = layer.latest[j]
+    while place != NONE:
+        rival = layer.labels[np.uint64(place)]
+        if _is_as_good(end, cost, rival[END], rival[COST], rates):
+            rival[RANK] = DROPPED
+        place = layer.rival[np.uint64(place)]
+    return True

@@ -1,0 +1,229 @@
+"""The network with set-ups, and its shortest path.
+
+A *state* is a job together with its *memory*: some of the jobs before it, which may not come
+again. A *cell* is a state in a block of sixteen times at which its job may end. An *arc* leads from
+a cell to a state that can be next, and has a mask of the times at which it exists. So one SIMD
+instruction relaxes sixteen arcs.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bnc.algorithms.lagrangian.network_costs import UNREACHABLE
+from bnc.algorithms.lagrangian.setups.costs import FLOOR, NO_PATH, SetupCosts, Shorts
+from bnc.support.arrays import Ints
+from bnc.support.compilation import inner_kernel, kernel_part
+from bnc.support.simd import ALL_SHORT as ALL
+from bnc.support.simd import SHORT_WIDTH as WIDTH
+from bnc.support.simd import (
+    at_most,
+    equal,
+    least,
+    load,
+    maximum,
+    minimum,
+    select,
+    spread_short,
+    store,
+)
+
+SECONDS_PER_ARC, SECONDS_PER_CELL = 2e-9, 2.5e-8
+# A block is seldom passed over more often, however short the jobs.
+USUAL_PASSES = 4
+
+SOURCE, SINK = range(2)
+# Columns of the cells. A cell's values lie from its SLOT on, and its arcs from its FIRST_ARC up to
+# the next cell's. WAITS is a mask of the times at which its job can wait one more.
+STATE, JOB, SLOT, FIRST_ARC, WAITS = range(5)
+# Columns of the arcs. The values of the head lie from TARGET on.
+TARGET, MASK = range(2)
+# Columns of the states. The value at time t lies at BASE + t, from the FIRST time to the STOP.
+BASE, FIRST, STOP, STATE_JOB = range(4)
+
+
+class SetupNetwork(NamedTuple):
+    states: Shorts
+    memory: Ints
+    cells: Shorts
+    """In order of time. One more has no arcs, and the last of all ends those of that one."""
+    blocks: Shorts
+    """The first cell of each block."""
+    arcs: Shorts
+    heads: Shorts
+    values: Shorts
+    """Of the best path on from a state whose job cannot end sooner, with that job's own cost."""
+    passes: int
+    """An arc can end in its own block. So many passes over a block settle it."""
+
+    @property
+    def bytes(self) -> int:
+        return sum(array.nbytes for array in self[:-1])
+
+    @property
+    def sweep_seconds(self) -> float:
+        return sweep_seconds(len(self.arcs), len(self.cells), self.passes)
+
+
+def sweep_seconds(arcs: int, cells: int, passes: int = 1) -> float:
+    return (SECONDS_PER_ARC * arcs + SECONDS_PER_CELL * cells) * min(passes, USUAL_PASSES) + 2e-5
+
+
+def laid_out(
+    states: Shorts,
+    memory: Ints,
+    cells: Shorts,
+    blocks: Shorts,
+    arcs: Shorts,
+    heads: Shorts,
+    passes: int,
+) -> SetupNetwork:
+    """Give each state room for its values. So far, slots and targets are times."""
+    cells[-2:] = 0, 0, 0, len(arcs), 0
+    states[:, FIRST] &= -WIDTH
+    states[:, STOP] = np.maximum((states[:, STOP] + WIDTH - 1) & -WIDTH, states[:, FIRST])
+    stops = WIDTH + np.cumsum(states[:, STOP] - states[:, FIRST])
+    states[:, BASE] = stops - states[:, STOP]
+    cells[:-2, SLOT] += states[cells[:-2, STATE], BASE]
+    arcs[:, TARGET] += np.ascontiguousarray(states[:, BASE])[heads]
+    values = aligned(int(stops[-1]) + 2 * WIDTH)
+    values[:], values[stops[SOURCE] : stops[SINK]] = NO_PATH, 0
+    return SetupNetwork(states, memory, cells, blocks, arcs, heads, values, passes)
+
+
+def aligned(size: int) -> Shorts:
+    """So that a cell's values lie in one line of the cache."""
+    spacious = np.empty(size + WIDTH, np.int32)
+    return spacious[-spacious.ctypes.data // 4 % WIDTH :][:size]
+
+
+def most_arcs(costs: SetupCosts) -> int:
+    blocks = (costs.fixed[:-1] < NO_PATH).reshape(len(costs.lag) - 1, -1, WIDTH).any(axis=2)
+    return int((blocks.sum(axis=1) * (costs.lag[:-1] >= 0).sum(axis=1)).sum()) + len(costs.lag)
+
+
+def whole_network(costs: SetupCosts) -> SetupNetwork:
+    """One state for each job, with an empty memory."""
+    n, times = len(costs.lag) - 1, costs.fixed.shape[1]
+    states = np.zeros((n + 2, 4), np.int32)
+    states[:, STOP], states[:, STATE_JOB] = times, [n, n, *range(n)]
+    cells, blocks = (
+        np.empty((n * times // WIDTH + 3, 5), np.int32),
+        np.empty(times // WIDTH, np.int32),
+    )
+    arcs, heads = np.empty((most_arcs(costs), 2), np.int32), np.empty(most_arcs(costs), np.int32)
+    count = _write_whole(costs, cells, blocks, arcs, heads)
+    passes = -(-WIDTH // int(costs.lag.min(where=costs.lag > 0, initial=WIDTH)))
+    memory = np.zeros((n + 2, costs.ancestors.shape[1]), np.int64)
+    return laid_out(
+        states, memory, cells[: blocks[-1] + 2], blocks, arcs[:count], heads[:count], passes
+    )
+
+
+@inner_kernel
+def _write_whole(
+    costs: SetupCosts, cells: Shorts, blocks: Shorts, arcs: Shorts, heads: Shorts
+) -> int:
+    n, cell, arc = len(costs.lag) - 1, 0, 0
+    for block in range(len(blocks)):
+        blocks[block], time = cell, block * WIDTH
+        for state in range(n + 2 if block < len(blocks) - 1 else 0):
+            i = state - 2 if state > SINK else n
+            ends = at_most(load(costs.fixed[i], time), NO_PATH - 1)
+            if i == n:
+                ends = int(state == SOURCE and block == 0)
+            waits = equal(load(costs.waits[i], time), 0)
+            if not ends | waits:
+                continue
+            cells[cell, STATE], cells[cell, JOB], cells[cell, SLOT] = state, i, time
+            cells[cell, FIRST_ARC], cells[cell, WAITS] = arc, waits
+            cell += 1
+            for j in range(n + 1):
+                arrival = time + costs.lag[i, j]
+                if time <= arrival <= costs.fixed.shape[1] - WIDTH:
+                    is_open = minimum(load(costs.fixed[j], arrival), load(costs.waits[j], arrival))
+                    mask = ends & at_most(is_open, NO_PATH - 1)
+                    if j == n:
+                        mask &= ALL << min(max(costs.first_end - time, 0), WIDTH)
+                    if mask:
+                        arcs[arc, TARGET], arcs[arc, MASK] = arrival, mask
+                        heads[arc] = j + 2 if j < n else SINK
+                        arc += 1
+    return arc
+
+
+@inner_kernel
+def shortest_path(
+    network: SetupNetwork, fixed: Shorts, multipliers: Ints, jobs: Ints, ends: Ints
+) -> tuple[int, int]:
+    """Write the values and the best path. Return the Lagrangian bound, and the path's length."""
+    is_sound = _sweep(network, fixed, multipliers)
+    value = int(network.values[network.states[SOURCE, BASE]])
+    if value == NO_PATH:
+        return UNREACHABLE, 0
+    for multiplier in multipliers:
+        value += multiplier
+    return value if is_sound else -UNREACHABLE, _trace(network, jobs, ends)
+
+
+@kernel_part
+def _sweep(network: SetupNetwork, fixed: Shorts, multipliers: Ints) -> bool:
+    """Write the values, from the last block to the first. False if one was cut off at FLOOR."""
+    _, _, cells, blocks, arcs, _, values, passes = network
+    lowest = spread_short(0)
+    for block in range(len(blocks) - 2, -1, -1):
+        for _ in range(passes):
+            unchanged = ALL
+            for cell in range(np.int64(blocks[block + 1]) - 1, blocks[block] - 1, -1):
+                row, best = cells[np.uint64(cell)], spread_short(NO_PATH)
+                for arc in range(
+                    np.uint64(row[FIRST_ARC]), np.uint64(cells[np.uint64(cell + 1), FIRST_ARC])
+                ):
+                    best = select(
+                        arcs[arc, MASK], minimum(best, load(values, arcs[arc, TARGET])), best
+                    )
+                j, slot = np.uint64(row[JOB]), row[SLOT]
+                total = best + (load(fixed[j], block * WIDTH) - multipliers[j])
+                total = maximum(minimum(total, NO_PATH - 1), FLOOR)
+                total, old = select(at_most(best, NO_PATH - 1), total, NO_PATH), load(values, slot)
+                store(values, slot, total)
+                if row[WAITS]:
+                    _wait(values, slot, row[WAITS])
+                if passes > 1:
+                    unchanged &= equal(load(values, slot), old)
+                lowest = minimum(lowest, total)
+            if unchanged == ALL:
+                break
+    return bool(least(lowest) > FLOOR)
+
+
+@kernel_part
+def _wait(values: Shorts, slot: int, waits: int) -> None:
+    later = values[slot + WIDTH]
+    for lane in range(WIDTH - 1, -1, -1):
+        at = np.uint64(slot + lane)
+        values[at] = later = min(values[at], later if waits >> lane & 1 else NO_PATH)
+
+
+@kernel_part
+def _trace(network: SetupNetwork, jobs: Ints, ends: Ints) -> int:
+    """Write the best path of the last sweep, and return its length."""
+    states, _, cells, blocks, arcs, heads, values, _ = network
+    state, time, length = SOURCE, 0, 0
+    while state != SINK:
+        cell = blocks[time // WIDTH]
+        while cells[cell, STATE] != state:
+            cell += 1
+        lane, at, best, chosen = time % WIDTH, states[state, BASE] + time, NO_PATH, -1
+        if cells[cell, WAITS] >> lane & 1 and values[at + 1] == values[at]:
+            time += 1
+            continue
+        for arc in range(cells[cell, FIRST_ARC], cells[cell + 1, FIRST_ARC]):
+            if arcs[arc, MASK] >> lane & 1 and values[arcs[arc, TARGET] + lane] < best:
+                best, chosen = values[arcs[arc, TARGET] + lane], arc
+        if state != SOURCE:
+            jobs[length], ends[length] = cells[cell, JOB], time
+            length += 1
+        state = heads[chosen]
+        time = arcs[chosen, TARGET] + lane - states[state, BASE]
+    return length

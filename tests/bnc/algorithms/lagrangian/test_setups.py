@@ -1,0 +1,108 @@
+"""The network with set-ups, against brute force."""
+
+import numpy as np
+import pytest
+from oracles import shop_optimum
+from samples import KINDS, shop_problem
+
+import bnc
+from bnc import routes
+from bnc.algorithms.lagrangian import setups
+from bnc.algorithms.lagrangian.setups import beam, proof
+from bnc.engine.primal import Primal
+from bnc.engine.run import Run
+
+pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
+
+# Narrow beams that grow slowly, so that even a few jobs meet every refinement and bound.
+PLODDING = routes.SETUP_EFFORT._replace(first_width=1, width_growth=1.3, refinement_share=1e3)
+
+
+def proved(problem, effort=PLODDING):
+    """The optimum by this method alone, which `Run` checks against each bound on the way."""
+    run = Run(problem)
+    if run.windows.setups is None or not setups.SCOPE.covers(run.features):
+        return NotImplemented
+    setups.solve(run, Primal(run, ()), effort)
+    result = run.result(None)
+    assert result.status in ("optimal", "infeasible")
+    return result.objective
+
+
+def by_orders(problem):
+    """For costs that never fall: all ends and costs of each set of jobs with each last job."""
+    n, p, r = len(problem), problem.p.tolist(), problem.r.tolist()
+    rows = (*problem.setups, problem.initial_setups)
+    layer = {(0, -1, 0): 0}
+    for _ in range(n):
+        following = {}
+        for (done, last, now), cost in layer.items():
+            for j in (j for j in range(n) if not done >> j & 1):
+                end = max(now + rows[last][j], r[j]) + p[j]
+                total, key = (
+                    cost + problem.w[j] * max(end - problem.due[j], 0),
+                    (done | 1 << j, j, end),
+                )
+                following[key] = min(total, following.get(key, total))
+        layer = following
+    return min(layer.values())
+
+
+def tardiness_problem(seed, n=8):
+    draw = np.random.default_rng(seed)
+    longest = int(draw.choice([3, 12, 40]))
+    p, span = draw.integers(1, longest + 1, n), n * longest
+    return bnc.Problem(
+        p,
+        draw.integers(0, 1 + span * draw.choice([0, 0.2, 0.6]), n),
+        draw.integers(0, 5, n) * draw.choice([1, 10**7 + 1]) + draw.integers(0, 2, n),
+        due=draw.integers(0, 1 + span * draw.choice([0.2, 0.7]), n),
+        setups=draw.integers(0, longest, (n, n)),
+        initial_setups=draw.integers(0, longest, n),
+        objective="tardiness",
+    )
+
+
+@pytest.fixture
+def rough_dual(monkeypatch):
+    monkeypatch.setattr(proof.Proof, "_steps_per_round", lambda _: 2)
+    monkeypatch.setattr(beam, "FIRST_CAPACITY", 1)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_it_is_exact_with_every_feature(rough_dual, kind, seeds=range(8)):
+    for seed in seeds:
+        problem = shop_problem(seed, kind, 5, setups=1)
+        if (value := proved(problem)) is not NotImplemented:
+            assert value == shop_optimum(problem), seed
+
+
+@pytest.mark.parametrize("effort", [PLODDING, routes.SETUP_EFFORT])
+def test_it_is_exact_over_many_blocks_and_with_large_weights(rough_dual, effort, seeds=range(12)):
+    for seed in seeds:
+        problem = tardiness_problem(seed, 7)
+        assert proved(problem, effort) == by_orders(problem), seed
+
+
+def test_memory_forbids_cycles_and_raises_the_bound():
+    run = Run(tardiness_problem(1, 16).replace(r=None, due=[0] * 16))
+    search = proof.Proof(run, Primal(run, ()), PLODDING)
+    search._solve_dual()
+    states, bound = len(search._network.states), run.bound
+    assert search._refine()
+    assert len(search._network.states) > states and run.bound > bound
+
+
+def test_more_jobs_than_a_word_has_bits():
+    """Only one order needs no set-up."""
+    order = np.random.default_rng(0).permutation(70)
+    times = np.full((71, 70), 3)
+    times[np.append(70, order[:-1]), order] = 0
+    problem = bnc.Problem([2] * 70, setups=times[:70], initial_setups=times[70])
+    assert proved(problem, routes.SETUP_EFFORT) == 70 * 71
+
+
+def test_a_network_that_does_not_fit_leaves_a_schedule_and_a_note():
+    result = bnc.solve(tardiness_problem(4, 120), memory_limit=0.32, heuristics='ratio')
+    assert (result.status, len(result.schedule)) == ("feasible", 120)
+    assert "memory limit" in result.note
