@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from bnc.checker import check
     from bnc.engine.options import CutPolicy
     from bnc.formats.instances import read
+    from bnc.formats.report import Report
     from bnc.formats.schedules import read_schedule
     from bnc.lab.workbench.check import check_cuts
     from bnc.lab.workbench.report import CutReport
@@ -46,6 +47,7 @@ __all__ = [
     "Point",
     "Problem",
     "Progress",
+    "Report",
     "Result",
     "ScheduleError",
     "Separator",
@@ -73,6 +75,7 @@ _NAMES_IN = {
     "checker": "check",
     "engine.options": "CutPolicy",
     "formats.instances": "read",
+    "formats.report": "Report",
     "formats.schedules": "read_schedule",
     "lab.workbench.report": "CutReport",
     "lab.workbench.check": "check_cuts",

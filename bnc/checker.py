@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable
+from functools import partial
 from typing import TYPE_CHECKING, cast
 
 from bnc.model.breaks import Span
 from bnc.model.features import stated_features
 from bnc.model.horizon import ending_by, exact_horizon
-from bnc.model.problem import Moment, Problem
+from bnc.model.problem import Moment, Problem, written_time
 from bnc.model.schedule import SCOPE, Slot, listed_spans, objective_value, violations
 from bnc.model.units import Number, shown
 from bnc.support.errors import ScheduleError
@@ -39,7 +40,7 @@ def checked_spans(
     listed, slack, faults = listed_spans(problem, schedule := list(schedule))
     faults += violations(problem, listed, slack)
     if horizon is not None:
-        at, end = problem.units.shown_time, exact_horizon(problem, horizon)
+        at, end = partial(written_time, problem), exact_horizon(problem, horizon)
         faults += [
             f"job {name!r} ends at {at(span[1])}, after the horizon of {at(end)}"
             for name, span in zip(problem.names, listed, strict=True)

@@ -11,7 +11,7 @@ from bnc.engine.run import Run, StoppedError
 from bnc.model.clashes import clashes, refuted
 from bnc.model.horizon import ending_by
 from bnc.model.problem import DUE_OBJECTIVES, Moment, Objective, Problem
-from bnc.model.result import Progress, Result, StopReason
+from bnc.model.result import Progress, Result, Solved, StopReason
 from bnc.model.schedule import Slot
 from bnc.model.time_windows import TimeWindows
 from bnc.model.units import Exact, shown
@@ -76,6 +76,7 @@ def solve(
     require_limits(time_limit, memory_limit, gap, seed)
     plan = make_plan(method, cuts, branching, heuristics, cut_policy, reduce, reduced_cost_fixing)
     classes = () if constraints is None else load_all(CONSTRAINT, constraints)
+    solved = Solved(problem, horizon, has_constraints=bool(classes))
     problem = ending_by(problem, horizon)
     _mention_ignored(problem)
     if found := clashes(problem):
@@ -103,7 +104,7 @@ def solve(
         with run.clock.without_compilation():
             if initial is not None:
                 run.start_from(run.given(initial, "initial schedule"))
-            result = _finish(plan, run)
+            result = dataclasses.replace(_finish(plan, run), _solved=solved)
             _mention_uncalled(plan, run)
             if known is not None:
                 _compare_with_debug_solution(run, known)
@@ -215,7 +216,7 @@ def _mention_ignored(problem: Problem) -> None:
     if callable(objective):
         return
     if problem.due is not None and objective not in DUE_OBJECTIVES:
-        message = f"the objective {objective} ignores the due dates; tardiness, for one, uses them"
+        message = f"the objective {objective} ignores the due dates; try --objective tardiness"
         warnings.warn(message, InputWarning, stacklevel=3)
     if problem.start_costs is not None and objective != "costs":
         warnings.warn(f"the objective {objective} ignores the start costs", InputWarning, 3)

@@ -7,8 +7,10 @@ from typing import Any
 import click
 
 import bnc
+from bnc.cli import display
 from bnc.cli.exits import Exit, complain
 from bnc.cli.reading import Reader, json_option, with_reader
+from bnc.cli.saving import FailedWrites, check_targets, plot_option, report_option, save_report
 from bnc.cli.side_constraints import constraints_option, horizon_option
 from bnc.formats.schedules import read_schedule
 
@@ -20,24 +22,39 @@ from bnc.formats.schedules import read_schedule
 @constraints_option
 @horizon_option
 @json_option
+@report_option
+@plot_option
 @click.pass_context
 def check(
-    context: click.Context, /, read: Reader, file: str, schedule: Path, as_json: bool, **rules: Any
+    context: click.Context,
+    /,
+    read: Reader,
+    file: str,
+    schedule: Path,
+    as_json: bool,
+    reports: tuple[Path, ...],
+    plot: Path | None,
+    **rules: Any,
 ) -> None:
-    """Verify a saved schedule, and print its objective value.
+    """List every rule that a schedule or a report breaks, or else print its summary.
 
     Give the options that the solve had for reading FILE. A broken rule exits with 1.
     """
+    check_targets([file], None, plot, reports=reports)
     try:
-        objective = bnc.check(read(file), read_schedule(schedule), **rules)
+        report = bnc.Report(read(file), read_schedule(schedule), **rules)
     except bnc.ScheduleError as error:
-        first, count = error.violations[0], len(error.violations)
+        count = len(error.violations)
         if as_json:
-            record = {"file": file, "feasible": False, "reason": first}
-            click.echo(json.dumps(record | {"violations": error.violations}))
-        complain(
-            f"{schedule}: {first}" if count == 1 else f"{schedule}: {count:,} violations\n{error}"
-        )
+            refusal = {"file": file, "feasible": False, "reason": error.violations[0]}
+            click.echo(json.dumps(refusal | {"violations": error.violations}))
+        complain(f"{schedule}: " + f"{count:,} violations\n" * (count > 1) + str(error))
         context.exit(Exit.CHECK_FAILED)
-    record = {"file": file, "feasible": True, "objective": objective}
-    click.echo(json.dumps(record) if as_json else f"{schedule}: feasible, objective {objective:,}")
+    failed_writes, summary = FailedWrites(), report.summary
+    save_report(report, reports, plot, (), failed_writes)
+    if as_json:
+        record = {"file": file, "feasible": True, "objective": summary["objective"]}
+        click.echo(json.dumps(record | {"violations": [], "summary": summary}))
+    else:
+        display.show_checked(str(schedule), report)
+    failed_writes.report()

@@ -1,23 +1,28 @@
 """What a solve shows on a terminal."""
 
+import textwrap
 from collections.abc import Sequence
+from pathlib import Path
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from bnc.cli.gantt import as_text, gantt
+from bnc.cli.gantt import gantt
+from bnc.cli.plan_lines import MOST_ROWS, summary_lines, table_lines
 from bnc.formats.escapes import printable
-from bnc.model.problem import Problem, as_given
+from bnc.formats.report import Report
+from bnc.formats.wording import ignored_due_dates
+from bnc.model.problem import Problem
 from bnc.model.result import Result, Standing
-from bnc.model.units import shown
 from bnc.openshop.check import Operation
 from bnc.openshop.shop import OpenShopResult
 
-MOST_ROWS, MOST_NAMES = 300, 20
-# Piped lines are never folded.
-PIPE_WIDTH, PIPED_CHART_WIDTH, CHART_WIDTH = 10_000, 72, 100
+MOST_NAMES = 20
+# Piped lines are never folded, but a plan is laid out as for a small terminal.
+PIPE_WIDTH, PIPED_TABLE_WIDTH, PIPED_CHART_WIDTH, CHART_WIDTH = 10_000, 80, 72, 100
 STOP_REASONS = {
     "time-limit": "the time limit was reached",
     "gap-limit": "the gap is within the limit",
@@ -59,15 +64,16 @@ def show_summary(outcomes: Sequence[tuple[str, Result | None]]) -> None:
     plain_console().print(table)
 
 
-def show_result(file: str, problem: Problem, result: Result) -> None:
-    console = plain_console()
-    console.print(_schedule_table(problem, result))
-    width = min(console.width, CHART_WIDTH) if console.is_terminal else PIPED_CHART_WIDTH
-    chart = gantt(problem, result.schedule, width, console.options.ascii_only)
-    console.print("", chart, "", sep="\n")
+def show_result(file: str, result: Result, report: Report) -> None:
+    """The summary comes last, so that it stays in view under a long table."""
+    console, timeline = plain_console(), report._timeline
+    width, is_ascii = _width(console), console.options.ascii_only
+    chart_width = min(width, CHART_WIDTH) if console.is_terminal else PIPED_CHART_WIDTH
+    rows = Text("\n").join(table_lines(timeline, width, "-" if is_ascii else "─"))
+    console.print(rows, "", gantt(timeline, chart_width, is_ascii), "", sep="\n")
+    _show_figures(console, report)
     status = Text(result.status, "bold green" if result.status == "optimal" else "bold yellow")
-    summary = f"  {standing(result)}  {result.seconds:.2f} s"
-    console.print(Text.assemble(f"{file}: ", status, summary), soft_wrap=True)
+    _show_status(console, file, status + f"  {standing(result)}  {result.seconds:.2f} s")
     stats = result.stats
     if stats.nodes:
         cuts = ", ".join(f"{count:,} {name}" for name, count in stats.cuts.items()) or "none"
@@ -80,7 +86,33 @@ def show_result(file: str, problem: Problem, result: Result) -> None:
         how = "on average" if result.guarantee.in_expectation else "always"
         console.print(f"Guarantee: {how} within {result.guarantee.factor:.5g} times the bound.")
     if stats.stopped_by is not None and result.status != "optimal":
-        console.print(f"No proof: {result.note or STOP_REASONS[stats.stopped_by]}.", soft_wrap=True)
+        reason = result.note or STOP_REASONS[stats.stopped_by]
+        console.print(textwrap.fill(f"No proof: {reason}.", width, break_on_hyphens=False))
+
+
+def show_checked(file: str, report: Report) -> None:
+    _show_figures(console := plain_console(), report)
+    _show_status(console, file, Text(f"feasible, objective {report.summary['objective']:,}"))
+
+
+def _width(console: Console) -> int:
+    return console.width if console.is_terminal else PIPED_TABLE_WIDTH
+
+
+def _show_figures(console: Console, report: Report) -> None:
+    lines = summary_lines(report._card, _width(console), console.options.ascii_only)
+    console.print(*lines, sep="\n")
+    if hint := ignored_due_dates(report._timeline.problem):
+        console.print(hint, style="yellow")
+    console.print()
+
+
+def _show_status(console: Console, file: str, status: Text) -> None:
+    """On one line, for scripts that search for it, unless even the file's bare name is too long."""
+    room = _width(console) - len(status) - 2
+    name = printable(file if cell_len(file) <= room else Path(file).name)
+    gap = " " if cell_len(name) <= room else "\n"
+    console.print(Text.assemble(f"{name}:{gap}", status), soft_wrap=True)
 
 
 def show_timetable(file: str, result: OpenShopResult) -> None:
@@ -135,21 +167,3 @@ def standing(state: Standing) -> str:
     if state.gap is None:
         return "no schedule" + ("" if state.bound is None else f"  bound {state.bound:,}")
     return f"objective {state.objective:,}  bound {state.bound:,}  gap {100 * state.gap:.3g}%"
-
-
-def _schedule_table(problem: Problem, result: Result) -> Table:
-    table = plain_table("job")
-    dates = {"release": "r", "due": "due", "deadline": "deadline"}
-    inputs = {heading: as_given(problem, field) for heading, field in dates.items()}
-    inputs = {heading: column for heading, column in inputs.items() if column is not None}
-    weights = as_given(problem, "w") if problem.objective != "costs" else None
-    for heading in (*inputs, *(["weight"] if weights else []), "start", "end"):
-        table.add_column(heading, justify="right", overflow="fold")
-    index = {name: j for j, name in enumerate(problem.names)}
-    for name, start, end in result.schedule[:MOST_ROWS]:
-        j, at = index[name], problem.units.shown_time
-        given = [None if column[j] is None else at(column[j]) for column in inputs.values()]
-        values = [*given, *([shown(weights[j])] if weights else []), start, end]
-        table.add_row(printable(name), *map(as_text, values))
-    _caption(table, len(result.schedule))
-    return table

@@ -10,8 +10,11 @@ import click
 
 from bnc.cli.exits import Exit, complain
 from bnc.formats.plots import require_plot
+from bnc.formats.report import Report, require_report
 from bnc.formats.schedules import require_output
+from bnc.formats.sources import file_and_sheet
 from bnc.formats.writing import require_writable
+from bnc.model.result import Standing
 from bnc.support.errors import InputError, WriteError
 
 output_option = click.option(
@@ -20,16 +23,35 @@ output_option = click.option(
 plot_option = click.option(
     "--plot", type=click.Path(path_type=Path), help="Draw the schedule as .svg, .png or .pdf."
 )
+report_option = click.option(
+    "--report",
+    "reports",
+    multiple=True,
+    type=click.Path(path_type=Path),
+    help="The plan to hand out, as .html, .xlsx or .csv. Repeatable.",
+)
 
 
 def check_targets(
-    files: Sequence[str], output: Path | None, plot: Path | None, model: Path | None = None
+    files: Sequence[str],
+    output: Path | None,
+    plot: Path | None,
+    model: Path | None = None,
+    reports: Sequence[Path] = (),
 ) -> None:
-    for target in filter(None, (output, plot, model)):
+    given = click.get_current_context().params
+    others = [*(given.get("breaks") or ()), given.get("setups"), given.get("schedule")]
+    inputs = [*files, *(file_and_sheet(file)[0] for file in others if file)]
+    for target in filter(None, (output, plot, model, *reports)):
         if len(files) > 1:
-            raise InputError("--output, --plot and --write-model are for one FILE at a time")
-        if _is_input(target, files[0]):
+            options = "--output, --report, --plot and --write-model"
+            raise InputError(f"{options} are for one FILE at a time")
+        if any(_is_input(target, file) for file in inputs):
             raise InputError(f"{target}: that would overwrite the input")
+    for path in reports:
+        require_report(path)
+        if output is not None and os.path.realpath(path) == os.path.realpath(output):
+            raise InputError(f"{path}: --output and --report need a file each")
     if output is not None:
         require_output(output)
     if plot is not None:
@@ -58,6 +80,21 @@ class FailedWrites:
         if self._errors:
             complain("\n".join(map(str, self._errors)))
             click.get_current_context().exit(Exit.BAD_INPUT)
+
+
+def save_report(
+    report: Report,
+    files: Sequence[Path],
+    plot: Path | None,
+    convergence: Sequence[Standing],
+    failed_writes: FailedWrites,
+) -> None:
+    for path in files:
+        with failed_writes.noted():
+            report.save(path)
+    if plot is not None:
+        with failed_writes.noted():
+            report.plot(plot, convergence=convergence)
 
 
 def _is_input(target: Path, file: str) -> bool:

@@ -12,7 +12,14 @@ from bnc.cli import display
 from bnc.cli.exits import Exit, complain
 from bnc.cli.progress import live_progress
 from bnc.cli.reading import Reader, memory_option, with_reader
-from bnc.cli.saving import FailedWrites, check_targets, output_option, plot_option
+from bnc.cli.saving import (
+    FailedWrites,
+    check_targets,
+    output_option,
+    plot_option,
+    report_option,
+    save_report,
+)
 from bnc.cli.side_constraints import constraints_option, horizon_option
 from bnc.engine.options import (
     AUTO,
@@ -22,7 +29,7 @@ from bnc.engine.options import (
     make_plan,
     require_limits,
 )
-from bnc.formats.plots import draw_schedule
+from bnc.formats.report import Report, require_room
 from bnc.formats.schedules import as_json_line, read_schedule, result_record, write_record
 from bnc.formats.writing import write_bytes, writing
 from bnc.model.horizon import ending_by
@@ -45,7 +52,9 @@ COUNT = click.IntRange(min=1)
 @click.option("--initial", metavar="SCHEDULE", help="Start from this saved schedule.")
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each file.")
 @output_option
+@report_option
 @plot_option
+@click.option("--convergence", is_flag=True, help="With --plot: add the value and bound over time.")
 @constraints_option
 @horizon_option
 @click.option("--cuts", metavar="LIST", help="Names or file.py:Class, with commas, or none.")
@@ -77,7 +86,9 @@ def solve(
     read: Reader,
     as_json: bool,
     output: Path | None,
+    reports: tuple[Path, ...],
     plot: Path | None,
+    convergence: bool,
     model: Path | None,
     **options: Any,
 ) -> None:
@@ -85,7 +96,9 @@ def solve(
 
     The options from --cuts to --cut-frequency, but for --heuristics, select branch-and-cut.
     """
-    check_targets(files, output, plot, model)
+    check_targets(files, output, plot, model, reports)
+    if convergence and plot is None:
+        raise bnc.InputError("--convergence adds a panel to the plot, so give --plot FILE too")
     if model is not None and options["constraints"] is not None:
         raise bnc.InputError(
             "--write-model cannot hold --constraints: their cuts come during a solve"
@@ -102,6 +115,8 @@ def solve(
     for file in files:
         try:
             problem = read(file)
+            for path in reports:
+                require_room(path, problem)
             if model is not None:
                 with failed_writes.noted():
                     _write_model(
@@ -112,21 +127,20 @@ def solve(
             complain(error)
             outcomes.append((file, None))
             continue
-        outcomes.append((file, dataclasses.replace(result, schedule=())))
-        record = result_record(file, result)
+        outcomes.append((file, dataclasses.replace(result, schedule=(), _solved=None)))
+        report = Report(result) if result.schedule and (as_json or len(files) == 1) else None
+        record = result_record(file, result, report) if as_json or output else {}
         if output is not None and result.schedule:
             with failed_writes.noted():
                 write_record(output, record)
         try:
-            if plot is not None and result.schedule:
-                title = f"{Path(file).name}: {result.status}, objective {result.objective:,}"
-                with failed_writes.noted():
-                    draw_schedule(plot, title, problem, result.schedule, history)
+            if report is not None:
+                save_report(report, reports, plot, history * convergence, failed_writes)
         finally:
             if as_json:
                 click.echo(as_json_line(record))
-            elif result.schedule and len(files) == 1:
-                display.show_result(file, problem, result)
+            elif report is not None:
+                display.show_result(file, result, report)
         if not result.schedule:
             reason = display.why_no_schedule(problem, result, options["horizon"])
             click.echo(f"{file}: {reason}", err=True)

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 # An apostrophe keeps a spreadsheet from computing such text, and a reader from skipping it.
-_FORMULA = re.compile(r"'*([=+@#-]|//)")
+_FORMULA = re.compile(r"['\s]*([=+@#-]|//)")
 # A spreadsheet writes a character that XML cannot hold as _x0001_. Ours have lower-case digits,
 # so that a name which came from another program as _x000D_ stays as it is.
 _CODE = "x(00[01][0-9a-f]|005f|f[ef]f[ef])_"

@@ -16,6 +16,7 @@ from bnc.formats.headings import JOBS
 from bnc.formats.jobs import problem_arguments, weights_and_dues
 from bnc.formats.machine import Machine, SideFiles
 from bnc.formats.notation import DATE_ORDERS, DECIMAL_MARKS, Notation
+from bnc.formats.own_columns import with_own_columns
 from bnc.formats.sheet import FORMAT, FORMAT_KEY
 from bnc.formats.sources import read_table
 from bnc.formats.table import Table
@@ -119,9 +120,14 @@ class ReadingOptions(NamedTuple):
         if self.objective is not None:
             fields["objective"] = self.objective
         try:
-            return Problem(**fields, resolution=self.resolution), legend and f"{name}: {legend}"
+            problem = Problem(**fields, resolution=self.resolution)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
+        if self.instance is None:
+            problem = with_own_columns(
+                problem, source, table, notation, fields["start"], self.dates
+            )
+        return problem, legend and f"{name}: {legend}"
 
     def _arguments(self, table: Table, notation: Notation) -> dict[str, Any]:
         is_serial = self.dates == "serial"

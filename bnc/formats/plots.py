@@ -3,18 +3,19 @@
 import io
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from bnc.formats.escapes import printable
 from bnc.formats.writing import require_writable, write_bytes
-from bnc.model.problem import Problem, as_given
+from bnc.model.breaks import Span
+from bnc.model.problem import Problem, as_given, clock_hour, has_clock
 from bnc.model.result import Standing
-from bnc.model.schedule import Slot, late_jobs
-from bnc.model.units import Time
+from bnc.model.source import ClockTime
+from bnc.model.timeline import Timeline
+from bnc.model.units import Exact
 from bnc.openshop.check import Operation
 from bnc.support.errors import InputError, InputWarning
 from bnc.support.extras import require_package
@@ -22,7 +23,15 @@ from bnc.support.extras import require_package
 # Past these, labels would overlap.
 MOST_LABELLED_ROWS, MOST_LABELLED_TIME = 60, 45
 LONGEST_LABEL, BOUNDS_HEIGHT, CLOSE_GAP = 40, 1.8, 0.05
-ON_TIME, LATE = "tab:blue", "tab:red"
+BAR = 0.8
+ON_TIME = {"color": "tab:blue"}
+LATE = {"facecolor": "#f1948a", "edgecolor": "#a02014", "hatch": "////", "label": "late"}
+SETUP = {"facecolor": "#fde9b8", "edgecolor": "#8a5a00", "hatch": "....", "label": "set-up"}
+OFF = {"facecolor": "0.92", "edgecolor": "none", "zorder": 0, "label": "time off"}
+MARKS = {"release": ("r", ">"), "due": ("due", "d"), "deadline": ("deadline", "x")}
+
+# A row, and the places of a start and an end.
+Bar = tuple[float, float, float]
 
 
 def require_plot(path: Path) -> None:
@@ -66,50 +75,70 @@ def _mention(path: Path, caught: list[warnings.WarningMessage]) -> None:
         warnings.warn(message, InputWarning, stacklevel=2)
 
 
-def draw_schedule(
-    path: Path, title: str, problem: Problem, schedule: Sequence[Slot], history: Sequence[Standing]
-) -> None:
-    """A row for each job, in the order in which they run, and under them the bounds over time."""
-    index = {name: j for j, name in enumerate(problem.names)}
-    jobs, rows = [index[slot.job] for slot in schedule], range(len(schedule))
-    marks = {"release": ("r", ">"), "due": ("due", "d"), "deadline": ("deadline", "x")}
-    late, is_labelled = late_jobs(problem, schedule), len(rows) <= MOST_LABELLED_ROWS
-    height = 1.4 + 0.18 * min(len(rows), MOST_LABELLED_ROWS)
-    with chart(path, title, (10, height + BOUNDS_HEIGHT)) as axes:
-        from matplotlib.dates import ConciseDateFormatter, date2num
-
-        def x(time: Time) -> Any:
-            return date2num(time) if isinstance(time, datetime) else time
-
-        grid = axes.figure.add_gridspec(2, height_ratios=(height, BOUNDS_HEIGHT))
-        axes.set_subplotspec(grid[0])
-        bars = [
-            (row, x(start), x(end), LATE if job in late else ON_TIME)
-            for row, (job, start, end) in enumerate(schedule)
-        ]
-        _draw_bars(axes, bars, len(rows), outline="face")
-        for label, (field, marker) in marks.items():
+def draw_schedule(path: Path, title: str, timeline: Timeline, history: Sequence[Standing]) -> None:
+    """A row for each job, in the order in which they run. With a history, the bounds under them."""
+    problem, jobs = timeline.problem, timeline.order
+    is_labelled = len(jobs) <= MOST_LABELLED_ROWS
+    height = 1.6 + 0.2 * min(len(jobs), MOST_LABELLED_ROWS)
+    with chart(path, title, (10, height + BOUNDS_HEIGHT * bool(history))) as axes:
+        if history:
+            grid = axes.figure.add_gridspec(2, height_ratios=(height, BOUNDS_HEIGHT))
+            axes.set_subplotspec(grid[0])
+            _draw_bounds(axes.figure.add_subplot(grid[1]), history)
+        x = _time_axis(axes, problem)
+        _draw_jobs(axes, timeline, x)
+        for label, (field, marker) in MARKS.items():
             if (dates := as_given(problem, field)) is not None and any(dates):
-                at = [
-                    None if dates[j] is None else x(problem.units.shown_time(dates[j]))
-                    for j in jobs
-                ]
+                at = [None if dates[j] is None else x(dates[j]) for j in jobs]
                 style = {"color": "black", "markersize": 4 if is_labelled else 1.5, "label": label}
-                axes.plot(at, rows, marker, **style)
-        if late:
-            axes.plot([], [], "s", color=LATE, label="late")
-        if (start := problem.units.start) is not None:
-            axes.xaxis_date(start.tzinfo)
-            locator = axes.xaxis.get_major_locator()
-            axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, start.tzinfo))
-        elif problem.units.name is not None:
-            axes.set_xlabel(problem.units.name)
-        labels = [printable(slot.job[:LONGEST_LABEL]) for slot in schedule] if is_labelled else []
+                axes.plot(at, range(len(jobs)), marker, **style)
+        _draw_time_off(axes, timeline, x)
+        labels = [printable(problem.names[j][:LONGEST_LABEL]) for j in jobs] if is_labelled else []
         axes.set_yticks(range(len(labels)), labels)
-        axes.set_ylabel("job")
-        if axes.lines:
+        axes.set(ylabel="job", ylim=(len(jobs) - 0.4, -0.6))
+        if axes.get_legend_handles_labels()[0]:
             axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-        _draw_bounds(axes.figure.add_subplot(grid[1]), history)
+
+
+def _time_axis(axes: Any, problem: Problem) -> Callable[[Exact], float]:
+    """Returns the place of a time on it."""
+    from matplotlib.dates import ConciseDateFormatter, date2num
+
+    if (start := problem.units.start) is not None:
+        axes.xaxis_date(start.tzinfo)
+        locator = axes.xaxis.get_major_locator()
+        axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, start.tzinfo))
+        return lambda time: float(date2num(problem.units.shown_time(time)))
+    if has_clock(problem):
+        axes.xaxis.set_major_formatter(lambda hours, _: str(ClockTime(hours)))
+        return lambda time: float(time / clock_hour(problem))
+    axes.set_xlabel(problem.units.name or "time")
+    return float
+
+
+def _draw_jobs(axes: Any, timeline: Timeline, x: Callable[[Exact], float]) -> None:
+    """A job that pauses is drawn in pieces, with a line through them."""
+    rows = {j: row for row, j in enumerate(timeline.order)}
+
+    def pieces(spans: dict[int, Span]) -> list[Bar]:
+        return [(rows[j], x(a), x(b)) for j in spans for a, b in timeline.pieces(spans[j])]
+
+    spans = dict(enumerate(timeline.spans))
+    paused = [(rows[j], *map(x, spans[j])) for j in timeline.pauses]
+    if paused:
+        axes.hlines(*zip(*paused, strict=True), color="0.3", lw=0.8, zorder=0.5, label="paused")
+    _draw_bars(axes, pieces({j: timeline.setup_span(j) for j in timeline.setups}), BAR, SETUP)
+    _draw_bars(axes, pieces({j: spans.pop(j) for j in timeline.late}), BAR, LATE)
+    _draw_bars(axes, pieces(spans), BAR, ON_TIME)
+
+
+def _draw_time_off(axes: Any, timeline: Timeline, x: Callable[[Exact], float]) -> None:
+    """This also cuts off dates so far away that they would squeeze the jobs together."""
+    rows, margin = len(timeline.order), timeline.end - timeline.start
+    left, right = axes.get_xlim()
+    _draw_bars(axes, [(rows / 2, x(a), x(b)) for a, b in timeline.time_off(margin)], rows + 2, OFF)
+    if (span := x(timeline.end) - x(timeline.start)) > 0:
+        axes.set_xlim(max(left, x(timeline.start) - span), min(right, x(timeline.end) + span))
 
 
 def _draw_bounds(axes: Any, history: Sequence[Standing]) -> None:
@@ -132,25 +161,22 @@ def draw_timetable(path: Path, title: str, timetable: Sequence[Operation], machi
         from matplotlib import colormaps
 
         palette, is_labelled = colormaps["tab20"], horizon <= MOST_LABELLED_TIME and machines <= 25
-        bars = [(m - 1, start, end, palette(jobs[job] % 20)) for job, m, start, end in timetable]
-        _draw_bars(axes, bars, machines, outline="white" if is_labelled else "none")
+        colours = [palette(jobs[piece.job] % 20) for piece in timetable]
+        style = {"facecolors": colours, "edgecolors": "white" if is_labelled else "none"}
+        _draw_bars(axes, [(m - 1, start, end) for _, m, start, end in timetable], BAR, style)
         for job, machine, start, end in timetable if is_labelled else ():
             if (end - start) / horizon >= len(job) / (3 * MOST_LABELLED_TIME):
                 axes.text((start + end) / 2, machine - 1, job, ha="center", va="center", size=8)
         ticks = range(0, machines, 1 + machines // 30)
         axes.set_yticks(ticks, [str(tick + 1) for tick in ticks])
-        axes.set_ylabel("machine")
+        axes.set(xlabel="time", ylabel="machine", ylim=(machines - 0.4, -0.6))
 
 
-def _draw_bars(
-    axes: Any, bars: Sequence[tuple[int, float, float, Any]], rows: int, outline: str
-) -> None:
+def _draw_bars(axes: Any, bars: Sequence[Bar], height: float, style: dict[str, Any]) -> None:
     from matplotlib.collections import PolyCollection
 
-    boxes = [[(a, y - 0.4), (b, y - 0.4), (b, y + 0.4), (a, y + 0.4)] for y, a, b, _ in bars]
-    colours = [bar[3] for bar in bars]
-    axes.add_collection(
-        PolyCollection(boxes, facecolors=colours, edgecolors=outline, linewidths=0.5)
-    )
-    axes.autoscale_view()
-    axes.set(xlabel="time", ylim=(rows - 0.4, -0.6))
+    if bars:
+        half = height / 2
+        boxes = [[(a, y - half), (b, y - half), (b, y + half), (a, y + half)] for y, a, b in bars]
+        axes.add_collection(PolyCollection(boxes, linewidths=0.5, **style))
+        axes.autoscale_view()

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import warnings
 from dataclasses import asdict
 from datetime import datetime
 from fractions import Fraction
@@ -13,25 +14,59 @@ from typing import Any
 from bnc.formats.escapes import decoded_controls, for_csv, without_apostrophe
 from bnc.formats.headings import SCHEDULE
 from bnc.formats.notation import Duration, Notation
-from bnc.formats.sources import read_table
+from bnc.formats.report import Report
+from bnc.formats.sheet import Sheet, note
+from bnc.formats.sources import read_sheet
+from bnc.formats.table import Table
 from bnc.formats.values import Values
 from bnc.formats.workbook_writer import workbook_of
 from bnc.formats.writing import require_writable, write_bytes, write_text, writing
+from bnc.model.problem import as_given
 from bnc.model.result import Result
 from bnc.model.schedule import Slot
+from bnc.model.source import ClockTime
+from bnc.model.timeline import Timeline
 from bnc.model.units import SECONDS_IN, Exact, Time, shown
+from bnc.openshop.check import Operation
 from bnc.openshop.shop import OpenShopResult
-from bnc.support.errors import InputError
+from bnc.support.errors import InputError, InputWarning
 from bnc.support.extras import require_package
 
+# For finding a report's header among rows in which a job may be named "start".
+WITH_POSITION = SCHEDULE._replace(
+    names=SCHEDULE.names | {"position": "position plannedposition"},
+    guesses=(("start", "(planned )+start"), ("end", "(planned )+end")),
+)
 
-def result_record(file: str, result: Result) -> dict[str, Any]:
-    return _common_record(file, result) | {
+
+def result_record(file: str, result: Result, report: Report | None) -> dict[str, Any]:
+    record = _common_record(file, result)
+    if report is not None:
+        _add_figures(record["schedule"], report._timeline)
+    return record | {
+        "summary": report and report.summary,
         "stats": asdict(result.stats),
         "conflict": list(result.conflict),
         "guarantee": result.guarantee and result.guarantee._asdict(),
         "note": result.note,
     }
+
+
+def _add_figures(slots: list[dict[str, Any]], timeline: Timeline) -> None:
+    """Only those that the problem has."""
+    problem, dues = timeline.problem, as_given(timeline.problem, "due")
+    lengths = {"setup": timeline.setups, "pause": timeline.pauses}
+    lengths = {key: values for key, values in lengths.items() if values}
+    if dues is None and not lengths:
+        return
+    index = {name: j for j, name in enumerate(problem.names)}
+    for slot in slots:
+        j = index[slot["job"]]
+        if dues is not None:
+            lateness = timeline.lateness[j]
+            slot["due"] = None if lateness is None else problem.units.shown_time(dues[j])
+            slot["lateness"] = None if lateness is None else shown(lateness)
+        slot |= {key: shown(values.get(j, 0)) for key, values in lengths.items()}
 
 
 def timetable_record(file: str, result: OpenShopResult) -> dict[str, Any]:
@@ -69,7 +104,8 @@ def write_record(path: Path, record: dict[str, Any]) -> None:
     if path.suffix.lower() == ".json":
         write_text(path, as_json_line(record) + "\n")
         return
-    header, slots = list(record["schedule"][0]), [slot.values() for slot in record["schedule"]]
+    header = [key for key in record["schedule"][0] if key in Operation._fields]
+    slots = [[slot[key] for key in header] for slot in record["schedule"]]
     if path.suffix.lower() == ".xlsx":
         with writing(path):
             write_bytes(path, workbook_of([header, *slots]))
@@ -81,8 +117,11 @@ def write_record(path: Path, record: dict[str, Any]) -> None:
 
 
 def read_schedule(file: str | PathLike[str]) -> list[Slot]:
-    """A schedule that `bnc solve --output` has saved, or any table of job, start and end."""
-    table = read_table(file, SCHEDULE)
+    """A saved schedule, a report in CSV or xlsx, or any table of job, start and end."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*reading 'Plan', not 'Summary'$", InputWarning)
+        source, sheet = read_sheet(file, WITH_POSITION)
+    table = Table(source, _without_own_columns(source, sheet), SCHEDULE)
     if table.length == 0:
         raise table.error("the schedule is empty")
     for field, meaning in (("job", "name"), ("start", "start time"), ("end", "end time")):
@@ -98,7 +137,23 @@ def read_schedule(file: str | PathLike[str]) -> list[Slot]:
     return list(map(Slot, names, *(map(_time, column) for column in times)))
 
 
+def _without_own_columns(source: str, sheet: Sheet) -> Sheet:
+    """In a report, any of the user's headings could pass for the job, the start or the end."""
+    from bnc.model.plan_table import planned_places
+
+    if (places := planned_places(sheet.headings)) is None:
+        return sheet
+    job, start, end = places
+    if job is None and sum(WITH_POSITION.heading(x).field == "start" for x in sheet.headings) > 1:
+        taken = " and ".join(repr(sheet.headings[k]) for k in (start, end))
+        note(source, f"taking {taken} as the times; else rename those columns")
+    ours = {start: "start", end: "end"} | ({} if job is None else {job: "job"})
+    # If its position has been deleted, the job's column must be known by its name.
+    others = [x * (job is None and SCHEDULE.heading(x).field == "job") for x in sheet.headings]
+    return sheet._replace(headings=[ours.get(k, text) for k, text in enumerate(others)])
+
+
 def _time(value: Exact | Duration | datetime) -> Time:
     if isinstance(value, Duration):
-        return shown(Fraction(value.seconds) / SECONDS_IN["hours"])
+        return ClockTime(Fraction(value.seconds) / SECONDS_IN["hours"])
     return value if isinstance(value, datetime) else shown(value)

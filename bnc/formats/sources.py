@@ -26,14 +26,20 @@ Content = bytes | str | Node
 def read_table(
     source: Any, vocabulary: Vocabulary, encoding: str | None = None, sheet: str | None = None
 ) -> Table:
+    return Table(*read_sheet(source, vocabulary, encoding, sheet), vocabulary)
+
+
+def read_sheet(
+    source: Any, vocabulary: Vocabulary, encoding: str | None = None, sheet: str | None = None
+) -> tuple[str, Sheet]:
     if is_path(source):
         name, content = read_content(source, encoding, sheet, vocabulary.json_keys[0])
-        return Table(name, sheet_in(name, content, vocabulary, sheet), vocabulary)
+        return name, sheet_in(name, content, vocabulary, sheet)
     if sheet is not None:
         raise InputError(f"the data: {NO_WORKBOOK}")
     from bnc.formats.records import read_objects
 
-    return Table("the data", read_objects("the data", source, vocabulary), vocabulary)
+    return "the data", read_objects("the data", source, vocabulary)
 
 
 def is_path(source: Any) -> bool:

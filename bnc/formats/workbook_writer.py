@@ -1,8 +1,8 @@
 """Writing Excel's xlsx files."""
 
 import io
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from typing import Any
 
@@ -13,36 +13,45 @@ LARGEST_NUMBER = 10**15
 
 
 def workbook_of(rows: Iterable[Iterable[Any]]) -> bytes:
-    """Raises OSError if the temporary folder, where openpyxl drafts the sheet, is full."""
+    with new_workbook(data := io.BytesIO()) as book:
+        page = book.create_sheet("schedule")
+        for column in "ABCD":
+            page.column_dimensions[column].width = 20
+        for row in rows:
+            page.append([cell_of(page, value) for value in row])
+    return data.getvalue()
+
+
+@contextmanager
+def new_workbook(data: io.BytesIO) -> Iterator[Any]:
+    """Raises OSError if the temporary folder, where openpyxl drafts the sheets, is full."""
     import openpyxl
-    from openpyxl.cell.cell import WriteOnlyCell
 
     book = openpyxl.Workbook(write_only=True)
-    page = book.create_sheet("schedule")
-    for column in "ABCD":
-        page.column_dimensions[column].width = 20
-
-    def cell_of(value: Any) -> Any:
-        has_zone = isinstance(value, datetime) and value.tzinfo is not None
-        if not (
-            isinstance(value, str) or has_zone or (type(value) is int and value > LARGEST_NUMBER)
-        ):
-            return value
-        cell = WriteOnlyCell(page, for_workbook(str(value)))
-        # Otherwise a name such as =1+2 would be a formula.
-        cell.data_type = "s"
-        return cell
-
     try:
-        for row in rows:
-            page.append(list(map(cell_of, row)))
-        page.close()
-    except OSError:
-        # Left open, the draft would fail once more when it is collected, and print that.
-        with suppress(Exception):
+        yield book
+        for page in book.worksheets:
             page.close()
-        with suppress(Exception):
-            page._writer.close()
+    except OSError:
+        # Left open, a draft would fail once more when it is collected, and print that.
+        for page in book.worksheets:
+            with suppress(Exception):
+                page.close()
+            with suppress(Exception):
+                page._writer.close()
         raise
-    book.save(data := io.BytesIO())
-    return data.getvalue()
+    book.save(data)
+
+
+def cell_of(page: Any, value: Any) -> Any:
+    from openpyxl.cell.cell import WriteOnlyCell
+
+    has_zone = isinstance(value, datetime) and value.tzinfo is not None
+    is_too_long = type(value) is int and abs(value) > LARGEST_NUMBER
+    if not (isinstance(value, str) or has_zone or is_too_long):
+        return WriteOnlyCell(page, value)
+    # JSON can hold half of a character, which XML cannot.
+    cell = WriteOnlyCell(page, for_workbook(str(value).encode(errors="replace").decode()))
+    # Otherwise a name such as =1+2 would be a formula.
+    cell.data_type = "s"
+    return cell

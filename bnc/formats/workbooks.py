@@ -28,6 +28,8 @@ Merit = Callable[[str, bool, list[NumberedRow]], tuple[Any, ...]]
 
 # Looking up styles is slow, and nobody formats a longer sheet by hand.
 MOST_STYLED_ROWS = 10_000
+# A report shows a date's time zone at the end of its format.
+_ZONE = re.compile(r'"([+-][01]\d:[0-5]\d)"$')
 
 
 class Styles(NamedTuple):
@@ -136,6 +138,8 @@ def _rows(source: str, page: Any, styles: Styles) -> Iterator[NumberedRow]:
 
 def _value(cell: Any) -> Any:
     value = cell.value
+    if isinstance(value, datetime) and (zone := _ZONE.search(cell.number_format or "")):
+        return datetime.fromisoformat(value.isoformat() + zone[1])
     if isinstance(value, datetime) and value.time() == time():
         shows_time = "h" in re.sub(r'"[^"]*"|\[[^]]*\]', "", cell.number_format or "").lower()
         return value if shows_time else value.date()

@@ -43,7 +43,7 @@ FEATURES_OF_OBJECTIVE = {
 # The features above account for these fields. Any other that is set is a feature by its own name.
 KNOWN_FIELDS = {
     *("p", "r", "w", "names", "due", "deadline", "earliness_weight", "after", "start_costs"),
-    *("objective", "rising_from", "units", "_exact", "_resolution", "fixed_start"),
+    *("objective", "rising_from", "units", "_source", "_exact", "_resolution", "fixed_start"),
     *("shifts", "breaks", "pausable", "family", "setups", "initial_setups", "setup", "_setup_keys"),
 }
 

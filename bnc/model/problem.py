@@ -25,8 +25,9 @@ from bnc.model.fields import (
     listed,
 )
 from bnc.model.shifts import longest_shift, shift_times
+from bnc.model.source import ClockTime, Source
 from bnc.model.stated_setups import stated_setups
-from bnc.model.units import SECONDS_IN, Exact, Units, native, shown
+from bnc.model.units import SECONDS_IN, Exact, Time, Units, native, shown
 from bnc.support.arrays import Ints
 from bnc.support.errors import InputError, require_choice, require_count
 
@@ -114,6 +115,7 @@ class Problem:
     _setup_keys: tuple[str, ...] | None = field(repr=False)
     _exact: FieldValues | None = field(repr=False)
     _resolution: Amount | None = field(repr=False)
+    _source: Source | None = field(repr=False, default=None)
 
     def __init__(
         self,
@@ -185,7 +187,36 @@ class Problem:
         with warnings.catch_warnings():
             if not changes.keys() & {"names", "family", "setups", "initial_setups"}:
                 warnings.filterwarnings("ignore", "the set-ups name")
-            return Problem(**(arguments_of(self) | changes))
+            changed = Problem(**(arguments_of(self) | changes))
+        if self._source is None or changes.keys() & {"names", "unit"}:
+            return changed
+        return with_source(changed, self._source.without(changes))
+
+
+def with_source(problem: Problem, source: Source) -> Problem:
+    known = copy.copy(problem)
+    vars(known).update(_source=source)
+    return known
+
+
+def has_clock(problem: Problem) -> bool:
+    """Whether times came like 09:30."""
+    source = problem._source
+    return source is not None and source.clock_hour is not None and problem.units.start is None
+
+
+def clock_hour(problem: Problem) -> Exact:
+    """What 01:00 is in the problem's unit."""
+    if problem._source is not None and problem._source.clock_hour is not None:
+        return problem._source.clock_hour
+    return Fraction(SECONDS_IN["hours"], SECONDS_IN[problem.units.name or "hours"])
+
+
+def written_time(problem: Problem, time: Exact) -> Time:
+    """In the form in which the user's times came."""
+    if has_clock(problem):
+        return ClockTime(Fraction(time) / clock_hour(problem))
+    return problem.units.shown_time(time)
 
 
 def arguments_of(problem: Problem) -> dict[str, Any]:
@@ -225,7 +256,7 @@ def as_given(problem: Problem, name: str) -> Any:
 def without_units(problem: Problem) -> Problem:
     """The problem of whole steps that the solver works on."""
     plain = copy.copy(problem)
-    vars(plain).update(units=Units(), _exact=None, _resolution=None)
+    vars(plain).update(units=Units(), _source=None, _exact=None, _resolution=None)
     return plain
 
 

@@ -1,12 +1,15 @@
 """What a solve reports, while it runs and when it ends."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from bnc.model.schedule import Slot
+from bnc.model.problem import Moment, Problem
+from bnc.model.schedule import Slot, exact_spans
+from bnc.model.timeline import Timeline
 from bnc.model.units import Number
+from bnc.support.errors import InputError
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason = Literal[
@@ -48,6 +51,14 @@ def stats_without_search(stage: str) -> Stats:
     return Stats(nodes=0, cuts={}, finished_by=stage, stopped_by=None, stage_seconds={}, plugins={})
 
 
+class Solved(NamedTuple):
+    """What a result is the answer to."""
+
+    problem: Problem
+    horizon: Moment | None
+    has_constraints: bool
+
+
 @dataclass(frozen=True, kw_only=True)
 class Standing:
     objective: Number | None
@@ -81,6 +92,30 @@ class Result(Standing):
     note: str | None = None
     """If the memory limit prevented a proof, what did not fit. If the side constraints leave no
     schedule, which they are. If fixed starts clash, how."""
+    # As a field, it would be part of `dataclasses.asdict`.
+    _solved: InitVar[Solved | None] = None
+
+    def __post_init__(self, _solved: Solved | None) -> None:
+        vars(self).update(_solved=_solved)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A cost function may be a lambda, which cannot be pickled."""
+        solved = vars(self).get("_solved")
+        return vars(self) | ({"_solved": None} if solved and callable(solved[0].objective) else {})
+
+    def to_frame(self) -> Any:
+        """A pandas data frame with a row for each job, in the order of the plan: its start, end and
+        lateness, and every column of the table that it was read from."""
+        from bnc.model.plan_table import data_frame
+
+        return data_frame(self._planned()[1])
+
+    def _planned(self) -> tuple[Solved, Timeline]:
+        if not self.schedule:
+            raise InputError(f"this result has no schedule: its status is {self.status}")
+        if (solved := vars(self).get("_solved")) is None:
+            raise InputError("this result lacks its problem; use Report(problem, result.schedule)")
+        return solved, Timeline(solved.problem, exact_spans(solved.problem, self.schedule)[0])
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,19 +3,21 @@
 The check shares no code with the solver. It computes exactly, on the numbers as they were given.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 from fractions import Fraction
+from functools import partial
 from typing import Any, NamedTuple, cast
 
 from bnc.model.breaks import Span, TimeOff
 from bnc.model.features import Scope
 from bnc.model.fields import FIELD_MEANINGS, MACHINE_MEANINGS, time_step
-from bnc.model.problem import MIN_MAX_OBJECTIVES, Problem, as_given
+from bnc.model.problem import MIN_MAX_OBJECTIVES, Problem, as_given, clock_hour, written_time
 from bnc.model.setups import setup_rows
 from bnc.model.shifts import shift_times
+from bnc.model.source import ClockTime
 from bnc.model.time_off import time_off
-from bnc.model.units import Exact, exact_number, native, shown
+from bnc.model.units import MICROSECOND, Exact, exact_number, native, shown
 from bnc.support.errors import ScheduleError
 
 SCOPE = Scope(
@@ -26,6 +28,7 @@ SCOPE = Scope(
 )
 # What a saved time can lose: a float its last digit, and a spreadsheet's date a millisecond.
 FLOAT_ERROR, DATE_ERROR = Fraction(1, 10**15), timedelta(milliseconds=1)
+MICROSECONDS_AN_HOUR = 3600 * 10**6
 
 
 class Slot(NamedTuple):
@@ -34,15 +37,6 @@ class Slot(NamedTuple):
     job: str
     start: Any
     end: Any
-
-
-def late_jobs(problem: Problem, schedule: Iterable[Slot]) -> set[str]:
-    if problem.due is None:
-        return set()
-    rows = zip(
-        problem.names, exact_spans(problem, schedule)[0], as_given(problem, "due"), strict=True
-    )
-    return {name for name, (_, end), due in rows if due is not None and end > due}
 
 
 def exact_spans(problem: Problem, schedule: Iterable[Slot]) -> tuple[list[Span], Exact]:
@@ -75,6 +69,10 @@ def listed_spans(
             if isinstance(time := native(time), datetime):
                 value = Fraction(problem.units.exact_time(time))
                 error = Fraction(problem.units.exact_time(DATE_ERROR))
+            elif isinstance(time, ClockTime):
+                hour = Fraction(clock_hour(problem))
+                value = hour * round(time * MICROSECONDS_AN_HOUR) / MICROSECONDS_AN_HOUR
+                error = hour * (DATE_ERROR // MICROSECOND) / MICROSECONDS_AN_HOUR
             else:
                 error = abs(value := Fraction(exact_number(time))) * FLOAT_ERROR
         except ValueError:
@@ -129,20 +127,28 @@ def violations(problem: Problem, spans: Sequence[Span | None], slack: Exact = 0)
 
 def successions(problem: Problem, spans: Sequence[Any]) -> Iterator[tuple[int | None, int, Exact]]:
     """For each job that needs the machine, in order: the one before it, itself, and its set-up."""
-    p, own, between, initial = (
-        as_given(problem, field) for field in ("p", "setup", "setups", "initial_setups")
-    )
+    p, setup = as_given(problem, "p"), setup_times(problem)
     busy = sorted((j for j, length in enumerate(p) if length and spans[j]), key=spans.__getitem__)
-    rows = setup_rows(problem)
     for i, j in zip([None, *busy], busy, strict=False):
+        yield i, j, setup(i, j)
+
+
+def setup_times(problem: Problem) -> Callable[[int | None, int], Exact]:
+    """What job j needs after job i, or after None as the first."""
+    own, between, initial = (as_given(problem, x) for x in ("setup", "setups", "initial_setups"))
+    rows = setup_rows(problem)
+
+    def setup(i: int | None, j: int) -> Exact:
         row = initial if i is None else between and rows[i] is not None and between[rows[i]]
-        yield i, j, (row[rows[j]] if row and rows[j] is not None else 0) + (own[j] if own else 0)
+        return (row[rows[j]] if row and rows[j] is not None else 0) + (own[j] if own else 0)
+
+    return setup
 
 
 def _violations_between_jobs(
     problem: Problem, spans: Sequence[Any], calendar: TimeOff, slack: Exact
 ) -> Iterator[str]:
-    names, at = problem.names, problem.units.shown_time
+    names, at = problem.names, partial(written_time, problem)
     # A long job can overlap more than the next one.
     holder: int | None = None
     for i, j, setup in successions(problem, spans):
@@ -171,7 +177,7 @@ def _forbidden_starts(problem: Problem, spans: Sequence[Span | None]) -> Iterato
 def _violations_of_each_job(
     problem: Problem, spans: Sequence[Span | None], calendar: TimeOff, slack: Exact
 ) -> Iterator[str]:
-    at, n = problem.units.shown_time, len(spans)
+    at, n = partial(written_time, problem), len(spans)
     columns = (
         as_given(problem, field) or [None] * n for field in ("p", "r", "deadline", "fixed_start")
     )

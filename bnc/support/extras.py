@@ -10,6 +10,7 @@ EXTRA_OF = {
     "matplotlib": "plot",
     "openpyxl": "excel",
     "ortools": "bench",
+    "pandas": "frame",
 }
 
 

@@ -1,0 +1,153 @@
+"""The plan as a table: a row for each job, with its times and all of the user's own columns."""
+
+import re
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from bnc.model.problem import Problem, as_given, clock_hour, written_time
+from bnc.model.source import ClockTime
+from bnc.model.timeline import Timeline
+from bnc.model.units import SECONDS_IN, Exact, shown
+from bnc.support.extras import require_package
+
+# Where the user has a column of the same name, ours gets this in front.
+PREFIX = "planned "
+ADDED = (
+    "position",
+    "start",
+    "end",
+    "lateness",
+    "late",
+    "set-up start",
+    "set-up length",
+    "paused",
+)
+# A field that has no column of the user's is listed under these, if it says anything.
+FIELD_HEADINGS = {
+    "p": "duration",
+    "r": "release",
+    "due": "due",
+    "deadline": "deadline",
+    "fixed_start": "fixed start",
+    "w": "weight",
+    "family": "family",
+    "setup": "setup",
+    "pausable": "pausable",
+    "after": "after",
+}
+
+
+class PlanColumn(NamedTuple):
+    heading: str
+    values: list[Any]
+    """Text, numbers and dates. None where the cell is empty."""
+    written: list[Any]
+    """The same, but the user's cells are as they came."""
+    is_length: bool = False
+    """The values are amounts of time, in the problem's unit."""
+
+
+def plan_columns(timeline: Timeline) -> list[PlanColumn]:
+    """Position, job, start and end come first: a reader knows a report by that."""
+    problem, order = timeline.problem, timeline.order
+    name, *own = _own_columns(problem, order)
+    taken = {column.heading.casefold() for column in (name, *own)}
+
+    def added(heading: str, values: list[Any], is_length: bool = False) -> PlanColumn:
+        rivals = {"start", "end"} if heading in ("start", "end") else {heading}
+        while rivals & taken:
+            heading, rivals = PREFIX + heading, {PREFIX + rival for rival in rivals}
+        return PlanColumn(heading, values, values, is_length)
+
+    def lengths(heading: str, values: Sequence[Exact | None]) -> PlanColumn:
+        return added(heading, [None if x is None else shown(x) for x in values], is_length=True)
+
+    columns = [added("position", list(range(1, len(order) + 1))), name]
+    for side, heading in enumerate(("start", "end")):
+        columns.append(
+            added(heading, [written_time(problem, timeline.spans[j][side]) for j in order])
+        )
+    if problem.due is not None:
+        columns.append(lengths("lateness", [timeline.lateness[j] for j in order]))
+        columns.append(added("late", ["yes" if j in timeline.late else "no" for j in order]))
+    if setups := timeline.setups:
+        starts = {j: written_time(problem, timeline.setup_span(j)[0]) for j in setups}
+        columns.append(added("set-up start", [starts.get(j) for j in order]))
+        columns.append(lengths("set-up length", [setups.get(j, 0) for j in order]))
+    if timeline.pauses:
+        columns.append(lengths("paused", [timeline.pauses.get(j, 0) for j in order]))
+    return columns + own
+
+
+def is_added(heading: str) -> bool:
+    return _bare(heading) in ADDED
+
+
+def planned_places(headings: Sequence[str]) -> tuple[int | None, int, int] | None:
+    """A report's columns of job, start and end. It may have been edited since it was written."""
+    bare = list(map(_bare, headings))
+    pairs = (k for k in range(len(bare)) if bare[k : k + 2] == ["start", "end"])
+    if (start := next(pairs, None)) is None:
+        return None
+    return start - 1 if start > 1 and bare[start - 2] == "position" else None, start, start + 1
+
+
+def _bare(heading: str) -> str:
+    return re.sub(f"^({PREFIX})+", "", heading)
+
+
+def _own_columns(problem: Problem, order: list[int]) -> list[PlanColumn]:
+    """The names come first. Every heading is one line, and no two are the same."""
+    source, names = problem._source, [problem.names[j] for j in order]
+    by_field = {column.field: column for column in source.columns} if source else {}
+    found = [(by_field["job"].heading if "job" in by_field else "job", names, names)]
+    if source is not None:
+        for column in (column for column in source.columns if column.field != "job"):
+            values, written = source.values_of(column), column.cells
+            found.append((column.heading, [values[j] for j in order], [written[j] for j in order]))
+    for field, heading in FIELD_HEADINGS.items():
+        if field not in by_field and (cells := _stated(problem, field)):
+            found.append((heading, in_order := [cells[j] for j in order], in_order))
+    columns: dict[str, PlanColumn] = {}
+    for text, values, written in found:
+        heading = first = " ".join(text.split())
+        count = 1
+        while heading.casefold() in columns:
+            heading = f"{first} {(count := count + 1)}"
+        columns[heading.casefold()] = PlanColumn(heading, values, written)
+    return list(columns.values())
+
+
+def _stated(problem: Problem, field: str) -> list[Any] | None:
+    if getattr(problem, field) is None:
+        return None
+    if field == "after":
+        return [", ".join(names) or None for names in problem.after or ()]
+    if field in ("family", "pausable"):
+        return list(getattr(problem, field))
+    values = as_given(problem, field)
+    if set(values) == {"r": {0}, "w": {1}}.get(field):
+        return None
+    if field in ("p", "w", "setup"):
+        return list(map(shown, values))
+    return [None if time is None else written_time(problem, time) for time in values]
+
+
+def data_frame(timeline: Timeline) -> Any:
+    require_package("pandas", "a data frame")
+    import pandas as pd
+
+    problem = timeline.problem
+    hour = Fraction(clock_hour(problem) * SECONDS_IN[problem.units.name or "hours"])
+
+    def in_frame(value: Any) -> Any:
+        if isinstance(value, ClockTime):
+            return timedelta(seconds=value * hour)
+        if type(value) is date:
+            return datetime(value.year, value.month, value.day)
+        return float(value) if isinstance(value, Decimal | Fraction) else value
+
+    return pd.DataFrame({c.heading: list(map(in_frame, c.values)) for c in plan_columns(timeline)})

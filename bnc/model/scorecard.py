@@ -1,0 +1,102 @@
+"""The figures by which a planner judges a schedule."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from bnc.model.problem import MIN_MAX_OBJECTIVES, Problem, as_given
+from bnc.model.schedule import objective_value, violations
+from bnc.model.sequencing import earliest_spans
+from bnc.model.timeline import Timeline
+from bnc.model.units import Exact, shown
+
+# Past this, timing two more orders would add seconds to a solve.
+MOST_COMPARED_JOBS = 50_000
+# With weights, and where every weight is 1.
+OBJECTIVE_NAMES = {
+    "completion": ("weighted completion time", "total completion time"),
+    "flow": ("weighted flow time", "total flow time"),
+    "tardiness": ("weighted tardiness", "total tardiness"),
+    "earliness-tardiness": ("weighted earliness and tardiness", "total earliness and tardiness"),
+    "late-jobs": ("weighted late jobs", "number of late jobs"),
+    "max-lateness": ("maximum lateness",) * 2,
+    "makespan": ("makespan",) * 2,
+}
+
+
+class Baseline(NamedTuple):
+    """What a simple order of the jobs would cost. None if it breaks a rule."""
+
+    objective: Exact | None
+    late_jobs: int
+
+
+class Scorecard:
+    def __init__(self, timeline: Timeline, horizon: Exact | None, may_compare: bool) -> None:
+        self.timeline, self._problem, self._horizon = timeline, timeline.problem, horizon
+        self._may_compare = may_compare and len(timeline.problem) <= MOST_COMPARED_JOBS
+        self.objective = objective_value(timeline.problem, timeline.spans)
+        self.objective_name, self.objective_unit = _name_and_unit(timeline.problem)
+
+    @cached_property
+    def baselines(self) -> dict[str, Baseline]:
+        orders = {"file_order": list(range(len(self._problem)))} if self._may_compare else {}
+        if orders and (dues := as_given(self._problem, "due")):
+            orders["due_date_order"] = sorted(
+                orders["file_order"], key=lambda j: (dues[j] is None, dues[j])
+            )
+        return {name: self._baseline(order) for name, order in orders.items()}
+
+    @property
+    def max_lateness(self) -> Exact | None:
+        return max((by for by in self.timeline.lateness if by is not None), default=None)
+
+    def as_dict(self) -> dict[str, Any]:
+        timeline, largest = self.timeline, self.max_lateness
+        return {
+            "objective": shown(self.objective),
+            "objective_name": self.objective_name,
+            "objective_unit": self.objective_unit,
+            "time_unit": self._problem.units.name,
+            "late_jobs": len(timeline.late),
+            "total_lateness": shown(sum(timeline.late.values())),
+            "max_lateness": None if largest is None else shown(largest),
+            "makespan": shown(timeline.end),
+            "idle_time": shown(timeline.idle_time),
+            "setup_time": shown(sum(timeline.setups.values())),
+        } | {name: self._comparison(name) for name in ("file_order", "due_date_order")}
+
+    def _comparison(self, name: str) -> dict[str, Any] | None:
+        if name not in self.baselines:
+            return None
+        objective, late_jobs = self.baselines[name]
+        return {
+            "feasible": objective is not None,
+            "objective": None if objective is None else shown(objective),
+            "gain": None if objective is None else shown(objective - self.objective),
+            "late_jobs": late_jobs,
+        }
+
+    def _baseline(self, order: list[int]) -> Baseline:
+        problem = self._problem
+        timeline = Timeline(problem, earliest_spans(problem, order, as_given(problem, "r")))
+        is_too_long = self._horizon is not None and timeline.end > self._horizon
+        if is_too_long or any(violations(problem, timeline.spans)):
+            return Baseline(None, len(timeline.late))
+        return Baseline(objective_value(problem, timeline.spans), len(timeline.late))
+
+
+def time_unit(problem: Problem) -> str:
+    return problem.units.name or "time units"
+
+
+def _name_and_unit(problem: Problem) -> tuple[str, str | None]:
+    objective = problem.objective
+    if callable(objective) or objective == "costs":
+        return "total cost", None
+    fields = ("w", "earliness_weight") if objective == "earliness-tardiness" else ("w",)
+    weights: set[Exact] = set().union(*(as_given(problem, field) for field in fields))
+    is_plain = weights == {1} or objective in MIN_MAX_OBJECTIVES
+    name = OBJECTIVE_NAMES[objective][is_plain]
+    if objective == "late-jobs":
+        return name, "jobs" if is_plain else "weight"
+    return name, f"{'weight·' * (not is_plain)}{time_unit(problem)}"

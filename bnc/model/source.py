@@ -1,0 +1,39 @@
+"""What a problem keeps of the table that it was read from, for what users are shown."""
+
+from collections.abc import Callable, Collection
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from bnc.model.units import Exact
+
+
+class ClockTime(float):
+    """A number of hours that is written like 09:30."""
+
+    def __str__(self) -> str:
+        seconds, thousandths = divmod(round(abs(self) * 3_600_000), 1000)
+        text = f"{'-' * (self < 0)}{seconds // 3600:02}:{seconds // 60 % 60:02}"
+        if thousandths:
+            return f"{text}:{seconds % 60:02}.{thousandths:03}".rstrip("0")
+        return f"{text}:{seconds % 60:02}" if seconds % 60 else text
+
+
+class OwnColumn(NamedTuple):
+    heading: str
+    cells: list[Any]
+    """As they were written, one for each job."""
+    field: str | None = None
+
+
+class Source(NamedTuple):
+    path: Path | None
+    columns: tuple[OwnColumn, ...]
+    clock_hour: Exact | None
+    """What 01:00 is in the problem's unit, if times came in that form."""
+    values_of: Callable[[OwnColumn], list[Any]]
+    """A column's cells, with the numbers and dates that its text stands for."""
+
+    def without(self, fields: Collection[str]) -> "Source":
+        """The columns of fields that have changed are out of date."""
+        kept = (column for column in self.columns if column.field not in fields)
+        return self._replace(columns=tuple(kept))

@@ -1,0 +1,85 @@
+"""A feasible schedule, with each job's lateness, set-up and pauses."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from functools import cached_property
+
+from bnc.model.breaks import Span
+from bnc.model.problem import Problem, as_given
+from bnc.model.schedule import successions
+from bnc.model.time_off import time_off
+from bnc.model.units import Exact
+
+
+class Timeline:
+    """Times are exact, and in the user's unit. Lists are by the index of the job."""
+
+    def __init__(self, problem: Problem, spans: list[Span]) -> None:
+        self.problem, self.spans = problem, spans
+        self.end = max(end for _, end in spans)
+        self.calendar = time_off(problem, self.end)
+
+    @cached_property
+    def order(self) -> list[int]:
+        return sorted(range(len(self.spans)), key=self.spans.__getitem__)
+
+    @cached_property
+    def lateness(self) -> list[Exact | None]:
+        """End less due date: negative for a job that is early."""
+        dues = as_given(self.problem, "due") or [None] * len(self.spans)
+        rows = zip(self.spans, dues, strict=True)
+        return [None if due is None else end - due for (_, end), due in rows]
+
+    @cached_property
+    def late(self) -> dict[int, Exact]:
+        """The late jobs, the latest first."""
+        late = {j: by for j, by in enumerate(self.lateness) if by is not None and by > 0}
+        return dict(sorted(late.items(), key=lambda item: -item[1]))
+
+    @cached_property
+    def setups(self) -> dict[int, Exact]:
+        """Only those that take time."""
+        if not (self.problem.setups or self.problem.initial_setups or self.problem.setup):
+            return {}
+        return {j: setup for _, j, setup in successions(self.problem, self.spans) if setup}
+
+    @cached_property
+    def pauses(self) -> dict[int, Exact]:
+        """For each job that meets a break, the time off between its start and its end."""
+        if not self.calendar.breaks:
+            return {}
+        rows = enumerate(zip(self.spans, as_given(self.problem, "p"), strict=True))
+        return {j: end - start - p for j, ((start, end), p) in rows if end - start > p}
+
+    @cached_property
+    def start(self) -> Exact:
+        """Of the first job, or of its set-up."""
+        first = next(iter(self.setups), None)
+        start = self.spans[self.order[0]][0]
+        return start if first is None else min(start, self.setup_span(first)[0])
+
+    @cached_property
+    def idle_time(self) -> Exact:
+        """Working time with neither a job nor a set-up, from the first release to the last end."""
+        first, worked = min(self.start, *as_given(self.problem, "r")), self.calendar.worked
+        busy: Exact = sum(as_given(self.problem, "p")) + sum(self.setups.values())
+        return max(worked(self.end) - worked(first) - busy, 0)
+
+    def setup_span(self, job: int) -> Span:
+        """A set-up is shown as late as it can run."""
+        done = self.calendar.worked(self.spans[job][0])
+        return self.calendar.start_at(done - self.setups[job]), self.calendar.end_at(done)
+
+    def pieces(self, span: Span) -> list[Span]:
+        """The working time within the span of a job or a set-up."""
+        breaks = self.calendar.breaks
+        first, stop = (bisect_left(breaks, (time,)) for time in span)
+        edges = [span[0], *(time for each in breaks[first:stop] for time in each), span[1]]
+        return list(zip(edges[::2], edges[1::2], strict=True))
+
+    def time_off(self, margin: Exact = 0) -> Iterator[Span]:
+        """From the start to the end, and `margin` further each way."""
+        first, last = self.start - margin, self.end + margin
+        for start, end in time_off(self.problem, last).breaks:
+            if start < last and end > first:
+                yield max(start, first), min(end, last)
