@@ -57,7 +57,7 @@ def bound(
         raise InputError(
             f"the {relaxation} relaxation has no time grid to add cuts to; use {', '.join(CUTS_OF)}"
         )
-    return _in_steps(problem, relaxation, added, memory_limit) * cost_step(problem)
+    return float(_in_steps(problem, relaxation, added, memory_limit) * cost_step(problem))
 
 
 def relaxed_completions(problem: Problem, relaxation: str) -> Iterator[Floats]:
