@@ -3,11 +3,10 @@
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from rich import box
 from rich.cells import cell_len
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
 from bnc.cli.gantt import gantt
@@ -17,8 +16,12 @@ from bnc.formats.report import Report
 from bnc.formats.wording import ignored_due_dates
 from bnc.model.problem import Problem
 from bnc.model.result import Result, Standing
+from bnc.model.units import Number
 from bnc.openshop.check import Operation
 from bnc.openshop.shop import OpenShopResult
+
+if TYPE_CHECKING:
+    from rich.table import Table
 
 MOST_NAMES = 20
 # Piped lines are never folded, but a plan is laid out as for a small terminal.
@@ -41,7 +44,10 @@ def plain_console(stderr: bool = False) -> Console:
     return console
 
 
-def plain_table(*headings: str) -> Table:
+def plain_table(*headings: str) -> "Table":
+    from rich import box
+    from rich.table import Table
+
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for heading in headings:
         table.add_column(heading, overflow="fold")
@@ -138,7 +144,7 @@ def show_timetable(file: str, result: OpenShopResult) -> None:
     )
 
 
-def _caption(table: Table, rows: int) -> None:
+def _caption(table: "Table", rows: int) -> None:
     if rows > MOST_ROWS:
         table.caption = f"and {rows - MOST_ROWS:,} more: --output saves all"
 
@@ -166,4 +172,9 @@ def why_no_schedule(problem: Problem, result: Result, horizon: object) -> str:
 def standing(state: Standing) -> str:
     if state.gap is None:
         return "no schedule" + ("" if state.bound is None else f"  bound {state.bound:,}")
-    return f"objective {state.objective:,}  bound {state.bound:,}  gap {100 * state.gap:.3g}%"
+    values = f"objective {_digits(state.objective)}  bound {_digits(state.bound)}"
+    return f"{values}  gap {100 * state.gap:.3g}%"
+
+
+def _digits(value: Number | None) -> str:
+    return f"{round(value, 6) or value:,}" if isinstance(value, float) else f"{value:,}"

@@ -2,14 +2,15 @@
 
 import textwrap
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import time, timedelta
+from typing import Any
 
 from rich.cells import cell_len, chop_cells
 from rich.text import Text
 
 from bnc.formats.escapes import printable
-from bnc.formats.wording import brief_text, figures, lateness_text, length_text, time_text
-from bnc.model.problem import as_given
+from bnc.formats.wording import brief_text, figures, lateness_text, length_text
+from bnc.model.problem import Problem, as_given, written_time
 from bnc.model.scorecard import Scorecard
 from bnc.model.timeline import Timeline
 from bnc.model.units import shown
@@ -20,6 +21,8 @@ SPARE_COLUMNS = ("weight", "release", "deadline")
 # A name up to this long is not folded to make room for those.
 USUAL_NAME, SHORTEST_NAME, GAP = 20, 6, 2
 
+DATES = {"release": "r", "deadline": "deadline", "due": "due"}
+
 Columns = dict[str, list[str]]
 
 
@@ -27,13 +30,13 @@ def table_lines(timeline: Timeline, width: int, rule: str) -> Iterator[Text]:
     jobs = timeline.order[:MOST_ROWS]
     names = ["job", *(printable(timeline.problem.names[j]) for j in jobs)]
     longest = max(map(cell_len, names))
-    columns = _fitted(timeline, _columns(timeline, jobs), width - min(longest, USUAL_NAME))
-    widths = [GAP + max(map(len, (heading, *cells))) for heading, cells in columns.items()]
+    columns = _fitted(timeline, jobs, width - min(longest, USUAL_NAME))
+    widths = _widths(columns)
     room = min(longest, max(width - sum(widths), SHORTEST_NAME))
     rows = [list(columns), *zip(*columns.values(), strict=True)]
     styles = ["bold", *("red" * (j in timeline.late) for j in jobs)]
     for k, (name, cells, style) in enumerate(zip(names, rows, styles, strict=True)):
-        first, *rest = chop_cells(name, room) or [""]
+        first, *rest = _folded(name, room)
         line = first + " " * (room - cell_len(first)) + "".join(map(str.rjust, cells, widths))
         yield Text("\n".join([line.rstrip(), *rest]), style)
         if k == 0:
@@ -52,49 +55,61 @@ def summary_lines(card: Scorecard, width: int, is_ascii: bool) -> Iterator[Text]
         yield Text(line.replace("·", "*") if is_ascii else line, "bold" * (k == 0))
 
 
-def _columns(timeline: Timeline, jobs: list[int]) -> Columns:
-    problem, columns = timeline.problem, Columns()
-    for heading, field in (("release", "r"), ("deadline", "deadline")):
-        if (times := as_given(problem, field)) is not None:
-            columns[heading] = [time_text(problem, times[j]) for j in jobs]
-    if problem.objective != "costs":
-        weights = as_given(problem, "w")
-        columns["weight"] = [brief_text(shown(weights[j])) for j in jobs]
-    if timeline.setups:
-        columns["set-up"] = [length_text(problem, timeline.setups.get(j)) for j in jobs]
+def _folded(name: str, room: int) -> list[str]:
+    lines = [name] if cell_len(name) <= room else textwrap.wrap(name, room)
+    return [part for line in lines for part in chop_cells(line, room)] or [""]
+
+
+def _fitted(timeline: Timeline, jobs: list[int], room: int) -> Columns:
+    """Dates lose their seconds and time zones, and then their years, only if nothing else helps."""
+    problem = timeline.problem
+    times = {heading: _times(problem, field, jobs) for heading, field in DATES.items()}
     for side, heading in enumerate(("start", "end")):
-        columns[heading] = [time_text(problem, timeline.spans[j][side]) for j in jobs]
-    if timeline.pauses:
-        columns["pause"] = [length_text(problem, timeline.pauses.get(j)) for j in jobs]
-    if (dues := as_given(problem, "due")) is not None:
-        columns["due"] = [time_text(problem, dues[j]) for j in jobs]
-        columns["lateness"] = [lateness_text(problem, timeline.lateness[j]) for j in jobs]
+        times[heading] = [written_time(problem, timeline.spans[j][side]) for j in jobs]
+    forms, limits = [""], ("due", "deadline") if problem.shifts else ()
+    if problem.units.start is not None:
+        dates = [x for heading in ("start", "end", "due") for x in times[heading] if x is not None]
+        is_one_year = max(dates) - min(dates) < timedelta(days=365)
+        forms.append("%d %b %H:%M" if is_one_year else "%d%b%y %H:%M")
+    for form in forms:
+        texts = {h: [_text(x, form, h in limits) for x in column] for h, column in times.items()}
+        columns = _columns(timeline, jobs, texts)
+        for spare in (None, *SPARE_COLUMNS):
+            columns = {heading: cells for heading, cells in columns.items() if heading != spare}
+            if sum(_widths(columns)) <= room:
+                return columns
     return columns
 
 
-def _fitted(timeline: Timeline, columns: Columns, room: int) -> Columns:
-    def fits(columns: Columns) -> bool:
-        return sum(GAP + max(map(len, (h, *cells))) for h, cells in columns.items()) <= room
-
-    choices = [columns]
-    if timeline.problem.units.start is not None:
-        choices.append(columns | _short_dates(columns))
-    for choice in choices:
-        for count in range(len(SPARE_COLUMNS) + 1):
-            kept = {h: cells for h, cells in choice.items() if h not in SPARE_COLUMNS[:count]}
-            if fits(kept):
-                return kept
-    return kept
+def _widths(columns: Columns) -> list[int]:
+    return [GAP + max(map(len, (heading, *cells))) for heading, cells in columns.items()]
 
 
-def _short_dates(columns: Columns) -> Columns:
-    """Without seconds and time zones, and without years if all are within one."""
-    dates = {
-        heading: [datetime.fromisoformat(cell) if cell else None for cell in columns[heading]]
-        for heading in ("release", "deadline", "start", "end", "due")
-        if heading in columns
+def _columns(timeline: Timeline, jobs: list[int], times: Columns) -> Columns:
+    problem = timeline.problem
+    weights = as_given(problem, "w") if problem.objective != "costs" else None
+    columns = {
+        "release": times["release"],
+        "deadline": times["deadline"],
+        "weight": [brief_text(shown(weights[j])) for j in jobs] if weights else [],
+        "set-up": [length_text(problem, timeline.setups.get(j)) for j in jobs],
+        "start": times["start"],
+        "end": times["end"],
+        "pause": [length_text(problem, timeline.pauses.get(j)) for j in jobs],
+        "due": times["due"],
+        "lateness": [lateness_text(problem, timeline.lateness[j]) for j in jobs],
     }
-    shown_dates = [date for heading in ("start", "end", "due") for date in dates.get(heading, ())]
-    known = list(filter(None, shown_dates))
-    form = "%d %b %H:%M" if (max(known) - min(known)).days < 365 else "%d%b%y %H:%M"
-    return {h: [f"{x:{form}}" if x else "" for x in cells] for h, cells in dates.items()}
+    return {heading: cells for heading, cells in columns.items() if any(cells)}
+
+
+def _times(problem: Problem, field: str, jobs: list[int]) -> list[Any]:
+    if (given := as_given(problem, field)) is None:
+        return []
+    return [None if given[j] is None else written_time(problem, given[j]) for j in jobs]
+
+
+def _text(moment: Any, form: str, is_limit: bool) -> str:
+    """With shifts, a job that is due on Monday is due at 24:00, and not on Tuesday at 00:00."""
+    if is_limit and moment is not None and moment.time() == time():
+        return _text(moment - timedelta(days=1), form, False).replace(" 00:00", " 24:00")
+    return f"{moment:{form}}" if form and moment is not None else brief_text(moment)

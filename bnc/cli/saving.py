@@ -9,7 +9,6 @@ from pathlib import Path
 import click
 
 from bnc.cli.exits import Exit, complain
-from bnc.formats.plots import require_plot
 from bnc.formats.report import Report, require_report
 from bnc.formats.schedules import require_output
 from bnc.formats.sources import file_and_sheet
@@ -55,6 +54,8 @@ def check_targets(
     if output is not None:
         require_output(output)
     if plot is not None:
+        from bnc.formats.plots import require_plot
+
         require_plot(plot)
     if model is not None:
         if model.suffix.lower() not in (".mps", ".lp"):

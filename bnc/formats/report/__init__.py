@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 
 from bnc.checker import checked_spans
 from bnc.formats.escapes import for_csv
-from bnc.formats.plots import draw_schedule, require_plot
 from bnc.formats.wording import as_text, scores
 from bnc.formats.writing import require_writable, write_bytes, write_text, writing
 from bnc.model.horizon import exact_horizon
@@ -98,6 +97,8 @@ class Report:
     def plot(self, file: str | PathLike[str], *, convergence: Sequence[Standing] = ()) -> None:
         """Draw the schedule as .svg, .png or .pdf. With `convergence`, a list of what
         `on_progress` was given, the best value and the bound over time are drawn under it."""
+        from bnc.formats.plots import draw_schedule, require_plot
+
         require_plot(path := Path(file))
         self._protect_input(path)
         objective = scores(self._card)[0]

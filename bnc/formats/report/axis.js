@@ -6,8 +6,7 @@ const CLOCK_STEPS = [
   ...[1, 5, 15].map(k => k * SECOND),
   ...[1, 5, 15, 30].map(k => k * MINUTE),
   ...[1, 2, 4, 6, 12].map(k => k * HOUR),
-  DAY,
-  2 * DAY,
+  ...[1, 2, 4].map(k => k * DAY),
 ];
 
 function roundStep(least) {

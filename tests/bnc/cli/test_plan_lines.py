@@ -95,6 +95,11 @@ def test_the_table_and_the_chart_show_setups_and_pauses(solve, tmp_path):
     assert f"\n{'/' * 11}{'█' * 19}_{'█' * 41}\n" in shown and "/ set-up  _ time off" in shown
 
 
+def test_with_shifts_a_due_day_stays_that_day(solve):
+    shown = solve("Hours,r,due\n1,2027-03-01 08:00,2027-03-01\n", "--shifts", "08:00-17:00")
+    assert rows_of(shown)[2][-3:] == ["2027-03-01", "24:00", "-15"]
+
+
 def test_the_plot_has_the_convergence_only_on_request(tmp_path):
     words = ["solve", SHOP / "orders.csv", *SHOP_WORDS, "--method", "ratio", "--convergence"]
     run(*words[:-1], "--plot", alone := tmp_path / "alone.svg")

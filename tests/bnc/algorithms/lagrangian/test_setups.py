@@ -103,6 +103,6 @@ def test_more_jobs_than_a_word_has_bits():
 
 
 def test_a_network_that_does_not_fit_leaves_a_schedule_and_a_note():
-    result = bnc.solve(tardiness_problem(4, 120), memory_limit=0.32, heuristics='ratio')
+    result = bnc.solve(tardiness_problem(4, 120), memory_limit=0.32, heuristics="ratio")
     assert (result.status, len(result.schedule)) == ("feasible", 120)
     assert "memory limit" in result.note
