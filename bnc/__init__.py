@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from bnc.lab.workbench.report import CutReport
     from bnc.model.objectives import Costs
     from bnc.model.problem import Problem
-    from bnc.model.result import Guarantee, Progress, Result, Stats
+    from bnc.model.result import Changes, Guarantee, Progress, Result, Stats
     from bnc.model.schedule import Slot
     from bnc.online import OnlineScheduler
     from bnc.openshop.check import Operation
@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BranchingRule",
+    "Changes",
     "Costs",
     "Cut",
     "CutPolicy",
@@ -81,7 +82,7 @@ _NAMES_IN = {
     "lab.workbench.check": "check_cuts",
     "model.objectives": "Costs",
     "model.problem": "Problem",
-    "model.result": "Guarantee Progress Result Stats",
+    "model.result": "Changes Guarantee Progress Result Stats",
     "model.schedule": "Slot",
     "online": "OnlineScheduler",
     "openshop.check": "Operation",

@@ -87,6 +87,8 @@ MOST_LEFT_COLUMNS, UNLIMITED_NODE_COLUMNS = 50_000, 10**7
 MIN_MAX_EFFORT = Rounds(first_seconds=2e-3, growth=3, longest_seconds=6, heuristics_share=1)
 # After a proof of infeasibility, for making the set of jobs that cannot all fit smaller.
 CONFLICT_SECONDS = 10.0
+# In replanning, for fitting new jobs into the old order, and again for restoring it.
+OLD_ORDER_SECONDS, OLD_ORDER_SHARE = (0.02, 1.0), 0.05
 
 REMEDIES = "A higher --memory-limit may give a proof, and a longer --time-limit a smaller gap"
 
@@ -234,6 +236,11 @@ def import_methods(plan: Plan) -> None:
         import bnc.support.dispatchers
     if plan.method == BRANCH_AND_CUT:
         import bnc.algorithms.branch_and_cut.search  # noqa: F401
+
+
+def old_order_seconds(time_limit: float | None) -> float:
+    least, most = OLD_ORDER_SECONDS
+    return most if time_limit is None else min(least + OLD_ORDER_SHARE * time_limit, most)
 
 
 def _may_break_ties(plan: Plan, run: Run) -> bool:

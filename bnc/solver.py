@@ -44,6 +44,8 @@ def solve(
     gap: float = 0.0,
     seed: int = 0,
     initial: Iterable[Slot] | None = None,
+    replan: Iterable[Slot] | Result | None = None,
+    now: Moment | None = None,
     debug_solution: Iterable[Slot] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
@@ -66,6 +68,9 @@ def solve(
             gives way to a lower limit of the control group or the address space.
         gap: Stop once (objective − bound) / |objective| is at most this.
         initial: A feasible schedule to start from.
+        replan, now: An old plan, and the time. Jobs that started before `now` keep their slots, and
+            no other starts before it. The rest keep their old order and starts where that costs
+            nothing, and `Result.changes` says what moved.
         debug_solution: A known optimum. A plug-in that cuts it off is named in a PluginError.
         on_progress: Called at each new stage, schedule and bound.
     """
@@ -79,7 +84,18 @@ def solve(
     solved = Solved(problem, horizon, has_constraints=bool(classes))
     problem = ending_by(problem, horizon)
     _mention_ignored(problem)
-    if found := clashes(problem):
+    replanning = None
+    if replan is not None or now is not None:
+        from bnc.replanning.replan import Replan
+
+        if initial is not None or debug_solution is not None:
+            raise InputError("--replan goes with neither --initial nor --debug-solution")
+        replanning = Replan(problem, replan, now, solved)
+        if replanning.settled is not None:
+            return replanning.settled
+        problem = replanning.rest.problem
+        on_progress = None if on_progress is None else replanning.reporting_to(on_progress)
+    elif found := clashes(problem):
         return refuted(found)
     routes.import_methods(plan)
 
@@ -104,12 +120,16 @@ def solve(
         with run.clock.without_compilation():
             if initial is not None:
                 run.start_from(run.given(initial, "initial schedule"))
+            if replanning is not None:
+                replanning.begin(run, routes.old_order_seconds(time_limit))
             result = dataclasses.replace(_finish(plan, run), _solved=solved)
             _mention_uncalled(plan, run)
             if known is not None:
                 _compare_with_debug_solution(run, known)
             if result.status == "infeasible":
                 return dataclasses.replace(_explained(result, run), seconds=run.clock.seconds())
+            if replanning is not None:
+                return replanning.finish(result)
     is_alone = plan.method not in (AUTO, BRANCH_AND_CUT) and result.stats.stopped_by is None
     guarantee = getattr(plan.heuristics[0], "guarantee", None) if is_alone else None
     if guarantee is not None and not (problem.units.is_rounded or problem.fixed_start):

@@ -16,7 +16,7 @@ from bnc.model.problem import OBJECTIVES
 from bnc.model.units import SECONDS_IN
 from bnc.support.memory import DEFAULT_LIMIT
 
-Reader = Callable[[str], bnc.Problem]
+Reader = Callable[..., bnc.Problem]
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one line of JSON.")
 objective_option = click.option(
@@ -95,8 +95,8 @@ def with_reader(command: Callable[..., None]) -> Callable[..., None]:
     return reading
 
 
-def _read(options: ReadingOptions, file: str) -> bnc.Problem:
-    problem, legend = options.read(file)
+def _read(options: ReadingOptions, file: str, replan: Any = None) -> bnc.Problem:
+    problem, legend = options.read(file, replan)
     if legend is not None and sys.stderr.isatty():
         click.echo(f"Read {legend}", err=True)
     return problem

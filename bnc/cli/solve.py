@@ -12,6 +12,7 @@ from bnc.cli import display
 from bnc.cli.exits import Exit, complain
 from bnc.cli.progress import live_progress
 from bnc.cli.reading import Reader, memory_option, with_reader
+from bnc.cli.replanning import now_option, read_now, replan_option
 from bnc.cli.saving import (
     FailedWrites,
     check_targets,
@@ -50,6 +51,8 @@ COUNT = click.IntRange(min=1)
 @click.option("--gap", default=0.0, metavar="G", help="Stop at this relative gap: 0.01 is 1%.")
 @click.option("--seed", default=0, metavar="N", help="Seed for the random choices.")
 @click.option("--initial", metavar="SCHEDULE", help="Start from this saved schedule.")
+@replan_option
+@now_option
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each file.")
 @output_option
 @report_option
@@ -114,7 +117,7 @@ def solve(
     failed_writes = FailedWrites()
     for file in files:
         try:
-            problem = read(file)
+            problem = read(file, replan=options["replan"])
             for path in reports:
                 require_room(path, problem)
             if model is not None:
@@ -165,9 +168,11 @@ def _solver_options(options: dict[str, Any]) -> dict[str, Any]:
         options["cut_policy"] = CutPolicy(**policy)
     for name in ("reduce", "reduced_cost_fixing"):
         options[name] = not options.pop(f"no_{name}")
-    for name in ("initial", "debug_solution"):
+    for name in ("initial", "replan", "debug_solution"):
         if options[name] is not None:
             options[name] = read_schedule(options[name])
+    if options["now"] is not None:
+        options["now"] = read_now(options["now"])
     return options
 
 

@@ -85,7 +85,7 @@ class Translation:
 
     def objective(self, starts: Ints, cost: int) -> Exact:
         if self.is_rounded:
-            return checked_value(self._given, self._spans(starts))
+            return checked_value(self._given, self.spans(starts))
         return self._value(cost)
 
     def bound(self, bound: int) -> Exact:
@@ -94,9 +94,13 @@ class Translation:
     def gap(self, cost: int, bound: int) -> float:
         return relative_gap(cost + self._offset_in_steps, bound + self._offset_in_steps)
 
+    def count_in_gap(self, cost: Exact) -> None:
+        """The user's objective is higher by this constant."""
+        self._offset_in_steps += cost // self.cost_unit
+
     def schedule(self, starts: Ints, cost: int) -> tuple[Slot, ...]:
         """The schedule for the user, after the independent check."""
-        spans, given = self._spans(starts), self._given
+        spans, given = self.spans(starts), self._given
         if (value := checked_value(given, spans)) != self._value(cost) and not self.is_rounded:
             raise RuntimeError(f"the schedule costs {value}, not {self._value(cost)}")
         order = np.lexsort((given.p, starts)).tolist()
@@ -112,10 +116,13 @@ class Translation:
         """Raises ScheduleError unless the schedule passes the check."""
         spans, slack = exact_spans(self._given, schedule)
         value = checked_value(self._given, spans, slack)
-        shares = (Fraction(start - self._origin) / self._time for start, _ in spans)
+        return GivenSchedule(spans, value, self.nearest_steps(start for start, _ in spans))
+
+    def nearest_steps(self, times: Iterable[Exact]) -> Ints:
+        shares = (Fraction(time - self._origin) / self._time for time in times)
         steps = (min(round(share), 2 * LARGEST_VALUE) for share in shares)
         starts, clock = np.fromiter(steps, np.int64), self.windows.wall_clock
-        return GivenSchedule(spans, value, starts if clock is None else clock.worked(starts))
+        return starts if clock is None else clock.worked(starts)
 
     def require_whole_steps(self, given: GivenSchedule) -> None:
         for name, (start, _) in zip(self._given.names, given.spans, strict=True):
@@ -128,7 +135,7 @@ class Translation:
     def _value(self, cost: int) -> Exact:
         return self.cost_offset + cost * self.cost_unit
 
-    def _spans(self, starts: Ints) -> list[Span]:
+    def spans(self, starts: Ints) -> list[Span]:
         clock, jobs = self.windows.wall_clock, np.arange(len(starts))
         steps = (starts, starts + self.problem.p) if clock is None else clock.spans(jobs, starts)
         begins, ends = (

@@ -3,7 +3,7 @@
 import csv
 import io
 import json
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date, time, timezone
 from fractions import Fraction
 from pathlib import Path
@@ -21,6 +21,7 @@ from bnc.formats.sheet import FORMAT, FORMAT_KEY
 from bnc.formats.sources import read_table
 from bnc.formats.table import Table
 from bnc.model.problem import Amount, Problem, arguments_of, as_given
+from bnc.model.schedule import Slot
 from bnc.model.units import SECONDS_IN, Number
 from bnc.support.errors import InputError, require_choice
 
@@ -47,6 +48,7 @@ def read(
     shifts: str | Iterable[str] | None = None,
     breaks: Any = None,
     setups: Any = None,
+    replan: Iterable[Slot] | None = None,
 ) -> Problem:
     """The problem in a table. Faults raise one InputError, with their lines and columns.
 
@@ -72,9 +74,10 @@ def read(
             table itself, or a list of pairs.
         setups: The path of a matrix from row to column, by family or job name, or of a list with
             the columns from, to and time. Or a data frame of either, or as for `Problem`.
+        replan: An old plan. A predecessor may be one of its jobs that has left the table.
     """
     given = locals()
-    return ReadingOptions(*(given[name] for name in ReadingOptions._fields)).read(source)[0]
+    return ReadingOptions(*(given[name] for name in ReadingOptions._fields)).read(source, replan)[0]
 
 
 class ReadingOptions(NamedTuple):
@@ -98,14 +101,15 @@ class ReadingOptions(NamedTuple):
     breaks: Any
     setups: Any
 
-    def read(self, source: Any) -> tuple[Problem, str | None]:
+    def read(self, source: Any, replan: Iterable[Slot] | None = None) -> tuple[Problem, str | None]:
         """The problem, and which column became which field if their headings do not say."""
         self._check()
         name, legend, notation = source, None, Notation(self.decimal, self.date_order)
         if self.instance is None:
             vocabulary = JOBS._replace(chosen=read_choices(self.column, JOBS), has_machine=True)
             table = read_table(source, vocabulary, self.encoding, self.sheet)
-            name, fields, legend = table.source, self._arguments(table, notation), table.legend()
+            fields = self._arguments(table, notation, [str(slot[0]) for slot in replan or ()])
+            name, legend = table.source, table.legend()
         else:
             if self.due_fraction is None:
                 fields = orlib.weighted_tardiness(Path(source), self.instance)
@@ -119,17 +123,20 @@ class ReadingOptions(NamedTuple):
                 fields.update(unit=self.unit, start=start)
         if self.objective is not None:
             fields["objective"] = self.objective
+        spare_setups = fields.pop("spare_setups", {})
         try:
             problem = Problem(**fields, resolution=self.resolution)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
         if self.instance is None:
             problem = with_own_columns(
-                problem, source, table, notation, fields["start"], self.dates
+                problem, source, table, notation, fields["start"], self.dates, spare_setups
             )
         return problem, legend and f"{name}: {legend}"
 
-    def _arguments(self, table: Table, notation: Notation) -> dict[str, Any]:
+    def _arguments(
+        self, table: Table, notation: Notation, planned: Collection[str] = ()
+    ) -> dict[str, Any]:
         is_serial = self.dates == "serial"
         given = SideFiles(self.breaks, self.setups, self.encoding, notation, is_serial)
         machine = Machine(table, self.shifts, given)
@@ -141,6 +148,7 @@ class ReadingOptions(NamedTuple):
             is_serial=is_serial,
             day_end=read_day_end(self.day_end),
             machine=machine,
+            planned=planned,
         )
 
     def _check(self) -> None:

@@ -1,5 +1,6 @@
 """From a table of jobs to the arguments of `Problem`."""
 
+from collections.abc import Collection
 from datetime import timedelta
 from typing import Any
 
@@ -28,6 +29,7 @@ def problem_arguments(
     is_serial: bool,
     day_end: timedelta | None,
     machine: Machine,
+    planned: Collection[str],
 ) -> dict[str, Any]:
     table.require("p", "the duration or processing time")
     values, summaries = _values_of_jobs(table, "p", NUMERIC_FIELDS, notation, unit)
@@ -48,7 +50,7 @@ def problem_arguments(
         # Few files have links, and its patterns would slow every start.
         from bnc.formats.links import predecessors
 
-        fields["after"] = predecessors(table, fields["names"], summaries)
+        fields["after"] = predecessors(table, fields["names"], summaries, planned)
     if "start_costs" in table.columns:
         fields["start_costs"] = _start_costs(table, values.notation)
     table.raise_faults()

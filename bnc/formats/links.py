@@ -25,8 +25,10 @@ _LINK = re.compile(
 )
 
 
-def predecessors(table: Table, names: list[str], summaries: list[SummaryRow]) -> list[list[str]]:
-    """For each job, the names of those that it must follow."""
+def predecessors(
+    table: Table, names: list[str], summaries: list[SummaryRow], planned: Collection[str]
+) -> list[list[str]]:
+    """For each job, the names of those that it must follow. `planned` may have left the table."""
     cells = [(cell, [row]) for row, cell in enumerate(table.columns.get("after", ()))]
     cells += [(each.predecessors, each.parts) for each in summaries if each.parts]
     cells = [(cell, rows) for cell, rows in cells if cell is not None]
@@ -38,6 +40,12 @@ def predecessors(table: Table, names: list[str], summaries: list[SummaryRow]) ->
         return sum(name not in directory for name in (*links, *paired))
 
     (_, directory), *others = _directories(table, names, summaries)
+    if planned and (unknown := count_unknown(directory)):
+        directory = {name: [] for name in planned} | directory
+        if count_unknown(directory) < unknown:
+            table.note(
+                "a predecessor that is in the old plan, but not in this file, is not awaited"
+            )
     if others and count_unknown(directory):
         for title, other in others:
             if not count_unknown(other):

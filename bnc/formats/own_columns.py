@@ -25,7 +25,13 @@ MOST_DIGITS_KEPT = 15
 
 
 def with_own_columns(
-    problem: Problem, given: Any, table: Table, notation: Notation, start: Any, dates: str | None
+    problem: Problem,
+    given: Any,
+    table: Table,
+    notation: Notation,
+    start: Any,
+    dates: str | None,
+    spare_setups: dict[str, list[Exact]],
 ) -> Problem:
     field_of = {id(cells): field for field, cells in table.columns.items()}
     columns = [
@@ -43,7 +49,9 @@ def with_own_columns(
     read = [column.cells for column in columns if column.field in FIELD_MEANINGS]
     values_of = partial(_values_of, notation, read, dates == "serial")
     path = Path(given).absolute() if isinstance(given, str | PathLike) and given != "-" else None
-    source = Source(path, tuple(columns), _clock_hour(table, problem, start), values_of)
+    source = Source(
+        path, tuple(columns), _clock_hour(table, problem, start), values_of, spare_setups
+    )
     return with_source(problem, source)
 
 

@@ -17,14 +17,14 @@ from bnc.formats.notation import Duration, Notation
 from bnc.formats.report import Report
 from bnc.formats.sheet import Sheet, note
 from bnc.formats.sources import read_sheet
-from bnc.formats.table import Table
+from bnc.formats.table import Table, as_name
 from bnc.formats.values import Values
 from bnc.formats.workbook_writer import workbook_of
 from bnc.formats.writing import require_writable, write_bytes, write_text, writing
 from bnc.model.problem import as_given
 from bnc.model.result import Result
 from bnc.model.schedule import Slot
-from bnc.model.source import ClockTime
+from bnc.model.source import ClockTime, SavedSchedule
 from bnc.model.timeline import Timeline
 from bnc.model.units import SECONDS_IN, Exact, Time, shown
 from bnc.openshop.check import Operation
@@ -49,6 +49,7 @@ def result_record(file: str, result: Result, report: Report | None) -> dict[str,
         "conflict": list(result.conflict),
         "guarantee": result.guarantee and result.guarantee._asdict(),
         "note": result.note,
+        "changes": result.changes and asdict(result.changes),
     }
 
 
@@ -134,7 +135,18 @@ def read_schedule(file: str | PathLike[str]) -> list[Slot]:
     values = Values(table, ("start", "end"), Notation(None, None))
     times = [values.column(field, is_time=True, defaults=None) for field in ("start", "end")]
     table.raise_faults()
-    return list(map(Slot, names, *(map(_time, column) for column in times)))
+    schedule = SavedSchedule(map(Slot, names, *(map(_time, column) for column in times)))
+    schedule.labels = {
+        " ".join(sheet.headings[k].casefold().split()): dict(
+            zip(names, map(_label, sheet.columns[k]), strict=True)
+        )
+        for k in table.spare_columns
+    }
+    return schedule
+
+
+def _label(cell: Any) -> str | None:
+    return None if cell is None else decoded_controls(without_apostrophe(as_name(cell)))
 
 
 def _without_own_columns(source: str, sheet: Sheet) -> Sheet:

@@ -1,6 +1,8 @@
 """The cells of set-up times as exact numbers, and what an empty one means."""
 
+import warnings
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -20,6 +22,8 @@ CROSSES = NOTHING | {"x", "×", "/", "\\", ".", "*", "inf", "∞", "nan"}
 class Matrix(NamedTuple):
     between: list[list[Exact]] | None
     initial: list[Exact] | None
+    spare: dict[str, list[Exact]]
+    """The rows that `between` lacks, or has without their diagonal."""
 
 
 def times_between(
@@ -38,10 +42,17 @@ def times_between(
         a: {b: _hashable(cell) for b, cell in row.items()} if _has_odd_cells(row) else dict(row)
         for a, row in times.cells.items()
     }
+    diagonal: dict[str, Any] = {}
     for a, row in rows.items():
-        if a in row and (not has_diagonal or str(row[a]).casefold() in CROSSES | BLANKS):
+        if a in row and str(row[a]).casefold() in CROSSES | BLANKS:
             del row[a]
+        elif a in row and not has_diagonal:
+            diagonal[a] = row.pop(a)
     numbers = _numbers(times, rows, notation, unit, is_unit_known)
+    if not numbers.keys() >= set(diagonal.values()):
+        with suppress(InputError), warnings.catch_warnings(action="ignore"):
+            whole = rows | {a: rows[a] | {a: cell} for a, cell in diagonal.items()}
+            numbers = _numbers(times, whole, notation, unit, is_unit_known) | numbers
     if not times.is_sparse:
         _weigh_blanks(times, rows, [label for label in dict.fromkeys(labels) if label is not None])
 
@@ -51,7 +62,13 @@ def times_between(
     between = None
     if rows.keys() - {None}:
         between = [times_from({} if a is None else rows.get(a, {})) for a in labels]
-    return Matrix(between, times_from(rows[None]) if None in rows else None)
+    used = set(labels)
+    spare = {a: times_from(rows.get(a, {})) for a in times.labels or () if a not in used}
+    for a, cell in diagonal.items():
+        if a in used and numbers.get(cell):
+            spare[a] = times_from(rows[a] | {a: cell})
+    initial = times_from(rows[None]) if None in rows else None
+    return Matrix(between, initial, spare if between else {})
 
 
 def _has_odd_cells(row: dict[str, Any]) -> bool:

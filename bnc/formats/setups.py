@@ -189,4 +189,5 @@ def _stated(matrix: Matrix, keys: list[str] | None) -> dict[str, Any]:
     stated = {} if matrix.initial is None else {"initial_setups": by_key(matrix.initial)}
     if matrix.between is not None:
         stated["setups"] = by_key(list(map(by_key, matrix.between)))
+        stated["spare_setups"] = matrix.spare
     return stated

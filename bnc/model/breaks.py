@@ -11,16 +11,16 @@ from bnc.support.errors import InputError
 Span = tuple[Exact, Exact]
 
 
-def merged(spans: Iterable[Span]) -> list[Span]:
-    """Sorted, from time 0 on, and with those that overlap or touch made one."""
+def merged(spans: Iterable[Span], since: Exact = 0) -> list[Span]:
+    """Sorted, from `since` on, and with those that overlap or touch made one."""
     joined: list[Span] = []
     for start, end in sorted(spans):
-        if end <= max(start, 0):
+        if end <= max(start, since):
             continue
         if joined and start <= joined[-1][1]:
             joined[-1] = joined[-1][0], max(end, joined[-1][1])
         else:
-            joined.append((max(start, 0), end))
+            joined.append((max(start, since), end))
     return joined
 
 

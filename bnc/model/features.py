@@ -45,6 +45,7 @@ KNOWN_FIELDS = {
     *("p", "r", "w", "names", "due", "deadline", "earliness_weight", "after", "start_costs"),
     *("objective", "rising_from", "units", "_source", "_exact", "_resolution", "fixed_start"),
     *("shifts", "breaks", "pausable", "family", "setups", "initial_setups", "setup", "_setup_keys"),
+    "_earlier_breaks",
 }
 
 

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from bnc.model.breaks import TimeOff, checked_breaks
+from bnc.model.breaks import Span, TimeOff, checked_breaks
 from bnc.model.fields import (
     FIELD_MEANINGS,
     MACHINE_MEANINGS,
@@ -112,6 +112,7 @@ class Problem:
     initial_setups: tuple[int, ...] | None
     setup: tuple[int, ...] | None
     fixed_start: tuple[int | None, ...] | None
+    _earlier_breaks: tuple[Span, ...] = field(repr=False)
     _setup_keys: tuple[str, ...] | None = field(repr=False)
     _exact: FieldValues | None = field(repr=False)
     _resolution: Amount | None = field(repr=False)
@@ -161,7 +162,9 @@ class Problem:
         _require_one_each({name: exact[name] for name in FIELD_MEANINGS}, n)
         if earliness_weight is None:
             exact["earliness_weight"] = exact["w"]
-        exact["breaks"] = checked_breaks(exact["breaks"] or [], units)
+        stated_breaks = exact["breaks"] or []
+        exact["breaks"] = checked_breaks(stated_breaks, units)
+        fields["_earlier_breaks"] = tuple((a, min(b, 0)) for a, b in stated_breaks if a < 0)
         shifts = [shifts] if isinstance(shifts, str) else shifts
         hours = None if shifts is None else tuple(listed("shifts", shifts)) or None
         steps, units = in_steps(exact, units, resolution, shift_times(hours, units))
@@ -226,6 +229,8 @@ def arguments_of(problem: Problem) -> dict[str, Any]:
         del arguments["earliness_weight"]
     for name in ("names", "after", "objective", "rising_from", "shifts", "pausable", "family"):
         arguments[name] = getattr(problem, name)
+    if problem._earlier_breaks:
+        arguments["breaks"] = [*problem._earlier_breaks, *(arguments["breaks"] or ())]
     if keys := problem._setup_keys:
         if rows := arguments["setups"]:
             arguments["setups"] = _by_key(keys, [_by_key(keys, row) for row in rows])

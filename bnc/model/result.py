@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 from bnc.model.problem import Moment, Problem
 from bnc.model.schedule import Slot, exact_spans
 from bnc.model.timeline import Timeline
-from bnc.model.units import Number
+from bnc.model.units import Number, Time
 from bnc.support.errors import InputError
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -47,6 +47,21 @@ class Stats:
     """The "calls", "cuts" and "seconds" of each plug-in that ran, by its name."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class Changes:
+    """How a new plan differs from the old one. Jobs are listed by name, in order of time."""
+
+    now: Time
+    started: tuple[str, ...]
+    """Today's jobs that started before `now`."""
+    moved: dict[str, Time]
+    """The jobs that start at another time, each with its old start."""
+    added: tuple[str, ...]
+    """Those that the old plan lacks."""
+    dropped: tuple[str, ...]
+    """Those of the old plan that have not started, and that the problem lacks."""
+
+
 def stats_without_search(stage: str) -> Stats:
     return Stats(nodes=0, cuts={}, finished_by=stage, stopped_by=None, stage_seconds={}, plugins={})
 
@@ -57,6 +72,8 @@ class Solved(NamedTuple):
     problem: Problem
     horizon: Moment | None
     has_constraints: bool
+    replanned: Timeline | None = None
+    """A new plan also rests on a past that the problem does not hold."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,6 +109,8 @@ class Result(Standing):
     note: str | None = None
     """If the memory limit prevented a proof, what did not fit. If the side constraints leave no
     schedule, which they are. If fixed starts clash, how."""
+    changes: Changes | None = None
+    """If an old plan was given to replan, and there is a schedule, what has changed."""
     # As a field, it would be part of `dataclasses.asdict`.
     _solved: InitVar[Solved | None] = None
 
@@ -115,6 +134,8 @@ class Result(Standing):
             raise InputError(f"this result has no schedule: its status is {self.status}")
         if (solved := vars(self).get("_solved")) is None:
             raise InputError("this result lacks its problem; use Report(problem, result.schedule)")
+        if solved.replanned is not None:
+            return solved, solved.replanned
         return solved, Timeline(solved.problem, exact_spans(solved.problem, self.schedule)[0])
 
 

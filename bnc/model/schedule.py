@@ -59,8 +59,7 @@ def listed_spans(
             faults.append(f"job {name!r} is scheduled twice")
         else:
             times[name] = start, end
-    given = {field: as_given(problem, field) for field in FIELD_MEANINGS | MACHINE_MEANINGS}
-    step, slack = time_step(given, shift_times(problem.shifts, problem.units)), [Fraction()]
+    step, slack = finest_time(problem), [Fraction()]
 
     def exact(name: str, time: Any) -> Exact:
         if type(time) is int:
@@ -93,6 +92,12 @@ def listed_spans(
     return spans, max(slack), list(dict.fromkeys(faults))
 
 
+def finest_time(problem: Problem) -> Exact:
+    """The step that holds all of the problem's times, whatever its resolution."""
+    given = {field: as_given(problem, field) for field in FIELD_MEANINGS | MACHINE_MEANINGS}
+    return time_step(given, shift_times(problem.shifts, problem.units))
+
+
 def checked_value(problem: Problem, spans: list[Span], slack: Exact = 0) -> Exact:
     for violation in violations(problem, spans, slack):
         raise ScheduleError(violation)
@@ -101,21 +106,22 @@ def checked_value(problem: Problem, spans: list[Span], slack: Exact = 0) -> Exac
 
 def objective_value(problem: Problem, spans: list[Span]) -> Exact:
     """Of a schedule that has no violation."""
-    given = {field: as_given(problem, field) or [None] * len(spans) for field in FIELD_MEANINGS}
-    if problem.objective in MIN_MAX_OBJECTIVES:
-        dues = given["due"] if problem.objective == "max-lateness" else [0] * len(spans)
-        value: Exact = max(
-            end - due for (_, end), due in zip(spans, dues, strict=True) if due is not None
-        )
-        return value
-    return sum(_cost(problem, given, j, *span) for j, span in enumerate(spans))
+    costs = map(job_costs(problem), range(len(spans)), spans)
+    known = [cost for cost in costs if cost is not None]
+    return max(known) if problem.objective in MIN_MAX_OBJECTIVES else sum(known)
+
+
+def job_costs(problem: Problem) -> Callable[[int, Span], Exact | None]:
+    """What a job costs in a span. It has no lateness, not even 0, without a due date."""
+    given = {field: as_given(problem, field) or [None] * len(problem) for field in FIELD_MEANINGS}
+    return lambda j, span: _cost(problem, given, j, *span)
 
 
 def violations(problem: Problem, spans: Sequence[Span | None], slack: Exact = 0) -> Iterator[str]:
     """A job without a span is passed over."""
     calendar = time_off(problem, max((span[1] for span in spans if span), default=0))
     yield from _violations_of_each_job(problem, spans, calendar, slack)
-    yield from _forbidden_starts(problem, spans)
+    yield from forbidden_starts(problem, spans)
     if problem.after is not None:
         span_of = dict(zip(problem.names, spans, strict=True))
         for name, span, predecessors in zip(problem.names, spans, problem.after, strict=True):
@@ -164,7 +170,7 @@ def _violations_between_jobs(
             holder = j
 
 
-def _forbidden_starts(problem: Problem, spans: Sequence[Span | None]) -> Iterator[str]:
+def forbidden_starts(problem: Problem, spans: Sequence[Span | None]) -> Iterator[str]:
     if problem.objective != "costs" and not callable(problem.objective):
         return
     rows = problem.start_costs if problem.objective == "costs" else None
@@ -218,6 +224,10 @@ def _cost(problem: Problem, given: dict[str, list[Any]], j: int, start: Exact, e
         return int(objective(j, int(end)))
     if objective == "costs":
         return given["start_costs"][j][int(start)]
+    if objective == "makespan":
+        return end
+    if objective == "max-lateness":
+        return None if due is None else end - due
     if due is None:
         return 0
     if end > due:

@@ -32,8 +32,23 @@ class Source(NamedTuple):
     """What 01:00 is in the problem's unit, if times came in that form."""
     values_of: Callable[[OwnColumn], list[Any]]
     """A column's cells, with the numbers and dates that its text stands for."""
+    spare_setups: dict[str, list[Exact]]
+    """Rows of set-ups that only a job from an old plan can need, by family or name."""
 
     def without(self, fields: Collection[str]) -> "Source":
         """The columns of fields that have changed are out of date."""
         kept = (column for column in self.columns if column.field not in fields)
-        return self._replace(columns=tuple(kept))
+        are_same = {"setups", "initial_setups", "family"}.isdisjoint(fields)
+        return self._replace(
+            columns=tuple(kept), spare_setups=self.spare_setups if are_same else {}
+        )
+
+
+class SavedSchedule(list[Any]):
+    """Slots that were read from a table, with the text in its other columns.
+
+    Attributes:
+        labels: By the heading in lower case, and then by the name of the job.
+    """
+
+    labels: dict[str, dict[str, str | None]]

@@ -1,6 +1,8 @@
 """A problem's shifts and breaks together, and a horizon that allows for them."""
 
+from datetime import datetime
 from itertools import pairwise
+from typing import cast
 
 from bnc.model.breaks import TimeOff, merged
 from bnc.model.fields import breaks_in_steps
@@ -11,11 +13,15 @@ from bnc.model.units import SECONDS_IN, Exact
 from bnc.support.errors import InputError
 
 
-def time_off(problem: Problem, until: Exact) -> TimeOff:
-    """In the user's unit, up to `until` at least."""
-    breaks = as_given(problem, "breaks") or []
+def time_off(problem: Problem, until: Exact, since: int = 0) -> TimeOff:
+    """In the user's unit, up to `until` at least. An old plan can reach back before time 0."""
+    breaks, units = as_given(problem, "breaks") or [], problem.units
+    if since:
+        breaks = merged([*problem._earlier_breaks, *breaks], since)
+        units = units._replace(start=units.start and cast(datetime, units.shown_time(since)))
     if problem.shifts:
-        breaks = merged([*breaks, *off_shift(problem.shifts, problem.units, until)])
+        off = off_shift(problem.shifts, units, until - since)
+        breaks = merged([*breaks, *((a + since, b + since) for a, b in off)], since)
     return TimeOff(breaks)
 
 

@@ -14,10 +14,17 @@ from bnc.model.units import Exact
 class Timeline:
     """Times are exact, and in the user's unit. Lists are by the index of the job."""
 
-    def __init__(self, problem: Problem, spans: list[Span]) -> None:
-        self.problem, self.spans = problem, spans
+    def __init__(
+        self,
+        problem: Problem,
+        spans: list[Span],
+        since: int = 0,
+        known_setups: dict[int, Exact] | None = None,
+    ) -> None:
+        """A new plan can begin before time 0, and follow jobs that the problem lacks."""
+        self.problem, self.spans, self._known_setups = problem, spans, known_setups or {}
         self.end = max(end for _, end in spans)
-        self.calendar = time_off(problem, self.end)
+        self.calendar = time_off(problem, max(self.end, 0), since)
 
     @cached_property
     def order(self) -> list[int]:
@@ -41,7 +48,8 @@ class Timeline:
         """Only those that take time."""
         if not (self.problem.setups or self.problem.initial_setups or self.problem.setup):
             return {}
-        return {j: setup for _, j, setup in successions(self.problem, self.spans) if setup}
+        setups = {j: setup for _, j, setup in successions(self.problem, self.spans)}
+        return {j: setup for j, setup in (setups | self._known_setups).items() if setup}
 
     @cached_property
     def pauses(self) -> dict[int, Exact]:

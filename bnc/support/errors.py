@@ -1,5 +1,6 @@
 """The errors and warnings whose messages are written for users."""
 
+import warnings
 from collections.abc import Collection
 from numbers import Integral, Real
 
@@ -33,6 +34,10 @@ class PluginError(Exception):
 
 class InputWarning(UserWarning):
     """Part of the input has no effect, or was read in one of two possible ways."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
 
 
 RAISED_BY = "Raised by "

@@ -56,7 +56,9 @@ class Report:
         self._problem, self._timeline = solved.problem, timeline
         end = None if solved.horizon is None else exact_horizon(solved.problem, solved.horizon)
         # A simple order could not be held to constraint classes without calling them again.
-        self._card = Scorecard(timeline, end, may_compare=not solved.has_constraints)
+        # Nor does it keep the past of a new plan.
+        may_compare = not solved.has_constraints and solved.replanned is None
+        self._card = Scorecard(timeline, end, may_compare)
 
     @property
     def summary(self) -> dict[str, Any]:

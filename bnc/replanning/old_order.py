@@ -1,0 +1,164 @@
+"""Keeping the old order: as the first schedule, and wherever another gains nothing."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from bnc.engine.run import Run
+from bnc.support.arrays import Flags, Ints
+
+# Timing and costing one order. Some jobs take a loop in Python, and earliness a pass over a table.
+SECONDS_PER_ORDER, SECONDS_PER_JOB, SECONDS_PER_LOOP, SECONDS_PER_CELL = 1e-4, 1e-7, 2e-6, 2e-9
+# So many orders are tried even if they take longer than there is.
+LEAST_TRIALS = 4
+NEW = -1
+
+
+class OldOrder:
+    """All in the run's steps. An inversion is a pair of old jobs that have changed places."""
+
+    def __init__(self, run: Run, old_starts: Ints, ranks: Ints, seconds: float) -> None:
+        """`ranks` has each job's place in the old plan, or NEW. Each search gets `seconds`."""
+        self._run, self._old_starts, self._ranks = run, old_starts, ranks
+        self._is_new: Flags = ranks == NEW
+        self._trials = self._most_trials = max(int(seconds / _seconds_per_order(run)), LEAST_TRIALS)
+        self._first: Ints | None = None
+
+    def offer(self) -> None:
+        """Offer the old order, with each new job where it costs least and delays the fewest."""
+        windows, new = self._run.windows, np.flatnonzero(self._is_new)
+        wanted = self._old_starts.clip(windows.earliest, windows.latest)
+        times = np.where(self._is_new, windows.latest, wanted)
+        order = windows.precedence.repaired(np.lexsort((self._ranks, self._is_new, times)))
+        # The search that follows is better at placing many.
+        places = self._trials // (4 * len(new) or 1)
+        for job in new.tolist() if places > 1 else ():
+            order = min([order, *self._insertions(order, job, places)], key=self._merit)
+        self._first = order
+        self._run.offer(order)
+
+    def restored(self, starts: Ints, most: int) -> Ints:
+        """A schedule that costs at most `most`, as this one does, and is nearer to the old."""
+        self._trials, self._most, self._starts = self._most_trials, most, starts
+        windows = self._run.windows
+        self._order = windows.precedence.repaired(np.lexsort((self._ranks, windows.p > 0, starts)))
+        if self._first is not None:
+            self._take(self._sorted(self._first, 0, len(starts)))
+        self._sort_stretches()
+        while self._undo_inversions() | self._move_new_jobs():
+            pass
+        return self._starts
+
+    @property
+    def _is_spent(self) -> bool:
+        return self._trials <= 0 or self._run.interrupted.is_set()
+
+    def _sort_stretches(self) -> None:
+        """Put the whole order right, or else its halves, and so on."""
+        stretches = [(0, len(self._order))]
+        for first, stop in stretches:
+            if self._is_spent:
+                return
+            order = self._sorted(self._order, first, stop)
+            if (order != self._order).any() and not self._take(order) and stop - first > 2:
+                middle = (first + stop) // 2
+                stretches += [(first, middle), (middle, stop)]
+
+    def _sorted(self, order: Ints, first: int, stop: int) -> Ints:
+        places = first + np.flatnonzero(~self._is_new[order[first:stop]])
+        order = order.copy()
+        order[places] = order[places][np.argsort(self._ranks[order[places]])]
+        return order
+
+    def _undo_inversions(self) -> bool:
+        """Every move that is taken leaves fewer inversions, so this ends."""
+        has_changed = False
+        for place in range(len(self._order)):
+            while not self._is_spent and any(map(self._take, self._repairs(place))):
+                has_changed = True
+        return has_changed
+
+    def _repairs(self, place: int) -> Iterator[Ints]:
+        """The job here swaps with one that it has overtaken, or one goes past the other."""
+        order, ranks = self._order, self._ranks[self._order]
+        self._trials -= 1
+        later = ranks[place + 1 :]
+        for other in (place + 1 + np.flatnonzero((later != NEW) & (later < ranks[place]))).tolist():
+            if self._is_spent:
+                return
+            swapped = order.copy()
+            swapped[[place, other]] = order[[other, place]]
+            yield swapped
+            between = ranks[place + 1 : other]
+            between = between[between != NEW]
+            if other > place + 1 and 2 * (between < ranks[place]).sum() >= len(between):
+                yield _moved(order, place, other)
+            if other > place + 1 and 2 * (between > ranks[other]).sum() >= len(between):
+                yield _moved(order, other, place)
+
+    def _move_new_jobs(self) -> bool:
+        has_changed = False
+        for job in np.flatnonzero(self._is_new).tolist():
+            delayed = self._delayed(self._order)
+            for order in self._insertions(self._order, job, len(self._order)) if delayed else ():
+                if (fewer := self._delayed(order)) < delayed and self._take(order):
+                    delayed, has_changed = fewer, True
+            if self._is_spent:
+                break
+        return has_changed
+
+    def _insertions(self, order: Ints, job: int, count: int) -> Iterator[Ints]:
+        """The job in up to `count` places, the last first."""
+        place = int(np.flatnonzero(order == job)[0])
+        for other in range(len(order) - 1, -1, -math.ceil(len(order) / count)):
+            if self._is_spent:
+                return
+            if self._keeps_precedence(moved := _moved(order, place, other)):
+                yield moved
+
+    def _merit(self, order: Ints) -> tuple[int, float, int]:
+        starts = self._run.timing.starts(order)
+        overrun = int((starts - self._run.windows.latest).clip(0).sum())
+        cost = self._run.timing.cost(starts)
+        return overrun, math.inf if cost is None else cost, self._delayed(order)
+
+    def _delayed(self, order: Ints) -> int:
+        """How many old jobs this order keeps from their old starts."""
+        self._trials -= 1
+        ready = np.maximum(self._run.windows.earliest, self._old_starts)
+        starts = self._run.timing.packed(order, ready)
+        return int(np.count_nonzero((starts > self._old_starts) & ~self._is_new))
+
+    def _take(self, order: Ints) -> bool:
+        self._trials -= 1
+        if not self._keeps_precedence(order):
+            return False
+        cost = self._run.timing.cost(starts := self._run.timing.starts(order))
+        if cost is None or cost > self._most or self._run.constraints.objections(starts):
+            return False
+        self._order, self._starts = order, starts
+        return True
+
+    def _keeps_precedence(self, order: Ints) -> bool:
+        if not (precedence := self._run.windows.precedence):
+            return True
+        before, after = np.argsort(order)[precedence.arcs].T
+        return bool((before < after).all())
+
+
+def _moved(order: Ints, place: int, other: int) -> Ints:
+    first, last = sorted((place, other))
+    moved = order.copy()
+    moved[first : last + 1] = np.roll(order[first : last + 1], 1 if other < place else -1)
+    return moved
+
+
+def _seconds_per_order(run: Run) -> float:
+    windows = run.windows
+    loops = len(windows.precedence.arcs) * ("zero-lengths" in run.features)
+    if windows.wall_clock is not None or callable(run.problem.objective):
+        loops += len(windows.p)
+    cells = windows.costs.table.size * windows.can_gain_by_waiting
+    by_size = len(windows.p) * SECONDS_PER_JOB + loops * SECONDS_PER_LOOP + cells * SECONDS_PER_CELL
+    return SECONDS_PER_ORDER + by_size

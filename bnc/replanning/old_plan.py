@@ -1,0 +1,134 @@
+"""An old plan and the time now, in today's unit and from today's time 0."""
+
+import math
+from collections.abc import Iterable, Mapping
+from datetime import datetime, timedelta
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from bnc.model.breaks import Span
+from bnc.model.problem import Problem, clock_hour
+from bnc.model.result import Result
+from bnc.model.schedule import DATE_ERROR, FLOAT_ERROR, finest_time
+from bnc.model.source import ClockTime, SavedSchedule
+from bnc.model.units import (
+    LARGEST_DENOMINATOR,
+    Exact,
+    Units,
+    exact_number,
+    native,
+    simplified,
+    whole,
+)
+from bnc.support.errors import InputError, warn
+
+
+class OldPlan(NamedTuple):
+    """With dates, its times can be negative."""
+
+    now: Exact
+    spans: dict[str, Span]
+    """By the name of the job, in order of time."""
+    families: Mapping[str, str | None]
+    """Empty unless the plan carries them."""
+
+
+def old_plan(problem: Problem, schedule: Any, now: Any) -> OldPlan:
+    if schedule is None or now is None:
+        raise InputError("--replan and --now go together: the old plan, and the time that it is")
+    families = _families(problem, schedule)
+    slots = schedule.schedule if isinstance(schedule, Result) else schedule
+    if isinstance(slots, str | bytes) or not isinstance(slots, Iterable):
+        raise InputError(f"replan needs a schedule, not {slots!r}; bnc.read_schedule opens a file")
+    spans, step = dict[str, Span](), finest_time(problem)
+    for slot in slots:
+        if not isinstance(slot, tuple | list) or len(slot) != 3:
+            raise InputError(f"the old plan must list a job, a start and an end, not {slot!r}")
+        name, *times = slot
+        if (name := str(name)) in spans:
+            raise InputError(f"the old plan has job {name!r} twice")
+        start, end = (_planned_time(problem, name, time, step) for time in times)
+        if end < start:
+            raise InputError(f"in the old plan, job {name!r} ends before it starts")
+        spans[name] = start, end
+    if not spans:
+        raise InputError("the old plan is empty")
+    now = _now(problem, now, step)
+    if spans.keys().isdisjoint(problem.names) and max(spans.values())[0] >= now:
+        warn("no job has a name from the old plan, so all are taken as new")
+    return OldPlan(now, dict(sorted(spans.items(), key=lambda item: item[1])), families)
+
+
+def needs_whole_times(problem: Problem) -> bool:
+    return callable(problem.objective) or problem.objective == "costs"
+
+
+def _families(problem: Problem, schedule: Any) -> Mapping[str, str | None]:
+    """A result knows its problem, and a report has the columns of its file."""
+    if isinstance(schedule, Result) and (solved := vars(schedule).get("_solved")):
+        return dict(zip(solved.problem.names, solved.problem.family or (), strict=False))
+    if not isinstance(schedule, SavedSchedule):
+        return {}
+    columns = problem._source.columns if problem._source else ()
+    heading = next((each.heading for each in columns if each.field == "family"), "family")
+    return schedule.labels.get(" ".join(heading.casefold().split()), {})
+
+
+def _now(problem: Problem, given: Any, step: Exact) -> Exact:
+    units, given = problem.units, native(given)
+    try:
+        if isinstance(given, ClockTime) and (units.start or units.name is None):
+            raise ValueError("needs a day" if units.start else "must be a number, as the times are")
+        now = _exact(problem, given, step)
+    except ValueError as reason:
+        raise InputError(f"--now is {given}, but it {reason}") from None
+    if units.start is not None and not isinstance(given, datetime):
+        warn(f"taking --now {given} as {units.shown_time(now)}, from the start; else give a date")
+    return math.ceil(now) if needs_whole_times(problem) else now
+
+
+def _planned_time(problem: Problem, name: str, given: Any, step: Exact) -> Exact:
+    try:
+        if not isinstance(given := native(given), datetime) and problem.units.start is not None:
+            # Its time 0 need not be today's.
+            raise ValueError("must be a date, as today's times are")
+        return _exact(problem, given, step)
+    except ValueError as reason:
+        raise InputError(f"the old plan has job {name!r} at {given}, which {reason}") from None
+
+
+def _exact(problem: Problem, given: Any, step: Exact) -> Exact:
+    """A saved time may have lost digits, which must not make the steps finer."""
+    units = problem.units
+    if isinstance(given, bool):
+        raise ValueError("must be a number or a date")
+    if isinstance(given, datetime):
+        return _exact_date(units, given, step)
+    if isinstance(given, timedelta) and units.name is None:
+        raise ValueError("is a duration, and the jobs' unit is not known; give --unit")
+    plain = float(given) if isinstance(given, ClockTime) else given
+    number = units.exact_time(given) if isinstance(given, timedelta) else exact_number(plain)
+    if number < 0:
+        raise ValueError("must be zero or more")
+    scale = clock_hour(problem) if isinstance(given, ClockTime) else 1
+    error = number * scale * FLOAT_ERROR if isinstance(given, float) else 0
+    nearest = round(Fraction(number * scale, step)) * step
+    return whole(
+        nearest if _is_near(nearest, number * scale, error) else simplified(number) * scale
+    )
+
+
+def _exact_date(units: Units, date: datetime, step: Exact) -> Exact:
+    if units.start is None:
+        raise ValueError("is a date, and no release is one; give --start and --unit")
+    if (date.tzinfo is None) != (units.start.tzinfo is None):
+        raise ValueError("must have a time zone if the jobs' dates do, and else none")
+    time, error = units.exact_time(date), units.exact_time(DATE_ERROR)
+    choices = [round(Fraction(time, step)) * step]
+    if date.microsecond:
+        choices.append(Fraction(time).limit_denominator(LARGEST_DENOMINATOR))
+    return whole(next((choice for choice in choices if _is_near(choice, time, error)), time))
+
+
+def _is_near(time: Exact, other: Exact, error: Exact) -> bool:
+    return -error <= time - other <= error

@@ -1,0 +1,110 @@
+"""Giving jobs their old starts back, in a fixed order, wherever that costs nothing.
+
+It works on the numbers as they were given, for an old start may lie between the solver's steps or
+past its horizon.
+"""
+
+from bnc.model.breaks import Span
+from bnc.model.precedence import Precedence
+from bnc.model.problem import MIN_MAX_OBJECTIVES, Problem, as_given
+from bnc.model.schedule import job_costs, successions
+from bnc.model.time_off import time_off
+from bnc.model.units import Exact
+
+# One job can push all that follow it. This many pushes in all, and some for each job, are tried.
+MOST_PUSHES, PUSHES_PER_JOB = 100_000, 5
+
+
+class OldStarts:
+    def __init__(self, problem: Problem, spans: list[Span], old: dict[int, Exact]) -> None:
+        """`spans` is a feasible schedule, and `old` has the old start of each job that had one."""
+        self._problem, self._spans, self._old = problem, list(spans), old
+        self._p, self._r, self._deadlines, self._pins = (
+            as_given(problem, field) or [None] * len(spans)
+            for field in ("p", "r", "deadline", "fixed_start")
+        )
+        self._until = 2 * max([*old.values(), *(end for _, end in spans)]) + sum(self._p)
+        self._calendar, self._cost = time_off(problem, self._until), job_costs(problem)
+        # Each link has the working time that must lie between its jobs, or None for precedence.
+        links: list[tuple[int | None, int, Exact | None]] = list(successions(problem, spans))
+        links += [(i, j, None) for i, j in Precedence(problem).arcs.tolist()]
+        self._into: list[list[tuple[int | None, Exact | None]]] = [[] for _ in spans]
+        self._followers: list[list[int]] = [[] for _ in spans]
+        for i, j, setup in links:
+            self._into[j].append((i, setup))
+            if i is not None:
+                self._followers[i].append(j)
+        self._pushes = MOST_PUSHES + PUSHES_PER_JOB * len(spans)
+
+    def all_at_once(self) -> list[Span]:
+        """Every old job at its old start. It need not be feasible."""
+        spans = list(self._spans)
+        for j, start in self._old.items():
+            spans[j] = start, self._calendar.end_after(start, self._p[j])
+        return spans
+
+    def one_by_one(self, most: Exact) -> list[Span]:
+        """A schedule that costs at most `most`, given that the first costs just that or less."""
+        is_min_max = self._problem.objective in MIN_MAX_OBJECTIVES
+        for job in sorted(self._old, key=self._spans.__getitem__):
+            if self._spans[job][0] == self._old[job] or not (moved := self._moved(job)):
+                continue
+            costs = [self._cost(j, span) for j, span in moved.items()]
+            if is_min_max:
+                is_free = all(cost is None or cost <= most for cost in costs)
+            else:
+                is_free = sum(filter(None, costs)) <= sum(
+                    self._cost(j, self._spans[j]) or 0 for j in moved
+                )
+            for j, span in moved.items() if is_free else ():
+                self._spans[j] = span
+        return self._spans
+
+    def _moved(self, job: int) -> dict[int, Span]:
+        """The job at its old start, with those that it pushes. Empty if that cannot be."""
+        start, moved = self._old[job], dict[int, Span]()
+        if self._first_start(job, start, moved) > start:
+            return {}
+        pending = [(job, start)]
+        while pending:
+            j, start = pending.pop()
+            self._pushes -= 1
+            span = start, self._calendar.end_after(start, self._p[j])
+            if self._pushes < 0 or not self._is_allowed(j, span):
+                return {}
+            if j in moved and moved[j] >= span:
+                continue
+            moved[j] = span
+            for later in self._followers[j]:
+                present = moved.get(later, self._spans[later])[0]
+                if (pushed := self._first_start(later, present, moved)) > present:
+                    pending.append((later, pushed))
+        return moved
+
+    def _first_start(self, job: int, start: Exact, moved: dict[int, Span]) -> Exact:
+        """From `start` on."""
+        calendar, pausable = self._calendar, self._problem.pausable
+        start = max(start, self._r[job])
+        for i, setup in self._into[job]:
+            end = 0 if i is None else moved.get(i, self._spans[i])[1]
+            start = max(
+                start, end if setup is None else calendar.start_at(calendar.worked(end) + setup)
+            )
+        if not self._p[job]:
+            return start
+        worked = calendar.worked(start)
+        if pausable and not pausable[job]:
+            worked = calendar.next_fit(worked, self._p[job])
+        return calendar.start_at(worked)
+
+    def _is_allowed(self, job: int, span: Span) -> bool:
+        """No job is pushed past an old start that it could still have."""
+        (start, end), problem, deadline = span, self._problem, self._deadlines[job]
+        if job in self._old and self._spans[job][0] <= self._old[job] < start:
+            return False
+        if problem.objective == "costs":
+            row = (problem.start_costs or ())[job]
+            if start >= len(row) or row[int(start)] is None:
+                return False
+        is_in_time = end <= self._until and (deadline is None or end <= deadline)
+        return is_in_time and self._pins[job] in (None, start)

@@ -1,0 +1,83 @@
+import json
+
+import pytest
+from commands import run
+
+HEADER = "Order,Colour,Duration (h),Release,Due,After\n"
+MONDAY = """A,red,6,2027-03-01 08:00,2027-03-01 15:00,
+B,blue,2,2027-03-02 09:00,2027-03-02 14:00,A
+C,blue,3,2027-03-02 09:00,2027-03-03 12:00,
+D,blue,1,2027-03-02 09:00,2027-03-05 12:00,
+"""
+TUESDAY = """B,blue,2,2027-03-02 09:00,2027-03-02 14:00,A
+C,blue,3,2027-03-02 09:00,2027-03-03 12:00,
+R,blue,1,2027-03-02 08:30,2027-03-02 10:30,
+"""
+MATRIX = "hours,red,blue,white\nred,0,1,2\nblue,1,0,2\nwhite,1,4,0\n"
+OPTIONS = ("--setups", "setups.csv", "--shifts", "mon-fri 08:00-16:00", "--objective", "tardiness")
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, text in (("mon", HEADER + MONDAY), ("tue", HEADER + TUESDAY), ("setups", MATRIX)):
+        (tmp_path / f"{name}.csv").write_text(text)
+
+
+def replanned(plan, *words):
+    return run("solve", "tue.csv", *OPTIONS, "--replan", plan, "--now", "2027-03-02 08:30", *words)
+
+
+@pytest.mark.parametrize("plan", ["plan.csv", "plan.xlsx"])
+def test_a_report_carries_the_setup_state_of_a_job_that_is_done_and_gone(plan):
+    assert run("solve", "mon.csv", *OPTIONS, "--report", plan).exit_code == 0
+    done = replanned(plan, "--json")
+    result = json.loads(done.stdout)
+    assert (result["status"], result["objective"]) == ("optimal", 0)
+    first = result["schedule"][0]
+    assert (first["job"], first["start"], first["setup"]) == ("R", "2027-03-02T09:00:00", 1)
+    assert result["changes"] == {
+        "now": "2027-03-02T08:30:00",
+        "started": [],
+        "moved": {"B": "2027-03-02T09:00:00", "C": "2027-03-02T11:00:00"},
+        "added": ["R"],
+        "dropped": ["D"],
+    }
+    assert "is not awaited" in done.stderr and "not known" not in done.stderr
+
+
+def test_the_terminal_says_what_moved_and_what_is_not_known():
+    run("solve", "mon.csv", *OPTIONS, "--output", "plan.json")
+    done = replanned("plan.json", "--report", "new.html", "--report", "new.xlsx")
+    assert done.exit_code == 0 and "'A' ran last, but its set-ups are not known" in done.stderr
+    assert "replanned at 2027-03-02 08:30: 0 started, 2 moved, 0 unmoved" in done.stdout
+    assert "added: R\ndropped: D\n" in done.stdout and "gain over" not in done.stdout
+
+
+def test_setups_by_name_or_within_a_family_outlast_the_job(tmp_path):
+    (tmp_path / "old.csv").write_text("job,start,end,family\nA,0,2,x\n")
+    for jobs, setups in (
+        ("job,p\nB,1\n", ",A,B\nA,0,3\nB,7,0\n"),
+        ("job,p,family\nB,1,x\n", ",x,y\nx,3,8\ny,7,0\n"),
+    ):
+        (tmp_path / "setups.csv").write_text(setups)
+        words = "--setups", "setups.csv", "--replan", "old.csv", "--now", 2, "--json"
+        assert json.loads(run("solve", "-", *words, input=jobs).stdout)["objective"] == 6
+
+
+@pytest.mark.parametrize(("unit", "length"), [("hours", 1), ("minutes", 60)])
+def test_now_is_a_clock_time_where_the_file_has_those(unit, length):
+    jobs = f"job,Duration ({unit}),release\nA,{length},08:00\nB,{length},08:00\n"
+    run("solve", "-", "--report", "plan.csv", input=jobs)
+    words = "--replan", "plan.csv", "--now", "08:20"
+    done = run("solve", "-", *words, input=f"{jobs}R,{length / 4},08:00\n")
+    assert "replanned at 08:20: 1 started, 1 moved" in done.stdout and "(+00:15)" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("now", "message"), [("08:30", "needs a day"), ("soon", "must be a number, a date such as")]
+)
+def test_a_time_that_does_not_fit_the_file_is_refused(now, message):
+    run("solve", "mon.csv", *OPTIONS, "--output", "plan.csv")
+    done = run("solve", "mon.csv", *OPTIONS, "--replan", "plan.csv", "--now", now)
+    assert done.exit_code == 2 and message in done.stderr

@@ -1,0 +1,130 @@
+"""Random days on which a plan meets changes, and the best new plan by brute force."""
+
+import math
+import random
+from functools import cache
+from itertools import accumulate
+
+from oracles import _end, _setup, _shop_cost
+from samples import shop_problem
+
+import bnc
+from bnc.model.problem import arguments_of
+
+LONGEST_SETUP = 10
+PER_JOB = ("p", "r", "w", "names", "due", "deadline", "earliness_weight", "after", "start_costs")
+PER_JOB += ("pausable", "family", "setup", "fixed_start")
+
+
+def only(problem, jobs):
+    """These jobs. Set-ups are by name, so that those of the others stay known."""
+    fields, names = arguments_of(problem), problem.names
+    if isinstance(fields["setups"], list):
+        rows = [dict(zip(names, row, strict=True)) for row in fields["setups"]]
+        fields["setups"] = dict(zip(names, rows, strict=True))
+        fields["initial_setups"] = dict(zip(names, fields["initial_setups"], strict=True))
+    for field in PER_JOB:
+        if fields.get(field):
+            fields[field] = [fields[field][j] for j in jobs]
+    if fields["after"]:
+        fields["after"] = [[x for x in each if x in fields["names"]] for each in fields["after"]]
+    if callable(cost := problem.objective):
+        fields["objective"] = lambda j, end: cost(jobs[j], end)
+    return bnc.Problem(**fields)
+
+
+def two_days(seed, kind, n=5):
+    """All jobs as they are today, yesterday's result, today's problem, and the time."""
+    draw, every = random.Random(f"replan {seed}"), shop_problem(seed, kind, n, 0.4, 0.5)
+    old = bnc.solve(only(every, list(range(n - draw.choice([0, 1, 1])))))
+    if not old.schedule:
+        return None
+    now = draw.randint(0, max(end for _, _, end in old.schedule))
+    started = {job for job, start, _ in old.schedule if start < now}
+    changes = {"p": every.p.tolist(), "r": every.r.tolist(), "fixed_start": [None] * n}
+    for j, name in enumerate(every.names):
+        if name not in started and draw.random() < 0.3:
+            field = draw.choice(list(changes))
+            changes[field][j] = draw.randint(1, 4) if field == "p" else now + draw.randint(0, 8)
+    every = every.replace(**changes)
+    kept = [j for j in range(n) if j == 0 or draw.random() < 0.8]
+    return every, old, only(every, kept), now
+
+
+def best_new_plan(every, old, today, now):
+    """Every order of the waiting jobs with every start. None if there is no plan."""
+    number = {name: j for j, name in enumerate(every.names)}
+    off = {t for start, end in today.breaks or () for t in range(start, end)}
+    past = {job: (start, end) for job, start, end in old if start < now}
+    busy = [slot for slot in old if slot.end > slot.start]
+    last = max((slot for slot in busy if slot.start < now), key=lambda x: x.start, default=None)
+    before, idle_from = (None, 0) if last is None else (number[last.job], last.end)
+    coming = next((slot for slot in busy if slot.start >= now), None)
+
+    worked = [0, *accumulate(t not in off for t in range(300))]
+
+    def working(start, end):
+        return max(worked[end] - worked[start], 0)
+
+    setup = cache(lambda i, j: _setup(every, i, j))
+
+    @cache
+    def needs_as_first(name):
+        j, needed = number[name], setup(before, number[name])
+        if coming is None or idle_from > now:
+            return needed
+        k, own = number[coming.job], every.setup or [0] * len(every)
+        planned = setup(before, k) - own[k] * (coming.job not in today.names)
+        done = min(max(planned - working(now, coming.start), 0), working(idle_from, now))
+        is_alike = every.family and every.family[j] == every.family[k]
+        return needed - (done if j == k else min(done, needed - own[j]) if is_alike else 0)
+
+    is_max = today.objective in ("makespan", "max-lateness")
+    total = max if is_max else sum
+    waiting = [j for j, name in enumerate(today.names) if name not in past]
+    horizon = now + len(off) + 55
+    known = {}
+
+    def best(left, time, free, previous):
+        """Jobs are placed in order of their starts, from `time` on."""
+        if not left:
+            return -math.inf if is_max else 0
+        if time > horizon:
+            return math.inf
+        # More idle time than the longest set-up takes makes no difference.
+        while working(free, time) > LONGEST_SETUP:
+            free += 1
+        key = left, time, free, previous
+        if key not in known:
+            values = [best(left, time + 1, free, previous)]
+            for j in left:
+                values.append(placing(j, *key))
+            known[key] = min(values)
+        return known[key]
+
+    def placing(j, left, time, free, previous):
+        name, length = today.names[j], today.p[j]
+        for earlier in today.after[j] if today.after else ():
+            is_running = earlier == previous and free > time
+            if (
+                today.names.index(earlier) in left
+                or is_running
+                or past.get(earlier, (0, 0))[1] > time
+            ):
+                return math.inf
+        end = _end(off, time, length)
+        if (cost := _shop_cost(today, j, time, end)) is None:
+            return math.inf
+        if length:
+            needed = (
+                needs_as_first(name) if previous is None else setup(number[previous], number[name])
+            )
+            if time < free or time in off or working(free, time) < needed:
+                return math.inf
+            free, previous = end, name
+        rest = best(left - {j}, time, free, previous)
+        return total([cost, rest])
+
+    rest = best(frozenset(waiting), now, max(now, idle_from), None)
+    costs = [_shop_cost(today, j, *past[x]) for j, x in enumerate(today.names) if x in past]
+    return None if rest == math.inf else total([rest, *costs])
