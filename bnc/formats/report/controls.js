@@ -230,7 +230,14 @@ byId("zoom-all").addEventListener("click", () => zoomBy(0));
 byId("filter").addEventListener("input", filter);
 byId("only-late").addEventListener("change", filter);
 byId("print").addEventListener("click", () => print());
-for (const header of headers) header.addEventListener("click", () => sortBy(header));
+for (const header of headers) {
+  header.addEventListener("click", () => sortBy(header));
+  header.addEventListener("keydown", event => {
+    if (event.key !== "Enter" && event.key !== " ") return;
+    event.preventDefault();
+    sortBy(header);
+  });
+}
 byId("more").addEventListener("click", () => {
   showWholeTable();
   table.parentElement.focus();

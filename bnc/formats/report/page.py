@@ -76,7 +76,8 @@ def _figure(problem: Problem, figure: Score) -> str:
 def _heading(problem: Problem, column: PlanColumn) -> str:
     has_unit = column.is_length and problem.units.name and not has_clock(problem)
     unit = f" <small>({time_unit(problem)})</small>" if has_unit else ""
-    button = f'<button type="button">{_escaped(column.heading)}{unit}</button>'
+    # Chromium would leave a true button out of the header that it repeats on each printed page.
+    button = f'<span role="button" tabindex="0">{_escaped(column.heading)}{unit}</span>'
     return f'<th scope="col"{_kind(column)}>{button}</th>'
 
 

@@ -31,7 +31,7 @@ def rows_of(shown):
 def test_the_summary_and_its_json(solve):
     text = "job,duration (h),due,w\na,4,6,1\nb,2,1,3\n"
     shown = solve(text, "--objective", "tardiness", "--output", "out.csv")
-    assert rows_of(shown)[2:4] == [list("b03021") + ["+1"], list("a012660")]
+    assert rows_of(shown)[2:4] == [[*"b03021", "+1"], list("a012660")]
     summary = (
         "weighted tardiness: 3 weight·hours\n"
         "late jobs: 1 of 2 (b)\n"

@@ -108,7 +108,7 @@ def test_a_small_plan_with_the_pointer_and_the_keyboard(browser, open_page):
     assert bars(browser, "behind")[0] == before
 
     for order in (["1", "2", "3"], ["2", "1", "3"]):
-        find("th:nth-child(5) button").send_keys(Keys.ENTER)
+        find("th:nth-child(5) span").send_keys(Keys.ENTER)
         assert texts(browser, "td:first-child") == order
     find("#filter").send_keys("HOLM ga")
     assert (texts(browser, "td:first-child"), bars(browser, "behind")) == (["1"], [])
@@ -123,7 +123,7 @@ def test_2000_jobs_are_drawn_as_they_come_into_view_and_all_are_printed(browser,
     find("#chart").send_keys(Keys.END)
     left, right = bars(browser, "on-time")[-1]
     assert find("#details b").text == "2000" and 110 < left < right - 5 < 1200
-    find("th button").click()
+    find("th span").click()
     assert texts(browser, "td:first-child")[0] == "2000"
     browser.execute_script("dispatchEvent(new Event('beforeprint'))")
     browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})

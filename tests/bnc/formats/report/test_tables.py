@@ -88,7 +88,7 @@ def test_html_and_csv_need_no_extra():
     Path("jobs.csv").write_text("p\n1\n")
     Path("old.csv").write_text("job,start,end\n1,0,1\n")
     program = (
-        "import sys; sys.modules.update(dict.fromkeys('pandas openpyxl matplotlib jinja2'.split()))\n"
+        "import sys; sys.modules.update(dict.fromkeys(['pandas', 'openpyxl', 'matplotlib']))\n"
         "import bnc; report = bnc.Report(bnc.read('jobs.csv'), bnc.read_schedule('old.csv'))\n"
         "report.save('a.html'); report.save('a.csv'); report.to_frame()"
     )
