@@ -104,7 +104,7 @@ def _auto(plan: Plan, run: Run, primal: Primal) -> None:
     if not late_jobs.applies(run):
         _coarse_grids(run)
     seconds = _share_of_time_left(run, LAST_HOPE_SECONDS) * (len(run.problem) <= FEW_JOBS)
-    if not _grid_fits(run):
+    if not _grid_fits(run) or "setups" in run.features:
         best_first.solve(run, seconds)
         positional.solve(run, 0 if best_first.SCOPE.covers(run.features) else seconds)
     turns.take_until(0 if math.isinf(run.seconds_left) else math.inf)

@@ -18,7 +18,7 @@ EARLIER_COMPLETION = Scope(
 BEST_RATIO_FIRST = Scope("the best-ratio rule", "release-dates zero-lengths")
 
 # Of two partial schedules of the same jobs, one that ends no later and costs no more is as good,
-# whichever job it ends with.
+# whichever job it ends with. With set-ups it holds only if the two last jobs cause the same ones.
 SAME_JOBS = Scope(
     "the same-jobs rule",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "

@@ -1,10 +1,19 @@
 """Sets of small numbers for kernels, as arrays of 64-bit words."""
 
-from bnc.support.arrays import Ints
+import numpy as np
+
+from bnc.support.arrays import Flags, Ints
 from bnc.support.compilation import kernel_part
 from bnc.support.simd import lowest_bit
 
 MIXER = 0x2545F4914F6CDD1D
+
+
+def in_words(sets: Flags) -> Ints:
+    count, size = sets.shape
+    members = np.zeros((count, 64 * -(-size // 64)), np.bool_)
+    members[:, :size] = sets
+    return np.packbits(members, axis=1, bitorder="little").view("<i8")
 
 
 @kernel_part

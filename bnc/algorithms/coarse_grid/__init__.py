@@ -17,13 +17,13 @@ SCOPES = (
     Scope(
         "a coarse grid",
         "release-dates deadlines precedence zero-lengths zero-length-precedence "
-        "nonlinear-costs falling-costs",
+        "nonlinear-costs falling-costs breaks",
     ),
     # An arbitrary cost has a known cheapest start in a step only if it never falls.
     Scope(
         "a coarse grid for arbitrary costs",
         "release-dates deadlines precedence zero-lengths zero-length-precedence "
-        "nonlinear-costs arbitrary-costs",
+        "nonlinear-costs arbitrary-costs breaks",
     ),
 )
 

@@ -2,14 +2,19 @@
 
 Round every start and every length down to a whole step. Jobs that were apart stay apart, and each
 keeps its window and its predecessors. So every schedule becomes one of the coarse problem, in which
-a job costs no more than at any start that rounds to its own.
+a job costs no more than at any start that rounds to its own. With breaks that is done in working
+time, and the coarse wall clock never runs ahead of the true one. Earliness then counts for nothing.
 """
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from bnc.model.breaks import TimeOff, merged
 from bnc.model.problem import Problem
 from bnc.model.time_windows import TimeWindows
+from bnc.model.wall_clock import WallClock
 from bnc.support.arrays import exact_dot
 
 
@@ -41,8 +46,16 @@ def coarsened(
             return int(windows.cost(j, start.clip(windows.earliest[j], windows.latest[j])))
 
         return CoarseProblem(Problem(p, r, objective=cost, rising_from=0, **fields), 1, 0)
+    if (clock := windows.wall_clock) is not None:
+        lag += clock.end_at(origin) - origin
+        costs = clock.costs._replace(early=0 * costs.early)
+        calendar = _coarse_calendar(clock, origin, step)
+        r = np.array(list(map(calendar.end_at, r.tolist())))
+        if "deadline" in fields:
+            fields["deadline"] = list(map(calendar.start_at, fields["deadline"].tolist()))
+        fields |= {"breaks": calendar.breaks, "pausable": clock.unbroken == 0}
     until_due = costs.pivot - lag
-    if windows.is_linear:
+    if problem.objective in ("completion", "flow"):
         return CoarseProblem(
             Problem(p, r, costs.late, **fields), step, -exact_dot(costs.late, until_due)
         )
@@ -52,3 +65,11 @@ def coarsened(
     overstated = exact_dot(costs.early, step * due - until_due + step - 1)
     coarse = Problem(p, r, costs.late, earliness_weight=costs.early, **fields)
     return CoarseProblem(coarse, step, -overstated)
+
+
+def _coarse_calendar(clock: WallClock, origin: int, step: int) -> TimeOff:
+    """Each break's working time is rounded down, and so is the time off up to its end."""
+    first = int(np.searchsorted(clock.stops, origin))
+    stops = (clock.stops[first:] - origin) // step
+    off = (clock.time_off[first:] - clock.time_off[first]) // step
+    return TimeOff(merged(np.column_stack((stops + off[:-1], stops + off[1:])).tolist()))

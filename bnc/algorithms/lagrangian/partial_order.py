@@ -8,6 +8,7 @@ from bnc.algorithms.lagrangian.milestones import Milestones
 from bnc.engine import dominance
 from bnc.model.time_windows import TimeWindows
 from bnc.support.arrays import Flags, Ints
+from bnc.support.bitsets import in_words
 from bnc.support.compilation import inner_kernel
 
 # With fewer pairs for each job, the equal-jobs rule costs more than it saves.
@@ -77,13 +78,6 @@ def partial_order(
     return PartialOrder(
         p, precedes, arcs, ancestors, is_apart | precedes.T, cannot_pass, places_milestones
     )
-
-
-def in_words(sets: Flags) -> Ints:
-    count, size = sets.shape
-    members = np.zeros((count, 64 * -(-size // 64)), np.bool_)
-    members[:, :size] = sets
-    return np.packbits(members, axis=1, bitorder="little").view("<i8")
 
 
 def _equal_jobs(

@@ -18,8 +18,8 @@ import numpy as np
 
 from bnc.algorithms.lagrangian.dominance import DEPTH, JOB, START, Shorts
 from bnc.algorithms.lagrangian.network_costs import UNREACHABLE, NetworkCosts
-from bnc.algorithms.lagrangian.partial_order import in_words
 from bnc.support.arrays import Ints
+from bnc.support.bitsets import in_words
 from bnc.support.compilation import kernel_part
 from bnc.support.simd import lowest_bit
 

@@ -1,10 +1,10 @@
 """Dynamic programming over sets of jobs, one position after another, without a time grid.
 
-It proves the optimum for costs that never fall, with any deadlines and precedence. Its work does
-not depend on how long the times are, so it applies to few jobs where a grid would be too long.
-It is the recursion of Held and Karp, pruned by a bound and by dominance.
+It proves the optimum for costs that never fall, with any deadlines, precedence, breaks and set-ups.
+Its work does not depend on how long the times are, so it applies to few jobs where a grid would be
+too long. It is the recursion of Held and Karp, pruned by a bound and by dominance.
 
-Unlike the best-first search it runs in Python, so that it can call any cost function.
+Unlike the best-first search it runs in NumPy, so that it can call any cost function.
 """
 
 from bnc.engine.run import Run
@@ -14,13 +14,13 @@ from bnc.support.compilation import loading
 SCOPE = Scope(
     "the positional search",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs arbitrary-costs breaks",
+    "nonlinear-costs arbitrary-costs breaks setups",
 )
 
 
 def solve(run: Run, seconds: float) -> None:
     """Prove the optimum, unless that takes more than about `seconds` or too much memory."""
-    if seconds and run.is_open_to(SCOPE):
+    if seconds and not run.proved and SCOPE.covers(run.windows.features_at_first_fit):
         with loading():
             from bnc.algorithms.positional.search import PositionalSearch
 

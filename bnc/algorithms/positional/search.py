@@ -1,133 +1,137 @@
 """Layers of partial schedules, each layer one job longer than the one before."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from bnc.algorithms.positional.rest import Rest
 from bnc.engine import dominance
 from bnc.engine.run import Run
-from bnc.relaxations.remaining_bound import Scratch, ranked_jobs, remaining_bound
-from bnc.support.arrays import Ints
-from bnc.support.compilation import inner_kernel
+from bnc.model.setups import START
+from bnc.support.arrays import Flags, Ints
+from bnc.support.bitsets import in_words
 
-BYTES_PER_STATE = 400
-# A step is one job that is left, in one partial schedule.
-SECONDS_PER_LINEAR_STEP, SECONDS_PER_STEP = 1.5e-6, 1e-5
+# A step is one job that is left, in one partial schedule. A batch of them shares Python's part.
+SECONDS_PER_STEP, SECONDS_PER_CALLED_STEP, SECONDS_PER_BATCH = 4e-7, 3e-6, 3e-4
+BATCH_SECONDS = 0.02
+# With the copies that sorting makes.
+BYTES_PER_STATE, BYTES_PER_WORD = 130, 24
 
-_remaining_bound = inner_kernel(remaining_bound)
 
+class Layer(NamedTuple):
+    """A row for each partial schedule."""
 
-class State(NamedTuple):
-    end: int
-    cost: int
-    job: int
-    parent: "State | None"
+    done: Ints
+    """The set of its jobs, in 64-bit words."""
+    end: Ints
+    cost: Ints
+    last: Ints
+    parent: Ints
+    """Its row in the layer before."""
+
+    def only(self, rows: Ints | Flags | slice) -> "Layer":
+        return Layer(*(column[rows] for column in self))
 
 
 class PositionalSearch:
-    """Jobs that need the machine are numbered by falling w/p, and sets of them are bit masks."""
+    """Each job starts as soon as it can, and one of zero length is in no set."""
 
     def __init__(self, run: Run) -> None:
-        self._run, self._windows = run, run.windows
-        windows = run.windows
-        self._jobs, self._ranked = ranked_jobs(windows)
-        self._scratch = Scratch(*np.zeros((4, len(windows.p) + 1), np.int64))
-        self._p, self._earliest = self._ranked.p.tolist(), self._ranked.r.tolist()
-        self._latest = windows.latest[self._jobs].tolist()
-        self._by_release = self._ranked.by_release.tolist()
-        self._has_deadlines = "deadlines" in run.features
-        self._compares_same_jobs = dominance.SAME_JOBS.covers(run.features)
-        self._prefers_earlier = dominance.EARLIER_COMPLETION.covers(run.features)
-        needs = [
-            sum(1 << k for k in np.flatnonzero(column).tolist())
-            for column in windows.precedence.closure[self._jobs].T
-        ]
-        self._needs = [needs[j] for j in self._jobs]
-        self._zero_length = [(j, needs[j]) for j in np.flatnonzero(windows.p == 0).tolist()]
+        self._run, self._windows, self._rest = run, run.windows, Rest(run.windows)
+        windows, features = run.windows, run.windows.features_at_first_fit
+        self._compares_same_jobs = dominance.SAME_JOBS.covers(features - {"setups"})
+        self._prefers_earlier = dominance.EARLIER_COMPLETION.covers(features)
+        self._bits = in_words(np.eye(len(windows.p), dtype=np.bool_))
+        self._needs = in_words(windows.precedence.closure.T & (windows.p > 0))
 
     def search(self, seconds: float) -> None:
-        run, n = self._run, len(self._p)
-        most_work = seconds / (
-            SECONDS_PER_LINEAR_STEP if run.windows.is_linear else SECONDS_PER_STEP
-        )
+        run, windows = self._run, self._windows
+        is_called = callable(run.problem.objective) and not windows.costs.table.size
+        step_seconds = SECONDS_PER_CALLED_STEP if is_called else SECONDS_PER_STEP
+        state_bytes = BYTES_PER_STATE + BYTES_PER_WORD * self._bits.shape[1]
         run.enter("positional-search")
-        jobs = np.flatnonzero(self._windows.p == 0)
-        # Jobs of zero length start out charged at their earliest, and later for their delay.
-        root = State(0, int(self._windows.cost(jobs, self._windows.earliest[jobs]).sum()), -1, None)
-        layer, work, states = {0: [root]}, 0, 0
-        for _ in range(n):
-            following: dict[int, list[State]] = {}
-            least = run.objective
-            for done, rivals in layer.items():
+        layer, trail, held = self._root(), list[tuple[Ints, Ints]](), 0
+        for left in range(len(self._rest.by_release), 0, -1):
+            seconds -= SECONDS_PER_BATCH + len(layer.end) * left * step_seconds
+            if seconds < 0:
+                return
+            size = 1 + int(BATCH_SECONDS / (left * step_seconds))
+            children, least, states = [], run.objective, len(layer.end)
+            for first in range(0, len(layer.end), size):
                 run.check_limits()
-                left = [k for k in self._by_release if not done >> k & 1]
-                for state in self._undominated(rivals):
-                    work += len(left)
-                    if (bound := self._bound(state, left)) < run.objective:
-                        least = min(least, bound)
-                        states += self._extend(state, done, left, following)
-                if work > most_work or not run.budget.fits(states * BYTES_PER_STATE):
+                batch, bound = self._extend(layer.only(slice(first, first + size)), first)
+                children.append(batch)
+                least, states = min(least, bound), states + len(batch.end)
+                if not run.budget.fits(held + states * state_bytes):
                     return
             run.raise_bound(least)
-            layer = following
-        for rivals in layer.values():
-            best = min(rivals, key=lambda state: state.cost)
-            if run.offer(self._order(best)) != best.cost:
-                raise RuntimeError("the positional search has costed a schedule wrongly")
+            layer = self._undominated(Layer(*map(np.concatenate, zip(*children, strict=True))))
+            if not len(layer.end):
+                break
+            trail.append((layer.last, layer.parent))
+            held += layer.last.nbytes + layer.parent.nbytes
+        else:
+            self._offer(trail, int(layer.cost.argmin()), int(layer.cost.min()))
         run.raise_bound(run.objective)
 
-    def _undominated(self, rivals: list[State]) -> list[State]:
-        if not self._compares_same_jobs:
-            return rivals
-        rivals.sort(key=lambda state: state[:2])
-        kept: list[State] = []
-        for state in rivals:
-            if not kept or state.cost < kept[-1].cost:
-                kept.append(state)
-        return kept
+    def _root(self) -> Layer:
+        """Jobs of zero length start out charged at their earliest, and later for their delay."""
+        jobs, zero = np.flatnonzero(self._windows.p == 0), np.zeros(1, np.int64)
+        cost = self._windows.cost(jobs, self._windows.earliest[jobs]).sum(keepdims=True)
+        return Layer(0 * self._bits[:1], zero, cost, zero + START, zero)
 
-    def _extend(
-        self, state: State, done: int, left: list[int], layer: dict[int, list[State]]
-    ) -> int:
-        starts = {k: max(state.end, self._earliest[k]) for k in left if not self._needs[k] & ~done}
-        ends = (start + self._p[k] for k, start in starts.items())
-        too_late = min(ends) if self._prefers_earlier else math.inf
-        nexts = [(k, start) for k, start in starts.items() if start < too_late]
-        for k, start in nexts:
-            end, now_done = start + self._p[k], done | 1 << k
-            cost = state.cost + self._cost(int(self._jobs[k]), start)
-            freed = [
-                j for j, needs in self._zero_length if needs >> k & 1 and not needs & ~now_done
-            ]
-            if all(end <= self._windows.latest[j] for j in freed):
-                for j in freed:
-                    earliest = int(self._windows.earliest[j])
-                    cost += self._cost(j, max(end, earliest)) - self._cost(j, earliest)
-                layer.setdefault(now_done, []).append(State(end, cost, k, state))
-        return len(nexts)
+    def _undominated(self, layer: Layer) -> Layer:
+        if not self._compares_same_jobs or not len(layer.end):
+            return layer
+        keys, setups = layer.done, self._windows.setups
+        if setups is not None:
+            keys = np.column_stack((keys, setups.group[layer.last]))
+        by_cost = np.lexsort((layer.end, layer.cost))
+        ranks = np.lexsort((layer.end[by_cost], *keys[by_cost].T))
+        rows = by_cost[ranks]
+        # By rising end, a state stays if it ranks below all its rivals so far. Those of one set
+        # are moved below all the sets before, so that one running minimum serves them all.
+        ranks[1:] -= len(rows) * np.diff(keys[rows], axis=0).any(axis=1).cumsum()
+        return layer.only(rows[ranks == np.minimum.accumulate(ranks)])
 
-    def _cost(self, j: int, start: int) -> int:
-        windows = self._windows
-        if windows.is_linear:
-            return int(windows.costs.late[j] * (start + windows.p[j] - windows.costs.pivot[j]))
-        return int(windows.cost(j, np.array([start]))[0])
+    def _extend(self, layer: Layer, first_row: int) -> tuple[Layer, int]:
+        """The children of the states that could beat the best schedule, and their least bound."""
+        windows, objective = self._windows, self._run.objective
+        jobs = self._rest.left(layer.done)
+        bounds, starts = self._rest.bounds(jobs, layer.end, layer.cost, objective)
+        may_follow = np.repeat(bounds[:, None] < objective, jobs.shape[1], axis=1)
+        if windows.setups is not None:
+            ready = layer.end[:, None] + windows.setups.time(layer.last[:, None], jobs)
+            starts = self._rest.first_fit(jobs, ready)
+            may_follow &= starts <= windows.latest[jobs]
+        if windows.precedence:
+            may_follow &= ~(self._needs[jobs] & ~layer.done[:, None]).any(axis=2)
+        ends = starts + windows.p[jobs]
+        if self._prefers_earlier:
+            may_follow &= starts < ends.min(axis=1, where=may_follow, initial=ends.max())[:, None]
+        rows, last = may_follow.nonzero()[0], jobs[may_follow]
+        cost = layer.cost[rows] + windows.cost(last, starts[may_follow])
+        done = layer.done[rows] | self._bits[last]
+        children = Layer(done, ends[may_follow], cost, last, first_row + rows)
+        return self._with_milestones(children), int(bounds.min())
 
-    def _bound(self, state: State, left: list[int]) -> int:
-        if self._has_deadlines and any(state.end > self._latest[k] for k in left):
-            return self._run.objective
-        if self._windows.is_linear:
-            self._scratch.left[: len(left)] = left
-            rest = _remaining_bound(self._ranked, self._scratch, len(left), -1, state.end)
-            return state.cost + rest
-        jobs = self._jobs[left]
-        starts = np.maximum(self._windows.earliest[jobs], state.end)
-        return state.cost + int(self._windows.cost(jobs, starts).sum())
+    def _with_milestones(self, layer: Layer) -> Layer:
+        """Charge the delay of each job of zero length whose last predecessor has just ended."""
+        windows, is_in_time = self._windows, np.ones(len(layer.end), np.bool_)
+        for j in np.flatnonzero(windows.zero_length_with_precedence).tolist():
+            is_freed = windows.precedence.closure[layer.last, j]
+            is_freed &= ~(self._needs[j] & ~layer.done).any(axis=1)
+            starts = layer.end[is_freed].clip(windows.earliest[j], windows.latest[j])
+            is_in_time[is_freed] &= layer.end[is_freed] <= starts
+            charged = windows.cost(j, windows.earliest[j : j + 1])
+            layer.cost[is_freed] += windows.cost(j, starts) - charged
+        return layer.only(is_in_time)
 
-    def _order(self, state: State) -> Ints:
+    def _offer(self, trail: list[tuple[Ints, Ints]], row: int, cost: int) -> None:
         backwards = []
-        while state.parent is not None:
-            backwards.append(state.job)
-            state = state.parent
-        zero_length = np.flatnonzero(self._windows.p == 0)
-        return np.concatenate((zero_length, self._jobs[backwards[::-1]]))
+        for last, parent in reversed(trail):
+            backwards.append(last[row])
+            row = parent[row]
+        order = np.array([*np.flatnonzero(self._windows.p == 0), *reversed(backwards)])
+        if self._run.offer(order) != cost:
+            raise RuntimeError("the positional search has costed a schedule wrongly")

@@ -9,8 +9,11 @@ from oracles import shop_optimum
 from samples import KINDS, SHOP_KINDS, shop_problem
 
 import bnc
+from bnc import routes
 from bnc.algorithms.branch_and_cut.export import model_file
+from bnc.algorithms.coarse_grid.coarsening import coarsened
 from bnc.algorithms.lagrangian import partial_order
+from bnc.engine.run import Run
 from bnc.model import time_windows
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
@@ -59,6 +62,38 @@ def test_late_jobs_that_may_pause_need_no_grid():
     assert last_stage(problem, shop_optimum(problem)) == "late-jobs"
     rigid = problem.replace(pausable=[False] * 4)
     assert last_stage(rigid, shop_optimum(rigid)) != "late-jobs"
+
+
+@pytest.mark.parametrize("kind", ["flow", "tardiness", "late-jobs", "rising function"])
+def test_the_positional_search(monkeypatch, kind):
+    monkeypatch.setattr(routes, "_positional_seconds", lambda _: 1e9)
+    monkeypatch.setattr(time_windows, "MOST_WALL_CLOCK_CELLS", 0)
+    cases = [case(seed, kind, n=4, setups=0.8) for seed in range(20)]
+    stages = Counter(last_stage(*each, heuristics="none") for each in cases)
+    assert stages["positional-search"] > 5
+
+
+def test_long_setups_and_jobs_that_may_not_pause_need_no_grid():
+    def stretched(unit):
+        setups = [[0, 5 * unit, 0], [unit, 0, 3 * unit], [0, unit, 0]]
+        fields = {"setups": setups, "breaks": [(4 * unit, 6 * unit)], "pausable": [0, 0, 1]}
+        # This keeps the times from having a common divisor.
+        fields["deadline"] = [None, None, 99 * unit + 1]
+        return bnc.Problem([3 * unit, 2 * unit, unit], w=[2, 1, 1], **fields)
+
+    best = shop_optimum(stretched(1)) * 10**9
+    assert last_stage(stretched(10**9), best) == "positional-search"
+
+
+@pytest.mark.parametrize("kind", ["flow", "tardiness", "earliness-tardiness", "late-jobs"])
+def test_a_coarse_calendar_gives_a_bound_and_on_steps_of_one_the_optimum(kind):
+    for seed in range(5):
+        problem, best = case(seed, kind, breaks=1, setups=0)
+        if best is not None:
+            problems = [coarsened(Run(problem).windows, step) for step in (1, 2, 3)]
+            bounds = [each.bound(bnc.solve(each.problem).objective) for each in problems]
+            assert max(bounds) <= best
+            assert bounds[0] == best or kind == "earliness-tardiness" or not problem.p.all()
 
 
 @pytest.mark.parametrize("kind", SHOP_KINDS)

@@ -169,7 +169,7 @@ def work(monkeypatch):
         monkeypatch.setattr(owner, name, counted)
 
     counting(search, "advance", "best-first", lambda _, __, pool, *___: pool.counters[0])
-    counting(PositionalSearch, "_extend", "positional", lambda *_: 1)
+    counting(PositionalSearch, "_extend", "positional", lambda _, layer, __: len(layer.end))
     counting(LabelSearch, "schedule", "labels", lambda labels: labels.labels)
     return counts
 

@@ -1,0 +1,73 @@
+"""The jobs that partial schedules have left, and a bound on what those cost.
+
+Each costs at least what it does if it comes next. But they delay one another, and the preemptive
+bound says by how much at least, in working time. The wall clock runs no slower.
+"""
+
+import numpy as np
+
+from bnc.model.problem import with_columns
+from bnc.model.time_windows import TimeWindows
+from bnc.relaxations.preemptive import ratio_order
+from bnc.relaxations.remaining_bound import RankedJobs, Scratch, remaining_bound
+from bnc.support.arrays import Ints
+from bnc.support.compilation import inner_kernel
+
+
+class Rest:
+    """Arrays of jobs have a row for each partial schedule.
+
+    Attributes:
+        by_release: The jobs that need the machine, in the order of every row.
+    """
+
+    def __init__(self, windows: TimeWindows) -> None:
+        self._windows, p, setups = windows, windows.p, windows.setups
+        self._least_setup = 0 * p if setups is None else setups.extremes(p)[0]
+        # In the preemptive bound, its shortest set-up is part of a job.
+        lengths, ready = p + self._least_setup, windows.earliest - self._least_setup
+        self._rate = windows.costs.late * ("arbitrary-costs" not in windows.features)
+        self._pivot = windows.costs.pivot.clip(max=windows.horizon)
+        jobs = ratio_order(with_columns(windows.problem, p=lengths, w=self._rate))
+        self._rank = np.cumsum(p[jobs] > 0)[np.argsort(jobs)] - 1
+        jobs = jobs[p[jobs] > 0]
+        columns = (column[jobs] for column in (lengths, ready, self._rate, self._pivot))
+        self._ranked = RankedJobs._make((*columns, ready[jobs].argsort(kind="stable")))
+        self.by_release = jobs[self._ranked.by_release]
+        self._scratch = Scratch(*np.zeros((4, len(p) + 1), np.int64))
+
+    def left(self, done: Ints) -> Ints:
+        """The jobs outside these sets, which are all of one size."""
+        is_done = np.unpackbits(done.view(np.uint8), axis=1, bitorder="little")[:, self.by_release]
+        jobs: Ints = self.by_release[(is_done == 0).nonzero()[1]]
+        return jobs.reshape(len(done), -1)
+
+    def first_fit(self, jobs: Ints, ready: Ints) -> Ints:
+        starts, clock = np.maximum(ready, self._windows.earliest[jobs]), self._windows.wall_clock
+        if clock is None or not clock.unbroken.any():
+            return starts
+        return clock.next_fit(jobs.ravel(), starts.ravel()).reshape(jobs.shape)
+
+    def bounds(self, jobs: Ints, ends: Ints, costs: Ints, too_dear: int) -> tuple[Ints, Ints]:
+        """What each partial schedule costs at least once it is complete, and the soonest starts."""
+        windows = self._windows
+        soonest = self.first_fit(jobs, ends[:, None] + self._least_setup[jobs])
+        can_end = (soonest <= windows.latest[jobs]).all(axis=1)
+        jobs, starts = jobs[can_end], soonest[can_end]
+        together = np.empty(len(jobs), np.int64)
+        _preemptive_bounds(self._ranked, self._scratch, self._rank[jobs], ends[can_end], together)
+        alone = self._rate[jobs] * (starts + windows.p[jobs] - self._pivot[jobs]).clip(0)
+        delays = (together - alone.sum(axis=1)).clip(0)
+        bounds = np.full(len(ends), too_dear)
+        bounds[can_end] = costs[can_end] + windows.cost(jobs, starts).sum(axis=1) + delays
+        return bounds, soonest
+
+
+@inner_kernel
+def _preemptive_bounds(
+    jobs: RankedJobs, scratch: Scratch, left: Ints, ends: Ints, bounds: Ints
+) -> None:
+    for row in range(len(left)):
+        for place in range(left.shape[1]):
+            scratch.left[place] = left[row, place]
+        bounds[row] = remaining_bound(jobs, scratch, left.shape[1], -1, ends[row])
