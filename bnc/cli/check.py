@@ -9,10 +9,9 @@ import click
 import bnc
 from bnc.cli import display
 from bnc.cli.exits import Exit, complain
-from bnc.cli.reading import Reader, json_option, with_reader
+from bnc.cli.reading import Reader, json_option, read_plan, with_reader
 from bnc.cli.saving import FailedWrites, check_targets, plot_option, report_option, save_report
 from bnc.cli.side_constraints import constraints_option, horizon_option
-from bnc.formats.schedules import read_schedule
 
 
 @click.command()
@@ -42,7 +41,7 @@ def check(
     """
     check_targets([file], None, plot, reports=reports)
     try:
-        report = bnc.Report(read(file), read_schedule(schedule), **rules)
+        report = bnc.Report(read(file), read_plan(schedule), **rules)
     except bnc.ScheduleError as error:
         count = len(error.violations)
         if as_json:

@@ -95,6 +95,11 @@ def with_reader(command: Callable[..., None]) -> Callable[..., None]:
     return reading
 
 
+def read_plan(file: str | Path) -> list[bnc.Slot]:
+    """Not with --decimal, under which the 1.125 that bnc writes would be misread."""
+    return bnc.read_schedule(file, date_order=click.get_current_context().params["date_order"])
+
+
 def _read(options: ReadingOptions, file: str, replan: Any = None) -> bnc.Problem:
     problem, legend = options.read(file, replan)
     if legend is not None and sys.stderr.isatty():

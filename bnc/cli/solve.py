@@ -11,7 +11,7 @@ import bnc
 from bnc.cli import display
 from bnc.cli.exits import Exit, complain
 from bnc.cli.progress import live_progress
-from bnc.cli.reading import Reader, memory_option, with_reader
+from bnc.cli.reading import Reader, memory_option, read_plan, with_reader
 from bnc.cli.replanning import now_option, read_now, replan_option
 from bnc.cli.saving import (
     FailedWrites,
@@ -31,7 +31,7 @@ from bnc.engine.options import (
     require_limits,
 )
 from bnc.formats.report import Report, require_room
-from bnc.formats.schedules import as_json_line, read_schedule, result_record, write_record
+from bnc.formats.schedules import as_json_line, result_record, write_record
 from bnc.formats.writing import write_bytes, writing
 from bnc.model.horizon import ending_by
 from bnc.model.result import Progress, Result, Standing
@@ -146,6 +146,8 @@ def solve(
                 display.show_result(file, result, report)
         if not result.schedule:
             reason = display.why_no_schedule(problem, result, options["horizon"])
+            if options["replan"] is not None and result.conflict and not result.note:
+                reason += " Only the time from --now on, after what has started, is free."
             click.echo(f"{file}: {reason}", err=True)
         if result.stats.stopped_by == "interrupt":
             break
@@ -170,7 +172,7 @@ def _solver_options(options: dict[str, Any]) -> dict[str, Any]:
         options[name] = not options.pop(f"no_{name}")
     for name in ("initial", "replan", "debug_solution"):
         if options[name] is not None:
-            options[name] = read_schedule(options[name])
+            options[name] = read_plan(options[name])
     if options["now"] is not None:
         options["now"] = read_now(options["now"])
     return options

@@ -13,7 +13,7 @@ from typing import Any
 
 from bnc.formats.escapes import decoded_controls, for_csv, without_apostrophe
 from bnc.formats.headings import SCHEDULE
-from bnc.formats.notation import Duration, Notation
+from bnc.formats.notation import DATE_ORDERS, Duration, Notation
 from bnc.formats.report import Report
 from bnc.formats.sheet import Sheet, note
 from bnc.formats.sources import read_sheet
@@ -29,7 +29,7 @@ from bnc.model.timeline import Timeline
 from bnc.model.units import SECONDS_IN, Exact, Time, shown
 from bnc.openshop.check import Operation
 from bnc.openshop.shop import OpenShopResult
-from bnc.support.errors import InputError, InputWarning
+from bnc.support.errors import InputError, InputWarning, require_choice
 from bnc.support.extras import require_package
 
 # For finding a report's header among rows in which a job may be named "start".
@@ -58,7 +58,7 @@ def _add_figures(slots: list[dict[str, Any]], timeline: Timeline) -> None:
     problem, dues = timeline.problem, as_given(timeline.problem, "due")
     lengths = {"setup": timeline.setups, "pause": timeline.pauses}
     lengths = {key: values for key, values in lengths.items() if values}
-    if dues is None and not lengths:
+    if dues is None and not lengths and not problem.setups:
         return
     index = {name: j for j, name in enumerate(problem.names)}
     for slot in slots:
@@ -67,6 +67,8 @@ def _add_figures(slots: list[dict[str, Any]], timeline: Timeline) -> None:
             lateness = timeline.lateness[j]
             slot["due"] = None if lateness is None else problem.units.shown_time(dues[j])
             slot["lateness"] = None if lateness is None else shown(lateness)
+        if problem.family and problem.setups:
+            slot["family"] = problem.family[j]
         slot |= {key: shown(values.get(j, 0)) for key, values in lengths.items()}
 
 
@@ -117,8 +119,14 @@ def write_record(path: Path, record: dict[str, Any]) -> None:
     write_text(path, text.getvalue())
 
 
-def read_schedule(file: str | PathLike[str]) -> list[Slot]:
-    """A saved schedule, a report in CSV or xlsx, or any table of job, start and end."""
+def read_schedule(file: str | PathLike[str], *, date_order: str | None = None) -> list[Slot]:
+    """A saved schedule, a report in CSV or xlsx, or any table of job, start and end.
+
+    Args:
+        date_order: As for `read`. A spreadsheet may have saved the dates in its own way.
+    """
+    if date_order is not None:
+        require_choice("date order", date_order, DATE_ORDERS)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*reading 'Plan', not 'Summary'$", InputWarning)
         source, sheet = read_sheet(file, WITH_POSITION)
@@ -132,7 +140,7 @@ def read_schedule(file: str | PathLike[str]) -> list[Slot]:
         names = list(map(without_apostrophe, names))
     if not str(file).lower().endswith(".json"):
         names = list(map(decoded_controls, names))
-    values = Values(table, ("start", "end"), Notation(None, None))
+    values = Values(table, ("start", "end"), Notation(None, date_order))
     times = [values.column(field, is_time=True, defaults=None) for field in ("start", "end")]
     table.raise_faults()
     schedule = SavedSchedule(map(Slot, names, *(map(_time, column) for column in times)))

@@ -47,6 +47,11 @@ def _times_from_last(past: Past, rows: list[int | None]) -> tuple[list[Exact] | 
     """A row of set-up times, and whether it is the true one and not the worst case."""
     problem, between = past.problem, as_given(past.problem, "setups")
     if past.last is None:
+        if between and (past.old.now > 0 or problem.units.start is not None):
+            warn(
+                "no job of the old plan has started, so the initial set-ups hold; if the machine "
+                "is still set up for an earlier job, add that job's row to the old plan"
+            )
         return as_given(problem, "initial_setups"), True
     if between is None:
         return None, True

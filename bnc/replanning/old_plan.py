@@ -64,14 +64,15 @@ def needs_whole_times(problem: Problem) -> bool:
 
 
 def _families(problem: Problem, schedule: Any) -> Mapping[str, str | None]:
-    """A result knows its problem, and a report has the columns of its file."""
+    """A result knows its problem, and a report or a saved result has them in a column."""
     if isinstance(schedule, Result) and (solved := vars(schedule).get("_solved")):
         return dict(zip(solved.problem.names, solved.problem.family or (), strict=False))
     if not isinstance(schedule, SavedSchedule):
         return {}
     columns = problem._source.columns if problem._source else ()
     heading = next((each.heading for each in columns if each.field == "family"), "family")
-    return schedule.labels.get(" ".join(heading.casefold().split()), {})
+    labels = schedule.labels
+    return labels.get(" ".join(heading.casefold().split()), labels.get("family", {}))
 
 
 def _now(problem: Problem, given: Any, step: Exact) -> Exact:
@@ -112,6 +113,8 @@ def _exact(problem: Problem, given: Any, step: Exact) -> Exact:
         raise ValueError("must be zero or more")
     scale = clock_hour(problem) if isinstance(given, ClockTime) else 1
     error = number * scale * FLOAT_ERROR if isinstance(given, float) else 0
+    if isinstance(given, ClockTime):
+        error = scale * Fraction(1, timedelta(hours=1) // DATE_ERROR)
     nearest = round(Fraction(number * scale, step)) * step
     return whole(
         nearest if _is_near(nearest, number * scale, error) else simplified(number) * scale

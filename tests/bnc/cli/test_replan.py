@@ -28,9 +28,12 @@ def replanned(plan, *words):
     return run("solve", "tue.csv", *OPTIONS, "--replan", plan, "--now", "2027-03-02 08:30", *words)
 
 
-@pytest.mark.parametrize("plan", ["plan.csv", "plan.xlsx"])
-def test_a_report_carries_the_setup_state_of_a_job_that_is_done_and_gone(plan):
-    assert run("solve", "mon.csv", *OPTIONS, "--report", plan).exit_code == 0
+@pytest.mark.parametrize(
+    ("option", "plan"),
+    [("--report", "plan.csv"), ("--report", "plan.xlsx"), ("--output", "plan.json")],
+)
+def test_a_report_carries_the_setup_state_of_a_job_that_is_done_and_gone(option, plan):
+    assert run("solve", "mon.csv", *OPTIONS, option, plan).exit_code == 0
     done = replanned(plan, "--json")
     result = json.loads(done.stdout)
     assert (result["status"], result["objective"]) == ("optimal", 0)
@@ -47,8 +50,8 @@ def test_a_report_carries_the_setup_state_of_a_job_that_is_done_and_gone(plan):
 
 
 def test_the_terminal_says_what_moved_and_what_is_not_known():
-    run("solve", "mon.csv", *OPTIONS, "--output", "plan.json")
-    done = replanned("plan.json", "--report", "new.html", "--report", "new.xlsx")
+    run("solve", "mon.csv", *OPTIONS, "--output", "plan.csv")
+    done = replanned("plan.csv", "--report", "new.html", "--report", "new.xlsx")
     assert done.exit_code == 0 and "'A' ran last, but its set-ups are not known" in done.stderr
     assert "replanned at 2027-03-02 08:30: 0 started, 2 moved, 0 unmoved" in done.stdout
     assert "added: R\ndropped: D\n" in done.stdout and "gain over" not in done.stdout
@@ -81,3 +84,18 @@ def test_a_time_that_does_not_fit_the_file_is_refused(now, message):
     run("solve", "mon.csv", *OPTIONS, "--output", "plan.csv")
     done = run("solve", "mon.csv", *OPTIONS, "--replan", "plan.csv", "--now", now)
     assert done.exit_code == 2 and message in done.stderr
+
+
+def test_the_date_order_holds_for_a_plan_that_a_spreadsheet_has_saved(tmp_path):
+    (tmp_path / "old.csv").write_text("job,start,end\nA,02/03/2027 09:00,02/03/2027 10:00\n")
+    words = "--replan", "old.csv", "--now", "02/03/2027 09:30", "--date-order", "day-first"
+    done = run("solve", "-", *words, input="job,p (h),r\nA,1,02/03/2027 08:00\n")
+    assert "replanned at 2027-03-02 09:30: 1 started" in done.stdout
+
+
+def test_jobs_that_no_longer_fit_are_named(tmp_path):
+    (tmp_path / "old.csv").write_text("job,start,end\nA,0,3\nB,3,5\n")
+    jobs = "job,p,deadline\nA,3,\nB,2,6\nR,2,6\n"
+    done = run("solve", "-", "--replan", "old.csv", "--now", 1, input=jobs)
+    assert done.exit_code == 3 and "jobs 'B', 'R' cannot all fit" in done.stderr
+    assert "from --now on" in done.stderr

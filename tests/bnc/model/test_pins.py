@@ -29,18 +29,8 @@ def pinned_problem(seed, kind):
 def compare_with_brute_force(seed, kind):
     problem = pinned_problem(seed, kind)
     best, result = shop_optimum(problem), bnc.solve(problem)
-    if best is None:
-        assert result.status in ("infeasible", "unknown")
-        return
-    assert not clashes(problem) and result.bound <= best
-    assert result.objective == best or result.status != "optimal"
-    assert (
-        result.status == "optimal"
-        or problem.breaks
-        or problem.setups
-        or problem.setup
-        or (problem.initial_setups or kind in ("makespan", "max-lateness"))
-    )
+    assert (result.status, result.objective) == ("infeasible" if best is None else "optimal", best)
+    assert best is None or not clashes(problem)
 
 
 @pytest.mark.parametrize("kind", SHOP_KINDS)

@@ -17,11 +17,8 @@ def compare_with_brute_force(seed, kind):
     plan = SavedSchedule(old.schedule)
     plan.labels = {"family": dict(zip(every.names, every.family or (), strict=False))}
     result = bnc.solve(today, replan=plan, now=now)
-    if (best := best_new_plan(every, old.schedule, today, now)) is None:
-        assert not result.schedule
-        return result.status
-    assert result.bound <= best and (result.objective is None or best <= result.objective)
-    assert result.status != "optimal" or result.objective == best
+    best = best_new_plan(every, old.schedule, today, now)
+    assert (result.status, result.objective) == ("infeasible" if best is None else "optimal", best)
     if result.schedule:
         past = [slot for slot in old.schedule if slot.start < now and slot.job in today.names]
         assert {slot for slot in result.schedule if slot.start < now} == set(past)

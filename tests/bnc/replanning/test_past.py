@@ -180,3 +180,9 @@ def test_a_constraint_class_sees_the_past():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(bnc.InputError, match=re.escape(message)):
         bnc.solve(jobs(), **options)
+
+
+def test_a_plan_that_has_not_begun_says_nothing_of_the_machine():
+    problem = jobs(family=["red", "blue", "red"], setups=SETUPS)
+    with pytest.warns(bnc.InputWarning, match="so the initial set-ups hold"):
+        assert bnc.solve(problem, replan=[("A", 5, 7)], now=1).schedule[0].start == 1
