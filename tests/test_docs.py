@@ -41,7 +41,7 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
             (tmp_path / "mine.toml").write_text(code)
         elif language == "text" and printed:
             assert without_seconds(code) == without_seconds(printed)
-        for line in code.splitlines() if language == "sh" else ():
+        for line in code.replace("\\\n", "").splitlines() if language == "sh" else ():
             words = shlex.split(line.replace("python run.py", "bnc"), comments=True)[1:]
             if words != ["test"]:
                 done = run(*words)

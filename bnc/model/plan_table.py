@@ -1,13 +1,13 @@
 """The plan as a table: a row for each job, with its times and all of the user's own columns."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from bnc.model.problem import Problem, as_given, clock_hour, written_time
+from bnc.model.problem import Problem, as_given, clock_hour, has_clock, written_time
 from bnc.model.source import ClockTime
 from bnc.model.timeline import Timeline
 from bnc.model.units import SECONDS_IN, Exact, shown
@@ -24,6 +24,8 @@ ADDED = (
     "set-up start",
     "set-up length",
     "paused",
+    "change",
+    "old start",
 )
 # A field that has no column of the user's is listed under these, if it says anything.
 FIELD_HEADINGS = {
@@ -39,6 +41,9 @@ FIELD_HEADINGS = {
     "after": "after",
 }
 
+# What a replanning did to a job, and its old start if it has moved.
+Change = tuple[str, Any]
+
 
 class PlanColumn(NamedTuple):
     heading: str
@@ -50,7 +55,7 @@ class PlanColumn(NamedTuple):
     """The values are amounts of time, in the problem's unit."""
 
 
-def plan_columns(timeline: Timeline) -> list[PlanColumn]:
+def plan_columns(timeline: Timeline, changes: Mapping[str, Change]) -> list[PlanColumn]:
     """Position, job, start and end come first: a reader knows a report by that."""
     problem, order = timeline.problem, timeline.order
     name, *own = _own_columns(problem, order)
@@ -79,7 +84,15 @@ def plan_columns(timeline: Timeline) -> list[PlanColumn]:
         columns.append(lengths("set-up length", [setups.get(j, 0) for j in order]))
     if timeline.pauses:
         columns.append(lengths("paused", [timeline.pauses.get(j, 0) for j in order]))
+    if changes:
+        found = [changes.get(job, (None, None)) for job in name.values]
+        columns.append(added("change", [what for what, _ in found]))
+        columns.append(added("old start", [_on_the_clock(problem, old) for _, old in found]))
     return columns + own
+
+
+def _on_the_clock(problem: Problem, time: Any) -> Any:
+    return ClockTime(time / clock_hour(problem)) if time is not None and has_clock(problem) else time
 
 
 def is_added(heading: str) -> bool:
@@ -136,7 +149,7 @@ def _stated(problem: Problem, field: str) -> list[Any] | None:
     return [None if time is None else written_time(problem, time) for time in values]
 
 
-def data_frame(timeline: Timeline) -> Any:
+def data_frame(timeline: Timeline, changes: Mapping[str, Change]) -> Any:
     require_package("pandas", "a data frame")
     import pandas as pd
 
@@ -150,4 +163,5 @@ def data_frame(timeline: Timeline) -> Any:
             return datetime(value.year, value.month, value.day)
         return float(value) if isinstance(value, Decimal | Fraction) else value
 
-    return pd.DataFrame({c.heading: list(map(in_frame, c.values)) for c in plan_columns(timeline)})
+    columns = plan_columns(timeline, changes)
+    return pd.DataFrame({each.heading: list(map(in_frame, each.values)) for each in columns})

@@ -127,7 +127,14 @@ class Result(Standing):
         lateness, and every column of the table that it was read from."""
         from bnc.model.plan_table import data_frame
 
-        return data_frame(self._planned()[1])
+        return data_frame(self._planned()[1], self._changes_by_job())
+
+    def _changes_by_job(self) -> dict[str, tuple[str, Any]]:
+        if (changes := self.changes) is None:
+            return {}
+        found: dict[str, tuple[str, Any]] = dict.fromkeys(changes.started, ("started", None))
+        found |= dict.fromkeys(changes.added, ("added", None))
+        return found | {job: ("moved", old) for job, old in changes.moved.items()}
 
     def _planned(self) -> tuple[Solved, Timeline]:
         if not self.schedule:

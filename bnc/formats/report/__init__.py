@@ -54,6 +54,7 @@ class Report:
         else:
             raise InputError("a Report needs a result alone, or a problem and a schedule")
         self._problem, self._timeline = solved.problem, timeline
+        self._changes = {} if self._result is None else self._result._changes_by_job()
         end = None if solved.horizon is None else exact_horizon(solved.problem, solved.horizon)
         # A simple order could not be held to constraint classes without calling them again.
         # Nor does it keep the past of a new plan.
@@ -70,7 +71,7 @@ class Report:
         """The table, as a pandas data frame."""
         from bnc.model.plan_table import data_frame
 
-        return data_frame(self._timeline)
+        return data_frame(self._timeline, self._changes)
 
     def save(self, file: str | PathLike[str]) -> None:
         """Write it as .html, .xlsx or .csv, but never over the file that the jobs came from."""
@@ -79,7 +80,7 @@ class Report:
         require_report(path := Path(file))
         require_room(path, self._problem)
         self._protect_input(path)
-        columns = plan_columns(self._timeline)
+        columns = plan_columns(self._timeline, self._changes)
         if path.suffix.lower() == ".html":
             from bnc.formats.report.page import page_of
 

@@ -148,6 +148,18 @@ def test_clashing_headings_keep_the_users_and_rename_ours():
         assert bnc.read_schedule("cut.csv") == [("a", 0, 1)]
 
 
+def test_a_new_plan_says_what_has_changed():
+    bnc.Report(planned("job,p,r\na,1:00,08:00\nb,2:00,08:00\n")[1]).save("old.xlsx")
+    Path("jobs.csv").write_text("job,p,r\na,1:00,08:00\nb,2:00,08:00\nc,0:30,08:00\n")
+    run("solve", "jobs.csv", "--replan", "old.xlsx", "--now", "08:30", "--report", "new.csv")
+    assert [row[1:6] for row in rows_in("new.csv")] == [
+        ["job", "start", "end", "change", "old start"],
+        ["a", "08:00", "09:00", "started", ""],
+        ["c", "09:00", "09:30", "added", ""],
+        ["b", "09:30", "11:30", "moved", "09:00"],
+    ]
+
+
 def test_a_report_serves_as_the_next_list_of_jobs():
     result = planned("job,p,due,setup\na,3,2,1\nb,1,9,0\n", breaks=[(2, 3)])[1]
     bnc.Report(result).save("plan.csv")
@@ -163,6 +175,7 @@ def test_a_report_serves_as_the_next_list_of_jobs():
         ("--report no/plan.html", "cannot write it"),
         ("--report a.html --report ./jobs.csv", "would overwrite the input"),
         ("--report off.csv --breaks off.csv", "would overwrite the input"),
+        ("--report off.csv --replan off.csv --now 0", "would overwrite the old plan"),
         ("--report a.csv --output a.csv", "need a file each"),
         ("--report a.html jobs.csv", "one FILE at a time"),
         ("--report a.html", "at most 1 jobs"),
