@@ -121,7 +121,7 @@ def _show_status(console: Console, file: str, status: Text) -> None:
     room = _width(console) - len(status) - 2
     name = printable(file if cell_len(file) <= room else Path(file).name)
     gap = " " if cell_len(name) <= room else "\n"
-    console.print(Text.assemble(f"{name}:{gap}", status), soft_wrap=True)
+    console.print(Text.assemble(f"{name}:{gap}", status), width=_width(console))
 
 
 def show_timetable(file: str, result: OpenShopResult) -> None:

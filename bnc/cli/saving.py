@@ -49,7 +49,9 @@ def check_targets(
             raise InputError(f"{target}: that would overwrite the input")
     for path in reports:
         if any(_is_input(path, given[name]) for name in ("replan", "initial") if given.get(name)):
-            raise InputError(f"{path}: that would overwrite the old plan; give the report a new name")
+            raise InputError(
+                f"{path}: that would overwrite the old plan; give the report a new name"
+            )
         require_report(path)
         if output is not None and os.path.realpath(path) == os.path.realpath(output):
             raise InputError(f"{path}: --output and --report need a file each")

@@ -92,7 +92,9 @@ def plan_columns(timeline: Timeline, changes: Mapping[str, Change]) -> list[Plan
 
 
 def _on_the_clock(problem: Problem, time: Any) -> Any:
-    return ClockTime(time / clock_hour(problem)) if time is not None and has_clock(problem) else time
+    return (
+        ClockTime(time / clock_hour(problem)) if time is not None and has_clock(problem) else time
+    )
 
 
 def is_added(heading: str) -> bool:

@@ -18,6 +18,7 @@ from bnc.model.units import shown
 BOLD = Font("Calibri", 11, bold=True)
 HEADER = Font("Calibri", 11, bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F3A5F")
 LATE = Font("Calibri", 11, bold=True, color="9C1C12"), PatternFill("solid", fgColor="FDE7E3")
+CLEAR_OF_TEXT, LEFT_OF_BUTTON = Alignment("right", indent=1), Alignment("right", indent=2)
 # In characters. A heading shares its cell with the filter's button.
 WIDEST, MARGIN, BUTTON = 50, 2, 3
 UNIT_SIGNS = {"seconds": "s", "minutes": "min", "hours": "h", "days": "d", "weeks": "wk"}
@@ -27,9 +28,17 @@ FIRST_YEAR = 1901
 
 def report_workbook(name: str, verdict: str, card: Scorecard, columns: list[PlanColumn]) -> bytes:
     with new_workbook(data := io.BytesIO()) as book:
-        _write_plan(book.create_sheet("Plan"), card, columns)
-        _write_summary(book.create_sheet("Summary"), name, verdict, card)
+        _write_plan(_new_page(book, "Plan"), card, columns)
+        _write_summary(_new_page(book, "Summary"), name, verdict, card)
     return data.getvalue()
+
+
+def _new_page(book: Any, title: str) -> Any:
+    """It prints on the width of one sheet."""
+    page = book.create_sheet(title)
+    page.page_setup.orientation, page.page_setup.fitToHeight = "landscape", 0
+    page.sheet_properties.pageSetUpPr.fitToPage = True
+    return page
 
 
 def _write_plan(page: Any, card: Scorecard, columns: list[PlanColumn]) -> None:
@@ -41,11 +50,11 @@ def _write_plan(page: Any, card: Scorecard, columns: list[PlanColumn]) -> None:
         page.column_dimensions[get_column_letter(k)].width = round(width)
     page.freeze_panes, page.print_title_rows = "A2", "1:1"
     page.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(timeline.order) + 1}"
-    page.page_setup.orientation, page.page_setup.fitToHeight = "landscape", 0
-    page.sheet_properties.pageSetUpPr.fitToPage = True
     header = [cell_of(page, column.heading) for column in columns]
-    for cell in header:
+    for cell, column in zip(header, columns, strict=True):
         cell.font, cell.fill = HEADER
+        if not any(isinstance(value, str | list | dict) for value in column.values):
+            cell.alignment = LEFT_OF_BUTTON
     page.append(header)
     sign = UNIT_SIGNS.get(timeline.problem.units.name or "")
     formats = [_length_format(column, sign) if column.is_length else None for column in columns]
@@ -96,4 +105,6 @@ def _cell(page: Any, value: Any, form: str | None) -> Any:
     cell = cell_of(page, value)
     if form is not None:
         cell.number_format = form
+    if cell.data_type != "s":
+        cell.alignment = CLEAR_OF_TEXT
     return cell
