@@ -5,12 +5,12 @@ import warnings
 from collections.abc import Callable, Iterable
 
 from bnc import routes
-from bnc.engine.conflicts import overloaded, small_conflict
+from bnc.engine.conflicts import overloaded, small_conflict, without_gap
 from bnc.engine.options import AUTO, BRANCH_AND_CUT, CutPolicy, Plan, make_plan, require_limits
 from bnc.engine.run import Run, StoppedError
 from bnc.model.clashes import clashes, refuted
 from bnc.model.horizon import ending_by
-from bnc.model.problem import DUE_OBJECTIVES, Moment, Objective, Problem
+from bnc.model.problem import DUE_OBJECTIVES, Moment, Objective, Problem, as_given
 from bnc.model.result import Progress, Result, Solved, StopReason
 from bnc.model.schedule import Slot
 from bnc.model.time_windows import TimeWindows
@@ -127,7 +127,7 @@ def solve(
             if known is not None:
                 _compare_with_debug_solution(run, known)
             if result.status == "infeasible":
-                return dataclasses.replace(_explained(result, run), seconds=run.clock.seconds())
+                return dataclasses.replace(_explained(result, problem, run), seconds=run.clock.seconds())
             if replanning is not None:
                 return replanning.finish(result)
     is_alone = plan.method not in (AUTO, BRANCH_AND_CUT) and result.stats.stopped_by is None
@@ -156,8 +156,18 @@ def _finish(plan: Plan, run: Run) -> Result:
     return run.result(stopped_by)
 
 
-def _explained(result: Result, run: Run) -> Result:
+def _explained(result: Result, problem: Problem, run: Run) -> Result:
     """Say why there is no schedule."""
+    if (found := without_gap(run.windows)) is not None:
+        (j, longest), at = found, problem.units.shown_time
+        p, r, deadline = (as_given(problem, field)[j] for field in ("p", "r", "deadline"))
+        note = (
+            f"job {problem.names[j]!r} may not pause and takes {shown(p)}, but from {at(r)} to "
+            f"{at(deadline)}, when it must end, no gap between breaks is longer than "
+            f"{shown(longest * run.windows.units.time)}; make it pausable, split it, or allow it "
+            "more time"
+        )
+        return dataclasses.replace(result, conflict=(problem.names[j],), note=note)
     if run.constraints and not len(overloaded(run.windows)):
         last = max(
             deadline or 0 for deadline in run.windows.stated.deadline or [run.windows.horizon]
@@ -177,14 +187,18 @@ def _conflict(run: Run) -> tuple[str, ...]:
         seconds = give_up_at - run.clock.seconds()
         if seconds <= 0 or run.interrupted.is_set():
             return None
-        trial = Run(
-            part,
-            time_limit=seconds / 2,
-            memory_limit=run.budget.gigabytes,
-            may_shift=True,
-            may_scale=True,
-            interrupted=run.interrupted,
-        )
+        try:
+            trial = Run(
+                part,
+                time_limit=seconds / 2,
+                memory_limit=run.budget.gigabytes,
+                may_shift=True,
+                may_scale=True,
+                interrupted=run.interrupted,
+            )
+        except InputError:
+            # Its wider windows can pass a limit that the whole problem keeps.
+            return False
         with trial.clock.without_compilation():
             return _finish(plan, trial).status == "infeasible"
 

@@ -2,11 +2,12 @@
 
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import click
 
 from bnc.cli import batches
-from bnc.cli.reading import memory_option, objective_option
+from bnc.cli.reading import machine_options, memory_option, objective_option
 from bnc.formats.writing import write_text
 from bnc.lab.benchmark import benchmark_config, compare, runs_as_csv, solvers_at_hand
 from bnc.lab.run_store import RunStore
@@ -21,12 +22,14 @@ PROGRAM = click.Path(exists=True, dir_okay=False, executable=True, path_type=Pat
 @click.option(
     "--solvers",
     metavar="LIST",
-    help="With commas: bnc, any --method, scip, highs, cp-sat, cp-sat-parallel, sipsi and "
-    "sips. Each is compared with the first.  [default: bnc and every one-core peer at hand]",
+    help="With commas: bnc, any --method, scip, highs, cp-sat, pyjobshop, each of those two with "
+    "-parallel, sipsi and sips. Each is compared with the first.  "
+    "[default: bnc and every one-core peer at hand]",
 )
 @click.option("--sipsi", type=PROGRAM, help="The program SiPSi.")
 @click.option("--sips", type=PROGRAM, help="The program SiPS.")
 @objective_option
+@machine_options
 @click.option(
     "--format",
     type=click.Choice(["table", "orlib-wt"]),
@@ -57,14 +60,17 @@ def benchmark(
     out: Path | None,
     objective: str | None,
     format: str,
-    **programs: Path | None,
+    sipsi: Path | None,
+    sips: Path | None,
+    **machine: Any,
 ) -> None:
     """Time bnc beside other solvers, one run at a time, each in a new process.
 
     Without instances, it draws five of 20 jobs.
     """
+    programs = {"sipsi": sipsi, "sips": sips}
     names = solvers_at_hand(programs) if solvers is None else listed(solvers)
-    reading = {"objective": objective, "format": format}
+    reading = {"objective": objective, "format": format} | machine
     config = benchmark_config(sets, names, programs, time_limit, memory_limit, every, reading)
     with tempfile.TemporaryDirectory() as scratch:
         store = RunStore(out or Path(scratch))

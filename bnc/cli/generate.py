@@ -4,9 +4,11 @@ from pathlib import Path
 
 import click
 
-from bnc.formats.instances import as_csv, as_json
+from bnc.formats.instances import as_csv, as_json, needs_json
 from bnc.formats.writing import write_text
 from bnc.lab.generators import DISTRIBUTIONS, generate_instance
+from bnc.lab.shop_generators import FAMILIES, SETUP_KINDS, SLACK
+from bnc.model.problem import OBJECTIVES
 from bnc.support.errors import InputError
 
 
@@ -18,22 +20,41 @@ from bnc.support.errors import InputError
     show_default=True,
     help="paper: r in 0..P/2, where P is the sum of p. release: r in 0..spread times the "
     "expected P. Both: w in 1..10. "
-    "costs: a random cost for each start. bad: the family on which the preemptive bound is weak.",
+    "costs: a random cost for each start. bad: the family on which the preemptive bound is weak. "
+    "cicirello: weighted tardiness with a matrix of set-ups.",
 )
 @click.option("--jobs", default=20, show_default=True, help="The number of jobs.")
 @click.option("--max-p", type=int, help="The longest job.  [default: 10; release 100; costs 5]")
 @click.option("--spread", type=float, help="For release: the factor R.  [default: 1]")
+@click.option("--tightness", type=float, help="For cicirello: of the due dates.  [default: 0.6]")
+@click.option("--due-range", type=float, help="For cicirello.  [default: 0.25]")
+@click.option(
+    "--severity", type=float, help="For cicirello: mean set-up / mean p.  [default: 0.25]"
+)
+@click.option(
+    "--objective", type=click.Choice(OBJECTIVES), help="Draw the due dates that it needs."
+)
+@click.option("--slack", type=float, help=f"Due up to slack * P after r + p.  [default: {SLACK}]")
+@click.option("--setups", type=click.Choice(SETUP_KINDS), help="Add set-ups of this kind.")
+@click.option("--max-setup", type=int, help="[default: half the longest job]")
+@click.option("--families", type=int, help=f"[default: {FAMILIES}]")
+@click.option("--shift-length", type=int, help="Add a break after each such stretch of work.")
+@click.option("--break-length", type=int, help="[default: twice the shift]")
+@click.option(
+    "--unpausable", type=float, help="The share of jobs that may not pause.  [default: 0]"
+)
 @click.option("--seed", type=int, help="[default: 0]")
 @click.option(
     "--output", type=click.Path(path_type=Path), help="A .csv or .json file, instead of printing."
 )
-def generate(distribution: str, output: Path | None, **parameters: float | None) -> None:
+def generate(distribution: str, output: Path | None, **parameters: float | str | None) -> None:
     """Draw a random instance."""
     given = {name: value for name, value in parameters.items() if value is not None}
     problem = generate_instance(distribution, given)
-    is_json = output.suffix.lower() == ".json" if output else problem.start_costs is not None
-    if problem.start_costs is not None and not is_json:
-        raise InputError(f"{output}: only JSON holds start costs, so the name must end in .json")
+    is_json = output.suffix.lower() == ".json" if output else needs_json(problem)
+    if needs_json(problem) and not is_json:
+        what = "start costs" if problem.start_costs else "breaks and set-ups between jobs"
+        raise InputError(f"{output}: only JSON holds {what}, so the name must end in .json")
     text = as_json(problem) if is_json else as_csv(problem)
     if output is None:
         click.echo(text, nl=False)

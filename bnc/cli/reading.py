@@ -33,6 +33,26 @@ memory_option = click.option(
 )
 
 
+def machine_options(command: Callable[..., None]) -> Callable[..., None]:
+    shifts = click.option(
+        "--shifts",
+        multiple=True,
+        metavar="HOURS",
+        help="Working hours, such as 'mon-fri 08:00-12:00,13:00-17:00'. Repeatable.",
+    )
+    breaks = click.option(
+        "--breaks",
+        multiple=True,
+        metavar="FILE",
+        callback=lambda context, option, files: tuple(map(Path, files)) or None,
+        help="More time off: a table of start and end, or of whole days. Repeatable.",
+    )
+    setups = click.option(
+        "--setups", metavar="FILE", help="Set-up times from row to column, by family or job name."
+    )
+    return shifts(breaks(setups(command)))
+
+
 def with_reader(command: Callable[..., None]) -> Callable[..., None]:
     """Give the command a function `read` in place of these options."""
 
@@ -58,22 +78,7 @@ def with_reader(command: Callable[..., None]) -> Callable[..., None]:
         metavar="HH:MM",
         help="The time of a due date that has none.  [default: 00:00; with --shifts 24:00]",
     )
-    @click.option(
-        "--shifts",
-        multiple=True,
-        metavar="HOURS",
-        help="Working hours, such as 'mon-fri 08:00-12:00,13:00-17:00'. Repeatable.",
-    )
-    @click.option(
-        "--breaks",
-        multiple=True,
-        metavar="FILE",
-        callback=lambda context, option, files: tuple(map(Path, files)) or None,
-        help="More time off: a table of start and end, or of whole days. Repeatable.",
-    )
-    @click.option(
-        "--setups", metavar="FILE", help="Set-up times from row to column, by family or job name."
-    )
+    @machine_options
     @click.option(
         "--resolution", type=float, metavar="STEP", help="Search in coarser steps, with no proof."
     )

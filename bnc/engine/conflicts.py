@@ -1,11 +1,13 @@
 """Finding a small set of jobs that cannot all fit."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from bnc.model.features import Scope
-from bnc.model.problem import Problem
+from bnc.model.problem import LARGEST_VALUE, Problem
+from bnc.model.setups import START, Setups
 from bnc.model.time_windows import TimeWindows
 from bnc.relaxations.preemptive import priority_schedule
 from bnc.support.arrays import Ints
@@ -15,12 +17,14 @@ OVERLOAD_CHECK = Scope(
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
     "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max",
 )
-# Dropping a job must never make a problem harder, and `_bare` must keep every constraint.
+# `_bare` must keep every constraint, and must never make a problem harder by dropping a job.
 SHRINKING = Scope(
     "shrinking a conflict",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs",
+    "nonlinear-costs falling-costs arbitrary-costs breaks setups min-max",
 )
+# Shortest paths through the set-ups that would take more steps than this are only bounded.
+MOST_PATH_STEPS = 3 * 10**7
 
 
 def overloaded(windows: TimeWindows) -> Ints:
@@ -47,28 +51,47 @@ def overloaded(windows: TimeWindows) -> Ints:
 def small_conflict(
     windows: TimeWindows, is_infeasible: Callable[[Problem], bool | None]
 ) -> list[str]:
-    """Drop jobs from an infeasible problem while it stays so, or until the test gives None."""
-    problem = windows.problem
+    """Drop jobs from an infeasible problem while it stays so, or until the test gives None.
+
+    Those that are left cannot all fit: neither alone, nor with any of the others between them.
+    """
+    problem = windows.stated
     if not SHRINKING.covers(windows.features):
         return list(problem.names)
     jobs, suspects = list(range(len(problem))), overloaded(windows).tolist()
-    # Without precedence, a job's window owes nothing to the other jobs.
-    if suspects and (not windows.precedence or is_infeasible(_bare(problem, suspects))):
+    # Only these let a job's window owe something to the other jobs.
+    is_own = not (windows.precedence or windows.setups or windows.wall_clock)
+    if suspects and (is_own or is_infeasible(_bare(windows, suspects))):
         jobs = suspects
     size = len(jobs)
     while size > 1:
         size, first = (size + 1) // 2, 0
         while first < len(jobs):
             rest = jobs[:first] + jobs[first + size :]
-            verdict = is_infeasible(_bare(problem, rest)) if rest else False
+            verdict = is_infeasible(_bare(windows, rest)) if rest else False
             if verdict is None:
                 return [problem.names[j] for j in jobs]
             jobs, first = (rest, first) if verdict else (jobs, first + size)
     return [problem.names[j] for j in jobs]
 
 
-def _bare(problem: Problem, jobs: list[int]) -> Problem:
+def without_gap(windows: TimeWindows) -> tuple[int, int] | None:
+    """A job that would meet its deadline if it could pause, and the longest gap that it has."""
+    clock, problem = windows.wall_clock, windows.problem
+    if clock is None or problem.deadline is None:
+        return None
+    for j in np.flatnonzero(clock.unbroken).tolist():
+        first, last = int(problem.r[j]), problem.deadline[j]
+        if last is not None and first + problem.p[j] <= last:
+            stops = clock.stops[slice(*np.searchsorted(clock.stops, (first, last)))]
+            if (longest := int(np.diff(stops, prepend=first, append=last).max())) < problem.p[j]:
+                return j, longest
+    return None
+
+
+def _bare(windows: TimeWindows, jobs: list[int]) -> Problem:
     """These jobs with their constraints and no costs, so that any schedule is optimal."""
+    problem = windows.stated
     names = [problem.names[j] for j in jobs]
     kept, rows = set(names), problem.start_costs if problem.objective == "costs" else None
     return Problem(
@@ -79,4 +102,36 @@ def _bare(problem: Problem, jobs: list[int]) -> Problem:
         deadline=problem.deadline and [problem.deadline[j] for j in jobs],
         after=problem.after and [[name for name in problem.after[j] if name in kept] for j in jobs],
         start_costs=rows and [[None if cost is None else 0 for cost in rows[j]] for j in jobs],
+        breaks=problem.breaks,
+        pausable=problem.pausable and [problem.pausable[j] for j in jobs],
+        **({} if windows.setups is None else _shortest_setups(windows.setups, problem.p, jobs)),
     )
+
+
+def _shortest_setups(setups: Setups, p: Ints, jobs: list[int]) -> dict[str, Any]:
+    """Between these jobs, as arguments of `Problem`: directly, or by way of those left out.
+
+    With no triangle inequality, a job that is left out may be what makes the rest fit.
+    """
+    between, group = setups.between.copy(), setups.group[:-1]
+    others = np.setdiff1d(np.flatnonzero(p), jobs)
+    passage = np.full(between.shape[1], LARGEST_VALUE)
+    np.minimum.at(passage, group[others], (setups.own + p)[others])
+    passed, kept = np.unique(group[others]), np.unique(group[jobs])
+    if len(passed) * between.size > MOST_PATH_STEPS:
+        ways_in = (between[:, passed] + passage[passed]).min(axis=1)
+        between = np.minimum(between, ways_in[:, None] + between[passed].min(axis=0))
+    else:
+        for via in passed.tolist():
+            between = np.minimum(between, between[:, via, None] + passage[via] + between[via])
+    labels = list(map(str, kept.tolist()))
+    *rows, initial = (
+        dict(zip(labels, row, strict=True))
+        for row in between[np.ix_(np.append(kept, START), kept)].tolist()
+    )
+    return {
+        "family": group[jobs],
+        "setups": dict(zip(labels, rows, strict=True)),
+        "initial_setups": initial,
+        "setup": setups.own[jobs],
+    }

@@ -41,7 +41,10 @@ class JobSetups:
         self._parts = list(parts)
         labelled = [part for part in self._parts if part.labels is not None]
         labels = dict.fromkeys(label for part in labelled for label in part.labels or ())
-        self._directory = {folded(label): label for label in labels} | {x: x for x in labels}
+        self._labels = set(labels)
+        # Where an entry may be missing, a label that differs in spelling is another one.
+        is_exact = any(part.is_sparse for part in labelled)
+        self._spellings = {} if is_exact else {folded(x): x for x in self._labels - set(names)}
         self._keys = self._keys_of_jobs(labelled[0]) if labels else names
 
     def arguments(self, unit: str | None, is_unit_known: bool) -> dict[str, Any]:
@@ -111,7 +114,9 @@ class JobSetups:
         return [None if cell is None else as_name(cell) for cell in self._jobs.all_columns[column]]
 
     def _find(self, label: str | None) -> str | None:
-        return label and (self._directory.get(label) or self._directory.get(folded(label)))
+        return (
+            label if label is None or label in self._labels else self._spellings.get(folded(label))
+        )
 
     def _keys_in(self, column: int) -> list[str]:
         return [own or name for own, name in zip(self._labels_in(column), self._names, strict=True)]

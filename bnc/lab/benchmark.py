@@ -9,12 +9,12 @@ from typing import Any
 
 from bnc.engine.options import AUTO
 from bnc.formats.escapes import for_csv
-from bnc.formats.files import read_text
 from bnc.formats.instances import read
 from bnc.formats.orlib import WT_INSTANCES
 from bnc.lab.config import DEFAULT_GRACE, Config, Instance, Limits, Statistic, read_config
 from bnc.lab.generators import paper
 from bnc.lab.metrics import METRICS, Outcome
+from bnc.lab.optima import optimum_in, read_optima
 from bnc.lab.peers import PEERS
 from bnc.lab.summary import Summary, contradictions, summarise
 from bnc.lab.tasks import Cell
@@ -23,6 +23,7 @@ from bnc.support.errors import InputError
 from bnc.support.extras import is_installed, require_package
 
 OURS, KNOWN = "bnc", "optima.csv"
+MACHINE_KEYS = ("shifts", "breaks", "setups")
 STATISTICS = [
     Statistic("proved", "solved", "sum", {}),
     Statistic("seconds, shifted geometric mean", "seconds", "shifted-geomean", {}),
@@ -31,6 +32,10 @@ STATISTICS = [
     Statistic("time over the first's, geometric mean", "time_ratio", "geomean", {}),
     Statistic("time over the first's, least", "time_ratio", "min", {}),
     Statistic("peak MB", "megabytes", "max", {}),
+]
+GAPS = [
+    Statistic("% above the optimum, mean", "schedule_gap", "mean", {}),
+    Statistic("bound, % below the optimum, mean", "bound_gap", "mean", {}),
 ]
 
 
@@ -73,6 +78,8 @@ def benchmark_config(
 
 def _instances(path: Path, reading: dict[str, Any]) -> list[Instance]:
     if path.suffix == ".toml":
+        if given := next((key for key in MACHINE_KEYS if reading.get(key)), None):
+            raise InputError(f"{path}: --{given} is for files; a config has a key of that name")
         return read_config(path).instances
     if reading["format"] == "orlib-wt":
         return [
@@ -94,18 +101,14 @@ def _file(path: Path, reading: dict[str, Any], group: str) -> Instance:
     """The table of optima beside a file gives its objective and its value."""
     row = _known_rows(path.parent).get(path.name, {})
     objective = reading["objective"] or row.get("objective")
-    is_known = objective == row.get("objective") and row.get("proved") == "yes"
-    optimum = int(row["value"]) if is_known and row["value"].lstrip("-").isdecimal() else None
-    return Instance(group, path.name, partial(read, path, objective=objective), optimum)
+    # Beside a file, a table must say that a value is proved. It knows nothing of the options.
+    machine = {key: reading[key] for key in MACHINE_KEYS if reading.get(key)}
+    optimum = optimum_in(row, objective) if "proved" in row and not machine else None
+    return Instance(group, path.name, partial(read, path, objective=objective, **machine), optimum)
 
 
 def _known_rows(folder: Path) -> dict[str, dict[str, str]]:
-    if not (folder / KNOWN).exists():
-        return {}
-    rows = csv.DictReader(read_text(folder / KNOWN).splitlines(), restval="")
-    if not {"file", "value"} <= set(rows.fieldnames or ()):
-        raise InputError(f"{folder / KNOWN}, line 1: the columns file and value are needed")
-    return {row["file"]: row for row in rows}
+    return read_optima(folder / KNOWN) if (folder / KNOWN).exists() else {}
 
 
 def _variant(solver: str, programs: Mapping[str, Path | None]) -> Variant:
@@ -145,7 +148,8 @@ def compare(config: Config, outcomes: dict[Cell, Outcome]) -> Summary:
     for cell, outcome in measured.items():
         if "stage_seconds" in outcome:
             measured[cell] = stages | outcome
-    statistics = [*STATISTICS, *(Statistic(stage, stage, "mean", {}) for stage in stages)]
+    gaps = GAPS * any(outcome["status"] == "feasible" for outcome in outcomes.values())
+    statistics = [*STATISTICS, *gaps, *(Statistic(stage, stage, "mean", {}) for stage in stages)]
     summary = summarise(config._replace(statistics=statistics), measured)
     known = {
         Cell(number, KNOWN, 0): {"status": "optimal", "objective": value, "bound": value}

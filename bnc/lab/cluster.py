@@ -81,12 +81,14 @@ def _thread_count(client: Any, address: str) -> int:
 def _require_bnc(client: Any, address: str) -> None:
     """The scheduler unpacks each task too, so it needs bnc as the workers do."""
     _thread_count(client, address)
-    # A function of the standard library, because one of ours could not be unpacked without bnc.
-    found = {f"worker at {name}": spec for name, spec in client.run(find_spec, "bnc").items()}
-    found[f"scheduler at {address}"] = client.run_on_scheduler(find_spec, "bnc")
-    for name, spec in found.items():
-        if spec is None:
-            raise InputError(f"the Dask {name} lacks bnc; {INSTALL}")
+    # An older version would solve a task without its shifts, breaks and set-ups.
+    for module, fault in (("bnc", "lacks bnc"), ("bnc.formats.machine", "has an older bnc")):
+        # A function of the standard library, because one of ours could not be unpacked without bnc.
+        found = {f"worker at {name}": spec for name, spec in client.run(find_spec, module).items()}
+        found[f"scheduler at {address}"] = client.run_on_scheduler(find_spec, module)
+        for name, spec in found.items():
+            if spec is None:
+                raise InputError(f"the Dask {name} {fault}; {INSTALL}")
 
 
 def _run(fields: list[Any]) -> Outcome | None:

@@ -2,6 +2,8 @@
 
 import glob
 import math
+import os
+import re
 import tomllib
 from collections.abc import Callable
 from functools import partial
@@ -12,6 +14,7 @@ from bnc.formats.files import read_text
 from bnc.formats.instances import read
 from bnc.lab.generators import generate_instance
 from bnc.lab.metrics import AGGREGATES, METRICS
+from bnc.lab.optima import optimum_in, read_optima
 from bnc.lab.sections import list_of, require_keys, value_of, within
 from bnc.lab.variants import OPTION_KEYS, Variant, read_variants
 from bnc.model.problem import Problem
@@ -30,8 +33,10 @@ DEFAULT_STATISTICS = [
 ]
 READING_KEYS = (
     *("objective", "unit", "start", "format", "instance", "due_fraction"),
-    *("column", "sheet", "dates", "day_end"),
+    *("column", "sheet", "dates", "day_end", "encoding", "decimal", "date_order"),
+    *("shifts", "breaks", "setups"),
 )
+_VARIABLE = re.compile(r"\$\{(\w+)\}/")
 TOP_KEYS = (
     *("title", "seeds", "time_limit", "memory_limit", "grace", "skip_integral"),
     *("options", "instances", "variants", "statistics"),
@@ -140,19 +145,7 @@ def _positive(section: dict[str, Any], key: str, default: float) -> float:
 def _read_instances(section: dict[str, Any], folder: Path) -> list[Instance]:
     group = value_of(section, "name", str, "all")
     if "files" in section:
-        require_keys(section, ("name", "files", *READING_KEYS))
-        load: Callable[[Path], Problem] = partial(
-            read, **{key: section[key] for key in READING_KEYS if key in section}
-        )
-        names = []
-        for pattern in list_of(section, "files", str):
-            # Path.glob refuses an absolute pattern.
-            if not (matches := glob.glob(pattern, root_dir=folder, recursive=True)):  # noqa: PTH207
-                raise InputError(f"no file matches {pattern!r} in {folder}")
-            names += sorted(matches)
-        for name in names:
-            load(folder / name)
-        return [Instance(group, name, partial(load, folder / name)) for name in names]
+        return _read_files(section, group, folder)
 
     if "distribution" not in section or "seed" in section:
         raise InputError("give either files, or a distribution with jobs, count and first_seed")
@@ -169,6 +162,42 @@ def _read_instances(section: dict[str, Any], folder: Path) -> list[Instance]:
         Instance(group, f"{words} seed={seed}", partial(draw, parameters | {"seed": seed}))
         for seed in range(first_seed, first_seed + count)
     ]
+
+
+def _read_files(section: dict[str, Any], group: str, folder: Path) -> list[Instance]:
+    require_keys(section, ("name", "files", "optima", *READING_KEYS))
+
+    def path_at(key: str) -> Path:
+        return folder / _expanded(value_of(section, key, str))
+
+    reading = {key: section[key] for key in READING_KEYS if key in section}
+    if isinstance(section.get("breaks"), list):
+        reading["breaks"] = [folder / _expanded(name) for name in list_of(section, "breaks", str)]
+    elif "breaks" in section:
+        reading["breaks"] = path_at("breaks")
+    if "setups" in section:
+        reading["setups"] = path_at("setups")
+    optima, instances = read_optima(path_at("optima")) if "optima" in section else {}, []
+    for pattern in list_of(section, "files", str):
+        # Path.glob refuses an absolute pattern.
+        matches = glob.glob(_expanded(pattern), root_dir=folder, recursive=True)  # noqa: PTH207
+        if not matches:
+            raise InputError(f"no file matches {pattern!r} in {folder}")
+        for name in sorted(matches):
+            load = partial(read, folder / name, **reading)
+            optimum = optimum_in(optima.get(Path(name).name, {}), load().objective)
+            label = Path(name).name if _VARIABLE.match(pattern) else name
+            instances.append(Instance(group, label, load, optimum))
+    return instances
+
+
+def _expanded(path: str) -> str:
+    """A path may begin with an environment variable, for data that is kept elsewhere."""
+    if (found := _VARIABLE.match(path)) is None:
+        return path
+    if not os.environ.get(found[1]):
+        raise InputError(f"{path!r} needs the environment variable {found[1]}; set it to a folder")
+    return f"{Path(os.environ[found[1]]).resolve()}/{path[found.end() :]}"
 
 
 def _read_statistic(section: dict[str, Any]) -> Statistic:

@@ -6,6 +6,8 @@ import random
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from bnc.lab.draws import uniform
+from bnc.lab.shop_generators import SHOP_PARAMETERS, in_shop, setup_matrix
 from bnc.model.problem import LARGEST_VALUE, MOST_JOBS, Problem
 from bnc.support.errors import InputError, require_amount, require_choice, require_count
 
@@ -13,16 +15,16 @@ from bnc.support.errors import InputError, require_amount, require_choice, requi
 def paper(jobs: int, max_p: int = 10, seed: int = 0) -> Problem:
     """As in van den Akker et al.: p in 1..max_p, w in 1..10 and r in 0..½Σp."""
     stream = random.Random(seed)
-    p, w = _uniform(stream, jobs, 1, max_p), _uniform(stream, jobs, 1, 10)
-    return Problem(p, _uniform(stream, jobs, 0, sum(p) // 2), w)
+    p, w = uniform(stream, jobs, 1, max_p), uniform(stream, jobs, 1, 10)
+    return Problem(p, uniform(stream, jobs, 0, sum(p) // 2), w)
 
 
 def release(jobs: int, max_p: int = 100, spread: float = 1.0, seed: int = 0) -> Problem:
     """p in 1..max_p, w in 1..10, and r from 0 to `spread` times the expected Σp."""
     stream = random.Random(seed)
-    p, w = _uniform(stream, jobs, 1, max_p), _uniform(stream, jobs, 1, 10)
+    p, w = uniform(stream, jobs, 1, max_p), uniform(stream, jobs, 1, 10)
     latest = math.floor(min((max_p + 1) / 2 * jobs * spread + 1e-9, LARGEST_VALUE))
-    return Problem(p, _uniform(stream, jobs, 0, latest), w)
+    return Problem(p, uniform(stream, jobs, 0, latest), w)
 
 
 def bad(jobs: int, seed: int = 0) -> Problem:
@@ -40,10 +42,36 @@ def bad(jobs: int, seed: int = 0) -> Problem:
 def costs(jobs: int, max_p: int = 5, seed: int = 0) -> Problem:
     """p in 1..max_p, a horizon 5% longer than Σp, and a cost in 0..99 for each job and start."""
     stream = random.Random(seed)
-    p = _uniform(stream, jobs, 1, max_p)
+    p = uniform(stream, jobs, 1, max_p)
     horizon = sum(p) + sum(p) // 20
     require_count("jobs × horizon", jobs * horizon, least=1, most=10**7)
-    return Problem(p, start_costs=[_uniform(stream, horizon - length + 1, 0, 99) for length in p])
+    return Problem(p, start_costs=[uniform(stream, horizon - length + 1, 0, 99) for length in p])
+
+
+def cicirello(
+    jobs: int,
+    tightness: float = 0.6,
+    due_range: float = 0.25,
+    severity: float = 0.25,
+    seed: int = 0,
+) -> Problem:
+    """Weighted tardiness with set-ups, by the scheme of Cicirello's benchmark: his τ, R and η.
+
+    p is in 50..150, w in 0..10, and a set-up in 0..200η. The makespan is estimated as C, and a
+    share τ of the due dates lie below (1 − τ)·C. Both parts span the share R of their room.
+    """
+    if max(tightness, due_range, severity) > 1:
+        raise InputError("tightness, due_range and severity must be from 0 to 1")
+    stream, mean_setup = random.Random(seed), round(100 * severity)
+    setups = setup_matrix(stream, jobs, 2 * mean_setup)
+    p, w = uniform(stream, jobs, 50, 150), uniform(stream, jobs, 0, 10)
+    # The share of the mean set-up that a good order needs: close to his fit, from ten jobs on.
+    needed = 1 / (1 + math.exp(1.095 - 1.52 * math.exp(-0.0401 * jobs)))
+    makespan = jobs * (100 + needed * mean_setup)
+    middle = (1 - tightness) * makespan
+    rooms = (-middle if stream.random() < tightness else makespan - middle for _ in p)
+    due = [round(middle + room * due_range * stream.random()) for room in rooms]
+    return Problem(p, w=w, due=due, objective="tardiness", **setups)
 
 
 GENERATORS: dict[str, Callable[..., Problem]] = {
@@ -51,6 +79,7 @@ GENERATORS: dict[str, Callable[..., Problem]] = {
     "release": release,
     "costs": costs,
     "bad": bad,
+    "cicirello": cicirello,
 }
 DISTRIBUTIONS = tuple(GENERATORS)
 
@@ -61,7 +90,9 @@ def generate_instance(distribution: str, parameters: Mapping[str, Any]) -> Probl
     known = inspect.signature(generator).parameters
     if "jobs" not in parameters:
         raise InputError("jobs, the number of jobs, is missing")
-    for name, value in parameters.items():
+    shop = {name: value for name, value in parameters.items() if name in SHOP_PARAMETERS}
+    own = {name: value for name, value in parameters.items() if name not in shop}
+    for name, value in own.items():
         if name not in known:
             raise InputError(
                 f"the {distribution} distribution takes {', '.join(known)}, not {name}"
@@ -71,9 +102,4 @@ def generate_instance(distribution: str, parameters: Mapping[str, Any]) -> Probl
         else:
             most = MOST_JOBS if name == "jobs" else 2**53
             require_count(name, value, least=0 if name == "seed" else 1, most=most)
-    return generator(**parameters)
-
-
-def _uniform(stream: random.Random, count: int, least: int, most: int) -> list[int]:
-    """Only `random()` is promised to give the same numbers in every version of Python."""
-    return [least + int(stream.random() * (most - least + 1)) for _ in range(count)]
+    return in_shop(generator(**own), own.get("seed", 0), shop)

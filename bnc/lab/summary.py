@@ -44,7 +44,10 @@ def mishap(outcome: Outcome) -> str | None:
 
 def summarise(config: Config, outcomes: dict[Cell, Outcome]) -> Summary:
     rules = {variant.name: variant.rules for variant in config.variants}
-    optima = {
+    # A table's optimum holds where a variant adds no rule.
+    optima: dict[tuple[int, tuple[object, ...]], float | None] = {
+        (number, (None,)): instance.optimum for number, instance in enumerate(config.instances)
+    } | {
         (cell.instance, rules[cell.variant]): outcome["objective"]
         for cell, outcome in outcomes.items()
         if outcome["status"] == "optimal"

@@ -11,6 +11,7 @@ EXTRA_OF = {
     "openpyxl": "excel",
     "ortools": "bench",
     "pandas": "frame",
+    "pyjobshop": "bench",
 }
 
 

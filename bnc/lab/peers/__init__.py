@@ -1,6 +1,7 @@
 """Other solvers, for `bnc benchmark`. Each is imported alone: their bundled libraries can clash."""
 
 import importlib
+import os
 from typing import Any, NamedTuple
 
 from bnc.lab.metrics import Outcome
@@ -12,6 +13,10 @@ GENERAL_SOLVERS = Scope(
     "a general solver's model",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
     "nonlinear-costs falling-costs arbitrary-costs",
+)
+PYJOBSHOP = Scope(
+    "PyJobShop",
+    "release-dates deadlines precedence nonlinear-costs falling-costs breaks setups min-max",
 )
 TANAKA = Scope("SiPS", "release-dates nonlinear-costs falling-costs")
 
@@ -32,6 +37,8 @@ PEERS = {
     "highs": Peer("highs", GENERAL_SOLVERS, package="highspy"),
     "cp-sat": Peer("cp_sat", GENERAL_SOLVERS, package="ortools"),
     "cp-sat-parallel": Peer("cp_sat", GENERAL_SOLVERS, package="ortools", is_parallel=True),
+    "pyjobshop": Peer("py_job_shop", PYJOBSHOP, package="pyjobshop"),
+    "pyjobshop-parallel": Peer("py_job_shop", PYJOBSHOP, package="pyjobshop", is_parallel=True),
     "sipsi": Peer("sips", TANAKA, is_program=True),
     "sips": Peer("sips", TANAKA, is_program=True),
 }
@@ -55,6 +62,10 @@ def run_peer(problem: Problem, settings: dict[str, Any]) -> Outcome:
         return {"status": "unsupported", "error": str(error)}
     figures = [key for key in ("objective", "bound") if outcome.get(key) is not None]
     return outcome | {key: outcome[key] + hidden_flow for key in figures}
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def standing(objective: int | None, bound: float | None, seconds: float) -> Outcome:

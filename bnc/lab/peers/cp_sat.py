@@ -1,13 +1,12 @@
 """CP-SAT on its interval model, with one worker or with one for each core."""
 
 import math
-import os
 from typing import Any
 
 from ortools.sat.python import cp_model
 
 from bnc.lab.metrics import Outcome
-from bnc.lab.peers import PEERS, standing
+from bnc.lab.peers import PEERS, cores, standing
 from bnc.model.objectives import FORBIDDEN
 from bnc.model.problem import Problem
 from bnc.model.time_windows import TimeWindows
@@ -30,7 +29,7 @@ def solve(problem: Problem, settings: dict[str, Any]) -> Outcome:
     model.minimize(sum(_cost(model, windows, j, start) for j, start in enumerate(starts)))
 
     solver: Any = cp_model.CpSolver()
-    _tune(solver.parameters, _cores() if PEERS[settings["options"]["peer"]].is_parallel else 1)
+    _tune(solver.parameters, cores() if PEERS[settings["options"]["peer"]].is_parallel else 1)
     solver.parameters.max_time_in_seconds = settings["time_limit"]
     status = solver.solve(model)
     if status == cp_model.INFEASIBLE:
@@ -54,10 +53,6 @@ def _tune(parameters: Any, workers: int) -> None:
     if workers == 2:
         # Else one of the two only seeks schedules.
         parameters.num_full_subsolvers = 2
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _cost(model: Any, windows: TimeWindows, j: int, start: Any) -> Any:

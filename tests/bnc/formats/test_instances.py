@@ -1,12 +1,16 @@
 import random
 import warnings
+from datetime import datetime, timedelta, timezone
+from itertools import permutations
+from zoneinfo import ZoneInfo
 
 import pytest
 from oracles import optimum_by_time
-from samples import general_problem
+from samples import general_problem, shop_problem
 
 import bnc
-from bnc.formats.instances import as_json
+from bnc.formats.instances import as_csv, as_json
+from bnc.model.schedule import successions
 
 PLAIN = "job,p,r,w\nä,3,0,1\n007,5,1,4\n"
 
@@ -102,3 +106,34 @@ def test_json_keeps_every_field(tmp_path):
             assert optimum_by_time(again.replace(objective=kind)) == optimum_by_time(
                 general_problem(seed, kind)
             )
+
+
+@pytest.mark.filterwarnings("error::bnc.InputWarning", "ignore:.*the set-ups (name|lack)")
+def test_json_keeps_breaks_and_setups(tmp_path):
+    start = datetime(2027, 3, 1, 6, tzinfo=timezone(timedelta(hours=1)))
+    for seed in range(30):
+        problem = shop_problem(seed, "flow", breaks=0.9, setups=0.9)
+        if seed % 2:
+            problem = problem.replace(start=start, unit="hours", shifts="mon-sat 07:20-19:00")
+        (tmp_path / "jobs.json").write_text(as_json(problem))
+        again = bnc.read(tmp_path / "jobs.json")
+        assert (again.shifts, again.breaks) == (problem.shifts, problem.breaks)
+        assert again.units.start == problem.units.start
+        assert again.pausable == problem.pausable
+        for order in permutations(range(5), 2):
+            spans = [(order.index(j),) * 2 if j in order else None for j in range(5)]
+            assert list(successions(again, spans)) == list(successions(problem, spans))
+
+
+def test_a_file_of_a_later_format_is_refused(tmp_path):
+    (tmp_path / "jobs.json").write_text('{"jobs": [{"p": 1}], "bnc_format": 3}')
+    with pytest.raises(bnc.InputError, match="format 3; upgrade"):
+        bnc.read(tmp_path / "jobs.json")
+
+
+def test_what_a_file_cannot_hold_is_refused():
+    with pytest.raises(bnc.InputError, match="only JSON"):
+        as_csv(bnc.Problem([1], breaks=[(1, 2)]))
+    start = datetime(2027, 3, 1, tzinfo=ZoneInfo("Europe/Berlin"))
+    with pytest.raises(bnc.InputError, match="summer time"):
+        as_json(bnc.Problem([1], start=start, unit="hours", shifts="daily 8-16"))

@@ -33,6 +33,8 @@ def test_the_peers_agree_with_brute_force(tmp_path):
     result = benchmark(tmp_path, "--out", tmp_path / "out")
     assert result.exit_code == 0 and "% in heuristics" in result.stdout
     runs = list(csv.DictReader((tmp_path / "out" / "benchmark-runs.csv").read_text().splitlines()))
+    # It takes no listed costs, and has a test of its own.
+    runs = [each for each in runs if each["solver"] != "pyjobshop"]
     assert {each["solver"] for each in runs} == {"bnc", "scip", "highs", "cp-sat"}
     assert [each["status"] for each in runs] == ["optimal"] * 12
 
@@ -68,7 +70,7 @@ def counted(solver, model):
     solver.parameters.max_deterministic_time = 3
     return solve(solver, model)
 
-cp_sat.cp_model.CpSolver.solve, cp_sat._cores = counted, lambda: 2
+cp_sat.cp_model.CpSolver.solve, cp_sat.cores = counted, lambda: 2
 for peer in ("cp-sat", "cp-sat-parallel"):
     print(run_peer(paper(16), {"options": {"peer": peer}, "time_limit": 600})["status"])
 """

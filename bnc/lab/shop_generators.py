@@ -1,0 +1,116 @@
+"""Due dates, set-ups and a calendar, drawn for the jobs of any distribution."""
+
+import random
+from typing import Any
+
+from bnc.lab.draws import uniform
+from bnc.model.problem import DUE_OBJECTIVES, OBJECTIVES, Problem, longest_setup
+from bnc.model.stated_setups import MOST_KEYS
+from bnc.support.errors import InputError, require_amount, require_choice, require_count
+
+SETUP_KINDS = ("job", "family", "matrix")
+FAMILIES, SLACK, MOST_BREAKS = 5, 0.25, 10**6
+# Each parameter, and the one without which it means nothing.
+SHOP_PARAMETERS = {
+    "objective": None,
+    "slack": "objective",
+    "setups": None,
+    "max_setup": "setups",
+    "families": "setups",
+    "shift_length": None,
+    "break_length": "shift_length",
+    "unpausable": "shift_length",
+}
+
+
+def in_shop(problem: Problem, seed: int, given: dict[str, Any]) -> Problem:
+    """Each part has random numbers of its own, so that adding one changes no other."""
+    for name in given:
+        if (needed := SHOP_PARAMETERS[name]) is not None and needed not in given:
+            raise InputError(f"{name} goes with {needed}")
+    if problem.start_costs is not None and given not in ({}, {"objective": "costs"}):
+        raise InputError("the costs distribution takes no other objective, set-ups or calendar")
+
+    def stream(part: str) -> random.Random:
+        return random.Random(f"{part} {seed}")
+
+    if "setups" in given:
+        problem = _with_setups(problem, stream("setups"), given)
+    if "objective" in given:
+        problem = _with_objective(problem, stream("objective"), given)
+    if "shift_length" in given:
+        problem = _with_calendar(problem, stream("calendar"), given)
+    return problem
+
+
+def _count(given: dict[str, Any], name: str, default: int, most: int = 2**53) -> int:
+    require_count(name, count := given.get(name, default), least=1, most=most)
+    return int(count)
+
+
+def _with_objective(problem: Problem, stream: random.Random, given: dict[str, Any]) -> Problem:
+    """A due date lies up to `slack` × Σp after the job could end."""
+    require_choice("objective", objective := given["objective"], OBJECTIVES)
+    n, changes = len(problem), {"objective": objective}
+    if objective in DUE_OBJECTIVES and problem.due is None:
+        require_amount("slack", slack := given.get("slack", SLACK))
+        slacks = uniform(stream, n, 0, int(min(slack * int(problem.p.sum()), 2**53)))
+        changes["due"] = problem.r + problem.p + slacks
+    elif "slack" in given:
+        raise InputError("slack is for drawing due dates, and none are needed")
+    if objective == "earliness-tardiness":
+        changes["earliness_weight"] = uniform(stream, n, 1, 10)
+    return problem.replace(**changes)
+
+
+def _with_setups(problem: Problem, stream: random.Random, given: dict[str, Any]) -> Problem:
+    """Only a change of family takes time, and always some."""
+    require_choice("kind of set-ups", kind := given["setups"], SETUP_KINDS)
+    n, most = len(problem), _count(given, "max_setup", max(int(problem.p.max()) // 2, 1))
+    if longest_setup(problem):
+        raise InputError("this distribution has set-ups of its own")
+    if "families" in given and kind != "family":
+        raise InputError("families goes with set-ups by family")
+    if kind == "job":
+        return problem.replace(setup=uniform(stream, n, 0, most))
+    if kind == "matrix":
+        return problem.replace(**setup_matrix(stream, n, most))
+    names = [f"F{k + 1}" for k in range(_count(given, "families", FAMILIES, MOST_KEYS))]
+
+    def row() -> dict[str, int]:
+        return dict(zip(names, uniform(stream, len(names), 1, most), strict=True))
+
+    return problem.replace(
+        family=[names[k] for k in uniform(stream, n, 0, len(names) - 1)],
+        setups={name: row() | {name: 0} for name in names},
+        initial_setups=row(),
+    )
+
+
+def setup_matrix(stream: random.Random, jobs: int, most: int) -> dict[str, Any]:
+    require_count("jobs in a set-up matrix", jobs, least=1, most=MOST_KEYS)
+    rows = [uniform(stream, jobs, 0, most) for _ in range(jobs + 1)]
+    for j in range(jobs):
+        rows[j][j] = 0
+    return {"setups": rows[:-1], "initial_setups": rows[-1]}
+
+
+def _with_calendar(problem: Problem, stream: random.Random, given: dict[str, Any]) -> Problem:
+    """Dates move to where as much has been worked, which keeps the machine's load."""
+    on = _count(given, "shift_length", 1)
+    off = _count(given, "break_length", 2 * on)
+    require_amount("unpausable", share := given.get("unpausable", 0))
+    if share > 1:
+        raise InputError(f"unpausable is a share of the jobs, from 0 to 1, not {share}")
+    p, r, due = problem.p.tolist(), problem.r.tolist(), problem.due
+    pausable = [stream.random() >= share or length > on for length in p]
+    waits = sum(length for length, may_pause in zip(p, pausable, strict=True) if not may_pause)
+    work = sum(p) + len(p) * longest_setup(problem) + waits
+    count = (max(*r, *(date or 0 for date in due or (0,))) + work) // on + 1
+    require_count("the number of breaks", count, least=1, most=MOST_BREAKS)
+    return problem.replace(
+        r=[time + time // on * off for time in r],
+        due=due and [time and time + (time - 1) // on * off for time in due],
+        breaks=[(k * (on + off) + on, (k + 1) * (on + off)) for k in range(count)],
+        pausable=pausable,
+    )

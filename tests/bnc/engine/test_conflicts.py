@@ -1,0 +1,89 @@
+from datetime import datetime
+from itertools import combinations
+
+import pytest
+from oracles import shop_optimum
+from samples import shop_problem
+
+import bnc
+from bnc.engine import conflicts
+from bnc.model.problem import arguments_of
+from bnc.model.time_windows import TimeWindows
+
+
+def part_of(problem, jobs):
+    """These jobs alone, with their true set-ups."""
+    given, names = arguments_of(problem), {problem.names[j] for j in jobs}
+    for field in (
+        "p",
+        "r",
+        "w",
+        "names",
+        "due",
+        "deadline",
+        "pausable",
+        "family",
+        "setup",
+        "after",
+    ):
+        given[field] = given[field] and [given[field][j] for j in jobs]
+    given["after"] = given["after"] and [names.intersection(each) for each in given["after"]]
+    if isinstance(given["setups"], list):
+        given["setups"] = [[given["setups"][i][j] for j in jobs] for i in jobs]
+        given["initial_setups"] = [given["initial_setups"][j] for j in jobs]
+    return bnc.Problem(**given)
+
+
+def check_conflict(seed):
+    """Whether the problem is infeasible. No set of jobs that holds its conflict may fit."""
+    problem = shop_problem(seed, "makespan", 4, breaks=0.5, setups=0.8)
+    if problem.deadline is None or shop_optimum(problem) is not None:
+        return False
+    names = conflicts.small_conflict(TimeWindows(problem), lambda part: shop_optimum(part) is None)
+    jobs = {problem.names.index(name) for name in names}
+    others = set(range(4)) - jobs
+    for more in (each for size in range(len(others)) for each in combinations(others, size)):
+        assert shop_optimum(part_of(problem, sorted(jobs.union(more)))) is None, seed
+    return len(jobs) < 4
+
+
+@pytest.mark.filterwarnings("ignore:the set-ups name")
+@pytest.mark.parametrize("steps", [0, conflicts.MOST_PATH_STEPS])
+def test_a_conflict_holds_whichever_jobs_join_it(monkeypatch, steps):
+    monkeypatch.setattr(conflicts, "MOST_PATH_STEPS", steps)
+    assert sum(map(check_conflict, range(40))) > 1
+
+
+@pytest.mark.parametrize("steps", [0, conflicts.MOST_PATH_STEPS])
+def test_a_job_that_shortens_a_set_up_is_allowed_for(monkeypatch, steps):
+    """Alone, a and c would not fit, but b between them mends that. The culprits are x and y."""
+    monkeypatch.setattr(conflicts, "MOST_PATH_STEPS", steps)
+    problem = bnc.Problem(
+        p=[3, 3, 1, 1, 1],
+        r=[9, 9, 0, 0, 0],
+        deadline=[15, 15, 1, 2, 3],
+        names=list("xyabc"),
+        setups={"a": {"c": 5}, "x": {"y": 1}, "y": {"x": 1}, "b": {}},
+    )
+    names = conflicts.small_conflict(TimeWindows(problem), lambda part: shop_optimum(part) is None)
+    assert names == ["x", "y"]
+
+
+def test_breaks_count_in_a_conflict():
+    fields = {"deadline": [8, 8, 30], "breaks": [(2, 5)], "objective": "makespan"}
+    assert bnc.solve(bnc.Problem([3, 3, 1], **fields)).conflict == ("1", "2")
+
+
+def test_a_job_that_fits_in_no_gap_is_told_so():
+    problem = bnc.Problem(
+        p=[1, 4],
+        r=[datetime(2027, 3, 1, 8), datetime(2027, 3, 1, 9, 30)],
+        deadline=[None, datetime(2027, 3, 1, 16)],
+        pausable=[True, False],
+        shifts="mon-fri 08:00-12:00,13:00-17:00",
+        unit="hours",
+    )
+    result = bnc.solve(problem)
+    assert (result.status, result.conflict) == ("infeasible", ("2",))
+    assert "may not pause and takes 4, but from 2027-03-01 09:30" in result.note
+    assert "longer than 3; make it pausable" in result.note
