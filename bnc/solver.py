@@ -5,12 +5,12 @@ import warnings
 from collections.abc import Callable, Iterable
 
 from bnc import routes
-from bnc.engine.conflicts import overloaded, small_conflict, without_gap
+from bnc.engine.conflicts import lack_of_gap, overloaded, small_conflict, without_gap
 from bnc.engine.options import AUTO, BRANCH_AND_CUT, CutPolicy, Plan, make_plan, require_limits
 from bnc.engine.run import Run, StoppedError
 from bnc.model.clashes import clashes, refuted
 from bnc.model.horizon import ending_by
-from bnc.model.problem import DUE_OBJECTIVES, Moment, Objective, Problem, as_given
+from bnc.model.problem import DUE_OBJECTIVES, Moment, Objective, Problem
 from bnc.model.result import Progress, Result, Solved, StopReason
 from bnc.model.schedule import Slot
 from bnc.model.time_windows import TimeWindows
@@ -127,7 +127,10 @@ def solve(
             if known is not None:
                 _compare_with_debug_solution(run, known)
             if result.status == "infeasible":
-                return dataclasses.replace(_explained(result, problem, run), seconds=run.clock.seconds())
+                # A date needs no origin to be understood.
+                origin = replanning.rest.origin if replanning and not problem.units.start else 0
+                result = _explained(result, problem, origin, run)
+                return dataclasses.replace(result, seconds=run.clock.seconds())
             if replanning is not None:
                 return replanning.finish(result)
     is_alone = plan.method not in (AUTO, BRANCH_AND_CUT) and result.stats.stopped_by is None
@@ -156,17 +159,11 @@ def _finish(plan: Plan, run: Run) -> Result:
     return run.result(stopped_by)
 
 
-def _explained(result: Result, problem: Problem, run: Run) -> Result:
-    """Say why there is no schedule."""
+def _explained(result: Result, problem: Problem, origin: Exact, run: Run) -> Result:
+    """Say why there is no schedule, counting time 0 as `origin`."""
     if (found := without_gap(run.windows)) is not None:
-        (j, longest), at = found, problem.units.shown_time
-        p, r, deadline = (as_given(problem, field)[j] for field in ("p", "r", "deadline"))
-        note = (
-            f"job {problem.names[j]!r} may not pause and takes {shown(p)}, but from {at(r)} to "
-            f"{at(deadline)}, when it must end, no gap between breaks is longer than "
-            f"{shown(longest * run.windows.units.time)}; make it pausable, split it, or allow it "
-            "more time"
-        )
+        j, longest = found
+        note = lack_of_gap(problem, j, longest * run.windows.units.time, origin)
         return dataclasses.replace(result, conflict=(problem.names[j],), note=note)
     if run.constraints and not len(overloaded(run.windows)):
         last = max(

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from bnc.model.features import Scope
-from bnc.model.problem import LARGEST_VALUE, Problem
+from bnc.model.problem import LARGEST_VALUE, Problem, as_given
 from bnc.model.setups import START, Setups
 from bnc.model.time_windows import TimeWindows
+from bnc.model.units import Exact, shown
 from bnc.relaxations.preemptive import priority_schedule
 from bnc.support.arrays import Ints
 
@@ -87,6 +88,17 @@ def without_gap(windows: TimeWindows) -> tuple[int, int] | None:
             if (longest := int(np.diff(stops, prepend=first, append=last).max())) < problem.p[j]:
                 return j, longest
     return None
+
+
+def lack_of_gap(problem: Problem, j: int, longest: Exact, origin: Exact) -> str:
+    """In the user's units, with time 0 as `origin`."""
+    p, *window = (as_given(problem, field)[j] for field in ("p", "r", "deadline"))
+    first, last = (problem.units.shown_time(origin + time) for time in window)
+    return (
+        f"job {problem.names[j]!r} may not pause and takes {shown(p)}, but from {first} to {last}, "
+        f"when it must end, no gap between breaks is longer than {shown(longest)}; make it "
+        "pausable, split it, or allow it more time"
+    )
 
 
 def _bare(windows: TimeWindows, jobs: list[int]) -> Problem:

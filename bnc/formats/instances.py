@@ -226,7 +226,9 @@ def _columns(problem: Problem) -> dict[str, Any]:
 
 
 def _machine(problem: Problem) -> dict[str, Any]:
-    arguments, start = arguments_of(problem), problem.units.start
+    # Breaks before time 0 serve only replanning.
+    arguments = arguments_of(problem) | {"breaks": as_given(problem, "breaks")}
+    start = problem.units.start
     keys = ("shifts", "breaks", "setups", "initial_setups")
     machine = {key: arguments[key] for key in keys if arguments[key] is not None}
     if problem.shifts and start is not None:

@@ -10,7 +10,20 @@ from bnc.support.errors import InputError
 
 DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 DAY, WEEK = 24 * 60, 7 * 24 * 60
-HOURS = re.compile(r"(\d{1,2})(?::(\d\d))?-(\d{1,2})(?::(\d\d))?", re.ASCII)
+GERMAN_DAYS = ("montag", "dienstag", "mittwoch", "donnerstag", "freitag", "samstag", "sonntag")
+# Each phrase, with the plain way to write it.
+PHRASES = {
+    r"\b24/7\b": "daily 0-24",
+    r"\b(daily|every ?day|täglich)\b": "mon-sun",
+    r"\b(weekdays?|workdays?|m-f)\b": "mon-fri",
+    r"\bweekends?\b": "sat-sun",
+    r"\bnoon\b": "12pm",
+    r"\bmidnight\b": "12am",
+    r"(?<=\d) ?([ap])\.?m\b\.?": r"\1m",
+    r"(?<=[a-z])[.:]+|\b(and|und|from|uhr)\b|[&/+]": " ",
+    r"\s*([-\u2010-\u2015]|\b(to|until|through|bis)\b)\s*": "-",
+}
+TIME = re.compile(r"(\d{1,2})(?:[:.h]?(\d\d)(?::00)?|h)?([ap]m)?", re.ASCII)
 MOST_WEEKS = 52_000
 
 
@@ -32,27 +45,30 @@ def _minutes(text: str) -> list[Span]:
         raise unreadable("it is not text")
     days: list[int] = []
     spans: list[Span] = []
-    follows_hours = False
-    for word in re.findall(r"[^\s,;]+", re.sub(r"\s*[-\u2010-\u2015]\s*", "-", text.lower())):
+    plain, follows_hours, last_end = text.lower(), False, 0
+    for phrase, meaning in PHRASES.items():
+        plain = re.sub(phrase, meaning, plain)
+    for word in re.findall(r"[^\s,;]+", plain):
         if not word[0].isdigit():
             if not (named := _days(word)):
                 raise unreadable(f"{word!r} is no day or range of days")
-            days, follows_hours = named if follows_hours else days + named, False
+            days, follows_hours, last_end = named if follows_hours else days + named, False, 0
         elif (hours := _hours(word)) is None:
             raise unreadable(f"{word!r} is no range of times of day")
+        elif _may_mean_afternoon(word, hours, last_end):
+            raise unreadable(f"{word!r} could mean day or night, so give two digits for each hour")
         else:
             spans += [(day * DAY + hours[0], day * DAY + hours[1]) for day in days or range(7)]
-            follows_hours = True
+            follows_hours, last_end = True, hours[1]
     if not follows_hours:
         raise unreadable("it does not end with hours")
     return spans
 
 
 def _days(word: str) -> list[int]:
-    if word == "daily":
-        return list(range(7))
+    names = [*enumerate(DAYS), *enumerate(GERMAN_DAYS)]
     ends = [
-        [day for day, name in enumerate(DAYS) if len(part) > 1 and name.startswith(part)]
+        [day for day, name in names if len(part) > 1 and f"{name}s".startswith(part)]
         for part in word.split("-")
     ]
     if len(ends) > 2 or not all(ends):
@@ -62,13 +78,34 @@ def _days(word: str) -> list[int]:
 
 
 def _hours(word: str) -> tuple[int, int] | None:
-    if not (match := HOURS.fullmatch(word)):
-        return None
-    numbers = [int(digits or 0) for digits in match.groups()]
-    start, end = 60 * numbers[0] + numbers[1], 60 * numbers[2] + numbers[3]
-    if max(numbers[1::2]) > 59 or start >= DAY or end > DAY:
+    first, _, last = word.partition("-")
+    start, end = _minute_of_day(first), _minute_of_day(last)
+    if start is None or end is None or start == DAY:
         return None
     return start, end if end > start else end + DAY
+
+
+def _minute_of_day(text: str) -> int | None:
+    if not (match := TIME.fullmatch(text)):
+        return None
+    hour, minute, half = int(match[1]), int(match[2] or 0), match[3]
+    if minute > 59 or 60 * hour + minute > DAY or (half and not 1 <= hour <= 12):
+        return None
+    return 60 * (hour % 12 + 12 * (half == "pm") if half else hour) + minute
+
+
+def _may_mean_afternoon(word: str, hours: tuple[int, int], last_end: int) -> bool:
+    """As in 9-5 and 1-5pm, and after 8-12, in 1-5."""
+    (start, end), one_pm = hours, 13 * 60
+    is_open_start, is_open_end = (
+        not (text.startswith("0") or text.endswith("m")) and 60 <= time < one_pm
+        for text, time in zip(word.split("-"), (start, end % DAY), strict=True)
+    )
+    if is_open_start and word.endswith("m"):
+        return start < 12 * 60 < end - start
+    return (is_open_end and start < one_pm and end > DAY) or (
+        is_open_start and end <= last_end <= one_pm and start < 7 * 60
+    )
 
 
 def off_shift(shifts: Iterable[str], units: Units, until: Exact) -> list[Span]:

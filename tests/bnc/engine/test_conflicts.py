@@ -87,3 +87,11 @@ def test_a_job_that_fits_in_no_gap_is_told_so():
     assert (result.status, result.conflict) == ("infeasible", ("2",))
     assert "may not pause and takes 4, but from 2027-03-01 09:30" in result.note
     assert "longer than 3; make it pausable" in result.note
+
+
+def test_the_lack_of_a_gap_is_told_in_todays_times_when_replanning():
+    fields = {"deadline": [None, 1008], "pausable": [True, False], "breaks": [(1003, 1005)]}
+    old = [bnc.Slot("1", 0, 1), bnc.Slot("2", 1001, 1005)]
+    assert (
+        "from 1000 to 1008" in bnc.solve(bnc.Problem([1, 4], **fields), replan=old, now=1000).note
+    )

@@ -113,13 +113,14 @@ def test_json_keeps_breaks_and_setups(tmp_path):
     start = datetime(2027, 3, 1, 6, tzinfo=timezone(timedelta(hours=1)))
     for seed in range(30):
         problem = shop_problem(seed, "flow", breaks=0.9, setups=0.9)
+        problem = problem.replace(breaks=[(-3, -1), *(problem.breaks or ())])
         if seed % 2:
             problem = problem.replace(start=start, unit="hours", shifts="mon-sat 07:20-19:00")
         (tmp_path / "jobs.json").write_text(as_json(problem))
         again = bnc.read(tmp_path / "jobs.json")
         assert (again.shifts, again.breaks) == (problem.shifts, problem.breaks)
         assert again.units.start == problem.units.start
-        assert again.pausable == problem.pausable
+        assert again.pausable == problem.pausable or not problem.breaks
         for order in permutations(range(5), 2):
             spans = [(order.index(j),) * 2 if j in order else None for j in range(5)]
             assert list(successions(again, spans)) == list(successions(problem, spans))

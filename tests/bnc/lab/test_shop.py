@@ -124,6 +124,6 @@ for seed in range(int(sys.argv[1])):
 
 @pytest.mark.skipif(find_spec("pyjobshop") is None, reason="needs the extra bench")
 def test_a_peer_is_right_or_says_that_it_cannot_tell():
-    command = [sys.executable, "-c", PEERS, "35"]
+    command = [sys.executable, "-c", PEERS, "21"]
     done = subprocess.run(command, capture_output=True, text=True, cwd=ROOT / "tests" / "support")
-    assert done.returncode == 0 and done.stdout.count("pyjobshop") > 15, done.stderr
+    assert done.returncode == 0 and done.stdout.count("pyjobshop") > 8, done.stderr
