@@ -11,6 +11,7 @@ import bnc
 from bnc.relaxations import ratio_ranks
 
 from .features import ORDER_FEATURES, can_be_early
+from .setup_rule import dispatch_with_setups
 
 # With more jobs than this, local search is slow to make up for a start that ignores the weights.
 MANY_JOBS = 300
@@ -30,7 +31,7 @@ class RatioRule:
 class DueDateRule:
     """Whenever the machine is free, start the released job that is due first.
 
-    Of many jobs, also try the one with the largest apparent tardiness cost.
+    Of many jobs, or with set-ups, also try the one with the largest apparent tardiness cost.
     """
 
     name = "due-date"
@@ -44,7 +45,9 @@ class DueDateRule:
             yield _dispatch(
                 point, np.where(has_due, point.costs.pivot, deadline).clip(max=deadline)
             )
-        if len(point.p) > MANY_JOBS and can_be_early(point):
+        if point.setups is not None:
+            yield from dispatch_with_setups(point, can_be_early(point))
+        elif len(point.p) > MANY_JOBS and can_be_early(point):
             for exponent in (0.25, 0.55, 0.7):
                 yield _dispatch_by_apparent_cost(point, point.p.mean() * len(point.p) ** exponent)
         if deadline.min() < deadline.max():

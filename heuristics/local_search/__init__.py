@@ -44,22 +44,22 @@ class LocalSearch:
         # A job of zero length needs a place only to pass a precedence on.
         is_in_line[point.arcs] = True
         aside, order = order[~is_in_line[order]], order[is_in_line[order]]
-        improve = _anneal if _needs_annealing(point) else _improve
+        improve = _breed if _is_beyond_the_scans(point) else _improve
         for improved in improve(point, order, starts) if len(order) > 1 else [order]:
             yield np.concatenate((aside, improved))
 
 
-def _needs_annealing(point: bnc.Point) -> bool:
+def _is_beyond_the_scans(point: bnc.Point) -> bool:
     """The scans here know only sums of `point.costs`, and no set-ups."""
     is_off_the_clock = point.wall_clock is not None and not point.costs.table.size
     is_min_max = point.problem.objective in ("makespan", "max-lateness")
     return point.setups is not None or is_off_the_clock or is_min_max
 
 
-def _anneal(point: bnc.Point, order: Ints, starts: Ints) -> Iterator[Ints]:
-    from .annealing import Annealing
+def _breed(point: bnc.Point, order: Ints, starts: Ints) -> Iterator[Ints]:
+    from .memetic import MemeticSearch
 
-    return Annealing(point, order, starts).orders()
+    return MemeticSearch(point, order, starts).orders()
 
 
 def _improve(point: bnc.Point, order: Ints, starts: Ints) -> Iterator[Ints]:

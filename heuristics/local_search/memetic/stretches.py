@@ -4,7 +4,7 @@ import numpy as np
 
 from ..line import Ints, Records
 from .goals import list_predecessors
-from .line import Lineup, time_line
+from .lineup import Lineup, time_line
 
 
 class Stretches:
@@ -30,7 +30,12 @@ class Stretches:
         arcs = self._local[self._arcs]
         self._local[members] = -1
         predecessors = list_predecessors(jobs, arcs[(arcs >= 0).all(axis=1)])
-        stretch = line._replace(jobs=jobs, slots=slots, predecessors=predecessors)
+        # Row 0 is for the job before, and column 0 for those of zero length.
+        groups, index = np.unique(jobs["group"], return_inverse=True)
+        setups = np.zeros((len(groups) + 1, len(groups) + 1), np.int64)
+        setups[:, 1:] = line.setups[np.ix_(np.append(slots["group"][0], groups), groups)]
+        jobs["group"], slots["group"][0] = (index + 1) * (jobs["p"] > 0), 0
+        stretch = line._replace(jobs=jobs, slots=slots, predecessors=predecessors, setups=setups)
         time_line(stretch)
         if stop < len(line.slots) - 2:
             self._stand_for_the_rest(jobs[-1:], stop, slots["free"][[0, -2]])

@@ -1,14 +1,11 @@
-"""What the annealing is asked to lower: the cost, or the time by which jobs miss their dates."""
+"""What the search is asked to lower: the cost, or the time by which jobs miss their dates."""
 
 import numpy as np
 
 import bnc
 
 from ..line import NO_LIMIT, Ints, Records
-from .line import JOB, SLOT, Lineup, time_line
-
-# More than any schedule costs, so a deadline that is kept stays so.
-PROHIBITIVE = 1e30
+from .lineup import JOB, PROHIBITIVE, SLOT, Lineup, time_line
 
 
 def whole_line(point: bnc.Point, order: Ints, starts: Ints) -> Lineup:
@@ -24,7 +21,11 @@ def whole_line(point: bnc.Point, order: Ints, starts: Ints) -> Lineup:
         np.zeros(1, np.int64),
     )
     if setups is not None:
-        own["group"], own["own_setup"], between = setups.group[:n], setups.own, setups.between
+        own["group"], own["own_setup"], between = (
+            setups.group[:n],
+            setups.own * (point.p > 0),
+            setups.between,
+        )
         slots["group"][0] = setups.group[n]
     if clock is not None:
         own["unbroken"], stops, time_off = (
@@ -35,7 +36,6 @@ def whole_line(point: bnc.Point, order: Ints, starts: Ints) -> Lineup:
     if _has_listed_costs(point):
         own["row"] = np.arange(n)
     slots["job"][1:-1], slots["job"][0] = np.append(order, n), n
-    slots["waits"][-1] = True
     if may_wait(point):
         slots["hold"][1:-2] = _block_starts(point, order, starts)
     predecessors = list_predecessors(jobs, point.arcs)
@@ -55,13 +55,14 @@ def may_wait(point: bnc.Point) -> bool:
 
 def charge_overruns(line: Lineup) -> None:
     """Only the time past deadlines counts."""
-    line.jobs["overrun_rate"] = 1
+    jobs = line.jobs[:-1]
+    jobs["pivot"], jobs["late"] = jobs["deadline"], 1
     time_line(line)
 
 
 def charge_costs(line: Lineup, point: bnc.Point) -> None:
     jobs, clock = line.jobs[:-1], point.wall_clock
-    jobs["overrun_rate"] = PROHIBITIVE
+    jobs["fine"], jobs["late"] = PROHIBITIVE, 0
     if point.problem.objective == "makespan":
         line.jobs["late"][-1] = 1
     elif point.problem.objective == "max-lateness":

@@ -1,4 +1,4 @@
-"""The order that is being annealed, with each job's times and cost.
+"""The order that is being improved, with each job's times and cost.
 
 Times are working time. Costs are floats, which are whole and exact up to 2**53.
 """
@@ -9,18 +9,27 @@ import bnc
 
 from ..line import DEAREST, Ints, Record, Records, record_type
 
+# More than any schedule costs, so a deadline that is kept stays so.
+PROHIBITIVE = 1e30
+
 # A job's `pivot` is on the wall clock if its `pace`, the mean time there for a unit of work, is
-# over 1. With a table, it costs `scale` times the entry in its `row`. An `offset` keeps its cost
-# from being negative. Its direct predecessors are a range of `Lineup.predecessors`.
+# over 1. With a table, it costs `scale` times the entry in its `row`. It pays a `fine` if it misses
+# its deadline, and an `offset` keeps its cost from being negative. Its direct predecessors are a
+# range of `Lineup.predecessors`.
 JOB = record_type(
-    "p release deadline pivot unbroken group own_setup row place "
+    "p release deadline pivot unbroken group own_setup row place is_queued "
     "first_predecessor predecessor_stop",
-    "early late penalty overrun_rate scale offset pace",
+    "early late penalty fine scale offset pace",
 )
 # A job starts as soon as it can, but not before its `hold`. The machine is then `free` at a time
 # after so many `breaks`, and set up for a `group`. It has no idle time up to place `block_stop`.
-# `slope` is what a unit of delay would cost. The two sums run from this place to the last.
-SLOT = record_type("job hold free breaks group waits block_stop", "cost slope cost_sum slope_sum")
+# The job's `column` of the set-ups gave it a `changeover`. Less its own set-up, it `began` at one
+# time and was `ready` at another. A unit of delay would cost `slope`. It is `late_by` so much, and
+# at 0 the slope rises by `kink` and the cost by `jump`. The sums run from this place to the last.
+SLOT = record_type(
+    "job hold free breaks group block_stop column changeover began ready",
+    "cost slope late_by kink jump cost_sum slope_sum",
+)
 
 
 class Lineup(NamedTuple):
@@ -37,19 +46,12 @@ class Lineup(NamedTuple):
 
 
 @bnc.kernel_part
-def first_start(line: Lineup, job: Record, free: int, group: int, hold: int) -> int:
-    """Without regard to breaks and forbidden starts."""
-    setup = line.setups[group, job.group] + job.own_setup if job.p else 0
-    start: int = max(free + setup, job.release, hold)
-    return start
-
-
-@bnc.kernel_part
 def place_job(line: Lineup, j: int, hold: int, before: Record, slot: Record) -> None:
     """Fill `slot` with job j, which comes after the slot `before`."""
     job, stops, table, breaks = line.jobs[j], line.stops, line.table, before.breaks
-    start = first_start(line, job, before.free, before.group, hold)
-    slot.waits = start == max(job.release, hold)
+    slot.column, slot.changeover = job.group, line.setups[before.group, job.group] * (job.p > 0)
+    ready = max(job.release, hold)
+    start = max(before.free + slot.changeover + job.own_setup, ready)
     while job.unbroken and stops[breaks] < start + job.unbroken:
         start, breaks = max(start, stops[breaks]), breaks + 1
     cost = slope = 0.0
@@ -66,9 +68,11 @@ def place_job(line: Lineup, j: int, hold: int, before: Record, slot: Record) -> 
     lateness = end + line.time_off[breaks] * (job.pace > 1) - job.pivot
     rate = job.late if lateness > 0 else -job.early
     cost, slope = cost + rate * lateness + job.penalty * (lateness > 0), slope + rate * job.pace
-    if end > job.deadline:
-        cost, slope = cost + job.overrun_rate * (end - job.deadline), slope + job.overrun_rate
+    cost += job.fine * (end > job.deadline)
     slot.job, slot.hold, slot.cost, slot.slope = j, hold, cost + job.offset, slope
+    slot.began, slot.ready = start - job.own_setup, ready - job.own_setup
+    slot.late_by, slot.kink = lateness / job.pace, (job.late + job.early) * job.pace
+    slot.jump = job.penalty
     if job.p:
         slot.free, slot.breaks, slot.group = end, breaks, job.group
     else:
@@ -76,22 +80,33 @@ def place_job(line: Lineup, j: int, hold: int, before: Record, slot: Record) -> 
 
 
 @bnc.kernel_part
-def add_up(slots: Records, last: int) -> None:
-    """Renew the sums and blocks after a change that ends at this place."""
+def add_up(slots: Records, first: int, last: int) -> None:
+    """Renew the sums and blocks of these places."""
     after = slots[last + 1]
-    cost, slope, stop, waits = after.cost_sum, after.slope_sum, after.block_stop, after.waits
-    for place in range(last, 0, -1):
+    cost, slope, stop = after.cost_sum, after.slope_sum, after.block_stop
+    for place in range(last, first - 1, -1):
         slot = slots[place]
-        cost, slope, stop = cost + slot.cost, slope + slot.slope, place + 1 if waits else stop
-        slot.cost_sum, slot.slope_sum, slot.block_stop, waits = cost, slope, stop, slot.waits
+        cost, slope = cost + slot.cost, slope + slot.slope
+        stop = place + 1 if waits(slots[place + 1]) else stop
+        slot.cost_sum, slot.slope_sum, slot.block_stop = cost, slope, stop
+
+
+@bnc.kernel_part
+def waits(slot: Record) -> bool:
+    """Whether it begins a block. The empty slot at the end does."""
+    return bool(slot.began == slot.ready)
+
+
+def time_line(line: Lineup) -> None:
+    """Work out everything from each slot's job and hold."""
+    time_places(line, 1, len(line.slots) - 1)
 
 
 @bnc.inner_kernel
-def time_line(line: Lineup) -> None:
-    """Work out everything from each slot's job and hold."""
+def time_places(line: Lineup, first: int, stop: int) -> None:
     slots = line.slots
-    for place in range(1, len(slots) - 1):
+    for place in range(first, stop):
         slot = slots[place]
         place_job(line, slot.job, slot.hold, slots[place - 1], slot)
         line.jobs[slot.job].place = place
-    add_up(slots, len(slots) - 2)
+    add_up(slots, first, stop - 1)

@@ -1,0 +1,51 @@
+"""What an exchange of two segments seems to lose, at a small part of the time that pricing takes.
+
+Each segment shifts as its first job does, up to its first idle time. Where costs are convex and
+never fall, both estimates are lower bounds. With no idle time either, the finer one is exact.
+"""
+
+import bnc
+
+from ..line import Records
+from .lineup import Lineup
+
+
+@bnc.kernel_part
+def estimate(line: Lineup, a: int, b: int, c: int, d: int, is_fine: bool) -> float:
+    """For places a up to b, and c up to d. It takes constant time unless it `is_fine`."""
+    before = line.slots[a - 1]
+    loss, free, group = _shifted(line, c, d, before.free, before.group, is_fine)
+    if b < c:
+        more, free, group = _shifted(line, b, c, free, group, is_fine)
+        loss += more
+    more, free, group = _shifted(line, a, b, free, group, is_fine)
+    return loss + more + _shifted(line, d, len(line.slots) - 1, free, group, is_fine)[0]
+
+
+@bnc.kernel_part
+def _shifted(
+    line: Lineup, begin: int, stop: int, free: int, group: int, is_fine: bool
+) -> tuple[float, int, int]:
+    """The loss, and how the segment leaves the machine."""
+    slots = line.slots
+    head, last = slots[begin], slots[stop - 1]
+    shift = max(free + line.setups[group, head.column], head.ready) - head.began
+    block_stop = min(stop, head.block_stop)
+    loss = shift * (head.slope_sum - slots[block_stop].slope_sum)
+    if is_fine:
+        loss += _loss_at_due_dates(slots, begin, block_stop, shift)
+    else:
+        loss = max(loss, slots[block_stop].cost_sum - head.cost_sum)
+    return loss, last.free + shift * (block_stop == stop), last.group
+
+
+@bnc.kernel_part
+def _loss_at_due_dates(slots: Records, begin: int, stop: int, shift: float) -> float:
+    """What the slopes miss, for the jobs that pass their due dates."""
+    loss = 0.0
+    for place in range(begin, stop):
+        slot = slots[place]
+        late_by = slot.late_by + shift
+        turn = (late_by > 0) - (slot.late_by > 0)
+        loss += turn * (slot.kink * late_by + slot.jump)
+    return loss
