@@ -102,7 +102,7 @@ class CapacityDual:
     def _maximise(self) -> Iterator[bool]:
         """A round sees only the starts that were nearly the cheapest when it began."""
         margin, smoothing = MARGIN * self._temperature, self._temperature * self._work
-        bound, memory = self._take_bound(margin), Memory()
+        jobs, bound, memory = self._jobs, self._take_bound(margin), Memory()
         for _ in range(MOST_ROUNDS):
             start, values = np.concatenate((self._charges, self._arc_multipliers)), []
             for point, value in ascend(self._smoothed, self._newton_step, start, memory):
@@ -114,12 +114,14 @@ class CapacityDual:
                 )
                 if has_settled or len(values) == STEPS_PER_ROUND:
                     break
+            first, last = jobs.first.copy(), jobs.last.copy()
             before, bound = bound, self._take_bound(margin)
+            np.minimum(jobs.first, first, out=jobs.first)
+            np.maximum(jobs.last, last, out=jobs.last)
             if bound < before - smoothing:
                 # The charges have run off to where other starts are cheaper.
                 self._move_to(start)
-                margin, memory = 4 * margin, Memory()
-                bound = self._take_bound(margin)
+                bound, memory = before, Memory()
             elif len(values) < STEPS_PER_ROUND:
                 return
 
