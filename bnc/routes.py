@@ -54,6 +54,8 @@ LARGE_GRID_CELLS, WARM_START_SECONDS_PER_CELL, MOST_WARM_START_SECONDS = 10**7, 
 MANY_JOBS, MANY_JOBS_SECONDS_PER_CELL, MOST_MANY_JOBS_SECONDS = 400, 2e-7, 15.0
 # With less time left than this, the Lagrangian method would not get past its set-up there.
 GRID_SECONDS_PER_CELL = 2e-7
+# With so many jobs under precedence, its dual is so slow that each cell counts many times.
+MANY_LINKED_JOBS, LINKED_CELL_FACTOR = 150, 20
 # They take turns, which double in length. While the dual gains, it gets most of each.
 TURN_SECONDS, DUAL_SHARE = (0.1, 4.0), 0.7
 # If the grid fails, coarse ones of so many cells follow. The last two need a time limit.
@@ -137,7 +139,7 @@ def _without_scip(plan: Plan, run: Run, primal: Primal, turns: Turns) -> Reduced
     if run.is_open_to(GRID):
         require_grid(run.windows, run.budget)
     turns.take_until(_warm_start_seconds(run))
-    is_too_slow = _is_large(run) and _cells(run) * GRID_SECONDS_PER_CELL > run.seconds_left
+    is_too_slow = _is_large(run) and _work(run) * GRID_SECONDS_PER_CELL > run.seconds_left
     if is_too_slow and not run.proved:
         raise TooLargeError(f"a grid of {_cells(run):,} cells needs more time than is left")
     setups.solve(run, primal, SETUP_EFFORT)
@@ -166,7 +168,7 @@ def _coarse_grids(run: Run) -> None:
     span = windows.horizon - int(windows.earliest.min())
     gigabytes = min(run.budget.gigabytes, UNLIMITED_COARSE_GIGABYTES if is_unlimited else math.inf)
     sizes = COARSE_CELLS[: FUNCTION_GRIDS if "arbitrary-costs" in run.features else None]
-    for cells in sizes if len(run.problem) < MANY_JOBS else ():
+    for cells in sizes if len(run.problem) < MANY_JOBS and not _is_linked(run) else ():
         step = math.ceil(len(run.problem) * span / cells)
         if step <= 1 or (is_unlimited and cells > MOST_UNLIMITED_COARSE_CELLS):
             return
@@ -257,8 +259,17 @@ def _cells(run: Run) -> int:
     return len(run.problem) * run.windows.horizon
 
 
+def _is_linked(run: Run) -> bool:
+    is_many = len(run.problem) >= MANY_LINKED_JOBS
+    return is_many and "precedence" in run.features and capacity.SCOPE.covers(run.features)
+
+
+def _work(run: Run) -> int:
+    return _cells(run) * (LINKED_CELL_FACTOR if _is_linked(run) else 1)
+
+
 def _is_large(run: Run) -> bool:
-    return _cells(run) >= LARGE_GRID_CELLS
+    return _work(run) >= LARGE_GRID_CELLS
 
 
 def _grid_fits(run: Run) -> bool:
@@ -290,7 +301,7 @@ def _positional_seconds(run: Run) -> float:
 
 
 def _warm_start_seconds(run: Run) -> float:
-    cells = _cells(run)
+    cells = _work(run)
     if not _is_large(run) and _grid_fits(run):
         return 0
     if len(run.problem) < MANY_JOBS:

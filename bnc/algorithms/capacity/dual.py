@@ -11,6 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bnc.algorithms.capacity.beam import Beam, DualPoint
 from bnc.algorithms.capacity.quasi_newton import Memory, ascend, dot
 from bnc.algorithms.capacity.subproblems import (
     Buckets,
@@ -40,12 +41,16 @@ STARTS_PER_BUCKET = 8
 STARTS_PER_CALL = 10**7
 # Of the sizes of all the floats that a bound adds up.
 FLOAT_ERROR = 1e-14
+# Of each turn. The beam also gets what the dual leaves of its last one.
+BEAM_SHARE = 0.35
 
 
 class CapacityDual:
-    """Attributes:
-    is_over: A lower temperature would gain nothing.
-    spent: Estimated seconds so far.
+    """The charges for one run, improved a little at a time, and the schedules made of them.
+
+    Attributes:
+        is_over: A lower temperature would gain nothing.
+        spent: Estimated seconds so far.
     """
 
     def __init__(self, run: Run, primal: Primal) -> None:
@@ -68,17 +73,23 @@ class CapacityDual:
         self._arcs = windows.precedence.arcs.T
         self._arc_multipliers = np.zeros(self._arcs.shape[1])
         self._shares = Shares(np.zeros(n), np.zeros(n), np.zeros(0), np.zeros(0))
-        self._best = -math.inf, self._buckets(self._charges)
+        self._best = self._prices(-math.inf, 0.0, self._buckets(self._charges))
+        self._beam = Beam(run, self._jobs, self._span)
         self._steps = self._cool()
         self.is_over, self.spent = False, 0.0
 
     def improve(self, seconds: float) -> Ints | None:
         """Raise the bound for about so long, and return the best rounding of its schedule."""
-        run, stop = self._run, self.spent + seconds
+        run, beam, end = self._run, self._beam, self.spent + seconds
+        stop = end - BEAM_SHARE * seconds * bool(beam.width_for(BEAM_SHARE * seconds))
         run.enter("capacity-dual")
         run.paid_by = self._paid_by
         while self.spent < stop and not (self.is_over or run.proved):
             self.is_over = next(self._steps, True)
+        width = beam.width_for(max(end - self.spent, BEAM_SHARE * seconds))
+        if width and not run.proved:
+            self.spent += beam.seconds_for(width)
+            beam.search(self._best, width)
         if run.proved:
             return None
         starts = self._origin + np.rint(self._shares.mean).astype(np.int64)
@@ -88,7 +99,7 @@ class CapacityDual:
 
     def _paid_by(self) -> Floats:
         """The best charges for all time before each time of the grid."""
-        buckets = self._best[1]
+        buckets = self._best.buckets
         edges = self._origin + (np.arange(len(buckets.paid_by)) << buckets.shift)
         return np.interp(np.arange(self._run.windows.horizon + 1), edges, buckets.paid_by)
 
@@ -190,10 +201,15 @@ class CapacityDual:
         refund = buckets.paid_by[-1] - unused * last_charge
         value = math.fsum([*least.tolist(), *(multipliers * jobs.p[self._arcs[0]]), -refund])
         sizes = self._dearest + len(least) * (buckets.paid_by[-1] + self._span * multipliers.sum())
-        self._run.raise_bound(math.ceil(value - FLOAT_ERROR * sizes))
-        if value > self._best[0]:
-            self._best = value, buckets
+        prices = self._prices(value, FLOAT_ERROR * sizes, buckets)
+        self._run.raise_bound(math.ceil(prices.value))
+        self._best = max(self._best, prices, key=lambda each: each.value)
         return value
+
+    def _prices(self, value: float, error: float, buckets: Buckets) -> DualPoint:
+        return DualPoint(
+            value - error, error, buckets, self._jobs.slope.copy(), self._arc_multipliers
+        )
 
     def _set_slopes(self, multipliers: Floats) -> None:
         (before, after), n = self._arcs, len(self._jobs.p)

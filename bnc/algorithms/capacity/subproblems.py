@@ -59,7 +59,7 @@ def find_cheapest(
 ) -> None:
     """Write each job's `least` value, and where it is within `margin` for each unit of length."""
     for j in range(begin, stop):
-        count, least[j] = _try_starts(jobs, j, jobs.earliest[j], jobs.latest[j], buckets)
+        count, least[j] = try_starts(jobs, j, jobs.earliest[j], jobs.latest[j], buckets)
         first, last, most = jobs.latest[j], jobs.earliest[j], least[j] + margin * max(jobs.p[j], 1)
         for k in range(count):
             if buckets.values[k] <= most:
@@ -80,7 +80,7 @@ def spread_jobs(
     value = 0.0
     shift, starts, weights = buckets.shift, buckets.starts, buckets.values
     for j in range(begin, stop):
-        count, least = _try_starts(jobs, j, jobs.first[j], jobs.last[j], buckets)
+        count, least = try_starts(jobs, j, jobs.first[j], jobs.last[j], buckets)
         coldness, total, kept = 1 / (temperature * max(jobs.p[j], 1)), 0.0, 0
         for k in range(count):
             excess = (weights[k] - least) * coldness
@@ -121,7 +121,7 @@ def _add_load(shares: Shares, shift: int, time: int, share: float) -> None:
 
 
 @kernel_part
-def _try_starts(
+def try_starts(
     jobs: Subproblems, j: int, first: int, last: int, buckets: Buckets
 ) -> tuple[int, float]:
     """List the starts from `first` to `last` that can be cheapest. Return their count and least."""
@@ -141,13 +141,13 @@ def _try_starts(
     for k in range(count):
         start = starts[k]
         cost = late * (start - on_time) + penalty if start > on_time else early * (on_time - start)
-        value = cost + slope * start + _paid_by(buckets, start + p) - _paid_by(buckets, start)
+        value = cost + slope * start + paid_up_to(buckets, start + p) - paid_up_to(buckets, start)
         buckets.values[k], least = value, min(least, value)
     return count, least
 
 
 @kernel_part
-def _paid_by(buckets: Buckets, time: int) -> float:
+def paid_up_to(buckets: Buckets, time: int) -> float:
     shift, paid_by = buckets.shift, buckets.paid_by
     bucket = time >> shift
     share = (time - (bucket << shift)) * (1 / (1 << shift))

@@ -7,6 +7,7 @@ from samples import general_problem
 
 import bnc
 from bnc.algorithms import capacity
+from bnc.algorithms.capacity import beam
 from bnc.algorithms.capacity.subproblems import Buckets, Subproblems, find_cheapest
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run
@@ -14,6 +15,11 @@ from bnc.lab.generators import paper
 from bnc.model.objectives import Costs, shaped_cost
 
 NAMED = ("completion", "flow", "tardiness", "earliness-tardiness", "late-jobs")
+
+
+@pytest.fixture(autouse=True)
+def without_the_beam(monkeypatch):
+    monkeypatch.setattr(beam, "LEAST_WIDTH", np.inf)
 
 
 def bound_of(problem, optimum=None, seconds=0.05):

@@ -22,7 +22,7 @@ from bnc.support.memory import MemoryBudget
 def skewed(seed, n):
     draw = random.Random(seed)
     p = [draw.choice([1, 1, 2, 3, 4, 9]) for _ in range(n)]
-    w = [draw.choice([0, 1, 2, 3, 9, length]) * 10 ** (13 * (seed % 7 == 0)) for length in p]
+    w = [draw.choice([0, 1, 2, 3, 9, 40, length]) * 10 ** (12 * (seed % 7 == 0)) for length in p]
     return bnc.Problem(p, [draw.randint(0, sum(p) * (1 + seed % 3) // 3) for _ in p], w)
 
 

@@ -1,0 +1,90 @@
+"""The beam search on the capacity dual's charges, against brute force."""
+
+import numpy as np
+import pytest
+from oracles import optimum, optimum_by_time
+from samples import general_problem, random_problem
+
+import bnc
+from bnc import routes
+from bnc.algorithms import capacity
+from bnc.algorithms.capacity import beam
+from bnc.engine.primal import Primal
+from bnc.engine.run import Run
+from bnc.lab.generators import release
+
+REGULAR = ("completion", "flow", "tardiness", "late-jobs")
+
+
+def searched(problem, width, seed):
+    """The run after one search under arbitrary charges, and the bound that those give alone."""
+    run, draw = Run(problem), np.random.default_rng(seed)
+    if not run.is_open_to(beam.SCOPE) or (dual := capacity.begin(run, Primal(run, ()))) is None:
+        return None, None
+    dual._shift = seed % 3
+    dual._charges = draw.choice([0.3, 5]) * draw.random(((dual._span - 1) >> dual._shift) + 1)
+    dual._arc_multipliers = 3 * draw.random(len(dual._arc_multipliers))
+    dual._take_bound(0.0)
+    alone = run.bound
+    if not run.proved:
+        dual._beam.search(dual._best, width)
+    return run, alone
+
+
+def check(problem, best, seed):
+    """Return whether a narrow search raised the bound."""
+    wide, _ = searched(problem, 200, seed)
+    if wide is None:
+        return False
+    assert wide.proved, seed
+    assert (None if wide.starts is None else wide.objective) == best, seed
+    narrow, alone = searched(problem, 1 + seed % 2, seed)
+    assert best is None or narrow.bound <= best, seed
+    return narrow.bound > alone and not narrow.proved
+
+
+@pytest.fixture
+def never_wide(monkeypatch):
+    monkeypatch.setattr(beam, "WIDENING", 1)
+
+
+@pytest.mark.usefixtures("never_wide")
+@pytest.mark.parametrize("kind", REGULAR)
+def test_a_wide_search_is_exact_and_a_narrow_one_gives_a_bound(kind):
+    problems = [general_problem(seed, kind, 5) for seed in range(40)]
+    assert sum(check(each, optimum_by_time(each), seed) for seed, each in enumerate(problems))
+
+
+@pytest.mark.usefixtures("never_wide")
+@pytest.mark.parametrize("factor", [1, 10**6])
+def test_ties_zeros_and_long_times(factor):
+    for seed in range(30):
+        small = random_problem(seed, 7)
+        problem = small.replace(p=small.p * factor, r=small.r * factor)
+        run = Run(problem)
+        run.offer(np.arange(len(problem)))
+        if (dual := capacity.begin(run, Primal(run, ()))) is not None:
+            dual.improve(0.02)
+            assert run.bound <= optimum(small) * factor == run.objective
+
+
+def test_it_finds_a_better_schedule_and_bound_than_the_dual_alone(monkeypatch):
+    def solved():
+        run = Run(problem)
+        capacity.begin(run, Primal(run, routes.make_plan().heuristics)).improve(0.3)
+        return run
+
+    problem = release(70, max_p=20, spread=0.5)
+    with_beam = solved()
+    monkeypatch.setattr(beam, "LEAST_WIDTH", np.inf)
+    alone = solved()
+    assert alone.bound < with_beam.bound <= bnc.solve(problem).objective
+    assert with_beam.objective < alone.objective
+
+
+def test_many_jobs_under_precedence_get_the_capacity_dual_first():
+    problem = release(150, spread=0.5).replace(after=[[j] * bool(j % 5) for j in range(150)])
+    result = bnc.solve(problem, gap=0.02)
+    assert result.stats.stopped_by == "gap-limit"
+    assert "capacity-dual" in result.stats.stage_seconds
+    assert "level-one" not in result.stats.stage_seconds
