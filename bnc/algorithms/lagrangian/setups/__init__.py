@@ -1,11 +1,14 @@
 """The Lagrangian method for jobs with set-ups.
 
 As in Tanaka and Araki's algorithm, the set-up lies on the arc from one job to the next, and the
-multipliers price "each job exactly once". Swapping two neighbours changes three set-ups, so none of
-the dominance rules of the other networks holds. Instead:
+multipliers price "each job exactly once". There are two stages:
 
     level-two      solves the dual, and lets states remember the jobs that its paths repeat
     label-search   is dynamic programming over sets of jobs, in ever wider beams until one is whole
+
+Of two schedules, one *ranks better* if it costs less. Ties are settled from the last place
+backwards: by the earlier end, and then by the less urgent job. Each dominance rule here drops only
+what another schedule outranks, so together they keep the first of all.
 """
 
 from typing import NamedTuple

@@ -93,21 +93,30 @@ def search(
     parents = np.zeros((1, JOBS + costs.ancestors.shape[1]), np.int64)
     parents[0, LAST], parents[0, AT] = n, guide.network.states[SOURCE, BASE]
     trail, trail_bytes, seconds = [], 0, 0.0
+    layer = Layer(
+        parents,
+        np.empty(0, np.int32),
+        np.empty(n, np.int32),
+        np.full(costs.fixed.shape, -1),
+        0,
+        parents[0],
+    )
     for size in range(n):
         room = (budget.spare / 2 - trail_bytes) / (12 * min(n - size, 8))
         labels, cut, steps = _next_layer(
-            costs, guide, parents, whole, max(min(width, int(room)), 1), check_limits
+            costs, guide, parents, layer, whole, max(min(width, int(room)), 1), check_limits
         )
-        parents, worst = _by_sets(labels), min(worst, cut)
+        layer = layer._replace(offset=layer.offset + len(parents))
+        parents, worst = _by_sets(labels, costs), min(worst, cut)
         trail.append(parents[:, : END + 1].astype(np.int32))
         trail_bytes += trail[-1].nbytes
         seconds += SECONDS_PER_LAYER + steps * SECONDS_PER_STEP + len(parents) * SECONDS_PER_LABEL
         if not len(parents):
             break
     path, label = [], int(parents[:, COST].argmin()) if len(parents) else 0
-    for layer in reversed(trail) if len(parents) else ():
-        path.append(layer[label])
-        label = layer[label][PARENT]
+    for steps_back in reversed(trail) if len(parents) else ():
+        path.append(steps_back[label])
+        label = int(steps_back[label, PARENT])
     rows = np.array(path, np.int64).reshape(-1, END + 1)
     least_dropped = UNREACHABLE if worst == whole else (worst >> END_BITS) + rewards
     return Outcome(rows[:, LAST], rows[:, END], least_dropped, seconds)
@@ -117,22 +126,22 @@ def _next_layer(
     costs: SetupCosts,
     guide: Guide,
     parents: Ints,
+    layer: Layer,
     worst: int,
     width: int,
     check_limits: Callable[[], None],
 ) -> tuple[Ints, int, int]:
     """The labels; a rank such that only those from it on are cut off, if any; and the steps."""
-    counters, latest = np.zeros(3, np.int64), np.empty(len(costs.lag), np.int32)
-    labels, cut = parents[:0], worst
+    counters, labels, cut = np.zeros(3, np.int64), parents[:0], worst
     capacity = int(min(4 * len(parents), SLACK * width)) + FIRST_CAPACITY
     while counters[EXTENDED] < len(parents):
         if capacity > len(labels):
-            made, labels = (
-                labels[: counters[MADE]],
-                np.empty((capacity, parents.shape[1]), np.int64),
-            )
+            made = labels[: counters[MADE]]
+            labels = np.empty((capacity, parents.shape[1]), np.int64)
             labels[: len(made)] = made
-            layer = Layer(labels, np.empty(capacity, np.int32), latest, counters)
+            layer = layer._replace(
+                labels=labels, rival=np.empty(capacity, np.int32), counters=counters
+            )
         has_room = extend(costs, guide, parents, layer, cut, counters[STEPS] + STEPS_PER_CALL)
         check_limits()
         count = int(counters[MADE])
@@ -148,9 +157,11 @@ def _next_layer(
     return labels[: counters[MADE]], cut, int(counters[STEPS])
 
 
-def _by_sets(labels: Ints) -> Ints:
-    """With equal sets of jobs side by side. A clash of codes only costs some dominance."""
-    codes = labels[:, JOBS].copy()
-    for word in range(JOBS + 1, labels.shape[1]):
-        codes = (codes ^ codes >> 32) * MIXER + labels[:, word]
+def _by_sets(labels: Ints, costs: SetupCosts) -> Ints:
+    """With equal sets of jobs side by side, by end. A clash of codes only costs some dominance."""
+    codes, (jobs, times) = np.zeros(len(labels), np.int64), costs.fixed.shape
+    for word in range(JOBS, labels.shape[1]):
+        codes = (codes ^ codes >> 32 ^ labels[:, word]) * MIXER
+    codes &= -1 << (jobs * times).bit_length()
+    codes += (labels[:, END] + 1) * jobs - 1 - labels[:, LAST]
     return labels.take(codes.argsort(), axis=0)

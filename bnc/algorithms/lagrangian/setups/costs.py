@@ -18,10 +18,14 @@ Shorts: TypeAlias = Any
 NO_PATH, FLOOR, LIMIT = 2**30, -(2**29), 2**27
 # The bits of the best schedule's value.
 VALUE_BITS = 25
+NO_SWAP = -(2**62)
 
 
 class SetupCosts(NamedTuple):
-    """Jobs that need the machine are numbered from 0. The next number is the start and the end."""
+    """Jobs that need the machine are numbered by falling urgency.
+
+    The next number stands for the start and the end.
+    """
 
     lag: Ints
     """The least time from the end of job i to that of job j, or −1 if j cannot be next."""
@@ -35,6 +39,11 @@ class SetupCosts(NamedTuple):
     """The set of each job's predecessors."""
     lead: Ints
     """Nothing that can follow job j needs over `lead[i, j]` more of a set-up after job i."""
+    swap: Ints
+    """If job j follows job i and they trade places, j ends by `swap[i, j]` after i did.
+
+    It is NO_SWAP if that could delay another job.
+    """
     first_end: int
     """No schedule ends before."""
 
@@ -45,7 +54,17 @@ def setup_costs(
     """The jobs in the network, their costs, and the scale for schedules below `upper_bound`."""
     setups = windows.setups
     assert setups is not None
-    jobs, least = np.flatnonzero(grid.p), grid.least_costs()
+    ratio = windows.costs.late / np.maximum(grid.p, 1)
+    jobs, least = (
+        np.lexsort(
+            (
+                -ratio,
+                np.where(windows.costs.pivot > 0, windows.costs.pivot, windows.latest + grid.p),
+            )
+        ),
+        grid.least_costs(),
+    )
+    jobs = jobs[grid.p[jobs] > 0]
     n, p, offset = len(jobs), grid.p[jobs], int(least.sum())
     shift = VALUE_BITS - max(upper_bound - offset, 1).bit_length()
     scale = FixedPoint(offset, max(shift, 0), max(-shift, 0), LIMIT)
@@ -53,20 +72,20 @@ def setup_costs(
     allowed = np.zeros(exact.shape, np.bool_)
     for row, j in enumerate(jobs.tolist()):
         starts = np.flatnonzero(grid.allowed[j] & (grid.cost[j] - least[j] < upper_bound - offset))
-        exact[row, starts + p[row]], allowed[row, starts + p[row]] = (
-            grid.cost[j, starts] - least[j],
-            True,
-        )
+        exact[row, starts + p[row]] = grid.cost[j, starts] - least[j]
+        allowed[row, starts + p[row]] = True
     allowed[n] = True
     fixed = np.where(allowed, exact << scale.up >> scale.down, NO_PATH).astype(np.int32)
     precedes = windows.precedence.closure[np.ix_(jobs, jobs)]
     lag = np.zeros((n + 1, n + 1), np.int64)
     lag[:, :n] = setups.time(np.append(jobs, START)[:, None], jobs) + p
     lead = np.array([_leads(lag[:, :n], i) for i in range(n + 1)])
+    swap = np.full_like(lag, NO_SWAP)
+    swap[:n, :n] = np.where(precedes, NO_SWAP, _swaps(lag[:, :n], lead[:n, :n]))
     lag[~_successions(precedes)] = -1
     first_end = int((setups.extremes(grid.p)[0] + grid.p).sum())
     waits, ancestors = _waits(exact, allowed), job_sets(precedes.T)
-    costs = SetupCosts(lag, exact, fixed, waits, ancestors, lead, first_end)
+    costs = SetupCosts(lag, exact, fixed, waits, ancestors, lead, swap, first_end)
     return jobs, costs, scale
 
 
@@ -81,6 +100,19 @@ def _leads(lag: Ints, i: int) -> Ints:
     """Two labels with the same jobs have both run job i and job j, so neither is next."""
     excess, is_next = lag[i] - lag, ~np.eye(*lag.shape, dtype=np.bool_)
     return np.asarray(excess.max(axis=1, where=is_next & is_next[i], initial=0))
+
+
+def _swaps(lag: Ints, lead: Ints) -> Ints:
+    """Whatever comes before and after. Two jobs of one family can always trade places."""
+    n = len(lead)
+    is_other = ~np.eye(n + 1, n, dtype=np.bool_)
+    shift = np.array(
+        [
+            (lag - lag[:, [i]]).max(axis=0, where=is_other & is_other[:, [i]], initial=NO_SWAP)
+            for i in range(n)
+        ]
+    )
+    return np.where(shift + lag[:n].T + lead <= lag[:n], shift, NO_SWAP)
 
 
 def _successions(precedes: Flags) -> Flags:

@@ -1,7 +1,8 @@
 """Labels: paths through the network that run no job twice, made one job longer at a time.
 
-Labels with the same jobs are extended together. So all rivals of a new label are made with it, and
-no hash table is needed to find them. These are the kernels; `beam` holds their memory.
+Labels with the same jobs are extended together, in the order in which they would rank at equal
+cost. So all rivals of a new label are made with it, and no hash table is needed to find them.
+ These are the kernels; `beam` holds their memory.
 """
 
 from typing import NamedTuple
@@ -30,6 +31,8 @@ PARENT, LAST, END, AT, COST, VALUE, RANK, JOBS = range(8)
 END_BITS, DROPPED = 30, 2**63 - 1
 # Places of the counters.
 EXTENDED, MADE, STEPS = range(3)
+# A label is compared with at most so many on either side, or waiting would make the work quadratic.
+NEIGHBOURS = 24
 
 
 class Delays(NamedTuple):
@@ -60,6 +63,9 @@ class Layer(NamedTuple):
     """For each label, the one before it with the same jobs and last job."""
     latest: Shorts
     """For each job, the latest such label that ends with it."""
+    cheapest: Ints
+    """For each job and end, the cheapest parent that has reached it, counted from `offset`."""
+    offset: int
     counters: Ints
 
 
@@ -85,7 +91,9 @@ def extend(
             layer.latest[j] = NONE
         for parent in range(first, stop):
             if parents[parent, RANK] != DROPPED and made != NONE:
-                made = _extend_one(costs, guide, parents[parent], parent, layer, made, worst, rates)
+                made = _extend_one(
+                    costs, guide, parents, (first, parent), layer, made, worst, rates
+                )
         if made == NONE:
             return False
         for label in range(kept, made):
@@ -93,15 +101,13 @@ def extend(
                 labels[kept, column] = labels[label, column]
             kept += labels[label, RANK] != DROPPED
         counters[EXTENDED], counters[MADE] = stop, kept
-        counters[STEPS] += stop - first + (stop - first) ** 2 // 32 + 1
+        counters[STEPS] += (stop - first) * (1 + min(stop - first, 2 * NEIGHBOURS) // 32) + 1
     return True
 
 
 @kernel_part
 def _rates(delays: Delays, labels: Ints) -> Rates:
     soonest, most, least, movable_from = labels[0, END], 0, 0, 0
-    for k in range(len(labels)):
-        soonest = min(soonest, labels[k, END])
     for word in range(labels.shape[1] - JOBS):
         left, first = ~labels[0, JOBS + word], np.uint64(64 * word)
         for bit in range(np.uint64(min(len(delays.rate) - 64 * word, 64))):
@@ -113,12 +119,14 @@ def _rates(delays: Delays, labels: Ints) -> Rates:
 
 
 @kernel_part
-def _is_as_good(end: int, cost: int, other_end: int, other_cost: int, rates: Rates) -> bool:
-    """Whether the rest of the other label's schedule, moved by the delay, costs no more here."""
+def _outranks(
+    end: int, cost: int, other_end: int, other_cost: int, wins_ties: bool, rates: Rates
+) -> bool:
+    """Whether the rest of the other label's schedule, moved by the delay, ranks better here."""
     delay, saving = end - other_end, other_cost - cost
     if delay > 0:
-        return rates[0] != NONE and saving >= delay * rates[0]
-    return saving >= delay * rates[1] * (end >= rates[2])
+        return rates[0] != NONE and saving > delay * rates[0]
+    return saving + wins_ties > delay * rates[1] * (end >= rates[2])
 
 
 @kernel_part
@@ -126,39 +134,42 @@ def _drop_dominated(costs: SetupCosts, labels: Ints, rates: Rates) -> None:
     """A label with another last job counts as later, by the most that this can cost in set-ups."""
     for k in range(len(labels)):
         label = labels[k]
-        for place in range(len(labels)):
-            rival = labels[place]
+        for place in range(max(k - NEIGHBOURS, 0), min(k + NEIGHBOURS, len(labels))):
+            rival = labels[np.uint64(place)]
             end = rival[END] + costs.lead[np.uint64(rival[LAST]), np.uint64(label[LAST])]
-            if (
-                place != k
-                and rival[RANK] != DROPPED
-                and _is_as_good(end, rival[COST], label[END], label[COST], rates)
+            if _outranks(
+                end, rival[COST], label[END], label[COST], _wins_ties(rival, label), rates
             ):
                 label[RANK] = DROPPED
                 break
 
 
 @kernel_part
+def _wins_ties(label: Ints, other: Ints) -> bool:
+    return bool((label[END], other[LAST]) < (other[END], label[LAST]))
+
+
+@kernel_part
 def _extend_one(
     costs: SetupCosts,
     guide: Guide,
-    parent: Ints,
-    index: int,
+    parents: Ints,
+    rows: tuple[int, int],
     layer: Layer,
     made: int,
     worst: int,
     rates: Rates,
 ) -> int:
-    """Write the parent's children from row `made` on. Return their stop, or NONE if out of room."""
-    states, _, cells, _, arcs, heads, values, _ = guide.network
-    lane, cell = (
-        parent[END] & (WIDTH - 1),
-        np.uint64(guide.cell_of[np.uint64(parent[AT]) // np.uint64(WIDTH)]),
-    )
-    most = min((worst >> END_BITS) - parent[VALUE], NO_PATH - 1)
-    for arc in range(
-        np.uint64(cells[cell, FIRST_ARC]), np.uint64(cells[cell + np.uint64(1), FIRST_ARC])
-    ):
+    """Write a parent's children from row `made` on. Return their stop, or NONE if out of room.
+
+    `rows` are those of the first parent with these jobs, and of this one.
+    """
+    (states, _, cells, _, arcs, heads, values, _), (first, row) = guide.network, rows
+    parent = parents[row]
+    lane, most = parent[END] & (WIDTH - 1), min((worst >> END_BITS) - parent[VALUE], NO_PATH - 1)
+    cell = np.uint64(guide.cell_of[np.uint64(parent[AT] // WIDTH)])
+    stop = np.uint64(cells[cell + np.uint64(1), FIRST_ARC])
+    for arc in range(np.uint64(cells[cell, FIRST_ARC]), stop):
         at = arcs[arc, TARGET] + lane
         if not (arcs[arc, MASK] >> lane & 1) & (values[np.uint64(at)] <= most):
             continue
@@ -172,15 +183,20 @@ def _extend_one(
         own = guide.delays.rate[j]
         others = rates[0] - own if rates[0] != NONE else NONE, max(rates[1] - own, 0), rates[2]
         while not awaited and values[at] <= most:
-            rank, cost = (
-                (parent[VALUE] + values[at] << END_BITS) + end,
-                parent[COST] + costs.exact[j, end],
-            )
             layer.counters[STEPS] += 1
+            holder = layer.cheapest[j, end] - layer.offset
+            # That parent could also wait for any later end.
+            if first <= holder < row and parents[holder, COST] < parent[COST] + _wins_ties(
+                parents[holder], parent
+            ):
+                break
+            layer.cheapest[j, end] = layer.offset + row
+            rank = (parent[VALUE] + values[at] << END_BITS) + end
+            cost, is_wanted = parent[COST] + costs.exact[j, end], rank <= worst
             if (
-                costs.fixed[j, end] < NO_PATH
-                and rank <= worst
-                and _wins(layer, j, end, cost, others)
+                is_wanted
+                and costs.fixed[j, end] < NO_PATH
+                and _survives(layer, j, end, cost, others)
             ):
                 if made == len(layer.labels):
                     return NONE
@@ -188,34 +204,33 @@ def _extend_one(
                 for column in range(JOBS, len(label)):
                     label[column] = parent[column]
                 label[JOBS + (j >> 6)] |= 1 << (j & 63)
-                label[PARENT], label[LAST], label[END], label[AT] = index, j, end, at
+                label[PARENT], label[LAST], label[END], label[AT] = row, j, end, at
                 label[COST], label[RANK] = cost, rank
                 label[VALUE] = parent[VALUE] + costs.fixed[j, end] - guide.multipliers[j]
                 layer.rival[made], layer.latest[j] = layer.latest[j], made
                 made += 1
-            if (
-                costs.waits[j, end]
-                or not cells[guide.cell_of[at // WIDTH], WAITS] >> (end % WIDTH) & 1
-            ):
+            if costs.waits[j, end] or not _can_wait(guide, at):
                 break
             at, end = at + 1, end + 1
     return made
 
 
 @kernel_part
-def _wins(layer: Layer, j: int, end: int, cost: int, rates: Rates) -> bool:
-    """Whether no rival is as good as a new label. It drops those that it is as good as."""
+def _can_wait(guide: Guide, at: int) -> bool:
+    return bool(guide.network.cells[guide.cell_of[at // WIDTH], WAITS] >> (at % WIDTH) & 1)
+
+
+@kernel_part
+def _survives(layer: Layer, j: int, end: int, cost: int, rates: Rates) -> bool:
+    """Whether no rival outranks a new label. It drops those that it outranks."""
     place = layer.latest[j]
-    while place != NONE:
+    for _ in range(NEIGHBOURS // 3):
+        if place == NONE:
+            break
         rival = layer.labels[np.uint64(place)]
-        # A dropped one still counts, for whatever dropped it is as good as what it would drop.
-        if _is_as_good(rival[END], rival[COST], end, cost, rates):
+        if _outranks(rival[END], rival[COST], end, cost, rival[END] < end, rates):
             return False
-        place = layer.rival[np.uint64(place)]
-    place = layer.latest[j]
-    while place != NONE:
-        rival = layer.labels[np.uint64(place)]
-        if _is_as_good(end, cost, rival[END], rival[COST], rates):
+        if _outranks(end, cost, rival[END], rival[COST], end < rival[END], rates):
             rival[RANK] = DROPPED
         place = layer.rival[np.uint64(place)]
     return True

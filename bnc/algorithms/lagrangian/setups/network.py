@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.algorithms.lagrangian.network_costs import UNREACHABLE
-from bnc.algorithms.lagrangian.setups.costs import FLOOR, NO_PATH, SetupCosts, Shorts
+from bnc.algorithms.lagrangian.setups.costs import FLOOR, NO_PATH, NO_SWAP, SetupCosts, Shorts
 from bnc.support.arrays import Ints
 from bnc.support.compilation import inner_kernel, kernel_part
 from bnc.support.simd import ALL_SHORT as ALL
@@ -145,11 +145,29 @@ def _write_whole(
                     mask = ends & at_most(is_open, NO_PATH - 1)
                     if j == n:
                         mask &= ALL << min(max(costs.first_end - time, 0), WIDTH)
+                    elif mask and costs.swap[i, j] != NO_SWAP:
+                        mask &= ~_better_swapped(costs, i, j, time)
                     if mask:
                         arcs[arc, TARGET], arcs[arc, MASK] = arrival, mask
                         heads[arc] = j + 2 if j < n else SINK
                         arc += 1
     return arc
+
+
+@kernel_part
+def _better_swapped(costs: SetupCosts, i: int, j: int, time: int) -> int:
+    """The mask of job i's ends at which job j follows at once, and the other order ranks better."""
+    mask = 0
+    for lane in range(max(-costs.swap[i, j] - time, 0), WIDTH):
+        i_end, j_end = time + lane, time + lane + costs.lag[i, j]
+        new_j_end = i_end + costs.swap[i, j]
+        new_i_end = new_j_end + costs.lag[j, i]
+        is_allowed = max(costs.fixed[j, new_j_end], costs.fixed[i, new_i_end]) < NO_PATH
+        loss = costs.exact[j, new_j_end] + costs.exact[i, new_i_end]
+        loss -= costs.exact[i, i_end] + costs.exact[j, j_end]
+        if is_allowed and costs.waits[j, j_end] and (loss, new_i_end, j) < (0, j_end, i):
+            mask |= 1 << lane
+    return mask
 
 
 @inner_kernel

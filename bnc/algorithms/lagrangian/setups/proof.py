@@ -67,7 +67,6 @@ class Proof:
 
     def finish(self) -> None:
         run, effort, width = self._run, self._effort, float(self._effort.first_width)
-        self._search(effort.first_width)
         self._solve_dual(effort.first_width)
         first_dual = self._dual_seconds
         while not run.proved:
