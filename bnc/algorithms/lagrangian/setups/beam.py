@@ -21,7 +21,7 @@ from bnc.algorithms.lagrangian.setups.labels import (
     STEPS,
     Delays,
     Guide,
-    Layer,
+    NewLabels,
     extend,
 )
 from bnc.algorithms.lagrangian.setups.network import BASE, SLOT, SOURCE, SetupNetwork
@@ -93,7 +93,7 @@ def search(
     parents = np.zeros((1, JOBS + costs.ancestors.shape[1]), np.int64)
     parents[0, LAST], parents[0, AT] = n, guide.network.states[SOURCE, BASE]
     trail, trail_bytes, seconds = [], 0, 0.0
-    layer = Layer(
+    layer = NewLabels(
         parents,
         np.empty(0, np.int32),
         np.empty(n, np.int32),
@@ -126,7 +126,7 @@ def _next_layer(
     costs: SetupCosts,
     guide: Guide,
     parents: Ints,
-    layer: Layer,
+    layer: NewLabels,
     worst: int,
     width: int,
     check_limits: Callable[[], None],

@@ -57,7 +57,7 @@ class Guide(NamedTuple):
     delays: Delays
 
 
-class Layer(NamedTuple):
+class NewLabels(NamedTuple):
     labels: Ints
     rival: Shorts
     """For each label, the one before it with the same jobs and last job."""
@@ -76,7 +76,7 @@ Rates = tuple[int, int, int]
 
 @inner_kernel
 def extend(
-    costs: SetupCosts, guide: Guide, parents: Ints, layer: Layer, worst: int, pause_at: int
+    costs: SetupCosts, guide: Guide, parents: Ints, layer: NewLabels, worst: int, pause_at: int
 ) -> bool:
     """Make the labels up to the rank `worst`, until so many steps are done. False if full."""
     labels, counters = layer.labels, layer.counters
@@ -155,7 +155,7 @@ def _extend_one(
     guide: Guide,
     parents: Ints,
     rows: tuple[int, int],
-    layer: Layer,
+    layer: NewLabels,
     made: int,
     worst: int,
     rates: Rates,
@@ -221,7 +221,7 @@ def _can_wait(guide: Guide, at: int) -> bool:
 
 
 @kernel_part
-def _survives(layer: Layer, j: int, end: int, cost: int, rates: Rates) -> bool:
+def _survives(layer: NewLabels, j: int, end: int, cost: int, rates: Rates) -> bool:
     """Whether no rival outranks a new label. It drops those that it outranks."""
     place = layer.latest[j]
     for _ in range(NEIGHBOURS // 3):
