@@ -17,6 +17,7 @@ from bnc.algorithms import (
     linear_ordering,
     min_max,
     positional,
+    surrogates,
 )
 from bnc.algorithms.lagrangian import setups
 from bnc.algorithms.lagrangian.effort import Effort
@@ -34,7 +35,7 @@ from bnc.engine.grid import build_grid, grid_bytes, require_grid
 from bnc.engine.options import AUTO, BRANCH_AND_CUT, Plan, make_plan
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run, StoppedError
-from bnc.engine.turns import Turns
+from bnc.engine.turns import Dual, Turns
 from bnc.plugins.scopes import keeps_every_schedule
 from bnc.support.memory import TooLargeError
 
@@ -96,6 +97,8 @@ REMEDIES = "A higher --memory-limit may give a proof, and a longer --time-limit 
 
 
 def _auto(plan: Plan, run: Run, primal: Primal) -> None:
+    if not plan.has_own_heuristics:
+        surrogates.solve_folded(run, lambda inner: follow(plan, inner))
     turns = _turns(run, primal)
     try:
         _hand_to_scip(plan, run, primal, _without_scip(plan, run, primal, turns))
@@ -252,7 +255,21 @@ def _may_break_ties(plan: Plan, run: Run) -> bool:
 
 
 def _turns(run: Run, primal: Primal) -> Turns:
-    return Turns(run, primal, lambda: capacity.begin(run, primal), TURN_SECONDS, DUAL_SHARE)
+    return Turns(run, primal, lambda: _dual(run, primal), TURN_SECONDS, DUAL_SHARE)
+
+
+def _dual(run: Run, primal: Primal) -> Dual | None:
+    """A calendar stays if the grid may follow, whose first multipliers are the charges."""
+    is_for_the_grid = (
+        "setups" not in run.features and len(run.problem) < MANY_JOBS and _grid_fits(run)
+    )
+    if is_for_the_grid or not surrogates.has_surrogate(run):
+        return capacity.begin(run, primal)
+    return surrogates.begin(run, lambda inner: _dual(inner, _default_primal(inner)))
+
+
+def _default_primal(run: Run) -> Primal:
+    return Primal(run, make_plan().for_features(run.features).heuristics)
 
 
 def _cells(run: Run) -> int:
