@@ -5,10 +5,11 @@ import numpy as np
 from bnc.engine.run import Run
 from bnc.engine.side_constraints import Objection
 from bnc.support.arrays import Ints
+from bnc.support.back_off import BackOff
 
 # A repair is given up after so many delays for each job.
 DELAYS_PER_JOB = 30
-# After each repair in vain, twice as many schedules are let go, up to this many.
+# After repairs in vain, up to this many schedules are let go.
 MOST_SKIPPED = 40
 
 
@@ -18,20 +19,15 @@ class Repair:
     def __init__(self, run: Run) -> None:
         self._run = run
         self._tried: set[int] = set()
-        self._skipped = self._to_skip = 0
+        self._back_off = BackOff(MOST_SKIPPED)
 
     def offer(self, starts: Ints) -> None:
         """Offer the run a repair of a schedule that only a constraint class rejects."""
         run, key = self._run, hash(tuple(starts.tolist()))
-        if key in self._tried:
-            return
-        if self._skipped < self._to_skip and run.starts is not None:
-            self._skipped += 1
+        if key in self._tried or (run.starts is not None and self._back_off.skips()):
             return
         self._tried.add(key)
-        is_better = self._repair(starts)
-        self._skipped = 0
-        self._to_skip = 0 if is_better else min(2 * self._to_skip + 1, MOST_SKIPPED)
+        self._back_off.record(was_in_vain=not self._repair(starts))
 
     def _repair(self, starts: Ints) -> bool:
         run, timing = self._run, self._run.timing

@@ -14,11 +14,12 @@ from bnc.algorithms.lagrangian.node_relaxation import NodeRelaxation
 from bnc.engine.run import Run
 from bnc.engine.scip_driver import ScipDriver
 from bnc.support.arrays import Ints
+from bnc.support.back_off import BackOff
 
 # The multipliers of so many nodes are kept. The children of an older one start from the root's.
 MOST_KEPT = 20_000
 # Side constraints and cuts can make the LP the stronger. A bound below it that keeps this share of
-# the columns was in vain. After each in a row, twice as many nodes are skipped, up to this many.
+# the columns was in vain. After such bounds, up to this many nodes are skipped.
 KEPT_SHARE, MOST_SKIPPED = 0.7, 63
 
 
@@ -33,7 +34,7 @@ class Propagation(Prop):
         self._formulation, self._driver, self._run = formulation, driver, run
         self._relaxation = relaxation
         self._multipliers: dict[int, Ints] = {}
-        self._node, self._to_skip, self._skipped = -1, 0, 0
+        self._node, self._back_off = -1, BackOff(MOST_SKIPPED)
 
     def include(self) -> None:
         self._formulation.scip.includeProp(
@@ -61,14 +62,13 @@ class Propagation(Prop):
         self._node = node.getNumber()
         if self._run.proved:
             return int(SCIP_RESULT.CUTOFF)
-        if self._to_skip:
-            self._to_skip -= 1
+        if self._back_off.skips():
             return int(SCIP_RESULT.DIDNOTRUN)
         free = formulation.free_columns()
         bound = self._relaxation.bound(free, self._multipliers.get(node.getParent().getNumber()))
         is_in_vain = bound.value < min(formulation.node_bound(node), self._run.objective)
         is_in_vain &= bound.columns.sum() > KEPT_SHARE * free.sum()
-        self._to_skip = self._skipped = min(2 * self._skipped + 1, MOST_SKIPPED) * is_in_vain
+        self._back_off.record(is_in_vain)
         if bound.value >= self._run.objective:
             return int(SCIP_RESULT.CUTOFF)
         self._multipliers[self._node] = bound.multipliers
