@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -141,10 +141,12 @@ def compare(config: Config, outcomes: dict[Cell, Outcome]) -> Summary:
         ratio = seconds / own["seconds"] if own.get("seconds") and seconds else None
         measured[cell] = outcome | shares | {"time_ratio": ratio, "milliseconds": 1000 * seconds}
         is_ahead = not _is_solved(own) or seconds < own["seconds"]
+        winner = f"{cell.variant} wins on {config.instances[cell.instance].label}"
         if cell.variant != first and _is_solved(outcome) and is_ahead:
             theirs = f"{own['seconds']:.4g} s" if _is_solved(own) else "no proof"
-            label = config.instances[cell.instance].label
-            wins.append(f"{cell.variant} wins on {label}: {seconds:.4g} s against {theirs}.")
+            wins.append(f"{winner}: {seconds:.4g} s against {theirs}.")
+        elif not _is_solved(own):
+            wins += [f"{winner}: {figures}." for figures in _better_figures(outcome, own)]
     for cell, outcome in measured.items():
         if "stage_seconds" in outcome:
             measured[cell] = stages | outcome
@@ -159,6 +161,13 @@ def compare(config: Config, outcomes: dict[Cell, Outcome]) -> Summary:
     return summary._replace(
         notes=summary.notes + wins, contradictions=contradictions(config, outcomes | known)
     )
+
+
+def _better_figures(outcome: Outcome, own: Outcome) -> Iterator[str]:
+    for key, name, sign in (("objective", "a schedule", 1), ("bound", "a bound", -1)):
+        value, ours = outcome.get(key), own.get(key)
+        if value is not None and (ours is None or sign * value < sign * ours):
+            yield f"{name} of {value} against {'none' if ours is None else ours}"
 
 
 def _is_solved(outcome: Outcome) -> bool:

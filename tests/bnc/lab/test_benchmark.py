@@ -5,11 +5,14 @@ import sys
 import pytest
 from commands import run
 from oracles import optimum_by_time as optimum
-from samples import general_problem, random_problem
+from samples import ROOT, general_problem, random_problem
 
 import bnc
 from bnc.formats.instances import as_json
-from bnc.lab.peers import run_peer
+from bnc.lab.benchmark import benchmark_config, compare
+from bnc.lab.config import read_config
+from bnc.lab.peers import run_peer, standing
+from bnc.lab.tasks import Cell
 
 PROGRAM = """#!{python}
 import sys
@@ -91,6 +94,41 @@ def test_a_program_that_contradicts_us_fails_the_benchmark(tmp_path, value, exit
     result = benchmark(jobs, "--solvers", "bnc,sipsi", "--sipsi", program)
     assert result.exit_code == exit_code
     assert "sipsi wins on jobs.csv" in result.stdout
+
+
+def mock_program(folder, line):
+    if sys.platform == "win32":
+        pytest.skip("the mock is a script")
+    (program := folder / "program").write_text(f"#!{sys.executable}\n{line}\n")
+    program.chmod(0o755)
+    return program
+
+
+@pytest.mark.parametrize(("printed", "status"), [(3 * 10**10, "optimal"), (7, "unsupported")])
+def test_large_costs_go_only_to_a_program_that_can_count_them(tmp_path, printed, status):
+    options = {"peer": "sipsi", "program": mock_program(tmp_path, f"print('f={printed}')")}
+    settings = {"options": options, "time_limit": 1, "memory_limit": 1}
+    assert run_peer(bnc.Problem([3], w=[10**10]), settings)["status"] == status
+
+
+def test_a_better_schedule_or_bound_wins_without_a_proof(tmp_path):
+    program = mock_program(tmp_path, "print('UB=15 LB=13.0004'); raise SystemExit(2)")
+    settings = {"options": {"peer": "sipsi", "program": program}, "time_limit": 1}
+    theirs = run_peer(bnc.Problem([3, 1], [0, 1], [1, 5]), settings | {"memory_limit": 1})
+    config = benchmark_config([], ["bnc", "sipsi"], {"sipsi": program}, 1, 1, 1, {})
+    ours = {0: (16, 13), 1: (15, 12), 2: (14, 13)}
+    outcomes = {Cell(k, "sipsi", 0): theirs for k in ours}
+    outcomes |= {Cell(k, "bnc", 0): standing(*figures, 1.0) for k, figures in ours.items()}
+    assert [note for note in compare(config, outcomes).notes if "wins" in note] == [
+        "sipsi wins on seed 0: a schedule of 15 against 16.",
+        "sipsi wins on seed 1: a bound of 13 against 12.",
+    ]
+
+
+def test_the_config_of_the_families_has_each_file_once():
+    labels = [each.label for each in read_config(ROOT / "benchmarks/families.toml").instances]
+    files = (ROOT / "instances/families").iterdir()
+    assert sorted(labels) == sorted(f"../instances/families/{file.name}" for file in files)
 
 
 def test_a_known_optimum_is_checked_too(tmp_path):
