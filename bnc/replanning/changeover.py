@@ -1,9 +1,10 @@
-"""The set-up that each waiting job needs if it comes next, and how much of that is done."""
+"""The set-up that each waiting job needs if it comes next. It may run from the last end on."""
 
 from collections.abc import Collection
+from functools import partial
 from typing import NamedTuple
 
-from bnc.model.problem import Problem, as_given
+from bnc.model.problem import Problem, as_given, written_time
 from bnc.model.setups import setup_rows
 from bnc.model.units import Exact
 from bnc.replanning.past import Past
@@ -11,8 +12,6 @@ from bnc.support.errors import warn
 
 
 class Changeover(NamedTuple):
-    begins: Exact
-    """In working time. It lies before now only if the set-up is under way."""
     between: Exact
     """The part that depends on the job before."""
     own: Exact
@@ -28,10 +27,10 @@ def changeovers(past: Past) -> dict[int, Changeover]:
     if not (problem.setups or problem.initial_setups or problem.setup):
         return {}
     p, own = as_given(problem, "p"), as_given(problem, "setup") or [0] * len(problem)
-    rows, free = setup_rows(problem), past.calendar.worked(past.free_from)
+    rows = setup_rows(problem)
     times, is_known = _times_from_last(past, rows)
     needs = {
-        j: Changeover(free, 0 if (row := rows[j]) is None or not times else times[row], own[j])
+        j: Changeover(0 if (row := rows[j]) is None or not times else times[row], own[j])
         for j in past.waiting
         if p[j]
     }
@@ -40,7 +39,27 @@ def changeovers(past: Past) -> dict[int, Changeover]:
             f"job {past.last!r} ran last, but its set-ups are not known, so the next job gets its "
             "longest; keep that job in the file, or replan from a --report that has its family"
         )
-    return needs | _as_planned(past, needs, rows, times, is_known)
+        # The old plan left enough time for the change to its next job.
+        alike, ends = _planned_change(past, needs)
+        room = max(ends - past.calendar.worked(past.last_end), 0)
+        needs |= {j: Changeover(min(needs[j].between, room), own[j]) for j in alike}
+    return needs
+
+
+def mention_if_begun(past: Past, needs: dict[int, Changeover], job: int, start: Exact) -> None:
+    """Say so if the next job counts on more set-up before now than the old plan has done."""
+    calendar, need, name = past.calendar, needs[job], past.problem.names[job]
+    begins, now = calendar.worked(start) - need.length, calendar.worked(past.old.now)
+    alike, ends = _planned_change(past, needs)
+    # The change of family comes first, and serves every job of that family.
+    is_shared = job in alike and (name == past.upcoming or now - begins <= need.between)
+    if begins < now and not (is_shared and ends - need.between <= begins):
+        at = partial(written_time, past.problem)
+        warn(
+            f"the set-up for job {name!r} must have begun by {at(calendar.start_at(begins))}, "
+            f"which the old plan did not ask for; if it has not, replan with --breaks that "
+            f"has the idle time from {at(past.last_end)} to {at(past.old.now)}"
+        )
 
 
 def _times_from_last(past: Past, rows: list[int | None]) -> tuple[list[Exact] | None, bool]:
@@ -83,33 +102,16 @@ def _old_key(past: Past, name: str, keys: Collection[str]) -> str | None:
     return label if label in keys else next(alike, None)
 
 
-def _as_planned(
-    past: Past,
-    needs: dict[int, Changeover],
-    rows: list[int | None],
-    times: list[Exact] | None,
-    is_known: bool,
-) -> dict[int, Changeover]:
-    """What the old plan tells of the set-up for its next job, which ran as late as it could.
+def _planned_change(past: Past, needs: dict[int, Changeover]) -> tuple[list[int], Exact]:
+    """The jobs that the old plan's next change of family serves, and the working time of its end.
 
-    The change of family comes first, and serves every job of that family.
+    A set-up is taken to run as late as it can.
     """
-    coming = ((name, a) for name, (a, b) in past.old.spans.items() if b > a >= past.old.now)
-    if (upcoming := next(coming, None)) is None:
-        return {}
-    job, worked = past.index.get(upcoming[0]), past.calendar.worked
-    keys, row = past.problem._setup_keys or (), None if job is None else rows[job]
-    if job is None or (_goes_by_family(past.problem) and upcoming[0] in past.old.families):
-        key = _old_key(past, upcoming[0], keys)
-        row = None if key is None else keys.index(key)
-    between = 0 if row is None or not times else times[row]
+    if (name := past.upcoming) is None:
+        return [], 0
+    job, keys, rows = past.index.get(name), past.problem._setup_keys or (), setup_rows(past.problem)
+    row = None if job is None else rows[job]
+    if job is None or (_goes_by_family(past.problem) and name in past.old.families):
+        row = None if (key := _old_key(past, name, keys)) is None else keys.index(key)
     own = needs[job].own if job in needs else 0
-    idle_from, ends, free = map(worked, (past.last_end, upcoming[1], past.free_from))
-    if not is_known:
-        between = min(between, max(ends - idle_from - own, 0))
-    begins = min(max(ends - between - own, idle_from), free)
-    alike = [j for j in needs if rows[j] == row]
-    return {
-        j: Changeover(begins if j == job else max(begins, free - between), between, needs[j].own)
-        for j in alike
-    }
+    return [j for j in needs if rows[j] == row], past.calendar.worked(past.old.spans[name][0]) - own

@@ -25,7 +25,7 @@ class Past:
         waiting: The other jobs.
         last: The name of the job that last took the machine, even if it has left the file.
         last_end: When the machine has done with it. Without one, time 0.
-        free_from: When the machine can begin something new.
+        upcoming: The name of the job that the old plan gives the machine next.
         since: A whole time, at most 0, before which nothing has started.
         faults: The rules of today's file that the past breaks.
     """
@@ -43,7 +43,7 @@ class Past:
         self.last_end: Exact = max((started[name][1] for name in busy), default=0)
         if needs_whole_times(problem):
             self.last_end = math.ceil(self.last_end)
-        self.free_from = max(self.last_end, old.now)
+        self.upcoming = next((x for x, (a, b) in old.spans.items() if b > a >= old.now), None)
         self.spans = {self.index[name]: x for name, x in started.items() if name in self.index}
         self.waiting = [j for j in range(len(problem)) if j not in self.spans]
         self.is_all_in_file = len(self.spans) == len(started)
@@ -58,7 +58,7 @@ class Past:
     def ready_times(self) -> dict[int, Exact]:
         """For each waiting job, the time before which it cannot start."""
         p, r = as_given(self.problem, "p"), as_given(self.problem, "r")
-        ready = {j: max(r[j], self.free_from if p[j] else self.old.now) for j in self.waiting}
+        ready = {j: max(r[j], self.old.now, self.last_end if p[j] else 0) for j in self.waiting}
         for j in self.waiting if self.problem.after else ():
             earlier = map(self.index.__getitem__, (self.problem.after or ())[j])
             ready[j] = max([ready[j], *(self.spans[i][1] for i in earlier if i in self.spans)])

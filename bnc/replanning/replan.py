@@ -16,11 +16,12 @@ from bnc.model.result import Changes, Progress, Result, Solved, stats_without_se
 from bnc.model.schedule import Slot, checked_value, objective_value
 from bnc.model.timeline import Timeline
 from bnc.model.units import Exact, shown
+from bnc.replanning.changeover import mention_if_begun
 from bnc.replanning.old_order import NEW, OldOrder
 from bnc.replanning.old_plan import needs_whole_times, old_plan
 from bnc.replanning.old_starts import OldStarts
 from bnc.replanning.past import Past
-from bnc.replanning.rest import Rest
+from bnc.replanning.remainder import Remainder
 from bnc.support.arrays import Ints
 from bnc.support.errors import InputError, ScheduleError
 
@@ -40,7 +41,7 @@ class Replan:
             self.settled = refuted(found)
             return
         if past.waiting or has_constraints:
-            self.rest = Rest(past, keeps_past=has_constraints)
+            self.rest = Remainder(past, keeps_past=has_constraints)
             origin = self.rest.origin if problem.units.start is None else 0
             if found := clashes(self.rest.problem, origin):
                 self.settled = refuted(found)
@@ -108,6 +109,8 @@ class Replan:
         can_check = self._past.is_all_in_file and not self._past.faults
         if value != (checked_value if can_check else objective_value)(self._problem, spans):
             raise RuntimeError(f"the new plan does not cost {value}")
+        if (first := self._next_job(spans)) is not None:
+            mention_if_begun(self._past, rest.changeovers, first, spans[first][0])
         is_proof = value <= bound and not rest.problem.units.is_rounded
         stats = result.stats
         if is_proof and stats.stopped_by != "interrupt":
@@ -178,13 +181,16 @@ class Replan:
         order = sorted(range(len(spans)), key=spans.__getitem__)
         return tuple(Slot(names[j], *map(at, spans[j])) for j in order)
 
+    def _next_job(self, spans: list[Span]) -> int | None:
+        """That which takes the machine next. None without set-ups."""
+        return min(self.rest.changeovers, key=spans.__getitem__, default=None)
+
     def _with_timeline(self, spans: list[Span]) -> Solved:
         """A set-up in the past is left out if the job before it is not known."""
         past = self._past
         setups: dict[int, Exact] = dict.fromkeys(past.after_gaps(), 0)
-        if past.waiting and (changeovers := self.rest.changeovers):
-            first = min(changeovers, key=spans.__getitem__)
-            setups[first] = changeovers[first].length
+        if past.waiting and (first := self._next_job(spans)) is not None:
+            setups[first] = self.rest.changeovers[first].length
         timeline = Timeline(self._solved.problem, spans, past.since, setups)
         return self._solved._replace(replanned=timeline)
 

@@ -59,7 +59,6 @@ def best_new_plan(every, old, today, now):
     busy = [slot for slot in old if slot.end > slot.start]
     last = max((slot for slot in busy if slot.start < now), key=lambda x: x.start, default=None)
     before, idle_from = (None, 0) if last is None else (number[last.job], last.end)
-    coming = next((slot for slot in busy if slot.start >= now), None)
 
     worked = [0, *accumulate(t not in off for t in range(300))]
 
@@ -67,17 +66,6 @@ def best_new_plan(every, old, today, now):
         return max(worked[end] - worked[start], 0)
 
     setup = cache(lambda i, j: _setup(every, i, j))
-
-    @cache
-    def needs_as_first(name):
-        j, needed = number[name], setup(before, number[name])
-        if coming is None or idle_from > now:
-            return needed
-        k, own = number[coming.job], every.setup or [0] * len(every)
-        planned = setup(before, k) - own[k] * (coming.job not in today.names)
-        done = min(max(planned - working(now, coming.start), 0), working(idle_from, now))
-        is_alike = every.family and every.family[j] == every.family[k]
-        return needed - (done if j == k else min(done, needed - own[j]) if is_alike else 0)
 
     is_max = today.objective in ("makespan", "max-lateness")
     total = max if is_max else sum
@@ -116,15 +104,13 @@ def best_new_plan(every, old, today, now):
         if (cost := _shop_cost(today, j, time, end)) is None:
             return math.inf
         if length:
-            needed = (
-                needs_as_first(name) if previous is None else setup(number[previous], number[name])
-            )
+            needed = setup(before if previous is None else number[previous], number[name])
             if time < free or time in off or working(free, time) < needed:
                 return math.inf
             free, previous = end, name
         rest = best(left - {j}, time, free, previous)
         return total([cost, rest])
 
-    rest = best(frozenset(waiting), now, max(now, idle_from), None)
+    rest = best(frozenset(waiting), now, idle_from, None)
     costs = [_shop_cost(today, j, *past[x]) for j, x in enumerate(today.names) if x in past]
     return None if rest == math.inf else total([rest, *costs])

@@ -38,7 +38,7 @@ def test_a_report_carries_the_setup_state_of_a_job_that_is_done_and_gone(option,
     result = json.loads(done.stdout)
     assert (result["status"], result["objective"]) == ("optimal", 0)
     first = result["schedule"][0]
-    assert (first["job"], first["start"], first["setup"]) == ("R", "2027-03-02T09:00:00", 1)
+    assert (first["job"], first["start"], first["setup"]) == ("R", "2027-03-02T08:30:00", 1)
     assert result["changes"] == {
         "now": "2027-03-02T08:30:00",
         "started": [],
@@ -46,6 +46,7 @@ def test_a_report_carries_the_setup_state_of_a_job_that_is_done_and_gone(option,
         "added": ["R"],
         "dropped": ["D"],
     }
+    assert "'R' must have begun by 2027-03-01 15:30" in done.stderr
     assert "is not awaited" in done.stderr and "not known" not in done.stderr
 
 

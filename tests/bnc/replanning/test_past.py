@@ -93,24 +93,36 @@ def test_what_the_past_puts_out_of_reach_is_named(fields, now, reason):
 
 
 @pytest.mark.parametrize(
-    ("name", "family", "now", "start"),
+    ("name", "family", "now", "start", "begun_by"),
     [
-        ("B", "blue", 5, 10),  # Its set-up has not begun, and could begin now.
-        ("B", "blue", 8, 11),
-        ("N", "blue", 9, 11),  # The change to blue serves it too.
-        ("N", "white", 9, 15),
-        ("N", "red", 9, 9),
+        ("B", "blue", 2, 7, None),
+        ("B", "blue", 5, 7, 2),
+        ("B", "blue", 10, 10, 5),
+        ("B", "blue", 11, 11, None),  # As in the old plan.
+        ("N", "blue", 10, 10, 6),
+        ("N", "blue", 11, 11, None),  # The change to blue serves it too.
+        ("N", "white", 9, 9, 3),
+        ("N", "red", 9, 9, None),
     ],
 )
-def test_only_a_setup_that_is_under_way_counts_as_done(name, family, now, start):
-    own = {"B": 1, "N": family == "blue"}[name]
+def test_a_setup_may_use_past_idle_time_with_a_note(name, family, now, start, begun_by, recwarn):
+    own = int(name == "B")
     problem = bnc.Problem(
-        [2, 1], names=["A", name], family=["red", family], setups=SETUPS, setup=[0, int(own)]
+        [2, 1], names=["A", name], family=["red", family], setups=SETUPS, setup=[0, own]
     )
-    old = [("A", 0, 2), ("B", 11 - (name == "N"), 12)]
-    plan = SavedSchedule(old)
+    plan = SavedSchedule([("A", 0, 2), ("B", 11, 12)])
     plan.labels = {"family": {"B": "blue"}}
     assert starts(bnc.solve(problem, replan=plan, now=now))[name] == start
+    notes = [str(each.message).partition(",")[0] for each in recwarn]
+    assert notes == [f"the set-up for job '{name}' must have begun by {begun_by}"] * bool(begun_by)
+
+
+def test_a_break_keeps_a_setup_out_of_the_past_as_the_note_says():
+    problem = bnc.Problem([2, 1], names=["A", "N"], family=["red", "white"], setups=SETUPS)
+    with pytest.warns(bnc.InputWarning, match="--breaks that has the idle time from 2 to 9"):
+        bnc.solve(problem, replan=[("A", 0, 2)], now=9)
+    mended = problem.replace(breaks=[(2, 9)])
+    assert starts(bnc.solve(mended, replan=[("A", 0, 2)], now=9))["N"] == 15
 
 
 def test_the_family_of_a_job_that_has_left_the_file_comes_from_the_old_plan():

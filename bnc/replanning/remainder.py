@@ -19,7 +19,7 @@ from bnc.replanning.past import Past
 from bnc.support.errors import InputError
 
 
-class RestCost(NamedTuple):
+class RemainderCost(NamedTuple):
     """The user's cost function, for the rest's indices and times."""
 
     function: Callable[[int, int], int]
@@ -30,7 +30,7 @@ class RestCost(NamedTuple):
         return self.function(self.jobs[job], end + self.origin)
 
 
-class Rest:
+class Remainder:
     """`problem`, and the way back from it.
 
     Attributes:
@@ -87,8 +87,9 @@ class Rest:
     def _origin(self, ready: dict[int, Exact]) -> Exact:
         """It leaves the first job time for its own set-up, which `Problem` adds to the initial."""
         calendar, origin = self._past.calendar, min(ready.values())
+        idle_from = calendar.worked(self._past.last_end)
         starts = (
-            max(each.begins + each.length, calendar.worked(ready[j])) - each.own
+            max(idle_from + each.length, calendar.worked(ready[j])) - each.own
             for j, each in self.changeovers.items()
         )
         if (first := min(starts, default=math.inf)) < calendar.worked(origin):
@@ -101,7 +102,7 @@ class Rest:
         if callable(today.objective):
             rising_from = None if today.rising_from is None else max(today.rising_from - origin, 0)
             return {
-                "objective": RestCost(today.objective, jobs, origin),
+                "objective": RemainderCost(today.objective, jobs, origin),
                 "rising_from": rising_from,
             }
         if today.objective == "costs":
@@ -145,5 +146,5 @@ class Rest:
         return own | {"family": family, "initial_setups": initial, "setups": setups}
 
     def _lead(self, changeover: Changeover, since: Exact) -> Exact:
-        lead = max(changeover.begins + changeover.between - since, 0)
+        lead = max(self._past.calendar.worked(self._past.last_end) + changeover.between - since, 0)
         return math.ceil(lead) if needs_whole_times(self._past.problem) else lead
