@@ -20,7 +20,7 @@ import psutil
 
 import bnc
 from bnc.formats.instances import as_csv, as_json
-from bnc.lab.generators import paper
+from bnc.lab.generators import paper, release
 from bnc.relaxations import alpha_order, preemptive_bound
 
 INSTANCES = Path(__file__).parents[1] / "instances"
@@ -68,11 +68,19 @@ def start_up() -> None:
         subprocess.run(command, capture_output=True, check=True, env=os.environ | environment)
         return time.perf_counter() - began
 
-    with tempfile.TemporaryDirectory() as empty:
-        first = seconds("solve", INSTANCES / "release" / "n100_R0.6.csv", NUMBA_CACHE_DIR=empty)
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "jobs.csv")
+        file.write_text(as_csv(release(100)))
+        first = seconds("solve", file, NUMBA_CACHE_DIR=f"{folder}/first")
+        everything = seconds("warm-up", NUMBA_CACHE_DIR=f"{folder}/everything")
     print(f"{'first run, compiling, 100 jobs':48} {first:5.1f} s")
-    for words in (["--help"], ["solve", INSTANCES / "small" / "n20_p20_2.csv"]):
-        print(f"{words[0]!s:48} {median(seconds(*words) for _ in range(7)):5.2f} s", flush=True)
+    print(f"{'warm-up':48} {everything:5.1f} s")
+    for label, *words in (
+        ("--help", "--help"),
+        ("solve, 8 jobs", "solve", INSTANCES / "sample.csv"),
+        ("solve, 20 jobs", "solve", INSTANCES / "small" / "n20_p20_2.csv"),
+    ):
+        print(f"{label:48} {median(seconds(*words) for _ in range(7)):5.2f} s", flush=True)
 
 
 def two_seconds() -> None:

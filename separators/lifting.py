@@ -73,7 +73,7 @@ def _lift(p: Ints, domain: Ints, terms: Ints) -> Ints:
     return lifted[:count]
 
 
-@bnc.inner_kernel
+@bnc.kernel_part
 def _place(
     p: Ints, domain: Ints, forward: Ints, backward: Ints, j: int, slot: int, a: int, b: int
 ) -> None:

@@ -28,6 +28,7 @@ SUMMARIES = {
     "benchmark": "Time bnc beside other solvers.",
     "plugins": "List the installed plug-ins.",
     "check-cuts": "Test a cut class for validity and strength.",
+    "warm-up": "Compile everything now, for containers and clusters.",
 }
 # Start-up and large files make many objects and no garbage.
 OBJECTS_PER_COLLECTION = 200_000

@@ -10,6 +10,7 @@ import click
 import bnc
 from bnc.cli import display
 from bnc.cli.exits import Exit, complain
+from bnc.cli.helpers import compiling_ahead
 from bnc.cli.progress import live_progress
 from bnc.cli.reading import Reader, memory_option, read_plan, with_reader
 from bnc.cli.replanning import now_option, read_now, replan_option
@@ -182,7 +183,7 @@ def _solved(
     file: str, problem: bnc.Problem, options: dict[str, Any]
 ) -> tuple[Result, list[Standing]]:
     history: list[Standing] = []
-    with live_progress() as show:
+    with compiling_ahead(problem), live_progress() as show:
 
         def note(state: Progress) -> None:
             # A report holds on to its schedule, which a long history must not.

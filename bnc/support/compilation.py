@@ -4,7 +4,6 @@ Importing Numba takes longer than a small solve, so nothing here does it before 
 """
 
 import functools
-import threading
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import Any, TypeVar, cast
@@ -13,8 +12,6 @@ from bnc.support.compile_events import LOADING, happening
 from bnc.support.kernel_stamp import folder_stamp
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-_creating = threading.RLock()
 
 
 def kernel(function: Function) -> Function:
@@ -70,8 +67,9 @@ class Kernel:
             with loading():
                 from bnc.support.dispatchers import dispatcher_of
 
-                with _creating:
-                    self._compiled = self._compiled or dispatcher_of(self.py_func, self.allocates)
+                created = dispatcher_of(self.py_func, self.allocates)
+            # Another thread may have been quicker.
+            self._compiled = self._compiled or created
         return self._compiled
 
 
@@ -96,6 +94,12 @@ def is_first_run() -> bool:
     probe = Kernel(_probe, allocates=False)
     probe()
     return bool(probe.stats.cache_misses)
+
+
+def has_cache() -> bool:
+    """Whether there is somewhere to keep machine code."""
+    stats = getattr(Kernel(_probe, allocates=False), "stats", None)
+    return stats is not None and stats.cache_path is not None
 
 
 def _probe() -> None:

@@ -1,5 +1,6 @@
 """What Numba sees of a kernel and of a part. Importing this imports Numba."""
 
+import gc
 import inspect
 from collections.abc import Callable
 from contextlib import suppress
@@ -13,6 +14,7 @@ from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, fold_arguments
 
 import bnc.support.simd_code  # noqa: F401
+from bnc.support import claims
 from bnc.support.compile_events import LOADING, happening, relay_numbas_events
 from bnc.support.kernel_cache import KernelCache
 from bnc.support.pipeline import LeanCompiler
@@ -38,8 +40,16 @@ def dispatcher_of(function: Callable[..., Any], allocates: bool) -> Any:
 
 
 def _compiling(compile_for: Callable[..., Any], *arguments: Any) -> Any:
-    with happening(LOADING):
-        return compile_for(*arguments)
+    # The compiler makes millions of objects, and each collection would walk through them again.
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        with happening(LOADING):
+            return compile_for(*arguments)
+    finally:
+        claims.release_all()
+        if was_collecting:
+            gc.enable()
 
 
 # CPython keeps frames in blocks of 16 KB, and maps a new one for each call that crosses the end of

@@ -16,6 +16,7 @@ from numba.core.caching import FunctionCache
 from numba.core.registry import cpu_target
 from numba.core.serialize import dumps
 
+from bnc.support import claims
 from bnc.support.kernel_stamp import argument_layout, digest, kernel_stamp
 
 
@@ -42,27 +43,39 @@ class _KernelFiles:
         self._name = f"{source.stem}.{function.__name__}"
 
     def load(self, key: tuple[Any, ...]) -> object:
-        try:
-            code = self._path(key, kernel_stamp(self._function)).read_bytes()
-            if b"NRT_" in code:
-                # Even an inner kernel needs Numba's runtime if it calls a kernel that allocates.
-                cpu_target.target_context.refresh()
-            return pickle.loads(code)
-        except (OSError, EOFError, pickle.UnpicklingError, ImportError, AttributeError):
-            return None
+        """If there is no such code, and no other process is about to save it, this one must."""
+        path = self._path(key, kernel_stamp(self._function))
+        if (code := _read(path)) is None:
+            claims.claim(path)
+            if (code := _read(path)) is not None:
+                claims.release(path)
+        return code
 
     def save(self, key: tuple[Any, ...], code: object) -> None:
         draft, stamp = self._folder / f"{secrets.token_hex(8)}.draft", kernel_stamp(self._function)
+        path = self._path(key, stamp)
         # A full disk must not fail the solve.
         with contextlib.suppress(OSError):
-            for file in self._folder.glob(f"{self._name}-*.nbc"):
+            for file in self._folder.glob(f"{self._name}-*"):
                 if stamp not in file.name:
                     file.unlink(missing_ok=True)
             try:
                 draft.write_bytes(dumps(code))
-                draft.replace(self._path(key, stamp))
+                draft.replace(path)
             finally:
                 draft.unlink(missing_ok=True)
+        claims.release(path)
 
     def _path(self, key: tuple[Any, ...], stamp: str) -> Path:
         return self._folder / f"{self._name}-{stamp}-{digest((key, argument_layout(key)))}.nbc"
+
+
+def _read(path: Path) -> object:
+    try:
+        code = path.read_bytes()
+        if b"NRT_" in code:
+            # Even an inner kernel needs Numba's runtime if it calls a kernel that allocates.
+            cpu_target.target_context.refresh()
+        return pickle.loads(code)
+    except (OSError, EOFError, pickle.UnpicklingError, ImportError, AttributeError):
+        return None

@@ -11,23 +11,15 @@ from typing import Any
 from numba.core import cgutils, ir, types
 from numba.core.analysis import must_use_alloca
 from numba.core.lowering import Lower
-from numba.extending import models, register_model
 from numba.np.arrayobj import fix_integer_index, load_item, store_item
 
-
-class Whole(types.Type):
-    """An argument that is passed as one value. Numba passes each field of each array by itself."""
-
-    def __init__(self, kind: Any) -> None:
-        self.kind = kind
-        super().__init__(name=f"Whole{kind._code}")
+from bnc.support.arguments import Unpacked, Whole
 
 
-register_model(Whole)(
-    lambda manager, whole: models.PrimitiveModel(
-        manager, whole, manager.lookup(whole.kind).get_value_type()
-    )
-)
+def is_integer_extreme(function: Any, kinds: Any) -> bool:
+    """Whether this calls min or max on integers, for which Numba would compile a function."""
+    is_extreme = isinstance(function, types.Function) and function.typing_key in (min, max)
+    return is_extreme and len(kinds) > 1 and all(isinstance(k, types.Integer) for k in kinds)
 
 
 class LeanLower(Lower):
@@ -39,6 +31,25 @@ class LeanLower(Lower):
         counts = Counter(name for each in names.values() for name in each)
         constant = {name for name in names[self.firstblk] if counts[name] == 1}
         self._singly_assigned_vars |= constant - must_use_alloca(self.blocks)
+
+    def create_cpython_wrapper(self, release_gil: bool = False) -> None:
+        kinds = self.fndesc.argtypes
+        self.fndesc.argtypes = tuple(
+            Unpacked(kind) if isinstance(kind, types.BaseTuple) else kind for kind in kinds
+        )
+        super().create_cpython_wrapper(release_gil)
+        self.fndesc.argtypes = kinds
+
+    def _lower_call_normal(self, function: Any, expr: Any, signature: Any) -> Any:
+        kinds, result, builder = signature.args, signature.return_type, self.builder
+        if is_integer_extreme(function, kinds) and set(kinds) == {result}:
+            best, *others = self.fold_call_args(function, signature, expr.args, expr.vararg, ())
+            compare = builder.icmp_signed if result.signed else builder.icmp_unsigned
+            for other in others:
+                is_better = compare("<" if function.typing_key is min else ">", other, best)
+                best = builder.select(is_better, other, best)
+            return best
+        return super()._lower_call_normal(function, expr, signature)
 
     def storevar(self, value: Any, name: str, argidx: int | None = None) -> None:
         if name in self._singly_assigned_vars:

@@ -26,7 +26,8 @@ def first_multipliers(run: Run, costs: NetworkCosts, scale: FixedPoint) -> Ints:
         np.maximum.at(completion, pieces.job, pieces.end)
         latest_first = np.argsort(-completion)[: len(costs.r)]
         ratio, levels = problem.w / np.maximum(problem.p, 1), np.zeros(len(completion))
-        _preemptive_duals(latest_first, problem.r, completion, ratio, levels, duals[1:])
+        # A copy, or the kernel would be compiled for read-only releases and for others.
+        _preemptive_duals(latest_first, problem.r.copy(), completion, ratio, levels, duals[1:])
     elif starts is not None and (not windows.can_gain_by_waiting or windows.costs.early.any()):
         duals[1:], factors = _delay_costs(windows, starts), DELAY_FACTORS
     if (clock := windows.wall_clock) is not None and "arbitrary-costs" not in windows.features:

@@ -21,7 +21,8 @@ def shuffle(tables, j, step=2):
     wide[-1, j] = wide[narrow[1], -j] + narrow[j] + wide[:, 0][-2]
     narrow[-1], flags[j] = 7.9, j
     wide[0][j] = wide[1, 2] ** 2 // step
-    return wide[j % 2, narrow[0]] + flags[-1]
+    extremes = min(narrow[2], j, 1) + int(max(narrow[1], narrow[3])) + max(j, 0.5)
+    return wide[j % 2, narrow[0]] + flags[-1] + extremes
 
 
 @bnc.inner_kernel

@@ -1,0 +1,34 @@
+"""Calling the method's kernels so that they are compiled, the last stage's as early as can be.
+
+A solve compiles them from the first stage on. So beside it, this has the label search ready.
+"""
+
+import numpy as np
+
+from bnc.algorithms.lagrangian.arc_generation import build_arc_time_indexed
+from bnc.algorithms.lagrangian.augmentation import Augmentation
+from bnc.algorithms.lagrangian.label_search import UNLIMITED, LabelSearch
+from bnc.algorithms.lagrangian.network_costs import network_costs
+from bnc.algorithms.lagrangian.r_algorithm import begin_r_algorithm
+from bnc.algorithms.lagrangian.time_indexed import build_time_indexed
+from bnc.engine.grid import build_grid
+from bnc.engine.run import Run
+
+
+def rehearse_networks(run: Run) -> None:
+    windows, budget = run.windows, run.budget
+    _, costs, scale = network_costs(windows, build_grid(windows, budget), run.objective, True)
+    multipliers, threshold = np.zeros(len(costs.p), np.int64), scale.threshold(run.objective)
+    columns = build_time_indexed(costs, scale, threshold)
+    columns.sweep(multipliers)
+    arcs = build_arc_time_indexed(costs, columns, multipliers, threshold, budget)
+    search = LabelSearch(costs, scale, budget, UNLIMITED)
+    search.aim(arcs, multipliers, threshold)
+    search.advance(1, run.check_limits)
+    for network in (arcs, columns):
+        r_algorithm = begin_r_algorithm(
+            multipliers, threshold, scale.multiplier_limit, windows.horizon
+        )
+        network.take_steps(r_algorithm, 1)
+    search.pause()
+    Augmentation(costs).extended(arcs, np.ones(len(costs.r)), 0, budget)

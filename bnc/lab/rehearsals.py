@@ -1,0 +1,99 @@
+"""Small runs that between them call every kernel, with each kind of argument.
+
+`python -m bnc.lab.rehearsals NAME...` is the process that compiles beside another.
+"""
+
+import random
+import sys
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+import bnc
+from bnc import routes
+from bnc.algorithms.capacity.dual import CapacityDual
+from bnc.algorithms.lagrangian import setups
+from bnc.algorithms.lagrangian.rehearsal import rehearse_networks
+from bnc.engine.grid import build_grid
+from bnc.engine.primal import Primal
+from bnc.engine.run import Run
+from bnc.lab.generators import costs, paper, release
+from bnc.lab.workbench.pool import Pool
+from bnc.model.problem import Problem
+
+
+def rehearse(name: str) -> None:
+    with warnings.catch_warnings(action="ignore", category=bnc.InputWarning):
+        REHEARSALS[name]()
+
+
+def _with_due_dates(objective: Any, jobs: int = 12, seed: int = 0) -> Problem:
+    problem, draw = release(jobs, 20, 0.5, seed), random.Random(seed)
+    due = [int(end + 5 * jobs * draw.random()) for end in problem.r + problem.p]
+    return problem.replace(due=due, objective=objective)
+
+
+def _with_precedence(problem: Problem) -> Problem:
+    return problem.replace(after=[problem.names[: j % 2] for j in range(len(problem))])
+
+
+def _with_setups(problem: Problem) -> Problem:
+    jobs = range(len(problem))
+    return problem.replace(setups=[[(3 * i + 5 * j) % 11 for j in jobs] for i in jobs])
+
+
+def _first_stages() -> None:
+    bnc.solve(paper(20))
+    for problem in (paper(12), _with_due_dates("earliness-tardiness"), costs(8)):
+        bnc.solve(problem, method="local-search")
+
+
+def _precedence() -> None:
+    bnc.solve(_with_precedence(paper(10, 10**6)))
+    for objective in ("completion", "tardiness", "max-lateness"):
+        bnc.solve(_with_precedence(_with_due_dates(objective)))
+
+
+def _capacity() -> None:
+    run = Run(_with_precedence(_with_due_dates("tardiness")))
+    run.offer(np.arange(len(run.problem)))
+    CapacityDual(run, Primal(run, ())).improve(0.01)
+
+
+def _late_jobs() -> None:
+    for seed in range(3):
+        bnc.solve(_with_due_dates("late-jobs", 40, seed))
+
+
+def _setups_and_min_max() -> None:
+    bnc.solve(_with_setups(_with_due_dates("max-lateness", 8)))
+    # Without heuristics and with narrow beams, even this needs its states refined.
+    run = Run(_with_setups(_with_due_dates("tardiness", 14)))
+    setups.solve(run, Primal(run, ()), routes.SETUP_EFFORT._replace(first_width=1))
+    bnc.solve(_with_setups(_with_due_dates("tardiness", 8)))
+    bnc.solve(_with_due_dates("max-lateness", 40))
+
+
+def _cuts() -> None:
+    for cuts in ("rhs1", "rhs2"):
+        bnc.check_cuts(cuts, instances=3)
+    run = Run(paper(4))
+    grid = build_grid(run.windows, run.budget)
+    Pool(run, grid).most_valuable(grid.cost.astype(np.float64), should_search=True)
+
+
+REHEARSALS: dict[str, Callable[[], None]] = {
+    "first-stages": _first_stages,
+    "lagrangian": lambda: rehearse_networks(Run(paper(12))),
+    "precedence": _precedence,
+    "capacity": _capacity,
+    "late-jobs": _late_jobs,
+    "set-ups-and-min-max": _setups_and_min_max,
+    "cuts": _cuts,
+}
+
+if __name__ == "__main__":
+    for each in sys.argv[1:]:
+        rehearse(each)

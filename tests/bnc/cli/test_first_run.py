@@ -1,0 +1,56 @@
+import io
+import subprocess
+import time
+
+import pytest
+from rich.console import Console
+
+from bnc.cli import helpers, progress
+from bnc.lab.generators import paper
+from bnc.support import compilation
+from bnc.support.compile_events import COMPILING, happening
+
+
+@pytest.mark.parametrize("is_first_run", [True, False])
+def test_only_a_first_run_prints_its_progress(monkeypatch, is_first_run):
+    now, printed = [0.0], io.StringIO()
+    monkeypatch.setattr(time, "perf_counter", lambda: now[0])
+    monkeypatch.setattr(compilation, "is_first_run", lambda: is_first_run)
+    with progress.compile_notice(Console(file=printed)):
+        for _ in range(5):
+            with happening(COMPILING), happening(COMPILING):
+                now[0] += 1
+    lines = printed.getvalue().splitlines()
+    assert lines[1:] == ["compiling kernel 3  2 s", "compiling kernel 5  4 s"] * is_first_run
+    assert bool(lines) == is_first_run
+
+
+@pytest.fixture
+def started(monkeypatch):
+    processes, start = [], subprocess.Popen
+    monkeypatch.setattr(helpers, "spare_processes", lambda: 1)
+    monkeypatch.setattr(
+        subprocess, "Popen", lambda *a, **k: processes.append(start(*a, **k)) or processes[-1]
+    )
+    return processes
+
+
+def compile_a_kernel():
+    with happening(COMPILING):
+        pass
+
+
+def test_one_helper_starts_when_a_solve_compiles_and_ends_with_it(started):
+    with helpers.compiling_ahead(paper(100)):
+        assert not started
+        compile_a_kernel()
+        compile_a_kernel()
+    assert len(started) == 1 and started[0].returncode not in (None, 0)
+
+
+def test_a_helper_runs_whatever_the_folder_holds(started, tmp_path, monkeypatch):
+    (tmp_path / "numpy.py").write_text("raise SystemExit(3)")
+    monkeypatch.chdir(tmp_path)
+    with helpers.compiling_ahead(paper(100)):
+        compile_a_kernel()
+        assert started[0].wait() == 0

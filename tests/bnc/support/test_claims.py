@@ -1,0 +1,41 @@
+import subprocess
+import sys
+
+import pytest
+
+from bnc.support import claims
+from bnc.support.compile_events import PASS, observe
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="it has no such locks")
+
+HOLDING = """
+import pathlib, sys
+from bnc.support import claims
+claims.claim(pathlib.Path(sys.argv[1]))
+print(flush=True)
+input()
+"""
+
+
+@pytest.fixture
+def holder(tmp_path):
+    command = [sys.executable, "-c", HOLDING, tmp_path / "code"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        process.stdout.readline()
+        yield process
+        process.kill()
+    claims.release_all()
+
+
+def test_a_claim_waits_for_its_holder_even_if_that_is_killed(holder, tmp_path):
+    with observe(PASS, holder.kill, holder.wait):
+        claims.claim(tmp_path / "code")
+    assert holder.returncode is not None
+    claims.release(tmp_path / "code")
+    assert not list(tmp_path.iterdir())
+
+
+def test_it_does_not_wait_for_ever(holder, tmp_path, monkeypatch):
+    monkeypatch.setattr(claims, "MOST_SECONDS", 0.05)
+    claims.claim(tmp_path / "code")
+    assert holder.poll() is None
