@@ -202,7 +202,7 @@ def _in_zone_of_jobs(
     field = _field(table, "start")
     zoned = [row for row, pair in enumerate(pairs) if any(time.tzinfo for time in pair)]
     if origin is None:
-        remedy = "give the releases as dates, or give --start"
+        remedy = "give the releases as dates, or give --start or --dates serial"
         table.fault(0, field, f"this is a date, but time 0 of the jobs has none; {remedy}")
     elif origin.tzinfo is None and zoned:
         fault = "this has a time zone, but the jobs' dates have none; give all or none"

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Mapping
 from itertools import islice
 from typing import Any
 
+from bnc.formats import signs
 from bnc.formats.headings import Heading, Vocabulary
-from bnc.formats.notation import NOTHING, is_date, is_value
+from bnc.formats.notation import is_date, is_value
 from bnc.formats.sheet import UNCOMPUTED, Sheet, some_of
 from bnc.model.fields import FIELD_MEANINGS, TIME_ROUNDING
 from bnc.model.units import SECONDS_IN
@@ -25,39 +26,6 @@ SHOP_FIELDS = ("setup", "family", "pausable")
 # These give way to an earlier name of the same field. Two others for one field are a fault.
 WEAK_NAMES = ("length", "time", "d")
 CELLS_SAMPLED = 50
-
-_PIECE = re.compile(
-    r"\b(per|pro|par|por|je) (?!job|task|order|batch|lot|run|row)\w"
-    r"|\b(each|ea|a ?piece|an? (unit|part|item))\b"
-)
-_PIECE_TIME = re.compile(r"\b(cycle|unit|piece|takt) time")
-_QUANTITY = r"\b(qty|quantity|pieces|pcs|copies|^units|menge|anzahl|quantité|cantidad)\b"
-_SIZE = re.compile(r"\b([mck]?m|(milli|centi|kilo)?met(er|re)s?|ft|feet|in|inch(es)?|yd|yards?)\b")
-_DIMENSION = re.compile(r"width|height|depth|diameter|thickness|speed")
-_MASS = re.compile(
-    r"\b([km]?gs?|gr|gsm|m?t|cwt|lbs?|oz|ounces?|ton(ne)?s?|(kilo|milli)?gram(me)?s?|kilos?|pounds?"
-    r"|ct|carats?|net|gross)\b"
-)
-_MONEY = re.compile(r"[$€£¥]|\b(costs?|fees?|price|eur|usd|gbp|chf)\b")
-_NO_TIME = re.compile(r"\b(y per n|yes|flag|id|no|code|type|count)\b")
-_RESEMBLANCES = {
-    "fixed_start": r"\b(fixed|frozen|locked|firm|must) (start|begin|at)|\bpin(ned)?\b|^fixed$",
-    "setup": r"^(?!.*(cost|fee|price|total|incl)).*(set ?up|change ?over)",
-    "pausable": r"paus|interrupt|preempt",
-    "due": r"due|deliver|promis|ship|need(ed)? by|required (by|date)|target|finish|end date",
-    "deadline": r"deadline|latest|cut ?off|must",
-    "r": r"releas|ready|arriv|avail|earliest|start|received",
-    "after": r"pred|preced|depend|prereq|blocked",
-    "w": r"weight|cost|penalt|importan|urgen|value|profit|\b(wt|fines?|fees?)\b",
-    "p": r"time|dur|hour|minute",
-}
-_OTHER_DATA = {
-    r"prio": ("w", "A priority can count either way: if more is more urgent, name it weight"),
-    _QUANTITY: ("", "No duration is multiplied by a quantity"),
-    r"^(machine|resource|work ?cent(er|re))( id| name| no)?$": ("", "All jobs share one machine"),
-    r"\b(lag|link type)\b": ("", "Every link is finish to start, with no lag"),
-    r"successor": ("after", "Only predecessors are read, from a column named after"),
-}
 
 
 def read_choices(given: Choices | None, vocabulary: Vocabulary) -> dict[str, str]:
@@ -110,8 +78,12 @@ class Assignment:
     @property
     def time_per_piece(self) -> str | None:
         for heading in self.headings:
-            is_time = heading.unit in SECONDS_IN or re.search(_RESEMBLANCES["p"], heading.words)
-            if _PIECE_TIME.search(heading.words) or (is_time and _PIECE.search(heading.words)):
+            is_time = heading.unit in SECONDS_IN or re.search(
+                signs.RESEMBLANCES["p"], heading.words
+            )
+            if signs.PIECE_TIME.search(heading.words) or (
+                is_time and signs.PIECE.search(heading.words)
+            ):
                 return heading.text
         return None
 
@@ -139,10 +111,12 @@ class Assignment:
             words = heading.words
             hints += [
                 hint
-                for pattern, (field, hint) in _OTHER_DATA.items()
+                for pattern, (field, hint) in signs.OTHER_DATA.items()
                 if re.search(pattern, words) and field not in self.index
             ]
-            alike = (field for field, pattern in _RESEMBLANCES.items() if re.search(pattern, words))
+            alike = (
+                field for field, pattern in signs.RESEMBLANCES.items() if re.search(pattern, words)
+            )
             field = heading.field or next(alike, "job")
             if field not in {*settled, "job"} and self._vocabulary.chosen is not None:
                 option = choice(field, heading.text)
@@ -175,13 +149,17 @@ class Assignment:
         return is_bare_length or self._other_meaning(heading) is not None, heading.rank
 
     def _other_meaning(self, heading: Heading) -> str | None:
-        has_dimensions = not heading.unit and any(_DIMENSION.search(x.words) for x in self.headings)
+        has_dimensions = not heading.unit and any(
+            signs.DIMENSION.search(x.words) for x in self.headings
+        )
         if heading.field == "w" and heading.name != "cost":
-            is_mass = _MASS.search(heading.remark) or (heading.name == "weight" and has_dimensions)
+            is_mass = signs.MASS.search(heading.remark) or (
+                heading.name == "weight" and has_dimensions
+            )
             return "a mass" if is_mass else None
         if heading.field != "p":
             return None
-        if _PIECE.search(heading.words) and heading.remark:
+        if signs.PIECE.search(heading.words) and heading.remark:
             return "a time for each piece"
         if heading.name != "length":
             return None
@@ -190,7 +168,7 @@ class Assignment:
             each.field in TIME_ROUNDING and each.remark == heading.remark != "" for each in others
         ):
             return None
-        is_size = _SIZE.search(heading.remark) or heading.words == "length m" or has_dimensions
+        is_size = signs.SIZE.search(heading.remark) or heading.words == "length m" or has_dimensions
         return "a size" if is_size else None
 
     def _sample(self, column: int) -> list[Any]:
@@ -205,7 +183,8 @@ class Assignment:
         """A guess needs the cells on its side."""
         heading = self.headings[column]
         if heading.field == "setup":
-            return self._has_setup_times(column)
+            duration = self.headings[self.index["p"]].words if "p" in self.index else ""
+            return signs.are_setup_times(heading, self._sample(column), duration)
         if not heading.is_guess or heading.field == "after":
             return True
         if heading.name in ("cost", "costs") and "due" not in self.index:
@@ -216,17 +195,6 @@ class Assignment:
             is_needed = "p" in self.index and self.headings[self.index["p"]].is_guess
             return heading.field == "due" and ("r" in self.index or is_needed)
         return self._has_values(column)
-
-    def _has_setup_times(self, column: int) -> bool:
-        """A "Setup" may also be a tool's name, a yes or no, a fee, or a part of the duration."""
-        heading, cells = self.headings[column], self._sample(column)
-        cells = [cell for cell in cells if str(cell).casefold() not in NOTHING]
-        texts = [heading.text.casefold(), *(cell for cell in cells if isinstance(cell, str))]
-        duration = self.headings[self.index["p"]].words if "p" in self.index else ""
-        is_counted = re.search(r"^total|\b(incl\w*|with) (set|change)", duration)
-        is_other = _NO_TIME.search(heading.words) or any(map(_MONEY.search, texts))
-        times = sum((is_value(cell) and not is_date(cell)) or cell is UNCOMPUTED for cell in cells)
-        return not (is_counted or is_other) and 2 * times >= len(cells)
 
     def _settle(self, field: str, columns: list[int]) -> None:
         if not columns:
@@ -273,7 +241,8 @@ class Assignment:
 
     def _may_have_quantity(self) -> bool:
         return any(
-            heading.field is None and (re.search(_QUANTITY, heading.words) or self._has_values(k))
+            heading.field is None
+            and (re.search(signs.QUANTITY, heading.words) or self._has_values(k))
             for k, heading in enumerate(self.headings)
         )
 

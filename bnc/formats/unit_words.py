@@ -1,6 +1,7 @@
 """Units of time as people write them, alone or among other words."""
 
 import re
+import unicodedata
 
 UNIT_WORDS = {
     word: unit
@@ -32,7 +33,7 @@ def unit_among(words: str) -> str | None:
 
 def units_in_prose(text: str) -> set[str]:
     """Those that a title states. "Week 12" and "Min. times" state none."""
-    text = text.casefold().strip()
+    text = unicodedata.normalize("NFKC", text).casefold().strip()
     marked = re.findall(
         r"(?:^(?=\w+\.?$)|[(\[] ?|\bin |\bunits?\W+|_)([^\W\d_]+)\.? ?(?:$|[])])", text
     )
