@@ -14,7 +14,7 @@ from bnc.formats.sheet import FORMAT, FORMAT_KEY
 from bnc.formats.table import Table, as_name
 from bnc.model.fields import listed
 from bnc.model.shifts import weekly_minutes
-from bnc.model.units import native
+from bnc.model.units import SECONDS_IN, native
 from bnc.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -40,6 +40,8 @@ class Machine:
         self._is_our_file = FORMAT_KEY in table.beside
         if self._is_our_file and (found := self.stated(FORMAT_KEY)) not in range(1, FORMAT + 1):
             raise self._error(FORMAT_KEY, f"this has format {found}; upgrade bnc to read it")
+        if self.stated("unit") not in (None, *SECONDS_IN):
+            raise self._error("unit", f"the unit must be one of {', '.join(SECONDS_IN)}")
         self.shifts = _checked_shifts(shifts)
         if self.shifts and "shifts" in table.beside:
             table.note('taking --shifts in place of its "shifts"')

@@ -23,7 +23,7 @@ def merit_of_sheet(rows: list[NumberedRow]) -> tuple[bool, int]:
 
 def times_in_rows(found: CellRows, names: list[str], known: set[str]) -> SetupTimes:
     """`known` holds every folded label that a job may go by."""
-    if not found.rows:
+    if not any(cells for _, cells in found.rows):
         raise InputError(f"{found.source}: there are no set-up times")
     if (header := find_pairs_header(found.rows)) is not None:
         return times_in_pairs(found, header, known)

@@ -147,6 +147,7 @@ def test_a_clear_matrix_gets_no_note(tmp_path):
         ("from,to,time\n" + LISTED + "red,white,1\n", "another time at line 4"),
         ("from,to,time\n" + LISTED + "*,white,1\n", "list each pair"),
         ("from,to,time\n" + LISTED + ",white,1\n", "'from' is empty"),
+        ("[{}]", "no set-up times"),
         ("0,1\n1,0\n", "expected a square matrix"),
         ("[[0, 1, 1, 1], [1, 0], [], []]", "column 16: this has 2 entries"),
         ('{"white": {"red": 1, "black": true}}', "column 31: the set-up time"),
