@@ -61,8 +61,8 @@ def test_a_job_that_shortens_a_set_up_is_allowed_for(monkeypatch, steps):
     problem = bnc.Problem(
         p=[3, 3, 1, 1, 1],
         r=[9, 9, 0, 0, 0],
-        deadline=[15, 15, 1, 2, 3],
-        names=list("xyabc"),
+        deadline=[15, 15, 2, 1, 3],
+        names=list("xybac"),
         setups={"a": {"c": 5}, "x": {"y": 1}, "y": {"x": 1}, "b": {}},
     )
     names = conflicts.small_conflict(TimeWindows(problem), lambda part: shop_optimum(part) is None)
