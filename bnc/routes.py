@@ -86,8 +86,12 @@ NODE_SECONDS_PER_COLUMN = 5e-7
 # Without a time limit, it gets nodes of so many columns in all.
 MOST_LEFT_COLUMNS, UNLIMITED_NODE_COLUMNS = 50_000, 10**7
 # The rounds of the min-max search grow from the first to the longest, and then it gives up,
-# unless there is a time limit. The heuristics get a share of each.
-MIN_MAX_EFFORT = Rounds(first_seconds=2e-3, growth=3, longest_seconds=6, heuristics_share=1)
+# unless there is a time limit.
+MIN_MAX_EFFORT = Rounds(
+    first_seconds=2e-3, growth=3, longest_seconds=5, plain_seconds=2, relaxed_share=0.02,
+    salesman_share=20, salesman_seconds=60,
+    heuristics_from=0.01, heuristics_jobs=200, most_heuristics_share=5,
+)  # fmt: skip
 # After a proof of infeasibility, for making the set of jobs that cannot all fit smaller.
 CONFLICT_SECONDS = 10.0
 # In replanning, for fitting new jobs into the old order, and again for restoring it.

@@ -2,41 +2,40 @@
 
 Of the states with the same jobs left and the same last group, only the earliest is kept.
 
-Jobs are sorted by due date. Of all orders that are on time, take the one in which job 0 has the
-first place that it can, then job 1, and so on. Two rules drop only other orders:
+Jobs are sorted by due date. The first that is left of a group is its *leader*, and a job is
+*urgent* if none that is left is due sooner. If those jobs can be on time, take the order in which
+the first of them has the first place that it can, then the second, and so on. Two rules spare it:
 
 - A job never goes ahead of its *twin*, an earlier one that is alike but for a window that is no
   later. The two could swap.
-- A job goes ahead of the first of its group only as a *bridge*: if the set-ups into and out of it
-  are shorter than the one that they replace. Otherwise it could move to just after that one, and
-  the jobs that it passes could start sooner. So no release, break or successor may be in the way.
+- In a batched group, a job does not go ahead of its leader, if it could move to just after it. The
+  jobs that it passes then start sooner, so they must all be released, and none may wait for it.
 
-Neither rule applies more often to an earlier state, so what is left of that order always survives.
+Three more put another job first. An urgent one can move ahead, since those that it passes still
+end before it did. Each time the first job starts sooner, is longer or is a leader, so this ends.
+
+- In a batched group, an urgent leader goes ahead of the others, and joins a batch that is running.
+- In another group, an urgent job swaps with a shorter one.
+- No job starts so late that the leader that can end first would fit in ahead of it.
 """
 
 from typing import NamedTuple
 
+from bnc.algorithms.min_max.guides import Guides
+from bnc.algorithms.min_max.paths import next_fit
 from bnc.algorithms.min_max.timed_jobs import OUTSIDE, TimedJobs
 from bnc.support.arrays import Ints
 from bnc.support.bitsets import are_equal, hash_slot
 from bnc.support.compilation import inner_kernel, kernel_part
 from bnc.support.simd import lowest_bit
 
-NONE = -2
 NEVER = 2**62
-# Columns of a state. The machine is FREE then, and a low RANK is promising. If its last job is a
-# bridge, BRIDGED is the group before. The set of the jobs that are left fills those from LEFT on.
-FREE, RANK, JOB, PARENT, GROUP, BRIDGED, LEFT = range(7)
+# Columns of a state. The machine is FREE then, and a low RANK is promising. GROUP is that of its
+# last JOB. The set of the jobs that are left fills the columns from LEFT on.
+FREE, RANK, JOB, PARENT, GROUP, LEFT = range(6)
 SIZE, WORST_RANK, WORK = range(3)
-
-
-class Guides(NamedTuple):
-    predecessors: Ints
-    """For each job, the set of those that go first, its twin included."""
-    may_move_back: Ints
-    """For each job, whether the rule on bridges holds."""
-    entry: Ints
-    """For each group, the least set-up into it from another."""
+# A rank is the time that a state lacks for all jobs, and this share of it for the tightest prefix.
+TIGHTNESS, RANK_STEPS = 0.25, 4
 
 
 class Layer(NamedTuple):
@@ -57,6 +56,8 @@ class Prefixes(NamedTuple):
     """The least of `latest[k:]`."""
     first: Ints
     """For each group, the place of its first job in `left`."""
+    longest: Ints
+    """For each group, the length of its longest job that is urgent, is ready and may swap."""
 
 
 @inner_kernel
@@ -95,35 +96,66 @@ def reindex(layer: Layer, size: int) -> None:
 def _extend(
     jobs: TimedJobs, guides: Guides, state: Ints, parent: int, layer: Layer, prefixes: Prefixes
 ) -> None:
-    p, between, (left, latest, latest_before, latest_from, first) = jobs.p, jobs.between, prefixes
-    now, last, bridged = state[FREE], state[GROUP], state[BRIDGED]
+    p, between, (left, latest, latest_before, latest_from, first, longest) = (
+        jobs.p,
+        jobs.between,
+        prefixes,
+    )
+    now, last = state[FREE], state[GROUP]
     count, next_release = _measure(jobs, guides, state, prefixes)
-    layer.counters[WORK] += count
+    work, groups, prize, low, high = 0, 0, 0.0, 0, count
+    filler_end, filler_group = NEVER, 0
     for k in range(count):
         j = left[k]
+        work, prize = work + p[j], prize + guides.prizes[j]
         group = jobs.group[j]
-        end = _next_fit(jobs, j, max(now + between[last, group], jobs.release[j])) + p[j]
-        # The set-up into its group is behind it, and so is its own work.
-        saved = guides.entry[group]
-        limit = min(latest_before[k], latest_from[k] + p[j]) + saved
-        limit = min(limit, latest_before[first[group]])
-        if count == 1:
-            limit = min(limit, jobs.finish - between[group, OUTSIDE])
-        if end > limit or (bridged != NONE and not _is_bridge(between, bridged, last, group)):
+        groups |= 1 << (group & 63)
+        if first[group] != k:
             continue
-        rank = end - (latest[count - 1] + p[j] + saved) + end - limit
+        if group == last and _can_move_ahead(jobs, guides, state, j, left[0], now):
+            low, high = k, k + 1
+        if guides.is_removable[j] and next_release < NEVER:
+            end = next_fit(jobs, j, max(now + between[last, group], jobs.release[j])) + p[j]
+            if end < filler_end and not _must_wait(guides.predecessors[j], state):
+                filler_end, filler_group = end, group
+    layer.counters[WORK] += count
+    for k in range(low, high):
+        j = left[k]
+        group = jobs.group[j]
+        start = next_fit(jobs, j, max(now + between[last, group], jobs.release[j]))
+        if filler_end + between[filler_group, group] <= start:
+            continue
+        if guides.may_swap[j] and p[j] < longest[group]:
+            continue
+        # The job must end by then, for the sake of all the others, and of each prefix of them.
+        for_all = min(latest[count - 1] + guides.entry[group], jobs.finish - work) + p[j]
+        if len(guides.tours):
+            tour = guides.tours[groups & ~(1 << group), group]
+            for_all = min(for_all, jobs.finish - work + p[j] - tour)
+        limit = min(latest_before[k], latest_from[k] + p[j]) + guides.entry[group]
+        limit, end = min(limit, latest_before[first[group]], for_all), start + p[j]
+        if end > limit or (count == 1 and end + between[group, OUTSIDE] > jobs.finish):
+            continue
+        rank = (end - for_all) * 1.0
+        if len(guides.onward):
+            cell, rest = divmod(end - jobs.start, guides.step)
+            rank = guides.onward[cell, j] + rest + prize - guides.prizes[j]
+            if rank > 0:
+                continue
+        rank = RANK_STEPS * (rank + TIGHTNESS * (end - limit))
         if rank >= layer.counters[WORST_RANK] or _must_wait(guides.predecessors[j], state):
             continue
         leader = left[first[group]]
-        is_ahead = j != leader and guides.may_move_back[j] and next_release >= jobs.due[leader]
-        if is_ahead and not _can_bridge(between, last, group):
-            continue
+        if j != leader:
+            if guides.may_move_back[j] and next_release >= jobs.due[leader]:
+                continue
+            if _can_move_ahead(jobs, guides, state, leader, left[0], start):
+                continue
         new = layer.states[layer.counters[SIZE]]
         for column in range(LEFT, len(new)):
             new[column] = state[column]
         new[LEFT + (j >> 6)] ^= 1 << (j & 63)
-        new[FREE], new[RANK], new[JOB], new[PARENT] = end, rank, j, parent
-        new[GROUP], new[BRIDGED] = group, last if is_ahead else NONE
+        new[FREE], new[RANK], new[JOB], new[PARENT], new[GROUP] = end, int(rank), j, parent, group
         layer.counters[WORK] += len(new)
         _admit(layer)
 
@@ -131,7 +163,7 @@ def _extend(
 @kernel_part
 def _measure(jobs: TimedJobs, guides: Guides, state: Ints, prefixes: Prefixes) -> tuple[int, int]:
     """Fill the prefixes. Return the number of jobs left, and the next release."""
-    left, latest, latest_before, latest_from, first = prefixes
+    left, latest, latest_before, latest_from, first, longest = prefixes
     count = work = 0
     next_release = latest_before[0] = NEVER
     for word in range(len(state) - LEFT):
@@ -142,8 +174,11 @@ def _measure(jobs: TimedJobs, guides: Guides, state: Ints, prefixes: Prefixes) -
             group = jobs.group[j]
             # What an earlier state has left in `first` does not pass this test.
             if first[group] >= count or jobs.group[left[first[group]]] != group:
-                first[group] = count
+                first[group], longest[group] = count, 0
                 work += guides.entry[group]
+            is_ready = jobs.release[j] <= state[FREE] + jobs.between[state[GROUP], group]
+            if guides.may_swap[j] and is_ready and jobs.due[j] == jobs.due[left[0]]:
+                longest[group] = max(longest[group], jobs.p[j])
             work += jobs.p[j]
             latest[count] = jobs.due[j] - work
             latest_before[count + 1] = min(latest_before[count], latest[count])
@@ -157,17 +192,12 @@ def _measure(jobs: TimedJobs, guides: Guides, state: Ints, prefixes: Prefixes) -
 
 
 @kernel_part
-def _next_fit(jobs: TimedJobs, j: int, start: int) -> int:
-    stops, begin = jobs.stops, start + jobs.lead[j]
-    if not jobs.unbroken[j]:
-        return start
-    low, high = 0, len(stops)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if stops[middle] <= begin else (low, middle)
-    while low < len(stops) and stops[low] < begin + jobs.unbroken[j]:
-        begin, low = stops[low], low + 1
-    return int(begin - jobs.lead[j])
+def _can_move_ahead(
+    jobs: TimedJobs, guides: Guides, state: Ints, leader: int, most_urgent: int, start: int
+) -> bool:
+    if not guides.is_batched[jobs.group[leader]] or jobs.due[leader] > jobs.due[most_urgent]:
+        return False
+    return jobs.release[leader] <= start and not _must_wait(guides.predecessors[leader], state)
 
 
 @kernel_part
@@ -176,20 +206,6 @@ def _must_wait(predecessors: Ints, state: Ints) -> bool:
     for word in range(len(predecessors)):
         awaited |= predecessors[word] & state[LEFT + word]
     return awaited != 0
-
-
-@kernel_part
-def _is_bridge(between: Ints, before: int, group: int, after: int) -> bool:
-    detour = between[before, group] + between[group, after]
-    return bool(detour < between[before, after] + between[group, group])
-
-
-@kernel_part
-def _can_bridge(between: Ints, before: int, group: int) -> bool:
-    after = len(between) - 2
-    while after >= 0 and not _is_bridge(between, before, group, after):
-        after -= 1
-    return after >= 0
 
 
 @kernel_part

@@ -5,13 +5,24 @@ from typing import NamedTuple
 
 
 class Rounds(NamedTuple):
-    """In a round, each method gets about the same estimated seconds."""
+    """In a round, a method gets its estimated seconds for each target, or a share of them."""
 
     first_seconds: float
     growth: float
     longest_seconds: float
     """Without a time limit, the search ends there."""
-    heuristics_share: float
+    plain_seconds: float
+    """Carlier's method gets these ahead of the rounds, if it is exact."""
+    relaxed_share: float
+    """It gets this share of a round, if it is not."""
+    salesman_share: float
+    salesman_seconds: float
+    """If tours are exact, they begin once this share suffices, and get at least these seconds."""
+    heuristics_from: float
+    """Shorter rounds go without the heuristics, which spares small problems their loading."""
+    heuristics_jobs: int
+    """With so many jobs their share is 1, and else in proportion."""
+    most_heuristics_share: float
 
     def seconds(self, has_time_limit: bool) -> Iterator[float]:
         seconds = self.first_seconds

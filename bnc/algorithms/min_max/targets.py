@@ -18,6 +18,7 @@ STEP_GROWTH = 4
 class NoOrder(Enum):
     IMPOSSIBLE = "the jobs cannot all be on time"
     UNDECIDED = "the method gave up"
+    IMPROVED = "it has offered a better schedule itself"
 
 
 Answer = Ints | NoOrder
@@ -30,6 +31,7 @@ class Targets:
 
     def __init__(self, run: Run) -> None:
         self._run, windows = run, run.windows
+        self._zero_length = np.flatnonzero(windows.p == 0)
         self._arcs = np.array(windows.precedence.sorted_arcs, np.int64).reshape(-1, 2)
         self.jobs = _timed_jobs(windows, self._arcs).with_like_groups_merged().folded()
         self._trail = self.jobs.due - (windows.latest + windows.p)[self.jobs.job]
@@ -47,7 +49,12 @@ class Targets:
         return self.jobs._replace(due=due[self.jobs.job] + self._trail)
 
     def offer(self, order: Ints) -> int | None:
-        return self._run.offer(np.append(np.flatnonzero(self._run.windows.p == 0), order))
+        return self._run.offer(np.append(self._zero_length, order))
+
+    def cost(self, order: Ints) -> float:
+        timing = self._run.timing
+        cost = timing.cost(timing.starts(np.append(self._zero_length, order)))
+        return math.inf if cost is None else cost
 
     def attempt(self, method: Method, target: int) -> bool:
         """Whether the method has decided if the target can be met."""

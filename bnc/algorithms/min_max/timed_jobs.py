@@ -43,6 +43,11 @@ class TimedJobs(NamedTuple):
         np.fill_diagonal(can_follow, self.sizes > 1)
         return can_follow
 
+    @property
+    def room(self) -> int:
+        """The time that there is for `between` and for idling."""
+        return self.finish - self.start - int(self.p.sum())
+
     def folded(self) -> "TimedJobs":
         """The same question, with the least set-up into and out of each job in its length."""
         if len(self.p) < 2:
@@ -60,16 +65,13 @@ class TimedJobs(NamedTuple):
             due=self.due + after,
             lead=self.lead + before,
             between=between,
-        ).with_tight_ends()
+        ).normalised()
 
-    def with_tight_ends(self) -> "TimedJobs":
-        """The same question, with the windows of the first and the last job in `between`."""
+    def normalised(self) -> "TimedJobs":
+        """The same question, with the latest `start` and the earliest `finish`."""
         between = self.between.copy()
-        first, last = np.full((2, len(between) - 1), [[LARGEST_VALUE], [-LARGEST_VALUE]])
-        np.minimum.at(first, self.group, self.release)
-        np.maximum.at(last, self.group, self.due)
-        first = np.maximum(first, self.start + between[OUTSIDE, :-1])
-        last = np.minimum(last, self.finish - between[:-1, OUTSIDE])
+        first = np.maximum(self.start + between[OUTSIDE, :-1], self.release.min())
+        last = np.minimum(self.finish - between[:-1, OUTSIDE], self.due.max())
         start, finish = int(first.min()), int(last.max())
         between[OUTSIDE, :-1], between[:-1, OUTSIDE] = first - start, finish - last
         return self._replace(between=between, start=start, finish=finish)
@@ -96,6 +98,9 @@ class TimedJobs(NamedTuple):
         return self._replace(
             arcs=place[self.arcs], **{name: getattr(self, name)[jobs] for name in columns}
         )
+
+    def by_due_date(self) -> "TimedJobs":
+        return self.taken(np.lexsort((self.release, self.due))).normalised()
 
     def with_like_groups_merged(self) -> "TimedJobs":
         """A matrix by job is often one by family, spelt out."""

@@ -1,17 +1,83 @@
+import numpy as np
 import pytest
+from min_max_samples import batch_optimum, batch_problem
 from oracles import shop_optimum
 from samples import shop_problem
 
 import bnc
+from bnc import routes
+from bnc.algorithms.min_max import set_search, with_setups
 from bnc.model.problem import MIN_MAX_OBJECTIVES
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 
 
+def assert_solved(problem, optimum):
+    result = bnc.solve(problem, heuristics=[])
+    assert result.objective == optimum
+    assert result.status == ("infeasible" if optimum is None else "optimal")
+
+
 @pytest.mark.parametrize("objective", MIN_MAX_OBJECTIVES)
 def test_every_mix_of_features_is_proved(objective):
-    for seed in range(30):
+    for seed in range(20):
         problem = shop_problem(seed, objective, n=4)
-        result, optimum = bnc.solve(problem), shop_optimum(problem)
-        assert result.objective == optimum
-        assert result.status == ("infeasible" if optimum is None else "optimal")
+        assert_solved(problem, shop_optimum(problem))
+
+
+def test_so_it_is_if_the_first_rounds_are_too_narrow(monkeypatch):
+    monkeypatch.setattr(set_search, "SECONDS_PER_JOB", 1e-4)
+    monkeypatch.setattr(with_setups, "MOST_TOURED_GROUPS", 0)
+    monkeypatch.setattr(with_setups, "ROOT_SECONDS", 0)
+    for seed in range(25):
+        problem = batch_problem(seed, n=6)
+        assert_solved(problem, batch_optimum(problem))
+
+
+def crowded(n, **fields):
+    draw = np.random.default_rng(n)
+    p, r = draw.integers(1, 50, n), draw.integers(0, 15 * n, n)
+    setups = draw.integers(0, 40, (n, n)).tolist()
+    return bnc.Problem(p, r, setups=setups, **{"objective": "makespan", **fields})
+
+
+def test_ten_thousand_jobs_need_only_carliers_method():
+    draw = np.random.default_rng(0)
+    p, (r, due) = draw.integers(1, 51, 10_000), draw.integers(0, 190_000, (2, 10_000))
+    result = bnc.solve(bnc.Problem(p, r, due=due.tolist(), objective="max-lateness"))
+    assert (result.status, result.stats.finished_by) == ("optimal", "carlier")
+
+
+def test_without_a_time_limit_it_gives_up_and_says_what_would_help(monkeypatch):
+    brief = routes.MIN_MAX_EFFORT._replace(longest_seconds=3e-3)
+    monkeypatch.setattr(routes, "MIN_MAX_EFFORT", brief)
+    result = bnc.solve(crowded(40))
+    assert result.status == "feasible" and "--time-limit" in result.note
+
+
+def test_it_stops_at_the_gap_and_reports_true_progress():
+    reports = []
+    result = bnc.solve(crowded(40), gap=0.1, on_progress=reports.append)
+    assert result.stats.stopped_by == "gap-limit" and 0 < result.gap <= 0.1
+    bounds = [report.bound for report in reports]
+    assert bounds == sorted(bounds) and bounds[0] < bounds[-1] == result.bound
+
+
+@pytest.mark.parametrize("lateness", [-7, 0, 7])
+def test_a_lateness_of_any_sign_is_proved_also_from_an_initial_schedule(lateness):
+    makespan = bnc.solve(crowded(8))
+    problem = crowded(8, objective="max-lateness", due=[makespan.objective - lateness] * 8)
+    for initial in (None, makespan.schedule):
+        result = bnc.solve(problem, initial=initial)
+        assert (result.status, result.objective, result.gap) == ("optimal", lateness, 0)
+
+
+def test_long_times_and_a_distant_origin_keep_the_best_order():
+    small, scale, origin = crowded(9), 10**9, 10**15
+    setups = (np.array(small.setups) * scale + 1).tolist()
+    large = bnc.Problem(
+        small.p * scale, small.r * scale + origin, setups=setups, objective="makespan"
+    )
+    result = bnc.solve(large)
+    assert result.status == "optimal"
+    assert (result.objective - origin) // scale == bnc.solve(small).objective

@@ -1,0 +1,92 @@
+"""Groups of several jobs, whose set-ups need not obey the triangle inequality.
+
+A group is a *bridge* between two others, if the set-ups into and out of it are shorter than the
+direct one. Then it can pay to keep one of its jobs back, and the rules on batches fail. They hold
+again in the relaxation in which any bridge can be crossed without a job.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from bnc.algorithms.min_max.targets import Targets
+from bnc.algorithms.min_max.timed_jobs import OUTSIDE, TimedJobs
+from bnc.support.arrays import Flags, Ints
+
+# Looking for bridges takes the cube of their number.
+MOST_GROUPS = 60
+# The nearest jobs that could cross a bridge are tried, in orders of so many jobs in all.
+MOST_TIMED_JOBS = 3000
+
+
+def batched_groups(jobs: TimedJobs) -> Flags:
+    """Those that are no bridge, and need no set-up within. A job that may not pause voids it."""
+    is_batched = np.zeros(len(jobs.between) - 1, np.bool_)
+    for group in _families(jobs):
+        is_batched[group] = not _is_bridged(jobs.between, group).any()
+    return is_batched
+
+
+def bridge_gains(between: Ints) -> Ints:
+    """For each group, the most that set-ups by way of it can be shorter than the direct one."""
+    if len(between) > MOST_GROUPS:
+        return np.full(len(between), between.max())
+    return np.asarray((between[:, None] - between[:, :, None] - between).max(axis=(0, 2)))
+
+
+def with_free_bridges(jobs: TimedJobs) -> TimedJobs | None:
+    """None if there are no bridges."""
+    between = _shortcuts(jobs)[0]
+    return None if np.array_equal(between, jobs.between) else jobs._replace(between=between)
+
+
+def offer_with_bridges(targets: Targets, order: Ints) -> None:
+    """Make a true schedule of one with free bridges, by moving the best job onto each."""
+    jobs, places = targets.jobs, list(range(len(order)))
+    groups = jobs.group[np.searchsorted(jobs.job, order)].tolist()
+    next_group, taken = _shortcuts(jobs)[1], set[int]()
+    for place, (group, goal) in enumerate(pairwise([OUTSIDE, *groups])):
+        while (group := next_group[group, goal]) != goal:
+            taken.add(place)
+            spare = [k for k, each in enumerate(groups) if each == group and k not in taken]
+            spare.sort(key=lambda k: abs(k - place))
+            moves = {
+                k: _moved(places, k, place) for k in spare[: 1 + MOST_TIMED_JOBS // len(order)]
+            }
+            if moves:
+                best = min(moves, key=lambda k: targets.cost(order[moves[k]]))
+                places = moves[best]
+                taken.add(best)
+    targets.offer(order[places])
+
+
+def _moved(items: list[int], item: int, before: int) -> list[int]:
+    others = [each for each in items if each != item]
+    others.insert(others.index(before), item)
+    return others
+
+
+def _families(jobs: TimedJobs) -> list[int]:
+    if len(jobs.stops) or len(jobs.between) > MOST_GROUPS:
+        return []
+    families: list[int] = np.flatnonzero(
+        (jobs.sizes > 1) & (jobs.between.diagonal()[:-1] == 0)
+    ).tolist()
+    return families
+
+
+def _is_bridged(between: Ints, group: int) -> Flags:
+    is_bridged: Flags = between[:, group, None] + between[group] < between
+    is_bridged[OUTSIDE, OUTSIDE] = False
+    return is_bridged
+
+
+def _shortcuts(jobs: TimedJobs) -> tuple[Ints, Ints]:
+    """The set-ups over free bridges, and the first group on the way from one to another."""
+    between = jobs.between
+    next_group = np.broadcast_to(np.arange(len(between)), between.shape)
+    for group in _families(jobs):
+        is_bridged = _is_bridged(between, group)
+        between = np.where(is_bridged, between[:, group, None] + between[group], between)
+        next_group = np.where(is_bridged, next_group[:, group, None], next_group)
+    return between, next_group

@@ -1,0 +1,112 @@
+"""What the search over sets works out beforehand, for its rules and its bounds."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from bnc.algorithms.min_max import paths
+from bnc.algorithms.min_max.families import batched_groups, bridge_gains
+from bnc.algorithms.min_max.timed_jobs import OUTSIDE, TimedJobs
+from bnc.support.arrays import Flags, Floats, Ints
+from bnc.support.compilation import inner_kernel
+
+MOST_TOURED_GROUPS = 12
+
+
+class Guides(NamedTuple):
+    predecessors: Ints
+    """For each job, the set of those that go first, its twin included."""
+    is_batched: Flags
+    """For each group, whether its jobs can move between its batches at no cost."""
+    may_move_back: Flags
+    """For each job, whether its group is batched and no job must follow it."""
+    may_swap: Flags
+    """For each job, whether its group is not, and neither precedence nor a stop binds it."""
+    is_removable: Flags
+    """For each job, whether taking it out of an order delays no other."""
+    entry: Ints
+    """For each group, the least set-up into it from another."""
+    tours: Ints
+    """The least set-ups through a set of groups, from a group to the finish. Empty for many."""
+    prizes: Floats
+    onward: Floats
+    """The table of `paths`, in cells of `step`. Empty if there are no prizes."""
+    step: int
+
+
+def guides_for(jobs: TimedJobs, prizes: Floats | None) -> Guides:
+    """The jobs are sorted by due date."""
+    n, inner, is_batched = len(jobs.p), jobs.between[:-1, :-1], batched_groups(jobs)
+    onward, step = np.zeros((0, 0)), paths.step_for(jobs)
+    if prizes is not None and step:
+        onward = paths.Paths(jobs).onward(prizes)
+    return Guides(
+        predecessors=_predecessors(jobs),
+        is_batched=is_batched,
+        may_move_back=is_batched[jobs.group] & ~np.isin(np.arange(n), jobs.arcs[:, 0]),
+        may_swap=~(
+            is_batched[jobs.group] | np.isin(np.arange(n), jobs.arcs) | (len(jobs.stops) > 0)
+        ),
+        is_removable=jobs.p >= bridge_gains(jobs.between)[jobs.group],
+        entry=inner.min(axis=0, where=~np.eye(len(inner), dtype=np.bool_), initial=inner.max()),
+        tours=_tours(jobs.between),
+        prizes=np.zeros(n) if prizes is None else prizes,
+        onward=onward,
+        step=step,
+    )
+
+
+def words(members: int, n: int) -> Ints:
+    """A set of some of n jobs."""
+    return np.frombuffer(members.to_bytes(8 * (n // 64 + 1), "little"), "<i8")
+
+
+def _predecessors(jobs: TimedJobs) -> Ints:
+    n, ahead = len(jobs.p), defaultdict[int, int](int)
+    for i, j in jobs.arcs.tolist():
+        ahead[j] |= 1 << i if i < n else ahead[i]
+    for j, twin in _twins(jobs):
+        ahead[j] = 1 << twin
+    predecessors = np.zeros((n, n // 64 + 1 if ahead else 0), np.int64)
+    for j in ahead.keys() & range(n):
+        predecessors[j] = words(ahead[j], n)
+    return predecessors
+
+
+def _twins(jobs: TimedJobs) -> list[tuple[int, int]]:
+    """Each job with the last before it that is alike and is released no later."""
+    kinds = np.column_stack((jobs.group, jobs.p, jobs.lead, jobs.unbroken)).tolist()
+    release, linked, twins = jobs.release.tolist(), set(jobs.arcs.ravel().tolist()), []
+    stacks: defaultdict[tuple[int, ...], list[int]] = defaultdict(list)
+    for j in (j for j in range(len(kinds)) if j not in linked):
+        stack = stacks[tuple(kinds[j])]
+        while stack and release[stack[-1]] > release[j]:
+            stack.pop()
+        if stack:
+            twins.append((j, stack[-1]))
+        stack.append(j)
+    return twins
+
+
+def _tours(between: Ints) -> Ints:
+    """Held and Karp's recursion, on shortest paths, since a group can be passed again."""
+    groups, shortest = len(between) - 1, between[:-1].copy()
+    if groups > MOST_TOURED_GROUPS:
+        return np.zeros((0, 0), np.int64)
+    for via in range(groups):
+        shortest = np.minimum(shortest, shortest[:, via, None] + shortest[via])
+    np.fill_diagonal(shortest, 0)
+    tours = np.full((1 << groups, groups), 2**62)
+    tours[0] = shortest[:, OUTSIDE]
+    _fill_tours(shortest, tours)
+    return tours
+
+
+@inner_kernel
+def _fill_tours(shortest: Ints, tours: Ints) -> None:
+    for members in range(1, len(tours)):
+        for first in range(len(shortest)):
+            for group in range(len(shortest) if members >> first & 1 else 0):
+                tour = shortest[group, first] + tours[members ^ 1 << first, first]
+                tours[members, group] = min(tours[members, group], tour)

@@ -1,0 +1,157 @@
+"""A Lagrangian bound for the search over sets: paths that may skip and repeat jobs.
+
+A path runs each job within its window, never repeats one with only another between, and earns a
+*prize* for each. An order that is on time is such a path, and earns all prizes. So there is none if
+every path's end, with the prizes that it misses, is past the finish. Long times are rounded down to
+cells, but only for the windows: the end counts the true work and set-ups, and then no idle time.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bnc.algorithms.min_max.timed_jobs import OUTSIDE, TimedJobs
+from bnc.support.arrays import Floats, Ints
+from bnc.support.compilation import inner_kernel, kernel_part
+
+MOST_CELLS, MOST_JOBS = 8000, 200
+# For each job in each cell.
+SECONDS_PER_ENTRY = 2e-8
+# Relative to the sizes of the terms, whose sums are rounded at most once for each cell.
+MARGIN = 1e-10
+BEST, SECOND = range(2)
+
+
+class PathTable(NamedTuple):
+    """The best two ways on, to different jobs. The last column stands for the start."""
+
+    ended: Floats
+    """After a job that ends in a cell."""
+    following: Ints
+    """The job that comes next there, or OUTSIDE."""
+    ready: Floats
+    """From a job on, if the machine is set up for it in a cell."""
+    end_cell: Ints
+    """In which it then ends."""
+    least_ready: Floats
+
+
+def step_for(jobs: TimedJobs) -> int:
+    """The length of a cell. 0 if there is no table: every job must last for one."""
+    step = max(jobs.finish - jobs.start, 0) // MOST_CELLS + 1
+    return step if jobs.room >= 0 and len(jobs.p) <= MOST_JOBS and step <= jobs.p.min() else 0
+
+
+class Paths:
+    def __init__(self, jobs: TimedJobs) -> None:
+        self._jobs, self._step, n = jobs, step_for(jobs), len(jobs.p)
+        groups = np.append(jobs.group, OUTSIDE)
+        self._setups = np.ascontiguousarray(jobs.between[np.ix_(groups, groups)])
+        self._nearest = self._setups[:, :-1].argsort(axis=1)
+        shape = (jobs.finish - jobs.start) // self._step + 1, n + 1
+        self._table = PathTable(
+            ended=np.full((*shape, 2), np.inf),
+            following=np.full((*shape, 2), OUTSIDE),
+            ready=np.empty((*shape, 2)),
+            end_cell=np.zeros(shape, np.int64),
+            least_ready=np.empty(shape[0]),
+        )
+        self.seconds = shape[0] * shape[1] * SECONDS_PER_ENTRY
+
+    def onward(self, prizes: Floats) -> Floats:
+        """How far past the finish a path ends, less its prizes, after a job that ends in a cell."""
+        lag = self._fill(prizes)
+        return np.ascontiguousarray(self._table.ended[:, :, BEST]) - lag
+
+    def cheapest(self, prizes: Floats) -> tuple[float, Ints]:
+        """How far past the finish the jobs end at least, and how often the path runs each."""
+        lag, (ended, following, _, end_cell, _) = self._fill(prizes), self._table
+        visits, setups = np.zeros(len(prizes), np.int64), self._setups // self._step
+        previous, job, cell = OUTSIDE, int(following[0, OUTSIDE, BEST]), 0
+        while job != OUTSIDE:
+            visits[job] += 1
+            cell = end_cell[cell + setups[previous, job], job]
+            best, second = following[cell, job].tolist()
+            previous, job = job, second if best == previous != OUTSIDE else best
+        return float(ended[0, OUTSIDE, BEST] + prizes.sum() - lag), visits
+
+    def _fill(self, prizes: Floats) -> float:
+        """Return the time from the start to the finish, with a margin."""
+        jobs = self._jobs
+        _fill(jobs, self._step, self._setups, self._nearest, prizes, self._table)
+        span = jobs.finish - jobs.start
+        return float(span + MARGIN * (span + np.abs(prizes).sum()))
+
+
+@kernel_part
+def next_fit(jobs: TimedJobs, j: int, start: int) -> int:
+    """The first start from this one on at which the job need not pause."""
+    stops, begin = jobs.stops, start + jobs.lead[j]
+    if not jobs.unbroken[j]:
+        return start
+    low, high = 0, len(stops)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if stops[middle] <= begin else (low, middle)
+    while low < len(stops) and stops[low] < begin + jobs.unbroken[j]:
+        begin, low = stops[low], low + 1
+    return int(begin - jobs.lead[j])
+
+
+@inner_kernel
+def _fill(
+    jobs: TimedJobs, step: int, setups: Ints, nearest: Ints, prizes: Floats, table: PathTable
+) -> None:
+    n = len(prizes)
+    for cell in range(len(table.ended) - 1, -1, -1):
+        now, least = jobs.start + cell * step, np.inf
+        for j in range(n):
+            _fill_ready(jobs, step, cell, j, prizes[j], table)
+            least = min(least, table.ready[cell, j, BEST])
+        table.least_ready[cell] = least
+        for i in range(n if cell else n + 1):
+            # Rounding brings a job's end forward by less than two cells.
+            if i == n or jobs.release[i] + jobs.p[i] - 2 * step < now <= jobs.due[i]:
+                _fill_ended(step, setups, nearest, cell, i, table)
+
+
+@kernel_part
+def _fill_ready(
+    jobs: TimedJobs, step: int, cell: int, j: int, prize: float, table: PathTable
+) -> None:
+    now = jobs.start + cell * step
+    start = max(now, jobs.release[j])
+    if step == 1:
+        end, unseen = next_fit(jobs, j, start) + jobs.p[j] - jobs.start, 0
+    else:
+        end = (start - jobs.start) // step + jobs.p[j] // step
+        unseen = jobs.p[j] - (end - cell) * step
+    table.end_cell[cell, j] = end
+    for way in range(2):
+        value = table.ended[end, j, way] if end < len(table.ended) else np.inf
+        table.ready[cell, j, way] = value + unseen - prize
+
+
+@kernel_part
+def _fill_ended(
+    step: int, setups: Ints, nearest: Ints, cell: int, i: int, table: PathTable
+) -> None:
+    best, second = float(cell * step + setups[i, OUTSIDE]), np.inf
+    best_job = second_job = OUTSIDE
+    for j in nearest[i]:
+        cells, unseen = (setups[i, j], 0) if step == 1 else divmod(setups[i, j], step)
+        later = cell + cells
+        # No value falls with time.
+        if later >= len(table.ended) or table.least_ready[later] >= second:
+            break
+        value = table.ready[later, j, BEST] + unseen
+        if value >= second or j == i:
+            continue
+        if table.following[table.end_cell[later, j], j, BEST] == i:
+            value = table.ready[later, j, SECOND] + unseen
+        if value < best:
+            best, best_job, second, second_job = value, j, best, best_job
+        elif value < second:
+            second, second_job = value, j
+    table.ended[cell, i, BEST], table.following[cell, i, BEST] = best, best_job
+    table.ended[cell, i, SECOND], table.following[cell, i, SECOND] = second, second_job

@@ -1,0 +1,139 @@
+"""The methods that see set-ups and jobs that may not pause, on the targets."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from bnc.algorithms.min_max import families
+from bnc.algorithms.min_max.bottlenecks import Bottleneck, bottlenecks
+from bnc.algorithms.min_max.guides import MOST_TOURED_GROUPS, guides_for
+from bnc.algorithms.min_max.prizes import Prizes
+from bnc.algorithms.min_max.set_search import search_sets, width_for
+from bnc.algorithms.min_max.targets import Answer, NoOrder, Targets
+from bnc.algorithms.min_max.timed_jobs import TimedJobs
+from bnc.engine.run import Run
+from bnc.support.arrays import Ints
+from bnc.support.compilation import loading
+
+# SCIP takes this long to get through the root, and then for each node.
+ROOT_SECONDS, ROOT_SECONDS_PER_SQUARED_ARC = 0.03, 3e-9
+NODE_SECONDS, NODE_SECONDS_PER_ARC = 1e-3, 7e-7
+BYTES_PER_ARC = 5000
+# In a round, bottlenecks that turn out to be none are replaced so many times.
+MOST_REFINEMENTS = 3
+
+
+class WithSetups:
+    def __init__(self, run: Run, targets: Targets) -> None:
+        self._run, self._targets, self._prizes = run, targets, Prizes(run)
+        # The seconds that SCIP has had for a bottleneck.
+        self._toured: dict[bytes, float] = {}
+        # The bottlenecks that can meet the bound, and so will never raise it.
+        self._on_time: dict[bytes, Ints] = {}
+
+    def search_all(self, seconds: float) -> None:
+        """Look for better schedules, from either end of time."""
+        self._run.enter("set-search")
+        for is_backwards in (False, True):
+            method = partial(self._decide_all, seconds, is_backwards)
+            self._targets.from_above(method, failures=1)
+
+    def search_bottlenecks(self, seconds: float) -> None:
+        """Raise the bound."""
+        run = self._run
+        run.enter("set-search")
+        whole, parts = self._to_beat()
+        for jobs in {len(each.p): each for each in (parts[0].jobs, whole.normalised())}.values():
+            if len(jobs.between) - 1 > MOST_TOURED_GROUPS:
+                self._prizes.improve(jobs, seconds)
+
+        tried: set[bytes] = set()
+        for _ in range(MOST_REFINEMENTS):
+            known = len(self._on_time)
+            for part in sorted(parts, key=lambda part: len(part.kept)):
+                if part.key not in tried:
+                    tried.add(part.key)
+                    self._climb(part, seconds)
+            if run.proved or len(self._on_time) == known:
+                return
+            _, parts = self._to_beat()
+
+    def tour(self, seconds: float, node_seconds: float) -> None:
+        """Bound the set-ups of the tightest bottleneck, if SCIP's root takes at most `seconds`."""
+        run, targets = self._run, self._targets
+        if seconds < ROOT_SECONDS:
+            return
+        whole, (part, *_) = self._to_beat()
+        jobs, kept = part.jobs, part.kept
+        arcs = len(jobs.between) ** 2
+        is_affordable = seconds >= ROOT_SECONDS + arcs * arcs * ROOT_SECONDS_PER_SQUARED_ARC
+        is_new = jobs.between[:-1, :-1].any() and node_seconds > self._toured.get(part.key, 0)
+        if not (is_new and is_affordable and run.budget.fits(arcs * BYTES_PER_ARC)):
+            return
+        run.enter("tours")
+        with loading():
+            from bnc.algorithms.min_max.tours import Tours
+        can_be_last = kept[jobs.due >= jobs.finish - max(jobs.room, 0)]
+
+        def bounded(lack: int) -> None:
+            # A lower target takes at least as much off the room as off the last job's due date.
+            def method(tighter: TimedJobs) -> Answer:
+                loss = (whole.due - tighter.due)[can_be_last].min()
+                return NoOrder.IMPOSSIBLE if lack + loss > 0 else NoOrder.UNDECIDED
+
+            targets.from_below(method)
+
+        found = targets.offer if len(kept) == len(whole.p) else lambda order: None
+        most_nodes = 1 + int(node_seconds / (NODE_SECONDS + arcs * NODE_SECONDS_PER_ARC))
+        is_over = Tours(run, jobs, bounded, found).solve(most_nodes)
+        self._toured[part.key] = math.inf if is_over else node_seconds
+
+    def _to_beat(self) -> tuple[TimedJobs, list[Bottleneck]]:
+        """The jobs of a schedule better than the best, and their bottlenecks."""
+        run, setup = self._run, 0.0
+        jobs = self._targets.at(run.objective - 1)
+        if run.starts is not None and len(jobs.p) > 1:
+            groups = jobs.group[run.starts[jobs.job].argsort()]
+            setup = float(jobs.between[groups[:-1], groups[1:]].mean())
+        return jobs, bottlenecks(jobs, setup, list(self._on_time.values()))
+
+    def _climb(self, part: Bottleneck, seconds: float) -> None:
+        run, targets = self._run, self._targets
+
+        def refute(is_backwards: bool, whole: TimedJobs) -> NoOrder:
+            jobs = part.of(whole)
+            for version in filter(None, (families.with_free_bridges(jobs), jobs)):
+                answer = self._decide(version, 2 * seconds, is_backwards, may_drop=False)
+                if isinstance(answer, NoOrder):
+                    return answer
+            if np.array_equal(whole.due, targets.at(run.bound).due):
+                self._on_time[part.key] = part.kept
+            return NoOrder.UNDECIDED
+
+        for method in (partial(refute, False), partial(refute, True)):
+            # Most parts cannot even raise the bound by one, which is the cheapest to try.
+            if not (run.proved or part.key in self._on_time) and targets.attempt(method, run.bound):
+                targets.from_above(method, failures=1)
+                targets.from_below(method, failures=2)
+
+    def _decide_all(self, seconds: float, is_backwards: bool, jobs: TimedJobs) -> Answer:
+        if (relaxed := families.with_free_bridges(jobs)) is not None:
+            objective, answer = self._run.objective, self._decide(relaxed, seconds, is_backwards)
+            if answer is NoOrder.IMPOSSIBLE:
+                return answer
+            if not isinstance(answer, NoOrder):
+                families.offer_with_bridges(self._targets, answer)
+            if self._run.objective < objective:
+                return NoOrder.IMPROVED
+        return self._decide(jobs, seconds, is_backwards)
+
+    def _decide(
+        self, jobs: TimedJobs, seconds: float, is_backwards: bool, may_drop: bool = True
+    ) -> Answer:
+        if not (width := width_for(self._run, len(jobs.p), seconds)):
+            return NoOrder.UNDECIDED
+        jobs = (jobs.mirrored() if is_backwards else jobs).by_due_date()
+        guides = guides_for(jobs, self._prizes.of(jobs))
+        answer = search_sets(self._run, jobs, guides, width, may_drop)
+        return answer[::-1] if is_backwards and isinstance(answer, np.ndarray) else answer

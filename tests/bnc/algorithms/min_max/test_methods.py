@@ -1,0 +1,134 @@
+"""Each method alone, at the optimum and just below it."""
+
+import random
+from collections import Counter
+from functools import cache
+
+import numpy as np
+import pytest
+from min_max_samples import batch_optimum, batch_problem
+from samples import random_precedence
+
+import bnc
+from bnc.algorithms.min_max import by_carlier, families, guides, paths
+from bnc.algorithms.min_max.bottlenecks import Bottleneck
+from bnc.algorithms.min_max.prizes import Prizes
+from bnc.algorithms.min_max.set_search import search_sets
+from bnc.algorithms.min_max.targets import NoOrder, Targets
+from bnc.algorithms.min_max.with_setups import WithSetups
+from bnc.engine.run import Run
+
+SEEDS = range(120)
+
+
+@cache
+def solved(seed):
+    problem = batch_problem(seed, n=6)
+    return problem, batch_optimum(problem)
+
+
+def cases(seeds=None):
+    for problem, optimum in map(solved, seeds or SEEDS):
+        if optimum is not None:
+            run = Run(problem)
+            yield run, Targets(run), optimum
+
+
+def decide(run, jobs, prizes=None):
+    jobs = jobs.by_due_date()
+    return search_sets(run, jobs, guides.guides_for(jobs, prizes and prizes.of(jobs)), 999, False)
+
+
+@pytest.mark.parametrize("toured_groups", [0, 12])
+@pytest.mark.parametrize("direction", [1, -1])
+def test_the_search_over_sets_is_exact(monkeypatch, direction, toured_groups):
+    monkeypatch.setattr(guides, "MOST_TOURED_GROUPS", toured_groups)
+    for run, targets, optimum in cases():
+        at, below = (
+            decide(run, jobs if direction == 1 else jobs.mirrored())
+            for jobs in map(targets.at, (optimum, optimum - 1))
+        )
+        assert targets.offer(at[::direction]) == optimum
+        assert below is NoOrder.IMPOSSIBLE
+
+
+@pytest.mark.parametrize("cells", [8000, 25])
+def test_prizes_spare_the_optimum_and_refute_much_else(monkeypatch, cells):
+    monkeypatch.setattr(paths, "MOST_CELLS", cells)
+    refuted = Counter()
+    for run, targets, optimum in cases(SEEDS[::3]):
+        prizes, below = Prizes(run), targets.at(optimum - 1).normalised()
+        prizes.improve(below, 1)
+        for jobs in (targets.at(optimum), targets.at(optimum).mirrored()):
+            assert not isinstance(decide(run, jobs, prizes), NoOrder)
+        if prizes.of(below) is not None:
+            refuted[paths.Paths(below).cheapest(prizes.of(below))[0] > 0] += 1
+    assert refuted[True] > refuted.total() / 3
+
+
+def test_any_jobs_alone_are_a_relaxation_and_so_are_free_bridges():
+    bridged = 0
+    for run, targets, optimum in cases():
+        draw, whole = np.random.default_rng(optimum % 99), targets.at(optimum)
+        kept = np.sort(draw.permutation(len(whole.p))[: draw.integers(1, len(whole.p) + 1)])
+        part = Bottleneck(targets.at(optimum + 3), kept).of(whole)
+        relaxed = families.with_free_bridges(part)
+        bridged += relaxed is not None
+        for jobs in filter(None, (part, part.mirrored(), relaxed)):
+            assert not isinstance(decide(run, jobs), NoOrder)
+    assert bridged > 5
+
+
+def test_a_detour_by_two_other_jobs_pays_the_set_up_between_them():
+    setups = {"a": {"b": 50}, "b": {"a": 50}}
+    problem = bnc.Problem([9, 9, 1, 1], family=list("abab"), setups=setups, objective="makespan")
+    run = Run(problem)
+    both = Bottleneck(Targets(run).at(run.objective - 1), np.array([0, 1]))
+    assert both.jobs.p.tolist() == [59, 59]
+
+
+def test_tours_give_a_true_bound():
+    raised = 0
+    for run, targets, optimum in cases(SEEDS[::2]):
+        if not run.proved:
+            # The closer the schedule to beat, the more arcs are dropped.
+            bound, run.objective = run.bound, min(run.objective, optimum + 1 + optimum % 3)
+            WithSetups(run, targets).tour(100, 100)
+            assert run.bound <= optimum
+            raised += run.bound > bound
+    assert raised > len(SEEDS) / 24
+
+
+def assert_optimal(run, targets):
+    assert run.proved
+    assert decide(run, targets.at(run.objective - 1)) is NoOrder.IMPOSSIBLE
+
+
+def test_tours_alone_solve_the_salesman_also_with_families_and_long_times():
+    for seed in SEEDS[:8]:
+        draw = np.random.default_rng(seed)
+        places = draw.integers(0, 10 ** (1 + seed % 5), (9, 2))
+        setups = np.abs(places[:, None] - places).sum(axis=2) + draw.integers(0, 3, (9, 9))
+        family = np.append(np.arange(9), draw.integers(0, 9, seed % 3))
+        setups = setups[np.ix_(family, family)].tolist()
+        run = Run(bnc.Problem([1] * len(family), setups=setups, objective="makespan"))
+        WithSetups(run, targets := Targets(run)).tour(100, 100)
+        assert_optimal(run, targets)
+
+
+def test_carliers_method_is_exact_with_precedence_and_zero_lengths():
+    branched = 0
+    for seed in SEEDS:
+        draw, n = random.Random(seed), 12
+        p, r = draw.choices([0, 1, 1, 2, 3, 9, 14], k=n), draw.choices(range(45), k=n)
+        due = [release + draw.randrange(25) for release in r]
+        after = random_precedence(draw, n, draw.choice([0, 0.05, 0.1]))
+        run = Run(bnc.Problem(p, r, due=due, after=after, objective="max-lateness"))
+        by_carlier.begin(run, targets := Targets(run))
+        bound = run.bound
+        by_carlier.search(run, targets, 100)
+        if run.objective > bound:
+            branched += 1
+            assert_optimal(run, targets)
+        assert run.proved
+    assert branched > len(SEEDS) / 10
