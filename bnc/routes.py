@@ -58,7 +58,8 @@ GRID_SECONDS_PER_CELL = 2e-7
 # With so many jobs under precedence, its dual is so slow that each cell counts many times.
 MANY_LINKED_JOBS, LINKED_CELL_FACTOR = 150, 20
 # They take turns, which double in length. While the dual gains, it gets most of each.
-TURN_SECONDS, DUAL_SHARE = (0.1, 4.0), 0.7
+# With set-ups it gets less: schedules are slow to improve, and its bound cannot come close.
+TURN_SECONDS, DUAL_SHARE, DUAL_SHARE_WITH_SETUPS = (0.1, 4.0), 0.7, 0.25
 # If the grid fails, coarse ones of so many cells follow. The last two need a time limit.
 COARSE_CELLS, MOST_UNLIMITED_COARSE_CELLS = (2e5, 1.5e6, 6e6, 2.5e7, 1e8), 6e6
 # A cost function is called for each cell, so it gets only the first few.
@@ -259,7 +260,8 @@ def _may_break_ties(plan: Plan, run: Run) -> bool:
 
 
 def _turns(run: Run, primal: Primal) -> Turns:
-    return Turns(run, primal, lambda: _dual(run, primal), TURN_SECONDS, DUAL_SHARE)
+    share = DUAL_SHARE_WITH_SETUPS if "setups" in run.features else DUAL_SHARE
+    return Turns(run, primal, lambda: _dual(run, primal), TURN_SECONDS, share)
 
 
 def _dual(run: Run, primal: Primal) -> Dual | None:

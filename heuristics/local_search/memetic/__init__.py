@@ -20,8 +20,8 @@ WORK_PER_SECOND, UNLIMITED_SECONDS, LEAST_WORK_PER_JOB = 4.5e8, 0.35, 5000
 WORK_PER_PROPOSAL, WORK_PER_PROPOSED_JOB = 20_000_000, 200
 # A stretch has between so many jobs, fewer if each gets little work. A short line is not cut.
 SHORTEST_STRETCH, LONGEST_STRETCH, LONGEST_UNCUT, WORK_PER_JOB_AND_PLACE = 50, 600, 120, 200
-# Where there are stretches, many sweeps gain more than a long one: jobs can travel further.
-SWEEP_WORK_PER_JOB = 300_000
+# In many short sweeps, jobs can travel far. They double in length when they gain under this share.
+SWEEP_WORK_PER_JOB, LEAST_GAIN, WORK_PER_STRETCH = 40_000, 3e-4, 150_000
 # The aim for the largest lateness moves closer after each failure, up to so many.
 LATENESS_ROUNDS = 5
 SHIFTS_PER_SCAN = 4
@@ -83,31 +83,36 @@ class MemeticSearch:
         line.slots[:] = kept
 
     def _lower(self, until: int) -> Iterator[None]:
-        """Sweep the line, in stretches that overlap by half. A sweep that loses is undone."""
-        line, state, n = self._line, self._state, self._n
-        while self._cost > 0 and (left := until - int(state["work"])) > 0:
-            size = self._stretch_size(left)
-            firsts = [*range(1, n + 1 - size, size // 2), n + 1 - size]
-            useful = len(firsts) * MOST_MEMBERS * WORK_PER_MEMBER_AND_PAIR * size**2
-            sweeps = max(
-                math.ceil(left / useful), 1 if size == n else left // (n * SWEEP_WORK_PER_JOB)
-            )
-            cost, kept, stretches = self._cost, line.slots.copy(), Stretches(line, self._point.arcs)
-            for first in firsts:
-                stretch, jobs = stretches.take(first, first + size)
-                population = Population(
-                    stretch, state, self._draw, left // sweeps // len(firsts) + 1
-                )
-                slots, written = line.slots[first : first + size], population.best
-                for _ in population.evolve():
-                    if population.best is not written:
-                        written = population.best
-                        slots["job"], slots["hold"] = jobs[written.jobs], written.holds
-                    yield
-                time_places(line, first, first + size)
-            time_line(line)
-            if self._cost > cost:
-                line.slots[:] = kept
+        """A size of stretch is kept while its sweeps gain more than the one before did."""
+        state, n, size = self._state, self._n, 0
+        sweep_work, last_gain = SWEEP_WORK_PER_JOB * n, math.inf
+        while (cost := self._cost) > 0 and (left := until - int(state["work"])) > 0:
+            size = size or self._stretch_size(left)
+            most = MOST_MEMBERS * WORK_PER_MEMBER_AND_PAIR * n * n if size == n else sweep_work
+            yield from self._sweep(size, left // math.ceil(left / most))
+            gain = 1 - self._cost / cost
+            size, last_gain = size * (gain > last_gain), gain
+            sweep_work *= 2 if gain < LEAST_GAIN else 1
+
+    def _sweep(self, size: int, work: int) -> Iterator[None]:
+        """Improve stretches that overlap by half. A sweep that loses is undone."""
+        line, n = self._line, self._n
+        firsts = [*range(1, n + 1 - size, size // 2), n + 1 - size]
+        cost, kept, stretches = self._cost, line.slots.copy(), Stretches(line, self._point.arcs)
+        for first in firsts:
+            stretch, jobs = stretches.take(first, first + size)
+            self._state["work"] += WORK_PER_STRETCH + 10 * len(self._point.arcs)
+            population = Population(stretch, self._state, self._draw, work // len(firsts) + 1)
+            slots, written = line.slots[first : first + size], population.best
+            for _ in population.evolve():
+                if population.best is not written:
+                    written = population.best
+                    slots["job"], slots["hold"] = jobs[written.jobs], written.holds
+                yield
+            time_places(line, first, first + size)
+        time_line(line)
+        if self._cost > cost:
+            line.slots[:] = kept
 
     def _stretch_size(self, work: int) -> int:
         """A table has no slope by which to judge what follows a stretch."""

@@ -20,10 +20,11 @@ MOST_KICKS = 2
 
 # The jobs whose cuts are still to be scanned are `queued` in a ring, from its `front`. A scan tries
 # so many `shifts`, up to the `longest`, and allows about `allowance` more set-up time. `heat` is
-# the temperature in typical losses, and `doubt` the mean amount by which estimates were too high.
+# the temperature in typical losses, and `doubt` is `caution` times the mean amount by which
+# estimates were too high. A move is priced if a random multiple of that could make it the best.
 STATE = record_type(
     "random work descents_left kicks_left queued front shifts has_jumps",
-    "best_cost heat typical_loss allowance doubt longest",
+    "best_cost heat typical_loss allowance doubt caution longest",
 )
 
 
@@ -92,7 +93,7 @@ def _make_best_move(
             write_exchange(slots, a, b, c, d, segments)
         loss, last = price(line, segments, a, buffers.trial)
         state.work += WORK_PER_PRICED_JOB * (last - a + 2)
-        state.doubt += 0.01 * (max(guess - loss, 0) - state.doubt)
+        state.doubt += 0.01 * (max(guess - loss, 0) * state.caution - state.doubt)
         if k < count:
             if loss < limit:
                 limit, best = loss, k

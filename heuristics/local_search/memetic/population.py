@@ -19,9 +19,13 @@ WORK_PER_MEMBER_AND_PAIR, FEWEST_MEMBERS, MOST_MEMBERS = 2500, 8, 150
 DIVERSITY = 0.5
 DESCENTS_PER_CHILD, WORK_PER_CHILD = 2, 30_000
 # The temperature of a lone order falls from this to 0, if each job gets this much work.
-HEAT, WARM_WORK_PER_JOB, STEPS, WORK_PER_STEP = 2.0, 3_000_000, 16, 30_000_000
+HEAT, WARM_WORK_PER_JOB = 2.0, 3_000_000
+# It falls in so many steps, of neither less nor more work than this.
+STEPS, SHORTEST_STEP, WORK_PER_STEP = 16, 500_000, 30_000_000
 # A scan allows about this share of a mean job and set-up in further set-up time.
 ALLOWANCE, MOST_EXCHANGES = 0.05, 400
+# Estimates are nearly right, except for listed costs, which can jump anywhere.
+CAUTION, CAUTION_WITH_TABLES = 0.07, 3.0
 # As a follower, a job at the far end of the stretch is worse by up to this share of a mean set-up.
 FOLLOWERS, DISTANCE, WORK_PER_LISTED_PAIR = 5, 0.3, 10
 
@@ -47,7 +51,8 @@ class Population:
             np.zeros(n + 1, np.int64),
         )
         self.best = Member(line.slots["cost_sum"][1], self._jobs.copy(), self._holds.copy())
-        state["doubt"], state["has_jumps"] = self.best.cost / n, line.jobs["penalty"].any()
+        state["has_jumps"] = line.jobs["penalty"].any()
+        state["caution"] = CAUTION_WITH_TABLES if line.jobs["scale"].any() else CAUTION
         state["allowance"] = ALLOWANCE * (line.jobs["p"].mean() + line.setups.mean())
         self._followers, self._list_at = np.zeros((n + 1, min(FOLLOWERS, n)), np.int64), 0
 
@@ -65,7 +70,13 @@ class Population:
         self._begin(self._jobs, NO_LIMIT, kicks=0)
         while (left := self._share_left) > 0:
             self._state["heat"] = heat * left
-            self._descend(min(self._work // STEPS + 1, WORK_PER_STEP))
+            self._descend(
+                min(
+                    max(self._work // STEPS, SHORTEST_STEP),
+                    WORK_PER_STEP,
+                    int(left * self._work) + 1,
+                )
+            )
             yield
 
     def _breed(self, size: int) -> Iterator[None]:

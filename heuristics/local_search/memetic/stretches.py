@@ -6,6 +6,9 @@ from ..line import Ints, Records
 from .goals import list_predecessors
 from .lineup import Lineup, time_line
 
+# What a unit of time is worth that no slope values yet: a later stretch may make use of it.
+TIE_BREAK = 1 / 1024
+
 
 class Stretches:
     """They must be taken from front to back. What follows one is judged as it was at first."""
@@ -46,6 +49,7 @@ class Stretches:
         """A delay costs as if all that follows were late. An advance gains what its block does."""
         slots, (begin, end) = self._line.slots, span
         gain = max(slots["slope_sum"][place] - slots["slope_sum"][slots["block_stop"][place]], 0)
+        gain += TIE_BREAK * (slots["cost_sum"][place] > 0)
         job["pivot"], job["pace"], job["penalty"] = end, 1, 0
         job["early"], job["late"] = -gain, max(self._delay_rates[place], gain)
         job["offset"], job["deadline"] = gain * (end - begin), max(self._last_ends[place], end)
