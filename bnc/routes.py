@@ -72,7 +72,7 @@ SHARE_OF_TIME_LEFT, LAST_HOPE_SECONDS = 0.7, 30.0
 LATE_JOBS_SECONDS = 60.0
 LAGRANGIAN_EFFORT = Effort(
     least_gain=0.01, most_rounds=100, ramps_per_arc=(1, 12), longest_rounds=(8, 2),
-    heuristics_share=0.3, heuristics_seconds_per_job=1e-4,
+    calendar_gain_shares=(0.01, 0.2), heuristics_share=0.3, heuristics_seconds_per_job=1e-4,
     core_from_strips=50_000, core_gap_shares=(0.125, 0.25), core_rounds=3, core_labels_per_strip=8,
     attempts_share=0.5, attempt_seconds=(5e-4, 0.05), sweeps_between_pauses=50, beam_share=0.2,
     lp_columns=3000, most_augmented_nodes=2_000_000, augmented_least_gain=0.05, node_least_gain=0.2,

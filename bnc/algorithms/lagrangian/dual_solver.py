@@ -123,7 +123,7 @@ class DualSolver:
                 self._make_schedules(r_algorithm)
             gap = self.threshold(relaxation.tentative_bound) - r_algorithm.value
             gain = r_algorithm.value - before
-            has_stalled = gain < least_gain(relaxation.network) * gap
+            has_stalled = gain < least_gain(relaxation.network) * self._patience(relaxation) * gap
             is_last = r_algorithm.is_over or gap < 0 or has_stalled or not rounds_left
             if not run.proved and (is_last or gap < PRUNING_GAP * pruned_gap):
                 relaxation, pruned_gap = self.pruned(relaxation), gap
@@ -164,6 +164,14 @@ class DualSolver:
             self.raise_bound(relaxation, r_algorithm.value)
             if r_algorithm.is_over or r_algorithm.value > self.threshold(tentative_bound):
                 return
+
+    def _patience(self, relaxation: Relaxation[Network]) -> float:
+        """Each break puts a step into the costs, and the dual then rests a while between gains."""
+        if self.run.windows.wall_clock is None:
+            return 1
+        return self.effort.calendar_gain_shares[
+            isinstance(relaxation.network, ArcTimeIndexedNetwork)
+        ]
 
     def _round_length(self, relaxation: Relaxation[Network]) -> int:
         """From a rough start, the r-algorithm takes about a step for each multiplier to gain.

@@ -11,6 +11,8 @@ class Effort(NamedTuple):
     """The time-indexed dual is solved with each of these in turn, if there is precedence."""
     longest_rounds: tuple[int, int]
     """From rough multipliers, a round of each dual is up to so many times as long."""
+    calendar_gain_shares: tuple[float, float]
+    """With breaks, a round of each dual need gain only this share of what it must otherwise."""
     heuristics_share: float
     """Of the time that the duals take."""
     heuristics_seconds_per_job: float
