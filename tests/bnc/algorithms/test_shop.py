@@ -13,6 +13,8 @@ from bnc import routes
 from bnc.algorithms.branch_and_cut.export import model_file
 from bnc.algorithms.coarse_grid.coarsening import coarsened
 from bnc.algorithms.lagrangian import partial_order
+from bnc.algorithms.lagrangian.network_costs import network_costs
+from bnc.engine.grid import build_grid
 from bnc.engine.run import Run
 from bnc.model import time_windows
 
@@ -40,20 +42,24 @@ def test_the_lagrangian_method_with_breaks(monkeypatch, listed_cells):
     assert Counter(last_stage(*each, heuristics="none") for each in cases)["label-search"] > 10
 
 
-@pytest.mark.usefixtures("weak_bounds")
 @pytest.mark.parametrize(
     "fields",
     [
-        # The heavier job does not fit before the break.
-        {"w": [2, 1], "pausable": [False, True], "breaks": [(1, 2)], "deadline": [6, 6]},
+        # The second fits before the break only if it goes first.
+        {"pausable": [True, False], "breaks": [(3, 4)]},
         # Both are due at the same working time, and the second sooner on the wall clock.
-        {"due": [9, 1], "breaks": [(1, 9)], "objective": "earliness-tardiness"},
+        {"due": [9, 3], "breaks": [(3, 9)], "objective": "tardiness"},
     ],
 )
 def test_jobs_of_one_length_are_not_equal_if_a_break_tells_them_apart(monkeypatch, fields):
+    def first_goes_first(problem):
+        run = Run(problem)
+        grid = build_grid(run.windows, run.budget)
+        return network_costs(run.windows, grid, run.objective, True)[1].order.precedes[0, 1]
+
     monkeypatch.setattr(partial_order, "LEAST_PAIRS_PER_JOB", 0)
-    problem = bnc.Problem([2, 2], **fields)
-    last_stage(problem, shop_optimum(problem), heuristics="none")
+    assert first_goes_first(bnc.Problem([2, 2], breaks=fields["breaks"]))
+    assert not first_goes_first(bnc.Problem([2, 2], **fields))
 
 
 def test_late_jobs_that_may_pause_need_no_grid():
