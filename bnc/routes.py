@@ -68,6 +68,8 @@ LEAST_COARSE_LENGTH, UNLIMITED_COARSE_GIGABYTES = 10, 1.0
 # Then a search without a grid is the last hope for FEW_JOBS. Like each coarse grid, it gets a
 # share of the time that is left. Without a time limit it gets these seconds.
 SHARE_OF_TIME_LEFT, LAST_HOPE_SECONDS = 0.7, 30.0
+# With set-ups, turns go ahead of it, and its seconds shrink fast with more jobs than these.
+SETUP_SECONDS_PER_JOB, FEW_JOBS_WITH_SETUPS = 0.02, 40
 # No later stage does better on late jobs, so their search gets the time limit, or this.
 LATE_JOBS_SECONDS = 60.0
 LAGRANGIAN_EFFORT = Effort(
@@ -114,6 +116,9 @@ def _auto(plan: Plan, run: Run, primal: Primal) -> None:
     if not late_jobs.applies(run):
         _coarse_grids(run)
     seconds = _share_of_time_left(run, LAST_HOPE_SECONDS) * (len(run.problem) <= FEW_JOBS)
+    if "setups" in run.features:
+        turns.take_until(min(SETUP_SECONDS_PER_JOB * len(run.problem), MOST_MANY_JOBS_SECONDS))
+        seconds *= min(FEW_JOBS_WITH_SETUPS / len(run.problem), 1) ** 2
     if not _grid_fits(run) or "setups" in run.features:
         best_first.solve(run, seconds)
         positional.solve(run, 0 if best_first.SCOPE.covers(run.features) else seconds)

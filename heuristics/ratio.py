@@ -46,7 +46,7 @@ class DueDateRule:
                 point, np.where(has_due, point.costs.pivot, deadline).clip(max=deadline)
             )
         if point.setups is not None:
-            yield from dispatch_with_setups(point, can_be_early(point))
+            yield from dispatch_with_setups(point)
         elif len(point.p) > MANY_JOBS and can_be_early(point):
             for exponent in (0.25, 0.55, 0.7):
                 yield _dispatch_by_apparent_cost(point, point.p.mean() * len(point.p) ** exponent)

@@ -14,15 +14,14 @@ import bnc
 
 # Patiences, in mean set-ups, and look-aheads, as powers of the number of jobs. The likeliest to do
 # well come first, and with many jobs the rest are left out.
-SETTINGS = [(k, e) for k in (0.3, 0.06, 1.5) for e in (0.55, 0.8, 0.3)]
+SETTINGS = [(0.3, 0.8), (1, 0.55), (0.1, 0.55), (0.4, 0.55), (0.7, 0.8), (2, 0.8), (0.04, 0.3)]
 MOST_DISPATCHED_JOBS, FEWEST_SETTINGS = 30_000, 2
 
 
-def dispatch_with_setups(point: bnc.Point, can_be_early: bool) -> Iterator[list[int]]:
+def dispatch_with_setups(point: bnc.Point) -> Iterator[list[int]]:
     assert point.setups is not None
     n, setup = len(point.p), point.setups.between.mean()
-    settings = [(k, e) for k, e in SETTINGS if can_be_early or e == SETTINGS[0][1]]
-    for patience, exponent in settings[: max(MOST_DISPATCHED_JOBS // n, FEWEST_SETTINGS)]:
+    for patience, exponent in SETTINGS[: max(MOST_DISPATCHED_JOBS // n, FEWEST_SETTINGS)]:
         look_ahead = (point.p.mean() + 1) * n**exponent
         yield _Dispatcher(point, look_ahead, patience * setup + 1e-9).order()
 

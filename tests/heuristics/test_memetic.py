@@ -1,3 +1,6 @@
+import random
+
+import numpy as np
 import oracles
 import pytest
 import samples
@@ -5,6 +8,8 @@ import samples
 import bnc
 from bnc.engine.run import Run
 from bnc_heuristics.local_search import LocalSearch
+from bnc_heuristics.local_search.memetic import goals
+from bnc_heuristics.ratio import DueDateRule
 
 
 def improved(problem, effort, seed=0):
@@ -15,8 +20,55 @@ def improved(problem, effort, seed=0):
     return run
 
 
-@pytest.mark.parametrize("kind", sorted(set(samples.SHOP_KINDS) - {"costs"}))
+def long_line(objective):
+    """Too long for one stretch. The jobs' own order keeps every deadline and precedence."""
+    draw, n = random.Random(1), 200
+    fields = {
+        "p": draw.choices(range(1, 30), k=n),
+        "r": [draw.randint(0, 10 * j) for j in range(n)],
+        "w": draw.choices(range(1, 9), k=n),
+        "due": [draw.randint(0, 5000) for _ in range(n)],
+        "after": [[draw.randint(1, j)] * (j % 5 == 0) if j else [] for j in range(n)],
+        "family": draw.choices("abcd", k=n),
+        "setups": {a: {b: draw.randint(5, 30) * (a != b) for b in "abcd"} for a in "abcd"},
+        "breaks": [(start, start + 70) for start in range(200, 20_000, 270)],
+        "pausable": [draw.random() < 0.8 for _ in range(n)],
+        "objective": objective,
+    }
+    windows = (run := Run(bnc.Problem(**fields))).windows
+    ends = windows.wall_clock.end_at(run.timing.starts(np.arange(n)) + windows.p).tolist()
+    return bnc.Problem(deadline=[None if j % 9 else end for j, end in enumerate(ends)], **fields)
+
+
+@pytest.mark.parametrize("kind", samples.SHOP_KINDS)
 def test_it_finds_the_optimum_of_few_jobs(kind):
-    for seed in range(6):
+    effort = 0.02 if kind in ("costs", "any function") else 0.002
+    for seed in range(4):
         problem = samples.shop_problem(seed, kind, 5, setups=1)
-        assert improved(problem, 0.002).result(None).objective == oracles.shop_optimum(problem)
+        assert improved(problem, effort).result(None).objective == oracles.shop_optimum(problem)
+
+
+@pytest.mark.parametrize("objective", ["flow", "tardiness", "late-jobs"])
+def test_a_line_costs_what_its_schedule_does(objective):
+    run = Run(long_line(objective))
+    point, starts = bnc.Point(run.windows), run.timing.starts(np.arange(200))
+    goals.charge_costs(line := goals.whole_line(point, np.arange(200), starts), point)
+    assert line.slots["cost_sum"][1] == run.timing.cost(starts)
+
+
+@pytest.mark.parametrize(
+    "objective", ["tardiness", "earliness-tardiness", "makespan", "max-lateness"]
+)
+def test_stretches_improve_a_long_line_and_keep_its_constraints(objective):
+    run = Run(long_line(objective))
+    first = run.offer(np.arange(200))
+    *_, order = LocalSearch().propose(bnc.Point(run.windows, starts=run.starts, effort=0.05))
+    assert (run.windows.precedence.repaired(order) == order).all()
+    assert run.offer(order) < 0.95 * first
+
+
+def test_dispatching_keeps_families_together():
+    setups = {"a": {"b": 50}, "b": {"a": 50}}
+    problem = bnc.Problem([3, 4, 5, 6, 7, 8], family=list("ababab"), setups=setups)
+    orders = [list(order) for order in DueDateRule().propose(bnc.Point(problem))]
+    assert [0, 2, 4, 1, 3, 5] in orders

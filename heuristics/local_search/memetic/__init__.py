@@ -98,6 +98,9 @@ class MemeticSearch:
         """Improve stretches that overlap by half. A sweep that loses is undone."""
         line, n = self._line, self._n
         firsts = [*range(1, n + 1 - size, size // 2), n + 1 - size]
+        # With too little work for them all, a random run of them gets it.
+        count = min(work // (LEAST_WORK_PER_JOB * size + WORK_PER_STRETCH) + 1, len(firsts))
+        firsts = firsts[self._draw.randint(0, len(firsts) - count) :][:count]
         cost, kept, stretches = self._cost, line.slots.copy(), Stretches(line, self._point.arcs)
         for first in firsts:
             stretch, jobs = stretches.take(first, first + size)

@@ -71,3 +71,19 @@ def test_a_column_of_setups_is_proved_by_the_methods_that_know_none():
     result = bnc.solve(problem, objective="flow")
     assert (result.status, result.stats.finished_by) == ("optimal", "best-first")
     assert result.objective == oracles.shop_optimum(problem.replace(objective="flow"))
+
+
+def test_many_jobs_with_setups_and_a_calendar_get_a_bound_on_the_wall_clock():
+    """Three quarters of the time are off, and half of the rest goes to set-ups."""
+    draw, n = random.Random(0), 400
+    problem = bnc.Problem(
+        draw.choices(range(50, 150), k=n),
+        w=draw.choices(range(1, 9), k=n),
+        family=draw.choices("ab", k=n),
+        setups={"a": {"a": 100, "b": 101}, "b": {"a": 101, "b": 100}},
+        initial_setups={"a": 100, "b": 100},
+        breaks=[(start, start + 900) for start in range(300, 400_000, 1200)],
+    )
+    result = bnc.solve(problem, gap=0.03)
+    assert result.stats.stopped_by == "gap-limit"
+    assert 0.97 * result.objective <= result.bound < result.objective
