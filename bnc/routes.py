@@ -80,7 +80,8 @@ LAGRANGIAN_EFFORT = Effort(
     lp_columns=3000, most_augmented_nodes=2_000_000, augmented_least_gain=0.05, node_least_gain=0.2,
 )  # fmt: skip
 SETUP_EFFORT = setups.SetupEffort(
-    least_gain=0.03, first_width=200, width_growth=4, refinement_share=0.7, heuristics_share=0.15,
+    least_gain=0.03, first_width=200, width_growth=4, refinement_share=0.7,
+    heuristics_shares=(0.1, 1.0), first_heuristics_sweeps=60, ramps_per_arc=(1, 6),
     least_sweeps=300, unlimited_seconds=120,
 )  # fmt: skip
 # At a node of the branch-and-cut, improving a schedule gets a small part of the time of an LP.

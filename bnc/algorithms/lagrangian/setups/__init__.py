@@ -30,13 +30,18 @@ class SetupEffort(NamedTuple):
     """How much each part may do. `bnc.routes` sets it."""
 
     least_gain: float
-    """A dual is left after the first round that closes less than this share of the gap."""
+    """A dual is left once two rounds close less than this share of the gap."""
     first_width: int
     width_growth: float
     """Each beam is so many times as wide as the one before."""
     refinement_share: float
-    heuristics_share: float
-    """Each of the time that the beams take."""
+    """Of the time that the beams take."""
+    heuristics_shares: tuple[float, float]
+    """Likewise. It rises from the first to the second with the gap."""
+    first_heuristics_sweeps: int
+    """A good schedule prunes the whole network, so it first gets the time of so many sweeps."""
+    ramps_per_arc: tuple[int, ...]
+    """The first dual is solved with each of these in turn, if there is precedence."""
     least_sweeps: int
     """With less time left than for so many sweeps, the method does not begin."""
     unlimited_seconds: float

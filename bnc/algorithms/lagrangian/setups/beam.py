@@ -23,8 +23,10 @@ from bnc.algorithms.lagrangian.setups.labels import (
     Guide,
     NewLabels,
     extend,
+    revalue,
 )
-from bnc.algorithms.lagrangian.setups.network import BASE, SLOT, SOURCE, SetupNetwork
+from bnc.algorithms.lagrangian.setups.network import BASE, SLOT, SOURCE
+from bnc.algorithms.lagrangian.setups.relaxation import SetupRelaxation
 from bnc.model.time_windows import TimeWindows
 from bnc.support.arrays import Ints
 from bnc.support.bitsets import MIXER
@@ -52,7 +54,7 @@ class Outcome(NamedTuple):
     seconds: float
 
 
-def delays_of(windows: TimeWindows, jobs: Ints) -> Delays:
+def _delays(windows: TimeWindows, jobs: Ints) -> Delays:
     """In working time, a unit of advance saves at least as much with breaks as without."""
     costs, p, features = windows.costs, windows.p[jobs], windows.features
     is_shaped = "arbitrary-costs" not in features
@@ -64,12 +66,13 @@ def delays_of(windows: TimeWindows, jobs: Ints) -> Delays:
     return Delays(costs.late[jobs], is_bounded, movable_from, costs.pivot[jobs] - p)
 
 
-def guide_of(network: SetupNetwork, multipliers: Ints, delays: Delays) -> Guide:
-    """The network must hold its values at these multipliers."""
+def guide_of(relaxation: SetupRelaxation, windows: TimeWindows) -> Guide:
+    multipliers, network = relaxation.revalue(), relaxation.network
     count = len(network.cells) - 2
     cell_of = np.full(len(network.values) // WIDTH, count, np.int32)
     cell_of[network.cells[:count, SLOT] // WIDTH] = np.arange(count)
-    return Guide(network, cell_of, multipliers, delays)
+    delays = _delays(windows, relaxation.jobs)
+    return Guide(network, cell_of, multipliers, delays, relaxation.rewards(), relaxation.scale)
 
 
 def widest(costs: SetupCosts, budget: MemoryBudget) -> int:
@@ -108,6 +111,8 @@ def search(
         )
         layer = layer._replace(offset=layer.offset + len(parents))
         parents, worst = _by_sets(labels, costs), min(worst, cut)
+        if len(guide.rewards):
+            revalue(parents, guide.rewards, guide.scale, rewards)
         trail.append(parents[:, : END + 1].astype(np.int32))
         trail_bytes += trail[-1].nbytes
         seconds += SECONDS_PER_LAYER + steps * SECONDS_PER_STEP + len(parents) * SECONDS_PER_LABEL

@@ -16,8 +16,8 @@ Shorts: TypeAlias = Any
 # Values of paths take 32 bits. A path's value stays between FLOOR and NO_PATH, and neither a
 # cost nor a multiplier gets past LIMIT, so no sum of them overflows.
 NO_PATH, FLOOR, LIMIT = 2**30, -(2**29), 2**27
-# The bits of the best schedule's value.
-VALUE_BITS = 25
+# The bits of the best schedule's value. Prices for precedence can be many times that value.
+VALUE_BITS, VALUE_BITS_WITH_PRECEDENCE = 25, 22
 NO_SWAP = -(2**62)
 
 
@@ -64,9 +64,13 @@ def setup_costs(
         ),
         grid.least_costs(),
     )
-    jobs = jobs[grid.p[jobs] > 0]
+    # Precedence can leave a job no start. Then no label gets far, whatever it costs.
+    jobs, least = jobs[grid.p[jobs] > 0], least * grid.allowed.any(axis=1)
     n, p, offset = len(jobs), grid.p[jobs], int(least.sum())
-    shift = VALUE_BITS - max(upper_bound - offset, 1).bit_length()
+    # A multiplier is worth the delay of all other jobs, however little the best schedule costs.
+    delay_cost = sum(windows.costs.late.tolist()) * int(p.mean())
+    bits = VALUE_BITS_WITH_PRECEDENCE if windows.precedence else VALUE_BITS
+    shift = bits - max(abs(upper_bound - offset), delay_cost, 1).bit_length()
     scale = FixedPoint(offset, max(shift, 0), max(-shift, 0), LIMIT)
     exact = np.zeros((n + 1, (grid.horizon // WIDTH + 2) * WIDTH), np.int64)
     allowed = np.zeros(exact.shape, np.bool_)

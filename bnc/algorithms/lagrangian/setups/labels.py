@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnc.algorithms.lagrangian.network_costs import FixedPoint
 from bnc.algorithms.lagrangian.setups.costs import NO_PATH, SetupCosts, Shorts
 from bnc.algorithms.lagrangian.setups.network import (
     BASE,
@@ -55,6 +56,9 @@ class Guide(NamedTuple):
     """The cell of each block of values."""
     multipliers: Ints
     delays: Delays
+    rewards: Ints
+    """With precedence, what each job that is left adds to a label that ends at each time."""
+    scale: FixedPoint
 
 
 class NewLabels(NamedTuple):
@@ -234,3 +238,13 @@ def _survives(layer: NewLabels, j: int, end: int, cost: int, rates: Rates) -> bo
             rival[RANK] = DROPPED
         place = layer.rival[np.uint64(place)]
     return True
+
+
+@inner_kernel
+def revalue(labels: Ints, rewards: Ints, scale: FixedPoint, total: int) -> None:
+    """Value labels by their cost and the `rewards` of the jobs to come, less the `total` of all."""
+    for label in labels:
+        value, now = (label[COST] << scale.up >> scale.down) - total, rewards[label[END]]
+        for j in range(len(now)):
+            value += now[j] * (~label[JOBS + (j >> 6)] >> (j & 63) & 1)
+        label[VALUE] = value

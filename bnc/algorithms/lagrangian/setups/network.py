@@ -97,7 +97,7 @@ def aligned(size: int) -> Shorts:
     return spacious[-spacious.ctypes.data // 4 % WIDTH :][:size]
 
 
-def most_arcs(costs: SetupCosts) -> int:
+def _most_arcs(costs: SetupCosts) -> int:
     blocks = (costs.fixed[:-1] < NO_PATH).reshape(len(costs.lag) - 1, -1, WIDTH).any(axis=2)
     return int((blocks.sum(axis=1) * (costs.lag[:-1] >= 0).sum(axis=1)).sum()) + len(costs.lag)
 
@@ -111,7 +111,7 @@ def whole_network(costs: SetupCosts) -> SetupNetwork:
         np.empty((n * times // WIDTH + 3, 5), np.int32),
         np.empty(times // WIDTH, np.int32),
     )
-    arcs, heads = np.empty((most_arcs(costs), 2), np.int32), np.empty(most_arcs(costs), np.int32)
+    arcs, heads = np.empty((_most_arcs(costs), 2), np.int32), np.empty(_most_arcs(costs), np.int32)
     count = _write_whole(costs, cells, blocks, arcs, heads)
     passes = -(-WIDTH // int(costs.lag.min(where=costs.lag > 0, initial=WIDTH)))
     memory = np.zeros((n + 2, costs.ancestors.shape[1]), np.int64)

@@ -1,14 +1,17 @@
 """The network with set-ups, against brute force."""
 
+import random
+from itertools import islice
+
 import numpy as np
 import pytest
 from oracles import shop_optimum
-from samples import KINDS, shop_problem
+from samples import KINDS, random_precedence, shop_problem
 
 import bnc
 from bnc import routes
 from bnc.algorithms.lagrangian import setups
-from bnc.algorithms.lagrangian.setups import beam, proof
+from bnc.algorithms.lagrangian.setups import beam, relaxation
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run
 
@@ -33,11 +36,12 @@ def by_orders(problem):
     """For costs that never fall: all ends and costs of each set of jobs with each last job."""
     n, p, r = len(problem), problem.p.tolist(), problem.r.tolist()
     rows = (*problem.setups, problem.initial_setups)
+    needs = [sum(1 << int(name) - 1 for name in names) for names in problem.after or [()] * n]
     layer = {(0, -1, 0): 0}
     for _ in range(n):
         following = {}
         for (done, last, now), cost in layer.items():
-            for j in (j for j in range(n) if not done >> j & 1):
+            for j in (j for j in range(n) if not done >> j & 1 and not needs[j] & ~done):
                 end = max(now + rows[last][j], r[j]) + p[j]
                 total, key = (
                     cost + problem.w[j] * max(end - problem.due[j], 0),
@@ -61,13 +65,14 @@ def tardiness_problem(seed, n=8):
         due=draw.integers(0, 1 + span * draw.choice([0.2, 0.7]), n),
         setups=times[np.ix_(family, family)],
         initial_setups=times[-1, family],
+        after=random_precedence(random.Random(seed), n, draw.choice([0, 0, 0.2])),
         objective="tardiness",
     )
 
 
 @pytest.fixture
 def rough_dual(monkeypatch):
-    monkeypatch.setattr(proof.Proof, "_steps_per_round", lambda _: 2)
+    monkeypatch.setattr(relaxation, "STEPS_PER_ROUND", (2, 2))
     monkeypatch.setattr(beam, "FIRST_CAPACITY", 1)
 
 
@@ -86,13 +91,37 @@ def test_it_is_exact_over_many_blocks_and_with_large_weights(rough_dual, effort,
         assert proved(problem, effort) in (by_orders(problem), NotImplemented), seed
 
 
+def bound_after_rounds(network):
+    return network.scale.bound(max(islice(network.rounds(), 12)))
+
+
+def sixteen_jobs(**fields):
+    times = np.random.default_rng(0).integers(0, 20, (16, 16))
+    return Run(bnc.Problem(range(5, 21), **{"setups": times} | fields))
+
+
 def test_memory_forbids_cycles_and_raises_the_bound():
-    run = Run(bnc.Problem(range(5, 21), setups=np.random.default_rng(0).integers(0, 20, (16, 16))))
-    search = proof.Proof(run, Primal(run, ()), PLODDING)
-    search._solve_dual()
-    bound = run.bound
-    assert search._refine()
-    assert run.bound > bound
+    times = np.random.default_rng(0).integers(10, 20, (16, 16))
+    times[range(16), np.arange(16) ^ 1] = 0
+    network = relaxation.SetupRelaxation(sixteen_jobs(setups=times))
+    before = bound_after_rounds(network)
+    assert network.refine(growth=50)
+    assert bound_after_rounds(network) > before
+
+
+def test_prices_for_precedence_raise_the_bound():
+    network = relaxation.SetupRelaxation(
+        sixteen_jobs(after=random_precedence(random.Random(1), 16, 0.15))
+    )
+    before = bound_after_rounds(network)
+    network.price_precedence(1)
+    assert bound_after_rounds(network) > before
+
+
+def test_neighbours_of_one_family_come_in_one_order():
+    """Else the shortest jobs would take turns for nothing, and the bound would fall short."""
+    run = sixteen_jobs(family=[*"ab"] * 8, setups={"a": {"b": 30}, "b": {"a": 30}})
+    assert bound_after_rounds(relaxation.SetupRelaxation(run)) == bnc.solve(run.problem).objective
 
 
 def test_more_jobs_than_a_word_has_bits():
@@ -105,6 +134,13 @@ def test_more_jobs_than_a_word_has_bits():
 
 
 def test_a_network_that_does_not_fit_leaves_a_schedule_and_a_note():
-    result = bnc.solve(tardiness_problem(4, 120), memory_limit=0.32, heuristics="ratio")
+    result = bnc.solve(
+        tardiness_problem(4, 120).replace(after=None), memory_limit=0.32, heuristics="ratio"
+    )
     assert (result.status, len(result.schedule)) == ("feasible", 120)
     assert "memory limit" in result.note
+
+
+def test_a_job_that_precedence_leaves_no_start():
+    problem = bnc.Problem([2, 2, 1], deadline=[9, 9, 4], after=[[], [], [1, 2]], setup=[0, 0, 1])
+    assert proved(problem) is None

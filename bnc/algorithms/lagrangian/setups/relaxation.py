@@ -1,0 +1,150 @@
+"""The network with its best multipliers: solving the dual, pruning, and forbidding cycles.
+
+Work is counted in estimated seconds, never measured, so that a solve is reproducible.
+"""
+
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+
+from bnc.algorithms.lagrangian.network_costs import UNREACHABLE
+from bnc.algorithms.lagrangian.precedence_prices import PrecedencePrices
+from bnc.algorithms.lagrangian.r_algorithm import RAlgorithm, begin_r_algorithm, next_row, take_step
+from bnc.algorithms.lagrangian.setups.costs import LIMIT, first_multipliers, job_sets, setup_costs
+from bnc.algorithms.lagrangian.setups.neighbourhoods import forbidding, ranked_cycles
+from bnc.algorithms.lagrangian.setups.network import shortest_path, whole_network
+from bnc.algorithms.lagrangian.setups.prices import PricedCosts
+from bnc.algorithms.lagrangian.setups.refinement import Rule, refined
+from bnc.engine.grid import build_grid
+from bnc.engine.run import Run
+from bnc.support.arrays import Flags, Ints
+from bnc.support.compilation import inner_kernel
+
+# The r-algorithm takes about a step for each multiplier to gain.
+STEPS_PER_ROUND = 25, 200
+PRUNING_SWEEPS, PATHS_SEEN = 8, 40
+# A refinement first tries to add so many jobs to each neighbourhood, on average.
+ADDITIONS_PER_JOB = 2 / 3
+
+
+@inner_kernel
+def _take_step(
+    r_algorithm: RAlgorithm, prices: PrecedencePrices | None, value: int, length: int
+) -> bool:
+    return take_step(r_algorithm, prices, value, length)
+
+
+class SetupRelaxation:
+    """Its network holds the first-ranked schedule, unless the run has one that is as cheap.
+
+    Attributes:
+        jobs: The problem's index of each job in the network.
+        spent: The seconds of all sweeps so far.
+    """
+
+    def __init__(self, run: Run) -> None:
+        self._run, windows = run, run.windows
+        grid = build_grid(windows, run.budget)
+        self.jobs, costs, self.scale = setup_costs(windows, grid, run.objective)
+        run.check_limits()
+        self.network, n, self._p = whole_network(costs), len(self.jobs), windows.p[self.jobs]
+        precedes = windows.precedence.closure[np.ix_(self.jobs, self.jobs)]
+        self._priced = PricedCosts(costs, self._p, precedes)
+        self.costs, self.spent = self._priced.costs, 0.0
+        self._remembers = np.zeros((n + 1, n), np.bool_)
+        self._additions = max(int(ADDITIONS_PER_JOB * n), 1)
+        self._paths: deque[Ints] = deque(maxlen=PATHS_SEEN)
+        self._multipliers = np.zeros(n + 1, np.int64)
+        if run.starts is not None:
+            self._multipliers = first_multipliers(costs, run.starts[self.jobs] + self._p)
+
+    @property
+    def threshold(self) -> int:
+        """The largest value of a path that is still of interest."""
+        return self.scale.threshold(self._run.objective)
+
+    @property
+    def round_seconds(self) -> float:
+        return self._steps_per_round() * self._step_seconds()
+
+    def price_precedence(self, pieces: int) -> None:
+        run = self._run
+        starts = run.windows.cheapest_starts() if run.starts is None else run.starts
+        self._multipliers = self._priced.cut(self._multipliers, starts[self.jobs], pieces)
+
+    def rounds(self) -> Iterator[int]:
+        """Raise the bound for as long as the caller goes on, and yield it after each round."""
+        times = self.costs.fixed.shape[1]
+        r_algorithm = begin_r_algorithm(self._multipliers, self.threshold, LIMIT, times)
+        while not (self._run.proved or r_algorithm.is_over):
+            self._run.enter("level-two")
+            self._take_steps(r_algorithm)
+            self._multipliers = r_algorithm.multipliers.copy()
+            if r_algorithm.is_over and r_algorithm.value < UNREACHABLE:
+                self.offer(*r_algorithm.paths()[0])
+            yield r_algorithm.value
+
+    def revalue(self) -> Ints:
+        """Write the values at the best multipliers, or at none if those overflow. Return them."""
+        path = np.empty((2, self.costs.fixed.shape[1]), np.int64)
+        while self._shortest_path(self._multipliers, *path)[0] == -UNREACHABLE:
+            self._multipliers = np.zeros_like(self._multipliers)
+        return self._multipliers[: len(self.costs.lag)]
+
+    def rewards(self) -> Ints:
+        return self._priced.rewards(self._multipliers)
+
+    def prune(self) -> None:
+        self._rebuild(self._remembers, 1)
+
+    def refine(self, growth: float) -> bool:
+        """Forbid cycles of the latest paths. False if there are none, or `growth` is too little."""
+        cycles = ranked_cycles(self._paths, self._remembers)
+        while cycles and growth > 1:
+            if self._rebuild(forbidding(cycles, self._remembers, self._additions), growth):
+                return True
+            if self._additions == 1:
+                break
+            self._additions //= 2
+        return False
+
+    def offer(self, jobs: Ints, starts: Ints) -> bool:
+        """Offer a path that runs each job once, and say whether it keeps all precedences."""
+        all_starts = self._run.windows.cheapest_starts()
+        all_starts[self.jobs[jobs]] = starts
+        return self._run.offer_starts(all_starts) is not None
+
+    def _steps_per_round(self) -> int:
+        return int(np.clip(len(self._multipliers), *STEPS_PER_ROUND))
+
+    def _step_seconds(self) -> float:
+        return self.network.sweep_seconds + self._priced.seconds
+
+    def _shortest_path(self, multipliers: Ints, jobs: Ints, ends: Ints) -> tuple[int, int]:
+        self._run.check_limits()
+        self.spent += self._step_seconds()
+        own = self._priced.update(multipliers)
+        return shortest_path(self.network, self.costs.fixed, own, jobs, ends)
+
+    def _take_steps(self, r_algorithm: RAlgorithm) -> None:
+        for _ in range(self._steps_per_round()):
+            row = next_row(r_algorithm)
+            jobs, times = r_algorithm.jobs[row], r_algorithm.starts[row]
+            value, length = self._shortest_path(r_algorithm.trial, jobs, times)
+            times[:length] -= self._p[jobs[:length]]
+            self._paths.append(jobs[:length].copy())
+            self._run.raise_bound(self.scale.bound(value))
+            if _take_step(r_algorithm, self._priced.prices, value, length) or self._run.proved:
+                return
+
+    def _rebuild(self, remembers: Flags, growth: float) -> bool:
+        multipliers = self.revalue()
+        most = self.threshold - int(multipliers.sum())
+        network = refined(
+            self.network, Rule(self.costs.fixed, multipliers, most, job_sets(remembers)), growth
+        )
+        self.spent += PRUNING_SWEEPS * self.network.sweep_seconds
+        if network is not None:
+            self.network, self._remembers = network, remembers
+        return network is not None
