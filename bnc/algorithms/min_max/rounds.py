@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+YEAR = 3e7
+
 
 class Rounds(NamedTuple):
     """In a round, a method gets its estimated seconds for each target, or a share of them."""
@@ -24,8 +26,13 @@ class Rounds(NamedTuple):
     """With so many jobs their share is 1, and else in proportion."""
     most_heuristics_share: float
 
+    def heuristics_seconds(self, seconds: float, jobs: int, seconds_left: float) -> float:
+        """A search that is cut short does worse than one that was planned shorter."""
+        share = min(jobs / self.heuristics_jobs, self.most_heuristics_share)
+        return min(share * seconds, max(seconds_left / 2, self.heuristics_from))
+
     def seconds(self, has_time_limit: bool) -> Iterator[float]:
         seconds = self.first_seconds
         while has_time_limit or seconds <= self.longest_seconds:
             yield seconds
-            seconds *= self.growth
+            seconds = min(seconds * self.growth, YEAR)

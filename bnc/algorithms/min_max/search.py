@@ -29,8 +29,9 @@ def search(run: Run, primal: Primal, rounds: Rounds) -> None:
     def improve(seconds: float) -> None:
         if seconds >= rounds.heuristics_from:
             run.enter("heuristics")
-            share = min(len(run.problem) / rounds.heuristics_jobs, rounds.most_heuristics_share)
-            primal.improve(construct() if run.starts is None else None, share * seconds)
+            constructed = construct()
+            effort = rounds.heuristics_seconds(seconds, len(run.problem), run.seconds_left)
+            primal.improve(constructed if run.starts is None else None, effort)
 
     def tour(seconds: float) -> None:
         if run.problem.objective == "makespan" and not run.features & BINDING:

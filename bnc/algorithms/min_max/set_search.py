@@ -35,7 +35,9 @@ def width_for(run: Run, n: int, seconds: float) -> int:
     """The most states of a layer, within these seconds and the memory limit."""
     row_bytes = 8 * (LEFT + n // 64 + 1)
     state_bytes = (OVERFILL + 3) * row_bytes + 48 * OVERFILL + 8 * n
-    return int(min(seconds / (n * n * SECONDS_PER_JOB), run.budget.spare / state_bytes))
+    # The jobs' predecessors, and the children of one state, take rows too.
+    spare = max(run.budget.spare - 3 * n * row_bytes, 0)
+    return int(min(seconds / (n * n * SECONDS_PER_JOB), spare / state_bytes))
 
 
 def search_sets(run: Run, jobs: TimedJobs, guides: Guides, width: int, may_drop: bool) -> Answer:

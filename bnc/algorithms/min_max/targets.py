@@ -68,6 +68,12 @@ class Targets:
                 raise RuntimeError("the min-max search has timed a schedule wrongly")
         return answer is not NoOrder.UNDECIDED
 
+    def bisect(self, method: Method) -> None:
+        """Until the method gives up."""
+        run = self._run
+        while not run.proved and self.attempt(method, (run.bound + run.objective - 1) // 2):
+            pass
+
     def from_below(self, method: Method, failures: float = math.inf) -> None:
         """Try ever longer steps up from the bound, and bisect once one goes too far."""
         run, step, undecided = self._run, 1, self._run.objective

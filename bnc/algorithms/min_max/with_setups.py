@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from bnc.algorithms.min_max import families
-from bnc.algorithms.min_max.bottlenecks import Bottleneck, bottlenecks
+from bnc.algorithms.min_max.bottlenecks import MOST_JOBS, Bottleneck, bottlenecks
 from bnc.algorithms.min_max.guides import MOST_TOURED_GROUPS, guides_for
 from bnc.algorithms.min_max.prizes import Prizes
 from bnc.algorithms.min_max.set_search import search_sets, width_for
@@ -20,6 +20,8 @@ from bnc.support.compilation import loading
 ROOT_SECONDS, ROOT_SECONDS_PER_SQUARED_ARC = 0.03, 3e-9
 NODE_SECONDS, NODE_SECONDS_PER_ARC = 1e-3, 7e-7
 BYTES_PER_ARC = 5000
+# Finding the bottlenecks and their set-ups takes this long for each two jobs.
+BOTTLENECK_SECONDS_PER_PAIR = 1.5e-7
 # In a round, bottlenecks that turn out to be none are replaced so many times.
 MOST_REFINEMENTS = 3
 
@@ -27,6 +29,8 @@ MOST_REFINEMENTS = 3
 class WithSetups:
     def __init__(self, run: Run, targets: Targets) -> None:
         self._run, self._targets, self._prizes = run, targets, Prizes(run)
+        pairs = min(len(targets.jobs.p), MOST_JOBS) ** 2
+        self._bottleneck_seconds = pairs * BOTTLENECK_SECONDS_PER_PAIR
         # The seconds that SCIP has had for a bottleneck.
         self._toured: dict[bytes, float] = {}
         # The bottlenecks that can meet the bound, and so will never raise it.
@@ -37,11 +41,14 @@ class WithSetups:
         self._run.enter("set-search")
         for is_backwards in (False, True):
             method = partial(self._decide_all, seconds, is_backwards)
+            self._targets.bisect(method)
             self._targets.from_above(method, failures=1)
 
     def search_bottlenecks(self, seconds: float) -> None:
         """Raise the bound."""
         run = self._run
+        if seconds < self._bottleneck_seconds:
+            return
         run.enter("set-search")
         whole, parts = self._to_beat()
         for jobs in {len(each.p): each for each in (parts[0].jobs, whole.normalised())}.values():
@@ -62,7 +69,7 @@ class WithSetups:
     def tour(self, seconds: float, node_seconds: float) -> None:
         """Bound the set-ups of the tightest bottleneck, if SCIP's root takes at most `seconds`."""
         run, targets = self._run, self._targets
-        if seconds < ROOT_SECONDS:
+        if seconds < ROOT_SECONDS + self._bottleneck_seconds:
             return
         whole, (part, *_) = self._to_beat()
         jobs, kept = part.jobs, part.kept
