@@ -93,7 +93,7 @@ MOST_LEFT_COLUMNS, UNLIMITED_NODE_COLUMNS = 50_000, 10**7
 # unless there is a time limit.
 MIN_MAX_EFFORT = Rounds(
     first_seconds=2e-3, growth=3, longest_seconds=5, plain_seconds=2, relaxed_share=0.02,
-    salesman_share=20, salesman_seconds=60,
+    dispatching_share=20, salesman_share=20, salesman_seconds=60,
     heuristics_from=0.01, heuristics_jobs=200, most_heuristics_share=5,
 )  # fmt: skip
 # After a proof of infeasibility, for making the set of jobs that cannot all fit smaller.

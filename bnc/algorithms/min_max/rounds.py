@@ -17,6 +17,8 @@ class Rounds(NamedTuple):
     """Carlier's method gets these ahead of the rounds, if it is exact."""
     relaxed_share: float
     """It gets this share of a round, if it is not."""
+    dispatching_share: float
+    """The dispatching rule runs only a few times in all, so it may take more than a round."""
     salesman_share: float
     salesman_seconds: float
     """If tours are exact, they begin once this share suffices, and get at least these seconds."""

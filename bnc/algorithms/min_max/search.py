@@ -26,6 +26,9 @@ def search(run: Run, primal: Primal, rounds: Rounds) -> None:
         from bnc.algorithms.min_max.with_setups import WithSetups
     methods, construct = WithSetups(run, targets), cache(primal.construct)
 
+    def dispatch(seconds: float) -> None:
+        methods.dispatch(seconds * rounds.dispatching_share)
+
     def improve(seconds: float) -> None:
         if seconds >= rounds.heuristics_from:
             run.enter("heuristics")
@@ -42,8 +45,9 @@ def search(run: Run, primal: Primal, rounds: Rounds) -> None:
     def branch(seconds: float) -> None:
         by_carlier.search(run, targets, seconds if is_exact else seconds * rounds.relaxed_share)
 
+    turns = dispatch, methods.search_all, improve, tour, methods.search_bottlenecks, branch
     for seconds in rounds.seconds(math.isfinite(run.seconds_left)):
-        for turn in (methods.search_all, improve, tour, methods.search_bottlenecks, branch):
+        for turn in turns:
             turn(seconds)
             if run.proved:
                 return

@@ -2,10 +2,11 @@
 
 import math
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
-from bnc.algorithms.min_max import families
+from bnc.algorithms.min_max import families, nearest_first
 from bnc.algorithms.min_max.bottlenecks import MOST_JOBS, Bottleneck, bottlenecks
 from bnc.algorithms.min_max.guides import MOST_TOURED_GROUPS, guides_for
 from bnc.algorithms.min_max.prizes import Prizes
@@ -31,10 +32,21 @@ class WithSetups:
         self._run, self._targets, self._prizes = run, targets, Prizes(run)
         pairs = min(len(targets.jobs.p), MOST_JOBS) ** 2
         self._bottleneck_seconds = pairs * BOTTLENECK_SECONDS_PER_PAIR
+        self._urgencies = iter(nearest_first.URGENCIES)
         # The seconds that SCIP has had for a bottleneck.
         self._toured: dict[bytes, float] = {}
         # The bottlenecks that can meet the bound, and so will never raise it.
         self._on_time: dict[bytes, Ints] = {}
+
+    def dispatch(self, seconds: float) -> None:
+        """Try the rule with further urgencies, as many as these seconds allow."""
+        run, targets = self._run, self._targets
+        count = int(seconds / (len(targets.jobs.p) * nearest_first.SECONDS_PER_JOB))
+        for urgency in islice(self._urgencies, count):
+            if not run.proved:
+                run.enter("heuristics")
+                targets.offer(nearest_first.nearest_first(targets.at(run.bound), urgency))
+                run.check_limits()
 
     def search_all(self, seconds: float) -> None:
         """Look for better schedules, from either end of time."""

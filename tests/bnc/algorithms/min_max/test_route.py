@@ -7,6 +7,8 @@ from samples import shop_problem
 import bnc
 from bnc import routes
 from bnc.algorithms.min_max import set_search, with_setups
+from bnc.algorithms.min_max.targets import Targets
+from bnc.engine.run import Run
 from bnc.model.problem import MIN_MAX_OBJECTIVES
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
@@ -46,6 +48,16 @@ def test_ten_thousand_jobs_need_only_carliers_method():
     p, (r, due) = draw.integers(1, 51, 10_000), draw.integers(0, 190_000, (2, 10_000))
     result = bnc.solve(bnc.Problem(p, r, due=due.tolist(), objective="max-lateness"))
     assert (result.status, result.stats.finished_by) == ("optimal", "carlier")
+
+
+def test_dispatching_keeps_up_where_the_due_dates_alone_would_fall_behind():
+    draw = np.random.default_rng(0)
+    r, setups = np.arange(300) * 30, draw.integers(0, 60, (300, 300)).tolist()
+    problem = bnc.Problem([20] * 300, r, due=r + 900, setups=setups, objective="max-lateness")
+    run = Run(problem)
+    by_due_date = run.offer(np.arange(300))
+    with_setups.WithSetups(run, Targets(run)).dispatch(1)
+    assert run.objective <= 0 and by_due_date > 4000
 
 
 def test_without_a_time_limit_it_gives_up_and_says_what_would_help(monkeypatch):
