@@ -38,7 +38,7 @@ SIZE, WORST_RANK, WORK = range(3)
 TIGHTNESS, RANK_STEPS = 0.25, 4
 
 
-class Layer(NamedTuple):
+class StateLayer(NamedTuple):
     states: Ints
     slots: Ints
     """A hash table of the states, counted from 1."""
@@ -66,7 +66,7 @@ def extend(
     guides: Guides,
     parents: Ints,
     first: int,
-    layer: Layer,
+    layer: StateLayer,
     prefixes: Prefixes,
     pause_at: int,
 ) -> int:
@@ -83,7 +83,7 @@ def extend(
 
 
 @inner_kernel
-def reindex(layer: Layer, size: int) -> None:
+def reindex(layer: StateLayer, size: int) -> None:
     """After the states have been replaced by `size` of them."""
     for slot in range(len(layer.slots)):
         layer.slots[slot] = 0
@@ -94,7 +94,7 @@ def reindex(layer: Layer, size: int) -> None:
 
 @kernel_part
 def _extend(
-    jobs: TimedJobs, guides: Guides, state: Ints, parent: int, layer: Layer, prefixes: Prefixes
+    jobs: TimedJobs, guides: Guides, state: Ints, parent: int, layer: StateLayer, prefixes: Prefixes
 ) -> None:
     p, between, (left, latest, latest_before, latest_from, first, longest) = (
         jobs.p,
@@ -209,7 +209,7 @@ def _must_wait(predecessors: Ints, state: Ints) -> bool:
 
 
 @kernel_part
-def _admit(layer: Layer) -> None:
+def _admit(layer: StateLayer) -> None:
     """Add the state just past the last, or let it replace a later one."""
     states, slots, counters = layer
     new = states[counters[SIZE]]

@@ -14,8 +14,8 @@ from bnc.algorithms.min_max.layers import (
     SIZE,
     WORK,
     WORST_RANK,
-    Layer,
     Prefixes,
+    StateLayer,
     extend,
     reindex,
 )
@@ -51,7 +51,7 @@ def search_sets(run: Run, jobs: TimedJobs, guides: Guides, width: int, may_drop:
     slots = np.empty(2 << len(states).bit_length(), np.int64)
     for _ in range(n):
         room = min(len(states), (len(parents) + 1) * n)
-        layer = Layer(states[:room], slots[: 2 << room.bit_length()], np.array([0, NEVER, 0]))
+        layer = StateLayer(states[:room], slots[: 2 << room.bit_length()], np.array([0, NEVER, 0]))
         reindex(layer, 0)
         done = 0
         while done < len(parents):
@@ -71,7 +71,7 @@ def search_sets(run: Run, jobs: TimedJobs, guides: Guides, width: int, may_drop:
     return jobs.job[_order(trail, int(parents[:, FREE].argmin()))]
 
 
-def _keep_best(layer: Layer, width: int) -> None:
+def _keep_best(layer: StateLayer, width: int) -> None:
     states = layer.states[: layer.counters[SIZE]]
     states[:width] = states[np.argpartition(states[:, RANK], width - 1)[:width]]
     layer.counters[WORST_RANK] = states[width - 1, RANK]
