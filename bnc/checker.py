@@ -9,7 +9,7 @@ from bnc.model.breaks import Span
 from bnc.model.features import stated_features
 from bnc.model.horizon import ending_by, exact_horizon
 from bnc.model.problem import Moment, Problem, written_time
-from bnc.model.schedule import SCOPE, Slot, listed_spans, objective_value, violations
+from bnc.model.schedule import SCOPE, Slot, listed_slots, listed_spans, objective_value, violations
 from bnc.model.units import Number, shown
 from bnc.support.errors import ScheduleError
 
@@ -37,7 +37,7 @@ def checked_spans(
 ) -> list[Span]:
     """Constraint classes can judge only a schedule that keeps all other rules."""
     SCOPE.require(stated_features(problem))
-    listed, slack, faults = listed_spans(problem, schedule := list(schedule))
+    listed, slack, faults = listed_spans(problem, schedule := listed_slots(schedule))
     faults += violations(problem, listed, slack)
     if horizon is not None:
         at, end = partial(written_time, problem), exact_horizon(problem, horizon)

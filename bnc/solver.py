@@ -3,6 +3,9 @@
 import dataclasses
 import warnings
 from collections.abc import Callable, Iterable
+from functools import partial
+from os import PathLike
+from typing import Any
 
 from bnc import routes
 from bnc.engine.conflicts import lack_of_gap, overloaded, small_conflict, without_gap
@@ -10,11 +13,11 @@ from bnc.engine.options import AUTO, BRANCH_AND_CUT, CutPolicy, Plan, make_plan,
 from bnc.engine.run import Run, StoppedError
 from bnc.model.clashes import clashes, refuted
 from bnc.model.horizon import ending_by
-from bnc.model.problem import DUE_OBJECTIVES, Moment, Objective, Problem
+from bnc.model.problem import DUE_OBJECTIVES, Moment, Objective, Problem, written_time
 from bnc.model.result import Progress, Result, Solved, StopReason
 from bnc.model.schedule import Slot
 from bnc.model.time_windows import TimeWindows
-from bnc.model.units import Exact, shown
+from bnc.model.units import Exact, Time, shown
 from bnc.plugins.discovery import BRANCHING_RULE, CONSTRAINT, HEURISTIC, SEPARATOR, load_all
 from bnc.plugins.protocols import BranchingRule, Heuristic, Separator
 from bnc.support.clock import catching_ctrl_c
@@ -44,8 +47,9 @@ def solve(
     gap: float = 0.0,
     seed: int = 0,
     initial: Iterable[Slot] | None = None,
-    replan: Iterable[Slot] | Result | None = None,
-    now: Moment | None = None,
+    replan: Iterable[Slot] | Result | str | PathLike[str] | None = None,
+    now: Moment | str | None = None,
+    report: str | PathLike[str] | Iterable[str | PathLike[str]] | None = None,
     debug_solution: Iterable[Slot] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
@@ -70,12 +74,18 @@ def solve(
         initial: A feasible schedule to start from.
         replan, now: An old plan, and the time. Jobs that started before `now` keep their slots, and
             no other starts before it. The rest keep their old order and starts where that costs
-            nothing, and `Result.changes` says what moved.
+            nothing, and `Result.changes` says what moved. The plan may be a file or a data frame.
+        report: Files, each .html, .xlsx or .csv, for the `Report` if there is a schedule.
         debug_solution: A known optimum. A plug-in that cuts it off is named in a PluginError.
         on_progress: Called at each new stage, schedule and bound.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"solve needs a bnc.Problem, not {problem!r}; bnc.read opens a file")
+    if report is not None:
+        others: dict[str, Any] = locals() | {"report": None}
+        from bnc.formats.planning import with_reports
+
+        return with_reports(report, problem, replan, partial(solve, **others))
     if objective is not None:
         problem = problem.replace(objective=objective)
     require_limits(time_limit, memory_limit, gap, seed)
@@ -86,11 +96,12 @@ def solve(
     _mention_ignored(problem)
     replanning = None
     if replan is not None or now is not None:
+        from bnc.formats.planning import read_now, read_old_plan
         from bnc.replanning.replan import Replan
 
         if initial is not None or debug_solution is not None:
             raise InputError("--replan goes with neither --initial nor --debug-solution")
-        replanning = Replan(problem, replan, now, solved)
+        replanning = Replan(problem, read_old_plan(replan), read_now(now), solved)
         if replanning.settled is not None:
             return replanning.settled
         problem = replanning.rest.problem
@@ -127,9 +138,8 @@ def solve(
             if known is not None:
                 _compare_with_debug_solution(run, known)
             if result.status == "infeasible":
-                # A date needs no origin to be understood.
-                origin = replanning.rest.origin if replanning and not problem.units.start else 0
-                result = _explained(result, problem, origin, run)
+                at = replanning.rest.written_time if replanning else partial(written_time, problem)
+                result = _explained(result, problem, at, run)
                 return dataclasses.replace(result, seconds=run.clock.seconds())
             if replanning is not None:
                 return replanning.finish(result)
@@ -159,17 +169,17 @@ def _finish(plan: Plan, run: Run) -> Result:
     return run.result(stopped_by)
 
 
-def _explained(result: Result, problem: Problem, origin: Exact, run: Run) -> Result:
-    """Say why there is no schedule, counting time 0 as `origin`."""
+def _explained(result: Result, problem: Problem, at: Callable[[Exact], Time], run: Run) -> Result:
+    """Say why there is no schedule. `at` gives a time as the user would write it."""
     if (found := without_gap(run.windows)) is not None:
         j, longest = found
-        note = lack_of_gap(problem, j, longest * run.windows.units.time, origin)
+        note = lack_of_gap(problem, j, longest * run.windows.units.time, at)
         return dataclasses.replace(result, conflict=(problem.names[j],), note=note)
     if run.constraints and not len(overloaded(run.windows)):
         last = max(
             deadline or 0 for deadline in run.windows.stated.deadline or [run.windows.horizon]
         )
-        end = run.windows.units.shown_time(last * run.windows.units.time)
+        end = at(last * run.windows.units.time)
         note = f"no schedule that ends by {end} satisfies {run.constraints}"
         return dataclasses.replace(result, note=note)
     return dataclasses.replace(result, conflict=_conflict(run))

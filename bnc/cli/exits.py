@@ -1,5 +1,8 @@
 """Exit codes and error messages."""
 
+import shutil
+import sys
+import textwrap
 from enum import IntEnum
 
 import click
@@ -15,4 +18,17 @@ class Exit(IntEnum):
 
 
 def complain(error: Exception | str) -> None:
-    click.echo(f"Error: {error}".replace("\n", "\n       "), err=True)
+    tell(f"Error: {error}".replace("\n", "\n       "))
+
+
+def tell(text: str) -> None:
+    """A terminal gets whole words on each line, and a script whole messages."""
+    if sys.stderr is not None and sys.stderr.isatty():
+        width = shutil.get_terminal_size().columns
+        folder = textwrap.TextWrapper(width, break_long_words=False, break_on_hyphens=False)
+        lines = []
+        for line in text.split("\n"):
+            folder.subsequent_indent = " " * (len(line) - len(line.lstrip()) + 2)
+            lines.append(folder.fill(line))
+        text = "\n".join(lines)
+    click.echo(text, err=True)

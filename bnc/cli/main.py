@@ -13,7 +13,7 @@ from typing import Any
 
 import click
 
-from bnc.cli.exits import Exit, complain
+from bnc.cli.exits import Exit, complain, tell
 from bnc.cli.streams import guard
 from bnc.support.errors import InputError, InputWarning, PluginError, WriteError, culprit_of
 
@@ -83,7 +83,7 @@ def _plugin_failure(error: Exception) -> str:
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    click.echo(f"Note: {message}", err=True)
+    tell(f"Note: {message}")
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -18,7 +18,7 @@ from bnc.model.units import shown
 MOST_ROWS = 300
 # What the user stated gives way to what the plan says, in this order.
 SPARE_COLUMNS = ("weight", "release", "deadline")
-# A name up to this long is not folded to make room for those.
+# A name up to this long keeps its place in the row rather than those.
 USUAL_NAME, SHORTEST_NAME, GAP = 20, 6, 2
 
 DATES = {"release": "r", "deadline": "deadline", "due": "due"}
@@ -36,9 +36,10 @@ def table_lines(timeline: Timeline, width: int, rule: str) -> Iterator[Text]:
     rows = [list(columns), *zip(*columns.values(), strict=True)]
     styles = ["bold", *("red" * (j in timeline.late) for j in jobs)]
     for k, (name, cells, style) in enumerate(zip(names, rows, styles, strict=True)):
-        first, *rest = _folded(name, room)
-        line = first + " " * (room - cell_len(first)) + "".join(map(str.rjust, cells, widths))
-        yield Text("\n".join([line.rstrip(), *rest]), style)
+        # A name in pieces would be hard to read and to search for, so a long one stands above.
+        lines = [name] if cell_len(name) <= room else [*chop_cells(name, width), ""]
+        lines[-1] += " " * (room - cell_len(lines[-1])) + "".join(map(str.rjust, cells, widths))
+        yield Text("\n".join(map(str.rstrip, lines)), style)
         if k == 0:
             yield Text(rule * (room + sum(widths)))
     if (more := len(timeline.order) - len(jobs)) > 0:
@@ -53,11 +54,6 @@ def summary_lines(card: Scorecard, width: int, is_ascii: bool) -> Iterator[Text]
         )
         line = textwrap.fill(f"{figure.label}: {line}", width, subsequent_indent="  ")
         yield Text(line.replace("·", "*") if is_ascii else line, "bold" * (k == 0))
-
-
-def _folded(name: str, room: int) -> list[str]:
-    lines = [name] if cell_len(name) <= room else textwrap.wrap(name, room)
-    return [part for line in lines for part in chop_cells(line, room)] or [""]
 
 
 def _fitted(timeline: Timeline, jobs: list[int], room: int) -> Columns:

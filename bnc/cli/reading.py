@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 import bnc
+from bnc.cli.exits import tell
 from bnc.formats.dates import DATE_KINDS
 from bnc.formats.instances import FORMATS, ReadingOptions
 from bnc.formats.notation import DATE_ORDERS, DECIMAL_MARKS
@@ -108,5 +109,5 @@ def read_plan(file: str | Path) -> list[bnc.Slot]:
 def _read(options: ReadingOptions, file: str, replan: Any = None) -> bnc.Problem:
     problem, legend = options.read(file, replan)
     if legend is not None and sys.stderr.isatty():
-        click.echo(f"Read {legend}", err=True)
+        tell(f"Read {legend}")
     return problem

@@ -2,22 +2,16 @@
 
 import textwrap
 from collections.abc import Iterator
-from datetime import timedelta
-from fractions import Fraction
 from typing import Any
 
 import click
 
-from bnc.formats.dates import from_serial
 from bnc.formats.escapes import printable
-from bnc.formats.notation import Duration, Notation
 from bnc.formats.wording import lateness_text, time_text
 from bnc.model.problem import Problem, has_clock
 from bnc.model.result import Changes
-from bnc.model.source import ClockTime
 from bnc.model.timeline import Timeline
-from bnc.model.units import SECONDS_IN, Exact, exact_number, simplified
-from bnc.support.errors import InputError
+from bnc.model.units import Exact, exact_number, simplified
 
 MOST_NAMES = 20
 
@@ -27,21 +21,6 @@ replan_option = click.option(
 now_option = click.option(
     "--now", metavar="T", help="With --replan: a number, a date or a clock time, as in FILE."
 )
-
-
-def read_now(text: str) -> Any:
-    """The options that say how to read the file's times hold for this one too."""
-    options = click.get_current_context().params
-    try:
-        now = Notation(options["decimal"], options["date_order"]).time(text)
-        if not isinstance(now, Duration):
-            return from_serial(now) if options["dates"] == "serial" else now
-        if now.is_clock:
-            return ClockTime(Fraction(now.seconds) / SECONDS_IN["hours"])
-        return timedelta(seconds=float(now.seconds))
-    except (ValueError, OverflowError) as reason:
-        kinds = "a number, a date such as '2027-03-01 08:00', or a time such as 08:00"
-        raise InputError(f"--now {text!r} {str(reason).replace('a number', kinds)}") from None
 
 
 def change_lines(changes: Changes, timeline: Timeline, width: int) -> Iterator[str]:

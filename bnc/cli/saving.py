@@ -48,11 +48,7 @@ def check_targets(
         if any(_is_input(target, file) for file in inputs):
             raise InputError(f"{target}: that would overwrite the input")
     for path in reports:
-        if any(_is_input(path, given[name]) for name in ("replan", "initial") if given.get(name)):
-            raise InputError(
-                f"{path}: that would overwrite the old plan; give the report a new name"
-            )
-        require_report(path)
+        require_report(path, given.get("replan") or given.get("initial"))
         if output is not None and os.path.realpath(path) == os.path.realpath(output):
             raise InputError(f"{path}: --output and --report need a file each")
     if output is not None:

@@ -9,11 +9,11 @@ import click
 
 import bnc
 from bnc.cli import display
-from bnc.cli.exits import Exit, complain
+from bnc.cli.exits import Exit, complain, tell
 from bnc.cli.helpers import compiling_ahead
 from bnc.cli.progress import live_progress
 from bnc.cli.reading import Reader, memory_option, read_plan, with_reader
-from bnc.cli.replanning import now_option, read_now, replan_option
+from bnc.cli.replanning import now_option, replan_option
 from bnc.cli.saving import (
     FailedWrites,
     check_targets,
@@ -31,6 +31,7 @@ from bnc.engine.options import (
     make_plan,
     require_limits,
 )
+from bnc.formats.planning import read_now
 from bnc.formats.report import Report, require_room
 from bnc.formats.schedules import as_json_line, result_record, write_record
 from bnc.formats.writing import write_bytes, writing
@@ -149,7 +150,7 @@ def solve(
             reason = display.why_no_schedule(problem, result, options["horizon"])
             if options["replan"] is not None and result.conflict and not result.note:
                 reason += " Only the time from --now on, after what has started, is free."
-            click.echo(f"{file}: {reason}", err=True)
+            tell(f"{file}: {reason}")
         if result.stats.stopped_by == "interrupt":
             break
     if len(files) > 1 and not as_json:
@@ -174,8 +175,8 @@ def _solver_options(options: dict[str, Any]) -> dict[str, Any]:
     for name in ("initial", "replan", "debug_solution"):
         if options[name] is not None:
             options[name] = read_plan(options[name])
-    if options["now"] is not None:
-        options["now"] = read_now(options["now"])
+    given = click.get_current_context().params
+    options["now"] = read_now(options["now"], given["decimal"], given["date_order"], given["dates"])
     return options
 
 

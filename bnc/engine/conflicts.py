@@ -90,10 +90,10 @@ def without_gap(windows: TimeWindows) -> tuple[int, int] | None:
     return None
 
 
-def lack_of_gap(problem: Problem, j: int, longest: Exact, origin: Exact) -> str:
-    """In the user's units, with time 0 as `origin`."""
+def lack_of_gap(problem: Problem, j: int, longest: Exact, at: Callable[[Exact], object]) -> str:
+    """In the user's units. `at` writes a time."""
     p, *window = (as_given(problem, field)[j] for field in ("p", "r", "deadline"))
-    first, last = (problem.units.shown_time(origin + time) for time in window)
+    first, last = map(at, window)
     return (
         f"job {problem.names[j]!r} may not pause and takes {shown(p)}, but from {first} to {last}, "
         f"when it must end, no gap between breaks is longer than {shown(longest)}; make it "

@@ -21,7 +21,7 @@ from bnc.formats.sheet import FORMAT, FORMAT_KEY
 from bnc.formats.sources import read_table
 from bnc.formats.table import Table
 from bnc.model.problem import Amount, Problem, arguments_of, as_given
-from bnc.model.schedule import Slot
+from bnc.model.schedule import listed_slots
 from bnc.model.units import SECONDS_IN, Number
 from bnc.support.errors import InputError, require_choice
 
@@ -48,7 +48,7 @@ def read(
     shifts: str | Iterable[str] | None = None,
     breaks: Any = None,
     setups: Any = None,
-    replan: Iterable[Slot] | None = None,
+    replan: Any = None,
 ) -> Problem:
     """The problem in a table. Faults raise one InputError, with their lines and columns.
 
@@ -74,10 +74,19 @@ def read(
             table itself, or a list of pairs.
         setups: The path of a matrix from row to column, by family or job name, or of a list with
             the columns from, to and time. Or a data frame of either, or as for `Problem`.
-        replan: An old plan. A predecessor may be one of its jobs that has left the table.
+        replan: As for `solve`. A predecessor may be a job of that plan which has left the table.
     """
     given = locals()
     return ReadingOptions(*(given[name] for name in ReadingOptions._fields)).read(source, replan)[0]
+
+
+def _names_in(old_plan: Any) -> list[str]:
+    if old_plan is None:
+        return []
+    from bnc.formats.planning import read_old_plan
+
+    slots = read_old_plan(getattr(old_plan, "schedule", old_plan))
+    return [str(name) for name, _, _ in listed_slots(slots, "the old plan")]
 
 
 class ReadingOptions(NamedTuple):
@@ -101,14 +110,14 @@ class ReadingOptions(NamedTuple):
     breaks: Any
     setups: Any
 
-    def read(self, source: Any, replan: Iterable[Slot] | None = None) -> tuple[Problem, str | None]:
+    def read(self, source: Any, replan: Any = None) -> tuple[Problem, str | None]:
         """The problem, and which column became which field if their headings do not say."""
         self._check()
         name, legend, notation = source, None, Notation(self.decimal, self.date_order)
         if self.instance is None:
             vocabulary = JOBS._replace(chosen=read_choices(self.column, JOBS), has_machine=True)
             table = read_table(source, vocabulary, self.encoding, self.sheet)
-            fields = self._arguments(table, notation, [str(slot[0]) for slot in replan or ()])
+            fields = self._arguments(table, notation, _names_in(replan))
             name, legend = table.source, table.legend()
         else:
             if self.due_fraction is None:

@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from bnc.formats.escapes import printable
+from bnc.formats.wording import time_text
 from bnc.formats.writing import require_writable, write_bytes
 from bnc.model.breaks import Span
-from bnc.model.problem import Problem, as_given, clock_hour, has_clock
+from bnc.model.problem import as_given, clock_hour, has_clock
 from bnc.model.result import Standing
 from bnc.model.source import ClockTime
 from bnc.model.timeline import Timeline
@@ -85,7 +86,7 @@ def draw_schedule(path: Path, title: str, timeline: Timeline, history: Sequence[
             grid = axes.figure.add_gridspec(2, height_ratios=(height, BOUNDS_HEIGHT))
             axes.set_subplotspec(grid[0])
             _draw_bounds(axes.figure.add_subplot(grid[1]), history)
-        x = _time_axis(axes, problem)
+        x = _time_axis(axes, timeline)
         _draw_jobs(axes, timeline, x)
         for label, (field, marker) in MARKS.items():
             if (dates := as_given(problem, field)) is not None and any(dates):
@@ -100,14 +101,19 @@ def draw_schedule(path: Path, title: str, timeline: Timeline, history: Sequence[
             axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
 
 
-def _time_axis(axes: Any, problem: Problem) -> Callable[[Exact], float]:
+def _time_axis(axes: Any, timeline: Timeline) -> Callable[[Exact], float]:
     """Returns the place of a time on it."""
     from matplotlib.dates import ConciseDateFormatter, date2num
 
+    problem = timeline.problem
     if (start := problem.units.start) is not None:
         axes.xaxis_date(start.tzinfo)
         locator = axes.xaxis.get_major_locator()
-        axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, start.tzinfo))
+        # Its own note of the day would be that of the last tick, which reads like the first.
+        dates = ConciseDateFormatter(locator, start.tzinfo, show_offset=False)
+        dates.zero_formats[3] = "%a %d %b"
+        axes.xaxis.set_major_formatter(dates)
+        axes.set_xlabel(f"from {time_text(problem, timeline.start)}")
         return lambda time: float(date2num(problem.units.shown_time(time)))
     if has_clock(problem):
         axes.xaxis.set_major_formatter(lambda hours, _: str(ClockTime(hours)))

@@ -16,7 +16,7 @@ from bnc.formats.headings import SCHEDULE
 from bnc.formats.notation import DATE_ORDERS, Duration, Notation
 from bnc.formats.report import Report
 from bnc.formats.sheet import Sheet, note
-from bnc.formats.sources import read_sheet
+from bnc.formats.sources import is_path, read_sheet
 from bnc.formats.table import Table, as_name
 from bnc.formats.values import Values
 from bnc.formats.workbook_writer import workbook_of
@@ -127,6 +127,10 @@ def read_schedule(file: str | PathLike[str], *, date_order: str | None = None) -
     """
     if date_order is not None:
         require_choice("date order", date_order, DATE_ORDERS)
+    if is_path(file) and Path(file).suffix.lower() in (".html", ".htm"):
+        raise InputError(
+            f"{file}: an HTML report cannot be read back; use --report plan.xlsx or .csv"
+        )
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*reading 'Plan', not 'Summary'$", InputWarning)
         source, sheet = read_sheet(file, WITH_POSITION)

@@ -1,11 +1,12 @@
 """What can be seen to keep a job from its fixed start, without a search."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 from bnc.model.breaks import Span, TimeOff
 from bnc.model.pins import pinned_spans
-from bnc.model.problem import Problem, as_given
+from bnc.model.problem import Problem, as_given, written_time
 from bnc.model.result import Result, stats_without_search
 from bnc.model.setups import setup_rows
 from bnc.model.units import Exact, shown
@@ -20,11 +21,11 @@ class Clash(NamedTuple):
     reason: str
 
 
-def clashes(problem: Problem, origin: Exact = 0) -> list[Clash]:
-    """The reasons count time 0 as `origin`."""
+def clashes(problem: Problem, at: Callable[[Exact], object] | None = None) -> list[Clash]:
+    """`at` writes a time, if the problem is only a part of the user's."""
     if problem.fixed_start is None:
         return []
-    return list(_Pins(problem, origin).clashes())
+    return list(_Pins(problem, at or partial(written_time, problem)).clashes())
 
 
 def refuted(found: list[Clash]) -> Result:
@@ -43,8 +44,8 @@ def refuted(found: list[Clash]) -> Result:
 
 
 class _Pins:
-    def __init__(self, problem: Problem, origin: Exact) -> None:
-        self._problem, self._origin, self._names = problem, origin, problem.names
+    def __init__(self, problem: Problem, at: Callable[[Exact], object]) -> None:
+        self._problem, self._at, self._names = problem, at, problem.names
         self._spans: dict[int, Span]
         self._calendar: TimeOff
         self._spans, self._calendar = pinned_spans(problem)
@@ -117,6 +118,3 @@ class _Pins:
     def _clash(self, j: int, reason: str, *others: int) -> Clash:
         fixed = f"job {self._names[j]!r} is fixed at {self._at(self._spans[j][0])}"
         return Clash(tuple(self._names[k] for k in (*others, j)), f"{fixed}, {reason}")
-
-    def _at(self, time: Exact) -> object:
-        return self._problem.units.shown_time(time + self._origin)

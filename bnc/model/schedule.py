@@ -3,7 +3,7 @@
 The check shares no code with the solver. It computes exactly, on the numbers as they were given.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from datetime import datetime, timedelta
 from fractions import Fraction
 from functools import partial
@@ -18,7 +18,7 @@ from bnc.model.shifts import shift_times
 from bnc.model.source import ClockTime
 from bnc.model.time_off import time_off
 from bnc.model.units import MICROSECOND, Exact, exact_number, native, shown
-from bnc.support.errors import ScheduleError
+from bnc.support.errors import InputError, ScheduleError
 
 SCOPE = Scope(
     "the check",
@@ -37,6 +37,20 @@ class Slot(NamedTuple):
     job: str
     start: Any
     end: Any
+
+
+def listed_slots(schedule: Any, what: str = "the schedule") -> list[Any]:
+    """A file's name and a data frame can be iterated too, but not as slots."""
+    is_table = isinstance(schedule, str | bytes) or hasattr(schedule, "columns")
+    if is_table or not isinstance(schedule, Iterable):
+        raise InputError(
+            f"{what} must be slots, such as a result's `schedule`, and not a "
+            f"{type(schedule).__name__}; bnc.read_schedule opens a file or a data frame"
+        )
+    for slot in (slots := list(schedule)):
+        if isinstance(slot, str | dict) or not isinstance(slot, Sized) or len(slot) != 3:
+            raise InputError(f"{what} must list a job, a start and an end, not {slot!r}")
+    return slots
 
 
 def exact_spans(problem: Problem, schedule: Iterable[Slot]) -> tuple[list[Span], Exact]:
@@ -65,7 +79,7 @@ def listed_spans(
         if type(time) is int:
             return time
         try:
-            if isinstance(time := native(time), datetime):
+            if isinstance(time := native(time), datetime | timedelta):
                 value = Fraction(problem.units.exact_time(time))
                 error = Fraction(problem.units.exact_time(DATE_ERROR))
             elif isinstance(time, ClockTime):
@@ -199,12 +213,14 @@ def _violations_of_each_job(
             works = f", which holds {shown(last - first)} of work" * (last - first != end - start)
             runs = f"runs from {at(start)} to {at(end)}"
             yield f"job {name!r} {runs}{works}, but takes {shown(length)}"
-        elif calendar.breaks and length:
+        if calendar.breaks and length and end > start:
             if calendar.start_at(first) > start + slack:
                 yield f"job {name!r} starts at {at(start)}, when the machine is off"
-            elif calendar.end_at(last) + slack < end:
+            if calendar.end_at(last) + slack < end:
                 yield f"job {name!r} ends at {at(end)}, when the machine is off"
-            elif not may_pause and end - start > length + slack:
+            if not may_pause and calendar.end_at(last) - calendar.start_at(first) > (
+                last - first + slack
+            ):
                 yield f"job {name!r} may not pause, but runs from {at(start)} to {at(end)}"
         if start + slack < release:
             yield f"job {name!r} starts at {at(start)}, before its release at {at(release)}"

@@ -1,15 +1,15 @@
 """An old plan and the time now, in today's unit and from today's time 0."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from bnc.model.breaks import Span
-from bnc.model.problem import Problem, clock_hour
+from bnc.model.problem import Problem, clock_hour, has_clock, written_time
 from bnc.model.result import Result
-from bnc.model.schedule import DATE_ERROR, FLOAT_ERROR, finest_time
+from bnc.model.schedule import DATE_ERROR, FLOAT_ERROR, finest_time, listed_slots
 from bnc.model.source import ClockTime, SavedSchedule
 from bnc.model.units import (
     LARGEST_DENOMINATOR,
@@ -17,6 +17,7 @@ from bnc.model.units import (
     Units,
     exact_number,
     native,
+    shown,
     simplified,
     whole,
 )
@@ -38,13 +39,8 @@ def old_plan(problem: Problem, schedule: Any, now: Any) -> OldPlan:
         raise InputError("--replan and --now go together: the old plan, and the time that it is")
     families = _families(problem, schedule)
     slots = schedule.schedule if isinstance(schedule, Result) else schedule
-    if isinstance(slots, str | bytes) or not isinstance(slots, Iterable):
-        raise InputError(f"replan needs a schedule, not {slots!r}; bnc.read_schedule opens a file")
     spans, step = dict[str, Span](), finest_time(problem)
-    for slot in slots:
-        if not isinstance(slot, tuple | list) or len(slot) != 3:
-            raise InputError(f"the old plan must list a job, a start and an end, not {slot!r}")
-        name, *times = slot
+    for name, *times in listed_slots(slots, "the old plan"):
         if (name := str(name)) in spans:
             raise InputError(f"the old plan has job {name!r} twice")
         start, end = (_planned_time(problem, name, time, step) for time in times)
@@ -85,6 +81,9 @@ def _now(problem: Problem, given: Any, step: Exact) -> Exact:
         raise InputError(f"--now is {given}, but it {reason}") from None
     if units.start is not None and not isinstance(given, datetime):
         warn(f"taking --now {given} as {units.shown_time(now)}, from the start; else give a date")
+    elif has_clock(problem) and not isinstance(given, ClockTime | timedelta):
+        taken = f"{shown(now)} {units.name} from 00:00, which is {written_time(problem, now)}"
+        warn(f"taking --now as {taken}; else write it like 09:30")
     return math.ceil(now) if needs_whole_times(problem) else now
 
 

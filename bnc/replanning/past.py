@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 
 from bnc.model.breaks import Span, TimeOff
 from bnc.model.clashes import Clash
-from bnc.model.problem import Problem, as_given
+from bnc.model.problem import Problem, as_given, with_source, written_time
 from bnc.model.schedule import forbidden_starts, violations
 from bnc.model.time_off import time_off
 from bnc.model.units import Exact
@@ -68,7 +69,7 @@ class Past:
 
     def clashes(self) -> Iterator[Clash]:
         """The fixed starts and deadlines that the past has put out of reach."""
-        problem, at, now = self.problem, self.problem.units.shown_time, self.old.now
+        problem, at, now = self.problem, partial(written_time, self.problem), self.old.now
         p, r, deadlines, pins = (
             as_given(problem, field) or [None] * len(problem)
             for field in ("p", "r", "deadline", "fixed_start")
@@ -113,7 +114,7 @@ class Past:
 
     def _as_it_runs(self, name: str) -> Span:
         """Unless the job is over by any account, today's length and breaks say when it ends."""
-        (start, old_end), at = self.old.spans[name], self.problem.units.shown_time
+        (start, old_end), at = self.old.spans[name], partial(written_time, self.problem)
         if name not in self.index:
             if old_end > self.old.now:
                 warn(
@@ -141,6 +142,8 @@ class Past:
             # What came between two jobs is not known, and so neither is their set-up.
             plain = {"objective": "completion", "w": [0] * len(jobs), "resolution": None}
             part = part_of(problem, jobs, origin, **NO_SETUPS, **plain)
+            if problem._source is not None:
+                part = with_source(part, problem._source._replace(columns=()))
             yield from violations(part, [(a - origin, b - origin) for a, b in self.spans.values()])
         for j in jobs if problem.after else ():
             for earlier in (problem.after or ())[j]:

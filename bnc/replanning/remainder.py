@@ -8,10 +8,10 @@ import math
 from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
 
-from bnc.model.problem import DUE_OBJECTIVES, MIN_MAX_OBJECTIVES, as_given
+from bnc.model.problem import DUE_OBJECTIVES, MIN_MAX_OBJECTIVES, as_given, written_time
 from bnc.model.schedule import job_costs
 from bnc.model.setups import setup_rows
-from bnc.model.units import Exact
+from bnc.model.units import Exact, Time
 from bnc.replanning.changeover import Changeover, changeovers
 from bnc.replanning.old_plan import needs_whole_times
 from bnc.replanning.part import origin_by, part_of
@@ -78,6 +78,9 @@ class Remainder:
             return own + self.offset
         has_say = self.problem.objective in MIN_MAX_OBJECTIVES
         return max(own + self.offset, self.floor) if has_say else self.floor
+
+    def written_time(self, own: Exact) -> Time:
+        return written_time(self._past.problem, own + self.origin)
 
     def allowance(self, own: Exact) -> Exact:
         """The most that the rest can cost with the same value for today."""

@@ -42,8 +42,7 @@ class Replan:
             return
         if past.waiting or has_constraints:
             self.rest = Remainder(past, keeps_past=has_constraints)
-            origin = self.rest.origin if problem.units.start is None else 0
-            if found := clashes(self.rest.problem, origin):
+            if found := clashes(self.rest.problem, self.rest.written_time):
                 self.settled = refuted(found)
         else:
             spans = [past.spans[j] for j in range(len(problem))]

@@ -55,6 +55,23 @@ def test_breaks_and_setups():
     ]
 
 
+def test_a_wrong_length_hides_no_fault_against_the_breaks():
+    problem = bnc.Problem([1, 1], breaks=[(3, 5), (8, 10), (12, 13)], pausable=[1, 0])
+    assert violations(problem, [("1", 4, 9), ("2", 10, 14)]) == [
+        "job '1' runs from 4 to 9, which holds 3 of work, but takes 1",
+        "job '1' starts at 4, when the machine is off",
+        "job '1' ends at 9, when the machine is off",
+        "job '2' runs from 10 to 14, which holds 3 of work, but takes 1",
+        "job '2' may not pause, but runs from 10 to 14",
+    ]
+
+
+@pytest.mark.parametrize("schedule", ["plan.csv", 7, [("1", 0)], ["abc"]])
+def test_what_is_no_schedule_is_refused(schedule):
+    with pytest.raises(bnc.InputError, match="the schedule must"):
+        bnc.check(bnc.Problem([1]), schedule)
+
+
 def test_each_forbidden_start_is_named():
     problem = bnc.Problem([1, 1], start_costs=[[None, 1], [1]])
     assert violations(problem, [("1", 0, 1), ("2", 1, 2)]) == [

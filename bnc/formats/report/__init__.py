@@ -79,7 +79,7 @@ class Report:
 
         require_report(path := Path(file))
         require_room(path, self._problem)
-        self._protect_input(path)
+        spare_input(path, self._problem)
         columns = plan_columns(self._timeline, self._changes)
         if path.suffix.lower() == ".html":
             from bnc.formats.report.page import page_of
@@ -103,7 +103,7 @@ class Report:
         from bnc.formats.plots import draw_schedule, require_plot
 
         require_plot(path := Path(file))
-        self._protect_input(path)
+        spare_input(path, self._problem)
         objective = scores(self._card)[0]
         value = " ".join(objective.amount(self._problem)).strip()
         status = "feasible" if self._result is None else self._result.status
@@ -123,15 +123,16 @@ class Report:
             return "Optimal: no plan is better"
         return f"Feasible: no plan is better by more than {100 * (result.gap or 0):.3g}%"
 
-    def _protect_input(self, path: Path) -> None:
-        source = self._problem._source
-        with suppress(OSError):
-            if source is not None and source.path is not None and path.samefile(source.path):
-                raise InputError(f"{path}: that would overwrite the input")
+
+def spare_input(path: Path, problem: Problem) -> None:
+    if problem._source is not None and _is_same(path, problem._source.path):
+        raise InputError(f"{path}: that would overwrite the input")
 
 
-def require_report(path: Path) -> None:
+def require_report(path: Path, old_plan: str | PathLike[str] | None = None) -> None:
     """Fail now, rather than after a long solve."""
+    if _is_same(path, old_plan):
+        raise InputError(f"{path}: that would overwrite the old plan; give the report a new name")
     if path.suffix.lower() not in MOST_ROWS_IN:
         raise InputError(f"{path}: the report's name must end in .html, .xlsx or .csv")
     if path.suffix.lower() == ".xlsx":
@@ -142,6 +143,12 @@ def require_report(path: Path) -> None:
 def require_room(path: Path, problem: Problem) -> None:
     if (most := MOST_ROWS_IN[path.suffix.lower()]) is not None and len(problem) > most:
         raise InputError(f"{path}: this kind of report holds at most {most:,} jobs; use .csv")
+
+
+def _is_same(path: Path, other: str | PathLike[str] | None) -> bool:
+    with suppress(OSError):
+        return other is not None and path.samefile(other)
+    return False
 
 
 def _csv_cell(cell: Any) -> str:

@@ -5,6 +5,8 @@ from commands import run
 from rich.cells import cell_len
 from samples import INSTANCES
 
+from bnc.cli.exits import tell
+
 SHOP = INSTANCES / "paint-shop"
 SHOP_WORDS = ["--shifts", "mon-fri 08:00-12:00,13:00-17:00", "--setups", SHOP / "changeovers.csv"]
 SHOP_WORDS += ["--objective", "tardiness"]
@@ -86,6 +88,22 @@ def test_the_widest_plan_fits_in_80_columns(solve, due):
     shown = solve(text, "--shifts", "mon-fri 08:00-12:00", "--objective", "earliness-tardiness")
     assert max(map(cell_len, shown.splitlines())) <= 80 and "\x1b" not in shown
     assert rows_of(shown)[0] == ["job", "set-up", "start", "end", "pause", "due", "lateness"]
+
+
+def test_a_long_name_stays_whole(solve):
+    name = "housing, large, left and right, in white"
+    shown = solve(f'job,Hours,r,due\n"{name}",1,2027-03-01 08:00,2027-03-01 09:00\n')
+    assert shown.splitlines()[2] == name and rows_of(shown)[3][-1] == "0"
+
+
+def test_only_a_terminal_gets_a_message_folded(monkeypatch, capsys):
+    tell(text := "Note: " + "--some-word " * 20 + "end")
+    assert capsys.readouterr().err == text + "\n"
+    monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    tell(text)
+    folded = capsys.readouterr().err
+    assert folded.split() == text.split() and max(map(len, folded.splitlines())) <= 80
 
 
 def test_the_table_and_the_chart_show_setups_and_pauses(solve, tmp_path):

@@ -100,3 +100,35 @@ def test_jobs_that_no_longer_fit_are_named(tmp_path):
     done = run("solve", "-", "--replan", "old.csv", "--now", 1, input=jobs)
     assert done.exit_code == 3 and "jobs 'B', 'R' cannot all fit" in done.stderr
     assert "from --now on" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("rows", "now", "message"),
+    [
+        (
+            "A,60,,,09:00\nB,60,,,09:30",
+            None,
+            "fixed at 09:30, but 'A' is fixed from 09:00 to 10:00",
+        ),
+        (
+            "A,60,,,\nB,60,,,11:00\nC,9,,,11:30",
+            "08:30",
+            "fixed at 11:30, but 'B' is fixed from 11:00",
+        ),
+        ("A,60,,,\nB,60,,09:10,", "08:30", "must end by 09:10, but 'A' runs to 09:00"),
+        ("A,90,08:00,,", "08:30", "now ends at 09:30, not at 09:00"),
+        ("B,60,09:15,,", "09:30", "starts at 09:00, before its release at 09:15"),
+        ("A,60,08:00,,", "9.35", "as 9.35 minutes from 00:00, which is 00:09:21"),
+    ],
+)
+def test_messages_keep_to_the_clock(tmp_path, rows, now, message):
+    (tmp_path / "old.csv").write_text("job,start,end\nA,08:00,09:00\nB,09:00,10:00\n")
+    words = ("--replan", "old.csv", "--now", now) * bool(now)
+    jobs = f"job,Duration (min),release,deadline,fixed_start\n{rows}\n"
+    assert message in run("solve", "-", *words, input=jobs).stderr
+
+
+def test_an_html_report_is_no_plan():
+    run("solve", "mon.csv", *OPTIONS, "--report", "plan.html")
+    for done in (replanned("plan.html"), run("check", "mon.csv", "plan.html")):
+        assert done.exit_code == 2 and "an HTML report cannot be read back" in done.stderr

@@ -37,7 +37,7 @@ def starts(result):
         ({"r": [0, 4, 0]}, "'B' starts at 2, before its release at 4"),
         ({"deadline": [1, None, None]}, "'A' ends at 2, after its deadline of 1"),
         ({"after": [["C"], [], []]}, "'A' starts before 'C' is complete"),
-        ({"breaks": [(1, 2)]}, "'A' runs from 0 to 2, which holds 1 of work"),
+        ({"breaks": [(0.5, 1.5)]}, "'A' runs from 0 to 2, which holds 1 of work"),
         ({"setup": [0, 1, 0]}, "'B' needs a set-up of 1 after 'A'"),
     ],
 )
@@ -181,7 +181,7 @@ def test_a_constraint_class_sees_the_past():
     ("options", "message"),
     [
         ({"replan": OLD}, "--replan and --now go together"),
-        ({"replan": "old.csv", "now": 1}, "bnc.read_schedule opens a file"),
+        ({"replan": 7, "now": 1}, "bnc.read_schedule opens a file"),
         ({"replan": OLD * 2, "now": 1}, "has job 'A' twice"),
         ({"replan": [("A", 3, 1)], "now": 1}, "'A' ends before it starts"),
         ({"replan": [("A", at(1, 8), at(1, 9))], "now": 1}, "is a date, and no release is one"),
