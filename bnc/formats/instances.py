@@ -17,8 +17,9 @@ from bnc.formats.jobs import problem_arguments, weights_and_dues
 from bnc.formats.machine import Machine, SideFiles
 from bnc.formats.notation import DATE_ORDERS, DECIMAL_MARKS, Notation
 from bnc.formats.own_columns import with_own_columns
+from bnc.formats.report_sheets import added_columns, unescaped
 from bnc.formats.sheet import FORMAT, FORMAT_KEY
-from bnc.formats.sources import read_table
+from bnc.formats.sources import read_sheet, read_table
 from bnc.formats.table import Table
 from bnc.model.problem import Amount, Problem, arguments_of, as_given
 from bnc.model.schedule import listed_slots
@@ -116,9 +117,13 @@ class ReadingOptions(NamedTuple):
         name, legend, notation = source, None, Notation(self.decimal, self.date_order)
         if self.instance is None:
             vocabulary = JOBS._replace(chosen=read_choices(self.column, JOBS), has_machine=True)
-            table = read_table(source, vocabulary, self.encoding, self.sheet)
+            name, sheet = read_sheet(source, vocabulary, self.encoding, self.sheet)
+            table = Table(name, unescaped(sheet), vocabulary)
+            # Of a report's plan, only the start and the end could be expected to count.
+            for column in set(added_columns(sheet.headings)) - {2, 3}:
+                table.consult(column)
             fields = self._arguments(table, notation, _names_in(replan))
-            name, legend = table.source, table.legend()
+            legend = table.legend()
         else:
             if self.due_fraction is None:
                 fields = orlib.weighted_tardiness(Path(source), self.instance)

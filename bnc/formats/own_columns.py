@@ -13,6 +13,7 @@ from typing import Any
 from bnc.formats.dates import DATE_FIELDS, from_serial
 from bnc.formats.headings import JOBS
 from bnc.formats.notation import Duration, Notation, is_bare_day
+from bnc.formats.report_sheets import added_columns
 from bnc.formats.table import Table
 from bnc.formats.unit_words import MINUTES_AND_SECONDS
 from bnc.model.fields import FIELD_MEANINGS
@@ -34,17 +35,14 @@ def with_own_columns(
     spare_setups: dict[str, list[Exact]],
 ) -> Problem:
     field_of = {id(cells): field for field, cells in table.columns.items()}
+    # Yesterday's report may be today's list of jobs, and its times are out of date.
+    stale = added_columns([heading.text for heading in table.headings])
     columns = [
         OwnColumn(heading.text or f"column {k + 1}", cells, field_of.get(id(cells)))
         for k, (heading, cells) in enumerate(zip(table.headings, table.all_columns, strict=True))
-        if heading.text or any(cell is not None for cell in cells)
+        if (heading.text or any(cell is not None for cell in cells))
+        and (k not in stale or id(cells) in field_of)
     ]
-    if columns[0].heading.endswith("position"):
-        from bnc.model.plan_table import is_added, planned_places
-
-        if planned_places([column.heading for column in columns]) == (1, 2, 3):
-            # Yesterday's report is today's list of jobs, and its times are out of date.
-            columns = [each for each in columns if each.field or not is_added(each.heading)]
     notation = notation._replace(usual_mark="," if table.separator == ";" else ".")
     read = [column.cells for column in columns if column.field in FIELD_MEANINGS]
     values_of = partial(_values_of, notation, read, dates == "serial")

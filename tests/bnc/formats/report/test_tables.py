@@ -168,6 +168,18 @@ def test_a_report_serves_as_the_next_list_of_jobs():
     assert rows_in("again.csv") == rows_in("plan.csv")
 
 
+@pytest.mark.parametrize("file", ["plan.csv", "plan.xlsx"])
+@pytest.mark.filterwarnings("ignore::bnc.InputWarning")
+def test_jobs_keep_their_text_when_a_report_comes_back_as_the_jobs(file):
+    names = ["#4", "=A1", "\x07bell"]
+    jobs = {"job": names, "p": [1, 2, 3], "setup": [1, 0, 0], "+note": names, "change": names}
+    result = bnc.solve(bnc.read(jobs), report=file)
+    with pytest.warns(bnc.InputWarning, match=r"ignoring 'start', 'end', '\+note', 'change'"):
+        again = bnc.read(file)
+    frame = bnc.Report(again, result.schedule).to_frame()
+    assert frame.equals(result.to_frame())
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [
