@@ -3,6 +3,7 @@
 `python -m bnc.lab.rehearsals NAME...` is the process that compiles beside another.
 """
 
+import gc
 import random
 import sys
 import warnings
@@ -95,5 +96,7 @@ REHEARSALS: dict[str, Callable[[], None]] = {
 }
 
 if __name__ == "__main__":
+    # Importing and compiling make millions of objects, and little garbage.
+    gc.set_threshold(10**6)
     for each in sys.argv[1:]:
         rehearse(each)

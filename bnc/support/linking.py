@@ -9,8 +9,6 @@ from typing import Any
 import llvmlite.binding as llvm
 from numba.core.codegen import JITCodeLibrary
 
-WRAPPER_PREFIX = "_ZN7cpython"
-
 
 class _Library(JITCodeLibrary):
     def _optimize_functions(self, module: Any) -> None:
@@ -44,14 +42,6 @@ class KernelLibrary(_Library):
     def __init__(self, codegen: Any, name: str) -> None:
         super().__init__(codegen, name)
         self.enable_object_caching()
-
-    def _optimize_functions(self, module: Any) -> None:
-        super()._optimize_functions(module)
-        for function in module.functions:
-            if function.name.startswith(WRAPPER_PREFIX) and not function.is_declaration:
-                # It unpacks Python's arguments, which is much code that runs once in a call.
-                function.add_function_attribute("noinline")
-                function.add_function_attribute("optnone")
 
     def _optimize_final_module(self) -> None:
         builder = self._pass_builder()

@@ -6,11 +6,13 @@ This is only for code that counts no references.
 
 import operator
 from collections import Counter
+from functools import cache
 from typing import Any
 
 from numba.core import cgutils, ir, types
 from numba.core.analysis import must_use_alloca
 from numba.core.lowering import Lower
+from numba.core.registry import cpu_target
 from numba.np.arrayobj import fix_integer_index, load_item, store_item
 
 from bnc.support.arguments import Unpacked, Whole
@@ -20,6 +22,12 @@ def is_integer_extreme(function: Any, kinds: Any) -> bool:
     """Whether this calls min or max on integers, for which Numba would compile a function."""
     is_extreme = isinstance(function, types.Function) and function.typing_key in (min, max)
     return is_extreme and len(kinds) > 1 and all(isinstance(k, types.Integer) for k in kinds)
+
+
+@cache
+def _typed_operator(function: Any, kinds: tuple[Any, ...]) -> tuple[Any, Any]:
+    kind = cpu_target.typing_context.resolve_value_type(function)
+    return kind, kind.get_call_type(cpu_target.typing_context, kinds, {})
 
 
 class LeanLower(Lower):
@@ -58,10 +66,15 @@ class LeanLower(Lower):
             self.builder.store(value, self.getvar(name))
 
     def lower_binop(self, resty: Any, expr: Any, op: Any) -> Any:
-        if op not in (operator.pow, operator.ipow):
-            # Only a power has code of its own for a constant, and looking for it is slow.
-            expr.static_lhs = expr.static_rhs = ir.UNDEFINED
-        return super().lower_binop(resty, expr, op)
+        """Numba would first look for code for a constant operand, which only a power has."""
+        if op in (operator.pow, operator.ipow):
+            return super().lower_binop(resty, expr, op)
+        signature = self.fndesc.calltypes[expr]
+        operands = tuple(map(self._cast_var, (expr.lhs, expr.rhs), signature.args))
+        code = self.context.get_function(*_typed_operator(op, signature.args))
+        return self.context.cast(
+            self.builder, code(self.builder, operands), signature.return_type, resty
+        )
 
     def lower_expr(self, resty: Any, expr: Any) -> Any:
         if expr.op in ("getitem", "static_getitem"):
