@@ -41,8 +41,8 @@ def _with_precedence(problem: Problem) -> Problem:
 
 
 def _with_setups(problem: Problem) -> Problem:
-    jobs = range(len(problem))
-    return problem.replace(setups=[[(3 * i + 5 * j) % 11 for j in jobs] for i in jobs])
+    jobs, draw = range(len(problem)), random.Random(0)
+    return problem.replace(setups=[[int(40 * draw.random()) for _ in jobs] for _ in jobs])
 
 
 def _first_stages() -> None:
@@ -68,13 +68,18 @@ def _late_jobs() -> None:
         bnc.solve(_with_due_dates("late-jobs", 40, seed))
 
 
-def _setups_and_min_max() -> None:
-    bnc.solve(_with_setups(_with_due_dates("max-lateness", 8)))
+def _setups() -> None:
     # Without heuristics and with narrow beams, even this needs its states refined.
-    run = Run(_with_setups(_with_due_dates("tardiness", 14)))
+    problem = _with_setups(_with_due_dates("tardiness", 14))
+    run = Run(_with_precedence(problem))
     setups.solve(run, Primal(run, ()), routes.SETUP_EFFORT._replace(first_width=1))
-    bnc.solve(_with_setups(_with_due_dates("tardiness", 8)))
+    bnc.solve(problem)
+
+
+def _min_max() -> None:
     bnc.solve(_with_due_dates("max-lateness", 40))
+    for problem in (Problem(paper(30).p), release(30, 20)):
+        bnc.solve(_with_setups(problem), objective="makespan")
 
 
 def _cuts() -> None:
@@ -91,7 +96,8 @@ REHEARSALS: dict[str, Callable[[], None]] = {
     "precedence": _precedence,
     "capacity": _capacity,
     "late-jobs": _late_jobs,
-    "set-ups-and-min-max": _setups_and_min_max,
+    "set-ups": _setups,
+    "min-max": _min_max,
     "cuts": _cuts,
 }
 
