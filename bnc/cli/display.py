@@ -10,8 +10,8 @@ from rich.console import Console
 from rich.text import Text
 
 from bnc.cli.gantt import gantt
-from bnc.cli.plan_lines import MOST_ROWS, summary_lines, table_lines
-from bnc.cli.replanning import change_lines
+from bnc.cli.plan_lines import MOST_ROWS, folded, summary_lines, table_lines
+from bnc.formats.change_lines import change_lines
 from bnc.formats.escapes import printable
 from bnc.formats.report import Report
 from bnc.formats.wording import ignored_due_dates
@@ -79,7 +79,8 @@ def show_result(file: str, result: Result, report: Report) -> None:
     rows = Text("\n").join(table_lines(timeline, width, "-" if is_ascii else "─"))
     console.print(rows, "", gantt(timeline, chart_width, is_ascii), "", sep="\n")
     if result.changes is not None:
-        console.print(*change_lines(result.changes, timeline, width), "", sep="\n")
+        changes = (folded(": ".join(x), width) for x in change_lines(result.changes, timeline))
+        console.print(*changes, "", sep="\n")
     _show_figures(console, report)
     status = Text(result.status, "bold green" if result.status == "optimal" else "bold yellow")
     _show_status(console, file, status + f"  {standing(result)}  {result.seconds:.2f} s")

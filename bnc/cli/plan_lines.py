@@ -52,8 +52,18 @@ def summary_lines(card: Scorecard, width: int, is_ascii: bool) -> Iterator[Text]
         line = (
             f"{amount} ({figure.remark})" if amount and figure.remark else amount or figure.remark
         )
-        line = textwrap.fill(f"{figure.label}: {line}", width, subsequent_indent="  ")
+        line = folded(f"{figure.label}: {line}", width)
         yield Text(line.replace("·", "*") if is_ascii else line, "bold" * (k == 0))
+
+
+def folded(text: str, width: int) -> str:
+    """A Chinese character, for one, takes two columns."""
+    room = width
+    while True:
+        lines = textwrap.wrap(text, room, subsequent_indent="  ", break_on_hyphens=False)
+        if max(map(cell_len, lines)) <= width or room <= width // 2:
+            return "\n".join(lines)
+        room -= 1
 
 
 def _fitted(timeline: Timeline, jobs: list[int], room: int) -> Columns:

@@ -13,7 +13,6 @@ from bnc.cli.exits import Exit, complain, tell
 from bnc.cli.helpers import compiling_ahead
 from bnc.cli.progress import live_progress
 from bnc.cli.reading import Reader, memory_option, read_plan, with_reader
-from bnc.cli.replanning import now_option, replan_option
 from bnc.cli.saving import (
     FailedWrites,
     check_targets,
@@ -53,8 +52,12 @@ COUNT = click.IntRange(min=1)
 @click.option("--gap", default=0.0, metavar="G", help="Stop at this relative gap: 0.01 is 1%.")
 @click.option("--seed", default=0, metavar="N", help="Seed for the random choices.")
 @click.option("--initial", metavar="SCHEDULE", help="Start from this saved schedule.")
-@replan_option
-@now_option
+@click.option(
+    "--replan", metavar="SCHEDULE", help="Keep what this plan has started, and solve the rest."
+)
+@click.option(
+    "--now", metavar="T", help="With --replan: a number, a date or a clock time, as in FILE."
+)
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each file.")
 @output_option
 @report_option

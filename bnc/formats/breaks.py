@@ -56,7 +56,7 @@ def read_breaks(
             table.fault(row, _field(table, "end"), fault)
     table.raise_faults()
     if is_dated and clock.origin and all(end <= clock.origin for _, end in spans):
-        table.note(f"every break ends before the start, {clock.origin}, so none has an effect")
+        table.note(f"every break ends before the start, {clock.origin}, so none meets a job")
     return spans
 
 

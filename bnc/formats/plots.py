@@ -111,7 +111,7 @@ def _time_axis(axes: Any, timeline: Timeline) -> Callable[[Exact], float]:
         locator = axes.xaxis.get_major_locator()
         # Its own note of the day would be that of the last tick, which reads like the first.
         dates = ConciseDateFormatter(locator, start.tzinfo, show_offset=False)
-        dates.zero_formats[3] = "%a %d %b"
+        dates.zero_formats[3] = "%d %b"
         axes.xaxis.set_major_formatter(dates)
         axes.set_xlabel(f"from {time_text(problem, timeline.start)}")
         return lambda time: float(date2num(problem.units.shown_time(time)))

@@ -29,7 +29,7 @@ class Score(NamedTuple):
             return "", ""
         if self.is_length and has_clock(problem):
             return length_text(problem, self.value), ""
-        is_one = self.value == 1 and "·" not in self.unit
+        is_one = abs(self.value) == 1 and "·" not in self.unit
         return number_text(self.value), self.unit.removesuffix("s") if is_one else self.unit
 
 

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 from bnc.model.problem import Moment, Problem
 from bnc.model.schedule import Slot, exact_spans
 from bnc.model.timeline import Timeline
-from bnc.model.units import Number, Time
+from bnc.model.units import Exact, Number, Time
 from bnc.support.errors import InputError
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -66,6 +66,14 @@ def stats_without_search(stage: str) -> Stats:
     return Stats(nodes=0, cuts={}, finished_by=stage, stopped_by=None, stage_seconds={}, plugins={})
 
 
+class Unstarted(NamedTuple):
+    """The jobs that a replanning could move, as a problem whose time 0 is `origin`."""
+
+    problem: Problem
+    jobs: list[int]
+    origin: Exact
+
+
 class Solved(NamedTuple):
     """What a result is the answer to."""
 
@@ -74,6 +82,7 @@ class Solved(NamedTuple):
     has_constraints: bool
     replanned: Timeline | None = None
     """A new plan also rests on a past that the problem does not hold."""
+    unstarted: Unstarted | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,7 +3,9 @@
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from bnc.model.horizon import exact_horizon
 from bnc.model.problem import MIN_MAX_OBJECTIVES, Problem, as_given
+from bnc.model.result import Solved, Unstarted
 from bnc.model.schedule import objective_value, violations
 from bnc.model.sequencing import earliest_spans
 from bnc.model.timeline import Timeline
@@ -31,20 +33,27 @@ class Baseline(NamedTuple):
 
 
 class Scorecard:
-    def __init__(self, timeline: Timeline, horizon: Exact | None, may_compare: bool) -> None:
-        self.timeline, self._problem, self._horizon = timeline, timeline.problem, horizon
-        self._may_compare = may_compare and len(timeline.problem) <= MOST_COMPARED_JOBS
+    def __init__(self, timeline: Timeline, solved: Solved) -> None:
+        self.timeline, self._problem, self._solved = timeline, timeline.problem, solved
         self.objective = objective_value(timeline.problem, timeline.spans)
         self.objective_name, self.objective_unit = _name_and_unit(timeline.problem)
 
     @cached_property
     def baselines(self) -> dict[str, Baseline]:
-        orders = {"file_order": list(range(len(self._problem)))} if self._may_compare else {}
-        if orders and (dues := as_given(self._problem, "due")):
+        """After a replanning, the orders are of the jobs that have not started."""
+        solved, free = self._solved, self._solved.unstarted
+        if solved.replanned is None:
+            free = Unstarted(self._problem, list(range(len(self._problem))), 0)
+        # A simple order could not be held to constraint classes without calling them again.
+        if free is None or solved.has_constraints or len(self._problem) > MOST_COMPARED_JOBS:
+            return {}
+        orders = {"file_order": list(range(len(free.jobs)))}
+        if listed := as_given(self._problem, "due"):
+            dues = [listed[j] for j in free.jobs]
             orders["due_date_order"] = sorted(
-                orders["file_order"], key=lambda j: (dues[j] is None, dues[j])
+                orders["file_order"], key=lambda k: (dues[k] is None, dues[k])
             )
-        return {name: self._baseline(order) for name, order in orders.items()}
+        return {name: self._baseline(free, order) for name, order in orders.items()}
 
     @property
     def max_lateness(self) -> Exact | None:
@@ -76,11 +85,14 @@ class Scorecard:
             "late_jobs": late_jobs,
         }
 
-    def _baseline(self, order: list[int]) -> Baseline:
-        problem = self._problem
-        timeline = Timeline(problem, earliest_spans(problem, order, as_given(problem, "r")))
-        is_too_long = self._horizon is not None and timeline.end > self._horizon
-        if is_too_long or any(violations(problem, timeline.spans)):
+    def _baseline(self, free: Unstarted, order: list[int]) -> Baseline:
+        problem, spans, horizon = self._problem, list(self.timeline.spans), self._solved.horizon
+        packed = earliest_spans(free.problem, order, as_given(free.problem, "r"))
+        for j, (start, end) in zip(free.jobs, packed, strict=True):
+            spans[j] = start + free.origin, end + free.origin
+        timeline = Timeline(problem, spans)
+        is_too_long = horizon is not None and timeline.end > exact_horizon(problem, horizon)
+        if is_too_long or any(violations(free.problem, packed)):
             return Baseline(None, len(timeline.late))
         return Baseline(objective_value(problem, timeline.spans), len(timeline.late))
 

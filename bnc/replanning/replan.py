@@ -12,7 +12,7 @@ from bnc.engine.run import Run
 from bnc.model.breaks import Span
 from bnc.model.clashes import clashes, refuted
 from bnc.model.problem import Problem
-from bnc.model.result import Changes, Progress, Result, Solved, stats_without_search
+from bnc.model.result import Changes, Progress, Result, Solved, Unstarted, stats_without_search
 from bnc.model.schedule import Slot, checked_value, objective_value
 from bnc.model.timeline import Timeline
 from bnc.model.units import Exact, shown
@@ -191,7 +191,10 @@ class Replan:
         if past.waiting and (first := self._next_job(spans)) is not None:
             setups[first] = self.rest.changeovers[first].length
         timeline = Timeline(self._solved.problem, spans, past.since, setups)
-        return self._solved._replace(replanned=timeline)
+        unstarted = None
+        if past.waiting:
+            unstarted = Unstarted(self.rest.problem, self.rest.jobs, self.rest.origin)
+        return self._solved._replace(replanned=timeline, unstarted=unstarted)
 
     def _changes(self, spans: list[Span]) -> Changes:
         names, at, old = self._problem.names, self._problem.units.shown_time, self._old

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bnc.checker import checked_spans
+from bnc.formats.change_lines import change_lines
 from bnc.formats.escapes import for_csv
 from bnc.formats.wording import as_text, scores
 from bnc.formats.writing import require_writable, write_bytes, write_text, writing
-from bnc.model.horizon import exact_horizon
 from bnc.model.problem import Moment, Problem
 from bnc.model.result import Result, Solved, Standing
 from bnc.model.schedule import Slot
@@ -55,11 +55,7 @@ class Report:
             raise InputError("a Report needs a result alone, or a problem and a schedule")
         self._problem, self._timeline = solved.problem, timeline
         self._changes = {} if self._result is None else self._result._changes_by_job()
-        end = None if solved.horizon is None else exact_horizon(solved.problem, solved.horizon)
-        # A simple order could not be held to constraint classes without calling them again.
-        # Nor does it keep the past of a new plan.
-        may_compare = not solved.has_constraints and solved.replanned is None
-        self._card = Scorecard(timeline, end, may_compare)
+        self._card = Scorecard(timeline, solved)
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -84,12 +80,15 @@ class Report:
         if path.suffix.lower() == ".html":
             from bnc.formats.report.page import page_of
 
-            write_text(path, page_of(self._name, self._verdict, self._card, columns))
+            write_text(path, page_of(self._name, self._verdict, self._remarks, self._card, columns))
         elif path.suffix.lower() == ".xlsx":
             from bnc.formats.report.workbook import report_workbook
 
             with writing(path):
-                write_bytes(path, report_workbook(self._name, self._verdict, self._card, columns))
+                book = report_workbook(
+                    self._name, self._verdict, self._remarks, self._card, columns
+                )
+                write_bytes(path, book)
         else:
             text = io.StringIO()
             cells = ([column.heading, *column.written] for column in columns)
@@ -114,6 +113,14 @@ class Report:
     def _name(self) -> str:
         source = self._problem._source
         return "the jobs" if source is None or source.path is None else source.path.name
+
+    @property
+    def _remarks(self) -> list[tuple[str, str]]:
+        """What the table cannot show of a replanning, each with a label."""
+        if self._result is None or self._result.changes is None:
+            return []
+        lines = change_lines(self._result.changes, self._timeline)
+        return [line for line in lines if not line[0].startswith(("moved", "added"))]
 
     @property
     def _verdict(self) -> str:

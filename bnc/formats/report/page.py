@@ -35,16 +35,23 @@ EPOCH, MILLISECOND, HOUR = datetime(1970, 1, 1), timedelta(milliseconds=1), 3_60
 LONGEST_UNWRAPPED = 26
 
 
-def page_of(name: str, verdict: str, card: Scorecard, columns: list[PlanColumn]) -> str:
+def page_of(
+    name: str,
+    verdict: str,
+    remarks: list[tuple[str, str]],
+    card: Scorecard,
+    columns: list[PlanColumn],
+) -> str:
     timeline, problem = card.timeline, card.timeline.problem
     script = "\n".join(['"use strict";', *map(_part, ("axis.js", "chart.js", "controls.js"))])
     span = " to ".join(time_text(problem, time) for time in (timeline.start, timeline.end))
-    is_ignored = ignored_due_dates(problem) is not None
+    notes = [f"{label.capitalize()}: {text}" for label, text in remarks]
+    notes += ["This objective ignores the due dates."] * (ignored_due_dates(problem) is not None)
     return Template(_part("page.html")).substitute(
         name=_escaped(name),
         verdict=_escaped(verdict),
         scope=f"{len(problem):,} job{'s' * (len(problem) > 1)}, from {span}",
-        remark='<p class="remark">This objective ignores the due dates.</p>' * is_ignored,
+        remark="".join(f'<p class="remark">{_escaped(note)}</p>' for note in notes),
         figures="\n".join(_figure(problem, figure) for figure in scores(card)),
         gains="\n".join(_figure(problem, figure) for figure in gains(card)),
         header="".join(_heading(problem, column) for column in columns),

@@ -26,10 +26,17 @@ UNIT_SIGNS = {"seconds": "s", "minutes": "min", "hours": "h", "days": "d", "week
 FIRST_YEAR = 1901
 
 
-def report_workbook(name: str, verdict: str, card: Scorecard, columns: list[PlanColumn]) -> bytes:
+def report_workbook(
+    name: str,
+    verdict: str,
+    remarks: list[tuple[str, str]],
+    card: Scorecard,
+    columns: list[PlanColumn],
+) -> bytes:
     with new_workbook(data := io.BytesIO()) as book:
         _write_plan(_new_page(book, "Plan"), card, columns)
-        _write_summary(_new_page(book, "Summary"), name, verdict, card)
+        heads = [("plan for", name), ("status", verdict), *remarks]
+        _write_summary(_new_page(book, "Summary"), heads, card)
     return data.getvalue()
 
 
@@ -65,10 +72,10 @@ def _write_plan(page: Any, card: Scorecard, columns: list[PlanColumn]) -> None:
         page.append(cells)
 
 
-def _write_summary(page: Any, name: str, verdict: str, card: Scorecard) -> None:
+def _write_summary(page: Any, heads: list[tuple[str, str]], card: Scorecard) -> None:
     for letter, width in zip("ABCD", (34, 16, 20, 50), strict=True):
         page.column_dimensions[letter].width = width
-    rows: list[tuple[Any, ...]] = [("plan for", name, None), ("status", verdict, None)]
+    rows: list[tuple[Any, ...]] = [(label, text, None) for label, text in heads]
     for label, value, unit, remark, _ in figures(card):
         rows.append((label, None if value is None else shown(value), unit or None, remark or None))
     for row in rows:

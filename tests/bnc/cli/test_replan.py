@@ -1,7 +1,10 @@
 import json
+from pathlib import Path
 
+import openpyxl
 import pytest
 from commands import run
+from rich.cells import cell_len
 
 HEADER = "Order,Colour,Duration (h),Release,Due,After\n"
 MONDAY = """A,red,6,2027-03-01 08:00,2027-03-01 15:00,
@@ -55,7 +58,17 @@ def test_the_terminal_says_what_moved_and_what_is_not_known():
     done = replanned("plan.csv", "--report", "new.html", "--report", "new.xlsx")
     assert done.exit_code == 0 and "'A' ran last, but its set-ups are not known" in done.stderr
     assert "replanned at 2027-03-02 08:30: 0 started, 2 moved, 0 unmoved" in done.stdout
-    assert "added: R\ndropped: D\n" in done.stdout and "gain over" not in done.stdout
+    assert "added: R\ndropped: D\n" in done.stdout
+    assert "Dropped: D</p>" in Path("new.html").read_text(encoding="utf-8")
+    summary = list(openpyxl.load_workbook("new.xlsx")["Summary"].values)
+    assert summary[2][:2] == ("replanned at 2027-03-02 08:30", "0 started, 2 moved, 0 unmoved")
+
+
+def test_wide_characters_in_the_changes_fit_in_80_columns(tmp_path):
+    (tmp_path / "old.csv").write_text("job,start,end\nA,0,3\n")
+    jobs = "job,p\nA,3\n" + "".join(f"旋盤旋盤{k},1\n" for k in range(12))
+    done = run("solve", "-", "--replan", "old.csv", "--now", 1, input=jobs)
+    assert "added: 旋" in done.stdout and max(map(cell_len, done.stdout.splitlines())) <= 80
 
 
 def test_setups_by_name_or_within_a_family_outlast_the_job(tmp_path):

@@ -91,7 +91,7 @@ def test_a_sheet_by_its_name(tmp_path):
         ("date\n03/02/2027\n", JOBS.replace("2027-03-02", "3/20/2027"), (24, 48), "month-first"),
         ("date\n2027-03-02\n", "p (h),r\n4,2027-03-01T00:00+01:00\n", (24, 48), "in UTC+01:00"),
         ("start,end\n24,48\n", JOBS, (24, 48), "times from the start"),
-        ("date\n2026-03-02\n", JOBS, None, "none has an effect"),
+        ("date\n2026-03-02\n", JOBS, None, "none meets a job"),
         ("start,end\n", JOBS, None, "no break"),
     ],
 )

@@ -22,6 +22,10 @@ def compare_with_brute_force(seed, kind):
     if result.schedule:
         past = [slot for slot in old.schedule if slot.start < now and slot.job in today.names]
         assert {slot for slot in result.schedule if slot.start < now} == set(past)
+        assert all(
+            each.objective is None or each.objective >= best
+            for each in bnc.Report(result)._card.baselines.values()
+        )
     return result.status
 
 

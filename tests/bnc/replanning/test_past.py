@@ -165,6 +165,15 @@ def test_the_past_adds_nothing_to_the_problem_that_is_solved():
     assert (rest.names, rest.r.tolist(), rest.initial_setups) == (("2", "3"), [0, 0], (4, 1))
 
 
+def test_the_simple_orders_keep_the_past_and_its_setup_state():
+    fields = {"family": ["red", "blue", "red"], "setups": SETUPS, "due": [9, 9, 3]}
+    result = bnc.solve(jobs(objective="tardiness", **fields), replan=[("A", 1, 3)], now=2)
+    summary = bnc.Report(result).summary
+    # B runs from 7 to 10 and C from 11 to 12; or C from 3 to 4 and B from 8 to 11.
+    assert summary["file_order"] == {"feasible": True, "objective": 10, "gain": 7, "late_jobs": 2}
+    assert summary["due_date_order"]["objective"] == result.objective == 3
+
+
 def test_progress_is_told_of_the_whole_plan():
     reports = []
     result = bnc.solve(jobs(w=[1, 1, 5]), replan=OLD, now=1, on_progress=reports.append)

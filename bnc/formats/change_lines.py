@@ -1,10 +1,6 @@
-"""The options of a replanning, and what it says of the changes."""
+"""What a replanning has changed, in words."""
 
-import textwrap
-from collections.abc import Iterator
 from typing import Any
-
-import click
 
 from bnc.formats.escapes import printable
 from bnc.formats.wording import lateness_text, time_text
@@ -15,15 +11,9 @@ from bnc.model.units import Exact, exact_number, simplified
 
 MOST_NAMES = 20
 
-replan_option = click.option(
-    "--replan", metavar="SCHEDULE", help="Keep what this plan has started, and solve the rest."
-)
-now_option = click.option(
-    "--now", metavar="T", help="With --replan: a number, a date or a clock time, as in FILE."
-)
 
-
-def change_lines(changes: Changes, timeline: Timeline, width: int) -> Iterator[str]:
+def change_lines(changes: Changes, timeline: Timeline) -> list[tuple[str, str]]:
+    """Each has a label and a text."""
     problem = timeline.problem
     starts = dict(zip(problem.names, (start for start, _ in timeline.spans), strict=True))
     moved = [
@@ -34,7 +24,7 @@ def change_lines(changes: Changes, timeline: Timeline, width: int) -> Iterator[s
     counts = (
         f"{len(changes.started):,} started, {len(changes.moved):,} moved, {unchanged:,} unmoved"
     )
-    lines = [f"replanned at {time_text(problem, _exact(problem, changes.now))}: {counts}"]
+    lines = [(f"replanned at {time_text(problem, _exact(problem, changes.now))}", counts)]
     unit = f", by {problem.units.name}" if problem.units.name and not has_clock(problem) else ""
     for label, names, count in (
         (f"moved{unit}", moved, len(changes.moved)),
@@ -42,9 +32,8 @@ def change_lines(changes: Changes, timeline: Timeline, width: int) -> Iterator[s
         ("dropped", changes.dropped, len(changes.dropped)),
     ):
         more = f" and {count - MOST_NAMES:,} more: --json lists all" * (count > MOST_NAMES)
-        lines += [f"{label}: {', '.join(map(printable, names[:MOST_NAMES]))}{more}"] * (count > 0)
-    for line in lines:
-        yield textwrap.fill(line, width, subsequent_indent="  ", break_on_hyphens=False)
+        lines += [(label, ", ".join(map(printable, names[:MOST_NAMES])) + more)] * (count > 0)
+    return lines
 
 
 def _exact(problem: Problem, time: Any) -> Exact:
