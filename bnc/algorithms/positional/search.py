@@ -18,7 +18,7 @@ BATCH_SECONDS = 0.02
 BYTES_PER_STATE, BYTES_PER_WORD = 130, 24
 
 
-class Prefixes(NamedTuple):
+class PartialSchedules(NamedTuple):
     """A row for each partial schedule."""
 
     done: Ints
@@ -29,8 +29,8 @@ class Prefixes(NamedTuple):
     parent: Ints
     """Its row in the layer before."""
 
-    def only(self, rows: Ints | Flags | slice) -> "Prefixes":
-        return Prefixes(*(column[rows] for column in self))
+    def only(self, rows: Ints | Flags | slice) -> "PartialSchedules":
+        return PartialSchedules(*(column[rows] for column in self))
 
 
 class PositionalSearch:
@@ -65,7 +65,9 @@ class PositionalSearch:
                 if not run.budget.fits(held + states * state_bytes):
                     return
             run.raise_bound(least)
-            layer = self._undominated(Prefixes(*map(np.concatenate, zip(*children, strict=True))))
+            layer = self._undominated(
+                PartialSchedules(*map(np.concatenate, zip(*children, strict=True)))
+            )
             if not len(layer.end):
                 break
             trail.append((layer.last, layer.parent))
@@ -74,13 +76,13 @@ class PositionalSearch:
             self._offer(trail, int(layer.cost.argmin()), int(layer.cost.min()))
         run.raise_bound(run.objective)
 
-    def _root(self) -> Prefixes:
+    def _root(self) -> PartialSchedules:
         """Jobs of zero length start out charged at their earliest, and later for their delay."""
         jobs, zero = np.flatnonzero(self._windows.p == 0), np.zeros(1, np.int64)
         cost = self._windows.cost(jobs, self._windows.earliest[jobs]).sum(keepdims=True)
-        return Prefixes(0 * self._bits[:1], zero, cost, zero + START, zero)
+        return PartialSchedules(0 * self._bits[:1], zero, cost, zero + START, zero)
 
-    def _undominated(self, layer: Prefixes) -> Prefixes:
+    def _undominated(self, layer: PartialSchedules) -> PartialSchedules:
         if not self._compares_same_jobs or not len(layer.end):
             return layer
         keys, setups = layer.done, self._windows.setups
@@ -94,7 +96,7 @@ class PositionalSearch:
         ranks[1:] -= len(rows) * np.diff(keys[rows], axis=0).any(axis=1).cumsum()
         return layer.only(rows[ranks == np.minimum.accumulate(ranks)])
 
-    def _extend(self, layer: Prefixes, first_row: int) -> tuple[Prefixes, int]:
+    def _extend(self, layer: PartialSchedules, first_row: int) -> tuple[PartialSchedules, int]:
         """The children of the states that could beat the best schedule, and their least bound."""
         windows, objective = self._windows, self._run.objective
         jobs = self._rest.left(layer.done)
@@ -112,10 +114,10 @@ class PositionalSearch:
         rows, last = may_follow.nonzero()[0], jobs[may_follow]
         cost = layer.cost[rows] + windows.cost(last, starts[may_follow])
         done = layer.done[rows] | self._bits[last]
-        children = Prefixes(done, ends[may_follow], cost, last, first_row + rows)
+        children = PartialSchedules(done, ends[may_follow], cost, last, first_row + rows)
         return self._with_milestones(children), int(bounds.min())
 
-    def _with_milestones(self, layer: Prefixes) -> Prefixes:
+    def _with_milestones(self, layer: PartialSchedules) -> PartialSchedules:
         """Charge the delay of each job of zero length whose last predecessor has just ended."""
         windows, is_in_time = self._windows, np.ones(len(layer.end), np.bool_)
         for j in np.flatnonzero(windows.zero_length_with_precedence).tolist():
