@@ -17,6 +17,9 @@ from bnc import routes
 from bnc.algorithms.capacity.dual import CapacityDual
 from bnc.algorithms.lagrangian import setups
 from bnc.algorithms.lagrangian.rehearsal import rehearse_networks
+from bnc.algorithms.min_max.guides import guides_for
+from bnc.algorithms.min_max.targets import Targets
+from bnc.algorithms.min_max.with_setups import WithSetups
 from bnc.engine.grid import build_grid
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run
@@ -80,6 +83,12 @@ def _min_max() -> None:
     bnc.solve(_with_due_dates("max-lateness", 40))
     for problem in (Problem(paper(30).p), release(30, 20)):
         bnc.solve(_with_setups(problem), objective="makespan")
+    # Pairs of near jobs make subtours.
+    gaps = [[abs(i * i - j * j) + 5 * (i // 2 != j // 2) for j in range(10)] for i in range(10)]
+    run = Run(Problem([1] * 10, setups=gaps, objective="makespan"))
+    jobs = (targets := Targets(run)).at(run.objective - 1).by_due_date()
+    guides_for(jobs, np.zeros(len(jobs.p)))
+    WithSetups(run, targets).tour(1, 1)
 
 
 def _cuts() -> None:

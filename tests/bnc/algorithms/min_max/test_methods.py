@@ -79,6 +79,12 @@ def test_any_jobs_alone_are_a_relaxation_and_so_are_free_bridges():
     assert bridged > 5
 
 
+def test_the_machine_idles_to_keep_a_bridge_for_later():
+    setups = [[0, 0, 50], [0, 0, 0], [50, 50, 0]]
+    run = Run(bnc.Problem([1, 1, 1], [20, 0, 22], setups=setups, objective="makespan"))
+    assert decide(run, Targets(run).at(23)).tolist() == [0, 1, 2]
+
+
 def test_a_detour_by_two_other_jobs_pays_the_set_up_between_them():
     setups = {"a": {"b": 50}, "b": {"a": 50}}
     problem = bnc.Problem([9, 9, 1, 1], family=list("abab"), setups=setups, objective="makespan")
