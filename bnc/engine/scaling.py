@@ -83,9 +83,11 @@ def smallest(problem: Problem, features: Features, may_shift: bool, may_divide: 
 
 
 def _common_divisor(problem: Problem, origin: int) -> int:
+    if (of_lengths := int(np.gcd.reduce(problem.p))) == 1:
+        return 1
     columns = filter(None, _dates(problem).values())
     divisor = math.gcd(
-        int(np.gcd.reduce(problem.p)),
+        of_lengths,
         int(np.gcd.reduce(problem.r - origin)),
         *(date - origin for column in columns for date in column if date is not None),
         *(time - origin for span in problem.breaks or () for time in span if time > origin),

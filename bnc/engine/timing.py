@@ -45,9 +45,10 @@ class Timing:
         windows = self._windows
         if np.count_nonzero((starts < windows.earliest) | (starts > self._latest)):
             return None
-        ends, busy, (before, after) = starts + windows.p, windows.p > 0, windows.precedence.arcs.T
-        overlap = np.sort(ends[busy])[:-1] > np.sort(starts[busy])[1:]
-        if np.count_nonzero(overlap) or np.count_nonzero(ends[before] > starts[after]):
+        ends, busy, arcs = starts + windows.p, windows.p > 0, windows.precedence.arcs
+        if np.count_nonzero(np.sort(ends[busy])[:-1] > np.sort(starts[busy])[1:]):
+            return None
+        if len(arcs) and (ends[arcs[:, 0]] > starts[arcs[:, 1]]).any():
             return None
         if windows.setups is not None:
             order = np.flatnonzero(busy)[np.argsort(starts[busy])]
@@ -97,7 +98,8 @@ class Timing:
 
 def work_before(windows: TimeWindows, order: Ints) -> Ints:
     """Where the jobs would start if the machine never idled."""
-    p, setups = windows.p[order], np.zeros_like(order)
+    p = work = windows.p[order]
     if windows.setups is not None:
-        setups[p > 0] = windows.setups.along(order[p > 0])
-    return np.asarray(np.cumsum(p + setups) - p)
+        work = p.copy()
+        work[p > 0] += windows.setups.along(order[p > 0])
+    return np.asarray(work.cumsum() - p)

@@ -79,7 +79,7 @@ class TimeWindows:
         stated_costs = self.costs if clock is None else clock.costs
         first_ends = self.earliest + self.p
         is_early = stated_costs.pivot > (first_ends if clock is None else clock.end_at(first_ends))
-        self.can_gain_by_waiting = bool((stated_costs.early * is_early).any())
+        self.can_gain_by_waiting = bool(np.count_nonzero(stated_costs.early * is_early))
         if "arbitrary-costs" in self.features or self._is_worth_listing():
             self._tabulate(budget or MemoryBudget())
         self.is_regular = not (self.can_gain_by_waiting or self._has_forbidden_starts())
@@ -88,7 +88,7 @@ class TimeWindows:
 
     @property
     def has_empty_window(self) -> bool:
-        return bool((self.earliest > self.latest).any())
+        return bool(np.count_nonzero(self.earliest > self.latest))
 
     @property
     def features_at_first_fit(self) -> Features:
@@ -149,6 +149,8 @@ class TimeWindows:
         jobs, table = np.arange(len(self.p)), self.costs.table
         if table.size:
             dearest = table.max(axis=1, where=table < FORBIDDEN, initial=-FORBIDDEN)
+        elif self.is_linear:
+            dearest = self.cost(jobs, self.latest)
         else:
             dearest = np.maximum(self.cost(jobs, self.earliest), self.cost(jobs, self.latest))
         return self.total(self.cost(jobs, self.cheapest_starts())), self.total(dearest)

@@ -40,6 +40,8 @@ class Spec(NamedTuple):
 
 
 def parse(text: str) -> Spec:
+    if text.replace("-", "").isalnum():
+        return Spec(None, text)
     for opening in re.finditer(r"\(", text):
         head, rest = text[: opening.start()], text[opening.start() :].rstrip()
         is_path = re.search(r"\.py(:|$)", rest[_closed_at(rest, 0) :])

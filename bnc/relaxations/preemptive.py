@@ -42,7 +42,7 @@ def ratio_order(problem: Problem) -> Ints:
     """The jobs in the exact order of falling w/p. Ties go by index."""
     p, w = np.maximum(problem.p, 1), problem.w
     if max(p.max(), w.max()) < SMALL:
-        return np.argsort(-w / p, kind="stable")
+        return (-w / p).argsort(kind="stable")
     keys = [-((a << PRECISION) // b) for a, b in zip(w.tolist(), p.tolist(), strict=True)]
     return np.array(sorted(range(len(keys)), key=keys.__getitem__))
 
