@@ -12,7 +12,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from bnc.model.problem import LARGEST_VALUE
+from bnc.model.fields import LARGEST_VALUE
 from bnc.model.schedule import Slot
 from bnc.relaxations.alphas import INDEPENDENT_ALPHAS, require_alpha
 from bnc.relaxations.preemptive import PRECISION

@@ -113,6 +113,12 @@ def _auto(plan: Plan, run: Run, primal: Primal) -> None:
         return
     except TooLargeError as error:
         run.note = f"{error}. {REMEDIES}"
+    _without_grid(run, turns)
+    if not run.proved:
+        raise StoppedError("memory-limit")
+
+
+def _without_grid(run: Run, turns: Turns) -> None:
     turns.take_until(_warm_start_seconds(run))
     if not late_jobs.applies(run):
         _coarse_grids(run)
@@ -124,8 +130,6 @@ def _auto(plan: Plan, run: Run, primal: Primal) -> None:
         best_first.solve(run, seconds)
         positional.solve(run, 0 if best_first.SCOPE.covers(run.features) else seconds)
     turns.take_until(0 if math.isinf(run.seconds_left) else math.inf)
-    if not run.proved:
-        raise StoppedError("memory-limit")
 
 
 def _min_max(plan: Plan, run: Run, primal: Primal) -> None:

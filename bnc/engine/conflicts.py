@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from bnc.model.features import Scope
-from bnc.model.problem import LARGEST_VALUE, Problem, as_given
+from bnc.model.fields import LARGEST_VALUE
+from bnc.model.problem import Problem, as_given
 from bnc.model.setups import START, Setups
 from bnc.model.time_windows import TimeWindows
 from bnc.model.units import Exact, shown

@@ -42,6 +42,8 @@ TIME_ROUNDING: dict[str, Callable[[Exact], int]] = {
     "initial_setups": math.ceil,
 }
 LENGTH_FIELDS = ("p", "setup", "setups", "initial_setups")
+# Keeps every objective value, and the sum of a few, within 64 bits.
+LARGEST_VALUE = 10**18
 WEIGHT_FIELDS = ("w", "earliness_weight")
 # With a resolution, the heaviest job weighs at most this many steps, unless weights are whole.
 MOST_WEIGHT_STEPS = 10**6

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bnc.model.problem import DUE_OBJECTIVES, LARGEST_VALUE, MIN_MAX_OBJECTIVES, Problem
+from bnc.model.fields import LARGEST_VALUE
+from bnc.model.problem import DUE_OBJECTIVES, MIN_MAX_OBJECTIVES, Problem
 from bnc.support.arrays import Ints
 from bnc.support.errors import InputError
 

@@ -1,24 +1,30 @@
 """The jobs to schedule, and what a schedule of them costs."""
 
 import copy
-import math
 import warnings
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
-from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 import numpy as np
 
+from bnc.model.attributes import (
+    check_names,
+    flags_of,
+    frozen,
+    label_of,
+    name_lists,
+    require_one_each,
+    size_remedy,
+)
 from bnc.model.breaks import Span, TimeOff, checked_breaks
 from bnc.model.fields import (
     FIELD_MEANINGS,
+    LARGEST_VALUE,
     MACHINE_MEANINGS,
-    ROW_FIELDS,
     FieldValues,
     exact_columns,
     in_steps,
@@ -27,7 +33,7 @@ from bnc.model.fields import (
 from bnc.model.shifts import longest_shift, shift_times
 from bnc.model.source import ClockTime, Source
 from bnc.model.stated_setups import stated_setups
-from bnc.model.units import SECONDS_IN, Exact, Time, Units, native, shown
+from bnc.model.units import SECONDS_IN, Exact, Time, Units, shown
 from bnc.support.arrays import Ints
 from bnc.support.errors import InputError, require_choice, require_count
 
@@ -40,8 +46,6 @@ MIN_MAX_OBJECTIVES = ("makespan", "max-lateness")
 DUE_OBJECTIVES = ("tardiness", "earliness-tardiness", "late-jobs", "max-lateness")
 OBJECTIVES = ("completion", "flow", *DUE_OBJECTIVES, "makespan", "costs")
 
-# Keeps every objective value, and the sum of a few, within 64 bits.
-LARGEST_VALUE = 10**18
 MOST_JOBS = 2_000_000
 # A wait for the first job is not worth removing if it is this few steps, or this share of Σp.
 SHORT_WAIT, SHORT_WAIT_SHARE = 100, 0.1
@@ -149,17 +153,17 @@ class Problem:
             raise InputError(f"there are over {MOST_JOBS:,} jobs" if n else "there are no jobs")
         fields: dict[str, Any] = {
             "names": tuple(map(str, range(1, n + 1) if names is None else listed("names", names))),
-            "after": None if after is None else _name_lists(after),
-            "pausable": None if pausable is None else _flags("pausable", pausable),
-            "family": None if family is None else tuple(map(_label, listed("family", family))),
+            "after": None if after is None else name_lists(after),
+            "pausable": None if pausable is None else flags_of("pausable", pausable),
+            "family": None if family is None else tuple(map(label_of, listed("family", family))),
         }
-        _require_one_each(fields, n)
+        require_one_each(fields, n)
         keys, *matrix = stated_setups(setups, initial_setups, fields["names"], fields["family"])
         given = p, [0] * n if r is None else r, [1] * n if w is None else w, due, deadline
         values = *given, earliness_weight, start_costs, setup, fixed_start, *matrix, breaks
         by_name = dict(zip(FIELD_MEANINGS | MACHINE_MEANINGS, values, strict=True))
         exact, units = exact_columns(by_name, unit, start, keys)
-        _require_one_each({name: exact[name] for name in FIELD_MEANINGS}, n)
+        require_one_each({name: exact[name] for name in FIELD_MEANINGS}, n)
         if earliness_weight is None:
             exact["earliness_weight"] = exact["w"]
         stated_breaks = exact["breaks"] or []
@@ -168,7 +172,7 @@ class Problem:
         shifts = [shifts] if isinstance(shifts, str) else shifts
         hours = None if shifts is None else tuple(listed("shifts", shifts)) or None
         steps, units = in_steps(exact, units, resolution, shift_times(hours, units))
-        fields |= {name: _frozen(name, values, units) for name, values in steps.items()}
+        fields |= {name: frozen(name, values, units) for name, values in steps.items()}
         for name, usual in USUAL_VALUES.items():
             if fields[name] is not None and all(value == usual for value in fields[name]):
                 fields[name] = None
@@ -177,7 +181,7 @@ class Problem:
             objective = "completion" if start_costs is None else "costs"
         vars(self).update(fields, objective=objective, rising_from=rising_from, units=units)
         vars(self).update(_exact=None if steps is exact else exact, _resolution=resolution)
-        _check_names(self)
+        check_names(self.names, self.after)
         _check_objective(self)
         _check_fit_in_shifts(self)
         require_magnitude(self, origin=distant_origin(self))
@@ -282,60 +286,6 @@ def cost_step(problem: Problem) -> Exact:
     return problem.units.weight * (problem.units.time if is_per_time else 1)
 
 
-def _frozen(name: str, values: list[Any] | None, units: Units) -> Any:
-    if values is None:
-        return None
-    if name == "start_costs":
-        return tuple(map(tuple, values))
-    largest = list(map(max, values)) if name in ROW_FIELDS else values
-    if max(map(abs, filter(None, largest)), default=0) > LARGEST_VALUE:
-        meaning = FIELD_MEANINGS.get(name, f"time in {name}")
-        raise InputError(f"a {meaning} is too large; {_remedy(units)}")
-    if name in ROW_FIELDS:
-        return tuple(map(tuple, values))
-    if name not in ("p", "r", "w", "earliness_weight"):
-        return tuple(values)
-    array = np.array(values, dtype=np.int64)
-    array.flags.writeable = False
-    return array
-
-
-def _remedy(units: Units) -> str:
-    if min(units.time, units.weight) < 1:
-        step = float(min(units.time, units.weight))
-        return f"they count in steps of {step:.3g}: give fewer decimals, or a coarser --resolution"
-    return "use coarser units"
-
-
-def _name_lists(after: Iterable[Iterable[object]]) -> tuple[tuple[str, ...], ...]:
-    return tuple(
-        tuple(dict.fromkeys(map(str, listed(f"after[{j}]", names))))
-        for j, names in enumerate(listed("after", after))
-    )
-
-
-def _flags(name: str, values: Iterable[Any]) -> tuple[bool, ...]:
-    flags = [True if _is_missing(value) else value for value in listed(name, values)]
-    for j, flag in enumerate(flags):
-        if flag not in (True, False):
-            raise InputError(f"{name}[{j}] is {flag!r}, but must be true or false")
-    return tuple(map(bool, flags))
-
-
-def _label(value: object) -> str | None:
-    return None if _is_missing(value) else str(value) or None
-
-
-def _is_missing(value: Any) -> bool:
-    return native(value) is None or (isinstance(value, float) and math.isnan(value))
-
-
-def _require_one_each(fields: dict[str, Any], n: int) -> None:
-    for name, values in fields.items():
-        if values is not None and len(values) != n:
-            raise InputError(f"{name} has {len(values)} values, but p has {n}")
-
-
 def _check_fit_in_shifts(problem: Problem) -> None:
     if not (problem.shifts and problem.pausable and (minutes := longest_shift(problem.shifts))):
         return
@@ -347,23 +297,6 @@ def _check_fit_in_shifts(problem: Problem) -> None:
                 f"job {name!r} may not pause and takes {shown(length)} {unit}, but the longest "
                 f"shift has {shown(longest):g}; make it pausable, split it, or give a longer shift"
             )
-
-
-def _check_names(problem: Problem) -> None:
-    known = set(problem.names)
-    if len(known) < len(problem):
-        raise InputError(f"two jobs are named {Counter(problem.names).most_common(1)[0][0]!r}")
-    if problem.after is None:
-        return
-    graph = dict(zip(problem.names, problem.after, strict=True))
-    for name, earlier in graph.items():
-        if unknown := [other for other in earlier if other not in known]:
-            raise InputError(f"job {name!r} comes after {unknown[0]!r}, but no job has that name")
-    try:
-        TopologicalSorter(graph).prepare()
-    except CycleError as error:
-        cycle = " before ".join(map(repr, error.args[1]))
-        raise InputError(f"the precedence constraints form a cycle: {cycle}") from None
 
 
 def _check_objective(problem: Problem) -> None:
@@ -431,7 +364,7 @@ def require_magnitude(problem: Problem, waits_until: int = 0, origin: int = 0) -
     if max(weight, 1) * max(span - origin, 1) > LARGEST_VALUE:
         raise InputError(
             "the numbers are too large: (sum of weights) × (latest date + sum of p) must be at "
-            f"most {LARGEST_VALUE:.0e}; {_remedy(problem.units)}"
+            f"most {LARGEST_VALUE:.0e}; {size_remedy(problem.units)}"
         )
     rows = problem.start_costs or ()
     if sum(max((abs(cost or 0) for cost in row), default=0) for row in rows) > LARGEST_VALUE:

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from bnc.model.features import SIDE_CONSTRAINTS, Features, Scope, stated_features
+from bnc.model.fields import LARGEST_VALUE
 from bnc.model.objectives import (
     FORBIDDEN,
     called_cost,
@@ -14,7 +15,7 @@ from bnc.model.objectives import (
     shaped_costs,
 )
 from bnc.model.precedence import Precedence
-from bnc.model.problem import LARGEST_VALUE, Problem, distant_origin, require_magnitude
+from bnc.model.problem import Problem, distant_origin, require_magnitude
 from bnc.model.setups import setups_of
 from bnc.model.time_off import sufficient_horizon, with_shifts_as_breaks
 from bnc.model.wall_clock import WallClock

@@ -7,9 +7,10 @@ choose its cheapest time there.
 
 import numpy as np
 
+from bnc.model.fields import LARGEST_VALUE
 from bnc.model.objectives import FORBIDDEN, called_cost, shaped_costs
 from bnc.model.precedence import Precedence
-from bnc.model.problem import LARGEST_VALUE, Problem, with_columns
+from bnc.model.problem import Problem, with_columns
 from bnc.support.arrays import Flags, Ints
 from bnc.support.errors import InputError
 

@@ -8,7 +8,7 @@ from bnc.algorithms.min_max.targets import Answer, NoOrder, Targets
 from bnc.algorithms.min_max.timed_jobs import OUTSIDE, TimedJobs
 from bnc.engine import carlier
 from bnc.engine.run import Run
-from bnc.model.problem import LARGEST_VALUE
+from bnc.model.fields import LARGEST_VALUE
 
 NODE_SECONDS, NODE_SECONDS_PER_JOB = 3e-5, 1e-7
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.model.problem import LARGEST_VALUE
+from bnc.model.fields import LARGEST_VALUE
 from bnc.support.arrays import Flags, Ints
 
 # As a group, it stands for the time before the first job, and for that after the last.

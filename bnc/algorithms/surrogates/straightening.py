@@ -8,7 +8,8 @@ Both lie below the true cost, so each job may take either.
 import numpy as np
 
 from bnc.algorithms.surrogates.inner_run import Surrogate
-from bnc.model.problem import LARGEST_VALUE, with_columns
+from bnc.model.fields import LARGEST_VALUE
+from bnc.model.problem import with_columns
 from bnc.model.time_windows import TimeWindows
 from bnc.support.arrays import Ints
 

@@ -6,7 +6,7 @@ import pytest
 from samples import general_problem
 
 import bnc
-from bnc.model.problem import LARGEST_VALUE
+from bnc.model.fields import LARGEST_VALUE
 from bnc.plugins.discovery import HEURISTIC, installed
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
