@@ -20,7 +20,7 @@ from bnc.algorithms.lagrangian.labels import (
 )
 from bnc.algorithms.lagrangian.network_costs import UNREACHABLE, FixedPoint, NetworkCosts
 from bnc.algorithms.lagrangian.overdue_jobs import OverdueJobs
-from bnc.algorithms.lagrangian.waiting_jobs import find_arrivals
+from bnc.algorithms.lagrangian.waiting_jobs import Arrivals
 from bnc.support.arrays import Ints
 from bnc.support.memory import MemoryBudget, TooLargeError
 from bnc.support.simd import WIDTH
@@ -44,10 +44,15 @@ class LabelSearch:
     """Seeks the best schedule within a threshold. It keeps about `width` labels for each time."""
 
     def __init__(
-        self, costs: NetworkCosts, scale: FixedPoint, budget: MemoryBudget, width: int
+        self,
+        costs: NetworkCosts,
+        arrivals: Arrivals,
+        scale: FixedPoint,
+        budget: MemoryBudget,
+        width: int,
     ) -> None:
         self._costs, self._budget, self._width = costs, budget, min(width, UNLIMITED)
-        self._scale, self._arrivals = scale, find_arrivals(costs)
+        self._scale, self._arrivals = scale, arrivals
         self._pool = pool = labels.LabelPool(
             live=np.empty((labels.JOBS + costs.order.words, FIRST_CAPACITY), np.int64),
             trail=np.empty((FIRST_CAPACITY, 3), np.int32),

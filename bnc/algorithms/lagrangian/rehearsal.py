@@ -11,6 +11,7 @@ from bnc.algorithms.lagrangian.label_search import UNLIMITED, LabelSearch
 from bnc.algorithms.lagrangian.network_costs import network_costs
 from bnc.algorithms.lagrangian.r_algorithm import begin_r_algorithm
 from bnc.algorithms.lagrangian.time_indexed import build_time_indexed
+from bnc.algorithms.lagrangian.waiting_jobs import find_arrivals
 from bnc.engine.grid import build_grid
 from bnc.engine.run import Run
 
@@ -22,7 +23,7 @@ def rehearse_networks(run: Run) -> None:
     columns = build_time_indexed(costs, scale, threshold)
     columns.sweep(multipliers)
     arcs = build_arc_time_indexed(costs, columns, multipliers, threshold, budget)
-    search = LabelSearch(costs, scale, budget, UNLIMITED)
+    search = LabelSearch(costs, find_arrivals(costs), scale, budget, UNLIMITED)
     search.aim(arcs, multipliers, threshold)
     search.advance(1, run.check_limits)
     for network in (arcs, columns):

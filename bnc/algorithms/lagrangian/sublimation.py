@@ -7,11 +7,14 @@ that lie ahead, and improves the multipliers. Making labels meanwhile, in a seco
 slower than waiting for those multipliers.
 """
 
+from functools import cached_property
+
 from bnc.algorithms.lagrangian.arc_time_indexed import ArcTimeIndexedNetwork
 from bnc.algorithms.lagrangian.augmentation import Augmentation
 from bnc.algorithms.lagrangian.dual_solver import DualSolver, Relaxation
 from bnc.algorithms.lagrangian.label_search import UNLIMITED, LabelSearch
 from bnc.algorithms.lagrangian.tentative_bounds import TentativeBounds
+from bnc.algorithms.lagrangian.waiting_jobs import Arrivals, find_arrivals
 from bnc.support.memory import MemoryBudget
 
 SECONDS_PER_LABEL = 3e-7
@@ -25,6 +28,10 @@ CROWDED_SHARE, CROWDED_ROUNDS = 0.25, 4
 class Sublimation:
     def __init__(self, dual: DualSolver, budget: MemoryBudget) -> None:
         self._dual, self._run, self._budget = dual, dual.run, budget
+
+    @cached_property
+    def _arrivals(self) -> Arrivals:
+        return find_arrivals(self._dual.costs)
 
     def attempt(self, relaxation: Relaxation[ArcTimeIndexedNetwork], seconds: float) -> None:
         """Try to finish in this time, and else to find a better schedule."""
@@ -88,7 +95,7 @@ class Sublimation:
 
     def _begin(self, relaxation: Relaxation[ArcTimeIndexedNetwork], width: int) -> LabelSearch:
         budget = self._budget.less(relaxation.network.bytes)
-        search = LabelSearch(self._dual.costs, self._dual.scale, budget, width)
+        search = LabelSearch(self._dual.costs, self._arrivals, self._dual.scale, budget, width)
         self._aim(search, relaxation)
         return search
 
