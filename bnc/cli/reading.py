@@ -102,8 +102,10 @@ def with_reader(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def read_plan(file: str | Path) -> list[bnc.Slot]:
-    """Not with --decimal, under which the 1.125 that bnc writes would be misread."""
-    return bnc.read_schedule(file, date_order=click.get_current_context().params["date_order"])
+    given = click.get_current_context().params
+    return bnc.read_schedule(
+        file, **{key: given[key] for key in ("date_order", "decimal", "encoding")}
+    )
 
 
 def _read(options: ReadingOptions, file: str, replan: Any = None) -> bnc.Problem:

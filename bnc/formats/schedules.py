@@ -13,7 +13,7 @@ from typing import Any
 
 from bnc.formats.escapes import decoded_controls, for_csv, without_apostrophe
 from bnc.formats.headings import SCHEDULE
-from bnc.formats.notation import DATE_ORDERS, Duration, Notation
+from bnc.formats.notation import DATE_ORDERS, DECIMAL_MARKS, Duration, Notation
 from bnc.formats.report import Report
 from bnc.formats.sheet import Sheet, note
 from bnc.formats.sources import is_path, read_sheet
@@ -119,21 +119,31 @@ def write_record(path: Path, record: dict[str, Any]) -> None:
     write_text(path, text.getvalue())
 
 
-def read_schedule(file: str | PathLike[str], *, date_order: str | None = None) -> list[Slot]:
+def read_schedule(
+    file: str | PathLike[str],
+    *,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> list[Slot]:
     """A saved schedule, a report in CSV or xlsx, or any table of job, start and end.
 
     Args:
         date_order: As for `read`. A spreadsheet may have saved the dates in its own way.
+        decimal, encoding: Likewise, unless bnc could have written the file: that is in UTF-8, with
+            decimal points and no semicolons between its columns.
     """
     if date_order is not None:
         require_choice("date order", date_order, DATE_ORDERS)
+    if decimal is not None:
+        require_choice("decimal mark", decimal, DECIMAL_MARKS)
     if is_path(file) and Path(file).suffix.lower() in (".html", ".htm"):
         raise InputError(
             f"{file}: an HTML report cannot be read back; use --report plan.xlsx or .csv"
         )
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*reading 'Plan', not 'Summary'$", InputWarning)
-        source, sheet = read_sheet(file, WITH_POSITION)
+        source, sheet = read_sheet(file, WITH_POSITION, encoding and _unless_utf8(file, encoding))
     table = Table(source, _without_own_columns(source, sheet), SCHEDULE)
     if table.length == 0:
         raise table.error("the schedule is empty")
@@ -144,7 +154,12 @@ def read_schedule(file: str | PathLike[str], *, date_order: str | None = None) -
         names = list(map(without_apostrophe, names))
     if not str(file).lower().endswith(".json"):
         names = list(map(decoded_controls, names))
-    values = Values(table, ("start", "end"), Notation(None, date_order))
+    has_comma = any("," in str(cell) for field in ("start", "end") for cell in table.columns[field])
+    values = Values(
+        table,
+        ("start", "end"),
+        Notation(decimal if has_comma or table.separator == ";" else None, date_order),
+    )
     times = [values.column(field, is_time=True, defaults=None) for field in ("start", "end")]
     table.raise_faults()
     schedule = SavedSchedule(map(Slot, names, *(map(_time, column) for column in times)))
@@ -155,6 +170,16 @@ def read_schedule(file: str | PathLike[str], *, date_order: str | None = None) -
         for k in table.spare_columns
     }
     return schedule
+
+
+def _unless_utf8(file: Any, encoding: str) -> str | None:
+    """Standard input and a pipe can be read only once. Other readers report what fails."""
+    try:
+        if is_path(file) and Path(file).is_file():
+            Path(file).read_bytes().decode()
+    except (UnicodeDecodeError, OSError):
+        return encoding
+    return None
 
 
 def _label(cell: Any) -> str | None:

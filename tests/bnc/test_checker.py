@@ -88,3 +88,14 @@ def test_the_command_lists_them_all(tmp_path):
     assert (done.exit_code, record["reason"]) == (1, "job 'c' is not in the problem")
     assert [line.strip() for line in done.stderr.splitlines()[1:]] == record["violations"]
     assert "3 violations" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("plan", "encoding"),
+    [("job;start;end\nŁódź;0;1,125", "cp1250"), ("job,start,end\nŁódź,0,1.125", "utf-8")],
+)
+def test_reading_options_hold_for_a_plan_unless_bnc_could_have_written_it(tmp_path, plan, encoding):
+    (jobs := tmp_path / "jobs.csv").write_text("job;p\nŁódź;1,125\n", encoding="cp1250")
+    (mine := tmp_path / "plan.csv").write_text(plan, encoding=encoding)
+    done = run("check", jobs, mine, "--encoding", "cp1250", "--decimal", ",")
+    assert (done.exit_code, done.stderr) == (0, "")
