@@ -24,6 +24,8 @@ PHRASES = {
     r"\s*([-\u2010-\u2015]|\b(to|until|through|bis)\b)\s*": "-",
 }
 TIME = re.compile(r"(\d{1,2})(?:[:.h]?(\d\d)(?::00)?|h)?([ap]m)?", re.ASCII)
+# Written so, they can only be on the 24-hour clock.
+FULL_HOURS = re.compile(r"\d\d[:.h]?\d\d(:00)?-\d\d[:.h]?\d\d(:00)?")
 MOST_WEEKS = 52_000
 
 
@@ -56,7 +58,7 @@ def _minutes(text: str) -> list[Span]:
         elif (hours := _hours(word)) is None:
             raise unreadable(f"{word!r} is no range of times of day")
         elif _may_mean_afternoon(word, hours, last_end):
-            raise unreadable(f"{word!r} could mean day or night, so give two digits for each hour")
+            raise unreadable(f"{word!r} could mean day or night, so use HH:MM on the 24-hour clock")
         else:
             spans += [(day * DAY + hours[0], day * DAY + hours[1]) for day in days or range(7)]
             follows_hours, last_end = True, hours[1]
@@ -95,15 +97,18 @@ def _minute_of_day(text: str) -> int | None:
 
 
 def _may_mean_afternoon(word: str, hours: tuple[int, int], last_end: int) -> bool:
-    """As in 9-5 and 1-5pm, and after 8-12, in 1-5."""
+    """As in 9-5, 1-5pm, 3pm-11 and 12-8am, and after 8-12, in 1-5."""
+    if FULL_HOURS.fullmatch(word):
+        return False
     (start, end), one_pm = hours, 13 * 60
+    could_be_shorter = end - start > 12 * 60
     is_open_start, is_open_end = (
         not (text.startswith("0") or text.endswith("m")) and 60 <= time < one_pm
         for text, time in zip(word.split("-"), (start, end % DAY), strict=True)
     )
     if is_open_start and word.endswith("m"):
-        return start < 12 * 60 < end - start
-    return (is_open_end and start < one_pm and end > DAY) or (
+        return could_be_shorter
+    return (is_open_end and could_be_shorter and end > DAY) or (
         is_open_start and end <= last_end <= one_pm and start < 7 * 60
     )
 

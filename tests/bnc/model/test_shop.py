@@ -35,6 +35,9 @@ def test_shifts_across_midnight():
     assert weekly_minutes(["sun 22-6"]) == [(0, 6 * 60), (WEEK - 2 * 60, WEEK)]
     assert weekly_minutes(["mon 09:00-05:00"]) == [(9 * 60, DAY + 5 * 60)]
     assert weekly_minutes(["24/7"]) == weekly_minutes(["06:00-06:00"]) == [(0, WEEK)]
+    assert weekly_minutes(["10:00-10:00"]) == [(0, WEEK)]
+    assert weekly_minutes(["mon 12:00-10:00"]) == [(12 * 60, DAY + 10 * 60)]
+    assert weekly_minutes(["mon 10pm-6", "mon 12-10pm"]) == [(12 * 60, DAY + 6 * 60)]
 
 
 @pytest.mark.parametrize(
@@ -48,6 +51,10 @@ def test_shifts_across_midnight():
         ("mon-fri 9-5", "day or night"),
         ("mon-fri 9am-5", "day or night"),
         ("mon-fri 1-5pm", "day or night"),
+        ("mon-fri 3pm-11", "day or night"),
+        ("mon-fri 4pm-12", "day or night"),
+        ("mon-fri 12-8am", "day or night"),
+        ("mon-fri 8:00-12:00,13:00-5:00", "day or night"),
         ("mon-fri 8:00-12:00,1:00-5:00", "day or night"),
     ],
 )
