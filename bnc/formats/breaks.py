@@ -39,6 +39,7 @@ def read_breaks(
             is_time=True,
             defaults=[None] * table.length,
             convert=from_serial if is_serial and field != "length" else None,
+            is_signed=field != "length",
         )
         for field in fields
     }
@@ -137,7 +138,7 @@ def _dated_spans(
     table: Table, columns: dict[str, list[Any]], clock: JobClock
 ) -> list[tuple[Any, Any]]:
     bare = {field: set(bare_rows(table, field, cells)) for field, cells in columns.items()}
-    pairs, open_days = [], []
+    pairs, open_days, part_days = [], [], []
     for row in range(table.length):
         cell = {field: cells[row] for field, cells in columns.items()}
         start = _moment(table, row, "start", cell.get("first day"), cell.get("start"))
@@ -150,12 +151,18 @@ def _dated_spans(
         if start is not None and end is None:
             if cell.get("length") is not None:
                 end = start + _length(table, row, cell["length"], clock.unit)
+                part_days += [row] * bool(
+                    (end - start) % DAY and _is_bare(bare, cell, row, "start")
+                )
             elif _is_bare(bare, cell, row, "start"):
                 end = start + DAY
         elif _is_bare(bare, cell, row, "end"):
             open_days.append(row)
         pairs.append((start, end))
     table.raise_faults()
+    if part_days:
+        place = table.place(part_days[0], _field(table, "start"))
+        table.note(f"a start without a time, as at {place}, means 00:00; else write the time")
     spans = _in_zone_of_jobs(table, _complete(table, pairs), clock.origin)
     if open_days and _includes_last_day(table, spans, open_days):
         for row in open_days:

@@ -75,6 +75,8 @@ def times_in_pairs(found: CellRows, header: PairsHeader, known: set[str]) -> Set
     title = str(_cell(headings, columns["time"]) or "")
     texts += [title, PAIRS.heading(title).unit or "", *found.remarks]
     mention_rows_above(found.source, found.noun, found.rows[: max(top, 0)])
+    if title and (heading := PAIRS.heading(title)).field != "time" and heading.unit is None:
+        note(found.source, f"taking {title!r} as the set-up time")
     if spare := [repr(c) for k, c in enumerate(headings) if c and k not in columns.values()]:
         note(found.source, f"ignoring {some_of(spare)}")
     cells: dict[str | None, dict[str, Any]] = {}

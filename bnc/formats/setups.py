@@ -1,5 +1,6 @@
 """Matching set-up times to the jobs: by family or by name, and in their unit."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -9,12 +10,14 @@ from bnc.formats.notation import Notation
 from bnc.formats.records import squeezed
 from bnc.formats.setup_cells import Matrix, times_between
 from bnc.formats.setup_tables import merit_of_sheet, times_in_rows
-from bnc.formats.setup_times import SetupTimes, folded, require_few, times_in_node
+from bnc.formats.setup_times import FIRST, SetupTimes, folded, require_few, times_in_node
 from bnc.formats.sheet import Node, note, some_of
 from bnc.formats.sources import file_and_sheet, is_path, read_content
 from bnc.formats.table import Table, as_name
 
 KEYS = ("setups", "initialsetups")
+# Papers call the state before the first job "job 0". It could also be a family with no job today.
+DUMMY = re.compile(r"(j|job)?\W*0+|-1|dummy( job)?")
 
 
 class JobSetups:
@@ -46,6 +49,8 @@ class JobSetups:
         is_exact = any(part.is_sparse for part in labelled)
         self._spellings = {} if is_exact else {folded(x): x for x in self._labels - set(names)}
         self._keys = self._keys_of_jobs(labelled[0]) if labels else names
+        if not any(None in part.cells for part in self._parts):
+            self._mention_dummy(labelled)
 
     def arguments(self, unit: str | None, is_unit_known: bool) -> dict[str, Any]:
         """By family where the jobs go by that, and else as lists in their order."""
@@ -148,6 +153,19 @@ class JobSetups:
         keys = self._names if column is None else options[column]
         self._report(times, keys, column)
         return keys
+
+    def _mention_dummy(self, parts: list[SetupTimes]) -> None:
+        """A spare row is usual, but one like these may be meant for the first job."""
+        used = set(map(self._find, self._keys))
+        for part in parts:
+            remedy = 'give them as "initial_setups"' if part.is_sparse else "label the row 'start'"
+            for label in (label for label in part.cells if label and label not in used):
+                if DUMMY.fullmatch(label.casefold()) or FIRST.fullmatch(folded(label)):
+                    note(
+                        part.source,
+                        f"ignoring the set-ups from {label!r}, which no job has; if they are the "
+                        f"first job's, {remedy}",
+                    )
 
     def _guess_family(self, lacking: dict[int, int], times: SetupTimes) -> int:
         jobs = self._jobs

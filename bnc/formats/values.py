@@ -34,11 +34,13 @@ class Values:
         is_time: bool,
         defaults: Sequence[Any] | None,
         convert: Callable[[Any], Any] | None = None,
+        is_signed: bool = False,
     ) -> list[Any]:
         """An empty cell takes its default, and is a fault without. Others go through `convert`."""
         table, meaning = self._table, FIELD_MEANINGS.get(field, field)
         if (plain := self._whole[field]) is not None and convert is None:
             return plain
+        is_signed = is_signed or field in SIGNED_FIELDS
         parse = self.notation.time if is_time else self.notation.amount
         # A large file repeats its dates and durations.
         parse_text = lru_cache(TEXTS_REMEMBERED)(parse)
@@ -61,7 +63,7 @@ class Values:
                 if isinstance(value, datetime) and field in LENGTH_FIELDS:
                     raise ValueError("must be a number or a duration, such as 1.5 or 1:30")
                 size = value.seconds if isinstance(value, Duration) else value
-                if not isinstance(size, datetime) and size < 0 and field not in SIGNED_FIELDS:
+                if not isinstance(size, datetime) and size < 0 and not is_signed:
                     may_mean_none = may_be_absent or (size == -1 and defaults is not None)
                     raise ValueError(f"must be zero or more{NONE_IS_EMPTY * may_mean_none}")
                 values[row] = value

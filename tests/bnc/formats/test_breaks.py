@@ -167,3 +167,13 @@ def test_only_the_second_job_may_not_pause(tmp_path, heading, cells):
 def test_an_unclear_answer(tmp_path):
     message = refusal(tmp_path, "p,pausable\n1,yes\n2,perhaps\n", breaks=[(1, 2)])
     assert "line 3, column 2" in message and "write yes or no" in message
+
+
+def test_a_break_may_begin_before_time_0(tmp_path):
+    assert reading(tmp_path, "start,end\n-9,-7\n-5,2\n", PLAIN).problem.breaks == ((0, 2),)
+
+
+def test_some_hours_of_a_day_begin_at_midnight_with_a_note(tmp_path):
+    assert "a start with" in str(reading(tmp_path, "date,hours\n2027-03-02,4\n").notes)
+    for plain in ("2027-03-02,48", "2027-03-02 00:00,4"):
+        assert "a start with" not in str(reading(tmp_path, f"date,hours\n{plain}\n").notes)

@@ -217,3 +217,26 @@ def test_files_with_such_columns_still_open(tmp_path):
     assert "ignoring 'shifts', 'setups'" in counts.notes
     with warnings.catch_warnings(action="ignore"):
         assert as_given(bnc.read({"p": [1, 2], "setups": [3, 4]}), "setup") == [3, 4]
+
+
+@pytest.mark.parametrize(
+    ("matrix", "remedy"),
+    [
+        (",0,1,2\n0,0,7,8\n1,0,0,1\n2,0,3,0\n", "label the row 'start'"),
+        ("from,to,time\nJ0,1,7\n1,2,1\n2,1,3\n", "label the row 'start'"),
+        ('{"start": {"1": 7}, "1": {"2": 1}}', 'give them as "initial_setups"'),
+    ],
+)
+def test_a_spare_row_that_may_be_for_the_first_job_is_named(tmp_path, matrix, remedy):
+    found = reading(tmp_path, matrix, "job,p\n1,4\n2,5\n")
+    assert along(found.problem) == [0, 1]
+    assert remedy in "".join(found.notes)
+
+
+def test_a_job_named_0_is_no_spare_row(tmp_path):
+    assert not reading(tmp_path, ",0,1\n0,0,7\n1,3,0\n", "job,p\n0,4\n1,5\n").notes
+
+
+def test_a_list_says_when_it_takes_an_unknown_column_for_the_time(tmp_path):
+    assert "taking 'cost' as" in "".join(reading(tmp_path, "from,to,cost\n" + LISTED).notes)
+    assert not reading(tmp_path, "from,to,minutes\n" + LISTED).notes
