@@ -329,6 +329,9 @@ def _late_jobs_seconds(run: Run) -> float:
 def _positional_seconds(run: Run) -> float:
     if len(run.problem) > FEW_JOBS or best_first.SCOPE.covers(run.features):
         return 0
+    if "setups" in run.features and not setups.SCOPE.covers(run.features):
+        # Only SCIP would be left, whose model of set-ups is weak, and whose floats prove less.
+        return MOST_POSITIONAL_SECONDS
     is_long = run.windows.horizon > LONG_TIME_PER_JOB * len(run.problem)
     return min(_cells(run) * POSITIONAL_SECONDS_PER_CELL, MOST_POSITIONAL_SECONDS) * is_long
 

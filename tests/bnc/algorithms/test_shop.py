@@ -178,3 +178,17 @@ def test_a_side_constraint_that_declares_the_features_counts_working_time():
     assert (result.status, result.objective) == ("optimal", 9)
     with pytest.raises(bnc.InputError, match="job '2' at 5"):
         bnc.solve(problem, constraints=[rests], horizon=20, initial=[("1", 0, 4), ("2", 5, 6)])
+
+
+def test_set_ups_with_a_milestone_and_heavy_weights_are_proved():
+    problem = bnc.Problem(
+        p=[1, 10, 0, 29, 16, 22],
+        r=[4, 27, 4, 19, 53, 27],
+        w=[163765, 276183, 681709, 61611, 301172, 345073],
+        after=[["4", "2"], [], [], [], ["3"], ["2"]],
+        setup=[8, 0, 24, 24, 6, 22],
+        initial_setups=[28, 28, 28, 24, 24, 28],
+        breaks=[(18, 26), (55, 84), (117, 127), (129, 199)],
+    )
+    result = bnc.solve(problem)
+    assert (result.status, result.stats.finished_by) == ("optimal", "positional-search")
