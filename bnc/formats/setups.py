@@ -49,6 +49,7 @@ class JobSetups:
         is_exact = any(part.is_sparse for part in labelled)
         self._spellings = {} if is_exact else {folded(x): x for x in self._labels - set(names)}
         self._keys = self._keys_of_jobs(labelled[0]) if labels else names
+        self._require_one_kind(labelled)
         if not any(None in part.cells for part in self._parts):
             self._mention_dummy(labelled)
 
@@ -153,6 +154,19 @@ class JobSetups:
         keys = self._names if column is None else options[column]
         self._report(times, keys, column)
         return keys
+
+    def _require_one_kind(self, parts: list[SetupTimes]) -> None:
+        """Else the first job's set-ups, or all the others, would match no job."""
+        jobs, used = self._jobs, set(map(self._find, self._keys))
+        families = self._labels_in(jobs.index_of("family")) if "family" in jobs.columns else ()
+        known = {*self._names, *families}
+        fits = [not used.isdisjoint(part.labels or ()) for part in parts]
+        for part, is_used in zip(parts, fits, strict=True):
+            if any(fits) and not is_used and known.intersection(part.labels or ()):
+                raise jobs.error(
+                    f"the set-ups in {part.source} are partly by job and partly by family; "
+                    "list them all by family, or all by job"
+                )
 
     def _mention_dummy(self, parts: list[SetupTimes]) -> None:
         """A spare row is usual, but one like these may be meant for the first job."""

@@ -6,7 +6,9 @@ They only save time. Without them, as on Windows, each process does the work for
 import errno
 import sys
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import IO
 
@@ -15,13 +17,29 @@ from bnc.support.compile_events import COMPILING, PASS, happening
 # The holder may have been suspended.
 MOST_SECONDS, SECONDS_BETWEEN_TRIES = 30.0, 0.02
 
-_held: dict[Path, IO[bytes]] = {}
+# A thread has its own, and so has a compilation that an observer of another one starts.
+_held: ContextVar[dict[Path, IO[bytes]] | None] = ContextVar("claims", default=None)
+
+
+@contextmanager
+def claiming() -> Iterator[None]:
+    """Claims are made in here, and those that are left end with it."""
+    held: dict[Path, IO[bytes]] = {}
+    token = _held.set(held)
+    try:
+        yield
+    finally:
+        for file in list(held):
+            release(file)
+        _held.reset(token)
 
 
 def claim(file: Path) -> None:
     """Say that this process is making `file`, once no other does. A claim ends with its process."""
+    if (held := _held.get()) is None:
+        return
     with suppress(OSError):
-        lock = _held[file] = file.with_suffix(".lock").open("ab")
+        lock = held[file] = file.with_suffix(".lock").open("ab")
         if _is_taken(lock):
             give_up_at = time.monotonic() + MOST_SECONDS
             with happening(COMPILING):
@@ -31,14 +49,9 @@ def claim(file: Path) -> None:
 
 
 def release(file: Path) -> None:
-    if (lock := _held.pop(file, None)) is not None:
+    if (lock := (_held.get() or {}).pop(file, None)) is not None:
         with suppress(OSError), lock:
             file.with_suffix(".lock").unlink()
-
-
-def release_all() -> None:
-    for file in list(_held):
-        release(file)
 
 
 def _is_taken(lock: IO[bytes]) -> bool:

@@ -44,10 +44,9 @@ def _compiling(compile_for: Callable[..., Any], *arguments: Any) -> Any:
     was_collecting = gc.isenabled()
     gc.disable()
     try:
-        with happening(LOADING):
+        with claims.claiming(), happening(LOADING):
             return compile_for(*arguments)
     finally:
-        claims.release_all()
         if was_collecting:
             gc.enable()
 

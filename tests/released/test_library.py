@@ -112,7 +112,7 @@ CROWN = {
             ["positional-search"],
         ),
         (THREE, {"method": "branch-and-cut"}, ["heuristics", "level-one", "branch-and-cut"]),
-        (INSTANCES / "release" / "n200_R0.4.csv", {}, ["level-one", "level-two", "label-search"]),
+        (INSTANCES / "release" / "n200_R0.6.csv", {}, ["level-one", "level-two", "label-search"]),
     ],
 )
 def test_the_names_of_the_stages(problem, options, stages):

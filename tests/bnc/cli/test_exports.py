@@ -28,7 +28,7 @@ def shown_in_a_terminal(file):
     screen, terminal = os.openpty()
     command = [sys.executable, "-m", "bnc", "solve", file, "--json"]
     subprocess.run(command, stdout=terminal, stderr=terminal, check=True)
-    shown = os.read(screen, 1 << 16).decode()
+    shown = " ".join(os.read(screen, 1 << 16).decode().split())
     os.close(terminal)
     os.close(screen)
     return shown

@@ -12,6 +12,7 @@ from bnc.support.memory import GIGABYTE, LIBRARY_BYTES
 
 PATH = INSTANCES / "release" / "n50_R0.6.csv"
 LARGE = INSTANCES / "release" / "n200_R0.4.csv"
+HARD = INSTANCES / "release" / "n200_R0.6.csv"
 SMALL = INSTANCES / "small" / "n30_p10_6.csv"
 OPTIMA = {path: int(row["value"]) for path, row in (known("release") | known("small")).items()}
 
@@ -37,7 +38,7 @@ def assert_honest(path, result, reason):
         ("level-one", PATH, "auto"),
         ("level-two", PATH, "auto"),
         *((stage, LARGE, "auto") for stage in ("heuristics", "level-one", "level-two")),
-        ("label-search", LARGE, "auto"),
+        ("label-search", HARD, "auto"),
         ("branch-and-cut", SMALL, "branch-and-cut"),
     ],
 )
@@ -88,8 +89,9 @@ def test_the_time_limit_in_each_stage(stage, monkeypatch):
     def run_out(progress):
         now[0] += 2 * (progress.stage == stage)
 
-    result = bnc.solve(bnc.read(LARGE), time_limit=1, on_progress=run_out)
-    assert_honest(LARGE, result, "time-limit")
+    path = HARD if stage == "label-search" else LARGE
+    result = bnc.solve(bnc.read(path), time_limit=1, on_progress=run_out)
+    assert_honest(path, result, "time-limit")
     assert result.stats.finished_by == stage
 
 

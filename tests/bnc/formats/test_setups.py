@@ -240,3 +240,14 @@ def test_a_job_named_0_is_no_spare_row(tmp_path):
 def test_a_list_says_when_it_takes_an_unknown_column_for_the_time(tmp_path):
     assert "taking 'cost' as" in "".join(reading(tmp_path, "from,to,cost\n" + LISTED).notes)
     assert not reading(tmp_path, "from,to,minutes\n" + LISTED).notes
+
+
+@pytest.mark.parametrize(("between", "first"), [("A", "red"), ("red", "A")])
+@pytest.mark.filterwarnings("ignore::bnc.InputWarning")
+def test_json_cannot_list_some_by_job_and_some_by_family(tmp_path, between, first):
+    jobs = [{"job": "A", "p": 1, "family": "red"}, {"job": "B", "p": 1, "family": "blue"}]
+    setups = {between: {"B" if between == "A" else "blue": 2}}
+    case = {"jobs": jobs, "setups": setups, "initial_setups": {first: 5}}
+    (file := tmp_path / "jobs.json").write_text(json.dumps(case))
+    with pytest.raises(bnc.InputError, match="partly by job and partly by family"):
+        bnc.read(file)

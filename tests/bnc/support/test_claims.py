@@ -11,9 +11,10 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="it has no such 
 HOLDING = """
 import pathlib, sys
 from bnc.support import claims
-claims.claim(pathlib.Path(sys.argv[1]))
-print(flush=True)
-input()
+with claims.claiming():
+    claims.claim(pathlib.Path(sys.argv[1]))
+    print(flush=True)
+    input()
 """
 
 
@@ -22,9 +23,9 @@ def holder(tmp_path):
     command = [sys.executable, "-c", HOLDING, tmp_path / "code"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         process.stdout.readline()
-        yield process
+        with claims.claiming():
+            yield process
         process.kill()
-    claims.release_all()
 
 
 def test_a_claim_waits_for_its_holder_even_if_that_is_killed(holder, tmp_path):
@@ -39,3 +40,13 @@ def test_it_does_not_wait_for_ever(holder, tmp_path, monkeypatch):
     monkeypatch.setattr(claims, "MOST_SECONDS", 0.05)
     claims.claim(tmp_path / "code")
     assert holder.poll() is None
+
+
+def test_a_compilation_that_begins_during_the_wait_leaves_the_claim_alone(holder, tmp_path):
+    def compile_and_end_the_wait():
+        with claims.claiming():
+            holder.kill()
+
+    with observe(PASS, compile_and_end_the_wait, holder.wait):
+        claims.claim(tmp_path / "code")
+    assert (tmp_path / "code.lock").exists()
