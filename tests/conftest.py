@@ -4,6 +4,11 @@ from bnc import routes
 from bnc.algorithms.lagrangian import dual_solver, label_search, sublimation
 
 
+def pytest_make_parametrize_id(val, argname):
+    """A workbook's bytes hold the time, and all workers must give a test the same name."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture
 def lagrangian_only(monkeypatch):
     """Else the best-first and late-jobs searches would take every small problem that they can."""
