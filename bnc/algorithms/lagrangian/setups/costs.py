@@ -9,6 +9,7 @@ from bnc.engine.grid import Grid
 from bnc.model.setups import START
 from bnc.model.time_windows import TimeWindows
 from bnc.support.arrays import Flags, Ints
+from bnc.support.bitsets import in_words
 from bnc.support.simd import SHORT_WIDTH as WIDTH
 
 Shorts: TypeAlias = Any
@@ -88,16 +89,14 @@ def setup_costs(
     swap[:n, :n] = np.where(precedes, NO_SWAP, _swaps(lag[:, :n], lead[:n, :n]))
     lag[~_successions(precedes)] = -1
     first_end = int((setups.extremes(grid.p)[0] + grid.p).sum())
-    waits, ancestors = _waits(exact, allowed), job_sets(precedes.T)
+    waits, ancestors = _waits(exact, allowed), in_words_with_start(precedes.T)
     costs = SetupCosts(lag, exact, fixed, waits, ancestors, lead, swap, first_end)
     return jobs, costs, scale
 
 
-def job_sets(members: Flags) -> Ints:
-    """Each row as a set of bits. It has a spare bit for the start."""
-    padded = np.zeros((len(members), (members.shape[1] // 64 + 1) * 64), np.bool_)
-    padded[:, : members.shape[1]] = members
-    return np.packbits(padded, axis=1, bitorder="little").view(np.int64)
+def in_words_with_start(sets: Flags) -> Ints:
+    """The start is numbered after the jobs, and needs a bit too."""
+    return in_words(np.pad(sets, ((0, 0), (0, 1))))
 
 
 def _leads(lag: Ints, i: int) -> Ints:

@@ -11,7 +11,12 @@ import numpy as np
 from bnc.algorithms.lagrangian.network_costs import UNREACHABLE
 from bnc.algorithms.lagrangian.precedence_prices import PrecedencePrices
 from bnc.algorithms.lagrangian.r_algorithm import RAlgorithm, begin_r_algorithm, next_row, take_step
-from bnc.algorithms.lagrangian.setups.costs import LIMIT, first_multipliers, job_sets, setup_costs
+from bnc.algorithms.lagrangian.setups.costs import (
+    LIMIT,
+    first_multipliers,
+    in_words_with_start,
+    setup_costs,
+)
 from bnc.algorithms.lagrangian.setups.neighbourhoods import forbidding, ranked_cycles
 from bnc.algorithms.lagrangian.setups.network import shortest_path, whole_network
 from bnc.algorithms.lagrangian.setups.prices import PricedCosts
@@ -142,7 +147,9 @@ class SetupRelaxation:
         multipliers = self.revalue()
         most = self.threshold - int(multipliers.sum())
         network = refined(
-            self.network, Rule(self.costs.fixed, multipliers, most, job_sets(remembers)), growth
+            self.network,
+            Rule(self.costs.fixed, multipliers, most, in_words_with_start(remembers)),
+            growth,
         )
         self.spent += PRUNING_SWEEPS * self.network.sweep_seconds
         if network is not None:
