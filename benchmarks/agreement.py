@@ -1,11 +1,16 @@
 """Compare optima with SiPSi on fresh instances of 10 to 60 jobs, over varied ranges of p, w and r.
 
 python benchmarks/agreement.py PATH_OF_SIPSI COUNT [FIRST_SEED]
+
+Each is solved on one thread and on two. These instances are too small for a second thread to pay,
+and the best-first search would take many of them. So the solve on two skips that search, and shares
+out all its work, however little.
 """
 
 import random
 import sys
 from collections import Counter
+from unittest.mock import patch
 
 import bnc
 from bnc.lab.peers import run_peer
@@ -22,6 +27,14 @@ def drawn(seed: int) -> bnc.Problem:
     return bnc.Problem(p, [draw.randint(0, latest) for _ in range(n)], w)
 
 
+def on_two_threads(problem: bnc.Problem) -> bnc.Result:
+    with (
+        patch("bnc.support.team.NANOSECONDS_PER_THREAD", 1e-9),
+        patch("bnc.routes.MOST_BEST_FIRST_JOBS", 0),
+    ):
+        return bnc.solve(problem, time_limit=10, threads=2)
+
+
 def main(program: str, count: int, first_seed: int = 0) -> None:
     settings = {
         "options": {"peer": "sipsi", "program": program},
@@ -30,17 +43,18 @@ def main(program: str, count: int, first_seed: int = 0) -> None:
     }
     tally: Counter[str] = Counter()
     for seed in range(first_seed, first_seed + count):
-        ours, theirs = bnc.solve(drawn(seed), time_limit=10), run_peer(drawn(seed), settings)
-        proved = [ours.status == "optimal", theirs["status"] == "optimal"]
-        bounds, values = (
-            [ours.bound, theirs.get("bound")],
-            [ours.objective, theirs.get("objective")],
+        problem = drawn(seed)
+        ours = [bnc.solve(problem, time_limit=10, threads=1), on_two_threads(problem)]
+        runs = [*map(vars, ours), run_peer(problem, settings)]
+        statuses, bounds, values = (
+            [run.get(key) for run in runs] for key in ("status", "bound", "objective")
         )
         if max(filter(None, bounds)) > min(filter(None, values)):
             sys.exit(f"seed {seed}: the bounds {bounds} contradict the values {values}")
-        tally["both proved" if all(proved) else f"bnc {ours.status}, SiPSi {theirs['status']}"] += 1
-        if not all(proved):
-            print(f"seed {seed}: bnc {ours.status}, SiPSi {theirs['status']}", flush=True)
+        outcome = "all proved" if set(statuses) == {"optimal"} else str(statuses)
+        tally[outcome] += 1
+        if outcome != "all proved":
+            print(f"seed {seed}: {outcome}", flush=True)
     print(f"No disagreement: {dict(tally)}")
 
 

@@ -53,6 +53,8 @@ LONG_TIME_PER_JOB, POSITIONAL_SECONDS_PER_CELL, MOST_POSITIONAL_SECONDS = 1000, 
 # only a warm start. With more, they may be all that there is time for.
 LARGE_GRID_CELLS, WARM_START_SECONDS_PER_CELL, MOST_WARM_START_SECONDS = 10**7, 2e-8, 2.0
 MANY_JOBS, MANY_JOBS_SECONDS_PER_CELL, MOST_MANY_JOBS_SECONDS = 400, 2e-7, 15.0
+# With this much time, a problem with only these features does as well without them.
+AMPLE_SECONDS_PER_CELL, PLAIN = 2e-6, {"release-dates", "zero-lengths"}
 # With less time left than this, the Lagrangian method would not get past its set-up there.
 GRID_SECONDS_PER_CELL = 2e-7
 # With so many jobs under precedence, its dual is so slow that each cell counts many times.
@@ -75,7 +77,7 @@ LATE_JOBS_SECONDS = 60.0
 LAGRANGIAN_EFFORT = Effort(
     least_gain=0.01, most_rounds=100, ramps_per_arc=(1, 12), longest_rounds=(8, 2),
     calendar_gain_shares=(0.01, 0.2), heuristics_share=0.3, heuristics_seconds_per_job=1e-4,
-    core_from_strips=50_000, core_gap_shares=(0.125, 0.25), core_rounds=3, core_labels_per_strip=8,
+    core_from_strips=70_000, core_gap_shares=(0.125, 0.25), core_rounds=3, core_labels_per_strip=8,
     attempts_share=0.5, attempt_seconds=(5e-4, 0.05), sweeps_between_pauses=50, beam_share=0.2,
     lp_columns=3000, most_augmented_nodes=2_000_000, augmented_least_gain=0.05, node_least_gain=0.2,
 )  # fmt: skip
@@ -156,7 +158,8 @@ def _without_scip(plan: Plan, run: Run, primal: Primal, turns: Turns) -> Reduced
     positional.solve(run, _positional_seconds(run))
     if run.is_open_to(GRID):
         require_grid(run.windows, run.budget)
-    turns.take_until(_warm_start_seconds(run))
+    has_time = _work(run) * AMPLE_SECONDS_PER_CELL <= run.seconds_left
+    turns.take_until(0 if has_time and run.features <= PLAIN else _warm_start_seconds(run))
     is_too_slow = _is_large(run) and _work(run) * GRID_SECONDS_PER_CELL > run.seconds_left
     if is_too_slow and not run.proved:
         raise TooLargeError(f"a grid of {_cells(run):,} cells needs more time than is left")

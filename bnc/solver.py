@@ -23,7 +23,9 @@ from bnc.plugins.protocols import BranchingRule, Heuristic, Separator
 from bnc.support.clock import catching_ctrl_c
 from bnc.support.compile_events import PASS, observe
 from bnc.support.errors import InputError, InputWarning, PluginError
+from bnc.support.machine import usable_cores
 from bnc.support.memory import DEFAULT_LIMIT, TooLargeError
+from bnc.support.team import Team
 
 # Decimals that make more steps than this for each job are worth a mention.
 MANY_STEPS_PER_JOB = 3000
@@ -46,6 +48,7 @@ def solve(
     memory_limit: float = DEFAULT_LIMIT,
     gap: float = 0.0,
     seed: int = 0,
+    threads: int | None = None,
     initial: Iterable[Slot] | None = None,
     replan: Iterable[Slot] | Result | str | PathLike[str] | None = None,
     now: Moment | str | None = None,
@@ -71,6 +74,8 @@ def solve(
         memory_limit: Gigabytes. No model is built that is estimated to need more. The default
             gives way to a lower limit of the control group or the address space.
         gap: Stop once (objective − bound) / |objective| is at most this.
+        threads: At most so many share the heavy stages. By default, one for each core that the
+            process may use. Where several schedules are optimal, the count can decide which it is.
         initial: A feasible schedule to start from.
         replan, now: An old plan, and the time. Jobs that started before `now` keep their slots, and
             no other starts before it. The rest keep their old order and starts where that costs
@@ -88,7 +93,7 @@ def solve(
         return with_reports(report, problem, replan, partial(solve, **others))
     if objective is not None:
         problem = problem.replace(objective=objective)
-    require_limits(time_limit, memory_limit, gap, seed)
+    require_limits(time_limit, memory_limit, gap, seed, threads)
     plan = make_plan(method, cuts, branching, heuristics, cut_policy, reduce, reduced_cost_fixing)
     classes = () if constraints is None else load_all(CONSTRAINT, constraints)
     solved = Solved(problem, horizon, has_constraints=bool(classes))
@@ -117,6 +122,7 @@ def solve(
             memory_limit=memory_limit,
             gap=gap,
             seed=seed,
+            team=Team(usable_cores() if threads is None else int(threads)),
             may_shift=plan.has_only_built_ins(),
             may_scale=plan.method == AUTO and debug_solution is None,
             constraints=classes,

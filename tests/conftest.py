@@ -1,7 +1,8 @@
 import pytest
 
 from bnc import routes
-from bnc.algorithms.lagrangian import dual_solver, label_search, sublimation
+from bnc.algorithms.lagrangian import dual_solver, label_search, network_costs, sublimation
+from bnc.support import team
 
 
 def pytest_make_parametrize_id(val, argname):
@@ -33,6 +34,14 @@ def weak_bounds(monkeypatch, lagrangian_only, set_effort):
     monkeypatch.setattr(sublimation, "SECONDS_PER_LABEL", 1.5e-3)
     monkeypatch.setattr(label_search, "FIRST_CAPACITY", 2)
     monkeypatch.setattr(label_search, "LABELS_PER_CHARGE", 1)
+
+
+@pytest.fixture
+def eager_threads(monkeypatch):
+    """Share out any work, however little, among as many threads as are asked for."""
+    monkeypatch.setattr(team, "NANOSECONDS_PER_THREAD", 1e-9)
+    monkeypatch.setattr(team, "usable_cores", lambda: 8)
+    monkeypatch.setattr(network_costs, "LENGTH_PER_THREAD", 1e-9)
 
 
 @pytest.fixture

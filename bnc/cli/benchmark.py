@@ -47,6 +47,14 @@ PROGRAM = click.Path(exists=True, dir_okay=False, executable=True, path_type=Pat
 )
 @memory_option
 @click.option(
+    "--threads",
+    type=click.IntRange(min=1),
+    default=1,
+    show_default=True,
+    metavar="N",
+    help="For bnc's own methods. It does not reach the peers.",
+)
+@click.option(
     "--out",
     type=click.Path(path_type=Path),
     help="Keep the runs and the reports here. Runs that are there already are not repeated.",
@@ -57,6 +65,7 @@ def benchmark(
     every: int,
     time_limit: float,
     memory_limit: float,
+    threads: int,
     out: Path | None,
     objective: str | None,
     format: str,
@@ -71,7 +80,9 @@ def benchmark(
     programs = {"sipsi": sipsi, "sips": sips}
     names = solvers_at_hand(programs) if solvers is None else listed(solvers)
     reading = {"objective": objective, "format": format} | machine
-    config = benchmark_config(sets, names, programs, time_limit, memory_limit, every, reading)
+    config = benchmark_config(
+        sets, names, programs, time_limit, memory_limit, every, reading, threads
+    )
     with tempfile.TemporaryDirectory() as scratch:
         store = RunStore(out or Path(scratch))
         batches.run([config], store, workers=1, runs_per_process=1)

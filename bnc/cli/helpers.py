@@ -1,6 +1,5 @@
 """Processes that compile kernels on the spare cores, and leave them in the cache."""
 
-import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -8,7 +7,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from bnc.model.problem import Problem
 from bnc.support import compilation
 from bnc.support.compile_events import COMPILING, observe
-from bnc.support.machine_memory import cgroup_limit
+from bnc.support.machine import cgroup_limit, usable_cores
 
 # A smaller problem is seldom left to the Lagrangian method.
 LEAST_JOBS = 40
@@ -16,8 +15,7 @@ BYTES_PER_PROCESS = 2**29
 
 
 def spare_processes() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    affordable = min(cores or 1, cgroup_limit() / BYTES_PER_PROCESS)
+    affordable = min(usable_cores(), cgroup_limit() / BYTES_PER_PROCESS)
     return max(int(affordable) - 1, 0) if compilation.has_cache() else 0
 
 
@@ -37,9 +35,9 @@ def helper(rehearsals: Iterable[str]) -> Iterator[None]:
 
 
 @contextmanager
-def compiling_ahead(problem: Problem) -> Iterator[None]:
+def compiling_ahead(problem: Problem, threads: int | None) -> Iterator[None]:
     """If a solve has to compile its first kernels, a helper meanwhile compiles its last."""
-    is_wanted = len(problem) >= LEAST_JOBS
+    is_wanted = len(problem) >= LEAST_JOBS and threads != 1
 
     def start() -> None:
         nonlocal is_wanted

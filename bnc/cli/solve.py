@@ -51,6 +51,12 @@ COUNT = click.IntRange(min=1)
 @memory_option
 @click.option("--gap", default=0.0, metavar="G", help="Stop at this relative gap: 0.01 is 1%.")
 @click.option("--seed", default=0, metavar="N", help="Seed for the random choices.")
+@click.option(
+    "--threads",
+    type=COUNT,
+    metavar="N",
+    help="Use at most N threads.  [default: one for each core]",
+)
 @click.option("--initial", metavar="SCHEDULE", help="Start from this saved schedule.")
 @click.option(
     "--replan", metavar="SCHEDULE", help="Keep what this plan has started, and solve the rest."
@@ -187,7 +193,7 @@ def _solved(
     file: str, problem: bnc.Problem, options: dict[str, Any]
 ) -> tuple[Result, list[Standing]]:
     history: list[Standing] = []
-    with compiling_ahead(problem), live_progress() as show:
+    with compiling_ahead(problem, options["threads"]), live_progress() as show:
 
         def note(state: Progress) -> None:
             # A report holds on to its schedule, which a long history must not.

@@ -15,7 +15,7 @@ from bnc.support.arrays import exact_dot
 
 def offer_release_order(run: Run) -> None:
     """So that even a solve that is stopped at once has a schedule, deadlines permitting."""
-    run.offer(run.windows.earliest.argsort(kind="stable"))
+    run.offer(np.lexsort((run.windows.costs.pivot, run.windows.earliest)))
 
 
 def first_schedule(run: Run, primal: Primal, seconds: float) -> None:

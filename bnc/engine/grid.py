@@ -18,6 +18,8 @@ SCOPE = Scope(
 )
 # Measured peak for one job and one time: the tables here, the network's copy, and temporaries.
 BYTES_PER_CELL = 64
+# The temporaries of so many cells stay in the cache.
+CELLS_AT_ONCE = 12_000
 
 
 class Columns(NamedTuple):
@@ -74,14 +76,13 @@ def build_grid(windows: TimeWindows, budget: MemoryBudget) -> Grid:
         closure = windows.precedence.closure
         earliest = np.maximum(earliest, earliest.min() + windows.p @ closure)
         latest = np.minimum(latest, (latest + windows.p).max() - closure @ windows.p - windows.p)
-    allowed = (times >= earliest[:, None]) & (times <= latest[:, None])
-    if windows.costs.table.size:
-        costs = windows.costs.table
-    elif windows.wall_clock is None:
-        costs = windows.cost(jobs[:, None], times)
-    else:
-        # Reading the wall clock for all jobs at once would take several tables of temporaries.
-        costs = np.empty(allowed.shape, np.int64)
-        for j in jobs.tolist():
-            costs[j] = windows.cost(j, times)
-    return Grid(windows.p, costs, allowed & (costs < FORBIDDEN))
+    allowed = np.empty((len(jobs), len(times)), np.bool_)
+    costs = windows.costs.table if windows.costs.table.size else np.empty(allowed.shape, np.int64)
+    height = 1 if windows.wall_clock else max(CELLS_AT_ONCE // len(times), 1)
+    for first in range(0, len(jobs), height):
+        rows = slice(first, first + height)
+        if not windows.costs.table.size:
+            costs[rows] = windows.cost(first if height == 1 else jobs[rows, None], times)
+        is_within = (times >= earliest[rows, None]) & (times <= latest[rows, None])
+        allowed[rows] = is_within & (costs[rows] < FORBIDDEN)
+    return Grid(windows.p, costs, allowed)

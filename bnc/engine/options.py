@@ -170,9 +170,13 @@ def make_plan(
     return Plan(BRANCH_AND_CUT, chosen, reduce, load_parts, *is_own)
 
 
-def require_limits(time_limit: float | None, memory_limit: float, gap: float, seed: int) -> None:
+def require_limits(
+    time_limit: float | None, memory_limit: float, gap: float, seed: int, threads: int | None = None
+) -> None:
     require_amount("the memory limit", memory_limit)
     if time_limit is not None:
         require_amount("the time limit", time_limit)
     require_amount("the gap", gap)
     require_count("the seed", seed, least=0)
+    if threads is not None:
+        require_count("the number of threads", threads, least=1)

@@ -24,6 +24,7 @@ from bnc.support.arrays import Floats, Ints
 from bnc.support.clock import Stopwatch
 from bnc.support.errors import InputError, ScheduleError
 from bnc.support.memory import DEFAULT_LIMIT, MemoryBudget, usable_gigabytes
+from bnc.support.team import ALONE, Team
 
 ScheduleMaker = Callable[[], tuple[Slot, ...]]
 
@@ -56,6 +57,7 @@ class Run:
         memory_limit: float = DEFAULT_LIMIT,
         gap: float = 0.0,
         seed: int = 0,
+        team: Team = ALONE,
         may_shift: bool = False,
         may_scale: bool = False,
         constraints: Sequence[Separator] = (),
@@ -63,7 +65,7 @@ class Run:
         interrupted: threading.Event | None = None,
     ) -> None:
         self.budget = MemoryBudget(usable_gigabytes(memory_limit))
-        self.clock, self.seed = Stopwatch(), seed
+        self.clock, self.seed, self.team = Stopwatch(), seed, team
         self.interrupted = threading.Event() if interrupted is None else interrupted
         self.translation = Translation(
             problem, self.budget, may_shift, may_scale, bool(constraints)

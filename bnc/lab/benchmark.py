@@ -56,6 +56,7 @@ def benchmark_config(
     gigabytes: float,
     every: int,
     reading: dict[str, Any],
+    threads: int = 1,
 ) -> Config:
     instances = [each for name in sets for each in _instances(Path(name), reading)[::every]]
     if not sets:
@@ -66,11 +67,12 @@ def benchmark_config(
         instance.load()
     return Config(
         name="benchmark",
-        title=f"Benchmark: {seconds:g} s and {gigabytes:g} GB for each run",
+        title=f"Benchmark: {seconds:g} s and {gigabytes:g} GB for each run"
+        + f", and {threads} threads for bnc" * (threads > 1),
         seeds=[0],
         limits=Limits(seconds, gigabytes, DEFAULT_GRACE),
         instances=instances,
-        variants=[_variant(solver, programs) for solver in dict.fromkeys(solvers)],
+        variants=[_variant(solver, programs, threads) for solver in dict.fromkeys(solvers)],
         statistics=STATISTICS,
         skip_integral=None,
     )
@@ -111,9 +113,10 @@ def _known_rows(folder: Path) -> dict[str, dict[str, str]]:
     return read_optima(folder / KNOWN) if (folder / KNOWN).exists() else {}
 
 
-def _variant(solver: str, programs: Mapping[str, Path | None]) -> Variant:
+def _variant(solver: str, programs: Mapping[str, Path | None], threads: int) -> Variant:
     if solver not in PEERS:
-        return read_variant({"name": solver, "method": AUTO if solver == OURS else solver}, Path())
+        method = AUTO if solver == OURS else solver
+        return read_variant({"name": solver, "method": method, "threads": threads}, Path())
     peer, options = PEERS[solver], {"peer": solver}
     if peer.package is not None:
         require_package(peer.package, solver)

@@ -29,13 +29,13 @@ from bnc.plugins.discovery import (
     load_all,
 )
 from bnc.plugins.specs import listed, parse
-from bnc.support.errors import InputError, require_amount, require_choice
+from bnc.support.errors import InputError, require_amount, require_choice, require_count
 
 PLUGIN_LISTS, SINGLE_PLUGINS = ("cuts", "heuristics", "constraints"), ("method", "branching")
 OPTION_KEYS = (
     *SINGLE_PLUGINS,
     *PLUGIN_LISTS,
-    *("cut_policy", "reduce", "reduced_cost_fixing", "gap", "relaxation", "horizon"),
+    *("cut_policy", "reduce", "reduced_cost_fixing", "gap", "relaxation", "horizon", "threads"),
 )
 
 
@@ -119,12 +119,14 @@ def _own_plugins(given: dict[str, Any]) -> tuple[str, ...]:
 def _solve_options(given: dict[str, Any]) -> dict[str, Any]:
     gap = given.pop("gap", 0.0)
     require_amount("gap", gap)
-    rules = _rules(given.pop("constraints", []), given.pop("horizon", None))
+    extras = _extras(
+        given.pop("constraints", []), given.pop("horizon", None), given.pop("threads", 1)
+    )
     plan = make_plan(**given)
     if plan.method not in (AUTO, BRANCH_AND_CUT):
-        return {"method": given["method"], "gap": float(gap)} | rules
+        return {"method": given["method"], "gap": float(gap)} | extras
     heuristics = given.get("heuristics", [heuristic.name for heuristic in plan.heuristics])
-    options = {"method": plan.method, "gap": float(gap), "heuristics": heuristics} | rules
+    options = {"method": plan.method, "gap": float(gap), "heuristics": heuristics} | extras
     if plan.method == AUTO:
         return options
     parts = plan.load_parts()
@@ -137,14 +139,17 @@ def _solve_options(given: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _rules(constraints: list[str], horizon: object) -> dict[str, Any]:
+def _extras(constraints: list[str], horizon: object, threads: Any) -> dict[str, Any]:
     """Only those that are set, so that a run without any keeps its digest."""
     load_all(CONSTRAINT, constraints)
-    rules: dict[str, Any] = {"constraints": constraints} if constraints else {}
+    extras: dict[str, Any] = {"constraints": constraints} if constraints else {}
     if horizon is not None:
         require_amount("horizon", horizon)
-        rules["horizon"] = horizon
-    return rules
+        extras["horizon"] = horizon
+    require_count("threads", threads, least=1)
+    if threads > 1:
+        extras["threads"] = threads
+    return extras
 
 
 def _relaxation_options(given: dict[str, Any]) -> dict[str, Any]:

@@ -53,6 +53,7 @@ def execute(task: Task, folder: Path) -> Outcome:
         return _relax(problem, options, limits)
     if "cut_policy" in options:
         options["cut_policy"] = CutPolicy(**options["cut_policy"])
+    options.setdefault("threads", 1)
     result = solve(problem, **options, **limits)
     return {
         "status": result.status,

@@ -13,6 +13,7 @@ from numba.core.imputils import user_function
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, fold_arguments
 
+import bnc.support.atomics_code
 import bnc.support.simd_code  # noqa: F401
 from bnc.support import claims
 from bnc.support.compile_events import LOADING, happening, relay_numbas_events

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from bnc.support.machine_memory import address_space_left, cgroup_limit
+from bnc.support.machine import address_space_left, cgroup_limit
 
 GIGABYTE = 2**30
 DEFAULT_LIMIT = 4.0

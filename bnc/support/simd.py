@@ -1,10 +1,11 @@
-"""SIMD for kernels: vectors of eight 64-bit or sixteen 32-bit integers, each of which is a lane.
+"""SIMD for kernels: vectors of 64-bit or 32-bit integers, each of which is a lane.
 
 The bodies of these functions say what they mean, and `simd_code` what they compile to. A mask is an
 integer whose bit k stands for lane k. An integer may stand for equal lanes.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bnc.support.arrays import Flags, Ints
 
@@ -13,6 +14,8 @@ ALL = 2**WIDTH - 1
 SHORT_WIDTH = 2 * WIDTH
 ALL_SHORT = 2**SHORT_WIDTH - 1
 Vector = Ints
+Masks = NDArray[np.uint8]
+Shorts = NDArray[np.int32]
 
 
 def spread(value: int) -> Vector:
@@ -28,7 +31,12 @@ def load(array: Ints, first: int) -> Vector:
     return array.reshape(-1)[first : first + 8 * WIDTH // array.itemsize].copy()
 
 
-def store(array: Ints, first: int, lanes: Vector) -> None:
+def load_narrow(array: Shorts, first: int) -> Vector:
+    """WIDTH lanes of 32 bits."""
+    return array.reshape(-1)[first : first + WIDTH].astype(np.int64)
+
+
+def store(array: Ints | Shorts, first: int, lanes: Vector) -> None:
     array.reshape(-1)[first : first + len(lanes)] = lanes
 
 

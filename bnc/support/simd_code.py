@@ -14,28 +14,30 @@ from numba.core import cgutils, types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from bnc.support import simd
-from bnc.support.simd import WIDTH
+from bnc.support.simd import SHORT_WIDTH, WIDTH
 
 _WORD, _INDEX = ir.IntType(64), ir.IntType(32)
 
 
 class _VectorType(types.Type):
-    def __init__(self, dtype: Any) -> None:
-        super().__init__(name=f"Vector({dtype})")
+    def __init__(self, dtype: Any, lanes: int) -> None:
+        super().__init__(name=f"Vector({dtype}, {lanes})")
         self.bits = dtype.bitwidth
-        self.ir = ir.VectorType(ir.IntType(self.bits), 64 * WIDTH // self.bits)
+        self.ir = ir.VectorType(ir.IntType(self.bits), lanes)
 
 
-_VECTOR_OF = {dtype: _VectorType(dtype) for dtype in (types.int64, types.int32)}
+_VECTOR_OF = {
+    types.int64: _VectorType(types.int64, WIDTH),
+    types.int32: _VectorType(types.int32, SHORT_WIDTH),
+}
 register_model(_VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.ir))
 
 
 def _vector_among(kinds: Any) -> _VectorType:
-    """The first vector or array decides the size of the lanes."""
-    for kind in kinds:
-        if isinstance(kind, _VectorType | types.Array):
-            return kind if isinstance(kind, _VectorType) else _VECTOR_OF[kind.dtype]
-    return _VECTOR_OF[types.int64]
+    """The first vector decides the lanes, or else the first array."""
+    vectors = [kind for kind in kinds if isinstance(kind, _VectorType)]
+    vectors += [_VECTOR_OF[kind.dtype] for kind in kinds if isinstance(kind, types.Array)]
+    return vectors[0] if vectors else _VECTOR_OF[types.int64]
 
 
 class _Code:
@@ -112,7 +114,7 @@ def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
     return lower
 
 
-def _add_function(function: Callable[..., Any], result: Any, emit: Callable[..., Any]) -> None:
+def add_function(function: Callable[..., Any], result: Any, emit: Callable[..., Any]) -> None:
     """A `result` of None stands for a vector like the arguments."""
 
     @functools.wraps(function)
@@ -138,16 +140,17 @@ _add_operator(operator.add, "add")
 _add_operator(operator.sub, "sub")
 _add_operator(operator.mul, "mul")
 _add_operator(operator.and_, "and_")
-_add_function(simd.spread, None, _Code.lanes)
-_add_function(simd.spread_short, _VECTOR_OF[types.int32], _Code.lanes)
-_add_function(simd.load, None, _Code.load)
-_add_function(simd.store, types.none, _Code.store)
-_add_function(simd.gather, None, _Code.gather)
-_add_function(simd.minimum, None, lambda code, a, b: code.pairwise("smin", a, b))
-_add_function(simd.maximum, None, lambda code, a, b: code.pairwise("smax", a, b))
-_add_function(simd.least, types.int64, _Code.least)
-_add_function(simd.equal, types.int64, lambda code, a, b: code.compare("==", a, b))
-_add_function(simd.at_most, types.int64, lambda code, a, b: code.compare("<=", a, b))
-_add_function(simd.select, None, _Code.select)
-_add_function(simd.lowest_bit, types.int64, _Code.lowest_bit)
-_add_function(simd.bit_count, types.int64, lambda code, mask: code.builder.ctpop(mask))
+add_function(simd.spread, None, _Code.lanes)
+add_function(simd.spread_short, _VECTOR_OF[types.int32], _Code.lanes)
+add_function(simd.load, None, _Code.load)
+add_function(simd.load_narrow, _VectorType(types.int32, WIDTH), _Code.load)
+add_function(simd.store, types.none, _Code.store)
+add_function(simd.gather, None, _Code.gather)
+add_function(simd.minimum, None, lambda code, a, b: code.pairwise("smin", a, b))
+add_function(simd.maximum, None, lambda code, a, b: code.pairwise("smax", a, b))
+add_function(simd.least, types.int64, _Code.least)
+add_function(simd.equal, types.int64, lambda code, a, b: code.compare("==", a, b))
+add_function(simd.at_most, types.int64, lambda code, a, b: code.compare("<=", a, b))
+add_function(simd.select, None, _Code.select)
+add_function(simd.lowest_bit, types.int64, _Code.lowest_bit)
+add_function(simd.bit_count, types.int64, lambda code, mask: code.builder.ctpop(mask))

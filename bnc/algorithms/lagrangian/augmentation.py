@@ -8,10 +8,10 @@ label search, is several times slower.
 
 import numpy as np
 
+from bnc.algorithms.lagrangian.arc_graph import copy_node
 from bnc.algorithms.lagrangian.arc_time_indexed import (
     ArcTimeIndexedNetwork,
     blank_network,
-    copy_node,
     trimmed,
 )
 from bnc.algorithms.lagrangian.network_costs import NetworkCosts
@@ -133,7 +133,11 @@ def _copy_layers(
                 for u in range(first_node[group], first_node[group + 1]):
                     copy_node(network, u, copies, nodes)
                     nodes += 1
-                for bundle in range(first_bundle[group], first_bundle[group + 1]):
+                # Every path begins in the empty state.
+                arcs = range(
+                    first_bundle[group], first_bundle[group + 1] if group or not state else 0
+                )
+                for bundle in arcs:
                     v = table[head[bundle]]
                     entered = state | v[BIT]
                     if state & v[DECIDED] == v[DONE] and entered & v[CLOSING] == v[CLOSING]:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from copy import deepcopy
 
 from bnc.algorithms.lagrangian.arc_generation import build_arc_time_indexed
-from bnc.algorithms.lagrangian.dual_solver import DualSolver, Relaxation
+from bnc.algorithms.lagrangian.dual_solver import DualSolver
 from bnc.algorithms.lagrangian.sublimation import Sublimation
 from bnc.algorithms.lagrangian.time_indexed import TimeIndexedNetwork
 from bnc.support.arrays import Ints
@@ -30,10 +30,9 @@ def search_cores(
             core = deepcopy(columns).pruned(multipliers, dearest).pruned(multipliers, dearest)
             run.check_limits()
             network = build_arc_time_indexed(
-                dual.costs, core, multipliers, dual.threshold(), budget
+                dual.costs, core, multipliers, dual.threshold(), budget, run.team
             )
-            start = max(multipliers, latest, key=network.sweep)
-            relaxation = Relaxation(network, start, outside=dearest + 1)
+            relaxation = dual.better_of(network, multipliers, latest)._replace(outside=dearest + 1)
             solved = dual.solved(relaxation, lambda _: effort.least_gain, effort.core_rounds)
             latest = solved.multipliers
             if not run.proved:

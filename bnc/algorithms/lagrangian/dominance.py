@@ -5,14 +5,12 @@ the optimum that all rules spare cannot hold the order that it replaces. Reorder
 jobs would drop arcs too, but costs more there than it saves.
 """
 
-import numpy as np
-from numpy.typing import NDArray
-
 from bnc.algorithms.lagrangian.network_costs import UNREACHABLE, NetworkCosts
 from bnc.support.compilation import kernel_part
-from bnc.support.simd import Vector, at_most, gather, lowest_bit, select
+from bnc.support.simd import Shorts, Vector, at_most, gather, lowest_bit, select
 
-Shorts = NDArray[np.int32]
+# Of some jobs: their starts, their places in the costs, those costs, and their urgencies.
+Swaps = tuple[Vector, Vector, Vector, Vector]
 
 DEPTH = 9
 JOB, START = range(2)
@@ -20,17 +18,21 @@ LAST_TO_FRONT, FIRST_TO_BACK, SWAP = range(3)
 
 
 @kernel_part
-def swap_ranks_better(costs: NetworkCosts, jobs: Vector, starts: Vector, j: int, t: int) -> int:
-    """The mask of the `jobs` that had better follow j than end at t, just before it.
+def prepare_swaps(costs: NetworkCosts, jobs: Vector, starts: Vector) -> Swaps:
+    places = jobs * costs.cost.shape[1] + starts
+    return starts, places, gather(costs.cost, places), gather(costs.urgency, jobs)
+
+
+@kernel_part
+def swap_ranks_better(costs: NetworkCosts, swaps: Swaps, j: int, t: int) -> int:
+    """The mask of the jobs that had better follow j than end at t, just before it.
 
     Idle time is a job like any other here: so no job waits unless that pays.
     """
-    times = costs.cost.shape[1]
-    places = jobs * times + starts
-    old = gather(costs.cost, places) + costs.cost[j, t]
-    new = gather(costs.cost, starts + j * times) + gather(costs.cost, places + costs.p[j])
-    is_more_urgent = at_most(gather(costs.urgency, jobs), costs.urgency[j] - 1)
-    return at_most(new + select(is_more_urgent, 0, 1), old)
+    starts, places, own_costs, urgencies = swaps
+    new = gather(costs.cost[j], starts) + gather(costs.cost, places + costs.p[j])
+    is_more_urgent = at_most(urgencies, costs.urgency[j] - 1)
+    return at_most(new + select(is_more_urgent, 0, 1), own_costs + costs.cost[j, t])
 
 
 @kernel_part

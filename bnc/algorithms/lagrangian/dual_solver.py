@@ -13,10 +13,13 @@ import numpy as np
 
 from bnc.algorithms.lagrangian.arc_time_indexed import ArcTimeIndexedNetwork
 from bnc.algorithms.lagrangian.effort import Effort
+from bnc.algorithms.lagrangian.first_multipliers import moving_together
+from bnc.algorithms.lagrangian.narrow_steps import NarrowSteps
 from bnc.algorithms.lagrangian.network_costs import UNREACHABLE, network_costs
-from bnc.algorithms.lagrangian.r_algorithm import RAlgorithm, begin_r_algorithm
+from bnc.algorithms.lagrangian.r_algorithm import OPENING, RAlgorithm, begin_r_algorithm
 from bnc.algorithms.lagrangian.ramps import cut_ramps, with_ramps
 from bnc.algorithms.lagrangian.time_indexed import TimeIndexedNetwork
+from bnc.algorithms.lagrangian.two_ends import TwoEnds
 from bnc.engine.grid import Grid
 from bnc.engine.primal import ROUNDING_SECONDS, Primal
 from bnc.engine.run import Run
@@ -26,6 +29,9 @@ from bnc.support.arrays import Floats, Ints
 Network = TypeVar("Network", TimeIndexedNetwork, ArcTimeIndexedNetwork)
 
 STEPS_PER_ROUND = 25
+# How much more the first steps move the price of time than a single job's multiplier.
+COUPLING, ROUGH_COUPLING = 0.3, 100
+ARC_FIRST_STEP = 0.4
 # A kernel returns after this long, so that the solve can be stopped.
 SECONDS_PER_CALL = 0.1
 # Pruning costs ten sweeps, so it waits until the gap has shrunk to this share.
@@ -82,7 +88,17 @@ class DualSolver:
         network, threshold = relaxation.network, self.threshold(relaxation.tentative_bound)
         if len(self.costs.order.arcs):
             network = network.within_windows(self.costs.order)
-        return relaxation._replace(network=network.pruned(relaxation.multipliers, threshold))
+        return relaxation._replace(
+            network=network.pruned(relaxation.multipliers, threshold, self.run.team)
+        )
+
+    def value(self, relaxation: Relaxation[Network]) -> int:
+        """Of the best path."""
+        return relaxation.network.sweep(relaxation.multipliers)
+
+    def better_of(self, network: Network, multipliers: Ints, others: Ints) -> Relaxation[Network]:
+        relaxations = Relaxation(network, multipliers), Relaxation(network, others)
+        return relaxations[0] if others is multipliers else max(relaxations, key=self.value)
 
     def priced(self, relaxation: Relaxation[Network], pieces: int) -> Relaxation[Network]:
         """With so many ramps for each arc of the partial order."""
@@ -113,7 +129,10 @@ class DualSolver:
             self.threshold(relaxation.tentative_bound),
             self.scale.multiplier_limit,
             run.windows.horizon,
+            self._first_metric(relaxation),
         )
+        if isinstance(relaxation.network, ArcTimeIndexedNetwork):
+            r_algorithm.settings[OPENING] = ARC_FIRST_STEP
         pruned_gap = math.inf
         for rounds_left in reversed(range(most or self.effort.most_rounds)):
             before = r_algorithm.value
@@ -157,13 +176,35 @@ class DualSolver:
         run, network, tentative_bound = self.run, relaxation.network, relaxation.tentative_bound
         seconds = 1e-9 * (network.work + len(relaxation.multipliers) ** 2 / 4)
         steps = min(math.ceil(SECONDS_PER_CALL / seconds), STEPS_PER_ROUND)
+        take_steps = self._stepper(network)
         for _ in range(self._round_length(relaxation) * STEPS_PER_ROUND // steps):
             run.check_limits()
-            network.take_steps(r_algorithm, steps)
+            take_steps(r_algorithm, steps)
             self.spent += steps * seconds
             self.raise_bound(relaxation, r_algorithm.value)
             if r_algorithm.is_over or r_algorithm.value > self.threshold(tentative_bound):
                 return
+
+    def _stepper(self, network: Network) -> Callable[[RAlgorithm, int], None]:
+        """The fastest way to take a round of steps."""
+        if isinstance(network, ArcTimeIndexedNetwork):
+            team = self.run.team.for_work(network.work)
+            return TwoEnds(network, team).take_steps if team.size > 1 else network.take_steps
+        return network.take_steps if len(network.prices.ramps) else NarrowSteps(network).take_steps
+
+    def _first_metric(self, relaxation: Relaxation[Network]) -> Floats:
+        metric, n = np.eye(len(relaxation.multipliers)), len(self.jobs)
+        if self.run.starts is not None:
+            coupling = ROUGH_COUPLING if self._is_rough(relaxation) else COUPLING
+            starts = self.run.starts[self.jobs]
+            metric[:n, :n] += coupling * moving_together(self.costs.p[:n], starts)
+        return metric
+
+    def _is_rough(self, relaxation: Relaxation[Network]) -> bool:
+        """The preemptive duals are a good start, but know nothing of deadlines or precedence."""
+        windows = self.run.windows
+        is_smooth = windows.is_linear and not {"deadlines", "precedence"} & windows.features
+        return isinstance(relaxation.network, TimeIndexedNetwork) and not is_smooth
 
     def _patience(self, relaxation: Relaxation[Network]) -> float:
         """Each break puts a step into the costs, and the dual then rests a while between gains."""
@@ -174,17 +215,11 @@ class DualSolver:
         ]
 
     def _round_length(self, relaxation: Relaxation[Network]) -> int:
-        """From a rough start, the r-algorithm takes about a step for each multiplier to gain.
-
-        The preemptive duals are a good start, but know nothing of deadlines or precedence.
-        """
-        windows, (first, second) = self.run.windows, self.effort.longest_rounds
-        if isinstance(relaxation.network, ArcTimeIndexedNetwork):
-            longest = second if len(relaxation.network.prices.ramps) else 1
-        else:
-            is_rough = not windows.is_linear or {"deadlines", "precedence"} & windows.features
-            longest = first if is_rough else 1
-        return min(max(len(relaxation.multipliers) // STEPS_PER_ROUND, 1), longest)
+        """From a rough start, gains take half a step for each multiplier, and with ramps one."""
+        (first, second), ramps = self.effort.longest_rounds, len(relaxation.network.prices.ramps)
+        longest = first if self._is_rough(relaxation) else second if ramps else 1
+        steps = len(relaxation.multipliers) // (1 if ramps else 2)
+        return min(max(steps // STEPS_PER_ROUND, 1), longest)
 
     def _make_schedules(self, r_algorithm: RAlgorithm) -> None:
         """Show the heuristics the mean of the latest paths, once the dual has earned the time."""

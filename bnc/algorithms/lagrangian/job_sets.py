@@ -1,5 +1,8 @@
 """What a label must have done to enter each node, as sets of jobs in 64-bit words."""
 
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -7,9 +10,11 @@ import numpy as np
 from bnc.algorithms.lagrangian.arc_time_indexed import ArcTimeIndexedNetwork
 from bnc.algorithms.lagrangian.network_costs import NetworkCosts, signed
 from bnc.support.arrays import Ints
+from bnc.support.bitsets import in_words
 from bnc.support.compilation import inner_kernel
 from bnc.support.memory import MemoryBudget
-from bnc.support.simd import load, lowest_bit, select, spread, store
+from bnc.support.simd import load, select, spread, store
+from bnc.support.team import Team
 
 
 class JobSets(NamedTuple):
@@ -23,38 +28,65 @@ class JobSets(NamedTuple):
     """The jobs, idle time included, with an arc to the node."""
 
 
-def job_sets(costs: NetworkCosts, network: ArcTimeIndexedNetwork, budget: MemoryBudget) -> JobSets:
+def job_sets(
+    costs: NetworkCosts,
+    network: ArcTimeIndexedNetwork,
+    budget: MemoryBudget,
+    team: Team,
+    beside: Callable[[], object],
+) -> JobSets:
+    """`beside` is work for one thread, which runs meanwhile."""
     words = costs.order.words
     budget.require("the label search", 4 * 8 * words * network.nodes)
-    sets = JobSets(*np.zeros((3, words, len(network.job)), np.int64))
-    _fill(network, len(costs.r), sets)
-    if len(costs.order.arcs):
-        sets.done[:] |= costs.order.ancestors[network.job].T
-    sets.decided[:] |= sets.done
+    table = np.zeros((3, words, len(network.job)), np.int64)
+    sets, rows = JobSets(*table), table[:2].reshape(2 * words, -1)
+    all_jobs = in_words(np.arange(len(costs.order.p))[None] < len(costs.r))[0]
+    sets.done[:, network.nodes - 1] = all_jobs
+    team = team.for_work(words * network.work)
+    cuts = sorted({len(rows) * k // team.size for k in range(team.size + 1)})
+    tasks = [partial(_fill, network, all_jobs, rows, *span) for span in pairwise(cuts)]
+    tasks += [
+        partial(_note_previous, network, sets.previous, *span) for span in network.parts(team.parts)
+    ]
+    team.run(beside, *tasks)
+
+    def decide(word: int) -> None:
+        if len(costs.order.arcs):
+            sets.done[word] |= costs.order.ancestors[network.job, word]
+        sets.decided[word] |= sets.done[word]
+
+    team.map(decide, range(words))
     return sets
 
 
 @inner_kernel
-def _fill(network: ArcTimeIndexedNetwork, n: int, sets: JobSets) -> None:
+def _fill(
+    network: ArcTimeIndexedNetwork, all_jobs: Ints, rows: Ints, first_row: int, stop_row: int
+) -> None:
+    """The first half of the `rows` has the jobs that no path from a node on runs, and the second
+    those that all of them run."""
     job, _, _, first_node, first_bundle, head, tails, _, _ = network
-    done, coming, previous = sets
-    sink = first_node[-1]
-    for j in range(n):
-        done[j >> 6, sink] |= 1 << (j & 63)
+    words = len(all_jobs)
     for group in range(len(first_node) - 2, -1, -1):
         first, stop = signed(first_node[group]), signed(first_node[group + 1])
-        bundles = range(first_bundle[group], first_bundle[group + 1])
-        for word in range(len(done)):
-            for row in (done[word], coming[word]):
-                shared = spread(done[word, sink])
-                for bundle in bundles:
-                    shared = shared & select(tails[bundle], row[head[bundle]], -1)
-                store(row, first, select((1 << (stop - first)) - 1, shared, load(row, first)))
+        for k in range(first_row, stop_row):
+            row, shared = rows[k], spread(all_jobs[k if k < words else k - words])
+            for bundle in range(first_bundle[group], first_bundle[group + 1]):
+                shared = shared & select(tails[bundle], row[head[bundle]], -1)
+            store(row, first, select((1 << (stop - first)) - 1, shared, load(row, first)))
         for u in range(first, stop):
-            done[job[u] >> 6, u] &= ~(1 << (job[u] & 63))
-            coming[job[u] >> 6, u] |= 1 << (job[u] & 63)
-        for bundle in bundles:
-            lanes = signed(tails[bundle])
-            while lanes:
-                i, lanes = job[first + lowest_bit(lanes)], lanes & (lanes - 1)
-                previous[i >> 6, head[bundle]] |= 1 << (i & 63)
+            word, bit = job[u] >> 6, 1 << (job[u] & 63)
+            if first_row <= word < stop_row:
+                rows[word, u] &= ~bit
+            if first_row <= words + word < stop_row:
+                rows[words + word, u] |= bit
+
+
+@inner_kernel
+def _note_previous(network: ArcTimeIndexedNetwork, previous: Ints, first: int, stop: int) -> None:
+    job, _, _, first_node, first_bundle, head, tails, _, _ = network
+    for group in range(first, stop):
+        for u in range(first_node[group], first_node[group + 1]):
+            row, bit, lane = previous[job[u] >> 6], job[u] & 63, u - first_node[group]
+            for bundle in range(first_bundle[group], first_bundle[group + 1]):
+                row[head[bundle]] |= signed(tails[bundle] >> lane & 1) << bit

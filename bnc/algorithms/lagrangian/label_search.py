@@ -1,6 +1,7 @@
 """A label search that can be paused, and go on in a smaller network with other multipliers."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -12,18 +13,24 @@ from bnc.algorithms.lagrangian.labels import (
     BASE,
     FIRST,
     LABELS,
-    NEXT_NODE,
+    NEXT_LAYER,
     NONE,
-    NOW,
     PENDING,
     STOP,
+    Bench,
 )
-from bnc.algorithms.lagrangian.network_costs import UNREACHABLE, FixedPoint, NetworkCosts
+from bnc.algorithms.lagrangian.network_costs import (
+    UNREACHABLE,
+    FixedPoint,
+    NetworkCosts,
+    for_wavefront,
+)
 from bnc.algorithms.lagrangian.overdue_jobs import OverdueJobs
 from bnc.algorithms.lagrangian.waiting_jobs import Arrivals
 from bnc.support.arrays import Ints
 from bnc.support.memory import MemoryBudget, TooLargeError
 from bnc.support.simd import WIDTH
+from bnc.support.team import ALONE, Team
 
 UNLIMITED = 2**40
 FIRST_CAPACITY = 3000
@@ -34,8 +41,8 @@ MOST_LABELS = 2**31 - 1
 # Overdue jobs are charged anew once the labels since the last time have cost a few times as much as
 # that does: Python's part, a sweep of so much work for each label, and revaluing the live labels.
 LABELS_PER_CHARGE, WORK_PER_LABEL, LIVE_PER_LABEL = 3000, 100, 3
-# Its column, and four slots of the hash table.
-BYTES_PER_EXTENSION = 40
+# Its column, its verdict and four slots of the hash table, besides its label.
+BYTES_PER_EXTENSION = 41
 # An array doubles while that takes at most this share of the spare memory. Then it grows by less.
 EXTRA_SHARE, LEAST_GROWTH = 0.08, 1.2
 
@@ -50,19 +57,20 @@ class LabelSearch:
         scale: FixedPoint,
         budget: MemoryBudget,
         width: int,
+        team: Team = ALONE,
     ) -> None:
         self._costs, self._budget, self._width = costs, budget, min(width, UNLIMITED)
-        self._scale, self._arrivals = scale, arrivals
+        self._scale, self._arrivals, self._team = scale, arrivals, team
         self._pool = pool = labels.LabelPool(
             live=np.empty((labels.JOBS + costs.order.words, FIRST_CAPACITY), np.int64),
             trail=np.empty((FIRST_CAPACITY, 3), np.int32),
-            extensions=np.empty((3, FIRST_CAPACITY), np.int64),
-            table=np.empty(4 * FIRST_CAPACITY, np.int32),
             ending_at=np.zeros((len(costs.may_idle) + 1, 2), np.int64),
-            counters=np.array([1, 1, 1, 0, 0, UNREACHABLE], np.int64),
-            recent=np.empty((LABELS_PER_BATCH, DEPTH + 1, 3), np.int32),
+            counters=np.array([0, 1, 0, 0, UNREACHABLE], np.int64),
             rewards=np.empty(len(costs.order.p), np.int64),
         )
+        self._benches = [self._bench(FIRST_CAPACITY)]
+        self.now = 1
+        """All labels that end earlier are made."""
         pool.live[:, 0] = 0
         pool.live[:3, 0] = pool.trail[0] = len(costs.r), -1, NONE
         pool.ending_at[0, STOP] = 1
@@ -77,17 +85,13 @@ class LabelSearch:
         return int(self._pool.counters[LABELS])
 
     @property
-    def now(self) -> int:
-        """All labels that end earlier are made."""
-        return int(self._pool.counters[NOW])
-
-    @property
     def live_labels(self) -> int:
         return self.labels - self._oldest_live()
 
     @property
     def bytes(self) -> int:
-        return sum(array.nbytes for array in (*self._pool, self._arrivals.peak))
+        arrays = [*self._pool, *(array for bench in self._benches for array in bench)]
+        return sum(array.nbytes for array in arrays) + self._arrivals.peak.nbytes
 
     @property
     def budget(self) -> MemoryBudget:
@@ -97,15 +101,27 @@ class LabelSearch:
     def aim(self, network: ArcTimeIndexedNetwork, multipliers: Ints, threshold: int) -> None:
         """Say where to search from now on. The threshold must not rise."""
         pool, costs = self._pool, self._costs
-        self._room = max(threshold - network.sweep(multipliers), 0)
-        sets = job_sets(costs, network, self.budget.less(network.bytes))
+
+        def sweep() -> None:
+            self._room = max(threshold - network.sweep(multipliers), 0)
+
+        sets = job_sets(costs, network, self.budget.less(network.bytes), self._team, sweep)
+        firsts, ends = network.layers()
+        first_nodes = np.append(firsts, network.nodes)
         self._pruning = labels.Pruning(
-            network, multipliers, self._scale, threshold, self._width, sets, self._arrivals
+            network,
+            multipliers,
+            self._scale,
+            threshold,
+            self._width,
+            sets,
+            self._arrivals,
+            first_nodes,
+            ends,
         )
         self._multipliers = multipliers
         self._overdue: OverdueJobs | None = None
-        ends = (network.start + costs.p[network.job])[1 : network.nodes]
-        pool.counters[NEXT_NODE] = 1 + ends.searchsorted(self.now)
+        pool.counters[NEXT_LAYER] = ends.searchsorted(self.now)
         if self.now:
             self._charge_overdue_jobs()
         else:
@@ -116,7 +132,7 @@ class LabelSearch:
         stop = self.labels + count
         while True:
             pause_at = min(stop, self._next_charge, self.labels + LABELS_PER_CALL)
-            if labels.advance(self._costs, self._pruning, self._pool, pause_at):
+            if self._advance_to(pause_at):
                 return True
             check_limits()
             if self.labels >= stop:
@@ -142,19 +158,48 @@ class LabelSearch:
         """
         network, threshold = self._pruning.network, self._pruning.threshold
         used = np.zeros(self._costs.cost.shape, np.bool_)
-        labels.mark_used(self._pruning, self._pool, np.zeros(self.labels, np.bool_), used)
+        most = int(np.diff(self._pool.ending_at).max())
+        extensions, seen = np.empty((3, most + 1), np.int64), np.zeros(self.labels, np.bool_)
+        labels.mark_used(self._pruning, self._pool, extensions, seen, used)
         del self._pruning, self._overdue
         self.budget.require("the label search", network.bytes_to_prune)
         # The trail skips idle time.
         used[-1] = True
         stays = used[network.job, network.start] | (network.start >= self.now)
-        return network.keeping(stays).pruned(self._multipliers, threshold)
+        return network.keeping(stays).pruned(self._multipliers, threshold, self._team)
+
+    def _advance_to(self, pause_at: int) -> bool:
+        pruning, counters = self._pruning, self._pool.counters
+        work = pruning.network.work + self.live_labels * labels.NANOSECONDS_PER_EXTENSION
+        team = for_wavefront(self._team.for_work(work), self._costs.p)
+        while len(self._benches) < team.size:
+            self._unused.require("the label search", sum(each.nbytes for each in self._benches[0]))
+            self._benches.append(self._bench(len(self._benches[0].fresh)))
+        advance = partial(labels.advance, self._costs, pruning, self._pool, pause_at, team.size)
+        counters[PENDING] = 0
+        team.advance(advance, self._benches, range(counters[NEXT_LAYER], len(pruning.ends)))
+        if counters[NEXT_LAYER] == len(pruning.ends):
+            return True
+        self.now = int(pruning.ends[counters[NEXT_LAYER]])
+        return False
+
+    def _bench(self, capacity: int) -> Bench:
+        return Bench(
+            extensions=np.empty((3, capacity), np.int64),
+            fresh=np.empty((capacity, len(self._pool.live)), np.int64),
+            verdicts=np.empty(capacity, np.uint8),
+            table=np.empty(4 * capacity, np.int32),
+            batch=np.empty(LABELS_PER_BATCH, np.int64),
+            recent=np.empty((LABELS_PER_BATCH, DEPTH + 1, 3), np.int32),
+            waiting=np.empty(len(self._costs.r), np.int64),
+        )
 
     def _charge_overdue_jobs(self) -> None:
         if self._overdue is None:
             network, limit = self._pruning.network, self._scale.multiplier_limit
             self._overdue = OverdueJobs(network, self._multipliers, self._room, limit)
-        raised = self._overdue.raised(int(self._pool.counters[NEXT_NODE]))
+        first = int(self._pruning.first_nodes[self._pool.counters[NEXT_LAYER]])
+        raised = self._overdue.raised(first)
         self._pruning = self._pruning._replace(multipliers=raised)
         self._revalue()
 
@@ -173,17 +218,18 @@ class LabelSearch:
         count, pending = self.labels, int(counters[PENDING])
         if count + pending > MOST_LABELS:
             raise TooLargeError(f"the label search needs more than {MOST_LABELS:,} labels")
-        if pending >= self._pool.extensions.shape[1]:
-            size = self._capacity(pending + 1, BYTES_PER_EXTENSION)
-            extensions, table = np.empty((3, size), np.int64), np.empty(4 * size, np.int32)
-            self._pool = self._pool._replace(extensions=extensions, table=table)
+        if pending >= len(self._benches[0].fresh):
+            each, threads = BYTES_PER_EXTENSION + self._pool.live[:, 0].nbytes, len(self._benches)
+            self._benches = []
+            size = self._capacity(pending + 1, threads * each)
+            self._benches = [self._bench(size) for _ in range(threads)]
         if count + pending >= len(self._pool.trail):
             size = self._capacity(count + pending + 1, self._pool.trail[0].nbytes)
             trail = np.empty((size, 3), np.int32)
             trail[:count] = self._pool.trail[:count]
             self._pool = self._pool._replace(trail=trail)
-        if count - counters[BASE] + pending + WIDTH > self._pool.live.shape[1]:
-            self._forget_old_labels(room=pending + WIDTH)
+        if count - counters[BASE] + pending + WIDTH >= self._pool.live.shape[1]:
+            self._forget_old_labels(room=pending + WIDTH + 1)
 
     def _forget_old_labels(self, room: int) -> None:
         """Move the live labels to the front, of a new array if theirs is too full."""

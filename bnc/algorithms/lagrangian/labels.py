@@ -9,21 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.arc_time_indexed import (
-    BEST,
-    NEIGHBOUR,
-    SECOND,
-    ArcTimeIndexedNetwork,
-)
-from bnc.algorithms.lagrangian.dominance import DEPTH, JOB, START, Shorts, has_better_order
+from bnc.algorithms.lagrangian.arc_sweeps import BEST, NEIGHBOUR, SECOND
+from bnc.algorithms.lagrangian.arc_time_indexed import ArcTimeIndexedNetwork
+from bnc.algorithms.lagrangian.dominance import DEPTH, JOB, START, has_better_order
 from bnc.algorithms.lagrangian.job_sets import JobSets
-from bnc.algorithms.lagrangian.network_costs import FixedPoint, NetworkCosts, signed
+from bnc.algorithms.lagrangian.network_costs import UNREACHABLE, FixedPoint, NetworkCosts, signed
 from bnc.algorithms.lagrangian.precedence_prices import rewards_at
 from bnc.algorithms.lagrangian.waiting_jobs import Arrivals, leaves_job_waiting
 from bnc.support.arrays import Flags, Ints
 from bnc.support.bitsets import are_equal, hash_slot
 from bnc.support.compilation import inner_kernel, kernel_part
-from bnc.support.simd import WIDTH, at_most, equal, load, lowest_bit, select
+from bnc.support.simd import WIDTH, Masks, Shorts, at_most, equal, load, lowest_bit, select
+from bnc.support.wavefront import NO_CHUNK, Wavefront, await_turn, claim, finish, stop_before
 
 NONE = -1
 BISECTIONS = 12
@@ -32,12 +29,13 @@ BISECTIONS = 12
 # job before. VALUE is the path's Lagrangian value. The set of jobs and milestones fills the
 # rows from JOBS on.
 PARENT, VALUE, COST, TIE, JOBS = range(START + 1, 7)
-# Places of the counters. All labels that end before NOW are made, and label k is in column
-# k − BASE of the live ones. PENDING is the number of extensions to make room for, and
-# DROPPED the least estimate that the limit on width has cut off.
-NOW, NEXT_NODE, LABELS, BASE, PENDING, DROPPED = range(6)
+# Places of the counters. Label k is in column k − BASE of the live ones. PENDING is the number of
+# extensions to make room for, and DROPPED the least estimate that the limit on width has cut off.
+NEXT_LAYER, LABELS, BASE, PENDING, DROPPED = range(5)
 LABEL, HEAD, ESTIMATE = range(3)
 FIRST, STOP = range(2)
+UNCHECKED, KEPT, DOMINATED = range(3)
+NANOSECONDS_PER_EXTENSION = 300
 
 
 class LabelPool(NamedTuple):
@@ -45,17 +43,29 @@ class LabelPool(NamedTuple):
     """A column for each label that may yet be extended."""
     trail: Shorts
     """A row for every label, with its JOB, START and PARENT."""
-    extensions: Ints
-    """A column for each label to be. It takes a LABEL on to the node HEAD, and no schedule that
-    does so is worth less than its ESTIMATE."""
-    table: Shorts
     ending_at: Ints
     """For each time, the FIRST label that ends then, and their STOP."""
     counters: Ints
-    recent: Shorts
-    """The latest rows of the trail, for each of a batch of labels."""
     rewards: Ints
     """Room for `rewards_at`."""
+
+
+class Bench(NamedTuple):
+    """Where one thread makes the labels of one layer."""
+
+    extensions: Ints
+    """A column for each label to be. It takes a LABEL on to the node HEAD, and no schedule that
+    does so is worth less than its ESTIMATE."""
+    fresh: Ints
+    """A row for each set of jobs among them, like a column of the live labels."""
+    verdicts: Masks
+    """Whether each of those is UNCHECKED, KEPT or DOMINATED."""
+    table: Shorts
+    batch: Ints
+    recent: Shorts
+    """The latest rows of the trail, for each fresh label in the `batch`."""
+    waiting: Ints
+    """Room for a list of jobs."""
 
 
 class Pruning(NamedTuple):
@@ -68,51 +78,78 @@ class Pruning(NamedTuple):
     width: int
     sets: JobSets
     arrivals: Arrivals
+    first_nodes: Ints
+    ends: Ints
+    """Of each layer of the network, and `first_nodes` also where the last one stops."""
 
 
 @inner_kernel
-def advance(costs: NetworkCosts, pruning: Pruning, pool: LabelPool, pause_at: int) -> bool:
-    """Go on until the search is over, which gives True, needs room, or has `pause_at` labels."""
-    network, counters = pruning.network, pool.counters
-    nodes = len(network.job) - WIDTH
-    while counters[NEXT_NODE] < nodes:
-        v, pending = counters[NEXT_NODE], 0
-        now = counters[NOW] = network.start[v] + costs.p[network.job[v]]
-        while v < nodes and network.start[v] + costs.p[network.job[v]] == now:
-            pending = _extend_to(v, pruning, pool, pending)
-            v += 1
-        count, first = counters[LABELS], counters[LABELS] - counters[BASE]
-        counters[PENDING] = pending
-        if (
-            count >= pause_at
-            or pending >= min(pool.extensions.shape[1], len(pool.trail) - count)
-            or first + pending + WIDTH > pool.live.shape[1]
-        ):
-            return False
-        if pending > pruning.width:
-            pending = _narrow(pruning, pool, pending)
-        stop = _settle(costs, pruning, pool, first, pending)
-        if costs.has_reordering_rule or costs.has_waiting_rule:
-            stop = _drop_dominated(costs, pruning.arrivals, pool, first, stop)
-        for column in range(first, stop):
-            for row in range(PARENT + 1):
-                pool.trail[column + counters[BASE], row] = pool.live[row, column]
-        counters[NEXT_NODE], counters[LABELS] = v, stop + counters[BASE]
-        pool.ending_at[now, FIRST], pool.ending_at[now, STOP] = count, counters[LABELS]
+def advance(
+    costs: NetworkCosts,
+    pruning: Pruning,
+    pool: LabelPool,
+    pause_at: int,
+    lag: int,
+    bench: Bench,
+    front: Wavefront,
+) -> None:
+    """Go on until the search is over, needs room, or has about `pause_at` labels.
+
+    A chunk is one layer. At most `lag` are in the making at once. The nodes that start in one of
+    those wait for the layer's turn, whether it is finished or not, so that timing changes nothing.
+    """
+    counters, start = pool.counters, pruning.network.start
+    while True:
+        layer = claim(front)
+        if layer == NO_CHUNK:
+            return
+        unmade = pruning.ends[max(layer + 1 - lag, 0)]
+        count = slots = needed = 0
+        cutoff, dropped = pruning.threshold, UNREACHABLE
+        for is_turn in range(2):
+            work = needed * NANOSECONDS_PER_EXTENSION
+            if not await_turn(front, layer if is_turn else layer + 1 - lag, work):
+                return
+            pending = 0
+            for v in range(pruning.first_nodes[layer], pruning.first_nodes[layer + 1]):
+                if (start[v] >= unmade) == is_turn:
+                    pending = _extend_to(v, pruning, pool, bench.extensions, pending)
+            needed += pending
+            if not pending or needed >= len(bench.fresh):
+                continue
+            if pending > pruning.width or cutoff < pruning.threshold:
+                pending, cutoff, least = _narrow(bench.extensions, pending, pruning.width, cutoff)
+                dropped = min(dropped, least)
+            if slots < 2 * (count + pending):
+                slots = _rehash(bench, count, count + pending)
+            count = _settle(costs, pruning, pool, bench, count, pending, slots)
+            _judge(costs, pruning.arrivals, pool.trail, bench, count)
+        labels = counters[LABELS]
+        room = min(len(pool.trail) - labels, pool.live.shape[1] - WIDTH - labels + counters[BASE])
+        if needed >= len(bench.fresh) or count >= room:
+            counters[PENDING] = needed
+            stop_before(front, layer)
+            return
+        _add_to_pool(bench, count, pool, pruning.ends[layer])
         if len(costs.order.arcs):
-            revalue(pruning, pool, now, now + 1)
-    return True
+            revalue(pruning, pool, pruning.ends[layer], pruning.ends[layer] + 1)
+        counters[NEXT_LAYER], counters[DROPPED] = layer + 1, min(counters[DROPPED], dropped)
+        if counters[LABELS] >= pause_at:
+            stop_before(front, layer + lag)
+        finish(front, layer)
 
 
 @inner_kernel
-def mark_used(pruning: Pruning, pool: LabelPool, seen: Flags, used: Flags) -> None:
-    """Set `used[job, start]` for each node before NOW that a label which can go on has taken."""
-    network, trail = pruning.network, pool.trail
-    for v in range(pool.counters[NEXT_NODE], len(network.job) - WIDTH):
-        if network.start[v] < pool.counters[NOW]:
-            for extension in range(_extend_to(v, pruning, pool, 0)):
+def mark_used(
+    pruning: Pruning, pool: LabelPool, extensions: Ints, seen: Flags, used: Flags
+) -> None:
+    """Set `used[job, start]` for each past node that a label which can go on has taken."""
+    network, trail, layer = pruning.network, pool.trail, pool.counters[NEXT_LAYER]
+    for v in range(pruning.first_nodes[layer], pruning.first_nodes[-1]):
+        if network.start[v] < pruning.ends[layer]:
+            for extension in range(_extend_to(v, pruning, pool, extensions, 0)):
                 used[network.job[v], network.start[v]] = True
-                label = pool.extensions[LABEL, extension]
+                label = extensions[LABEL, extension]
                 while label != NONE and not seen[label]:
                     seen[label] = used[trail[label, JOB], trail[label, START]] = True
                     label = trail[label, PARENT]
@@ -142,9 +179,9 @@ def revalue(pruning: Pruning, pool: LabelPool, first_end: int, stop_end: int) ->
 
 
 @kernel_part
-def _extend_to(v: int, pruning: Pruning, pool: LabelPool, pending: int) -> int:
+def _extend_to(v: int, pruning: Pruning, pool: LabelPool, extensions: Ints, pending: int) -> int:
     """List the labels that can go on to node v within the threshold. Return the list's length."""
-    live, extensions, base = pool.live, pool.extensions, pool.counters[BASE]
+    live, base = pool.live, pool.counters[BASE]
     to_go, (done, decided, previous) = pruning.network.to_go, pruning.sets
     span, following = pool.ending_at[pruning.network.start[v]], max(to_go[NEIGHBOUR, v], 0)
     # A label that has run the next job of the best path must take the second best.
@@ -167,48 +204,54 @@ def _extend_to(v: int, pruning: Pruning, pool: LabelPool, pending: int) -> int:
 
 
 @kernel_part
-def _settle(costs: NetworkCosts, pruning: Pruning, pool: LabelPool, new: int, pending: int) -> int:
-    """Turn the extensions into labels from column `new` on, one for each set. Return their stop."""
-    live, table, network, idle = pool.live, pool.table, pruning.network, len(costs.r)
-    slots = 2
-    while slots < 2 * pending:
-        slots *= 2
-    for slot in range(slots):
-        table[slot] = NONE
+def _settle(
+    costs: NetworkCosts,
+    pruning: Pruning,
+    pool: LabelPool,
+    bench: Bench,
+    count: int,
+    pending: int,
+    slots: int,
+) -> int:
+    """Add the extensions to the `count` fresh labels, one for each set. Return their new count."""
+    live, fresh, network, idle = pool.live, bench.fresh, pruning.network, len(costs.r)
+    base = pool.counters[BASE]
     for extension in range(pending):
-        v, label = pool.extensions[HEAD, extension], pool.extensions[LABEL, extension]
-        column, j, start = label - pool.counters[BASE], network.job[v], network.start[v]
-        _copy(live, column, new)
-        live[JOB, new], live[START, new] = j, start
-        live[PARENT, new] = live[PARENT, column] if live[JOB, column] == idle else label
+        v, label = bench.extensions[HEAD, extension], bench.extensions[LABEL, extension]
+        new, j, start = fresh[count], network.job[v], network.start[v]
+        for row in range(len(new)):
+            new[row] = live[row, np.uint64(label - base)]
+        new[JOB], new[START], new[PARENT] = j, start, new[PARENT] if new[JOB] == idle else label
         if j != idle:
-            live[VALUE, new] += network.cost[v] - pruning.multipliers[j]
-            live[COST, new] += costs.cost[j, start]
-            live[TIE, new] += costs.urgency[j] * costs.p[j] * start
-            live[JOBS + (j >> 6), new] |= 1 << (j & 63)
-        _place_milestones(costs, live, new)
+            new[VALUE] += network.cost[v] - pruning.multipliers[j]
+            new[COST] += costs.cost[j, start]
+            new[TIE] += costs.urgency[j] * costs.p[j] * start
+            new[JOBS + (j >> 6)] |= 1 << (j & 63)
+        _place_milestones(costs, new)
 
-        slot = _find_slot(live, new, table, slots)
-        twin = table[slot]
+        slot = _find_slot(fresh, count, bench.table, slots)
+        twin = bench.table[slot]
         if twin == NONE:
-            table[slot] = new
-            new += 1
-        elif (live[COST, new], live[TIE, new]) < (live[COST, twin], live[TIE, twin]):
-            _copy(live, new, twin)
-    return new
+            bench.table[slot], bench.verdicts[count] = count, UNCHECKED
+            count += 1
+        elif (new[COST], new[TIE]) < (fresh[twin, COST], fresh[twin, TIE]):
+            bench.verdicts[twin] = UNCHECKED
+            for row in range(JOBS):
+                fresh[twin, row] = new[row]
+    return count
 
 
 @kernel_part
-def _place_milestones(costs: NetworkCosts, live: Ints, column: int) -> None:
+def _place_milestones(costs: NetworkCosts, label: Ints) -> None:
     """The nearest-start rule: add the milestones that come before the label's end."""
-    j, start, order = live[JOB, column], live[START, column], costs.order
+    j, start, order = label[JOB], label[START], costs.order
     for k, cheapest in enumerate(costs.milestones.cheapest):
         milestone, end = len(costs.p) + k, start + costs.p[j]
         row, bit = JOBS + (milestone >> 6), 1 << (milestone & 63)
         awaited = 0
-        for word in range(len(live) - JOBS):
-            awaited |= order.ancestors[milestone, word] & ~live[JOBS + word, column]
-        if awaited or live[row, column] & bit:
+        for word in range(len(label) - JOBS):
+            awaited |= order.ancestors[milestone, word] & ~label[JOBS + word]
+        if awaited or label[row] & bit:
             continue
         if order.precedes[milestone, j]:
             time = start
@@ -216,32 +259,47 @@ def _place_milestones(costs: NetworkCosts, live: Ints, column: int) -> None:
             time = end if order.precedes[j, milestone] else cheapest
         else:
             continue
-        live[COST, column] += costs.milestones.cost[k, time]
-        live[row, column] |= bit
+        label[COST] += costs.milestones.cost[k, time]
+        label[row] |= bit
 
 
 @kernel_part
-def _find_slot(live: Ints, column: int, table: Shorts, slots: int) -> int:
-    """The slot of the hash table that holds a label with the same jobs, or else a free one.
+def _rehash(bench: Bench, count: int, capacity: int) -> int:
+    """Make the hash table hold the `count` fresh labels, with room for more. Return its slots."""
+    slots = 2
+    while slots < 2 * capacity:
+        slots *= 2
+    for slot in range(slots):
+        bench.table[slot] = NONE
+    for label in range(count):
+        bench.table[_find_slot(bench.fresh, label, bench.table, slots)] = label
+    return slots
 
-    The table has no chains: it holds one label for each set, and is emptied for each end time.
-    """
-    slot = hash_slot(live[JOBS:, column], slots)
-    while table[slot] != NONE and not are_equal(live[JOBS:, column], live[JOBS:, table[slot]]):
+
+@kernel_part
+def _find_slot(fresh: Ints, label: int, table: Shorts, slots: int) -> int:
+    """The slot of the hash table that holds a label with the same jobs, or else a free one."""
+    slot = hash_slot(fresh[label, JOBS:], slots)
+    while table[slot] != NONE and not are_equal(fresh[label, JOBS:], fresh[table[slot], JOBS:]):
         slot = (slot + 1) & (slots - 1)
     return slot
 
 
 @kernel_part
-def _drop_dominated(
-    costs: NetworkCosts, arrivals: Arrivals, pool: LabelPool, first: int, stop: int
-) -> int:
-    live, trail, recent, kept = pool.live, pool.trail, pool.recent, first
-    for begin in range(first, stop, len(recent)):
-        size = min(stop - begin, len(recent))
-        for k in range(size):
-            for row in range(PARENT + 1):
-                recent[k, 0, row] = live[row, begin + k]
+def _judge(
+    costs: NetworkCosts, arrivals: Arrivals, trail: Shorts, bench: Bench, count: int
+) -> None:
+    """Apply the dominance rules to the unchecked labels."""
+    fresh, batch, recent = bench.fresh, bench.batch, bench.recent
+    label = 0
+    while label < count and (costs.has_reordering_rule or costs.has_waiting_rule):
+        size = 0
+        while label < count and size < len(batch):
+            if bench.verdicts[label] == UNCHECKED:
+                for row in range(PARENT + 1):
+                    recent[size, 0, row] = fresh[label, row]
+                batch[size], size = label, size + 1
+            label += 1
         # Many trails are followed in step, so that their waits for memory overlap.
         for age in range(DEPTH):
             for k in range(size):
@@ -249,38 +307,47 @@ def _drop_dominated(
                 for row in range(PARENT + 1):
                     recent[k, age + 1, row] = trail[earlier, row]
         for k in range(size):
-            if costs.has_reordering_rule and has_better_order(costs, recent[k]):
-                continue
-            if not leaves_job_waiting(costs, arrivals, live[JOBS:, begin + k], recent[k]):
-                _copy(live, begin + k, kept)
-                kept += 1
-    return kept
+            is_dominated = costs.has_reordering_rule and has_better_order(costs, recent[k])
+            is_dominated = is_dominated or leaves_job_waiting(
+                costs, arrivals, fresh[batch[k], JOBS:], recent[k], bench.waiting
+            )
+            bench.verdicts[batch[k]] = DOMINATED if is_dominated else KEPT
 
 
 @kernel_part
-def _narrow(pruning: Pruning, pool: LabelPool, pending: int) -> int:
-    """Keep the extensions with the best estimates: about `width`, and at most twice that."""
-    extensions, estimates = pool.extensions, pool.extensions[ESTIMATE]
-    low = high = pruning.threshold
+def _add_to_pool(bench: Bench, count: int, pool: LabelPool, end: int) -> None:
+    first = stop = pool.counters[LABELS]
+    base = pool.counters[BASE]
+    for label in range(count):
+        if bench.verdicts[label] != DOMINATED:
+            for row in range(len(pool.live)):
+                pool.live[row, np.uint64(stop - base)] = bench.fresh[label, row]
+            for row in range(PARENT + 1):
+                pool.trail[stop, row] = bench.fresh[label, row]
+            stop += 1
+    pool.ending_at[end, FIRST], pool.ending_at[end, STOP], pool.counters[LABELS] = first, stop, stop
+
+
+@kernel_part
+def _narrow(extensions: Ints, pending: int, width: int, high: int) -> tuple[int, int, int]:
+    """Keep the extensions with the best estimates up to `high`: about `width`, at most twice that.
+
+    Return their number, their highest estimate, and the least of the others.
+    """
+    estimates, low = extensions[ESTIMATE], high
     for place in range(pending):
         low = min(low, estimates[place])
     for _ in range(BISECTIONS):
         middle, within = (low + high) >> 1, 0
         for place in range(pending):
             within += estimates[place] <= middle
-        low, high = (low, middle) if within >= pruning.width else (middle, high)
-    kept, dropped = 0, pool.counters[DROPPED]
+        low, high = (low, middle) if within >= width else (middle, high)
+    kept, dropped = 0, UNREACHABLE
     for place in range(pending):
-        if estimates[place] <= high and kept < 2 * pruning.width:
-            _copy(extensions, place, kept)
+        if estimates[place] <= high and kept < 2 * width:
+            for row in range(len(extensions)):
+                extensions[row, kept] = extensions[row, place]
             kept += 1
         else:
             dropped = min(dropped, estimates[place])
-    pool.counters[DROPPED] = dropped
-    return kept
-
-
-@kernel_part
-def _copy(table: Ints, source: int, target: int) -> None:
-    for row in range(len(table)):
-        table[row, np.uint64(target)] = table[row, np.uint64(source)]
+    return kept, high, dropped

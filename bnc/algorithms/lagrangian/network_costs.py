@@ -16,10 +16,12 @@ from bnc.engine.grid import Grid
 from bnc.model.time_windows import TimeWindows
 from bnc.support.arrays import Flags, Ints
 from bnc.support.compilation import inner_kernel
+from bnc.support.team import Team
 
 # Unsigned indices spare the compiled loops a test for negative ones.
 Indices = NDArray[np.uint32]
 signed = cast(Callable[[object], int], np.int64)
+unsigned = cast(Callable[[object], int], np.uint64)
 
 # A path's value stays within 2**59 of zero, so that three times UNREACHABLE can join it.
 PATH_LIMIT = 2**59
@@ -27,6 +29,7 @@ UNREACHABLE = 2**61
 FINEST_SHIFT = 20
 # Room for a multiplier to exceed the cost of the best schedule.
 HEADROOM_BITS = 4
+LENGTH_PER_THREAD = 3
 
 
 class NetworkCosts(NamedTuple):
@@ -72,6 +75,11 @@ class FixedPoint(NamedTuple):
     def bound(self, value: int) -> int:
         """The least cost of a schedule whose path has at least this value."""
         return self.offset - (-value << self.down >> self.up)
+
+
+def for_wavefront(team: Team, p: Ints) -> Team:
+    """With more threads, more jobs lie within the layers in the making, and must await the turn."""
+    return Team(min(team.size, max(int(p.mean()) // LENGTH_PER_THREAD, 2)))
 
 
 def network_costs(

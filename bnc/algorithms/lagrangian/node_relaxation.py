@@ -46,10 +46,10 @@ class NodeRelaxation:
         node = dual.pruned(self._root._replace(network=network.keeping(is_free)))
         if multipliers is not None:
             node = dual.pruned(node._replace(multipliers=multipliers))
-        if node.network.sweep(node.multipliers) <= dual.threshold():
+        if dual.value(node) <= dual.threshold():
             effort = dual.effort
             node = dual.solved(node, lambda _: effort.node_least_gain)
-        value = min(dual.scale.bound(node.network.sweep(node.multipliers)), run.objective)
+        value = min(dual.scale.bound(dual.value(node)), run.objective)
         kept = self._is_apart.copy()
         kept[self._columns_of(node.network)[1]] = True
         return NodeBound(value, kept, node.multipliers)

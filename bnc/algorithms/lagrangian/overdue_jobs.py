@@ -8,11 +8,13 @@ multipliers give a true bound.
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.arc_time_indexed import BEST, ArcTimeIndexedNetwork
+from bnc.algorithms.lagrangian.arc_sweeps import BEST, sweep_groups
+from bnc.algorithms.lagrangian.arc_time_indexed import ArcTimeIndexedNetwork
 from bnc.algorithms.lagrangian.network_costs import UNREACHABLE
+from bnc.algorithms.lagrangian.precedence_prices import set_prices
 from bnc.support.arrays import Ints
 
-SHARE_OF_REGRET = 0.9
+SHARE_OF_REGRET, LEAST_SHARE_OF_ROOM = 0.9, 0.02
 
 
 class OverdueJobs:
@@ -30,18 +32,24 @@ class OverdueJobs:
         to_go, start = network.to_go[BEST, : network.nodes], network.start[: network.nodes]
         best = np.full(start[-1] + 2, 2 * UNREACHABLE)
         np.minimum.at(best, start, to_go)
-        self._regrets = to_go - best[start]
+        self._regrets, self._raised = to_go - best[start], multipliers
+        self._last_nodes = np.zeros(len(multipliers), np.int64)
+        np.maximum.at(self._last_nodes, network.job[: network.nodes], np.arange(network.nodes))
 
     def raised(self, first: int) -> Ints:
         """Multipliers for the nodes from `first` on, whose `to_go` is brought up to date."""
-        network, multipliers = self._network, self._multipliers.copy()
+        network, before = self._network, self._raised
         idle = network.job[0]
         regrets = np.full(idle + 1, self._room)
         np.minimum.at(regrets, network.job[first : network.nodes], self._regrets[first:])
         rises = (SHARE_OF_REGRET * regrets[:idle]).astype(np.int64)
-        multipliers[:idle] = np.minimum(multipliers[:idle] + rises, self._limit)
-        group = network.first_node.searchsorted(first, "right") - 1
-        network._replace(
-            first_node=network.first_node[group:], first_bundle=network.first_bundle[group:]
-        ).sweep(multipliers)
-        return multipliers
+        wanted = np.minimum(self._multipliers[:idle] + rises, self._limit)
+        # A sweep can skip the nodes after the last of any job that changes.
+        jobs = np.flatnonzero(wanted - before[:idle] > LEAST_SHARE_OF_ROOM * self._room)
+        self._raised = before.copy()
+        self._raised[jobs] = wanted[jobs]
+        last = self._last_nodes[jobs].max(initial=0)
+        ends = network.first_node.searchsorted(np.array([first, last], np.uint32), "right").tolist()
+        set_prices(network.prices, self._raised)
+        sweep_groups(network, self._raised, ends[0] - 1, ends[1])
+        return self._raised

@@ -57,14 +57,16 @@ class RAlgorithm(NamedTuple):
         return [(self.jobs[k, : self.lengths[k]], self.starts[k, : self.lengths[k]]) for k in rows]
 
 
-def begin_r_algorithm(multipliers: Ints, target: int, limit: int, horizon: int) -> RAlgorithm:
+def begin_r_algorithm(
+    multipliers: Ints, target: int, limit: int, horizon: int, metric: Floats | None = None
+) -> RAlgorithm:
     """From `multipliers` towards the value `target`. No multiplier gets past ± `limit`."""
     n = len(multipliers)
     vectors, paths = np.zeros((5, n)), np.empty((2, PATHS_KEPT, horizon + 1), np.int64)
     vectors[POSITION] = multipliers
     return RAlgorithm(
         *(multipliers.copy(), multipliers.copy(), paths[0], paths[1]),
-        *(np.zeros(PATHS_KEPT, np.int64), np.eye(n), vectors),
+        *(np.zeros(PATHS_KEPT, np.int64), np.eye(n) if metric is None else metric, vectors),
         np.array([-UNREACHABLE, target, limit, 0, 0, False], np.int64),
         np.array([0.0, 1 - DILATION**-2, FIRST_STEP]),
     )

@@ -21,7 +21,7 @@ from bnc.support.arrays import Flags, Ints
 from bnc.support.memory import TooLargeError
 
 # Python's part in a round and in the second stage, and all of that stage for two strips of a block.
-ROUND_SECONDS, ARC_STAGE_SECONDS, SECONDS_PER_PAIR = 5e-5, 5e-4, 5e-8
+ROUND_SECONDS, ARC_STAGE_SECONDS, SECONDS_PER_PAIR = 5e-5, 5e-4, 1e-8
 # The grid, the network's costs and the time-indexed network, which stay in memory.
 HELD_BYTES_PER_CELL, PRICE_BYTES_PER_CELL = 28, 8
 # After so many augmentations in a row that gain nothing, the gap is due to side constraints.
@@ -76,13 +76,8 @@ class Reduction:
             network = self._arcs(first)
         except TooLargeError:
             return self._handed_over(first, None)
-        if multipliers is not first.multipliers:
-            multipliers = max(first.multipliers, multipliers, key=network.sweep)
-        sublimation, second, tried_at = (
-            Sublimation(dual, budget),
-            Relaxation(network, multipliers),
-            0.0,
-        )
+        second = dual.better_of(network, first.multipliers, multipliers)
+        sublimation, tried_at = Sublimation(dual, budget), 0.0
         rounds = dual.rounds(second, lambda _: effort.least_gain)
         # The unpruned network is the largest, and the label search needs its memory.
         del network
@@ -99,7 +94,12 @@ class Reduction:
     def _arcs(self, first: Relaxation[TimeIndexedNetwork]) -> ArcTimeIndexedNetwork:
         dual = self._dual
         return build_arc_time_indexed(
-            dual.costs, first.network, first.multipliers, dual.threshold(), self._budget
+            dual.costs,
+            first.network,
+            first.multipliers,
+            dual.threshold(),
+            self._budget,
+            dual.run.team,
         )
 
     def _augmented(self, relaxation: ArcRelaxation) -> ArcRelaxation:

@@ -3,17 +3,22 @@
 A solve compiles them from the first stage on. So beside it, this has the label search ready.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from bnc.algorithms.lagrangian.arc_generation import build_arc_time_indexed
 from bnc.algorithms.lagrangian.augmentation import Augmentation
 from bnc.algorithms.lagrangian.label_search import UNLIMITED, LabelSearch
+from bnc.algorithms.lagrangian.narrow_steps import NarrowSteps
 from bnc.algorithms.lagrangian.network_costs import network_costs
-from bnc.algorithms.lagrangian.r_algorithm import begin_r_algorithm
+from bnc.algorithms.lagrangian.r_algorithm import RAlgorithm, begin_r_algorithm
 from bnc.algorithms.lagrangian.time_indexed import build_time_indexed
+from bnc.algorithms.lagrangian.two_ends import TwoEnds
 from bnc.algorithms.lagrangian.waiting_jobs import find_arrivals
 from bnc.engine.grid import build_grid
 from bnc.engine.run import Run
+from bnc.support.team import ALONE
 
 
 def rehearse_networks(run: Run) -> None:
@@ -26,10 +31,15 @@ def rehearse_networks(run: Run) -> None:
     search = LabelSearch(costs, find_arrivals(costs), scale, budget, UNLIMITED)
     search.aim(arcs, multipliers, threshold)
     search.advance(1, run.check_limits)
-    for network in (arcs, columns):
-        r_algorithm = begin_r_algorithm(
-            multipliers, threshold, scale.multiplier_limit, windows.horizon
+
+    def step(stepper: Callable[[RAlgorithm, int], None]) -> None:
+        stepper(
+            begin_r_algorithm(multipliers, threshold, scale.multiplier_limit, windows.horizon), 1
         )
-        network.take_steps(r_algorithm, 1)
+
+    step(arcs.take_steps)
+    step(NarrowSteps(columns).take_steps)
     search.pause()
     Augmentation(costs).extended(arcs, np.ones(len(costs.r)), 0, budget)
+    step(TwoEnds(arcs, ALONE).take_steps)
+    step(columns.take_steps)

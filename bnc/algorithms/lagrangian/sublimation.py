@@ -3,8 +3,7 @@
 Labels grow exponentially with the room between the lower and the upper bound, and the best known
 schedule is often not optimal. For the same reason a long search pauses now and then to tighten the
 network. It removes the nodes behind it that no open label has used, augments the states with jobs
-that lie ahead, and improves the multipliers. Making labels meanwhile, in a second thread, is
-slower than waiting for those multipliers.
+that lie ahead, and improves the multipliers.
 """
 
 from functools import cached_property
@@ -45,7 +44,7 @@ class Sublimation:
 
     def finish(self, relaxation: Relaxation[ArcTimeIndexedNetwork]) -> None:
         run, dual = self._run, self._dual
-        floor = dual.scale.bound(relaxation.network.sweep(relaxation.multipliers))
+        floor = dual.scale.bound(dual.value(relaxation))
         cheap = self._labels_per_pause(relaxation.network)
         tentative_bounds = TentativeBounds(floor, cheap)
         self.beam(relaxation, cheap)
@@ -95,7 +94,9 @@ class Sublimation:
 
     def _begin(self, relaxation: Relaxation[ArcTimeIndexedNetwork], width: int) -> LabelSearch:
         budget = self._budget.less(relaxation.network.bytes)
-        search = LabelSearch(self._dual.costs, self._arrivals, self._dual.scale, budget, width)
+        search = LabelSearch(
+            self._dual.costs, self._arrivals, self._dual.scale, budget, width, self._run.team
+        )
         self._aim(search, relaxation)
         return search
 

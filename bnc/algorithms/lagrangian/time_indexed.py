@@ -28,6 +28,7 @@ from bnc.algorithms.lagrangian.r_algorithm import RAlgorithm, next_row, take_ste
 from bnc.support.arrays import Ints
 from bnc.support.compilation import inner_kernel, kernel_part
 from bnc.support.simd import WIDTH, at_most, load, minimum, select, spread, store
+from bnc.support.team import ALONE, Team
 
 
 class TimeIndexedNetwork(NamedTuple):
@@ -79,7 +80,7 @@ class TimeIndexedNetwork(NamedTuple):
     def take_steps(self, r_algorithm: RAlgorithm, steps: int) -> None:
         _take_steps(self, r_algorithm, steps)
 
-    def pruned(self, multipliers: Ints, threshold: int) -> "TimeIndexedNetwork":
+    def pruned(self, multipliers: Ints, threshold: int, team: Team = ALONE) -> "TimeIndexedNetwork":
         """Without the columns whose best path is worth more than `threshold`. It spoils `self`."""
         _sweep_back(self, multipliers)
         so_far = np.full(len(self.to_go), UNREACHABLE)
@@ -106,9 +107,9 @@ def build_time_indexed(costs: NetworkCosts, scale: FixedPoint, most: int) -> Tim
         to_go=np.zeros(len(idle_cost) + costs.p.max() + WIDTH, np.int64),
         prices=without_ramps(costs, scale),
     )
-    longest_first = np.argsort(-costs.p[:-1], kind="stable")
+    short_last = np.argsort(costs.p[:-1] < WIDTH, kind="stable")
     dearest = min(((most >> scale.up) + 1 << scale.down) - 1, UNREACHABLE - 1)
-    count = _fill_strips(network, costs.cost, longest_first, dearest, scale.up, scale.down)
+    count = _fill_strips(network, costs.cost, short_last, dearest, scale.up, scale.down)
     return network._replace(job=network.job[:count], cost=network.cost[:count])
 
 

@@ -16,12 +16,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.dominance import DEPTH, JOB, START, Shorts
+from bnc.algorithms.lagrangian.dominance import DEPTH, JOB, START
 from bnc.algorithms.lagrangian.network_costs import UNREACHABLE, NetworkCosts
 from bnc.support.arrays import Ints
 from bnc.support.bitsets import in_words
 from bnc.support.compilation import kernel_part
-from bnc.support.simd import lowest_bit
+from bnc.support.simd import Shorts, lowest_bit
 
 # The jobs whose ratio is over θ keep the machine this busy while jobs are being released.
 LOAD = 0.7
@@ -41,8 +41,6 @@ class Arrivals(NamedTuple):
     """The set of the jobs that have arrived and are worth anything. Empty without the rule."""
     peak: Ints
     """For each job, the most over all later arrivals T of the worth up to T less decay · T."""
-    waiting: Ints
-    """Room for a list of jobs."""
 
 
 def find_arrivals(costs: NetworkCosts) -> Arrivals:
@@ -60,12 +58,17 @@ def find_arrivals(costs: NetworkCosts) -> Arrivals:
     is_worthy[np.arange(1, n + 1), jobs] = worth[jobs] > 0
     rows = ends.searchsorted(np.arange(times + 1), "right")
     worthy = in_words(np.logical_or.accumulate(is_worthy))
-    return Arrivals(unit, rows, worth, decay, worthy, peak, np.empty(n, np.int64))
+    return Arrivals(unit, rows, worth, decay, worthy, peak)
 
 
 @kernel_part
-def leaves_job_waiting(costs: NetworkCosts, arrivals: Arrivals, done: Ints, recent: Shorts) -> bool:
-    """Whether the label would gain more from a job that it lacks than any completion can lose."""
+def leaves_job_waiting(
+    costs: NetworkCosts, arrivals: Arrivals, done: Ints, recent: Shorts, waiting: Ints
+) -> bool:
+    """Whether the label would gain more from a job that it lacks than any completion can lose.
+
+    `waiting` is room for a list of jobs.
+    """
     p, w, idle = costs.p, costs.rate, len(costs.r)
     end = recent[0, START] + p[recent[0, JOB]]
     row, count, worth = arrivals.rows[end], 0, 0
@@ -73,9 +76,9 @@ def leaves_job_waiting(costs: NetworkCosts, arrivals: Arrivals, done: Ints, rece
         left = int(arrivals.worthy[row, word] & ~done[word])
         while left:
             i, left = 64 * word + lowest_bit(left), left & (left - 1)
-            arrivals.waiting[count], count, worth = i, count + 1, worth + arrivals.worth[i]
+            waiting[count], count, worth = i, count + 1, worth + arrivals.worth[i]
     for place in range(count):
-        i = arrivals.waiting[place]
+        i = waiting[place]
         to_come = max(arrivals.peak[row, i] + arrivals.decay[i] * end, 0)
         risk = (worth - arrivals.worth[i] + to_come) // arrivals.unit + 1
         # Of the jobs that i would pass.

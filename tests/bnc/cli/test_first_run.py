@@ -41,7 +41,7 @@ def compile_a_kernel():
 
 
 def test_one_helper_starts_when_a_solve_compiles_and_ends_with_it(started):
-    with helpers.compiling_ahead(paper(100)):
+    with helpers.compiling_ahead(paper(100), None):
         assert not started
         compile_a_kernel()
         compile_a_kernel()
@@ -51,6 +51,12 @@ def test_one_helper_starts_when_a_solve_compiles_and_ends_with_it(started):
 def test_a_helper_runs_whatever_the_folder_holds(started, tmp_path, monkeypatch):
     (tmp_path / "numpy.py").write_text("raise SystemExit(3)")
     monkeypatch.chdir(tmp_path)
-    with helpers.compiling_ahead(paper(100)):
+    with helpers.compiling_ahead(paper(100), None):
         compile_a_kernel()
         assert started[0].wait() == 0
+
+
+def test_one_thread_gets_no_helper(started):
+    with helpers.compiling_ahead(paper(100), threads=1):
+        compile_a_kernel()
+    assert not started

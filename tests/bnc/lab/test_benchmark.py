@@ -1,6 +1,7 @@
 import csv
 import subprocess
 import sys
+import warnings
 
 import pytest
 from commands import run
@@ -9,10 +10,11 @@ from samples import ROOT, general_problem, random_problem
 
 import bnc
 from bnc.formats.instances import as_json
+from bnc.lab import worker
 from bnc.lab.benchmark import benchmark_config, compare
 from bnc.lab.config import read_config
 from bnc.lab.peers import run_peer, standing
-from bnc.lab.tasks import Cell
+from bnc.lab.tasks import Cell, tasks_of
 
 PROGRAM = """#!{python}
 import sys
@@ -142,3 +144,16 @@ def test_a_known_optimum_is_checked_too(tmp_path):
 def test_a_solver_that_is_not_there(solver, message):
     result = benchmark("--solvers", solver)
     assert result.exit_code == 2 and message in result.stderr
+
+
+@pytest.mark.parametrize(("threads", "stored"), [(1, None), (2, 2)])
+def test_threads_reach_our_solver_alone_and_one_keeps_the_digest(
+    monkeypatch, tmp_path, threads, stored
+):
+    config = benchmark_config([], ["bnc", "scip"], {}, 1, 1, 1, {}, threads)
+    assert [each.options.get("threads") for each in config.variants] == [stored, None]
+    seen = []
+    monkeypatch.setattr(worker, "solve", lambda p, **options: seen.append(options) or bnc.solve(p))
+    with warnings.catch_warnings():
+        worker.execute(next(tasks_of(config))[1], tmp_path)
+    assert seen[0]["threads"] == threads

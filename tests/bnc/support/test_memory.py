@@ -10,7 +10,7 @@ from bnc.algorithms.lagrangian import reduction
 from bnc.formats.instances import as_csv
 from bnc.lab.generators import release
 from bnc.support import memory
-from bnc.support.machine_memory import cgroup_limit
+from bnc.support.machine import cgroup_limit
 
 GIGABYTE = memory.GIGABYTE
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import bnc
-from bnc.algorithms.lagrangian import arc_generation, arc_time_indexed, labels, time_indexed
+from bnc.algorithms.lagrangian import arc_generation, arc_sweeps, labels, time_indexed
 from bnc.lab.generators import paper
 from bnc.support.pipeline import LeanCompiler
 from bnc.support.simd import (
@@ -45,8 +45,8 @@ def test_the_compiled_operations_do_what_their_bodies_say():
 @pytest.mark.parametrize(
     "kernel",
     [
-        time_indexed._take_steps,
-        arc_time_indexed._take_steps,
+        time_indexed._sweep_back,
+        arc_sweeps.take_steps,
         arc_generation._add_arcs,
         labels.advance,
     ],

@@ -3,6 +3,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from networks import paths
 from samples import KINDS, general_problem, random_problem
 
 import bnc
@@ -11,19 +12,6 @@ from bnc.algorithms.lagrangian.augmentation import Augmentation
 from bnc.support.memory import MemoryBudget
 
 pytestmark = pytest.mark.usefixtures("weak_bounds")
-
-
-def paths(network):
-    """Each path to the sink, as its jobs and starts."""
-    onward = [set() for _ in range(network.nodes - 1)] + [{()}]
-    for group in reversed(range(len(network.first_node) - 1)):
-        for bundle in range(*network.first_bundle[group : group + 2]):
-            v = network.head[bundle]
-            step = () if network.job[v] == network.job[0] else ((network.job[v], network.start[v]),)
-            for lane in range(8):
-                if network.tails[bundle] >> lane & 1:
-                    onward[network.first_node[group] + lane] |= {step + rest for rest in onward[v]}
-    return onward[0]
 
 
 def keeps_order(path, precedes):

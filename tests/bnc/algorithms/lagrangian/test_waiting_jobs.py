@@ -48,7 +48,9 @@ def is_dropped(costs, arrivals, order):
         labels = [(done, [(idle, t), *trail]) for t in range(now, start)]
         done, now, trail = done | 1 << j, start + costs.p[j], [(j, start), *trail]
         for jobs, recent in [*labels, (done, trail)]:
-            if leaves_job_waiting(costs, arrivals, np.array([jobs]), np.array(recent)):
+            if leaves_job_waiting(
+                costs, arrivals, np.array([jobs]), np.array(recent), np.arange(idle)
+            ):
                 return True
     return False
 

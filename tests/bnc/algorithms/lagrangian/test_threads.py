@@ -1,0 +1,145 @@
+"""The stages that threads share, against one thread and against brute force."""
+
+import multiprocessing
+import signal
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from networks import drawn_networks, path_values, paths
+from oracles import optimum, optimum_by_time
+from samples import KINDS, general_problem, random_problem
+
+import bnc
+from bnc.algorithms.lagrangian.augmentation import Augmentation
+from bnc.algorithms.lagrangian.job_sets import job_sets
+from bnc.algorithms.lagrangian.r_algorithm import begin_r_algorithm
+from bnc.algorithms.lagrangian.two_ends import TwoEnds
+from bnc.lab.generators import release
+from bnc.support import team
+from bnc.support.memory import MemoryBudget
+from bnc.support.team import ALONE, Team
+
+pytestmark = pytest.mark.usefixtures("eager_threads", "lagrangian_only")
+
+
+@pytest.mark.usefixtures("weak_bounds")
+@pytest.mark.parametrize("threads", [2, 3])
+def test_every_kind_against_brute_force(threads, pauses):
+    seeds = range(100 * threads, 100 * threads + 40)
+    cases = [(p := random_problem(seed, 9), optimum(p)) for seed in seeds]
+    cases += [(p := general_problem(s, k), optimum_by_time(p)) for k in KINDS for s in seeds[:6]]
+    for problem, best in cases:
+        result = bnc.solve(problem, objective=problem.objective, heuristics="none", threads=threads)
+        assert (result.objective, result.bound) == (best, best)
+    assert len(pauses) > 10
+
+
+@pytest.mark.parametrize("size", [2, 5])
+def test_a_team_builds_and_prunes_the_same_network(size):
+    dropped = 0
+    for costs, build, multipliers in drawn_networks():
+        network = build(ALONE)
+        assert paths(build(Team(size))) == paths(network)
+        values = sorted(path_values(network, multipliers))
+        threshold = values[len(values) // 20]
+        alone, shared = (network.pruned(multipliers, threshold, t) for t in (ALONE, Team(size)))
+        assert paths(shared) == paths(alone)
+        assert len(shared.head) == len(alone.head)
+        dropped += alone.nodes < network.nodes
+        sets = (job_sets(costs, network, MemoryBudget(), t, int) for t in (ALONE, Team(size)))
+        assert np.array_equal(*sets)
+    assert dropped > 10
+
+
+@pytest.mark.parametrize("is_augmented", [False, True])
+def test_two_ends_find_the_best_path(is_augmented):
+    same = []
+    for costs, build, multipliers in drawn_networks():
+        network, n = build(ALONE), len(costs.r)
+        if is_augmented:
+            network = Augmentation(costs).extended(network, np.ones(n), 0, MemoryBudget())
+        steps = begin_r_algorithm(multipliers, 2**50, 2**50, len(costs.may_idle))
+        TwoEnds(network, Team(2)).take_steps(steps, 1)
+        path = tuple(zip(*steps.paths()[0], strict=True))
+        assert path in paths(network)
+        own = sum((costs.cost[j, t] << 20) - multipliers[j] for j, t in path) + multipliers.sum()
+        assert steps.value <= min(own, network.sweep(multipliers))
+        same.append(steps.value == own == network.sweep(multipliers))
+    # A mirror cannot tell the copies of a job apart, which may cost it a little.
+    assert np.mean(same) > 0.8 if is_augmented else all(same)
+
+
+def tied(seed):
+    """It has many optima."""
+    problem = release(30, 12, 0.5, seed)
+    return bnc.Problem(problem.p, problem.r, problem.p // 3 + 1)
+
+
+def outcome(seed, threads=3):
+    result = bnc.solve(tied(seed), heuristics="none", threads=threads)
+    return result.status, result.schedule
+
+
+def test_the_schedule_does_not_depend_on_how_many_threads_really_run(monkeypatch):
+    expected = [outcome(seed) for seed in range(3)]
+    for cores in (1, 2):
+        monkeypatch.setattr(team, "usable_cores", lambda cores=cores: cores)
+        assert [outcome(seed) for seed in range(3)] == expected
+
+
+def test_solves_beside_each_other():
+    with ThreadPoolExecutor(3) as pool:
+        assert list(pool.map(outcome, range(3))) == [outcome(seed) for seed in range(3)]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_in_a_process_that_forks_after_a_solve():
+    expected = outcome(0)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(outcome, [0]).get(timeout=120) == expected
+
+
+def test_if_no_thread_can_start(monkeypatch):
+    def refuse(_):
+        raise RuntimeError("can't start new thread")
+
+    expected = outcome(0)
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    assert outcome(0) == expected
+
+
+def test_one_thread_starts_no_other(monkeypatch):
+    started, start = [], threading.Thread.start
+    monkeypatch.setattr(threading.Thread, "start", lambda self: started.append(self) or start(self))
+    outcome(0, threads=1)
+    assert not started
+    outcome(0, threads=2)
+    assert started
+    assert not any(thread.is_alive() for thread in started)
+
+
+def test_ctrl_c_while_a_helper_runs(monkeypatch):
+    start = threading.Thread.start
+
+    def start_and_press(thread):
+        monkeypatch.setattr(threading.Thread, "start", start)
+        start(thread)
+        signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(threading.Thread, "start", start_and_press)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        result = bnc.solve(release(60, spread=0.6), threads=2)
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    assert (result.status, result.stats.stopped_by) == ("feasible", "interrupt")
+
+
+@pytest.mark.parametrize("threads", [0, -1, 1.5, "2", True])
+def test_a_bad_count(threads):
+    with pytest.raises(bnc.InputError, match="the number of threads"):
+        bnc.solve(tied(0), threads=threads)
