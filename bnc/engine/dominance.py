@@ -58,6 +58,10 @@ EQUAL_JOBS = Scope(
     "nonlinear-costs falling-costs breaks",
 )
 
+# A job that is early could wait at no cost, and let the next one go first. So up to its due date,
+# only less urgent jobs follow it, and a job that is on time follows only more urgent ones.
+DUE_DATE_ORDER = Scope("the due-date rule", "zero-lengths nonlinear-costs")
+
 # Once all jobs are released, the machine is idle only if all are done, or if a job that may not
 # pause would meet a break.
 NO_LATE_IDLE_TIME = Scope(

@@ -7,7 +7,9 @@ What a call computes may depend on the size of the team, but never on which thre
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from contextvars import copy_context
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -68,6 +70,12 @@ class Team(NamedTuple):
         fronts = [front._replace(is_helper=member > 0) for member in range(self._running)]
         _together([partial(kernel, *own) for own in zip(rooms, fronts, strict=False)])
 
+    @staticmethod
+    def spans(first: int, stop: int, count: int) -> list[tuple[int, int]]:
+        return list(
+            pairwise(sorted({first + (stop - first) * k // count for k in range(count + 1)}))
+        )
+
     def split(self, array: NDArray[Number]) -> list[NDArray[Number]]:
         return np.array_split(array, self.size) if self.size > 1 else [array]
 
@@ -102,7 +110,9 @@ def _together(tasks: Sequence[Callable[[], object]]) -> None:
     try:
         with suppress(RuntimeError):
             for task in tasks[1:]:
-                (helper := threading.Thread(target=guarded, args=[task], name="bnc")).start()
+                # In this context, the solve's clock pauses if a helper has to load a kernel.
+                helper = threading.Thread(target=copy_context().run, args=[guarded, task])
+                helper.start()
                 helpers.append(helper)
         for task in tasks[:1]:
             task()

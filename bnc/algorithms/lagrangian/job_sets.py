@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -43,8 +42,10 @@ def job_sets(
     all_jobs = in_words(np.arange(len(costs.order.p))[None] < len(costs.r))[0]
     sets.done[:, network.nodes - 1] = all_jobs
     team = team.for_work(words * network.work)
-    cuts = sorted({len(rows) * k // team.size for k in range(team.size + 1)})
-    tasks = [partial(_fill, network, all_jobs, rows, *span) for span in pairwise(cuts)]
+    tasks = [
+        partial(_fill, network, all_jobs, rows, *span)
+        for span in team.spans(0, len(rows), team.size)
+    ]
     tasks += [
         partial(_note_previous, network, sets.previous, *span) for span in network.parts(team.parts)
     ]

@@ -43,6 +43,8 @@ MOST_LABELS = 2**31 - 1
 LABELS_PER_CHARGE, WORK_PER_LABEL, LIVE_PER_LABEL = 3000, 100, 3
 # Its column, its verdict and four slots of the hash table, besides its label.
 BYTES_PER_EXTENSION = 41
+# A live label, or to revalue it.
+NANOSECONDS_TO_MOVE = 20
 # An array doubles while that takes at most this share of the spare memory. Then it grows by less.
 EXTRA_SHARE, LEAST_GROWTH = 0.08, 1.2
 
@@ -205,7 +207,13 @@ class LabelSearch:
 
     def _revalue(self) -> None:
         first_end = max(self.now - int(self._costs.p.max()), 0)
-        labels.revalue(self._pruning, self._pool, first_end, self.now + 1)
+        team = self._team.for_work(self.live_labels * NANOSECONDS_TO_MOVE)
+
+        def revalue(ends: tuple[int, int]) -> None:
+            pool = self._pool._replace(rewards=np.empty_like(self._pool.rewards))
+            labels.revalue(self._pruning, pool, *ends)
+
+        team.map(revalue, team.spans(first_end, self.now + 1, team.parts))
         cost = self._pruning.network.work // WORK_PER_LABEL + self.live_labels // LIVE_PER_LABEL
         self._next_charge = self.labels + LABELS_PER_CHARGE + cost
 
@@ -240,8 +248,8 @@ class LabelSearch:
         if (least + self._roomy(least, label_bytes)) / 2 > live.shape[1]:
             # Rows of odd length do not compete for the same lines of the cache.
             live = np.empty((len(live), self._capacity(least, label_bytes) | 1), np.int64)
-        for row, values in zip(live, kept, strict=True):
-            row[: len(values)] = values
+        team = self._team.for_work(kept.shape[1] * NANOSECONDS_TO_MOVE)
+        team.map(lambda row: np.copyto(live[row, : kept.shape[1]], kept[row]), range(len(live)))
         self._pool = self._pool._replace(live=live)
 
     def _capacity(self, least: int, bytes_each: int) -> int:

@@ -109,22 +109,23 @@ def build_time_indexed(costs: NetworkCosts, scale: FixedPoint, most: int) -> Tim
     )
     short_last = np.argsort(costs.p[:-1] < WIDTH, kind="stable")
     dearest = min(((most >> scale.up) + 1 << scale.down) - 1, UNREACHABLE - 1)
-    count = _fill_strips(network, costs.cost, short_last, dearest, scale.up, scale.down)
+    count = _fill_strips(network, costs, short_last, dearest, scale.up, scale.down)
     return network._replace(job=network.job[:count], cost=network.cost[:count])
 
 
 @inner_kernel
 def _fill_strips(
-    network: TimeIndexedNetwork, table: Ints, jobs: Ints, dearest: int, up: int, down: int
+    network: TimeIndexedNetwork, costs: NetworkCosts, jobs: Ints, dearest: int, up: int, down: int
 ) -> int:
-    count = 0
+    count, table, needless = 0, costs.cost, costs.needless
     for block in range(len(network.first_short)):
         network.first_short[block] = count
         for j in jobs:
             is_used = False
             for lane in range(WIDTH):
                 t = block * WIDTH + lane
-                cost = table[j, t] if t < table.shape[1] else UNREACHABLE
+                is_needed = needless[0, j] <= t and not needless[1, j] <= t < needless[2, j]
+                cost = table[j, t] if is_needed and t < table.shape[1] else UNREACHABLE
                 network.cost[count, lane] = cost >> down << up if cost <= dearest else UNREACHABLE
                 is_used |= cost <= dearest
             network.job[count] = j

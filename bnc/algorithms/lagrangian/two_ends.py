@@ -19,13 +19,10 @@ from bnc.support.arrays import Ints
 from bnc.support.compilation import inner_kernel
 from bnc.support.team import Team
 
-# A mirror has more bundles than the part that it reverses.
-MIRRORED_SHARE = 0.46
-
 
 class TwoEnds:
     def __init__(self, network: ArcGraph, team: Team) -> None:
-        cut = max(network.cut_at(MIRRORED_SHARE), 1)
+        cut = max(network.cut_at(1 / 2), 1)
         self._network, self._cut, self._team = network, cut, team
         self._mirror = mirror_of(network, cut)
         self._joints = self._mirror.under_way(network, cut)

@@ -14,7 +14,7 @@ from bnc.algorithms.lagrangian.node_relaxation import NodeRelaxation
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 
 
-@pytest.fixture(params=[0, 300], ids=["plain", "augmented"])
+@pytest.fixture(params=[0, 100], ids=["plain", "augmented"])
 def calls(request, monkeypatch, set_effort):
     """With such weak multipliers the tree has work to do."""
     set_effort(lp_columns=0, most_rounds=1, most_augmented_nodes=request.param)

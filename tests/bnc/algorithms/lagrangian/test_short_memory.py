@@ -24,7 +24,7 @@ def test_every_budget_gives_the_optimum(monkeypatch):
         return bits
 
     monkeypatch.setattr(augmentation, "affordable_bits", counted)
-    for kilobytes in (20, 35, 60, 100, float("inf")):
+    for kilobytes in (20, 30, 40, 50, 70, 100, float("inf")):
         budget = MemoryBudget(kilobytes * 1024 / GIGABYTE, held=0)
         monkeypatch.setattr(
             reduction, "Sublimation", lambda dual, _, b=budget: Sublimation(dual, b)
