@@ -41,7 +41,8 @@ from bnc.support.team import Team
 
 Graph = TypeVar("Graph", bound=ArcGraph)
 
-SWEEPS_PER_PRUNING = 8
+# The mirror takes back much of what a second thread saves.
+SHARE_SAVED = 0.4
 # Where the rows of a vector's nodes begin in a table with a row for each node.
 ROWS = 3 * np.arange(WIDTH)
 
@@ -54,7 +55,7 @@ class Marks(NamedTuple):
 
 
 def pruned(network: Graph, multipliers: Ints, threshold: int, team: Team) -> Graph:
-    team, groups = team.for_work(SWEEPS_PER_PRUNING * network.work), network.groups
+    team, groups = team.for_work(SHARE_SAVED * network.work), network.groups
     stretches, opening = network.parts(team.size), set_prices(network.prices, multipliers)
     arrivals = {0: (np.zeros(1, np.int64), np.array([[opening], [NOBODY], [UNREACHABLE]]))}
 

@@ -48,7 +48,7 @@ def mirror_of(network: ArcGraph, cut: int) -> Mirror:
     """Of the arcs from the groups before `cut`, which must begin a layer."""
     places = np.full(network.reach(cut), DROPPED, np.uint32)
     job, start, cost = np.zeros((3, len(places) + WIDTH), np.int64)
-    graph = ArcGraph(job, start, cost, *network[3:])
+    graph = network._replace(job=job, start=start, cost=cost)
     nodes, groups, bundles, most_pairs = _number_heads(network, cut, places, graph)
     graph = graph._replace(
         first_node=np.zeros(groups + 1, np.uint32),

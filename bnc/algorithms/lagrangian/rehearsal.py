@@ -1,4 +1,4 @@
-"""Calling the method's kernels so that they are compiled, the last stage's as early as can be.
+"""Calling the method's kernels so that they are compiled, from the last stage back.
 
 A solve compiles them from the first stage on. So beside it, this has the label search ready.
 """
@@ -8,10 +8,12 @@ from collections.abc import Callable
 import numpy as np
 
 from bnc.algorithms.lagrangian.arc_generation import build_arc_time_indexed
+from bnc.algorithms.lagrangian.arc_time_indexed import blank_network, trimmed
 from bnc.algorithms.lagrangian.augmentation import Augmentation
 from bnc.algorithms.lagrangian.label_search import UNLIMITED, LabelSearch
 from bnc.algorithms.lagrangian.narrow_steps import NarrowSteps
 from bnc.algorithms.lagrangian.network_costs import network_costs
+from bnc.algorithms.lagrangian.precedence_prices import without_ramps
 from bnc.algorithms.lagrangian.r_algorithm import RAlgorithm, begin_r_algorithm
 from bnc.algorithms.lagrangian.time_indexed import build_time_indexed
 from bnc.algorithms.lagrangian.two_ends import TwoEnds
@@ -25,20 +27,25 @@ def rehearse_networks(run: Run) -> None:
     windows, budget = run.windows, run.budget
     _, costs, scale = network_costs(windows, build_grid(windows, budget), run.objective, True)
     multipliers, threshold = np.zeros(len(costs.p), np.int64), scale.threshold(run.objective)
-    columns = build_time_indexed(costs, scale, threshold)
-    columns.sweep(multipliers)
-    arcs = build_arc_time_indexed(costs, columns, multipliers, threshold, budget)
+
+    def step(stepper: Callable[[RAlgorithm, int], None]) -> None:
+        limit = scale.multiplier_limit
+        stepper(begin_r_algorithm(multipliers, threshold, limit, windows.horizon), 1)
+
+    # Only the source and the sink, so that no earlier stage's kernel is needed yet.
+    arcs = trimmed(blank_network(2, 1, 0, without_ramps(costs, scale)), 2, 1)
+    arcs.job[:2], arcs.start[1], arcs.first_node[1] = len(costs.r), windows.horizon, 1
     search = LabelSearch(costs, find_arrivals(costs), scale, budget, UNLIMITED)
     search.aim(arcs, multipliers, threshold)
     search.advance(1, run.check_limits)
-
-    def step(stepper: Callable[[RAlgorithm, int], None]) -> None:
-        stepper(
-            begin_r_algorithm(multipliers, threshold, scale.multiplier_limit, windows.horizon), 1
-        )
-
     step(arcs.take_steps)
+    arcs.pruned(multipliers, threshold)
+    columns = build_time_indexed(costs, scale, threshold)
+    columns.sweep(multipliers)
+    arcs = build_arc_time_indexed(costs, columns, multipliers, threshold, budget)
     step(NarrowSteps(columns).take_steps)
+    search = LabelSearch(costs, find_arrivals(costs), scale, budget, UNLIMITED)
+    search.aim(arcs, multipliers, threshold)
     search.pause()
     Augmentation(costs).extended(arcs, np.ones(len(costs.r)), 0, budget)
     step(TwoEnds(arcs, ALONE).take_steps)

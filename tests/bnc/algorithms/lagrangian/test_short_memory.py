@@ -8,7 +8,7 @@ from oracles import optimum
 from samples import random_problem
 
 import bnc
-from bnc.algorithms.lagrangian import augmentation, reduction
+from bnc.algorithms.lagrangian import augmentation, label_search, reduction
 from bnc.algorithms.lagrangian.label_search import LabelSearch
 from bnc.algorithms.lagrangian.sublimation import Sublimation
 from bnc.support.memory import GIGABYTE, MemoryBudget
@@ -24,7 +24,8 @@ def test_every_budget_gives_the_optimum(monkeypatch):
         return bits
 
     monkeypatch.setattr(augmentation, "affordable_bits", counted)
-    for kilobytes in (20, 30, 40, 50, 70, 100, float("inf")):
+    monkeypatch.setattr(label_search, "LABELS_PER_BATCH", 2)
+    for kilobytes in (15, 25, 35, 45, 60, 100, float("inf")):
         budget = MemoryBudget(kilobytes * 1024 / GIGABYTE, held=0)
         monkeypatch.setattr(
             reduction, "Sublimation", lambda dual, _, b=budget: Sublimation(dual, b)
