@@ -8,7 +8,7 @@ from oracles import optimum
 from samples import random_problem
 
 import bnc
-from bnc.algorithms.lagrangian import augmentation, label_search, reduction
+from bnc.algorithms.lagrangian import augmentation, reduction
 from bnc.algorithms.lagrangian.label_search import LabelSearch
 from bnc.algorithms.lagrangian.sublimation import Sublimation
 from bnc.support.memory import GIGABYTE, MemoryBudget
@@ -16,7 +16,7 @@ from bnc.support.memory import GIGABYTE, MemoryBudget
 pytestmark = pytest.mark.usefixtures("weak_bounds")
 
 
-def test_every_budget_gives_the_optimum(monkeypatch):
+def test_every_budget_gives_the_optimum(monkeypatch, pauses):
     bit_counts, stages, affordable = Counter(), Counter(), augmentation.affordable_bits
 
     def counted(*arguments):
@@ -24,16 +24,19 @@ def test_every_budget_gives_the_optimum(monkeypatch):
         return bits
 
     monkeypatch.setattr(augmentation, "affordable_bits", counted)
-    monkeypatch.setattr(label_search, "LABELS_PER_BATCH", 2)
-    for kilobytes in (15, 25, 35, 45, 60, 100, float("inf")):
+    problems = []
+    for problem in (random_problem(seed, 10) for seed in range(80)):
+        before = len(pauses)
+        bnc.solve(problem, heuristics="none")
+        problems += [(problem, optimum(problem))] * (len(pauses) > before)
+    for kilobytes in range(20, 110, 3):
         budget = MemoryBudget(kilobytes * 1024 / GIGABYTE, held=0)
         monkeypatch.setattr(
             reduction, "Sublimation", lambda dual, _, b=budget: Sublimation(dual, b)
         )
-        for seed in range(40):
-            problem = random_problem(seed, 10)
+        for problem, best in problems[:8]:
             result = bnc.solve(problem, heuristics="none")
-            assert result.objective == result.bound == optimum(problem)
+            assert result.objective == result.bound == best
             stages[result.stats.finished_by] += 1
     assert min(bit_counts[bits] for bits in range(3)) > 2
     assert min(stages["label-search"], stages["branch-and-cut"]) > 10
