@@ -78,7 +78,7 @@ LAGRANGIAN_EFFORT = Effort(
     least_gain=0.01, most_rounds=100, ramps_per_arc=(1, 12), longest_rounds=(8, 2),
     calendar_gain_shares=(0.01, 0.2), heuristics_share=0.3, heuristics_seconds_per_job=1e-4,
     core_from_strips=70_000, core_gap_shares=(0.125, 0.25), core_rounds=3, core_labels_per_strip=8,
-    attempts_share=0.5, attempt_seconds=(5e-4, 0.05), sweeps_between_pauses=50, beam_share=0.2,
+    attempts_share=0.5, attempt_seconds=(5e-4, 0.05), sweeps_between_pauses=70, beam_share=0.6,
     lp_columns=3000, most_augmented_nodes=2_000_000, augmented_least_gain=0.05, node_least_gain=0.2,
 )  # fmt: skip
 SETUP_EFFORT = setups.SetupEffort(

@@ -62,6 +62,10 @@ EQUAL_JOBS = Scope(
 # only less urgent jobs follow it, and a job that is on time follows only more urgent ones.
 DUE_DATE_ORDER = Scope("the due-date rule", "zero-lengths nonlinear-costs")
 
+# Job i goes before job j if it is no longer, no lighter, better in one of the two, and due before
+# j is due or ends. Else it would be tardy, by the rule above, and trading places would gain.
+EMMONS = Scope("Emmons's rule", "zero-lengths nonlinear-costs")
+
 # Once all jobs are released, the machine is idle only if all are done, or if a job that may not
 # pause would meet a break.
 NO_LATE_IDLE_TIME = Scope(

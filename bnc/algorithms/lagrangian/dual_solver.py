@@ -175,9 +175,10 @@ class DualSolver:
     def _take_steps(self, relaxation: Relaxation[Network], r_algorithm: RAlgorithm) -> None:
         run, network, tentative_bound = self.run, relaxation.network, relaxation.tentative_bound
         seconds = 1e-9 * (network.work + len(relaxation.multipliers) ** 2 / 4)
-        steps = min(math.ceil(SECONDS_PER_CALL / seconds), STEPS_PER_ROUND)
+        length = self._round_length(relaxation) * STEPS_PER_ROUND
+        steps = min(math.ceil(SECONDS_PER_CALL / seconds), length)
         take_steps = self._stepper(network)
-        for _ in range(self._round_length(relaxation) * STEPS_PER_ROUND // steps):
+        for _ in range(length // steps):
             run.check_limits()
             take_steps(r_algorithm, steps)
             self.spent += steps * seconds

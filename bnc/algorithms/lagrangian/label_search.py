@@ -27,7 +27,7 @@ from bnc.algorithms.lagrangian.network_costs import (
 )
 from bnc.algorithms.lagrangian.overdue_jobs import OverdueJobs
 from bnc.algorithms.lagrangian.waiting_jobs import Arrivals
-from bnc.support.arrays import Ints
+from bnc.support.arrays import Flags, Ints
 from bnc.support.memory import MemoryBudget, TooLargeError
 from bnc.support.simd import WIDTH
 from bnc.support.team import ALONE, Team
@@ -159,16 +159,27 @@ class LabelSearch:
         The search lets go of it and its job sets, and must be aimed before it goes on.
         """
         network, threshold = self._pruning.network, self._pruning.threshold
-        used = np.zeros(self._costs.cost.shape, np.bool_)
-        most = int(np.diff(self._pool.ending_at).max())
-        extensions, seen = np.empty((3, most + 1), np.int64), np.zeros(self.labels, np.bool_)
-        labels.mark_used(self._pruning, self._pool, extensions, seen, used)
+        used = self._used_columns()
         del self._pruning, self._overdue
         self.budget.require("the label search", network.bytes_to_prune)
         # The trail skips idle time.
         used[-1] = True
         stays = used[network.job, network.start] | (network.start >= self.now)
         return network.keeping(stays).pruned(self._multipliers, threshold, self._team)
+
+    def _used_columns(self) -> Flags:
+        pruning, pool = self._pruning, self._pool
+        used, seen = np.zeros(self._costs.cost.shape, np.bool_), np.zeros(self.labels, np.bool_)
+        most = int(np.diff(pool.ending_at).max())
+
+        def mark(nodes: tuple[int, int]) -> None:
+            labels.mark_used(pruning, pool, np.empty((3, most + 1), np.int64), seen, used, *nodes)
+
+        beyond = pruning.ends.searchsorted(self.now + self._costs.p.max(), "right")
+        first, stop = pruning.first_nodes[[pool.counters[NEXT_LAYER], beyond]].tolist()
+        team = self._team.for_work(self.live_labels * labels.NANOSECONDS_PER_EXTENSION)
+        team.map(mark, team.spans(first, stop, team.parts))
+        return used
 
     def _advance_to(self, pause_at: int) -> bool:
         pruning, counters = self._pruning, self._pool.counters

@@ -141,12 +141,21 @@ def advance(
 
 @inner_kernel
 def mark_used(
-    pruning: Pruning, pool: LabelPool, extensions: Ints, seen: Flags, used: Flags
+    pruning: Pruning,
+    pool: LabelPool,
+    extensions: Ints,
+    seen: Flags,
+    used: Flags,
+    first: int,
+    stop: int,
 ) -> None:
-    """Set `used[job, start]` for each past node that a label which can go on has taken."""
-    network, trail, layer = pruning.network, pool.trail, pool.counters[NEXT_LAYER]
-    for v in range(pruning.first_nodes[layer], pruning.first_nodes[-1]):
-        if network.start[v] < pruning.ends[layer]:
+    """Set `used[job, start]` for the past of each label that can go on to a node of this span.
+
+    Flags are only ever set, so threads can share them.
+    """
+    network, trail, now = pruning.network, pool.trail, pruning.ends[pool.counters[NEXT_LAYER]]
+    for v in range(first, stop):
+        if network.start[v] < now:
             for extension in range(_extend_to(v, pruning, pool, extensions, 0)):
                 used[network.job[v], network.start[v]] = True
                 label = extensions[LABEL, extension]

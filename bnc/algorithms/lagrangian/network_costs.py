@@ -9,6 +9,7 @@ from typing import NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from bnc.algorithms.lagrangian.due_date_rules import needed_spans
 from bnc.algorithms.lagrangian.milestones import Milestones, find_milestones
 from bnc.algorithms.lagrangian.partial_order import PartialOrder, partial_order
 from bnc.engine import dominance
@@ -52,9 +53,9 @@ class NetworkCosts(NamedTuple):
     milestones: Milestones
     may_idle: Flags
     """Whether the best-ranked schedule can be idle from each time to the next."""
-    needless: Ints
-    """The best-ranked schedule starts no job before the first row, nor from the second up to the
-    third. They stay in `cost`, so that the other rules can compare with them."""
+    spans: Ints
+    """The starts that the best-ranked schedule can have. The others stay in `cost`, so that
+    the rules can compare with them."""
     has_swap_rule: bool
     has_reordering_rule: bool
     has_waiting_rule: bool
@@ -113,15 +114,12 @@ def network_costs(
         order=partial_order(windows, jobs, milestones, urgency),
         milestones=milestones,
         may_idle=np.ones(grid.horizon + 1, np.bool_),
-        needless=np.zeros((3, n), np.int64),
+        spans=needed_spans(windows, jobs, urgency[:-1]),
         has_swap_rule=dominance.ADJACENT_SWAP.covers(windows.features),
         has_reordering_rule=dominance.REORDERING.covers(windows.features),
         has_waiting_rule=dominance.WAITING_JOB.covers(windows.features),
     )
     _fill_table(grid.cost, grid.allowed, jobs, least, costs)
-    if breaks_ties and n and dominance.DUE_DATE_ORDER.covers(windows.features):
-        due = windows.costs.pivot[jobs] - costs.r[0]
-        costs.needless[:] = costs.r[0] + np.array(_out_of_due_date_order(p, due, by_due))
     if dominance.NO_LATE_IDLE_TIME.covers(windows.features_at_first_fit):
         by_release = np.argsort(-costs.r)
         least_makespan = (costs.r[by_release] + np.cumsum(p[by_release])).max()
@@ -129,15 +127,6 @@ def network_costs(
         late = late[late < least_makespan]
         costs.may_idle[late] = clock is not None and ~clock.fits(int(clock.unbroken.argmax()), late)
     return jobs, costs, FixedPoint(offset, up, down, limit)
-
-
-def _out_of_due_date_order(p: Ints, due: Ints, by_due: Ints) -> tuple[Ints, Ints, Ints]:
-    """The needless starts, counted from the release that all jobs share."""
-    work_before = np.empty_like(p)
-    work_before[by_due] = p[by_due].cumsum() - p[by_due]
-    # Of the other jobs, only one that runs across the due date can follow.
-    work_after = p.sum() - work_before - p + p.max() - 1
-    return np.minimum(due, p.sum()) - work_after - p, work_before + 1, due - p + 1
 
 
 @inner_kernel

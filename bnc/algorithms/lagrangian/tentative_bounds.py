@@ -7,11 +7,13 @@ small if each search makes a few times the labels of the one before.
 
 import math
 
-LABEL_GROWTH = 2.5
+LABEL_GROWTH = 4
 # While labels are few, they grow with about this power of the room above the floor.
 POWER = 6
+# With less than this part of the cheap labels, a search says nothing of their growth.
+MEASURABLE = 3
 # The best schedule itself is the target, if it is at most this share of a step further.
-REACH = 0.7
+REACH = 0.5
 
 
 class TentativeBounds:
@@ -36,10 +38,9 @@ class TentativeBounds:
             return room
         target, labels = self._searches[-1]
         growth = max(LABEL_GROWTH, self._cheap / labels)
+        lower, fewer = self._searches[-2] if len(self._searches) > 1 else (0, labels)
+        # Later they grow at most exponentially.
+        if labels > fewer > self._cheap / MEASURABLE:
+            return min((target - lower) * math.log(growth) / math.log(labels / fewer), room)
         step: float = room * min(growth ** (1 / POWER) - 1, 1)
-        if len(self._searches) > 1:
-            lower, fewer = self._searches[-2]
-            # Later they grow exponentially.
-            if labels > fewer > self._cheap:
-                step = min(step, (target - lower) * math.log(growth) / math.log(labels / fewer))
         return step

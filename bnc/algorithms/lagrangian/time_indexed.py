@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnc.algorithms.lagrangian.due_date_rules import FIRST, GAP, GAP_STOP, STOP
 from bnc.algorithms.lagrangian.network_costs import (
     PATH_LIMIT,
     UNREACHABLE,
@@ -117,16 +118,18 @@ def build_time_indexed(costs: NetworkCosts, scale: FixedPoint, most: int) -> Tim
 def _fill_strips(
     network: TimeIndexedNetwork, costs: NetworkCosts, jobs: Ints, dearest: int, up: int, down: int
 ) -> int:
-    count, table, needless = 0, costs.cost, costs.needless
+    count, table, spans = 0, costs.cost, costs.spans
     for block in range(len(network.first_short)):
-        network.first_short[block] = count
+        network.first_short[block], now = count, block * WIDTH
         for j in jobs:
             is_used = False
-            for lane in range(WIDTH):
-                t = block * WIDTH + lane
-                is_needed = needless[0, j] <= t and not needless[1, j] <= t < needless[2, j]
-                cost = table[j, t] if is_needed and t < table.shape[1] else UNREACHABLE
-                network.cost[count, lane] = cost >> down << up if cost <= dearest else UNREACHABLE
+            for t in range(now, now + WIDTH * (spans[FIRST, j] - WIDTH < now < spans[STOP, j])):
+                is_needed = spans[FIRST, j] <= t < spans[STOP, j]
+                is_needed &= not spans[GAP, j] <= t < spans[GAP_STOP, j]
+                cost = table[j, t] if is_needed else UNREACHABLE
+                network.cost[count, t - now] = (
+                    cost >> down << up if cost <= dearest else UNREACHABLE
+                )
                 is_used |= cost <= dearest
             network.job[count] = j
             count += is_used

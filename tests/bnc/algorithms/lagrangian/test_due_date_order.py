@@ -7,6 +7,7 @@ from networks import drawn_columns
 from oracles import optimum_by_time
 
 import bnc
+from bnc.algorithms.lagrangian.due_date_rules import GAP, GAP_STOP, STOP
 
 
 def drawn(seed, objective, n):
@@ -21,8 +22,8 @@ def drawn(seed, objective, n):
 
 @pytest.mark.parametrize("objective", ["tardiness", "late-jobs"])
 def test_the_best_ranked_schedule_has_no_needless_start(objective):
-    too_soon = too_late = 0
-    for seed in range(150):
+    too_soon = too_late = followed = 0
+    for seed in range(300):
         costs, columns, _ = drawn_columns(drawn(seed, objective, 6), seed)
         orders = np.array(list(itertools.permutations(range(len(costs.r)))))
         p = costs.p[orders]
@@ -32,8 +33,10 @@ def test_the_best_ranked_schedule_has_no_needless_start(objective):
         kept = set(zip(*columns.columns(), strict=True))
         assert set(zip(orders[best], starts[best], strict=True)) <= kept, seed
         too_soon += any((j, costs.r[0]) not in kept for j in orders[0])
-        too_late += (costs.needless[1] < costs.needless[2]).any()
+        too_late += (costs.spans[GAP] < costs.spans[GAP_STOP]).any()
+        followed += (costs.spans[STOP] <= starts[0, -1] + p[0, -1] - costs.p[:-1]).any()
     assert min(too_soon, too_late) > 30
+    assert followed > 30 if objective == "tardiness" else not followed
 
 
 @pytest.mark.usefixtures("weak_bounds")
