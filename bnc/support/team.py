@@ -65,8 +65,6 @@ class Team(NamedTuple):
         if self.size == 1:
             kernel(rooms[0], front)
             return
-        # If it has to be compiled, then in this thread, whose clock pauses and which sees Ctrl-C.
-        kernel(rooms[0], begin_wavefront(range(0)))
         fronts = [front._replace(is_helper=member > 0) for member in range(self._running)]
         _together([partial(kernel, *own) for own in zip(rooms, fronts, strict=False)])
 

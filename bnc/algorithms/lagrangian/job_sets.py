@@ -64,8 +64,7 @@ def job_sets(
 def _fill(
     network: ArcTimeIndexedNetwork, all_jobs: Ints, rows: Ints, first_row: int, stop_row: int
 ) -> None:
-    """The first half of the `rows` has the jobs that no path from a node on runs, and the second
-    those that all of them run."""
+    """The `rows` have the jobs that no path from a node on runs, and then those that all run."""
     job, _, _, first_node, first_bundle, head, tails, _, _ = network
     words = len(all_jobs)
     for group in range(len(first_node) - 2, -1, -1):

@@ -43,8 +43,8 @@ MOST_LABELS = 2**31 - 1
 LABELS_PER_CHARGE, WORK_PER_LABEL, LIVE_PER_LABEL = 3000, 100, 3
 # Its column, its verdict and four slots of the hash table, besides its label.
 BYTES_PER_EXTENSION = 41
-# A live label, or to revalue it.
-NANOSECONDS_TO_MOVE = 20
+# To move a live label, or to revalue it.
+NANOSECONDS_PER_LIVE_LABEL = 20
 # An array doubles while that takes at most this share of the spare memory. Then it grows by less.
 EXTRA_SHARE, LEAST_GROWTH = 0.08, 1.2
 
@@ -124,10 +124,7 @@ class LabelSearch:
         self._multipliers = multipliers
         self._overdue: OverdueJobs | None = None
         pool.counters[NEXT_LAYER] = ends.searchsorted(self.now)
-        if self.now:
-            self._charge_overdue_jobs()
-        else:
-            self._revalue()
+        self._charge_overdue_jobs()
 
     def advance(self, count: int, check_limits: Callable[[], None]) -> bool:
         """Make about `count` more labels, and say whether the search is over."""
@@ -218,7 +215,7 @@ class LabelSearch:
 
     def _revalue(self) -> None:
         first_end = max(self.now - int(self._costs.p.max()), 0)
-        team = self._team.for_work(self.live_labels * NANOSECONDS_TO_MOVE)
+        team = self._team.for_work(self.live_labels * NANOSECONDS_PER_LIVE_LABEL)
 
         def revalue(ends: tuple[int, int]) -> None:
             pool = self._pool._replace(rewards=np.empty_like(self._pool.rewards))
@@ -259,7 +256,7 @@ class LabelSearch:
         if (least + self._roomy(least, label_bytes)) / 2 > live.shape[1]:
             # Rows of odd length do not compete for the same lines of the cache.
             live = np.empty((len(live), self._capacity(least, label_bytes) | 1), np.int64)
-        team = self._team.for_work(kept.shape[1] * NANOSECONDS_TO_MOVE)
+        team = self._team.for_work(kept.shape[1] * NANOSECONDS_PER_LIVE_LABEL)
         team.map(lambda row: np.copyto(live[row, : kept.shape[1]], kept[row]), range(len(live)))
         self._pool = self._pool._replace(live=live)
 

@@ -102,14 +102,11 @@ def _reverse_arcs(
             for group in range(first, stop):
                 pair = new * (stop - first) + group - first
                 arcs, pairs[pair] = pairs[pair], 0
-                for u in range(
-                    network.first_node[group], network.first_node[group + 1] if arcs else 0
-                ):
-                    mirror.head[bundles], mirror.tails[bundles] = places[u], arcs & 255
-                    bundles, arcs = (
-                        bundles + ((arcs & 255 != 0) & (places[u] != DROPPED)),
-                        arcs >> 8,
-                    )
+                u = network.first_node[group]
+                for lane in range(network.first_node[group + 1] - u if arcs else 0):
+                    tail, mask = places[u + lane], arcs >> 8 * lane & 255
+                    mirror.head[bundles], mirror.tails[bundles] = tail, mask
+                    bundles += (mask != 0) & (tail != DROPPED)
             groups += 1
             mirror.first_node[groups] = node + min((new + 1) * WIDTH, heads)
             mirror.first_bundle[groups] = bundles

@@ -64,10 +64,8 @@ def _step(
                 not_before = neighbour if turns_back and not yields_after else NOBODY
     if best > PATH_LIMIT:
         return take_step(r_algorithm, network.prices, UNREACHABLE, 0)
-    jobs, starts = (
-        r_algorithm.jobs[next_row(r_algorithm)],
-        r_algorithm.starts[next_row(r_algorithm)],
-    )
+    row = next_row(r_algorithm)
+    jobs, starts = r_algorithm.jobs[row], r_algorithm.starts[row]
     length = follow(mirror, signed(places[joint]), not_before, jobs, starts)
     for k in range(length // 2):
         jobs[k], jobs[length - 1 - k] = jobs[length - 1 - k], jobs[k]
