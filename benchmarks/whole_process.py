@@ -3,7 +3,6 @@
 python benchmarks/whole_process.py
 """
 
-import csv
 import json
 import os
 import random
@@ -83,18 +82,7 @@ def start_up() -> None:
         print(f"{label:48} {median(seconds(*words) for _ in range(7)):5.2f} s", flush=True)
 
 
-def two_seconds() -> None:
-    for row in csv.DictReader((INSTANCES / "release" / "optima.csv").read_text().splitlines()):
-        if row["file"].startswith("n200"):
-            result = bnc.solve(bnc.read(INSTANCES / "release" / row["file"]), time_limit=2)
-            excess = (result.objective or 0) / int(row["value"]) - 1
-            print(
-                f"{row['file']:48} {result.seconds:5.1f} s  {excess:.4%} over, gap {result.gap:.4%}"
-            )
-
-
 def main() -> None:
-    two_seconds()
     start_up()
     for seed in range(3):
         measure(f"30 jobs, p up to 4e9, seed {seed}", paper(30, 4 * 10**9, seed), "solve")
