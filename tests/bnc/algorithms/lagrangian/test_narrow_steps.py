@@ -30,7 +30,7 @@ def test_they_gain_as_much_as_exact_ones(factor):
         assert narrow >= 0.99 * exact > 0
 
 
-@pytest.mark.parametrize("bits", [2, 45])
+@pytest.mark.parametrize("bits", [2, 7, 45])
 def test_the_bound_is_exact_however_they_round_or_overflow(monkeypatch, bits):
     monkeypatch.setattr(narrow_steps, "GAP_BITS", bits)
     gains = [list(ascents(10**6, seed)) for seed in range(8)]
