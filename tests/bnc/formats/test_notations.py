@@ -63,7 +63,7 @@ def content(problem):
             ["Week 12"], [], ["Job", "Duration", "r"], ["a b", time(1, 30)], [], ["ä", 1200, 2.0]
         ),
     ],
-    ids=lambda data: repr(data[:30]),
+    ids=lambda data: repr(data[:30]) if isinstance(data, str) else None,
 )
 def test_one_table_in_many_forms(tmp_path, data):
     assert content(read(tmp_path, data)) == MEANT
