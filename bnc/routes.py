@@ -6,6 +6,7 @@ already, if its budget is zero, or if the problem has a feature that it does not
 """
 
 import math
+from collections.abc import Iterator
 
 from bnc.algorithms import (
     best_first,
@@ -19,7 +20,7 @@ from bnc.algorithms import (
     positional,
     surrogates,
 )
-from bnc.algorithms.lagrangian import setups
+from bnc.algorithms.lagrangian import due_order, setups
 from bnc.algorithms.lagrangian.effort import Effort
 from bnc.algorithms.lagrangian.reduced import Reduced
 from bnc.algorithms.min_max.rounds import Rounds
@@ -62,6 +63,13 @@ MANY_LINKED_JOBS, LINKED_CELL_FACTOR = 150, 20
 # They take turns, which double in length. While the dual gains, it gets most of each.
 # With set-ups it gets less: schedules are slow to improve, and its bound cannot come close.
 TURN_SECONDS, DUAL_SHARE, DUAL_SHARE_WITH_SETUPS = (0.1, 4.0), 0.7, 0.25
+# The capacity dual ends once it could gain only this share of the gap, or the second share if the
+# due-order relaxation follows. That needs this much time, and no sweep of it can be interrupted.
+LEAST_CAPACITY_GAIN, ROUGH_CAPACITY_GAIN = 0.02, 0.3
+DUE_ORDER_SECONDS_PER_ARC, MOST_DUE_ORDER_ARCS = 1e-7, 8e8
+# With long times it often beats the grid to the proof, so its warm start is so many times as long.
+# It also gets this share of the time ahead of the coarse grids, which can prove nothing.
+DUE_ORDER_FACTOR, DUE_ORDER_SHARE = 4, 0.25
 # If the grid fails, coarse ones of so many cells follow. The last two need a time limit.
 COARSE_CELLS, MOST_UNLIMITED_COARSE_CELLS = (2e5, 1.5e6, 6e6, 2.5e7, 1e8), 6e6
 # A cost function is called for each cell, so it gets only the first few.
@@ -122,6 +130,9 @@ def _auto(plan: Plan, run: Run, primal: Primal) -> None:
 
 def _without_grid(run: Run, turns: Turns) -> None:
     turns.take_until(_warm_start_seconds(run))
+    turns.take_until(
+        min(DUE_ORDER_SHARE * run.seconds_left, LAST_HOPE_SECONDS) * _has_due_order(run)
+    )
     if not late_jobs.applies(run):
         _coarse_grids(run)
     seconds = _share_of_time_left(run, LAST_HOPE_SECONDS) * (len(run.problem) <= FEW_JOBS)
@@ -158,8 +169,7 @@ def _without_scip(plan: Plan, run: Run, primal: Primal, turns: Turns) -> Reduced
     positional.solve(run, _positional_seconds(run))
     if run.is_open_to(GRID):
         require_grid(run.windows, run.budget)
-    has_time = _work(run) * AMPLE_SECONDS_PER_CELL <= run.seconds_left
-    turns.take_until(0 if has_time and run.features <= PLAIN else _warm_start_seconds(run))
+    turns.take_until(_warm_start_seconds(run))
     is_too_slow = _is_large(run) and _work(run) * GRID_SECONDS_PER_CELL > run.seconds_left
     if is_too_slow and not run.proved:
         raise TooLargeError(f"a grid of {_cells(run):,} cells needs more time than is left")
@@ -274,7 +284,20 @@ def _may_break_ties(plan: Plan, run: Run) -> bool:
 
 def _turns(run: Run, primal: Primal) -> Turns:
     share = DUAL_SHARE_WITH_SETUPS if "setups" in run.features else DUAL_SHARE
-    return Turns(run, primal, lambda: _dual(run, primal), TURN_SECONDS, share)
+    return Turns(run, primal, _duals(run, primal), TURN_SECONDS, share)
+
+
+def _duals(run: Run, primal: Primal) -> Iterator[Dual | None]:
+    if not _has_due_order(run):
+        yield _dual(run, primal)
+        return
+    yield capacity.begin(run, primal, ROUGH_CAPACITY_GAIN)
+    yield due_order.begin(run)
+
+
+def _has_due_order(run: Run) -> bool:
+    most_arcs = min(MOST_DUE_ORDER_ARCS, run.seconds_left / DUE_ORDER_SECONDS_PER_ARC)
+    return run.problem.objective == "tardiness" and due_order.applies(run, most_arcs)
 
 
 def _dual(run: Run, primal: Primal) -> Dual | None:
@@ -283,7 +306,7 @@ def _dual(run: Run, primal: Primal) -> Dual | None:
         "setups" not in run.features and len(run.problem) < MANY_JOBS and _grid_fits(run)
     )
     if is_for_the_grid or not surrogates.has_surrogate(run):
-        return capacity.begin(run, primal)
+        return capacity.begin(run, primal, LEAST_CAPACITY_GAIN)
     return surrogates.begin(run, lambda inner: _dual(inner, _default_primal(inner)))
 
 
@@ -306,6 +329,10 @@ def _work(run: Run) -> int:
 
 def _is_large(run: Run) -> bool:
     return _work(run) >= LARGE_GRID_CELLS
+
+
+def _is_long(run: Run) -> bool:
+    return run.windows.horizon > LONG_TIME_PER_JOB * len(run.problem)
 
 
 def _grid_fits(run: Run) -> bool:
@@ -335,16 +362,17 @@ def _positional_seconds(run: Run) -> float:
     if "setups" in run.features and not setups.SCOPE.covers(run.features):
         # Only SCIP would be left, whose model of set-ups is weak, and whose floats prove less.
         return MOST_POSITIONAL_SECONDS
-    is_long = run.windows.horizon > LONG_TIME_PER_JOB * len(run.problem)
-    return min(_cells(run) * POSITIONAL_SECONDS_PER_CELL, MOST_POSITIONAL_SECONDS) * is_long
+    return min(_cells(run) * POSITIONAL_SECONDS_PER_CELL, MOST_POSITIONAL_SECONDS) * _is_long(run)
 
 
 def _warm_start_seconds(run: Run) -> float:
     cells = _work(run)
-    if not _is_large(run) and _grid_fits(run):
+    has_time = run.features <= PLAIN and cells * AMPLE_SECONDS_PER_CELL <= run.seconds_left
+    if _grid_fits(run) and (has_time or not _is_large(run)):
         return 0
     if len(run.problem) < MANY_JOBS:
-        return min(cells * WARM_START_SECONDS_PER_CELL, MOST_WARM_START_SECONDS)
+        factor = DUE_ORDER_FACTOR if _is_long(run) and _has_due_order(run) else 1
+        return factor * min(cells * WARM_START_SECONDS_PER_CELL, MOST_WARM_START_SECONDS)
     return min(cells * MANY_JOBS_SECONDS_PER_CELL, MOST_MANY_JOBS_SECONDS)
 
 

@@ -1,7 +1,6 @@
 """Improving the bound and the schedule in turn, for as long as a route says."""
 
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Iterator
 from typing import Protocol
 
 from bnc.engine.primal import Primal
@@ -17,22 +16,22 @@ class Dual(Protocol):
 
 
 class Turns:
-    """Turns double in estimated seconds, from the first of `lengths` up to the second."""
+    """Turns double in estimated seconds, from the first of `lengths` up to the second.
+
+    Each of the `duals` begins once the one before is over.
+    """
 
     def __init__(
         self,
         run: Run,
         primal: Primal,
-        begin_dual: Callable[[], Dual | None],
+        duals: Iterator[Dual | None],
         lengths: tuple[float, float],
         dual_share: float,
     ) -> None:
-        self._run, self._primal, self._begin_dual = run, primal, begin_dual
+        self._run, self._primal, self._duals = run, primal, duals
         self._lengths, self._dual_share, self._spent = lengths, dual_share, 0.0
-
-    @cached_property
-    def _dual(self) -> Dual | None:
-        return self._begin_dual()
+        self._dual: Dual | None = None
 
     def take_until(self, seconds: float) -> None:
         """Until all turns so far add up to this, or nothing is left that could gain."""
@@ -41,8 +40,10 @@ class Turns:
             until = min(self._spent + min(shortest + self._spent, longest), seconds)
             turn, self._spent = until - self._spent, until
             starts: list[Ints | None] = [None]
-            if (dual := self._dual) is not None and not dual.is_over:
-                starts.insert(0, dual.improve(self._dual_share * turn))
+            if self._dual is None or self._dual.is_over:
+                self._dual = next(self._duals, None)
+            if self._dual is not None:
+                starts.insert(0, self._dual.improve(self._dual_share * turn))
                 turn *= 1 - self._dual_share
             elif not primal.can_improve:
                 return

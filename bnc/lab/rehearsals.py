@@ -15,7 +15,7 @@ import numpy as np
 import bnc
 from bnc import routes
 from bnc.algorithms.capacity.dual import CapacityDual
-from bnc.algorithms.lagrangian import setups
+from bnc.algorithms.lagrangian import due_order, setups
 from bnc.algorithms.lagrangian.rehearsal import rehearse_networks
 from bnc.algorithms.min_max.guides import guides_for
 from bnc.algorithms.min_max.targets import Targets
@@ -63,7 +63,12 @@ def _precedence() -> None:
 def _capacity() -> None:
     run = Run(_with_precedence(_with_due_dates("tardiness")))
     run.offer(np.arange(len(run.problem)))
-    CapacityDual(run, Primal(run, ())).improve(0.01)
+    CapacityDual(run, Primal(run, ()), routes.LEAST_CAPACITY_GAIN).improve(0.01)
+
+
+def _due_order() -> None:
+    problem = _with_due_dates("tardiness", 30)
+    due_order.begin(Run(problem.replace(r=0 * problem.r))).improve(0.01)
 
 
 def _late_jobs() -> None:
@@ -104,6 +109,7 @@ REHEARSALS: dict[str, Callable[[], None]] = {
     "lagrangian": lambda: rehearse_networks(Run(paper(12))),
     "precedence": _precedence,
     "capacity": _capacity,
+    "due-order": _due_order,
     "late-jobs": _late_jobs,
     "set-ups": _setups,
     "min-max": _min_max,

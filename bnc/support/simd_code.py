@@ -40,6 +40,14 @@ def _vector_among(kinds: Any) -> _VectorType:
     return vectors[0] if vectors else _VECTOR_OF[types.int64]
 
 
+class _WholeStore(ir.StoreInstr):  # type: ignore[misc]
+    """LLVM would turn a stored minimum into a masked store, which is ten times as slow on AMD."""
+
+    def descr(self, buf: list[str]) -> None:
+        super().descr(buf)
+        buf[-1] = buf[-1].replace("store", "store volatile", 1)
+
+
 class _Code:
     """Writes LLVM code. An array argument arrives as a pointer, and an integer in 64 bits."""
 
@@ -65,7 +73,9 @@ class _Code:
         return self.builder.load(self.place(array, first), align=self.bits // 8)
 
     def store(self, array: Any, first: Any, lanes: Any) -> Any:
-        return self.builder.store(lanes, self.place(array, first), align=self.bits // 8)
+        store = self.builder.store(lanes, self.place(array, first), align=self.bits // 8)
+        store.__class__ = _WholeStore
+        return store
 
     def gather(self, array: Any, indices: Any) -> Any:
         picked = (self.builder.extract_element(indices, _INDEX(lane)) for lane in range(self.width))

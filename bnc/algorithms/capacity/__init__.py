@@ -24,10 +24,10 @@ SCOPE = Scope(
 )
 
 
-def begin(run: Run, primal: Primal) -> "CapacityDual | None":
+def begin(run: Run, primal: Primal, least_gain: float) -> "CapacityDual | None":
     if not run.is_open_to(SCOPE) or not run.problem.p.any():
         return None
     with loading():
         from bnc.algorithms.capacity.dual import CapacityDual
 
-    return CapacityDual(run, primal)
+    return CapacityDual(run, primal, least_gain)

@@ -81,6 +81,13 @@ class FixedPoint(NamedTuple):
         return self.offset - (-value << self.down >> self.up)
 
 
+def fixed_point(offset: int, upper_bound: int, most_arcs: int) -> FixedPoint:
+    """The finest scale for costs from `offset` to `upper_bound`, on paths of so many arcs."""
+    limit = PATH_LIMIT // (2 * most_arcs)
+    shift = limit.bit_length() - max(upper_bound - offset, 1).bit_length() - HEADROOM_BITS
+    return FixedPoint(offset, min(max(shift, 0), FINEST_SHIFT), max(-shift, 0), limit)
+
+
 def for_wavefront(team: Team, p: Ints) -> Team:
     """With more threads, more jobs lie within the layers in the making, and must await the turn."""
     return Team(min(team.size, max(int(p.mean()) // LENGTH_PER_THREAD, 2)))
@@ -91,10 +98,6 @@ def network_costs(
 ) -> tuple[Ints, NetworkCosts, FixedPoint]:
     """The jobs in the network, their costs, and the scale for schedules up to `upper_bound`."""
     least = grid.least_costs()
-    offset = int(least.sum())
-    limit = PATH_LIMIT // (2 * (grid.horizon + len(least)))
-    shift = limit.bit_length() - max(upper_bound - offset, 1).bit_length() - HEADROOM_BITS
-    up, down = min(max(shift, 0), FINEST_SHIFT), max(-shift, 0)
     # Jobs of like ratio have like successors, so as neighbours they fill the lanes of a vector.
     jobs = np.argsort(-windows.costs.late / np.maximum(grid.p, 1), kind="stable")
     jobs = jobs[grid.p[jobs] > 0]
@@ -126,7 +129,7 @@ def network_costs(
         late, clock = np.arange(costs.r.max(), grid.horizon + 1), windows.wall_clock
         late = late[late < least_makespan]
         costs.may_idle[late] = clock is not None and ~clock.fits(int(clock.unbroken.argmax()), late)
-    return jobs, costs, FixedPoint(offset, up, down, limit)
+    return jobs, costs, fixed_point(int(least.sum()), upper_bound, grid.horizon + len(least))
 
 
 @inner_kernel

@@ -58,9 +58,17 @@ class RAlgorithm(NamedTuple):
 
 
 def begin_r_algorithm(
-    multipliers: Ints, target: int, limit: int, horizon: int, metric: Floats | None = None
+    multipliers: Ints,
+    target: int,
+    limit: int,
+    horizon: int,
+    metric: Floats | None = None,
+    first_step: float = FIRST_STEP,
 ) -> RAlgorithm:
-    """From `multipliers` towards the value `target`. No multiplier gets past ± `limit`."""
+    """From `multipliers` towards the value `target`. No multiplier gets past ± `limit`.
+
+    The first step goes the share `first_step` of the way that would reach the target.
+    """
     n = len(multipliers)
     vectors, paths = np.zeros((5, n)), np.empty((2, PATHS_KEPT, horizon + 1), np.int64)
     vectors[POSITION] = multipliers
@@ -68,7 +76,7 @@ def begin_r_algorithm(
         *(multipliers.copy(), multipliers.copy(), paths[0], paths[1]),
         *(np.zeros(PATHS_KEPT, np.int64), np.eye(n) if metric is None else metric, vectors),
         np.array([-UNREACHABLE, target, limit, 0, 0, False], np.int64),
-        np.array([0.0, 1 - DILATION**-2, FIRST_STEP]),
+        np.array([0.0, 1 - DILATION**-2, first_step]),
     )
 
 

@@ -59,3 +59,13 @@ def test_the_machine_code_compares_whole_vectors(kernel):
     fresh = numba.njit(kernel.signatures[0], **options)(kernel.py_func)
     code = fresh.inspect_asm(fresh.signatures[0])
     assert re.search(r"pminsq|pcmp(gt|le|nle|lt)q|cm(gt|ge)\S*\s.*2d|cm(gt|ge)\.2d", code)
+
+
+def keep_least(numbers):
+    store(numbers, 0, minimum(load(numbers, 0), load(numbers, 8)))
+
+
+def test_a_stored_minimum_is_not_masked():
+    bnc.inner_kernel(keep_least)(np.arange(16))
+    fresh = numba.njit("void(int64[::1])")(keep_least)
+    assert "maskmov" not in fresh.inspect_asm(fresh.signatures[0])

@@ -1,0 +1,162 @@
+"""The due-order relaxation spares an optimum, however it is pruned and split."""
+
+import random
+
+import numpy as np
+import pytest
+from oracles import job_cost
+
+import bnc
+from bnc.algorithms.lagrangian import due_order
+from bnc.algorithms.lagrangian.due_order import ascent, beam, best_paths, dual, splitting, stages
+from bnc.algorithms.lagrangian.due_order.best_paths import BestPaths
+from bnc.algorithms.lagrangian.due_order.network import COST, JOB, SLOPE
+from bnc.algorithms.lagrangian.network_costs import UNREACHABLE
+from bnc.engine.run import Run
+
+
+def tardy_problem(seed, n=9, longest=None):
+    """Short lengths are full of ties and zeros. Long ones reach the vector code."""
+    draw = random.Random(seed)
+    longest = longest or draw.choice([3, 3, 12, 60])
+    p = [longest] + [draw.randint(seed % 2, longest) for _ in range(n - 1)]
+    release, (soonest, latest) = draw.choice([0, 0, 7]), draw.choice([(-0.1, 1.1), (0.2, 0.7)])
+    due = [release + int(sum(p) * draw.uniform(soonest, latest)) for _ in p]
+    return bnc.Problem(
+        p,
+        [release] * n,
+        [draw.randint(seed % 3 > 0, 4) for _ in p],
+        due=[due[0], *(draw.choice([each] * 6 + [due[0], None]) for each in due[1:])],
+        objective=draw.choice(["tardiness"] * 5 + ["late-jobs", "flow"]),
+    )
+
+
+def optimum_over_sets(problem):
+    n, best = len(problem), [0]
+    for done in range(1, 2**n):
+        jobs = [j for j in range(n) if done >> j & 1]
+        end = int(problem.r[0] + problem.p[jobs].sum())
+        best.append(min(best[done ^ 1 << j] + job_cost(problem, j, end) for j in jobs))
+    return best[-1]
+
+
+@pytest.fixture
+def in_small_pieces(monkeypatch):
+    monkeypatch.setattr(best_paths, "LEAST_GAP", 1)
+    monkeypatch.setattr(stages, "LEAST_ROW_LENGTH", 1)
+    monkeypatch.setattr(splitting, "MARGIN", 0)
+
+
+@pytest.fixture
+def calls(monkeypatch):
+    """The tentative bound of each network that is solved."""
+    seen, solve = [], ascent.Ascent.solve
+    monkeypatch.setattr(
+        ascent.Ascent,
+        "solve",
+        lambda self, net: seen.append(self.tentative_bound) or solve(self, net),
+    )
+    return seen
+
+
+def values_arc_by_arc(network, multipliers):
+    arcs = sorted(
+        (source + k, target + k, cost + k * slope - multipliers[job])
+        for source, target, length, cost, slope, job, _ in network.ribbons.tolist()
+        for k in range(length)
+    )
+    so_far, to_go = np.full((2, network.nodes), np.inf)
+    so_far[0], to_go[-1] = multipliers.sum(), 0
+    for source, target, value in arcs:
+        so_far[target] = min(so_far[target], so_far[source] + value)
+    for source, target, value in reversed(arcs):
+        to_go[source] = min(to_go[source], to_go[target] + value)
+    return so_far, to_go
+
+
+def test_the_sweeps_find_the_best_paths():
+    for seed in range(12):
+        layout = stages.Stages(Run(tardy_problem(seed, 7, 70)).windows)
+        network = layout.network()
+        network.ribbons[:, [COST, SLOPE]] >>= layout.scale.up
+        multipliers = np.append(np.random.default_rng(seed).integers(0, 400, len(layout.p)), 0)
+        swept = network.so_far(multipliers), network.to_go(multipliers)
+        for found, meant in zip(swept, values_arc_by_arc(network, multipliers), strict=True):
+            assert np.array_equal(np.where(found > UNREACHABLE // 2, np.inf, found), meant), seed
+
+
+def test_a_job_that_every_stage_remembers_runs_once():
+    layout = stages.Stages(
+        Run(bnc.Problem([1, 5, 5], due=[1, 2, 3], objective="tardiness")).windows
+    )
+    network, reward = layout.network(), 1000 << layout.scale.up
+    multipliers, watched = np.array([reward, 0, 0, 0]), np.array([-1, 0, 0, 0, -1])
+    assert BestPaths(network, multipliers).value < 0
+    assert BestPaths(splitting.split(network, watched), multipliers).value >= 0
+    assert (network.ribbons[:, JOB] == 0).sum() > 1
+
+
+@pytest.mark.parametrize("has_beam", [False, True])
+def test_it_proves_the_optimum(monkeypatch, in_small_pieces, calls, has_beam):
+    monkeypatch.setattr(dual, "FIRST_ROOM", 2000)
+    monkeypatch.setattr(dual, "OVERFLOW", 4)
+    monkeypatch.setattr(ascent, "LEAST_STEPS", 2)
+    monkeypatch.setattr(ascent, "LEAST_GAIN", 1)
+    monkeypatch.setattr(ascent, "PATHS_KEPT", 3)
+    monkeypatch.setattr(beam, "LEAST_WIDTH", 2)
+    if not has_beam:
+        monkeypatch.setattr(beam, "search", lambda *_: None)
+    for seed in range(40):
+        best, run = optimum_over_sets(problem := tardy_problem(seed)), Run(problem)
+        # Nothing is cut off against a schedule that is optimal already.
+        run.objective = best + 1 + seed % 4 * 20
+        assert due_order.applies(run, np.inf)
+        due_order.begin(run).improve(np.inf)
+        assert (run.bound, run.objective) == (best, best), seed
+    assert sum(bound < UNREACHABLE for bound in calls) > 20
+
+
+def test_a_tentative_bound_is_no_proof(monkeypatch):
+    monkeypatch.setattr(dual, "MOST_ROOM", 9000)
+    monkeypatch.setattr(beam, "search", lambda *_: None)
+    unproved = 0
+    for seed in range(20):
+        best, run = optimum_over_sets(problem := tardy_problem(seed, 9, 60)), Run(problem)
+        due_order.begin(run).improve(np.inf)
+        assert run.bound <= best, seed
+        unproved += not run.proved
+    assert unproved
+
+
+def test_the_beam_search_finds_the_optimum_among_many_jobs():
+    problem = tardy_problem(1, 70, 20).replace(objective="tardiness")
+    run = Run(problem)
+    layout = stages.Stages(run.windows)
+    steps = ascent.Ascent(run, layout)
+    run.objective = bnc.solve(problem).objective + 100
+    for _ in range(3):
+        list(steps.solve(layout.network()))
+    paths = BestPaths(layout.network(), steps.multipliers)
+    order = layout.order(beam.search(paths, steps.threshold, 500, run.check_limits))
+    assert run.offer(order) == bnc.solve(problem).objective
+
+
+def test_it_proves_long_times_whose_grid_does_not_fit():
+    problem = tardy_problem(2, 30, 3000).replace(objective="tardiness")
+    result = bnc.solve(problem, memory_limit=0.36)
+    assert result.status == "optimal"
+    assert {"due-order", "coarse-grid", "level-one"} & result.stats.stage_seconds.keys() == {
+        "due-order"
+    }
+    assert result.objective == bnc.solve(problem).objective
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"r": [0, 0, 1]}, {"deadline": [9, 9, 8]}, {"after": [[], [1], []]}, {"p": [10**12, 1, 2]}],
+    ids=str,
+)
+def test_it_leaves_other_problems_alone(change):
+    problem = bnc.Problem([3, 2, 4], due=[1, 2, 3], objective="tardiness")
+    assert due_order.applies(Run(problem), np.inf)
+    assert not due_order.applies(Run(problem.replace(**change)), np.inf)
