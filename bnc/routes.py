@@ -63,10 +63,10 @@ MANY_LINKED_JOBS, LINKED_CELL_FACTOR = 150, 20
 # They take turns, which double in length. While the dual gains, it gets most of each.
 # With set-ups it gets less: schedules are slow to improve, and its bound cannot come close.
 TURN_SECONDS, DUAL_SHARE, DUAL_SHARE_WITH_SETUPS = (0.1, 4.0), 0.7, 0.25
-# The capacity dual ends once it could gain only this share of the gap, or the second share if the
-# due-order relaxation follows. That needs this much time, and no sweep of it can be interrupted.
-LEAST_CAPACITY_GAIN, ROUGH_CAPACITY_GAIN = 0.02, 0.3
+# The due-order relaxation needs this much time, and no sweep of it can be interrupted.
 DUE_ORDER_SECONDS_PER_ARC, MOST_DUE_ORDER_ARCS = 1e-7, 8e8
+# Ahead of it, the capacity dual only finds first multipliers, unless the proof is likely the grid's.
+CHARGES_SECONDS_PER_ARC = 6e-9
 # With long times it often beats the grid to the proof, so its warm start is so many times as long.
 # It also gets this share of the time ahead of the coarse grids, which can prove nothing.
 DUE_ORDER_FACTOR, DUE_ORDER_SHARE = 4, 0.25
@@ -291,13 +291,15 @@ def _duals(run: Run, primal: Primal) -> Iterator[Dual | None]:
     if not _has_due_order(run):
         yield _dual(run, primal)
         return
-    yield capacity.begin(run, primal, ROUGH_CAPACITY_GAIN)
+    is_for_the_grid = _grid_fits(run) and not _is_long(run)
+    seconds = math.inf if is_for_the_grid else due_order.arcs(run) * CHARGES_SECONDS_PER_ARC
+    yield capacity.begin(run, primal, seconds)
     yield due_order.begin(run)
 
 
 def _has_due_order(run: Run) -> bool:
     most_arcs = min(MOST_DUE_ORDER_ARCS, run.seconds_left / DUE_ORDER_SECONDS_PER_ARC)
-    return run.problem.objective == "tardiness" and due_order.applies(run, most_arcs)
+    return run.problem.objective == "tardiness" and due_order.arcs(run) <= most_arcs
 
 
 def _dual(run: Run, primal: Primal) -> Dual | None:
@@ -306,7 +308,7 @@ def _dual(run: Run, primal: Primal) -> Dual | None:
         "setups" not in run.features and len(run.problem) < MANY_JOBS and _grid_fits(run)
     )
     if is_for_the_grid or not surrogates.has_surrogate(run):
-        return capacity.begin(run, primal, LEAST_CAPACITY_GAIN)
+        return capacity.begin(run, primal)
     return surrogates.begin(run, lambda inner: _dual(inner, _default_primal(inner)))
 
 

@@ -63,7 +63,7 @@ def _precedence() -> None:
 def _capacity() -> None:
     run = Run(_with_precedence(_with_due_dates("tardiness")))
     run.offer(np.arange(len(run.problem)))
-    CapacityDual(run, Primal(run, ()), routes.LEAST_CAPACITY_GAIN).improve(0.01)
+    CapacityDual(run, Primal(run, ())).improve(0.01)
 
 
 def _due_order() -> None:

@@ -6,6 +6,7 @@ time-indexed LP. Here they are constant over buckets of time, so no grid is need
 the named objectives. Precedence constraints get multipliers of their own.
 """
 
+import math
 from typing import TYPE_CHECKING
 
 from bnc.engine.primal import Primal
@@ -24,10 +25,10 @@ SCOPE = Scope(
 )
 
 
-def begin(run: Run, primal: Primal, least_gain: float) -> "CapacityDual | None":
+def begin(run: Run, primal: Primal, most_seconds: float = math.inf) -> "CapacityDual | None":
     if not run.is_open_to(SCOPE) or not run.problem.p.any():
         return None
     with loading():
         from bnc.algorithms.capacity.dual import CapacityDual
 
-    return CapacityDual(run, primal, least_gain)
+    return CapacityDual(run, primal, most_seconds)

@@ -31,6 +31,8 @@ STEPS_PER_ROUND, MOST_ROUNDS = 30, 6
 MARGIN = 30
 # A temperature is left once so many steps together gain this share of what smoothing loses.
 PATIENCE, SETTLED = 6, 0.004
+# Smoothing loses about the temperature times Σp. It ends once that is this share of the gap.
+LEAST_GAIN = 0.02
 MOST_BUCKETS = 2**18
 SECONDS_PER_TRY, SECONDS_PER_SHARE, SECONDS_PER_STEP = 4e-9, 1.3e-8, 3e-4
 # The work on one bucket in a step is that on so many starts.
@@ -46,16 +48,13 @@ BEAM_SHARE = 0.35
 class CapacityDual:
     """The charges for one run, improved a little at a time, and the schedules made of them.
 
-    Smoothing loses about the temperature times Σp. It ends once that is the share `least_gain` of
-    the gap.
-
     Attributes:
-        is_over: A lower temperature would gain nothing.
+        is_over: A lower temperature would gain nothing, or `most_seconds` are spent.
         spent: Estimated seconds so far.
     """
 
-    def __init__(self, run: Run, primal: Primal, least_gain: float) -> None:
-        self._least_gain = least_gain
+    def __init__(self, run: Run, primal: Primal, most_seconds: float = math.inf) -> None:
+        self._most_seconds = most_seconds
         self._run, self._primal, windows = run, primal, run.windows
         self._origin = origin = int(windows.earliest.min())
         earliest, latest, costs = windows.earliest - origin, windows.latest - origin, windows.costs
@@ -87,7 +86,7 @@ class CapacityDual:
         run.enter("capacity-dual")
         run.paid_by = self._paid_by
         while self.spent < stop and not (self.is_over or run.proved):
-            self.is_over = next(self._steps, True)
+            self.is_over = next(self._steps, True) or self.spent >= self._most_seconds
         width = beam.width_for(max(end - self.spent, BEAM_SHARE * seconds))
         if width and not run.proved:
             self.spent += beam.seconds_for(width)
@@ -107,7 +106,7 @@ class CapacityDual:
 
     def _cool(self) -> Iterator[bool]:
         run = self._run
-        while self._temperature * self._work > self._least_gain * (run.objective - run.bound):
+        while self._temperature * self._work > LEAST_GAIN * (run.objective - run.bound):
             self._shrink_buckets()
             yield from self._maximise()
             self._temperature /= 2

@@ -19,10 +19,7 @@ REGULAR = ("completion", "flow", "tardiness", "late-jobs")
 def searched(problem, width, seed):
     """The run after one search under arbitrary charges, and the bound that those give alone."""
     run, draw = Run(problem), np.random.default_rng(seed)
-    if (
-        not run.is_open_to(beam.SCOPE)
-        or (dual := capacity.begin(run, Primal(run, ()), routes.LEAST_CAPACITY_GAIN)) is None
-    ):
+    if not run.is_open_to(beam.SCOPE) or (dual := capacity.begin(run, Primal(run, ()))) is None:
         return None, None
     dual._shift = seed % 3
     dual._charges = draw.choice([0.3, 5]) * draw.random(((dual._span - 1) >> dual._shift) + 1)
@@ -66,7 +63,7 @@ def test_ties_zeros_and_long_times(factor):
         problem = small.replace(p=small.p * factor, r=small.r * factor)
         run = Run(problem)
         run.offer(np.arange(len(problem)))
-        if (dual := capacity.begin(run, Primal(run, ()), routes.LEAST_CAPACITY_GAIN)) is not None:
+        if (dual := capacity.begin(run, Primal(run, ()))) is not None:
             dual.improve(0.02)
             assert run.bound <= optimum(small) * factor == run.objective
 
@@ -74,9 +71,7 @@ def test_ties_zeros_and_long_times(factor):
 def test_it_finds_a_better_schedule_and_bound_than_the_dual_alone(monkeypatch):
     def solved():
         run = Run(problem)
-        capacity.begin(
-            run, Primal(run, routes.make_plan().heuristics), routes.LEAST_CAPACITY_GAIN
-        ).improve(0.3)
+        capacity.begin(run, Primal(run, routes.make_plan().heuristics)).improve(0.3)
         return run
 
     problem = release(70, max_p=20, spread=0.5)

@@ -6,7 +6,6 @@ from oracles import optimum_by_time
 from samples import general_problem
 
 import bnc
-from bnc import routes
 from bnc.algorithms import capacity
 from bnc.algorithms.capacity import beam
 from bnc.algorithms.capacity.subproblems import Buckets, Subproblems, find_cheapest
@@ -27,7 +26,7 @@ def bound_of(problem, optimum=None, seconds=0.05):
     """The optimum only says when to stop: the bound may pass it."""
     run = Run(problem)
     run.objective = run.objective if optimum is None else optimum + 1
-    if (dual := capacity.begin(run, Primal(run, ()), routes.LEAST_CAPACITY_GAIN)) is not None:
+    if (dual := capacity.begin(run, Primal(run, ()))) is not None:
         dual.improve(seconds)
     return run.bound
 

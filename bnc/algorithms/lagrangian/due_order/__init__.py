@@ -9,6 +9,7 @@ Where the time-indexed LP splits the jobs around a tight due date, such a path m
 counts where few jobs are tardy, and there the network is small.
 """
 
+import math
 from typing import TYPE_CHECKING
 
 from bnc.engine.run import Run
@@ -21,19 +22,19 @@ if TYPE_CHECKING:
 SCOPE = Scope("the due-order relaxation", "zero-lengths nonlinear-costs")
 
 
-def applies(run: Run, most_arcs: float) -> bool:
-    """Whether the network fits, with at most so many arcs, and holds the costs exactly."""
+def arcs(run: Run) -> float:
+    """Of its network. Infinite unless that applies, fits, and holds the costs exactly."""
     if not run.is_open_to(SCOPE) or not run.problem.p.any():
-        return False
+        return math.inf
     with loading():
         from bnc.algorithms.lagrangian.due_order.stages import Stages
 
     stages = Stages(run.windows)
-    return not stages.scale.down and stages.arcs <= most_arcs and run.budget.fits(stages.size)
+    return stages.arcs if not stages.scale.down and run.budget.fits(stages.size) else math.inf
 
 
 def begin(run: Run) -> "DueOrderDual":
-    """It must apply."""
+    """Its arcs must be finite."""
     with loading():
         from bnc.algorithms.lagrangian.due_order.dual import DueOrderDual
 

@@ -10,7 +10,7 @@ import bnc
 from bnc.algorithms.lagrangian import due_order
 from bnc.algorithms.lagrangian.due_order import ascent, beam, best_paths, dual, splitting, stages
 from bnc.algorithms.lagrangian.due_order.best_paths import BestPaths
-from bnc.algorithms.lagrangian.due_order.network import COST, JOB, SLOPE
+from bnc.algorithms.lagrangian.due_order.network import COST, SLOPE
 from bnc.algorithms.lagrangian.network_costs import UNREACHABLE
 from bnc.engine.run import Run
 
@@ -85,7 +85,7 @@ def test_the_sweeps_find_the_best_paths():
             assert np.array_equal(np.where(found > UNREACHABLE // 2, np.inf, found), meant), seed
 
 
-def test_a_job_that_every_stage_remembers_runs_once():
+def test_a_job_that_pays_to_repeat_runs_once_after_a_split_and_in_the_beam():
     layout = stages.Stages(
         Run(bnc.Problem([1, 5, 5], due=[1, 2, 3], objective="tardiness")).windows
     )
@@ -93,7 +93,8 @@ def test_a_job_that_every_stage_remembers_runs_once():
     multipliers, watched = np.array([reward, 0, 0, 0]), np.array([-1, 0, 0, 0, -1])
     assert BestPaths(network, multipliers).value < 0
     assert BestPaths(splitting.split(network, watched), multipliers).value >= 0
-    assert (network.ribbons[:, JOB] == 0).sum() > 1
+    order = beam.search(BestPaths(network, multipliers), reward, 10, lambda: None)
+    assert order.tolist() == [0, 1, 2]
 
 
 @pytest.mark.parametrize("has_beam", [False, True])
@@ -110,7 +111,6 @@ def test_it_proves_the_optimum(monkeypatch, in_small_pieces, calls, has_beam):
         best, run = optimum_over_sets(problem := tardy_problem(seed)), Run(problem)
         # Nothing is cut off against a schedule that is optimal already.
         run.objective = best + 1 + seed % 4 * 20
-        assert due_order.applies(run, np.inf)
         due_order.begin(run).improve(np.inf)
         assert (run.bound, run.objective) == (best, best), seed
     assert sum(bound < UNREACHABLE for bound in calls) > 20
@@ -158,5 +158,4 @@ def test_it_proves_long_times_whose_grid_does_not_fit():
 )
 def test_it_leaves_other_problems_alone(change):
     problem = bnc.Problem([3, 2, 4], due=[1, 2, 3], objective="tardiness")
-    assert due_order.applies(Run(problem), np.inf)
-    assert not due_order.applies(Run(problem.replace(**change)), np.inf)
+    assert due_order.arcs(Run(problem)) < due_order.arcs(Run(problem.replace(**change))) == np.inf
