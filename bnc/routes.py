@@ -65,7 +65,7 @@ MANY_LINKED_JOBS, LINKED_CELL_FACTOR = 150, 20
 TURN_SECONDS, DUAL_SHARE, DUAL_SHARE_WITH_SETUPS = (0.1, 4.0), 0.7, 0.25
 # The due-order relaxation needs this much time, and no sweep of it can be interrupted.
 DUE_ORDER_SECONDS_PER_ARC, MOST_DUE_ORDER_ARCS = 1e-7, 8e8
-# Ahead of it, the capacity dual only finds first multipliers, unless the proof is likely the grid's.
+# Ahead of it, the capacity dual only finds first multipliers, unless the grid is the better hope.
 CHARGES_SECONDS_PER_ARC = 6e-9
 # With long times it often beats the grid to the proof, so its warm start is so many times as long.
 # It also gets this share of the time ahead of the coarse grids, which can prove nothing.

@@ -63,6 +63,12 @@ def require_grid(windows: TimeWindows, budget: MemoryBudget) -> None:
     )
 
 
+def has_plain_rows(windows: TimeWindows) -> bool:
+    """Whether each job's row allows its whole window, at costs that follow from its weights."""
+    is_listed = windows.costs.table.size or windows.wall_clock is not None
+    return not (is_listed or windows.precedence or windows.is_min_max or windows.has_empty_window)
+
+
 def build_grid(windows: TimeWindows, budget: MemoryBudget) -> Grid:
     """The full model, up to the horizon."""
     require_grid(windows, budget)

@@ -14,6 +14,7 @@ It differs in its dual solver, its core heuristic, and in ending with a label se
 constraints are dualised as well.
 """
 
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from bnc.algorithms.lagrangian.effort import Effort
@@ -69,12 +70,15 @@ def _begin(run: Run, primal: Primal, effort: Effort, **options: bool) -> "Reduct
         from bnc.algorithms.lagrangian.reduction import Reduction
 
     run.check_limits()
-    whole = grid.build_grid(run.windows, run.budget)
+    grid.require_grid(run.windows, run.budget)
+    # Most proofs never need it, and it would take a tenth of their time.
+    whole = cache(partial(grid.build_grid, run.windows, run.budget))
+    rows = None if grid.has_plain_rows(run.windows) else whole()
     run.check_limits()
-    has_paths = whole.allowed.any(axis=1).all() and whole.p.any()
+    has_paths = run.windows.p.any() and (rows is None or rows.allowed.any(axis=1).all())
     if not has_paths or not TIME_INDEXED.covers(run.features):
-        return Reduced(whole.columns())
+        return Reduced(whole().columns())
     has_arcs, has_labels = (
         scope.covers(run.features) for scope in (ARC_TIME_INDEXED, LABEL_SEARCH)
     )
-    return Reduction(DualSolver(run, primal, whole, effort, **options), whole, has_arcs, has_labels)
+    return Reduction(DualSolver(run, primal, rows, effort, **options), whole, has_arcs, has_labels)

@@ -16,7 +16,7 @@ from bnc.algorithms.lagrangian.effort import Effort
 from bnc.algorithms.lagrangian.first_multipliers import moving_together
 from bnc.algorithms.lagrangian.narrow_steps import NarrowSteps
 from bnc.algorithms.lagrangian.network_costs import UNREACHABLE, network_costs
-from bnc.algorithms.lagrangian.r_algorithm import OPENING, RAlgorithm, begin_r_algorithm
+from bnc.algorithms.lagrangian.r_algorithm import FIRST_STEP, RAlgorithm, begin_r_algorithm
 from bnc.algorithms.lagrangian.ramps import cut_ramps, with_ramps
 from bnc.algorithms.lagrangian.time_indexed import TimeIndexedNetwork
 from bnc.algorithms.lagrangian.two_ends import TwoEnds
@@ -66,7 +66,7 @@ class DualSolver:
         self,
         run: Run,
         primal: Primal,
-        grid: Grid,
+        grid: Grid | None,
         effort: Effort,
         keeps_incumbent: bool,
         breaks_ties: bool,
@@ -130,9 +130,8 @@ class DualSolver:
             self.scale.multiplier_limit,
             run.windows.horizon,
             self._first_metric(relaxation),
+            ARC_FIRST_STEP if isinstance(relaxation.network, ArcTimeIndexedNetwork) else FIRST_STEP,
         )
-        if isinstance(relaxation.network, ArcTimeIndexedNetwork):
-            r_algorithm.settings[OPENING] = ARC_FIRST_STEP
         pruned_gap = math.inf
         for rounds_left in reversed(range(most or self.effort.most_rounds)):
             before = r_algorithm.value

@@ -23,6 +23,12 @@ def needed_spans(windows: TimeWindows, jobs: Ints, urgency: Ints) -> Ints:
     # Besides those that are due later, only a job that runs across the due date can follow.
     most_after = work - work_before - p + p.max() - 1
     spans[FIRST] = np.maximum(np.minimum(due, work) - most_after - p, 0)
+    # More urgent work that a job on time leaves undone stays so until a tardy job begins. That
+    # one ends after some due date, and follows only the jobs that are due by then.
+    overrun = (work_before + p - due)[by_due]
+    undone = np.empty_like(p)
+    undone[by_due[::-1]] = np.maximum.accumulate(((overrun + p.max() - 1) * (overrun > 0))[::-1])
+    spans[FIRST] = np.maximum(spans[FIRST], np.minimum(work_before - undone, due + 1 - p))
     spans[GAP], spans[GAP_STOP], spans[STOP] = work_before + 1, due - p + 1, work - p + 1
     if dominance.EMMONS.covers(windows.features):
         w = windows.costs.late[jobs]

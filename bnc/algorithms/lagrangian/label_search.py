@@ -9,15 +9,21 @@ from bnc.algorithms.lagrangian import labels
 from bnc.algorithms.lagrangian.arc_time_indexed import ArcTimeIndexedNetwork
 from bnc.algorithms.lagrangian.dominance import DEPTH, JOB, START
 from bnc.algorithms.lagrangian.job_sets import job_sets
-from bnc.algorithms.lagrangian.labels import (
+from bnc.algorithms.lagrangian.label_bench import Bench
+from bnc.algorithms.lagrangian.label_pool import (
     BASE,
+    DROPPED,
     FIRST,
+    JOBS,
     LABELS,
+    NANOSECONDS_PER_EXTENSION,
     NEXT_LAYER,
     NONE,
+    PARENT,
     PENDING,
     STOP,
-    Bench,
+    LabelPool,
+    Pruning,
 )
 from bnc.algorithms.lagrangian.network_costs import (
     UNREACHABLE,
@@ -63,8 +69,8 @@ class LabelSearch:
     ) -> None:
         self._costs, self._budget, self._width = costs, budget, min(width, UNLIMITED)
         self._scale, self._arrivals, self._team = scale, arrivals, team
-        self._pool = pool = labels.LabelPool(
-            live=np.empty((labels.JOBS + costs.order.words, FIRST_CAPACITY), np.int64),
+        self._pool = pool = LabelPool(
+            live=np.empty((JOBS + costs.order.words, FIRST_CAPACITY), np.int64),
             trail=np.empty((FIRST_CAPACITY, 3), np.int32),
             ending_at=np.zeros((len(costs.may_idle) + 1, 2), np.int64),
             counters=np.array([0, 1, 0, 0, UNREACHABLE], np.int64),
@@ -80,7 +86,7 @@ class LabelSearch:
     @property
     def least_dropped(self) -> int:
         """No schedule that the limit on width has cut off is worth less."""
-        return int(self._pool.counters[labels.DROPPED])
+        return int(self._pool.counters[DROPPED])
 
     @property
     def labels(self) -> int:
@@ -110,7 +116,7 @@ class LabelSearch:
         sets = job_sets(costs, network, self.budget.less(network.bytes), self._team, sweep)
         firsts, ends = network.layers()
         first_nodes = np.append(firsts, network.nodes)
-        self._pruning = labels.Pruning(
+        self._pruning = Pruning(
             network,
             multipliers,
             self._scale,
@@ -144,10 +150,10 @@ class LabelSearch:
         """The jobs and starts of the best schedule, once the search is over. Empty if none."""
         trail, path = self._pool.trail, []
         first, stop = self._pool.ending_at[-1].tolist()
-        label = int(trail[first, labels.PARENT]) if first < stop else NONE
+        label = int(trail[first, PARENT]) if first < stop else NONE
         while label != NONE:
             path.append(label)
-            label = int(trail[label, labels.PARENT])
+            label = int(trail[label, PARENT])
         return trail[path, JOB].astype(np.int64), trail[path, START].astype(np.int64)
 
     def pause(self) -> ArcTimeIndexedNetwork:
@@ -174,13 +180,13 @@ class LabelSearch:
 
         beyond = pruning.ends.searchsorted(self.now + self._costs.p.max(), "right")
         first, stop = pruning.first_nodes[[pool.counters[NEXT_LAYER], beyond]].tolist()
-        team = self._team.for_work(self.live_labels * labels.NANOSECONDS_PER_EXTENSION)
+        team = self._team.for_work(self.live_labels * NANOSECONDS_PER_EXTENSION)
         team.map(mark, team.spans(first, stop, team.parts))
         return used
 
     def _advance_to(self, pause_at: int) -> bool:
         pruning, counters = self._pruning, self._pool.counters
-        work = pruning.network.work + self.live_labels * labels.NANOSECONDS_PER_EXTENSION
+        work = pruning.network.work + self.live_labels * NANOSECONDS_PER_EXTENSION
         team = for_wavefront(self._team.for_work(work), self._costs.p)
         while len(self._benches) < team.size:
             self._unused.require("the label search", sum(each.nbytes for each in self._benches[0]))

@@ -94,10 +94,18 @@ def for_wavefront(team: Team, p: Ints) -> Team:
 
 
 def network_costs(
-    windows: TimeWindows, grid: Grid, upper_bound: int, breaks_ties: bool
+    windows: TimeWindows, grid: Grid | None, upper_bound: int, breaks_ties: bool
 ) -> tuple[Ints, NetworkCosts, FixedPoint]:
-    """The jobs in the network, their costs, and the scale for schedules up to `upper_bound`."""
-    least = grid.least_costs()
+    """The jobs in the network, their costs, and the scale for schedules up to `upper_bound`.
+
+    It needs a `grid` unless `has_plain_rows`.
+    """
+    if grid is None:
+        least = windows.cost(np.arange(len(windows.p)), windows.cheapest_starts())
+        no_rows = np.zeros((0, windows.horizon + 1), np.int64)
+        grid = Grid(windows.p, no_rows, no_rows > 0)
+    else:
+        least = grid.least_costs()
     # Jobs of like ratio have like successors, so as neighbours they fill the lanes of a vector.
     jobs = np.argsort(-windows.costs.late / np.maximum(grid.p, 1), kind="stable")
     jobs = jobs[grid.p[jobs] > 0]
@@ -122,7 +130,15 @@ def network_costs(
         has_reordering_rule=dominance.REORDERING.covers(windows.features),
         has_waiting_rule=dominance.WAITING_JOB.covers(windows.features),
     )
-    _fill_table(grid.cost, grid.allowed, jobs, least, costs)
+    costs.cost[n] = 0
+    if len(grid.cost):
+        _copy_rows(grid.cost, grid.allowed, jobs, least, costs)
+    else:
+        costs.r[:], (pivot, *rates, _) = windows.earliest[jobs], windows.costs
+        rows = np.stack(
+            (windows.earliest, windows.latest, pivot - windows.p, *rates, least), axis=1
+        )
+        _compute_rows(rows[jobs], costs.cost)
     if dominance.NO_LATE_IDLE_TIME.covers(windows.features_at_first_fit):
         by_release = np.argsort(-costs.r)
         least_makespan = (costs.r[by_release] + np.cumsum(p[by_release])).max()
@@ -133,12 +149,20 @@ def network_costs(
 
 
 @inner_kernel
-def _fill_table(cost: Ints, allowed: Flags, jobs: Ints, least: Ints, costs: NetworkCosts) -> None:
+def _copy_rows(cost: Ints, allowed: Flags, jobs: Ints, least: Ints, costs: NetworkCosts) -> None:
     for k in range(len(jobs)):
         row, is_allowed, cheapest = cost[jobs[k]], allowed[jobs[k]], least[jobs[k]]
         for t in range(len(row)):
             costs.cost[k, t] = row[t] - cheapest if is_allowed[t] else UNREACHABLE
         while not is_allowed[costs.r[k]]:
             costs.r[k] += 1
-    for t in range(cost.shape[1]):
-        costs.cost[len(jobs), t] = 0
+
+
+@inner_kernel
+def _compute_rows(jobs: Ints, table: Ints) -> None:
+    for k in range(len(jobs)):
+        earliest, latest, on_time, early, late, penalty, least = jobs[k]
+        row = table[k]
+        for t in range(len(row)):
+            cost = late * (t - on_time) + penalty if t > on_time else early * (on_time - t)
+            row[t] = cost - least if (earliest <= t) & (t <= latest) else UNREACHABLE

@@ -33,11 +33,11 @@ ArcRelaxation = Relaxation[ArcTimeIndexedNetwork]
 
 class Reduction:
     def __init__(
-        self, dual: DualSolver, grid: Grid, may_use_arcs: bool, may_use_labels: bool
+        self, dual: DualSolver, grid: Callable[[], Grid], may_use_arcs: bool, may_use_labels: bool
     ) -> None:
         self._dual, self._run, self._effort, self._grid = dual, dual.run, dual.effort, grid
         held = HELD_BYTES_PER_CELL + PRICE_BYTES_PER_CELL * bool(dual.run.windows.precedence)
-        self._budget = dual.run.budget.less(held * grid.cost.size)
+        self._budget = dual.run.budget.less(held * dual.costs.cost.shape[1] * len(dual.run.problem))
         self._may_use_arcs, self._may_use_labels = may_use_arcs, may_use_labels
         self._may_use_labels &= dual.costs.order.places_milestones
 
@@ -137,7 +137,7 @@ class Reduction:
         return self._allowed(network.job[busy], network.start[busy])
 
     def _allowed(self, jobs: Indices | Ints, starts: Ints) -> Flags:
-        allowed: Flags = self._grid.allowed & (self._grid.p == 0)[:, None]
+        allowed: Flags = self._grid().allowed & (self._run.windows.p == 0)[:, None]
         allowed[self._dual.jobs[jobs], starts] = True
         return allowed
 
@@ -145,7 +145,7 @@ class Reduction:
         self, first: Relaxation[TimeIndexedNetwork], second: ArcRelaxation | None
     ) -> Reduced:
         """The last network's columns, with the first one's multipliers for the LP to start from."""
-        dual, grid = self._dual, self._grid
+        dual, grid = self._dual, self._grid()
         if second is None:
             allowed = self._allowed(*first.network.columns())
         else:

@@ -25,7 +25,7 @@ from bnc.support.team import ALONE
 
 def rehearse_networks(run: Run) -> None:
     windows, budget = run.windows, run.budget
-    _, costs, scale = network_costs(windows, build_grid(windows, budget), run.objective, True)
+    _, costs, scale = network_costs(windows, None, run.objective, True)
     multipliers, threshold = np.zeros(len(costs.p), np.int64), scale.threshold(run.objective)
 
     def step(stepper: Callable[[RAlgorithm, int], None]) -> None:
@@ -50,3 +50,4 @@ def rehearse_networks(run: Run) -> None:
     Augmentation(costs).extended(arcs, np.ones(len(costs.r)), 0, budget)
     step(TwoEnds(arcs, ALONE).take_steps)
     step(columns.take_steps)
+    network_costs(windows, build_grid(windows, budget), run.objective, True)

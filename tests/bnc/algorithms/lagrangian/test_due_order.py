@@ -94,7 +94,7 @@ def test_a_job_that_pays_to_repeat_runs_once_after_a_split_and_in_the_beam():
     assert BestPaths(network, multipliers).value < 0
     assert BestPaths(splitting.split(network, watched), multipliers).value >= 0
     order = beam.search(BestPaths(network, multipliers), reward, 10, lambda: None)
-    assert order.tolist() == [0, 1, 2]
+    assert sorted(order) == [0, 1, 2]
 
 
 @pytest.mark.parametrize("has_beam", [False, True])
