@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.network_costs import FixedPoint, NetworkCosts
+from bnc.algorithms.lagrangian.network_costs import FixedPoint, NetworkCosts, unsigned
 from bnc.engine.run import Run
 from bnc.model.objectives import shaped_cost
 from bnc.model.time_windows import TimeWindows
@@ -40,7 +40,7 @@ def first_multipliers(run: Run, costs: NetworkCosts, scale: FixedPoint) -> Ints:
     paid_by, best_bound = np.cumsum(duals), -np.inf
     for factor in factors:
         totals = np.zeros(len(costs.p))
-        _cheapest_totals(costs.p, costs.cost, factor * paid_by, totals)
+        _cheapest_totals(costs, factor * paid_by, totals)
         if (bound := totals.sum() - factor * paid_by[-1]) <= best_bound:
             break
         best_bound, best = bound, totals
@@ -90,9 +90,13 @@ def _preemptive_duals(
 
 
 @inner_kernel
-def _cheapest_totals(p: Ints, cost: Ints, paid_by: Floats, totals: Floats) -> None:
-    for j in range(len(p) - 1):
-        row, paid_at_end, cheapest = cost[j], paid_by[p[j] :], np.inf
-        for t in range(len(paid_at_end)):
-            cheapest = min(cheapest, row[t] + paid_at_end[t] - paid_by[t])
+def _cheapest_totals(costs: NetworkCosts, paid_by: Floats, totals: Floats) -> None:
+    """Over the starts that each job needs."""
+    for j in range(len(costs.r)):
+        row, paid_at_end, cheapest = costs.cost[j], paid_by[costs.p[j] :], np.inf
+        first, gap, gap_stop, stop = costs.spans[:, j]
+        first, stop = max(first, costs.r[j]), min(stop, len(paid_at_end))
+        for begin, end in (first, min(gap, stop)), (max(first, gap_stop), stop):
+            for t in range(unsigned(begin), unsigned(max(end, 0))):
+                cheapest = min(cheapest, row[t] + paid_at_end[t] - paid_by[t])
         totals[j] = cheapest

@@ -122,21 +122,28 @@ def _fill_strips(
     for block in range(len(network.first_short)):
         network.first_short[block], now = count, block * WIDTH
         for j in jobs:
-            is_used = False
-            for t in range(now, now + WIDTH * (spans[FIRST, j] - WIDTH < now < spans[STOP, j])):
-                is_needed = spans[FIRST, j] <= t < spans[STOP, j]
-                is_needed &= not spans[GAP, j] <= t < spans[GAP_STOP, j]
-                cost = table[j, t] if is_needed else UNREACHABLE
-                network.cost[count, t - now] = (
-                    cost >> down << up if cost <= dearest else UNREACHABLE
-                )
-                is_used |= cost <= dearest
+            needed = _lanes(spans[FIRST, j] - now, spans[STOP, j] - now)
+            needed &= ~_lanes(spans[GAP, j] - now, spans[GAP_STOP, j] - now)
+            if not needed:
+                continue
+            # Lanes past the row's end are not needed, and idle time has a row after the last job's.
+            own = load(table, j * table.shape[1] + now)
+            kept = needed & at_most(own, dearest)
+            store(network.cost, count * WIDTH, select(kept, own * (1 << up), UNREACHABLE))
+            for lane in range(WIDTH if down else 0):
+                network.cost[count, lane] >>= down * (kept >> lane & 1)
             network.job[count] = j
-            count += is_used
+            count += kept != 0
             if network.p[j] >= WIDTH:
                 network.first_short[block] = count
         network.first[block + 1] = count
     return count
+
+
+@kernel_part
+def _lanes(first: int, stop: int) -> int:
+    """The mask of those from `first` up to `stop`."""
+    return (1 << min(max(stop, 0), WIDTH)) - 1 & -(1 << min(max(first, 0), WIDTH))
 
 
 @inner_kernel
