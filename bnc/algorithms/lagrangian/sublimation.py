@@ -22,6 +22,10 @@ PAUSE_SECONDS = 3e-3
 # One round of the dual in a pause is fastest. More rounds keep labels and network smaller, so a
 # search takes them once it holds this share of the memory that it may have.
 CROWDED_SHARE, CROWDED_ROUNDS = 0.25, 4
+# The first pause shrinks a large network most, so past these labels it comes at this share of them.
+EARLY_PAUSE_LABELS, FIRST_PAUSE_SHARE = 800_000, 0.15
+# On a large network, a search that aimed at more would overshoot by far and add nothing in time.
+MOST_CHEAP_LABELS = 1_200_000
 
 
 class Sublimation:
@@ -46,7 +50,7 @@ class Sublimation:
         run, dual = self._run, self._dual
         floor = dual.scale.bound(dual.value(relaxation))
         cheap = self._labels_per_pause(relaxation.network)
-        tentative_bounds = TentativeBounds(floor, cheap)
+        tentative_bounds = TentativeBounds(floor, min(cheap, MOST_CHEAP_LABELS))
         self.beam(relaxation, cheap)
         while not run.proved:
             target = tentative_bounds.next_target(run.bound, run.objective)
@@ -67,6 +71,7 @@ class Sublimation:
         run, dual = self._run, self._dual
         search, augmentation = self._begin(relaxation, UNLIMITED), Augmentation(dual.costs)
         count = self._labels_per_pause(relaxation.network)
+        count = min(count, max(int(FIRST_PAUSE_SHARE * count), EARLY_PAUSE_LABELS))
         while not search.advance(count, run.check_limits):
             relaxation = relaxation._replace(network=search.pause())
             relaxation = self._augmented(relaxation, augmentation, search)

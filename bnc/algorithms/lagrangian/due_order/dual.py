@@ -41,11 +41,15 @@ class DueOrderDual:
         run.enter("due-order")
         while self._spent < end and not (self.is_over or run.proved):
             run.check_limits()
-            self._spent += next(self._work, math.inf)
+            seconds = next(self._work, math.inf)
+            self._spent += seconds
             self.is_over = math.isinf(self._spent)
 
     def _refine(self) -> Iterator[float]:
-        """Yields the estimated seconds of each piece of work."""
+        """Yields the estimated seconds of each piece of work.
+
+        Other stages may then take the memory, so it never yields while it holds `BestPaths`.
+        """
         ascent, network = self._ascent, self._stages.network()
         room, most_room = FIRST_ROOM, min(self._run.budget.spare / ROOMS_IN_MEMORY, MOST_ROOM)
         yield network.pruning_seconds
@@ -71,7 +75,7 @@ class DueOrderDual:
             if ascent.tentative_bound == UNREACHABLE:
                 whole = network, ascent.multipliers
             if paths.value <= ascent.threshold:
-                yield self._search(paths, BEAM_SHARE * (self._spent - began))
+                self._search(paths, BEAM_SHARE * (self._spent - began))
             if paths.value > ascent.threshold:
                 return whole
             network = self._pruned(paths, room)
@@ -81,13 +85,13 @@ class DueOrderDual:
                 return whole
             network = split(network, most_repeated(self._stages, ascent.paths, network))
 
-    def _search(self, paths: BestPaths, seconds: float) -> float:
+    def _search(self, paths: BestPaths, seconds: float) -> None:
         run, stages = self._run, self._stages
         width = beam.width_for(len(stages.p), seconds)
         places = beam.search(paths, self._ascent.threshold, width, run.check_limits)
         if places is not None:
             run.offer(stages.order(places))
-        return beam.seconds_for(len(stages.p), width)
+        self._spent += beam.seconds_for(len(stages.p), width)
 
     def _pruned(self, paths: BestPaths, room: float) -> RibbonNetwork:
         ascent = self._ascent
