@@ -101,10 +101,10 @@ def sweep_back(network: RibbonNetwork, multipliers: Ints, to_go: Ints) -> int:
         leaving, far, near, stop = first_ribbon[3 * row : 3 * row + 4]
         for k in range(leaving, far):
             _relax(ribbons[k], multipliers, to_go, 0, len(to_go), SOURCE, TARGET)
+        if far == stop:
+            continue
         chunk = _shortest(ribbons, far, near)
-        for high in range(
-            first_node[row + 1], first_node[row] if far < stop else len(to_go), -chunk
-        ):
+        for high in range(first_node[row + 1], first_node[row], -chunk):
             for k in range(far, near):
                 _relax(ribbons[k], multipliers, to_go, high - chunk, high, SOURCE, TARGET)
             first, last = _sources(ribbons, near, stop, high - chunk, high)
@@ -148,10 +148,8 @@ def _sources(ribbons: Ints, begin: int, stop: int, low: int, high: int) -> tuple
     """The range of the nodes from `low` up to `high` that these ribbons leave."""
     first, last = high, low
     for k in range(begin, stop):
-        since, until = (
-            max(ribbons[k, SOURCE], low),
-            min(ribbons[k, SOURCE] + ribbons[k, LENGTH], high),
-        )
+        source = ribbons[k, SOURCE]
+        since, until = max(source, low), min(source + ribbons[k, LENGTH], high)
         if since < until:
             first, last = min(first, since), max(last, until)
     return first, last
