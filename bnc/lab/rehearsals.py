@@ -15,7 +15,11 @@ import numpy as np
 import bnc
 from bnc import routes
 from bnc.algorithms.capacity.dual import CapacityDual
-from bnc.algorithms.lagrangian import due_order, setups
+from bnc.algorithms.lagrangian import setups
+from bnc.algorithms.lagrangian.due_order import beam
+from bnc.algorithms.lagrangian.due_order.ascent import Ascent
+from bnc.algorithms.lagrangian.due_order.best_paths import BestPaths
+from bnc.algorithms.lagrangian.due_order.stages import Stages
 from bnc.algorithms.lagrangian.rehearsal import rehearse_networks
 from bnc.algorithms.min_max.guides import guides_for
 from bnc.algorithms.min_max.targets import Targets
@@ -67,8 +71,12 @@ def _capacity() -> None:
 
 
 def _due_order() -> None:
-    problem = _with_due_dates("tardiness", 30)
-    due_order.begin(Run(problem.replace(r=0 * problem.r))).improve(0.01)
+    run = Run(Problem([1, 5, 5], due=[1, 2, 3], objective="tardiness"))
+    ascent = Ascent(run, stages := Stages(run.windows))
+    beam.search(
+        BestPaths(stages.network(), ascent.multipliers), ascent.threshold, 1, run.check_limits
+    )
+    list(ascent.solve(stages.network()))
 
 
 def _late_jobs() -> None:

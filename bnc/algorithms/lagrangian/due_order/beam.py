@@ -31,7 +31,7 @@ SECONDS_PER_STAGE, SECONDS_PER_LABEL = 2e-4, 7e-7
 LEAST_WIDTH, MOST_WIDTH = 100, 2000
 
 
-class Guide(NamedTuple):
+class Outlook(NamedTuple):
     network: RibbonNetwork
     multipliers: Ints
     to_go: Ints
@@ -53,7 +53,7 @@ def search(
     """The order of the best schedule that it finds with a value of at most `threshold`."""
     n, losses, trail = len(paths.multipliers) - 1, _losses(paths, threshold), _Trail()
     keys = np.random.default_rng(0).integers(2**62, size=n + 1)
-    guide = Guide(paths.network, paths.multipliers, paths.to_go, keys, threshold)
+    outlook = Outlook(paths.network, paths.multipliers, paths.to_go, keys, threshold)
     labels, skipped = np.zeros((1, len(COLUMNS)), np.int64), np.zeros((1, n // 64 + 1), np.int64)
     labels[0, VALUE] = paths.multipliers.sum()
     new = np.empty((2, EXTENSIONS_PER_LABEL * width, len(COLUMNS)), np.int64)
@@ -62,7 +62,9 @@ def search(
         leaving: list[Ints] = []
         parents: list[Ints] = []
         while len(labels):
-            within, onward = _extend(guide, stage, losses[stage : stage + 2], labels, skipped, new)
+            within, onward = _extend(
+                outlook, stage, losses[stage : stage + 2], labels, skipped, new
+            )
             new[ONWARD, :onward, PARENT] += sum(map(len, parents))
             leaving.append(new[ONWARD, :onward].copy())
             parents.append(skipped)
@@ -118,13 +120,13 @@ def _best(labels: Ints, width: int) -> Ints:
 
 @inner_kernel
 def _extend(
-    guide: Guide, stage: int, losses: Ints, labels: Ints, skipped: Ints, new: Ints
+    outlook: Outlook, stage: int, losses: Ints, labels: Ints, skipped: Ints, new: Ints
 ) -> tuple[int, int]:
     """Write both kinds of extension as far as they fit, and return their numbers.
 
     `losses` has the rows of this stage and the next.
     """
-    (first_node, _, first_ribbon, ribbons), multipliers, to_go, keys, threshold = guide
+    (first_node, _, first_ribbon, ribbons), multipliers, to_go, keys, threshold = outlook
     within = onward = 0
     for k in range(len(labels)):
         node, row = labels[k, NODE], _row_of(first_node, labels[k, NODE])
