@@ -67,9 +67,10 @@ TURN_SECONDS, DUAL_SHARE, DUAL_SHARE_WITH_SETUPS = (0.1, 4.0), 0.7, 0.25
 DUE_ORDER_SECONDS_PER_ARC, MOST_DUE_ORDER_ARCS = 1e-7, 8e8
 # Ahead of it, the capacity dual only finds first multipliers, unless the grid is the better hope.
 CHARGES_SECONDS_PER_ARC = 6e-9
-# With long times it often beats the grid to the proof, so its warm start is so many times as long.
-# It also gets this share of the time ahead of the coarse grids, which can prove nothing.
-DUE_ORDER_FACTOR, DUE_ORDER_SHARE = 4, 0.25
+# It gets this share of the time ahead of the coarse grids, which can prove nothing.
+DUE_ORDER_SHARE = 0.25
+# With long times, it or the beam often beats the grid to the proof, so the warm start is longer.
+LONG_TIME_FACTOR = 4
 # If the grid fails, coarse ones of so many cells follow. The last two need a time limit.
 COARSE_CELLS, MOST_UNLIMITED_COARSE_CELLS = (2e5, 1.5e6, 6e6, 2.5e7, 1e8), 6e6
 # A cost function is called for each cell, so it gets only the first few.
@@ -373,7 +374,9 @@ def _warm_start_seconds(run: Run) -> float:
     if _grid_fits(run) and (has_time or not _is_large(run)):
         return 0
     if len(run.problem) < MANY_JOBS:
-        factor = DUE_ORDER_FACTOR if _is_long(run) and _has_due_order(run) else 1
+        factor = (
+            LONG_TIME_FACTOR if _is_long(run) and run.features <= PLAIN | {"nonlinear-costs"} else 1
+        )
         return factor * min(cells * WARM_START_SECONDS_PER_CELL, MOST_WARM_START_SECONDS)
     return min(cells * MANY_JOBS_SECONDS_PER_CELL, MOST_MANY_JOBS_SECONDS)
 

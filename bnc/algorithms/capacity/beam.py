@@ -30,7 +30,7 @@ SCOPE = Scope("the beam search", "release-dates deadlines precedence zero-length
 # The floors have at most so many rows for each job, and entries in all. With fewer rows than the
 # least, they hardly tell one place of a job from the next.
 LEAST_ROWS_PER_JOB, MOST_ROWS_PER_JOB, MOST_FLOORS = 1, 32, 2**24
-LEAST_WIDTH, MOST_WIDTH = 16, 5000
+LEAST_WIDTH, MOST_WIDTH = 16, 20_000
 # So many times the width get their exact estimate.
 SHORTLIST = 4
 # While that can raise the bound, layers are so many times as wide. They hold at most this share of
@@ -79,8 +79,8 @@ class Beam:
             SECONDS_PER_LAYER + SECONDS_PER_FLOOR * self._rows + (1 + WIDE_SHARE) * width * each
         )
 
-    def search(self, prices: DualPoint, width: int) -> None:
-        """Offer the best schedule that it finds, and raise the bound."""
+    def search(self, prices: DualPoint, width: int) -> float:
+        """Offer the best schedule that it finds, and raise the bound. Return its own gain."""
         run, jobs, n = self._run, self._jobs._replace(slope=prices.slope), len(self._jobs.p)
         excess, arcs = self._excess(jobs, prices.buckets), self._arcs(prices.arc_multipliers)
         given = jobs, prices.buckets, excess, arcs
@@ -113,6 +113,7 @@ class Beam:
             dropped, order = min(dropped, totals.min()), _order(trail, int(totals.argmin()))
             run.offer(np.concatenate((np.flatnonzero(jobs.p == 0), order)))
         run.raise_bound(math.ceil(prices.value + dropped * (1 - RELATIVE_ERROR) - prices.error))
+        return dropped
 
     def _excess(self, jobs: Subproblems, buckets: Buckets) -> Excess:
         n, shift = len(jobs.p), max(buckets.shift, (self._span // self._rows).bit_length())

@@ -43,6 +43,9 @@ STARTS_PER_CALL = 10**7
 FLOAT_ERROR = 1e-14
 # Of each turn. The beam also gets what the dual leaves of its last one.
 BEAM_SHARE = 0.35
+# With long times, no later stage is quick. There the first beam that closes this share of the
+# gap of a settled dual is followed at once by wider ones.
+LONG_TIME_PER_JOB, NEAR_SHARE, WIDTH_GROWTH, MOST_BEAM_SECONDS = 1000, 0.45, 3, 6.0
 
 
 class CapacityDual:
@@ -76,6 +79,7 @@ class CapacityDual:
         self._shares = Shares(np.zeros(n), np.zeros(n), np.zeros(0), np.zeros(0))
         self._best = self._prices(-math.inf, 0.0, self._buckets(self._charges))
         self._beam = Beam(run, self._jobs, self._span)
+        self._may_widen = self._span > LONG_TIME_PER_JOB * n
         self._steps = self._cool()
         self.is_over, self.spent = False, 0.0
 
@@ -87,16 +91,25 @@ class CapacityDual:
         run.paid_by = self._paid_by
         while self.spent < stop and not (self.is_over or run.proved):
             self.is_over = next(self._steps, True) or self.spent >= self._most_seconds
-        width = beam.width_for(max(end - self.spent, BEAM_SHARE * seconds))
-        if width and not run.proved:
-            self.spent += beam.seconds_for(width)
-            beam.search(self._best, width)
+        self._search(max(end - self.spent, BEAM_SHARE * seconds))
         if run.proved:
             return None
         starts = self._origin + np.rint(self._shares.mean).astype(np.int64)
         starts = starts.clip(run.windows.earliest, run.windows.latest)
         whole = Support(np.arange(len(starts)), starts, np.ones(len(starts)))
         return self._primal.round(self._primal.point(whole))
+
+    def _search(self, seconds: float) -> None:
+        """One beam search, and wider ones while a proof seems near."""
+        run, beam, last = self._run, self._beam, 0
+        while (width := beam.width_for(seconds)) > last and not run.proved:
+            self.spent += beam.seconds_for(width)
+            gain, gap = beam.search(self._best, width), run.objective - self._best.value
+            is_near = gain >= NEAR_SHARE * gap and self._temperature * self._work <= gap
+            if not (last or (is_near and self._may_widen)):
+                return
+            last, seconds = width, min(WIDTH_GROWTH * seconds, MOST_BEAM_SECONDS)
+            self._may_widen = False
 
     def _paid_by(self) -> Floats:
         """The best charges for all time before each time of the grid."""

@@ -88,3 +88,14 @@ def test_many_jobs_under_precedence_get_the_capacity_dual_first():
     assert result.stats.stopped_by == "gap-limit"
     assert "capacity-dual" in result.stats.stage_seconds
     assert "level-one" not in result.stats.stage_seconds
+
+
+@pytest.mark.parametrize(("longest", "widens"), [(10, False), (10**4, True)])
+def test_with_long_times_a_promising_search_is_widened_once(monkeypatch, longest, widens):
+    run, widths = Run(release(20, longest, 0.5, 1)), []
+    run.offer(np.arange(20))
+    dual = capacity.begin(run, Primal(run, ()))
+    monkeypatch.setattr(beam.Beam, "search", lambda _, __, width: widths.append(width) or np.inf)
+    for _ in range(5):
+        dual.improve(0.05)
+    assert widths.count(beam.MOST_WIDTH) == widens
