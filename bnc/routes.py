@@ -48,8 +48,8 @@ BEST_FIRST_SECONDS, BEST_FIRST_SECONDS_PER_CELL, UNNOTICED_SECONDS = 6e-3, 2e-8,
 FEW_JOBS, BRIEF_SECONDS, MOST_BEST_FIRST_JOBS = 200, 0.5, 2000
 # The minimum cut cannot be interrupted, and takes about a second at this size.
 MOST_LINEAR_ORDERING_JOBS = 500
-# The positional search gets a share like best-first's, if the grid is this long for each job.
-LONG_TIME_PER_JOB, POSITIONAL_SECONDS_PER_CELL, MOST_POSITIONAL_SECONDS = 1000, 3e-8, 1.0
+# The positional search gets a share like best-first's, if times are long.
+POSITIONAL_SECONDS_PER_CELL, MOST_POSITIONAL_SECONDS = 3e-8, 1.0
 # On a larger grid, the capacity dual and a longer local search go first. With FEW_JOBS they are
 # only a warm start. With more, they may be all that there is time for.
 LARGE_GRID_CELLS, WARM_START_SECONDS_PER_CELL, MOST_WARM_START_SECONDS = 10**7, 2e-8, 2.0
@@ -86,7 +86,7 @@ LATE_JOBS_SECONDS = 60.0
 LAGRANGIAN_EFFORT = Effort(
     least_gain=0.01, most_rounds=100, ramps_per_arc=(1, 12), longest_rounds=(8, 2),
     calendar_gain_shares=(0.01, 0.2), heuristics_share=0.3, heuristics_seconds_per_job=1e-4,
-    core_from_strips=70_000, core_gap_shares=(0.125, 0.25), core_rounds=3, core_labels_per_strip=8,
+    core_from_strips=70_000, core_gap_shares=(0.125, 0.25), core_rounds=4, core_labels_per_strip=8,
     attempts_share=0.5, attempt_seconds=(5e-4, 0.05), sweeps_between_pauses=70, beam_share=0.6,
     lp_columns=3000, most_augmented_nodes=2_000_000, augmented_least_gain=0.05, node_least_gain=0.2,
 )  # fmt: skip
@@ -292,7 +292,7 @@ def _duals(run: Run, primal: Primal) -> Iterator[Dual | None]:
     if not _has_due_order(run):
         yield _dual(run, primal)
         return
-    is_for_the_grid = _grid_fits(run) and not _is_long(run)
+    is_for_the_grid = _grid_fits(run) and not run.windows.has_long_times
     seconds = math.inf if is_for_the_grid else due_order.arcs(run) * CHARGES_SECONDS_PER_ARC
     yield capacity.begin(run, primal, seconds)
     yield due_order.begin(run)
@@ -334,10 +334,6 @@ def _is_large(run: Run) -> bool:
     return _work(run) >= LARGE_GRID_CELLS
 
 
-def _is_long(run: Run) -> bool:
-    return run.windows.horizon > LONG_TIME_PER_JOB * len(run.problem)
-
-
 def _grid_fits(run: Run) -> bool:
     return run.budget.fits(grid_bytes(run.windows))
 
@@ -365,18 +361,17 @@ def _positional_seconds(run: Run) -> float:
     if "setups" in run.features and not setups.SCOPE.covers(run.features):
         # Only SCIP would be left, whose model of set-ups is weak, and whose floats prove less.
         return MOST_POSITIONAL_SECONDS
-    return min(_cells(run) * POSITIONAL_SECONDS_PER_CELL, MOST_POSITIONAL_SECONDS) * _is_long(run)
+    return min(_cells(run) * POSITIONAL_SECONDS_PER_CELL, MOST_POSITIONAL_SECONDS) * run.windows.has_long_times
 
 
 def _warm_start_seconds(run: Run) -> float:
     cells = _work(run)
     has_time = run.features <= PLAIN and cells * AMPLE_SECONDS_PER_CELL <= run.seconds_left
-    if _grid_fits(run) and (has_time or not _is_large(run)):
+    is_rival = run.windows.has_long_times and run.features <= PLAIN | {"nonlinear-costs"}
+    if _grid_fits(run) and ((has_time and not is_rival) or not _is_large(run)):
         return 0
     if len(run.problem) < MANY_JOBS:
-        factor = (
-            LONG_TIME_FACTOR if _is_long(run) and run.features <= PLAIN | {"nonlinear-costs"} else 1
-        )
+        factor = LONG_TIME_FACTOR if is_rival else 1
         return factor * min(cells * WARM_START_SECONDS_PER_CELL, MOST_WARM_START_SECONDS)
     return min(cells * MANY_JOBS_SECONDS_PER_CELL, MOST_MANY_JOBS_SECONDS)
 

@@ -33,6 +33,7 @@ SCOPE = Scope(
 BYTES_PER_TABLE_CELL = 24
 # Up to this size, costs on the wall clock are listed too.
 MOST_WALL_CLOCK_CELLS = 5_000_000
+LONG_TIME_PER_JOB = 1000
 
 
 class TimeWindows:
@@ -90,6 +91,11 @@ class TimeWindows:
     @property
     def has_empty_window(self) -> bool:
         return bool(np.count_nonzero(self.earliest > self.latest))
+
+    @property
+    def has_long_times(self) -> bool:
+        """Whether a grid is so long for its jobs that methods without one are its rivals."""
+        return self.horizon > LONG_TIME_PER_JOB * len(self.p)
 
     @property
     def features_at_first_fit(self) -> Features:

@@ -45,7 +45,7 @@ FLOAT_ERROR = 1e-14
 BEAM_SHARE = 0.35
 # With long times, no later stage is quick. There the first beam that closes this share of the
 # gap of a settled dual is followed at once by wider ones.
-LONG_TIME_PER_JOB, NEAR_SHARE, WIDTH_GROWTH, MOST_BEAM_SECONDS = 1000, 0.45, 3, 6.0
+NEAR_SHARE, WIDTH_GROWTH, MOST_BEAM_SECONDS = 0.45, 3, 6.0
 
 
 class CapacityDual:
@@ -79,7 +79,7 @@ class CapacityDual:
         self._shares = Shares(np.zeros(n), np.zeros(n), np.zeros(0), np.zeros(0))
         self._best = self._prices(-math.inf, 0.0, self._buckets(self._charges))
         self._beam = Beam(run, self._jobs, self._span)
-        self._may_widen = self._span > LONG_TIME_PER_JOB * n
+        self._may_widen = windows.has_long_times
         self._steps = self._cool()
         self.is_over, self.spent = False, 0.0
 

@@ -4,11 +4,12 @@ A core is the columns whose best path is close to the bound. It is a fraction of
 often holds an optimum that local search cannot reach.
 """
 
+from collections import deque
 from contextlib import suppress
 from copy import deepcopy
 
 from bnc.algorithms.lagrangian.arc_generation import build_arc_time_indexed
-from bnc.algorithms.lagrangian.dual_solver import DualSolver
+from bnc.algorithms.lagrangian.dual_solver import DualSolver, Relaxation
 from bnc.algorithms.lagrangian.sublimation import Sublimation
 from bnc.algorithms.lagrangian.time_indexed import TimeIndexedNetwork
 from bnc.support.arrays import Ints
@@ -17,9 +18,9 @@ from bnc.support.memory import MemoryBudget, TooLargeError
 
 def search_cores(
     dual: DualSolver, columns: TimeIndexedNetwork, multipliers: Ints, budget: MemoryBudget
-) -> Ints:
+) -> Ints | None:
     """Seek better schedules in the cores, and return the multipliers that suit the last one."""
-    run, latest, budget = dual.run, multipliers, budget.less(columns.cost.nbytes)
+    run, latest, budget = dual.run, None, budget.less(columns.cost.nbytes)
     effort = dual.effort
     floor = columns.sweep(multipliers)
     gap = dual.threshold() - floor
@@ -32,8 +33,9 @@ def search_cores(
             network = build_arc_time_indexed(
                 dual.costs, core, multipliers, dual.threshold(), budget, run.team
             )
-            relaxation = dual.better_of(network, multipliers, latest)._replace(outside=dearest + 1)
-            solved = dual.solved(relaxation, lambda _: effort.least_gain, effort.core_rounds)
+            relaxation = Relaxation(network, multipliers, outside=dearest + 1)
+            rounds = dual.rounds_after_core(relaxation, latest, effort.core_rounds)
+            solved = deque(rounds, maxlen=1)[0]
             latest = solved.multipliers
             if not run.proved:
                 labels = effort.core_labels_per_strip * len(columns.job)

@@ -36,6 +36,8 @@ ARC_FIRST_STEP = 0.4
 SECONDS_PER_CALL = 0.1
 # Pruning costs ten sweeps, so it waits until the gap has shrunk to this share.
 PRUNING_GAP = 0.8
+# A round costs more outside a core, so it must promise this many times the least gain.
+SETTLED_GAINS = 3
 # The heuristics need this much for each job.
 SECONDS_PER_JOB = 1e-5
 
@@ -96,10 +98,6 @@ class DualSolver:
         """Of the best path."""
         return relaxation.network.sweep(relaxation.multipliers)
 
-    def better_of(self, network: Network, multipliers: Ints, others: Ints) -> Relaxation[Network]:
-        relaxations = Relaxation(network, multipliers), Relaxation(network, others)
-        return relaxations[0] if others is multipliers else max(relaxations, key=self.value)
-
     def priced(self, relaxation: Relaxation[Network], pieces: int) -> Relaxation[Network]:
         """With so many ramps for each arc of the partial order."""
         run, (network, multipliers, *_) = self.run, relaxation
@@ -140,7 +138,7 @@ class DualSolver:
             if not run.proved:
                 self._make_schedules(r_algorithm)
             gap = self.threshold(relaxation.tentative_bound) - r_algorithm.value
-            gain = r_algorithm.value - before
+            gain = self._latest_gain = r_algorithm.value - before
             has_stalled = gain < least_gain(relaxation.network) * self._patience(relaxation) * gap
             is_last = r_algorithm.is_over or gap < 0 or has_stalled or not rounds_left
             if not run.proved and (is_last or gap < PRUNING_GAP * pruned_gap):
@@ -148,6 +146,24 @@ class DualSolver:
             yield relaxation
             if is_last or run.proved:
                 return
+
+    def rounds_after_core(
+        self, relaxation: Relaxation[Network], of_core: Ints | None, most: int | None = None
+    ) -> Iterator[Relaxation[Network]]:
+        """Start from the multipliers of the core that was last solved, if they are better.
+
+        If they had settled there, and are as good here, it takes no step and only prunes.
+        """
+        if of_core is not None:
+            carried = relaxation._replace(multipliers=of_core)
+            value = self.value(carried)
+            hope = self._latest.value - value + self._latest_gain
+            least = SETTLED_GAINS * self.effort.least_gain * self._patience(carried)
+            if hope < least * (self.threshold() - value):
+                self.raise_bound(carried, value)
+                return iter([carried if self.run.proved else self.pruned(carried)])
+            relaxation = carried if value > self.value(relaxation) else relaxation
+        return self.rounds(relaxation, lambda _: self.effort.least_gain, most)
 
     def solved(
         self,

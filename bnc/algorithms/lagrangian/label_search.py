@@ -132,6 +132,11 @@ class LabelSearch:
         pool.counters[NEXT_LAYER] = ends.searchsorted(self.now)
         self._charge_overdue_jobs()
 
+    def narrow(self, width: int) -> None:
+        """Go on as a beam search."""
+        self._width = width
+        self._pruning = self._pruning._replace(width=width)
+
     def advance(self, count: int, check_limits: Callable[[], None]) -> bool:
         """Make about `count` more labels, and say whether the search is over."""
         stop = self.labels + count

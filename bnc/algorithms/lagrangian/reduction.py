@@ -65,9 +65,9 @@ class Reduction:
         if not self._may_use_arcs:
             return self._handed_over(first, None)
         run.enter("level-two")
-        multipliers = first.multipliers
+        of_core = None
         if self._may_use_labels and len(first.network.job) >= effort.core_from_strips:
-            multipliers = search_cores(dual, first.network, first.multipliers, budget)
+            of_core = search_cores(dual, first.network, first.multipliers, budget)
             if run.proved:
                 return None
             run.check_limits()
@@ -76,9 +76,9 @@ class Reduction:
             network = self._arcs(first)
         except TooLargeError:
             return self._handed_over(first, None)
-        second = dual.better_of(network, first.multipliers, multipliers)
+        second = Relaxation(network, first.multipliers)
         sublimation, tried_at = Sublimation(dual, budget), 0.0
-        rounds = dual.rounds(second, lambda _: effort.least_gain)
+        rounds = dual.rounds_after_core(second, of_core)
         # The unpruned network is the largest, and the label search needs its memory.
         del network
         with suppress(TooLargeError):

@@ -6,7 +6,7 @@ network. It removes the nodes behind it that no open label has used, augments th
 that lie ahead, and improves the multipliers.
 """
 
-from functools import cached_property
+from functools import cached_property, partial
 
 from bnc.algorithms.lagrangian.arc_time_indexed import ArcTimeIndexedNetwork
 from bnc.algorithms.lagrangian.augmentation import Augmentation
@@ -24,8 +24,11 @@ PAUSE_SECONDS = 3e-3
 CROWDED_SHARE, CROWDED_ROUNDS = 0.25, 4
 # The first pause shrinks a large network most, so past these labels it comes at this share of them.
 EARLY_PAUSE_LABELS, FIRST_PAUSE_SHARE = 800_000, 0.15
-# On a large network, a search that aimed at more would overshoot by far and add nothing in time.
-MOST_CHEAP_LABELS = 1_200_000
+# A search that is cut off proves nothing, so once the time left is this share of that spent, it goes
+# on as a beam. Labels seldom last to the horizon, so that is this much wider than would fit.
+CLOSING_SHARE, CLOSING_WIDTH_FACTOR = 0.1, 2
+# With its augmented network, a pause takes this many times as long as the labels before it.
+PAUSE_FACTOR = 4
 
 
 class Sublimation:
@@ -50,7 +53,7 @@ class Sublimation:
         run, dual = self._run, self._dual
         floor = dual.scale.bound(dual.value(relaxation))
         cheap = self._labels_per_pause(relaxation.network)
-        tentative_bounds = TentativeBounds(floor, min(cheap, MOST_CHEAP_LABELS))
+        tentative_bounds = TentativeBounds(floor, cheap)
         self.beam(relaxation, cheap)
         while not run.proved:
             target = tentative_bounds.next_target(run.bound, run.objective)
@@ -72,7 +75,9 @@ class Sublimation:
         search, augmentation = self._begin(relaxation, UNLIMITED), Augmentation(dual.costs)
         count = self._labels_per_pause(relaxation.network)
         count = min(count, max(int(FIRST_PAUSE_SHARE * count), EARLY_PAUSE_LABELS))
-        while not search.advance(count, run.check_limits):
+        while not search.advance(count, partial(self._keep_time, search)):
+            if self._is_late(PAUSE_FACTOR * count * SECONDS_PER_LABEL):
+                continue
             relaxation = relaxation._replace(network=search.pause())
             relaxation = self._augmented(relaxation, augmentation, search)
             held = search.bytes + relaxation.network.bytes
@@ -84,6 +89,16 @@ class Sublimation:
             count = max(self._labels_per_pause(relaxation.network), search.live_labels // 2)
         self._conclude(search, relaxation)
         return search.labels
+
+    def _keep_time(self, search: LabelSearch) -> None:
+        self._run.check_limits()
+        if self._is_late():
+            labels = CLOSING_WIDTH_FACTOR * max(self._run.seconds_left, 0) / SECONDS_PER_LABEL
+            search.narrow(1 + int(labels / (len(self._dual.costs.may_idle) + 1 - search.now)))
+
+    def _is_late(self, more_seconds: float = 0) -> bool:
+        run = self._run
+        return run.seconds_left - more_seconds < CLOSING_SHARE * run.clock.seconds()
 
     def _augmented(
         self,

@@ -14,13 +14,17 @@ POWER = 6
 MEASURABLE = 3
 # The best schedule itself is the target, if it is at most this share of a step further.
 REACH = 0.5
+# On a large network labels grow far more steeply. A search that aimed at more of them, or added more
+# than this share to the room, would overshoot by far.
+MOST_CHEAP_LABELS, LONGEST_STEP = 1_200_000, 0.4
 
 
 class TentativeBounds:
     """`floor` is the network's bound, and `cheap` labels cost no more than a search's set-up."""
 
     def __init__(self, floor: int, cheap: int) -> None:
-        self._floor, self._cheap = floor, cheap
+        self._floor, self._cheap = floor, min(cheap, MOST_CHEAP_LABELS)
+        self._longest = LONGEST_STEP if cheap > MOST_CHEAP_LABELS else 1
         self._searches: list[tuple[int, int]] = []
 
     def record(self, target: int, labels: int) -> None:
@@ -28,7 +32,8 @@ class TentativeBounds:
 
     def next_target(self, bound: int, objective: int) -> int:
         """The bound that the next search should prove, unless it finds a schedule below."""
-        step = self._step(bound - self._floor)
+        room = bound - self._floor
+        step = min(self._step(room), self._longest * room)
         if objective - bound <= (1 + REACH) * step:
             return objective
         return bound + max(round(step), 1)
@@ -41,6 +46,6 @@ class TentativeBounds:
         lower, fewer = self._searches[-2] if len(self._searches) > 1 else (0, labels)
         # Later they grow at most exponentially.
         if labels > fewer > self._cheap / MEASURABLE:
-            return min((target - lower) * math.log(growth) / math.log(labels / fewer), room)
-        step: float = room * min(growth ** (1 / POWER) - 1, 1)
+            return (target - lower) * math.log(growth) / math.log(labels / fewer)
+        step: float = room * (growth ** (1 / POWER) - 1)
         return step
