@@ -1,12 +1,12 @@
 """Processes that compile kernels on the spare cores, and leave them in the cache."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
 from bnc.model.problem import Problem
 from bnc.support import compilation
-from bnc.support.compile_events import COMPILING, observe
+from bnc.support.compile_events import COMPILING, LOADING, observe
 from bnc.support.machine import cgroup_limit, usable_cores
 
 # A smaller problem is seldom left to the Lagrangian method.
@@ -15,8 +15,11 @@ BYTES_PER_PROCESS = 2**29
 
 
 def spare_processes() -> int:
-    affordable = min(usable_cores(), cgroup_limit() / BYTES_PER_PROCESS)
-    return max(int(affordable) - 1, 0) if compilation.has_cache() else 0
+    return _affordable_processes() if compilation.has_cache() else 0
+
+
+def _affordable_processes() -> int:
+    return max(int(min(usable_cores(), cgroup_limit() / BYTES_PER_PROCESS)) - 1, 0)
 
 
 @contextmanager
@@ -37,14 +40,25 @@ def helper(rehearsals: Iterable[str]) -> Iterator[None]:
 @contextmanager
 def compiling_ahead(problem: Problem, threads: int | None) -> Iterator[None]:
     """If a solve has to compile its first kernels, a helper meanwhile compiles its last."""
-    is_wanted = len(problem) >= LEAST_JOBS and threads != 1
+    is_wanted, has_loaded = len(problem) >= LEAST_JOBS and threads != 1, False
 
-    def start() -> None:
+    def start(spare: Callable[[], int] = spare_processes) -> None:
         nonlocal is_wanted
         if is_wanted:
             is_wanted = False
-            if spare_processes():
+            if spare():
                 stack.enter_context(helper(["lagrangian"]))
 
-    with ExitStack() as stack, observe(COMPILING, start, lambda: None):
+    def start_early() -> None:
+        """Both processes then import Numba at the same time."""
+        nonlocal has_loaded
+        if is_wanted and not has_loaded and compilation.cache_looks_empty():
+            start(_affordable_processes)
+        has_loaded = True
+
+    with (
+        ExitStack() as stack,
+        observe(LOADING, start_early, lambda: None),
+        observe(COMPILING, start, lambda: None),
+    ):
         yield

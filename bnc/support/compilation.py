@@ -4,8 +4,10 @@ Importing Numba takes longer than a small solve, so nothing here does it before 
 """
 
 import functools
+import os
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from bnc.support.compile_events import LOADING, happening
@@ -94,6 +96,14 @@ def is_first_run() -> bool:
     probe = Kernel(_probe, allocates=False)
     probe()
     return bool(probe.stats.cache_misses)
+
+
+def cache_looks_empty() -> bool:
+    """A guess at `is_first_run` that needs no Numba, for the two usual places of the cache."""
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    folder = Path(chosen) if chosen else Path(__file__).parents[1]
+    is_writable = os.access(folder if folder.exists() else folder.parent, os.W_OK)
+    return is_writable and not any(folder.glob("*/*.nbc" if chosen else "**/*.nbc"))
 
 
 def has_cache() -> bool:

@@ -18,10 +18,17 @@ from numba.np.arrayobj import fix_integer_index, load_item, store_item
 from bnc.support.arguments import Unpacked, Whole
 
 
-def is_integer_extreme(function: Any, kinds: Any) -> bool:
-    """Whether this calls min or max on integers, for which Numba would compile a function."""
-    is_extreme = isinstance(function, types.Function) and function.typing_key in (min, max)
-    return is_extreme and len(kinds) > 1 and all(isinstance(k, types.Integer) for k in kinds)
+def plain_result(function: Any, kinds: Any) -> Any:
+    """The type of min, max or int of numbers, for which Numba would compile a function. Or None."""
+    name = function.typing_key if isinstance(function, types.Function) else None
+    if name not in (min, max, int):
+        return None
+    numbers = [types.unliteral(kind) for kind in kinds]
+    if name is int:
+        return types.int64 if numbers in ([types.int64], [types.float64], [types.bool_]) else None
+    if len(numbers) < 2 or not all(isinstance(k, types.Integer | types.Float) for k in numbers):
+        return None
+    return cpu_target.typing_context.unify_types(*numbers)
 
 
 @cache
@@ -50,9 +57,12 @@ class LeanLower(Lower):
 
     def _lower_call_normal(self, function: Any, expr: Any, signature: Any) -> Any:
         kinds, result, builder = signature.args, signature.return_type, self.builder
-        if is_integer_extreme(function, kinds) and set(kinds) == {result}:
+        if set(kinds) == {result} == {plain_result(function, kinds)}:
             best, *others = self.fold_call_args(function, signature, expr.args, expr.vararg, ())
-            compare = builder.icmp_signed if result.signed else builder.icmp_unsigned
+            if isinstance(result, types.Float):
+                compare = builder.fcmp_ordered
+            else:
+                compare = builder.icmp_signed if result.signed else builder.icmp_unsigned
             for other in others:
                 is_better = compare("<" if function.typing_key is min else ">", other, best)
                 best = builder.select(is_better, other, best)

@@ -12,7 +12,7 @@ from numba.core.typed_passes import IRLegalization, NativeLowering, NopythonRewr
 from numba.core.untyped_passes import InlineClosureLikes
 
 from bnc.support.linking import KernelLibrary, PartLibrary
-from bnc.support.lowering import LeanLower, PartLower, is_integer_extreme
+from bnc.support.lowering import LeanLower, PartLower, plain_result
 
 # They serve inner functions, expressions of whole arrays, and releasing references.
 SELDOM_NEEDED = (InlineClosureLikes, NopythonRewrites, IRLegalization)
@@ -73,10 +73,9 @@ def _remembering_context() -> Any:
     def resolve(function: Any, arguments: Any, named: Any) -> Any:
         if named or not isinstance(function, types.Function):
             return shared.resolve_function_type(function, arguments, named)
-        if is_integer_extreme(function, arguments):
-            common = shared.unify_types(*map(types.unliteral, arguments))
-            if isinstance(common, types.Integer):
-                return common(*[common] * len(arguments))
+        if (result := plain_result(function, arguments)) is not None:
+            # The arguments are cast to it, which is all that int does.
+            return result(*[result] * len(arguments))
         if known.get(key := (function, *arguments)) is None:
             known[key] = shared.resolve_function_type(function, arguments, named)
         return known[key]
