@@ -119,7 +119,7 @@ def network_costs(
     costs = NetworkCosts(
         p=np.append(p, 1),
         r=np.zeros(n, np.int64),
-        cost=np.empty((n + 1, grid.horizon + 1), np.int64),
+        cost=np.zeros((n + 1, grid.horizon + 1), np.int64),
         rate=windows.costs.late[jobs] * windows.is_linear,
         urgency=urgency,
         order=partial_order(windows, jobs, milestones, urgency),
@@ -130,7 +130,6 @@ def network_costs(
         has_reordering_rule=dominance.REORDERING.covers(windows.features),
         has_waiting_rule=dominance.WAITING_JOB.covers(windows.features),
     )
-    costs.cost[n] = 0
     if len(grid.cost):
         _copy_rows(grid.cost, grid.allowed, jobs, least, costs)
     else:
@@ -163,6 +162,8 @@ def _compute_rows(jobs: Ints, table: Ints) -> None:
     for k in range(len(jobs)):
         earliest, latest, on_time, early, late, penalty, least = jobs[k]
         row = table[k]
-        for t in range(len(row)):
+        # Fresh memory is slow to write to, so a row keeps the zeros that it begins with.
+        zeros = 0 if earliest or early or least else max(min(on_time, latest) + 1, 0)
+        for t in range(zeros, len(row)):
             cost = late * (t - on_time) + penalty if t > on_time else early * (on_time - t)
-            row[t] = cost - least if (earliest <= t) & (t <= latest) else UNREACHABLE
+            row[unsigned(t)] = cost - least if (earliest <= t) & (t <= latest) else UNREACHABLE
