@@ -25,6 +25,10 @@ class LpAlphaPoints:
     def propose(self, point: bnc.Point) -> Iterator[NDArray[np.int64]]:
         job, start, value = point.support
         jobs = np.arange(len(point.p))
+        if len(job) == len(jobs):
+            # With one start for each job, every α gives the same order.
+            yield np.argsort(start, kind="stable")
+            return
         first, last = np.searchsorted(job, jobs), np.searchsorted(job, jobs, side="right") - 1
         running_total = np.cumsum(value)
         before = running_total[first] - value[first]

@@ -24,8 +24,8 @@ PAUSE_SECONDS = 3e-3
 CROWDED_SHARE, CROWDED_ROUNDS = 0.25, 4
 # The first pause shrinks a large network most, so past these labels it comes at this share of them.
 EARLY_PAUSE_LABELS, FIRST_PAUSE_SHARE = 800_000, 0.15
-# A search that is cut off proves nothing, so once the time left is this share of that spent, it goes
-# on as a beam. Labels seldom last to the horizon, so that is this much wider than would fit.
+# A search that is cut off proves nothing. So when the time left is this share of that spent, it
+# goes on as a beam. Labels seldom last to the horizon, so that is this much wider than would fit.
 CLOSING_SHARE, CLOSING_WIDTH_FACTOR = 0.1, 2
 # With its augmented network, a pause takes this many times as long as the labels before it.
 PAUSE_FACTOR = 4

@@ -14,8 +14,8 @@ POWER = 6
 MEASURABLE = 3
 # The best schedule itself is the target, if it is at most this share of a step further.
 REACH = 0.5
-# On a large network labels grow far more steeply. A search that aimed at more of them, or added more
-# than this share to the room, would overshoot by far.
+# On a large network labels grow far more steeply. A search would overshoot by far if it aimed at
+# more of them, or added more than this share to the room.
 MOST_CHEAP_LABELS, LONGEST_STEP = 1_200_000, 0.4
 
 

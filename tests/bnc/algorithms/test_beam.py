@@ -99,3 +99,11 @@ def test_with_long_times_a_promising_search_is_widened_once(monkeypatch, longest
     for _ in range(5):
         dual.improve(0.05)
     assert widths.count(beam.MOST_WIDTH) == widens
+
+
+@pytest.mark.parametrize("time_limit", [None, 10**6])
+def test_long_times_get_their_warm_start_however_much_time_there_is(time_limit):
+    def seconds(problem):
+        return routes._warm_start_seconds(Run(problem, time_limit=time_limit, memory_limit=1000))
+
+    assert seconds(release(60, 10**4)) > seconds(release(390, 100)) == 0

@@ -8,7 +8,7 @@ from rich.console import Console
 from bnc.cli import helpers, progress
 from bnc.lab.generators import paper
 from bnc.support import compilation
-from bnc.support.compile_events import COMPILING, happening
+from bnc.support.compile_events import COMPILING, LOADING, happening
 
 
 @pytest.mark.parametrize("is_first_run", [True, False])
@@ -29,6 +29,7 @@ def test_only_a_first_run_prints_its_progress(monkeypatch, is_first_run):
 def started(monkeypatch):
     processes, start = [], subprocess.Popen
     monkeypatch.setattr(helpers, "spare_processes", lambda: 1)
+    monkeypatch.setattr(helpers, "_affordable_processes", lambda: 1)
     monkeypatch.setattr(
         subprocess, "Popen", lambda *a, **k: processes.append(start(*a, **k)) or processes[-1]
     )
@@ -46,6 +47,15 @@ def test_one_helper_starts_when_a_solve_compiles_and_ends_with_it(started):
         compile_a_kernel()
         compile_a_kernel()
     assert len(started) == 1 and started[0].returncode not in (None, 0)
+
+
+@pytest.mark.parametrize("is_empty", [True, False])
+def test_an_empty_cache_starts_it_before_numba_loads(started, tmp_path, monkeypatch, is_empty):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    (tmp_path / "folder").mkdir()
+    (tmp_path / "folder" / ("kernel.lock" if is_empty else "kernel.nbc")).touch()
+    with helpers.compiling_ahead(paper(100), None), happening(LOADING):
+        assert len(started) == is_empty
 
 
 def test_a_helper_runs_whatever_the_folder_holds(started, tmp_path, monkeypatch):

@@ -22,6 +22,7 @@ def shuffle(tables, j, step=2):
     narrow[-1], flags[j] = 7.9, j
     wide[0][j] = wide[1, 2] ** 2 // step
     extremes = min(narrow[2], j, 1) + int(max(narrow[1], narrow[3])) + max(j, 0.5)
+    extremes += min(j - 1.5, -0.25, j) + int(j - 2.75) + int(j > 1) + int(j)
     return wide[j % 2, narrow[0]] + flags[-1] + extremes
 
 

@@ -3,7 +3,8 @@ from oracles import optimum, optimum_by_time
 from samples import KINDS, general_problem, random_problem
 
 import bnc
-from bnc.algorithms.lagrangian import core_heuristic, reduction
+from bnc.algorithms.lagrangian import core_heuristic, dual_solver, reduction
+from bnc.algorithms.lagrangian.dual_solver import DualSolver
 from bnc.lab.generators import release
 
 
@@ -27,7 +28,7 @@ def core_searches(monkeypatch, lagrangian_only, set_effort):
 @pytest.mark.parametrize("shares", [(0,), (0.125, 0.25), (0.5,)])
 def test_a_core_without_the_optimum_proves_nothing(set_effort, core_searches, shares):
     set_effort(core_gap_shares=shares)
-    cases = [(p := random_problem(seed, 8), optimum(p)) for seed in range(80)]
+    cases = [(p := random_problem(seed, 8), optimum(p)) for seed in range(100)]
     cases += [(p := general_problem(s, k), optimum_by_time(p)) for k in KINDS for s in range(10)]
     unproved = 0
     for problem, best in cases:
@@ -42,3 +43,27 @@ def test_a_core_finds_better_schedules(core_searches):
     for seed in range(10):
         bnc.solve(release(30, spread=0.6, seed=seed), heuristics="none")
     assert sum(after < before for before, after, _ in core_searches) > 5
+
+
+@pytest.mark.usefixtures("core_searches", "weak_bounds")
+def test_settled_multipliers_take_no_more_steps_outside_the_core(monkeypatch, set_effort):
+    carry, rounds, stepped = DualSolver.rounds_after_core, DualSolver.rounds, []
+
+    def watched(dual, relaxation, of_core, most=None):
+        stepped.append(False)
+        return carry(dual, relaxation, of_core, most)
+
+    def noted(*arguments):
+        stepped[-1:] = [True]
+        return rounds(*arguments)
+
+    monkeypatch.setattr(DualSolver, "rounds_after_core", watched)
+    monkeypatch.setattr(DualSolver, "rounds", noted)
+    # Every dual counts as settled.
+    monkeypatch.setattr(dual_solver, "SETTLED_GAINS", 1e30)
+    set_effort(core_gap_shares=(0, 0.02))
+    for seed in range(80):
+        problem = random_problem(seed, 9)
+        result = bnc.solve(problem, heuristics="none")
+        assert result.objective == result.bound == optimum(problem), seed
+    assert stepped.count(False) > 10

@@ -27,3 +27,9 @@ def test_a_poor_schedule_costs_few_more_labels_than_the_optimum_would(optimum):
 
 def test_a_wide_gap_without_labels_is_crossed_by_doubling():
     assert len(searches(lambda _: 1, optimum=10**9, best_known=10**9 + 1)) < 35
+
+
+def test_on_a_large_network_a_search_without_labels_is_followed_with_care():
+    tentative_bounds = TentativeBounds(floor=0, cheap=10**7)
+    tentative_bounds.record(1000, labels=1)
+    assert 1000 < tentative_bounds.next_target(1000, 10**6) < 1500
