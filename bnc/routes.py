@@ -361,10 +361,8 @@ def _positional_seconds(run: Run) -> float:
     if "setups" in run.features and not setups.SCOPE.covers(run.features):
         # Only SCIP would be left, whose model of set-ups is weak, and whose floats prove less.
         return MOST_POSITIONAL_SECONDS
-    return (
-        min(_cells(run) * POSITIONAL_SECONDS_PER_CELL, MOST_POSITIONAL_SECONDS)
-        * run.windows.has_long_times
-    )
+    seconds = min(_cells(run) * POSITIONAL_SECONDS_PER_CELL, MOST_POSITIONAL_SECONDS)
+    return seconds if run.windows.has_long_times else 0
 
 
 def _warm_start_seconds(run: Run) -> float:
