@@ -29,6 +29,9 @@ EARLY_PAUSE_LABELS, FIRST_PAUSE_SHARE = 800_000, 0.15
 CLOSING_SHARE, CLOSING_WIDTH_FACTOR = 0.1, 2
 # With its augmented network, a pause takes this many times as long as the labels before it.
 PAUSE_FACTOR = 4
+# A search still has the work of about so many labels ahead for each live one. If the time left is
+# too short for that, it aims lower.
+LABELS_PER_LIVE_LABEL = 35
 
 
 class Sublimation:
@@ -59,7 +62,7 @@ class Sublimation:
             target = tentative_bounds.next_target(run.bound, run.objective)
             tentative_bound = dual.scale.threshold(target) + 1
             labels = self._search(dual.pruned(relaxation._replace(tentative_bound=tentative_bound)))
-            tentative_bounds.record(target, labels)
+            tentative_bounds.record(min(target, run.bound), labels)
             if not run.proved and dual.effort.beam_share * labels > relaxation.network.nodes:
                 self.beam(relaxation, int(dual.effort.beam_share * labels))
 
@@ -79,6 +82,8 @@ class Sublimation:
             if self._is_late(PAUSE_FACTOR * count * SECONDS_PER_LABEL):
                 continue
             relaxation = relaxation._replace(network=search.pause())
+            if LABELS_PER_LIVE_LABEL * search.live_labels * SECONDS_PER_LABEL > run.seconds_left:
+                relaxation = self._halfway(relaxation)
             relaxation = self._augmented(relaxation, augmentation, search)
             held = search.bytes + relaxation.network.bytes
             rounds = CROWDED_ROUNDS if held > CROWDED_SHARE * self._budget.spare else 1
@@ -89,6 +94,15 @@ class Sublimation:
             count = max(self._labels_per_pause(relaxation.network), search.live_labels // 2)
         self._conclude(search, relaxation)
         return search.labels
+
+    def _halfway(
+        self, relaxation: Relaxation[ArcTimeIndexedNetwork]
+    ) -> Relaxation[ArcTimeIndexedNetwork]:
+        """With its tentative bound lowered halfway to what is proved."""
+        dual = self._dual
+        highest = dual.threshold(relaxation.tentative_bound)
+        lowest = min(dual.scale.threshold(self._run.bound + 1), highest)
+        return relaxation._replace(tentative_bound=(lowest + highest) // 2 + 1)
 
     def _keep_time(self, search: LabelSearch) -> None:
         self._run.check_limits()

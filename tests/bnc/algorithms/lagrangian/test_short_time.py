@@ -1,4 +1,4 @@
-"""Near the time limit, a label search goes on as a beam."""
+"""When time runs short, a label search aims lower, and at last goes on as a beam."""
 
 import pytest
 from oracles import optimum
@@ -41,8 +41,22 @@ def test_what_it_drops_is_not_taken_for_proved(narrowed):
     assert lossy > 2
 
 
+def test_a_search_that_aims_lower_proves_only_that_much(monkeypatch):
+    lowered, halfway = [], sublimation.Sublimation._halfway
+    monkeypatch.setattr(sublimation, "LABELS_PER_LIVE_LABEL", 10**12)
+    monkeypatch.setattr(
+        sublimation.Sublimation, "_halfway", lambda *both: lowered.append(1) or halfway(*both)
+    )
+    for seed in range(60):
+        problem = random_problem(seed, 9) if seed % 2 else release(9, 30, 0.5, seed)
+        result = bnc.solve(problem, heuristics="none", time_limit=100)
+        assert result.objective == result.bound == optimum(problem), seed
+    assert len(lowered) > 10
+
+
 def test_a_search_with_time_to_spare_stays_whole(monkeypatch, pauses):
     monkeypatch.delattr(LabelSearch, "narrow")
+    monkeypatch.delattr(sublimation.Sublimation, "_halfway")
     for seed in range(10):
         bnc.solve(release(12, 10, 0.4, seed), heuristics="none", time_limit=1000)
     assert pauses
