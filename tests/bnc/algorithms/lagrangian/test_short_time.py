@@ -43,6 +43,8 @@ def test_what_it_drops_is_not_taken_for_proved(narrowed):
 
 def test_a_search_that_aims_lower_proves_only_that_much(monkeypatch):
     lowered, halfway = [], sublimation.Sublimation._halfway
+    # Beams would find the optimum first, and no search could then miss it.
+    monkeypatch.setattr(sublimation.Sublimation, "beam", lambda *_: None)
     monkeypatch.setattr(sublimation, "LABELS_PER_LIVE_LABEL", 10**12)
     monkeypatch.setattr(
         sublimation.Sublimation, "_halfway", lambda *both: lowered.append(1) or halfway(*both)
