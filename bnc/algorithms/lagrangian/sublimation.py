@@ -20,8 +20,9 @@ SECONDS_PER_LABEL = 3e-7
 # Python's part in a pause.
 PAUSE_SECONDS = 3e-3
 # One round of the dual in a pause is fastest. More rounds keep labels and network smaller, so a
-# search takes them once it holds this share of the memory that it may have.
-CROWDED_SHARE, CROWDED_ROUNDS = 0.25, 4
+# search takes them once it holds this share of the memory that it may have. With arbitrary
+# costs they always pay: windows are wide, so an augmentation moves the multipliers far.
+CROWDED_SHARE, THOROUGH_ROUNDS = 0.25, 4
 # The first pause shrinks a large network most, so past these labels it comes at this share of them.
 EARLY_PAUSE_LABELS, FIRST_PAUSE_SHARE = 800_000, 0.15
 # A search that is cut off proves nothing. So when the time left is this share of that spent, it
@@ -86,7 +87,8 @@ class Sublimation:
                 relaxation = self._halfway(relaxation)
             relaxation = self._augmented(relaxation, augmentation, search)
             held = search.bytes + relaxation.network.bytes
-            rounds = CROWDED_ROUNDS if held > CROWDED_SHARE * self._budget.spare else 1
+            is_crowded = held > CROWDED_SHARE * self._budget.spare
+            rounds = THOROUGH_ROUNDS if is_crowded or "arbitrary-costs" in run.features else 1
             relaxation = dual.solved(relaxation, lambda _: 0.0, rounds)
             if run.proved:
                 return search.labels

@@ -1,0 +1,12 @@
+import bnc
+from bnc.algorithms.lagrangian.label_search import LabelSearch
+from bnc.lab.generators import costs
+
+
+def test_pauses_keep_the_labels_of_random_costs_few(monkeypatch):
+    counts, schedule = [], LabelSearch.schedule
+    monkeypatch.setattr(
+        LabelSearch, "schedule", lambda own: counts.append(own.labels) or schedule(own)
+    )
+    assert bnc.solve(costs(40, seed=40000), threads=1).status == "optimal"
+    assert 0 < sum(counts) < 2 * 10**6
