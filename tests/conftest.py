@@ -1,7 +1,13 @@
 import pytest
 
 from bnc import routes
-from bnc.algorithms.lagrangian import dual_solver, label_search, network_costs, sublimation
+from bnc.algorithms.lagrangian import (
+    arc_pruning,
+    dual_solver,
+    label_search,
+    network_costs,
+    sublimation,
+)
 from bnc.support import team
 
 
@@ -34,6 +40,7 @@ def weak_bounds(monkeypatch, lagrangian_only, set_effort):
     monkeypatch.setattr(sublimation, "SECONDS_PER_LABEL", 1.5e-3)
     monkeypatch.setattr(label_search, "FIRST_CAPACITY", 2)
     monkeypatch.setattr(label_search, "LABELS_PER_CHARGE", 1)
+    monkeypatch.setattr(arc_pruning, "NODES_PER_STRETCH", 60)
 
 
 @pytest.fixture

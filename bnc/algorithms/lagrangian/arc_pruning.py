@@ -1,7 +1,8 @@
 """Pruning the arc-time-indexed network: a forward sweep marks the arcs that stay, then a copy.
 
-Each thread sweeps a stretch of time of its own. The best paths up to there come from a mirror,
-which is swept at the same time as the network.
+The sweep goes a stretch of time at a time, so that its table stays in the cache. While one thread
+sweeps back for the best paths onwards, another finds those up to each early stretch. Then these
+stretches can be marked apart, beside the late ones.
 """
 
 from functools import partial
@@ -18,7 +19,6 @@ from bnc.algorithms.lagrangian.arc_sweeps import (
     own_values,
     sweep_groups,
 )
-from bnc.algorithms.lagrangian.mirror import mirror_of
 from bnc.algorithms.lagrangian.network_costs import PATH_LIMIT, UNREACHABLE, Indices, signed
 from bnc.algorithms.lagrangian.precedence_prices import set_prices
 from bnc.support.arrays import Ints
@@ -41,8 +41,11 @@ from bnc.support.team import Team
 
 Graph = TypeVar("Graph", bound=ArcGraph)
 
-# The mirror takes back much of what a second thread saves.
-SHARE_SAVED = 0.4
+NODES_PER_STRETCH = 100_000
+# A forward sweep gets this far in the time of a backward one.
+EARLY_SHARE = 0.35
+# In place of a threshold, while the best paths onwards are not known.
+UNBOUNDED = UNREACHABLE
 # Where the rows of a vector's nodes begin in a table with a row for each node.
 ROWS = 3 * np.arange(WIDTH)
 
@@ -55,29 +58,35 @@ class Marks(NamedTuple):
 
 
 def pruned(network: Graph, multipliers: Ints, threshold: int, team: Team) -> Graph:
-    team, groups = team.for_work(SHARE_SAVED * network.work), network.groups
-    stretches, opening = network.parts(team.size), set_prices(network.prices, multipliers)
-    arrivals = {0: (np.zeros(1, np.int64), np.array([[opening], [NOBODY], [UNREACHABLE]]))}
-
-    def sweep_mirror() -> None:
-        mirror = mirror_of(network, stretches[-1][0])
-        sweep_groups(mirror.graph, multipliers, 0, mirror.graph.groups)
-        for first, _ in stretches[1:]:
-            nodes = mirror.under_way(network, first)
-            arrivals[first] = nodes, mirror.paths_to(network, nodes, multipliers, opening)
-
-    def mark(stretch: tuple[int, int]) -> None:
-        (first, stop), (nodes, paths) = stretch, arrivals[stretch[0]]
-        base, reach = int(network.first_node[first]), network.reach(stop)
-        so_far = np.full((reach - base + WIDTH, 3), UNREACHABLE)
-        stay = paths[BEST] + network.to_go[BEST, nodes] <= threshold if first else [0]
-        so_far[nodes[stay] - base] = paths.T[stay]
-        _mark_cheap_arcs(network, multipliers, threshold, so_far, first, stop, marks)
-
-    sweep = partial(sweep_groups, network, multipliers, 0, groups)
-    team.run(*([sweep_mirror] if len(stretches) > 1 else []), sweep)
+    team, groups = team.for_work(network.work), network.groups
     marks = Marks(np.empty(groups, np.uint8), np.empty_like(network.tails))
-    team.map(mark, stretches)
+    stretches = network.parts(max(team.parts, network.nodes // NODES_PER_STRETCH))
+    early = round(EARLY_SHARE * len(stretches)) if team.size > 1 else 0
+    arrivals = [np.array([[set_prices(network.prices, multipliers), NOBODY, UNREACHABLE]])]
+
+    def through(paths: Ints, first: int, stop: int, most: int) -> Ints:
+        """From the best paths to the nodes under way at group `first`, make those at `stop`."""
+        base = int(network.first_node[first])
+        so_far = np.full((network.reach(stop) - base + WIDTH, 3), UNREACHABLE)
+        so_far[: len(paths)] = paths
+        _mark_cheap_arcs(network, multipliers, most, so_far, first, stop, marks)
+        return so_far[int(network.first_node[stop]) - base : -WIDTH].copy()
+
+    def find_arrivals() -> None:
+        for first, stop in stretches[:early]:
+            arrivals.append(through(arrivals[-1], first, stop, UNBOUNDED))
+
+    def mark(stretch: int) -> None:
+        """The first stretch that is not early takes all later ones with it."""
+        paths = arrivals[stretch]
+        if stretch:
+            rests = network.to_go[BEST, network.first_node[stretches[stretch][0]] :]
+            paths[paths[:, BEST] + rests[: len(paths)] > threshold] = UNREACHABLE
+        for first, stop in stretches[stretch : None if stretch == early else stretch + 1]:
+            paths = through(paths, first, stop, threshold)
+
+    team.run(partial(sweep_groups, network, multipliers, 0, groups), find_arrivals)
+    team.map(mark, range(early, -1, -1))
     return _copied(network, marks, team)
 
 
@@ -139,8 +148,10 @@ def _mark_cheap_arcs(
         for bundle in range(network.first_bundle[group], network.first_bundle[group + 1]):
             v = network.head[bundle]
             values = select(equal(neighbours, job[v]), seconds, bests)
-            rests = select(equal(jobs, to_go[NEIGHBOUR, v]), to_go[SECOND, v], to_go[BEST, v])
-            cheap = network.tails[bundle] & reached & at_most(values + rests, threshold)
+            cheap = network.tails[bundle] & reached
+            if threshold != UNBOUNDED:
+                rests = select(equal(jobs, to_go[NEIGHBOUR, v]), to_go[SECOND, v], to_go[BEST, v])
+                cheap &= at_most(values + rests, threshold)
             marks.cheap[bundle] = cheap
             if cheap:
                 _arrive(so_far, v - base, select(cheap, values, UNREACHABLE), job, u)

@@ -220,19 +220,21 @@ class LabelSearch:
             network, limit = self._pruning.network, self._scale.multiplier_limit
             self._overdue = OverdueJobs(network, self._multipliers, self._room, limit)
         first = int(self._pruning.first_nodes[self._pool.counters[NEXT_LAYER]])
-        raised = self._overdue.raised(first)
+        raised, sweep = self._overdue.raised(first)
         self._pruning = self._pruning._replace(multipliers=raised)
-        self._revalue()
+        self._revalue(sweep)
 
-    def _revalue(self) -> None:
+    def _revalue(self, beside: Callable[[], None]) -> None:
+        """`beside` is work for one thread, which runs meanwhile."""
         first_end = max(self.now - int(self._costs.p.max()), 0)
         team = self._team.for_work(self.live_labels * NANOSECONDS_PER_LIVE_LABEL)
 
-        def revalue(ends: tuple[int, int]) -> None:
+        def revalue(*ends: int) -> None:
             pool = self._pool._replace(rewards=np.empty_like(self._pool.rewards))
             labels.revalue(self._pruning, pool, *ends)
 
-        team.map(revalue, team.spans(first_end, self.now + 1, team.parts))
+        spans = team.spans(first_end, self.now + 1, team.parts)
+        team.run(beside, *(partial(revalue, *span) for span in spans))
         cost = self._pruning.network.work // WORK_PER_LABEL + self.live_labels // LIVE_PER_LABEL
         self._next_charge = self.labels + LABELS_PER_CHARGE + cost
 

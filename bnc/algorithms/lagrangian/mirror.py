@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.algorithms.lagrangian.arc_graph import DROPPED, ArcGraph, copy_node, end_of
-from bnc.algorithms.lagrangian.arc_sweeps import BEST, SECOND
 from bnc.algorithms.lagrangian.network_costs import Indices, signed
 from bnc.support.arrays import Ints
 from bnc.support.compilation import inner_kernel, kernel_part
@@ -33,15 +32,6 @@ class Mirror(NamedTuple):
         nodes = slice(network.first_node[cut], min(network.reach(cut), len(self.places)))
         is_begun = (network.start[nodes] < network.end(cut)) & (self.places[nodes] != DROPPED)
         return np.flatnonzero(is_begun) + int(nodes.start)
-
-    def paths_to(self, network: ArcGraph, nodes: Ints, multipliers: Ints, opening: int) -> Ints:
-        """Like `to_go`, as of the mirror's last sweep, but without the nodes' own values."""
-        paths, jobs = self.graph.to_go[:, self.places[nodes]], network.job[nodes]
-        own = network.cost[nodes] - multipliers[jobs]
-        if len(network.prices.ramps):
-            own += network.prices.table[jobs, network.start[nodes]]
-        paths[[BEST, SECOND]] += opening - own
-        return paths
 
 
 def mirror_of(network: ArcGraph, cut: int) -> Mirror:

@@ -6,6 +6,9 @@ charges them at once, and changes little for the others while no best path takes
 multipliers give a true bound.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from bnc.algorithms.lagrangian.arc_sweeps import BEST, sweep_groups
@@ -36,8 +39,8 @@ class OverdueJobs:
         self._last_nodes = np.zeros(len(multipliers), np.int64)
         np.maximum.at(self._last_nodes, network.job[: network.nodes], np.arange(network.nodes))
 
-    def raised(self, first: int) -> Ints:
-        """Multipliers for the nodes from `first` on, whose `to_go` is brought up to date."""
+    def raised(self, first: int) -> tuple[Ints, Callable[[], None]]:
+        """Multipliers for the nodes from `first` on, and the sweep that updates their `to_go`."""
         network, before = self._network, self._raised
         idle = network.job[0]
         regrets = np.full(idle + 1, self._room)
@@ -51,5 +54,4 @@ class OverdueJobs:
         last = self._last_nodes[jobs].max(initial=0)
         ends = network.first_node.searchsorted(np.array([first, last], np.uint32), "right").tolist()
         set_prices(network.prices, self._raised)
-        sweep_groups(network, self._raised, ends[0] - 1, ends[1])
-        return self._raised
+        return self._raised, partial(sweep_groups, network, self._raised, ends[0] - 1, ends[1])

@@ -8,5 +8,6 @@ def test_pauses_keep_the_labels_of_random_costs_few(monkeypatch):
     monkeypatch.setattr(
         LabelSearch, "schedule", lambda own: counts.append(own.labels) or schedule(own)
     )
-    assert bnc.solve(costs(40, seed=40000), threads=1).status == "optimal"
+    for seed in 40000, 40005:
+        assert bnc.solve(costs(40, seed=seed), threads=1).status == "optimal"
     assert 0 < sum(counts) < 2 * 10**6
