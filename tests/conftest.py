@@ -48,6 +48,7 @@ def eager_threads(monkeypatch):
     """Share out any work, however little, among as many threads as are asked for."""
     monkeypatch.setattr(team, "NANOSECONDS_PER_THREAD", 1e-9)
     monkeypatch.setattr(team, "usable_cores", lambda: 8)
+    monkeypatch.setattr(dual_solver, "TWO_ENDS_FROM_SECONDS", 0)
     monkeypatch.setattr(network_costs, "LENGTH_PER_THREAD", 1e-9)
 
 

@@ -34,6 +34,8 @@ COUPLING, ROUGH_COUPLING = 0.3, 100
 ARC_FIRST_STEP = 0.4
 # A kernel returns after this long, so that the solve can be stopped.
 SECONDS_PER_CALL = 0.1
+# A shorter solve gains next to nothing from two ends, and a first run would wait for their kernels.
+TWO_ENDS_FROM_SECONDS = 0.2
 # Pruning costs ten sweeps, so it waits until the gap has shrunk to this share.
 PRUNING_GAP = 0.8
 # A round costs more outside a core, so it must promise this many times the least gain.
@@ -205,7 +207,8 @@ class DualSolver:
         """The fastest way to take a round of steps."""
         if isinstance(network, ArcTimeIndexedNetwork):
             team = self.run.team.for_work(network.work)
-            return TwoEnds(network, team).take_steps if team.size > 1 else network.take_steps
+            is_shared = team.size > 1 and self.spent >= TWO_ENDS_FROM_SECONDS
+            return TwoEnds(network, team).take_steps if is_shared else network.take_steps
         return network.take_steps if len(network.prices.ramps) else NarrowSteps(network).take_steps
 
     def _first_metric(self, relaxation: Relaxation[Network]) -> Floats:
