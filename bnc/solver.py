@@ -25,7 +25,6 @@ from bnc.support.compile_events import PASS, observe
 from bnc.support.errors import InputError, InputWarning, PluginError
 from bnc.support.machine import usable_cores
 from bnc.support.memory import DEFAULT_LIMIT, TooLargeError
-from bnc.support.team import Team
 
 # Decimals that make more steps than this for each job are worth a mention.
 MANY_STEPS_PER_JOB = 3000
@@ -122,7 +121,7 @@ def solve(
             memory_limit=memory_limit,
             gap=gap,
             seed=seed,
-            team=Team(usable_cores() if threads is None else int(threads)),
+            threads=usable_cores() if threads is None else int(threads),
             may_shift=plan.has_only_built_ins(),
             may_scale=plan.method == AUTO and debug_solution is None,
             constraints=classes,

@@ -2,7 +2,8 @@ import pytest
 
 from bnc import routes
 from bnc.algorithms.lagrangian import (
-    arc_pruning,
+    arc_generation,
+    arc_graph,
     dual_solver,
     label_search,
     network_costs,
@@ -40,7 +41,8 @@ def weak_bounds(monkeypatch, lagrangian_only, set_effort):
     monkeypatch.setattr(sublimation, "SECONDS_PER_LABEL", 1.5e-3)
     monkeypatch.setattr(label_search, "FIRST_CAPACITY", 2)
     monkeypatch.setattr(label_search, "LABELS_PER_CHARGE", 1)
-    monkeypatch.setattr(arc_pruning, "NODES_PER_STRETCH", 60)
+    monkeypatch.setattr(arc_graph, "NODES_PER_STRETCH", 60)
+    monkeypatch.setattr(arc_generation, "BUNDLES_PER_CALL", 100)
 
 
 @pytest.fixture

@@ -24,7 +24,7 @@ from bnc.support.arrays import Floats, Ints
 from bnc.support.clock import Stopwatch
 from bnc.support.errors import InputError, ScheduleError
 from bnc.support.memory import DEFAULT_LIMIT, MemoryBudget, usable_gigabytes
-from bnc.support.team import ALONE, Team
+from bnc.support.team import Team
 
 ScheduleMaker = Callable[[], tuple[Slot, ...]]
 
@@ -57,7 +57,7 @@ class Run:
         memory_limit: float = DEFAULT_LIMIT,
         gap: float = 0.0,
         seed: int = 0,
-        team: Team = ALONE,
+        threads: int = 1,
         may_shift: bool = False,
         may_scale: bool = False,
         constraints: Sequence[Separator] = (),
@@ -65,7 +65,7 @@ class Run:
         interrupted: threading.Event | None = None,
     ) -> None:
         self.budget = MemoryBudget(usable_gigabytes(memory_limit))
-        self.clock, self.seed, self.team = Stopwatch(), seed, team
+        self.clock, self.seed, self.threads = Stopwatch(), seed, threads
         self.interrupted = threading.Event() if interrupted is None else interrupted
         self.translation = Translation(
             problem, self.budget, may_shift, may_scale, bool(constraints)
@@ -174,6 +174,10 @@ class Run:
         ):
             return "gap-limit"
         return None
+
+    @property
+    def team(self) -> Team:
+        return Team(self.threads, self.check_limits)
 
     def check_interrupt(self) -> None:
         if self.interrupted.is_set():

@@ -31,10 +31,15 @@ PARTS_PER_THREAD = 4
 
 class Team(NamedTuple):
     size: int = 1
+    check_limits: Callable[[], None] = lambda: None
+    """Any thread calls it before each piece of work. It raises to end them all."""
 
     def for_work(self, nanoseconds: float) -> "Team":
         """As many of its threads as so much work pays for."""
-        return Team(max(min(self.size, int(nanoseconds / NANOSECONDS_PER_THREAD)), 1))
+        return self.of_at_most(int(nanoseconds / NANOSECONDS_PER_THREAD))
+
+    def of_at_most(self, size: int) -> "Team":
+        return Team(max(min(self.size, size), 1), self.check_limits)
 
     @property
     def parts(self) -> int:
@@ -42,16 +47,18 @@ class Team(NamedTuple):
         return 1 if self.size == 1 else PARTS_PER_THREAD * self.size
 
     def map(self, function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
-        if self.size == 1:
-            return list(map(function, items))
         outcomes: dict[int, Outcome] = {}
         left: Iterator[tuple[int, Item]] = iter(list(enumerate(items)))
 
         def work() -> None:
             for place, item in left:
+                self.check_limits()
                 outcomes[place] = function(item)
 
-        _together([work] * min(self._running, len(items)))
+        if self.size == 1:
+            work()
+        else:
+            _together([work] * min(self._running, len(items)))
         return [outcomes[place] for place in range(len(items))]
 
     def run(self, *tasks: Callable[[], object]) -> None:
@@ -61,6 +68,7 @@ class Team(NamedTuple):
         self, kernel: Callable[[Any, Wavefront], object], rooms: Sequence[Any], chunks: range
     ) -> None:
         """Run a wavefront. Each thread calls `kernel` with its own one of the `rooms`."""
+        self.check_limits()
         front = begin_wavefront(chunks)
         if self.size == 1:
             kernel(rooms[0], front)

@@ -43,7 +43,7 @@ def solve(
         time_limit=seconds,
         memory_limit=gigabytes,
         seed=run.next_seed(),
-        team=run.team,
+        threads=run.threads,
         interrupted=run.interrupted,
     )
     with inner.clock.without_compilation(), suppress(StoppedError, TooLargeError):

@@ -36,6 +36,8 @@ JOB, COLUMN, ARRIVAL, VALUE, START, COST = range(6)
 # Places of the counts.
 NODES, GROUPS = range(2)
 NANOSECONDS_PER_BUNDLE = 10
+# The kernel returns after this many, so that the solve can be stopped.
+BUNDLES_PER_CALL = 10**7
 
 
 class Growth(NamedTuple):
@@ -93,7 +95,8 @@ def build_arc_time_indexed(
     running[0, -1] = sink + 1, set_prices(columns.prices, multipliers)
     layers = [_blank_layer(len(p), int(sizes.max())) for _ in range(builders.size)]
     add_arcs = partial(_add_arcs, costs, columns, multipliers, threshold, network, growth)
-    builders.advance(add_arcs, layers, range(times))
+    for span in builders.spans(0, times, 1 + bundles // BUNDLES_PER_CALL):
+        builders.advance(add_arcs, layers, range(*span))
     places[sink], groups = growth.counts.tolist()
     network.job[places[sink]], network.start[places[sink]] = len(costs.r), times - 1
     network = trimmed(network, int(places[sink]) + 1, groups)

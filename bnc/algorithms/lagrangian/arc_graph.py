@@ -16,6 +16,7 @@ from bnc.support.simd import WIDTH, Masks
 BYTES_PER_BUNDLE, BYTES_PER_NODE = 11, 130
 # In place of a node's number.
 DROPPED = 2**32 - 1
+NODES_PER_STRETCH = 100_000
 
 
 class ArcGraph(NamedTuple):
@@ -93,6 +94,10 @@ class ArcGraph(NamedTuple):
         """Spans of groups, of whole layers and like work. No two have an arc to the same node."""
         cuts = {0, *(self.cut_at(k / count) for k in range(1, count)), self.groups}
         return list(pairwise(sorted(cuts)))
+
+    def stretches(self, least: int) -> list[tuple[int, int]]:
+        """Parts so short that their tables stay in the cache, and a solve can stop between them."""
+        return self.parts(max(least, self.nodes // NODES_PER_STRETCH))
 
     def _work_before(self, group: int) -> int:
         return 2 * int(self.first_bundle[group]) + 15 * group

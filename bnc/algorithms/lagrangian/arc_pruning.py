@@ -41,7 +41,6 @@ from bnc.support.team import Team
 
 Graph = TypeVar("Graph", bound=ArcGraph)
 
-NODES_PER_STRETCH = 100_000
 # A forward sweep gets this far in the time of a backward one.
 EARLY_SHARE = 0.35
 # In place of a threshold, while the best paths onwards are not known.
@@ -60,12 +59,13 @@ class Marks(NamedTuple):
 def pruned(network: Graph, multipliers: Ints, threshold: int, team: Team) -> Graph:
     team, groups = team.for_work(network.work), network.groups
     marks = Marks(np.empty(groups, np.uint8), np.empty_like(network.tails))
-    stretches = network.parts(max(team.parts, network.nodes // NODES_PER_STRETCH))
+    stretches = network.stretches(team.parts)
     early = round(EARLY_SHARE * len(stretches)) if team.size > 1 else 0
     arrivals = [np.array([[set_prices(network.prices, multipliers), NOBODY, UNREACHABLE]])]
 
     def through(paths: Ints, first: int, stop: int, most: int) -> Ints:
         """From the best paths to the nodes under way at group `first`, make those at `stop`."""
+        team.check_limits()
         base = int(network.first_node[first])
         so_far = np.full((network.reach(stop) - base + WIDTH, 3), UNREACHABLE)
         so_far[: len(paths)] = paths

@@ -29,7 +29,6 @@ def search_cores(
             dearest = floor + int(share * gap)
             # The second pruning sweeps the core alone, which tightens its bounds on the rest.
             core = deepcopy(columns).pruned(multipliers, dearest).pruned(multipliers, dearest)
-            run.check_limits()
             network = build_arc_time_indexed(
                 dual.costs, core, multipliers, dual.threshold(), budget, run.team
             )

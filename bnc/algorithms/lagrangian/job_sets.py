@@ -42,13 +42,15 @@ def job_sets(
     all_jobs = in_words(np.arange(len(costs.order.p))[None] < len(costs.r))[0]
     sets.done[:, network.nodes - 1] = all_jobs
     team = team.for_work(words * network.work)
-    tasks = [
-        partial(_fill, network, all_jobs, rows, *span)
-        for span in team.spans(0, len(rows), team.size)
-    ]
-    tasks += [
-        partial(_note_previous, network, sets.previous, *span) for span in network.parts(team.parts)
-    ]
+    stretches = network.stretches(team.parts)
+
+    def fill(first_row: int, stop_row: int) -> None:
+        for first, stop in reversed(stretches):
+            team.check_limits()
+            _fill(network, all_jobs, rows, first_row, stop_row, first, stop)
+
+    tasks = [partial(fill, *span) for span in team.spans(0, len(rows), team.size)]
+    tasks += [partial(_note_previous, network, sets.previous, *span) for span in stretches]
     team.run(beside, *tasks)
 
     def decide(word: int) -> None:
@@ -62,12 +64,18 @@ def job_sets(
 
 @inner_kernel
 def _fill(
-    network: ArcTimeIndexedNetwork, all_jobs: Ints, rows: Ints, first_row: int, stop_row: int
+    network: ArcTimeIndexedNetwork,
+    all_jobs: Ints,
+    rows: Ints,
+    first_row: int,
+    stop_row: int,
+    first_group: int,
+    stop_group: int,
 ) -> None:
     """The `rows` have the jobs that no path from a node on runs, and then those that all run."""
     job, _, _, first_node, first_bundle, head, tails, _, _ = network
     words = len(all_jobs)
-    for group in range(len(first_node) - 2, -1, -1):
+    for group in range(stop_group - 1, first_group - 1, -1):
         first, stop = signed(first_node[group]), signed(first_node[group + 1])
         for k in range(first_row, stop_row):
             row, shared = rows[k], spread(all_jobs[k if k < words else k - words])

@@ -90,7 +90,7 @@ def fixed_point(offset: int, upper_bound: int, most_arcs: int) -> FixedPoint:
 
 def for_wavefront(team: Team, p: Ints) -> Team:
     """With more threads, more jobs lie within the layers in the making, and must await the turn."""
-    return Team(min(team.size, max(int(p.mean()) // LENGTH_PER_THREAD, 2)))
+    return team.of_at_most(max(int(p.mean() / LENGTH_PER_THREAD), 2))
 
 
 def network_costs(

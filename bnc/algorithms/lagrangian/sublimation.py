@@ -125,7 +125,6 @@ class Sublimation:
         self._run.check_limits()
         miscounts = self._dual.miscounts()
         larger = augmentation.extended(relaxation.network, miscounts, search.now, search.budget)
-        self._run.check_limits()
         return self._dual.pruned(relaxation._replace(network=larger)) if larger else relaxation
 
     def _begin(self, relaxation: Relaxation[ArcTimeIndexedNetwork], width: int) -> LabelSearch:
@@ -137,7 +136,6 @@ class Sublimation:
         return search
 
     def _aim(self, search: LabelSearch, relaxation: Relaxation[ArcTimeIndexedNetwork]) -> None:
-        self._run.check_limits()
         threshold = self._dual.threshold(relaxation.tentative_bound)
         search.aim(relaxation.network, relaxation.multipliers, threshold)
 

@@ -36,7 +36,7 @@ class InnerRun(Run):
             surrogate.problem,
             memory_limit=outer.budget.gigabytes,
             seed=outer.seed,
-            team=outer.team,
+            threads=outer.threads,
             interrupted=outer.interrupted,
         )
         self.clock, self.usage = outer.clock, outer.usage

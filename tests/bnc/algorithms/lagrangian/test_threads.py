@@ -4,6 +4,7 @@ import multiprocessing
 import signal
 import sys
 import threading
+import traceback
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -17,6 +18,7 @@ from bnc.algorithms.lagrangian.augmentation import Augmentation
 from bnc.algorithms.lagrangian.job_sets import job_sets
 from bnc.algorithms.lagrangian.r_algorithm import begin_r_algorithm
 from bnc.algorithms.lagrangian.two_ends import TwoEnds
+from bnc.engine.run import Run
 from bnc.lab.generators import release
 from bnc.support import team
 from bnc.support.memory import MemoryBudget
@@ -70,6 +72,27 @@ def test_two_ends_find_the_best_path(is_augmented):
         same.append(steps.value == own == network.sweep(multipliers))
     # A mirror cannot tell the copies of a job apart, which may cost it a little.
     assert np.mean(same) > 0.8 if is_augmented else all(same)
+
+
+@pytest.mark.usefixtures("weak_bounds")
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_solve_stops_soundly_within_building_pruning_and_the_job_sets(threads, monkeypatch):
+    problem, places, checks_left = release(14, 20, 0.5, seed=3), set(), []
+    best = bnc.solve(problem).objective
+
+    def stop_reason(_):
+        checks_left[0] -= 1
+        if checks_left[0] >= 0:
+            return None
+        places.update(frame.name for frame in traceback.extract_stack())
+        return "time-limit"
+
+    monkeypatch.setattr(Run, "stop_reason", stop_reason)
+    for checks in range(100):
+        checks_left[:] = [checks * threads**2]
+        result = bnc.solve(problem, heuristics="none", threads=threads)
+        assert result.bound <= best <= result.objective
+    assert {"build_arc_time_indexed", "through", "fill"} <= places
 
 
 def tied(seed):
