@@ -28,8 +28,8 @@ class Mirror(NamedTuple):
     """For each node of the network that it could hold, its number, or DROPPED."""
 
     def under_way(self, network: ArcGraph, cut: int) -> Ints:
-        """The network's nodes from group `cut` on that an arc from an earlier group reaches."""
-        nodes = slice(network.first_node[cut], min(network.reach(cut), len(self.places)))
+        """The network's nodes from the mirror's `cut` on that an earlier group's arc reaches."""
+        nodes = slice(network.first_node[cut], len(self.places))
         is_begun = (network.start[nodes] < network.end(cut)) & (self.places[nodes] != DROPPED)
         return np.flatnonzero(is_begun) + int(nodes.start)
 
