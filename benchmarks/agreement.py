@@ -29,7 +29,7 @@ def drawn(seed: int) -> bnc.Problem:
 
 def on_two_threads(problem: bnc.Problem) -> bnc.Result:
     with (
-        patch("bnc.support.team.NANOSECONDS_PER_THREAD", 1e-9),
+        patch("bnc.support.threads.team.NANOSECONDS_PER_THREAD", 1e-9),
         patch("bnc.algorithms.lagrangian.dual_solver.TWO_ENDS_FROM_SECONDS", 0),
         patch("bnc.routes.MOST_BEST_FIRST_JOBS", 0),
     ):

@@ -9,7 +9,7 @@ import sys
 from collections import defaultdict
 from pathlib import Path
 
-from bnc.formats.plots import chart
+from bnc.report.plots import chart
 
 KINDS = {
     "tardiness, earliness": r"^(wt|et)",

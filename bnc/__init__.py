@@ -12,11 +12,9 @@ if TYPE_CHECKING:
     from bnc.checker import check
     from bnc.engine.options import CutPolicy
     from bnc.formats.instances import read
-    from bnc.formats.report import Report
     from bnc.formats.schedules import read_schedule
     from bnc.lab.workbench.check import check_cuts
     from bnc.lab.workbench.report import CutReport
-    from bnc.model.objectives import Costs
     from bnc.model.problem import Problem
     from bnc.model.result import Changes, Guarantee, Progress, Result, Stats
     from bnc.model.schedule import Slot
@@ -26,9 +24,11 @@ if TYPE_CHECKING:
     from bnc.plugins.cut import Cut
     from bnc.plugins.point import Point, Support
     from bnc.plugins.protocols import BranchingRule, Heuristic, Separator, Starts
+    from bnc.report import Report
     from bnc.solver import solve
-    from bnc.support.compilation import inner_kernel, kernel, kernel_part
     from bnc.support.errors import InputError, InputWarning, PluginError, ScheduleError
+    from bnc.support.jit.compilation import inner_kernel, kernel, kernel_part
+    from bnc.windows.costs import Costs
 
 __all__ = [
     "BranchingRule",
@@ -76,11 +76,11 @@ _NAMES_IN = {
     "checker": "check",
     "engine.options": "CutPolicy",
     "formats.instances": "read",
-    "formats.report": "Report",
+    "report": "Report",
     "formats.schedules": "read_schedule",
     "lab.workbench.report": "CutReport",
     "lab.workbench.check": "check_cuts",
-    "model.objectives": "Costs",
+    "windows.costs": "Costs",
     "model.problem": "Problem",
     "model.result": "Changes Guarantee Progress Result Stats",
     "model.schedule": "Slot",
@@ -91,7 +91,7 @@ _NAMES_IN = {
     "plugins.point": "Point Support",
     "plugins.protocols": "BranchingRule Heuristic Separator Starts",
     "solver": "solve",
-    "support.compilation": "inner_kernel kernel kernel_part",
+    "support.jit.compilation": "inner_kernel kernel kernel_part",
     "support.errors": "InputError InputWarning PluginError ScheduleError",
 }
 

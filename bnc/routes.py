@@ -267,7 +267,7 @@ def import_methods(plan: Plan) -> None:
         import bnc.algorithms.best_first.search
     if plan.method != AUTO or not plan.has_only_built_ins():
         # Numba, and NumPy's random numbers with it. Only `auto` can often do without them.
-        import bnc.support.dispatchers
+        import bnc.support.jit.dispatchers
     if plan.method == BRANCH_AND_CUT:
         import bnc.algorithms.branch_and_cut.search  # noqa: F401
 

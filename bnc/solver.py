@@ -16,15 +16,15 @@ from bnc.model.horizon import ending_by
 from bnc.model.problem import DUE_OBJECTIVES, Moment, Objective, Problem, written_time
 from bnc.model.result import Progress, Result, Solved, StopReason
 from bnc.model.schedule import Slot
-from bnc.model.time_windows import TimeWindows
 from bnc.model.units import Exact, Time, shown
 from bnc.plugins.discovery import BRANCHING_RULE, CONSTRAINT, HEURISTIC, SEPARATOR, load_all
 from bnc.plugins.protocols import BranchingRule, Heuristic, Separator
 from bnc.support.clock import catching_ctrl_c
-from bnc.support.compile_events import PASS, observe
 from bnc.support.errors import InputError, InputWarning, PluginError
+from bnc.support.jit.compile_events import PASS, observe
 from bnc.support.machine import usable_cores
 from bnc.support.memory import DEFAULT_LIMIT, TooLargeError
+from bnc.windows.time_windows import TimeWindows
 
 # Decimals that make more steps than this for each job are worth a mention.
 MANY_STEPS_PER_JOB = 3000
@@ -101,7 +101,7 @@ def solve(
     replanning = None
     if replan is not None or now is not None:
         from bnc.formats.planning import read_now, read_old_plan
-        from bnc.replanning.replan import Replan
+        from bnc.planning.replan import Replan
 
         if initial is not None or debug_solution is not None:
             raise InputError("--replan goes with neither --initial nor --debug-solution")

@@ -1,15 +1,13 @@
 import pytest
 
 from bnc import routes
-from bnc.algorithms.lagrangian import (
-    arc_generation,
-    arc_graph,
-    dual_solver,
-    label_search,
-    network_costs,
-    sublimation,
-)
-from bnc.support import team
+from bnc.algorithms.lagrangian import dual_solver
+from bnc.algorithms.lagrangian.arcs import generation as arc_generation
+from bnc.algorithms.lagrangian.arcs import graph as arc_graph
+from bnc.algorithms.lagrangian.labels import search as label_search
+from bnc.algorithms.lagrangian.labels import sublimation
+from bnc.algorithms.lagrangian.network import costs as network_costs
+from bnc.support.threads import team
 
 
 def pytest_make_parametrize_id(val, argname):

@@ -11,15 +11,15 @@ from rich.text import Text
 
 from bnc.cli.gantt import gantt
 from bnc.cli.plan_lines import MOST_ROWS, folded, summary_lines, table_lines
-from bnc.formats.change_lines import change_lines
 from bnc.formats.escapes import printable
-from bnc.formats.report import Report
-from bnc.formats.wording import ignored_due_dates
 from bnc.model.problem import Problem
 from bnc.model.result import Result, Standing
 from bnc.model.units import Number
 from bnc.openshop.check import Operation
 from bnc.openshop.shop import OpenShopResult
+from bnc.report import Report
+from bnc.report.change_lines import change_lines
+from bnc.report.wording import ignored_due_dates
 
 if TYPE_CHECKING:
     from rich.table import Table

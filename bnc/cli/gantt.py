@@ -7,10 +7,10 @@ from rich.cells import cell_len
 from rich.text import Text
 
 from bnc.formats.escapes import printable
-from bnc.formats.wording import time_text
 from bnc.model.breaks import Span
 from bnc.model.timeline import Timeline
 from bnc.model.units import Exact
+from bnc.report.wording import time_text
 
 # Two that alternate, two for late jobs, and one each for a set-up, time off and idle time.
 SHADES, ASCII_SHADES = "█▓▒░/_·", "#=!x/_."

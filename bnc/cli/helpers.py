@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
 from bnc.model.problem import Problem
-from bnc.support import compilation
-from bnc.support.compile_events import COMPILING, LOADING, observe
+from bnc.support.jit import compilation
+from bnc.support.jit.compile_events import COMPILING, LOADING, observe
 from bnc.support.machine import cgroup_limit, usable_cores
 
 # A smaller problem is seldom left to the Lagrangian method.

@@ -9,11 +9,11 @@ from rich.cells import cell_len, chop_cells
 from rich.text import Text
 
 from bnc.formats.escapes import printable
-from bnc.formats.wording import brief_text, figures, lateness_text, length_text
 from bnc.model.problem import Problem, as_given, written_time
 from bnc.model.scorecard import Scorecard
 from bnc.model.timeline import Timeline
 from bnc.model.units import shown
+from bnc.report.wording import brief_text, figures, lateness_text, length_text
 
 MOST_ROWS = 300
 # What the user stated gives way to what the plan says, in this order.

@@ -8,8 +8,8 @@ from rich.console import Console
 
 from bnc.cli.display import plain_console, standing
 from bnc.model.result import Progress
-from bnc.support import compilation
-from bnc.support.compile_events import COMPILING, observe
+from bnc.support.jit import compilation
+from bnc.support.jit.compile_events import COMPILING, observe
 
 SECONDS_BETWEEN_LINES = 2.0
 

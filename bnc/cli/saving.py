@@ -9,11 +9,11 @@ from pathlib import Path
 import click
 
 from bnc.cli.exits import Exit, complain
-from bnc.formats.report import Report, require_report
 from bnc.formats.schedules import require_output
 from bnc.formats.sources import file_and_sheet
 from bnc.formats.writing import require_writable
 from bnc.model.result import Standing
+from bnc.report import Report, require_report
 from bnc.support.errors import InputError, WriteError
 
 output_option = click.option(
@@ -54,7 +54,7 @@ def check_targets(
     if output is not None:
         require_output(output)
     if plot is not None:
-        from bnc.formats.plots import require_plot
+        from bnc.report.plots import require_plot
 
         require_plot(plot)
     if model is not None:

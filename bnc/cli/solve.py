@@ -31,12 +31,12 @@ from bnc.engine.options import (
     require_limits,
 )
 from bnc.formats.planning import read_now
-from bnc.formats.report import Report, require_room
 from bnc.formats.schedules import as_json_line, result_record, write_record
 from bnc.formats.writing import write_bytes, writing
 from bnc.model.horizon import ending_by
 from bnc.model.result import Progress, Result, Standing
 from bnc.plugins.discovery import CONSTRAINT, load_all
+from bnc.report import Report, require_room
 
 COUNT = click.IntRange(min=1)
 

@@ -9,8 +9,8 @@ from bnc.cli.display import plain_console
 from bnc.cli.helpers import helper, spare_processes
 from bnc.cli.progress import live_line
 from bnc.lab.rehearsals import REHEARSALS, rehearse
-from bnc.support.compilation import has_cache
 from bnc.support.errors import InputError
+from bnc.support.jit.compilation import has_cache
 
 MOST_HELPERS = 3
 

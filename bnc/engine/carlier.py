@@ -7,7 +7,7 @@ import numpy as np
 
 from bnc.support import heap
 from bnc.support.arrays import Flags, Ints
-from bnc.support.compilation import inner_kernel, kernel, kernel_part
+from bnc.support.jit.compilation import inner_kernel, kernel, kernel_part
 
 # What to do about a job that would be late, and whether a release interrupts a job.
 PREEMPTIVE, NON_PREEMPTIVE, SKIPPING = range(3)

@@ -9,10 +9,10 @@ from bnc.model.features import Scope
 from bnc.model.fields import LARGEST_VALUE
 from bnc.model.problem import Problem, as_given
 from bnc.model.setups import START, Setups
-from bnc.model.time_windows import TimeWindows
 from bnc.model.units import Exact, shown
 from bnc.relaxations.preemptive import priority_schedule
 from bnc.support.arrays import Ints
+from bnc.windows.time_windows import TimeWindows
 
 OVERLOAD_CHECK = Scope(
     "the overload check",

@@ -7,10 +7,10 @@ import numpy as np
 from bnc.engine.primal import ROUNDING_SECONDS, Primal
 from bnc.engine.run import Run
 from bnc.model.problem import with_columns
-from bnc.model.time_windows import TimeWindows
 from bnc.plugins.point import Support
 from bnc.relaxations import min_cut, preemptive
 from bnc.support.arrays import exact_dot
+from bnc.windows.time_windows import TimeWindows
 
 
 def offer_release_order(run: Run) -> None:

@@ -6,10 +6,10 @@ import numpy as np
 
 from bnc.engine import dominance
 from bnc.model.features import Scope
-from bnc.model.objectives import FORBIDDEN
-from bnc.model.time_windows import TimeWindows
 from bnc.support.arrays import Flags, Floats, Ints
 from bnc.support.memory import MemoryBudget
+from bnc.windows.costs import FORBIDDEN
+from bnc.windows.time_windows import TimeWindows
 
 SCOPE = Scope(
     "the time-indexed grid",

@@ -5,11 +5,11 @@ A job's idle time is its start less the work before it. It never falls along the
 
 import numpy as np
 
-from bnc.model.objectives import FORBIDDEN
-from bnc.model.time_windows import TimeWindows
 from bnc.support import heap
 from bnc.support.arrays import Ints
-from bnc.support.compilation import inner_kernel, kernel_part
+from bnc.support.jit.compilation import inner_kernel, kernel_part
+from bnc.windows.costs import FORBIDDEN
+from bnc.windows.time_windows import TimeWindows
 
 
 def insert_idle_time(windows: TimeWindows, order: Ints, work_before: Ints) -> Ints | None:

@@ -24,7 +24,7 @@ from bnc.support.arrays import Floats, Ints
 from bnc.support.clock import Stopwatch
 from bnc.support.errors import InputError, ScheduleError
 from bnc.support.memory import DEFAULT_LIMIT, MemoryBudget, usable_gigabytes
-from bnc.support.team import Team
+from bnc.support.threads.team import Team
 
 ScheduleMaker = Callable[[], tuple[Slot, ...]]
 

@@ -14,7 +14,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bnc.model.features import Features, Scope
-from bnc.model.objectives import ShiftedCost
 from bnc.model.problem import (
     DUE_OBJECTIVES,
     Problem,
@@ -23,6 +22,7 @@ from bnc.model.problem import (
     first_time,
     longest_setup,
 )
+from bnc.windows.costs import ShiftedCost
 
 SHIFTING = Scope(
     "moving the origin",

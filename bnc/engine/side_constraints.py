@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.model.time_windows import TimeWindows
 from bnc.plugins.cut import at_schedule, read_inequality
 from bnc.plugins.discovery import CONSTRAINT
 from bnc.plugins.point import Point, Support
@@ -17,6 +16,7 @@ from bnc.plugins.usage import Usage
 from bnc.support.arrays import Ints
 from bnc.support.errors import InputError, InputWarning, PluginError
 from bnc.support.memory import MemoryBudget, TooLargeError
+from bnc.windows.time_windows import TimeWindows
 
 # On a whole schedule, only the sum of decimal coefficients can be off.
 SUM_ERROR = 1e-12

@@ -5,9 +5,9 @@ from bisect import bisect_right
 import numpy as np
 
 from bnc.model.features import Scope
-from bnc.model.objectives import FORBIDDEN
-from bnc.model.time_windows import TimeWindows
 from bnc.support.arrays import Ints
+from bnc.windows.costs import FORBIDDEN
+from bnc.windows.time_windows import TimeWindows
 
 SCOPE = Scope(
     "timing an order",

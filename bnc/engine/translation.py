@@ -17,12 +17,12 @@ from bnc.model.problem import MIN_MAX_OBJECTIVES, Problem, as_given, cost_step, 
 from bnc.model.result import relative_gap
 from bnc.model.schedule import Slot, checked_value, exact_spans, successions
 from bnc.model.time_off import time_off, with_shifts_as_breaks
-from bnc.model.time_windows import TimeWindows
 from bnc.model.units import Exact, shown
 from bnc.relaxations import preemptive_bound
 from bnc.support.arrays import Ints
 from bnc.support.errors import InputError
 from bnc.support.memory import MemoryBudget
+from bnc.windows.time_windows import TimeWindows
 
 # Closing the gaps that rounding leaves, and the bound on the true data.
 ROUNDING = Scope(

@@ -9,13 +9,13 @@ from typing import Any
 
 from bnc.formats.dates import from_serial
 from bnc.formats.notation import Duration, Notation
-from bnc.formats.report import Report, require_report, require_room, spare_input
 from bnc.formats.schedules import read_schedule
 from bnc.formats.sources import is_path
 from bnc.model.problem import Problem
 from bnc.model.result import Result
 from bnc.model.source import ClockTime
 from bnc.model.units import SECONDS_IN
+from bnc.report import Report, require_report, require_room, spare_input
 from bnc.support.errors import InputError, WriteError, warn
 
 

@@ -14,7 +14,6 @@ from typing import Any
 from bnc.formats.escapes import decoded_controls, for_csv, without_apostrophe
 from bnc.formats.headings import SCHEDULE
 from bnc.formats.notation import DATE_ORDERS, DECIMAL_MARKS, Duration, Notation
-from bnc.formats.report import Report
 from bnc.formats.sheet import Sheet, note
 from bnc.formats.sources import is_path, read_sheet
 from bnc.formats.table import Table, as_name
@@ -29,6 +28,7 @@ from bnc.model.timeline import Timeline
 from bnc.model.units import SECONDS_IN, Exact, Time, shown
 from bnc.openshop.check import Operation
 from bnc.openshop.shop import OpenShopResult
+from bnc.report import Report
 from bnc.support.errors import InputError, InputWarning, require_choice
 from bnc.support.extras import require_package
 

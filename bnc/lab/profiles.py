@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from bnc.formats.plots import chart
 from bnc.lab.config import Config
 from bnc.lab.metrics import METRICS, Outcome
 from bnc.lab.tasks import Cell
+from bnc.report.plots import chart
 from bnc.support.arrays import Floats
 
 # Shorter times are noise.

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Literal
 
-from bnc.model.time_windows import TimeWindows
 from bnc.plugins.diagram import diagram
 from bnc.plugins.point import Point
 from bnc.plugins.terms import Terms, job_label, read_terms
 from bnc.support.arrays import Ints
 from bnc.support.errors import PluginError
+from bnc.windows.time_windows import TimeWindows
 
 # Smaller violations are LP noise.
 LEAST_VIOLATION = 1e-6

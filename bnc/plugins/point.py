@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.model.problem import Problem
-from bnc.model.time_windows import TimeWindows
 from bnc.support.arrays import Flags, Floats, Ints
+from bnc.windows.time_windows import TimeWindows
 
 # LP values up to this are rounding noise.
 ZERO = 1e-7

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bnc.model.time_windows import TimeWindows
 from bnc.support.arrays import Floats, Ints
 from bnc.support.errors import PluginError
+from bnc.windows.time_windows import TimeWindows
 
 
 class Terms(NamedTuple):

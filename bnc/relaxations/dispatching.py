@@ -1,8 +1,8 @@
 """The loop of a preemptive priority schedule. It stands apart so that Numba loads late."""
 
 from bnc.support.arrays import Ints
-from bnc.support.compilation import inner_kernel, kernel_part
 from bnc.support.heap import pop, push
+from bnc.support.jit.compilation import inner_kernel, kernel_part
 
 RANK, START, END = range(3)
 

@@ -5,11 +5,11 @@
 
 from typing import NamedTuple
 
-from bnc.model.time_windows import TimeWindows
 from bnc.relaxations.preemptive import ratio_order
 from bnc.support.arrays import Ints
 from bnc.support.bitsets import least_member
-from bnc.support.compilation import kernel_part
+from bnc.support.jit.compilation import kernel_part
+from bnc.windows.time_windows import TimeWindows
 
 # Far more than the relative error of a sum of a few thousand positive floats.
 ROUNDING_MARGIN = 1 + 1e-11

@@ -3,8 +3,8 @@
 import numpy as np
 
 from bnc.support.arrays import Flags, Ints
-from bnc.support.compilation import kernel_part
-from bnc.support.simd import lowest_bit
+from bnc.support.jit.compilation import kernel_part
+from bnc.support.jit.simd import lowest_bit
 
 MIXER = 0x2545F4914F6CDD1D
 

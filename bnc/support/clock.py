@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from bnc.support.compile_events import LOADING, LOCKED, observe
+from bnc.support.jit.compile_events import LOADING, LOCKED, observe
 
 
 class Stopwatch:

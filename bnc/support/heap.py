@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from bnc.support.arrays import Ints
-from bnc.support.compilation import kernel_part
+from bnc.support.jit.compilation import kernel_part
 
 Comparison = Callable[[Ints, int, int], bool]
 

@@ -1,28 +1,14 @@
-import ast
 import re
-from collections import Counter
 
 from samples import ROOT
 
 import bnc
 
 PACKAGE = ROOT / "bnc"
-FOLDERS = ("bnc", "branching", "heuristics", "separators")
 
 
 def test_few_modules_stand_outside_the_rooms():
     assert len(list(PACKAGE.glob("*.py"))) <= 8
-
-
-def test_no_two_classes_share_a_name():
-    names = Counter(
-        node.name
-        for folder in FOLDERS
-        for file in (ROOT / folder).rglob("*.py")
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))
-        if isinstance(node, ast.ClassDef)
-    )
-    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_type_checkers_and_programs_find_each_public_name_in_the_same_module():

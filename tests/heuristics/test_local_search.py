@@ -10,7 +10,7 @@ import bnc
 import bnc_heuristics.local_search as local_search
 from bnc.engine.timing import Timing
 from bnc.lab.generators import release
-from bnc.model.time_windows import TimeWindows
+from bnc.windows.time_windows import TimeWindows
 from bnc_heuristics.local_search.crossover import adopt_cheaper_stretches
 from bnc_heuristics.local_search.line import SLOT
 from bnc_heuristics.ratio import DueDateRule

@@ -5,9 +5,9 @@ from functools import partial
 import numpy as np
 from samples import random_problem
 
-from bnc.algorithms.lagrangian.arc_generation import build_arc_time_indexed
-from bnc.algorithms.lagrangian.network_costs import network_costs
-from bnc.algorithms.lagrangian.time_indexed import build_time_indexed
+from bnc.algorithms.lagrangian.arcs.generation import build_arc_time_indexed
+from bnc.algorithms.lagrangian.network.costs import network_costs
+from bnc.algorithms.lagrangian.time_indexed.network import build_time_indexed
 from bnc.engine.grid import build_grid
 from bnc.engine.run import Run
 

@@ -19,7 +19,7 @@ from bnc.engine import dominance
 from bnc.engine.run import Run
 from bnc.relaxations.remaining_bound import RankedJobs, Scratch, ranked_jobs
 from bnc.support.arrays import Ints
-from bnc.support.interpreting import interpreted, may_interpret
+from bnc.support.jit.interpreting import interpreted, may_interpret
 
 # A state takes this long for each job of the problem.
 SECONDS_PER_JOB = 1.5e-8

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from bnc.relaxations.remaining_bound import RankedJobs, Scratch, remaining_bound
 from bnc.support.arrays import Ints
 from bnc.support.bitsets import are_equal, hash_slot, least_member
-from bnc.support.compilation import inner_kernel, kernel_part
 from bnc.support.heap import pop, push
+from bnc.support.jit.compilation import inner_kernel, kernel_part
 
 NONE = 0
 ROOT = 1

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run
 from bnc.model.features import Scope
-from bnc.support.compilation import loading
+from bnc.support.jit.compilation import loading
 
 if TYPE_CHECKING:
     from bnc.algorithms.capacity.dual import CapacityDual

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from bnc.algorithms.capacity.subproblems import Buckets, Subproblems, paid_up_to, try_starts
 from bnc.support.arrays import Floats, Ints
-from bnc.support.compilation import inner_kernel
+from bnc.support.jit.compilation import inner_kernel
 
 # So that a single-precision number is not rounded up past the true one.
 SHRUNK = 1 - 2.0**-20

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from bnc.support.arrays import Flags, Floats, Ints
-from bnc.support.compilation import inner_kernel, kernel_part
+from bnc.support.jit.compilation import inner_kernel, kernel_part
 
 # A start that is dearer than the cheapest by so many temperatures gets no share.
 NEGLIGIBLE = 14.0

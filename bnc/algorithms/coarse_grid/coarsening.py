@@ -13,9 +13,9 @@ import numpy as np
 
 from bnc.model.breaks import TimeOff, merged
 from bnc.model.problem import Problem
-from bnc.model.time_windows import TimeWindows
-from bnc.model.wall_clock import WallClock
 from bnc.support.arrays import exact_dot
+from bnc.windows.time_windows import TimeWindows
+from bnc.windows.wall_clock import WallClock
 
 
 class CoarseProblem(NamedTuple):

@@ -23,7 +23,7 @@ from bnc.engine import grid
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run
 from bnc.model.features import Scope
-from bnc.support.compilation import loading
+from bnc.support.jit.compilation import loading
 
 if TYPE_CHECKING:
     from bnc.algorithms.lagrangian.reduction import Reduction

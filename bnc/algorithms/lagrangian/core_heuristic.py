@@ -8,10 +8,10 @@ from collections import deque
 from contextlib import suppress
 from copy import deepcopy
 
-from bnc.algorithms.lagrangian.arc_generation import build_arc_time_indexed
+from bnc.algorithms.lagrangian.arcs.generation import build_arc_time_indexed
 from bnc.algorithms.lagrangian.dual_solver import DualSolver, Relaxation
-from bnc.algorithms.lagrangian.sublimation import Sublimation
-from bnc.algorithms.lagrangian.time_indexed import TimeIndexedNetwork
+from bnc.algorithms.lagrangian.labels.sublimation import Sublimation
+from bnc.algorithms.lagrangian.time_indexed.network import TimeIndexedNetwork
 from bnc.support.arrays import Ints
 from bnc.support.memory import MemoryBudget, TooLargeError
 

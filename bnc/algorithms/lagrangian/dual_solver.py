@@ -11,15 +11,15 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.arc_time_indexed import ArcTimeIndexedNetwork
+from bnc.algorithms.lagrangian.arcs.network import ArcTimeIndexedNetwork
+from bnc.algorithms.lagrangian.arcs.two_ends import TwoEnds
+from bnc.algorithms.lagrangian.dual.first_multipliers import moving_together
+from bnc.algorithms.lagrangian.dual.r_algorithm import FIRST_STEP, RAlgorithm, begin_r_algorithm
 from bnc.algorithms.lagrangian.effort import Effort
-from bnc.algorithms.lagrangian.first_multipliers import moving_together
-from bnc.algorithms.lagrangian.narrow_steps import NarrowSteps
-from bnc.algorithms.lagrangian.network_costs import UNREACHABLE, network_costs
-from bnc.algorithms.lagrangian.r_algorithm import FIRST_STEP, RAlgorithm, begin_r_algorithm
-from bnc.algorithms.lagrangian.ramps import cut_ramps, with_ramps
-from bnc.algorithms.lagrangian.time_indexed import TimeIndexedNetwork
-from bnc.algorithms.lagrangian.two_ends import TwoEnds
+from bnc.algorithms.lagrangian.network.costs import UNREACHABLE, network_costs
+from bnc.algorithms.lagrangian.precedence.ramps import cut_ramps, with_ramps
+from bnc.algorithms.lagrangian.time_indexed.narrow_steps import NarrowSteps
+from bnc.algorithms.lagrangian.time_indexed.network import TimeIndexedNetwork
 from bnc.engine.grid import Grid
 from bnc.engine.primal import ROUNDING_SECONDS, Primal
 from bnc.engine.run import Run

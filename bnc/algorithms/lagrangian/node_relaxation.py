@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.arc_time_indexed import ArcTimeIndexedNetwork
+from bnc.algorithms.lagrangian.arcs.network import ArcTimeIndexedNetwork
 from bnc.algorithms.lagrangian.dual_solver import DualSolver, Relaxation
 from bnc.engine.grid import Columns
 from bnc.support.arrays import Flags, Ints

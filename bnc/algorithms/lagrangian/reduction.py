@@ -5,17 +5,17 @@ from contextlib import suppress
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.arc_generation import build_arc_time_indexed
-from bnc.algorithms.lagrangian.arc_time_indexed import ArcTimeIndexedNetwork
-from bnc.algorithms.lagrangian.augmentation import Augmentation
+from bnc.algorithms.lagrangian.arcs.augmentation import Augmentation
+from bnc.algorithms.lagrangian.arcs.generation import build_arc_time_indexed
+from bnc.algorithms.lagrangian.arcs.network import ArcTimeIndexedNetwork
 from bnc.algorithms.lagrangian.core_heuristic import search_cores
+from bnc.algorithms.lagrangian.dual.first_multipliers import first_multipliers
 from bnc.algorithms.lagrangian.dual_solver import STEPS_PER_ROUND, DualSolver, Relaxation
-from bnc.algorithms.lagrangian.first_multipliers import first_multipliers
-from bnc.algorithms.lagrangian.network_costs import Indices
+from bnc.algorithms.lagrangian.labels.sublimation import Sublimation
+from bnc.algorithms.lagrangian.network.costs import Indices
 from bnc.algorithms.lagrangian.node_relaxation import NodeRelaxation
 from bnc.algorithms.lagrangian.reduced import Reduced
-from bnc.algorithms.lagrangian.sublimation import Sublimation
-from bnc.algorithms.lagrangian.time_indexed import TimeIndexedNetwork, build_time_indexed
+from bnc.algorithms.lagrangian.time_indexed.network import TimeIndexedNetwork, build_time_indexed
 from bnc.engine.grid import Grid
 from bnc.support.arrays import Flags, Ints
 from bnc.support.memory import TooLargeError

@@ -7,20 +7,20 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.arc_generation import build_arc_time_indexed
-from bnc.algorithms.lagrangian.arc_time_indexed import blank_network, trimmed
-from bnc.algorithms.lagrangian.augmentation import Augmentation
-from bnc.algorithms.lagrangian.label_search import UNLIMITED, LabelSearch
-from bnc.algorithms.lagrangian.narrow_steps import NarrowSteps
-from bnc.algorithms.lagrangian.network_costs import network_costs
-from bnc.algorithms.lagrangian.precedence_prices import without_ramps
-from bnc.algorithms.lagrangian.r_algorithm import RAlgorithm, begin_r_algorithm
-from bnc.algorithms.lagrangian.time_indexed import build_time_indexed
-from bnc.algorithms.lagrangian.two_ends import TwoEnds
-from bnc.algorithms.lagrangian.waiting_jobs import find_arrivals
+from bnc.algorithms.lagrangian.arcs.augmentation import Augmentation
+from bnc.algorithms.lagrangian.arcs.generation import build_arc_time_indexed
+from bnc.algorithms.lagrangian.arcs.network import blank_network, trimmed
+from bnc.algorithms.lagrangian.arcs.two_ends import TwoEnds
+from bnc.algorithms.lagrangian.dual.r_algorithm import RAlgorithm, begin_r_algorithm
+from bnc.algorithms.lagrangian.labels.search import UNLIMITED, LabelSearch
+from bnc.algorithms.lagrangian.labels.waiting_jobs import find_arrivals
+from bnc.algorithms.lagrangian.network.costs import network_costs
+from bnc.algorithms.lagrangian.precedence.prices import without_ramps
+from bnc.algorithms.lagrangian.time_indexed.narrow_steps import NarrowSteps
+from bnc.algorithms.lagrangian.time_indexed.network import build_time_indexed
 from bnc.engine.grid import build_grid
 from bnc.engine.run import Run
-from bnc.support.team import ALONE
+from bnc.support.threads.team import ALONE
 
 
 def rehearse_networks(run: Run) -> None:

@@ -12,7 +12,7 @@ from bnc.algorithms.late_jobs.selection import Selection
 from bnc.engine import carlier
 from bnc.engine.run import Run
 from bnc.support.arrays import Floats, Ints
-from bnc.support.compilation import inner_kernel
+from bnc.support.jit.compilation import inner_kernel
 
 SECONDS_PER_NODE, SECONDS_PER_JOB = 1.5e-5, 1e-7
 BYTES_PER_NODE = 200

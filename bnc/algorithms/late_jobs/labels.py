@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.support.arrays import Floats, Ints
-from bnc.support.compilation import kernel
+from bnc.support.jit.compilation import kernel
 
 # A label is a row: a bit for each job that has run ahead of its own block, the end, the on-time
 # weight, and twice its place in the list before this block, plus 1 if the leader has run.

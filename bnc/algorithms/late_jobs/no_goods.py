@@ -4,7 +4,7 @@ import numpy as np
 
 from bnc.algorithms.late_jobs.relaxation import FREE, Relaxed
 from bnc.support.arrays import Floats, Ints
-from bnc.support.compilation import inner_kernel
+from bnc.support.jit.compilation import inner_kernel
 
 # A longer one seldom recurs, and each is looked at in every node.
 LONGEST, MOST = 32, 500

@@ -14,7 +14,7 @@ import numpy as np
 
 from bnc.algorithms.late_jobs.selection import Candidates
 from bnc.support.arrays import Floats, Ints
-from bnc.support.compilation import kernel, kernel_part
+from bnc.support.jit.compilation import kernel, kernel_part
 
 # What is decided about a job.
 FREE, ON_TIME, LATE = range(3)

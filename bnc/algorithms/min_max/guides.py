@@ -9,7 +9,7 @@ from bnc.algorithms.min_max import paths
 from bnc.algorithms.min_max.families import batched_groups, bridge_gains
 from bnc.algorithms.min_max.timed_jobs import OUTSIDE, TimedJobs
 from bnc.support.arrays import Flags, Floats, Ints
-from bnc.support.compilation import inner_kernel
+from bnc.support.jit.compilation import inner_kernel
 
 MOST_TOURED_GROUPS = 12
 

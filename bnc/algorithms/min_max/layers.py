@@ -26,8 +26,8 @@ from bnc.algorithms.min_max.paths import next_fit
 from bnc.algorithms.min_max.timed_jobs import OUTSIDE, TimedJobs
 from bnc.support.arrays import Ints
 from bnc.support.bitsets import are_equal, hash_slot
-from bnc.support.compilation import inner_kernel, kernel_part
-from bnc.support.simd import lowest_bit
+from bnc.support.jit.compilation import inner_kernel, kernel_part
+from bnc.support.jit.simd import lowest_bit
 
 NEVER = 2**62
 # Columns of a state. The machine is FREE then, and a low RANK is promising. GROUP is that of its

@@ -12,7 +12,7 @@ import numpy as np
 
 from bnc.algorithms.min_max.timed_jobs import OUTSIDE, TimedJobs
 from bnc.support.arrays import Floats, Ints
-from bnc.support.compilation import inner_kernel, kernel_part
+from bnc.support.jit.compilation import inner_kernel, kernel_part
 
 MOST_CELLS, MOST_JOBS = 8000, 200
 # For each job in each cell.

@@ -8,7 +8,7 @@ from bnc.algorithms.min_max.rounds import Rounds
 from bnc.algorithms.min_max.targets import Targets
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run
-from bnc.support.compilation import loading
+from bnc.support.jit.compilation import loading
 
 # Without these, the makespan is the length of a tour.
 BINDING = {"release-dates", "deadlines", "precedence", "falling-costs"}

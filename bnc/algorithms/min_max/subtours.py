@@ -3,7 +3,7 @@
 import numpy as np
 
 from bnc.support.arrays import Flags, Floats, Ints
-from bnc.support.compilation import inner_kernel
+from bnc.support.jit.compilation import inner_kernel
 
 LEAST_VIOLATION = 0.01
 # An exchange takes the cube of their number.

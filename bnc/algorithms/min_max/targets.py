@@ -9,8 +9,8 @@ import numpy as np
 from bnc.algorithms.min_max.timed_jobs import TimedJobs
 from bnc.engine import carlier
 from bnc.engine.run import Run
-from bnc.model.time_windows import TimeWindows
 from bnc.support.arrays import Ints
+from bnc.windows.time_windows import TimeWindows
 
 STEP_GROWTH = 4
 

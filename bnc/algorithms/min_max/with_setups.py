@@ -15,7 +15,7 @@ from bnc.algorithms.min_max.targets import Answer, NoOrder, Targets
 from bnc.algorithms.min_max.timed_jobs import TimedJobs
 from bnc.engine.run import Run
 from bnc.support.arrays import Ints
-from bnc.support.compilation import loading
+from bnc.support.jit.compilation import loading
 
 # SCIP takes this long to get through the root, and then for each node.
 ROOT_SECONDS, ROOT_SECONDS_PER_SQUARED_ARC = 0.03, 3e-9

@@ -9,7 +9,7 @@ Unlike the best-first search it runs in NumPy, so that it can call any cost func
 
 from bnc.engine.run import Run
 from bnc.model.features import Scope
-from bnc.support.compilation import loading
+from bnc.support.jit.compilation import loading
 
 SCOPE = Scope(
     "the positional search",

@@ -7,11 +7,11 @@ bound says by how much at least, in working time. The wall clock runs no slower.
 import numpy as np
 
 from bnc.model.problem import with_columns
-from bnc.model.time_windows import TimeWindows
 from bnc.relaxations.preemptive import ratio_order
 from bnc.relaxations.remaining_bound import RankedJobs, Scratch, remaining_bound
 from bnc.support.arrays import Ints
-from bnc.support.compilation import inner_kernel
+from bnc.support.jit.compilation import inner_kernel
+from bnc.windows.time_windows import TimeWindows
 
 
 class Rest:

@@ -11,8 +11,8 @@ import numpy as np
 
 from bnc.algorithms.surrogates.inner_run import Surrogate
 from bnc.model.problem import with_columns
-from bnc.model.time_windows import TimeWindows
 from bnc.support.arrays import Ints, exact_dot
+from bnc.windows.time_windows import TimeWindows
 
 
 def is_foldable(windows: TimeWindows) -> bool:

@@ -10,8 +10,8 @@ import numpy as np
 from bnc.algorithms.surrogates.inner_run import Surrogate
 from bnc.model.fields import LARGEST_VALUE
 from bnc.model.problem import with_columns
-from bnc.model.time_windows import TimeWindows
 from bnc.support.arrays import Ints
+from bnc.windows.time_windows import TimeWindows
 
 # Weights are whole, so the slope of the lines is rounded down to a fraction with this denominator.
 FINEST_DIVISOR = 1024

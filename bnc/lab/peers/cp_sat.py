@@ -7,9 +7,9 @@ from ortools.sat.python import cp_model
 
 from bnc.lab.metrics import Outcome
 from bnc.lab.peers import PEERS, cores, standing
-from bnc.model.objectives import FORBIDDEN
 from bnc.model.problem import Problem
-from bnc.model.time_windows import TimeWindows
+from bnc.windows.costs import FORBIDDEN
+from bnc.windows.time_windows import TimeWindows
 
 
 def solve(problem: Problem, settings: dict[str, Any]) -> Outcome:

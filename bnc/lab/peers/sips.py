@@ -13,7 +13,7 @@ import numpy as np
 from bnc.lab.metrics import Outcome
 from bnc.lab.peers import UnsupportedError, standing
 from bnc.model.problem import Problem
-from bnc.model.time_windows import TimeWindows
+from bnc.windows.time_windows import TimeWindows
 
 PROVED, TIMED_OUT = 0, 2
 # The program prints its seconds with four decimals.

@@ -9,9 +9,9 @@ import numpy as np
 
 from bnc.engine.grid import Grid
 from bnc.model.setups import START
-from bnc.model.time_windows import TimeWindows
 from bnc.support.arrays import Flags, Floats, Ints
-from bnc.support.compilation import kernel
+from bnc.support.jit.compilation import kernel
+from bnc.windows.time_windows import TimeWindows
 
 # Sets × jobs × times, for one cut: about a twentieth of a second.
 MOST_STEPS = 5e7

@@ -9,7 +9,7 @@ import numpy as np
 from bnc.engine.grid import Grid
 from bnc.plugins.cut import LEAST_VIOLATION
 from bnc.support.arrays import Flags, Floats, Ints
-from bnc.support.compilation import kernel
+from bnc.support.jit.compilation import kernel
 
 # For one cut: about a tenth of a second.
 MOST_STEPS = 100_000_000

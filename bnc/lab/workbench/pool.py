@@ -9,8 +9,8 @@ from bnc.engine.run import Run
 from bnc.model.result import Progress
 from bnc.solver import solve
 from bnc.support.arrays import Floats, Ints
-from bnc.support.compilation import kernel
 from bnc.support.errors import InputError, InputWarning
+from bnc.support.jit.compilation import kernel
 
 SOLVE_SECONDS = 10
 NEIGHBOURS = 1000

@@ -12,7 +12,7 @@ from bnc.algorithms.capacity.subproblems import Buckets, Subproblems, find_cheap
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run
 from bnc.lab.generators import paper
-from bnc.model.objectives import Costs, shaped_cost
+from bnc.windows.costs import Costs, shaped_cost
 
 NAMED = ("completion", "flow", "tardiness", "earliness-tardiness", "late-jobs")
 

@@ -8,7 +8,7 @@ from samples import known, random_problem
 
 import bnc
 from bnc.algorithms.lagrangian import reduction
-from bnc.algorithms.lagrangian.label_search import LabelSearch
+from bnc.algorithms.lagrangian.labels.search import LabelSearch
 from bnc.lab.generators import release
 from bnc.support.memory import TooLargeError
 

@@ -10,7 +10,7 @@ from samples import KINDS, general_problem, random_precedence
 
 import bnc
 from bnc import routes
-from bnc.model.time_windows import TimeWindows
+from bnc.windows.time_windows import TimeWindows
 
 
 def assert_exact(problem, best, **options):

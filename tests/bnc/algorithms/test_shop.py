@@ -12,11 +12,11 @@ import bnc
 from bnc import routes
 from bnc.algorithms.branch_and_cut.export import model_file
 from bnc.algorithms.coarse_grid.coarsening import coarsened
-from bnc.algorithms.lagrangian import partial_order
-from bnc.algorithms.lagrangian.network_costs import network_costs
+from bnc.algorithms.lagrangian.network import partial_order
+from bnc.algorithms.lagrangian.network.costs import network_costs
 from bnc.engine.grid import build_grid
 from bnc.engine.run import Run
-from bnc.model import time_windows
+from bnc.windows import time_windows
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 

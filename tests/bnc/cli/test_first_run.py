@@ -7,8 +7,8 @@ from rich.console import Console
 
 from bnc.cli import helpers, progress
 from bnc.lab.generators import paper
-from bnc.support import compilation
-from bnc.support.compile_events import COMPILING, LOADING, happening
+from bnc.support.jit import compilation
+from bnc.support.jit.compile_events import COMPILING, LOADING, happening
 
 
 @pytest.mark.parametrize("is_first_run", [True, False])

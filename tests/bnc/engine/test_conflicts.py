@@ -8,7 +8,7 @@ from samples import shop_problem
 import bnc
 from bnc.engine import conflicts
 from bnc.model.problem import arguments_of
-from bnc.model.time_windows import TimeWindows
+from bnc.windows.time_windows import TimeWindows
 
 
 def part_of(problem, jobs):

@@ -7,7 +7,7 @@ from samples import general_problem
 
 import bnc
 from bnc.engine.timing import Timing
-from bnc.model.time_windows import TimeWindows
+from bnc.windows.time_windows import TimeWindows
 
 
 def cheapest_in_order(problem, order):

@@ -4,7 +4,7 @@ import pkgutil
 from commands import run
 
 from bnc.cli import warm_up
-from bnc.support.compilation import Kernel, Part
+from bnc.support.jit.compilation import Kernel, Part
 
 PACKAGES = ("bnc", "bnc_branching", "bnc_heuristics", "bnc_separators")
 

@@ -11,7 +11,7 @@ from scopes import SCOPES, with_new_field
 import bnc
 from bnc import routes
 from bnc.algorithms.best_first import search
-from bnc.algorithms.lagrangian.label_search import LabelSearch
+from bnc.algorithms.lagrangian.labels.search import LabelSearch
 from bnc.algorithms.positional.search import PositionalSearch
 from bnc.engine.run import Run
 from bnc.lab.generators import paper

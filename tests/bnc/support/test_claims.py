@@ -3,14 +3,14 @@ import sys
 
 import pytest
 
-from bnc.support import claims
-from bnc.support.compile_events import PASS, observe
+from bnc.support.jit import claims
+from bnc.support.jit.compile_events import PASS, observe
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="it has no such locks")
 
 HOLDING = """
 import pathlib, sys
-from bnc.support import claims
+from bnc.support.jit import claims
 with claims.claiming():
     claims.claim(pathlib.Path(sys.argv[1]))
     print(flush=True)

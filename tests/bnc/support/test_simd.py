@@ -5,10 +5,13 @@ import numpy as np
 import pytest
 
 import bnc
-from bnc.algorithms.lagrangian import arc_generation, arc_sweeps, labels, time_indexed
+from bnc.algorithms.lagrangian.arcs import generation as arc_generation
+from bnc.algorithms.lagrangian.arcs import sweeps as arc_sweeps
+from bnc.algorithms.lagrangian.labels import extension as labels
+from bnc.algorithms.lagrangian.time_indexed import network as time_indexed
 from bnc.lab.generators import paper
-from bnc.support.pipeline import LeanCompiler
-from bnc.support.simd import (
+from bnc.support.jit.pipeline import LeanCompiler
+from bnc.support.jit.simd import (
     at_most,
     bit_count,
     equal,

@@ -5,8 +5,8 @@ import pytest
 
 import bnc
 from bnc.support.machine import cgroup_cores
-from bnc.support.team import Team
-from bnc.support.wavefront import NO_CHUNK, await_turn, claim, finish, stop_before
+from bnc.support.threads.team import Team
+from bnc.support.threads.wavefront import NO_CHUNK, await_turn, claim, finish, stop_before
 
 pytestmark = pytest.mark.usefixtures("eager_threads")
 

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 from bnc.engine.run import Run
 from bnc.model.features import Scope
-from bnc.support.compilation import loading
+from bnc.support.jit.compilation import loading
 
 if TYPE_CHECKING:
     from bnc.algorithms.lagrangian.due_order.dual import DueOrderDual

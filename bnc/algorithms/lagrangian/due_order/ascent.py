@@ -9,12 +9,8 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.due_order.best_paths import BestPaths
-from bnc.algorithms.lagrangian.due_order.network import RibbonNetwork, follow, sweep_back
-from bnc.algorithms.lagrangian.due_order.stages import Stages
-from bnc.algorithms.lagrangian.first_multipliers import moving_together
-from bnc.algorithms.lagrangian.network_costs import UNREACHABLE
-from bnc.algorithms.lagrangian.r_algorithm import (
+from bnc.algorithms.lagrangian.dual.first_multipliers import moving_together
+from bnc.algorithms.lagrangian.dual.r_algorithm import (
     PATHS_KEPT,
     VALUE,
     RAlgorithm,
@@ -22,9 +18,13 @@ from bnc.algorithms.lagrangian.r_algorithm import (
     next_row,
     take_step,
 )
+from bnc.algorithms.lagrangian.due_order.best_paths import BestPaths
+from bnc.algorithms.lagrangian.due_order.network import RibbonNetwork, follow, sweep_back
+from bnc.algorithms.lagrangian.due_order.stages import Stages
+from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.engine.run import Run
 from bnc.support.arrays import Ints
-from bnc.support.compilation import inner_kernel
+from bnc.support.jit.compilation import inner_kernel
 
 COUPLING, FIRST_STEP = 0.3, 0.02
 # A round takes its steps on one core. The last is one that closes less than this of the gap.

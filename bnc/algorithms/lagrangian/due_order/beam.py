@@ -19,8 +19,8 @@ from bnc.algorithms.lagrangian.due_order.network import (
     arc_value,
 )
 from bnc.support.arrays import Ints
-from bnc.support.compilation import inner_kernel, kernel_part
-from bnc.support.simd import lowest_bit
+from bnc.support.jit.compilation import inner_kernel, kernel_part
+from bnc.support.jit.simd import lowest_bit
 
 # Columns of the labels. KEY stands for the skipped jobs, and PLACE is the label's in the trail.
 NODE, VALUE, KEY, PLACE, LAST_JOB, ESTIMATE, PARENT = COLUMNS = range(7)

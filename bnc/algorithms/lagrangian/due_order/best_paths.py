@@ -12,9 +12,9 @@ from bnc.algorithms.lagrangian.due_order.network import (
     assembled,
     pieces_of,
 )
-from bnc.algorithms.lagrangian.network_costs import UNREACHABLE
+from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.support.arrays import Flags, Ints
-from bnc.support.compilation import inner_kernel, kernel_part
+from bnc.support.jit.compilation import inner_kernel, kernel_part
 
 # A ribbon is cut only where so many arcs in a row can go, or its pieces would cost more.
 LEAST_GAP = 24

@@ -13,7 +13,7 @@ from bnc.algorithms.lagrangian.due_order.best_paths import BestPaths
 from bnc.algorithms.lagrangian.due_order.network import RibbonNetwork
 from bnc.algorithms.lagrangian.due_order.splitting import most_repeated, split
 from bnc.algorithms.lagrangian.due_order.stages import Stages
-from bnc.algorithms.lagrangian.network_costs import UNREACHABLE
+from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.engine.run import Run
 from bnc.support.arrays import Ints
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.network_costs import PATH_LIMIT, UNREACHABLE, unsigned
+from bnc.algorithms.lagrangian.network.costs import PATH_LIMIT, UNREACHABLE, unsigned
 from bnc.support.arrays import Ints
-from bnc.support.compilation import inner_kernel, kernel_part
-from bnc.support.simd import WIDTH, load, minimum, store
+from bnc.support.jit.compilation import inner_kernel, kernel_part
+from bnc.support.jit.simd import WIDTH, load, minimum, store
 
 # Columns of the ribbons. All but LENGTH, SLOPE and JOB are those of the first arc.
 SOURCE, TARGET, LENGTH, COST, SLOPE, JOB, END = range(7)

@@ -12,10 +12,10 @@ from bnc.algorithms.lagrangian.due_order.network import (
     assembled,
     pieces_of,
 )
-from bnc.algorithms.lagrangian.network_costs import fixed_point
-from bnc.model.objectives import shaped_cost
-from bnc.model.time_windows import TimeWindows
+from bnc.algorithms.lagrangian.network.costs import fixed_point
 from bnc.support.arrays import Floats, Ints
+from bnc.windows.costs import shaped_cost
+from bnc.windows.time_windows import TimeWindows
 
 # The first multipliers try so many completions of each job.
 SAMPLES = 8000

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.network_costs import UNREACHABLE
+from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.algorithms.lagrangian.setups.costs import SetupCosts
 from bnc.algorithms.lagrangian.setups.labels import (
     AT,
@@ -27,11 +27,11 @@ from bnc.algorithms.lagrangian.setups.labels import (
 )
 from bnc.algorithms.lagrangian.setups.network import BASE, SLOT, SOURCE
 from bnc.algorithms.lagrangian.setups.relaxation import SetupRelaxation
-from bnc.model.time_windows import TimeWindows
 from bnc.support.arrays import Ints
 from bnc.support.bitsets import MIXER
+from bnc.support.jit.simd import SHORT_WIDTH as WIDTH
 from bnc.support.memory import MemoryBudget
-from bnc.support.simd import SHORT_WIDTH as WIDTH
+from bnc.windows.time_windows import TimeWindows
 
 SECONDS_PER_STEP, SECONDS_PER_LABEL, SECONDS_PER_LAYER = 5e-8, 1.2e-7, 8e-5
 # The kernel returns after so many steps, so that the search can be stopped.

@@ -4,13 +4,13 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.network_costs import FixedPoint
+from bnc.algorithms.lagrangian.network.costs import FixedPoint
 from bnc.engine.grid import Grid
 from bnc.model.setups import START
-from bnc.model.time_windows import TimeWindows
 from bnc.support.arrays import Flags, Ints
 from bnc.support.bitsets import in_words
-from bnc.support.simd import SHORT_WIDTH as WIDTH
+from bnc.support.jit.simd import SHORT_WIDTH as WIDTH
+from bnc.windows.time_windows import TimeWindows
 
 Shorts: TypeAlias = Any
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.network_costs import FixedPoint
+from bnc.algorithms.lagrangian.network.costs import FixedPoint
 from bnc.algorithms.lagrangian.setups.costs import NO_PATH, SetupCosts, Shorts
 from bnc.algorithms.lagrangian.setups.network import (
     BASE,
@@ -22,8 +22,8 @@ from bnc.algorithms.lagrangian.setups.network import (
 )
 from bnc.support.arrays import Ints
 from bnc.support.bitsets import are_equal
-from bnc.support.compilation import inner_kernel, kernel_part
-from bnc.support.simd import SHORT_WIDTH as WIDTH
+from bnc.support.jit.compilation import inner_kernel, kernel_part
+from bnc.support.jit.simd import SHORT_WIDTH as WIDTH
 
 NONE = -1
 # Columns of the labels. The network's value for a label is AT this place, and VALUE is its path's

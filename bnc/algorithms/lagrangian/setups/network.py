@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.network_costs import UNREACHABLE
+from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.algorithms.lagrangian.setups.costs import FLOOR, NO_PATH, NO_SWAP, SetupCosts, Shorts
 from bnc.support.arrays import Ints
-from bnc.support.compilation import inner_kernel, kernel_part
-from bnc.support.simd import ALL_SHORT as ALL
-from bnc.support.simd import SHORT_WIDTH as WIDTH
-from bnc.support.simd import (
+from bnc.support.jit.compilation import inner_kernel, kernel_part
+from bnc.support.jit.simd import ALL_SHORT as ALL
+from bnc.support.jit.simd import SHORT_WIDTH as WIDTH
+from bnc.support.jit.simd import (
     at_most,
     equal,
     least,

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.precedence_prices import (
+from bnc.algorithms.lagrangian.precedence.prices import (
     UNIT_LENGTHS,
     PrecedencePrices,
     rewards_at,
     set_prices,
 )
-from bnc.algorithms.lagrangian.ramps import cut_ramps, with_ramps
+from bnc.algorithms.lagrangian.precedence.ramps import cut_ramps, with_ramps
 from bnc.algorithms.lagrangian.setups.costs import LIMIT, NO_PATH, SetupCosts, Shorts
 from bnc.support.arrays import Flags, Ints
-from bnc.support.compilation import inner_kernel
+from bnc.support.jit.compilation import inner_kernel
 
 # No price is more than half of this, which still leaves the sums within 32 bits.
 PRICE_LIMIT = 4 * LIMIT

@@ -2,7 +2,7 @@
 
 import math
 
-from bnc.algorithms.lagrangian.network_costs import UNREACHABLE
+from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.algorithms.lagrangian.setups import SetupEffort, beam
 from bnc.algorithms.lagrangian.setups.network import sweep_seconds
 from bnc.algorithms.lagrangian.setups.relaxation import SetupRelaxation
@@ -10,8 +10,8 @@ from bnc.engine.grid import grid_bytes
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run
 from bnc.model.result import relative_gap
+from bnc.support.jit.simd import SHORT_WIDTH
 from bnc.support.memory import TooLargeError
-from bnc.support.simd import SHORT_WIDTH
 
 # Pruning waits until the gap has shrunk to this share.
 PRUNING_GAP = 0.7

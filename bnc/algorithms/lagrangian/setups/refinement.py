@@ -28,10 +28,10 @@ from bnc.algorithms.lagrangian.setups.network import (
 )
 from bnc.support.arrays import Ints
 from bnc.support.bitsets import are_equal
-from bnc.support.compilation import inner_kernel, kernel_part
-from bnc.support.simd import ALL_SHORT as ALL
-from bnc.support.simd import SHORT_WIDTH as WIDTH
-from bnc.support.simd import (
+from bnc.support.jit.compilation import inner_kernel, kernel_part
+from bnc.support.jit.simd import ALL_SHORT as ALL
+from bnc.support.jit.simd import SHORT_WIDTH as WIDTH
+from bnc.support.jit.simd import (
     at_most,
     equal,
     load,

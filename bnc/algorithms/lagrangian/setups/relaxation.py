@@ -8,9 +8,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.network_costs import UNREACHABLE
-from bnc.algorithms.lagrangian.precedence_prices import PrecedencePrices
-from bnc.algorithms.lagrangian.r_algorithm import RAlgorithm, begin_r_algorithm, next_row, take_step
+from bnc.algorithms.lagrangian.dual.r_algorithm import (
+    RAlgorithm,
+    begin_r_algorithm,
+    next_row,
+    take_step,
+)
+from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
+from bnc.algorithms.lagrangian.precedence.prices import PrecedencePrices
 from bnc.algorithms.lagrangian.setups.costs import (
     LIMIT,
     first_multipliers,
@@ -24,7 +29,7 @@ from bnc.algorithms.lagrangian.setups.refinement import Rule, refined
 from bnc.engine.grid import build_grid
 from bnc.engine.run import Run
 from bnc.support.arrays import Flags, Ints
-from bnc.support.compilation import inner_kernel
+from bnc.support.jit.compilation import inner_kernel
 
 # The r-algorithm takes about a step for each multiplier to gain.
 STEPS_PER_ROUND = 25, 200

@@ -8,7 +8,7 @@ from samples import KINDS, general_problem, random_problem
 
 import bnc
 from bnc.algorithms.lagrangian import dual_solver
-from bnc.algorithms.lagrangian.augmentation import Augmentation
+from bnc.algorithms.lagrangian.arcs.augmentation import Augmentation
 from bnc.algorithms.lagrangian.node_relaxation import NodeRelaxation
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")

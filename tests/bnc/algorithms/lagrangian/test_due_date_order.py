@@ -7,7 +7,7 @@ from networks import drawn_columns
 from oracles import optimum_by_time
 
 import bnc
-from bnc.algorithms.lagrangian.due_date_rules import GAP, GAP_STOP, STOP
+from bnc.algorithms.lagrangian.network.due_date_rules import GAP, GAP_STOP, STOP
 
 
 def drawn(seed, objective, n):

@@ -11,7 +11,7 @@ from bnc.algorithms.lagrangian import due_order
 from bnc.algorithms.lagrangian.due_order import ascent, beam, best_paths, dual, splitting, stages
 from bnc.algorithms.lagrangian.due_order.best_paths import BestPaths
 from bnc.algorithms.lagrangian.due_order.network import COST, SLOPE
-from bnc.algorithms.lagrangian.network_costs import UNREACHABLE
+from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.engine.run import Run
 
 

@@ -2,9 +2,9 @@ import pytest
 from networks import drawn_columns
 
 import bnc
-from bnc.algorithms.lagrangian import narrow_steps
-from bnc.algorithms.lagrangian.narrow_steps import NarrowSteps
-from bnc.algorithms.lagrangian.r_algorithm import begin_r_algorithm
+from bnc.algorithms.lagrangian.dual.r_algorithm import begin_r_algorithm
+from bnc.algorithms.lagrangian.time_indexed import narrow_steps
+from bnc.algorithms.lagrangian.time_indexed.narrow_steps import NarrowSteps
 from bnc.lab.generators import release
 
 

@@ -3,7 +3,7 @@ import pytest
 from samples import KINDS, general_problem
 
 import bnc
-from bnc.algorithms.lagrangian.network_costs import network_costs
+from bnc.algorithms.lagrangian.network.costs import network_costs
 from bnc.engine.grid import build_grid, has_plain_rows
 from bnc.engine.run import Run
 

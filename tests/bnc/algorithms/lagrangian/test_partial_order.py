@@ -10,12 +10,12 @@ from samples import random_precedence
 from scopes import SCOPES
 
 import bnc
-from bnc.algorithms.lagrangian import partial_order
-from bnc.algorithms.lagrangian.network_costs import network_costs
+from bnc.algorithms.lagrangian.network import partial_order
+from bnc.algorithms.lagrangian.network.costs import network_costs
 from bnc.engine.grid import build_grid
 from bnc.model.problem import DUE_OBJECTIVES
-from bnc.model.time_windows import TimeWindows
 from bnc.support.memory import MemoryBudget
+from bnc.windows.time_windows import TimeWindows
 
 SHAPED = ("completion", "flow", "tardiness", "earliness-tardiness", "late-jobs")
 OTHER_RULES = ("adjacent-swap", "reordering", "idle-time")

@@ -1,5 +1,5 @@
 import bnc
-from bnc.algorithms.lagrangian.label_search import LabelSearch
+from bnc.algorithms.lagrangian.labels.search import LabelSearch
 from bnc.lab.generators import costs
 
 

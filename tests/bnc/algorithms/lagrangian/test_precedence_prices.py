@@ -9,9 +9,10 @@ from oracles import optimum_by_time
 from samples import KINDS, general_problem, random_precedence
 
 import bnc
-from bnc.algorithms.lagrangian import dual_solver, ramps
+from bnc.algorithms.lagrangian import dual_solver
+from bnc.algorithms.lagrangian.precedence import ramps
 from bnc.lab.generators import release
-from bnc.model.time_windows import TimeWindows
+from bnc.windows.time_windows import TimeWindows
 
 
 @pytest.fixture

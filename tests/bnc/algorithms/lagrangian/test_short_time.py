@@ -5,8 +5,9 @@ from oracles import optimum
 from samples import random_problem
 
 import bnc
-from bnc.algorithms.lagrangian import label_search, sublimation
-from bnc.algorithms.lagrangian.label_search import LabelSearch
+from bnc.algorithms.lagrangian.labels import search as label_search
+from bnc.algorithms.lagrangian.labels import sublimation
+from bnc.algorithms.lagrangian.labels.search import LabelSearch
 from bnc.engine.run import Run
 from bnc.lab.generators import release
 

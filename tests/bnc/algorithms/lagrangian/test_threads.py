@@ -14,15 +14,15 @@ from oracles import optimum, optimum_by_time
 from samples import KINDS, general_problem, random_problem
 
 import bnc
-from bnc.algorithms.lagrangian.augmentation import Augmentation
-from bnc.algorithms.lagrangian.job_sets import job_sets
-from bnc.algorithms.lagrangian.r_algorithm import begin_r_algorithm
-from bnc.algorithms.lagrangian.two_ends import TwoEnds
+from bnc.algorithms.lagrangian.arcs.augmentation import Augmentation
+from bnc.algorithms.lagrangian.arcs.two_ends import TwoEnds
+from bnc.algorithms.lagrangian.dual.r_algorithm import begin_r_algorithm
+from bnc.algorithms.lagrangian.labels.job_sets import job_sets
 from bnc.engine.run import Run
 from bnc.lab.generators import release
-from bnc.support import team
 from bnc.support.memory import MemoryBudget
-from bnc.support.team import ALONE, Team
+from bnc.support.threads import team
+from bnc.support.threads.team import ALONE, Team
 
 pytestmark = pytest.mark.usefixtures("eager_threads", "lagrangian_only")
 

@@ -9,14 +9,15 @@ from oracles import optimum_by_time
 from samples import KINDS, general_problem
 
 import bnc
-from bnc.algorithms.lagrangian import label_search, overdue_jobs
-from bnc.algorithms.lagrangian.dominance import DEPTH
-from bnc.algorithms.lagrangian.network_costs import network_costs
-from bnc.algorithms.lagrangian.waiting_jobs import find_arrivals, leaves_job_waiting
+from bnc.algorithms.lagrangian.labels import overdue_jobs
+from bnc.algorithms.lagrangian.labels import search as label_search
+from bnc.algorithms.lagrangian.labels.waiting_jobs import find_arrivals, leaves_job_waiting
+from bnc.algorithms.lagrangian.network.costs import network_costs
+from bnc.algorithms.lagrangian.network.dominance import DEPTH
 from bnc.engine.grid import build_grid
 from bnc.lab.generators import release
-from bnc.model.time_windows import TimeWindows
 from bnc.support.memory import MemoryBudget
+from bnc.windows.time_windows import TimeWindows
 
 
 def skewed(seed, n):

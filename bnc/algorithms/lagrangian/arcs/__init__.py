@@ -1,0 +1,1 @@
+"""Level two: the network with an arc for each job that follows another."""

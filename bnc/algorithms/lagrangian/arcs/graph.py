@@ -1,0 +1,115 @@
+"""How the arc-time-indexed network lies in memory."""
+
+from bisect import bisect_left
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from bnc.algorithms.lagrangian.network.costs import Indices
+from bnc.algorithms.lagrangian.precedence.prices import PrecedencePrices
+from bnc.support.arrays import Ints
+from bnc.support.jit.compilation import kernel_part
+from bnc.support.jit.simd import WIDTH, Masks
+
+# With a pruned copy, and the tables of a sweep in each direction.
+BYTES_PER_BUNDLE, BYTES_PER_NODE = 11, 130
+# In place of a node's number.
+DROPPED = 2**32 - 1
+NODES_PER_STRETCH = 100_000
+
+
+class ArcGraph(NamedTuple):
+    """Node v runs `job[v]` from `start[v]`. Nodes are in order of their ends.
+
+    A layer is the nodes with one end. Node 0 is idle time before 0, and the last node, the sink, is
+    idle time at the horizon. The arrays of the nodes have WIDTH spare places at their end. Group g
+    holds the nodes from first_node[g] up to first_node[g + 1]: at most WIDTH, of one layer. The
+    sink is in none. The group's bundles are those from first_bundle[g] up to first_bundle[g + 1].
+    Bundle b is the arcs to node `head[b]` from the group's nodes in `tails[b]`, a mask.
+    """
+
+    job: Ints
+    start: Ints
+    cost: Ints
+    first_node: Indices
+    first_bundle: Indices
+    head: Indices
+    tails: Masks
+    to_go: Ints
+    """The best paths from each node on, its own cost included, as of the last sweep."""
+    prices: PrecedencePrices
+
+    @property
+    def nodes(self) -> int:
+        return len(self.job) - WIDTH
+
+    @property
+    def groups(self) -> int:
+        return len(self.first_node) - 1
+
+    @property
+    def bytes(self) -> int:
+        return sum(array.nbytes for array in self[:-1])
+
+    @property
+    def bytes_to_prune(self) -> int:
+        return self.nodes * BYTES_PER_NODE + len(self.head) * BYTES_PER_BUNDLE
+
+    @property
+    def work(self) -> int:
+        """About the nanoseconds of a sweep."""
+        return self._work_before(self.groups) + self.prices.work
+
+    def end(self, group: int) -> int:
+        """After the last group comes the sink."""
+        return int(end_of(self, group))
+
+    def first_ending(self, time: int) -> int:
+        """The first group that ends at this time or later, or else the sink's."""
+        return bisect_left(range(self.groups), time, key=self.end)
+
+    def layers(self) -> tuple[Ints, Ints]:
+        """The first node and the end of each layer. The sink is the last."""
+        firsts = self.first_node.astype(np.int64)
+        ends = self.start[firsts] + self.prices.p[self.job[firsts]]
+        ends[0] = 0
+        is_first = np.append(True, ends[1:] != ends[:-1])
+        return firsts[is_first], ends[is_first]
+
+    def reach(self, cut: int) -> int:
+        """No arc from the groups before `cut` leads to this node or a later one."""
+        if cut == self.groups:
+            return self.nodes
+        group = self.first_ending(self.end(cut) + int(self.prices.p.max()))
+        return int(self.first_node[group]) + (group == self.groups)
+
+    def cut_at(self, share: float) -> int:
+        """The first group of the layer that has about this share of the work before it."""
+        groups = range(self.groups)
+        middle = bisect_left(groups, share * self._work_before(len(groups)), key=self._work_before)
+        return self.first_ending(self.end(middle))
+
+    def parts(self, count: int) -> list[tuple[int, int]]:
+        """Spans of groups, of whole layers and like work. No two have an arc to the same node."""
+        cuts = {0, *(self.cut_at(k / count) for k in range(1, count)), self.groups}
+        return list(pairwise(sorted(cuts)))
+
+    def stretches(self, least: int) -> list[tuple[int, int]]:
+        """Parts so short that their tables stay in the cache, and a solve can stop between them."""
+        return self.parts(max(least, self.nodes // NODES_PER_STRETCH))
+
+    def _work_before(self, group: int) -> int:
+        return 2 * int(self.first_bundle[group]) + 15 * group
+
+
+@kernel_part
+def end_of(network: ArcGraph, group: int) -> int:
+    u = network.first_node[group]
+    return network.start[u] + network.prices.p[network.job[u]] if group else 0
+
+
+@kernel_part
+def copy_node(network: ArcGraph, node: int, kept: ArcGraph, number: int) -> None:
+    kept.job[number], kept.start[number] = network.job[node], network.start[node]
+    kept.cost[number] = network.cost[node]

@@ -1,0 +1,68 @@
+"""The arc-time-indexed relaxation: a path whose arcs say which job follows which, and when.
+
+The network lacks the arcs that are dominated, and no path runs i → j → i.
+"""
+
+import numpy as np
+
+from bnc.algorithms.lagrangian.arcs import pruning as arc_pruning
+from bnc.algorithms.lagrangian.arcs import sweeps as arc_sweeps
+from bnc.algorithms.lagrangian.arcs.graph import ArcGraph
+from bnc.algorithms.lagrangian.dual.r_algorithm import RAlgorithm
+from bnc.algorithms.lagrangian.network.costs import PATH_LIMIT
+from bnc.algorithms.lagrangian.network.partial_order import PartialOrder
+from bnc.algorithms.lagrangian.precedence.prices import PrecedencePrices, narrowed, set_prices
+from bnc.support.arrays import Flags, Ints
+from bnc.support.jit.simd import WIDTH
+from bnc.support.threads.team import ALONE, Team
+
+
+class ArcTimeIndexedNetwork(ArcGraph):
+    __slots__ = ()
+
+    def take_steps(self, r_algorithm: RAlgorithm, steps: int) -> None:
+        arc_sweeps.take_steps(self, r_algorithm, steps)
+
+    def sweep(self, multipliers: Ints) -> int:
+        """Bring `to_go` up to date, and return the value of the best path."""
+        opening = set_prices(self.prices, multipliers)
+        arc_sweeps.sweep_groups(self, multipliers, 0, self.groups)
+        return int(arc_sweeps.best_value(self, opening))
+
+    def keeping(self, nodes: Flags) -> "ArcTimeIndexedNetwork":
+        """With the other nodes so dear that the next pruning drops them."""
+        return self._replace(cost=np.where(nodes, self.cost, 2 * PATH_LIMIT))
+
+    def within_windows(self, order: PartialOrder) -> "ArcTimeIndexedNetwork":
+        """Keeping the nodes that leave room for the jobs before and after."""
+        starts = self.start[: self.nodes]
+        prices = narrowed(self.prices, order, self.job[: self.nodes], starts, starts)
+        fits = (prices.first[self.job] <= self.start) & (self.start <= prices.last[self.job])
+        return self.keeping(fits)._replace(prices=prices)
+
+    def pruned(
+        self, multipliers: Ints, threshold: int, team: Team = ALONE
+    ) -> "ArcTimeIndexedNetwork":
+        """Without the arcs whose best path is worth more than `threshold`."""
+        return arc_pruning.pruned(self, multipliers, threshold, team)
+
+
+def blank_network(
+    nodes: int, groups: int, bundles: int, prices: PrecedencePrices
+) -> ArcTimeIndexedNetwork:
+    """Room for a network, but for its `to_go`."""
+    job, start, cost = (np.zeros(nodes + WIDTH, np.int64) for _ in range(3))
+    first_node, first_bundle = np.zeros((2, groups + 1), np.uint32)
+    head, tails = np.empty(bundles, np.uint32), np.empty(bundles, np.uint8)
+    to_go = np.empty((3, 0), np.int64)
+    return ArcTimeIndexedNetwork(
+        job, start, cost, first_node, first_bundle, head, tails, to_go, prices
+    )
+
+
+def trimmed(network: ArcTimeIndexedNetwork, nodes: int, groups: int) -> ArcTimeIndexedNetwork:
+    job, start, cost, first_node, first_bundle, head, tails, _, prices = network
+    size, bundles = nodes + WIDTH, first_bundle[groups]
+    nodal = job[:size], start[:size], cost[:size], first_node[: groups + 1]
+    arcs = first_bundle[: groups + 1], head[:bundles], tails[:bundles]
+    return ArcTimeIndexedNetwork(*nodal, *arcs, to_go=np.zeros((3, size), np.int64), prices=prices)

@@ -1,0 +1,1 @@
+"""Finding the multipliers of "each job exactly once", for any network."""

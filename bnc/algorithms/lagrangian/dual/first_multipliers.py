@@ -1,0 +1,102 @@
+"""The first multipliers, from an estimate of the dual value of each unit of machine time."""
+
+import numpy as np
+
+from bnc.algorithms.lagrangian.network.costs import FixedPoint, NetworkCosts, unsigned
+from bnc.engine.run import Run
+from bnc.relaxations.preemptive import lp_schedule
+from bnc.support.arrays import Floats, Ints
+from bnc.support.jit.compilation import inner_kernel
+from bnc.windows.costs import shaped_cost
+from bnc.windows.time_windows import TimeWindows
+
+# One schedule's delay costs overstate the duals. The bound is concave in the factor on them.
+DELAY_FACTORS = [1.0, 0.7, 0.4, 0.15, 0.0]
+# An error in the price of time fades over this share of Σp.
+PRICE_REACH = 0.3
+
+
+def first_multipliers(run: Run, costs: NetworkCosts, scale: FixedPoint) -> Ints:
+    """For each job, the least that its cost and the duals of its machine time add up to."""
+    windows, starts = run.windows, run.starts
+    duals, factors = np.zeros(windows.horizon + 1), [1.0]
+    if run.paid_by is not None:
+        duals[1:] = np.diff(run.paid_by())
+    elif windows.problem.objective in ("completion", "flow"):
+        problem, completion = windows.problem, np.zeros(len(windows.p), np.int64)
+        pieces = lp_schedule(problem)
+        np.maximum.at(completion, pieces.job, pieces.end)
+        latest_first = np.argsort(-completion)[: len(costs.r)]
+        ratio, levels = problem.w / np.maximum(problem.p, 1), np.zeros(len(completion))
+        # A copy, or the kernel would be compiled for read-only releases and for others.
+        _preemptive_duals(latest_first, problem.r.copy(), completion, ratio, levels, duals[1:])
+    elif starts is not None and (not windows.can_gain_by_waiting or windows.costs.early.any()):
+        duals[1:], factors = _delay_costs(windows, starts), DELAY_FACTORS
+    if (clock := windows.wall_clock) is not None and "arbitrary-costs" not in windows.features:
+        # These came from costs in working time, and the wall clock runs so much faster.
+        first, last = int(windows.earliest.min()), windows.horizon
+        duals *= (clock.end_at(last) - clock.start_at(first)) / (last - first)
+        factors = DELAY_FACTORS
+    paid_by, best_bound = np.cumsum(duals), -np.inf
+    for factor in factors:
+        totals = np.zeros(len(costs.p))
+        _cheapest_totals(costs, factor * paid_by, totals)
+        if (bound := totals.sum() - factor * paid_by[-1]) <= best_bound:
+            break
+        best_bound, best = bound, totals
+    limit = scale.multiplier_limit
+    return (best * 2.0 ** (scale.up - scale.down)).clip(-limit, limit).astype(np.int64)
+
+
+def moving_together(p: Ints, starts: Ints) -> Floats:
+    """How the errors of two multipliers go together, for jobs that run at these `starts`.
+
+    A multiplier is mostly its job's length times the price of time there, and that changes slowly.
+    The dual is flat along such changes, and would need hundreds of steps to find that out.
+    """
+    middles, sizes = (starts + p / 2) / (PRICE_REACH * p.sum()), p / p.mean()
+    together: Floats = np.outer(sizes, sizes) * np.exp(-np.abs(middles[:, None] - middles))
+    return together
+
+
+def _delay_costs(windows: TimeWindows, starts: Ints) -> Floats:
+    """What it would cost this schedule to lose [t, t + 1): the rest of that block is delayed."""
+    jobs, delayed = np.arange(len(starts)), np.minimum(starts + 1, windows.latest)
+    if "arbitrary-costs" in windows.features:
+        slopes = windows.cost(jobs, delayed) - windows.cost(jobs, starts)
+    else:
+        after, now = (shaped_cost(windows.costs, jobs, at + windows.p) for at in (delayed, starts))
+        slopes = after - now
+    duals = np.zeros(windows.horizon + 1)
+    for j in np.argsort(-starts).tolist():
+        end = starts[j] + windows.p[j]
+        duals[starts[j] : end] = max(duals[end] + slopes[j], 0)
+    return duals[:-1]
+
+
+@inner_kernel
+def _preemptive_duals(
+    latest_first: Ints, r: Ints, completion: Ints, ratio: Floats, levels: Floats, duals: Floats
+) -> None:
+    """λ(t), what the preemptive relaxation would gain from a second machine in [t, t + 1)."""
+    for place, j in enumerate(latest_first):
+        displaced = 0.0
+        for k in latest_first[:place]:
+            if r[k] < completion[j]:
+                displaced = max(displaced, levels[k] - ratio[k] * completion[j])
+        levels[j] = ratio[j] * completion[j] + displaced
+        for t in range(r[j], completion[j]):
+            duals[t] = max(duals[t], levels[j] - ratio[j] * (t + 0.5))
+
+
+@inner_kernel
+def _cheapest_totals(costs: NetworkCosts, paid_by: Floats, totals: Floats) -> None:
+    """Over the starts that each job needs."""
+    for j in range(len(costs.r)):
+        row, paid_at_end, cheapest = costs.cost[j], paid_by[costs.p[j] :], np.inf
+        first, gap, gap_stop, stop = costs.spans[:, j]
+        first, stop = max(first, costs.r[j]), min(stop, len(paid_at_end))
+        for begin, end in (first, min(gap, stop)), (max(first, gap_stop), stop):
+            for t in range(unsigned(begin), unsigned(max(end, 0))):
+                cheapest = min(cheapest, row[t] + paid_at_end[t] - paid_by[t])
+        totals[j] = cheapest

@@ -1,0 +1,288 @@
+"""A label search that can be paused, and go on in a smaller network with other multipliers."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from bnc.algorithms.lagrangian.arcs.network import ArcTimeIndexedNetwork
+from bnc.algorithms.lagrangian.labels import extension as labels
+from bnc.algorithms.lagrangian.labels.bench import Bench
+from bnc.algorithms.lagrangian.labels.job_sets import job_sets
+from bnc.algorithms.lagrangian.labels.overdue_jobs import OverdueJobs
+from bnc.algorithms.lagrangian.labels.pool import (
+    BASE,
+    DROPPED,
+    FIRST,
+    JOBS,
+    LABELS,
+    NANOSECONDS_PER_EXTENSION,
+    NEXT_LAYER,
+    NONE,
+    PARENT,
+    PENDING,
+    STOP,
+    LabelPool,
+    Pruning,
+)
+from bnc.algorithms.lagrangian.labels.waiting_jobs import Arrivals
+from bnc.algorithms.lagrangian.network.costs import (
+    UNREACHABLE,
+    FixedPoint,
+    NetworkCosts,
+    for_wavefront,
+)
+from bnc.algorithms.lagrangian.network.dominance import DEPTH, JOB, START
+from bnc.support.arrays import Flags, Ints
+from bnc.support.jit.simd import WIDTH
+from bnc.support.memory import MemoryBudget, TooLargeError
+from bnc.support.threads.team import ALONE, Team
+
+UNLIMITED = 2**40
+FIRST_CAPACITY = 3000
+# The kernel returns after this many labels, so that the search can be stopped.
+LABELS_PER_CALL = 200_000
+LABELS_PER_BATCH = 64
+MOST_LABELS = 2**31 - 1
+# Overdue jobs are charged anew once the labels since the last time have cost a few times as much as
+# that does: Python's part, a sweep of so much work for each label, and revaluing the live labels.
+LABELS_PER_CHARGE, WORK_PER_LABEL, LIVE_PER_LABEL = 3000, 100, 3
+# Its column, its verdict and four slots of the hash table, besides its label.
+BYTES_PER_EXTENSION = 41
+# To move a live label, or to revalue it.
+NANOSECONDS_PER_LIVE_LABEL = 20
+# An array doubles while that takes at most this share of the spare memory. Then it grows by less.
+EXTRA_SHARE, LEAST_GROWTH = 0.08, 1.2
+
+
+class LabelSearch:
+    """Seeks the best schedule within a threshold. It keeps about `width` labels for each time."""
+
+    def __init__(
+        self,
+        costs: NetworkCosts,
+        arrivals: Arrivals,
+        scale: FixedPoint,
+        budget: MemoryBudget,
+        width: int,
+        team: Team = ALONE,
+    ) -> None:
+        self._costs, self._budget, self._width = costs, budget, min(width, UNLIMITED)
+        self._scale, self._arrivals, self._team = scale, arrivals, team
+        self._pool = pool = LabelPool(
+            live=np.empty((JOBS + costs.order.words, FIRST_CAPACITY), np.int64),
+            trail=np.empty((FIRST_CAPACITY, 3), np.int32),
+            ending_at=np.zeros((len(costs.may_idle) + 1, 2), np.int64),
+            counters=np.array([0, 1, 0, 0, UNREACHABLE], np.int64),
+            rewards=np.empty(len(costs.order.p), np.int64),
+        )
+        self._benches = [self._bench(FIRST_CAPACITY)]
+        self.now = 1
+        """All labels that end earlier are made."""
+        pool.live[:, 0] = 0
+        pool.live[:3, 0] = pool.trail[0] = len(costs.r), -1, NONE
+        pool.ending_at[0, STOP] = 1
+
+    @property
+    def least_dropped(self) -> int:
+        """No schedule that the limit on width has cut off is worth less."""
+        return int(self._pool.counters[DROPPED])
+
+    @property
+    def labels(self) -> int:
+        return int(self._pool.counters[LABELS])
+
+    @property
+    def live_labels(self) -> int:
+        return self.labels - self._oldest_live()
+
+    @property
+    def bytes(self) -> int:
+        arrays = [*self._pool, *(array for bench in self._benches for array in bench)]
+        return sum(array.nbytes for array in arrays) + self._arrivals.peak.nbytes
+
+    @property
+    def budget(self) -> MemoryBudget:
+        """What the labels leave."""
+        return self._budget.less(self.bytes)
+
+    def aim(self, network: ArcTimeIndexedNetwork, multipliers: Ints, threshold: int) -> None:
+        """Say where to search from now on. The threshold must not rise."""
+        pool, costs = self._pool, self._costs
+
+        def sweep() -> None:
+            self._room = max(threshold - network.sweep(multipliers), 0)
+
+        sets = job_sets(costs, network, self.budget.less(network.bytes), self._team, sweep)
+        firsts, ends = network.layers()
+        first_nodes = np.append(firsts, network.nodes)
+        self._pruning = Pruning(
+            network,
+            multipliers,
+            self._scale,
+            threshold,
+            self._width,
+            sets,
+            self._arrivals,
+            first_nodes,
+            ends,
+        )
+        self._multipliers = multipliers
+        self._overdue: OverdueJobs | None = None
+        pool.counters[NEXT_LAYER] = ends.searchsorted(self.now)
+        self._charge_overdue_jobs()
+
+    def narrow(self, width: int) -> None:
+        """Go on as a beam search."""
+        self._width = width
+        self._pruning = self._pruning._replace(width=width)
+
+    def advance(self, count: int, check_limits: Callable[[], None]) -> bool:
+        """Make about `count` more labels, and say whether the search is over."""
+        stop = self.labels + count
+        while True:
+            pause_at = min(stop, self._next_charge, self.labels + LABELS_PER_CALL)
+            if self._advance_to(pause_at):
+                return True
+            check_limits()
+            if self.labels >= stop:
+                return False
+            if self.labels >= self._next_charge:
+                self._charge_overdue_jobs()
+            self._make_room()
+
+    def schedule(self) -> tuple[Ints, Ints]:
+        """The jobs and starts of the best schedule, once the search is over. Empty if none."""
+        trail, path = self._pool.trail, []
+        first, stop = self._pool.ending_at[-1].tolist()
+        label = int(trail[first, PARENT]) if first < stop else NONE
+        while label != NONE:
+            path.append(label)
+            label = int(trail[label, PARENT])
+        return trail[path, JOB].astype(np.int64), trail[path, START].astype(np.int64)
+
+    def pause(self) -> ArcTimeIndexedNetwork:
+        """Hand back the network, without the past nodes that no open label has taken.
+
+        The search lets go of it and its job sets, and must be aimed before it goes on.
+        """
+        network, threshold = self._pruning.network, self._pruning.threshold
+        used = self._used_columns()
+        del self._pruning, self._overdue
+        self.budget.require("the label search", network.bytes_to_prune)
+        # The trail skips idle time.
+        used[-1] = True
+        stays = used[network.job, network.start] | (network.start >= self.now)
+        return network.keeping(stays).pruned(self._multipliers, threshold, self._team)
+
+    def _used_columns(self) -> Flags:
+        pruning, pool = self._pruning, self._pool
+        used, seen = np.zeros(self._costs.cost.shape, np.bool_), np.zeros(self.labels, np.bool_)
+        most = int(np.diff(pool.ending_at).max())
+
+        def mark(nodes: tuple[int, int]) -> None:
+            labels.mark_used(pruning, pool, np.empty((3, most + 1), np.int64), seen, used, *nodes)
+
+        beyond = pruning.ends.searchsorted(self.now + self._costs.p.max(), "right")
+        first, stop = pruning.first_nodes[[pool.counters[NEXT_LAYER], beyond]].tolist()
+        team = self._team.for_work(self.live_labels * NANOSECONDS_PER_EXTENSION)
+        team.map(mark, team.spans(first, stop, team.parts))
+        return used
+
+    def _advance_to(self, pause_at: int) -> bool:
+        pruning, counters = self._pruning, self._pool.counters
+        work = pruning.network.work + self.live_labels * NANOSECONDS_PER_EXTENSION
+        team = for_wavefront(self._team.for_work(work), self._costs.p)
+        while len(self._benches) < team.size:
+            self._unused.require("the label search", sum(each.nbytes for each in self._benches[0]))
+            self._benches.append(self._bench(len(self._benches[0].fresh)))
+        advance = partial(labels.advance, self._costs, pruning, self._pool, pause_at, team.size)
+        counters[PENDING] = 0
+        team.advance(advance, self._benches, range(counters[NEXT_LAYER], len(pruning.ends)))
+        if counters[NEXT_LAYER] == len(pruning.ends):
+            return True
+        self.now = int(pruning.ends[counters[NEXT_LAYER]])
+        return False
+
+    def _bench(self, capacity: int) -> Bench:
+        return Bench(
+            extensions=np.empty((3, capacity), np.int64),
+            fresh=np.empty((capacity, len(self._pool.live)), np.int64),
+            verdicts=np.empty(capacity, np.uint8),
+            table=np.empty(4 * capacity, np.int32),
+            batch=np.empty(LABELS_PER_BATCH, np.int64),
+            recent=np.empty((LABELS_PER_BATCH, DEPTH + 1, 3), np.int32),
+            waiting=np.empty(len(self._costs.r), np.int64),
+        )
+
+    def _charge_overdue_jobs(self) -> None:
+        if self._overdue is None:
+            network, limit = self._pruning.network, self._scale.multiplier_limit
+            self._overdue = OverdueJobs(network, self._multipliers, self._room, limit)
+        first = int(self._pruning.first_nodes[self._pool.counters[NEXT_LAYER]])
+        raised, sweep = self._overdue.raised(first)
+        self._pruning = self._pruning._replace(multipliers=raised)
+        self._revalue(sweep)
+
+    def _revalue(self, beside: Callable[[], None]) -> None:
+        """`beside` is work for one thread, which runs meanwhile."""
+        first_end = max(self.now - int(self._costs.p.max()), 0)
+        team = self._team.for_work(self.live_labels * NANOSECONDS_PER_LIVE_LABEL)
+
+        def revalue(*ends: int) -> None:
+            pool = self._pool._replace(rewards=np.empty_like(self._pool.rewards))
+            labels.revalue(self._pruning, pool, *ends)
+
+        spans = team.spans(first_end, self.now + 1, team.parts)
+        team.run(beside, *(partial(revalue, *span) for span in spans))
+        cost = self._pruning.network.work // WORK_PER_LABEL + self.live_labels // LIVE_PER_LABEL
+        self._next_charge = self.labels + LABELS_PER_CHARGE + cost
+
+    def _oldest_live(self) -> int:
+        recent = self._pool.ending_at[max(self.now - self._costs.p.max(), 0) :]
+        return int(recent[:, FIRST].min(where=recent[:, STOP] > 0, initial=self.labels))
+
+    def _make_room(self) -> None:
+        counters = self._pool.counters
+        count, pending = self.labels, int(counters[PENDING])
+        if count + pending > MOST_LABELS:
+            raise TooLargeError(f"the label search needs more than {MOST_LABELS:,} labels")
+        if pending >= len(self._benches[0].fresh):
+            each, threads = BYTES_PER_EXTENSION + self._pool.live[:, 0].nbytes, len(self._benches)
+            self._benches = []
+            size = self._capacity(pending + 1, threads * each)
+            self._benches = [self._bench(size) for _ in range(threads)]
+        if count + pending >= len(self._pool.trail):
+            size = self._capacity(count + pending + 1, self._pool.trail[0].nbytes)
+            trail = np.empty((size, 3), np.int32)
+            trail[:count] = self._pool.trail[:count]
+            self._pool = self._pool._replace(trail=trail)
+        if count - counters[BASE] + pending + WIDTH >= self._pool.live.shape[1]:
+            self._forget_old_labels(room=pending + WIDTH + 1)
+
+    def _forget_old_labels(self, room: int) -> None:
+        """Move the live labels to the front, of a new array if theirs is too full."""
+        live, counters = self._pool.live, self._pool.counters
+        base, counters[BASE] = int(counters[BASE]), self._oldest_live()
+        kept = live[:, counters[BASE] - base : self.labels - base]
+        least, label_bytes = kept.shape[1] + room, live[:, 0].nbytes
+        if (least + self._roomy(least, label_bytes)) / 2 > live.shape[1]:
+            # Rows of odd length do not compete for the same lines of the cache.
+            live = np.empty((len(live), self._capacity(least, label_bytes) | 1), np.int64)
+        team = self._team.for_work(kept.shape[1] * NANOSECONDS_PER_LIVE_LABEL)
+        team.map(lambda row: np.copyto(live[row, : kept.shape[1]], kept[row]), range(len(live)))
+        self._pool = self._pool._replace(live=live)
+
+    def _capacity(self, least: int, bytes_each: int) -> int:
+        """How many items a new array gets, which must fit beside the old one."""
+        self._unused.require("the label search", least * bytes_each)
+        return int(min(self._roomy(least, bytes_each), self._unused.spare / bytes_each))
+
+    def _roomy(self, least: int, bytes_each: int) -> float:
+        extra = min(least, EXTRA_SHARE * self._unused.spare / bytes_each)
+        return max(least + extra, LEAST_GROWTH * least)
+
+    @property
+    def _unused(self) -> MemoryBudget:
+        pruning = self._pruning
+        return self.budget.less(pruning.network.bytes + sum(rows.nbytes for rows in pruning.sets))

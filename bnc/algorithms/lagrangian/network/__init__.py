@@ -1,0 +1,1 @@
+"""What every network knows of the jobs: their costs, and the rules that order them."""

@@ -1,0 +1,118 @@
+"""Which job must come before which: by a precedence constraint, or by the equal-jobs rule."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bnc.algorithms.lagrangian.network.milestones import Milestones
+from bnc.engine import dominance
+from bnc.support.arrays import Flags, Ints
+from bnc.support.bitsets import in_words
+from bnc.support.jit.compilation import inner_kernel
+from bnc.windows.time_windows import TimeWindows
+
+# With fewer pairs for each job, the equal-jobs rule costs more than it saves.
+LEAST_PAIRS_PER_JOB = 2
+
+
+class PartialOrder(NamedTuple):
+    """Numbers the networks' n jobs, then idle time, and then the milestones."""
+
+    p: Ints
+    precedes: Flags
+    """It is transitive, and the best-ranked schedules keep it."""
+    arcs: Ints
+    """Its transitive reduction, in rows. Every arc into a job comes before every arc out of it."""
+    ancestors: Ints
+    """For each job, the set of those that precede it and need the machine, in 64-bit words."""
+    cannot_adjoin: Flags
+    """Whether the second job cannot be the next on the machine after the first."""
+    cannot_pass: Flags
+    """Whether no dominance rule may move the second job ahead of the first."""
+    places_milestones: bool
+    """Whether the nearest-start rule holds for them all."""
+
+    @property
+    def words(self) -> int:
+        return int(self.ancestors.shape[1])
+
+    def tighten(self, first: Ints, last: Ints) -> None:
+        """Propagate the windows of starts along the arcs, in place."""
+        _tighten(self.arcs, self.p, first, last)
+
+
+def partial_order(
+    windows: TimeWindows, jobs: Ints, milestones: Milestones, urgency: Ints
+) -> PartialOrder:
+    n, members = len(jobs), np.concatenate([jobs, [0], milestones.jobs])
+    p, stated = windows.p[members], np.zeros((len(members), len(members)), np.bool_)
+    p[n] = 1
+    if windows.precedence:
+        stated[:] = windows.precedence.closure[np.ix_(members, members)]
+        stated[n] = stated[:, n] = False
+    precedes = stated.copy()
+    if dominance.EQUAL_JOBS.covers(windows.features):
+        sooner, later = _equal_jobs(windows, jobs, urgency, stated)
+        if len(sooner) >= LEAST_PAIRS_PER_JOB * n:
+            precedes[sooner, later] = True
+    ancestors = in_words(precedes.T & (p > 0))
+    if not precedes.any():
+        return PartialOrder(
+            p, precedes, np.empty((0, 2), np.int64), ancestors, precedes, precedes, True
+        )
+    is_apart = np.zeros_like(precedes)
+    _mark_pairs_around(precedes, np.arange(n), is_apart)
+    is_indirect = is_apart.copy()
+    _mark_pairs_around(precedes, np.arange(n + 1, len(p)), is_indirect)
+    arcs = np.argwhere(precedes & ~is_indirect)
+    arcs = arcs[np.argsort(precedes.sum(axis=0)[arcs[:, 0]], kind="stable")]
+    # The rules do not count what milestones cost, so a job that could make one dearer stays put.
+    (falls, rises), is_near = milestones.changes(), precedes & ~is_apart
+    must_not_wait = is_near[:, n + 1 :] @ rises.any(axis=1)
+    must_not_hurry = falls.any(axis=1) @ is_near[n + 1 :]
+    cannot_pass = stated | must_not_wait[:, None] | must_not_hurry[:, None] | must_not_hurry
+    places_milestones = not len(milestones.jobs) or (
+        dominance.NEAREST_START.covers(windows.features)
+        and milestones.are_independent(arcs[(arcs > n).all(axis=1)] - (n + 1))
+    )
+    return PartialOrder(
+        p, precedes, arcs, ancestors, is_apart | precedes.T, cannot_pass, places_milestones
+    )
+
+
+def _equal_jobs(
+    windows: TimeWindows, jobs: Ints, urgency: Ints, precedes: Flags
+) -> tuple[Ints, Ints]:
+    """The pairs (i, j) of one length where j before i ranks worse than with their places traded."""
+    p, clock = windows.p[jobs], windows.wall_clock
+    pivot, early, late, penalty, _ = (clock or windows).costs
+    is_alike = p[:, None] == p
+    if clock is not None:
+        is_alike &= clock.unbroken[jobs, None] == clock.unbroken[jobs]
+    sooner, later = np.nonzero(is_alike & (urgency[:-1, None] > urgency[:-1]))
+    i, j = jobs[sooner], jobs[later]
+    fits = (windows.earliest[i] <= windows.earliest[j]) & (windows.latest[i] <= windows.latest[j])
+    fits &= (precedes.sum(axis=0)[sooner] == 0) & (precedes.sum(axis=1)[later] == 0)
+    rises_faster = (pivot[i] <= pivot[j]) & (late[i] >= late[j]) & (early[i] <= early[j])
+    rises_faster &= penalty[i] * (pivot[i] == pivot[j]) >= penalty[j]
+    return sooner[fits & rises_faster], later[fits & rises_faster]
+
+
+@inner_kernel
+def _mark_pairs_around(precedes: Flags, middles: Ints, pairs: Flags) -> None:
+    for k in middles:
+        later = precedes[k]
+        for i in range(len(precedes)):
+            row = pairs[i]
+            for j in range(len(row) if precedes[i, k] else 0):
+                row[j] |= later[j]
+
+
+@inner_kernel
+def _tighten(arcs: Ints, p: Ints, first: Ints, last: Ints) -> None:
+    for arc in range(len(arcs)):
+        i, j = arcs[arc, 0], arcs[arc, 1]
+        first[j] = max(first[j], first[i] + p[i])
+    for arc in range(len(arcs) - 1, -1, -1):
+        i, j = arcs[arc, 0], arcs[arc, 1]
+        last[i] = min(last[i], last[j] - p[i])

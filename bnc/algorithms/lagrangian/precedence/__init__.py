@@ -1,0 +1,1 @@
+"""Precedence constraints, priced into the costs of the starts."""

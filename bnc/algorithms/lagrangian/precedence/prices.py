@@ -1,0 +1,218 @@
+"""Precedence in the Lagrangian relaxations: multipliers that only change the cost of each start.
+
+If job i precedes job j, then φ(end of i) ≤ φ(start of j) for every φ that never falls. So adding
+the difference to the objective leaves a lower bound. Here φ is a sum of ramps, each of which
+rises over one stretch of time by its own multiplier. Tanaka and Sato also dualise precedence.
+
+A vector of multipliers holds one for each job, a zero for idle time, and then one for each ramp.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bnc.algorithms.lagrangian.network.costs import UNREACHABLE, FixedPoint, Indices, NetworkCosts
+from bnc.algorithms.lagrangian.network.partial_order import PartialOrder
+from bnc.support.arrays import Floats, Ints
+from bnc.support.jit.compilation import inner_kernel, kernel_part
+from bnc.support.jit.simd import Vector, gather, load, spread
+
+# Columns of the ramps. One for the arc from job BEFORE to job AFTER rises from LOW to HIGH, and is
+# zero at ZERO.
+BEFORE, AFTER, LOW, HIGH, ZERO = range(5)
+# Rows of the notes, which have a column for each job: the price of its first start, the start that
+# a milestone has CHOSEN, and the job's LATEST place in a path.
+LEVEL, CHOSEN, LATEST = range(3)
+NONE = -1
+# Over this many mean lengths, a ramp's subgradient is about as large as a job's.
+UNIT_LENGTHS = 4
+
+
+class PrecedencePrices(NamedTuple):
+    """The ramps of one network. Jobs are numbered as in `PartialOrder`."""
+
+    ramps: Ints
+    unit: int
+    """A ramp rises by its multiplier in so much time."""
+    steepest: int
+    """The most that a ramp rises in one unit of time."""
+    p: Ints
+    first: Ints
+    last: Ints
+    """The network starts no job outside these."""
+    milestone_costs: Ints
+    """In fixed point."""
+    table: Ints
+    """What the ramps add to each start of each job, as of the last `set_prices`."""
+    rewards: Ints
+    """Likewise each job's multiplier. A milestone has its least priced cost."""
+    notes: Ints
+    earlier_run: Ints
+    """For each place of a path, the one before it that has the same job."""
+
+    @property
+    def work(self) -> int:
+        """About the nanoseconds of `set_prices`."""
+        return int((self.last - self.first).clip(0).sum()) if len(self.ramps) else 0
+
+
+def without_ramps(costs: NetworkCosts, scale: FixedPoint) -> PrecedencePrices:
+    p, times, n = costs.order.p, len(costs.may_idle), len(costs.r)
+    first, last = np.zeros(len(p), np.int64), np.full(len(p), times - 1)
+    first[n + 1 :], last[n + 1 :] = costs.milestones.first, costs.milestones.last
+    dearest = min(scale.multiplier_limit >> scale.up << scale.down, UNREACHABLE)
+    return PrecedencePrices(
+        ramps=np.empty((0, 5), np.int64),
+        unit=UNIT_LENGTHS * int(p.sum()) // (n + 1),
+        steepest=0,
+        p=p,
+        first=first,
+        last=last,
+        milestone_costs=np.minimum(costs.milestones.cost, dearest) >> scale.down << scale.up,
+        table=np.empty((0, 0), np.int64),
+        rewards=np.zeros(len(p), np.int64),
+        notes=np.zeros((3, len(p)), np.int64),
+        earlier_run=np.empty(0, np.int64),
+    )
+
+
+def narrowed(
+    prices: PrecedencePrices, order: PartialOrder, jobs: Indices | Ints, soonest: Ints, latest: Ints
+) -> PrecedencePrices:
+    """With the windows of a network that starts `jobs` within these spans, after propagation."""
+    first, last = prices.first.copy(), prices.last.copy()
+    n = len(first) - len(prices.milestone_costs) - 1
+    seen_first, seen_last = np.full(n + 1, last[n] + 1), np.full(n + 1, -1)
+    np.minimum.at(seen_first, jobs, soonest)
+    np.maximum.at(seen_last, jobs, latest)
+    first[:n], last[:n] = seen_first[:n], seen_last[:n]
+    order.tighten(first, last)
+    return prices._replace(first=first, last=last)
+
+
+@kernel_part
+def price(prices: PrecedencePrices, job: int, start: int) -> int:
+    return prices.table[job, start] if len(prices.ramps) else 0
+
+
+@kernel_part
+def prices_from(prices: PrecedencePrices, job: int, start: int) -> Vector:
+    """Of one job at WIDTH starts."""
+    if len(prices.ramps):
+        return load(prices.table[job], start)
+    return spread(0)
+
+
+@kernel_part
+def prices_of(prices: PrecedencePrices, jobs: Vector, starts: Vector) -> Vector:
+    if len(prices.ramps):
+        return gather(prices.table, jobs * prices.table.shape[1] + starts)
+    return spread(0)
+
+
+@inner_kernel
+def set_prices(prices: PrecedencePrices, multipliers: Ints) -> int:
+    """Bring `table` and `rewards` up to date. Return the value that every path begins with."""
+    count, total = len(multipliers) - len(prices.ramps), 0
+    if len(prices.ramps):
+        _fill_table(prices, multipliers[count:])
+    for j in range(len(prices.p)):
+        if j < count:
+            prices.rewards[j] = multipliers[j]
+        else:
+            _place_milestone(prices, j, prices.milestone_costs[j - count])
+        total += prices.rewards[j]
+    return total
+
+
+@kernel_part
+def rewards_at(prices: PrecedencePrices, multipliers: Ints, now: int, rewards: Ints) -> None:
+    """What each job adds to the value of a label that ends `now` without it.
+
+    An arc whose first job is done counts as if that had only just ended, and one whose jobs are
+    both done does not count. So the value loses nothing to the slack of the label's own arcs.
+    """
+    ramps, heights = prices.ramps, multipliers[len(multipliers) - len(prices.ramps) :]
+    for j in range(len(rewards)):
+        rewards[j] = prices.rewards[j]
+    for k in range(len(ramps)):
+        phi = _slope(prices, heights[k]) * _rise(ramps[k], now)
+        rewards[ramps[k, BEFORE]] -= phi
+        rewards[ramps[k, AFTER]] += phi
+
+
+@kernel_part
+def find_violations(prices: PrecedencePrices, jobs: Ints, starts: Ints, violations: Floats) -> None:
+    """The subgradient of the ramps' multipliers, for the path of the last sweep."""
+    latest = prices.notes[LATEST]
+    for j in range(len(latest)):
+        latest[j] = NONE
+    for place in range(len(jobs)):
+        prices.earlier_run[place], latest[jobs[place]] = latest[jobs[place]], place
+    for k in range(len(prices.ramps)):
+        ramp = prices.ramps[k]
+        i, j = ramp[BEFORE], ramp[AFTER]
+        ended = _total_rise(prices, ramp, i, starts, prices.p[i])
+        violations[k] = (ended - _total_rise(prices, ramp, j, starts, 0)) / prices.unit
+
+
+@kernel_part
+def _total_rise(prices: PrecedencePrices, ramp: Ints, job: int, starts: Ints, lag: int) -> int:
+    total = 0 if prices.p[job] else _rise(ramp, prices.notes[CHOSEN, job])
+    place = prices.notes[LATEST, job]
+    while place != NONE:
+        total, place = total + _rise(ramp, starts[place] + lag), prices.earlier_run[place]
+    return total
+
+
+@kernel_part
+def _rise(ramp: Ints, time: int) -> int:
+    rise: int = min(max(time, ramp[LOW]), ramp[HIGH]) - ramp[ZERO]
+    return rise
+
+
+@kernel_part
+def _slope(prices: PrecedencePrices, multiplier: int) -> int:
+    return min(multiplier // prices.unit, prices.steepest)
+
+
+@kernel_part
+def _fill_table(prices: PrecedencePrices, heights: Ints) -> None:
+    """Note each change of slope in the table, and then sum them twice."""
+    table, first, last, levels = prices.table, prices.first, prices.last, prices.notes[LEVEL]
+    for j in range(len(table)):
+        levels[j], row = 0, table[j, first[j] : max(last[j] + 1, 0)]
+        for t in range(len(row)):
+            row[t] = 0
+    for k in range(len(heights)):
+        ramp, slope = prices.ramps[k], _slope(prices, heights[k])
+        _add_ramp(prices, ramp, ramp[BEFORE], prices.p[ramp[BEFORE]], slope)
+        _add_ramp(prices, ramp, ramp[AFTER], 0, -slope)
+    for j in range(len(table)):
+        level, slope, row = levels[j], 0, table[j, first[j] : max(last[j] + 1, 0)]
+        for t in range(len(row)):
+            slope += row[t]
+            row[t] = level
+            level += slope
+
+
+@kernel_part
+def _add_ramp(prices: PrecedencePrices, ramp: Ints, job: int, lag: int, slope: int) -> None:
+    first, last = prices.first[job], prices.last[job]
+    prices.notes[LEVEL, job] += slope * _rise(ramp, first + lag)
+    low, high = max(ramp[LOW] - lag, first), max(ramp[HIGH] - lag, first)
+    if low <= last:
+        prices.table[job, low] += slope
+    if high <= last:
+        prices.table[job, high] -= slope
+
+
+@kernel_part
+def _place_milestone(prices: PrecedencePrices, job: int, costs: Ints) -> None:
+    """It is in nobody's way, so it takes its cheapest start. With none, there is no schedule."""
+    least, chosen = 0, prices.first[job]
+    for t in range(prices.first[job], prices.last[job] + 1):
+        value = costs[t] + price(prices, job, t)
+        if value < least or t == prices.first[job]:
+            least, chosen = value, t
+    prices.rewards[job], prices.notes[CHOSEN, job] = least, chosen

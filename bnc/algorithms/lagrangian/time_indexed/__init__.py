@@ -1,0 +1,1 @@
+"""Level one: the network with a node for each time."""

@@ -1,0 +1,41 @@
+"""What a replanning has changed, in words."""
+
+from typing import Any
+
+from bnc.formats.escapes import printable
+from bnc.model.problem import Problem, has_clock
+from bnc.model.result import Changes
+from bnc.model.timeline import Timeline
+from bnc.model.units import Exact, exact_number, simplified
+from bnc.report.wording import lateness_text, time_text
+
+MOST_NAMES = 20
+
+
+def change_lines(changes: Changes, timeline: Timeline) -> list[tuple[str, str]]:
+    """Each has a label and a text."""
+    problem = timeline.problem
+    starts = dict(zip(problem.names, (start for start, _ in timeline.spans), strict=True))
+    moved = [
+        f"{name} ({lateness_text(problem, starts[name] - _exact(problem, old))})"
+        for name, old in list(changes.moved.items())[:MOST_NAMES]
+    ]
+    unchanged = len(problem) - len(changes.started) - len(changes.moved) - len(changes.added)
+    counts = (
+        f"{len(changes.started):,} started, {len(changes.moved):,} moved, {unchanged:,} unmoved"
+    )
+    lines = [(f"replanned at {time_text(problem, _exact(problem, changes.now))}", counts)]
+    unit = f", by {problem.units.name}" if problem.units.name and not has_clock(problem) else ""
+    for label, names, count in (
+        (f"moved{unit}", moved, len(changes.moved)),
+        ("added", changes.added, len(changes.added)),
+        ("dropped", changes.dropped, len(changes.dropped)),
+    ):
+        more = f" and {count - MOST_NAMES:,} more: --json lists all" * (count > MOST_NAMES)
+        lines += [(label, ", ".join(map(printable, names[:MOST_NAMES])) + more)] * (count > 0)
+    return lines
+
+
+def _exact(problem: Problem, time: Any) -> Exact:
+    is_dated = problem.units.start is not None
+    return problem.units.exact_time(time) if is_dated else simplified(exact_number(time))

@@ -1,0 +1,117 @@
+"""The report as an xlsx file: a sheet for the plan, and one for the summary."""
+
+import io
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from typing import Any
+
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+
+from bnc.formats.workbook_writer import cell_of, new_workbook
+from bnc.model.plan_table import PlanColumn
+from bnc.model.scorecard import Scorecard
+from bnc.model.source import ClockTime
+from bnc.model.units import shown
+from bnc.report.wording import as_text, brief_text, figures
+
+BOLD = Font("Calibri", 11, bold=True)
+HEADER = Font("Calibri", 11, bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F3A5F")
+LATE = Font("Calibri", 11, bold=True, color="9C1C12"), PatternFill("solid", fgColor="FDE7E3")
+CLEAR_OF_TEXT, LEFT_OF_BUTTON = Alignment("right", indent=1), Alignment("right", indent=2)
+# In characters. A heading shares its cell with the filter's button.
+WIDEST, MARGIN, BUTTON = 50, 2, 3
+UNIT_SIGNS = {"seconds": "s", "minutes": "min", "hours": "h", "days": "d", "weeks": "wk"}
+# Spreadsheets disagree on the days before it.
+FIRST_YEAR = 1901
+
+
+def report_workbook(
+    name: str,
+    verdict: str,
+    remarks: list[tuple[str, str]],
+    card: Scorecard,
+    columns: list[PlanColumn],
+) -> bytes:
+    with new_workbook(data := io.BytesIO()) as book:
+        _write_plan(_new_page(book, "Plan"), card, columns)
+        heads = [("plan for", name), ("status", verdict), *remarks]
+        _write_summary(_new_page(book, "Summary"), heads, card)
+    return data.getvalue()
+
+
+def _new_page(book: Any, title: str) -> Any:
+    """It prints on the width of one sheet."""
+    page = book.create_sheet(title)
+    page.page_setup.orientation, page.page_setup.fitToHeight = "landscape", 0
+    page.sheet_properties.pageSetUpPr.fitToPage = True
+    return page
+
+
+def _write_plan(page: Any, card: Scorecard, columns: list[PlanColumn]) -> None:
+    timeline = card.timeline
+    for k, column in enumerate(columns, 1):
+        # Bold text is wider, and a date that does not fit shows as ###.
+        longest = 1.1 * max(map(len, map(brief_text, column.values))) + 4 * column.is_length
+        width = min(max(longest, len(column.heading) + BUTTON) + MARGIN, WIDEST)
+        page.column_dimensions[get_column_letter(k)].width = round(width)
+    page.freeze_panes, page.print_title_rows = "A2", "1:1"
+    page.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(timeline.order) + 1}"
+    header = [cell_of(page, column.heading) for column in columns]
+    for cell, column in zip(header, columns, strict=True):
+        cell.font, cell.fill = HEADER
+        if not any(isinstance(value, str | list | dict) for value in column.values):
+            cell.alignment = LEFT_OF_BUTTON
+    page.append(header)
+    sign = UNIT_SIGNS.get(timeline.problem.units.name or "")
+    formats = [_length_format(column, sign) if column.is_length else None for column in columns]
+    for row, job in enumerate(timeline.order):
+        cells = [_cell(page, c.values[row], form) for c, form in zip(columns, formats, strict=True)]
+        for cell in cells if job in timeline.late else ():
+            cell.font, cell.fill = LATE
+        page.append(cells)
+
+
+def _write_summary(page: Any, heads: list[tuple[str, str]], card: Scorecard) -> None:
+    for letter, width in zip("ABCD", (34, 16, 20, 50), strict=True):
+        page.column_dimensions[letter].width = width
+    rows: list[tuple[Any, ...]] = [(label, text, None) for label, text in heads]
+    for label, value, unit, remark, _ in figures(card):
+        rows.append((label, None if value is None else shown(value), unit or None, remark or None))
+    for row in rows:
+        cells = [cell_of(page, each) for each in row]
+        cells[0].font, cells[2].alignment = BOLD, Alignment("left", indent=1)
+        cells[1].number_format = "#,##0.00" if isinstance(row[1], float) else "#,##0"
+        page.append(cells)
+
+
+def _length_format(column: PlanColumn, sign: str | None) -> str:
+    digits = "0.00" if any(isinstance(value, float) for value in column.values) else "0"
+    return digits if sign is None else f'{digits}" {sign}"'
+
+
+def _cell(page: Any, value: Any, form: str | None) -> Any:
+    if isinstance(value, ClockTime):
+        value = timedelta(hours=value)
+    if isinstance(value, date) and value.year < FIRST_YEAR:
+        value = as_text(value)
+    elif isinstance(value, datetime):
+        form = "yyyy-mm-dd hh:mm" + ":ss" * bool(value.second)
+        if value.tzinfo is not None:
+            # A cell has no time zone, but its format can show one, which bnc reads back.
+            zone = value.replace(microsecond=0).isoformat()[len("2027-03-01T08:00:00") :]
+            form, value = f'{form}"{zone}"', value.replace(tzinfo=None)
+    elif isinstance(value, date):
+        form = "yyyy-mm-dd"
+    elif isinstance(value, timedelta):
+        form = "[hh]:mm" + ":ss" * bool(round(value.total_seconds()) % 60)
+    elif isinstance(value, Decimal):
+        form = f"0.{'0' * len(str(value).partition('.')[2])}".rstrip(".")
+    elif not isinstance(value, int | float | None):
+        value = as_text(value)
+    cell = cell_of(page, value)
+    if form is not None:
+        cell.number_format = form
+    if cell.data_type != "s":
+        cell.alignment = CLEAR_OF_TEXT
+    return cell

@@ -1,0 +1,1 @@
+"""Compiling kernels with Numba, keeping their machine code, and SIMD for them."""

@@ -1,0 +1,116 @@
+"""Numba kernels: how they are declared.
+
+Importing Numba takes longer than a small solve, so nothing here does it before a kernel is called.
+"""
+
+import functools
+import os
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from bnc.support.jit.compile_events import LOADING, happening
+from bnc.support.jit.kernel_stamp import folder_stamp
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` with Numba on first use, and keep the machine code on disk."""
+    return cast(Function, Kernel(function, allocates=True))
+
+
+def inner_kernel(function: Function) -> Function:
+    """A kernel that neither creates nor returns an array.
+
+    It counts no references and is inlined, or a call would cost more than its whole work.
+    """
+    return cast(Function, Kernel(function, allocates=False))
+
+
+def kernel_part(function: Function) -> Function:
+    """A piece of kernels that compiles faster, because Python can only call it uncompiled."""
+    return cast(Function, Part(function))
+
+
+def loading() -> AbstractContextManager[None]:
+    """For loading kernels or importing their modules, which is start-up and not a solve's time."""
+    return happening(LOADING)
+
+
+class Kernel:
+    """Stands for Numba's dispatcher, which it creates on first use."""
+
+    def __init__(self, function: Callable[..., Any], allocates: bool) -> None:
+        if isinstance(function, Part):
+            function = function.py_func
+        functools.update_wrapper(self, function)
+        self.py_func, self.allocates = function, allocates
+        self._compiled: Any = None
+        # Now, so that an edit between the import and the first call is not taken for this code.
+        folder_stamp(function.__code__.co_filename)
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self.dispatcher(*arguments, **named)
+
+    def __getattr__(self, name: str) -> Any:
+        """Numba asks for `_numba_type_`, when another kernel calls this one."""
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return getattr(self.dispatcher, name)
+
+    def __reduce__(self) -> Any:
+        return self.dispatcher.__reduce__()
+
+    @property
+    def dispatcher(self) -> Any:
+        if self._compiled is None:
+            with loading():
+                from bnc.support.jit.dispatchers import dispatcher_of
+
+                created = dispatcher_of(self.py_func, self.allocates)
+            # Another thread may have been quicker.
+            self._compiled = self._compiled or created
+        return self._compiled
+
+
+class Part:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        functools.update_wrapper(self, function)
+        self.py_func = function
+        folder_stamp(function.__code__.co_filename)
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self.py_func(*arguments, **named)
+
+    @property
+    def _numba_type_(self) -> Any:
+        from bnc.support.jit.dispatchers import type_of_part
+
+        return type_of_part(self.py_func)
+
+
+def is_first_run() -> bool:
+    """Whether this installation has never compiled a kernel. True once."""
+    probe = Kernel(_probe, allocates=False)
+    probe()
+    return bool(probe.stats.cache_misses)
+
+
+def cache_looks_empty() -> bool:
+    """A guess at `is_first_run` that needs no Numba, for the two usual places of the cache."""
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    folder = Path(chosen) if chosen else Path(__file__).parents[2]
+    is_writable = os.access(folder if folder.exists() else folder.parent, os.W_OK)
+    return is_writable and not any(folder.glob("*/*.nbc" if chosen else "**/*.nbc"))
+
+
+def has_cache() -> bool:
+    """Whether there is somewhere to keep machine code."""
+    stats = getattr(Kernel(_probe, allocates=False), "stats", None)
+    return stats is not None and stats.cache_path is not None
+
+
+def _probe() -> None:
+    """The smallest kernel: it is either in the cache or not."""

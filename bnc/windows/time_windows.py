@@ -1,0 +1,239 @@
+"""Each job's window of starts and its costs there, which every method and plug-in works on."""
+
+from functools import cached_property
+
+import numpy as np
+
+from bnc.model.features import SIDE_CONSTRAINTS, Features, Scope, stated_features
+from bnc.model.fields import LARGEST_VALUE
+from bnc.model.precedence import Precedence
+from bnc.model.problem import Problem, distant_origin, require_magnitude
+from bnc.model.setups import setups_of
+from bnc.model.time_off import sufficient_horizon, with_shifts_as_breaks
+from bnc.support.arrays import Flags, Ints
+from bnc.support.errors import InputError
+from bnc.support.memory import MemoryBudget, TooLargeError
+from bnc.windows.costs import (
+    FORBIDDEN,
+    called_cost,
+    function_costs,
+    listed_costs,
+    shaped_cost,
+    shaped_costs,
+)
+from bnc.windows.wall_clock import WallClock
+
+# Both the horizon and the bound of `cost_range` rest on it. No method runs outside it.
+SCOPE = Scope(
+    "the horizon",
+    "release-dates deadlines precedence zero-lengths zero-length-precedence "
+    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max",
+)
+# The table, and the temporaries that examine it.
+BYTES_PER_TABLE_CELL = 24
+# Up to this size, costs on the wall clock are listed too.
+MOST_WALL_CLOCK_CELLS = 5_000_000
+LONG_TIME_PER_JOB = 1000
+
+
+class TimeWindows:
+    """Some optimal schedule starts each job j from `earliest[j]` to `latest[j]`.
+
+    With breaks, every time here and in `problem` is working time.
+
+    Attributes:
+        stated: The problem as it came, on the wall clock.
+        wall_clock: None unless there are breaks.
+        setups: None unless a job can need one.
+        horizon: No job of that schedule ends later.
+        is_regular: No cost falls with time, and no start inside a window is forbidden.
+        can_gain_by_waiting: False if the only thing irregular is that some jobs may not pause.
+        is_min_max: A schedule costs what its dearest job does, and not the sum.
+        is_linear: The cost is Σ w·C, but for a constant.
+        features: All of the problem's features.
+        units: What the steps stand for. A run sets them, since its problem has none.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        budget: MemoryBudget | None = None,
+        has_side_constraints: bool = False,
+    ) -> None:
+        self.features = stated_features(problem)
+        if has_side_constraints:
+            self.features |= {SIDE_CONSTRAINTS}
+        SCOPE.require(self.features)
+        self.units = problem.units
+        self.stated = problem = with_shifts_as_breaks(problem, has_side_constraints)
+        self.horizon = sufficient_horizon(problem, has_side_constraints)
+        if distant_origin(problem) or problem.breaks:
+            # It was checked only as counted from there, and without its shifts.
+            require_magnitude(problem)
+        self.p, self.precedence, self.setups = problem.p, Precedence(problem), setups_of(problem)
+        self.wall_clock = clock = WallClock(problem, self.precedence) if problem.breaks else None
+        if clock is not None:
+            problem, self.horizon = clock.in_working_time(), int(clock.worked(self.horizon))
+        self.problem, self.costs = problem, shaped_costs(problem)
+        self.is_min_max = "min-max" in self.features
+        self.is_linear = problem.objective in ("completion", "flow") and clock is None
+        self.earliest, self.latest = self._first_windows()
+        stated_costs = self.costs if clock is None else clock.costs
+        first_ends = self.earliest + self.p
+        is_early = stated_costs.pivot > (first_ends if clock is None else clock.end_at(first_ends))
+        self.can_gain_by_waiting = bool(np.count_nonzero(stated_costs.early * is_early))
+        if "arbitrary-costs" in self.features or self._is_worth_listing():
+            self._tabulate(budget or MemoryBudget())
+        self.is_regular = not (self.can_gain_by_waiting or self._has_forbidden_starts())
+        if not self.is_regular:
+            self.features |= {"falling-costs"}
+
+    @property
+    def has_empty_window(self) -> bool:
+        return bool(np.count_nonzero(self.earliest > self.latest))
+
+    @property
+    def has_long_times(self) -> bool:
+        """Whether a grid is so long for its jobs that methods without one are its rivals."""
+        return self.horizon > LONG_TIME_PER_JOB * len(self.p)
+
+    @property
+    def features_at_first_fit(self) -> Features:
+        """The features that are left for a method that waits where a job would meet a break."""
+        return self.features if self.can_gain_by_waiting else self.features - {"falling-costs"}
+
+    @cached_property
+    def zero_length_with_precedence(self) -> Flags:
+        """Which jobs have zero length and take part in a precedence constraint."""
+        is_linked = np.zeros(len(self.p), np.bool_)
+        is_linked[self.precedence.arcs] = True
+        is_linked[self.p > 0] = False
+        return is_linked
+
+    @cached_property
+    def zero_length_alone(self) -> Flags:
+        """Which jobs need neither the machine nor another job."""
+        is_alone: Flags = (self.p == 0) & ~self.zero_length_with_precedence
+        return is_alone
+
+    def cost(self, jobs: Ints | int, starts: Ints) -> Ints:
+        """The cost of starting `jobs` at `starts`, inside their windows. The two broadcast."""
+        if self.costs.table.size:
+            return np.asarray(self.costs.table[jobs, starts])
+        clock, costs, ends = self.wall_clock, self.costs, starts + self.p[jobs]
+        if clock is not None:
+            costs, ends = clock.costs, clock.spans(jobs, starts)[1]
+        if callable(function := self.problem.objective):
+            pairs, names = np.broadcast(jobs, ends), self.problem.names
+            called = [called_cost(function, names, int(j), int(end)) for j, end in pairs]
+            cost = np.array(called, np.int64).reshape(pairs.shape)
+        else:
+            cost = ends - costs.pivot[jobs] if self.is_min_max else shaped_cost(costs, jobs, ends)
+        return cost if clock is None else np.where(clock.fits(jobs, starts), cost, FORBIDDEN)
+
+    def total(self, costs: Ints) -> int:
+        """What a schedule costs, given what each job does."""
+        return int(costs.max() if self.is_min_max else costs.sum())
+
+    def cheapest_starts(self) -> Ints:
+        """Where each job would start if it had the machine to itself."""
+        if not self.can_gain_by_waiting:
+            return self.earliest.copy()
+        if self.costs.table.size:
+            return np.asarray(self.costs.table.argmin(axis=1))
+        starts = (self.costs.pivot - self.p).clip(self.earliest, self.latest)
+        if (clock := self.wall_clock) is None:
+            return starts
+        jobs = np.arange(len(starts))
+        before, after = clock.last_fit(jobs, starts), clock.next_fit(jobs, starts + 1)
+        after = np.minimum(after, self.latest)
+        return np.where(self.cost(jobs, after) < self.cost(jobs, before), after, before)
+
+    def cost_range(self) -> tuple[int, int]:
+        """No schedule within the windows costs less than the first, or more than the second."""
+        if self.has_empty_window:
+            return 0, 0
+        jobs, table = np.arange(len(self.p)), self.costs.table
+        if table.size:
+            dearest = table.max(axis=1, where=table < FORBIDDEN, initial=-FORBIDDEN)
+        elif self.is_linear:
+            dearest = self.cost(jobs, self.latest)
+        else:
+            dearest = np.maximum(self.cost(jobs, self.earliest), self.cost(jobs, self.latest))
+        return self.total(self.cost(jobs, self.cheapest_starts())), self.total(dearest)
+
+    def _first_windows(self) -> tuple[Ints, Ints]:
+        problem, jobs = self.problem, np.arange(len(self.p))
+        first, ends = problem.r.copy(), np.full(len(problem), self.horizon)
+        if self.setups is not None:
+            first = np.maximum(first, self.setups.extremes(self.p)[0])
+        if problem.deadline is not None:
+            ends = np.minimum(
+                ends, [LARGEST_VALUE if end is None else end for end in problem.deadline]
+            )
+        first, last = self.precedence.tighten(self.p, first, ends - self.p)
+        # A window can shrink onto a start that does not fit, and then shrinks further.
+        while (clock := self.wall_clock) is not None and (first <= last).all():
+            if clock.fits(jobs, first).all() and clock.fits(jobs, last).all():
+                break
+            fitting = clock.next_fit(jobs, first), clock.last_fit(jobs, last)
+            first, last = self.precedence.tighten(self.p, *fitting)
+        return first, last
+
+    def _has_forbidden_starts(self) -> bool:
+        if (clock := self.wall_clock) is None:
+            return False
+        first_stop = np.searchsorted(clock.stops, self.earliest, "right")
+        has_stop = first_stop < np.searchsorted(clock.stops, self.latest + self.p)
+        return bool((has_stop & (clock.unbroken > 1)).any())
+
+    def _is_worth_listing(self) -> bool:
+        if self.wall_clock is None or self.is_min_max or self.has_empty_window:
+            return False
+        is_exact_in_working_time = self.problem.objective == "late-jobs"
+        if is_exact_in_working_time and not self._has_forbidden_starts():
+            return False
+        return len(self.p) * self.horizon <= MOST_WALL_CLOCK_CELLS
+
+    def _row(self, j: int, starts: Ints) -> Ints:
+        clock, problem = self.wall_clock, self.problem
+        begins, ends = (starts, starts + self.p[j]) if clock is None else clock.spans(j, starts)
+        if callable(function := problem.objective):
+            costs = function_costs(problem, function, j, ends)
+        elif problem.objective == "costs":
+            costs = listed_costs((problem.start_costs or ())[j], begins)
+        else:
+            return self.cost(j, starts)
+        return costs if clock is None else np.where(clock.fits(j, starts), costs, FORBIDDEN)
+
+    def _tabulate(self, budget: MemoryBudget) -> None:
+        problem, n = self.problem, len(self.p)
+        try:
+            size = n * (self.horizon + 1) * BYTES_PER_TABLE_CELL
+            budget.require(f"a table of {n:,} jobs by {self.horizon:,} times", size)
+        except TooLargeError as error:
+            if "arbitrary-costs" not in self.features:
+                return
+            rising_from = problem.rising_from
+            if rising_from is None or rising_from > (self.earliest + self.p).min():
+                raise InputError(f"costs that can fall with time must be listed: {error}") from None
+            return
+        table = np.full((n, self.horizon + 1), FORBIDDEN, np.int64)
+        times = np.arange(self.horizon + 1)
+        for j, window in enumerate(map(slice, self.earliest, np.maximum(self.latest + 1, 0))):
+            table[j, window] = self._row(j, times[window])
+        # A window can shrink onto a forbidden start, and then shrinks further.
+        while True:
+            inside = (times >= self.earliest[:, None]) & (times <= self.latest[:, None])
+            table[~inside] = FORBIDDEN
+            allowed = table < FORBIDDEN
+            first = allowed.argmax(axis=1)
+            last = np.where(allowed.any(axis=1), self.horizon - allowed[:, ::-1].argmax(axis=1), -1)
+            self.earliest, self.latest = self.precedence.tighten(self.p, first, last)
+            is_stable = (first == self.earliest).all() and (last == self.latest).all()
+            if is_stable or self.has_empty_window:
+                break
+        self.costs = self.costs._replace(table=table)
+        if "arbitrary-costs" in self.features:
+            falls = (np.diff(table) < 0) & (times[:-1] >= first[:, None])
+            self.can_gain_by_waiting = bool(falls.any())
