@@ -13,7 +13,11 @@ from collections import Counter
 from unittest.mock import patch
 
 import bnc
+from bnc import solver
+from bnc.engine.options import make_plan
+from bnc.engine.tuning import Tuning
 from bnc.lab.peers import run_peer
+from bnc.routes.budgets import StageChoice
 
 
 def drawn(seed: int) -> bnc.Problem:
@@ -31,9 +35,11 @@ def on_two_threads(problem: bnc.Problem) -> bnc.Result:
     with (
         patch("bnc.support.threads.team.NANOSECONDS_PER_THREAD", 1e-9),
         patch("bnc.algorithms.lagrangian.dual_solver.TWO_ENDS_FROM_SECONDS", 0),
-        patch("bnc.routes.MOST_BEST_FIRST_JOBS", 0),
     ):
-        return bnc.solve(problem, time_limit=10, threads=2)
+        tuning = Tuning(StageChoice(without=["best-first"]))
+        return solver.solve(
+            problem, solver.Options(make_plan(), time_limit=10, threads=2, tuning=tuning)
+        )
 
 
 def main(program: str, count: int, first_seed: int = 0) -> None:

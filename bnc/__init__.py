@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from bnc import relaxations
+    from bnc.api import solve
     from bnc.bounds import bound, relaxed_completions
     from bnc.checker import check
     from bnc.engine.options import CutPolicy
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
     from bnc.plugins.point import Point, Support
     from bnc.plugins.protocols import BranchingRule, Heuristic, Separator, Starts
     from bnc.report import Report
-    from bnc.solver import solve
     from bnc.support.errors import InputError, InputWarning, PluginError, ScheduleError
     from bnc.support.jit.compilation import inner_kernel, kernel, kernel_part
     from bnc.windows.costs import Costs
@@ -90,7 +90,7 @@ _NAMES_IN = {
     "plugins.cut": "Cut",
     "plugins.point": "Point Support",
     "plugins.protocols": "BranchingRule Heuristic Separator Starts",
-    "solver": "solve",
+    "api": "solve",
     "support.jit.compilation": "inner_kernel kernel kernel_part",
     "support.errors": "InputError InputWarning PluginError ScheduleError",
 }

@@ -1,24 +1,25 @@
-"""`solve`."""
+"""One solve: check the problem, follow a route, and explain the outcome."""
 
 import dataclasses
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from os import PathLike
-from typing import Any
+from typing import Any, NamedTuple
 
 from bnc import routes
 from bnc.engine.conflicts import lack_of_gap, overloaded, small_conflict, without_gap
-from bnc.engine.options import AUTO, BRANCH_AND_CUT, CutPolicy, Plan, make_plan, require_limits
+from bnc.engine.options import AUTO, BRANCH_AND_CUT, Plan, make_plan
 from bnc.engine.run import Run, StoppedError
+from bnc.engine.tuning import DEFAULT_TUNING, Tuning
 from bnc.model.clashes import clashes, refuted
 from bnc.model.horizon import ending_by
-from bnc.model.problem import DUE_OBJECTIVES, Moment, Objective, Problem, written_time
+from bnc.model.problem import DUE_OBJECTIVES, Moment, Problem, written_time
 from bnc.model.result import Progress, Result, Solved, StopReason
 from bnc.model.schedule import Slot
 from bnc.model.units import Exact, Time, shown
-from bnc.plugins.discovery import BRANCHING_RULE, CONSTRAINT, HEURISTIC, SEPARATOR, load_all
-from bnc.plugins.protocols import BranchingRule, Heuristic, Separator
+from bnc.plugins.discovery import BRANCHING_RULE, HEURISTIC, SEPARATOR
+from bnc.plugins.protocols import Separator
+from bnc.routes.budgets import Budgets
 from bnc.support.clock import catching_ctrl_c
 from bnc.support.errors import InputError, InputWarning, PluginError
 from bnc.support.jit.compile_events import PASS, observe
@@ -30,72 +31,27 @@ from bnc.windows.time_windows import TimeWindows
 MANY_STEPS_PER_JOB = 3000
 
 
-def solve(
-    problem: Problem,
-    *,
-    objective: Objective | None = None,
-    method: str | Heuristic = AUTO,
-    cuts: str | Iterable[str | Separator] | None = None,
-    branching: str | BranchingRule | None = None,
-    heuristics: str | Iterable[str | Heuristic] | None = None,
-    constraints: str | Iterable[str | Separator] | None = None,
-    horizon: Moment | None = None,
-    cut_policy: CutPolicy | None = None,
-    reduce: bool = True,
-    reduced_cost_fixing: bool = True,
-    time_limit: float | None = None,
-    memory_limit: float = DEFAULT_LIMIT,
-    gap: float = 0.0,
-    seed: int = 0,
-    threads: int | None = None,
-    initial: Iterable[Slot] | None = None,
-    replan: Iterable[Slot] | Result | str | PathLike[str] | None = None,
-    now: Moment | str | None = None,
-    report: str | PathLike[str] | Iterable[str | PathLike[str]] | None = None,
-    debug_solution: Iterable[Slot] | None = None,
-    on_progress: Callable[[Progress], None] | None = None,
-) -> Result:
-    """Find a schedule of least cost, and prove it.
+class Options(NamedTuple):
+    """The arguments of `bnc.solve`, checked and with their plug-ins loaded."""
 
-    A limit or Ctrl-C ends the solve early, with the best schedule so far and a true bound.
+    plan: Plan
+    constraints: Sequence[Separator] = ()
+    horizon: Moment | None = None
+    time_limit: float | None = None
+    memory_limit: float = DEFAULT_LIMIT
+    gap: float = 0.0
+    seed: int = 0
+    threads: int | None = None
+    initial: Iterable[Slot] | None = None
+    debug_solution: Iterable[Slot] | None = None
+    on_progress: Callable[[Progress], None] | None = None
+    tuning: Tuning = DEFAULT_TUNING
 
-    Args:
-        objective: Replaces the problem's own.
-        method: "auto" takes the fastest exact route. "branch-and-cut" leaves the proof to SCIP;
-            `cuts`, `branching`, `cut_policy` and `reduce=False` each select it. A heuristic runs
-            alone, against a bound that needs no time grid.
-        cuts, branching, heuristics: Plug-ins, each a name, "file.py:Class" or an object.
-        constraints: Classes like those of `cuts`, but a schedule that one of them cuts is not
-            feasible. They need a horizon, or a deadline for every job.
-        horizon: No job ends later.
-        reduce: False gives the algorithm of van den Akker et al. as published.
-        time_limit: Seconds, without start-up and compilation.
-        memory_limit: Gigabytes. No model is built that is estimated to need more. The default
-            gives way to a lower limit of the control group or the address space.
-        gap: Stop once (objective − bound) / |objective| is at most this.
-        threads: At most so many share the heavy stages. By default, one for each core that the
-            process may use. Where several schedules are optimal, the count can decide which it is.
-        initial: A feasible schedule to start from.
-        replan, now: An old plan, and the time. Jobs that started before `now` keep their slots, and
-            no other starts before it. The rest keep their old order and starts where that costs
-            nothing, and `Result.changes` says what moved. The plan may be a file or a data frame.
-        report: Files, each .html, .xlsx or .csv, for the `Report` if there is a schedule.
-        debug_solution: A known optimum. A plug-in that cuts it off is named in a PluginError.
-        on_progress: Called at each new stage, schedule and bound.
-    """
-    if not isinstance(problem, Problem):
-        raise InputError(f"solve needs a bnc.Problem, not {problem!r}; bnc.read opens a file")
-    if report is not None:
-        others: dict[str, Any] = locals() | {"report": None}
-        from bnc.formats.planning import with_reports
 
-        return with_reports(report, problem, replan, partial(solve, **others))
-    if objective is not None:
-        problem = problem.replace(objective=objective)
-    require_limits(time_limit, memory_limit, gap, seed, threads)
-    plan = make_plan(method, cuts, branching, heuristics, cut_policy, reduce, reduced_cost_fixing)
-    classes = () if constraints is None else load_all(CONSTRAINT, constraints)
-    solved = Solved(problem, horizon, has_constraints=bool(classes))
+def solve(problem: Problem, options: Options, replan: Any = None, now: Any = None) -> Result:
+    plan, initial, debug_solution = options.plan, options.initial, options.debug_solution
+    on_progress, horizon = options.on_progress, options.horizon
+    solved = Solved(problem, horizon, has_constraints=bool(options.constraints))
     problem = ending_by(problem, horizon)
     _mention_ignored(problem)
     replanning = None
@@ -117,16 +73,17 @@ def solve(
     with catching_ctrl_c() as interrupted:
         run = Run(
             problem,
-            time_limit=time_limit,
-            memory_limit=memory_limit,
-            gap=gap,
-            seed=seed,
-            threads=usable_cores() if threads is None else int(threads),
+            time_limit=options.time_limit,
+            memory_limit=options.memory_limit,
+            gap=options.gap,
+            seed=options.seed,
+            threads=usable_cores() if options.threads is None else int(options.threads),
             may_shift=plan.has_only_built_ins(),
             may_scale=plan.method == AUTO and debug_solution is None,
-            constraints=classes,
+            constraints=options.constraints,
             on_progress=on_progress,
             interrupted=interrupted,
+            tuning=options.tuning,
         )
         _mention_fine_steps(problem, run)
         run.constraints.mention_steps()
@@ -137,7 +94,7 @@ def solve(
             if initial is not None:
                 run.start_from(run.given(initial, "initial schedule"))
             if replanning is not None:
-                replanning.begin(run, routes.old_order_seconds(time_limit))
+                replanning.begin(run, options.time_limit)
             result = dataclasses.replace(_finish(plan, run), _solved=solved)
             _mention_uncalled(plan, run)
             if known is not None:
@@ -193,26 +150,18 @@ def _explained(result: Result, problem: Problem, at: Callable[[Exact], Time], ru
 def _conflict(run: Run) -> tuple[str, ...]:
     """Jobs that cannot all fit, even without side constraints."""
     plan = make_plan()
-    give_up_at = run.clock.seconds() + min(routes.CONFLICT_SECONDS, run.seconds_left)
+    give_up_at = run.clock.seconds() + min(run.tuning[Budgets].conflict, run.seconds_left)
 
     def is_infeasible(part: Problem) -> bool | None:
         seconds = give_up_at - run.clock.seconds()
         if seconds <= 0 or run.interrupted.is_set():
             return None
         try:
-            trial = Run(
-                part,
-                time_limit=seconds / 2,
-                memory_limit=run.budget.gigabytes,
-                may_shift=True,
-                may_scale=True,
-                interrupted=run.interrupted,
-            )
+            trial = run.sub_solve(part, seconds=seconds / 2, may_translate=True)
         except InputError:
             # Its wider windows can pass a limit that the whole problem keeps.
             return False
-        with trial.clock.without_compilation():
-            return _finish(plan, trial).status == "infeasible"
+        return _finish(plan, trial).status == "infeasible"
 
     return tuple(
         small_conflict(

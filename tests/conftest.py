@@ -1,12 +1,17 @@
-import pytest
+from functools import partial
 
-from bnc import routes
+import pytest
+from tunings import LAGRANGIAN_ONLY
+
+from bnc import solver
 from bnc.algorithms.lagrangian import dual_solver
 from bnc.algorithms.lagrangian.arcs import generation as arc_generation
 from bnc.algorithms.lagrangian.arcs import graph as arc_graph
+from bnc.algorithms.lagrangian.effort import Effort
 from bnc.algorithms.lagrangian.labels import search as label_search
 from bnc.algorithms.lagrangian.labels import sublimation
 from bnc.algorithms.lagrangian.network import costs as network_costs
+from bnc.engine.tuning import Tuning
 from bnc.support.threads import team
 
 
@@ -16,19 +21,26 @@ def pytest_make_parametrize_id(val, argname):
 
 
 @pytest.fixture
-def lagrangian_only(monkeypatch):
-    """Else the best-first and late-jobs searches would take every small problem that they can."""
-    monkeypatch.setattr(routes, "MOST_BEST_FIRST_JOBS", 0)
-    monkeypatch.setattr(routes, "_late_jobs_seconds", lambda _: 0)
+def tune(monkeypatch):
+    """TEMP-ALIAS: goes once every test passes its records to `tunings.solve`."""
+    records, options = [], solver.Options
+
+    def tune(*more):
+        records.extend(more)
+        monkeypatch.setattr(solver, "Options", partial(options, tuning=Tuning(*records)))
+        solver.Options._fields = options._fields
+
+    return tune
 
 
 @pytest.fixture
-def set_effort(monkeypatch):
-    def set_effort(**changes):
-        effort = routes.LAGRANGIAN_EFFORT._replace(**changes)
-        monkeypatch.setattr(routes, "LAGRANGIAN_EFFORT", effort)
+def lagrangian_only(tune):
+    tune(LAGRANGIAN_ONLY)
 
-    return set_effort
+
+@pytest.fixture
+def set_effort(tune):
+    return lambda **changes: tune(Effort(**changes))
 
 
 @pytest.fixture

@@ -12,6 +12,7 @@ import numpy as np
 from bnc.engine.side_constraints import SideConstraints
 from bnc.engine.timing import Timing
 from bnc.engine.translation import GivenSchedule, Translation
+from bnc.engine.tuning import DEFAULT_TUNING, Tuning
 from bnc.model.features import Scope
 from bnc.model.problem import Problem
 from bnc.model.result import Progress, Result, Stats, Status, StopReason
@@ -20,7 +21,7 @@ from bnc.model.schedule import Slot
 from bnc.model.units import Number, shown
 from bnc.plugins.protocols import Separator
 from bnc.plugins.usage import Usage
-from bnc.support.arrays import Floats, Ints
+from bnc.support.arrays import Ints
 from bnc.support.clock import Stopwatch
 from bnc.support.errors import InputError, ScheduleError
 from bnc.support.memory import DEFAULT_LIMIT, MemoryBudget, usable_gigabytes
@@ -46,7 +47,6 @@ class Run:
         debug_starts: A schedule that no plug-in should cut off, or None.
         debug_suspect: The branching rule that did.
         note: What stands in the way of a proof.
-        paid_by: Once machine time has charges, gives their sum up to each time of the grid.
     """
 
     def __init__(
@@ -63,7 +63,9 @@ class Run:
         constraints: Sequence[Separator] = (),
         on_progress: Callable[[Progress], None] | None = None,
         interrupted: threading.Event | None = None,
+        tuning: Tuning = DEFAULT_TUNING,
     ) -> None:
+        self.tuning = tuning
         self.budget = MemoryBudget(usable_gigabytes(memory_limit))
         self.clock, self.seed, self.threads = Stopwatch(), seed, threads
         self.interrupted = threading.Event() if interrupted is None else interrupted
@@ -75,7 +77,6 @@ class Run:
         self.debug_starts: Ints | None = None
         self.debug_suspect: str | None = None
         self.note: str | None = None
-        self.paid_by: Callable[[], Floats] | None = None
         self.constraints = SideConstraints(constraints, self.windows, self.usage, self.budget, seed)
         self.timing = Timing(self.windows)
         self.features = self.windows.features
@@ -91,12 +92,47 @@ class Run:
         self._gap_limit = gap
         self._on_progress = on_progress
         self._seeds = random.Random(int(seed))
+        self._outer: Run | None = None
+        self._on_change: Callable[[Run], None] | None = None
         self._stage_began = 0.0
         self._stage_seconds: defaultdict[str, float] = defaultdict(float)
 
+    def sub_solve(
+        self,
+        problem: Problem,
+        *,
+        seconds: float = math.inf,
+        gigabytes: float = math.inf,
+        seed: int | None = None,
+        may_translate: bool = False,
+        on_change: "Callable[[Run], None] | None" = None,
+    ) -> "Run":
+        """A run on another problem. It is on this one's clock, and stops when this one must.
+
+        Args:
+            may_translate: Its times may be shifted and scaled, so only its result has a meaning.
+            on_change: Called at each new schedule and bound. Such a run stands in for this one:
+                its stages and plug-ins count as this one's, and a proof here ends it.
+        """
+        sub = Run(
+            problem,
+            time_limit=min(self._time_limit, self.clock.seconds() + seconds),
+            memory_limit=min(self.budget.gigabytes, gigabytes),
+            seed=self.seed if seed is None else seed,
+            threads=self.threads,
+            may_shift=may_translate,
+            may_scale=may_translate,
+            interrupted=self.interrupted,
+            tuning=self.tuning,
+        )
+        sub.clock, sub._on_change = self.clock, on_change
+        if on_change is not None:
+            sub.usage, sub._outer = self.usage, self
+        return sub
+
     @property
     def proved(self) -> bool:
-        return self.bound >= self.objective
+        return self.bound >= self.objective or (self._outer is not None and self._outer.proved)
 
     @property
     def seconds_left(self) -> float:
@@ -112,7 +148,10 @@ class Run:
     def enter(self, stage: str) -> None:
         self._book_stage()
         self.stage = stage
-        self._report()
+        if self._outer is None:
+            self._report()
+        else:
+            self._outer.enter(stage)
 
     def given(self, schedule: Iterable[Slot], role: str) -> GivenSchedule:
         """A schedule from the user, which must be feasible."""
@@ -135,11 +174,16 @@ class Run:
         """In whole steps it may be worse or not feasible, so it is also kept as it was given."""
         self._initial = initial
         self.offer_starts(initial.starts)
-        self.offer(np.lexsort((self.problem.p, initial.starts)))
+        self.offer_order_at(initial.starts, self.problem.p)
 
     def offer(self, order: Ints) -> int | None:
         """Time the jobs in `order`, and offer that schedule."""
         return self.offer_starts(self.timing.starts(order))
+
+    def offer_order_at(self, starts: Ints | None, lengths: Ints) -> None:
+        """Offer the order of these starts, if any. Of jobs that start together, short ones lead."""
+        if starts is not None:
+            self.offer(np.lexsort((lengths, starts)))
 
     def offer_starts(self, starts: Ints) -> int | None:
         """Keep the schedule if it is the best. Return its cost, or None if it is not feasible.
@@ -163,7 +207,13 @@ class Run:
             self.bound = min(bound, self.objective)
             self._report()
 
+    def take_bound_of(self, relaxed: "Run", to_own_cost: Callable[[int], int]) -> None:
+        is_infeasible = relaxed.proved and relaxed.starts is None
+        self.raise_bound(self.objective if is_infeasible else to_own_cost(relaxed.bound))
+
     def stop_reason(self) -> StopReason | None:
+        if self._outer is not None:
+            return self._outer.stop_reason()
         if self.interrupted.is_set():
             return "interrupt"
         if self.seconds_left <= 0:
@@ -233,6 +283,8 @@ class Run:
         )
 
     def _report(self) -> None:
+        if self._on_change is not None:
+            self._on_change(self)
         if self._on_progress is not None:
             objective, bound, make_schedule = self._in_users_units()
             self._on_progress(

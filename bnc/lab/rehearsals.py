@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 
 import bnc
-from bnc import routes
 from bnc.algorithms.capacity.dual import CapacityDual
 from bnc.algorithms.lagrangian import setups
 from bnc.algorithms.lagrangian.due_order import beam
@@ -27,6 +26,7 @@ from bnc.algorithms.min_max.with_setups import WithSetups
 from bnc.engine.grid import build_grid
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run
+from bnc.engine.tuning import Tuning
 from bnc.lab.generators import costs, paper, release
 from bnc.lab.workbench.pool import Pool
 from bnc.model.problem import Problem
@@ -87,8 +87,8 @@ def _late_jobs() -> None:
 def _setups() -> None:
     # Without heuristics and with narrow beams, even this needs its states refined.
     problem = _with_setups(_with_due_dates("tardiness", 14))
-    run = Run(_with_precedence(problem))
-    setups.solve(run, Primal(run, ()), routes.SETUP_EFFORT._replace(first_width=1))
+    run = Run(_with_precedence(problem), tuning=Tuning(setups.SetupEffort(first_width=1)))
+    setups.solve(run, Primal(run, ()))
     bnc.solve(problem)
 
 

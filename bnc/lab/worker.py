@@ -16,6 +16,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from bnc.api import solve
 from bnc.bounds import bound
 from bnc.engine.grid import build_grid
 from bnc.engine.options import CutPolicy, make_plan
@@ -30,7 +31,6 @@ from bnc.lab.variants import map_plugin_files
 from bnc.model.problem import Problem
 from bnc.model.units import shown
 from bnc.plugins.importing import forget_siblings
-from bnc.solver import solve
 from bnc.support.errors import InputWarning
 from bnc.support.memory import TooLargeError
 

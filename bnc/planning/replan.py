@@ -26,6 +26,8 @@ from bnc.support.arrays import Ints
 from bnc.support.errors import InputError, ScheduleError
 
 STAGE = "old-plan"
+# For fitting new jobs into the old order, and again for restoring it.
+OLD_ORDER_SECONDS, OLD_ORDER_SHARE = (0.02, 1.0), 0.05
 
 
 class Replan:
@@ -72,8 +74,10 @@ class Replan:
 
         return relay
 
-    def begin(self, run: Run, seconds: float) -> None:
-        """Start from the old order. Fitting new jobs in, and restoring it, each get `seconds`."""
+    def begin(self, run: Run, time_limit: float | None) -> None:
+        """Start from the old order."""
+        least, most = OLD_ORDER_SECONDS
+        seconds = most if time_limit is None else min(least + OLD_ORDER_SHARE * time_limit, most)
         self._run, rest = run, self.rest
         run.translation.count_in_gap(rest.offset)
         places = {name: place for place, name in enumerate(self._old.spans)}

@@ -5,12 +5,13 @@ import random
 import pytest
 from oracles import optimum
 from samples import random_problem
+from tunings import LAGRANGIAN_ONLY, solve
 
 import bnc
-from bnc import routes
 from bnc.algorithms import lagrangian
 from bnc.lab.generators import paper
 from bnc.relaxations import preemptive_bound
+from bnc.routes.budgets import Budgets, StageChoice
 
 
 def test_few_jobs_with_huge_times_are_solved_exactly():
@@ -28,10 +29,9 @@ def test_thirty_jobs_in_the_billions():
     assert (result.status, result.stats.finished_by) == ("optimal", "best-first")
 
 
-def test_many_jobs_get_a_certified_gap_and_the_reason(monkeypatch):
-    monkeypatch.setattr(routes, "MOST_MANY_JOBS_SECONDS", 1.5)
+def test_many_jobs_get_a_certified_gap_and_the_reason():
     problem = paper(400, 100)
-    result = bnc.solve(problem, memory_limit=0.5)
+    result = solve(problem, Budgets(most_for_many_jobs=1.5), memory_limit=0.5)
     assert (result.status, result.stats.stopped_by) == ("feasible", "memory-limit")
     assert result.bound > preemptive_bound(problem)
     assert result.gap <= 0.003
@@ -48,15 +48,16 @@ def test_other_objectives_get_a_schedule_and_a_true_bound(objective):
 
 
 @pytest.mark.parametrize("objective", ["tardiness", "earliness-tardiness", "function"])
-def test_huge_times_get_a_tight_bound_without_a_proof(monkeypatch, objective):
-    monkeypatch.setattr(routes, "COARSE_CELLS", [5e4])
-    for name in ("MOST_POSITIONAL_SECONDS", "LAST_HOPE_SECONDS", "MOST_WARM_START_SECONDS"):
-        monkeypatch.setattr(routes, name, 0)
+def test_huge_times_get_a_tight_bound_without_a_proof(objective):
     base = paper(10, 10**9, seed=3)
     fields = {"due": base.r + base.p, "objective": objective}
     if objective == "function":
         fields = {"objective": lambda j, end: (end // 10**6) ** 2, "rising_from": 0}
-    result = bnc.solve(base.replace(**fields))
+    result = solve(
+        base.replace(**fields),
+        Budgets(coarse_cells=(5e4,)),
+        StageChoice(without=("positional-search", "turns")),
+    )
     assert (result.status, result.stats.stopped_by) == ("feasible", "memory-limit")
     assert 0 < result.gap < 0.03
 
@@ -67,10 +68,8 @@ def test_a_time_limit_is_used_up_when_there_is_no_proof():
 
 
 def test_scip_gives_up_without_a_time_limit(monkeypatch):
-    monkeypatch.setattr(routes, "UNLIMITED_NODE_COLUMNS", 1)
-    monkeypatch.setattr(routes, "MOST_BEST_FIRST_JOBS", 0)
     monkeypatch.setattr(lagrangian.ARC_TIME_INDEXED, "features", frozenset())
-    result = bnc.solve(paper(30, 5, seed=4008))
+    result = solve(paper(30, 5, seed=4008), LAGRANGIAN_ONLY, Budgets(unlimited_node_columns=1))
     assert (result.status, result.stats.stopped_by) == ("feasible", "memory-limit")
     assert "SCIP found no proof in 1 node" in result.note
 

@@ -11,9 +11,12 @@ from bnc.model.features import Scope
 SCOPE = Scope("the best-first search", "release-dates zero-lengths")
 
 
+def applies(run: Run) -> bool:
+    return run.is_open_to(SCOPE)
+
+
 def solve(run: Run, seconds: float) -> None:
     """Prove the optimum, unless that takes more than about `seconds` or too much memory."""
-    if seconds and run.is_open_to(SCOPE):
-        from bnc.algorithms.best_first.search import search
+    from bnc.algorithms.best_first.search import search
 
-        search(run, seconds)
+    search(run, seconds)

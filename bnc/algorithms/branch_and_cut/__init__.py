@@ -18,6 +18,10 @@ SCOPE = Scope(
 )
 
 
+def applies(run: Run) -> bool:
+    return SCOPE.covers(run.features)
+
+
 def variables(run: Run, reduced: Reduced) -> int:
     """About how many the model would have."""
     from bnc.algorithms.branch_and_cut.changeovers import most_changeovers
@@ -40,14 +44,13 @@ def solve(
     run: Run,
     primal: Primal,
     plan: Plan,
-    reduced: Reduced | None,
+    reduced: Reduced,
     seconds_per_column: float,
     most_nodes: int | None = None,
 ) -> None:
     """Search the columns that are left. Heuristics get `seconds_per_column` at each node."""
-    if reduced is not None and SCOPE.covers(run.features):
-        from bnc.algorithms.branch_and_cut.search import branch_and_cut
+    from bnc.algorithms.branch_and_cut.search import branch_and_cut
 
-        run.enter(BRANCH_AND_CUT)
-        parts = plan.load_parts()
-        branch_and_cut(run, primal, _of_use(run, reduced), parts, seconds_per_column, most_nodes)
+    run.enter(BRANCH_AND_CUT)
+    parts = plan.load_parts()
+    branch_and_cut(run, primal, _of_use(run, reduced), parts, seconds_per_column, most_nodes)

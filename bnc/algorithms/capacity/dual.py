@@ -88,7 +88,6 @@ class CapacityDual:
         run, beam, end = self._run, self._beam, self.spent + seconds
         stop = end - BEAM_SHARE * seconds * bool(beam.width_for(BEAM_SHARE * seconds))
         run.enter("capacity-dual")
-        run.paid_by = self._paid_by
         while self.spent < stop and not (self.is_over or run.proved):
             self.is_over = next(self._steps, True) or self.spent >= self._most_seconds
         self._search(max(end - self.spent, BEAM_SHARE * seconds))
@@ -111,7 +110,7 @@ class CapacityDual:
             last, seconds = width, min(WIDTH_GROWTH * seconds, MOST_BEAM_SECONDS)
             self._may_widen = False
 
-    def _paid_by(self) -> Floats:
+    def paid_by(self) -> Floats:
         """The best charges for all time before each time of the grid."""
         buckets = self._best.buckets
         edges = self._origin + (np.arange(len(buckets.paid_by)) << buckets.shift)

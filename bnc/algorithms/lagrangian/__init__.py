@@ -23,6 +23,7 @@ from bnc.engine import grid
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run
 from bnc.model.features import Scope
+from bnc.support.arrays import Floats
 from bnc.support.jit.compilation import loading
 
 if TYPE_CHECKING:
@@ -46,25 +47,33 @@ LABEL_SEARCH = Scope(
 )
 
 
-def solve(run: Run, primal: Primal, effort: Effort) -> Reduced | None:
-    """All three stages. Return what is left for SCIP if they do not fit in memory."""
-    if not run.is_open_to(grid.SCOPE):
-        return None
-    reduction = _begin(run, primal, effort, keeps_incumbent=False, breaks_ties=True)
+def applies(run: Run) -> bool:
+    """Outside the scopes of its networks, it only lists the columns for SCIP."""
+    return run.is_open_to(grid.SCOPE)
+
+
+def solve(run: Run, primal: Primal, paid_by: Floats | None) -> Reduced | None:
+    """All three stages. Return what is left for SCIP if they do not fit in memory.
+
+    `paid_by[t]` is what all machine time before t is worth, if that is known.
+    """
+    reduction = _begin(run, primal, paid_by, keeps_incumbent=False, breaks_ties=True)
     return reduction if isinstance(reduction, Reduced) else reduction.to_proof()
 
 
-def fix_columns(run: Run, primal: Primal, effort: Effort, breaks_ties: bool) -> Reduced:
+def fix_columns(run: Run, primal: Primal, breaks_ties: bool) -> Reduced:
     """Drop columns until the LP is small, without any label search.
 
     Schedules as good as the best one stay, so that SCIP has a proof to do. Unless it `breaks_ties`,
     no dominance rule chooses between optima.
     """
-    reduction = _begin(run, primal, effort, keeps_incumbent=True, breaks_ties=breaks_ties)
+    reduction = _begin(run, primal, None, keeps_incumbent=True, breaks_ties=breaks_ties)
     return reduction if isinstance(reduction, Reduced) else reduction.for_scip()
 
 
-def _begin(run: Run, primal: Primal, effort: Effort, **options: bool) -> "Reduction | Reduced":
+def _begin(
+    run: Run, primal: Primal, paid_by: Floats | None, **options: bool
+) -> "Reduction | Reduced":
     with loading():
         from bnc.algorithms.lagrangian.dual_solver import DualSolver
         from bnc.algorithms.lagrangian.reduction import Reduction
@@ -81,4 +90,5 @@ def _begin(run: Run, primal: Primal, effort: Effort, **options: bool) -> "Reduct
     has_arcs, has_labels = (
         scope.covers(run.features) for scope in (ARC_TIME_INDEXED, LABEL_SEARCH)
     )
-    return Reduction(DualSolver(run, primal, rows, effort, **options), whole, has_arcs, has_labels)
+    solver = DualSolver(run, primal, rows, run.tuning[Effort], **options)
+    return Reduction(solver, whole, has_arcs, has_labels, paid_by)

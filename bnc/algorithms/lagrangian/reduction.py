@@ -17,7 +17,7 @@ from bnc.algorithms.lagrangian.node_relaxation import NodeRelaxation
 from bnc.algorithms.lagrangian.reduced import Reduced
 from bnc.algorithms.lagrangian.time_indexed.network import TimeIndexedNetwork, build_time_indexed
 from bnc.engine.grid import Grid
-from bnc.support.arrays import Flags, Ints
+from bnc.support.arrays import Flags, Floats, Ints
 from bnc.support.memory import TooLargeError
 
 # Python's part in a round and in the second stage, and all of that stage for two strips of a block.
@@ -33,8 +33,14 @@ ArcRelaxation = Relaxation[ArcTimeIndexedNetwork]
 
 class Reduction:
     def __init__(
-        self, dual: DualSolver, grid: Callable[[], Grid], may_use_arcs: bool, may_use_labels: bool
+        self,
+        dual: DualSolver,
+        grid: Callable[[], Grid],
+        may_use_arcs: bool,
+        may_use_labels: bool,
+        paid_by: Floats | None,
     ) -> None:
+        self._paid_by = paid_by
         self._dual, self._run, self._effort, self._grid = dual, dual.run, dual.effort, grid
         held = HELD_BYTES_PER_CELL + PRICE_BYTES_PER_CELL * bool(dual.run.windows.precedence)
         self._budget = dual.run.budget.less(held * dual.costs.cost.shape[1] * len(dual.run.problem))
@@ -44,7 +50,7 @@ class Reduction:
     def for_scip(self) -> Reduced:
         """Tighten only until the LP is small, and leave the proof to SCIP."""
         dual, effort = self._dual, self._effort
-        first = dual.pruned(_solve_time_indexed(dual, lambda _: effort.least_gain))
+        first = dual.pruned(_solve_time_indexed(dual, self._paid_by, lambda _: effort.least_gain))
         if not self._may_use_arcs or first.network.column_count <= effort.lp_columns:
             return self._handed_over(first, None)
         self._run.enter("level-two")
@@ -58,7 +64,7 @@ class Reduction:
     def to_proof(self) -> Reduced | None:
         """Prove the optimum, or return what is left when a stage cannot run."""
         dual, run, effort, budget = self._dual, self._run, self._effort, self._budget
-        first = _solve_time_indexed(dual, _gain_that_pays)
+        first = _solve_time_indexed(dual, self._paid_by, _gain_that_pays)
         if run.proved:
             return None
         first = dual.pruned(first)
@@ -166,11 +172,11 @@ def _gain_that_pays(network: TimeIndexedNetwork) -> float:
 
 
 def _solve_time_indexed(
-    dual: DualSolver, least_gain: Callable[[TimeIndexedNetwork], float]
+    dual: DualSolver, paid_by: Floats | None, least_gain: Callable[[TimeIndexedNetwork], float]
 ) -> Relaxation[TimeIndexedNetwork]:
     run, costs, scale = dual.run, dual.costs, dual.scale
     run.enter("level-one")
-    multipliers = first_multipliers(run, costs, scale)
+    multipliers = first_multipliers(run, costs, scale, paid_by)
     run.check_limits()
     whole = Relaxation(build_time_indexed(costs, scale, dual.threshold()), multipliers)
     run.check_limits()

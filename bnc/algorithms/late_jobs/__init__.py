@@ -23,9 +23,8 @@ def applies(run: Run) -> bool:
 
 def solve(run: Run, seconds: float) -> None:
     """Prove the optimum, unless that takes more than about `seconds`."""
-    if seconds and applies(run):
-        from bnc.algorithms.late_jobs.search import search
+    from bnc.algorithms.late_jobs.search import search
 
-        run.check_limits()
-        run.enter("late-jobs")
-        search(run, seconds)
+    run.check_limits()
+    run.enter("late-jobs")
+    search(run, seconds)

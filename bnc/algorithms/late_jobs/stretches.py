@@ -36,12 +36,7 @@ def improve(
             members = np.concatenate((carried, pending[:taken], offered))
             _, p, release, due, weight, _ = jobs.only(members)
             release, due = np.maximum(release - now, 0), np.minimum(due, end) - now
-            part = Run(
-                Problem(p, release, weight, due=due, objective="late-jobs"),
-                time_limit=run.seconds_left,
-                memory_limit=run.budget.gigabytes,
-                interrupted=run.interrupted,
-            )
+            part = run.sub_solve(Problem(p, release, weight, due=due, objective="late-jobs"))
             part.offer(np.arange(len(members)))
             seconds += search(part, size**2 * SECONDS_PER_PAIR)
             seconds += SETUP_SECONDS + len(gain) * SECONDS_PER_JOB

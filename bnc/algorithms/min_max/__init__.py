@@ -24,8 +24,7 @@ def applies(run: Run) -> bool:
     return run.windows.is_min_max and SCOPE.covers(run.features)
 
 
-def solve(run: Run, primal: Primal, rounds: Rounds) -> None:
-    if applies(run) and not run.proved:
-        from bnc.algorithms.min_max.search import search
+def solve(run: Run, primal: Primal) -> None:
+    from bnc.algorithms.min_max.search import search
 
-        search(run, primal, rounds)
+    search(run, primal, run.tuning[Rounds])

@@ -9,24 +9,24 @@ YEAR = 3e7
 class Rounds(NamedTuple):
     """In a round, a method gets its estimated seconds for each target, or a share of them."""
 
-    first_seconds: float
-    growth: float
-    longest_seconds: float
+    first_seconds: float = 2e-3
+    growth: float = 3
+    longest_seconds: float = 5
     """Without a time limit, the search ends there."""
-    plain_seconds: float
+    plain_seconds: float = 2
     """Carlier's method gets these ahead of the rounds, if it is exact."""
-    relaxed_share: float
+    relaxed_share: float = 0.02
     """It gets this share of a round, if it is not."""
-    dispatching_share: float
+    dispatching_share: float = 20
     """The dispatching rule runs only a few times in all, so it may take more than a round."""
-    salesman_share: float
-    salesman_seconds: float
+    salesman_share: float = 20
+    salesman_seconds: float = 60
     """If tours are exact, they begin once this share suffices, and get at least these seconds."""
-    heuristics_from: float
+    heuristics_from: float = 0.01
     """Shorter rounds go without the heuristics, which spares small problems their loading."""
-    heuristics_jobs: int
+    heuristics_jobs: int = 200
     """With so many jobs their share is 1, and else in proportion."""
-    most_heuristics_share: float
+    most_heuristics_share: float = 5
 
     def heuristics_seconds(self, seconds: float, jobs: int, seconds_left: float) -> float:
         """A search that is cut short does worse than one that was planned shorter."""

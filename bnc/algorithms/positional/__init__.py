@@ -18,10 +18,13 @@ SCOPE = Scope(
 )
 
 
+def applies(run: Run) -> bool:
+    return SCOPE.covers(run.windows.features_at_first_fit)
+
+
 def solve(run: Run, seconds: float) -> None:
     """Prove the optimum, unless that takes more than about `seconds` or too much memory."""
-    if seconds and not run.proved and SCOPE.covers(run.windows.features_at_first_fit):
-        with loading():
-            from bnc.algorithms.positional.search import PositionalSearch
+    with loading():
+        from bnc.algorithms.positional.search import PositionalSearch
 
-        PositionalSearch(run).search(seconds)
+    PositionalSearch(run).search(seconds)

@@ -4,10 +4,10 @@ import warnings
 
 import numpy as np
 
+from bnc.api import solve
 from bnc.engine.grid import Grid
 from bnc.engine.run import Run
 from bnc.model.result import Progress
-from bnc.solver import solve
 from bnc.support.arrays import Floats, Ints
 from bnc.support.errors import InputError, InputWarning
 from bnc.support.jit.compilation import kernel

@@ -6,12 +6,14 @@ from oracles import optimum, optimum_by_time
 from samples import general_problem, random_problem
 
 import bnc
-from bnc import routes
 from bnc.algorithms import capacity
 from bnc.algorithms.capacity import beam
+from bnc.engine.options import make_plan
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run
 from bnc.lab.generators import release
+from bnc.routes import conditions, lists
+from bnc.routes.stages import Context
 
 REGULAR = ("completion", "flow", "tardiness", "late-jobs")
 
@@ -71,7 +73,7 @@ def test_ties_zeros_and_long_times(factor):
 def test_it_finds_a_better_schedule_and_bound_than_the_dual_alone(monkeypatch):
     def solved():
         run = Run(problem)
-        capacity.begin(run, Primal(run, routes.make_plan().heuristics)).improve(0.3)
+        capacity.begin(run, Primal(run, make_plan().heuristics)).improve(0.3)
         return run
 
     problem = release(70, max_p=20, spread=0.5)
@@ -103,7 +105,8 @@ def test_with_long_times_a_promising_search_is_widened_once(monkeypatch, longest
 
 @pytest.mark.parametrize("time_limit", [None, 10**6])
 def test_long_times_get_their_warm_start_however_much_time_there_is(time_limit):
-    def seconds(problem):
-        return routes._warm_start_seconds(Run(problem, time_limit=time_limit, memory_limit=1000))
+    def gets_one(problem):
+        run = Run(problem, time_limit=time_limit, memory_limit=1000)
+        return conditions.grid_needs_warm_start(Context(lists.SUM, make_plan(), run))
 
-    assert seconds(release(60, 10**4)) > seconds(release(390, 100)) == 0
+    assert gets_one(release(60, 10**4)) and not gets_one(release(390, 100))

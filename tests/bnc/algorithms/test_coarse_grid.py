@@ -28,7 +28,7 @@ def test_its_optimum_is_a_bound_and_on_steps_of_one_the_optimum(kind):
 
 def test_costs_that_fall_at_will_are_not_coarsened():
     run = Run(bnc.Problem([2, 2], start_costs=[[5, 0, 5, 1], [5, 5, 5, 0]]))
-    assert not coarse_grid.solve(run, 2, route=pytest.fail, seconds=9, gigabytes=1)
+    assert not coarse_grid.applies(run)
 
 
 def test_a_limit_stops_the_listing_of_a_cost_function():

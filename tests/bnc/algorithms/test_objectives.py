@@ -7,9 +7,9 @@ from collections import Counter
 import pytest
 from oracles import optimum_by_time
 from samples import KINDS, general_problem, random_precedence
+from tunings import POSITIONAL_ONLY
 
 import bnc
-from bnc import routes
 from bnc.windows.time_windows import TimeWindows
 
 
@@ -43,9 +43,8 @@ def test_every_route(kind, request):
 @pytest.mark.parametrize(
     "kind", ["completion", "flow", "tardiness", "late-jobs", "rising function"]
 )
-def test_the_positional_search(kind, monkeypatch):
-    monkeypatch.setattr(routes, "_positional_seconds", lambda _: 1e9)
-    monkeypatch.setattr(routes, "_late_jobs_seconds", lambda _: 0)
+def test_the_positional_search(kind, tune):
+    tune(POSITIONAL_ONLY)
     problems = [general_problem(seed, kind) for seed in range(100, 180)]
     results = [assert_exact(p, optimum_by_time(p), heuristics="none") for p in problems]
     assert sum(result.stats.finished_by == "positional-search" for result in results) > 20

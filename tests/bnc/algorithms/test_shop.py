@@ -7,9 +7,9 @@ import pyscipopt
 import pytest
 from oracles import shop_optimum
 from samples import KINDS, SHOP_KINDS, shop_problem
+from tunings import POSITIONAL_ONLY
 
 import bnc
-from bnc import routes
 from bnc.algorithms.branch_and_cut.export import model_file
 from bnc.algorithms.coarse_grid.coarsening import coarsened
 from bnc.algorithms.lagrangian.network import partial_order
@@ -71,8 +71,8 @@ def test_late_jobs_that_may_pause_need_no_grid():
 
 
 @pytest.mark.parametrize("kind", ["flow", "tardiness", "late-jobs", "rising function"])
-def test_the_positional_search(monkeypatch, kind):
-    monkeypatch.setattr(routes, "_positional_seconds", lambda _: 1e9)
+def test_the_positional_search(monkeypatch, tune, kind):
+    tune(POSITIONAL_ONLY)
     monkeypatch.setattr(time_windows, "MOST_WALL_CLOCK_CELLS", 0)
     cases = [case(seed, kind, n=4, setups=0.8) for seed in range(20)]
     stages = Counter(last_stage(*each, heuristics="none") for each in cases)

@@ -7,9 +7,9 @@ import pytest
 from oracles import optimum, optimum_by_time
 from samples import KINDS, general_problem, random_problem
 from scopes import SCOPES, with_new_field
+from tunings import POSITIONAL_ONLY
 
 import bnc
-from bnc import routes
 from bnc.algorithms.best_first import search
 from bnc.algorithms.lagrangian.labels.search import LabelSearch
 from bnc.algorithms.positional.search import PositionalSearch
@@ -189,7 +189,7 @@ def test_a_search_is_exact_and_longer_without_a_rule(monkeypatch, request, work,
         request.getfixturevalue("weak_bounds")
         problems += GENERAL
     if where == "positional":
-        monkeypatch.setattr(routes, "_positional_seconds", lambda _: 1e9)
+        request.getfixturevalue("tune")(POSITIONAL_ONLY)
 
     def solve_all():
         work.clear()

@@ -16,12 +16,14 @@ DELAY_FACTORS = [1.0, 0.7, 0.4, 0.15, 0.0]
 PRICE_REACH = 0.3
 
 
-def first_multipliers(run: Run, costs: NetworkCosts, scale: FixedPoint) -> Ints:
+def first_multipliers(
+    run: Run, costs: NetworkCosts, scale: FixedPoint, paid_by: Floats | None
+) -> Ints:
     """For each job, the least that its cost and the duals of its machine time add up to."""
     windows, starts = run.windows, run.starts
     duals, factors = np.zeros(windows.horizon + 1), [1.0]
-    if run.paid_by is not None:
-        duals[1:] = np.diff(run.paid_by())
+    if paid_by is not None:
+        duals[1:] = np.diff(paid_by)
     elif windows.problem.objective in ("completion", "flow"):
         problem, completion = windows.problem, np.zeros(len(windows.p), np.int64)
         pieces = lp_schedule(problem)

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 
 from bnc.engine.run import Run
 from bnc.model.features import Scope
+from bnc.support.arrays import Floats
 from bnc.support.jit.compilation import loading
 
 if TYPE_CHECKING:
@@ -24,7 +25,8 @@ SCOPE = Scope("the due-order relaxation", "zero-lengths nonlinear-costs")
 
 def arcs(run: Run) -> float:
     """Of its network. Infinite unless that applies, fits, and holds the costs exactly."""
-    if not run.is_open_to(SCOPE) or not run.problem.p.any():
+    is_tardiness = run.problem.objective == "tardiness"
+    if not (is_tardiness and run.is_open_to(SCOPE) and run.problem.p.any()):
         return math.inf
     with loading():
         from bnc.algorithms.lagrangian.due_order.stages import Stages
@@ -33,9 +35,9 @@ def arcs(run: Run) -> float:
     return stages.arcs if not stages.scale.down and run.budget.fits(stages.size) else math.inf
 
 
-def begin(run: Run) -> "DueOrderDual":
-    """Its arcs must be finite."""
+def begin(run: Run, paid_by: Floats | None = None) -> "DueOrderDual":
+    """Its arcs must be finite. `paid_by[t]` is what all machine time before t is worth."""
     with loading():
         from bnc.algorithms.lagrangian.due_order.dual import DueOrderDual
 
-    return DueOrderDual(run)
+    return DueOrderDual(run, paid_by)

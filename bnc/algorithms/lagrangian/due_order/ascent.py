@@ -23,7 +23,7 @@ from bnc.algorithms.lagrangian.due_order.network import RibbonNetwork, follow, s
 from bnc.algorithms.lagrangian.due_order.stages import Stages
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.engine.run import Run
-from bnc.support.arrays import Ints
+from bnc.support.arrays import Floats, Ints
 from bnc.support.jit.compilation import inner_kernel
 
 COUPLING, FIRST_STEP = 0.3, 0.02
@@ -44,8 +44,8 @@ class Ascent:
         paths: The latest, as jobs and their completions.
     """
 
-    def __init__(self, run: Run, stages: Stages) -> None:
-        paid_by = np.zeros(run.windows.horizon + 1) if run.paid_by is None else run.paid_by()
+    def __init__(self, run: Run, stages: Stages, paid_by: Floats | None = None) -> None:
+        paid_by = np.zeros(run.windows.horizon + 1) if paid_by is None else paid_by
         self._run, self._stages, self._reach = run, stages, FIRST_REACH
         self.multipliers, self.tentative_bound = stages.first_multipliers(paid_by), UNREACHABLE
         self.paths: deque[tuple[Ints, Ints]] = deque(maxlen=LATEST_PATHS)

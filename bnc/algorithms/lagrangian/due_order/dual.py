@@ -15,7 +15,7 @@ from bnc.algorithms.lagrangian.due_order.splitting import most_repeated, split
 from bnc.algorithms.lagrangian.due_order.stages import Stages
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.engine.run import Run
-from bnc.support.arrays import Ints
+from bnc.support.arrays import Floats, Ints
 
 # In bytes. With more, the sweeps would keep a time limit waiting.
 FIRST_ROOM, ROOM_GROWTH, MOST_ROOM = 2**28, 2, 2**30
@@ -30,9 +30,9 @@ BEAM_SHARE = 0.2
 class DueOrderDual:
     """The bound for one run, improved a little at a time, and the schedules found on the way."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, paid_by: Floats | None) -> None:
         self._run, self._stages = run, Stages(run.windows)
-        self._ascent, self._work = Ascent(run, self._stages), self._refine()
+        self._ascent, self._work = Ascent(run, self._stages, paid_by), self._refine()
         self.is_over, self._spent = False, 0.0
 
     def improve(self, seconds: float) -> None:

@@ -27,24 +27,24 @@ SCOPE = Scope(
 
 
 class SetupEffort(NamedTuple):
-    """How much each part may do. `bnc.routes` sets it."""
+    """How much each part may do."""
 
-    least_gain: float
+    least_gain: float = 0.03
     """A dual is left once two rounds close less than this share of the gap."""
-    first_width: int
-    width_growth: float
+    first_width: int = 200
+    width_growth: float = 4
     """Each beam is so many times as wide as the one before."""
-    refinement_share: float
+    refinement_share: float = 0.7
     """Of the time that the beams take."""
-    heuristics_shares: tuple[float, float]
+    heuristics_shares: tuple[float, float] = (0.1, 1.0)
     """Likewise. It rises from the first to the second with the gap."""
-    first_heuristics_sweeps: int
+    first_heuristics_sweeps: int = 60
     """A good schedule prunes the whole network, so it first gets the time of so many sweeps."""
-    ramps_per_arc: tuple[int, ...]
+    ramps_per_arc: tuple[int, ...] = (1, 6)
     """The first dual is solved with each of these in turn, if there is precedence."""
-    least_sweeps: int
+    least_sweeps: int = 300
     """With less time left than for so many sweeps, the method does not begin."""
-    unlimited_seconds: float
+    unlimited_seconds: float = 120
     """Without a time limit, it gives up after so long."""
 
 
@@ -52,10 +52,9 @@ def applies(run: Run) -> bool:
     return run.windows.setups is not None and run.is_open_to(SCOPE) and run.is_open_to(grid.SCOPE)
 
 
-def solve(run: Run, primal: Primal, effort: SetupEffort) -> None:
+def solve(run: Run, primal: Primal) -> None:
     """Prove the optimum, or raise TooLargeError."""
-    if applies(run):
-        with loading():
-            from bnc.algorithms.lagrangian.setups.proof import Proof
+    with loading():
+        from bnc.algorithms.lagrangian.setups.proof import Proof
 
-        Proof(run, primal, effort).finish()
+    Proof(run, primal, run.tuning[SetupEffort]).finish()

@@ -5,11 +5,11 @@ from oracles import optimum
 from samples import random_problem
 
 import bnc
-from bnc import routes
 from bnc.algorithms.best_first import search
 from bnc.engine.options import TUNED_HEURISTICS
 from bnc.engine.run import Run
 from bnc.lab.generators import paper, release
+from bnc.routes.budgets import Budgets
 
 
 def searched(problem, seconds=1.0):
@@ -82,5 +82,5 @@ def test_naming_the_default_heuristics_changes_nothing():
 
 
 def test_it_proves_a_long_and_loose_list_that_no_grid_holds():
-    problem = release(routes.MOST_BEST_FIRST_JOBS // 2, max_p=1000, spread=4, seed=1)
+    problem = release(Budgets().most_best_first_jobs // 2, max_p=1000, spread=4, seed=1)
     assert bnc.solve(problem).status == "optimal"

@@ -9,24 +9,25 @@ from oracles import shop_optimum
 from samples import KINDS, random_precedence, shop_problem
 
 import bnc
-from bnc import routes
 from bnc.algorithms.lagrangian import setups
 from bnc.algorithms.lagrangian.setups import beam, relaxation
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run
+from bnc.engine.tuning import Tuning
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 
 # Narrow beams that grow slowly, so that even a few jobs meet every refinement and bound.
-PLODDING = routes.SETUP_EFFORT._replace(first_width=1, width_growth=1.3, refinement_share=1e3)
+PLODDING = setups.SetupEffort(first_width=1, width_growth=1.3, refinement_share=1e3)
 
 
 def proved(problem, effort=PLODDING):
     """The optimum by this method alone, which `Run` checks against each bound on the way."""
-    run = Run(problem)
+    run = Run(problem, tuning=Tuning(effort))
     if run.windows.setups is None or not setups.SCOPE.covers(run.features):
         return NotImplemented
-    setups.solve(run, Primal(run, ()), effort)
+    if setups.applies(run):
+        setups.solve(run, Primal(run, ()))
     result = run.result(None)
     assert result.status in ("optimal", "infeasible")
     return result.objective
@@ -84,7 +85,7 @@ def test_it_is_exact_with_every_feature(rough_dual, kind, seeds=range(8)):
             assert value == shop_optimum(problem), seed
 
 
-@pytest.mark.parametrize("effort", [PLODDING, routes.SETUP_EFFORT])
+@pytest.mark.parametrize("effort", [PLODDING, setups.SetupEffort()])
 def test_it_is_exact_over_many_blocks_and_with_large_weights(rough_dual, effort, seeds=range(12)):
     for seed in seeds:
         problem = tardiness_problem(seed, 7)
@@ -130,7 +131,7 @@ def test_more_jobs_than_a_word_has_bits():
     times = np.full((71, 70), 3)
     times[np.append(70, order[:-1]), order] = 0
     problem = bnc.Problem([2] * 70, setups=times[:70], initial_setups=times[70])
-    assert proved(problem, routes.SETUP_EFFORT) == 70 * 71
+    assert proved(problem, setups.SetupEffort()) == 70 * 71
 
 
 def test_a_network_that_does_not_fit_leaves_a_schedule_and_a_note():

@@ -3,10 +3,11 @@ import pytest
 from min_max_samples import batch_optimum, batch_problem
 from oracles import shop_optimum
 from samples import shop_problem
+from tunings import solve
 
 import bnc
-from bnc import routes
 from bnc.algorithms.min_max import set_search, with_setups
+from bnc.algorithms.min_max.rounds import Rounds
 from bnc.algorithms.min_max.targets import Targets
 from bnc.engine.run import Run
 from bnc.model.problem import MIN_MAX_OBJECTIVES
@@ -60,10 +61,8 @@ def test_dispatching_keeps_up_where_the_due_dates_alone_would_fall_behind():
     assert run.objective <= 0 and by_due_date > 4000
 
 
-def test_without_a_time_limit_it_gives_up_and_says_what_would_help(monkeypatch):
-    brief = routes.MIN_MAX_EFFORT._replace(longest_seconds=3e-3)
-    monkeypatch.setattr(routes, "MIN_MAX_EFFORT", brief)
-    result = bnc.solve(crowded(40))
+def test_without_a_time_limit_it_gives_up_and_says_what_would_help():
+    result = solve(crowded(40), Rounds(longest_seconds=3e-3))
     assert result.status == "feasible" and "--time-limit" in result.note
 
 

@@ -7,7 +7,7 @@ Both lie below the true cost, so each job may take either.
 
 import numpy as np
 
-from bnc.algorithms.surrogates.inner_run import Surrogate
+from bnc.algorithms.simplification.simpler_problem import SimplerProblem
 from bnc.model.fields import LARGEST_VALUE
 from bnc.model.problem import with_columns
 from bnc.support.arrays import Ints
@@ -17,7 +17,7 @@ from bnc.windows.time_windows import TimeWindows
 FINEST_DIVISOR = 1024
 
 
-def straightened(windows: TimeWindows, starts: Ints) -> Surrogate:
+def straightened(windows: TimeWindows, starts: Ints) -> SimplerProblem:
     """Each job takes the cost that is higher at these `starts`."""
     clock, costs, horizon = windows.wall_clock, windows.costs, windows.horizon
     assert clock is not None
@@ -47,4 +47,4 @@ def straightened(windows: TimeWindows, starts: Ints) -> Surrogate:
         due=tuple(np.where(is_lined, crossing, costs.pivot).tolist()),
         objective="earliness-tardiness" if early.any() else "tardiness",
     )
-    return Surrogate(problem, np.zeros_like(starts), divisor)
+    return SimplerProblem(problem, np.zeros_like(starts), divisor)

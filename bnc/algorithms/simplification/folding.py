@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from bnc.algorithms.surrogates.inner_run import Surrogate
+from bnc.algorithms.simplification.simpler_problem import SimplerProblem
 from bnc.model.problem import with_columns
 from bnc.support.arrays import Ints, exact_dot
 from bnc.windows.time_windows import TimeWindows
@@ -24,7 +24,7 @@ def is_foldable(windows: TimeWindows) -> bool:
     return not ((least < most).any() or has_to_fit or least[after[windows.p[before] == 0]].any())
 
 
-def folded(windows: TimeWindows) -> Surrogate:
+def folded(windows: TimeWindows) -> SimplerProblem:
     assert windows.setups is not None
     stated, clock, lead = windows.stated, windows.wall_clock, windows.setups.extremes(windows.p)[0]
     r = np.maximum(windows.problem.r - lead, 0)
@@ -47,9 +47,9 @@ def folded(windows: TimeWindows) -> Surrogate:
     if stated.objective == "costs":
         columns["start_costs"] = _earlier_costs(windows, lead)
     if stated.objective != "flow":
-        return Surrogate(with_columns(stated, **columns), lead)
+        return SimplerProblem(with_columns(stated, **columns), lead)
     problem = with_columns(stated, objective="completion", **columns)
-    return Surrogate(problem, lead, offset=-exact_dot(stated.w, stated.r))
+    return SimplerProblem(problem, lead, offset=-exact_dot(stated.w, stated.r))
 
 
 def _earlier_costs(windows: TimeWindows, lead: Ints) -> tuple[tuple[int | None, ...], ...]:

@@ -5,8 +5,8 @@ import pytest
 import samples
 
 import bnc
-from bnc.algorithms.surrogates.folding import folded, is_foldable
-from bnc.algorithms.surrogates.straightening import straightened
+from bnc.algorithms.simplification.folding import folded, is_foldable
+from bnc.algorithms.simplification.straightening import straightened
 from bnc.engine.run import Run
 
 NAMED_SUMS = ("completion", "flow", "tardiness", "earliness-tardiness")
@@ -29,9 +29,9 @@ def check_folding(problem):
     """Whether it was exact, or None if there was nothing to fold."""
     if (windows := windows_of(problem)) is None or windows.setups is None:
         return None
-    surrogate, optimum = folded(windows), oracles.shop_optimum(problem)
-    relaxed = oracles.shop_optimum(surrogate.problem)
-    bound = None if relaxed is None else surrogate.bound(relaxed)
+    simpler, optimum = folded(windows), oracles.shop_optimum(problem)
+    relaxed = oracles.shop_optimum(simpler.problem)
+    bound = None if relaxed is None else simpler.bound(relaxed)
     assert optimum is None or bound <= optimum
     assert bound == optimum or not is_foldable(windows)
     return is_foldable(windows)
@@ -45,12 +45,12 @@ def check_straightening(problem, seed):
         random.Random(seed).randint(*ends)
         for ends in zip(windows.earliest, windows.latest, strict=True)
     ]
-    surrogate = straightened(windows, starts + 0 * windows.p)
+    simpler = straightened(windows, starts + 0 * windows.p)
     for j, length in enumerate(windows.p):
         for start in range(windows.earliest[j], windows.latest[j] + 1):
-            cost = oracles.job_cost(surrogate.problem, j, start + length)
-            assert surrogate.bound(cost) <= windows.cost(j, start)
-    return (surrogate.problem.w > surrogate.divisor * problem.w).any()
+            cost = oracles.job_cost(simpler.problem, j, start + length)
+            assert simpler.bound(cost) <= windows.cost(j, start)
+    return (simpler.problem.w > simpler.divisor * problem.w).any()
 
 
 @pytest.mark.parametrize("kind", samples.KINDS)

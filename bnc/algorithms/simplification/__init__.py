@@ -1,0 +1,63 @@
+"""Relaxing set-ups or a calendar away, for the methods that know neither.
+
+The simpler problem has the same jobs, and its optimum bounds that of the true one.
+
+    folding        makes each job's least set-up a part of its length
+    straightening  replaces the wall clock by lines in working time
+"""
+
+from collections.abc import Callable
+
+from bnc.engine.run import Run
+from bnc.engine.turns import Dual
+from bnc.model.features import Scope
+
+FOLDING = Scope(
+    "folding set-ups into lengths",
+    "release-dates deadlines precedence zero-lengths zero-length-precedence "
+    "nonlinear-costs falling-costs arbitrary-costs breaks setups",
+)
+STRAIGHTENING = Scope(
+    "straightening the wall clock",
+    "release-dates deadlines precedence zero-lengths zero-length-precedence "
+    "nonlinear-costs falling-costs breaks",
+)
+
+
+def may_fold(run: Run) -> bool:
+    return run.windows.setups is not None and run.is_open_to(FOLDING)
+
+
+def applies(run: Run) -> bool:
+    """Without set-ups, working time tells exactly which jobs are late."""
+    if run.windows.setups is not None:
+        return may_fold(run)
+    is_off = run.windows.wall_clock is not None and run.problem.objective != "late-jobs"
+    return is_off and run.is_open_to(STRAIGHTENING)
+
+
+def solve_folded(run: Run, route: Callable[[Run], object]) -> None:
+    """If no set-up depends on the job before, follow `route` on the same problem without any."""
+    from bnc.algorithms.simplification.folding import folded, is_foldable
+
+    if is_foldable(run.windows) and (sub := folded(run.windows).standing_in_for(run)):
+        try:
+            route(sub)
+        finally:
+            run.note, run.nodes, run.cuts = sub.note, sub.nodes, sub.cuts
+
+
+def begin(run: Run, begin_dual: Callable[[Run], Dual | None]) -> Dual | None:
+    """The dual of the simpler problem. With set-ups and a calendar, that is simplified again."""
+    from bnc.algorithms.simplification.folding import folded
+    from bnc.algorithms.simplification.simpler_problem import SimplerDual
+    from bnc.algorithms.simplification.straightening import straightened
+
+    windows = run.windows
+    if windows.setups is None:
+        simpler = straightened(windows, windows.earliest if run.starts is None else run.starts)
+    else:
+        simpler = folded(windows)
+    if (sub := simpler.standing_in_for(run)) is None or (dual := begin_dual(sub)) is None:
+        return None
+    return SimplerDual(dual)

@@ -1,0 +1,97 @@
+"""`solve` as programs call it: it checks its arguments, and adds replanning and reports."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from os import PathLike
+from typing import Any
+
+from bnc import solver
+from bnc.engine.options import AUTO, CutPolicy, make_plan, require_limits
+from bnc.model.problem import Moment, Objective, Problem
+from bnc.model.result import Progress, Result
+from bnc.model.schedule import Slot
+from bnc.plugins.discovery import CONSTRAINT, load_all
+from bnc.plugins.protocols import BranchingRule, Heuristic, Separator
+from bnc.support.errors import InputError
+from bnc.support.memory import DEFAULT_LIMIT
+
+
+def solve(
+    problem: Problem,
+    *,
+    objective: Objective | None = None,
+    method: str | Heuristic = AUTO,
+    cuts: str | Iterable[str | Separator] | None = None,
+    branching: str | BranchingRule | None = None,
+    heuristics: str | Iterable[str | Heuristic] | None = None,
+    constraints: str | Iterable[str | Separator] | None = None,
+    horizon: Moment | None = None,
+    cut_policy: CutPolicy | None = None,
+    reduce: bool = True,
+    reduced_cost_fixing: bool = True,
+    time_limit: float | None = None,
+    memory_limit: float = DEFAULT_LIMIT,
+    gap: float = 0.0,
+    seed: int = 0,
+    threads: int | None = None,
+    initial: Iterable[Slot] | None = None,
+    replan: Iterable[Slot] | Result | str | PathLike[str] | None = None,
+    now: Moment | str | None = None,
+    report: str | PathLike[str] | Iterable[str | PathLike[str]] | None = None,
+    debug_solution: Iterable[Slot] | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Find a schedule of least cost, and prove it.
+
+    A limit or Ctrl-C ends the solve early, with the best schedule so far and a true bound.
+
+    Args:
+        objective: Replaces the problem's own.
+        method: "auto" takes the fastest exact route. "branch-and-cut" leaves the proof to SCIP;
+            `cuts`, `branching`, `cut_policy` and `reduce=False` each select it. A heuristic runs
+            alone, against a bound that needs no time grid.
+        cuts, branching, heuristics: Plug-ins, each a name, "file.py:Class" or an object.
+        constraints: Classes like those of `cuts`, but a schedule that one of them cuts is not
+            feasible. They need a horizon, or a deadline for every job.
+        horizon: No job ends later.
+        reduce: False gives the algorithm of van den Akker et al. as published.
+        time_limit: Seconds, without start-up and compilation.
+        memory_limit: Gigabytes. No model is built that is estimated to need more. The default
+            gives way to a lower limit of the control group or the address space.
+        gap: Stop once (objective − bound) / |objective| is at most this.
+        threads: At most so many share the heavy stages. By default, one for each core that the
+            process may use. Where several schedules are optimal, the count can decide which it is.
+        initial: A feasible schedule to start from.
+        replan, now: An old plan, and the time. Jobs that started before `now` keep their slots, and
+            no other starts before it. The rest keep their old order and starts where that costs
+            nothing, and `Result.changes` says what moved. The plan may be a file or a data frame.
+        report: Files, each .html, .xlsx or .csv, for the `Report` if there is a schedule.
+        debug_solution: A known optimum. A plug-in that cuts it off is named in a PluginError.
+        on_progress: Called at each new stage, schedule and bound.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"solve needs a bnc.Problem, not {problem!r}; bnc.read opens a file")
+    if report is not None:
+        others: dict[str, Any] = locals() | {"report": None}
+        from bnc.formats.planning import with_reports
+
+        return with_reports(report, problem, replan, partial(solve, **others))
+    if objective is not None:
+        problem = problem.replace(objective=objective)
+    require_limits(time_limit, memory_limit, gap, seed, threads)
+    plan = make_plan(method, cuts, branching, heuristics, cut_policy, reduce, reduced_cost_fixing)
+    classes = () if constraints is None else load_all(CONSTRAINT, constraints)
+    options = solver.Options(
+        plan=plan,
+        constraints=classes,
+        horizon=horizon,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        gap=gap,
+        seed=seed,
+        threads=threads,
+        initial=initial,
+        debug_solution=debug_solution,
+        on_progress=on_progress,
+    )
+    return solver.solve(problem, options, replan, now)

@@ -1,0 +1,39 @@
+"""Which methods run, in what order, and for how long.
+
+lists       the routes, each a list of stages: start reading there
+stages      what a stage and a route are, and the loop that follows one
+conditions  when a stage is worth running
+budgets     the seconds that it gets, and all the figures behind them
+steps       how a stage calls its method
+duals       the bounds that take turns with the heuristics
+sizes       how hard a problem is for the grid
+"""
+
+from bnc.algorithms import min_max
+from bnc.engine.options import AUTO, BRANCH_AND_CUT, Plan
+from bnc.engine.run import Run
+from bnc.routes import lists
+
+
+def follow(plan: Plan, run: Run) -> None:
+    if plan.method == AUTO:
+        route = lists.MIN_MAX if min_max.applies(run) else lists.SUM
+    elif plan.method == BRANCH_AND_CUT:
+        route = lists.BRANCH_AND_CUT if plan.reduce else lists.AS_PUBLISHED
+    else:
+        route = lists.HEURISTIC_ALONE
+    route.follow(plan, run)
+
+
+def import_methods(plan: Plan) -> None:
+    """Imports are start-up, so those that a route always needs come before the clock starts."""
+    import bnc.engine.idle_time
+    import bnc.relaxations.dispatching
+
+    if plan.method == AUTO:
+        import bnc.algorithms.best_first.search
+    if plan.method != AUTO or not plan.has_only_built_ins():
+        # Numba, and NumPy's random numbers with it. Only `auto` can often do without them.
+        import bnc.support.jit.dispatchers
+    if plan.method == BRANCH_AND_CUT:
+        import bnc.algorithms.branch_and_cut.search  # noqa: F401

@@ -1,0 +1,152 @@
+"""The seconds that each stage gets, and the figures that decide which stages run."""
+
+import math
+from collections.abc import Collection
+from typing import NamedTuple
+
+from bnc.algorithms.min_max.rounds import Rounds
+from bnc.engine.run import Run
+from bnc.routes.sizes import cells, grid_fits, has_rival_of_grid, only_scip_knows_the_setups, work
+
+
+class StageChoice(NamedTuple):
+    """Stages by name, for testing one alone or measuring what it is worth."""
+
+    without: Collection[str] = ()
+    forced: Collection[str] = ()
+    """Within its scope, such a stage runs whatever its condition, and has no budget."""
+
+
+class Budgets(NamedTuple):
+    """Seconds are estimates for one core. A cell is one job at one time of the grid."""
+
+    few_jobs: int = 200
+    """With more, a search over sets of jobs seldom finishes."""
+    many_jobs: int = 400
+    """With so many, the warm start may be all that there is time for."""
+    first_schedule_per_cell: float = 5e-9
+    """A small part of the time that the Lagrangian method will take."""
+    best_first: float = 6e-3
+    best_first_per_cell: float = 2e-8
+    """Together about a sixth of that time."""
+    unnoticed: float = 0.02
+    """A best-first search this short goes ahead of the heuristics."""
+    brief_best_first: float = 0.5
+    """Its most where there are more than `few_jobs`, or the grid does not fit."""
+    most_best_first_jobs: int = 2000
+    most_linear_ordering_jobs: int = 500
+    """The minimum cut cannot be interrupted, and takes about a second at this size."""
+    late_jobs: float = 60.0
+    """Without a time limit. With one, that search gets all of it: no later stage does better."""
+    positional_per_cell: float = 3e-8
+    most_positional: float = 1.0
+
+    large_grid_cells: int = 10**7
+    """From here on a warm start, of the capacity dual and the local search, precedes the grid."""
+    ample_per_cell: float = 2e-6
+    """With this much time, Σ w·C with release dates does as well without it."""
+    warm_start_per_cell: float = 2e-8
+    most_warm_start: float = 2.0
+    rival_factor: float = 4
+    """It is so many times as long where it may beat the grid to the proof."""
+    many_jobs_per_cell: float = 2e-7
+    most_for_many_jobs: float = 15.0
+    least_per_cell: float = 2e-7
+    """With less time left, the Lagrangian method would not get past building a large grid."""
+
+    turn_lengths: tuple[float, float] = (0.1, 4.0)
+    """A dual and the heuristics take turns, which double from the first length to the second."""
+    dual_share: float = 0.7
+    dual_share_with_setups: float = 0.25
+    """There schedules are slow to improve, and the dual's bound cannot come close."""
+    setup_turns_per_job: float = 0.02
+    due_order_per_arc: float = 1e-7
+    """The due-order relaxation does not begin with less time."""
+    most_due_order_arcs: float = 8e8
+    """No sweep of its network can be interrupted."""
+    first_multipliers_per_arc: float = 6e-9
+    """For the capacity dual ahead of it, unless the grid is the better hope."""
+    due_order_share: float = 0.25
+    """Of the time left, ahead of the coarse grids, which can prove nothing."""
+
+    coarse_cells: tuple[float, ...] = (2e5, 1.5e6, 6e6, 2.5e7, 1e8)
+    """The sizes of the coarse grids, which follow if the true one is too large."""
+    most_unlimited_coarse_cells: float = 6e6
+    unlimited_coarse_gigabytes: float = 1.0
+    """These two hold without a time limit."""
+    function_grids: int = 2
+    """A cost function is called for each cell, so it gets only the first few sizes."""
+    least_coarse_length: int = 10
+    """In steps, of the mean job. On a coarser grid the bound is of no use."""
+    share_of_time_left: float = 0.7
+    """For each coarse grid, and for the search without a grid that is the last hope."""
+    last_hope: float = 30.0
+    """For that search without a time limit."""
+    few_jobs_with_setups: int = 40
+    """With more, its seconds shrink fast."""
+
+    node_per_column: float = 5e-7
+    """For the heuristics at a node of the branch-and-cut: a small part of the time of an LP."""
+    most_left_columns: int = 50_000
+    """With more, SCIP seldom gets past the root of what the label search leaves."""
+    unlimited_node_columns: int = 10**7
+    """Without a time limit, SCIP then gets nodes of so many columns in all."""
+
+    conflict: float = 10.0
+    """After a proof of infeasibility, for shrinking the set of jobs that cannot all fit."""
+
+
+def first_schedule(run: Run) -> float:
+    return cells(run) * run.tuning[Budgets].first_schedule_per_cell if grid_fits(run) else math.inf
+
+
+def first_round(run: Run) -> float:
+    return run.tuning[Rounds].first_seconds
+
+
+def best_first(run: Run) -> float:
+    budgets = run.tuning[Budgets]
+    seconds = budgets.best_first + cells(run) * budgets.best_first_per_cell
+    is_promising = len(run.problem) <= budgets.few_jobs and grid_fits(run)
+    return seconds if is_promising else min(seconds, budgets.brief_best_first)
+
+
+def late_jobs(run: Run) -> float:
+    return run.tuning[Budgets].late_jobs if math.isinf(run.seconds_left) else math.inf
+
+
+def positional(run: Run) -> float:
+    budgets = run.tuning[Budgets]
+    if only_scip_knows_the_setups(run):
+        return budgets.most_positional
+    return min(cells(run) * budgets.positional_per_cell, budgets.most_positional)
+
+
+def warm_start(run: Run) -> float:
+    budgets = run.tuning[Budgets]
+    if len(run.problem) >= budgets.many_jobs:
+        return min(work(run) * budgets.many_jobs_per_cell, budgets.most_for_many_jobs)
+    factor = budgets.rival_factor if has_rival_of_grid(run) else 1
+    return factor * min(work(run) * budgets.warm_start_per_cell, budgets.most_warm_start)
+
+
+def due_order(run: Run) -> float:
+    budgets = run.tuning[Budgets]
+    return min(budgets.due_order_share * run.seconds_left, budgets.last_hope)
+
+
+def setup_turns(run: Run) -> float:
+    budgets = run.tuning[Budgets]
+    return min(budgets.setup_turns_per_job * len(run.problem), budgets.most_for_many_jobs)
+
+
+def coarse_grid(run: Run) -> float:
+    return run.tuning[Budgets].share_of_time_left * max(run.seconds_left, 0)
+
+
+def last_hope(run: Run) -> float:
+    budgets = run.tuning[Budgets]
+    seconds = budgets.last_hope if math.isinf(run.seconds_left) else coarse_grid(run)
+    if "setups" in run.features:
+        seconds *= min(budgets.few_jobs_with_setups / len(run.problem), 1) ** 2
+    return seconds

@@ -1,0 +1,102 @@
+"""When a stage is worth running. Whether it is sound is for its scope to say."""
+
+import math
+
+from bnc.algorithms import best_first, late_jobs
+from bnc.routes import budgets, sizes
+from bnc.routes.budgets import Budgets
+from bnc.routes.stages import Context
+
+
+def heuristics_are_own(context: Context) -> bool:
+    """The user expects those to run, so no search goes ahead of them."""
+    return context.plan.has_own_heuristics
+
+
+def heuristics_are_default(context: Context) -> bool:
+    return not context.plan.has_own_heuristics
+
+
+def heuristic_rounds_a_cut(context: Context) -> bool:
+    return getattr(context.plan.heuristics[0], "relaxation", None) == "precedence"
+
+
+def has_no_schedule(context: Context) -> bool:
+    return context.run.starts is None
+
+
+def has_setups(context: Context) -> bool:
+    return "setups" in context.run.features
+
+
+def has_time_limit(context: Context) -> bool:
+    return not math.isinf(context.run.seconds_left)
+
+
+def columns_are_left(context: Context) -> bool:
+    return context.reduced is not None
+
+
+def due_order_applies(context: Context) -> bool:
+    return context.duals.has_due_order()
+
+
+def best_first_is_unnoticed(context: Context) -> bool:
+    run = context.run
+    is_brief = budgets.best_first(run) <= run.tuning[Budgets].unnoticed
+    return is_brief and heuristics_are_default(context) and _best_first_can_cope(context)
+
+
+def best_first_has_waited(context: Context) -> bool:
+    return _best_first_can_cope(context) and not best_first_is_unnoticed(context)
+
+
+def cut_is_quick(context: Context) -> bool:
+    return len(context.run.problem) <= context.run.tuning[Budgets].most_linear_ordering_jobs
+
+
+def grid_is_slow_or_weak(context: Context) -> bool:
+    run = context.run
+    is_hard = run.windows.has_long_times or sizes.only_scip_knows_the_setups(run)
+    return is_hard and _has_few_jobs(context) and not best_first.applies(run)
+
+
+def grid_needs_warm_start(context: Context) -> bool:
+    run = context.run
+    if not sizes.grid_fits(run):
+        return True
+    is_ample = sizes.work(run) * run.tuning[Budgets].ample_per_cell <= run.seconds_left
+    does_as_well = is_ample and best_first.applies(run) and not sizes.has_rival_of_grid(run)
+    return _is_large(context) and not does_as_well
+
+
+def grid_needs_more_time(context: Context) -> bool:
+    run = context.run
+    least_seconds = sizes.work(run) * run.tuning[Budgets].least_per_cell
+    return _is_large(context) and least_seconds > run.seconds_left
+
+
+def coarse_grids_pay(context: Context) -> bool:
+    run = context.run
+    is_many = len(run.problem) >= run.tuning[Budgets].many_jobs
+    return not (is_many or sizes.is_linked(run) or late_jobs.applies(run))
+
+
+def search_is_last_hope(context: Context) -> bool:
+    return _has_few_jobs(context) and (has_setups(context) or not sizes.grid_fits(context.run))
+
+
+def positional_is_last_hope(context: Context) -> bool:
+    return search_is_last_hope(context) and not best_first.applies(context.run)
+
+
+def _best_first_can_cope(context: Context) -> bool:
+    return len(context.run.problem) <= context.run.tuning[Budgets].most_best_first_jobs
+
+
+def _has_few_jobs(context: Context) -> bool:
+    return len(context.run.problem) <= context.run.tuning[Budgets].few_jobs
+
+
+def _is_large(context: Context) -> bool:
+    return sizes.work(context.run) >= context.run.tuning[Budgets].large_grid_cells

@@ -1,0 +1,76 @@
+"""The bounds without a grid, which take turns with the heuristics."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from bnc.algorithms import capacity, simplification
+from bnc.algorithms.lagrangian import due_order
+from bnc.engine.options import make_plan
+from bnc.engine.primal import Primal
+from bnc.engine.run import Run
+from bnc.engine.turns import Dual, Turns
+from bnc.routes.budgets import Budgets, StageChoice
+from bnc.routes.sizes import grid_fits
+from bnc.support.arrays import Floats
+
+if TYPE_CHECKING:
+    from bnc.algorithms.capacity.dual import CapacityDual
+
+
+class Duals:
+    """The capacity dual, of the problem or of a simpler one. Then the due-order relaxation."""
+
+    def __init__(self, run: Run, primal: Primal) -> None:
+        self._run, self._primal, self._budgets = run, primal, run.tuning[Budgets]
+        self._without = run.tuning[StageChoice].without
+        self._capacity: CapacityDual | None = None
+
+    @cached_property
+    def turns(self) -> Turns:
+        budgets, has_setups = self._budgets, "setups" in self._run.features
+        share = budgets.dual_share_with_setups if has_setups else budgets.dual_share
+        return Turns(self._run, self._primal, self._in_order(), budgets.turn_lengths, share)
+
+    def paid_by(self) -> Floats | None:
+        """What the capacity dual has found all machine time before each time to be worth."""
+        return None if self._capacity is None else self._capacity.paid_by()
+
+    def has_due_order(self) -> bool:
+        budgets = self._budgets
+        affordable = self._run.seconds_left / budgets.due_order_per_arc
+        return self._due_order_arcs <= min(budgets.most_due_order_arcs, affordable)
+
+    @cached_property
+    def _due_order_arcs(self) -> float:
+        return math.inf if "due-order" in self._without else due_order.arcs(self._run)
+
+    def _in_order(self) -> Iterator[Dual | None]:
+        run = self._run
+        if not self.has_due_order():
+            yield self._capacity_or_simpler()
+            return
+        is_for_the_grid = grid_fits(run) and not run.windows.has_long_times
+        brief = self._due_order_arcs * self._budgets.first_multipliers_per_arc
+        yield self._begin_capacity(math.inf if is_for_the_grid else brief)
+        yield due_order.begin(run, self.paid_by())
+
+    def _capacity_or_simpler(self) -> Dual | None:
+        """A calendar stays if the grid may follow, which starts from this dual's multipliers."""
+        run = self._run
+        is_few = len(run.problem) < self._budgets.many_jobs
+        is_for_the_grid = "setups" not in run.features and is_few and grid_fits(run)
+        if is_for_the_grid or "simplification" in self._without or not simplification.applies(run):
+            return self._begin_capacity(math.inf)
+        return simplification.begin(run, _first_dual)
+
+    def _begin_capacity(self, most_seconds: float) -> Dual | None:
+        if "capacity-dual" not in self._without:
+            self._capacity = capacity.begin(self._run, self._primal, most_seconds)
+        return self._capacity
+
+
+def _first_dual(run: Run) -> Dual | None:
+    heuristics = make_plan().for_features(run.features).heuristics
+    return Duals(run, Primal(run, heuristics))._capacity_or_simpler()

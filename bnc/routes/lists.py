@@ -1,0 +1,107 @@
+"""The routes. A stage reads: name, step, scope, when it runs, and its seconds."""
+
+from functools import partial
+
+from bnc.algorithms import (
+    best_first,
+    branch_and_cut,
+    coarse_grid,
+    lagrangian,
+    late_jobs,
+    linear_ordering,
+    min_max,
+    positional,
+    simplification,
+)
+from bnc.algorithms.lagrangian import setups
+from bnc.routes import budgets as seconds
+from bnc.routes import conditions as when
+from bnc.routes import steps
+from bnc.routes.stages import Route, Stage
+
+# A method that appears in several places keeps its step and its scope.
+release_order = Stage("release-order", steps.offer_release_order)
+heuristics = Stage("heuristics", steps.first_schedule)
+best_first_search = Stage("best-first", steps.on_run(best_first.solve), best_first.applies)
+late_jobs_search = Stage("late-jobs", steps.on_run(late_jobs.solve), late_jobs.applies)
+positional_search = Stage("positional-search", steps.on_run(positional.solve), positional.applies)
+turns = Stage("turns", steps.take_turns)
+scip = Stage("branch-and-cut", steps.search_columns, branch_and_cut.applies)
+
+BEFORE_SCIP = (
+    release_order,
+    best_first_search.given(when.best_first_is_unnoticed, seconds.best_first),
+    late_jobs_search.given(when.heuristics_are_default, seconds.late_jobs),
+    heuristics.given(seconds=seconds.first_schedule),
+    late_jobs_search.given(when.heuristics_are_own, seconds.late_jobs),
+    best_first_search.given(when.best_first_has_waited, seconds.best_first),
+    Stage("linear-ordering", steps.order_linearly, linear_ordering.applies, when.cut_is_quick),
+    positional_search.given(when.grid_is_slow_or_weak, seconds.positional),
+    Stage("grid-memory", steps.require_grid, lagrangian.applies),
+    turns.given(when.grid_needs_warm_start, seconds.warm_start),
+    Stage("grid-time", steps.refuse_for_time, when=when.grid_needs_more_time),
+    Stage("setup-network", steps.solve_with_setups, setups.applies),
+    Stage("lagrangian", steps.solve_networks, lagrangian.applies),
+)
+
+solve_coarse_grids = partial(steps.solve_coarse_grids, Route(BEFORE_SCIP))
+
+SUM = Route(
+    (
+        Stage("folding", steps.solve_folded, simplification.may_fold, when.heuristics_are_default),
+        *BEFORE_SCIP,
+        Stage("branch-and-cut", steps.search_rest, branch_and_cut.applies, when.columns_are_left),
+    ),
+    if_too_large=(
+        turns.given(when.grid_needs_warm_start, seconds.warm_start),
+        turns.given(when.due_order_applies, seconds.due_order),
+        Stage("coarse-grid", solve_coarse_grids, coarse_grid.applies, when.coarse_grids_pay),
+        turns.given(when.has_setups, seconds.setup_turns),
+        best_first_search.given(when.search_is_last_hope, seconds.last_hope),
+        positional_search.given(when.positional_is_last_hope, seconds.last_hope),
+        turns.given(when.has_time_limit),
+        Stage("give-up", steps.give_up),
+    ),
+)
+
+MIN_MAX = Route(
+    (
+        release_order,
+        heuristics.given(when.heuristics_are_own, seconds.first_round),
+        Stage("min-max", steps.search_targets, min_max.applies),
+        Stage("give-up", steps.give_up_on_targets),
+    )
+)
+
+BRANCH_AND_CUT = Route(
+    (
+        Stage("grid-memory", steps.require_model),
+        release_order,
+        heuristics,
+        Stage("lagrangian", steps.fix_columns),
+        scip,
+    ),
+    ends_at_proof=False,
+)
+
+# The schedule and the bound that the paper does not have only serve a solve that stops.
+AS_PUBLISHED = Route(
+    (
+        Stage("grid-memory", steps.require_model),
+        Stage("heuristics", steps.construct),
+        Stage("all-columns", steps.keep_all_columns),
+        scip,
+    ),
+    if_stopped=(release_order, Stage("preemptive-bound", steps.raise_to_preemptive_bound)),
+    ends_at_proof=False,
+)
+
+HEURISTIC_ALONE = Route(
+    (
+        Stage("heuristics", steps.run_alone),
+        Stage("minimum-cut", steps.raise_to_minimum_cut_bound, when=when.heuristic_rounds_a_cut),
+        release_order.given(when.has_no_schedule),
+    ),
+    if_stopped=(release_order.given(when.has_no_schedule),),
+    ends_at_proof=False,
+)

@@ -1,0 +1,98 @@
+"""A route is a list of stages, and one loop follows it."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from bnc.algorithms.lagrangian.reduced import Reduced
+from bnc.engine.conflicts import overloaded
+from bnc.engine.options import Plan
+from bnc.engine.primal import Primal
+from bnc.engine.run import Run, StoppedError
+from bnc.routes.budgets import StageChoice
+from bnc.routes.duals import Duals
+from bnc.support.memory import TooLargeError
+
+REMEDIES = "A higher --memory-limit may give a proof, and a longer --time-limit a smaller gap"
+
+
+class Context:
+    """What the stages of one route share, besides the run."""
+
+    def __init__(self, route: "Route", plan: Plan, run: Run) -> None:
+        self.route, self.plan, self.run = route, plan.for_features(run.features), run
+        self.primal = Primal(run, self.plan.heuristics)
+        self.duals = Duals(run, self.primal)
+        # What a Lagrangian stage leaves for SCIP.
+        self.reduced: Reduced | None = None
+
+
+def always(_: object) -> bool:
+    return True
+
+
+def unlimited(_: Run) -> float:
+    return math.inf
+
+
+class Stage(NamedTuple):
+    name: str
+    step: Callable[[Context, float], object]
+    """It is given the seconds."""
+    scope: Callable[[Run], bool] = always
+    """Whether the method is sound for this problem. The method's own package says so."""
+    when: Callable[[Context], bool] = always
+    """Whether it is worth running."""
+    seconds: Callable[[Run], float] = unlimited
+    """Estimated from sizes and never measured, so that a solve is reproducible."""
+
+    def given(
+        self, when: Callable[[Context], bool] = always, seconds: Callable[[Run], float] = unlimited
+    ) -> "Stage":
+        return self._replace(when=when, seconds=seconds)
+
+
+class Route(NamedTuple):
+    stages: tuple[Stage, ...]
+    if_too_large: tuple[Stage, ...] = ()
+    """These take over from a stage that lacks the memory or the time for its model."""
+    if_stopped: tuple[Stage, ...] = ()
+    """These run last, if a limit ends the solve."""
+    ends_at_proof: bool = True
+    """False where the user has asked for the method itself, and not only for its answer."""
+
+    def follow(self, plan: Plan, run: Run) -> None:
+        context = Context(self, plan, run)
+        if "deadlines" in run.features and len(overloaded(run.windows)):
+            run.enter("windows")
+            run.raise_bound(run.objective)
+            return
+        try:
+            if not self._fits(context):
+                self._take(self.if_too_large, context)
+        except (StoppedError, MemoryError):
+            self._take(self.if_stopped, context)
+            raise
+
+    def _fits(self, context: Context) -> bool:
+        """Take the stages. On return, the frames that held a model too large are gone."""
+        try:
+            self._take(self.stages, context)
+        except TooLargeError as error:
+            if not self.if_too_large:
+                raise
+            context.run.note, context.reduced = f"{error}. {REMEDIES}", None
+            return False
+        return True
+
+    def _take(self, stages: tuple[Stage, ...], context: Context) -> None:
+        run, choice = context.run, context.run.tuning[StageChoice]
+        for stage in stages:
+            if run.proved and self.ends_at_proof:
+                return
+            if stage.name in choice.without or not stage.scope(run):
+                continue
+            if stage.name in choice.forced:
+                stage.step(context, math.inf)
+            elif stage.when(context):
+                stage.step(context, stage.seconds(run))

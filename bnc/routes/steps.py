@@ -1,0 +1,148 @@
+"""How each stage calls its method. A step takes the context and its seconds."""
+
+import math
+from collections.abc import Callable
+
+from bnc.algorithms import (
+    branch_and_cut,
+    coarse_grid,
+    lagrangian,
+    linear_ordering,
+    min_max,
+    simplification,
+)
+from bnc.algorithms.lagrangian import setups
+from bnc.algorithms.lagrangian.reduced import Reduced
+from bnc.engine import first_schedule as first
+from bnc.engine import grid
+from bnc.engine.options import make_plan
+from bnc.engine.run import Run, StoppedError
+from bnc.plugins.scopes import keeps_every_schedule
+from bnc.routes import budgets, sizes
+from bnc.routes.budgets import Budgets
+from bnc.routes.stages import Context, Route
+from bnc.support.memory import TooLargeError
+
+Step = Callable[[Context, float], object]
+
+
+def on_run(method: Callable[[Run, float], object]) -> Step:
+    return lambda context, seconds: method(context.run, seconds)
+
+
+def untimed(method: Callable[[Run], object]) -> Step:
+    return lambda context, _: method(context.run)
+
+
+offer_release_order = untimed(first.offer_release_order)
+raise_to_preemptive_bound = untimed(first.raise_to_preemptive_bound)
+raise_to_minimum_cut_bound = untimed(first.raise_to_minimum_cut_bound)
+order_linearly = untimed(linear_ordering.solve)
+require_grid = untimed(lambda run: grid.require_grid(run.windows, run.budget))
+
+
+def first_schedule(context: Context, seconds: float) -> None:
+    first.first_schedule(context.run, context.primal, seconds)
+
+
+def construct(context: Context, _: float) -> None:
+    context.run.enter("heuristics")
+    context.primal.construct()
+
+
+def run_alone(context: Context, seconds: float) -> None:
+    context.run.timing.allow_past_horizon()
+    first_schedule(context, seconds)
+
+
+def take_turns(context: Context, seconds: float) -> None:
+    """The seconds count all turns so far."""
+    context.duals.turns.take_until(seconds)
+
+
+def solve_folded(context: Context, _: float) -> None:
+    simplification.solve_folded(context.run, lambda sub: context.route.follow(context.plan, sub))
+
+
+def solve_with_setups(context: Context, _: float) -> None:
+    setups.solve(context.run, context.primal)
+
+
+def search_targets(context: Context, _: float) -> None:
+    min_max.solve(context.run, context.primal)
+
+
+def solve_networks(context: Context, _: float) -> None:
+    context.reduced = lagrangian.solve(context.run, context.primal, context.duals.paid_by())
+
+
+def fix_columns(context: Context, _: float) -> None:
+    """A debug solution, or a branching rule that drops schedules, may need any of the optima."""
+    run, rule = context.run, context.plan.load_parts().branching
+    breaks_ties = run.debug_starts is None and (rule is None or keeps_every_schedule(rule))
+    context.reduced = lagrangian.fix_columns(run, context.primal, breaks_ties)
+
+
+def keep_all_columns(context: Context, _: float) -> None:
+    context.reduced = Reduced(grid.build_grid(context.run.windows, context.run.budget).columns())
+
+
+def require_model(context: Context, seconds: float) -> None:
+    branch_and_cut.SCOPE.require(context.run.features)
+    require_grid(context, seconds)
+
+
+def search_columns(context: Context, _: float, most_nodes: int | None = None) -> None:
+    assert context.reduced is not None
+    run, per_column = context.run, context.run.tuning[Budgets].node_per_column
+    branch_and_cut.solve(run, context.primal, context.plan, context.reduced, per_column, most_nodes)
+
+
+def search_rest(context: Context, seconds: float) -> None:
+    """With side constraints SCIP is the only hope. Without any, it gets only what it can finish."""
+    assert context.reduced is not None
+    run, limits, most_nodes = context.run, context.run.tuning[Budgets], None
+    if not run.constraints:
+        if (columns := branch_and_cut.variables(run, context.reduced)) > limits.most_left_columns:
+            allowed = run.budget.gigabytes
+            raise TooLargeError(f"the search needs more than the {allowed:g} GB allowed")
+        if math.isinf(run.seconds_left):
+            most_nodes = 1 + limits.unlimited_node_columns // (1 + columns)
+    search_columns(context, seconds, most_nodes)
+
+
+def solve_coarse_grids(route: Route, context: Context, _: float) -> None:
+    """Finer and finer, until one is not solved."""
+    run, windows, limits = context.run, context.run.windows, context.run.tuning[Budgets]
+    is_unlimited, span = math.isinf(run.seconds_left), windows.horizon - int(windows.earliest.min())
+    gigabytes = limits.unlimited_coarse_gigabytes if is_unlimited else math.inf
+    count = limits.function_grids if "arbitrary-costs" in run.features else None
+    for cells in limits.coarse_cells[:count]:
+        step = math.ceil(len(run.problem) * span / cells)
+        if run.proved or step <= 1 or (is_unlimited and cells > limits.most_unlimited_coarse_cells):
+            return
+        if windows.p.mean() >= limits.least_coarse_length * step and not coarse_grid.solve(
+            run,
+            step,
+            lambda sub: route.follow(make_plan(), sub),
+            budgets.coarse_grid(run),
+            gigabytes,
+        ):
+            return
+
+
+def refuse_for_time(context: Context, _: float) -> None:
+    raise TooLargeError(
+        f"a grid of {sizes.cells(context.run):,} cells needs more time than is left"
+    )
+
+
+def give_up(_: Context, __: float) -> None:
+    raise StoppedError("memory-limit")
+
+
+def give_up_on_targets(context: Context, seconds: float) -> None:
+    context.run.note = (
+        "the search ended without a proof. With a --time-limit it goes on for that long"
+    )
+    give_up(context, seconds)
