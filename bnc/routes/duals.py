@@ -33,9 +33,9 @@ class Duals:
         share = budgets.dual_share_with_setups if has_setups else budgets.dual_share
         return Turns(self._run, self._primal, self._in_order(), budgets.turn_lengths, share)
 
-    def paid_by(self) -> Floats | None:
+    def cumulative_prices(self) -> Floats | None:
         """What the capacity dual has found all machine time before each time to be worth."""
-        return None if self._capacity is None else self._capacity.paid_by()
+        return None if self._capacity is None else self._capacity.cumulative_prices()
 
     def has_due_order(self) -> bool:
         budgets = self._budgets
@@ -54,7 +54,7 @@ class Duals:
         is_for_the_grid = grid_fits(run) and not run.windows.has_long_times
         brief = self._due_order_arcs * self._budgets.first_multipliers_per_arc
         yield self._begin_capacity(math.inf if is_for_the_grid else brief)
-        yield due_order.begin(run, self.paid_by())
+        yield due_order.begin(run, self.cumulative_prices())
 
     def _capacity_or_simpler(self) -> Dual | None:
         """A calendar stays if the grid may follow, which starts from this dual's multipliers."""

@@ -73,7 +73,8 @@ def search_targets(context: Context, _: float) -> None:
 
 
 def solve_networks(context: Context, _: float) -> None:
-    context.reduced = lagrangian.solve(context.run, context.primal, context.duals.paid_by())
+    prices = context.duals.cumulative_prices()
+    context.reduced = lagrangian.solve(context.run, context.primal, prices)
 
 
 def fix_columns(context: Context, _: float) -> None:

@@ -18,7 +18,7 @@ from bnc.algorithms.capacity.extensions import (
     fill_floors,
     update_rests,
 )
-from bnc.algorithms.capacity.subproblems import Buckets, Subproblems, paid_up_to
+from bnc.algorithms.capacity.subproblems import Buckets, Subproblems, price_up_to
 from bnc.engine import dominance
 from bnc.engine.run import Run
 from bnc.model.features import Scope
@@ -108,7 +108,7 @@ class Beam:
             in_all = np.bitwise_and.reduce(done)
             open_jobs = open_jobs[in_all[open_jobs >> 6] >> (open_jobs & 63) & 1 == 0]
         else:
-            paid = [paid_up_to(prices.buckets, end) for end in (self._span, *layer.end.tolist())]
+            paid = [price_up_to(prices.buckets, end) for end in (self._span, *layer.end.tolist())]
             totals = layer.excess + paid[0] - paid[1:]
             dropped, order = min(dropped, totals.min()), _order(trail, int(totals.argmin()))
             run.offer(np.concatenate((np.flatnonzero(jobs.p == 0), order)))

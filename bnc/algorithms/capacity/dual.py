@@ -110,11 +110,11 @@ class CapacityDual:
             last, seconds = width, min(WIDTH_GROWTH * seconds, MOST_BEAM_SECONDS)
             self._may_widen = False
 
-    def paid_by(self) -> Floats:
+    def cumulative_prices(self) -> Floats:
         """The best charges for all time before each time of the grid."""
         buckets = self._best.buckets
-        edges = self._origin + (np.arange(len(buckets.paid_by)) << buckets.shift)
-        return np.interp(np.arange(self._run.windows.horizon + 1), edges, buckets.paid_by)
+        edges = self._origin + (np.arange(len(buckets.cumulative_prices)) << buckets.shift)
+        return np.interp(np.arange(self._run.windows.horizon + 1), edges, buckets.cumulative_prices)
 
     def _cool(self) -> Iterator[bool]:
         run = self._run
@@ -210,10 +210,14 @@ class CapacityDual:
         for begin, stop in self._batches(jobs.latest - jobs.earliest, SECONDS_PER_TRY):
             find_cheapest(jobs, buckets, begin, stop, margin, least)
         unused = (len(self._charges) << self._shift) - self._span
-        last_charge = (buckets.paid_by[-2] - buckets.paid_by[-3]) / (1 << self._shift)
-        refund = buckets.paid_by[-1] - unused * last_charge
+        last_charge = (buckets.cumulative_prices[-2] - buckets.cumulative_prices[-3]) / (
+            1 << self._shift
+        )
+        refund = buckets.cumulative_prices[-1] - unused * last_charge
         value = math.fsum([*least.tolist(), *(multipliers * jobs.p[self._arcs[0]]), -refund])
-        sizes = self._dearest + len(least) * (buckets.paid_by[-1] + self._span * multipliers.sum())
+        sizes = self._dearest + len(least) * (
+            buckets.cumulative_prices[-1] + self._span * multipliers.sum()
+        )
         prices = self._prices(value, FLOAT_ERROR * sizes, buckets)
         self._run.raise_bound(math.ceil(prices.value))
         self._best = max(self._best, prices, key=lambda each: each.value)
@@ -231,9 +235,9 @@ class CapacityDual:
             self._jobs.slope[:] -= np.bincount(after, multipliers, n)
 
     def _buckets(self, charges: Floats) -> Buckets:
-        paid_by = np.cumsum(np.concatenate(([0], charges, [0]))) * float(1 << self._shift)
-        room = 2 * len(paid_by) + 4
-        return Buckets(self._shift, paid_by, np.empty(room, np.int64), np.empty(room))
+        cumulative_prices = np.cumsum(np.concatenate(([0], charges, [0]))) * float(1 << self._shift)
+        room = 2 * len(cumulative_prices) + 4
+        return Buckets(self._shift, cumulative_prices, np.empty(room, np.int64), np.empty(room))
 
     def _batches(self, widths: Ints, seconds_per_start: float) -> Iterator[tuple[int, int]]:
         """Ranges of jobs, whose windows have these widths."""

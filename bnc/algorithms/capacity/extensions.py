@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bnc.algorithms.capacity.subproblems import Buckets, Subproblems, paid_up_to, try_starts
+from bnc.algorithms.capacity.subproblems import Buckets, Subproblems, price_up_to, try_starts
 from bnc.support.arrays import Floats, Ints
 from bnc.support.jit.compilation import inner_kernel
 
@@ -79,7 +79,7 @@ def extend(
     count = 0
     for parent in range(len(layer.end)):
         now, too_late = layer.end[parent], 2**62
-        floors, paid = excess.floors[now >> excess.shift], paid_up_to(buckets, now)
+        floors, paid = excess.floors[now >> excess.shift], price_up_to(buckets, now)
         for j in open_jobs:
             start = max(now, jobs.earliest[j])
             if prefers_earlier and start >= too_late:
@@ -93,7 +93,7 @@ def extend(
             end, slope = start + jobs.p[j], jobs.slope[j]
             too_late, lateness = min(too_late, end), end - jobs.pivot[j]
             cost = jobs.late[j] * lateness + jobs.penalty[j] if lateness > 0 else 0
-            own = cost + slope * start + paid_up_to(buckets, end) - paid - excess.least[j]
+            own = cost + slope * start + price_up_to(buckets, end) - paid - excess.least[j]
             pull = layer.pull[parent] + slope
             slack = layer.pull[parent] * (start - now) + (pull - arcs.leaving[j]) * jobs.p[j]
             so_far, rest = layer.excess[parent] + own + slack, layer.rest[parent] - floors[j]

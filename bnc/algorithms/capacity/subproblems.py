@@ -35,7 +35,7 @@ class Buckets(NamedTuple):
     """Bucket k is the 2**shift units of time from k << shift."""
 
     shift: int
-    paid_by: Floats
+    cumulative_prices: Floats
     """The charges for all time before each bucket. It never falls, and has a spare place."""
     starts: Ints
     values: Floats
@@ -141,15 +141,17 @@ def try_starts(
     for k in range(count):
         start = starts[k]
         cost = late * (start - on_time) + penalty if start > on_time else early * (on_time - start)
-        value = cost + slope * start + paid_up_to(buckets, start + p) - paid_up_to(buckets, start)
+        value = cost + slope * start + price_up_to(buckets, start + p) - price_up_to(buckets, start)
         buckets.values[k], least = value, min(least, value)
     return count, least
 
 
 @kernel_part
-def paid_up_to(buckets: Buckets, time: int) -> float:
-    shift, paid_by = buckets.shift, buckets.paid_by
+def price_up_to(buckets: Buckets, time: int) -> float:
+    shift, cumulative_prices = buckets.shift, buckets.cumulative_prices
     bucket = time >> shift
     share = (time - (bucket << shift)) * (1 / (1 << shift))
-    paid: float = paid_by[bucket] + share * (paid_by[bucket + 1] - paid_by[bucket])
+    paid: float = cumulative_prices[bucket] + share * (
+        cumulative_prices[bucket + 1] - cumulative_prices[bucket]
+    )
     return paid

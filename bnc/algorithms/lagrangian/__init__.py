@@ -52,12 +52,12 @@ def applies(run: Run) -> bool:
     return run.is_open_to(grid.SCOPE)
 
 
-def solve(run: Run, primal: Primal, paid_by: Floats | None) -> Reduced | None:
+def solve(run: Run, primal: Primal, cumulative_prices: Floats | None) -> Reduced | None:
     """All three stages. Return what is left for SCIP if they do not fit in memory.
 
-    `paid_by[t]` is what all machine time before t is worth, if that is known.
+    `cumulative_prices[t]` is what all machine time before t is worth, if that is known.
     """
-    reduction = _begin(run, primal, paid_by, keeps_incumbent=False, breaks_ties=True)
+    reduction = _begin(run, primal, cumulative_prices, keeps_incumbent=False, breaks_ties=True)
     return reduction if isinstance(reduction, Reduced) else reduction.to_proof()
 
 
@@ -72,7 +72,7 @@ def fix_columns(run: Run, primal: Primal, breaks_ties: bool) -> Reduced:
 
 
 def _begin(
-    run: Run, primal: Primal, paid_by: Floats | None, **options: bool
+    run: Run, primal: Primal, cumulative_prices: Floats | None, **options: bool
 ) -> "Reduction | Reduced":
     with loading():
         from bnc.algorithms.lagrangian.dual_solver import DualSolver
@@ -91,4 +91,4 @@ def _begin(
         scope.covers(run.features) for scope in (ARC_TIME_INDEXED, LABEL_SEARCH)
     )
     solver = DualSolver(run, primal, rows, run.tuning[Effort], **options)
-    return Reduction(solver, whole, has_arcs, has_labels, paid_by)
+    return Reduction(solver, whole, has_arcs, has_labels, cumulative_prices)

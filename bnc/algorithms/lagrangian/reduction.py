@@ -38,9 +38,9 @@ class Reduction:
         grid: Callable[[], Grid],
         may_use_arcs: bool,
         may_use_labels: bool,
-        paid_by: Floats | None,
+        cumulative_prices: Floats | None,
     ) -> None:
-        self._paid_by = paid_by
+        self._cumulative_prices = cumulative_prices
         self._dual, self._run, self._effort, self._grid = dual, dual.run, dual.effort, grid
         held = HELD_BYTES_PER_CELL + PRICE_BYTES_PER_CELL * bool(dual.run.windows.precedence)
         self._budget = dual.run.budget.less(held * dual.costs.cost.shape[1] * len(dual.run.problem))
@@ -50,7 +50,9 @@ class Reduction:
     def for_scip(self) -> Reduced:
         """Tighten only until the LP is small, and leave the proof to SCIP."""
         dual, effort = self._dual, self._effort
-        first = dual.pruned(_solve_time_indexed(dual, self._paid_by, lambda _: effort.least_gain))
+        first = dual.pruned(
+            _solve_time_indexed(dual, self._cumulative_prices, lambda _: effort.least_gain)
+        )
         if not self._may_use_arcs or first.network.column_count <= effort.lp_columns:
             return self._handed_over(first, None)
         self._run.enter("level-two")
@@ -64,7 +66,7 @@ class Reduction:
     def to_proof(self) -> Reduced | None:
         """Prove the optimum, or return what is left when a stage cannot run."""
         dual, run, effort, budget = self._dual, self._run, self._effort, self._budget
-        first = _solve_time_indexed(dual, self._paid_by, _gain_that_pays)
+        first = _solve_time_indexed(dual, self._cumulative_prices, _gain_that_pays)
         if run.proved:
             return None
         first = dual.pruned(first)
@@ -172,11 +174,13 @@ def _gain_that_pays(network: TimeIndexedNetwork) -> float:
 
 
 def _solve_time_indexed(
-    dual: DualSolver, paid_by: Floats | None, least_gain: Callable[[TimeIndexedNetwork], float]
+    dual: DualSolver,
+    cumulative_prices: Floats | None,
+    least_gain: Callable[[TimeIndexedNetwork], float],
 ) -> Relaxation[TimeIndexedNetwork]:
     run, costs, scale = dual.run, dual.costs, dual.scale
     run.enter("level-one")
-    multipliers = first_multipliers(run, costs, scale, paid_by)
+    multipliers = first_multipliers(run, costs, scale, cumulative_prices)
     run.check_limits()
     whole = Relaxation(build_time_indexed(costs, scale, dual.threshold()), multipliers)
     run.check_limits()

@@ -38,10 +38,10 @@ def test_the_listed_starts_hold_the_cheapest():
         latest, pivot, slope = earliest + width, draw.integers(-5, 60, 30), draw.normal(size=30)
         fields = pivot, early // 9, late // 9, penalty * (penalty > 9)
         jobs = Subproblems(p, earliest, latest, *fields, slope, 0 * p, 0 * p)
-        paid_by, least = np.cumsum(draw.random(66) ** 3 * 9), np.empty(30)
-        buckets = Buckets(shift, paid_by, np.empty(140, np.int64), np.empty(140))
+        cumulative_prices, least = np.cumsum(draw.random(66) ** 3 * 9), np.empty(30)
+        buckets = Buckets(shift, cumulative_prices, np.empty(140, np.int64), np.empty(140))
         find_cheapest(jobs, buckets, 0, 30, 0.0, least)
-        paid = np.interp(np.arange(60), np.arange(66) << shift, paid_by)
+        paid = np.interp(np.arange(60), np.arange(66) << shift, cumulative_prices)
         for j in range(30):
             s = np.arange(earliest[j], latest[j] + 1)
             costs = shaped_cost(Costs(*fields, None), j, s + p[j]) + slope[j] * s

@@ -17,13 +17,13 @@ PRICE_REACH = 0.3
 
 
 def first_multipliers(
-    run: Run, costs: NetworkCosts, scale: FixedPoint, paid_by: Floats | None
+    run: Run, costs: NetworkCosts, scale: FixedPoint, cumulative_prices: Floats | None
 ) -> Ints:
     """For each job, the least that its cost and the duals of its machine time add up to."""
     windows, starts = run.windows, run.starts
     duals, factors = np.zeros(windows.horizon + 1), [1.0]
-    if paid_by is not None:
-        duals[1:] = np.diff(paid_by)
+    if cumulative_prices is not None:
+        duals[1:] = np.diff(cumulative_prices)
     elif windows.problem.objective in ("completion", "flow"):
         problem, completion = windows.problem, np.zeros(len(windows.p), np.int64)
         pieces = lp_schedule(problem)
@@ -39,11 +39,11 @@ def first_multipliers(
         first, last = int(windows.earliest.min()), windows.horizon
         duals *= (clock.end_at(last) - clock.start_at(first)) / (last - first)
         factors = DELAY_FACTORS
-    paid_by, best_bound = np.cumsum(duals), -np.inf
+    cumulative_prices, best_bound = np.cumsum(duals), -np.inf
     for factor in factors:
         totals = np.zeros(len(costs.p))
-        _cheapest_totals(costs, factor * paid_by, totals)
-        if (bound := totals.sum() - factor * paid_by[-1]) <= best_bound:
+        _cheapest_totals(costs, factor * cumulative_prices, totals)
+        if (bound := totals.sum() - factor * cumulative_prices[-1]) <= best_bound:
             break
         best_bound, best = bound, totals
     limit = scale.multiplier_limit
@@ -92,13 +92,13 @@ def _preemptive_duals(
 
 
 @inner_kernel
-def _cheapest_totals(costs: NetworkCosts, paid_by: Floats, totals: Floats) -> None:
+def _cheapest_totals(costs: NetworkCosts, cumulative_prices: Floats, totals: Floats) -> None:
     """Over the starts that each job needs."""
     for j in range(len(costs.r)):
-        row, paid_at_end, cheapest = costs.cost[j], paid_by[costs.p[j] :], np.inf
+        row, up_to_end, cheapest = costs.cost[j], cumulative_prices[costs.p[j] :], np.inf
         first, gap, gap_stop, stop = costs.spans[:, j]
-        first, stop = max(first, costs.r[j]), min(stop, len(paid_at_end))
+        first, stop = max(first, costs.r[j]), min(stop, len(up_to_end))
         for begin, end in (first, min(gap, stop)), (max(first, gap_stop), stop):
             for t in range(unsigned(begin), unsigned(max(end, 0))):
-                cheapest = min(cheapest, row[t] + paid_at_end[t] - paid_by[t])
+                cheapest = min(cheapest, row[t] + up_to_end[t] - cumulative_prices[t])
         totals[j] = cheapest

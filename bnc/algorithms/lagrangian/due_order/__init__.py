@@ -35,9 +35,9 @@ def arcs(run: Run) -> float:
     return stages.arcs if not stages.scale.down and run.budget.fits(stages.size) else math.inf
 
 
-def begin(run: Run, paid_by: Floats | None = None) -> "DueOrderDual":
-    """Its arcs must be finite. `paid_by[t]` is what all machine time before t is worth."""
+def begin(run: Run, cumulative_prices: Floats | None = None) -> "DueOrderDual":
+    """Its arcs must be finite. `cumulative_prices[t]` prices all machine time before t."""
     with loading():
         from bnc.algorithms.lagrangian.due_order.dual import DueOrderDual
 
-    return DueOrderDual(run, paid_by)
+    return DueOrderDual(run, cumulative_prices)

@@ -44,10 +44,15 @@ class Ascent:
         paths: The latest, as jobs and their completions.
     """
 
-    def __init__(self, run: Run, stages: Stages, paid_by: Floats | None = None) -> None:
-        paid_by = np.zeros(run.windows.horizon + 1) if paid_by is None else paid_by
+    def __init__(self, run: Run, stages: Stages, cumulative_prices: Floats | None = None) -> None:
+        cumulative_prices = (
+            np.zeros(run.windows.horizon + 1) if cumulative_prices is None else cumulative_prices
+        )
         self._run, self._stages, self._reach = run, stages, FIRST_REACH
-        self.multipliers, self.tentative_bound = stages.first_multipliers(paid_by), UNREACHABLE
+        self.multipliers, self.tentative_bound = (
+            stages.first_multipliers(cumulative_prices),
+            UNREACHABLE,
+        )
         self.paths: deque[tuple[Ints, Ints]] = deque(maxlen=LATEST_PATHS)
 
     @property

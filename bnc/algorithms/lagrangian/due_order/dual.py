@@ -30,9 +30,9 @@ BEAM_SHARE = 0.2
 class DueOrderDual:
     """The bound for one run, improved a little at a time, and the schedules found on the way."""
 
-    def __init__(self, run: Run, paid_by: Floats | None) -> None:
+    def __init__(self, run: Run, cumulative_prices: Floats | None) -> None:
         self._run, self._stages = run, Stages(run.windows)
-        self._ascent, self._work = Ascent(run, self._stages, paid_by), self._refine()
+        self._ascent, self._work = Ascent(run, self._stages, cumulative_prices), self._refine()
         self.is_over, self._spent = False, 0.0
 
     def improve(self, seconds: float) -> None:

@@ -95,13 +95,15 @@ class Stages:
         """All jobs of the problem, given the order of those that need the machine."""
         return np.concatenate((self._zero_length, self.jobs[places]))
 
-    def first_multipliers(self, paid_by: Floats) -> Ints:
+    def first_multipliers(self, cumulative_prices: Floats) -> Ints:
         """For each job, about the least that its cost and the charges for its time add up to."""
-        totals, paid_by = np.zeros(len(self.p) + 1), paid_by[self.origin :]
+        totals, cumulative_prices = np.zeros(len(self.p) + 1), cumulative_prices[self.origin :]
         samples = np.linspace(0, self.work, min(SAMPLES, self.work + 1), dtype=np.int64)
         for k, p in enumerate(self.p.tolist()):
             ends = np.maximum(np.append(samples, self.due[k]), p)
-            totals[k] = (self.cost(k, ends) + paid_by[ends] - paid_by[ends - p]).min()
+            totals[k] = (
+                self.cost(k, ends) + cumulative_prices[ends] - cumulative_prices[ends - p]
+            ).min()
         limit = self.scale.multiplier_limit
         return (totals * 2.0**self.scale.up).clip(-limit, limit).astype(np.int64)
 
