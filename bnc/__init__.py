@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from bnc.plugins.cut import Cut
     from bnc.plugins.point import Point, Support
     from bnc.plugins.protocols import BranchingRule, Heuristic, Separator, Starts
-    from bnc.report import Report
+    from bnc.report.report import Report
     from bnc.support.errors import InputError, InputWarning, PluginError, ScheduleError
     from bnc.support.jit.compilation import inner_kernel, kernel, kernel_part
     from bnc.windows.costs import Costs
@@ -76,7 +76,7 @@ _NAMES_IN = {
     "checker": "check",
     "engine.options": "CutPolicy",
     "formats.instances": "read",
-    "report": "Report",
+    "report.report": "Report",
     "formats.schedules": "read_schedule",
     "lab.workbench.report": "CutReport",
     "lab.workbench.check": "check_cuts",

@@ -56,7 +56,7 @@ def solve(problem: Problem, options: Options, replan: Any = None, now: Any = Non
     _mention_ignored(problem)
     replanning = None
     if replan is not None or now is not None:
-        from bnc.formats.planning import read_now, read_old_plan
+        from bnc.formats.schedules import read_now, read_old_plan
         from bnc.planning.replan import Replan
 
         if initial is not None or debug_solution is not None:

@@ -17,8 +17,8 @@ from bnc.model.result import Result, Standing
 from bnc.model.units import Number
 from bnc.openshop.check import Operation
 from bnc.openshop.shop import OpenShopResult
-from bnc.report import Report
 from bnc.report.change_lines import change_lines
+from bnc.report.report import Report
 from bnc.report.wording import ignored_due_dates
 
 if TYPE_CHECKING:

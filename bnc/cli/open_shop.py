@@ -10,10 +10,10 @@ from bnc.cli import display
 from bnc.cli.reading import json_option
 from bnc.cli.saving import FailedWrites, check_targets, output_option, plot_option
 from bnc.formats.instances import read_weights
-from bnc.formats.schedules import as_json_line, timetable_record, write_record
 from bnc.openshop.costs import COSTS
 from bnc.openshop.shop import DEFAULT_TOLERANCE
 from bnc.report.plots import draw_timetable
+from bnc.report.records import as_json_line, timetable_record, write_record
 
 
 @click.command("open-shop")

@@ -10,9 +10,9 @@ import click
 
 import bnc
 from bnc.cli.exits import tell
-from bnc.formats.dates import DATE_KINDS
+from bnc.formats.cells.notation import DATE_ORDERS, DECIMAL_MARKS
 from bnc.formats.instances import FORMATS, ReadingOptions
-from bnc.formats.notation import DATE_ORDERS, DECIMAL_MARKS
+from bnc.formats.jobs.dates import DATE_KINDS
 from bnc.model.problem import OBJECTIVES
 from bnc.model.units import SECONDS_IN
 from bnc.support.memory import DEFAULT_LIMIT

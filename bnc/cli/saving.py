@@ -9,11 +9,12 @@ from pathlib import Path
 import click
 
 from bnc.cli.exits import Exit, complain
-from bnc.formats.schedules import require_output
-from bnc.formats.sources import file_and_sheet
+from bnc.formats.tables.sources import file_and_sheet
 from bnc.formats.writing import require_writable
 from bnc.model.result import Standing
-from bnc.report import Report, require_report
+from bnc.report.records import require_output
+from bnc.report.report import Report
+from bnc.report.targets import require_report
 from bnc.support.errors import InputError, WriteError
 
 output_option = click.option(

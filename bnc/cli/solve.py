@@ -30,13 +30,14 @@ from bnc.engine.options import (
     make_plan,
     require_limits,
 )
-from bnc.formats.planning import read_now
-from bnc.formats.schedules import as_json_line, result_record, write_record
+from bnc.formats.schedules import read_now
 from bnc.formats.writing import write_bytes, writing
 from bnc.model.horizon import ending_by
 from bnc.model.result import Progress, Result, Standing
 from bnc.plugins.discovery import CONSTRAINT, load_all
-from bnc.report import Report, require_room
+from bnc.report.records import as_json_line, result_record, write_record
+from bnc.report.report import Report
+from bnc.report.targets import require_room
 
 COUNT = click.IntRange(min=1)
 

@@ -10,17 +10,17 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from bnc.formats import orlib
-from bnc.formats.columns import Choices, read_choices
-from bnc.formats.dates import DATE_KINDS, read_day_end, read_start
-from bnc.formats.headings import JOBS
-from bnc.formats.jobs import problem_arguments, weights_and_dues
+from bnc.formats.cells.notation import DATE_ORDERS, DECIMAL_MARKS, Notation
+from bnc.formats.jobs.dates import DATE_KINDS, read_day_end, read_start
+from bnc.formats.jobs.fields import problem_arguments, weights_and_dues
+from bnc.formats.jobs.own_columns import with_own_columns
+from bnc.formats.jobs.report_sheets import added_columns, unescaped
 from bnc.formats.machine import Machine, SideFiles
-from bnc.formats.notation import DATE_ORDERS, DECIMAL_MARKS, Notation
-from bnc.formats.own_columns import with_own_columns
-from bnc.formats.report_sheets import added_columns, unescaped
-from bnc.formats.sheet import FORMAT, FORMAT_KEY
-from bnc.formats.sources import read_sheet, read_table
-from bnc.formats.table import Table
+from bnc.formats.tables.columns import Choices, read_choices
+from bnc.formats.tables.headings import JOBS
+from bnc.formats.tables.sheet import FORMAT, FORMAT_KEY
+from bnc.formats.tables.sources import read_sheet, read_table
+from bnc.formats.tables.table import Table
 from bnc.model.problem import Amount, Problem, arguments_of, as_given
 from bnc.model.schedule import listed_slots
 from bnc.model.units import SECONDS_IN, Number
@@ -84,7 +84,7 @@ def read(
 def _names_in(old_plan: Any) -> list[str]:
     if old_plan is None:
         return []
-    from bnc.formats.planning import read_old_plan
+    from bnc.formats.schedules import read_old_plan
 
     slots = read_old_plan(getattr(old_plan, "schedule", old_plan))
     return [str(name) for name, _, _ in listed_slots(slots, "the old plan")]

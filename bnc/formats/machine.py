@@ -7,18 +7,18 @@ from collections.abc import Iterable
 from datetime import datetime, timezone
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from bnc.formats.columns import choice
-from bnc.formats.conversion import mention_days_of_work
-from bnc.formats.notation import Notation
-from bnc.formats.sheet import FORMAT, FORMAT_KEY
-from bnc.formats.table import Table, as_name
+from bnc.formats.cells.notation import Notation
+from bnc.formats.jobs.units import mention_days_of_work
+from bnc.formats.tables.columns import choice
+from bnc.formats.tables.sheet import FORMAT, FORMAT_KEY
+from bnc.formats.tables.table import Table, as_name
 from bnc.model.fields import listed
 from bnc.model.shifts import weekly_minutes
 from bnc.model.units import SECONDS_IN, native
 from bnc.support.errors import InputError
 
 if TYPE_CHECKING:
-    from bnc.formats.setups import JobSetups
+    from bnc.formats.setups.matching import JobSetups
 
 
 class SideFiles(NamedTuple):
@@ -57,12 +57,12 @@ class Machine:
     def fields_of_jobs(self, names: list[str], p: list[Any]) -> dict[str, Any]:
         table, given, fields = self._table, self._given, dict[str, Any]()
         if "pausable" in table.columns:
-            from bnc.formats.pausable import read_pausable
+            from bnc.formats.jobs.pausable import read_pausable
 
             has_time_off = bool(self.shifts) or given.breaks is not None or "breaks" in table.beside
             fields["pausable"] = read_pausable(table, has_time_off)
         if given.setups is not None or table.beside.keys() & {"setups", "initial_setups"}:
-            from bnc.formats.setups import JobSetups
+            from bnc.formats.setups.matching import JobSetups
 
             self._setups = JobSetups(table, names, p, given.setups, given.encoding, given.notation)
         elif "family" in table.columns:
@@ -88,8 +88,8 @@ class Machine:
             mention_days_of_work(table, unit)
             self._mention_zone(_origin(jobs))
         if given.breaks is not None or "breaks" in table.beside:
-            from bnc.formats.break_tables import break_tables
-            from bnc.formats.breaks import JobClock, read_breaks
+            from bnc.formats.calendar.break_tables import break_tables
+            from bnc.formats.calendar.breaks import JobClock, read_breaks
 
             clock = JobClock(unit, _origin(jobs), notation.date_order, self._is_our_file)
             arguments["breaks"] = [

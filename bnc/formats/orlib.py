@@ -6,7 +6,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from bnc.formats.files import place_in, read_text
+from bnc.formats.cells.files import place_in, read_text
 from bnc.support.errors import InputError, require_amount, require_count
 
 WT_INSTANCES = 125

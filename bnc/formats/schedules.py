@@ -1,122 +1,30 @@
-"""Results and schedules as JSON, CSV and xlsx."""
+"""Reading a saved schedule, and the time from which to plan again."""
 
-import csv
-import io
-import json
 import warnings
-from dataclasses import asdict
-from datetime import datetime
+from datetime import datetime, time, timedelta
 from fractions import Fraction
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from bnc.formats.escapes import decoded_controls, for_csv, without_apostrophe
-from bnc.formats.headings import SCHEDULE
-from bnc.formats.notation import DATE_ORDERS, DECIMAL_MARKS, Duration, Notation
-from bnc.formats.sheet import Sheet, note
-from bnc.formats.sources import is_path, read_sheet
-from bnc.formats.table import Table, as_name
-from bnc.formats.values import Values
-from bnc.formats.workbook_writer import workbook_of
-from bnc.formats.writing import require_writable, write_bytes, write_text, writing
-from bnc.model.problem import as_given
-from bnc.model.result import Result
+from bnc.formats.cells.notation import DATE_ORDERS, DECIMAL_MARKS, Duration, Notation
+from bnc.formats.escapes import decoded_controls, without_apostrophe
+from bnc.formats.jobs.dates import from_serial
+from bnc.formats.tables.headings import SCHEDULE
+from bnc.formats.tables.sheet import Sheet, note
+from bnc.formats.tables.sources import is_path, read_sheet
+from bnc.formats.tables.table import Table, as_name
+from bnc.formats.tables.values import Values
 from bnc.model.schedule import Slot
 from bnc.model.source import ClockTime, SavedSchedule
-from bnc.model.timeline import Timeline
 from bnc.model.units import SECONDS_IN, Exact, Time, shown
-from bnc.openshop.check import Operation
-from bnc.openshop.shop import OpenShopResult
-from bnc.report import Report
 from bnc.support.errors import InputError, InputWarning, require_choice
-from bnc.support.extras import require_package
 
 # For finding a report's header among rows in which a job may be named "start".
 WITH_POSITION = SCHEDULE._replace(
     names=SCHEDULE.names | {"position": "position plannedposition"},
     guesses=(("start", "(planned )+start"), ("end", "(planned )+end")),
 )
-
-
-def result_record(file: str, result: Result, report: Report | None) -> dict[str, Any]:
-    record = _common_record(file, result)
-    if report is not None:
-        _add_figures(record["schedule"], report._timeline)
-    return record | {
-        "summary": report and report.summary,
-        "stats": asdict(result.stats),
-        "conflict": list(result.conflict),
-        "guarantee": result.guarantee and result.guarantee._asdict(),
-        "note": result.note,
-        "changes": result.changes and asdict(result.changes),
-    }
-
-
-def _add_figures(slots: list[dict[str, Any]], timeline: Timeline) -> None:
-    """Only those that the problem has."""
-    problem, dues = timeline.problem, as_given(timeline.problem, "due")
-    lengths = {"setup": timeline.setups, "pause": timeline.pauses}
-    lengths = {key: values for key, values in lengths.items() if values}
-    if dues is None and not lengths and not problem.setups:
-        return
-    index = {name: j for j, name in enumerate(problem.names)}
-    for slot in slots:
-        j = index[slot["job"]]
-        if dues is not None:
-            lateness = timeline.lateness[j]
-            slot["due"] = None if lateness is None else problem.units.shown_time(dues[j])
-            slot["lateness"] = None if lateness is None else shown(lateness)
-        if problem.family and problem.setups:
-            slot["family"] = problem.family[j]
-        slot |= {key: shown(values.get(j, 0)) for key, values in lengths.items()}
-
-
-def timetable_record(file: str, result: OpenShopResult) -> dict[str, Any]:
-    stats = {"finished_by": result.method}
-    return _common_record(file, result) | {"stats": stats, "tolerance": result.tolerance}
-
-
-def _common_record(file: str, result: Result | OpenShopResult) -> dict[str, Any]:
-    return {
-        "file": file,
-        "status": result.status,
-        "objective": result.objective,
-        "bound": result.bound,
-        "gap": result.gap,
-        "seconds": round(result.seconds, 6),
-        "schedule": [slot._asdict() for slot in result.schedule],
-    }
-
-
-def as_json_line(record: dict[str, Any]) -> str:
-    return json.dumps(record, default=datetime.isoformat)
-
-
-def require_output(path: Path) -> None:
-    """Fail now, rather than after a long solve."""
-    if path.suffix.lower() not in (".csv", ".json", ".xlsx"):
-        raise InputError(f"{path}: the output's name must end in .csv, .json or .xlsx")
-    if path.suffix.lower() == ".xlsx":
-        require_package("openpyxl", f"{path}: an xlsx file")
-    require_writable(path)
-
-
-def write_record(path: Path, record: dict[str, Any]) -> None:
-    """JSON takes the whole record, and the others its schedule."""
-    if path.suffix.lower() == ".json":
-        write_text(path, as_json_line(record) + "\n")
-        return
-    header = [key for key in record["schedule"][0] if key in Operation._fields]
-    slots = [[slot[key] for key in header] for slot in record["schedule"]]
-    if path.suffix.lower() == ".xlsx":
-        with writing(path):
-            write_bytes(path, workbook_of([header, *slots]))
-        return
-    rows = (map(for_csv, slot) for slot in slots)
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([header, *rows])
-    write_text(path, text.getvalue())
 
 
 def read_schedule(
@@ -206,3 +114,26 @@ def _time(value: Exact | Duration | datetime) -> Time:
     if isinstance(value, Duration):
         return ClockTime(Fraction(value.seconds) / SECONDS_IN["hours"])
     return value if isinstance(value, datetime) else shown(value)
+
+
+def read_old_plan(given: Any) -> Any:
+    """A file or a data frame as a schedule. Anything else is one already."""
+    return read_schedule(given) if is_path(given) or hasattr(given, "columns") else given
+
+
+def read_now(
+    given: Any, decimal: str | None = None, date_order: str | None = None, dates: str | None = None
+) -> Any:
+    """Text as a number, a date or a clock time, under the options that hold for the file."""
+    if not isinstance(given, str | time):
+        return given
+    try:
+        now = Notation(decimal, date_order).time(str(given))
+        if not isinstance(now, Duration):
+            return from_serial(now) if dates == "serial" else now
+        if now.is_clock:
+            return ClockTime(Fraction(now.seconds) / SECONDS_IN["hours"])
+        return timedelta(seconds=float(now.seconds))
+    except (ValueError, OverflowError) as reason:
+        kinds = "a number, a date such as '2027-03-01 08:00', or a time such as 08:00"
+        raise InputError(f"--now {given!r} {str(reason).replace('a number', kinds)}") from None

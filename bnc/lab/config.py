@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from bnc.formats.files import read_text
+from bnc.formats.cells.files import read_text
 from bnc.formats.instances import read
 from bnc.lab.generators import generate_instance
 from bnc.lab.metrics import AGGREGATES, METRICS

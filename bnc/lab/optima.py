@@ -3,7 +3,7 @@
 import csv
 from pathlib import Path
 
-from bnc.formats.files import read_text
+from bnc.formats.cells.files import read_text
 from bnc.support.errors import InputError
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from bnc.formats.files import read_text
+from bnc.formats.cells.files import read_text
 from bnc.plugins.importing import is_sibling, module_path
 from bnc.support.errors import InputError
 

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from bnc.formats.files import read_text
+from bnc.formats.cells.files import read_text
 from bnc.formats.writing import require_writable, write_text
 from bnc.lab.metrics import Outcome
 from bnc.lab.tasks import Task

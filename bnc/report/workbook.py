@@ -8,7 +8,7 @@ from typing import Any
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from bnc.formats.workbook_writer import cell_of, new_workbook
+from bnc.formats.excel.writer import cell_of, new_workbook
 from bnc.model.plan_table import PlanColumn
 from bnc.model.scorecard import Scorecard
 from bnc.model.source import ClockTime

@@ -1,0 +1,1 @@
+"""When the machine is off: shifts and breaks."""

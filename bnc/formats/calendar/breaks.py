@@ -1,0 +1,243 @@
+"""From a table of breaks to spans on the jobs' clock."""
+
+import re
+from datetime import datetime, timedelta
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from bnc.formats.calendar.break_tables import BREAKS, INCLUSIVE
+from bnc.formats.cells.notation import DATE_ORDERS, Duration, Notation, is_date
+from bnc.formats.jobs.dates import LIKELY_DATES, bare_rows, from_serial
+from bnc.formats.jobs.units import in_unit
+from bnc.formats.tables.table import Table
+from bnc.formats.tables.values import Values
+from bnc.model.units import SECONDS_IN, shown
+
+DAY = timedelta(1)
+DAY_FIELDS = {"start": "first day", "end": "last day"}
+
+
+class JobClock(NamedTuple):
+    """How the jobs count time."""
+
+    unit: str | None
+    origin: datetime | None
+    date_order: str | None
+    is_known: bool
+    """The breaks are sure to count in the same way."""
+
+
+def read_breaks(
+    table: Table, notation: Notation, is_serial: bool, clock: JobClock
+) -> list[tuple[Any, Any]]:
+    fields = [field for field in table.columns if field != "job"]
+    values = Values(table, fields, notation)
+    _settle_date_order(table, values, clock.date_order)
+    columns = {
+        field: values.column(
+            field,
+            is_time=True,
+            defaults=[None] * table.length,
+            convert=from_serial if is_serial and field != "length" else None,
+            is_signed=field != "length",
+        )
+        for field in fields
+    }
+    table.raise_faults()
+    table.mention_guesses_and_ignored(tuple(BREAKS.names))
+    is_dated = any(isinstance(cell, datetime) for cells in columns.values() for cell in cells)
+    try:
+        spans = (_dated_spans if is_dated else _plain_spans)(table, columns, clock)
+    except OverflowError:
+        raise table.error("a break would run past the year 9999; shorten it") from None
+    for row, (start, end) in enumerate(spans):
+        if end < start:
+            start, end = (time if is_dated else shown(time) for time in (start, end))
+            fault = f"the break ends at {end}, before it starts at {start}; mend it, or swap them"
+            table.fault(row, _field(table, "end"), fault)
+    table.raise_faults()
+    if is_dated and clock.origin and all(end <= clock.origin for _, end in spans):
+        table.note(f"every break ends before the start, {clock.origin}, so none meets a job")
+    return spans
+
+
+def _field(table: Table, edge: str) -> str:
+    """The one that best shows where the start or the end is written."""
+    fields = edge, DAY_FIELDS[edge], "start", "first day"
+    return next(field for field in fields if field in table.columns)
+
+
+def _settle_date_order(table: Table, values: Values, order_of_jobs: str | None) -> None:
+    if values.notation.date_order is not None or order_of_jobs not in DATE_ORDERS:
+        return
+    texts = (cell for cells in table.columns.values() for cell in cells if isinstance(cell, str))
+    for text in filter(is_date, texts):
+        try:
+            values.notation.time(text)
+        except ValueError:
+            values.notation = values.notation._replace(date_order=order_of_jobs)
+            table.note(
+                f"taking {text!r} as {order_of_jobs}, like the jobs' dates; else write it "
+                "like 2027-03-01"
+            )
+            return
+
+
+def _plain_spans(
+    table: Table, columns: dict[str, list[Any]], clock: JobClock
+) -> list[tuple[Any, Any]]:
+    times = {}
+    for field, cells in columns.items():
+        name = table.heading(field).unit
+        spans = [row for row, cell in enumerate(cells) if isinstance(cell, Duration)]
+        if spans and clock.origin and field != "length":
+            remedy = "write it like 2027-03-01 12:00; for a daily break, use --shifts"
+            table.fault(spans[0], field, f"this has no date, but the jobs have; {remedy}", remedy)
+        elif spans and clock.unit is None:
+            remedy = "give --unit for them"
+            table.fault(
+                spans[0], field, f"this has a unit, but the jobs' times have none; {remedy}", remedy
+            )
+        elif name in SECONDS_IN and clock.unit is None and field == _field(table, "start"):
+            table.note(f"taking the jobs' times in {name} too; else give --unit")
+        times[field] = cells if clock.unit is None else in_unit(cells, name, clock.unit)
+    table.raise_faults()
+    none = [None] * table.length
+    starts, ends = (times.get(edge) or times.get(day, none) for edge, day in DAY_FIELDS.items())
+    if clock.origin and not clock.is_known:
+        for (low, high), remedy in LIKELY_DATES.items():
+            if low <= (starts[0] or 0) <= high:
+                table.fault(
+                    0,
+                    _field(table, "start"),
+                    f"the jobs have dates, but these are numbers; {remedy}",
+                )
+        table.raise_faults()
+        table.note(f"taking the numbers as times from the start, {clock.origin}; else write dates")
+    pairs = [
+        (start, start + length if end is None and None not in (start, length) else end)
+        for start, end, length in zip(starts, ends, times.get("length", none), strict=True)
+    ]
+    return _complete(table, pairs)
+
+
+def _complete(table: Table, pairs: list[tuple[Any, Any]]) -> list[tuple[Any, Any]]:
+    for row, (start, end) in enumerate(pairs):
+        if start is None:
+            table.fault(row, _field(table, "start"), "the break has no start; fill it in")
+        elif end is None:
+            fault = (
+                "the break has no end; give one in a column 'end', or a date alone for a whole day"
+            )
+            table.fault(row, _field(table, "end"), fault, fault)
+    table.raise_faults()
+    return pairs
+
+
+def _dated_spans(
+    table: Table, columns: dict[str, list[Any]], clock: JobClock
+) -> list[tuple[Any, Any]]:
+    bare = {field: set(bare_rows(table, field, cells)) for field, cells in columns.items()}
+    pairs, open_days, part_days = [], [], []
+    for row in range(table.length):
+        cell = {field: cells[row] for field, cells in columns.items()}
+        start = _moment(table, row, "start", cell.get("first day"), cell.get("start"))
+        day = cell.get("last day")
+        if day is None and isinstance(cell.get("end"), Duration) and start is not None:
+            # A time of day alone is the next such time.
+            day = start.replace(hour=0, minute=0, second=0, microsecond=0)
+            day += DAY * (day + _span(cell["end"]) < start)
+        end = _moment(table, row, "end", day, cell.get("end"))
+        if start is not None and end is None:
+            if cell.get("length") is not None:
+                end = start + _length(table, row, cell["length"], clock.unit)
+                part_days += [row] * bool(
+                    (end - start) % DAY and _is_bare(bare, cell, row, "start")
+                )
+            elif _is_bare(bare, cell, row, "start"):
+                end = start + DAY
+        elif _is_bare(bare, cell, row, "end"):
+            open_days.append(row)
+        pairs.append((start, end))
+    table.raise_faults()
+    if part_days:
+        place = table.place(part_days[0], _field(table, "start"))
+        table.note(f"a start without a time, as at {place}, means 00:00; else write the time")
+    spans = _in_zone_of_jobs(table, _complete(table, pairs), clock.origin)
+    if open_days and _includes_last_day(table, spans, open_days):
+        for row in open_days:
+            first, last = spans[row]
+            # One that ends on an earlier day stays a fault.
+            spans[row] = first, last + DAY * (first < last + DAY)
+    return spans
+
+
+def _is_bare(bare: dict[str, set[int]], cell: dict[str, Any], row: int, edge: str) -> bool:
+    return row in bare.get(DAY_FIELDS[edge] if cell.get(edge) is None else edge, ())
+
+
+def _span(duration: Duration) -> timedelta:
+    return timedelta(seconds=float(duration.seconds))
+
+
+def _moment(table: Table, row: int, edge: str, day: Any, time: Any) -> datetime | None:
+    """The date and the time of day may have a column each."""
+    if isinstance(day, datetime) and isinstance(time, Duration):
+        return day + _span(time)
+    if isinstance(moment := day if time is None else time, datetime | None):
+        return moment
+    fault = "this is no date or time of day; write it like 2027-03-01 12:00"
+    table.fault(row, _field(table, edge), fault, fault)
+    return None
+
+
+def _length(table: Table, row: int, length: Any, unit_of_jobs: str | None) -> timedelta:
+    """A plain number is not taken in the jobs' unit, for holidays count in days."""
+    heading = table.heading("length")
+    if isinstance(length, Duration):
+        return _span(length)
+    if isinstance(length, int | Fraction) and heading.unit in SECONDS_IN:
+        return _span(Duration(length * SECONDS_IN[heading.unit]))
+    fault = f"this needs a unit; head it like 'Duration ({unit_of_jobs or 'hours'})'"
+    table.fault(row, "length", fault, fault)
+    return DAY
+
+
+def _in_zone_of_jobs(
+    table: Table, pairs: list[tuple[datetime, datetime]], origin: datetime | None
+) -> list[tuple[Any, Any]]:
+    field = _field(table, "start")
+    zoned = [row for row, pair in enumerate(pairs) if any(time.tzinfo for time in pair)]
+    if origin is None:
+        remedy = "give the releases as dates, or give --start or --dates serial"
+        table.fault(0, field, f"this is a date, but time 0 of the jobs has none; {remedy}")
+    elif origin.tzinfo is None and zoned:
+        fault = "this has a time zone, but the jobs' dates have none; give all or none"
+        table.fault(zoned[0], field, fault)
+    table.raise_faults()
+    zone = None if origin is None else origin.tzinfo
+    if zone and not all(time.tzinfo for pair in pairs for time in pair):
+        table.note(f"taking the dates in {zone}, like the start; else write their time zone")
+    return [
+        (start.replace(tzinfo=start.tzinfo or zone), end.replace(tzinfo=end.tzinfo or zone))
+        for start, end in pairs
+    ]
+
+
+def _includes_last_day(table: Table, pairs: list[tuple[Any, Any]], rows: list[int]) -> bool:
+    """An end without a time is the start of its day, unless the table shows otherwise."""
+    heading = table.heading(field := _field(table, "end"))
+    if heading.name in INCLUSIVE.split() or re.search(r"\bin[ck]l", heading.words):
+        return True
+    same = [row for row in rows if pairs[row][0].date() == pairs[row][1].date()]
+    if same and len(same) < len(rows):
+        table.note(
+            f"taking each last day as off too, since the break at {table.place(same[0])} starts "
+            "and ends on one day; else write the times"
+        )
+    elif not same and all(pairs[row][0] < pairs[row][1] for row in rows):
+        table.note(
+            f"an end without a time, as at {table.place(rows[0], field)}, means 00:00, so "
+            f"{pairs[rows[0]][1].date()} is not off; if it is, head the column 'last day'"
+        )
+    return bool(same)

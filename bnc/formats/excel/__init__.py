@@ -1,0 +1,1 @@
+"""Excel's xlsx files: the cells of a worksheet in, and new workbooks out."""

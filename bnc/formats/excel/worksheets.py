@@ -1,0 +1,195 @@
+"""Opening Excel's xlsx files: which sheet, and the values of its cells."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from datetime import datetime, time, timedelta
+from itertools import islice
+from typing import Any, NamedTuple
+
+from bnc.formats.cells.files import MOST_BYTES
+from bnc.formats.excel.marks import WorksheetMarks, read_marks
+from bnc.formats.tables.sheet import (
+    MOST_COLUMNS,
+    MOST_TITLE_LINES,
+    UNCOMPUTED,
+    NumberedRow,
+    note,
+    require_size,
+    some_of,
+)
+from bnc.support.errors import InputError
+from bnc.support.extras import require_package
+
+# Rates a sheet by its title, whether it is visible, and its first rows.
+Merit = Callable[[str, bool, list[NumberedRow]], tuple[Any, ...]]
+
+# Looking up styles is slow, and nobody formats a longer sheet by hand.
+MOST_STYLED_ROWS = 10_000
+# A report shows a date's time zone at the end of its format.
+_ZONE = re.compile(r'"([+-][01]\d:[0-5]\d)"$')
+
+
+class Styles(NamedTuple):
+    indents: dict[tuple[int, int], int]
+    """By a row's number and a column's index."""
+    struck_rows: set[int]
+
+
+class Worksheet(NamedTuple):
+    rows: list[NumberedRow]
+    marks: WorksheetMarks
+    indents: dict[tuple[int, int], int]
+    remarks: dict[int, str]
+    """What to say of a column, by its number, if it is used."""
+
+
+def read_worksheet(
+    source: str, data: bytes, title: str | None, merit: Merit, way_to_choose: str
+) -> Worksheet:
+    """The sheet of this title, or else the one of most merit."""
+    require_package("openpyxl", f"{source}: an xlsx file")
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > 4 * MOST_BYTES:
+                raise InputError(f"{source}: it unpacks to over {4 * MOST_BYTES >> 20} MB; use CSV")
+            is_stale = _asks_to_be_recalculated(archive)
+        with warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            page, others = _choose_page(source, book.worksheets, merit, title)
+            styles = Styles({}, set())
+            rows = list(_rows(source, page, styles))
+            # openpyxl has no public way to a sheet's XML.
+            with page._get_source() as xml:
+                marks = read_marks(xml)
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        # openpyxl has no error type of its own for a damaged file.
+        raise InputError(f"{source}: not a sound xlsx file ({error!r}); save it again") from None
+    if others:
+        remedy = way_to_choose and f"; else give {way_to_choose}"
+        note(source, f"reading {_title(page)}, not {some_of(others, 20)}{remedy}")
+    elif title is None and page.sheet_state != "visible":
+        note(source, f"reading {_title(page)}")
+    rows, remarks = _with_formulas(source, rows, marks, is_stale)
+    if styles.struck_rows:
+        listed = some_of(list(map(str, sorted(styles.struck_rows))))
+        note(source, f"reading the struck-out text in row {listed} too; to leave it out, delete it")
+    return Worksheet(rows, marks, styles.indents, remarks)
+
+
+def _asks_to_be_recalculated(archive: zipfile.ZipFile) -> bool:
+    books = (name for name in archive.namelist() if name.endswith("workbook.xml"))
+    return any(re.search(rb"fullCalcOnLoad=.(1|true)", archive.read(name)) for name in books)
+
+
+def _title(page: Any) -> str:
+    return f"{'the hidden ' * (page.sheet_state != 'visible')}{page.title!r}"
+
+
+def _choose_page(
+    source: str, pages: list[Any], merit: Merit, title: str | None
+) -> tuple[Any, list[str]]:
+    """The page, and the titles of the others that hold anything, if the choice was ours."""
+    if title is not None:
+        for page in pages:
+            if page.title.strip().casefold() == str(title).strip().casefold():
+                return page, []
+        titles = some_of(list(map(_title, pages)), 20)
+        raise InputError(f"{source}: no sheet is named {title!r}; there are {titles}")
+    unused = Styles({}, set())
+    tops = [(page, list(islice(_rows(source, page, unused), MOST_TITLE_LINES))) for page in pages]
+    tops = [(page, rows) for page, rows in tops if rows]
+    if not tops:
+        raise InputError(f"{source}, row 1, column 1: the file is empty")
+    best = tops[0][0]
+    if len(tops) > 1:
+        merits = [merit(page.title, page.sheet_state == "visible", rows) for page, rows in tops]
+        best = tops[merits.index(max(merits))][0]
+    return best, [_title(page) for page, _ in tops if page is not best]
+
+
+def _rows(source: str, page: Any, styles: Styles) -> Iterator[NumberedRow]:
+    """The rows that hold anything. Their `styles` are recorded on the way."""
+    # Some programs write a wrong size into the sheet.
+    page.reset_dimensions()
+    width = 0
+    for number, row in enumerate(page.iter_rows(), 1):
+        cells = list(map(_value, row))
+        for column, cell in enumerate(row if number <= MOST_STYLED_ROWS else ()):
+            if isinstance(text := cell.value, str):
+                spaces = len(text) - len(text.lstrip())
+                styles.indents[number, column] = spaces // 2 + int(cell.alignment.indent)
+            if cell.value is not None and cell.font.strike:
+                styles.struck_rows.add(number)
+        while cells and cells[-1] is None:
+            cells.pop()
+        width = max(width, len(cells))
+        # A few long rows may be jobs side by side.
+        require_size(source, number - MOST_TITLE_LINES, width if number > MOST_COLUMNS else 1)
+        if cells:
+            yield number, cells
+
+
+def _value(cell: Any) -> Any:
+    value = cell.value
+    if isinstance(value, datetime) and (zone := _ZONE.search(cell.number_format or "")):
+        return datetime.fromisoformat(value.isoformat() + zone[1])
+    if isinstance(value, datetime) and value.time() == time():
+        shows_time = "h" in re.sub(r'"[^"]*"|\[[^]]*\]', "", cell.number_format or "").lower()
+        return value if shows_time else value.date()
+    if isinstance(value, time):
+        return datetime.combine(datetime.min, value) - datetime.min
+    if isinstance(value, timedelta):
+        return timedelta(milliseconds=round(value.total_seconds() * 1000))
+    return value.strip() or None if isinstance(value, str) else value
+
+
+def put(cells: list[Any], column: int, value: Any) -> None:
+    cells += [None] * (column - len(cells))
+    cells[column - 1] = value
+
+
+def _with_formulas(
+    source: str, rows: list[NumberedRow], marks: WorksheetMarks, is_stale: bool
+) -> tuple[list[NumberedRow], dict[int, str]]:
+    """The rows with each formula that was never computed marked, and remarks by column."""
+    # Libraries that cannot compute save 0 for every formula, and ask for a recalculation.
+    is_all_zero = all(each.saved in (None, "", "0") for each in marks.formulas.values())
+    by_number, remarks, skipped = dict(rows), dict[int, str](), set()
+    unknown = [
+        (place, formula)
+        for place, formula in marks.formulas.items()
+        if formula.saved is None or (is_stale and is_all_zero)
+    ]
+    for (number, column), _ in unknown:
+        if column <= len(by_number.get(number, ())):
+            by_number[number][column - 1] = None
+    needed = {number for (number, _), formula in unknown if not formula.may_be_blank}
+    needed |= {number for number, cells in rows if any(cell is not None for cell in cells)}
+    for (number, column), _ in unknown:
+        if number not in needed:
+            skipped.add(number)
+        elif column <= MOST_COLUMNS:
+            put(by_number.setdefault(number, []), column, UNCOMPUTED)
+    if skipped:
+        listed = some_of(list(map(str, sorted(skipped))))
+        note(source, f"taking row {listed} as empty: it has only formulas with no saved value")
+    for (number, column), formula in marks.formulas.items():
+        if formula.saved == "0" and is_stale != is_all_zero:
+            remark = f"has a formula saved as 0 in row {number}; if that is wrong, recalculate it"
+            remarks.setdefault(column, remark)
+    if not needed:
+        raise InputError(f"{source}, row 1, column 1: the sheet is empty")
+    return [(number, by_number[number]) for number in sorted(needed)], remarks
+
+
+def mention_hidden(source: str, noun: str, numbers: list[int]) -> None:
+    if numbers:
+        listed = some_of(list(map(str, numbers)))
+        note(source, f"reading the hidden {noun} {listed} too; to leave one out, delete it")

@@ -1,0 +1,196 @@
+"""What a table's releases, due dates and deadlines mean as dates, and where that is in doubt."""
+
+import re
+from datetime import date, datetime, time, timedelta
+from fractions import Fraction
+from typing import Any
+
+from bnc.formats.cells.notation import Duration, Notation, is_bare_day
+from bnc.formats.tables.table import Table
+from bnc.model.fields import FIELD_MEANINGS
+from bnc.model.units import shown
+from bnc.support.errors import InputError
+
+DATE_KINDS = ("serial",)
+DATE_FIELDS = ("r", "due", "deadline", "fixed_start")
+SERIAL_ZERO = datetime(1899, 12, 30)
+# Spreadsheets disagree before March 1900, and end with the year 9999.
+FIRST_SERIAL, LAST_SERIAL = 61, 2_958_464
+# Numbers that would be dates from the year 2000 to 2099, with the way to have them read so.
+LIKELY_DATES = {
+    (36_526, 73_050): "if they are a spreadsheet's dates, give --dates serial",
+    (20_000_101, 20_991_231): "if they are dates, write them like 2027-03-01",
+}
+# What programs write where there is no date. 0 counts only among dates.
+STAND_INS = (-1, 0, -9, -99, -999, -9999)
+FIRST_DAYS = {date.min, date(1899, 12, 30), date(1899, 12, 31), date(1900, 1, 1), date(1970, 1, 1)}
+
+Times = dict[str, list[Any]]
+
+
+def from_serial(value: Any) -> Any:
+    """0 stays, for it is how a spreadsheet copies an empty cell."""
+    if not isinstance(value, int | Fraction) or value == 0:
+        return value
+    if not FIRST_SERIAL <= value <= LAST_SERIAL:
+        raise ValueError("is no serial date, such as 46447.5; mend it, or leave out --dates")
+    return SERIAL_ZERO + timedelta(seconds=round(value * 86400))
+
+
+def read_day_end(given: str | time | None) -> timedelta | None:
+    if given is None:
+        return None
+    found = re.fullmatch(r"([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?", str(given).strip())
+    if found is not None:
+        hours, minutes, seconds = map(int, found.groups("0"))
+        if (span := timedelta(hours=hours, minutes=minutes, seconds=seconds)) <= timedelta(1):
+            return span
+    raise InputError(f"--day-end must be a time from 00:00 to 24:00, not {given!r}")
+
+
+def read_start(given: Any, notation: Notation, is_serial: bool) -> Any:
+    if given is None or isinstance(given, date | timedelta):
+        return given
+    try:
+        start = notation.time(given) if isinstance(given, str | int | float) else given
+        if isinstance(start, Duration):
+            return timedelta(seconds=float(start.seconds))
+        return from_serial(start) if is_serial else start
+    except (ValueError, OverflowError) as reason:
+        fault = str(reason).replace("a number", "a number, or a date such as '2027-03-01 08:00'")
+        raise InputError(f"the start {given!r} {fault}") from None
+
+
+def end_days(table: Table, times: Times, day_end: timedelta | None, has_shifts: bool) -> None:
+    """Move each due date and deadline that has no time to the end of its day."""
+    bare = {
+        field: bare_rows(table, field, times[field]) for field in DATE_FIELDS[1:3] if field in times
+    }
+    first = next(((field, rows[0]) for field, rows in bare.items() if rows), None)
+    if day_end is not None and first is None:
+        table.note("--day-end has no effect, for no due date or deadline is a date without a time")
+    elif day_end is not None or has_shifts:
+        day_end = timedelta(1) if day_end is None else day_end
+        for field, rows in bare.items():
+            for row in rows:
+                times[field][row] += min(
+                    day_end, datetime.max - times[field][row].replace(tzinfo=None)
+                )
+    elif first is not None:
+        field, row = first
+        table.note(
+            f"a {FIELD_MEANINGS[field]} without a time, as at {table.place(row, field)}, means "
+            "00:00, so a job that ends on that day is late; else give --day-end 17:00 or 24:00"
+        )
+
+
+def bare_rows(table: Table, field: str, column: list[Any]) -> list[int]:
+    """The rows whose date has no time."""
+    if datetime not in set(map(type, column)):
+        return []
+    dates = {row: x for row, x in enumerate(column) if isinstance(x, datetime)}
+    midnights = [row for row, moment in dates.items() if moment.time() == time()]
+    cells = table.columns[field]
+
+    def is_bare(cell: Any) -> bool:
+        if isinstance(cell, datetime):
+            # A data frame or a workbook holds a day as its midnight.
+            return len(midnights) == len(dates)
+        is_serial = not isinstance(cell, str | date) or re.fullmatch(r"[\d ]+[.,]?\d*", str(cell))
+        return is_bare_day(cell) or bool(is_serial)
+
+    return [row for row in midnights if is_bare(cells[row])]
+
+
+def check_dates(table: Table, times: Times, start: Any) -> None:
+    """The faults that `Problem` would find too, but with their places."""
+    dates = [
+        (field, row, moment)
+        for field in DATE_FIELDS
+        if datetime in set(map(type, times.get(field, ())))
+        for row, moment in enumerate(times[field])
+        if isinstance(moment, datetime)
+    ]
+    if not dates:
+        return
+    zoned = [each for each in dates if each[2].tzinfo is not None]
+    if 0 < len(zoned) < len(dates):
+        is_rare = 2 * len(zoned) < len(dates)
+        field, row, _ = next(each for each in dates if (each[2].tzinfo is not None) == is_rare)
+        table.fault(row, field, "some dates have a time zone and some have none; give all or none")
+        return
+    if not isinstance(start, date | None):
+        field, row, _ = dates[0]
+        table.fault(row, field, "this is a date, so --start must be one too")
+        return
+    origin = start or min((moment for field, _, moment in dates if field == "r"), default=None)
+    if isinstance(origin, datetime) and (origin.tzinfo is not None) == bool(zoned):
+        for field, row, moment in dates:
+            if field == "deadline" and moment < origin:
+                remedy = "; for the end of its day, give --day-end" * (
+                    moment.date() == origin.date()
+                )
+                table.fault(row, field, f"the deadline lies before the start, {origin}{remedy}")
+            elif field == "fixed_start" and moment < origin:
+                table.fault(row, field, f"the fixed start lies before the start, {origin}")
+
+
+def mention_odd_numbers(table: Table, times: Times, start: Any) -> None:
+    """Numbers that may stand for dates, or for no date at all. They are taken as they are."""
+    kinds = {field: set(map(type, column)) for field, column in times.items()}
+    has_dates = any(datetime in each for each in kinds.values())
+    work = sum(times["p"]) if Duration not in kinds["p"] else 0
+    units = {table.heading(field).unit for field in times} - {None}
+    is_from_zero = start is None and "r" not in times and len(units) < 2
+    likely: dict[str, list[str]] = {}
+    for field in (field for field in DATE_FIELDS if field in times):
+        column, heading = times[field], table.heading(field)
+        if field != "r":
+            _mention_blanks(table, field, column, datetime in kinds[field])
+        if datetime in kinds[field]:
+            _mention_first_days(table, field, column)
+        if kinds[field] & {datetime, Duration} or not (numbers := list(filter(None, column))):
+            continue
+        least, most = min(numbers), max(numbers)
+        is_far = work < least or "date" in heading.words or has_dates
+        remedies = [
+            text for (low, high), text in LIKELY_DATES.items() if low <= least <= most <= high
+        ]
+        if remedies and is_far:
+            likely.setdefault(remedies[0], []).append(repr(heading.text))
+        elif has_dates and heading.unit is None:
+            table.note(f"taking the numbers in {heading.text!r} as times from the start, not dates")
+        elif field == "due" and is_from_zero and 0 < 2 * work < least:
+            table.note(
+                "time counts from 0, and all jobs can end long before the first due date, "
+                f"{shown(least)}; if work begins later, give --start"
+            )
+    for remedy, headings in likely.items():
+        table.note(f"taking {' and '.join(headings)} as plain numbers; {remedy}")
+
+
+def _mention_first_days(table: Table, field: str, column: list[Any]) -> None:
+    """The day from which a program counts is how it writes an empty date."""
+    for row, moment in enumerate(column):
+        if isinstance(moment, datetime) and moment.date() in FIRST_DAYS:
+            table.note(
+                f"taking {moment.date()} at {table.place(row, field)} as a true date; "
+                "for none, leave the cell empty"
+            )
+            return
+
+
+def _mention_blanks(table: Table, field: str, column: list[Any], has_dates: bool) -> None:
+    meaning, cells = FIELD_MEANINGS[field], table.columns[field]
+    odd = {x for x in column if type(x) is int and x <= 0 and (x or has_dates)}
+    # Among other negative due dates, a single -1 is one more.
+    value = next(
+        (x for x in STAND_INS if x in odd and (len(odd) == 1 or column.count(x) > 1)), None
+    )
+    if value is not None:
+        table.note(
+            f"taking {value} at {table.place(column.index(value), field)} as a {meaning}, which "
+            "the job must miss; for none, leave the cell empty"
+        )
+    if "#N/A" in cells:
+        table.note(f"taking #N/A at {table.place(cells.index('#N/A'), field)} as no {meaning}")

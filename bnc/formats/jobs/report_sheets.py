@@ -1,0 +1,31 @@
+"""A report that comes back as the next table of jobs."""
+
+from collections.abc import Sequence
+
+from bnc.formats.escapes import decoded_controls, without_apostrophe
+from bnc.formats.tables.sheet import Sheet
+
+
+def added_columns(headings: Sequence[str]) -> list[int]:
+    """Those that hold the plan, and not the user's data. Empty unless the table is a report."""
+    if not headings or not headings[0].endswith("position"):
+        return []
+    from bnc.model.plan_table import is_added, planned_places
+
+    if planned_places(headings) != (1, 2, 3):
+        return []
+    # Ours stand together, so a later column of such a name is the user's.
+    rest = range(4, len(headings))
+    return [0, *range(2, next((k for k in rest if not is_added(headings[k])), len(headings)))]
+
+
+def unescaped(sheet: Sheet) -> Sheet:
+    """A report's text as the user wrote it, so that the jobs keep their names."""
+    if not added_columns(sheet.headings):
+        return sheet
+
+    def plain(text: str) -> str:
+        return decoded_controls(text if sheet.separator is None else without_apostrophe(text))
+
+    columns = [[plain(x) if isinstance(x, str) else x for x in cells] for cells in sheet.columns]
+    return sheet._replace(headings=list(map(plain, sheet.headings)), columns=columns)

@@ -1,0 +1,74 @@
+"""Finding the set-up times among a file's cells: a matrix, or a list of pairs."""
+
+from bnc.formats.cells.notation import is_value
+from bnc.formats.cells.rows import CellRows
+from bnc.formats.setups.matrix import (
+    Indices,
+    cells_by_label,
+    find_corner,
+    label_at,
+    labelled_matrix,
+    require_full_rows,
+    width_of,
+)
+from bnc.formats.setups.pairs import find_pairs_header, times_in_pairs, times_in_pairs_by_shape
+from bnc.formats.setups.times import SetupTimes, folded, require_few
+from bnc.formats.tables.sheet import NumberedRow, note
+from bnc.support.errors import InputError
+
+
+def merit_of_sheet(rows: list[NumberedRow]) -> tuple[bool, int]:
+    return find_pairs_header(rows) is not None, find_corner(rows).shared
+
+
+def times_in_rows(found: CellRows, names: list[str], known: set[str]) -> SetupTimes:
+    """`known` holds every folded label that a job may go by."""
+    if not any(cells for _, cells in found.rows):
+        raise InputError(f"{found.source}: there are no set-up times")
+    if (header := find_pairs_header(found.rows)) is not None:
+        return times_in_pairs(found, header, known)
+    corner = find_corner(found.rows)
+    try:
+        return labelled_matrix(found, corner, known)
+    except InputError:
+        # Numbers can pass for labels, so the other forms come second.
+        if times := _unlabelled(found, names, known) or times_in_pairs_by_shape(found, known):
+            return times
+        raise
+
+
+def _unlabelled(found: CellRows, names: list[str], known: set[str]) -> SetupTimes | None:
+    """A square of numbers that has only a header, or no label at all."""
+    rows = [
+        row
+        for row, (_, cells) in enumerate(found.rows)
+        if width_of(cells) > 1 or is_value(cells[0])
+    ]
+    block = [found.rows[row][1] for row in rows]
+    size = max(map(width_of, block), default=0)
+    labels = [label_at(block[0], k) for k in range(size)]
+    has_header = (
+        len(block) == size + 1
+        and len(set(labels)) == size
+        and not known.isdisjoint(map(folded, labels))
+    )
+    if not has_header and not len(block) == size == len(names):
+        return None
+    body = block[has_header:]
+    texts = {cell for k, cells in enumerate(body) for cell in (*cells[:k], *cells[k + 1 :])}
+    if any(str(cell)[0].isalpha() for cell in texts - {None}) or not any(map(is_value, texts)):
+        return None
+    require_few(found.source, size)
+    order = labels if has_header else names
+    at_row: Indices = dict(zip(order, rows[has_header:], strict=True))
+    at_column: Indices = {label: k for k, label in enumerate(order)}
+    require_full_rows(found, at_row, at_column, [])
+    what = (
+        "rows in the order of the columns"
+        if has_header
+        else "rows and columns in the order of the jobs"
+    )
+    note(found.source, f"taking the {what}; else put their names before and above them")
+    titles = [str(cells[0]) for row, (_, cells) in enumerate(found.rows) if row not in set(rows)]
+    times = cells_by_label(found, at_row, at_column, False)
+    return times._replace(labels=labels if has_header else None, texts=(*titles, *found.remarks))

@@ -1,0 +1,240 @@
+"""A matrix of set-up times, with labels above its columns and before its rows."""
+
+import re
+from typing import Any, NamedTuple
+
+from bnc.formats.cells.notation import is_value
+from bnc.formats.cells.rows import CellRows
+from bnc.formats.setups.times import FIRST, SetupTimes, folded, require_few
+from bnc.formats.tables.sheet import (
+    MOST_TITLE_LINES,
+    UNCOMPUTED,
+    NumberedRow,
+    mention_rows_above,
+    note,
+)
+from bnc.formats.tables.table import as_name
+from bnc.support.errors import InputError
+
+# The row and column of each label's cell.
+Places = dict[str, tuple[int, int]]
+# Each label's row, or its column. None labels the first job's set-ups.
+Indices = dict[str | None, int]
+
+# The rows' labels are sought in so many columns, and compared with so many headings.
+MOST_MARGIN, LABELS_SAMPLED = 6, 100
+_FROM, _TO = r"\b(from|von|de|previous|prev)\b", r"\b(to|nach|auf|vers|next)\b"
+_START = re.compile("start|init|first")
+_TOTAL = re.compile(r"((grand )?totals?|sum|summe|average|mean|max|min):?")
+
+
+class Corner(NamedTuple):
+    """Where the header meets the rows' labels."""
+
+    shared: int
+    """How many labels the two have in common."""
+    row: int
+    column: int
+
+
+def label_at(cells: list[Any], column: int) -> str:
+    return "" if column >= len(cells) or cells[column] is None else as_name(cells[column])
+
+
+def find_corner(rows: list[NumberedRow]) -> Corner:
+    rows = rows[: MOST_TITLE_LINES + LABELS_SAMPLED]
+    last_rows = [
+        {folded(label_at(cells, column)): row for row, (_, cells) in enumerate(rows)}
+        for column in range(MOST_MARGIN)
+    ]
+    best = Corner(0, 0, 0)
+    for row, (_, cells) in enumerate(rows[:MOST_TITLE_LINES]):
+        labels = [folded(label_at(cells, k)) for k in range(min(len(cells), LABELS_SAMPLED))]
+        for column, last_row in enumerate(last_rows):
+            shared = sum(last_row.get(label, 0) > row for label in set(labels[column:]) - {""})
+            best = Corner(shared, row, column) if shared > best.shared else best
+        # Rows of numbers further down can only match by chance.
+        if best.shared > 1 and best.row + 1 < row:
+            break
+    return best
+
+
+def labelled_matrix(found: CellRows, corner: Corner, known: set[str]) -> SetupTimes:
+    """`known` holds every folded label that a job may go by."""
+    rows, (_, top, left), header = found.rows, corner, _header(found, corner)
+    headings = {
+        k: label_at(header, k) for k in range(left + 1, width_of(header)) if label_at(header, k)
+    }
+    # Letter case counts only if nothing else tells two labels apart.
+    key = folded if len(set(map(folded, headings.values()))) == len(set(headings.values())) else str
+    columns = _distinct(found, [(key(text), top, k) for k, text in headings.items()], "column")
+    body, around = [], [*(cells for _, cells in rows[:top]), header[: left + 1]]
+    for row, (_, cells) in enumerate(rows[top + 1 :], top + 1):
+        if (label := key(label_at(cells, left))) in columns or any(
+            map(_is_time, cells[left + 1 :])
+        ):
+            body.append((label, row, left))
+        else:
+            around.append(cells)
+    lines = _distinct(found, body, "row")
+    asides = _drop_asides(found, lines, columns, known)
+    at_row, at_column = _paired(found, lines, columns, headings, known)
+    require_full_rows(found, at_row, at_column, [*range(left + 1), *asides])
+    mention_rows_above(found.source, found.noun, rows[:top])
+    texts = [cell for cells in around for cell in cells if isinstance(cell, str)]
+    texts += (unit for text in headings.values() for unit in re.findall(r"[(\[（].*", text))
+    times = cells_by_label(found, at_row, at_column, _is_turned(found, header, corner))
+    return times._replace(texts=(*texts, *found.remarks))
+
+
+def _header(found: CellRows, corner: Corner) -> list[Any]:
+    rows, (shared, top, left) = found.rows, corner
+    header = rows[top][1]
+    width = max(map(width_of, (cells for _, cells in rows[top + 1 : top + 4])), default=0)
+    is_short = width_of(header) == width - 1 and _lacks_corner(rows, corner)
+    if is_short or (found.separator == " " and width_of(header) > width):
+        # The header lacks the corner, or has several words there.
+        extra = width_of(header) - width + left + 1
+        header = [*[None] * left, " ".join(map(str, header[:extra])) or None, *header[extra:]]
+    if not shared or is_value(label_at(header, left)):
+        raise found.error(
+            top,
+            left,
+            "expected a square matrix with the same family or job names above its columns and "
+            "before its rows, or a list with the columns from, to and time",
+        )
+    require_few(found.source, width_of(header) - left - 2)
+    return header
+
+
+def _is_time(cell: Any) -> bool:
+    return is_value(cell) or cell is UNCOMPUTED
+
+
+def _drop_asides(found: CellRows, lines: Places, columns: Places, known: set[str]) -> list[int]:
+    """Totals, and columns of remarks. Returns the columns that were dropped."""
+    rows = [found.rows[row][1] for row, _ in lines.values()]
+    labels = [x for x in (*lines, *columns) if (x in lines) != (x in columns) and x not in known]
+    dropped = []
+    for label in labels:
+        row, k = (places := lines if label in lines else columns)[label]
+        cells = (each[k] for each in rows if k < len(each))
+        if _TOTAL.fullmatch(folded(label)) or (label in columns and not any(map(_is_time, cells))):
+            note(found.source, f"ignoring {label!r} at {found.place(row, k)}")
+            dropped.append(places.pop(label)[1])
+    return dropped
+
+
+def _paired(
+    found: CellRows, lines: Places, columns: Places, headings: dict[int, str], known: set[str]
+) -> tuple[Indices, Indices]:
+    """Each heading's row and column. Only the first job's set-ups may lack one of the two."""
+    starts = [
+        x for x in (*lines, *columns) if FIRST.fullmatch(folded(x)) and folded(x) not in known
+    ]
+    # Alone, a column such as "idle" could also hold the time to clear the machine.
+    first = next((x for x in starts if x and (x in lines or _START.search(folded(x)))), None)
+    for label, (row, k) in (lines | columns).items():
+        if label != first and (label in lines) != (label in columns):
+            row_label = label_at(found.rows[row][1], k)
+            fault = f"the row {row_label!r} has no column"
+            fault = fault if label in lines else f"the column {headings[k]!r} has no row"
+            raise _not_square(found, row, k, fault)
+    if first in lines and first in columns:
+        note(found.source, f"ignoring the set-ups back to {first!r}, after the last job")
+    names = {label: headings[k] for label, (_, k) in columns.items() if label != first}
+    return (
+        {names.get(label): row for label, (row, _) in lines.items()},
+        {names.get(label): k for label, (_, k) in columns.items()},
+    )
+
+
+def cells_by_label(
+    found: CellRows,
+    at_row: Indices,
+    at_column: Indices,
+    is_turned: bool,
+) -> SetupTimes:
+    labels = [label for label in at_column if label is not None]
+
+    def position(a: str | None, b: str) -> tuple[int, int]:
+        is_across = is_turned if a in at_row and a in at_column else a in at_column
+        return (at_row[b], at_column[a]) if is_across else (at_row[a], at_column[b])
+
+    width = max(at_column.values(), default=0) + 1
+    padded = {
+        row: found.rows[row][1] + [None] * (width - len(found.rows[row][1]))
+        for row in at_row.values()
+    }
+    cells = {}
+    for a in at_row | at_column:
+        places = (position(a, b) for b in labels)
+        cells[a] = dict(zip(labels, [padded[row][k] for row, k in places], strict=True))
+    return SetupTimes(
+        found.source,
+        cells,
+        lambda a, b: found.place(*position(a, b)),
+        labels,
+        separator=found.separator,
+    )
+
+
+def width_of(cells: list[Any]) -> int:
+    return next((k + 1 for k in reversed(range(len(cells))) if cells[k] is not None), 0)
+
+
+def _lacks_corner(rows: list[NumberedRow], corner: Corner) -> bool:
+    labels = (folded(label_at(cells, corner.column)) for _, cells in rows[corner.row :])
+    return bool(first := next(labels)) and first in labels
+
+
+def _distinct(found: CellRows, labels: list[tuple[str, int, int]], noun: str) -> Places:
+    places: Places = {}
+    for label, row, column in labels:
+        if places.setdefault(label, (row, column)) != (row, column):
+            raise found.error(row, column, f"a second {noun} for {label!r}; keep one")
+    return places
+
+
+def _not_square(found: CellRows, row: int, column: int, fault: str) -> InputError:
+    remedy = "give each family or job one row and one column, under the same name"
+    return found.error(row, column, f"the matrix is not square: {fault}; {remedy}")
+
+
+def require_full_rows(
+    found: CellRows, at_row: Indices, at_column: Indices, ignored: list[int]
+) -> None:
+    """A cell too many or too few moves those after it to other columns."""
+    headed = set(at_column.values())
+    for label, row in at_row.items():
+        cells = found.rows[row][1]
+        for k in set(range(len(cells))).difference(headed, ignored):
+            if is_value(cells[k]):
+                raise _not_square(found, row, k, "this value has no name above it")
+        lacking = [k for k in headed if k >= len(cells)]
+        # A line may end before its blank diagonal, unless any other line may be as short.
+        is_diagonal = lacking == [at_column.get(label)] and found.separator != " "
+        if lacking and found.separator and not is_diagonal:
+            counts = f"this line has {len(headed) - len(lacking)} of {len(headed)} values"
+            raise _not_square(found, row, len(cells), counts)
+
+
+def _is_turned(found: CellRows, header: list[Any], corner: Corner) -> bool:
+    """Whether the table says that it leads from column to row."""
+    text = label_at(header, corner.column).casefold()
+    above = found.rows[corner.row - 1][1][corner.column + 1 :] if corner.row else []
+    over = [as_name(cell).casefold() for cell in above if cell is not None]
+    headings = [as_name(cell).casefold() for cell in header[corner.column + 1 :] if cell]
+    is_turned = bool(
+        re.search(rf"{_TO}.*\\.*{_FROM}", text)
+        or (len(over) == 1 and re.match(rf"{_FROM}(?!.*{_TO})", over[0]))
+        or all(heading.startswith("from ") for heading in headings)
+    )
+    if is_turned:
+        note(found.source, "taking the set-ups from column to row, as its headings say")
+    elif re.search(rf"{_TO}.*{_FROM}", text):
+        note(
+            found.source,
+            "taking the set-ups from row to column; else write 'to \\ from' in the corner",
+        )
+    return is_turned

@@ -1,0 +1,189 @@
+"""The cells of set-up times as exact numbers, and what an empty one means."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from bnc.formats.cells.notation import NOTHING, Duration, Notation
+from bnc.formats.cells.unit_words import units_in_prose
+from bnc.formats.jobs.units import in_unit
+from bnc.formats.setups.times import SetupTimes
+from bnc.formats.tables.sheet import UNCOMPUTED, note
+from bnc.model.units import Exact
+from bnc.support.errors import InputError
+
+BLANKS = {"-", "–", "—", "--", "---", "none"}
+# Off the diagonal, these could also mean that the change is not allowed.
+CROSSES = NOTHING | {"x", "×", "/", "\\", ".", "*", "inf", "∞", "nan"}
+
+
+class Matrix(NamedTuple):
+    between: list[list[Exact]] | None
+    initial: list[Exact] | None
+    spare: dict[str, list[Exact]]
+    """The rows that `between` lacks, or has without their diagonal."""
+
+
+def times_between(
+    times: SetupTimes,
+    labels: Sequence[str | None],
+    has_diagonal: bool,
+    notation: Notation,
+    unit: str | None,
+    is_unit_known: bool,
+) -> Matrix:
+    """In the jobs' `unit`, and in the order of `labels`, where None has no set-ups.
+
+    Without `has_diagonal`, no label follows itself, so that whatever stands there is left out.
+    """
+    rows = {
+        a: {b: _hashable(cell) for b, cell in row.items()} if _has_odd_cells(row) else dict(row)
+        for a, row in times.cells.items()
+    }
+    diagonal: dict[str, Any] = {}
+    for a, row in rows.items():
+        if a in row and str(row[a]).casefold() in CROSSES | BLANKS:
+            del row[a]
+        elif a in row and not has_diagonal:
+            diagonal[a] = row.pop(a)
+    numbers = _numbers(times, rows, notation, unit, is_unit_known)
+    if not numbers.keys() >= set(diagonal.values()):
+        with suppress(InputError), warnings.catch_warnings(action="ignore"):
+            whole = rows | {a: rows[a] | {a: cell} for a, cell in diagonal.items()}
+            numbers = _numbers(times, whole, notation, unit, is_unit_known) | numbers
+    if not times.is_sparse:
+        _weigh_blanks(times, rows, [label for label in dict.fromkeys(labels) if label is not None])
+
+    def times_from(row: dict[Any, Any]) -> list[Exact]:
+        return list(map(numbers.__getitem__, map(row.get, labels)))
+
+    between = None
+    if rows.keys() - {None}:
+        between = [times_from({} if a is None else rows.get(a, {})) for a in labels]
+    used = set(labels)
+    spare = {a: times_from(rows.get(a, {})) for a in times.labels or () if a not in used}
+    for a, cell in diagonal.items():
+        if a in used and numbers.get(cell):
+            spare[a] = times_from(rows[a] | {a: cell})
+    initial = times_from(rows[None]) if None in rows else None
+    return Matrix(between, initial, spare if between else {})
+
+
+def _has_odd_cells(row: dict[str, Any]) -> bool:
+    return not {bool, list, dict}.isdisjoint(map(type, row.values()))
+
+
+def _hashable(cell: Any) -> Any:
+    """True must not pass for 1."""
+    return str(cell) if isinstance(cell, bool | list | dict) else cell
+
+
+def _numbers(
+    times: SetupTimes,
+    rows: dict[str | None, dict[str, Any]],
+    notation: Notation,
+    unit: str | None,
+    is_unit_known: bool,
+) -> dict[Any, Exact]:
+    """For each cell that differs from the others, its time."""
+
+    def error(cell: Any, fault: str) -> InputError:
+        a, b = next((a, b) for a, row in rows.items() for b in row if row[b] in (cell,))
+        pair = f"to {b!r} as the first job" if a is None else f"from {a!r} to {b!r}"
+        return InputError(f"{times.source}, {times.place(a, b)}: the set-up time {pair} {fault}")
+
+    cells = {}
+    for row in rows.values():
+        cells.update(dict.fromkeys(row.values()))
+    notation = notation.completed_by(cell for cell in cells if isinstance(cell, str))
+    notation = notation._replace(usual_mark="," if times.separator == ";" else ".")
+    values: dict[Any, Any] = {None: 0}
+    for cell in cells:
+        try:
+            values[cell] = 0 if _is_blank(cell) else _time(cell, notation, unit)
+        except ValueError as reason:
+            written = str(cell)[:40] if cell is UNCOMPUTED else repr(str(cell)[:40])
+            raise error(cell, f"is {written}, {reason}") from None
+    has_plain = any(value and not isinstance(value, Duration) for value in values.values())
+    name = _stated_unit(times, unit, has_plain, is_unit_known)
+    if unit is None:
+        return values
+    return dict(zip(values, in_unit(list(values.values()), name, unit), strict=True))
+
+
+def _is_blank(cell: Any) -> bool:
+    return str(cell).casefold() in BLANKS
+
+
+def _time(cell: Any, notation: Notation, unit: str | None) -> Exact | Duration:
+    if cell is UNCOMPUTED:
+        raise ValueError("so open the file in a spreadsheet, recalculate it and save it")
+    if str(cell).casefold() in CROSSES:
+        raise ValueError("which is no time; write 0 for none, or a long time to discourage it")
+    try:
+        value = notation.time(cell)
+    except ValueError as reason:
+        raise ValueError(f"which {reason}") from None
+    if isinstance(value, datetime):
+        raise ValueError("but must be a number or a duration, such as 1.5 or 0:30")
+    size = value.seconds if isinstance(value, Duration) else value
+    if size < 0:
+        raise ValueError("which is negative; it must be zero or more")
+    if isinstance(value, Duration) and size and unit is None:
+        raise ValueError("but the jobs' times have no unit; give --unit for them")
+    return value if size else 0
+
+
+def _stated_unit(
+    times: SetupTimes, unit: str | None, has_plain: bool, is_unit_known: bool
+) -> str | None:
+    stated = {name: text for text in times.texts for name in units_in_prose(text)}
+    if len(stated) > 1 and has_plain:
+        raise InputError(
+            f"{times.source}: it speaks of {' and '.join(sorted(stated))}; leave only the unit of "
+            "the set-up times, or write it in each cell"
+        )
+    name = "mm:ss" if "mm:ss" in stated else next(iter(stated), None)
+    if has_plain and name is None and unit is not None and not is_unit_known:
+        note(
+            times.source,
+            f"taking the set-up times in {unit}; else write their unit above them, like '(min)'",
+        )
+    elif has_plain and name is not None and unit is None:
+        note(times.source, f"taking the jobs' times in {name} too; else give --unit")
+    elif has_plain and name is not None and name != unit and len(stated[name].split()) > 4:
+        note(times.source, f"taking the set-up times in {name}, as {stated[name][:60]!r} says")
+    return name
+
+
+def _weigh_blanks(
+    times: SetupTimes, rows: dict[str | None, dict[str, Any]], labels: list[str]
+) -> None:
+    """An empty half of the matrix may mirror the other, or hold zeros."""
+
+    def blanks() -> Iterator[tuple[str, str]]:
+        for a in labels:
+            row = rows.get(a, {})
+            if len(row) + (a not in row) < len(times.labels or ()) or None in row.values():
+                yield from ((a, b) for b in labels if a != b and row.get(b) is None)
+
+    if (first := next(blanks(), None)) is None:
+        return
+    (a, b), everyone = first, times.labels or labels
+    is_listed = b in rows.get(a, ())
+    filled = {
+        (x, y)
+        for x in everyone
+        for y, cell in rows.get(x, {}).items()
+        if cell is not None and x != y
+    }
+    is_half = 2 * len(filled) == len(everyone) * (len(everyone) - 1) and len(everyone) > 2
+    place = f"{times.source}, {times.place(a, b)}" if is_listed else times.source
+    if is_half and not any((y, x) in filled for x, y in filled):
+        raise InputError(
+            f"{place}: each pair has a time one way only, such as from {b!r} to {a!r}; fill in "
+            "the other way, with 0 for none"
+        )
+    note(place, f"taking 0 where there is no set-up time, as from {a!r} to {b!r}; else fill it in")

@@ -1,0 +1,85 @@
+"""Set-up times as a file gives them, before they meet the jobs. Also their forms in JSON."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+from bnc.formats.cells.unit_words import units_in_prose
+from bnc.formats.tables.sheet import Node
+from bnc.formats.tables.table import as_name
+from bnc.model.stated_setups import MOST_KEYS
+from bnc.support.errors import InputError
+
+# The names of the row for the first job, unless a family is called so.
+FIRST = re.compile(
+    r"\W*((initial|first|start|starting)( ?(job|set-? ?ups?|state|up))?( times?)?|init|begin"
+    r"|idle|empty|none|clean|cold|anfang|)\W*"
+)
+
+
+class SetupTimes(NamedTuple):
+    """Cells by the label that they lead from and to. As the first of these, None is the start."""
+
+    source: str
+    cells: dict[str | None, dict[str, Any]]
+    place: Callable[[str | None, str], str]
+    labels: list[str] | None
+    """None if rows and columns follow the jobs. The cells then go by the jobs' names."""
+    texts: tuple[str, ...] = ()
+    """Titles and headings, which may state a unit."""
+    separator: str | None = None
+    is_sparse: bool = False
+    """A missing entry is meant as 0."""
+
+
+def folded(label: str) -> str:
+    """The same for "To White (min)" and "white", and for 07 and 7."""
+    text = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+    if (bracket := re.search(r" ?[(\[][^(\[]{2,10}$", text)) and units_in_prose(bracket[0]):
+        text = text[: bracket.start()]
+    return re.sub(r"^(from|to):? |^0+(?=\d+$)", "", text)
+
+
+def require_few(source: str, count: int) -> None:
+    if count > MOST_KEYS:
+        raise InputError(f"{source}: there are set-ups between over {MOST_KEYS:,} jobs or families")
+
+
+def times_in_node(source: str, node: Node, is_initial: bool, names: list[str]) -> SetupTimes:
+    """Objects by label, or lists in the order of the jobs."""
+
+    def entries(each: Node) -> dict[str, Any]:
+        """Each label with its key or index."""
+        if isinstance(each.value, Mapping):
+            return {as_name(key): key for key in each.value}
+        if len(each.value) != len(names):
+            raise InputError(
+                f"{source}, {each.place([])}: this has {len(each.value)} entries, but a list needs "
+                f"one for each of the {len(names)} jobs, so that the matrix is square; or name "
+                "them, as in {from: {to: time, ...}, ...}"
+            )
+        return positions
+
+    def checked(each: Node, is_keyed: bool) -> Node:
+        is_list = isinstance(each.value, Iterable) and not isinstance(each.value, str | Mapping)
+        if not (isinstance(each.value, Mapping) if is_keyed else is_list):
+            form = "{to: time, ...}" if is_keyed else "[time, ...]"
+            raise InputError(f"{source}, {each.place([])}: expected set-up times like {form}")
+        return each._replace(value=list(each.value)) if is_list else each
+
+    positions = {name: index for index, name in enumerate(names)}
+    is_keyed = isinstance(node.value, Mapping)
+    node = checked(node, is_keyed)
+    rows: dict[str | None, Node] = {None: node}
+    if not is_initial:
+        require_few(source, len(node.value))
+        rows = {label: checked(node.at(key), is_keyed) for label, key in entries(node).items()}
+    cells = {a: {b: row.value[key] for b, key in entries(row).items()} for a, row in rows.items()}
+    labels = dict.fromkeys(label for a, row in cells.items() for label in (a, *row))
+
+    def place(a: str | None, b: str) -> str:
+        return rows[a].place([entries(rows[a])[b]])
+
+    named = [label for label in labels if label is not None] if is_keyed else None
+    return SetupTimes(source, cells, place, named, is_sparse=True)

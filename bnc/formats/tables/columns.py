@@ -1,0 +1,260 @@
+"""Which column holds which field: the user's choice, else a known name, else a guess."""
+
+import re
+import shlex
+from collections.abc import Iterable, Mapping
+from itertools import islice
+from typing import Any
+
+from bnc.formats.cells.notation import is_date, is_value
+from bnc.formats.tables import signs
+from bnc.formats.tables.headings import Heading, Vocabulary
+from bnc.formats.tables.sheet import UNCOMPUTED, Sheet, some_of
+from bnc.model.fields import FIELD_MEANINGS, TIME_ROUNDING
+from bnc.model.units import SECONDS_IN
+from bnc.support.errors import InputError, require_choice
+
+Choices = Mapping[str, str | int | None] | Iterable[str]
+
+MEANINGS = FIELD_MEANINGS | {
+    "after": "predecessors",
+    "family": "family",
+    "pausable": "jobs that may pause",
+}
+# Files may have such columns for other ends, so a second one is only left out.
+SHOP_FIELDS = ("setup", "family", "pausable")
+# These give way to an earlier name of the same field. Two others for one field are a fault.
+WEAK_NAMES = ("length", "time", "d")
+CELLS_SAMPLED = 50
+
+
+def read_choices(given: Choices | None, vocabulary: Vocabulary) -> dict[str, str]:
+    """Each field with its heading, from a mapping or from entries such as "p=Kiln time"."""
+    entries: list[Any] = [given]
+    if isinstance(given, Mapping):
+        entries = [f"{field}={'' if text is None else text}" for field, text in given.items()]
+    elif given is None or (isinstance(given, Iterable) and not isinstance(given, str)):
+        entries = list(given or ())
+    chosen: dict[str, str] = {}
+    for entry in entries:
+        if not isinstance(entry, str) or "=" not in entry:
+            raise InputError(f"--column takes FIELD=HEADING, such as p=Hours, not {entry!r}")
+        name, _, text = map(str.strip, entry.partition("="))
+        field = vocabulary.heading(name).field or name
+        require_choice("field", field, vocabulary.names)
+        if chosen.setdefault(field, text) != text:
+            raise InputError(f"--column names two columns for {field!r}; give one")
+    return chosen
+
+
+def choice(field: str, heading: str = "HEADING") -> str:
+    return f"--column {shlex.quote(f'{field}={heading}')}"
+
+
+class Assignment:
+    """The column of each field, and what to say of those that could be wrong."""
+
+    def __init__(self, source: str, sheet: Sheet, vocabulary: Vocabulary) -> None:
+        self._source, self._sheet, self._vocabulary = source, sheet, vocabulary
+        self.headings = [vocabulary.heading(text) for text in sheet.headings]
+        self.notes: list[str] = []
+        chosen = vocabulary.chosen or {}
+        self.index = {field: self._find(field, text) for field, text in chosen.items() if text}
+        taken = set(self.index.values())
+        self._candidates: dict[str, list[int]] = {field: [] for field in vocabulary.names}
+        for k in sorted(range(len(self.headings)), key=self._preference):
+            if (field := self.headings[k].field) and k not in taken:
+                self._candidates[field].append(k)
+        for field in sorted(self._candidates.keys() - {"job", *chosen}, key=self._turn):
+            self._settle(field, [k for k in self._candidates[field] if self._is_plausible(k)])
+        self.name_columns = self._candidates["job"]
+        if "job" not in chosen:
+            self._settle_names()
+
+    @property
+    def found(self) -> str:
+        return some_of([repr(heading.text[:40]) for heading in self.headings], 12)
+
+    @property
+    def time_per_piece(self) -> str | None:
+        for heading in self.headings:
+            is_time = heading.unit in SECONDS_IN or re.search(
+                signs.RESEMBLANCES["p"], heading.words
+            )
+            if signs.PIECE_TIME.search(heading.words) or (
+                is_time and signs.PIECE.search(heading.words)
+            ):
+                return heading.text
+        return None
+
+    def name_by_distinct_column(self, columns: list[list[Any]]) -> None:
+        """A customer's name repeats where an order's number does not."""
+        first = self.index.get("job")
+        if "job" in (self._vocabulary.chosen or {}) or not self.name_columns:
+            return
+        if first is not None and (len(self.name_columns) == 1 or _is_distinct(columns[first])):
+            return
+        full = (k for k in self.name_columns if None not in columns[k])
+        if (other := next((k for k in full if _is_distinct(columns[k])), None)) is not None:
+            self.index["job"] = other
+            if first is not None:
+                self.notes.append(
+                    f"{self.headings[first].text!r} repeats, so {self.headings[other].text!r} "
+                    f"names the jobs; else give {choice('job')}"
+                )
+
+    def hints(self, ignored: list[int]) -> list[str]:
+        """What the columns that are left over might have been."""
+        hints = []
+        settled = {*self.index, *(self._vocabulary.chosen or {})}
+        for heading in (self.headings[k] for k in ignored):
+            words = heading.words
+            hints += [
+                hint
+                for pattern, (field, hint) in signs.OTHER_DATA.items()
+                if re.search(pattern, words) and field not in self.index
+            ]
+            alike = (
+                field for field, pattern in signs.RESEMBLANCES.items() if re.search(pattern, words)
+            )
+            field = heading.field or next(alike, "job")
+            if field not in {*settled, "job"} and self._vocabulary.chosen is not None:
+                option = choice(field, heading.text)
+                hints.append(f"If {heading.text!r} holds the {MEANINGS[field]}, give {option}")
+        first = self._sample(0) if 0 in ignored and "job" not in settled else []
+        if first and self._vocabulary.chosen is not None and _is_distinct(first):
+            option = choice("job", self.headings[0].text or "1")
+            hints += [f"To name the jobs by the first column, give {option}"] * (not hints)
+        return list(dict.fromkeys(hints))
+
+    def _find(self, field: str, wanted: str) -> int:
+        closeness = [heading.answers_to(wanted) for heading in self.headings]
+        best, position = max(closeness, default=0), self._vocabulary.positions.get(field, 0)
+        if best < 3 and 0 < position <= len(self.headings):
+            return position - 1
+        if best and closeness.count(best) == 1:
+            return closeness.index(best)
+        fault = "fits several columns; give a number, from 1" if best else "fits no column"
+        if position or wanted == "0":
+            raise self._error(None, f"{choice(field, wanted)} is not from 1 to {len(closeness)}")
+        raise self._error(None, f"{choice(field, wanted)} {fault}; found {self.found}")
+
+    def _turn(self, field: str) -> tuple[bool, int]:
+        """Whether a cost is a weight depends on the dates, so weights come last."""
+        return field == "w", list(self._candidates).index(field)
+
+    def _preference(self, column: int) -> tuple[bool, int]:
+        heading = self.headings[column]
+        is_bare_length = heading.name == "length" and heading.unit not in SECONDS_IN
+        return is_bare_length or self._other_meaning(heading) is not None, heading.rank
+
+    def _other_meaning(self, heading: Heading) -> str | None:
+        has_dimensions = not heading.unit and any(
+            signs.DIMENSION.search(x.words) for x in self.headings
+        )
+        if heading.field == "w" and heading.name != "cost":
+            is_mass = signs.MASS.search(heading.remark) or (
+                heading.name == "weight" and has_dimensions
+            )
+            return "a mass" if is_mass else None
+        if heading.field != "p":
+            return None
+        if signs.PIECE.search(heading.words) and heading.remark:
+            return "a time for each piece"
+        if heading.name != "length":
+            return None
+        others = [each for each in self.headings if each is not heading]
+        if any(
+            each.field in TIME_ROUNDING and each.remark == heading.remark != "" for each in others
+        ):
+            return None
+        is_size = signs.SIZE.search(heading.remark) or heading.words == "length m" or has_dimensions
+        return "a size" if is_size else None
+
+    def _sample(self, column: int) -> list[Any]:
+        filled = (cell for cell in self._sheet.columns[column] if cell is not None)
+        return list(islice(filled, CELLS_SAMPLED))
+
+    def _has_values(self, column: int) -> bool:
+        cells = self._sample(column)
+        return 2 * sum(is_value(cell) or cell is UNCOMPUTED for cell in cells) >= len(cells) > 0
+
+    def _is_plausible(self, column: int) -> bool:
+        """A guess needs the cells on its side."""
+        heading = self.headings[column]
+        if heading.field == "setup":
+            duration = self.headings[self.index["p"]].words if "p" in self.index else ""
+            return signs.are_setup_times(heading, self._sample(column), duration)
+        if not heading.is_guess or heading.field == "after":
+            return True
+        if heading.name in ("cost", "costs") and "due" not in self.index:
+            return False
+        has_dates = any(map(is_date, self._sample(column)))
+        if has_dates and heading.field not in ("r", "deadline", "start", "end"):
+            # Without releases it would take --start, even for an objective that needs no due date.
+            is_needed = "p" in self.index and self.headings[self.index["p"]].is_guess
+            return heading.field == "due" and ("r" in self.index or is_needed)
+        return self._has_values(column)
+
+    def _settle(self, field: str, columns: list[int]) -> None:
+        if not columns:
+            return
+        first, *rivals = columns
+        heading = self.headings[first]
+        for k in () if field in SHOP_FIELDS else rivals:
+            rival = self.headings[k]
+            is_tied = self._preference(k) == self._preference(first)
+            if is_tied and rival.is_guess and field != self._vocabulary.required:
+                return
+            is_spare = rival.name in WEAK_NAMES or rival.is_guess or self._other_meaning(rival)
+            if is_tied or not is_spare:
+                raise self._second(field, k, heading)
+        self.index[field] = first
+        if self._vocabulary.chosen is not None and field not in SHOP_FIELDS:
+            self._weigh_doubts(field, first)
+
+    def _settle_names(self) -> None:
+        named = [k for k in self.name_columns if not self.headings[k].is_guess]
+        if len(named) > 1 and self.headings[named[0]].name == self.headings[named[1]].name:
+            raise self._second("job", named[1], self.headings[named[0]])
+        if named:
+            self.index["job"] = named[0]
+
+    def _weigh_doubts(self, field: str, column: int) -> None:
+        heading = self.headings[column]
+        taking = f"taking {heading.text!r} as the {MEANINGS[field]}"
+        way_out = choice(field) if field == "p" else f"{choice(field)}, or {choice(field, '')}"
+        meaning = self._other_meaning(heading)
+        # With no quantity to multiply by, each job is one piece.
+        if field == "p" and meaning and (meaning == "a size" or self._may_have_quantity()):
+            raise self._error(
+                column,
+                f"{heading.text!r} looks like {meaning}, not the time that a job takes; add a "
+                f"column of durations, or give {choice(field, heading.text)} if it is that time",
+            )
+        if meaning:
+            self.notes.append(f"{taking}, though it looks like {meaning}; else give {way_out}")
+        elif heading.is_guess or (
+            heading.name in WEAK_NAMES[:2] and heading.unit not in SECONDS_IN
+        ):
+            self.notes.append(f"{taking}; else give {way_out}")
+
+    def _may_have_quantity(self) -> bool:
+        return any(
+            heading.field is None
+            and (re.search(signs.QUANTITY, heading.words) or self._has_values(k))
+            for k, heading in enumerate(self.headings)
+        )
+
+    def _second(self, field: str, column: int, first: Heading) -> InputError:
+        remedy = "" if self._vocabulary.chosen is None else f", or choose with {choice(field)}"
+        same = f"{self.headings[column].text!r} means the same as {first.text!r}"
+        return self._error(column, f"a second {field!r}: {same}; rename one{remedy}")
+
+    def _error(self, column: int | None, message: str) -> InputError:
+        return InputError(f"{self._source}, {self._sheet.locate(None, column)}: {message}")
+
+
+def _is_distinct(cells: list[Any]) -> bool:
+    names = [str(cell) for cell in cells if cell is not None]
+    return len(set(names)) == len(names)

@@ -1,0 +1,200 @@
+"""The names that people give to columns, and the units in them."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from bnc.formats.cells.unit_words import UNIT_WORDS, unit_among
+
+NAMES = (
+    "job jobid jobno jobnumber taskid id task jobname taskname name order orderid orderno "
+    "ordernumber activity item no j #"
+)
+# Under these headings, yes means that a job may not pause.
+NOT_PAUSABLE = (
+    "nonpausable notpausable unpausable nopause nonstop nonresumable uninterruptible "
+    "noninterruptible nonpreemptible mustnotpause cannotpause"
+)
+LONGEST_HEADING = 200
+FIRST_GUESS = 100
+
+_BRACKET = re.compile(r"[(\[{]\s*(?:in )?([^)\]}]*?)[\s.]*[)\]}]")
+_AROUND_A_UNIT = {"in", "working", "business", "calendar", "from", "today", "now"}
+# Alone, "Hours" is an amount of time. "Day" and "Min" are not.
+_AMOUNT = re.compile(r"(sec|second|min|minute|hr|hour|day|week)s\b")
+
+
+class Heading(NamedTuple):
+    text: str
+    field: str | None = None
+    name: str = ""
+    unit: str | None = None
+    """As written, if it is not a unit of time that is known."""
+    remark: str = ""
+    """What stands in brackets."""
+    rank: int = 0
+    """Of two columns for one field, the lower is taken."""
+    is_unit_inferred: bool = False
+
+    @property
+    def is_guess(self) -> bool:
+        return self.rank >= FIRST_GUESS
+
+    @property
+    def words(self) -> str:
+        return " ".join(_words(self.text))
+
+    def answers_to(self, wanted: str) -> int:
+        """How closely: 3 to the letter, 2 but for case and punctuation, 1 but for brackets."""
+        plain = _plain(self.text)
+        if self.text == wanted.strip():
+            return 3
+        forms = _squeezed(plain), _squeezed(_BRACKET.sub("", plain))
+        return next((2 - k for k, form in enumerate(forms) if form == _squeezed(_plain(wanted))), 0)
+
+
+class Vocabulary(NamedTuple):
+    """The fields of one kind of table, each with its names in order of preference."""
+
+    names: dict[str, str]
+    required: str
+    json_keys: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+    """A line may end before these."""
+    guesses: tuple[tuple[str, str], ...] = ()
+    """Fields with a pattern for the words of a heading that is none of their names."""
+    chosen: Mapping[str, str] | None = None
+    """The user's heading or number for a field, or "" for none. None if they cannot choose."""
+    has_machine: bool = False
+    """Whether shifts, breaks and set-ups may stand beside the table."""
+    needs_header: bool = True
+    titles: str = ""
+    """A pattern for the title of its sheet, where a workbook may hold the jobs too."""
+
+    @property
+    def positions(self) -> dict[str, int]:
+        chosen = (self.chosen or {}).items()
+        return {field: int(text) for field, text in chosen if re.fullmatch(r"[0-9]{1,4}", text)}
+
+    def heading(self, text: str) -> Heading:
+        heading = self._named(text) or self._guessed(text)
+        for field, wanted in (self.chosen or {}).items():
+            if wanted and field not in self.positions and heading.answers_to(wanted):
+                return heading._replace(field=field, rank=0)
+        return heading
+
+    def _named(self, text: str) -> Heading | None:
+        plain = _plain(text)
+        bracket = _BRACKET.search(plain)
+        remark = bracket[1] if bracket else ""
+        name = _squeezed(plain.replace(bracket[0], "") if bracket else plain)
+        readings: list[tuple[str, str | None]] = [(name, None), (name.removesuffix("s"), None)]
+        if suffix := re.fullmatch(r"(.{3,}?)(?:in)?(seconds|minutes|hours|days|weeks)", name):
+            readings.append((suffix[1], suffix[2]))
+        if (parts := re.split(r"[\s_/,]+", plain))[-1] in UNIT_WORDS:
+            readings.append(("".join(parts[:-1]).removesuffix("in"), UNIT_WORDS[parts[-1]]))
+        for reading, unit in readings:
+            for field, names in self.names.items():
+                if reading in names.split():
+                    rank = names.split().index(reading)
+                    return _with_unit(Heading(text.strip(), field, reading, unit, remark, rank))
+        return None
+
+    def _guessed(self, text: str) -> Heading:
+        remark = " ".join(_BRACKET.findall(_plain(text)))
+        words = _words(_BRACKET.sub(" ", text[:LONGEST_HEADING]))
+        unit = unit_among(" ".join(words))
+        core = " ".join(w for w in words if w not in UNIT_WORDS and w not in _AROUND_A_UNIT)
+        heading = _with_unit(Heading(text.strip(), None, core, None, remark))
+        if heading.unit not in UNIT_WORDS and unit:
+            heading = heading._replace(unit=unit, is_unit_inferred=len(words) > 1)
+        phrases = [core, f"{core} time".strip()] if _AMOUNT.search(" ".join(words)) else [core]
+        for rank, (field, pattern) in enumerate(self.guesses, FIRST_GUESS):
+            if any(re.fullmatch(pattern, phrase) for phrase in phrases):
+                return heading._replace(field=field, rank=rank)
+        return heading
+
+
+def _with_unit(heading: Heading) -> Heading:
+    remark = heading.remark
+    if heading.unit or not remark or remark in UNIT_WORDS:
+        return heading._replace(unit=heading.unit or UNIT_WORDS.get(remark))
+    unit = unit_among(remark)
+    return heading._replace(unit=unit or remark, is_unit_inferred=unit is not None)
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text[:LONGEST_HEADING]).casefold().strip()
+
+
+def _squeezed(plain: str) -> str:
+    return re.sub(r"[\W_]", "", plain) or plain
+
+
+def _words(text: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:LONGEST_HEADING])
+    return re.findall(r"[^\W_]+", _plain(spaced.replace("/", " per ").replace("#", " no ")))
+
+
+_OWNER = "((job|task|order) )?"
+_AMOUNT_OF = "(job|task|total|est|estimated|planned|expected|required|standard|std|approx)"
+_WORK = "(processing|process|run|machine|machining|production|operation|execution|work|print)"
+_THING = (
+    "(job|task|(work |sales |shop )?order|wo|so|po|part|batch|lot|ticket|activity|invoice|item)"
+)
+_PRICE = "(costs?|penalty|penalties|fees?|fines?|charges?|weights?)"
+_LATE = "(tardiness|tardy|late|lateness|delay|overdue)"
+_RATE = "( rate| per( unit)?( time)?)?"
+
+JOBS = Vocabulary(
+    {
+        "job": NAMES,
+        "p": "p pj duration dur processingtime processtime proctime ptime processing runtime "
+        "executiontime bursttime servicetime length time",
+        "r": "r rj release releasedate releasetime released releasedat ready readytime readydate "
+        "arrival arrivaltime arrivaldate available availableat availablefrom earlieststart",
+        "w": "w wj weight tardinessweight",
+        "due": "due dj duedate duetime dueat dueby d",
+        "deadline": "deadline harddeadline latestend latestfinish latestcompletion",
+        "earliness_weight": "earlinessweight earlyweight",
+        "after": "after predecessor dependson dependencies prerequisite",
+        "start_costs": "startcost",
+        "fixed_start": "fixedstart fixedstarttime fixedstartdate pinnedstart muststarton",
+        "setup": "setup setuptime setupduration changeover changeovertime makeready makereadytime "
+        "rüstzeit ruestzeit",
+        "family": "family jobfamily setupfamily productfamily partfamily setupgroup setupclass "
+        "changeovergroup familie famille familia rüstgruppe",
+        "pausable": "pausable pauseable canpause maypause pauseallowed resumable interruptible "
+        "interruptable canbepaused canbeinterrupted splittable cansplit preemptible preemptable "
+        f"unterbrechbar {NOT_PAUSABLE}",
+    },
+    required="p",
+    json_keys=("jobs", "tasks"),
+    optional=("due", "deadline", "fixed_start", "after", "setup", "family", "pausable"),
+    guesses=(
+        ("job", f"{_THING} (code|ref|reference|id|no|nr|num|number|name|key|title|label)"),
+        ("job", "(work|sales|shop|purchase|production) order|wo|po"),
+        ("job", "ticket|batch|lot|invoice|sku|code|ref|reference|key"),
+        ("job", "process( id| name| no)?|pid"),
+        ("p", f"({_AMOUNT_OF} )*({_WORK} )?(duration|time)( required| needed| estimate)?"),
+        ("p", "(required|needed) time|estimate|effort"),
+        ("r", f"{_OWNER}(release|ready|arrival|earliest start)( date| time| at| on)*|not before"),
+        ("due", f"{_OWNER}due( date| time| by| on| at)*|date due"),
+        ("deadline", f"{_OWNER}(deadline|latest finish)( date| time)*"),
+        ("w", f"(unit )?{_LATE} {_PRICE}{_RATE}|(job|task|priority|importance) weight"),
+        ("w", f"{_PRICE}{_RATE}( of| for| if)?( being)? {_LATE}{_RATE}"),
+        ("w", f"(unit |daily |hourly )?penalt(y|ies)( {_PRICE})?{_RATE}"),
+        ("w", f"(holding|waiting) {_PRICE}{_RATE}"),
+        ("w", "costs?( per)?"),
+        ("earliness_weight", f"(unit )?(earliness|early) {_PRICE}{_RATE}"),
+        ("earliness_weight", f"{_PRICE}{_RATE}( of| for| if)?( being)? (earliness|early)"),
+        ("after", "(immediate )?(predecessors?|preds?)( ids?| jobs?| tasks?)?|preceded by"),
+        ("setup", f"({_AMOUNT_OF} |machine )*(set ?up|change ?over)( time| duration)?"),
+    ),
+)
+SCHEDULE = Vocabulary(
+    {"job": NAMES, "start": "start starttime begin", "end": "end endtime finish completion"},
+    required="start",
+    json_keys=("schedule",),
+)

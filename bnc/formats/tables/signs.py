@@ -1,0 +1,51 @@
+"""Signs that a column holds something other than its name suggests."""
+
+import re
+from typing import Any
+
+from bnc.formats.cells.notation import NOTHING, is_date, is_value
+from bnc.formats.tables.headings import Heading
+from bnc.formats.tables.sheet import UNCOMPUTED
+
+PIECE = re.compile(
+    r"\b(per|pro|par|por|je) (?!job|task|order|batch|lot|run|row)\w"
+    r"|\b(each|ea|a ?piece|an? (unit|part|item))\b"
+)
+PIECE_TIME = re.compile(r"\b(cycle|unit|piece|takt) time")
+QUANTITY = r"\b(qty|quantity|pieces|pcs|copies|^units|menge|anzahl|quantité|cantidad)\b"
+SIZE = re.compile(r"\b([mck]?m|(milli|centi|kilo)?met(er|re)s?|ft|feet|in|inch(es)?|yd|yards?)\b")
+DIMENSION = re.compile(r"width|height|depth|diameter|thickness|speed")
+MASS = re.compile(
+    r"\b([km]?gs?|gr|gsm|m?t|cwt|lbs?|oz|ounces?|ton(ne)?s?|(kilo|milli)?gram(me)?s?|kilos?|pounds?"
+    r"|ct|carats?|net|gross)\b"
+)
+_MONEY = re.compile(r"[$€£¥]|\b(costs?|fees?|price|eur|usd|gbp|chf)\b")
+_NO_TIME = re.compile(r"\b(y per n|yes|flag|id|no|code|type|count)\b")
+RESEMBLANCES = {
+    "fixed_start": r"\b(fixed|frozen|locked|firm|must) (start|begin|at)|\bpin(ned)?\b|^fixed$",
+    "setup": r"^(?!.*(cost|fee|price|total|incl)).*(set ?up|change ?over)",
+    "pausable": r"paus|interrupt|preempt",
+    "due": r"due|deliver|promis|ship|need(ed)? by|required (by|date)|target|finish|end date",
+    "deadline": r"deadline|latest|cut ?off|must",
+    "r": r"releas|ready|arriv|avail|earliest|start|received",
+    "after": r"pred|preced|depend|prereq|blocked",
+    "w": r"weight|cost|penalt|importan|urgen|value|profit|\b(wt|fines?|fees?)\b",
+    "p": r"time|dur|hour|minute",
+}
+OTHER_DATA = {
+    r"prio": ("w", "A priority can count either way: if more is more urgent, name it weight"),
+    QUANTITY: ("", "No duration is multiplied by a quantity"),
+    r"^(machine|resource|work ?cent(er|re))( id| name| no)?$": ("", "All jobs share one machine"),
+    r"\b(lag|link type)\b": ("", "Every link is finish to start, with no lag"),
+    r"successor": ("after", "Only predecessors are read, from a column named after"),
+}
+
+
+def are_setup_times(heading: Heading, cells: list[Any], duration: str) -> bool:
+    """A "Setup" may also be a tool's name, a yes or no, a fee, or a part of the `duration`."""
+    cells = [cell for cell in cells if str(cell).casefold() not in NOTHING]
+    texts = [heading.text.casefold(), *(cell for cell in cells if isinstance(cell, str))]
+    is_counted = re.search(r"^total|\b(incl\w*|with) (set|change)", duration)
+    is_other = _NO_TIME.search(heading.words) or any(map(_MONEY.search, texts))
+    times = sum((is_value(cell) and not is_date(cell)) or cell is UNCOMPUTED for cell in cells)
+    return not (is_counted or is_other) and 2 * times >= len(cells)

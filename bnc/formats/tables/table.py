@@ -1,0 +1,205 @@
+"""Named columns whose cells know their place, and the faults found in them."""
+
+import re
+from collections.abc import Collection, Sequence
+from decimal import Decimal
+from typing import Any
+
+from bnc.formats.tables.columns import Assignment, choice
+from bnc.formats.tables.headings import Heading, Vocabulary
+from bnc.formats.tables.sheet import MOST_FAULTS, UNCOMPUTED, Sheet, note, some_of
+from bnc.support.errors import InputError
+
+MOST_FAULTS_SHOWN, MOST_IGNORED_SHOWN = 10, 50
+# For keys that resemble those which are read.
+KEY_HINTS = {
+    "pre[cd]|depend|edges|links|arcs": 'Links are read from "precedences": [[before, after], ...]',
+    "set.?up|change.?over": 'Set-ups are read from "setups": {from: {to: time, ...}, ...}',
+    "break|holiday|downtime|maintenance": 'Time off is read from "breaks": [[start, end], ...]',
+    "shift|calendar|working": 'Working hours are read from "shifts": "mon-fri 08:00-17:00"',
+}
+
+
+class Table:
+    """The sheet's columns by their fields. Faults are collected, to be reported together."""
+
+    def __init__(self, source: str, sheet: Sheet, vocabulary: Vocabulary) -> None:
+        self.source, self.separator, self.links = source, sheet.separator, sheet.links
+        self._sheet, self._vocabulary, self.beside = sheet, vocabulary, sheet.beside
+        self._assignment = Assignment(source, sheet, vocabulary)
+        self._index, self.headings = self._assignment.index, self._assignment.headings
+        self.all_columns = sheet.columns
+        self._rows: Sequence[int] = range(len(sheet.columns[0]) if sheet.columns else 0)
+        self._faults: list[tuple[int, int, str]] = list(sheet.faults)
+        self._broken_rows = {row for row, _, _ in sheet.faults}
+        self._causes: set[str] = set()
+        self._consulted: set[int] = set()
+
+    @property
+    def length(self) -> int:
+        return len(self._rows)
+
+    @property
+    def columns(self) -> dict[str, list[Any]]:
+        return {field: self.all_columns[k] for field, k in self._index.items()}
+
+    @property
+    def name_columns(self) -> list[int]:
+        """Every column that could name the jobs, the one that does first."""
+        first = [self._index["job"]] if "job" in self._index else []
+        return list(dict.fromkeys(first + self._assignment.name_columns))
+
+    @property
+    def spare_columns(self) -> list[int]:
+        """The family's is among them, for it may also hold the label of a subtotal."""
+        taken = {k for field, k in self._index.items() if field != "family"}
+        return [k for k in range(len(self.headings)) if k not in taken]
+
+    def index_of(self, field: str) -> int:
+        return self._index[field]
+
+    def is_chosen(self, field: str) -> bool:
+        return field in (self._vocabulary.chosen or {})
+
+    def assign(self, field: str, column: int) -> None:
+        """For a field that only the cells can settle."""
+        self._index[field] = column
+
+    def heading(self, field: str) -> Heading:
+        return self.headings[self._index[field]]
+
+    def place(self, row: int | None, field: str | None = None) -> str:
+        column = None if field is None else self._index[field]
+        return self._place(None if row is None else self._rows[row], column)
+
+    def indents(self, column: int) -> list[int]:
+        indent = self._sheet.indent
+        return [] if indent is None else [indent(row, column) for row in self._rows]
+
+    def label(self, row: int) -> str:
+        cells = (self.all_columns[k][row] for k in self.name_columns)
+        return " ".join(as_name(cell) for cell in cells if cell is not None)
+
+    def follows_gap(self, row: int) -> bool:
+        return self._sheet.follows_gap is not None and self._sheet.follows_gap(self._rows[row])
+
+    def rows_summed(self, field: str) -> dict[int, list[int]]:
+        """For each row whose cell is a formula over other rows, those rows."""
+        sums = [each for each in self._sheet.sums if each.column == self._index[field]]
+        now = {first: row for row, first in enumerate(self._rows)} if sums else {}
+        return {
+            now[each.row]: [now[part] for part in each.parts if part in now]
+            for each in sums
+            if each.row in now
+        }
+
+    def legend(self) -> str | None:
+        """Which column became which field, unless each is headed by its field's own name."""
+        pairs = [(self.headings[k].text, k, field) for field, k in self._index.items()]
+        if all(text.casefold() == field for text, _, field in pairs):
+            return None
+        return ", ".join(
+            f"{self.title(k)} as {field}" for _, k, field in sorted(pairs, key=lambda x: x[1])
+        )
+
+    def drop(self, rows: Collection[int]) -> None:
+        kept = [row for row in range(self.length) if row not in rows]
+        self.all_columns = [[cells[row] for row in kept] for cells in self.all_columns]
+        gone = {self._rows[row] for row in rows}
+        self._faults = [fault for fault in self._faults if fault[0] not in gone]
+        self._rows = [self._rows[row] for row in kept]
+
+    def consult(self, column: int) -> None:
+        """This column has had an effect, though it is no field."""
+        self._consulted.add(column)
+
+    def choose_names(self) -> None:
+        self._assignment.name_by_distinct_column(self.all_columns)
+
+    def error(self, message: str) -> InputError:
+        return InputError(f"{self.source}, {self.place(None)}: {message}")
+
+    def require(self, field: str, meaning: str) -> None:
+        if field not in self._index:
+            remedy = f"Name a column {field!r} in a header line"
+            if self._vocabulary.chosen is not None:
+                remedy += f", or say which it is with {choice(field)}"
+            found = self._assignment.found
+            if field == "p" and (heading := self._assignment.time_per_piece):
+                remedy = f"{heading!r} is a time for each piece, not for a job. {remedy}"
+            raise self.error(f"{field!r} ({meaning}) is missing; found only {found}. {remedy}")
+
+    def fault(self, row: int, field: str, message: str, cause: str | None = None) -> None:
+        """Of the faults with one `cause`, which one remedy mends, only the first is kept."""
+        if self._rows[row] not in self._broken_rows and cause not in self._causes:
+            self._faults.append((self._rows[row], self._index[field], message))
+            self._causes.update([cause] if cause else ())
+        if len(self._faults) >= MOST_FAULTS:
+            self.raise_faults()
+
+    def fault_uncomputed(self, row: int, field: str) -> None:
+        remedy = "open the file in a spreadsheet, recalculate it and save it"
+        self.fault(row, field, f"this is {UNCOMPUTED}; {remedy}", cause=UNCOMPUTED)
+
+    def raise_faults(self) -> None:
+        lines = [
+            f"{self.source}, {self._place(row, column)}: {message}"
+            for row, column, message in sorted(self._faults)[:MOST_FAULTS_SHOWN]
+        ]
+        if (more := len(self._faults) - len(lines)) > 0:
+            lines.append(f"and {'at least ' * (len(self._faults) >= MOST_FAULTS)}{more} more")
+        if lines:
+            raise InputError("\n".join(lines))
+
+    def text(self, row: int, field: str, cell: Any) -> str:
+        if cell is None or isinstance(cell, bool | list | dict):
+            self.fault(row, field, "a job's name must be text or a number, and not empty")
+        elif cell is UNCOMPUTED:
+            self.fault_uncomputed(row, field)
+        return as_name(cell)
+
+    def note(self, message: str) -> None:
+        note(self.source, message)
+
+    def mention_guesses_and_ignored(self, used: tuple[str, ...]) -> None:
+        kept = {self._index[field] for field in used if field in self._index}
+        for message in self._assignment.notes:
+            self.note(message)
+        for column, remark in self._sheet.remarks:
+            if column in kept:
+                self.note(f"{self.title(column)} {remark}")
+        for field in ("r", "w"):
+            if field in used and field in self._index and not self._is_filled(self._index[field]):
+                self.note(f"{self.heading(field).text!r} is empty, so every job takes the default")
+        ignored = [
+            column
+            for column, heading in enumerate(self.headings)
+            if column not in kept | self._consulted and (heading.text or self._is_filled(column))
+        ]
+        keys = [
+            *self._sheet.other_keys,
+            *["precedences"] * bool(self.links and "after" not in used),
+        ]
+        if titles := [*map(self.title, ignored), *map(repr, keys)]:
+            hints = self._assignment.hints(ignored[:MOST_IGNORED_SHOWN])
+            for pattern, hint in KEY_HINTS.items() if "after" in used else ():
+                hints += [hint] * any(re.search(pattern, key.lower()) for key in keys)
+            self.note(". ".join([f"ignoring {some_of(titles, MOST_IGNORED_SHOWN)}", *hints]))
+
+    def _is_filled(self, column: int) -> bool:
+        return any(cell is not None for cell in self.all_columns[column])
+
+    def title(self, column: int) -> str:
+        return repr(text) if (text := self.headings[column].text) else f"column {column + 1}"
+
+    def _place(self, row: int | None, column: int | None) -> str:
+        is_named = column is not None and column < len(self.headings)
+        text = " ".join(self.headings[column or 0].text.split()) if is_named else ""
+        return self._sheet.locate(row, column) + f" ({text})" * bool(text)
+
+
+def as_name(cell: Any) -> str:
+    is_whole = isinstance(cell, float | Decimal) and str(cell).endswith(".0")
+    # JSON can hold half of a character, which no terminal or file can.
+    text = str(cell).strip().encode(errors="replace").decode()
+    return text.removesuffix(".0") if is_whole else text

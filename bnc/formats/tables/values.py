@@ -1,0 +1,111 @@
+"""A table's cells as exact numbers, durations and dates."""
+
+from collections.abc import Callable, Sequence
+from datetime import datetime
+from functools import lru_cache
+from typing import Any
+
+from bnc.formats.cells.notation import NOTHING, Duration, Notation
+from bnc.formats.tables.sheet import MOST_FAULTS, UNCOMPUTED
+from bnc.formats.tables.table import Table
+from bnc.model.fields import FIELD_MEANINGS, LENGTH_FIELDS, SIGNED_FIELDS
+from bnc.model.units import MOST_DIGITS
+
+NONE_IS_EMPTY = "; for none, leave the cell empty"
+LEAST_FOR_A_HABIT = 3
+TEXTS_REMEMBERED = 4096
+
+
+class Values:
+    def __init__(self, table: Table, fields: Sequence[str], notation: Notation) -> None:
+        """The cells of `fields` share one notation."""
+        self._table = table
+        self._whole = {f: _whole_numbers(table.columns[f]) for f in fields if f in table.columns}
+        others = (table.columns[field] for field, plain in self._whole.items() if plain is None)
+        texts = {cell for cells in others for cell in cells if isinstance(cell, str)}
+        # Semicolons stand between the cells where the comma is needed for decimals.
+        usual_mark = "," if table.separator == ";" else "."
+        self.notation = notation.completed_by(texts)._replace(usual_mark=usual_mark)
+
+    def column(
+        self,
+        field: str,
+        *,
+        is_time: bool,
+        defaults: Sequence[Any] | None,
+        convert: Callable[[Any], Any] | None = None,
+        is_signed: bool = False,
+    ) -> list[Any]:
+        """An empty cell takes its default, and is a fault without. Others go through `convert`."""
+        table, meaning = self._table, FIELD_MEANINGS.get(field, field)
+        if (plain := self._whole[field]) is not None and convert is None:
+            return plain
+        is_signed = is_signed or field in SIGNED_FIELDS
+        parse = self.notation.time if is_time else self.notation.amount
+        # A large file repeats its dates and durations.
+        parse_text = lru_cache(TEXTS_REMEMBERED)(parse)
+        values: list[Any] = []
+        rejected: list[tuple[int, str]] = []
+        for row, cell in enumerate(table.columns[field]):
+            default = None if defaults is None else defaults[row]
+            values.append(default)
+            may_be_absent = defaults is not None and default is None
+            if cell is None or (may_be_absent and str(cell).casefold() in NOTHING):
+                if defaults is None:
+                    table.fault(row, field, f"the {meaning} is missing; fill it in")
+                continue
+            if cell is UNCOMPUTED:
+                table.fault_uncomputed(row, field)
+                continue
+            try:
+                value = parse_text(cell) if type(cell) is str else parse(cell)
+                value = value if convert is None else convert(value)
+                if isinstance(value, datetime) and field in LENGTH_FIELDS:
+                    raise ValueError("must be a number or a duration, such as 1.5 or 1:30")
+                size = value.seconds if isinstance(value, Duration) else value
+                if not isinstance(size, datetime) and size < 0 and not is_signed:
+                    may_mean_none = may_be_absent or (size == -1 and defaults is not None)
+                    raise ValueError(f"must be zero or more{NONE_IS_EMPTY * may_mean_none}")
+                values[row] = value
+            except ValueError as reason:
+                rejected.append((row, str(reason)))
+                if len(rejected) >= MOST_FAULTS:
+                    break
+        self._report(field, rejected, len(values))
+        self._require_one_kind(field, values)
+        return values
+
+    def _report(self, field: str, rejected: list[tuple[int, str]], rows_read: int) -> None:
+        cells, meaning = self._table.columns[field], FIELD_MEANINGS.get(field, field)
+        filled = rows_read - cells[:rows_read].count(None)
+        # If all cells fail alike, the column is the mistake.
+        if len(rejected) == filled >= LEAST_FOR_A_HABIT and len({why for _, why in rejected}) == 1:
+            rejected = [(rejected[0][0], f"{rejected[0][1]} (likewise the rest of this column)")]
+        for row, reason in rejected:
+            cell = cells[row]
+            written = repr(cell[:40]) if isinstance(cell, str) else str(cell)[:40]
+            # One option, or one change of habit, settles all such cells.
+            cause = reason if " --" in reason or NONE_IS_EMPTY in reason else None
+            self._table.fault(row, field, f"the {meaning} {written} {reason}", cause)
+
+    def _require_one_kind(self, field: str, values: list[Any]) -> None:
+        """The rarer kind is taken for the mistake."""
+        dates = [row for row, value in enumerate(values) if isinstance(value, datetime)]
+        if not dates:
+            return
+        others = [row for row, x in enumerate(values) if x and not isinstance(x, datetime)]
+        message = "this is no date, but others in its column are"
+        if others and all(values[row] == -1 for row in others):
+            others, message = others[:1], f"-1 is no date{NONE_IS_EMPTY}"
+        elif len(dates) < len(others):
+            others, message = dates, "this is a date, but others in its column are not"
+        for row in others:
+            self._table.fault(row, field, message)
+
+
+def _whole_numbers(cells: list[Any]) -> list[Any] | None:
+    """The column, if it is all digits. Large files are, and so are read fast."""
+    kinds = set(map(type, cells))
+    if kinds == {str} and max(map(len, cells)) < MOST_DIGITS and "".join(cells).isdecimal():
+        return list(map(int, cells))
+    return cells if kinds == {int} and 0 <= min(cells) <= max(cells) < 10**MOST_DIGITS else None

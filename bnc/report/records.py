@@ -1,0 +1,102 @@
+"""A result for programs: its record as JSON, or its schedule as CSV or xlsx."""
+
+import csv
+import io
+import json
+from dataclasses import asdict
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from bnc.formats.escapes import for_csv
+from bnc.formats.excel.writer import workbook_of
+from bnc.formats.writing import require_writable, write_bytes, write_text, writing
+from bnc.model.problem import as_given
+from bnc.model.result import Result
+from bnc.model.timeline import Timeline
+from bnc.model.units import shown
+from bnc.openshop.check import Operation
+from bnc.openshop.shop import OpenShopResult
+from bnc.report.report import Report
+from bnc.support.errors import InputError
+from bnc.support.extras import require_package
+
+
+def result_record(file: str, result: Result, report: Report | None) -> dict[str, Any]:
+    record = _common_record(file, result)
+    if report is not None:
+        _add_figures(record["schedule"], report._timeline)
+    return record | {
+        "summary": report and report.summary,
+        "stats": asdict(result.stats),
+        "conflict": list(result.conflict),
+        "guarantee": result.guarantee and result.guarantee._asdict(),
+        "note": result.note,
+        "changes": result.changes and asdict(result.changes),
+    }
+
+
+def _add_figures(slots: list[dict[str, Any]], timeline: Timeline) -> None:
+    """Only those that the problem has."""
+    problem, dues = timeline.problem, as_given(timeline.problem, "due")
+    lengths = {"setup": timeline.setups, "pause": timeline.pauses}
+    lengths = {key: values for key, values in lengths.items() if values}
+    if dues is None and not lengths and not problem.setups:
+        return
+    index = {name: j for j, name in enumerate(problem.names)}
+    for slot in slots:
+        j = index[slot["job"]]
+        if dues is not None:
+            lateness = timeline.lateness[j]
+            slot["due"] = None if lateness is None else problem.units.shown_time(dues[j])
+            slot["lateness"] = None if lateness is None else shown(lateness)
+        if problem.family and problem.setups:
+            slot["family"] = problem.family[j]
+        slot |= {key: shown(values.get(j, 0)) for key, values in lengths.items()}
+
+
+def timetable_record(file: str, result: OpenShopResult) -> dict[str, Any]:
+    stats = {"finished_by": result.method}
+    return _common_record(file, result) | {"stats": stats, "tolerance": result.tolerance}
+
+
+def _common_record(file: str, result: Result | OpenShopResult) -> dict[str, Any]:
+    return {
+        "file": file,
+        "status": result.status,
+        "objective": result.objective,
+        "bound": result.bound,
+        "gap": result.gap,
+        "seconds": round(result.seconds, 6),
+        "schedule": [slot._asdict() for slot in result.schedule],
+    }
+
+
+def as_json_line(record: dict[str, Any]) -> str:
+    return json.dumps(record, default=datetime.isoformat)
+
+
+def require_output(path: Path) -> None:
+    """Fail now, rather than after a long solve."""
+    if path.suffix.lower() not in (".csv", ".json", ".xlsx"):
+        raise InputError(f"{path}: the output's name must end in .csv, .json or .xlsx")
+    if path.suffix.lower() == ".xlsx":
+        require_package("openpyxl", f"{path}: an xlsx file")
+    require_writable(path)
+
+
+def write_record(path: Path, record: dict[str, Any]) -> None:
+    """JSON takes the whole record, and the others its schedule."""
+    if path.suffix.lower() == ".json":
+        write_text(path, as_json_line(record) + "\n")
+        return
+    header = [key for key in record["schedule"][0] if key in Operation._fields]
+    slots = [[slot[key] for key in header] for slot in record["schedule"]]
+    if path.suffix.lower() == ".xlsx":
+        with writing(path):
+            write_bytes(path, workbook_of([header, *slots]))
+        return
+    rows = (map(for_csv, slot) for slot in slots)
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([header, *rows])
+    write_text(path, text.getvalue())
