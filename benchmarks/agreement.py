@@ -34,7 +34,7 @@ def drawn(seed: int) -> bnc.Problem:
 def on_two_threads(problem: bnc.Problem) -> bnc.Result:
     with (
         patch("bnc.support.threads.team.NANOSECONDS_PER_THREAD", 1e-9),
-        patch("bnc.algorithms.lagrangian.dual_solver.TWO_ENDS_FROM_SECONDS", 0),
+        patch("bnc.algorithms.lagrangian.ssdp.dual_solver.TWO_ENDS_FROM_SECONDS", 0),
     ):
         tuning = Tuning(StageChoice(without=["best-first"]))
         return solver.solve(

@@ -4,13 +4,12 @@ import pytest
 from tunings import LAGRANGIAN_ONLY
 
 from bnc import solver
-from bnc.algorithms.lagrangian import dual_solver
 from bnc.algorithms.lagrangian.arcs import generation as arc_generation
 from bnc.algorithms.lagrangian.arcs import graph as arc_graph
-from bnc.algorithms.lagrangian.effort import Effort
 from bnc.algorithms.lagrangian.labels import search as label_search
-from bnc.algorithms.lagrangian.labels import sublimation
 from bnc.algorithms.lagrangian.network import costs as network_costs
+from bnc.algorithms.lagrangian.ssdp import dual_solver, sublimation
+from bnc.algorithms.lagrangian.ssdp.effort import Effort
 from bnc.engine.tuning import Tuning
 from bnc.support.threads import team
 

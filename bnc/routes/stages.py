@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from bnc.algorithms.lagrangian.reduced import Reduced
+from bnc.algorithms.lagrangian.ssdp.reduced import Reduced
 from bnc.engine.conflicts import overloaded
 from bnc.engine.options import Plan
 from bnc.engine.primal import Primal

@@ -12,7 +12,7 @@ from bnc.algorithms import (
     simplification,
 )
 from bnc.algorithms.lagrangian import setups
-from bnc.algorithms.lagrangian.reduced import Reduced
+from bnc.algorithms.lagrangian.ssdp.reduced import Reduced
 from bnc.engine import first_schedule as first
 from bnc.engine import grid
 from bnc.engine.options import make_plan

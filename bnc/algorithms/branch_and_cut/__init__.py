@@ -4,7 +4,7 @@ It proves the optimum of any problem whose grid fits in memory, and is where cut
 branching rules act. The method is that of van den Akker, van Hoesel and Savelsbergh (1999).
 """
 
-from bnc.algorithms.lagrangian.reduced import Reduced
+from bnc.algorithms.lagrangian.ssdp.reduced import Reduced
 from bnc.engine.grid import Columns
 from bnc.engine.options import BRANCH_AND_CUT, Plan
 from bnc.engine.primal import Primal

@@ -10,7 +10,7 @@ import numpy as np
 from pyscipopt import SCIP_PRESOLTIMING, SCIP_PROPTIMING, SCIP_RESULT, Prop
 
 from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
-from bnc.algorithms.lagrangian.node_relaxation import NodeRelaxation
+from bnc.algorithms.lagrangian.ssdp.node_relaxation import NodeRelaxation
 from bnc.engine.run import Run
 from bnc.engine.scip_driver import ScipDriver
 from bnc.support.arrays import Ints

@@ -12,7 +12,7 @@ from bnc.algorithms.branch_and_cut.enforcement import Enforcement
 from bnc.algorithms.branch_and_cut.propagation import Propagation
 from bnc.algorithms.branch_and_cut.separation import Separation
 from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
-from bnc.algorithms.lagrangian.reduced import Reduced
+from bnc.algorithms.lagrangian.ssdp.reduced import Reduced
 from bnc.engine.grid import Columns
 from bnc.engine.options import BranchAndCut, CutPolicy
 from bnc.engine.primal import Primal

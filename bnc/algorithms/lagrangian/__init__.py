@@ -17,8 +17,8 @@ constraints are dualised as well.
 from functools import cache, partial
 from typing import TYPE_CHECKING
 
-from bnc.algorithms.lagrangian.effort import Effort
-from bnc.algorithms.lagrangian.reduced import Reduced
+from bnc.algorithms.lagrangian.ssdp.effort import Effort
+from bnc.algorithms.lagrangian.ssdp.reduced import Reduced
 from bnc.engine import grid
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run
@@ -27,7 +27,7 @@ from bnc.support.arrays import Floats
 from bnc.support.jit.compilation import loading
 
 if TYPE_CHECKING:
-    from bnc.algorithms.lagrangian.reduction import Reduction
+    from bnc.algorithms.lagrangian.ssdp.reduction import Reduction
 
 TIME_INDEXED = Scope(
     "the time-indexed relaxation",
@@ -75,8 +75,8 @@ def _begin(
     run: Run, primal: Primal, cumulative_prices: Floats | None, **options: bool
 ) -> "Reduction | Reduced":
     with loading():
-        from bnc.algorithms.lagrangian.dual_solver import DualSolver
-        from bnc.algorithms.lagrangian.reduction import Reduction
+        from bnc.algorithms.lagrangian.ssdp.dual_solver import DualSolver
+        from bnc.algorithms.lagrangian.ssdp.reduction import Reduction
 
     run.check_limits()
     grid.require_grid(run.windows, run.budget)

@@ -15,7 +15,7 @@ from bnc.algorithms.lagrangian.dual.r_algorithm import RAlgorithm, begin_r_algor
 from bnc.algorithms.lagrangian.labels.search import UNLIMITED, LabelSearch
 from bnc.algorithms.lagrangian.labels.waiting_jobs import find_arrivals
 from bnc.algorithms.lagrangian.network.costs import network_costs
-from bnc.algorithms.lagrangian.precedence.prices import without_ramps
+from bnc.algorithms.lagrangian.precedence.prices import unpriced
 from bnc.algorithms.lagrangian.time_indexed.narrow_steps import NarrowSteps
 from bnc.algorithms.lagrangian.time_indexed.network import build_time_indexed
 from bnc.engine.grid import build_grid
@@ -33,7 +33,7 @@ def rehearse_networks(run: Run) -> None:
         stepper(begin_r_algorithm(multipliers, threshold, limit, windows.horizon), 1)
 
     # Only the source and the sink, so that no earlier stage's kernel is needed yet.
-    arcs = trimmed(blank_network(2, 1, 0, without_ramps(costs, scale)), 2, 1)
+    arcs = trimmed(blank_network(2, 1, 0, unpriced(costs, scale)), 2, 1)
     arcs.job[:2], arcs.start[1], arcs.first_node[1] = len(costs.r), windows.horizon, 1
     search = LabelSearch(costs, find_arrivals(costs), scale, budget, UNLIMITED)
     search.aim(arcs, multipliers, threshold)

@@ -7,8 +7,8 @@ from oracles import optimum
 from samples import known, random_problem
 
 import bnc
-from bnc.algorithms.lagrangian import reduction
 from bnc.algorithms.lagrangian.labels.search import LabelSearch
+from bnc.algorithms.lagrangian.ssdp import reduction
 from bnc.lab.generators import release
 from bnc.support.memory import TooLargeError
 

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import bnc
-from bnc.algorithms.lagrangian import reduction
+from bnc.algorithms.lagrangian.ssdp import reduction
 from bnc.formats.instances import as_csv
 from bnc.lab.generators import release
 from bnc.support import memory

@@ -113,11 +113,11 @@ def _blank_layer(jobs: int, groups: int) -> Layer:
 @inner_kernel
 def _count_columns(columns: TimeIndexedNetwork, starting: Ints, ending: Ints) -> None:
     for block in range(len(columns.first_short)):
-        for strip in range(columns.first[block], columns.first[block + 1]):
+        for vector in range(columns.first[block], columns.first[block + 1]):
             for t in range(block * WIDTH, (block + 1) * WIDTH):
-                if columns.cost[strip, t % WIDTH] < UNREACHABLE:
+                if columns.cost[vector, t % WIDTH] < UNREACHABLE:
                     starting[t] += 1
-                    ending[t + columns.p[columns.job[strip]]] += 1
+                    ending[t + columns.p[columns.job[vector]]] += 1
 
 
 @inner_kernel
@@ -187,10 +187,10 @@ def _list_tails(
 def _list_heads(columns: TimeIndexedNetwork, multipliers: Ints, t: int, heads: Ints) -> int:
     heads[JOB, 0], heads[COLUMN, 0] = len(columns.p) - 1, columns.cost.size + t
     heads[VALUE, 0], count = columns.idle_cost[t] + columns.to_go[t + 1], 1
-    for strip in range(columns.first[t // WIDTH], columns.first[t // WIDTH + 1]):
-        j, cost = columns.job[strip], columns.cost[strip, t % WIDTH]
+    for vector in range(columns.first[t // WIDTH], columns.first[t // WIDTH + 1]):
+        j, cost = columns.job[vector], columns.cost[vector, t % WIDTH]
         if cost < UNREACHABLE:
-            heads[JOB, count], heads[COLUMN, count] = j, signed(strip) * WIDTH + t % WIDTH
+            heads[JOB, count], heads[COLUMN, count] = j, signed(vector) * WIDTH + t % WIDTH
             own = cost + price(columns.prices, j, t) - multipliers[j]
             heads[VALUE, count] = own + columns.to_go[t + columns.p[j]]
             count += 1

@@ -12,8 +12,6 @@ from bnc.windows.time_windows import TimeWindows
 
 # One schedule's delay costs overstate the duals. The bound is concave in the factor on them.
 DELAY_FACTORS = [1.0, 0.7, 0.4, 0.15, 0.0]
-# An error in the price of time fades over this share of Σp.
-PRICE_REACH = 0.3
 
 
 def first_multipliers(
@@ -48,17 +46,6 @@ def first_multipliers(
         best_bound, best = bound, totals
     limit = scale.multiplier_limit
     return (best * 2.0 ** (scale.up - scale.down)).clip(-limit, limit).astype(np.int64)
-
-
-def moving_together(p: Ints, starts: Ints) -> Floats:
-    """How the errors of two multipliers go together, for jobs that run at these `starts`.
-
-    A multiplier is mostly its job's length times the price of time there, and that changes slowly.
-    The dual is flat along such changes, and would need hundreds of steps to find that out.
-    """
-    middles, sizes = (starts + p / 2) / (PRICE_REACH * p.sum()), p / p.mean()
-    together: Floats = np.outer(sizes, sizes) * np.exp(-np.abs(middles[:, None] - middles))
-    return together
 
 
 def _delay_costs(windows: TimeWindows, starts: Ints) -> Floats:

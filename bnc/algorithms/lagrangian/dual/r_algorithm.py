@@ -50,6 +50,10 @@ class RAlgorithm(NamedTuple):
         """No step can raise the bound: the last path is a schedule, or there is none."""
         return bool(self.counters[IS_OVER])
 
+    def forget_value(self) -> None:
+        """Before it goes on in another network, where the best value so far means nothing."""
+        self.counters[VALUE] = -UNREACHABLE
+
     def paths(self) -> list[tuple[Ints, Ints]]:
         """The jobs and starts of the latest paths, the last one first."""
         steps = int(self.counters[STEPS])
@@ -98,7 +102,7 @@ def take_step(
         counters[VALUE] = value
         for j in range(len(trial)):
             multipliers[j] = trial[j]
-    first_ramp = len(trial) - (0 if prices is None else len(prices.ramps))
+    first_segment = len(trial) - (0 if prices is None else len(prices.segments))
     squared_norm, progress = _find_slope(prices, jobs[row, :length], starts[row], vectors)
     if squared_norm == 0 or value >= UNREACHABLE:
         counters[IS_OVER] = True
@@ -116,7 +120,7 @@ def take_step(
         position = vectors[POSITION, j] + settings[STEP] * vectors[DIRECTION, j]
         if abs(position) <= counters[LIMIT]:
             vectors[POSITION, j] = position
-            trial[j] = int(position if j < first_ramp else max(position, 0.0))
+            trial[j] = int(position if j < first_segment else max(position, 0.0))
     if counters[STRAIGHT] % 3 == 0:
         settings[STEP] = min(settings[STEP] * LONGER, counters[LIMIT])
     has_arrived: bool = value > counters[TARGET]
@@ -129,15 +133,15 @@ def _find_slope(
 ) -> tuple[float, float]:
     """Write the path's subgradient. Return its squared norm, and its product with the direction."""
     slope = vectors[SLOPE]
-    first_ramp = len(slope) - (0 if prices is None else len(prices.ramps))
-    for j in range(first_ramp - 1):
+    first_segment = len(slope) - (0 if prices is None else len(prices.segments))
+    for j in range(first_segment - 1):
         slope[j] = 1.0
     for j in jobs:
         slope[j] -= 1.0
-    if prices is not None and len(prices.ramps):
-        find_violations(prices, jobs, starts, slope[first_ramp:])
-    # A ramp's multiplier is its position cut off at zero, so a slack arc pushes it no further.
-    for k in range(first_ramp, len(slope)):
+    if prices is not None and len(prices.segments):
+        find_violations(prices, jobs, starts, slope[first_segment:])
+    # A segment's multiplier is its position cut off at zero, so a slack arc pushes it no further.
+    for k in range(first_segment, len(slope)):
         if vectors[POSITION, k] <= 0:
             slope[k] = max(slope[k], 0.0)
     squared_norm = progress = 0.0

@@ -9,7 +9,7 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.dual.first_multipliers import moving_together
+from bnc.algorithms.lagrangian.dual.driver import first_metric
 from bnc.algorithms.lagrangian.dual.r_algorithm import (
     PATHS_KEPT,
     VALUE,
@@ -26,7 +26,7 @@ from bnc.engine.run import Run
 from bnc.support.arrays import Floats, Ints
 from bnc.support.jit.compilation import inner_kernel
 
-COUPLING, FIRST_STEP = 0.3, 0.02
+FIRST_STEP = 0.02
 # A round takes its steps on one core. The last is one that closes less than this of the gap.
 LEAST_STEPS, STEPS_PER_JOB, LEAST_GAIN = 24, 0.07, 0.04
 # The core reaches this share of the gap above the best path, and further if it misleads the steps.
@@ -96,9 +96,9 @@ class Ascent:
         return best
 
     def _begin(self) -> RAlgorithm:
-        stages, starts, metric = self._stages, self._run.starts, np.eye(len(self.multipliers))
-        if starts is not None:
-            metric[:-1, :-1] += COUPLING * moving_together(stages.p, starts[stages.jobs])
+        stages, starts = self._stages, self._run.starts
+        starts = None if starts is None else starts[stages.jobs]
+        metric = first_metric(len(self.multipliers), stages.p, starts)
         limit, longest = stages.scale.multiplier_limit, stages.work // int(stages.p.min())
         return begin_r_algorithm(self.multipliers, self._target, limit, longest, metric, FIRST_STEP)
 

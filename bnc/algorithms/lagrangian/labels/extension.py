@@ -6,7 +6,6 @@ bound on the rest, eight at a time. These are the kernels; `label_search` holds 
 """
 
 from bnc.algorithms.lagrangian.arcs.sweeps import BEST, NEIGHBOUR, SECOND
-from bnc.algorithms.lagrangian.labels.bench import Bench, add_to_pool, judge, narrow, rehash, settle
 from bnc.algorithms.lagrangian.labels.pool import (
     BASE,
     COST,
@@ -26,6 +25,14 @@ from bnc.algorithms.lagrangian.labels.pool import (
     VALUE,
     LabelPool,
     Pruning,
+)
+from bnc.algorithms.lagrangian.labels.workspace import (
+    Workspace,
+    add_to_pool,
+    judge,
+    narrow,
+    rehash,
+    settle,
 )
 from bnc.algorithms.lagrangian.network.costs import (
     UNREACHABLE,
@@ -54,7 +61,7 @@ def advance(
     pool: LabelPool,
     pause_at: int,
     lag: int,
-    bench: Bench,
+    workspace: Workspace,
     front: Wavefront,
 ) -> None:
     """Go on until the search is over, needs room, or has about `pause_at` labels.
@@ -77,24 +84,26 @@ def advance(
             pending = 0
             for v in range(pruning.first_nodes[layer], pruning.first_nodes[layer + 1]):
                 if (start[v] >= unmade) == is_turn:
-                    pending = _extend_to(v, pruning, pool, bench.extensions, pending)
+                    pending = _extend_to(v, pruning, pool, workspace.extensions, pending)
             needed += pending
-            if not pending or needed >= len(bench.fresh):
+            if not pending or needed >= len(workspace.fresh):
                 continue
             if pending > pruning.width or cutoff < pruning.threshold:
-                pending, cutoff, least = narrow(bench.extensions, pending, pruning.width, cutoff)
+                pending, cutoff, least = narrow(
+                    workspace.extensions, pending, pruning.width, cutoff
+                )
                 dropped = min(dropped, least)
             if slots < 2 * (count + pending):
-                slots = rehash(bench, count, count + pending)
-            count = settle(costs, pruning, pool, bench, count, pending, slots)
-            judge(costs, pruning.arrivals, pool.trail, bench, count)
+                slots = rehash(workspace, count, count + pending)
+            count = settle(costs, pruning, pool, workspace, count, pending, slots)
+            judge(costs, pruning.arrivals, pool.tree, workspace, count)
         labels = counters[LABELS]
-        room = min(len(pool.trail) - labels, pool.live.shape[1] - WIDTH - labels + counters[BASE])
-        if needed >= len(bench.fresh) or count >= room:
+        room = min(len(pool.tree) - labels, pool.live.shape[1] - WIDTH - labels + counters[BASE])
+        if needed >= len(workspace.fresh) or count >= room:
             counters[PENDING] = needed
             stop_before(front, layer)
             return
-        add_to_pool(bench, count, pool, pruning.ends[layer])
+        add_to_pool(workspace, count, pool, pruning.ends[layer])
         if len(costs.order.arcs):
             revalue(pruning, pool, pruning.ends[layer], pruning.ends[layer] + 1)
         counters[NEXT_LAYER], counters[DROPPED] = layer + 1, min(counters[DROPPED], dropped)
@@ -117,15 +126,15 @@ def mark_used(
 
     Flags are only ever set, so threads can share them.
     """
-    network, trail, now = pruning.network, pool.trail, pruning.ends[pool.counters[NEXT_LAYER]]
+    network, tree, now = pruning.network, pool.tree, pruning.ends[pool.counters[NEXT_LAYER]]
     for v in range(first, stop):
         if network.start[v] < now:
             for extension in range(_extend_to(v, pruning, pool, extensions, 0)):
                 used[network.job[v], network.start[v]] = True
                 label = extensions[LABEL, extension]
                 while label != NONE and not seen[label]:
-                    seen[label] = used[trail[label, JOB], trail[label, START]] = True
-                    label = trail[label, PARENT]
+                    seen[label] = used[tree[label, JOB], tree[label, START]] = True
+                    label = tree[label, PARENT]
 
 
 @inner_kernel

@@ -29,7 +29,7 @@ NANOSECONDS_PER_EXTENSION = 300
 class LabelPool(NamedTuple):
     live: Ints
     """A column for each label that may yet be extended."""
-    trail: Shorts
+    tree: Shorts
     """A row for every label, with its JOB, START and PARENT."""
     ending_at: Ints
     """For each time, the FIRST label that ends then, and their STOP."""

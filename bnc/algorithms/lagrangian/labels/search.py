@@ -7,7 +7,6 @@ import numpy as np
 
 from bnc.algorithms.lagrangian.arcs.network import ArcTimeIndexedNetwork
 from bnc.algorithms.lagrangian.labels import extension as labels
-from bnc.algorithms.lagrangian.labels.bench import Bench
 from bnc.algorithms.lagrangian.labels.job_sets import job_sets
 from bnc.algorithms.lagrangian.labels.overdue_jobs import OverdueJobs
 from bnc.algorithms.lagrangian.labels.pool import (
@@ -26,6 +25,7 @@ from bnc.algorithms.lagrangian.labels.pool import (
     Pruning,
 )
 from bnc.algorithms.lagrangian.labels.waiting_jobs import Arrivals
+from bnc.algorithms.lagrangian.labels.workspace import Workspace
 from bnc.algorithms.lagrangian.network.costs import (
     UNREACHABLE,
     FixedPoint,
@@ -71,16 +71,16 @@ class LabelSearch:
         self._scale, self._arrivals, self._team = scale, arrivals, team
         self._pool = pool = LabelPool(
             live=np.empty((JOBS + costs.order.words, FIRST_CAPACITY), np.int64),
-            trail=np.empty((FIRST_CAPACITY, 3), np.int32),
+            tree=np.empty((FIRST_CAPACITY, 3), np.int32),
             ending_at=np.zeros((len(costs.may_idle) + 1, 2), np.int64),
             counters=np.array([0, 1, 0, 0, UNREACHABLE], np.int64),
             rewards=np.empty(len(costs.order.p), np.int64),
         )
-        self._benches = [self._bench(FIRST_CAPACITY)]
+        self._workspaces = [self._workspace(FIRST_CAPACITY)]
         self.now = 1
         """All labels that end earlier are made."""
         pool.live[:, 0] = 0
-        pool.live[:3, 0] = pool.trail[0] = len(costs.r), -1, NONE
+        pool.live[:3, 0] = pool.tree[0] = len(costs.r), -1, NONE
         pool.ending_at[0, STOP] = 1
 
     @property
@@ -98,7 +98,7 @@ class LabelSearch:
 
     @property
     def bytes(self) -> int:
-        arrays = [*self._pool, *(array for bench in self._benches for array in bench)]
+        arrays = [*self._pool, *(array for workspace in self._workspaces for array in workspace)]
         return sum(array.nbytes for array in arrays) + self._arrivals.peak.nbytes
 
     @property
@@ -153,13 +153,13 @@ class LabelSearch:
 
     def schedule(self) -> tuple[Ints, Ints]:
         """The jobs and starts of the best schedule, once the search is over. Empty if none."""
-        trail, path = self._pool.trail, []
+        tree, path = self._pool.tree, []
         first, stop = self._pool.ending_at[-1].tolist()
-        label = int(trail[first, PARENT]) if first < stop else NONE
+        label = int(tree[first, PARENT]) if first < stop else NONE
         while label != NONE:
             path.append(label)
-            label = int(trail[label, PARENT])
-        return trail[path, JOB].astype(np.int64), trail[path, START].astype(np.int64)
+            label = int(tree[label, PARENT])
+        return tree[path, JOB].astype(np.int64), tree[path, START].astype(np.int64)
 
     def pause(self) -> ArcTimeIndexedNetwork:
         """Hand back the network, without the past nodes that no open label has taken.
@@ -170,7 +170,7 @@ class LabelSearch:
         used = self._used_columns()
         del self._pruning, self._overdue
         self.budget.require("the label search", network.bytes_to_prune)
-        # The trail skips idle time.
+        # The tree skips idle time.
         used[-1] = True
         stays = used[network.job, network.start] | (network.start >= self.now)
         return network.keeping(stays).pruned(self._multipliers, threshold, self._team)
@@ -193,19 +193,21 @@ class LabelSearch:
         pruning, counters = self._pruning, self._pool.counters
         work = pruning.network.work + self.live_labels * NANOSECONDS_PER_EXTENSION
         team = for_wavefront(self._team.for_work(work), self._costs.p)
-        while len(self._benches) < team.size:
-            self._unused.require("the label search", sum(each.nbytes for each in self._benches[0]))
-            self._benches.append(self._bench(len(self._benches[0].fresh)))
+        while len(self._workspaces) < team.size:
+            self._unused.require(
+                "the label search", sum(each.nbytes for each in self._workspaces[0])
+            )
+            self._workspaces.append(self._workspace(len(self._workspaces[0].fresh)))
         advance = partial(labels.advance, self._costs, pruning, self._pool, pause_at, team.size)
         counters[PENDING] = 0
-        team.advance(advance, self._benches, range(counters[NEXT_LAYER], len(pruning.ends)))
+        team.advance(advance, self._workspaces, range(counters[NEXT_LAYER], len(pruning.ends)))
         if counters[NEXT_LAYER] == len(pruning.ends):
             return True
         self.now = int(pruning.ends[counters[NEXT_LAYER]])
         return False
 
-    def _bench(self, capacity: int) -> Bench:
-        return Bench(
+    def _workspace(self, capacity: int) -> Workspace:
+        return Workspace(
             extensions=np.empty((3, capacity), np.int64),
             fresh=np.empty((capacity, len(self._pool.live)), np.int64),
             verdicts=np.empty(capacity, np.uint8),
@@ -247,16 +249,19 @@ class LabelSearch:
         count, pending = self.labels, int(counters[PENDING])
         if count + pending > MOST_LABELS:
             raise TooLargeError(f"the label search needs more than {MOST_LABELS:,} labels")
-        if pending >= len(self._benches[0].fresh):
-            each, threads = BYTES_PER_EXTENSION + self._pool.live[:, 0].nbytes, len(self._benches)
-            self._benches = []
+        if pending >= len(self._workspaces[0].fresh):
+            each, threads = (
+                BYTES_PER_EXTENSION + self._pool.live[:, 0].nbytes,
+                len(self._workspaces),
+            )
+            self._workspaces = []
             size = self._capacity(pending + 1, threads * each)
-            self._benches = [self._bench(size) for _ in range(threads)]
-        if count + pending >= len(self._pool.trail):
-            size = self._capacity(count + pending + 1, self._pool.trail[0].nbytes)
-            trail = np.empty((size, 3), np.int32)
-            trail[:count] = self._pool.trail[:count]
-            self._pool = self._pool._replace(trail=trail)
+            self._workspaces = [self._workspace(size) for _ in range(threads)]
+        if count + pending >= len(self._pool.tree):
+            size = self._capacity(count + pending + 1, self._pool.tree[0].nbytes)
+            tree = np.empty((size, 3), np.int32)
+            tree[:count] = self._pool.tree[:count]
+            self._pool = self._pool._replace(tree=tree)
         if count - counters[BASE] + pending + WIDTH >= self._pool.live.shape[1]:
             self._forget_old_labels(room=pending + WIDTH + 1)
 

@@ -1,10 +1,10 @@
 """Precedence in the Lagrangian relaxations: multipliers that only change the cost of each start.
 
 If job i precedes job j, then φ(end of i) ≤ φ(start of j) for every φ that never falls. So adding
-the difference to the objective leaves a lower bound. Here φ is a sum of ramps, each of which
+the difference to the objective leaves a lower bound. Here φ is a sum of segments, each of which
 rises over one stretch of time by its own multiplier. Tanaka and Sato also dualise precedence.
 
-A vector of multipliers holds one for each job, a zero for idle time, and then one for each ramp.
+A vector of multipliers holds one for each job, a zero for idle time, and then one for each segment.
 """
 
 from typing import NamedTuple
@@ -17,25 +17,25 @@ from bnc.support.arrays import Floats, Ints
 from bnc.support.jit.compilation import inner_kernel, kernel_part
 from bnc.support.jit.simd import Vector, gather, load, spread
 
-# Columns of the ramps. One for the arc from job BEFORE to job AFTER rises from LOW to HIGH, and is
-# zero at ZERO.
+# Columns of the segments. One for the arc from job BEFORE to job AFTER rises from LOW to HIGH, and
+# is zero at ZERO.
 BEFORE, AFTER, LOW, HIGH, ZERO = range(5)
 # Rows of the notes, which have a column for each job: the price of its first start, the start that
 # a milestone has CHOSEN, and the job's LATEST place in a path.
 LEVEL, CHOSEN, LATEST = range(3)
 NONE = -1
-# Over this many mean lengths, a ramp's subgradient is about as large as a job's.
+# Over this many mean lengths, a segment's subgradient is about as large as a job's.
 UNIT_LENGTHS = 4
 
 
 class PrecedencePrices(NamedTuple):
-    """The ramps of one network. Jobs are numbered as in `PartialOrder`."""
+    """The segments of one network. Jobs are numbered as in `PartialOrder`."""
 
-    ramps: Ints
+    segments: Ints
     unit: int
-    """A ramp rises by its multiplier in so much time."""
+    """A segment rises by its multiplier in so much time."""
     steepest: int
-    """The most that a ramp rises in one unit of time."""
+    """The most that a segment rises in one unit of time."""
     p: Ints
     first: Ints
     last: Ints
@@ -43,7 +43,7 @@ class PrecedencePrices(NamedTuple):
     milestone_costs: Ints
     """In fixed point."""
     table: Ints
-    """What the ramps add to each start of each job, as of the last `set_prices`."""
+    """What the segments add to each start of each job, as of the last `set_prices`."""
     rewards: Ints
     """Likewise each job's multiplier. A milestone has its least priced cost."""
     notes: Ints
@@ -53,16 +53,16 @@ class PrecedencePrices(NamedTuple):
     @property
     def work(self) -> int:
         """About the nanoseconds of `set_prices`."""
-        return int((self.last - self.first).clip(0).sum()) if len(self.ramps) else 0
+        return int((self.last - self.first).clip(0).sum()) if len(self.segments) else 0
 
 
-def without_ramps(costs: NetworkCosts, scale: FixedPoint) -> PrecedencePrices:
+def unpriced(costs: NetworkCosts, scale: FixedPoint) -> PrecedencePrices:
     p, times, n = costs.order.p, len(costs.may_idle), len(costs.r)
     first, last = np.zeros(len(p), np.int64), np.full(len(p), times - 1)
     first[n + 1 :], last[n + 1 :] = costs.milestones.first, costs.milestones.last
     dearest = min(scale.multiplier_limit >> scale.up << scale.down, UNREACHABLE)
     return PrecedencePrices(
-        ramps=np.empty((0, 5), np.int64),
+        segments=np.empty((0, 5), np.int64),
         unit=UNIT_LENGTHS * int(p.sum()) // (n + 1),
         steepest=0,
         p=p,
@@ -92,20 +92,20 @@ def narrowed(
 
 @kernel_part
 def price(prices: PrecedencePrices, job: int, start: int) -> int:
-    return prices.table[job, start] if len(prices.ramps) else 0
+    return prices.table[job, start] if len(prices.segments) else 0
 
 
 @kernel_part
 def prices_from(prices: PrecedencePrices, job: int, start: int) -> Vector:
     """Of one job at WIDTH starts."""
-    if len(prices.ramps):
+    if len(prices.segments):
         return load(prices.table[job], start)
     return spread(0)
 
 
 @kernel_part
 def prices_of(prices: PrecedencePrices, jobs: Vector, starts: Vector) -> Vector:
-    if len(prices.ramps):
+    if len(prices.segments):
         return gather(prices.table, jobs * prices.table.shape[1] + starts)
     return spread(0)
 
@@ -113,8 +113,8 @@ def prices_of(prices: PrecedencePrices, jobs: Vector, starts: Vector) -> Vector:
 @inner_kernel
 def set_prices(prices: PrecedencePrices, multipliers: Ints) -> int:
     """Bring `table` and `rewards` up to date. Return the value that every path begins with."""
-    count, total = len(multipliers) - len(prices.ramps), 0
-    if len(prices.ramps):
+    count, total = len(multipliers) - len(prices.segments), 0
+    if len(prices.segments):
         _fill_table(prices, multipliers[count:])
     for j in range(len(prices.p)):
         if j < count:
@@ -132,42 +132,42 @@ def rewards_at(prices: PrecedencePrices, multipliers: Ints, now: int, rewards: I
     An arc whose first job is done counts as if that had only just ended, and one whose jobs are
     both done does not count. So the value loses nothing to the slack of the label's own arcs.
     """
-    ramps, heights = prices.ramps, multipliers[len(multipliers) - len(prices.ramps) :]
+    segments, heights = prices.segments, multipliers[len(multipliers) - len(prices.segments) :]
     for j in range(len(rewards)):
         rewards[j] = prices.rewards[j]
-    for k in range(len(ramps)):
-        phi = _slope(prices, heights[k]) * _rise(ramps[k], now)
-        rewards[ramps[k, BEFORE]] -= phi
-        rewards[ramps[k, AFTER]] += phi
+    for k in range(len(segments)):
+        phi = _slope(prices, heights[k]) * _rise(segments[k], now)
+        rewards[segments[k, BEFORE]] -= phi
+        rewards[segments[k, AFTER]] += phi
 
 
 @kernel_part
 def find_violations(prices: PrecedencePrices, jobs: Ints, starts: Ints, violations: Floats) -> None:
-    """The subgradient of the ramps' multipliers, for the path of the last sweep."""
+    """The subgradient of the segments' multipliers, for the path of the last sweep."""
     latest = prices.notes[LATEST]
     for j in range(len(latest)):
         latest[j] = NONE
     for place in range(len(jobs)):
         prices.earlier_run[place], latest[jobs[place]] = latest[jobs[place]], place
-    for k in range(len(prices.ramps)):
-        ramp = prices.ramps[k]
-        i, j = ramp[BEFORE], ramp[AFTER]
-        ended = _total_rise(prices, ramp, i, starts, prices.p[i])
-        violations[k] = (ended - _total_rise(prices, ramp, j, starts, 0)) / prices.unit
+    for k in range(len(prices.segments)):
+        segment = prices.segments[k]
+        i, j = segment[BEFORE], segment[AFTER]
+        ended = _total_rise(prices, segment, i, starts, prices.p[i])
+        violations[k] = (ended - _total_rise(prices, segment, j, starts, 0)) / prices.unit
 
 
 @kernel_part
-def _total_rise(prices: PrecedencePrices, ramp: Ints, job: int, starts: Ints, lag: int) -> int:
-    total = 0 if prices.p[job] else _rise(ramp, prices.notes[CHOSEN, job])
+def _total_rise(prices: PrecedencePrices, segment: Ints, job: int, starts: Ints, lag: int) -> int:
+    total = 0 if prices.p[job] else _rise(segment, prices.notes[CHOSEN, job])
     place = prices.notes[LATEST, job]
     while place != NONE:
-        total, place = total + _rise(ramp, starts[place] + lag), prices.earlier_run[place]
+        total, place = total + _rise(segment, starts[place] + lag), prices.earlier_run[place]
     return total
 
 
 @kernel_part
-def _rise(ramp: Ints, time: int) -> int:
-    rise: int = min(max(time, ramp[LOW]), ramp[HIGH]) - ramp[ZERO]
+def _rise(segment: Ints, time: int) -> int:
+    rise: int = min(max(time, segment[LOW]), segment[HIGH]) - segment[ZERO]
     return rise
 
 
@@ -185,9 +185,9 @@ def _fill_table(prices: PrecedencePrices, heights: Ints) -> None:
         for t in range(len(row)):
             row[t] = 0
     for k in range(len(heights)):
-        ramp, slope = prices.ramps[k], _slope(prices, heights[k])
-        _add_ramp(prices, ramp, ramp[BEFORE], prices.p[ramp[BEFORE]], slope)
-        _add_ramp(prices, ramp, ramp[AFTER], 0, -slope)
+        segment, slope = prices.segments[k], _slope(prices, heights[k])
+        _add_segment(prices, segment, segment[BEFORE], prices.p[segment[BEFORE]], slope)
+        _add_segment(prices, segment, segment[AFTER], 0, -slope)
     for j in range(len(table)):
         level, slope, row = levels[j], 0, table[j, first[j] : max(last[j] + 1, 0)]
         for t in range(len(row)):
@@ -197,10 +197,10 @@ def _fill_table(prices: PrecedencePrices, heights: Ints) -> None:
 
 
 @kernel_part
-def _add_ramp(prices: PrecedencePrices, ramp: Ints, job: int, lag: int, slope: int) -> None:
+def _add_segment(prices: PrecedencePrices, segment: Ints, job: int, lag: int, slope: int) -> None:
     first, last = prices.first[job], prices.last[job]
-    prices.notes[LEVEL, job] += slope * _rise(ramp, first + lag)
-    low, high = max(ramp[LOW] - lag, first), max(ramp[HIGH] - lag, first)
+    prices.notes[LEVEL, job] += slope * _rise(segment, first + lag)
+    low, high = max(segment[LOW] - lag, first), max(segment[HIGH] - lag, first)
     if low <= last:
         prices.table[job, low] += slope
     if high <= last:

@@ -40,7 +40,7 @@ class SetupEffort(NamedTuple):
     """Likewise. It rises from the first to the second with the gap."""
     first_heuristics_sweeps: int = 60
     """A good schedule prunes the whole network, so it first gets the time of so many sweeps."""
-    ramps_per_arc: tuple[int, ...] = (1, 6)
+    segments_per_arc: tuple[int, ...] = (1, 6)
     """The first dual is solved with each of these in turn, if there is precedence."""
     least_sweeps: int = 300
     """With less time left than for so many sweeps, the method does not begin."""

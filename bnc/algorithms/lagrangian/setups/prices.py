@@ -1,4 +1,4 @@
-"""Precedence in the network with set-ups: the ramps of `precedence_prices`, added to its costs."""
+"""Precedence in the network with set-ups: the prices of `precedence`, added to its costs."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from bnc.algorithms.lagrangian.precedence.prices import (
     rewards_at,
     set_prices,
 )
-from bnc.algorithms.lagrangian.precedence.ramps import cut_ramps, with_ramps
+from bnc.algorithms.lagrangian.precedence.segments import cut_segments, with_segments
 from bnc.algorithms.lagrangian.setups.costs import LIMIT, NO_PATH, SetupCosts, Shorts
 from bnc.support.arrays import Flags, Ints
 from bnc.support.jit.compilation import inner_kernel
@@ -28,7 +28,7 @@ class PricedCosts:
             p, allowed = np.append(p, 0), costs.fixed < NO_PATH
             self.costs = costs._replace(fixed=costs.fixed.copy())
             self.prices = PrecedencePrices(
-                ramps=np.empty((0, 5), np.int64),
+                segments=np.empty((0, 5), np.int64),
                 unit=UNIT_LENGTHS * int(p.sum()) // len(p) + 1,
                 steepest=0,
                 p=p,
@@ -47,23 +47,23 @@ class PricedCosts:
         return 0 if self.prices is None else 2e-9 * self.prices.work
 
     def cut(self, multipliers: Ints, starts: Ints, pieces: int) -> Ints:
-        """Give each arc so many ramps, and return the multipliers that go with them."""
+        """Give each arc so many segments, and return the multipliers that go with them."""
         if self.prices is None:
             return multipliers
-        ramps = cut_ramps(self.prices, self._arcs, starts, pieces)
-        self.prices, multipliers = with_ramps(self.prices, multipliers, ramps, PRICE_LIMIT)
+        segments = cut_segments(self.prices, self._arcs, starts, pieces)
+        self.prices, multipliers = with_segments(self.prices, multipliers, segments, PRICE_LIMIT)
         return multipliers.clip(-LIMIT, LIMIT)
 
     def update(self, multipliers: Ints) -> Ints:
         """Return the jobs' own multipliers."""
-        if self.prices is not None and len(self.prices.ramps):
+        if self.prices is not None and len(self.prices.segments):
             set_prices(self.prices, multipliers)
             _add_prices(self.prices, self._plain, self.costs.fixed)
         return multipliers[: len(self._plain)]
 
     def rewards(self, multipliers: Ints) -> Ints:
         """`rewards_at` for each time, after an update. Empty if nothing is priced."""
-        if self.prices is None or not len(self.prices.ramps):
+        if self.prices is None or not len(self.prices.segments):
             return np.empty((0, 0), np.int64)
         rewards = np.empty(self._plain.shape[::-1], np.int64)
         _list_rewards(self.prices, multipliers, rewards)

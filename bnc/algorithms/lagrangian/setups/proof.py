@@ -39,7 +39,7 @@ class Proof:
             return
         run.enter("level-two")
         relaxation = self._relaxation = SetupRelaxation(run)
-        for pieces in effort.ramps_per_arc[: None if run.windows.precedence else 1]:
+        for pieces in effort.segments_per_arc[: None if run.windows.precedence else 1]:
             relaxation.price_precedence(pieces)
             self._solve_dual(effort.first_width)
         first_dual = relaxation.spent

@@ -50,7 +50,7 @@ class NarrowCosts(NamedTuple):
 
 
 class NarrowSteps:
-    """For a network without ramps."""
+    """For a network without segments."""
 
     def __init__(self, network: TimeIndexedNetwork) -> None:
         self._network = network
@@ -95,8 +95,8 @@ def _reduce(network: TimeIndexedNetwork, costs: NarrowCosts) -> None:
         now = block * WIDTH
         for t in range(now, now + WIDTH):
             costs.idle_cost[t] = _loss(network.idle_cost[t], to_go[t + 1], to_go[t], shift)
-        for strip in range(network.first[block], network.first[block + 1]):
-            j, wide, narrow = network.job[strip], network.cost[strip], costs.cost[strip]
+        for vector in range(network.first[block], network.first[block + 1]):
+            j, wide, narrow = network.job[vector], network.cost[vector], costs.cost[vector]
             here, ahead = to_go[now:], to_go[now + network.p[j] :]
             for lane in range(len(wide)):
                 narrow[lane] = _loss(wide[lane] - costs.origin[j], ahead[lane], here[lane], shift)
@@ -131,18 +131,18 @@ def _sweep_back(costs: NarrowCosts) -> None:
     for block in range(len(first_short) - 1, -1, -1):
         now = unsigned(block * WIDTH)
         bests = load_narrow(idle_cost, now) * 0 + FAR
-        for strip in range(first[block], first_short[block]):
-            j = job[strip]
-            values = load_narrow(cost, strip * WIDTH) + load_narrow(to_go, now + p[j])
+        for vector in range(first[block], first_short[block]):
+            j = job[vector]
+            values = load_narrow(cost, vector * WIDTH) + load_narrow(to_go, now + p[j])
             bests = minimum(bests, values - multipliers[j])
         store(to_go, now, bests)
         best = signed(to_go[now + unsigned(WIDTH)])
         for lane in range(WIDTH - 1, -1, -1):
             t = now + unsigned(lane)
             best = min(to_go[t], best + idle_cost[t])
-            for strip in range(first_short[block], first[block + 1]):
-                j = job[strip]
-                best = min(best, cost[strip, unsigned(lane)] - multipliers[j] + to_go[t + p[j]])
+            for vector in range(first_short[block], first[block + 1]):
+                j = job[vector]
+                best = min(best, cost[vector, unsigned(lane)] - multipliers[j] + to_go[t + p[j]])
             to_go[t] = best = max(best, -FAR)
 
 
@@ -151,13 +151,13 @@ def _follow(costs: NarrowCosts, jobs: Ints, starts: Ints) -> int:
     first, _, job, p, cost, idle_cost, to_go, multipliers, _, _, _ = costs
     t = length = 0
     while t < len(idle_cost):
-        step, strip = 1, first[t // WIDTH]
-        while to_go[t] < to_go[t + 1] + idle_cost[t] and strip < first[t // WIDTH + 1]:
-            j, own = job[strip], cost[strip, t % WIDTH]
+        step, vector = 1, first[t // WIDTH]
+        while to_go[t] < to_go[t + 1] + idle_cost[t] and vector < first[t // WIDTH + 1]:
+            j, own = job[vector], cost[vector, t % WIDTH]
             if own < FAR and own - multipliers[j] + to_go[t + p[j]] <= to_go[t]:
                 jobs[length], starts[length], step = j, t, p[j]
                 length += 1
                 break
-            strip += 1
+            vector += 1
         t += step
     return length

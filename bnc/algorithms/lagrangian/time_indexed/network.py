@@ -24,7 +24,7 @@ from bnc.algorithms.lagrangian.precedence.prices import (
     price,
     prices_from,
     set_prices,
-    without_ramps,
+    unpriced,
 )
 from bnc.support.arrays import Ints
 from bnc.support.jit.compilation import inner_kernel, kernel_part
@@ -33,9 +33,9 @@ from bnc.support.threads.team import ALONE, Team
 
 
 class TimeIndexedNetwork(NamedTuple):
-    """Time is cut into blocks of WIDTH. A strip holds one job's start costs in one block.
+    """Time is cut into blocks of WIDTH. A vector holds one job's start costs in one block.
 
-    Block b has the strips from first[b] up to first[b + 1]. Those from first_short[b] on are of
+    Block b has the vectors from first[b] up to first[b + 1]. Those from first_short[b] on are of
     jobs that can end in the same block, and so cannot be swept as a vector.
     """
 
@@ -61,8 +61,8 @@ class TimeIndexedNetwork(NamedTuple):
 
     def columns(self) -> tuple[Indices, Ints]:
         """The job and the start of each column."""
-        strip, lane = np.nonzero(self.cost < UNREACHABLE)
-        return self.job[strip], self._first_starts()[strip] + lane
+        vector, lane = np.nonzero(self.cost < UNREACHABLE)
+        return self.job[vector], self._first_starts()[vector] + lane
 
     def within_windows(self, order: PartialOrder) -> "TimeIndexedNetwork":
         """Without the columns that leave the jobs before or after no room. It spoils `self`."""
@@ -106,16 +106,16 @@ def build_time_indexed(costs: NetworkCosts, scale: FixedPoint, most: int) -> Tim
         job=np.empty(blocks * len(costs.r) + 1, np.uint32),
         cost=np.empty((blocks * len(costs.r) + 1, WIDTH), np.int64),
         to_go=np.zeros(len(idle_cost) + costs.p.max() + WIDTH, np.int64),
-        prices=without_ramps(costs, scale),
+        prices=unpriced(costs, scale),
     )
     short_last = np.argsort(costs.p[:-1] < WIDTH, kind="stable")
     dearest = min(((most >> scale.up) + 1 << scale.down) - 1, UNREACHABLE - 1)
-    count = _fill_strips(network, costs, short_last, dearest, scale.up, scale.down)
+    count = _fill_vectors(network, costs, short_last, dearest, scale.up, scale.down)
     return network._replace(job=network.job[:count], cost=network.cost[:count])
 
 
 @inner_kernel
-def _fill_strips(
+def _fill_vectors(
     network: TimeIndexedNetwork, costs: NetworkCosts, jobs: Ints, dearest: int, up: int, down: int
 ) -> int:
     count, table, spans = 0, costs.cost, costs.spans
@@ -165,18 +165,18 @@ def _sweep_back(network: TimeIndexedNetwork, multipliers: Ints) -> int:
     opening = set_prices(prices, multipliers)
     for block in range(len(first_short) - 1, -1, -1):
         now, bests = block * WIDTH, spread(UNREACHABLE)
-        for strip in range(first[block], first_short[block]):
-            j = job[strip]
-            values = load(cost, strip * WIDTH) + load(to_go, now + p[j]) - multipliers[j]
+        for vector in range(first[block], first_short[block]):
+            j = job[vector]
+            values = load(cost, vector * WIDTH) + load(to_go, now + p[j]) - multipliers[j]
             bests = minimum(bests, values + prices_from(prices, j, now))
         store(to_go, now, bests)
         best = to_go[now + WIDTH]
         for lane in range(WIDTH - 1, -1, -1):
             ahead = to_go[now + lane :]
             best = min(ahead[0], best + idle_cost[now + lane])
-            for strip in range(first_short[block], first[block + 1]):
-                j = job[strip]
-                own = cost[strip, lane] + price(prices, j, now + lane) - multipliers[j]
+            for vector in range(first_short[block], first[block + 1]):
+                j = job[vector]
+                own = cost[vector, lane] + price(prices, j, now + lane) - multipliers[j]
                 best = min(best, own + ahead[p[j]])
             ahead[0] = best
     return UNREACHABLE if to_go[0] > PATH_LIMIT else opening + to_go[0]
@@ -190,9 +190,9 @@ def _follow(network: TimeIndexedNetwork, multipliers: Ints, jobs: Ints, starts: 
         if to_go[t] == to_go[t + 1] + idle_cost[t]:
             t += 1
             continue
-        for strip in range(first[t // WIDTH], first[t // WIDTH + 1]):
-            j = job[strip]
-            own = cost[strip, t % WIDTH] + price(prices, j, t) - multipliers[j]
+        for vector in range(first[t // WIDTH], first[t // WIDTH + 1]):
+            j = job[vector]
+            own = cost[vector, t % WIDTH] + price(prices, j, t) - multipliers[j]
             if to_go[t] == own + to_go[t + p[j]]:
                 break
         jobs[length], starts[length] = j, t
@@ -205,7 +205,7 @@ def _follow(network: TimeIndexedNetwork, multipliers: Ints, jobs: Ints, starts: 
 def _keep_cheap_columns(
     network: TimeIndexedNetwork, multipliers: Ints, threshold: int, so_far: Ints
 ) -> int:
-    """Sweep forward, move the strips that stay to the front, and return their number."""
+    """Sweep forward, move the vectors that stay to the front, and return their number."""
     p, idle_cost, first, first_short, job, cost, to_go, prices = network
     count = begin = 0
     for block in range(len(first_short)):
@@ -213,13 +213,13 @@ def _keep_cheap_columns(
         for lane in range(WIDTH):
             ahead = so_far[now + lane :]
             ahead[1] = min(ahead[1], ahead[0] + idle_cost[now + lane])
-            for strip in range(short, stop):
-                j = job[strip]
-                own = cost[strip, lane] + price(prices, j, now + lane) - multipliers[j]
+            for vector in range(short, stop):
+                j = job[vector]
+                own = cost[vector, lane] + price(prices, j, now + lane) - multipliers[j]
                 ahead[p[j]] = min(ahead[p[j]], ahead[0] + own)
         first_short[block], before = count, load(so_far, now)
-        for strip in range(begin, stop):
-            j, costs = job[strip], load(cost, strip * WIDTH)
+        for vector in range(begin, stop):
+            j, costs = job[vector], load(cost, vector * WIDTH)
             values, end = before + costs + prices_from(prices, j, now) - multipliers[j], now + p[j]
             kept = at_most(values + load(to_go, end), threshold)
             if kept:
@@ -227,7 +227,7 @@ def _keep_cheap_columns(
                 store(cost, count * WIDTH, select(kept, costs, UNREACHABLE))
                 job[count] = j
                 count += 1
-                if strip < short:
+                if vector < short:
                     first_short[block] = count
         begin, first[block + 1] = signed(stop), count
     return count

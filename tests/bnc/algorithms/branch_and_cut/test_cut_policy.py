@@ -7,7 +7,7 @@ import bnc
 from bnc.algorithms.branch_and_cut import cut_pool
 from bnc.algorithms.branch_and_cut.cut_pool import CutPool
 from bnc.algorithms.branch_and_cut.separation import Separation
-from bnc.algorithms.lagrangian import dual_solver
+from bnc.algorithms.lagrangian.ssdp import dual_solver
 from bnc_separators.rhs1 import Rhs1
 from bnc_separators.rhs2 import Rhs2
 

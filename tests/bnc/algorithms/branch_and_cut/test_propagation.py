@@ -7,9 +7,9 @@ from oracles import optimum, optimum_by_time
 from samples import KINDS, general_problem, random_problem
 
 import bnc
-from bnc.algorithms.lagrangian import dual_solver
 from bnc.algorithms.lagrangian.arcs.augmentation import Augmentation
-from bnc.algorithms.lagrangian.node_relaxation import NodeRelaxation
+from bnc.algorithms.lagrangian.ssdp import dual_solver
+from bnc.algorithms.lagrangian.ssdp.node_relaxation import NodeRelaxation
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 

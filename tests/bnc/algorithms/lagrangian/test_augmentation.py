@@ -7,9 +7,9 @@ from networks import paths
 from samples import KINDS, general_problem, random_problem
 
 import bnc
-from bnc.algorithms.lagrangian import reduction
 from bnc.algorithms.lagrangian.arcs import augmentation
 from bnc.algorithms.lagrangian.arcs.augmentation import Augmentation
+from bnc.algorithms.lagrangian.ssdp import reduction
 from bnc.support.memory import MemoryBudget
 
 pytestmark = pytest.mark.usefixtures("weak_bounds")

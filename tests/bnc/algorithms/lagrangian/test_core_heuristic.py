@@ -3,8 +3,8 @@ from oracles import optimum, optimum_by_time
 from samples import KINDS, general_problem, random_problem
 
 import bnc
-from bnc.algorithms.lagrangian import core_heuristic, dual_solver, reduction
-from bnc.algorithms.lagrangian.dual_solver import DualSolver
+from bnc.algorithms.lagrangian.ssdp import core_heuristic, dual_solver, reduction
+from bnc.algorithms.lagrangian.ssdp.dual_solver import DualSolver
 from bnc.lab.generators import release
 
 
@@ -19,7 +19,7 @@ def core_searches(monkeypatch, lagrangian_only, set_effort):
         seen.append((before, dual.run.objective, dual.run.bound))
         return multipliers
 
-    set_effort(core_from_strips=0)
+    set_effort(core_from_vectors=0)
     monkeypatch.setattr(reduction, "search_cores", search_cores)
     return seen
 

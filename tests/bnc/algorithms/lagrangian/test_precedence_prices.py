@@ -9,24 +9,24 @@ from oracles import optimum_by_time
 from samples import KINDS, general_problem, random_precedence
 
 import bnc
-from bnc.algorithms.lagrangian import dual_solver
-from bnc.algorithms.lagrangian.precedence import ramps
+from bnc.algorithms.lagrangian.precedence import segments as segments
+from bnc.algorithms.lagrangian.ssdp import dual_solver
 from bnc.lab.generators import release
 from bnc.windows.time_windows import TimeWindows
 
 
 @pytest.fixture
 def random_prices(monkeypatch, weak_bounds):
-    """No multipliers of the ramps may give a false bound."""
+    """No multipliers of the segments may give a false bound."""
     draw = np.random.default_rng(0)
 
-    def with_ramps(*arguments):
-        prices, multipliers = ramps.with_ramps(*arguments)
-        slopes = draw.integers(-(2**20), 2**21, len(prices.ramps)).clip(0)
+    def with_segments(*arguments):
+        prices, multipliers = segments.with_segments(*arguments)
+        slopes = draw.integers(-(2**20), 2**21, len(prices.segments)).clip(0)
         multipliers[len(multipliers) - len(slopes) :] = slopes * prices.unit
         return prices, multipliers
 
-    monkeypatch.setattr(dual_solver, "with_ramps", with_ramps)
+    monkeypatch.setattr(dual_solver, "with_segments", with_segments)
 
 
 def with_milestones(seed, kind):
@@ -72,14 +72,14 @@ def test_two_milestones_that_want_to_trade_places_are_left_to_scip(due, stage):
     assert (result.bound, result.stats.finished_by) == (optimum_by_time(problem), stage)
 
 
-def test_ramps_close_most_of_the_gap_and_their_pieces_more(set_effort):
+def test_segments_close_most_of_the_gap_and_their_pieces_more(set_effort):
     jobs, draw = release(24, max_p=9, spread=0.5, seed=1), random.Random(1)
     due = [end + draw.randint(0, 30) for end in (jobs.r + jobs.p).tolist()]
     chains = [[j] if j % 4 else [] for j in range(24)]
     problem = jobs.replace(due=due, after=chains, objective="tardiness")
 
-    def gap_of_level_one(ramps_per_arc):
-        set_effort(ramps_per_arc=ramps_per_arc)
+    def gap_of_level_one(segments_per_arc):
+        set_effort(segments_per_arc=segments_per_arc)
         reports = []
         best = bnc.solve(problem, on_progress=reports.append).objective
         return best - max(each.bound for each in reports if each.stage == "level-one")

@@ -8,10 +8,10 @@ from oracles import optimum
 from samples import random_problem
 
 import bnc
-from bnc.algorithms.lagrangian import reduction
 from bnc.algorithms.lagrangian.arcs import augmentation
 from bnc.algorithms.lagrangian.labels.search import LabelSearch
-from bnc.algorithms.lagrangian.labels.sublimation import Sublimation
+from bnc.algorithms.lagrangian.ssdp import reduction
+from bnc.algorithms.lagrangian.ssdp.sublimation import Sublimation
 from bnc.support.memory import GIGABYTE, MemoryBudget
 
 pytestmark = pytest.mark.usefixtures("weak_bounds")

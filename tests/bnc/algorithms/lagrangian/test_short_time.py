@@ -6,8 +6,8 @@ from samples import random_problem
 
 import bnc
 from bnc.algorithms.lagrangian.labels import search as label_search
-from bnc.algorithms.lagrangian.labels import sublimation
 from bnc.algorithms.lagrangian.labels.search import LabelSearch
+from bnc.algorithms.lagrangian.ssdp import sublimation
 from bnc.engine.run import Run
 from bnc.lab.generators import release
 

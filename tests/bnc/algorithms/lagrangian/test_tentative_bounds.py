@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from bnc.algorithms.lagrangian.labels.tentative_bounds import TentativeBounds
+from bnc.algorithms.lagrangian.ssdp.tentative_bounds import TentativeBounds
 
 
 def searches(labels_for, optimum, best_known):

@@ -44,11 +44,11 @@ def neighbours(order):
 def is_dropped(costs, arrivals, order):
     """Whether the rule drops any label on the way, those that end idle included."""
     idle, done, now = len(order), 0, 0
-    trail = [(idle, -1)] * (DEPTH + 1)
+    past = [(idle, -1)] * (DEPTH + 1)
     for j, start in zip(order, starts_of(costs, order), strict=True):
-        labels = [(done, [(idle, t), *trail]) for t in range(now, start)]
-        done, now, trail = done | 1 << j, start + costs.p[j], [(j, start), *trail]
-        for jobs, recent in [*labels, (done, trail)]:
+        labels = [(done, [(idle, t), *past]) for t in range(now, start)]
+        done, now, past = done | 1 << j, start + costs.p[j], [(j, start), *past]
+        for jobs, recent in [*labels, (done, past)]:
             if leaves_job_waiting(
                 costs, arrivals, np.array([jobs]), np.array(recent), np.arange(idle)
             ):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from bnc.engine.grid import Columns
 
 if TYPE_CHECKING:
-    from bnc.algorithms.lagrangian.node_relaxation import NodeRelaxation
+    from bnc.algorithms.lagrangian.ssdp.node_relaxation import NodeRelaxation
 
 
 class Reduced(NamedTuple):

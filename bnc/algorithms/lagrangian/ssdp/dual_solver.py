@@ -7,17 +7,24 @@ RHS-2 cuts are not dualised: they close too little of the gap to pay for their m
 import math
 from collections import deque
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from bnc.algorithms.lagrangian.arcs.network import ArcTimeIndexedNetwork
 from bnc.algorithms.lagrangian.arcs.two_ends import TwoEnds
-from bnc.algorithms.lagrangian.dual.first_multipliers import moving_together
+from bnc.algorithms.lagrangian.dual.driver import (
+    COUPLING,
+    Round,
+    Stepper,
+    first_metric,
+    step_seconds,
+)
 from bnc.algorithms.lagrangian.dual.r_algorithm import FIRST_STEP, RAlgorithm, begin_r_algorithm
-from bnc.algorithms.lagrangian.effort import Effort
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE, network_costs
-from bnc.algorithms.lagrangian.precedence.ramps import cut_ramps, with_ramps
+from bnc.algorithms.lagrangian.precedence.segments import cut_segments, with_segments
+from bnc.algorithms.lagrangian.ssdp.effort import Effort
 from bnc.algorithms.lagrangian.time_indexed.narrow_steps import NarrowSteps
 from bnc.algorithms.lagrangian.time_indexed.network import TimeIndexedNetwork
 from bnc.engine.grid import Grid
@@ -29,11 +36,8 @@ from bnc.support.arrays import Floats, Ints
 Network = TypeVar("Network", TimeIndexedNetwork, ArcTimeIndexedNetwork)
 
 STEPS_PER_ROUND = 25
-# How much more the first steps move the price of time than a single job's multiplier.
-COUPLING, ROUGH_COUPLING = 0.3, 100
+ROUGH_COUPLING = 100
 ARC_FIRST_STEP = 0.4
-# A kernel returns after this long, so that the solve can be stopped.
-SECONDS_PER_CALL = 0.1
 # A shorter solve gains next to nothing from two ends, and a first run would wait for their kernels.
 TWO_ENDS_FROM_SECONDS = 0.2
 # Pruning costs ten sweeps, so it waits until the gap has shrunk to this share.
@@ -101,13 +105,13 @@ class DualSolver:
         return relaxation.network.sweep(relaxation.multipliers)
 
     def priced(self, relaxation: Relaxation[Network], pieces: int) -> Relaxation[Network]:
-        """With so many ramps for each arc of the partial order."""
+        """With so many segments for each arc of the partial order."""
         run, (network, multipliers, *_) = self.run, relaxation
         starts = run.windows.cheapest_starts() if run.starts is None else run.starts
         starts = np.concatenate([starts[self.jobs], [0], starts[self.costs.milestones.jobs]])
-        ramps = cut_ramps(network.prices, self.costs.order.arcs, starts, pieces)
+        segments = cut_segments(network.prices, self.costs.order.arcs, starts, pieces)
         limit = self.scale.multiplier_limit
-        prices, multipliers = with_ramps(network.prices, multipliers, ramps, limit)
+        prices, multipliers = with_segments(network.prices, multipliers, segments, limit)
         return relaxation._replace(network=network._replace(prices=prices), multipliers=multipliers)
 
     def raise_bound(self, relaxation: Relaxation[Network], value: int) -> None:
@@ -190,34 +194,29 @@ class DualSolver:
         return len(jobs) == len(self.jobs) and self.run.offer_starts(all_starts) is not None
 
     def _take_steps(self, relaxation: Relaxation[Network], r_algorithm: RAlgorithm) -> None:
-        run, network, tentative_bound = self.run, relaxation.network, relaxation.tentative_bound
-        seconds = 1e-9 * (network.work + len(relaxation.multipliers) ** 2 / 4)
-        length = self._round_length(relaxation) * STEPS_PER_ROUND
-        steps = min(math.ceil(SECONDS_PER_CALL / seconds), length)
-        take_steps = self._stepper(network)
-        for _ in range(length // steps):
-            run.check_limits()
-            take_steps(r_algorithm, steps)
-            self.spent += steps * seconds
+        network, length = relaxation.network, self._round_length(relaxation) * STEPS_PER_ROUND
+        plan = Round.of_at_most(length, step_seconds(network.work, len(relaxation.multipliers)))
+        threshold = partial(self.threshold, relaxation.tentative_bound)
+        for seconds in plan.take(
+            r_algorithm, self._stepper(network), threshold, self.run.check_limits
+        ):
+            self.spent += seconds
             self.raise_bound(relaxation, r_algorithm.value)
-            if r_algorithm.is_over or r_algorithm.value > self.threshold(tentative_bound):
-                return
 
-    def _stepper(self, network: Network) -> Callable[[RAlgorithm, int], None]:
+    def _stepper(self, network: Network) -> Stepper:
         """The fastest way to take a round of steps."""
         if isinstance(network, ArcTimeIndexedNetwork):
             team = self.run.team.for_work(network.work)
             is_shared = team.size > 1 and self.spent >= TWO_ENDS_FROM_SECONDS
             return TwoEnds(network, team).take_steps if is_shared else network.take_steps
-        return network.take_steps if len(network.prices.ramps) else NarrowSteps(network).take_steps
+        return (
+            network.take_steps if len(network.prices.segments) else NarrowSteps(network).take_steps
+        )
 
     def _first_metric(self, relaxation: Relaxation[Network]) -> Floats:
-        metric, n = np.eye(len(relaxation.multipliers)), len(self.jobs)
-        if self.run.starts is not None:
-            coupling = ROUGH_COUPLING if self._is_rough(relaxation) else COUPLING
-            starts = self.run.starts[self.jobs]
-            metric[:n, :n] += coupling * moving_together(self.costs.p[:n], starts)
-        return metric
+        coupling = ROUGH_COUPLING if self._is_rough(relaxation) else COUPLING
+        starts = None if self.run.starts is None else self.run.starts[self.jobs]
+        return first_metric(len(relaxation.multipliers), self.costs.p[:-1], starts, coupling)
 
     def _is_rough(self, relaxation: Relaxation[Network]) -> bool:
         """The preemptive duals are a good start, but know nothing of deadlines or precedence."""
@@ -234,10 +233,13 @@ class DualSolver:
         ]
 
     def _round_length(self, relaxation: Relaxation[Network]) -> int:
-        """From a rough start, gains take half a step for each multiplier, and with ramps one."""
-        (first, second), ramps = self.effort.longest_rounds, len(relaxation.network.prices.ramps)
-        longest = first if self._is_rough(relaxation) else second if ramps else 1
-        steps = len(relaxation.multipliers) // (1 if ramps else 2)
+        """From a rough start, gains take half a step for each multiplier, and with segments one."""
+        (first, second), segments = (
+            self.effort.longest_rounds,
+            len(relaxation.network.prices.segments),
+        )
+        longest = first if self._is_rough(relaxation) else second if segments else 1
+        steps = len(relaxation.multipliers) // (1 if segments else 2)
         return min(max(steps // STEPS_PER_ROUND, 1), longest)
 
     def _make_schedules(self, r_algorithm: RAlgorithm) -> None:

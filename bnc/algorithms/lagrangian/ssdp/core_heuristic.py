@@ -9,8 +9,8 @@ from contextlib import suppress
 from copy import deepcopy
 
 from bnc.algorithms.lagrangian.arcs.generation import build_arc_time_indexed
-from bnc.algorithms.lagrangian.dual_solver import DualSolver, Relaxation
-from bnc.algorithms.lagrangian.labels.sublimation import Sublimation
+from bnc.algorithms.lagrangian.ssdp.dual_solver import DualSolver, Relaxation
+from bnc.algorithms.lagrangian.ssdp.sublimation import Sublimation
 from bnc.algorithms.lagrangian.time_indexed.network import TimeIndexedNetwork
 from bnc.support.arrays import Ints
 from bnc.support.memory import MemoryBudget, TooLargeError
@@ -37,7 +37,7 @@ def search_cores(
             solved = deque(rounds, maxlen=1)[0]
             latest = solved.multipliers
             if not run.proved:
-                labels = effort.core_labels_per_strip * len(columns.job)
+                labels = effort.core_labels_per_vector * len(columns.job)
                 Sublimation(dual, budget).beam(solved, labels)
             if run.proved:
                 break

@@ -8,19 +8,19 @@ import numpy as np
 from bnc.algorithms.lagrangian.arcs.augmentation import Augmentation
 from bnc.algorithms.lagrangian.arcs.generation import build_arc_time_indexed
 from bnc.algorithms.lagrangian.arcs.network import ArcTimeIndexedNetwork
-from bnc.algorithms.lagrangian.core_heuristic import search_cores
 from bnc.algorithms.lagrangian.dual.first_multipliers import first_multipliers
-from bnc.algorithms.lagrangian.dual_solver import STEPS_PER_ROUND, DualSolver, Relaxation
-from bnc.algorithms.lagrangian.labels.sublimation import Sublimation
 from bnc.algorithms.lagrangian.network.costs import Indices
-from bnc.algorithms.lagrangian.node_relaxation import NodeRelaxation
-from bnc.algorithms.lagrangian.reduced import Reduced
+from bnc.algorithms.lagrangian.ssdp.core_heuristic import search_cores
+from bnc.algorithms.lagrangian.ssdp.dual_solver import STEPS_PER_ROUND, DualSolver, Relaxation
+from bnc.algorithms.lagrangian.ssdp.node_relaxation import NodeRelaxation
+from bnc.algorithms.lagrangian.ssdp.reduced import Reduced
+from bnc.algorithms.lagrangian.ssdp.sublimation import Sublimation
 from bnc.algorithms.lagrangian.time_indexed.network import TimeIndexedNetwork, build_time_indexed
 from bnc.engine.grid import Grid
 from bnc.support.arrays import Flags, Floats, Ints
 from bnc.support.memory import TooLargeError
 
-# Python's part in a round and in the second stage, and all of that stage for two strips of a block.
+# Python's part in a round and in the second stage, and that stage for two vectors of a block.
 ROUND_SECONDS, ARC_STAGE_SECONDS, SECONDS_PER_PAIR = 5e-5, 5e-4, 1e-8
 # The grid, the network's costs and the time-indexed network, which stay in memory.
 HELD_BYTES_PER_CELL, PRICE_BYTES_PER_CELL = 28, 8
@@ -74,7 +74,7 @@ class Reduction:
             return self._handed_over(first, None)
         run.enter("level-two")
         of_core = None
-        if self._may_use_labels and len(first.network.job) >= effort.core_from_strips:
+        if self._may_use_labels and len(first.network.job) >= effort.core_from_vectors:
             of_core = search_cores(dual, first.network, first.multipliers, budget)
             if run.proved:
                 return None
@@ -187,7 +187,7 @@ def _solve_time_indexed(
     relaxation = dual.pruned(whole)
     if not run.windows.precedence:
         return dual.solved(relaxation, least_gain)
-    for pieces in dual.effort.ramps_per_arc:
+    for pieces in dual.effort.segments_per_arc:
         if not run.proved:
             relaxation = dual.priced(relaxation, pieces)
             relaxation = dual.solved(relaxation, lambda _: dual.effort.least_gain)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.algorithms.lagrangian.arcs.network import ArcTimeIndexedNetwork
-from bnc.algorithms.lagrangian.dual_solver import DualSolver, Relaxation
+from bnc.algorithms.lagrangian.ssdp.dual_solver import DualSolver, Relaxation
 from bnc.engine.grid import Columns
 from bnc.support.arrays import Flags, Ints
 

@@ -10,10 +10,10 @@ from functools import cached_property, partial
 
 from bnc.algorithms.lagrangian.arcs.augmentation import Augmentation
 from bnc.algorithms.lagrangian.arcs.network import ArcTimeIndexedNetwork
-from bnc.algorithms.lagrangian.dual_solver import DualSolver, Relaxation
 from bnc.algorithms.lagrangian.labels.search import UNLIMITED, LabelSearch
-from bnc.algorithms.lagrangian.labels.tentative_bounds import TentativeBounds
 from bnc.algorithms.lagrangian.labels.waiting_jobs import Arrivals, find_arrivals
+from bnc.algorithms.lagrangian.ssdp.dual_solver import DualSolver, Relaxation
+from bnc.algorithms.lagrangian.ssdp.tentative_bounds import TentativeBounds
 from bnc.support.memory import MemoryBudget
 
 SECONDS_PER_LABEL = 3e-7

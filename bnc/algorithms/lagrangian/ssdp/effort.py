@@ -7,7 +7,7 @@ class Effort(NamedTuple):
     least_gain: float = 0.01
     """A dual is left after the first round that closes less than this share of the gap."""
     most_rounds: int = 100
-    ramps_per_arc: tuple[int, ...] = (1, 12)
+    segments_per_arc: tuple[int, ...] = (1, 12)
     """The time-indexed dual is solved with each of these in turn, if there is precedence."""
     longest_rounds: tuple[int, int] = (8, 2)
     """From rough multipliers, a round of each dual is up to so many times as long."""
@@ -17,12 +17,12 @@ class Effort(NamedTuple):
     """Of the time that the duals take."""
     heuristics_seconds_per_job: float = 1e-4
     """Their least in each round if SCIP comes next, because a schedule is then worth far more."""
-    core_from_strips: int = 70_000
+    core_from_vectors: int = 70_000
     """With a smaller time-indexed network, the next stage is over before a core pays."""
     core_gap_shares: tuple[float, ...] = (0.125, 0.25)
     """Each core holds the columns that have a path within this share of the gap."""
     core_rounds: int = 4
-    core_labels_per_strip: int = 8
+    core_labels_per_vector: int = 8
     attempts_share: float = 0.5
     """Of the time so far, for each short label search during the arc-time-indexed dual."""
     attempt_seconds: tuple[float, float] = (5e-4, 0.05)

@@ -35,7 +35,7 @@ BISECTIONS = 12
 UNCHECKED, KEPT, DOMINATED = range(3)
 
 
-class Bench(NamedTuple):
+class Workspace(NamedTuple):
     """Where one thread makes the labels of one layer."""
 
     extensions: Ints
@@ -48,7 +48,7 @@ class Bench(NamedTuple):
     table: Shorts
     batch: Ints
     recent: Shorts
-    """The latest rows of the trail, for each fresh label in the `batch`."""
+    """The latest rows of the tree, for each fresh label in the `batch`."""
     waiting: Ints
     """Room for a list of jobs."""
 
@@ -58,16 +58,16 @@ def settle(
     costs: NetworkCosts,
     pruning: Pruning,
     pool: LabelPool,
-    bench: Bench,
+    workspace: Workspace,
     count: int,
     pending: int,
     slots: int,
 ) -> int:
     """Add the extensions to the `count` fresh labels, one for each set. Return their new count."""
-    live, fresh, network, idle = pool.live, bench.fresh, pruning.network, len(costs.r)
+    live, fresh, network, idle = pool.live, workspace.fresh, pruning.network, len(costs.r)
     base = pool.counters[BASE]
     for extension in range(pending):
-        v, label = bench.extensions[HEAD, extension], bench.extensions[LABEL, extension]
+        v, label = workspace.extensions[HEAD, extension], workspace.extensions[LABEL, extension]
         new, j, start = fresh[count], network.job[v], network.start[v]
         for row in range(len(new)):
             new[row] = live[row, unsigned(label - base)]
@@ -79,13 +79,13 @@ def settle(
             new[JOBS + (j >> 6)] |= 1 << (j & 63)
         _place_milestones(costs, new)
 
-        slot = _find_slot(fresh, count, bench.table, slots)
-        twin = bench.table[slot]
+        slot = _find_slot(fresh, count, workspace.table, slots)
+        twin = workspace.table[slot]
         if twin == NONE:
-            bench.table[slot], bench.verdicts[count] = count, UNCHECKED
+            workspace.table[slot], workspace.verdicts[count] = count, UNCHECKED
             count += 1
         elif (new[COST], new[TIE]) < (fresh[twin, COST], fresh[twin, TIE]):
-            bench.verdicts[twin] = UNCHECKED
+            workspace.verdicts[twin] = UNCHECKED
             for row in range(JOBS):
                 fresh[twin, row] = new[row]
     return count
@@ -114,15 +114,15 @@ def _place_milestones(costs: NetworkCosts, label: Ints) -> None:
 
 
 @kernel_part
-def rehash(bench: Bench, count: int, capacity: int) -> int:
+def rehash(workspace: Workspace, count: int, capacity: int) -> int:
     """Make the hash table hold the `count` fresh labels, with room for more. Return its slots."""
     slots = 2
     while slots < 2 * capacity:
         slots *= 2
     for slot in range(slots):
-        bench.table[slot] = NONE
+        workspace.table[slot] = NONE
     for label in range(count):
-        bench.table[_find_slot(bench.fresh, label, bench.table, slots)] = label
+        workspace.table[_find_slot(workspace.fresh, label, workspace.table, slots)] = label
     return slots
 
 
@@ -136,42 +136,44 @@ def _find_slot(fresh: Ints, label: int, table: Shorts, slots: int) -> int:
 
 
 @kernel_part
-def judge(costs: NetworkCosts, arrivals: Arrivals, trail: Shorts, bench: Bench, count: int) -> None:
+def judge(
+    costs: NetworkCosts, arrivals: Arrivals, tree: Shorts, workspace: Workspace, count: int
+) -> None:
     """Apply the dominance rules to the unchecked labels."""
-    fresh, batch, recent = bench.fresh, bench.batch, bench.recent
+    fresh, batch, recent = workspace.fresh, workspace.batch, workspace.recent
     label = 0
     while label < count and (costs.has_reordering_rule or costs.has_waiting_rule):
         size = 0
         while label < count and size < len(batch):
-            if bench.verdicts[label] == UNCHECKED:
+            if workspace.verdicts[label] == UNCHECKED:
                 for row in range(PARENT + 1):
                     recent[size, 0, row] = fresh[label, row]
                 batch[size], size = label, size + 1
             label += 1
-        # Many trails are followed in step, so that their waits for memory overlap.
+        # Many trees are followed in step, so that their waits for memory overlap.
         for age in range(DEPTH):
             for k in range(size):
                 earlier = unsigned(max(recent[k, age, PARENT], 0))
                 for row in range(PARENT + 1):
-                    recent[k, age + 1, row] = trail[earlier, row]
+                    recent[k, age + 1, row] = tree[earlier, row]
         for k in range(size):
             is_dominated = costs.has_reordering_rule and has_better_order(costs, recent[k])
             is_dominated = is_dominated or leaves_job_waiting(
-                costs, arrivals, fresh[batch[k], JOBS:], recent[k], bench.waiting
+                costs, arrivals, fresh[batch[k], JOBS:], recent[k], workspace.waiting
             )
-            bench.verdicts[batch[k]] = DOMINATED if is_dominated else KEPT
+            workspace.verdicts[batch[k]] = DOMINATED if is_dominated else KEPT
 
 
 @kernel_part
-def add_to_pool(bench: Bench, count: int, pool: LabelPool, end: int) -> None:
+def add_to_pool(workspace: Workspace, count: int, pool: LabelPool, end: int) -> None:
     first = stop = pool.counters[LABELS]
     base = pool.counters[BASE]
     for label in range(count):
-        if bench.verdicts[label] != DOMINATED:
+        if workspace.verdicts[label] != DOMINATED:
             for row in range(len(pool.live)):
-                pool.live[row, unsigned(stop - base)] = bench.fresh[label, row]
+                pool.live[row, unsigned(stop - base)] = workspace.fresh[label, row]
             for row in range(PARENT + 1):
-                pool.trail[stop, row] = bench.fresh[label, row]
+                pool.tree[stop, row] = workspace.fresh[label, row]
             stop += 1
     pool.ending_at[end, FIRST], pool.ending_at[end, STOP], pool.counters[LABELS] = first, stop, stop
 

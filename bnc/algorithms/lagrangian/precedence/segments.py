@@ -1,0 +1,80 @@
+"""Which segments price the precedence constraints, and their first multipliers.
+
+One segment for each arc only moves weight from a job to its predecessor, and converges quickly. Cut
+into pieces it can move any rising cost, which closes a third more of the gap for tardiness.
+"""
+
+import numpy as np
+
+from bnc.algorithms.lagrangian.precedence.prices import (
+    AFTER,
+    BEFORE,
+    HIGH,
+    LOW,
+    ZERO,
+    PrecedencePrices,
+)
+from bnc.support.arrays import Floats, Ints
+from bnc.support.jit.simd import WIDTH
+
+# A step of the r-algorithm takes time with the square of their number.
+MOST_SEGMENTS = 1200
+
+
+def cut_segments(prices: PrecedencePrices, arcs: Ints, starts: Ints, pieces: int) -> Ints:
+    """Segments over the times at which the windows let an arc be broken.
+
+    The tightest arcs of the schedule `starts` come first. Each φ is zero where that schedule has
+    its arc, so that the jobs' own multipliers need not follow the segments'.
+    """
+    before, after = arcs.T
+    low, high = prices.first[after], prices.last[before] + prices.p[before]
+    ends = starts[before] + prices.p[before]
+    chosen = np.argsort(starts[after] - ends, kind="stable")
+    chosen = chosen[(low < high)[chosen]][:MOST_SEGMENTS]
+    pieces = min(pieces, MOST_SEGMENTS // max(len(chosen), 1))
+    arc, piece = np.repeat(chosen, pieces), np.tile(np.arange(pieces), len(chosen))
+    lows, highs = (low[arc] + (high - low)[arc] * k // pieces for k in (piece, piece + 1))
+    zeros = (ends + starts[after])[arc] // 2
+    segments: Ints = np.column_stack([before[arc], after[arc], lows, highs, zeros])[lows < highs]
+    return segments
+
+
+def with_segments(
+    prices: PrecedencePrices, multipliers: Ints, segments: Ints, limit: int
+) -> tuple[PrecedencePrices, Ints]:
+    """Other segments, with the multipliers that keep the prices as near as they can be.
+
+    Column ZERO of `segments` is the time at which the whole φ of its arc is to be zero.
+    """
+    count, old = len(multipliers) - len(prices.segments), prices.segments
+    slopes = np.minimum(multipliers[count:] // prices.unit, prices.steepest)
+    is_same = (segments[:, None, BEFORE] == old[:, BEFORE]) & (
+        segments[:, None, AFTER] == old[:, AFTER]
+    )
+    new, was = np.nonzero(is_same)
+
+    def old_phi(times: Ints) -> Floats:
+        rise = times[new].clip(old[was, LOW], old[was, HIGH]) - old[was, ZERO]
+        return np.bincount(new, slopes[was] * rise, len(segments)).astype(np.float64)
+
+    widths = segments[:, HIGH] - segments[:, LOW]
+    heights = (old_phi(segments[:, HIGH]) - old_phi(segments[:, LOW])) * prices.unit / widths
+    _, one_of_each = np.unique(segments[:, [BEFORE, AFTER]], axis=0, return_index=True)
+    shifts, moved = old_phi(segments[:, ZERO])[one_of_each], np.zeros(len(prices.p))
+    np.add.at(moved, segments[one_of_each, BEFORE], -shifts)
+    np.add.at(moved, segments[one_of_each, AFTER], shifts)
+    multipliers = np.append(multipliers[:count] + moved[:count], heights).clip(-limit, limit)
+
+    segments = segments.copy()
+    segments[:, ZERO] = segments[:, ZERO].clip(segments[:, LOW], segments[:, HIGH])
+    spans = np.bincount(segments[:, [BEFORE, AFTER]].ravel(), np.repeat(widths, 2))
+    times = prices.last[count - 1] + 1
+    fitted = prices._replace(
+        segments=segments,
+        # No price exceeds half of a multiplier's limit, so paths stay within theirs.
+        steepest=limit // (2 * int(spans.max(initial=1))),
+        table=np.zeros((len(prices.p), times + WIDTH), np.int64),
+        earlier_run=np.empty(times, np.int64),
+    )
+    return fitted, multipliers.astype(np.int64)

@@ -1,0 +1,1 @@
+"""Successive sublimation dynamic programming: what is solved, pruned and searched, and when."""
