@@ -20,7 +20,7 @@ from bnc.algorithms.lagrangian.due_order.ascent import Ascent
 from bnc.algorithms.lagrangian.due_order.best_paths import BestPaths
 from bnc.algorithms.lagrangian.due_order.stages import Stages
 from bnc.algorithms.lagrangian.rehearsal import rehearse_networks
-from bnc.algorithms.min_max.guides import guides_for
+from bnc.algorithms.min_max.sets.tables import guides_for
 from bnc.algorithms.min_max.targets import Targets
 from bnc.algorithms.min_max.with_setups import WithSetups
 from bnc.engine.grid import build_grid

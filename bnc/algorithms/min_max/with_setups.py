@@ -6,11 +6,12 @@ from itertools import islice
 
 import numpy as np
 
-from bnc.algorithms.min_max import families, nearest_first
+from bnc.algorithms.min_max import nearest_first
 from bnc.algorithms.min_max.bottlenecks import MOST_JOBS, Bottleneck, bottlenecks
-from bnc.algorithms.min_max.guides import MOST_TOURED_GROUPS, guides_for
-from bnc.algorithms.min_max.prizes import Prizes
-from bnc.algorithms.min_max.set_search import search_sets, width_for
+from bnc.algorithms.min_max.sets import families
+from bnc.algorithms.min_max.sets.multipliers import Prizes
+from bnc.algorithms.min_max.sets.search import search_sets, width_for
+from bnc.algorithms.min_max.sets.tables import MOST_TOURED_GROUPS, guides_for
 from bnc.algorithms.min_max.targets import Answer, NoOrder, Targets
 from bnc.algorithms.min_max.timed_jobs import TimedJobs
 from bnc.engine.run import Run
@@ -92,7 +93,7 @@ class WithSetups:
             return
         run.enter("tours")
         with loading():
-            from bnc.algorithms.min_max.tours import Tours
+            from bnc.algorithms.min_max.tours.model import Tours
         can_be_last = kept[jobs.due >= jobs.finish - max(jobs.room, 0)]
 
         def bounded(lack: int) -> None:

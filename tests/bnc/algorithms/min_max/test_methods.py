@@ -10,10 +10,12 @@ from min_max_samples import batch_optimum, batch_problem
 from samples import random_precedence
 
 import bnc
-from bnc.algorithms.min_max import by_carlier, families, guides, paths
+from bnc.algorithms.min_max import by_carlier
 from bnc.algorithms.min_max.bottlenecks import Bottleneck
-from bnc.algorithms.min_max.prizes import Prizes
-from bnc.algorithms.min_max.set_search import search_sets
+from bnc.algorithms.min_max.sets import families, paths
+from bnc.algorithms.min_max.sets import tables as guides
+from bnc.algorithms.min_max.sets.multipliers import Prizes
+from bnc.algorithms.min_max.sets.search import search_sets
 from bnc.algorithms.min_max.targets import NoOrder, Targets
 from bnc.algorithms.min_max.with_setups import WithSetups
 from bnc.engine.run import Run

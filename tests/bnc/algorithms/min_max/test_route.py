@@ -6,8 +6,9 @@ from samples import shop_problem
 from tunings import solve
 
 import bnc
-from bnc.algorithms.min_max import set_search, with_setups
+from bnc.algorithms.min_max import with_setups
 from bnc.algorithms.min_max.rounds import Rounds
+from bnc.algorithms.min_max.sets import search as set_search
 from bnc.algorithms.min_max.targets import Targets
 from bnc.engine.run import Run
 from bnc.model.problem import MIN_MAX_OBJECTIVES

@@ -21,8 +21,8 @@ end before it did. Each time the first job starts sooner, is longer or is a lead
 
 from typing import NamedTuple
 
-from bnc.algorithms.min_max.guides import Guides
-from bnc.algorithms.min_max.paths import next_fit
+from bnc.algorithms.min_max.sets.paths import next_fit
+from bnc.algorithms.min_max.sets.tables import Guides
 from bnc.algorithms.min_max.timed_jobs import OUTSIDE, TimedJobs
 from bnc.support.arrays import Ints
 from bnc.support.bitsets import are_equal, hash_slot

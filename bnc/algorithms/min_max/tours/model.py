@@ -12,8 +12,8 @@ import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr, Variable
 
-from bnc.algorithms.min_max.subtours import euler_tour, loose_sets, rounded_tour
 from bnc.algorithms.min_max.timed_jobs import OUTSIDE, TimedJobs
+from bnc.algorithms.min_max.tours.subtours import euler_tour, loose_sets, rounded_tour
 from bnc.engine.run import Run
 from bnc.engine.scip_driver import ScipDriver
 from bnc.support.arrays import Flags, Floats, Ints

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from bnc.algorithms.min_max.guides import Guides, words
-from bnc.algorithms.min_max.layers import (
+from bnc.algorithms.min_max.sets.states import (
     FREE,
     GROUP,
     JOB,
@@ -19,6 +18,7 @@ from bnc.algorithms.min_max.layers import (
     extend,
     reindex,
 )
+from bnc.algorithms.min_max.sets.tables import Guides, words
 from bnc.algorithms.min_max.targets import Answer, NoOrder
 from bnc.algorithms.min_max.timed_jobs import OUTSIDE, TimedJobs
 from bnc.engine.run import Run

@@ -1,0 +1,9 @@
+"""Dynamic programming over sets of jobs: can they all be on time, with set-ups and breaks?
+
+search       the layers, and their memory
+states       the kernels that extend a state, and the dominance rules
+tables       what those look up
+families     the groups whose jobs can be batched
+paths        a Lagrangian bound that prunes states
+multipliers  the subgradient method for that bound
+"""
