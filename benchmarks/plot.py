@@ -1,6 +1,6 @@
 """Draw bnc's seconds against SiPSi's, from the runs of some benchmarks.
 
-python benchmarks/plot.py docs/performance.png bench/*/benchmark-runs.csv
+python benchmarks/plot.py docs/reference/performance.png bench/*/benchmark-runs.csv
 """
 
 import csv

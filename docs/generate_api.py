@@ -1,4 +1,4 @@
-"""Write `api.md` from the docstrings of the public names.
+"""Write `reference/api.md` from the docstrings of the public names.
 
 python docs/generate_api.py
 """
@@ -15,11 +15,11 @@ from typing import Any
 
 import bnc
 
-PAGE = Path(__file__).with_name("api.md")
+PAGE = Path(__file__).parent / "reference" / "api.md"
 OPENING = """# API reference
 
-Every public name. [Python](python.md) shows them in use. `docs/generate_api.py` writes this page
-from the docstrings, so change those instead.
+Every public name. [Python](../start/python.md) shows them in use. `docs/generate_api.py` writes
+this page from the docstrings, so change those instead.
 
 `Ints`, `Floats` and `Flags` are NumPy arrays of `int64`, `float64` and `bool`. A `Number` is an
 `int` or a `float`. An `Amount` may also be a `Decimal` or a `Fraction`, and a `Moment` also a date

@@ -8,15 +8,19 @@ import shutil
 import pytest
 from commands import run
 from samples import ROOT
+from scopes import METHODS
 
 from bnc.model.features import MEANINGS
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 
 
 def text_of(page):
     return page.read_text(encoding="utf-8")
+
+
+FEATURES = text_of(ROOT / "docs/reference/features.md").lower()
 
 
 def without_seconds(text):
@@ -51,24 +55,37 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
 
 def test_the_api_reference_is_current():
     generated = runpy.run_path(str(ROOT / "docs" / "generate_api.py"))["page"]()
-    assert generated == text_of(ROOT / "docs" / "api.md"), "run docs/generate_api.py"
+    assert generated == text_of(ROOT / "docs/reference/api.md"), "run docs/generate_api.py"
 
 
 def test_the_manual_lists_every_feature():
     for name, meaning in MEANINGS.items():
-        assert f"| `{name}` | {meaning} |".lower() in text_of(ROOT / "docs/algorithm.md").lower()
+        assert f"| `{name}` | {meaning} |".lower() in FEATURES
+
+
+@pytest.mark.parametrize("scope", METHODS, ids=lambda scope: scope.name)
+def test_the_manual_says_what_each_method_supports(scope):
+    (cell,) = re.findall(rf"^\| {scope.name.lower()} \| (.*) \|$", FEATURES, re.MULTILINE)
+    named, every = set(re.findall("`(.*?)`", cell)), MEANINGS.keys() - {"fixed-starts"}
+    assert scope.features == (named if cell.startswith("only") else every - named)
+
+
+def anchors_of(page):
+    """As GitHub makes them of the headings."""
+    headings = re.findall(r"^#+ (.*)", BLOCK.sub("", text_of(page)), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 def test_the_example_files_are_those_shown():
     for file in (ROOT / "examples").glob("*.py"):
-        assert text_of(file) in text_of(ROOT / "docs" / "plugins.md")
+        assert text_of(file) in text_of(ROOT / "docs/guides/plugins.md")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_and_paths(page):
-    for target, anchor in re.findall(r"\]\(([\w./-]+)#?([\w-]*)\)", text_of(page)):
-        assert (page.parent / target).exists(), target
-        if anchor:
-            assert f"#-{anchor}\n" in text_of(page.parent / target).lower().replace(" ", "-")
+    for target, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", BLOCK.sub("", text_of(page))):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        assert not anchor or anchor in anchors_of(linked), f"{target}#{anchor}"
     for path in re.findall(r"`(\w+/[\w/]+\.py)`", text_of(page)):
         assert (ROOT / path).exists() or (ROOT / "tests" / path).exists(), path

@@ -21,6 +21,13 @@ SCOPES = {
     for value in vars(module).values()
     if type(value) is Scope
 }
+METHODS = [
+    value
+    for module in MODULES
+    for value in vars(module).values()
+    if type(value) is Scope and module.__name__.startswith("bnc.algorithms")
+    if "rule" not in value.name
+]
 
 
 @dataclasses.dataclass(frozen=True, eq=False, init=False)

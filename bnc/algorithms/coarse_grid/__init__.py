@@ -11,23 +11,21 @@ from bnc.engine.run import Run, StoppedError
 from bnc.model.features import Scope
 from bnc.support.memory import TooLargeError
 
-SCOPES = (
-    Scope(
-        "a coarse grid",
-        "release-dates deadlines precedence zero-lengths zero-length-precedence "
-        "nonlinear-costs falling-costs breaks",
-    ),
-    # An arbitrary cost has a known cheapest start in a step only if it never falls.
-    Scope(
-        "a coarse grid for arbitrary costs",
-        "release-dates deadlines precedence zero-lengths zero-length-precedence "
-        "nonlinear-costs arbitrary-costs breaks",
-    ),
+SCOPE = Scope(
+    "a coarse grid",
+    "release-dates deadlines precedence zero-lengths zero-length-precedence "
+    "nonlinear-costs falling-costs breaks",
+)
+# An arbitrary cost has a known cheapest start in a step only if it never falls.
+RISING_COSTS = Scope(
+    "a coarse grid for arbitrary costs",
+    "release-dates deadlines precedence zero-lengths zero-length-precedence "
+    "nonlinear-costs arbitrary-costs breaks",
 )
 
 
 def applies(run: Run) -> bool:
-    return any(map(run.is_open_to, SCOPES))
+    return run.is_open_to(SCOPE) or run.is_open_to(RISING_COSTS)
 
 
 def solve(

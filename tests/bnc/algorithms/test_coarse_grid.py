@@ -18,7 +18,7 @@ def test_its_optimum_is_a_bound_and_on_steps_of_one_the_optimum(kind):
     for seed in range(25):
         run = Run(problem := general_problem(seed, kind, 5))
         best = optimum_by_time(problem)
-        if best is not None and any(scope.covers(run.features) for scope in coarse_grid.SCOPES):
+        if best is not None and coarse_grid.applies(run):
             problems = [coarsened(run.windows, step) for step in (1, 2, 3)]
             bounds = [each.bound(bnc.solve(each.problem).objective) for each in problems]
             assert bounds[0] == best == max(bounds), seed
