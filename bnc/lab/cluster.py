@@ -22,7 +22,10 @@ INSTALL = "install 'bnc-sched[cluster]' there"
 _supervisor = Supervisor()
 
 
-def run_on_cluster(tasks: Iterable[Task], address: str, finish: Finish) -> None:
+def run_on_cluster(
+    tasks: Iterable[Task], address: str, finish: Finish, patience: float = WORKER_SECONDS
+) -> None:
+    """Without any worker, wait for `patience` seconds."""
     require_package("distributed", "--scheduler")
     from distributed import Client, KilledWorker, wait
 
@@ -36,11 +39,12 @@ def run_on_cluster(tasks: Iterable[Task], address: str, finish: Finish) -> None:
 
         def top_up() -> None:
             """Keep every thread busy, and the rest of the tasks unmade."""
-            room = 2 * _thread_count(client, address) - len(running)
+            room = 2 * _thread_count(client, address, patience) - len(running)
             for task in islice(waiting, max(room, 0)):
                 running[client.submit(_run, list(task), pure=False)] = task
 
         try:
+            _thread_count(client, address, patience)
             _require_bnc(client, address)
             top_up()
             while running:
@@ -64,15 +68,15 @@ def run_on_cluster(tasks: Iterable[Task], address: str, finish: Finish) -> None:
             ) from None
 
 
-def _thread_count(client: Any, address: str) -> int:
+def _thread_count(client: Any, address: str, patience: float) -> int:
     """Of all workers. If there is none, wait a while for one."""
-    give_up_at, has_said = time.monotonic() + WORKER_SECONDS, False
+    give_up_at, has_said = time.monotonic() + patience, False
     lack = f"the Dask scheduler at {address} has no workers; start one with: dask worker {address}"
     while not (count := sum(client.nthreads().values())):
         if time.monotonic() > give_up_at:
             raise InputError(f"{lack}. Finished runs are stored, and the same command resumes")
         if not has_said:
-            warnings.warn(f"{lack}. Waiting {WORKER_SECONDS} s", InputWarning, stacklevel=2)
+            warnings.warn(f"{lack}. Waiting {patience} s", InputWarning, stacklevel=2)
         has_said = True
         time.sleep(POLL_SECONDS / 5)
     return int(count)
@@ -80,7 +84,6 @@ def _thread_count(client: Any, address: str) -> int:
 
 def _require_bnc(client: Any, address: str) -> None:
     """The scheduler unpacks each task too, so it needs bnc as the workers do."""
-    _thread_count(client, address)
     # An older version would solve a task without its shifts, breaks and set-ups.
     for module, fault in (("bnc", "lacks bnc"), ("bnc.formats.machine", "has an older bnc")):
         # A function of the standard library, because one of ours could not be unpacked without bnc.

@@ -89,7 +89,7 @@ def _relax(problem: Problem, options: dict[str, Any], limits: dict[str, Any]) ->
     return {
         "status": "relaxed",
         "objective": None if run.starts is None else shown(run.objective * cost_unit + offset),
-        "bound": value * cost_unit + offset,
+        "bound": float(value * cost_unit + offset),
         "integral": bool((point.support.value > 1 - LP_ERROR).all()),
         "seconds": run.clock.seconds(),
         "cuts": dict(run.cuts),

@@ -13,14 +13,11 @@ from bnc.support.arrays import Flags, Floats, Ints
 from bnc.support.jit.compilation import kernel
 from bnc.windows.time_windows import TimeWindows
 
-# Sets × jobs × times, for one cut: about a twentieth of a second.
-MOST_STEPS = 5e7
 
-
-def can_enumerate(windows: TimeWindows) -> bool:
+def can_enumerate(windows: TimeWindows, most_steps: float) -> bool:
     n = int(np.count_nonzero(windows.p))
     successors = 1 if windows.setups is None else n + 1
-    is_small = 2**n * n * successors * (windows.horizon + 1) <= MOST_STEPS
+    is_small = 2**n * n * successors * (windows.horizon + 1) <= most_steps
     return is_small and not windows.zero_length_with_precedence.any()
 
 

@@ -16,6 +16,7 @@ from bnc.lab.workbench.enumeration import (
 from bnc.lab.workbench.partial_schedules import liftable_starts
 from bnc.lab.workbench.pool import Pool
 from bnc.lab.workbench.report import Counterexample, CutReport, LiftableStart
+from bnc.lab.workbench.sizes import Sizes
 from bnc.plugins.cut import LEAST_VIOLATION, Cut, read_cut, sign_of
 from bnc.plugins.point import Point
 from bnc.support.arrays import Flags, Floats, Ints
@@ -36,7 +37,8 @@ class Judge:
     def __init__(self, run: Run, report: CutReport) -> None:
         self._windows, self._report, self._seen = run.windows, report, set[tuple[bytes, float]]()
         self.grid = grid = build_grid(run.windows, run.budget)
-        self.pool = None if can_enumerate(run.windows) else Pool(run, grid)
+        is_small = can_enumerate(run.windows, run.tuning[Sizes].most_enumeration_steps)
+        self.pool = None if is_small else Pool(run, grid)
         if self.pool is None:
             best = cheapest(run.windows, grid)
         else:

@@ -12,6 +12,7 @@ from bnc.lab.metrics import LP_ERROR
 from bnc.lab.workbench.judge import Judge
 from bnc.lab.workbench.pool import Pool
 from bnc.lab.workbench.report import ALONE, BUILT_IN, ON_TOP, CutReport
+from bnc.lab.workbench.sizes import Sizes
 from bnc.plugins.cut import Cut
 from bnc.plugins.discovery import SEPARATOR, load_all
 from bnc.plugins.point import Point
@@ -22,8 +23,6 @@ from bnc.support.errors import InputError
 
 # A class that goes on finding weak cuts is asked no more after this many LPs.
 MOST_ROUNDS = 100
-# An LP of this size takes several seconds.
-MOST_COLUMNS, MOST_NONZEROS = 30_000, 500_000
 LEAST_COLUMNS_PER_JOB = 20
 
 
@@ -41,12 +40,14 @@ class RootLps:
     ) -> None:
         self._separator, self._new_run, self._judge = separator, new_run, judge
         self._report, self._columns = report, judge.grid.columns()
-        job, setups = self._columns.job, new_run().windows.setups
+        run = new_run()
+        job, setups, sizes = self._columns.job, run.windows.setups, run.tuning[Sizes]
         # With set-ups, a column brings a changeover from each group.
-        most_columns = MOST_COLUMNS // (1 if setups is None else len(setups.between))
-        if len(job) > most_columns or judge.grid.p[job].sum() > MOST_NONZEROS:
+        groups = 1 if setups is None else len(setups.between)
+        sizes = sizes._replace(most_columns=sizes.most_columns // groups)
+        if len(job) > sizes.most_columns or judge.grid.p[job].sum() > sizes.most_nonzeros:
             pool = judge.pool or Pool(new_run(), judge.grid)
-            self._columns = _core(judge.grid, judge.best_starts, pool.starts, most_columns)
+            self._columns = _core(judge.grid, judge.best_starts, pool.starts, sizes)
             report.caveats.add(
                 "The full LP is too large, so the gap is that of the starts near good schedules."
             )
@@ -94,13 +95,15 @@ class RootLps:
         return Bounds(seen[0], before.bound, seen[-1])
 
 
-def _core(grid: Grid, best: Ints, pool: Ints, most_columns: int) -> Columns:
+def _core(grid: Grid, best: Ints, pool: Ints, sizes: Sizes) -> Columns:
     """The best schedule's columns, then the pool's, then the nearest, as far as there is room."""
     job, start, cost, _ = grid.columns()
     distance, is_in_pool = np.abs(start - best[job]), np.zeros_like(grid.allowed)
     is_in_pool[np.arange(len(best)), np.vstack((best, pool))] = True
     ranking = np.lexsort((distance, ~is_in_pool[job, start]))
-    count = np.searchsorted(np.cumsum(grid.p[job[ranking[:most_columns]]]), MOST_NONZEROS)
+    count = np.searchsorted(
+        np.cumsum(grid.p[job[ranking[: sizes.most_columns]]]), sizes.most_nonzeros
+    )
     kept = np.sort(ranking[: max(int(count), LEAST_COLUMNS_PER_JOB * len(best))])
     return Columns(job[kept], start[kept], cost[kept])
 

@@ -128,6 +128,16 @@ def test_failures_are_recorded_and_the_batch_goes_on(lab):
     assert "1 runs to do" in lab.run("--retry-failed").stderr
 
 
+def test_a_relaxation_of_an_instance_with_decimals_is_stored(lab):
+    (jobs := lab.folder / "jobs.csv").write_text("p,r,w\n1.5,0,1\n2,0.5,3\n1,1,2\n")
+    lab.config.write_text(
+        '[[instances]]\nfiles = ["jobs.csv"]\n[[variants]]\nname = "LP"\nrelaxation = "lp"\n'
+    )
+    assert lab.run().exit_code == 0
+    (record,) = lab.records()
+    assert record["outcome"]["bound"] == pytest.approx(bnc.bound(bnc.read(jobs), "lp"))
+
+
 def test_an_experiment_without_any_result_fails(lab):
     lab.write("Raising", "Dying", count=1)
     done = lab.run()

@@ -12,6 +12,7 @@ from contextlib import ExitStack, contextmanager, suppress
 import psutil
 import pytest
 
+import bnc
 from bnc.lab import cluster
 from bnc.lab.config import read_config
 from bnc.lab.tasks import tasks_of
@@ -98,11 +99,9 @@ def test_a_cluster_survives_the_loss_of_a_worker(lab, tmp_path_factory):
 @pytest.mark.parametrize(
     ("has_worker", "message"), [(False, "has no workers; start one"), (True, "lacks bnc; install")]
 )
-def test_a_cluster_that_cannot_run_says_what_is_missing(lab, monkeypatch, has_worker, message):
+def test_a_cluster_that_cannot_run_says_what_is_missing(lab, has_worker, message):
     from distributed import Client
 
-    lab.write("Slow")
-    monkeypatch.setattr(cluster, "WORKER_SECONDS", 0.3)
     address_file = lab.folder / "scheduler.json"
     common = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
     common += "--scheduler-file", str(address_file)
@@ -117,8 +116,8 @@ def test_a_cluster_that_cannot_run_says_what_is_missing(lab, monkeypatch, has_wo
             if has_worker:
                 client.wait_for_workers(1, timeout=120)
             address = client.scheduler.address
-        done = lab.run("--scheduler", address)
-    assert (done.exit_code, message in done.stderr, lab.records()) == (2, True, [])
+        with pytest.raises(bnc.InputError, match=message):
+            cluster.run_on_cluster([], address, pytest.fail, patience=0.3)
 
 
 @pytest.mark.parametrize("is_cut_off", [False, True])

@@ -1,5 +1,6 @@
 import json
 import random
+from functools import partial
 from itertools import combinations, product
 
 import numpy as np
@@ -11,10 +12,13 @@ from samples import INSTANCES, ROOT, SUMS, general_problem
 import bnc
 from bnc.engine.grid import build_grid
 from bnc.engine.run import Run
-from bnc.lab.workbench import enumeration, root_lps
+from bnc.engine.tuning import Tuning
+from bnc.lab.workbench import root_lps
 from bnc.lab.workbench.enumeration import most_valuable, most_valuable_through
 from bnc.lab.workbench.instances import instance
+from bnc.lab.workbench.judge import Judge
 from bnc.lab.workbench.partial_schedules import liftable_starts
+from bnc.lab.workbench.sizes import Sizes
 from bnc_separators.rhs1 import Rhs1
 
 SMALL = INSTANCES / "small" / "n20_p5_1.csv"
@@ -132,15 +136,15 @@ def test_the_search_finds_what_no_good_schedule_shows():
     bnc.check(problem, zip(problem.names, starts, starts + problem.p, strict=True))
 
 
-def test_a_pool_is_not_called_a_proof(monkeypatch):
-    monkeypatch.setattr(enumeration, "MOST_STEPS", 0)
-    shown = run("check-cuts", "precedence", "--seed", 3, "--instances", 1).stdout
+def test_a_pool_is_not_called_a_proof():
+    shown = run("check-cuts", "precedence", "--seed", 3, "--jobs", 18, "--instances", 1).stdout
     assert "pool of" in shown and "no proof" in shown and "cuts are valid" not in shown
 
 
-def test_a_large_lp_is_cut_down_and_says_so(monkeypatch):
-    monkeypatch.setattr(root_lps, "MOST_COLUMNS", 400)
-    report = bnc.check_cuts("rhs1", on=SMALL)
+def test_a_large_lp_is_cut_down_and_says_so():
+    new_run = partial(Run, bnc.read(SMALL), tuning=Tuning(Sizes(most_columns=400)))
+    report = bnc.CutReport(name="rhs1")
+    root_lps.RootLps(Rhs1(), new_run, Judge(new_run(), report), report).measure()
     assert report.checked and "The full LP is too large" in report.caveats.pop()
 
 

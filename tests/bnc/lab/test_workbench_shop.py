@@ -10,9 +10,11 @@ from samples import shop_problem
 import bnc
 from bnc.engine.grid import build_grid
 from bnc.engine.run import Run
+from bnc.engine.tuning import Tuning
 from bnc.lab.workbench import enumeration
 from bnc.lab.workbench.judge import Judge
 from bnc.lab.workbench.report import CutReport
+from bnc.lab.workbench.sizes import Sizes
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 
@@ -34,10 +36,10 @@ def test_the_enumeration_sees_exactly_the_schedules_with_room_for_their_setups()
 
 @pytest.mark.parametrize("most_steps", [0, 10**7])
 @pytest.mark.parametrize("kind", ["flow", "max-lateness"])
-def test_gaps_are_measured_to_the_true_optimum(monkeypatch, kind, most_steps):
-    monkeypatch.setattr(enumeration, "MOST_STEPS", most_steps)
+def test_gaps_are_measured_to_the_true_optimum(kind, most_steps):
     problem = shop_problem(2, kind, 4, breaks=1, setups=1).replace(deadline=None, after=None)
-    assert Judge(Run(problem), CutReport(name="")).best_cost == shop_optimum(problem)
+    run = Run(problem, tuning=Tuning(Sizes(most_enumeration_steps=most_steps)))
+    assert Judge(run, CutReport(name="")).best_cost == shop_optimum(problem)
 
 
 def test_a_min_max_objective_is_checked_or_refused():
