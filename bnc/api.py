@@ -7,7 +7,8 @@ from typing import Any
 
 from bnc import solver
 from bnc.engine.options import AUTO, CutPolicy, make_plan, require_limits
-from bnc.model.problem import Moment, Objective, Problem
+from bnc.model.objective import StatedObjective
+from bnc.model.problem import Moment, Problem
 from bnc.model.result import Progress, Result
 from bnc.model.schedule import Slot
 from bnc.plugins.discovery import CONSTRAINT, load_all
@@ -19,7 +20,7 @@ from bnc.support.memory import DEFAULT_LIMIT
 def solve(
     problem: Problem,
     *,
-    objective: Objective | None = None,
+    objective: StatedObjective | None = None,
     method: str | Heuristic = AUTO,
     cuts: str | Iterable[str | Separator] | None = None,
     branching: str | BranchingRule | None = None,

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, cast
 from bnc.model.breaks import Span
 from bnc.model.features import stated_features
 from bnc.model.horizon import ending_by, exact_horizon
-from bnc.model.problem import Moment, Problem, written_time
+from bnc.model.problem import Moment, Problem
+from bnc.model.problem.clock import written_time
 from bnc.model.schedule import SCOPE, Slot, listed_slots, listed_spans, objective_value, violations
 from bnc.model.units import Number, shown
 from bnc.support.errors import ScheduleError

@@ -13,7 +13,8 @@ from bnc.engine.run import Run, StoppedError
 from bnc.engine.tuning import DEFAULT_TUNING, Tuning
 from bnc.model.clashes import clashes, refuted
 from bnc.model.horizon import ending_by
-from bnc.model.problem import DUE_OBJECTIVES, Moment, Problem, written_time
+from bnc.model.problem import DUE_OBJECTIVES, Moment, Problem
+from bnc.model.problem.clock import written_time
 from bnc.model.result import Progress, Result, Solved, StopReason
 from bnc.model.schedule import Slot
 from bnc.model.units import Exact, Time, shown

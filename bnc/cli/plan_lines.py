@@ -9,7 +9,8 @@ from rich.cells import cell_len, chop_cells
 from rich.text import Text
 
 from bnc.formats.escapes import printable
-from bnc.model.problem import Problem, as_given, written_time
+from bnc.model.problem import Problem, as_given
+from bnc.model.problem.clock import written_time
 from bnc.model.scorecard import Scorecard
 from bnc.model.timeline import Timeline
 from bnc.model.units import shown

@@ -6,7 +6,7 @@ import numpy as np
 
 from bnc.engine.primal import ROUNDING_SECONDS, Primal
 from bnc.engine.run import Run
-from bnc.model.problem import with_columns
+from bnc.model.problem.variants import with_columns
 from bnc.plugins.point import Support
 from bnc.relaxations import min_cut, preemptive
 from bnc.support.arrays import exact_dot

@@ -14,14 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bnc.model.features import Features, Scope
-from bnc.model.problem import (
-    DUE_OBJECTIVES,
-    Problem,
-    arguments_of,
-    distant_origin,
-    first_time,
-    longest_setup,
-)
+from bnc.model.problem import DUE_OBJECTIVES, Problem, arguments_of
+from bnc.model.problem.magnitude import distant_origin, first_time, longest_setup
 from bnc.windows.costs import ShiftedCost
 
 SHIFTING = Scope(

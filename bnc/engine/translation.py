@@ -13,7 +13,8 @@ from bnc.model.features import SIDE_CONSTRAINTS, Scope, stated_features
 from bnc.model.fields import LARGEST_VALUE
 from bnc.model.pins import without_pins
 from bnc.model.precedence import Precedence
-from bnc.model.problem import MIN_MAX_OBJECTIVES, Problem, as_given, cost_step, without_units
+from bnc.model.problem import MIN_MAX_OBJECTIVES, Problem, as_given, cost_step
+from bnc.model.problem.variants import without_units
 from bnc.model.result import relative_gap
 from bnc.model.schedule import Slot, checked_value, exact_spans, successions
 from bnc.model.time_off import time_off, with_shifts_as_breaks

@@ -9,7 +9,8 @@ from typing import Any
 from bnc.lab.draws import uniform
 from bnc.lab.shop_generators import SHOP_PARAMETERS, in_shop, setup_matrix
 from bnc.model.fields import LARGEST_VALUE
-from bnc.model.problem import MOST_JOBS, Problem
+from bnc.model.problem import Problem
+from bnc.model.problem.attributes import MOST_JOBS
 from bnc.support.errors import InputError, require_amount, require_choice, require_count
 
 

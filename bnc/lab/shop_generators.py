@@ -4,8 +4,9 @@ import random
 from typing import Any
 
 from bnc.lab.draws import uniform
-from bnc.model.problem import DUE_OBJECTIVES, OBJECTIVES, Problem, longest_setup
-from bnc.model.stated_setups import MOST_KEYS
+from bnc.model.problem import DUE_OBJECTIVES, OBJECTIVES, Problem
+from bnc.model.problem.magnitude import longest_setup
+from bnc.model.problem.stated_setups import MOST_KEYS
 from bnc.support.errors import InputError, require_amount, require_choice, require_count
 
 SETUP_KINDS = ("job", "family", "matrix")

@@ -8,6 +8,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from bnc.model.fields import FIELDS
+from bnc.model.objective import objective_of
 from bnc.model.problem import Problem
 from bnc.model.setups import setups_of
 from bnc.support.errors import InputError
@@ -30,22 +32,13 @@ MEANINGS = {
     "fixed-starts": "a job has a fixed start",
     SIDE_CONSTRAINTS: "a constraint class can reject any schedule",
 }
-FEATURES_OF_OBJECTIVE = {
-    "completion": (),
-    "flow": (),
-    "tardiness": ("nonlinear-costs",),
-    "earliness-tardiness": ("nonlinear-costs",),
-    "late-jobs": ("nonlinear-costs",),
-    "costs": ("nonlinear-costs", "arbitrary-costs", "deadlines"),
-    "makespan": ("nonlinear-costs", "min-max"),
-    "max-lateness": ("nonlinear-costs", "min-max"),
+_FEATURES_OF_FIELD = {
+    name: (name,) if field.features is None else field.features for name, field in FIELDS.items()
 }
-# The features above account for these fields. Any other that is set is a feature by its own name.
-KNOWN_FIELDS = {
-    *("p", "r", "w", "names", "due", "deadline", "earliness_weight", "after", "start_costs"),
-    *("objective", "rising_from", "units", "_source", "_exact", "_resolution", "fixed_start"),
-    *("shifts", "breaks", "pausable", "family", "setups", "initial_setups", "setup", "_setup_keys"),
-    "_earlier_breaks",
+# The attributes of `Problem` that are no fields. One that is in neither list is a feature too.
+NO_FIELDS = {
+    *("objective", "rising_from", "units"),
+    *("_source", "_exact", "_resolution", "_setup_keys", "_earlier_breaks"),
 }
 
 
@@ -67,29 +60,17 @@ class Scope:
 
 def stated_features(problem: Problem) -> Features:
     """All features but side constraints and "falling-costs", which the time windows add."""
-    objective = problem.objective
-    found = {
-        name
-        for name in problem.__dataclass_fields__.keys() - KNOWN_FIELDS
-        if getattr(problem, name) is not None
-    }
-    if callable(objective):
-        found |= {"nonlinear-costs", "arbitrary-costs"}
-    else:
-        found.update(FEATURES_OF_OBJECTIVE.get(objective, [objective]))
+    found = set(objective_of(problem).features)
+    for name in problem.__dataclass_fields__.keys() - NO_FIELDS:
+        if getattr(problem, name) is not None:
+            found.update(_FEATURES_OF_FIELD.get(name, [name]))
     has_zero_lengths = np.count_nonzero(problem.p) < len(problem)
     is_present = {
         "release-dates": np.count_nonzero(problem.r != problem.r[0]) > 0,
-        "deadlines": problem.deadline is not None,
-        "fixed-starts": problem.fixed_start is not None,
-        "precedence": problem.after is not None,
         "zero-lengths": has_zero_lengths,
         "zero-length-precedence": has_zero_lengths and _has_zero_length_precedence(problem),
         "setups": setups_of(problem) is not None,
     }
-    if problem.shifts or problem.breaks:
-        # Methods count working time, and costs run on the wall clock.
-        found |= {"breaks", "nonlinear-costs"}
     return frozenset(found.union(name for name, present in is_present.items() if present))
 
 

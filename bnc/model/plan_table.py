@@ -7,7 +7,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from bnc.model.problem import Problem, as_given, clock_hour, has_clock, written_time
+from bnc.model.problem import Problem, as_given
+from bnc.model.problem.clock import clock_hour, has_clock, written_time
 from bnc.model.source import ClockTime
 from bnc.model.timeline import Timeline
 from bnc.model.units import SECONDS_IN, Exact, shown

@@ -11,8 +11,10 @@ from typing import Any, NamedTuple, cast
 
 from bnc.model.breaks import Span, TimeOff
 from bnc.model.features import Scope
-from bnc.model.fields import FIELD_MEANINGS, MACHINE_MEANINGS, time_step
-from bnc.model.problem import MIN_MAX_OBJECTIVES, Problem, as_given, clock_hour, written_time
+from bnc.model.fields import FIELD_MEANINGS, MACHINE_MEANINGS
+from bnc.model.problem import MIN_MAX_OBJECTIVES, Problem, as_given
+from bnc.model.problem.clock import clock_hour, written_time
+from bnc.model.problem.steps import time_step
 from bnc.model.setups import setup_rows
 from bnc.model.shifts import shift_times
 from bnc.model.source import ClockTime

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.model.problem import Problem, longest_setup
-from bnc.model.stated_setups import keys_of_jobs
+from bnc.model.problem import Problem
+from bnc.model.problem.magnitude import longest_setup
+from bnc.model.problem.stated_setups import keys_of_jobs
 from bnc.support.arrays import Ints
 
 # As a job's index, it stands for the time before the first job.

@@ -7,7 +7,8 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from bnc.model.breaks import Span
-from bnc.model.problem import Problem, clock_hour, has_clock, written_time
+from bnc.model.problem import Problem
+from bnc.model.problem.clock import clock_hour, has_clock, written_time
 from bnc.model.result import Result
 from bnc.model.schedule import DATE_ERROR, FLOAT_ERROR, finest_time, listed_slots
 from bnc.model.source import ClockTime, SavedSchedule

@@ -7,7 +7,8 @@ from itertools import pairwise
 
 from bnc.model.breaks import Span, TimeOff
 from bnc.model.clashes import Clash
-from bnc.model.problem import Problem, as_given, with_source, written_time
+from bnc.model.problem import Problem, as_given, with_source
+from bnc.model.problem.clock import written_time
 from bnc.model.schedule import forbidden_starts, violations
 from bnc.model.time_off import time_off
 from bnc.model.units import Exact

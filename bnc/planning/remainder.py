@@ -8,7 +8,8 @@ import math
 from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
 
-from bnc.model.problem import DUE_OBJECTIVES, MIN_MAX_OBJECTIVES, as_given, written_time
+from bnc.model.problem import DUE_OBJECTIVES, MIN_MAX_OBJECTIVES, as_given
+from bnc.model.problem.clock import written_time
 from bnc.model.schedule import job_costs
 from bnc.model.setups import setup_rows
 from bnc.model.units import Exact, Time

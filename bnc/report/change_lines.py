@@ -3,7 +3,8 @@
 from typing import Any
 
 from bnc.formats.escapes import printable
-from bnc.model.problem import Problem, has_clock
+from bnc.model.problem import Problem
+from bnc.model.problem.clock import has_clock
 from bnc.model.result import Changes
 from bnc.model.timeline import Timeline
 from bnc.model.units import Exact, exact_number, simplified

@@ -15,7 +15,8 @@ from typing import Any
 from bnc.formats.escapes import printable
 from bnc.model.breaks import Span
 from bnc.model.plan_table import PlanColumn
-from bnc.model.problem import Problem, as_given, clock_hour, has_clock
+from bnc.model.problem import Problem, as_given
+from bnc.model.problem.clock import clock_hour, has_clock
 from bnc.model.scorecard import Scorecard, time_unit
 from bnc.model.source import ClockTime
 from bnc.model.timeline import Timeline

@@ -11,7 +11,8 @@ from typing import Any
 from bnc.formats.escapes import printable
 from bnc.formats.writing import require_writable, write_bytes
 from bnc.model.breaks import Span
-from bnc.model.problem import as_given, clock_hour, has_clock
+from bnc.model.problem import as_given
+from bnc.model.problem.clock import clock_hour, has_clock
 from bnc.model.result import Standing
 from bnc.model.source import ClockTime
 from bnc.model.timeline import Timeline

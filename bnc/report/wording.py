@@ -5,7 +5,8 @@ from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
 from bnc.formats.escapes import printable
-from bnc.model.problem import DUE_OBJECTIVES, Problem, has_clock, written_time
+from bnc.model.problem import DUE_OBJECTIVES, Problem
+from bnc.model.problem.clock import has_clock, written_time
 from bnc.model.scorecard import Baseline, Scorecard, time_unit
 from bnc.model.source import ClockTime
 from bnc.model.units import Exact, shown

@@ -6,8 +6,10 @@ import numpy as np
 
 from bnc.model.features import SIDE_CONSTRAINTS, Features, Scope, stated_features
 from bnc.model.fields import LARGEST_VALUE
+from bnc.model.objective import objective_of
 from bnc.model.precedence import Precedence
-from bnc.model.problem import Problem, distant_origin, require_magnitude
+from bnc.model.problem import Problem
+from bnc.model.problem.magnitude import distant_origin, require_magnitude
 from bnc.model.setups import setups_of
 from bnc.model.time_off import sufficient_horizon, with_shifts_as_breaks
 from bnc.support.arrays import Flags, Ints
@@ -43,6 +45,7 @@ class TimeWindows:
 
     Attributes:
         stated: The problem as it came, on the wall clock.
+        objective: What a method may know of the costs.
         wall_clock: None unless there are breaks.
         setups: None unless a job can need one.
         horizon: No job of that schedule ends later.
@@ -64,7 +67,7 @@ class TimeWindows:
         if has_side_constraints:
             self.features |= {SIDE_CONSTRAINTS}
         SCOPE.require(self.features)
-        self.units = problem.units
+        self.units, self.objective = problem.units, objective_of(problem)
         self.stated = problem = with_shifts_as_breaks(problem, has_side_constraints)
         self.horizon = sufficient_horizon(problem, has_side_constraints)
         if distant_origin(problem) or problem.breaks:

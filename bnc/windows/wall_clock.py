@@ -9,7 +9,8 @@ import numpy as np
 
 from bnc.model.fields import LARGEST_VALUE
 from bnc.model.precedence import Precedence
-from bnc.model.problem import Problem, with_columns
+from bnc.model.problem import Problem
+from bnc.model.problem.variants import with_columns
 from bnc.support.arrays import Flags, Ints
 from bnc.support.errors import InputError
 from bnc.windows.costs import FORBIDDEN, called_cost, shaped_costs

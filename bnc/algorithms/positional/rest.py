@@ -6,7 +6,7 @@ bound says by how much at least, in working time. The wall clock runs no slower.
 
 import numpy as np
 
-from bnc.model.problem import with_columns
+from bnc.model.problem.variants import with_columns
 from bnc.relaxations.preemptive import ratio_order
 from bnc.relaxations.remaining_bound import RankedJobs, Scratch, remaining_bound
 from bnc.support.arrays import Ints

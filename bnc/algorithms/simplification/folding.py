@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from bnc.algorithms.simplification.simpler_problem import SimplerProblem
-from bnc.model.problem import with_columns
+from bnc.model.problem.variants import with_columns
 from bnc.support.arrays import Ints, exact_dot
 from bnc.windows.time_windows import TimeWindows
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from bnc.algorithms.simplification.simpler_problem import SimplerProblem
 from bnc.model.fields import LARGEST_VALUE
-from bnc.model.problem import with_columns
+from bnc.model.problem.variants import with_columns
 from bnc.support.arrays import Ints
 from bnc.windows.time_windows import TimeWindows
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from bnc.formats.cells.unit_words import units_in_prose
 from bnc.formats.tables.sheet import Node
 from bnc.formats.tables.table import as_name
-from bnc.model.stated_setups import MOST_KEYS
+from bnc.model.problem.stated_setups import MOST_KEYS
 from bnc.support.errors import InputError
 
 # The names of the row for the first job, unless a family is called so.

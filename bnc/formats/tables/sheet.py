@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from bnc.formats.cells.notation import is_value
 from bnc.formats.tables.headings import Vocabulary
-from bnc.model.problem import MOST_JOBS
+from bnc.model.problem.attributes import MOST_JOBS
 from bnc.support.errors import InputError, InputWarning
 
 MOST_COLUMNS, MOST_FAULTS, MOST_LISTED = 1000, 1000, 5

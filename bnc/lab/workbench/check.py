@@ -15,7 +15,8 @@ from bnc.lab.workbench.instances import instance
 from bnc.lab.workbench.judge import InvalidCutError, Judge
 from bnc.lab.workbench.report import CutReport
 from bnc.lab.workbench.root_lps import RootLps
-from bnc.model.problem import OBJECTIVES, Objective, Problem
+from bnc.model.objective import StatedObjective
+from bnc.model.problem import OBJECTIVES, Problem
 from bnc.plugins.discovery import SEPARATOR, load
 from bnc.plugins.protocols import Separator
 from bnc.plugins.scopes import scope_of
@@ -33,7 +34,7 @@ def check_cuts(
     *,
     on: Problem | str | os.PathLike[str] | None = None,
     jobs: int | None = None,
-    objective: Objective | None = None,
+    objective: StatedObjective | None = None,
     instances: int | None = None,
     seed: int = 0,
     time_limit: float | None = TIME_LIMIT,

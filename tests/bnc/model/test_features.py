@@ -16,8 +16,9 @@ from bnc.algorithms.positional.search import PositionalSearch
 from bnc.engine.run import Run
 from bnc.lab.generators import paper
 from bnc.lab.peers import run_peer
-from bnc.model import problem as problem_module
+from bnc.model import features as features_module
 from bnc.model.features import MEANINGS
+from bnc.model.objective import TERMS, Objective
 from bnc.plugins.discovery import HEURISTIC, installed, load
 from bnc.plugins.discovery import KINDS as PLUGIN_KINDS
 from bnc.plugins.scopes import scope_of
@@ -93,9 +94,10 @@ def test_nothing_answers_for_a_field_that_nobody_declares(problem):
 
 
 def test_nor_for_an_objective_that_nobody_declares(monkeypatch):
-    monkeypatch.setattr(problem_module, "OBJECTIVES", ("new",))
+    new = Objective({TERMS["completion"]._replace(features=("new",)): 1})
+    monkeypatch.setattr(features_module, "objective_of", lambda _: new)
     with pytest.raises(bnc.InputError, match="does not support new"):
-        bnc.solve(bnc.Problem([1, 2], objective="new"))
+        bnc.solve(bnc.Problem([1, 2]))
 
 
 @pytest.mark.parametrize("missing", ENGINE)

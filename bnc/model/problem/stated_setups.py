@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from bnc.model.fields import listed
+from bnc.model.problem.exact import listed
 from bnc.support.errors import InputError, InputWarning
 
 MOST_KEYS = 4000
@@ -93,4 +93,4 @@ def _mention_unknown(keys: Sequence[str], own_keys: Sequence[str]) -> None:
         message = (
             f"the set-ups name {spare!r}, which no job has, and lack {missing!r}, which gets 0"
         )
-        warnings.warn(message, InputWarning, stacklevel=4)
+        warnings.warn(message, InputWarning, stacklevel=5)

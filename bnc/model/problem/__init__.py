@@ -1,0 +1,187 @@
+"""The jobs to schedule, and what a schedule of them costs."""
+
+import copy
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from bnc.model.breaks import Span
+from bnc.model.fields import FIELDS
+from bnc.model.objective import NAMED_OBJECTIVES, TERMS, StatedObjective, objective_of
+from bnc.model.problem.attributes import attributes_of
+from bnc.model.problem.checks import require_consistent
+from bnc.model.problem.exact import FieldValues
+from bnc.model.source import Source
+from bnc.model.units import Exact, Units
+from bnc.support.arrays import Ints
+
+Amount = float | Decimal | Fraction
+Length = Amount | timedelta
+Moment = Length | date
+
+# To be removed: ask `objective_of` instead.
+MIN_MAX_OBJECTIVES = [name for name, each in NAMED_OBJECTIVES.items() if each.is_min_max]
+DUE_OBJECTIVES = [name for name, each in NAMED_OBJECTIVES.items() if each.needs_due_dates]
+OBJECTIVES = tuple(TERMS)
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Problem:
+    """Jobs for one machine. Only due dates and start costs may be negative.
+
+    Decimals are scaled exactly. The attributes then count whole steps of `units.time` and
+    `units.weight`, while results come back in the units given.
+
+    Args:
+        p: Processing times. A job with `p = 0` takes no machine time.
+        r, w: Release dates, 0 by default, and weights, 1 by default.
+        names: "1", "2", ... by default.
+        due, deadline: Soft and hard latest completions. None leaves a job without.
+        earliness_weight: The cost of each unit of earliness, `w` by default.
+        after: For each job, the names of those that must complete before it starts.
+        start_costs: For each job, the cost of starting at 0, 1, ... None forbids a start.
+        objective: "completion", "flow", "tardiness", "earliness-tardiness", "late-jobs", "costs",
+            "makespan", "max-lateness", or a function of a job's index and its completion time.
+            The default is "costs" if there are start costs, and else "completion".
+        rising_from: For a function: no job's cost falls after this completion time.
+        unit: What a time of 1 is, such as "hours". Dates and timedeltas need it.
+        start: The date of time 0. The default is the earliest release. If it is a number, times
+            still count from 0, and a release before it counts as that number.
+        resolution: Search in steps of this length. If that rounds any time, schedules are still
+            feasible for the true data, but none is called optimal.
+        shifts: Weekly working hours for dated jobs, such as "mon-fri 08:00-12:00,13:00-17:00".
+        breaks: More time off, as pairs of a start and an end.
+        pausable: For each job, whether it may stop for a break and go on after it, as by default.
+        family: For each job, the name under which its set-ups are listed. The default is its own.
+        setups: `setups[a][b]` is the working time needed between a and b: mappings by family, where
+            a missing entry is 0, or lists in the order of the jobs.
+        initial_setups: Likewise, what each needs if it is the first.
+        setup: For each job, a set-up that it needs on top of those, whatever came before.
+        fixed_start: For each job, the time at which it must start. None leaves a job free.
+    """
+
+    p: Ints
+    r: Ints
+    w: Ints
+    names: tuple[str, ...]
+    due: tuple[int | None, ...] | None
+    deadline: tuple[int | None, ...] | None
+    earliness_weight: Ints
+    after: tuple[tuple[str, ...], ...] | None
+    start_costs: tuple[tuple[int | None, ...], ...] | None
+    objective: StatedObjective
+    rising_from: int | None
+    units: Units
+    shifts: tuple[str, ...] | None
+    breaks: tuple[tuple[int, int], ...] | None
+    pausable: tuple[bool, ...] | None
+    family: tuple[str | None, ...] | None
+    setups: tuple[tuple[int, ...], ...] | None
+    initial_setups: tuple[int, ...] | None
+    setup: tuple[int, ...] | None
+    fixed_start: tuple[int | None, ...] | None
+    _earlier_breaks: tuple[Span, ...] = field(repr=False)
+    _setup_keys: tuple[str, ...] | None = field(repr=False)
+    _exact: FieldValues | None = field(repr=False)
+    _resolution: Amount | None = field(repr=False)
+    _source: Source | None = field(repr=False, default=None)
+
+    def __init__(
+        self,
+        p: Iterable[Amount | timedelta],
+        r: Iterable[Moment] | None = None,
+        w: Iterable[Amount] | None = None,
+        *,
+        names: Iterable[object] | None = None,
+        due: Iterable[Moment | None] | None = None,
+        deadline: Iterable[Moment | None] | None = None,
+        earliness_weight: Iterable[Amount] | None = None,
+        after: Iterable[Iterable[object]] | None = None,
+        start_costs: Iterable[Iterable[Amount | None]] | None = None,
+        objective: StatedObjective | None = None,
+        rising_from: int | None = None,
+        unit: str | None = None,
+        start: Moment | None = None,
+        resolution: Amount | None = None,
+        shifts: str | Iterable[str] | None = None,
+        breaks: Iterable[Iterable[Moment]] | None = None,
+        pausable: Iterable[bool | None] | None = None,
+        family: Iterable[object] | None = None,
+        setups: Mapping[Any, Mapping[Any, Length]] | Iterable[Iterable[Length]] | None = None,
+        initial_setups: Mapping[Any, Length] | Iterable[Length] | None = None,
+        setup: Iterable[Length | None] | None = None,
+        fixed_start: Iterable[Moment | None] | None = None,
+    ) -> None:
+        given = {name: values for name, values in locals().items() if name in FIELDS}
+        if objective is None:
+            objective = "completion" if start_costs is None else "costs"
+        attributes = attributes_of(given, unit, start, resolution)
+        vars(self).update(attributes, objective=objective, rising_from=rising_from)
+        require_consistent(self)
+
+    def __len__(self) -> int:
+        return len(self.p)
+
+    def replace(self, **changes: Any) -> "Problem":
+        """A problem like this one, but for the arguments given."""
+        with warnings.catch_warnings():
+            if not changes.keys() & {"names", "family", "setups", "initial_setups"}:
+                warnings.filterwarnings("ignore", "the set-ups name")
+            changed = Problem(**(arguments_of(self) | changes))
+        if self._source is None or changes.keys() & {"names", "unit"}:
+            return changed
+        return with_source(changed, self._source.without(changes))
+
+
+def with_source(problem: Problem, source: Source) -> Problem:
+    known = copy.copy(problem)
+    vars(known).update(_source=source)
+    return known
+
+
+def arguments_of(problem: Problem) -> dict[str, Any]:
+    """What `Problem` needs to state this one again, in the user's units."""
+    arguments = field_arguments(problem, FIELDS)
+    arguments.update(objective=problem.objective, rising_from=problem.rising_from)
+    if problem._earlier_breaks:
+        arguments["breaks"] = [*problem._earlier_breaks, *(arguments["breaks"] or ())]
+    if keys := problem._setup_keys:
+        if rows := arguments["setups"]:
+            arguments["setups"] = _by_key(keys, [_by_key(keys, row) for row in rows])
+        if initial := arguments["initial_setups"]:
+            arguments["initial_setups"] = _by_key(keys, initial)
+    units = problem.units
+    return arguments | {"unit": units.name, "start": units.start, "resolution": problem._resolution}
+
+
+def field_arguments(problem: Problem, names: Iterable[str]) -> dict[str, Any]:
+    """A field that only repeats its default field is None, and so follows a change of that one."""
+    arguments = {name: as_given(problem, name) for name in names}
+    for name, values in arguments.items():
+        if (other := FIELDS[name].default_field) and values == arguments[other]:
+            arguments[name] = None
+    return arguments
+
+
+def _by_key(keys: tuple[str, ...], values: Iterable[Any]) -> dict[str, Any]:
+    return dict(zip(keys, values, strict=True))
+
+
+def as_given(problem: Problem, name: str) -> Any:
+    """A field as a list, or None. Numbers are exact, in the user's units. Dates count from 0."""
+    if (values := getattr(problem, name)) is None:
+        return None
+    if problem._exact is not None and name in problem._exact:
+        return problem._exact[name]
+    return values.tolist() if isinstance(values, np.ndarray) else list(values)
+
+
+def cost_step(problem: Problem) -> Exact:
+    """What a cost of 1, in steps, is in the user's units."""
+    return objective_of(problem).unit(problem.units.time, problem.units.weight)

@@ -1,0 +1,76 @@
+"""What must hold between the fields of a problem."""
+
+from __future__ import annotations
+
+from collections import Counter
+from fractions import Fraction
+from graphlib import CycleError, TopologicalSorter
+from typing import TYPE_CHECKING
+
+from bnc.model.fields import LARGEST_VALUE
+from bnc.model.objective import TERMS, objective_of
+from bnc.model.problem.magnitude import distant_origin, require_magnitude
+from bnc.model.shifts import longest_shift
+from bnc.model.units import SECONDS_IN, shown
+from bnc.support.errors import InputError, require_choice, require_count
+
+if TYPE_CHECKING:
+    from bnc.model.problem import Problem
+
+
+def require_consistent(problem: Problem) -> None:
+    _check_names(problem.names, problem.after)
+    _check_objective(problem)
+    _check_fit_in_shifts(problem)
+    require_magnitude(problem, origin=distant_origin(problem))
+
+
+def _check_names(names: tuple[str, ...], after: tuple[tuple[str, ...], ...] | None) -> None:
+    known = set(names)
+    if len(known) < len(names):
+        raise InputError(f"two jobs are named {Counter(names).most_common(1)[0][0]!r}")
+    if after is None:
+        return
+    graph = dict(zip(names, after, strict=True))
+    for name, earlier in graph.items():
+        if unknown := [other for other in earlier if other not in known]:
+            raise InputError(f"job {name!r} comes after {unknown[0]!r}, but no job has that name")
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        cycle = " before ".join(map(repr, error.args[1]))
+        raise InputError(f"the precedence constraints form a cycle: {cycle}") from None
+
+
+def _check_objective(problem: Problem) -> None:
+    stated, units = problem.objective, problem.units
+    if (callable(stated) or problem.start_costs) and (units.time != 1 or problem._resolution):
+        raise InputError("start costs and cost functions need whole times, and no resolution")
+    if callable(stated):
+        if problem.rising_from is not None:
+            require_count("rising_from", problem.rising_from, least=0, most=LARGEST_VALUE)
+        elif problem.deadline is None or None in problem.deadline:
+            raise InputError(
+                "a cost function could reward waiting for ever: give every job a deadline, or give "
+                "rising_from=T, a time after which no cost falls (0 if none ever does)"
+            )
+        return
+    require_choice("objective", stated, TERMS)
+    objective = objective_of(problem)
+    if objective.needs_due_dates and problem.due is None:
+        raise InputError(f"the objective {stated} needs due dates, and no job has one")
+    if objective.has_listed_costs and problem.start_costs is None:
+        raise InputError(f"the objective {stated} needs start_costs for each job")
+
+
+def _check_fit_in_shifts(problem: Problem) -> None:
+    if not (problem.shifts and problem.pausable and (minutes := longest_shift(problem.shifts))):
+        return
+    longest = Fraction(60 * minutes, SECONDS_IN[unit := str(problem.units.name)])
+    lengths = (problem._exact or {}).get("p") or problem.p.tolist()
+    for name, length, may_pause in zip(problem.names, lengths, problem.pausable, strict=True):
+        if length > longest and not may_pause:
+            raise InputError(
+                f"job {name!r} may not pause and takes {shown(length)} {unit}, but the longest "
+                f"shift has {shown(longest):g}; make it pausable, split it, or give a longer shift"
+            )

@@ -1,0 +1,117 @@
+"""From the numbers, dates and timedeltas that a user gives to exact numbers."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+
+from bnc.model.fields import NUMBER_FIELDS, Field
+from bnc.model.units import SECONDS_IN, Exact, Units, exact_number, native, shown, simplified
+from bnc.support.errors import InputError, InputWarning, require_choice
+
+FieldValues = dict[str, list[Any] | None]
+
+
+def listed(field: str, values: Iterable[Any]) -> list[Any]:
+    if isinstance(values, str | dict) or not isinstance(values, Iterable):
+        raise InputError(f"{field} must be a list, not {values!r}")
+    if isinstance(values, np.ndarray) and values.dtype.kind in "iub":
+        return list(values.reshape(values.shape or -1).tolist())
+    return list(values)
+
+
+def exact_columns(
+    given: dict[str, Any], unit: str | None, start: Any, setup_keys: Sequence[str] | None
+) -> tuple[FieldValues, Units]:
+    """Each field of numbers, made exact. Times are in `unit`, and dates count from `start`."""
+    columns = {
+        name: None if given[name] is None else listed(name, given[name]) for name in NUMBER_FIELDS
+    }
+    if unit is not None:
+        require_choice("unit", unit, SECONDS_IN)
+    earliest: Exact = 0
+    if not isinstance(start := native(start), datetime | None):
+        earliest, start = _plain_start(start, unit), None
+    if start is None and not is_whole(releases := columns["r"] or []):
+        dates = [date for date in map(native, releases) if isinstance(date, datetime)]
+        start = min(dates, key=lambda date: (date.tzinfo is None, date), default=None)
+    units, taken = Units(name=unit, start=start), dict[Exact, Exact]()
+    if units.start is not None and earliest:
+        raise InputError("the releases are dates, so the start must be one too")
+    if start is not None:
+        units.exact_time(start)
+    for name, values in columns.items():
+        if values is None:
+            continue
+        field = NUMBER_FIELDS[name]
+        keys = setup_keys if name in ("setups", "initial_setups") else None
+        if field.has_rows:
+            places = ((_place(name, j, keys), row) for j, row in enumerate(values))
+            values = [_exact(field, at, listed(at, row), units, taken, keys) for at, row in places]
+        else:
+            values = _exact(field, name, values, units, taken, keys)
+        columns[name] = values
+    if earliest:
+        columns["r"] = [max(release, earliest) for release in columns["r"] or ()]
+    if taken:
+        written, meant = next(iter(taken.items()))
+        others = f", and {len(taken) - 1} more numbers likewise" * (len(taken) > 1)
+        warnings.warn(f"taking {shown(written)} as {meant}{others}", InputWarning, stacklevel=4)
+    return columns, units
+
+
+def _plain_start(start: Any, unit: str | None) -> Exact:
+    if isinstance(start, timedelta):
+        start = Units(name=unit).exact_time(start)
+    try:
+        if not isinstance(start, bool) and (number := simplified(exact_number(start))) >= 0:
+            return number
+    except ValueError:
+        pass
+    raise InputError(f"start must be a date, or a number that is zero or more, not {start!r}")
+
+
+def is_whole(values: list[Any]) -> bool:
+    return set(map(type, values)) <= {int}
+
+
+def _place(field: str, index: int, keys: Sequence[str] | None) -> str:
+    return f"{field}[{index if keys is None else repr(keys[index])}]"
+
+
+def _exact(
+    field: Field,
+    place: str,
+    values: list[Any],
+    units: Units,
+    taken: dict[Exact, Exact],
+    keys: Sequence[str] | None,
+) -> list[Any]:
+    """`taken` gains the numbers that are taken for a simpler fraction than was written."""
+    if is_whole(values) and (field.is_signed or min(values, default=0) >= 0):
+        return values
+    numbers: list[Exact | None] = []
+    for index, value in enumerate(map(native, values)):
+        is_missing = value is None or (isinstance(value, float | np.floating) and np.isnan(value))
+        if is_missing and field.may_be_blank:
+            numbers.append(field.default)
+            continue
+        is_date = isinstance(value, datetime) and field.kind == "time"
+        try:
+            if is_date or (isinstance(value, timedelta) and field.is_in_time_units):
+                number = units.exact_time(value)
+            elif (number := simplified(written := exact_number(value))) != written:
+                taken[written] = number
+            if number < 0 and is_date and field.name == "r":
+                number = 0
+            if number < 0 and not field.is_signed:
+                raise ValueError("lies before the start" if is_date else "must be zero or more")
+        except InputError:
+            raise
+        except ValueError as reason:
+            at = _place(place, index, keys)
+            raise InputError(f"{at} is {value!r}, but the {field.meaning} {reason}") from None
+        numbers.append(number)
+    return numbers

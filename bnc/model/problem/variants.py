@@ -1,0 +1,49 @@
+"""Problems made from another, and arguments for them: some of its jobs, or other times."""
+
+import copy
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from bnc.model.fields import FIELDS, JOB_FIELDS, Kind
+from bnc.model.problem import Problem, field_arguments
+from bnc.model.units import Units
+
+
+def job_arguments(problem: Problem, jobs: Sequence[int]) -> dict[str, Any]:
+    """The arguments that have a value for each job, for these jobs alone."""
+    arguments, kept = field_arguments(problem, JOB_FIELDS), {problem.names[j] for j in jobs}
+    for name, column in arguments.items():
+        if column is not None and FIELDS[name].kind == "jobs":
+            arguments[name] = [[other for other in column[j] if other in kept] for j in jobs]
+        elif column is not None:
+            arguments[name] = [column[j] for j in jobs]
+    return arguments
+
+
+def converted(
+    arguments: Mapping[str, Any], kind: Kind, convert: Callable[[Any], Any]
+) -> dict[str, Any]:
+    """Those of the arguments that are of this kind, with each number converted."""
+
+    def each(values: Any) -> Any:
+        if isinstance(values, dict):
+            return {key: each(value) for key, value in values.items()}
+        if isinstance(values, list | tuple):
+            return list(map(each, values))
+        return None if values is None else convert(values)
+
+    return {name: each(arguments.get(name)) for name, field in FIELDS.items() if field.kind == kind}
+
+
+def without_units(problem: Problem) -> Problem:
+    """The problem of whole steps that the solver works on."""
+    plain = copy.copy(problem)
+    vars(plain).update(units=Units(), _source=None, _exact=None, _resolution=None)
+    return plain
+
+
+def with_columns(problem: Problem, **columns: Any) -> Problem:
+    """For a relaxation. It is not checked again: later release dates could pass the size limit."""
+    changed = without_units(problem)
+    vars(changed).update(columns)
+    return changed
