@@ -70,6 +70,7 @@ def test_the_reading_flags_of_solve_bound_and_check(file, words, value):
     ("command", "flag", "values"),
     [
         ("solve", "--objective", "completion flow tardiness earliness-tardiness late-jobs costs"),
+        ("solve", "--objective", "makespan max-lateness"),
         ("solve", "--unit", "seconds minutes hours days weeks"),
         ("solve", "--decimal", ". ,"),
         ("solve", "--date-order", "day-first month-first"),
@@ -136,6 +137,28 @@ def test_plugins_and_check_cuts(folder):
     (folder / "wide.py").write_text(wide)
     invalid = record("check-cuts wide.py:Straddle", exit_code=1)
     assert invalid["valid"] is False and set(invalid) >= {"instance", "terms", "rhs", "starts"}
+
+
+def test_check_cuts_and_bound_on_a_file_of_ones_own():
+    words = "check-cuts rhs1 --objective flow --time-limit 60 --memory-limit 1 --on"
+    counts = {"instances", "skipped", "pool", "checked", "proved", "maximal", "not_maximal"}
+    assert set(record(words, INSTANCES / "sample.csv")) >= counts | {"method", "caveats"}
+    assert record("check-cuts rhs1 --jobs 5 --instances 1")["method"] == "enumeration"
+    assert record("bound --cuts rhs1", TWENTY)["lp"] > record("bound", TWENTY)["lp"]
+
+
+@pytest.mark.parametrize(
+    ("command", "flags"),
+    [
+        ("check", "--plot"),
+        ("check-cuts", "--column --sheet --dates --day-end --shifts --breaks --setups"),
+        ("check-cuts", " ".join(READING.split()[::2]) + " --instance --due-fraction"),
+        ("benchmark", "--shifts --breaks --setups --threads"),
+        ("warm-up", "--help"),
+    ],
+)
+def test_the_flags_that_no_other_test_here_gives(command, flags):
+    assert set(run(command, "--help").stdout.split()) >= set(flags.split())
 
 
 def test_experiment_flags():

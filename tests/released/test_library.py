@@ -111,6 +111,8 @@ CROWN = {
             {},
             ["positional-search"],
         ),
+        (THREE, {"objective": "makespan"}, ["start", "carlier"]),
+        (THREE.replace(due=[5, 6, 9]), {"objective": "late-jobs"}, ["start", "late-jobs"]),
         (THREE, {"method": "branch-and-cut"}, ["heuristics", "level-one", "branch-and-cut"]),
         (INSTANCES / "release" / "n200_R0.6.csv", {}, ["level-one", "level-two", "label-search"]),
     ],
@@ -120,6 +122,46 @@ def test_the_names_of_the_stages(problem, options, stages):
     stats = bnc.solve(problem, on_progress=seen.append, **options).stats
     assert list(stats.stage_seconds)[-len(stages) :] == stages
     assert stats.finished_by == seen[-1].stage == stages[-1]
+
+
+class ReachedError(Exception):
+    pass
+
+
+def _with_matrix():
+    setups = np.random.default_rng(1).integers(1, 100, (40, 40)).tolist()
+    return bnc.Problem([1] * 40, setups=setups, objective="makespan")
+
+
+def _tardy():
+    draw = np.random.default_rng(0).integers
+    p, w, due = draw(1, 3000, 30), draw(1, 5, 30), draw(9000, 30000, 30)
+    return bnc.Problem(p, w=w, due=due, objective="tardiness")
+
+
+def _with_huge_times():
+    path = INSTANCES / "families" / "early-tardy-huge_n30.csv"
+    return bnc.read(path, objective="earliness-tardiness")
+
+
+@pytest.mark.parametrize(
+    ("make", "gigabytes", "stages"),
+    [
+        (_with_matrix, 4, {"set-search", "tours"}),
+        (_tardy, 0.36, {"capacity-dual", "due-order"}),
+        (_with_huge_times, 4, {"coarse-grid"}),
+    ],
+)
+def test_the_names_of_the_stages_of_long_solves(make, gigabytes, stages):
+    seen = set()
+
+    def watch(progress):
+        seen.add(progress.stage)
+        if seen >= stages:
+            raise ReachedError
+
+    with pytest.raises(ReachedError):
+        bnc.solve(make(), memory_limit=gigabytes, on_progress=watch)
 
 
 @pytest.mark.parametrize(
@@ -163,6 +205,26 @@ def test_each_bound():
     names = "preemptive", "lp", "rhs1", "rhs2", "completion-time", "precedence", "linear-ordering"
     values = [bnc.bound(THREE, relaxation=name, memory_limit=1) for name in names]
     assert values == pytest.approx([47, 51, 51, 51, 42, 42, 42], abs=0.5)
+
+
+def test_bounds_with_cuts_and_their_completions():
+    problem = bnc.read(TWENTY)
+    assert bnc.bound(problem, cuts=["rhs1"]) > bnc.bound(problem)
+    *_, last = bnc.relaxed_completions(THREE, relaxation="completion-time")
+    assert last @ THREE.w == pytest.approx(42)
+    assert relaxations.alpha_conversion(THREE, 1.0).tolist() == [20, 15, 8]
+    assert relaxations.unit_time_optimum(bnc.Problem([1, 1], w=[1, 2])).tolist() == [2, 1]
+
+
+def test_the_report_on_a_cut_class():
+    report = bnc.check_cuts("rhs1", jobs=6, instances=2)
+    assert isinstance(report, bnc.CutReport) and report.valid and report.calls > 0
+    assert (report.name, report.instances, report.skipped, report.pool) == ("rhs1", 2, 0, 0)
+    assert report.maximal + report.not_maximal == report.proved == report.checked > 0
+    assert (report.caveats, report.lifting, report.counterexample) == (set(), None, None)
+    assert isinstance(report.example[0], bnc.Cut) and isinstance(report.example[1], bnc.Point)
+    alone = report.trials["alone"]
+    assert all(hasattr(alone, name) for name in ("gap_closed", "cuts", "seconds"))
 
 
 def test_the_errors():

@@ -15,7 +15,7 @@ BUILT_IN = {
     "bnc.branching": "deviation gub positional variable",
     "bnc.heuristics": "ratio due-date mean-start max-start first-start lp-alpha local-search alpha "
     "slo-completion slo-exchange best-alpha random-alpha random-alphas derandomized online "
-    "random-online",
+    "random-online uniform-alpha ct-completion lo-completion",
 }
 
 
@@ -115,6 +115,15 @@ def test_kernels():
     def doubled(values):
         return 2 * values
 
+    @bnc.kernel_part
+    def squared(value):
+        return value * value
+
+    @bnc.kernel
+    def area(side):
+        return squared(side)
+
+    assert area(3) == 9
     assert weight(bnc.Point(bnc.Problem([1], w=[7])).costs, 0) == 7
     assert doubled(np.arange(3)).tolist() == [0, 2, 4]
 

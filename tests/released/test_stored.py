@@ -47,15 +47,33 @@ def test_a_generated_instance_opens(name, value):
     assert bnc.solve(bnc.read(STORED / name)).objective == value
 
 
-def test_an_experiment_resumes_without_a_rerun(tmp_path):
-    folder = shutil.copytree(STORED, tmp_path / "stored") / "experiment"
+@pytest.mark.parametrize(
+    ("name", "objective", "value"),
+    [
+        ("families.json", "tardiness", 185),
+        ("families.json", "max-lateness", 20),
+        ("matrix.json", "tardiness", 8572),
+        ("own-setups.csv", "earliness-tardiness", 111),
+        ("shifts.json", "tardiness", 260.75),
+    ],
+)
+@pytest.mark.filterwarnings("error::bnc.InputWarning", "ignore:.*as a set-up before each job")
+def test_an_instance_of_format_2_opens(name, objective, value):
+    assert bnc.solve(bnc.read(STORED / "format-2" / name, objective=objective)).objective == value
+
+
+@pytest.mark.parametrize("place", ["experiment", "format-2/experiment"])
+def test_an_experiment_resumes_without_a_rerun(tmp_path, monkeypatch, place):
+    folder = shutil.copytree(STORED, tmp_path / "stored") / place
+    monkeypatch.setenv("BNC_STUDY", str(folder))
 
     def runs():
         return {path.name: path.read_bytes() for path in (folder / "out" / "runs").iterdir()}
 
     before = runs()
-    done = run("experiment", folder / "study.toml", "--out", folder / "out", "--retry-failed")
-    assert (done.exit_code, done.stderr) == (0, "Every run is stored already.\n")
+    done = run("experiment", *folder.glob("*.toml"), "--out", folder / "out", "--retry-failed")
+    messages = [line for line in done.stderr.splitlines() if not line.startswith("Note: ")]
+    assert (done.exit_code, messages) == (0, ["Every run is stored already."])
     assert runs() == before
     # The table holds the runs' seconds, which no rerun would repeat.
     assert (folder / "out" / "study.csv").read_text() == (folder / "table.csv").read_text()
