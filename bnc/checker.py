@@ -1,16 +1,16 @@
-"""`check`."""
+"""`check`: the rules of `bnc.checking`, and then the constraint classes, which need a run."""
 
 import math
 from collections.abc import Iterable
-from functools import partial
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
-from bnc.model.breaks import Span
+from bnc.checking.costs import objective_value
+from bnc.checking.rules import SCOPE, violations
 from bnc.model.features import stated_features
 from bnc.model.horizon import ending_by, exact_horizon
 from bnc.model.problem import Moment, Problem
-from bnc.model.problem.clock import written_time
-from bnc.model.schedule import SCOPE, Slot, listed_slots, listed_spans, objective_value, violations
+from bnc.model.schedule import Slot, exact_spans, listed_slots
+from bnc.model.solution import Solution
 from bnc.model.units import Number, shown
 from bnc.support.errors import ScheduleError
 
@@ -30,30 +30,24 @@ def check(
     Args:
         constraints, horizon: As for `solve`, but constraints need no horizon here.
     """
-    return shown(objective_value(problem, checked_spans(problem, schedule, constraints, horizon)))
+    solution = checked_solution(problem, schedule, constraints, horizon)
+    return shown(objective_value(problem, solution))
 
 
-def checked_spans(
+def checked_solution(
     problem: Problem, schedule: Iterable[Slot], constraints: object, horizon: Moment | None
-) -> list[Span]:
+) -> Solution:
     """Constraint classes can judge only a schedule that keeps all other rules."""
     SCOPE.require(stated_features(problem))
-    listed, slack, faults = listed_spans(problem, schedule := listed_slots(schedule))
-    faults += violations(problem, listed, slack)
-    if horizon is not None:
-        at, end = partial(written_time, problem), exact_horizon(problem, horizon)
-        faults += [
-            f"job {name!r} ends at {at(span[1])}, after the horizon of {at(end)}"
-            for name, span in zip(problem.names, listed, strict=True)
-            if span and span[1] > end + slack
-        ]
-    if faults:
+    spans, tolerance, faults = exact_spans(problem, schedule := listed_slots(schedule))
+    solution = Solution.of_spans(spans, tolerance)
+    last_end = None if horizon is None else exact_horizon(problem, horizon)
+    if faults := [*faults, *violations(problem, solution, last_end)]:
         raise ScheduleError(*faults)
-    spans = cast(list[Span], listed)
     if constraints is not None:
-        ends = math.ceil(max(end for _, end in spans)) if horizon is None else horizon
+        ends = math.ceil(solution.ends.max()) if horizon is None else horizon
         _ask(constraints, ending_by(problem, ends), schedule)
-    return spans
+    return solution
 
 
 def _ask(constraints: object, problem: Problem, schedule: list[Slot]) -> None:

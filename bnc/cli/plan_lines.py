@@ -11,9 +11,9 @@ from rich.text import Text
 from bnc.formats.escapes import printable
 from bnc.model.problem import Problem, as_given
 from bnc.model.problem.clock import written_time
-from bnc.model.scorecard import Scorecard
 from bnc.model.timeline import Timeline
 from bnc.model.units import shown
+from bnc.report.scorecard import Scorecard
 from bnc.report.wording import brief_text, figures, lateness_text, length_text
 
 MOST_ROWS = 300

@@ -7,6 +7,7 @@ import numpy as np
 
 from bnc.engine.repair import Repair
 from bnc.engine.run import Run
+from bnc.model.solution import Solution
 from bnc.plugins.point import Point, Support
 from bnc.plugins.protocols import Heuristic, Starts
 from bnc.support.arrays import Ints
@@ -62,12 +63,12 @@ class Primal:
         rejected: dict[int, Ints] = {}
         for heuristic in self._heuristics[moment]:
             for proposal in run.usage.each(heuristic.name, heuristic.propose, point):
-                starts = self._timed(heuristic, proposal)
-                cost = run.offer_starts(starts)
+                solution = self._timed(heuristic, proposal)
+                starts, cost = solution.starts, run.offer_solution(solution)
                 if (
                     cost is None
                     and run.constraints
-                    and (cost := run.timing.cost(starts)) is not None
+                    and (cost := run.timing.cost(solution)) is not None
                 ):
                     rejected[cost] = starts
                 overrun = np.maximum(starts - run.windows.latest, 0).sum(dtype=np.float64)
@@ -81,14 +82,14 @@ class Primal:
             self._repair.offer(rejected[min(rejected)])
         return best_starts
 
-    def _timed(self, heuristic: Heuristic, proposal: object) -> Ints:
+    def _timed(self, heuristic: Heuristic, proposal: object) -> Solution:
         n, timing = len(self._run.problem), self._run.timing
         if isinstance(proposal, Starts):
             starts = np.array(proposal.times)
             if starts.shape != (n,) or starts.dtype.kind not in "iu":
                 raise PluginError(f"heuristic {heuristic.name!r} must give {n} whole start times")
-            if timing.cost(starts.astype(np.int64)) is not None:
-                return starts.astype(np.int64)
+            if timing.cost(solution := timing.at(starts.astype(np.int64))) is not None:
+                return solution
             proposal = np.argsort(starts, kind="stable")
         order = np.array(proposal)
         if order.shape != (n,) or not np.array_equal(np.sort(order), np.arange(n)):
@@ -96,4 +97,4 @@ class Primal:
                 f"heuristic {heuristic.name!r} must yield orders that hold each of the jobs "
                 f"0 to {n - 1} once, not {proposal!r}"
             )
-        return timing.starts(order.astype(np.int64))
+        return timing.timed(order.astype(np.int64))

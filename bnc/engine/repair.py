@@ -49,7 +49,7 @@ class Repair:
             costs = [timing.cost(each) for each in timed]
             if not (ranked := [(cost, k) for k, cost in enumerate(costs) if cost is not None]):
                 return False
-            order, starts = orders[min(ranked)[1]], timed[min(ranked)[1]]
+            order, starts = orders[min(ranked)[1]], timed[min(ranked)[1]].starts
             if min(ranked)[0] >= run.objective:
                 return False
         return False

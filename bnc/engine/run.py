@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 
+from bnc.checking.rules import SCOPE as CHECK
 from bnc.engine.side_constraints import SideConstraints
 from bnc.engine.timing import Timing
 from bnc.engine.translation import GivenSchedule, Translation
@@ -16,8 +17,8 @@ from bnc.engine.tuning import DEFAULT_TUNING, Tuning
 from bnc.model.features import Scope
 from bnc.model.problem import Problem
 from bnc.model.result import Progress, Result, Stats, Status, StopReason
-from bnc.model.schedule import SCOPE as CHECK
 from bnc.model.schedule import Slot
+from bnc.model.solution import Solution
 from bnc.model.units import Number, shown
 from bnc.plugins.protocols import Separator
 from bnc.plugins.usage import Usage
@@ -41,7 +42,7 @@ class Run:
     """Stages offer their schedules and bounds here, and ask whether to go on.
 
     Attributes:
-        starts: The best schedule, or None.
+        solution: The best schedule, or None.
         objective: Its cost. While there is none, more than any schedule can cost: so a bound that
             reaches `objective` proves either the optimum or that there is no schedule.
         debug_starts: A schedule that no plug-in should cut off, or None.
@@ -84,7 +85,7 @@ class Run:
         self.nodes = 0
         self.cuts: Counter[str] = Counter()
         self.stage = "start"
-        self.starts: Ints | None = None
+        self.solution: Solution | None = None
         self.bound, dearest = self.windows.cost_range()
         self.objective = self.bound if self.windows.has_empty_window else dearest + 1
         self._initial: GivenSchedule | None = None
@@ -129,6 +130,11 @@ class Run:
         if on_change is not None:
             sub.usage, sub._outer = self.usage, self
         return sub
+
+    @property
+    def starts(self) -> Ints | None:
+        """Those of the best schedule, for methods that run every job on one machine."""
+        return None if self.solution is None else self.solution.starts
 
     @property
     def proved(self) -> bool:
@@ -178,7 +184,7 @@ class Run:
 
     def offer(self, order: Ints) -> int | None:
         """Time the jobs in `order`, and offer that schedule."""
-        return self.offer_starts(self.timing.starts(order))
+        return self.offer_solution(self.timing.timed(order))
 
     def offer_order_at(self, starts: Ints | None, lengths: Ints) -> None:
         """Offer the order of these starts, if any. Of jobs that start together, short ones lead."""
@@ -186,18 +192,21 @@ class Run:
             self.offer(np.lexsort((lengths, starts)))
 
     def offer_starts(self, starts: Ints) -> int | None:
+        return self.offer_solution(self.timing.at(starts))
+
+    def offer_solution(self, solution: Solution) -> int | None:
         """Keep the schedule if it is the best. Return its cost, or None if it is not feasible.
 
         The constraint classes are asked only about one that would be kept.
         """
-        cost = self.timing.cost(starts)
-        if cost is None or (cost >= self.objective and self.starts is not None):
+        cost = self.timing.cost(solution)
+        if cost is None or (cost >= self.objective and self.solution is not None):
             return cost
-        if self.constraints.objections(starts):
+        if self.constraints.objections(solution.starts):
             return None
         if cost < self.bound:
             raise RuntimeError(f"a schedule costs {cost}, which contradicts the bound {self.bound}")
-        self.starts, self.objective = starts, cost
+        self.solution, self.objective = solution, cost
         self._report()
         return cost
 
@@ -208,7 +217,7 @@ class Run:
             self._report()
 
     def take_bound_of(self, relaxed: "Run", to_own_cost: Callable[[int], int]) -> None:
-        is_infeasible = relaxed.proved and relaxed.starts is None
+        is_infeasible = relaxed.proved and relaxed.solution is None
         self.raise_bound(self.objective if is_infeasible else to_own_cost(relaxed.bound))
 
     def stop_reason(self) -> StopReason | None:
@@ -219,7 +228,7 @@ class Run:
         if self.seconds_left <= 0:
             return "time-limit"
         if (
-            self.starts is not None
+            self.solution is not None
             and 0 < self.translation.gap(self.objective, self.bound) <= self._gap_limit
         ):
             return "gap-limit"
@@ -268,19 +277,15 @@ class Run:
 
     def _in_users_units(self) -> tuple[Number | None, Number | None, ScheduleMaker]:
         """The objective, the bound, and how to get the schedule."""
-        translation, initial = self.translation, self._initial
+        translation, initial, best = self.translation, self._initial, self.solution
         is_proof, bound = self.proved and not translation.is_rounded, translation.bound(self.bound)
-        value = None if self.starts is None else translation.objective(self.starts, self.objective)
+        value = None if best is None else translation.objective(best, self.objective)
         if initial is not None and not is_proof and (value is None or initial.value < value):
-            slots = partial(translation.slots, initial.spans)
+            slots = partial(initial.solution.slots, translation.stated)
             return shown(initial.value), shown(min(bound, initial.value)), slots
-        if self.starts is None or value is None:
+        if best is None or value is None:
             return None, None if is_proof else shown(bound), tuple
-        return (
-            shown(value),
-            shown(bound),
-            partial(translation.schedule, self.starts, self.objective),
-        )
+        return shown(value), shown(bound), partial(translation.schedule, best, self.objective)
 
     def _report(self) -> None:
         if self._on_change is not None:

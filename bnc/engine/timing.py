@@ -1,10 +1,10 @@
-"""From an order of the jobs to their start times."""
-
-from bisect import bisect_right
+"""From an order of the jobs to a solution, and from that to its cost, in whole steps."""
 
 import numpy as np
 
+from bnc.model.breaks import next_fit
 from bnc.model.features import Scope
+from bnc.model.solution import Solution
 from bnc.support.arrays import Ints
 from bnc.windows.costs import FORBIDDEN
 from bnc.windows.time_windows import TimeWindows
@@ -31,69 +31,72 @@ class Timing:
             ends = [2 * windows.horizon if end is None else end for end in deadlines]
             self._latest = np.minimum(ends, 2 * windows.horizon) - windows.p
 
-    def starts(self, order: Ints) -> Ints:
+    def at(self, starts: Ints) -> Solution:
+        return Solution.of_starts(starts, self._windows.p)
+
+    def timed(self, order: Ints) -> Solution:
         """Good starts for the jobs in `order`, as precedence allows. They may miss a deadline."""
         windows = self._windows
         order = windows.precedence.repaired(order)
         soonest = self.packed(order, windows.earliest)
-        if not windows.can_gain_by_waiting or (soonest > windows.latest).any():
+        if not windows.can_gain_by_waiting or (soonest.starts > windows.latest).any():
             return soonest
         return self._with_idle_time(order, soonest)
 
-    def cost(self, starts: Ints) -> int | None:
-        """The cost of a schedule, or None if it is not feasible or leaves the windows."""
-        windows = self._windows
+    def cost(self, solution: Solution) -> int | None:
+        """None if the solution is not feasible or leaves the windows."""
+        windows, starts, ends = self._windows, solution.starts, solution.ends
         if np.count_nonzero((starts < windows.earliest) | (starts > self._latest)):
             return None
-        ends, busy, arcs = starts + windows.p, windows.p > 0, windows.precedence.arcs
-        if np.count_nonzero(np.sort(ends[busy])[:-1] > np.sort(starts[busy])[1:]):
-            return None
+        arcs = windows.precedence.arcs
         if len(arcs) and (ends[arcs[:, 0]] > starts[arcs[:, 1]]).any():
             return None
-        if windows.setups is not None:
-            order = np.flatnonzero(busy)[np.argsort(starts[busy])]
-            if (np.append(0, ends[order])[:-1] + windows.setups.along(order) > starts[order]).any():
+        for jobs in solution.sequences(windows.p):
+            begins = starts[jobs]
+            if windows.setups is not None:
+                begins -= windows.setups.along(jobs)
+                if (begins[:1] < 0).any():
+                    return None
+            if np.count_nonzero(ends[jobs[:-1]] > begins[1:]):
                 return None
         costs = windows.cost(self._jobs, starts)
         return None if costs.max() >= FORBIDDEN else windows.total(costs)
 
-    def packed(self, order: Ints, ready: Ints) -> Ints:
+    def packed(self, order: Ints, ready: Ints) -> Solution:
         """Each job as soon as the machine is free, but not before it is `ready`."""
         windows, p = self._windows, self._windows.p
         busy = order[p[order] > 0]
         work, starts = work_before(windows, busy), ready.copy()
         idle = np.maximum.accumulate(np.maximum(ready[busy] - work, 0))
         if (clock := windows.wall_clock) is not None and clock.unbroken.any():
-            waited, stops = 0, clock.stops.tolist()
-            for place in np.flatnonzero(clock.unbroken[busy]).tolist():
-                start, length = int(work[place] + max(idle[place], waited)), int(p[busy[place]])
-                k = bisect_right(stops, start)
-                while k < len(stops) and stops[k] < start + length:
-                    start, k = stops[k], k + 1
-                idle[place] = waited = start - work[place]
+            waited, stops, places = 0, clock.stops.tolist(), np.flatnonzero(clock.unbroken[busy])
+            rows = np.column_stack((places, work[places], idle[places], p[busy[places]]))
+            for place, before, least, length in rows.tolist():
+                waited = next_fit(stops, before + max(least, waited), length) - before
+                idle[place] = waited
             idle = np.maximum.accumulate(idle)
         starts[busy] = work + idle
         if len(busy) < len(order):
             starts, _ = windows.precedence.tighten(p, starts, windows.latest)
-        return starts
+        return self.at(starts)
 
-    def _with_idle_time(self, order: Ints, fallback: Ints) -> Ints:
+    def _with_idle_time(self, order: Ints, soonest: Solution) -> Solution:
         """A job of zero length keeps its place in the order only if it has a precedence."""
         from bnc.engine.idle_time import insert_idle_time
 
         windows, starts = self._windows, self._windows.cheapest_starts()
-        line = order[~windows.zero_length_alone[order]]
-        if not len(line):
-            return starts
-        if (timed := insert_idle_time(windows, line, work_before(windows, line))) is None:
-            return fallback
-        starts[line] = timed
+        ordered = order[~windows.zero_length_alone[order]]
+        if not len(ordered):
+            return self.at(starts)
+        if (cheapest := insert_idle_time(windows, ordered, work_before(windows, ordered))) is None:
+            return soonest
+        starts[ordered] = cheapest
         if windows.wall_clock is None or windows.costs.table.size:
-            return starts
+            return self.at(starts)
         # These were found in working time, where a job that may not pause can lie across a break.
-        starts = self.packed(order, starts)
-        cost, soonest = self.cost(starts), self.cost(fallback)
-        return fallback if cost is None or (soonest is not None and soonest < cost) else starts
+        delayed = self.packed(order, starts)
+        cost, at_once = self.cost(delayed), self.cost(soonest)
+        return soonest if cost is None or (at_once is not None and at_once < cost) else delayed
 
 
 def work_before(windows: TimeWindows, order: Ints) -> Ints:

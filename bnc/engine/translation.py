@@ -7,16 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnc.checking.rules import checked_value
+from bnc.engine.exact_timing import earliest_solution
 from bnc.engine.scaling import smallest
-from bnc.model.breaks import Span
 from bnc.model.features import SIDE_CONSTRAINTS, Scope, stated_features
 from bnc.model.fields import LARGEST_VALUE
 from bnc.model.pins import without_pins
-from bnc.model.precedence import Precedence
 from bnc.model.problem import MIN_MAX_OBJECTIVES, Problem, as_given, cost_step
 from bnc.model.problem.variants import without_units
 from bnc.model.result import relative_gap
-from bnc.model.schedule import Slot, checked_value, exact_spans, successions
+from bnc.model.schedule import Slot
+from bnc.model.solution import Solution
 from bnc.model.time_off import time_off, with_shifts_as_breaks
 from bnc.model.units import Exact, shown
 from bnc.relaxations import preemptive_bound
@@ -36,7 +37,7 @@ ROUNDING = Scope(
 class GivenSchedule(NamedTuple):
     """A feasible schedule from the user."""
 
-    spans: list[Span]
+    solution: Solution
     value: Exact
     starts: Ints
     """The nearest whole steps, which need not be feasible."""
@@ -46,6 +47,7 @@ class Translation:
     """The one way in and out. Between them, all code sees `problem` and never the user's own.
 
     Attributes:
+        stated: The user's problem.
         cost_unit: What a cost of 1 in `problem` is in the user's units.
         cost_offset: What a later origin or release takes off each cost, in the user's units.
         units: What its steps stand for.
@@ -64,7 +66,7 @@ class Translation:
         in_steps = without_units(with_shifts_as_breaks(free, has_side_constraints))
         scaled = smallest(in_steps, features, may_shift, may_scale)
         scaled = scaled._replace(cost_offset=scaled.cost_offset + hidden_flow)
-        self.is_rounded, self._given = given.units.is_rounded, given
+        self.is_rounded, self.stated = given.units.is_rounded, given
         if self.is_rounded or (has_side_constraints and given._resolution is not None):
             ROUNDING.require(features)
         time, cost = given.units.time, cost_step(given)
@@ -78,9 +80,9 @@ class Translation:
         self.problem = self.windows.problem
         self.units = self.windows.units = given.units._replace(time=self._time)
 
-    def objective(self, starts: Ints, cost: int) -> Exact:
+    def objective(self, in_steps: Solution, cost: int) -> Exact:
         if self.is_rounded:
-            return checked_value(self._given, self.spans(starts))
+            return checked_value(self.stated, self.exact(in_steps))
         return self._value(cost)
 
     def bound(self, bound: int) -> Exact:
@@ -93,25 +95,22 @@ class Translation:
         """The user's objective is higher by this constant."""
         self._offset_in_steps += cost // self.cost_unit
 
-    def schedule(self, starts: Ints, cost: int) -> tuple[Slot, ...]:
+    def schedule(self, in_steps: Solution, cost: int) -> tuple[Slot, ...]:
         """The schedule for the user, after the independent check."""
-        spans, given = self.spans(starts), self._given
-        if (value := checked_value(given, spans)) != self._value(cost) and not self.is_rounded:
+        exact, given = self.exact(in_steps), self.stated
+        value = checked_value(given, exact)
+        if self.is_rounded:
+            # Jobs of zero length that have come to lie together keep the order that they had.
+            return exact.slots(given, sorted(in_steps.order.tolist(), key=exact.spans.__getitem__))
+        if value != self._value(cost):
             raise RuntimeError(f"the schedule costs {value}, not {self._value(cost)}")
-        order = np.lexsort((given.p, starts)).tolist()
-        is_in_order = not self.is_rounded and self.windows.wall_clock is None
-        return self.slots(spans, order if is_in_order else sorted(order, key=spans.__getitem__))
-
-    def slots(self, spans: list[Span], order: list[int] | None = None) -> tuple[Slot, ...]:
-        names, at = self._given.names, self._given.units.shown_time
-        order = order or sorted(range(len(spans)), key=spans.__getitem__)
-        return tuple(Slot(names[j], at(spans[j][0]), at(spans[j][1])) for j in order)
+        return exact.slots(given)
 
     def given(self, schedule: Iterable[Slot]) -> GivenSchedule:
         """Raises ScheduleError unless the schedule passes the check."""
-        spans, slack = exact_spans(self._given, schedule)
-        value = checked_value(self._given, spans, slack)
-        return GivenSchedule(spans, value, self.nearest_steps(start for start, _ in spans))
+        solution = Solution.of_slots(self.stated, schedule)
+        value = checked_value(self.stated, solution)
+        return GivenSchedule(solution, value, self.nearest_steps(solution.starts))
 
     def nearest_steps(self, times: Iterable[Exact]) -> Ints:
         shares = (Fraction(time - self._origin) / self._time for time in times)
@@ -120,7 +119,7 @@ class Translation:
         return starts if clock is None else clock.worked(starts)
 
     def require_whole_steps(self, given: GivenSchedule) -> None:
-        for name, (start, _) in zip(self._given.names, given.spans, strict=True):
+        for name, start in zip(self.stated.names, given.solution.starts, strict=True):
             if start % self._time:
                 raise InputError(
                     f"job {name!r} starts at {self.units.shown_time(start)}, but a constraint "
@@ -130,47 +129,19 @@ class Translation:
     def _value(self, cost: int) -> Exact:
         return self.cost_offset + cost * self.cost_unit
 
-    def spans(self, starts: Ints) -> list[Span]:
-        clock, jobs = self.windows.wall_clock, np.arange(len(starts))
-        steps = (starts, starts + self.problem.p) if clock is None else clock.spans(jobs, starts)
-        begins, ends = (
-            [self._origin + step * self._time for step in each.tolist()] for each in steps
-        )
-        spans = list(zip(begins, ends, strict=True))
-        return self._without_gaps(spans) if self.is_rounded else spans
-
-    def _without_gaps(self, rounded: list[Span]) -> list[Span]:
-        """Rounding leaves the machine idle. Start each job earlier, as far as that can pay."""
-        given, precedence = self._given, Precedence(self._given)
-        p, ready = as_given(given, "p"), list(as_given(given, "r"))
-        calendar, spans = time_off(given, max(end for _, end in rounded)), list(rounded)
-        if given.objective == "earliness-tardiness":
-            for j, due in enumerate(as_given(given, "due")):
-                on_time = calendar.start_at(calendar.worked(due or 0) - p[j]) if p[j] else due or 0
-                ready[j] = max(ready[j], min(rounded[j][0], on_time))
-        for j, pin in enumerate(as_given(given, "fixed_start") or ()):
-            ready[j] = ready[j] if pin is None else pin
-        followers: list[list[int]] = [[] for _ in p]
-        for i, j in precedence.arcs.tolist():
-            followers[i].append(j)
-        setups = {j: setup for _, j, setup in successions(given, rounded)}
-        worked: Exact = 0
-        order = np.array(sorted(range(len(p)), key=rounded.__getitem__))
-        for j in precedence.repaired(order).tolist():
-            spans[j] = ready[j], ready[j]
-            if p[j]:
-                worked = max(worked + setups[j], calendar.worked(ready[j]))
-                if given.pausable and not given.pausable[j]:
-                    worked = calendar.next_fit(worked, p[j])
-                spans[j] = calendar.start_at(worked), calendar.end_at(worked := worked + p[j])
-            for later in followers[j]:
-                ready[later] = max(ready[later], spans[j][1])
-        return spans
+    def exact(self, in_steps: Solution) -> Solution:
+        """The solution on the wall clock, in the user's unit."""
+        steps = in_steps.starts, in_steps.ends
+        if (clock := self.windows.wall_clock) is not None:
+            steps = clock.spans(np.arange(len(self.problem)), in_steps.starts)
+        starts, ends = (each.astype(object) * self._time + self._origin for each in steps)
+        exact = Solution(starts, ends, in_steps.machines)
+        return _without_gaps(self.stated, exact) if self.is_rounded else exact
 
     @cached_property
     def _bound_on_true_data(self) -> Exact:
         """The preemptive bound, with times and weights rounded down as finely as will fit."""
-        given = self._given
+        given = self.stated
         p, r, w = (as_given(given, field) for field in ("p", "r", "w"))
         if given.objective == "late-jobs":
             return 0
@@ -189,6 +160,20 @@ class Translation:
         offset = sum(a * b for a, b in zip(w, pivots, strict=True))
         bound: Exact = max(preemptive_bound(below) * time * weight - offset, 0)
         return bound
+
+
+def _without_gaps(given: Problem, rounded: Solution) -> Solution:
+    """Rounding leaves the machine idle. Start each job earlier, as far as that can pay."""
+    p, ready, end = as_given(given, "p"), list(as_given(given, "r")), rounded.ends.max()
+    if given.objective == "earliness-tardiness":
+        calendar = time_off(given, end)
+        for j, due in enumerate(as_given(given, "due")):
+            on_time = calendar.start_at(calendar.worked(due or 0) - p[j]) if p[j] else due or 0
+            ready[j] = max(ready[j], min(rounded.starts[j], on_time))
+    # The order leaves room for the fixed starts, so a job need only wait for its own.
+    for j, fixed in enumerate(as_given(given, "fixed_start") or ()):
+        ready[j] = ready[j] if fixed is None else fixed
+    return earliest_solution(given, rounded.order.tolist(), ready, likely_end=end)
 
 
 def _latest_tail(p: list[Exact], r: list[Exact], dues: list[Exact | None]) -> Exact:

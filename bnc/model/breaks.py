@@ -2,13 +2,15 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
-from itertools import accumulate, islice
-from typing import Any
+from itertools import accumulate
+from typing import Any, TypeVar
 
 from bnc.model.units import Exact, Units
+from bnc.support.arrays import Ints
 from bnc.support.errors import InputError
 
 Span = tuple[Exact, Exact]
+Time = TypeVar("Time", int, Exact)
 
 
 def merged(spans: Iterable[Span], since: Exact = 0) -> list[Span]:
@@ -37,13 +39,17 @@ def checked_breaks(rows: list[Any], units: Units) -> list[Span] | None:
 
 
 class TimeOff:
-    """Exact arithmetic on merged breaks, for the check and for what users are shown."""
+    """Exact arithmetic on merged breaks.
+
+    Attributes:
+        stops: The working time at which each break falls.
+    """
 
     def __init__(self, breaks: Sequence[Span]) -> None:
         self.breaks = breaks
         self._starts = [start for start, _ in breaks]
         self._before = [0, *accumulate(end - start for start, end in breaks)]
-        self._worked = [start - off for start, off in zip(self._starts, self._before, strict=False)]
+        self.stops = [start - off for start, off in zip(self._starts, self._before, strict=False)]
 
     def worked(self, time: Exact) -> Exact:
         """The working time from 0 up to `time`."""
@@ -53,12 +59,12 @@ class TimeOff:
 
     def start_at(self, worked: Exact) -> Exact:
         """The last time at which so much has been worked."""
-        return worked + self._before[bisect_right(self._worked, worked)]
+        return worked + self._before[bisect_right(self.stops, worked)]
 
     def end_at(self, worked: Exact) -> Exact:
         """The first time at which so much has been worked."""
-        begun = bisect_right(self._worked, worked)
-        return worked + self._before[begun - (begun > 0 and self._worked[begun - 1] == worked)]
+        begun = bisect_right(self.stops, worked)
+        return worked + self._before[begun - (begun > 0 and self.stops[begun - 1] == worked)]
 
     def end_after(self, start: Exact, work: Exact) -> Exact:
         return self.end_at(self.worked(start) + work) if work else start
@@ -66,10 +72,16 @@ class TimeOff:
     def is_off(self, time: Exact) -> bool:
         return self.start_at(self.worked(time)) > time
 
-    def next_fit(self, worked: Exact, length: Exact) -> Exact:
-        """The working time, from `worked` on, at which a job can first start and meet no break."""
-        for stop in islice(self._worked, bisect_right(self._worked, worked), None):
-            if stop >= worked + length:
-                break
-            worked = stop
-        return worked
+
+def next_fit(stops: Sequence[Time] | Ints, start: Time, length: Time) -> Time:
+    """The first start, from this one on, at which a job meets no break. All is in working time.
+
+    Kernels compile this too, and Numba has no `bisect`.
+    """
+    low, high = 0, len(stops)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if stops[middle] <= start else (low, middle)
+    while low < len(stops) and stops[low] < start + length:
+        start, low = stops[low], low + 1
+    return start

@@ -9,7 +9,7 @@ from bnc.model.pins import pinned_spans
 from bnc.model.problem import Problem, as_given
 from bnc.model.problem.clock import written_time
 from bnc.model.result import Result, stats_without_search
-from bnc.model.setups import setup_rows
+from bnc.model.setups import setup_times
 from bnc.model.units import Exact, shown
 
 MOST_REASONS = 10
@@ -52,9 +52,7 @@ class _Pins:
         self._spans, self._calendar = pinned_spans(problem)
         self._p, self._r = as_given(problem, "p"), as_given(problem, "r")
         self._deadline = as_given(problem, "deadline") or [None] * len(problem)
-        self._own = as_given(problem, "setup") or [0] * len(problem)
-        self._between, self._initial = (as_given(problem, f) for f in ("setups", "initial_setups"))
-        self._rows = setup_rows(problem)
+        self._setup = setup_times(problem)
 
     def clashes(self) -> Iterator[Clash]:
         for j in self._spans:
@@ -108,13 +106,6 @@ class _Pins:
         else:
             setup = f"its set-up of {shown(needed)} after {self._names[i]!r}"
             yield self._clash(j, f"which leaves only {shown(room)} for {setup}", i)
-
-    def _setup(self, i: int | None, j: int) -> Exact:
-        row, column = self._initial, self._rows[j]
-        if i is not None:
-            row = self._between[k] if self._between and (k := self._rows[i]) is not None else None
-        time: Exact = self._own[j] + (row[column] if row and column is not None else 0)
-        return time
 
     def _clash(self, j: int, reason: str, *others: int) -> Clash:
         fixed = f"job {self._names[j]!r} is fixed at {self._at(self._spans[j][0])}"

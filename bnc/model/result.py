@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from bnc.model.problem import Moment, Problem
-from bnc.model.schedule import Slot, exact_spans
+from bnc.model.schedule import Slot
+from bnc.model.solution import Solution
 from bnc.model.timeline import Timeline
 from bnc.model.units import Exact, Number, Time
 from bnc.support.errors import InputError
@@ -152,7 +153,7 @@ class Result(Standing):
             raise InputError("this result lacks its problem; use Report(problem, result.schedule)")
         if solved.replanned is not None:
             return solved, solved.replanned
-        return solved, Timeline(solved.problem, exact_spans(solved.problem, self.schedule)[0])
+        return solved, Timeline(solved.problem, Solution.of_slots(solved.problem, self.schedule))
 
 
 @dataclass(frozen=True, kw_only=True)

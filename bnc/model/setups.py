@@ -1,12 +1,15 @@
-"""The set-up that each job needs after each other, in whole steps."""
+"""The set-up that each job needs after each other, in whole steps or as it was given."""
 
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from bnc.model.problem import Problem
+from bnc.model.problem import Problem, as_given
 from bnc.model.problem.magnitude import longest_setup
 from bnc.model.problem.stated_setups import keys_of_jobs
+from bnc.model.solution import Solution
+from bnc.model.units import Exact
 from bnc.support.arrays import Ints
 
 # As a job's index, it stands for the time before the first job.
@@ -48,6 +51,27 @@ def setup_rows(problem: Problem) -> list[int | None]:
         return list(range(len(problem)))
     row_of = {key: row for row, key in enumerate(keys)}
     return [row_of.get(key) for key in keys_of_jobs(keys, problem.names, problem.family)]
+
+
+def setup_times(problem: Problem) -> Callable[[int | None, int], Exact]:
+    """What job j needs after job i, or after None as the first, in the user's unit."""
+    own, between, initial = (as_given(problem, x) for x in ("setup", "setups", "initial_setups"))
+    rows = setup_rows(problem)
+
+    def setup(i: int | None, j: int) -> Exact:
+        row = initial if i is None else between and rows[i] is not None and between[rows[i]]
+        return (row[rows[j]] if row and rows[j] is not None else 0) + (own[j] if own else 0)
+
+    return setup
+
+
+def successions(problem: Problem, solution: Solution) -> Iterator[tuple[int | None, int, Exact]]:
+    """For each job that occupies a machine, in order: the one before it, itself, and its set-up."""
+    setup = setup_times(problem)
+    for sequence in solution.sequences(problem.p):
+        jobs = sequence.tolist()
+        for i, j in zip([None, *jobs], jobs, strict=False):
+            yield i, j, setup(i, j)
 
 
 def setups_of(problem: Problem) -> Setups | None:

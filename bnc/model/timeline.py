@@ -6,7 +6,8 @@ from functools import cached_property
 
 from bnc.model.breaks import Span
 from bnc.model.problem import Problem, as_given
-from bnc.model.schedule import successions
+from bnc.model.setups import successions
+from bnc.model.solution import Solution
 from bnc.model.time_off import time_off
 from bnc.model.units import Exact
 
@@ -17,25 +18,22 @@ class Timeline:
     def __init__(
         self,
         problem: Problem,
-        spans: list[Span],
+        solution: Solution,
         since: int = 0,
         known_setups: dict[int, Exact] | None = None,
     ) -> None:
         """A new plan can begin before time 0, and follow jobs that the problem lacks."""
-        self.problem, self.spans, self._known_setups = problem, spans, known_setups or {}
-        self.end = max(end for _, end in spans)
+        self.problem, self.solution, self._known_setups = problem, solution, known_setups or {}
+        self.spans = solution.spans
+        self.order: list[int] = solution.order.tolist()
+        self.end = max(end for _, end in self.spans.values())
         self.calendar = time_off(problem, max(self.end, 0), since)
-
-    @cached_property
-    def order(self) -> list[int]:
-        return sorted(range(len(self.spans)), key=self.spans.__getitem__)
 
     @cached_property
     def lateness(self) -> list[Exact | None]:
         """End less due date: negative for a job that is early."""
-        dues = as_given(self.problem, "due") or [None] * len(self.spans)
-        rows = zip(self.spans, dues, strict=True)
-        return [None if due is None else end - due for (_, end), due in rows]
+        dues = as_given(self.problem, "due") or [None] * len(self.problem)
+        return [None if due is None else self.spans[j][1] - due for j, due in enumerate(dues)]
 
     @cached_property
     def late(self) -> dict[int, Exact]:
@@ -48,7 +46,7 @@ class Timeline:
         """Only those that take time."""
         if not (self.problem.setups or self.problem.initial_setups or self.problem.setup):
             return {}
-        setups = {j: setup for _, j, setup in successions(self.problem, self.spans)}
+        setups = {j: setup for _, j, setup in successions(self.problem, self.solution)}
         return {j: setup for j, setup in (setups | self._known_setups).items() if setup}
 
     @cached_property
@@ -56,8 +54,8 @@ class Timeline:
         """For each job that meets a break, the time off between its start and its end."""
         if not self.calendar.breaks:
             return {}
-        rows = enumerate(zip(self.spans, as_given(self.problem, "p"), strict=True))
-        return {j: end - start - p for j, ((start, end), p) in rows if end - start > p}
+        p = as_given(self.problem, "p")
+        return {j: b - a - p[j] for j, (a, b) in self.spans.items() if b - a > p[j]}
 
     @cached_property
     def start(self) -> Exact:

@@ -118,26 +118,26 @@ class OldOrder:
                 yield moved
 
     def _merit(self, order: Ints) -> tuple[int, float, int]:
-        starts = self._run.timing.starts(order)
-        overrun = int((starts - self._run.windows.latest).clip(0).sum())
-        cost = self._run.timing.cost(starts)
+        timed = self._run.timing.timed(order)
+        overrun = int((timed.starts - self._run.windows.latest).clip(0).sum())
+        cost = self._run.timing.cost(timed)
         return overrun, math.inf if cost is None else cost, self._delayed(order)
 
     def _delayed(self, order: Ints) -> int:
         """How many old jobs this order keeps from their old starts."""
         self._trials -= 1
         ready = np.maximum(self._run.windows.earliest, self._old_starts)
-        starts = self._run.timing.packed(order, ready)
+        starts = self._run.timing.packed(order, ready).starts
         return int(np.count_nonzero((starts > self._old_starts) & ~self._is_new))
 
     def _take(self, order: Ints) -> bool:
         self._trials -= 1
         if not self._keeps_precedence(order):
             return False
-        cost = self._run.timing.cost(starts := self._run.timing.starts(order))
-        if cost is None or cost > self._most or self._run.constraints.objections(starts):
+        cost = self._run.timing.cost(timed := self._run.timing.timed(order))
+        if cost is None or cost > self._most or self._run.constraints.objections(timed.starts):
             return False
-        self._order, self._starts = order, starts
+        self._order, self._starts = order, timed.starts
         return True
 
     def _keeps_precedence(self, order: Ints) -> bool:

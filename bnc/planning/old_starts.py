@@ -4,12 +4,14 @@ It works on the numbers as they were given, for an old start may lie between the
 past its horizon.
 """
 
-from bnc.model.breaks import Span
+from bnc.model.breaks import Span, next_fit
 from bnc.model.precedence import Precedence
 from bnc.model.problem import MIN_MAX_OBJECTIVES, Problem, as_given
-from bnc.model.schedule import job_costs, successions
+from bnc.model.setups import successions
+from bnc.model.solution import Solution
 from bnc.model.time_off import time_off
 from bnc.model.units import Exact
+from bnc.planning.job_costs import job_costs
 
 # One job can push all that follow it. This many pushes in all, and some for each job, are tried.
 MOST_PUSHES, PUSHES_PER_JOB = 100_000, 5
@@ -26,7 +28,9 @@ class OldStarts:
         self._until = 2 * max([*old.values(), *(end for _, end in spans)]) + sum(self._p)
         self._calendar, self._cost = time_off(problem, self._until), job_costs(problem)
         # Each link has the working time that must lie between its jobs, or None for precedence.
-        links: list[tuple[int | None, int, Exact | None]] = list(successions(problem, spans))
+        links: list[tuple[int | None, int, Exact | None]] = list(
+            successions(problem, Solution.of_spans(spans))
+        )
         links += [(i, j, None) for i, j in Precedence(problem).arcs.tolist()]
         self._into: list[list[tuple[int | None, Exact | None]]] = [[] for _ in spans]
         self._followers: list[list[int]] = [[] for _ in spans]
@@ -94,7 +98,7 @@ class OldStarts:
             return start
         worked = calendar.worked(start)
         if pausable and not pausable[job]:
-            worked = calendar.next_fit(worked, self._p[job])
+            worked = next_fit(calendar.stops, worked, self._p[job])
         return calendar.start_at(worked)
 
     def _is_allowed(self, job: int, span: Span) -> bool:

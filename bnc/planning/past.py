@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
 
+from bnc.checking.rules import forbidden_starts, violations
 from bnc.model.breaks import Span, TimeOff
 from bnc.model.clashes import Clash
 from bnc.model.problem import Problem, as_given, with_source
 from bnc.model.problem.clock import written_time
-from bnc.model.schedule import forbidden_starts, violations
+from bnc.model.solution import Solution
 from bnc.model.time_off import time_off
 from bnc.model.units import Exact
 from bnc.planning.old_plan import OldPlan, needs_whole_times
@@ -133,19 +134,20 @@ class Past:
         problem, jobs = self.problem, list(self.spans)
         if not jobs:
             return
-        for fault in forbidden_starts(problem, list(map(self.spans.get, range(len(problem))))):
+        started = Solution.of_spans(list(map(self.spans.get, range(len(problem)))))
+        for fault in forbidden_starts(problem, started):
             raise InputError(f"{fault}, where the old plan has it, so its cost is not known")
         origin = min(math.floor(self.spans[jobs[0]][0]), 0)
         if self.is_all_in_file and origin == 0:
-            spans = list(map(self.spans.get, range(len(problem))))
-            yield from violations(problem, spans)
+            yield from violations(problem, started)
         else:
             # What came between two jobs is not known, and so neither is their set-up.
             plain = {"objective": "completion", "w": [0] * len(jobs), "resolution": None}
             part = part_of(problem, jobs, origin, **NO_SETUPS, **plain)
             if problem._source is not None:
                 part = with_source(part, problem._source._replace(columns=()))
-            yield from violations(part, [(a - origin, b - origin) for a, b in self.spans.values()])
+            spans = [(a - origin, b - origin) for a, b in self.spans.values()]
+            yield from violations(part, Solution.of_spans(spans))
         for j in jobs if problem.after else ():
             for earlier in (problem.after or ())[j]:
                 if self.index[earlier] not in self.spans:

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 from bnc.model.problem import DUE_OBJECTIVES, MIN_MAX_OBJECTIVES, as_given
 from bnc.model.problem.clock import written_time
-from bnc.model.schedule import job_costs
 from bnc.model.setups import setup_rows
 from bnc.model.units import Exact, Time
 from bnc.planning.changeover import Changeover, changeovers
+from bnc.planning.job_costs import job_costs
 from bnc.planning.old_plan import needs_whole_times
 from bnc.planning.part import origin_by, part_of
 from bnc.planning.past import Past

@@ -8,12 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from bnc.checking.costs import objective_value
+from bnc.checking.rules import checked_value
 from bnc.engine.run import Run
 from bnc.model.breaks import Span
 from bnc.model.clashes import clashes, refuted
 from bnc.model.problem import Problem
 from bnc.model.result import Changes, Progress, Result, Solved, Unstarted, stats_without_search
-from bnc.model.schedule import Slot, checked_value, objective_value
+from bnc.model.schedule import Slot
+from bnc.model.solution import Solution
 from bnc.model.timeline import Timeline
 from bnc.model.units import Exact, shown
 from bnc.planning.changeover import mention_if_begun
@@ -22,7 +25,6 @@ from bnc.planning.old_plan import needs_whole_times, old_plan
 from bnc.planning.old_starts import OldStarts
 from bnc.planning.past import Past
 from bnc.planning.remainder import Remainder
-from bnc.support.arrays import Ints
 from bnc.support.errors import InputError, ScheduleError
 
 STAGE = "old-plan"
@@ -48,7 +50,7 @@ class Replan:
                 self.settled = refuted(found)
         else:
             spans = [past.spans[j] for j in range(len(problem))]
-            value = shown(objective_value(problem, spans))
+            value = shown(objective_value(problem, Solution.of_spans(spans)))
             self.settled = Result(
                 status="optimal",
                 objective=value,
@@ -66,10 +68,10 @@ class Replan:
 
         def relay(state: Progress) -> None:
             run, rest, value = self._run, self.rest, None
-            if run.starts is not None:
-                value = shown(rest.value(run.translation.objective(run.starts, run.objective)))
+            if run.solution is not None:
+                value = shown(rest.value(run.translation.objective(run.solution, run.objective)))
             bound = None if state.bound is None else shown(self._bound())
-            slots = partial(self._slots_at, run.starts)
+            slots = partial(self._slots_at, run.solution)
             listener(dataclasses.replace(state, objective=value, bound=bound, _make_schedule=slots))
 
         return relay
@@ -110,7 +112,9 @@ class Replan:
         value, spans = best[0], self._today(best[1])
         # It cannot know of jobs that have left the file, nor excuse the past.
         can_check = self._past.is_all_in_file and not self._past.faults
-        if value != (checked_value if can_check else objective_value)(self._problem, spans):
+        if value != (checked_value if can_check else objective_value)(
+            self._problem, Solution.of_spans(spans)
+        ):
             raise RuntimeError(f"the new plan does not cost {value}")
         if (first := self._next_job(spans)) is not None:
             mention_if_begun(self._past, rest.changeovers, first, spans[first][0])
@@ -139,9 +143,9 @@ class Replan:
         run, rest = self._run, self.rest
         for spans in self._choices():
             try:
-                value = checked_value(rest.problem, spans)
+                value = checked_value(rest.problem, solution := Solution.of_spans(spans))
                 if run.constraints:
-                    run.require_accepted(run.translation.given(run.translation.slots(spans)))
+                    run.require_accepted(run.translation.given(solution.slots(rest.problem)))
             except (ScheduleError, InputError):
                 continue
             yield rest.value(value), spans
@@ -149,24 +153,26 @@ class Replan:
     def _choices(self) -> Iterator[list[Span]]:
         """Schedules of the rest, the nearest to the old plan first."""
         run, rest, translation = self._run, self.rest, self._run.translation
-        if run.starts is None:
+        if run.solution is None:
             if len(self._old_starts) == len(rest.jobs):
                 yield OldStarts(
                     rest.problem, [(0, 0)] * len(rest.jobs), self._old_starts
                 ).all_at_once()
             return
-        most = rest.allowance(translation.objective(run.starts, run.objective))
+        most = rest.allowance(translation.objective(run.solution, run.objective))
         steps = math.floor((most - translation.cost_offset) // translation.cost_unit)
         starts = self._order.restored(
-            run.starts, run.objective if translation.is_rounded else steps
+            run.solution.starts, run.objective if translation.is_rounded else steps
         )
-        timing = OldStarts(rest.problem, spans := translation.spans(starts), self._old_starts)
+        timing = OldStarts(
+            rest.problem, spans := self._spans(run.timing.at(starts)), self._old_starts
+        )
         yield timing.all_at_once()
         yield timing.one_by_one(most)
         # Only a constraint class, or rounding, can make these two the better.
         if run.constraints or translation.is_rounded:
             yield spans
-            yield translation.spans(run.starts)
+            yield self._spans(run.solution)
 
     def _today(self, spans: list[Span]) -> list[Span]:
         origin = self.rest.origin
@@ -174,15 +180,14 @@ class Replan:
         by_job = dict(zip(self.rest.jobs, moved, strict=True)) | self._past.spans
         return [by_job[j] for j in range(len(by_job))]
 
-    def _slots_at(self, starts: Ints | None) -> tuple[Slot, ...]:
-        return (
-            () if starts is None else self._slots(self._today(self._run.translation.spans(starts)))
-        )
+    def _spans(self, in_steps: Solution) -> list[Span]:
+        return list(self._run.translation.exact(in_steps).spans.values())
+
+    def _slots_at(self, in_steps: Solution | None) -> tuple[Slot, ...]:
+        return () if in_steps is None else self._slots(self._today(self._spans(in_steps)))
 
     def _slots(self, spans: list[Span]) -> tuple[Slot, ...]:
-        names, at = self._problem.names, self._problem.units.shown_time
-        order = sorted(range(len(spans)), key=spans.__getitem__)
-        return tuple(Slot(names[j], *map(at, spans[j])) for j in order)
+        return Solution.of_spans(spans).slots(self._problem)
 
     def _next_job(self, spans: list[Span]) -> int | None:
         """That which takes the machine next. None without set-ups."""
@@ -194,7 +199,7 @@ class Replan:
         setups: dict[int, Exact] = dict.fromkeys(past.after_gaps(), 0)
         if past.waiting and (first := self._next_job(spans)) is not None:
             setups[first] = self.rest.changeovers[first].length
-        timeline = Timeline(self._solved.problem, spans, past.since, setups)
+        timeline = Timeline(self._solved.problem, Solution.of_spans(spans), past.since, setups)
         unstarted = None
         if past.waiting:
             unstarted = Unstarted(self.rest.problem, self.rest.jobs, self.rest.origin)

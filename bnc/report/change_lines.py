@@ -16,7 +16,7 @@ MOST_NAMES = 20
 def change_lines(changes: Changes, timeline: Timeline) -> list[tuple[str, str]]:
     """Each has a label and a text."""
     problem = timeline.problem
-    starts = dict(zip(problem.names, (start for start, _ in timeline.spans), strict=True))
+    starts = {problem.names[j]: start for j, (start, _) in timeline.spans.items()}
     moved = [
         f"{name} ({lateness_text(problem, starts[name] - _exact(problem, old))})"
         for name, old in list(changes.moved.items())[:MOST_NAMES]

@@ -17,10 +17,10 @@ from bnc.model.breaks import Span
 from bnc.model.plan_table import PlanColumn
 from bnc.model.problem import Problem, as_given
 from bnc.model.problem.clock import clock_hour, has_clock
-from bnc.model.scorecard import Scorecard, time_unit
 from bnc.model.source import ClockTime
 from bnc.model.timeline import Timeline
 from bnc.model.units import Exact
+from bnc.report.scorecard import Scorecard, time_unit
 from bnc.report.wording import (
     Score,
     brief_text,

@@ -130,7 +130,7 @@ def _draw_jobs(axes: Any, timeline: Timeline, x: Callable[[Exact], float]) -> No
     def pieces(spans: dict[int, Span]) -> list[Bar]:
         return [(rows[j], x(a), x(b)) for j in spans for a, b in timeline.pieces(spans[j])]
 
-    spans = dict(enumerate(timeline.spans))
+    spans = dict(timeline.spans)
     paused = [(rows[j], *map(x, spans[j])) for j in timeline.pauses]
     if paused:
         axes.hlines(*zip(*paused, strict=True), color="0.3", lw=0.8, zorder=0.5, label="paused")

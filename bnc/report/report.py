@@ -7,15 +7,15 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bnc.checker import checked_spans
+from bnc.checker import checked_solution
 from bnc.formats.escapes import for_csv
 from bnc.formats.writing import write_bytes, write_text, writing
 from bnc.model.problem import Moment, Problem
 from bnc.model.result import Result, Solved, Standing
 from bnc.model.schedule import Slot
-from bnc.model.scorecard import Scorecard
 from bnc.model.timeline import Timeline
 from bnc.report.change_lines import change_lines
+from bnc.report.scorecard import Scorecard
 from bnc.report.targets import require_report, require_room, spare_input
 from bnc.report.wording import as_text, scores
 from bnc.support.errors import InputError
@@ -46,7 +46,7 @@ class Report:
             self._result, (solved, timeline) = subject, subject._planned()
         elif isinstance(subject, Problem) and schedule is not None:
             solved = Solved(subject, horizon, constraints is not None)
-            timeline = Timeline(subject, checked_spans(subject, schedule, constraints, horizon))
+            timeline = Timeline(subject, checked_solution(subject, schedule, constraints, horizon))
         else:
             raise InputError("a Report needs a result alone, or a problem and a schedule")
         self._problem, self._timeline = solved.problem, timeline

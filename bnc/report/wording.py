@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from bnc.formats.escapes import printable
 from bnc.model.problem import DUE_OBJECTIVES, Problem
 from bnc.model.problem.clock import has_clock, written_time
-from bnc.model.scorecard import Baseline, Scorecard, time_unit
 from bnc.model.source import ClockTime
 from bnc.model.units import Exact, shown
+from bnc.report.scorecard import Baseline, Scorecard, time_unit
 
 ORDERS = {"file_order": "the file's order", "due_date_order": "due-date order"}
 MOST_NAMED, LONGEST_NAME = 3, 14

@@ -10,9 +10,9 @@ from openpyxl.utils import get_column_letter
 
 from bnc.formats.excel.writer import cell_of, new_workbook
 from bnc.model.plan_table import PlanColumn
-from bnc.model.scorecard import Scorecard
 from bnc.model.source import ClockTime
 from bnc.model.units import shown
+from bnc.report.scorecard import Scorecard
 from bnc.report.wording import as_text, brief_text, figures
 
 BOLD = Font("Calibri", 11, bold=True)

@@ -7,6 +7,7 @@ choose its cheapest time there.
 
 import numpy as np
 
+from bnc.model.breaks import next_fit
 from bnc.model.fields import LARGEST_VALUE
 from bnc.model.precedence import Precedence
 from bnc.model.problem import Problem
@@ -82,9 +83,9 @@ class WallClock:
 
     def next_fit(self, jobs: Ints, starts: Ints) -> Ints:
         """The first starts from these on that fit."""
-        starts = starts.copy()
-        while len(moved := np.flatnonzero(~self.fits(jobs, starts))):
-            starts[moved] = self._next_stop(starts[moved])
+        starts, stops = starts.copy(), self.stops.tolist()
+        for k in np.flatnonzero(~self.fits(jobs, starts)).tolist():
+            starts[k] = next_fit(stops, int(starts[k]), int(self.unbroken[jobs[k]]))
         return starts
 
     def last_fit(self, jobs: Ints, starts: Ints) -> Ints:

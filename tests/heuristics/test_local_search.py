@@ -30,7 +30,7 @@ def proposals(problem, effort, **options):
 
 def cost_of(problem, order):
     timing = Timing(TimeWindows(problem))
-    return timing.cost(timing.starts(np.array(order)))
+    return timing.cost(timing.timed(np.array(order)))
 
 
 def due_problem(seed, n, objective, spread=0.5):
@@ -83,7 +83,7 @@ def test_an_order_that_a_descent_keeps_has_no_better_insertion_or_swap(
         problem = due_problem(seed, n, objective, spread)
         timing, order, previous = Timing(TimeWindows(problem)), list(range(n)), None
         while order != previous:
-            *_, last = proposals(problem, 0.1, starts=timing.starts(np.array(order)))
+            *_, last = proposals(problem, 0.1, starts=timing.timed(np.array(order)).starts)
             previous, order = order, last.tolist()
         for a, b in np.ndindex(n, n):
             inserted, swapped = order.copy(), order.copy()

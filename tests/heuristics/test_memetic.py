@@ -36,7 +36,7 @@ def long_line(objective):
         "objective": objective,
     }
     windows = (run := Run(bnc.Problem(**fields))).windows
-    ends = windows.wall_clock.end_at(run.timing.starts(np.arange(n)) + windows.p).tolist()
+    ends = windows.wall_clock.end_at(run.timing.timed(np.arange(n)).starts + windows.p).tolist()
     return bnc.Problem(deadline=[None if j % 9 else end for j, end in enumerate(ends)], **fields)
 
 
@@ -51,9 +51,9 @@ def test_it_finds_the_optimum_of_few_jobs(kind):
 @pytest.mark.parametrize("objective", ["flow", "tardiness", "late-jobs"])
 def test_a_line_costs_what_its_schedule_does(objective):
     run = Run(long_line(objective))
-    point, starts = bnc.Point(run.windows), run.timing.starts(np.arange(200))
+    point, starts = bnc.Point(run.windows), run.timing.timed(np.arange(200)).starts
     goals.charge_costs(line := goals.whole_line(point, np.arange(200), starts), point)
-    assert line.slots["cost_sum"][1] == run.timing.cost(starts)
+    assert line.slots["cost_sum"][1] == run.timing.cost(run.timing.at(starts))
 
 
 @pytest.mark.parametrize(

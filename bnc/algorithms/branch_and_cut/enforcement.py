@@ -80,5 +80,5 @@ class Enforcement(Conshdlr):
         chosen = formulation.values(solution) > 0
         starts = formulation.columns.start[chosen]
         is_whole = np.array_equal(formulation.columns.job[chosen], np.arange(len(run.problem)))
-        is_schedule = is_whole and run.timing.cost(starts) is not None
+        is_schedule = is_whole and run.timing.cost(run.timing.at(starts)) is not None
         return starts, run.constraints.objections(starts) if is_schedule else []

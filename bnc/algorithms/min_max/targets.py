@@ -53,7 +53,7 @@ class Targets:
 
     def cost(self, order: Ints) -> float:
         timing = self._run.timing
-        cost = timing.cost(timing.starts(np.append(self._zero_length, order)))
+        cost = timing.cost(timing.timed(np.append(self._zero_length, order)))
         return math.inf if cost is None else cost
 
     def attempt(self, method: Method, target: int) -> bool:

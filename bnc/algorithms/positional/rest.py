@@ -6,11 +6,12 @@ bound says by how much at least, in working time. The wall clock runs no slower.
 
 import numpy as np
 
+from bnc.model.breaks import next_fit
 from bnc.model.problem.variants import with_columns
 from bnc.relaxations.preemptive import ratio_order
 from bnc.relaxations.remaining_bound import RankedJobs, Scratch, remaining_bound
 from bnc.support.arrays import Ints
-from bnc.support.jit.compilation import inner_kernel
+from bnc.support.jit.compilation import inner_kernel, kernel_part
 from bnc.windows.time_windows import TimeWindows
 
 
@@ -46,7 +47,9 @@ class Rest:
         starts, clock = np.maximum(ready, self._windows.earliest[jobs]), self._windows.wall_clock
         if clock is None or not clock.unbroken.any():
             return starts
-        return clock.next_fit(jobs.ravel(), starts.ravel()).reshape(jobs.shape)
+        starts = starts.ravel()
+        _move_to_fit(clock.stops, starts, clock.unbroken[jobs].ravel())
+        return starts.reshape(jobs.shape)
 
     def bounds(self, jobs: Ints, ends: Ints, costs: Ints, too_dear: int) -> tuple[Ints, Ints]:
         """What each partial schedule costs at least once it is complete, and the soonest starts."""
@@ -61,6 +64,15 @@ class Rest:
         bounds = np.full(len(ends), too_dear)
         bounds[can_end] = costs[can_end] + windows.cost(jobs, starts).sum(axis=1) + delays
         return bounds, soonest
+
+
+_next_fit = kernel_part(next_fit)
+
+
+@inner_kernel
+def _move_to_fit(stops: Ints, starts: Ints, lengths: Ints) -> None:
+    for k in range(len(starts)):
+        starts[k] = _next_fit(stops, starts[k], lengths[k])
 
 
 @inner_kernel

@@ -53,7 +53,8 @@ class Pool:
         if should_search:
             found = self._searched(values, starts)
             is_better = values[jobs, found].sum() > values[jobs, starts].sum()
-            starts = found if is_better and self._run.timing.cost(found) is not None else starts
+            if is_better and self._run.timing.cost(self._run.timing.at(found)) is not None:
+                starts = found
         return float(values[jobs, starts].sum()), starts
 
     def _with_neighbours(self, found: list[Ints]) -> list[Ints]:
@@ -62,8 +63,8 @@ class Pool:
             order = np.lexsort((p, found[self._draw.integers(len(found))])).tolist()
             place = self._draw.integers(len(p))
             order.insert(max(place + self._draw.integers(-4, 5), 0), order.pop(place))
-            if timing.cost(starts := timing.starts(np.array(order))) is not None:
-                found.append(starts)
+            if timing.cost(timed := timing.timed(np.array(order))) is not None:
+                found.append(timed.starts)
         return found
 
     def _searched(self, values: Floats, starts: Ints) -> Ints:

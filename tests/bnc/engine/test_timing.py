@@ -35,7 +35,7 @@ def test_an_order_gets_its_cheapest_starts(kind):
         parts = [[j for j in order if problem.p[j]], *([j] for j in order if not problem.p[j])]
         costs = [cheapest_in_order(problem, part) for part in parts]
         timing = Timing(windows)
-        assert timing.cost(timing.starts(order)) == (None if None in costs else sum(costs)), seed
+        assert timing.cost(timing.timed(order)) == (None if None in costs else sum(costs)), seed
         feasible += None not in costs
     assert feasible > 30
 
@@ -50,7 +50,7 @@ def test_the_size_of_the_times_does_not_matter():
         weights = {"w": w, "earliness_weight": earliness_weight, "objective": "earliness-tardiness"}
         timing = Timing(TimeWindows(bnc.Problem(p * scale, r * scale, due=due * scale, **weights)))
         cheapest = cheapest_in_order(bnc.Problem(p, r, due=due, **weights), np.argsort(due))
-        assert timing.cost(timing.starts(np.argsort(due))) == cheapest * scale, seed
+        assert timing.cost(timing.timed(np.argsort(due))) == cheapest * scale, seed
 
 
 def test_a_job_of_zero_length_stays_between_its_predecessor_and_its_successor():
@@ -62,4 +62,4 @@ def test_a_job_of_zero_length_stays_between_its_predecessor_and_its_successor():
         after=[[], ["1"], ["2"]],
         objective="earliness-tardiness",
     )
-    assert Timing(TimeWindows(problem)).starts(np.array([2, 1, 0])).tolist() == [18, 20, 20]
+    assert Timing(TimeWindows(problem)).timed(np.array([2, 1, 0])).starts.tolist() == [18, 20, 20]

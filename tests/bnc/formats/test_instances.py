@@ -10,7 +10,8 @@ from samples import general_problem, shop_problem
 
 import bnc
 from bnc.formats.instances import as_csv, as_json
-from bnc.model.schedule import successions
+from bnc.model.setups import successions
+from bnc.model.solution import Solution
 
 PLAIN = "job,p,r,w\nä,3,0,1\n007,5,1,4\n"
 
@@ -122,8 +123,10 @@ def test_json_keeps_breaks_and_setups(tmp_path):
         assert again.units.start == problem.units.start
         assert again.pausable == problem.pausable or not problem.breaks
         for order in permutations(range(5), 2):
-            spans = [(order.index(j),) * 2 if j in order else None for j in range(5)]
-            assert list(successions(again, spans)) == list(successions(problem, spans))
+            solution = Solution.of_spans(
+                [(order.index(j),) * 2 if j in order else None for j in range(5)]
+            )
+            assert list(successions(again, solution)) == list(successions(problem, solution))
 
 
 def test_a_file_of_a_later_format_is_refused(tmp_path):

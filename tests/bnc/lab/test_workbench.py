@@ -99,7 +99,7 @@ def test_the_coefficients_that_could_be_raised_against_brute_force(seed):
     complete = [
         slots
         for slots in schedules
-        if len(slots) == 3 and run_.timing.cost(np.array(slots)[:, 1]) is not None
+        if len(slots) == 3 and run_.timing.cost(run_.timing.at(np.array(slots)[:, 1])) is not None
     ]
     expected = most_through(complete, values)
     assert np.array_equal(most_valuable_through(run_.windows, grid, values), expected)

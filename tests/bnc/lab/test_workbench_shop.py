@@ -26,12 +26,12 @@ def test_the_enumeration_sees_exactly_the_schedules_with_room_for_their_setups()
     values = np.random.default_rng(0).integers(50, size=grid.cost.shape).astype(float)
     through = np.full_like(values, -np.inf)
     for starts in map(np.array, itertools.product(*map(np.flatnonzero, grid.allowed))):
-        if run.timing.cost(starts) is not None:
+        if run.timing.cost(run.timing.at(starts)) is not None:
             through[jobs, starts] = through[jobs, starts].clip(values[jobs, starts].sum())
     assert np.array_equal(enumeration.most_valuable_through(run.windows, grid, values), through)
     most, starts = enumeration.most_valuable(run.windows, grid, values)
     assert most == through.max()
-    assert run.timing.cost(starts) is not None
+    assert run.timing.cost(run.timing.at(starts)) is not None
 
 
 @pytest.mark.parametrize("most_steps", [0, 10**7])

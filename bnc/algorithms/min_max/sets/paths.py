@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.algorithms.min_max.timed_jobs import OUTSIDE, TimedJobs
+from bnc.model import breaks
 from bnc.support.arrays import Floats, Ints
 from bnc.support.jit.compilation import inner_kernel, kernel_part
 
@@ -83,19 +84,15 @@ class Paths:
         return float(span + MARGIN * (span + np.abs(prizes).sum()))
 
 
+_next_fit = kernel_part(breaks.next_fit)
+
+
 @kernel_part
 def next_fit(jobs: TimedJobs, j: int, start: int) -> int:
     """The first start from this one on at which the job need not pause."""
-    stops, begin = jobs.stops, start + jobs.lead[j]
     if not jobs.unbroken[j]:
         return start
-    low, high = 0, len(stops)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if stops[middle] <= begin else (low, middle)
-    while low < len(stops) and stops[low] < begin + jobs.unbroken[j]:
-        begin, low = stops[low], low + 1
-    return int(begin - jobs.lead[j])
+    return int(_next_fit(jobs.stops, start + jobs.lead[j], jobs.unbroken[j]) - jobs.lead[j])
 
 
 @inner_kernel

@@ -129,7 +129,7 @@ def test_carliers_method_finds_a_sequence_or_a_true_conflict():
             assert int(verdict.conflict @ 2 ** np.arange(8)) not in sets
         else:
             assert sorted(verdict.sequence) == list(range(8))
-            assert (Run(problem).timing.starts(verdict.sequence) + p <= due).all()
+            assert (Run(problem).timing.timed(verdict.sequence).starts + p <= due).all()
     assert 50 < conflicts < 350
 
 

@@ -8,7 +8,8 @@ from tables import read_table, refusal, workbook
 
 import bnc
 from bnc.model.problem import as_given
-from bnc.model.schedule import successions
+from bnc.model.setups import successions
+from bnc.model.solution import Solution
 
 JOBS = "job,family,Duration (min)\nvase,white,4\nbowl,red,5\nmug,black,6\njug,red,1\n"
 MATRIX = "from \\ to,white,red,black\nwhite,0,30,20\nred,15,0,25\nblack,45,60,0\n"
@@ -24,8 +25,8 @@ def side(folder, data):
 
 def along(problem):
     """The set-up of each job if they run as listed."""
-    spans = [(k, k) for k in range(len(problem))]
-    return [setup for _, _, setup in successions(problem, spans)]
+    solution = Solution.of_spans([(k, k) for k in range(len(problem))])
+    return [setup for _, _, setup in successions(problem, solution)]
 
 
 def reading(folder, matrix, jobs=JOBS, **options):

@@ -3,16 +3,16 @@
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from bnc.checking.costs import objective_value
+from bnc.checking.rules import violations
+from bnc.engine.exact_timing import earliest_solution
 from bnc.model.horizon import exact_horizon
 from bnc.model.problem import MIN_MAX_OBJECTIVES, Problem, as_given
 from bnc.model.result import Solved, Unstarted
-from bnc.model.schedule import objective_value, violations
-from bnc.model.sequencing import earliest_spans
+from bnc.model.solution import Solution
 from bnc.model.timeline import Timeline
 from bnc.model.units import Exact, shown
 
-# Past this, timing two more orders would add seconds to a solve.
-MOST_COMPARED_JOBS = 50_000
 # With weights, and where every weight is 1.
 OBJECTIVE_NAMES = {
     "completion": ("weighted completion time", "total completion time"),
@@ -33,9 +33,13 @@ class Baseline(NamedTuple):
 
 
 class Scorecard:
-    def __init__(self, timeline: Timeline, solved: Solved) -> None:
+    def __init__(
+        self, timeline: Timeline, solved: Solved, most_compared_jobs: int = 50_000
+    ) -> None:
+        """Past `most_compared_jobs`, timing two more orders would add seconds to a solve."""
         self.timeline, self._problem, self._solved = timeline, timeline.problem, solved
-        self.objective = objective_value(timeline.problem, timeline.spans)
+        self._is_small = len(timeline.problem) <= most_compared_jobs
+        self.objective = objective_value(timeline.problem, timeline.solution)
         self.objective_name, self.objective_unit = _name_and_unit(timeline.problem)
 
     @cached_property
@@ -45,7 +49,7 @@ class Scorecard:
         if solved.replanned is None:
             free = Unstarted(self._problem, list(range(len(self._problem))), 0)
         # A simple order could not be held to constraint classes without calling them again.
-        if free is None or solved.has_constraints or len(self._problem) > MOST_COMPARED_JOBS:
+        if free is None or solved.has_constraints or not self._is_small:
             return {}
         orders = {"file_order": list(range(len(free.jobs)))}
         if listed := as_given(self._problem, "due"):
@@ -86,15 +90,16 @@ class Scorecard:
         }
 
     def _baseline(self, free: Unstarted, order: list[int]) -> Baseline:
-        problem, spans, horizon = self._problem, list(self.timeline.spans), self._solved.horizon
-        packed = earliest_spans(free.problem, order, as_given(free.problem, "r"))
-        for j, (start, end) in zip(free.jobs, packed, strict=True):
-            spans[j] = start + free.origin, end + free.origin
-        timeline = Timeline(problem, spans)
+        problem, spans, horizon = self._problem, dict(self.timeline.spans), self._solved.horizon
+        ready, fixed_starts = as_given(free.problem, "r"), as_given(free.problem, "fixed_start")
+        packed = earliest_solution(free.problem, order, ready, fixed_starts)
+        for k, (start, end) in packed.spans.items():
+            spans[free.jobs[k]] = start + free.origin, end + free.origin
+        timeline = Timeline(problem, Solution.of_spans(list(map(spans.get, range(len(problem))))))
         is_too_long = horizon is not None and timeline.end > exact_horizon(problem, horizon)
         if is_too_long or any(violations(free.problem, packed)):
             return Baseline(None, len(timeline.late))
-        return Baseline(objective_value(problem, timeline.spans), len(timeline.late))
+        return Baseline(objective_value(problem, timeline.solution), len(timeline.late))
 
 
 def time_unit(problem: Problem) -> str:

@@ -1,16 +1,14 @@
 import dataclasses
 import json
 import pickle
-import random
-from datetime import datetime, timedelta
 
 import pytest
-from samples import SHOP_KINDS, shop_problem
 
 import bnc
-from bnc.model import scorecard
-from bnc.model.schedule import violations
-from bnc.model.sequencing import earliest_spans
+from bnc.model.result import Solved
+from bnc.model.solution import Solution
+from bnc.model.timeline import Timeline
+from bnc.report.scorecard import Scorecard
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 
@@ -68,41 +66,14 @@ def test_nothing_is_gained_over_an_order_that_breaks_a_rule():
     assert summary["file_order"]["feasible"] is False
 
 
-def test_a_large_plan_is_not_compared(monkeypatch):
-    monkeypatch.setattr(scorecard, "MOST_COMPARED_JOBS", 2)
-    assert bnc.Report(THREE, PLAN).summary["file_order"] is None
+def test_a_large_plan_is_not_compared():
+    timeline, solved = Timeline(THREE, Solution.of_slots(THREE, PLAN)), Solved(THREE, None, False)
+    assert Scorecard(timeline, solved, most_compared_jobs=2).as_dict()["file_order"] is None
+    assert Scorecard(timeline, solved, most_compared_jobs=3).as_dict()["file_order"] is not None
 
 
 def test_idle_time_counts_from_the_first_release():
     assert bnc.Report(bnc.Problem([1], [100]), [("1", 102, 103)]).summary["idle_time"] == 2
-
-
-@pytest.mark.parametrize("kind", [kind for kind in SHOP_KINDS if kind != "costs"])
-def test_an_order_is_feasible_and_no_job_could_start_a_step_earlier(kind):
-    for seed in range(6):
-        problem, order = shop_problem(seed, kind).replace(after=None), list(range(5))
-        if not callable(problem.objective):
-            problem = problem.replace(deadline=None)
-        random.Random(seed).shuffle(order)
-        spans = earliest_spans(problem, order, problem.r.tolist())
-        assert not [fault for fault in violations(problem, spans) if "deadline" not in fault]
-        for j, (start, end) in enumerate(spans):
-            moved = ([*spans[:j], (start - 1, last), *spans[j + 1 :]] for last in range(end + 1))
-            assert all(any(violations(problem, other)) for other in moved)
-
-
-def test_an_order_gives_way_to_precedence_and_fixed_starts():
-    problem = bnc.Problem(
-        [2, 2, 1, 1], fixed_start=[None, None, 4, None], setup=[0, 0, 1, 0], after=[[4], [], [], []]
-    )
-    assert earliest_spans(problem, range(4), [0] * 4) == [(5, 7), (0, 2), (4, 5), (2, 3)]
-
-
-def test_an_order_keeps_to_shifts_for_months():
-    monday = datetime(2027, 3, 1, 8)
-    problem = bnc.Problem([1] * 9, [monday] * 9, unit="hours", shifts="mon 08:00-09:00")
-    last = earliest_spans(problem, range(9), [0] * 9)[-1][0]
-    assert problem.units.shown_time(last) == monday + timedelta(weeks=8)
 
 
 def test_a_result_knows_the_problem_that_was_solved():

@@ -1,0 +1,119 @@
+"""The rules that a schedule must keep, and how each violation is worded."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from bnc.checking.calendar import Calendar
+from bnc.checking.costs import objective_value
+from bnc.checking.setups import SetupTimes
+from bnc.model.features import Scope
+from bnc.model.problem import Problem, as_given
+from bnc.model.problem.clock import written_time
+from bnc.model.solution import Solution
+from bnc.model.units import Exact, shown
+from bnc.support.errors import ScheduleError
+
+SCOPE = Scope(
+    "the check",
+    "release-dates deadlines precedence zero-lengths zero-length-precedence "
+    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max "
+    "fixed-starts",
+)
+
+
+def checked_value(problem: Problem, solution: Solution) -> Exact:
+    """The objective value. Raises ScheduleError with the first violation, if there is one."""
+    for j, name in enumerate(problem.names):
+        if j not in solution.spans:
+            raise ScheduleError(f"job {name!r} is not scheduled")
+    for violation in violations(problem, solution):
+        raise ScheduleError(violation)
+    return objective_value(problem, solution)
+
+
+def violations(problem: Problem, solution: Solution, horizon: Exact | None = None) -> Iterator[str]:
+    """Those of the jobs that run."""
+    calendar = Calendar(problem, until=max((end for _, end in solution.spans.values()), default=0))
+    yield from _of_each_job(problem, solution, calendar)
+    yield from forbidden_starts(problem, solution)
+    yield from _of_precedence(problem, solution)
+    for sequence in solution.sequences(problem.p):
+        yield from _on_one_machine(problem, solution, calendar, sequence.tolist())
+    if horizon is not None:
+        yield from _past_the_horizon(problem, solution, horizon)
+
+
+def forbidden_starts(problem: Problem, solution: Solution) -> Iterator[str]:
+    """Listed costs and cost functions give a cost only to whole starts, and lists not to all."""
+    if problem.objective != "costs" and not callable(problem.objective):
+        return
+    rows = problem.start_costs if problem.objective == "costs" else None
+    for j, (start, _) in solution.spans.items():
+        is_listed = rows is None or (0 <= start < len(rows[j]) and rows[j][int(start)] is not None)
+        if start % 1 or not is_listed:
+            yield f"job {problem.names[j]!r} may not start at {shown(start)}"
+
+
+def _of_each_job(problem: Problem, solution: Solution, calendar: Calendar) -> Iterator[str]:
+    at, tolerance, has_time_off = partial(written_time, problem), solution.tolerance, bool(calendar)
+    p, r, deadlines, fixed = (as_given(problem, x) for x in ("p", "r", "deadline", "fixed_start"))
+    for j, (start, end) in solution.spans.items():
+        name, heeds_time_off = problem.names[j], has_time_off and p[j] > 0
+        work = calendar.work(start, end) if heeds_time_off else end - start
+        if abs(work - p[j]) > tolerance:
+            holds = f", which holds {shown(work)} of work" * (work != end - start)
+            yield f"job {name!r} runs from {at(start)} to {at(end)}{holds}, but takes {shown(p[j])}"
+        if heeds_time_off and end > start:
+            first, last = calendar.next_on(start), calendar.last_on(end)
+            if first > start + tolerance:
+                yield f"job {name!r} starts at {at(start)}, when the machine is off"
+            if last + tolerance < end:
+                yield f"job {name!r} ends at {at(end)}, when the machine is off"
+            if problem.pausable and not problem.pausable[j] and last - first > work + tolerance:
+                yield f"job {name!r} may not pause, but runs from {at(start)} to {at(end)}"
+        if start + tolerance < r[j]:
+            yield f"job {name!r} starts at {at(start)}, before its release at {at(r[j])}"
+        if deadlines and deadlines[j] is not None and end > deadlines[j] + tolerance:
+            yield f"job {name!r} ends at {at(end)}, after its deadline of {at(deadlines[j])}"
+        if fixed and fixed[j] is not None and abs(start - fixed[j]) > tolerance:
+            yield f"job {name!r} starts at {at(start)}, but its start is fixed at {at(fixed[j])}"
+
+
+def _of_precedence(problem: Problem, solution: Solution) -> Iterator[str]:
+    if problem.after is None:
+        return
+    end_of = {problem.names[j]: end for j, (_, end) in solution.spans.items()}
+    for j, (start, _) in solution.spans.items():
+        for earlier in problem.after[j]:
+            if earlier in end_of and end_of[earlier] > start + solution.tolerance:
+                yield f"job {problem.names[j]!r} starts before {earlier!r} is complete"
+
+
+def _on_one_machine(
+    problem: Problem, solution: Solution, calendar: Calendar, sequence: list[int]
+) -> Iterator[str]:
+    names, at, tolerance = problem.names, partial(written_time, problem), solution.tolerance
+    setups = SetupTimes(problem)
+    # A long job can overlap more than the next one, so the last to end need not be the previous.
+    last_to_end: int | None = None
+    for previous, j in zip([None, *sequence], sequence, strict=False):
+        start, end = solution.spans[j]
+        free = 0 if last_to_end is None else solution.spans[last_to_end][1]
+        if last_to_end is not None and start + tolerance < free:
+            runs = f"{names[last_to_end]!r} runs to {at(free)}"
+            yield f"job {names[j]!r} starts at {at(start)}, but {runs}"
+        elif (setup := setups.after(previous, j)) and (
+            room := calendar.work(free, start)
+        ) + tolerance < setup:
+            after = "as the first job" if previous is None else f"after {names[previous]!r}"
+            needs = f"needs a set-up of {shown(setup)} {after}"
+            yield f"job {names[j]!r} {needs}, but has only {shown(room)} for it"
+        if end >= free:
+            last_to_end = j
+
+
+def _past_the_horizon(problem: Problem, solution: Solution, horizon: Exact) -> Iterator[str]:
+    at = partial(written_time, problem)
+    for j, (_, end) in solution.spans.items():
+        if end > horizon + solution.tolerance:
+            yield f"job {problem.names[j]!r} ends at {at(end)}, after the horizon of {at(horizon)}"

@@ -1,0 +1,83 @@
+"""A schedule as the code passes it on: by the index of the job, and in exact times."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bnc.model.breaks import Span
+from bnc.model.problem import Problem
+from bnc.model.schedule import Slot, exact_spans
+from bnc.model.units import Exact
+from bnc.support.arrays import Ints
+from bnc.support.errors import ScheduleError
+
+# As a job's machine.
+SKIPPED = -1
+
+
+class Solution:
+    """Each job's start, end and machine, or that it is skipped. It need not be feasible.
+
+    Attributes:
+        starts, ends: In a run, whole steps of working time, as int64. Outside, Python's integers
+            and fractions, in the user's unit. Those of a skipped job mean nothing.
+        machines: Counted from 0.
+        tolerance: How far off its times may be, if they came as floats that cannot hold them.
+    """
+
+    def __init__(
+        self, starts: NDArray[Any], ends: NDArray[Any], machines: Ints, tolerance: Exact = 0
+    ) -> None:
+        self.starts, self.ends, self.machines, self.tolerance = starts, ends, machines, tolerance
+
+    @classmethod
+    def of_starts(cls, starts: Ints, p: Ints) -> Self:
+        """Every job runs, on the one machine."""
+        return cls(starts, starts + p, np.zeros(len(p), np.int64))
+
+    @classmethod
+    def of_spans(cls, spans: Sequence[Span | None], tolerance: Exact = 0) -> Self:
+        """A job without a span is skipped, and the others run on the one machine."""
+        starts, ends = np.array([span or (0, 0) for span in spans], object).T
+        machines = np.array([0 if span else SKIPPED for span in spans], np.int64)
+        return cls(starts, ends, machines, tolerance)
+
+    @classmethod
+    def of_slots(cls, problem: Problem, slots: Iterable[Slot]) -> Self:
+        """Raises ScheduleError unless they list each job once, at times of this problem."""
+        spans, tolerance, faults = exact_spans(problem, slots)
+        if faults:
+            raise ScheduleError(*faults)
+        return cls.of_spans(spans, tolerance)
+
+    def slots(self, problem: Problem, order: Iterable[int] | None = None) -> tuple[Slot, ...]:
+        """For the user, in order of time unless another is given."""
+        names, at, spans = problem.names, problem.units.shown_time, self.spans
+        jobs = self.order.tolist() if order is None else order
+        return tuple(Slot(names[j], at(spans[j][0]), at(spans[j][1])) for j in jobs)
+
+    @cached_property
+    def spans(self) -> dict[int, Span]:
+        """The start and end of each job that runs, by rising index."""
+        rows = enumerate(zip(self.starts.tolist(), self.ends.tolist(), strict=True))
+        machines = self.machines.tolist()
+        return {j: span for j, span in rows if machines[j] != SKIPPED}
+
+    @cached_property
+    def order(self) -> Ints:
+        """The jobs that run, by start, then by end, and then by index."""
+        order = self.starts.argsort()
+        starts = self.starts[order]
+        # A sort by two keys takes ten times as long, and few schedules need it.
+        if np.count_nonzero(starts[1:] == starts[:-1]):
+            order = np.lexsort((self.ends, self.starts))
+        return order[self.machines[order] != SKIPPED]
+
+    def sequences(self, p: Ints) -> list[Ints]:
+        """For each machine, the jobs that occupy it, in order. One of zero length occupies none."""
+        busy = self.order[p[self.order] > 0]
+        machines = self.machines[busy]
+        return [busy[machines == machine] for machine in range(self.machines.max() + 1)]
