@@ -7,6 +7,7 @@ from typing import Any
 from bnc.engine.grid import build_grid
 from bnc.engine.run import Run
 from bnc.model.features import stated_features
+from bnc.model.objective import objective_of
 from bnc.model.pins import without_pins
 from bnc.model.problem import Problem, cost_step
 from bnc.model.problem.variants import without_units
@@ -15,7 +16,7 @@ from bnc.plugins.protocols import Separator
 from bnc.plugins.scopes import supporting
 from bnc.plugins.specs import listed
 from bnc.relaxations import half_integral, min_cut, preemptive, preemptive_bound
-from bnc.support.arrays import Floats
+from bnc.support.arrays import Floats, exact_dot
 from bnc.support.errors import InputError, require_amount, require_choice
 from bnc.support.memory import DEFAULT_LIMIT, TooLargeError
 
@@ -89,15 +90,14 @@ def _in_steps(problem: Problem, relaxation: str, added: list[Any], memory_limit:
             return _time_indexed(run, relaxation, classes, added) + offset
         problem, hidden_flow = without_pins(problem)
         problem = without_units(problem)
-        if problem.objective not in ("completion", "flow"):
+        if not (objective := objective_of(problem)).is_linear:
             raise InputError(
                 f"the {relaxation} relaxation is for the objectives completion and flow; "
                 f"use {', '.join(CUTS_OF)}"
             )
         scope = preemptive.SCOPE if relaxation == "preemptive" else min_cut.SCOPE
         scope.require(stated_features(problem))
-        releases = zip(problem.w.tolist(), problem.r.tolist(), strict=True)
-        offset = sum(w * r for w, r in releases) if problem.objective == "flow" else 0
+        offset = exact_dot(problem.w, problem.r) if objective.counts_from_releases else 0
         offset -= hidden_flow
         if relaxation == "preemptive":
             return float(preemptive_bound(problem) - offset)

@@ -8,7 +8,7 @@ from bnc.formats.instances import as_csv, as_json, needs_json
 from bnc.formats.writing import write_text
 from bnc.lab.generators import DISTRIBUTIONS, generate_instance
 from bnc.lab.shop_generators import FAMILIES, SETUP_KINDS, SLACK
-from bnc.model.problem import OBJECTIVES
+from bnc.model.objective import TERMS
 from bnc.support.errors import InputError
 
 
@@ -32,7 +32,7 @@ from bnc.support.errors import InputError
     "--severity", type=float, help="For cicirello: mean set-up / mean p.  [default: 0.25]"
 )
 @click.option(
-    "--objective", type=click.Choice(OBJECTIVES), help="Draw the due dates that it needs."
+    "--objective", type=click.Choice(list(TERMS)), help="Draw the due dates that it needs."
 )
 @click.option("--slack", type=float, help=f"Due up to slack * P after r + p.  [default: {SLACK}]")
 @click.option("--setups", type=click.Choice(SETUP_KINDS), help="Add set-ups of this kind.")

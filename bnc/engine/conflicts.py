@@ -1,13 +1,14 @@
 """Finding a small set of jobs that cannot all fit."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bnc.model.features import Scope
 from bnc.model.fields import LARGEST_VALUE
 from bnc.model.problem import Problem, as_given
+from bnc.model.problem.variants import converted, job_arguments
 from bnc.model.setups import START, Setups
 from bnc.model.units import Exact, shown
 from bnc.relaxations.preemptive import priority_schedule
@@ -25,8 +26,11 @@ SHRINKING = Scope(
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
     "nonlinear-costs falling-costs arbitrary-costs breaks setups min-max",
 )
-# Shortest paths through the set-ups that would take more steps than this are only bounded.
-MOST_PATH_STEPS = 3 * 10**7
+
+
+class Shrinking(NamedTuple):
+    most_path_steps: int = 3 * 10**7
+    """Shortest paths through the set-ups that would take more steps are only bounded."""
 
 
 def overloaded(windows: TimeWindows) -> Ints:
@@ -51,7 +55,7 @@ def overloaded(windows: TimeWindows) -> Ints:
 
 
 def small_conflict(
-    windows: TimeWindows, is_infeasible: Callable[[Problem], bool | None]
+    windows: TimeWindows, is_infeasible: Callable[[Problem], bool | None], tuning: Shrinking
 ) -> list[str]:
     """Drop jobs from an infeasible problem while it stays so, or until the test gives None.
 
@@ -63,14 +67,14 @@ def small_conflict(
     jobs, suspects = list(range(len(problem))), overloaded(windows).tolist()
     # Only these let a job's window owe something to the other jobs.
     is_own = not (windows.precedence or windows.setups or windows.wall_clock)
-    if suspects and (is_own or is_infeasible(_bare(windows, suspects))):
+    if suspects and (is_own or is_infeasible(_bare(windows, suspects, tuning))):
         jobs = suspects
     size = len(jobs)
     while size > 1:
         size, first = (size + 1) // 2, 0
         while first < len(jobs):
             rest = jobs[:first] + jobs[first + size :]
-            verdict = is_infeasible(_bare(windows, rest)) if rest else False
+            verdict = is_infeasible(_bare(windows, rest, tuning)) if rest else False
             if verdict is None:
                 return [problem.names[j] for j in jobs]
             jobs, first = (rest, first) if verdict else (jobs, first + size)
@@ -102,26 +106,19 @@ def lack_of_gap(problem: Problem, j: int, longest: Exact, at: Callable[[Exact], 
     )
 
 
-def _bare(windows: TimeWindows, jobs: list[int]) -> Problem:
+def _bare(windows: TimeWindows, jobs: list[int], tuning: Shrinking) -> Problem:
     """These jobs with their constraints and no costs, so that any schedule is optimal."""
     problem = windows.stated
-    names = [problem.names[j] for j in jobs]
-    kept, rows = set(names), problem.start_costs if problem.objective == "costs" else None
-    return Problem(
-        problem.p[jobs],
-        problem.r[jobs],
-        [0] * len(jobs),
-        names=names,
-        deadline=problem.deadline and [problem.deadline[j] for j in jobs],
-        after=problem.after and [[name for name in problem.after[j] if name in kept] for j in jobs],
-        start_costs=rows and [[None if cost is None else 0 for cost in rows[j]] for j in jobs],
-        breaks=problem.breaks,
-        pausable=problem.pausable and [problem.pausable[j] for j in jobs],
-        **({} if windows.setups is None else _shortest_setups(windows.setups, problem.p, jobs)),
-    )
+    arguments = job_arguments(problem, jobs) | {"breaks": problem.breaks, "due": None}
+    arguments |= converted(arguments, "weight", lambda _: 0)
+    if not windows.objective.has_listed_costs:
+        arguments["start_costs"] = None
+    if windows.setups is None:
+        return Problem(**arguments | {"family": None, "setup": None})
+    return Problem(**arguments | _shortest_setups(windows.setups, problem.p, jobs, tuning))
 
 
-def _shortest_setups(setups: Setups, p: Ints, jobs: list[int]) -> dict[str, Any]:
+def _shortest_setups(setups: Setups, p: Ints, jobs: list[int], tuning: Shrinking) -> dict[str, Any]:
     """Between these jobs, as arguments of `Problem`: directly, or by way of those left out.
 
     With no triangle inequality, a job that is left out may be what makes the rest fit.
@@ -131,7 +128,7 @@ def _shortest_setups(setups: Setups, p: Ints, jobs: list[int]) -> dict[str, Any]
     passage = np.full(between.shape[1], LARGEST_VALUE)
     np.minimum.at(passage, group[others], (setups.own + p)[others])
     passed, kept = np.unique(group[others]), np.unique(group[jobs])
-    if len(passed) * between.size > MOST_PATH_STEPS:
+    if len(passed) * between.size > tuning.most_path_steps:
         ways_in = (between[:, passed] + passage[passed]).min(axis=1)
         between = np.minimum(between, ways_in[:, None] + between[passed].min(axis=0))
     else:

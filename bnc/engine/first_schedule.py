@@ -33,7 +33,7 @@ def first_schedule(run: Run, primal: Primal, seconds: float) -> None:
 
 
 def raise_to_minimum_cut_bound(run: Run) -> None:
-    if run.problem.objective == "completion" and min_cut.SCOPE.covers(run.features):
+    if run.windows.objective.is_weighted_completion and min_cut.SCOPE.covers(run.features):
         run.raise_bound(math.ceil(min_cut.half_integral(run.problem).bound))
 
 

@@ -65,7 +65,7 @@ def require_grid(windows: TimeWindows, budget: MemoryBudget) -> None:
 
 def has_plain_rows(windows: TimeWindows) -> bool:
     """Whether each job's row allows its whole window, at costs that follow from its weights."""
-    is_shaped = "arbitrary-costs" not in windows.features and windows.wall_clock is None
+    is_shaped = not windows.objective.is_arbitrary and windows.wall_clock is None
     return is_shaped and not (windows.precedence or windows.is_min_max or windows.has_empty_window)
 
 

@@ -9,13 +9,19 @@ That fails for earliness with breaks, where a job may best end one step after a 
 """
 
 import math
+import warnings
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from bnc.model.features import Features, Scope
-from bnc.model.problem import DUE_OBJECTIVES, Problem, arguments_of
-from bnc.model.problem.magnitude import distant_origin, first_time, longest_setup
+from bnc.model.fields import NUMBER_FIELDS, Kind
+from bnc.model.objective import objective_of
+from bnc.model.problem import Problem, arguments_of, as_given
+from bnc.model.problem.magnitude import distant_origin, first_time
+from bnc.model.problem.variants import converted, with_columns
+from bnc.support.errors import InputWarning
 from bnc.windows.costs import ShiftedCost
 
 SHIFTING = Scope(
@@ -28,7 +34,6 @@ DIVIDING = Scope(
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
     "nonlinear-costs falling-costs breaks setups min-max",
 )
-SETUP_FIELDS = ("setup", "setups", "initial_setups")
 
 
 class Scaled(NamedTuple):
@@ -42,9 +47,10 @@ class Scaled(NamedTuple):
 
 
 def smallest(problem: Problem, features: Features, may_shift: bool, may_divide: bool) -> Scaled:
+    objective = objective_of(problem)
     may_shift = may_shift and SHIFTING.covers(features)
     origin, unit = distant_origin(problem) if may_shift else 0, 1
-    is_step_of_value = problem.breaks and problem.objective == "earliness-tardiness"
+    is_step_of_value = problem.breaks and objective.has_earliness
     if may_divide and DIVIDING.covers(features) and not is_step_of_value:
         first = first_time(problem) if may_shift else 0
         unit = _common_divisor(problem, first)
@@ -53,52 +59,48 @@ def smallest(problem: Problem, features: Features, may_shift: bool, may_divide: 
             origin = first
     if origin == 0 and unit == 1:
         return Scaled(problem)
-    changes: dict[str, Any] = {
-        field: column and [None if date is None else (date - origin) // unit for date in column]
-        for field, column in _dates(problem).items()
-    }
-    if problem.breaks:
-        changes["breaks"] = (np.array(problem.breaks) - origin).clip(0) // unit
-    if unit > 1 and longest_setup(problem):
-        stated = arguments_of(problem)
-        changes |= {name: _divided(stated[name], unit) for name in SETUP_FIELDS}
-    if callable(problem.objective):
-        changes["objective"] = ShiftedCost(problem.objective, problem.rising_from, origin)
-    if problem.rising_from is not None:
-        changes["rising_from"] = max(problem.rising_from - origin, 0)
-    shifted_weight = {"completion": int(problem.w.sum()), "makespan": 1}
     return Scaled(
-        problem.replace(p=problem.p // unit, r=(problem.r - origin) // unit, **changes),
+        _restated(problem, origin, unit),
         origin,
         unit,
-        cost_offset=origin * shifted_weight.get(str(problem.objective), 0),
-        cost_unit=1 if problem.objective == "late-jobs" else unit,
+        cost_offset=origin * int(objective.rise_with_origin(int(problem.w.sum()))),
+        cost_unit=int(objective.unit(time=unit)),
     )
+
+
+def _restated(problem: Problem, origin: int, unit: int) -> Problem:
+    arguments = arguments_of(_without_needless_dates(problem, origin))
+    arguments |= converted(arguments, "time", lambda time: (time - origin) // unit)
+    if unit > 1:
+        arguments |= converted(arguments, "duration", lambda length: length // unit)
+    if (function := objective_of(problem).function) is not None:
+        arguments["objective"] = ShiftedCost(function, problem.rising_from, origin)
+    if problem.rising_from is not None:
+        arguments["rising_from"] = max(problem.rising_from - origin, 0)
+    with warnings.catch_warnings():
+        # The user had them when the problem was stated.
+        warnings.simplefilter("ignore", InputWarning)
+        return Problem(**arguments)
 
 
 def _common_divisor(problem: Problem, origin: int) -> int:
-    if (of_lengths := int(np.gcd.reduce(problem.p))) == 1:
+    if np.gcd.reduce(problem.p) == 1:
         return 1
-    columns = filter(None, _dates(problem).values())
-    divisor = math.gcd(
-        of_lengths,
-        int(np.gcd.reduce(problem.r - origin)),
-        *(date - origin for column in columns for date in column if date is not None),
-        *(time - origin for span in problem.breaks or () for time in span if time > origin),
-        *(math.gcd(*row) for row in (*(problem.setups or ()), problem.initial_setups or ())),
-        *problem.setup or (),
-    )
-    return divisor or 1
+    problem = _without_needless_dates(problem, origin)
+    times = (time for row in _rows(problem, "time") for time in row if time is not None)
+    of_durations = (math.gcd(*row) for row in _rows(problem, "duration"))
+    return math.gcd(*of_durations, *(time - origin for time in times)) or 1
 
 
-def _divided(times: Any, unit: int) -> Any:
-    if isinstance(times, dict):
-        return {key: _divided(each, unit) for key, each in times.items()}
-    if isinstance(times, list | tuple):
-        return [_divided(each, unit) for each in times]
-    return times and times // unit
+def _without_needless_dates(problem: Problem, origin: int) -> Problem:
+    """Due dates that cost nothing, and time off before the origin, have no effect."""
+    breaks = tuple((max(start, origin), end) for start, end in problem.breaks or () if end > origin)
+    due = problem.due if objective_of(problem).needs_due_dates else None
+    return with_columns(problem, due=due, breaks=breaks or None, _earlier_breaks=())
 
 
-def _dates(problem: Problem) -> dict[str, tuple[int | None, ...] | None]:
-    has_use = problem.objective in DUE_OBJECTIVES
-    return {"deadline": problem.deadline, "due": problem.due if has_use else None}
+def _rows(problem: Problem, kind: Kind) -> Iterator[Any]:
+    """All numbers of this kind."""
+    for name, field in NUMBER_FIELDS.items():
+        if field.kind == kind and (values := as_given(problem, name)):
+            yield from values if field.has_rows else [values]

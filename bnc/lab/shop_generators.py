@@ -4,7 +4,8 @@ import random
 from typing import Any
 
 from bnc.lab.draws import uniform
-from bnc.model.problem import DUE_OBJECTIVES, OBJECTIVES, Problem
+from bnc.model.objective import NAMED_OBJECTIVES
+from bnc.model.problem import Problem
 from bnc.model.problem.magnitude import longest_setup
 from bnc.model.problem.stated_setups import MOST_KEYS
 from bnc.support.errors import InputError, require_amount, require_choice, require_count
@@ -51,15 +52,15 @@ def _count(given: dict[str, Any], name: str, default: int, most: int = 2**53) ->
 
 def _with_objective(problem: Problem, stream: random.Random, given: dict[str, Any]) -> Problem:
     """A due date lies up to `slack` × Σp after the job could end."""
-    require_choice("objective", objective := given["objective"], OBJECTIVES)
-    n, changes = len(problem), {"objective": objective}
-    if objective in DUE_OBJECTIVES and problem.due is None:
+    require_choice("objective", name := given["objective"], NAMED_OBJECTIVES)
+    n, objective, changes = len(problem), NAMED_OBJECTIVES[name], {"objective": name}
+    if objective.needs_due_dates and problem.due is None:
         require_amount("slack", slack := given.get("slack", SLACK))
         slacks = uniform(stream, n, 0, int(min(slack * int(problem.p.sum()), 2**53)))
         changes["due"] = problem.r + problem.p + slacks
     elif "slack" in given:
         raise InputError("slack is for drawing due dates, and none are needed")
-    if objective == "earliness-tardiness":
+    if objective.has_earliness:
         changes["earliness_weight"] = uniform(stream, n, 1, 10)
     return problem.replace(**changes)
 

@@ -28,6 +28,7 @@ from bnc.lab.parcels import Parcel, unpack
 from bnc.lab.peers import PEERS, run_peer
 from bnc.lab.tasks import Task
 from bnc.lab.variants import map_plugin_files
+from bnc.model.objective import objective_of
 from bnc.model.problem import Problem
 from bnc.model.units import shown
 from bnc.plugins.importing import forget_siblings
@@ -55,13 +56,14 @@ def execute(task: Task, folder: Path) -> Outcome:
         options["cut_policy"] = CutPolicy(**options["cut_policy"])
     options.setdefault("threads", 1)
     result = solve(problem, **options, **limits)
+    has_preemptive_bound = objective_of(problem).is_weighted_completion
     return {
         "status": result.status,
         "objective": result.objective,
         "bound": result.bound,
         "seconds": result.seconds,
         "guarantee": result.guarantee and result.guarantee.factor,
-        "preemptive": bound(problem, "preemptive") if problem.objective == "completion" else None,
+        "preemptive": bound(problem, "preemptive") if has_preemptive_bound else None,
         **asdict(result.stats),
     }
 

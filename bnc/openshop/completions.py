@@ -18,8 +18,6 @@ from bnc.openshop.polyhedron import in_rising_order
 # The LP's largest coefficient, if its own are not small whole numbers.
 LP_MAGNITUDE = 2.0**20
 LARGEST_EXACT = 2**26
-# Preemptive times are multiples of 1 / 4**k, up to this k.
-REFINEMENTS = 9
 
 
 class Completions(NamedTuple):
@@ -41,14 +39,17 @@ def unimodular_lp(cost: ShopCost, m: int) -> Completions:
     return Completions(times, _dual_bound(cost, m, prices, points), "unimodular-lp")
 
 
-def continuous(cost: ShopCost, m: int, tolerance: float) -> Completions:
-    """Section 4.2, by the LP of section 4.1 on ever finer grids around its own solution."""
+def continuous(cost: ShopCost, m: int, tolerance: float, refinements: int = 9) -> Completions:
+    """Section 4.2, by the LP of section 4.1 on ever finer grids around its own solution.
+
+    Its times are multiples of 1 / 4**k, for k up to `refinements`.
+    """
     whole = points = _whole_times(len(cost.order), m)
     bound = None
-    for unit in (4**k for k in range(REFINEMENTS + 1)):
+    for unit in (4**k for k in range(refinements + 1)):
         times, prices = _piecewise_lp(cost, m, points, unit)
-        charges = _charges(prices, len(times), m)
-        best = [_minimiser(cost, i, float(charges[i]), whole[i]) for i in range(len(times))]
+        time_prices = _time_prices(prices, len(times), m)
+        best = [_minimiser(cost, i, float(time_prices[i]), whole[i]) for i in range(len(times))]
         found = _dual_bound(cost, m, prices, [[time] for time in best])
         bound = found if bound is None else max(bound, found)
         if total(cost, times) - bound <= tolerance * abs(bound):
@@ -159,8 +160,8 @@ def _piecewise_lp(
     )
 
 
-def _charges(prices: list[Fraction], n: int, m: int) -> list[Fraction]:
-    """For each place, the sum of the prices of the windows that hold it."""
+def _time_prices(prices: list[Fraction], n: int, m: int) -> list[Fraction]:
+    """What a unit of time earns at each place: the prices of the windows that hold it."""
     sums = [Fraction(0), *accumulate(prices)]
     return [sums[min(i, n - m)] - sums[max(i - m, 0)] for i in range(n)]
 
@@ -169,20 +170,20 @@ def _dual_bound(
     cost: ShopCost, m: int, prices: list[Fraction], choices: list[list[float]]
 ) -> Fraction:
     """The Lagrangian bound, given that each job's best time is among its `choices`."""
-    charges = _charges(prices, len(choices), m)
+    time_prices = _time_prices(prices, len(choices), m)
     paid = sum((price * (k + m + 1) * m for k, price in enumerate(prices)), Fraction(0))
     return paid + sum(
-        min(Fraction(cost.of(j, time)) - charge * Fraction(time) for time in times)
-        for j, charge, times in zip(cost.order, charges, choices, strict=True)
+        min(Fraction(cost.of(j, time)) - price * Fraction(time) for time in times)
+        for j, price, times in zip(cost.order, time_prices, choices, strict=True)
     )
 
 
-def _minimiser(cost: ShopCost, place: int, charge: float, ends: list[float]) -> float:
-    """Where a convex cost, less `charge` for each unit of time, is least. By trisection."""
+def _minimiser(cost: ShopCost, place: int, price: float, ends: list[float]) -> float:
+    """Where a convex cost, less `price` for each unit of time, is least. By trisection."""
     j, low, high = cost.order[place], float(ends[0]), float(ends[-1])
     while high - low > 1e-12 * high:
         left, right = (2 * low + high) / 3, (low + 2 * high) / 3
-        if cost.of(j, right) - cost.of(j, left) >= charge * (right - left):
+        if cost.of(j, right) - cost.of(j, left) >= price * (right - left):
             high = right
         else:
             low = left

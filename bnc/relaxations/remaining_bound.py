@@ -16,12 +16,12 @@ ROUNDING_MARGIN = 1 + 1e-11
 
 
 class RankedJobs(NamedTuple):
-    """RankedJobs that need the machine, numbered by falling w/p. Job j costs w · (C − pivot)."""
+    """The jobs that need the machine, numbered by falling w/p. Job j costs w · (C − due)."""
 
     p: Ints
     r: Ints
     w: Ints
-    pivot: Ints
+    due: Ints
     by_release: Ints
 
 
@@ -35,7 +35,7 @@ def ranked_jobs(windows: TimeWindows) -> tuple[Ints, RankedJobs]:
 
 class Scratch(NamedTuple):
     left: Ints
-    """RankedJobs in order of release."""
+    """The jobs that are left, in order of release."""
     work_left: Ints
     stopped: Ints
     """When each job last ran."""
@@ -50,7 +50,7 @@ def remaining_bound(jobs: RankedJobs, scratch: Scratch, count: int, without: int
     That is the cost of the LP schedule, less a refund for each interruption: the part of the job
     that is done by then need not wait.
     """
-    (p, r, w, pivot, _), (left, work_left, stopped, released) = jobs, scratch
+    (p, r, w, due, _), (left, work_left, stopped, released) = jobs, scratch
     cost = place = queued = 0
     refund = 0.0
     while place < count or queued:
@@ -69,5 +69,5 @@ def remaining_bound(jobs: RankedJobs, scratch: Scratch, count: int, without: int
             stopped[j] = now
             if work_left[j] == 0:
                 released[j >> 6] ^= 1 << (j & 63)
-                cost, queued = cost + w[j] * (now - pivot[j]), queued - 1
+                cost, queued = cost + w[j] * (now - due[j]), queued - 1
     return cost - int(refund * ROUNDING_MARGIN)

@@ -1,13 +1,13 @@
 """Each objective as a cost for each job and start time."""
 
-from collections.abc import Callable
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from bnc.model.fields import LARGEST_VALUE
-from bnc.model.problem import DUE_OBJECTIVES, MIN_MAX_OBJECTIVES, Problem
+from bnc.model.objective import CostFunction, objective_of
+from bnc.model.problem import Problem
 from bnc.support.arrays import Ints
 from bnc.support.errors import InputError
 
@@ -36,7 +36,7 @@ class Costs(NamedTuple):
 class ShiftedCost(NamedTuple):
     """The user's cost function and its `rising_from`, for times that count from `origin`."""
 
-    function: Callable[[int, int], int]
+    function: CostFunction
     rising_from: int | None
     origin: int
 
@@ -45,23 +45,20 @@ class ShiftedCost(NamedTuple):
 
 
 def shaped_costs(problem: Problem) -> Costs:
-    """The costs of an objective that needs no table. For the others, those of "completion"."""
-    zeros, no_table = np.zeros(len(problem), np.int64), np.zeros((0, 0), np.int64)
-    if problem.objective in MIN_MAX_OBJECTIVES:
-        dues = (
-            problem.due if problem.due and problem.objective == "max-lateness" else zeros.tolist()
-        )
-        pivot = np.array([NEVER_DUE if due is None else due for due in dues], np.int64)
+    """The costs of an objective that needs no table. For the others, those of Σ w·C."""
+    objective, zeros = objective_of(problem), np.zeros(len(problem), np.int64)
+    term, no_table = objective.term, np.zeros((0, 0), np.int64)
+    pivot, has_date = problem.r.copy() if term.counts_from == "r" else zeros, zeros + 1
+    if term.counts_from == "due" and problem.due is not None:
+        undated = NEVER_DUE if objective.is_min_max else 0
+        pivot = np.array([undated if due is None else due for due in problem.due], np.int64)
+        has_date = np.array([due is not None for due in problem.due])
+    if objective.is_min_max:
         return Costs(pivot, zeros, zeros + 1, zeros, no_table)
-    if problem.objective == "flow":
-        return Costs(problem.r.copy(), zeros, problem.w.copy(), zeros, no_table)
-    if problem.due is None or problem.objective not in DUE_OBJECTIVES:
-        return Costs(zeros, zeros, problem.w.copy(), zeros, no_table)
-    has_due = np.array([due is not None for due in problem.due])
-    pivot, weight = np.array([due or 0 for due in problem.due], np.int64), problem.w * has_due
-    if problem.objective == "late-jobs":
+    weight = problem.w * has_date
+    if "step" in term.shapes:
         return Costs(pivot, zeros, zeros, weight, no_table)
-    early = zeros if problem.objective == "tardiness" else problem.earliness_weight * has_due
+    early = problem.earliness_weight * has_date if "early" in term.shapes else zeros
     return Costs(pivot, early, weight, zeros, no_table)
 
 
@@ -80,9 +77,7 @@ def listed_costs(row: tuple[int | None, ...], starts: Ints) -> Ints:
     return np.asarray(np.array(costs, np.int64)[np.minimum(starts, len(row))])
 
 
-def function_costs(
-    problem: Problem, function: Callable[[int, int], int], job: int, ends: Ints
-) -> Ints:
+def function_costs(problem: Problem, function: CostFunction, job: int, ends: Ints) -> Ints:
     """The job's costs at these rising times."""
     costs = np.array(
         [called_cost(function, problem.names, job, end) for end in ends.tolist()], np.int64
@@ -98,9 +93,7 @@ def function_costs(
     return costs
 
 
-def called_cost(
-    function: Callable[[int, int], int], names: tuple[str, ...], job: int, end: int
-) -> int:
+def called_cost(function: CostFunction, names: tuple[str, ...], job: int, end: int) -> int:
     n = len(names)
     cost: Any = function(job, end)
     is_number = isinstance(cost, Real | np.bool_)
@@ -113,5 +106,5 @@ def called_cost(
     return int(cost)
 
 
-def _stated_time(function: Callable[[int, int], int], time: int) -> int:
+def _stated_time(function: CostFunction, time: int) -> int:
     return time + function.origin if isinstance(function, ShiftedCost) else time

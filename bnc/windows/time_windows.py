@@ -1,6 +1,7 @@
 """Each job's window of starts and its costs there, which every method and plug-in works on."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,9 +34,15 @@ SCOPE = Scope(
 )
 # The table, and the temporaries that examine it.
 BYTES_PER_TABLE_CELL = 24
-# Up to this size, costs on the wall clock are listed too.
-MOST_WALL_CLOCK_CELLS = 5_000_000
 LONG_TIME_PER_JOB = 1000
+
+
+class CostTables(NamedTuple):
+    most_wall_clock_cells: int = 5_000_000
+    """Up to so many jobs × times, costs on the wall clock are listed, which is faster to read."""
+
+
+DEFAULT_TABLES = CostTables()
 
 
 class TimeWindows:
@@ -52,7 +59,7 @@ class TimeWindows:
         is_regular: No cost falls with time, and no start inside a window is forbidden.
         can_gain_by_waiting: False if the only thing irregular is that some jobs may not pause.
         is_min_max: A schedule costs what its dearest job does, and not the sum.
-        is_linear: The cost is Σ w·C, but for a constant.
+        is_linear: The cost is Σ w·C but for a constant, in working time too.
         features: All of the problem's features.
         units: What the steps stand for. A run sets them, since its problem has none.
     """
@@ -62,6 +69,7 @@ class TimeWindows:
         problem: Problem,
         budget: MemoryBudget | None = None,
         has_side_constraints: bool = False,
+        tables: CostTables = DEFAULT_TABLES,
     ) -> None:
         self.features = stated_features(problem)
         if has_side_constraints:
@@ -78,14 +86,14 @@ class TimeWindows:
         if clock is not None:
             problem, self.horizon = clock.in_working_time(), int(clock.worked(self.horizon))
         self.problem, self.costs = problem, shaped_costs(problem)
-        self.is_min_max = "min-max" in self.features
-        self.is_linear = problem.objective in ("completion", "flow") and clock is None
+        self.is_min_max = self.objective.is_min_max
+        self.is_linear = self.objective.is_linear and clock is None
         self.earliest, self.latest = self._first_windows()
         stated_costs = self.costs if clock is None else clock.costs
         first_ends = self.earliest + self.p
         is_early = stated_costs.pivot > (first_ends if clock is None else clock.end_at(first_ends))
         self.can_gain_by_waiting = bool(np.count_nonzero(stated_costs.early * is_early))
-        if "arbitrary-costs" in self.features or self._is_worth_listing():
+        if self.objective.is_arbitrary or self._is_worth_listing(tables):
             self._tabulate(budget or MemoryBudget())
         self.is_regular = not (self.can_gain_by_waiting or self._has_forbidden_starts())
         if not self.is_regular:
@@ -126,7 +134,7 @@ class TimeWindows:
         clock, costs, ends = self.wall_clock, self.costs, starts + self.p[jobs]
         if clock is not None:
             costs, ends = clock.costs, clock.spans(jobs, starts)[1]
-        if callable(function := self.problem.objective):
+        if (function := self.objective.function) is not None:
             pairs, names = np.broadcast(jobs, ends), self.problem.names
             called = [called_cost(function, names, int(j), int(end)) for j, end in pairs]
             cost = np.array(called, np.int64).reshape(pairs.shape)
@@ -190,20 +198,20 @@ class TimeWindows:
         has_stop = first_stop < np.searchsorted(clock.stops, self.latest + self.p)
         return bool((has_stop & (clock.unbroken > 1)).any())
 
-    def _is_worth_listing(self) -> bool:
+    def _is_worth_listing(self, tables: CostTables) -> bool:
         if self.wall_clock is None or self.is_min_max or self.has_empty_window:
             return False
-        is_exact_in_working_time = self.problem.objective == "late-jobs"
-        if is_exact_in_working_time and not self._has_forbidden_starts():
+        # Working time tells exactly which jobs are late.
+        if self.objective.is_late_jobs and not self._has_forbidden_starts():
             return False
-        return len(self.p) * self.horizon <= MOST_WALL_CLOCK_CELLS
+        return len(self.p) * self.horizon <= tables.most_wall_clock_cells
 
     def _row(self, j: int, starts: Ints) -> Ints:
         clock, problem = self.wall_clock, self.problem
         begins, ends = (starts, starts + self.p[j]) if clock is None else clock.spans(j, starts)
-        if callable(function := problem.objective):
+        if (function := self.objective.function) is not None:
             costs = function_costs(problem, function, j, ends)
-        elif problem.objective == "costs":
+        elif self.objective.has_listed_costs:
             costs = listed_costs((problem.start_costs or ())[j], begins)
         else:
             return self.cost(j, starts)
@@ -215,7 +223,7 @@ class TimeWindows:
             size = n * (self.horizon + 1) * BYTES_PER_TABLE_CELL
             budget.require(f"a table of {n:,} jobs by {self.horizon:,} times", size)
         except TooLargeError as error:
-            if "arbitrary-costs" not in self.features:
+            if not self.objective.is_arbitrary:
                 return
             rising_from = problem.rising_from
             if rising_from is None or rising_from > (self.earliest + self.p).min():
@@ -237,6 +245,6 @@ class TimeWindows:
             if is_stable or self.has_empty_window:
                 break
         self.costs = self.costs._replace(table=table)
-        if "arbitrary-costs" in self.features:
+        if self.objective.is_arbitrary:
             falls = (np.diff(table) < 0) & (times[:-1] >= first[:, None])
             self.can_gain_by_waiting = bool(falls.any())

@@ -9,6 +9,7 @@ import numpy as np
 
 from bnc.model.breaks import next_fit
 from bnc.model.fields import LARGEST_VALUE
+from bnc.model.objective import objective_of
 from bnc.model.precedence import Precedence
 from bnc.model.problem import Problem
 from bnc.model.problem.variants import with_columns
@@ -29,7 +30,7 @@ class WallClock:
     """
 
     def __init__(self, problem: Problem, precedence: Precedence) -> None:
-        self._problem, p = problem, problem.p
+        self._problem, self._objective, p = problem, objective_of(problem), problem.p
         self._starts, self._ends = np.array(problem.breaks, np.int64).T
         self.time_off = np.append(0, np.cumsum(self._ends - self._starts))
         self.stops = self._starts - self.time_off[:-1]
@@ -109,7 +110,7 @@ class WallClock:
         first, last = np.maximum(ends, self.first[jobs]), np.minimum(begins, self.last[jobs])
         wanted = self.costs.pivot[jobs] * (self.costs.early[jobs] > 0)
         moments = np.array(np.maximum(np.minimum(wanted, last), first))
-        if self._has_arbitrary_costs():
+        if self._objective.is_arbitrary:
             each_job = np.broadcast_to(jobs, moments.shape)
             for at in map(tuple, np.argwhere((p == 0) & (first < last))):
                 moments[at] = self._cheapest_moment(
@@ -117,12 +118,9 @@ class WallClock:
                 )
         return np.where(p > 0, begins, moments), np.where(p > 0, ends, moments)
 
-    def _has_arbitrary_costs(self) -> bool:
-        return callable(self._problem.objective) or self._problem.objective == "costs"
-
     def _cheapest_moment(self, job: int, first: int, last: int) -> int:
         problem = self._problem
-        if callable(function := problem.objective):
+        if (function := self._objective.function) is not None:
             last = last if problem.rising_from is None else min(last, problem.rising_from)
             times = range(first, max(first, last) + 1)
             return min(times, key=lambda time: called_cost(function, problem.names, job, time))
@@ -139,7 +137,7 @@ class WallClock:
         settled = LARGEST_VALUE if problem.rising_from is None else problem.rising_from
         for i, j in precedence.arcs[(problem.p[precedence.arcs] == 0).all(axis=1)].tolist():
             low, high = wanted[j], wanted[i]
-            if self._has_arbitrary_costs():
+            if self._objective.is_arbitrary:
                 low, high = self.first[j], min(self.last[i], settled)
             if low < high and ((self._starts < high) & (self._ends > low)).any():
                 raise InputError(

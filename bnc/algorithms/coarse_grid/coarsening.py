@@ -37,7 +37,7 @@ def coarsened(
         fields["deadline"] = (windows.latest - origin) // step + p
     # A job that ends at coarse time t truly ends less than a step after `lag + step * t`.
     lag = origin + windows.p % step
-    if "arbitrary-costs" in windows.features:
+    if windows.objective.is_arbitrary:
 
         def cost(j: int, end: int) -> int:
             # Listing these costs can take many seconds.
@@ -55,7 +55,7 @@ def coarsened(
             fields["deadline"] = list(map(calendar.start_at, fields["deadline"].tolist()))
         fields |= {"breaks": calendar.breaks, "pausable": clock.unbroken == 0}
     until_due = costs.pivot - lag
-    if problem.objective in ("completion", "flow"):
+    if windows.objective.is_linear:
         return CoarseProblem(
             Problem(p, r, costs.late, **fields), step, -exact_dot(costs.late, until_due)
         )

@@ -18,8 +18,8 @@ def solve_by_blocks(run: Run) -> None:
     run.enter("minimum-cut")
     problem = run.problem
     relaxation = half_integral(problem)
-    # The relaxation starts at time 0, and takes no weight off for the flow time.
-    offset = int(problem.r[0] * problem.w.sum()) if problem.objective == "completion" else 0
+    # The relaxation starts at time 0, and the jobs at their common release.
+    offset = int(problem.r[0] * run.windows.objective.rise_with_origin(int(problem.w.sum())))
     bound = relaxation.bound + offset
     run.raise_bound(math.ceil(bound))
     blocks = relaxation.blocks()

@@ -32,7 +32,7 @@ def applies(run: Run) -> bool:
     """Without set-ups, working time tells exactly which jobs are late."""
     if run.windows.setups is not None:
         return may_fold(run)
-    is_off = run.windows.wall_clock is not None and run.problem.objective != "late-jobs"
+    is_off = run.windows.wall_clock is not None and not run.windows.objective.is_late_jobs
     return is_off and run.is_open_to(STRAIGHTENING)
 
 

@@ -44,9 +44,9 @@ def folded(windows: TimeWindows) -> SimplerProblem:
             for names, has_setup in zip(stated.after, lead.tolist(), strict=True)
         )
         columns["after"] = after if any(after) else None
-    if stated.objective == "costs":
+    if windows.objective.has_listed_costs:
         columns["start_costs"] = _earlier_costs(windows, lead)
-    if stated.objective != "flow":
+    if not windows.objective.counts_from_releases:
         return SimplerProblem(with_columns(stated, **columns), lead)
     problem = with_columns(stated, objective="completion", **columns)
     return SimplerProblem(problem, lead, offset=-exact_dot(stated.w, stated.r))

@@ -8,18 +8,17 @@ import pyjobshop
 
 from bnc.lab.metrics import Outcome
 from bnc.lab.peers import PEERS, UnsupportedError, cores, standing
-from bnc.model.problem import DUE_OBJECTIVES, MIN_MAX_OBJECTIVES, Problem
+from bnc.model.objective import Objective, objective_of
+from bnc.model.problem import Problem
 from bnc.model.setups import START, Setups, setups_of
 from bnc.model.time_off import sufficient_horizon, with_shifts_as_breaks
 
-TERMS = {
-    "completion": ("total_flow_time",),
-    "flow": ("total_flow_time",),
-    "tardiness": ("total_tardiness",),
-    "earliness-tardiness": ("total_tardiness", "total_earliness"),
-    "late-jobs": ("tardy_jobs",),
-    "makespan": ("makespan",),
-    "max-lateness": ("max_tardiness",),
+# Its term for each shape of a job's cost.
+SUMS = {
+    "linear": "total_flow_time",
+    "tardy": "total_tardiness",
+    "early": "total_earliness",
+    "step": "tardy_jobs",
 }
 
 
@@ -32,7 +31,9 @@ def solve(problem: Problem, settings: dict[str, Any]) -> Outcome:
     if (problem.r + problem.p > ends).any():
         return standing(None, math.inf, 0.0)
     # It knows only tardiness, which is lateness once every job is late.
-    shift = max(due or 0 for due in problem.due or ()) if problem.objective == "max-lateness" else 0
+    objective, shift = objective_of(problem), 0
+    if objective.is_min_max and objective.needs_due_dates:
+        shift = max(due or 0 for due in problem.due or ())
     model = _model(problem, setups, ends, shift)
     workers = cores() if PEERS[settings["options"]["peer"]].is_parallel else 1
     result = model.solve(
@@ -54,7 +55,7 @@ def solve(problem: Problem, settings: dict[str, Any]) -> Outcome:
 def _require_same_meaning(problem: Problem, setups: Setups | None, horizon: int) -> None:
     if setups is not None and problem.breaks:
         raise UnsupportedError("its set-ups go on during a break")
-    if problem.objective == "earliness-tardiness" and (problem.earliness_weight != problem.w).any():
+    if objective_of(problem).has_earliness and (problem.earliness_weight != problem.w).any():
         raise UnsupportedError("it has one weight for earliness and tardiness")
     latest = max(horizon, *(abs(due or 0) for due in problem.due or (0,)))
     if 4 * latest > pyjobshop.MAX_VALUE or int(problem.w.sum()) * pyjobshop.MAX_VALUE >= 2**61:
@@ -62,15 +63,15 @@ def _require_same_meaning(problem: Problem, setups: Setups | None, horizon: int)
 
 
 def _model(problem: Problem, setups: Setups | None, ends: list[int], shift: int) -> Any:
-    model, objective, tasks = pyjobshop.Model(), str(problem.objective), []
+    model, objective, tasks = pyjobshop.Model(), objective_of(problem), []
     machine = model.add_machine(breaks=list(problem.breaks or ()))
     for j, (p, r, w) in enumerate(np.column_stack((problem.p, problem.r, problem.w)).tolist()):
         due, job = problem.due[j] if problem.due else None, None
-        if due is not None or objective not in DUE_OBJECTIVES:
+        if due is not None or not objective.needs_due_dates:
             job = model.add_job(
-                weight=1 if objective in MIN_MAX_OBJECTIVES else w,
+                weight=1 if objective.is_min_max else w,
                 # Its flow time counts from here.
-                release_date=0 if objective == "completion" else r,
+                release_date=0 if objective.is_weighted_completion else r,
                 deadline=ends[j],
                 due_date=None if due is None else due - shift,
             )
@@ -83,8 +84,14 @@ def _model(problem: Problem, setups: Setups | None, ends: list[int], shift: int)
             model.add_end_before_start(task_of[name], task)
     if setups is not None:
         _add_setups(model, machine, tasks, setups)
-    model.set_objective(**{f"weight_{term}": 1 for term in TERMS[objective]})
+    model.set_objective(**{f"weight_{term}": 1 for term in _terms(objective)})
     return model
+
+
+def _terms(objective: Objective) -> list[str]:
+    if objective.is_min_max:
+        return ["makespan" if objective.is_makespan else "max_tardiness"]
+    return [SUMS[shape] for shape in objective.term.shapes]
 
 
 def _add_setups(model: Any, machine: Any, tasks: list[Any], setups: Setups) -> None:

@@ -3,7 +3,8 @@
 import random
 
 from bnc.lab import generators
-from bnc.model.problem import DUE_OBJECTIVES, Problem
+from bnc.model.objective import NAMED_OBJECTIVES
+from bnc.model.problem import Problem
 
 
 def instance(seed: int, jobs: int, objective: str | None) -> Problem:
@@ -13,11 +14,11 @@ def instance(seed: int, jobs: int, objective: str | None) -> Problem:
     """
     objective = objective or ("completion" if seed % 2 else "costs")
     draw = random.Random(seed)
-    if objective == "costs":
+    if NAMED_OBJECTIVES[objective].has_listed_costs:
         problem = generators.costs(jobs, 6, seed)
     else:
         problem = generators.paper(jobs, 8, seed)
-        if objective in DUE_OBJECTIVES:
+        if NAMED_OBJECTIVES[objective].needs_due_dates:
             problem = problem.replace(due=_due_dates(problem, draw))
         problem = problem.replace(objective=objective)
     if seed % 8 == 3:

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from bnc.model.fields import FIELDS, JOB_FIELDS, Kind
@@ -24,15 +25,17 @@ def converted(
     arguments: Mapping[str, Any], kind: Kind, convert: Callable[[Any], Any]
 ) -> dict[str, Any]:
     """Those of the arguments that are of this kind, with each number converted."""
+    changed = {}
+    for name, field in FIELDS.items():
+        if field.kind == kind and (values := arguments.get(name)) is not None:
+            changed[name] = _each(partial(_each, convert) if field.has_rows else convert, values)
+    return changed
 
-    def each(values: Any) -> Any:
-        if isinstance(values, dict):
-            return {key: each(value) for key, value in values.items()}
-        if isinstance(values, list | tuple):
-            return list(map(each, values))
-        return None if values is None else convert(values)
 
-    return {name: each(arguments.get(name)) for name, field in FIELDS.items() if field.kind == kind}
+def _each(convert: Callable[[Any], Any], values: Any) -> Any:
+    if isinstance(values, dict):
+        return {key: convert(value) for key, value in values.items()}
+    return [None if value is None else convert(value) for value in values]
 
 
 def without_units(problem: Problem) -> Problem:

@@ -8,38 +8,32 @@ from samples import shop_problem
 import bnc
 from bnc.engine import conflicts
 from bnc.model.problem import arguments_of
+from bnc.model.problem.variants import job_arguments
 from bnc.windows.time_windows import TimeWindows
+
+TUNINGS = [conflicts.Shrinking(most_path_steps=0), conflicts.Shrinking()]
 
 
 def part_of(problem, jobs):
     """These jobs alone, with their true set-ups."""
-    given, names = arguments_of(problem), {problem.names[j] for j in jobs}
-    for field in (
-        "p",
-        "r",
-        "w",
-        "names",
-        "due",
-        "deadline",
-        "pausable",
-        "family",
-        "setup",
-        "after",
-    ):
-        given[field] = given[field] and [given[field][j] for j in jobs]
-    given["after"] = given["after"] and [names.intersection(each) for each in given["after"]]
+    given = arguments_of(problem) | job_arguments(problem, jobs)
     if isinstance(given["setups"], list):
         given["setups"] = [[given["setups"][i][j] for j in jobs] for i in jobs]
         given["initial_setups"] = [given["initial_setups"][j] for j in jobs]
     return bnc.Problem(**given)
 
 
-def check_conflict(seed):
+def conflict_of(problem, tuning):
+    windows = TimeWindows(problem)
+    return conflicts.small_conflict(windows, lambda part: shop_optimum(part) is None, tuning)
+
+
+def check_conflict(seed, tuning):
     """Whether the problem is infeasible. No set of jobs that holds its conflict may fit."""
     problem = shop_problem(seed, "makespan", 4, breaks=0.5, setups=0.8)
     if problem.deadline is None or shop_optimum(problem) is not None:
         return False
-    names = conflicts.small_conflict(TimeWindows(problem), lambda part: shop_optimum(part) is None)
+    names = conflict_of(problem, tuning)
     jobs = {problem.names.index(name) for name in names}
     others = set(range(4)) - jobs
     for more in (each for size in range(len(others)) for each in combinations(others, size)):
@@ -48,16 +42,14 @@ def check_conflict(seed):
 
 
 @pytest.mark.filterwarnings("ignore:the set-ups name")
-@pytest.mark.parametrize("steps", [0, conflicts.MOST_PATH_STEPS])
-def test_a_conflict_holds_whichever_jobs_join_it(monkeypatch, steps):
-    monkeypatch.setattr(conflicts, "MOST_PATH_STEPS", steps)
-    assert sum(map(check_conflict, range(40))) > 1
+@pytest.mark.parametrize("tuning", TUNINGS)
+def test_a_conflict_holds_whichever_jobs_join_it(tuning):
+    assert sum(check_conflict(seed, tuning) for seed in range(40)) > 1
 
 
-@pytest.mark.parametrize("steps", [0, conflicts.MOST_PATH_STEPS])
-def test_a_job_that_shortens_a_set_up_is_allowed_for(monkeypatch, steps):
+@pytest.mark.parametrize("tuning", TUNINGS)
+def test_a_job_that_shortens_a_set_up_is_allowed_for(tuning):
     """Alone, a and c would not fit, but b between them mends that. The culprits are x and y."""
-    monkeypatch.setattr(conflicts, "MOST_PATH_STEPS", steps)
     problem = bnc.Problem(
         p=[3, 3, 1, 1, 1],
         r=[9, 9, 0, 0, 0],
@@ -65,7 +57,7 @@ def test_a_job_that_shortens_a_set_up_is_allowed_for(monkeypatch, steps):
         names=list("xybac"),
         setups={"a": {"c": 5}, "x": {"y": 1}, "y": {"x": 1}, "b": {}},
     )
-    names = conflicts.small_conflict(TimeWindows(problem), lambda part: shop_optimum(part) is None)
+    names = conflict_of(problem, tuning)
     assert names == ["x", "y"]
 
 

@@ -1,6 +1,6 @@
 import math
 import random
-from functools import cache
+from functools import cache, partial
 from itertools import combinations, product
 
 import numpy as np
@@ -171,7 +171,7 @@ def test_each_shape_of_cost_gets_its_polynomial_method(cost, method):
 
 
 def test_a_grid_too_coarse_for_the_optimum_proves_nothing(monkeypatch):
-    monkeypatch.setattr(completions, "REFINEMENTS", 0)
+    monkeypatch.setattr(completions, "continuous", partial(completions.continuous, refinements=0))
     result = bnc.open_shop([9, 9, 1, 1], 3, "square", preemptive=True)
     assert result.status == "feasible"
     assert result.bound <= 18 * 3**2 + 2 * 4.5**2 < result.objective
