@@ -6,9 +6,9 @@ from typing import Any
 
 from bnc.engine.grid import build_grid
 from bnc.engine.run import Run
+from bnc.model.constraints.pins import without_pins
 from bnc.model.features import stated_features
 from bnc.model.objective import objective_of
-from bnc.model.pins import without_pins
 from bnc.model.problem import Problem, cost_step
 from bnc.model.problem.variants import without_units
 from bnc.plugins.discovery import SEPARATOR, load_all, runs_built_in_code

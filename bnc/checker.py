@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from bnc.checking.costs import objective_value
 from bnc.checking.rules import SCOPE, violations
+from bnc.model.constraints.horizon import ending_by, exact_horizon
 from bnc.model.features import stated_features
-from bnc.model.horizon import ending_by, exact_horizon
 from bnc.model.problem import Moment, Problem
 from bnc.model.schedule import Slot, exact_spans, listed_slots
 from bnc.model.solution import Solution

@@ -7,12 +7,12 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from bnc import routes
-from bnc.engine.conflicts import lack_of_gap, overloaded, small_conflict, without_gap
+from bnc.engine.clashes import clashes, refuted
+from bnc.engine.conflicts import Shrinking, lack_of_gap, overloaded, small_conflict, without_gap
 from bnc.engine.options import AUTO, BRANCH_AND_CUT, Plan, make_plan
 from bnc.engine.run import Run, StoppedError
 from bnc.engine.tuning import DEFAULT_TUNING, Tuning
-from bnc.model.clashes import clashes, refuted
-from bnc.model.horizon import ending_by
+from bnc.model.constraints.horizon import ending_by
 from bnc.model.problem import DUE_OBJECTIVES, Moment, Problem
 from bnc.model.problem.clock import written_time
 from bnc.model.result import Progress, Result, Solved, StopReason
@@ -168,6 +168,7 @@ def _conflict(run: Run) -> tuple[str, ...]:
         small_conflict(
             TimeWindows(run.windows.stated, run.budget) if run.constraints else run.windows,
             is_infeasible,
+            run.tuning[Shrinking],
         )
     )
 

@@ -6,8 +6,8 @@ from datetime import datetime, time, timedelta
 from itertools import pairwise
 
 from bnc.model.problem import Problem, as_given
+from bnc.model.problem.weekly_hours import WEEK, require_few_weeks, stated_minutes
 from bnc.model.units import SECONDS_IN, Exact
-from bnc.model.weekly_hours import WEEK, require_few_weeks, stated_minutes
 
 
 class Calendar:

@@ -32,7 +32,7 @@ from bnc.engine.options import (
 )
 from bnc.formats.schedules import read_now
 from bnc.formats.writing import write_bytes, writing
-from bnc.model.horizon import ending_by
+from bnc.model.constraints.horizon import ending_by
 from bnc.model.result import Progress, Result, Standing
 from bnc.plugins.discovery import CONSTRAINT, load_all
 from bnc.report.records import as_json_line, result_record, write_record

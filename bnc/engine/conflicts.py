@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from bnc.model.constraints.setups import START, Setups
 from bnc.model.features import Scope
 from bnc.model.fields import LARGEST_VALUE
 from bnc.model.problem import Problem, as_given
 from bnc.model.problem.variants import converted, job_arguments
-from bnc.model.setups import START, Setups
 from bnc.model.units import Exact, shown
 from bnc.relaxations.preemptive import priority_schedule
 from bnc.support.arrays import Ints

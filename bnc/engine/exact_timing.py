@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from bnc.model.breaks import Span, TimeOff, next_fit
-from bnc.model.precedence import Precedence
+from bnc.model.constraints.precedence import Precedence
+from bnc.model.constraints.setups import setup_times
+from bnc.model.constraints.time_off import time_off
 from bnc.model.problem import Problem, as_given
-from bnc.model.setups import setup_times
 from bnc.model.solution import Solution
-from bnc.model.time_off import time_off
 from bnc.model.units import Exact
 
 

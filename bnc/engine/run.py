@@ -27,6 +27,7 @@ from bnc.support.clock import Stopwatch
 from bnc.support.errors import InputError, ScheduleError
 from bnc.support.memory import DEFAULT_LIMIT, MemoryBudget, usable_gigabytes
 from bnc.support.threads.team import Team
+from bnc.windows.time_windows import CostTables
 
 ScheduleMaker = Callable[[], tuple[Slot, ...]]
 
@@ -71,7 +72,7 @@ class Run:
         self.clock, self.seed, self.threads = Stopwatch(), seed, threads
         self.interrupted = threading.Event() if interrupted is None else interrupted
         self.translation = Translation(
-            problem, self.budget, may_shift, may_scale, bool(constraints)
+            problem, self.budget, may_shift, may_scale, bool(constraints), tuning[CostTables]
         )
         self.problem, self.windows = self.translation.problem, self.translation.windows
         self.usage = Usage(self.clock.seconds)

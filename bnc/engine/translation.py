@@ -10,21 +10,21 @@ import numpy as np
 from bnc.checking.rules import checked_value
 from bnc.engine.exact_timing import earliest_solution
 from bnc.engine.scaling import smallest
+from bnc.model.constraints.pins import without_pins
+from bnc.model.constraints.time_off import time_off, with_shifts_as_breaks
 from bnc.model.features import SIDE_CONSTRAINTS, Scope, stated_features
 from bnc.model.fields import LARGEST_VALUE
-from bnc.model.pins import without_pins
 from bnc.model.problem import MIN_MAX_OBJECTIVES, Problem, as_given, cost_step
 from bnc.model.problem.variants import without_units
 from bnc.model.result import relative_gap
 from bnc.model.schedule import Slot
 from bnc.model.solution import Solution
-from bnc.model.time_off import time_off, with_shifts_as_breaks
 from bnc.model.units import Exact, shown
 from bnc.relaxations import preemptive_bound
 from bnc.support.arrays import Ints
 from bnc.support.errors import InputError
 from bnc.support.memory import MemoryBudget
-from bnc.windows.time_windows import TimeWindows
+from bnc.windows.time_windows import CostTables, TimeWindows
 
 # Closing the gaps that rounding leaves, and the bound on the true data.
 ROUNDING = Scope(
@@ -60,6 +60,7 @@ class Translation:
         may_shift: bool,
         may_scale: bool,
         has_side_constraints: bool,
+        tables: CostTables,
     ) -> None:
         free, hidden_flow = without_pins(given)
         features = stated_features(free) | ({SIDE_CONSTRAINTS} if has_side_constraints else set())
@@ -74,7 +75,7 @@ class Translation:
         self.cost_offset, self.cost_unit = cost * scaled.cost_offset, cost * scaled.cost_unit
         # Rounded down, so that a gap is never taken for less than it is.
         self._offset_in_steps = scaled.cost_offset // scaled.cost_unit
-        self.windows = TimeWindows(scaled.problem, budget, has_side_constraints)
+        self.windows = TimeWindows(scaled.problem, budget, has_side_constraints, tables)
         # A plug-in that knows nothing of breaks is refused even if none falls within the horizon.
         self.windows.features |= features & {"breaks"}
         self.problem = self.windows.problem

@@ -13,7 +13,7 @@ from bnc.formats.tables.columns import choice
 from bnc.formats.tables.sheet import FORMAT, FORMAT_KEY
 from bnc.formats.tables.table import Table, as_name
 from bnc.model.problem.exact import listed
-from bnc.model.shifts import weekly_minutes
+from bnc.model.problem.shifts import weekly_minutes
 from bnc.model.units import SECONDS_IN, native
 from bnc.support.errors import InputError
 

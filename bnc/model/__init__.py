@@ -1,1 +1,1 @@
-"""What the user states and gets back, what follows from it, and the independent check."""
+"""What the user states and gets back, and what follows from it."""

@@ -8,10 +8,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from bnc.model.constraints.setups import setups_of
 from bnc.model.fields import FIELDS
 from bnc.model.objective import objective_of
 from bnc.model.problem import Problem
-from bnc.model.setups import setups_of
 from bnc.support.errors import InputError
 
 Features = frozenset[str]

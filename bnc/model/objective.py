@@ -1,7 +1,8 @@
 """What a schedule costs: the table of named terms, and an objective as a sum of them.
 
 A method asks `objective_of(problem)` for the property that it needs, never for a name. So a new
-term is one row of `TERMS`, and a new kind of term also a value of `Kind`.
+term is a row of `TERMS`, and a formula in the check, which trusts none of these. A new kind of term
+is also a value of `Kind`.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -35,7 +36,7 @@ class ScheduledJob(NamedTuple):
 
 
 class Term(NamedTuple):
-    """The check computes costs by `formula` and the solver by `shapes`, so each tests the other."""
+    """`formula` defines it on the user's exact numbers. The methods work with its `shapes`."""
 
     name: str
     kind: Kind

@@ -9,8 +9,8 @@ from bnc.model.breaks import Span
 from bnc.model.fields import FIELD_MEANINGS, MACHINE_MEANINGS
 from bnc.model.problem import Problem, as_given
 from bnc.model.problem.clock import clock_hour
+from bnc.model.problem.shifts import shift_times
 from bnc.model.problem.steps import time_step
-from bnc.model.shifts import shift_times
 from bnc.model.source import ClockTime
 from bnc.model.units import MICROSECOND, Exact, exact_number, native, whole
 from bnc.support.errors import InputError, ScheduleError

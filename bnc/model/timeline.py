@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from bnc.model.breaks import Span
+from bnc.model.constraints.setups import successions
+from bnc.model.constraints.time_off import time_off
 from bnc.model.problem import Problem, as_given
-from bnc.model.setups import successions
 from bnc.model.solution import Solution
-from bnc.model.time_off import time_off
 from bnc.model.units import Exact
 
 

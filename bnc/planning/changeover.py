@@ -4,9 +4,9 @@ from collections.abc import Collection
 from functools import partial
 from typing import NamedTuple
 
+from bnc.model.constraints.setups import setup_rows
 from bnc.model.problem import Problem, as_given
 from bnc.model.problem.clock import written_time
-from bnc.model.setups import setup_rows
 from bnc.model.units import Exact
 from bnc.planning.past import Past
 from bnc.support.errors import warn

@@ -5,11 +5,11 @@ past its horizon.
 """
 
 from bnc.model.breaks import Span, next_fit
-from bnc.model.precedence import Precedence
+from bnc.model.constraints.precedence import Precedence
+from bnc.model.constraints.setups import successions
+from bnc.model.constraints.time_off import time_off
 from bnc.model.problem import MIN_MAX_OBJECTIVES, Problem, as_given
-from bnc.model.setups import successions
 from bnc.model.solution import Solution
-from bnc.model.time_off import time_off
 from bnc.model.units import Exact
 from bnc.planning.job_costs import job_costs
 

@@ -6,12 +6,12 @@ from functools import partial
 from itertools import pairwise
 
 from bnc.checking.rules import forbidden_starts, violations
+from bnc.engine.clashes import Clash
 from bnc.model.breaks import Span, TimeOff
-from bnc.model.clashes import Clash
+from bnc.model.constraints.time_off import time_off
 from bnc.model.problem import Problem, as_given, with_source
 from bnc.model.problem.clock import written_time
 from bnc.model.solution import Solution
-from bnc.model.time_off import time_off
 from bnc.model.units import Exact
 from bnc.planning.old_plan import OldPlan, needs_whole_times
 from bnc.planning.part import NO_SETUPS, part_of

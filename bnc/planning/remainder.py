@@ -8,9 +8,9 @@ import math
 from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
 
+from bnc.model.constraints.setups import setup_rows
 from bnc.model.problem import DUE_OBJECTIVES, MIN_MAX_OBJECTIVES, as_given
 from bnc.model.problem.clock import written_time
-from bnc.model.setups import setup_rows
 from bnc.model.units import Exact, Time
 from bnc.planning.changeover import Changeover, changeovers
 from bnc.planning.job_costs import job_costs

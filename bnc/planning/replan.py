@@ -10,9 +10,9 @@ import numpy as np
 
 from bnc.checking.costs import objective_value
 from bnc.checking.rules import checked_value
+from bnc.engine.clashes import clashes, refuted
 from bnc.engine.run import Run
 from bnc.model.breaks import Span
-from bnc.model.clashes import clashes, refuted
 from bnc.model.problem import Problem
 from bnc.model.result import Changes, Progress, Result, Solved, Unstarted, stats_without_search
 from bnc.model.schedule import Slot

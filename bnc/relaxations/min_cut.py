@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnc.model.constraints.precedence import Precedence
 from bnc.model.features import Scope
-from bnc.model.precedence import Precedence
 from bnc.model.problem import Problem
 from bnc.support.arrays import Flags, Floats, Ints
 from bnc.support.errors import InputError

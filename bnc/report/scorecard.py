@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from bnc.checking.costs import objective_value
 from bnc.checking.rules import violations
 from bnc.engine.exact_timing import earliest_solution
-from bnc.model.horizon import exact_horizon
+from bnc.model.constraints.horizon import exact_horizon
 from bnc.model.problem import MIN_MAX_OBJECTIVES, Problem, as_given
 from bnc.model.result import Solved, Unstarted
 from bnc.model.solution import Solution

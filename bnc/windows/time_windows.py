@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnc.model.constraints.precedence import Precedence
+from bnc.model.constraints.setups import setups_of
+from bnc.model.constraints.time_off import sufficient_horizon, with_shifts_as_breaks
 from bnc.model.features import SIDE_CONSTRAINTS, Features, Scope, stated_features
 from bnc.model.fields import LARGEST_VALUE
 from bnc.model.objective import objective_of
-from bnc.model.precedence import Precedence
 from bnc.model.problem import Problem
 from bnc.model.problem.magnitude import distant_origin, require_magnitude
-from bnc.model.setups import setups_of
-from bnc.model.time_off import sufficient_horizon, with_shifts_as_breaks
 from bnc.support.arrays import Flags, Ints
 from bnc.support.errors import InputError
 from bnc.support.memory import MemoryBudget, TooLargeError

@@ -8,9 +8,9 @@ choose its cheapest time there.
 import numpy as np
 
 from bnc.model.breaks import next_fit
+from bnc.model.constraints.precedence import Precedence
 from bnc.model.fields import LARGEST_VALUE
 from bnc.model.objective import objective_of
-from bnc.model.precedence import Precedence
 from bnc.model.problem import Problem
 from bnc.model.problem.variants import with_columns
 from bnc.support.arrays import Flags, Ints

@@ -12,7 +12,7 @@ import numpy as np
 from bnc.algorithms.branch_and_cut.cost_units import CostUnits
 from bnc.algorithms.branch_and_cut.flow import Flow
 from bnc.engine.grid import Columns
-from bnc.model.setups import START, Setups
+from bnc.model.constraints.setups import START, Setups
 from bnc.support.arrays import Ints
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from bnc.algorithms.positional.rest import Rest
 from bnc.engine import dominance
 from bnc.engine.run import Run
-from bnc.model.setups import START
+from bnc.model.constraints.setups import START
 from bnc.support.arrays import Flags, Ints
 from bnc.support.bitsets import in_words
 

@@ -5,8 +5,8 @@ import os
 from typing import Any, NamedTuple
 
 from bnc.lab.metrics import Outcome
+from bnc.model.constraints.pins import without_pins
 from bnc.model.features import Scope, stated_features
-from bnc.model.pins import without_pins
 from bnc.model.problem import Problem, cost_step
 
 GENERAL_SOLVERS = Scope(

@@ -8,10 +8,10 @@ import pyjobshop
 
 from bnc.lab.metrics import Outcome
 from bnc.lab.peers import PEERS, UnsupportedError, cores, standing
+from bnc.model.constraints.setups import START, Setups, setups_of
+from bnc.model.constraints.time_off import sufficient_horizon, with_shifts_as_breaks
 from bnc.model.objective import Objective, objective_of
 from bnc.model.problem import Problem
-from bnc.model.setups import START, Setups, setups_of
-from bnc.model.time_off import sufficient_horizon, with_shifts_as_breaks
 
 # Its term for each shape of a job's cost.
 SUMS = {

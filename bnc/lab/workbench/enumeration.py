@@ -8,7 +8,7 @@ from bisect import bisect_left
 import numpy as np
 
 from bnc.engine.grid import Grid
-from bnc.model.setups import START
+from bnc.model.constraints.setups import START
 from bnc.support.arrays import Flags, Floats, Ints
 from bnc.support.jit.compilation import kernel
 from bnc.windows.time_windows import TimeWindows

@@ -10,9 +10,9 @@ from bnc.model.breaks import checked_breaks
 from bnc.model.fields import JOB_FIELDS, LARGEST_VALUE, NUMBER_FIELDS, Field, Kind
 from bnc.model.problem.exact import exact_columns, listed
 from bnc.model.problem.magnitude import size_remedy
+from bnc.model.problem.shifts import shift_times
 from bnc.model.problem.stated_setups import stated_setups
 from bnc.model.problem.steps import in_steps
-from bnc.model.shifts import shift_times
 from bnc.model.units import Units, native
 from bnc.support.errors import InputError
 

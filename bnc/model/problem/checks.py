@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from bnc.model.fields import LARGEST_VALUE
 from bnc.model.objective import TERMS, objective_of
 from bnc.model.problem.magnitude import distant_origin, require_magnitude
-from bnc.model.shifts import longest_shift
+from bnc.model.problem.shifts import longest_shift
 from bnc.model.units import SECONDS_IN, shown
 from bnc.support.errors import InputError, require_choice, require_count
 

@@ -10,7 +10,7 @@ from samples import general_problem, shop_problem
 
 import bnc
 from bnc.formats.instances import as_csv, as_json
-from bnc.model.setups import successions
+from bnc.model.constraints.setups import successions
 from bnc.model.solution import Solution
 
 PLAIN = "job,p,r,w\nä,3,0,1\n007,5,1,4\n"

@@ -7,8 +7,8 @@ import pytest
 
 import bnc
 from bnc import Slot
-from bnc.model.shifts import weekly_minutes
-from bnc.model.weekly_hours import DAY, WEEK
+from bnc.model.problem.shifts import weekly_minutes
+from bnc.model.problem.weekly_hours import DAY, WEEK
 
 MONDAY = datetime(2027, 3, 1)
 SHIFTS = "mon-fri 08:00-12:00,13:00-17:00"

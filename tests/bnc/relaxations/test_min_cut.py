@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 import bnc
 from bnc.algorithms.linear_ordering.models import LinearOrdering
 from bnc.engine.run import Run
-from bnc.model.precedence import Precedence
+from bnc.model.constraints.precedence import Precedence
 from bnc.plugins.discovery import HEURISTIC, load
 from bnc.relaxations import exchanged, half_integral, most_violated
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from bnc.algorithms.lagrangian.network.costs import FixedPoint
 from bnc.engine.grid import Grid
-from bnc.model.setups import START
+from bnc.model.constraints.setups import START
 from bnc.support.arrays import Flags, Ints
 from bnc.support.bitsets import in_words
 from bnc.support.jit.simd import SHORT_WIDTH as WIDTH

@@ -7,8 +7,8 @@ import pytest
 from tables import read_table, refusal, workbook
 
 import bnc
+from bnc.model.constraints.setups import successions
 from bnc.model.problem import as_given
-from bnc.model.setups import successions
 from bnc.model.solution import Solution
 
 JOBS = "job,family,Duration (min)\nvase,white,4\nbowl,red,5\nmug,black,6\njug,red,1\n"

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta, timezone
 
 from bnc.model.breaks import Span, merged
+from bnc.model.problem.weekly_hours import DAY, WEEK, require_few_weeks, stated_minutes
 from bnc.model.units import SECONDS_IN, Exact, Units
-from bnc.model.weekly_hours import DAY, WEEK, require_few_weeks, stated_minutes
 from bnc.support.errors import InputError
 
 

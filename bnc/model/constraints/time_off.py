@@ -5,12 +5,12 @@ from itertools import pairwise
 from typing import cast
 
 from bnc.model.breaks import TimeOff, merged
+from bnc.model.constraints.setups import setups_of
 from bnc.model.problem import Problem, as_given
 from bnc.model.problem.magnitude import require_magnitude
+from bnc.model.problem.shifts import off_shift
 from bnc.model.problem.steps import breaks_in_steps
 from bnc.model.problem.variants import with_columns
-from bnc.model.setups import setups_of
-from bnc.model.shifts import off_shift
 from bnc.model.units import SECONDS_IN, Exact
 from bnc.support.errors import InputError
 

@@ -5,11 +5,11 @@ from functools import partial
 from typing import NamedTuple
 
 from bnc.model.breaks import Span, TimeOff
-from bnc.model.pins import pinned_spans
+from bnc.model.constraints.pins import pinned_spans
+from bnc.model.constraints.setups import setup_times
 from bnc.model.problem import Problem, as_given
 from bnc.model.problem.clock import written_time
 from bnc.model.result import Result, stats_without_search
-from bnc.model.setups import setup_times
 from bnc.model.units import Exact, shown
 
 MOST_REASONS = 10

@@ -6,10 +6,10 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from bnc.model.breaks import Span, TimeOff
+from bnc.model.constraints.setups import setups_of
+from bnc.model.constraints.time_off import time_off, with_shifts_as_breaks
 from bnc.model.objective import objective_of
 from bnc.model.problem import Problem, as_given
-from bnc.model.setups import setups_of
-from bnc.model.time_off import time_off, with_shifts_as_breaks
 from bnc.support.arrays import exact_dot
 
 
@@ -47,9 +47,8 @@ def without_pins(problem: Problem) -> Unpinned:
     for j, (start, end) in spans.items():
         r[j] = max(r[j], start // step)
         _shorten(deadline, j, (start if problem.p[j] and calendar.is_off(start) else end) // step)
-    offset = (
-        exact_dot(problem.w, r - problem.r) if objective_of(problem).counts_from_releases else 0
-    )
+    hides_flow = objective_of(problem).counts_from_releases
+    offset = exact_dot(problem.w, r - problem.r) if hides_flow else 0
     return Unpinned(_changed(problem, r=r, deadline=tuple(deadline)), offset)
 
 

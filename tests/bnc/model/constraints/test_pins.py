@@ -10,9 +10,9 @@ from oracles import shop_optimum
 from samples import SHOP_KINDS, shop_problem
 
 import bnc
+from bnc.engine.clashes import clashes
 from bnc.formats.instances import as_json
 from bnc.lab.peers import run_peer
-from bnc.model.clashes import clashes
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 FLOW = bnc.Problem(
