@@ -2,28 +2,30 @@
 
 import bnc
 
+from .objectives import Objective, objective_of
+
 # The solver times and checks every order, so a heuristic without a guarantee can do no harm.
 ORDER_FEATURES = (
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
     "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max"
 )
-# The two tests below tell these apart. Teach them a new feature before it joins this list.
+# A guarantee holds only where `has_only_releases` or `has_only_precedence` says so. They must rule
+# out a new feature before it joins this list.
 GUARANTEE_FEATURES = (
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
     "nonlinear-costs falling-costs arbitrary-costs"
 )
 
 
-def can_be_early(point: bnc.Point) -> bool:
-    """Whether a job can complete before its due date."""
-    return bool((point.costs.pivot > point.earliest + point.p).any())
-
-
 def has_only_releases(problem: bnc.Problem) -> bool:
     """1|r_j|Σw_jC_j."""
-    return problem.objective == "completion" and problem.after is None and problem.deadline is None
+    return _is_completion_without_deadlines(problem) and problem.after is None
 
 
 def has_only_precedence(problem: bnc.Problem) -> bool:
     """1|prec|Σw_jC_j."""
-    return problem.objective == "completion" and problem.deadline is None and not problem.r.any()
+    return _is_completion_without_deadlines(problem) and not problem.r.any()
+
+
+def _is_completion_without_deadlines(problem: bnc.Problem) -> bool:
+    return objective_of(problem) is Objective.WEIGHTED_COMPLETION and problem.deadline is None

@@ -1,4 +1,4 @@
-"""What an exchange of two segments seems to lose, at a small part of the time that pricing takes.
+"""What an exchange of two segments seems to lose, found much faster than by evaluating it.
 
 Each segment shifts as its first job does, up to its first idle time. Where costs are convex and
 never fall, both estimates are lower bounds. With no idle time either, the finer one is exact.
@@ -6,30 +6,32 @@ never fall, both estimates are lower bounds. With no idle time either, the finer
 
 import bnc
 
-from ..line import Records
-from .lineup import Lineup
+from ..records import Records
+from ..timing import earliest_start
+from .sequence import Sequence
 
 
 @bnc.kernel_part
-def estimate(line: Lineup, a: int, b: int, c: int, d: int, is_fine: bool) -> float:
+def estimate(sequence: Sequence, a: int, b: int, c: int, d: int, is_fine: bool) -> float:
     """For places a up to b, and c up to d. It takes constant time unless it `is_fine`."""
-    before = line.slots[a - 1]
-    loss, free, group = _shifted(line, c, d, before.free, before.group, is_fine)
+    before = sequence.slots[a - 1]
+    loss, free, group = _shifted(sequence, c, d, before.free, before.group, is_fine)
     if b < c:
-        more, free, group = _shifted(line, b, c, free, group, is_fine)
+        more, free, group = _shifted(sequence, b, c, free, group, is_fine)
         loss += more
-    more, free, group = _shifted(line, a, b, free, group, is_fine)
-    return loss + more + _shifted(line, d, len(line.slots) - 1, free, group, is_fine)[0]
+    more, free, group = _shifted(sequence, a, b, free, group, is_fine)
+    return loss + more + _shifted(sequence, d, len(sequence.slots) - 1, free, group, is_fine)[0]
 
 
 @bnc.kernel_part
 def _shifted(
-    line: Lineup, begin: int, stop: int, free: int, group: int, is_fine: bool
+    sequence: Sequence, begin: int, stop: int, free: int, group: int, is_fine: bool
 ) -> tuple[float, int, int]:
     """The loss, and how the segment leaves the machine."""
-    slots = line.slots
+    slots = sequence.slots
     head, last = slots[begin], slots[stop - 1]
-    shift = max(free + line.setups[group, head.column], head.ready) - head.began
+    setup = sequence.machine.setups[group, head.column]
+    shift = earliest_start(free, head.ready, setup) - head.began
     block_stop = min(stop, head.block_stop)
     loss = shift * (head.slope_sum - slots[block_stop].slope_sum)
     if is_fine:

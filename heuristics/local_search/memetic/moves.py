@@ -1,17 +1,18 @@
 """The moves that are worth an estimate: those that add little set-up time.
 
-An exchange of neighbouring segments cuts the line at three places x, y and z. If these are in
+An exchange of neighbouring segments cuts the sequence at three places x, y and z. If these are in
 cyclic order, the jobs at y, z and x come to follow those before x, y and z.
 """
 
 import bnc
 
-from ..chance import below, heavy_tailed, uniform
-from ..line import NO_LIMIT, Ints, Record, Records, record_type
-from .lineup import Lineup, waits
+from ..costing import NO_LIMIT
+from ..random_numbers import below, heavy_tailed, uniform
+from ..records import Ints, Record, Records, record_type
+from .sequence import Sequence, waits
 
 # The places from `a` up to `b` change with those from `c` up to `d`.
-EXCHANGE = record_type("a b c d")
+EXCHANGE = record_type(a=int, b=int, c=int, d=int)
 # Besides the followers, y lies at these distances from x, and at a random one.
 NEAR = 3
 # Each scan tries z at least this far from x and from y.
@@ -20,12 +21,15 @@ LONGEST_SWAPPED, LEAST_KICK_LENGTH = 2, 3
 
 
 @bnc.kernel_part
-def list_exchanges(line: Lineup, followers: Ints, x: int, state: Record, found: Records) -> int:
+def list_exchanges(
+    sequence: Sequence, followers: Ints, x: int, state: Record, found: Records
+) -> int:
     """Those that cut at x, and add at most a random amount of set-up time. Return how many.
 
     `followers[j]` lists jobs that would do well right after job j.
     """
-    slots, setups, cuts, count = line.slots, line.setups, len(line.slots) - 2, 0
+    slots, setups = sequence.slots, sequence.machine.setups
+    cuts, count = len(slots) - 2, 0
     before_x, at_x = slots[x - 1], slots[x]
     most = state.allowance * (1 / uniform(state) - 1)
     reach = heavy_tailed(state, LEAST_REACH)
@@ -35,7 +39,7 @@ def list_exchanges(line: Lineup, followers: Ints, x: int, state: Record, found: 
         elif k == NEAR:
             y = 1 + (x + heavy_tailed(state, NEAR) * (2 * below(state, 2) - 1) - 1) % cuts
         else:
-            y = line.jobs[followers[before_x.job, k - NEAR - 1]].place
+            y = sequence.jobs[followers[before_x.job, k - NEAR - 1]].place
         if y > cuts or y == x or (k > NEAR and x < y <= x + NEAR):
             continue
         before_y, at_y = slots[y - 1], slots[y]
@@ -65,9 +69,9 @@ def list_exchanges(line: Lineup, followers: Ints, x: int, state: Record, found: 
 
 
 @bnc.kernel_part
-def list_kick(line: Lineup, state: Record, found: Records) -> int:
+def list_kick(sequence: Sequence, state: Record, found: Records) -> int:
     """One random exchange, if it fits."""
-    cuts = len(line.slots) - 2
+    cuts = len(sequence.slots) - 2
     longest = min(heavy_tailed(state, LEAST_KICK_LENGTH), cuts // 2)
     b = 1 + below(state, longest)
     c = b + below(state, longest)
@@ -93,29 +97,29 @@ def write_exchange(slots: Records, a: int, b: int, c: int, d: int, segments: Rec
 
 
 @bnc.kernel_part
-def write_shift(line: Lineup, place: int, state: Record, segments: Records) -> int:
+def write_shift(sequence: Sequence, place: int, state: Record, segments: Records) -> int:
     """Start the front of a block sooner, or its back later, or all. Return the first place."""
-    slots, n = line.slots, len(line.slots) - 3
+    slots, n = sequence.slots, len(sequence.slots) - 3
     first = middle = min(place, n)
-    stop, distance = min(slots[first].block_stop, n + 1), int(state.longest ** uniform(state))
+    stop, distance = min(slots[first].block_stop, n + 1), int(state.longest_shift ** uniform(state))
     is_whole, is_sooner = uniform(state) < 0.5, uniform(state) < 0.5
     while (is_whole or is_sooner) and first > 1 and not waits(slots[first]):
         first -= 1
     if uniform(state) < 0.5:
         distance = int(abs(slots[first + below(state, stop - first)].late_by))
     middle = middle + 1 if is_sooner and not is_whole else stop
-    hold = _start(line, first) + (-distance if is_sooner else distance)
+    hold = _start(sequence, first) + (-distance if is_sooner else distance)
     _write(segments[0], first, middle, hold, hold, first)
-    _write(segments[1], middle, stop, _start(line, middle), NO_LIMIT, middle)
+    _write(segments[1], middle, stop, _start(sequence, middle), NO_LIMIT, middle)
     _write(segments[2], stop, stop, 0, NO_LIMIT, stop)
     _write(segments[3], stop, n + 2, 0, NO_LIMIT, stop)
     return first
 
 
 @bnc.kernel_part
-def _start(line: Lineup, place: int) -> int:
-    slot = line.slots[place]
-    start: int = slot.began + line.jobs[slot.job].own_setup
+def _start(sequence: Sequence, place: int) -> int:
+    slot = sequence.slots[place]
+    start: int = slot.began + sequence.jobs[slot.job].own_setup
     return start
 
 

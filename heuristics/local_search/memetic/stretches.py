@@ -1,10 +1,10 @@
-"""A stretch of a line as a line of its own, in which a move takes less time."""
+"""A stretch of a sequence as a sequence of its own, in which a move takes less time."""
 
 import numpy as np
 
-from ..line import Ints, Records
-from .goals import list_predecessors
-from .lineup import Lineup, time_line
+from ..jobs import list_relatives
+from ..records import Ints, Records
+from .sequence import Sequence, time_sequence
 
 # What a unit of time is worth that no slope values yet: a later stretch may make use of it.
 TIE_BREAK = 1 / 1024
@@ -13,43 +13,46 @@ TIE_BREAK = 1 / 1024
 class Stretches:
     """They must be taken from front to back. What follows one is judged as it was at first."""
 
-    def __init__(self, line: Lineup, arcs: Ints) -> None:
-        self._line, self._arcs = line, arcs
-        self._local = np.full(len(line.jobs), -1)
-        jobs = line.jobs[line.slots["job"]]
+    def __init__(self, sequence: Sequence, arcs: Ints) -> None:
+        self._sequence, self._arcs = sequence, arcs
+        self._local = np.full(len(sequence.jobs), -1)
+        jobs = sequence.jobs[sequence.slots["job"]]
         steepest = (jobs["late"] + jobs["penalty"]) * jobs["pace"]
         self._delay_rates = np.cumsum(steepest[::-1])[::-1]
-        slack = jobs["deadline"] - line.slots["free"]
-        self._last_ends = line.slots["free"] + np.minimum.accumulate(slack[::-1])[::-1]
+        slack = jobs["deadline"] - sequence.slots["free"]
+        self._last_ends = sequence.slots["free"] + np.minimum.accumulate(slack[::-1])[::-1]
 
-    def take(self, first: int, stop: int) -> tuple[Lineup, Ints]:
+    def take(self, first: int, stop: int) -> tuple[Sequence, Ints]:
         """The places from `first` up to `stop`, and which job each of its own is."""
-        line, slots = self._line, self._line.slots[first - 1 : stop + 2].copy()
+        sequence, slots = self._sequence, self._sequence.slots[first - 1 : stop + 2].copy()
         members = slots["job"][1:-1].copy()
-        jobs = line.jobs[members]
+        jobs = sequence.jobs[members]
         slots["job"] = np.arange(-1, len(slots) - 1).clip(max=len(jobs) - 1) % len(jobs)
-        slots[-1] = line.slots[-1]
+        slots[-1] = sequence.slots[-1]
         self._local[members] = np.arange(len(members))
         arcs = self._local[self._arcs]
         self._local[members] = -1
-        predecessors = list_predecessors(jobs, arcs[(arcs >= 0).all(axis=1)])
+        predecessors = list_relatives(jobs, arcs[(arcs >= 0).all(axis=1)])
         # Row 0 is for the job before, and column 0 for those of zero length.
         groups, index = np.unique(jobs["group"], return_inverse=True)
         setups = np.zeros((len(groups) + 1, len(groups) + 1), np.int64)
-        setups[:, 1:] = line.setups[np.ix_(np.append(slots["group"][0], groups), groups)]
+        setups[:, 1:] = sequence.machine.setups[
+            np.ix_(np.append(slots["group"][0], groups), groups)
+        ]
         jobs["group"], slots["group"][0] = (index + 1) * (jobs["p"] > 0), 0
-        stretch = line._replace(jobs=jobs, slots=slots, predecessors=predecessors, setups=setups)
-        time_line(stretch)
-        if stop < len(line.slots) - 2:
+        machine = sequence.machine._replace(setups=setups)
+        stretch = Sequence(jobs, slots, predecessors, machine, sequence.table)
+        time_sequence(stretch)
+        if stop < len(sequence.slots) - 2:
             self._stand_for_the_rest(jobs[-1:], stop, slots["free"][[0, -2]])
-            time_line(stretch)
+            time_sequence(stretch)
         return stretch, members
 
     def _stand_for_the_rest(self, job: Records, place: int, span: Ints) -> None:
         """A delay costs as if all that follows were late. An advance gains what its block does."""
-        slots, (begin, end) = self._line.slots, span
+        slots, (begin, end) = self._sequence.slots, span
         gain = max(slots["slope_sum"][place] - slots["slope_sum"][slots["block_stop"][place]], 0)
         gain += TIE_BREAK * (slots["cost_sum"][place] > 0)
-        job["pivot"], job["pace"], job["penalty"] = end, 1, 0
+        job["due"], job["pace"], job["penalty"] = end, 1, 0
         job["early"], job["late"] = -gain, max(self._delay_rates[place], gain)
         job["offset"], job["deadline"] = gain * (end - begin), max(self._last_ends[place], end)

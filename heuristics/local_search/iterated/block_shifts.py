@@ -1,4 +1,4 @@
-"""Retiming a part of the line where waiting can pay.
+"""Retiming a part of the sequence where waiting can pay.
 
 A block is a run of jobs without idle time. If costs are convex, the timing is optimal once no
 block gains by moving its first jobs earlier, or its last jobs later.
@@ -6,17 +6,20 @@ block gains by moving its first jobs earlier, or its last jobs later.
 
 import bnc
 
-from .line import NO_LIMIT, Line, Record, Records, cost_at, idle_before, retime, unsettle
+from ..costing import NO_LIMIT, cost_at
+from ..job_queue import enqueue
+from ..records import Record, Records
+from .sequence import Sequence, idle_before, retime
 
-# Jobs further than this from a change stay where they are, so that a long line takes no longer.
+# Jobs further than this from a change stay put, so that a long sequence takes no longer.
 MARGIN = 200
 MOST_WORK = 2_000_000
 
 
 @bnc.kernel_part
-def shift_blocks(line: Line) -> None:
-    """Retime the blocks that have changed since the last verdict."""
-    jobs, slots, tally, n = line.jobs, line.slots, line.tally, len(line.slots) - 1
+def shift_blocks(sequence: Sequence) -> None:
+    """Retime the blocks that have changed since the sequence was last kept."""
+    jobs, slots, tally, n = sequence.jobs, sequence.slots, sequence.tally, len(sequence.slots) - 1
     first, last = max(tally.low - 1, 1), min(tally.high + 1, n)
     while first > max(tally.low - MARGIN, 1) and not idle_before(jobs, slots, first):
         first -= 1
@@ -25,7 +28,7 @@ def shift_blocks(line: Line) -> None:
     most_work, cost, step, passes_in_vain = tally.work + MOST_WORK, tally.cost, -1, 0
     while passes_in_vain < 2 and tally.work < most_work:
         before = tally.cost
-        _shift_each_block(line, first, last, step)
+        _shift_each_block(sequence, first, last, step)
         passes_in_vain, step = (0, step) if tally.cost < before else (passes_in_vain + 1, -step)
     if tally.cost == cost:
         return
@@ -42,9 +45,9 @@ def shift_blocks(line: Line) -> None:
 
 
 @bnc.kernel_part
-def _shift_each_block(line: Line, first: int, last: int, step: int) -> None:
+def _shift_each_block(sequence: Sequence, first: int, last: int, step: int) -> None:
     """In the direction `step`, move the leading jobs of each block that gain most by it."""
-    jobs, slots, lists, tally, _, table = line
+    jobs, slots, _, tally, _, table = sequence
     leader = first if step < 0 else last
     while first <= leader <= last:
         place, distance = leader, _room(jobs, slots, leader, step)
@@ -54,7 +57,7 @@ def _shift_each_block(line: Line, first: int, last: int, step: int) -> None:
             job = jobs[slot.job]
             distance = min(distance, _distance_to_kink(job, slot.end, step))
             if distance:
-                slope += cost_at(table, slot.job, job, slot.end + step) - slot.cost
+                slope += cost_at(table, job, slot.end + step) - slot.cost
                 if slope < best_slope:
                     best_slope, best_distance, best_stop = slope, distance, place
         if best_slope < 0:
@@ -62,8 +65,8 @@ def _shift_each_block(line: Line, first: int, last: int, step: int) -> None:
             for each in range(leader, best_stop, -step):
                 slot = slots[each]
                 tally.cost += retime(table, jobs[slot.job], slot, slot.end + shift)
-            unsettle(jobs, lists, tally, slots[leader].job)
-            unsettle(jobs, lists, tally, slots[best_stop + step].job)
+            enqueue(jobs, tally, slots[leader].job)
+            enqueue(jobs, tally, slots[best_stop + step].job)
             tally.work += abs(best_stop - leader)
         leader = place
     tally.work += 2 * (last - first + 1)
@@ -80,7 +83,7 @@ def _room(jobs: Records, slots: Records, place: int, step: int) -> int:
 def _distance_to_kink(job: Record, end: int, step: int) -> int:
     """How far the job can move at one slope, and without leaving its window."""
     distance: int = max(job.deadline - end, 0) if step > 0 else end - job.p - job.release
-    for kink in (job.pivot, job.deadline):
+    for kink in (job.due, job.deadline):
         if step * (kink - end) > 0:
             distance = min(distance, abs(kink - end))
     return distance

@@ -1,57 +1,51 @@
-"""Iterated local search: descend, kick, descend again, and keep the result or go back.
+"""The loop of the iterated search: descend, kick, descend again, and keep the result or go back."""
 
-There are four kinds of kick.
-
-- A *shuffle* makes a few random moves among neighbours.
-- A *leap* makes the least harmful move that takes some job a given distance.
-- A *trade* brings a tardy job to its due date, and moves others of like w/p out of its way.
-- A *filling* closes idle time.
-"""
-
-import math
 from typing import NamedTuple
 
 import bnc
 
+from ..annealing import accepts_loss
+from ..costing import NO_LIMIT
+from ..job_queue import dequeue, enqueue
+from ..random_numbers import below, heavy_tailed, uniform
+from ..records import Ints, Record, Records, record_type
 from .block_shifts import shift_blocks
-from .chance import below, heavy_tailed, uniform
 from .kicks import list_partners, write_filling, write_move_to_due_date, write_random_move
-from .line import (
-    NEAR,
-    NO_LIMIT,
-    Ints,
-    Line,
-    Record,
-    Records,
-    apply_change,
-    record_type,
-    settle_next,
-    unsettle,
-)
 from .moves import write_best_move
+from .sequence import NEAR, Sequence, apply_change
 
+# The kinds of kick, which `kicks` describes.
 SHUFFLE, LEAP, TRADE, FILLING = range(4)
 MOST_SHUFFLED_MOVES, MOST_SHUFFLE_RADIUS = 4, 6
 # The descent after a kick looks at least this far.
 LEAST_REACH = 6
 # A leap is at most this many times longer than it must be.
 LEAP_SPAN = 8
-# So many of the kicks that lose, lose less than the typical loss of their kind.
-TYPICAL_SHARE = 0.2
 # A trade that loses this many times the typical loss is not worth a descent.
 HOPELESS = 30
-# For the rest of the work no loss is accepted.
+# The temperature falls to 0 over this share of the work.
 WARM_SHARE = 0.9
 
 # Each kind of kick gets its `share` of the work.
-KIND = record_type("work", "share typical_loss")
-# The kick under way: its `kind`, and the work when it `began`; a shuffle's `moves_left` and places
-# from `lowest` to `highest`; the `traded` job, which stays put meanwhile, or −1; and the `reach` of
-# its descent. The line was last retimed at `timed_cost`, and its partners sought at `traded_cost`.
+KIND = record_type(work=int, share=float, typical_loss=float)
 STATE = record_type(
-    "random kicks_left most_work kept_cost best_cost timed_cost traded_cost "
-    "kind began moves_left lowest highest traded partner_reach reach",
-    "heat leap_limit",
+    random=int,
+    temperature=float,
+    kicks_left=int,
+    most_work=int,
+    kept_cost=int,
+    best_cost=int,
+    timed_cost=int,  # The cost when blocks were last shifted.
+    kind=int,  # That of the kick under way.
+    began=int,  # The work done before it.
+    reach=int,  # How many places its descent moves a job at most.
+    moves_left=int,  # A shuffle makes so many more, in the places from `lowest` to `highest`.
+    lowest=int,
+    highest=int,
+    leap_limit=float,  # A leap must lose less.
+    traded=int,  # The job of a trade, which stays put meanwhile, or −1.
+    traded_cost=int,  # The cost when its partners were last sought.
+    partner_reach=int,  # How far they may move, or 0 once they are done.
 )
 
 
@@ -64,41 +58,43 @@ class Search(NamedTuple):
 
 
 @bnc.inner_kernel
-def iterate(line: Line, search: Search, ratios: tuple[Ints, Ints] | None, pause_at: int) -> bool:
+def iterate(
+    sequence: Sequence, search: Search, ratios: tuple[Ints, Ints] | None, pause_at: int
+) -> bool:
     """Go on until so much work is done, and say whether the search is over.
 
     `ratios` has the jobs by w/p, and each job's rank there. Without it, only shuffles are
     compiled, and no retiming. Each turn of the loop makes at most one change, so that the large
     parts are inlined only once.
     """
-    jobs, slots, lists, tally, _, _ = line
+    jobs, slots, lists, tally, _, _ = sequence
     state, n = search.state, len(slots) - 1
     while True:
         if tally.first:
-            apply_change(line)
+            apply_change(sequence)
         if tally.work >= pause_at:
             return False
         movers, nearest, reach, limit = 0, 1, state.reach, 0
         if state.moves_left:
             state.moves_left -= 1
-            write_random_move(line, state, state.lowest, state.highest)
+            write_random_move(sequence, state, state.lowest, state.highest)
         elif ratios is not None and state.partner_reach:
             if tally.cost < state.traded_cost:
                 state.traded_cost, reach = tally.cost, state.partner_reach
-                movers = list_partners(line, state, ratios[0], ratios[1][state.traded], reach)
+                movers = list_partners(sequence, state, ratios[0], ratios[1][state.traded], reach)
             else:
-                _end_trade(line, search)
+                _end_trade(sequence, search)
         elif ratios is not None and _wants_retiming(tally, state):
-            shift_blocks(line)
+            shift_blocks(sequence)
             state.timed_cost = tally.cost
-        elif tally.unsettled:
-            lists[0].mover = settle_next(jobs, lists, tally)
+        elif tally.queued:
+            lists[0].mover = dequeue(jobs, tally)
             movers = int(lists[0].mover != state.traded)
         elif state.traded >= 0:
-            unsettle(jobs, lists, tally, state.traded)
+            enqueue(jobs, tally, state.traded)
             state.traded = -1
         else:
-            _judge(line, search)
+            _keep_or_undo(sequence, search)
             if state.kicks_left < 0 or tally.work >= state.most_work:
                 return True
             _choose_kind(search, tally)
@@ -111,14 +107,14 @@ def iterate(line: Line, search: Search, ratios: tuple[Ints, Ints] | None, pause_
                 lists[0].mover, nearest = slots[place].job, int((n / 2) ** uniform(state)) + 1
                 movers, reach, limit = 1, LEAP_SPAN * nearest, int(state.leap_limit)
             elif ratios is not None and state.kind == TRADE:
-                write_move_to_due_date(line, state, place)
+                write_move_to_due_date(sequence, state, place)
                 if tally.first:
                     state.traded, state.traded_cost = slots[place].job, NO_LIMIT
                     state.partner_reach = NEAR + int((0.4 + uniform(state)) * (place - tally.first))
             elif ratios is not None:
-                write_filling(line, state, place)
+                write_filling(sequence, state, place)
         if movers:
-            write_best_move(line, movers, nearest, reach, limit)
+            write_best_move(sequence, movers, nearest, reach, limit)
         if limit:
             # The limit spares most of a leap's scan. It settles where every other one finds a move.
             factor = 0.9 if tally.first else 1.1
@@ -130,16 +126,16 @@ def _wants_retiming(tally: Record, state: Record) -> bool:
     """Right after a kick, and after each descent that has gained."""
     if tally.is_regular or tally.low > tally.high or tally.cost == state.timed_cost:
         return False
-    return bool(state.timed_cost == NO_LIMIT or not tally.unsettled)
+    return bool(state.timed_cost == NO_LIMIT or not tally.queued)
 
 
 @bnc.kernel_part
-def _end_trade(line: Line, search: Search) -> None:
-    state, tally = search.state, line.tally
+def _end_trade(sequence: Sequence, search: Search) -> None:
+    state, tally = search.state, sequence.tally
     state.partner_reach = 0
     if tally.cost - state.kept_cost > HOPELESS * search.kinds[TRADE].typical_loss > 0:
-        while tally.unsettled:
-            settle_next(line.jobs, line.lists, tally)
+        while tally.queued:
+            dequeue(sequence.jobs, tally)
         state.traded = -1
 
 
@@ -157,27 +153,24 @@ def _choose_kind(search: Search, tally: Record) -> None:
 
 
 @bnc.kernel_part
-def _judge(line: Line, search: Search) -> None:
-    """Keep the line or go back, as in simulated annealing."""
-    state, tally = search.state, line.tally
+def _keep_or_undo(sequence: Sequence, search: Search) -> None:
+    state, tally = search.state, sequence.tally
     if tally.low > tally.high:
         return
     loss, kind = tally.cost - state.kept_cost, search.kinds[state.kind]
     is_kept, state.kicks_left = loss <= 0, state.kicks_left - 1
     if loss > 0:
-        typical = kind.typical_loss or float(loss)
-        kind.typical_loss = typical * (1 + 0.1 * (TYPICAL_SHARE - (loss < typical)))
-        warmth = 1 - tally.work / (WARM_SHARE * state.most_work)
-        is_kept = loss < -math.log(uniform(state)) * state.heat * typical * warmth
+        cooling = 1 - tally.work / (WARM_SHARE * state.most_work)
+        is_kept = accepts_loss(state, kind, loss, cooling)
         if is_kept and state.kept_cost < state.best_cost:
             state.best_cost = state.kept_cost
             for place in range(len(search.kept)):
                 search.best[place] = search.kept[place]
             tally.work += len(search.kept) // 2
-    source, target = (line.slots, search.kept) if is_kept else (search.kept, line.slots)
+    source, target = (sequence.slots, search.kept) if is_kept else (search.kept, sequence.slots)
     for place in range(tally.low, tally.high + 1):
         target[place] = slot = source[place]
-        line.jobs[slot.job].place, line.jobs[slot.job].ready = place, slot.ready
+        sequence.jobs[slot.job].place, sequence.jobs[slot.job].ready = place, slot.ready
     state.kept_cost = tally.cost = tally.cost if is_kept else state.kept_cost
     tally.work += tally.high - tally.low
-    tally.low, tally.high = len(line.slots), 0
+    tally.low, tally.high = len(sequence.slots), 0

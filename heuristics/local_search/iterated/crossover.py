@@ -1,15 +1,15 @@
-"""Making one line of the better parts of two."""
+"""Making one sequence of the better parts of two."""
 
 import numpy as np
 
-from .line import Records
+from ..records import Records
 
 
 def adopt_cheaper_stretches(best: Records, other: Records) -> int:
     """Give `best` each stretch of `other` that costs no more, and return the loss.
 
     A stretch ends where both have done the same jobs by the same time.
-    A long line that has got worse in some stretches has often got better in others.
+    A long sequence that has got worse in some stretches has often got better in others.
     """
     places = np.arange(len(best))
     place_in_best = np.zeros(best["job"].max() + 1, np.int64)

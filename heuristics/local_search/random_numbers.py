@@ -2,7 +2,7 @@
 
 import bnc
 
-from .line import Record
+from .records import Record
 
 
 @bnc.kernel_part

@@ -1,4 +1,5 @@
 import random
+from functools import partial
 
 import numpy as np
 import oracles
@@ -7,9 +8,10 @@ import samples
 
 import bnc
 from bnc.engine.run import Run
-from bnc_heuristics.local_search import LocalSearch
-from bnc_heuristics.local_search.memetic import goals
-from bnc_heuristics.ratio import DueDateRule
+from bnc_heuristics.local_search import LocalSearch, improved_orders
+from bnc_heuristics.local_search.memetic import criteria, memetic_search
+from bnc_heuristics.local_search.memetic.sequence import sequence_of
+from bnc_heuristics.local_search.memetic.tuning import Tuning
 
 
 def improved(problem, effort, seed=0):
@@ -20,7 +22,7 @@ def improved(problem, effort, seed=0):
     return run
 
 
-def long_line(objective):
+def long_problem(objective):
     """Too long for one stretch. The jobs' own order keeps every deadline and precedence."""
     draw, n = random.Random(1), 200
     fields = {
@@ -49,26 +51,28 @@ def test_it_finds_the_optimum_of_few_jobs(kind):
 
 
 @pytest.mark.parametrize("objective", ["flow", "tardiness", "late-jobs"])
-def test_a_line_costs_what_its_schedule_does(objective):
-    run = Run(long_line(objective))
+def test_a_sequence_costs_what_its_schedule_does(objective):
+    run = Run(long_problem(objective))
     point, starts = bnc.Point(run.windows), run.timing.timed(np.arange(200)).starts
-    goals.charge_costs(line := goals.whole_line(point, np.arange(200), starts), point)
-    assert line.slots["cost_sum"][1] == run.timing.cost(run.timing.at(starts))
+    criteria.count_costs(sequence := sequence_of(point, np.arange(200), starts), point)
+    assert sequence.slots["cost_sum"][1] == run.timing.cost(run.timing.at(starts))
 
 
 @pytest.mark.parametrize(
     "objective", ["tardiness", "earliness-tardiness", "makespan", "max-lateness"]
 )
-def test_stretches_improve_a_long_line_and_keep_its_constraints(objective):
-    run = Run(long_line(objective))
+def test_stretches_improve_a_long_sequence_and_keep_its_constraints(objective):
+    run = Run(long_problem(objective))
     first = run.offer(np.arange(200))
     *_, order = LocalSearch().propose(bnc.Point(run.windows, starts=run.starts, effort=0.05))
     assert (run.windows.precedence.repaired(order) == order).all()
     assert run.offer(order) < 0.95 * first
 
 
-def test_dispatching_keeps_families_together():
-    setups = {"a": {"b": 50}, "b": {"a": 50}}
-    problem = bnc.Problem([3, 4, 5, 6, 7, 8], family=list("ababab"), setups=setups)
-    orders = [list(order) for order in DueDateRule().propose(bnc.Point(problem))]
-    assert [0, 2, 4, 1, 3, 5] in orders
+def test_stretches_of_a_few_jobs_keep_the_constraints_across_their_ends():
+    run = Run(long_problem("tardiness"))
+    first, point = run.offer(np.arange(200)), bnc.Point(run.windows, starts=run.starts, effort=0.05)
+    tuning = Tuning(shortest_stretch=6, longest_stretch=6, work_per_stretch=0)
+    *_, order = improved_orders(point, partial(memetic_search, tuning=tuning))
+    assert (run.windows.precedence.repaired(order) == order).all()
+    assert run.offer(order) < first

@@ -1,10 +1,18 @@
-"""Changes that take the line out of a local optimum. Each keeps every precedence."""
+"""Kicks: changes that take the sequence out of a local optimum. Each keeps every precedence.
+
+- A *shuffle* makes a few random moves among neighbours.
+- A *leap* makes the least harmful move that takes some job a given distance.
+- A *trade* brings a tardy job to its due date, and moves others of like w/p out of its way.
+- A *filling* closes idle time.
+"""
 
 import bnc
 
-from .chance import below, heavy_tailed
-from .line import NEAR, Ints, Line, Record, idle_before
+from ..random_numbers import below, heavy_tailed
+from ..records import Ints, Record
+from ..timing import earliest_start
 from .moves import can_pass, write_move
+from .sequence import NEAR, Sequence, idle_before
 
 # A delay that runs through more places than this is tried the more rarely, the further it runs.
 DELAYED_PLACES = 16
@@ -15,57 +23,57 @@ PARTNERS, MOST_PARTNER_PLACES = 12, 200_000
 
 
 @bnc.kernel_part
-def write_random_move(line: Line, state: Record, lowest: int, highest: int) -> None:
+def write_random_move(sequence: Sequence, state: Record, lowest: int, highest: int) -> None:
     place = lowest + below(state, highest - lowest + 1)
     target = lowest + below(state, highest - lowest + 1)
     first, last = min(place, target), max(place, target)
-    line.tally.work += 15
+    sequence.tally.work += 15
     if first < last:
         is_swap = below(state, 2) == 0
         for end in (first, last):
-            is_swap = is_swap and can_pass(line, line.slots[end].job, first, last)
-        write_move(line, place, target, is_swap)
-        _drop_long_delay(line, state)
+            is_swap = is_swap and can_pass(sequence, sequence.slots[end].job, first, last)
+        write_move(sequence, place, target, is_swap)
+        _drop_long_delay(sequence, state)
 
 
 @bnc.kernel_part
-def write_move_to_due_date(line: Line, state: Record, place: int) -> None:
+def write_move_to_due_date(sequence: Sequence, state: Record, place: int) -> None:
     """Bring a tardy job forward so far that it is on time, if its release allows."""
-    job, target = line.jobs[line.slots[place].job], place
-    while target > 1 and line.slots[target - 1].end > max(job.pivot - job.p, job.release):
+    job, target = sequence.jobs[sequence.slots[place].job], place
+    while target > 1 and sequence.slots[target - 1].end > max(job.due - job.p, job.release):
         target -= 1
-    line.tally.work += (place - target) // 4
+    sequence.tally.work += (place - target) // 4
     if target < place:
-        write_move(line, place, target, False)
-        _drop_long_delay(line, state)
+        write_move(sequence, place, target, False)
+        _drop_long_delay(sequence, state)
 
 
 @bnc.kernel_part
-def list_partners(line: Line, state: Record, by_ratio: Ints, rank: int, reach: int) -> int:
+def list_partners(sequence: Sequence, state: Record, by_ratio: Ints, rank: int, reach: int) -> int:
     """List movers that could make way for the job of this rank, and return their number.
 
     They lie near the changes, and are worth about as much for their length.
     """
-    tally, count = line.tally, 0
+    tally, count = sequence.tally, 0
     draws = min(heavy_tailed(state, PARTNERS), MOST_PARTNER_PLACES // reach + 1, len(by_ratio))
     width = min(heavy_tailed(state, max(draws, 2 * PARTNERS)), len(by_ratio))
     for _ in range(draws):
         other = rank - width + below(state, 2 * width + 1)
         if other != rank and 0 <= other < len(by_ratio):
-            place, margin = line.jobs[by_ratio[other]].place, NEAR + reach // 8
-            line.lists[count].mover = by_ratio[other]
+            place, margin = sequence.jobs[by_ratio[other]].place, NEAR + reach // 8
+            sequence.lists[count].mover = by_ratio[other]
             count += tally.low - margin <= place <= tally.high + margin
     tally.work += 3 * draws
     return count
 
 
 @bnc.kernel_part
-def write_filling(line: Line, state: Record, place: int) -> None:
+def write_filling(sequence: Sequence, state: Record, place: int) -> None:
     """Start the block of this place earlier: from there on, run the first job that is released.
 
     No short series of moves can do that, because many jobs of a block start at their release.
     """
-    jobs, slots, lists, tally, _, _ = line
+    jobs, slots, lists, tally, _, _ = sequence
     first, n = place, len(slots) - 1
     while first and not idle_before(jobs, slots, first):
         first -= 1
@@ -86,25 +94,25 @@ def write_filling(line: Line, state: Record, place: int) -> None:
                 lists[other].changed = slots[other].job
             j, passed_from = lists[other].changed, jobs[lists[free].changed].place
             tally.work += 2
-            if jobs[j].release <= now and can_pass(line, j, passed_from, jobs[j].place):
+            if jobs[j].release <= now and can_pass(sequence, j, passed_from, jobs[j].place):
                 chosen = other
                 break
         j, last = lists[chosen].changed, max(last, chosen)
         for other in range(chosen, free, -1):
             lists[other].changed = lists[other - 1].changed
-        lists[free].changed, now = j, max(now, jobs[j].release) + jobs[j].p
+        lists[free].changed, now = j, earliest_start(now, jobs[j].release) + jobs[j].p
     tally.first, tally.last, tally.advanced = first, last, last - first + 1
 
 
 @bnc.kernel_part
-def _drop_long_delay(line: Line, state: Record) -> None:
-    """A delay can run through the whole line, which takes long and seldom pays."""
-    slots, tally = line.slots, line.tally
+def _drop_long_delay(sequence: Sequence, state: Record) -> None:
+    """A delay can run through the whole sequence, which takes long and seldom pays."""
+    jobs, slots, lists, tally, _, _ = sequence
     place, stop = tally.first, tally.last + heavy_tailed(state, DELAYED_PLACES)
     end = slots[place - 1].end
     while place < len(slots) and place <= stop:
-        job = line.jobs[line.lists[place].changed if place <= tally.last else slots[place].job]
-        end = max(end, job.ready) + job.p
+        job = jobs[lists[place].changed if place <= tally.last else slots[place].job]
+        end = earliest_start(end, job.ready) + job.p
         if place >= tally.last and end <= slots[place].end:
             break
         place += 1

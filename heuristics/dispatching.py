@@ -1,0 +1,49 @@
+"""Dispatching: whenever the machine is free, a rule picks one of the jobs that are released."""
+
+import heapq
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+import bnc
+
+
+class Rule(Protocol):
+    def release(self, j: int) -> None: ...
+
+    def pick(self, now: int) -> tuple[int, int]:
+        """A released job that has not been picked, and how long it keeps the machine."""
+
+
+def dispatch(point: bnc.Point, rule: Rule) -> list[int]:
+    """Jobs of zero length come first, and the rule does not see them."""
+    p, ready = point.p.tolist(), point.earliest.tolist()
+    order: list[int] = np.flatnonzero(point.p == 0).tolist()
+    arrivals = [j for j in np.argsort(-point.earliest, kind="stable").tolist() if p[j] > 0]
+    now = waiting = 0
+    while arrivals or waiting:
+        if not waiting:
+            now = max(now, ready[arrivals[-1]])
+        while arrivals and ready[arrivals[-1]] <= now:
+            rule.release(arrivals.pop())
+            waiting += 1
+        j, length = rule.pick(now)
+        order.append(j)
+        now, waiting = now + length, waiting - 1
+    return order
+
+
+class LeastKey:
+    """The rule that picks the job with the least key, and the first of equals."""
+
+    def __init__(self, point: bnc.Point, keys: NDArray[np.int64]) -> None:
+        self._p, self._keys = point.p.tolist(), keys.tolist()
+        self._heap: list[tuple[int, int]] = []
+
+    def release(self, j: int) -> None:
+        heapq.heappush(self._heap, (self._keys[j], j))
+
+    def pick(self, now: int) -> tuple[int, int]:
+        _, j = heapq.heappop(self._heap)
+        return j, self._p[j]
