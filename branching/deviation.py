@@ -4,7 +4,7 @@ import numpy as np
 
 import bnc
 
-from .gub import split_at_mean
+from .gub import GubDichotomy, split_at_mean
 
 
 class WeightedDeviation:
@@ -15,10 +15,7 @@ class WeightedDeviation:
     """
 
     name = "deviation"
-    supported_features = (
-        "release-dates deadlines precedence zero-lengths zero-length-precedence "
-        "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max"
-    )
+    supported_features = GubDichotomy.supported_features
 
     def branch(self, point: bnc.Point) -> list[list[tuple[int, int, int]]] | None:
         job, start, value = point.support

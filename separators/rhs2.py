@@ -1,17 +1,8 @@
-"""Inequalities with right-hand side 2: sections 4 and 5.2 of van den Akker et al.
+"""Separating the inequalities with right-hand side 2: section 5.2 of van den Akker et al.
 
-An inequality gives each job three windows L, M and U. A start has coefficient
-[in L] + [in U], or 1 if it is in M alone. Two or three special jobs have windows of their own.
-
-The paper leaves out the conditions under which its structures are valid. These suffice:
-
-    (6)  l < l₂ ≤ l* ≤ u₂ and l₂ ≤ u* ≤ u₂ < u
-    (7)  l < l₂ ≤ l* ≤ u* ≤ u₃ < u
-    (8)  l₂, l′, u′ and u₁ all lie between l and u
-
-All three have six times, which `Times` names alike. The paper also leaves out when a structure is
-maximal, so each violated one is lifted. No RHS-1 inequality is violated then, so the result is
-not the sum of two, and is a facet by Theorems 5, 8 and 11.
+The paper leaves out when a structure is maximal, so each violated one is lifted. No RHS-1
+inequality is violated then, so the result is not the sum of two, and is a facet by Theorems 5, 8
+and 11.
 """
 
 from collections.abc import Iterator
@@ -23,103 +14,50 @@ import bnc
 
 from .blocks import TOLERANCE, Block, Ints, blocks
 from .lifting import Lifting
+from .lmu import Lmu, Times, lmu_cut, lmu_windows, meeting_theorem_10
 from .rhs1 import Rhs1
 
-# Left sides evaluated for one entry, at a node below the root.
-TREE_BUDGET = 20_000
-NO_BUDGET = 2**62
 
+class Budget(NamedTuple):
+    """How many left sides may be evaluated for each fractional entry."""
 
-class Times(NamedTuple):
-    l: int
-    l2: int
-    l_star: int
-    """l* in (6) and (7), l′ in (8)."""
-    u_star: int
-    """u* in (6) and (7), u′ in (8)."""
-    u2: int
-    """u₂ in (6), u₃ in (7), u₁ in (8)."""
-    u: int
-
-
-Window = tuple[int, int]
-Lmu = tuple[Window, Window, Window]
+    at_root: int = 2**62
+    """No limit, so that separation is exact there."""
+    in_tree: int = 20_000
+    """At any node below it."""
 
 
 class Rhs2:
     """All facets with right-hand side 2: the LMU structures (6), (7) and (8)."""
 
     name = "rhs2"
-    supported_features = (
-        "release-dates deadlines precedence zero-lengths zero-length-precedence "
-        "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max"
-    )
+    supported_features = Rhs1.supported_features
     deferred = True
 
     def separate(self, point: bnc.Point) -> Iterator[bnc.Cut]:
-        # The positive subset conditions assume that no RHS-1 inequality is violated. One that is
-        # violated is, doubled, a violated inequality of this class.
-        cliques, lifting = list(Rhs1().separate(point)), Lifting(point)
-        for clique in cliques:
-            yield lifting.maximal(bnc.Cut([*clique.terms, *clique.terms], rhs=2))
-        if cliques:
-            return
-        p = point.p.tolist()
-        budget = NO_BUDGET if point.depth == 0 else TREE_BUDGET
-        for block in blocks(point):
-            owner = np.repeat(np.arange(len(block.jobs)), np.diff(block.first))
-            for entry in range(len(owner)):
-                structure, specials, ranks = _most_violated(block, owner, entry, budget)
-                if structure:
-                    jobs = [int(block.jobs[k]) for k in specials if k >= 0]
-                    times = Times(*block.times[list(ranks)].tolist())
-                    if structure == 8:
-                        times = meeting_theorem_10(times)
-                    yield lifting.maximal(lmu_cut(p, structure, jobs, times))
+        return violated_cuts(point, Budget())
 
 
-def meeting_theorem_10(times: Times) -> Times:
-    """Times for (8) with [l′ − p₂, l] ⊆ L₂ and [u − p₁, u′] ⊆ U₁. No window gets narrower."""
-    return times._replace(l2=min(times.l2, times.l_star), u2=max(times.u2, times.u_star))
-
-
-def lmu_cut(p: list[int], structure: int, specials: list[int], times: Times) -> bnc.Cut:
-    """The inequality with `structure` 6, 7 or 8, whose jobs 1, 2 and 3 are `specials`."""
-    *own, common = _windows(structure, times, times.l_star, times.u_star)
-    terms = []
-    for j, length in enumerate(p):
-        if length > 0:
-            lower, middle, upper = own[specials.index(j)] if j in specials else common
-            between = max(middle[0] - length, lower[1]), min(middle[1], upper[0] - length)
-            spans = (lower[0] - length, lower[1]), between, (upper[0] - length, upper[1])
-            terms += [(j, first, stop) for first, stop in spans if first < stop]
-    return bnc.Cut(terms, rhs=2)
-
-
-@bnc.inner_kernel
-def _windows(structure: int, times: Times, l_wide: int, u_wide: int) -> tuple[Lmu, Lmu, Lmu, Lmu]:
-    """(L, M, U) of job 1, of job 2, of job 3, and of every other job: Theorems 4, 7 and 10.
-
-    l* and u* narrow some windows as they widen others. Where they widen, they are read from
-    `l_wide` and `u_wide`, so that one call can bound a whole range of both.
-    """
-    l, l2, l_star, u_star, u2, u = times
-    empty = (u, l)
-    if structure == 6:
-        common = (l_star, l), (u2, l2), (u, u_star)
-        first = (l, l2), (u_wide, l_wide), (u2, u)
-        second = (l2, l), (u_wide, l_wide), (u, u2)
-        return first, second, common, common
-    if structure == 7:
-        common = (l_star, l), (u2, l2), (u, u_star)
-        first = (l, l2), empty, (u2, u)
-        second = (l2, l), (u2, l_wide), (u, u_star)
-        third = (l_star, l), (u_wide, l2), (u, u2)
-        return first, second, third, common
-    common = (l_star, l), empty, (u, u_star)
-    first = (l, min(l2, l_wide)), (u_wide, min(l_wide, u2)), (u, u2)
-    second = (l2, l), (max(u_wide, l2), l_wide), (max(u2, u_wide), u)
-    return first, second, common, common
+def violated_cuts(point: bnc.Point, budget: Budget) -> Iterator[bnc.Cut]:
+    # The positive subset conditions assume that no RHS-1 inequality is violated. One that is
+    # violated is, doubled, a violated inequality of this class.
+    cliques, lifting = list(Rhs1().separate(point)), Lifting(point)
+    for clique in cliques:
+        yield lifting.maximal(bnc.Cut([*clique.terms, *clique.terms], rhs=2))
+    if cliques:
+        return
+    p = point.p.tolist()
+    most_work = budget.at_root if point.depth == 0 else budget.in_tree
+    for block in blocks(point):
+        owner = np.repeat(np.arange(len(block.jobs)), np.diff(block.first))
+        for entry in range(len(owner)):
+            structure, specials, ranks = _most_violated(block, owner, entry, most_work)
+            if structure:
+                jobs = [int(block.jobs[k]) for k in specials if k >= 0]
+                times = Times(*block.times[list(ranks)].tolist())
+                if structure == 8:
+                    times = meeting_theorem_10(times)
+                yield lifting.maximal(lmu_cut(p, structure, jobs, times))
 
 
 @bnc.inner_kernel
@@ -142,7 +80,7 @@ def _left_side(
     u_wide: int,
 ) -> float:
     """Every job in the common windows, and then a correction for each special job."""
-    first, second, third, common = _windows(structure, times, l_wide, u_wide)
+    first, second, third, common = lmu_windows(structure, times, l_wide, u_wide)
     (l_from, l_to), (m_from, m_to), (u_from, u_to) = common
     total = block.total
     mass: float = total[l_from, l_to] + total[u_from, u_to]

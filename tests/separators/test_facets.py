@@ -8,8 +8,9 @@ from oracles import coefficients, partial_schedules, raisable
 from samples import lp_point
 from scipy import sparse
 
+from bnc_separators.lmu import Times, lmu_cut, meeting_theorem_10
 from bnc_separators.rhs1 import Rhs1, structure_5
-from bnc_separators.rhs2 import Rhs2, Times, lmu_cut, meeting_theorem_10
+from bnc_separators.rhs2 import Rhs2
 
 
 class Polytope:

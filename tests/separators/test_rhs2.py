@@ -7,8 +7,9 @@ from samples import lp_point, point_of
 
 import bnc
 from bnc_separators import rhs2
+from bnc_separators.lmu import Times, lmu_cut, meeting_theorem_10
 from bnc_separators.rhs1 import Rhs1
-from bnc_separators.rhs2 import Rhs2, Times, lmu_cut, meeting_theorem_10
+from bnc_separators.rhs2 import Budget, Rhs2, violated_cuts
 
 EXAMPLE_2 = {(0, 4): 0.5, (0, 18): 0.5, (1, 9): 0.5, (1, 15): 0.5, (3, 3): 0.5}
 
@@ -93,13 +94,12 @@ def test_a_violated_rhs1_inequality_comes_doubled_and_maximal():
         assert raisable(cut, point.p, point.earliest, point.latest) == []
 
 
-def test_the_budget_holds_in_the_tree_and_not_at_the_root(monkeypatch):
-    def found(point, depth):
+def test_the_budget_holds_in_the_tree_and_not_at_the_root():
+    def found(point, depth, budget):
         at_depth = bnc.Point(point.problem, point.support, depth=depth)
-        return [cut.terms for cut in Rhs2().separate(at_depth)]
+        return [cut.terms for cut in violated_cuts(at_depth, budget)]
 
     points = [lp_point(seed, [Rhs1()]) for seed in range(20)]
-    complete = [found(point, 0) for point in points]
-    monkeypatch.setattr(rhs2, "TREE_BUDGET", 1)
-    assert [found(point, 0) for point in points] == complete
-    assert [found(point, 1) for point in points] != complete
+    complete = [found(point, 0, Budget()) for point in points]
+    assert [found(point, 0, Budget(in_tree=1)) for point in points] == complete
+    assert [found(point, 1, Budget(in_tree=1)) for point in points] != complete
