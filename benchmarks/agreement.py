@@ -10,14 +10,15 @@ out all its work, however little.
 import random
 import sys
 from collections import Counter
-from unittest.mock import patch
 
 import bnc
 from bnc import solver
+from bnc.algorithms.lagrangian.ssdp.tuning import DualTuning
 from bnc.engine.options import make_plan
 from bnc.engine.tuning import Tuning
 from bnc.lab.peers import run_peer
 from bnc.routes.budgets import StageChoice
+from bnc.support.threads.team import Sharing
 
 
 def drawn(seed: int) -> bnc.Problem:
@@ -32,14 +33,13 @@ def drawn(seed: int) -> bnc.Problem:
 
 
 def on_two_threads(problem: bnc.Problem) -> bnc.Result:
-    with (
-        patch("bnc.support.threads.team.NANOSECONDS_PER_THREAD", 1e-9),
-        patch("bnc.algorithms.lagrangian.ssdp.dual_solver.TWO_ENDS_FROM_SECONDS", 0),
-    ):
-        tuning = Tuning(StageChoice(without=["best-first"]))
-        return solver.solve(
-            problem, solver.Options(make_plan(), time_limit=10, threads=2, tuning=tuning)
-        )
+    tuning = Tuning(
+        StageChoice(without=["best-first"]),
+        Sharing(nanoseconds_per_thread=1e-9),
+        DualTuning(two_ends_from_seconds=0),
+    )
+    options = solver.Options(make_plan(), time_limit=10, threads=2, tuning=tuning)
+    return solver.solve(problem, options)
 
 
 def main(program: str, count: int, first_seed: int = 0) -> None:

@@ -13,8 +13,8 @@ from bnc.checking.rules import SCOPE as CHECK
 from bnc.engine.side_constraints import SideConstraints
 from bnc.engine.timing import Timing
 from bnc.engine.translation import GivenSchedule, Translation
-from bnc.engine.tuning import DEFAULT_TUNING, Tuning
-from bnc.model.features import Scope
+from bnc.engine.tuning import DEFAULT_TUNING, ScopeChoice, Tuning
+from bnc.model.features import Features, Scope
 from bnc.model.problem import Problem
 from bnc.model.result import Progress, Result, Stats, Status, StopReason
 from bnc.model.schedule import Slot
@@ -26,7 +26,7 @@ from bnc.support.arrays import Ints
 from bnc.support.clock import Stopwatch
 from bnc.support.errors import InputError, ScheduleError
 from bnc.support.memory import DEFAULT_LIMIT, MemoryBudget, usable_gigabytes
-from bnc.support.threads.team import Team
+from bnc.support.threads.team import Sharing, Team
 from bnc.windows.time_windows import CostTables
 
 ScheduleMaker = Callable[[], tuple[Slot, ...]]
@@ -149,6 +149,11 @@ class Run:
         """Whether a method with this scope has work to do here, and may do it."""
         return not self.proved and scope.covers(self.features)
 
+    def may_use(self, scope: Scope, features: Features | None = None) -> bool:
+        """Whether a rule or a network is switched on, and sound for the run's features or these."""
+        features = self.features if features is None else features
+        return self.tuning[ScopeChoice].allows(scope, features)
+
     def next_seed(self) -> int:
         return self._seeds.getrandbits(31)
 
@@ -237,7 +242,7 @@ class Run:
 
     @property
     def team(self) -> Team:
-        return Team(self.threads, self.check_limits)
+        return Team(self.threads, self.check_limits, self.tuning[Sharing])
 
     def check_interrupt(self) -> None:
         if self.interrupted.is_set():

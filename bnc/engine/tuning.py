@@ -4,7 +4,10 @@ Each method keeps its tuning in a record of its own: a named tuple whose fields 
 A `Tuning` holds the records that differ. Only tests, benchmarks and rehearsals pass one in.
 """
 
-from typing import Any, TypeVar
+from collections.abc import Collection
+from typing import Any, NamedTuple, TypeVar
+
+from bnc.model.features import Features, Scope
 
 Record = TypeVar("Record", bound=tuple[Any, ...])
 
@@ -28,3 +31,13 @@ class Tuning:
 
 
 DEFAULT_TUNING = Tuning()
+
+
+class ScopeChoice(NamedTuple):
+    """For testing a search without one of its parts, or measuring what that is worth."""
+
+    without: Collection[Scope] = ()
+    """Dominance rules of the searches, and networks of the Lagrangian method."""
+
+    def allows(self, scope: Scope, features: Features) -> bool:
+        return scope.covers(features) and scope not in self.without

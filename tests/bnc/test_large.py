@@ -8,7 +8,8 @@ from samples import random_problem
 from tunings import LAGRANGIAN_ONLY, solve
 
 import bnc
-from bnc.algorithms import lagrangian
+from bnc.algorithms.lagrangian import arcs
+from bnc.engine.tuning import ScopeChoice
 from bnc.lab.generators import paper
 from bnc.relaxations import preemptive_bound
 from bnc.routes.budgets import Budgets, StageChoice
@@ -67,9 +68,9 @@ def test_a_time_limit_is_used_up_when_there_is_no_proof():
     assert result.stats.stopped_by == "time-limit" and "a grid of 300 jobs" in result.note
 
 
-def test_scip_gives_up_without_a_time_limit(monkeypatch):
-    monkeypatch.setattr(lagrangian.ARC_TIME_INDEXED, "features", frozenset())
-    result = solve(paper(30, 5, seed=4008), LAGRANGIAN_ONLY, Budgets(unlimited_node_columns=1))
+def test_scip_gives_up_without_a_time_limit():
+    records = LAGRANGIAN_ONLY, ScopeChoice(without=[arcs.SCOPE]), Budgets(unlimited_node_columns=1)
+    result = solve(paper(30, 5, seed=4008), *records)
     assert (result.status, result.stats.stopped_by) == ("feasible", "memory-limit")
     assert "SCIP found no proof in 1 node" in result.note
 

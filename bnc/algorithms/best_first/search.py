@@ -49,9 +49,9 @@ def _search_within(run: Run, capacity: int) -> None:
     fixed_cost = int(costs.late[zero_length] @ (r - costs.pivot)[zero_length])
     pool = _rooted_pool(len(busy), capacity, fixed_cost)
     rules = Rules(
-        earlier_completion=dominance.EARLIER_COMPLETION.covers(run.features),
-        best_ratio_first=dominance.BEST_RATIO_FIRST.covers(run.features),
-        cost_of_delay=dominance.COST_OF_DELAY.covers(run.features),
+        earlier_completion=run.may_use(dominance.EARLIER_COMPLETION),
+        best_ratio_first=run.may_use(dominance.BEST_RATIO_FIRST),
+        cost_of_delay=run.may_use(dominance.COST_OF_DELAY),
     )
     scratch, pause_at = Scratch(*np.zeros((4, len(p) + 1), np.int64)), 0
     while pause_at < capacity and not run.proved:

@@ -84,7 +84,7 @@ class Beam:
         run, jobs, n = self._run, self._jobs._replace(slope=prices.slope), len(self._jobs.p)
         excess, arcs = self._excess(jobs, prices.buckets), self._arcs(prices.arc_multipliers)
         given = jobs, prices.buckets, excess, arcs
-        prefers_earlier = dominance.EARLIER_COMPLETION.covers(run.features)
+        prefers_earlier = run.may_use(dominance.EARLIER_COMPLETION)
         # A job of zero length is in nobody's way, and takes its cheapest start.
         by_earliest = np.argsort(jobs.earliest, kind="stable")
         open_jobs = by_earliest[jobs.p[by_earliest] > 0]

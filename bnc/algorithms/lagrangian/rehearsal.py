@@ -1,9 +1,8 @@
 """Calling the method's kernels so that they are compiled, from the last stage back.
 
-A solve compiles them from the first stage on. So beside it, this has the label search ready.
+A first solve compiles them from the first stage on. A second process runs this meanwhile, so the
+label search is ready by the time that the solve needs it.
 """
-
-from collections.abc import Callable
 
 import numpy as np
 
@@ -11,7 +10,8 @@ from bnc.algorithms.lagrangian.arcs.augmentation import Augmentation
 from bnc.algorithms.lagrangian.arcs.generation import build_arc_time_indexed
 from bnc.algorithms.lagrangian.arcs.network import blank_network, trimmed
 from bnc.algorithms.lagrangian.arcs.two_ends import TwoEnds
-from bnc.algorithms.lagrangian.dual.r_algorithm import RAlgorithm, begin_r_algorithm
+from bnc.algorithms.lagrangian.dual.driver import Stepper
+from bnc.algorithms.lagrangian.dual.r_algorithm import begin_r_algorithm
 from bnc.algorithms.lagrangian.labels.search import UNLIMITED, LabelSearch
 from bnc.algorithms.lagrangian.labels.waiting_jobs import find_arrivals
 from bnc.algorithms.lagrangian.network.costs import network_costs
@@ -28,7 +28,7 @@ def rehearse_networks(run: Run) -> None:
     _, costs, scale = network_costs(windows, None, run.objective, True)
     multipliers, threshold = np.zeros(len(costs.p), np.int64), scale.threshold(run.objective)
 
-    def step(stepper: Callable[[RAlgorithm, int], None]) -> None:
+    def step(stepper: Stepper) -> None:
         limit = scale.multiplier_limit
         stepper(begin_r_algorithm(multipliers, threshold, limit, windows.horizon), 1)
 

@@ -39,8 +39,8 @@ class PositionalSearch:
     def __init__(self, run: Run) -> None:
         self._run, self._windows, self._rest = run, run.windows, Rest(run.windows)
         windows, features = run.windows, run.windows.features_at_first_fit
-        self._compares_same_jobs = dominance.SAME_JOBS.covers(features - {"setups"})
-        self._prefers_earlier = dominance.EARLIER_COMPLETION.covers(features)
+        self._compares_same_jobs = run.may_use(dominance.SAME_JOBS, features - {"setups"})
+        self._prefers_earlier = run.may_use(dominance.EARLIER_COMPLETION, features)
         self._bits = in_words(np.eye(len(windows.p), dtype=np.bool_))
         self._needs = in_words(windows.precedence.closure.T & (windows.p > 0))
 

@@ -22,24 +22,37 @@ Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 Number = TypeVar("Number", bound=np.generic)
 
-# Starting and joining a thread takes about a third of this.
-NANOSECONDS_PER_THREAD = 500_000
+# Of a copy.
 NANOSECONDS_PER_BYTE = 0.25
 # With more parts than threads, parts of unequal cost even out.
 PARTS_PER_THREAD = 4
+
+
+class Sharing(NamedTuple):
+    """When one more thread is worth having."""
+
+    nanoseconds_per_thread: float = 500_000
+    """The least work for each. Starting and joining one takes about a third of this."""
+    reach_per_thread: float = 3
+    """In a wavefront, the chunks that a dependence must span for each. With more threads, more of
+    the work depends on unfinished chunks and must await its turn."""
+    cores: int | None = None
+    """No more threads run at once. By default, those that the process may use."""
 
 
 class Team(NamedTuple):
     size: int = 1
     check_limits: Callable[[], None] = lambda: None
     """Any thread calls it before each piece of work. It raises to end them all."""
+    sharing: Sharing = Sharing()
 
     def for_work(self, nanoseconds: float) -> "Team":
         """As many of its threads as so much work pays for."""
-        return self.of_at_most(int(nanoseconds / NANOSECONDS_PER_THREAD))
+        return self._of_at_most(int(nanoseconds / self.sharing.nanoseconds_per_thread))
 
-    def of_at_most(self, size: int) -> "Team":
-        return Team(max(min(self.size, size), 1), self.check_limits)
+    def for_wavefront(self, reach: float) -> "Team":
+        """As many as pay if a chunk's work depends, in the mean, on the chunk so far before it."""
+        return self._of_at_most(max(int(reach / self.sharing.reach_per_thread), 2))
 
     @property
     def parts(self) -> int:
@@ -65,16 +78,16 @@ class Team(NamedTuple):
         self.map(lambda task: task(), tasks)
 
     def advance(
-        self, kernel: Callable[[Any, Wavefront], object], rooms: Sequence[Any], chunks: range
+        self, kernel: Callable[[Any, Wavefront], object], workspaces: Sequence[Any], chunks: range
     ) -> None:
-        """Run a wavefront. Each thread calls `kernel` with its own one of the `rooms`."""
+        """Run a wavefront. Each thread calls `kernel` with its own one of the `workspaces`."""
         self.check_limits()
         front = begin_wavefront(chunks)
         if self.size == 1:
-            kernel(rooms[0], front)
+            kernel(workspaces[0], front)
             return
         fronts = [front._replace(is_helper=member > 0) for member in range(self._running)]
-        _together([partial(kernel, *own) for own in zip(rooms, fronts, strict=False)])
+        _together([partial(kernel, *own) for own in zip(workspaces, fronts, strict=False)])
 
     @staticmethod
     def spans(first: int, stop: int, count: int) -> list[tuple[int, int]]:
@@ -94,9 +107,12 @@ class Team(NamedTuple):
         self.for_work(NANOSECONDS_PER_BYTE * whole.nbytes).map(lambda two: np.copyto(*two), pairs)
         return whole
 
+    def _of_at_most(self, size: int) -> "Team":
+        return Team(max(min(self.size, size), 1), self.check_limits, self.sharing)
+
     @property
     def _running(self) -> int:
-        return min(self.size, usable_cores())
+        return min(self.size, self.sharing.cores or usable_cores())
 
 
 ALONE = Team()

@@ -14,7 +14,8 @@ from bnc.support.jit.atomics import fetch_add, nap, publish, published, spin
 from bnc.support.jit.compilation import kernel_part
 
 NO_CHUNK = -1
-# Places of the shared numbers. No chunk from STOP on is finished.
+# Places of the shared numbers: the first chunks not yet CLAIMED and not yet FINISHED, and the one
+# to STOP before.
 CLAIMED, FINISHED, STOP, HAS_STALLED = range(4)
 # A thread that waits this much longer than its own chunk took has stalled: the one ahead has lost
 # its core. Then all helpers rest, or on a crowded machine every chunk would need a task switch.

@@ -7,21 +7,21 @@ from collections import Counter
 import pytest
 from oracles import optimum_by_time
 from samples import KINDS, general_problem, random_precedence
-from tunings import POSITIONAL_ONLY
+from tunings import POSITIONAL_ONLY, WEAK_BOUNDS, solve
 
 import bnc
 from bnc.windows.time_windows import TimeWindows
 
 
-def assert_exact(problem, best, **options):
-    result = bnc.solve(problem, **options)
+def assert_exact(problem, best, *records, **options):
+    result = solve(problem, *records, **options)
     status = "infeasible" if best is None else "optimal"
     assert (result.status, result.objective, result.bound) == (status, best, best), options
     return result
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_route(kind, request):
+def test_every_route(kind):
     cases = [(p := general_problem(seed, kind), optimum_by_time(p)) for seed in range(40)]
     assert 0 < sum(best is None for _, best in cases) < 25
     for problem, best in cases:
@@ -35,18 +35,19 @@ def test_every_route(kind, request):
             assert_exact(
                 problem, best, reduce=False, cuts="none", heuristics="none", branching=rule
             )
-    request.getfixturevalue("weak_bounds")
-    stages = Counter(assert_exact(*case, heuristics="none").stats.finished_by for case in cases)
+    results = [assert_exact(*case, *WEAK_BOUNDS, heuristics="none") for case in cases]
+    stages = Counter(result.stats.finished_by for result in results)
     assert stages["label-search"] >= 3
 
 
 @pytest.mark.parametrize(
     "kind", ["completion", "flow", "tardiness", "late-jobs", "rising function"]
 )
-def test_the_positional_search(kind, tune):
-    tune(POSITIONAL_ONLY)
+def test_the_positional_search(kind):
     problems = [general_problem(seed, kind) for seed in range(100, 180)]
-    results = [assert_exact(p, optimum_by_time(p), heuristics="none") for p in problems]
+    results = [
+        assert_exact(p, optimum_by_time(p), POSITIONAL_ONLY, heuristics="none") for p in problems
+    ]
     assert sum(result.stats.finished_by == "positional-search" for result in results) > 20
 
 

@@ -7,15 +7,16 @@ import pyscipopt
 import pytest
 from oracles import shop_optimum
 from samples import KINDS, SHOP_KINDS, shop_problem
-from tunings import POSITIONAL_ONLY
+from tunings import POSITIONAL_ONLY, WEAK_BOUNDS, solve
 
 import bnc
 from bnc.algorithms.branch_and_cut.export import model_file
 from bnc.algorithms.coarse_grid.coarsening import coarsened
-from bnc.algorithms.lagrangian.network import partial_order
 from bnc.algorithms.lagrangian.network.costs import network_costs
+from bnc.algorithms.lagrangian.network.partial_order import OrderTuning
 from bnc.engine.grid import build_grid
 from bnc.engine.run import Run
+from bnc.engine.tuning import Tuning
 from bnc.windows import time_windows
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
@@ -27,19 +28,19 @@ def case(seed, kind, **chances):
     return problem, shop_optimum(problem)
 
 
-def last_stage(problem, best, **options):
-    result = bnc.solve(problem, **options)
+def last_stage(problem, best, *records, **options):
+    result = solve(problem, *records, **options)
     status = "infeasible" if best is None else "optimal"
     assert (result.status, result.objective, result.bound) == (status, best, best), options
     return result.stats.finished_by
 
 
-@pytest.mark.usefixtures("weak_bounds")
 @pytest.mark.parametrize("listed_cells", [0, 10**6])
 def test_the_lagrangian_method_with_breaks(monkeypatch, listed_cells):
     monkeypatch.setattr(time_windows, "MOST_WALL_CLOCK_CELLS", listed_cells)
     cases = [case(seed, kind, breaks=1, setups=0) for kind in KINDS for seed in range(5)]
-    assert Counter(last_stage(*each, heuristics="none") for each in cases)["label-search"] > 10
+    stages = Counter(last_stage(*each, *WEAK_BOUNDS, heuristics="none") for each in cases)
+    assert stages["label-search"] > 10
 
 
 @pytest.mark.parametrize(
@@ -51,13 +52,14 @@ def test_the_lagrangian_method_with_breaks(monkeypatch, listed_cells):
         {"due": [9, 3], "breaks": [(3, 9)], "objective": "tardiness"},
     ],
 )
-def test_jobs_of_one_length_are_not_equal_if_a_break_tells_them_apart(monkeypatch, fields):
+def test_jobs_of_one_length_are_not_equal_if_a_break_tells_them_apart(fields):
     def first_goes_first(problem):
         run = Run(problem)
         grid = build_grid(run.windows, run.budget)
-        return network_costs(run.windows, grid, run.objective, True)[1].order.precedes[0, 1]
+        every_pair = Tuning(OrderTuning(least_pairs_per_job=0))
+        _, costs, _ = network_costs(run.windows, grid, run.objective, True, every_pair)
+        return costs.order.precedes[0, 1]
 
-    monkeypatch.setattr(partial_order, "LEAST_PAIRS_PER_JOB", 0)
     assert first_goes_first(bnc.Problem([2, 2], breaks=fields["breaks"]))
     assert not first_goes_first(bnc.Problem([2, 2], **fields))
 
@@ -71,11 +73,10 @@ def test_late_jobs_that_may_pause_need_no_grid():
 
 
 @pytest.mark.parametrize("kind", ["flow", "tardiness", "late-jobs", "rising function"])
-def test_the_positional_search(monkeypatch, tune, kind):
-    tune(POSITIONAL_ONLY)
+def test_the_positional_search(monkeypatch, kind):
     monkeypatch.setattr(time_windows, "MOST_WALL_CLOCK_CELLS", 0)
     cases = [case(seed, kind, n=4, setups=0.8) for seed in range(20)]
-    stages = Counter(last_stage(*each, heuristics="none") for each in cases)
+    stages = Counter(last_stage(*each, POSITIONAL_ONLY, heuristics="none") for each in cases)
     assert stages["positional-search"] > 5
 
 

@@ -4,6 +4,7 @@ import signal
 import psutil
 import pytest
 from samples import INSTANCES, known
+from tunings import LAGRANGIAN_ONLY, solve
 
 import bnc
 from bnc.lab.generators import paper
@@ -65,9 +66,8 @@ def test_a_time_limit_ends_a_model_that_scip_needs_minutes_for(time_limit):
 
 
 @pytest.mark.parametrize("options", [{}, {"reduce": False}])
-@pytest.mark.usefixtures("lagrangian_only")
 def test_a_gap_limit_gives_feasible(options):
-    result = bnc.solve(bnc.read(SMALL), gap=0.02, **options)
+    result = solve(bnc.read(SMALL), LAGRANGIAN_ONLY, gap=0.02, **options)
     assert_honest(SMALL, result, "gap-limit")
     assert 0 < result.gap <= 0.02
 

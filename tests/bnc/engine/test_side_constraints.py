@@ -8,9 +8,11 @@ import pytest
 from commands import run
 from rules import Apart, WeightInShift, optimum_under, random_rules
 from samples import INSTANCES, KINDS, ROOT, general_problem
+from tunings import solve
 
 import bnc
 from bnc.algorithms.branch_and_cut.branching import Branching
+from bnc.algorithms.lagrangian.ssdp.tuning import HandOverTuning
 from bnc.lab.generators import paper
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
@@ -32,17 +34,17 @@ def starts_of(problem, schedule):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_random_rules_against_brute_force(kind, set_effort):
+def test_random_rules_against_brute_force(kind):
     outcomes = Counter()
     for seed in range(30):
         # So that the networks are built and kept in the tree, however small the problem.
-        set_effort(lp_columns=(0, 3000)[seed % 2])
+        tuning = HandOverTuning(lp_columns=(0, 3000)[seed % 2])
         problem = general_problem(seed, kind, 4)
         horizon = int(problem.p.sum()) + 7
         rules, seen = random_rules(f"{kind} {seed}", 4, horizon), []
         best = optimum_under(rules, problem, horizon)
         options = {"constraints": rules, "horizon": horizon}
-        result = bnc.solve(problem, on_progress=seen.append, **options, **OPTIONS[seed % 5])
+        result = solve(problem, tuning, on_progress=seen.append, **options, **OPTIONS[seed % 5])
         status = "infeasible" if best is None else "optimal"
         assert (result.status, result.objective, result.bound) == (status, best, best), seed
         for schedule in filter(None, (report.schedule for report in (*seen, result))):

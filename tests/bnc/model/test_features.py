@@ -7,13 +7,14 @@ import pytest
 from oracles import optimum, optimum_by_time
 from samples import KINDS, general_problem, random_problem
 from scopes import SCOPES, with_new_field
-from tunings import POSITIONAL_ONLY
+from tunings import POSITIONAL_ONLY, WEAK_BOUNDS, solve
 
 import bnc
 from bnc.algorithms.best_first import search
 from bnc.algorithms.lagrangian.labels.search import LabelSearch
 from bnc.algorithms.positional.search import PositionalSearch
 from bnc.engine.run import Run
+from bnc.engine.tuning import ScopeChoice
 from bnc.lab.generators import paper
 from bnc.lab.peers import run_peer
 from bnc.model import features as features_module
@@ -185,21 +186,17 @@ def work(monkeypatch):
         *(("reordering", "labels"), ("idle-time", "labels"), ("waiting-job", "labels")),
     ],
 )
-def test_a_search_is_exact_and_longer_without_a_rule(monkeypatch, request, work, rule, where):
-    problems = list(WITH_RELEASES)
-    if where != "best-first":
-        request.getfixturevalue("weak_bounds")
-        problems += GENERAL
-    if where == "positional":
-        request.getfixturevalue("tune")(POSITIONAL_ONLY)
+def test_a_search_is_exact_and_longer_without_a_rule(work, rule, where):
+    problems = WITH_RELEASES if where == "best-first" else WITH_RELEASES + GENERAL
+    route = {"best-first": (), "positional": (POSITIONAL_ONLY,), "labels": WEAK_BOUNDS}[where]
 
-    def solve_all():
+    def solve_all(*records):
         work.clear()
-        return [bnc.solve(each, heuristics="none").bound for each in problems], work[where]
+        bounds = [solve(each, *route, *records, heuristics="none").bound for each in problems]
+        return bounds, work[where]
 
     optima, with_rule = solve_all()
-    monkeypatch.setattr(SCOPES[f"the {rule} rule"], "features", frozenset())
-    values, without = solve_all()
+    values, without = solve_all(ScopeChoice(without=[SCOPES[f"the {rule} rule"]]))
     assert values == optima == list(map(brute_force, problems))
     assert without > with_rule
 

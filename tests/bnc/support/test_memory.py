@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import pytest
+from tunings import LAGRANGIAN_ONLY, solve
 
 import bnc
 from bnc.algorithms.lagrangian.ssdp import reduction
@@ -39,13 +40,12 @@ def test_only_the_default_gives_way_to_it(monkeypatch):
 
 
 @pytest.mark.parametrize("method", ["auto", "branch-and-cut"])
-@pytest.mark.usefixtures("lagrangian_only")
 def test_the_best_schedule_survives_a_failed_allocation(monkeypatch, method):
     def fail(*_):
         raise MemoryError
 
     monkeypatch.setattr(reduction, "build_time_indexed", fail)
-    result = bnc.solve(release(30, spread=0.6), method=method)
+    result = solve(release(30, spread=0.6), LAGRANGIAN_ONLY, method=method)
     assert (result.status, result.stats.stopped_by) == ("feasible", "memory-limit")
     assert "ran out of memory" in result.note and 0 < result.gap < 0.1
 

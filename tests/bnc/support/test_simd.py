@@ -3,6 +3,7 @@ import re
 import numba
 import numpy as np
 import pytest
+from tunings import LAGRANGIAN_ONLY, solve
 
 import bnc
 from bnc.algorithms.lagrangian.arcs import generation as arc_generation
@@ -54,9 +55,8 @@ def test_the_compiled_operations_do_what_their_bodies_say():
         labels.advance,
     ],
 )
-@pytest.mark.usefixtures("lagrangian_only")
 def test_the_machine_code_compares_whole_vectors(kernel):
-    bnc.solve(paper(50, 20))
+    solve(paper(50, 20), LAGRANGIAN_ONLY)
     # Code from the cache cannot be inspected.
     options = {"_nrt": False, "no_cfunc_wrapper": True, "pipeline_class": LeanCompiler}
     fresh = numba.njit(kernel.signatures[0], **options)(kernel.py_func)

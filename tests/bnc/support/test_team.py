@@ -2,13 +2,11 @@ from functools import partial
 
 import numpy as np
 import pytest
+from tunings import eager_team
 
 import bnc
 from bnc.support.machine import cgroup_cores
-from bnc.support.threads.team import Team
 from bnc.support.threads.wavefront import NO_CHUNK, await_turn, claim, finish, stop_before
-
-pytestmark = pytest.mark.usefixtures("eager_threads")
 
 
 @bnc.inner_kernel
@@ -28,17 +26,17 @@ def running_sums(sums, last, done, front):
 @pytest.mark.parametrize("last", [1, 150_000, 10**6])
 def test_chunks_finish_in_order_and_once_each_until_the_stop(size, last):
     sums, done = np.zeros(200_000, np.int64), np.zeros((size, 16), np.int64)
-    Team(size).advance(partial(running_sums, sums, last), list(done), range(1, len(sums)))
+    eager_team(size).advance(partial(running_sums, sums, last), list(done), range(1, len(sums)))
     expected = np.arange(len(sums)).cumsum()[: last + 1]
     assert np.array_equal(sums[: last + 1], expected)
     assert (done.sum(), sums[last + 1 :].any()) == (len(expected) - 1, False)
 
 
 def test_outcomes_keep_their_order_and_errors_reach_the_caller():
-    assert Team(3).map(abs, range(0, -50, -1)) == list(range(50))
+    assert eager_team(3).map(abs, range(0, -50, -1)) == list(range(50))
     for zero in range(6):
         with pytest.raises(ZeroDivisionError):
-            Team(3).map(lambda k, zero=zero: 1 / (k - zero), range(6))
+            eager_team(3).map(lambda k, zero=zero: 1 / (k - zero), range(6))
 
 
 @pytest.mark.parametrize(

@@ -14,29 +14,33 @@ from bnc.algorithms.lagrangian.arcs.network import (
     blank_network,
     trimmed,
 )
+from bnc.algorithms.lagrangian.arcs.tuning import DEFAULT, ArcTuning
 from bnc.algorithms.lagrangian.network.costs import NetworkCosts
 from bnc.support.arrays import Floats, Ints
 from bnc.support.jit.compilation import inner_kernel
 from bnc.support.memory import MemoryBudget
 
-# For each augmentation. Both one and three are slower.
-MOST_BITS = 2
 # Even a job that recent paths ran once is worth this much, if its window is short.
 LEAST_MISCOUNT = 0.1
-# A job's growth is the nodes in its window for each miscount. A large one swells the network for
-# little gain, so it must be within this share of all nodes, or this factor of the least growth.
+# A job's miscount is how far recent paths were from running it once. Its growth is the nodes in its
+# window over that. A large one swells the network for little gain, so it must be within this share
+# of all nodes, or this factor of the least growth.
 COPIED_SHARE, GROWTH_RANGE = 0.3, 2
-# Columns of the table of nodes. Its copy for state s is number PLACE + s · STRIDE. Entering it sets
-# its job's BIT. It spans the last starts of the jobs with the bits CLOSING, which must be set.
-# Of the bits DECIDED, those of its ancestors, DONE, must be set before it, and the others not.
+# Columns of a table with a row for each node:
+#   PLACE, STRIDE   its copy for state s gets the number PLACE + s · STRIDE
+#   BIT             its job's bit, which entering it sets
+#   CLOSING         the bits of the jobs whose last start passes while it runs; they must be set,
+#                   and are then cleared for the next job that shares them
+#   DECIDED, DONE   the bits that must have a given value before it, and that value: set for its
+#                   predecessors, and clear for itself and its successors
 PLACE, STRIDE, BIT, CLOSING, DECIDED, DONE = range(6)
 
 
 class Augmentation:
     """The jobs in a network's states, as it is copied and pruned again and again."""
 
-    def __init__(self, costs: NetworkCosts) -> None:
-        self._costs = costs
+    def __init__(self, costs: NetworkCosts, tuning: ArcTuning = DEFAULT) -> None:
+        self._costs, self._most_bits = costs, tuning.most_new_bits
         self._is_in_state = np.zeros(len(costs.r), np.bool_)
 
     def extended(
@@ -46,7 +50,7 @@ class Augmentation:
 
         It takes those that paths run too often or too seldom, for the fewest nodes to copy.
         """
-        bit_count = affordable_bits(network, budget)
+        bit_count = affordable_bits(network, budget, self._most_bits)
         job, start = network.job[: network.nodes], network.start[: network.nodes]
         times, n = len(self._costs.may_idle), len(miscounts)
         first, last = np.full(n + 1, times), np.full(n + 1, -1)
@@ -65,9 +69,9 @@ class Augmentation:
         return _copied(self._costs, network, bits, first, last, 2**bit_count)
 
 
-def affordable_bits(network: ArcTimeIndexedNetwork, budget: MemoryBudget) -> int:
+def affordable_bits(network: ArcTimeIndexedNetwork, budget: MemoryBudget, most: int) -> int:
     """The most bits with which the network's copies can be made and pruned."""
-    sizes = (network.bytes + 2**bits * network.bytes_to_prune for bits in range(1, MOST_BITS + 1))
+    sizes = (network.bytes + 2**bits * network.bytes_to_prune for bits in range(1, most + 1))
     return sum(map(budget.fits, sizes))
 
 

@@ -1,4 +1,8 @@
-"""From the time-indexed network to the arc-time-indexed one: which job may follow which."""
+"""From the time-indexed network to the arc-time-indexed one: which job may follow which.
+
+It goes forward in time, as a wavefront. At each time, the *tails* are the nodes that an arc has
+reached and that end then, and the *heads* are the columns that start then.
+"""
 
 import math
 from functools import partial
@@ -12,11 +16,11 @@ from bnc.algorithms.lagrangian.arcs.network import (
     blank_network,
     trimmed,
 )
+from bnc.algorithms.lagrangian.arcs.tuning import DEFAULT, ArcTuning
 from bnc.algorithms.lagrangian.network.costs import (
     UNREACHABLE,
     Indices,
     NetworkCosts,
-    for_wavefront,
     signed,
 )
 from bnc.algorithms.lagrangian.network.dominance import prepare_swaps, swap_ranks_better
@@ -29,15 +33,13 @@ from bnc.support.memory import MemoryBudget
 from bnc.support.threads.team import ALONE, Team
 from bnc.support.threads.wavefront import NO_CHUNK, Wavefront, await_turn, claim, finish
 
-# Rows of a list of nodes. COLUMN is the node's place in the time-indexed network's costs, and idle
-# time follows those. ARRIVAL is the best path up to it. VALUE is that with the node's own for a
-# tail, and the time-indexed bound from the node on for a head.
+# Rows of a list of tails or heads. COLUMN is the node's place in the time-indexed network's costs,
+# where the places for idle time follow the last. ARRIVAL is the value of the best path up to it. A
+# tail's VALUE is that of the best path up to its end, and a head's the bound from its start on.
 JOB, COLUMN, ARRIVAL, VALUE, START, COST = range(6)
 # Places of the counts.
 NODES, GROUPS = range(2)
 NANOSECONDS_PER_BUNDLE = 10
-# The kernel returns after this many, so that the solve can be stopped.
-BUNDLES_PER_CALL = 10**7
 
 
 class Growth(NamedTuple):
@@ -48,7 +50,7 @@ class Growth(NamedTuple):
     running: Ints
     """For each end, modulo its length, and each job: the COLUMN and ARRIVAL of that node."""
     jobs: Ints
-    """Their order in a layer. The `long` ones are first: they start before any open layer."""
+    """Their order in a layer. So many `long` ones lead, which start before any unfinished layer."""
     long: int
     places: Indices
     """Each column's node."""
@@ -73,6 +75,7 @@ def build_arc_time_indexed(
     threshold: int,
     budget: MemoryBudget,
     team: Team = ALONE,
+    tuning: ArcTuning = DEFAULT,
 ) -> ArcTimeIndexedNetwork:
     """The arcs that are not dominated, and lie on a path worth at most `threshold`.
 
@@ -84,7 +87,7 @@ def build_arc_time_indexed(
     sizes = -(-ending // WIDTH)
     nodes, groups, bundles = int(ending.sum()), int(sizes.sum()), int(sizes @ starting)
     builders, p = team.for_work(NANOSECONDS_PER_BUNDLE * bundles), costs.p
-    builders = for_wavefront(builders, p)
+    builders = builders.for_wavefront(p.mean())
     shape, sink = (int(p.max()) + builders.size, len(p), 2), columns.cost.size + times - 1
     size = nodes * BYTES_PER_NODE + bundles * BYTES_PER_BUNDLE + 8 * math.prod(shape) + 4 * sink
     budget.require("the network of successions", size)
@@ -95,13 +98,13 @@ def build_arc_time_indexed(
     running[0, -1] = sink + 1, set_prices(columns.prices, multipliers)
     layers = [_blank_layer(len(p), int(sizes.max())) for _ in range(builders.size)]
     add_arcs = partial(_add_arcs, costs, columns, multipliers, threshold, network, growth)
-    for span in builders.spans(0, times, 1 + bundles // BUNDLES_PER_CALL):
+    for span in builders.spans(0, times, 1 + bundles // tuning.bundles_per_call):
         builders.advance(add_arcs, layers, range(*span))
     places[sink], groups = growth.counts.tolist()
     network.job[places[sink]], network.start[places[sink]] = len(costs.r), times - 1
     network = trimmed(network, int(places[sink]) + 1, groups)
     builders.map(partial(_renumber, places), builders.split(network.head))
-    return network.pruned(multipliers, threshold, team)
+    return network.pruned(multipliers, threshold, team, tuning)
 
 
 def _blank_layer(jobs: int, groups: int) -> Layer:

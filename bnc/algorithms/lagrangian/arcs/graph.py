@@ -14,19 +14,21 @@ from bnc.support.jit.simd import WIDTH, Masks
 
 # With a pruned copy, and the tables of a sweep in each direction.
 BYTES_PER_BUNDLE, BYTES_PER_NODE = 11, 130
-# In place of a node's number.
+# In place of the new number of a node that a copy lacks.
 DROPPED = 2**32 - 1
-NODES_PER_STRETCH = 100_000
 
 
 class ArcGraph(NamedTuple):
     """Node v runs `job[v]` from `start[v]`. Nodes are in order of their ends.
 
-    A layer is the nodes with one end. Node 0 is idle time before 0, and the last node, the sink, is
-    idle time at the horizon. The arrays of the nodes have WIDTH spare places at their end. Group g
-    holds the nodes from first_node[g] up to first_node[g + 1]: at most WIDTH, of one layer. The
-    sink is in none. The group's bundles are those from first_bundle[g] up to first_bundle[g + 1].
-    Bundle b is the arcs to node `head[b]` from the group's nodes in `tails[b]`, a mask.
+    Node 0 is idle time before 0, and the last node, the sink, is idle time at the horizon. So that
+    one SIMD instruction relaxes WIDTH arcs, nodes and arcs are gathered thus:
+
+    - A *layer* is the nodes with one end.
+    - A *group* g is up to WIDTH nodes of one layer, from first_node[g] up to first_node[g + 1].
+      The sink is in none. The arrays of the nodes have WIDTH spare places at their end.
+    - A *bundle* is the arcs from one group to one node: to `head[b]`, from those in the mask
+      `tails[b]`. Group g has the bundles from first_bundle[g] up to first_bundle[g + 1].
     """
 
     job: Ints
@@ -37,7 +39,7 @@ class ArcGraph(NamedTuple):
     head: Indices
     tails: Masks
     to_go: Ints
-    """The best paths from each node on, its own cost included, as of the last sweep."""
+    """The best paths from each node on, its own cost included, as of the last of the `sweeps`."""
     prices: PrecedencePrices
 
     @property
@@ -95,9 +97,9 @@ class ArcGraph(NamedTuple):
         cuts = {0, *(self.cut_at(k / count) for k in range(1, count)), self.groups}
         return list(pairwise(sorted(cuts)))
 
-    def stretches(self, least: int) -> list[tuple[int, int]]:
-        """Parts so short that their tables stay in the cache, and a solve can stop between them."""
-        return self.parts(max(least, self.nodes // NODES_PER_STRETCH))
+    def stretches(self, least: int, nodes_each: int) -> list[tuple[int, int]]:
+        """At least so many parts, and more where one would have over `nodes_each` nodes."""
+        return self.parts(max(least, self.nodes // nodes_each))
 
     def _work_before(self, group: int) -> int:
         return 2 * int(self.first_bundle[group]) + 15 * group

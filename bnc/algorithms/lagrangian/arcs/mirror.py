@@ -1,8 +1,7 @@
-"""The early part of the arc-time-indexed network with its arcs reversed.
+"""The mirror: the early part of the arc-time-indexed network with its arcs reversed.
 
 Sweeping it gives the best paths from time 0 up to its nodes, while another thread sweeps the
-network back from the horizon. Neither needs the other, whereas threads that share one sweep lose
-more to passing values between their caches than they gain.
+network back from the horizon. Neither needs the other. See `two_ends`.
 """
 
 from typing import NamedTuple
@@ -55,8 +54,9 @@ def mirror_of(network: ArcGraph, cut: int) -> Mirror:
 def _number_heads(
     network: ArcGraph, cut: int, places: Indices, mirror: ArcGraph
 ) -> tuple[int, int, int, int]:
-    """Heads come in order of their ratios, so neighbours have like tails and fill the lanes.
+    """Number the mirror's nodes, layer by layer back from the cut.
 
+    They come in order of w/p, so neighbours have like arcs, and bundles are full.
     Return the mirror's nodes, groups and most bundles, and the most pairs of groups in a layer.
     """
     stop, nodes, groups, bundles, most_pairs = cut, 0, 0, 0, 0
@@ -78,7 +78,11 @@ def _number_heads(
 def _reverse_arcs(
     network: ArcGraph, cut: int, places: Indices, pairs: Ints, mirror: ArcGraph
 ) -> None:
-    """For a new and an old group of a layer, byte k of `pairs` has the arcs from the old lane k."""
+    """Write the mirror's bundles, by transposing the 8 × 8 arcs between each two groups.
+
+    `pairs` has a word for each group of the mirror and of the network that meet at one time. Its
+    byte k is the mask of the arcs from the latter's node k.
+    """
     stop, node, groups, bundles = cut, 0, 0, 0
     while stop:
         first, heads = _layer_before(network, stop), 0

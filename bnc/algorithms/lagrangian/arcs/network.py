@@ -1,6 +1,7 @@
 """The arc-time-indexed relaxation: a path whose arcs say which job follows which, and when.
 
-The network lacks the arcs that are dominated, and no path runs i → j → i.
+It lacks each pair of jobs that would be better swapped, and idle time that does not pay. No path
+runs i → j → i. So its bound is above that of the time-indexed relaxation.
 """
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from bnc.algorithms.lagrangian.arcs import pruning as arc_pruning
 from bnc.algorithms.lagrangian.arcs import sweeps as arc_sweeps
 from bnc.algorithms.lagrangian.arcs.graph import ArcGraph
+from bnc.algorithms.lagrangian.arcs.tuning import DEFAULT, ArcTuning
 from bnc.algorithms.lagrangian.dual.r_algorithm import RAlgorithm
 from bnc.algorithms.lagrangian.network.costs import PATH_LIMIT
 from bnc.algorithms.lagrangian.network.partial_order import PartialOrder
@@ -25,9 +27,9 @@ class ArcTimeIndexedNetwork(ArcGraph):
 
     def sweep(self, multipliers: Ints) -> int:
         """Bring `to_go` up to date, and return the value of the best path."""
-        opening = set_prices(self.prices, multipliers)
+        base = set_prices(self.prices, multipliers)
         arc_sweeps.sweep_groups(self, multipliers, 0, self.groups)
-        return int(arc_sweeps.best_value(self, opening))
+        return int(arc_sweeps.best_value(self, base))
 
     def keeping(self, nodes: Flags) -> "ArcTimeIndexedNetwork":
         """With the other nodes so dear that the next pruning drops them."""
@@ -41,10 +43,10 @@ class ArcTimeIndexedNetwork(ArcGraph):
         return self.keeping(fits)._replace(prices=prices)
 
     def pruned(
-        self, multipliers: Ints, threshold: int, team: Team = ALONE
+        self, multipliers: Ints, threshold: int, team: Team = ALONE, tuning: ArcTuning = DEFAULT
     ) -> "ArcTimeIndexedNetwork":
         """Without the arcs whose best path is worth more than `threshold`."""
-        return arc_pruning.pruned(self, multipliers, threshold, team)
+        return arc_pruning.pruned(self, multipliers, threshold, team, tuning)
 
 
 def blank_network(

@@ -1,8 +1,8 @@
 """Pruning the arc-time-indexed network: a forward sweep marks the arcs that stay, then a copy.
 
 The sweep goes a stretch of time at a time, so that its table stays in the cache. While one thread
-sweeps back for the best paths onwards, another finds those up to each early stretch. Then these
-stretches can be marked apart, beside the late ones.
+sweeps back for the best paths onwards, another finds those up to each stretch in the first third.
+Then one marks the late stretches in turn, while the others share the early ones.
 """
 
 from functools import partial
@@ -19,6 +19,7 @@ from bnc.algorithms.lagrangian.arcs.sweeps import (
     own_values,
     sweep_groups,
 )
+from bnc.algorithms.lagrangian.arcs.tuning import ArcTuning
 from bnc.algorithms.lagrangian.network.costs import PATH_LIMIT, UNREACHABLE, Indices, signed
 from bnc.algorithms.lagrangian.precedence.prices import set_prices
 from bnc.support.arrays import Ints
@@ -45,7 +46,7 @@ Graph = TypeVar("Graph", bound=ArcGraph)
 EARLY_SHARE = 0.35
 # In place of a threshold, while the best paths onwards are not known.
 UNBOUNDED = UNREACHABLE
-# Where the rows of a vector's nodes begin in a table with a row for each node.
+# The forward table has a row of three for each node. These are the offsets of a group's rows.
 ROWS = 3 * np.arange(WIDTH)
 
 
@@ -56,10 +57,12 @@ class Marks(NamedTuple):
     """For each bundle of a group with such nodes, its arcs that stay."""
 
 
-def pruned(network: Graph, multipliers: Ints, threshold: int, team: Team) -> Graph:
+def pruned(
+    network: Graph, multipliers: Ints, threshold: int, team: Team, tuning: ArcTuning
+) -> Graph:
     team, groups = team.for_work(network.work), network.groups
     marks = Marks(np.empty(groups, np.uint8), np.empty_like(network.tails))
-    stretches = network.stretches(team.parts)
+    stretches = network.stretches(team.parts, tuning.nodes_per_stretch)
     early = round(EARLY_SHARE * len(stretches)) if team.size > 1 else 0
     arrivals = [np.array([[set_prices(network.prices, multipliers), NOBODY, UNREACHABLE]])]
 
@@ -192,7 +195,7 @@ def _copy_groups(
 ) -> int:
     """Groups that have shrunk merge. Return their number.
 
-    `latest` has, for each node, how many bundles there were once its latest was added.
+    `latest[v]` − 1 is the last bundle so far that leads to node v, which merged groups share.
     """
     (reached, cheap), groups, bundles = marks, 0, 0
     last_end = -1

@@ -22,16 +22,17 @@ from bnc.support.jit.simd import (
 
 NOBODY = -1
 # Rows of a table with a column for each node: the best value, the neighbouring job that gives it,
-# and the best value with any other neighbour.
+# and the best value with any other neighbour. A path i → j must take j's SECOND if j's NEIGHBOUR is
+# i, which is how i → j → i is kept out.
 BEST, NEIGHBOUR, SECOND = range(3)
 
 
 @inner_kernel
 def take_steps(network: ArcGraph, r_algorithm: RAlgorithm, steps: int) -> None:
     for _ in range(steps):
-        row, opening = next_row(r_algorithm), set_prices(network.prices, r_algorithm.trial)
+        row, base = next_row(r_algorithm), set_prices(network.prices, r_algorithm.trial)
         sweep_groups(network, r_algorithm.trial, signed(0), len(network.first_node) - 1)
-        value, length = best_value(network, opening), 0
+        value, length = best_value(network, base), 0
         if value < UNREACHABLE:
             length = follow(network, 0, NOBODY, r_algorithm.jobs[row], r_algorithm.starts[row])
         if take_step(r_algorithm, network.prices, value, length):
@@ -64,9 +65,9 @@ def sweep_groups(network: ArcGraph, multipliers: Ints, first: int, stop: int) ->
 
 
 @kernel_part
-def best_value(network: ArcGraph, opening: int) -> int:
+def best_value(network: ArcGraph, base: int) -> int:
     value: int = network.to_go[BEST, 0]
-    return UNREACHABLE if value > PATH_LIMIT else opening + value
+    return UNREACHABLE if value > PATH_LIMIT else base + value
 
 
 @kernel_part

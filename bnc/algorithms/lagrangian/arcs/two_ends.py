@@ -1,4 +1,9 @@
-"""Steps of the dual on two threads, which sweep from both ends of the horizon to the middle."""
+"""Steps of the dual on two threads, which sweep from both ends of the horizon to the middle.
+
+More threads do not help. A single sweep does so little with each value that passing values between
+the cores' caches costs more than sharing it saves. Nor can a thread begin in the middle with
+guessed values: so many paths nearly tie that a wrong guess is felt over most of the horizon.
+"""
 
 from functools import partial
 
@@ -30,12 +35,12 @@ class TwoEnds:
     def take_steps(self, r_algorithm: RAlgorithm, steps: int) -> None:
         network, early, trial = self._network, self._mirror.graph, r_algorithm.trial
         for _ in range(steps):
-            opening = set_prices(network.prices, trial)
+            base = set_prices(network.prices, trial)
             self._team.run(
                 partial(sweep_groups, network, trial, self._cut, network.groups),
                 partial(sweep_groups, early, trial, 0, early.groups),
             )
-            if _step(network, early, self._mirror.places, self._joints, opening, r_algorithm):
+            if _step(network, early, self._mirror.places, self._joints, base, r_algorithm):
                 break
 
 
@@ -45,10 +50,14 @@ def _step(
     mirror: ArcGraph,
     places: Indices,
     joints: Ints,
-    opening: int,
+    base: int,
     r_algorithm: RAlgorithm,
 ) -> bool:
-    """Each path has one of the `joints`. It comes `before` there, and goes on `after`."""
+    """Join the two sweeps into the best path, and take a step from it.
+
+    Each path has one of the `joints`, the nodes that span the middle. If the best paths to and from
+    one have the same neighbouring job, they would run i → j → i, so one yields to its second best.
+    """
     after, before = network.to_go, mirror.to_go
     best, joint, not_after, not_before = UNREACHABLE, 0, NOBODY, NOBODY
     for v in joints:
@@ -73,4 +82,4 @@ def _step(
     jobs[length], starts[length] = network.job[joint], network.start[joint]
     length += network.job[joint] != network.job[0]
     length += follow(network, joint, not_after, jobs[length:], starts[length:])
-    return take_step(r_algorithm, network.prices, opening + best, length)
+    return take_step(r_algorithm, network.prices, base + best, length)

@@ -1,4 +1,8 @@
-"""The first multipliers, from an estimate of the dual value of each unit of machine time."""
+"""The first multipliers, from an estimate of the dual value of each unit of machine time.
+
+That comes from the capacity dual if it has run. Else it comes from the preemptive relaxation or,
+for other objectives than Σ w·C, from what a delay would cost the best schedule.
+"""
 
 import numpy as np
 
@@ -22,7 +26,7 @@ def first_multipliers(
     duals, factors = np.zeros(windows.horizon + 1), [1.0]
     if cumulative_prices is not None:
         duals[1:] = np.diff(cumulative_prices)
-    elif windows.problem.objective in ("completion", "flow"):
+    elif windows.objective.is_linear:
         problem, completion = windows.problem, np.zeros(len(windows.p), np.int64)
         pieces = lp_schedule(problem)
         np.maximum.at(completion, pieces.job, pieces.end)
@@ -80,7 +84,7 @@ def _preemptive_duals(
 
 @inner_kernel
 def _cheapest_totals(costs: NetworkCosts, cumulative_prices: Floats, totals: Floats) -> None:
-    """Over the starts that each job needs."""
+    """Each job's least cost with its machine time paid for, over the starts in its spans."""
     for j in range(len(costs.r)):
         row, up_to_end, cheapest = costs.cost[j], cumulative_prices[costs.p[j] :], np.inf
         first, gap, gap_stop, stop = costs.spans[:, j]

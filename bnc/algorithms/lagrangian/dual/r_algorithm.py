@@ -1,6 +1,7 @@
 """Improving the multipliers of "each job exactly once", by Shor's r-algorithm.
 
-It is a subgradient method that shrinks space along the difference of successive subgradients.
+It is a subgradient method that goes straight on while the bound rises that way. Then it turns, and
+dilates space along the difference of the last two subgradients, so that it does not zigzag.
 On these networks it needs a quarter of the paths that the volume algorithm needs.
 """
 
@@ -15,13 +16,17 @@ from bnc.support.jit.compilation import kernel_part
 
 DILATION = 3.0
 FIRST_STEP = 0.2
+# The step shrinks if it must turn again at once, and grows after every third that goes straight on.
 SHORTER, LONGER = 0.95, 1.2
 PATHS_KEPT = 12
-# Rows of the vectors. TURNING is the slope at the last turn.
+# Rows of the vectors. POSITION is the multipliers before rounding, SLOPE the latest subgradient,
+# and TURNING the one at the last turn. IMAGE is room for a product with the metric.
 POSITION, SLOPE, TURNING, DIRECTION, IMAGE = range(5)
-# Places of the counters. STRAIGHT counts the steps since the last turn.
+# Places of the counters. VALUE is the best bound, and LIMIT the largest size of a multiplier.
+# STRAIGHT counts the steps since the last turn.
 VALUE, TARGET, LIMIT, STEPS, STRAIGHT, IS_OVER = range(6)
-# Places of the settings.
+# Places of the settings: the step's length, the share that a turn takes off the metric, and the
+# share of the way to the target that the first step goes.
 STEP, SHRINKAGE, OPENING = range(3)
 
 
@@ -36,6 +41,7 @@ class RAlgorithm(NamedTuple):
     lengths: Ints
     """The latest paths, each in the row that `next_row` gave."""
     metric: Floats
+    """Turns a subgradient into a direction. It holds all dilations so far."""
     vectors: Floats
     counters: Ints
     settings: Floats
@@ -71,7 +77,8 @@ def begin_r_algorithm(
 ) -> RAlgorithm:
     """From `multipliers` towards the value `target`. No multiplier gets past ± `limit`.
 
-    The first step goes the share `first_step` of the way that would reach the target.
+    No path has more than `horizon` + 1 jobs. The first step goes the share `first_step` of the way
+    that would reach the target.
     """
     n = len(multipliers)
     vectors, paths = np.zeros((5, n)), np.empty((2, PATHS_KEPT, horizon + 1), np.int64)

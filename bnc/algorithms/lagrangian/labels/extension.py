@@ -1,8 +1,7 @@
-"""Labels: paths through the arc-time-indexed network, each with the set of jobs that it has run.
+"""Extending labels along the arcs, layer by layer. These are the kernels; `search` has the memory.
 
-Labels are made in order of their end time. Of those with the same end and the same jobs, only the
-best goes on. Unlike the states of the searches without a grid, they are pruned by the network's
-bound on the rest, eight at a time. These are the kernels; `label_search` holds their memory.
+Of the labels with the same end and the same jobs, only the best goes on. They are tested against
+the network's bound on the rest, WIDTH at a time.
 """
 
 from bnc.algorithms.lagrangian.arcs.sweeps import BEST, NEIGHBOUR, SECOND
@@ -29,10 +28,10 @@ from bnc.algorithms.lagrangian.labels.pool import (
 from bnc.algorithms.lagrangian.labels.workspace import (
     Workspace,
     add_to_pool,
-    judge,
-    narrow,
+    check_dominance,
+    keep_best,
+    merge,
     rehash,
-    settle,
 )
 from bnc.algorithms.lagrangian.network.costs import (
     UNREACHABLE,
@@ -66,8 +65,9 @@ def advance(
 ) -> None:
     """Go on until the search is over, needs room, or has about `pause_at` labels.
 
-    A chunk is one layer. At most `lag` are in the making at once. The nodes that start in one of
-    those wait for the layer's turn, whether it is finished or not, so that timing changes nothing.
+    Threads take one layer each, as a wavefront, so at most `lag` are in the making at once. A node
+    that starts in one of those is left until all earlier layers are finished. That holds even if
+    its own already is, so that the labels do not depend on which thread is faster.
     """
     counters, start = pool.counters, pruning.network.start
     while True:
@@ -89,14 +89,14 @@ def advance(
             if not pending or needed >= len(workspace.fresh):
                 continue
             if pending > pruning.width or cutoff < pruning.threshold:
-                pending, cutoff, least = narrow(
+                pending, cutoff, least = keep_best(
                     workspace.extensions, pending, pruning.width, cutoff
                 )
                 dropped = min(dropped, least)
             if slots < 2 * (count + pending):
                 slots = rehash(workspace, count, count + pending)
-            count = settle(costs, pruning, pool, workspace, count, pending, slots)
-            judge(costs, pruning.arrivals, pool.tree, workspace, count)
+            count = merge(costs, pruning, pool, workspace, count, pending, slots)
+            check_dominance(costs, pruning.arrivals, pool.tree, workspace, count)
         labels = counters[LABELS]
         room = min(len(pool.tree) - labels, pool.live.shape[1] - WIDTH - labels + counters[BASE])
         if needed >= len(workspace.fresh) or count >= room:

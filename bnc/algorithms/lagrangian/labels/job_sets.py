@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.algorithms.lagrangian.arcs.network import ArcTimeIndexedNetwork
+from bnc.algorithms.lagrangian.arcs.tuning import ArcTuning
 from bnc.algorithms.lagrangian.network.costs import NetworkCosts, signed
 from bnc.support.arrays import Ints
 from bnc.support.bitsets import in_words
@@ -32,6 +33,7 @@ def job_sets(
     network: ArcTimeIndexedNetwork,
     budget: MemoryBudget,
     team: Team,
+    tuning: ArcTuning,
     beside: Callable[[], object],
 ) -> JobSets:
     """`beside` is work for one thread, which runs meanwhile."""
@@ -42,7 +44,7 @@ def job_sets(
     all_jobs = in_words(np.arange(len(costs.order.p))[None] < len(costs.r))[0]
     sets.done[:, network.nodes - 1] = all_jobs
     team = team.for_work(words * network.work)
-    stretches = network.stretches(team.parts)
+    stretches = network.stretches(team.parts, tuning.nodes_per_stretch)
 
     def fill(first_row: int, stop_row: int) -> None:
         for first, stop in reversed(stretches):

@@ -2,7 +2,7 @@
 
 A label's bound on the rest is a best path, which need not run the jobs that the label has left
 out. So leaving one out costs nothing until it is run, and such labels multiply. A higher multiplier
-charges them at once, and changes little for the others while no best path takes the job. Any
+raises their bounds at once, and changes little for the others while no best path takes the job. Any
 multipliers give a true bound.
 """
 
@@ -17,14 +17,15 @@ from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.algorithms.lagrangian.precedence.prices import set_prices
 from bnc.support.arrays import Ints
 
-SHARE_OF_REGRET, LEAST_SHARE_OF_ROOM = 0.9, 0.02
+# A smaller rise is not worth a sweep.
+LEAST_SHARE_OF_ROOM = 0.02
 
 
 class OverdueJobs:
     """A node's regret is what its best path costs more than the best from the same time on.
 
-    `network` must have been swept last with `multipliers`. None is raised by more than `room`, or
-    past `limit`.
+    `network` must have been swept last with `multipliers`. None is raised by more than `room`, the
+    distance from the best path to the threshold, or past `limit`.
     """
 
     def __init__(
@@ -39,13 +40,13 @@ class OverdueJobs:
         self._last_nodes = np.zeros(len(multipliers), np.int64)
         np.maximum.at(self._last_nodes, network.job[: network.nodes], np.arange(network.nodes))
 
-    def raised(self, first: int) -> tuple[Ints, Callable[[], None]]:
+    def raised(self, first: int, share_of_regret: float) -> tuple[Ints, Callable[[], None]]:
         """Multipliers for the nodes from `first` on, and the sweep that updates their `to_go`."""
         network, before = self._network, self._raised
         idle = network.job[0]
         regrets = np.full(idle + 1, self._room)
         np.minimum.at(regrets, network.job[first : network.nodes], self._regrets[first:])
-        rises = (SHARE_OF_REGRET * regrets[:idle]).astype(np.int64)
+        rises = (share_of_regret * regrets[:idle]).astype(np.int64)
         wanted = np.minimum(self._multipliers[:idle] + rises, self._limit)
         # A sweep can skip the nodes after the last of any job that changes.
         jobs = np.flatnonzero(wanted - before[:idle] > LEAST_SHARE_OF_ROOM * self._room)

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from bnc.algorithms.lagrangian.arcs.network import ArcTimeIndexedNetwork
+from bnc.algorithms.lagrangian.arcs.tuning import ArcTuning
 from bnc.algorithms.lagrangian.labels import extension as labels
 from bnc.algorithms.lagrangian.labels.job_sets import job_sets
 from bnc.algorithms.lagrangian.labels.overdue_jobs import OverdueJobs
@@ -24,30 +25,25 @@ from bnc.algorithms.lagrangian.labels.pool import (
     LabelPool,
     Pruning,
 )
+from bnc.algorithms.lagrangian.labels.tuning import LabelTuning
 from bnc.algorithms.lagrangian.labels.waiting_jobs import Arrivals
 from bnc.algorithms.lagrangian.labels.workspace import Workspace
 from bnc.algorithms.lagrangian.network.costs import (
     UNREACHABLE,
     FixedPoint,
     NetworkCosts,
-    for_wavefront,
 )
 from bnc.algorithms.lagrangian.network.dominance import DEPTH, JOB, START
+from bnc.engine.tuning import DEFAULT_TUNING, Tuning
 from bnc.support.arrays import Flags, Ints
 from bnc.support.jit.simd import WIDTH
 from bnc.support.memory import MemoryBudget, TooLargeError
 from bnc.support.threads.team import ALONE, Team
 
 UNLIMITED = 2**40
-FIRST_CAPACITY = 3000
-# The kernel returns after this many labels, so that the search can be stopped.
-LABELS_PER_CALL = 200_000
 LABELS_PER_BATCH = 64
 MOST_LABELS = 2**31 - 1
-# Overdue jobs are charged anew once the labels since the last time have cost a few times as much as
-# that does: Python's part, a sweep of so much work for each label, and revaluing the live labels.
-LABELS_PER_CHARGE, WORK_PER_LABEL, LIVE_PER_LABEL = 3000, 100, 3
-# Its column, its verdict and four slots of the hash table, besides its label.
+# In a workspace: its column, its verdict and four slots of the hash table, besides its label.
 BYTES_PER_EXTENSION = 41
 # To move a live label, or to revalue it.
 NANOSECONDS_PER_LIVE_LABEL = 20
@@ -66,17 +62,20 @@ class LabelSearch:
         budget: MemoryBudget,
         width: int,
         team: Team = ALONE,
+        tuning: Tuning = DEFAULT_TUNING,
     ) -> None:
         self._costs, self._budget, self._width = costs, budget, min(width, UNLIMITED)
         self._scale, self._arrivals, self._team = scale, arrivals, team
+        self._tuning, self._arc_tuning = tuning[LabelTuning], tuning[ArcTuning]
+        capacity = self._tuning.first_capacity
         self._pool = pool = LabelPool(
-            live=np.empty((JOBS + costs.order.words, FIRST_CAPACITY), np.int64),
-            tree=np.empty((FIRST_CAPACITY, 3), np.int32),
+            live=np.empty((JOBS + costs.order.words, capacity), np.int64),
+            tree=np.empty((capacity, 3), np.int32),
             ending_at=np.zeros((len(costs.may_idle) + 1, 2), np.int64),
             counters=np.array([0, 1, 0, 0, UNREACHABLE], np.int64),
             rewards=np.empty(len(costs.order.p), np.int64),
         )
-        self._workspaces = [self._workspace(FIRST_CAPACITY)]
+        self._workspaces = [self._workspace(capacity)]
         self.now = 1
         """All labels that end earlier are made."""
         pool.live[:, 0] = 0
@@ -113,7 +112,8 @@ class LabelSearch:
         def sweep() -> None:
             self._room = max(threshold - network.sweep(multipliers), 0)
 
-        sets = job_sets(costs, network, self.budget.less(network.bytes), self._team, sweep)
+        budget = self.budget.less(network.bytes)
+        sets = job_sets(costs, network, budget, self._team, self._arc_tuning, sweep)
         firsts, ends = network.layers()
         first_nodes = np.append(firsts, network.nodes)
         self._pruning = Pruning(
@@ -130,7 +130,7 @@ class LabelSearch:
         self._multipliers = multipliers
         self._overdue: OverdueJobs | None = None
         pool.counters[NEXT_LAYER] = ends.searchsorted(self.now)
-        self._charge_overdue_jobs()
+        self._raise_overdue_multipliers()
 
     def narrow(self, width: int) -> None:
         """Go on as a beam search."""
@@ -141,14 +141,14 @@ class LabelSearch:
         """Make about `count` more labels, and say whether the search is over."""
         stop = self.labels + count
         while True:
-            pause_at = min(stop, self._next_charge, self.labels + LABELS_PER_CALL)
+            pause_at = min(stop, self._next_raise, self.labels + self._tuning.labels_per_call)
             if self._advance_to(pause_at):
                 return True
             check_limits()
             if self.labels >= stop:
                 return False
-            if self.labels >= self._next_charge:
-                self._charge_overdue_jobs()
+            if self.labels >= self._next_raise:
+                self._raise_overdue_multipliers()
             self._make_room()
 
     def schedule(self) -> tuple[Ints, Ints]:
@@ -170,10 +170,12 @@ class LabelSearch:
         used = self._used_columns()
         del self._pruning, self._overdue
         self.budget.require("the label search", network.bytes_to_prune)
-        # The tree skips idle time.
+        # Idle time is in no label's path, so all of it stays.
         used[-1] = True
         stays = used[network.job, network.start] | (network.start >= self.now)
-        return network.keeping(stays).pruned(self._multipliers, threshold, self._team)
+        return network.keeping(stays).pruned(
+            self._multipliers, threshold, self._team, self._arc_tuning
+        )
 
     def _used_columns(self) -> Flags:
         pruning, pool = self._pruning, self._pool
@@ -192,7 +194,7 @@ class LabelSearch:
     def _advance_to(self, pause_at: int) -> bool:
         pruning, counters = self._pruning, self._pool.counters
         work = pruning.network.work + self.live_labels * NANOSECONDS_PER_EXTENSION
-        team = for_wavefront(self._team.for_work(work), self._costs.p)
+        team = self._team.for_work(work).for_wavefront(self._costs.p.mean())
         while len(self._workspaces) < team.size:
             self._unused.require(
                 "the label search", sum(each.nbytes for each in self._workspaces[0])
@@ -217,17 +219,21 @@ class LabelSearch:
             waiting=np.empty(len(self._costs.r), np.int64),
         )
 
-    def _charge_overdue_jobs(self) -> None:
+    def _raise_overdue_multipliers(self) -> None:
         if self._overdue is None:
             network, limit = self._pruning.network, self._scale.multiplier_limit
             self._overdue = OverdueJobs(network, self._multipliers, self._room, limit)
         first = int(self._pruning.first_nodes[self._pool.counters[NEXT_LAYER]])
-        raised, sweep = self._overdue.raised(first)
+        raised, sweep = self._overdue.raised(first, self._tuning.share_of_regret)
         self._pruning = self._pruning._replace(multipliers=raised)
         self._revalue(sweep)
+        tuning = self._tuning
+        cost = self._pruning.network.work // tuning.work_per_label
+        cost += self.live_labels // tuning.live_per_label
+        self._next_raise = self.labels + tuning.labels_per_raise + cost
 
     def _revalue(self, beside: Callable[[], None]) -> None:
-        """`beside` is work for one thread, which runs meanwhile."""
+        """Value the live labels at the new multipliers, while one thread does the work `beside`."""
         first_end = max(self.now - int(self._costs.p.max()), 0)
         team = self._team.for_work(self.live_labels * NANOSECONDS_PER_LIVE_LABEL)
 
@@ -237,8 +243,6 @@ class LabelSearch:
 
         spans = team.spans(first_end, self.now + 1, team.parts)
         team.run(beside, *(partial(revalue, *span) for span in spans))
-        cost = self._pruning.network.work // WORK_PER_LABEL + self.live_labels // LIVE_PER_LABEL
-        self._next_charge = self.labels + LABELS_PER_CHARGE + cost
 
     def _oldest_live(self) -> int:
         recent = self._pool.ending_at[max(self.now - self._costs.p.max(), 0) :]

@@ -8,8 +8,9 @@ price θ ≤ ρ of a unit of time, that bracket, the *risk*, is at most
     Σ over B of (w − θ·p)⁺  −  (ρ − θ)·(T − t).
 
 B holds only jobs that the label lacks and that could be complete by T, so the greatest risk is
-known. If i trades places with a job of the label that is no longer and has no better ratio, the
-same bound holds.
+known. The label is dropped if running i among its last few jobs saves more than δ times that.
+The same bound holds if i trades places with a job of the label that is no longer and has no better
+ratio.
 """
 
 from typing import NamedTuple
@@ -23,7 +24,7 @@ from bnc.support.bitsets import in_words
 from bnc.support.jit.compilation import kernel_part
 from bnc.support.jit.simd import Shorts, lowest_bit
 
-# The jobs whose ratio is over θ keep the machine this busy while jobs are being released.
+# θ is set so that the jobs with a better ratio keep the machine this busy until the last release.
 LOAD = 0.7
 
 

@@ -20,11 +20,7 @@ from bnc.algorithms.lagrangian.labels.pool import (
     Pruning,
 )
 from bnc.algorithms.lagrangian.labels.waiting_jobs import Arrivals, leaves_job_waiting
-from bnc.algorithms.lagrangian.network.costs import (
-    UNREACHABLE,
-    NetworkCosts,
-    unsigned,
-)
+from bnc.algorithms.lagrangian.network.costs import UNREACHABLE, NetworkCosts, unsigned
 from bnc.algorithms.lagrangian.network.dominance import DEPTH, JOB, START, has_better_order
 from bnc.support.arrays import Ints
 from bnc.support.bitsets import are_equal, hash_slot
@@ -46,15 +42,17 @@ class Workspace(NamedTuple):
     verdicts: Masks
     """Whether each of those is UNCHECKED, KEPT or DOMINATED."""
     table: Shorts
+    """A hash table of the fresh labels, by their sets of jobs."""
     batch: Ints
+    """The fresh labels that are being checked."""
     recent: Shorts
-    """The latest rows of the tree, for each fresh label in the `batch`."""
+    """For each of those, the rows of the tree for its last few jobs."""
     waiting: Ints
     """Room for a list of jobs."""
 
 
 @kernel_part
-def settle(
+def merge(
     costs: NetworkCosts,
     pruning: Pruning,
     pool: LabelPool,
@@ -80,14 +78,14 @@ def settle(
         _place_milestones(costs, new)
 
         slot = _find_slot(fresh, count, workspace.table, slots)
-        twin = workspace.table[slot]
-        if twin == NONE:
+        rival = workspace.table[slot]
+        if rival == NONE:
             workspace.table[slot], workspace.verdicts[count] = count, UNCHECKED
             count += 1
-        elif (new[COST], new[TIE]) < (fresh[twin, COST], fresh[twin, TIE]):
-            workspace.verdicts[twin] = UNCHECKED
+        elif (new[COST], new[TIE]) < (fresh[rival, COST], fresh[rival, TIE]):
+            workspace.verdicts[rival] = UNCHECKED
             for row in range(JOBS):
-                fresh[twin, row] = new[row]
+                fresh[rival, row] = new[row]
     return count
 
 
@@ -136,7 +134,7 @@ def _find_slot(fresh: Ints, label: int, table: Shorts, slots: int) -> int:
 
 
 @kernel_part
-def judge(
+def check_dominance(
     costs: NetworkCosts, arrivals: Arrivals, tree: Shorts, workspace: Workspace, count: int
 ) -> None:
     """Apply the dominance rules to the unchecked labels."""
@@ -150,7 +148,7 @@ def judge(
                     recent[size, 0, row] = fresh[label, row]
                 batch[size], size = label, size + 1
             label += 1
-        # Many trees are followed in step, so that their waits for memory overlap.
+        # Many paths are traced in step, so that their waits for memory overlap.
         for age in range(DEPTH):
             for k in range(size):
                 earlier = unsigned(max(recent[k, age, PARENT], 0))
@@ -179,7 +177,7 @@ def add_to_pool(workspace: Workspace, count: int, pool: LabelPool, end: int) -> 
 
 
 @kernel_part
-def narrow(extensions: Ints, pending: int, width: int, high: int) -> tuple[int, int, int]:
+def keep_best(extensions: Ints, pending: int, width: int, high: int) -> tuple[int, int, int]:
     """Keep the extensions with the best estimates up to `high`: about `width`, at most twice that.
 
     Return their number, their highest estimate, and the least of the others.

@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bnc.algorithms.lagrangian.network.due_date_rules import needed_spans
-from bnc.algorithms.lagrangian.network.milestones import Milestones, find_milestones
+from bnc.algorithms.lagrangian.network.milestones import Milestones, find_milestones, no_milestones
 from bnc.algorithms.lagrangian.network.partial_order import PartialOrder, partial_order
 from bnc.engine import dominance
 from bnc.engine.grid import Grid
+from bnc.engine.tuning import DEFAULT_TUNING, ScopeChoice, Tuning
 from bnc.support.arrays import Flags, Ints
 from bnc.support.jit.compilation import inner_kernel
-from bnc.support.threads.team import Team
 from bnc.windows.time_windows import TimeWindows
 
 # Unsigned indices spare the compiled loops a test for negative ones.
@@ -27,10 +27,10 @@ unsigned = cast(Callable[[object], int], np.uint64)
 # A path's value stays within 2**59 of zero, so that three times UNREACHABLE can join it.
 PATH_LIMIT = 2**59
 UNREACHABLE = 2**61
+# A path's value has at most so many binary places.
 FINEST_SHIFT = 20
 # Room for a multiplier to exceed the cost of the best schedule.
 HEADROOM_BITS = 4
-LENGTH_PER_THREAD = 3
 
 
 class NetworkCosts(NamedTuple):
@@ -54,8 +54,8 @@ class NetworkCosts(NamedTuple):
     may_idle: Flags
     """Whether the best-ranked schedule can be idle from each time to the next."""
     spans: Ints
-    """The starts that the best-ranked schedule can have. The others stay in `cost`, so that
-    the rules can compare with them."""
+    """The starts that the best-ranked schedule can have, from `due_date_rules`. The others stay in
+    `cost`, so that the rules can compare with them."""
     has_swap_rule: bool
     has_reordering_rule: bool
     has_waiting_rule: bool
@@ -88,49 +88,47 @@ def fixed_point(offset: int, upper_bound: int, most_arcs: int) -> FixedPoint:
     return FixedPoint(offset, min(max(shift, 0), FINEST_SHIFT), max(-shift, 0), limit)
 
 
-def for_wavefront(team: Team, p: Ints) -> Team:
-    """With more threads, more jobs lie within the layers in the making, and must await the turn."""
-    return team.of_at_most(max(int(p.mean() / LENGTH_PER_THREAD), 2))
-
-
 def network_costs(
-    windows: TimeWindows, grid: Grid | None, upper_bound: int, breaks_ties: bool
+    windows: TimeWindows,
+    grid: Grid | None,
+    upper_bound: int,
+    breaks_ties: bool,
+    tuning: Tuning = DEFAULT_TUNING,
 ) -> tuple[Ints, NetworkCosts, FixedPoint]:
     """The jobs in the network, their costs, and the scale for schedules up to `upper_bound`.
 
-    It needs a `grid` unless `has_plain_rows`.
+    It needs a `grid` unless `has_plain_rows`. Unless it `breaks_ties`, all optima stay.
     """
+    horizon, allows = windows.horizon, tuning[ScopeChoice].allows
     if grid is None:
         least = windows.cost(np.arange(len(windows.p)), windows.cheapest_starts())
-        no_rows = np.zeros((0, windows.horizon + 1), np.int64)
-        grid = Grid(windows.p, no_rows, no_rows > 0)
     else:
         least = grid.least_costs()
-    # Jobs of like ratio have like successors, so as neighbours they fill the lanes of a vector.
-    jobs = np.argsort(-windows.costs.late / np.maximum(grid.p, 1), kind="stable")
-    jobs = jobs[grid.p[jobs] > 0]
-    n, p = len(jobs), grid.p[jobs]
+    # Jobs of like w/p have like successors. Numbered side by side, they share bundles of arcs.
+    jobs = np.argsort(-windows.costs.late / np.maximum(windows.p, 1), kind="stable")
+    jobs = jobs[windows.p[jobs] > 0]
+    n, p = len(jobs), windows.p[jobs]
     # Among equals, the job that is due first goes first.
     by_due = np.lexsort(
         (windows.earliest[jobs], windows.latest[jobs] + p, windows.costs.pivot[jobs])
     )
     urgency = np.append(n - np.argsort(by_due), 0) * breaks_ties
-    milestones = find_milestones(windows, grid, least)
+    milestones = no_milestones(horizon) if grid is None else find_milestones(windows, grid, least)
     costs = NetworkCosts(
         p=np.append(p, 1),
         r=np.zeros(n, np.int64),
-        cost=np.zeros((n + 1, grid.horizon + 1), np.int64),
+        cost=np.zeros((n + 1, horizon + 1), np.int64),
         rate=windows.costs.late[jobs] * windows.is_linear,
         urgency=urgency,
-        order=partial_order(windows, jobs, milestones, urgency),
+        order=partial_order(windows, jobs, milestones, urgency, tuning),
         milestones=milestones,
-        may_idle=np.ones(grid.horizon + 1, np.bool_),
-        spans=needed_spans(windows, jobs, urgency[:-1]),
-        has_swap_rule=dominance.ADJACENT_SWAP.covers(windows.features),
-        has_reordering_rule=dominance.REORDERING.covers(windows.features),
-        has_waiting_rule=dominance.WAITING_JOB.covers(windows.features),
+        may_idle=np.ones(horizon + 1, np.bool_),
+        spans=needed_spans(windows, jobs, urgency[:-1], tuning[ScopeChoice]),
+        has_swap_rule=allows(dominance.ADJACENT_SWAP, windows.features),
+        has_reordering_rule=allows(dominance.REORDERING, windows.features),
+        has_waiting_rule=allows(dominance.WAITING_JOB, windows.features),
     )
-    if len(grid.cost):
+    if grid is not None:
         _copy_rows(grid.cost, grid.allowed, jobs, least, costs)
     else:
         costs.r[:], (pivot, *rates, _) = windows.earliest[jobs], windows.costs
@@ -138,13 +136,14 @@ def network_costs(
             (windows.earliest, windows.latest, pivot - windows.p, *rates, least), axis=1
         )
         _compute_rows(rows[jobs], costs.cost)
-    if dominance.NO_LATE_IDLE_TIME.covers(windows.features_at_first_fit):
+    if allows(dominance.NO_LATE_IDLE_TIME, windows.features_at_first_fit):
         by_release = np.argsort(-costs.r)
         least_makespan = (costs.r[by_release] + np.cumsum(p[by_release])).max()
-        late, clock = np.arange(costs.r.max(), grid.horizon + 1), windows.wall_clock
+        # From the last release to then, only a job that may not pause can make the machine wait.
+        late, clock = np.arange(costs.r.max(), horizon + 1), windows.wall_clock
         late = late[late < least_makespan]
         costs.may_idle[late] = clock is not None and ~clock.fits(int(clock.unbroken.argmax()), late)
-    return jobs, costs, fixed_point(int(least.sum()), upper_bound, grid.horizon + len(least))
+    return jobs, costs, fixed_point(int(least.sum()), upper_bound, horizon + len(least))
 
 
 @inner_kernel

@@ -12,8 +12,11 @@ from bnc.support.jit.simd import Shorts, Vector, at_most, gather, lowest_bit, se
 # Of some jobs: their starts, their places in the costs, those costs, and their urgencies.
 Swaps = tuple[Vector, Vector, Vector, Vector]
 
+# A label's last jobs, so many, are tried in other orders.
 DEPTH = 9
+# Columns of the list of those.
 JOB, START = range(2)
+# The moves that are tried on each run of them that ends with the last. SWAP trades its two ends.
 LAST_TO_FRONT, FIRST_TO_BACK, SWAP = range(3)
 
 
@@ -37,7 +40,10 @@ def swap_ranks_better(costs: NetworkCosts, swaps: Swaps, j: int, t: int) -> int:
 
 @kernel_part
 def has_better_order(costs: NetworkCosts, recent: Shorts) -> bool:
-    """`recent` lists jobs and starts, latest first. Idle time that ends at 0 fills it up."""
+    """Whether one of the moves makes the last jobs of a label rank better, and end no later.
+
+    `recent` lists jobs and starts, latest first. Idle time that ends at 0 fills it up.
+    """
     p, w, last = costs.p, costs.rate, recent[0, JOB]
     end = recent[0, START] + p[last]
     cost = tie = work = weight = 0
@@ -53,22 +59,22 @@ def has_better_order(costs: NetworkCosts, recent: Shorts) -> bool:
         free = recent[oldest + 1, START] + p[recent[oldest + 1, JOB]]
         spare = end - work - free
         last_can_lead &= costs.r[last] + work <= end
-        first_can_trail = oldest > 1 or not last_can_lead
+        first_can_close = oldest > 1 or not last_can_lead
         if len(costs.order.arcs):
             last_can_lead &= not costs.order.cannot_pass[j, last]
             for later in range(oldest):
-                first_can_trail &= not costs.order.cannot_pass[j, recent[later, JOB]]
-        leads, trails, swaps = last_can_lead, first_can_trail, last_can_lead & first_can_trail
+                first_can_close &= not costs.order.cannot_pass[j, recent[later, JOB]]
+        leads, closes, swaps = last_can_lead, first_can_close, last_can_lead & first_can_close
         if spare == 0:
-            # Without idle time, sums tell which moves are in vain. Few are left to time.
+            # Without idle time, sums of p and w give each move's change in a linear cost.
             by_leading = p[last] * weight - w[last] * work
-            by_trailing = w[j] * work - p[j] * weight
-            by_both = by_leading + by_trailing - p[last] * w[j] + w[last] * p[j]
+            by_closing = w[j] * work - p[j] * weight
+            by_both = by_leading + by_closing - p[last] * w[j] + w[last] * p[j]
             leads &= by_leading <= 0
-            trails &= (by_trailing <= 0) & (p[j] <= min(slack, recent[0, START] - costs.r[last]))
+            closes &= (by_closing <= 0) & (p[j] <= min(slack, recent[0, START] - costs.r[last]))
             swaps &= (by_both <= 0) & (p[j] - p[last] <= slack)
         slack = min(slack, start - costs.r[j])
-        moves = leads << LAST_TO_FRONT | trails << FIRST_TO_BACK | swaps << SWAP
+        moves = leads << LAST_TO_FRONT | closes << FIRST_TO_BACK | swaps << SWAP
         while moves:
             move, moves = lowest_bit(moves), moves & (moves - 1)
             if _rank(costs, recent, oldest, move, free, spare) < (cost, tie):

@@ -1,7 +1,7 @@
 """Milestones: jobs of zero length in a precedence constraint.
 
-They have no nodes. A relaxation gives each its cheapest priced start, and a label search places
-them by the nearest-start rule.
+They have no nodes. A relaxation gives each its cheapest start at the precedence prices. A label
+search puts it as near to its cheapest start as its predecessors and successors allow.
 """
 
 from typing import NamedTuple
@@ -46,6 +46,11 @@ class Milestones(NamedTuple):
         earliest[self.jobs], latest[self.jobs] = self.first, self.last
         earliest, latest = windows.precedence.tighten(windows.p, earliest, latest)
         starts[self.jobs] = self.cheapest.clip(earliest[self.jobs], latest[self.jobs])
+
+
+def no_milestones(horizon: int) -> Milestones:
+    none = np.zeros(0, np.int64)
+    return Milestones(none, np.zeros((0, horizon + 1), np.int64), none, none, none)
 
 
 def find_milestones(windows: TimeWindows, grid: Grid, least: Ints) -> Milestones:

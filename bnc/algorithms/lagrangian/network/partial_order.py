@@ -6,13 +6,16 @@ import numpy as np
 
 from bnc.algorithms.lagrangian.network.milestones import Milestones
 from bnc.engine import dominance
+from bnc.engine.tuning import ScopeChoice, Tuning
 from bnc.support.arrays import Flags, Ints
 from bnc.support.bitsets import in_words
 from bnc.support.jit.compilation import inner_kernel
 from bnc.windows.time_windows import TimeWindows
 
-# With fewer pairs for each job, the equal-jobs rule costs more than it saves.
-LEAST_PAIRS_PER_JOB = 2
+
+class OrderTuning(NamedTuple):
+    least_pairs_per_job: float = 2
+    """The equal-jobs rule is used if it orders so many. With fewer it costs more than it saves."""
 
 
 class PartialOrder(NamedTuple):
@@ -42,8 +45,9 @@ class PartialOrder(NamedTuple):
 
 
 def partial_order(
-    windows: TimeWindows, jobs: Ints, milestones: Milestones, urgency: Ints
+    windows: TimeWindows, jobs: Ints, milestones: Milestones, urgency: Ints, tuning: Tuning
 ) -> PartialOrder:
+    allows = tuning[ScopeChoice].allows
     n, members = len(jobs), np.concatenate([jobs, [0], milestones.jobs])
     p, stated = windows.p[members], np.zeros((len(members), len(members)), np.bool_)
     p[n] = 1
@@ -51,9 +55,9 @@ def partial_order(
         stated[:] = windows.precedence.closure[np.ix_(members, members)]
         stated[n] = stated[:, n] = False
     precedes = stated.copy()
-    if dominance.EQUAL_JOBS.covers(windows.features):
+    if allows(dominance.EQUAL_JOBS, windows.features):
         sooner, later = _equal_jobs(windows, jobs, urgency, stated)
-        if len(sooner) >= LEAST_PAIRS_PER_JOB * n:
+        if len(sooner) >= tuning[OrderTuning].least_pairs_per_job * n:
             precedes[sooner, later] = True
     ancestors = in_words(precedes.T & (p > 0))
     if not precedes.any():
@@ -72,7 +76,7 @@ def partial_order(
     must_not_hurry = falls.any(axis=1) @ is_near[n + 1 :]
     cannot_pass = stated | must_not_wait[:, None] | must_not_hurry[:, None] | must_not_hurry
     places_milestones = not len(milestones.jobs) or (
-        dominance.NEAREST_START.covers(windows.features)
+        allows(dominance.NEAREST_START, windows.features)
         and milestones.are_independent(arcs[(arcs > n).all(axis=1)] - (n + 1))
     )
     return PartialOrder(

@@ -1,8 +1,9 @@
 """Precedence in the Lagrangian relaxations: multipliers that only change the cost of each start.
 
 If job i precedes job j, then φ(end of i) ≤ φ(start of j) for every φ that never falls. So adding
-the difference to the objective leaves a lower bound. Here φ is a sum of segments, each of which
-rises over one stretch of time by its own multiplier. Tanaka and Sato also dualise precedence.
+the difference to the objective leaves a lower bound. Here φ, the arc's *price*, is piecewise linear
+in time, and each of its *segments* has a multiplier for its slope. Tanaka and Sato also dualise
+precedence.
 
 A vector of multipliers holds one for each job, a zero for idle time, and then one for each segment.
 """
@@ -17,11 +18,11 @@ from bnc.support.arrays import Floats, Ints
 from bnc.support.jit.compilation import inner_kernel, kernel_part
 from bnc.support.jit.simd import Vector, gather, load, spread
 
-# Columns of the segments. One for the arc from job BEFORE to job AFTER rises from LOW to HIGH, and
-# is zero at ZERO.
+# Columns of the segments. One for the arc from job BEFORE to job AFTER rises from time LOW to time
+# HIGH, and is flat outside. Its part of the price is counted from the time ZERO.
 BEFORE, AFTER, LOW, HIGH, ZERO = range(5)
-# Rows of the notes, which have a column for each job: the price of its first start, the start that
-# a milestone has CHOSEN, and the job's LATEST place in a path.
+# Rows of the notes, which have a column for each job: the price LEVEL at its first start, the start
+# that a milestone has CHOSEN, and the job's LATEST place in a path.
 LEVEL, CHOSEN, LATEST = range(3)
 NONE = -1
 # Over this many mean lengths, a segment's subgradient is about as large as a job's.
@@ -45,8 +46,9 @@ class PrecedencePrices(NamedTuple):
     table: Ints
     """What the segments add to each start of each job, as of the last `set_prices`."""
     rewards: Ints
-    """Likewise each job's multiplier. A milestone has its least priced cost."""
+    """Likewise what each job adds to every path: its multiplier, or a milestone's least cost."""
     notes: Ints
+    """Working memory of the kernels."""
     earlier_run: Ints
     """For each place of a path, the one before it that has the same job."""
 
@@ -79,7 +81,7 @@ def unpriced(costs: NetworkCosts, scale: FixedPoint) -> PrecedencePrices:
 def narrowed(
     prices: PrecedencePrices, order: PartialOrder, jobs: Indices | Ints, soonest: Ints, latest: Ints
 ) -> PrecedencePrices:
-    """With the windows of a network that starts `jobs` within these spans, after propagation."""
+    """With tighter windows: each of `jobs` starts from `soonest` to `latest`, and arcs hold."""
     first, last = prices.first.copy(), prices.last.copy()
     n = len(first) - len(prices.milestone_costs) - 1
     seen_first, seen_last = np.full(n + 1, last[n] + 1), np.full(n + 1, -1)

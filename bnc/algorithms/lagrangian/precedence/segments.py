@@ -1,7 +1,7 @@
-"""Which segments price the precedence constraints, and their first multipliers.
+"""Where the precedence prices have their segments, and the first multipliers of those.
 
-One segment for each arc only moves weight from a job to its predecessor, and converges quickly. Cut
-into pieces it can move any rising cost, which closes a third more of the gap for tardiness.
+A price of one segment only moves weight from a job to its predecessor, and converges quickly. One
+of several can move any rising cost, which closes a third more of the gap for tardiness.
 """
 
 import numpy as np
@@ -21,20 +21,20 @@ from bnc.support.jit.simd import WIDTH
 MOST_SEGMENTS = 1200
 
 
-def cut_segments(prices: PrecedencePrices, arcs: Ints, starts: Ints, pieces: int) -> Ints:
-    """Segments over the times at which the windows let an arc be broken.
+def cut_segments(prices: PrecedencePrices, arcs: Ints, starts: Ints, per_arc: int) -> Ints:
+    """So many for each arc, over the times at which the windows let it be broken.
 
-    The tightest arcs of the schedule `starts` come first. Each φ is zero where that schedule has
-    its arc, so that the jobs' own multipliers need not follow the segments'.
+    The arcs with the least slack in the schedule `starts` come first. Each φ is zero between its
+    two jobs in that schedule, so the jobs' own multipliers need not change when φ gets steeper.
     """
     before, after = arcs.T
     low, high = prices.first[after], prices.last[before] + prices.p[before]
     ends = starts[before] + prices.p[before]
     chosen = np.argsort(starts[after] - ends, kind="stable")
     chosen = chosen[(low < high)[chosen]][:MOST_SEGMENTS]
-    pieces = min(pieces, MOST_SEGMENTS // max(len(chosen), 1))
-    arc, piece = np.repeat(chosen, pieces), np.tile(np.arange(pieces), len(chosen))
-    lows, highs = (low[arc] + (high - low)[arc] * k // pieces for k in (piece, piece + 1))
+    per_arc = min(per_arc, MOST_SEGMENTS // max(len(chosen), 1))
+    arc, piece = np.repeat(chosen, per_arc), np.tile(np.arange(per_arc), len(chosen))
+    lows, highs = (low[arc] + (high - low)[arc] * k // per_arc for k in (piece, piece + 1))
     zeros = (ends + starts[after])[arc] // 2
     segments: Ints = np.column_stack([before[arc], after[arc], lows, highs, zeros])[lows < highs]
     return segments

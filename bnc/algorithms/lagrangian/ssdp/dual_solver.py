@@ -1,73 +1,72 @@
 """The Lagrangian dual: raising a network's bound, and making schedules of its paths on the way.
 
-Work is counted in estimated seconds, never measured, so that a solve is reproducible. RHS-1 and
-RHS-2 cuts are not dualised: they close too little of the gap to pay for their multipliers.
+RHS-1 and RHS-2 cuts are not dualised: they close too little of the gap to pay for more multipliers.
 """
 
 import math
 from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple
 
 import numpy as np
 
+from bnc.algorithms.lagrangian.arcs.generation import build_arc_time_indexed
 from bnc.algorithms.lagrangian.arcs.network import ArcTimeIndexedNetwork
-from bnc.algorithms.lagrangian.arcs.two_ends import TwoEnds
 from bnc.algorithms.lagrangian.dual.driver import (
     COUPLING,
     Round,
-    Stepper,
     first_metric,
     step_seconds,
 )
-from bnc.algorithms.lagrangian.dual.r_algorithm import FIRST_STEP, RAlgorithm, begin_r_algorithm
+from bnc.algorithms.lagrangian.dual.r_algorithm import RAlgorithm, begin_r_algorithm
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE, network_costs
 from bnc.algorithms.lagrangian.precedence.segments import cut_segments, with_segments
-from bnc.algorithms.lagrangian.ssdp.effort import Effort
-from bnc.algorithms.lagrangian.time_indexed.narrow_steps import NarrowSteps
+from bnc.algorithms.lagrangian.ssdp.levels import Level, LevelOne, LevelTwo, Network
+from bnc.algorithms.lagrangian.ssdp.tuning import CoreTuning, DualTuning
 from bnc.algorithms.lagrangian.time_indexed.network import TimeIndexedNetwork
 from bnc.engine.grid import Grid
 from bnc.engine.primal import ROUNDING_SECONDS, Primal
 from bnc.engine.run import Run
 from bnc.plugins.point import Support
 from bnc.support.arrays import Floats, Ints
+from bnc.support.memory import MemoryBudget
 
-Network = TypeVar("Network", TimeIndexedNetwork, ArcTimeIndexedNetwork)
-
-STEPS_PER_ROUND = 25
+# From rough multipliers the price of time is far off, so the first steps move little else.
 ROUGH_COUPLING = 100
-ARC_FIRST_STEP = 0.4
-# A shorter solve gains next to nothing from two ends, and a first run would wait for their kernels.
-TWO_ENDS_FROM_SECONDS = 0.2
 # Pruning costs ten sweeps, so it waits until the gap has shrunk to this share.
 PRUNING_GAP = 0.8
-# A round costs more outside a core, so it must promise this many times the least gain.
-SETTLED_GAINS = 3
 # The heuristics need this much for each job.
 SECONDS_PER_JOB = 1e-5
+# For one job and one time: the grid, the costs and the time-indexed network; precedence prices.
+HELD_BYTES_PER_CELL, PRICE_BYTES_PER_CELL = 28, 8
 
 
 class Relaxation(NamedTuple, Generic[Network]):
-    """A network that holds the best schedule, unless that reaches one of two values.
+    """A network and its multipliers. It holds an optimum, unless that reaches one of two values."""
 
-    Paths from the `tentative_bound` up are pruned. Those from `outside` up are kept, but prove
-    nothing, because a core lacks others that are as cheap.
-    """
-
+    level: Level[Network]
     network: Network
     multipliers: Ints
     tentative_bound: int = UNREACHABLE
+    """Paths from this value up are pruned, as if such a schedule were known."""
     outside: int = UNREACHABLE
+    """Paths from this value up are kept, but prove nothing: a core lacks others as cheap."""
+
+
+TimeRelaxation = Relaxation[TimeIndexedNetwork]
+ArcRelaxation = Relaxation[ArcTimeIndexedNetwork]
 
 
 class DualSolver:
-    """Stands between the networks and the run.
+    """Stands between the networks, which count in fixed point, and the run.
 
     Attributes:
+        grid: None where the costs need none.
         jobs: The problem's index of each job in the networks.
         keeps_incumbent: Prune no path that is as good as the best schedule.
-        spent: The seconds of all sweeps so far.
+        budget: The memory for level two and the labels.
+        spent: The estimated seconds of all steps so far.
     """
 
     def __init__(
@@ -75,16 +74,19 @@ class DualSolver:
         run: Run,
         primal: Primal,
         grid: Grid | None,
-        effort: Effort,
+        *,
         keeps_incumbent: bool,
         breaks_ties: bool,
     ) -> None:
-        self.run, self.effort, self.keeps_incumbent = run, effort, keeps_incumbent
+        self.run, self.grid, self.keeps_incumbent = run, grid, keeps_incumbent
+        self.tuning, self._primal = run.tuning[DualTuning], primal
+        self.level_one, self.level_two = LevelOne(run), LevelTwo(run)
         self.jobs, self.costs, self.scale = network_costs(
-            run.windows, grid, run.objective, breaks_ties
+            run.windows, grid, run.objective, breaks_ties, run.tuning
         )
+        held = HELD_BYTES_PER_CELL + PRICE_BYTES_PER_CELL * bool(run.windows.precedence)
+        self.budget = run.budget.less(held * self.costs.cost.shape[1] * len(run.problem))
         self.spent = self._rounded_at = 0.0
-        self._primal = primal
 
     def threshold(self, tentative_bound: int = UNREACHABLE) -> int:
         """The largest value of a path that is still of interest."""
@@ -96,20 +98,27 @@ class DualSolver:
         network, threshold = relaxation.network, self.threshold(relaxation.tentative_bound)
         if len(self.costs.order.arcs):
             network = network.within_windows(self.costs.order)
-        return relaxation._replace(
-            network=network.pruned(relaxation.multipliers, threshold, self.run.team)
+        network = relaxation.level.pruned(network, relaxation.multipliers, threshold)
+        return relaxation._replace(network=network)
+
+    def with_arcs(self, first: TimeRelaxation, budget: MemoryBudget) -> ArcRelaxation:
+        """Level two on the columns of level one, which must have just been pruned."""
+        level, team, multipliers = self.level_two, self.run.team, first.multipliers
+        network = build_arc_time_indexed(
+            self.costs, first.network, multipliers, self.threshold(), budget, team, level.tuning
         )
+        return Relaxation(level, network, multipliers, outside=first.outside)
 
     def value(self, relaxation: Relaxation[Network]) -> int:
         """Of the best path."""
         return relaxation.network.sweep(relaxation.multipliers)
 
-    def priced(self, relaxation: Relaxation[Network], pieces: int) -> Relaxation[Network]:
-        """With so many segments for each arc of the partial order."""
-        run, (network, multipliers, *_) = self.run, relaxation
+    def priced(self, relaxation: Relaxation[Network], per_arc: int) -> Relaxation[Network]:
+        """With a price of so many segments on each arc of the partial order."""
+        run, network, multipliers = self.run, relaxation.network, relaxation.multipliers
         starts = run.windows.cheapest_starts() if run.starts is None else run.starts
         starts = np.concatenate([starts[self.jobs], [0], starts[self.costs.milestones.jobs]])
-        segments = cut_segments(network.prices, self.costs.order.arcs, starts, pieces)
+        segments = cut_segments(network.prices, self.costs.order.arcs, starts, per_arc)
         limit = self.scale.multiplier_limit
         prices, multipliers = with_segments(network.prices, multipliers, segments, limit)
         return relaxation._replace(network=network._replace(prices=prices), multipliers=multipliers)
@@ -123,21 +132,24 @@ class DualSolver:
     def rounds(
         self,
         relaxation: Relaxation[Network],
-        least_gain: Callable[[Network], float],
+        least_gain: Callable[[Network], float] | None = None,
         most: int | None = None,
     ) -> Iterator[Relaxation[Network]]:
-        """Do `most` rounds, or stop at one that closes under the share `least_gain` of the gap."""
-        run = self.run
+        """Do `most` rounds, or stop at one that closes under the share `least_gain` of the gap.
+
+        Both default to the tuning. It yields after each round, and prunes after the last.
+        """
+        run, level = self.run, relaxation.level
         r_algorithm = self._latest = begin_r_algorithm(
             relaxation.multipliers,
             self.threshold(relaxation.tentative_bound),
             self.scale.multiplier_limit,
             run.windows.horizon,
             self._first_metric(relaxation),
-            ARC_FIRST_STEP if isinstance(relaxation.network, ArcTimeIndexedNetwork) else FIRST_STEP,
+            level.first_step,
         )
         pruned_gap = math.inf
-        for rounds_left in reversed(range(most or self.effort.most_rounds)):
+        for rounds_left in reversed(range(most or self.tuning.most_rounds)):
             before = r_algorithm.value
             self._take_steps(relaxation, r_algorithm)
             relaxation = relaxation._replace(multipliers=r_algorithm.multipliers.copy())
@@ -145,7 +157,8 @@ class DualSolver:
                 self._make_schedules(r_algorithm)
             gap = self.threshold(relaxation.tentative_bound) - r_algorithm.value
             gain = self._latest_gain = r_algorithm.value - before
-            has_stalled = gain < least_gain(relaxation.network) * self._patience(relaxation) * gap
+            least = least_gain(relaxation.network) if least_gain else self.tuning.least_gain
+            has_stalled = gain < least * level.gain_share * gap
             is_last = r_algorithm.is_over or gap < 0 or has_stalled or not rounds_left
             if not run.proved and (is_last or gap < PRUNING_GAP * pruned_gap):
                 relaxation, pruned_gap = self.pruned(relaxation), gap
@@ -154,8 +167,8 @@ class DualSolver:
                 return
 
     def rounds_after_core(
-        self, relaxation: Relaxation[Network], of_core: Ints | None, most: int | None = None
-    ) -> Iterator[Relaxation[Network]]:
+        self, relaxation: ArcRelaxation, of_core: Ints | None, most: int | None = None
+    ) -> Iterator[ArcRelaxation]:
         """Start from the multipliers of the core that was last solved, if they are better.
 
         If they had settled there, and are as good here, it takes no step and only prunes.
@@ -163,18 +176,19 @@ class DualSolver:
         if of_core is not None:
             carried = relaxation._replace(multipliers=of_core)
             value = self.value(carried)
+            # What they have lost outside the core, and what one more round gained there.
             hope = self._latest.value - value + self._latest_gain
-            least = SETTLED_GAINS * self.effort.least_gain * self._patience(carried)
-            if hope < least * (self.threshold() - value):
+            least = self.run.tuning[CoreTuning].settled_gains * self.tuning.least_gain
+            if hope < least * carried.level.gain_share * (self.threshold() - value):
                 self.raise_bound(carried, value)
                 return iter([carried if self.run.proved else self.pruned(carried)])
             relaxation = carried if value > self.value(relaxation) else relaxation
-        return self.rounds(relaxation, lambda _: self.effort.least_gain, most)
+        return self.rounds(relaxation, most=most)
 
     def solved(
         self,
         relaxation: Relaxation[Network],
-        least_gain: Callable[[Network], float],
+        least_gain: Callable[[Network], float] | None = None,
         most: int | None = None,
     ) -> Relaxation[Network]:
         return deque(self.rounds(relaxation, least_gain, most), maxlen=1)[0]
@@ -194,59 +208,32 @@ class DualSolver:
         return len(jobs) == len(self.jobs) and self.run.offer_starts(all_starts) is not None
 
     def _take_steps(self, relaxation: Relaxation[Network], r_algorithm: RAlgorithm) -> None:
-        network, length = relaxation.network, self._round_length(relaxation) * STEPS_PER_ROUND
-        plan = Round.of_at_most(length, step_seconds(network.work, len(relaxation.multipliers)))
+        network, steps = relaxation.network, self._round_length(relaxation)
+        plan = Round.of_at_most(steps, step_seconds(network.work, len(relaxation.multipliers)))
+        stepper = relaxation.level.stepper(network, self.spent)
         threshold = partial(self.threshold, relaxation.tentative_bound)
-        for seconds in plan.take(
-            r_algorithm, self._stepper(network), threshold, self.run.check_limits
-        ):
+        for seconds in plan.take(r_algorithm, stepper, threshold, self.run.check_limits):
             self.spent += seconds
             self.raise_bound(relaxation, r_algorithm.value)
 
-    def _stepper(self, network: Network) -> Stepper:
-        """The fastest way to take a round of steps."""
-        if isinstance(network, ArcTimeIndexedNetwork):
-            team = self.run.team.for_work(network.work)
-            is_shared = team.size > 1 and self.spent >= TWO_ENDS_FROM_SECONDS
-            return TwoEnds(network, team).take_steps if is_shared else network.take_steps
-        return (
-            network.take_steps if len(network.prices.segments) else NarrowSteps(network).take_steps
-        )
-
     def _first_metric(self, relaxation: Relaxation[Network]) -> Floats:
-        coupling = ROUGH_COUPLING if self._is_rough(relaxation) else COUPLING
+        coupling = ROUGH_COUPLING if relaxation.level.is_rough else COUPLING
         starts = None if self.run.starts is None else self.run.starts[self.jobs]
         return first_metric(len(relaxation.multipliers), self.costs.p[:-1], starts, coupling)
 
-    def _is_rough(self, relaxation: Relaxation[Network]) -> bool:
-        """The preemptive duals are a good start, but know nothing of deadlines or precedence."""
-        windows = self.run.windows
-        is_smooth = windows.is_linear and not {"deadlines", "precedence"} & windows.features
-        return isinstance(relaxation.network, TimeIndexedNetwork) and not is_smooth
-
-    def _patience(self, relaxation: Relaxation[Network]) -> float:
-        """Each break puts a step into the costs, and the dual then rests a while between gains."""
-        if self.run.windows.wall_clock is None:
-            return 1
-        return self.effort.calendar_gain_shares[
-            isinstance(relaxation.network, ArcTimeIndexedNetwork)
-        ]
-
     def _round_length(self, relaxation: Relaxation[Network]) -> int:
-        """From a rough start, gains take half a step for each multiplier, and with segments one."""
-        (first, second), segments = (
-            self.effort.longest_rounds,
-            len(relaxation.network.prices.segments),
-        )
-        longest = first if self._is_rough(relaxation) else second if segments else 1
-        steps = len(relaxation.multipliers) // (1 if segments else 2)
-        return min(max(steps // STEPS_PER_ROUND, 1), longest)
+        """From a rough start, a gain takes half a step for each multiplier; with prices, one."""
+        unit, (if_rough, if_priced) = self.tuning.steps_per_round, self.tuning.most_round_factors
+        is_priced = len(relaxation.network.prices.segments) > 0
+        most = if_rough if relaxation.level.is_rough else if_priced if is_priced else 1
+        steps = len(relaxation.multipliers) // (1 if is_priced else 2)
+        return unit * min(max(steps // unit, 1), most)
 
     def _make_schedules(self, r_algorithm: RAlgorithm) -> None:
         """Show the heuristics the mean of the latest paths, once the dual has earned the time."""
-        run, seconds = self.run, self.effort.heuristics_share * (self.spent - self._rounded_at)
+        run, seconds = self.run, self.tuning.heuristics_share * (self.spent - self._rounded_at)
         if self.keeps_incumbent:
-            seconds = max(seconds, len(self.jobs) * self.effort.heuristics_seconds_per_job)
+            seconds = max(seconds, len(self.jobs) * self.tuning.heuristics_seconds_per_job)
         if r_algorithm.is_over:
             self.offer(*r_algorithm.paths()[0])
         elif seconds >= ROUNDING_SECONDS + len(self.jobs) * SECONDS_PER_JOB:

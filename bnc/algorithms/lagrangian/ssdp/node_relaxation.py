@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.algorithms.lagrangian.arcs.network import ArcTimeIndexedNetwork
-from bnc.algorithms.lagrangian.ssdp.dual_solver import DualSolver, Relaxation
+from bnc.algorithms.lagrangian.ssdp.dual_solver import ArcRelaxation, DualSolver
+from bnc.algorithms.lagrangian.ssdp.tuning import HandOverTuning
 from bnc.engine.grid import Columns
 from bnc.support.arrays import Flags, Ints
 
@@ -22,14 +23,12 @@ class NodeBound(NamedTuple):
 class NodeRelaxation:
     """Bounds a node, which is a subset of `columns`. These must hold all of the network's."""
 
-    def __init__(
-        self, dual: DualSolver, root: Relaxation[ArcTimeIndexedNetwork], columns: Columns
-    ) -> None:
+    def __init__(self, dual: DualSolver, root: ArcRelaxation, columns: Columns) -> None:
         # A node's bound is none for the whole problem, so nothing is proved outside it.
         self._dual, self._root = dual, root._replace(outside=0)
         self._stride = len(dual.costs.may_idle)
         self._keys = columns.job * self._stride + columns.start
-        self._is_apart = dual.run.problem.p[columns.job] == 0
+        self._takes_no_time = dual.run.problem.p[columns.job] == 0
         self._root_columns = self._columns_of(root.network)
         self._pruned_at = dual.run.objective + 1
         dual.keeps_incumbent = False
@@ -47,10 +46,9 @@ class NodeRelaxation:
         if multipliers is not None:
             node = dual.pruned(node._replace(multipliers=multipliers))
         if dual.value(node) <= dual.threshold():
-            effort = dual.effort
-            node = dual.solved(node, lambda _: effort.node_least_gain)
+            node = dual.solved(node, lambda _: run.tuning[HandOverTuning].node_least_gain)
         value = min(dual.scale.bound(dual.value(node)), run.objective)
-        kept = self._is_apart.copy()
+        kept = self._takes_no_time.copy()
         kept[self._columns_of(node.network)[1]] = True
         return NodeBound(value, kept, node.multipliers)
 

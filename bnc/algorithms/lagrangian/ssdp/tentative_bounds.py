@@ -10,7 +10,7 @@ import math
 LABEL_GROWTH = 4
 # While labels are few, they grow with about this power of the room above the floor.
 POWER = 6
-# With less than this part of the cheap labels, a search says nothing of their growth.
+# A search with fewer than the cheap labels over this says nothing of their growth.
 MEASURABLE = 3
 # The best schedule itself is the target, if it is at most this share of a step further.
 REACH = 0.5
@@ -20,7 +20,10 @@ MOST_CHEAP_LABELS, LONGEST_STEP = 1_200_000, 0.4
 
 
 class TentativeBounds:
-    """`floor` is the network's bound, and `cheap` labels cost no more than a search's set-up."""
+    """`floor` is the network's bound, and the *room* is how far a search aims above it.
+
+    Making `cheap` labels takes no longer than preparing a search does.
+    """
 
     def __init__(self, floor: int, cheap: int) -> None:
         self._floor, self._cheap = floor, min(cheap, MOST_CHEAP_LABELS)

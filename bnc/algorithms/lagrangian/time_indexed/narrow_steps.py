@@ -1,4 +1,4 @@
-"""Steps of the time-indexed dual in 32 bits, which are three times as fast.
+"""Steps of the time-indexed dual on narrow integers, of 32 bits, which are three times as fast.
 
 They sweep rounded reduced costs: what each column loses against the best path at the multipliers
 that they began with. That only guides the search. Each bound comes from an exact sweep.
@@ -28,8 +28,8 @@ from bnc.support.arrays import Ints
 from bnc.support.jit.compilation import inner_kernel, kernel_part
 from bnc.support.jit.simd import WIDTH, Shorts, load_narrow, minimum, store
 
-# The gap gets so many bits. Every number stays within FAR of zero, so three can be added.
-GAP_BITS, FAR = 20, 2**29
+# Every number stays within this of zero, so three can be added.
+FAR = 2**29
 
 
 class NarrowCosts(NamedTuple):
@@ -50,10 +50,10 @@ class NarrowCosts(NamedTuple):
 
 
 class NarrowSteps:
-    """For a network without segments."""
+    """For a network without precedence prices. The gap gets `gap_bits` of the 32."""
 
-    def __init__(self, network: TimeIndexedNetwork) -> None:
-        self._network = network
+    def __init__(self, network: TimeIndexedNetwork, gap_bits: int = 20) -> None:
+        self._network, self._gap_bits = network, gap_bits
         self._costs: NarrowCosts | None = None
 
     def take_steps(self, r_algorithm: RAlgorithm, steps: int) -> None:
@@ -73,7 +73,7 @@ class NarrowSteps:
     def _narrowed(self, r_algorithm: RAlgorithm) -> NarrowCosts:
         network, origin = self._network, r_algorithm.multipliers.copy()
         value = r_algorithm.counters[VALUE] = network.sweep(origin)
-        shift = max(max(int(r_algorithm.counters[TARGET]) - value, 0).bit_length() - GAP_BITS, 0)
+        gap = max(int(r_algorithm.counters[TARGET]) - value, 0)
         costs = NarrowCosts(
             *(network.first, network.first_short, network.job, network.p),
             cost=np.empty(network.cost.shape, np.int32),
@@ -82,7 +82,7 @@ class NarrowSteps:
             multipliers=np.zeros(len(origin), np.int32),
             origin=origin,
             value=value,
-            shift=shift,
+            shift=max(gap.bit_length() - self._gap_bits, 0),
         )
         _reduce(network, costs)
         return costs

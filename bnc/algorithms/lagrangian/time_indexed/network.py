@@ -1,6 +1,7 @@
 """The time-indexed relaxation: a path over time that may run any job any number of times.
 
-A sweep is one pass of the shortest-path recursion over the whole network.
+A *column* is one start of one job, as in the LP. A *sweep* is one pass of the shortest-path
+recursion over the whole network.
 """
 
 from typing import NamedTuple
@@ -29,14 +30,14 @@ from bnc.algorithms.lagrangian.precedence.prices import (
 from bnc.support.arrays import Ints
 from bnc.support.jit.compilation import inner_kernel, kernel_part
 from bnc.support.jit.simd import WIDTH, at_most, load, minimum, select, spread, store
-from bnc.support.threads.team import ALONE, Team
 
 
 class TimeIndexedNetwork(NamedTuple):
-    """Time is cut into blocks of WIDTH. A vector holds one job's start costs in one block.
+    """Time is cut into blocks of WIDTH, so that one SIMD instruction treats a whole block.
 
+    Vector k holds the costs of starting `job[k]` in one block, with a lane for each time.
     Block b has the vectors from first[b] up to first[b + 1]. Those from first_short[b] on are of
-    jobs that can end in the same block, and so cannot be swept as a vector.
+    jobs that can end in the same block, and so must be swept lane by lane.
     """
 
     p: Indices
@@ -65,7 +66,7 @@ class TimeIndexedNetwork(NamedTuple):
         return self.job[vector], self._first_starts()[vector] + lane
 
     def within_windows(self, order: PartialOrder) -> "TimeIndexedNetwork":
-        """Without the columns that leave the jobs before or after no room. It spoils `self`."""
+        """Without the columns that leave no room for predecessors or successors. Spoils `self`."""
         is_column, now, lanes = self.cost < UNREACHABLE, self._first_starts(), np.arange(WIDTH)
         soonest = now + is_column.argmax(axis=1)
         latest = now + WIDTH - 1 - is_column[:, ::-1].argmax(axis=1)
@@ -81,7 +82,7 @@ class TimeIndexedNetwork(NamedTuple):
     def take_steps(self, r_algorithm: RAlgorithm, steps: int) -> None:
         _take_steps(self, r_algorithm, steps)
 
-    def pruned(self, multipliers: Ints, threshold: int, team: Team = ALONE) -> "TimeIndexedNetwork":
+    def pruned(self, multipliers: Ints, threshold: int) -> "TimeIndexedNetwork":
         """Without the columns whose best path is worth more than `threshold`. It spoils `self`."""
         _sweep_back(self, multipliers)
         so_far = np.full(len(self.to_go), UNREACHABLE)
@@ -162,7 +163,7 @@ def _take_steps(network: TimeIndexedNetwork, r_algorithm: RAlgorithm, steps: int
 @inner_kernel
 def _sweep_back(network: TimeIndexedNetwork, multipliers: Ints) -> int:
     p, idle_cost, first, first_short, job, cost, to_go, prices = network
-    opening = set_prices(prices, multipliers)
+    base = set_prices(prices, multipliers)
     for block in range(len(first_short) - 1, -1, -1):
         now, bests = block * WIDTH, spread(UNREACHABLE)
         for vector in range(first[block], first_short[block]):
@@ -179,7 +180,7 @@ def _sweep_back(network: TimeIndexedNetwork, multipliers: Ints) -> int:
                 own = cost[vector, lane] + price(prices, j, now + lane) - multipliers[j]
                 best = min(best, own + ahead[p[j]])
             ahead[0] = best
-    return UNREACHABLE if to_go[0] > PATH_LIMIT else opening + to_go[0]
+    return UNREACHABLE if to_go[0] > PATH_LIMIT else base + to_go[0]
 
 
 @kernel_part

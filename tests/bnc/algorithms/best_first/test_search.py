@@ -3,6 +3,7 @@ import random
 import pytest
 from oracles import optimum
 from samples import random_problem
+from tunings import LAGRANGIAN_ONLY, WEAK_BOUNDS, solve
 
 import bnc
 from bnc.algorithms.best_first import search
@@ -40,21 +41,20 @@ def test_huge_weights_that_differ_by_one(factor):
         assert searched(problem).bound == optimum(problem)
 
 
-@pytest.mark.usefixtures("weak_bounds")
 def test_it_agrees_with_the_network_on_many_ties(pauses):
     for seed in range(80):
         draw = random.Random(seed)
         p, w, r = ([draw.randint(0, most) for _ in range(16)] for most in (5, 3, 25))
         run = searched(problem := bnc.Problem(p, r, w))
-        assert run.bound == run.objective == bnc.solve(problem, heuristics="none").objective
+        by_network = solve(problem, *WEAK_BOUNDS, heuristics="none")
+        assert run.bound == run.objective == by_network.objective
     assert len(pauses) > 100
 
 
-@pytest.mark.usefixtures("lagrangian_only")
 def test_sets_of_jobs_that_fill_a_word_or_spill_over():
     for n in (63, 64, 65, 128):
         run = searched(problem := release(n, max_p=9, spread=1.5, seed=n))
-        assert run.bound == run.objective == bnc.solve(problem).objective
+        assert run.bound == run.objective == solve(problem, LAGRANGIAN_ONLY).objective
 
 
 def test_a_search_that_is_cut_short_leaves_a_true_bound():

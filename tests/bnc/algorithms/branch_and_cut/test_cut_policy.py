@@ -1,13 +1,14 @@
 from collections import Counter
 
 import pytest
+import tunings
 from samples import INSTANCES
 
 import bnc
 from bnc.algorithms.branch_and_cut import cut_pool
 from bnc.algorithms.branch_and_cut.cut_pool import CutPool
 from bnc.algorithms.branch_and_cut.separation import Separation
-from bnc.algorithms.lagrangian.ssdp import dual_solver
+from bnc.algorithms.lagrangian.ssdp.tuning import DualTuning, HandOverTuning
 from bnc_separators.rhs1 import Rhs1
 from bnc_separators.rhs2 import Rhs2
 
@@ -124,13 +125,15 @@ def test_reduced_cost_fixing_takes_starts_away_at_the_root():
     assert allowed[True] < allowed[False] / 2
 
 
-def test_the_default_cuts_rest_beside_the_lagrangian_bound(monkeypatch, set_effort):
-    def has_cuts(**options):
+def test_the_default_cuts_rest_beside_the_lagrangian_bound():
+    def has_cuts(*records, **options):
         problem = bnc.read(INSTANCES / "small" / "n30_p10_1.csv")
-        return "rhs1" in bnc.solve(problem, method="branch-and-cut", **options).stats.plugins
+        result = tunings.solve(problem, *records, method="branch-and-cut", **options)
+        return "rhs1" in result.stats.plugins
 
-    set_effort(lp_columns=10**6)
-    assert has_cuts()
-    set_effort(lp_columns=0, most_rounds=1, most_augmented_nodes=0)
-    monkeypatch.setattr(dual_solver, "STEPS_PER_ROUND", 1)
-    assert has_cuts(cuts="rhs1,rhs2") and not has_cuts()
+    assert has_cuts(HandOverTuning(lp_columns=10**6))
+    in_the_tree = (
+        HandOverTuning(lp_columns=0, most_augmented_nodes=0),
+        DualTuning(most_rounds=1, steps_per_round=1),
+    )
+    assert has_cuts(*in_the_tree, cuts="rhs1,rhs2") and not has_cuts(*in_the_tree)

@@ -5,20 +5,18 @@ from collections import Counter
 import pytest
 from oracles import optimum, optimum_by_time
 from samples import KINDS, general_problem, random_problem
+from tunings import solve
 
-import bnc
 from bnc.algorithms.lagrangian.arcs.augmentation import Augmentation
-from bnc.algorithms.lagrangian.ssdp import dual_solver
 from bnc.algorithms.lagrangian.ssdp.node_relaxation import NodeRelaxation
+from bnc.algorithms.lagrangian.ssdp.tuning import DualTuning, HandOverTuning
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 
 
 @pytest.fixture(params=[0, 100], ids=["plain", "augmented"])
-def calls(request, monkeypatch, set_effort):
-    """With such weak multipliers the tree has work to do."""
-    set_effort(lp_columns=0, most_rounds=1, most_augmented_nodes=request.param)
-    monkeypatch.setattr(dual_solver, "STEPS_PER_ROUND", 1)
+def weak(request, monkeypatch):
+    """With such weak multipliers the tree has work to do. It must call the networks."""
     counts = Counter()
 
     def count(owner, name):
@@ -27,33 +25,33 @@ def calls(request, monkeypatch, set_effort):
 
     count(NodeRelaxation, "bound")
     count(Augmentation, "extended")
-    yield counts
+    yield (
+        HandOverTuning(lp_columns=0, most_augmented_nodes=request.param),
+        DualTuning(most_rounds=1, steps_per_round=1),
+    )
     assert counts["bound"] > 0
     assert bool(counts["extended"]) == bool(request.param)
 
 
-@pytest.mark.usefixtures("calls")
 @pytest.mark.parametrize("branching", ["deviation", "gub", "variable", "positional"])
-def test_release_dates(branching):
+def test_release_dates(weak, branching):
     for seed in range(16):
         problem = random_problem(seed, 10)
-        result = bnc.solve(problem, cuts="none", branching=branching, heuristics="none")
+        result = solve(problem, *weak, cuts="none", branching=branching, heuristics="none")
         assert (result.status, result.objective) == ("optimal", optimum(problem)), seed
 
 
-@pytest.mark.usefixtures("calls")
-def test_every_objective():
+def test_every_objective(weak):
     for kind in KINDS:
         for seed in range(6):
             problem = general_problem(seed, kind, 7)
-            result = bnc.solve(problem, cuts="none", heuristics="none")
+            result = solve(problem, *weak, cuts="none", heuristics="none")
             assert result.objective == result.bound == optimum_by_time(problem), (kind, seed)
 
 
-@pytest.mark.usefixtures("calls")
 @pytest.mark.filterwarnings("error:.*cut off the debug solution")
-def test_a_debug_solution_is_not_cut_off():
+def test_a_debug_solution_is_not_cut_off(weak):
     for seed in range(16):
-        best = bnc.solve(problem := random_problem(seed, 10))
-        result = bnc.solve(problem, cuts="none", heuristics="none", debug_solution=best.schedule)
+        best = solve(problem := random_problem(seed, 10), *weak)
+        result = solve(problem, *weak, cuts="none", heuristics="none", debug_solution=best.schedule)
         assert (result.status, result.objective) == ("optimal", best.objective)

@@ -5,14 +5,12 @@ import numpy as np
 import pytest
 from networks import paths
 from samples import KINDS, general_problem, random_problem
+from tunings import WEAK_BOUNDS, solve
 
-import bnc
-from bnc.algorithms.lagrangian.arcs import augmentation
 from bnc.algorithms.lagrangian.arcs.augmentation import Augmentation
-from bnc.algorithms.lagrangian.ssdp import reduction
+from bnc.algorithms.lagrangian.arcs.tuning import ArcTuning
+from bnc.algorithms.lagrangian.ssdp import dual_solver
 from bnc.support.memory import MemoryBudget
-
-pytestmark = pytest.mark.usefixtures("weak_bounds")
 
 
 def keeps_order(path, precedes):
@@ -20,15 +18,15 @@ def keeps_order(path, precedes):
 
 
 def networks_of(monkeypatch, problems):
-    built, build = [], reduction.build_arc_time_indexed
+    built, build = [], dual_solver.build_arc_time_indexed
 
     def keep(costs, *others):
         built.append((costs, build(costs, *others)))
         return built[-1][1]
 
-    monkeypatch.setattr(reduction, "build_arc_time_indexed", keep)
+    monkeypatch.setattr(dual_solver, "build_arc_time_indexed", keep)
     for problem in problems:
-        bnc.solve(problem, objective=problem.objective, heuristics="none")
+        solve(problem, *WEAK_BOUNDS, heuristics="none")
     return built
 
 
@@ -41,10 +39,9 @@ def small_networks(monkeypatch):
 
 @pytest.mark.parametrize("bits", [1, 2])
 def test_every_schedule_stays_and_no_other_path_repeats_a_job(monkeypatch, bits):
-    monkeypatch.setattr(augmentation, "MOST_BITS", bits)
-    dropped = 0
+    tuning, dropped = ArcTuning(most_new_bits=bits), 0
     for costs, network in small_networks(monkeypatch):
-        n, states, before = len(costs.r), Augmentation(costs), paths(network)
+        n, states, before = len(costs.r), Augmentation(costs, tuning), paths(network)
         while larger := states.extended(network, np.zeros(n), 0, MemoryBudget()):
             network = larger
         after = paths(network)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from networks import drawn_columns
 from oracles import optimum_by_time
+from tunings import WEAK_BOUNDS, solve
 
 import bnc
 from bnc.algorithms.lagrangian.network.due_date_rules import GAP, GAP_STOP, STOP
@@ -39,11 +40,10 @@ def test_the_best_ranked_schedule_has_no_needless_start(objective):
     assert followed > 30 if objective == "tardiness" else not followed
 
 
-@pytest.mark.usefixtures("weak_bounds")
 @pytest.mark.parametrize("options", [{}, {"method": "branch-and-cut"}])
 @pytest.mark.parametrize("objective", ["tardiness", "late-jobs"])
 def test_with_the_other_rules(objective, options):
     for seed in range(40):
         problem = drawn(seed, objective, 7)
-        result = bnc.solve(problem, heuristics="none", **options)
+        result = solve(problem, *WEAK_BOUNDS, heuristics="none", **options)
         assert result.objective == result.bound == optimum_by_time(problem), seed

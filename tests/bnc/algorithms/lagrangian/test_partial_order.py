@@ -7,23 +7,21 @@ import numpy as np
 import pytest
 from oracles import job_cost, optimum_by_time
 from samples import random_precedence
-from scopes import SCOPES
+from tunings import WEAK_BOUNDS, solve
 
 import bnc
-from bnc.algorithms.lagrangian.network import partial_order
 from bnc.algorithms.lagrangian.network.costs import network_costs
+from bnc.algorithms.lagrangian.network.partial_order import OrderTuning
+from bnc.engine import dominance
 from bnc.engine.grid import build_grid
+from bnc.engine.tuning import ScopeChoice, Tuning
 from bnc.model.problem import DUE_OBJECTIVES
 from bnc.support.memory import MemoryBudget
 from bnc.windows.time_windows import TimeWindows
 
 SHAPED = ("completion", "flow", "tardiness", "earliness-tardiness", "late-jobs")
-OTHER_RULES = ("adjacent-swap", "reordering", "idle-time")
-
-
-@pytest.fixture(autouse=True)
-def every_pair(monkeypatch):
-    monkeypatch.setattr(partial_order, "LEAST_PAIRS_PER_JOB", 0)
+OTHER_RULES = (dominance.ADJACENT_SWAP, dominance.REORDERING, dominance.NO_LATE_IDLE_TIME)
+EVERY_PAIR = OrderTuning(least_pairs_per_job=0)
 
 
 def few_kinds(seed, objective, n):
@@ -45,7 +43,8 @@ def few_kinds(seed, objective, n):
 def costs_of(problem, breaks_ties=True, has_side_constraints=False):
     windows = TimeWindows(problem, has_side_constraints=has_side_constraints)
     grid = build_grid(windows, MemoryBudget())
-    return network_costs(windows, grid, windows.cost_range()[1], breaks_ties)[:2]
+    dearest = windows.cost_range()[1]
+    return network_costs(windows, grid, dearest, breaks_ties, Tuning(EVERY_PAIR))[:2]
 
 
 def schedules(problem):
@@ -90,15 +89,15 @@ def test_equal_jobs_stay_unordered_where_all_optima_must_stay():
     assert not costs_of(problem, has_side_constraints=True)[1].order.precedes.any()
 
 
-@pytest.mark.usefixtures("weak_bounds")
-def test_equal_jobs_with_the_other_rules_and_alone(monkeypatch):
+def test_equal_jobs_with_the_other_rules_and_alone():
+    def bounds(problems, *records, **options):
+        return [solve(p, *WEAK_BOUNDS, EVERY_PAIR, *records, **options).bound for p in problems]
+
     problems = [few_kinds(seed, objective, 7) for objective in SHAPED for seed in range(10)]
     optima = [optimum_by_time(problem) for problem in problems]
-    assert [bnc.solve(each, heuristics="none").bound for each in problems] == optima
-    assert [bnc.solve(each, method="branch-and-cut").bound for each in problems[::4]] == optima[::4]
-    for rule in OTHER_RULES:
-        monkeypatch.setattr(SCOPES[f"the {rule} rule"], "features", frozenset())
-    assert [bnc.solve(each, heuristics="none").bound for each in problems] == optima
+    assert bounds(problems, heuristics="none") == optima
+    assert bounds(problems[::4], method="branch-and-cut") == optima[::4]
+    assert bounds(problems, ScopeChoice(without=OTHER_RULES), heuristics="none") == optima
 
 
 @pytest.mark.parametrize("after", [[[3], [], []], [[], [], [2]]])

@@ -7,16 +7,18 @@ import numpy as np
 import pytest
 from oracles import optimum_by_time
 from samples import KINDS, general_problem, random_precedence
+from tunings import WEAK_BOUNDS, solve
 
 import bnc
 from bnc.algorithms.lagrangian.precedence import segments as segments
 from bnc.algorithms.lagrangian.ssdp import dual_solver
+from bnc.algorithms.lagrangian.ssdp.tuning import DualTuning, HandOverTuning
 from bnc.lab.generators import release
 from bnc.windows.time_windows import TimeWindows
 
 
 @pytest.fixture
-def random_prices(monkeypatch, weak_bounds):
+def random_prices(monkeypatch):
     """No multipliers of the segments may give a false bound."""
     draw = np.random.default_rng(0)
 
@@ -42,7 +44,7 @@ def test_any_prices_give_the_optimum_and_scip_gets_only_milestones_that_wait(kin
     stages = Counter()
     for seed in range(16):
         problem = with_milestones(seed, kind)
-        result = bnc.solve(problem, heuristics="none")
+        result = solve(problem, *WEAK_BOUNDS, heuristics="none")
         assert result.objective == result.bound == optimum_by_time(problem), seed
         windows = TimeWindows(problem)
         stages[result.stats.finished_by] += windows.zero_length_with_precedence.any()
@@ -51,14 +53,13 @@ def test_any_prices_give_the_optimum_and_scip_gets_only_milestones_that_wait(kin
 
 
 @pytest.mark.usefixtures("random_prices")
-def test_any_prices_give_the_optimum_in_the_branch_and_cut(set_effort):
-    set_effort(lp_columns=0, most_augmented_nodes=0)
+def test_any_prices_give_the_optimum_in_the_branch_and_cut():
+    records = *WEAK_BOUNDS, HandOverTuning(lp_columns=0, most_augmented_nodes=0)
     for problem in (with_milestones(seed, kind) for kind in KINDS for seed in (20, 21)):
-        result = bnc.solve(problem, method="branch-and-cut", heuristics="none")
+        result = solve(problem, *records, method="branch-and-cut", heuristics="none")
         assert result.bound == optimum_by_time(problem)
 
 
-@pytest.mark.usefixtures("weak_bounds")
 @pytest.mark.parametrize(("due", "stage"), [([3, 9], "label-search"), ([9, 3], "branch-and-cut")])
 def test_two_milestones_that_want_to_trade_places_are_left_to_scip(due, stage):
     problem = bnc.Problem(
@@ -68,20 +69,19 @@ def test_two_milestones_that_want_to_trade_places_are_left_to_scip(due, stage):
         after=[[3], [1], [], [2], [], []],
         objective="earliness-tardiness",
     )
-    result = bnc.solve(problem, heuristics="none")
+    result = solve(problem, *WEAK_BOUNDS, heuristics="none")
     assert (result.bound, result.stats.finished_by) == (optimum_by_time(problem), stage)
 
 
-def test_segments_close_most_of_the_gap_and_their_pieces_more(set_effort):
+def test_one_segment_for_each_arc_closes_most_of_the_gap_and_several_more():
     jobs, draw = release(24, max_p=9, spread=0.5, seed=1), random.Random(1)
     due = [end + draw.randint(0, 30) for end in (jobs.r + jobs.p).tolist()]
     chains = [[j] if j % 4 else [] for j in range(24)]
     problem = jobs.replace(due=due, after=chains, objective="tardiness")
 
     def gap_of_level_one(segments_per_arc):
-        set_effort(segments_per_arc=segments_per_arc)
-        reports = []
-        best = bnc.solve(problem, on_progress=reports.append).objective
+        tuning, reports = DualTuning(segments_per_arc=segments_per_arc), []
+        best = solve(problem, tuning, on_progress=reports.append).objective
         return best - max(each.bound for each in reports if each.stage == "level-one")
 
     unpriced, whole, in_pieces = map(gap_of_level_one, [(0,), (1,), (1, 12)])

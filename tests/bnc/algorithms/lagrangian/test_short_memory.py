@@ -3,18 +3,15 @@
 import weakref
 from collections import Counter
 
-import pytest
 from oracles import optimum
 from samples import random_problem
+from tunings import WEAK_BOUNDS, solve
 
-import bnc
 from bnc.algorithms.lagrangian.arcs import augmentation
 from bnc.algorithms.lagrangian.labels.search import LabelSearch
 from bnc.algorithms.lagrangian.ssdp import reduction
 from bnc.algorithms.lagrangian.ssdp.sublimation import Sublimation
 from bnc.support.memory import GIGABYTE, MemoryBudget
-
-pytestmark = pytest.mark.usefixtures("weak_bounds")
 
 
 def test_every_budget_gives_the_optimum(monkeypatch, pauses):
@@ -28,7 +25,7 @@ def test_every_budget_gives_the_optimum(monkeypatch, pauses):
     problems = []
     for problem in (random_problem(seed, 10) for seed in range(80)):
         before = len(pauses)
-        bnc.solve(problem, heuristics="none")
+        solve(problem, *WEAK_BOUNDS, heuristics="none")
         problems += [(problem, optimum(problem))] * (len(pauses) > before)
     for kilobytes in range(20, 110, 3):
         budget = MemoryBudget(kilobytes * 1024 / GIGABYTE, held=0)
@@ -36,7 +33,7 @@ def test_every_budget_gives_the_optimum(monkeypatch, pauses):
             reduction, "Sublimation", lambda dual, _, b=budget: Sublimation(dual, b)
         )
         for problem, best in problems[:8]:
-            result = bnc.solve(problem, heuristics="none")
+            result = solve(problem, *WEAK_BOUNDS, heuristics="none")
             assert result.objective == result.bound == best
             stages[result.stats.finished_by] += 1
     assert min(bit_counts[bits] for bits in range(3)) > 2
@@ -54,6 +51,6 @@ def test_a_pause_frees_the_job_sets(monkeypatch):
 
     monkeypatch.setattr(LabelSearch, "pause", watched)
     for seed in range(40):
-        bnc.solve(random_problem(seed, 10), heuristics="none")
+        solve(random_problem(seed, 10), *WEAK_BOUNDS, heuristics="none")
     assert are_freed
     assert all(are_freed)

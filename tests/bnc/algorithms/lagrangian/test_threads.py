@@ -12,46 +12,46 @@ import pytest
 from networks import drawn_networks, path_values, paths
 from oracles import optimum, optimum_by_time
 from samples import KINDS, general_problem, random_problem
+from tunings import EAGER_THREADS, LAGRANGIAN_ONLY, WEAK_BOUNDS, eager_team, solve
 
 import bnc
 from bnc.algorithms.lagrangian.arcs.augmentation import Augmentation
+from bnc.algorithms.lagrangian.arcs.tuning import ArcTuning
 from bnc.algorithms.lagrangian.arcs.two_ends import TwoEnds
 from bnc.algorithms.lagrangian.dual.r_algorithm import begin_r_algorithm
 from bnc.algorithms.lagrangian.labels.job_sets import job_sets
 from bnc.engine.run import Run
 from bnc.lab.generators import release
 from bnc.support.memory import MemoryBudget
-from bnc.support.threads import team
-from bnc.support.threads.team import ALONE, Team
+from bnc.support.threads.team import ALONE, Sharing
 
-pytestmark = pytest.mark.usefixtures("eager_threads", "lagrangian_only")
+SHARED = (LAGRANGIAN_ONLY, *EAGER_THREADS)
 
 
-@pytest.mark.usefixtures("weak_bounds")
 @pytest.mark.parametrize("threads", [2, 3])
 def test_every_kind_against_brute_force(threads, pauses):
     seeds = range(100 * threads, 100 * threads + 40)
     cases = [(p := random_problem(seed, 9), optimum(p)) for seed in seeds]
     cases += [(p := general_problem(s, k), optimum_by_time(p)) for k in KINDS for s in seeds[:6]]
     for problem, best in cases:
-        result = bnc.solve(problem, objective=problem.objective, heuristics="none", threads=threads)
+        result = solve(problem, *SHARED, *WEAK_BOUNDS, heuristics="none", threads=threads)
         assert (result.objective, result.bound) == (best, best)
     assert len(pauses) > 10
 
 
 @pytest.mark.parametrize("size", [2, 5])
 def test_a_team_builds_and_prunes_the_same_network(size):
-    dropped = 0
+    teams, dropped = (ALONE, eager_team(size)), 0
     for costs, build, multipliers in drawn_networks():
         network = build(ALONE)
-        assert paths(build(Team(size))) == paths(network)
+        assert paths(build(eager_team(size))) == paths(network)
         values = sorted(path_values(network, multipliers))
         threshold = values[len(values) // 20]
-        alone, shared = (network.pruned(multipliers, threshold, t) for t in (ALONE, Team(size)))
+        alone, shared = (network.pruned(multipliers, threshold, t) for t in teams)
         assert paths(shared) == paths(alone)
         assert len(shared.head) == len(alone.head)
         dropped += alone.nodes < network.nodes
-        sets = (job_sets(costs, network, MemoryBudget(), t, int) for t in (ALONE, Team(size)))
+        sets = (job_sets(costs, network, MemoryBudget(), t, ArcTuning(), int) for t in teams)
         assert np.array_equal(*sets)
     assert dropped > 10
 
@@ -64,7 +64,7 @@ def test_two_ends_find_the_best_path(is_augmented):
         if is_augmented:
             network = Augmentation(costs).extended(network, np.ones(n), 0, MemoryBudget())
         steps = begin_r_algorithm(multipliers, 2**50, 2**50, len(costs.may_idle))
-        TwoEnds(network, Team(2)).take_steps(steps, 1)
+        TwoEnds(network, eager_team(2)).take_steps(steps, 1)
         path = tuple(zip(*steps.paths()[0], strict=True))
         assert path in paths(network)
         own = sum((costs.cost[j, t] << 20) - multipliers[j] for j, t in path) + multipliers.sum()
@@ -74,7 +74,6 @@ def test_two_ends_find_the_best_path(is_augmented):
     assert np.mean(same) > 0.8 if is_augmented else all(same)
 
 
-@pytest.mark.usefixtures("weak_bounds")
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_solve_stops_soundly_within_building_pruning_and_the_job_sets(threads, monkeypatch):
     problem, places, checks_left = release(14, 20, 0.5, seed=3), set(), []
@@ -90,7 +89,7 @@ def test_a_solve_stops_soundly_within_building_pruning_and_the_job_sets(threads,
     monkeypatch.setattr(Run, "stop_reason", stop_reason)
     for checks in range(100):
         checks_left[:] = [checks * threads**2]
-        result = bnc.solve(problem, heuristics="none", threads=threads)
+        result = solve(problem, *SHARED, *WEAK_BOUNDS, heuristics="none", threads=threads)
         assert result.bound <= best <= result.objective
     assert {"build_arc_time_indexed", "through", "fill"} <= places
 
@@ -101,16 +100,15 @@ def tied(seed):
     return bnc.Problem(problem.p, problem.r, problem.p // 3 + 1)
 
 
-def outcome(seed, threads=3):
-    result = bnc.solve(tied(seed), heuristics="none", threads=threads)
+def outcome(seed, *records, threads=3):
+    result = solve(tied(seed), *SHARED, *records, heuristics="none", threads=threads)
     return result.status, result.schedule
 
 
-def test_the_schedule_does_not_depend_on_how_many_threads_really_run(monkeypatch):
+def test_the_schedule_does_not_depend_on_how_many_threads_really_run():
     expected = [outcome(seed) for seed in range(3)]
     for cores in (1, 2):
-        monkeypatch.setattr(team, "usable_cores", lambda cores=cores: cores)
-        assert [outcome(seed) for seed in range(3)] == expected
+        assert [outcome(seed, Sharing(cores=cores)) for seed in range(3)] == expected
 
 
 def test_solves_beside_each_other():
@@ -156,7 +154,7 @@ def test_ctrl_c_while_a_helper_runs(monkeypatch):
     monkeypatch.setattr(threading.Thread, "start", start_and_press)
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
-        result = bnc.solve(release(60, spread=0.6), threads=2)
+        result = solve(release(60, spread=0.6), *SHARED, threads=2)
     finally:
         signal.signal(signal.SIGINT, handler)
     assert (result.status, result.stats.stopped_by) == ("feasible", "interrupt")

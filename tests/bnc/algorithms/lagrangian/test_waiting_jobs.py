@@ -1,16 +1,17 @@
-"""The waiting-job rule, and the charge on overdue jobs."""
+"""The waiting-job rule, and the raised multipliers of overdue jobs."""
 
 import itertools
 import random
 
 import numpy as np
-import pytest
 from oracles import optimum_by_time
 from samples import KINDS, general_problem
+from tunings import WEAK_BOUNDS, solve
 
 import bnc
 from bnc.algorithms.lagrangian.labels import overdue_jobs
 from bnc.algorithms.lagrangian.labels import search as label_search
+from bnc.algorithms.lagrangian.labels.tuning import LabelTuning
 from bnc.algorithms.lagrangian.labels.waiting_jobs import find_arrivals, leaves_job_waiting
 from bnc.algorithms.lagrangian.network.costs import network_costs
 from bnc.algorithms.lagrangian.network.dominance import DEPTH
@@ -75,32 +76,30 @@ def test_the_rule_drops_only_orders_that_one_move_improves():
     assert sum(check_orders(seed, 5) for seed in range(200)) > 50
 
 
-@pytest.mark.usefixtures("weak_bounds")
-def test_any_charge_on_overdue_jobs_is_exact(monkeypatch):
-    charges, raised = [], overdue_jobs.OverdueJobs.raised
-    monkeypatch.setattr(label_search, "WORK_PER_LABEL", 10**9)
-    monkeypatch.setattr(overdue_jobs, "SHARE_OF_REGRET", 3)
+def test_any_raise_for_overdue_jobs_is_exact(monkeypatch):
+    raises, raised = [], overdue_jobs.OverdueJobs.raised
+    rash = LabelTuning(work_per_label=10**9, share_of_regret=3)
     monkeypatch.setattr(
-        overdue_jobs.OverdueJobs, "raised", lambda *given: charges.append(1) or raised(*given)
+        overdue_jobs.OverdueJobs, "raised", lambda *given: raises.append(1) or raised(*given)
     )
     for seed, kind in itertools.product(range(6), KINDS):
         problem = general_problem(seed, kind)
-        assert bnc.solve(problem, heuristics="none").objective == optimum_by_time(problem)
-    assert len(charges) > 50
+        result = solve(problem, *WEAK_BOUNDS, rash, heuristics="none")
+        assert result.objective == optimum_by_time(problem)
+    assert len(raises) > 50
 
 
-@pytest.mark.usefixtures("weak_bounds")
-def test_the_charge_saves_labels(monkeypatch):
-    def labels_made():
+def test_the_raise_saves_labels(monkeypatch):
+    def labels_made(*records):
         counts.clear()
-        return bnc.solve(release(30, max_p=20, spread=0.5), heuristics="none").bound, sum(counts)
+        problem = release(30, max_p=20, spread=0.5)
+        return solve(problem, *WEAK_BOUNDS, *records, heuristics="none").bound, sum(counts)
 
     counts, schedule = [], label_search.LabelSearch.schedule
     monkeypatch.setattr(
         label_search.LabelSearch, "schedule", lambda own: counts.append(own.labels) or schedule(own)
     )
-    value, with_charge = labels_made()
-    monkeypatch.setattr(overdue_jobs, "SHARE_OF_REGRET", 0)
-    same, without = labels_made()
+    value, with_raise = labels_made()
+    same, without = labels_made(LabelTuning(share_of_regret=0))
     assert value == same
-    assert with_charge < without
+    assert with_raise < without

@@ -1,0 +1,16 @@
+"""The sizes of the pieces that work on the arc-time-indexed network is done in."""
+
+from typing import NamedTuple
+
+
+class ArcTuning(NamedTuple):
+    bundles_per_call: int = 10**7
+    """Building returns to Python after so many bundles of arcs, so that a solve can be stopped."""
+    nodes_per_stretch: int = 100_000
+    """Other passes go a stretch of time at a time, so short that its tables stay in the cache."""
+    most_new_bits: int = 2
+    """An augmentation adds so many bits to the states, each of which can double the network. Both
+    one and three are slower."""
+
+
+DEFAULT = ArcTuning()

@@ -1,0 +1,80 @@
+"""Handing a relaxation over to SCIP, with as few columns as are worth the effort."""
+
+import numpy as np
+
+from bnc.algorithms.lagrangian.arcs.augmentation import Augmentation
+from bnc.algorithms.lagrangian.arcs.network import ArcTimeIndexedNetwork
+from bnc.algorithms.lagrangian.network.costs import Indices
+from bnc.algorithms.lagrangian.ssdp.dual_solver import ArcRelaxation, DualSolver, TimeRelaxation
+from bnc.algorithms.lagrangian.ssdp.node_relaxation import NodeRelaxation
+from bnc.algorithms.lagrangian.ssdp.reduced import Reduced
+from bnc.algorithms.lagrangian.ssdp.tuning import HandOverTuning
+from bnc.engine.grid import Columns, build_grid
+from bnc.support.arrays import Flags, Ints
+
+# After so many augmentations in a row that gain nothing, the gap is due to side constraints.
+# Without any, later ones close it, and far sooner than an LP on the columns would.
+MOST_STALLS = 3
+
+
+class HandOver:
+    """The LP starts from the multipliers of level one, `first`, which estimate its own duals."""
+
+    def __init__(self, dual: DualSolver, first: TimeRelaxation) -> None:
+        self._dual, self._first, self._tuning = dual, first, dual.run.tuning[HandOverTuning]
+        self._grid = dual.grid or build_grid(dual.run.windows, dual.run.budget)
+
+    def of_level_one(self) -> Reduced:
+        return Reduced(self._columns(self._allowed(*self._first.network.columns())))
+
+    def of_level_two(self, second: ArcRelaxation) -> Reduced:
+        second = self._augmented(second)
+        columns = self._columns(self._allowed_by(second.network))
+        return Reduced(columns, NodeRelaxation(self._dual, second, columns))
+
+    def solved_until_small(self, start: ArcRelaxation, least_gain: float) -> ArcRelaxation:
+        rounds = self._dual.rounds(start, lambda _: least_gain)
+        del start
+        for relaxation in rounds:
+            if self._is_small(relaxation.network):
+                break
+        return relaxation
+
+    def _augmented(self, relaxation: ArcRelaxation) -> ArcRelaxation:
+        """Augment the states while that is cheaper than an LP on so many columns would be."""
+        dual, run = self._dual, self._dual.run
+        augmentation = Augmentation(dual.costs, dual.level_two.tuning)
+        relaxation, stalls = dual.pruned(relaxation), 0
+        while not (run.proved or self._is_small(relaxation.network) or stalls == MOST_STALLS):
+            run.check_limits()
+            if relaxation.network.nodes > self._tuning.most_augmented_nodes:
+                break
+            larger = augmentation.extended(relaxation.network, dual.miscounts(), 0, dual.budget)
+            if larger is None:
+                break
+            gap, relaxation = run.objective - run.bound, relaxation._replace(network=larger)
+            del larger
+            relaxation = dual.pruned(relaxation)
+            relaxation = self.solved_until_small(relaxation, self._tuning.augmented_least_gain)
+            has_stalled = run.objective - run.bound > (1 - dual.tuning.least_gain) * gap
+            stalls = stalls + 1 if has_stalled and run.constraints else 0
+        return dual.pruned(relaxation)
+
+    def _is_small(self, network: ArcTimeIndexedNetwork) -> bool:
+        return int(self._allowed_by(network).sum()) <= self._tuning.lp_columns
+
+    def _allowed_by(self, network: ArcTimeIndexedNetwork) -> Flags:
+        busy = np.flatnonzero(network.job[: network.nodes] < len(self._dual.jobs))
+        return self._allowed(network.job[busy], network.start[busy])
+
+    def _allowed(self, jobs: Indices | Ints, starts: Ints) -> Flags:
+        """These columns, and all those of the jobs of zero length, which are in no network."""
+        allowed: Flags = self._grid.allowed & (self._grid.p == 0)[:, None]
+        allowed[self._dual.jobs[jobs], starts] = True
+        return allowed
+
+    def _columns(self, allowed: Flags) -> Columns:
+        jobs, scale = self._dual.jobs, self._dual.scale
+        multipliers = self._grid.least_costs().astype(np.float64)
+        multipliers[jobs] += self._first.multipliers[: len(jobs)] * 2.0 ** (scale.down - scale.up)
+        return self._grid._replace(allowed=allowed).columns()._replace(multipliers=multipliers)
