@@ -15,32 +15,30 @@ def objective_value(problem: Problem, solution: Solution) -> Exact:
 
 def _term_value(name: str, problem: Problem, solution: Solution) -> Exact:
     """A term that has no formula here is refused."""
+    spans = solution.spans.items()
     w: list[Exact] = as_given(problem, "w")
-    r: list[Exact] = as_given(problem, "r")
     due: list[Exact | None] = as_given(problem, "due")
-    ends = {j: end for j, (_, end) in solution.spans.items()}
-    lateness = {
-        j: ends[j] - date for j, date in enumerate(due or ()) if date is not None and j in ends
-    }
+    lateness = ((j, end - date) for j, (_, end) in spans if (date := due[j]) is not None)
     match name:
         case "completion":
-            return sum(w[j] * end for j, end in ends.items())
+            return sum(w[j] * end for j, (_, end) in spans)
         case "flow":
-            return sum(w[j] * (end - r[j]) for j, end in ends.items())
+            r: list[Exact] = as_given(problem, "r")
+            return sum(w[j] * (end - r[j]) for j, (_, end) in spans)
         case "tardiness":
-            return sum(w[j] * by for j, by in lateness.items() if by > 0)
+            return sum(w[j] * by for j, by in lateness if by > 0)
         case "earliness-tardiness":
             early: list[Exact] = as_given(problem, "earliness_weight")
-            return sum(w[j] * by if by > 0 else early[j] * -by for j, by in lateness.items())
+            return sum(w[j] * by if by > 0 else early[j] * -by for j, by in lateness)
         case "late-jobs":
-            return sum(w[j] for j, by in lateness.items() if by > 0)
+            return sum(w[j] for j, by in lateness if by > 0)
         case "max-lateness":
-            return max(lateness.values())
+            return max(by for _, by in lateness)
         case "makespan":
-            return max(ends.values())
+            return max(end for _, (_, end) in spans)
         case "costs":
             rows: list[list[Exact]] = as_given(problem, "start_costs")
-            return sum(rows[j][int(start)] for j, (start, _) in solution.spans.items())
+            return sum(rows[j][int(start)] for j, (start, _) in spans)
         case "function" if callable(function := problem.objective):
-            return sum(int(function(j, int(end))) for j, end in ends.items())
+            return sum(int(function(j, int(end))) for j, (_, end) in spans)
     raise InputError(f"the check does not support {name}")

@@ -5,8 +5,9 @@ from functools import partial
 
 from bnc.checking.calendar import Calendar
 from bnc.checking.costs import objective_value
-from bnc.checking.setups import SetupTimes
+from bnc.checking.setups import setup_times
 from bnc.model.features import Scope
+from bnc.model.objective import objective_of
 from bnc.model.problem import Problem, as_given
 from bnc.model.problem.clock import written_time
 from bnc.model.solution import Solution
@@ -23,9 +24,8 @@ SCOPE = Scope(
 
 def checked_value(problem: Problem, solution: Solution) -> Exact:
     """The objective value. Raises ScheduleError with the first violation, if there is one."""
-    for j, name in enumerate(problem.names):
-        if j not in solution.spans:
-            raise ScheduleError(f"job {name!r} is not scheduled")
+    for j in solution.skipped:
+        raise ScheduleError(f"job {problem.names[j]!r} is not scheduled")
     for violation in violations(problem, solution):
         raise ScheduleError(violation)
     return objective_value(problem, solution)
@@ -45,9 +45,9 @@ def violations(problem: Problem, solution: Solution, horizon: Exact | None = Non
 
 def forbidden_starts(problem: Problem, solution: Solution) -> Iterator[str]:
     """Listed costs and cost functions give a cost only to whole starts, and lists not to all."""
-    if problem.objective != "costs" and not callable(problem.objective):
+    if not (objective := objective_of(problem)).is_arbitrary:
         return
-    rows = problem.start_costs if problem.objective == "costs" else None
+    rows = problem.start_costs if objective.has_listed_costs else None
     for j, (start, _) in solution.spans.items():
         is_listed = rows is None or (0 <= start < len(rows[j]) and rows[j][int(start)] is not None)
         if start % 1 or not is_listed:
@@ -56,7 +56,8 @@ def forbidden_starts(problem: Problem, solution: Solution) -> Iterator[str]:
 
 def _of_each_job(problem: Problem, solution: Solution, calendar: Calendar) -> Iterator[str]:
     at, tolerance, has_time_off = partial(written_time, problem), solution.tolerance, bool(calendar)
-    p, r, deadlines, fixed = (as_given(problem, x) for x in ("p", "r", "deadline", "fixed_start"))
+    p, r = as_given(problem, "p"), as_given(problem, "r")
+    deadlines, fixed = as_given(problem, "deadline"), as_given(problem, "fixed_start")
     for j, (start, end) in solution.spans.items():
         name, heeds_time_off = problem.names[j], has_time_off and p[j] > 0
         work = calendar.work(start, end) if heeds_time_off else end - start
@@ -93,23 +94,21 @@ def _on_one_machine(
     problem: Problem, solution: Solution, calendar: Calendar, sequence: list[int]
 ) -> Iterator[str]:
     names, at, tolerance = problem.names, partial(written_time, problem), solution.tolerance
-    setups = SetupTimes(problem)
+    spans, setups = solution.spans, setup_times(problem, sequence)
     # A long job can overlap more than the next one, so the last to end need not be the previous.
     last_to_end: int | None = None
-    for previous, j in zip([None, *sequence], sequence, strict=False):
-        start, end = solution.spans[j]
-        free = 0 if last_to_end is None else solution.spans[last_to_end][1]
+    free: Exact = 0
+    for previous, j, setup in zip([None, *sequence], sequence, setups, strict=False):
+        start, end = spans[j]
         if last_to_end is not None and start + tolerance < free:
             runs = f"{names[last_to_end]!r} runs to {at(free)}"
             yield f"job {names[j]!r} starts at {at(start)}, but {runs}"
-        elif (setup := setups.after(previous, j)) and (
-            room := calendar.work(free, start)
-        ) + tolerance < setup:
+        elif setup and (room := calendar.work(free, start)) + tolerance < setup:
             after = "as the first job" if previous is None else f"after {names[previous]!r}"
             needs = f"needs a set-up of {shown(setup)} {after}"
             yield f"job {names[j]!r} {needs}, but has only {shown(room)} for it"
         if end >= free:
-            last_to_end = j
+            last_to_end, free = j, end
 
 
 def _past_the_horizon(problem: Problem, solution: Solution, horizon: Exact) -> Iterator[str]:

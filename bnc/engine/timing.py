@@ -32,7 +32,8 @@ class Timing:
             self._latest = np.minimum(ends, 2 * windows.horizon) - windows.p
 
     def at(self, starts: Ints) -> Solution:
-        return Solution.of_starts(starts, self._windows.p)
+        """Every job runs, on the one machine."""
+        return Solution(starts, starts + self._windows.p)
 
     def timed(self, order: Ints) -> Solution:
         """Good starts for the jobs in `order`, as precedence allows. They may miss a deadline."""

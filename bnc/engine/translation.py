@@ -8,30 +8,22 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.checking.rules import checked_value
-from bnc.engine.exact_timing import earliest_solution
+from bnc.engine import rounding
 from bnc.engine.scaling import smallest
 from bnc.model.constraints.pins import without_pins
-from bnc.model.constraints.time_off import time_off, with_shifts_as_breaks
-from bnc.model.features import SIDE_CONSTRAINTS, Scope, stated_features
+from bnc.model.constraints.time_off import with_shifts_as_breaks
+from bnc.model.features import SIDE_CONSTRAINTS, stated_features
 from bnc.model.fields import LARGEST_VALUE
-from bnc.model.problem import MIN_MAX_OBJECTIVES, Problem, as_given, cost_step
+from bnc.model.problem import Problem, cost_step
 from bnc.model.problem.variants import without_units
 from bnc.model.result import relative_gap
 from bnc.model.schedule import Slot
 from bnc.model.solution import Solution
 from bnc.model.units import Exact, shown
-from bnc.relaxations import preemptive_bound
 from bnc.support.arrays import Ints
 from bnc.support.errors import InputError
 from bnc.support.memory import MemoryBudget
 from bnc.windows.time_windows import CostTables, TimeWindows
-
-# Closing the gaps that rounding leaves, and the bound on the true data.
-ROUNDING = Scope(
-    "a resolution",
-    "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs breaks setups min-max",
-)
 
 
 class GivenSchedule(NamedTuple):
@@ -69,7 +61,7 @@ class Translation:
         scaled = scaled._replace(cost_offset=scaled.cost_offset + hidden_flow)
         self.is_rounded, self.stated = given.units.is_rounded, given
         if self.is_rounded or (has_side_constraints and given._resolution is not None):
-            ROUNDING.require(features)
+            rounding.SCOPE.require(features)
         time, cost = given.units.time, cost_step(given)
         self._origin, self._time = time * scaled.origin, time * scaled.time_unit
         self.cost_offset, self.cost_unit = cost * scaled.cost_offset, cost * scaled.cost_unit
@@ -102,7 +94,8 @@ class Translation:
         value = checked_value(given, exact)
         if self.is_rounded:
             # Jobs of zero length that have come to lie together keep the order that they had.
-            return exact.slots(given, sorted(in_steps.order.tolist(), key=exact.spans.__getitem__))
+            order = sorted(in_steps.order.tolist(), key=exact.spans.__getitem__)
+            return exact.slots(given, np.array(order))
         if value != self._value(cost):
             raise RuntimeError(f"the schedule costs {value}, not {self._value(cost)}")
         return exact.slots(given)
@@ -127,9 +120,6 @@ class Translation:
                     f"class can judge only starts at whole steps of {shown(self._time)}"
                 )
 
-    def _value(self, cost: int) -> Exact:
-        return self.cost_offset + cost * self.cost_unit
-
     def exact(self, in_steps: Solution) -> Solution:
         """The solution on the wall clock, in the user's unit."""
         steps = in_steps.starts, in_steps.ends
@@ -137,53 +127,11 @@ class Translation:
             steps = clock.spans(np.arange(len(self.problem)), in_steps.starts)
         starts, ends = (each.astype(object) * self._time + self._origin for each in steps)
         exact = Solution(starts, ends, in_steps.machines)
-        return _without_gaps(self.stated, exact) if self.is_rounded else exact
+        return rounding.without_gaps(self.stated, exact) if self.is_rounded else exact
+
+    def _value(self, cost: int) -> Exact:
+        return self.cost_offset + cost * self.cost_unit
 
     @cached_property
     def _bound_on_true_data(self) -> Exact:
-        """The preemptive bound, with times and weights rounded down as finely as will fit."""
-        given = self.stated
-        p, r, w = (as_given(given, field) for field in ("p", "r", "w"))
-        if given.objective == "late-jobs":
-            return 0
-        if given.objective in MIN_MAX_OBJECTIVES:
-            dues = as_given(given, "due") if given.objective == "max-lateness" else [0] * len(p)
-            return _latest_tail(p, r, dues)
-        pivots = {"completion": [0] * len(p), "flow": r}.get(str(given.objective))
-        if pivots is None:
-            dues = as_given(given, "due")
-            w = [0 if due is None else weight for due, weight in zip(dues, w, strict=True)]
-            pivots = [due or 0 for due in dues]
-        first = min(r) if self._origin else 0
-        r, pivots = ([time - first for time in times] for times in (r, pivots))
-        time, weight = (Fraction(total or 1) / 10**9 for total in (max(r) + sum(p), sum(w)))
-        below = Problem([x // time for x in p], [x // time for x in r], [x // weight for x in w])
-        offset = sum(a * b for a, b in zip(w, pivots, strict=True))
-        bound: Exact = max(preemptive_bound(below) * time * weight - offset, 0)
-        return bound
-
-
-def _without_gaps(given: Problem, rounded: Solution) -> Solution:
-    """Rounding leaves the machine idle. Start each job earlier, as far as that can pay."""
-    p, ready, end = as_given(given, "p"), list(as_given(given, "r")), rounded.ends.max()
-    if given.objective == "earliness-tardiness":
-        calendar = time_off(given, end)
-        for j, due in enumerate(as_given(given, "due")):
-            on_time = calendar.start_at(calendar.worked(due or 0) - p[j]) if p[j] else due or 0
-            ready[j] = max(ready[j], min(rounded.starts[j], on_time))
-    # The order leaves room for the fixed starts, so a job need only wait for its own.
-    for j, fixed in enumerate(as_given(given, "fixed_start") or ()):
-        ready[j] = ready[j] if fixed is None else fixed
-    return earliest_solution(given, rounded.order.tolist(), ready, likely_end=end)
-
-
-def _latest_tail(p: list[Exact], r: list[Exact], dues: list[Exact | None]) -> Exact:
-    """Of the jobs released from some time on, one ends after all their work."""
-    rows = zip(r, p, dues, strict=True)
-    jobs = [(release, length, due) for release, length, due in rows if due is not None]
-    bounds = [release + length - due for release, length, due in jobs]
-    work, last_due = Fraction(), min(due for _, _, due in jobs)
-    for release, length, due in sorted((job for job in jobs if job[1]), reverse=True):
-        work, last_due = work + length, max(due, last_due)
-        bounds.append(release + work - last_due)
-    return max(bounds)
+        return rounding.true_bound(self.stated, is_shifted=self._origin != 0)

@@ -7,6 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from bnc.model.fields import JOB_FIELDS, Field
 from bnc.model.problem import Problem, as_given
 from bnc.model.problem.clock import clock_hour, has_clock, written_time
 from bnc.model.source import ClockTime
@@ -28,19 +29,8 @@ ADDED = (
     "change",
     "old start",
 )
-# A field that has no column of the user's is listed under these, if it says anything.
-FIELD_HEADINGS = {
-    "p": "duration",
-    "r": "release",
-    "due": "due",
-    "deadline": "deadline",
-    "fixed_start": "fixed start",
-    "w": "weight",
-    "family": "family",
-    "setup": "setup",
-    "pausable": "pausable",
-    "after": "after",
-}
+# A field that has no column of the user's is listed too, if it says anything. These come first.
+FIELD_ORDER = ("p", "r", "due", "deadline", "fixed_start", "w", "family", "setup", "pausable")
 
 # What a replanning did to a job, and its old start if it has moved.
 Change = tuple[str, Any]
@@ -124,9 +114,9 @@ def _own_columns(problem: Problem, order: list[int]) -> list[PlanColumn]:
         for column in (column for column in source.columns if column.field != "job"):
             values, written = source.values_of(column), column.cells
             found.append((column.heading, [values[j] for j in order], [written[j] for j in order]))
-    for field, heading in FIELD_HEADINGS.items():
-        if field not in by_field and (cells := _stated(problem, field)):
-            found.append((heading, in_order := [cells[j] for j in order], in_order))
+    for field in map(JOB_FIELDS.__getitem__, dict.fromkeys((*FIELD_ORDER, *JOB_FIELDS))):
+        if field.title and field.name not in by_field and (cells := _stated(problem, field)):
+            found.append((field.title, in_order := [cells[j] for j in order], in_order))
     columns: dict[str, PlanColumn] = {}
     for text, values, written in found:
         heading = first = " ".join(text.split())
@@ -137,19 +127,15 @@ def _own_columns(problem: Problem, order: list[int]) -> list[PlanColumn]:
     return list(columns.values())
 
 
-def _stated(problem: Problem, field: str) -> list[Any] | None:
-    if getattr(problem, field) is None:
+def _stated(problem: Problem, field: Field) -> list[Any] | None:
+    values: list[Any] | None = as_given(problem, field.name)
+    if values is None or (field.is_array and set(values) == {field.default}):
         return None
-    if field == "after":
-        return [", ".join(names) or None for names in problem.after or ()]
-    if field in ("family", "pausable"):
-        return list(getattr(problem, field))
-    values = as_given(problem, field)
-    if set(values) == {"r": {0}, "w": {1}}.get(field):
-        return None
-    if field in ("p", "w", "setup"):
-        return list(map(shown, values))
-    return [None if time is None else written_time(problem, time) for time in values]
+    if field.kind == "jobs":
+        return [", ".join(names) or None for names in values]
+    if field.kind == "time":
+        return [None if time is None else written_time(problem, time) for time in values]
+    return list(map(shown, values)) if field.is_number else values
 
 
 def data_frame(timeline: Timeline, changes: Mapping[str, Change]) -> Any:

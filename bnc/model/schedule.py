@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from bnc.model.breaks import Span
-from bnc.model.fields import FIELD_MEANINGS, MACHINE_MEANINGS
+from bnc.model.fields import NUMBER_FIELDS
 from bnc.model.problem import Problem, as_given
 from bnc.model.problem.clock import clock_hour
 from bnc.model.problem.shifts import shift_times
@@ -90,5 +90,5 @@ def exact_spans(
 
 def finest_time(problem: Problem) -> Exact:
     """The step that holds all of the problem's times, whatever its resolution."""
-    given = {field: as_given(problem, field) for field in FIELD_MEANINGS | MACHINE_MEANINGS}
+    given = {field: as_given(problem, field) for field in NUMBER_FIELDS}
     return time_step(given, shift_times(problem.shifts, problem.units))

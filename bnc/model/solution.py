@@ -24,25 +24,24 @@ class Solution:
     Attributes:
         starts, ends: In a run, whole steps of working time, as int64. Outside, Python's integers
             and fractions, in the user's unit. Those of a skipped job mean nothing.
-        machines: Counted from 0.
+        machines: Counted from 0. None if every job runs on the first, which spares much work.
         tolerance: How far off its times may be, if they came as floats that cannot hold them.
     """
 
     def __init__(
-        self, starts: NDArray[Any], ends: NDArray[Any], machines: Ints, tolerance: Exact = 0
+        self,
+        starts: NDArray[Any],
+        ends: NDArray[Any],
+        machines: Ints | None = None,
+        tolerance: Exact = 0,
     ) -> None:
         self.starts, self.ends, self.machines, self.tolerance = starts, ends, machines, tolerance
 
     @classmethod
-    def of_starts(cls, starts: Ints, p: Ints) -> Self:
-        """Every job runs, on the one machine."""
-        return cls(starts, starts + p, np.zeros(len(p), np.int64))
-
-    @classmethod
     def of_spans(cls, spans: Sequence[Span | None], tolerance: Exact = 0) -> Self:
-        """A job without a span is skipped, and the others run on the one machine."""
+        """A job without a span is skipped, and the others run on the first machine."""
         starts, ends = np.array([span or (0, 0) for span in spans], object).T
-        machines = np.array([0 if span else SKIPPED for span in spans], np.int64)
+        machines = None if all(spans) else np.array([0 if span else SKIPPED for span in spans])
         return cls(starts, ends, machines, tolerance)
 
     @classmethod
@@ -53,18 +52,24 @@ class Solution:
             raise ScheduleError(*faults)
         return cls.of_spans(spans, tolerance)
 
-    def slots(self, problem: Problem, order: Iterable[int] | None = None) -> tuple[Slot, ...]:
+    def slots(self, problem: Problem, order: Ints | None = None) -> tuple[Slot, ...]:
         """For the user, in order of time unless another is given."""
-        names, at, spans = problem.names, problem.units.shown_time, self.spans
-        jobs = self.order.tolist() if order is None else order
-        return tuple(Slot(names[j], at(spans[j][0]), at(spans[j][1])) for j in jobs)
+        jobs, at = self.order if order is None else order, problem.units.shown_time
+        names = map(problem.names.__getitem__, jobs.tolist())
+        starts, ends = self.starts[jobs].tolist(), self.ends[jobs].tolist()
+        return tuple(map(Slot, names, map(at, starts), map(at, ends)))
 
     @cached_property
     def spans(self) -> dict[int, Span]:
         """The start and end of each job that runs, by rising index."""
-        rows = enumerate(zip(self.starts.tolist(), self.ends.tolist(), strict=True))
-        machines = self.machines.tolist()
-        return {j: span for j, span in rows if machines[j] != SKIPPED}
+        spans = dict(enumerate(zip(self.starts.tolist(), self.ends.tolist(), strict=True)))
+        for j in self.skipped:
+            del spans[j]
+        return spans
+
+    @property
+    def skipped(self) -> list[int]:
+        return [] if self.machines is None else np.flatnonzero(self.machines == SKIPPED).tolist()
 
     @cached_property
     def order(self) -> Ints:
@@ -74,10 +79,11 @@ class Solution:
         # A sort by two keys takes ten times as long, and few schedules need it.
         if np.count_nonzero(starts[1:] == starts[:-1]):
             order = np.lexsort((self.ends, self.starts))
-        return order[self.machines[order] != SKIPPED]
+        return order if self.machines is None else order[self.machines[order] != SKIPPED]
 
     def sequences(self, p: Ints) -> list[Ints]:
         """For each machine, the jobs that occupy it, in order. One of zero length occupies none."""
-        busy = self.order[p[self.order] > 0]
-        machines = self.machines[busy]
-        return [busy[machines == machine] for machine in range(self.machines.max() + 1)]
+        busy = self.order if np.count_nonzero(p) == len(p) else self.order[p[self.order] > 0]
+        if self.machines is None:
+            return [busy]
+        return [busy[self.machines[busy] == machine] for machine in range(self.machines.max() + 1)]

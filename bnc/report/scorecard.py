@@ -7,22 +7,12 @@ from bnc.checking.costs import objective_value
 from bnc.checking.rules import violations
 from bnc.engine.exact_timing import earliest_solution
 from bnc.model.constraints.horizon import exact_horizon
-from bnc.model.problem import MIN_MAX_OBJECTIVES, Problem, as_given
+from bnc.model.objective import objective_of
+from bnc.model.problem import Problem, as_given
 from bnc.model.result import Solved, Unstarted
 from bnc.model.solution import Solution
 from bnc.model.timeline import Timeline
 from bnc.model.units import Exact, shown
-
-# With weights, and where every weight is 1.
-OBJECTIVE_NAMES = {
-    "completion": ("weighted completion time", "total completion time"),
-    "flow": ("weighted flow time", "total flow time"),
-    "tardiness": ("weighted tardiness", "total tardiness"),
-    "earliness-tardiness": ("weighted earliness and tardiness", "total earliness and tardiness"),
-    "late-jobs": ("weighted late jobs", "number of late jobs"),
-    "max-lateness": ("maximum lateness",) * 2,
-    "makespan": ("makespan",) * 2,
-}
 
 
 class Baseline(NamedTuple):
@@ -107,13 +97,12 @@ def time_unit(problem: Problem) -> str:
 
 
 def _name_and_unit(problem: Problem) -> tuple[str, str | None]:
-    objective = problem.objective
-    if callable(objective) or objective == "costs":
-        return "total cost", None
-    fields = ("w", "earliness_weight") if objective == "earliness-tardiness" else ("w",)
-    weights: set[Exact] = set().union(*(as_given(problem, field) for field in fields))
-    is_plain = weights == {1} or objective in MIN_MAX_OBJECTIVES
-    name = OBJECTIVE_NAMES[objective][is_plain]
-    if objective == "late-jobs":
+    objective = objective_of(problem)
+    term, weights = objective.term, (as_given(problem, x) for x in objective.weight_fields)
+    if objective.is_arbitrary:
+        return term.words, None
+    is_plain = set().union(*weights) <= {1}
+    name = (is_plain and term.unweighted_words) or term.words
+    if "time" not in term.dimension:
         return name, "jobs" if is_plain else "weight"
     return name, f"{'weight·' * (not is_plain)}{time_unit(problem)}"

@@ -1,0 +1,69 @@
+"""If a resolution has rounded the data: a schedule and a bound for the true numbers."""
+
+from fractions import Fraction
+
+from bnc.engine.exact_timing import earliest_solution
+from bnc.model.constraints.time_off import time_off
+from bnc.model.features import Scope
+from bnc.model.objective import objective_of
+from bnc.model.problem import Problem, as_given
+from bnc.model.solution import Solution
+from bnc.model.units import Exact
+from bnc.relaxations import preemptive_bound
+
+SCOPE = Scope(
+    "a resolution",
+    "release-dates deadlines precedence zero-lengths zero-length-precedence "
+    "nonlinear-costs falling-costs breaks setups min-max",
+)
+
+
+def without_gaps(problem: Problem, rounded: Solution) -> Solution:
+    """Rounding leaves the machine idle. Start each job earlier, as far as that can pay."""
+    p, ready, end = as_given(problem, "p"), list(as_given(problem, "r")), rounded.ends.max()
+    if objective_of(problem).has_earliness:
+        calendar = time_off(problem, end)
+        for j, due in enumerate(as_given(problem, "due")):
+            on_time = calendar.start_at(calendar.worked(due or 0) - p[j]) if p[j] else due or 0
+            ready[j] = max(ready[j], min(rounded.starts[j], on_time))
+    # The order leaves room for the fixed starts, so a job need only wait for its own.
+    for j, fixed in enumerate(as_given(problem, "fixed_start") or ()):
+        ready[j] = ready[j] if fixed is None else fixed
+    return earliest_solution(problem, rounded.order.tolist(), ready, likely_end=end)
+
+
+def true_bound(problem: Problem, is_shifted: bool) -> Exact:
+    """`is_shifted` says that times are so large that they should count from the first release."""
+    objective = objective_of(problem)
+    p, r, w = (as_given(problem, field) for field in ("p", "r", "w"))
+    field = objective.term.counts_from
+    dates = [0] * len(p) if field is None else as_given(problem, field)
+    if objective.is_min_max:
+        return _least_max_lateness(p, r, dates)
+    if {"linear", "tardy"}.isdisjoint(objective.term.shapes):
+        return 0
+    # Each job that has a date costs at least w·(C − date).
+    w = [0 if date is None else weight for date, weight in zip(dates, w, strict=True)]
+    first = min(r) if is_shifted else 0
+    offset = sum(weight * ((date or 0) - first) for weight, date in zip(w, dates, strict=True))
+    bound: Exact = max(_least_weighted_completion(p, [x - first for x in r], w) - offset, 0)
+    return bound
+
+
+def _least_weighted_completion(p: list[Exact], r: list[Exact], w: list[Exact]) -> Exact:
+    """The preemptive bound, with times and weights rounded down as finely as will fit."""
+    time, weight = (Fraction(total or 1) / 10**9 for total in (max(r) + sum(p), sum(w)))
+    below = Problem([x // time for x in p], [x // time for x in r], [x // weight for x in w])
+    return preemptive_bound(below) * time * weight
+
+
+def _least_max_lateness(p: list[Exact], r: list[Exact], dues: list[Exact | None]) -> Exact:
+    """Of the jobs released from some time on, one ends after all their work."""
+    rows = zip(r, p, dues, strict=True)
+    jobs = [(release, length, due) for release, length, due in rows if due is not None]
+    bounds = [release + length - due for release, length, due in jobs]
+    work, last_due = Fraction(), min(due for _, _, due in jobs)
+    for release, length, due in sorted((job for job in jobs if job[1]), reverse=True):
+        work, last_due = work + length, max(due, last_due)
+        bounds.append(release + work - last_due)
+    return max(bounds)
