@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from bnc.cli.exits import Exit, complain
-from bnc.formats.tables.sources import file_and_sheet
+from bnc.formats.cells.sources import file_and_sheet
 from bnc.formats.writing import require_writable
 from bnc.model.result import Standing
 from bnc.report.records import require_output

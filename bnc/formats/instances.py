@@ -19,7 +19,7 @@ from bnc.formats.machine import Machine, SideFiles
 from bnc.formats.tables.columns import Choices, read_choices
 from bnc.formats.tables.headings import JOBS
 from bnc.formats.tables.sheet import FORMAT, FORMAT_KEY
-from bnc.formats.tables.sources import read_sheet, read_table
+from bnc.formats.tables.sources import read_sheet
 from bnc.formats.tables.table import Table
 from bnc.model.problem import Amount, Problem, arguments_of, as_given
 from bnc.model.schedule import listed_slots
@@ -117,8 +117,8 @@ class ReadingOptions(NamedTuple):
         name, legend, notation = source, None, Notation(self.decimal, self.date_order)
         if self.instance is None:
             vocabulary = JOBS._replace(chosen=read_choices(self.column, JOBS), has_machine=True)
-            name, sheet = read_sheet(source, vocabulary, self.encoding, self.sheet)
-            table = Table(name, unescaped(sheet), vocabulary)
+            sheet = read_sheet(source, vocabulary, self.encoding, self.sheet)
+            name, table = sheet.source, Table(unescaped(sheet), vocabulary)
             # Of a report's plan, only the start and the end could be expected to count.
             for column in set(added_columns(sheet.headings)) - {2, 3}:
                 table.consult(column)
@@ -131,7 +131,7 @@ class ReadingOptions(NamedTuple):
                 fields = orlib.common_due_date(Path(source), self.instance, self.due_fraction)
             if self.shifts or self.breaks is not None or self.setups is not None:
                 columns = {key: cells for key, cells in fields.items() if key != "objective"}
-                fields |= self._arguments(read_table(columns, JOBS), notation)
+                fields |= self._arguments(Table(read_sheet(columns, JOBS), JOBS), notation)
             else:
                 start = read_start(self.start, notation, is_serial=False)
                 fields.update(unit=self.unit, start=start)
@@ -189,7 +189,8 @@ class ReadingOptions(NamedTuple):
 def read_weights(path: Path, with_due: bool) -> tuple[list[str], list[Number], list[Number] | None]:
     """The names, weights and due dates of an open shop's jobs."""
     # Nothing is guessed where no option could say otherwise.
-    return weights_and_dues(read_table(path, JOBS._replace(required="w", guesses=())), with_due)
+    vocabulary = JOBS._replace(required="w", guesses=())
+    return weights_and_dues(Table(read_sheet(path, vocabulary), vocabulary), with_due)
 
 
 def needs_json(problem: Problem) -> bool:

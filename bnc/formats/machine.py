@@ -4,16 +4,15 @@ Few files have any, so their readers are imported on use.
 """
 
 from collections.abc import Iterable
-from datetime import datetime, timezone
+from datetime import datetime
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from bnc.formats.calendar.shifts import checked_shifts, mention_days_of_work, mention_zone
 from bnc.formats.cells.notation import Notation
-from bnc.formats.jobs.units import mention_days_of_work
+from bnc.formats.cells.rows import as_name
 from bnc.formats.tables.columns import choice
 from bnc.formats.tables.sheet import FORMAT, FORMAT_KEY
-from bnc.formats.tables.table import Table, as_name
-from bnc.model.problem.exact import listed
-from bnc.model.problem.shifts import weekly_minutes
+from bnc.formats.tables.table import Table
 from bnc.model.units import SECONDS_IN, native
 from bnc.support.errors import InputError
 
@@ -39,17 +38,17 @@ class Machine:
         self._setups: JobSetups | None = None
         self._is_our_file = FORMAT_KEY in table.beside
         if self._is_our_file and (found := self.stated(FORMAT_KEY)) not in range(1, FORMAT + 1):
-            raise self._error(FORMAT_KEY, f"this has format {found}; upgrade bnc to read it")
+            raise table.beside[FORMAT_KEY].error(f"this has format {found}; upgrade bnc to read it")
         if self.stated("unit") not in (None, *SECONDS_IN):
-            raise self._error("unit", f"the unit must be one of {', '.join(SECONDS_IN)}")
-        self.shifts = _checked_shifts(shifts)
+            raise table.beside["unit"].error(f"the unit must be one of {', '.join(SECONDS_IN)}")
+        self.shifts = checked_shifts(shifts)
         if self.shifts and "shifts" in table.beside:
             table.note('taking --shifts in place of its "shifts"')
         elif not self.shifts:
             try:
-                self.shifts = _checked_shifts(self.stated("shifts"))
+                self.shifts = checked_shifts(self.stated("shifts"))
             except InputError as error:
-                raise self._error("shifts", str(error)) from None
+                raise table.beside["shifts"].error(str(error)) from None
 
     def stated(self, key: str) -> Any:
         return self._table.beside[key].value if key in self._table.beside else None
@@ -86,7 +85,8 @@ class Machine:
         if self.shifts:
             arguments["shifts"] = self.shifts
             mention_days_of_work(table, unit)
-            self._mention_zone(_origin(jobs))
+            if not self._is_our_file:
+                mention_zone(table, _origin(jobs))
         if given.breaks is not None or "breaks" in table.beside:
             from bnc.formats.calendar.break_tables import break_tables
             from bnc.formats.calendar.breaks import JobClock, read_breaks
@@ -98,22 +98,6 @@ class Machine:
                 for span in read_breaks(each, given.notation, given.is_serial, clock)
             ]
         return arguments
-
-    def _mention_zone(self, origin: datetime | None) -> None:
-        if origin is not None and isinstance(origin.tzinfo, timezone) and not self._is_our_file:
-            self._table.note(
-                f"taking the shifts in {origin.tzname()} all year, as at the start; for local "
-                "hours, write the dates in local time and without a zone"
-            )
-
-    def _error(self, key: str, message: str) -> InputError:
-        return InputError(f"{self._table.source}, {self._table.beside[key].place([])}: {message}")
-
-
-def _checked_shifts(given: Any) -> list[str]:
-    shifts = [] if given is None else [given] if isinstance(given, str) else listed("shifts", given)
-    weekly_minutes(shifts)
-    return shifts
 
 
 def _origin(jobs: dict[str, Any]) -> datetime | None:

@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from bnc.formats.tables.sources import is_path
+from bnc.formats.cells.sources import is_path
 from bnc.model.problem import Problem
 from bnc.model.result import Result
 from bnc.report.report import Report

@@ -1,23 +1,26 @@
 """Reading a saved schedule, and the time from which to plan again."""
 
 import warnings
-from datetime import datetime, time, timedelta
-from fractions import Fraction
+from datetime import datetime, time
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from bnc.formats.cells.notation import DATE_ORDERS, DECIMAL_MARKS, Duration, Notation
+from bnc.formats.cells.notes import note
+from bnc.formats.cells.objects import is_frame
+from bnc.formats.cells.rows import as_name
+from bnc.formats.cells.sources import is_path
+from bnc.formats.cells.times import from_serial
 from bnc.formats.escapes import decoded_controls, without_apostrophe
-from bnc.formats.jobs.dates import from_serial
 from bnc.formats.tables.headings import SCHEDULE
-from bnc.formats.tables.sheet import Sheet, note
-from bnc.formats.tables.sources import is_path, read_sheet
-from bnc.formats.tables.table import Table, as_name
+from bnc.formats.tables.sheet import Sheet
+from bnc.formats.tables.sources import read_sheet
+from bnc.formats.tables.table import Table
 from bnc.formats.tables.values import Values
 from bnc.model.schedule import Slot
-from bnc.model.source import ClockTime, SavedSchedule
-from bnc.model.units import SECONDS_IN, Exact, Time, shown
+from bnc.model.source import SavedSchedule
+from bnc.model.units import Exact, Time, shown
 from bnc.support.errors import InputError, InputWarning, require_choice
 
 # For finding a report's header among rows in which a job may be named "start".
@@ -51,8 +54,8 @@ def read_schedule(
         )
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*reading 'Plan', not 'Summary'$", InputWarning)
-        source, sheet = read_sheet(file, WITH_POSITION, encoding and _unless_utf8(file, encoding))
-    table = Table(source, _without_own_columns(source, sheet), SCHEDULE)
+        sheet = read_sheet(file, WITH_POSITION, encoding and _unless_utf8(file, encoding))
+    table = Table(_without_own_columns(sheet), SCHEDULE)
     if table.length == 0:
         raise table.error("the schedule is empty")
     for field, meaning in (("job", "name"), ("start", "start time"), ("end", "end time")):
@@ -94,7 +97,7 @@ def _label(cell: Any) -> str | None:
     return None if cell is None else decoded_controls(without_apostrophe(as_name(cell)))
 
 
-def _without_own_columns(source: str, sheet: Sheet) -> Sheet:
+def _without_own_columns(sheet: Sheet) -> Sheet:
     """In a report, any of the user's headings could pass for the job, the start or the end."""
     from bnc.model.plan_table import planned_places
 
@@ -103,7 +106,7 @@ def _without_own_columns(source: str, sheet: Sheet) -> Sheet:
     job, start, end = places
     if job is None and sum(WITH_POSITION.heading(x).field == "start" for x in sheet.headings) > 1:
         taken = " and ".join(repr(sheet.headings[k]) for k in (start, end))
-        note(source, f"taking {taken} as the times; else rename those columns")
+        note(sheet.source, f"taking {taken} as the times; else rename those columns")
     ours = {start: "start", end: "end"} | ({} if job is None else {job: "job"})
     # If its position has been deleted, the job's column must be known by its name.
     others = [x * (job is None and SCHEDULE.heading(x).field == "job") for x in sheet.headings]
@@ -112,13 +115,13 @@ def _without_own_columns(source: str, sheet: Sheet) -> Sheet:
 
 def _time(value: Exact | Duration | datetime) -> Time:
     if isinstance(value, Duration):
-        return ClockTime(Fraction(value.seconds) / SECONDS_IN["hours"])
+        return value.as_clock_time()
     return value if isinstance(value, datetime) else shown(value)
 
 
 def read_old_plan(given: Any) -> Any:
     """A file or a data frame as a schedule. Anything else is one already."""
-    return read_schedule(given) if is_path(given) or hasattr(given, "columns") else given
+    return read_schedule(given) if is_path(given) or is_frame(given) else given
 
 
 def read_now(
@@ -131,9 +134,7 @@ def read_now(
         now = Notation(decimal, date_order).time(str(given))
         if not isinstance(now, Duration):
             return from_serial(now) if dates == "serial" else now
-        if now.is_clock:
-            return ClockTime(Fraction(now.seconds) / SECONDS_IN["hours"])
-        return timedelta(seconds=float(now.seconds))
+        return now.as_clock_time() if now.is_clock else now.as_timedelta()
     except (ValueError, OverflowError) as reason:
         kinds = "a number, a date such as '2027-03-01 08:00', or a time such as 08:00"
         raise InputError(f"--now {given!r} {str(reason).replace('a number', kinds)}") from None

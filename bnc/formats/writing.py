@@ -1,7 +1,6 @@
 """Writing a file so that a failure names it, and loses nothing that was there."""
 
 import os
-import secrets
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -66,7 +65,7 @@ def _existing(path: Path) -> os.stat_result | None:
 def _draft_of(path: Path) -> Iterator[tuple[Path, Path]]:
     """An empty file beside the one that `path` names, through any links, and that one."""
     target = path.resolve()
-    draft = target.with_name(f".{secrets.token_hex(8)}.draft")
+    draft = target.with_name(f".{os.urandom(8).hex()}.draft")
     draft.touch(exist_ok=False)
     try:
         yield draft, target

@@ -1,18 +1,18 @@
 """Finding the breaks in files, in JSON and in Python objects, and their columns."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from datetime import date
+from collections.abc import Iterator, Mapping
 from os import PathLike
 from typing import Any
 
+from bnc.formats.cells.nodes import Node, is_list
 from bnc.formats.cells.notation import is_date, is_value
+from bnc.formats.cells.objects import is_frame, plain_value
+from bnc.formats.cells.sources import file_and_sheet, is_path, read_content
 from bnc.formats.tables.headings import Vocabulary
-from bnc.formats.tables.records import read_document, read_objects
-from bnc.formats.tables.sheet import Node, Sheet
-from bnc.formats.tables.sources import file_and_sheet, is_path, read_content, sheet_in
+from bnc.formats.tables.records import sheet_in_node, sheet_in_objects
+from bnc.formats.tables.sheet import Sheet
+from bnc.formats.tables.sources import sheet_in
 from bnc.formats.tables.table import Table
-from bnc.model.units import native
-from bnc.support.errors import InputError
 
 # The last day is a part of the break under these headings.
 INCLUSIVE = "lastday last through thru inclusive"
@@ -41,64 +41,55 @@ BREAKS = Vocabulary(
 
 def break_tables(jobs: Table, given: Any, encoding: str | None) -> Iterator[Table]:
     """Those beside the jobs, and those of the option. Each has a start or a first day."""
-    if "breaks" in jobs.beside:
-        yield from _tables(jobs.source, _listed(jobs.source, jobs.beside["breaks"]))
+    for sheet in filter(None, _sheets(jobs.beside.get("breaks"), given, encoding)):
+        table = Table(sheet, BREAKS)
+        if table.length == 0:
+            table.note("it lists no break")
+            continue
+        if not table.columns.keys() & {"start", "first day"}:
+            _assign_by_cells(table)
+        yield table
+
+
+def _sheets(beside: Node | None, given: Any, encoding: str | None) -> Iterator[Sheet | None]:
+    if beside is not None:
+        yield _listed(beside)
     if given is None:
         return
-    if isinstance(given, Mapping) or hasattr(given, "columns"):
-        yield from _tables("breaks", read_objects("breaks", given, BREAKS))
+    if isinstance(given, Mapping) or is_frame(given):
+        yield sheet_in_objects("breaks", given, BREAKS)
         return
-    entries = list(given) if isinstance(given, Iterable) and not is_path(given) else [given]
+    entries = list(given) if is_list(given) else [given]
     if not all(isinstance(x, PathLike) or (is_path(x) and not is_date(x)) for x in entries):
-        node = Node(entries, lambda steps: f"entry {steps[0]}" if steps else "the list")
-        yield from _tables("breaks", _listed("breaks", node))
+        yield _listed(Node("breaks", entries, lambda at: f"entry {at[0]}" if at else "the list"))
         return
     for file, title in map(file_and_sheet, entries):
-        name, content = read_content(file, encoding, title, "breaks")
-        if not isinstance(content, Node):
-            yield from _tables(name, sheet_in(name, content, BREAKS, title))
-            continue
-        keys = [key for key in BREAKS.json_keys if key in content.value]
-        for node in map(content.at, keys) if keys and type(content.value) is dict else [content]:
-            yield from _tables(name, _listed(name, node))
+        content = read_content(file, encoding, title, "breaks")
+        if isinstance(content, Node):
+            held = content.value if isinstance(content.value, dict) else ()
+            nodes = [content.at(key) for key in BREAKS.json_keys if key in held]
+            yield from map(_listed, nodes or [content])
+        else:
+            yield sheet_in(content, BREAKS)
 
 
-def _listed(source: str, node: Node) -> Sheet | None:
-    """Pairs, whole days, or records."""
+def _listed(node: Node) -> Sheet | None:
+    """Pairs, whole days, or records. None if the list is empty."""
     if isinstance(node.value, Mapping):
-        return read_document(source, node.value, BREAKS, node.place)
-    if not isinstance(node.value, Iterable) or isinstance(node.value, str):
-        raise InputError(f"{source}, {node.place([])}: expected breaks like [[start, end], ...]")
+        return sheet_in_node(node, BREAKS)
+    if not is_list(node.value):
+        raise node.error("expected breaks like [[start, end], ...]")
     records = []
     for index, entry in enumerate(node.value):
-        times = list(entry) if isinstance(entry, Iterable) and not isinstance(entry, str) else []
         if isinstance(entry, Mapping):
             records.append(entry)
-        elif len(times) == 2:
-            records.append({"start": _cell(times[0]), "end": _cell(times[1])})
-        elif is_date(_cell(entry)):
-            records.append({"start": _cell(entry)})
+        elif is_list(entry) and len(times := list(entry)) == 2:
+            records.append({"start": plain_value(times[0]), "end": plain_value(times[1])})
+        elif is_date(plain_value(entry)):
+            records.append({"start": plain_value(entry)})
         else:
-            raise InputError(
-                f"{source}, {node.place([index])}: a break must be a pair, [start, end], or a day"
-            )
-    return read_document(source, records, BREAKS, node.place) if records else None
-
-
-def _cell(value: Any) -> Any:
-    return value if type(value) is date else native(value)
-
-
-def _tables(source: str, sheet: Sheet | None) -> Iterator[Table]:
-    if sheet is None:
-        return
-    table = Table(source, sheet, BREAKS)
-    if table.length == 0:
-        table.note("it lists no break")
-        return
-    if not table.columns.keys() & {"start", "first day"}:
-        _assign_by_cells(table)
-    yield table
+            raise node.error("a break must be a pair, [start, end], or a day", index)
+    return sheet_in_node(node.holding(records), BREAKS) if records else None
 
 
 def _assign_by_cells(table: Table) -> None:

@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 
 from bnc.formats.calendar.break_tables import BREAKS, INCLUSIVE
 from bnc.formats.cells.notation import DATE_ORDERS, Duration, Notation, is_date
-from bnc.formats.jobs.dates import LIKELY_DATES, bare_rows, from_serial
-from bnc.formats.jobs.units import in_unit
+from bnc.formats.cells.times import LIKELY_DATES, bare_rows, from_serial, in_unit
 from bnc.formats.tables.table import Table
 from bnc.formats.tables.values import Values
 from bnc.model.units import SECONDS_IN, shown
@@ -137,7 +136,7 @@ def _complete(table: Table, pairs: list[tuple[Any, Any]]) -> list[tuple[Any, Any
 def _dated_spans(
     table: Table, columns: dict[str, list[Any]], clock: JobClock
 ) -> list[tuple[Any, Any]]:
-    bare = {field: set(bare_rows(table, field, cells)) for field, cells in columns.items()}
+    bare = {field: set(bare_rows(table.columns[field], cells)) for field, cells in columns.items()}
     pairs, open_days, part_days = [], [], []
     for row in range(table.length):
         cell = {field: cells[row] for field, cells in columns.items()}
@@ -146,7 +145,7 @@ def _dated_spans(
         if day is None and isinstance(cell.get("end"), Duration) and start is not None:
             # A time of day alone is the next such time.
             day = start.replace(hour=0, minute=0, second=0, microsecond=0)
-            day += DAY * (day + _span(cell["end"]) < start)
+            day += DAY * (day + cell["end"].as_timedelta() < start)
         end = _moment(table, row, "end", day, cell.get("end"))
         if start is not None and end is None:
             if cell.get("length") is not None:
@@ -176,14 +175,10 @@ def _is_bare(bare: dict[str, set[int]], cell: dict[str, Any], row: int, edge: st
     return row in bare.get(DAY_FIELDS[edge] if cell.get(edge) is None else edge, ())
 
 
-def _span(duration: Duration) -> timedelta:
-    return timedelta(seconds=float(duration.seconds))
-
-
 def _moment(table: Table, row: int, edge: str, day: Any, time: Any) -> datetime | None:
     """The date and the time of day may have a column each."""
     if isinstance(day, datetime) and isinstance(time, Duration):
-        return day + _span(time)
+        return day + time.as_timedelta()
     if isinstance(moment := day if time is None else time, datetime | None):
         return moment
     fault = "this is no date or time of day; write it like 2027-03-01 12:00"
@@ -195,9 +190,9 @@ def _length(table: Table, row: int, length: Any, unit_of_jobs: str | None) -> ti
     """A plain number is not taken in the jobs' unit, for holidays count in days."""
     heading = table.heading("length")
     if isinstance(length, Duration):
-        return _span(length)
+        return length.as_timedelta()
     if isinstance(length, int | Fraction) and heading.unit in SECONDS_IN:
-        return _span(Duration(length * SECONDS_IN[heading.unit]))
+        return Duration(length * SECONDS_IN[heading.unit]).as_timedelta()
     fault = f"this needs a unit; head it like 'Duration ({unit_of_jobs or 'hours'})'"
     table.fault(row, "length", fault, fault)
     return DAY

@@ -2,11 +2,12 @@
 
 import codecs
 import sys
-import warnings
 from contextlib import nullcontext
 from pathlib import Path
 
-from bnc.support.errors import InputError, InputWarning
+from bnc.formats.cells.notes import note
+from bnc.formats.cells.rows import place_at
+from bnc.support.errors import InputError
 
 STANDARD_INPUT = Path("-")
 MOST_BYTES = 128 * 2**20
@@ -54,10 +55,7 @@ def decoded(source: str, data: bytes, encoding: str | None = None) -> str:
             place = place_in(before, len(before))
             raise InputError(f"{source}, {place}: not {encoding} text; give --encoding") from None
         text = data.decode("cp1252", "replace")
-        message = (
-            f"{source}: not UTF-8, so read as Windows-1252; if names look wrong, give --encoding"
-        )
-        warnings.warn(message, InputWarning, stacklevel=2)
+        note(source, "not UTF-8, so read as Windows-1252; if names look wrong, give --encoding")
     if "\0" in (text := text.rstrip("\0\x1a")):
         place = place_in(text, text.index("\0"))
         raise InputError(f"{source}, {place}: this is not text; save it as CSV, JSON or xlsx")
@@ -74,4 +72,4 @@ def _marked_encoding(data: bytes) -> str | None:
 
 def place_in(text: str, offset: int) -> str:
     line, line_start = text.count("\n", 0, offset) + 1, text.rfind("\n", 0, offset) + 1
-    return f"line {line}, column {offset - line_start + 1}"
+    return place_at("line", line, offset - line_start)

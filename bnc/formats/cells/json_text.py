@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from bnc.formats.cells.files import place_in
-from bnc.formats.tables.sheet import Node, Steps, require_size
+from bnc.formats.cells.nodes import Node, Steps
+from bnc.formats.cells.rows import require_size
 from bnc.support.errors import InputError
 
 MOST_NESTING = 50
@@ -20,7 +21,7 @@ def read_json(source: str, text: str) -> Node:
         # One record a line. Commas at the ends of the lines move no place.
         text = "[" + re.sub(r"\}[ \t]*(?=\n\s*\{)", "},", text) + "]"
     require_size(source, text.count("{") - 1, 1)
-    return Node(_parsed(source, text), lambda at: place_in(text, _offset_of(text, at)))
+    return Node(source, _parsed(source, text), lambda at: place_in(text, _offset_of(text, at)))
 
 
 def _parsed(source: str, text: str) -> Any:

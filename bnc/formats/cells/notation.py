@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from bnc.formats.cells.unit_words import UNIT_WORDS
+from bnc.model.source import ClockTime
 from bnc.model.units import MICROSECOND, SECONDS_IN, Exact, exact_number
 
 DECIMAL_MARKS, DATE_ORDERS = (".", ","), ("day-first", "month-first")
@@ -36,6 +37,13 @@ class _AmbiguousError(Exception):
 class Duration(NamedTuple):
     seconds: Exact
     is_clock: bool = False
+    """It is written like 09:30."""
+
+    def as_timedelta(self) -> timedelta:
+        return timedelta(seconds=float(self.seconds))
+
+    def as_clock_time(self) -> ClockTime:
+        return ClockTime(Fraction(self.seconds) / SECONDS_IN["hours"])
 
 
 class Notation(NamedTuple):
@@ -46,8 +54,12 @@ class Notation(NamedTuple):
     usual_mark: str = "."
     """With no other sign, a number that has this mark once has it as its decimal mark."""
 
-    def completed_by(self, cells: Iterable[str]) -> "Notation":
-        texts = {_CURRENCY.sub("", _tidy(cell)) for cell in cells}
+    def between(self, separator: str | None) -> "Notation":
+        """Semicolons stand between the cells where the comma is needed for decimals."""
+        return self._replace(usual_mark="," if separator == ";" else ".")
+
+    def completed_by(self, cells: Iterable[Any]) -> "Notation":
+        texts = {_CURRENCY.sub("", _tidy(x)) for x in {x for x in cells if isinstance(x, str)}}
         marks, orders = (
             set(map(_clear_mark, texts)) - {None},
             set(map(_clear_order, texts)) - {None},

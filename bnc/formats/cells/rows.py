@@ -1,82 +1,91 @@
-"""A file's cells as they stand, for a table that has no header of known names."""
+"""Rows of cells with their places: what a text, a worksheet or a data frame is read into."""
 
-from collections.abc import Callable
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from bnc.formats.cells.notation import is_value
-from bnc.formats.tables.delimited import SEPARATORS, aligned_cells, data_rows, is_text
-from bnc.formats.tables.sheet import MOST_COLUMNS, MOST_TITLE_LINES, NumberedRow, note
+from bnc.formats.cells.notes import note, some_of
+from bnc.model.problem.attributes import MOST_JOBS
 from bnc.support.errors import InputError
 
-MOST_CELLS = 20_000_000
+MOST_COLUMNS = 1000
+# A header is sought in this many lines.
+MOST_TITLE_LINES = 200
+# It stands in the cell, and is told from the same words in a file by its identity.
+UNCOMPUTED = "a formula that has no saved value"
+
+# The number that the user sees beside the row, and its cells.
+NumberedRow = tuple[int, list[Any]]
 
 
-class CellRows(NamedTuple):
-    """An empty cell is None, and empty rows are left out."""
+class Cells(NamedTuple):
+    """A cell is text, any other value, or None where it is empty. Empty rows are left out."""
 
     source: str
+    """The file's name, for messages."""
     rows: list[NumberedRow]
     separator: str | None = None
     """None unless it is text, in which a row that ends early lacks cells."""
-    remarks: tuple[str, ...] = ()
-    """The comments in a text."""
+    comments: tuple[str, ...] = ()
 
     @property
     def noun(self) -> str:
         return "row" if self.separator is None else "line"
 
     def place(self, row: int, column: int) -> str:
-        return f"{self.noun} {self.rows[row][0]}, column {column + 1}"
+        return place_at(self.noun, self.rows[row][0], column)
 
     def error(self, row: int, column: int, message: str) -> InputError:
         return InputError(f"{self.source}, {self.place(row, column)}: {message}")
 
+    def note(self, message: str) -> None:
+        note(self.source, message)
 
-def rows_of_text(source: str, text: str) -> CellRows:
-    lines = text.split("\n")
-    sample = list(filter(is_text, lines[:MOST_TITLE_LINES]))
-    # Commas come late, for they may be decimal marks.
-    counts = ((mark, sum(mark in line for line in sample)) for mark in SEPARATORS)
-    separator = next((mark for mark, count in counts if count >= max(len(sample) / 3, 2)), ",")
-    if text.count(separator) > MOST_CELLS * (4 if separator == " " else 1):
-        raise InputError(f"{source}: the table is too large; the limit is {MOST_CELLS:,} cells")
-    # Where wide gaps set the cells apart, a label may have several words.
-    width = max((len(aligned_cells(line)) for line in sample if "  " in line), default=0)
-    # Most cells of a large matrix repeat, and need not each be kept.
-    shared: dict[str, str | None] = {}
-    rows: list[NumberedRow] = []
-    for number, cells in data_rows(source, lines, 0, separator, width, []):
-        shared.update((cell, cell.strip() or None) for cell in set(cells) - shared.keys())
-        rows.append((number + 1, list(map(shared.__getitem__, cells))))
-    comments = (line for line in lines[:MOST_TITLE_LINES] if line.startswith(("# ", "//")))
-    return CellRows(source, rows, separator, tuple(comments))
+    def columns(self, width: int) -> list[list[Any]]:
+        rows = [row if len(row) >= width else padded(row, width) for _, row in self.rows]
+        return [[row[k] for row in rows] for k in range(width)]
+
+    def mention_titles(self, count: int) -> None:
+        """So many rows stand above the header. One that has a number of its own may be data."""
+        if numbers := [number for number, row in self.rows[:count] if any(map(is_value, row))]:
+            self.note(f"ignoring {self.noun} {some_of(numbers)}, above the header")
 
 
-def rows_of_workbook(
-    source: str, data: bytes, title: str | None, merit: Callable[[list[NumberedRow]], Any]
-) -> CellRows:
-    from bnc.formats.excel.worksheets import mention_hidden, put, read_worksheet
-
-    rows, marks, _, remarks = read_worksheet(
-        source, data, title, lambda _, is_visible, top: (merit(top), is_visible), "FILE:SHEET"
-    )
-    for left, top, right, bottom in marks.merges:
-        spanned = [cells for number, cells in rows if top <= number <= bottom]
-        if spanned and len(spanned[0]) >= left and is_value(value := spanned[0][left - 1]):
-            for cells in spanned:
-                for column in range(left, min(right, MOST_COLUMNS) + 1):
-                    put(cells, column, value)
-    mention_hidden(source, "row", [number for number, _ in rows if number in marks.hidden_rows])
-    for column, remark in list(remarks.items())[:1]:
-        note(source, f"column {column} {remark}")
-    return CellRows(source, rows)
+def place_at(noun: str, number: int, column: int) -> str:
+    return f"{noun} {number}, column {column + 1}"
 
 
-def rows_of_frame(source: str, frame: Any) -> CellRows:
-    """Its index labels the rows, unless it only counts them under other labels."""
-    header, index = list(frame.columns), list(frame.index)
-    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    if index != list(range(len(index))) or index == header:
-        header = [frame.index.name, *header]
-        cells = [[label, *row] for label, row in zip(index, cells, strict=True)]
-    return CellRows(source, list(enumerate([header, *cells])))
+def cell_at(row: list[Any], column: int | None) -> Any:
+    return row[column] if column is not None and column < len(row) else None
+
+
+def padded(row: list[Any], width: int) -> list[Any]:
+    return row + [None] * (width - len(row))
+
+
+def width_of(row: list[Any]) -> int:
+    """Up to its last cell that is not empty."""
+    return next((k + 1 for k in reversed(range(len(row))) if row[k] is not None), 0)
+
+
+def stripped(value: Any) -> Any:
+    return value.strip() or None if isinstance(value, str) else value
+
+
+def as_name(cell: Any) -> str:
+    is_whole = isinstance(cell, float | Decimal) and str(cell).endswith(".0")
+    # JSON can hold half of a character, which no terminal or file can.
+    text = str(cell).strip().encode(errors="replace").decode()
+    return text.removesuffix(".0") if is_whole else text
+
+
+def as_label(cell: Any) -> str | None:
+    return None if cell is None else as_name(cell)
+
+
+def require_size(source: str, rows: int, columns: int) -> None:
+    if rows > MOST_JOBS or columns > MOST_COLUMNS or rows * columns > 15 * MOST_JOBS:
+        raise InputError(
+            f"{source}: the table is too large; the limits are {MOST_JOBS:,} rows, "
+            f"{MOST_COLUMNS:,} columns and {15 * MOST_JOBS:,} cells"
+        )

@@ -17,6 +17,9 @@ UNIT_WORDS = {
 MINUTES_AND_SECONDS = ("mm:ss", "m:ss", "min:sec")
 # These have no fixed length, or are finer than any that `--unit` knows.
 OTHER_UNIT = re.compile(r"[mnuμ]s|(milli|micro|nano|month|year|shift|cycle|tick).*|half|quarter")
+# Cells such as "2 days" and "4 hrs".
+IN_DAYS = re.compile(r"[\d.,]+ ?[dw][a-z]*\??", re.IGNORECASE)
+IN_HOURS = re.compile(r"[\d.,]+ ?[hm][a-z]*\??", re.IGNORECASE)
 _MULTIPLE = re.compile(r"\d|tenth|hundred|thousand|slot")
 
 

@@ -4,7 +4,7 @@ import re
 from typing import IO, NamedTuple
 from xml.etree.ElementTree import iterparse
 
-from bnc.formats.tables.sheet import MOST_COLUMNS
+from bnc.formats.cells.rows import MOST_COLUMNS
 
 _MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 _TRUE = ("1", "true")

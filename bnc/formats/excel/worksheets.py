@@ -10,16 +10,21 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from bnc.formats.cells.files import MOST_BYTES
-from bnc.formats.excel.marks import WorksheetMarks, read_marks
-from bnc.formats.tables.sheet import (
+from bnc.formats.cells.notation import is_value
+from bnc.formats.cells.notes import note, some_of
+from bnc.formats.cells.rows import (
     MOST_COLUMNS,
     MOST_TITLE_LINES,
     UNCOMPUTED,
+    Cells,
     NumberedRow,
-    note,
+    cell_at,
     require_size,
-    some_of,
+    stripped,
+    width_of,
 )
+from bnc.formats.cells.sources import Workbook
+from bnc.formats.excel.marks import WorksheetMarks, read_marks
 from bnc.support.errors import InputError
 from bnc.support.extras import require_package
 
@@ -39,17 +44,48 @@ class Styles(NamedTuple):
 
 
 class Worksheet(NamedTuple):
-    rows: list[NumberedRow]
+    cells: Cells
     marks: WorksheetMarks
     indents: dict[tuple[int, int], int]
     remarks: dict[int, str]
     """What to say of a column, by its number, if it is used."""
 
+    def indent(self, number: int, column: int) -> int:
+        return self.indents.get((number, column), 0) + self.marks.row_levels.get(number, 0)
 
-def read_worksheet(
-    source: str, data: bytes, title: str | None, merit: Merit, way_to_choose: str
-) -> Worksheet:
-    """The sheet of this title, or else the one of most merit."""
+    def mention_hidden_rows(self, rows: list[NumberedRow]) -> None:
+        self._mention_hidden("row", [k for k, _ in rows if k in self.marks.hidden_rows])
+
+    def mention_hidden_columns(self) -> None:
+        width = max(len(row) for _, row in self.cells.rows)
+        self._mention_hidden("column", sorted(k for k in self.marks.hidden_columns if k <= width))
+
+    def mention_first_remark(self) -> None:
+        """For a table whose columns are all of one kind."""
+        for column, remark in islice(self.remarks.items(), 1):
+            self.cells.note(f"column {column} {remark}")
+
+    def as_matrix(self) -> Cells:
+        """All its cells. A merged number holds for each cell that it spans."""
+        for left, top, right, bottom in self.marks.merges:
+            spanned = [row for number, row in self.cells.rows if top <= number <= bottom]
+            if spanned and is_value(value := cell_at(spanned[0], left - 1)):
+                for row in spanned:
+                    for column in range(left, min(right, MOST_COLUMNS) + 1):
+                        put(row, column, value)
+        self.mention_hidden_rows(self.cells.rows)
+        self.mention_first_remark()
+        return self.cells
+
+    def _mention_hidden(self, noun: str, numbers: list[int]) -> None:
+        if numbers:
+            remedy = "to leave one out, delete it"
+            self.cells.note(f"reading the hidden {noun} {some_of(numbers)} too; {remedy}")
+
+
+def read_worksheet(workbook: Workbook, merit: Merit, way_to_choose: str) -> Worksheet:
+    """The sheet that the user has asked for, or else the one of most merit."""
+    source, data, title = workbook
     require_package("openpyxl", f"{source}: an xlsx file")
     import openpyxl
 
@@ -78,9 +114,9 @@ def read_worksheet(
         note(source, f"reading {_title(page)}")
     rows, remarks = _with_formulas(source, rows, marks, is_stale)
     if styles.struck_rows:
-        listed = some_of(list(map(str, sorted(styles.struck_rows))))
+        listed = some_of(sorted(styles.struck_rows))
         note(source, f"reading the struck-out text in row {listed} too; to leave it out, delete it")
-    return Worksheet(rows, marks, styles.indents, remarks)
+    return Worksheet(Cells(source, rows), marks, styles.indents, remarks)
 
 
 def _asks_to_be_recalculated(archive: zipfile.ZipFile) -> bool:
@@ -127,8 +163,7 @@ def _rows(source: str, page: Any, styles: Styles) -> Iterator[NumberedRow]:
                 styles.indents[number, column] = spaces // 2 + int(cell.alignment.indent)
             if cell.value is not None and cell.font.strike:
                 styles.struck_rows.add(number)
-        while cells and cells[-1] is None:
-            cells.pop()
+        del cells[width_of(cells) :]
         width = max(width, len(cells))
         # A few long rows may be jobs side by side.
         require_size(source, number - MOST_TITLE_LINES, width if number > MOST_COLUMNS else 1)
@@ -147,10 +182,11 @@ def _value(cell: Any) -> Any:
         return datetime.combine(datetime.min, value) - datetime.min
     if isinstance(value, timedelta):
         return timedelta(milliseconds=round(value.total_seconds() * 1000))
-    return value.strip() or None if isinstance(value, str) else value
+    return stripped(value)
 
 
 def put(cells: list[Any], column: int, value: Any) -> None:
+    """The column counts from 1, as in a worksheet's marks."""
     cells += [None] * (column - len(cells))
     cells[column - 1] = value
 
@@ -178,7 +214,7 @@ def _with_formulas(
         elif column <= MOST_COLUMNS:
             put(by_number.setdefault(number, []), column, UNCOMPUTED)
     if skipped:
-        listed = some_of(list(map(str, sorted(skipped))))
+        listed = some_of(sorted(skipped))
         note(source, f"taking row {listed} as empty: it has only formulas with no saved value")
     for (number, column), formula in marks.formulas.items():
         if formula.saved == "0" and is_stale != is_all_zero:
@@ -187,9 +223,3 @@ def _with_formulas(
     if not needed:
         raise InputError(f"{source}, row 1, column 1: the sheet is empty")
     return [(number, by_number[number]) for number in sorted(needed)], remarks
-
-
-def mention_hidden(source: str, noun: str, numbers: list[int]) -> None:
-    if numbers:
-        listed = some_of(list(map(str, numbers)))
-        note(source, f"reading the hidden {noun} {listed} too; to leave one out, delete it")

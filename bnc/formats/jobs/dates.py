@@ -2,10 +2,10 @@
 
 import re
 from datetime import date, datetime, time, timedelta
-from fractions import Fraction
 from typing import Any
 
-from bnc.formats.cells.notation import Duration, Notation, is_bare_day
+from bnc.formats.cells.notation import Duration, Notation
+from bnc.formats.cells.times import LIKELY_DATES, bare_rows, from_serial
 from bnc.formats.tables.table import Table
 from bnc.model.fields import FIELD_MEANINGS
 from bnc.model.units import shown
@@ -13,28 +13,11 @@ from bnc.support.errors import InputError
 
 DATE_KINDS = ("serial",)
 DATE_FIELDS = ("r", "due", "deadline", "fixed_start")
-SERIAL_ZERO = datetime(1899, 12, 30)
-# Spreadsheets disagree before March 1900, and end with the year 9999.
-FIRST_SERIAL, LAST_SERIAL = 61, 2_958_464
-# Numbers that would be dates from the year 2000 to 2099, with the way to have them read so.
-LIKELY_DATES = {
-    (36_526, 73_050): "if they are a spreadsheet's dates, give --dates serial",
-    (20_000_101, 20_991_231): "if they are dates, write them like 2027-03-01",
-}
 # What programs write where there is no date. 0 counts only among dates.
 STAND_INS = (-1, 0, -9, -99, -999, -9999)
 FIRST_DAYS = {date.min, date(1899, 12, 30), date(1899, 12, 31), date(1900, 1, 1), date(1970, 1, 1)}
 
 Times = dict[str, list[Any]]
-
-
-def from_serial(value: Any) -> Any:
-    """0 stays, for it is how a spreadsheet copies an empty cell."""
-    if not isinstance(value, int | Fraction) or value == 0:
-        return value
-    if not FIRST_SERIAL <= value <= LAST_SERIAL:
-        raise ValueError("is no serial date, such as 46447.5; mend it, or leave out --dates")
-    return SERIAL_ZERO + timedelta(seconds=round(value * 86400))
 
 
 def read_day_end(given: str | time | None) -> timedelta | None:
@@ -54,7 +37,7 @@ def read_start(given: Any, notation: Notation, is_serial: bool) -> Any:
     try:
         start = notation.time(given) if isinstance(given, str | int | float) else given
         if isinstance(start, Duration):
-            return timedelta(seconds=float(start.seconds))
+            return start.as_timedelta()
         return from_serial(start) if is_serial else start
     except (ValueError, OverflowError) as reason:
         fault = str(reason).replace("a number", "a number, or a date such as '2027-03-01 08:00'")
@@ -64,7 +47,9 @@ def read_start(given: Any, notation: Notation, is_serial: bool) -> Any:
 def end_days(table: Table, times: Times, day_end: timedelta | None, has_shifts: bool) -> None:
     """Move each due date and deadline that has no time to the end of its day."""
     bare = {
-        field: bare_rows(table, field, times[field]) for field in DATE_FIELDS[1:3] if field in times
+        field: bare_rows(table.columns[field], times[field])
+        for field in DATE_FIELDS[1:3]
+        if field in times
     }
     first = next(((field, rows[0]) for field, rows in bare.items() if rows), None)
     if day_end is not None and first is None:
@@ -82,24 +67,6 @@ def end_days(table: Table, times: Times, day_end: timedelta | None, has_shifts: 
             f"a {FIELD_MEANINGS[field]} without a time, as at {table.place(row, field)}, means "
             "00:00, so a job that ends on that day is late; else give --day-end 17:00 or 24:00"
         )
-
-
-def bare_rows(table: Table, field: str, column: list[Any]) -> list[int]:
-    """The rows whose date has no time."""
-    if datetime not in set(map(type, column)):
-        return []
-    dates = {row: x for row, x in enumerate(column) if isinstance(x, datetime)}
-    midnights = [row for row, moment in dates.items() if moment.time() == time()]
-    cells = table.columns[field]
-
-    def is_bare(cell: Any) -> bool:
-        if isinstance(cell, datetime):
-            # A data frame or a workbook holds a day as its midnight.
-            return len(midnights) == len(dates)
-        is_serial = not isinstance(cell, str | date) or re.fullmatch(r"[\d ]+[.,]?\d*", str(cell))
-        return is_bare_day(cell) or bool(is_serial)
-
-    return [row for row in midnights if is_bare(cells[row])]
 
 
 def check_dates(table: Table, times: Times, start: Any) -> None:

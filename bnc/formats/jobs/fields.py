@@ -5,13 +5,13 @@ from datetime import timedelta
 from typing import Any
 
 from bnc.formats.cells.notation import Notation
+from bnc.formats.cells.rows import UNCOMPUTED
 from bnc.formats.jobs import dates
 from bnc.formats.jobs.summaries import SummaryRow, drop_summaries
 from bnc.formats.jobs.units import in_one_unit
 from bnc.formats.machine import Machine
 from bnc.formats.tables.columns import choice
 from bnc.formats.tables.headings import JOBS
-from bnc.formats.tables.sheet import UNCOMPUTED
 from bnc.formats.tables.table import Table
 from bnc.formats.tables.values import Values
 from bnc.model.fields import FIELD_MEANINGS, OPTIONAL_FIELDS, TIME_ROUNDING

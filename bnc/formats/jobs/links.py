@@ -6,9 +6,9 @@ from numbers import Number
 from typing import Any
 
 from bnc.formats.cells.notation import NOTHING
+from bnc.formats.cells.rows import UNCOMPUTED, as_name
 from bnc.formats.jobs.summaries import SummaryRow
-from bnc.formats.tables.sheet import UNCOMPUTED
-from bnc.formats.tables.table import Table, as_name
+from bnc.formats.tables.table import Table
 from bnc.formats.tables.values import NONE_IS_EMPTY
 from bnc.support.errors import InputError
 

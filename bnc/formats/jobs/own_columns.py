@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from bnc.formats.cells.notation import Duration, Notation, is_bare_day
+from bnc.formats.cells.times import from_serial
 from bnc.formats.cells.unit_words import MINUTES_AND_SECONDS
-from bnc.formats.jobs.dates import DATE_FIELDS, from_serial
+from bnc.formats.jobs.dates import DATE_FIELDS
 from bnc.formats.jobs.report_sheets import added_columns
 from bnc.formats.tables.headings import JOBS
 from bnc.formats.tables.table import Table
@@ -43,7 +44,7 @@ def with_own_columns(
         if (heading.text or any(cell is not None for cell in cells))
         and (k not in stale or id(cells) in field_of)
     ]
-    notation = notation._replace(usual_mark="," if table.separator == ";" else ".")
+    notation = notation.between(table.separator)
     read = [column.cells for column in columns if column.field in FIELD_MEANINGS]
     values_of = partial(_values_of, notation, read, dates == "serial")
     path = Path(given).absolute() if isinstance(given, str | PathLike) and given != "-" else None

@@ -3,9 +3,9 @@
 from typing import Any
 
 from bnc.formats.cells.notation import NOTHING
+from bnc.formats.cells.rows import UNCOMPUTED, as_name
 from bnc.formats.tables.headings import NOT_PAUSABLE
-from bnc.formats.tables.sheet import UNCOMPUTED
-from bnc.formats.tables.table import Table, as_name
+from bnc.formats.tables.table import Table
 
 TICKS = {"x", "✓", "✔", "☑", "✅", "√"}
 YES = "yes y true t 1 ja j wahr oui vrai si sí sì sim verdadero waar tak ano ok allowed pausable"

@@ -9,6 +9,8 @@ from itertools import accumulate
 from typing import Any, NamedTuple
 
 from bnc.formats.cells.notation import Duration, Notation, is_value
+from bnc.formats.cells.notes import some_of
+from bnc.formats.cells.rows import UNCOMPUTED, as_name
 from bnc.formats.jobs.suspect_rows import (
     LEAST_FOR_A_SUM,
     MOST_BY_HAND,
@@ -16,8 +18,7 @@ from bnc.formats.jobs.suspect_rows import (
     mention_first_suspect,
     mention_suspect,
 )
-from bnc.formats.tables.sheet import UNCOMPUTED, some_of
-from bnc.formats.tables.table import Table, as_name
+from bnc.formats.tables.table import Table
 from bnc.model.units import SECONDS_IN, Exact
 
 # For the row of each parent, all rows under it.

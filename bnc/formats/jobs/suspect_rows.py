@@ -110,7 +110,7 @@ def _dates_under(table: Table, heading: re.Pattern[str], notation: Notation) -> 
         (k for k in table.spare_columns if heading.fullmatch(table.headings[k].words)), -1
     )
     cells = table.all_columns[column] if column >= 0 else []
-    notation = notation.completed_by(cell for cell in cells if isinstance(cell, str))
+    notation = notation.completed_by(cells)
     # Within one month, both orders sort the days alike.
     notation = notation._replace(date_order=notation.date_order or DATE_ORDERS[0])
     try:

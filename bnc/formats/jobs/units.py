@@ -6,14 +6,19 @@ from fractions import Fraction
 from typing import Any
 
 from bnc.formats.cells.notation import Duration
-from bnc.formats.cells.unit_words import MINUTES_AND_SECONDS, OTHER_UNIT, unit_among
+from bnc.formats.cells.times import in_unit
+from bnc.formats.cells.unit_words import (
+    IN_DAYS,
+    IN_HOURS,
+    MINUTES_AND_SECONDS,
+    OTHER_UNIT,
+    unit_among,
+)
 from bnc.formats.tables.columns import choice
 from bnc.formats.tables.table import Table
-from bnc.model.units import SECONDS_IN, whole
+from bnc.model.units import SECONDS_IN
 
 _WORKING = re.compile(r"work|business|\bman|person")
-_DAYS = re.compile(r"[\d.,]+ ?[dw][a-z]*\??", re.IGNORECASE)
-_HOURS = re.compile(r"[\d.,]+ ?[hm][a-z]*\??", re.IGNORECASE)
 
 
 def in_one_unit(table: Table, times: dict[str, list[Any]], unit: str | None) -> str | None:
@@ -60,19 +65,6 @@ def in_one_unit(table: Table, times: dict[str, list[Any]], unit: str | None) -> 
     return unit
 
 
-def in_unit(column: list[Any], name: str | None, unit: str) -> list[Any]:
-    """`name` is the unit of the plain numbers, if they have one of their own."""
-    factor = Fraction(SECONDS_IN.get(name or unit, SECONDS_IN[unit]), SECONDS_IN[unit])
-    seconds = SECONDS_IN[unit] * (60 if name in MINUTES_AND_SECONDS else 1)
-
-    def converted(value: Any) -> Any:
-        if isinstance(value, Duration):
-            return whole(Fraction(value.seconds) / seconds)
-        return value if value is None or isinstance(value, datetime) else whole(value * factor)
-
-    return list(map(converted, column))
-
-
 def _mention_inferred_units(table: Table, fields: list[str]) -> None:
     for heading in map(table.heading, fields):
         if _WORKING.search(heading.words) and (heading.is_unit_inferred or heading.remark):
@@ -89,20 +81,9 @@ def _mention_inferred_units(table: Table, fields: list[str]) -> None:
 def _mention_working_days(table: Table) -> None:
     """To a project planner, "1 day" beside "4 hrs" is 8 hours."""
     cells = {cell for cell in table.columns["p"] if isinstance(cell, str)}
-    if any(map(_DAYS.fullmatch, cells)) and any(map(_HOURS.fullmatch, cells)):
+    if any(map(IN_DAYS.fullmatch, cells)) and any(map(IN_HOURS.fullmatch, cells)):
         heading = table.heading("p").text
         table.note(f"taking a day in {heading!r} as 24 hours; for working days, write the hours")
-
-
-def mention_days_of_work(table: Table, unit: str | None) -> None:
-    """Beside shifts, "2 days" suggests two shifts."""
-    heading, cells = table.heading("p"), {cell for cell in table.columns["p"] if type(cell) is str}
-    is_plain = not any(":" in cell or cell[-1].isalpha() for cell in cells)
-    if any(map(_DAYS.match, cells)) or (is_plain and (heading.unit or unit) in ("days", "weeks")):
-        table.note(
-            f"taking a day in {heading.text!r} as 24 hours of work, however long the shifts are; "
-            "for working days, write the hours"
-        )
 
 
 def _mention_rates(table: Table, unit: str | None) -> None:

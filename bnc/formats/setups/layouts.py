@@ -1,7 +1,9 @@
 """Finding the set-up times among a file's cells: a matrix, or a list of pairs."""
 
 from bnc.formats.cells.notation import is_value
-from bnc.formats.cells.rows import CellRows
+from bnc.formats.cells.rows import Cells, NumberedRow, width_of
+from bnc.formats.cells.sources import Workbook
+from bnc.formats.cells.text import Text
 from bnc.formats.setups.matrix import (
     Indices,
     cells_by_label,
@@ -9,19 +11,25 @@ from bnc.formats.setups.matrix import (
     label_at,
     labelled_matrix,
     require_full_rows,
-    width_of,
 )
 from bnc.formats.setups.pairs import find_pairs_header, times_in_pairs, times_in_pairs_by_shape
 from bnc.formats.setups.times import SetupTimes, folded, require_few
-from bnc.formats.tables.sheet import NumberedRow, note
 from bnc.support.errors import InputError
 
 
-def merit_of_sheet(rows: list[NumberedRow]) -> tuple[bool, int]:
-    return find_pairs_header(rows) is not None, find_corner(rows).shared
+def cells_in(content: Text | Workbook) -> Cells:
+    """Of a workbook, the sheet that looks most like set-up times."""
+    if isinstance(content, Text):
+        return content.cells()
+    from bnc.formats.excel.worksheets import read_worksheet
+
+    def merit(_: str, is_visible: bool, rows: list[NumberedRow]) -> tuple[bool, int, bool]:
+        return find_pairs_header(rows) is not None, find_corner(rows).shared, is_visible
+
+    return read_worksheet(content, merit, "FILE:SHEET").as_matrix()
 
 
-def times_in_rows(found: CellRows, names: list[str], known: set[str]) -> SetupTimes:
+def times_in_cells(found: Cells, names: list[str], known: set[str]) -> SetupTimes:
     """`known` holds every folded label that a job may go by."""
     if not any(cells for _, cells in found.rows):
         raise InputError(f"{found.source}: there are no set-up times")
@@ -37,7 +45,7 @@ def times_in_rows(found: CellRows, names: list[str], known: set[str]) -> SetupTi
         raise
 
 
-def _unlabelled(found: CellRows, names: list[str], known: set[str]) -> SetupTimes | None:
+def _unlabelled(found: Cells, names: list[str], known: set[str]) -> SetupTimes | None:
     """A square of numbers that has only a header, or no label at all."""
     rows = [
         row
@@ -68,7 +76,7 @@ def _unlabelled(found: CellRows, names: list[str], known: set[str]) -> SetupTime
         if has_header
         else "rows and columns in the order of the jobs"
     )
-    note(found.source, f"taking the {what}; else put their names before and above them")
+    found.note(f"taking the {what}; else put their names before and above them")
     titles = [str(cells[0]) for row, (_, cells) in enumerate(found.rows) if row not in set(rows)]
     times = cells_by_label(found, at_row, at_column, False)
-    return times._replace(labels=labels if has_header else None, texts=(*titles, *found.remarks))
+    return times._replace(labels=labels if has_header else None, texts=(*titles, *found.comments))

@@ -4,16 +4,17 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from bnc.formats.cells.nodes import Node, squeezed
 from bnc.formats.cells.notation import Notation
-from bnc.formats.cells.rows import CellRows, rows_of_frame, rows_of_text, rows_of_workbook
-from bnc.formats.setups.layouts import merit_of_sheet, times_in_rows
+from bnc.formats.cells.notes import note, some_of
+from bnc.formats.cells.objects import cells_of_frame, cells_of_records, is_frame
+from bnc.formats.cells.rows import Cells, as_label
+from bnc.formats.cells.sources import file_and_sheet, is_path, read_content
+from bnc.formats.setups.layouts import cells_in, times_in_cells
 from bnc.formats.setups.numbers import Matrix, times_between
 from bnc.formats.setups.times import FIRST, SetupTimes, folded, require_few, times_in_node
 from bnc.formats.tables.columns import choice
-from bnc.formats.tables.records import squeezed
-from bnc.formats.tables.sheet import Node, note, some_of
-from bnc.formats.tables.sources import file_and_sheet, is_path, read_content
-from bnc.formats.tables.table import Table, as_name
+from bnc.formats.tables.table import Table
 
 KEYS = ("setups", "initialsetups")
 # Papers call the state before the first job "job 0". It could also be a family with no job today.
@@ -38,10 +39,7 @@ class JobSetups:
         beside = {squeezed(key): node for key, node in jobs.beside.items() if squeezed(key) in KEYS}
         if given is not None and beside:
             jobs.note("taking --setups in place of its own set-ups")
-        parts = (
-            self._in_nodes(jobs.source, beside) if given is None else self._read(given, encoding)
-        )
-        self._parts = list(parts)
+        self._parts = list(self._in_nodes(beside) if given is None else self._read(given, encoding))
         labelled = [part for part in self._parts if part.labels is not None]
         labels = dict.fromkeys(label for part in labelled for label in part.labels or ())
         self._labels = set(labels)
@@ -72,42 +70,30 @@ class JobSetups:
         return arguments
 
     def _read(self, given: Any, encoding: str | None) -> Iterator[SetupTimes]:
-        if hasattr(given, "columns"):
-            yield self._in_rows(rows_of_frame("setups", given))
+        if is_frame(given):
+            yield self._in_cells(cells_of_frame("setups", given))
         elif not is_path(given):
-            node = Node(given, lambda steps: f"at {steps}" if steps else "as a whole")
-            yield from self._in_nodes("setups", {"setups": node})
+            node = Node("setups", given, lambda steps: f"at {steps}" if steps else "as a whole")
+            yield from self._in_nodes({"setups": node})
         else:
             file, title = file_and_sheet(given)
-            name, content = read_content(file, encoding, title, "set-up times")
+            content = read_content(file, encoding, title, "set-up times")
             if isinstance(content, Node):
-                keys = content.value if isinstance(content.value, Mapping) else ()
-                nodes = {squeezed(key): content.at(key) for key in keys if squeezed(key) in KEYS}
-                if others := [repr(key) for key in keys if nodes and squeezed(key) not in KEYS]:
-                    note(name, f"ignoring {some_of(others)}")
-                yield from self._in_nodes(name, nodes or {"setups": content})
-            elif isinstance(content, bytes):
-                yield self._in_rows(rows_of_workbook(name, content, title, merit_of_sheet))
+                yield from self._in_nodes(_parts_of(content))
             else:
-                yield self._in_rows(rows_of_text(name, content))
+                yield self._in_cells(cells_in(content))
 
-    def _in_nodes(self, source: str, nodes: dict[str, Node]) -> Iterator[SetupTimes]:
+    def _in_nodes(self, nodes: dict[str, Node]) -> Iterator[SetupTimes]:
         for key, node in nodes.items():
             if isinstance(node.value, list) and {type(x) for x in node.value} == {dict}:
-                yield self._in_records(source, node)
+                yield self._in_cells(cells_of_records(node))
             elif not isinstance(node.value, list) or node.value:
-                yield times_in_node(source, node, key != "setups", self._names)
+                yield times_in_node(node, key != "setups", self._names)
 
-    def _in_records(self, source: str, node: Node) -> SetupTimes:
-        header = list(dict.fromkeys(key for record in node.value for key in record))
-        rows = [[_plain(record.get(key)) for key in header] for record in node.value]
-        found = CellRows(f"{source}, {node.place([])}", list(enumerate([header, *rows])))
-        return self._in_rows(found)
-
-    def _in_rows(self, found: CellRows) -> SetupTimes:
+    def _in_cells(self, found: Cells) -> SetupTimes:
         columns = (self._labels_in(k) for k in self._candidates())
         labels = {*self._names, *(label for column in columns for label in column if label)}
-        return times_in_rows(found, self._names, set(map(folded, labels)))
+        return times_in_cells(found, self._names, set(map(folded, labels)))
 
     def _candidates(self) -> list[int]:
         """The columns that may hold the families."""
@@ -117,7 +103,7 @@ class JobSetups:
         return [] if jobs.is_chosen("family") else jobs.spare_columns
 
     def _labels_in(self, column: int) -> list[str | None]:
-        return [None if cell is None else as_name(cell) for cell in self._jobs.all_columns[column]]
+        return list(map(as_label, self._jobs.all_columns[column]))
 
     def _find(self, label: str | None) -> str | None:
         return (
@@ -215,8 +201,13 @@ class JobSetups:
         )
 
 
-def _plain(cell: Any) -> Any:
-    return str(cell) if isinstance(cell, list | dict) else cell
+def _parts_of(document: Node) -> dict[str, Node]:
+    """A JSON file holds the set-ups under their keys, or nothing else."""
+    keys = document.value if isinstance(document.value, Mapping) else ()
+    nodes = {squeezed(key): document.at(key) for key in keys if squeezed(key) in KEYS}
+    if others := [repr(key) for key in keys if nodes and squeezed(key) not in KEYS]:
+        note(document.source, f"ignoring {some_of(others)}")
+    return nodes or {"setups": document}
 
 
 def _stated(matrix: Matrix, keys: list[str] | None) -> dict[str, Any]:

@@ -4,16 +4,18 @@ import re
 from typing import Any, NamedTuple
 
 from bnc.formats.cells.notation import is_value
-from bnc.formats.cells.rows import CellRows
-from bnc.formats.setups.times import FIRST, SetupTimes, folded, require_few
-from bnc.formats.tables.sheet import (
+from bnc.formats.cells.rows import (
     MOST_TITLE_LINES,
     UNCOMPUTED,
+    Cells,
     NumberedRow,
-    mention_rows_above,
-    note,
+    as_label,
+    as_name,
+    cell_at,
+    padded,
+    width_of,
 )
-from bnc.formats.tables.table import as_name
+from bnc.formats.setups.times import FIRST, SetupTimes, folded, require_few
 from bnc.support.errors import InputError
 
 # The row and column of each label's cell.
@@ -38,7 +40,7 @@ class Corner(NamedTuple):
 
 
 def label_at(cells: list[Any], column: int) -> str:
-    return "" if column >= len(cells) or cells[column] is None else as_name(cells[column])
+    return as_label(cell_at(cells, column)) or ""
 
 
 def find_corner(rows: list[NumberedRow]) -> Corner:
@@ -59,7 +61,7 @@ def find_corner(rows: list[NumberedRow]) -> Corner:
     return best
 
 
-def labelled_matrix(found: CellRows, corner: Corner, known: set[str]) -> SetupTimes:
+def labelled_matrix(found: Cells, corner: Corner, known: set[str]) -> SetupTimes:
     """`known` holds every folded label that a job may go by."""
     rows, (_, top, left), header = found.rows, corner, _header(found, corner)
     headings = {
@@ -80,14 +82,14 @@ def labelled_matrix(found: CellRows, corner: Corner, known: set[str]) -> SetupTi
     asides = _drop_asides(found, lines, columns, known)
     at_row, at_column = _paired(found, lines, columns, headings, known)
     require_full_rows(found, at_row, at_column, [*range(left + 1), *asides])
-    mention_rows_above(found.source, found.noun, rows[:top])
+    found.mention_titles(top)
     texts = [cell for cells in around for cell in cells if isinstance(cell, str)]
     texts += (unit for text in headings.values() for unit in re.findall(r"[(\[（].*", text))
     times = cells_by_label(found, at_row, at_column, _is_turned(found, header, corner))
-    return times._replace(texts=(*texts, *found.remarks))
+    return times._replace(texts=(*texts, *found.comments))
 
 
-def _header(found: CellRows, corner: Corner) -> list[Any]:
+def _header(found: Cells, corner: Corner) -> list[Any]:
     rows, (shared, top, left) = found.rows, corner
     header = rows[top][1]
     width = max(map(width_of, (cells for _, cells in rows[top + 1 : top + 4])), default=0)
@@ -111,7 +113,7 @@ def _is_time(cell: Any) -> bool:
     return is_value(cell) or cell is UNCOMPUTED
 
 
-def _drop_asides(found: CellRows, lines: Places, columns: Places, known: set[str]) -> list[int]:
+def _drop_asides(found: Cells, lines: Places, columns: Places, known: set[str]) -> list[int]:
     """Totals, and columns of remarks. Returns the columns that were dropped."""
     rows = [found.rows[row][1] for row, _ in lines.values()]
     labels = [x for x in (*lines, *columns) if (x in lines) != (x in columns) and x not in known]
@@ -120,13 +122,13 @@ def _drop_asides(found: CellRows, lines: Places, columns: Places, known: set[str
         row, k = (places := lines if label in lines else columns)[label]
         cells = (each[k] for each in rows if k < len(each))
         if _TOTAL.fullmatch(folded(label)) or (label in columns and not any(map(_is_time, cells))):
-            note(found.source, f"ignoring {label!r} at {found.place(row, k)}")
+            found.note(f"ignoring {label!r} at {found.place(row, k)}")
             dropped.append(places.pop(label)[1])
     return dropped
 
 
 def _paired(
-    found: CellRows, lines: Places, columns: Places, headings: dict[int, str], known: set[str]
+    found: Cells, lines: Places, columns: Places, headings: dict[int, str], known: set[str]
 ) -> tuple[Indices, Indices]:
     """Each heading's row and column. Only the first job's set-ups may lack one of the two."""
     starts = [
@@ -141,7 +143,7 @@ def _paired(
             fault = fault if label in lines else f"the column {headings[k]!r} has no row"
             raise _not_square(found, row, k, fault)
     if first in lines and first in columns:
-        note(found.source, f"ignoring the set-ups back to {first!r}, after the last job")
+        found.note(f"ignoring the set-ups back to {first!r}, after the last job")
     names = {label: headings[k] for label, (_, k) in columns.items() if label != first}
     return (
         {names.get(label): row for label, (row, _) in lines.items()},
@@ -150,10 +152,7 @@ def _paired(
 
 
 def cells_by_label(
-    found: CellRows,
-    at_row: Indices,
-    at_column: Indices,
-    is_turned: bool,
+    found: Cells, at_row: Indices, at_column: Indices, is_turned: bool
 ) -> SetupTimes:
     labels = [label for label in at_column if label is not None]
 
@@ -162,14 +161,11 @@ def cells_by_label(
         return (at_row[b], at_column[a]) if is_across else (at_row[a], at_column[b])
 
     width = max(at_column.values(), default=0) + 1
-    padded = {
-        row: found.rows[row][1] + [None] * (width - len(found.rows[row][1]))
-        for row in at_row.values()
-    }
+    full = {row: padded(found.rows[row][1], width) for row in at_row.values()}
     cells = {}
     for a in at_row | at_column:
         places = (position(a, b) for b in labels)
-        cells[a] = dict(zip(labels, [padded[row][k] for row, k in places], strict=True))
+        cells[a] = dict(zip(labels, [full[row][k] for row, k in places], strict=True))
     return SetupTimes(
         found.source,
         cells,
@@ -179,16 +175,12 @@ def cells_by_label(
     )
 
 
-def width_of(cells: list[Any]) -> int:
-    return next((k + 1 for k in reversed(range(len(cells))) if cells[k] is not None), 0)
-
-
 def _lacks_corner(rows: list[NumberedRow], corner: Corner) -> bool:
     labels = (folded(label_at(cells, corner.column)) for _, cells in rows[corner.row :])
     return bool(first := next(labels)) and first in labels
 
 
-def _distinct(found: CellRows, labels: list[tuple[str, int, int]], noun: str) -> Places:
+def _distinct(found: Cells, labels: list[tuple[str, int, int]], noun: str) -> Places:
     places: Places = {}
     for label, row, column in labels:
         if places.setdefault(label, (row, column)) != (row, column):
@@ -196,13 +188,13 @@ def _distinct(found: CellRows, labels: list[tuple[str, int, int]], noun: str) ->
     return places
 
 
-def _not_square(found: CellRows, row: int, column: int, fault: str) -> InputError:
+def _not_square(found: Cells, row: int, column: int, fault: str) -> InputError:
     remedy = "give each family or job one row and one column, under the same name"
     return found.error(row, column, f"the matrix is not square: {fault}; {remedy}")
 
 
 def require_full_rows(
-    found: CellRows, at_row: Indices, at_column: Indices, ignored: list[int]
+    found: Cells, at_row: Indices, at_column: Indices, ignored: list[int]
 ) -> None:
     """A cell too many or too few moves those after it to other columns."""
     headed = set(at_column.values())
@@ -219,7 +211,7 @@ def require_full_rows(
             raise _not_square(found, row, len(cells), counts)
 
 
-def _is_turned(found: CellRows, header: list[Any], corner: Corner) -> bool:
+def _is_turned(found: Cells, header: list[Any], corner: Corner) -> bool:
     """Whether the table says that it leads from column to row."""
     text = label_at(header, corner.column).casefold()
     above = found.rows[corner.row - 1][1][corner.column + 1 :] if corner.row else []
@@ -231,10 +223,9 @@ def _is_turned(found: CellRows, header: list[Any], corner: Corner) -> bool:
         or all(heading.startswith("from ") for heading in headings)
     )
     if is_turned:
-        note(found.source, "taking the set-ups from column to row, as its headings say")
+        found.note("taking the set-ups from column to row, as its headings say")
     elif re.search(rf"{_TO}.*{_FROM}", text):
-        note(
-            found.source,
+        found.note(
             "taking the set-ups from row to column; else write 'to \\ from' in the corner",
         )
     return is_turned

@@ -7,10 +7,11 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from bnc.formats.cells.notation import NOTHING, Duration, Notation
+from bnc.formats.cells.notes import note
+from bnc.formats.cells.rows import UNCOMPUTED
+from bnc.formats.cells.times import in_unit
 from bnc.formats.cells.unit_words import units_in_prose
-from bnc.formats.jobs.units import in_unit
 from bnc.formats.setups.times import SetupTimes
-from bnc.formats.tables.sheet import UNCOMPUTED, note
 from bnc.model.units import Exact
 from bnc.support.errors import InputError
 
@@ -97,8 +98,7 @@ def _numbers(
     cells = {}
     for row in rows.values():
         cells.update(dict.fromkeys(row.values()))
-    notation = notation.completed_by(cell for cell in cells if isinstance(cell, str))
-    notation = notation._replace(usual_mark="," if times.separator == ";" else ".")
+    notation = notation.completed_by(cells).between(times.separator)
     values: dict[Any, Any] = {None: 0}
     for cell in cells:
         try:

@@ -5,17 +5,10 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from bnc.formats.cells.notation import is_value
-from bnc.formats.cells.rows import CellRows
+from bnc.formats.cells.notes import some_of
+from bnc.formats.cells.rows import MOST_TITLE_LINES, Cells, NumberedRow, as_name, cell_at
 from bnc.formats.setups.times import FIRST, SetupTimes, folded
 from bnc.formats.tables.headings import Vocabulary
-from bnc.formats.tables.sheet import (
-    MOST_TITLE_LINES,
-    NumberedRow,
-    mention_rows_above,
-    note,
-    some_of,
-)
-from bnc.formats.tables.table import as_name
 
 PAIRS = Vocabulary(
     {
@@ -32,7 +25,7 @@ PAIRS = Vocabulary(
         ("time", r".*(time|duration)|set ?up|change ?over"),
     ),
 )
-MOST_COLUMNS = 20
+WIDEST_LIST = 20
 _ANY = re.compile(r"\*|any|all|(all )?others?|default")
 
 
@@ -44,7 +37,7 @@ class PairsHeader(NamedTuple):
 
 def find_pairs_header(rows: list[NumberedRow]) -> PairsHeader | None:
     for row, (_, cells) in enumerate(rows[:MOST_TITLE_LINES]):
-        if len(cells) > MOST_COLUMNS or any(map(is_value, cells)):
+        if len(cells) > WIDEST_LIST or any(map(is_value, cells)):
             continue
         headings = {k: PAIRS.heading(str(c)) for k, c in enumerate(cells) if c is not None}
         best_last = sorted(headings, key=lambda k: (-headings[k].rank, -k))
@@ -53,38 +46,38 @@ def find_pairs_header(rows: list[NumberedRow]) -> PairsHeader | None:
         if "time" not in columns and len(others) == 1:
             columns["time"] = others[0]
         # A matrix may have jobs named i and j.
-        below = (_cell(cells, columns.get("to")) for _, cells in rows[row + 1 :][:1])
+        below = (cell_at(cells, columns.get("to")) for _, cells in rows[row + 1 :][:1])
         is_short = len(headings) > 3 and any(len(each.text) == 1 for each in headings.values())
         if columns.keys() >= {"from", "to", "time"} and not is_short and None not in below:
             return PairsHeader(row, columns)
     return None
 
 
-def times_in_pairs_by_shape(found: CellRows, known: set[str]) -> SetupTimes | None:
+def times_in_pairs_by_shape(found: Cells, known: set[str]) -> SetupTimes | None:
     """Two columns of names and one of times, under headings that are unknown or missing."""
-    rows = [row for row, (_, cells) in enumerate(found.rows) if is_value(_cell(cells, 2))]
+    rows = [row for row, (_, cells) in enumerate(found.rows) if is_value(cell_at(cells, 2))]
     body = [cells for _, cells in found.rows[rows[0] :]] if rows else []
     if not body or any(
-        any(cells[3:]) or is_value(_cell(cells, 1)) or len(cells) < 3 for cells in body
+        any(cells[3:]) or is_value(cell_at(cells, 1)) or len(cells) < 3 for cells in body
     ):
         return None
     if known.isdisjoint(folded(as_name(cells[1])) for cells in body):
         return None
-    note(found.source, "taking the three columns as from, to and time; else head them so")
+    found.note("taking the three columns as from, to and time; else head them so")
     return times_in_pairs(found, PairsHeader(rows[0] - 1, {"from": 0, "to": 1, "time": 2}), known)
 
 
-def times_in_pairs(found: CellRows, header: PairsHeader, known: set[str]) -> SetupTimes:
+def times_in_pairs(found: Cells, header: PairsHeader, known: set[str]) -> SetupTimes:
     top, columns = header
     headings = found.rows[top][1] if top >= 0 else []
     texts = [c for _, cells in found.rows[: max(top, 0)] for c in cells if isinstance(c, str)]
-    title = str(_cell(headings, columns["time"]) or "")
-    texts += [title, PAIRS.heading(title).unit or "", *found.remarks]
-    mention_rows_above(found.source, found.noun, found.rows[: max(top, 0)])
+    title = str(cell_at(headings, columns["time"]) or "")
+    texts += [title, PAIRS.heading(title).unit or "", *found.comments]
+    found.mention_titles(max(top, 0))
     if title and (heading := PAIRS.heading(title)).field != "time" and heading.unit is None:
-        note(found.source, f"taking {title!r} as the set-up time")
+        found.note(f"taking {title!r} as the set-up time")
     if spare := [repr(c) for k, c in enumerate(headings) if c and k not in columns.values()]:
-        note(found.source, f"ignoring {some_of(spare)}")
+        found.note(f"ignoring {some_of(spare)}")
     cells: dict[str | None, dict[str, Any]] = {}
     rows: dict[tuple[str | None, str], int] = {}
 
@@ -96,7 +89,7 @@ def times_in_pairs(found: CellRows, header: PairsHeader, known: set[str]) -> Set
         return "*" if _ANY.fullmatch(plain) else None if FIRST.fullmatch(plain) else name
 
     for row, (_, line) in enumerate(found.rows[top + 1 :], top + 1):
-        first, second, time, unit = (_cell(line, columns.get(field)) for field in PAIRS.names)
+        first, second, time, unit = (cell_at(line, columns.get(field)) for field in PAIRS.names)
         if line == headings or (second is None and time is None and " " in str(first)):
             texts += [str(first)] * (line != headings)
             continue
@@ -127,7 +120,3 @@ def times_in_pairs(found: CellRows, header: PairsHeader, known: set[str]) -> Set
         tuple(texts),
         found.separator,
     )
-
-
-def _cell(cells: list[Any], column: int | None) -> Any:
-    return cells[column] if column is not None and column < len(cells) else None

@@ -2,12 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+from bnc.formats.cells.nodes import Node, is_list
+from bnc.formats.cells.rows import as_name
 from bnc.formats.cells.unit_words import units_in_prose
-from bnc.formats.tables.sheet import Node
-from bnc.formats.tables.table import as_name
 from bnc.model.problem.stated_setups import MOST_KEYS
 from bnc.support.errors import InputError
 
@@ -46,7 +46,7 @@ def require_few(source: str, count: int) -> None:
         raise InputError(f"{source}: there are set-ups between over {MOST_KEYS:,} jobs or families")
 
 
-def times_in_node(source: str, node: Node, is_initial: bool, names: list[str]) -> SetupTimes:
+def times_in_node(node: Node, is_initial: bool, names: list[str]) -> SetupTimes:
     """Objects by label, or lists in the order of the jobs."""
 
     def entries(each: Node) -> dict[str, Any]:
@@ -54,26 +54,25 @@ def times_in_node(source: str, node: Node, is_initial: bool, names: list[str]) -
         if isinstance(each.value, Mapping):
             return {as_name(key): key for key in each.value}
         if len(each.value) != len(names):
-            raise InputError(
-                f"{source}, {each.place([])}: this has {len(each.value)} entries, but a list needs "
+            raise each.error(
+                f"this has {len(each.value)} entries, but a list needs "
                 f"one for each of the {len(names)} jobs, so that the matrix is square; or name "
                 "them, as in {from: {to: time, ...}, ...}"
             )
         return positions
 
     def checked(each: Node, is_keyed: bool) -> Node:
-        is_list = isinstance(each.value, Iterable) and not isinstance(each.value, str | Mapping)
-        if not (isinstance(each.value, Mapping) if is_keyed else is_list):
+        if not (isinstance(each.value, Mapping) if is_keyed else is_list(each.value)):
             form = "{to: time, ...}" if is_keyed else "[time, ...]"
-            raise InputError(f"{source}, {each.place([])}: expected set-up times like {form}")
-        return each._replace(value=list(each.value)) if is_list else each
+            raise each.error(f"expected set-up times like {form}")
+        return each if is_keyed else each.holding(list(each.value))
 
     positions = {name: index for index, name in enumerate(names)}
     is_keyed = isinstance(node.value, Mapping)
     node = checked(node, is_keyed)
     rows: dict[str | None, Node] = {None: node}
     if not is_initial:
-        require_few(source, len(node.value))
+        require_few(node.source, len(node.value))
         rows = {label: checked(node.at(key), is_keyed) for label, key in entries(node).items()}
     cells = {a: {b: row.value[key] for b, key in entries(row).items()} for a, row in rows.items()}
     labels = dict.fromkeys(label for a, row in cells.items() for label in (a, *row))
@@ -82,4 +81,4 @@ def times_in_node(source: str, node: Node, is_initial: bool, names: list[str]) -
         return rows[a].place([entries(rows[a])[b]])
 
     named = [label for label in labels if label is not None] if is_keyed else None
-    return SetupTimes(source, cells, place, named, is_sparse=True)
+    return SetupTimes(node.source, cells, place, named, is_sparse=True)

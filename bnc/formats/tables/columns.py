@@ -7,9 +7,11 @@ from itertools import islice
 from typing import Any
 
 from bnc.formats.cells.notation import is_date, is_value
+from bnc.formats.cells.notes import some_of
+from bnc.formats.cells.rows import UNCOMPUTED
 from bnc.formats.tables import signs
 from bnc.formats.tables.headings import Heading, Vocabulary
-from bnc.formats.tables.sheet import UNCOMPUTED, Sheet, some_of
+from bnc.formats.tables.sheet import Sheet
 from bnc.model.fields import FIELD_MEANINGS, TIME_ROUNDING
 from bnc.model.units import SECONDS_IN
 from bnc.support.errors import InputError, require_choice
@@ -54,8 +56,8 @@ def choice(field: str, heading: str = "HEADING") -> str:
 class Assignment:
     """The column of each field, and what to say of those that could be wrong."""
 
-    def __init__(self, source: str, sheet: Sheet, vocabulary: Vocabulary) -> None:
-        self._source, self._sheet, self._vocabulary = source, sheet, vocabulary
+    def __init__(self, sheet: Sheet, vocabulary: Vocabulary) -> None:
+        self._sheet, self._vocabulary = sheet, vocabulary
         self.headings = [vocabulary.heading(text) for text in sheet.headings]
         self.notes: list[str] = []
         chosen = vocabulary.chosen or {}
@@ -252,7 +254,7 @@ class Assignment:
         return self._error(column, f"a second {field!r}: {same}; rename one{remedy}")
 
     def _error(self, column: int | None, message: str) -> InputError:
-        return InputError(f"{self._source}, {self._sheet.locate(None, column)}: {message}")
+        return InputError(f"{self._sheet.source}, {self._sheet.locate(None, column)}: {message}")
 
 
 def _is_distinct(cells: list[Any]) -> bool:

@@ -1,18 +1,15 @@
 """Tables as JSON or as Python objects: records or columns, in lists or keyed by name."""
 
-import math
-import re
 from collections.abc import Iterable, Mapping
-from datetime import date
 from functools import partial
 from itertools import islice
 from typing import Any
 
-import numpy as np
-
+from bnc.formats.cells.nodes import Node, is_list, squeezed
+from bnc.formats.cells.objects import as_cell, node_of_table
+from bnc.formats.cells.rows import require_size, stripped
 from bnc.formats.tables.headings import Vocabulary
-from bnc.formats.tables.sheet import FORMAT_KEY, Link, Node, Place, Sheet, Steps, require_size
-from bnc.model.units import native
+from bnc.formats.tables.sheet import FORMAT_KEY, Link, Sheet
 from bnc.support.errors import InputError
 
 KEYS_SAMPLED = 200
@@ -25,60 +22,32 @@ MACHINE_KEYS = {
 FORMAT_KEYS = (FORMAT_KEY, "unit", "start")
 
 
-def read_objects(source: str, data: Any, vocabulary: Vocabulary) -> Sheet:
-    """A data frame, a structured array, a mapping of columns, or records."""
-    if isinstance(data, np.ndarray) and data.dtype.names:
-        data = {name: data[name] for name in data.dtype.names}
-    elif hasattr(data, "columns"):
-        if len(set(data.columns)) < len(data.columns):
-            raise InputError(f"{source}: two columns have the same name")
-        data = {name: data[name] for name in data.columns}
-    elif not isinstance(data, Mapping):
-        if not isinstance(data, Iterable) or isinstance(data, bytes):
-            raise InputError(f"expected a file name, a data frame or records, not {data!r}")
-        data = [each._asdict() if hasattr(each, "_asdict") else each for each in data]
-
-    def place(steps: Steps) -> str:
-        rows = [f"row {step}" for step in steps if isinstance(step, int)]
-        return rows[0] if rows else f"at {steps}" if len(steps) > 1 else "the header"
-
-    sheet = read_document(source, data, vocabulary, place)
-    return sheet._replace(columns=[list(map(_python_cell, cells)) for cells in sheet.columns])
+def sheet_in_objects(source: str, data: Any, vocabulary: Vocabulary) -> Sheet:
+    sheet = sheet_in_node(node_of_table(source, data), vocabulary)
+    return sheet._replace(columns=[list(map(as_cell, cells)) for cells in sheet.columns])
 
 
-def _python_cell(value: Any) -> Any:
-    # A day stays one, so that it can be told from its midnight.
-    value = value if type(value) is date else native(value)
-    if isinstance(value, float | np.floating) and math.isnan(value):
-        # That is how a data frame holds an empty cell.
-        return None
-    return list(value) if isinstance(value, tuple | np.ndarray) else value
-
-
-def read_document(source: str, data: Any, vocabulary: Vocabulary, place: Place) -> Sheet:
+def sheet_in_node(node: Node, vocabulary: Vocabulary) -> Sheet:
     """The table, with the precedences and the other keys that stand beside it."""
-    if not isinstance(data, Mapping):
-        return _sheet(source, data, vocabulary, place)
+    if not isinstance(data := node.value, Mapping):
+        return _sheet(node, vocabulary)
     link_keys = [key for key in data if squeezed(key) in LINK_KEYS]
-    links = [link for key in link_keys for link in _links(source, data, key, place)]
+    links = [link for key in link_keys for link in _links(node.at(key), key)]
     rest = {key: value for key, value in data.items() if key not in link_keys}
     beside = {
-        MACHINE_KEYS.get(squeezed(key), key): Node(data, place).at(key)
+        MACHINE_KEYS.get(squeezed(key), key): node.at(key)
         for key in (_machine_keys(rest, vocabulary) if vocabulary.has_machine else ())
         if rest.pop(key) is not None
     }
     key = _table_key(rest, vocabulary)
     if key is None:
-        sheet = _sheet(source, rest, vocabulary, place)
+        sheet = _sheet(node.holding(rest), vocabulary)
     else:
-        inner = _sheet if _is_table_key(key, vocabulary) else read_document
-        sheet = inner(source, rest.pop(key), vocabulary, lambda more: place([key, *more]))
-        sheet = sheet._replace(other_keys=(*sheet.other_keys, *map(str, rest)))
+        inner = _sheet if _is_table_key(key, vocabulary) else sheet_in_node
+        sheet = inner(node.at(key), vocabulary)
+        others = (str(other) for other in rest if other != key)
+        sheet = sheet._replace(other_keys=(*sheet.other_keys, *others))
     return sheet._replace(links=(*sheet.links, *links), beside={**beside, **sheet.beside})
-
-
-def squeezed(key: Any) -> str:
-    return re.sub(r"[\W_]", "", str(key)).casefold()
 
 
 def _machine_keys(data: Mapping[Any, Any], vocabulary: Vocabulary) -> list[Any]:
@@ -93,7 +62,7 @@ def _machine_keys(data: Mapping[Any, Any], vocabulary: Vocabulary) -> list[Any]:
         if not isinstance(value, Iterable):
             return value is None
         entries = value.values() if isinstance(value, Mapping) else value
-        is_nested = all(isinstance(entry, Mapping) or _is_list(entry) for entry in entries)
+        is_nested = all(isinstance(entry, Mapping) or is_list(entry) for entry in entries)
         return stands_apart or is_nested or name == "initialsetups"
 
     found = [key for key in keys if is_of_machine(squeezed(key), data[key])]
@@ -119,32 +88,25 @@ def _table_key(data: Mapping[Any, Any], vocabulary: Vocabulary) -> Any:
         if _is_table_key(key, vocabulary):
             entries = value.values() if isinstance(value, Mapping) else value
             # Beside a list of durations, "jobs" may be their names or their count.
-            if not is_table or (_is_list(entries) and any(map(_is_nested, entries))):
+            if not is_table or (is_list(entries) and any(map(_is_nested, entries))):
                 return key
     holders = [key for key in islice(data, KEYS_SAMPLED) if _holds_table(data[key], vocabulary)]
     return holders[0] if len(holders) == 1 and not is_table else None
 
 
-def _links(source: str, data: Mapping[Any, Any], key: Any, place: Place) -> list[Link]:
-    def error(steps: Steps) -> InputError:
-        form = "a list of pairs of names, [[before, after], ...], with no lag"
-        return InputError(f"{source}, {place(steps)}: {key!r} must be {form}")
-
-    if data[key] is not None and not _is_list(data[key]):
-        raise error([key])
+def _links(node: Node, key: Any) -> list[Link]:
+    fault = f"{key!r} must be a list of pairs of names, [[before, after], ...], with no lag"
+    if node.value is not None and not is_list(node.value):
+        raise node.error(fault)
     links = []
-    for index, entry in enumerate(() if data[key] is None else data[key]):
-        pair = list(entry) if _is_list(entry) else []
+    for index, entry in enumerate(() if node.value is None else node.value):
+        pair = list(entry) if is_list(entry) else []
         if isinstance(entry, Mapping):
             pair = [entry[end] for ends in LINK_ENDS if set(ends) == set(entry) for end in ends]
         if len(pair) != 2 or any(name is None or _is_nested(name) for name in pair):
-            raise error([key, index])
-        links.append(Link(pair[0], pair[1], partial(place, [key, index])))
+            raise node.error(fault, index)
+        links.append(Link(pair[0], pair[1], partial(node.place, [index])))
     return links
-
-
-def _is_list(value: Any) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | Mapping)
 
 
 def _is_nested(value: Any) -> bool:
@@ -159,25 +121,26 @@ def _has_required(record: Any, vocabulary: Vocabulary) -> bool:
     return isinstance(record, Mapping) and vocabulary.required in _fields(record, vocabulary)
 
 
-def _sheet(source: str, data: Any, vocabulary: Vocabulary, place: Place) -> Sheet:
+def _sheet(node: Node, vocabulary: Vocabulary) -> Sheet:
+    source, data, place = node
     names: list[Any] | None = None
     used, is_by_column = data, isinstance(data, Mapping)
     if isinstance(data, list):
-        columns = _records(source, data, place)
+        columns = _records(node)
     else:
         entries = data.items() if is_by_column else ()
-        lists = {key: list(cells) for key, cells in entries if _is_list(cells)}
+        lists = {key: list(cells) for key, cells in entries if is_list(cells)}
         objects = {key: cells for key, cells in entries if isinstance(cells, Mapping)}
         if _is_keyed_by_job(objects, vocabulary) and not _has_required(lists, vocabulary):
             used, names, is_by_column = objects, list(objects), False
-            columns = _records(source, list(objects.values()), place)
+            columns = _records(node.holding(list(objects.values())))
         elif _has_required(objects, vocabulary) and not _has_required(lists, vocabulary):
             used, names, columns = objects, *_keyed_columns(source, objects, vocabulary)
         elif any(_fields(lists, vocabulary)) or (lists and all(lists.values())):
             used = columns = _columns(source, lists, vocabulary)
         else:
             example = f'{{"{vocabulary.json_keys[0]}": [{{...}}, ...]}}'
-            raise InputError(f"{source}, {place([])}: expected {example}")
+            raise node.error(f"expected {example}")
     other_keys = () if used is data else tuple(str(key) for key in data if key not in used)
     keys = list(columns)
 
@@ -192,8 +155,8 @@ def _sheet(source: str, data: Any, vocabulary: Vocabulary, place: Place) -> Shee
     if names is not None:
         headings.append("key" if "job" in _fields(keys, vocabulary) else "job")
         cells.append(names)
-    cleaned = [[x.strip() or None if isinstance(x, str) else x for x in each] for each in cells]
-    return Sheet(headings, cleaned, locate, other_keys=other_keys)
+    cleaned = [list(map(stripped, each)) for each in cells]
+    return Sheet(source, headings, cleaned, locate, other_keys=other_keys)
 
 
 def _is_keyed_by_job(objects: dict[Any, Mapping[Any, Any]], vocabulary: Vocabulary) -> bool:
@@ -227,11 +190,12 @@ def _columns(
     return {key: cells for key, cells in lists.items() if len(cells) in lengths.values()}
 
 
-def _records(source: str, data: list[Any], place: Place) -> dict[Any, list[Any]]:
+def _records(node: Node) -> dict[Any, list[Any]]:
+    source, data, _ = node
     columns: dict[Any, list[Any]] = {}
     for row, record in enumerate(data):
         if not isinstance(record, Mapping):
-            raise InputError(f'{source}, {place([row])}: each entry must be like {{"p": 3, ...}}')
+            raise node.error('each entry must be like {"p": 3, ...}', row)
         for key, cell in record.items():
             if key not in columns:
                 require_size(source, len(data), len(columns) + 1)

@@ -4,8 +4,8 @@ import re
 from typing import Any
 
 from bnc.formats.cells.notation import NOTHING, is_date, is_value
+from bnc.formats.cells.rows import UNCOMPUTED
 from bnc.formats.tables.headings import Heading
-from bnc.formats.tables.sheet import UNCOMPUTED
 
 PIECE = re.compile(
     r"\b(per|pro|par|por|je) (?!job|task|order|batch|lot|run|row)\w"

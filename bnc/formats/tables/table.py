@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Collection, Sequence
-from decimal import Decimal
 from typing import Any
 
+from bnc.formats.cells.notes import note, some_of
+from bnc.formats.cells.rows import UNCOMPUTED, as_name
 from bnc.formats.tables.columns import Assignment, choice
 from bnc.formats.tables.headings import Heading, Vocabulary
-from bnc.formats.tables.sheet import MOST_FAULTS, UNCOMPUTED, Sheet, note, some_of
+from bnc.formats.tables.sheet import MOST_FAULTS, Sheet
 from bnc.support.errors import InputError
 
 MOST_FAULTS_SHOWN, MOST_IGNORED_SHOWN = 10, 50
@@ -23,10 +24,10 @@ KEY_HINTS = {
 class Table:
     """The sheet's columns by their fields. Faults are collected, to be reported together."""
 
-    def __init__(self, source: str, sheet: Sheet, vocabulary: Vocabulary) -> None:
-        self.source, self.separator, self.links = source, sheet.separator, sheet.links
+    def __init__(self, sheet: Sheet, vocabulary: Vocabulary) -> None:
+        self.source, self.separator, self.links = sheet.source, sheet.separator, sheet.links
         self._sheet, self._vocabulary, self.beside = sheet, vocabulary, sheet.beside
-        self._assignment = Assignment(source, sheet, vocabulary)
+        self._assignment = Assignment(sheet, vocabulary)
         self._index, self.headings = self._assignment.index, self._assignment.headings
         self.all_columns = sheet.columns
         self._rows: Sequence[int] = range(len(sheet.columns[0]) if sheet.columns else 0)
@@ -196,10 +197,3 @@ class Table:
         is_named = column is not None and column < len(self.headings)
         text = " ".join(self.headings[column or 0].text.split()) if is_named else ""
         return self._sheet.locate(row, column) + f" ({text})" * bool(text)
-
-
-def as_name(cell: Any) -> str:
-    is_whole = isinstance(cell, float | Decimal) and str(cell).endswith(".0")
-    # JSON can hold half of a character, which no terminal or file can.
-    text = str(cell).strip().encode(errors="replace").decode()
-    return text.removesuffix(".0") if is_whole else text

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Sequence
 from datetime import datetime
 from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 from bnc.formats.cells.notation import NOTHING, Duration, Notation
-from bnc.formats.tables.sheet import MOST_FAULTS, UNCOMPUTED
+from bnc.formats.cells.rows import UNCOMPUTED
+from bnc.formats.tables.sheet import MOST_FAULTS
 from bnc.formats.tables.table import Table
 from bnc.model.fields import FIELD_MEANINGS, LENGTH_FIELDS, SIGNED_FIELDS
 from bnc.model.units import MOST_DIGITS
@@ -22,10 +24,7 @@ class Values:
         self._table = table
         self._whole = {f: _whole_numbers(table.columns[f]) for f in fields if f in table.columns}
         others = (table.columns[field] for field, plain in self._whole.items() if plain is None)
-        texts = {cell for cells in others for cell in cells if isinstance(cell, str)}
-        # Semicolons stand between the cells where the comma is needed for decimals.
-        usual_mark = "," if table.separator == ";" else "."
-        self.notation = notation.completed_by(texts)._replace(usual_mark=usual_mark)
+        self.notation = notation.completed_by(chain.from_iterable(others)).between(table.separator)
 
     def column(
         self,

@@ -3,35 +3,33 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from itertools import islice
 from typing import Any
 
 from bnc.formats.cells.notation import is_value
-from bnc.formats.excel.marks import WorksheetMarks
-from bnc.formats.excel.worksheets import Worksheet, mention_hidden, put, read_worksheet
-from bnc.formats.tables.headings import Vocabulary
-from bnc.formats.tables.sheet import (
+from bnc.formats.cells.notes import note, some_of
+from bnc.formats.cells.rows import (
     MOST_COLUMNS,
     MOST_TITLE_LINES,
     UNCOMPUTED,
-    ColumnSum,
-    HeaderScore,
     NumberedRow,
-    Sheet,
-    header_score,
-    is_data,
-    may_label_a_row,
-    mention_rows_above,
-    note,
-    require_positions,
     require_size,
-    some_of,
+)
+from bnc.formats.cells.sources import Workbook
+from bnc.formats.excel.marks import WorksheetMarks
+from bnc.formats.excel.worksheets import Worksheet, put, read_worksheet
+from bnc.formats.tables.header import (
+    HeaderScore,
+    header_score,
+    is_headless,
+    may_label_a_row,
     turned,
 )
+from bnc.formats.tables.headings import Vocabulary
+from bnc.formats.tables.sheet import ColumnSum, Sheet, sheet_under
 
 
-def read_workbook(source: str, data: bytes, vocabulary: Vocabulary, title: str | None) -> Sheet:
-    """The sheet of this title, or else the one with the best header."""
+def sheet_in_workbook(workbook: Workbook, vocabulary: Vocabulary) -> Sheet:
+    """The sheet that the user has asked for, or else the one with the best header."""
 
     def merit(title: str, is_visible: bool, rows: list[NumberedRow]) -> tuple[Any, ...]:
         is_named = bool(vocabulary.titles and re.search(vocabulary.titles, title.casefold()))
@@ -40,7 +38,7 @@ def read_workbook(source: str, data: bytes, vocabulary: Vocabulary, title: str |
         return is_named, score.has_required, is_visible, certain.has_required, score
 
     way = "FILE:SHEET" if vocabulary.titles else "--sheet NAME" * (vocabulary.chosen is not None)
-    return _sheet(source, read_worksheet(source, data, title, merit, way), vocabulary)
+    return _sheet(read_worksheet(workbook, merit, way), vocabulary)
 
 
 def _texts(cells: list[Any]) -> list[str]:
@@ -99,7 +97,7 @@ def _without_banners(
         if number in across and cells.count(None) == len(cells) - 1 and not is_value(cells[-1])
     }
     if banners:
-        note(source, f"ignoring row {some_of(list(map(str, sorted(banners))))}: one merged title")
+        note(source, f"ignoring row {some_of(sorted(banners))}: one merged title")
     return [row for row in rows if row[0] not in banners]
 
 
@@ -112,54 +110,40 @@ def _lower_merged_headings(rows: list[NumberedRow], marks: WorksheetMarks, top: 
                 put(lower, left, upper[left - 1])
 
 
-def _sheet(source: str, worksheet: Worksheet, vocabulary: Vocabulary) -> Sheet:
-    rows, marks, indents, remarks = worksheet
+def _sheet(worksheet: Worksheet, vocabulary: Vocabulary) -> Sheet:
+    found, marks = worksheet.cells, worksheet.marks
+    rows = found.rows
     top, score = _find_header(rows, vocabulary)
-    header = _texts(rows[top][1])
-    may_be_turned = may_label_a_row(header, vocabulary) and len(rows) <= MOST_COLUMNS
-    if may_be_turned and (sheet := _turned_sheet(source, rows, marks, remarks, vocabulary)):
+    may_be_turned = may_label_a_row(_texts(rows[top][1]), vocabulary) and len(rows) <= MOST_COLUMNS
+    if may_be_turned and (sheet := _turned(worksheet, vocabulary)):
         return sheet
     if score.known:
         for upper in range(max(top - 1, 0), top + 1):
             _lower_merged_headings(rows, marks, upper)
         top = _find_header(rows, vocabulary)[0]
-        header = _texts(rows[top][1])
-    first, header_number = top + 1, rows[top][0]
-    if is_data(header, vocabulary):
-        require_positions(f"{source}, row {header_number}, column 1", ", ".join(header), vocabulary)
-        first, header = top, []
-    mention_rows_above(source, "row", rows[:top])
+    first, headings = top + 1, _texts(rows[top][1])
+    place = f"{found.source}, {found.place(top, 0)}"
+    if is_headless(headings, vocabulary, place, ", ".join(headings)):
+        first, headings = top, []
+    found.mention_titles(top)
     body = [
         (number, cells)
         for number, cells in rows[first:]
         if not (len(cells) == 1 and str(cells[0]).startswith("# "))
         and (first == top or cells != rows[top][1])
     ]
-    body = _without_banners(source, body, marks)
-    width = max([len(header), *(len(cells) for _, cells in body)])
-    require_size(source, len(body), width)
-    titles = header or [f"column {k}" for k in range(1, width + 1)]
-    notes = [*remarks.items(), *_fill_merges(body, marks, titles, vocabulary).items()]
-    notes += [(column, "is hidden, and is read all the same") for column in marks.hidden_columns]
-    mention_hidden(source, "row", [number for number, _ in body if number in marks.hidden_rows])
-
-    def locate(row: int | None, column: int | None) -> str:
-        return f"row {header_number if row is None else body[row][0]}, column {1 + (column or 0)}"
-
-    def indent(row: int, column: int) -> int:
-        number = body[row][0]
-        return indents.get((number, column), 0) + marks.row_levels.get(number, 0)
-
-    columns = [[cells[k] if k < len(cells) else None for _, cells in body] for k in range(width)]
-    header += [""] * (width - len(header))
-    by_index = tuple((k - 1, text) for k, text in notes)
+    body = _without_banners(found.source, body, marks)
+    width = max([len(headings), *(len(cells) for _, cells in body)])
+    require_size(found.source, len(body), width)
+    titles = headings or [f"column {k}" for k in range(1, width + 1)]
+    remarks = [*worksheet.remarks.items(), *_fill_merges(body, marks, titles, vocabulary).items()]
+    remarks += [(column, "is hidden, and is read all the same") for column in marks.hidden_columns]
+    worksheet.mention_hidden_rows(body)
+    headings += [""] * (width - len(headings))
     numbers = [number for number, _ in body]
-    return Sheet(
-        header,
-        columns,
-        locate,
-        indent=indent,
-        remarks=by_index,
+    return sheet_under(rows[top][0], headings, found._replace(rows=body))._replace(
+        indent=lambda row, column: worksheet.indent(numbers[row], column),
+        remarks=tuple((column - 1, text) for column, text in remarks),
         follows_gap=lambda row: numbers[row] > numbers[row - 1] + 1,
         sums=tuple(_column_sums(marks, numbers)),
     )
@@ -174,28 +158,21 @@ def _column_sums(marks: WorksheetMarks, numbers: list[int]) -> Iterator[ColumnSu
             yield ColumnSum(row, column - 1, parts)
 
 
-def _turned_sheet(
-    source: str,
-    rows: list[NumberedRow],
-    marks: WorksheetMarks,
-    remarks: dict[int, str],
-    vocabulary: Vocabulary,
-) -> Sheet | None:
-    by_number, merged = {number: list(cells) for number, cells in rows}, []
-    for left, top, right, _ in marks.merges:
+def _turned(worksheet: Worksheet, vocabulary: Vocabulary) -> Sheet | None:
+    found = worksheet.cells
+    by_number, merged = {number: list(cells) for number, cells in found.rows}, []
+    for left, top, right, _ in worksheet.marks.merges:
         cells = by_number.get(top, [])
         is_labelled = len(cells) >= left and any(cell is not None for cell in cells[: left - 1])
         if is_labelled and vocabulary.heading(next(filter(None, _texts(cells)), "")).field != "job":
             for column in range(left + 1, right + 1):
                 put(cells, column, cells[left - 1])
-            merged.append(str(top))
-    sheet = turned(source, "row", list(by_number.items()), vocabulary)
+            merged.append(top)
+    sheet = turned(found._replace(rows=list(by_number.items())), vocabulary)
     if sheet is not None:
-        width = max(len(cells) for _, cells in rows)
-        mention_hidden(source, "row", sorted(marks.hidden_rows & by_number.keys()))
-        mention_hidden(source, "column", sorted(k for k in marks.hidden_columns if k <= width))
+        worksheet.mention_hidden_rows(found.rows)
+        worksheet.mention_hidden_columns()
         if merged:
-            note(source, f"row {some_of(merged)} has merged cells; each job takes their value")
-        for column, remark in islice(remarks.items(), 1):
-            note(source, f"column {column} {remark}")
+            found.note(f"row {some_of(merged)} has merged cells; each job takes their value")
+        worksheet.mention_first_remark()
     return sheet
