@@ -77,11 +77,11 @@ class TimeWindows:
         SCOPE.require(self.features)
         self.units, self.objective = problem.units, objective_of(problem)
         self.stated = problem = with_shifts_as_breaks(problem, has_side_constraints)
-        self.horizon = sufficient_horizon(problem, has_side_constraints)
+        self.p, self.precedence, self.setups = problem.p, Precedence(problem), setups_of(problem)
+        self.horizon = sufficient_horizon(problem, self.setups, has_side_constraints)
         if distant_origin(problem) or problem.breaks:
             # It was checked only as counted from there, and without its shifts.
             require_magnitude(problem)
-        self.p, self.precedence, self.setups = problem.p, Precedence(problem), setups_of(problem)
         self.wall_clock = clock = WallClock(problem, self.precedence) if problem.breaks else None
         if clock is not None:
             problem, self.horizon = clock.in_working_time(), int(clock.worked(self.horizon))

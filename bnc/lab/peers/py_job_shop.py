@@ -24,7 +24,8 @@ SUMS = {
 
 def solve(problem: Problem, settings: dict[str, Any]) -> Outcome:
     problem = with_shifts_as_breaks(problem, has_side_constraints=False)
-    horizon, setups = sufficient_horizon(problem, has_side_constraints=False), setups_of(problem)
+    setups = setups_of(problem)
+    horizon = sufficient_horizon(problem, setups, has_side_constraints=False)
     _require_same_meaning(problem, setups, horizon)
     deadlines = problem.deadline or [None] * len(problem)
     ends = [horizon if end is None else min(end, horizon) for end in deadlines]

@@ -1,6 +1,5 @@
 """Pins, the jobs with a fixed start, as time windows: so no method has to know of them."""
 
-import copy
 import math
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -9,7 +8,7 @@ from bnc.model.breaks import Span, TimeOff
 from bnc.model.constraints.setups import setups_of
 from bnc.model.constraints.time_off import time_off, with_shifts_as_breaks
 from bnc.model.objective import objective_of
-from bnc.model.problem import Problem, as_given
+from bnc.model.problem import Problem, as_given, unchecked_copy
 from bnc.support.arrays import exact_dot
 
 
@@ -92,9 +91,7 @@ def _shorten(deadlines: list[int | None], job: int, end: int) -> None:
 
 
 def _changed(problem: Problem, **columns: Any) -> Problem:
-    changed = copy.copy(problem)
     for name in columns.keys() & {"p", "r"}:
         # Kernels are compiled for arrays that cannot be written.
         columns[name].flags.writeable = False
-    vars(changed).update(columns, fixed_start=None)
-    return changed
+    return unchecked_copy(problem, **columns, fixed_start=None)

@@ -5,7 +5,8 @@ from itertools import pairwise
 from typing import cast
 
 from bnc.model.breaks import TimeOff, merged
-from bnc.model.constraints.setups import setups_of
+from bnc.model.constraints.setups import Setups, setups_of
+from bnc.model.objective import objective_of
 from bnc.model.problem import Problem, as_given
 from bnc.model.problem.magnitude import require_magnitude
 from bnc.model.problem.shifts import off_shift
@@ -33,11 +34,11 @@ def with_shifts_as_breaks(problem: Problem, has_side_constraints: bool) -> Probl
         return problem
     if problem.units.is_rounded:
         _require_room(problem)
-    step, until = problem.units.time, 1
+    step, until, setups = problem.units.time, 1, setups_of(problem)
     while True:
         breaks = breaks_in_steps(time_off(problem, until * step).breaks, step)
         listed = with_columns(problem, shifts=None, breaks=tuple(breaks) or None)
-        if (horizon := sufficient_horizon(listed, has_side_constraints)) < until:
+        if (horizon := sufficient_horizon(listed, setups, has_side_constraints)) < until:
             kept = tuple(span for span in breaks if span[0] <= horizon)
             return with_columns(listed, breaks=kept or None)
         until = 2 * horizon
@@ -53,7 +54,7 @@ def _require_room(problem: Problem) -> None:
         raise InputError("at this resolution a job fits in no shift; give a finer --resolution")
 
 
-def sufficient_horizon(problem: Problem, has_side_constraints: bool) -> int:
+def sufficient_horizon(problem: Problem, setups: Setups | None, has_side_constraints: bool) -> int:
     """A time on the wall clock by which some optimal schedule ends.
 
     Once all jobs are released and no cost falls any more, needless idle time gains nothing. What
@@ -62,19 +63,21 @@ def sufficient_horizon(problem: Problem, has_side_constraints: bool) -> int:
     this.
     """
     calendar, p = TimeOff(problem.breaks or ()), problem.p.tolist()
-    if problem.objective == "costs" and problem.start_costs is not None:
-        rows = zip(problem.start_costs, p, strict=True)
+    objective = objective_of(problem)
+    if objective.has_listed_costs:
+        rows = zip(problem.start_costs or (), p, strict=True)
         ends = (calendar.worked(len(row) - 1) + length for row, length in rows)
         return int(calendar.start_at(max(0, *ends)))
     if has_side_constraints:
         return _last_deadline(problem)
-    if callable(problem.objective) and problem.rising_from is None:
-        return max(end or 0 for end in problem.deadline or ())
-    settled = max(int(problem.r.max()), (callable(problem.objective) and problem.rising_from) or 0)
-    if problem.objective == "earliness-tardiness":
+    settled = int(problem.r.max())
+    if objective.function is not None:
+        if problem.rising_from is None:
+            return max(end or 0 for end in problem.deadline or ())
+        settled = max(settled, problem.rising_from)
+    if objective.has_earliness:
         dues = zip(problem.due or (), problem.earliness_weight.tolist(), strict=True)
         settled = max([settled, *(due for due, weight in dues if weight and due is not None)])
-    setups = setups_of(problem)
     work = sum(p) + (0 if setups is None else sum(setups.extremes(problem.p)[1].tolist()))
     first = int(calendar.worked(settled))
     stops = [int(calendar.worked(start)) for start, end in calendar.breaks if end > settled]

@@ -1,6 +1,9 @@
-"""The jobs to schedule, and what a schedule of them costs."""
+"""The jobs to schedule, and reading their data back as it was given.
 
-import copy
+Arguments become attributes by way of `attributes`, `exact` and `steps`. Then `checks` and
+`magnitude` judge the whole.
+"""
+
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -140,9 +143,13 @@ class Problem:
 
 
 def with_source(problem: Problem, source: Source) -> Problem:
-    known = copy.copy(problem)
-    vars(known).update(_source=source)
-    return known
+    return unchecked_copy(problem, _source=source)
+
+
+def unchecked_copy(problem: Problem, **attributes: Any) -> Problem:
+    changed = object.__new__(type(problem))
+    vars(changed).update(vars(problem), **attributes)
+    return changed
 
 
 def arguments_of(problem: Problem) -> dict[str, Any]:

@@ -17,6 +17,8 @@ from bnc.model.units import Units, native
 from bnc.support.errors import InputError
 
 MOST_JOBS = 2_000_000
+_OPTIONAL = {name: field for name, field in JOB_FIELDS.items() if field.may_be_blank}
+_ALWAYS_PRESENT = {name: field for name, field in JOB_FIELDS.items() if name not in _OPTIONAL}
 
 
 def attributes_of(
@@ -27,8 +29,8 @@ def attributes_of(
     if not 0 < n <= MOST_JOBS:
         raise InputError(f"there are over {MOST_JOBS:,} jobs" if n else "there are no jobs")
     given = given | {"p": p}
-    for name, field in JOB_FIELDS.items():
-        if given[name] is None and not field.may_be_blank and field.default_field is None:
+    for name, field in _ALWAYS_PRESENT.items():
+        if given[name] is None and field.default_field is None:
             given[name] = range(1, n + 1) if field.kind == "name" else [field.default] * n
 
     attributes: dict[str, Any] = dict.fromkeys(JOB_FIELDS)
@@ -42,8 +44,8 @@ def attributes_of(
 
     exact, units = exact_columns(given, unit, start, keys)
     _require_one_each(exact, n)
-    for name, field in NUMBER_FIELDS.items():
-        if exact[name] is None and field.default_field is not None:
+    for name, field in _ALWAYS_PRESENT.items():
+        if field.default_field is not None and exact[name] is None:
             exact[name] = exact[field.default_field]
     stated_breaks = exact["breaks"] or []
     exact["breaks"] = checked_breaks(stated_breaks, units)
@@ -52,9 +54,8 @@ def attributes_of(
     for name, values in steps.items():
         attributes[name] = values and _frozen(NUMBER_FIELDS[name], values, units)
 
-    for name, field in JOB_FIELDS.items():
-        values = attributes[name]
-        if values is not None and field.may_be_blank and values.count(field.default) == n:
+    for name, field in _OPTIONAL.items():
+        if (values := attributes[name]) is not None and values.count(field.default) == n:
             attributes[name] = None
     return attributes | {
         "shifts": shifts,

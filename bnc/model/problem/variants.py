@@ -1,13 +1,14 @@
 """Problems made from another, and arguments for them: some of its jobs, or other times."""
 
-import copy
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 from bnc.model.fields import FIELDS, JOB_FIELDS, Kind
-from bnc.model.problem import Problem, field_arguments
+from bnc.model.problem import Problem, field_arguments, unchecked_copy
 from bnc.model.units import Units
+
+_NO_UNITS = {"units": Units(), "_source": None, "_exact": None, "_resolution": None}
 
 
 def job_arguments(problem: Problem, jobs: Sequence[int]) -> dict[str, Any]:
@@ -40,13 +41,9 @@ def _each(convert: Callable[[Any], Any], values: Any) -> Any:
 
 def without_units(problem: Problem) -> Problem:
     """The problem of whole steps that the solver works on."""
-    plain = copy.copy(problem)
-    vars(plain).update(units=Units(), _source=None, _exact=None, _resolution=None)
-    return plain
+    return unchecked_copy(problem, **_NO_UNITS)
 
 
 def with_columns(problem: Problem, **columns: Any) -> Problem:
     """For a relaxation. It is not checked again: later release dates could pass the size limit."""
-    changed = without_units(problem)
-    vars(changed).update(columns)
-    return changed
+    return unchecked_copy(problem, **_NO_UNITS, **columns)
