@@ -43,12 +43,12 @@ def _lift(p: Ints, domain: Ints, terms: Ints) -> Ints:
     # With time reversed, the search for early ends finds late starts.
     forward, backward = np.empty((n, 3, 2), np.int64), np.empty((n, 3, 2), np.int64)
     for j in range(n):
-        for slot in range(3):
-            _place(p, domain, forward, backward, j, slot, NEVER, -NEVER)
+        for k in range(3):
+            _set_window(p, domain, forward, backward, j, k, NEVER, -NEVER)
     used = np.zeros(n, np.int64)
     for row in range(len(terms)):
         j = terms[row, 0]
-        _place(p, domain, forward, backward, j, used[j], terms[row, 1] + p[j], terms[row, 2])
+        _set_window(p, domain, forward, backward, j, used[j], terms[row, 1] + p[j], terms[row, 2])
         used[j] += 1
 
     lifted, count = np.empty((3 * n, 3), np.int64), 0
@@ -59,29 +59,29 @@ def _lift(p: Ints, domain: Ints, terms: Ints) -> Ints:
         late_job, u, u_next, u_full = _earliest_ends(p, backward, j)
         u, u_next, u_full = 1 - u, 1 - u_next, 1 - u_full
         # In L no job fits before job j, and in U none after it.
-        _place(p, domain, forward, backward, j, 0, u_full, l)
-        _place(p, domain, forward, backward, j, 2, u, l_full)
+        _set_window(p, domain, forward, backward, j, 0, u_full, l)
+        _set_window(p, domain, forward, backward, j, 2, u, l_full)
         # In M one fits on either side, but it is the same job.
         m_from = max(u_next, u_full, l + p[j]) if early_job == late_job else NEVER
-        _place(p, domain, forward, backward, j, 1, m_from, min(l_next, l_full, u - p[j]))
-        for slot in range(3):
-            if forward[j, slot, 0] < NEVER:
+        _set_window(p, domain, forward, backward, j, 1, m_from, min(l_next, l_full, u - p[j]))
+        for k in range(3):
+            if forward[j, k, 0] < NEVER:
                 lifted[count, 0] = j
-                lifted[count, 1] = forward[j, slot, 0] - p[j]
-                lifted[count, 2] = forward[j, slot, 1]
+                lifted[count, 1] = forward[j, k, 0] - p[j]
+                lifted[count, 2] = forward[j, k, 1]
                 count += 1
     return lifted[:count]
 
 
 @bnc.kernel_part
-def _place(
-    p: Ints, domain: Ints, forward: Ints, backward: Ints, j: int, slot: int, a: int, b: int
+def _set_window(
+    p: Ints, domain: Ints, forward: Ints, backward: Ints, j: int, k: int, a: int, b: int
 ) -> None:
-    """Give job j the window (a, b), less the starts that it does not have."""
+    """Make (a, b) job j's window k, of L, M and U, less the starts that it does not have."""
     a, b = max(a, domain[j, 0]), min(b, domain[j, 1])
     is_empty = a - p[j] >= b
-    forward[j, slot, 0], forward[j, slot, 1] = (NEVER, -NEVER) if is_empty else (a, b)
-    backward[j, slot, 0], backward[j, slot, 1] = (NEVER, -NEVER) if is_empty else (1 - b, 1 - a)
+    forward[j, k, 0], forward[j, k, 1] = (NEVER, -NEVER) if is_empty else (a, b)
+    backward[j, k, 0], backward[j, k, 1] = (NEVER, -NEVER) if is_empty else (1 - b, 1 - a)
 
 
 @bnc.inner_kernel
@@ -100,14 +100,14 @@ def _earliest_ends(p: Ints, windows: Ints, absent: int) -> tuple[int, int, int, 
     full = NEVER
     for j in range(len(p)):
         free_from = second if j == first_job else first
-        for slot in range(3):
-            a, b = windows[j, slot, 0], windows[j, slot, 1]
+        for k in range(3):
+            a, b = windows[j, k, 0], windows[j, k, 1]
             if j == absent or a >= full:
                 continue
             if free_from < b:
                 full = min(full, max(a, free_from + p[j]))
             # Where two of its windows overlap, the job counts 2 by itself.
-            for other in range(slot):
+            for other in range(k):
                 end = max(a, windows[j, other, 0])
                 if end - p[j] < min(b, windows[j, other, 1]):
                     full = min(full, end)

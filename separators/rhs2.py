@@ -111,18 +111,18 @@ def _best_stars(
     one, two, three = specials
     l_jobs = (two, -1) if structure == 7 else (one, two)
     u_jobs = (three, -1) if structure == 7 else (one, two)
-    for l_slot in range(_slot_count(block, l_jobs)):
-        l_star = least if l_slot == 0 else block.stop[_entry_in_slot(block, l_jobs, l_slot)]
-        if l_slot > 0 and not least < l_star <= greatest:
+    for l_choice in range(_choice_count(block, l_jobs)):
+        l_star = least if l_choice == 0 else block.stop[_entry_of(block, l_jobs, l_choice)]
+        if l_choice > 0 and not least < l_star <= greatest:
             continue
         times = Times(l, l2, l_star, greatest, u2, u)
         work += 1
         if _left_side(block, structure, specials, times, l_star, least) <= best:
             continue
         lowest = l_star if structure == 7 else least
-        for u_slot in range(_slot_count(block, u_jobs)):
-            u_star = greatest if u_slot == 0 else block.end[_entry_in_slot(block, u_jobs, u_slot)]
-            if u_slot == 0 or lowest <= u_star < greatest:
+        for u_choice in range(_choice_count(block, u_jobs)):
+            u_star = greatest if u_choice == 0 else block.end[_entry_of(block, u_jobs, u_choice)]
+            if u_choice == 0 or lowest <= u_star < greatest:
                 times = Times(l, l2, l_star, u_star, u2, u)
                 left_side = _left_side(block, structure, specials, times, l_star, u_star)
                 work += 1
@@ -132,8 +132,8 @@ def _best_stars(
 
 
 @bnc.inner_kernel
-def _slot_count(block: Block, jobs: tuple[int, int]) -> int:
-    """One slot for a star that does not move, then one for each entry of up to two jobs."""
+def _choice_count(block: Block, jobs: tuple[int, int]) -> int:
+    """Choice 0 leaves l* or u* where it is. Each other is an entry of these jobs; −1 is none."""
     count: int = 1 + block.first[jobs[0] + 1] - block.first[jobs[0]]
     if jobs[1] >= 0:
         count += block.first[jobs[1] + 1] - block.first[jobs[1]]
@@ -141,8 +141,8 @@ def _slot_count(block: Block, jobs: tuple[int, int]) -> int:
 
 
 @bnc.inner_kernel
-def _entry_in_slot(block: Block, jobs: tuple[int, int], slot: int) -> int:
-    entry: int = block.first[jobs[0]] + slot - 1
+def _entry_of(block: Block, jobs: tuple[int, int], choice: int) -> int:
+    entry: int = block.first[jobs[0]] + choice - 1
     if entry >= block.first[jobs[0] + 1]:
         entry += block.first[jobs[1]] - block.first[jobs[0] + 1]
     return entry

@@ -32,7 +32,7 @@ def cost_at(table: Ints, job: Record, end: int, time_off: int = 0) -> Any:
 
 @bnc.kernel_part
 def slope_at(job: Record, end: int, time_off: int = 0) -> Any:
-    """What a unit of delay costs on this side of the due date and the deadline, table apart."""
+    """What a unit of delay costs on this side of the due date and the deadline, by the rates."""
     slope = job.late if end + time_off > job.due else -job.early
     return slope + job.overrun_rate * (end > job.deadline)
 

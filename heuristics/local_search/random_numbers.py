@@ -19,5 +19,5 @@ def below(state: Record, stop: int) -> int:
 
 @bnc.kernel_part
 def heavy_tailed(state: Record, least: int) -> int:
-    """Twice as much comes half as often. As an amount of work, each scale gets the same time."""
+    """Twice as much comes half as often. So as an amount of work, each scale gets equal time."""
     return int(least / uniform(state))

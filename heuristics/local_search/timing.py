@@ -54,7 +54,7 @@ def next_fit(machine: Machine, job: Record, start: int, breaks: int) -> tuple[in
 
 @bnc.kernel_part
 def next_allowed(table: Ints, job: Record, start: int) -> int:
-    """The next start that the table does not forbid. It ends at the deadline."""
+    """The next start that the table does not forbid. It lists none past the deadline."""
     while job.row >= 0 and start + job.p < job.deadline and table[job.row, start] > LARGEST_COST:
         start += 1
     return start

@@ -71,6 +71,7 @@ def _share_out(point: bnc.Point, shares: Records, tuning: Tuning) -> None:
 
 
 def _ratios(point: bnc.Point, order: Ints) -> tuple[Ints, Ints]:
+    """The jobs by w/p, and the rank of each."""
     ratio = (point.costs.late + point.costs.penalty) / np.maximum(point.p, 1)
     by_ratio, rank = order[np.argsort(ratio[order], kind="stable")], np.zeros_like(point.p)
     rank[by_ratio] = np.arange(len(order))

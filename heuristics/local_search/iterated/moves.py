@@ -1,7 +1,7 @@
 """The best insertion or swap of a job.
 
 Each scan walks away from the job, and updates its loss in about constant time for each place.
-An insertion carries along the relatives that are in its way, so it keeps every precedence.
+An insertion keeps every precedence: it carries along the predecessors or successors in its way.
 """
 
 import bnc

@@ -55,6 +55,7 @@ class Search(NamedTuple):
     kept: Records
     """The slots before the kick."""
     best: Records
+    """The best slots that were given up for worse ones."""
 
 
 @bnc.inner_kernel
@@ -116,7 +117,7 @@ def iterate(
         if movers:
             write_best_move(sequence, movers, nearest, reach, limit)
         if limit:
-            # The limit spares most of a leap's scan. It settles where every other one finds a move.
+            # The limit spares most of a leap's scan. It settles where half the leaps find a move.
             factor = 0.9 if tally.first else 1.1
             state.leap_limit = min(max(state.leap_limit * factor, 1), NO_LIMIT)
 

@@ -31,6 +31,7 @@ LISTS = record_type(
     carried=int,  # The jobs that an insertion moves together.
     kink=int,  # The places whose jobs end near their due dates or deadlines.
 )
+# What changes from move to move.
 TALLY = record_type(
     cost=int,
     work=int,

@@ -1,4 +1,7 @@
-"""Memetic search, for set-ups, calendars and min-max costs: how it spends its effort."""
+"""Memetic search, for set-ups, calendars and min-max costs: how it spends its effort.
+
+Good orders are crossed, and each child descends. A long sequence is improved stretch by stretch.
+"""
 
 import math
 import random
@@ -82,7 +85,10 @@ class _Search:
         sequence.slots[:] = kept
 
     def _lower(self, until: int) -> Iterator[None]:
-        """A size of stretch is kept while its sweeps gain more than the one before did."""
+        """Sweep until so much work is done, or nothing costs anything.
+
+        A size of stretch is kept while each sweep gains more than the one before.
+        """
         state, tuning, n, size = self._state, self._tuning, self._n, 0
         sweep_work, last_gain = tuning.sweep_work_per_job * n, math.inf
         population_work = tuning.breeding.most_members * tuning.breeding.work_per_member(n)
@@ -120,10 +126,9 @@ class _Search:
             sequence.slots[:] = kept
 
     def _stretch_size(self, work: int) -> int:
-        """A table has no slope by which to judge what follows a stretch."""
+        """At random. With a table there is no slope by which to judge what follows a stretch."""
         tuning, n, shortest = self._tuning, self._n, self._tuning.shortest_stretch
-        longest = min(
-            max(work / n / tuning.work_per_job_and_place, shortest), tuning.longest_stretch
-        )
+        affordable = work / n / tuning.work_per_job_and_place
+        longest = min(max(affordable, shortest), tuning.longest_stretch)
         size = int(shortest * (longest / shortest) ** self._draw.random())
         return n if n <= max(size, tuning.longest_uncut) or needs_table(self._point) else size

@@ -22,6 +22,7 @@ def count_costs(sequence: Sequence, point: bnc.Point) -> None:
     jobs, clock, objective = sequence.jobs[:-1], point.wall_clock, objective_of(point.problem)
     jobs["overrun_penalty"], jobs["late"] = PROHIBITIVE, 0
     if objective is Objective.MAKESPAN:
+        # Only the job that ends the sequence costs anything.
         sequence.jobs["late"][-1] = 1
     elif objective is Objective.MAX_LATENESS:
         jobs["late"], jobs["due"] = 1, NO_LIMIT
@@ -31,6 +32,7 @@ def count_costs(sequence: Sequence, point: bnc.Point) -> None:
         read_costs(jobs, point.costs if clock is None else clock.costs)
         if clock is not None:
             work = int(sequence.slots["free"].max()) + 1
+            # It must be over 1, which marks the due dates as being on the wall clock.
             jobs["pace"] = max(clock.start_at(work) / work, 1.001)
     time_sequence(sequence)
 

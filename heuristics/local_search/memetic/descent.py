@@ -26,9 +26,9 @@ STATE = record_type(
     best_cost=float,
     temperature=float,
     typical_loss=float,
-    shifts=int,  # A scan tries so many shifts in time,
+    shifts=int,  # A scan tries so many shifts of a block in time.
     longest_shift=float,
-    allowance=float,  # and exchanges that add about so much set-up time.
+    allowance=float,  # It lists the exchanges that add up to about so much set-up time.
     has_jumps=int,  # Whether a cost jumps at a due date, which the coarse estimate misses.
     doubt=float,  # A move is evaluated if a random multiple of this could make it the best.
     caution=float,  # `doubt` is this times the mean amount by which estimates were too high.
@@ -76,6 +76,7 @@ def _make_best_move(
 ) -> None:
     """Make the listed exchange that loses least, if less than `limit`. Then try shifts at x.
 
+    An exchange is estimated coarsely, then finely, and evaluated only if it still looks good.
     One loop does it all, and evaluates the best once more, so that `evaluate` is inlined once.
     """
     slots, segments = sequence.slots, buffers.segments

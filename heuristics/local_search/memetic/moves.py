@@ -13,7 +13,7 @@ from .sequence import Sequence, waits
 
 # The places from `a` up to `b` change with those from `c` up to `d`.
 EXCHANGE = record_type(a=int, b=int, c=int, d=int)
-# Besides the followers, y lies at these distances from x, and at a random one.
+# y is one of so many places after x, a random place, or that of a follower of the job before x.
 NEAR = 3
 # Each scan tries z at least this far from x and from y.
 LEAST_REACH = 16
@@ -44,6 +44,7 @@ def list_exchanges(
             continue
         before_y, at_y = slots[y - 1], slots[y]
         spare = most + at_x.changeover + at_y.changeover - setups[before_x.group, at_y.column]
+        # Exchanges of neighbouring segments.
         between, step = (x - y - 1) % cuts, 0
         state.work += 20 + 2 * min(between, 2 * reach)
         while step < between and count < len(found) - 2 - LONGEST_SWAPPED**2:
@@ -57,6 +58,7 @@ def list_exchanges(
                 count = _listed(found, count, a, x + y + z - a - d, x + y + z - a - d, d)
             if step == reach:
                 step = max(step, between - reach)
+        # Swaps of the short segments that begin at x and y.
         a, c = min(x, y), max(x, y)
         spare -= setups[before_y.group, at_x.column]
         for b in range(a + 1, min(a + 1 + LONGEST_SWAPPED, c)):

@@ -48,7 +48,7 @@ class Population:
         mean_time = sequence.jobs["p"].mean() + sequence.machine.setups.mean()
         state["allowance"] = tuning.allowance * mean_time
         self._followers = np.zeros((n + 1, min(tuning.followers, n)), np.int64)
-        self._list_at = 0
+        self._relist_at = 0
 
     def evolve(self) -> Iterator[None]:
         """Improve `best`, and pause now and then."""
@@ -73,7 +73,10 @@ class Population:
             yield
 
     def _breed(self, size: int) -> Iterator[None]:
-        """The given order joins halfway, or all would soon resemble it."""
+        """A child replaces the most similar member, or the worst if none is near, if it is better.
+
+        The given order joins only halfway, or all would soon resemble it.
+        """
         n, given = self._n, [self.best]
         members, costs = [self.best] * size, np.full(size, math.inf)
         predecessors, founded = np.full((size, n), n), 0
@@ -113,7 +116,7 @@ class Population:
         if self._sequence.slots["cost_sum"][1] >= PROHIBITIVE:
             self._jobs[:] = jobs = mother.jobs
             time_sequence(self._sequence)
-        # Only jobs that follow another one than in both parents need a scan.
+        # Only a job whose predecessor is that of neither parent needs a scan.
         is_new = (known != _predecessors(jobs)).all(axis=0)
         self._begin(np.flatnonzero(is_new), self._tuning.descents_per_child, kicks=0)
         return self._descend(self._tuning.longest_step)
@@ -126,7 +129,7 @@ class Population:
 
     def _descend(self, work: int) -> Member:
         state, best = self._state, self._buffers.best[1:-2]
-        if state["work"] >= self._list_at:
+        if state["work"] >= self._relist_at:
             self._list_followers()
         descend(self._sequence, self._followers, state, self._buffers, state["work"] + work)
         found = Member(state["best_cost"], best["job"].copy(), best["hold"].copy())
@@ -147,7 +150,8 @@ class Population:
         self._followers[slots["job"][:-2]] = self._jobs[nearest]
         work = WORK_PER_LISTED_PAIR * (n * n + 5000)
         self._state["work"] += work
-        self._list_at = self._state["work"] + 20 * work
+        # As jobs move, the lists grow stale. Renewing them takes a twentieth of the work.
+        self._relist_at = self._state["work"] + 20 * work
 
 
 def _predecessors(jobs: Ints) -> Ints:
