@@ -132,11 +132,12 @@ class _RuleWithSetups:
 
     def _pop_best(self, now: int) -> int:
         """A group whose top job has run out of slack was overrated, so the choice is made again."""
-        tops, j = self._tops, None
+        tops = self._tops
         for_setups = self._setup_weight * self._between[self._previous_group]
+        j: int | None = None
         while j is None:
             group = (np.minimum(tops[0] - now, tops[1]) + for_setups).argmin()
-            candidates = self._candidates[group]
+            candidates = self._candidates[int(group)]
             j = None if candidates.expire(now) else candidates.pop(now)
             tops[0, group], tops[1, group] = candidates.with_slack[0][0], candidates.tardy[0][0]
         return j
