@@ -5,7 +5,7 @@ import sys
 from typing import Any
 
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba import types
 
 from bnc.support.jit import atomics
 from bnc.support.jit.simd_code import add_function
@@ -28,17 +28,16 @@ def _fetch_add(code: Any, array: Any, place: Any, amount: Any) -> Any:
 
 def _spin(code: Any) -> None:
     if (machine := platform.machine().lower()) in ("x86_64", "amd64"):
-        code.call("x86.sse2.pause", ir.VoidType())
+        code.call("llvm.x86.sse2.pause", ir.VoidType())
     elif machine in ("aarch64", "arm64"):
-        code.call("aarch64.isb", ir.VoidType(), _INT(_FULL_SYSTEM))
+        code.call("llvm.aarch64.isb", ir.VoidType(), _INT(_FULL_SYSTEM))
 
 
 def _nap(code: Any, microseconds: Any) -> None:
     builder, length, name = code.builder, code.builder.trunc(microseconds, _INT), "usleep"
     if sys.platform == "win32":
         length, name = builder.udiv(length, _INT(1000)), "Sleep"
-    kind = ir.FunctionType(_INT, [_INT])
-    builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [length])
+    code.call(name, _INT, length)
 
 
 add_function(atomics.publish, types.none, _publish)

@@ -5,6 +5,7 @@ Importing Numba takes longer than a small solve, so nothing here does it before 
 
 import functools
 import os
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -39,23 +40,39 @@ def loading() -> AbstractContextManager[None]:
     return happening(LOADING)
 
 
-class Kernel:
+class _Declared(ABC):
     """Stands for Numba's dispatcher, which it creates on first use."""
 
-    def __init__(self, function: Callable[..., Any], allocates: bool) -> None:
+    def __init__(self, function: Callable[..., Any]) -> None:
         if isinstance(function, Part):
             function = function.py_func
         functools.update_wrapper(self, function)
-        self.py_func, self.allocates = function, allocates
-        self._compiled: Any = None
+        self.py_func = function
         # Now, so that an edit between the import and the first call is not taken for this code.
         folder_stamp(function.__code__.co_filename)
+
+    @property
+    @abstractmethod
+    def dispatcher(self) -> Any: ...
+
+    @property
+    def _numba_type_(self) -> Any:
+        """Numba asks for this when it compiles a call."""
+        import numba
+
+        return numba.typeof(self.dispatcher)
+
+
+class Kernel(_Declared):
+    def __init__(self, function: Callable[..., Any], allocates: bool) -> None:
+        super().__init__(function)
+        self.allocates = allocates
+        self._compiled: Any = None
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         return self.dispatcher(*arguments, **named)
 
     def __getattr__(self, name: str) -> Any:
-        """Numba asks for `_numba_type_`, when another kernel calls this one."""
         if name.startswith("__"):
             raise AttributeError(name)
         return getattr(self.dispatcher, name)
@@ -67,35 +84,37 @@ class Kernel:
     def dispatcher(self) -> Any:
         if self._compiled is None:
             with loading():
-                from bnc.support.jit.dispatchers import dispatcher_of
-
-                created = dispatcher_of(self.py_func, self.allocates)
+                created = _dispatchers().kernel_dispatcher(self.py_func, self.allocates)
             # Another thread may have been quicker.
             self._compiled = self._compiled or created
         return self._compiled
 
 
-class Part:
-    def __init__(self, function: Callable[..., Any]) -> None:
-        functools.update_wrapper(self, function)
-        self.py_func = function
-        folder_stamp(function.__code__.co_filename)
-
+class Part(_Declared):
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         return self.py_func(*arguments, **named)
 
     @property
-    def _numba_type_(self) -> Any:
-        from bnc.support.jit.dispatchers import type_of_part
+    def dispatcher(self) -> Any:
+        return _dispatchers().part_dispatcher(self.py_func)
 
-        return type_of_part(self.py_func)
+
+@functools.cache
+def _dispatchers() -> Any:
+    """This imports Numba, and declares our types to it in the way that it documents."""
+    from numba.extending import typeof_impl
+
+    from bnc.support.jit import dispatchers
+
+    typeof_impl.register(_Declared, lambda declared, _context: declared._numba_type_)
+    return dispatchers
 
 
 def is_first_run() -> bool:
     """Whether this installation has never compiled a kernel. True once."""
     probe = Kernel(_probe, allocates=False)
     probe()
-    return bool(probe.stats.cache_misses)
+    return hasattr(probe, "stats") and bool(probe.stats.cache_misses)
 
 
 def cache_looks_empty() -> bool:

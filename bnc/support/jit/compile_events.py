@@ -3,7 +3,7 @@
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any
 
@@ -54,7 +54,10 @@ def relay_numbas_events() -> None:
     """Numba tells a listener of all threads' events. So there is one, which asks the context."""
     if _events_relayed:
         return
-    from numba.core.event import Listener, register
+    try:
+        from numba.core.event import Listener, register
+    except ImportError:
+        return
 
     class Relay(Listener):
         def on_start(self, event: Any) -> None:
@@ -65,5 +68,7 @@ def relay_numbas_events() -> None:
 
     with _registering:
         for event in {LOCKED, COMPILING, PASS} - _events_relayed:
-            register(event, Relay())
+            # Numba refuses an event that it does not know.
+            with suppress(ValueError):
+                register(event, Relay())
             _events_relayed.add(event)

@@ -1,43 +1,101 @@
-"""What Numba sees of a kernel and of a part. Importing this imports Numba."""
+"""What Numba sees of a kernel and of a part. Importing this imports Numba.
+
+Whatever Numba does not document is looked for before it is used. Without it a kernel does the same,
+only more slowly.
+"""
 
 import gc
-import inspect
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
+from types import FunctionType
 from typing import Any
 
 import numba
-from numba.core import compiler, types
-from numba.core.imputils import user_function
-from numba.core.registry import cpu_target
-from numba.core.typing.templates import AbstractTemplate, fold_arguments
 
 import bnc.support.jit.atomics_code
 import bnc.support.jit.simd_code  # noqa: F401
 from bnc.support.jit import claims
 from bnc.support.jit.compile_events import LOADING, happening, relay_numbas_events
-from bnc.support.jit.kernel_cache import KernelCache
-from bnc.support.jit.pipeline import LeanCompiler
+from bnc.support.jit.kernel_stamp import kernel_stamp
 
 STACK_SLOTS = 2**16
 
 relay_numbas_events()
 
 
-def dispatcher_of(function: Callable[..., Any], allocates: bool) -> Any:
+def kernel_dispatcher(function: Callable[..., Any], allocates: bool) -> Any:
     # Both said outright, or it would inherit them from a kernel that calls it first.
-    options: dict[str, Any] = {"_nrt": allocates, "forceinline": not allocates}
-    options |= {"nogil": True, "no_cfunc_wrapper": True, "pipeline_class": LeanCompiler}
-    dispatcher: Any = numba.njit(**options)(function)
-    if hasattr(dispatcher, "_cache"):
-        # Without a cache, each process compiles for itself.
-        with suppress(RuntimeError, OSError):
-            dispatcher._cache = KernelCache(function, allocates)
-        # Numba takes these steps only when it first meets a kernel's arguments.
-        dispatcher.typeof_pyval = happening(LOADING)(dispatcher.typeof_pyval)
-        dispatcher._compile_for_args = partial(_compiling, dispatcher._compile_for_args)
+    jit = partial(_jit, nogil=True, forceinline=not allocates, _nrt=allocates)
+    # Each of these errors says that there is no source file, or no folder to write to.
+    try:
+        dispatcher = _cached(jit, function, allocates)
+    except (RuntimeError, OSError):
+        dispatcher = jit(function)
+    # Numba takes these steps only when it first meets a kernel's arguments.
+    _intercept(dispatcher, "typeof_pyval", _loading)
+    _intercept(dispatcher, "_compile_for_args", _compiling)
     return dispatcher
+
+
+@cache
+def part_dispatcher(function: Callable[..., Any]) -> Any:
+    dispatcher = _jit(function, forceinline=True, _nrt=False, no_cpython_wrapper=True)
+    _intercept(dispatcher, "get_call_template", _for_any_constant)
+    return dispatcher
+
+
+def _jit(function: Callable[..., Any], **options: bool) -> Any:
+    """`_nrt` counts references to arrays. A wrapper is the code by which Python or C calls it."""
+    options["no_cfunc_wrapper"] = True
+    for name in ("_nrt", "no_cpython_wrapper", "no_cfunc_wrapper"):
+        if not _has_option(name):
+            options.pop(name, None)
+    return numba.njit(**options)(function)
+
+
+def _has_option(name: str) -> bool:
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return False
+    return hasattr(CPUTargetOptions, name)
+
+
+def _cached(jit: Callable[..., Any], function: Callable[..., Any], allocates: bool) -> Any:
+    """A dispatcher with our cache, or else with Numba's."""
+    with suppress(ImportError, AttributeError):
+        from bnc.support.jit.kernel_cache import KernelCache
+
+        if hasattr(dispatcher := jit(function), "_cache"):
+            dispatcher._cache = KernelCache(function, allocates)
+            return dispatcher
+    return jit(_stamped(function), cache=True)
+
+
+def _stamped(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A copy with the stamp in its name, by which Numba files it, so it finds no stale code."""
+    code, closure = function.__code__, function.__closure__
+    copy = FunctionType(code, function.__globals__, None, function.__defaults__, closure)
+    copy.__qualname__ = f"{function.__qualname__}_{kernel_stamp(function)}"
+    return copy
+
+
+def _intercept(dispatcher: Any, method: str, around: Callable[..., Any]) -> None:
+    """If there is such a method, `around` is called in its place, with it and its arguments."""
+    if hasattr(dispatcher, method):
+        setattr(dispatcher, method, partial(around, getattr(dispatcher, method)))
+
+
+def _for_any_constant(compile_for: Callable[..., Any], kinds: Any, named: Any) -> Any:
+    """Numba would compile a part again for each constant that is passed to it."""
+    plain = numba.types.unliteral
+    return compile_for(tuple(map(plain, kinds)), {name: plain(named[name]) for name in named})
+
+
+def _loading(step: Callable[..., Any], *arguments: Any) -> Any:
+    with happening(LOADING):
+        return step(*arguments)
 
 
 def _compiling(compile_for: Callable[..., Any], *arguments: Any) -> Any:
@@ -45,8 +103,8 @@ def _compiling(compile_for: Callable[..., Any], *arguments: Any) -> Any:
     was_collecting = gc.isenabled()
     gc.disable()
     try:
-        with claims.claiming(), happening(LOADING):
-            return compile_for(*arguments)
+        with claims.claiming():
+            return _loading(compile_for, *arguments)
     finally:
         if was_collecting:
             gc.enable()
@@ -56,38 +114,3 @@ def _compiling(compile_for: Callable[..., Any], *arguments: Any) -> Any:
 # one. In Numba's deep recursions that took a quarter of the time. A huge frame gets a block of
 # twice its size, which leaves room for them.
 _compiling.__code__ = _compiling.__code__.replace(co_stacksize=STACK_SLOTS)
-
-
-@cache
-def type_of_part(function: Callable[..., Any]) -> Any:
-    parameters = inspect.signature(function)
-
-    class Template(AbstractTemplate):
-        key = staticmethod(function)
-
-        def generic(self, arguments: Any, named: Any) -> Any:
-            kinds = fold_arguments(
-                parameters,
-                arguments,
-                named,
-                normal_handler=lambda _place, _parameter, kind: types.unliteral(kind),
-                default_handler=lambda _place, _parameter, value: types.Omitted(value),
-                stararg_handler=lambda _place, _parameter, kinds: types.StarArgTuple(kinds),
-            )
-            return _compiled_part(function, kinds).signature.replace(pysig=parameters)
-
-    return types.Function(Template)
-
-
-@cache
-def _compiled_part(function: Callable[..., Any], kinds: tuple[Any, ...]) -> Any:
-    """Compile it for such arguments, and tell Numba how to call it."""
-    flags: Any = compiler.Flags()
-    flags.forceinline = flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-    flags.nrt = False
-    typing, target = cpu_target.typing_context, cpu_target.target_context
-    result = compiler.compile_extra(
-        typing, target, function, kinds, None, flags, {}, pipeline_class=LeanCompiler
-    )
-    target.insert_func_defn([(user_function(result.fndesc, [result.library]), function, kinds)])
-    return result

@@ -21,16 +21,19 @@ from bnc.support.jit.kernel_stamp import argument_layout, digest, kernel_stamp
 
 
 class KernelCache(FunctionCache):
-    """Raises RuntimeError or OSError if there is no source file, or no folder to write to."""
+    """Raises AttributeError if Numba's class has no files for ours to replace."""
 
     def __init__(self, function: Callable[..., Any], allocates: bool) -> None:
         super().__init__(function)  # type: ignore[no-untyped-call]
+        del self._cache_file
         self._cache_file: Any = _KernelFiles(Path(self.cache_path), function)
         self._allocates = allocates
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        # Numba would first import its whole compiler, which takes half a second.
-        load: Any = super().load_overload if self._allocates else self._load_overload
+        load: Any = super().load_overload
+        if not self._allocates:
+            # The public method first imports the whole compiler, which takes half a second.
+            load = getattr(self, "_load_overload", load)
         return load(sig, target_context)
 
 

@@ -1,7 +1,8 @@
 """What the functions of `simd` compile to.
 
 LLVM does not vectorise the short, masked loops of the shortest paths by itself. So these are its
-vector instructions, which it maps to AVX-512, AVX2 or NEON.
+vector instructions, which it maps to AVX-512, AVX2 or NEON. They enter Numba through
+`numba.extending`, its documented way to add a type and its functions.
 """
 
 import functools
@@ -10,7 +11,8 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba import types
+from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from bnc.support.jit import simd
@@ -40,12 +42,15 @@ def _vector_among(kinds: Any) -> _VectorType:
     return vectors[0] if vectors else _VECTOR_OF[types.int64]
 
 
-class _WholeStore(ir.StoreInstr):  # type: ignore[misc]
-    """LLVM would turn a stored minimum into a masked store, which is ten times as slow on AMD."""
+def _make_volatile(store: Any) -> None:
+    """llvmlite has no option for it, so this edits the text, if it is written as expected."""
 
-    def descr(self, buf: list[str]) -> None:
-        super().descr(buf)
-        buf[-1] = buf[-1].replace("store", "store volatile", 1)
+    def edited(text: list[str]) -> None:
+        write(text)
+        text[-1] = text[-1].replace("store", "store volatile", 1)
+
+    if write := getattr(store, "descr", None):
+        store.descr = edited
 
 
 class _Code:
@@ -72,10 +77,9 @@ class _Code:
     def load(self, array: Any, first: Any) -> Any:
         return self.builder.load(self.place(array, first), align=self.bits // 8)
 
-    def store(self, array: Any, first: Any, lanes: Any) -> Any:
-        store = self.builder.store(lanes, self.place(array, first), align=self.bits // 8)
-        store.__class__ = _WholeStore
-        return store
+    def store(self, array: Any, first: Any, lanes: Any) -> None:
+        # LLVM would turn a stored minimum into a masked store, which is ten times as slow on AMD.
+        _make_volatile(self.builder.store(lanes, self.place(array, first), align=self.bits // 8))
 
     def gather(self, array: Any, indices: Any) -> Any:
         picked = (self.builder.extract_element(indices, _INDEX(lane)) for lane in range(self.width))
@@ -92,34 +96,41 @@ class _Code:
 
     def call(self, name: str, result: Any, *arguments: Any) -> Any:
         kind = ir.FunctionType(result, [argument.type for argument in arguments])
-        function = cgutils.get_or_insert_function(self.builder.module, kind, f"llvm.{name}")
+        module = self.builder.module
+        function = module.globals.get(name) or ir.Function(module, kind, name)
         return self.builder.call(function, arguments)
 
     def least(self, lanes: Any) -> Any:
-        least = self.call(f"vector.reduce.smin.{self.suffix}", self.vector.element, lanes)
+        least = self.call(f"llvm.vector.reduce.smin.{self.suffix}", self.vector.element, lanes)
         return self.builder.sext(least, _WORD)
 
     def lowest_bit(self, mask: Any) -> Any:
-        return self.builder.cttz(mask, cgutils.false_bit)
+        return self.builder.cttz(mask, ir.IntType(1)(0))
 
     def pairwise(self, name: str, a: Any, b: Any) -> Any:
-        return self.call(f"{name}.{self.suffix}", self.vector, self.lanes(a), self.lanes(b))
+        return self.call(f"llvm.{name}.{self.suffix}", self.vector, self.lanes(a), self.lanes(b))
+
+
+def _argument(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    if isinstance(kind, types.Array):
+        return cgutils.create_struct_proxy(kind)(context, builder, value=value).data
+    if isinstance(kind, _VectorType):
+        return value
+    is_signed = isinstance(kind, types.Integer) and kind.signed
+    return (builder.sext if is_signed else builder.zext)(value, _WORD)
+
+
+def _is_argument(kind: Any) -> bool:
+    if isinstance(kind, types.Array):
+        return kind.dtype in _VECTOR_OF and kind.layout == "C"
+    return isinstance(kind, _VectorType | types.Integer | types.Boolean)
 
 
 def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        arguments = [
-            context.make_array(kind)(context, builder, value).data
-            if isinstance(kind, types.Array)
-            else context.cast(
-                builder, value, kind, kind if isinstance(kind, _VectorType) else types.int64
-            )
-            for kind, value in zip(signature.args, values, strict=True)
-        ]
-        result = emit(
-            _Code(builder, _vector_among((*signature.args, signature.return_type))), *arguments
-        )
-        return context.get_dummy_value() if signature.return_type == types.none else result
+        code = _Code(builder, _vector_among((*signature.args, signature.return_type)))
+        given = zip(signature.args, values, strict=True)
+        return emit(code, *(_argument(context, builder, kind, value) for kind, value in given))
 
     return lower
 
@@ -129,9 +140,7 @@ def add_function(function: Callable[..., Any], result: Any, emit: Callable[..., 
 
     @functools.wraps(function)
     def typer(*kinds: Any) -> Any:
-        arrays = [kind for kind in kinds if isinstance(kind, types.Array)]
-        is_valid = all(each.dtype in _VECTOR_OF and each.layout == "C" for each in arrays)
-        return (result or _vector_among(kinds)) if is_valid else None
+        return (result or _vector_among(kinds)) if all(map(_is_argument, kinds)) else None
 
     type_callable(function)(lambda _: typer)
     lower_builtin(function, types.VarArg(types.Any))(_lowering(emit))

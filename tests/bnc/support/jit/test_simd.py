@@ -11,7 +11,6 @@ from bnc.algorithms.lagrangian.arcs import sweeps as arc_sweeps
 from bnc.algorithms.lagrangian.labels import extension as labels
 from bnc.algorithms.lagrangian.time_indexed import network as time_indexed
 from bnc.lab.generators import paper
-from bnc.support.jit.pipeline import LeanCompiler
 from bnc.support.jit.simd import (
     at_most,
     bit_count,
@@ -58,8 +57,7 @@ def test_the_compiled_operations_do_what_their_bodies_say():
 def test_the_machine_code_compares_whole_vectors(kernel):
     solve(paper(50, 20), LAGRANGIAN_ONLY)
     # Code from the cache cannot be inspected.
-    options = {"_nrt": False, "no_cfunc_wrapper": True, "pipeline_class": LeanCompiler}
-    fresh = numba.njit(kernel.signatures[0], **options)(kernel.py_func)
+    fresh = numba.njit(kernel.signatures[0], _nrt=False, no_cfunc_wrapper=True)(kernel.py_func)
     code = fresh.inspect_asm(fresh.signatures[0])
     assert re.search(r"pminsq|pcmp(gt|le|nle|lt)q|cm(gt|ge)\S*\s.*2d|cm(gt|ge)\.2d", code)
 
