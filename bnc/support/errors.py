@@ -1,5 +1,6 @@
 """The errors and warnings whose messages are written for users."""
 
+import inspect
 import warnings
 from collections.abc import Collection
 from numbers import Integral, Real
@@ -37,7 +38,11 @@ class InputWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)
+    """The warning points at the line that called into this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("bnc."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
 
 
 RAISED_BY = "Raised by "

@@ -14,8 +14,7 @@ from typing import IO
 
 from bnc.support.jit.compile_events import COMPILING, PASS, happening
 
-# The holder may have been suspended.
-MOST_SECONDS, SECONDS_BETWEEN_TRIES = 30.0, 0.02
+SECONDS_BETWEEN_TRIES = 0.02
 
 # A thread has its own, and so has a compilation that an observer of another one starts.
 _held: ContextVar[dict[Path, IO[bytes]] | None] = ContextVar("claims", default=None)
@@ -34,14 +33,17 @@ def claiming() -> Iterator[None]:
         _held.reset(token)
 
 
-def claim(file: Path) -> None:
-    """Say that this process is making `file`, once no other does. A claim ends with its process."""
+def claim(file: Path, most_seconds: float) -> None:
+    """Say that this process is making `file`, once no other does. A claim ends with its process.
+
+    The wait is limited, because the holder may have been suspended.
+    """
     if (held := _held.get()) is None:
         return
     with suppress(OSError):
         lock = held[file] = file.with_suffix(".lock").open("ab")
         if _is_taken(lock):
-            give_up_at = time.monotonic() + MOST_SECONDS
+            give_up_at = time.monotonic() + most_seconds
             with happening(COMPILING):
                 while _is_taken(lock) and time.monotonic() < give_up_at:
                     with happening(PASS):

@@ -19,6 +19,9 @@ from numba.core.serialize import dumps
 from bnc.support.jit import claims
 from bnc.support.jit.kernel_stamp import argument_layout, digest, kernel_stamp
 
+# In seconds, on a busy machine.
+LONGEST_COMPILATION = 60.0
+
 
 class KernelCache(FunctionCache):
     """Raises AttributeError if Numba's class has no files for ours to replace."""
@@ -49,7 +52,7 @@ class _KernelFiles:
         """If there is no such code, and no other process is about to save it, this one must."""
         path = self._path(key, kernel_stamp(self._function))
         if (code := _read(path)) is None:
-            claims.claim(path)
+            claims.claim(path, LONGEST_COMPILATION)
             if (code := _read(path)) is not None:
                 claims.release(path)
         return code

@@ -12,7 +12,7 @@ HOLDING = """
 import pathlib, sys
 from bnc.support.jit import claims
 with claims.claiming():
-    claims.claim(pathlib.Path(sys.argv[1]))
+    claims.claim(pathlib.Path(sys.argv[1]), 30)
     print(flush=True)
     input()
 """
@@ -30,15 +30,14 @@ def holder(tmp_path):
 
 def test_a_claim_waits_for_its_holder_even_if_that_is_killed(holder, tmp_path):
     with observe(PASS, holder.kill, holder.wait):
-        claims.claim(tmp_path / "code")
+        claims.claim(tmp_path / "code", 30)
     assert holder.returncode is not None
     claims.release(tmp_path / "code")
     assert not list(tmp_path.iterdir())
 
 
-def test_it_does_not_wait_for_ever(holder, tmp_path, monkeypatch):
-    monkeypatch.setattr(claims, "MOST_SECONDS", 0.05)
-    claims.claim(tmp_path / "code")
+def test_it_does_not_wait_for_ever(holder, tmp_path):
+    claims.claim(tmp_path / "code", 0.05)
     assert holder.poll() is None
 
 
@@ -48,5 +47,5 @@ def test_a_compilation_that_begins_during_the_wait_leaves_the_claim_alone(holder
             holder.kill()
 
     with observe(PASS, compile_and_end_the_wait, holder.wait):
-        claims.claim(tmp_path / "code")
+        claims.claim(tmp_path / "code", 30)
     assert (tmp_path / "code.lock").exists()

@@ -8,7 +8,7 @@ import pytest
 
 FAR = "import bnc\n@bnc.kernel_part\ndef shifted(x, step=1): return x + step + {}\n"
 SCRIPT = """
-import numba, numba.core.caching, numba.core.event, numpy as np
+import sys, numba, numba.core.caching, numpy as np
 from numba.core import cpu
 {}
 import bnc
@@ -58,7 +58,7 @@ OTHERS = {
     "no quick loading": RENAMED_LOADING,
     "no options": "del cpu._options_mixin._nrt, cpu._options_mixin.no_cfunc_wrapper",
     "no list of options": "numba.njit(lambda: 0)(); del cpu.CPUTargetOptions",
-    "no events": "del numba.core.event.Listener",
+    "no events": "numba.njit(lambda: 0)(); sys.modules['numba.core.event'] = None",
     "no event for a pass": "import bnc.support.jit.compile_events as e; e.PASS = 'numba:gone'",
     "no _numba_type_": OTHER_TYPE_PROTOCOL,
 }
