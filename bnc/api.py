@@ -1,8 +1,8 @@
 """`solve` as programs call it: it checks its arguments, and adds replanning and reports."""
 
 from collections.abc import Callable, Iterable
-from functools import partial
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from bnc import solver
@@ -13,7 +13,7 @@ from bnc.model.result import Progress, Result
 from bnc.model.schedule import Slot
 from bnc.plugins.discovery import CONSTRAINT, load_all
 from bnc.plugins.protocols import BranchingRule, Heuristic, Separator
-from bnc.support.errors import InputError
+from bnc.support.errors import InputError, WriteError, warn
 from bnc.support.memory import DEFAULT_LIMIT
 
 
@@ -72,11 +72,7 @@ def solve(
     """
     if not isinstance(problem, Problem):
         raise InputError(f"solve needs a bnc.Problem, not {problem!r}; bnc.read opens a file")
-    if report is not None:
-        others: dict[str, Any] = locals() | {"report": None}
-        from bnc.formats.planning import with_reports
-
-        return with_reports(report, problem, replan, partial(solve, **others))
+    report_paths = [] if report is None else _report_paths(report, problem, replan)
     if objective is not None:
         problem = problem.replace(objective=objective)
     require_limits(time_limit, memory_limit, gap, seed, threads)
@@ -95,4 +91,49 @@ def solve(
         debug_solution=debug_solution,
         on_progress=on_progress,
     )
-    return solver.solve(problem, options, replan, now)
+    if replan is None and now is None:
+        result = solver.solve(problem, options)
+    else:
+        result = _replanned(problem, replan, now, options)
+    if report_paths and result.schedule:
+        _save_reports(result, report_paths)
+    return result
+
+
+# These import what they need, so that a plain solve does not wait for readers and reports.
+
+
+def _replanned(problem: Problem, old_plan: Any, now: Any, options: solver.Options) -> Result:
+    from bnc.formats.schedules import read_now, read_old_plan
+    from bnc.planning.replan import replan
+
+    if options.initial is not None or options.debug_solution is not None:
+        raise InputError("--replan goes with neither --initial nor --debug-solution")
+    return replan(problem, read_old_plan(old_plan), read_now(now), options)
+
+
+def _report_paths(files: Any, problem: Problem, old_plan: Any) -> list[Path]:
+    """A bad name fails before the solve."""
+    from bnc.formats.cells.sources import is_path
+    from bnc.report.targets import require_report, require_room, spare_input
+
+    names = list(files) if isinstance(files, Iterable) and not is_path(files) else [files]
+    if not all(isinstance(name, str | PathLike) for name in names):
+        raise InputError(f"report needs a file's name, or a list of them, not {files!r}")
+    for path in (paths := list(map(Path, names))):
+        require_report(path, old_plan if is_path(old_plan) else None)
+        require_room(path, problem)
+        spare_input(path, problem)
+    return paths
+
+
+def _save_reports(result: Result, paths: list[Path]) -> None:
+    """A full disk does not cost the result."""
+    from bnc.report.report import Report
+
+    report = Report(result)
+    for path in paths:
+        try:
+            report.save(path)
+        except WriteError as error:
+            warn(str(error))

@@ -1,6 +1,11 @@
-"""Solving again what an old plan has not started.
+"""Layers over the solver. Replanning solves again what an old plan has not started.
 
-`old_plan` reads its times, and `past` settles what has started. `changeover` has the next job's
-set-up. `remainder` states the other jobs as a problem of their own, which any method can solve.
-`old_order` and `old_starts` then undo the changes that gain nothing. `replan` joins these.
+replan      the steps below, from top to bottom: start reading there
+old_plan    the old plan and the time now, in today's unit
+past        what has started, and so stays
+changeover  the set-up from the job that ran last
+remainder   the other jobs, as a problem that any method can solve
+restoring   undoing the changes that gain nothing, by `old_order` and then `old_starts`
+new_plan    the past and the rest, joined into one result
+part        some of a problem's jobs, and what single jobs cost
 """

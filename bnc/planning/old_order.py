@@ -6,27 +6,41 @@ from collections.abc import Iterator
 import numpy as np
 
 from bnc.engine.run import Run
+from bnc.model.solution import Solution
+from bnc.model.units import Exact
 from bnc.support.arrays import Flags, Ints
 
+# For fitting new jobs into the old order, and again for restoring it: the least seconds, a share of
+# the time limit on top, and the most.
+LEAST_SECONDS, SHARE_OF_LIMIT, MOST_SECONDS = 0.02, 0.05, 1.0
 # Timing and costing one order. Some jobs take a loop in Python, and earliness a pass over a table.
 SECONDS_PER_ORDER, SECONDS_PER_JOB, SECONDS_PER_LOOP, SECONDS_PER_CELL = 1e-4, 1e-7, 2e-6, 2e-9
 # So many orders are tried even if they take longer than there is.
 LEAST_TRIALS = 4
+# The rank of a job that the old plan lacks.
 NEW = -1
 
 
 class OldOrder:
     """All in the run's steps. An inversion is a pair of old jobs that have changed places."""
 
-    def __init__(self, run: Run, old_starts: Ints, ranks: Ints, seconds: float) -> None:
-        """`ranks` has each job's place in the old plan, or NEW. Each search gets `seconds`."""
-        self._run, self._old_starts, self._ranks = run, old_starts, ranks
-        self._is_new: Flags = ranks == NEW
+    def __init__(self, run: Run, old_starts: dict[int, Exact], time_limit: float | None) -> None:
+        """`old_starts` are exact, and in the order of the old plan."""
+        jobs = range(len(run.problem))
+        self._run, self._ranks = run, np.full(len(jobs), NEW)
+        self._ranks[list(old_starts)] = np.arange(len(old_starts))
+        self._is_new: Flags = self._ranks == NEW
+        self._old_starts = run.translation.nearest_steps(max(old_starts.get(j, 0), 0) for j in jobs)
+        # Counting orders in place of seconds makes the outcome the same on every machine.
+        limit = math.inf if time_limit is None else time_limit
+        seconds = min(LEAST_SECONDS + SHARE_OF_LIMIT * limit, MOST_SECONDS)
         self._trials = self._most_trials = max(int(seconds / _seconds_per_order(run)), LEAST_TRIALS)
         self._first: Ints | None = None
 
     def offer(self) -> None:
         """Offer the old order, with each new job where it costs least and delays the fewest."""
+        if self._run.proved or self._is_new.all():
+            return
         windows, new = self._run.windows, np.flatnonzero(self._is_new)
         wanted = self._old_starts.clip(windows.earliest, windows.latest)
         times = np.where(self._is_new, windows.latest, wanted)
@@ -38,17 +52,17 @@ class OldOrder:
         self._first = order
         self._run.offer(order)
 
-    def restored(self, starts: Ints, most: int) -> Ints:
+    def restored(self, solution: Solution, most: int) -> Solution:
         """A schedule that costs at most `most`, as this one does, and is nearer to the old."""
-        self._trials, self._most, self._starts = self._most_trials, most, starts
-        windows = self._run.windows
+        self._trials, self._most, self._solution = self._most_trials, most, solution
+        windows, starts = self._run.windows, solution.starts
         self._order = windows.precedence.repaired(np.lexsort((self._ranks, windows.p > 0, starts)))
         if self._first is not None:
             self._take(self._sorted(self._first, 0, len(starts)))
         self._sort_stretches()
         while self._undo_inversions() | self._move_new_jobs():
             pass
-        return self._starts
+        return self._solution
 
     @property
     def _is_spent(self) -> bool:
@@ -137,7 +151,7 @@ class OldOrder:
         cost = self._run.timing.cost(timed := self._run.timing.timed(order))
         if cost is None or cost > self._most or self._run.constraints.objections(timed.starts):
             return False
-        self._order, self._starts = order, timed.starts
+        self._order, self._solution = order, timed
         return True
 
     def _keeps_precedence(self, order: Ints) -> bool:
@@ -157,7 +171,7 @@ def _moved(order: Ints, place: int, other: int) -> Ints:
 def _seconds_per_order(run: Run) -> float:
     windows = run.windows
     loops = len(windows.precedence.arcs) * ("zero-lengths" in run.features)
-    if windows.wall_clock is not None or callable(run.problem.objective):
+    if windows.wall_clock is not None or windows.objective.function is not None:
         loops += len(windows.p)
     cells = windows.costs.table.size * windows.can_gain_by_waiting
     by_size = len(windows.p) * SECONDS_PER_JOB + loops * SECONDS_PER_LOOP + cells * SECONDS_PER_CELL

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from bnc.model.breaks import Span
+from bnc.model.objective import objective_of
 from bnc.model.problem import Problem
 from bnc.model.problem.clock import clock_hour, has_clock, written_time
 from bnc.model.result import Result
@@ -35,7 +36,7 @@ class OldPlan(NamedTuple):
     """Empty unless the plan carries them."""
 
 
-def old_plan(problem: Problem, schedule: Any, now: Any) -> OldPlan:
+def exact_plan(problem: Problem, schedule: Any, now: Any) -> OldPlan:
     if schedule is None or now is None:
         raise InputError("--replan and --now go together: the old plan, and the time that it is")
     families = _families(problem, schedule)
@@ -57,7 +58,8 @@ def old_plan(problem: Problem, schedule: Any, now: Any) -> OldPlan:
 
 
 def needs_whole_times(problem: Problem) -> bool:
-    return callable(problem.objective) or problem.objective == "costs"
+    """Listed costs and a cost function are known at whole times only."""
+    return objective_of(problem).is_arbitrary
 
 
 def _families(problem: Problem, schedule: Any) -> Mapping[str, str | None]:

@@ -8,29 +8,31 @@ from bnc.model.breaks import Span, next_fit
 from bnc.model.constraints.precedence import Precedence
 from bnc.model.constraints.setups import successions
 from bnc.model.constraints.time_off import time_off
-from bnc.model.problem import MIN_MAX_OBJECTIVES, Problem, as_given
+from bnc.model.objective import objective_of
+from bnc.model.problem import Problem
 from bnc.model.solution import Solution
 from bnc.model.units import Exact
-from bnc.planning.job_costs import job_costs
+from bnc.planning.old_plan import needs_whole_times
+from bnc.planning.part import columns, job_costs
 
 # One job can push all that follow it. This many pushes in all, and some for each job, are tried.
 MOST_PUSHES, PUSHES_PER_JOB = 100_000, 5
 
 
 class OldStarts:
-    def __init__(self, problem: Problem, spans: list[Span], old: dict[int, Exact]) -> None:
-        """`spans` is a feasible schedule, and `old` has the old start of each job that had one."""
-        self._problem, self._spans, self._old = problem, list(spans), old
-        self._p, self._r, self._deadlines, self._pins = (
-            as_given(problem, field) or [None] * len(spans)
-            for field in ("p", "r", "deadline", "fixed_start")
-        )
-        self._until = 2 * max([*old.values(), *(end for _, end in spans)]) + sum(self._p)
+    def __init__(self, problem: Problem, solution: Solution, old: dict[int, Exact]) -> None:
+        """`solution` fixes the order, and `old` has the old start of each job that had one."""
+        self._problem, self._objective = problem, objective_of(problem)
+        self._spans = spans = list(solution.spans.values())
+        # A job cannot have back a start that it may not take.
+        whole = needs_whole_times(problem)
+        self._old = {j: old[j] for j in sorted(old) if old[j] >= 0 and not (whole and old[j] % 1)}
+        self._p, self._r = columns(problem, "p", "r")
+        self._deadlines, self._pins = columns(problem, "deadline", "fixed_start")
+        self._until = 2 * max([*self._old.values(), *(end for _, end in spans)]) + sum(self._p)
         self._calendar, self._cost = time_off(problem, self._until), job_costs(problem)
         # Each link has the working time that must lie between its jobs, or None for precedence.
-        links: list[tuple[int | None, int, Exact | None]] = list(
-            successions(problem, Solution.of_spans(spans))
-        )
+        links: list[tuple[int | None, int, Exact | None]] = list(successions(problem, solution))
         links += [(i, j, None) for i, j in Precedence(problem).arcs.tolist()]
         self._into: list[list[tuple[int | None, Exact | None]]] = [[] for _ in spans]
         self._followers: list[list[int]] = [[] for _ in spans]
@@ -40,21 +42,24 @@ class OldStarts:
                 self._followers[i].append(j)
         self._pushes = MOST_PUSHES + PUSHES_PER_JOB * len(spans)
 
-    def all_at_once(self) -> list[Span]:
+    @property
+    def has_every_job(self) -> bool:
+        return len(self._old) == len(self._spans)
+
+    def all_at_once(self) -> Solution:
         """Every old job at its old start. It need not be feasible."""
         spans = list(self._spans)
         for j, start in self._old.items():
             spans[j] = start, self._calendar.end_after(start, self._p[j])
-        return spans
+        return Solution.of_spans(spans)
 
-    def one_by_one(self, most: Exact) -> list[Span]:
+    def one_by_one(self, most: Exact) -> Solution:
         """A schedule that costs at most `most`, given that the first costs just that or less."""
-        is_min_max = self._problem.objective in MIN_MAX_OBJECTIVES
         for job in sorted(self._old, key=self._spans.__getitem__):
             if self._spans[job][0] == self._old[job] or not (moved := self._moved(job)):
                 continue
             costs = [self._cost(j, span) for j, span in moved.items()]
-            if is_min_max:
+            if self._objective.is_min_max:
                 is_free = all(cost is None or cost <= most for cost in costs)
             else:
                 is_free = sum(filter(None, costs)) <= sum(
@@ -62,7 +67,7 @@ class OldStarts:
                 )
             for j, span in moved.items() if is_free else ():
                 self._spans[j] = span
-        return self._spans
+        return Solution.of_spans(self._spans)
 
     def _moved(self, job: int) -> dict[int, Span]:
         """The job at its old start, with those that it pushes. Empty if that cannot be."""
@@ -106,7 +111,7 @@ class OldStarts:
         (start, end), problem, deadline = span, self._problem, self._deadlines[job]
         if job in self._old and self._spans[job][0] <= self._old[job] < start:
             return False
-        if problem.objective == "costs":
+        if self._objective.has_listed_costs:
             row = (problem.start_costs or ())[job]
             if start >= len(row) or row[int(start)] is None:
                 return False

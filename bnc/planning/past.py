@@ -14,7 +14,7 @@ from bnc.model.problem.clock import written_time
 from bnc.model.solution import Solution
 from bnc.model.units import Exact
 from bnc.planning.old_plan import OldPlan, needs_whole_times
-from bnc.planning.part import NO_SETUPS, part_of
+from bnc.planning.part import columns, part_of
 from bnc.support.errors import InputError, warn
 
 MOST_FAULTS_SHOWN = 5
@@ -25,10 +25,13 @@ class Past:
 
     Attributes:
         spans: Those of today's jobs that have started, by index.
+        solution: The same, with the other jobs skipped.
         waiting: The other jobs.
+        ready: For each of those, the time before which it cannot start.
         last: The name of the job that last took the machine, even if it has left the file.
         last_end: When the machine has done with it. Without one, time 0.
         upcoming: The name of the job that the old plan gives the machine next.
+        is_all_in_file: Whether every job that has started is one of today's.
         since: A whole time, at most 0, before which nothing has started.
         faults: The rules of today's file that the past breaks.
     """
@@ -48,7 +51,9 @@ class Past:
             self.last_end = math.ceil(self.last_end)
         self.upcoming = next((x for x, (a, b) in old.spans.items() if b > a >= old.now), None)
         self.spans = {self.index[name]: x for name, x in started.items() if name in self.index}
+        self.solution = Solution.of_spans(list(map(self.spans.get, range(len(problem)))))
         self.waiting = [j for j in range(len(problem)) if j not in self.spans]
+        self.ready = self._ready_times()
         self.is_all_in_file = len(self.spans) == len(started)
         self.faults = list(self._faults())
 
@@ -58,29 +63,15 @@ class Past:
         if (more := len(self.faults) - MOST_FAULTS_SHOWN) > 0:
             warn(f"what has started breaks {more:,} more rules of today's file")
 
-    def ready_times(self) -> dict[int, Exact]:
-        """For each waiting job, the time before which it cannot start."""
-        p, r = as_given(self.problem, "p"), as_given(self.problem, "r")
-        ready = {j: max(r[j], self.old.now, self.last_end if p[j] else 0) for j in self.waiting}
-        for j in self.waiting if self.problem.after else ():
-            earlier = map(self.index.__getitem__, (self.problem.after or ())[j])
-            ready[j] = max([ready[j], *(self.spans[i][1] for i in earlier if i in self.spans)])
-        if needs_whole_times(self.problem):
-            return {j: math.ceil(time) for j, time in ready.items()}
-        return ready
-
     def clashes(self) -> Iterator[Clash]:
         """The fixed starts and deadlines that the past has put out of reach."""
         problem, at, now = self.problem, partial(written_time, self.problem), self.old.now
-        p, r, deadlines, pins = (
-            as_given(problem, field) or [None] * len(problem)
-            for field in ("p", "r", "deadline", "fixed_start")
-        )
+        p, r, deadlines, pins = columns(problem, "p", "r", "deadline", "fixed_start")
         for j, (start, _) in self.spans.items():
             if pins[j] not in (None, start):
                 name, began = problem.names[j], f"by the old plan it started at {at(start)}"
                 yield Clash((name,), f"job {name!r} is fixed at {at(pins[j])}, but {began}")
-        for j, ready in self.ready_times().items():
+        for j, ready in self.ready.items():
             name = problem.names[j]
             if pins[j] is not None and pins[j] < ready:
                 rule = f"is fixed at {at(pins[j])}"
@@ -101,6 +92,16 @@ class Past:
         for before, name in pairwise(busy):
             if name in self.index and before not in self.index:
                 yield self.index[name]
+
+    def _ready_times(self) -> dict[int, Exact]:
+        p, r = as_given(self.problem, "p"), as_given(self.problem, "r")
+        ready = {j: max(r[j], self.old.now, self.last_end if p[j] else 0) for j in self.waiting}
+        for j in self.waiting if self.problem.after else ():
+            earlier = map(self.index.__getitem__, (self.problem.after or ())[j])
+            ready[j] = max([ready[j], *(self.spans[i][1] for i in earlier if i in self.spans)])
+        if needs_whole_times(self.problem):
+            return {j: math.ceil(time) for j, time in ready.items()}
+        return ready
 
     def _calendar(self) -> TimeOff:
         """Until the last job and the next job's set-up must be done."""
@@ -134,16 +135,15 @@ class Past:
         problem, jobs = self.problem, list(self.spans)
         if not jobs:
             return
-        started = Solution.of_spans(list(map(self.spans.get, range(len(problem)))))
-        for fault in forbidden_starts(problem, started):
+        for fault in forbidden_starts(problem, self.solution):
             raise InputError(f"{fault}, where the old plan has it, so its cost is not known")
         origin = min(math.floor(self.spans[jobs[0]][0]), 0)
         if self.is_all_in_file and origin == 0:
-            yield from violations(problem, started)
+            yield from violations(problem, self.solution)
         else:
             # What came between two jobs is not known, and so neither is their set-up.
             plain = {"objective": "completion", "w": [0] * len(jobs), "resolution": None}
-            part = part_of(problem, jobs, origin, **NO_SETUPS, **plain)
+            part = part_of(problem, jobs, origin, setup=None, **plain)
             if problem._source is not None:
                 part = with_source(part, problem._source._replace(columns=()))
             spans = [(a - origin, b - origin) for a, b in self.spans.values()]

@@ -6,9 +6,10 @@ import pytest
 from rules import Apart
 
 import bnc
-from bnc.model.result import Solved
 from bnc.model.source import SavedSchedule
-from bnc.planning.replan import Replan
+from bnc.planning.old_plan import exact_plan
+from bnc.planning.past import Past
+from bnc.planning.remainder import Remainder
 
 OLD = [("A", 0, 2), ("B", 2, 5), ("C", 5, 6)]
 SETUPS = {"red": {"blue": 4, "white": 6}, "blue": {"red": 1, "white": 9}, "white": {"red": 1}}
@@ -23,7 +24,7 @@ def at(day, hour):
 
 
 def rest_of(problem, old, now):
-    return Replan(problem, old, now, Solved(problem, None, False)).rest.problem
+    return Remainder(Past(problem, exact_plan(problem, old, now)), keeps_past=False).problem
 
 
 def starts(result):

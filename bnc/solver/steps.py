@@ -1,0 +1,72 @@
+"""The steps of a solve, in their order."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from bnc import routes
+from bnc.engine.options import AUTO, BRANCH_AND_CUT, Plan
+from bnc.engine.run import Run, StoppedError
+from bnc.model.constraints.horizon import ending_by
+from bnc.model.problem import Problem
+from bnc.model.result import Result, Solved, StopReason
+from bnc.solver.notes import mention_fine_steps, mention_ignored, mention_uncalled
+from bnc.solver.options import Options
+from bnc.support.clock import catching_ctrl_c
+from bnc.support.errors import InputError
+from bnc.support.jit.compile_events import PASS, observe
+from bnc.support.machine import usable_cores
+from bnc.support.memory import TooLargeError
+
+
+def posed(problem: Problem, options: Options) -> tuple[Problem, Solved]:
+    """The problem with the horizon in its deadlines, and what a result will be the answer to."""
+    solved = Solved(problem, options.horizon, has_constraints=bool(options.constraints))
+    problem = ending_by(problem, options.horizon)
+    mention_ignored(problem)
+    return problem, solved
+
+
+@contextmanager
+def open_run(problem: Problem, options: Options) -> Iterator[Run]:
+    """Translate a posed problem. Within, the clock runs, and Ctrl-C only asks the run to stop."""
+    plan = options.plan
+    routes.import_methods(plan)
+    with catching_ctrl_c() as interrupted:
+        run = Run(
+            problem,
+            time_limit=options.time_limit,
+            memory_limit=options.memory_limit,
+            gap=options.gap,
+            seed=options.seed,
+            threads=usable_cores() if options.threads is None else int(options.threads),
+            may_shift=plan.has_only_built_ins(),
+            may_scale=plan.method == AUTO and options.debug_solution is None,
+            constraints=options.constraints,
+            on_progress=options.on_progress,
+            interrupted=interrupted,
+            tuning=options.tuning,
+        )
+        mention_fine_steps(run)
+        run.constraints.mention_steps()
+        with run.clock.without_compilation():
+            yield run
+
+
+def search(run: Run, plan: Plan) -> Result:
+    """Follow the plan's route to a proof or a limit, and translate the outcome back."""
+    stopped_by: StopReason | None = None
+    try:
+        with observe(PASS, run.check_interrupt, lambda: None):
+            routes.follow(plan, run)
+    except StoppedError as stop:
+        stopped_by = stop.reason
+    except TooLargeError as error:
+        if plan.method == BRANCH_AND_CUT:
+            raise InputError(f"too large for the branch-and-cut: {error}") from None
+        stopped_by, run.note = "memory-limit", str(error)
+    except MemoryError:
+        stopped_by, run.note = "memory-limit", "the machine ran out of memory"
+    # Only here is the traceback gone, and with it the models that its frames hold.
+    result = run.result(stopped_by)
+    mention_uncalled(run, plan)
+    return result
