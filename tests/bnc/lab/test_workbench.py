@@ -144,7 +144,8 @@ def test_a_pool_is_not_called_a_proof():
 def test_a_large_lp_is_cut_down_and_says_so():
     new_run = partial(Run, bnc.read(SMALL), tuning=Tuning(Sizes(most_columns=400)))
     report = bnc.CutReport(name="rhs1")
-    root_lps.RootLps(Rhs1(), new_run, Judge(new_run(), report), report).measure()
+    lps = root_lps.RootLps(Rhs1(), new_run, Judge(new_run(), report), report)
+    lps.with_random_costs(np.random.default_rng(0))
     assert report.checked and "The full LP is too large" in report.caveats.pop()
 
 
