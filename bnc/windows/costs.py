@@ -48,17 +48,18 @@ def shaped_costs(problem: Problem) -> Costs:
     """The costs of an objective that needs no table. For the others, those of Σ w·C."""
     objective, zeros = objective_of(problem), np.zeros(len(problem), np.int64)
     term, no_table = objective.term, np.zeros((0, 0), np.int64)
-    pivot, has_date = problem.r.copy() if term.counts_from == "r" else zeros, zeros + 1
+    pivot = problem.r.copy() if term.counts_from == "r" else zeros
+    weight, earliness_weight = problem.w.copy(), problem.earliness_weight
     if term.counts_from == "due" and problem.due is not None:
         undated = NEVER_DUE if objective.is_min_max else 0
         pivot = np.array([undated if due is None else due for due in problem.due], np.int64)
-        has_date = np.array([due is not None for due in problem.due])
+        has_due = np.array([due is not None for due in problem.due])
+        weight, earliness_weight = weight * has_due, earliness_weight * has_due
     if objective.is_min_max:
         return Costs(pivot, zeros, zeros + 1, zeros, no_table)
-    weight = problem.w * has_date
     if "step" in term.shapes:
         return Costs(pivot, zeros, zeros, weight, no_table)
-    early = problem.earliness_weight * has_date if "early" in term.shapes else zeros
+    early = earliness_weight if "early" in term.shapes else zeros
     return Costs(pivot, early, weight, zeros, no_table)
 
 
