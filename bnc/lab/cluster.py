@@ -1,7 +1,6 @@
 """Running tasks on a Dask cluster. Tasks and outcomes travel whole, so no disk is shared."""
 
 import time
-import warnings
 from collections.abc import Iterable
 from concurrent.futures import CancelledError
 from contextlib import suppress
@@ -13,7 +12,7 @@ from bnc.lab.batch import Finish
 from bnc.lab.metrics import Outcome
 from bnc.lab.supervisor import Supervisor
 from bnc.lab.tasks import Task
-from bnc.support.errors import InputError, InputWarning
+from bnc.support.errors import InputError, warn
 from bnc.support.extras import require_package
 
 CONNECT_SECONDS, WORKER_SECONDS, POLL_SECONDS = 10, 30, 1
@@ -76,7 +75,7 @@ def _thread_count(client: Any, address: str, patience: float) -> int:
         if time.monotonic() > give_up_at:
             raise InputError(f"{lack}. Finished runs are stored, and the same command resumes")
         if not has_said:
-            warnings.warn(f"{lack}. Waiting {patience} s", InputWarning, stacklevel=2)
+            warn(f"{lack}. Waiting {patience} s")
         has_said = True
         time.sleep(POLL_SECONDS / 5)
     return int(count)

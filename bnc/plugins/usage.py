@@ -1,12 +1,11 @@
 """Counting each plug-in's calls and seconds."""
 
-import warnings
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from bnc.plugins.discovery import Kind
-from bnc.support.errors import InputWarning, PluginError, blame
+from bnc.support.errors import PluginError, blame, warn
 
 _END = object()
 
@@ -45,8 +44,7 @@ class Usage:
     def mention_uncalled(self, kind: Kind, plugins: Iterable[Any], reason: str) -> None:
         """Else a faulty plug-in would seem to have passed."""
         for name in (plugin.name for plugin in plugins if plugin.name not in self._calls):
-            message = f"the {kind.noun} {name!r} was never called: {reason}"
-            warnings.warn(message, InputWarning, stacklevel=4)
+            warn(f"the {kind.noun} {name!r} was never called: {reason}")
 
     def table(self, cuts: Counter[str]) -> dict[str, dict[str, float]]:
         return {

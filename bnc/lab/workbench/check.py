@@ -1,7 +1,6 @@
 """`check_cuts`."""
 
 import os
-import warnings
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -20,7 +19,7 @@ from bnc.model.problem import Problem
 from bnc.plugins.discovery import SEPARATOR, load
 from bnc.plugins.protocols import Separator
 from bnc.plugins.scopes import scope_of
-from bnc.support.errors import InputError, InputWarning, require_choice, require_count
+from bnc.support.errors import InputError, require_choice, require_count, warn
 from bnc.support.memory import DEFAULT_LIMIT, TooLargeError
 
 JOBS, INSTANCES, LEAST_INSTANCES, MOST_JOBS = 9, 60, 3, 1000
@@ -86,8 +85,7 @@ def check_cuts(
         raise InputError(f"too large for the time-indexed LP: {error}") from None
     if report.valid and not report.checked:
         fate = "made no cut" if report.calls else "was never called"
-        message = f"the cut class {report.name!r} {fate}, so this says nothing of its validity"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(f"the cut class {report.name!r} {fate}, so this says nothing of its validity")
     return report
 
 

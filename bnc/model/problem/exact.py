@@ -1,6 +1,5 @@
 """From the numbers, dates and timedeltas that a user gives to exact numbers."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import Any
@@ -9,7 +8,7 @@ import numpy as np
 
 from bnc.model.fields import NUMBER_FIELDS, Field
 from bnc.model.units import SECONDS_IN, Exact, Units, exact_number, native, shown, simplified
-from bnc.support.errors import InputError, InputWarning, require_choice
+from bnc.support.errors import InputError, require_choice, warn
 
 FieldValues = dict[str, list[Any] | None]
 
@@ -58,7 +57,7 @@ def exact_columns(
     if taken:
         written, meant = next(iter(taken.items()))
         others = f", and {len(taken) - 1} more numbers likewise" * (len(taken) > 1)
-        warnings.warn(f"taking {shown(written)} as {meant}{others}", InputWarning, stacklevel=4)
+        warn(f"taking {shown(written)} as {meant}{others}")
     return columns, units
 
 

@@ -1,11 +1,10 @@
 """Set-up times: from the mappings or lists that a user gives to one matrix."""
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from bnc.model.problem.exact import listed
-from bnc.support.errors import InputError, InputWarning
+from bnc.support.errors import InputError, warn
 
 MOST_KEYS = 4000
 
@@ -90,7 +89,4 @@ def _mention_unknown(keys: Sequence[str], own_keys: Sequence[str]) -> None:
     spare = next((key for key in keys if key not in used), None)
     missing = next((key for key in own_keys if key not in known), None)
     if spare is not None and missing is not None:
-        message = (
-            f"the set-ups name {spare!r}, which no job has, and lack {missing!r}, which gets 0"
-        )
-        warnings.warn(message, InputWarning, stacklevel=5)
+        warn(f"the set-ups name {spare!r}, which no job has, and lack {missing!r}, which gets 0")

@@ -17,7 +17,7 @@ from bnc.algorithms.lagrangian.network.partial_order import OrderTuning
 from bnc.engine.grid import build_grid
 from bnc.engine.run import Run
 from bnc.engine.tuning import Tuning
-from bnc.windows import time_windows
+from bnc.windows.time_windows import CostTables
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 
@@ -36,10 +36,10 @@ def last_stage(problem, best, *records, **options):
 
 
 @pytest.mark.parametrize("listed_cells", [0, 10**6])
-def test_the_lagrangian_method_with_breaks(monkeypatch, listed_cells):
-    monkeypatch.setattr(time_windows, "MOST_WALL_CLOCK_CELLS", listed_cells)
+def test_the_lagrangian_method_with_breaks(listed_cells):
+    records = *WEAK_BOUNDS, CostTables(most_wall_clock_cells=listed_cells)
     cases = [case(seed, kind, breaks=1, setups=0) for kind in KINDS for seed in range(5)]
-    stages = Counter(last_stage(*each, *WEAK_BOUNDS, heuristics="none") for each in cases)
+    stages = Counter(last_stage(*each, *records, heuristics="none") for each in cases)
     assert stages["label-search"] > 10
 
 
@@ -73,10 +73,10 @@ def test_late_jobs_that_may_pause_need_no_grid():
 
 
 @pytest.mark.parametrize("kind", ["flow", "tardiness", "late-jobs", "rising function"])
-def test_the_positional_search(monkeypatch, kind):
-    monkeypatch.setattr(time_windows, "MOST_WALL_CLOCK_CELLS", 0)
+def test_the_positional_search(kind):
+    records = POSITIONAL_ONLY, CostTables(most_wall_clock_cells=0)
     cases = [case(seed, kind, n=4, setups=0.8) for seed in range(20)]
-    stages = Counter(last_stage(*each, POSITIONAL_ONLY, heuristics="none") for each in cases)
+    stages = Counter(last_stage(*each, *records, heuristics="none") for each in cases)
     assert stages["positional-search"] > 5
 
 
