@@ -80,7 +80,7 @@ COUNT = click.IntRange(min=1)
 @click.option("--no-reduce", is_flag=True, help="Run van den Akker et al. as published.")
 @click.option("--no-reduced-cost-fixing", is_flag=True, help="Fix no column in SCIP by its cost.")
 @click.option(
-    "--scheme", type=click.Choice(SCHEMES), help="Which cuts at the root and in the tree."
+    "--scheme", type=click.Choice(list(SCHEMES)), help="Which cuts at the root and in the tree."
 )
 @click.option(
     "--forcing", type=click.Choice(FORCING_STRATEGIES), help="Where tailing off forces a branch."

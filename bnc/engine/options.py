@@ -22,15 +22,37 @@ from bnc.plugins.specs import parse
 from bnc.support.errors import InputError, require_amount, require_choice, require_count
 
 AUTO, BRANCH_AND_CUT = "auto", "branch-and-cut"
-SCHEMES = ("R12T12", "R12T1", "R12", "R1T1")
 FORCING_STRATEGIES = ("never", "tree", "always")
 
-DEFAULT_CUTS = ("precedence", "rhs1", "rhs2")
+# The paper's two classes of cuts. A user's class of the same name takes the place of either.
+RHS_1, RHS_2 = "rhs1", "rhs2"
+DEFAULT_CUTS = ("precedence", RHS_1, RHS_2)
 # Deviation branching needs several times fewer nodes than GUB, and less forcing gains nothing.
 PAPER_BRANCHING, TUNED_BRANCHING = "gub", "deviation"
 TUNED_FORCING = "always"
 PAPER_HEURISTICS = ("ratio", "mean-start", "max-start", "first-start")
 TUNED_HEURISTICS = ("ratio", "due-date", "mean-start", "lp-alpha", "local-search")
+
+
+class Scheme(NamedTuple):
+    """Which classes of cuts are held back, by name. Any other runs wherever cuts are sought."""
+
+    not_at_root: tuple[str, ...] = ()
+    not_in_tree: tuple[str, ...] = ()
+    seeks_in_tree: bool = True
+
+    def runs(self, name: str, at_root: bool) -> bool:
+        if at_root:
+            return name not in self.not_at_root
+        return self.seeks_in_tree and name not in self.not_in_tree
+
+
+SCHEMES = {
+    "R12T12": Scheme(),
+    "R12T1": Scheme(not_in_tree=(RHS_2,)),
+    "R12": Scheme(seeks_in_tree=False),
+    "R1T1": Scheme(not_at_root=(RHS_2,), not_in_tree=(RHS_2,)),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,11 +83,7 @@ class CutPolicy:
                 require_count(name, getattr(self, name), least=1)
 
     def _runs(self, separator: Separator, at_root: bool) -> bool:
-        if self.scheme == "R12":
-            return at_root
-        if separator.name == "rhs2":
-            return self.scheme == "R12T12" or (self.scheme == "R12T1" and at_root)
-        return True
+        return SCHEMES[self.scheme].runs(separator.name, at_root)
 
 
 class BranchAndCut(NamedTuple):
@@ -78,6 +96,11 @@ class BranchAndCut(NamedTuple):
     reduced_cost_fixing: bool
     are_cuts_default: bool
     is_branching_default: bool
+
+    def separators_beside_lagrangian_bound(self) -> tuple[Separator, ...]:
+        """There the paper's cuts cost more time than they save, so they run only if asked for."""
+        resting = (RHS_1, RHS_2) if self.are_cuts_default else ()
+        return tuple(each for each in self.separators if each.name not in resting)
 
 
 class Plan(NamedTuple):

@@ -2,6 +2,9 @@
 
 It proves the optimum of any problem whose grid fits in memory, and is where cut classes and
 branching rules act. The method is that of van den Akker, van Hoesel and Savelsbergh (1999).
+
+On the full model the LP takes nearly all the time. So by default the Lagrangian method first drops
+most columns. SCIP gets all that are left, and none has to be priced in later.
 """
 
 from bnc.algorithms.lagrangian.ssdp.reduced import Reduced

@@ -5,6 +5,8 @@ group, or *ready* for one. A column leads from ready to done, idle time from don
 changeover from done to ready. Every arc leads forward, so one unit of flow is a mix of paths, and a
 column with the value 1 lies on them all. Thus only the columns need be whole, and only a job's
 direct successor needs a set-up: no triangle inequality is assumed.
+
+There are about as many variables as columns times groups, so this suits a dozen jobs or so.
 """
 
 import numpy as np

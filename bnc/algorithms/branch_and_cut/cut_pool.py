@@ -1,13 +1,14 @@
 """Deleting inactive cuts, and the pool from which they return when they are violated.
 
 SCIP takes a row out of the LP only at the node that added it. A row that a node has inherited is
-deleted here by raising its right-hand side until it is redundant.
+deleted here by raising its right-hand side until it is redundant. That takes two functions
+which PySCIPOpt does not wrap. Where the platform hides them, such a row stays in the LP.
 """
 
 import ctypes
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,13 +17,18 @@ from bnc.engine.scip_driver import call_unwrapped
 from bnc.plugins.terms import Terms
 from bnc.support.arrays import Floats, Ints
 
-# Past so many cuts, the older half of those that are not in the LP is forgotten.
-MOST_POOLED = 2000
 ZERO_DUAL = 1e-9
+
+
+class PoolTuning(NamedTuple):
+    most_cuts: int = 2000
+    """Past so many, the older half of those that are not in the LP is forgotten."""
 
 
 @dataclass(eq=False)
 class PooledCut:
+    """Its term k puts `coefficient[k]` on the columns from `first[k]` up to `stop[k]`."""
+
     row: Any
     first: Ints
     stop: Ints
@@ -30,18 +36,21 @@ class PooledCut:
     rhs: float
     name: str
     inactive_rounds: int = 0
-    is_deleted: bool = False
+    deleted_row: ctypes.c_void_p | None = None
+    """While it is deleted, SCIP's address of the row. The pool's hold on the row keeps it valid."""
 
     @property
     def is_in_lp(self) -> bool:
-        return not self.is_deleted and self.row.getLPPos() >= 0
+        return self.deleted_row is None and self.row.getLPPos() >= 0
 
 
 class CutPool:
     """Cuts are valid in the whole tree, so it also offers a node those of other branches."""
 
-    def __init__(self, formulation: TimeIndexedModel, delete_after: int | None) -> None:
-        self._formulation, self._delete_after = formulation, delete_after
+    def __init__(
+        self, formulation: TimeIndexedModel, delete_after: int | None, tuning: PoolTuning
+    ) -> None:
+        self._formulation, self._delete_after, self._tuning = formulation, delete_after, tuning
         self._cuts: list[PooledCut] = []
         scip = formulation.scip
         # SCIP removes a row once its age exceeds the limit.
@@ -59,9 +68,9 @@ class CutPool:
 
     def restore(self, cut: PooledCut) -> bool:
         """Like `add`, for a cut of the pool."""
-        if cut.is_deleted:
-            self._change_rhs(cut, cut.rhs)
-        cut.inactive_rounds, cut.is_deleted = 0, False
+        if cut.deleted_row is not None:
+            self._change_rhs(cut.deleted_row, cut.rhs)
+        cut.inactive_rounds, cut.deleted_row = 0, None
         return not cut.is_in_lp and bool(self._formulation.scip.addCut(cut.row, forcecut=True))
 
     def violations(self, sums: Floats) -> list[tuple[float, PooledCut]]:
@@ -80,7 +89,7 @@ class CutPool:
 
     def begin_round(self) -> None:
         """Cuts from earlier calls of `violations` may be gone after this."""
-        if len(self._cuts) > MOST_POOLED:
+        if len(self._cuts) > self._tuning.most_cuts:
             outside = [cut for cut in self._cuts if not cut.is_in_lp]
             self._forget(outside[: len(outside) // 2])
         for cut in self._cuts:
@@ -95,7 +104,9 @@ class CutPool:
             if cut.inactive_rounds >= self._delete_after and cut.is_in_lp:
                 # Not infinite: SoPlex could leave the slack of a free row out of the basis.
                 redundant = 1 + np.maximum(cut.coefficient, 0) @ (cut.stop - cut.first)
-                cut.is_deleted = self._change_rhs(cut, max(redundant, cut.rhs))
+                address = self._address(cut.row)
+                if address is not None and self._change_rhs(address, max(redundant, cut.rhs)):
+                    cut.deleted_row = address
 
     def clear(self) -> None:
         self._forget(self._cuts)
@@ -106,7 +117,14 @@ class CutPool:
         forgotten = set(cuts)
         self._cuts = [cut for cut in self._cuts if cut not in forgotten]
 
-    def _change_rhs(self, cut: PooledCut, rhs: float) -> bool:
-        # PySCIPOpt hashes a row by its address, and has no other way to give that.
-        row, scip = ctypes.c_void_p(hash(cut.row)), self._formulation.scip
-        return call_unwrapped(scip, "SCIPchgRowRhs", row, ctypes.c_double(rhs))
+    def _address(self, row: Any) -> ctypes.c_void_p | None:
+        """PySCIPOpt does not tell it, so it is read from SCIP's own list of the LP's rows."""
+        rows, count = ctypes.POINTER(ctypes.c_void_p)(), ctypes.c_int()
+        is_listed = call_unwrapped(
+            self._formulation.scip, "SCIPgetLPRowsData", ctypes.byref(rows), ctypes.byref(count)
+        )
+        place = row.getLPPos()
+        return ctypes.c_void_p(rows[place]) if is_listed and 0 <= place < count.value else None
+
+    def _change_rhs(self, row: ctypes.c_void_p, rhs: float) -> bool:
+        return call_unwrapped(self._formulation.scip, "SCIPchgRowRhs", row, ctypes.c_double(rhs))

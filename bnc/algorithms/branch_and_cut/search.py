@@ -110,9 +110,8 @@ def branch_and_cut(
     exchange = Exchange(formulation, run, primal, len(columns.job) * seconds_per_column)
     Solutions(formulation, driver, exchange.take_solution).include()
     separators = parts.separators
-    if node_relaxation is not None and parts.are_cuts_default and not run.constraints:
-        # Beside the Lagrangian bound, they cost more time than the few nodes that they save.
-        separators = tuple(each for each in separators if each.name not in ("rhs1", "rhs2"))
+    if node_relaxation is not None and not run.constraints:
+        separators = parts.separators_beside_lagrangian_bound()
     cuts = Separation(formulation, driver, run, separators, parts.policy, exchange.after_lp)
     cuts.include()
     if run.constraints:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyscipopt import SCIP_RESULT, Conshdlr
 
-from bnc.algorithms.branch_and_cut.cut_pool import CutPool
+from bnc.algorithms.branch_and_cut.cut_pool import CutPool, PoolTuning
 from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
 from bnc.engine.options import CutPolicy
 from bnc.engine.run import Run
@@ -47,7 +47,7 @@ class Separation(Conshdlr):
     ) -> None:
         self._formulation, self._driver, self._run = formulation, driver, run
         self._separators, self._policy, self._on_lp = separators, policy, on_lp
-        self.pool = CutPool(formulation, policy.delete_after)
+        self.pool = CutPool(formulation, policy.delete_after, run.tuning[PoolTuning])
         self._node = -1
         self._lp_values: list[float] = []
         self._added: list[Violated] = []

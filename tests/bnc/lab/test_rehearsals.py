@@ -23,7 +23,7 @@ def test_the_warm_up_leaves_no_kernel_out(monkeypatch):
     monkeypatch.setattr(
         Kernel, "__call__", lambda self, *a, **k: called.add(self) or call(self, *a, **k)
     )
-    monkeypatch.setattr(warm_up, "MOST_HELPERS", 0)
+    monkeypatch.setattr(warm_up, "spare_processes", lambda: 0)
     assert "Everything is compiled" in run("warm-up").stdout
     everything = set(declared())
     inlined = {

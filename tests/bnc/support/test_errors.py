@@ -3,8 +3,8 @@ import pytest
 import bnc
 
 
-def test_a_warning_points_at_the_callers_line(tmp_path):
-    (jobs := tmp_path / "jobs.csv").write_text("job,p,colour\na,1,red\n")
-    with pytest.warns(bnc.InputWarning) as caught:
-        bnc.read(jobs)
+def test_a_warning_points_at_the_callers_line():
+    old = bnc.solve(bnc.Problem([1], names=["old"]))
+    with pytest.warns(bnc.InputWarning, match="no job has a name from the old plan") as caught:
+        bnc.solve(bnc.Problem([1], names=["new"]), replan=old, now=0)
     assert {warning.filename for warning in caught} == {__file__}

@@ -5,10 +5,10 @@ import tunings
 from samples import INSTANCES
 
 import bnc
-from bnc.algorithms.branch_and_cut import cut_pool
-from bnc.algorithms.branch_and_cut.cut_pool import CutPool
+from bnc.algorithms.branch_and_cut.cut_pool import CutPool, PoolTuning
 from bnc.algorithms.branch_and_cut.separation import Separation
 from bnc.algorithms.lagrangian.ssdp.tuning import DualTuning, HandOverTuning
+from bnc.engine import scip_driver
 from bnc_separators.rhs1 import Rhs1
 from bnc_separators.rhs2 import Rhs2
 
@@ -25,10 +25,10 @@ class Watched:
         return self.separator.separate(point)
 
 
-def solve(**policy):
+def solve(*records, **policy):
     one, two = Watched(Rhs1()), Watched(Rhs2())
     options = {"reduce": False, "branching": "positional", "cut_policy": bnc.CutPolicy(**policy)}
-    result = bnc.solve(PROBLEM, cuts=[one, two], **options)
+    result = tunings.solve(PROBLEM, *records, cuts=[one, two], **options)
     assert (result.status, result.objective) == ("optimal", OPTIMUM)
     return result.stats, one.depths, two.depths
 
@@ -41,6 +41,15 @@ def test_schemes(scheme, rhs1, rhs2):
     _, *calls = solve(scheme=scheme, forcing="never")
     places = [{"T" if depth else "R" for depth in depths} for depths in calls]
     assert places == [set(rhs1), set(rhs2)]
+
+
+def test_a_renamed_subclass_is_another_class_to_a_scheme():
+    class Mine(Rhs2):
+        name = "mine"
+
+    policy = bnc.CutPolicy(scheme="R1T1")
+    result = bnc.solve(PROBLEM, cuts=[Rhs2(), Mine()], reduce=False, cut_policy=policy)
+    assert result.stats.cuts["mine"] > 0 == result.stats.cuts["rhs2"]
 
 
 def test_forcing_at_the_root_ends_its_rounds_sooner():
@@ -77,7 +86,7 @@ def test_an_inherited_cut_is_deleted_and_returns_from_the_pool(monkeypatch):
     returned, restore = Counter(), CutPool.restore
 
     def counting(self, cut):
-        is_inherited = cut.is_deleted and cut.row.getLPPos() >= 0
+        is_inherited = cut.deleted_row is not None and cut.row.getLPPos() >= 0
         assert not is_inherited or cut.row.getRhs() > cut.rhs
         returned[is_inherited and self._formulation.scip.getDepth() > 0] += 1
         is_infeasible = restore(self, cut)
@@ -92,13 +101,28 @@ def test_an_inherited_cut_is_deleted_and_returns_from_the_pool(monkeypatch):
     assert returned[False] > 0
 
 
+@pytest.mark.parametrize("hidden", ["SCIPgetLPRowsData", "SCIPchgRowRhs"])
+def test_an_inherited_cut_stays_if_the_platform_hides_a_function(monkeypatch, hidden):
+    asked, exported, delete = set(), scip_driver._exported, CutPool.delete_inactive
+
+    def deleting(pool):
+        delete(pool)
+        assert all(cut.deleted_row is None and cut.row.getRhs() == cut.rhs for cut in pool._cuts)
+
+    monkeypatch.setattr(
+        scip_driver, "_exported", lambda name: asked.add(name) if name == hidden else exported(name)
+    )
+    monkeypatch.setattr(CutPool, "delete_inactive", deleting)
+    solve(scheme="R1T1", delete_after=2)
+    assert asked
+
+
 def test_a_full_pool_forgets_cuts(monkeypatch):
     sizes, begin = [], CutPool.begin_round
-    monkeypatch.setattr(cut_pool, "MOST_POOLED", 5)
     monkeypatch.setattr(
         CutPool, "begin_round", lambda pool: begin(pool) or sizes.append(len(pool._cuts))
     )
-    stats, *_ = solve(delete_after=1)
+    stats, *_ = solve(PoolTuning(most_cuts=5), delete_after=1)
     assert max(sizes) < sum(stats.cuts.values()) / 2
 
 
