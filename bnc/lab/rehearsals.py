@@ -18,9 +18,10 @@ from bnc.algorithms.lagrangian import setups
 from bnc.algorithms.lagrangian.due_order import beam
 from bnc.algorithms.lagrangian.due_order.ascent import Ascent
 from bnc.algorithms.lagrangian.due_order.best_paths import BestPaths
-from bnc.algorithms.lagrangian.due_order.stages import Stages
+from bnc.algorithms.lagrangian.due_order.layers import Layers
 from bnc.algorithms.lagrangian.rehearsal import rehearse_networks
-from bnc.algorithms.min_max.sets.tables import guides_for
+from bnc.algorithms.min_max.sets.effort import SetSearchEffort
+from bnc.algorithms.min_max.sets.tables import tables_for
 from bnc.algorithms.min_max.targets import Targets
 from bnc.algorithms.min_max.with_setups import WithSetups
 from bnc.engine.grid import build_grid
@@ -72,11 +73,11 @@ def _capacity() -> None:
 
 def _due_order() -> None:
     run = Run(Problem([1, 5, 5], due=[1, 2, 3], objective="tardiness"))
-    ascent = Ascent(run, stages := Stages(run.windows))
+    ascent = Ascent(run, layers := Layers(run.windows, least_row_length=1))
     beam.search(
-        BestPaths(stages.network(), ascent.multipliers), ascent.threshold, 1, run.check_limits
+        BestPaths(layers.network(), ascent.multipliers), ascent.threshold, 1, run.check_limits
     )
-    list(ascent.solve(stages.network()))
+    list(ascent.solve(layers.network()))
 
 
 def _late_jobs() -> None:
@@ -100,7 +101,7 @@ def _min_max() -> None:
     gaps = [[abs(i * i - j * j) + 5 * (i // 2 != j // 2) for j in range(10)] for i in range(10)]
     run = Run(Problem([1] * 10, setups=gaps, objective="makespan"))
     jobs = (targets := Targets(run)).at(run.objective - 1).by_due_date()
-    guides_for(jobs, np.zeros(len(jobs.p)))
+    tables_for(jobs, np.zeros(len(jobs.p)), SetSearchEffort())
     WithSetups(run, targets).tour(1, 1)
 
 

@@ -17,6 +17,7 @@ from bnc.support.arrays import Floats
 
 if TYPE_CHECKING:
     from bnc.algorithms.capacity.dual import CapacityDual
+    from bnc.algorithms.lagrangian.due_order.layers import Layers
 
 
 class Duals:
@@ -38,23 +39,26 @@ class Duals:
         return None if self._capacity is None else self._capacity.cumulative_prices()
 
     def has_due_order(self) -> bool:
-        budgets = self._budgets
-        affordable = self._run.seconds_left / budgets.due_order_per_arc
-        return self._due_order_arcs <= min(budgets.most_due_order_arcs, affordable)
+        return self._affordable_layers() is not None
+
+    def _affordable_layers(self) -> "Layers | None":
+        budgets, layers = self._budgets, self._due_order_layers
+        most = min(budgets.most_due_order_arcs, self._run.seconds_left / budgets.due_order_per_arc)
+        return layers if layers is not None and layers.arcs <= most else None
 
     @cached_property
-    def _due_order_arcs(self) -> float:
-        return math.inf if "due-order" in self._without else due_order.arcs(self._run)
+    def _due_order_layers(self) -> "Layers | None":
+        return None if "due-order" in self._without else due_order.layers_of(self._run)
 
     def _in_order(self) -> Iterator[Dual | None]:
         run = self._run
-        if not self.has_due_order():
+        if (layers := self._affordable_layers()) is None:
             yield self._capacity_or_simpler()
             return
         is_for_the_grid = grid_fits(run) and not run.windows.has_long_times
-        brief = self._due_order_arcs * self._budgets.first_multipliers_per_arc
+        brief = layers.arcs * self._budgets.first_multipliers_per_arc
         yield self._begin_capacity(math.inf if is_for_the_grid else brief)
-        yield due_order.begin(run, self.cumulative_prices())
+        yield due_order.begin(run, layers, self.cumulative_prices())
 
     def _capacity_or_simpler(self) -> Dual | None:
         """A calendar stays if the grid may follow, which starts from this dual's multipliers."""

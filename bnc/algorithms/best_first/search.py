@@ -1,5 +1,7 @@
 """The memory and the limits of the best-first search."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from bnc.algorithms.best_first.states import (
@@ -25,20 +27,27 @@ from bnc.support.jit.interpreting import interpreted, may_interpret
 SECONDS_PER_JOB = 1.5e-8
 # The kernel returns after this long, so that the search can be stopped.
 SECONDS_PER_CALL = 0.05
-# A search that outgrows its pool starts again in a larger one.
-FIRST_CAPACITY, GROWTH = 100_000, 30
 # So few jobs need about a hundred states, and each takes this long uncompiled.
 FEW_JOBS, INTERPRETED_SECONDS, INTERPRETED_STATES_PER_CALL = 15, 6e-5, 25
 
 
+class PoolSizes(NamedTuple):
+    """A search that outgrows its pool of states starts again in a larger one."""
+
+    first: int = 100_000
+    """In states."""
+    growth: int = 30
+    """Each pool is so many times as large as the one before."""
+
+
 def search(run: Run, seconds: float) -> None:
     run.enter("best-first")
-    n = len(run.problem)
+    n, sizes = len(run.problem), run.tuning[PoolSizes]
     # A state has its row, a place in the heap, and at most one of the chains.
     state_bytes = 8 * (LEFT + n // 64 + 3)
     most, capacity = int(min(seconds / (n * SECONDS_PER_JOB), run.budget.spare / state_bytes)), 0
     while capacity < most and not run.proved:
-        capacity = min(most, max(GROWTH * capacity, FIRST_CAPACITY))
+        capacity = min(most, max(sizes.growth * capacity, sizes.first))
         _search_within(run, capacity)
 
 

@@ -70,7 +70,7 @@ def _extend(
     weight: int,
     cutoff: int,
 ) -> None:
-    (p, r, w, pivot, _), states, left = jobs, pool.states, scratch.left
+    (p, r, w, due, _), states, left = jobs, pool.states, scratch.left
     now, best = states[state, FREE], least_member(states[state, LEFT:])
     too_late = max(now, r[best]) + p[best]
     for j in left[:count]:
@@ -87,7 +87,7 @@ def _extend(
         new[LEFT + (j >> 6)] ^= 1 << (j & 63)
         new[JOB], new[PARENT], new[IS_BEATEN] = j, state, False
         new[FREE] = max(end, r[left[int(j == left[0])]]) if count > 1 else 0
-        new[COST] = states[state, COST] + w[j] * (end - pivot[j])
+        new[COST] = states[state, COST] + w[j] * (end - due[j])
         if not rules.cost_of_delay or _survives_rivals(pool, new, weight - w[j]):
             new[BOUND] = new[COST] + remaining_bound(jobs, scratch, count, j, end)
             if new[BOUND] < cutoff:

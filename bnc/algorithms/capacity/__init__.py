@@ -1,9 +1,14 @@
 """The Lagrangian relaxation of the machine's capacity, which bounds any size of time.
 
-Each unit of machine time gets a charge, and each job then takes the start that is cheapest with
-its charges, whatever the others do (Fisher, 1973). The best charges give the bound of the
-time-indexed LP. Here they are constant over buckets of time, so no grid is needed. It applies to
-the named objectives. Precedence constraints get multipliers of their own.
+Each unit of machine time gets a multiplier, its *price*. Each job then takes the start that is
+cheapest with the price of the time that it uses, whatever the others do (Fisher, 1973). Their sum,
+less the price of all time, is a bound, and the best prices give that of the time-indexed LP. Here
+they are constant over buckets of time, so no grid is needed. It applies to the named objectives.
+Precedence constraints get multipliers of their own.
+
+dual          finds the prices, by `quasi_newton`
+subproblems   each job's cheapest start
+beam          looks for schedules under the prices, by the kernels of `extensions`
 """
 
 import math

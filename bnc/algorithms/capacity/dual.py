@@ -1,8 +1,8 @@
-"""Finding the charges, by maximising a smoothed dual.
+"""Finding the prices, by maximising a smoothed dual.
 
 At a temperature above zero, each job spreads over its nearly cheapest starts, which makes the dual
 smooth. Once that is about maximal, the temperature halves and the buckets shrink. Smoothing only
-guides the search: any charges give a true bound, and that is always taken with each job's very
+guides the search: any prices give a true bound, and that is always taken with each job's very
 cheapest start in its whole window.
 """
 
@@ -29,7 +29,7 @@ from bnc.support.arrays import Flags, Floats, Ints
 STEPS_PER_ROUND, MOST_ROUNDS = 30, 6
 # A round keeps the starts that are within so many temperatures of the cheapest.
 MARGIN = 30
-# A temperature is left once so many steps together gain this share of what smoothing loses.
+# A temperature is left once so many steps together gain less than this share of smoothing's loss.
 PATIENCE, SETTLED = 6, 0.004
 # Smoothing loses about the temperature times Σp. It ends once that is this share of the gap.
 LEAST_GAIN = 0.02
@@ -39,17 +39,17 @@ SECONDS_PER_TRY, SECONDS_PER_SHARE, SECONDS_PER_STEP = 4e-9, 1.3e-8, 3e-4
 STARTS_PER_BUCKET = 8
 # A kernel returns after so many starts, so that the solve can be stopped.
 STARTS_PER_CALL = 10**7
-# Of the sizes of all the floats that a bound adds up.
+# The rounding error of a bound, relative to the sizes of all the floats that it adds up.
 FLOAT_ERROR = 1e-14
-# Of each turn. The beam also gets what the dual leaves of its last one.
+# The beam gets this share of each turn, and whatever the dual leaves once it is over.
 BEAM_SHARE = 0.35
-# With long times, no later stage is quick. There the first beam that closes this share of the
-# gap of a settled dual is followed at once by wider ones.
+# With long times, no later stage is quick. So once the dual has settled, the first beam that closes
+# this share of its gap is followed at once by wider ones, which often prove 100 jobs.
 NEAR_SHARE, WIDTH_GROWTH, MOST_BEAM_SECONDS = 0.45, 3, 6.0
 
 
 class CapacityDual:
-    """The charges for one run, improved a little at a time, and the schedules made of them.
+    """The prices for one run, improved a little at a time, and the schedules made of them.
 
     Attributes:
         is_over: A lower temperature would gain nothing, or `most_seconds` are spent.
@@ -70,14 +70,14 @@ class CapacityDual:
         cheapest, dearest = windows.cost_range()
         self._work, self._dearest = int(windows.p.sum()), dearest
         self._temperature = max(dearest - cheapest, 1) / self._work / 4
-        # About how fast the best charges change with time.
+        # About how fast the best prices change with time.
         self._rate = 4 * self._temperature / self._span
         self._shift = self._span.bit_length()
-        self._charges = np.zeros(1)
+        self._prices = np.zeros(1)
         self._arcs = windows.precedence.arcs.T
         self._arc_multipliers = np.zeros(self._arcs.shape[1])
         self._shares = Shares(np.zeros(n), np.zeros(n), np.zeros(0), np.zeros(0))
-        self._best = self._prices(-math.inf, 0.0, self._buckets(self._charges))
+        self._best = self._point(-math.inf, 0.0, self._buckets(self._prices))
         self._beam = Beam(run, self._jobs, self._span)
         self._may_widen = windows.has_long_times
         self._steps = self._cool()
@@ -111,7 +111,7 @@ class CapacityDual:
             self._may_widen = False
 
     def cumulative_prices(self) -> Floats:
-        """The best charges for all time before each time of the grid."""
+        """For each time of the grid, the price of all time before it, at the best prices."""
         buckets = self._best.buckets
         edges = self._origin + (np.arange(len(buckets.cumulative_prices)) << buckets.shift)
         return np.interp(np.arange(self._run.windows.horizon + 1), edges, buckets.cumulative_prices)
@@ -128,7 +128,7 @@ class CapacityDual:
         margin, smoothing = MARGIN * self._temperature, self._temperature * self._work
         jobs, bound, memory = self._jobs, self._take_bound(margin), Memory()
         for _ in range(MOST_ROUNDS):
-            start, values = np.concatenate((self._charges, self._arc_multipliers)), []
+            start, values = np.concatenate((self._prices, self._arc_multipliers)), []
             for point, value in ascend(self._smoothed, self._newton_step, start, memory):
                 values.append(value)
                 self._move_to(point)
@@ -143,50 +143,50 @@ class CapacityDual:
             np.minimum(jobs.first, first, out=jobs.first)
             np.maximum(jobs.last, last, out=jobs.last)
             if bound < before - smoothing:
-                # The charges have run off to where other starts are cheaper.
+                # The prices have run off to where other starts are cheaper.
                 self._move_to(start)
                 bound, memory = before, Memory()
             elif len(values) < STEPS_PER_ROUND:
                 return
 
     def _move_to(self, point: Floats) -> None:
-        self._charges, self._arc_multipliers = np.split(point, [len(self._charges)])
+        self._prices, self._arc_multipliers = np.split(point, [len(self._prices)])
 
     def _shrink_buckets(self) -> None:
-        """Until charges that are constant over a bucket lose about as much as smoothing does."""
+        """Until prices that are constant over a bucket lose about as much as smoothing does."""
         reach, length = self._temperature / self._rate, self._work / len(self._jobs.p)
         width = max(reach, math.sqrt(2 * reach * length), self._span / MOST_BUCKETS, 1)
         while self._shift and 1 << self._shift > width:
             self._shift -= 1
-            slopes = np.gradient(self._charges) if len(self._charges) > 1 else 0
-            halves = np.stack((self._charges - slopes / 4, self._charges + slopes / 4), axis=1)
-            self._charges = halves.ravel()[: ((self._span - 1) >> self._shift) + 1].clip(0)
+            slopes = np.gradient(self._prices) if len(self._prices) > 1 else 0
+            halves = np.stack((self._prices - slopes / 4, self._prices + slopes / 4), axis=1)
+            self._prices = halves.ravel()[: ((self._span - 1) >> self._shift) + 1].clip(0)
 
     def _smoothed(self, point: Floats) -> tuple[float, Floats]:
-        """The dual's value and gradient at these charges and multipliers."""
-        charges, multipliers = np.split(point, [len(self._charges)])
-        jobs, buckets, (before, after) = self._jobs, self._buckets(charges), self._arcs
+        """The dual's value and gradient at these prices and multipliers."""
+        prices, multipliers = np.split(point, [len(self._prices)])
+        jobs, buckets, (before, after) = self._jobs, self._buckets(prices), self._arcs
         self._set_slopes(multipliers)
-        entering, within = np.zeros((2, len(charges) + 1))
+        entering, within = np.zeros((2, len(prices) + 1))
         shares = self._shares = self._shares._replace(entering=entering, within=within)
         value = sum(
             spread_jobs(jobs, buckets, begin, stop, self._temperature, shares)
             for begin, stop in self._batches(jobs.last - jobs.first, SECONDS_PER_SHARE)
         )
-        capacity = np.full(len(charges), float(1 << self._shift))
-        capacity[-1] = self._span - (len(charges) - 1 << self._shift)
+        capacity = np.full(len(prices), float(1 << self._shift))
+        capacity[-1] = self._span - (len(prices) - 1 << self._shift)
         overload = (np.cumsum(entering) + within)[:-1] * capacity[0] - capacity
         overlap = shares.mean[before] + jobs.p[before] - shares.mean[after]
-        value += dot(multipliers, jobs.p[before]) - dot(charges, capacity)
+        value += dot(multipliers, jobs.p[before]) - dot(prices, capacity)
         return value, np.concatenate((overload, overlap))
 
     def _newton_step(self, gradient: Floats, is_free: Flags) -> Floats:
-        """A charge pushes work out of its bucket, and a slope of charges makes the work flow.
+        """A price pushes work out of its bucket, and a slope of prices makes the work flow.
 
         How easily a job flows is the variance of its start. Without that flow, an error that
         stretches over many jobs would take thousands of steps.
         """
-        jobs, shares, count = self._jobs, self._shares, len(self._charges)
+        jobs, shares, count = self._jobs, self._shares, len(self._prices)
         width, (before, after) = float(1 << self._shift), self._arcs
         variance = shares.variance + width**2
         reach = np.sqrt(variance) * 2
@@ -204,26 +204,22 @@ class CapacityDual:
         return self._temperature * np.concatenate((overload + flow, arcs))
 
     def _take_bound(self, margin: float) -> float:
-        jobs, buckets, multipliers = self._jobs, self._buckets(self._charges), self._arc_multipliers
+        jobs, buckets, multipliers = self._jobs, self._buckets(self._prices), self._arc_multipliers
         self._set_slopes(multipliers)
         least = np.empty(len(jobs.p))
         for begin, stop in self._batches(jobs.latest - jobs.earliest, SECONDS_PER_TRY):
             find_cheapest(jobs, buckets, begin, stop, margin, least)
-        unused = (len(self._charges) << self._shift) - self._span
-        last_charge = (buckets.cumulative_prices[-2] - buckets.cumulative_prices[-3]) / (
-            1 << self._shift
-        )
-        refund = buckets.cumulative_prices[-1] - unused * last_charge
-        value = math.fsum([*least.tolist(), *(multipliers * jobs.p[self._arcs[0]]), -refund])
-        sizes = self._dearest + len(least) * (
-            buckets.cumulative_prices[-1] + self._span * multipliers.sum()
-        )
-        prices = self._prices(value, FLOAT_ERROR * sizes, buckets)
-        self._run.raise_bound(math.ceil(prices.value))
-        self._best = max(self._best, prices, key=lambda each: each.value)
+        unused = (len(self._prices) << self._shift) - self._span
+        before = buckets.cumulative_prices
+        all_time = before[-1] - unused * ((before[-2] - before[-3]) / (1 << self._shift))
+        value = math.fsum([*least.tolist(), *(multipliers * jobs.p[self._arcs[0]]), -all_time])
+        sizes = self._dearest + len(least) * (before[-1] + self._span * multipliers.sum())
+        point = self._point(value, FLOAT_ERROR * sizes, buckets)
+        self._run.raise_bound(math.ceil(point.value))
+        self._best = max(self._best, point, key=lambda each: each.value)
         return value
 
-    def _prices(self, value: float, error: float, buckets: Buckets) -> DualPoint:
+    def _point(self, value: float, error: float, buckets: Buckets) -> DualPoint:
         return DualPoint(
             value - error, error, buckets, self._jobs.slope.copy(), self._arc_multipliers
         )
@@ -234,8 +230,8 @@ class CapacityDual:
             self._jobs.slope[:] = np.bincount(before, multipliers, n)
             self._jobs.slope[:] -= np.bincount(after, multipliers, n)
 
-    def _buckets(self, charges: Floats) -> Buckets:
-        cumulative_prices = np.cumsum(np.concatenate(([0], charges, [0]))) * float(1 << self._shift)
+    def _buckets(self, prices: Floats) -> Buckets:
+        cumulative_prices = np.cumsum(np.concatenate(([0], prices, [0]))) * float(1 << self._shift)
         room = 2 * len(cumulative_prices) + 4
         return Buckets(self._shift, cumulative_prices, np.empty(room, np.int64), np.empty(room))
 
@@ -243,7 +239,7 @@ class CapacityDual:
         """Ranges of jobs, whose windows have these widths."""
         starts = 2 * int((widths >> self._shift).sum()) + 4 * len(widths)
         self.spent += SECONDS_PER_STEP + seconds_per_start * (
-            starts + STARTS_PER_BUCKET * len(self._charges)
+            starts + STARTS_PER_BUCKET * len(self._prices)
         )
         size = max(STARTS_PER_CALL * len(widths) // starts, 1)
         for begin in range(0, len(widths), size):

@@ -1,8 +1,8 @@
-"""The kernels of the beam search: the excess of each start, and of each partial schedule.
+"""The kernels of the beam search: the reduced cost of each start, and of each partial schedule.
 
-A start's *excess* is what it costs with its charges beyond the job's cheapest. A schedule costs the
-dual's value, the excess of its starts, the charges for its idle time, and the multipliers of the
-precedence constraints times their slack. None of these is negative.
+A start's reduced cost is what it costs with the prices, beyond the job's cheapest start. A schedule
+costs the dual's value, the reduced costs of its starts, the price of its idle time, and the
+multipliers of the precedence constraints times their slack. Only the first can be negative.
 """
 
 from typing import NamedTuple
@@ -18,12 +18,12 @@ from bnc.support.jit.compilation import inner_kernel
 SHRUNK = 1 - 2.0**-20
 
 
-class Excess(NamedTuple):
-    least: Floats
-    """What each job's cheapest start costs with its charges."""
+class ReducedCosts(NamedTuple):
+    cheapest: Floats
+    """What each job's cheapest start costs with the prices."""
     shift: int
-    floors: NDArray[np.float32]
-    """Row k has each job's least excess from the time k << shift on."""
+    least_from: NDArray[np.float32]
+    """Row k has each job's least reduced cost from the time k << shift on."""
 
 
 class Arcs(NamedTuple):
@@ -35,51 +35,53 @@ class Arcs(NamedTuple):
     """For each job, the multipliers of the arcs to its successors."""
 
 
-class BeamLayer(NamedTuple):
+class Labels(NamedTuple):
     """Partial schedules of equally many jobs, each a `parent` of the layer before and a `job`."""
 
     parent: Ints
     job: Ints
     end: Ints
-    excess: Floats
-    """So far. An arc from a job that is done to one that is not has slack until the `end`."""
-    pull: Floats
-    """The multipliers of those arcs."""
+    so_far: Floats
+    """The reduced cost. An arc from a job that is done to one that is not has slack until `end`."""
+    crossing: Floats
+    """The sum of the multipliers of those arcs."""
     rest: Floats
-    """The least excess of the jobs that are left."""
+    """The least reduced cost of the jobs that are left."""
 
 
 @inner_kernel
-def fill_floors(jobs: Subproblems, buckets: Buckets, begin: int, stop: int, excess: Excess) -> None:
-    """Write each job's least excess within each row's times, which begin on a bucket's edge."""
+def fill_least_from(
+    jobs: Subproblems, buckets: Buckets, begin: int, stop: int, reduced: ReducedCosts
+) -> None:
+    """Write each job's least reduced cost within each row. Rows begin on a bucket's edge."""
     for j in range(begin, stop):
-        count, excess.least[j] = try_starts(jobs, j, jobs.earliest[j], jobs.latest[j], buckets)
+        count, reduced.cheapest[j] = try_starts(jobs, j, jobs.earliest[j], jobs.latest[j], buckets)
         for k in range(count):
-            row, value = buckets.starts[k] >> excess.shift, buckets.values[k] - excess.least[j]
-            excess.floors[row, j] = min(excess.floors[row, j], SHRUNK * value)
+            row, value = buckets.starts[k] >> reduced.shift, buckets.values[k] - reduced.cheapest[j]
+            reduced.least_from[row, j] = min(reduced.least_from[row, j], SHRUNK * value)
 
 
 @inner_kernel
 def extend(
     jobs: Subproblems,
     buckets: Buckets,
-    excess: Excess,
+    reduced: ReducedCosts,
     arcs: Arcs,
     open_jobs: Ints,
-    layer: BeamLayer,
+    layer: Labels,
     done: Ints,
     prefers_earlier: bool,
-    room: float,
-    new: BeamLayer,
+    gap: float,
+    new: Labels,
 ) -> int:
-    """Write the extensions whose excess can stay under `room`, and return their number.
+    """Write the extensions whose reduced cost can stay under `gap`, and return their number.
 
     `open_jobs` are in order of their earliest starts. Each `rest` is still as of the parent's end.
     """
     count = 0
     for parent in range(len(layer.end)):
         now, too_late = layer.end[parent], 2**62
-        floors, paid = excess.floors[now >> excess.shift], price_up_to(buckets, now)
+        least_from, up_to_now = reduced.least_from[now >> reduced.shift], price_up_to(buckets, now)
         for j in open_jobs:
             start = max(now, jobs.earliest[j])
             if prefers_earlier and start >= too_late:
@@ -91,27 +93,29 @@ def extend(
             if not is_ready:
                 continue
             end, slope = start + jobs.p[j], jobs.slope[j]
-            too_late, lateness = min(too_late, end), end - jobs.pivot[j]
+            too_late, lateness = min(too_late, end), end - jobs.due[j]
             cost = jobs.late[j] * lateness + jobs.penalty[j] if lateness > 0 else 0
-            own = cost + slope * start + price_up_to(buckets, end) - paid - excess.least[j]
-            pull = layer.pull[parent] + slope
-            slack = layer.pull[parent] * (start - now) + (pull - arcs.leaving[j]) * jobs.p[j]
-            so_far, rest = layer.excess[parent] + own + slack, layer.rest[parent] - floors[j]
+            own = cost + slope * start + price_up_to(buckets, end) - up_to_now - reduced.cheapest[j]
+            crossing = layer.crossing[parent] + slope
+            slack = layer.crossing[parent] * (start - now)
+            slack += (crossing - arcs.leaving[j]) * jobs.p[j]
+            so_far, rest = layer.so_far[parent] + own + slack, layer.rest[parent] - least_from[j]
             new.parent[count], new.job[count], new.end[count] = parent, j, end
-            new.excess[count], new.pull[count], new.rest[count] = so_far, pull, rest
-            count += so_far + rest < room
+            new.so_far[count], new.crossing[count], new.rest[count] = so_far, crossing, rest
+            count += so_far + rest < gap
     return count
 
 
 @inner_kernel
 def update_rests(
-    jobs: Subproblems, excess: Excess, open_jobs: Ints, layer: BeamLayer, done: Ints
+    jobs: Subproblems, reduced: ReducedCosts, open_jobs: Ints, layer: Labels, done: Ints
 ) -> None:
+    """Count each `rest` from the partial schedule's own end."""
     for k in range(len(layer.end)):
         now, rest = layer.end[k], 0.0
-        floors = excess.floors[now >> excess.shift]
+        least_from = reduced.least_from[now >> reduced.shift]
         for j in open_jobs:
             if jobs.earliest[j] >= now:
                 break
-            rest += 0.0 if done[k, j >> 6] >> (j & 63) & 1 else floors[j]
+            rest += 0.0 if done[k, j >> 6] >> (j & 63) & 1 else least_from[j]
         layer.rest[k] = rest

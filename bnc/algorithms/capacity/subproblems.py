@@ -1,6 +1,6 @@
-"""Each job's choice of a start, under the charges for machine time.
+"""Each job's choice of a start, under the prices for machine time.
 
-Its cost with the charges is linear in its start, but where the job begins or ends on the edge of
+Its cost with the prices is linear in its start, except where the job begins or ends on the edge of
 a bucket or at its due date. So only those starts, and the ends of its window, need to be tried.
 """
 
@@ -20,7 +20,7 @@ class Subproblems(NamedTuple):
     p: Ints
     earliest: Ints
     latest: Ints
-    pivot: Ints
+    due: Ints
     early: Ints
     late: Ints
     penalty: Ints
@@ -36,7 +36,7 @@ class Buckets(NamedTuple):
 
     shift: int
     cumulative_prices: Floats
-    """The charges for all time before each bucket. It never falls, and has a spare place."""
+    """The price of all time before each bucket. It never falls, and has a spare place."""
     starts: Ints
     values: Floats
     """Room for the starts that one job tries."""
@@ -126,7 +126,7 @@ def try_starts(
 ) -> tuple[int, float]:
     """List the starts from `first` to `last` that can be cheapest. Return their count and least."""
     shift, starts, p = buckets.shift, buckets.starts, jobs.p[j]
-    on_time = jobs.pivot[j] - p
+    on_time = jobs.due[j] - p
     starts[0], starts[1], count = first, last, 2
     for start in range(on_time, on_time + 1 + (jobs.penalty[j] > 0)):
         starts[count] = start
@@ -148,10 +148,8 @@ def try_starts(
 
 @kernel_part
 def price_up_to(buckets: Buckets, time: int) -> float:
-    shift, cumulative_prices = buckets.shift, buckets.cumulative_prices
+    shift, before = buckets.shift, buckets.cumulative_prices
     bucket = time >> shift
     share = (time - (bucket << shift)) * (1 / (1 << shift))
-    paid: float = cumulative_prices[bucket] + share * (
-        cumulative_prices[bucket + 1] - cumulative_prices[bucket]
-    )
-    return paid
+    price: float = before[bucket] + share * (before[bucket + 1] - before[bucket])
+    return price

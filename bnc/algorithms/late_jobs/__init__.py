@@ -6,7 +6,8 @@ that can all be on time. It applies to the objective late-jobs without deadlines
 Two exact searches take turns, and the linear preemptive relaxation prunes both. Dynamic
 programming along the master sequence of Dauzère-Pérès and Sevaux suits narrow windows. Without
 release dates it is the recursion of Lawler and Moore. Branch-and-check suits wide windows: it
-branches on which jobs are on time, and sequences them by Carlier's method.
+branches on which jobs are on time, and sequences them by Carlier's method. With hundreds of jobs,
+stretches of the best schedule are also solved as small problems, which proves nothing.
 """
 
 from bnc.engine.run import Run
@@ -18,7 +19,7 @@ SCOPE = Scope("the late-jobs search", "release-dates zero-lengths nonlinear-cost
 
 
 def applies(run: Run) -> bool:
-    return run.problem.objective == "late-jobs" and run.is_open_to(SCOPE)
+    return run.windows.objective.is_late_jobs and run.is_open_to(SCOPE)
 
 
 def solve(run: Run, seconds: float) -> None:

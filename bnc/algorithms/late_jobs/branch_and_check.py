@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from bnc.algorithms.late_jobs.effort import LateJobsEffort
 from bnc.algorithms.late_jobs.no_goods import ALL_FORCED, NoGoods
 from bnc.algorithms.late_jobs.relaxation import FREE, LATE, ON_TIME, Relaxed, layout_of, relax
 from bnc.algorithms.late_jobs.selection import Selection
@@ -16,10 +17,6 @@ from bnc.support.jit.compilation import inner_kernel
 
 SECONDS_PER_NODE, SECONDS_PER_JOB = 1.5e-5, 1e-7
 BYTES_PER_NODE = 200
-# A check may take this many nodes at first, and more once only undecided selections could win.
-FIRST_CHECK_NODES, CHECK_GROWTH = 200, 4
-# It starts again, to branch on new no-goods first, once its time has grown by this factor.
-RESTART_GROWTH = 3
 
 # The negated bound, a falling serial number, and a byte for each job's status.
 Node = tuple[int, int, bytes]
@@ -34,9 +31,10 @@ class BranchAndCheck:
 
     def __init__(self, run: Run, selection: Selection) -> None:
         self._run, self._selection, self._jobs = run, selection, selection.candidates
+        self._effort = run.tuning[LateJobsEffort]
         self._layout, n = layout_of(self._jobs), len(self._jobs.p)
         self._node_seconds = SECONDS_PER_NODE + n * SECONDS_PER_JOB
-        self._serial, self._check_nodes = itertools.count(0, -1), FIRST_CHECK_NODES
+        self._serial, self._check_nodes = itertools.count(0, -1), self._effort.first_check_nodes
         self._no_goods, self.seconds = NoGoods(self._jobs.p), 0.0
         self._open: list[Node] = []
         self._undecided: list[Node] = []
@@ -57,7 +55,7 @@ class BranchAndCheck:
             if len(self._no_goods) > self._no_goods_at_restart and self.seconds > self._restart_at:
                 self._restart()
             if not self._open or -self._open[0][0] < selection.target:
-                self._check_nodes *= CHECK_GROWTH
+                self._check_nodes *= self._effort.check_growth
                 self._open, self._undecided = self._undecided, []
             negated, _, packed = heapq.heappop(self._open)
             self._dive(-negated, np.frombuffer(packed, np.int8).astype(np.int64), pause_at)
@@ -68,7 +66,7 @@ class BranchAndCheck:
         self._open = [self._node(int(self._jobs.weight.sum()), np.full(len(self._jobs.p), FREE))]
         self._undecided = []
         self._no_goods_at_restart = len(self._no_goods)
-        self._restart_at = self.seconds * RESTART_GROWTH
+        self._restart_at = self.seconds * self._effort.restart_growth
 
     def _may_go_on(self, pause_at: float) -> bool:
         return self.seconds <= pause_at and not self.is_full

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from bnc.algorithms.late_jobs.effort import LateJobsEffort
 from bnc.algorithms.late_jobs.labels import (
     AHEAD,
     END,
@@ -16,11 +17,12 @@ from bnc.algorithms.late_jobs.labels import (
     extended,
     merged,
     prices_of,
-    promises,
+    weight_bounds,
 )
 from bnc.algorithms.late_jobs.master_sequence import master_sequence
 from bnc.algorithms.late_jobs.relaxation import FREE, layout_of, relax
 from bnc.algorithms.late_jobs.selection import Candidates, Selection
+from bnc.engine.layers import LayeredSearch, Links
 from bnc.engine.run import Run
 from bnc.support.arrays import Ints
 from bnc.support.memory import MemoryBudget
@@ -28,8 +30,8 @@ from bnc.support.memory import MemoryBudget
 SECONDS_PER_STEP, SECONDS_PER_LABEL, SECONDS_PER_PAIR = 2e-5, 5e-8, 1e-6
 # A step cannot be interrupted, and takes half a second at this width.
 MOST_LABELS = 2**22
-# For the lists of one step, and for the record of one block.
-BYTES_PER_LABEL, BYTES_PER_RECORD = 400, 12
+# For the lists of one step.
+BYTES_PER_LABEL = 400
 
 
 def least_seconds(jobs: Candidates) -> float:
@@ -43,17 +45,23 @@ def widest(budget: MemoryBudget) -> int:
     return int(min(budget.spare / BYTES_PER_LABEL, MOST_LABELS))
 
 
-class DynamicProgram:
+class DynamicProgram(LayeredSearch[Ints]):
     """One pass. It keeps at most `width` labels, and is exact if it drops none that could win.
+
+    Layer i follows the block of job i. The bounds that it trims by are weights, negated.
 
     Attributes:
         can_prove: Whether its master sequence is complete.
     """
 
-    def __init__(self, run: Run, selection: Selection, jobs: Candidates, width: int) -> None:
+    def __init__(
+        self, run: Run, selection: Selection, jobs: Candidates, width: int, budget: MemoryBudget
+    ) -> None:
+        super().__init__()
         self._run, self._selection, self._jobs = run, selection, jobs
-        master = self._master = master_sequence(jobs, run.check_limits)
-        self._width, self._target = width, selection.target
+        bits = run.tuning[LateJobsEffort].most_bits
+        master = self._master = master_sequence(jobs, bits, run.check_limits)
+        self._width, self._budget, self._target = width, budget, selection.target
         layout = layout_of(jobs)
         root = relax(layout, np.full(len(jobs.p), FREE))
         self._gain = np.maximum(root.gain, 0)
@@ -61,8 +69,6 @@ class DynamicProgram:
         # What the jobs from each one on can gain, with the bound's margin.
         self._gains_from = root.bound - self._prices.worth[0] - np.append(0, self._gain.cumsum())
         self._first_release = np.minimum.accumulate(jobs.release[::-1])[::-1]
-        self._records: list[tuple[Ints, Ints]] = []
-        self._dropped = -1.0
         self._steps = self._labels = 0
         self.can_prove = master.is_complete
 
@@ -71,22 +77,24 @@ class DynamicProgram:
         in_steps = least_seconds(self._jobs) + self._steps * SECONDS_PER_STEP
         return in_steps + self._labels * widening * SECONDS_PER_LABEL
 
-    def search(self, budget: MemoryBudget) -> bool:
+    def search(self) -> bool:
         """False if it did not fit in memory."""
-        labels, held = np.zeros((1, 4), np.int64), 0
-        for leader in range(len(self._jobs.p)):
-            labels = self._after_block(leader, labels)
-            if not len(labels):
-                break
-            self._records.append((labels[:, AHEAD].copy(), labels[:, PARENT].astype(np.int32)))
-            held += len(labels) * BYTES_PER_RECORD
-            if not budget.fits(held + self._width * BYTES_PER_LABEL):
-                return False
-        else:
+        labels = self.last_layer(np.zeros((1, 4), np.int64), len(self._jobs.p))
+        if self.least_dropped == -math.inf:
+            return False
+        if labels is not None:
             self._selection.offer(self._sequence(int(labels[:, WEIGHT].argmax())))
         if self.can_prove:
-            self._selection.limit(math.floor(self._dropped))
+            self._selection.limit(math.floor(max(-self.least_dropped, -1)))
         return True
+
+    def links(self, layer: Ints) -> Links:
+        parents = layer[:, PARENT].astype(np.int32)
+        return parents >> 1, (parents & 1).astype(np.bool_), layer[:, AHEAD].copy()
+
+    def next_layer(self, layer: Ints, depth: int) -> Ints | None:
+        fits = self._budget.fits(self.held + self._width * BYTES_PER_LABEL)
+        return self._after_block(depth, layer) if fits else None
 
     def _after_block(self, i: int, labels: Ints) -> Ints:
         """Job i has run ahead already, or is late, or leads a block."""
@@ -114,21 +122,15 @@ class DynamicProgram:
     def _promising(self, labels: Ints, next_job: int) -> Ints:
         self._run.check_limits()
         self._steps, self._labels = self._steps + 1, self._labels + len(labels)
-        bounds = promises(labels, self._prices, self._gains_from[next_job])
-        (kept,) = (bounds >= self._target).nonzero()
-        if len(kept) > self._width:
-            ranking = kept[np.argpartition(-bounds[kept], self._width)]
-            self._dropped = max(self._dropped, bounds[ranking[self._width]])
-            kept = np.sort(ranking[: self._width])
+        bounds = weight_bounds(labels, self._prices, self._gains_from[next_job])
+        kept = self.trim(np.flatnonzero(bounds >= self._target), -bounds, self._width)
         return labels if len(kept) == len(labels) else labels.take(kept, axis=0)
 
-    def _sequence(self, place: int) -> Ints:
-        backwards, bit_of = [], self._master.bit_of
-        for i in reversed(range(len(self._records))):
-            ahead, parents = self._records[i]
-            bits, (place, has_led) = int(ahead[place]), divmod(int(parents[place]), 2)
-            if has_led:
-                bits -= int(self._records[i - 1][0][place]) if i else 0
-                block = [j for j in self._master.ahead[i] if bits >> bit_of[j] & 1]
-                backwards += [i, *reversed(block)]
-        return self._jobs.job[backwards[::-1]]
+    def _sequence(self, row: int) -> Ints:
+        """A block consists of the jobs whose bits its step has set."""
+        has_led, ahead = self.steps_to(row).reshape(-1, 2).T
+        new_bits, sequence, master = np.diff(ahead, prepend=0).tolist(), [], self._master
+        for i in np.flatnonzero(has_led).tolist():
+            sequence += [j for j in master.ahead[i] if new_bits[i] >> master.bit_of[j] & 1]
+            sequence.append(i)
+        return self._jobs.job[sequence]

@@ -68,7 +68,7 @@ def merged(some: Ints, others: Ints) -> Ints:
 
 
 @kernel
-def promises(labels: Ints, prices: Prices, gains: float) -> Floats:
+def weight_bounds(labels: Ints, prices: Prices, gains: float) -> Floats:
     """Each label's bound: its weight, the price of the time left, and the `gains` not yet used."""
     values, ahead, used = np.empty(len(labels)), 0, 0.0
     for k in range(len(labels)):

@@ -13,8 +13,6 @@ import numpy as np
 
 from bnc.algorithms.late_jobs.selection import Candidates
 
-BITS = 63
-
 
 class MasterSequence(NamedTuple):
     ahead: list[list[int]]
@@ -25,13 +23,15 @@ class MasterSequence(NamedTuple):
     """False if some were left out for want of a bit."""
 
 
-def master_sequence(jobs: Candidates, check_limits: Callable[[], None]) -> MasterSequence:
+def master_sequence(
+    jobs: Candidates, bits: int, check_limits: Callable[[], None]
+) -> MasterSequence:
     p, release, due = jobs.p.tolist(), jobs.release.tolist(), jobs.due.tolist()
     arrivals = np.argsort(-jobs.release, kind="stable").tolist()
     blocks: list[list[int]] = []
     released: list[int] = []
     bit_of: dict[int, int] = {}
-    free, is_complete = list(reversed(range(BITS))), True
+    free, is_complete = list(reversed(range(bits))), True
     for i in range(len(p)):
         check_limits()
         while arrivals and release[arrivals[-1]] < release[i]:

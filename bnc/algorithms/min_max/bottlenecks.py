@@ -8,7 +8,7 @@ from bnc.support.arrays import Ints
 FIRST_SIZES, GROWTH = 6, 1.4
 # The intervals from each release to each due date are all examined.
 MOST_JOBS = 2000
-# If there are more, each is taken to have the shortest way there and the shortest way back.
+# With more detours than this to try, each is bounded by the shortest way out and the shortest back.
 MOST_DETOURS = 2 * 10**7
 
 
@@ -17,11 +17,11 @@ class Bottleneck:
 
     def __init__(self, whole: TimedJobs, kept: Ints) -> None:
         self.kept, self.key, self.jobs = kept, kept.tobytes(), _only(whole, kept).normalised()
-        self._trail = self.jobs.due - whole.due[kept]
+        self._added_to_due = self.jobs.due - whole.due[kept]
 
     def of(self, whole: TimedJobs) -> TimedJobs:
         """The target must not be higher than the first."""
-        return self.jobs._replace(due=whole.due[self.kept] + self._trail)
+        return self.jobs._replace(due=whole.due[self.kept] + self._added_to_due)
 
 
 def bottlenecks(jobs: TimedJobs, setup: float, on_time: list[Ints]) -> list[Bottleneck]:
@@ -38,7 +38,7 @@ def bottlenecks(jobs: TimedJobs, setup: float, on_time: list[Ints]) -> list[Bott
     counts, work = np.zeros((2, len(releases), len(dues)), np.int64)
     np.add.at(counts, (rows, columns), 1)
     np.add.at(work, (rows, columns), jobs.p)
-    # A job begins and one ends each interval that is no longer than it need be.
+    # An interval is snug if one of its jobs is released at its start, and one is due at its end.
     is_snug = (counts.cumsum(axis=0) > 0) & (counts.cumsum(axis=1) > 0)
     counts, work = (each.cumsum(axis=0).cumsum(axis=1).ravel() for each in (counts, work))
     spare = (dues + releases[:, None]).ravel() - work - setup * (counts - 1)
@@ -61,7 +61,10 @@ def bottlenecks(jobs: TimedJobs, setup: float, on_time: list[Ints]) -> list[Bott
 
 
 def _only(jobs: TimedJobs, kept: Ints) -> TimedJobs:
-    """A set-up can be longer than the detour by other jobs, so it is cut down to that."""
+    """The kept jobs, with each set-up cut down to the shortest detour by way of the others.
+
+    Else leaving jobs out could make an order longer, and this would be no relaxation.
+    """
     if len(kept) == len(jobs.p):
         return jobs
     between, longest = jobs.between, int(jobs.between.max())

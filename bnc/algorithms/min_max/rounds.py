@@ -1,4 +1,4 @@
-"""How the route divides the effort of the min-max search."""
+"""How the methods of the min-max search divide their time."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,7 +10,9 @@ class Rounds(NamedTuple):
     """In a round, a method gets its estimated seconds for each target, or a share of them."""
 
     first_seconds: float = 2e-3
+    """Of the first round."""
     growth: float = 3
+    """Each round is so many times as long as the one before."""
     longest_seconds: float = 5
     """Without a time limit, the search ends there."""
     plain_seconds: float = 2
@@ -20,13 +22,17 @@ class Rounds(NamedTuple):
     dispatching_share: float = 20
     """The dispatching rule runs only a few times in all, so it may take more than a round."""
     salesman_share: float = 20
+    """Where the best tour is the best schedule, SCIP begins once this share covers its root."""
     salesman_seconds: float = 60
-    """If tours are exact, they begin once this share suffices, and get at least these seconds."""
+    """Its nodes then get at least these seconds."""
+    salesman_root_seconds: float = 0.03
+    """SCIP takes at least this long for the root, so shorter rounds go without tours."""
     heuristics_from: float = 0.01
     """Shorter rounds go without the heuristics, which spares small problems their loading."""
     heuristics_jobs: int = 200
     """With so many jobs their share is 1, and else in proportion."""
     most_heuristics_share: float = 5
+    """However many jobs there are."""
 
     def heuristics_seconds(self, seconds: float, jobs: int, seconds_left: float) -> float:
         """A search that is cut short does worse than one that was planned shorter."""

@@ -37,7 +37,7 @@ def search(run: Run, primal: Primal, rounds: Rounds) -> None:
             primal.improve(constructed if run.starts is None else None, effort)
 
     def tour(seconds: float) -> None:
-        if run.problem.objective == "makespan" and not run.features & BINDING:
+        if run.windows.objective.is_makespan and not run.features & BINDING:
             methods.tour(seconds * rounds.salesman_share, max(seconds, rounds.salesman_seconds))
         else:
             methods.tour(seconds, seconds)

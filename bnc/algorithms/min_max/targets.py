@@ -27,14 +27,15 @@ Method = Callable[[TimedJobs], Answer]
 
 
 class Targets:
-    """No target may lie below the run's bound, which sees to the jobs of zero length."""
+    """No target may lie below the run's bound, since only that covers the jobs of zero length."""
 
     def __init__(self, run: Run) -> None:
         self._run, windows = run, run.windows
         self._zero_length = np.flatnonzero(windows.p == 0)
         self._arcs = np.array(windows.precedence.sorted_arcs, np.int64).reshape(-1, 2)
         self.jobs = _timed_jobs(windows, self._arcs).with_like_groups_merged().folded()
-        self._trail = self.jobs.due - (windows.latest + windows.p)[self.jobs.job]
+        # Folding makes the least set-up after a job part of it, and its due date as much later.
+        self._added_to_due = self.jobs.due - (windows.latest + windows.p)[self.jobs.job]
 
     def at(self, target: int) -> TimedJobs:
         """The jobs, on time exactly if none costs more than `target`."""
@@ -46,7 +47,7 @@ class Targets:
         )
         due = np.minimum(due, windows.latest + windows.p)
         _, due = carlier.tightened(windows.p, windows.earliest, due, self._arcs)
-        return self.jobs._replace(due=due[self.jobs.job] + self._trail)
+        return self.jobs._replace(due=due[self.jobs.job] + self._added_to_due)
 
     def offer(self, order: Ints) -> int | None:
         return self._run.offer(np.append(self._zero_length, order))

@@ -21,16 +21,18 @@ class TimedJobs(NamedTuple):
     release: Ints
     due: Ints
     lead: Ints
+    """The part of `p` that is set-up ahead of the job itself."""
     unbroken: Ints
     """For so long, from `lead` after its start, the job must meet none of the `stops`."""
     stops: Ints
+    """The working times at which breaks interrupt."""
     group: Ints
     between: Ints
     """The rest of the set-ups. The last row counts from `start`, the last column up to `finish`."""
     start: int
     finish: int
     arcs: Ints
-    """Precedence, sorted as Carlier's method needs it. Indices past the jobs only hand it on."""
+    """Precedence, in topological order. An index past the jobs only passes a constraint on."""
 
     @property
     def sizes(self) -> Ints:

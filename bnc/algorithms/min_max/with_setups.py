@@ -8,18 +8,20 @@ import numpy as np
 
 from bnc.algorithms.min_max import nearest_first
 from bnc.algorithms.min_max.bottlenecks import MOST_JOBS, Bottleneck, bottlenecks
+from bnc.algorithms.min_max.rounds import Rounds
 from bnc.algorithms.min_max.sets import families
-from bnc.algorithms.min_max.sets.multipliers import Prizes
+from bnc.algorithms.min_max.sets.effort import SetSearchEffort
+from bnc.algorithms.min_max.sets.multipliers import Multipliers
 from bnc.algorithms.min_max.sets.search import search_sets, width_for
-from bnc.algorithms.min_max.sets.tables import MOST_TOURED_GROUPS, guides_for
+from bnc.algorithms.min_max.sets.tables import tables_for
 from bnc.algorithms.min_max.targets import Answer, NoOrder, Targets
 from bnc.algorithms.min_max.timed_jobs import TimedJobs
 from bnc.engine.run import Run
 from bnc.support.arrays import Ints
 from bnc.support.jit.compilation import loading
 
-# SCIP takes this long to get through the root, and then for each node.
-ROOT_SECONDS, ROOT_SECONDS_PER_SQUARED_ARC = 0.03, 3e-9
+# What the size of its model adds to SCIP's time for the root, and its time for each node.
+ROOT_SECONDS_PER_SQUARED_ARC = 3e-9
 NODE_SECONDS, NODE_SECONDS_PER_ARC = 1e-3, 7e-7
 BYTES_PER_ARC = 5000
 # Finding the bottlenecks and their set-ups takes this long for each two jobs.
@@ -30,7 +32,8 @@ MOST_REFINEMENTS = 3
 
 class WithSetups:
     def __init__(self, run: Run, targets: Targets) -> None:
-        self._run, self._targets, self._prizes = run, targets, Prizes(run)
+        self._run, self._targets, self._multipliers = run, targets, Multipliers(run)
+        self._effort = run.tuning[SetSearchEffort]
         pairs = min(len(targets.jobs.p), MOST_JOBS) ** 2
         self._bottleneck_seconds = pairs * BOTTLENECK_SECONDS_PER_PAIR
         self._urgencies = iter(nearest_first.URGENCIES)
@@ -65,8 +68,8 @@ class WithSetups:
         run.enter("set-search")
         whole, parts = self._to_beat()
         for jobs in {len(each.p): each for each in (parts[0].jobs, whole.normalised())}.values():
-            if len(jobs.between) - 1 > MOST_TOURED_GROUPS:
-                self._prizes.improve(jobs, seconds)
+            if len(jobs.between) - 1 > self._effort.most_toured_groups:
+                self._multipliers.improve(jobs, seconds)
 
         tried: set[bytes] = set()
         for _ in range(MOST_REFINEMENTS):
@@ -82,12 +85,13 @@ class WithSetups:
     def tour(self, seconds: float, node_seconds: float) -> None:
         """Bound the set-ups of the tightest bottleneck, if SCIP's root takes at most `seconds`."""
         run, targets = self._run, self._targets
-        if seconds < ROOT_SECONDS + self._bottleneck_seconds:
+        root_seconds = run.tuning[Rounds].salesman_root_seconds
+        if seconds < root_seconds + self._bottleneck_seconds:
             return
         whole, (part, *_) = self._to_beat()
         jobs, kept = part.jobs, part.kept
         arcs = len(jobs.between) ** 2
-        is_affordable = seconds >= ROOT_SECONDS + arcs * arcs * ROOT_SECONDS_PER_SQUARED_ARC
+        is_affordable = seconds >= root_seconds + arcs * arcs * ROOT_SECONDS_PER_SQUARED_ARC
         is_new = jobs.between[:-1, :-1].any() and node_seconds > self._toured.get(part.key, 0)
         if not (is_new and is_affordable and run.budget.fits(arcs * BYTES_PER_ARC)):
             return
@@ -97,7 +101,8 @@ class WithSetups:
         can_be_last = kept[jobs.due >= jobs.finish - max(jobs.room, 0)]
 
         def bounded(lack: int) -> None:
-            # A lower target takes at least as much off the room as off the last job's due date.
+            # The jobs lack this much time for `whole`. A lower target brings the due date of
+            # whichever job is last forward, and they then lack that much more.
             def method(tighter: TimedJobs) -> Answer:
                 loss = (whole.due - tighter.due)[can_be_last].min()
                 return NoOrder.IMPOSSIBLE if lack + loss > 0 else NoOrder.UNDECIDED
@@ -119,6 +124,7 @@ class WithSetups:
         return jobs, bottlenecks(jobs, setup, list(self._on_time.values()))
 
     def _climb(self, part: Bottleneck, seconds: float) -> None:
+        """Raise the bound past the targets that these jobs alone cannot meet."""
         run, targets = self._run, self._targets
 
         def refute(is_backwards: bool, whole: TimedJobs) -> NoOrder:
@@ -138,6 +144,7 @@ class WithSetups:
                 targets.from_below(method, failures=2)
 
     def _decide_all(self, seconds: float, is_backwards: bool, jobs: TimedJobs) -> Answer:
+        """The relaxation with free bridges goes first, since its search is much smaller."""
         if (relaxed := families.with_free_bridges(jobs)) is not None:
             objective, answer = self._run.objective, self._decide(relaxed, seconds, is_backwards)
             if answer is NoOrder.IMPOSSIBLE:
@@ -154,6 +161,6 @@ class WithSetups:
         if not (width := width_for(self._run, len(jobs.p), seconds)):
             return NoOrder.UNDECIDED
         jobs = (jobs.mirrored() if is_backwards else jobs).by_due_date()
-        guides = guides_for(jobs, self._prizes.of(jobs))
-        answer = search_sets(self._run, jobs, guides, width, may_drop)
+        tables = tables_for(jobs, self._multipliers.of(jobs), self._effort)
+        answer = search_sets(self._run, jobs, tables, width, may_drop)
         return answer[::-1] if is_backwards and isinstance(answer, np.ndarray) else answer

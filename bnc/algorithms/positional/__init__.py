@@ -4,7 +4,8 @@ It proves the optimum for costs that never fall, with any deadlines, precedence,
 Its work does not depend on how long the times are, so it applies to few jobs where a grid would be
 too long. It is the recursion of Held and Karp, pruned by a bound and by dominance.
 
-Unlike the best-first search it runs in NumPy, so that it can call any cost function.
+Unlike the best-first search it runs in NumPy, so that it can call any cost function. It proves
+about 15 jobs with set-ups, and more without.
 """
 
 from bnc.engine.run import Run
@@ -27,4 +28,4 @@ def solve(run: Run, seconds: float) -> None:
     with loading():
         from bnc.algorithms.positional.search import PositionalSearch
 
-    PositionalSearch(run).search(seconds)
+    PositionalSearch(run, seconds).search()

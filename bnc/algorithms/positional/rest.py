@@ -28,11 +28,11 @@ class Rest:
         # In the preemptive bound, its shortest set-up is part of a job.
         lengths, ready = p + self._least_setup, windows.earliest - self._least_setup
         self._rate = windows.costs.late * ("arbitrary-costs" not in windows.features)
-        self._pivot = windows.costs.pivot.clip(max=windows.horizon)
+        self._due = windows.costs.pivot.clip(max=windows.horizon)
         jobs = ratio_order(with_columns(windows.problem, p=lengths, w=self._rate))
         self._rank = np.cumsum(p[jobs] > 0)[np.argsort(jobs)] - 1
         jobs = jobs[p[jobs] > 0]
-        columns = (column[jobs] for column in (lengths, ready, self._rate, self._pivot))
+        columns = (column[jobs] for column in (lengths, ready, self._rate, self._due))
         self._ranked = RankedJobs._make((*columns, ready[jobs].argsort(kind="stable")))
         self.by_release = jobs[self._ranked.by_release]
         self._scratch = Scratch(*np.zeros((4, len(p) + 1), np.int64))
@@ -59,7 +59,7 @@ class Rest:
         jobs, starts = jobs[can_end], soonest[can_end]
         together = np.empty(len(jobs), np.int64)
         _preemptive_bounds(self._ranked, self._scratch, self._rank[jobs], ends[can_end], together)
-        alone = self._rate[jobs] * (starts + windows.p[jobs] - self._pivot[jobs]).clip(0)
+        alone = self._rate[jobs] * (starts + windows.p[jobs] - self._due[jobs]).clip(0)
         delays = (together - alone.sum(axis=1)).clip(0)
         bounds = np.full(len(ends), too_dear)
         bounds[can_end] = costs[can_end] + windows.cost(jobs, starts).sum(axis=1) + delays

@@ -6,6 +6,7 @@ import numpy as np
 
 from bnc.algorithms.positional.rest import Rest
 from bnc.engine import dominance
+from bnc.engine.layers import LayeredSearch, Links
 from bnc.engine.run import Run
 from bnc.model.constraints.setups import START
 from bnc.support.arrays import Flags, Ints
@@ -33,51 +34,57 @@ class PartialSchedules(NamedTuple):
         return PartialSchedules(*(column[rows] for column in self))
 
 
-class PositionalSearch:
-    """Each job starts as soon as it can, and one of zero length is in no set."""
+class PositionalSearch(LayeredSearch[PartialSchedules]):
+    """Each job starts as soon as it can, and one of zero length is in no set.
 
-    def __init__(self, run: Run) -> None:
+    It trims no layer, but gives up once the `seconds` or the memory are spent.
+    """
+
+    def __init__(self, run: Run, seconds: float) -> None:
+        super().__init__()
         self._run, self._windows, self._rest = run, run.windows, Rest(run.windows)
         windows, features = run.windows, run.windows.features_at_first_fit
         self._compares_same_jobs = run.may_use(dominance.SAME_JOBS, features - {"setups"})
         self._prefers_earlier = run.may_use(dominance.EARLIER_COMPLETION, features)
         self._bits = in_words(np.eye(len(windows.p), dtype=np.bool_))
         self._needs = in_words(windows.precedence.closure.T & (windows.p > 0))
+        is_called = windows.objective.function is not None and not windows.costs.table.size
+        self._step_seconds = SECONDS_PER_CALLED_STEP if is_called else SECONDS_PER_STEP
+        self._seconds_left = seconds
 
-    def search(self, seconds: float) -> None:
-        run, windows = self._run, self._windows
-        is_called = callable(run.problem.objective) and not windows.costs.table.size
-        step_seconds = SECONDS_PER_CALLED_STEP if is_called else SECONDS_PER_STEP
-        state_bytes = BYTES_PER_STATE + BYTES_PER_WORD * self._bits.shape[1]
+    def search(self) -> None:
+        run = self._run
         run.enter("positional-search")
-        layer, trail, held = self._root(), list[tuple[Ints, Ints]](), 0
-        for left in range(len(self._rest.by_release), 0, -1):
-            seconds -= SECONDS_PER_BATCH + len(layer.end) * left * step_seconds
-            if seconds < 0:
-                return
-            size = 1 + int(BATCH_SECONDS / (left * step_seconds))
-            children, least, states = [], run.objective, len(layer.end)
-            for first in range(0, len(layer.end), size):
-                run.check_limits()
-                batch, bound = self._extend(layer.only(slice(first, first + size)), first)
-                children.append(batch)
-                least, states = min(least, bound), states + len(batch.end)
-                if not run.budget.fits(held + states * state_bytes):
-                    return
-            run.raise_bound(least)
-            layer = self._undominated(
-                PartialSchedules(*map(np.concatenate, zip(*children, strict=True)))
-            )
-            if not len(layer.end):
-                break
-            trail.append((layer.last, layer.parent))
-            held += layer.last.nbytes + layer.parent.nbytes
-        else:
-            self._offer(trail, int(layer.cost.argmin()), int(layer.cost.min()))
-        run.raise_bound(run.objective)
+        if last := self.last_layer(self._root(), len(self._rest.by_release)):
+            order = self.steps_to(int(last.cost.argmin())).ravel()
+            if run.offer(np.append(np.flatnonzero(self._windows.p == 0), order)) != last.cost.min():
+                raise RuntimeError("the positional search has costed a schedule wrongly")
+        if self.is_exact:
+            run.raise_bound(run.objective)
+
+    def links(self, layer: PartialSchedules) -> Links:
+        return layer.parent, layer.last
+
+    def next_layer(self, layer: PartialSchedules, depth: int) -> PartialSchedules | None:
+        run, left = self._run, len(self._rest.by_release) - depth
+        self._seconds_left -= SECONDS_PER_BATCH + len(layer.end) * left * self._step_seconds
+        if self._seconds_left < 0:
+            return None
+        size = 1 + int(BATCH_SECONDS / (left * self._step_seconds))
+        state_bytes = BYTES_PER_STATE + BYTES_PER_WORD * self._bits.shape[1]
+        batches, least, states = [], run.objective, len(layer.end)
+        for first in range(0, len(layer.end), size):
+            run.check_limits()
+            batch, bound = self._extend(layer.only(slice(first, first + size)), first)
+            batches.append(batch)
+            least, states = min(least, bound), states + len(batch.end)
+            if not run.budget.fits(self.held + states * state_bytes):
+                return None
+        run.raise_bound(least)
+        return self._undominated(PartialSchedules(*map(np.concatenate, zip(*batches, strict=True))))
 
     def _root(self) -> PartialSchedules:
-        """Jobs of zero length start out charged at their earliest, and later for their delay."""
+        """It has the cost of each job of zero length at its earliest. Delays are added later."""
         jobs, zero = np.flatnonzero(self._windows.p == 0), np.zeros(1, np.int64)
         cost = self._windows.cost(jobs, self._windows.earliest[jobs]).sum(keepdims=True)
         return PartialSchedules(0 * self._bits[:1], zero, cost, zero + START, zero)
@@ -91,8 +98,9 @@ class PositionalSearch:
         by_cost = np.lexsort((layer.end, layer.cost))
         ranks = np.lexsort((layer.end[by_cost], *keys[by_cost].T))
         rows = by_cost[ranks]
-        # By rising end, a state stays if it ranks below all its rivals so far. Those of one set
-        # are moved below all the sets before, so that one running minimum serves them all.
+        # The rows are sorted by set and end, and `ranks` holds their ranks by cost. A state
+        # stays if it is cheaper than all before it in its set. Each set's ranks are shifted below
+        # those of the sets before, so that one running minimum serves them all.
         ranks[1:] -= len(rows) * np.diff(keys[rows], axis=0).any(axis=1).cumsum()
         return layer.only(rows[ranks == np.minimum.accumulate(ranks)])
 
@@ -118,22 +126,13 @@ class PositionalSearch:
         return self._with_milestones(children), int(bounds.min())
 
     def _with_milestones(self, layer: PartialSchedules) -> PartialSchedules:
-        """Charge the delay of each job of zero length whose last predecessor has just ended."""
+        """Cost the delay of each job of zero length whose last predecessor has just ended."""
         windows, is_in_time = self._windows, np.ones(len(layer.end), np.bool_)
         for j in np.flatnonzero(windows.zero_length_with_precedence).tolist():
             is_freed = windows.precedence.closure[layer.last, j]
             is_freed &= ~(self._needs[j] & ~layer.done).any(axis=1)
             starts = layer.end[is_freed].clip(windows.earliest[j], windows.latest[j])
             is_in_time[is_freed] &= layer.end[is_freed] <= starts
-            charged = windows.cost(j, windows.earliest[j : j + 1])
-            layer.cost[is_freed] += windows.cost(j, starts) - charged
+            at_earliest = windows.cost(j, windows.earliest[j : j + 1])
+            layer.cost[is_freed] += windows.cost(j, starts) - at_earliest
         return layer.only(is_in_time)
-
-    def _offer(self, trail: list[tuple[Ints, Ints]], row: int, cost: int) -> None:
-        backwards = []
-        for last, parent in reversed(trail):
-            backwards.append(last[row])
-            row = parent[row]
-        order = np.array([*np.flatnonzero(self._windows.p == 0), *reversed(backwards)])
-        if self._run.offer(order) != cost:
-            raise RuntimeError("the positional search has costed a schedule wrongly")

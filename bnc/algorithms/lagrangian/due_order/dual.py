@@ -10,29 +10,25 @@ from collections.abc import Generator, Iterator
 from bnc.algorithms.lagrangian.due_order import beam
 from bnc.algorithms.lagrangian.due_order.ascent import Ascent
 from bnc.algorithms.lagrangian.due_order.best_paths import BestPaths
-from bnc.algorithms.lagrangian.due_order.network import RibbonNetwork
+from bnc.algorithms.lagrangian.due_order.effort import DueOrderEffort
+from bnc.algorithms.lagrangian.due_order.layers import Layers
+from bnc.algorithms.lagrangian.due_order.network import RangeNetwork
 from bnc.algorithms.lagrangian.due_order.splitting import most_repeated, split
-from bnc.algorithms.lagrangian.due_order.stages import Stages
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.engine.run import Run
 from bnc.support.arrays import Floats, Ints
 
-# In bytes. With more, the sweeps would keep a time limit waiting.
-FIRST_ROOM, ROOM_GROWTH, MOST_ROOM = 2**28, 2, 2**30
-# Ties can keep a network from shrinking to its room. It may take so many times as much.
-OVERFLOW = 1.5
+ROOM_GROWTH = 2
 # A split can double a network, and its core or its pruned self stands beside it.
-ROOMS_IN_MEMORY = 3 * OVERFLOW
-# Of the time of the dual before it.
-BEAM_SHARE = 0.2
+NETWORKS_IN_MEMORY = 3
 
 
 class DueOrderDual:
     """The bound for one run, improved a little at a time, and the schedules found on the way."""
 
-    def __init__(self, run: Run, cumulative_prices: Floats | None) -> None:
-        self._run, self._stages = run, Stages(run.windows)
-        self._ascent, self._work = Ascent(run, self._stages, cumulative_prices), self._refine()
+    def __init__(self, run: Run, layers: Layers, cumulative_prices: Floats | None) -> None:
+        self._run, self._layers, self._effort = run, layers, run.tuning[DueOrderEffort]
+        self._ascent, self._work = Ascent(run, layers, cumulative_prices), self._refine()
         self.is_over, self._spent = False, 0.0
 
     def improve(self, seconds: float) -> None:
@@ -50,13 +46,14 @@ class DueOrderDual:
 
         Other stages may then take the memory, so it never yields while it holds `BestPaths`.
         """
-        ascent, network = self._ascent, self._stages.network()
-        room, most_room = FIRST_ROOM, min(self._run.budget.spare / ROOMS_IN_MEMORY, MOST_ROOM)
+        ascent, effort, network = self._ascent, self._effort, self._layers.network()
+        fitting = self._run.budget.spare / (NETWORKS_IN_MEMORY * effort.overflow)
+        room, most_room = effort.first_room, min(fitting, effort.most_room)
         yield network.pruning_seconds
         paths = ascent.evaluated(network, ascent.multipliers)
         if self._run.proved:
             return
-        network = paths.pruned(ascent.threshold)
+        network = self._pruned(paths, math.inf)
         del paths
         while True:
             network, multipliers = yield from self._refine_within(network, min(room, most_room))
@@ -66,39 +63,41 @@ class DueOrderDual:
             room *= ROOM_GROWTH
 
     def _refine_within(
-        self, network: RibbonNetwork, room: float
-    ) -> Generator[float, None, tuple[RibbonNetwork, Ints]]:
+        self, network: RangeNetwork, room: float
+    ) -> Generator[float, None, tuple[RangeNetwork, Ints]]:
         """Up to the tentative bound. Return the last network without one, and its multipliers."""
-        ascent = self._ascent
+        ascent, effort = self._ascent, self._effort
         while True:
             began, paths = self._spent, (yield from ascent.solve(network))
             if ascent.tentative_bound == UNREACHABLE:
                 whole = network, ascent.multipliers
             if paths.value <= ascent.threshold:
-                self._search(paths, BEAM_SHARE * (self._spent - began))
+                self._search(paths, effort.beam_share * (self._spent - began))
             if paths.value > ascent.threshold:
                 return whole
             network = self._pruned(paths, room)
             del paths
             yield network.pruning_seconds
-            if network.size > OVERFLOW * room:
+            if network.size > effort.overflow * room:
                 return whole
-            network = split(network, most_repeated(self._stages, ascent.paths, network))
+            watched = most_repeated(self._layers, ascent.paths, network, effort.margin)
+            network = split(network, watched)
 
     def _search(self, paths: BestPaths, seconds: float) -> None:
-        run, stages = self._run, self._stages
-        width = beam.width_for(len(stages.p), seconds)
+        run, layers = self._run, self._layers
+        width = beam.width_for(len(layers.p), seconds, self._effort)
         places = beam.search(paths, self._ascent.threshold, width, run.check_limits)
         if places is not None:
-            run.offer(stages.order(places))
-        self._spent += beam.seconds_for(len(stages.p), width)
+            run.offer(layers.order(places))
+        self._spent += beam.seconds_for(len(layers.p), width)
 
-    def _pruned(self, paths: BestPaths, room: float) -> RibbonNetwork:
-        ascent = self._ascent
-        network = paths.pruned(ascent.threshold)
-        if network.size <= room:
-            return network
-        threshold = paths.threshold_for(int(network.nodes * room / network.size))
-        ascent.tentative_bound = min(max(threshold, paths.value), ascent.threshold) + 1
-        del network
-        return paths.pruned(ascent.threshold)
+    def _pruned(self, paths: BestPaths, room: float) -> RangeNetwork:
+        """Under a lower tentative bound, if it would not fit its room."""
+        ascent, least_gap = self._ascent, self._effort.least_gap
+        survivors = paths.survivors(ascent.threshold, least_gap)
+        if survivors.size > room:
+            threshold = paths.threshold_for(int(len(survivors.nodes) * room / survivors.size))
+            ascent.tentative_bound = min(max(threshold, paths.value), ascent.threshold) + 1
+            del survivors
+            survivors = paths.survivors(ascent.threshold, least_gap)
+        return survivors.network()

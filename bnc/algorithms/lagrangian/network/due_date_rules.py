@@ -19,6 +19,16 @@ FIRST, GAP, GAP_STOP, STOP = range(4)
 EMMONS_ROUNDS = 3
 
 
+def most_undone_work(p: Ints, due: Ints) -> Ints:
+    """For each of these jobs by due date, the most work due sooner that can follow it if on time.
+
+    That work must wait for the next tardy job, and the machine is not idle until then. The tardy
+    job ends after some due date and follows only jobs due by then, which bounds the work.
+    """
+    overrun = p.cumsum() - due
+    return np.maximum.accumulate(np.where(overrun > 0, overrun + p.max() - 1, 0)[::-1])[::-1]
+
+
 def needed_spans(windows: TimeWindows, jobs: Ints, urgency: Ints, rules: ScopeChoice) -> Ints:
     """For the `jobs` that need the machine. Without `urgency`, all optima must stay."""
     spans = np.zeros((4, len(jobs)), np.int64)
@@ -31,11 +41,8 @@ def needed_spans(windows: TimeWindows, jobs: Ints, urgency: Ints, rules: ScopeCh
     # Besides those that are due later, only a job that runs across the due date can follow.
     most_after = work - work_before - p + p.max() - 1
     spans[FIRST] = np.maximum(np.minimum(due, work) - most_after - p, 0)
-    # If a job on time starts before some more urgent work, that work must wait for the first tardy
-    # job. This ends after some due date and follows only jobs due by then, which bounds that work.
-    overrun = (work_before + p - due)[by_due]
     undone = np.empty_like(p)
-    undone[by_due[::-1]] = np.maximum.accumulate(((overrun + p.max() - 1) * (overrun > 0))[::-1])
+    undone[by_due] = most_undone_work(p[by_due], due[by_due])
     spans[FIRST] = np.maximum(spans[FIRST], np.minimum(work_before - undone, due + 1 - p))
     spans[GAP], spans[GAP_STOP], spans[STOP] = work_before + 1, due - p + 1, work - p + 1
     if rules.allows(dominance.EMMONS, windows.features):

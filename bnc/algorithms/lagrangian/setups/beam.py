@@ -1,11 +1,11 @@
 """One search over sets of jobs, which keeps the best labels of each size."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
+from bnc.algorithms.lagrangian.setups import SetupEffort
 from bnc.algorithms.lagrangian.setups.costs import SetupCosts
 from bnc.algorithms.lagrangian.setups.labels import (
     AT,
@@ -20,13 +20,15 @@ from bnc.algorithms.lagrangian.setups.labels import (
     RANK,
     STEPS,
     Delays,
-    Guide,
     NewLabels,
+    Pruning,
     extend,
     revalue,
 )
 from bnc.algorithms.lagrangian.setups.network import BASE, SLOT, SOURCE
 from bnc.algorithms.lagrangian.setups.relaxation import SetupRelaxation
+from bnc.engine.layers import LayeredSearch, Links
+from bnc.engine.run import Run
 from bnc.support.arrays import Ints
 from bnc.support.bitsets import MIXER
 from bnc.support.jit.simd import SHORT_WIDTH as WIDTH
@@ -36,11 +38,11 @@ from bnc.windows.time_windows import TimeWindows
 SECONDS_PER_STEP, SECONDS_PER_LABEL, SECONDS_PER_LAYER = 5e-8, 1.2e-7, 8e-5
 # The kernel returns after so many steps, so that the search can be stopped.
 STEPS_PER_CALL = 2_000_000
-FIRST_CAPACITY = 1000
-# Between two narrowings, a layer holds up to so many times the width.
+# Between two trimmings, a layer holds up to so many times the width.
 SLACK = 1.5
 # Sorting a layer of this size still takes under a second.
 WIDEST = 12_000_000
+BYTES_PER_LINK = 12
 # Path values fit in 32 bits.
 HIGHEST_VALUE = 2**32
 
@@ -66,100 +68,99 @@ def _delays(windows: TimeWindows, jobs: Ints) -> Delays:
     return Delays(costs.late[jobs], is_bounded, movable_from, costs.pivot[jobs] - p)
 
 
-def guide_of(relaxation: SetupRelaxation, windows: TimeWindows) -> Guide:
+def pruning_of(relaxation: SetupRelaxation, windows: TimeWindows) -> Pruning:
     multipliers, network = relaxation.revalue(), relaxation.network
     count = len(network.cells) - 2
     cell_of = np.full(len(network.values) // WIDTH, count, np.int32)
     cell_of[network.cells[:count, SLOT] // WIDTH] = np.arange(count)
     delays = _delays(windows, relaxation.jobs)
-    return Guide(network, cell_of, multipliers, delays, relaxation.rewards(), relaxation.scale)
+    return Pruning(network, cell_of, multipliers, delays, relaxation.rewards(), relaxation.scale)
 
 
 def widest(costs: SetupCosts, budget: MemoryBudget) -> int:
-    """A layer, its parents and a sorted copy are held at once. The other half is for the trail."""
+    """A layer, its parents and a sorted copy are held at once. The other half is for the links."""
     label_bytes = 8 * (JOBS + costs.ancestors.shape[1]) + 16
     return int(min(budget.spare / 2 / (label_bytes * (2 + SLACK)), WIDEST))
 
 
-def search(
-    costs: SetupCosts,
-    guide: Guide,
-    threshold: int,
-    width: int,
-    budget: MemoryBudget,
-    check_limits: Callable[[], None],
-) -> Outcome:
-    """Seek the best schedule whose path is worth at most `threshold`."""
-    n, rewards = len(costs.ancestors), int(guide.multipliers.sum())
-    most = min(max(threshold - rewards, -HIGHEST_VALUE), HIGHEST_VALUE)
-    worst = whole = (most + 1 << END_BITS) - 1
-    parents = np.zeros((1, JOBS + costs.ancestors.shape[1]), np.int64)
-    parents[0, LAST], parents[0, AT] = n, guide.network.states[SOURCE, BASE]
-    trail, trail_bytes, seconds = [], 0, 0.0
-    layer = NewLabels(
-        parents,
-        np.empty(0, np.int32),
-        np.empty(n, np.int32),
-        np.full(costs.fixed.shape, -1),
-        0,
-        parents[0],
-    )
-    for size in range(n):
-        room = (budget.spare / 2 - trail_bytes) / (12 * min(n - size, 8))
-        labels, cut, steps = _next_layer(
-            costs, guide, parents, layer, whole, max(min(width, int(room)), 1), check_limits
+class LabelBeam(LayeredSearch[Ints]):
+    """Seeks the best schedule whose path is worth at most `threshold`. It trims by rank."""
+
+    def __init__(
+        self,
+        run: Run,
+        costs: SetupCosts,
+        pruning: Pruning,
+        threshold: int,
+        width: int,
+        budget: MemoryBudget,
+    ) -> None:
+        super().__init__()
+        self._run, self._costs, self._pruning = run, costs, pruning
+        self._width, self._budget, self._seconds = width, budget, 0.0
+        self._all_multipliers, n = int(pruning.multipliers.sum()), len(costs.ancestors)
+        most = min(max(threshold - self._all_multipliers, -HIGHEST_VALUE), HIGHEST_VALUE)
+        self._worst_rank = (most + 1 << END_BITS) - 1
+        self._root = root = np.zeros((1, JOBS + costs.ancestors.shape[1]), np.int64)
+        root[0, LAST], root[0, AT] = n, pruning.network.states[SOURCE, BASE]
+        self._latest, self._cheapest = np.empty(n, np.int32), np.full(costs.fixed.shape, -1)
+        self._parents_so_far = 0
+
+    def search(self) -> Outcome:
+        last = self.last_layer(self._root, len(self._costs.ancestors))
+        steps = np.empty((0, 2), np.int64)
+        if last is not None:
+            steps = self.steps_to(int(last[:, COST].argmin()))
+        least_dropped = UNREACHABLE
+        if not self.is_exact:
+            least_dropped = (int(self.least_dropped) >> END_BITS) + self._all_multipliers
+        return Outcome(steps[:, 0], steps[:, 1], least_dropped, self._seconds)
+
+    def links(self, layer: Ints) -> Links:
+        return tuple(layer[:, column].astype(np.int32) for column in (PARENT, LAST, END))
+
+    def next_layer(self, layer: Ints, depth: int) -> Ints:
+        pruning, layers_ahead = self._pruning, min(len(self._costs.ancestors) - depth, 8)
+        room = (self._budget.spare / 2 - self.held) / (BYTES_PER_LINK * layers_ahead)
+        labels, steps = self._children(layer, max(min(self._width, int(room)), 1))
+        self._parents_so_far += len(layer)
+        labels = _by_sets(labels, self._costs)
+        if len(pruning.rewards):
+            revalue(labels, pruning.rewards, pruning.scale, self._all_multipliers)
+        self._seconds += (
+            SECONDS_PER_LAYER + steps * SECONDS_PER_STEP + len(labels) * SECONDS_PER_LABEL
         )
-        layer = layer._replace(offset=layer.offset + len(parents))
-        parents, worst = _by_sets(labels, costs), min(worst, cut)
-        if len(guide.rewards):
-            revalue(parents, guide.rewards, guide.scale, rewards)
-        trail.append(parents[:, : END + 1].astype(np.int32))
-        trail_bytes += trail[-1].nbytes
-        seconds += SECONDS_PER_LAYER + steps * SECONDS_PER_STEP + len(parents) * SECONDS_PER_LABEL
-        if not len(parents):
-            break
-    path, label = [], int(parents[:, COST].argmin()) if len(parents) else 0
-    for steps_back in reversed(trail) if len(parents) else ():
-        path.append(steps_back[label])
-        label = int(steps_back[label, PARENT])
-    rows = np.array(path, np.int64).reshape(-1, END + 1)
-    least_dropped = UNREACHABLE if worst == whole else (worst >> END_BITS) + rewards
-    return Outcome(rows[:, LAST], rows[:, END], least_dropped, seconds)
+        return labels
 
+    def _children(self, parents: Ints, width: int) -> tuple[Ints, int]:
+        """The best of them, and the kernel's steps."""
+        counters, labels, worst = np.zeros(3, np.int64), parents[:0], self._worst_rank
+        capacity = int(min(4 * len(parents), SLACK * width))
+        capacity += self._run.tuning[SetupEffort].first_capacity
+        while counters[EXTENDED] < len(parents):
+            if capacity > len(labels):
+                new = self._with_room(labels[: counters[MADE]], capacity, counters)
+                labels = new.labels
+            pause_at = counters[STEPS] + STEPS_PER_CALL
+            has_room = extend(self._costs, self._pruning, parents, new, worst, pause_at)
+            self._run.check_limits()
+            count = int(counters[MADE])
+            if count > width and (not has_room or counters[EXTENDED] == len(parents)):
+                ranks = labels[:count, RANK].copy()
+                kept = self.trim(np.arange(count), ranks, width)
+                # Labels that are no better than one just dropped need not even be made.
+                worst = int(np.delete(ranks, kept).min()) - 1
+                labels[:width], counters[MADE] = labels.take(kept, axis=0), width
+            elif not has_room:
+                capacity = max(min(2 * capacity, int(SLACK * width)), capacity + capacity // 8 + 1)
+        return labels[: counters[MADE]], int(counters[STEPS])
 
-def _next_layer(
-    costs: SetupCosts,
-    guide: Guide,
-    parents: Ints,
-    layer: NewLabels,
-    worst: int,
-    width: int,
-    check_limits: Callable[[], None],
-) -> tuple[Ints, int, int]:
-    """The labels; a rank such that only those from it on are cut off, if any; and the steps."""
-    counters, labels, cut = np.zeros(3, np.int64), parents[:0], worst
-    capacity = int(min(4 * len(parents), SLACK * width)) + FIRST_CAPACITY
-    while counters[EXTENDED] < len(parents):
-        if capacity > len(labels):
-            made = labels[: counters[MADE]]
-            labels = np.empty((capacity, parents.shape[1]), np.int64)
-            labels[: len(made)] = made
-            layer = layer._replace(
-                labels=labels, rival=np.empty(capacity, np.int32), counters=counters
-            )
-        has_room = extend(costs, guide, parents, layer, cut, counters[STEPS] + STEPS_PER_CALL)
-        check_limits()
-        count = int(counters[MADE])
-        if count > width and (not has_room or counters[EXTENDED] == len(parents)):
-            ranks = labels[:count, RANK].copy()
-            cut = int(np.partition(ranks, width)[width]) - 1
-            kept = np.flatnonzero(ranks <= cut + 1)
-            # Of those that tie at the edge, only as many stay as there is room for.
-            kept = np.delete(kept, np.flatnonzero(ranks[kept] > cut)[: len(kept) - width])
-            labels[:width], counters[MADE] = labels.take(kept, axis=0), width
-        elif not has_room:
-            capacity = max(min(2 * capacity, int(SLACK * width)), capacity + capacity // 8 + 1)
-    return labels[: counters[MADE]], cut, int(counters[STEPS])
+    def _with_room(self, made: Ints, capacity: int, counters: Ints) -> NewLabels:
+        labels, rival = np.empty((capacity, made.shape[1]), np.int64), np.empty(capacity, np.int32)
+        labels[: len(made)] = made
+        return NewLabels(
+            labels, rival, self._latest, self._cheapest, self._parents_so_far, counters
+        )
 
 
 def _by_sets(labels: Ints, costs: SetupCosts) -> Ints:

@@ -1,6 +1,6 @@
 """What the network with set-ups knows of the jobs. Its times are completions."""
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,9 +10,8 @@ from bnc.model.constraints.setups import START
 from bnc.support.arrays import Flags, Ints
 from bnc.support.bitsets import in_words
 from bnc.support.jit.simd import SHORT_WIDTH as WIDTH
+from bnc.support.jit.simd import Shorts
 from bnc.windows.time_windows import TimeWindows
-
-Shorts: TypeAlias = Any
 
 # Values of paths take 32 bits. A path's value stays between FLOOR and NO_PATH, and neither a
 # cost nor a multiplier gets past LIMIT, so no sum of them overflows.
@@ -39,7 +38,7 @@ class SetupCosts(NamedTuple):
     ancestors: Ints
     """The set of each job's predecessors."""
     lead: Ints
-    """Nothing that can follow job j needs over `lead[i, j]` more of a set-up after job i."""
+    """Whichever job is next, its set-up after job i exceeds that after job j by at most this."""
     swap: Ints
     """If job j follows job i and they trade places, j ends by `swap[i, j]` after i did.
 
@@ -56,15 +55,8 @@ def setup_costs(
     setups = windows.setups
     assert setups is not None
     ratio = windows.costs.late / np.maximum(grid.p, 1)
-    jobs, least = (
-        np.lexsort(
-            (
-                -ratio,
-                np.where(windows.costs.pivot > 0, windows.costs.pivot, windows.latest + grid.p),
-            )
-        ),
-        grid.least_costs(),
-    )
+    due = np.where(windows.costs.pivot > 0, windows.costs.pivot, windows.latest + grid.p)
+    jobs, least = np.lexsort((-ratio, due)), grid.least_costs()
     # Precedence can leave a job no start. Then no label gets far, whatever it costs.
     jobs, least = jobs[grid.p[jobs] > 0], least * grid.allowed.any(axis=1)
     n, p, offset = len(jobs), grid.p[jobs], int(least.sum())
@@ -106,7 +98,11 @@ def _leads(lag: Ints, i: int) -> Ints:
 
 
 def _swaps(lag: Ints, lead: Ints) -> Ints:
-    """Whatever comes before and after. Two jobs of one family can always trade places."""
+    """Two jobs may trade places if that delays no other, whatever comes before and after.
+
+    That always holds within a family. Without this rule, a family's short jobs would take turns in
+    the paths at no cost, and gaps would be near 10%.
+    """
     n = len(lead)
     is_other = ~np.eye(n + 1, n, dtype=np.bool_)
     shift = np.array(

@@ -2,7 +2,8 @@
 
 Labels with the same jobs are extended together, in the order in which they would rank at equal
 cost. So all rivals of a new label are made with it, and no hash table is needed to find them.
- These are the kernels; `beam` holds their memory.
+
+These are the kernels; `beam` holds their memory.
 """
 
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.algorithms.lagrangian.network.costs import FixedPoint
-from bnc.algorithms.lagrangian.setups.costs import NO_PATH, SetupCosts, Shorts
+from bnc.algorithms.lagrangian.setups.costs import NO_PATH, SetupCosts
 from bnc.algorithms.lagrangian.setups.network import (
     BASE,
     FIRST_ARC,
@@ -24,6 +25,7 @@ from bnc.support.arrays import Ints
 from bnc.support.bitsets import are_equal
 from bnc.support.jit.compilation import inner_kernel, kernel_part
 from bnc.support.jit.simd import SHORT_WIDTH as WIDTH
+from bnc.support.jit.simd import Shorts
 
 NONE = -1
 # Columns of the labels. The network's value for a label is AT this place, and VALUE is its path's
@@ -48,8 +50,8 @@ class Delays(NamedTuple):
     """And from this time on, it saves its `rate` by that."""
 
 
-class Guide(NamedTuple):
-    """What prunes labels."""
+class Pruning(NamedTuple):
+    """The network's values bound what follows a label, and the `delays` compare two labels."""
 
     network: SetupNetwork
     cell_of: Shorts
@@ -80,7 +82,7 @@ Rates = tuple[int, int, int]
 
 @inner_kernel
 def extend(
-    costs: SetupCosts, guide: Guide, parents: Ints, layer: NewLabels, worst: int, pause_at: int
+    costs: SetupCosts, pruning: Pruning, parents: Ints, layer: NewLabels, worst: int, pause_at: int
 ) -> bool:
     """Make the labels up to the rank `worst`, until so many steps are done. False if full."""
     labels, counters = layer.labels, layer.counters
@@ -88,7 +90,7 @@ def extend(
         first = stop = counters[EXTENDED]
         while stop < len(parents) and are_equal(parents[stop, JOBS:], parents[first, JOBS:]):
             stop += 1
-        rates = _rates(guide.delays, parents[first:stop])
+        rates = _rates(pruning.delays, parents[first:stop])
         _drop_dominated(costs, parents[first:stop], rates)
         kept = made = counters[MADE]
         for j in range(len(layer.latest)):
@@ -96,7 +98,7 @@ def extend(
         for parent in range(first, stop):
             if parents[parent, RANK] != DROPPED and made != NONE:
                 made = _extend_one(
-                    costs, guide, parents, (first, parent), layer, made, worst, rates
+                    costs, pruning, parents, (first, parent), layer, made, worst, rates
                 )
         if made == NONE:
             return False
@@ -156,7 +158,7 @@ def _wins_ties(label: Ints, other: Ints) -> bool:
 @kernel_part
 def _extend_one(
     costs: SetupCosts,
-    guide: Guide,
+    pruning: Pruning,
     parents: Ints,
     rows: tuple[int, int],
     layer: NewLabels,
@@ -168,10 +170,10 @@ def _extend_one(
 
     `rows` are those of the first parent with these jobs, and of this one.
     """
-    (states, _, cells, _, arcs, heads, values, _), (first, row) = guide.network, rows
+    (states, _, cells, _, arcs, heads, values, _), (first, row) = pruning.network, rows
     parent = parents[row]
     lane, most = parent[END] & (WIDTH - 1), min((worst >> END_BITS) - parent[VALUE], NO_PATH - 1)
-    cell = np.uint64(guide.cell_of[np.uint64(parent[AT] // WIDTH)])
+    cell = np.uint64(pruning.cell_of[np.uint64(parent[AT] // WIDTH)])
     stop = np.uint64(cells[cell + np.uint64(1), FIRST_ARC])
     for arc in range(np.uint64(cells[cell, FIRST_ARC]), stop):
         at = arcs[arc, TARGET] + lane
@@ -184,7 +186,7 @@ def _extend_one(
         awaited = 0
         for word in range(costs.ancestors.shape[1]):
             awaited |= costs.ancestors[j, word] & ~parent[JOBS + word]
-        own = guide.delays.rate[j]
+        own = pruning.delays.rate[j]
         others = rates[0] - own if rates[0] != NONE else NONE, max(rates[1] - own, 0), rates[2]
         while not awaited and values[at] <= most:
             layer.counters[STEPS] += 1
@@ -210,18 +212,18 @@ def _extend_one(
                 label[JOBS + (j >> 6)] |= 1 << (j & 63)
                 label[PARENT], label[LAST], label[END], label[AT] = row, j, end, at
                 label[COST], label[RANK] = cost, rank
-                label[VALUE] = parent[VALUE] + costs.fixed[j, end] - guide.multipliers[j]
+                label[VALUE] = parent[VALUE] + costs.fixed[j, end] - pruning.multipliers[j]
                 layer.rival[made], layer.latest[j] = layer.latest[j], made
                 made += 1
-            if costs.waits[j, end] or not _can_wait(guide, at):
+            if costs.waits[j, end] or not _can_wait(pruning, at):
                 break
             at, end = at + 1, end + 1
     return made
 
 
 @kernel_part
-def _can_wait(guide: Guide, at: int) -> bool:
-    return bool(guide.network.cells[guide.cell_of[at // WIDTH], WAITS] >> (at % WIDTH) & 1)
+def _can_wait(pruning: Pruning, at: int) -> bool:
+    return bool(pruning.network.cells[pruning.cell_of[at // WIDTH], WAITS] >> (at % WIDTH) & 1)
 
 
 @kernel_part

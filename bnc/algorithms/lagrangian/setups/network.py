@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
-from bnc.algorithms.lagrangian.setups.costs import FLOOR, NO_PATH, NO_SWAP, SetupCosts, Shorts
+from bnc.algorithms.lagrangian.setups.costs import FLOOR, NO_PATH, NO_SWAP, SetupCosts
 from bnc.support.arrays import Ints
 from bnc.support.jit.compilation import inner_kernel, kernel_part
 from bnc.support.jit.simd import ALL_SHORT as ALL
 from bnc.support.jit.simd import SHORT_WIDTH as WIDTH
 from bnc.support.jit.simd import (
+    Shorts,
     at_most,
     equal,
     least,
@@ -40,13 +41,14 @@ STATE, JOB, SLOT, FIRST_ARC, WAITS = range(5)
 TARGET, MASK = range(2)
 # Columns of the states. The value at time t lies at BASE + t, from the FIRST time to the STOP.
 BASE, FIRST, STOP, STATE_JOB = range(4)
+NO_VALUES = np.empty(0, np.int32)
 
 
 class SetupNetwork(NamedTuple):
     states: Shorts
     memory: Ints
     cells: Shorts
-    """In order of time. One more has no arcs, and the last of all ends those of that one."""
+    """In order of time. Two sentinels follow: a cell without arcs, and a row that ends its arcs."""
     blocks: Shorts
     """The first cell of each block."""
     arcs: Shorts
@@ -69,16 +71,9 @@ def sweep_seconds(arcs: int, cells: int, passes: int = 1) -> float:
     return (SECONDS_PER_ARC * arcs + SECONDS_PER_CELL * cells) * min(passes, USUAL_PASSES) + 2e-5
 
 
-def laid_out(
-    states: Shorts,
-    memory: Ints,
-    cells: Shorts,
-    blocks: Shorts,
-    arcs: Shorts,
-    heads: Shorts,
-    passes: int,
-) -> SetupNetwork:
-    """Give each state room for its values. So far, slots and targets are times."""
+def laid_out(draft: SetupNetwork) -> SetupNetwork:
+    """Give each state room for its values. In the draft, slots and targets are times."""
+    states, _, cells, _, arcs, heads, _, _ = draft
     cells[-2:] = 0, 0, 0, len(arcs), 0
     states[:, FIRST] &= -WIDTH
     states[:, STOP] = np.maximum((states[:, STOP] + WIDTH - 1) & -WIDTH, states[:, FIRST])
@@ -88,7 +83,7 @@ def laid_out(
     arcs[:, TARGET] += np.ascontiguousarray(states[:, BASE])[heads]
     values = aligned(int(stops[-1]) + 2 * WIDTH)
     values[:], values[stops[SOURCE] : stops[SINK]] = NO_PATH, 0
-    return SetupNetwork(states, memory, cells, blocks, arcs, heads, values, passes)
+    return draft._replace(values=values)
 
 
 def aligned(size: int) -> Shorts:
@@ -107,17 +102,14 @@ def whole_network(costs: SetupCosts) -> SetupNetwork:
     n, times = len(costs.lag) - 1, costs.fixed.shape[1]
     states = np.zeros((n + 2, 4), np.int32)
     states[:, STOP], states[:, STATE_JOB] = times, [n, n, *range(n)]
-    cells, blocks = (
-        np.empty((n * times // WIDTH + 3, 5), np.int32),
-        np.empty(times // WIDTH, np.int32),
-    )
+    cells = np.empty((n * times // WIDTH + 3, 5), np.int32)
+    blocks = np.empty(times // WIDTH, np.int32)
     arcs, heads = np.empty((_most_arcs(costs), 2), np.int32), np.empty(_most_arcs(costs), np.int32)
     count = _write_whole(costs, cells, blocks, arcs, heads)
     passes = -(-WIDTH // int(costs.lag.min(where=costs.lag > 0, initial=WIDTH)))
     memory = np.zeros((n + 2, costs.ancestors.shape[1]), np.int64)
-    return laid_out(
-        states, memory, cells[: blocks[-1] + 2], blocks, arcs[:count], heads[:count], passes
-    )
+    cells, arcs, heads = cells[: blocks[-1] + 2], arcs[:count], heads[:count]
+    return laid_out(SetupNetwork(states, memory, cells, blocks, arcs, heads, NO_VALUES, passes))
 
 
 @inner_kernel

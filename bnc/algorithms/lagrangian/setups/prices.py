@@ -9,9 +9,10 @@ from bnc.algorithms.lagrangian.precedence.prices import (
     set_prices,
 )
 from bnc.algorithms.lagrangian.precedence.segments import cut_segments, with_segments
-from bnc.algorithms.lagrangian.setups.costs import LIMIT, NO_PATH, SetupCosts, Shorts
+from bnc.algorithms.lagrangian.setups.costs import LIMIT, NO_PATH, SetupCosts
 from bnc.support.arrays import Flags, Ints
 from bnc.support.jit.compilation import inner_kernel
+from bnc.support.jit.simd import Shorts
 
 # No price is more than half of this, which still leaves the sums within 32 bits.
 PRICE_LIMIT = 4 * LIMIT

@@ -1,4 +1,4 @@
-"""Taking turns at the bound, at beams that grow, and at the heuristics, until one beam is whole."""
+"""The bound, growing beams and the heuristics take turns, until a beam drops nothing."""
 
 import math
 
@@ -15,7 +15,7 @@ from bnc.support.memory import TooLargeError
 
 # Pruning waits until the gap has shrunk to this share.
 PRUNING_GAP = 0.7
-# A refinement may multiply the network by this, and then takes about so many of today's rounds.
+# A refinement may multiply the network by this. It costs about so many rounds of the old dual.
 MOST_GROWTH, REFINEMENT_ROUNDS = 4, 6
 # The network and its pruned copy.
 BYTES_PER_ARC = 24
@@ -102,11 +102,10 @@ class Proof:
     def _search(self, width: int) -> None:
         run, relaxation = self._run, self._relaxation
         run.enter("label-search")
-        guide = beam.guide_of(relaxation, run.windows)
+        pruning = beam.pruning_of(relaxation, run.windows)
         budget = self._budget.less(relaxation.network.bytes)
-        jobs, ends, least_dropped, seconds = beam.search(
-            relaxation.costs, guide, relaxation.threshold, width, budget, run.check_limits
-        )
+        labels = beam.LabelBeam(run, relaxation.costs, pruning, relaxation.threshold, width, budget)
+        jobs, ends, least_dropped, seconds = labels.search()
         self._beam_seconds += seconds
         if len(jobs) and not relaxation.offer(jobs, ends - run.windows.p[relaxation.jobs[jobs]]):
             raise RuntimeError("the label search found a schedule that is not feasible")

@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.setups.costs import FLOOR, NO_PATH, Shorts
+from bnc.algorithms.lagrangian.setups.costs import FLOOR, NO_PATH
 from bnc.algorithms.lagrangian.setups.network import (
     BASE,
     FIRST,
     FIRST_ARC,
     JOB,
     MASK,
+    NO_VALUES,
     SINK,
     SLOT,
     SOURCE,
@@ -32,6 +33,7 @@ from bnc.support.jit.compilation import inner_kernel, kernel_part
 from bnc.support.jit.simd import ALL_SHORT as ALL
 from bnc.support.jit.simd import SHORT_WIDTH as WIDTH
 from bnc.support.jit.simd import (
+    Shorts,
     at_most,
     equal,
     load,
@@ -56,15 +58,9 @@ class Rule(NamedTuple):
     neighbourhoods: Ints
 
 
-class Draft(NamedTuple):
-    """The new network. A state's BASE refers to the `arrivals`."""
+class Workspace(NamedTuple):
+    """Until the new network is laid out, a state's BASE refers to the `arrivals`."""
 
-    states: Shorts
-    memory: Ints
-    cells: Shorts
-    blocks: Shorts
-    arcs: Shorts
-    heads: Shorts
     arrivals: Shorts
     """The value of the best path to each state and time, without its job."""
     first_child: Shorts
@@ -81,53 +77,52 @@ def refined(network: SetupNetwork, rule: Rule, growth: float) -> SetupNetwork | 
         int(growth * len(each)) + 64
         for each in (network.states, network.cells, network.arcs, network.values)
     )
-    draft = Draft(
-        np.empty((states, 4), np.int32),
-        np.empty((states + 1, network.memory.shape[1]), np.int64),
-        np.empty((cells + 2, 5), np.int32),
-        np.empty_like(network.blocks),
-        np.empty((arcs, 2), np.int32),
-        np.empty(arcs, np.int32),
-        np.empty(values, np.int32),
-        np.full(len(network.states), NONE, np.int32),
-        np.empty(states, np.int32),
-        np.array([0, 0, 0, 0, WIDTH]),
+    new = SetupNetwork(
+        states=np.empty((states, 4), np.int32),
+        memory=np.empty((states + 1, network.memory.shape[1]), np.int64),
+        cells=np.empty((cells + 2, 5), np.int32),
+        blocks=np.empty_like(network.blocks),
+        arcs=np.empty((arcs, 2), np.int32),
+        heads=np.empty(arcs, np.int32),
+        values=NO_VALUES,
+        passes=network.passes,
     )
-    if not _write(network, rule, draft):
+    work = Workspace(
+        arrivals=np.empty(values, np.int32),
+        first_child=np.full(len(network.states), NONE, np.int32),
+        sibling=np.empty(states, np.int32),
+        counts=np.array([0, 0, 0, 0, WIDTH]),
+    )
+    if not _write(network, rule, new, work):
         return None
-    states, cells, arcs = draft.counts[:3].tolist()
+    states, cells, arcs = work.counts[:3].tolist()
+    new = new._replace(states=new.states[:states], memory=new.memory[:states])
     return laid_out(
-        draft.states[:states],
-        draft.memory[:states],
-        draft.cells[: cells + 2],
-        draft.blocks,
-        draft.arcs[:arcs],
-        draft.heads[:arcs],
-        network.passes,
+        new._replace(cells=new.cells[: cells + 2], arcs=new.arcs[:arcs], heads=new.heads[:arcs])
     )
 
 
 @inner_kernel
-def _write(old: SetupNetwork, rule: Rule, new: Draft) -> bool:
-    """Follow the old network forwards in time. False if the draft is full."""
-    counts = new.counts
+def _write(old: SetupNetwork, rule: Rule, new: SetupNetwork, work: Workspace) -> bool:
+    """Follow the old network forwards in time. False if the new one is full."""
+    counts = work.counts
     for word in range(new.memory.shape[1]):
         new.memory[SOURCE, word] = new.memory[SINK, word] = 0
     for state in range(SINK + 1):
-        _child(old, state, new)
+        _child(old, state, new, work)
     _cover(new.states, SOURCE, 0, 1)
-    new.arrivals[new.states[SOURCE, BASE]] = 0
+    work.arrivals[new.states[SOURCE, BASE]] = 0
     for block in range(len(old.blocks)):
         first_cell, first_arc = counts[CELLS], counts[ARCS]
         new.blocks[block] = first_cell
         for _ in range(old.passes if block < len(old.blocks) - 1 else 0):
             counts[CELLS], counts[ARCS], counts[CHANGES] = first_cell, first_arc, 0
             for cell in range(old.blocks[block], old.blocks[block + 1]):
-                state = new.first_child[old.cells[cell, STATE]]
+                state = work.first_child[old.cells[cell, STATE]]
                 while state != NONE:
-                    if not _write_cell(old, cell, block * WIDTH, rule, new, state):
+                    if not _write_cell(old, cell, block * WIDTH, rule, new, work, state):
                         return False
-                    state = new.sibling[state]
+                    state = work.sibling[state]
             if not counts[CHANGES]:
                 break
     return True
@@ -135,13 +130,19 @@ def _write(old: SetupNetwork, rule: Rule, new: Draft) -> bool:
 
 @kernel_part
 def _write_cell(
-    old: SetupNetwork, cell: int, time: int, rule: Rule, new: Draft, state: int
+    old: SetupNetwork,
+    cell: int,
+    time: int,
+    rule: Rule,
+    new: SetupNetwork,
+    work: Workspace,
+    state: int,
 ) -> bool:
     """The share of an old cell that falls to a new state."""
-    counts, j, most = new.counts, old.cells[cell, JOB], rule.most
+    counts, j, most = work.counts, old.cells[cell, JOB], rule.most
     slot, first_arc = new.states[state, BASE] + time, counts[ARCS]
-    waits = _waits(old, cell, new.arrivals, slot, most) if old.cells[cell, WAITS] else 0
-    reached = load(new.arrivals, slot)
+    waits = _waits(old, cell, work.arrivals, slot, most) if old.cells[cell, WAITS] else 0
+    reached = load(work.arrivals, slot)
     total = minimum(reached + load(rule.fixed[j], time) - rule.multipliers[j], NO_PATH - 1)
     ends, spare = at_most(reached, NO_PATH - 1), spread_short(NO_PATH - 1)
     if most < NO_PATH:
@@ -158,12 +159,12 @@ def _write_cell(
         for word in range(new.memory.shape[1]):
             seen = new.memory[state, word] | (word == j >> 6) << (j & 63)
             new.memory[counts[STATES], word] = seen & rule.neighbourhoods[k, word]
-        child = _child(old, head, new)
+        child = _child(old, head, new, work)
         if child == NONE or counts[ARCS] == len(new.heads):
             return False
-        before = load(new.arrivals, new.states[child, BASE] + arrival)
+        before = load(work.arrivals, new.states[child, BASE] + arrival)
         after = select(mask, minimum(before, total), before)
-        store(new.arrivals, new.states[child, BASE] + arrival, after)
+        store(work.arrivals, new.states[child, BASE] + arrival, after)
         counts[CHANGES] += arrival < time + WIDTH and equal(after, before) != ALL
         _cover(new.states, child, arrival + lowest_bit(mask), arrival + WIDTH)
         new.arcs[counts[ARCS], TARGET], new.arcs[counts[ARCS], MASK] = arrival, mask
@@ -171,45 +172,38 @@ def _write_cell(
         counts[ARCS] += 1
     if waits or counts[ARCS] > first_arc:
         row = new.cells[counts[CELLS]]
-        row[STATE], row[JOB], row[SLOT], row[FIRST_ARC], row[WAITS] = (
-            state,
-            j,
-            time,
-            first_arc,
-            waits,
-        )
+        row[STATE], row[JOB], row[SLOT] = state, j, time
+        row[FIRST_ARC], row[WAITS] = first_arc, waits
         _cover(new.states, state, time, time + WIDTH + (waits >> (WIDTH - 1)))
         counts[CELLS] += 1
     return bool(counts[CELLS] + 2 < len(new.cells))
 
 
 @kernel_part
-def _child(old: SetupNetwork, parent: int, new: Draft) -> int:
+def _child(old: SetupNetwork, parent: int, new: SetupNetwork, work: Workspace) -> int:
     """The part of `parent` with the memory in the first free row. NONE if there is no room."""
-    fresh, state = int(new.counts[STATES]), int(new.first_child[parent])
+    fresh, state = int(work.counts[STATES]), int(work.first_child[parent])
     while state != NONE:
         if are_equal(new.memory[state], new.memory[fresh]):
             return state
-        state = new.sibling[state]
-    first, size = new.counts[ARRIVALS], old.states[parent, STOP] - old.states[parent, FIRST]
-    if fresh == len(new.states) or first + size + 2 * WIDTH > len(new.arrivals):
+        state = work.sibling[state]
+    first, size = work.counts[ARRIVALS], old.states[parent, STOP] - old.states[parent, FIRST]
+    if fresh == len(new.states) or first + size + 2 * WIDTH > len(work.arrivals):
         return NONE
     for at in range(first, first + size, WIDTH):
-        store(new.arrivals, at, spread_short(NO_PATH))
+        store(work.arrivals, at, spread_short(NO_PATH))
     row = new.states[fresh]
     row[BASE], row[STATE_JOB] = first - old.states[parent, FIRST], old.states[parent, STATE_JOB]
     row[FIRST], row[STOP] = old.states[parent, STOP], 0
-    new.sibling[fresh], new.first_child[parent] = new.first_child[parent], fresh
-    new.counts[STATES], new.counts[ARRIVALS] = fresh + 1, first + size
+    work.sibling[fresh], work.first_child[parent] = work.first_child[parent], fresh
+    work.counts[STATES], work.counts[ARRIVALS] = fresh + 1, first + size
     return fresh
 
 
 @kernel_part
 def _cover(states: Shorts, state: int, first: int, stop: int) -> None:
-    states[state, FIRST], states[state, STOP] = (
-        min(states[state, FIRST], first),
-        max(states[state, STOP], stop),
-    )
+    states[state, FIRST] = min(states[state, FIRST], first)
+    states[state, STOP] = max(states[state, STOP], stop)
 
 
 @kernel_part

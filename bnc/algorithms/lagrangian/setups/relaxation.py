@@ -8,14 +8,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.dual.r_algorithm import (
-    RAlgorithm,
-    begin_r_algorithm,
-    next_row,
-    take_step,
-)
+from bnc.algorithms.lagrangian.dual.driver import Round, stepper_from
+from bnc.algorithms.lagrangian.dual.r_algorithm import begin_r_algorithm
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
-from bnc.algorithms.lagrangian.precedence.prices import PrecedencePrices
+from bnc.algorithms.lagrangian.setups import SetupEffort
 from bnc.algorithms.lagrangian.setups.costs import (
     LIMIT,
     first_multipliers,
@@ -29,20 +25,11 @@ from bnc.algorithms.lagrangian.setups.refinement import Rule, refined
 from bnc.engine.grid import build_grid
 from bnc.engine.run import Run
 from bnc.support.arrays import Flags, Ints
-from bnc.support.jit.compilation import inner_kernel
 
-# The r-algorithm takes about a step for each multiplier to gain.
-STEPS_PER_ROUND = 25, 200
+# Pruning takes as long as so many sweeps. A refinement looks for cycles in so many paths.
 PRUNING_SWEEPS, PATHS_SEEN = 8, 40
 # A refinement first tries to add so many jobs to each neighbourhood, on average.
 ADDITIONS_PER_JOB = 2 / 3
-
-
-@inner_kernel
-def _take_step(
-    r_algorithm: RAlgorithm, prices: PrecedencePrices | None, value: int, length: int
-) -> bool:
-    return take_step(r_algorithm, prices, value, length)
 
 
 class SetupRelaxation:
@@ -85,11 +72,15 @@ class SetupRelaxation:
 
     def rounds(self) -> Iterator[int]:
         """Raise the bound for as long as the caller goes on, and yield it after each round."""
-        times = self.costs.fixed.shape[1]
+        run, times = self._run, self.costs.fixed.shape[1]
+        stepper = stepper_from(self._path_for_step, self._priced.prices)
+        steps = Round(self._steps_per_round(), 1, self._step_seconds())
         r_algorithm = begin_r_algorithm(self._multipliers, self.threshold, LIMIT, times)
-        while not (self._run.proved or r_algorithm.is_over):
-            self._run.enter("level-two")
-            self._take_steps(r_algorithm)
+        while not (run.proved or r_algorithm.is_over):
+            run.enter("level-two")
+            for _ in steps.take(r_algorithm, stepper, lambda: self.threshold, run.check_limits):
+                if run.proved:
+                    break
             self._multipliers = r_algorithm.multipliers.copy()
             if r_algorithm.is_over and r_algorithm.value < UNREACHABLE:
                 self.offer(*r_algorithm.paths()[0])
@@ -126,7 +117,7 @@ class SetupRelaxation:
         return self._run.offer_starts(all_starts) is not None
 
     def _steps_per_round(self) -> int:
-        return int(np.clip(len(self._multipliers), *STEPS_PER_ROUND))
+        return int(np.clip(len(self._multipliers), *self._run.tuning[SetupEffort].steps_per_round))
 
     def _step_seconds(self) -> float:
         return self.network.sweep_seconds + self._priced.seconds
@@ -137,16 +128,13 @@ class SetupRelaxation:
         own = self._priced.update(multipliers)
         return shortest_path(self.network, self.costs.fixed, own, jobs, ends)
 
-    def _take_steps(self, r_algorithm: RAlgorithm) -> None:
-        for _ in range(self._steps_per_round()):
-            row = next_row(r_algorithm)
-            jobs, times = r_algorithm.jobs[row], r_algorithm.starts[row]
-            value, length = self._shortest_path(r_algorithm.trial, jobs, times)
-            times[:length] -= self._p[jobs[:length]]
-            self._paths.append(jobs[:length].copy())
-            self._run.raise_bound(self.scale.bound(value))
-            if _take_step(r_algorithm, self._priced.prices, value, length) or self._run.proved:
-                return
+    def _path_for_step(self, multipliers: Ints, jobs: Ints, times: Ints) -> tuple[int, int]:
+        """The shortest path, with starts for its times. Its bound counts at once."""
+        value, length = self._shortest_path(multipliers, jobs, times)
+        times[:length] -= self._p[jobs[:length]]
+        self._paths.append(jobs[:length].copy())
+        self._run.raise_bound(self.scale.bound(value))
+        return value, length
 
     def _rebuild(self, remembers: Flags, growth: float) -> bool:
         multipliers = self.revalue()

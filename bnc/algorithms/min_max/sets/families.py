@@ -1,8 +1,11 @@
 """Groups of several jobs, whose set-ups need not obey the triangle inequality.
 
-A group is a *bridge* between two others, if the set-ups into and out of it are shorter than the
-direct one. Then it can pay to keep one of its jobs back, and the rules on batches fail. They hold
-again in the relaxation in which any bridge can be crossed without a job.
+Group b is a *bridge* from a to c, if the set-ups a → b and b → c are together shorter than a → c.
+It can then pay to keep a job of b back, only to run it between a and c. So the rules of `states`
+that gather a group's jobs into batches do not hold for b.
+
+They hold again in a relaxation with *free bridges*: there the set-up a → c is cut down to that sum,
+as if the machine could pass through b without running a job of it.
 """
 
 from itertools import pairwise
@@ -20,7 +23,7 @@ MOST_TIMED_JOBS = 3000
 
 
 def batched_groups(jobs: TimedJobs) -> Flags:
-    """Those that are no bridge, and need no set-up within. A job that may not pause voids it."""
+    """Those that are no bridge, and need no set-up within. None are if some job may not pause."""
     is_batched = np.zeros(len(jobs.between) - 1, np.bool_)
     for group in _families(jobs):
         is_batched[group] = not _is_bridged(jobs.between, group).any()

@@ -1,9 +1,11 @@
 """A Lagrangian bound for the search over sets: paths that may skip and repeat jobs.
 
-A path runs each job within its window, never repeats one with only another between, and earns a
-*prize* for each. An order that is on time is such a path, and earns all prizes. So there is none if
-every path's end, with the prizes that it misses, is past the finish. Long times are rounded down to
-cells, but only for the windows: the end counts the true work and set-ups, and then no idle time.
+A path runs jobs within their windows, and has no cycle i → j → i. Its value is its end, less the
+multiplier of each job that it runs, plus the multipliers of all jobs. For a true order those
+cancel. So if every path's value is past the finish, no order is on time.
+
+Long times are rounded down to cells, but only for the windows: the end counts the true work and
+set-ups, and then no idle time.
 """
 
 from typing import NamedTuple
@@ -15,7 +17,7 @@ from bnc.model import breaks
 from bnc.support.arrays import Floats, Ints
 from bnc.support.jit.compilation import inner_kernel, kernel_part
 
-MOST_CELLS, MOST_JOBS = 8000, 200
+MOST_JOBS = 200
 # For each job in each cell.
 SECONDS_PER_ENTRY = 2e-8
 # Relative to the sizes of the terms, whose sums are rounded at most once for each cell.
@@ -37,15 +39,15 @@ class PathTable(NamedTuple):
     least_ready: Floats
 
 
-def step_for(jobs: TimedJobs) -> int:
+def step_for(jobs: TimedJobs, most_cells: int) -> int:
     """The length of a cell. 0 if there is no table: every job must last for one."""
-    step = max(jobs.finish - jobs.start, 0) // MOST_CELLS + 1
+    step = max(jobs.finish - jobs.start, 0) // most_cells + 1
     return step if jobs.room >= 0 and len(jobs.p) <= MOST_JOBS and step <= jobs.p.min() else 0
 
 
 class Paths:
-    def __init__(self, jobs: TimedJobs) -> None:
-        self._jobs, self._step, n = jobs, step_for(jobs), len(jobs.p)
+    def __init__(self, jobs: TimedJobs, step: int) -> None:
+        self._jobs, self._step, n = jobs, step, len(jobs.p)
         groups = np.append(jobs.group, OUTSIDE)
         self._setups = np.ascontiguousarray(jobs.between[np.ix_(groups, groups)])
         self._nearest = self._setups[:, :-1].argsort(axis=1)
@@ -59,29 +61,29 @@ class Paths:
         )
         self.seconds = shape[0] * shape[1] * SECONDS_PER_ENTRY
 
-    def onward(self, prizes: Floats) -> Floats:
-        """How far past the finish a path ends, less its prizes, after a job that ends in a cell."""
-        lag = self._fill(prizes)
+    def onward(self, multipliers: Floats) -> Floats:
+        """For each cell and job that ends in it: the best path on, counted from the finish."""
+        lag = self._fill(multipliers)
         return np.ascontiguousarray(self._table.ended[:, :, BEST]) - lag
 
-    def cheapest(self, prizes: Floats) -> tuple[float, Ints]:
+    def cheapest(self, multipliers: Floats) -> tuple[float, Ints]:
         """How far past the finish the jobs end at least, and how often the path runs each."""
-        lag, (ended, following, _, end_cell, _) = self._fill(prizes), self._table
-        visits, setups = np.zeros(len(prizes), np.int64), self._setups // self._step
+        lag, (ended, following, _, end_cell, _) = self._fill(multipliers), self._table
+        visits, setups = np.zeros(len(multipliers), np.int64), self._setups // self._step
         previous, job, cell = OUTSIDE, int(following[0, OUTSIDE, BEST]), 0
         while job != OUTSIDE:
             visits[job] += 1
             cell = end_cell[cell + setups[previous, job], job]
             best, second = following[cell, job].tolist()
             previous, job = job, second if best == previous != OUTSIDE else best
-        return float(ended[0, OUTSIDE, BEST] + prizes.sum() - lag), visits
+        return float(ended[0, OUTSIDE, BEST] + multipliers.sum() - lag), visits
 
-    def _fill(self, prizes: Floats) -> float:
+    def _fill(self, multipliers: Floats) -> float:
         """Return the time from the start to the finish, with a margin."""
         jobs = self._jobs
-        _fill(jobs, self._step, self._setups, self._nearest, prizes, self._table)
+        _fill(jobs, self._step, self._setups, self._nearest, multipliers, self._table)
         span = jobs.finish - jobs.start
-        return float(span + MARGIN * (span + np.abs(prizes).sum()))
+        return float(span + MARGIN * (span + np.abs(multipliers).sum()))
 
 
 _next_fit = kernel_part(breaks.next_fit)
@@ -97,13 +99,13 @@ def next_fit(jobs: TimedJobs, j: int, start: int) -> int:
 
 @inner_kernel
 def _fill(
-    jobs: TimedJobs, step: int, setups: Ints, nearest: Ints, prizes: Floats, table: PathTable
+    jobs: TimedJobs, step: int, setups: Ints, nearest: Ints, multipliers: Floats, table: PathTable
 ) -> None:
-    n = len(prizes)
+    n = len(multipliers)
     for cell in range(len(table.ended) - 1, -1, -1):
         now, least = jobs.start + cell * step, np.inf
         for j in range(n):
-            _fill_ready(jobs, step, cell, j, prizes[j], table)
+            _fill_ready(jobs, step, cell, j, multipliers[j], table)
             least = min(least, table.ready[cell, j, BEST])
         table.least_ready[cell] = least
         for i in range(n if cell else n + 1):
@@ -114,7 +116,7 @@ def _fill(
 
 @kernel_part
 def _fill_ready(
-    jobs: TimedJobs, step: int, cell: int, j: int, prize: float, table: PathTable
+    jobs: TimedJobs, step: int, cell: int, j: int, multiplier: float, table: PathTable
 ) -> None:
     now = jobs.start + cell * step
     start = max(now, jobs.release[j])
@@ -126,7 +128,7 @@ def _fill_ready(
     table.end_cell[cell, j] = end
     for way in range(2):
         value = table.ended[end, j, way] if end < len(table.ended) else np.inf
-        table.ready[cell, j, way] = value + unseen - prize
+        table.ready[cell, j, way] = value + unseen - multiplier
 
 
 @kernel_part

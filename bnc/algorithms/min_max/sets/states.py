@@ -3,16 +3,18 @@
 Of the states with the same jobs left and the same last group, only the earliest is kept.
 
 Jobs are sorted by due date. The first that is left of a group is its *leader*, and a job is
-*urgent* if none that is left is due sooner. If those jobs can be on time, take the order in which
-the first of them has the first place that it can, then the second, and so on. Two rules spare it:
+*urgent* if none that is left is due sooner. A group is *batched* if `families` allows its jobs to
+move between its batches. Of all orders that are on time, take the one in which the first job stands
+as early as it can, then the second, and so on. That order obeys two rules:
 
 - A job never goes ahead of its *twin*, an earlier one that is alike but for a window that is no
   later. The two could swap.
 - In a batched group, a job does not go ahead of its leader, if it could move to just after it. The
   jobs that it passes then start sooner, so they must all be released, and none may wait for it.
 
-Three more put another job first. An urgent one can move ahead, since those that it passes still
-end before it did. Each time the first job starts sooner, is longer or is a leader, so this ends.
+Three more rules choose the next job. An urgent one can always move ahead, since those that it
+passes still end before it did. They cannot go round in a circle: with each, the next job starts
+sooner, is longer or is a leader.
 
 - In a batched group, an urgent leader goes ahead of the others, and joins a batch that is running.
 - In another group, an urgent job swaps with a shorter one.
@@ -22,7 +24,7 @@ end before it did. Each time the first job starts sooner, is longer or is a lead
 from typing import NamedTuple
 
 from bnc.algorithms.min_max.sets.paths import next_fit
-from bnc.algorithms.min_max.sets.tables import Guides
+from bnc.algorithms.min_max.sets.tables import Tables
 from bnc.algorithms.min_max.timed_jobs import OUTSIDE, TimedJobs
 from bnc.support.arrays import Ints
 from bnc.support.bitsets import are_equal, hash_slot
@@ -34,7 +36,8 @@ NEVER = 2**62
 # last JOB. The set of the jobs that are left fills the columns from LEFT on.
 FREE, RANK, JOB, PARENT, GROUP, LEFT = range(6)
 SIZE, WORST_RANK, WORK = range(3)
-# A rank is the time that a state lacks for all jobs, and this share of it for the tightest prefix.
+# A rank is the time that a state lacks for all jobs left, plus this share of what it lacks for the
+# tightest prefix of them by due date. It counts in so many steps to a unit of time.
 TIGHTNESS, RANK_STEPS = 0.25, 4
 
 
@@ -63,7 +66,7 @@ class Prefixes(NamedTuple):
 @inner_kernel
 def extend(
     jobs: TimedJobs,
-    guides: Guides,
+    tables: Tables,
     parents: Ints,
     first: int,
     layer: StateLayer,
@@ -77,7 +80,7 @@ def extend(
     while first < len(parents) and layer.counters[WORK] < pause_at:
         if layer.counters[SIZE] + len(jobs.p) > len(layer.states):
             break
-        _extend(jobs, guides, parents[first], first, layer, prefixes)
+        _extend(jobs, tables, parents[first], first, layer, prefixes)
         first += 1
     return first
 
@@ -94,29 +97,26 @@ def reindex(layer: StateLayer, size: int) -> None:
 
 @kernel_part
 def _extend(
-    jobs: TimedJobs, guides: Guides, state: Ints, parent: int, layer: StateLayer, prefixes: Prefixes
+    jobs: TimedJobs, tables: Tables, state: Ints, parent: int, layer: StateLayer, prefixes: Prefixes
 ) -> None:
-    p, between, (left, latest, latest_before, latest_from, first, longest) = (
-        jobs.p,
-        jobs.between,
-        prefixes,
-    )
-    now, last = state[FREE], state[GROUP]
-    count, next_release = _measure(jobs, guides, state, prefixes)
-    work, groups, prize, low, high = 0, 0, 0.0, 0, count
+    left, latest, latest_before, latest_from, first, longest = prefixes
+    p, between, now, last = jobs.p, jobs.between, state[FREE], state[GROUP]
+    count, next_release = _measure(jobs, tables, state, prefixes)
+    work, groups, multipliers_left, low, high = 0, 0, 0.0, 0, count
+    # The filler is the leader that can end first, and so may fit into idle time.
     filler_end, filler_group = NEVER, 0
     for k in range(count):
         j = left[k]
-        work, prize = work + p[j], prize + guides.prizes[j]
+        work, multipliers_left = work + p[j], multipliers_left + tables.multipliers[j]
         group = jobs.group[j]
         groups |= 1 << (group & 63)
         if first[group] != k:
             continue
-        if group == last and _can_move_ahead(jobs, guides, state, j, left[0], now):
+        if group == last and _can_move_ahead(jobs, tables, state, j, left[0], now):
             low, high = k, k + 1
-        if guides.is_removable[j] and next_release < NEVER:
+        if tables.is_removable[j] and next_release < NEVER:
             end = next_fit(jobs, j, max(now + between[last, group], jobs.release[j])) + p[j]
-            if end < filler_end and not _must_wait(guides.predecessors[j], state):
+            if end < filler_end and not _must_wait(tables.predecessors[j], state):
                 filler_end, filler_group = end, group
     layer.counters[WORK] += count
     for k in range(low, high):
@@ -125,31 +125,31 @@ def _extend(
         start = next_fit(jobs, j, max(now + between[last, group], jobs.release[j]))
         if filler_end + between[filler_group, group] <= start:
             continue
-        if guides.may_swap[j] and p[j] < longest[group]:
+        if tables.may_swap[j] and p[j] < longest[group]:
             continue
         # The job must end by then, for the sake of all the others, and of each prefix of them.
-        for_all = min(latest[count - 1] + guides.entry[group], jobs.finish - work) + p[j]
-        if len(guides.tours):
-            tour = guides.tours[groups & ~(1 << group), group]
+        for_all = min(latest[count - 1] + tables.entry[group], jobs.finish - work) + p[j]
+        if len(tables.tours):
+            tour = tables.tours[groups & ~(1 << group), group]
             for_all = min(for_all, jobs.finish - work + p[j] - tour)
-        limit = min(latest_before[k], latest_from[k] + p[j]) + guides.entry[group]
+        limit = min(latest_before[k], latest_from[k] + p[j]) + tables.entry[group]
         limit, end = min(limit, latest_before[first[group]], for_all), start + p[j]
         if end > limit or (count == 1 and end + between[group, OUTSIDE] > jobs.finish):
             continue
         rank = (end - for_all) * 1.0
-        if len(guides.onward):
-            cell, rest = divmod(end - jobs.start, guides.step)
-            rank = guides.onward[cell, j] + rest + prize - guides.prizes[j]
+        if len(tables.onward):
+            cell, rest = divmod(end - jobs.start, tables.step)
+            rank = tables.onward[cell, j] + rest + multipliers_left - tables.multipliers[j]
             if rank > 0:
                 continue
         rank = RANK_STEPS * (rank + TIGHTNESS * (end - limit))
-        if rank >= layer.counters[WORST_RANK] or _must_wait(guides.predecessors[j], state):
+        if rank >= layer.counters[WORST_RANK] or _must_wait(tables.predecessors[j], state):
             continue
         leader = left[first[group]]
         if j != leader:
-            if guides.may_move_back[j] and next_release >= jobs.due[leader]:
+            if tables.may_move_back[j] and next_release >= jobs.due[leader]:
                 continue
-            if _can_move_ahead(jobs, guides, state, leader, left[0], start):
+            if _can_move_ahead(jobs, tables, state, leader, left[0], start):
                 continue
         new = layer.states[layer.counters[SIZE]]
         for column in range(LEFT, len(new)):
@@ -161,7 +161,7 @@ def _extend(
 
 
 @kernel_part
-def _measure(jobs: TimedJobs, guides: Guides, state: Ints, prefixes: Prefixes) -> tuple[int, int]:
+def _measure(jobs: TimedJobs, tables: Tables, state: Ints, prefixes: Prefixes) -> tuple[int, int]:
     """Fill the prefixes. Return the number of jobs left, and the next release."""
     left, latest, latest_before, latest_from, first, longest = prefixes
     count = work = 0
@@ -175,9 +175,9 @@ def _measure(jobs: TimedJobs, guides: Guides, state: Ints, prefixes: Prefixes) -
             # What an earlier state has left in `first` does not pass this test.
             if first[group] >= count or jobs.group[left[first[group]]] != group:
                 first[group], longest[group] = count, 0
-                work += guides.entry[group]
+                work += tables.entry[group]
             is_ready = jobs.release[j] <= state[FREE] + jobs.between[state[GROUP], group]
-            if guides.may_swap[j] and is_ready and jobs.due[j] == jobs.due[left[0]]:
+            if tables.may_swap[j] and is_ready and jobs.due[j] == jobs.due[left[0]]:
                 longest[group] = max(longest[group], jobs.p[j])
             work += jobs.p[j]
             latest[count] = jobs.due[j] - work
@@ -193,11 +193,11 @@ def _measure(jobs: TimedJobs, guides: Guides, state: Ints, prefixes: Prefixes) -
 
 @kernel_part
 def _can_move_ahead(
-    jobs: TimedJobs, guides: Guides, state: Ints, leader: int, most_urgent: int, start: int
+    jobs: TimedJobs, tables: Tables, state: Ints, leader: int, most_urgent: int, start: int
 ) -> bool:
-    if not guides.is_batched[jobs.group[leader]] or jobs.due[leader] > jobs.due[most_urgent]:
+    if not tables.is_batched[jobs.group[leader]] or jobs.due[leader] > jobs.due[most_urgent]:
         return False
-    return jobs.release[leader] <= start and not _must_wait(guides.predecessors[leader], state)
+    return jobs.release[leader] <= start and not _must_wait(tables.predecessors[leader], state)
 
 
 @kernel_part

@@ -6,15 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.algorithms.min_max.sets import paths
+from bnc.algorithms.min_max.sets.effort import SetSearchEffort
 from bnc.algorithms.min_max.sets.families import batched_groups, bridge_gains
 from bnc.algorithms.min_max.timed_jobs import OUTSIDE, TimedJobs
 from bnc.support.arrays import Flags, Floats, Ints
 from bnc.support.jit.compilation import inner_kernel
 
-MOST_TOURED_GROUPS = 12
 
-
-class Guides(NamedTuple):
+class Tables(NamedTuple):
     predecessors: Ints
     """For each job, the set of those that go first, its twin included."""
     is_batched: Flags
@@ -22,26 +21,26 @@ class Guides(NamedTuple):
     may_move_back: Flags
     """For each job, whether its group is batched and no job must follow it."""
     may_swap: Flags
-    """For each job, whether its group is not, and neither precedence nor a stop binds it."""
+    """For each job, whether it is free of batches, of precedence and of stops."""
     is_removable: Flags
     """For each job, whether taking it out of an order delays no other."""
     entry: Ints
     """For each group, the least set-up into it from another."""
     tours: Ints
     """The least set-ups through a set of groups, from a group to the finish. Empty for many."""
-    prizes: Floats
+    multipliers: Floats
     onward: Floats
-    """The table of `paths`, in cells of `step`. Empty if there are no prizes."""
+    """The table of `paths`, in cells of `step`. Empty if there are no multipliers."""
     step: int
 
 
-def guides_for(jobs: TimedJobs, prizes: Floats | None) -> Guides:
+def tables_for(jobs: TimedJobs, multipliers: Floats | None, effort: SetSearchEffort) -> Tables:
     """The jobs are sorted by due date."""
     n, inner, is_batched = len(jobs.p), jobs.between[:-1, :-1], batched_groups(jobs)
-    onward, step = np.zeros((0, 0)), paths.step_for(jobs)
-    if prizes is not None and step:
-        onward = paths.Paths(jobs).onward(prizes)
-    return Guides(
+    onward, step = np.zeros((0, 0)), paths.step_for(jobs, effort.most_cells)
+    if multipliers is not None and step:
+        onward = paths.Paths(jobs, step).onward(multipliers)
+    return Tables(
         predecessors=_predecessors(jobs),
         is_batched=is_batched,
         may_move_back=is_batched[jobs.group] & ~np.isin(np.arange(n), jobs.arcs[:, 0]),
@@ -50,8 +49,8 @@ def guides_for(jobs: TimedJobs, prizes: Floats | None) -> Guides:
         ),
         is_removable=jobs.p >= bridge_gains(jobs.between)[jobs.group],
         entry=inner.min(axis=0, where=~np.eye(len(inner), dtype=np.bool_), initial=inner.max()),
-        tours=_tours(jobs.between),
-        prizes=np.zeros(n) if prizes is None else prizes,
+        tours=_tours(jobs.between, effort.most_toured_groups),
+        multipliers=np.zeros(n) if multipliers is None else multipliers,
         onward=onward,
         step=step,
     )
@@ -89,10 +88,10 @@ def _twins(jobs: TimedJobs) -> list[tuple[int, int]]:
     return twins
 
 
-def _tours(between: Ints) -> Ints:
+def _tours(between: Ints, most_groups: int) -> Ints:
     """Held and Karp's recursion, on shortest paths, since a group can be passed again."""
     groups, shortest = len(between) - 1, between[:-1].copy()
-    if groups > MOST_TOURED_GROUPS:
+    if groups > most_groups:
         return np.zeros((0, 0), np.int64)
     for via in range(groups):
         shortest = np.minimum(shortest, shortest[:, via, None] + shortest[via])

@@ -9,6 +9,7 @@ import bnc
 from bnc.algorithms.best_first import search
 from bnc.engine.options import TUNED_HEURISTICS
 from bnc.engine.run import Run
+from bnc.engine.tuning import Tuning
 from bnc.lab.generators import paper, release
 from bnc.routes.budgets import Budgets
 
@@ -64,11 +65,11 @@ def test_a_search_that_is_cut_short_leaves_a_true_bound():
     assert bounds[-1] == bnc.solve(problem, method="branch-and-cut").objective
 
 
-def test_it_starts_again_in_a_larger_pool(monkeypatch):
-    monkeypatch.setattr(search, "FIRST_CAPACITY", 3)
-    monkeypatch.setattr(search, "GROWTH", 2)
+def test_it_starts_again_in_a_larger_pool():
     for seed in range(30):
-        assert searched(random_problem(seed)).bound == optimum(random_problem(seed))
+        run = Run(random_problem(seed), tuning=Tuning(search.PoolSizes(first=3, growth=2)))
+        search.search(run, 1.0)
+        assert run.bound == optimum(random_problem(seed))
 
 
 def test_it_goes_first_unless_heuristics_are_named():

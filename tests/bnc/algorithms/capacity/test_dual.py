@@ -7,24 +7,21 @@ from samples import general_problem
 
 import bnc
 from bnc.algorithms import capacity
-from bnc.algorithms.capacity import beam
+from bnc.algorithms.capacity.beam import BeamWidths
 from bnc.algorithms.capacity.subproblems import Buckets, Subproblems, find_cheapest
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run
+from bnc.engine.tuning import Tuning
 from bnc.lab.generators import paper
 from bnc.windows.costs import Costs, shaped_cost
 
 NAMED = ("completion", "flow", "tardiness", "earliness-tardiness", "late-jobs")
-
-
-@pytest.fixture(autouse=True)
-def without_the_beam(monkeypatch):
-    monkeypatch.setattr(beam, "LEAST_WIDTH", np.inf)
+WITHOUT_THE_BEAM = Tuning(BeamWidths(least=np.inf))
 
 
 def bound_of(problem, optimum=None, seconds=0.05):
     """The optimum only says when to stop: the bound may pass it."""
-    run = Run(problem)
+    run = Run(problem, tuning=WITHOUT_THE_BEAM)
     run.objective = run.objective if optimum is None else optimum + 1
     if (dual := capacity.begin(run, Primal(run, ()))) is not None:
         dual.improve(seconds)
@@ -35,17 +32,17 @@ def test_the_listed_starts_hold_the_cheapest():
     draw = np.random.default_rng(0)
     for shift in [0, 1, 2, 3, 4] * 8:
         p, earliest, width, early, late, penalty = draw.integers(0, 20, (6, 30))
-        latest, pivot, slope = earliest + width, draw.integers(-5, 60, 30), draw.normal(size=30)
-        fields = pivot, early // 9, late // 9, penalty * (penalty > 9)
+        latest, due, slope = earliest + width, draw.integers(-5, 60, 30), draw.normal(size=30)
+        fields = due, early // 9, late // 9, penalty * (penalty > 9)
         jobs = Subproblems(p, earliest, latest, *fields, slope, 0 * p, 0 * p)
         cumulative_prices, least = np.cumsum(draw.random(66) ** 3 * 9), np.empty(30)
         buckets = Buckets(shift, cumulative_prices, np.empty(140, np.int64), np.empty(140))
         find_cheapest(jobs, buckets, 0, 30, 0.0, least)
-        paid = np.interp(np.arange(60), np.arange(66) << shift, cumulative_prices)
+        up_to = np.interp(np.arange(60), np.arange(66) << shift, cumulative_prices)
         for j in range(30):
             s = np.arange(earliest[j], latest[j] + 1)
             costs = shaped_cost(Costs(*fields, None), j, s + p[j]) + slope[j] * s
-            assert least[j] == pytest.approx((costs + paid[s + p[j]] - paid[s]).min())
+            assert least[j] == pytest.approx((costs + up_to[s + p[j]] - up_to[s]).min())
 
 
 @pytest.mark.parametrize("kind", NAMED)

@@ -8,11 +8,14 @@ from oracles import job_cost
 
 import bnc
 from bnc.algorithms.lagrangian import due_order
-from bnc.algorithms.lagrangian.due_order import ascent, beam, best_paths, dual, splitting, stages
+from bnc.algorithms.lagrangian.due_order import ascent, beam, splitting
+from bnc.algorithms.lagrangian.due_order import layers as layers
 from bnc.algorithms.lagrangian.due_order.best_paths import BestPaths
+from bnc.algorithms.lagrangian.due_order.effort import DueOrderEffort
 from bnc.algorithms.lagrangian.due_order.network import COST, SLOPE
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.engine.run import Run
+from bnc.engine.tuning import Tuning
 
 
 def tardy_problem(seed, n=9, longest=None):
@@ -40,11 +43,13 @@ def optimum_over_sets(problem):
     return best[-1]
 
 
-@pytest.fixture
-def in_small_pieces(monkeypatch):
-    monkeypatch.setattr(best_paths, "LEAST_GAP", 1)
-    monkeypatch.setattr(stages, "LEAST_ROW_LENGTH", 1)
-    monkeypatch.setattr(splitting, "MARGIN", 0)
+def layers_of(problem):
+    return layers.Layers(Run(problem).windows, DueOrderEffort().least_row_length)
+
+
+def improve_to_the_end(run):
+    layout = layers.Layers(run.windows, run.tuning[DueOrderEffort].least_row_length)
+    due_order.begin(run, layout, None).improve(np.inf)
 
 
 @pytest.fixture
@@ -62,7 +67,7 @@ def calls(monkeypatch):
 def values_arc_by_arc(network, multipliers):
     arcs = sorted(
         (source + k, target + k, cost + k * slope - multipliers[job])
-        for source, target, length, cost, slope, job, _ in network.ribbons.tolist()
+        for source, target, length, cost, slope, job, _ in network.ranges.tolist()
         for k in range(length)
     )
     so_far, to_go = np.full((2, network.nodes), np.inf)
@@ -76,9 +81,9 @@ def values_arc_by_arc(network, multipliers):
 
 def test_the_sweeps_find_the_best_paths():
     for seed in range(12):
-        layout = stages.Stages(Run(tardy_problem(seed, 7, 70)).windows)
+        layout = layers_of(tardy_problem(seed, 7, 70))
         network = layout.network()
-        network.ribbons[:, [COST, SLOPE]] >>= layout.scale.up
+        network.ranges[:, [COST, SLOPE]] >>= layout.scale.up
         multipliers = np.append(np.random.default_rng(seed).integers(0, 400, len(layout.p)), 0)
         swept = network.so_far(multipliers), network.to_go(multipliers)
         for found, meant in zip(swept, values_arc_by_arc(network, multipliers), strict=True):
@@ -86,9 +91,7 @@ def test_the_sweeps_find_the_best_paths():
 
 
 def test_a_job_that_pays_to_repeat_runs_once_after_a_split_and_in_the_beam():
-    layout = stages.Stages(
-        Run(bnc.Problem([1, 5, 5], due=[1, 2, 3], objective="tardiness")).windows
-    )
+    layout = layers_of(bnc.Problem([1, 5, 5], due=[1, 2, 3], objective="tardiness"))
     network, reward = layout.network(), 1000 << layout.scale.up
     multipliers, watched = np.array([reward, 0, 0, 0]), np.array([-1, 0, 0, 0, -1])
     assert BestPaths(network, multipliers).value < 0
@@ -98,31 +101,29 @@ def test_a_job_that_pays_to_repeat_runs_once_after_a_split_and_in_the_beam():
 
 
 @pytest.mark.parametrize("has_beam", [False, True])
-def test_it_proves_the_optimum(monkeypatch, in_small_pieces, calls, has_beam):
-    monkeypatch.setattr(dual, "FIRST_ROOM", 2000)
-    monkeypatch.setattr(dual, "OVERFLOW", 4)
-    monkeypatch.setattr(ascent, "LEAST_STEPS", 2)
-    monkeypatch.setattr(ascent, "LEAST_GAIN", 1)
-    monkeypatch.setattr(ascent, "PATHS_KEPT", 3)
-    monkeypatch.setattr(beam, "LEAST_WIDTH", 2)
+def test_it_proves_the_optimum(monkeypatch, calls, has_beam):
+    in_small_pieces = DueOrderEffort(least_gap=1, least_row_length=1, margin=0)
+    in_little_room = DueOrderEffort(first_room=2000, overflow=4, beam_widths=(2, 2000))
+    in_few_steps = DueOrderEffort(least_steps=2, least_gain=1, most_steps_per_call=3)
+    tuning = Tuning(in_small_pieces, in_little_room, in_few_steps)
     if not has_beam:
         monkeypatch.setattr(beam, "search", lambda *_: None)
     for seed in range(40):
-        best, run = optimum_over_sets(problem := tardy_problem(seed)), Run(problem)
+        best, run = optimum_over_sets(problem := tardy_problem(seed)), Run(problem, tuning=tuning)
         # Nothing is cut off against a schedule that is optimal already.
         run.objective = best + 1 + seed % 4 * 20
-        due_order.begin(run).improve(np.inf)
+        improve_to_the_end(run)
         assert (run.bound, run.objective) == (best, best), seed
     assert sum(bound < UNREACHABLE for bound in calls) > 20
 
 
 def test_a_tentative_bound_is_no_proof(monkeypatch):
-    monkeypatch.setattr(dual, "MOST_ROOM", 9000)
     monkeypatch.setattr(beam, "search", lambda *_: None)
-    unproved = 0
+    unproved, tuning = 0, Tuning(DueOrderEffort(most_room=9000))
     for seed in range(20):
-        best, run = optimum_over_sets(problem := tardy_problem(seed, 9, 60)), Run(problem)
-        due_order.begin(run).improve(np.inf)
+        best = optimum_over_sets(problem := tardy_problem(seed, 9, 60))
+        run = Run(problem, tuning=tuning)
+        improve_to_the_end(run)
         assert run.bound <= best, seed
         unproved += not run.proved
     assert unproved
@@ -131,7 +132,7 @@ def test_a_tentative_bound_is_no_proof(monkeypatch):
 def test_the_beam_search_finds_the_optimum_among_many_jobs():
     problem = tardy_problem(1, 70, 20).replace(objective="tardiness")
     run = Run(problem)
-    layout = stages.Stages(run.windows)
+    layout = layers_of(problem)
     steps = ascent.Ascent(run, layout)
     run.objective = bnc.solve(problem).objective + 100
     for _ in range(3):
@@ -158,4 +159,5 @@ def test_it_proves_long_times_whose_grid_does_not_fit():
 )
 def test_it_leaves_other_problems_alone(change):
     problem = bnc.Problem([3, 2, 4], due=[1, 2, 3], objective="tardiness")
-    assert due_order.arcs(Run(problem)) < due_order.arcs(Run(problem.replace(**change))) == np.inf
+    assert due_order.layers_of(Run(problem)) is not None
+    assert due_order.layers_of(Run(problem.replace(**change))) is None

@@ -10,7 +10,7 @@ from samples import KINDS, random_precedence, shop_problem
 
 import bnc
 from bnc.algorithms.lagrangian import setups
-from bnc.algorithms.lagrangian.setups import beam, relaxation
+from bnc.algorithms.lagrangian.setups import relaxation
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run
 from bnc.engine.tuning import Tuning
@@ -19,11 +19,12 @@ pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 
 # Narrow beams that grow slowly, so that even a few jobs meet every refinement and bound.
 PLODDING = setups.SetupEffort(first_width=1, width_growth=1.3, refinement_share=1e3)
+ROUGH_DUAL = setups.SetupEffort(steps_per_round=(2, 2), first_capacity=1)
 
 
-def proved(problem, effort=PLODDING):
+def proved(problem, *efforts):
     """The optimum by this method alone, which `Run` checks against each bound on the way."""
-    run = Run(problem, tuning=Tuning(effort))
+    run = Run(problem, tuning=Tuning(*efforts))
     if run.windows.setups is None or not setups.SCOPE.covers(run.features):
         return NotImplemented
     if setups.applies(run):
@@ -71,25 +72,19 @@ def tardiness_problem(seed, n=8):
     )
 
 
-@pytest.fixture
-def rough_dual(monkeypatch):
-    monkeypatch.setattr(relaxation, "STEPS_PER_ROUND", (2, 2))
-    monkeypatch.setattr(beam, "FIRST_CAPACITY", 1)
-
-
 @pytest.mark.parametrize("kind", KINDS)
-def test_it_is_exact_with_every_feature(rough_dual, kind, seeds=range(8)):
+def test_it_is_exact_with_every_feature(kind, seeds=range(8)):
     for seed in seeds:
         problem = shop_problem(seed, kind, 5, setups=1)
-        if (value := proved(problem)) is not NotImplemented:
+        if (value := proved(problem, PLODDING, ROUGH_DUAL)) is not NotImplemented:
             assert value == shop_optimum(problem), seed
 
 
 @pytest.mark.parametrize("effort", [PLODDING, setups.SetupEffort()])
-def test_it_is_exact_over_many_blocks_and_with_large_weights(rough_dual, effort, seeds=range(12)):
+def test_it_is_exact_over_many_blocks_and_with_large_weights(effort, seeds=range(12)):
     for seed in seeds:
         problem = tardiness_problem(seed, 7)
-        assert proved(problem, effort) in (by_orders(problem), NotImplemented), seed
+        assert proved(problem, effort, ROUGH_DUAL) in (by_orders(problem), NotImplemented), seed
 
 
 def bound_after_rounds(network):
@@ -131,7 +126,7 @@ def test_more_jobs_than_a_word_has_bits():
     times = np.full((71, 70), 3)
     times[np.append(70, order[:-1]), order] = 0
     problem = bnc.Problem([2] * 70, setups=times[:70], initial_setups=times[70])
-    assert proved(problem, setups.SetupEffort()) == 70 * 71
+    assert proved(problem) == 70 * 71
 
 
 def test_a_network_that_does_not_fit_leaves_a_schedule_and_a_note():
@@ -144,4 +139,4 @@ def test_a_network_that_does_not_fit_leaves_a_schedule_and_a_note():
 
 def test_a_job_that_precedence_leaves_no_start():
     problem = bnc.Problem([2, 2, 1], deadline=[9, 9, 4], after=[[], [], [1, 2]], setup=[0, 0, 1])
-    assert proved(problem) is None
+    assert proved(problem, PLODDING) is None

@@ -11,13 +11,15 @@ from samples import general_problem
 from scipy.optimize import linprog
 
 import bnc
-from bnc.algorithms.late_jobs import branch_and_check, master_sequence, stretches
+from bnc.algorithms.late_jobs import branch_and_check, stretches
 from bnc.algorithms.late_jobs.dynamic_program import DynamicProgram
+from bnc.algorithms.late_jobs.effort import LateJobsEffort
 from bnc.algorithms.late_jobs.relaxation import FREE, LATE, ON_TIME, layout_of, relax
 from bnc.algorithms.late_jobs.search import search
 from bnc.algorithms.late_jobs.selection import Selection
 from bnc.engine import carlier
 from bnc.engine.run import Run
+from bnc.engine.tuning import Tuning
 
 
 def drawn(n, seed, spread=0.5, slack=0.25, longest=100):
@@ -54,15 +56,15 @@ def cases():
     return found
 
 
-def started(problem):
-    selection = Selection(run := Run(problem))
+def started(problem, **effort):
+    selection = Selection(run := Run(problem, tuning=Tuning(LateJobsEffort(**effort))))
     selection.offer(np.zeros(0, np.int64))
     return run, selection
 
 
-def one_pass(problem, width):
-    run, selection = started(problem)
-    assert DynamicProgram(run, selection, selection.candidates, width).search(run.budget)
+def one_pass(problem, width, **effort):
+    run, selection = started(problem, **effort)
+    assert DynamicProgram(run, selection, selection.candidates, width, run.budget).search()
     return run
 
 
@@ -80,18 +82,16 @@ def test_the_dynamic_program():
 
 
 @pytest.mark.parametrize(("width", "bits"), [(2, 63), (10**6, 1)])
-def test_a_pass_that_leaves_something_out_keeps_a_true_bound(monkeypatch, width, bits):
-    monkeypatch.setattr(master_sequence, "BITS", bits)
-    runs = [(one_pass(problem, width), best) for problem, best in cases()[:120]]
+def test_a_pass_that_leaves_something_out_keeps_a_true_bound(width, bits):
+    runs = [(one_pass(problem, width, most_bits=bits), best) for problem, best in cases()[:120]]
     assert all(run.bound <= best for run, best in runs)
     assert any(run.objective > best for run, best in runs)
 
 
 @pytest.mark.parametrize("check_nodes", [1, 200])
-def test_the_branch_and_check_however_often_it_pauses_or_gives_up(monkeypatch, check_nodes):
-    monkeypatch.setattr(branch_and_check, "FIRST_CHECK_NODES", check_nodes)
+def test_the_branch_and_check_however_often_it_pauses_or_gives_up(check_nodes):
     for problem, best in cases():
-        run, selection = started(problem)
+        run, selection = started(problem, first_check_nodes=check_nodes)
         tree = branch_and_check.BranchAndCheck(run, selection)
         while not run.proved:
             tree.advance_to(tree.seconds + 1e-4)

@@ -13,12 +13,14 @@ import bnc
 from bnc.algorithms.min_max import by_carlier
 from bnc.algorithms.min_max.bottlenecks import Bottleneck
 from bnc.algorithms.min_max.sets import families, paths
-from bnc.algorithms.min_max.sets import tables as guides
-from bnc.algorithms.min_max.sets.multipliers import Prizes
+from bnc.algorithms.min_max.sets.effort import SetSearchEffort
+from bnc.algorithms.min_max.sets.multipliers import Multipliers
 from bnc.algorithms.min_max.sets.search import search_sets
+from bnc.algorithms.min_max.sets.tables import tables_for
 from bnc.algorithms.min_max.targets import NoOrder, Targets
 from bnc.algorithms.min_max.with_setups import WithSetups
 from bnc.engine.run import Run
+from bnc.engine.tuning import Tuning
 
 SEEDS = range(120)
 
@@ -29,23 +31,23 @@ def solved(seed):
     return problem, batch_optimum(problem)
 
 
-def cases(seeds=None):
+def cases(seeds=None, **effort):
     for problem, optimum in map(solved, seeds or SEEDS):
         if optimum is not None:
-            run = Run(problem)
+            run = Run(problem, tuning=Tuning(SetSearchEffort(**effort)))
             yield run, Targets(run), optimum
 
 
-def decide(run, jobs, prizes=None):
+def decide(run, jobs, multipliers=None):
     jobs = jobs.by_due_date()
-    return search_sets(run, jobs, guides.guides_for(jobs, prizes and prizes.of(jobs)), 999, False)
+    tables = tables_for(jobs, multipliers and multipliers.of(jobs), run.tuning[SetSearchEffort])
+    return search_sets(run, jobs, tables, 999, False)
 
 
 @pytest.mark.parametrize("toured_groups", [0, 12])
 @pytest.mark.parametrize("direction", [1, -1])
-def test_the_search_over_sets_is_exact(monkeypatch, direction, toured_groups):
-    monkeypatch.setattr(guides, "MOST_TOURED_GROUPS", toured_groups)
-    for run, targets, optimum in cases():
+def test_the_search_over_sets_is_exact(direction, toured_groups):
+    for run, targets, optimum in cases(most_toured_groups=toured_groups):
         at, below = (
             decide(run, jobs if direction == 1 else jobs.mirrored())
             for jobs in map(targets.at, (optimum, optimum - 1))
@@ -55,16 +57,16 @@ def test_the_search_over_sets_is_exact(monkeypatch, direction, toured_groups):
 
 
 @pytest.mark.parametrize("cells", [8000, 25])
-def test_prizes_spare_the_optimum_and_refute_much_else(monkeypatch, cells):
-    monkeypatch.setattr(paths, "MOST_CELLS", cells)
+def test_multipliers_spare_the_optimum_and_refute_much_else(cells):
     refuted = Counter()
-    for run, targets, optimum in cases(SEEDS[::3]):
-        prizes, below = Prizes(run), targets.at(optimum - 1).normalised()
-        prizes.improve(below, 1)
+    for run, targets, optimum in cases(SEEDS[::3], most_cells=cells):
+        multipliers, below = Multipliers(run), targets.at(optimum - 1).normalised()
+        multipliers.improve(below, 1)
         for jobs in (targets.at(optimum), targets.at(optimum).mirrored()):
-            assert not isinstance(decide(run, jobs, prizes), NoOrder)
-        if prizes.of(below) is not None:
-            refuted[paths.Paths(below).cheapest(prizes.of(below))[0] > 0] += 1
+            assert not isinstance(decide(run, jobs, multipliers), NoOrder)
+        if multipliers.of(below) is not None:
+            step = paths.step_for(below, cells)
+            refuted[paths.Paths(below, step).cheapest(multipliers.of(below))[0] > 0] += 1
     assert refuted[True] > refuted.total() / 3
 
 

@@ -8,34 +8,31 @@ from tunings import solve
 import bnc
 from bnc.algorithms.min_max import with_setups
 from bnc.algorithms.min_max.rounds import Rounds
-from bnc.algorithms.min_max.sets import search as set_search
+from bnc.algorithms.min_max.sets.effort import SetSearchEffort
 from bnc.algorithms.min_max.targets import Targets
 from bnc.engine.run import Run
-from bnc.model.problem import MIN_MAX_OBJECTIVES
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 
 
-def assert_solved(problem, optimum):
-    result = bnc.solve(problem, heuristics=[])
+def assert_solved(problem, optimum, *records):
+    result = solve(problem, *records, heuristics=[])
     assert result.objective == optimum
     assert result.status == ("infeasible" if optimum is None else "optimal")
 
 
-@pytest.mark.parametrize("objective", MIN_MAX_OBJECTIVES)
+@pytest.mark.parametrize("objective", ["makespan", "max-lateness"])
 def test_every_mix_of_features_is_proved(objective):
     for seed in range(20):
         problem = shop_problem(seed, objective, n=4)
         assert_solved(problem, shop_optimum(problem))
 
 
-def test_so_it_is_if_the_first_rounds_are_too_narrow(monkeypatch):
-    monkeypatch.setattr(set_search, "SECONDS_PER_JOB", 1e-4)
-    monkeypatch.setattr(with_setups, "MOST_TOURED_GROUPS", 0)
-    monkeypatch.setattr(with_setups, "ROOT_SECONDS", 0)
+def test_so_it_is_if_the_first_rounds_are_too_narrow():
+    narrow = SetSearchEffort(seconds_per_job=1e-4, most_toured_groups=0)
     for seed in range(25):
         problem = batch_problem(seed, n=6)
-        assert_solved(problem, batch_optimum(problem))
+        assert_solved(problem, batch_optimum(problem), narrow, Rounds(salesman_root_seconds=0))
 
 
 def crowded(n, **fields):
