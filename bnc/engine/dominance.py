@@ -45,7 +45,7 @@ REORDERING = Scope(
 )
 
 # A released job is not left for later if running it among the last few jobs saves more than the
-# delay can cost the jobs that would still go before it. `lagrangian.waiting_jobs` bounds that cost.
+# delay can cost the jobs that would still go before it. `labels.waiting_jobs` bounds that cost.
 WAITING_JOB = Scope("the waiting-job rule", "release-dates zero-lengths")
 
 # Of two jobs of one length, of which both or neither may pause, the more urgent goes first if its

@@ -9,12 +9,8 @@ label search, is several times slower.
 import numpy as np
 
 from bnc.algorithms.lagrangian.arcs.graph import copy_node
-from bnc.algorithms.lagrangian.arcs.network import (
-    ArcTimeIndexedNetwork,
-    blank_network,
-    trimmed,
-)
-from bnc.algorithms.lagrangian.arcs.tuning import DEFAULT, ArcTuning
+from bnc.algorithms.lagrangian.arcs.network import ArcTimeIndexedNetwork, blank_network, trimmed
+from bnc.algorithms.lagrangian.arcs.tuning import DEFAULT_ARC_TUNING, ArcTuning
 from bnc.algorithms.lagrangian.network.costs import NetworkCosts
 from bnc.support.arrays import Floats, Ints
 from bnc.support.jit.compilation import inner_kernel
@@ -39,7 +35,7 @@ PLACE, STRIDE, BIT, CLOSING, DECIDED, DONE = range(6)
 class Augmentation:
     """The jobs in a network's states, as it is copied and pruned again and again."""
 
-    def __init__(self, costs: NetworkCosts, tuning: ArcTuning = DEFAULT) -> None:
+    def __init__(self, costs: NetworkCosts, tuning: ArcTuning = DEFAULT_ARC_TUNING) -> None:
         self._costs, self._most_bits = costs, tuning.most_new_bits
         self._is_in_state = np.zeros(len(costs.r), np.bool_)
 

@@ -11,18 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.algorithms.lagrangian.arcs.graph import BYTES_PER_BUNDLE, BYTES_PER_NODE
-from bnc.algorithms.lagrangian.arcs.network import (
-    ArcTimeIndexedNetwork,
-    blank_network,
-    trimmed,
-)
-from bnc.algorithms.lagrangian.arcs.tuning import DEFAULT, ArcTuning
-from bnc.algorithms.lagrangian.network.costs import (
-    UNREACHABLE,
-    Indices,
-    NetworkCosts,
-    signed,
-)
+from bnc.algorithms.lagrangian.arcs.network import ArcTimeIndexedNetwork, blank_network, trimmed
+from bnc.algorithms.lagrangian.arcs.tuning import DEFAULT_ARC_TUNING, ArcTuning
+from bnc.algorithms.lagrangian.network.costs import UNREACHABLE, Indices, NetworkCosts, signed
 from bnc.algorithms.lagrangian.network.dominance import prepare_swaps, swap_ranks_better
 from bnc.algorithms.lagrangian.precedence.prices import price, set_prices
 from bnc.algorithms.lagrangian.time_indexed.network import TimeIndexedNetwork
@@ -75,7 +66,7 @@ def build_arc_time_indexed(
     threshold: int,
     budget: MemoryBudget,
     team: Team = ALONE,
-    tuning: ArcTuning = DEFAULT,
+    tuning: ArcTuning = DEFAULT_ARC_TUNING,
 ) -> ArcTimeIndexedNetwork:
     """The arcs that are not dominated, and lie on a path worth at most `threshold`.
 

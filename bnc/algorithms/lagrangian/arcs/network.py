@@ -9,7 +9,7 @@ import numpy as np
 from bnc.algorithms.lagrangian.arcs import pruning as arc_pruning
 from bnc.algorithms.lagrangian.arcs import sweeps as arc_sweeps
 from bnc.algorithms.lagrangian.arcs.graph import ArcGraph
-from bnc.algorithms.lagrangian.arcs.tuning import DEFAULT, ArcTuning
+from bnc.algorithms.lagrangian.arcs.tuning import DEFAULT_ARC_TUNING, ArcTuning
 from bnc.algorithms.lagrangian.dual.r_algorithm import RAlgorithm
 from bnc.algorithms.lagrangian.network.costs import PATH_LIMIT
 from bnc.algorithms.lagrangian.network.partial_order import PartialOrder
@@ -43,7 +43,11 @@ class ArcTimeIndexedNetwork(ArcGraph):
         return self.keeping(fits)._replace(prices=prices)
 
     def pruned(
-        self, multipliers: Ints, threshold: int, team: Team = ALONE, tuning: ArcTuning = DEFAULT
+        self,
+        multipliers: Ints,
+        threshold: int,
+        team: Team = ALONE,
+        tuning: ArcTuning = DEFAULT_ARC_TUNING,
     ) -> "ArcTimeIndexedNetwork":
         """Without the arcs whose best path is worth more than `threshold`."""
         return arc_pruning.pruned(self, multipliers, threshold, team, tuning)

@@ -1,4 +1,4 @@
-"""The sizes of the pieces that work on the arc-time-indexed network is done in."""
+"""How much is done at once in building, pruning and augmenting the network."""
 
 from typing import NamedTuple
 
@@ -13,4 +13,4 @@ class ArcTuning(NamedTuple):
     one and three are slower."""
 
 
-DEFAULT = ArcTuning()
+DEFAULT_ARC_TUNING = ArcTuning()

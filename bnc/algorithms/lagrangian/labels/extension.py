@@ -33,11 +33,7 @@ from bnc.algorithms.lagrangian.labels.workspace import (
     merge,
     rehash,
 )
-from bnc.algorithms.lagrangian.network.costs import (
-    UNREACHABLE,
-    NetworkCosts,
-    signed,
-)
+from bnc.algorithms.lagrangian.network.costs import UNREACHABLE, NetworkCosts, signed
 from bnc.algorithms.lagrangian.network.dominance import JOB, START
 from bnc.algorithms.lagrangian.precedence.prices import rewards_at
 from bnc.support.arrays import Flags, Ints

@@ -28,11 +28,7 @@ from bnc.algorithms.lagrangian.labels.pool import (
 from bnc.algorithms.lagrangian.labels.tuning import LabelTuning
 from bnc.algorithms.lagrangian.labels.waiting_jobs import Arrivals
 from bnc.algorithms.lagrangian.labels.workspace import Workspace
-from bnc.algorithms.lagrangian.network.costs import (
-    UNREACHABLE,
-    FixedPoint,
-    NetworkCosts,
-)
+from bnc.algorithms.lagrangian.network.costs import UNREACHABLE, FixedPoint, NetworkCosts
 from bnc.algorithms.lagrangian.network.dominance import DEPTH, JOB, START
 from bnc.engine.tuning import DEFAULT_TUNING, Tuning
 from bnc.support.arrays import Flags, Ints

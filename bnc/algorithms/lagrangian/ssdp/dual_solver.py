@@ -13,12 +13,7 @@ import numpy as np
 
 from bnc.algorithms.lagrangian.arcs.generation import build_arc_time_indexed
 from bnc.algorithms.lagrangian.arcs.network import ArcTimeIndexedNetwork
-from bnc.algorithms.lagrangian.dual.driver import (
-    COUPLING,
-    Round,
-    first_metric,
-    step_seconds,
-)
+from bnc.algorithms.lagrangian.dual.driver import COUPLING, Round, first_metric, step_seconds
 from bnc.algorithms.lagrangian.dual.r_algorithm import RAlgorithm, begin_r_algorithm
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE, network_costs
 from bnc.algorithms.lagrangian.precedence.segments import cut_segments, with_segments

@@ -4,9 +4,9 @@ Labels grow exponentially with the room between the lower and the upper bound, a
 schedule is often not optimal. So each search assumes that a cheaper one exists: it finds the
 optimum, or proves that *tentative bound* to be a lower bound.
 
-For the same reason a long search pauses now and then to tighten the network, which SSDP calls
-sublimation. It removes the nodes behind it that no open label has used, augments the states with
-jobs that lie ahead, and improves the multipliers. Then it goes on from where it was.
+For the same reason a long search pauses now and then, to move on to a tighter relaxation or, in the
+words of SSDP, *sublimation*. It removes the nodes behind it that no open label has used, augments
+the states with jobs that lie ahead, and improves the multipliers. Then it goes on where it was.
 """
 
 from functools import cached_property, partial
@@ -124,10 +124,7 @@ class Sublimation:
         return run.seconds_left - more_seconds < self._tuning.closing_share * run.clock.seconds()
 
     def _augmented(
-        self,
-        relaxation: ArcRelaxation,
-        augmentation: Augmentation,
-        search: LabelSearch,
+        self, relaxation: ArcRelaxation, augmentation: Augmentation, search: LabelSearch
     ) -> ArcRelaxation:
         self._run.check_limits()
         miscounts = self._dual.miscounts()
