@@ -18,7 +18,7 @@ from statistics import median
 import psutil
 
 import bnc
-from bnc.formats.instances import as_csv, as_json
+from bnc.formats.jobs.writer import as_csv, as_json
 from bnc.lab.generators import paper, release
 from bnc.relaxations import alpha_order, preemptive_bound
 

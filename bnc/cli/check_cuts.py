@@ -11,7 +11,7 @@ from bnc.cli.display import plain_console, plain_table
 from bnc.cli.exits import Exit, complain
 from bnc.cli.progress import compile_notice
 from bnc.cli.reading import Reader, json_option, memory_option, with_reader
-from bnc.formats.instances import as_json
+from bnc.formats.jobs.writer import as_json
 from bnc.lab.workbench.check import INSTANCES, JOBS, TIME_LIMIT
 from bnc.lab.workbench.report import Counterexample, CutReport
 from bnc.plugins.cut import Cut, written

@@ -19,7 +19,6 @@ from bnc.openshop.check import Operation
 from bnc.openshop.shop import OpenShopResult
 from bnc.report.change_lines import change_lines
 from bnc.report.report import Report
-from bnc.report.wording import ignored_due_dates
 
 if TYPE_CHECKING:
     from rich.table import Table
@@ -110,9 +109,10 @@ def _width(console: Console) -> int:
 
 
 def _show_figures(console: Console, report: Report) -> None:
-    lines = summary_lines(report._card, _width(console), console.options.ascii_only)
+    lines = summary_lines(report._overview, _width(console), console.options.ascii_only)
     console.print(*lines, sep="\n")
-    if hint := ignored_due_dates(report._timeline.problem):
+    if report._overview.ignores_due_dates:
+        hint = "This objective ignores the due dates. To use them: --objective tardiness"
         console.print(hint, style="yellow")
     console.print()
 

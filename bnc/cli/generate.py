@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from bnc.formats.instances import as_csv, as_json, needs_json
+from bnc.formats.jobs.writer import as_csv, as_json, needs_json
 from bnc.formats.writing import write_text
 from bnc.lab.generators import DISTRIBUTIONS, generate_instance
 from bnc.lab.shop_generators import FAMILIES, SETUP_KINDS, SLACK

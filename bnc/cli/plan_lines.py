@@ -9,12 +9,13 @@ from rich.cells import cell_len, chop_cells
 from rich.text import Text
 
 from bnc.formats.escapes import printable
+from bnc.model.objective import objective_of
 from bnc.model.problem import Problem, as_given
 from bnc.model.problem.clock import written_time
 from bnc.model.timeline import Timeline
 from bnc.model.units import shown
-from bnc.report.scorecard import Scorecard
-from bnc.report.wording import brief_text, figures, lateness_text, length_text
+from bnc.report.overview import Overview
+from bnc.report.wording import brief_text, lateness_text, length_text
 
 MOST_ROWS = 300
 # What the user stated gives way to what the plan says, in this order.
@@ -47,12 +48,10 @@ def table_lines(timeline: Timeline, width: int, rule: str) -> Iterator[Text]:
         yield Text(f"and {more:,} more: --report and --output save all", "italic")
 
 
-def summary_lines(card: Scorecard, width: int, is_ascii: bool) -> Iterator[Text]:
-    for k, figure in enumerate(figures(card)):
-        amount = " ".join(figure.amount(card.timeline.problem)).strip()
-        line = (
-            f"{amount} ({figure.remark})" if amount and figure.remark else amount or figure.remark
-        )
+def summary_lines(overview: Overview, width: int, is_ascii: bool) -> Iterator[Text]:
+    for k, figure in enumerate(overview.figures):
+        amount, remark = figure.text, figure.remark
+        line = f"{amount} ({remark})" if amount and remark else amount or remark
         line = folded(f"{figure.label}: {line}", width)
         yield Text(line.replace("·", "*") if is_ascii else line, "bold" * (k == 0))
 
@@ -94,7 +93,7 @@ def _widths(columns: Columns) -> list[int]:
 
 def _columns(timeline: Timeline, jobs: list[int], times: Columns) -> Columns:
     problem = timeline.problem
-    weights = as_given(problem, "w") if problem.objective != "costs" else None
+    weights = None if objective_of(problem).has_listed_costs else as_given(problem, "w")
     columns = {
         "release": times["release"],
         "deadline": times["deadline"],

@@ -10,11 +10,9 @@ import click
 
 from bnc.cli.exits import Exit, complain
 from bnc.formats.cells.sources import file_and_sheet
-from bnc.formats.writing import require_writable
 from bnc.model.result import Standing
-from bnc.report.records import require_output
 from bnc.report.report import Report
-from bnc.report.targets import require_report
+from bnc.report.targets import require_plot, require_report, require_target
 from bnc.support.errors import InputError, WriteError
 
 output_option = click.option(
@@ -53,15 +51,11 @@ def check_targets(
         if output is not None and os.path.realpath(path) == os.path.realpath(output):
             raise InputError(f"{path}: --output and --report need a file each")
     if output is not None:
-        require_output(output)
+        require_target(output, "output", (".csv", ".json", ".xlsx"))
     if plot is not None:
-        from bnc.report.plots import require_plot
-
         require_plot(plot)
     if model is not None:
-        if model.suffix.lower() not in (".mps", ".lp"):
-            raise InputError(f"{model}: the model's name must end in .mps or .lp")
-        require_writable(model)
+        require_target(model, "model", (".mps", ".lp"))
 
 
 class FailedWrites:

@@ -1,1 +1,10 @@
-"""Reading and writing files."""
+"""Reading and writing files. Each line builds on those below it.
+
+instances, schedules, orlib    what the user opens
+jobs/                          the table of jobs
+machine                        what goes with it: shifts and breaks, and set-ups
+calendar/, setups/             their readers
+tables/                        from cells to columns, and from headings to fields
+excel/, cells/                 from a file or an object to cells with their places
+writing, escapes               what every writer needs
+"""

@@ -1,11 +1,7 @@
-"""Instance files."""
+"""`read`: from a file and its options to a problem."""
 
-import csv
-import io
-import json
 from collections.abc import Collection, Iterable
-from datetime import date, time, timezone
-from fractions import Fraction
+from datetime import date, time
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,13 +11,12 @@ from bnc.formats.jobs.dates import DATE_KINDS, read_day_end, read_start
 from bnc.formats.jobs.fields import problem_arguments, weights_and_dues
 from bnc.formats.jobs.own_columns import with_own_columns
 from bnc.formats.jobs.report_sheets import added_columns, unescaped
+from bnc.formats.jobs.vocabulary import JOBS
 from bnc.formats.machine import Machine, SideFiles
 from bnc.formats.tables.columns import Choices, read_choices
-from bnc.formats.tables.headings import JOBS
-from bnc.formats.tables.sheet import FORMAT, FORMAT_KEY
 from bnc.formats.tables.sources import read_sheet
 from bnc.formats.tables.table import Table
-from bnc.model.problem import Amount, Problem, arguments_of, as_given
+from bnc.model.problem import Amount, Problem
 from bnc.model.schedule import listed_slots
 from bnc.model.units import SECONDS_IN, Number
 from bnc.support.errors import InputError, require_choice
@@ -191,63 +186,3 @@ def read_weights(path: Path, with_due: bool) -> tuple[list[str], list[Number], l
     # Nothing is guessed where no option could say otherwise.
     vocabulary = JOBS._replace(required="w", guesses=())
     return weights_and_dues(Table(read_sheet(path, vocabulary), vocabulary), with_due)
-
-
-def needs_json(problem: Problem) -> bool:
-    """Whether it has data that `as_csv` cannot hold."""
-    return bool(_machine(problem)) or problem.start_costs is not None
-
-
-def as_csv(problem: Problem) -> str:
-    """Every field of the jobs. Dates become times from 0."""
-    if needs_json(problem):
-        raise InputError("only JSON holds start costs, breaks and set-ups between jobs")
-    text, columns = io.StringIO(), _columns(problem)
-    if "after" in columns:
-        columns["after"] = map(";".join, columns["after"])
-    rows = (
-        [float(cell) if type(cell) is Fraction else cell for cell in row]
-        for row in zip(*columns.values(), strict=True)
-    )
-    csv.writer(text, lineterminator="\n").writerows([columns, *rows])
-    return text.getvalue()
-
-
-def as_json(problem: Problem) -> str:
-    """Every field. Dates become times from 0, whose own date is given only beside shifts."""
-    columns, machine = _columns(problem), _machine(problem)
-    rows = zip(*columns.values(), strict=True)
-    jobs = [json.dumps(dict(zip(columns, row, strict=True)), default=float) for row in rows]
-    if machine or "setup" in columns:
-        machine = {FORMAT_KEY: FORMAT} | machine
-    beside = (f',\n"{key}": {json.dumps(value, default=float)}' for key, value in machine.items())
-    return '{"jobs": [\n  ' + ",\n  ".join(jobs) + "\n]" + "".join(beside) + "}\n"
-
-
-def _columns(problem: Problem) -> dict[str, Any]:
-    """One without any effect is left out, so that stored runs keep their digests."""
-    columns: dict[str, Any] = {"job": problem.names}
-    columns |= {field: as_given(problem, field) for field in ("p", "r", "w")}
-    if (problem.earliness_weight != problem.w).any():
-        columns["earliness_weight"] = as_given(problem, "earliness_weight")
-    for field in ("due", "deadline", "after", "start_costs", "fixed_start", "setup"):
-        if getattr(problem, field) is not None:
-            columns[field] = problem.after if field == "after" else as_given(problem, field)
-    if problem.family and problem._setup_keys:
-        columns["family"] = problem.family
-    if problem.pausable and (problem.shifts or problem.breaks):
-        columns["pausable"] = problem.pausable
-    return columns
-
-
-def _machine(problem: Problem) -> dict[str, Any]:
-    # Breaks before time 0 serve only replanning.
-    arguments = arguments_of(problem) | {"breaks": as_given(problem, "breaks")}
-    start = problem.units.start
-    keys = ("shifts", "breaks", "setups", "initial_setups")
-    machine = {key: arguments[key] for key in keys if arguments[key] is not None}
-    if problem.shifts and start is not None:
-        if not isinstance(start.tzinfo, timezone | None):
-            raise InputError(f"a file cannot hold the summer time of {start.tzinfo} for shifts")
-        machine |= {"unit": problem.units.name, "start": start.isoformat()}
-    return machine

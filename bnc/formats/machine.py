@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bnc.formats.calendar.shifts import checked_shifts, mention_days_of_work, mention_zone
 from bnc.formats.cells.notation import Notation
-from bnc.formats.cells.rows import as_name
 from bnc.formats.tables.columns import choice
 from bnc.formats.tables.sheet import FORMAT, FORMAT_KEY
 from bnc.formats.tables.table import Table
@@ -36,6 +35,7 @@ class Machine:
     def __init__(self, table: Table, shifts: str | Iterable[str] | None, given: SideFiles) -> None:
         self._table, self._given = table, given
         self._setups: JobSetups | None = None
+        self._has_breaks = given.breaks is not None or "breaks" in table.beside
         self._is_our_file = FORMAT_KEY in table.beside
         if self._is_our_file and (found := self.stated(FORMAT_KEY)) not in range(1, FORMAT + 1):
             raise table.beside[FORMAT_KEY].error(f"this has format {found}; upgrade bnc to read it")
@@ -53,25 +53,20 @@ class Machine:
     def stated(self, key: str) -> Any:
         return self._table.beside[key].value if key in self._table.beside else None
 
-    def fields_of_jobs(self, names: list[str], p: list[Any]) -> dict[str, Any]:
-        table, given, fields = self._table, self._given, dict[str, Any]()
-        if "pausable" in table.columns:
-            from bnc.formats.jobs.pausable import read_pausable
+    def missing_for(self, field: str) -> str | None:
+        """What a column of the jobs would need to have an effect."""
+        if field == "pausable" and not (self.shifts or self._has_breaks):
+            return "--shifts or --breaks"
+        if field == "family" and self._setups is None:
+            return "set-up times; give --setups FILE"
+        return None
 
-            has_time_off = bool(self.shifts) or given.breaks is not None or "breaks" in table.beside
-            fields["pausable"] = read_pausable(table, has_time_off)
+    def read_setups(self, names: list[str], p: list[Any]) -> None:
+        table, given = self._table, self._given
         if given.setups is not None or table.beside.keys() & {"setups", "initial_setups"}:
             from bnc.formats.setups.matching import JobSetups
 
             self._setups = JobSetups(table, names, p, given.setups, given.encoding, given.notation)
-        elif "family" in table.columns:
-            heading = table.heading("family").text
-            table.note(f"{heading!r} has no effect without set-up times; give --setups FILE")
-        if "family" in table.columns:
-            cells = table.columns["family"]
-            fields["family"] = [None if cell is None else as_name(cell) for cell in cells]
-        table.raise_faults()
-        return fields
 
     def arguments(self, jobs: dict[str, Any], notation: Notation) -> dict[str, Any]:
         """The rest of those of `Problem`. `notation` is that of the jobs."""
@@ -87,7 +82,7 @@ class Machine:
             mention_days_of_work(table, unit)
             if not self._is_our_file:
                 mention_zone(table, _origin(jobs))
-        if given.breaks is not None or "breaks" in table.beside:
+        if self._has_breaks:
             from bnc.formats.calendar.break_tables import break_tables
             from bnc.formats.calendar.breaks import JobClock, read_breaks
 

@@ -13,16 +13,27 @@ from bnc.formats.cells.rows import as_name
 from bnc.formats.cells.sources import is_path
 from bnc.formats.cells.times import from_serial
 from bnc.formats.escapes import decoded_controls, without_apostrophe
-from bnc.formats.tables.headings import SCHEDULE
+from bnc.formats.tables.headings import Vocabulary
 from bnc.formats.tables.sheet import Sheet
 from bnc.formats.tables.sources import read_sheet
 from bnc.formats.tables.table import Table
 from bnc.formats.tables.values import Values
+from bnc.model.fields import FIELDS, Field
 from bnc.model.schedule import Slot
 from bnc.model.source import SavedSchedule
 from bnc.model.units import Exact, Time, shown
 from bnc.support.errors import InputError, InputWarning, require_choice
 
+SCHEDULE = Vocabulary(
+    {
+        "job": FIELDS["names"].headings,
+        "start": "start starttime begin",
+        "end": "end endtime finish completion",
+    },
+    required="start",
+    json_keys=("schedule",),
+)
+TIMES = Field("start", "time", "start"), Field("end", "time", "end")
 # For finding a report's header among rows in which a job may be named "start".
 WITH_POSITION = SCHEDULE._replace(
     names=SCHEDULE.names | {"position": "position plannedposition"},
@@ -66,12 +77,9 @@ def read_schedule(
     if not str(file).lower().endswith(".json"):
         names = list(map(decoded_controls, names))
     has_comma = any("," in str(cell) for field in ("start", "end") for cell in table.columns[field])
-    values = Values(
-        table,
-        ("start", "end"),
-        Notation(decimal if has_comma or table.separator == ";" else None, date_order),
-    )
-    times = [values.column(field, is_time=True, defaults=None) for field in ("start", "end")]
+    notation = Notation(decimal if has_comma or table.separator == ";" else None, date_order)
+    values = Values(table, ("start", "end"), notation)
+    times = [values.column(field, defaults=None) for field in TIMES]
     table.raise_faults()
     schedule = SavedSchedule(map(Slot, names, *(map(_time, column) for column in times)))
     schedule.labels = {

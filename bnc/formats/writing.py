@@ -1,10 +1,13 @@
 """Writing a file so that a failure names it, and loses nothing that was there."""
 
+import csv
+import io
 import os
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from bnc.support.errors import WriteError
 
@@ -16,6 +19,12 @@ def require_writable(path: Path) -> None:
         if old is None or stat.S_ISREG(old.st_mode):
             with _draft_of(path):
                 pass
+
+
+def csv_text(rows: Iterable[Iterable[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue()
 
 
 def write_text(path: Path, text: str) -> None:

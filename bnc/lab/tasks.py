@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from bnc.formats.instances import as_json
+from bnc.formats.jobs.writer import as_json
 from bnc.lab.config import Config
 from bnc.lab.parcels import Parcel
 

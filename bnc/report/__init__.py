@@ -1,1 +1,1 @@
-"""The plan for people. Each format is imported on use, for a quick start."""
+"""What is made of a result: the plan for people, and the record for programs."""

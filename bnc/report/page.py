@@ -20,41 +20,28 @@ from bnc.model.problem.clock import clock_hour, has_clock
 from bnc.model.source import ClockTime
 from bnc.model.timeline import Timeline
 from bnc.model.units import Exact
-from bnc.report.scorecard import Scorecard, time_unit
-from bnc.report.wording import (
-    Score,
-    brief_text,
-    gains,
-    ignored_due_dates,
-    length_text,
-    scores,
-    time_text,
-)
+from bnc.report.overview import Figure, Overview
+from bnc.report.scorecard import time_unit
+from bnc.report.wording import brief_text, length_text, time_text
 
 EPOCH, MILLISECOND, HOUR = datetime(1970, 1, 1), timedelta(milliseconds=1), 3_600_000
 # A column with a longer text may wrap.
 LONGEST_UNWRAPPED = 26
 
 
-def page_of(
-    name: str,
-    verdict: str,
-    remarks: list[tuple[str, str]],
-    card: Scorecard,
-    columns: list[PlanColumn],
-) -> str:
-    timeline, problem = card.timeline, card.timeline.problem
+def page_of(overview: Overview, columns: list[PlanColumn]) -> str:
+    timeline, problem = overview.timeline, overview.timeline.problem
     script = "\n".join(['"use strict";', *map(_part, ("axis.js", "chart.js", "controls.js"))])
     span = " to ".join(time_text(problem, time) for time in (timeline.start, timeline.end))
-    notes = [f"{label.capitalize()}: {text}" for label, text in remarks]
-    notes += ["This objective ignores the due dates."] * (ignored_due_dates(problem) is not None)
+    notes = [f"{label.capitalize()}: {text}" for label, text in overview.remarks]
+    notes += ["This objective ignores the due dates."] * overview.ignores_due_dates
     return Template(_part("page.html")).substitute(
-        name=_escaped(name),
-        verdict=_escaped(verdict),
+        name=_escaped(overview.name),
+        verdict=_escaped(overview.verdict),
         scope=f"{len(problem):,} job{'s' * (len(problem) > 1)}, from {span}",
         remark="".join(f'<p class="remark">{_escaped(note)}</p>' for note in notes),
-        figures="\n".join(_figure(problem, figure) for figure in scores(card)),
-        gains="\n".join(_figure(problem, figure) for figure in gains(card)),
+        figures="\n".join(map(_figure, overview.scores)),
+        gains="\n".join(map(_figure, overview.gains)),
         header="".join(_heading(problem, column) for column in columns),
         rows="\n".join(_rows(timeline, columns)),
         # Nothing that the user wrote is in it: the chart takes its words from the table.
@@ -66,15 +53,15 @@ def page_of(
 
 
 def _part(name: str) -> str:
-    return (files(__package__) / name).read_text(encoding="utf-8")
+    return (files(__package__) / "assets" / name).read_text(encoding="utf-8")
 
 
 def _escaped(text: str) -> str:
     return html.escape("\n".join(map(printable, text.split("\n"))))
 
 
-def _figure(problem: Problem, figure: Score) -> str:
-    value, unit = figure.amount(problem)
+def _figure(figure: Figure) -> str:
+    value, unit = figure.amount
     return (
         f"<div><dt>{figure.label}</dt><dd><b>{value or '–'}</b> {unit}"
         f"<small>{_escaped(figure.remark)}</small></dd></div>"

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from bnc.formats.escapes import printable
-from bnc.formats.writing import require_writable, write_bytes
+from bnc.formats.writing import write_bytes
 from bnc.model.breaks import Span
 from bnc.model.problem import as_given
 from bnc.model.problem.clock import clock_hour, has_clock
@@ -19,7 +19,7 @@ from bnc.model.timeline import Timeline
 from bnc.model.units import Exact
 from bnc.openshop.check import Operation
 from bnc.report.wording import time_text
-from bnc.support.errors import InputError, InputWarning
+from bnc.support.errors import InputWarning
 from bnc.support.extras import require_package
 
 # Past these, labels would overlap.
@@ -34,14 +34,6 @@ MARKS = {"release": ("r", ">"), "due": ("due", "d"), "deadline": ("deadline", "x
 
 # A row, and the places of a start and an end.
 Bar = tuple[float, float, float]
-
-
-def require_plot(path: Path) -> None:
-    """Fail now, rather than after a long solve."""
-    if path.suffix.lower() not in (".svg", ".png", ".pdf"):
-        raise InputError(f"{path}: the plot's name must end in .svg, .png or .pdf")
-    require_package("matplotlib", "--plot")
-    require_writable(path)
 
 
 @contextmanager

@@ -1,7 +1,5 @@
 """A result for programs: its record as JSON, or its schedule as CSV or xlsx."""
 
-import csv
-import io
 import json
 from dataclasses import asdict
 from datetime import datetime
@@ -9,8 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from bnc.formats.escapes import for_csv
-from bnc.formats.excel.writer import workbook_of
-from bnc.formats.writing import require_writable, write_bytes, write_text, writing
+from bnc.formats.writing import csv_text, write_bytes, write_text, writing
 from bnc.model.problem import as_given
 from bnc.model.result import Result
 from bnc.model.timeline import Timeline
@@ -18,8 +15,6 @@ from bnc.model.units import shown
 from bnc.openshop.check import Operation
 from bnc.openshop.shop import OpenShopResult
 from bnc.report.report import Report
-from bnc.support.errors import InputError
-from bnc.support.extras import require_package
 
 
 def result_record(file: str, result: Result, report: Report | None) -> dict[str, Any]:
@@ -76,15 +71,6 @@ def as_json_line(record: dict[str, Any]) -> str:
     return json.dumps(record, default=datetime.isoformat)
 
 
-def require_output(path: Path) -> None:
-    """Fail now, rather than after a long solve."""
-    if path.suffix.lower() not in (".csv", ".json", ".xlsx"):
-        raise InputError(f"{path}: the output's name must end in .csv, .json or .xlsx")
-    if path.suffix.lower() == ".xlsx":
-        require_package("openpyxl", f"{path}: an xlsx file")
-    require_writable(path)
-
-
 def write_record(path: Path, record: dict[str, Any]) -> None:
     """JSON takes the whole record, and the others its schedule."""
     if path.suffix.lower() == ".json":
@@ -93,10 +79,9 @@ def write_record(path: Path, record: dict[str, Any]) -> None:
     header = [key for key in record["schedule"][0] if key in Operation._fields]
     slots = [[slot[key] for key in header] for slot in record["schedule"]]
     if path.suffix.lower() == ".xlsx":
+        from bnc.formats.excel.writer import workbook_of
+
         with writing(path):
             write_bytes(path, workbook_of([header, *slots]))
         return
-    rows = (map(for_csv, slot) for slot in slots)
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([header, *rows])
-    write_text(path, text.getvalue())
+    write_text(path, csv_text([header, *(map(for_csv, slot) for slot in slots)]))

@@ -1,5 +1,6 @@
-"""Whether a report can be written to a file. That is asked before a long solve, too."""
+"""Whether a file can be written. That is asked first, so as not to fail after a long solve."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from os import PathLike
 from pathlib import Path
@@ -11,6 +12,22 @@ from bnc.support.extras import require_package
 
 # What a browser can still lay out, and the rows of a worksheet under its header.
 MOST_ROWS_IN = {".html": 20_000, ".xlsx": 2**20 - 1, ".csv": None}
+PICTURES = (".svg", ".png", ".pdf")
+
+
+def require_target(path: Path, what: str, suffixes: Sequence[str]) -> None:
+    if (suffix := path.suffix.lower()) not in suffixes:
+        listed = f"{', '.join(suffixes[:-1])} or {suffixes[-1]}"
+        raise InputError(f"{path}: the {what}'s name must end in {listed}")
+    if suffix == ".xlsx":
+        require_package("openpyxl", f"{path}: an xlsx file")
+    elif suffix in PICTURES:
+        require_package("matplotlib", "--plot")
+    require_writable(path)
+
+
+def require_plot(path: Path) -> None:
+    require_target(path, "plot", PICTURES)
 
 
 def spare_input(path: Path, problem: Problem) -> None:
@@ -21,11 +38,7 @@ def spare_input(path: Path, problem: Problem) -> None:
 def require_report(path: Path, old_plan: str | PathLike[str] | None = None) -> None:
     if _is_same(path, old_plan):
         raise InputError(f"{path}: that would overwrite the old plan; give the report a new name")
-    if path.suffix.lower() not in MOST_ROWS_IN:
-        raise InputError(f"{path}: the report's name must end in .html, .xlsx or .csv")
-    if path.suffix.lower() == ".xlsx":
-        require_package("openpyxl", f"{path}: an xlsx file")
-    require_writable(path)
+    require_target(path, "report", tuple(MOST_ROWS_IN))
 
 
 def require_room(path: Path, problem: Problem) -> None:

@@ -11,9 +11,10 @@ from openpyxl.utils import get_column_letter
 from bnc.formats.excel.writer import cell_of, new_workbook
 from bnc.model.plan_table import PlanColumn
 from bnc.model.source import ClockTime
+from bnc.model.timeline import Timeline
 from bnc.model.units import shown
-from bnc.report.scorecard import Scorecard
-from bnc.report.wording import as_text, brief_text, figures
+from bnc.report.overview import Overview
+from bnc.report.wording import as_text, brief_text
 
 BOLD = Font("Calibri", 11, bold=True)
 HEADER = Font("Calibri", 11, bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F3A5F")
@@ -26,17 +27,10 @@ UNIT_SIGNS = {"seconds": "s", "minutes": "min", "hours": "h", "days": "d", "week
 FIRST_YEAR = 1901
 
 
-def report_workbook(
-    name: str,
-    verdict: str,
-    remarks: list[tuple[str, str]],
-    card: Scorecard,
-    columns: list[PlanColumn],
-) -> bytes:
+def report_workbook(overview: Overview, columns: list[PlanColumn]) -> bytes:
     with new_workbook(data := io.BytesIO()) as book:
-        _write_plan(_new_page(book, "Plan"), card, columns)
-        heads = [("plan for", name), ("status", verdict), *remarks]
-        _write_summary(_new_page(book, "Summary"), heads, card)
+        _write_plan(_new_page(book, "Plan"), overview.timeline, columns)
+        _write_summary(_new_page(book, "Summary"), overview)
     return data.getvalue()
 
 
@@ -48,8 +42,7 @@ def _new_page(book: Any, title: str) -> Any:
     return page
 
 
-def _write_plan(page: Any, card: Scorecard, columns: list[PlanColumn]) -> None:
-    timeline = card.timeline
+def _write_plan(page: Any, timeline: Timeline, columns: list[PlanColumn]) -> None:
     for k, column in enumerate(columns, 1):
         # Bold text is wider, and a date that does not fit shows as ###.
         longest = 1.1 * max(map(len, map(brief_text, column.values))) + 4 * column.is_length
@@ -72,11 +65,12 @@ def _write_plan(page: Any, card: Scorecard, columns: list[PlanColumn]) -> None:
         page.append(cells)
 
 
-def _write_summary(page: Any, heads: list[tuple[str, str]], card: Scorecard) -> None:
+def _write_summary(page: Any, overview: Overview) -> None:
     for letter, width in zip("ABCD", (34, 16, 20, 50), strict=True):
         page.column_dimensions[letter].width = width
+    heads = [("plan for", overview.name), ("status", overview.verdict), *overview.remarks]
     rows: list[tuple[Any, ...]] = [(label, text, None) for label, text in heads]
-    for label, value, unit, remark, _ in figures(card):
+    for label, value, unit, remark, _ in overview.figures:
         rows.append((label, None if value is None else shown(value), unit or None, remark or None))
     for row in rows:
         cells = [cell_of(page, each) for each in row]

@@ -10,6 +10,7 @@ from bnc.formats.cells.notation import DATE_ORDERS, Duration, Notation, is_date
 from bnc.formats.cells.times import LIKELY_DATES, bare_rows, from_serial, in_unit
 from bnc.formats.tables.table import Table
 from bnc.formats.tables.values import Values
+from bnc.model.fields import Field
 from bnc.model.units import SECONDS_IN, shown
 
 DAY = timedelta(1)
@@ -34,11 +35,9 @@ def read_breaks(
     _settle_date_order(table, values, clock.date_order)
     columns = {
         field: values.column(
-            field,
-            is_time=True,
+            Field(field, "time", field, is_signed=field != "length"),
             defaults=[None] * table.length,
             convert=from_serial if is_serial and field != "length" else None,
-            is_signed=field != "length",
         )
         for field in fields
     }

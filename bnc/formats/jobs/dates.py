@@ -6,18 +6,26 @@ from typing import Any
 
 from bnc.formats.cells.notation import Duration, Notation
 from bnc.formats.cells.times import LIKELY_DATES, bare_rows, from_serial
+from bnc.formats.tables.headings import Heading
 from bnc.formats.tables.table import Table
-from bnc.model.fields import FIELD_MEANINGS
-from bnc.model.units import shown
+from bnc.model.fields import JOB_FIELDS
+from bnc.model.units import SECONDS_IN, shown
 from bnc.support.errors import InputError
 
 DATE_KINDS = ("serial",)
-DATE_FIELDS = ("r", "due", "deadline", "fixed_start")
+DATE_FIELDS = tuple(name for name, field in JOB_FIELDS.items() if field.kind == "time")
+# A day without a time may mean its end in these.
+LIMITS = ("due", "deadline")
 # What programs write where there is no date. 0 counts only among dates.
 STAND_INS = (-1, 0, -9, -99, -999, -9999)
 FIRST_DAYS = {date.min, date(1899, 12, 30), date(1899, 12, 31), date(1900, 1, 1), date(1970, 1, 1)}
 
 Times = dict[str, list[Any]]
+
+
+def may_be_serial(field: str | None, heading: Heading) -> bool:
+    """With --dates serial, "Due (hours)" still counts from the start."""
+    return field in DATE_FIELDS and heading.unit not in SECONDS_IN.keys() - {"days"}
 
 
 def read_day_end(given: str | time | None) -> timedelta | None:
@@ -47,9 +55,7 @@ def read_start(given: Any, notation: Notation, is_serial: bool) -> Any:
 def end_days(table: Table, times: Times, day_end: timedelta | None, has_shifts: bool) -> None:
     """Move each due date and deadline that has no time to the end of its day."""
     bare = {
-        field: bare_rows(table.columns[field], times[field])
-        for field in DATE_FIELDS[1:3]
-        if field in times
+        field: bare_rows(table.columns[field], times[field]) for field in LIMITS if field in times
     }
     first = next(((field, rows[0]) for field, rows in bare.items() if rows), None)
     if day_end is not None and first is None:
@@ -63,9 +69,10 @@ def end_days(table: Table, times: Times, day_end: timedelta | None, has_shifts: 
                 )
     elif first is not None:
         field, row = first
+        meaning, place = JOB_FIELDS[field].meaning, table.place(row, field)
         table.note(
-            f"a {FIELD_MEANINGS[field]} without a time, as at {table.place(row, field)}, means "
-            "00:00, so a job that ends on that day is late; else give --day-end 17:00 or 24:00"
+            f"a {meaning} without a time, as at {place}, means 00:00, so a job that ends on that "
+            "day is late; else give --day-end 17:00 or 24:00"
         )
 
 
@@ -93,13 +100,12 @@ def check_dates(table: Table, times: Times, start: Any) -> None:
     origin = start or min((moment for field, _, moment in dates if field == "r"), default=None)
     if isinstance(origin, datetime) and (origin.tzinfo is not None) == bool(zoned):
         for field, row, moment in dates:
-            if field == "deadline" and moment < origin:
-                remedy = "; for the end of its day, give --day-end" * (
-                    moment.date() == origin.date()
-                )
-                table.fault(row, field, f"the deadline lies before the start, {origin}{remedy}")
-            elif field == "fixed_start" and moment < origin:
-                table.fault(row, field, f"the fixed start lies before the start, {origin}")
+            # An earlier release counts as the start.
+            if moment < origin and field != "r" and not JOB_FIELDS[field].is_signed:
+                fault = f"the {JOB_FIELDS[field].meaning} lies before the start, {origin}"
+                if field in LIMITS and moment.date() == origin.date():
+                    fault += "; for the end of its day, give --day-end"
+                table.fault(row, field, fault)
 
 
 def mention_odd_numbers(table: Table, times: Times, start: Any) -> None:
@@ -148,7 +154,7 @@ def _mention_first_days(table: Table, field: str, column: list[Any]) -> None:
 
 
 def _mention_blanks(table: Table, field: str, column: list[Any], has_dates: bool) -> None:
-    meaning, cells = FIELD_MEANINGS[field], table.columns[field]
+    meaning, cells = JOB_FIELDS[field].meaning, table.columns[field]
     odd = {x for x in column if type(x) is int and x <= 0 and (x or has_dates)}
     # Among other negative due dates, a single -1 is one more.
     value = next(

@@ -5,19 +5,24 @@ from datetime import timedelta
 from typing import Any
 
 from bnc.formats.cells.notation import Notation
-from bnc.formats.cells.rows import UNCOMPUTED
+from bnc.formats.cells.rows import UNCOMPUTED, as_label
+from bnc.formats.cells.times import from_serial
 from bnc.formats.jobs import dates
 from bnc.formats.jobs.summaries import SummaryRow, drop_summaries
 from bnc.formats.jobs.units import in_one_unit
+from bnc.formats.jobs.vocabulary import JOBS
 from bnc.formats.machine import Machine
 from bnc.formats.tables.columns import choice
-from bnc.formats.tables.headings import JOBS
 from bnc.formats.tables.table import Table
 from bnc.formats.tables.values import Values
-from bnc.model.fields import FIELD_MEANINGS, OPTIONAL_FIELDS, TIME_ROUNDING
-from bnc.model.units import SECONDS_IN, Number, shown
+from bnc.model.fields import JOB_FIELDS, Field, Kind
+from bnc.model.units import Number, shown
 
-NUMERIC_FIELDS = [field for field in FIELD_MEANINGS if field != "start_costs"]
+# Of like faults only the first is shown, and one in a fixed start gives way to any other.
+NUMBERS = sorted(
+    (name for name, field in JOB_FIELDS.items() if field.is_number and not field.has_rows),
+    key=lambda name: name == "fixed_start",
+)
 
 
 def problem_arguments(
@@ -31,32 +36,28 @@ def problem_arguments(
     machine: Machine,
     planned: Collection[str],
 ) -> dict[str, Any]:
+    """Each column is read as the kind of its field asks."""
     table.require("p", "the duration or processing time")
-    values, summaries = _values_of_jobs(table, "p", NUMERIC_FIELDS, notation, unit)
+    values, summaries = _values_of_jobs(table, "p", NUMBERS, notation, unit)
     start = dates.read_start(start, values.notation, is_serial)
-    n, fields = table.length, dict[str, Any](names=_names(table), w=[1] * table.length)
-    for field in (field for field in NUMERIC_FIELDS if field in table.columns):
-        defaults = {"r": [0] * n, "w": fields["w"], "earliness_weight": fields["w"]}.get(field)
-        # "Due (hours)" counts from the start, whatever the other columns hold.
-        has_unit = table.heading(field).unit in SECONDS_IN.keys() - {"days"}
-        has_serials = is_serial and field in dates.DATE_FIELDS and not has_unit
-        fields[field] = values.column(
-            field,
-            is_time=field in TIME_ROUNDING,
-            defaults=[None] * n if field in (*OPTIONAL_FIELDS, "setup") else defaults,
-            convert=dates.from_serial if has_serials else None,
-        )
+    fields: dict[str, Any] = {"names": _names(table)}
+    for field in (JOB_FIELDS[name] for name in NUMBERS if name in table.columns):
+        has_serials = is_serial and dates.may_be_serial(field.name, table.heading(field.name))
+        defaults = _defaults(field, fields, table.length)
+        fields[field.name] = values.column(field, defaults, from_serial if has_serials else None)
     if "after" in table.columns or table.links:
-        # Few files have links, and its patterns would slow every start.
+        # Few files have links or flags, and their readers would slow every start.
         from bnc.formats.jobs.links import predecessors
 
         fields["after"] = predecessors(table, fields["names"], summaries, planned)
-    if "start_costs" in table.columns:
-        fields["start_costs"] = _start_costs(table, values.notation)
+    for field in _found(table, "weight"):
+        if field.has_rows:
+            fields[field.name] = _lists(table, field, values.notation)
     table.raise_faults()
-    fields |= machine.fields_of_jobs(fields["names"], fields["p"])
+    fields |= _flags_and_labels(table, machine, fields["names"], fields["p"])
+    table.raise_faults()
     table.mention_guesses_and_ignored(tuple(JOBS.names))
-    times = {field: fields[field] for field in TIME_ROUNDING if field in fields}
+    times = {field.name: fields[field.name] for field in _found(table, "time", "duration")}
     dates.end_days(table, times, day_end, bool(machine.shifts))
     dates.check_dates(table, times, start)
     table.raise_faults()
@@ -66,15 +67,51 @@ def problem_arguments(
     return fields | machine.arguments(fields, values.notation)
 
 
+def _found(table: Table, *kinds: Kind) -> list[Field]:
+    """The fields of these kinds that have a column."""
+    return [x for x in JOB_FIELDS.values() if x.kind in kinds and x.name in table.columns]
+
+
+def _defaults(field: Field, read: dict[str, Any], count: int) -> list[Any] | None:
+    """What each job's empty cell stands for. None if it is a fault."""
+    if (other := field.default_field) is not None:
+        return read.get(other) or _defaults(JOB_FIELDS[other], read, count)
+    if field.may_be_blank:
+        return [None] * count
+    return None if field.default is None else [field.default] * count
+
+
+def _flags_and_labels(
+    table: Table, machine: Machine, names: list[str], p: list[Any]
+) -> dict[str, Any]:
+    def mention_if_idle(field: Field) -> None:
+        if missing := machine.missing_for(field.name):
+            table.note(f"{table.heading(field.name).text!r} has no effect without {missing}")
+
+    fields: dict[str, Any] = {}
+    for field in _found(table, "flag"):
+        from bnc.formats.jobs.flags import read_flags
+
+        mention_if_idle(field)
+        fields[field.name] = read_flags(table, field, machine.missing_for(field.name) is None)
+    # They may show which column holds the families.
+    machine.read_setups(names, p)
+    for field in _found(table, "label"):
+        mention_if_idle(field)
+        fields[field.name] = list(map(as_label, table.columns[field.name]))
+    return fields
+
+
 def weights_and_dues(
     table: Table, with_due: bool
 ) -> tuple[list[str], list[Number], list[Number] | None]:
     values, _ = _values_of_jobs(table, "w", ["w", "due"], Notation(None, None), None)
     names, weights, dues = _names(table), [1] * table.length, None
     if "w" in table.columns:
-        weights = values.column("w", is_time=False, defaults=weights)
+        weights = values.column(JOB_FIELDS["w"], weights)
     if with_due and "due" in table.columns:
-        dues = values.column("due", is_time=False, defaults=None)
+        # An open shop has no dates, so they are plain numbers, as weights are.
+        dues = values.column(JOB_FIELDS["due"]._replace(kind="weight"), defaults=None)
     table.raise_faults()
     table.mention_guesses_and_ignored(("job", "w", "due" * with_due))
     return names, list(map(shown, weights)), dues and list(map(shown, dues))
@@ -112,13 +149,14 @@ def _names(table: Table) -> list[str]:
     return names
 
 
-def _start_costs(table: Table, notation: Notation) -> list[list[Any]]:
+def _lists(table: Table, field: Field, notation: Notation) -> list[list[Any]]:
+    """A field in which each job has a list of numbers."""
     rows = []
-    for row, cell in enumerate(table.columns["start_costs"]):
+    for row, cell in enumerate(table.columns[field.name]):
         try:
             if not isinstance(cell, list):
                 raise ValueError("must stand in a JSON list, for every job")
-            rows.append([None if cost is None else notation.number(cost) for cost in cell])
+            rows.append([None if x is None else notation.number(x) for x in cell])
         except ValueError as reason:
-            table.fault(row, "start_costs", f"each start cost {reason}")
+            table.fault(row, field.name, f"each {field.meaning} {reason}")
     return rows

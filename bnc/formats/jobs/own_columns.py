@@ -13,11 +13,11 @@ from typing import Any
 from bnc.formats.cells.notation import Duration, Notation, is_bare_day
 from bnc.formats.cells.times import from_serial
 from bnc.formats.cells.unit_words import MINUTES_AND_SECONDS
-from bnc.formats.jobs.dates import DATE_FIELDS
+from bnc.formats.jobs.dates import DATE_FIELDS, may_be_serial
 from bnc.formats.jobs.report_sheets import added_columns
-from bnc.formats.tables.headings import JOBS
+from bnc.formats.jobs.vocabulary import JOBS
 from bnc.formats.tables.table import Table
-from bnc.model.fields import FIELD_MEANINGS
+from bnc.model.fields import NUMBER_FIELDS
 from bnc.model.problem import Problem, with_source
 from bnc.model.source import ClockTime, OwnColumn, Source
 from bnc.model.units import SECONDS_IN, Exact, shown, whole
@@ -45,7 +45,7 @@ def with_own_columns(
         and (k not in stale or id(cells) in field_of)
     ]
     notation = notation.between(table.separator)
-    read = [column.cells for column in columns if column.field in FIELD_MEANINGS]
+    read = [column.cells for column in columns if column.field in NUMBER_FIELDS]
     values_of = partial(_values_of, notation, read, dates == "serial")
     path = Path(given).absolute() if isinstance(given, str | PathLike) and given != "-" else None
     source = Source(
@@ -80,7 +80,7 @@ def _values_of(
         others = {x for cells in read for x in cells if isinstance(x, str) and not x.isdecimal()}
         notation = notation.completed_by(others).completed_by(texts)
     meant: dict[str, Any] = {}
-    if column.field in FIELD_MEANINGS:
+    if column.field in NUMBER_FIELDS:
         for text in texts:
             with suppress(ValueError):
                 meant[text] = _field_value(text, notation, column.heading)
@@ -89,8 +89,7 @@ def _values_of(
         with suppress(ValueError):
             meant = {text: _lossless_value(text, notation) for text in texts}
     values = [meant.get(cell, cell) if isinstance(cell, str) else cell for cell in column.cells]
-    has_unit = JOBS.heading(column.heading).unit in SECONDS_IN.keys() - {"days"}
-    if is_serial and column.field in DATE_FIELDS and not has_unit:
+    if is_serial and may_be_serial(column.field, JOBS.heading(column.heading)):
         return [_from_serial(value) for value in values]
     return values
 

@@ -16,6 +16,7 @@ from bnc.formats.cells.unit_words import (
 )
 from bnc.formats.tables.columns import choice
 from bnc.formats.tables.table import Table
+from bnc.model.fields import JOB_FIELDS
 from bnc.model.units import SECONDS_IN
 
 _WORKING = re.compile(r"work|business|\bman|person")
@@ -87,7 +88,7 @@ def _mention_working_days(table: Table) -> None:
 
 
 def _mention_rates(table: Table, unit: str | None) -> None:
-    for field in ("w", "earliness_weight"):
+    for field in (x.name for x in JOB_FIELDS.values() if x.kind == "weight" and not x.has_rows):
         if field in table.columns and unit is not None:
             heading = table.heading(field)
             rate = unit_among(heading.words.partition("per ")[2])

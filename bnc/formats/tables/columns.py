@@ -12,17 +12,12 @@ from bnc.formats.cells.rows import UNCOMPUTED
 from bnc.formats.tables import signs
 from bnc.formats.tables.headings import Heading, Vocabulary
 from bnc.formats.tables.sheet import Sheet
-from bnc.model.fields import FIELD_MEANINGS, TIME_ROUNDING
+from bnc.model.fields import JOB_FIELDS
 from bnc.model.units import SECONDS_IN
 from bnc.support.errors import InputError, require_choice
 
 Choices = Mapping[str, str | int | None] | Iterable[str]
 
-MEANINGS = FIELD_MEANINGS | {
-    "after": "predecessors",
-    "family": "family",
-    "pausable": "jobs that may pause",
-}
 # Files may have such columns for other ends, so a second one is only left out.
 SHOP_FIELDS = ("setup", "family", "pausable")
 # These give way to an earlier name of the same field. Two others for one field are a fault.
@@ -122,7 +117,8 @@ class Assignment:
             field = heading.field or next(alike, "job")
             if field not in {*settled, "job"} and self._vocabulary.chosen is not None:
                 option = choice(field, heading.text)
-                hints.append(f"If {heading.text!r} holds the {MEANINGS[field]}, give {option}")
+                meaning = JOB_FIELDS[field].meaning
+                hints.append(f"If {heading.text!r} holds the {meaning}, give {option}")
         first = self._sample(0) if 0 in ignored and "job" not in settled else []
         if first and self._vocabulary.chosen is not None and _is_distinct(first):
             option = choice("job", self.headings[0].text or "1")
@@ -165,10 +161,9 @@ class Assignment:
             return "a time for each piece"
         if heading.name != "length":
             return None
-        others = [each for each in self.headings if each is not heading]
-        if any(
-            each.field in TIME_ROUNDING and each.remark == heading.remark != "" for each in others
-        ):
+        times = {name for name, field in JOB_FIELDS.items() if field.is_in_time_units}
+        others = (each for each in self.headings if each is not heading and each.field in times)
+        if any(each.remark == heading.remark != "" for each in others):
             return None
         is_size = signs.SIZE.search(heading.remark) or heading.words == "length m" or has_dimensions
         return "a size" if is_size else None
@@ -224,7 +219,7 @@ class Assignment:
 
     def _weigh_doubts(self, field: str, column: int) -> None:
         heading = self.headings[column]
-        taking = f"taking {heading.text!r} as the {MEANINGS[field]}"
+        taking = f"taking {heading.text!r} as the {JOB_FIELDS[field].meaning}"
         way_out = choice(field) if field == "p" else f"{choice(field)}, or {choice(field, '')}"
         meaning = self._other_meaning(heading)
         # With no quantity to multiply by, each job is one piece.

@@ -1,4 +1,4 @@
-"""The names that people give to columns, and the units in them."""
+"""What a heading says: the field that it names, and the unit in it."""
 
 import re
 import unicodedata
@@ -7,15 +7,6 @@ from typing import NamedTuple
 
 from bnc.formats.cells.unit_words import UNIT_WORDS, unit_among
 
-NAMES = (
-    "job jobid jobno jobnumber taskid id task jobname taskname name order orderid orderno "
-    "ordernumber activity item no j #"
-)
-# Under these headings, yes means that a job may not pause.
-NOT_PAUSABLE = (
-    "nonpausable notpausable unpausable nopause nonstop nonresumable uninterruptible "
-    "noninterruptible nonpreemptible mustnotpause cannotpause"
-)
 LONGEST_HEADING = 200
 FIRST_GUESS = 100
 
@@ -135,66 +126,3 @@ def _squeezed(plain: str) -> str:
 def _words(text: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:LONGEST_HEADING])
     return re.findall(r"[^\W_]+", _plain(spaced.replace("/", " per ").replace("#", " no ")))
-
-
-_OWNER = "((job|task|order) )?"
-_AMOUNT_OF = "(job|task|total|est|estimated|planned|expected|required|standard|std|approx)"
-_WORK = "(processing|process|run|machine|machining|production|operation|execution|work|print)"
-_THING = (
-    "(job|task|(work |sales |shop )?order|wo|so|po|part|batch|lot|ticket|activity|invoice|item)"
-)
-_PRICE = "(costs?|penalty|penalties|fees?|fines?|charges?|weights?)"
-_LATE = "(tardiness|tardy|late|lateness|delay|overdue)"
-_RATE = "( rate| per( unit)?( time)?)?"
-
-JOBS = Vocabulary(
-    {
-        "job": NAMES,
-        "p": "p pj duration dur processingtime processtime proctime ptime processing runtime "
-        "executiontime bursttime servicetime length time",
-        "r": "r rj release releasedate releasetime released releasedat ready readytime readydate "
-        "arrival arrivaltime arrivaldate available availableat availablefrom earlieststart",
-        "w": "w wj weight tardinessweight",
-        "due": "due dj duedate duetime dueat dueby d",
-        "deadline": "deadline harddeadline latestend latestfinish latestcompletion",
-        "earliness_weight": "earlinessweight earlyweight",
-        "after": "after predecessor dependson dependencies prerequisite",
-        "start_costs": "startcost",
-        "fixed_start": "fixedstart fixedstarttime fixedstartdate pinnedstart muststarton",
-        "setup": "setup setuptime setupduration changeover changeovertime makeready makereadytime "
-        "rüstzeit ruestzeit",
-        "family": "family jobfamily setupfamily productfamily partfamily setupgroup setupclass "
-        "changeovergroup familie famille familia rüstgruppe",
-        "pausable": "pausable pauseable canpause maypause pauseallowed resumable interruptible "
-        "interruptable canbepaused canbeinterrupted splittable cansplit preemptible preemptable "
-        f"unterbrechbar {NOT_PAUSABLE}",
-    },
-    required="p",
-    json_keys=("jobs", "tasks"),
-    optional=("due", "deadline", "fixed_start", "after", "setup", "family", "pausable"),
-    guesses=(
-        ("job", f"{_THING} (code|ref|reference|id|no|nr|num|number|name|key|title|label)"),
-        ("job", "(work|sales|shop|purchase|production) order|wo|po"),
-        ("job", "ticket|batch|lot|invoice|sku|code|ref|reference|key"),
-        ("job", "process( id| name| no)?|pid"),
-        ("p", f"({_AMOUNT_OF} )*({_WORK} )?(duration|time)( required| needed| estimate)?"),
-        ("p", "(required|needed) time|estimate|effort"),
-        ("r", f"{_OWNER}(release|ready|arrival|earliest start)( date| time| at| on)*|not before"),
-        ("due", f"{_OWNER}due( date| time| by| on| at)*|date due"),
-        ("deadline", f"{_OWNER}(deadline|latest finish)( date| time)*"),
-        ("w", f"(unit )?{_LATE} {_PRICE}{_RATE}|(job|task|priority|importance) weight"),
-        ("w", f"{_PRICE}{_RATE}( of| for| if)?( being)? {_LATE}{_RATE}"),
-        ("w", f"(unit |daily |hourly )?penalt(y|ies)( {_PRICE})?{_RATE}"),
-        ("w", f"(holding|waiting) {_PRICE}{_RATE}"),
-        ("w", "costs?( per)?"),
-        ("earliness_weight", f"(unit )?(earliness|early) {_PRICE}{_RATE}"),
-        ("earliness_weight", f"{_PRICE}{_RATE}( of| for| if)?( being)? (earliness|early)"),
-        ("after", "(immediate )?(predecessors?|preds?)( ids?| jobs?| tasks?)?|preceded by"),
-        ("setup", f"({_AMOUNT_OF} |machine )*(set ?up|change ?over)( time| duration)?"),
-    ),
-)
-SCHEDULE = Vocabulary(
-    {"job": NAMES, "start": "start starttime begin", "end": "end endtime finish completion"},
-    required="start",
-    json_keys=("schedule",),
-)

@@ -10,15 +10,15 @@ from bnc.formats.cells.objects import as_cell, node_of_table
 from bnc.formats.cells.rows import require_size, stripped
 from bnc.formats.tables.headings import Vocabulary
 from bnc.formats.tables.sheet import FORMAT_KEY, Link, Sheet
+from bnc.model.fields import FIELDS, JOB_FIELDS
 from bnc.support.errors import InputError
 
 KEYS_SAMPLED = 200
 LINK_KEYS = ("precedences", "precedence", "precedenceconstraints")
 LINK_ENDS = (("before", "after"), ("from", "to"), ("predecessor", "successor"), ("pred", "succ"))
-# What may stand beside the jobs. The last two are read only with a format.
-MACHINE_KEYS = {
-    key.replace("_", ""): key for key in ("shifts", "breaks", "setups", "initial_setups")
-}
+# What may stand beside the jobs.
+MACHINE_KEYS = {squeezed(name): name for name in FIELDS if name not in JOB_FIELDS}
+# These are read only from a file that states its format.
 FORMAT_KEYS = (FORMAT_KEY, "unit", "start")
 
 

@@ -9,6 +9,7 @@ from bnc.formats.cells.rows import UNCOMPUTED, as_name
 from bnc.formats.tables.columns import Assignment, choice
 from bnc.formats.tables.headings import Heading, Vocabulary
 from bnc.formats.tables.sheet import MOST_FAULTS, Sheet
+from bnc.model.fields import JOB_FIELDS
 from bnc.support.errors import InputError
 
 MOST_FAULTS_SHOWN, MOST_IGNORED_SHOWN = 10, 50
@@ -169,7 +170,7 @@ class Table:
         for column, remark in self._sheet.remarks:
             if column in kept:
                 self.note(f"{self.title(column)} {remark}")
-        for field in ("r", "w"):
+        for field in (x.name for x in JOB_FIELDS.values() if x.is_array and x.default is not None):
             if field in used and field in self._index and not self._is_filled(self._index[field]):
                 self.note(f"{self.heading(field).text!r} is empty, so every job takes the default")
         ignored = [

@@ -10,7 +10,7 @@ from bnc.formats.cells.notation import NOTHING, Duration, Notation
 from bnc.formats.cells.rows import UNCOMPUTED
 from bnc.formats.tables.sheet import MOST_FAULTS
 from bnc.formats.tables.table import Table
-from bnc.model.fields import FIELD_MEANINGS, LENGTH_FIELDS, SIGNED_FIELDS
+from bnc.model.fields import Field
 from bnc.model.units import MOST_DIGITS
 
 NONE_IS_EMPTY = "; for none, leave the cell empty"
@@ -28,41 +28,37 @@ class Values:
 
     def column(
         self,
-        field: str,
-        *,
-        is_time: bool,
+        field: Field,
         defaults: Sequence[Any] | None,
         convert: Callable[[Any], Any] | None = None,
-        is_signed: bool = False,
     ) -> list[Any]:
         """An empty cell takes its default, and is a fault without. Others go through `convert`."""
-        table, meaning = self._table, FIELD_MEANINGS.get(field, field)
-        if (plain := self._whole[field]) is not None and convert is None:
+        table, name = self._table, field.name
+        if (plain := self._whole[name]) is not None and convert is None:
             return plain
-        is_signed = is_signed or field in SIGNED_FIELDS
-        parse = self.notation.time if is_time else self.notation.amount
+        parse = self.notation.time if field.is_in_time_units else self.notation.amount
         # A large file repeats its dates and durations.
         parse_text = lru_cache(TEXTS_REMEMBERED)(parse)
         values: list[Any] = []
         rejected: list[tuple[int, str]] = []
-        for row, cell in enumerate(table.columns[field]):
+        for row, cell in enumerate(table.columns[name]):
             default = None if defaults is None else defaults[row]
             values.append(default)
             may_be_absent = defaults is not None and default is None
             if cell is None or (may_be_absent and str(cell).casefold() in NOTHING):
                 if defaults is None:
-                    table.fault(row, field, f"the {meaning} is missing; fill it in")
+                    table.fault(row, name, f"the {field.meaning} is missing; fill it in")
                 continue
             if cell is UNCOMPUTED:
-                table.fault_uncomputed(row, field)
+                table.fault_uncomputed(row, name)
                 continue
             try:
                 value = parse_text(cell) if type(cell) is str else parse(cell)
                 value = value if convert is None else convert(value)
-                if isinstance(value, datetime) and field in LENGTH_FIELDS:
+                if isinstance(value, datetime) and field.kind == "duration":
                     raise ValueError("must be a number or a duration, such as 1.5 or 1:30")
                 size = value.seconds if isinstance(value, Duration) else value
-                if not isinstance(size, datetime) and size < 0 and not is_signed:
+                if not isinstance(size, datetime) and size < 0 and not field.is_signed:
                     may_mean_none = may_be_absent or (size == -1 and defaults is not None)
                     raise ValueError(f"must be zero or more{NONE_IS_EMPTY * may_mean_none}")
                 values[row] = value
@@ -71,11 +67,11 @@ class Values:
                 if len(rejected) >= MOST_FAULTS:
                     break
         self._report(field, rejected, len(values))
-        self._require_one_kind(field, values)
+        self._require_one_kind(name, values)
         return values
 
-    def _report(self, field: str, rejected: list[tuple[int, str]], rows_read: int) -> None:
-        cells, meaning = self._table.columns[field], FIELD_MEANINGS.get(field, field)
+    def _report(self, field: Field, rejected: list[tuple[int, str]], rows_read: int) -> None:
+        cells = self._table.columns[field.name]
         filled = rows_read - cells[:rows_read].count(None)
         # If all cells fail alike, the column is the mistake.
         if len(rejected) == filled >= LEAST_FOR_A_HABIT and len({why for _, why in rejected}) == 1:
@@ -85,7 +81,7 @@ class Values:
             written = repr(cell[:40]) if isinstance(cell, str) else str(cell)[:40]
             # One option, or one change of habit, settles all such cells.
             cause = reason if " --" in reason or NONE_IS_EMPTY in reason else None
-            self._table.fault(row, field, f"the {meaning} {written} {reason}", cause)
+            self._table.fault(row, field.name, f"the {field.meaning} {written} {reason}", cause)
 
     def _require_one_kind(self, field: str, values: list[Any]) -> None:
         """The rarer kind is taken for the mistake."""

@@ -9,7 +9,7 @@ from oracles import optimum_by_time
 from samples import general_problem, shop_problem
 
 import bnc
-from bnc.formats.instances import as_csv, as_json
+from bnc.formats.jobs.writer import as_csv, as_json
 from bnc.model.constraints.setups import successions
 from bnc.model.solution import Solution
 

@@ -9,7 +9,7 @@ from oracles import optimum_by_time as optimum
 from samples import ROOT, general_problem, random_problem
 
 import bnc
-from bnc.formats.instances import as_json
+from bnc.formats.jobs.writer import as_json
 from bnc.lab import worker
 from bnc.lab.benchmark import benchmark_config, compare
 from bnc.lab.config import read_config

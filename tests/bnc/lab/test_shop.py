@@ -8,7 +8,7 @@ from commands import run
 from samples import ROOT
 
 import bnc
-from bnc.formats.instances import as_json
+from bnc.formats.jobs.writer import as_json
 from bnc.lab.config import read_config
 from bnc.lab.generators import generate_instance
 from bnc.lab.tasks import tasks_of

@@ -8,7 +8,7 @@ from tunings import LAGRANGIAN_ONLY, solve
 
 import bnc
 from bnc.algorithms.lagrangian.ssdp import reduction
-from bnc.formats.instances import as_csv
+from bnc.formats.jobs.writer import as_csv
 from bnc.lab.generators import release
 from bnc.support import memory
 from bnc.support.machine import cgroup_limit

@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 from tables import read_table, refusal, workbook
 
+import bnc
+
 JOBS = "job,Duration (h),release,due\nA,4,2027-03-01 00:00,2027-03-02\n"
 PLAIN = "job,p\nA,4\n"
 SHIFTS = "mon-fri 08:00-16:00"
@@ -177,3 +179,10 @@ def test_some_hours_of_a_day_begin_at_midnight_with_a_note(tmp_path):
     assert "a start with" in str(reading(tmp_path, "date,hours\n2027-03-02,4\n").notes)
     for plain in ("2027-03-02,48", "2027-03-02 00:00,4"):
         assert "a start with" not in str(reading(tmp_path, f"date,hours\n{plain}\n").notes)
+
+
+@pytest.mark.parametrize("text", ["5", "null", "true"])
+def test_a_json_file_of_one_value_is_refused(tmp_path, text):
+    (file := tmp_path / "breaks.json").write_text(text)
+    with pytest.raises(bnc.InputError, match="line 1, column 1: expected breaks like"):
+        bnc.read({"p": [1]}, breaks=file)

@@ -11,7 +11,7 @@ from samples import SHOP_KINDS, shop_problem
 
 import bnc
 from bnc.engine.clashes import clashes
-from bnc.formats.instances import as_json
+from bnc.formats.jobs.writer import as_json
 from bnc.lab.peers import run_peer
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")

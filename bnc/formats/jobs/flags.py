@@ -1,11 +1,11 @@
-"""The column that says which jobs may stop for a break."""
+"""A column of yes and no, such as that of the jobs that may stop for a break."""
 
 from typing import Any
 
 from bnc.formats.cells.notation import NOTHING
 from bnc.formats.cells.rows import UNCOMPUTED, as_name
-from bnc.formats.tables.headings import NOT_PAUSABLE
 from bnc.formats.tables.table import Table
+from bnc.model.fields import Field
 
 TICKS = {"x", "✓", "✔", "☑", "✅", "√"}
 YES = "yes y true t 1 ja j wahr oui vrai si sí sì sim verdadero waar tak ano ok allowed pausable"
@@ -13,8 +13,9 @@ NO = "no n false f 0 nein falsch non faux não nao falso nee onwaar nej nie ne n
 ANSWERS = dict.fromkeys([*YES.split(), *TICKS], True) | dict.fromkeys(NO.split(), False)
 
 
-def read_pausable(table: Table, has_time_off: bool) -> list[bool] | None:
-    heading, cells = table.heading("pausable"), table.columns["pausable"]
+def read_flags(table: Table, field: Field, has_effect: bool) -> list[bool] | None:
+    """A column that has no effect may hold anything. If it is unclear, it is left out."""
+    heading, cells = table.heading(field.name), table.columns[field.name]
     words = list(map(_word, cells))
     used = set(words) - {None}
     answers = dict(ANSWERS)
@@ -22,23 +23,22 @@ def read_pausable(table: Table, has_time_off: bool) -> list[bool] | None:
         # A dash is the opposite of a tick, and so is a cross beside a check mark.
         answers |= dict.fromkeys("-–—", False) | {"x": not used & (TICKS - {"x"})}
     unclear = used - answers.keys() - NOTHING
-    if not has_time_off:
-        table.note(f"{heading.text!r} has no effect without --shifts or --breaks")
-        if unclear:
-            return None
+    if unclear and not has_effect:
+        return None
+    question = field.meaning.replace("jobs that", "the job")
     for row in (row for row, word in enumerate(words) if word in unclear):
         if cells[row] is UNCOMPUTED:
-            table.fault_uncomputed(row, "pausable")
+            table.fault_uncomputed(row, field.name)
         else:
-            fault = f"{as_name(cells[row])[:40]!r} does not say if the job may pause"
-            table.fault(row, "pausable", f"{fault}; write yes or no", cause=fault)
-    is_negated = heading.name in NOT_PAUSABLE.split()
+            fault = f"{as_name(cells[row])[:40]!r} does not say if {question}"
+            table.fault(row, field.name, f"{fault}; write yes or no", cause=fault)
+    is_negated = heading.name in field.opposite_headings.split()
     flags = [answers.get(word or "") for word in words]
     # Where only some rows are ticked, the others are the opposite.
     is_ticked = has_ticks and False not in flags
-    blank = not is_negated and not is_ticked
+    blank = bool(field.default) != is_negated and not is_ticked
     has_only_yes = set(flags) == {True, None} and str in set(map(type, cells))
-    if has_time_off and has_only_yes and not (is_negated or unclear):
+    if has_effect and has_only_yes and not (is_negated or unclear):
         table.note(
             f"taking an empty cell in {heading.text!r} as {'yes' if blank else 'no'}; "
             f"else write {'no' if blank else 'yes'}"

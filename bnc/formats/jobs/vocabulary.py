@@ -1,0 +1,48 @@
+"""The headings of a table of jobs: those in the table of fields, and guesses at others."""
+
+from bnc.formats.tables.headings import Vocabulary
+from bnc.model.fields import JOB_FIELDS
+
+_OWNER = "((job|task|order) )?"
+_AMOUNT_OF = "(job|task|total|est|estimated|planned|expected|required|standard|std|approx)"
+_WORK = "(processing|process|run|machine|machining|production|operation|execution|work|print)"
+_THING = (
+    "(job|task|(work |sales |shop )?order|wo|so|po|part|batch|lot|ticket|activity|invoice|item)"
+)
+_PRICE = "(costs?|penalty|penalties|fees?|fines?|charges?|weights?)"
+_LATE = "(tardiness|tardy|late|lateness|delay|overdue)"
+_RATE = "( rate| per( unit)?( time)?)?"
+
+# Patterns for the words of a heading. Among those of one field, the earlier wins.
+GUESSES = (
+    ("job", f"{_THING} (code|ref|reference|id|no|nr|num|number|name|key|title|label)"),
+    ("job", "(work|sales|shop|purchase|production) order|wo|po"),
+    ("job", "ticket|batch|lot|invoice|sku|code|ref|reference|key"),
+    ("job", "process( id| name| no)?|pid"),
+    ("p", f"({_AMOUNT_OF} )*({_WORK} )?(duration|time)( required| needed| estimate)?"),
+    ("p", "(required|needed) time|estimate|effort"),
+    ("r", f"{_OWNER}(release|ready|arrival|earliest start)( date| time| at| on)*|not before"),
+    ("due", f"{_OWNER}due( date| time| by| on| at)*|date due"),
+    ("deadline", f"{_OWNER}(deadline|latest finish)( date| time)*"),
+    ("w", f"(unit )?{_LATE} {_PRICE}{_RATE}|(job|task|priority|importance) weight"),
+    ("w", f"{_PRICE}{_RATE}( of| for| if)?( being)? {_LATE}{_RATE}"),
+    ("w", f"(unit |daily |hourly )?penalt(y|ies)( {_PRICE})?{_RATE}"),
+    ("w", f"(holding|waiting) {_PRICE}{_RATE}"),
+    ("w", "costs?( per)?"),
+    ("earliness_weight", f"(unit )?(earliness|early) {_PRICE}{_RATE}"),
+    ("earliness_weight", f"{_PRICE}{_RATE}( of| for| if)?( being)? (earliness|early)"),
+    ("after", "(immediate )?(predecessors?|preds?)( ids?| jobs?| tasks?)?|preceded by"),
+    ("setup", f"({_AMOUNT_OF} |machine )*(set ?up|change ?over)( time| duration)?"),
+)
+
+JOBS = Vocabulary(
+    {
+        # In a file, and in --column, the names are the column "job".
+        "job" if field.kind == "name" else name: f"{field.headings} {field.opposite_headings}"
+        for name, field in JOB_FIELDS.items()
+    },
+    required="p",
+    json_keys=("jobs", "tasks"),
+    optional=tuple(name for name, x in JOB_FIELDS.items() if x.may_be_blank and not x.has_rows),
+    guesses=GUESSES,
+)
