@@ -42,7 +42,10 @@ class Text:
         # Where wide gaps set the cells apart, a label may have several words.
         width = max((len(aligned_cells(line)) for line in sample if "  " in line), default=0)
         comments = tuple(line for line in top if line.startswith(("# ", "//")))
-        return Cells(self.source, list(self.rows(separator, width)), separator, comments)
+        # Most cells of a large matrix repeat, and need not each be kept.
+        share = dict[str | None, str | None]().setdefault
+        rows = [(number, list(map(share, row, row))) for number, row in self.rows(separator, width)]
+        return Cells(self.source, rows, separator, comments)
 
     def rows(
         self, separator: str, width: int, first: int = 0, has_names: bool = False
@@ -155,8 +158,5 @@ def _is_skipped(line: str, comments: tuple[str, ...]) -> bool:
 
 
 def _tidied(lines: SplitLines) -> Iterator[NumberedRow]:
-    # Most cells of a large table repeat, and need not each be kept.
-    shared: dict[str, str | None] = {"": None}
     for number, pieces in lines:
-        texts = list(map(str.strip, pieces))
-        yield number, list(map(shared.setdefault, texts, texts))
+        yield number, [piece.strip() or None for piece in pieces]

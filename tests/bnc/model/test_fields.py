@@ -8,7 +8,7 @@ import pytest
 
 import bnc
 from bnc.engine.scaling import smallest
-from bnc.formats.instances import as_json
+from bnc.formats.jobs.writer import as_json
 from bnc.model.features import MEANINGS, NO_FIELDS, stated_features
 from bnc.model.fields import FIELDS, JOB_FIELDS
 from bnc.model.problem import as_given
