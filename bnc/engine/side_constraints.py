@@ -1,6 +1,5 @@
 """Asking the user's constraint classes about a whole schedule."""
 
-import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,7 +13,7 @@ from bnc.plugins.scopes import supporting
 from bnc.plugins.terms import Terms
 from bnc.plugins.usage import Usage
 from bnc.support.arrays import Ints
-from bnc.support.errors import InputError, InputWarning, PluginError
+from bnc.support.errors import InputError, PluginError, warn
 from bnc.support.memory import MemoryBudget, TooLargeError
 from bnc.windows.time_windows import TimeWindows
 
@@ -70,7 +69,7 @@ class SideConstraints:
         )
         if self.classes and listed:
             message = f"the data has decimals, so a constraint class sees {listed}; see point.units"
-            warnings.warn(message, InputWarning, stacklevel=3)
+            warn(message)
 
     def objections(self, starts: Ints) -> list[Objection]:
         """Empty if every class accepts the schedule, which must be feasible otherwise."""
