@@ -3,8 +3,9 @@
 from bisect import bisect_left
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
-from bnc.model.breaks import Span
+from bnc.model.breaks import Span, TimeOff
 from bnc.model.constraints.setups import successions
 from bnc.model.constraints.time_off import time_off
 from bnc.model.problem import Problem, as_given
@@ -28,6 +29,14 @@ class Timeline:
         self.order: list[int] = solution.order.tolist()
         self.end = max(end for _, end in self.spans.values())
         self.calendar = time_off(problem, max(self.end, 0), since)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A replanned result that the first release has pickled holds a list of spans."""
+        vars(self).update(state)
+        if "solution" not in state:
+            self.solution = Solution.of_spans(state["spans"])
+            self.spans, self.order = self.solution.spans, self.solution.order.tolist()
+            self.calendar = TimeOff(self.calendar.breaks)
 
     @cached_property
     def lateness(self) -> list[Exact | None]:

@@ -1,6 +1,7 @@
 """What users stored with a released version opens whole."""
 
 import json
+import pickle
 import shutil
 from datetime import UTC, datetime
 from pathlib import Path
@@ -77,3 +78,12 @@ def test_an_experiment_resumes_without_a_rerun(tmp_path, monkeypatch, place):
     assert runs() == before
     # The table holds the runs' seconds, which no rerun would repeat.
     assert (folder / "out" / "study.csv").read_text() == (folder / "table.csv").read_text()
+
+
+def test_pickled_results_still_give_their_reports():
+    plain, replanned = pickle.loads((STORED / "format-2" / "results.pickle").read_bytes())
+    assert plain.schedule == replanned.schedule == (("3", 0, 1), ("1", 1, 3), ("2", 5, 8))
+    for result in (plain, replanned):
+        summary = bnc.Report(result).summary
+        assert (summary["objective"], summary["setup_time"], summary["idle_time"]) == (4, 1, 0)
+        assert list(result.to_frame()["end"]) == [1, 3, 8]
