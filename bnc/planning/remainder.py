@@ -91,7 +91,7 @@ class Remainder:
 
     @property
     def _is_min_max(self) -> bool:
-        """Today's objective can be so when the rest's is not: see `_objective`."""
+        """Not if the rest has no due date, and so no say in today's largest lateness."""
         return objective_of(self.problem).is_min_max
 
     def _costs_outside(self, left_out: dict[int, Span]) -> tuple[Exact, Exact | None]:
@@ -151,6 +151,7 @@ class Remainder:
         first_setups = {j: self._first_setup(each, since) for j, each in needs.items()}
 
         def time(i: int | None, j: int) -> Exact:
+            """Between two of today's jobs, or from time 0."""
             if j not in needs or i == last:
                 return first_setups.get(j, 0)
             if i not in needs or not between or (a := rows[i]) is None or (b := rows[j]) is None:
@@ -161,15 +162,16 @@ class Remainder:
         own = {"setup": [needs[j].own if j in needs else 0 for j in self.jobs]}
         if between is None and last is None:
             return own | {"initial_setups": [time(None, j) for j in self.jobs]}
-        firsts: dict[Hashable, int] = {}
+        # Each family is named after its first job.
+        first_of: dict[Hashable, int] = {}
         kinds = ((rows[j], first_setups[j]) if j in needs else j == last for j in self.jobs)
-        family = [firsts.setdefault(kind, j) for kind, j in zip(kinds, self.jobs, strict=True)]
-        heads = list(firsts.values())
-        matrix = [[time(i, j) for j in heads] for i in (None, *heads)]
-        if len(heads) == len(self.jobs):
+        family = [first_of.setdefault(kind, j) for kind, j in zip(kinds, self.jobs, strict=True)]
+        families = list(first_of.values())
+        matrix = [[time(i, j) for j in families] for i in (None, *families)]
+        if len(families) == len(self.jobs):
             return own | {"initial_setups": matrix[0], "setups": matrix[1:]}
-        initial, *others = (dict(zip(heads, row, strict=True)) for row in matrix)
-        setups = dict(zip(heads, others, strict=True))
+        initial, *others = (dict(zip(families, row, strict=True)) for row in matrix)
+        setups = dict(zip(families, others, strict=True))
         return own | {"family": family, "initial_setups": initial, "setups": setups}
 
     def _first_setup(self, changeover: Changeover, since: Exact) -> Exact:

@@ -182,6 +182,24 @@ def test_progress_is_told_of_the_whole_plan():
     assert all(report.bound <= 23 for report in reports)
 
 
+def test_the_gap_is_that_of_the_whole_plan():
+    problem = bnc.Problem([1, 9, 1, 1], r=[0, 1, 2, 3], w=[10**6, 1, 9, 9])
+    result = bnc.solve(problem, replan=[("1", 0, 1), ("2", 1, 10)], now=1, gap=0.01)
+    assert (result.status, result.stats.stopped_by) == ("feasible", "gap-limit")
+
+
+def test_the_reason_for_no_plan_is_in_todays_times():
+    problem = jobs(breaks=[(4, 5)], pausable=[True, False, True], deadline=[None, 7, None])
+    result = bnc.solve(problem, replan=OLD, now=1)
+    assert result.conflict == ("B",) and "but from 2 to 7," in result.note
+
+
+def test_a_warning_points_at_the_callers_line():
+    with pytest.warns(bnc.InputWarning) as caught:
+        bnc.solve(jobs(r=[1, 0, 0], due=[9] * 3), replan=OLD, now=5, heuristics="mean-start")
+    assert [each.filename for each in caught] == [__file__] * 3
+
+
 def test_a_constraint_class_sees_the_past():
     result = bnc.solve(jobs(), replan=OLD, now=1, constraints=[Apart((0, 2), 8)], horizon=20)
     assert (result.status, starts(result)) == ("optimal", {"A": 0, "B": 2, "C": 8})
