@@ -109,13 +109,15 @@ def lack_of_gap(problem: Problem, j: int, longest: Exact, at: Callable[[Exact], 
 def _bare(windows: TimeWindows, jobs: list[int], tuning: Shrinking) -> Problem:
     """These jobs with their constraints and no costs, so that any schedule is optimal."""
     problem = windows.stated
-    arguments = job_arguments(problem, jobs) | {"breaks": problem.breaks, "due": None}
-    arguments |= converted(arguments, "weight", lambda _: 0)
+    arguments = job_arguments(problem, jobs)
+    arguments.update(converted(arguments, "weight", lambda _: 0), due=None, breaks=problem.breaks)
     if not windows.objective.has_listed_costs:
-        arguments["start_costs"] = None
+        arguments.update(start_costs=None)
     if windows.setups is None:
-        return Problem(**arguments | {"family": None, "setup": None})
-    return Problem(**arguments | _shortest_setups(windows.setups, problem.p, jobs, tuning))
+        arguments.update(family=None, setup=None)
+    else:
+        arguments.update(_shortest_setups(windows.setups, problem.p, jobs, tuning))
+    return Problem(**arguments)
 
 
 def _shortest_setups(setups: Setups, p: Ints, jobs: list[int], tuning: Shrinking) -> dict[str, Any]:

@@ -66,7 +66,9 @@ def require_grid(windows: TimeWindows, budget: MemoryBudget) -> None:
 def has_plain_rows(windows: TimeWindows) -> bool:
     """Whether each job's row allows its whole window, at costs that follow from its weights."""
     is_shaped = not windows.objective.is_arbitrary and windows.wall_clock is None
-    return is_shaped and not (windows.precedence or windows.is_min_max or windows.has_empty_window)
+    return is_shaped and not (
+        windows.precedence or windows.objective.is_min_max or windows.has_empty_window
+    )
 
 
 def build_grid(windows: TimeWindows, budget: MemoryBudget) -> Grid:

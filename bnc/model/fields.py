@@ -233,11 +233,3 @@ _ROWS = (
 FIELDS = {field.name: field for field in _ROWS}
 JOB_FIELDS = {name: field for name, field in FIELDS.items() if field.is_per_job}
 NUMBER_FIELDS = {name: field for name, field in FIELDS.items() if field.is_number}
-
-# To be removed: ask the rows instead.
-FIELD_MEANINGS = {name: each.meaning for name, each in NUMBER_FIELDS.items() if each.is_per_job}
-MACHINE_MEANINGS = {n: each.meaning for n, each in NUMBER_FIELDS.items() if not each.is_per_job}
-SIGNED_FIELDS = ("due", "start_costs", "breaks")
-OPTIONAL_FIELDS = ("due", "deadline", "start_costs", "fixed_start")
-TIME_ROUNDING = ("p", "r", "due", "deadline", "fixed_start", "setup", "initial_setups")
-LENGTH_FIELDS = ("p", "setup", "setups", "initial_setups")

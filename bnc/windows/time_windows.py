@@ -58,7 +58,6 @@ class TimeWindows:
         horizon: No job of that schedule ends later.
         is_regular: No cost falls with time, and no start inside a window is forbidden.
         can_gain_by_waiting: False if the only thing irregular is that some jobs may not pause.
-        is_min_max: A schedule costs what its dearest job does, and not the sum.
         is_linear: The cost is Σ w·C but for a constant, in working time too.
         features: All of the problem's features.
         units: What the steps stand for. A run sets them, since its problem has none.
@@ -86,7 +85,6 @@ class TimeWindows:
         if clock is not None:
             problem, self.horizon = clock.in_working_time(), int(clock.worked(self.horizon))
         self.problem, self.costs = problem, shaped_costs(problem)
-        self.is_min_max = self.objective.is_min_max
         self.is_linear = self.objective.is_linear and clock is None
         self.earliest, self.latest = self._first_windows()
         stated_costs = self.costs if clock is None else clock.costs
@@ -139,12 +137,16 @@ class TimeWindows:
             called = [called_cost(function, names, int(j), int(end)) for j, end in pairs]
             cost = np.array(called, np.int64).reshape(pairs.shape)
         else:
-            cost = ends - costs.pivot[jobs] if self.is_min_max else shaped_cost(costs, jobs, ends)
+            cost = (
+                ends - costs.pivot[jobs]
+                if self.objective.is_min_max
+                else shaped_cost(costs, jobs, ends)
+            )
         return cost if clock is None else np.where(clock.fits(jobs, starts), cost, FORBIDDEN)
 
     def total(self, costs: Ints) -> int:
         """What a schedule costs, given what each job does."""
-        return int(costs.max() if self.is_min_max else costs.sum())
+        return int(costs.max() if self.objective.is_min_max else costs.sum())
 
     def cheapest_starts(self) -> Ints:
         """Where each job would start if it had the machine to itself."""
@@ -199,7 +201,7 @@ class TimeWindows:
         return bool((has_stop & (clock.unbroken > 1)).any())
 
     def _is_worth_listing(self, tables: CostTables) -> bool:
-        if self.wall_clock is None or self.is_min_max or self.has_empty_window:
+        if self.wall_clock is None or self.objective.is_min_max or self.has_empty_window:
             return False
         # Working time tells exactly which jobs are late.
         if self.objective.is_late_jobs and not self._has_forbidden_starts():

@@ -10,7 +10,7 @@ import bnc
 from bnc.algorithms.branch_and_cut.search import root_point
 from bnc.engine.grid import Columns
 from bnc.engine.run import Run
-from bnc.model.problem import DUE_OBJECTIVES, MIN_MAX_OBJECTIVES, OBJECTIVES
+from bnc.model.objective import NAMED_OBJECTIVES
 
 ROOT = Path(__file__).parents[2]
 INSTANCES = ROOT / "instances"
@@ -35,7 +35,9 @@ def random_problem(seed, most_jobs=9):
     return bnc.Problem(p, [draw.randint(0, latest) for _ in range(n)], w)
 
 
-SUMS = tuple(kind for kind in OBJECTIVES if kind not in MIN_MAX_OBJECTIVES)
+MIN_MAX_OBJECTIVES = sorted(name for name, each in NAMED_OBJECTIVES.items() if each.is_min_max)
+DUE_OBJECTIVES = [name for name, each in NAMED_OBJECTIVES.items() if each.needs_due_dates]
+SUMS = tuple(name for name in NAMED_OBJECTIVES if name not in MIN_MAX_OBJECTIVES)
 KINDS = (*SUMS, "rising function", "any function")
 SHOP_KINDS = (*KINDS, *MIN_MAX_OBJECTIVES)
 

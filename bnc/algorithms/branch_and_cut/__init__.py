@@ -36,7 +36,7 @@ def variables(run: Run, reduced: Reduced) -> int:
 
 def _of_use(run: Run, reduced: Reduced) -> Reduced:
     """Under a min-max objective, one column as dear as the best schedule rules out a better one."""
-    if not run.windows.is_min_max:
+    if not run.windows.objective.is_min_max:
         return reduced
     job, start, cost, _ = reduced.columns
     kept = cost < run.objective

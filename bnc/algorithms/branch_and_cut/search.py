@@ -102,7 +102,7 @@ def branch_and_cut(
     if len(np.unique(columns.job)) < len(run.problem):
         run.raise_bound(run.objective)
         return
-    units = CostUnits(columns, run.objective, run.windows.is_min_max)
+    units = CostUnits(columns, run.objective, run.windows.objective.is_min_max)
     formulation = TimeIndexedModel(run, columns, units)
     formulation.switch_off_extras()
     scip = formulation.scip
@@ -146,7 +146,9 @@ def root_point(
     run.cuts.update({separator.name: 0 for separator in separators})
     if len(np.unique(columns.job)) < len(run.problem):
         return None
-    formulation = TimeIndexedModel(run, columns, CostUnits(columns, None, run.windows.is_min_max))
+    formulation = TimeIndexedModel(
+        run, columns, CostUnits(columns, None, run.windows.objective.is_min_max)
+    )
     formulation.switch_off_extras()
     scip = formulation.scip
     # Nothing but cuts may tighten the LP, and the branching that ends the root must be cheap.

@@ -234,7 +234,7 @@ def plain_model(run: Run) -> TimeIndexedModel | None:
     columns = build_grid(run.windows, run.budget).columns()
     has_all = len(np.unique(columns.job)) == len(run.problem)
     return (
-        TimeIndexedModel(run, columns, CostUnits(columns, None, run.windows.is_min_max))
+        TimeIndexedModel(run, columns, CostUnits(columns, None, run.windows.objective.is_min_max))
         if has_all
         else None
     )

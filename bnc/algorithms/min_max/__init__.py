@@ -34,7 +34,7 @@ SCOPE = Scope(
 
 
 def applies(run: Run) -> bool:
-    return run.windows.is_min_max and SCOPE.covers(run.features)
+    return run.windows.objective.is_min_max and SCOPE.covers(run.features)
 
 
 def solve(run: Run, primal: Primal) -> None:

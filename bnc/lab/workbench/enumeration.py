@@ -50,7 +50,7 @@ def most_valuable(windows: TimeWindows, grid: Grid, values: Floats) -> tuple[flo
 def cheapest(windows: TimeWindows, grid: Grid) -> Ints | None:
     """An optimal schedule, if there is any."""
     values = -grid.cost.astype(np.float64)
-    if windows.is_min_max:
+    if windows.objective.is_min_max:
 
         def within(limit: int) -> Floats:
             return np.where(grid.cost <= limit, 0, -np.inf)

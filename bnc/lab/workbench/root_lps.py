@@ -71,7 +71,7 @@ class RootLps:
         built_in: Sequence[Separator] = ()
         if trial == ON_TOP:
             built_in = supporting(SEPARATOR, load_all(SEPARATOR, "rhs1,rhs2"), run.features, False)
-        values = _LpValues(self._judge.grid, run.windows.is_min_max)
+        values = _LpValues(self._judge.grid, run.windows.objective.is_min_max)
         own = _Judged(self._separator, run, self._judge, lambda: _standing(run, built_in, values))
         try:
             with run.clock.without_compilation():

@@ -16,7 +16,7 @@ import numpy as np
 
 from bnc.model.breaks import Span
 from bnc.model.fields import FIELDS
-from bnc.model.objective import NAMED_OBJECTIVES, TERMS, StatedObjective, objective_of
+from bnc.model.objective import StatedObjective, objective_of
 from bnc.model.problem.attributes import attributes_of
 from bnc.model.problem.checks import require_consistent
 from bnc.model.problem.exact import FieldValues
@@ -27,11 +27,6 @@ from bnc.support.arrays import Ints
 Amount = float | Decimal | Fraction
 Length = Amount | timedelta
 Moment = Length | date
-
-# To be removed: ask `objective_of` instead.
-MIN_MAX_OBJECTIVES = [name for name, each in NAMED_OBJECTIVES.items() if each.is_min_max]
-DUE_OBJECTIVES = [name for name, each in NAMED_OBJECTIVES.items() if each.needs_due_dates]
-OBJECTIVES = tuple(TERMS)
 
 
 @dataclass(frozen=True, eq=False, init=False)

@@ -45,7 +45,7 @@ def breaks_in_steps(breaks: Iterable[Span], step: Exact) -> list[Span]:
 
 def _lists(columns: FieldValues, fields: list[Field]) -> list[list[Any]]:
     """All numbers of these fields."""
-    lists = []
+    lists: list[list[Any]] = []
     for field in fields:
         if values := columns[field.name]:
             lists += values if field.has_rows else [values]

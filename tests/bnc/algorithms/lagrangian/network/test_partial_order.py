@@ -6,7 +6,7 @@ import random
 import numpy as np
 import pytest
 from oracles import job_cost, optimum_by_time
-from samples import random_precedence
+from samples import DUE_OBJECTIVES, random_precedence
 from tunings import WEAK_BOUNDS, solve
 
 import bnc
@@ -15,7 +15,6 @@ from bnc.algorithms.lagrangian.network.partial_order import OrderTuning
 from bnc.engine import dominance
 from bnc.engine.grid import build_grid
 from bnc.engine.tuning import ScopeChoice, Tuning
-from bnc.model.problem import DUE_OBJECTIVES
 from bnc.support.memory import MemoryBudget
 from bnc.windows.time_windows import TimeWindows
 
