@@ -13,7 +13,6 @@ import bnc
 
 from ..features import ORDER_FEATURES
 from ..objectives import objective_of
-from .iterated import iterated_search
 from .records import Ints
 
 # From a point, an order of two or more of its jobs, and their starts, to better orders.
@@ -42,11 +41,15 @@ def improved_orders(point: bnc.Point, search: Search) -> Iterator[Ints]:
 
 
 def _search_for(point: bnc.Point) -> Search:
-    """The iterated search knows only sums of `point.costs`, which miss breaks unless listed."""
+    """The iterated search knows only sums of `point.costs`, which miss breaks unless listed.
+
+    Each is imported on first use, so that a solve that needs neither starts sooner.
+    """
     misses_breaks = point.wall_clock is not None and not point.costs.table.size
     if point.setups is None and not misses_breaks and not objective_of(point.problem).is_min_max:
+        from .iterated import iterated_search
+
         return iterated_search
-    # Most solves never need it, and start sooner without.
     from .memetic import memetic_search
 
     return memetic_search
