@@ -5,7 +5,6 @@ from datetime import date, time
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bnc.formats import orlib
 from bnc.formats.cells.notation import DATE_ORDERS, DECIMAL_MARKS, Notation
 from bnc.formats.jobs.dates import DATE_KINDS, read_day_end, read_start
 from bnc.formats.jobs.fields import problem_arguments, weights_and_dues
@@ -109,49 +108,56 @@ class ReadingOptions(NamedTuple):
     def read(self, source: Any, replan: Any = None) -> tuple[Problem, str | None]:
         """The problem, and which column became which field if their headings do not say."""
         self._check()
-        name, legend, notation = source, None, Notation(self.decimal, self.date_order)
-        if self.instance is None:
-            vocabulary = JOBS._replace(chosen=read_choices(self.column, JOBS), has_machine=True)
-            sheet = read_sheet(source, vocabulary, self.encoding, self.sheet)
-            name, table = sheet.source, Table(unescaped(sheet), vocabulary)
-            # Of a report's plan, only the start and the end could be expected to count.
-            for column in set(added_columns(sheet.headings)) - {2, 3}:
-                table.consult(column)
-            fields = self._arguments(table, notation, _names_in(replan))
-            legend = table.legend()
-        else:
-            if self.due_fraction is None:
-                fields = orlib.weighted_tardiness(Path(source), self.instance)
-            else:
-                fields = orlib.common_due_date(Path(source), self.instance, self.due_fraction)
-            if self.shifts or self.breaks is not None or self.setups is not None:
-                columns = {key: cells for key, cells in fields.items() if key != "objective"}
-                fields |= self._arguments(Table(read_sheet(columns, JOBS), JOBS), notation)
-            else:
-                start = read_start(self.start, notation, is_serial=False)
-                fields.update(unit=self.unit, start=start)
-        if self.objective is not None:
-            fields["objective"] = self.objective
-        spare_setups = fields.pop("spare_setups", {})
-        try:
-            problem = Problem(**fields, resolution=self.resolution)
-        except InputError as error:
-            raise InputError(f"{name}: {error}") from None
-        if self.instance is None:
-            problem = with_own_columns(
-                problem, source, table, notation, fields["start"], self.dates, spare_setups
-            )
-        return problem, legend and f"{name}: {legend}"
+        if self.instance is not None:
+            return self._problem(source, self._orlib_arguments(Path(source), self.instance)), None
+        vocabulary = JOBS._replace(chosen=read_choices(self.column, JOBS), has_machine=True)
+        sheet = read_sheet(source, vocabulary, self.encoding, self.sheet)
+        table = Table(unescaped(sheet), vocabulary)
+        # Of a report's plan, only the start and the end could be expected to count.
+        for column in set(added_columns(sheet.headings)) - {2, 3}:
+            table.consult(column)
+        arguments = self._arguments(table, _names_in(replan))
+        problem = self._problem(table.source, arguments)
+        start, spare_setups = arguments["start"], arguments.get("spare_setups", {})
+        problem = with_own_columns(
+            problem, source, table, self._notation, start, self.dates, spare_setups
+        )
+        legend = table.legend()
+        return problem, legend and f"{table.source}: {legend}"
 
-    def _arguments(
-        self, table: Table, notation: Notation, planned: Collection[str] = ()
-    ) -> dict[str, Any]:
+    @property
+    def _notation(self) -> Notation:
+        return Notation(self.decimal, self.date_order)
+
+    def _problem(self, source: str, arguments: dict[str, Any]) -> Problem:
+        arguments = {key: value for key, value in arguments.items() if key != "spare_setups"}
+        if self.objective is not None:
+            arguments["objective"] = self.objective
+        try:
+            return Problem(**arguments, resolution=self.resolution)
+        except InputError as error:
+            raise InputError(f"{source}: {error}") from None
+
+    def _orlib_arguments(self, path: Path, instance: int) -> dict[str, Any]:
+        from bnc.formats import orlib
+
+        if self.due_fraction is None:
+            fields = orlib.weighted_tardiness(path, instance)
+        else:
+            fields = orlib.common_due_date(path, instance, self.due_fraction)
+        if self.shifts or self.breaks is not None or self.setups is not None:
+            columns = {key: cells for key, cells in fields.items() if key != "objective"}
+            return fields | self._arguments(Table(read_sheet(columns, JOBS), JOBS))
+        start = read_start(self.start, self._notation, is_serial=False)
+        return fields | {"unit": self.unit, "start": start}
+
+    def _arguments(self, table: Table, planned: Collection[str] = ()) -> dict[str, Any]:
         is_serial = self.dates == "serial"
-        given = SideFiles(self.breaks, self.setups, self.encoding, notation, is_serial)
+        given = SideFiles(self.breaks, self.setups, self.encoding, self._notation, is_serial)
         machine = Machine(table, self.shifts, given)
         return problem_arguments(
             table,
-            notation,
+            self._notation,
             unit=self.unit or machine.stated("unit"),
             start=machine.stated("start") if self.start is None else self.start,
             is_serial=is_serial,

@@ -19,7 +19,7 @@ from bnc.model.timeline import Timeline
 from bnc.model.units import Exact
 from bnc.openshop.check import Operation
 from bnc.report.wording import time_text
-from bnc.support.errors import InputWarning
+from bnc.support.errors import warn
 from bnc.support.extras import require_package
 
 # Past these, labels would overlap.
@@ -63,10 +63,9 @@ def _mention(path: Path, caught: list[warnings.WarningMessage]) -> None:
         if glyph := re.match(r"Glyph (\d+)", message):
             lacking.append(chr(int(glyph[1])))
         elif "does not support" not in message:
-            warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
+            warn(f"{path}: {message}")
     if lacking:
-        message = f"{path}: the font lacks {''.join(lacking[:20])}, so some names show boxes"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(f"{path}: the font lacks {''.join(lacking[:20])}, so some names show boxes")
 
 
 def draw_schedule(path: Path, title: str, timeline: Timeline, history: Sequence[Standing]) -> None:

@@ -1,15 +1,14 @@
 """Telling the user of a guess, or of data that is left out."""
 
-import warnings
 from collections.abc import Sequence
 
-from bnc.support.errors import InputWarning
+from bnc.support.errors import warn
 
 MOST_LISTED = 5
 
 
 def note(source: str, message: str) -> None:
-    warnings.warn(f"{source}: {message}", InputWarning, stacklevel=3)
+    warn(f"{source}: {message}")
 
 
 def some_of(items: Sequence[object], most: int = MOST_LISTED) -> str:

@@ -1,5 +1,6 @@
 """Rows of cells with their places: what a text, a worksheet or a data frame is read into."""
 
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from bnc.support.errors import InputError
 MOST_COLUMNS = 1000
 # A header is sought in this many lines.
 MOST_TITLE_LINES = 200
-# It stands in the cell, and is told from the same words in a file by its identity.
+# Stands in such a cell. Test it with `is`, for a file may hold the same words.
 UNCOMPUTED = "a formula that has no saved value"
 
 # The number that the user sees beside the row, and its cells.
@@ -41,10 +42,6 @@ class Cells(NamedTuple):
     def note(self, message: str) -> None:
         note(self.source, message)
 
-    def columns(self, width: int) -> list[list[Any]]:
-        rows = [row if len(row) >= width else padded(row, width) for _, row in self.rows]
-        return [[row[k] for row in rows] for k in range(width)]
-
     def mention_titles(self, count: int) -> None:
         """So many rows stand above the header. One that has a number of its own may be data."""
         if numbers := [number for number, row in self.rows[:count] if any(map(is_value, row))]:
@@ -53,6 +50,16 @@ class Cells(NamedTuple):
 
 def place_at(noun: str, number: int, column: int) -> str:
     return f"{noun} {number}, column {column + 1}"
+
+
+def by_column(rows: Iterable[NumberedRow], width: int) -> tuple[list[int], list[list[Any]]]:
+    """The rows' numbers, and so many columns."""
+    # A million rows, each kept as a list, would keep the garbage collector busy.
+    numbers, cells = [], list[Any]()
+    for number, row in rows:
+        numbers.append(number)
+        cells += row if len(row) == width else padded(row, width)[:width]
+    return numbers, [cells[k::width] for k in range(width)]
 
 
 def cell_at(row: list[Any], column: int | None) -> Any:

@@ -84,7 +84,7 @@ def _defaults(field: Field, read: dict[str, Any], count: int) -> list[Any] | Non
 def _flags_and_labels(
     table: Table, machine: Machine, names: list[str], p: list[Any]
 ) -> dict[str, Any]:
-    def mention_if_idle(field: Field) -> None:
+    def mention_if_needless(field: Field) -> None:
         if missing := machine.missing_for(field.name):
             table.note(f"{table.heading(field.name).text!r} has no effect without {missing}")
 
@@ -92,12 +92,12 @@ def _flags_and_labels(
     for field in _found(table, "flag"):
         from bnc.formats.jobs.flags import read_flags
 
-        mention_if_idle(field)
+        mention_if_needless(field)
         fields[field.name] = read_flags(table, field, machine.missing_for(field.name) is None)
     # They may show which column holds the families.
     machine.read_setups(names, p)
     for field in _found(table, "label"):
-        mention_if_idle(field)
+        mention_if_needless(field)
         fields[field.name] = list(map(as_label, table.columns[field.name]))
     return fields
 

@@ -1,6 +1,7 @@
 """Finding the table in a text: its header, which also shows the separator, and its rows."""
 
 import re
+from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
@@ -66,38 +67,44 @@ def _sheet_from(first: int, text: Text, header: Header, vocabulary: Vocabulary) 
     top, separator, headings = header
     width, fields = len(headings), [vocabulary.heading(each).field for each in headings]
     least = _least_cells(fields, vocabulary)
-    repeated_header = list(map(stripped, headings))
-    rows, faults = list[NumberedRow](), []
-    for row in text.rows(separator, width, first, has_names=fields[:1] == ["job"]):
-        if (cells := row[1]) == repeated_header:
-            continue
-        if len(cells) != width and (len(cells) < least or any(cells[width:])):
-            faults.append((len(rows), min(len(cells), width), _wrong_count(len(cells), width)))
-        rows.append(row)
-        if len(faults) >= MOST_FAULTS:
-            break
-    is_never_full = rows and all(len(cells) != width for _, cells in rows)
-    if separator == " " and is_never_full and None in fields[: least - 1] and first > top:
-        raise InputError(
-            f"{text.source}, line {top + 1}, column 1: the header has more words than any line has "
-            "values; quote a heading of several words, or put commas between the cells"
-        )
-    sheet = sheet_under(top + 1, headings, Cells(text.source, rows, separator))
-    numbers, columns = [number for number, _ in rows], sheet.columns
-    return sheet._replace(
-        separator=separator if width > 1 else None,
-        faults=tuple(faults),
-        indent=lambda row, k: text.indent(numbers[row], columns[k][row] or "", separator),
-        follows_gap=lambda row: text.is_empty(numbers[row] - 1, separator),
+    repeated_header, faults = list(map(stripped, headings)), list[tuple[int, int, str]]()
+
+    def checked_rows() -> Iterator[NumberedRow]:
+        rows = text.rows(separator, width, first, has_names=fields[:1] == ["job"])
+        count, is_ever_full = 0, False
+        for number, cells in rows:
+            if cells == repeated_header:
+                continue
+            if len(cells) == width:
+                is_ever_full = True
+            elif len(cells) < least or any(cells[width:]):
+                faults.append((count, min(len(cells), width), _wrong_count(len(cells), width)))
+            yield number, cells
+            count += 1
+            if len(faults) >= MOST_FAULTS:
+                break
+        is_too_wide = count and not is_ever_full and None in fields[: least - 1]
+        if separator == " " and is_too_wide and first > top:
+            raise InputError(
+                f"{text.source}, line {top + 1}, column 1: the header has more words than any line "
+                "has values; quote a heading of several words, or put commas between the cells"
+            )
+
+    sheet = sheet_under(
+        (top + 1, headings),
+        checked_rows(),
+        text.source,
+        "line",
+        indent=lambda number, _, cell: text.indent(number, cell or "", separator),
+        is_empty=lambda number: text.is_empty(number, separator),
     )
+    return sheet._replace(separator=separator if width > 1 else None, faults=tuple(faults))
 
 
 def _least_cells(fields: list[str | None], vocabulary: Vocabulary) -> int:
     """A line may end after the last field that is not optional."""
-    counts = [(field, k) for k, field in enumerate(fields, 1) if field]
-    needed = (
-        k for f, k in (*counts, *vocabulary.positions.items()) if f not in vocabulary.optional
-    )
+    numbered = [*((field, k) for k, field in enumerate(fields, 1)), *vocabulary.positions.items()]
+    needed = (k for field, k in numbered if field not in (None, *vocabulary.optional))
     return min(max(needed, default=0), len(fields))
 
 

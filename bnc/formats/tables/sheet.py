@@ -1,10 +1,10 @@
 """A table as it was found in a file: its headings, and the cells under each."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from bnc.formats.cells.nodes import Node
-from bnc.formats.cells.rows import Cells, place_at
+from bnc.formats.cells.rows import NumberedRow, by_column, place_at
 
 MOST_FAULTS = 1000
 # JSON that we write with shifts, breaks or set-ups has this key and number.
@@ -52,10 +52,27 @@ class Sheet(NamedTuple):
     """What the file says of the machine, by the keywords of `Problem`."""
 
 
-def sheet_under(header_number: int, headings: list[str], body: Cells) -> Sheet:
-    noun, numbers = body.noun, [number for number, _ in body.rows]
+def sheet_under(
+    header: NumberedRow,
+    body: Iterable[NumberedRow],
+    source: str,
+    noun: str,
+    indent: Callable[[int, int, Any], int],
+    is_empty: Callable[[int], bool],
+) -> Sheet:
+    """The table in a text or a worksheet, which calls each of its rows a `noun`.
 
-    def locate(row: int | None, column: int | None) -> str:
-        return place_at(noun, header_number if row is None else numbers[row], column or 0)
-
-    return Sheet(body.source, headings, body.columns(len(headings)), locate)
+    Args:
+        indent: How far a cell is set in, given its row's number, its column and itself.
+        is_empty: Whether the row of this number is.
+    """
+    top, headings = header
+    numbers, columns = by_column(body, len(headings))
+    return Sheet(
+        source,
+        headings,
+        columns,
+        lambda row, column: place_at(noun, top if row is None else numbers[row], column or 0),
+        indent=lambda row, column: indent(numbers[row], column, columns[column][row]),
+        follows_gap=lambda row: is_empty(numbers[row] - 1),
+    )

@@ -14,13 +14,15 @@ from bnc.model.fields import Field
 from bnc.model.units import MOST_DIGITS
 
 NONE_IS_EMPTY = "; for none, leave the cell empty"
-LEAST_FOR_A_HABIT = 3
+# If so many cells or more fail, and all of them alike, the column is the mistake.
+LEAST_ALIKE = 3
 TEXTS_REMEMBERED = 4096
 
 
 class Values:
+    """Reads the columns of `fields`, which share one notation. Faults go to the table."""
+
     def __init__(self, table: Table, fields: Sequence[str], notation: Notation) -> None:
-        """The cells of `fields` share one notation."""
         self._table = table
         self._whole = {f: _whole_numbers(table.columns[f]) for f in fields if f in table.columns}
         others = (table.columns[field] for field, plain in self._whole.items() if plain is None)
@@ -73,8 +75,7 @@ class Values:
     def _report(self, field: Field, rejected: list[tuple[int, str]], rows_read: int) -> None:
         cells = self._table.columns[field.name]
         filled = rows_read - cells[:rows_read].count(None)
-        # If all cells fail alike, the column is the mistake.
-        if len(rejected) == filled >= LEAST_FOR_A_HABIT and len({why for _, why in rejected}) == 1:
+        if len(rejected) == filled >= LEAST_ALIKE and len({why for _, why in rejected}) == 1:
             rejected = [(rejected[0][0], f"{rejected[0][1]} (likewise the rest of this column)")]
         for row, reason in rejected:
             cell = cells[row]

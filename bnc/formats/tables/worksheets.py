@@ -141,12 +141,16 @@ def _sheet(worksheet: Worksheet, vocabulary: Vocabulary) -> Sheet:
     worksheet.mention_hidden_rows(body)
     headings += [""] * (width - len(headings))
     numbers = [number for number, _ in body]
-    return sheet_under(rows[top][0], headings, found._replace(rows=body))._replace(
-        indent=lambda row, column: worksheet.indent(numbers[row], column),
-        remarks=tuple((column - 1, text) for column, text in remarks),
-        follows_gap=lambda row: numbers[row] > numbers[row - 1] + 1,
-        sums=tuple(_column_sums(marks, numbers)),
+    sheet = sheet_under(
+        (rows[top][0], headings),
+        body,
+        found.source,
+        found.noun,
+        indent=lambda number, column, _: worksheet.indent(number, column),
+        is_empty=lambda number: numbers[bisect_left(numbers, number)] != number,
     )
+    by_index = tuple((column - 1, text) for column, text in remarks)
+    return sheet._replace(remarks=by_index, sums=tuple(_column_sums(marks, numbers)))
 
 
 def _column_sums(marks: WorksheetMarks, numbers: list[int]) -> Iterator[ColumnSum]:
