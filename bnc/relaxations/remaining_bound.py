@@ -13,6 +13,8 @@ from bnc.windows.time_windows import TimeWindows
 
 # Far more than the relative error of a sum of a few thousand positive floats.
 ROUNDING_MARGIN = 1 + 1e-11
+# Numba tests each index for a sign, to count it from the end. One under this mask needs no test.
+UNSIGNED = 2**31 - 1
 
 
 class RankedJobs(NamedTuple):
@@ -56,14 +58,16 @@ def remaining_bound(jobs: RankedJobs, scratch: Scratch, count: int, without: int
     while place < count or queued:
         if not queued and left[place] != without:
             now = max(now, r[left[place]])
-        while place < count and (r[left[place]] <= now or left[place] == without):
-            j, place = left[place], place + 1
+        while place < count and (r[left[place] & UNSIGNED] <= now or left[place] == without):
+            j, place = left[place] & UNSIGNED, place + 1
             if j != without:
                 released[j >> 6] |= 1 << (j & 63)
                 work_left[j], queued = p[j], queued + 1
         if queued:
-            j = least_member(released)
-            work = work_left[j] if place == count else min(work_left[j], r[left[place]] - now)
+            j = least_member(released) & UNSIGNED
+            work = work_left[j]
+            if place < count:
+                work = min(work, r[left[place] & UNSIGNED] - now)
             refund += w[j] * ((p[j] - work_left[j]) / p[j]) * (now - stopped[j])
             now, work_left[j] = now + work, work_left[j] - work
             stopped[j] = now

@@ -43,6 +43,8 @@ def loading() -> AbstractContextManager[None]:
 class _Declared(ABC):
     """Stands for Numba's dispatcher, which it creates on first use."""
 
+    py_func: Callable[..., Any]
+
     def __init__(self, function: Callable[..., Any]) -> None:
         if isinstance(function, Part):
             function = function.py_func
@@ -50,6 +52,9 @@ class _Declared(ABC):
         self.py_func = function
         # Now, so that an edit between the import and the first call is not taken for this code.
         folder_stamp(function.__code__.co_filename)
+
+    @abstractmethod
+    def __call__(self, *arguments: Any, **named: Any) -> Any: ...
 
     @property
     @abstractmethod

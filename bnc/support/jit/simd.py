@@ -26,7 +26,7 @@ def spread_short(value: int) -> Vector:
     return np.full(SHORT_WIDTH, value, np.int32)
 
 
-def load(array: Ints, first: int) -> Vector:
+def load(array: Ints | Shorts, first: int) -> Vector:
     """The caller sees to it that the array is long enough, here and in `store` and `gather`."""
     return array.reshape(-1)[first : first + 8 * WIDTH // array.itemsize].copy()
 
