@@ -27,10 +27,10 @@ relay_numbas_events()
 def kernel_dispatcher(function: Callable[..., Any], allocates: bool) -> Any:
     # Both said outright, or it would inherit them from a kernel that calls it first.
     jit = partial(_jit, nogil=True, forceinline=not allocates, _nrt=allocates)
-    # Each of these errors says that there is no source file, or no folder to write to.
     try:
         dispatcher = _cached(jit, function, allocates)
     except (RuntimeError, OSError):
+        # There is no source file, or no folder to write to, so each process compiles for itself.
         dispatcher = jit(function)
     # Numba takes these steps only when it first meets a kernel's arguments.
     _intercept(dispatcher, "typeof_pyval", _loading)
@@ -45,7 +45,7 @@ def part_dispatcher(function: Callable[..., Any]) -> Any:
     return dispatcher
 
 
-def _jit(function: Callable[..., Any], **options: bool) -> Any:
+def _jit(function: Callable[..., Any], **options: Any) -> Any:
     """`_nrt` counts references to arrays. A wrapper is the code by which Python or C calls it."""
     options["no_cfunc_wrapper"] = True
     for name in ("_nrt", "no_cpython_wrapper", "no_cfunc_wrapper"):
@@ -77,6 +77,7 @@ def _stamped(function: Callable[..., Any]) -> Callable[..., Any]:
     """A copy with the stamp in its name, by which Numba files it, so it finds no stale code."""
     code, closure = function.__code__, function.__closure__
     copy = FunctionType(code, function.__globals__, None, function.__defaults__, closure)
+    copy.__kwdefaults__ = function.__kwdefaults__
     copy.__qualname__ = f"{function.__qualname__}_{kernel_stamp(function)}"
     return copy
 
@@ -89,7 +90,7 @@ def _intercept(dispatcher: Any, method: str, around: Callable[..., Any]) -> None
 
 def _for_any_constant(compile_for: Callable[..., Any], kinds: Any, named: Any) -> Any:
     """Numba would compile a part again for each constant that is passed to it."""
-    plain = numba.types.unliteral
+    plain: Any = numba.types.unliteral
     return compile_for(tuple(map(plain, kinds)), {name: plain(named[name]) for name in named})
 
 

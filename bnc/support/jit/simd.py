@@ -28,7 +28,7 @@ def spread_short(value: int) -> Vector:
 
 def load(array: Ints | Shorts, first: int) -> Vector:
     """The caller sees to it that the array is long enough, here and in `store` and `gather`."""
-    return array.reshape(-1)[first : first + 8 * WIDTH // array.itemsize].copy()
+    return np.array(array.reshape(-1)[first : first + 8 * WIDTH // array.itemsize])
 
 
 def load_narrow(array: Shorts, first: int) -> Vector:

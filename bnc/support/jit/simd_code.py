@@ -44,12 +44,13 @@ def _vector_among(kinds: Any) -> _VectorType:
 
 def _make_volatile(store: Any) -> None:
     """llvmlite has no option for it, so this edits the text, if it is written as expected."""
+    write: Any = getattr(store, "descr", None)
 
     def edited(text: list[str]) -> None:
         write(text)
         text[-1] = text[-1].replace("store", "store volatile", 1)
 
-    if write := getattr(store, "descr", None):
+    if write is not None:
         store.descr = edited
 
 
@@ -116,8 +117,7 @@ def _argument(context: Any, builder: Any, kind: Any, value: Any) -> Any:
         return cgutils.create_struct_proxy(kind)(context, builder, value=value).data
     if isinstance(kind, _VectorType):
         return value
-    is_signed = isinstance(kind, types.Integer) and kind.signed
-    return (builder.sext if is_signed else builder.zext)(value, _WORD)
+    return (builder.sext if getattr(kind, "signed", False) else builder.zext)(value, _WORD)
 
 
 def _is_argument(kind: Any) -> bool:

@@ -90,5 +90,24 @@ def test_a_fault_in_a_part_is_shown_where_it_is():
         bnc.inner_kernel(lambda x: faulty(x))(1)
 
 
+def test_a_part_is_python_to_python_and_compiles_once_for_all_constants():
+    @bnc.kernel_part
+    def doubled(x):
+        return 2 * x
+
+    assert doubled("ab") == "abab"
+    assert bnc.inner_kernel(lambda: doubled(1) + doubled(2) + doubled(x=3))() == 12
+    assert doubled.dispatcher.signatures == [(numba.int64,)]
+
+
+def test_only_a_full_kernel_creates_arrays():
+    def zeros(n):
+        return np.zeros(n)
+
+    assert bnc.kernel(zeros)(2).tolist() == [0, 0]
+    with pytest.raises(Exception, match=r"NRT|Only accept returning of array"):
+        bnc.inner_kernel(lambda n: np.zeros(n))(2)
+
+
 def test_a_part_can_be_made_a_kernel_too():
     assert bnc.inner_kernel(least_member)(np.array([0, 4])) == 66

@@ -94,6 +94,23 @@ def test_with_nowhere_to_write(tmp_path):
     )
 
 
+PASSING_A_PART = """
+import bnc
+@bnc.kernel_part
+def negative(x): return -x
+@bnc.kernel_part
+def apply(function, x): return function(x)
+@bnc.inner_kernel
+def outer(x): return apply(negative, x)
+print(outer(4), sum(outer.stats.cache_hits.values()))
+"""
+
+
+def test_a_kernel_that_passes_a_part_along_is_cached(tmp_path):
+    (tmp_path / "outer.py").write_text(PASSING_A_PART)
+    assert outputs(start(tmp_path, "")) + outputs(start(tmp_path, "")) == ["-4 0", "-4 1"]
+
+
 ALLOCATING = """
 import bnc, numpy as np
 @bnc.kernel

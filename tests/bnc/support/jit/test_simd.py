@@ -66,6 +66,11 @@ def keep_least(numbers):
     store(numbers, 0, minimum(load(numbers, 0), load(numbers, 8)))
 
 
+@pytest.mark.parametrize("value", [np.int8(-3), np.uint8(253), np.uint32(2**32 - 1), True])
+def test_a_narrow_integer_keeps_its_value(value):
+    assert bnc.inner_kernel(lambda x: least(spread(x)))(value) == value
+
+
 def test_a_stored_minimum_is_not_masked():
     bnc.inner_kernel(keep_least)(np.arange(16))
     fresh = numba.njit("void(int64[::1])")(keep_least)
