@@ -108,6 +108,13 @@ def read_plan(file: str | Path) -> list[bnc.Slot]:
     )
 
 
+def read_time(text: str) -> Any:
+    from bnc.formats.schedules import read_now
+
+    given = click.get_current_context().params
+    return read_now(text, given["decimal"], given["date_order"], given["dates"])
+
+
 def _read(options: ReadingOptions, file: str, replan: Any = None) -> bnc.Problem:
     problem, legend = options.read(file, replan)
     if legend is not None and sys.stderr.isatty():

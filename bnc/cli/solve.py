@@ -12,7 +12,7 @@ from bnc.cli import display
 from bnc.cli.exits import Exit, complain, tell
 from bnc.cli.helpers import compiling_ahead
 from bnc.cli.progress import live_progress
-from bnc.cli.reading import Reader, memory_option, read_plan, with_reader
+from bnc.cli.reading import Reader, memory_option, read_plan, read_time, with_reader
 from bnc.cli.saving import (
     FailedWrites,
     check_targets,
@@ -30,7 +30,6 @@ from bnc.engine.options import (
     make_plan,
     require_limits,
 )
-from bnc.formats.schedules import read_now
 from bnc.formats.writing import write_bytes, writing
 from bnc.model.constraints.horizon import ending_by
 from bnc.model.result import Progress, Result, Standing
@@ -185,8 +184,8 @@ def _solver_options(options: dict[str, Any]) -> dict[str, Any]:
     for name in ("initial", "replan", "debug_solution"):
         if options[name] is not None:
             options[name] = read_plan(options[name])
-    given = click.get_current_context().params
-    options["now"] = read_now(options["now"], given["decimal"], given["date_order"], given["dates"])
+    if options["now"] is not None:
+        options["now"] = read_time(options["now"])
     return options
 
 

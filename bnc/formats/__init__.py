@@ -6,5 +6,5 @@ machine                        what goes with it: shifts and breaks, and set-ups
 calendar/, setups/             their readers
 tables/                        from cells to columns, and from headings to fields
 excel/, cells/                 from a file or an object to cells with their places
-writing, escapes               what every writer needs
+writing, escapes, patterns     small services
 """

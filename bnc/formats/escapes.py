@@ -3,13 +3,15 @@
 import re
 from typing import Any
 
+from bnc.formats.patterns import regex
+
 # An apostrophe keeps a spreadsheet from computing such text, and a reader from skipping it.
-_FORMULA = re.compile(r"['\s]*([=+@#-]|//)")
+_FORMULA = regex(r"['\s]*([=+@#-]|//)")
 # A spreadsheet writes a character that XML cannot hold as _x0001_. Ours have lower-case digits,
 # so that a name which came from another program as _x000D_ stays as it is.
 _CODE = "x(00[01][0-9a-f]|005f|f[ef]f[ef])_"
-_NOT_IN_XML = re.compile(rf"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?={_CODE})")
-_NOT_IN_CSV = re.compile(rf"[\x00\r\ufeff]|_(?={_CODE})")
+_NOT_IN_XML = regex(rf"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?={_CODE})")
+_NOT_IN_CSV = regex(rf"[\x00\r\ufeff]|_(?={_CODE})")
 
 
 def for_csv(cell: Any) -> Any:

@@ -10,10 +10,11 @@ import numpy as np
 from bnc.formats.cells.files import place_in
 from bnc.formats.cells.nodes import Node, Steps
 from bnc.formats.cells.rows import require_size
+from bnc.formats.patterns import regex
 from bnc.support.errors import InputError
 
 MOST_NESTING = 50
-_BLANKS = re.compile(r"[\s,:]*")
+_BLANKS = regex(r"[\s,:]*")
 
 
 def read_json(source: str, text: str) -> Node:

@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from bnc.formats.cells.unit_words import UNIT_WORDS
+from bnc.formats.patterns import regex
 from bnc.model.source import ClockTime
 from bnc.model.units import MICROSECOND, SECONDS_IN, Exact, exact_number
 
@@ -17,13 +18,13 @@ MONTHS = "january february march april may june july august september october no
 LONGEST_CELL = 200
 NOTHING = {"-", "–", "—", "na", "n/a", "#n/a", "none", "null", "nat"}
 
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,6})?")
-_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
-_CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_NUMBER = regex(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,6})?")
+_EITHER_WAY = regex(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_CLOCK = regex(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 # Project planners mark an estimate with "?".
-_WITH_UNIT = re.compile(r"(\d[\d.,]*) ?([a-z]+)\?? ?")
-_CURRENCY = re.compile(r"^[$€£¥] ?| ?[$€£¥]$")
-_DATE = re.compile(
+_WITH_UNIT = regex(r"(\d[\d.,]*) ?([a-z]+)\?? ?")
+_CURRENCY = regex(r"^[$€£¥] ?| ?[$€£¥]$")
+_DATE = regex(
     r"(?:[a-z]{3,9}\.?,? (?=\w+[ ./-]\w+,?[ ./-]\d{4}))?"
     r"(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?([ ./-]) ?(\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?,?[ ./-] ?"
     r"(\d{1,4})(?:,?[ t]+(\d{1,2})(?::(\d\d)(?::(\d\d))?)? ?([ap]m)?)?"

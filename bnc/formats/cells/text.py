@@ -7,14 +7,15 @@ from functools import cached_property
 
 from bnc.formats.cells.notes import note
 from bnc.formats.cells.rows import MOST_TITLE_LINES, Cells, NumberedRow
+from bnc.formats.patterns import regex
 from bnc.support.errors import InputError
 
 # Commas come late, for they may be decimal marks.
 SEPARATORS = ";\t|, "
 COMMENTS = ("#", "//", "```")
 LONGEST_HEADER, MOST_CELLS = 20_000, 20_000_000
-_WORD = re.compile(r'"((?:[^"]|"")*)"|(\d[\d./-]{7,} \d+:\S+(?: [AaPp][Mm]\b)?|\S+)')
-_RULE = re.compile(r"[\s|:+=-]*-{3}[\s|:+=-]*")
+_WORD = regex(r'"((?:[^"]|"")*)"|(\d[\d./-]{7,} \d+:\S+(?: [AaPp][Mm]\b)?|\S+)')
+_RULE = regex(r"[\s|:+=-]*-{3}[\s|:+=-]*")
 
 # A line's number from 1, and its pieces as they stand.
 SplitLines = Iterator[tuple[int, list[str]]]

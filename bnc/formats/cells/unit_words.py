@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from bnc.formats.patterns import regex
+
 UNIT_WORDS = {
     word: unit
     for unit, words in {
@@ -16,11 +18,11 @@ UNIT_WORDS = {
 }
 MINUTES_AND_SECONDS = ("mm:ss", "m:ss", "min:sec")
 # These have no fixed length, or are finer than any that `--unit` knows.
-OTHER_UNIT = re.compile(r"[mnuμ]s|(milli|micro|nano|month|year|shift|cycle|tick).*|half|quarter")
+OTHER_UNIT = regex(r"[mnuμ]s|(milli|micro|nano|month|year|shift|cycle|tick).*|half|quarter")
 # Cells such as "2 days" and "4 hrs".
-IN_DAYS = re.compile(r"[\d.,]+ ?[dw][a-z]*\??", re.IGNORECASE)
-IN_HOURS = re.compile(r"[\d.,]+ ?[hm][a-z]*\??", re.IGNORECASE)
-_MULTIPLE = re.compile(r"\d|tenth|hundred|thousand|slot")
+IN_DAYS = regex(r"[\d.,]+ ?[dw][a-z]*\??", re.IGNORECASE)
+IN_HOURS = regex(r"[\d.,]+ ?[hm][a-z]*\??", re.IGNORECASE)
+_MULTIPLE = regex(r"\d|tenth|hundred|thousand|slot")
 
 
 def unit_among(words: str) -> str | None:

@@ -5,11 +5,12 @@ from typing import IO, NamedTuple
 from xml.etree.ElementTree import iterparse
 
 from bnc.formats.cells.rows import MOST_COLUMNS
+from bnc.formats.patterns import regex
 
 _MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 _TRUE = ("1", "true")
 # Not AVERAGE or MAX, by which a new job's time may be estimated.
-_OVER_A_COLUMN = re.compile(
+_OVER_A_COLUMN = regex(
     r"(?:SUM|SUBTOTAL)\((?:\d+, ?)?([A-Z]+)(\d{1,7}):\1(\d{1,7})\)", re.IGNORECASE
 )
 

@@ -25,6 +25,7 @@ from bnc.formats.cells.rows import (
 )
 from bnc.formats.cells.sources import Workbook
 from bnc.formats.excel.marks import WorksheetMarks, read_marks
+from bnc.formats.patterns import regex
 from bnc.support.errors import InputError
 from bnc.support.extras import require_package
 
@@ -34,7 +35,7 @@ Merit = Callable[[str, bool, list[NumberedRow]], tuple[Any, ...]]
 # Looking up styles is slow, and nobody formats a longer sheet by hand.
 MOST_STYLED_ROWS = 10_000
 # A report shows a date's time zone at the end of its format.
-_ZONE = re.compile(r'"([+-][01]\d:[0-5]\d)"$')
+_ZONE = regex(r'"([+-][01]\d:[0-5]\d)"$')
 
 
 class Styles(NamedTuple):

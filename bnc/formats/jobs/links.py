@@ -8,6 +8,7 @@ from typing import Any
 from bnc.formats.cells.notation import NOTHING
 from bnc.formats.cells.rows import UNCOMPUTED, as_name
 from bnc.formats.jobs.summaries import SummaryRow
+from bnc.formats.patterns import regex
 from bnc.formats.tables.table import Table
 from bnc.formats.tables.values import NONE_IS_EMPTY
 from bnc.support.errors import InputError
@@ -18,7 +19,7 @@ Directory = dict[str, list[int]]
 KINDS = {"ss": "start to start", "ff": "finish to finish", "sf": "start to finish"}
 SEPARATORS = (";", ",", r"\s")
 LONGEST_LINK = 200
-_LINK = re.compile(
+_LINK = regex(
     r"(?P<name>.+?) ?(?:[(:]? ?(?P<kind>fs|ss|ff|sf)\)?|(?= ?\+))"
     r"(?: ?[+-] ?(?P<lag>\d+(?:\.\d+|,\d+(?= ?[dhmw]))?) ?[a-z%]*\??)?\)?",
     re.IGNORECASE,

@@ -18,6 +18,7 @@ from bnc.formats.jobs.suspect_rows import (
     mention_first_suspect,
     mention_suspect,
 )
+from bnc.formats.patterns import regex
 from bnc.formats.tables.table import Table
 from bnc.model.units import SECONDS_IN, Exact
 
@@ -29,18 +30,18 @@ _STEMS = (
     *("average", "avg", "mean", "razem", "celkem", "toplam", "yhteensä", "итого", "всего"),
     *("合计", "合計", "小计", "小計"),
 )
-_TOTAL = re.compile(
+_TOTAL = regex(
     r"\b(((grand|sub|sous)[ -]?)?tota(ls?|le|al|lt)|summary|(zwischen|gesamt)?summe|summ?a|"
     + "|".join(_STEMS[1:])
     + r")\b"
 )
-_ALSO_A_TASK = re.compile(r"^(?!.*total).*(summary|overall|all |average|mean)")
-_STATISTIC = re.compile(r"(max(imum)?|min(imum)?|median|count|longest|shortest):?")
-_LEVEL = re.compile(r"((outline|wbs|indent) )?level|indent|depth")
-_CODE = re.compile(r"wbs( code| no| number| id)?|outline( number| no)?")
-_PARENT = re.compile(r"parent( id| task| job)?")
-_FLAG = re.compile(r"(is )?summary( task)?|(task |row )?type")
-_CERTAIN = re.compile(r".*(outline|wbs|indent|summary|type).*")
+_ALSO_A_TASK = regex(r"^(?!.*total).*(summary|overall|all |average|mean)")
+_STATISTIC = regex(r"(max(imum)?|min(imum)?|median|count|longest|shortest):?")
+_LEVEL = regex(r"((outline|wbs|indent) )?level|indent|depth")
+_CODE = regex(r"wbs( code| no| number| id)?|outline( number| no)?")
+_PARENT = regex(r"parent( id| task| job)?")
+_FLAG = regex(r"(is )?summary( task)?|(task |row )?type")
+_CERTAIN = regex(r".*(outline|wbs|indent|summary|type).*")
 # A total of rounded cells is off by about this share.
 ROUNDING = Fraction(1, 200)
 DEEPEST_OUTLINE = 100

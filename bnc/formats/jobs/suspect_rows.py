@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from bnc.formats.cells.notation import DATE_ORDERS, Notation
+from bnc.formats.patterns import regex
 from bnc.formats.tables.table import Table
 from bnc.model.units import Exact
 
@@ -21,8 +22,8 @@ MOST_BY_HAND = 10_000
 LONGEST_FOOT, MOST_SPANNED = 3, 200
 AS_LONG = "it is as long as the rows beside it together"
 
-_START = re.compile(r"((planned|scheduled) )?(start|begin)( date| time)?")
-_FINISH = re.compile(r"((planned|scheduled) )?(finish|end)( date| time)?")
+_START = regex(r"((planned|scheduled) )?(start|begin)( date| time)?")
+_FINISH = regex(r"((planned|scheduled) )?(finish|end)( date| time)?")
 
 
 def mention_suspect(table: Table, row: int, sign: str) -> None:

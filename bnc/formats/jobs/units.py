@@ -1,6 +1,5 @@
 """Bringing all the times of a table into one unit."""
 
-import re
 from datetime import datetime
 from fractions import Fraction
 from typing import Any
@@ -14,12 +13,13 @@ from bnc.formats.cells.unit_words import (
     OTHER_UNIT,
     unit_among,
 )
+from bnc.formats.patterns import regex
 from bnc.formats.tables.columns import choice
 from bnc.formats.tables.table import Table
 from bnc.model.fields import JOB_FIELDS
 from bnc.model.units import SECONDS_IN
 
-_WORKING = re.compile(r"work|business|\bman|person")
+_WORKING = regex(r"work|business|\bman|person")
 
 
 def in_one_unit(table: Table, times: dict[str, list[Any]], unit: str | None) -> str | None:

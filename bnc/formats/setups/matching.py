@@ -1,6 +1,5 @@
 """Matching set-up times to the jobs: by family or by name, and in their unit."""
 
-import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -10,6 +9,7 @@ from bnc.formats.cells.notes import note, some_of
 from bnc.formats.cells.objects import cells_of_frame, cells_of_records, is_frame
 from bnc.formats.cells.rows import Cells, as_label
 from bnc.formats.cells.sources import file_and_sheet, is_path, read_content
+from bnc.formats.patterns import regex
 from bnc.formats.setups.layouts import cells_in, times_in_cells
 from bnc.formats.setups.numbers import Matrix, times_between
 from bnc.formats.setups.times import FIRST, SetupTimes, folded, require_few, times_in_node
@@ -18,7 +18,7 @@ from bnc.formats.tables.table import Table
 
 KEYS = ("setups", "initialsetups")
 # Papers call the state before the first job "job 0". It could also be a family with no job today.
-DUMMY = re.compile(r"(j|job)?\W*0+|-1|dummy( job)?")
+DUMMY = regex(r"(j|job)?\W*0+|-1|dummy( job)?")
 
 
 class JobSetups:

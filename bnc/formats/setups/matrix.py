@@ -15,6 +15,7 @@ from bnc.formats.cells.rows import (
     padded,
     width_of,
 )
+from bnc.formats.patterns import regex
 from bnc.formats.setups.times import FIRST, SetupTimes, folded, require_few
 from bnc.support.errors import InputError
 
@@ -26,8 +27,8 @@ Indices = dict[str | None, int]
 # The rows' labels are sought in so many columns, and compared with so many headings.
 MOST_MARGIN, LABELS_SAMPLED = 6, 100
 _FROM, _TO = r"\b(from|von|de|previous|prev)\b", r"\b(to|nach|auf|vers|next)\b"
-_START = re.compile("start|init|first")
-_TOTAL = re.compile(r"((grand )?totals?|sum|summe|average|mean|max|min):?")
+_START = regex("start|init|first")
+_TOTAL = regex(r"((grand )?totals?|sum|summe|average|mean|max|min):?")
 
 
 class Corner(NamedTuple):

@@ -1,12 +1,12 @@
 """Set-up times as a list: a row for each pair, with the columns from, to and time."""
 
-import re
 from functools import cache
 from typing import Any, NamedTuple
 
 from bnc.formats.cells.notation import is_value
 from bnc.formats.cells.notes import some_of
 from bnc.formats.cells.rows import MOST_TITLE_LINES, Cells, NumberedRow, as_name, cell_at
+from bnc.formats.patterns import regex
 from bnc.formats.setups.times import FIRST, SetupTimes, folded
 from bnc.formats.tables.headings import Vocabulary
 
@@ -26,7 +26,7 @@ PAIRS = Vocabulary(
     ),
 )
 WIDEST_LIST = 20
-_ANY = re.compile(r"\*|any|all|(all )?others?|default")
+_ANY = regex(r"\*|any|all|(all )?others?|default")
 
 
 class PairsHeader(NamedTuple):

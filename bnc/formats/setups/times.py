@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 from bnc.formats.cells.nodes import Node, is_list
 from bnc.formats.cells.rows import as_name
 from bnc.formats.cells.unit_words import units_in_prose
+from bnc.formats.patterns import regex
 from bnc.model.problem.stated_setups import MOST_KEYS
 from bnc.support.errors import InputError
 
 # The names of the row for the first job, unless a family is called so.
-FIRST = re.compile(
+FIRST = regex(
     r"\W*((initial|first|start|starting)( ?(job|set-? ?ups?|state|up))?( times?)?|init|begin"
     r"|idle|empty|none|clean|cold|anfang|)\W*"
 )

@@ -6,14 +6,15 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from bnc.formats.cells.unit_words import UNIT_WORDS, unit_among
+from bnc.formats.patterns import regex
 
 LONGEST_HEADING = 200
 FIRST_GUESS = 100
 
-_BRACKET = re.compile(r"[(\[{]\s*(?:in )?([^)\]}]*?)[\s.]*[)\]}]")
+_BRACKET = regex(r"[(\[{]\s*(?:in )?([^)\]}]*?)[\s.]*[)\]}]")
 _AROUND_A_UNIT = {"in", "working", "business", "calendar", "from", "today", "now"}
 # Alone, "Hours" is an amount of time. "Day" and "Min" are not.
-_AMOUNT = re.compile(r"(sec|second|min|minute|hr|hour|day|week)s\b")
+_AMOUNT = regex(r"(sec|second|min|minute|hr|hour|day|week)s\b")
 
 
 class Heading(NamedTuple):

@@ -5,22 +5,23 @@ from typing import Any
 
 from bnc.formats.cells.notation import NOTHING, is_date, is_value
 from bnc.formats.cells.rows import UNCOMPUTED
+from bnc.formats.patterns import regex
 from bnc.formats.tables.headings import Heading
 
-PIECE = re.compile(
+PIECE = regex(
     r"\b(per|pro|par|por|je) (?!job|task|order|batch|lot|run|row)\w"
     r"|\b(each|ea|a ?piece|an? (unit|part|item))\b"
 )
-PIECE_TIME = re.compile(r"\b(cycle|unit|piece|takt) time")
+PIECE_TIME = regex(r"\b(cycle|unit|piece|takt) time")
 QUANTITY = r"\b(qty|quantity|pieces|pcs|copies|^units|menge|anzahl|quantité|cantidad)\b"
-SIZE = re.compile(r"\b([mck]?m|(milli|centi|kilo)?met(er|re)s?|ft|feet|in|inch(es)?|yd|yards?)\b")
-DIMENSION = re.compile(r"width|height|depth|diameter|thickness|speed")
-MASS = re.compile(
+SIZE = regex(r"\b([mck]?m|(milli|centi|kilo)?met(er|re)s?|ft|feet|in|inch(es)?|yd|yards?)\b")
+DIMENSION = regex(r"width|height|depth|diameter|thickness|speed")
+MASS = regex(
     r"\b([km]?gs?|gr|gsm|m?t|cwt|lbs?|oz|ounces?|ton(ne)?s?|(kilo|milli)?gram(me)?s?|kilos?|pounds?"
     r"|ct|carats?|net|gross)\b"
 )
-_MONEY = re.compile(r"[$€£¥]|\b(costs?|fees?|price|eur|usd|gbp|chf)\b")
-_NO_TIME = re.compile(r"\b(y per n|yes|flag|id|no|code|type|count)\b")
+_MONEY = regex(r"[$€£¥]|\b(costs?|fees?|price|eur|usd|gbp|chf)\b")
+_NO_TIME = regex(r"\b(y per n|yes|flag|id|no|code|type|count)\b")
 RESEMBLANCES = {
     "fixed_start": r"\b(fixed|frozen|locked|firm|must) (start|begin|at)|\bpin(ned)?\b|^fixed$",
     "setup": r"^(?!.*(cost|fee|price|total|incl)).*(set ?up|change ?over)",
