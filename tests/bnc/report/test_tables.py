@@ -12,7 +12,6 @@ import pytest
 from commands import run
 
 import bnc
-from bnc import report
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(ignoring|ignores|taking|means 00|decimals)")
 
@@ -190,14 +189,13 @@ def test_jobs_keep_their_text_when_a_report_comes_back_as_the_jobs(file):
         ("--report off.csv --replan off.csv --now 0", "would overwrite the old plan"),
         ("--report a.csv --output a.csv", "need a file each"),
         ("--report a.html jobs.csv", "one FILE at a time"),
-        ("--report a.html", "at most 1 jobs"),
+        ("--report a.html", "at most 20,000 jobs"),
     ],
 )
 def test_a_bad_report_is_refused_before_the_solve(monkeypatch, words, message):
-    files = {"jobs.csv": "p\n1\n1\n", "off.csv": "start,end\n1,2\n"}
+    files = {"jobs.csv": "p\n" + "1\n" * 20_001, "off.csv": "start,end\n1,2\n"}
     for name, text in files.items():
         Path(name).write_text(text)
-    monkeypatch.setitem(report.MOST_ROWS_IN, ".html", 1)
     monkeypatch.setattr(bnc, "solve", None)
     done = run("solve", "jobs.csv", *words.split())
     assert (done.exit_code, message in done.stderr) == (2, True)
