@@ -7,7 +7,7 @@ trimming and the way back from a label to the root are here.
 
 import math
 from abc import ABC, abstractmethod
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,14 +17,6 @@ from bnc.support.arrays import Floats, Ints
 Layer = TypeVar("Layer")
 Links = tuple[NDArray[Any], ...]
 """Columns with a row for each label: first its parent's row, and then what its step has added."""
-
-
-class _Record(NamedTuple):
-    """Labels are numbered in the order in which they are recorded. The root is number 0."""
-
-    first_label: int
-    first_parent: int
-    links: Links
 
 
 class LayeredSearch(ABC, Generic[Layer]):
@@ -39,7 +31,9 @@ class LayeredSearch(ABC, Generic[Layer]):
     def __init__(self) -> None:
         self.least_dropped: float = math.inf
         self.held = 0
-        self._records: list[_Record] = []
+        # Labels are numbered in the order in which they are recorded, from 0 for the root. A record
+        # has the number of its first label, that of the row 0 of their parents, and their links.
+        self._records: list[tuple[int, int, Links]] = []
         self._labels, self._first_of_layer = 1, 0
 
     @abstractmethod
@@ -67,26 +61,28 @@ class LayeredSearch(ABC, Generic[Layer]):
             self._first_of_layer = first
         return layer
 
-    def trim(self, rows: Ints, bounds: Ints | Floats, width: int) -> Ints:
-        """At most `width` of these rows, in rising order: those with the least bounds."""
-        if len(rows) <= width:
-            return rows
-        rows = rows[np.argpartition(bounds[rows], width)]
-        self.least_dropped = min(self.least_dropped, bounds[rows[width]].item())
-        return np.sort(rows[:width])
+    def trim(self, bounds: Ints | Floats, width: int) -> tuple[Ints, float]:
+        """The rows of the `width` least bounds, in rising order, and the least of the others."""
+        if len(bounds) <= width:
+            return np.arange(len(bounds)), math.inf
+        rows = np.argpartition(bounds, width)
+        least_other = bounds.item(rows[width])
+        self.least_dropped = min(self.least_dropped, least_other)
+        return np.sort(rows[:width]), least_other
 
     def record(self, links: Links) -> None:
         """A search calls this for steps within a layer. Such labels become its further rows."""
-        self._records.append(_Record(self._labels, self._first_of_layer, links))
+        self._records.append((self._labels, self._first_of_layer, links))
         self._labels += len(links[0])
-        self.held += sum(column.nbytes for column in links)
+        for column in links:
+            self.held += column.nbytes
 
     def steps_to(self, row: int) -> Ints:
         """From the root to this row of the last layer: each label's links, without the parent."""
         label, backwards = self._first_of_layer + row, []
         for first_label, first_parent, links in reversed(self._records):
             if label >= first_label:
-                parent, *step = (column.item(label - first_label) for column in links)
+                parent, *step = [column.item(label - first_label) for column in links]
                 label = first_parent + parent
                 backwards.append(step)
         return np.array(backwards[::-1], np.int64)

@@ -20,8 +20,8 @@ from bnc.algorithms.lagrangian.due_order.ascent import Ascent
 from bnc.algorithms.lagrangian.due_order.best_paths import BestPaths
 from bnc.algorithms.lagrangian.due_order.layers import Layers
 from bnc.algorithms.lagrangian.rehearsal import rehearse_networks
-from bnc.algorithms.min_max.sets.effort import SetSearchEffort
 from bnc.algorithms.min_max.sets.tables import tables_for
+from bnc.algorithms.min_max.sets.tuning import SetSearchEffort
 from bnc.algorithms.min_max.targets import Targets
 from bnc.algorithms.min_max.with_setups import WithSetups
 from bnc.engine.grid import build_grid

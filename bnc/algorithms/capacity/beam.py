@@ -168,7 +168,8 @@ class _Pass(LayeredSearch[Layer]):
 
     def _best(self, labels: Labels, width: int) -> Ints:
         bounds = labels.so_far + labels.rest
-        return self.trim(np.flatnonzero(bounds < self._gap), bounds, width)
+        rows = np.flatnonzero(bounds < self._gap)
+        return rows[self.trim(bounds[rows], width)[0]]
 
     def _undominated(self, labels: Labels, parents_done: Ints) -> Layer:
         """Of the extensions with the same jobs and end, the cheapest."""

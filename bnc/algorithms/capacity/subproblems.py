@@ -100,7 +100,10 @@ def spread_jobs(
 
 @inner_kernel
 def diffuse(ease: Floats, is_free: Flags, levels: Floats, ratios: Floats) -> None:
-    """Turn sources into the `levels` at which they flow away, to the buckets that are not free."""
+    """Turn sources into the `levels` at which they flow away, to the buckets that are not free.
+
+    That is a tridiagonal system, solved by Gaussian elimination.
+    """
     count = len(levels)
     for k in range(count):
         left, right = ease[k - 1] if k else 0.0, ease[k] if k + 1 < count else 0.0

@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
-from bnc.algorithms.late_jobs.effort import LateJobsEffort
 from bnc.algorithms.late_jobs.no_goods import ALL_FORCED, NoGoods
 from bnc.algorithms.late_jobs.relaxation import FREE, LATE, ON_TIME, Relaxed, layout_of, relax
 from bnc.algorithms.late_jobs.selection import Selection
+from bnc.algorithms.late_jobs.tuning import LateJobsEffort
 from bnc.engine import carlier
 from bnc.engine.run import Run
 from bnc.support.arrays import Floats, Ints

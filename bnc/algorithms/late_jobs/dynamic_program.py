@@ -8,7 +8,6 @@ import math
 
 import numpy as np
 
-from bnc.algorithms.late_jobs.effort import LateJobsEffort
 from bnc.algorithms.late_jobs.labels import (
     AHEAD,
     END,
@@ -22,6 +21,7 @@ from bnc.algorithms.late_jobs.labels import (
 from bnc.algorithms.late_jobs.master_sequence import master_sequence
 from bnc.algorithms.late_jobs.relaxation import FREE, layout_of, relax
 from bnc.algorithms.late_jobs.selection import Candidates, Selection
+from bnc.algorithms.late_jobs.tuning import LateJobsEffort
 from bnc.engine.layers import LayeredSearch, Links
 from bnc.engine.run import Run
 from bnc.support.arrays import Ints
@@ -123,7 +123,9 @@ class DynamicProgram(LayeredSearch[Ints]):
         self._run.check_limits()
         self._steps, self._labels = self._steps + 1, self._labels + len(labels)
         bounds = weight_bounds(labels, self._prices, self._gains_from[next_job])
-        kept = self.trim(np.flatnonzero(bounds >= self._target), -bounds, self._width)
+        (kept,) = (bounds >= self._target).nonzero()
+        if len(kept) > self._width:
+            kept = kept[self.trim(-bounds[kept], self._width)[0]]
         return labels if len(kept) == len(labels) else labels.take(kept, axis=0)
 
     def _sequence(self, row: int) -> Ints:

@@ -7,9 +7,9 @@ import numpy as np
 from bnc.algorithms.late_jobs import stretches
 from bnc.algorithms.late_jobs.branch_and_check import BranchAndCheck
 from bnc.algorithms.late_jobs.dynamic_program import DynamicProgram, least_seconds, widest
-from bnc.algorithms.late_jobs.effort import LateJobsEffort
 from bnc.algorithms.late_jobs.relaxation import FREE, layout_of, relax
 from bnc.algorithms.late_jobs.selection import Selection
+from bnc.algorithms.late_jobs.tuning import LateJobsEffort
 from bnc.engine.carlier import dispatched
 from bnc.engine.run import Run
 

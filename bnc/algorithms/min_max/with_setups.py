@@ -10,10 +10,10 @@ from bnc.algorithms.min_max import nearest_first
 from bnc.algorithms.min_max.bottlenecks import MOST_JOBS, Bottleneck, bottlenecks
 from bnc.algorithms.min_max.rounds import Rounds
 from bnc.algorithms.min_max.sets import families
-from bnc.algorithms.min_max.sets.effort import SetSearchEffort
 from bnc.algorithms.min_max.sets.multipliers import Multipliers
 from bnc.algorithms.min_max.sets.search import search_sets, width_for
 from bnc.algorithms.min_max.sets.tables import tables_for
+from bnc.algorithms.min_max.sets.tuning import SetSearchEffort
 from bnc.algorithms.min_max.targets import Answer, NoOrder, Targets
 from bnc.algorithms.min_max.timed_jobs import TimedJobs
 from bnc.engine.run import Run

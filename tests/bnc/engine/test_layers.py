@@ -24,8 +24,8 @@ class Paths(LayeredSearch):
             return None
         parent, choice = np.indices((layer.shape[1], 3)).reshape(2, -1)
         cost = layer[2, parent] + self.costs[depth, layer[1, parent], choice]
-        kept = self.trim(np.flatnonzero(cost < self.cutoff), cost, self.width)
-        return np.stack((parent, choice, cost))[:, kept]
+        children = np.stack((parent, choice, cost))[:, cost < self.cutoff]
+        return children[:, self.trim(children[2], self.width)[0]]
 
     def search(self):
         return self.last_layer(np.zeros((3, 1), np.int64), len(self.costs))
@@ -52,9 +52,9 @@ def test_each_path_is_found_or_costs_at_least_what_was_dropped(width):
 
 
 def test_trimming_keeps_the_least_in_their_order_and_the_next_one_exactly():
-    search, bounds = Paths(drawn(0), 1), 2**60 + np.array([5, 3, 0, 9, 1, 4])
-    assert search.trim(np.array([0, 1, 3, 4, 5]), bounds, 2).tolist() == [1, 4]
-    assert search.least_dropped == 2**60 + 4
+    search = Paths(drawn(0), 1)
+    kept, least_other = search.trim(2**60 + np.array([5, 3, 9, 1, 4]), 2)
+    assert kept.tolist() == [1, 3] and least_other == search.least_dropped == 2**60 + 4
 
 
 def test_running_out_of_labels_is_a_proof_and_giving_up_is_none():

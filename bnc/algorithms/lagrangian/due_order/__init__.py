@@ -12,7 +12,7 @@ work that can be overdue at once, and not times the horizon.
 dual        solves the dual by `ascent`, prunes by `best_paths`, and refines by `splitting`
 layers      the jobs by due date, and the whole `network` that they make
 beam        looks for schedules
-effort      the tuning
+tuning      how much each part may do
 """
 
 from typing import TYPE_CHECKING
@@ -34,8 +34,8 @@ def layers_of(run: Run) -> "Layers | None":
     if not (run.windows.objective.is_tardiness and run.is_open_to(SCOPE) and run.problem.p.any()):
         return None
     with loading():
-        from bnc.algorithms.lagrangian.due_order.effort import DueOrderEffort
         from bnc.algorithms.lagrangian.due_order.layers import Layers
+        from bnc.algorithms.lagrangian.due_order.tuning import DueOrderEffort
 
     layers = Layers(run.windows, run.tuning[DueOrderEffort].least_row_length)
     return layers if not layers.scale.down and run.budget.fits(layers.size) else None

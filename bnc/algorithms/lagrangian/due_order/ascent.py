@@ -17,9 +17,9 @@ from bnc.algorithms.lagrangian.dual.r_algorithm import (
     take_step,
 )
 from bnc.algorithms.lagrangian.due_order.best_paths import BestPaths
-from bnc.algorithms.lagrangian.due_order.effort import DueOrderEffort
 from bnc.algorithms.lagrangian.due_order.layers import Layers
 from bnc.algorithms.lagrangian.due_order.network import RangeNetwork, follow, sweep_back
+from bnc.algorithms.lagrangian.due_order.tuning import DueOrderEffort
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.engine.run import Run
 from bnc.support.arrays import Floats, Ints

@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.algorithms.lagrangian.due_order.best_paths import BestPaths
-from bnc.algorithms.lagrangian.due_order.effort import DueOrderEffort
 from bnc.algorithms.lagrangian.due_order.network import (
     JOB,
     LENGTH,
@@ -21,6 +20,7 @@ from bnc.algorithms.lagrangian.due_order.network import (
     arc_value,
     rows_of,
 )
+from bnc.algorithms.lagrangian.due_order.tuning import DueOrderEffort
 from bnc.engine.layers import LayeredSearch, Links
 from bnc.support.arrays import Ints
 from bnc.support.jit.compilation import inner_kernel, kernel_part

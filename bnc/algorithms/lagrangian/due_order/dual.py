@@ -10,10 +10,10 @@ from collections.abc import Generator, Iterator
 from bnc.algorithms.lagrangian.due_order import beam
 from bnc.algorithms.lagrangian.due_order.ascent import Ascent
 from bnc.algorithms.lagrangian.due_order.best_paths import BestPaths
-from bnc.algorithms.lagrangian.due_order.effort import DueOrderEffort
 from bnc.algorithms.lagrangian.due_order.layers import Layers
 from bnc.algorithms.lagrangian.due_order.network import RangeNetwork
 from bnc.algorithms.lagrangian.due_order.splitting import most_repeated, split
+from bnc.algorithms.lagrangian.due_order.tuning import DueOrderEffort
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.engine.run import Run
 from bnc.support.arrays import Floats, Ints

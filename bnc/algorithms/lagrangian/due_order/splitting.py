@@ -57,9 +57,7 @@ def split(network: RangeNetwork, watched: Ints) -> RangeNetwork:
     job, sizes = watched[network.layer], np.diff(network.first_node)
     twins = np.stack((sizes, sizes * (job != NOBODY)), axis=1).ravel()
     moves = (twins.cumsum() - twins).reshape(-1, 2) - network.first_node[:-1, None]
-    source, target = (
-        rows_of(network.first_node, network.ranges[:, end]) for end in (SOURCE, TARGET)
-    )
+    source, target = rows_of(network.first_node, network.ranges[:, [SOURCE, TARGET]].T)
     runs, parts = network.ranges[:, JOB] == job[target], []
     for has_run in (0, 1):
         remembers = (job[source] == job[target]) & bool(has_run)

@@ -16,7 +16,6 @@ from bnc.algorithms.lagrangian.setups.labels import (
     JOBS,
     LAST,
     MADE,
-    PARENT,
     RANK,
     STEPS,
     Delays,
@@ -117,9 +116,11 @@ class LabelBeam(LayeredSearch[Ints]):
         return Outcome(steps[:, 0], steps[:, 1], least_dropped, self._seconds)
 
     def links(self, layer: Ints) -> Links:
-        return tuple(layer[:, column].astype(np.int32) for column in (PARENT, LAST, END))
+        """The columns PARENT, LAST and END."""
+        return tuple(layer[:, : END + 1].T.astype(np.int32))
 
     def next_layer(self, layer: Ints, depth: int) -> Ints:
+        # Near the memory limit the beam narrows, to leave room for the links of a few more layers.
         pruning, layers_ahead = self._pruning, min(len(self._costs.ancestors) - depth, 8)
         room = (self._budget.spare / 2 - self.held) / (BYTES_PER_LINK * layers_ahead)
         labels, steps = self._children(layer, max(min(self._width, int(room)), 1))
@@ -127,9 +128,8 @@ class LabelBeam(LayeredSearch[Ints]):
         labels = _by_sets(labels, self._costs)
         if len(pruning.rewards):
             revalue(labels, pruning.rewards, pruning.scale, self._all_multipliers)
-        self._seconds += (
-            SECONDS_PER_LAYER + steps * SECONDS_PER_STEP + len(labels) * SECONDS_PER_LABEL
-        )
+        seconds = SECONDS_PER_LAYER + steps * SECONDS_PER_STEP + len(labels) * SECONDS_PER_LABEL
+        self._seconds += seconds
         return labels
 
     def _children(self, parents: Ints, width: int) -> tuple[Ints, int]:
@@ -146,10 +146,9 @@ class LabelBeam(LayeredSearch[Ints]):
             self._run.check_limits()
             count = int(counters[MADE])
             if count > width and (not has_room or counters[EXTENDED] == len(parents)):
-                ranks = labels[:count, RANK].copy()
-                kept = self.trim(np.arange(count), ranks, width)
+                kept, least_dropped = self.trim(labels[:count, RANK], width)
                 # Labels that are no better than one just dropped need not even be made.
-                worst = int(np.delete(ranks, kept).min()) - 1
+                worst = int(least_dropped) - 1
                 labels[:width], counters[MADE] = labels.take(kept, axis=0), width
             elif not has_room:
                 capacity = max(min(2 * capacity, int(SLACK * width)), capacity + capacity // 8 + 1)
@@ -158,9 +157,8 @@ class LabelBeam(LayeredSearch[Ints]):
     def _with_room(self, made: Ints, capacity: int, counters: Ints) -> NewLabels:
         labels, rival = np.empty((capacity, made.shape[1]), np.int64), np.empty(capacity, np.int32)
         labels[: len(made)] = made
-        return NewLabels(
-            labels, rival, self._latest, self._cheapest, self._parents_so_far, counters
-        )
+        offset = self._parents_so_far
+        return NewLabels(labels, rival, self._latest, self._cheapest, offset, counters)
 
 
 def _by_sets(labels: Ints, costs: SetupCosts) -> Ints:

@@ -6,5 +6,5 @@ tables       what those look up
 families     the groups whose jobs can be batched
 paths        a Lagrangian bound that prunes states
 multipliers  the subgradient method for that bound
-effort       the tuning
+tuning       how much it works out
 """

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bnc.algorithms.min_max.sets.effort import SetSearchEffort
 from bnc.algorithms.min_max.sets.paths import Paths, step_for
+from bnc.algorithms.min_max.sets.tuning import SetSearchEffort
 from bnc.algorithms.min_max.timed_jobs import TimedJobs
 from bnc.engine.run import Run
 from bnc.support.arrays import Floats

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from bnc.algorithms.min_max.sets.effort import SetSearchEffort
 from bnc.algorithms.min_max.sets.states import (
     FREE,
     GROUP,
@@ -22,6 +21,7 @@ from bnc.algorithms.min_max.sets.states import (
     reindex,
 )
 from bnc.algorithms.min_max.sets.tables import Tables, words
+from bnc.algorithms.min_max.sets.tuning import SetSearchEffort
 from bnc.algorithms.min_max.targets import Answer, NoOrder
 from bnc.algorithms.min_max.timed_jobs import OUTSIDE, TimedJobs
 from bnc.engine.layers import LayeredSearch, Links

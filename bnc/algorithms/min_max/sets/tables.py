@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.algorithms.min_max.sets import paths
-from bnc.algorithms.min_max.sets.effort import SetSearchEffort
 from bnc.algorithms.min_max.sets.families import batched_groups, bridge_gains
+from bnc.algorithms.min_max.sets.tuning import SetSearchEffort
 from bnc.algorithms.min_max.timed_jobs import OUTSIDE, TimedJobs
 from bnc.support.arrays import Flags, Floats, Ints
 from bnc.support.jit.compilation import inner_kernel

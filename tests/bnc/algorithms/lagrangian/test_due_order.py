@@ -11,8 +11,8 @@ from bnc.algorithms.lagrangian import due_order
 from bnc.algorithms.lagrangian.due_order import ascent, beam, splitting
 from bnc.algorithms.lagrangian.due_order import layers as layers
 from bnc.algorithms.lagrangian.due_order.best_paths import BestPaths
-from bnc.algorithms.lagrangian.due_order.effort import DueOrderEffort
 from bnc.algorithms.lagrangian.due_order.network import COST, SLOPE
+from bnc.algorithms.lagrangian.due_order.tuning import DueOrderEffort
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.engine.run import Run
 from bnc.engine.tuning import Tuning

@@ -13,10 +13,10 @@ from scipy.optimize import linprog
 import bnc
 from bnc.algorithms.late_jobs import branch_and_check, stretches
 from bnc.algorithms.late_jobs.dynamic_program import DynamicProgram
-from bnc.algorithms.late_jobs.effort import LateJobsEffort
 from bnc.algorithms.late_jobs.relaxation import FREE, LATE, ON_TIME, layout_of, relax
 from bnc.algorithms.late_jobs.search import search
 from bnc.algorithms.late_jobs.selection import Selection
+from bnc.algorithms.late_jobs.tuning import LateJobsEffort
 from bnc.engine import carlier
 from bnc.engine.run import Run
 from bnc.engine.tuning import Tuning

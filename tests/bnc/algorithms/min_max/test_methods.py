@@ -13,10 +13,10 @@ import bnc
 from bnc.algorithms.min_max import by_carlier
 from bnc.algorithms.min_max.bottlenecks import Bottleneck
 from bnc.algorithms.min_max.sets import families, paths
-from bnc.algorithms.min_max.sets.effort import SetSearchEffort
 from bnc.algorithms.min_max.sets.multipliers import Multipliers
 from bnc.algorithms.min_max.sets.search import search_sets
 from bnc.algorithms.min_max.sets.tables import tables_for
+from bnc.algorithms.min_max.sets.tuning import SetSearchEffort
 from bnc.algorithms.min_max.targets import NoOrder, Targets
 from bnc.algorithms.min_max.with_setups import WithSetups
 from bnc.engine.run import Run

@@ -8,7 +8,7 @@ from tunings import solve
 import bnc
 from bnc.algorithms.min_max import with_setups
 from bnc.algorithms.min_max.rounds import Rounds
-from bnc.algorithms.min_max.sets.effort import SetSearchEffort
+from bnc.algorithms.min_max.sets.tuning import SetSearchEffort
 from bnc.algorithms.min_max.targets import Targets
 from bnc.engine.run import Run
 
