@@ -15,9 +15,8 @@ import bnc
 from bnc import solver
 from bnc.algorithms.lagrangian.ssdp.tuning import DualTuning
 from bnc.engine.options import make_plan
-from bnc.engine.tuning import Tuning
+from bnc.engine.tuning import StageChoice, Tuning
 from bnc.lab.peers import run_peer
-from bnc.routes.budgets import StageChoice
 from bnc.support.threads.team import Sharing
 
 

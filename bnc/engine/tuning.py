@@ -33,6 +33,14 @@ class Tuning:
 DEFAULT_TUNING = Tuning()
 
 
+class StageChoice(NamedTuple):
+    """Stages by name, for testing one alone or measuring what it is worth."""
+
+    without: Collection[str] = ()
+    forced: Collection[str] = ()
+    """Within its scope, such a stage of a route runs whatever its condition, and has no budget."""
+
+
 class ScopeChoice(NamedTuple):
     """For testing a search without one of its parts, or measuring what that is worth."""
 

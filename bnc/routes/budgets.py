@@ -1,20 +1,11 @@
 """The seconds that each stage gets, and the figures that decide which stages run."""
 
 import math
-from collections.abc import Collection
 from typing import NamedTuple
 
 from bnc.algorithms.min_max.rounds import Rounds
 from bnc.engine.run import Run
 from bnc.routes.sizes import cells, grid_fits, has_rival_of_grid, only_scip_knows_the_setups, work
-
-
-class StageChoice(NamedTuple):
-    """Stages by name, for testing one alone or measuring what it is worth."""
-
-    without: Collection[str] = ()
-    forced: Collection[str] = ()
-    """Within its scope, such a stage runs whatever its condition, and has no budget."""
 
 
 class Budgets(NamedTuple):

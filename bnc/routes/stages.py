@@ -9,7 +9,7 @@ from bnc.engine.conflicts import overloaded
 from bnc.engine.options import Plan
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run, StoppedError
-from bnc.routes.budgets import StageChoice
+from bnc.engine.tuning import StageChoice
 from bnc.routes.duals import Duals
 from bnc.support.memory import TooLargeError
 

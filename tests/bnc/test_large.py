@@ -9,10 +9,10 @@ from tunings import LAGRANGIAN_ONLY, solve
 
 import bnc
 from bnc.algorithms.lagrangian import arcs
-from bnc.engine.tuning import ScopeChoice
+from bnc.engine.tuning import ScopeChoice, StageChoice
 from bnc.lab.generators import paper
 from bnc.relaxations import preemptive_bound
-from bnc.routes.budgets import Budgets, StageChoice
+from bnc.routes.budgets import Budgets
 
 
 def test_few_jobs_with_huge_times_are_solved_exactly():

@@ -5,9 +5,8 @@ from bnc.algorithms.lagrangian.arcs.tuning import ArcTuning
 from bnc.algorithms.lagrangian.labels.tuning import LabelTuning
 from bnc.algorithms.lagrangian.ssdp.tuning import DualTuning, SublimationTuning
 from bnc.engine.options import make_plan
-from bnc.engine.tuning import Tuning
+from bnc.engine.tuning import StageChoice, Tuning
 from bnc.plugins.discovery import CONSTRAINT, load_all
-from bnc.routes.budgets import StageChoice
 from bnc.support.threads.team import Sharing, Team
 
 # Else these two would take every small problem that they can.

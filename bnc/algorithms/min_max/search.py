@@ -8,6 +8,7 @@ from bnc.algorithms.min_max.rounds import Rounds
 from bnc.algorithms.min_max.targets import Targets
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run
+from bnc.engine.tuning import StageChoice
 from bnc.support.jit.compilation import loading
 
 # Without these, the makespan is the length of a tour.
@@ -19,7 +20,8 @@ def search(run: Run, primal: Primal, rounds: Rounds) -> None:
     targets = Targets(run)
     by_carlier.begin(run, targets)
     is_exact = by_carlier.is_exact(targets.jobs)
-    by_carlier.search(run, targets, rounds.plain_seconds if is_exact else rounds.first_seconds)
+    if "carlier" not in (without := run.tuning[StageChoice].without):
+        by_carlier.search(run, targets, rounds.plain_seconds if is_exact else rounds.first_seconds)
     if run.proved:
         return
     with loading():
@@ -45,7 +47,15 @@ def search(run: Run, primal: Primal, rounds: Rounds) -> None:
     def branch(seconds: float) -> None:
         by_carlier.search(run, targets, seconds if is_exact else seconds * rounds.relaxed_share)
 
-    turns = dispatch, methods.search_all, improve, tour, methods.search_bottlenecks, branch
+    stages = (
+        ("heuristics", dispatch),
+        ("set-search", methods.search_all),
+        ("heuristics", improve),
+        ("tours", tour),
+        ("set-search", methods.search_bottlenecks),
+        ("carlier", branch),
+    )
+    turns = [turn for name, turn in stages if name not in without]
     for seconds in rounds.seconds(math.isfinite(run.seconds_left)):
         for turn in turns:
             turn(seconds)
