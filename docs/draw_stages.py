@@ -60,7 +60,7 @@ def best_paths_through_columns(multipliers: np.ndarray) -> np.ndarray:
         linprog(reduced, BUSY, np.ones(HORIZON), bounds=[(low, 1) for low in row]).fun
         for row in lowest
     ]
-    return np.array(values) + float(multipliers.sum())
+    return np.array([value + multipliers.sum() for value in values])
 
 
 def label(axes: Axes, title: str) -> None:

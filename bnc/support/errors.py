@@ -39,8 +39,8 @@ class InputWarning(UserWarning):
 
 def warn(message: str) -> None:
     """The warning points at the line that called into this package."""
-    frame, level = inspect.currentframe(), 1
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("bnc."):
+    frame, level, own = inspect.currentframe(), 1, ("bnc.", "contextlib")
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(own):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, InputWarning, stacklevel=level)
 

@@ -31,10 +31,9 @@ def eager_team(size):
     return Team(size, sharing=EAGER_SHARING)
 
 
-def solve(problem, *records, constraints=(), **keywords):
+def solve(problem, *records, constraints=(), plan=None, **keywords):
     """Like `bnc.solve`, with these records of tuning."""
     own = {name: keywords.pop(name) for name in solver.Options._fields if name in keywords}
     classes, tuning = load_all(CONSTRAINT, constraints), Tuning(*records)
-    return solver.solve(
-        problem, solver.Options(make_plan(**keywords), classes, tuning=tuning, **own)
-    )
+    plan = plan or make_plan(**keywords)
+    return solver.solve(problem, solver.Options(plan, classes, tuning=tuning, **own))

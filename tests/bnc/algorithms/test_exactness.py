@@ -10,6 +10,7 @@ from tunings import LAGRANGIAN_ONLY, WEAK_BOUNDS, solve
 import bnc
 from bnc.algorithms.lagrangian.labels.search import LabelSearch
 from bnc.algorithms.lagrangian.ssdp import dual_solver
+from bnc.engine.options import make_plan
 from bnc.lab.generators import release
 from bnc.support.memory import TooLargeError
 
@@ -67,9 +68,11 @@ def test_scip_takes_what_does_not_fit_in_memory(monkeypatch, stage, branching):
         (dual_solver, "build_arc_time_indexed") if stage == "arcs" else (LabelSearch, "_make_room")
     )
     monkeypatch.setattr(*target, refuse)
-    monkeypatch.setattr("bnc.engine.options.TUNED_BRANCHING", branching)
+    plan = make_plan(heuristics="none")._replace(
+        load_parts=make_plan(branching=branching).load_parts
+    )
     problems = [random_problem(seed) for seed in range(40)]
-    results = [assert_exact(problem, *WEAK_BOUNDS, heuristics="none") for problem in problems]
+    results = [assert_exact(problem, *WEAK_BOUNDS, plan=plan) for problem in problems]
     assert sum(result.stats.finished_by == "branch-and-cut" for result in results) > 20
 
 
