@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 import bnc
+from bnc.algorithms import positional
 from bnc.algorithms.capacity.dual import CapacityDual
 from bnc.algorithms.lagrangian import setups
 from bnc.algorithms.lagrangian.due_order import beam
@@ -91,6 +92,9 @@ def _setups() -> None:
     run = Run(_with_precedence(problem), tuning=Tuning(setups.SetupEffort(first_width=1)))
     setups.solve(run, Primal(run, ()))
     bnc.solve(problem)
+    run = Run(_with_setups(paper(4)).replace(breaks=[(30, 35)], pausable=[False] * 4))
+    run.offer(np.arange(len(run.problem)))
+    positional.solve(run, 1.0)
 
 
 def _min_max() -> None:
