@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from datetime import datetime, time, timedelta
+from datetime import UTC, datetime, time, timedelta, tzinfo
 from itertools import pairwise
 
 from bnc.model.problem import Problem, as_given
@@ -67,12 +67,28 @@ def _between_shifts(problem: Problem, until: Exact) -> Iterator[tuple[Exact, Exa
         for gap in pairwise(edges)
         if not any((gap[0] - start) % WEEK < end - start for start, end in shifts)
     ]
-    # Time 0 and `until` each lie within a week that is not whole.
-    weeks = until * SECONDS_IN[units.name] // SECONDS_IN["weeks"] + 2
+    # Time 0 and `until` each lie within a week that is not whole, and a week can lack an hour.
+    weeks = until * SECONDS_IN[units.name] // SECONDS_IN["weeks"] + 3
     require_few_weeks(units.start, weeks)
-    first_day = datetime.combine(units.start.date(), time(), units.start.tzinfo)
+    zone = units.start.tzinfo
+    first_day = datetime.combine(_on_the_clock(units.start, zone), time())
     for week in range(weeks):
         monday = first_day + timedelta(weeks=week, days=-first_day.weekday())
         for gap in gaps:
-            start, end = (units.exact_time(monday + timedelta(minutes=minute)) for minute in gap)
-            yield start, end
+            start, end = (_when_shown(monday + timedelta(minutes=minute), zone) for minute in gap)
+            yield units.exact_time(start), units.exact_time(end)
+
+
+def _on_the_clock(moment: datetime, zone: tzinfo | None) -> datetime:
+    """By way of UTC, since a zone of pytz learns of summer time in no other way."""
+    return moment if zone is None else moment.astimezone(UTC).astimezone(zone).replace(tzinfo=None)
+
+
+def _when_shown(reading: datetime, zone: tzinfo | None) -> datetime:
+    """When the clocks first show this. If they skip it, when they would have shown it."""
+    if zone is None:
+        return reading
+    around = (reading.replace(tzinfo=UTC) + timedelta(days) for days in (-1, 1))
+    by_old, by_new = (each + (reading - _on_the_clock(each, zone)) for each in around)
+    is_new = _on_the_clock(by_old, zone) != reading == _on_the_clock(by_new, zone)
+    return by_new if is_new else by_old

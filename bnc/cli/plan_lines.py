@@ -2,13 +2,14 @@
 
 import textwrap
 from collections.abc import Iterator
-from datetime import time, timedelta
+from datetime import time
 from typing import Any
 
 from rich.cells import cell_len, chop_cells
 from rich.text import Text
 
 from bnc.formats.escapes import printable
+from bnc.model.dates import DAY, instant
 from bnc.model.objective import objective_of
 from bnc.model.problem import Problem, as_given
 from bnc.model.problem.clock import written_time
@@ -74,8 +75,8 @@ def _fitted(timeline: Timeline, jobs: list[int], room: int) -> Columns:
         times[heading] = [written_time(problem, timeline.spans[j][side]) for j in jobs]
     forms, limits = [""], ("due", "deadline") if problem.shifts else ()
     if problem.units.start is not None:
-        dates = [x for heading in ("start", "end", "due") for x in times[heading] if x is not None]
-        is_one_year = max(dates) - min(dates) < timedelta(days=365)
+        dates = [instant(x) for heading in ("start", "end", "due") for x in times[heading] if x]
+        is_one_year = max(dates) - min(dates) < 365 * DAY
         forms.append("%d %b %H:%M" if is_one_year else "%d%b%y %H:%M")
     for form in forms:
         texts = {h: [_text(x, form, h in limits) for x in column] for h, column in times.items()}
@@ -117,5 +118,5 @@ def _times(problem: Problem, field: str, jobs: list[int]) -> list[Any]:
 def _text(moment: Any, form: str, is_limit: bool) -> str:
     """With shifts, a job that is due on Monday is due at 24:00, and not on Tuesday at 00:00."""
     if is_limit and moment is not None and moment.time() == time():
-        return _text(moment - timedelta(days=1), form, False).replace(" 00:00", " 24:00")
+        return _text(moment - DAY, form, False).replace(" 00:00", " 24:00")
     return f"{moment:{form}}" if form and moment is not None else brief_text(moment)

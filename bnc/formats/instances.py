@@ -148,7 +148,7 @@ class ReadingOptions(NamedTuple):
         if self.shifts or self.breaks is not None or self.setups is not None:
             columns = {key: cells for key, cells in fields.items() if key != "objective"}
             return fields | self._arguments(Table(read_sheet(columns, JOBS), JOBS))
-        start = read_start(self.start, self._notation, is_serial=False)
+        start = read_start(self.start, self._notation, day_zero=None)
         return fields | {"unit": self.unit, "start": start}
 
     def _arguments(self, table: Table, planned: Collection[str] = ()) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from bnc.formats.cells.notation import Notation
 from bnc.formats.tables.columns import choice
 from bnc.formats.tables.sheet import FORMAT, FORMAT_KEY
 from bnc.formats.tables.table import Table
+from bnc.model.dates import instant
 from bnc.model.units import SECONDS_IN, native
 from bnc.support.errors import InputError
 
@@ -98,4 +99,4 @@ class Machine:
 def _origin(jobs: dict[str, Any]) -> datetime | None:
     """The date of time 0, if there is one."""
     moments = jobs.get("r", ()) if jobs["start"] is None else [native(jobs["start"])]
-    return min((moment for moment in moments if isinstance(moment, datetime)), default=None)
+    return min((each for each in moments if isinstance(each, datetime)), key=instant, default=None)

@@ -1,10 +1,14 @@
 """What a problem keeps of the table that it was read from, for what users are shown."""
 
 from collections.abc import Callable, Collection
+from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from bnc.model.units import Exact
+
+# A spreadsheet's serial dates count from this day, unless its workbook says 1904.
+USUAL_DAY_ZERO = datetime(1899, 12, 30)
 
 
 class ClockTime(float):
@@ -34,6 +38,8 @@ class Source(NamedTuple):
     """A column's cells, with the numbers and dates that its text stands for."""
     spare_setups: dict[str, list[Exact]]
     """Rows of set-ups that only a job from an old plan can need, by family or name."""
+    day_zero: datetime = USUAL_DAY_ZERO
+    """Of its serial dates, and of those in the options."""
 
     def without(self, fields: Collection[str]) -> "Source":
         """The columns of fields that have changed are out of date."""

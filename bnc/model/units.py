@@ -1,6 +1,6 @@
 """The user's numbers and dates as exact values, and back."""
 
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Real
@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from bnc.model.dates import instant, later
 from bnc.support.errors import InputError
 
 Exact = int | Fraction
@@ -42,16 +43,14 @@ class Units(NamedTuple):
             )
         if isinstance(value, datetime):
             value = self._since_start(value)
-        return whole(Fraction(value // MICROSECOND, 10**6 * SECONDS_IN[self.name]))
+        count, size = value // MICROSECOND, 10**6 * SECONDS_IN[self.name]
+        return Fraction(count, size) if count % size else count // size
 
     def shown_time(self, time: Exact) -> Time:
         if self.start is None or self.name is None:
             return shown(time)
         try:
-            span = round(time * SECONDS_IN[self.name] * 10**6) * MICROSECOND
-            if self.start.tzinfo is None:
-                return self.start + span
-            return (self.start.astimezone(UTC) + span).astimezone(self.start.tzinfo)
+            return later(self.start, round(time * (10**6 * SECONDS_IN[self.name])) * MICROSECOND)
         except OverflowError:
             raise InputError("the jobs would run past the year 9999; is --unit right?") from None
 
@@ -60,10 +59,7 @@ class Units(NamedTuple):
             raise InputError("no release is a date, so time 0 is not known: give --start")
         if (moment.tzinfo is None) != (self.start.tzinfo is None):
             raise InputError("some dates have a time zone and some have none; give all or none")
-        # Within one time zone, Python would subtract by the wall clock.
-        offsets = [each.utcoffset() or timedelta() for each in (moment, self.start)]
-        by_the_wall = moment.replace(tzinfo=None) - self.start.replace(tzinfo=None)
-        return by_the_wall - offsets[0] + offsets[1]
+        return instant(moment) - instant(self.start)
 
 
 def whole(number: Exact) -> Exact:

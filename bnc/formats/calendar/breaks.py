@@ -3,6 +3,7 @@
 import re
 from datetime import datetime, timedelta
 from fractions import Fraction
+from functools import partial
 from typing import Any, NamedTuple
 
 from bnc.formats.calendar.break_tables import BREAKS, INCLUSIVE
@@ -10,10 +11,10 @@ from bnc.formats.cells.notation import DATE_ORDERS, Duration, Notation, is_date
 from bnc.formats.cells.times import LIKELY_DATES, bare_rows, from_serial, in_unit
 from bnc.formats.tables.table import Table
 from bnc.formats.tables.values import Values
+from bnc.model.dates import DAY, in_zone, instant, later, later_on_the_clock
 from bnc.model.fields import Field
 from bnc.model.units import SECONDS_IN, shown
 
-DAY = timedelta(1)
 DAY_FIELDS = {"start": "first day", "end": "last day"}
 
 
@@ -33,11 +34,12 @@ def read_breaks(
     fields = [field for field in table.columns if field != "job"]
     values = Values(table, fields, notation)
     _settle_date_order(table, values, clock.date_order)
+    as_date = partial(from_serial, day_zero=table.day_zero)
     columns = {
         field: values.column(
             Field(field, "time", field, is_signed=field != "length"),
             defaults=[None] * table.length,
-            convert=from_serial if is_serial and field != "length" else None,
+            convert=as_date if is_serial and field != "length" else None,
         )
         for field in fields
     }
@@ -49,12 +51,12 @@ def read_breaks(
     except OverflowError:
         raise table.error("a break would run past the year 9999; shorten it") from None
     for row, (start, end) in enumerate(spans):
-        if end < start:
+        if instant(end) < instant(start) if is_dated else end < start:
             start, end = (time if is_dated else shown(time) for time in (start, end))
             fault = f"the break ends at {end}, before it starts at {start}; mend it, or swap them"
             table.fault(row, _field(table, "end"), fault)
     table.raise_faults()
-    if is_dated and clock.origin and all(end <= clock.origin for _, end in spans):
+    if is_dated and clock.origin and all(instant(end) <= instant(clock.origin) for _, end in spans):
         table.note(f"every break ends before the start, {clock.origin}, so none meets a job")
     return spans
 
@@ -137,6 +139,7 @@ def _dated_spans(
 ) -> list[tuple[Any, Any]]:
     bare = {field: set(bare_rows(table.columns[field], cells)) for field, cells in columns.items()}
     pairs, open_days, part_days = [], [], []
+    zone = clock.origin and clock.origin.tzinfo
     for row in range(table.length):
         cell = {field: cells[row] for field, cells in columns.items()}
         start = _moment(table, row, "start", cell.get("first day"), cell.get("start"))
@@ -144,16 +147,18 @@ def _dated_spans(
         if day is None and isinstance(cell.get("end"), Duration) and start is not None:
             # A time of day alone is the next such time.
             day = start.replace(hour=0, minute=0, second=0, microsecond=0)
-            day += DAY * (day + cell["end"].as_timedelta() < start)
+            day += DAY * (cell["end"].as_timedelta() < start - day)
         end = _moment(table, row, "end", day, cell.get("end"))
         if start is not None and end is None:
             if cell.get("length") is not None:
-                end = start + _length(table, row, cell["length"], clock.unit)
-                part_days += [row] * bool(
-                    (end - start) % DAY and _is_bare(bare, cell, row, "start")
-                )
+                length = _length(table, row, cell["length"], clock.unit)
+                if length % DAY:
+                    end = later(in_zone(start, zone), length)
+                    part_days += [row] * _is_bare(bare, cell, row, "start")
+                else:
+                    end = later_on_the_clock(start, length)
             elif _is_bare(bare, cell, row, "start"):
-                end = start + DAY
+                end = later_on_the_clock(start, DAY)
         elif _is_bare(bare, cell, row, "end"):
             open_days.append(row)
         pairs.append((start, end))
@@ -164,9 +169,10 @@ def _dated_spans(
     spans = _in_zone_of_jobs(table, _complete(table, pairs), clock.origin)
     if open_days and _includes_last_day(table, spans, open_days):
         for row in open_days:
-            first, last = spans[row]
+            first, last = spans[row][0], in_zone(later_on_the_clock(pairs[row][1], DAY), zone)
             # One that ends on an earlier day stays a fault.
-            spans[row] = first, last + DAY * (first < last + DAY)
+            if instant(first) < instant(last):
+                spans[row] = first, last
     return spans
 
 
@@ -177,7 +183,7 @@ def _is_bare(bare: dict[str, set[int]], cell: dict[str, Any], row: int, edge: st
 def _moment(table: Table, row: int, edge: str, day: Any, time: Any) -> datetime | None:
     """The date and the time of day may have a column each."""
     if isinstance(day, datetime) and isinstance(time, Duration):
-        return day + time.as_timedelta()
+        return later_on_the_clock(day, time.as_timedelta())
     if isinstance(moment := day if time is None else time, datetime | None):
         return moment
     fault = "this is no date or time of day; write it like 2027-03-01 12:00"
@@ -212,10 +218,7 @@ def _in_zone_of_jobs(
     zone = None if origin is None else origin.tzinfo
     if zone and not all(time.tzinfo for pair in pairs for time in pair):
         table.note(f"taking the dates in {zone}, like the start; else write their time zone")
-    return [
-        (start.replace(tzinfo=start.tzinfo or zone), end.replace(tzinfo=end.tzinfo or zone))
-        for start, end in pairs
-    ]
+    return [(in_zone(start, zone), in_zone(end, zone)) for start, end in pairs]
 
 
 def _includes_last_day(table: Table, pairs: list[tuple[Any, Any]], rows: list[int]) -> bool:

@@ -7,11 +7,11 @@ from typing import Any
 
 from bnc.formats.cells.notation import Duration, is_bare_day
 from bnc.formats.cells.unit_words import MINUTES_AND_SECONDS
+from bnc.model.source import USUAL_DAY_ZERO
 from bnc.model.units import SECONDS_IN, whole
 
-SERIAL_ZERO = datetime(1899, 12, 30)
 # Spreadsheets disagree before March 1900, and end with the year 9999.
-FIRST_SERIAL, LAST_SERIAL = 61, 2_958_464
+FIRST_SERIAL, LAST_DAY = 61, datetime(9999, 12, 30)
 # Numbers that would be dates from the year 2000 to 2099, with the way to have them read so.
 LIKELY_DATES = {
     (36_526, 73_050): "if they are a spreadsheet's dates, give --dates serial",
@@ -19,13 +19,13 @@ LIKELY_DATES = {
 }
 
 
-def from_serial(value: Any) -> Any:
+def from_serial(value: Any, day_zero: datetime = USUAL_DAY_ZERO) -> Any:
     """0 stays, for it is how a spreadsheet copies an empty cell."""
     if not isinstance(value, int | Fraction) or value == 0:
         return value
-    if not FIRST_SERIAL <= value <= LAST_SERIAL:
+    if not FIRST_SERIAL <= value <= (LAST_DAY - day_zero).days:
         raise ValueError("is no serial date, such as 46447.5; mend it, or leave out --dates")
-    return SERIAL_ZERO + timedelta(seconds=round(value * 86400))
+    return day_zero + timedelta(seconds=round(value * 86400))
 
 
 def bare_rows(cells: list[Any], column: list[Any]) -> list[int]:

@@ -50,6 +50,7 @@ class Worksheet(NamedTuple):
     indents: dict[tuple[int, int], int]
     remarks: dict[int, str]
     """What to say of a column, by its number, if it is used."""
+    day_zero: datetime
 
     def indent(self, number: int, column: int) -> int:
         return self.indents.get((number, column), 0) + self.marks.row_levels.get(number, 0)
@@ -117,7 +118,7 @@ def read_worksheet(workbook: Workbook, merit: Merit, way_to_choose: str) -> Work
     if styles.struck_rows:
         listed = some_of(sorted(styles.struck_rows))
         note(source, f"reading the struck-out text in row {listed} too; to leave it out, delete it")
-    return Worksheet(Cells(source, rows), marks, styles.indents, remarks)
+    return Worksheet(Cells(source, rows), marks, styles.indents, remarks, book.epoch)
 
 
 def _asks_to_be_recalculated(archive: zipfile.ZipFile) -> bool:

@@ -39,14 +39,15 @@ def read_day_end(given: str | time | None) -> timedelta | None:
     raise InputError(f"--day-end must be a time from 00:00 to 24:00, not {given!r}")
 
 
-def read_start(given: Any, notation: Notation, is_serial: bool) -> Any:
+def read_start(given: Any, notation: Notation, day_zero: datetime | None) -> Any:
+    """With a `day_zero`, a number is a serial date."""
     if given is None or isinstance(given, date | timedelta):
         return given
     try:
         start = notation.time(given) if isinstance(given, str | int | float) else given
         if isinstance(start, Duration):
             return start.as_timedelta()
-        return from_serial(start) if is_serial else start
+        return from_serial(start, day_zero) if day_zero else start
     except (ValueError, OverflowError) as reason:
         fault = str(reason).replace("a number", "a number, or a date such as '2027-03-01 08:00'")
         raise InputError(f"the start {given!r} {fault}") from None

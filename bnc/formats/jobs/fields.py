@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from datetime import timedelta
+from functools import partial
 from typing import Any
 
 from bnc.formats.cells.notation import Notation
@@ -39,12 +40,13 @@ def problem_arguments(
     """Each column is read as the kind of its field asks."""
     table.require("p", "the duration or processing time")
     values, summaries = _values_of_jobs(table, "p", NUMBERS, notation, unit)
-    start = dates.read_start(start, values.notation, is_serial)
+    start = dates.read_start(start, values.notation, table.day_zero if is_serial else None)
+    as_date = partial(from_serial, day_zero=table.day_zero)
     fields: dict[str, Any] = {"names": _names(table)}
     for field in (JOB_FIELDS[name] for name in NUMBERS if name in table.columns):
         has_serials = is_serial and dates.may_be_serial(field.name, table.heading(field.name))
         defaults = _defaults(field, fields, table.length)
-        fields[field.name] = values.column(field, defaults, from_serial if has_serials else None)
+        fields[field.name] = values.column(field, defaults, as_date if has_serials else None)
     if "after" in table.columns or table.links:
         # Few files have links or flags, and their readers would slow every start.
         from bnc.formats.jobs.links import predecessors

@@ -46,11 +46,10 @@ def with_own_columns(
     ]
     notation = notation.between(table.separator)
     read = [column.cells for column in columns if column.field in NUMBER_FIELDS]
-    values_of = partial(_values_of, notation, read, dates == "serial")
+    values_of = partial(_values_of, notation, read, table.day_zero if dates == "serial" else None)
     path = Path(given).absolute() if isinstance(given, str | PathLike) and given != "-" else None
-    source = Source(
-        path, tuple(columns), _clock_hour(table, problem, start), values_of, spare_setups
-    )
+    hour = _clock_hour(table, problem, start)
+    source = Source(path, tuple(columns), hour, values_of, spare_setups, table.day_zero)
     return with_source(problem, source)
 
 
@@ -72,9 +71,10 @@ def _has_no_hours(heading: str) -> bool:
 
 
 def _values_of(
-    notation: Notation, read: list[list[Any]], is_serial: bool, column: OwnColumn
+    notation: Notation, read: list[list[Any]], day_zero: datetime | None, column: OwnColumn
 ) -> list[Any]:
-    """`read` are the columns of numbers and dates, which show the file's notation."""
+    """`read` are the columns of numbers and dates, which show the file's notation. With a
+    `day_zero`, the dates are serial."""
     texts = {cell for cell in column.cells if isinstance(cell, str)}
     if not all(map(str.isdecimal, texts)):
         others = {x for cells in read for x in cells if isinstance(x, str) and not x.isdecimal()}
@@ -89,14 +89,14 @@ def _values_of(
         with suppress(ValueError):
             meant = {text: _lossless_value(text, notation) for text in texts}
     values = [meant.get(cell, cell) if isinstance(cell, str) else cell for cell in column.cells]
-    if is_serial and may_be_serial(column.field, JOBS.heading(column.heading)):
-        return [_from_serial(value) for value in values]
+    if day_zero and may_be_serial(column.field, JOBS.heading(column.heading)):
+        return [_from_serial(value, day_zero) for value in values]
     return values
 
 
-def _from_serial(value: Any) -> Any:
+def _from_serial(value: Any, day_zero: datetime) -> Any:
     is_number = isinstance(value, int | float | Decimal)
-    return from_serial(Fraction(value)) or None if is_number else value
+    return from_serial(Fraction(value), day_zero) or None if is_number else value
 
 
 def _field_value(text: str, notation: Notation, heading: str) -> Any:

@@ -1,10 +1,12 @@
 """A table as it was found in a file: its headings, and the cells under each."""
 
 from collections.abc import Callable, Iterable, Mapping
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from bnc.formats.cells.nodes import Node
 from bnc.formats.cells.rows import NumberedRow, by_column, place_at
+from bnc.model.source import USUAL_DAY_ZERO
 
 MOST_FAULTS = 1000
 # JSON that we write with shifts, breaks or set-ups has this key and number.
@@ -50,6 +52,8 @@ class Sheet(NamedTuple):
     sums: tuple[ColumnSum, ...] = ()
     beside: Mapping[str, Node] = {}
     """What the file says of the machine, by the keywords of `Problem`."""
+    day_zero: datetime = USUAL_DAY_ZERO
+    """The day from which its serial dates count."""
 
 
 def sheet_under(

@@ -30,7 +30,7 @@ class Table:
         self._sheet, self._vocabulary, self.beside = sheet, vocabulary, sheet.beside
         self._assignment = Assignment(sheet, vocabulary)
         self._index, self.headings = self._assignment.index, self._assignment.headings
-        self.all_columns = sheet.columns
+        self.all_columns, self.day_zero = sheet.columns, sheet.day_zero
         self._rows: Sequence[int] = range(len(sheet.columns[0]) if sheet.columns else 0)
         self._faults: list[tuple[int, int, str]] = list(sheet.faults)
         self._broken_rows = {row for row, _, _ in sheet.faults}

@@ -38,7 +38,8 @@ def sheet_in_workbook(workbook: Workbook, vocabulary: Vocabulary) -> Sheet:
         return is_named, score.has_required, is_visible, certain.has_required, score
 
     way = "FILE:SHEET" if vocabulary.titles else "--sheet NAME" * (vocabulary.chosen is not None)
-    return _sheet(read_worksheet(workbook, merit, way), vocabulary)
+    worksheet = read_worksheet(workbook, merit, way)
+    return _sheet(worksheet, vocabulary)._replace(day_zero=worksheet.day_zero)
 
 
 def _texts(cells: list[Any]) -> list[str]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from bnc.model.dates import instant
 from bnc.model.fields import NUMBER_FIELDS, Field
 from bnc.model.units import SECONDS_IN, Exact, Units, exact_number, native, shown, simplified
 from bnc.support.errors import InputError, require_choice, warn
@@ -35,7 +36,7 @@ def exact_columns(
         earliest, start = _plain_start(start, unit), None
     if start is None and not is_whole(releases := columns["r"] or []):
         dates = [date for date in map(native, releases) if isinstance(date, datetime)]
-        start = min(dates, key=lambda date: (date.tzinfo is None, date), default=None)
+        start = min(dates, key=instant, default=None)
     units, taken = Units(name=unit, start=start), dict[Exact, Exact]()
     if units.start is not None and earliest:
         raise InputError("the releases are dates, so the start must be one too")

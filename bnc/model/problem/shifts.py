@@ -1,10 +1,11 @@
 """The time off that weekly shifts leave."""
 
 from collections.abc import Iterable
-from datetime import datetime, timedelta, timezone
+from datetime import datetime, time, timedelta, timezone
 
 from bnc.model.breaks import Span, merged
-from bnc.model.problem.weekly_hours import DAY, WEEK, require_few_weeks, stated_minutes
+from bnc.model.dates import in_zone, later
+from bnc.model.problem.weekly_hours import WEEK, require_few_weeks, stated_minutes
 from bnc.model.units import SECONDS_IN, Exact, Units
 from bnc.support.errors import InputError
 
@@ -25,13 +26,15 @@ def off_shift(shifts: Iterable[str], units: Units, until: Exact) -> list[Span]:
             "shifts need jobs with dates: give the releases as dates, or give --start and --unit. "
             "For plain numbers, use --breaks"
         )
-    weeks, hours = until * SECONDS_IN[units.name] // (60 * WEEK) + 2, weekly_minutes(shifts)
-    midnight = datetime.combine(units.start.date(), datetime.min.time(), units.start.tzinfo)
+    # The clocks can take an hour from a week.
+    weeks = (until * SECONDS_IN[units.name] + SECONDS_IN["days"]) // SECONDS_IN["weeks"] + 2
+    edges = [0, *(edge for span in weekly_minutes(shifts) for edge in span), WEEK]
     require_few_weeks(units.start, weeks)
-    edges = [0, *(edge for span in hours for edge in span), WEEK]
-    first = -midnight.weekday() * DAY
+    # A start of pytz can have the offset of another season, and so show another day.
+    day, zone = later(units.start, timedelta()).date(), units.start.tzinfo
+    monday = datetime.combine(day, time()) - timedelta(day.weekday())
     times = [
-        units.exact_time(midnight + timedelta(minutes=int(first + week * WEEK + edge)))
+        units.exact_time(in_zone(monday + timedelta(weeks=week, minutes=int(edge)), zone))
         for week in range(weeks)
         for edge in edges
     ]
@@ -47,7 +50,7 @@ def shift_times(shifts: Iterable[str] | None, units: Units) -> list[Exact]:
     weeks = 1 if zone is None or isinstance(zone, timezone) else 53
     until = weeks * WEEK * 60 // SECONDS_IN[units.name or "weeks"]
     # The last break is cut short where the listing stops.
-    return [time for span in off_shift(shifts, units, until + 1)[:-1] for time in span]
+    return [edge for span in off_shift(shifts, units, until + 1)[:-1] for edge in span]
 
 
 def longest_shift(shifts: Iterable[str]) -> Exact | None:

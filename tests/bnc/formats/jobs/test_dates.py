@@ -1,7 +1,9 @@
-from datetime import time
+from datetime import datetime, time
 
 import pytest
-from tables import read_table, refusal
+from tables import read_table, refusal, workbook
+
+import bnc
 
 DATED = "Job,Duration (h),Release,Due\nA,3,2027-03-01,2027-03-02\nB,4,2027-03-01,2027-03-02 00:00\n"
 SERIAL = "Job,Duration (h),Release,Due\nA,3,46447,46448\nB,4,46447.5,46449.25\n"
@@ -58,3 +60,30 @@ def test_a_stand_in_for_no_due_date_is_kept_with_a_note(tmp_path, cell):
 @pytest.mark.parametrize("field", ["r", "deadline"])
 def test_a_habit_of_writing_minus_one_is_one_fault(tmp_path, field):
     assert "leave the cell empty" in refusal(tmp_path, f"p,{field}\n3,5\n4,-1\n2,-1\n")
+
+
+def from_1904(rows):
+    return workbook(rows, lambda sheet: setattr(sheet.parent, "epoch", datetime(1904, 1, 1)))
+
+
+def test_serial_dates_count_as_their_workbook_does(tmp_path):
+    noon = datetime(2027, 3, 1, 12)
+    jobs = from_1904([["Job", "Duration (h)", "Release", "Due"], ["A", 2, noon, 44986.5]])
+    reading = read_table(tmp_path, jobs, dates="serial", start="44985.25")
+    assert reading.problem.units.start == datetime(2027, 3, 1, 6)
+    assert (reading.values("r"), reading.values("due")) == ([6], [30])
+    frame = bnc.solve(reading.problem, method="ratio").to_frame()
+    assert list(frame["Due"]) == [datetime(2027, 3, 2, 12)]
+
+
+@pytest.mark.parametrize(("make", "day"), [(from_1904, 44985), (workbook, 46447)])
+def test_each_workbook_has_its_own_system_of_dates(tmp_path, make, day):
+    (breaks := tmp_path / "breaks.xlsx").write_bytes(make([["start", "end"], [day + 0.5, day + 1]]))
+    for jobs in (SERIAL, from_1904([["Duration (h)", "Release"], [3, 44985]])):
+        reading = read_table(tmp_path, jobs, dates="serial", breaks=breaks)
+        assert reading.values("breaks") == [(12, 24)]
+
+
+def test_the_last_serial_date_depends_on_the_system(tmp_path):
+    jobs = from_1904([["Duration (h)", "Release"], [3, 2_958_000]])
+    assert "is no serial date" in refusal(tmp_path, jobs, dates="serial")
