@@ -5,7 +5,7 @@ What a call computes may depend on the size of the team, but never on which thre
 """
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from contextvars import copy_context
 from functools import partial
@@ -61,12 +61,17 @@ class Team(NamedTuple):
 
     def map(self, function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
         outcomes: dict[int, Outcome] = {}
-        left: Iterator[tuple[int, Item]] = iter(list(enumerate(items)))
+        places, claiming = iter(range(len(items))), threading.Lock()
+
+        def claim() -> int | None:
+            # Without the GIL, an iterator can give two threads the same value.
+            with claiming:
+                return next(places, None)
 
         def work() -> None:
-            for place, item in left:
+            while (place := claim()) is not None:
                 self.check_limits()
-                outcomes[place] = function(item)
+                outcomes[place] = function(items[place])
 
         if self.size == 1:
             work()

@@ -1,3 +1,4 @@
+import time
 from functools import partial
 
 import numpy as np
@@ -6,6 +7,7 @@ from tunings import eager_team
 
 import bnc
 from bnc.support.machine import cgroup_cores
+from bnc.support.threads import team
 from bnc.support.threads.wavefront import NO_CHUNK, await_turn, claim, finish, stop_before
 
 
@@ -37,6 +39,21 @@ def test_outcomes_keep_their_order_and_errors_reach_the_caller():
     for zero in range(6):
         with pytest.raises(ZeroDivisionError):
             eager_team(3).map(lambda k, zero=zero: 1 / (k - zero), range(6))
+
+
+def test_no_iterator_is_advanced_by_two_threads_at_once(monkeypatch):
+    """Even under the GIL, a generator raises an error if a thread enters it beside another."""
+
+    def slowly(values):
+        for value in values:
+            time.sleep(0.001)
+            yield value
+
+    for make in (iter, enumerate):
+        monkeypatch.setattr(team, make.__name__, lambda a, m=make: slowly(m(a)), raising=False)
+    done = []
+    eager_team(4).map(done.append, range(40))
+    assert sorted(done) == list(range(40))
 
 
 @pytest.mark.parametrize(
