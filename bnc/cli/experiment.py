@@ -1,6 +1,5 @@
 """`bnc experiment`."""
 
-import os
 from pathlib import Path
 
 import click
@@ -12,6 +11,7 @@ from bnc.lab.config import read_config, read_toml
 from bnc.lab.run_store import RunStore
 from bnc.lab.summary import load_outcomes, summarise
 from bnc.support.errors import InputError
+from bnc.support.machine import usable_cores
 
 
 @click.command()
@@ -57,7 +57,7 @@ def experiment(
     configs = [read_config(path) for path in paths]
     store = RunStore(out)
     try:
-        batches.run(configs, store, workers or _usable_cores(), scheduler, retry_failed)
+        batches.run(configs, store, workers or usable_cores(), scheduler, retry_failed)
     except KeyboardInterrupt:
         click.echo("Interrupted. Finished runs are stored; the same command resumes.", err=True)
         context.exit(Exit.INTERRUPTED)
@@ -71,7 +71,3 @@ def experiment(
     batches.fail_on(contradictions)
     for name, outcomes in stored.items():
         batches.fail_without_results(name, outcomes)
-
-
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,13 +1,13 @@
 """Other solvers, for `bnc benchmark`. Each is imported alone: their bundled libraries can clash."""
 
 import importlib
-import os
 from typing import Any, NamedTuple
 
 from bnc.lab.metrics import Outcome
 from bnc.model.constraints.pins import without_pins
 from bnc.model.features import Scope, stated_features
 from bnc.model.problem import Problem, cost_step
+from bnc.support.machine import usable_cores
 
 GENERAL_SOLVERS = Scope(
     "a general solver's model",
@@ -64,8 +64,8 @@ def run_peer(problem: Problem, settings: dict[str, Any]) -> Outcome:
     return outcome | {key: outcome[key] + hidden_flow for key in figures}
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def cores(settings: dict[str, Any]) -> int:
+    return usable_cores() if PEERS[settings["options"]["peer"]].is_parallel else 1
 
 
 def standing(objective: int | None, bound: float | None, seconds: float) -> Outcome:

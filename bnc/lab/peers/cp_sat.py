@@ -6,7 +6,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from bnc.lab.metrics import Outcome
-from bnc.lab.peers import PEERS, cores, standing
+from bnc.lab.peers import cores, standing
 from bnc.model.problem import Problem
 from bnc.windows.costs import FORBIDDEN
 from bnc.windows.time_windows import TimeWindows
@@ -29,7 +29,7 @@ def solve(problem: Problem, settings: dict[str, Any]) -> Outcome:
     model.minimize(sum(_cost(model, windows, j, start) for j, start in enumerate(starts)))
 
     solver: Any = cp_model.CpSolver()
-    _tune(solver.parameters, cores() if PEERS[settings["options"]["peer"]].is_parallel else 1)
+    _tune(solver.parameters, cores(settings))
     solver.parameters.max_time_in_seconds = settings["time_limit"]
     status = solver.solve(model)
     if status == cp_model.INFEASIBLE:

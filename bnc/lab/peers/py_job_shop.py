@@ -7,7 +7,7 @@ import numpy as np
 import pyjobshop
 
 from bnc.lab.metrics import Outcome
-from bnc.lab.peers import PEERS, UnsupportedError, cores, standing
+from bnc.lab.peers import UnsupportedError, cores, standing
 from bnc.model.constraints.setups import START, Setups, setups_of
 from bnc.model.constraints.time_off import sufficient_horizon, with_shifts_as_breaks
 from bnc.model.objective import Objective, objective_of
@@ -36,7 +36,7 @@ def solve(problem: Problem, settings: dict[str, Any]) -> Outcome:
     if objective.is_min_max and objective.needs_due_dates:
         shift = max(due or 0 for due in problem.due or ())
     model = _model(problem, setups, ends, shift)
-    workers = cores() if PEERS[settings["options"]["peer"]].is_parallel else 1
+    workers = cores(settings)
     result = model.solve(
         time_limit=settings["time_limit"],
         display=False,

@@ -64,6 +64,7 @@ def test_scip_is_not_believed_where_its_floats_cannot_tell_schedules_apart():
 
 # In a process of its own, as in a benchmark: its bundled libraries can clash with HiGHS's.
 CP_SAT = """
+from bnc.lab import peers
 from bnc.lab.generators import paper
 from bnc.lab.peers import cp_sat, run_peer
 
@@ -75,7 +76,7 @@ def counted(solver, model):
     solver.parameters.max_deterministic_time = 3
     return solve(solver, model)
 
-cp_sat.cp_model.CpSolver.solve, cp_sat.cores = counted, lambda: 2
+cp_sat.cp_model.CpSolver.solve, peers.usable_cores = counted, lambda: 2
 for peer in ("cp-sat", "cp-sat-parallel"):
     print(run_peer(paper(16), {"options": {"peer": peer}, "time_limit": 600})["status"])
 """
