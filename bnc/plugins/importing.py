@@ -8,6 +8,7 @@ import builtins
 import hashlib
 import site
 import sys
+import threading
 from collections.abc import Sequence
 from functools import cache, partial
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
@@ -21,6 +22,8 @@ from bnc.support.errors import InputError
 # By the name of a folder's package: the folder, and the source of each sibling as it was imported.
 _folders: dict[str, Path] = {}
 _sources: dict[str, dict[Path, bytes]] = {}
+# Or a thread could forget the siblings that another is importing.
+_importing = threading.RLock()
 
 
 def import_file(path: Path) -> ModuleType:
@@ -29,22 +32,24 @@ def import_file(path: Path) -> ModuleType:
         raise InputError(f"{path}: no such file")
     real = path.resolve()
     package = _module_name("folder", real.parent)
-    known = _sources.get(package, {})
-    if any(not file.is_file() or file.read_bytes() != source for file, source in known.items()):
-        forget_siblings()
-    if _SiblingFinder not in sys.meta_path:
-        sys.meta_path.insert(0, _SiblingFinder)
-    _folders[package] = real.parent
     spec = _file_spec(_module_name("file", real), path, package)
-    module = sys.modules[spec.name] = module_from_spec(spec)
-    _SiblingLoader(spec.name, str(path), package).exec_module(module)
+    with _importing:
+        known = _sources.get(package, {}).copy()
+        if any(not file.is_file() or file.read_bytes() != text for file, text in known.items()):
+            forget_siblings()
+        if _SiblingFinder not in sys.meta_path:
+            sys.meta_path.insert(0, _SiblingFinder)
+        _folders[package] = real.parent
+        module = sys.modules[spec.name] = module_from_spec(spec)
+        _SiblingLoader(spec.name, str(path), package).exec_module(module)
     return module
 
 
 def forget_siblings() -> None:
     _sources.clear()
-    for name in [name for name in sys.modules if name.partition(".")[0] in _folders]:
-        del sys.modules[name]
+    for name in sys.modules.copy():
+        if name.partition(".")[0] in _folders:
+            del sys.modules[name]
 
 
 def module_path(folder: Path, name: str) -> Path | None:

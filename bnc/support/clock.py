@@ -10,15 +10,17 @@ from bnc.support.jit.compile_events import LOADING, LOCKED, observe
 
 
 class Stopwatch:
-    """Counts seconds from its creation, except while paused. Pauses can nest."""
+    """Counts seconds from its creation, except while paused. Pauses of any threads can overlap."""
 
     def __init__(self) -> None:
         self._origin = time.perf_counter()
         self._pauses = 0
-        self._frozen = 0.0
+        self._paused_at = 0.0
+        self._lock = threading.Lock()
 
     def seconds(self) -> float:
-        return self._frozen if self._pauses else time.perf_counter() - self._origin
+        with self._lock:
+            return (self._paused_at if self._pauses else time.perf_counter()) - self._origin
 
     @contextmanager
     def without_compilation(self) -> Iterator[None]:
@@ -30,12 +32,16 @@ class Stopwatch:
             yield
 
     def pause(self) -> None:
-        self._frozen = self.seconds()
-        self._pauses += 1
+        with self._lock:
+            if not self._pauses:
+                self._paused_at = time.perf_counter()
+            self._pauses += 1
 
     def resume(self) -> None:
-        self._origin = time.perf_counter() - self._frozen
-        self._pauses -= 1
+        with self._lock:
+            self._pauses -= 1
+            if not self._pauses:
+                self._origin += time.perf_counter() - self._paused_at
 
 
 @contextmanager

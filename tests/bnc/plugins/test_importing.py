@@ -1,5 +1,6 @@
 import importlib
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -75,3 +76,11 @@ def test_a_file_s_name_changes_with_its_siblings(tmp_path, edited, is_stale):
     before = pack([file])[file][0]
     (tmp_path / edited).write_text("VALUE = 0")
     assert (pack([file])[file][0] != before) == is_stale
+
+
+def test_threads_import_one_at_a_time(tmp_path):
+    """Classes find their module by its name, under which a second import would put its own."""
+    text = "import sys, time\ntime.sleep(0.02)\nis_found = vars(sys.modules[__name__]) is globals()"
+    plugin = folder_with(tmp_path, {"plugin.py": text})
+    with ThreadPoolExecutor(3) as pool:
+        assert all(module.is_found for module in pool.map(import_file, [plugin] * 3))

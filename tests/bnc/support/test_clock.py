@@ -1,5 +1,6 @@
 import threading
 import time
+from contextvars import Context
 
 import pytest
 from numba.core.event import trigger_event
@@ -24,10 +25,29 @@ def test_only_its_own_thread_stops_a_clock(now):
     clock = Stopwatch()
     with clock.without_compilation():
         compile_for(now, 100)
-        other = threading.Thread(target=compile_for, args=[now, 7])
+        other = threading.Thread(target=Context().run, args=[compile_for, now, 7])
         other.start()
         other.join()
     assert clock.seconds() == 7
+
+
+def test_two_threads_that_pause_at_once_do_not_turn_the_clock_back(now, monkeypatch):
+    clock, seen = Stopwatch(), []
+    other = threading.Thread(target=lambda: clock.pause() or seen.append(clock.seconds()))
+
+    def read_while_the_other_pauses():
+        monkeypatch.setattr(time, "perf_counter", lambda: now[0])
+        earlier, now[0] = now[0], now[0] + 100
+        other.start()
+        other.join(0.05)
+        return earlier
+
+    monkeypatch.setattr(time, "perf_counter", read_while_the_other_pauses)
+    clock.pause()
+    other.join()
+    clock.resume()
+    clock.resume()
+    assert seen == [clock.seconds()]
 
 
 def test_scips_thread_counts_as_the_solves_own(now):
