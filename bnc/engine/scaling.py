@@ -9,7 +9,6 @@ That fails for earliness with breaks, where a job may best end one step after a 
 """
 
 import math
-import warnings
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -21,7 +20,7 @@ from bnc.model.objective import objective_of
 from bnc.model.problem import Problem, arguments_of, as_given
 from bnc.model.problem.magnitude import distant_origin, first_time
 from bnc.model.problem.variants import converted, with_columns
-from bnc.support.errors import InputWarning
+from bnc.support.errors import without_notes
 from bnc.windows.costs import ShiftedCost
 
 SHIFTING = Scope(
@@ -77,9 +76,8 @@ def _restated(problem: Problem, origin: int, unit: int) -> Problem:
         arguments["objective"] = ShiftedCost(function, problem.rising_from, origin)
     if problem.rising_from is not None:
         arguments["rising_from"] = max(problem.rising_from - origin, 0)
-    with warnings.catch_warnings():
-        # The user had them when the problem was stated.
-        warnings.simplefilter("ignore", InputWarning)
+    # The user had them when the problem was stated.
+    with without_notes():
         return Problem(**arguments)
 
 

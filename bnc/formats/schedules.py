@@ -1,6 +1,5 @@
 """Reading a saved schedule, and the time from which to plan again."""
 
-import warnings
 from datetime import datetime, time
 from os import PathLike
 from pathlib import Path
@@ -22,7 +21,7 @@ from bnc.model.fields import FIELDS, Field
 from bnc.model.schedule import Slot
 from bnc.model.source import SavedSchedule
 from bnc.model.units import Exact, Time, shown
-from bnc.support.errors import InputError, InputWarning, require_choice
+from bnc.support.errors import InputError, require_choice, without_notes
 
 SCHEDULE = Vocabulary(
     {
@@ -63,8 +62,7 @@ def read_schedule(
         raise InputError(
             f"{file}: an HTML report cannot be read back; use --report plan.xlsx or .csv"
         )
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*reading 'Plan', not 'Summary'$", InputWarning)
+    with without_notes("reading 'Plan', not 'Summary'$"):
         sheet = read_sheet(file, WITH_POSITION, encoding and _unless_utf8(file, encoding))
     table = Table(_without_own_columns(sheet), SCHEDULE)
     if table.length == 0:

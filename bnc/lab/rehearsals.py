@@ -6,7 +6,6 @@
 import gc
 import random
 import sys
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -32,10 +31,11 @@ from bnc.engine.tuning import Tuning
 from bnc.lab.generators import costs, paper, release
 from bnc.lab.workbench.pool import Pool
 from bnc.model.problem import Problem
+from bnc.support.errors import without_notes
 
 
 def rehearse(name: str) -> None:
-    with warnings.catch_warnings(action="ignore", category=bnc.InputWarning):
+    with without_notes():
         REHEARSALS[name]()
 
 

@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,7 +19,7 @@ from bnc.model.units import Exact
 from bnc.openshop.check import Operation
 from bnc.report.wording import time_text
 from bnc.support.errors import warn
-from bnc.support.extras import require_package
+from bnc.support.extras import library_warnings, require_package
 
 # Past these, labels would overlap.
 MOST_LABELLED_ROWS, MOST_LABELLED_TIME = 60, 45
@@ -44,8 +43,7 @@ def chart(path: Path, title: str, size: tuple[float, float]) -> Iterator[Any]:
     from matplotlib.figure import Figure
     from matplotlib.text import Text
 
-    with rc_context({"text.parse_math": False}), warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
+    with library_warnings("matplotlib") as caught, rc_context({"text.parse_math": False}):
         figure = Figure(figsize=size, layout="constrained")
         yield figure.add_subplot(title=title)
         for text in figure.findobj(Text):
@@ -56,10 +54,10 @@ def chart(path: Path, title: str, size: tuple[float, float]) -> Iterator[Any]:
     _mention(path, caught)
 
 
-def _mention(path: Path, caught: list[warnings.WarningMessage]) -> None:
+def _mention(path: Path, caught: list[str]) -> None:
     """Matplotlib warns of each character that its font lacks, each time that it draws it."""
     lacking = []
-    for message in dict.fromkeys(str(warning.message) for warning in caught):
+    for message in dict.fromkeys(caught):
         if glyph := re.match(r"Glyph (\d+)", message):
             lacking.append(chr(int(glyph[1])))
         elif "does not support" not in message:

@@ -1,8 +1,11 @@
 """The errors and warnings whose messages are written for users."""
 
 import inspect
+import re
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from numbers import Integral, Real
 
 
@@ -37,8 +40,23 @@ class InputWarning(UserWarning):
     """Part of the input has no effect, or was read in one of two possible ways."""
 
 
+_silenced: ContextVar[tuple[str, ...]] = ContextVar("silenced", default=())
+
+
+@contextmanager
+def without_notes(pattern: str = "") -> Iterator[None]:
+    """Drop the notes that hold this pattern. Python's filters would drop other threads' too."""
+    token = _silenced.set((*_silenced.get(), pattern))
+    try:
+        yield
+    finally:
+        _silenced.reset(token)
+
+
 def warn(message: str) -> None:
     """The warning points at the line that called into this package."""
+    if any(re.search(pattern, message) for pattern in _silenced.get()):
+        return
     frame, level, own = inspect.currentframe(), 1, ("bnc.", "contextlib")
     while frame is not None and frame.f_globals.get("__name__", "").startswith(own):
         frame, level = frame.f_back, level + 1

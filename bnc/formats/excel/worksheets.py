@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Callable, Iterator
 from datetime import datetime, time, timedelta
@@ -26,8 +25,8 @@ from bnc.formats.cells.rows import (
 from bnc.formats.cells.sources import Workbook
 from bnc.formats.excel.marks import WorksheetMarks, read_marks
 from bnc.formats.patterns import regex
-from bnc.support.errors import InputError
-from bnc.support.extras import require_package
+from bnc.support.errors import InputError, without_notes
+from bnc.support.extras import library_warnings, require_package
 
 # Rates a sheet by its title, whether it is visible, and its first rows.
 Merit = Callable[[str, bool, list[NumberedRow]], tuple[Any, ...]]
@@ -96,7 +95,7 @@ def read_worksheet(workbook: Workbook, merit: Merit, way_to_choose: str) -> Work
             if sum(member.file_size for member in archive.infolist()) > 4 * MOST_BYTES:
                 raise InputError(f"{source}: it unpacks to over {4 * MOST_BYTES >> 20} MB; use CSV")
             is_stale = _asks_to_be_recalculated(archive)
-        with warnings.catch_warnings(action="ignore"):
+        with library_warnings("openpyxl"), without_notes():
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             page, others = _choose_page(source, book.worksheets, merit, title)
             styles = Styles({}, set())

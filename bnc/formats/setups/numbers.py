@@ -1,6 +1,5 @@
 """The cells of set-up times as exact numbers, and what an empty one means."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
@@ -13,7 +12,7 @@ from bnc.formats.cells.times import in_unit
 from bnc.formats.cells.unit_words import units_in_prose
 from bnc.formats.setups.times import SetupTimes
 from bnc.model.units import Exact
-from bnc.support.errors import InputError
+from bnc.support.errors import InputError, without_notes
 
 BLANKS = {"-", "–", "—", "--", "---", "none"}
 # Off the diagonal, these could also mean that the change is not allowed.
@@ -51,7 +50,7 @@ def times_between(
             diagonal[a] = row.pop(a)
     numbers = _numbers(times, rows, notation, unit, is_unit_known)
     if not numbers.keys() >= set(diagonal.values()):
-        with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        with suppress(InputError), without_notes():
             whole = rows | {a: rows[a] | {a: cell} for a, cell in diagonal.items()}
             numbers = _numbers(times, whole, notation, unit, is_unit_known) | numbers
     if not times.is_sparse:

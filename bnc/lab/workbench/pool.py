@@ -1,7 +1,5 @@
 """Good schedules to try cuts on, where there are too many schedules to try them all."""
 
-import warnings
-
 import numpy as np
 
 from bnc.api import solve
@@ -9,7 +7,7 @@ from bnc.engine.grid import Grid
 from bnc.engine.run import Run
 from bnc.model.result import Progress
 from bnc.support.arrays import Floats, Ints
-from bnc.support.errors import InputError, InputWarning
+from bnc.support.errors import InputError, without_notes
 from bnc.support.jit.compilation import kernel
 
 SOLVE_SECONDS = 10
@@ -24,7 +22,7 @@ class Pool:
     def __init__(self, run: Run, grid: Grid) -> None:
         self._run, self._grid, self._draw = run, grid, np.random.default_rng(run.seed)
         reports: list[Progress] = []
-        with warnings.catch_warnings(action="ignore", category=InputWarning):
+        with without_notes():
             result = solve(
                 run.windows.stated,
                 on_progress=reports.append,

@@ -4,8 +4,8 @@ Arguments become attributes by way of `attributes`, `exact` and `steps`. Then `c
 `magnitude` judge the whole.
 """
 
-import warnings
 from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
@@ -23,6 +23,7 @@ from bnc.model.problem.exact import FieldValues
 from bnc.model.source import Source
 from bnc.model.units import Exact, Units
 from bnc.support.arrays import Ints
+from bnc.support.errors import without_notes
 
 Amount = float | Decimal | Fraction
 Length = Amount | timedelta
@@ -128,9 +129,8 @@ class Problem:
 
     def replace(self, **changes: Any) -> "Problem":
         """A problem like this one, but for the arguments given."""
-        with warnings.catch_warnings():
-            if not changes.keys() & {"names", "family", "setups", "initial_setups"}:
-                warnings.filterwarnings("ignore", "the set-ups name")
+        changes_setups = changes.keys() & {"names", "family", "setups", "initial_setups"}
+        with nullcontext() if changes_setups else without_notes("^the set-ups name"):
             changed = Problem(**(arguments_of(self) | changes))
         if self._source is None or changes.keys() & {"names", "unit"}:
             return changed
