@@ -4,7 +4,6 @@ Few files have any, so their readers are imported on use.
 """
 
 from collections.abc import Iterable
-from datetime import datetime
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bnc.formats.calendar.shifts import checked_shifts, mention_days_of_work, mention_zone
@@ -12,8 +11,8 @@ from bnc.formats.cells.notation import Notation
 from bnc.formats.tables.columns import choice
 from bnc.formats.tables.sheet import FORMAT, FORMAT_KEY
 from bnc.formats.tables.table import Table
-from bnc.model.dates import instant
-from bnc.model.units import SECONDS_IN, native
+from bnc.model.problem.exact import time_zero
+from bnc.model.units import SECONDS_IN
 from bnc.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -78,25 +77,20 @@ class Machine:
                 f"taking {table.heading('setup').text!r} as a set-up before each job"
                 f"{f', in {unit}' if unit else ''}; to leave it out, give {choice('setup', '')}"
             )
+        origin = time_zero(jobs["start"], jobs.get("r", []))
         if self.shifts:
             arguments["shifts"] = self.shifts
             mention_days_of_work(table, unit)
             if not self._is_our_file:
-                mention_zone(table, _origin(jobs))
+                mention_zone(table, origin)
         if self._has_breaks:
             from bnc.formats.calendar.break_tables import break_tables
             from bnc.formats.calendar.breaks import JobClock, read_breaks
 
-            clock = JobClock(unit, _origin(jobs), notation.date_order, self._is_our_file)
+            clock = JobClock(unit, origin, notation.date_order, self._is_our_file)
             arguments["breaks"] = [
                 span
                 for each in break_tables(table, given.breaks, given.encoding)
                 for span in read_breaks(each, given.notation, given.is_serial, clock)
             ]
         return arguments
-
-
-def _origin(jobs: dict[str, Any]) -> datetime | None:
-    """The date of time 0, if there is one."""
-    moments = jobs.get("r", ()) if jobs["start"] is None else [native(jobs["start"])]
-    return min((each for each in moments if isinstance(each, datetime)), key=instant, default=None)

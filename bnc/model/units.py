@@ -20,6 +20,7 @@ MOST_DIGITS = 30
 # A number with this many digits that a simple fraction matches was computed as that fraction.
 FLOAT_DIGITS, LARGEST_DENOMINATOR = 15, 10_000
 MICROSECOND = timedelta(microseconds=1)
+_PLAIN_TYPES = {int, float, Fraction, datetime}
 
 
 class Units(NamedTuple):
@@ -97,6 +98,8 @@ def simplified(number: Exact) -> Exact:
 
 def native(value: Any) -> Any:
     """NumPy's and pandas' dates as Python's, a day as its midnight, and None for a missing one."""
+    if type(value) in _PLAIN_TYPES:
+        return value
     if isinstance(value, np.datetime64 | np.timedelta64):
         kind = "datetime64" if isinstance(value, np.datetime64) else "timedelta64"
         return value.astype(f"{kind}[us]").item()

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from bnc.formats.cells.unit_words import UNIT_WORDS
 from bnc.formats.patterns import regex
+from bnc.model.problem.days import is_day
 from bnc.model.source import ClockTime
 from bnc.model.units import MICROSECOND, SECONDS_IN, Exact, exact_number
 
@@ -166,7 +167,7 @@ def is_date(cell: Any) -> bool:
 def is_bare_day(cell: Any) -> bool:
     """Whether this is a date that is written without a time."""
     if not isinstance(cell, str):
-        return isinstance(cell, date) and not isinstance(cell, datetime)
+        return is_day(cell)
     found = _DATE.fullmatch(_tidy(cell))
     return found is not None and found[5] is None
 

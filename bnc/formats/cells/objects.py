@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from datetime import date
 from typing import Any
 
 import numpy as np
 
 from bnc.formats.cells.nodes import Node, Steps
 from bnc.formats.cells.rows import Cells
+from bnc.model.problem.days import is_day
 from bnc.model.units import native
 from bnc.support.errors import InputError
 
@@ -39,7 +39,7 @@ def _place(steps: Steps) -> str:
 
 def plain_value(value: Any) -> Any:
     """In Python's own types. A day stays one, so that it can be told from its midnight."""
-    return value if type(value) is date else native(value)
+    return native(value).date() if is_day(value) else native(value)
 
 
 def as_cell(value: Any) -> Any:

@@ -8,14 +8,15 @@ from bnc.formats.cells.notation import Duration, Notation
 from bnc.formats.cells.times import LIKELY_DATES, bare_rows, from_serial
 from bnc.formats.tables.headings import Heading
 from bnc.formats.tables.table import Table
+from bnc.model.dates import instant
 from bnc.model.fields import JOB_FIELDS
+from bnc.model.problem.days import LIMITS, Days, at_time_of_day, usual_time_of_day
+from bnc.model.problem.exact import time_zero
 from bnc.model.units import SECONDS_IN, shown
 from bnc.support.errors import InputError
 
 DATE_KINDS = ("serial",)
 DATE_FIELDS = tuple(name for name, field in JOB_FIELDS.items() if field.kind == "time")
-# A day without a time may mean its end in these.
-LIMITS = ("due", "deadline")
 # What programs write where there is no date. 0 counts only among dates.
 STAND_INS = (-1, 0, -9, -99, -999, -9999)
 FIRST_DAYS = {date.min, date(1899, 12, 30), date(1899, 12, 31), date(1900, 1, 1), date(1970, 1, 1)}
@@ -53,28 +54,33 @@ def read_start(given: Any, notation: Notation, day_zero: datetime | None) -> Any
         raise InputError(f"the start {given!r} {fault}") from None
 
 
-def end_days(table: Table, times: Times, day_end: timedelta | None, has_shifts: bool) -> None:
-    """Move each due date and deadline that has no time to the end of its day."""
+def end_days(table: Table, times: Times, day_end: timedelta | None, has_shifts: bool) -> Days:
+    """Move each due date and deadline that has no time to the end of its day.
+
+    Returns those that `Problem` can take as days, so that they follow a change of its shifts.
+    """
     bare = {
         field: bare_rows(table.columns[field], times[field]) for field in LIMITS if field in times
     }
     first = next(((field, rows[0]) for field, rows in bare.items() if rows), None)
     if day_end is not None and first is None:
         table.note("--day-end has no effect, for no due date or deadline is a date without a time")
-    elif day_end is not None or has_shifts:
-        day_end = timedelta(1) if day_end is None else day_end
-        for field, rows in bare.items():
-            for row in rows:
-                times[field][row] += min(
-                    day_end, datetime.max - times[field][row].replace(tzinfo=None)
-                )
-    elif first is not None:
+    elif day_end is None and first is not None and not has_shifts:
         field, row = first
         meaning, place = JOB_FIELDS[field].meaning, table.place(row, field)
         table.note(
             f"a {meaning} without a time, as at {place}, means 00:00, so a job that ends on that "
             "day is late; else give --day-end 17:00 or 24:00"
         )
+    days: Days = {field: {} for field in bare}
+    for field, rows in bare.items():
+        time_of_day = usual_time_of_day(field, has_shifts) if day_end is None else day_end
+        for row in rows:
+            midnight = times[field][row]
+            times[field][row] = at_time_of_day(midnight, time_of_day)
+            if day_end is None and midnight.tzinfo is None:
+                days[field][row] = midnight.date()
+    return days
 
 
 def check_dates(table: Table, times: Times, start: Any) -> None:
@@ -98,11 +104,15 @@ def check_dates(table: Table, times: Times, start: Any) -> None:
         field, row, _ = dates[0]
         table.fault(row, field, "this is a date, so --start must be one too")
         return
-    origin = start or min((moment for field, _, moment in dates if field == "r"), default=None)
-    if isinstance(origin, datetime) and (origin.tzinfo is not None) == bool(zoned):
+    origin = time_zero(start, times.get("r", []))
+    if origin is not None and (origin.tzinfo is not None) == bool(zoned):
         for field, row, moment in dates:
             # An earlier release counts as the start.
-            if moment < origin and field != "r" and not JOB_FIELDS[field].is_signed:
+            if (
+                field != "r"
+                and not JOB_FIELDS[field].is_signed
+                and instant(moment) < instant(origin)
+            ):
                 fault = f"the {JOB_FIELDS[field].meaning} lies before the start, {origin}"
                 if field in LIMITS and moment.date() == origin.date():
                     fault += "; for the end of its day, give --day-end"

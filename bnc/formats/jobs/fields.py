@@ -17,6 +17,7 @@ from bnc.formats.tables.columns import choice
 from bnc.formats.tables.table import Table
 from bnc.formats.tables.values import Values
 from bnc.model.fields import JOB_FIELDS, Field, Kind
+from bnc.model.problem.days import with_days
 from bnc.model.units import Number, shown
 
 # Of like faults only the first is shown, and one in a fixed start gives way to any other.
@@ -60,12 +61,12 @@ def problem_arguments(
     table.raise_faults()
     table.mention_guesses_and_ignored(tuple(JOBS.names))
     times = {field.name: fields[field.name] for field in _found(table, "time", "duration")}
-    dates.end_days(table, times, day_end, bool(machine.shifts))
+    days = dates.end_days(table, times, day_end, bool(machine.shifts))
     dates.check_dates(table, times, start)
     table.raise_faults()
     dates.mention_odd_numbers(table, times, start)
     unit = in_one_unit(table, times, unit)
-    fields |= times | {"unit": unit, "start": start}
+    fields |= with_days(times, days) | {"unit": unit, "start": start}
     return fields | machine.arguments(fields, values.notation)
 
 

@@ -19,7 +19,7 @@ from bnc.formats.jobs.vocabulary import JOBS
 from bnc.formats.tables.table import Table
 from bnc.model.fields import NUMBER_FIELDS
 from bnc.model.problem import Problem, with_source
-from bnc.model.source import ClockTime, OwnColumn, Source
+from bnc.model.source import USUAL_DAY_ZERO, ClockTime, OwnColumn, Source
 from bnc.model.units import SECONDS_IN, Exact, shown, whole
 
 # A spreadsheet keeps this many.
@@ -46,7 +46,7 @@ def with_own_columns(
     ]
     notation = notation.between(table.separator)
     read = [column.cells for column in columns if column.field in NUMBER_FIELDS]
-    values_of = partial(_values_of, notation, read, table.day_zero if dates == "serial" else None)
+    values_of = partial(_values_of, notation, read, dates == "serial", day_zero=table.day_zero)
     path = Path(given).absolute() if isinstance(given, str | PathLike) and given != "-" else None
     hour = _clock_hour(table, problem, start)
     source = Source(path, tuple(columns), hour, values_of, spare_setups, table.day_zero)
@@ -71,10 +71,13 @@ def _has_no_hours(heading: str) -> bool:
 
 
 def _values_of(
-    notation: Notation, read: list[list[Any]], day_zero: datetime | None, column: OwnColumn
+    notation: Notation,
+    read: list[list[Any]],
+    is_serial: bool,
+    column: OwnColumn,
+    day_zero: datetime = USUAL_DAY_ZERO,
 ) -> list[Any]:
-    """`read` are the columns of numbers and dates, which show the file's notation. With a
-    `day_zero`, the dates are serial."""
+    """`read` are the columns of numbers and dates, which show the file's notation."""
     texts = {cell for cell in column.cells if isinstance(cell, str)}
     if not all(map(str.isdecimal, texts)):
         others = {x for cells in read for x in cells if isinstance(x, str) and not x.isdecimal()}
@@ -89,7 +92,7 @@ def _values_of(
         with suppress(ValueError):
             meant = {text: _lossless_value(text, notation) for text in texts}
     values = [meant.get(cell, cell) if isinstance(cell, str) else cell for cell in column.cells]
-    if day_zero and may_be_serial(column.field, JOBS.heading(column.heading)):
+    if is_serial and may_be_serial(column.field, JOBS.heading(column.heading)):
         return [_from_serial(value, day_zero) for value in values]
     return values
 

@@ -19,6 +19,7 @@ from bnc.model.fields import FIELDS
 from bnc.model.objective import StatedObjective, objective_of
 from bnc.model.problem.attributes import attributes_of
 from bnc.model.problem.checks import require_consistent
+from bnc.model.problem.days import Days, with_days
 from bnc.model.problem.exact import FieldValues
 from bnc.model.source import Source
 from bnc.model.units import Exact, Units
@@ -41,7 +42,8 @@ class Problem:
         p: Processing times. A job with `p = 0` takes no machine time.
         r, w: Release dates, 0 by default, and weights, 1 by default.
         names: "1", "2", ... by default.
-        due, deadline: Soft and hard latest completions. None leaves a job without.
+        due, deadline: Soft and hard latest completions. None leaves a job without. A `date` means
+            00:00, and with shifts 24:00.
         earliness_weight: The cost of each unit of earliness, `w` by default.
         after: For each job, the names of those that must complete before it starts.
         start_costs: For each job, the cost of starting at 0, 1, ... None forbids a start.
@@ -90,6 +92,7 @@ class Problem:
     _exact: FieldValues | None = field(repr=False)
     _resolution: Amount | None = field(repr=False)
     _source: Source | None = field(repr=False, default=None)
+    _days: Days | None = field(repr=False, default=None)
 
     def __init__(
         self,
@@ -129,9 +132,15 @@ class Problem:
 
     def replace(self, **changes: Any) -> "Problem":
         """A problem like this one, but for the arguments given."""
+        arguments = arguments_of(self)
+        if self._days and all(
+            changes.get(x, arguments[x]) == arguments[x] for x in ("start", "unit")
+        ):
+            # Other shifts can give a day another meaning.
+            arguments = with_days(arguments, self._days)
         changes_setups = changes.keys() & {"names", "family", "setups", "initial_setups"}
         with nullcontext() if changes_setups else without_notes("^the set-ups name"):
-            changed = Problem(**(arguments_of(self) | changes))
+            changed = Problem(**(arguments | changes))
         if self._source is None or changes.keys() & {"names", "unit"}:
             return changed
         return with_source(changed, self._source.without(changes))

@@ -8,6 +8,7 @@ import numpy as np
 
 from bnc.model.breaks import checked_breaks
 from bnc.model.fields import JOB_FIELDS, LARGEST_VALUE, NUMBER_FIELDS, Field, Kind
+from bnc.model.problem.days import LIMITS, Days, days_among, with_days
 from bnc.model.problem.exact import exact_columns, listed
 from bnc.model.problem.magnitude import size_remedy
 from bnc.model.problem.shifts import shift_times
@@ -42,14 +43,17 @@ def attributes_of(
         given["setups"], given["initial_setups"], attributes["names"], attributes["family"]
     )
 
-    exact, units = exact_columns(given, unit, start, keys)
+    shifts, days = _shifts(given["shifts"]), Days()
+    for name in (name for name in LIMITS if given[name] is not None):
+        column, given[name] = given[name], listed(name, given[name])
+        days[name] = days_among(name, column, given[name], bool(shifts))
+    exact, units = exact_columns(with_days(given, days), unit, start, keys, bool(shifts))
     _require_one_each(exact, n)
     for name, field in _ALWAYS_PRESENT.items():
         if field.default_field is not None and exact[name] is None:
             exact[name] = exact[field.default_field]
     stated_breaks = exact["breaks"] or []
     exact["breaks"] = checked_breaks(stated_breaks, units)
-    shifts = _shifts(given["shifts"])
     steps, units = in_steps(exact, units, resolution, shift_times(shifts, units))
     for name, values in steps.items():
         attributes[name] = values and _frozen(NUMBER_FIELDS[name], values, units)
@@ -61,6 +65,7 @@ def attributes_of(
         "shifts": shifts,
         "units": units,
         "_earlier_breaks": tuple((a, min(b, 0)) for a, b in stated_breaks if a < 0),
+        "_days": days,
         "_setup_keys": keys,
         "_exact": None if steps is exact else exact,
         "_resolution": resolution,

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from bnc.model.dates import instant
+from bnc.model.dates import in_zone, instant
 from bnc.model.fields import NUMBER_FIELDS, Field
+from bnc.model.problem.days import at_time_of_day, is_day, usual_time_of_day
 from bnc.model.units import SECONDS_IN, Exact, Units, exact_number, native, shown, simplified
 from bnc.support.errors import InputError, require_choice, warn
 
@@ -23,7 +25,11 @@ def listed(field: str, values: Iterable[Any]) -> list[Any]:
 
 
 def exact_columns(
-    given: dict[str, Any], unit: str | None, start: Any, setup_keys: Sequence[str] | None
+    given: dict[str, Any],
+    unit: str | None,
+    start: Any,
+    setup_keys: Sequence[str] | None,
+    has_shifts: bool,
 ) -> tuple[FieldValues, Units]:
     """Each field of numbers, made exact. Times are in `unit`, and dates count from `start`."""
     columns = {
@@ -32,11 +38,13 @@ def exact_columns(
     if unit is not None:
         require_choice("unit", unit, SECONDS_IN)
     earliest: Exact = 0
-    if not isinstance(start := native(start), datetime | None):
-        earliest, start = _plain_start(start, unit), None
-    if start is None and not is_whole(releases := columns["r"] or []):
-        dates = [date for date in map(native, releases) if isinstance(date, datetime)]
-        start = min(dates, key=instant, default=None)
+    if not isinstance(native(start), datetime | None):
+        earliest, start = _plain_start(native(start), unit), None
+    if (start := time_zero(start, columns["r"] or [])) and start.tzname() == "LMT":
+        warn(
+            f"the start, {start}, is in local mean time, which is off by some minutes; with pytz, "
+            "write zone.localize(date) and not tzinfo=zone"
+        )
     units, taken = Units(name=unit, start=start), dict[Exact, Exact]()
     if units.start is not None and earliest:
         raise InputError("the releases are dates, so the start must be one too")
@@ -47,11 +55,12 @@ def exact_columns(
             continue
         field = NUMBER_FIELDS[name]
         keys = setup_keys if name in ("setups", "initial_setups") else None
+        exact = partial(_exact, field, units, taken, keys, usual_time_of_day(name, has_shifts))
         if field.has_rows:
             places = ((_place(name, j, keys), row) for j, row in enumerate(values))
-            values = [_exact(field, at, listed(at, row), units, taken, keys) for at, row in places]
+            values = [exact(at, listed(at, row)) for at, row in places]
         else:
-            values = _exact(field, name, values, units, taken, keys)
+            values = exact(name, values)
         columns[name] = values
     if earliest:
         columns["r"] = [max(release, earliest) for release in columns["r"] or ()]
@@ -60,6 +69,16 @@ def exact_columns(
         others = f", and {len(taken) - 1} more numbers likewise" * (len(taken) > 1)
         warn(f"taking {shown(written)} as {meant}{others}")
     return columns, units
+
+
+def time_zero(start: Any, releases: list[Any]) -> datetime | None:
+    """The start, or else the earliest release, if that is a date. A day takes the others' zone."""
+    releases = [] if is_whole(releases) else releases
+    zones = (getattr(each, "tzinfo", None) for each in (start, *releases))
+    zone = next(filter(None, zones), None)
+    rivals = releases if native(start) is None else [start]
+    dates = (in_zone(native(each), zone) if is_day(each) else native(each) for each in rivals)
+    return min((date for date in dates if isinstance(date, datetime)), key=instant, default=None)
 
 
 def _plain_start(start: Any, unit: str | None) -> Exact:
@@ -83,13 +102,15 @@ def _place(field: str, index: int, keys: Sequence[str] | None) -> str:
 
 def _exact(
     field: Field,
-    place: str,
-    values: list[Any],
     units: Units,
     taken: dict[Exact, Exact],
     keys: Sequence[str] | None,
+    time_of_day: timedelta,
+    place: str,
+    values: list[Any],
 ) -> list[Any]:
-    """`taken` gains the numbers that are taken for a simpler fraction than was written."""
+    """`taken` gains the numbers that are taken for a simpler fraction than was written, and
+    `time_of_day` is what a day without a time means."""
     if is_whole(values) and (field.is_signed or min(values, default=0) >= 0):
         return values
     numbers: list[Exact | None] = []
@@ -99,6 +120,8 @@ def _exact(
             numbers.append(field.default)
             continue
         is_date = isinstance(value, datetime) and field.kind == "time"
+        if is_date and is_day(values[index]):
+            value = in_zone(at_time_of_day(value, time_of_day), units.start and units.start.tzinfo)
         try:
             if is_date or (isinstance(value, timedelta) and field.is_in_time_units):
                 number = units.exact_time(value)

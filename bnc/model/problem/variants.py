@@ -8,7 +8,7 @@ from bnc.model.fields import FIELDS, JOB_FIELDS, Kind
 from bnc.model.problem import Problem, field_arguments, unchecked_copy
 from bnc.model.units import Units
 
-_NO_UNITS = {"units": Units(), "_source": None, "_exact": None, "_resolution": None}
+_NO_UNITS = {"units": Units()} | dict.fromkeys(("_source", "_exact", "_resolution", "_days"))
 
 
 def job_arguments(problem: Problem, jobs: Sequence[int]) -> dict[str, Any]:

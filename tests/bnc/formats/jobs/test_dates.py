@@ -69,7 +69,7 @@ def from_1904(rows):
 def test_serial_dates_count_as_their_workbook_does(tmp_path):
     noon = datetime(2027, 3, 1, 12)
     jobs = from_1904([["Job", "Duration (h)", "Release", "Due"], ["A", 2, noon, 44986.5]])
-    reading = read_table(tmp_path, jobs, dates="serial", start="44985.25")
+    reading = read_table(tmp_path, jobs, dates="serial", start="44985.25", objective="tardiness")
     assert reading.problem.units.start == datetime(2027, 3, 1, 6)
     assert (reading.values("r"), reading.values("due")) == ([6], [30])
     frame = bnc.solve(reading.problem, method="ratio").to_frame()
