@@ -18,13 +18,17 @@ DECIMAL_MARKS, DATE_ORDERS = (".", ","), ("day-first", "month-first")
 MONTHS = "january february march april may june july august september october november december"
 LONGEST_CELL = 200
 NOTHING = {"-", "–", "—", "na", "n/a", "#n/a", "none", "null", "nat"}
+_NO_DATE = "is not a valid date; write it like 2027-03-01 14:30"
 
 _NUMBER = regex(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,6})?")
 _EITHER_WAY = regex(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _CLOCK = regex(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 # Project planners mark an estimate with "?".
 _WITH_UNIT = regex(r"(\d[\d.,]*) ?([a-z]+)\?? ?")
+_END_OF_DAY = regex(r"(?<=[ t])24:00(?=(:00)?($|[ z+-]))")
 _CURRENCY = regex(r"^[$€£¥] ?| ?[$€£¥]$")
+# Large files are full of these, which have one meaning in every notation.
+_ISO_DATE = regex(r"(?a)\d{4}-\d\d-\d\d([T ]([01]\d|2[0-3]):\d\d(:\d\d)?(Z|[+-]\d\d:\d\d)?)?")
 _DATE = regex(
     r"(?:[a-z]{3,9}\.?,? (?=\w+[ ./-]\w+,?[ ./-]\d{4}))?"
     r"(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?([ ./-]) ?(\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?,?[ ./-] ?"
@@ -61,7 +65,11 @@ class Notation(NamedTuple):
         return self._replace(usual_mark="," if separator == ";" else ".")
 
     def completed_by(self, cells: Iterable[Any]) -> "Notation":
-        texts = {_CURRENCY.sub("", _tidy(x)) for x in {x for x in cells if isinstance(x, str)}}
+        texts = {
+            _CURRENCY.sub("", _tidy(text))
+            for text in {cell for cell in cells if isinstance(cell, str)}
+            if not (text.isdecimal() or _ISO_DATE.fullmatch(text))
+        }
         marks, orders = (
             set(map(_clear_mark, texts)) - {None},
             set(map(_clear_order, texts)) - {None},
@@ -92,6 +100,11 @@ class Notation(NamedTuple):
         return self.number(_CURRENCY.sub("", cell) if isinstance(cell, str) else cell)
 
     def time(self, cell: Any) -> Exact | Duration | datetime:
+        if isinstance(cell, str) and _ISO_DATE.fullmatch(cell):
+            try:
+                return datetime.fromisoformat(cell)
+            except ValueError:
+                raise ValueError(_NO_DATE) from None
         if isinstance(cell, date):
             return cell if isinstance(cell, datetime) else datetime.combine(cell, time())
         if isinstance(cell, timedelta):
@@ -100,13 +113,13 @@ class Notation(NamedTuple):
         if clock := _CLOCK.fullmatch(text):
             parts = zip(clock.groups("0"), (86400, 3600, 60, 1), strict=True)
             return Duration(sum(Fraction(part) * size for part, size in parts), is_clock=True)
-        amounts = _WITH_UNIT.findall(text)
+        amounts = _WITH_UNIT.findall(text) if ":" not in text else []
         if amounts and not _WITH_UNIT.sub("", text) and all(w in UNIT_WORDS for _, w in amounts):
             return Duration(sum(self.number(x) * SECONDS_IN[UNIT_WORDS[w]] for x, w in amounts))
         return self._date(text) or self.number(cell)
 
     def _date(self, text: str) -> datetime | None:
-        if (midnight := re.sub(r"(?<=[ t])24:00(?=(:00)?($|[ z+-]))", "00:00", text)) != text:
+        if "24:00" in text and (midnight := _END_OF_DAY.sub("00:00", text)) != text:
             eve = self._date(midnight)
             return eve and eve + min(timedelta(1), datetime.max - eve.replace(tzinfo=None))
         found = _DATE.fullmatch(text)
@@ -137,7 +150,7 @@ class Notation(NamedTuple):
                 "dates like 2027-03-01"
             ) from None
         except ValueError:
-            raise ValueError("is not a valid date; write it like 2027-03-01 14:30") from None
+            raise ValueError(_NO_DATE) from None
 
 
 def is_value(cell: Any) -> bool:
@@ -181,7 +194,7 @@ def _tidy(cell: str) -> str:
 
 def _clear_mark(text: str) -> str | None:
     """The decimal mark, if this number alone shows it."""
-    marks = re.findall(r"[.,]", text)
+    marks = [] if ":" in text else re.findall(r"[.,]", text)
     if not marks or _EITHER_WAY.fullmatch(text) or not re.fullmatch(r"[\d.,e+ '-]+", text):
         return None
     if marks.count(marks[-1]) == 1:
@@ -200,5 +213,6 @@ def _clear_order(text: str) -> str | None:
 
 
 def _month(text: str) -> int:
-    matches = [k for k, name in enumerate(MONTHS.split(), 1) if name.startswith(text)]
-    return matches[0] if matches else int(text)
+    if text.isdecimal():
+        return int(text)
+    return [name.startswith(text) for name in MONTHS.split()].index(True) + 1

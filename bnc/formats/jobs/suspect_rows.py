@@ -8,6 +8,7 @@ from typing import Any
 from bnc.formats.cells.notation import DATE_ORDERS, Notation
 from bnc.formats.patterns import regex
 from bnc.formats.tables.table import Table
+from bnc.model.dates import instant
 from bnc.model.units import Exact
 
 # Reads the column that is added up, which is slow, and so done only on a suspicion.
@@ -118,7 +119,7 @@ def _dates_under(table: Table, heading: re.Pattern[str], notation: Notation) -> 
         dates = list(map(notation.time, filter(None, cells)))
     except ValueError:
         return []
-    plain = [date.replace(tzinfo=None) for date in dates if isinstance(date, datetime)]
+    plain = [instant(date) for date in dates if isinstance(date, datetime)]
     return plain if len(plain) == table.length else []
 
 

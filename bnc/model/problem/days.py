@@ -17,9 +17,9 @@ Days = dict[str, dict[int, date]]
 
 
 def is_day(value: Any) -> bool:
-    if isinstance(value, np.datetime64):
-        return value.dtype == "datetime64[D]" and not np.isnat(value)
-    return isinstance(value, date) and not isinstance(value, datetime)
+    if isinstance(value, date):
+        return not isinstance(value, datetime)
+    return type(value) is np.datetime64 and value.dtype == "datetime64[D]" and not np.isnat(value)
 
 
 def usual_time_of_day(field: str, has_shifts: bool) -> timedelta:
