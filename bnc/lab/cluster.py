@@ -4,19 +4,18 @@ import time
 from collections.abc import Iterable
 from concurrent.futures import CancelledError
 from contextlib import suppress
-from importlib.util import find_spec
 from itertools import islice
 from typing import Any
 
 from bnc.lab.batch import Finish
+from bnc.lab.cluster_versions import INSTALL, require_same_scheduler, require_same_software
 from bnc.lab.metrics import Outcome
 from bnc.lab.supervisor import Supervisor
 from bnc.lab.tasks import Task
 from bnc.support.errors import InputError, warn
-from bnc.support.extras import require_package
+from bnc.support.extras import library_warnings, require_package
 
 CONNECT_SECONDS, WORKER_SECONDS, POLL_SECONDS = 10, 30, 1
-INSTALL = "install 'bnc-sched[cluster]' there"
 # One for each Dask worker that imports this module. Its processes end with that worker.
 _supervisor = Supervisor()
 
@@ -26,30 +25,35 @@ def run_on_cluster(
 ) -> None:
     """Without any worker, wait for `patience` seconds."""
     require_package("distributed", "--scheduler")
-    from distributed import Client, KilledWorker, wait
+    from distributed import KilledWorker, wait
 
-    try:
-        client: Any = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
-    with client, client.as_current():
+    with _connect(address) as client, client.as_current():
         waiting = iter(tasks)
         running: dict[Any, Task] = {}
+        checked: set[str] = set()
+
+        def check_newcomers() -> None:
+            if new := {address, *client.nthreads()} - checked:
+                require_same_software(client, address)
+                checked.update(new)
 
         def top_up() -> None:
             """Keep every thread busy, and the rest of the tasks unmade."""
             room = 2 * _thread_count(client, address, patience) - len(running)
+            check_newcomers()
             for task in islice(waiting, max(room, 0)):
                 running[client.submit(_run, list(task), pure=False)] = task
 
         try:
-            _thread_count(client, address, patience)
-            _require_bnc(client, address)
+            check_newcomers()
             top_up()
             while running:
                 with suppress(TimeoutError):
                     wait(list(running), POLL_SECONDS, return_when="FIRST_COMPLETED")
-                for future in [future for future in running if future.done()]:
+                done = [future for future in running if future.done()]
+                # A worker that has just joined may have done some of these.
+                check_newcomers()
+                for future in done:
                     try:
                         outcome = future.result()
                     except KilledWorker as error:
@@ -67,6 +71,21 @@ def run_on_cluster(
             ) from None
 
 
+def _connect(address: str) -> Any:
+    from distributed import Client
+
+    try:
+        # It would warn of other versions, even of libraries that have no part in its messages.
+        with library_warnings("distributed"):
+            return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
+    except Exception as error:
+        # A scheduler of another version raises what it likes, and Dask passes that on.
+        require_same_scheduler(address, CONNECT_SECONDS)
+        raise InputError(f"the Dask scheduler at {address} refuses to connect: {error!r}") from None
+
+
 def _thread_count(client: Any, address: str, patience: float) -> int:
     """Of all workers. If there is none, wait a while for one."""
     give_up_at, has_said = time.monotonic() + patience, False
@@ -79,18 +98,6 @@ def _thread_count(client: Any, address: str, patience: float) -> int:
         has_said = True
         time.sleep(POLL_SECONDS / 5)
     return int(count)
-
-
-def _require_bnc(client: Any, address: str) -> None:
-    """The scheduler unpacks each task too, so it needs bnc as the workers do."""
-    # An older version would solve a task without its shifts, breaks and set-ups.
-    for module, fault in (("bnc", "lacks bnc"), ("bnc.formats.machine", "has an older bnc")):
-        # A function of the standard library, because one of ours could not be unpacked without bnc.
-        found = {f"worker at {name}": spec for name, spec in client.run(find_spec, module).items()}
-        found[f"scheduler at {address}"] = client.run_on_scheduler(find_spec, module)
-        for name, spec in found.items():
-            if spec is None:
-                raise InputError(f"the Dask {name} {fault}; {INSTALL}")
 
 
 def _run(fields: list[Any]) -> Outcome | None:
