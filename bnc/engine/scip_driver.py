@@ -1,24 +1,28 @@
 """Running SCIP so that limits hold and the exceptions of callbacks survive.
 
 SCIP can spend minutes in one LP without looking at a limit. So it runs in a thread of its own,
-which is left to finish and clean up by itself if it does not stop when asked.
+while the solve's thread watches the limits and interrupts the LP. Where the function for that
+cannot be found, each LP is given the time that is left, and the solve waits for it.
 """
 
 import ctypes
 import threading
 from collections.abc import Callable
 from contextvars import copy_context
-from functools import cache
 from typing import Any, NamedTuple
 
 import pyscipopt
 from pyscipopt import SCIP_RESULT
 
 from bnc.engine.run import Run, StoppedError
+from bnc.engine.scip_library import call_unwrapped, exported
 
 POLL_SECONDS = 0.05
+# SCIP is deaf while it sets up a huge model. After this long, it is left to stop by itself.
 GRACE_SECONDS = 0.3
-SCIP_OKAY = 1
+# The highest time limit that SCIP takes.
+MOST_SECONDS = 1e20
+INTERRUPT_LP = "SCIPinterruptLP"
 
 
 class Ending(NamedTuple):
@@ -33,6 +37,7 @@ class ScipDriver:
         self._lock = threading.Lock()
         self._done = threading.Event()
         self._is_stopping = False
+        self._can_interrupt_lp = exported(INTERRUPT_LP) is not None
         self._error: BaseException | None = None
         self._ending = Ending("unknown", nodes=0)
 
@@ -44,7 +49,9 @@ class ScipDriver:
             if not self._is_stopping:
                 try:
                     self._run.check_limits()
-                    return {"result": callback()}
+                    result = callback()
+                    self._pass_on_time_limit()
+                    return {"result": result}
                 except BaseException as error:
                     self._error, self._is_stopping = error, True
                     interrupt(self._scip)
@@ -52,6 +59,7 @@ class ScipDriver:
 
     def optimize(self, collect: Callable[[], None] | None = None) -> Ending:
         """Solve, `collect` an optimum, and free the model. A limit raises StoppedError."""
+        self._pass_on_time_limit()
         # In this context, so that what its callbacks compile stops the run's clock.
         worker = threading.Thread(
             target=copy_context().run, args=[self._work, collect], name="scip", daemon=True
@@ -63,9 +71,16 @@ class ScipDriver:
         try:
             while not self._done.wait(POLL_SECONDS):
                 self._run.check_limits()
+        except StoppedError:
+            self._stop()
+            # On Windows, a second Ctrl-C could not interrupt a wait without a timeout.
+            while not (self._can_interrupt_lp or self._done.wait(POLL_SECONDS)):
+                pass
+            raise
         finally:
             self._stop()
-            worker.join(GRACE_SECONDS)
+            if self._done.wait(GRACE_SECONDS):
+                worker.join()
         if self._error is not None:
             raise self._error
         if self._ending.status not in ("optimal", "infeasible", "nodelimit"):
@@ -86,6 +101,13 @@ class ScipDriver:
                 self._done.set()
             scip.free()
 
+    def _pass_on_time_limit(self) -> None:
+        """Again after each callback, because SCIP's clock runs on while a kernel is compiled."""
+        if not self._can_interrupt_lp:
+            # A little later, so that the run knows why SCIP has stopped.
+            limit = self._scip.getSolvingTime() + max(self._run.seconds_left, 0) + POLL_SECONDS
+            self._scip.setParam("limits/time", min(limit, MOST_SECONDS))
+
     def _stop(self) -> None:
         with self._lock:
             self._is_stopping = True
@@ -99,18 +121,4 @@ def interrupt(scip: Any) -> None:
     scip.setParam("limits/time", 0)
     if scip.getStage() == pyscipopt.SCIP_STAGE.SOLVING:
         scip.interruptSolve()
-        call_unwrapped(scip, "SCIPinterruptLP", ctypes.c_uint(1))
-
-
-def call_unwrapped(scip: Any, name: str, *arguments: object) -> bool:
-    """Call a function of SCIP that PySCIPOpt does not wrap. False if the platform hides it."""
-    if (function := _exported(name)) is None:
-        return False
-    unwrap = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
-    pointer = unwrap(("PyCapsule_GetPointer", ctypes.pythonapi))(scip.to_ptr(False), b"scip")
-    return bool(function(ctypes.c_void_p(pointer), *arguments) == SCIP_OKAY)
-
-
-@cache
-def _exported(name: str) -> Any:
-    return getattr(ctypes.CDLL(pyscipopt.scip.__file__), name, None)
+        call_unwrapped(scip, INTERRUPT_LP, ctypes.c_uint(1))

@@ -2,7 +2,7 @@
 
 SCIP takes a row out of the LP only at the node that added it. A row that a node has inherited is
 deleted here by raising its right-hand side until it is redundant. That takes two functions
-which PySCIPOpt does not wrap. Where the platform hides them, such a row stays in the LP.
+which PySCIPOpt does not wrap. Where they cannot be found, such a row stays in the LP.
 """
 
 import ctypes
@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
-from bnc.engine.scip_driver import call_unwrapped
+from bnc.engine.scip_library import call_unwrapped
 from bnc.plugins.terms import Terms
 from bnc.support.arrays import Floats, Ints
 

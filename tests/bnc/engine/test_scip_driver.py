@@ -1,7 +1,13 @@
+import time
+
 import pyscipopt
 import pytest
+from samples import INSTANCES
 
-from bnc.engine.scip_driver import interrupt
+import bnc
+from bnc.engine import scip_driver, scip_library
+from bnc.engine.run import Run, StoppedError
+from bnc.engine.scip_driver import ScipDriver, interrupt
 
 
 class Interrupting(pyscipopt.Eventhdlr):
@@ -29,3 +35,58 @@ def test_scip_stops_in_each_stage(moment):
         handler.interrupt()
     scip.optimize()
     assert (handler.errors, scip.getStatus()) == ([], "timelimit")
+
+
+class InOneLp:
+    """Stands for a model whose LP, once begun, outlasts the grace that SCIP is given."""
+
+    def __init__(self, run):
+        self.run, self.limits, self.solving_time = run, [], 0
+        self.is_freed = False
+
+    def __getattr__(self, _name):
+        return lambda: None
+
+    def setParam(self, _name, seconds):  # noqa: N802
+        self.limits.append(seconds)
+
+    def getSolvingTime(self):  # noqa: N802
+        return self.solving_time
+
+    def optimizeNogil(self):  # noqa: N802
+        self.run.interrupted.set()
+        time.sleep(2 * scip_driver.GRACE_SECONDS)
+
+    def free(self):
+        self.is_freed = True
+
+
+@pytest.fixture
+def no_functions(monkeypatch):
+    for module in (scip_driver, scip_library):
+        monkeypatch.setattr(module, "exported", lambda name: None)
+
+
+def test_the_solve_waits_for_an_lp_that_it_cannot_interrupt(no_functions):
+    scip = InOneLp(run := Run(bnc.Problem([1])))
+    with pytest.raises(StoppedError):
+        ScipDriver(scip, run).optimize()
+    assert scip.is_freed
+
+
+def test_such_an_lp_gets_the_time_that_is_left(no_functions, monkeypatch):
+    monkeypatch.setattr(time, "perf_counter", lambda: 0)
+    scip = InOneLp(run := Run(bnc.Problem([1]), time_limit=10))
+
+    def compile_a_kernel():
+        scip.solving_time += 30
+
+    ScipDriver(scip, run).guarded(compile_a_kernel)
+    assert scip.limits == [pytest.approx(40, abs=0.1)]
+
+
+@pytest.mark.parametrize("time_limit", [None, 600])
+def test_a_proof_without_scips_functions(no_functions, time_limit):
+    problem = bnc.read(INSTANCES / "small" / "n20_p5_1.csv")
+    result = bnc.solve(problem, method="branch-and-cut", time_limit=time_limit)
+    assert (result.status, result.objective) == ("optimal", bnc.solve(problem).objective)

@@ -8,7 +8,7 @@ import bnc
 from bnc.algorithms.branch_and_cut.cut_pool import CutPool, PoolTuning
 from bnc.algorithms.branch_and_cut.separation import Separation
 from bnc.algorithms.lagrangian.ssdp.tuning import DualTuning, HandOverTuning
-from bnc.engine import scip_driver
+from bnc.engine import scip_library
 from bnc_separators.rhs1 import Rhs1
 from bnc_separators.rhs2 import Rhs2
 
@@ -103,14 +103,14 @@ def test_an_inherited_cut_is_deleted_and_returns_from_the_pool(monkeypatch):
 
 @pytest.mark.parametrize("hidden", ["SCIPgetLPRowsData", "SCIPchgRowRhs"])
 def test_an_inherited_cut_stays_if_the_platform_hides_a_function(monkeypatch, hidden):
-    asked, exported, delete = set(), scip_driver._exported, CutPool.delete_inactive
+    asked, exported, delete = set(), scip_library.exported, CutPool.delete_inactive
 
     def deleting(pool):
         delete(pool)
         assert all(cut.deleted_row is None and cut.row.getRhs() == cut.rhs for cut in pool._cuts)
 
     monkeypatch.setattr(
-        scip_driver, "_exported", lambda name: asked.add(name) if name == hidden else exported(name)
+        scip_library, "exported", lambda name: asked.add(name) if name == hidden else exported(name)
     )
     monkeypatch.setattr(CutPool, "delete_inactive", deleting)
     solve(scheme="R1T1", delete_after=2)
