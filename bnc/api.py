@@ -10,11 +10,13 @@ from bnc.engine.options import AUTO, CutPolicy, make_plan, require_limits
 from bnc.model.objective import StatedObjective
 from bnc.model.problem import Moment, Problem
 from bnc.model.result import Progress, Result
-from bnc.model.schedule import Slot
+from bnc.model.schedule import Slot, listed_slots
 from bnc.plugins.discovery import CONSTRAINT, load_all
 from bnc.plugins.protocols import BranchingRule, Heuristic, Separator
 from bnc.support.errors import InputError, WriteError, warn
 from bnc.support.memory import DEFAULT_LIMIT
+
+GivenPlan = Iterable[Slot] | Result | str | PathLike[str]
 
 
 def solve(
@@ -35,11 +37,11 @@ def solve(
     gap: float = 0.0,
     seed: int = 0,
     threads: int | None = None,
-    initial: Iterable[Slot] | None = None,
-    replan: Iterable[Slot] | Result | str | PathLike[str] | None = None,
+    initial: GivenPlan | None = None,
+    replan: GivenPlan | None = None,
     now: Moment | str | None = None,
     report: str | PathLike[str] | Iterable[str | PathLike[str]] | None = None,
-    debug_solution: Iterable[Slot] | None = None,
+    debug_solution: GivenPlan | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Find a schedule of least cost, and prove it.
@@ -62,12 +64,14 @@ def solve(
         gap: Stop once (objective − bound) / |objective| is at most this.
         threads: At most so many share the heavy stages. By default, one for each core that the
             process may use. Where several schedules are optimal, the count can decide which it is.
-        initial: A feasible schedule to start from.
-        replan, now: An old plan, and the time. Jobs that started before `now` keep their slots, and
-            no other starts before it. The rest keep their old order and starts where that costs
-            nothing, and `Result.changes` says what moved. The plan may be a file or a data frame.
+        initial: A feasible schedule to start from: slots, a result, a file or a data frame.
+        replan, now: An old plan, in any of those forms, and the time. Where the problem makes that
+            plan impossible, its jobs are pushed later in their old order. Those that then start
+            before `now` stay, and no other starts before it. The rest keep their old order and
+            starts where that costs nothing, and `Result.changes` says what moved.
         report: Files, each .html, .xlsx or .csv, for the `Report` if there is a schedule.
-        debug_solution: A known optimum. A plug-in that cuts it off is named in a PluginError.
+        debug_solution: A known optimum, in any of those forms. A plug-in that cuts it off is
+            named in a PluginError.
         on_progress: Called at each new stage, schedule and bound.
     """
     if not isinstance(problem, Problem):
@@ -87,8 +91,8 @@ def solve(
         gap=gap,
         seed=seed,
         threads=threads,
-        initial=initial,
-        debug_solution=debug_solution,
+        initial=_slots(initial, "the initial schedule"),
+        debug_solution=_slots(debug_solution, "the debug solution"),
         on_progress=on_progress,
     )
     if replan is None and now is None:
@@ -101,6 +105,18 @@ def solve(
 
 
 # These import what they need, so that a plain solve does not wait for readers and reports.
+
+
+def _slots(plan: GivenPlan | None, what: str) -> list[Slot] | None:
+    if plan is None:
+        return None
+    if isinstance(plan, Result):
+        return list(plan.schedule)
+    if not isinstance(plan, list | tuple):
+        from bnc.formats.schedules import read_old_plan
+
+        plan = read_old_plan(plan)
+    return listed_slots(plan, what)
 
 
 def _replanned(problem: Problem, old_plan: Any, now: Any, options: solver.Options) -> Result:

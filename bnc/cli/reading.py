@@ -14,6 +14,7 @@ from bnc.formats.cells.notation import DATE_ORDERS, DECIMAL_MARKS
 from bnc.formats.instances import FORMATS, ReadingOptions
 from bnc.formats.jobs.dates import DATE_KINDS
 from bnc.model.objective import TERMS
+from bnc.model.source import USUAL_DAY_ZERO
 from bnc.model.units import SECONDS_IN
 from bnc.support.memory import DEFAULT_LIMIT
 
@@ -104,15 +105,18 @@ def with_reader(command: Callable[..., None]) -> Callable[..., None]:
 def read_plan(file: str | Path) -> list[bnc.Slot]:
     given = click.get_current_context().params
     return bnc.read_schedule(
-        file, **{key: given[key] for key in ("date_order", "decimal", "encoding")}
+        file, **{key: given[key] for key in ("date_order", "decimal", "encoding", "dates")}
     )
 
 
-def read_time(text: str) -> Any:
+def read_time(text: str, problem: bnc.Problem | None = None) -> Any:
+    """A serial date counts as those in the problem's file do."""
     from bnc.formats.schedules import read_now
 
     given = click.get_current_context().params
-    return read_now(text, given["decimal"], given["date_order"], given["dates"])
+    source = None if problem is None else problem._source
+    day_zero = given["dates"] and (USUAL_DAY_ZERO if source is None else source.day_zero)
+    return read_now(text, given["decimal"], given["date_order"], day_zero)
 
 
 def _read(options: ReadingOptions, file: str, replan: Any = None) -> bnc.Problem:

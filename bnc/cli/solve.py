@@ -185,7 +185,8 @@ def _solver_options(options: dict[str, Any]) -> dict[str, Any]:
         if options[name] is not None:
             options[name] = read_plan(options[name])
     if options["now"] is not None:
-        options["now"] = read_time(options["now"])
+        # A bad time must fail once, not for every file.
+        read_time(options["now"])
     return options
 
 
@@ -193,6 +194,8 @@ def _solved(
     file: str, problem: bnc.Problem, options: dict[str, Any]
 ) -> tuple[Result, list[Standing]]:
     history: list[Standing] = []
+    if options["now"] is not None:
+        options = options | {"now": read_time(options["now"], problem)}
     with compiling_ahead(problem, options["threads"]), live_progress() as show:
 
         def note(state: Progress) -> None:

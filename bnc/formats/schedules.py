@@ -1,6 +1,7 @@
 """Reading a saved schedule, and the time from which to plan again."""
 
 from datetime import datetime, time
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,8 +11,10 @@ from bnc.formats.cells.notes import note
 from bnc.formats.cells.objects import is_frame
 from bnc.formats.cells.rows import as_name
 from bnc.formats.cells.sources import is_path
-from bnc.formats.cells.times import from_serial
+from bnc.formats.cells.times import FIRST_SERIAL, from_serial
 from bnc.formats.escapes import decoded_controls, without_apostrophe
+from bnc.formats.jobs.dates import DATE_KINDS
+from bnc.formats.jobs.vocabulary import GUESSES
 from bnc.formats.tables.headings import Vocabulary
 from bnc.formats.tables.sheet import Sheet
 from bnc.formats.tables.sources import read_sheet
@@ -31,12 +34,13 @@ SCHEDULE = Vocabulary(
     },
     required="start",
     json_keys=("schedule",),
+    guesses=tuple(guess for guess in GUESSES if guess[0] == "job"),
 )
 TIMES = Field("start", "time", "start"), Field("end", "time", "end")
 # For finding a report's header among rows in which a job may be named "start".
 WITH_POSITION = SCHEDULE._replace(
     names=SCHEDULE.names | {"position": "position plannedposition"},
-    guesses=(("start", "(planned )+start"), ("end", "(planned )+end")),
+    guesses=(("start", "(planned )+start"), ("end", "(planned )+end"), *SCHEDULE.guesses),
 )
 
 
@@ -46,18 +50,22 @@ def read_schedule(
     date_order: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    dates: str | None = None,
 ) -> list[Slot]:
     """A saved schedule, a report in CSV or xlsx, or any table of job, start and end.
 
     Args:
-        date_order: As for `read`. A spreadsheet may have saved the dates in its own way.
+        date_order, dates: As for `read`. A spreadsheet may have saved the dates in its own way.
         decimal, encoding: Likewise, unless bnc could have written the file: that is in UTF-8, with
             decimal points and no semicolons between its columns.
     """
-    if date_order is not None:
-        require_choice("date order", date_order, DATE_ORDERS)
-    if decimal is not None:
-        require_choice("decimal mark", decimal, DECIMAL_MARKS)
+    for what, value, known in (
+        ("date order", date_order, DATE_ORDERS),
+        ("decimal mark", decimal, DECIMAL_MARKS),
+        ("kind of dates", dates, DATE_KINDS),
+    ):
+        if value is not None:
+            require_choice(what, value, known)
     if is_path(file) and Path(file).suffix.lower() in (".html", ".htm"):
         raise InputError(
             f"{file}: an HTML report cannot be read back; use --report plan.xlsx or .csv"
@@ -67,6 +75,8 @@ def read_schedule(
     table = Table(_without_own_columns(sheet), SCHEDULE)
     if table.length == 0:
         raise table.error("the schedule is empty")
+    if "job" not in table.columns:
+        table.choose_names()
     for field, meaning in (("job", "name"), ("start", "start time"), ("end", "end time")):
         table.require(field, meaning)
     names = [table.text(row, "job", cell) for row, cell in enumerate(table.columns["job"])]
@@ -78,6 +88,10 @@ def read_schedule(
     notation = Notation(decimal if has_comma or table.separator == ";" else None, date_order)
     values = Values(table, ("start", "end"), notation)
     times = [values.column(field, defaults=None) for field in TIMES]
+    # A schedule that counts from time 0 begins near it.
+    if dates == "serial" and all(isinstance(x, Exact) and x >= FIRST_SERIAL for x in times[0]):
+        as_date = partial(from_serial, day_zero=table.day_zero)
+        times = [values.column(field, None, as_date) for field in TIMES]
     table.raise_faults()
     schedule = SavedSchedule(map(Slot, names, *(map(_time, column) for column in times)))
     schedule.labels = {
@@ -131,15 +145,18 @@ def read_old_plan(given: Any) -> Any:
 
 
 def read_now(
-    given: Any, decimal: str | None = None, date_order: str | None = None, dates: str | None = None
+    given: Any,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    day_zero: datetime | None = None,
 ) -> Any:
-    """Text as a number, a date or a clock time, under the options that hold for the file."""
+    """Text as a number, a date or a clock time. With a `day_zero`, a number is a serial date."""
     if not isinstance(given, str | time):
         return given
     try:
         now = Notation(decimal, date_order).time(str(given))
         if not isinstance(now, Duration):
-            return from_serial(now) if dates == "serial" else now
+            return from_serial(now, day_zero) if day_zero else now
         return now.as_clock_time() if now.is_clock else now.as_timedelta()
     except (ValueError, OverflowError) as reason:
         kinds = "a number, a date such as '2027-03-01 08:00', or a time such as 08:00"

@@ -56,7 +56,8 @@ class Changes:
     started: tuple[str, ...]
     """Today's jobs that started before `now`."""
     moved: dict[str, Time]
-    """The jobs that start at another time, each with its old start."""
+    """The jobs that start at another time, each with its old start. One that was pushed later,
+    and has started all the same, is in `started` too."""
     added: tuple[str, ...]
     """Those that the old plan lacks."""
     dropped: tuple[str, ...]
@@ -142,9 +143,9 @@ class Result(Standing):
     def _changes_by_job(self) -> dict[str, tuple[str, Any]]:
         if (changes := self.changes) is None:
             return {}
-        found: dict[str, tuple[str, Any]] = dict.fromkeys(changes.started, ("started", None))
-        found |= dict.fromkeys(changes.added, ("added", None))
-        return found | {job: ("moved", old) for job, old in changes.moved.items()}
+        found: dict[str, tuple[str, Any]] = dict.fromkeys(changes.added, ("added", None))
+        found |= {job: ("moved", old) for job, old in changes.moved.items()}
+        return found | {job: ("started", changes.moved.get(job)) for job in changes.started}
 
     def _planned(self) -> tuple[Solved, Timeline]:
         if not self.schedule:

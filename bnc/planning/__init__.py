@@ -2,7 +2,9 @@
 
 replan      the steps below, from top to bottom: start reading there
 old_plan    the old plan and the time now, in today's unit
-past        what has started, and so stays
+matching    which of today's jobs each of its jobs is
+forecast    how far it can have come by now, with the set-ups of `old_setups`
+past        what has started, and so stays, and what that leaves to the other jobs
 changeover  the set-up from the job that ran last
 remainder   the other jobs, as a problem that any method can solve
 restoring   undoing the changes that gain nothing, by `old_order` and then `old_starts`

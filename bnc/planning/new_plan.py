@@ -10,7 +10,7 @@ from bnc.model.schedule import Slot
 from bnc.model.solution import Solution
 from bnc.model.timeline import Timeline
 from bnc.model.units import Exact, shown
-from bnc.planning.changeover import mention_if_begun
+from bnc.planning.changeover import mention_if_begun, mention_if_check_differs
 from bnc.planning.past import Past
 from bnc.planning.remainder import Remainder
 from bnc.planning.restoring import Choice
@@ -19,6 +19,7 @@ from bnc.planning.restoring import Choice
 def past_alone(past: Past, solved: Solved) -> Result:
     """Every job has started, so there is only one plan."""
     plan = past.solution
+    mention_if_check_differs(past, plan)
     value = shown(objective_value(past.problem, plan))
     return Result(
         status="optimal",
@@ -45,6 +46,7 @@ def joined_result(
     if value_of(past.problem, plan) != value:
         raise RuntimeError(f"the new plan does not cost {value}")
 
+    mention_if_check_differs(past, plan)
     next_setup = {}
     if rest.changeovers:
         job = min(rest.changeovers, key=plan.spans.__getitem__)
@@ -92,13 +94,14 @@ def _with_timeline(
 ) -> Solved:
     """A set-up in the past is left out if the job before it is not known."""
     setups = dict.fromkeys(past.after_gaps(), 0) | next_setup
-    return solved._replace(replanned=Timeline(solved.problem, plan, past.since, setups))
+    return solved._replace(replanned=Timeline(solved.problem, plan, past.old.since, setups))
 
 
 def _changes(past: Past, plan: Solution) -> Changes:
     names, at, old = past.problem.names, past.problem.units.shown_time, past.old
-    starts = {names[j]: plan.spans[j][0] for j in plan.order.tolist() if j not in past.spans}
-    old_starts = {name: start for name, (start, _) in old.spans.items() if start >= old.now}
+    started = past.forecast.started
+    starts = {names[j]: plan.spans[j][0] for j in plan.order.tolist()}
+    old_starts = {name: start for name, (start, _) in old.spans.items()}
     return Changes(
         now=at(old.now),
         started=tuple(names[j] for j in past.spans),
@@ -108,5 +111,5 @@ def _changes(past: Past, plan: Solution) -> Changes:
             if old_starts.get(name, start) != start
         },
         added=tuple(name for name in starts if name not in old_starts),
-        dropped=tuple(name for name in old_starts if name not in starts),
+        dropped=tuple(name for name in old.spans if name not in starts and name not in started),
     )

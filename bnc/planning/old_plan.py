@@ -35,6 +35,15 @@ class OldPlan(NamedTuple):
     families: Mapping[str, str | None]
     """Empty unless the plan carries them."""
 
+    @property
+    def since(self) -> int:
+        """A whole time, at most 0, before which it has no job."""
+        return math.floor(min(0, min(self.spans.values())[0]))
+
+    @property
+    def end(self) -> Exact:
+        return max(end for _, end in self.spans.values())
+
 
 def exact_plan(problem: Problem, schedule: Any, now: Any) -> OldPlan:
     if schedule is None or now is None:
@@ -52,8 +61,6 @@ def exact_plan(problem: Problem, schedule: Any, now: Any) -> OldPlan:
     if not spans:
         raise InputError("the old plan is empty")
     now = _now(problem, now, step)
-    if spans.keys().isdisjoint(problem.names) and max(spans.values())[0] >= now:
-        warn("no job has a name from the old plan, so all are taken as new")
     return OldPlan(now, dict(sorted(spans.items(), key=lambda item: item[1])), families)
 
 
@@ -94,7 +101,9 @@ def _planned_time(problem: Problem, name: str, given: Any, step: Exact) -> Exact
     try:
         if not isinstance(given := native(given), datetime) and problem.units.start is not None:
             # Its time 0 need not be today's.
-            raise ValueError("must be a date, as today's times are")
+            raise ValueError(
+                "must be a date, as today's times are; for a spreadsheet's, give --dates serial"
+            )
         return _exact(problem, given, step)
     except ValueError as reason:
         raise InputError(f"the old plan has job {name!r} at {given}, which {reason}") from None

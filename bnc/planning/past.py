@@ -1,23 +1,21 @@
-"""The jobs that have started. They stay where they are, whatever today's file says of them."""
+"""The jobs that have started, which stay where they are, and what that leaves to the others."""
 
 import math
 from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
 
-from bnc.checking.rules import forbidden_starts, violations
+from bnc.checking.rules import violations
 from bnc.engine.clashes import Clash
-from bnc.model.breaks import Span, TimeOff
-from bnc.model.constraints.time_off import time_off
-from bnc.model.problem import Problem, as_given, with_source
+from bnc.formats.cells.notes import MOST_LISTED
+from bnc.model.problem import as_given, with_source
 from bnc.model.problem.clock import written_time
 from bnc.model.solution import Solution
 from bnc.model.units import Exact
-from bnc.planning.old_plan import OldPlan, needs_whole_times
+from bnc.planning.forecast import Forecast
+from bnc.planning.old_plan import needs_whole_times
 from bnc.planning.part import columns, part_of
-from bnc.support.errors import InputError, warn
-
-MOST_FAULTS_SHOWN = 5
+from bnc.support.errors import warn
 
 
 class Past:
@@ -30,27 +28,19 @@ class Past:
         ready: For each of those, the time before which it cannot start.
         last: The name of the job that last took the machine, even if it has left the file.
         last_end: When the machine has done with it. Without one, time 0.
-        upcoming: The name of the job that the old plan gives the machine next.
         is_all_in_file: Whether every job that has started is one of today's.
-        since: A whole time, at most 0, before which nothing has started.
-        faults: The rules of today's file that the past breaks.
+        faults: What the past has missed of today's file, such as a deadline.
     """
 
-    def __init__(self, problem: Problem, old: OldPlan) -> None:
-        self.problem, self.old = problem, old
-        self.index = {name: j for j, name in enumerate(problem.names)}
-        started = {name: span for name, span in old.spans.items() if span[0] < old.now}
-        busy = [name for name, (start, end) in started.items() if end > start]
-        self.last = busy[-1] if busy else None
-        self.since = math.floor(min([0, *(start for start, _ in started.values())]))
-        self.calendar = self._calendar()
-        if self.last is not None:
-            started[self.last] = self._as_it_runs(self.last)
-        self.last_end: Exact = max((started[name][1] for name in busy), default=0)
+    def __init__(self, forecast: Forecast) -> None:
+        problem, started = forecast.problem, forecast.started
+        self.problem, self.old, self.forecast = problem, forecast.old, forecast
+        self.index, self.calendar, self.last = forecast.index, forecast.calendar, forecast.last
+        self.last_end: Exact = 0 if self.last is None else started[self.last][1]
         if needs_whole_times(problem):
             self.last_end = math.ceil(self.last_end)
-        self.upcoming = next((x for x, (a, b) in old.spans.items() if b > a >= old.now), None)
-        self.spans = {self.index[name]: x for name, x in started.items() if name in self.index}
+        in_order = sorted(started.keys() & self.index, key=lambda x: (started[x], self.index[x]))
+        self.spans = {self.index[name]: started[name] for name in in_order}
         self.solution = Solution.of_spans(list(map(self.spans.get, range(len(problem)))))
         self.waiting = [j for j in range(len(problem)) if j not in self.spans]
         self.ready = self._ready_times()
@@ -58,19 +48,15 @@ class Past:
         self.faults = list(self._faults())
 
     def mention_faults(self) -> None:
-        for fault in self.faults[:MOST_FAULTS_SHOWN]:
+        for fault in self.faults[:MOST_LISTED]:
             warn(f"what has started stays as it is, though {fault}")
-        if (more := len(self.faults) - MOST_FAULTS_SHOWN) > 0:
+        if (more := len(self.faults) - MOST_LISTED) > 0:
             warn(f"what has started breaks {more:,} more rules of today's file")
 
     def clashes(self) -> Iterator[Clash]:
         """The fixed starts and deadlines that the past has put out of reach."""
         problem, at, now = self.problem, partial(written_time, self.problem), self.old.now
         p, r, deadlines, pins = columns(problem, "p", "r", "deadline", "fixed_start")
-        for j, (start, _) in self.spans.items():
-            if pins[j] not in (None, start):
-                name, began = problem.names[j], f"by the old plan it started at {at(start)}"
-                yield Clash((name,), f"job {name!r} is fixed at {at(pins[j])}, but {began}")
         for j, ready in self.ready.items():
             name = problem.names[j]
             if pins[j] is not None and pins[j] < ready:
@@ -88,8 +74,7 @@ class Past:
 
     def after_gaps(self) -> Iterator[int]:
         """Today's jobs that started right after one that has left the file."""
-        busy = [name for name, (a, b) in self.old.spans.items() if a < min(b, self.old.now)]
-        for before, name in pairwise(busy):
+        for before, name in pairwise(self.forecast.sequence):
             if name in self.index and before not in self.index:
                 yield self.index[name]
 
@@ -103,40 +88,10 @@ class Past:
             return {j: math.ceil(time) for j, time in ready.items()}
         return ready
 
-    def _calendar(self) -> TimeOff:
-        """Until the last job and the next job's set-up must be done."""
-        problem, spans = self.problem, self.old.spans.values()
-        p = as_given(problem, "p")
-        work = p[self.index[self.last]] if self.last in self.index else 0
-        until = max(self.old.now, 1, *as_given(problem, "r"), *(end for _, end in spans))
-        while True:
-            calendar = time_off(problem, until, self.since)
-            if (end := calendar.end_after(self.old.now, work)) <= until:
-                return calendar
-            until = 2 * end
-
-    def _as_it_runs(self, name: str) -> Span:
-        """Unless the job is over by any account, today's length and breaks say when it ends."""
-        (start, old_end), at = self.old.spans[name], partial(written_time, self.problem)
-        if name not in self.index:
-            if old_end > self.old.now:
-                warn(
-                    f"job {name!r} is not in the file, but by the old plan it keeps the machine "
-                    f"until {at(old_end)}; if it has stopped, give it that end in the old plan"
-                )
-            return start, old_end
-        end = self.calendar.end_after(start, as_given(self.problem, "p")[self.index[name]])
-        if end == old_end or max(end, old_end) <= self.old.now:
-            return start, old_end
-        warn(f"job {name!r} keeps its start, but now ends at {at(end)}, not at {at(old_end)}")
-        return start, end
-
     def _faults(self) -> Iterator[str]:
         problem, jobs = self.problem, list(self.spans)
         if not jobs:
             return
-        for fault in forbidden_starts(problem, self.solution):
-            raise InputError(f"{fault}, where the old plan has it, so its cost is not known")
         origin = min(math.floor(self.spans[jobs[0]][0]), 0)
         if self.is_all_in_file and origin == 0:
             yield from violations(problem, self.solution)
@@ -148,7 +103,3 @@ class Past:
                 part = with_source(part, problem._source._replace(columns=()))
             spans = [(a - origin, b - origin) for a, b in self.spans.values()]
             yield from violations(part, Solution.of_spans(spans))
-        for j in jobs if problem.after else ():
-            for earlier in (problem.after or ())[j]:
-                if self.index[earlier] not in self.spans:
-                    yield f"job {problem.names[j]!r} starts before {earlier!r} is complete"

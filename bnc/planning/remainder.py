@@ -46,25 +46,24 @@ class Remainder:
 
     def __init__(self, past: Past, keeps_past: bool) -> None:
         """A constraint class judges whole schedules, so for one the past stays, as fixed starts."""
-        if keeps_past and past.faults:
+        if keeps_past and any(start < 0 for start, _ in past.spans.values()):
             raise InputError(
-                f"with constraints the past must keep every rule, but {past.faults[0]}"
+                "with constraints no job may have started before time 0; give an earlier --start"
             )
         self.past, today = past, past.problem
         self.changeovers = changeovers(past)
         self.jobs = list(range(len(today))) if keeps_past else past.waiting
         self.origin = 0 if keeps_past else self._origin()
-        r, pins = columns(today, "r", "fixed_start")
+        r = as_given(today, "r")
         changes = {"r": [past.ready.get(j, r[j]) for j in self.jobs]}
-        if keeps_past:
-            changes["fixed_start"] = [past.spans.get(j, (pins[j],))[0] for j in self.jobs]
+        changes |= self._pinned_past() if keeps_past else {}
         changes |= self._objective() | self._setups()
         self.problem = part_of(today, self.jobs, self.origin, **changes)
 
         index = {name: k for k, name in enumerate(self.problem.names)}
         self.old_starts = {
             index[name]: start - self.origin
-            for name, (start, _) in past.old.spans.items()
+            for name, (start, _) in (past.old.spans | past.forecast.started).items()
             if name in index
         }
         self.offset, self._floor = self._costs_outside({} if keeps_past else past.spans)
@@ -93,6 +92,13 @@ class Remainder:
     def _is_min_max(self) -> bool:
         """Not if the rest has no due date, and so no say in today's largest lateness."""
         return objective_of(self.problem).is_min_max
+
+    def _pinned_past(self) -> dict[str, Any]:
+        """As arguments of `Problem`. A deadline that it has missed cannot be helped."""
+        pins, deadlines = map(list, columns(self.past.problem, "fixed_start", "deadline"))
+        for j, (start, end) in self.past.spans.items():
+            pins[j], deadlines[j] = start, None if deadlines[j] is None else max(deadlines[j], end)
+        return {"fixed_start": pins, "deadline": deadlines}
 
     def _costs_outside(self, left_out: dict[int, Span]) -> tuple[Exact, Exact | None]:
         """The offset. And under a min-max objective, the cost of the dearest job left out."""

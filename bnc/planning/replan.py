@@ -5,6 +5,8 @@ from typing import Any
 from bnc.engine.clashes import clashes, refuted
 from bnc.model.problem import Problem
 from bnc.model.result import Progress, Result
+from bnc.planning.forecast import Forecast
+from bnc.planning.matching import matched
 from bnc.planning.new_plan import joined_progress, joined_result, past_alone
 from bnc.planning.old_order import OldOrder
 from bnc.planning.old_plan import exact_plan
@@ -20,7 +22,9 @@ def replan(problem: Problem, old_plan: Any, now: Any, options: Options) -> Resul
     """`old_plan` is a result or its slots, and `now` a number, a date or a clock time."""
     today, solved = posed(problem, options)
 
-    past = Past(today, exact_plan(today, old_plan, now))
+    forecast = Forecast(today, matched(today, exact_plan(today, old_plan, now)))
+    forecast.mention_changes()
+    past = Past(forecast)
     if found := list(past.clashes()):
         return refuted(found)
     if not (past.waiting or options.constraints):

@@ -21,7 +21,7 @@ def change_lines(changes: Changes, timeline: Timeline) -> list[tuple[str, str]]:
         f"{name} ({lateness_text(problem, starts[name] - _exact(problem, old))})"
         for name, old in list(changes.moved.items())[:MOST_NAMES]
     ]
-    unchanged = len(problem) - len(changes.started) - len(changes.moved) - len(changes.added)
+    unchanged = len(problem) - len({*changes.started, *changes.moved, *changes.added})
     counts = (
         f"{len(changes.started):,} started, {len(changes.moved):,} moved, {unchanged:,} unmoved"
     )

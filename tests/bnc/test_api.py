@@ -48,3 +48,12 @@ def test_a_full_disk_does_not_cost_the_result(problem, monkeypatch):
     monkeypatch.setattr(bnc.Report, "save", fail)
     with pytest.warns(bnc.InputWarning, match="No space left"):
         assert bnc.solve(problem, report="plan.csv").status == "optimal"
+
+
+@pytest.mark.parametrize("option", ["initial", "debug_solution"])
+def test_every_schedule_may_be_a_file_a_frame_or_a_result(problem, tmp_path, option):
+    old = bnc.solve(problem, report="plan.csv")
+    for plan in ("plan.csv", tmp_path / "plan.csv", old.to_frame(), old, iter(old.schedule)):
+        assert bnc.solve(problem, **{option: plan}).schedule == old.schedule
+    with pytest.raises(bnc.InputError, match="must list a job, a start and an end"):
+        bnc.solve(problem, **{option: [1, 2]})

@@ -2,6 +2,7 @@
 
 import math
 import random
+from contextlib import suppress
 from functools import cache
 from itertools import accumulate
 
@@ -9,7 +10,8 @@ from oracles import _end, _setup, _shop_cost
 from samples import shop_problem
 
 import bnc
-from bnc.model.problem import arguments_of
+from bnc.engine.run import Run
+from bnc.model.problem import arguments_of, unchecked_copy
 
 LONGEST_SETUP = 10
 PER_JOB = ("p", "r", "w", "names", "due", "deadline", "earliness_weight", "after", "start_costs")
@@ -51,14 +53,96 @@ def two_days(seed, kind, n=5):
     return every, old, only(every, kept), now
 
 
+def bad_morning(seed, kind, n=5):
+    """As `two_days`, but anything may have changed, for the jobs that were to have started too."""
+    if (days := two_days(seed, kind, n)) is None:
+        return None
+    (every, old, today, now), draw = days, random.Random(f"morning {kind} {seed}")
+    now, fields = now + draw.randint(0, 4), arguments_of(every)
+    first, j, k = draw.randint(0, now), *draw.sample(range(n), 2)
+
+    def with_one(field, value, default=None):
+        values = list(fields[field] or [default] * n)
+        return {field: [*values[:j], value, *values[j + 1 :]]}
+
+    changes = [
+        {"breaks": [*(fields["breaks"] or ()), (first, first + draw.randint(1, 6))]},
+        with_one("p", draw.choice([0, 1, 5, 8])),
+        with_one("r", draw.randint(0, now + 2)),
+        with_one("setup", draw.randint(1, 3), 0),
+        with_one("pausable", False, True),
+        with_one("after", [every.names[k]], []),
+        with_one("fixed_start", draw.randint(0, now + 6)),
+    ]
+    for change in changes:
+        if draw.random() < 0.4:
+            # A new predecessor can close a cycle, or make one of zero length that is refused.
+            with suppress(bnc.InputError):
+                Run(changed := every.replace(**change))
+                every = changed
+    return every, old, only(every, [every.names.index(name) for name in today.names]), now
+
+
+def started_slots(every, old, today, now):
+    """The old plan, run under today's rules by trying one start after the other."""
+    off = {t for start, end in today.breaks or () for t in range(start, end)}
+    spans, before, is_stopped = {}, None, False
+    planned = {job: (start, end) for job, start, end in old}
+    longest = max(map(max, today.setups or [[0]])) + max(today.setup or [0])
+
+    def working(start, end):
+        return sum(t not in off for t in range(start, end))
+
+    def earlier(name):
+        return today.after[today.names.index(name)] if today.after and name in today.names else ()
+
+    def depth(name):
+        return 1 + max(map(depth, earlier(name)), default=0)
+
+    def may_start(j, start, end):
+        pin = today.fixed_start and today.fixed_start[j]
+        return (
+            _shop_cost(_without_limits(today), j, start, end) is not None
+            and not (today.p[j] and start in off)
+            and start >= max([pin or 0, *(spans[x][1] for x in earlier(today.names[j]))])
+        )
+
+    for name in sorted(planned, key=lambda name: (planned[name], depth(name))):
+        (first, last), number = planned[name], every.names.index
+        j = today.names.index(name) if name in today.names else None
+        is_busy = last > first if j is None else today.p[j] > 0
+        if (is_busy and is_stopped) or any(x not in spans for x in earlier(name)):
+            continue
+        length = working(first, last) if j is None else today.p[j]
+        free, setup = spans[before][1] if before else 0, 0
+        if j is not None:
+            setup = _setup(every, before and number(before), number(name))
+        elif before:
+            setup = min(longest, working(planned[before][1], first))
+        for start in range(first, now):
+            end = last if j is None and start == first else _end(off, start, length)
+            is_free = not is_busy or (start >= free and working(free, start) >= setup)
+            is_on = start == first or start not in off
+            if is_free and (is_on if j is None else may_start(j, start, end)):
+                spans[name], before = (start, end), name if is_busy else before
+                break
+        else:
+            is_stopped |= is_busy
+    return [bnc.Slot(name, *span) for name, span in spans.items()], before
+
+
+def _without_limits(problem):
+    """What has started may have missed them."""
+    return unchecked_copy(problem, deadline=None, fixed_start=None)
+
+
 def best_new_plan(every, old, today, now):
     """Every order of the waiting jobs with every start. None if there is no plan."""
     number = {name: j for j, name in enumerate(every.names)}
     off = {t for start, end in today.breaks or () for t in range(start, end)}
-    past = {job: (start, end) for job, start, end in old if start < now}
-    busy = [slot for slot in old if slot.end > slot.start]
-    last = max((slot for slot in busy if slot.start < now), key=lambda x: x.start, default=None)
-    before, idle_from = (None, 0) if last is None else (number[last.job], last.end)
+    started, last = started_slots(every, old, today, now)
+    past = {job: (start, end) for job, start, end in started}
+    before, idle_from = (None, 0) if last is None else (number[last], past[last][1])
 
     worked = [0, *accumulate(t not in off for t in range(300))]
 
@@ -112,5 +196,6 @@ def best_new_plan(every, old, today, now):
         return total([cost, rest])
 
     rest = best(frozenset(waiting), now, idle_from, None)
-    costs = [_shop_cost(today, j, *past[x]) for j, x in enumerate(today.names) if x in past]
+    lenient = _without_limits(today)
+    costs = [_shop_cost(lenient, j, *past[x]) for j, x in enumerate(today.names) if x in past]
     return None if rest == math.inf else total([rest, *costs])

@@ -11,6 +11,7 @@ from bnc.formats.jobs.summaries import SummaryRow
 from bnc.formats.patterns import regex
 from bnc.formats.tables.table import Table
 from bnc.formats.tables.values import NONE_IS_EMPTY
+from bnc.model.names import respelled
 from bnc.support.errors import InputError
 
 # The jobs that a name stands for, by row. A summary stands for all under it.
@@ -41,7 +42,10 @@ def predecessors(
         return sum(name not in directory for name in (*links, *paired))
 
     (_, directory), *others = _directories(table, names, summaries)
-    if planned and (unknown := count_unknown(directory)):
+    if planned and count_unknown(directory):
+        kept = respelled(planned, names)
+        directory |= {was: directory[now] for was, now in kept.items()}
+        unknown = count_unknown(directory)
         directory = {name: [] for name in planned} | directory
         if count_unknown(directory) < unknown:
             table.note(

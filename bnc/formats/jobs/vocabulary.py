@@ -6,9 +6,12 @@ from bnc.model.fields import JOB_FIELDS
 _OWNER = "((job|task|order) )?"
 _AMOUNT_OF = "(job|task|total|est|estimated|planned|expected|required|standard|std|approx)"
 _WORK = "(processing|process|run|machine|machining|production|operation|execution|work|print)"
-_THING = (
-    "(job|task|(work |sales |shop )?order|wo|so|po|part|batch|lot|ticket|activity|invoice|item)"
+_TICKET = (
+    "((work|service|job|test|change) )?(request|ticket)|batch|lot|invoice|case|incident|issue|"
+    "requisition|booking|shipment|sample|specimen"
 )
+_ORDER = "(work|sales|shop|purchase|production|manufacturing|customer|service|repair) order|wo|po"
+_THING = f"(job|task|order|so|mo|part|activity|item|serial|tracking|{_ORDER}|{_TICKET})"
 _PRICE = "(costs?|penalty|penalties|fees?|fines?|charges?|weights?)"
 _LATE = "(tardiness|tardy|late|lateness|delay|overdue)"
 _RATE = "( rate| per( unit)?( time)?)?"
@@ -16,8 +19,9 @@ _RATE = "( rate| per( unit)?( time)?)?"
 # Patterns for the words of a heading. Among those of one field, the earlier wins.
 GUESSES = (
     ("job", f"{_THING} (code|ref|reference|id|no|nr|num|number|name|key|title|label)"),
-    ("job", "(work|sales|shop|purchase|production) order|wo|po"),
-    ("job", "ticket|batch|lot|invoice|sku|code|ref|reference|key"),
+    ("job", _ORDER),
+    ("job", f"{_TICKET}|sku|code|(ref|reference)( id| no| nr| number)?|key|identifier"),
+    ("job", "(fertigungs)?auftrag(s ?(nr|nummer))?|commande|pedido|ordine"),
     ("job", "process( id| name| no)?|pid"),
     ("p", f"({_AMOUNT_OF} )*({_WORK} )?(duration|time)( required| needed| estimate)?"),
     ("p", "(required|needed) time|estimate|effort"),

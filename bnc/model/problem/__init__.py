@@ -93,6 +93,7 @@ class Problem:
     _resolution: Amount | None = field(repr=False)
     _source: Source | None = field(repr=False, default=None)
     _days: Days | None = field(repr=False, default=None)
+    _has_names: bool = field(repr=False, default=True)
 
     def __init__(
         self,
@@ -125,6 +126,7 @@ class Problem:
             objective = "completion" if start_costs is None else "costs"
         attributes = attributes_of(given, unit, start, resolution)
         vars(self).update(attributes, objective=objective, rising_from=rising_from)
+        vars(self).update(_has_names=names is not None)
         require_consistent(self)
 
     def __len__(self) -> int:
@@ -141,6 +143,8 @@ class Problem:
         changes_setups = changes.keys() & {"names", "family", "setups", "initial_setups"}
         with nullcontext() if changes_setups else without_notes("^the set-ups name"):
             changed = Problem(**(arguments | changes))
+        if "names" not in changes:
+            vars(changed).update(_has_names=self._has_names)
         if self._source is None or changes.keys() & {"names", "unit"}:
             return changed
         return with_source(changed, self._source.without(changes))

@@ -130,7 +130,7 @@ def test_jobs_that_no_longer_fit_are_named(tmp_path):
         ),
         ("A,60,,,\nB,60,,09:10,", "08:30", "must end by 09:10, but 'A' runs to 09:00"),
         ("A,90,08:00,,", "08:30", "now ends at 09:30, not at 09:00"),
-        ("B,60,09:15,,", "09:30", "starts at 09:00, before its release at 09:15"),
+        ("B,60,09:15,,", "09:30", "taken as started: 'B' at 09:15"),
         ("A,60,08:00,,", "9.35", "as 9.35 minutes from 00:00, which is 00:09:21"),
     ],
 )
@@ -145,3 +145,23 @@ def test_an_html_report_is_no_plan():
     run("solve", "mon.csv", *OPTIONS, "--report", "plan.html")
     for done in (replanned("plan.html"), run("check", "mon.csv", "plan.html")):
         assert done.exit_code == 2 and "an HTML report cannot be read back" in done.stderr
+
+
+def test_a_breakdown_loses_no_order(tmp_path):
+    (tmp_path / "jobs.csv").write_text("job,p\nA,4\nB,6\nC,2\n")
+    (tmp_path / "old.csv").write_text("job,start,end\nA,0,4\nB,4,10\nC,10,12\n")
+    (tmp_path / "down.csv").write_text("start,end\n1,19\n")
+    words = "--replan", "old.csv", "--now", 23, "--output", "new.csv"
+    done = run("solve", "jobs.csv", "--breaks", "down.csv", *words)
+    assert "2 started, 2 moved, 0 unmoved" in done.stdout and "planned again: 'C'" in done.stderr
+    assert run("check", "jobs.csv", "new.csv", "--breaks", "down.csv").exit_code == 0
+
+
+def test_serial_dates_hold_for_a_plan_that_a_spreadsheet_has_saved(tmp_path):
+    (tmp_path / "jobs.csv").write_text("job,p (h),release\nA,2,2027-06-14 08:00\n")
+    (tmp_path / "old.csv").write_text("job,start,end\nA,46552.3333333333,46552.4166666667\n")
+    words = "solve", "jobs.csv", "--replan", "old.csv", "--now"
+    done = run(*words, "46552.375", "--dates", "serial")
+    assert "replanned at 2027-06-14 09:00: 1 started, 0 moved" in done.stdout
+    assert "give --dates serial" in run(*words, "2027-06-14 09:00").stderr
+    assert run("check", "jobs.csv", "old.csv", "--dates", "serial").exit_code == 0

@@ -1,7 +1,9 @@
+import re
+import warnings
 from fractions import Fraction
 
 import pytest
-from replans import best_new_plan, two_days
+from replans import bad_morning, best_new_plan, started_slots, two_days
 from samples import SHOP_KINDS, shop_problem
 
 import bnc
@@ -10,17 +12,42 @@ from bnc.model.source import SavedSchedule
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 
 
-def compare_with_brute_force(seed, kind):
-    if (days := two_days(seed, kind)) is None:
+def assert_accounted_for(result, today, old, notes):
+    """No job is lost, the changes are true, and the check finds only what a note has said."""
+    starts, changes = {job: start for job, start, _ in result.schedule}, result.changes
+    planned = {job: start for job, start, _ in old.schedule}
+    assert sorted(slot.job for slot in result.schedule) == sorted(today.names)
+    assert changes.started == tuple(job for job in starts if starts[job] < changes.now)
+    assert changes.moved == {x: at for x, at in planned.items() if starts.get(x, at) != at}
+    assert set(changes.added) == starts.keys() - planned.keys()
+    assert all(repr(job) in notes for job, at in changes.moved.items() if at < changes.now)
+    try:
+        assert bnc.check(today, result.schedule) == result.objective
+    except bnc.ScheduleError as error:
+        for fault in error.violations:
+            if "needs a set-up" in fault:
+                assert planned.keys() - starts.keys() and "bnc check will miss" in notes
+            else:
+                missed = re.match("job '(.*?)' .*(its deadline|is fixed)", fault)
+                assert missed and missed[1] in changes.started and fault in notes
+
+
+def compare_with_brute_force(seed, kind, draw_days=two_days):
+    if (days := draw_days(seed, kind)) is None:
         return None
     every, old, today, now = days
     plan = SavedSchedule(old.schedule)
     plan.labels = {"family": dict(zip(every.names, every.family or (), strict=False))}
-    result = bnc.solve(today, replan=plan, now=now)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = bnc.solve(today, replan=plan, now=now)
     best = best_new_plan(every, old.schedule, today, now)
     assert (result.status, result.objective) == ("infeasible" if best is None else "optimal", best)
     if result.schedule:
-        past = [slot for slot in old.schedule if slot.start < now and slot.job in today.names]
+        past = [
+            x for x in started_slots(every, old.schedule, today, now)[0] if x.job in today.names
+        ]
+        assert_accounted_for(result, today, old, " ".join(str(each.message) for each in caught))
         assert {slot for slot in result.schedule if slot.start < now} == set(past)
         assert all(
             each.objective is None or each.objective >= best
@@ -32,6 +59,11 @@ def compare_with_brute_force(seed, kind):
 @pytest.mark.parametrize("kind", SHOP_KINDS)
 def test_replanning_against_brute_force(kind):
     assert "optimal" in [compare_with_brute_force(seed, kind) for seed in range(5)]
+
+
+@pytest.mark.parametrize("kind", SHOP_KINDS)
+def test_a_plan_that_cannot_have_run_against_brute_force(kind):
+    assert "optimal" in [compare_with_brute_force(seed, kind, bad_morning) for seed in range(8)]
 
 
 def moves_nothing(seed, kind):

@@ -7,6 +7,7 @@ from rules import Apart
 
 import bnc
 from bnc.model.source import SavedSchedule
+from bnc.planning.forecast import Forecast
 from bnc.planning.old_plan import exact_plan
 from bnc.planning.past import Past
 from bnc.planning.remainder import Remainder
@@ -24,7 +25,9 @@ def at(day, hour):
 
 
 def rest_of(problem, old, now):
-    return Remainder(Past(problem, exact_plan(problem, old, now)), keeps_past=False).problem
+    return Remainder(
+        Past(Forecast(problem, exact_plan(problem, old, now))), keeps_past=False
+    ).problem
 
 
 def starts(result):
@@ -34,15 +37,11 @@ def starts(result):
 @pytest.mark.parametrize(
     ("fields", "fault"),
     [
-        ({"p": [1, 3, 1]}, "'A' runs from 0 to 2, but takes 1"),
-        ({"r": [0, 4, 0]}, "'B' starts at 2, before its release at 4"),
         ({"deadline": [1, None, None]}, "'A' ends at 2, after its deadline of 1"),
-        ({"after": [["C"], [], []]}, "'A' starts before 'C' is complete"),
-        ({"breaks": [(0.5, 1.5)]}, "'A' runs from 0 to 2, which holds 1 of work"),
-        ({"setup": [0, 1, 0]}, "'B' needs a set-up of 1 after 'A'"),
+        ({"fixed_start": [None, 1, None]}, "'B' starts at 2, but its start is fixed at 1"),
     ],
 )
-def test_the_past_stays_whatever_the_file_now_says(fields, fault):
+def test_what_the_past_has_missed_is_noted(fields, fault):
     with pytest.warns(bnc.InputWarning, match=f"stays as it is, though job {fault}"):
         result = bnc.solve(jobs(**fields), replan=OLD, now=3)
     assert (result.status, list(result.schedule), result.objective) == ("optimal", OLD, 13)
@@ -81,7 +80,11 @@ def test_a_plan_that_has_all_started_is_only_costed():
 @pytest.mark.parametrize(
     ("fields", "now", "reason"),
     [
-        ({"fixed_start": [1, None, None]}, 3, "'A' is fixed at 1, but by the old plan it started"),
+        (
+            {"fixed_start": [None, 2, None], "p": [4, 3, 1]},
+            3,
+            "'B' is fixed at 2, but 'A' runs to 4",
+        ),
         ({"fixed_start": [None, None, 4]}, 3, "'C' is fixed at 4, but 'B' runs to 5"),
         ({"deadline": [None, 3, None]}, 2, "'B' must end by 3, but it has not started by now, 2"),
         ({"fixed_start": [None, 7, 8]}, 1, "'C' is fixed at 8, but 'B' is fixed from 7 to 10"),
@@ -196,13 +199,20 @@ def test_the_reason_for_no_plan_is_in_todays_times():
 
 def test_a_warning_points_at_the_callers_line():
     with pytest.warns(bnc.InputWarning) as caught:
-        bnc.solve(jobs(r=[1, 0, 0], due=[9] * 3), replan=OLD, now=5, heuristics="mean-start")
+        bnc.solve(jobs(deadline=[1, 9, 9], due=[9] * 3), replan=OLD, now=5, heuristics="mean-start")
     assert [each.filename for each in caught] == [__file__] * 3
 
 
 def test_a_constraint_class_sees_the_past():
     result = bnc.solve(jobs(), replan=OLD, now=1, constraints=[Apart((0, 2), 8)], horizon=20)
     assert (result.status, starts(result)) == ("optimal", {"A": 0, "B": 2, "C": 8})
+
+
+def test_a_constraint_class_sees_a_past_that_was_pushed_beyond_a_deadline():
+    problem = jobs(p=[4, 3, 1], deadline=[None, 5, None])
+    with pytest.warns(bnc.InputWarning):
+        result = bnc.solve(problem, replan=OLD, now=5, constraints=[Apart((0, 2), 8)], horizon=20)
+    assert (result.status, starts(result)) == ("optimal", {"A": 0, "B": 4, "C": 8})
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,107 @@
+"""Which of today's jobs each job of the old plan is.
+
+A wrong match makes an open order pass for one that has started, so a doubtful one is refused.
+"""
+
+from bnc.formats.cells.notes import some_of
+from bnc.model.constraints.time_off import time_off
+from bnc.model.names import alike, respelled
+from bnc.model.problem import Problem, as_given
+from bnc.model.units import Exact, shown
+from bnc.planning.old_plan import OldPlan
+from bnc.support.errors import InputError, warn
+
+
+def matched(problem: Problem, old: OldPlan) -> OldPlan:
+    """The old plan, with its jobs under today's names."""
+    names, unnamed = _respelled(problem, old), _unnamed_rows(problem)
+    is_over = max(old.spans.values())[0] < old.now
+    if not (names or is_over) and old.spans.keys().isdisjoint(problem.names):
+        if len(unnamed) == len(problem):
+            raise _refusal(problem, f"the old plan has names, such as {next(iter(old.spans))!r}")
+        names = _named_since(problem, old)
+    old = old._replace(
+        spans={names.get(name, name): span for name, span in old.spans.items()},
+        families={names.get(name, name): family for name, family in old.families.items()},
+    )
+    if rows := [j for j in unnamed if problem.names[j] in old.spans]:
+        _require_same_rows(problem, old, rows)
+    return old
+
+
+def _respelled(problem: Problem, old: OldPlan) -> dict[str, str]:
+    if names := respelled(old.spans, problem.names):
+        pairs = some_of([f"{was!r} as {now!r}" for was, now in names.items()])
+        warn(f"taking the old plan's {pairs}; if they are other jobs, rename them")
+    if unclear := [was[0] for was, _ in alike(old.spans, problem.names) if was[0] not in names]:
+        warn(
+            f"several jobs are spelled nearly like the old plan's {some_of([*map(repr, unclear)])}"
+            ", so only names that agree to the letter are taken as the same job"
+        )
+    return names
+
+
+def _named_since(problem: Problem, old: OldPlan) -> dict[str, str]:
+    """A plan of numbered rows serves a table that has gained names, if no length has changed."""
+    names = {str(j + 1): name for j, name in enumerate(problem.names[: len(old.spans)])}
+    if problem._source is not None and names.keys() == old.spans.keys():
+        slots, p = _Slots(problem, old), as_given(problem, "p")
+        if all(map(slots.holds, names, p)):
+            warn("the old plan has numbers for names, which are taken as the rows of this file")
+            return names
+    warn("no job has a name from the old plan, so all are taken as new")
+    return {}
+
+
+def _unnamed_rows(problem: Problem) -> list[int]:
+    """Those that are named by their number."""
+    if problem._source is None:
+        return [] if problem._has_names else list(range(len(problem)))
+    columns = (each.cells for each in problem._source.columns if each.field == "job")
+    return [j for j, cell in enumerate(next(columns, [None] * len(problem))) if cell is None]
+
+
+def _require_same_rows(problem: Problem, old: OldPlan, rows: list[int]) -> None:
+    """A few lengths may have changed, as long as nothing suggests that rows have moved."""
+    slots, names, p = _Slots(problem, old), problem.names, as_given(problem, "p")
+    changed = [j for j in rows if not slots.holds(names[j], p[j])]
+    numbers = {str(row + 1) for row in range(len(old.spans))}
+    gone = numbers.intersection(old.spans).difference(names)
+    if changed:
+        j, lengths = changed[0], {slots.work[names[k]] for k in changed}
+        is_most = len(changed) > max(1, len(rows) // 2)
+        if gone or is_most or any(p[k] in lengths for k in changed):
+            was = shown(slots.work[names[j]])
+            raise _refusal(problem, f"job {names[j]} takes {shown(p[j])}, and there it took {was}")
+    # Only the last rows can go without changing the number of another.
+    if any(slots.holds(name, p[rows[-1]]) for name in gone):
+        raise _refusal(problem, "rows have gone, and the lengths do not show which")
+    if changed or problem._source is not None:
+        warn(
+            "jobs without names are matched with the old plan by row, so name them before you "
+            "delete or sort rows"
+        )
+
+
+def _refusal(problem: Problem, reason: str) -> InputError:
+    remedy = "give each job the name that the old plan has for it"
+    if problem._source is not None:
+        remedy += ", in a column 'job' or one chosen with --column job=HEADING"
+    return InputError(
+        f"jobs without names are known by their rows, and these do not match the old plan: "
+        f"{reason}. Put the rows back as they were, with new jobs last; or {remedy}"
+    )
+
+
+class _Slots:
+    """What the old plan shows of each job's length."""
+
+    def __init__(self, problem: Problem, old: OldPlan) -> None:
+        self._spans = old.spans
+        worked = time_off(problem, max(old.end, 1), old.since).worked
+        self.work = {name: worked(end) - worked(start) for name, (start, end) in old.spans.items()}
+
+    def holds(self, name: str, length: Exact) -> bool:
+        """Time off within a slot may be newer than the plan."""
+        start, end = self._spans[name]
+        return self.work[name] <= length <= end - start
