@@ -56,7 +56,7 @@ def exact_spans(
         else:
             times[name] = start, end
     step, errors = finest_time(problem), [Fraction()]
-    date_error = problem.units.exact_time(DATE_ERROR) if problem.units.name else 0
+    date_error = Fraction(problem.units.exact_time(DATE_ERROR) if problem.units.name else 0)
     # On coarser steps, a date that lies on one is exact.
     is_coarse = step > 2 * date_error
 
@@ -65,9 +65,10 @@ def exact_spans(
             return time
         try:
             if isinstance(time := native(time), datetime | timedelta):
-                value, error = problem.units.exact_time(time), date_error
-                if is_coarse and step.denominator % value.denominator == 0:
-                    return value
+                given = problem.units.exact_time(time)
+                if is_coarse and step.denominator % given.denominator == 0:
+                    return given
+                value, error = Fraction(given), date_error
             elif isinstance(time, ClockTime):
                 hour = Fraction(clock_hour(problem))
                 value = hour * round(time * MICROSECONDS_AN_HOUR) / MICROSECONDS_AN_HOUR
@@ -78,7 +79,7 @@ def exact_spans(
             raise ScheduleError(f"job {name!r}: {time} is not a time of this problem") from None
         if step <= 2 * error and step < 1:
             errors.append(2 * error)
-        nearest = round(Fraction(value, step)) * step
+        nearest = round(value / step) * step
         return nearest if abs(nearest - value) <= error else value
 
     spans: list[Span | None] = [None] * len(problem)

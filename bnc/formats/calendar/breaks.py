@@ -139,7 +139,7 @@ def _dated_spans(
 ) -> list[tuple[Any, Any]]:
     bare = {field: set(bare_rows(table.columns[field], cells)) for field, cells in columns.items()}
     pairs, open_days, part_days = [], [], []
-    zone = clock.origin and clock.origin.tzinfo
+    zone = None if clock.origin is None else clock.origin.tzinfo
     for row in range(table.length):
         cell = {field: cells[row] for field, cells in columns.items()}
         start = _moment(table, row, "start", cell.get("first day"), cell.get("start"))
@@ -166,10 +166,11 @@ def _dated_spans(
     if part_days:
         place = table.place(part_days[0], _field(table, "start"))
         table.note(f"a start without a time, as at {place}, means 00:00; else write the time")
-    spans = _in_zone_of_jobs(table, _complete(table, pairs), clock.origin)
+    written = _complete(table, pairs)
+    spans = _in_zone_of_jobs(table, written, clock.origin)
     if open_days and _includes_last_day(table, spans, open_days):
         for row in open_days:
-            first, last = spans[row][0], in_zone(later_on_the_clock(pairs[row][1], DAY), zone)
+            first, last = spans[row][0], in_zone(later_on_the_clock(written[row][1], DAY), zone)
             # One that ends on an earlier day stays a fault.
             if instant(first) < instant(last):
                 spans[row] = first, last

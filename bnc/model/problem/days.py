@@ -36,7 +36,8 @@ def days_among(field: str, given: Any, values: list[Any], has_shifts: bool) -> d
     """`values` are those of `given`. A column of pandas can hold a day only as its midnight."""
     if set(map(type, values)) <= {int, float, datetime}:
         return {}
-    if not (hasattr(given, "hasnans") and given.dtype.kind == "M"):
+    is_of_pandas = hasattr(given, "hasnans")
+    if not (is_of_pandas and given.dtype.kind == "M"):
         return {j: native(value).date() for j, value in enumerate(values) if is_day(value)}
     moments = {j: moment for j, moment in enumerate(map(native, values)) if moment is not None}
     if any(each.time() != time() or (each.tzinfo and not has_shifts) for each in moments.values()):

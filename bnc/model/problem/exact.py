@@ -114,6 +114,7 @@ def _exact(
     if is_whole(values) and (field.is_signed or min(values, default=0) >= 0):
         return values
     numbers: list[Exact | None] = []
+    zone = None if units.start is None else units.start.tzinfo
     for index, value in enumerate(map(native, values)):
         is_missing = value is None or (isinstance(value, float | np.floating) and np.isnan(value))
         if is_missing and field.may_be_blank:
@@ -121,7 +122,7 @@ def _exact(
             continue
         is_date = isinstance(value, datetime) and field.kind == "time"
         if is_date and is_day(values[index]):
-            value = in_zone(at_time_of_day(value, time_of_day), units.start and units.start.tzinfo)
+            value = in_zone(at_time_of_day(value, time_of_day), zone)
         try:
             if is_date or (isinstance(value, timedelta) and field.is_in_time_units):
                 number = units.exact_time(value)

@@ -143,7 +143,8 @@ def outcomes(zone, change, seed, folder):
     }
     columns["r"][0], columns["p"][0] = at(-30, -5), 5
     shop = {"unit": "minutes", "objective": "tardiness", "breaks": [(at(-10, -5), at(0, 10))]}
-    problem, horizon, now = bnc.Problem(**columns, **shop), at(240, 300), at(-5, 20)
+    problem = bnc.Problem(**columns, **shop, names=list("abcde"))
+    horizon, now = at(240, 300), at(-5, 20)
     sources = [columns] + [pd.DataFrame(columns)] * (not isinstance(zone, OneOffset))
     for same in (bnc.read(source, **shop) for source in sources):
         assert same.units.start.timestamp() == problem.units.start.timestamp()

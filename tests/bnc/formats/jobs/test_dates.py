@@ -1,6 +1,8 @@
+import json
 from datetime import datetime, time
 
 import pytest
+from commands import run
 from tables import read_table, refusal, workbook
 
 import bnc
@@ -87,3 +89,14 @@ def test_each_workbook_has_its_own_system_of_dates(tmp_path, make, day):
 def test_the_last_serial_date_depends_on_the_system(tmp_path):
     jobs = from_1904([["Duration (h)", "Release"], [3, 2_958_000]])
     assert "is no serial date" in refusal(tmp_path, jobs, dates="serial")
+
+
+@pytest.mark.parametrize(("make", "day"), [(from_1904, 44985), (workbook, 46447)])
+def test_now_counts_as_the_jobs_do_and_an_old_plan_as_its_own_workbook(tmp_path, make, day):
+    jobs, plan = tmp_path / "jobs.xlsx", tmp_path / "plan.xlsx"
+    jobs.write_bytes(from_1904([["Job", "Duration (h)", "Release"], ["A", 6, 44985]]))
+    plan.write_bytes(make([["job", "start", "end"], ["A", day + 0.25, day + 0.5]]))
+    done = run("solve", jobs, "--dates", "serial", "--replan", plan, "--now", 44985.375, "--json")
+    record = json.loads(done.stdout)
+    assert record["changes"]["now"] == "2027-03-01T09:00:00"
+    assert record["schedule"][0]["start"] == "2027-03-01T06:00:00"
