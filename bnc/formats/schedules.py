@@ -12,7 +12,7 @@ from bnc.formats.cells.objects import is_frame
 from bnc.formats.cells.rows import as_name
 from bnc.formats.cells.sources import is_path
 from bnc.formats.cells.times import FIRST_SERIAL, from_serial
-from bnc.formats.escapes import decoded_controls, without_apostrophe
+from bnc.formats.escapes import from_csv
 from bnc.formats.jobs.dates import DATE_KINDS
 from bnc.formats.jobs.vocabulary import GUESSES
 from bnc.formats.tables.headings import Vocabulary
@@ -80,10 +80,8 @@ def read_schedule(
     for field, meaning in (("job", "name"), ("start", "start time"), ("end", "end time")):
         table.require(field, meaning)
     names = [table.text(row, "job", cell) for row, cell in enumerate(table.columns["job"])]
-    if table.separator is not None:
-        names = list(map(without_apostrophe, names))
-    if not str(file).lower().endswith(".json"):
-        names = list(map(decoded_controls, names))
+    if table.separator is not None or is_frame(file):
+        names = list(map(from_csv, names))
     has_comma = any("," in str(cell) for field in ("start", "end") for cell in table.columns[field])
     notation = Notation(decimal if has_comma or table.separator == ";" else None, date_order)
     values = Values(table, ("start", "end"), notation)
@@ -114,7 +112,7 @@ def _unless_utf8(file: Any, encoding: str) -> str | None:
 
 
 def _label(cell: Any) -> str | None:
-    return None if cell is None else decoded_controls(without_apostrophe(as_name(cell)))
+    return None if cell is None else from_csv(as_name(cell))
 
 
 def _without_own_columns(sheet: Sheet) -> Sheet:

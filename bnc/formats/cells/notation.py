@@ -23,6 +23,7 @@ _NO_DATE = "is not a valid date; write it like 2027-03-01 14:30"
 _NUMBER = regex(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,6})?")
 _EITHER_WAY = regex(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _CLOCK = regex(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_STOPWATCH = regex(r"(\d+):([0-5]\d[.,]\d+)")
 # Project planners mark an estimate with "?".
 _WITH_UNIT = regex(r"(\d[\d.,]*) ?([a-z]+)\?? ?")
 _END_OF_DAY = regex(r"(?<=[ t])24:00(?=(:00)?($|[ z+-]))")
@@ -40,10 +41,20 @@ class _AmbiguousError(Exception):
     pass
 
 
+class ShortClock(timedelta):
+    """A worksheet's cell that is shown like 45:30, without seconds."""
+
+
 class Duration(NamedTuple):
     seconds: Exact
     is_clock: bool = False
     """It is written like 09:30."""
+    is_short: bool = False
+    """It has only two parts, which could be minutes and seconds too."""
+
+    @classmethod
+    def of(cls, span: timedelta) -> "Duration":
+        return cls(Fraction(span // MICROSECOND, 10**6), True, type(span) is ShortClock)
 
     def as_timedelta(self) -> timedelta:
         return timedelta(seconds=float(self.seconds))
@@ -108,11 +119,14 @@ class Notation(NamedTuple):
         if isinstance(cell, date):
             return cell if isinstance(cell, datetime) else datetime.combine(cell, time())
         if isinstance(cell, timedelta):
-            return Duration(Fraction(cell // MICROSECOND, 10**6), is_clock=True)
+            return Duration.of(cell)
         text = _tidy(cell) if isinstance(cell, str) else ""
         if clock := _CLOCK.fullmatch(text):
             parts = zip(clock.groups("0"), (86400, 3600, 60, 1), strict=True)
-            return Duration(sum(Fraction(part) * size for part, size in parts), is_clock=True)
+            seconds = sum(Fraction(part) * size for part, size in parts)
+            return Duration(seconds, is_clock=True, is_short=clock[1] is None and clock[4] is None)
+        if lap := _STOPWATCH.fullmatch(text):
+            return Duration(60 * int(lap[1]) + Fraction(lap[2].replace(",", ".")), is_clock=True)
         amounts = _WITH_UNIT.findall(text) if ":" not in text else []
         if amounts and not _WITH_UNIT.sub("", text) and all(w in UNIT_WORDS for _, w in amounts):
             return Duration(sum(self.number(x) * SECONDS_IN[UNIT_WORDS[w]] for x, w in amounts))

@@ -60,4 +60,8 @@ def read_content(
         from bnc.formats.cells.json_text import read_json
 
         return read_json(name, text)
+    if "|" in text:
+        from bnc.formats.cells.markdown import markdown_table
+
+        return markdown_table(name, text) or Text(name, text)
     return Text(name, text)

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import islice
 
 from bnc.formats.cells.notes import note
 from bnc.formats.cells.rows import MOST_TITLE_LINES, Cells, NumberedRow
@@ -14,9 +15,16 @@ from bnc.support.errors import InputError
 SEPARATORS = ";\t|, "
 COMMENTS = ("#", "//", "```")
 LONGEST_HEADER, MOST_CELLS = 20_000, 20_000_000
+MOST_LINES_JOINED = 50
 _WORD = regex(r'"((?:[^"]|"")*)"|(\d[\d./-]{7,} \d+:\S+(?: [AaPp][Mm]\b)?|\S+)')
+_QUOTED = regex(r'(?<![^;\t|, ])"(?:[^"]|"")*+"(?![^;\t|, ])')
+# Up to the first line break that no quoted cell holds. Between spaces, " alone is a ditto mark.
+_RECORD = regex(r'(?:(?<![^;\t|, ])"(?:[^"]|"")*+"(?![^\n;\t|, ])|.)*+')
+_RECORD_OF_WORDS = regex(r'(?:(?<!\S)"(?!\s)(?:[^"]|"")*+"(?!\S)|.)*+')
 _RULE = regex(r"[\s|:+=-]*-{3}[\s|:+=-]*")
 
+# The index of its first line, and its text.
+Record = tuple[int, str]
 # A line's number from 1, and its pieces as they stand.
 SplitLines = Iterator[tuple[int, list[str]]]
 
@@ -24,19 +32,32 @@ SplitLines = Iterator[tuple[int, list[str]]]
 class Text:
     """Which separator it has depends on what it is to hold, so it is split only on demand."""
 
-    def __init__(self, source: str, content: str) -> None:
-        self.source, self.content = source, content
+    def __init__(self, source: str, content: str, separator: str | None = None) -> None:
+        self.source, self.content, self.separator = source, content, separator
 
     @cached_property
     def lines(self) -> list[str]:
         return self.content.split("\n")
 
+    def records(self, first: int = 0, pattern: re.Pattern[str] = _RECORD) -> Iterator[Record]:
+        """The lines from this index, whatever the separator. A quoted cell may join several."""
+        while first < len(self.lines):
+            record = self.lines[first]
+            if record.count('"') % 2 and not _is_skipped(record, ("# ", "//")):
+                found = pattern.match("\n".join(self.lines[first : first + MOST_LINES_JOINED]))
+                record = found[0] if found else record
+            if record.strip():
+                yield first, record
+            first += record.count("\n") + 1
+
     def cells(self) -> Cells:
         """With no header to go by, the separator is the first that many lines have."""
-        top = self.lines[:MOST_TITLE_LINES]
+        top = [record for _, record in islice(self.records(), MOST_TITLE_LINES)]
         sample = list(filter(holds_cells, top))
-        counts = ((mark, sum(mark in line for line in sample)) for mark in SEPARATORS)
-        separator = next((mark for mark, count in counts if count >= max(len(sample) / 3, 2)), ",")
+        marks = [separators_in(line[:LONGEST_HEADER]) for line in sample]
+        least = max(len(sample) / 3, 2)
+        usual = (mark for mark in SEPARATORS if sum(mark in each for each in marks) >= least)
+        separator = self.separator or next(usual, ",")
         if self.content.count(separator) > MOST_CELLS * (4 if separator == " " else 1):
             limit = f"the limit is {MOST_CELLS:,} cells"
             raise InputError(f"{self.source}: the table is too large; {limit}")
@@ -99,20 +120,29 @@ class Text:
     ) -> SplitLines:
         lines_of_row, doubtful_comments = list[int](), []
 
+        def is_skipped(number: int, line: str) -> bool:
+            if not _is_skipped(line, comments):
+                return False
+            if re.match(r"#\w", line) and line.count(separator) == width - 1 > 0:
+                doubtful_comments.append(number)
+            return True
+
         def kept_lines() -> Iterator[str]:
             for number, line in enumerate(self.lines[first:], first + 1):
                 # Within a row, this line goes on with a quoted cell.
-                if not lines_of_row and _is_skipped(line, comments):
-                    if re.match(r"#\w", line) and line.count(separator) == width - 1 > 0:
-                        doubtful_comments.append(number)
-                    continue
-                lines_of_row.append(number)
-                if '" ' in line and separator != " ":
-                    line = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', line)
-                yield line + "\n"
+                if lines_of_row or not is_skipped(number, line):
+                    line = _unpadded(line, separator, is_in_quotes=bool(lines_of_row))
+                    lines_of_row.append(number)
+                    yield line + "\n"
 
-        rows: Iterator[list[str]] = (
-            (_between_spaces(line, width) for line in kept_lines())
+        def rows_of_words() -> Iterator[list[str]]:
+            for index, record in self.records(first, _RECORD_OF_WORDS):
+                if not is_skipped(index + 1, record):
+                    lines_of_row.append(index + 1)
+                    yield _between_spaces(record, width)
+
+        rows = (
+            rows_of_words()
             if separator == " "
             else csv.reader(kept_lines(), delimiter=separator, skipinitialspace=True, strict=True)
         )
@@ -133,11 +163,25 @@ def holds_cells(line: str) -> bool:
     return bool(line.strip()) and not _is_skipped(line, COMMENTS)
 
 
+def separators_in(line: str) -> list[str]:
+    """Outside quotes. Tabs that all stand beside another separator only line the cells up."""
+    line = _QUOTED.sub("x", line)
+    marks = [mark for mark in SEPARATORS if mark in line]
+    if "\t" in marks and any(
+        "\t" not in re.sub(rf"(?<!\s)\s*+[{mark}]\s*", mark, line).strip()
+        for mark in ";|,"
+        if mark in marks
+    ):
+        marks.remove("\t")
+    return marks
+
+
 def split_line(line: str, separator: str) -> list[str]:
-    """One line by itself, whatever its quotes, for the search of a header."""
+    """One record by itself, whatever its quotes, for the search of a header."""
     if separator == " ":
         return words_of(line[:LONGEST_HEADER])
-    return next(csv.reader([line[:LONGEST_HEADER]], delimiter=separator, skipinitialspace=True), [])
+    lines = re.split("(?<=\n)", _unpadded(line[:LONGEST_HEADER], separator))
+    return next(csv.reader(lines, delimiter=separator, skipinitialspace=True), [])
 
 
 def words_of(line: str) -> list[str]:
@@ -147,6 +191,15 @@ def words_of(line: str) -> list[str]:
 
 def aligned_cells(line: str) -> list[str]:
     return [cell.strip('"') for cell in re.split(r"\s{2,}|\t", line.strip())]
+
+
+def _unpadded(line: str, separator: str, is_in_quotes: bool = False) -> str:
+    """Without the blanks around its quoted cells, which `csv` does not allow."""
+    if '"' not in line or not ('" ' in line or (separator != "\t" and "\t" in line)):
+        return line
+    blank, edge = "[ ]" if separator == "\t" else r"[ \t]", f"(?![^{separator}])"
+    cell = rf'(?<![^{separator}]){blank}*+("(?:[^"]|"")*+"?)(?:{blank}++{edge})?'
+    return re.sub(cell, r"\1", '"' * is_in_quotes + line)[is_in_quotes:]
 
 
 def _between_spaces(line: str, width: int) -> list[str]:

@@ -47,8 +47,8 @@ def bare_rows(cells: list[Any], column: list[Any]) -> list[int]:
 
 def in_unit(column: list[Any], name: str | None, unit: str) -> list[Any]:
     """`name` is the unit of the plain numbers, if they have one of their own."""
-    factor = Fraction(SECONDS_IN.get(name or unit, SECONDS_IN[unit]), SECONDS_IN[unit])
-    seconds = SECONDS_IN[unit] * (60 if name in MINUTES_AND_SECONDS else 1)
+    name, seconds = "minutes" if name == MINUTES_AND_SECONDS else name, SECONDS_IN[unit]
+    factor = Fraction(SECONDS_IN.get(name or unit, seconds), seconds)
 
     def converted(value: Any) -> Any:
         if isinstance(value, Duration):

@@ -16,7 +16,12 @@ UNIT_WORDS = {
     }.items()
     for word in words.split()
 }
-MINUTES_AND_SECONDS = ("mm:ss", "m:ss", "min:sec")
+MINUTES_AND_SECONDS = "mm:ss"
+# How a heading or a title says that.
+SAYS_MINUTES_AND_SECONDS = regex(
+    r"(?<![^\W_])(?<!:)(?:(?:m+|mins?|minutes?):(?:s+|secs?|seconds?)(?:\.[0fs]+)?|mmss)(?![^\W_])",
+    re.IGNORECASE,
+)
 # These have no fixed length, or are finer than any that `--unit` knows.
 OTHER_UNIT = regex(r"[mnuμ]s|(milli|micro|nano|month|year|shift|cycle|tick).*|half|quarter")
 # Cells such as "2 days" and "4 hrs".
@@ -46,5 +51,5 @@ def units_in_prose(text: str) -> set[str]:
     plurals = re.findall(
         r"(?<!\d )\b(?:seconds|secs|minutes|minuten|mins|hours|hrs|stunden)\b", text
     )
-    clocks = {"mm:ss"} if re.search(r"(?<!:)\b(mm?:ss|min:sec)", text) else set()
+    clocks = {MINUTES_AND_SECONDS} if SAYS_MINUTES_AND_SECONDS.search(text) else set()
     return clocks or {UNIT_WORDS[word] for word in marked + plurals if word in UNIT_WORDS}

@@ -5,9 +5,10 @@ from typing import IO, NamedTuple
 from xml.etree.ElementTree import iterparse
 
 from bnc.formats.cells.rows import MOST_COLUMNS
+from bnc.formats.excel.package import MAIN
 from bnc.formats.patterns import regex
 
-_MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
+_MAIN = f"{{{MAIN}}}"
 _TRUE = ("1", "true")
 # Not AVERAGE or MAX, by which a new job's time may be estimated.
 _OVER_A_COLUMN = regex(

@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from bnc.formats.cells.files import MOST_BYTES
-from bnc.formats.cells.notation import is_value
+from bnc.formats.cells.notation import ShortClock, is_value
 from bnc.formats.cells.notes import note, some_of
 from bnc.formats.cells.rows import (
     MOST_COLUMNS,
@@ -23,7 +23,9 @@ from bnc.formats.cells.rows import (
     width_of,
 )
 from bnc.formats.cells.sources import Workbook
+from bnc.formats.escapes import from_workbook
 from bnc.formats.excel.marks import WorksheetMarks, read_marks
+from bnc.formats.excel.package import open_workbook
 from bnc.formats.patterns import regex
 from bnc.support.errors import InputError, without_notes
 from bnc.support.extras import library_warnings, require_package
@@ -88,15 +90,15 @@ def read_worksheet(workbook: Workbook, merit: Merit, way_to_choose: str) -> Work
     """The sheet that the user has asked for, or else the one of most merit."""
     source, data, title = workbook
     require_package("openpyxl", f"{source}: an xlsx file")
-    import openpyxl
-
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > 4 * MOST_BYTES:
                 raise InputError(f"{source}: it unpacks to over {4 * MOST_BYTES >> 20} MB; use CSV")
             is_stale = _asks_to_be_recalculated(archive)
         with library_warnings("openpyxl"), without_notes():
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            book = open_workbook(data)
+            for each in book.worksheets:
+                each.title = from_workbook(each.title)
             page, others = _choose_page(source, book.worksheets, merit, title)
             styles = Styles({}, set())
             rows = list(_rows(source, page, styles))
@@ -177,13 +179,19 @@ def _value(cell: Any) -> Any:
     if isinstance(value, datetime) and (zone := _ZONE.search(cell.number_format or "")):
         return datetime.fromisoformat(value.isoformat() + zone[1])
     if isinstance(value, datetime) and value.time() == time():
-        shows_time = "h" in re.sub(r'"[^"]*"|\[[^]]*\]', "", cell.number_format or "").lower()
-        return value if shows_time else value.date()
+        return value if "h" in _codes_in(cell.number_format) else value.date()
     if isinstance(value, time):
-        return datetime.combine(datetime.min, value) - datetime.min
+        value = datetime.combine(datetime.min, value) - datetime.min
     if isinstance(value, timedelta):
-        return timedelta(milliseconds=round(value.total_seconds() * 1000))
-    return stripped(value)
+        seconds, codes = round(value.total_seconds(), 3), _codes_in(cell.number_format)
+        is_short = {"h", "m"} <= set(codes) and set(codes).isdisjoint("dsa") and not seconds % 60
+        return (ShortClock if is_short else timedelta)(seconds=seconds)
+    return stripped(from_workbook(value) if isinstance(value, str) else value)
+
+
+def _codes_in(number_format: str | None) -> str:
+    """Without its literal text, colour and language."""
+    return re.sub(r'"[^"]*"|\[(?![hms]+\])[^]]*\]', "", (number_format or "").lower())
 
 
 def put(cells: list[Any], column: int, value: Any) -> None:

@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import Any
 
 from bnc.formats.escapes import for_workbook
+from bnc.formats.excel.package import with_shared_escapes
 
 # A cell holds a float, so that larger whole numbers go in as text.
 LARGEST_NUMBER = 10**15
@@ -40,7 +41,8 @@ def new_workbook(data: io.BytesIO) -> Iterator[Any]:
             with suppress(Exception):
                 page._writer.close()
         raise
-    book.save(data)
+    book.save(plain := io.BytesIO())
+    data.write(with_shared_escapes(plain.getvalue()))
 
 
 def cell_of(page: Any, value: Any) -> Any:

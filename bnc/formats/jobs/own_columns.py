@@ -1,6 +1,7 @@
 """The user's own columns, kept so that a report can carry them through."""
 
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -10,12 +11,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from bnc.formats.cells.notation import Duration, Notation, is_bare_day
+from bnc.formats.cells.durations import SMALL_UNITS, as_written
+from bnc.formats.cells.notation import Duration, Notation, ShortClock, is_bare_day
 from bnc.formats.cells.times import from_serial
 from bnc.formats.cells.unit_words import MINUTES_AND_SECONDS
 from bnc.formats.jobs.dates import DATE_FIELDS, may_be_serial
 from bnc.formats.jobs.report_sheets import added_columns
 from bnc.formats.jobs.vocabulary import JOBS
+from bnc.formats.tables.headings import Heading
 from bnc.formats.tables.table import Table
 from bnc.model.fields import NUMBER_FIELDS
 from bnc.model.problem import Problem, with_source
@@ -39,7 +42,11 @@ def with_own_columns(
     # Yesterday's report may be today's list of jobs, and its times are out of date.
     stale = added_columns([heading.text for heading in table.headings])
     columns = [
-        OwnColumn(heading.text or f"column {k + 1}", cells, field_of.get(id(cells)))
+        OwnColumn(
+            heading.text or f"column {k + 1}",
+            _unmistakable(heading, cells),
+            field_of.get(id(cells)),
+        )
         for k, (heading, cells) in enumerate(zip(table.headings, table.all_columns, strict=True))
         if (heading.text or any(cell is not None for cell in cells))
         and (k not in stale or id(cells) in field_of)
@@ -62,12 +69,20 @@ def _clock_hour(table: Table, problem: Problem, start: Any) -> Exact | None:
     for field in (*DATE_FIELDS, "p"):
         cells = table.columns.get(field, ())
         if any(isinstance(x, timedelta) or (type(x) is str and ":" in x) for x in cells):
-            return whole(Fraction(hour, 60)) if _has_no_hours(table.heading(field).text) else hour
+            return whole(Fraction(hour, 60)) if _has_no_hours(table.heading(field), cells) else hour
     return None
 
 
-def _has_no_hours(heading: str) -> bool:
-    return JOBS.heading(heading).unit in MINUTES_AND_SECONDS
+def _has_no_hours(heading: Heading, cells: Iterable[Any]) -> bool:
+    is_short = any(type(x) is ShortClock or (type(x) is str and x.count(":") == 1) for x in cells)
+    return heading.unit == MINUTES_AND_SECONDS or (heading.unit in SMALL_UNITS and is_short)
+
+
+def _unmistakable(heading: Heading, cells: list[Any]) -> list[Any]:
+    """A report writes 45 minutes as 00:45, which under "(min)" would come back as seconds."""
+    if heading.unit not in SMALL_UNITS or not any(isinstance(x, timedelta) for x in cells):
+        return cells
+    return [as_written(Duration.of(x)) if isinstance(x, timedelta) else x for x in cells]
 
 
 def _values_of(
@@ -109,7 +124,7 @@ def _field_value(text: str, notation: Notation, heading: str) -> Any:
         return shown(notation.amount(text))
     value = notation.time(text)
     if isinstance(value, Duration):
-        is_clock = value.is_clock and not _has_no_hours(heading)
+        is_clock = value.is_clock and JOBS.heading(heading).unit not in SMALL_UNITS
         return ClockTime(value.seconds / SECONDS_IN["hours"]) if is_clock else text
     return value.date() if isinstance(value, datetime) and is_bare_day(text) else value
 

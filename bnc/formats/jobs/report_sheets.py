@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from bnc.formats.escapes import decoded_controls, without_apostrophe
+from bnc.formats.escapes import from_csv
 from bnc.formats.tables.sheet import Sheet
 
 
@@ -21,11 +21,7 @@ def added_columns(headings: Sequence[str]) -> list[int]:
 
 def unescaped(sheet: Sheet) -> Sheet:
     """A report's text as the user wrote it, so that the jobs keep their names."""
-    if not added_columns(sheet.headings):
+    if sheet.separator is None or not added_columns(sheet.headings):
         return sheet
-
-    def plain(text: str) -> str:
-        return decoded_controls(text if sheet.separator is None else without_apostrophe(text))
-
-    columns = [[plain(x) if isinstance(x, str) else x for x in cells] for cells in sheet.columns]
-    return sheet._replace(headings=list(map(plain, sheet.headings)), columns=columns)
+    columns = [[from_csv(x) if isinstance(x, str) else x for x in cells] for cells in sheet.columns]
+    return sheet._replace(headings=list(map(from_csv, sheet.headings)), columns=columns)

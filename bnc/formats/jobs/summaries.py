@@ -8,6 +8,7 @@ from functools import partial
 from itertools import accumulate
 from typing import Any, NamedTuple
 
+from bnc.formats.cells.durations import under_unit
 from bnc.formats.cells.notation import Duration, Notation, is_value
 from bnc.formats.cells.notes import some_of
 from bnc.formats.cells.rows import UNCOMPUTED, as_name
@@ -97,15 +98,18 @@ def _drop(table: Table, labels: dict[int, str], reason: str) -> None:
 
 
 def _amounts(table: Table, field: str, notation: Notation, seconds: int) -> list[Exact | None]:
-    def amount(cell: Any) -> Exact | None:
+    def read(cell: Any) -> Any:
         try:
-            value = None if cell is None else notation.time(cell)
+            return None if cell is None else notation.time(cell)
         except ValueError:
             return None
+
+    def amount(value: Any) -> Exact | None:
         value = Fraction(value.seconds, seconds) if isinstance(value, Duration) else value
         return value if isinstance(value, int | Fraction) else None
 
-    return list(map(amount, table.columns[field]))
+    values, _ = under_unit(list(map(read, table.columns[field])), table.heading(field).unit)
+    return list(map(amount, values))
 
 
 def _is_near(amount: Exact | None, total: Exact) -> bool:

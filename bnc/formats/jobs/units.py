@@ -4,6 +4,7 @@ from datetime import datetime
 from fractions import Fraction
 from typing import Any
 
+from bnc.formats.cells.durations import doubt_without_unit
 from bnc.formats.cells.notation import Duration
 from bnc.formats.cells.times import in_unit
 from bnc.formats.cells.unit_words import (
@@ -38,7 +39,7 @@ def in_one_unit(table: Table, times: dict[str, list[Any]], unit: str | None) -> 
     if unit is None and stated:
         unit = stated[0]
     elif unit is None and spans and (all(span.is_clock for span in spans) or not plain):
-        unit = "minutes" if written["p"] in MINUTES_AND_SECONDS else "hours"
+        unit = "minutes" if written["p"] == MINUTES_AND_SECONDS else "hours"
     elif unit is None and spans:
         way_out = f", or {choice('setup', '')}" * (Duration in kinds.get("setup", ()))
         raise table.error(
@@ -49,6 +50,13 @@ def in_one_unit(table: Table, times: dict[str, list[Any]], unit: str | None) -> 
         if OTHER_UNIT.fullmatch(name or "") and {*written.values(), unit} - {None, name}:
             heading = table.heading(field).text
             raise table.error(f"cannot convert {name!r} in {heading!r}; give all times in one unit")
+        is_bare_length = name is None and JOB_FIELDS[field].kind == "duration"
+        if (
+            is_bare_length
+            and Duration in kinds[field]
+            and (doubt := doubt_without_unit(column, unit))
+        ):
+            table.note(f"in {table.heading(field).text!r}, taking {doubt}")
         if unit is not None and (Duration in kinds[field] or (name in SECONDS_IN and name != unit)):
             times[field] = in_unit(column, name, unit)
     has_dates = any(datetime in each for each in kinds.values())

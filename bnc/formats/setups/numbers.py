@@ -5,11 +5,12 @@ from contextlib import suppress
 from datetime import datetime
 from typing import Any, NamedTuple
 
+from bnc.formats.cells.durations import doubt_without_unit, under_unit
 from bnc.formats.cells.notation import NOTHING, Duration, Notation
 from bnc.formats.cells.notes import note
 from bnc.formats.cells.rows import UNCOMPUTED
 from bnc.formats.cells.times import in_unit
-from bnc.formats.cells.unit_words import units_in_prose
+from bnc.formats.cells.unit_words import MINUTES_AND_SECONDS, units_in_prose
 from bnc.formats.setups.times import SetupTimes
 from bnc.model.units import Exact
 from bnc.support.errors import InputError, without_notes
@@ -109,7 +110,10 @@ def _numbers(
     name = _stated_unit(times, unit, has_plain, is_unit_known)
     if unit is None:
         return values
-    return dict(zip(values, in_unit(list(values.values()), name, unit), strict=True))
+    meant, doubt = under_unit(list(values.values()), name)
+    if doubt := doubt if name else doubt_without_unit(meant, unit):
+        note(times.source, f"taking {doubt}")
+    return dict(zip(values, in_unit(meant, name, unit), strict=True))
 
 
 def _is_blank(cell: Any) -> bool:
@@ -144,7 +148,7 @@ def _stated_unit(
             f"{times.source}: it speaks of {' and '.join(sorted(stated))}; leave only the unit of "
             "the set-up times, or write it in each cell"
         )
-    name = "mm:ss" if "mm:ss" in stated else next(iter(stated), None)
+    name = MINUTES_AND_SECONDS if MINUTES_AND_SECONDS in stated else next(iter(stated), None)
     if has_plain and name is None and unit is not None and not is_unit_known:
         note(
             times.source,

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 from bnc.formats.cells.rows import (
@@ -19,6 +19,7 @@ from bnc.formats.cells.text import (
     Text,
     aligned_cells,
     holds_cells,
+    separators_in,
     split_line,
     words_of,
 )
@@ -36,27 +37,30 @@ class Header(NamedTuple):
     """From 0."""
     separator: str
     headings: list[str]
+    height: int = 1
+    """In lines."""
 
 
 def sheet_in_text(text: Text, vocabulary: Vocabulary) -> Sheet:
     require_size(text.source, text.content.count("\n") - MOST_TITLE_LINES, 1)
     header, lines = _find_header(text, vocabulary), text.lines
-    top, separator, headings = header
+    top, separator, headings, height = header
     if may_label_a_row(headings, vocabulary) and (sheet := _turned(text, header, vocabulary)):
         return sheet
     require_size(text.source, len(lines) - MOST_TITLE_LINES, len(headings))
-    first, place = top + 1, f"{text.source}, line {top + 1}, column 1"
+    first, place = top + height, f"{text.source}, line {top + 1}, column 1"
     if is_headless(headings, vocabulary, place, lines[top].strip()):
-        widths = (len(split_line(line, separator)) for line in lines[top : top + MOST_TITLE_LINES])
+        records = islice(text.records(top), MOST_TITLE_LINES)
+        widths = (len(split_line(record, separator)) for _, record in records)
         first, header = top, header._replace(headings=[""] * max(widths))
     _mention_titles(text, header)
     return _sheet_from(first, text, header, vocabulary)
 
 
 def _mention_titles(text: Text, header: Header) -> None:
-    top, separator, headings = header
-    lines = enumerate(text.lines[:top], 1)
-    rows = [(number, split_line(line, separator)) for number, line in lines if holds_cells(line)]
+    top, separator, headings, _ = header
+    titles = takewhile(lambda record: record[0] < top, text.records())
+    rows = [(k + 1, split_line(line, separator)) for k, line in titles if holds_cells(line)]
     # Between spaces, any number in a title would be a cell.
     rows = [row for row in rows if separator != " " or len(row[1]) == len(headings)]
     Cells(text.source, rows, separator).mention_titles(len(rows))
@@ -64,7 +68,7 @@ def _mention_titles(text: Text, header: Header) -> None:
 
 def _sheet_from(first: int, text: Text, header: Header, vocabulary: Vocabulary) -> Sheet:
     """The table whose rows begin in the line of this index."""
-    top, separator, headings = header
+    top, separator, headings, _ = header
     width, fields = len(headings), [vocabulary.heading(each).field for each in headings]
     least = _least_cells(fields, vocabulary)
     repeated_header, faults = list(map(stripped, headings)), list[tuple[int, int, str]]()
@@ -132,8 +136,7 @@ def _turned(text: Text, header: Header, vocabulary: Vocabulary) -> Sheet | None:
 
 
 def _find_header(text: Text, vocabulary: Vocabulary) -> Header:
-    lines = text.lines
-    own = lines[0].split(",")
+    own = text.lines[0].split(",")
     if (
         vocabulary.required in own[1:]
         and set(own) <= set(vocabulary.names)
@@ -142,8 +145,7 @@ def _find_header(text: Text, vocabulary: Vocabulary) -> Header:
         # The fields' own names need no search, which would slow every start.
         return Header(0, ",", own)
     candidates = []
-    filled = ((number, line) for number, line in enumerate(lines) if line.strip())
-    top_lines = list(islice(filled, MOST_TITLE_LINES + LINES_UNDER_HEADER))
+    top_lines = list(islice(text.records(), MOST_TITLE_LINES + LINES_UNDER_HEADER))
     for k, (number, line) in enumerate(top_lines[:MOST_TITLE_LINES]):
         is_comment = re.match(r"\s*(#+|//)\s*(?=\w)", line)
         bare = line[is_comment.end() if is_comment else 0 : LONGEST_HEADER]
@@ -152,7 +154,11 @@ def _find_header(text: Text, vocabulary: Vocabulary) -> Header:
         ]
         # The last line has only the one above it to show its separator.
         around = below or [x for _, x in top_lines[k - 1 : k] if holds_cells(x)]
-        for separator, cells in _header_readings(bare, below, around, vocabulary):
+        if text.separator is None:
+            readings = _header_readings(bare, below, around, vocabulary)
+        else:
+            readings = [(text.separator, split_line(bare, text.separator))]
+        for separator, cells in readings:
             has_required, known, *rest = header_score(cells, vocabulary)
             is_aligned = separator == "\t" and "\t\t" in bare.strip() and cells[0].strip()
             # With no name to go by, the table begins where lines begin to have one shape.
@@ -170,7 +176,7 @@ def _find_header(text: Text, vocabulary: Vocabulary) -> Header:
     _, number, separator, cells = max(candidates, key=lambda candidate: candidate[0])
     while len(cells) > 1 and not cells[-1].strip():
         cells.pop()
-    return Header(number, separator, cells)
+    return Header(number, separator, cells, dict(top_lines)[number].count("\n") + 1)
 
 
 def _header_readings(
@@ -178,7 +184,7 @@ def _header_readings(
 ) -> list[tuple[str, list[str]]]:
     """Each way to split the line, with its separator."""
     # Under a header of one column they all tie, and with the first a comma is a decimal mark.
-    marks = [mark for mark in SEPARATORS[:-1] if mark in line or mark == SEPARATORS[0]]
+    marks = [mark for mark in SEPARATORS[:-1] if mark in (SEPARATORS[0], *separators_in(line))]
     readings = [(mark, split_line(line, mark)) for mark in marks]
     if " " not in line and "\t" not in line:
         return readings

@@ -5,7 +5,12 @@ import unicodedata
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from bnc.formats.cells.unit_words import UNIT_WORDS, unit_among
+from bnc.formats.cells.unit_words import (
+    MINUTES_AND_SECONDS,
+    SAYS_MINUTES_AND_SECONDS,
+    UNIT_WORDS,
+    unit_among,
+)
 from bnc.formats.patterns import regex
 
 LONGEST_HEADING = 200
@@ -70,7 +75,10 @@ class Vocabulary(NamedTuple):
         return {field: int(text) for field, text in chosen if re.fullmatch(r"[0-9]{1,4}", text)}
 
     def heading(self, text: str) -> Heading:
-        heading = self._named(text) or self._guessed(text)
+        rest, has_clock = SAYS_MINUTES_AND_SECONDS.subn("", text[:LONGEST_HEADING])
+        heading = (self._named(rest) or self._guessed(rest))._replace(text=text.strip())
+        if has_clock:
+            heading = heading._replace(unit=MINUTES_AND_SECONDS, is_unit_inferred=False)
         for field, wanted in (self.chosen or {}).items():
             if wanted and field not in self.positions and heading.answers_to(wanted):
                 return heading._replace(field=field, rank=0)

@@ -6,6 +6,7 @@ from functools import lru_cache
 from itertools import chain
 from typing import Any
 
+from bnc.formats.cells.durations import under_unit
 from bnc.formats.cells.notation import NOTHING, Duration, Notation
 from bnc.formats.cells.rows import UNCOMPUTED
 from bnc.formats.tables.sheet import MOST_FAULTS
@@ -70,6 +71,10 @@ class Values:
                     break
         self._report(field, rejected, len(values))
         self._require_one_kind(name, values)
+        if field.is_in_time_units:
+            values, remark = under_unit(values, table.heading(name).unit)
+            if remark:
+                table.note(f"in {table.heading(name).text!r}, taking {remark}")
         return values
 
     def _report(self, field: Field, rejected: list[tuple[int, str]], rows_read: int) -> None:
