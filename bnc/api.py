@@ -11,9 +11,10 @@ from bnc.model.objective import StatedObjective
 from bnc.model.problem import Moment, Problem
 from bnc.model.result import Progress, Result
 from bnc.model.schedule import Slot, listed_slots
+from bnc.model.source import notes_on
 from bnc.plugins.discovery import CONSTRAINT, load_all
 from bnc.plugins.protocols import BranchingRule, Heuristic, Separator
-from bnc.support.errors import InputError, WriteError, warn
+from bnc.support.errors import InputError, WriteError, collected_notes, warn
 from bnc.support.memory import DEFAULT_LIMIT
 
 GivenPlan = Iterable[Slot] | Result | str | PathLike[str]
@@ -95,10 +96,12 @@ def solve(
         debug_solution=_slots(debug_solution, "the debug solution"),
         on_progress=on_progress,
     )
-    if replan is None and now is None:
-        result = solver.solve(problem, options)
-    else:
-        result = _replanned(problem, replan, now, options)
+    with collected_notes() as notes:
+        if replan is None and now is None:
+            result = solver.solve(problem, options)
+        else:
+            result = _replanned(problem, replan, now, options)
+    result = result._with_notes([*notes_on(replan), *notes])
     if report_paths and result.schedule:
         _save_reports(result, report_paths)
     return result
@@ -138,7 +141,7 @@ def _report_paths(files: Any, problem: Problem, old_plan: Any) -> list[Path]:
         raise InputError(f"report needs a file's name, or a list of them, not {files!r}")
     for path in (paths := list(map(Path, names))):
         require_report(path, old_plan if is_path(old_plan) else None)
-        require_room(path, problem)
+        require_room(path, len(problem))
         spare_input(path, problem)
     return paths
 

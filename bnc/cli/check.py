@@ -41,7 +41,7 @@ def check(
     """
     check_targets([file], None, plot, reports=reports)
     try:
-        report = bnc.Report(read(file), read_plan(schedule), **rules)
+        report = bnc.Report(read(file, reports=reports), read_plan(schedule), **rules)
     except bnc.ScheduleError as error:
         count = len(error.violations)
         if as_json:

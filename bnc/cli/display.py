@@ -18,6 +18,7 @@ from bnc.model.units import Number
 from bnc.openshop.check import Operation
 from bnc.openshop.shop import OpenShopResult
 from bnc.report.change_lines import change_lines
+from bnc.report.overview import STOP_REASONS
 from bnc.report.report import Report
 
 if TYPE_CHECKING:
@@ -26,14 +27,6 @@ if TYPE_CHECKING:
 MOST_NAMES = 20
 # Piped lines are never folded, but a plan is laid out as for a small terminal.
 PIPE_WIDTH, PIPED_TABLE_WIDTH, PIPED_CHART_WIDTH, CHART_WIDTH = 10_000, 80, 72, 100
-STOP_REASONS = {
-    "time-limit": "the time limit was reached",
-    "gap-limit": "the gap is within the limit",
-    "memory-limit": "a proof would not fit in memory",
-    "precision-limit": "the costs are too large for SCIP to compare exactly",
-    "resolution": "the search saw rounded times",
-    "interrupt": "interrupted",
-}
 
 
 def plain_console(stderr: bool = False) -> Console:

@@ -2,7 +2,7 @@
 
 import functools
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from bnc.formats.jobs.dates import DATE_KINDS
 from bnc.model.objective import TERMS
 from bnc.model.source import USUAL_DAY_ZERO
 from bnc.model.units import SECONDS_IN
+from bnc.report.targets import require_room
 from bnc.support.memory import DEFAULT_LIMIT
 
 Reader = Callable[..., bnc.Problem]
@@ -119,8 +120,14 @@ def read_time(text: str, problem: bnc.Problem | None = None) -> Any:
     return read_now(text, given["decimal"], given["date_order"], day_zero)
 
 
-def _read(options: ReadingOptions, file: str, replan: Any = None) -> bnc.Problem:
-    problem, legend = options.read(file, replan)
+def _read(
+    options: ReadingOptions, file: str, replan: Any = None, reports: Sequence[Path] = ()
+) -> bnc.Problem:
+    def admit(jobs: int) -> None:
+        for path in reports:
+            require_room(path, jobs)
+
+    problem, legend = options.read(file, replan, admit)
     if legend is not None and sys.stderr.isatty():
         tell(f"Read {legend}")
     return problem

@@ -36,7 +36,6 @@ from bnc.model.result import Progress, Result, Standing
 from bnc.plugins.discovery import CONSTRAINT, load_all
 from bnc.report.records import as_json_line, result_record, write_record
 from bnc.report.report import Report
-from bnc.report.targets import require_room
 
 COUNT = click.IntRange(min=1)
 
@@ -128,9 +127,7 @@ def solve(
     failed_writes = FailedWrites()
     for file in files:
         try:
-            problem = read(file, replan=options["replan"])
-            for path in reports:
-                require_room(path, problem)
+            problem = read(file, replan=options["replan"], reports=reports)
             if model is not None:
                 with failed_writes.noted():
                     _write_model(

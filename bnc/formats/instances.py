@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from bnc.formats.cells.notation import DATE_ORDERS, DECIMAL_MARKS, Notation
 from bnc.formats.jobs.dates import DATE_KINDS, read_day_end, read_start
-from bnc.formats.jobs.fields import problem_arguments, weights_and_dues
+from bnc.formats.jobs.fields import Admission, problem_arguments, weights_and_dues
 from bnc.formats.jobs.own_columns import with_own_columns
 from bnc.formats.jobs.report_sheets import added_columns, unescaped
 from bnc.formats.jobs.vocabulary import JOBS
@@ -15,10 +15,10 @@ from bnc.formats.machine import Machine, SideFiles
 from bnc.formats.tables.columns import Choices, read_choices
 from bnc.formats.tables.sources import read_sheet
 from bnc.formats.tables.table import Table
-from bnc.model.problem import Amount, Problem
+from bnc.model.problem import Amount, Problem, with_notes
 from bnc.model.schedule import listed_slots
 from bnc.model.units import SECONDS_IN, Number
-from bnc.support.errors import InputError, require_choice
+from bnc.support.errors import InputError, collected_notes, require_choice
 
 FORMATS = ("table", "orlib-wt", "orlib-sch")
 
@@ -84,6 +84,10 @@ def _names_in(old_plan: Any) -> list[str]:
     return [str(name) for name, _, _ in listed_slots(slots, "the old plan")]
 
 
+def _admit_all(jobs: int) -> None:
+    pass
+
+
 class ReadingOptions(NamedTuple):
     """The keywords of `read`."""
 
@@ -105,18 +109,27 @@ class ReadingOptions(NamedTuple):
     breaks: Any
     setups: Any
 
-    def read(self, source: Any, replan: Any = None) -> tuple[Problem, str | None]:
+    def read(
+        self, source: Any, replan: Any = None, admit: Admission = _admit_all
+    ) -> tuple[Problem, str | None]:
         """The problem, and which column became which field if their headings do not say."""
         self._check()
+        with collected_notes() as notes:
+            problem, legend = self._read(source, replan, admit)
+        return with_notes(problem, notes), legend
+
+    def _read(self, source: Any, replan: Any, admit: Admission) -> tuple[Problem, str | None]:
         if self.instance is not None:
-            return self._problem(source, self._orlib_arguments(Path(source), self.instance)), None
+            problem = self._problem(source, self._orlib_arguments(Path(source), self.instance))
+            admit(len(problem))
+            return problem, None
         vocabulary = JOBS._replace(chosen=read_choices(self.column, JOBS), has_machine=True)
         sheet = read_sheet(source, vocabulary, self.encoding, self.sheet)
         table = Table(unescaped(sheet), vocabulary)
         # Of a report's plan, only the start and the end could be expected to count.
         for column in set(added_columns(sheet.headings)) - {2, 3}:
             table.consult(column)
-        arguments = self._arguments(table, _names_in(replan))
+        arguments = self._arguments(table, _names_in(replan), admit)
         problem = self._problem(table.source, arguments)
         start, spare_setups = arguments["start"], arguments.get("spare_setups", {})
         problem = with_own_columns(
@@ -151,7 +164,9 @@ class ReadingOptions(NamedTuple):
         start = read_start(self.start, self._notation, day_zero=None)
         return fields | {"unit": self.unit, "start": start}
 
-    def _arguments(self, table: Table, planned: Collection[str] = ()) -> dict[str, Any]:
+    def _arguments(
+        self, table: Table, planned: Collection[str] = (), admit: Admission = _admit_all
+    ) -> dict[str, Any]:
         is_serial = self.dates == "serial"
         given = SideFiles(self.breaks, self.setups, self.encoding, self._notation, is_serial)
         machine = Machine(table, self.shifts, given)
@@ -164,6 +179,7 @@ class ReadingOptions(NamedTuple):
             day_end=read_day_end(self.day_end),
             machine=machine,
             planned=planned,
+            admit=admit,
         )
 
     def _check(self) -> None:

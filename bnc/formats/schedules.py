@@ -24,7 +24,7 @@ from bnc.model.fields import FIELDS, Field
 from bnc.model.schedule import Slot
 from bnc.model.source import SavedSchedule
 from bnc.model.units import Exact, Time, shown
-from bnc.support.errors import InputError, require_choice, without_notes
+from bnc.support.errors import InputError, collected_notes, require_choice, without_notes
 
 SCHEDULE = Vocabulary(
     {
@@ -70,6 +70,15 @@ def read_schedule(
         raise InputError(
             f"{file}: an HTML report cannot be read back; use --report plan.xlsx or .csv"
         )
+    with collected_notes() as notes:
+        schedule = _schedule_in(file, date_order, decimal, encoding, dates)
+    schedule.notes = tuple(notes)
+    return schedule
+
+
+def _schedule_in(
+    file: Any, date_order: str | None, decimal: str | None, encoding: str | None, dates: str | None
+) -> SavedSchedule:
     with without_notes("reading 'Plan', not 'Summary'$"):
         sheet = read_sheet(file, WITH_POSITION, encoding and _unless_utf8(file, encoding))
     table = Table(_without_own_columns(sheet), SCHEDULE)

@@ -44,6 +44,8 @@ class PlanColumn(NamedTuple):
     """The same, but the user's cells are as they came."""
     is_length: bool = False
     """The values are amounts of time, in the problem's unit."""
+    number_formats: list[str | None] | None = None
+    """How the user's workbook shows each number."""
 
 
 def plan_columns(timeline: Timeline, changes: Mapping[str, Change]) -> list[PlanColumn]:
@@ -109,21 +111,26 @@ def _own_columns(problem: Problem, order: list[int]) -> list[PlanColumn]:
     """The names come first. Every heading is one line, and no two are the same."""
     source, names = problem._source, [problem.names[j] for j in order]
     by_field = {column.field: column for column in source.columns} if source else {}
-    found = [(by_field["job"].heading if "job" in by_field else "job", names, names)]
+    found = [PlanColumn(by_field["job"].heading if "job" in by_field else "job", names, names)]
+
+    def ordered(cells: list[Any]) -> list[Any]:
+        return [cells[j] for j in order]
+
     if source is not None:
         for column in (column for column in source.columns if column.field != "job"):
-            values, written = source.values_of(column), column.cells
-            found.append((column.heading, [values[j] for j in order], [written[j] for j in order]))
+            values, written = ordered(source.values_of(column)), ordered(column.cells)
+            formats = column.number_formats and ordered(column.number_formats)
+            found.append(PlanColumn(column.heading, values, written, number_formats=formats))
     for field in map(JOB_FIELDS.__getitem__, dict.fromkeys((*FIELD_ORDER, *JOB_FIELDS))):
         if field.title and field.name not in by_field and (cells := _stated(problem, field)):
-            found.append((field.title, in_order := [cells[j] for j in order], in_order))
+            found.append(PlanColumn(field.title, ordered(cells), ordered(cells)))
     columns: dict[str, PlanColumn] = {}
-    for text, values, written in found:
-        heading = first = " ".join(text.split())
+    for each in found:
+        heading = first = " ".join(each.heading.split())
         count = 1
         while heading.casefold() in columns:
             heading = f"{first} {(count := count + 1)}"
-        columns[heading.casefold()] = PlanColumn(heading, values, written)
+        columns[heading.casefold()] = each._replace(heading=heading)
     return list(columns.values())
 
 

@@ -1,7 +1,7 @@
 """What a solve reports, while it runs and when it ends."""
 
-from collections.abc import Callable
-from dataclasses import InitVar, dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import InitVar, dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -85,6 +85,8 @@ class Solved(NamedTuple):
     replanned: Timeline | None = None
     """A new plan also rests on a past that the problem does not hold."""
     unstarted: Unstarted | None = None
+    notes: tuple[str, ...] = ()
+    """Those on a given plan and on the solve. The problem has its own."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -146,6 +148,11 @@ class Result(Standing):
         found: dict[str, tuple[str, Any]] = dict.fromkeys(changes.added, ("added", None))
         found |= {job: ("moved", old) for job, old in changes.moved.items()}
         return found | {job: ("started", changes.moved.get(job)) for job in changes.started}
+
+    def _with_notes(self, notes: Sequence[str]) -> "Result":
+        if not notes or (solved := vars(self).get("_solved")) is None:
+            return self
+        return replace(self, _solved=solved._replace(notes=tuple(notes)))
 
     def _planned(self) -> tuple[Solved, Timeline]:
         if not self.schedule:

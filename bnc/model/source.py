@@ -27,6 +27,8 @@ class OwnColumn(NamedTuple):
     cells: list[Any]
     """As they were written, one for each job."""
     field: str | None = None
+    number_formats: list[str | None] | None = None
+    """How a workbook shows each number, such as 0.0%."""
 
 
 class Source(NamedTuple):
@@ -40,6 +42,8 @@ class Source(NamedTuple):
     """Rows of set-ups that only a job from an old plan can need, by family or name."""
     day_zero: datetime = USUAL_DAY_ZERO
     """Of its serial dates, and of those in the options."""
+    notation: Callable[[], Any] | None = None
+    """How the file writes numbers and dates, as far as the options and the fields show it."""
 
     def without(self, fields: Collection[str]) -> "Source":
         """The columns of fields that have changed are out of date."""
@@ -55,6 +59,12 @@ class SavedSchedule(list[Any]):
 
     Attributes:
         labels: By the heading in lower case, and then by the name of the job.
+        notes: Those that reading it gave.
     """
 
     labels: dict[str, dict[str, str | None]]
+    notes: tuple[str, ...] = ()
+
+
+def notes_on(plan: object) -> tuple[str, ...]:
+    return plan.notes if isinstance(plan, SavedSchedule) else ()

@@ -18,14 +18,14 @@ def change_lines(changes: Changes, timeline: Timeline) -> list[tuple[str, str]]:
     problem = timeline.problem
     starts = {problem.names[j]: start for j, (start, _) in timeline.spans.items()}
     moved = [
-        f"{name} ({lateness_text(problem, starts[name] - _exact(problem, old))})"
+        f"{name} ({lateness_text(problem, starts[name] - exact_moment(problem, old))})"
         for name, old in list(changes.moved.items())[:MOST_NAMES]
     ]
     unchanged = len(problem) - len({*changes.started, *changes.moved, *changes.added})
     counts = (
         f"{len(changes.started):,} started, {len(changes.moved):,} moved, {unchanged:,} unmoved"
     )
-    lines = [(f"replanned at {time_text(problem, _exact(problem, changes.now))}", counts)]
+    lines = [(f"replanned at {time_text(problem, exact_moment(problem, changes.now))}", counts)]
     unit = f", by {problem.units.name}" if problem.units.name and not has_clock(problem) else ""
     for label, names, count in (
         (f"moved{unit}", moved, len(changes.moved)),
@@ -37,6 +37,6 @@ def change_lines(changes: Changes, timeline: Timeline) -> list[tuple[str, str]]:
     return lines
 
 
-def _exact(problem: Problem, time: Any) -> Exact:
+def exact_moment(problem: Problem, time: Any) -> Exact:
     is_dated = problem.units.start is not None
     return problem.units.exact_time(time) if is_dated else simplified(exact_number(time))

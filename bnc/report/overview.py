@@ -1,19 +1,31 @@
 """What is said of a plan as a whole. The terminal, the page and the workbook only lay it out."""
 
+import math
+from collections.abc import Sequence
 from itertools import islice
 from typing import NamedTuple
 
 from bnc.formats.escapes import printable
 from bnc.model.objective import objective_of
 from bnc.model.problem.clock import has_clock
-from bnc.model.result import Result
+from bnc.model.result import Changes, Result
 from bnc.model.units import Exact
 from bnc.report.change_lines import change_lines
 from bnc.report.scorecard import Baseline, Scorecard, time_unit
-from bnc.report.wording import number_text, time_text
+from bnc.report.wording import long_length_text, number_text, time_text
 
 ORDERS = {"file_order": "the file's order", "due_date_order": "due-date order"}
-MOST_NAMED, LONGEST_NAME = 3, 14
+STOP_REASONS = {
+    "time-limit": "the time limit was reached",
+    "gap-limit": "the gap is within the limit",
+    "memory-limit": "a proof would not fit in memory",
+    "precision-limit": "the costs are too large for SCIP to compare exactly",
+    "resolution": "the search saw rounded times",
+    "interrupt": "interrupted",
+}
+MOST_NAMED, LONGEST_NAME = 3, 19
+# That no plan is over 90% better says nothing to a planner.
+LARGEST_TELLING_GAP = 0.5
 
 
 class Figure(NamedTuple):
@@ -23,16 +35,16 @@ class Figure(NamedTuple):
     value: Exact | None
     unit: str = ""
     remark: str = ""
-    on_the_clock: str | None = None
-    """A length as 01:30, if the user writes times so."""
+    in_words: str | None = None
+    """A long length as 17 days 8 h, or any as 01:30 if the user writes times so."""
 
     @property
     def amount(self) -> tuple[str, str]:
-        """The value and its unit. A clock's form needs none."""
+        """The value and its unit. Words and a clock's form need none."""
         if self.value is None:
             return "", ""
-        if self.on_the_clock is not None:
-            return self.on_the_clock, ""
+        if self.in_words is not None:
+            return self.in_words, ""
         is_one = abs(self.value) == 1 and "·" not in self.unit
         return number_text(self.value), self.unit.removesuffix("s") if is_one else self.unit
 
@@ -44,8 +56,8 @@ class Figure(NamedTuple):
 class Overview:
     """`result` is None for a schedule that the user has brought."""
 
-    def __init__(self, card: Scorecard, result: Result | None) -> None:
-        self._card, self._result = card, result
+    def __init__(self, card: Scorecard, result: Result | None, notes: Sequence[str]) -> None:
+        self._card, self._result, self._notes = card, result, notes
         self.timeline, self._problem = card.timeline, card.timeline.problem
 
     @property
@@ -65,15 +77,32 @@ class Overview:
             return "Feasible: it keeps every rule"
         if result.status == "optimal":
             return "Optimal: no plan is better"
-        return f"Feasible: no plan is better by more than {100 * (result.gap or 0):.3g}%"
+        if result.gap is None or not result.objective or result.gap > LARGEST_TELLING_GAP:
+            return "Feasible, but there is no proof that it is the best, or close to it"
+        # Rounded down, it would claim too much.
+        percent = math.ceil(round(1000 * result.gap, 6)) / 10 or 0.1
+        return f"Feasible, with no proof that it is the best: none is over {percent:g}% better"
+
+    @property
+    def changes(self) -> Changes | None:
+        return None if self._result is None else self._result.changes
 
     @property
     def remarks(self) -> list[tuple[str, str]]:
         """What the table cannot show of a replanning, each with a label."""
-        if self._result is None or self._result.changes is None:
-            return []
-        lines = change_lines(self._result.changes, self.timeline)
+        lines = [] if self.changes is None else change_lines(self.changes, self.timeline)
         return [line for line in lines if not line[0].startswith(("moved", "added"))]
+
+    @property
+    def notes(self) -> list[str]:
+        """What was guessed or left out on the way to the plan, and why it has no proof."""
+        notes, result = list(self._notes), self._result
+        # A solve says so itself, but a check does not.
+        if self.ignores_due_dates and not any("ignores the due dates" in x for x in notes):
+            notes.append("this objective ignores the due dates")
+        if result is not None and result.stats.stopped_by and result.status != "optimal":
+            notes.append(f"no proof: {result.note or STOP_REASONS[result.stats.stopped_by]}")
+        return list(dict.fromkeys(notes))
 
     @property
     def ignores_due_dates(self) -> bool:
@@ -92,7 +121,7 @@ class Overview:
         card, timeline, problem = self._card, self.timeline, self._problem
         ends = f"ends {time_text(problem, timeline.end)}" * (problem.units.start is not None)
         makespan = self._length("makespan", timeline.end, ends)
-        objective = Figure(card.objective_name, card.objective, card.objective_unit or "")
+        objective = _cost(card, card.objective_name, card.objective)
         is_makespan = objective_of(problem).is_makespan
         return [
             makespan if is_makespan else objective,
@@ -120,7 +149,15 @@ class Overview:
     def _length(self, label: str, value: Exact | None, remark: str = "") -> Figure:
         problem = self._problem
         on_the_clock = time_text(problem, value) if has_clock(problem) else None
-        return Figure(label, value, time_unit(problem), remark, on_the_clock)
+        in_words = long_length_text(problem, value or 0) or on_the_clock
+        return Figure(label, value, time_unit(problem), remark, in_words)
+
+
+def _cost(card: Scorecard, label: str, value: Exact, remark: str = "") -> Figure:
+    """Without weights, it may be a length."""
+    problem, unit = card.timeline.problem, card.objective_unit or ""
+    in_words = long_length_text(problem, value) if unit == problem.units.name else None
+    return Figure(label, value, unit, remark, in_words)
 
 
 def _gain(card: Scorecard, order: str, other: Baseline) -> Figure:
@@ -129,7 +166,8 @@ def _gain(card: Scorecard, order: str, other: Baseline) -> Figure:
         rule = "misses a deadline" if problem.deadline and not problem.start_costs else ""
         is_clear = rule and not problem.fixed_start
         return Figure(label, None, remark=f"that order {rule if is_clear else 'breaks a rule'}")
-    gain, remark = other.objective - card.objective, f"from {number_text(other.objective)}"
+    before = _cost(card, label, other.objective).amount[0]
+    gain, remark = other.objective - card.objective, f"from {before}"
     if gain < 0:
         remark = "that order is better"
     elif gain == 0:
@@ -138,9 +176,11 @@ def _gain(card: Scorecard, order: str, other: Baseline) -> Figure:
         share = 100 * gain / other.objective
         # 100% would say that nothing is left, and 0% that nothing is gained.
         percent = f"{float(share):.1g}" if share < 1 else min(round(share), 99 + (share == 100))
-        remark = f"{percent}% of {number_text(other.objective)}"
-    return Figure(label, gain, card.objective_unit or "", remark)
+        remark = f"{percent}% of {before}"
+    return _cost(card, label, gain, remark)
 
 
 def _short(name: str) -> str:
-    return printable(name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 3]}...")
+    """Long names often differ only in their ends."""
+    kept = (LONGEST_NAME - 3) // 2
+    return printable(name if len(name) <= LONGEST_NAME else f"{name[:kept]}...{name[-kept:]}")

@@ -1,51 +1,49 @@
-"""The report as one HTML file. Its summary and its table need no script."""
+"""The report as one HTML file. Its summary, its notes and its table need no script."""
 
 import base64
 import hashlib
 import html
 import json
-from collections.abc import Callable
-from datetime import date, datetime, timedelta
-from decimal import Decimal
-from fractions import Fraction
 from importlib.resources import files
+from itertools import repeat
 from string import Template
-from typing import Any
 
 from bnc.formats.escapes import printable
-from bnc.model.breaks import Span
 from bnc.model.plan_table import PlanColumn
-from bnc.model.problem import Problem, as_given
+from bnc.model.problem import Problem
 from bnc.model.problem.clock import clock_hour, has_clock
 from bnc.model.source import ClockTime
 from bnc.model.timeline import Timeline
-from bnc.model.units import Exact
+from bnc.model.units import SECONDS_IN
+from bnc.report.chart_data import chart_data
 from bnc.report.overview import Figure, Overview
-from bnc.report.scorecard import time_unit
-from bnc.report.wording import brief_text, length_text, time_text
+from bnc.report.sort_keys import SortKeys, sort_keys
+from bnc.report.wording import brief_text, duration_text, long_length_text, time_text
 
-EPOCH, MILLISECOND, HOUR = datetime(1970, 1, 1), timedelta(milliseconds=1), 3_600_000
+# In this order they make one script, whose last part starts it.
+SCRIPTS = "plan axis names chart view details table filter print start"
 # A column with a longer text may wrap.
 LONGEST_UNWRAPPED = 26
 
 
 def page_of(overview: Overview, columns: list[PlanColumn]) -> str:
     timeline, problem = overview.timeline, overview.timeline.problem
-    script = "\n".join(['"use strict";', *map(_part, ("axis.js", "chart.js", "controls.js"))])
+    script = "\n".join(['"use strict";', *(_part(f"{name}.js") for name in SCRIPTS.split())])
     span = " to ".join(time_text(problem, time) for time in (timeline.start, timeline.end))
-    notes = [f"{label.capitalize()}: {text}" for label, text in overview.remarks]
-    notes += ["This objective ignores the due dates."] * overview.ignores_due_dates
+    remarks = [f"{label.capitalize()}: {text}" for label, text in overview.remarks]
+    header, rows = _table(timeline, columns)
     return Template(_part("page.html")).substitute(
         name=_escaped(overview.name),
         verdict=_escaped(overview.verdict),
         scope=f"{len(problem):,} job{'s' * (len(problem) > 1)}, from {span}",
-        remark="".join(f'<p class="remark">{_escaped(note)}</p>' for note in notes),
+        remark="".join(f'<p class="remark">{_escaped(remark)}</p>' for remark in remarks),
+        notes=_notes(overview.notes),
         figures="\n".join(map(_figure, overview.scores)),
         gains="\n".join(map(_figure, overview.gains)),
-        header="".join(_heading(problem, column) for column in columns),
-        rows="\n".join(_rows(timeline, columns)),
-        # Nothing that the user wrote is in it: the chart takes its words from the table.
-        chart=json.dumps(_chart(timeline), separators=(",", ":")),
+        header=header,
+        rows=rows,
+        # Nothing that the user wrote is in it, so it needs no escapes.
+        chart=json.dumps(chart_data(timeline, overview.changes), separators=(",", ":")),
         style=_part("page.css"),
         script=script,
         digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -62,91 +60,53 @@ def _escaped(text: str) -> str:
 
 def _figure(figure: Figure) -> str:
     value, unit = figure.amount
+    kind = ' class="words"' * (" " in value)
     return (
-        f"<div><dt>{figure.label}</dt><dd><b>{value or '–'}</b> {unit}"
+        f"<div><dt>{figure.label}</dt><dd><b{kind}>{value or '–'}</b> {unit}"
         f"<small>{_escaped(figure.remark)}</small></dd></div>"
     )
 
 
-def _heading(problem: Problem, column: PlanColumn) -> str:
-    has_unit = column.is_length and problem.units.name and not has_clock(problem)
-    unit = f" <small>({time_unit(problem)})</small>" if has_unit else ""
-    # Chromium would leave a true button out of the header that it repeats on each printed page.
-    button = f'<span role="button" tabindex="0">{_escaped(column.heading)}{unit}</span>'
-    return f'<th scope="col"{_kind(column)}>{button}</th>'
+def _notes(notes: list[str]) -> str:
+    items = "".join(f"<li>{_escaped(note)}</li>" for note in notes)
+    summary = "<summary>Notes on this plan</summary>"
+    return items and f'<details class="remark notes" open>{summary}<ul>{items}</ul></details>'
 
 
-def _kind(column: PlanColumn) -> str:
-    filled = [value for value in column.values if value is not None]
-    if all(isinstance(x, int | float | Decimal) and not isinstance(x, bool) for x in filled):
-        return ' class="number"'
-    is_long = any(len(brief_text(cell)) > LONGEST_UNWRAPPED for cell in column.written)
-    return ' class="long"' * is_long
-
-
-def _rows(timeline: Timeline, columns: list[PlanColumn]) -> list[str]:
-    problem, cells = timeline.problem, []
-    for column in columns:
-        kind, tags = _kind(column), []
-        for value, written in zip(column.values, column.written, strict=True):
-            key = _sort_key(value)
-            text = _escaped(brief_text(written))
-            if column.is_length and value is not None and has_clock(problem):
-                text = brief_text(ClockTime(value / clock_hour(problem)))
-            tags.append(f"<td{kind}{'' if key is None else f' data-key={key}'}>{text}</td>")
-        cells.append(tags)
+def _table(timeline: Timeline, columns: list[PlanColumn]) -> tuple[str, str]:
+    """Its headings, and its rows."""
+    orders = sort_keys(timeline.problem, columns)
+    # Names sort as text, even those that look like numbers or dates.
+    orders[1] = SortKeys([None] * len(timeline.order), are_numbers=False)
+    tags = (_column(timeline.problem, *each) for each in zip(columns, orders, strict=True))
+    header, *rows = map("".join, zip(*tags, strict=True))
     marks = (' class="late"' * (j in timeline.late) for j in timeline.order)
-    return [f"<tr{mark}>{''.join(row)}</tr>" for mark, *row in zip(marks, *cells, strict=True)]
+    return header, "\n".join(f"<tr{mark}>{row}</tr>" for mark, row in zip(marks, rows, strict=True))
 
 
-def _sort_key(value: Any) -> float | None:
-    """None for text."""
-    if isinstance(value, date):
-        return _milliseconds(value)
-    if isinstance(value, timedelta):
-        return value / timedelta(hours=1)
-    return float(value) if isinstance(value, int | float | Decimal) else None
+def _column(problem: Problem, column: PlanColumn, order: SortKeys) -> list[str]:
+    """The tag of its heading, and that of each cell."""
+    texts, unit = _texts(problem, column)
+    is_long = max(map(len, texts)) > LONGEST_UNWRAPPED
+    kind = ' class="number"' if order.are_numbers else ' class="long"' * is_long
+    heading = _escaped(column.heading) + f" <small>({unit})</small>" * (unit is not None)
+    # Chromium would leave a true button out of the header that it repeats on each printed page.
+    tags = [f'<th scope="col"{kind}><span role="button" tabindex="0">{heading}</span></th>']
+    for text, key in zip(texts, order.keys, strict=True):
+        tags.append(f"<td{kind}{'' if key is None else f' data-key={key}'}>{_escaped(text)}</td>")
+    return tags
 
 
-def _milliseconds(moment: date) -> float:
-    """By the planner's wall clock, whatever the time zone of the reader's browser."""
-    if not isinstance(moment, datetime):
-        moment = datetime(moment.year, moment.month, moment.day)
-    return round((moment.replace(tzinfo=None) - EPOCH) / MILLISECOND, 3)
-
-
-def _axis(problem: Problem) -> tuple[str, Callable[[Exact], float]]:
-    """Its kind, and the place of a time on it."""
-    if problem.units.start is not None:
-        return "dates", lambda time: _sort_key(problem.units.shown_time(time)) or 0
+def _texts(problem: Problem, column: PlanColumn) -> tuple[list[str], str | None]:
+    """The cells, and a unit for the heading. Lengths take the form that the longest needs."""
+    if not column.is_length:
+        return list(map(brief_text, column.written, column.number_formats or repeat(None))), None
+    unit, lengths = problem.units.name, column.values
+    longest = max(map(abs, filter(None, lengths)), default=0)
+    in_seconds = SECONDS_IN[unit] if unit else 0
+    if long_length_text(problem, longest) and longest * in_seconds >= SECONDS_IN["days"]:
+        return ["" if x is None else duration_text(x * in_seconds) for x in lengths], None
     if has_clock(problem):
-        return "clock", lambda time: float(time * HOUR / clock_hour(problem))
-    return "numbers", float
-
-
-def _chart(timeline: Timeline) -> dict[str, Any]:
-    problem, jobs = timeline.problem, []
-    kind, x = _axis(problem)
-    marks = {"release": "r", "due": "due", "deadline": "deadline"}
-    dates = {key: as_given(problem, field) for key, field in marks.items()}
-    if not any(dates["release"]):
-        del dates["release"]
-
-    def pieces(span: Span) -> list[list[float]]:
-        return [list(map(x, piece)) for piece in timeline.pieces(span)]
-
-    for j in timeline.order:
-        job: dict[str, Any] = {"runs": pieces(timeline.spans[j])}
-        job |= {key: x(times[j]) for key, times in dates.items() if times and times[j] is not None}
-        if j in timeline.setups:
-            job["setup"] = pieces(timeline.setup_span(j))
-        if j in timeline.late:
-            unit = "" if has_clock(problem) or not problem.units.name else problem.units.name
-            by = length_text(problem, timeline.late[j])
-            job["late"] = " ".join([by, unit.removesuffix("s") if by == "1" else unit, "late"])
-        jobs.append(job)
-    # The chart shows dates that lie up to a quarter of its length outside it.
-    off = [
-        list(map(x, span)) for span in timeline.time_off(Fraction(timeline.end - timeline.start, 3))
-    ]
-    return {"axis": kind, "unit": problem.units.name, "off": off, "jobs": jobs}
+        hour = clock_hour(problem)
+        return ["" if x is None else brief_text(ClockTime(x / hour)) for x in lengths], None
+    return list(map(brief_text, lengths)), unit

@@ -14,12 +14,13 @@ from bnc.formats.writing import csv_text, write_bytes, write_text, writing
 from bnc.model.problem import Moment, Problem
 from bnc.model.result import Result, Solved, Standing
 from bnc.model.schedule import Slot
+from bnc.model.source import notes_on
 from bnc.model.timeline import Timeline
 from bnc.report.overview import Overview
 from bnc.report.scorecard import Scorecard
 from bnc.report.targets import require_plot, require_report, require_room, spare_input
 from bnc.report.wording import as_text
-from bnc.support.errors import InputError
+from bnc.support.errors import InputError, collected_notes
 
 if TYPE_CHECKING:
     from bnc.plugins.protocols import Separator
@@ -45,14 +46,18 @@ class Report:
         if isinstance(subject, Result) and all(x is None for x in (schedule, constraints, horizon)):
             result, (solved, timeline) = subject, subject._planned()
         elif isinstance(subject, Problem) and schedule is not None:
-            result, solved = None, Solved(subject, horizon, constraints is not None)
-            timeline = Timeline(subject, checked_solution(subject, schedule, constraints, horizon))
+            with collected_notes() as notes:
+                solution = checked_solution(subject, schedule, constraints, horizon)
+            result, timeline = None, Timeline(subject, solution)
+            solved = Solved(
+                subject, horizon, constraints is not None, notes=(*notes_on(schedule), *notes)
+            )
         else:
             raise InputError("a Report needs a result alone, or a problem and a schedule")
         self._problem, self._timeline = solved.problem, timeline
         self._changes = {} if result is None else result._changes_by_job()
         self._card = Scorecard(timeline, solved)
-        self._overview = Overview(self._card, result)
+        self._overview = Overview(self._card, result, (*solved.problem._notes, *solved.notes))
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -71,7 +76,7 @@ class Report:
         from bnc.model.plan_table import plan_columns
 
         require_report(path := Path(file))
-        require_room(path, self._problem)
+        require_room(path, len(self._problem))
         spare_input(path, self._problem)
         columns = plan_columns(self._timeline, self._changes)
         if path.suffix.lower() == ".html":

@@ -41,8 +41,8 @@ def require_report(path: Path, old_plan: str | PathLike[str] | None = None) -> N
     require_target(path, "report", tuple(MOST_ROWS_IN))
 
 
-def require_room(path: Path, problem: Problem) -> None:
-    if (most := MOST_ROWS_IN[path.suffix.lower()]) is not None and len(problem) > most:
+def require_room(path: Path, jobs: int) -> None:
+    if (most := MOST_ROWS_IN[path.suffix.lower()]) is not None and jobs > most:
         raise InputError(f"{path}: this kind of report holds at most {most:,} jobs; use .csv")
 
 

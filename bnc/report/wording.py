@@ -5,9 +5,13 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from bnc.model.problem import Problem
-from bnc.model.problem.clock import has_clock, written_time
+from bnc.model.problem.clock import clock_hour, has_clock, written_time
 from bnc.model.source import ClockTime
-from bnc.model.units import Exact, shown
+from bnc.model.units import SECONDS_IN, Exact, shown
+
+# Nobody has a feeling for this many seconds, minutes or hours.
+LONG_LENGTH = 100
+UNIT_SIGNS = {"seconds": "s", "minutes": "min", "hours": "h", "days": "d", "weeks": "wk"}
 
 
 def as_text(value: Any) -> str:
@@ -24,8 +28,12 @@ def as_text(value: Any) -> str:
     return "" if value is None else value.isoformat() if isinstance(value, date) else str(value)
 
 
-def brief_text(value: Any) -> str:
+def brief_text(value: Any, number_format: str | None = None) -> str:
     """A cell for the eye: without the last digits of a float, or parts of a second."""
+    if number_format is not None and isinstance(value, int | float):
+        from bnc.formats.excel.number_formats import formatted
+
+        return formatted(value, number_format) or brief_text(value)
     if isinstance(value, datetime):
         return as_text(value.replace(microsecond=0))
     if isinstance(value, ClockTime):
@@ -43,6 +51,27 @@ def length_text(problem: Problem, length: Exact | None) -> str:
     if length is None or has_clock(problem):
         return time_text(problem, length)
     return brief_text(shown(length))
+
+
+def long_length_text(problem: Problem, length: Exact | float) -> str | None:
+    """None for a length that reads well as it is."""
+    if (unit := problem.units.name) is None or SECONDS_IN[unit] >= SECONDS_IN["days"]:
+        return None
+    is_long = abs(length) >= LONG_LENGTH * (clock_hour(problem) if has_clock(problem) else 1)
+    return duration_text(length * SECONDS_IN[unit]) if is_long else None
+
+
+def duration_text(seconds: Exact | float) -> str:
+    """Like 17 days 8 h 56 min. Seconds count only in the first hour."""
+    step = 1 if abs(seconds) < SECONDS_IN["hours"] else SECONDS_IN["minutes"]
+    days, rest = divmod(round(abs(seconds) / step) * step, SECONDS_IN["days"])
+    parts = [f"{days:,} day{'s' * (days > 1)}"] * (days > 0)
+    for unit in ("hours", "minutes", "seconds"):
+        count, rest = divmod(rest, SECONDS_IN[unit])
+        parts += [f"{count} {UNIT_SIGNS[unit]}"] * (count > 0)
+    if not parts:
+        return f"{float(seconds):.1g} s" if seconds else "0"
+    return "-" * (seconds < 0) + " ".join(parts)
 
 
 def lateness_text(problem: Problem, lateness: Exact | None) -> str:

@@ -1,6 +1,7 @@
 """The report as an xlsx file: a sheet for the plan, and one for the summary."""
 
 import io
+from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any
@@ -14,7 +15,7 @@ from bnc.model.source import ClockTime
 from bnc.model.timeline import Timeline
 from bnc.model.units import shown
 from bnc.report.overview import Overview
-from bnc.report.wording import as_text, brief_text
+from bnc.report.wording import UNIT_SIGNS, as_text, brief_text
 
 BOLD = Font("Calibri", 11, bold=True)
 HEADER = Font("Calibri", 11, bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F3A5F")
@@ -22,7 +23,6 @@ LATE = Font("Calibri", 11, bold=True, color="9C1C12"), PatternFill("solid", fgCo
 CLEAR_OF_TEXT, LEFT_OF_BUTTON = Alignment("right", indent=1), Alignment("right", indent=2)
 # In characters. A heading shares its cell with the filter's button.
 WIDEST, MARGIN, BUTTON = 50, 2, 3
-UNIT_SIGNS = {"seconds": "s", "minutes": "min", "hours": "h", "days": "d", "weeks": "wk"}
 # Spreadsheets disagree on the days before it.
 FIRST_YEAR = 1901
 
@@ -45,7 +45,8 @@ def _new_page(book: Any, title: str) -> Any:
 def _write_plan(page: Any, timeline: Timeline, columns: list[PlanColumn]) -> None:
     for k, column in enumerate(columns, 1):
         # Bold text is wider, and a date that does not fit shows as ###.
-        longest = 1.1 * max(map(len, map(brief_text, column.values))) + 4 * column.is_length
+        texts = map(brief_text, column.values, _number_formats(column, None))
+        longest = 1.1 * max(map(len, texts)) + 4 * column.is_length
         width = min(max(longest, len(column.heading) + BUTTON) + MARGIN, WIDEST)
         page.column_dimensions[get_column_letter(k)].width = round(width)
     page.freeze_panes, page.print_title_rows = "A2", "1:1"
@@ -57,9 +58,9 @@ def _write_plan(page: Any, timeline: Timeline, columns: list[PlanColumn]) -> Non
             cell.alignment = LEFT_OF_BUTTON
     page.append(header)
     sign = UNIT_SIGNS.get(timeline.problem.units.name or "")
-    formats = [_length_format(column, sign) if column.is_length else None for column in columns]
+    formats = [_number_formats(column, sign) for column in columns]
     for row, job in enumerate(timeline.order):
-        cells = [_cell(page, c.values[row], form) for c, form in zip(columns, formats, strict=True)]
+        cells = [_cell(page, c.values[row], f[row]) for c, f in zip(columns, formats, strict=True)]
         for cell in cells if job in timeline.late else ():
             cell.font, cell.fill = LATE
         page.append(cells)
@@ -70,8 +71,10 @@ def _write_summary(page: Any, overview: Overview) -> None:
         page.column_dimensions[letter].width = width
     heads = [("plan for", overview.name), ("status", overview.verdict), *overview.remarks]
     rows: list[tuple[Any, ...]] = [(label, text, None) for label, text in heads]
-    for label, value, unit, remark, _ in overview.figures:
+    for label, value, unit, remark, in_words in overview.figures:
+        remark = "; ".join(filter(None, (in_words, remark)))
         rows.append((label, None if value is None else shown(value), unit or None, remark or None))
+    rows += [("note", note, None) for note in overview.notes]
     for row in rows:
         cells = [cell_of(page, each) for each in row]
         cells[0].font, cells[2].alignment = BOLD, Alignment("left", indent=1)
@@ -79,9 +82,11 @@ def _write_summary(page: Any, overview: Overview) -> None:
         page.append(cells)
 
 
-def _length_format(column: PlanColumn, sign: str | None) -> str:
+def _number_formats(column: PlanColumn, sign: str | None) -> Sequence[str | None]:
+    if not column.is_length:
+        return column.number_formats or [None] * len(column.values)
     digits = "0.00" if any(isinstance(value, float) for value in column.values) else "0"
-    return digits if sign is None else f'{digits}" {sign}"'
+    return [digits if sign is None else f'{digits}" {sign}"'] * len(column.values)
 
 
 def _cell(page: Any, value: Any, form: str | None) -> Any:

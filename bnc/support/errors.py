@@ -41,6 +41,7 @@ class InputWarning(UserWarning):
 
 
 _silenced: ContextVar[tuple[str, ...]] = ContextVar("silenced", default=())
+_collections: ContextVar[tuple[list[str], ...]] = ContextVar("collections", default=())
 
 
 @contextmanager
@@ -53,10 +54,23 @@ def without_notes(pattern: str = "") -> Iterator[None]:
         _silenced.reset(token)
 
 
+@contextmanager
+def collected_notes() -> Iterator[list[str]]:
+    """A list that gains this thread's notes, for a report. They are given as warnings too."""
+    notes: list[str] = []
+    token = _collections.set((*_collections.get(), notes))
+    try:
+        yield notes
+    finally:
+        _collections.reset(token)
+
+
 def warn(message: str) -> None:
     """The warning points at the line that called into this package."""
     if any(re.search(pattern, message) for pattern in _silenced.get()):
         return
+    for notes in _collections.get():
+        notes.append(message)
     frame, level, own = inspect.currentframe(), 1, ("bnc.", "contextlib")
     while frame is not None and frame.f_globals.get("__name__", "").startswith(own):
         frame, level = frame.f_back, level + 1

@@ -43,6 +43,8 @@ class Styles(NamedTuple):
     indents: dict[tuple[int, int], int]
     """By a row's number and a column's index."""
     struck_rows: set[int]
+    number_formats: dict[int, dict[int, str]]
+    """By a column's index, and then by a row's number."""
 
 
 class Worksheet(NamedTuple):
@@ -52,6 +54,7 @@ class Worksheet(NamedTuple):
     remarks: dict[int, str]
     """What to say of a column, by its number, if it is used."""
     day_zero: datetime
+    number_formats: dict[int, dict[int, str]]
 
     def indent(self, number: int, column: int) -> int:
         return self.indents.get((number, column), 0) + self.marks.row_levels.get(number, 0)
@@ -100,7 +103,7 @@ def read_worksheet(workbook: Workbook, merit: Merit, way_to_choose: str) -> Work
             for each in book.worksheets:
                 each.title = from_workbook(each.title)
             page, others = _choose_page(source, book.worksheets, merit, title)
-            styles = Styles({}, set())
+            styles = Styles({}, set(), {})
             rows = list(_rows(source, page, styles))
             # openpyxl has no public way to a sheet's XML.
             with page._get_source() as xml:
@@ -119,7 +122,8 @@ def read_worksheet(workbook: Workbook, merit: Merit, way_to_choose: str) -> Work
     if styles.struck_rows:
         listed = some_of(sorted(styles.struck_rows))
         note(source, f"reading the struck-out text in row {listed} too; to leave it out, delete it")
-    return Worksheet(Cells(source, rows), marks, styles.indents, remarks, book.epoch)
+    cells = Cells(source, rows)
+    return Worksheet(cells, marks, styles.indents, remarks, book.epoch, styles.number_formats)
 
 
 def _asks_to_be_recalculated(archive: zipfile.ZipFile) -> bool:
@@ -141,7 +145,7 @@ def _choose_page(
                 return page, []
         titles = some_of(list(map(_title, pages)), 20)
         raise InputError(f"{source}: no sheet is named {title!r}; there are {titles}")
-    unused = Styles({}, set())
+    unused = Styles({}, set(), {})
     tops = [(page, list(islice(_rows(source, page, unused), MOST_TITLE_LINES))) for page in pages]
     tops = [(page, rows) for page, rows in tops if rows]
     if not tops:
@@ -166,6 +170,9 @@ def _rows(source: str, page: Any, styles: Styles) -> Iterator[NumberedRow]:
                 styles.indents[number, column] = spaces // 2 + int(cell.alignment.indent)
             if cell.value is not None and cell.font.strike:
                 styles.struck_rows.add(number)
+        for column, cell in enumerate(row):
+            if type(cell.value) in (int, float) and (code := cell.number_format) != "General":
+                styles.number_formats.setdefault(column, {})[number] = code
         del cells[width_of(cells) :]
         width = max(width, len(cells))
         # A few long rows may be jobs side by side.

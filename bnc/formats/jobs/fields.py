@@ -1,6 +1,6 @@
 """From a table of jobs to the arguments of `Problem`."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from datetime import timedelta
 from functools import partial
 from typing import Any
@@ -25,6 +25,8 @@ NUMBERS = sorted(
     (name for name, field in JOB_FIELDS.items() if field.is_number and not field.has_rows),
     key=lambda name: name == "fixed_start",
 )
+# Is told the number of jobs before their cells are read, and raises if they are too many.
+Admission = Callable[[int], None]
 
 
 def problem_arguments(
@@ -37,10 +39,12 @@ def problem_arguments(
     day_end: timedelta | None,
     machine: Machine,
     planned: Collection[str],
+    admit: Admission,
 ) -> dict[str, Any]:
     """Each column is read as the kind of its field asks."""
     table.require("p", "the duration or processing time")
     values, summaries = _values_of_jobs(table, "p", NUMBERS, notation, unit)
+    admit(table.length)
     start = dates.read_start(start, values.notation, table.day_zero if is_serial else None)
     as_date = partial(from_serial, day_zero=table.day_zero)
     fields: dict[str, Any] = {"names": _names(table)}

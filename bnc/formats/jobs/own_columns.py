@@ -46,6 +46,7 @@ def with_own_columns(
             heading.text or f"column {k + 1}",
             _unmistakable(heading, cells),
             field_of.get(id(cells)),
+            table.number_formats(k),
         )
         for k, (heading, cells) in enumerate(zip(table.headings, table.all_columns, strict=True))
         if (heading.text or any(cell is not None for cell in cells))
@@ -56,7 +57,8 @@ def with_own_columns(
     values_of = partial(_values_of, notation, read, dates == "serial", day_zero=table.day_zero)
     path = Path(given).absolute() if isinstance(given, str | PathLike) and given != "-" else None
     hour = _clock_hour(table, problem, start)
-    source = Source(path, tuple(columns), hour, values_of, spare_setups, table.day_zero)
+    in_file = partial(_notation_of, notation, read)
+    source = Source(path, tuple(columns), hour, values_of, spare_setups, table.day_zero, in_file)
     return with_source(problem, source)
 
 
@@ -85,6 +87,13 @@ def _unmistakable(heading: Heading, cells: list[Any]) -> list[Any]:
     return [as_written(Duration.of(x)) if isinstance(x, timedelta) else x for x in cells]
 
 
+def _notation_of(given: Notation, read: list[list[Any]]) -> Notation:
+    """`read` are the columns of numbers and dates, which show the file's notation."""
+    return given.completed_by(
+        {x for cells in read for x in cells if isinstance(x, str) and not x.isdecimal()}
+    )
+
+
 def _values_of(
     notation: Notation,
     read: list[list[Any]],
@@ -92,11 +101,9 @@ def _values_of(
     column: OwnColumn,
     day_zero: datetime = USUAL_DAY_ZERO,
 ) -> list[Any]:
-    """`read` are the columns of numbers and dates, which show the file's notation."""
     texts = {cell for cell in column.cells if isinstance(cell, str)}
     if not all(map(str.isdecimal, texts)):
-        others = {x for cells in read for x in cells if isinstance(x, str) and not x.isdecimal()}
-        notation = notation.completed_by(others).completed_by(texts)
+        notation = _notation_of(notation, read).completed_by(texts)
     meant: dict[str, Any] = {}
     if column.field in NUMBER_FIELDS:
         for text in texts:

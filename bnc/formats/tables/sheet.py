@@ -54,6 +54,8 @@ class Sheet(NamedTuple):
     """What the file says of the machine, by the keywords of `Problem`."""
     day_zero: datetime = USUAL_DAY_ZERO
     """The day from which its serial dates count."""
+    number_formats: Mapping[int, Mapping[int, str]] = {}
+    """How a workbook shows its numbers, by column and then by row."""
 
 
 def sheet_under(

@@ -78,6 +78,10 @@ class Table:
         indent = self._sheet.indent
         return [] if indent is None else [indent(row, column) for row in self._rows]
 
+    def number_formats(self, column: int) -> list[str | None] | None:
+        by_row = self._sheet.number_formats.get(column)
+        return list(map(by_row.get, self._rows)) if by_row else None
+
     def label(self, row: int) -> str:
         cells = (self.all_columns[k][row] for k in self.name_columns)
         return " ".join(as_name(cell) for cell in cells if cell is not None)

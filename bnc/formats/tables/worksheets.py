@@ -151,7 +151,12 @@ def _sheet(worksheet: Worksheet, vocabulary: Vocabulary) -> Sheet:
         is_empty=lambda number: numbers[bisect_left(numbers, number)] != number,
     )
     by_index = tuple((column - 1, text) for column, text in remarks)
-    return sheet._replace(remarks=by_index, sums=tuple(_column_sums(marks, numbers)))
+    formats = {
+        column: {row: codes[number] for row, number in enumerate(numbers) if number in codes}
+        for column, codes in worksheet.number_formats.items()
+    }
+    sums = tuple(_column_sums(marks, numbers))
+    return sheet._replace(remarks=by_index, sums=sums, number_formats=formats)
 
 
 def _column_sums(marks: WorksheetMarks, numbers: list[int]) -> Iterator[ColumnSum]:

@@ -24,7 +24,7 @@ from bnc.model.problem.exact import FieldValues
 from bnc.model.source import Source
 from bnc.model.units import Exact, Units
 from bnc.support.arrays import Ints
-from bnc.support.errors import without_notes
+from bnc.support.errors import collected_notes, without_notes
 
 Amount = float | Decimal | Fraction
 Length = Amount | timedelta
@@ -92,6 +92,7 @@ class Problem:
     _exact: FieldValues | None = field(repr=False)
     _resolution: Amount | None = field(repr=False)
     _source: Source | None = field(repr=False, default=None)
+    _notes: tuple[str, ...] = field(repr=False, default=())
     _days: Days | None = field(repr=False, default=None)
     _has_names: bool = field(repr=False, default=True)
 
@@ -124,9 +125,10 @@ class Problem:
         given = {name: values for name, values in locals().items() if name in FIELDS}
         if objective is None:
             objective = "completion" if start_costs is None else "costs"
-        attributes = attributes_of(given, unit, start, resolution)
+        with collected_notes() as notes:
+            attributes = attributes_of(given, unit, start, resolution)
         vars(self).update(attributes, objective=objective, rising_from=rising_from)
-        vars(self).update(_has_names=names is not None)
+        vars(self).update(_has_names=names is not None, _notes=tuple(notes))
         require_consistent(self)
 
     def __len__(self) -> int:
@@ -142,7 +144,7 @@ class Problem:
             arguments = with_days(arguments, self._days)
         changes_setups = changes.keys() & {"names", "family", "setups", "initial_setups"}
         with nullcontext() if changes_setups else without_notes("^the set-ups name"):
-            changed = Problem(**(arguments | changes))
+            changed = with_notes(Problem(**(arguments | changes)), self._notes)
         if "names" not in changes:
             vars(changed).update(_has_names=self._has_names)
         if self._source is None or changes.keys() & {"names", "unit"}:
@@ -152,6 +154,11 @@ class Problem:
 
 def with_source(problem: Problem, source: Source) -> Problem:
     return unchecked_copy(problem, _source=source)
+
+
+def with_notes(problem: Problem, earlier: Iterable[str]) -> Problem:
+    """It keeps the notes on how it was read and stated, for its reports."""
+    return unchecked_copy(problem, _notes=tuple(dict.fromkeys((*earlier, *problem._notes))))
 
 
 def unchecked_copy(problem: Problem, **attributes: Any) -> Problem:

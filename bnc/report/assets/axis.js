@@ -26,8 +26,21 @@ function dayText(time, withYear) {
   return withYear ? `${+day} ${month} ${year}` : `${weekday} ${+day} ${month}`;
 }
 
-// No two ticks are closer than `least`.
-function ticks(kind, from, to, least) {
+// The axis runs evenly where the clocks change. From each place on, they are so far ahead of it.
+const CLOCKS = [[-Infinity, plan.clocks[0]?.[1] ?? 0], ...plan.clocks.slice(1)];
+const onTheClock = time => time + CLOCKS.findLast(([since]) => since <= time)[1];
+
+// They are about `least` apart, or more.
+function ticks(from, to, least) {
+  return CLOCKS.flatMap(([since, ahead], k) => {
+    const until = CLOCKS[k + 1]?.[0] ?? Infinity;
+    return evenTicks(plan.axis, Math.max(from, since) + ahead, Math.min(to, until) + ahead, least)
+      .map(tick => ({...tick, time: tick.time - ahead}))
+      .filter(tick => tick.time < until);
+  });
+}
+
+function evenTicks(kind, from, to, least) {
   const longStep = () => WEEK * roundStep(Math.max(least / WEEK, 1));
   const step = kind === "numbers" ? roundStep(least) : CLOCK_STEPS.find(x => x >= least) ?? longStep();
   const origin = kind === "dates" && step >= WEEK ? FIRST_MONDAY : 0;

@@ -1,12 +1,11 @@
 """The HTML report, in Chromium if that is on PATH."""
 
-import os
 import re
-import shutil
 from datetime import datetime, timedelta
 
 import pytest
-from selenium.webdriver import ActionChains, Chrome, ChromeOptions, ChromeService, Keys
+from pages import bars, in_order, on_a_phone, on_paper, texts
+from selenium.webdriver import ActionChains, Keys
 
 import bnc
 
@@ -14,10 +13,6 @@ pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 
 MONDAY = datetime(2027, 3, 1, 8)
 MARKUP = '</script><img src=x onerror="document.title=1">$name &amp;\x00'
-FLAGS = (
-    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync --window-size=1200,900"
-)
 
 
 def at(hours):
@@ -43,44 +38,6 @@ def test_the_page_refers_to_nothing_outside_and_has_its_table_without_a_script(t
     text = (tmp_path / "plan.html").read_text(encoding="utf-8")
     assert not re.search(r"https?:|<link|<img|@import|url\((?!#)|\x00", text)
     assert "default-src 'none'" in text and ">door</td>" in text
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if program is None or driver is None:
-        pytest.skip("needs chromium and chromedriver")
-    options = ChromeOptions()
-    options.binary_location = program
-    for flag in FLAGS.split() + ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0):
-        options.add_argument(flag)
-    with Chrome(options, ChromeService(driver)) as browser:
-        yield browser
-
-
-@pytest.fixture
-def open_page(browser, tmp_path):
-    def open_page(report):
-        report.save(tmp_path / "plan.html")
-        browser.get((tmp_path / "plan.html").as_uri())
-        return lambda selector: browser.find_element("css selector", selector)
-
-    yield open_page
-    assert browser.get_log("browser") == []
-
-
-def texts(browser, selector):
-    return browser.execute_script(
-        "return [...document.querySelectorAll(arguments[0])]"
-        ".filter(each => each.checkVisibility()).map(each => each.textContent)",
-        selector,
-    )
-
-
-def bars(browser, kind):
-    """The left and right ends of each, in the rows of the jobs."""
-    path = browser.find_element("css selector", f"#drawing .{kind}").get_attribute("d")
-    return [tuple(map(float, ends)) for ends in re.findall(r"M(\S+) \S+?H(\S+?)v", path)]
 
 
 def test_a_small_plan_with_the_pointer_and_the_keyboard(browser, open_page):
@@ -125,10 +82,37 @@ def test_2000_jobs_are_drawn_as_they_come_into_view_and_all_are_printed(browser,
     assert find("#details b").text == "2000" and 110 < left < right - 5 < 1200
     find("th span").click()
     assert texts(browser, "td:first-child")[0] == "2000"
-    browser.execute_script("dispatchEvent(new Event('beforeprint'))")
-    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
-    try:
+    with on_paper(browser):
         assert len(texts(browser, "tbody tr")) == 2000 and not texts(browser, "#chart")
         assert {name for name, *_ in plan} <= set(texts(browser, "#printed-chart text"))
-    finally:
-        browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
+
+
+def test_stray_cells_come_last_in_either_order(browser, open_page):
+    find = open_page(in_order(Price=["€15,000", "n/a", None, "€9.50", "€1,200.50"]))
+    for order in ("45123", "15423"):
+        find("th:last-child span").click()
+        assert "".join(texts(browser, "td:first-child")) == order
+
+
+def test_on_a_phone_the_name_stays_in_view_and_leaves_room(browser, open_page):
+    on_a_phone(browser)
+    find = open_page(in_order(job=["a name that is far too long for a phone"], Note=["x" * 20]))
+    browser.execute_script("document.querySelector('.table').scrollLeft = 1000")
+    name, last = find("td:nth-child(2)").rect, find("td:last-child").rect
+    assert 0 <= name["x"] < name["x"] + name["width"] <= last["x"] + 1 < 390
+    assert browser.execute_script("return document.documentElement.scrollWidth") == 390
+
+
+def test_a_wide_table_is_printed_in_parts_at_full_size(browser, open_page):
+    own = {f"Column {k}": [f"the text of cell {k}"] for k in range(30)}
+    open_page(in_order(job=["gate"], **own))
+    with on_paper(browser):
+        parts = len(texts(browser, "table"))
+        assert parts > 1 and texts(browser, "td:nth-child(2)") == ["gate"] * parts
+        assert {cell for (cell,) in own.values()} <= set(texts(browser, "td"))
+        widths, sizes = browser.execute_script(
+            "const parts = [...document.querySelectorAll('#printed-table table')];"
+            "for (const part of parts) part.style.width = 0;"
+            "return [parts.map(x => x.offsetWidth), parts.map(x => getComputedStyle(x).fontSize)]"
+        )
+        assert max(widths) <= 960 and set(sizes) == {"11px"}
