@@ -206,5 +206,5 @@ class ReadingOptions(NamedTuple):
 def read_weights(path: Path, with_due: bool) -> tuple[list[str], list[Number], list[Number] | None]:
     """The names, weights and due dates of an open shop's jobs."""
     # Nothing is guessed where no option could say otherwise.
-    vocabulary = JOBS._replace(required="w", guesses=())
+    vocabulary = JOBS._replace(required="w", guesses=(), dated=())
     return weights_and_dues(Table(read_sheet(path, vocabulary), vocabulary), with_due)

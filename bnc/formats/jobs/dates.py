@@ -8,6 +8,7 @@ from bnc.formats.cells.notation import Duration, Notation
 from bnc.formats.cells.times import LIKELY_DATES, bare_rows, from_serial
 from bnc.formats.tables.headings import Heading
 from bnc.formats.tables.table import Table
+from bnc.formats.tables.times_of_day import is_nothing, time_of_day
 from bnc.model.dates import instant
 from bnc.model.fields import JOB_FIELDS
 from bnc.model.problem.days import LIMITS, Days, at_time_of_day, usual_time_of_day
@@ -54,13 +55,44 @@ def read_start(given: Any, notation: Notation, day_zero: datetime | None) -> Any
         raise InputError(f"the start {given!r} {fault}") from None
 
 
-def end_days(table: Table, times: Times, day_end: timedelta | None, has_shifts: bool) -> Days:
+def add_times_of_day(table: Table, field: str, days: list[Any]) -> set[int]:
+    """From the column that has them. Returns the rows that have one."""
+    column, rows = table.times_of_day[field], set()
+    cells, title = table.all_columns[column], table.title(column)
+    for row, cell in enumerate(cells):
+        if is_nothing(cell):
+            continue
+        day, span = days[row], time_of_day(cell)
+        if span is None:
+            fault = f"{str(cell)[:40]!r} in {title} is no time of day; write it like 14:30"
+            table.fault(row, field, fault)
+        elif isinstance(day, datetime) and day.time() == time():
+            days[row] = at_time_of_day(day, span)
+            rows.add(row)
+        elif day and not isinstance(day, datetime | Duration):
+            fault = f"this is a number, but {title} has a time of day; give --dates serial"
+            table.fault(row, field, fault, cause=fault)
+        elif day or span:
+            table.fault(row, field, f"{title} has a time of day, so this must be a day without one")
+    return rows
+
+
+def end_days(
+    table: Table,
+    times: Times,
+    timed: dict[str, set[int]],
+    day_end: timedelta | None,
+    has_shifts: bool,
+) -> Days:
     """Move each due date and deadline that has no time to the end of its day.
 
-    Returns those that `Problem` can take as days, so that they follow a change of its shifts.
+    The `timed` rows have one in another column. Returns those that `Problem` can take as days, so
+    that they follow a change of its shifts.
     """
     bare = {
-        field: bare_rows(table.columns[field], times[field]) for field in LIMITS if field in times
+        field: sorted({*bare_rows(table.columns[field], times[field])} - timed.get(field, set()))
+        for field in LIMITS
+        if field in times
     }
     first = next(((field, rows[0]) for field, rows in bare.items() if rows), None)
     if day_end is not None and first is None:
@@ -74,10 +106,10 @@ def end_days(table: Table, times: Times, day_end: timedelta | None, has_shifts: 
         )
     days: Days = {field: {} for field in bare}
     for field, rows in bare.items():
-        time_of_day = usual_time_of_day(field, has_shifts) if day_end is None else day_end
+        end = usual_time_of_day(field, has_shifts) if day_end is None else day_end
         for row in rows:
             midnight = times[field][row]
-            times[field][row] = at_time_of_day(midnight, time_of_day)
+            times[field][row] = at_time_of_day(midnight, end)
             if day_end is None and midnight.tzinfo is None:
                 days[field][row] = midnight.date()
     return days

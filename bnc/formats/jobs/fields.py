@@ -6,14 +6,14 @@ from functools import partial
 from typing import Any
 
 from bnc.formats.cells.notation import Notation
-from bnc.formats.cells.rows import UNCOMPUTED, as_label
+from bnc.formats.cells.rows import as_label
 from bnc.formats.cells.times import from_serial
 from bnc.formats.jobs import dates
+from bnc.formats.jobs.names import job_names
 from bnc.formats.jobs.summaries import SummaryRow, drop_summaries
 from bnc.formats.jobs.units import in_one_unit
 from bnc.formats.jobs.vocabulary import JOBS
 from bnc.formats.machine import Machine
-from bnc.formats.tables.columns import choice
 from bnc.formats.tables.table import Table
 from bnc.formats.tables.values import Values
 from bnc.model.fields import JOB_FIELDS, Field, Kind
@@ -47,11 +47,12 @@ def problem_arguments(
     admit(table.length)
     start = dates.read_start(start, values.notation, table.day_zero if is_serial else None)
     as_date = partial(from_serial, day_zero=table.day_zero)
-    fields: dict[str, Any] = {"names": _names(table)}
+    fields: dict[str, Any] = {"names": job_names(table, planned)}
     for field in (JOB_FIELDS[name] for name in NUMBERS if name in table.columns):
         has_serials = is_serial and dates.may_be_serial(field.name, table.heading(field.name))
         defaults = _defaults(field, fields, table.length)
         fields[field.name] = values.column(field, defaults, as_date if has_serials else None)
+    timed = {name: dates.add_times_of_day(table, name, fields[name]) for name in table.times_of_day}
     if "after" in table.columns or table.links:
         # Few files have links or flags, and their readers would slow every start.
         from bnc.formats.jobs.links import predecessors
@@ -65,7 +66,7 @@ def problem_arguments(
     table.raise_faults()
     table.mention_guesses_and_ignored(tuple(JOBS.names))
     times = {field.name: fields[field.name] for field in _found(table, "time", "duration")}
-    days = dates.end_days(table, times, day_end, bool(machine.shifts))
+    days = dates.end_days(table, times, timed, day_end, bool(machine.shifts))
     dates.check_dates(table, times, start)
     table.raise_faults()
     dates.mention_odd_numbers(table, times, start)
@@ -113,7 +114,7 @@ def weights_and_dues(
     table: Table, with_due: bool
 ) -> tuple[list[str], list[Number], list[Number] | None]:
     values, _ = _values_of_jobs(table, "w", ["w", "due"], Notation(None, None), None)
-    names, weights, dues = _names(table), [1] * table.length, None
+    names, weights, dues = job_names(table), [1] * table.length, None
     if "w" in table.columns:
         weights = values.column(JOB_FIELDS["w"], weights)
     if with_due and "due" in table.columns:
@@ -133,27 +134,7 @@ def _values_of_jobs(
         summaries = drop_summaries(table, summed, values.notation, unit)
     if table.length == 0:
         raise table.error("there are no jobs; list one in each line under the header")
-    table.choose_names()
     return values if table.length == length else Values(table, fields, values.notation), summaries
-
-
-def _names(table: Table) -> list[str]:
-    if "job" not in table.columns:
-        return list(map(str, range(1, table.length + 1)))
-    names = table.columns["job"]
-    # Plain text needs no look at each cell, which keeps a large file fast.
-    if set(map(type, names)) != {str} or not "".join(names).isascii() or UNCOMPUTED in names:
-        names = [
-            str(row + 1) if cell is None else table.text(row, "job", cell)
-            for row, cell in enumerate(names)
-        ]
-    rows: dict[str, int] = {}
-    for row, name in enumerate(names if len(set(names)) < len(names) else ()):
-        if rows.setdefault(name, row) != row and name != UNCOMPUTED:
-            first = table.place(rows[name])
-            remedy = "rename one" + f", or give {choice('job')}" * bool(table.spare_columns)
-            table.fault(row, "job", f"the name {name!r} is already used at {first}; {remedy}")
-    return names
 
 
 def _lists(table: Table, field: Field, notation: Notation) -> list[list[Any]]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from bnc.formats.cells.notation import NOTHING
 from bnc.formats.cells.rows import UNCOMPUTED, as_name
+from bnc.formats.jobs.names import joined_name
 from bnc.formats.jobs.summaries import SummaryRow
 from bnc.formats.patterns import regex
 from bnc.formats.tables.table import Table
@@ -31,7 +32,7 @@ def predecessors(
     table: Table, names: list[str], summaries: list[SummaryRow], planned: Collection[str]
 ) -> list[list[str]]:
     """For each job, the names of those that it must follow. `planned` may have left the table."""
-    cells = [(cell, [row]) for row, cell in enumerate(table.columns.get("after", ()))]
+    cells = [(cell, [row]) for row, cell in enumerate(_in_full(table, names, planned))]
     cells += [(each.predecessors, each.parts) for each in summaries if each.parts]
     cells = [(cell, rows) for cell, rows in cells if cell is not None]
     paired = [as_name(name) for link in table.links for name in (link.before, link.after)]
@@ -74,6 +75,26 @@ def predecessors(
         for row in directory[later]:
             after[row] += [names[k] for k in directory[before]]
     return after
+
+
+def _in_full(table: Table, names: list[str], planned: Collection[str]) -> list[Any]:
+    """The cells of predecessors. Within its order, "SO-71 L1" may go by "L1" alone."""
+    cells = table.columns.get("after", [])
+    if not table.name_parts:
+        return cells
+    known, filled = {*names, *planned}, {row: x for row, x in enumerate(cells) if x is not None}
+    entries = (as_name(entry) for cell in filled.values() for entry in _entries(cell, known))
+    if known.issuperset(entries):
+        return cells
+    for own in reversed(table.name_parts):
+        members, full = set(map(as_name, table.all_columns[own])), {}
+        for row, cell in filled.items():
+            parts = {k: table.all_columns[k][row] for k in table.name_parts}
+            full[row] = [joined_name(*(parts | {own: x}).values()) for x in _entries(cell, members)]
+        if all(map(known.issuperset, full.values())):
+            table.note(f"taking each predecessor as a {table.title(own)} of the job's own order")
+            return list(map(full.get, range(len(cells))))
+    return cells
 
 
 def _directories(

@@ -22,6 +22,7 @@ GUESSES = (
     ("job", _ORDER),
     ("job", f"{_TICKET}|sku|code|(ref|reference)( id| no| nr| number)?|key|identifier"),
     ("job", "(fertigungs)?auftrag(s ?(nr|nummer))?|commande|pedido|ordine"),
+    ("job", "(doc|document|record|object|external) (id|no|number)|[ug]uid"),
     ("job", "process( id| name| no)?|pid"),
     ("p", f"({_AMOUNT_OF} )*({_WORK} )?(duration|time)( required| needed| estimate)?"),
     ("p", "(required|needed) time|estimate|effort"),
@@ -47,6 +48,8 @@ JOBS = Vocabulary(
     },
     required="p",
     json_keys=("jobs", "tasks"),
+    json_hints="order|job|task|operation|activit|ticket|batch",
     optional=tuple(name for name, x in JOB_FIELDS.items() if x.may_be_blank and not x.has_rows),
     guesses=GUESSES,
+    dated=tuple(name for name, field in JOB_FIELDS.items() if field.kind == "time"),
 )

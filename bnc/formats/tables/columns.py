@@ -12,6 +12,7 @@ from bnc.formats.cells.rows import UNCOMPUTED
 from bnc.formats.tables import signs
 from bnc.formats.tables.headings import Heading, Vocabulary
 from bnc.formats.tables.sheet import Sheet
+from bnc.formats.tables.times_of_day import column_of_times
 from bnc.model.fields import JOB_FIELDS
 from bnc.model.units import SECONDS_IN
 from bnc.support.errors import InputError, require_choice
@@ -57,13 +58,19 @@ class Assignment:
         self.notes: list[str] = []
         chosen = vocabulary.chosen or {}
         self.index = {field: self._find(field, text) for field, text in chosen.items() if text}
-        taken = set(self.index.values())
+        partners = self._pair_days_with_times()
+        taken = {*self.index.values(), *partners.values()}
         self._candidates: dict[str, list[int]] = {field: [] for field in vocabulary.names}
         for k in sorted(range(len(self.headings)), key=self._preference):
             if (field := self.headings[k].field) and k not in taken:
                 self._candidates[field].append(k)
         for field in sorted(self._candidates.keys() - {"job", *chosen}, key=self._turn):
             self._settle(field, [k for k in self._candidates[field] if self._is_plausible(k)])
+        self.times_of_day = {field: partners[k] for field, k in self.index.items() if k in partners}
+        for field, k in self.times_of_day.items():
+            if self.headings[k].field != field:
+                time, day = self.headings[k].text, self.headings[self.index[field]].text
+                self.notes.append(f"taking {time!r} as the time of day for {day!r}; else rename it")
         self.name_columns = self._candidates["job"]
         if "job" not in chosen:
             self._settle_names()
@@ -124,6 +131,22 @@ class Assignment:
             option = choice("job", self.headings[0].text or "1")
             hints += [f"To name the jobs by the first column, give {option}"] * (not hints)
         return list(dict.fromkeys(hints))
+
+    def _pair_days_with_times(self) -> dict[int, int]:
+        """For a column of days, the one that has their times."""
+        fields = dict(enumerate(heading.field for heading in self.headings))
+        fields |= {k: field for field, k in self.index.items()}
+        free = [k for k in fields if k not in self.index.values()]
+        if list(fields.values()).count(self._vocabulary.required) == 1:
+            free = [k for k in free if fields[k] != self._vocabulary.required]
+        partners = {}
+        for k, field in fields.items():
+            if field in self._vocabulary.dated:
+                other = column_of_times(k, field, self.headings, free, self._sample)
+                if other is not None:
+                    partners[k] = other
+                    free.remove(other)
+        return partners
 
     def _find(self, field: str, wanted: str) -> int:
         closeness = [heading.answers_to(wanted) for heading in self.headings]
@@ -245,6 +268,8 @@ class Assignment:
 
     def _second(self, field: str, column: int, first: Heading) -> InputError:
         remedy = "" if self._vocabulary.chosen is None else f", or choose with {choice(field)}"
+        if field in self._vocabulary.dated and "time" in self.headings[column].words + first.words:
+            remedy += "; to join them, write days like 2027-03-01, and times like 14:30"
         same = f"{self.headings[column].text!r} means the same as {first.text!r}"
         return self._error(column, f"a second {field!r}: {same}; rename one{remedy}")
 

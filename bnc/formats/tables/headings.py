@@ -66,6 +66,10 @@ class Vocabulary(NamedTuple):
     has_machine: bool = False
     """Whether shifts, breaks and set-ups may stand beside the table."""
     needs_header: bool = True
+    dated: tuple[str, ...] = ()
+    """These fields may have their days in one column, and the times of day in another."""
+    json_hints: str = ""
+    """A pattern for other keys that are likelier than the rest to hold the table."""
     titles: str = ""
     """A pattern for the title of its sheet, where a workbook may hold the jobs too."""
 

@@ -1,14 +1,17 @@
 """Tables as JSON or as Python objects: records or columns, in lists or keyed by name."""
 
+import re
 from collections.abc import Iterable, Mapping
 from functools import partial
 from itertools import islice
 from typing import Any
 
 from bnc.formats.cells.nodes import Node, is_list, squeezed
+from bnc.formats.cells.notes import note, some_of
 from bnc.formats.cells.objects import as_cell, node_of_table
 from bnc.formats.cells.rows import require_size, stripped
 from bnc.formats.tables.headings import Vocabulary
+from bnc.formats.tables.nesting import MOST_LEVELS, dotted, flattened
 from bnc.formats.tables.sheet import FORMAT_KEY, Link, Sheet
 from bnc.model.fields import FIELDS, JOB_FIELDS
 from bnc.support.errors import InputError
@@ -39,11 +42,16 @@ def sheet_in_node(node: Node, vocabulary: Vocabulary) -> Sheet:
         for key in (_machine_keys(rest, vocabulary) if vocabulary.has_machine else ())
         if rest.pop(key) is not None
     }
-    key = _table_key(rest, vocabulary)
-    if key is None:
+    keys = _table_keys(rest, vocabulary)
+    if len(keys) > 1:
+        remedy = f"rename the right one {vocabulary.json_keys[0]!r}"
+        raise node.error(f"{some_of(list(map(repr, keys)))} could each hold the table; {remedy}")
+    if not keys:
         sheet = _sheet(node.holding(rest), vocabulary)
     else:
-        inner = _sheet if _is_table_key(key, vocabulary) else sheet_in_node
+        key = keys[0]
+        is_table = _is_table_key(key, vocabulary) and not _wraps_list(rest[key], vocabulary)
+        inner = _sheet if is_table else sheet_in_node
         sheet = inner(node.at(key), vocabulary)
         others = (str(other) for other in rest if other != key)
         sheet = sheet._replace(other_keys=(*sheet.other_keys, *others))
@@ -54,7 +62,7 @@ def _machine_keys(data: Mapping[Any, Any], vocabulary: Vocabulary) -> list[Any]:
     """A count, as in "shifts": 2, describes no machine. Nor does a column or a job of that name."""
     keys = [key for key in data if squeezed(key) in MACHINE_KEYS]
     others = {key: value for key, value in data.items() if key not in keys}
-    stands_apart = bool(keys) and _table_key(others, vocabulary) is not None
+    stands_apart = bool(keys and _table_keys(others, vocabulary))
 
     def is_of_machine(name: str, value: Any) -> bool:
         if isinstance(value, str):
@@ -73,25 +81,48 @@ def _is_table_key(key: Any, vocabulary: Vocabulary) -> bool:
     return str(key).strip().casefold() in vocabulary.json_keys
 
 
-def _holds_table(value: Any, vocabulary: Vocabulary) -> bool:
-    if isinstance(value, Mapping):
-        entries = islice(value.items(), KEYS_SAMPLED)
-        inner = (cells for key, cells in entries if _is_table_key(key, vocabulary))
-        return not _has_required(value, vocabulary) and any(map(_is_nested, inner))
-    return isinstance(value, list) and bool(value) and _has_required(value[0], vocabulary)
+def _wraps_list(value: Any, vocabulary: Vocabulary, depth: int = 0) -> bool:
+    """Whether this object is no table, but has a list of records somewhere inside."""
+    if not isinstance(value, Mapping) or depth > MOST_LEVELS or _has_required(value, vocabulary):
+        return False
+    return any(
+        _is_record_list(each, vocabulary)
+        or (_is_table_key(key, vocabulary) and _is_nested(each))
+        or _wraps_list(each, vocabulary, depth + 1)
+        for key, each in islice(value.items(), KEYS_SAMPLED)
+    )
 
 
-def _table_key(data: Mapping[Any, Any], vocabulary: Vocabulary) -> Any:
-    """The key of the table, or None if the whole object is the table."""
+def _is_record_list(value: Any, vocabulary: Vocabulary) -> bool:
+    return isinstance(value, list) and bool(value) and _is_record(value[0], vocabulary)
+
+
+def _is_record(value: Any, vocabulary: Vocabulary) -> bool:
+    return isinstance(value, Mapping) and vocabulary.required in _fields_in([value], vocabulary)
+
+
+def _table_keys(data: Mapping[Any, Any], vocabulary: Vocabulary) -> list[Any]:
+    """The keys that are likeliest to hold the table. None, if the whole object is the table."""
     is_table = _has_required(data, vocabulary)
     for key, value in data.items():
         if _is_table_key(key, vocabulary):
             entries = value.values() if isinstance(value, Mapping) else value
             # Beside a list of durations, "jobs" may be their names or their count.
             if not is_table or (is_list(entries) and any(map(_is_nested, entries))):
-                return key
-    holders = [key for key in islice(data, KEYS_SAMPLED) if _holds_table(data[key], vocabulary)]
-    return holders[0] if len(holders) == 1 and not is_table else None
+                return [key]
+    merits = {}
+    for key, value in islice(() if is_table else data.items(), KEYS_SAMPLED):
+        is_named = bool(vocabulary.json_hints and re.search(vocabulary.json_hints, squeezed(key)))
+        if _is_record_list(value, vocabulary):
+            merits[key] = is_named, _has_required(value[0], vocabulary)
+        elif _wraps_list(value, vocabulary) or (is_named and _is_keyed(value, vocabulary)):
+            merits[key] = is_named, False
+    return [key for key, merit in merits.items() if merit == max(merits.values())]
+
+
+def _is_keyed(value: Any, vocabulary: Vocabulary) -> bool:
+    entries = list(islice(value.values(), 2)) if isinstance(value, Mapping) else []
+    return bool(entries) and all(_is_record(entry, vocabulary) for entry in entries)
 
 
 def _links(node: Node, key: Any) -> list[Link]:
@@ -115,6 +146,14 @@ def _is_nested(value: Any) -> bool:
 
 def _fields(keys: Iterable[Any], vocabulary: Vocabulary) -> list[str | None]:
     return [vocabulary.heading(str(key)).field for key in islice(keys, KEYS_SAMPLED)]
+
+
+def _fields_in(records: Iterable[Mapping[Any, Any]], vocabulary: Vocabulary) -> list[str | None]:
+    """Nested ones too."""
+    sample = {
+        key: [cell] for record in records for key, cell in islice(record.items(), KEYS_SAMPLED)
+    }
+    return _fields(flattened(sample, vocabulary)[1], vocabulary)
 
 
 def _has_required(record: Any, vocabulary: Vocabulary) -> bool:
@@ -142,27 +181,44 @@ def _sheet(node: Node, vocabulary: Vocabulary) -> Sheet:
             example = f'{{"{vocabulary.json_keys[0]}": [{{...}}, ...]}}'
             raise node.error(f"expected {example}")
     other_keys = () if used is data else tuple(str(key) for key in data if key not in used)
-    keys = list(columns)
+    flat, headings = flattened(columns, vocabulary)
+    paths, cells = list(flat), list(flat.values())
+    require_size(source, len(cells[0]) if cells else 0, len(cells))
+    _require_one_list(node, headings, cells, vocabulary)
+    inner = [x for x, text in zip(paths, headings, strict=True) if dotted(x) != text]
+    if inner:
+        note(source, f"reading the nested {some_of([repr(dotted(x)) for x in inner], 12)}")
 
     def locate(row: int | None, column: int | None) -> str:
-        steps = [
-            row if row is None or names is None else str(names[row]),
-            str(keys[column]) if column is not None and column < len(keys) else None,
-        ]
-        return place([step for step in steps[:: -1 if is_by_column else 1] if step is not None])
+        record = [] if row is None else [row if names is None else str(names[row])]
+        keys = list(map(str, paths[column])) if column is not None and column < len(paths) else []
+        return place([*keys[:1], *record, *keys[1:]] if is_by_column else [*record, *keys])
 
-    headings, cells = list(map(str, keys)), list(columns.values())
     if names is not None:
-        headings.append("key" if "job" in _fields(keys, vocabulary) else "job")
+        headings.append("key" if "job" in _fields(headings, vocabulary) else "job")
         cells.append(names)
     cleaned = [list(map(stripped, each)) for each in cells]
     return Sheet(source, headings, cleaned, locate, other_keys=other_keys)
 
 
+def _require_one_list(
+    node: Node, headings: list[str], columns: list[list[Any]], vocabulary: Vocabulary
+) -> None:
+    """Whether an order's due date and weight hold for each of its lines is the user's to say."""
+    if vocabulary.required in (*_fields(headings, vocabulary), *vocabulary.positions):
+        return
+    for heading, cells in zip(headings, columns, strict=True):
+        if any(_is_record_list(cell, vocabulary) for cell in cells[:KEYS_SAMPLED]):
+            raise node.error(
+                f"each entry has a list {heading!r} of its own; put them all in one list, and "
+                "give each its dates and weight"
+            )
+
+
 def _is_keyed_by_job(objects: dict[Any, Mapping[Any, Any]], vocabulary: Vocabulary) -> bool:
     """Whether the inner keys are the fields. A job may be named like one, so shares decide."""
-    keys = (key for record in islice(objects.values(), KEYS_SAMPLED) for key in record)
-    inner, outer = _fields(dict.fromkeys(keys), vocabulary), _fields(objects, vocabulary)
+    inner = _fields_in(islice(objects.values(), KEYS_SAMPLED), vocabulary)
+    outer = _fields(objects, vocabulary)
     if vocabulary.required not in outer:
         return any(inner)
     is_better = inner.count(None) * len(outer) <= outer.count(None) * len(inner)

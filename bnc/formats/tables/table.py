@@ -35,7 +35,9 @@ class Table:
         self._faults: list[tuple[int, int, str]] = list(sheet.faults)
         self._broken_rows = {row for row, _, _ in sheet.faults}
         self._causes: set[str] = set()
-        self._consulted: set[int] = set()
+        self.times_of_day = self._assignment.times_of_day
+        self.name_parts: Sequence[int] = ()
+        self._consulted = set(self.times_of_day.values())
 
     @property
     def length(self) -> int:
@@ -102,6 +104,7 @@ class Table:
     def legend(self) -> str | None:
         """Which column became which field, unless each is headed by its field's own name."""
         pairs = [(self.headings[k].text, k, field) for field, k in self._index.items()]
+        pairs += [(self.headings[k].text, k, field) for field, k in self.times_of_day.items()]
         if all(text.casefold() == field for text, _, field in pairs):
             return None
         return ", ".join(
@@ -121,6 +124,13 @@ class Table:
 
     def choose_names(self) -> None:
         self._assignment.name_by_distinct_column(self.all_columns)
+
+    def name_by_parts(self, columns: Sequence[int], names: list[str]) -> None:
+        """The `names` are made of these columns, and become one more."""
+        self.name_parts, self._index["job"] = columns, len(self.headings)
+        self._consulted.update(columns)
+        self.headings.append(Heading("job", "job"))
+        self.all_columns = [*self.all_columns, names]
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.source}, {self.place(None)}: {message}")
