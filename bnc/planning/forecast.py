@@ -94,6 +94,7 @@ class Forecast:
         warn(". ".join([*parts, "If the shop ran otherwise, correct the old plan or the file"]))
 
     def _follow(self) -> None:
+        """A job whose predecessor has not started is passed over, and holds up no other."""
         previous, is_stopped = None, False
         for name in self._old_order():
             if (is_busy := self._takes_machine(name)) and is_stopped:
@@ -107,14 +108,16 @@ class Forecast:
                 elif is_busy:
                     is_stopped = True
                     if previous == self.last:
-                        self.upcoming = Upcoming(name, start, self._room(name, start))
+                        self.upcoming = Upcoming(name, start, self._room(name))
             previous = name if is_busy else previous
 
     def _old_order(self) -> list[str]:
         """Among jobs of zero length at one time, a predecessor comes first."""
         spans, names = self.old.spans, self.problem.names
+        if not self.problem.after:
+            return list(spans)
         order = Precedence(self.problem).repaired(np.arange(len(names))).tolist()
-        ranks = {names[j]: rank for rank, j in enumerate(order)} if self.problem.after else {}
+        ranks = {names[j]: rank for rank, j in enumerate(order)}
         return sorted(spans, key=lambda name: (spans[name], ranks.get(name, 0)))
 
     def _takes_machine(self, name: str) -> bool:
@@ -129,10 +132,10 @@ class Forecast:
         for time, cause in () if job is None else self._limits(job):
             if time is not None and time > start:
                 start, self._causes[name] = time, cause
-        if is_busy and (time := self._after_setup(name, start)) > start:
+        if is_busy and (ready := self._after_setup(name, start)) > start:
             is_running = self.last is not None and self.started[self.last][1] > start
             cause = f"{self.last!r} is not complete" if is_running else "its set-up is not done"
-            start, self._causes[name] = time, cause
+            start, self._causes[name] = ready, cause
         while job is not None and (obstacle := self._obstacle(job, start)):
             start, cause = obstacle
             self._causes.setdefault(name, cause)
@@ -151,32 +154,28 @@ class Forecast:
             return start
         calendar, free = self.calendar, 0 if self.last is None else self.started[self.last][1]
         done = calendar.worked(free) + self._setup(name)
-        return (
-            start if start >= free and calendar.worked(start) >= done else calendar.start_at(done)
-        )
+        is_ready = start >= free and calendar.worked(start) >= done
+        return start if is_ready else calendar.start_at(done)
 
     def _setup(self, name: str) -> Exact:
         """One that is not known takes no longer than the old plan left for it."""
         setups, job = self.setups, self.index.get(name)
         if job is None:
-            return min(setups.longest, self._planned_gap(name))
+            return min(setups.longest, self._room(name))
         between, own = setups.between(self.last, job), setups.own[job]
         if not setups.is_known(self.last):
-            between = min(between, max(self._planned_gap(name) - own, 0))
+            between = min(between, max(self._room(name) - own, 0))
         return between + own
 
-    def _planned_gap(self, name: str) -> Exact:
-        """The working time between the last job and this one, in the old plan."""
-        worked, spans = self.calendar.worked, self.old.spans
-        return (
-            0 if self.last is None else max(worked(spans[name][0]) - worked(spans[self.last][1]), 0)
-        )
-
-    def _room(self, name: str, start: Exact) -> Exact:
-        """If the job is pushed, the time off before it may be newer than the plan."""
-        if self.last is None or start == (planned := self.old.spans[name][0]):
-            return self._planned_gap(name)
-        return max(planned - self.old.spans[self.last][1], 0)
+    def _room(self, name: str) -> Exact:
+        """The working time that the old plan had between the last job and this one."""
+        if self.last is None:
+            return 0
+        calendar, start, end = self.calendar, self.old.spans[name][0], self.old.spans[self.last][1]
+        if name in self.index and calendar.is_off(start):
+            # This time off is newer than the plan, which counted on it as working time.
+            return max(start - end, 0)
+        return max(calendar.worked(start) - calendar.worked(end), 0)
 
     def _obstacle(self, job: int, start: Exact) -> tuple[Exact, str] | None:
         """What keeps the job from starting just then, after the next time to try."""

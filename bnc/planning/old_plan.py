@@ -111,6 +111,8 @@ def _planned_time(problem: Problem, name: str, given: Any, step: Exact) -> Exact
 
 def _exact(problem: Problem, given: Any, step: Exact) -> Exact:
     """A saved time may have lost digits, which must not make the steps finer."""
+    if type(given) is int and given >= 0:
+        return given
     units = problem.units
     if isinstance(given, bool):
         raise ValueError("must be a number or a date")

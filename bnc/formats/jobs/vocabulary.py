@@ -11,7 +11,8 @@ _TICKET = (
     "requisition|booking|shipment|sample|specimen"
 )
 _ORDER = "(work|sales|shop|purchase|production|manufacturing|customer|service|repair) order|wo|po"
-_THING = f"(job|task|order|so|mo|part|activity|item|serial|tracking|{_ORDER}|{_TICKET})"
+_RECORD = "serial|tracking|doc|document|record"
+_THING = f"(job|task|order|so|mo|part|activity|item|{_RECORD}|{_ORDER}|{_TICKET})"
 _PRICE = "(costs?|penalty|penalties|fees?|fines?|charges?|weights?)"
 _LATE = "(tardiness|tardy|late|lateness|delay|overdue)"
 _RATE = "( rate| per( unit)?( time)?)?"
@@ -20,7 +21,7 @@ _RATE = "( rate| per( unit)?( time)?)?"
 GUESSES = (
     ("job", f"{_THING} (code|ref|reference|id|no|nr|num|number|name|key|title|label)"),
     ("job", _ORDER),
-    ("job", f"{_TICKET}|sku|code|(ref|reference)( id| no| nr| number)?|key|identifier"),
+    ("job", f"{_TICKET}|sku|code|(ref|reference)( id| no| nr| number)?|key|identifier|[gu]?uid"),
     ("job", "(fertigungs)?auftrag(s ?(nr|nummer))?|commande|pedido|ordine"),
     ("job", "(doc|document|record|object|external) (id|no|number)|[ug]uid"),
     ("job", "process( id| name| no)?|pid"),

@@ -62,10 +62,11 @@ def test_a_resolution_does_not_round_the_past():
     assert bnc.check(problem, result.schedule) == result.objective
 
 
-def test_a_breakdown_does_not_use_up_a_setup_that_is_not_known():
+@pytest.mark.parametrize("now", [9, 11, 20])
+def test_a_breakdown_does_not_use_up_a_setup_that_is_not_known(now):
     setups = {"red": {"blue": 4}, "blue": {"red": 1}}
     problem = bnc.Problem([1], names=["N"], family=["blue"], setups=setups, breaks=[(2, 9)])
-    assert bnc.solve(problem, replan=[("A", 0, 2), ("N", 6, 7)], now=9).schedule[0].start == 13
+    assert bnc.solve(problem, replan=[("A", 0, 2), ("N", 6, 7)], now=now).schedule[0].start == 13
 
 
 def test_a_note_says_what_the_check_cannot_know():

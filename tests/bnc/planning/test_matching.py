@@ -59,7 +59,17 @@ def test_a_plan_of_rows_serves_a_table_that_has_gained_names():
 
 
 @pytest.mark.parametrize(
-    "heading", ["Request", "Service request no.", "Case ID", "Work order", "Ref #", "Auftragsnr."]
+    "heading",
+    [
+        "Request",
+        "Service request no.",
+        "Case ID",
+        "Work order",
+        "Ref #",
+        "docId",
+        "UUID",
+        "Auftragsnr.",
+    ],
 )
 def test_a_column_of_identifiers_names_the_jobs_of_a_table_and_of_a_plan(heading, tmp_path):
     (plan := tmp_path / "plan.csv").write_text(f"{heading},Start,End\nR-1,0,3\nR-2,3,7\n")

@@ -7,9 +7,19 @@ from replans import bad_morning, best_new_plan, started_slots, two_days
 from samples import SHOP_KINDS, shop_problem
 
 import bnc
+from bnc.model.features import MEANINGS
 from bnc.model.source import SavedSchedule
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
+
+
+def replanned(every, old, today, now, **options):
+    plan = SavedSchedule(old.schedule)
+    plan.labels = {"family": dict(zip(every.names, every.family or (), strict=False))}
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = bnc.solve(today, replan=plan, now=now, **options)
+    return result, " ".join(str(each.message) for each in caught)
 
 
 def assert_accounted_for(result, today, old, notes):
@@ -36,18 +46,14 @@ def compare_with_brute_force(seed, kind, draw_days=two_days):
     if (days := draw_days(seed, kind)) is None:
         return None
     every, old, today, now = days
-    plan = SavedSchedule(old.schedule)
-    plan.labels = {"family": dict(zip(every.names, every.family or (), strict=False))}
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        result = bnc.solve(today, replan=plan, now=now)
+    result, notes = replanned(every, old, today, now)
     best = best_new_plan(every, old.schedule, today, now)
     assert (result.status, result.objective) == ("infeasible" if best is None else "optimal", best)
     if result.schedule:
         past = [
             x for x in started_slots(every, old.schedule, today, now)[0] if x.job in today.names
         ]
-        assert_accounted_for(result, today, old, " ".join(str(each.message) for each in caught))
+        assert_accounted_for(result, today, old, notes)
         assert {slot for slot in result.schedule if slot.start < now} == set(past)
         assert all(
             each.objective is None or each.objective >= best
@@ -64,6 +70,30 @@ def test_replanning_against_brute_force(kind):
 @pytest.mark.parametrize("kind", SHOP_KINDS)
 def test_a_plan_that_cannot_have_run_against_brute_force(kind):
     assert "optimal" in [compare_with_brute_force(seed, kind, bad_morning) for seed in range(8)]
+
+
+class NoRule:
+    name = "no-rule"
+    supported_features = frozenset(MEANINGS)
+
+    def separate(self, point):
+        return []
+
+
+@pytest.mark.parametrize("kind", ["completion", "tardiness", "makespan"])
+@pytest.mark.parametrize("is_rounded", [False, True], ids=["constraints", "resolution"])
+def test_a_pushed_past_under_constraints_or_a_resolution(kind, is_rounded):
+    for every, old, today, now in filter(None, (bad_morning(seed, kind) for seed in range(6))):
+        best = best_new_plan(every, old.schedule, today, now)
+        if is_rounded:
+            result, notes = replanned(every, old, today.replace(resolution=2), now)
+        else:
+            result, notes = replanned(every, old, today, now, constraints=[NoRule()], horizon=70)
+        if result.schedule:
+            assert_accounted_for(result, today, old, notes)
+            assert result.bound <= best <= result.objective
+        assert result.status != "infeasible" or best is None
+        assert is_rounded or result.objective == best
 
 
 def moves_nothing(seed, kind):
