@@ -24,9 +24,7 @@ def earliest_solution(
     precedence, until = Precedence(problem), likely_end
     order = precedence.repaired(np.array(order)).tolist()
     fixed = fixed_starts or [None] * len(problem)
-    followers: dict[int, list[int]] = {}
-    for i, j in precedence.arcs.tolist():
-        followers.setdefault(i, []).append(j)
+    followers = precedence.followers
     while True:
         spans = _packed(problem, order, list(ready), fixed, followers, time_off(problem, until))
         # Shifts are listed only so far, and how far is needed depends on them.
@@ -40,7 +38,7 @@ def _packed(
     order: Sequence[int],
     ready: list[Exact],
     fixed: Sequence[Exact | None],
-    followers: dict[int, list[int]],
+    followers: list[tuple[int, ...]],
     calendar: TimeOff,
 ) -> list[Span]:
     p, setup, worked = as_given(problem, "p"), setup_times(problem), calendar.worked
@@ -66,6 +64,6 @@ def _packed(
                 free = begun + p[last]
             free, last = begun + p[j], j
             spans[j] = calendar.start_at(begun), calendar.end_at(free)
-        for later in followers.get(j, ()):
+        for later in followers[j]:
             ready[later] = max(ready[later], spans[j][1])
     return spans

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from bnc.model.breaks import next_fit
 from bnc.model.features import Scope
 from bnc.model.solution import Solution
 from bnc.support.arrays import Ints
@@ -70,11 +69,10 @@ class Timing:
         work, starts = work_before(windows, busy), ready.copy()
         idle = np.maximum.accumulate(np.maximum(ready[busy] - work, 0))
         if (clock := windows.wall_clock) is not None and clock.unbroken.any():
-            waited, stops, places = 0, clock.stops.tolist(), np.flatnonzero(clock.unbroken[busy])
-            rows = np.column_stack((places, work[places], idle[places], p[busy[places]]))
-            for place, before, least, length in rows.tolist():
-                waited = next_fit(stops, before + max(least, waited), length) - before
-                idle[place] = waited
+            waited, places = 0, np.flatnonzero(clock.unbroken[busy])
+            columns = np.stack((places, busy[places], work[places], idle[places])).tolist()
+            for place, j, before, least in zip(*columns, strict=True):
+                idle[place] = waited = clock.next_fit(j, before + max(least, waited)) - before
             idle = np.maximum.accumulate(idle)
         starts[busy] = work + idle
         if len(busy) < len(order):

@@ -107,6 +107,10 @@ class TimeWindows:
         return self.horizon > LONG_TIME_PER_JOB * len(self.p)
 
     @property
+    def setup_bytes(self) -> int:
+        return 0 if self.setups is None else self.setups.between.nbytes
+
+    @property
     def features_at_first_fit(self) -> Features:
         """The features that are left for a method that waits where a job would meet a break."""
         return self.features if self.can_gain_by_waiting else self.features - {"falling-costs"}
@@ -158,8 +162,8 @@ class TimeWindows:
         if (clock := self.wall_clock) is None:
             return starts
         jobs = np.arange(len(starts))
-        before, after = clock.last_fit(jobs, starts), clock.next_fit(jobs, starts + 1)
-        after = np.minimum(after, self.latest)
+        before = clock.fitted(starts, clock.last_fit)
+        after = np.minimum(clock.fitted(starts + 1, clock.next_fit), self.latest)
         return np.where(self.cost(jobs, after) < self.cost(jobs, before), after, before)
 
     def cost_range(self) -> tuple[int, int]:
@@ -176,7 +180,7 @@ class TimeWindows:
         return self.total(self.cost(jobs, self.cheapest_starts())), self.total(dearest)
 
     def _first_windows(self) -> tuple[Ints, Ints]:
-        problem, jobs = self.problem, np.arange(len(self.p))
+        problem, clock = self.problem, self.wall_clock
         first, ends = problem.r.copy(), np.full(len(problem), self.horizon)
         if self.setups is not None:
             first = np.maximum(first, self.setups.extremes(self.p)[0])
@@ -185,13 +189,10 @@ class TimeWindows:
                 ends, [LARGEST_VALUE if end is None else end for end in problem.deadline]
             )
         first, last = self.precedence.tighten(self.p, first, ends - self.p)
-        # A window can shrink onto a start that does not fit, and then shrinks further.
-        while (clock := self.wall_clock) is not None and (first <= last).all():
-            if clock.fits(jobs, first).all() and clock.fits(jobs, last).all():
-                break
-            fitting = clock.next_fit(jobs, first), clock.last_fit(jobs, last)
-            first, last = self.precedence.tighten(self.p, *fitting)
-        return first, last
+        if clock is None or not clock.unbroken.any() or (first > last).any():
+            return first, last
+        first, last = clock.fitted(first, clock.next_fit), clock.fitted(last, clock.last_fit)
+        return self.precedence.tighten(self.p, first, last, clock.next_fit, clock.last_fit)
 
     def _has_forbidden_starts(self) -> bool:
         if (clock := self.wall_clock) is None:
@@ -235,18 +236,21 @@ class TimeWindows:
         times = np.arange(self.horizon + 1)
         for j, window in enumerate(map(slice, self.earliest, np.maximum(self.latest + 1, 0))):
             table[j, window] = self._row(j, times[window])
-        # A window can shrink onto a forbidden start, and then shrinks further.
-        while True:
-            inside = (times >= self.earliest[:, None]) & (times <= self.latest[:, None])
-            table[~inside] = FORBIDDEN
-            allowed = table < FORBIDDEN
-            first = allowed.argmax(axis=1)
-            last = np.where(allowed.any(axis=1), self.horizon - allowed[:, ::-1].argmax(axis=1), -1)
-            self.earliest, self.latest = self.precedence.tighten(self.p, first, last)
-            is_stable = (first == self.earliest).all() and (last == self.latest).all()
-            if is_stable or self.has_empty_window:
-                break
+        self.earliest, self.latest = self._allowed_windows(table < FORBIDDEN)
+        table[(times < self.earliest[:, None]) | (times > self.latest[:, None])] = FORBIDDEN
         self.costs = self.costs._replace(table=table)
         if self.objective.is_arbitrary:
-            falls = (np.diff(table) < 0) & (times[:-1] >= first[:, None])
+            falls = (np.diff(table) < 0) & (times[:-1] >= self.earliest[:, None])
             self.can_gain_by_waiting = bool(falls.any())
+
+    def _allowed_windows(self, allowed: Flags) -> tuple[Ints, Ints]:
+        """They begin and end at starts that are allowed, or else are empty."""
+
+        def next_fit(j: int, start: int) -> int:
+            return start + int(allowed[j, start:].argmax()) if start <= self.horizon else start
+
+        def last_fit(j: int, start: int) -> int:
+            return start - int(allowed[j, start::-1].argmax()) if start >= 0 else start
+
+        last = np.where(allowed.any(axis=1), self.horizon - allowed[:, ::-1].argmax(axis=1), -1)
+        return self.precedence.tighten(self.p, allowed.argmax(axis=1), last, next_fit, last_fit)

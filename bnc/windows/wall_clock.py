@@ -5,10 +5,11 @@ has one length wherever it runs. A job of zero length may lie anywhere in a brea
 choose its cheapest time there.
 """
 
+from functools import cached_property
+
 import numpy as np
 
-from bnc.model.breaks import next_fit
-from bnc.model.constraints.precedence import Precedence
+from bnc.model.constraints.precedence import Fit, Precedence
 from bnc.model.fields import LARGEST_VALUE
 from bnc.model.objective import objective_of
 from bnc.model.problem import Problem
@@ -16,6 +17,7 @@ from bnc.model.problem.variants import with_columns
 from bnc.support.arrays import Flags, Ints
 from bnc.support.errors import InputError
 from bnc.windows.costs import FORBIDDEN, called_cost, shaped_costs
+from bnc.windows.gaps import Gaps
 
 
 class WallClock:
@@ -80,26 +82,31 @@ class WallClock:
 
     def fits(self, jobs: Ints | int, starts: Ints) -> Flags:
         """Whether no break falls inside a job that may not pause."""
-        return np.asarray(self._next_stop(starts) >= starts + self.unbroken[jobs])
+        next_stop = np.append(self.stops, FORBIDDEN)[np.searchsorted(self.stops, starts, "right")]
+        return np.asarray(next_stop >= starts + self.unbroken[jobs])
 
-    def next_fit(self, jobs: Ints, starts: Ints) -> Ints:
-        """The first starts from these on that fit."""
-        starts, stops = starts.copy(), self.stops.tolist()
-        for k in np.flatnonzero(~self.fits(jobs, starts)).tolist():
-            starts[k] = next_fit(stops, int(starts[k]), int(self.unbroken[jobs[k]]))
+    def next_fit(self, job: int, start: int) -> int:
+        """The first start from this one on that fits."""
+        return self._gaps.next_fit(start, self.unbroken.item(job))
+
+    def last_fit(self, job: int, start: int) -> int:
+        """The last start up to this one that fits. It may be negative."""
+        length: int = self.unbroken.item(job)
+        return -self._mirrored_gaps.next_fit(-start - length, length) - length
+
+    def fitted(self, starts: Ints, fit: Fit) -> Ints:
+        """Each job's start, moved by one of those two."""
+        starts, jobs = starts.copy(), np.flatnonzero(~self.fits(np.arange(len(starts)), starts))
+        starts[jobs] = list(map(fit, jobs.tolist(), starts[jobs].tolist()))
         return starts
 
-    def last_fit(self, jobs: Ints, starts: Ints) -> Ints:
-        """The last starts up to these that fit. They may be negative."""
-        starts = starts.copy()
-        while len(moved := np.flatnonzero(~self.fits(jobs, starts))):
-            starts[moved] = self._next_stop(starts[moved]) - self.unbroken[jobs[moved]]
-        return starts
+    @cached_property
+    def _gaps(self) -> Gaps:
+        return Gaps(self.stops.tolist())
 
-    def _next_stop(self, times: Ints) -> Ints:
-        return np.asarray(
-            np.append(self.stops, FORBIDDEN)[np.searchsorted(self.stops, times, "right")]
-        )
+    @cached_property
+    def _mirrored_gaps(self) -> Gaps:
+        return Gaps((-self.stops[::-1]).tolist())
 
     def spans(self, jobs: Ints | int, starts: Ints) -> tuple[Ints, Ints]:
         """When the jobs start and end on the wall clock, if they start after so much work."""

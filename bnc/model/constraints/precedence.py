@@ -1,12 +1,21 @@
 """The precedence constraints as a graph on job indices."""
 
 import heapq
+from collections.abc import Callable
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from bnc.model.problem import Problem
 from bnc.support.arrays import Flags, Ints
+
+Fit = Callable[[int, int], int]
+"""From a job and a start to the nearest start that the job may take, in one direction of time."""
+
+
+def _anywhere(_: int, start: int) -> int:
+    return start
 
 
 class Precedence:
@@ -24,10 +33,23 @@ class Precedence:
         return len(self.arcs) > 0
 
     @cached_property
+    def followers(self) -> list[tuple[int, ...]]:
+        """For each job, those that are declared to come after it."""
+        tails, heads = self.arcs[self.arcs[:, 0].argsort(kind="stable")].T
+        edges, listed = tails.searchsorted(np.arange(self._n + 1)).tolist(), tuple(heads.tolist())
+        return [listed[first:stop] for first, stop in pairwise(edges)]
+
+    def awaited(self) -> list[int]:
+        """For each job, the number of arcs into it."""
+        counts: list[int] = np.bincount(self.arcs[:, 1], minlength=self._n).tolist()
+        return counts
+
+    @cached_property
     def sorted_arcs(self) -> list[tuple[int, int]]:
         """Every arc into a job comes before every arc out of it."""
         place = np.argsort(self.repaired(np.arange(self._n)))
-        return [(i, j) for i, j in self.arcs[np.argsort(place[self.arcs[:, 0]])].tolist()]
+        tails, heads = self.arcs[np.argsort(place[self.arcs[:, 0]])].T.tolist()
+        return list(zip(tails, heads, strict=True))
 
     @cached_property
     def closure(self) -> Flags:
@@ -46,27 +68,37 @@ class Precedence:
         tails, heads = place[self.arcs].T
         if (tails < heads).all():
             return order
-        followers: list[list[int]] = [[] for _ in range(self._n)]
-        for tail, head in zip(tails.tolist(), heads.tolist(), strict=True):
-            followers[tail].append(head)
-        awaited = np.bincount(heads, minlength=self._n).tolist()
-        free = [k for k in range(self._n) if not awaited[k]]
-        places = []
-        while free:
-            places.append(heapq.heappop(free))
-            for head in followers[places[-1]]:
-                awaited[head] -= 1
-                if not awaited[head]:
-                    heapq.heappush(free, head)
-        return order[places]
+        jobs, places, awaited, placed = order.tolist(), place.tolist(), self.awaited(), []
+        for turn, job in enumerate(jobs):
+            # Only those whose turn has come wait in the heap, which keeps it small.
+            free = [] if awaited[job] else [turn]
+            while free:
+                placed.append(j := jobs[heapq.heappop(free)])
+                for follower in self.followers[j]:
+                    awaited[follower] -= 1
+                    if not awaited[follower] and places[follower] < turn:
+                        heapq.heappush(free, places[follower])
+        return np.array(placed, order.dtype)
 
-    def tighten(self, p: Ints, earliest: Ints, latest: Ints) -> tuple[Ints, Ints]:
-        """Window propagation: a job starts after its predecessors, and before its successors."""
+    def tighten(
+        self,
+        p: Ints,
+        earliest: Ints,
+        latest: Ints,
+        next_fit: Fit = _anywhere,
+        last_fit: Fit = _anywhere,
+    ) -> tuple[Ints, Ints]:
+        """Window propagation: a job starts after its predecessors, and before its successors.
+
+        The end of a window that moves goes on to where its job fits, so one pass is enough.
+        """
         if not self:
             return earliest, latest
         length, first, last = p.tolist(), earliest.tolist(), latest.tolist()
         for i, j in self.sorted_arcs:
-            first[j] = max(first[j], first[i] + length[i])
+            if (start := first[i] + length[i]) > first[j]:
+                first[j] = next_fit(j, start)
         for i, j in reversed(self.sorted_arcs):
-            last[i] = min(last[i], last[j] - length[i])
+            if (start := last[j] - length[i]) < last[i]:
+                last[i] = last_fit(i, start)
         return np.array(first, np.int64), np.array(last, np.int64)
