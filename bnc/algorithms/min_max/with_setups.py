@@ -24,8 +24,8 @@ from bnc.support.jit.compilation import loading
 ROOT_SECONDS_PER_SQUARED_ARC = 3e-9
 NODE_SECONDS, NODE_SECONDS_PER_ARC = 1e-3, 7e-7
 BYTES_PER_ARC = 5000
-# Finding the bottlenecks and their set-ups takes this long for each two jobs.
-BOTTLENECK_SECONDS_PER_PAIR = 1.5e-7
+# Finding the bottlenecks and their set-ups takes this much for each two jobs.
+BOTTLENECK_SECONDS_PER_PAIR, BOTTLENECK_BYTES_PER_PAIR = 1.5e-7, 64
 # In a round, bottlenecks that turn out to be none are replaced so many times.
 MOST_REFINEMENTS = 3
 
@@ -35,7 +35,10 @@ class WithSetups:
         self._run, self._targets, self._multipliers = run, targets, Multipliers(run)
         self._effort = run.tuning[SetSearchEffort]
         pairs = min(len(targets.jobs.p), MOST_JOBS) ** 2
-        self._bottleneck_seconds = pairs * BOTTLENECK_SECONDS_PER_PAIR
+        is_affordable = run.budget.fits(pairs * BOTTLENECK_BYTES_PER_PAIR)
+        self._bottleneck_seconds = (
+            pairs * BOTTLENECK_SECONDS_PER_PAIR if is_affordable else math.inf
+        )
         self._urgencies = iter(nearest_first.URGENCIES)
         # The seconds that SCIP has had for a bottleneck.
         self._toured: dict[bytes, float] = {}
@@ -150,7 +153,7 @@ class WithSetups:
             if answer is NoOrder.IMPOSSIBLE:
                 return answer
             if not isinstance(answer, NoOrder):
-                families.offer_with_bridges(self._targets, answer)
+                families.offer_with_bridges(self._run, self._targets, answer)
             if self._run.objective < objective:
                 return NoOrder.IMPROVED
         return self._decide(jobs, seconds, is_backwards)

@@ -8,18 +8,23 @@ They hold again in a relaxation with *free bridges*: there the set-up a → c is
 as if the machine could pass through b without running a job of it.
 """
 
+from bisect import bisect_left
+from collections import defaultdict
 from itertools import pairwise
 
 import numpy as np
 
 from bnc.algorithms.min_max.targets import Targets
 from bnc.algorithms.min_max.timed_jobs import OUTSIDE, TimedJobs
+from bnc.engine.run import Run
 from bnc.support.arrays import Flags, Ints
 
 # Looking for bridges takes the cube of their number.
 MOST_GROUPS = 60
 # The nearest jobs that could cross a bridge are tried, in orders of so many jobs in all.
 MOST_TIMED_JOBS = 3000
+# After so many for all bridges together, the nearest job is taken untried.
+MOST_TIMED_JOBS_IN_ALL = 10**6
 
 
 def batched_groups(jobs: TimedJobs) -> Flags:
@@ -43,30 +48,44 @@ def with_free_bridges(jobs: TimedJobs) -> TimedJobs | None:
     return None if np.array_equal(between, jobs.between) else jobs._replace(between=between)
 
 
-def offer_with_bridges(targets: Targets, order: Ints) -> None:
+def offer_with_bridges(run: Run, targets: Targets, order: Ints) -> None:
     """Make a true schedule of one with free bridges, by moving the best job onto each."""
-    jobs, places = targets.jobs, list(range(len(order)))
+    jobs, places, timed_jobs = targets.jobs, np.arange(len(order)), 0
     groups = jobs.group[np.searchsorted(jobs.job, order)].tolist()
-    next_group, taken = _shortcuts(jobs)[1], set[int]()
+    # For each group, the places of its jobs that neither cross a bridge nor follow one.
+    next_group, spare = _shortcuts(jobs)[1], defaultdict[int, list[int]](list)
+    for place, group in enumerate(groups):
+        spare[group].append(place)
     for place, (group, goal) in enumerate(pairwise([OUTSIDE, *groups])):
         while (group := next_group[group, goal]) != goal:
-            taken.add(place)
-            spare = [k for k, each in enumerate(groups) if each == group and k not in taken]
-            spare.sort(key=lambda k: abs(k - place))
-            moves = {
-                k: _moved(places, k, place) for k in spare[: 1 + MOST_TIMED_JOBS // len(order)]
-            }
-            if moves:
-                best = min(moves, key=lambda k: targets.cost(order[moves[k]]))
+            run.check_limits()
+            _discard(spare[goal], place)
+            count = 1 + MOST_TIMED_JOBS // len(order) * (timed_jobs < MOST_TIMED_JOBS_IN_ALL)
+            if moves := {k: _moved(places, k, place) for k in _nearest(spare[group], place, count)}:
+                best = next(iter(moves))
+                if len(moves) > 1:
+                    best = min(moves, key=lambda k: targets.cost(order[moves[k]]))
+                    timed_jobs += len(moves) * len(order)
                 places = moves[best]
-                taken.add(best)
+                _discard(spare[group], best)
     targets.offer(order[places])
 
 
-def _moved(items: list[int], item: int, before: int) -> list[int]:
-    others = [each for each in items if each != item]
-    others.insert(others.index(before), item)
-    return others
+def _nearest(rising: list[int], place: int, count: int) -> list[int]:
+    middle = bisect_left(rising, place)
+    around = rising[max(middle - count, 0) : middle + count]
+    return sorted(around, key=lambda k: abs(k - place))[:count]
+
+
+def _discard(rising: list[int], item: int) -> None:
+    if (k := bisect_left(rising, item)) < len(rising) and rising[k] == item:
+        del rising[k]
+
+
+def _moved(items: Ints, item: int, before: int) -> Ints:
+    others = items[items != item]
+    k = (others == before).argmax()
+    return np.concatenate((others[:k], [item], others[k:]))
 
 
 def _families(jobs: TimedJobs) -> list[int]:

@@ -3,6 +3,7 @@
 import random
 from collections import Counter
 from functools import cache
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -19,7 +20,7 @@ from bnc.algorithms.min_max.sets.tables import tables_for
 from bnc.algorithms.min_max.sets.tuning import SetSearchEffort
 from bnc.algorithms.min_max.targets import NoOrder, Targets
 from bnc.algorithms.min_max.with_setups import WithSetups
-from bnc.engine.run import Run
+from bnc.engine.run import Run, StoppedError
 from bnc.engine.tuning import Tuning
 
 SEEDS = range(120)
@@ -142,3 +143,26 @@ def test_carliers_method_is_exact_with_precedence_and_zero_lengths():
             assert_optimal(run, targets)
         assert run.proved
     assert branched > len(SEEDS) / 10
+
+
+def many_bridges(n=1500):
+    """Each change between the first two families is shorter by way of the third."""
+    setups = {0: {1: 9, 2: 1}, 1: {0: 9, 2: 1}, 2: {0: 1, 1: 1}}
+    family = [j % 2 for j in range(n)] + [2] * n
+    run = Run(bnc.Problem([1] * 2 * n, family=family, setups=setups, objective="makespan"))
+    return run, Targets(run), np.arange(2 * n)
+
+
+def test_many_bridges_are_crossed_with_few_orders_timed():
+    run, targets, order = many_bridges()
+    with patch.object(targets, "cost", wraps=targets.cost) as cost:
+        families.offer_with_bridges(run, targets, order)
+    assert run.objective == 2 * len(order) - 1
+    assert cost.call_count < 400
+
+
+def test_crossing_bridges_can_be_interrupted():
+    run, targets, order = many_bridges(20)
+    run.interrupted.set()
+    with pytest.raises(StoppedError):
+        families.offer_with_bridges(run, targets, order)
