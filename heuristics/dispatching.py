@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 import bnc
 
+JOBS_PER_CHECK = 2000
+
 
 class Rule(Protocol):
     def release(self, j: int) -> None: ...
@@ -31,6 +33,8 @@ def dispatch(point: bnc.Point, rule: Rule) -> list[int]:
         j, length = rule.pick(now)
         order.append(j)
         now, waiting = now + length, waiting - 1
+        if len(order) % JOBS_PER_CHECK == 0:
+            point.check_limits()
     return order
 
 

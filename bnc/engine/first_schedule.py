@@ -4,18 +4,30 @@ import math
 
 import numpy as np
 
+from bnc.engine.gap_filling import DeadlinesFirst
 from bnc.engine.primal import ROUNDING_SECONDS, Primal
 from bnc.engine.run import Run
 from bnc.model.problem.variants import with_columns
 from bnc.plugins.point import Support
 from bnc.relaxations import min_cut, preemptive
-from bnc.support.arrays import exact_dot
+from bnc.support.arrays import Ints, exact_dot
 from bnc.windows.time_windows import TimeWindows
 
 
 def offer_release_order(run: Run) -> None:
     """So that even a solve that is stopped at once has a schedule, deadlines permitting."""
-    run.offer(np.lexsort((run.windows.costs.pivot, run.windows.earliest)))
+    run.offer(_release_order(run.windows))
+
+
+def fill_gaps(run: Run) -> None:
+    """The quicker order comes first, in case a limit stops the better one."""
+    orders = DeadlinesFirst(run, _release_order(run.windows))
+    run.offer(orders.with_rest_last())
+    run.offer(orders.with_gaps_filled())
+
+
+def _release_order(windows: TimeWindows) -> Ints:
+    return np.lexsort((windows.costs.pivot, windows.earliest))
 
 
 def first_schedule(run: Run, primal: Primal, seconds: float) -> None:

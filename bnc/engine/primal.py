@@ -1,10 +1,11 @@
 """Running the heuristic plug-ins."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from bnc.engine.gap_filling import DeadlinesFirst, GapFilling
 from bnc.engine.repair import Repair
 from bnc.engine.run import Run
 from bnc.model.solution import Solution
@@ -52,35 +53,40 @@ class Primal:
     def point(
         self, support: Support | None = None, starts: Ints | None = None, effort: float = 0.0
     ) -> Point:
-        starts = self._run.starts if starts is None else starts
-        return Point(
-            self._run.windows, support, starts=starts, seed=self._run.next_seed(), effort=effort
-        )
+        run = self._run
+        starts = run.starts if starts is None else starts
+        point = Point(run.windows, support, starts=starts, seed=run.next_seed(), effort=effort)
+        point._check_limits = run.check_limits
+        return point
 
     def _best_proposal(self, moment: str, point: Point) -> Ints | None:
         run = self._run
         best_rank, best_starts = (math.inf, 0), None
         rejected: dict[int, Ints] = {}
-        for heuristic in self._heuristics[moment]:
-            for proposal in run.usage.each(heuristic.name, heuristic.propose, point):
-                solution = self._timed(heuristic, proposal)
-                starts, cost = solution.starts, run.offer_solution(solution)
-                if (
-                    cost is None
-                    and run.constraints
-                    and (cost := run.timing.cost(solution)) is not None
-                ):
-                    rejected[cost] = starts
-                overrun = np.maximum(starts - run.windows.latest, 0).sum(dtype=np.float64)
-                rank = (1 + overrun, 0) if cost is None else (0, cost)
-                if rank < best_rank:
-                    best_rank, best_starts = rank, starts
-                if run.proved:
-                    return best_starts
-                run.check_limits()
+        for solution in self._solutions(moment, point):
+            starts, cost = solution.starts, run.offer_solution(solution)
+            if cost is None and run.constraints and (cost := run.timing.cost(solution)) is not None:
+                rejected[cost] = starts
+            overrun = np.maximum(starts - run.windows.latest, 0).sum(dtype=np.float64)
+            rank = (1 + overrun, 0) if cost is None else (0, cost)
+            if rank < best_rank:
+                best_rank, best_starts = rank, starts
+            if run.proved:
+                return best_starts
+            run.check_limits()
         if rejected:
             self._repair.offer(rejected[min(rejected)])
         return best_starts
+
+    def _solutions(self, moment: str, point: Point) -> Iterator[Solution]:
+        """A search minds the deadlines itself, but a rule's order may need to give way to them."""
+        run = self._run
+        fills_gaps = moment != "improve" and len(run.problem) >= run.tuning[GapFilling].from_jobs
+        for heuristic in self._heuristics[moment]:
+            for proposal in run.usage.each(heuristic.name, heuristic.propose, point):
+                yield (solution := self._timed(heuristic, proposal))
+                if fills_gaps and (solution.starts > run.windows.latest).any():
+                    yield run.timing.timed(DeadlinesFirst(run, solution.order).with_gaps_filled())
 
     def _timed(self, heuristic: Heuristic, proposal: object) -> Solution:
         n, timing = len(self._run.problem), self._run.timing

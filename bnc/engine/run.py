@@ -30,6 +30,8 @@ from bnc.support.threads.team import Sharing, Team
 from bnc.windows.time_windows import CostTables
 
 ScheduleMaker = Callable[[], tuple[Slot, ...]]
+# Past its time limit, a solve may spend this long on its first schedules and bounds.
+GRACE_SECONDS = 0.2
 
 
 class StoppedError(BaseException):
@@ -75,6 +77,8 @@ class Run:
             problem, self.budget, may_shift, may_scale, bool(constraints), tuning[CostTables]
         )
         self.problem, self.windows = self.translation.problem, self.translation.windows
+        # Set-ups are held as stated, and as an array.
+        self.budget = self.budget.less(2 * self.windows.setup_bytes)
         self.usage = Usage(self.clock.seconds)
         self.debug_starts: Ints | None = None
         self.debug_suspect: str | None = None
@@ -251,6 +255,12 @@ class Run:
     def check_limits(self) -> None:
         if reason := self.stop_reason():
             raise StoppedError(reason)
+
+    def check_overrun(self) -> None:
+        """For brief work that even the shortest limit allows, unless the problem is huge."""
+        self.check_interrupt()
+        if self.seconds_left < -GRACE_SECONDS:
+            self.check_limits()
 
     def result(self, stopped_by: StopReason | None) -> Result:
         objective, bound, make_schedule = self._in_users_units()

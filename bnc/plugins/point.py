@@ -72,6 +72,11 @@ class Point:
         self.starts = None if starts is None else starts.copy()
         self.depth, self.seed, self.effort = depth, seed, effort
         self._find_allowed: Callable[[], Flags] | None = None
+        self._check_limits: Callable[[], None] = lambda: None
+
+    def check_limits(self) -> None:
+        """End a heuristic's call here if the solve must stop, as it would at a `yield`."""
+        self._check_limits()
 
     @property
     def precedes(self) -> Flags:

@@ -3,6 +3,7 @@
 import math
 
 from bnc.algorithms import best_first, late_jobs
+from bnc.engine.gap_filling import GapFilling
 from bnc.routes import budgets, sizes
 from bnc.routes.budgets import Budgets
 from bnc.routes.stages import Context
@@ -23,6 +24,11 @@ def heuristic_rounds_a_cut(context: Context) -> bool:
 
 def has_no_schedule(context: Context) -> bool:
     return context.run.starts is None
+
+
+def many_jobs_have_no_schedule(context: Context) -> bool:
+    run = context.run
+    return has_no_schedule(context) and len(run.problem) >= run.tuning[GapFilling].from_jobs
 
 
 def has_setups(context: Context) -> bool:

@@ -21,6 +21,7 @@ from bnc.routes.stages import Route, Stage
 
 # A method that appears in several places keeps its step and its scope.
 release_order = Stage("release-order", steps.offer_release_order)
+gap_filling = Stage("gap-filling", steps.fill_gaps, when=when.has_no_schedule)
 heuristics = Stage("heuristics", steps.first_schedule)
 best_first_search = Stage("best-first", steps.on_run(best_first.solve), best_first.applies)
 late_jobs_search = Stage("late-jobs", steps.on_run(late_jobs.solve), late_jobs.applies)
@@ -28,8 +29,10 @@ positional_search = Stage("positional-search", steps.on_run(positional.solve), p
 turns = Stage("turns", steps.take_turns)
 scip = Stage("branch-and-cut", steps.search_columns, branch_and_cut.applies)
 
+FIRST_ORDERS = (release_order, gap_filling.given(when.many_jobs_have_no_schedule))
+
 BEFORE_SCIP = (
-    release_order,
+    *FIRST_ORDERS,
     best_first_search.given(when.best_first_is_unnoticed, seconds.best_first),
     late_jobs_search.given(when.heuristics_are_default, seconds.late_jobs),
     heuristics.given(seconds=seconds.first_schedule),
@@ -62,25 +65,28 @@ SUM = Route(
         turns.given(when.has_time_limit),
         Stage("give-up", steps.give_up),
     ),
+    if_stopped=(gap_filling,),
 )
 
 MIN_MAX = Route(
     (
-        release_order,
+        *FIRST_ORDERS,
         heuristics.given(when.heuristics_are_own, seconds.first_round),
         Stage("min-max", steps.search_targets, min_max.applies),
         Stage("give-up", steps.give_up_on_targets),
-    )
+    ),
+    if_stopped=(gap_filling,),
 )
 
 BRANCH_AND_CUT = Route(
     (
         Stage("grid-memory", steps.require_model),
-        release_order,
+        *FIRST_ORDERS,
         heuristics,
         Stage("lagrangian", steps.fix_columns),
         scip,
     ),
+    if_stopped=(gap_filling,),
     ends_at_proof=False,
 )
 
@@ -92,7 +98,11 @@ AS_PUBLISHED = Route(
         Stage("all-columns", steps.keep_all_columns),
         scip,
     ),
-    if_stopped=(release_order, Stage("preemptive-bound", steps.raise_to_preemptive_bound)),
+    if_stopped=(
+        release_order,
+        Stage("preemptive-bound", steps.raise_to_preemptive_bound),
+        gap_filling,
+    ),
     ends_at_proof=False,
 )
 
@@ -101,7 +111,8 @@ HEURISTIC_ALONE = Route(
         Stage("heuristics", steps.run_alone),
         Stage("minimum-cut", steps.raise_to_minimum_cut_bound, when=when.heuristic_rounds_a_cut),
         release_order.given(when.has_no_schedule),
+        gap_filling,
     ),
-    if_stopped=(release_order.given(when.has_no_schedule),),
+    if_stopped=(gap_filling,),
     ends_at_proof=False,
 )

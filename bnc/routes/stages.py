@@ -92,6 +92,8 @@ class Route(NamedTuple):
                 return
             if stage.name in choice.without or not stage.scope(run):
                 continue
+            if stages is not self.if_stopped:
+                run.check_overrun()
             if stage.name in choice.forced:
                 stage.step(context, math.inf)
             elif stage.when(context):

@@ -35,6 +35,7 @@ def untimed(method: Callable[[Run], object]) -> Step:
 
 
 offer_release_order = untimed(first.offer_release_order)
+fill_gaps = untimed(first.fill_gaps)
 raise_to_preemptive_bound = untimed(first.raise_to_preemptive_bound)
 raise_to_minimum_cut_bound = untimed(first.raise_to_minimum_cut_bound)
 order_linearly = untimed(linear_ordering.solve)

@@ -10,6 +10,7 @@ import bnc
 from bnc.lab.generators import paper
 from bnc.support.clock import Stopwatch
 from bnc.support.memory import GIGABYTE, LIBRARY_BYTES
+from bnc_heuristics.dispatching import LeastKey
 
 PATH = INSTANCES / "release" / "n50_R0.6.csv"
 LARGE = INSTANCES / "release" / "n200_R0.4.csv"
@@ -143,3 +144,19 @@ def test_the_same_seed_gives_the_same_schedule(method):
 def test_bad_options(options, message):
     with pytest.raises(bnc.InputError, match=message):
         bnc.solve(bnc.Problem([1]), **options)
+
+
+def test_a_rule_is_stopped_in_the_middle_of_a_long_order(monkeypatch):
+    picked, pick = [], LeastKey.pick
+    monkeypatch.setattr(LeastKey, "pick", lambda *given: picked.append(1) or pick(*given))
+    monkeypatch.setattr(Stopwatch, "seconds", lambda _: len(picked))
+    result = bnc.solve(paper(3000, 5), method="ratio", time_limit=1)
+    assert (result.status, result.stats.stopped_by) == ("feasible", "time-limit")
+    assert len(picked) < 3000
+
+
+def test_no_stage_begins_long_after_the_limit(monkeypatch):
+    monkeypatch.setattr(Stopwatch, "seconds", lambda _: 2.0)
+    result = bnc.solve(bnc.read(PATH), time_limit=1)
+    assert_honest(PATH, result, "time-limit")
+    assert result.stats.finished_by == "start"
