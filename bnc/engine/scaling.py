@@ -9,7 +9,8 @@ That fails for earliness with breaks, where a job may best end one step after a 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,10 +18,9 @@ import numpy as np
 from bnc.model.features import Features, Scope
 from bnc.model.fields import NUMBER_FIELDS, Kind
 from bnc.model.objective import objective_of
-from bnc.model.problem import Problem, arguments_of, as_given
+from bnc.model.problem import Problem, as_given
 from bnc.model.problem.magnitude import distant_origin, first_time
-from bnc.model.problem.variants import converted, with_columns
-from bnc.support.errors import without_notes
+from bnc.model.problem.variants import with_columns
 from bnc.windows.costs import ShiftedCost
 
 SHIFTING = Scope(
@@ -68,17 +68,34 @@ def smallest(problem: Problem, features: Features, may_shift: bool, may_divide: 
 
 
 def _restated(problem: Problem, origin: int, unit: int) -> Problem:
-    arguments = arguments_of(_without_needless_dates(problem, origin))
-    arguments |= converted(arguments, "time", lambda time: (time - origin) // unit)
+    """What held of the problem holds of this one, so it is not checked again."""
+    problem = _without_needless_dates(problem, origin)
+    columns = _converted(problem, "time", lambda time: (time - origin) // unit)
     if unit > 1:
-        arguments |= converted(arguments, "duration", lambda length: length // unit)
+        columns |= _converted(problem, "duration", lambda length: length // unit)
     if (function := objective_of(problem).function) is not None:
-        arguments["objective"] = ShiftedCost(function, problem.rising_from, origin)
+        columns["objective"] = ShiftedCost(function, problem.rising_from, origin)
     if problem.rising_from is not None:
-        arguments["rising_from"] = max(problem.rising_from - origin, 0)
-    # The user had them when the problem was stated.
-    with without_notes():
-        return Problem(**arguments)
+        columns["rising_from"] = max(problem.rising_from - origin, 0)
+    return with_columns(problem, **columns)
+
+
+def _converted(problem: Problem, kind: Kind, convert: Callable[[Any], Any]) -> dict[str, Any]:
+    """The attributes of this kind, with each number converted."""
+    columns = {}
+    for name, field in NUMBER_FIELDS.items():
+        if field.kind != kind or (values := getattr(problem, name)) is None:
+            continue
+        if field.is_array:
+            columns[name] = convert(values)
+            columns[name].flags.writeable = False
+        elif field.has_rows:
+            # A matrix holds few different values, and its entries share them.
+            convert_once = cache(convert)
+            columns[name] = tuple(tuple(map(convert_once, row)) for row in values)
+        else:
+            columns[name] = tuple(None if value is None else convert(value) for value in values)
+    return columns
 
 
 def _common_divisor(problem: Problem, origin: int) -> int:

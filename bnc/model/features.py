@@ -5,10 +5,11 @@ or objective of `Problem` is a feature at once, and no method runs on it until i
 """
 
 from collections.abc import Iterable
+from itertools import chain, compress
 
 import numpy as np
 
-from bnc.model.constraints.setups import setups_of
+from bnc.model.constraints.setups import needs_setups
 from bnc.model.fields import FIELDS
 from bnc.model.objective import objective_of
 from bnc.model.problem import Problem
@@ -69,7 +70,7 @@ def stated_features(problem: Problem) -> Features:
         "release-dates": np.count_nonzero(problem.r != problem.r[0]) > 0,
         "zero-lengths": has_zero_lengths,
         "zero-length-precedence": has_zero_lengths and _has_zero_length_precedence(problem),
-        "setups": setups_of(problem) is not None,
+        "setups": needs_setups(problem),
     }
     return frozenset(found.union(name for name, present in is_present.items() if present))
 
@@ -77,6 +78,7 @@ def stated_features(problem: Problem) -> Features:
 def _has_zero_length_precedence(problem: Problem) -> bool:
     if problem.after is None:
         return False
-    rows = list(zip(problem.names, problem.p.tolist(), problem.after, strict=True))
-    predecessors = {name for _, _, earlier in rows for name in earlier}
-    return any(length == 0 and (earlier or name in predecessors) for name, length, earlier in rows)
+    is_instant = (problem.p == 0).tolist()
+    if any(compress(problem.after, is_instant)):
+        return True
+    return not set(compress(problem.names, is_instant)).isdisjoint(chain(*problem.after))

@@ -38,7 +38,7 @@ class Source(NamedTuple):
     """What 01:00 is in the problem's unit, if times came in that form."""
     values_of: Callable[[OwnColumn], list[Any]]
     """A column's cells, with the numbers and dates that its text stands for."""
-    spare_setups: dict[str, list[Exact]]
+    spare_setups: dict[str, tuple[Exact, ...]]
     """Rows of set-ups that only a job from an old plan can need, by family or name."""
     day_zero: datetime = USUAL_DAY_ZERO
     """Of its serial dates, and of those in the options."""

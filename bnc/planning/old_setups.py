@@ -18,7 +18,7 @@ class OldSetups:
 
     def __init__(self, problem: Problem, families: Mapping[str, str | None]) -> None:
         self._problem, self._families = problem, families
-        self._between: list[list[Exact]] | None = as_given(problem, "setups")
+        self._between: list[tuple[Exact, ...]] | None = as_given(problem, "setups")
         self._initial: list[Exact] | None = as_given(problem, "initial_setups")
         self._index = {name: j for j, name in enumerate(problem.names)}
         self._keys = problem._setup_keys or ()

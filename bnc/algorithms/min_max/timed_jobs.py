@@ -1,5 +1,6 @@
 """The question that the methods answer: can these jobs all be on time?"""
 
+from hashlib import sha256
 from typing import NamedTuple
 
 import numpy as np
@@ -66,12 +67,14 @@ class TimedJobs(NamedTuple):
             release=self.release - before,
             due=self.due + after,
             lead=self.lead + before,
-            between=between,
-        ).normalised()
+        )._normalised_in(between)
 
     def normalised(self) -> "TimedJobs":
         """The same question, with the latest `start` and the earliest `finish`."""
-        between = self.between.copy()
+        return self._normalised_in(self.between.copy())
+
+    def _normalised_in(self, between: Ints) -> "TimedJobs":
+        """With these set-ups, which it overwrites: a matrix by job can take 100 MB."""
         first = np.maximum(self.start + between[OUTSIDE, :-1], self.release.min())
         last = np.minimum(self.finish - between[:-1, OUTSIDE], self.due.max())
         start, finish = int(first.min()), int(last.max())
@@ -111,12 +114,13 @@ class TimedJobs(NamedTuple):
         lone = np.flatnonzero(self.sizes == 1)
         least = between[:-1, :-1].min(axis=1, where=can_follow, initial=between.max())
         between[lone, lone] = least[lone]
-        firsts: dict[bytes, int] = {}
-        keys = (between[g].tobytes() + between[:, g].tobytes() for g in range(len(between) - 1))
+        firsts, groups = dict[bytes, int](), len(between) - 1
+        keys = (sha256(np.append(between[g], between[:, g]).data).digest() for g in range(groups))
         like = np.array([firsts.setdefault(key, g) for g, key in enumerate(keys)])
         return self._replace(group=like[self.group], between=between).without_empty_groups()
 
     def without_empty_groups(self) -> "TimedJobs":
         used, group = np.unique(self.group, return_inverse=True)
-        kept = np.append(used, OUTSIDE)
+        if len(kept := np.append(used, OUTSIDE)) == len(self.between):
+            return self
         return self._replace(group=group, between=self.between[np.ix_(kept, kept)])

@@ -36,7 +36,7 @@ def with_own_columns(
     notation: Notation,
     start: Any,
     dates: str | None,
-    spare_setups: dict[str, list[Exact]],
+    spare_setups: dict[str, tuple[Exact, ...]],
 ) -> Problem:
     field_of = {id(cells): field for field, cells in table.columns.items()}
     # Yesterday's report may be today's list of jobs, and its times are out of date.

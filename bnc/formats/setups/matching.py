@@ -1,6 +1,6 @@
 """Matching set-up times to the jobs: by family or by name, and in their unit."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from bnc.formats.cells.nodes import Node, squeezed
@@ -211,7 +211,7 @@ def _parts_of(document: Node) -> dict[str, Node]:
 
 
 def _stated(matrix: Matrix, keys: list[str] | None) -> dict[str, Any]:
-    def by_key(values: list[Any]) -> Any:
+    def by_key(values: Sequence[Any]) -> Any:
         return values if keys is None else dict(zip(keys, values, strict=True))
 
     stated = {} if matrix.initial is None else {"initial_setups": by_key(matrix.initial)}

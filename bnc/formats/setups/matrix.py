@@ -16,7 +16,7 @@ from bnc.formats.cells.rows import (
     width_of,
 )
 from bnc.formats.patterns import regex
-from bnc.formats.setups.times import FIRST, SetupTimes, folded, require_few
+from bnc.formats.setups.times import FIRST, LazyRows, SetupTimes, folded, require_few
 from bnc.support.errors import InputError
 
 # The row and column of each label's cell.
@@ -157,19 +157,24 @@ def cells_by_label(
 ) -> SetupTimes:
     labels = [label for label in at_column if label is not None]
 
+    def is_across(a: str | None) -> bool:
+        return is_turned if a in at_row and a in at_column else a in at_column
+
     def position(a: str | None, b: str) -> tuple[int, int]:
-        is_across = is_turned if a in at_row and a in at_column else a in at_column
-        return (at_row[b], at_column[a]) if is_across else (at_row[a], at_column[b])
+        return (at_row[b], at_column[a]) if is_across(a) else (at_row[a], at_column[b])
 
     width = max(at_column.values(), default=0) + 1
     full = {row: padded(found.rows[row][1], width) for row in at_row.values()}
-    cells = {}
-    for a in at_row | at_column:
-        places = (position(a, b) for b in labels)
-        cells[a] = dict(zip(labels, [full[row][k] for row, k in places], strict=True))
+    columns = [at_column[b] for b in labels]
+
+    def cells(a: str | None) -> dict[str, Any]:
+        if is_across(a):
+            return {b: full[at_row[b]][at_column[a]] for b in labels}
+        return dict(zip(labels, map(full[at_row[a]].__getitem__, columns), strict=True))
+
     return SetupTimes(
         found.source,
-        cells,
+        LazyRows(at_row | at_column, cells),
         lambda a, b: found.place(*position(a, b)),
         labels,
         separator=found.separator,

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
+from functools import partial
 from typing import Any, NamedTuple
 
 from bnc.formats.cells.durations import doubt_without_unit, under_unit
@@ -11,7 +12,7 @@ from bnc.formats.cells.notes import note
 from bnc.formats.cells.rows import UNCOMPUTED
 from bnc.formats.cells.times import in_unit
 from bnc.formats.cells.unit_words import MINUTES_AND_SECONDS, units_in_prose
-from bnc.formats.setups.times import SetupTimes
+from bnc.formats.setups.times import LazyRows, Rows, SetupTimes
 from bnc.model.units import Exact
 from bnc.support.errors import InputError, without_notes
 
@@ -19,11 +20,13 @@ BLANKS = {"-", "–", "—", "--", "---", "none"}
 # Off the diagonal, these could also mean that the change is not allowed.
 CROSSES = NOTHING | {"x", "×", "/", "\\", ".", "*", "inf", "∞", "nan"}
 
+Row = tuple[Exact, ...]
+
 
 class Matrix(NamedTuple):
-    between: list[list[Exact]] | None
-    initial: list[Exact] | None
-    spare: dict[str, list[Exact]]
+    between: list[Row] | None
+    initial: Row | None
+    spare: dict[str, Row]
     """The rows that `between` lacks, or has without their diagonal."""
 
 
@@ -39,26 +42,27 @@ def times_between(
 
     Without `has_diagonal`, no label follows itself, so that whatever stands there is left out.
     """
-    rows = {
-        a: {b: _hashable(cell) for b, cell in row.items()} if _has_odd_cells(row) else dict(row)
-        for a, row in times.cells.items()
-    }
-    diagonal: dict[str, Any] = {}
-    for a, row in rows.items():
-        if a in row and str(row[a]).casefold() in CROSSES | BLANKS:
+    odd = {a for a, row in times.cells.items() if _has_odd_cells(row)}
+
+    def row_from(a: Any, keeps_diagonal: bool) -> dict[str, Any]:
+        row = times.cells[a]
+        row = {b: _hashable(cell) for b, cell in row.items()} if a in odd else row.copy()
+        if a in row and (not keeps_diagonal or str(row[a]).casefold() in CROSSES | BLANKS):
             del row[a]
-        elif a in row and not has_diagonal:
-            diagonal[a] = row.pop(a)
+        return row
+
+    whole = LazyRows(times.cells, partial(row_from, keeps_diagonal=True))
+    rows = LazyRows(times.cells, partial(row_from, keeps_diagonal=has_diagonal))
+    diagonal = {} if has_diagonal else {a: row[a] for a, row in whole.items() if a and a in row}
     numbers = _numbers(times, rows, notation, unit, is_unit_known)
     if not numbers.keys() >= set(diagonal.values()):
         with suppress(InputError), without_notes():
-            whole = rows | {a: rows[a] | {a: cell} for a, cell in diagonal.items()}
             numbers = _numbers(times, whole, notation, unit, is_unit_known) | numbers
     if not times.is_sparse:
         _weigh_blanks(times, rows, [label for label in dict.fromkeys(labels) if label is not None])
 
-    def times_from(row: dict[Any, Any]) -> list[Exact]:
-        return list(map(numbers.__getitem__, map(row.get, labels)))
+    def times_from(row: dict[Any, Any]) -> Row:
+        return tuple(map(numbers.__getitem__, map(row.get, labels)))
 
     between = None
     if rows.keys() - {None}:
@@ -83,7 +87,7 @@ def _hashable(cell: Any) -> Any:
 
 def _numbers(
     times: SetupTimes,
-    rows: dict[str | None, dict[str, Any]],
+    rows: Rows,
     notation: Notation,
     unit: str | None,
     is_unit_known: bool,
@@ -161,9 +165,7 @@ def _stated_unit(
     return name
 
 
-def _weigh_blanks(
-    times: SetupTimes, rows: dict[str | None, dict[str, Any]], labels: list[str]
-) -> None:
+def _weigh_blanks(times: SetupTimes, rows: Rows, labels: list[str]) -> None:
     """An empty half of the matrix may mirror the other, or hold zeros."""
 
     def blanks() -> Iterator[tuple[str, str]]:
@@ -172,19 +174,20 @@ def _weigh_blanks(
             if len(row) + (a not in row) < len(times.labels or ()) or None in row.values():
                 yield from ((a, b) for b in labels if a != b and row.get(b) is None)
 
+    def filled() -> Iterator[tuple[str, str]]:
+        for x in everyone:
+            yield from (
+                (x, y) for y, cell in rows.get(x, {}).items() if cell is not None and x != y
+            )
+
     if (first := next(blanks(), None)) is None:
         return
     (a, b), everyone = first, times.labels or labels
     is_listed = b in rows.get(a, ())
-    filled = {
-        (x, y)
-        for x in everyone
-        for y, cell in rows.get(x, {}).items()
-        if cell is not None and x != y
-    }
-    is_half = 2 * len(filled) == len(everyone) * (len(everyone) - 1) and len(everyone) > 2
+    count = sum(1 for _ in filled())
+    is_half = 2 * count == len(everyone) * (len(everyone) - 1) and len(everyone) > 2
     place = f"{times.source}, {times.place(a, b)}" if is_listed else times.source
-    if is_half and not any((y, x) in filled for x, y in filled):
+    if is_half and set(filled()).isdisjoint((y, x) for x, y in filled()):
         raise InputError(
             f"{place}: each pair has a time one way only, such as from {b!r} to {a!r}; fill in "
             "the other way, with 0 for none"

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from bnc.formats.cells.nodes import Node, is_list
@@ -19,11 +19,35 @@ FIRST = regex(
 )
 
 
+Rows = Mapping[str | None, dict[str, Any]]
+
+
+class LazyRows(Rows):
+    """Each row is made when it is read: a matrix by job would take hundreds of MB at once."""
+
+    def __init__(self, labels: Iterable[str | None], row: Callable[[Any], dict[str, Any]]) -> None:
+        self._labels, self._row = dict.fromkeys(labels), row
+
+    def __getitem__(self, label: str | None) -> dict[str, Any]:
+        if label not in self:
+            raise KeyError(label)
+        return self._row(label)
+
+    def __contains__(self, label: object) -> bool:
+        return label in self._labels
+
+    def __iter__(self) -> Iterator[str | None]:
+        return iter(self._labels)
+
+    def __len__(self) -> int:
+        return len(self._labels)
+
+
 class SetupTimes(NamedTuple):
     """Cells by the label that they lead from and to. As the first of these, None is the start."""
 
     source: str
-    cells: dict[str | None, dict[str, Any]]
+    cells: Rows
     place: Callable[[str | None, str], str]
     labels: list[str] | None
     """None if rows and columns follow the jobs. The cells then go by the jobs' names."""
@@ -75,11 +99,14 @@ def times_in_node(node: Node, is_initial: bool, names: list[str]) -> SetupTimes:
     if not is_initial:
         require_few(node.source, len(node.value))
         rows = {label: checked(node.at(key), is_keyed) for label, key in entries(node).items()}
-    cells = {a: {b: row.value[key] for b, key in entries(row).items()} for a, row in rows.items()}
-    labels = dict.fromkeys(label for a, row in cells.items() for label in (a, *row))
+    keys = {a: entries(row) for a, row in rows.items()}
+
+    def cells(a: str | None) -> dict[str, Any]:
+        return dict(zip(keys[a], map(rows[a].value.__getitem__, keys[a].values()), strict=True))
 
     def place(a: str | None, b: str) -> str:
-        return rows[a].place([entries(rows[a])[b]])
+        return rows[a].place([keys[a][b]])
 
+    labels = dict.fromkeys(label for a in rows if is_keyed for label in (a, *keys[a]))
     named = [label for label in labels if label is not None] if is_keyed else None
-    return SetupTimes(node.source, cells, place, named, is_sparse=True)
+    return SetupTimes(node.source, LazyRows(rows, cells), place, named, is_sparse=True)

@@ -1,12 +1,14 @@
 """The set-up that each job needs after each other, in whole steps or as it was given."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
+from itertools import compress
+from struct import Struct
 from typing import NamedTuple
 
 import numpy as np
 
 from bnc.model.problem import Problem, as_given
-from bnc.model.problem.magnitude import longest_setup
 from bnc.model.problem.stated_setups import keys_of_jobs
 from bnc.model.solution import Solution
 from bnc.model.units import Exact
@@ -74,9 +76,27 @@ def successions(problem: Problem, solution: Solution) -> Iterator[tuple[int | No
             yield i, j, setup(i, j)
 
 
+def needs_setups(problem: Problem) -> bool:
+    """Whether some job does in some order. This builds no matrix, and seldom reads much of one."""
+    between, initial, is_busy = problem.setups, problem.initial_setups, problem.p > 0
+    if problem.setup and any(compress(problem.setup, is_busy)):
+        return True
+    if not (between or initial):
+        return False
+    counts = Counter(row for row in compress(setup_rows(problem), is_busy) if row is not None)
+    if initial and any(initial[row] for row in counts):
+        return True
+    return between is not None and any(
+        between[a][b] and (a != b or counts[a] > 1)
+        for a in counts
+        if any(between[a])
+        for b in counts
+    )
+
+
 def setups_of(problem: Problem) -> Setups | None:
     """In whole steps. None if no job can need any."""
-    if not longest_setup(problem):
+    if not needs_setups(problem):
         return None
     n, size = len(problem), len(problem.setups or ())
     # One more row and column, of zeros, serve the jobs that are not listed.
@@ -88,8 +108,11 @@ def setups_of(problem: Problem) -> Setups | None:
     initial = np.array([*(problem.initial_setups or [0] * size), 0], np.int64)[used]
     if problem.setups is None:
         initial, group = np.unique(initial[group], return_inverse=True)
-        between = np.zeros((len(initial), len(initial)), np.int64)
-    else:
-        between = np.pad(np.array(problem.setups, np.int64), (0, 1))[np.ix_(used, used)]
-    setups = Setups(np.append(group, len(initial)), np.vstack((between, initial)), own)
-    return setups if setups.extremes(problem.p)[1].any() else None
+    between = np.zeros((len(initial) + 1, len(initial)), np.int64)
+    between[START] = initial
+    if problem.setups is not None:
+        # Row by row, so that the matrix is held only once. NumPy reads tuples at half this speed.
+        padded = Struct(f"{size}q8x")
+        for k in np.flatnonzero(used != START):
+            between[k] = np.frombuffer(padded.pack(*problem.setups[used[k]]), np.int64)[used]
+    return Setups(np.append(group, len(initial)), between, own)

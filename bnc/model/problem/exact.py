@@ -24,6 +24,11 @@ def listed(field: str, values: Iterable[Any]) -> list[Any]:
     return list(values)
 
 
+def as_row(field: str, values: Iterable[Any]) -> tuple[Any, ...]:
+    """A tuple stays the same object, so a matrix is held once on its way into a problem."""
+    return values if type(values) is tuple else tuple(listed(field, values))
+
+
 def exact_columns(
     given: dict[str, Any],
     unit: str | None,
@@ -58,7 +63,7 @@ def exact_columns(
         exact = partial(_exact, field, units, taken, keys, usual_time_of_day(name, has_shifts))
         if field.has_rows:
             places = ((_place(name, j, keys), row) for j, row in enumerate(values))
-            values = [exact(at, listed(at, row)) for at, row in places]
+            values = [exact(at, as_row(at, row)) for at, row in places]
         else:
             values = exact(name, values)
         columns[name] = values
@@ -92,7 +97,7 @@ def _plain_start(start: Any, unit: str | None) -> Exact:
     raise InputError(f"start must be a date, or a number that is zero or more, not {start!r}")
 
 
-def is_whole(values: list[Any]) -> bool:
+def is_whole(values: Sequence[Any]) -> bool:
     return set(map(type, values)) <= {int}
 
 
@@ -107,8 +112,8 @@ def _exact(
     keys: Sequence[str] | None,
     time_of_day: timedelta,
     place: str,
-    values: list[Any],
-) -> list[Any]:
+    values: Sequence[Any],
+) -> Any:
     """`taken` gains the numbers that are taken for a simpler fraction than was written, and
     `time_of_day` is what a day without a time means."""
     if is_whole(values) and (field.is_signed or min(values, default=0) >= 0):

@@ -1,9 +1,10 @@
 """Set-up times: from the mappings or lists that a user gives to one matrix."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import repeat
 from typing import Any, NamedTuple
 
-from bnc.model.problem.exact import listed
+from bnc.model.problem.exact import as_row
 from bnc.support.errors import InputError, warn
 
 MOST_KEYS = 4000
@@ -33,14 +34,14 @@ def stated_setups(
     if between is not None and len(order) > MOST_KEYS:
         raise InputError(f"there are set-ups between over {MOST_KEYS:,} jobs or families")
     if isinstance(between, dict):
-        between = [[row.get(b, 0) for b in order] for row in (between.get(a, {}) for a in order)]
+        between = [tuple(map(between.get(a, {}).get, order, repeat(0))) for a in order]
     elif between is not None:
         rows_given = enumerate(_sized("setups", between, len(names)))
         between = [_sized(f"setups[{j}]", row, len(names)) for j, row in rows_given]
     if isinstance(initial, dict):
         initial = [initial.get(key, 0) for key in order]
     elif initial is not None:
-        initial = _sized("initial_setups", initial, len(names))
+        initial = list(_sized("initial_setups", initial, len(names)))
     return StatedSetups(None if has_lists or not keys else keys, between or None, initial or None)
 
 
@@ -75,12 +76,12 @@ def _row(key: str, row: Any) -> Any:
     return row
 
 
-def _sized(place: str, values: Any, n: int) -> list[Any]:
-    if len(values := listed(place, values)) != n:
+def _sized(place: str, values: Any, n: int) -> tuple[Any, ...]:
+    if len(row := as_row(place, values)) != n:
         raise InputError(
-            f"{place} has {len(values)} entries, but a list needs one for each of the {n} jobs"
+            f"{place} has {len(row)} entries, but a list needs one for each of the {n} jobs"
         )
-    return list(values)
+    return row
 
 
 def _mention_unknown(keys: Sequence[str], own_keys: Sequence[str]) -> None:

@@ -31,6 +31,8 @@ from bnc.support.arrays import Ints
 WORK_PER_CALL = 3_000_000
 # A layer holds this many times its width before the worst states are dropped.
 OVERFILL = 3
+# The set-ups as folded, mirrored and normalised, and as the tables take them.
+SETUP_COPIES = 4
 
 
 def width_for(run: Run, n: int, seconds: float) -> int:
@@ -38,7 +40,7 @@ def width_for(run: Run, n: int, seconds: float) -> int:
     row_bytes = 8 * (LEFT + n // 64 + 1)
     state_bytes = (OVERFILL + 3) * row_bytes + 48 * OVERFILL + 8 * n
     # The jobs' predecessors, and the children of one state, take rows too.
-    spare = max(run.budget.spare - 3 * n * row_bytes, 0)
+    spare = max(run.budget.spare - 3 * n * row_bytes - SETUP_COPIES * run.windows.setup_bytes, 0)
     state_seconds = n * n * run.tuning[SetSearchEffort].seconds_per_job
     return int(min(seconds / state_seconds, spare / state_bytes))
 
