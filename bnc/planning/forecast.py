@@ -15,6 +15,7 @@ from bnc.formats.cells.notes import MOST_LISTED, some_of
 from bnc.model.breaks import Span, TimeOff, next_fit
 from bnc.model.constraints.precedence import Precedence
 from bnc.model.constraints.time_off import time_off
+from bnc.model.dates import in_zone, instant
 from bnc.model.objective import objective_of
 from bnc.model.problem import Problem, as_given
 from bnc.model.problem.clock import written_time
@@ -225,10 +226,6 @@ def _own_releases(problem: Problem) -> list[Exact | None]:
         return list(r)
     column = next((each for each in source.columns if each.field == "r"), None)
     cells = map(native, source.values_of(column)) if column else [None] * len(r)
-    first = problem.units.start.replace(tzinfo=None)
-    return [
-        time
-        if time or (isinstance(cell, datetime) and cell.replace(tzinfo=None) >= first)
-        else None
-        for time, cell in zip(r, cells, strict=True)
-    ]
+    zone, first = problem.units.start.tzinfo, instant(problem.units.start)
+    is_own = (isinstance(x, datetime) and instant(in_zone(x, zone)) >= first for x in cells)
+    return [time if own or time else None for time, own in zip(r, is_own, strict=True)]

@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import UTC, datetime
 
 import pytest
 
@@ -84,3 +84,10 @@ def test_time_0_holds_back_only_a_job_whose_release_it_is(release, start, hour):
     old = [("A", datetime(2027, 3, 1, 8), datetime(2027, 3, 1, 12))]
     problem = bnc.read([job], unit="hours", start=start)
     assert bnc.solve(problem, replan=old, now="2027-03-01 11:00").schedule[0].start.hour == hour
+
+
+def test_a_release_at_time_0_may_be_written_in_another_zone():
+    job = {"job": "A", "p": 4, "release": "2027-03-01 09:00+00:00"}
+    problem = bnc.read([job], unit="hours", start="2027-03-01 10:00+01:00")
+    old = [("A", *(datetime(2027, 3, 1, hour, tzinfo=UTC) for hour in (8, 12)))]
+    assert "A" in bnc.solve(problem, replan=old, now="2027-03-01 11:00+00:00").changes.moved
