@@ -14,7 +14,10 @@ HOUR, DAY = SECONDS_IN["hours"], SECONDS_IN["days"]
 
 def under_unit(values: list[Any], unit: str | None) -> tuple[list[Any], str | None]:
     """The values as they are meant under a heading with this unit, and what to say of that."""
-    if unit not in SMALL_UNITS or Duration not in set(map(type, values)):
+    kinds = set(map(type, values)) if unit in SMALL_UNITS else set()
+    if Duration not in kinds:
+        if unit == MINUTES_AND_SECONDS and Fraction in kinds:
+            return values, "decimals as parts of a minute; for seconds, write them like 1:30"
         return values, None
     clocks = [x for x in dict.fromkeys(values) if type(x) is Duration and x.is_clock and x.seconds]
     short, long = [x for x in clocks if x.is_short], [x for x in clocks if not x.is_short]
@@ -33,10 +36,9 @@ def under_unit(values: list[Any], unit: str | None) -> tuple[list[Any], str | No
 
 
 def doubt_without_unit(values: Sequence[Any], unit_of_others: str | None) -> str | None:
-    """What to say of lengths that have no unit of their own, where others are small."""
-    if unit_of_others not in SMALL_UNITS:
-        return None
-    short = (x for x in values if type(x) is Duration and x.is_short and x.seconds >= HOUR)
+    """What to say of lengths that have no unit of their own, and are very long as hours."""
+    least = HOUR if unit_of_others in SMALL_UNITS else DAY
+    short = (x for x in values if type(x) is Duration and x.is_short and x.seconds >= least)
     remedy = "for minutes and seconds, head them (mm:ss)"
     return next((_taking(x, "hours and minutes", remedy) for x in short), None)
 

@@ -12,6 +12,18 @@ _BAR = regex(r"(?<!\\)\|")
 _EMPHASIS = regex(r"(\*\*|`)(.+)\1")
 
 
+class Markdown(Text):
+    def with_one_table(self, header: int) -> Text:
+        """Later tables with the same header go on with it."""
+        lines = self.lines
+        tops = (k - 1 for k in range(header + 2, len(lines)) if lines[k] == "---")
+        end = next((k for k in tops if "|" in lines[k] and lines[k] != lines[header]), None)
+        if end is None:
+            return self
+        note(self.source, f"ignoring line {end + 1} and all after it, for another table begins")
+        return Text(self.source, "\n".join(lines[:end]), self.separator)
+
+
 def markdown_table(source: str, text: str) -> Text | None:
     """None unless a rule such as |---|--:| stands under the first line that has bars."""
     top = text.split("\n", MOST_TITLE_LINES)[:MOST_TITLE_LINES]
@@ -19,17 +31,18 @@ def markdown_table(source: str, text: str) -> Text | None:
     if not rule or "|" not in top[rule - 1] or (rule > 1 and "|" in top[rule - 2]):
         return None
     lines, prose, is_in_table = text.split("\n"), [], True
-    lines[rule] = "---"
     for k, line in enumerate(lines[rule - 1 :], rule - 1):
         is_in_table = "|" in line or (is_in_table and bool(line.strip()))
-        if "|" in line:
+        if k > 0 and _RULE.fullmatch(line) and (k < 2 or "|" not in lines[k - 2]):
+            lines[k] = "---"
+        elif "|" in line:
             lines[k] = "|".join(map(_plain, _BAR.split(line)))
         elif not is_in_table and holds_cells(line):
             lines[k] = f"# {line}"
             prose.append(k + 1)
     if prose:
         note(source, f"ignoring line {some_of(prose)}, outside the table")
-    return Text(source, "\n".join(lines), separator="|")
+    return Markdown(source, "\n".join(lines), separator="|")
 
 
 def _plain(cell: str) -> str:

@@ -14,6 +14,7 @@ from bnc.support.errors import InputError
 # Commas come late, for they may be decimal marks.
 SEPARATORS = ";\t|, "
 COMMENTS = ("#", "//", "```")
+RULES = ("---", "===")
 LONGEST_HEADER, MOST_CELLS = 20_000, 20_000_000
 MOST_LINES_JOINED = 50
 _WORD = regex(r'"((?:[^"]|"")*)"|(\d[\d./-]{7,} \d+:\S+(?: [AaPp][Mm]\b)?|\S+)')
@@ -21,7 +22,7 @@ _QUOTED = regex(r'(?<![^;\t|, ])"(?:[^"]|"")*+"(?![^;\t|, ])')
 # Up to the first line break that no quoted cell holds. Between spaces, " alone is a ditto mark.
 _RECORD = regex(r'(?:(?<![^;\t|, ])"(?:[^"]|"")*+"(?![^\n;\t|, ])|.)*+')
 _RECORD_OF_WORDS = regex(r'(?:(?<!\S)"(?!\s)(?:[^"]|"")*+"(?!\S)|.)*+')
-_RULE = regex(r"[\s|:+=-]*-{3}[\s|:+=-]*")
+_RULE = regex(r"[\s|:+=-]*(-{3}|={3})[\s|:+=-]*")
 
 # The index of its first line, and its text.
 Record = tuple[int, str]
@@ -38,6 +39,10 @@ class Text:
     @cached_property
     def lines(self) -> list[str]:
         return self.content.split("\n")
+
+    def with_one_table(self, header: int) -> "Text":
+        """Without what follows the table whose header is at this index, if it has a clear end."""
+        return self
 
     def records(self, first: int = 0, pattern: re.Pattern[str] = _RECORD) -> Iterator[Record]:
         """The lines from this index, whatever the separator. A quoted cell may join several."""
@@ -102,7 +107,7 @@ class Text:
     def _split(self, separator: str, width: int, first: int, has_names: bool) -> SplitLines:
         lines = self.lines[first:]
         text = "\n".join(lines)
-        if separator != " " and not any(mark in text for mark in (*COMMENTS, '"', "---", "\r")):
+        if separator != " " and not any(mark in text for mark in (*COMMENTS, '"', *RULES, "\r")):
             # Each line is a row. Most large files are this plain, and so are read fast.
             return (
                 (number, line.split(separator))
@@ -208,7 +213,9 @@ def _between_spaces(line: str, width: int) -> list[str]:
 
 
 def _is_skipped(line: str, comments: tuple[str, ...]) -> bool:
-    return line.lstrip().startswith(comments) or ("---" in line and bool(_RULE.fullmatch(line)))
+    return line.lstrip().startswith(comments) or (
+        any(map(line.__contains__, RULES)) and bool(_RULE.fullmatch(line))
+    )
 
 
 def _tidied(lines: SplitLines) -> Iterator[NumberedRow]:

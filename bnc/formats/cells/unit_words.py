@@ -19,7 +19,8 @@ UNIT_WORDS = {
 MINUTES_AND_SECONDS = "mm:ss"
 # How a heading or a title says that.
 SAYS_MINUTES_AND_SECONDS = regex(
-    r"(?<![^\W_])(?<!:)(?:(?:m+|mins?|minutes?):(?:s+|secs?|seconds?)(?:\.[0fs]+)?|mmss)(?![^\W_])",
+    r"(?<![^\W_])(?<!:)(?:m:ss?|mm[:.]?ss|min(?:ute)?s?(?:[\s:._,/&+-]|and)+s(?:ec(?:ond)?)?s?)"
+    r"(?:\.[0fs]+)?(?![^\W_])",
     re.IGNORECASE,
 )
 # These have no fixed length, or are finer than any that `--unit` knows.

@@ -10,9 +10,10 @@ from bnc.formats.tables.columns import choice
 from bnc.formats.tables.table import Table
 
 MOST_PARTS, MOST_COLUMNS_TRIED = 3, 5
-_WITHIN_AN_ORDER = regex(
+_PART_OF_A_NAME = regex(
     r"(\w+ )?(line|pos|position|op|oper|operation|step|stage|phase|seq|sequence|suffix|split|part"
-    r"|item|sub ?(job|task|order)|vorgang)( ?(id|no|nr|num|number|code|name))?"
+    r"|item|sub ?(job|task|order)|vorgang|project|product|article)"
+    r"( ?(id|idx|index|no|nr|num|number|code|name))?"
 )
 
 
@@ -66,8 +67,8 @@ def _groups_of_columns(table: Table) -> Iterator[list[int]]:
     """Those that could make up a name, the likeliest first."""
     named = sorted(table.name_columns)
     spare = table.spare_columns if named else ()
-    within = [k for k in spare if _WITHIN_AN_ORDER.fullmatch(table.headings[k].words)]
-    columns = list(dict.fromkeys(within[:2] + named))[:MOST_COLUMNS_TRIED]
+    parts = [k for k in spare if _PART_OF_A_NAME.fullmatch(table.headings[k].words)]
+    columns = list(dict.fromkeys(parts[:2] + named))[:MOST_COLUMNS_TRIED]
     for size in range(2, MOST_PARTS + 1):
         yield from (sorted(x) for x in combinations(columns, size) if not set(x).isdisjoint(named))
 

@@ -12,7 +12,7 @@ from bnc.formats.cells.rows import UNCOMPUTED
 from bnc.formats.tables import signs
 from bnc.formats.tables.headings import Heading, Vocabulary
 from bnc.formats.tables.sheet import Sheet
-from bnc.formats.tables.times_of_day import column_of_times
+from bnc.formats.tables.times_of_day import column_of_times, time_of_day
 from bnc.model.fields import JOB_FIELDS
 from bnc.model.units import SECONDS_IN
 from bnc.support.errors import InputError, require_choice
@@ -58,7 +58,7 @@ class Assignment:
         self.notes: list[str] = []
         chosen = vocabulary.chosen or {}
         self.index = {field: self._find(field, text) for field, text in chosen.items() if text}
-        partners = self._pair_days_with_times()
+        self._partners = partners = self._pair_days_with_times()
         taken = {*self.index.values(), *partners.values()}
         self._candidates: dict[str, list[int]] = {field: [] for field in vocabulary.names}
         for k in sorted(range(len(self.headings)), key=self._preference):
@@ -111,7 +111,7 @@ class Assignment:
         """What the columns that are left over might have been."""
         hints = []
         settled = {*self.index, *(self._vocabulary.chosen or {})}
-        for heading in (self.headings[k] for k in ignored):
+        for heading in (self.headings[k] for k in ignored if k not in self._partners.values()):
             words = heading.words
             hints += [
                 hint
@@ -126,6 +126,12 @@ class Assignment:
                 option = choice(field, heading.text)
                 meaning = JOB_FIELDS[field].meaning
                 hints.append(f"If {heading.text!r} holds the {meaning}, give {option}")
+        days = [self.headings[k].text for k in ignored if self.headings[k].words in ("date", "day")]
+        for field in (x for x in self._vocabulary.dated if days and x in self.index):
+            cells = self._sample(self.index[field])
+            if cells and None not in map(time_of_day, cells):
+                times, option = self.headings[self.index[field]].text, choice(field, days[0])
+                hints.append(f"{times!r} counts from time 0; to add its days, give {option}")
         first = self._sample(0) if 0 in ignored and "job" not in settled else []
         if first and self._vocabulary.chosen is not None and _is_distinct(first):
             option = choice("job", self.headings[0].text or "1")

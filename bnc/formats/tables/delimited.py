@@ -43,7 +43,9 @@ class Header(NamedTuple):
 
 def sheet_in_text(text: Text, vocabulary: Vocabulary) -> Sheet:
     require_size(text.source, text.content.count("\n") - MOST_TITLE_LINES, 1)
-    header, lines = _find_header(text, vocabulary), text.lines
+    header = _find_header(text, vocabulary)
+    text = text.with_one_table(header.line)
+    lines = text.lines
     top, separator, headings, height = header
     if may_label_a_row(headings, vocabulary) and (sheet := _turned(text, header, vocabulary)):
         return sheet
@@ -71,13 +73,15 @@ def _sheet_from(first: int, text: Text, header: Header, vocabulary: Vocabulary) 
     top, separator, headings, _ = header
     width, fields = len(headings), [vocabulary.heading(each).field for each in headings]
     least = _least_cells(fields, vocabulary)
-    repeated_header, faults = list(map(stripped, headings)), list[tuple[int, int, str]]()
+    bare, faults = list(map(stripped, headings)), list[tuple[int, int, str]]()
+    # A line may end with a separator.
+    repeated_headers = bare, [*bare, None]
 
     def checked_rows() -> Iterator[NumberedRow]:
         rows = text.rows(separator, width, first, has_names=fields[:1] == ["job"])
         count, is_ever_full = 0, False
         for number, cells in rows:
-            if cells == repeated_header:
+            if cells in repeated_headers:
                 continue
             if len(cells) == width:
                 is_ever_full = True

@@ -7,7 +7,7 @@ from bnc.formats.cells.nodes import squeezed
 from bnc.formats.cells.notation import is_value
 from bnc.formats.cells.unit_words import UNIT_WORDS
 from bnc.formats.patterns import regex
-from bnc.formats.tables.headings import Vocabulary
+from bnc.formats.tables.headings import Heading, Vocabulary
 
 # The keys that lead from a record to a value.
 KeyPath = tuple[Any, ...]
@@ -25,13 +25,13 @@ _WRAPPER = regex(
 def flattened(
     columns: Mapping[Any, list[Any]], vocabulary: Vocabulary
 ) -> tuple[Columns, list[str]]:
-    """The columns, and a heading for each: its last key where that names a field of the record
-    itself, and else the whole path, as in customer.weight."""
+    """The columns, and a heading for each: the end of its path, or the whole path where that
+    names no field of the record itself, as with customer.weight."""
     flat: Columns = {}
     for key, cells in columns.items():
         flat |= _opened((key,), cells, vocabulary)
-    own = _own_fields(list(flat), vocabulary) if any(len(path) > 1 for path in flat) else set()
-    return flat, [str(path[-1]) if path in own else dotted(path) for path in flat]
+    own = _own_fields(list(flat), vocabulary) if any(len(path) > 1 for path in flat) else {}
+    return flat, [own.get(path) or dotted(path) for path in flat]
 
 
 def dotted(path: KeyPath) -> str:
@@ -75,13 +75,18 @@ def _is_one_value(key: str, inner: Mapping[Any, None], vocabulary: Vocabulary) -
     )
 
 
-def _own_fields(paths: list[KeyPath], vocabulary: Vocabulary) -> set[KeyPath]:
-    """The nested values that go by their last key alone."""
+def _last_words(path: KeyPath, vocabulary: Vocabulary) -> Heading:
+    """The last key, or two if they are a name together, as in setup.time."""
+    both, last = vocabulary.heading(dotted(path[-2:])), vocabulary.heading(str(path[-1]))
+    return both if both.field and not (both.is_guess and both.field == last.field) else last
+
+
+def _own_fields(paths: list[KeyPath], vocabulary: Vocabulary) -> dict[KeyPath, str]:
+    """The nested values that need no whole path, each with its heading."""
     whole = {path: vocabulary.heading(dotted(path)) for path in paths}
-    last = {path: vocabulary.heading(str(path[-1])) for path in paths}
-    # "setup.time" is no duration, but "task.due" is a due date beyond doubt.
+    last = {path: _last_words(path, vocabulary) for path in paths}
     fields = {path: whole[path].field or last[path].field for path in paths}
-    named = {path[:-1] for path in paths if last[path].field == "job"}
+    named = {path[:-1] for path in paths if vocabulary.heading(str(path[-1])).field == "job"}
 
     def nearest(field: str | None, among: list[KeyPath]) -> list[KeyPath]:
         """Nothing, if two objects are equally near."""
@@ -105,8 +110,8 @@ def _own_fields(paths: list[KeyPath], vocabulary: Vocabulary) -> set[KeyPath]:
 
     own = list(filter(is_of_record, paths))
     return {
-        path
+        path: last[path].text
         for field in set(fields.values()) - {None}
         for path in nearest(field, own)
-        if whole[path].field is None or (whole[path].is_guess and last[path].field == field)
+        if last[path].field == field and (whole[path].field is None or whole[path].is_guess)
     }

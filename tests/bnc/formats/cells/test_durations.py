@@ -30,6 +30,9 @@ def shown_as(number_format, heading, *values):
         ("Duration (min)", "0:45:30", [HALF], ""),
         ("Duration (mm:ss)", "45:30 1:00:00 2", [HALF, 60, 2], "as hours"),
         ("Duration [mins:secs]", "45:30", [HALF], ""),
+        ("Duration (minutes and seconds)", "45:30", [HALF], ""),
+        ("duration_min_sec", "45:30", [HALF], ""),
+        ("Duration (mm.ss)", "45.50", [HALF], "decimals as parts of a minute"),
         ("Duration MM:SS", "45:30", [HALF], ""),
         ("Duration (hh:mm:ss)", "1:30", [90], ""),
         ("Duration (h:mm)", "1:30", [90], ""),
@@ -63,6 +66,11 @@ def test_a_worksheets_cell_counts_as_it_is_shown(tmp_path, heading, number_forma
     for report in tmp_path / "plan.csv", tmp_path / "plan.xlsx":
         bnc.Report(result).save(report)
         assert bnc.check(bnc.read(report), bnc.read_schedule(report)) == minutes
+
+
+def test_days_of_work_without_a_unit_are_mentioned(tmp_path):
+    assert "45:30 as hours and minutes" in read_table(tmp_path, "p\n1:30\n45:30\n").notes
+    assert not read_table(tmp_path, "p\n1:30\n").notes
 
 
 def test_a_total_may_have_hours_too(tmp_path):

@@ -71,6 +71,8 @@ def test_ditto_marks_join_no_lines(tmp_path):
         "Job | Duration\n:-: | -:\na | 12\nb | 25\n",
         "| **Job** | **Duration** |\n|-|-|\n| `a` | **12** |\n| b | 25 |\n| **Total** | **37** |\n",
         "# Week\nJob duration and weight\n\n|Job|Duration|\n|--|--|\n|a|12|\n|b|25|\n\nAsk Jo, 4\n",
+        "|Job|p|\n|-|-|\n|a|12|\n\n|Job|p|\n|-|-|\n|b|25|\n\n|Lathe|Speed|\n|-|-|\n|m|3|\n",
+        "+---+---+\n| Job | p |\n+===+===+\n| a | 12 |\n+---+---+\n| b | 25 |\n",
     ],
 )
 def test_markdown(tmp_path, table):

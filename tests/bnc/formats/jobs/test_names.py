@@ -8,7 +8,8 @@ NAMES = ("SO-1 L1", "SO-1 L2", "SO-2 L1")
 
 
 @pytest.mark.parametrize(
-    "header", ["order_id,task_id", "Order,Line", "Job,Operation no", "Work order,Pos."]
+    "header",
+    ["order_id,task_id", "Order,Line", "Job,Operation no", "Work order,Pos.", "project,task"],
 )
 def test_two_columns_that_repeat_are_one_name(tmp_path, header):
     reading = read_table(tmp_path, f"{header},p\n{LINES}")

@@ -23,6 +23,7 @@ def first_job(tmp_path, document):
         NESTED | {"customer": {"name": "Holm", "weight": 7, "due": 1}},
         FLAT | {"duration": {"minutes": 3}},
         FLAT | {"duration": {"value": 3, "unit": "HOURS"}, "due": {"amount": 9, "timeUnit": "h"}},
+        {"data": FLAT | {"duration": {"hours": 3}, "setup": {"time": 0}, "due": {"time": 9}}},
         FLAT | {"last": {"duration": 8, "weight": 8}},
     ],
 )

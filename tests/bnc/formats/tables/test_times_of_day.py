@@ -69,6 +69,12 @@ def test_times_in_another_form_are_refused_with_ours(tmp_path):
     assert "like 14:30" in refusal(tmp_path, "p,Due date,Due time\n1,2027-06-14,1400\n")
 
 
+def test_days_under_a_bare_heading_are_offered(tmp_path):
+    text = "p,Date,Due time\n1,2027-06-15,14:00\n"
+    assert "give --column due=Date" in read_table(tmp_path, text, **FROM_MONDAY).notes
+    assert read_table(tmp_path, text, **FROM_MONDAY, column={"due": "Date"}).values("due") == [38]
+
+
 def test_the_only_duration_is_no_time_of_day(tmp_path):
     reading = read_table(tmp_path, "Due,Time\n2027-06-15,1:30\n", **FROM_MONDAY)
     assert (reading.values("p"), reading.values("due")) == ([1.5], [24])
