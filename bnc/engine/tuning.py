@@ -26,7 +26,9 @@ class Tuning:
             self._records[kind] = self[kind]._replace(**departures)
 
     def __getitem__(self, kind: type[Record]) -> Record:
-        record: Record = self._records.get(kind) or kind()
+        if kind not in self._records:
+            self._records[kind] = kind()
+        record: Record = self._records[kind]
         return record
 
 

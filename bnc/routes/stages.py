@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 from bnc.algorithms.lagrangian.ssdp.reduced import Reduced
@@ -21,10 +22,17 @@ class Context:
 
     def __init__(self, route: "Route", plan: Plan, run: Run) -> None:
         self.route, self.plan, self.run = route, plan.for_features(run.features), run
-        self.primal = Primal(run, self.plan.heuristics)
-        self.duals = Duals(run, self.primal)
         # What a Lagrangian stage leaves for SCIP.
         self.reduced: Reduced | None = None
+
+    # The smallest problems are proved before they need either.
+    @cached_property
+    def primal(self) -> Primal:
+        return Primal(self.run, self.plan.heuristics)
+
+    @cached_property
+    def duals(self) -> Duals:
+        return Duals(self.run, self.primal)
 
 
 def always(_: object) -> bool:
