@@ -43,7 +43,7 @@ def job_names(table: Table, planned: Collection[str] = ()) -> list[str]:
 def _join_if_needed(table: Table, planned: set[str]) -> None:
     if not (groups := list(_groups_of_columns(table))):
         return
-    single = [as_name(cell) for cell in table.columns.get("job", ()) if cell is not None]
+    single = [str(cell) for cell in table.columns.get("job", ()) if cell is not None]
     # Jobs that have only their rows for names may be in an old plan by those.
     is_needed = len(set(single)) < len(single) or not (single or planned)
     best, most = None, -1 if is_needed else len(planned.intersection(single))

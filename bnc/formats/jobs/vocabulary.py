@@ -49,7 +49,7 @@ JOBS = Vocabulary(
     },
     required="p",
     json_keys=("jobs", "tasks"),
-    json_hints="order|job|task|operation|activit|ticket|batch",
+    json_hints="(order|job|task|operation|activitie|ticket|batche)(s|list|data)",
     optional=tuple(name for name, x in JOB_FIELDS.items() if x.may_be_blank and not x.has_rows),
     guesses=GUESSES,
     dated=tuple(name for name, field in JOB_FIELDS.items() if field.kind == "time"),

@@ -147,7 +147,8 @@ class Assignment:
             free = [k for k in free if fields[k] != self._vocabulary.required]
         partners = {}
         for k, field in fields.items():
-            if field in self._vocabulary.dated:
+            # Small numbers are no days, and to say so at once keeps the start quick.
+            if field in self._vocabulary.dated and any(len(str(x)) > 4 for x in self._sample(k)):
                 other = column_of_times(k, field, self.headings, free, self._sample)
                 if other is not None:
                     partners[k] = other

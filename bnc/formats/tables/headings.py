@@ -79,10 +79,13 @@ class Vocabulary(NamedTuple):
         return {field: int(text) for field, text in chosen if re.fullmatch(r"[0-9]{1,4}", text)}
 
     def heading(self, text: str) -> Heading:
-        rest, has_clock = SAYS_MINUTES_AND_SECONDS.subn("", text[:LONGEST_HEADING])
-        heading = (self._named(rest) or self._guessed(rest))._replace(text=text.strip())
-        if has_clock:
-            heading = heading._replace(unit=MINUTES_AND_SECONDS, is_unit_inferred=False)
+        if "m" in text.lower() and SAYS_MINUTES_AND_SECONDS.search(text, 0, LONGEST_HEADING):
+            rest = SAYS_MINUTES_AND_SECONDS.sub("", text[:LONGEST_HEADING])
+            heading = (self._named(rest) or self._guessed(rest))._replace(
+                text=text.strip(), unit=MINUTES_AND_SECONDS, is_unit_inferred=False
+            )
+        else:
+            heading = self._named(text) or self._guessed(text)
         for field, wanted in (self.chosen or {}).items():
             if wanted and field not in self.positions and heading.answers_to(wanted):
                 return heading._replace(field=field, rank=0)

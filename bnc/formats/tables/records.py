@@ -50,8 +50,8 @@ def sheet_in_node(node: Node, vocabulary: Vocabulary) -> Sheet:
         sheet = _sheet(node.holding(rest), vocabulary)
     else:
         key = keys[0]
-        is_table = _is_table_key(key, vocabulary) and not _wraps_list(rest[key], vocabulary)
-        inner = _sheet if is_table else sheet_in_node
+        is_wrapped = _wraps_list(rest[key], vocabulary) and not _is_keyed(rest[key], vocabulary)
+        inner = _sheet if _is_table_key(key, vocabulary) and not is_wrapped else sheet_in_node
         sheet = inner(node.at(key), vocabulary)
         others = (str(other) for other in rest if other != key)
         sheet = sheet._replace(other_keys=(*sheet.other_keys, *others))
@@ -102,7 +102,7 @@ def _is_record(value: Any, vocabulary: Vocabulary) -> bool:
 
 
 def _table_keys(data: Mapping[Any, Any], vocabulary: Vocabulary) -> list[Any]:
-    """The keys that are likeliest to hold the table. None, if the whole object is the table."""
+    """The likeliest keys of the table. There are none if the whole object is the table."""
     is_table = _has_required(data, vocabulary)
     for key, value in data.items():
         if _is_table_key(key, vocabulary):

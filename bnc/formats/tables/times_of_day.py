@@ -56,7 +56,7 @@ def column_of_times(
         return sum(map(test, cells)) >= share * len(cells)
 
     partners = [k for k in free if k != column and is_partner(k)]
-    if not (partners and sample(column) and holds(column, _is_day, 1)):
+    if not (partners and holds(column, _is_day, 1)):
         return None
     partners = [k for k in partners if holds(k, lambda x: time_of_day(x) is not None, 0.5)]
     return min(partners, key=lambda k: (not sample(k), abs(k - column - 1)), default=None)

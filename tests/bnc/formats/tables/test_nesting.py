@@ -46,6 +46,14 @@ def test_the_list_at_any_depth(tmp_path, document):
     assert first_job(tmp_path, document) == ["a", 3, 2, 9]
 
 
+def test_jobs_may_be_named_like_the_key_of_a_table(tmp_path):
+    for names in ("job1", "job2"), ("a", "tasks"):
+        text = json.dumps({"jobs": {name: {"data": {"p": 3}} for name in names}})
+        assert read_table(tmp_path, text).problem.names == names
+    text = json.dumps({"job1": {"data": {"p": 3}}, "job2": {"data": {"p": 4}}})
+    assert read_table(tmp_path, text).values("p") == [3, 4]
+
+
 @pytest.mark.parametrize("inner", [{"name": "Steel", "weight": 7}, {"weight": 7}])
 def test_another_things_weight_is_only_offered(tmp_path, inner):
     text = json.dumps([{"p": 3, "material": inner, "rates": {"C": 1, "D": 2}}])
