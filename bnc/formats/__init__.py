@@ -7,4 +7,6 @@ calendar/, setups/             their readers
 tables/                        from cells to columns, and from headings to fields
 excel/, cells/                 from a file or an object to cells with their places
 writing, escapes, patterns     small services
+
+notation and own_columns only keep the first release's pickles readable.
 """

@@ -87,3 +87,10 @@ def test_pickled_results_still_give_their_reports():
         summary = bnc.Report(result).summary
         assert (summary["objective"], summary["setup_time"], summary["idle_time"]) == (4, 1, 0)
         assert list(result.to_frame()["end"]) == [1, 3, 8]
+
+
+def test_pickled_results_of_a_table_keep_its_columns(tmp_path):
+    for result in pickle.loads((STORED / "format-2" / "read-results.pickle").read_bytes()):
+        assert list(result.to_frame()["Price"]) == [12.5, 3]
+        bnc.Report(result).save(tmp_path / "plan.html")
+        assert ">12,50<" in (tmp_path / "plan.html").read_text(encoding="utf-8")

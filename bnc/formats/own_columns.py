@@ -1,0 +1,5 @@
+"""Where the first release's pickled problems and results look for this function."""
+
+from bnc.formats.jobs.own_columns import _values_of
+
+__all__ = ["_values_of"]
