@@ -2,9 +2,11 @@
 
 const pen = document.createElement("canvas").getContext("2d");
 const FONTS = getComputedStyle(document.body).fontFamily, NAME_FONT = `12px ${FONTS}`;
+let penFont = null;
 
 function textWidth(text, font = NAME_FONT) {
-  pen.font = font;
+  // Setting it costs more than measuring.
+  if (font !== penFont) pen.font = penFont = font;
   return pen.measureText(text).width;
 }
 

@@ -2,6 +2,7 @@
 
 // What fits on a sheet of A4 or Letter, in pixels. The first sheet also has the summary.
 const PAGE_WIDTH = 960, PAGE_ROWS = 25, FIRST_PAGE_ROWS = 12;
+const ROWS_MEASURED = 200;
 
 // Each sheet shows its own stretch of time.
 function chartSheets() {
@@ -14,11 +15,27 @@ function chartSheets() {
   return sheets;
 }
 
-function columnWidths(copy) {
-  const paper = byId("printed-table");
-  paper.replaceChildren(copy);
+// In a narrow one, the times go under their dates.
+function copyOfTable(rows, columns, isNarrow) {
+  function copyOf(row) {
+    const copy = row.cloneNode();
+    copy.append(...columns.map(k => row.cells[k].cloneNode(true)));
+    for (const cell of isNarrow ? copy.querySelectorAll("[data-key]") : []) {
+      cell.textContent = cell.textContent.replace(/ (?=\d\d?:\d\d)|(?<=days?) /, "\n");
+    }
+    return copy;
+  }
+  return element("table", element("thead", copyOf(table.tHead.rows[0])), element("tbody", ...rows.map(copyOf)));
+}
+
+// Laying out all rows would be slow. The first ones, and each column's longest, tell as much.
+function columnWidths(rows, isNarrow) {
+  const columns = [...headers.keys()], paper = byId("printed-table");
+  const longest = k => rows.reduce((a, b) => (b.cells[k].textContent.length > a.cells[k].textContent.length ? b : a));
+  const sample = rows.length > ROWS_MEASURED ? [...rows.slice(0, ROWS_MEASURED), ...columns.map(longest)] : rows;
+  paper.replaceChildren(copyOfTable(sample, columns, isNarrow));
   paper.classList.add("measured");
-  const widths = [...copy.rows[0].cells].map(cell => cell.getBoundingClientRect().width);
+  const widths = [...paper.querySelectorAll("th")].map(cell => cell.getBoundingClientRect().width);
   paper.classList.remove("measured");
   return widths;
 }
@@ -35,19 +52,10 @@ function columnsByPart(widths) {
   return parts;
 }
 
-// The type never shrinks. In a table that is too wide, the times go under their dates. If that is
-// not enough, it is printed in parts.
+// The type never shrinks. A table that is too wide is made narrow, and if need be printed in parts.
 function tableParts() {
-  const copy = table.cloneNode(true);
-  if (sum(columnWidths(copy)) <= PAGE_WIDTH) return [copy];
-  for (const cell of copy.querySelectorAll("td[data-key]")) {
-    cell.textContent = cell.textContent.replace(/ (?=\d\d?:\d\d)|(?<=days?) /, "\n");
-  }
-  return columnsByPart(columnWidths(copy)).map(columns => {
-    const part = copy.cloneNode(true);
-    for (const row of [...part.rows]) row.replaceChildren(...columns.map(k => row.cells[k]));
-    return part;
-  });
+  const rows = [...table.tBodies[0].rows], isNarrow = sum(columnWidths(rows, false)) > PAGE_WIDTH;
+  return columnsByPart(columnWidths(rows, isNarrow)).map(columns => copyOfTable(rows, columns, isNarrow));
 }
 
 addEventListener("beforeprint", () => {

@@ -42,11 +42,11 @@ function zoomTo(factor, time, pixel) {
 }
 
 // About the pointer, or else about the chosen job if it is in view, or else about the middle.
-function zoomBy(factor, pixel) {
+function zoomBy(factor, ofPointer) {
   const ofChosen = chosen && pixelOf(chosen.start);
-  pixel ??= chosen && ofChosen >= 0 && ofChosen <= plotWidth() ? ofChosen : plotWidth() / 2;
+  const pixel = ofPointer ?? (chosen && ofChosen >= 0 && ofChosen <= plotWidth() ? ofChosen : plotWidth() / 2);
   zoomTo(zoom * factor, timeAt(pixel), pixel);
-  followTime();
+  followTime(ofPointer === undefined);
   settle();
 }
 
@@ -74,17 +74,19 @@ function followRows() {
   if (job) bringIntoView(job);
 }
 
-function followTime() {
+// As little as is needed. But after a step by key or button, rows that all fit go to the middle.
+function followTime(isStep = false) {
   const from = timeAt(0), to = timeAt(plotWidth());
   const first = listed.findIndex(job => job.end >= from), last = listed.findLastIndex(job => job.first <= to);
   if (first < 0 || last < 0) return;
-  const tops = [first * ROW, TOP + (last + 1) * ROW - chart.clientHeight];
-  chart.scrollTop = clamp(chart.scrollTop, Math.min(...tops), Math.max(...tops));
+  const showingFirst = first * ROW, showingLast = TOP + (last + 1) * ROW - chart.clientHeight;
+  if (showingFirst < showingLast) chart.scrollTop = clamp(chart.scrollTop, showingFirst, showingLast);
+  else chart.scrollTop = isStep ? (showingFirst + showingLast) / 2 : clamp(chart.scrollTop, showingLast, showingFirst);
 }
 
 function pan(pixels) {
   chart.scrollLeft += pixels;
-  followTime();
+  followTime(true);
   settle();
 }
 
