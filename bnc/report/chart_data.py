@@ -43,7 +43,7 @@ def chart_data(timeline: Timeline, changes: Changes | None) -> dict[str, Any]:
         jobs[problem.names[j]] = job
     # The chart shows dates that lie up to a quarter of its length outside it.
     margin = Fraction(timeline.end - timeline.start, 3)
-    chart = {
+    chart: dict[str, Any] = {
         "axis": kind,
         "unit": problem.units.name,
         "off": [list(map(x, span)) for span in timeline.time_off(margin)],

@@ -36,11 +36,12 @@ class SortKeys(NamedTuple):
 def sort_keys(problem: Problem, columns: list[PlanColumn]) -> list[SortKeys]:
     """Where a column's own cells leave their notation in doubt, the rest of the file decides."""
     source, texts = problem._source, [_digits_in(column) for column in columns]
-    in_file = source.notation() if source and source.notation else Notation(None, None)
-    in_file = in_file.completed_by(set().union(*texts))
+    stated = source.notation() if source and source.notation else Notation(None, None)
+    in_file = stated.completed_by(set().union(*texts))
     found = []
     for column, own in zip(columns, texts, strict=True):
         decimal, date_order, _ = Notation(None, None).completed_by(own)
+        decimal = decimal or stated.decimal or _mark_beside_thousands(column, own)
         notation = Notation(
             decimal or in_file.decimal or in_file.usual_mark,
             date_order or in_file.date_order or DATE_ORDERS[0],
@@ -54,6 +55,13 @@ def _digits_in(column: PlanColumn) -> set[str]:
     texts = {x for x in column.written if isinstance(x, str) and len(x) <= LONGEST_CELL}
     texts = {text for text in texts if re.search(r"\d[.,/-]\d", text)}
     return {found["digits"] if (found := _AMOUNT.fullmatch(text)) else text for text in texts}
+
+
+def _mark_beside_thousands(column: PlanColumn, digits: set[str]) -> str | None:
+    """Beside 900, 1,200 has thousands: decimals are either written for all, or without zeros."""
+    marks = {text[-4] for text in digits if re.fullmatch(r"\d{1,3}[.,]\d\d0", text)}
+    are_bare = (re.fullmatch(r"\D*\d{2,3}\D*", x) for x in column.written if _is_text(x))
+    return ".,"[marks == {"."}] if len(marks) == 1 and any(are_bare) else None
 
 
 def _keys(cells: list[Any], notation: Notation, time_unit: str) -> SortKeys:

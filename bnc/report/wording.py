@@ -57,11 +57,11 @@ def long_length_text(problem: Problem, length: Exact | float) -> str | None:
     """None for a length that reads well as it is."""
     if (unit := problem.units.name) is None or SECONDS_IN[unit] >= SECONDS_IN["days"]:
         return None
-    is_long = abs(length) >= LONG_LENGTH * (clock_hour(problem) if has_clock(problem) else 1)
-    return duration_text(length * SECONDS_IN[unit]) if is_long else None
+    is_long = abs(float(length)) >= LONG_LENGTH * (clock_hour(problem) if has_clock(problem) else 1)
+    return duration_text(float(length) * SECONDS_IN[unit]) if is_long else None
 
 
-def duration_text(seconds: Exact | float) -> str:
+def duration_text(seconds: float) -> str:
     """Like 17 days 8 h 56 min. Seconds count only in the first hour."""
     step = 1 if abs(seconds) < SECONDS_IN["hours"] else SECONDS_IN["minutes"]
     days, rest = divmod(round(abs(seconds) / step) * step, SECONDS_IN["days"])
@@ -70,7 +70,7 @@ def duration_text(seconds: Exact | float) -> str:
         count, rest = divmod(rest, SECONDS_IN[unit])
         parts += [f"{count} {UNIT_SIGNS[unit]}"] * (count > 0)
     if not parts:
-        return f"{float(seconds):.1g} s" if seconds else "0"
+        return f"{seconds:.1g} s" if seconds else "0"
     return "-" * (seconds < 0) + " ".join(parts)
 
 

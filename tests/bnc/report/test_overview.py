@@ -4,7 +4,6 @@ import dataclasses
 import html
 import pickle
 import re
-from fractions import Fraction
 from pathlib import Path
 
 import openpyxl
@@ -94,7 +93,7 @@ def test_long_lengths_are_in_days_for_people_and_in_numbers_for_programs():
     ("seconds", "text"),
     [
         (0, "0"),
-        (Fraction(1, 5), "0.2 s"),
+        (0.2, "0.2 s"),
         (125, "2 min 5 s"),
         (-7260, "-2 h 1 min"),
         (86_399, "1 day"),
