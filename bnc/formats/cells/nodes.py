@@ -32,6 +32,16 @@ def is_list(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | Mapping)
 
 
+def is_records(value: Any) -> bool:
+    return isinstance(value, list) and {type(each) for each in value} == {dict}
+
+
+def key_of_records(value: Any) -> list[Any]:
+    """That of an object's only list of records, or none."""
+    keys = [key for key in value if is_records(value[key])] if isinstance(value, Mapping) else []
+    return keys if len(keys) == 1 else []
+
+
 def squeezed(key: Any) -> str:
     """The same for initial_setups and InitialSetups."""
     return re.sub(r"[\W_]", "", str(key)).casefold()

@@ -1,6 +1,6 @@
 """Rows of cells with their places: what a text, a worksheet or a data frame is read into."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -17,6 +17,8 @@ UNCOMPUTED = "a formula that has no saved value"
 
 # The number that the user sees beside the row, and its cells.
 NumberedRow = tuple[int, list[Any]]
+# Passes rows on while they are read, and may refuse the file before its end.
+RowCheck = Callable[[Iterable[NumberedRow]], Iterable[NumberedRow]]
 
 
 class Cells(NamedTuple):

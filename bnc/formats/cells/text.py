@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import islice
 
 from bnc.formats.cells.notes import note
-from bnc.formats.cells.rows import MOST_TITLE_LINES, Cells, NumberedRow
+from bnc.formats.cells.rows import MOST_TITLE_LINES, Cells, NumberedRow, RowCheck
 from bnc.formats.patterns import regex
 from bnc.support.errors import InputError
 
@@ -55,7 +55,7 @@ class Text:
                 yield first, record
             first += record.count("\n") + 1
 
-    def cells(self) -> Cells:
+    def cells(self, checked: RowCheck = iter) -> Cells:
         """With no header to go by, the separator is the first that many lines have."""
         top = [record for _, record in islice(self.records(), MOST_TITLE_LINES)]
         sample = list(filter(holds_cells, top))
@@ -71,7 +71,8 @@ class Text:
         comments = tuple(line for line in top if line.startswith(("# ", "//")))
         # Most cells of a large matrix repeat, and need not each be kept.
         share = dict[str | None, str | None]().setdefault
-        rows = [(number, list(map(share, row, row))) for number, row in self.rows(separator, width)]
+        split = checked(self.rows(separator, width))
+        rows = [(number, list(map(share, row, row))) for number, row in split]
         return Cells(self.source, rows, separator, comments)
 
     def rows(

@@ -17,6 +17,7 @@ from bnc.formats.cells.rows import (
     UNCOMPUTED,
     Cells,
     NumberedRow,
+    RowCheck,
     cell_at,
     require_size,
     stripped,
@@ -35,6 +36,7 @@ Merit = Callable[[str, bool, list[NumberedRow]], tuple[Any, ...]]
 
 # Looking up styles is slow, and nobody formats a longer sheet by hand.
 MOST_STYLED_ROWS = 10_000
+CELLS_SAMPLED = 20_000
 # A report shows a date's time zone at the end of its format.
 _ZONE = regex(r'"([+-][01]\d:[0-5]\d)"$')
 
@@ -89,7 +91,9 @@ class Worksheet(NamedTuple):
             self.cells.note(f"reading the hidden {noun} {some_of(numbers)} too; {remedy}")
 
 
-def read_worksheet(workbook: Workbook, merit: Merit, way_to_choose: str) -> Worksheet:
+def read_worksheet(
+    workbook: Workbook, merit: Merit, way_to_choose: str, checked: RowCheck = iter
+) -> Worksheet:
     """The sheet that the user has asked for, or else the one of most merit."""
     source, data, title = workbook
     require_package("openpyxl", f"{source}: an xlsx file")
@@ -104,7 +108,7 @@ def read_worksheet(workbook: Workbook, merit: Merit, way_to_choose: str) -> Work
                 each.title = from_workbook(each.title)
             page, others = _choose_page(source, book.worksheets, merit, title)
             styles = Styles({}, set(), {})
-            rows = list(_rows(source, page, styles))
+            rows = list(checked(_rows(source, page, styles)))
             # openpyxl has no public way to a sheet's XML.
             with page._get_source() as xml:
                 marks = read_marks(xml)
@@ -145,8 +149,7 @@ def _choose_page(
                 return page, []
         titles = some_of(list(map(_title, pages)), 20)
         raise InputError(f"{source}: no sheet is named {title!r}; there are {titles}")
-    unused = Styles({}, set(), {})
-    tops = [(page, list(islice(_rows(source, page, unused), MOST_TITLE_LINES))) for page in pages]
+    tops = [(page, list(_first_rows(source, page))) for page in pages]
     tops = [(page, rows) for page, rows in tops if rows]
     if not tops:
         raise InputError(f"{source}, row 1, column 1: the file is empty")
@@ -155,6 +158,15 @@ def _choose_page(
         merits = [merit(page.title, page.sheet_state == "visible", rows) for page, rows in tops]
         best = tops[merits.index(max(merits))][0]
     return best, [_title(page) for page, _ in tops if page is not best]
+
+
+def _first_rows(source: str, page: Any) -> Iterator[NumberedRow]:
+    """Enough to rate the page by."""
+    count = 0
+    for number, cells in islice(_rows(source, page, Styles({}, set(), {})), MOST_TITLE_LINES):
+        yield number, cells
+        if (count := count + len(cells)) > CELLS_SAMPLED:
+            break
 
 
 def _rows(source: str, page: Any, styles: Styles) -> Iterator[NumberedRow]:

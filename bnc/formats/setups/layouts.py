@@ -1,7 +1,10 @@
 """Finding the set-up times among a file's cells: a matrix, or a list of pairs."""
 
+from collections.abc import Iterable, Iterator
+from functools import partial
+
 from bnc.formats.cells.notation import is_value
-from bnc.formats.cells.rows import Cells, NumberedRow, width_of
+from bnc.formats.cells.rows import Cells, NumberedRow, require_size, width_of
 from bnc.formats.cells.sources import Workbook
 from bnc.formats.cells.text import Text
 from bnc.formats.setups.matrix import (
@@ -12,36 +15,46 @@ from bnc.formats.setups.matrix import (
     labelled_matrix,
     require_full_rows,
 )
-from bnc.formats.setups.pairs import find_pairs_header, times_in_pairs, times_in_pairs_by_shape
+from bnc.formats.setups.pair_columns import find_pairs_header, guess_pairs_header
+from bnc.formats.setups.pairs import times_in_pairs
+from bnc.formats.setups.sizes import within_limits
 from bnc.formats.setups.times import SetupTimes, folded, require_few
 from bnc.support.errors import InputError
 
 
-def cells_in(content: Text | Workbook) -> Cells:
+def cells_in(content: Text | Workbook, known: set[str]) -> Cells:
     """Of a workbook, the sheet that looks most like set-up times."""
+    checked = partial(within_limits, content.source, known)
     if isinstance(content, Text):
-        return content.cells()
+        return content.cells(checked)
     from bnc.formats.excel.worksheets import read_worksheet
 
     def merit(_: str, is_visible: bool, rows: list[NumberedRow]) -> tuple[bool, int, bool]:
-        return find_pairs_header(rows) is not None, find_corner(rows).shared, is_visible
+        return find_pairs_header(rows, known) is not None, find_corner(rows).shared, is_visible
 
-    return read_worksheet(content, merit, "FILE:SHEET").as_matrix()
+    def narrow(rows: Iterable[NumberedRow]) -> Iterator[NumberedRow]:
+        for number, cells in rows:
+            require_size(content.source, 0, len(cells))
+            yield number, cells
+
+    return read_worksheet(content, merit, "FILE:SHEET", lambda x: checked(narrow(x))).as_matrix()
 
 
 def times_in_cells(found: Cells, names: list[str], known: set[str]) -> SetupTimes:
     """`known` holds every folded label that a job may go by."""
     if not any(cells for _, cells in found.rows):
         raise InputError(f"{found.source}: there are no set-up times")
-    if (header := find_pairs_header(found.rows)) is not None:
+    if (header := find_pairs_header(found.rows, known)) is not None:
         return times_in_pairs(found, header, known)
     corner = find_corner(found.rows)
     try:
         return labelled_matrix(found, corner, known)
     except InputError:
         # Numbers can pass for labels, so the other forms come second.
-        if times := _unlabelled(found, names, known) or times_in_pairs_by_shape(found, known):
+        if times := _unlabelled(found, names, known):
             return times
+        if (header := guess_pairs_header(found.rows, known)) is not None:
+            return times_in_pairs(found, header, known)
         raise
 
 
@@ -77,6 +90,6 @@ def _unlabelled(found: Cells, names: list[str], known: set[str]) -> SetupTimes |
         else "rows and columns in the order of the jobs"
     )
     found.note(f"taking the {what}; else put their names before and above them")
-    titles = [str(cells[0]) for row, (_, cells) in enumerate(found.rows) if row not in set(rows)]
+    titles = [str(found.rows[row][1][0]) for row in sorted({*range(len(found.rows))} - {*rows})]
     times = cells_by_label(found, at_row, at_column, False)
     return times._replace(labels=labels if has_header else None, texts=(*titles, *found.comments))

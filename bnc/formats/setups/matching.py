@@ -1,9 +1,11 @@
 """Matching set-up times to the jobs: by family or by name, and in their unit."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
-from bnc.formats.cells.nodes import Node, squeezed
+from bnc.formats.cells.nodes import Node, is_records, key_of_records, squeezed
 from bnc.formats.cells.notation import Notation
 from bnc.formats.cells.notes import note, some_of
 from bnc.formats.cells.objects import cells_of_frame, cells_of_records, is_frame
@@ -12,13 +14,14 @@ from bnc.formats.cells.sources import file_and_sheet, is_path, read_content
 from bnc.formats.patterns import regex
 from bnc.formats.setups.layouts import cells_in, times_in_cells
 from bnc.formats.setups.numbers import Matrix, times_between
+from bnc.formats.setups.sizes import require_narrow, within_limits
 from bnc.formats.setups.times import FIRST, SetupTimes, folded, require_few, times_in_node
 from bnc.formats.tables.columns import choice
 from bnc.formats.tables.table import Table
 
 KEYS = ("setups", "initialsetups")
 # Papers call the state before the first job "job 0". It could also be a family with no job today.
-DUMMY = regex(r"(j|job)?\W*0+|-1|dummy( job)?")
+DUMMY = regex(r"(j|job|t|task|o|order)?[\W_]*0+|-1|(dummy|depot|source|origin)[\W_]*(job|start|0)?")
 
 
 class JobSetups:
@@ -48,8 +51,11 @@ class JobSetups:
         self._spellings = {} if is_exact else {folded(x): x for x in self._labels - set(names)}
         self._keys = self._keys_of_jobs(labelled[0]) if labels else names
         self._require_one_kind(labelled)
+        self._dummy: str | None = None
         if not any(None in part.cells for part in self._parts):
-            self._mention_dummy(labelled)
+            # Beside the jobs, JSON means just what `Problem` does.
+            self._weigh_jobs_of_no_length(may_be_dummy=given is not None)
+            self._mention_spare_dummy(labelled)
 
     def arguments(self, unit: str | None, is_unit_known: bool) -> dict[str, Any]:
         """By family where the jobs go by that, and else as lists in their order."""
@@ -58,7 +64,8 @@ class JobSetups:
         is_repeated = len(set(map(self._find, self._keys))) < len(self._keys)
         arguments: dict[str, Any] = {}
         for part in self._parts:
-            labels = self._names if part.labels is None else list(map(self._find, keys))
+            found = self._names if part.labels is None else map(self._find, keys)
+            labels = [None if label == self._dummy else label for label in found]
             if any(a is not None for a in part.cells):
                 require_few(part.source, len(keys))
             is_part_of_jobs = is_unit_known or part.source == self._jobs.source
@@ -71,6 +78,7 @@ class JobSetups:
 
     def _read(self, given: Any, encoding: str | None) -> Iterator[SetupTimes]:
         if is_frame(given):
+            require_narrow("setups", list(given.columns), self._known)
             yield self._in_cells(cells_of_frame("setups", given))
         elif not is_path(given):
             node = Node("setups", given, lambda steps: f"at {steps}" if steps else "as a whole")
@@ -81,19 +89,25 @@ class JobSetups:
             if isinstance(content, Node):
                 yield from self._in_nodes(_parts_of(content))
             else:
-                yield self._in_cells(cells_in(content))
+                yield times_in_cells(cells_in(content, self._known), self._names, self._known)
 
     def _in_nodes(self, nodes: dict[str, Node]) -> Iterator[SetupTimes]:
         for key, node in nodes.items():
-            if isinstance(node.value, list) and {type(x) for x in node.value} == {dict}:
+            if is_records(node.value):
                 yield self._in_cells(cells_of_records(node))
             elif not isinstance(node.value, list) or node.value:
                 yield times_in_node(node, key != "setups", self._names)
 
     def _in_cells(self, found: Cells) -> SetupTimes:
+        rows = list(within_limits(found.source, self._known, found.rows))
+        return times_in_cells(found._replace(rows=rows), self._names, self._known)
+
+    @cached_property
+    def _known(self) -> set[str]:
+        """Every folded label that a job may go by."""
         columns = (self._labels_in(k) for k in self._candidates())
         labels = {*self._names, *(label for column in columns for label in column if label)}
-        return times_in_cells(found, self._names, set(map(folded, labels)))
+        return set(map(folded, labels))
 
     def _candidates(self) -> list[int]:
         """The columns that may hold the families."""
@@ -154,17 +168,41 @@ class JobSetups:
                     "list them all by family, or all by job"
                 )
 
-    def _mention_dummy(self, parts: list[SetupTimes]) -> None:
+    def _weigh_jobs_of_no_length(self, may_be_dummy: bool) -> None:
+        """Such a job causes no set-up, so times from it are meant for something else."""
+        for k, part in enumerate(self._parts):
+            labels = self._names if part.labels is None else list(map(self._find, self._keys))
+            busy = {labels[row] for row in self._busy}
+            idle = {
+                label: name
+                for label, name in zip(labels, self._names, strict=True)
+                if label and label not in busy and label in part.cells
+            }
+            dummies = [label for label, name in idle.items() if may_be_dummy and _is_dummy(name)]
+            if label := next((x for x in dummies if _has_times(part.cells[x])), None):
+                self._parts[k], self._dummy = part.starting_at(label), label
+                note(
+                    part.source,
+                    f"taking the set-ups from {label!r} as the first job's, and ignoring those "
+                    f"back to it, since job {idle[label]!r} has no length; else remove them",
+                )
+            elif label := next((x for x in idle if _has_times(part.cells[x])), None):
+                note(
+                    part.source,
+                    f"ignoring the set-ups from {label!r}, since job {idle[label]!r} has no "
+                    f"length; if they are the first job's, {_way_to_start(part)}",
+                )
+
+    def _mention_spare_dummy(self, parts: list[SetupTimes]) -> None:
         """A spare row is usual, but one like these may be meant for the first job."""
         used = set(map(self._find, self._keys))
         for part in parts:
-            remedy = 'give them as "initial_setups"' if part.is_sparse else "label the row 'start'"
             for label in (label for label in part.cells if label and label not in used):
-                if DUMMY.fullmatch(label.casefold()) or FIRST.fullmatch(folded(label)):
+                if _is_dummy(label):
                     note(
                         part.source,
                         f"ignoring the set-ups from {label!r}, which no job has; if they are the "
-                        f"first job's, {remedy}",
+                        f"first job's, {_way_to_start(part)}",
                     )
 
     def _guess_family(self, lacking: dict[int, int], times: SetupTimes) -> int:
@@ -201,10 +239,24 @@ class JobSetups:
         )
 
 
+def _is_dummy(label: str) -> bool:
+    return bool(DUMMY.fullmatch(label.casefold()) or FIRST.fullmatch(folded(label)))
+
+
+def _has_times(row: dict[str, Any]) -> bool:
+    return any(re.search("[1-9]", str(cell)) for cell in row.values())
+
+
+def _way_to_start(part: SetupTimes) -> str:
+    return 'give them as "initial_setups"' if part.is_sparse else "label the row 'start'"
+
+
 def _parts_of(document: Node) -> dict[str, Node]:
-    """A JSON file holds the set-ups under their keys, or nothing else."""
+    """A JSON file holds the set-ups under their keys, as its one list of records, or alone."""
     keys = document.value if isinstance(document.value, Mapping) else ()
     nodes = {squeezed(key): document.at(key) for key in keys if squeezed(key) in KEYS}
+    if not nodes and (lists := key_of_records(document.value)):
+        nodes, keys = {"setups": document.at(lists[0])}, [key for key in keys if key not in lists]
     if others := [repr(key) for key in keys if nodes and squeezed(key) not in KEYS]:
         note(document.source, f"ignoring {some_of(others)}")
     return nodes or {"setups": document}

@@ -1,83 +1,26 @@
 """Set-up times as a list: a row for each pair, with the columns from, to and time."""
 
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
-from bnc.formats.cells.notation import is_value
 from bnc.formats.cells.notes import some_of
-from bnc.formats.cells.rows import MOST_TITLE_LINES, Cells, NumberedRow, as_name, cell_at
+from bnc.formats.cells.rows import Cells, as_name, cell_at
 from bnc.formats.patterns import regex
+from bnc.formats.setups.pair_columns import PairsHeader, texts_with_unit
 from bnc.formats.setups.times import FIRST, SetupTimes, folded
-from bnc.formats.tables.headings import Vocabulary
+from bnc.support.errors import InputError
 
-PAIRS = Vocabulary(
-    {
-        "from": "from previous prev predecessor before source von i",
-        "to": "to next successor after target nach j",
-        "time": "time setup setuptime changeover changeovertime duration value rüstzeit zeit",
-        "unit": "unit uom",
-    },
-    required="time",
-    json_keys=("setups",),
-    guesses=(
-        ("from", r"(from|previous|prev) (?!to\b)\w+|\w+ from"),
-        ("to", r"(to|next) (?!from\b)\w+|(?!from )\w+ to"),
-        ("time", r".*(time|duration)|set ?up|change ?over"),
-    ),
-)
-WIDEST_LIST = 20
 _ANY = regex(r"\*|any|all|(all )?others?|default")
 
 
-class PairsHeader(NamedTuple):
-    row: int
-    """−1 if there is none."""
-    columns: dict[str, int]
-
-
-def find_pairs_header(rows: list[NumberedRow]) -> PairsHeader | None:
-    for row, (_, cells) in enumerate(rows[:MOST_TITLE_LINES]):
-        if len(cells) > WIDEST_LIST or any(map(is_value, cells)):
-            continue
-        headings = {k: PAIRS.heading(str(c)) for k, c in enumerate(cells) if c is not None}
-        best_last = sorted(headings, key=lambda k: (-headings[k].rank, -k))
-        columns = {field: k for k in best_last if (field := headings[k].field)}
-        others = [k for k in headings if k not in columns.values()]
-        if "time" not in columns and len(others) == 1:
-            columns["time"] = others[0]
-        # A matrix may have jobs named i and j.
-        below = (cell_at(cells, columns.get("to")) for _, cells in rows[row + 1 :][:1])
-        is_short = len(headings) > 3 and any(len(each.text) == 1 for each in headings.values())
-        if columns.keys() >= {"from", "to", "time"} and not is_short and None not in below:
-            return PairsHeader(row, columns)
-    return None
-
-
-def times_in_pairs_by_shape(found: Cells, known: set[str]) -> SetupTimes | None:
-    """Two columns of names and one of times, under headings that are unknown or missing."""
-    rows = [row for row, (_, cells) in enumerate(found.rows) if is_value(cell_at(cells, 2))]
-    body = [cells for _, cells in found.rows[rows[0] :]] if rows else []
-    if not body or any(
-        any(cells[3:]) or is_value(cell_at(cells, 1)) or len(cells) < 3 for cells in body
-    ):
-        return None
-    if known.isdisjoint(folded(as_name(cells[1])) for cells in body):
-        return None
-    found.note("taking the three columns as from, to and time; else head them so")
-    return times_in_pairs(found, PairsHeader(rows[0] - 1, {"from": 0, "to": 1, "time": 2}), known)
-
-
 def times_in_pairs(found: Cells, header: PairsHeader, known: set[str]) -> SetupTimes:
-    top, columns = header
-    headings = found.rows[top][1] if top >= 0 else []
-    texts = [c for _, cells in found.rows[: max(top, 0)] for c in cells if isinstance(c, str)]
-    title = str(cell_at(headings, columns["time"]) or "")
-    texts += [title, PAIRS.heading(title).unit or "", *found.comments]
-    found.mention_titles(max(top, 0))
-    if title and (heading := PAIRS.heading(title)).field != "time" and heading.unit is None:
-        found.note(f"taking {title!r} as the set-up time")
-    if spare := [repr(c) for k, c in enumerate(headings) if c and k not in columns.values()]:
-        found.note(f"ignoring {some_of(spare)}")
+    """`known` holds every folded label that a job may go by."""
+    headings, top = header.headings, header.first_row - bool(header.headings)
+    columns = dict(zip(("from", "to", "time"), (*header.sides, header.times[0]), strict=True))
+    texts = [c for _, cells in found.rows[:top] for c in cells if isinstance(c, str)]
+    texts += [*texts_with_unit(str(cell_at(headings, columns["time"]) or "")), *found.comments]
+    found.mention_titles(top)
+    _mention_choices(found, header)
     cells: dict[str | None, dict[str, Any]] = {}
     rows: dict[tuple[str | None, str], int] = {}
 
@@ -88,8 +31,8 @@ def times_in_pairs(found: Cells, header: PairsHeader, known: set[str]) -> SetupT
             return name
         return "*" if _ANY.fullmatch(plain) else None if FIRST.fullmatch(plain) else name
 
-    for row, (_, line) in enumerate(found.rows[top + 1 :], top + 1):
-        first, second, time, unit = (cell_at(line, columns.get(field)) for field in PAIRS.names)
+    for row, (_, line) in enumerate(found.rows[header.first_row :], header.first_row):
+        first, second, time, unit = (cell_at(line, k) for k in (*columns.values(), header.unit))
         if line == headings or (second is None and time is None and " " in str(first)):
             texts += [str(first)] * (line != headings)
             continue
@@ -107,10 +50,7 @@ def times_in_pairs(found: Cells, header: PairsHeader, known: set[str]) -> SetupT
             raise found.error(row, column, "this names no one job or family; list each pair")
         time = time if unit is None else f"{time} {unit}"
         if cells.setdefault(a, {}).setdefault(b, time) != time:
-            earlier = found.place(rows[a, b], columns["time"])
-            raise found.error(
-                row, columns["time"], f"this pair has another time at {earlier}; keep one"
-            )
+            raise _second_time(found, header, rows[a, b], row)
         rows[a, b] = row
     return SetupTimes(
         found.source,
@@ -120,3 +60,35 @@ def times_in_pairs(found: Cells, header: PairsHeader, known: set[str]) -> SetupT
         tuple(texts),
         found.separator,
     )
+
+
+def _mention_choices(found: Cells, header: PairsHeader) -> None:
+    def title(column: int) -> str:
+        return repr(header.headings[column]) if header.headings else f"column {column + 1}"
+
+    time, *rivals = header.times
+    if rivals and not header.is_time_told:
+        fault = f"{title(time)} or {title(rivals[0])} could be the set-up time; head it 'time'"
+        raise found.error(header.first_row - 1, time, fault)
+    if not header.is_direction_told:
+        first, second = map(title, header.sides)
+        found.note(f"taking the set-ups from {first} to {second}; else head them 'from' and 'to'")
+    if rivals or (header.headings and not header.is_time_told):
+        remedy = "remove it" if rivals else "head the right column 'time'"
+        found.note(f"taking {title(time)} as the set-up time; else {remedy}")
+    if spare := _spare_columns(header):
+        found.note(f"ignoring {some_of(list(map(title, spare)))}")
+
+
+def _spare_columns(header: PairsHeader) -> list[int]:
+    used = {*header.sides, header.times[0], header.unit}
+    return [k for k, text in enumerate(header.headings) if text and k not in used]
+
+
+def _second_time(found: Cells, header: PairsHeader, earlier: int, row: int) -> InputError:
+    """A column that tells the two rows apart may be that of the machine."""
+    (_, first), (_, second), time = found.rows[earlier], found.rows[row], header.times[0]
+    apart = (k for k in _spare_columns(header) if cell_at(first, k) != cell_at(second, k))
+    remedy = next((f"keep the rows of one {header.headings[k]!r}" for k in apart), "keep one")
+    fault = f"this pair has another time at {found.place(earlier, time)}; {remedy}"
+    return found.error(row, time, fault)
