@@ -87,7 +87,9 @@ class Machine:
             from bnc.formats.calendar.break_tables import break_tables
             from bnc.formats.calendar.breaks import JobClock, read_breaks
 
-            clock = JobClock(unit, origin, notation.date_order, self._is_our_file)
+            clock = JobClock(
+                unit, origin, notation.date_order, self._is_our_file, bool(self.shifts)
+            )
             arguments["breaks"] = [
                 span
                 for each in break_tables(table, given.breaks, given.encoding)

@@ -6,9 +6,14 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple
 
-from bnc.formats.calendar.break_tables import BREAKS, INCLUSIVE
+from bnc.formats.calendar.break_tables import INCLUSIVE
+from bnc.formats.calendar.days import Span, in_order, whole_days
+from bnc.formats.calendar.marks import Marks
+from bnc.formats.calendar.words import means_work
+from bnc.formats.calendar.working_time import weigh_signs_of_work
 from bnc.formats.cells.notation import DATE_ORDERS, Duration, Notation, is_date
 from bnc.formats.cells.times import LIKELY_DATES, bare_rows, from_serial, in_unit
+from bnc.formats.jobs.flags import read_flags
 from bnc.formats.tables.table import Table
 from bnc.formats.tables.values import Values
 from bnc.model.dates import DAY, in_zone, instant, later, later_on_the_clock
@@ -16,6 +21,7 @@ from bnc.model.fields import Field
 from bnc.model.units import SECONDS_IN, shown
 
 DAY_FIELDS = {"start": "first day", "end": "last day"}
+ALL_DAY = Field("all day", "flag", "the break lasts all day", default=False)
 
 
 class JobClock(NamedTuple):
@@ -26,12 +32,11 @@ class JobClock(NamedTuple):
     date_order: str | None
     is_known: bool
     """The breaks are sure to count in the same way."""
+    has_shifts: bool
 
 
-def read_breaks(
-    table: Table, notation: Notation, is_serial: bool, clock: JobClock
-) -> list[tuple[Any, Any]]:
-    fields = [field for field in table.columns if field != "job"]
+def read_breaks(table: Table, notation: Notation, is_serial: bool, clock: JobClock) -> list[Span]:
+    fields = [field for field in table.columns if _holds_times(table, field)]
     values = Values(table, fields, notation)
     _settle_date_order(table, values, clock.date_order)
     as_date = partial(from_serial, day_zero=table.day_zero)
@@ -44,21 +49,39 @@ def read_breaks(
         for field in fields
     }
     table.raise_faults()
-    table.mention_guesses_and_ignored(tuple(BREAKS.names))
     is_dated = any(isinstance(cell, datetime) for cells in columns.values() for cell in cells)
     try:
         spans = (_dated_spans if is_dated else _plain_spans)(table, columns, clock)
     except OverflowError:
         raise table.error("a break would run past the year 9999; shorten it") from None
     for row, (start, end) in enumerate(spans):
-        if instant(end) < instant(start) if is_dated else end < start:
+        if in_order(end) < in_order(start):
             start, end = (time if is_dated else shown(time) for time in (start, end))
             fault = f"the break ends at {end}, before it starts at {start}; mend it, or swap them"
             table.fault(row, _field(table, "end"), fault)
     table.raise_faults()
-    if is_dated and clock.origin and all(instant(end) <= instant(clock.origin) for _, end in spans):
-        table.note(f"every break ends before the start, {clock.origin}, so none meets a job")
+    if marks := Marks(table, fields, spans):
+        spans = marks.time_off(clock.has_shifts)
+    else:
+        weigh_signs_of_work(table, spans)
+    table.mention_guesses_and_ignored(("job", "all day", *fields))
+    if is_dated and spans:
+        _mention_idle_breaks(table, spans, clock.origin)
     return spans
+
+
+def _holds_times(table: Table, field: str) -> bool:
+    """In a calendar of working days, the hours are no break's length."""
+    if field == "length" and ("start" not in table.columns or table.heading("start").field is None):
+        return not any(means_work(heading.text) for heading in table.headings)
+    return field not in ("job", "all day")
+
+
+def _mention_idle_breaks(table: Table, spans: list[Span], origin: datetime | None) -> None:
+    if origin and all(instant(end) <= instant(origin) for _, end in spans):
+        table.note(f"every break ends before the start, {origin}, so none meets a job")
+    elif empty := next((start for start, end in spans if instant(start) == instant(end)), None):
+        table.note(f"the break at {empty} has no length; for a whole day, write only its date")
 
 
 def _field(table: Table, edge: str) -> str:
@@ -83,9 +106,7 @@ def _settle_date_order(table: Table, values: Values, order_of_jobs: str | None) 
             return
 
 
-def _plain_spans(
-    table: Table, columns: dict[str, list[Any]], clock: JobClock
-) -> list[tuple[Any, Any]]:
+def _plain_spans(table: Table, columns: dict[str, list[Any]], clock: JobClock) -> list[Span]:
     times = {}
     for field, cells in columns.items():
         name = table.heading(field).unit
@@ -121,7 +142,7 @@ def _plain_spans(
     return _complete(table, pairs)
 
 
-def _complete(table: Table, pairs: list[tuple[Any, Any]]) -> list[tuple[Any, Any]]:
+def _complete(table: Table, pairs: list[Span]) -> list[Span]:
     for row, (start, end) in enumerate(pairs):
         if start is None:
             table.fault(row, _field(table, "start"), "the break has no start; fill it in")
@@ -134,12 +155,11 @@ def _complete(table: Table, pairs: list[tuple[Any, Any]]) -> list[tuple[Any, Any
     return pairs
 
 
-def _dated_spans(
-    table: Table, columns: dict[str, list[Any]], clock: JobClock
-) -> list[tuple[Any, Any]]:
+def _dated_spans(table: Table, columns: dict[str, list[Any]], clock: JobClock) -> list[Span]:
     bare = {field: set(bare_rows(table.columns[field], cells)) for field, cells in columns.items()}
     pairs, open_days, part_days = [], [], []
     zone = None if clock.origin is None else clock.origin.tzinfo
+    all_day = read_flags(table, ALL_DAY, has_effect=True) if "all day" in table.columns else None
     for row in range(table.length):
         cell = {field: cells[row] for field, cells in columns.items()}
         start = _moment(table, row, "start", cell.get("first day"), cell.get("start"))
@@ -161,6 +181,8 @@ def _dated_spans(
                 end = later_on_the_clock(start, DAY)
         elif _is_bare(bare, cell, row, "end"):
             open_days.append(row)
+        if start is not None and all_day and all_day[row] and row not in open_days[-1:]:
+            start, end = whole_days(start, end or start)
         pairs.append((start, end))
     table.raise_faults()
     if part_days:
@@ -206,7 +228,7 @@ def _length(table: Table, row: int, length: Any, unit_of_jobs: str | None) -> ti
 
 def _in_zone_of_jobs(
     table: Table, pairs: list[tuple[datetime, datetime]], origin: datetime | None
-) -> list[tuple[Any, Any]]:
+) -> list[Span]:
     field = _field(table, "start")
     zoned = [row for row, pair in enumerate(pairs) if any(time.tzinfo for time in pair)]
     if origin is None:
@@ -222,7 +244,7 @@ def _in_zone_of_jobs(
     return [(in_zone(start, zone), in_zone(end, zone)) for start, end in pairs]
 
 
-def _includes_last_day(table: Table, pairs: list[tuple[Any, Any]], rows: list[int]) -> bool:
+def _includes_last_day(table: Table, pairs: list[Span], rows: list[int]) -> bool:
     """An end without a time is the start of its day, unless the table shows otherwise."""
     heading = table.heading(field := _field(table, "end"))
     if heading.name in INCLUSIVE.split() or re.search(r"\bin[ck]l", heading.words):

@@ -50,6 +50,7 @@ class Styles(NamedTuple):
 
 
 class Worksheet(NamedTuple):
+    title: str
     cells: Cells
     marks: WorksheetMarks
     indents: dict[tuple[int, int], int]
@@ -127,7 +128,9 @@ def read_worksheet(
         listed = some_of(sorted(styles.struck_rows))
         note(source, f"reading the struck-out text in row {listed} too; to leave it out, delete it")
     cells = Cells(source, rows)
-    return Worksheet(cells, marks, styles.indents, remarks, book.epoch, styles.number_formats)
+    return Worksheet(
+        page.title, cells, marks, styles.indents, remarks, book.epoch, styles.number_formats
+    )
 
 
 def _asks_to_be_recalculated(archive: zipfile.ZipFile) -> bool:

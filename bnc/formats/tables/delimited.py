@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import islice, takewhile
 from typing import NamedTuple
 
+from bnc.formats.cells.notation import is_date
 from bnc.formats.cells.rows import (
     MOST_COLUMNS,
     MOST_TITLE_LINES,
@@ -56,7 +57,7 @@ def sheet_in_text(text: Text, vocabulary: Vocabulary) -> Sheet:
         widths = (len(split_line(record, separator)) for _, record in records)
         first, header = top, header._replace(headings=[""] * max(widths))
     _mention_titles(text, header)
-    return _sheet_from(first, text, header, vocabulary)
+    return _sheet_from(first, text, header, vocabulary)._replace(titles=tuple(lines[:top]))
 
 
 def _mention_titles(text: Text, header: Header) -> None:
@@ -190,7 +191,7 @@ def _header_readings(
     # Under a header of one column they all tie, and with the first a comma is a decimal mark.
     marks = [mark for mark in SEPARATORS[:-1] if mark in (SEPARATORS[0], *separators_in(line))]
     readings = [(mark, split_line(line, mark)) for mark in marks]
-    if " " not in line and "\t" not in line:
+    if (" " not in line and "\t" not in line) or (below and all(map(is_date, below))):
         return readings
     words, joined = words_of(line), list[str]()
     for word in words[:100]:

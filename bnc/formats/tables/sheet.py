@@ -56,6 +56,8 @@ class Sheet(NamedTuple):
     """The day from which its serial dates count."""
     number_formats: Mapping[int, Mapping[int, str]] = {}
     """How a workbook shows its numbers, by column and then by row."""
+    titles: tuple[str, ...] = ()
+    """The lines above its header, and the name of its worksheet or its key in JSON."""
 
 
 def sheet_under(

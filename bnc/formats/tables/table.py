@@ -30,7 +30,7 @@ class Table:
         self._sheet, self._vocabulary, self.beside = sheet, vocabulary, sheet.beside
         self._assignment = Assignment(sheet, vocabulary)
         self._index, self.headings = self._assignment.index, self._assignment.headings
-        self.all_columns, self.day_zero = sheet.columns, sheet.day_zero
+        self.all_columns, self.day_zero, self.titles = sheet.columns, sheet.day_zero, sheet.titles
         self._rows: Sequence[int] = range(len(sheet.columns[0]) if sheet.columns else 0)
         self._faults: list[tuple[int, int, str]] = list(sheet.faults)
         self._broken_rows = {row for row, _, _ in sheet.faults}
@@ -73,7 +73,9 @@ class Table:
         return self.headings[self._index[field]]
 
     def place(self, row: int | None, field: str | None = None) -> str:
-        column = None if field is None else self._index[field]
+        return self.place_in_column(row, None if field is None else self._index[field])
+
+    def place_in_column(self, row: int | None, column: int | None) -> str:
         return self._place(None if row is None else self._rows[row], column)
 
     def indents(self, column: int) -> list[int]:

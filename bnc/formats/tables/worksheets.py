@@ -156,7 +156,8 @@ def _sheet(worksheet: Worksheet, vocabulary: Vocabulary) -> Sheet:
         for column, codes in worksheet.number_formats.items()
     }
     sums = tuple(_column_sums(marks, numbers))
-    return sheet._replace(remarks=by_index, sums=sums, number_formats=formats)
+    above = (worksheet.title, *(" ".join(_texts(cells)) for _, cells in rows[:top]))
+    return sheet._replace(remarks=by_index, sums=sums, number_formats=formats, titles=above)
 
 
 def _column_sums(marks: WorksheetMarks, numbers: list[int]) -> Iterator[ColumnSum]:

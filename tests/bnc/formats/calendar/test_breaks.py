@@ -73,6 +73,40 @@ def test_python_objects(tmp_path, breaks):
     assert read_table(tmp_path, JOBS, breaks=breaks).problem.breaks == ((24, 72),)
 
 
+EVENTS = "Subject,Start Date,Start Time,End Date,End Time,All Day Event\nService,"
+
+
+@pytest.mark.parametrize(
+    ("export", "span"),
+    [
+        (EVENTS + "2027-03-02,11:00 AM,2027-03-02,1:00 PM,False", (35, 37)),
+        (EVENTS + "2027-03-02,12:00:00 am,2027-03-02,12 p.m.,", (24, 36)),
+        (EVENTS + "2027-03-02,10PM,,2AM,False", (46, 50)),
+        (EVENTS + "2027-03-02,12:00 AM,2027-03-03,12:00 AM,True", (24, 48)),
+        (EVENTS + "2027-03-02,12:00 AM,2027-03-02,12:00 AM,True", (24, 48)),
+        (EVENTS + "2027-03-02,8:00 AM,2027-03-03,8:30 AM,TRUE", (24, 72)),
+        (EVENTS + "2027-03-02,,2027-03-02,,True", (24, 48)),
+        (EVENTS + "2027-03-02,9:00 AM,,,yes", (24, 48)),
+        (
+            "Betreff,Beginnt am,Beginnt um,Endet am,Endet um,Ganztägiges Ereignis,Erinnerung am\n"
+            "Wartung,2.3.2027,11:00:00,2.3.2027,13:00:00,Falsch,1.3.2027",
+            (35, 37),
+        ),
+        ("Date de début;Heure de début;Heure de fin\n2027-03-02;11h00;13h00", (35, 37)),
+        ("Alkaa,Klo,Päättyy,Klo asti\n2027-03-02,11:00,2027-03-03,13:00", (35, 61)),
+        ("Day,From,To\n2027-03-02,11 am,1 pm", (35, 37)),
+        ("Date,Dalle,Alle\n2027-03-02,11:00,13:00", (35, 37)),
+    ],
+)
+def test_the_export_of_a_calendar(tmp_path, export, span):
+    assert reading(tmp_path, export).problem.breaks == (span,)
+
+
+def test_too_many_breaks_are_refused_unread():
+    with pytest.raises(bnc.InputError, match="the table is too large"):
+        bnc.read({"p": [1]}, breaks=[None] * 2_000_001)
+
+
 def test_the_option_adds_to_those_beside_the_jobs(tmp_path):
     jobs = json.dumps({"jobs": [{"p": 1}], "breaks": [[1, 2], {"start": 3, "end": 4}]})
     found = reading(tmp_path, "start,end\n5,6\n", jobs)
