@@ -2,12 +2,11 @@
 
 import threading
 import warnings
-from contextvars import Context
+from contextvars import copy_context
 
 import pytest
 
 import bnc
-from bnc.engine import scaling
 from bnc.report.plots import chart
 from bnc.support.errors import warn, without_notes
 
@@ -21,10 +20,17 @@ def notes():
         yield lambda: [str(each.message) for each in caught]
 
 
-def note_from_another_thread():
-    other = threading.Thread(target=Context().run, args=[warn, NOTE])
-    other.start()
-    other.join()
+@pytest.fixture
+def note_from_another_thread(notes):
+    # Free-threaded Python records only the warnings of this context.
+    context = copy_context()
+
+    def note(message=NOTE):
+        other = threading.Thread(target=context.run, args=[warn, message])
+        other.start()
+        other.join()
+
+    return note
 
 
 def test_only_the_notes_with_a_pattern_are_dropped(notes):
@@ -35,34 +41,35 @@ def test_only_the_notes_with_a_pattern_are_dropped(notes):
     assert notes() == ["not one", "two"]
 
 
-def test_while_a_solve_restates_its_problem(notes, monkeypatch):
-    def restated(**arguments):
-        note_from_another_thread()
-        return bnc.Problem(**arguments)
+def test_while_a_problem_is_restated(notes, note_from_another_thread):
+    def weights():
+        note_from_another_thread("the set-ups name")
+        yield 2
 
-    monkeypatch.setattr(scaling, "Problem", restated)
-    bnc.solve(bnc.Problem([20, 10], [0, 10]))
-    assert set(notes()) == {NOTE}
+    bnc.Problem([1]).replace(w=weights())
+    assert notes() == ["the set-ups name"]
 
 
-def test_while_a_workbook_is_read(notes, monkeypatch, tmp_path):
+def test_while_a_workbook_is_read(notes, note_from_another_thread, monkeypatch, tmp_path):
     openpyxl = pytest.importorskip("openpyxl")
-    book, load = openpyxl.Workbook(), openpyxl.load_workbook
+    book, reader = openpyxl.Workbook(), openpyxl.reader.excel.ExcelReader
     book.active.append(["p"])
     book.active.append([3])
     book.save(tmp_path / "jobs.xlsx")
 
-    def loaded(*arguments, **named):
+    begin = reader.__init__
+
+    def begun(*arguments, **named):
         warnings.warn("the library's own", stacklevel=2)
         note_from_another_thread()
-        return load(*arguments, **named)
+        begin(*arguments, **named)
 
-    monkeypatch.setattr(openpyxl, "load_workbook", loaded)
+    monkeypatch.setattr(reader, "__init__", begun)
     bnc.read(tmp_path / "jobs.xlsx")
     assert notes() == [NOTE]
 
 
-def test_while_a_plot_is_drawn(notes, tmp_path):
+def test_while_a_plot_is_drawn(notes, note_from_another_thread, tmp_path):
     pytest.importorskip("matplotlib")
     with chart(tmp_path / "plot.svg", "", (2, 2)):
         note_from_another_thread()
