@@ -4,6 +4,7 @@ The names listed here and in `bnc.relaxations` are the public interface. The res
 """
 
 import importlib
+import threading
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -95,15 +96,24 @@ _NAMES_IN = {
     "support.errors": "InputError InputWarning PluginError ScheduleError",
 }
 
+# Two threads that import overlapping packages can each get the other's half-made modules.
+_importing = threading.RLock()
+
+
+def _module(name: str) -> object:
+    with _importing:
+        return importlib.import_module(f"bnc.{name}")
+
+
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
         """Names are imported on first use, so that `bnc --help` does not wait for NumPy."""
         if name == "relaxations":
-            return importlib.import_module("bnc.relaxations")
+            return _module("relaxations")
         for home, names in _NAMES_IN.items():
             if name in names.split():
-                globals()[name] = getattr(importlib.import_module(f"bnc.{home}"), name)
+                globals()[name] = getattr(_module(home), name)
                 return globals()[name]
         raise AttributeError(f"module 'bnc' has no attribute {name!r}")
 

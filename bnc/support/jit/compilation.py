@@ -107,11 +107,13 @@ class Part(_Declared):
 @functools.cache
 def _dispatchers() -> Any:
     """This imports Numba, and declares our types to it in the way that it documents."""
-    from numba.extending import typeof_impl
+    # The whole before its parts, or two threads can deadlock.
+    import numba
+    import numba.extending
 
     from bnc.support.jit import dispatchers
 
-    typeof_impl.register(_Declared, lambda declared, _context: declared._numba_type_)
+    numba.extending.typeof_impl.register(_Declared, lambda declared, _: declared._numba_type_)
     return dispatchers
 
 

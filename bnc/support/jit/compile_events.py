@@ -26,7 +26,8 @@ def observe(event: str, started: Callback, ended: Callback) -> Iterator[None]:
 
     A thread has a context of its own, unless it runs in a copy of this one.
     """
-    if "numba" in sys.modules:
+    # Not just Numba: to import a part while another thread imports the whole can deadlock.
+    if "numba.core.event" in sys.modules:
         relay_numbas_events()
     token = _observers.set((*_observers.get(), (event, started, ended)))
     try:
