@@ -53,6 +53,10 @@ _OF_SHIFTS = regex(
     rf"\b({_SHIFT}|shift(start|end|name|id)|\w*schicht\w*|arbeits(zeit|tag|beginn)\w*|availability"
     r"|(work|working|opening|business|operating) ?(hours|times?|days?|dates?))\b"
 )
+_ONE_SHIFT = regex(
+    r"^(shift|schicht|turno)( name| type| [abc\d])?$"
+    r"|\b(overtime|extra|early|late|night|morning|evening|afternoon|früh|spät|nacht)"
+)
 _OF_WORK = regex(rf"\b({_WORKING}|clock in|arbeits\w+)\b")
 _WEEKDAY = regex(
     r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(days?)?|mo|tu|we|th|fr|sa|su|di|mi|do|so"
@@ -100,13 +104,18 @@ def speaks_of_time_off(text: Any) -> bool:
     return bool(_OF_TIME_OFF.search(words_in(text))) or speaks_of_a_stop(text)
 
 
-def names_shifts(text: Any) -> bool:
+def mentions_shifts(text: Any) -> bool:
     return bool(_OF_SHIFTS.search(words_in(text)))
+
+
+def names_a_shift(heading: str) -> bool:
+    """The column then says which shift, or whether one runs: not whether the day is off."""
+    return bool(_ONE_SHIFT.search(words_in(heading)))
 
 
 def speaks_of_shifts(text: Any) -> bool:
     """And not of time off, as "Shift breaks" does."""
-    return names_shifts(text) and not speaks_of_time_off(text)
+    return mentions_shifts(text) and not speaks_of_time_off(text)
 
 
 def speaks_of_work(text: Any) -> bool:

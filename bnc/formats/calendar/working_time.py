@@ -11,7 +11,7 @@ from bnc.formats.calendar.days import Span, are_daily, is_calendar
 from bnc.formats.calendar.words import (
     count_weekdays,
     means_work,
-    names_shifts,
+    mentions_shifts,
     speaks_of_a_stop,
     speaks_of_shifts,
     speaks_of_time_off,
@@ -142,7 +142,7 @@ def _is_told_as_time_off(
     ]
     return (
         (bool(starts) and all(speaks_of_time_off(heading.text) for heading in starts))
-        or any(speaks_of_time_off(title) and not names_shifts(title) for title in titles)
+        or any(speaks_of_time_off(title) and not mentions_shifts(title) for title in titles)
         or any(map(gives_reasons, headings, columns))
     )
 

@@ -18,11 +18,11 @@ from bnc.formats.setups.matrix import (
 from bnc.formats.setups.pair_columns import find_pairs_header, guess_pairs_header
 from bnc.formats.setups.pairs import times_in_pairs
 from bnc.formats.setups.sizes import within_limits
-from bnc.formats.setups.times import SetupTimes, folded, require_few
+from bnc.formats.setups.times import Known, SetupTimes, folded, require_few
 from bnc.support.errors import InputError
 
 
-def cells_in(content: Text | Workbook, known: set[str]) -> Cells:
+def cells_in(content: Text | Workbook, known: Known) -> Cells:
     """Of a workbook, the sheet that looks most like set-up times."""
     checked = partial(within_limits, content.source, known)
     if isinstance(content, Text):
@@ -40,8 +40,7 @@ def cells_in(content: Text | Workbook, known: set[str]) -> Cells:
     return read_worksheet(content, merit, "FILE:SHEET", lambda x: checked(narrow(x))).as_matrix()
 
 
-def times_in_cells(found: Cells, names: list[str], known: set[str]) -> SetupTimes:
-    """`known` holds every folded label that a job may go by."""
+def times_in_cells(found: Cells, names: list[str], known: Known) -> SetupTimes:
     if not any(cells for _, cells in found.rows):
         raise InputError(f"{found.source}: there are no set-up times")
     if (header := find_pairs_header(found.rows, known)) is not None:
@@ -58,7 +57,7 @@ def times_in_cells(found: Cells, names: list[str], known: set[str]) -> SetupTime
         raise
 
 
-def _unlabelled(found: Cells, names: list[str], known: set[str]) -> SetupTimes | None:
+def _unlabelled(found: Cells, names: list[str], known: Known) -> SetupTimes | None:
     """A square of numbers that has only a header, or no label at all."""
     rows = [
         row

@@ -15,7 +15,7 @@ from bnc.formats.patterns import regex
 from bnc.formats.setups.layouts import cells_in, times_in_cells
 from bnc.formats.setups.numbers import Matrix, times_between
 from bnc.formats.setups.sizes import require_narrow, within_limits
-from bnc.formats.setups.times import FIRST, SetupTimes, folded, require_few, times_in_node
+from bnc.formats.setups.times import FIRST, Known, SetupTimes, folded, require_few, times_in_node
 from bnc.formats.tables.columns import choice
 from bnc.formats.tables.table import Table
 
@@ -103,11 +103,9 @@ class JobSetups:
         return times_in_cells(found._replace(rows=rows), self._names, self._known)
 
     @cached_property
-    def _known(self) -> set[str]:
-        """Every folded label that a job may go by."""
+    def _known(self) -> Known:
         columns = (self._labels_in(k) for k in self._candidates())
-        labels = {*self._names, *(label for column in columns for label in column if label)}
-        return set(map(folded, labels))
+        return Known([*self._names, *(label for column in columns for label in column if label)])
 
     def _candidates(self) -> list[int]:
         """The columns that may hold the families."""
@@ -253,7 +251,7 @@ def _way_to_start(part: SetupTimes) -> str:
 
 def _parts_of(document: Node) -> dict[str, Node]:
     """A JSON file holds the set-ups under their keys, as its one list of records, or alone."""
-    keys = document.value if isinstance(document.value, Mapping) else ()
+    keys = list(document.value) if isinstance(document.value, Mapping) else []
     nodes = {squeezed(key): document.at(key) for key in keys if squeezed(key) in KEYS}
     if not nodes and (lists := key_of_records(document.value)):
         nodes, keys = {"setups": document.at(lists[0])}, [key for key in keys if key not in lists]

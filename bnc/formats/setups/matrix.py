@@ -16,7 +16,7 @@ from bnc.formats.cells.rows import (
     width_of,
 )
 from bnc.formats.patterns import regex
-from bnc.formats.setups.times import FIRST, LazyRows, SetupTimes, folded, require_few
+from bnc.formats.setups.times import FIRST, Known, LazyRows, SetupTimes, folded, require_few
 from bnc.support.errors import InputError
 
 # The row and column of each label's cell.
@@ -62,8 +62,7 @@ def find_corner(rows: list[NumberedRow]) -> Corner:
     return best
 
 
-def labelled_matrix(found: Cells, corner: Corner, known: set[str]) -> SetupTimes:
-    """`known` holds every folded label that a job may go by."""
+def labelled_matrix(found: Cells, corner: Corner, known: Known) -> SetupTimes:
     rows, (_, top, left), header = found.rows, corner, _header(found, corner)
     headings = {
         k: label_at(header, k) for k in range(left + 1, width_of(header)) if label_at(header, k)
@@ -114,7 +113,7 @@ def _is_time(cell: Any) -> bool:
     return is_value(cell) or cell is UNCOMPUTED
 
 
-def _drop_asides(found: Cells, lines: Places, columns: Places, known: set[str]) -> list[int]:
+def _drop_asides(found: Cells, lines: Places, columns: Places, known: Known) -> list[int]:
     """Totals, and columns of remarks. Returns the columns that were dropped."""
     rows = [found.rows[row][1] for row, _ in lines.values()]
     labels = [x for x in (*lines, *columns) if (x in lines) != (x in columns) and x not in known]
@@ -129,7 +128,7 @@ def _drop_asides(found: Cells, lines: Places, columns: Places, known: set[str]) 
 
 
 def _paired(
-    found: Cells, lines: Places, columns: Places, headings: dict[int, str], known: set[str]
+    found: Cells, lines: Places, columns: Places, headings: dict[int, str], known: Known
 ) -> tuple[Indices, Indices]:
     """Each heading's row and column. Only the first job's set-ups may lack one of the two."""
     starts = [

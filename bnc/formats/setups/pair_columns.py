@@ -15,7 +15,7 @@ from bnc.formats.cells.rows import (
     width_of,
 )
 from bnc.formats.patterns import regex
-from bnc.formats.setups.times import folded
+from bnc.formats.setups.times import Known, folded
 from bnc.formats.tables.headings import Heading, Vocabulary
 from bnc.model.units import SECONDS_IN
 
@@ -78,9 +78,12 @@ class _Column(NamedTuple):
         return not (self.is_time or self.has_dates)
 
     @property
-    def merit_as_time(self) -> tuple[bool, bool, bool]:
-        is_other = _OTHER_MEASURE.search(f"{self.heading.words} {self.heading.text}")
-        return not is_other, bool(_SETUP.search(self.heading.words)), self.is_time
+    def is_setup(self) -> bool:
+        return bool(_SETUP.search(self.heading.words))
+
+    @property
+    def is_other_measure(self) -> bool:
+        return bool(_OTHER_MEASURE.search(f"{self.heading.words} {self.heading.text}"))
 
 
 def texts_with_unit(title: str) -> list[str]:
@@ -91,19 +94,20 @@ def texts_with_unit(title: str) -> list[str]:
     return [] if is_misleading else [title, heading.unit or ""]
 
 
-def find_pairs_header(rows: list[NumberedRow], known: set[str]) -> PairsHeader | None:
-    """One that tells the direction. `known` holds every folded label that a job may go by."""
+def find_pairs_header(rows: list[NumberedRow], known: Known) -> PairsHeader | None:
+    """One that tells the direction."""
     for row, (_, cells) in enumerate(rows[:MOST_TITLE_LINES]):
         is_header = 3 <= width_of(cells) <= WIDEST_LIST and not any(map(is_value, cells))
         if not is_header or not (columns := _columns_under(row, rows)):
             continue
         sides = _told_sides(columns, known)
-        if sides and cell_at(rows[row + 1][1], sides[1]) is not None:
+        # A row of units may come first.
+        if sides and any(cell_at(x, sides[1]) is not None for _, x in rows[row + 1 : row + 3]):
             return _header(cells, row + 1, columns, sides, is_direction_told=True)
     return None
 
 
-def guess_pairs_header(rows: list[NumberedRow], known: set[str]) -> PairsHeader | None:
+def guess_pairs_header(rows: list[NumberedRow], known: Known) -> PairsHeader | None:
     """Two columns of names and one of times, under headings that are unknown or missing."""
     filled = (
         row
@@ -116,10 +120,8 @@ def guess_pairs_header(rows: list[NumberedRow], known: set[str]) -> PairsHeader 
         headings, columns = rows[first - 1][1], _columns_under(first - 1, rows)
         sides = [k for k in _likely_labels(columns, known) if columns[k].labels & known][:2]
     elif all(width_of(cells) == 3 for _, cells in rows[first:]):
-        headings, columns = (
-            [],
-            _columns_under(0, [(0, [""] * 3), *rows[first : first + ROWS_SAMPLED]]),
-        )
+        headings = []
+        columns = _columns_under(0, [(0, [""] * 3), *rows[first : first + ROWS_SAMPLED]])
         # Three rows of three numbers are more likely a matrix of the wrong size.
         is_square = len(rows) - first == 3 and columns[1].has_numbers
         sides = [0, 1] if columns[1].labels & known and not is_square else []
@@ -144,18 +146,18 @@ def _columns_under(top: int, rows: list[NumberedRow]) -> dict[int, _Column]:
                 UNCOMPUTED in cells or any(map(is_value, cells)),
                 any(map(is_date, cells)),
             )
-    below = {folded(as_name(cell)) for row in sample for cell in row[:WIDEST_LIST] if cell}
+    below = {folded(as_name(cell)) for row in sample for cell in row[:WIDEST_LIST] if cell} - {""}
     is_matrix = sum(folded(each.heading.text) in below for each in columns.values()) > 1
     return {} if is_matrix or not sample else columns
 
 
-def _likely_labels(columns: dict[int, _Column], known: set[str]) -> list[int]:
+def _likely_labels(columns: dict[int, _Column], known: Known) -> list[int]:
     """The columns with labels that a job has, or else another column. The likeliest come first."""
     plain = {k: each.labels for k, each in columns.items() if each.may_hold_labels}
 
-    def merit(k: int) -> tuple[float, float]:
+    def merit(k: int) -> tuple[int, float, float]:
         others = set[str]().union(*(labels for j, labels in plain.items() if j != k))
-        return _share(plain[k], known), _share(plain[k], others)
+        return len(plain[k] & known), _share(plain[k], known), _share(plain[k], others)
 
     return sorted((k for k in plain if any(merit(k))), key=merit, reverse=True)
 
@@ -164,7 +166,7 @@ def _share(labels: set[str], among: set[str]) -> float:
     return len(labels & among) / max(len(labels), 1)
 
 
-def _told_sides(columns: dict[int, _Column], known: set[str]) -> tuple[int, int] | None:
+def _told_sides(columns: dict[int, _Column], known: Known) -> tuple[int, int] | None:
     likely = _likely_labels(columns, known)
     words = {k: each.heading.words for k, each in columns.items() if each.may_hold_labels}
 
@@ -206,13 +208,10 @@ def _header(
     units = [k for k, x in rest.items() if _UNIT.fullmatch(x.heading.words) and not x.has_numbers]
     # Without any number, the cells will be refused in their places.
     times = [k for k in rest if rest[k].has_numbers] or [k for k in rest if k not in units]
-    merits = {k: rest[k].merit_as_time for k in times}
-    plausible = [k for k in times if merits[k][0]]
-    told = sorted(
-        (k for k in plausible if any(merits[k][1:])), key=merits.__getitem__, reverse=True
-    )
     if not times:
         return None
-    unit = next(iter(units), None)
-    times = told or plausible or times
+    plausible = [k for k in times if not rest[k].is_other_measure]
+    told = [k for k in plausible if rest[k].is_setup or rest[k].is_time]
+    told.sort(key=lambda k: (rest[k].is_setup, rest[k].is_time), reverse=True)
+    times, unit = told or plausible or times, next(iter(units), None)
     return PairsHeader(headings, first_row, sides, is_direction_told, times, bool(told), unit)

@@ -3,18 +3,19 @@
 from functools import cache
 from typing import Any
 
+from bnc.formats.cells.notation import is_value
 from bnc.formats.cells.notes import some_of
 from bnc.formats.cells.rows import Cells, as_name, cell_at
+from bnc.formats.cells.unit_words import units_in_prose
 from bnc.formats.patterns import regex
 from bnc.formats.setups.pair_columns import PairsHeader, texts_with_unit
-from bnc.formats.setups.times import FIRST, SetupTimes, folded
+from bnc.formats.setups.times import FIRST, Known, SetupTimes, folded
 from bnc.support.errors import InputError
 
 _ANY = regex(r"\*|any|all|(all )?others?|default")
 
 
-def times_in_pairs(found: Cells, header: PairsHeader, known: set[str]) -> SetupTimes:
-    """`known` holds every folded label that a job may go by."""
+def times_in_pairs(found: Cells, header: PairsHeader, known: Known) -> SetupTimes:
     headings, top = header.headings, header.first_row - bool(header.headings)
     columns = dict(zip(("from", "to", "time"), (*header.sides, header.times[0]), strict=True))
     texts = [c for _, cells in found.rows[:top] for c in cells if isinstance(c, str)]
@@ -27,14 +28,18 @@ def times_in_pairs(found: Cells, header: PairsHeader, known: set[str]) -> SetupT
     @cache
     def label(cell: Any) -> str | None:
         """None for the start, and "*" for any job."""
-        if (plain := folded(name := as_name(cell))) in known:
-            return name
+        if (own := known.spelling(name := as_name(cell))) is not None:
+            return own
+        plain = folded(name)
         return "*" if _ANY.fullmatch(plain) else None if FIRST.fullmatch(plain) else name
 
     for row, (_, line) in enumerate(found.rows[header.first_row :], header.first_row):
         first, second, time, unit = (cell_at(line, k) for k in (*columns.values(), header.unit))
         if line == headings or (second is None and time is None and " " in str(first)):
             texts += [str(first)] * (line != headings)
+            continue
+        if row == header.first_row and not is_value(time) and units_in_prose(str(time)):
+            texts.append(str(time))
             continue
         if any(cell is not None for cell in line[max(len(headings), 3) :]):
             fault = "this value has no heading; quote a cell that holds the separator"

@@ -7,13 +7,11 @@ from typing import Any
 
 from bnc.formats.cells.rows import MOST_TITLE_LINES, NumberedRow, as_name, cell_at
 from bnc.formats.setups.pair_columns import find_pairs_header, guess_pairs_header
-from bnc.formats.setups.times import folded, require_few
+from bnc.formats.setups.times import Known, folded, require_few
 from bnc.model.problem.stated_setups import MOST_KEYS
 
 
-def within_limits(
-    source: str, known: set[str], rows: Iterable[NumberedRow]
-) -> Iterator[NumberedRow]:
+def within_limits(source: str, known: Known, rows: Iterable[NumberedRow]) -> Iterator[NumberedRow]:
     """The same rows. A list of pairs may name any number of families that no job has."""
     rest, top = iter(rows), []
     for number, cells in islice(rest, MOST_TITLE_LINES):
@@ -31,7 +29,7 @@ def within_limits(
         yield row
 
 
-def require_narrow(source: str, header: list[Any], known: set[str]) -> None:
+def require_narrow(source: str, header: list[Any], known: Known) -> None:
     """That of a matrix also has a corner, and may have a column for the first job."""
     require_few(source, len(header) - header.count(None) - 2)
     require_few(source, len({folded(as_name(cell)) for cell in header} & known))

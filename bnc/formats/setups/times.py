@@ -71,14 +71,27 @@ class SetupTimes(NamedTuple):
         )
 
 
+class Known(set[str]):
+    """Every label that a job may go by, folded."""
+
+    def __init__(self, labels: Iterable[str]) -> None:
+        self._labels = set(labels)
+        self._spellings = {folded(label): label for label in sorted(self._labels)}
+        super().__init__(self._spellings)
+
+    def spelling(self, label: str) -> str | None:
+        """As the jobs have it."""
+        return label if label in self._labels else self._spellings.get(folded(label))
+
+
 def folded(label: str) -> str:
-    """The same for "To White (min)" and "white", and for 07 and 7."""
+    """The same for "To White (min)" and "white", and for 07, 7.0 and 7."""
     if label.isascii() and label.isalnum() and label[0] != "0":
         return label.lower()
     text = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
     if (bracket := re.search(r" ?[(\[][^(\[]{2,10}$", text)) and units_in_prose(bracket[0]):
         text = text[: bracket.start()]
-    return re.sub(r"^(from|to):? |^0+(?=\d+$)", "", text)
+    return re.sub(r"^(from|to):? |^0+(?=\d+$)|(?<=\d)\.0$", "", text)
 
 
 def require_few(source: str, count: int) -> None:

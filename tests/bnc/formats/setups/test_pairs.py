@@ -7,6 +7,7 @@ from tables import read_table, refusal, workbook
 
 import bnc
 from bnc.formats.setups.sizes import within_limits
+from bnc.formats.setups.times import Known
 from bnc.model.constraints.setups import setup_times
 from bnc.model.problem.stated_setups import MOST_KEYS
 
@@ -87,6 +88,7 @@ def test_the_headings_tell_the_direction(tmp_path, layout, names):
     [
         lambda rows: as_text([["Changeovers from June"], *rows], ";").upper(),
         lambda rows: as_text(rows, " "),
+        lambda rows: as_text([rows[0], ["", "EUR", "", "min"], *rows[1:]]),
         workbook,
         lambda rows: pd.DataFrame(rows[1:], columns=rows[0], index=range(5, 11)),
         lambda rows: json.dumps(
@@ -112,6 +114,19 @@ def test_a_list_in_any_form(tmp_path, form, names):
 def test_a_guess_gets_a_note(tmp_path, layout, words, names):
     found = reading(tmp_path, as_text(listing(layout, names)), names)
     assert times_of(found.problem) == TIMES and words in found.notes
+
+
+@pytest.mark.parametrize(
+    ("names", "written", "variant"), [("words", "brass,", "BRASS,"), ("numbers", "\n1,", "\n1.0,")]
+)
+def test_a_label_may_be_spelled_in_two_ways(tmp_path, names, written, variant):
+    text = as_text(listing("from=from,to=to,time=time", NAMES[names])).replace(written, variant, 1)
+    assert times_of(reading(tmp_path, text, NAMES[names]).problem) == TIMES
+
+
+def test_letter_case_counts_where_the_jobs_differ_in_it(tmp_path):
+    text = as_text(listing("from=from,to=to,time=time", "aAb"))
+    assert times_of(reading(tmp_path, text, "aAb").problem) == TIMES
 
 
 def test_numbered_pairs_without_a_header(tmp_path):
@@ -180,7 +195,7 @@ def test_too_many_families_are_refused_before_the_rest_is_read(header):
     body = [[a, b, "1"] for a, b in pairwise(FAMILIES)]
     rows = enumerate([header, *body])
     with pytest.raises(bnc.InputError, match="over 4,000 jobs or families"):
-        list(within_limits("setups", set(FAMILIES), rows))
+        list(within_limits("setups", Known(FAMILIES), rows))
     assert len(list(rows)) > 3 * MOST_KEYS
 
 
