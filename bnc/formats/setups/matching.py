@@ -51,11 +51,9 @@ class JobSetups:
         self._spellings = {} if is_exact else {folded(x): x for x in self._labels - set(names)}
         self._keys = self._keys_of_jobs(labelled[0]) if labels else names
         self._require_one_kind(labelled)
-        self._dummy: str | None = None
         if not any(None in part.cells for part in self._parts):
-            # Beside the jobs, JSON means just what `Problem` does.
-            self._weigh_jobs_of_no_length(may_be_dummy=given is not None)
-            self._mention_spare_dummy(labelled)
+            for part in self._parts:
+                self._mention_dummy(part)
 
     def arguments(self, unit: str | None, is_unit_known: bool) -> dict[str, Any]:
         """By family where the jobs go by that, and else as lists in their order."""
@@ -64,8 +62,7 @@ class JobSetups:
         is_repeated = len(set(map(self._find, self._keys))) < len(self._keys)
         arguments: dict[str, Any] = {}
         for part in self._parts:
-            found = self._names if part.labels is None else map(self._find, keys)
-            labels = [None if label == self._dummy else label for label in found]
+            labels = self._names if part.labels is None else list(map(self._find, keys))
             if any(a is not None for a in part.cells):
                 require_few(part.source, len(keys))
             is_part_of_jobs = is_unit_known or part.source == self._jobs.source
@@ -166,42 +163,23 @@ class JobSetups:
                     "list them all by family, or all by job"
                 )
 
-    def _weigh_jobs_of_no_length(self, may_be_dummy: bool) -> None:
-        """Such a job causes no set-up, so times from it are meant for something else."""
-        for k, part in enumerate(self._parts):
-            labels = self._names if part.labels is None else list(map(self._find, self._keys))
-            busy = {labels[row] for row in self._busy}
-            idle = {
-                label: name
-                for label, name in zip(labels, self._names, strict=True)
-                if label and label not in busy and label in part.cells
-            }
-            dummies = [label for label, name in idle.items() if may_be_dummy and _is_dummy(name)]
-            if label := next((x for x in dummies if _has_times(part.cells[x])), None):
-                self._parts[k], self._dummy = part.starting_at(label), label
-                note(
-                    part.source,
-                    f"taking the set-ups from {label!r} as the first job's, and ignoring those "
-                    f"back to it, since job {idle[label]!r} has no length; else remove them",
-                )
-            elif label := next((x for x in idle if _has_times(part.cells[x])), None):
-                note(
-                    part.source,
-                    f"ignoring the set-ups from {label!r}, since job {idle[label]!r} has no "
-                    f"length; if they are the first job's, {_way_to_start(part)}",
-                )
-
-    def _mention_spare_dummy(self, parts: list[SetupTimes]) -> None:
-        """A spare row is usual, but one like these may be meant for the first job."""
-        used = set(map(self._find, self._keys))
-        for part in parts:
-            for label in (label for label in part.cells if label and label not in used):
-                if _is_dummy(label):
-                    note(
-                        part.source,
-                        f"ignoring the set-ups from {label!r}, which no job has; if they are the "
-                        f"first job's, {_way_to_start(part)}",
-                    )
+    def _mention_dummy(self, part: SetupTimes) -> None:
+        """A row that is never used is usual, but some may be meant for the first job."""
+        labels = self._names if part.labels is None else list(map(self._find, self._keys))
+        jobs, busy = dict(zip(labels, self._names, strict=True)), {labels[k] for k in self._busy}
+        remedy = 'give them as "initial_setups"' if part.is_sparse else "label the row 'start'"
+        idle = (x for x in part.cells if x and x in jobs and x not in busy)
+        reasons = {
+            x: "which no job has" for x in part.cells if x and x not in jobs and _is_dummy(x)
+        }
+        if label := next((x for x in idle if _has_times(part.cells[x])), None):
+            reasons[label] = f"since job {jobs[label]!r} has no length"
+        for label, reason in reasons.items():
+            note(
+                part.source,
+                f"ignoring the set-ups from {label!r}, {reason}; if they are the first job's, "
+                f"{remedy}",
+            )
 
     def _guess_family(self, lacking: dict[int, int], times: SetupTimes) -> int:
         jobs = self._jobs
@@ -243,10 +221,6 @@ def _is_dummy(label: str) -> bool:
 
 def _has_times(row: dict[str, Any]) -> bool:
     return any(re.search("[1-9]", str(cell)) for cell in row.values())
-
-
-def _way_to_start(part: SetupTimes) -> str:
-    return 'give them as "initial_setups"' if part.is_sparse else "label the row 'start'"
 
 
 def _parts_of(document: Node) -> dict[str, Node]:

@@ -57,19 +57,6 @@ class SetupTimes(NamedTuple):
     is_sparse: bool = False
     """A missing entry is meant as 0."""
 
-    def starting_at(self, dummy: str) -> "SetupTimes":
-        """With the set-ups from this label as the first job's, and none back to it."""
-
-        def row(a: str | None) -> dict[str, Any]:
-            cells = self.cells[dummy if a is None else a]
-            return {b: cell for b, cell in cells.items() if b != dummy}
-
-        return self._replace(
-            cells=LazyRows((None if a == dummy else a for a in self.cells), row),
-            place=lambda a, b: self.place(dummy if a is None else a, b),
-            labels=self.labels and [label for label in self.labels if label != dummy],
-        )
-
 
 class Known(set[str]):
     """Every label that a job may go by, folded."""

@@ -156,9 +156,9 @@ def test_a_matrix_whose_families_sound_like_directions(tmp_path):
 SQUARE = [[0, 8, 6, 4], [0, 0, 2, 3], [0, 1, 0, 9], [0, 7, 5, 0]]
 
 
-@pytest.mark.parametrize("dummy", ["0", "J0", "Dummy", "start"])
+@pytest.mark.parametrize("dummy", ["0", "Depot A"])
 @pytest.mark.parametrize("form", ["list", "matrix", "square", "json"])
-def test_a_dummy_job_stands_for_the_start(tmp_path, dummy, form):
+def test_the_setups_from_a_job_of_no_length_are_ignored_aloud(tmp_path, dummy, form):
     names = [dummy, "1", "2", "3"]
     rows = {a: dict(zip(names, row, strict=True)) for a, row in zip(names, SQUARE, strict=True)}
     pairs = [[a, b, rows[a][b]] for a in names for b in names[1:]]
@@ -170,21 +170,14 @@ def test_a_dummy_job_stands_for_the_start(tmp_path, dummy, form):
     }[form]
     jobs = jobs_named(names).replace(",4", ",0", 1)
     found = read_table(tmp_path, jobs, setups=side(tmp_path, setups))
-    assert [setup_times(found.problem)(None, j) for j in (1, 2, 3)] == [8, 6, 4]
-    assert times_of(found.problem, first=1) == TIMES
-    assert "as the first job's" in found.notes and "taking 0" not in found.notes
+    assert found.problem.initial_setups is None and times_of(found.problem, first=1) == TIMES
+    assert f"since job {dummy!r} has no length; if they are the first job's" in found.notes
 
 
-def test_the_setups_of_another_job_of_no_length_are_ignored_aloud(tmp_path):
-    found = read_table(tmp_path, "job,p\nA,0\nB,4\n", setups=side(tmp_path, ",A,B\nA,0,7\nB,1,0\n"))
-    assert found.problem.initial_setups is None
-    assert "ignoring the set-ups from 'A', since job 'A' has no length" in found.notes
-
-
-def test_json_beside_the_jobs_has_no_dummy(tmp_path):
-    jobs = {"jobs": [{"job": "0", "p": 0}, {"job": "1", "p": 4}], "setups": [[0, 7], [0, 0]]}
-    found = read_table(tmp_path, json.dumps(jobs))
-    assert found.problem.initial_setups is None and '"initial_setups"' in found.notes
+def test_the_remedy_for_a_dummy_job(tmp_path):
+    listed = "from,to,time\nstart,1,8\n1,0,0\n"
+    found = read_table(tmp_path, "job,p\n0,0\n1,4\n", setups=side(tmp_path, listed))
+    assert setup_times(found.problem)(None, 1) == 8 and "first job's" not in found.notes
 
 
 FAMILIES = [f"f{k}" for k in range(5 * MOST_KEYS)]
