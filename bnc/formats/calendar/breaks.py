@@ -13,7 +13,7 @@ from bnc.formats.calendar.words import means_work
 from bnc.formats.calendar.working_time import weigh_signs_of_work
 from bnc.formats.cells.notation import DATE_ORDERS, Duration, Notation, is_date
 from bnc.formats.cells.times import LIKELY_DATES, bare_rows, from_serial, in_unit
-from bnc.formats.jobs.flags import read_flags
+from bnc.formats.tables.flags import read_flags
 from bnc.formats.tables.table import Table
 from bnc.formats.tables.values import Values
 from bnc.model.dates import DAY, in_zone, instant, later, later_on_the_clock

@@ -10,8 +10,8 @@ from bnc.formats.calendar.working_time import lists_working_time
 from bnc.formats.cells.notation import NOTHING, is_date, is_value
 from bnc.formats.cells.notes import some_of
 from bnc.formats.cells.rows import as_name
-from bnc.formats.jobs.flags import ANSWERS
 from bnc.formats.patterns import regex
+from bnc.formats.tables.flags import ANSWERS
 from bnc.formats.tables.table import Table
 from bnc.support.errors import InputError
 

@@ -21,8 +21,8 @@ from bnc.formats.calendar.words import (
 )
 from bnc.formats.cells.notation import is_date, is_value
 from bnc.formats.cells.rows import as_name
-from bnc.formats.jobs.flags import ANSWERS
 from bnc.formats.patterns import regex
+from bnc.formats.tables.flags import ANSWERS
 from bnc.formats.tables.headings import Heading
 from bnc.formats.tables.sheet import Sheet
 from bnc.formats.tables.table import Table

@@ -98,7 +98,7 @@ def _flags_and_labels(
 
     fields: dict[str, Any] = {}
     for field in _found(table, "flag"):
-        from bnc.formats.jobs.flags import read_flags
+        from bnc.formats.tables.flags import read_flags
 
         mention_if_needless(field)
         fields[field.name] = read_flags(table, field, machine.missing_for(field.name) is None)
