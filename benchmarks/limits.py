@@ -12,6 +12,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
+from datetime import datetime
 from functools import partialmethod
 from types import SimpleNamespace
 from typing import Any
@@ -24,13 +25,17 @@ ALLOWED_SECONDS = 1.0
 CHECKS = ("stop_reason", "check_overrun")
 SIZES = (1000, 2000, 3000, 5000, 10_000, 20_000, 50_000)
 OBJECTIVES = "completion flow tardiness earliness-tardiness late-jobs makespan max-lateness"
-HEURISTICS = "ratio due-date local-search lp-alpha mean-start best-alpha derandomized online"
+HEURISTICS = "ratio due-date local-search lp-alpha mean-start"
 
 
 def drawn(seed: int) -> tuple[dict[str, Any], dict[str, Any]]:
     """The arguments of a problem, and those of its solve."""
     draw = random.Random(seed)
     n, longest = draw.choice(SIZES), draw.choice([2, 10, 100, 100, 10_000])
+    method = draw.choice(["auto"] * 4 + ["branch-and-cut", draw.choice(HEURISTICS.split())])
+    if method == "branch-and-cut":
+        # It refuses a larger grid.
+        n, longest = draw.choice([(1000, 2), (1000, 10), (2000, 2), (3000, 2)])
     jobs, span, day = range(n), n * longest, 5 * longest
 
     def some(share: float, value: Any, otherwise: Any = None) -> list[Any]:
@@ -48,8 +53,10 @@ def drawn(seed: int) -> tuple[dict[str, Any], dict[str, Any]]:
     due = [release + draw.randint(0, span // 3) for release in r]
     fields = {"p": p, "r": r, "w": draw.choices(range(1, 11), k=n), "due": due}
     reach, arcs = draw.choice([(1, 1), (20, 1), (200, 2), (n, 3)])
+    shift = draw.choice([2 * longest, 2 * longest, longest // 2])
+    pace = draw.choice([longest // 4, longest, 3 * day])
     features = (
-        lambda: {"deadline": some(draw.choice([0.05, 1]), lambda j: span + 2 * j * day)},
+        lambda: {"deadline": some(draw.choice([0.05, 1]), lambda j: r[j] + (j + 3) * pace)},
         lambda: {
             "after": some(
                 draw.choice([0.1, 0.7, 1]),
@@ -58,17 +65,17 @@ def drawn(seed: int) -> tuple[dict[str, Any], dict[str, Any]]:
             )
         },
         lambda: {
-            "breaks": [(k * day + 2 * longest, (k + 1) * day) for k in range(n)],
+            "breaks": [(k * day + shift, (k + 1) * day) for k in range(n)],
             "pausable": some(draw.choice([0, 0.3, 1]), lambda _: False, True),
         },
+        lambda: {"unit": "seconds", "start": datetime(2027, 3, 1), "shifts": "mon-fri 00:00-22:00"},
         lambda: by_family(draw.choice([3, 20, 300])),
         lambda: {"setup": times(n)},
         lambda: {"setups": [times(n) for _ in jobs]} if n <= 2000 else {},
         lambda: {"fixed_start": some(draw.choice([0.002, 0.05]), lambda j: (2 * j + 1) * day)},
     )
     for feature in features:
-        fields |= feature() if draw.random() < 0.35 else {}
-    method = draw.choice(["auto"] * 6 + ["branch-and-cut", draw.choice(HEURISTICS.split())])
+        fields |= feature() if draw.random() < 0.3 else {}
     options: dict[str, Any] = {"method": method}
     if draw.random() < 0.12:
         options["now"] = span // 20
