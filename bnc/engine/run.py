@@ -262,7 +262,7 @@ class Run:
         if self.seconds_left < -GRACE_SECONDS:
             self.check_limits()
 
-    def result(self, stopped_by: StopReason | None) -> Result:
+    def result(self, stopped_by: StopReason | None, with_schedule: bool = True) -> Result:
         objective, bound, make_schedule = self._in_users_units()
         is_proof = self.proved and not self.translation.is_rounded
         status: Status = "infeasible" if is_proof else "unknown"
@@ -272,7 +272,7 @@ class Run:
             stopped_by = "interrupt"
         elif self.proved:
             stopped_by = None if is_proof else "resolution"
-        schedule = make_schedule()
+        schedule = make_schedule() if with_schedule else ()
         self._book_stage()
         return Result(
             status=status,

@@ -4,6 +4,8 @@ It works on the numbers as they were given, for an old start may lie between the
 past its horizon.
 """
 
+from collections.abc import Callable
+
 from bnc.model.breaks import Span, next_fit
 from bnc.model.constraints.precedence import Precedence
 from bnc.model.constraints.setups import successions
@@ -53,9 +55,11 @@ class OldStarts:
             spans[j] = start, self._calendar.end_after(start, self._p[j])
         return Solution.of_spans(spans)
 
-    def one_by_one(self, most: Exact) -> Solution:
+    def one_by_one(self, most: Exact, has_time: Callable[[], bool]) -> Solution:
         """A schedule that costs at most `most`, given that the first costs just that or less."""
         for job in sorted(self._old, key=self._spans.__getitem__):
+            if self._pushes < 0 or not has_time():
+                break
             if self._spans[job][0] == self._old[job] or not (moved := self._moved(job)):
                 continue
             costs = [self._cost(j, span) for j, span in moved.items()]

@@ -42,11 +42,12 @@ def replan(problem: Problem, old_plan: Any, now: Any, options: Options) -> Resul
             listener(joined_progress(progress, run, rest))
 
         options = options._replace(on_progress=relay)
-    with open_run(rest.problem, options) as run:
+    # Two schedules that are nearer to the old plan are checked, and then the whole plan.
+    with open_run(rest.problem, options, endings=3) as run:
         run.translation.count_in_gap(rest.offset)
         old_order = OldOrder(run, rest.old_starts, options.time_limit)
         old_order.offer()
-        result = search(run, options.plan)
+        result = search(run, options.plan, with_schedule=False)
         if result.status == "infeasible":
             return explained(result, run, rest.written_time)
         return joined_result(result, run, rest, restored(run, rest, old_order), solved)

@@ -14,6 +14,11 @@ from bnc.planning.old_starts import OldStarts
 from bnc.planning.remainder import Remainder
 from bnc.support.errors import InputError, ScheduleError
 
+# Jobs get their old starts back for so long, even past the time limit or after Ctrl-C.
+LEAST_SECONDS = 0.2
+# With tens of thousands of jobs a run can be so far past its limit, and then none does.
+MOST_OVERDUE_SECONDS = 1.0
+
 
 class Choice(NamedTuple):
     solution: Solution
@@ -44,13 +49,21 @@ def _candidates(run: Run, rest: Remainder, old_order: OldOrder) -> Iterator[Solu
     reordered = translation.exact(
         old_order.restored(found, run.objective if translation.is_rounded else most_in_steps)
     )
+    if run.seconds_left < -MOST_OVERDUE_SECONDS and not (run.constraints or translation.is_rounded):
+        yield reordered
+        return
     old_starts = OldStarts(rest.problem, reordered, rest.old_starts)
     yield old_starts.all_at_once()
-    yield old_starts.one_by_one(most)
+    until = run.clock.seconds() + LEAST_SECONDS
+    yield old_starts.one_by_one(most, lambda: run.clock.seconds() < until or not _is_over(run))
     # Only a constraint class, or rounding, can make these two the better.
     if run.constraints or translation.is_rounded:
         yield reordered
         yield translation.exact(found)
+
+
+def _is_over(run: Run) -> bool:
+    return run.stop_reason() in ("interrupt", "time-limit")
 
 
 def _checked(run: Run, rest: Remainder, solution: Solution) -> Choice | None:

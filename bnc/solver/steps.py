@@ -17,6 +17,11 @@ from bnc.support.jit.compile_events import PASS, observe
 from bnc.support.machine import usable_cores
 from bnc.support.memory import TooLargeError
 
+# To check a schedule and write its slots. With dates or breaks it takes twice as long.
+ENDING_SECONDS_PER_JOB = 7e-6
+# So much of that may come after the time limit.
+LATE_ENDING_SECONDS = 0.3
+
 
 def posed(problem: Problem, options: Options) -> tuple[Problem, Solved]:
     """The problem with the horizon in its deadlines, and what a result will be the answer to."""
@@ -27,14 +32,17 @@ def posed(problem: Problem, options: Options) -> tuple[Problem, Solved]:
 
 
 @contextmanager
-def open_run(problem: Problem, options: Options) -> Iterator[Run]:
-    """Translate a posed problem. Within, the clock runs, and Ctrl-C only asks the run to stop."""
+def open_run(problem: Problem, options: Options, endings: int = 1) -> Iterator[Run]:
+    """Translate a posed problem. Within, the clock runs, and Ctrl-C only asks the run to stop.
+
+    The run stops in time for so many schedules to be checked and written.
+    """
     plan = options.plan
     routes.import_methods(plan)
     with catching_ctrl_c() as interrupted:
         run = Run(
             problem,
-            time_limit=options.time_limit,
+            time_limit=options.time_limit and options.time_limit - _held_back(problem, endings),
             memory_limit=options.memory_limit,
             gap=options.gap,
             seed=options.seed,
@@ -52,7 +60,12 @@ def open_run(problem: Problem, options: Options) -> Iterator[Run]:
             yield run
 
 
-def search(run: Run, plan: Plan) -> Result:
+def _held_back(problem: Problem, endings: int) -> float:
+    factor = 2 if problem.units.start or problem.breaks else 1
+    return max(endings * factor * len(problem) * ENDING_SECONDS_PER_JOB - LATE_ENDING_SECONDS, 0)
+
+
+def search(run: Run, plan: Plan, with_schedule: bool = True) -> Result:
     """Follow the plan's route to a proof or a limit, and translate the outcome back."""
     stopped_by: StopReason | None = None
     try:
@@ -67,6 +80,6 @@ def search(run: Run, plan: Plan) -> Result:
     except MemoryError:
         stopped_by, run.note = "memory-limit", "the machine ran out of memory"
     # Only here is the traceback gone, and with it the models that its frames hold.
-    result = run.result(stopped_by)
+    result = run.result(stopped_by, with_schedule)
     mention_uncalled(run, plan)
     return result
