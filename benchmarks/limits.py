@@ -45,8 +45,9 @@ def drawn(seed: int) -> tuple[dict[str, Any], dict[str, Any]]:
         return draw.choices(range(longest // 2 + 1), k=count)
 
     def by_family(count: int) -> dict[str, Any]:
-        setups = {a: dict(enumerate(times(count))) | {a: 0} for a in range(count)}
-        return {"family": draw.choices(range(count), k=n), "setups": setups}
+        names = [f"F{k}" for k in range(count)]
+        setups = {a: dict(zip(names, times(count), strict=True)) | {a: 0} for a in names}
+        return {"family": draw.choices(names, k=n), "setups": setups}
 
     p = some(draw.choice([1, 1, 0.9]), lambda _: draw.randint(1, longest), 0)
     r = some(draw.choice([0, 1]), lambda j: draw.randint(0, j * longest // 2), 0)

@@ -1,7 +1,7 @@
 """The values of the relaxations, each on the full model."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from bnc.engine.grid import build_grid
@@ -62,17 +62,32 @@ def bound(
     return float(_in_steps(problem, relaxation, added, memory_limit) * cost_step(problem))
 
 
-def relaxed_completions(problem: Problem, relaxation: str) -> Iterator[Floats]:
+def relaxed_completions(
+    problem: Problem, relaxation: str, check_limits: Callable[[], None] | None = None
+) -> Iterator[Floats]:
     """The completion times in "completion-time" or "linear-ordering", after each round of cuts.
 
     The last are optimal for Σ w·C. They are in whole steps, and see precedence only.
+    A heuristic passes its point's `check_limits`, so that the solve can stop within a round.
     """
     require_choice("relaxation", relaxation, ("completion-time", "linear-ordering"))
     bare = Problem(problem.p, w=problem.w, names=problem.names, after=problem.after)
+    run = Run(bare) if check_limits is None else _WithinSolve(bare, check_limits)
     try:
-        return (completions for _, completions in _rounds(Run(bare), relaxation))
+        return (completions for _, completions in _rounds(run, relaxation))
     except TooLargeError as error:
         raise InputError(f"too large for the {relaxation} relaxation: {error}") from None
+
+
+class _WithinSolve(Run):
+    """Its limits are those of the solve whose heuristic has asked for it."""
+
+    def __init__(self, problem: Problem, check_limits: Callable[[], None]) -> None:
+        super().__init__(problem)
+        self._check_outer_limits = check_limits
+
+    def check_limits(self) -> None:
+        self._check_outer_limits()
 
 
 def cut_classes(relaxation: str, added: list[Any]) -> list[Any]:

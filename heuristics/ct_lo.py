@@ -21,7 +21,8 @@ class CtCompletion(SloCompletion):
     rounded = "completion-time"
 
     def propose(self, point: bnc.Point) -> Iterator[NDArray[np.int64]]:
-        for completions in bnc.relaxed_completions(point.problem, self.rounded):
+        rounds = bnc.relaxed_completions(point.problem, self.rounded, point.check_limits)
+        for completions in rounds:
             # A job of zero length can tie with a predecessor, and LP noise can then put it ahead.
             ahead = (point.precedes * completions[:, None]).max(axis=0)
             yield np.lexsort((point.precedes.sum(axis=0), np.maximum(completions, ahead)))

@@ -11,6 +11,8 @@ from bnc.relaxations import INDEPENDENT_ALPHAS, Pieces, lp_schedule
 from .alpha import Guaranteed
 
 Floats = NDArray[np.float64]
+# Fixing one job takes a few passes over them all.
+PASSED_JOBS_PER_CHECK = 100_000
 
 
 class Derandomized(Guaranteed):
@@ -22,8 +24,10 @@ class Derandomized(Guaranteed):
     def propose(self, point: bnc.Point) -> Iterator[NDArray[np.int64]]:
         expectation = Expectation(point.problem, lp_schedule(point.problem))
         job = expectation.pieces.job
-        for k in np.flatnonzero(np.bincount(job) > 1).tolist():
+        for count, k in enumerate(np.flatnonzero(np.bincount(job) > 1).tolist(), 1):
             expectation.fix(k, min(expectation.choices(k))[1])
+            if count % (PASSED_JOBS_PER_CHECK // len(job) + 1) == 0:
+                point.check_limits()
         yield np.concatenate((np.flatnonzero(point.p == 0), job[expectation.chance > 0]))
 
 

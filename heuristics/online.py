@@ -7,6 +7,7 @@ import numpy as np
 import bnc
 
 from .alpha import Alpha, Guaranteed
+from .dispatching import JOBS_PER_CHECK
 
 
 class Online(Alpha):
@@ -31,9 +32,11 @@ class RandomOnline(Guaranteed):
 def _replay(point: bnc.Point, scheduler: bnc.OnlineScheduler) -> bnc.Starts:
     p, r, w = point.p.tolist(), point.r.tolist(), point.w.tolist()
     slots = []
-    for j in np.argsort(point.r, kind="stable").tolist():
+    for count, j in enumerate(np.argsort(point.r, kind="stable").tolist(), 1):
         slots += scheduler.advance(r[j])
         scheduler.add(str(j), p[j], w[j])
+        if count % JOBS_PER_CHECK == 0:
+            point.check_limits()
     times = [0] * len(p)
     for name, start, _ in slots + scheduler.finish():
         times[int(name)] = start

@@ -1,5 +1,6 @@
 """The time-indexed model as data: a column for each job and start time, with its cost."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -71,7 +72,9 @@ def has_plain_rows(windows: TimeWindows) -> bool:
     )
 
 
-def build_grid(windows: TimeWindows, budget: MemoryBudget) -> Grid:
+def build_grid(
+    windows: TimeWindows, budget: MemoryBudget, check_limits: Callable[[], None] = lambda: None
+) -> Grid:
     """The full model, up to the horizon."""
     require_grid(windows, budget)
     jobs, times = np.arange(len(windows.p)), np.arange(windows.horizon + 1)
@@ -88,6 +91,7 @@ def build_grid(windows: TimeWindows, budget: MemoryBudget) -> Grid:
     costs = windows.costs.table if windows.costs.table.size else np.empty(allowed.shape, np.int64)
     height = 1 if windows.wall_clock else max(CELLS_AT_ONCE // len(times), 1)
     for first in range(0, len(jobs), height):
+        check_limits()
         rows = slice(first, first + height)
         if not windows.costs.table.size:
             costs[rows] = windows.cost(first if height == 1 else jobs[rows, None], times)

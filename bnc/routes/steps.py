@@ -12,7 +12,7 @@ from bnc.algorithms import (
     simplification,
 )
 from bnc.algorithms.lagrangian import setups
-from bnc.algorithms.lagrangian.ssdp.reduced import Reduced
+from bnc.algorithms.lagrangian.ssdp.reduced import unreduced
 from bnc.engine import first_schedule as first
 from bnc.engine import grid
 from bnc.engine.options import make_plan
@@ -86,7 +86,7 @@ def fix_columns(context: Context, _: float) -> None:
 
 
 def keep_all_columns(context: Context, _: float) -> None:
-    context.reduced = Reduced(grid.build_grid(context.run.windows, context.run.budget).columns())
+    context.reduced = unreduced(context.run)
 
 
 def require_model(context: Context, seconds: float) -> None:

@@ -8,7 +8,6 @@ most columns. SCIP gets all that are left, and none has to be priced in later.
 """
 
 from bnc.algorithms.lagrangian.ssdp.reduced import Reduced
-from bnc.engine.grid import Columns
 from bnc.engine.options import BRANCH_AND_CUT, Plan
 from bnc.engine.primal import Primal
 from bnc.engine.run import Run
@@ -29,18 +28,9 @@ def variables(run: Run, reduced: Reduced) -> int:
     """About how many the model would have."""
     from bnc.algorithms.branch_and_cut.changeovers import most_changeovers
 
-    setups, columns = run.windows.setups, _of_use(run, reduced).columns
+    setups, columns = run.windows.setups, reduced.columns
     changeovers = 0 if setups is None else most_changeovers(setups, run.problem.p, columns)
     return len(columns.job) + changeovers
-
-
-def _of_use(run: Run, reduced: Reduced) -> Reduced:
-    """Under a min-max objective, one column as dear as the best schedule rules out a better one."""
-    if not run.windows.objective.is_min_max:
-        return reduced
-    job, start, cost, _ = reduced.columns
-    kept = cost < run.objective
-    return Reduced(Columns(job[kept], start[kept], cost[kept]))
 
 
 def solve(
@@ -56,4 +46,4 @@ def solve(
 
     run.enter(BRANCH_AND_CUT)
     parts = plan.load_parts()
-    branch_and_cut(run, primal, _of_use(run, reduced), parts, seconds_per_column, most_nodes)
+    branch_and_cut(run, primal, reduced, parts, seconds_per_column, most_nodes)

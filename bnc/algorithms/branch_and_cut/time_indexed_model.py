@@ -13,6 +13,7 @@ from bnc.algorithms.branch_and_cut import SCOPE
 from bnc.algorithms.branch_and_cut.changeovers import changeover_flow, most_changeovers
 from bnc.algorithms.branch_and_cut.cost_units import CostUnits
 from bnc.algorithms.branch_and_cut.flow import Flow, reduced_flow
+from bnc.algorithms.lagrangian.ssdp.reduced import BYTES_PER_COLUMN
 from bnc.engine.grid import Columns, build_grid
 from bnc.engine.run import Run
 from bnc.model.problem import Problem
@@ -20,8 +21,8 @@ from bnc.plugins.point import ZERO, Point, Support
 from bnc.plugins.terms import Terms
 from bnc.support.arrays import Flags, Floats, Ints
 
-# Measured peaks, with SoPlex's copies.
-BYTES_PER_COLUMN, BYTES_PER_NONZERO = 3000, 150
+# Measured peak, with SoPlex's copies.
+BYTES_PER_NONZERO = 150
 COLUMNS_PER_CHECK = 20_000
 
 SETTINGS = {

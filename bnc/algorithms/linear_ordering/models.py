@@ -52,6 +52,7 @@ class LinearOrdering:
         delta: dict[tuple[int, int], Any] = {}
         pairs, variables = np.transpose(self._pairs).tolist(), []
         for i, j in pairs:
+            self._run.check_limits()
             cost = float(self._delay[i, j] - self._delay[j, i])
             variables.append(scip.addVar(vtype="B" if self._is_integer else "C", ub=1, obj=cost))
             delta[i, j], delta[j, i] = variables[-1], 1 - variables[-1]
@@ -70,6 +71,7 @@ class LinearOrdering:
         """Add triangle inequalities that `before` violates, and say whether there were any."""
         found: list[Triangle] = []
         for i in range(len(before)):
+            self._run.check_limits()
             later = slice(i + 1, None)
             around = before[i, later, None] + before[later, later] + before[later, i]
             cycles = np.argwhere(around > 2 + LEAST_VIOLATION) + i + 1
@@ -108,6 +110,7 @@ def completion_time_rounds(run: Run) -> Iterator[tuple[float, Floats]]:
         order = np.argsort(completions - p / 2, kind="stable")
         order = order[p[order] > 0]
         for size in range(1, len(order) + 1):
+            run.check_limits()
             jobs = np.sort(order[:size])
             lengths = p[jobs] / unit
             least = (lengths @ lengths + lengths.sum() ** 2) / 2

@@ -24,7 +24,7 @@ class Bottleneck:
         return self.jobs._replace(due=whole.due[self.kept] + self._added_to_due)
 
 
-def bottlenecks(jobs: TimedJobs, setup: float, on_time: list[Ints]) -> list[Bottleneck]:
+def bottlenecks(jobs: TimedJobs, setup: float, on_time: list[Ints]) -> list[Ints]:
     """For each range of sizes, the jobs within the interval that has the least time to spare.
 
     Each job is taken to need this set-up. The tightest interval comes first. Those within the sets
@@ -32,7 +32,7 @@ def bottlenecks(jobs: TimedJobs, setup: float, on_time: list[Ints]) -> list[Bott
     """
     n = len(jobs.p)
     if n > MOST_JOBS:
-        return [Bottleneck(jobs, np.arange(n))]
+        return [np.arange(n)]
     releases, rows = np.unique(-jobs.release, return_inverse=True)
     dues, columns = np.unique(jobs.due, return_inverse=True)
     counts, work = np.zeros((2, len(releases), len(dues)), np.int64)
@@ -57,7 +57,7 @@ def bottlenecks(jobs: TimedJobs, setup: float, on_time: list[Ints]) -> list[Bott
             found.append(np.flatnonzero((rows <= row) & (columns <= column)))
         low, high = high + 1, int(GROWTH * high) + 1
     found.sort(key=lambda kept: least[len(kept)])
-    return [Bottleneck(jobs, kept) for kept in found or [np.arange(n)]]
+    return found or [np.arange(n)]
 
 
 def _only(jobs: TimedJobs, kept: Ints) -> TimedJobs:

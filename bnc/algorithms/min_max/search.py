@@ -18,6 +18,7 @@ BINDING = {"release-dates", "deadlines", "precedence", "falling-costs"}
 def search(run: Run, primal: Primal, rounds: Rounds) -> None:
     run.enter("carlier")
     targets = Targets(run)
+    run.check_overrun()
     by_carlier.begin(run, targets)
     is_exact = by_carlier.is_exact(targets.jobs)
     if "carlier" not in (without := run.tuning[StageChoice].without):

@@ -1,6 +1,5 @@
 """The question that the methods answer: can these jobs all be on time?"""
 
-from hashlib import sha256
 from typing import NamedTuple
 
 import numpy as np
@@ -114,9 +113,12 @@ class TimedJobs(NamedTuple):
         lone = np.flatnonzero(self.sizes == 1)
         least = between[:-1, :-1].min(axis=1, where=can_follow, initial=between.max())
         between[lone, lone] = least[lone]
-        firsts, groups = dict[bytes, int](), len(between) - 1
-        keys = (sha256(np.append(between[g], between[:, g]).data).digest() for g in range(groups))
-        like = np.array([firsts.setdefault(key, g) for g, key in enumerate(keys)])
+        # Sums tell most groups apart, which spares a large matrix the comparison in full.
+        sums = np.column_stack((between.sum(axis=0), between.sum(axis=1)))[:-1]
+        _, kind, counts = np.unique(sums, axis=0, return_inverse=True, return_counts=True)
+        like, firsts = np.arange(len(sums)), dict[bytes, int]()
+        for g in np.flatnonzero(counts[kind.ravel()] > 1).tolist():
+            like[g] = firsts.setdefault(between[g].tobytes() + between[:, g].tobytes(), g)
         return self._replace(group=like[self.group], between=between).without_empty_groups()
 
     def without_empty_groups(self) -> "TimedJobs":

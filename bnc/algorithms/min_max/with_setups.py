@@ -52,7 +52,8 @@ class WithSetups:
         for urgency in islice(self._urgencies, count):
             if not run.proved:
                 run.enter("heuristics")
-                targets.offer(nearest_first.nearest_first(targets.at(run.bound), urgency))
+                jobs = targets.at(run.bound)
+                targets.offer(nearest_first.nearest_first(jobs, urgency, run.check_limits))
                 run.check_limits()
 
     def search_all(self, seconds: float) -> None:
@@ -124,7 +125,11 @@ class WithSetups:
         if run.starts is not None and len(jobs.p) > 1:
             groups = jobs.group[run.starts[jobs.job].argsort()]
             setup = float(jobs.between[groups[:-1], groups[1:]].mean())
-        return jobs, bottlenecks(jobs, setup, list(self._on_time.values()))
+        parts = []
+        for kept in bottlenecks(jobs, setup, list(self._on_time.values())):
+            run.check_limits()
+            parts.append(Bottleneck(jobs, kept))
+        return jobs, parts
 
     def _climb(self, part: Bottleneck, seconds: float) -> None:
         """Raise the bound past the targets that these jobs alone cannot meet."""

@@ -1,5 +1,6 @@
 import gc
 import signal
+from unittest.mock import patch
 
 import psutil
 import pytest
@@ -7,9 +8,17 @@ from samples import INSTANCES, known
 from tunings import LAGRANGIAN_ONLY, solve
 
 import bnc
+from bnc.engine.grid import Grid
+from bnc.engine.options import make_plan
+from bnc.engine.run import StoppedError
 from bnc.lab.generators import paper
+from bnc.planning.old_starts import OldStarts
+from bnc.solver import Options
+from bnc.solver.steps import open_run
 from bnc.support.clock import Stopwatch
 from bnc.support.memory import GIGABYTE, LIBRARY_BYTES
+from bnc.windows.time_windows import TimeWindows
+from bnc_heuristics.derandomized import Expectation
 from bnc_heuristics.dispatching import LeastKey
 
 PATH = INSTANCES / "release" / "n50_R0.6.csv"
@@ -160,3 +169,53 @@ def test_no_stage_begins_long_after_the_limit(monkeypatch):
     result = bnc.solve(bnc.read(PATH), time_limit=1)
     assert_honest(PATH, result, "time-limit")
     assert result.stats.finished_by == "start"
+
+
+@pytest.mark.parametrize(
+    ("owner", "work", "options", "most"),
+    [
+        (TimeWindows, "cost", {"reduce": False}, 20),
+        (Expectation, "fix", {"method": "derandomized"}, 50),
+        (bnc.OnlineScheduler, "add", {"method": "online"}, 2500),
+    ],
+)
+def test_long_work_is_stopped_midway(owner, work, options, most, monkeypatch):
+    """The clock counts the calls of the work."""
+    releases = [3 * (j // 2) + j % 2 for j in range(3000)]
+    problem = bnc.Problem([2, 1] * 1500, releases, w=[1, 2] * 1500)
+    with patch.object(owner, work, autospec=True, side_effect=getattr(owner, work)) as spy:
+        monkeypatch.setattr(Stopwatch, "seconds", lambda _: spy.call_count)
+        result = bnc.solve(problem, time_limit=10, **options)
+    assert (result.status, result.stats.stopped_by) == ("feasible", "time-limit")
+    assert spy.call_count < most
+
+
+def test_a_round_of_a_relaxation_stops_with_the_solve():
+    def stop():
+        raise StoppedError("interrupt")
+
+    with pytest.raises(StoppedError):
+        next(bnc.relaxed_completions(bnc.Problem([1, 2, 3]), "linear-ordering", stop))
+
+
+def test_columns_that_scip_could_not_hold_are_not_listed():
+    with patch.object(Grid, "columns") as columns, pytest.raises(bnc.InputError, match="columns"):
+        bnc.solve(paper(100, 20), reduce=False, memory_limit=0.4)
+    columns.assert_not_called()
+
+
+@pytest.mark.parametrize(("jobs", "is_early"), [(1000, False), (60_000, True)])
+def test_many_jobs_leave_time_to_check_and_write_their_schedule(jobs, is_early, monkeypatch):
+    monkeypatch.setattr(Stopwatch, "seconds", lambda _: 0.0)
+    with open_run(bnc.Problem([1] * jobs), Options(make_plan(), time_limit=5)) as run:
+        assert (run.seconds_left < 5) == is_early
+
+
+@pytest.mark.parametrize(("seconds", "is_tried"), [(1.5, True), (9.0, False)])
+def test_restoring_old_starts_ends_with_the_time(seconds, is_tried, monkeypatch):
+    problem, old = bnc.Problem([1] * 9), [(str(j), 3 * j, 3 * j + 1) for j in range(1, 10)]
+    with patch.object(OldStarts, "_moved", return_value={}) as spy:
+        monkeypatch.setattr(Stopwatch, "seconds", lambda _: seconds + spy.call_count)
+        result = bnc.solve(problem, replan=old, now=0, time_limit=1)
+    assert bnc.check(problem, result.schedule) == result.objective
+    assert spy.call_count == is_tried

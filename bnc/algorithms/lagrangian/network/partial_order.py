@@ -88,18 +88,19 @@ def _equal_jobs(
     windows: TimeWindows, jobs: Ints, urgency: Ints, precedes: Flags
 ) -> tuple[Ints, Ints]:
     """The pairs (i, j) of one length where j before i ranks worse than with their places traded."""
-    p, clock = windows.p[jobs], windows.wall_clock
-    pivot, early, late, penalty, _ = (clock or windows).costs
-    is_alike = p[:, None] == p
+    n, clock = len(jobs), windows.wall_clock
+    p, earliest, latest = windows.p[jobs], windows.earliest[jobs], windows.latest[jobs]
+    pivot, early, late, penalty = (each[jobs] for each in (clock or windows).costs[:4])
+    is_pair = (p[:, None] == p) & (urgency[:-1, None] > urgency[:-1])
     if clock is not None:
-        is_alike &= clock.unbroken[jobs, None] == clock.unbroken[jobs]
-    sooner, later = np.nonzero(is_alike & (urgency[:-1, None] > urgency[:-1]))
-    i, j = jobs[sooner], jobs[later]
-    fits = (windows.earliest[i] <= windows.earliest[j]) & (windows.latest[i] <= windows.latest[j])
-    fits &= (precedes.sum(axis=0)[sooner] == 0) & (precedes.sum(axis=1)[later] == 0)
-    rises_faster = (pivot[i] <= pivot[j]) & (late[i] >= late[j]) & (early[i] <= early[j])
-    rises_faster &= penalty[i] * (pivot[i] == pivot[j]) >= penalty[j]
-    return sooner[fits & rises_faster], later[fits & rises_faster]
+        is_pair &= clock.unbroken[jobs, None] == clock.unbroken[jobs]
+    is_pair &= ~precedes.any(axis=0)[:n, None] & ~precedes.any(axis=1)[:n]
+    # The first job's window begins and ends no later, and its cost rises at least as fast.
+    for key in (earliest, latest, pivot, -late, early):
+        is_pair &= key[:, None] <= key
+    is_pair &= (penalty == 0) | ((pivot[:, None] == pivot) & (penalty[:, None] >= penalty))
+    sooner, later = np.nonzero(is_pair)
+    return sooner, later
 
 
 @inner_kernel

@@ -42,7 +42,7 @@ class SetupRelaxation:
 
     def __init__(self, run: Run) -> None:
         self._run, windows = run, run.windows
-        grid = build_grid(windows, run.budget)
+        grid = build_grid(windows, run.budget, run.check_limits)
         self.jobs, costs, self.scale = setup_costs(windows, grid, run.objective)
         run.check_limits()
         self.network, n, self._p = whole_network(costs), len(self.jobs), windows.p[self.jobs]

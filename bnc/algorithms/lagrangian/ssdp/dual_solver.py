@@ -135,6 +135,7 @@ class DualSolver:
         Both default to the tuning. It yields after each round, and prunes after the last.
         """
         run, level = self.run, relaxation.level
+        run.check_overrun()
         r_algorithm = self._latest = begin_r_algorithm(
             relaxation.multipliers,
             self.threshold(relaxation.tentative_bound),

@@ -22,7 +22,9 @@ class HandOver:
 
     def __init__(self, dual: DualSolver, first: TimeRelaxation) -> None:
         self._dual, self._first, self._tuning = dual, first, dual.run.tuning[HandOverTuning]
-        self._grid = dual.grid or build_grid(dual.run.windows, dual.run.budget)
+        self._grid = dual.grid or build_grid(
+            dual.run.windows, dual.run.budget, dual.run.check_limits
+        )
 
     def of_level_one(self) -> Reduced:
         return Reduced(self._columns(self._allowed(*self._first.network.columns())))

@@ -2,13 +2,33 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from bnc.engine.grid import Columns
+import numpy as np
+
+from bnc.engine.grid import Columns, Grid, build_grid
+from bnc.engine.run import Run
 
 if TYPE_CHECKING:
     from bnc.algorithms.lagrangian.ssdp.node_relaxation import NodeRelaxation
+
+# Measured peak in SCIP, with SoPlex's copies.
+BYTES_PER_COLUMN = 3000
 
 
 class Reduced(NamedTuple):
     columns: Columns
     node_relaxation: "NodeRelaxation | None" = None
     """None unless the arc-time-indexed network was built."""
+
+
+def unreduced(run: Run, grid: Grid | None = None) -> Reduced:
+    """All columns of the grid. It takes seconds to list more than SCIP could hold."""
+    grid = grid or build_grid(run.windows, run.budget, run.check_limits)
+    if run.windows.objective.is_min_max:
+        # One column as dear as the best schedule rules out a better one.
+        grid = grid._replace(allowed=grid.allowed & (grid.cost < run.objective))
+    if not grid.allowed.any(axis=1).all():
+        # A job has no start, which the search takes as a proof.
+        return Reduced(Columns(none := np.zeros(0, np.int64), none, none))
+    count = int(np.count_nonzero(grid.allowed))
+    run.budget.require(f"a model of {count:,} columns", count * BYTES_PER_COLUMN)
+    return Reduced(grid.columns())

@@ -9,7 +9,7 @@ from bnc.algorithms.lagrangian.dual.first_multipliers import first_multipliers
 from bnc.algorithms.lagrangian.ssdp.core_heuristic import search_cores
 from bnc.algorithms.lagrangian.ssdp.dual_solver import DualSolver, Relaxation, TimeRelaxation
 from bnc.algorithms.lagrangian.ssdp.hand_over import HandOver
-from bnc.algorithms.lagrangian.ssdp.reduced import Reduced
+from bnc.algorithms.lagrangian.ssdp.reduced import Reduced, unreduced
 from bnc.algorithms.lagrangian.ssdp.sublimation import Sublimation
 from bnc.algorithms.lagrangian.ssdp.tuning import CoreTuning, HandOverTuning
 from bnc.algorithms.lagrangian.time_indexed.network import TimeIndexedNetwork, build_time_indexed
@@ -29,7 +29,7 @@ def to_proof(run: Run, primal: Primal, cumulative_prices: Floats | None) -> Redu
     """Prove the optimum, or return what is left when a stage cannot run."""
     grid = _grid_unless_plain(run)
     if not _has_network(run, grid):
-        return _unreduced(run, grid)
+        return unreduced(run, grid)
     dual = DualSolver(run, primal, grid, keeps_incumbent=False, breaks_ties=True)
     first = _level_one(dual, cumulative_prices, partial(_gain_that_pays, dual))
     if run.proved:
@@ -69,7 +69,7 @@ def to_small_lp(run: Run, primal: Primal, breaks_ties: bool) -> Reduced:
     """Tighten only until the LP is small, and leave the proof to SCIP."""
     grid = _grid_unless_plain(run)
     if not _has_network(run, grid):
-        return _unreduced(run, grid)
+        return unreduced(run, grid)
     dual = DualSolver(run, primal, grid, keeps_incumbent=True, breaks_ties=breaks_ties)
     first = dual.pruned(_level_one(dual, None, None))
     hand_over = HandOver(dual, first)
@@ -90,7 +90,11 @@ def _grid_unless_plain(run: Run) -> Grid | None:
     """Plain costs follow from the weights. Their grid would take a tenth of a proof's time."""
     run.check_limits()
     require_grid(run.windows, run.budget)
-    grid = None if has_plain_rows(run.windows) else build_grid(run.windows, run.budget)
+    grid = (
+        None
+        if has_plain_rows(run.windows)
+        else build_grid(run.windows, run.budget, run.check_limits)
+    )
     run.check_limits()
     return grid
 
@@ -99,10 +103,6 @@ def _has_network(run: Run, grid: Grid | None) -> bool:
     """It needs a job that takes time, and a start for every job."""
     has_paths = run.windows.p.any() and (grid is None or grid.allowed.any(axis=1).all())
     return bool(has_paths) and run.may_use(time_indexed.SCOPE)
-
-
-def _unreduced(run: Run, grid: Grid | None) -> Reduced:
-    return Reduced((grid or build_grid(run.windows, run.budget)).columns())
 
 
 def _level_one(

@@ -79,7 +79,7 @@ class Tours(Conshdlr):
         self._lengths = np.where(lengths < 0, max(self._limit, 1), lengths)
         self._unit = max(jobs.room, 0) // LARGEST_EXACT + 1
         self._scip: Any = pyscipopt.Model("tours")
-        self._driver = ScipDriver(self._scip, run)
+        self._driver, self._check_limits = ScipDriver(self._scip, run), run.check_limits
         self._build(lengths[self._tails, self._heads] // self._unit)
 
     def solve(self, most_nodes: int) -> bool:
@@ -121,6 +121,7 @@ class Tours(Conshdlr):
             for times, cost in zip(most, costs.tolist(), strict=True)
         ]
         for group, times in enumerate(visits.tolist()):
+            self._check_limits()
             for ends in (self._tails, self._heads):
                 scip.addCons(self._sum(ends == group) == times)
         self._add_edges()
