@@ -4,11 +4,14 @@ A first solve compiles them from the first stage on. A second process runs this 
 label search is ready by the time that the solve needs it.
 """
 
+from functools import partial
+
 import numpy as np
 
 from bnc.algorithms.lagrangian.arcs.augmentation import Augmentation
 from bnc.algorithms.lagrangian.arcs.generation import build_arc_time_indexed
 from bnc.algorithms.lagrangian.arcs.network import blank_network, trimmed
+from bnc.algorithms.lagrangian.arcs.sweeps import take_steps
 from bnc.algorithms.lagrangian.arcs.two_ends import TwoEnds
 from bnc.algorithms.lagrangian.dual.driver import Stepper
 from bnc.algorithms.lagrangian.dual.r_algorithm import begin_r_algorithm
@@ -50,4 +53,5 @@ def rehearse_networks(run: Run) -> None:
     Augmentation(costs).extended(arcs, np.ones(len(costs.r)), 0, budget)
     step(TwoEnds(arcs, ALONE).take_steps)
     step(columns.take_steps)
+    step(partial(take_steps, arcs, arcs.prices))
     network_costs(windows, build_grid(windows, budget), run.objective, True)

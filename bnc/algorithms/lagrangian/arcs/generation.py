@@ -15,7 +15,7 @@ from bnc.algorithms.lagrangian.arcs.network import ArcTimeIndexedNetwork, blank_
 from bnc.algorithms.lagrangian.arcs.tuning import DEFAULT_ARC_TUNING, ArcTuning
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE, Indices, NetworkCosts, signed
 from bnc.algorithms.lagrangian.network.dominance import prepare_swaps, swap_ranks_better
-from bnc.algorithms.lagrangian.precedence.prices import price, set_prices
+from bnc.algorithms.lagrangian.precedence.prices import price
 from bnc.algorithms.lagrangian.time_indexed.network import TimeIndexedNetwork
 from bnc.support.arrays import Ints
 from bnc.support.jit.compilation import inner_kernel, kernel_part
@@ -86,7 +86,7 @@ def build_arc_time_indexed(
     running, jobs = np.full(shape, UNREACHABLE), np.argsort(is_short, kind="stable")
     places, long = np.empty(sink + 2, np.uint32), len(p) - int(is_short.sum())
     growth = Growth(ending, running, jobs, long, places, np.zeros(2, np.int64))
-    running[0, -1] = sink + 1, set_prices(columns.prices, multipliers)
+    running[0, -1] = sink + 1, columns.prices.update(multipliers)
     layers = [_blank_layer(len(p), int(sizes.max())) for _ in range(builders.size)]
     add_arcs = partial(_add_arcs, costs, columns, multipliers, threshold, network, growth)
     for span in builders.spans(0, times, 1 + bundles // tuning.bundles_per_call):

@@ -13,7 +13,7 @@ from bnc.algorithms.lagrangian.arcs.tuning import DEFAULT_ARC_TUNING, ArcTuning
 from bnc.algorithms.lagrangian.dual.r_algorithm import RAlgorithm
 from bnc.algorithms.lagrangian.network.costs import PATH_LIMIT
 from bnc.algorithms.lagrangian.network.partial_order import PartialOrder
-from bnc.algorithms.lagrangian.precedence.prices import PrecedencePrices, narrowed, set_prices
+from bnc.algorithms.lagrangian.precedence.prices import PrecedencePrices, narrowed
 from bnc.support.arrays import Flags, Ints
 from bnc.support.jit.simd import WIDTH
 from bnc.support.threads.team import ALONE, Team
@@ -23,11 +23,11 @@ class ArcTimeIndexedNetwork(ArcGraph):
     __slots__ = ()
 
     def take_steps(self, r_algorithm: RAlgorithm, steps: int) -> None:
-        arc_sweeps.take_steps(self, r_algorithm, steps)
+        arc_sweeps.take_steps(self, self.prices.if_any, r_algorithm, steps)
 
     def sweep(self, multipliers: Ints) -> int:
         """Bring `to_go` up to date, and return the value of the best path."""
-        base = set_prices(self.prices, multipliers)
+        base = self.prices.update(multipliers)
         arc_sweeps.sweep_groups(self, multipliers, 0, self.groups)
         return int(arc_sweeps.best_value(self, base))
 

@@ -21,7 +21,6 @@ from bnc.algorithms.lagrangian.arcs.sweeps import (
 )
 from bnc.algorithms.lagrangian.arcs.tuning import ArcTuning
 from bnc.algorithms.lagrangian.network.costs import PATH_LIMIT, UNREACHABLE, Indices, signed
-from bnc.algorithms.lagrangian.precedence.prices import set_prices
 from bnc.support.arrays import Ints
 from bnc.support.jit.compilation import inner_kernel, kernel_part
 from bnc.support.jit.simd import (
@@ -64,7 +63,7 @@ def pruned(
     marks = Marks(np.empty(groups, np.uint8), np.empty_like(network.tails))
     stretches = network.stretches(team.parts, tuning.nodes_per_stretch)
     early = round(EARLY_SHARE * len(stretches)) if team.size > 1 else 0
-    arrivals = [np.array([[set_prices(network.prices, multipliers), NOBODY, UNREACHABLE]])]
+    arrivals = [np.array([[network.prices.update(multipliers), NOBODY, UNREACHABLE]])]
 
     def through(paths: Ints, first: int, stop: int, most: int) -> Ints:
         """From the best paths to the nodes under way at group `first`, make those at `stop`."""

@@ -3,7 +3,7 @@
 from bnc.algorithms.lagrangian.arcs.graph import ArcGraph
 from bnc.algorithms.lagrangian.dual.r_algorithm import RAlgorithm, next_row, take_step
 from bnc.algorithms.lagrangian.network.costs import PATH_LIMIT, UNREACHABLE, signed
-from bnc.algorithms.lagrangian.precedence.prices import prices_of, set_prices
+from bnc.algorithms.lagrangian.precedence.prices import PrecedencePrices, prices_of, set_prices
 from bnc.support.arrays import Ints
 from bnc.support.jit.compilation import inner_kernel, kernel_part
 from bnc.support.jit.simd import (
@@ -28,14 +28,18 @@ BEST, NEIGHBOUR, SECOND = range(3)
 
 
 @inner_kernel
-def take_steps(network: ArcGraph, r_algorithm: RAlgorithm, steps: int) -> None:
+def take_steps(
+    network: ArcGraph, prices: PrecedencePrices | None, r_algorithm: RAlgorithm, steps: int
+) -> None:
+    """`prices` are the network's, if it has any."""
     for _ in range(steps):
-        row, base = next_row(r_algorithm), set_prices(network.prices, r_algorithm.trial)
-        sweep_groups(network, r_algorithm.trial, signed(0), len(network.first_node) - 1)
+        row, trial = next_row(r_algorithm), r_algorithm.trial
+        base = sum(trial) if prices is None else set_prices(prices, trial)
+        sweep_groups(network, trial, signed(0), len(network.first_node) - 1)
         value, length = best_value(network, base), 0
         if value < UNREACHABLE:
             length = follow(network, 0, NOBODY, r_algorithm.jobs[row], r_algorithm.starts[row])
-        if take_step(r_algorithm, network.prices, value, length):
+        if take_step(r_algorithm, prices, value, length):
             break
 
 

@@ -19,7 +19,7 @@ from bnc.algorithms.lagrangian.arcs.sweeps import (
 )
 from bnc.algorithms.lagrangian.dual.r_algorithm import RAlgorithm, next_row, take_step
 from bnc.algorithms.lagrangian.network.costs import PATH_LIMIT, UNREACHABLE, Indices, signed
-from bnc.algorithms.lagrangian.precedence.prices import price, set_prices
+from bnc.algorithms.lagrangian.precedence.prices import price
 from bnc.support.arrays import Ints
 from bnc.support.jit.compilation import inner_kernel
 from bnc.support.threads.team import Team
@@ -35,7 +35,7 @@ class TwoEnds:
     def take_steps(self, r_algorithm: RAlgorithm, steps: int) -> None:
         network, early, trial = self._network, self._mirror.graph, r_algorithm.trial
         for _ in range(steps):
-            base = set_prices(network.prices, trial)
+            base = network.prices.update(trial)
             self._team.run(
                 partial(sweep_groups, network, trial, self._cut, network.groups),
                 partial(sweep_groups, early, trial, 0, early.groups),

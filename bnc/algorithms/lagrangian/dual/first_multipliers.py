@@ -44,7 +44,9 @@ def first_multipliers(
     cumulative_prices, best_bound = np.cumsum(duals), -np.inf
     for factor in factors:
         totals = np.zeros(len(costs.p))
-        _cheapest_totals(costs, factor * cumulative_prices, totals)
+        _cheapest_totals(
+            costs.cost, costs.spans, costs.p, costs.r, factor * cumulative_prices, totals
+        )
         if (bound := totals.sum() - factor * cumulative_prices[-1]) <= best_bound:
             break
         best_bound, best = bound, totals
@@ -83,12 +85,14 @@ def _preemptive_duals(
 
 
 @inner_kernel
-def _cheapest_totals(costs: NetworkCosts, cumulative_prices: Floats, totals: Floats) -> None:
+def _cheapest_totals(
+    cost: Ints, spans: Ints, p: Ints, r: Ints, cumulative_prices: Floats, totals: Floats
+) -> None:
     """Each job's least cost with its machine time paid for, over the starts in its spans."""
-    for j in range(len(costs.r)):
-        row, up_to_end, cheapest = costs.cost[j], cumulative_prices[costs.p[j] :], np.inf
-        first, gap, gap_stop, stop = costs.spans[:, j]
-        first, stop = max(first, costs.r[j]), min(stop, len(up_to_end))
+    for j in range(len(r)):
+        row, up_to_end, cheapest = cost[j], cumulative_prices[p[j] :], np.inf
+        first, gap, gap_stop, stop = spans[:, j]
+        first, stop = max(first, r[j]), min(stop, len(up_to_end))
         for begin, end in (first, min(gap, stop)), (max(first, gap_stop), stop):
             for t in range(unsigned(begin), unsigned(max(end, 0))):
                 cheapest = min(cheapest, row[t] + up_to_end[t] - cumulative_prices[t])

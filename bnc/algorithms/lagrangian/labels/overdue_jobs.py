@@ -14,7 +14,6 @@ import numpy as np
 from bnc.algorithms.lagrangian.arcs.network import ArcTimeIndexedNetwork
 from bnc.algorithms.lagrangian.arcs.sweeps import BEST, sweep_groups
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
-from bnc.algorithms.lagrangian.precedence.prices import set_prices
 from bnc.support.arrays import Ints
 
 # A smaller rise is not worth a sweep.
@@ -54,5 +53,5 @@ class OverdueJobs:
         self._raised[jobs] = wanted[jobs]
         last = self._last_nodes[jobs].max(initial=0)
         ends = network.first_node.searchsorted(np.array([first, last], np.uint32), "right").tolist()
-        set_prices(network.prices, self._raised)
+        network.prices.update(self._raised)
         return self._raised, partial(sweep_groups, network, self._raised, ends[0] - 1, ends[1])

@@ -57,6 +57,18 @@ class PrecedencePrices(NamedTuple):
         """About the nanoseconds of `set_prices`."""
         return int((self.last - self.first).clip(0).sum()) if len(self.segments) else 0
 
+    @property
+    def if_any(self) -> "PrecedencePrices | None":
+        """None without segments and milestones, so that a kernel is compiled without their code."""
+        return self if len(self.segments) or len(self.milestone_costs) else None
+
+    def update(self, multipliers: Ints) -> int:
+        """Like `set_prices`, which only a problem with something to price has to compile."""
+        if self.if_any is not None:
+            return set_prices(self, multipliers)
+        self.rewards[:] = multipliers
+        return int(multipliers.sum())
+
 
 def unpriced(costs: NetworkCosts, scale: FixedPoint) -> PrecedencePrices:
     p, times, n = costs.order.p, len(costs.may_idle), len(costs.r)

@@ -6,7 +6,6 @@ from bnc.algorithms.lagrangian.precedence.prices import (
     UNIT_LENGTHS,
     PrecedencePrices,
     rewards_at,
-    set_prices,
 )
 from bnc.algorithms.lagrangian.precedence.segments import cut_segments, with_segments
 from bnc.algorithms.lagrangian.setups.costs import LIMIT, NO_PATH, SetupCosts
@@ -58,7 +57,7 @@ class PricedCosts:
     def update(self, multipliers: Ints) -> Ints:
         """Return the jobs' own multipliers."""
         if self.prices is not None and len(self.prices.segments):
-            set_prices(self.prices, multipliers)
+            self.prices.update(multipliers)
             _add_prices(self.prices, self._plain, self.costs.fixed)
         return multipliers[: len(self._plain)]
 

@@ -77,14 +77,14 @@ class TimeIndexedNetwork(NamedTuple):
 
     def sweep(self, multipliers: Ints) -> int:
         """Bring `to_go` up to date, and return the value of the best path."""
-        return _sweep_back(self, multipliers)
+        return _sweep_back(self, multipliers, self.prices.update(multipliers))
 
     def take_steps(self, r_algorithm: RAlgorithm, steps: int) -> None:
         _take_steps(self, r_algorithm, steps)
 
     def pruned(self, multipliers: Ints, threshold: int) -> "TimeIndexedNetwork":
         """Without the columns whose best path is worth more than `threshold`. It spoils `self`."""
-        _sweep_back(self, multipliers)
+        self.sweep(multipliers)
         so_far = np.full(len(self.to_go), UNREACHABLE)
         so_far[0] = self.prices.rewards.sum()
         count = _keep_cheap_columns(self, multipliers, threshold, so_far)
@@ -111,15 +111,23 @@ def build_time_indexed(costs: NetworkCosts, scale: FixedPoint, most: int) -> Tim
     )
     short_last = np.argsort(costs.p[:-1] < WIDTH, kind="stable")
     dearest = min(((most >> scale.up) + 1 << scale.down) - 1, UNREACHABLE - 1)
-    count = _fill_vectors(network, costs, short_last, dearest, scale.up, scale.down)
+    count = _fill_vectors(
+        network, costs.cost, costs.spans, short_last, dearest, scale.up, scale.down
+    )
     return network._replace(job=network.job[:count], cost=network.cost[:count])
 
 
 @inner_kernel
 def _fill_vectors(
-    network: TimeIndexedNetwork, costs: NetworkCosts, jobs: Ints, dearest: int, up: int, down: int
+    network: TimeIndexedNetwork,
+    table: Ints,
+    spans: Ints,
+    jobs: Ints,
+    dearest: int,
+    up: int,
+    down: int,
 ) -> int:
-    count, table, spans = 0, costs.cost, costs.spans
+    count = 0
     for block in range(len(network.first_short)):
         network.first_short[block], now = count, block * WIDTH
         for j in jobs:
@@ -150,8 +158,8 @@ def _lanes(first: int, stop: int) -> int:
 @inner_kernel
 def _take_steps(network: TimeIndexedNetwork, r_algorithm: RAlgorithm, steps: int) -> None:
     for _ in range(steps):
-        row = next_row(r_algorithm)
-        value, length = _sweep_back(network, r_algorithm.trial), 0
+        row, base = next_row(r_algorithm), set_prices(network.prices, r_algorithm.trial)
+        value, length = _sweep_back(network, r_algorithm.trial, base), 0
         if value < UNREACHABLE:
             length = _follow(
                 network, r_algorithm.trial, r_algorithm.jobs[row], r_algorithm.starts[row]
@@ -161,9 +169,9 @@ def _take_steps(network: TimeIndexedNetwork, r_algorithm: RAlgorithm, steps: int
 
 
 @inner_kernel
-def _sweep_back(network: TimeIndexedNetwork, multipliers: Ints) -> int:
+def _sweep_back(network: TimeIndexedNetwork, multipliers: Ints, base: int) -> int:
+    """The prices must be set. Every path begins with the value `base`."""
     p, idle_cost, first, first_short, job, cost, to_go, prices = network
-    base = set_prices(prices, multipliers)
     for block in range(len(first_short) - 1, -1, -1):
         now, bests = block * WIDTH, spread(UNREACHABLE)
         for vector in range(first[block], first_short[block]):
