@@ -27,12 +27,14 @@ def helper(rehearsals: Iterable[str]) -> Iterator[None]:
     """It runs these rehearsals. Nothing depends on it, so it may fail, and it is not waited for."""
     import subprocess
 
-    command = [sys.executable, "-P", "-m", "bnc.lab.rehearsals", *rehearsals]
+    command = [sys.executable, "-P", "-m", "bnc.cli.helper_process", *rehearsals]
     with ExitStack() as stack:
         with suppress(OSError):
             nowhere = subprocess.DEVNULL
-            process = subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere)
-            stack.callback(process.wait)
+            # It ends when this pipe closes, which the system sees to if this process is killed.
+            process = stack.enter_context(
+                subprocess.Popen(command, stdin=subprocess.PIPE, stdout=nowhere, stderr=nowhere)
+            )
             stack.callback(process.kill)
         yield
 

@@ -1,11 +1,6 @@
-"""Small runs that between them call every kernel, with each kind of argument.
+"""Small runs that between them call every kernel, with each kind of argument."""
 
-`python -m bnc.lab.rehearsals NAME...` is the process that compiles beside another.
-"""
-
-import gc
 import random
-import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -128,9 +123,3 @@ REHEARSALS: dict[str, Callable[[], None]] = {
     "min-max": _min_max,
     "cuts": _cuts,
 }
-
-if __name__ == "__main__":
-    # Importing and compiling make millions of objects, and little garbage.
-    gc.set_threshold(10**6)
-    for each in sys.argv[1:]:
-        rehearse(each)

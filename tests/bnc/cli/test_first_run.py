@@ -1,5 +1,7 @@
 import io
+import os
 import subprocess
+import sys
 import time
 
 import pytest
@@ -64,6 +66,43 @@ def test_a_helper_runs_whatever_the_folder_holds(started, tmp_path, monkeypatch)
     with helpers.compiling_ahead(paper(100), None):
         compile_a_kernel()
         assert started[0].wait() == 0
+
+
+PARENT = """
+import subprocess, sys
+from bnc.cli.helpers import helper
+# The helper holds our output open, so its end shows there.
+start = subprocess.Popen
+subprocess.Popen = lambda command, **streams: start(command, **streams | {"stdout": None})
+with helper(["lagrangian"]):
+    print("started", flush=True)
+    sys.stdin.read()
+"""
+
+
+def test_a_helper_ends_with_a_killed_parent_while_it_compiles(tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", PARENT], env=environment, **pipes) as parent:
+        parent.stdout.readline()
+        for _ in range(6000):
+            if any(tmp_path.rglob("*.lock")):
+                break
+            time.sleep(0.02)
+        parent.kill()
+        parent.stdout.read()
+    assert any(tmp_path.rglob("*.lock")) and not any(tmp_path.rglob("*take_steps*"))
+
+
+def test_a_read_only_cache_beside_the_package_is_not_empty(tmp_path, monkeypatch):
+    package = tmp_path / "bnc"
+    (package / "__pycache__").mkdir(parents=True)
+    (package / "__pycache__" / "kernel.nbc").touch()
+    monkeypatch.setattr(compilation, "__file__", str(package / "support/jit/compilation.py"))
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "empty"))
+    assert compilation.cache_looks_empty()
+    monkeypatch.setattr(os, "access", lambda folder, _: folder != package)
+    assert not compilation.cache_looks_empty()
 
 
 def test_one_thread_gets_no_helper(started):
