@@ -7,7 +7,7 @@ import functools
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -126,16 +126,24 @@ def is_first_run() -> bool:
 
 def cache_looks_empty() -> bool:
     """A guess at `is_first_run` that needs no Numba, for the two usual places of the cache."""
-    chosen = os.environ.get("NUMBA_CACHE_DIR")
-    folder = Path(chosen) if chosen else Path(__file__).parents[2]
-    is_writable = os.access(folder if folder.exists() else folder.parent, os.W_OK)
-    return is_writable and not any(folder.glob("*/*.nbc" if chosen else "**/*.nbc"))
+    package = Path(__file__).parents[2]
+    is_writable = os.access(package, os.W_OK)
+    with suppress(OSError):
+        if not (chosen := os.environ.get("NUMBA_CACHE_DIR")):
+            return is_writable and not any(package.glob("**/*.nbc"))
+        folder = Path(chosen)
+        return (
+            os.access(folder if folder.exists() else folder.parent, os.W_OK)
+            and not any(folder.glob("*/*.nbc"))
+            and (is_writable or not any(package.glob("**/*.nbc")))
+        )
+    return False
 
 
 def has_cache() -> bool:
     """Whether there is somewhere to keep machine code."""
     stats = getattr(Kernel(_probe, allocates=False), "stats", None)
-    return stats is not None and stats.cache_path is not None
+    return stats is not None and bool(stats.cache_path)
 
 
 def _probe() -> None:

@@ -53,7 +53,7 @@ def _tell(event: str, has_ended: bool) -> None:
 
 def relay_numbas_events() -> None:
     """Numba tells a listener of all threads' events. So there is one, which asks the context."""
-    if _events_relayed:
+    if (events := {LOCKED, COMPILING, PASS}) <= _events_relayed:
         return
     try:
         from numba.core.event import Listener, register
@@ -68,7 +68,7 @@ def relay_numbas_events() -> None:
             _tell(event.kind, has_ended=True)
 
     with _registering:
-        for event in {LOCKED, COMPILING, PASS} - _events_relayed:
+        for event in events - _events_relayed:
             # Numba refuses an event that it does not know.
             with suppress(ValueError):
                 register(event, Relay())

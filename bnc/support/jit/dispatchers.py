@@ -17,7 +17,9 @@ import bnc.support.jit.atomics_code
 import bnc.support.jit.simd_code  # noqa: F401
 from bnc.support.jit import claims
 from bnc.support.jit.compile_events import LOADING, happening, relay_numbas_events
+from bnc.support.jit.headroom import headroom
 from bnc.support.jit.kernel_stamp import kernel_stamp
+from bnc.support.jit.unrolling import without_unrolling
 
 STACK_SLOTS = 2**16
 
@@ -30,7 +32,7 @@ def kernel_dispatcher(function: Callable[..., Any], allocates: bool) -> Any:
     try:
         dispatcher = _cached(jit, function, allocates)
     except (RuntimeError, OSError):
-        # There is no source file, or no folder to write to, so each process compiles for itself.
+        # There is no source file, or no folder for Numba's own cache, so nothing is kept.
         dispatcher = jit(function)
     # Numba takes these steps only when it first meets a kernel's arguments.
     _intercept(dispatcher, "typeof_pyval", _loading)
@@ -101,10 +103,10 @@ def _loading(step: Callable[..., Any], *arguments: Any) -> Any:
 
 def _compiling(compile_for: Callable[..., Any], *arguments: Any) -> Any:
     # The compiler makes millions of objects, and each collection would walk through them again.
-    was_collecting = gc.isenabled()
-    gc.disable()
+    if was_collecting := gc.isenabled():
+        gc.disable()
     try:
-        with claims.claiming():
+        with claims.claiming(), without_unrolling(), headroom():
             return _loading(compile_for, *arguments)
     finally:
         if was_collecting:

@@ -8,6 +8,7 @@ import hashlib
 import inspect
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from enum import Enum
 from functools import cache
 from pathlib import Path
@@ -18,6 +19,7 @@ import numpy as np
 
 # Their functions change only with their versions.
 LIBRARIES = {"numba", "numpy", *sys.stdlib_module_names}
+PLAIN = int | float | complex | str | bytes | np.generic | np.dtype | None
 
 
 def digest(value: object) -> str:
@@ -40,13 +42,18 @@ def argument_layout(kind: Any) -> object:
 @cache
 def folder_stamp(file: str) -> str:
     """Covers what no function names, such as a Numba extension that stands beside this file."""
-    return _listing(Path(file).parent)
+    return _sources_in(Path(file).parent)
 
 
 @cache
-def _listing(folder: Path) -> str:
-    files = ((file.name, file.stat()) for file in folder.glob("*.py") if file.exists())
-    return digest(sorted((name, stat.st_mtime_ns, stat.st_size) for name, stat in files))
+def _sources_in(folder: Path) -> str:
+    """By their content, because installers and container images change the dates of files."""
+    sources = {}
+    for file in folder.glob("*.py"):
+        with suppress(OSError):
+            if file.is_file():
+                sources[file.name] = hashlib.sha256(file.read_bytes()).hexdigest()
+    return digest(sorted(sources.items()))
 
 
 # This folder holds the options of the compiler and the SIMD operations.
@@ -55,7 +62,7 @@ _COMPILER_STAMP = folder_stamp(__file__)
 
 def _described(value: Any, names: frozenset[str], seen: set[object]) -> object:
     """What Numba would compile in. Code that uses `names` reaches those members of a module."""
-    if isinstance(value, int | float | complex | str | bytes | np.generic | np.dtype | None):
+    if isinstance(value, PLAIN):
         return value
     if isinstance(value, np.ndarray):
         return value.dtype, value.shape, hashlib.sha256(value.tobytes()).hexdigest()
@@ -75,7 +82,7 @@ def _described(value: Any, names: frozenset[str], seen: set[object]) -> object:
         value = getattr(value, "__dict__", {}).get(holder, value)
     if not isinstance(value, FunctionType | type):
         return getattr(value, "__name__", type(value).__name__)
-    if str(value.__module__).partition(".")[0] in LIBRARIES - {"__main__"} or value in seen:
+    if str(value.__module__).partition(".")[0] in LIBRARIES or value in seen:
         return value.__qualname__
     seen.add(value)
     return _function(value, seen) if isinstance(value, FunctionType) else _class(value, seen)

@@ -1,4 +1,5 @@
 import os
+import pickle
 import subprocess
 import sys
 
@@ -24,16 +25,93 @@ def outputs(*children):
     return [child.communicate()[0].strip() for child in children]
 
 
-def test_first_runs_at_once_an_edit_and_a_damaged_file(tmp_path):
+def test_first_runs_at_once_and_an_edit(tmp_path):
     (tmp_path / "inner.py").write_text(INNER.format(1))
     (tmp_path / "outer.py").write_text(OUTER)
     assert outputs(start(tmp_path, "1"), start(tmp_path, "0.5")) == ["4 0", "3.0 0"]
     assert outputs(start(tmp_path, "1"), start(tmp_path, "0.5")) == ["4 1", "3.0 1"]
     (tmp_path / "inner.py").write_text(INNER.format(2))
     assert outputs(start(tmp_path, "1")) == ["6 0"]
-    for file in tmp_path.rglob("*.nbc"):
-        file.write_bytes(file.read_bytes()[:50])
-    assert outputs(start(tmp_path, "1")) == ["6 0"]
+
+
+def test_only_the_content_of_the_sources_counts(tmp_path):
+    (tmp_path / "inner.py").write_text(INNER.format(1))
+    (tmp_path / "outer.py").write_text(OUTER)
+    (beside := tmp_path / "extension.py").write_text("VERSION = 1")
+    (tmp_path / "folder.py").mkdir()
+    assert outputs(start(tmp_path, "1")) == ["4 0"]
+    for file in tmp_path.glob("*.py"):
+        os.utime(file, (0, 0))
+    assert outputs(start(tmp_path, "1")) == ["4 1"]
+    beside.write_text("VERSION = 2")
+    os.utime(beside, (0, 0))
+    assert outputs(start(tmp_path, "1")) == ["4 0"]
+
+
+def flipped(content):
+    place = len(content) // 4
+    return content[:place] + bytes([content[place] ^ 1]) + content[place + 1 :]
+
+
+DAMAGES = {
+    "empty": lambda own, other: b"",
+    "cut": lambda own, other: own[:-50],
+    "flipped": lambda own, other: flipped(own),
+    "longer": lambda own, other: own + b"\0",
+    "pickle": lambda own, other: pickle.dumps([1, 2]),
+    "swapped": lambda own, other: other,
+}
+MANY = """
+import bnc
+@bnc.inner_kernel
+def count(numbers): return len(numbers)
+print(*[count((0,) * k) for k in range(1, {} + 1)], sum(count.stats.cache_hits.values()))
+"""
+
+
+def test_a_damaged_file_is_compiled_again(tmp_path):
+    (tmp_path / "outer.py").write_text(MANY.format(len(DAMAGES) + 1))
+    assert outputs(start(tmp_path, "")) == ["1 2 3 4 5 6 7 0"]
+    sound, *files = tmp_path.rglob("*.nbc")
+    for file, damage in zip(files, DAMAGES.values(), strict=True):
+        file.write_bytes(damage(file.read_bytes(), sound.read_bytes()))
+    assert outputs(start(tmp_path, "")) == ["1 2 3 4 5 6 7 1"]
+    assert outputs(start(tmp_path, "")) == ["1 2 3 4 5 6 7 7"]
+
+
+# Permissions do not bind an administrator, so this refuses to open files for writing.
+READ_ONLY = """
+import os, sys
+def refuse(event, arguments):
+    if event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR):
+        if any(folder in str(arguments[0]) for folder in os.environ["LOCKED"].split()):
+            raise PermissionError(arguments[0])
+sys.addaudithook(refuse)
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="its tempfile takes a refusal for a clash")
+@pytest.mark.parametrize(
+    ("warmed_in", "chosen", "locked", "keeps_more"),
+    [
+        ("", "", "__pycache__", True),
+        ("", "other-cache", "__pycache__", True),
+        ("image-cache", "image-cache", "image-cache", True),
+        ("image-cache", "image-cache", "image-cache __pycache__ user-home", False),
+    ],
+)
+def test_a_cache_that_is_read_only_is_used(tmp_path, warmed_in, chosen, locked, keeps_more):
+    def output(argument, cache, locked):
+        homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(tmp_path / "user-home"))
+        cache = cache and str(tmp_path / cache)
+        return outputs(start(tmp_path, argument, NUMBA_CACHE_DIR=cache, LOCKED=locked, **homes))[0]
+
+    (tmp_path / "inner.py").write_text(INNER.format(1))
+    (tmp_path / "outer.py").write_text(READ_ONLY + OUTER)
+    assert output("1", warmed_in, "") == "4 0"
+    assert output("1", chosen, locked) == "4 1"
+    assert output("0.5", chosen, locked) == "3.0 0"
+    assert output("0.5", chosen, locked) == f"3.0 {keeps_more:d}"
 
 
 SHARED = """
