@@ -52,7 +52,7 @@ def drawn(seed: int) -> tuple[dict[str, Any], dict[str, Any]]:
     p = some(draw.choice([1, 1, 0.9]), lambda _: draw.randint(1, longest), 0)
     r = some(draw.choice([0, 1]), lambda j: draw.randint(0, j * longest // 2), 0)
     due = [release + draw.randint(0, span // 3) for release in r]
-    fields = {"p": p, "r": r, "w": draw.choices(range(1, 11), k=n), "due": due}
+    fields: dict[str, Any] = {"p": p, "r": r, "w": draw.choices(range(1, 11), k=n), "due": due}
     reach, arcs = draw.choice([(1, 1), (20, 1), (200, 2), (n, 3)])
     shift = draw.choice([2 * longest, 2 * longest, longest // 2])
     pace = draw.choice([longest // 4, longest, 3 * day])

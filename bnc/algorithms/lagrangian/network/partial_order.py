@@ -94,7 +94,7 @@ def _equal_jobs(
     is_pair = (p[:, None] == p) & (urgency[:-1, None] > urgency[:-1])
     if clock is not None:
         is_pair &= clock.unbroken[jobs, None] == clock.unbroken[jobs]
-    is_pair &= ~precedes.any(axis=0)[:n, None] & ~precedes.any(axis=1)[:n]
+    is_pair &= (precedes.sum(axis=0)[:n, None] == 0) & (precedes.sum(axis=1)[:n] == 0)
     # The first job's window begins and ends no later, and its cost rises at least as fast.
     for key in (earliest, latest, pivot, -late, early):
         is_pair &= key[:, None] <= key
