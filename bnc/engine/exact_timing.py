@@ -24,12 +24,14 @@ def earliest_solution(
     precedence, until = Precedence(problem), likely_end
     order = precedence.repaired(np.array(order)).tolist()
     fixed = fixed_starts or [None] * len(problem)
-    followers = precedence.followers
+    followers, work = precedence.followers, sum(as_given(problem, "p"))
     while True:
-        spans = _packed(problem, order, list(ready), fixed, followers, time_off(problem, until))
         # Shifts are listed only so far, and how far is needed depends on them.
-        if not problem.shifts or (last := max(end for _, end in spans)) <= until:
-            return Solution.of_spans(spans)
+        calendar = time_off(problem, until)
+        if not problem.shifts or (last := calendar.end_after(max(ready), work)) <= until:
+            spans = _packed(problem, order, list(ready), fixed, followers, calendar)
+            if not problem.shifts or (last := max(end for _, end in spans)) <= until:
+                return Solution.of_spans(spans)
         until = 2 * last
 
 

@@ -54,8 +54,9 @@ class TimeOff:
     def worked(self, time: Exact) -> Exact:
         """The working time from 0 up to `time`."""
         begun = bisect_right(self._starts, time)
-        to_come = max(self.breaks[begun - 1][1] - time, 0) if begun else 0
-        return time - self._before[begun] + to_come
+        if begun and time < self.breaks[begun - 1][1]:
+            return self.stops[begun - 1]
+        return time - self._before[begun]
 
     def start_at(self, worked: Exact) -> Exact:
         """The last time at which so much has been worked."""

@@ -80,16 +80,22 @@ class Scorecard:
         }
 
     def _baseline(self, free: Unstarted, order: list[int]) -> Baseline:
-        problem, spans, horizon = self._problem, dict(self.timeline.spans), self._solved.horizon
+        problem, horizon = self._problem, self._solved.horizon
         ready, fixed_starts = as_given(free.problem, "r"), as_given(free.problem, "fixed_start")
         packed = earliest_solution(free.problem, order, ready, fixed_starts)
-        for k, (start, end) in packed.spans.items():
-            spans[free.jobs[k]] = start + free.origin, end + free.origin
-        timeline = Timeline(problem, Solution.of_spans(list(map(spans.get, range(len(problem))))))
-        is_too_long = horizon is not None and timeline.end > exact_horizon(problem, horizon)
-        if is_too_long or any(violations(free.problem, packed)):
-            return Baseline(None, len(timeline.late))
-        return Baseline(objective_value(problem, timeline.solution), len(timeline.late))
+        starts, ends = self.timeline.solution.starts.copy(), self.timeline.solution.ends.copy()
+        starts[free.jobs], ends[free.jobs] = packed.starts + free.origin, packed.ends + free.origin
+        dues = as_given(problem, "due") or ()
+        late = sum(due is not None and end > due for end, due in zip(ends, dues, strict=False))
+        is_too_long = horizon is not None and ends.max() > exact_horizon(problem, horizon)
+        if is_too_long or (_may_forbid(free.problem) and any(violations(free.problem, packed))):
+            return Baseline(None, late)
+        return Baseline(objective_value(problem, Solution(starts, ends)), late)
+
+
+def _may_forbid(problem: Problem) -> bool:
+    """Whether an order can break a rule. Any other rule only makes a job wait."""
+    return bool(problem.deadline or problem.fixed_start) or objective_of(problem).is_arbitrary
 
 
 def time_unit(problem: Problem) -> str:
