@@ -64,8 +64,10 @@ def test_clock_times_come_back(solve, tmp_path, words):
     assert rows_of(shown)[3] == ["b", "09:30", "1", "09:30", "09:50", "12:00", "-02:10"]
     assert "largest lateness: 00:30 (a)" in shown
     (tmp_path / "mine.csv").write_text("job,start,end\na,08:07,09:37\nb,09:31,09:51\n")
-    complaint = run("check", "jobs.csv", "mine.csv", *words).stderr
-    assert complaint == "Error: mine.csv: job 'b' starts at 09:31, but 'a' runs to 09:37\n"
+    *notes, complaint = run("check", "jobs.csv", "mine.csv", *words).stderr.splitlines()
+    assert complaint == "Error: mine.csv: job 'b' starts at 09:31, but 'a' runs to 09:37"
+    # Where minutes are the unit, 01:30 could also be minutes and seconds.
+    assert ["as hours and minutes" in note for note in notes] == [True] * bool(words)
 
 
 def test_a_start_on_the_clock_is_enough(solve):
