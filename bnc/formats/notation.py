@@ -1,4 +1,4 @@
-"""Where the first release's pickled problems and results look for this class."""
+"""Where pickles of an earlier release look for this class."""
 
 from bnc.formats.cells.notation import Notation
 

@@ -1,4 +1,4 @@
-"""Where the first release's pickled problems and results look for this function."""
+"""Where pickles of an earlier release look for this function."""
 
 from bnc.formats.jobs.own_columns import _values_of
 

@@ -1,5 +1,7 @@
 """Time off, as half-open spans of exact times."""
 
+import math
+from itertools import pairwise
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
@@ -74,15 +76,31 @@ class TimeOff:
         return self.start_at(self.worked(time)) > time
 
 
-def next_fit(stops: Sequence[Time] | Ints, start: Time, length: Time) -> Time:
+def next_fit(
+    stops: Sequence[Time] | Ints, start: Time, length: Time, next_longer: list[int] | None = None
+) -> Time:
     """The first start, from this one on, at which a job meets no break. All is in working time.
 
-    Kernels compile this too, and Numba has no `bisect`.
+    With `next_longer_gaps(stops)`, a long job need not try every short gap. Kernels compile this
+    too, and Numba has no `bisect`.
     """
-    low, high = 0, len(stops)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if stops[middle] <= start else (low, middle)
-    while low < len(stops) and stops[low] < start + length:
-        start, low = stops[low], low + 1
+    gap, high = 0, len(stops)
+    while gap < high:
+        middle = (gap + high) // 2
+        gap, high = (middle + 1, high) if stops[middle] <= start else (gap, middle)
+    if gap == len(stops) or start + length <= stops[gap]:
+        return start
+    while gap + 1 < len(stops) and stops[gap + 1] - stops[gap] < length:
+        gap = gap + 1 if next_longer is None else next_longer[gap]
+    start = stops[gap]
     return start
+
+
+def next_longer_gaps(stops: list[int]) -> list[int]:
+    """A gap is the working time from one stop to the next. The last one never ends."""
+    lengths = [*(end - start for start, end in pairwise(stops)), math.inf]
+    next_longer = list(range(1, len(stops) + 1))
+    for gap in reversed(range(len(stops) - 1)):
+        while lengths[next_longer[gap]] <= lengths[gap]:
+            next_longer[gap] = next_longer[next_longer[gap]]
+    return next_longer

@@ -17,7 +17,7 @@ from bnc.model.problem.variants import with_columns
 from bnc.support.arrays import Flags, Ints
 from bnc.support.errors import InputError
 from bnc.windows.costs import FORBIDDEN, called_cost, shaped_costs
-from bnc.windows.gaps import Gaps
+from bnc.model.breaks import next_fit, next_longer_gaps
 
 
 class WallClock:
@@ -87,12 +87,15 @@ class WallClock:
 
     def next_fit(self, job: int, start: int) -> int:
         """The first start from this one on that fits."""
-        return self._gaps.next_fit(start, self.unbroken.item(job))
+        stops, next_longer = self._gaps
+        length: int = self.unbroken.item(job)
+        return next_fit(stops, start, length, next_longer)
 
     def last_fit(self, job: int, start: int) -> int:
         """The last start up to this one that fits. It may be negative."""
+        stops, next_longer = self._mirrored_gaps
         length: int = self.unbroken.item(job)
-        return -self._mirrored_gaps.next_fit(-start - length, length) - length
+        return -next_fit(stops, -start - length, length, next_longer) - length
 
     def fitted(self, starts: Ints, fit: Fit) -> Ints:
         """Each job's start, moved by one of those two."""
@@ -101,12 +104,12 @@ class WallClock:
         return starts
 
     @cached_property
-    def _gaps(self) -> Gaps:
-        return Gaps(self.stops.tolist())
+    def _gaps(self) -> tuple[list[int], list[int]]:
+        return (stops := self.stops.tolist()), next_longer_gaps(stops)
 
     @cached_property
-    def _mirrored_gaps(self) -> Gaps:
-        return Gaps((-self.stops[::-1]).tolist())
+    def _mirrored_gaps(self) -> tuple[list[int], list[int]]:
+        return (stops := (-self.stops[::-1]).tolist()), next_longer_gaps(stops)
 
     def spans(self, jobs: Ints | int, starts: Ints) -> tuple[Ints, Ints]:
         """When the jobs start and end on the wall clock, if they start after so much work."""

@@ -1,7 +1,7 @@
 import random
 
 from bnc.model.breaks import next_fit
-from bnc.windows.gaps import Gaps
+from bnc.model.breaks import next_fit, next_longer_gaps
 
 
 def test_skipping_short_gaps_finds_what_trying_each_does():
