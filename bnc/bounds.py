@@ -127,7 +127,7 @@ def _in_steps(problem: Problem, relaxation: str, added: list[Any], memory_limit:
 def _time_indexed(run: Run, relaxation: str, classes: tuple[Any, ...], added: list[Any]) -> float:
     from bnc.algorithms.branch_and_cut.search import root_point
     from bnc.engine.options import make_plan
-    from bnc.engine.primal import Primal
+    from bnc.engine.primal.heuristics import Primal
 
     separators = supporting(SEPARATOR, classes, run.features, are_required=True)
     if run.windows.has_empty_window:

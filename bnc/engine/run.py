@@ -12,7 +12,7 @@ import numpy as np
 from bnc.checking.rules import SCOPE as CHECK
 from bnc.engine.side_constraints import SideConstraints
 from bnc.engine.timing import Timing
-from bnc.engine.translation import GivenSchedule, Translation
+from bnc.engine.translation.whole_steps import GivenSchedule, Translation
 from bnc.engine.tuning import DEFAULT_TUNING, ScopeChoice, Tuning
 from bnc.model.features import Features, Scope
 from bnc.model.problem import Problem

@@ -20,7 +20,7 @@ from bnc.algorithms.min_max.sets.tuning import SetSearchEffort
 from bnc.algorithms.min_max.targets import Targets
 from bnc.algorithms.min_max.with_setups import WithSetups
 from bnc.engine.grid import build_grid
-from bnc.engine.primal import Primal
+from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
 from bnc.engine.tuning import Tuning
 from bnc.lab.generators import costs, paper, release

@@ -20,7 +20,7 @@ from bnc.api import solve
 from bnc.bounds import bound
 from bnc.engine.grid import build_grid
 from bnc.engine.options import CutPolicy, make_plan
-from bnc.engine.primal import Primal
+from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run, StoppedError
 from bnc.formats.instances import read
 from bnc.lab.metrics import LP_ERROR, Outcome

@@ -1,10 +1,9 @@
 """Time off, as half-open spans of exact times."""
 
 import math
-from itertools import pairwise
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any, TypeVar
 
 from bnc.model.units import Exact, Units
@@ -92,8 +91,7 @@ def next_fit(
         return start
     while gap + 1 < len(stops) and stops[gap + 1] - stops[gap] < length:
         gap = gap + 1 if next_longer is None else next_longer[gap]
-    start = stops[gap]
-    return start
+    return stops[gap]
 
 
 def next_longer_gaps(stops: list[int]) -> list[int]:

@@ -6,7 +6,7 @@ from functools import partial
 from itertools import pairwise
 
 from bnc.checking.rules import violations
-from bnc.engine.clashes import Clash
+from bnc.engine.infeasibility.clashes import Clash
 from bnc.formats.cells.notes import MOST_LISTED
 from bnc.model.problem import as_given, with_source
 from bnc.model.problem.clock import written_time

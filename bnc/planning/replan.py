@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from bnc.engine.clashes import clashes, refuted
+from bnc.engine.infeasibility.clashes import clashes, refuted
 from bnc.model.problem import Problem
 from bnc.model.result import Progress, Result
 from bnc.planning.forecast import Forecast

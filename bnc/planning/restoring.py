@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from bnc.checking.rules import checked_value
 from bnc.engine.run import Run
-from bnc.engine.translation import GivenSchedule
+from bnc.engine.translation.whole_steps import GivenSchedule
 from bnc.model.solution import Solution
 from bnc.model.units import Exact
 from bnc.planning.old_order import OldOrder

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from bnc.checking.costs import objective_value
 from bnc.checking.rules import violations
-from bnc.engine.exact_timing import earliest_solution
+from bnc.engine.translation.exact_timing import earliest_solution
 from bnc.model.constraints.horizon import exact_horizon
 from bnc.model.objective import objective_of
 from bnc.model.problem import Problem, as_given

@@ -3,7 +3,7 @@
 import math
 
 from bnc.algorithms import best_first, late_jobs
-from bnc.engine.gap_filling import GapFilling
+from bnc.engine.primal.gap_filling import GapFilling
 from bnc.routes import budgets, sizes
 from bnc.routes.budgets import Budgets
 from bnc.routes.stages import Context

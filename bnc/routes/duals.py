@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 from bnc.algorithms import capacity, simplification
 from bnc.algorithms.lagrangian import due_order
 from bnc.engine.options import make_plan
-from bnc.engine.primal import Primal
+from bnc.engine.primal.heuristics import Primal
+from bnc.engine.primal.turns import Dual, Turns
 from bnc.engine.run import Run
 from bnc.engine.tuning import StageChoice
-from bnc.engine.turns import Dual, Turns
 from bnc.routes.budgets import Budgets
 from bnc.routes.sizes import grid_fits
 from bnc.support.arrays import Floats

@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from bnc.algorithms.lagrangian.ssdp.reduced import Reduced
-from bnc.engine.conflicts import overloaded
+from bnc.engine.infeasibility.conflicts import overloaded
 from bnc.engine.options import Plan
-from bnc.engine.primal import Primal
+from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run, StoppedError
 from bnc.engine.tuning import StageChoice
 from bnc.routes.duals import Duals

@@ -13,9 +13,9 @@ from bnc.algorithms import (
 )
 from bnc.algorithms.lagrangian import setups
 from bnc.algorithms.lagrangian.ssdp.reduced import unreduced
-from bnc.engine import first_schedule as first
 from bnc.engine import grid
 from bnc.engine.options import make_plan
+from bnc.engine.primal import first_schedule as first
 from bnc.engine.run import Run, StoppedError
 from bnc.plugins.scopes import keeps_every_schedule
 from bnc.routes import budgets, sizes

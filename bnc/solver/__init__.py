@@ -10,7 +10,7 @@ A layer that only needs answers calls `solve`. One that also works on the run ta
 
 import dataclasses
 
-from bnc.engine.clashes import clashes, refuted
+from bnc.engine.infeasibility.clashes import clashes, refuted
 from bnc.engine.options import AUTO, BRANCH_AND_CUT, Plan
 from bnc.engine.run import Run
 from bnc.model.problem import Problem

@@ -4,7 +4,13 @@ import dataclasses
 from collections.abc import Callable
 from functools import partial
 
-from bnc.engine.conflicts import Shrinking, lack_of_gap, overloaded, small_conflict, without_gap
+from bnc.engine.infeasibility.conflicts import (
+    Shrinking,
+    lack_of_gap,
+    overloaded,
+    small_conflict,
+    without_gap,
+)
 from bnc.engine.options import make_plan
 from bnc.engine.run import Run
 from bnc.model.problem import Problem

@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from bnc.model.breaks import next_fit, next_longer_gaps
 from bnc.model.constraints.precedence import Fit, Precedence
 from bnc.model.fields import LARGEST_VALUE
 from bnc.model.objective import objective_of
@@ -17,7 +18,6 @@ from bnc.model.problem.variants import with_columns
 from bnc.support.arrays import Flags, Ints
 from bnc.support.errors import InputError
 from bnc.windows.costs import FORBIDDEN, called_cost, shaped_costs
-from bnc.model.breaks import next_fit, next_longer_gaps
 
 
 class WallClock:

@@ -9,7 +9,7 @@ most columns. SCIP gets all that are left, and none has to be priced in later.
 
 from bnc.algorithms.lagrangian.ssdp.reduced import Reduced
 from bnc.engine.options import BRANCH_AND_CUT, Plan
-from bnc.engine.primal import Primal
+from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
 from bnc.model.features import Scope
 

@@ -9,7 +9,7 @@ from pyscipopt import SCIP_RESULT, Branchrule, Nodesel
 from bnc.algorithms.branch_and_cut.cut_pool import CutPool
 from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
 from bnc.engine.run import Run
-from bnc.engine.scip_driver import ScipDriver
+from bnc.engine.scip.driver import ScipDriver
 from bnc.plugins.protocols import BranchingRule
 from bnc.plugins.terms import read_terms
 from bnc.support.arrays import Flags, Floats

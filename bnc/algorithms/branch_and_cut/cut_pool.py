@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
-from bnc.engine.scip_library import call_unwrapped
+from bnc.engine.scip.library import call_unwrapped
 from bnc.plugins.terms import Terms
 from bnc.support.arrays import Floats, Ints
 

@@ -9,7 +9,7 @@ from bnc.algorithms.branch_and_cut.cut_pool import CutPool
 from bnc.algorithms.branch_and_cut.separation import LAST_PRIORITY
 from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
 from bnc.engine.run import Run
-from bnc.engine.scip_driver import ScipDriver
+from bnc.engine.scip.driver import ScipDriver
 from bnc.engine.side_constraints import Objection
 from bnc.plugins.terms import Terms
 from bnc.support.arrays import Ints

@@ -12,7 +12,7 @@ from pyscipopt import SCIP_PRESOLTIMING, SCIP_PROPTIMING, SCIP_RESULT, Prop
 from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
 from bnc.algorithms.lagrangian.ssdp.node_relaxation import NodeRelaxation
 from bnc.engine.run import Run
-from bnc.engine.scip_driver import ScipDriver
+from bnc.engine.scip.driver import ScipDriver
 from bnc.support.arrays import Ints
 from bnc.support.back_off import BackOff
 

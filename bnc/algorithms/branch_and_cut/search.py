@@ -15,9 +15,9 @@ from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
 from bnc.algorithms.lagrangian.ssdp.reduced import Reduced
 from bnc.engine.grid import Columns
 from bnc.engine.options import BranchAndCut, CutPolicy
-from bnc.engine.primal import Primal
+from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run, StoppedError
-from bnc.engine.scip_driver import ScipDriver
+from bnc.engine.scip.driver import ScipDriver
 from bnc.plugins.point import Point
 from bnc.plugins.protocols import Separator
 from bnc.support.arrays import Floats

@@ -10,7 +10,7 @@ from bnc.algorithms.branch_and_cut.cut_pool import CutPool, PoolTuning
 from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
 from bnc.engine.options import CutPolicy
 from bnc.engine.run import Run
-from bnc.engine.scip_driver import ScipDriver
+from bnc.engine.scip.driver import ScipDriver
 from bnc.plugins.cut import LEAST_VIOLATION, at_schedule, read_cut, read_inequality
 from bnc.plugins.discovery import CONSTRAINT, SEPARATOR, Kind
 from bnc.plugins.point import Point

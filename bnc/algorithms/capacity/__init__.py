@@ -14,7 +14,7 @@ beam          looks for schedules under the prices, by the kernels of `extension
 import math
 from typing import TYPE_CHECKING
 
-from bnc.engine.primal import Primal
+from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
 from bnc.model.features import Scope
 from bnc.support.jit.compilation import loading

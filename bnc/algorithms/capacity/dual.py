@@ -21,7 +21,7 @@ from bnc.algorithms.capacity.subproblems import (
     find_cheapest,
     spread_jobs,
 )
-from bnc.engine.primal import Primal
+from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
 from bnc.plugins.point import Support
 from bnc.support.arrays import Flags, Floats, Ints

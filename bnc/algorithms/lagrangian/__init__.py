@@ -19,7 +19,7 @@ It differs in its dual solver, its core heuristic, and in ending with a label se
 
 from bnc.algorithms.lagrangian.ssdp.reduced import Reduced
 from bnc.engine import grid
-from bnc.engine.primal import Primal
+from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
 from bnc.support.arrays import Floats
 from bnc.support.jit.compilation import loading

@@ -7,7 +7,7 @@ import numpy as np
 import pyscipopt
 
 from bnc.engine.run import Run
-from bnc.engine.scip_driver import ScipDriver
+from bnc.engine.scip.driver import ScipDriver
 from bnc.model.problem import Problem
 from bnc.relaxations.supermodular import most_violated
 from bnc.support.arrays import Flags, Floats, Ints

@@ -20,7 +20,7 @@ can fail from about 40 jobs with a full matrix, or 100 in families.
 """
 
 from bnc.algorithms.min_max.rounds import Rounds
-from bnc.engine.primal import Primal
+from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
 from bnc.model.features import Scope
 

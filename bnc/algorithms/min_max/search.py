@@ -6,7 +6,7 @@ from functools import cache
 from bnc.algorithms.min_max import by_carlier
 from bnc.algorithms.min_max.rounds import Rounds
 from bnc.algorithms.min_max.targets import Targets
-from bnc.engine.primal import Primal
+from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
 from bnc.engine.tuning import StageChoice
 from bnc.support.jit.compilation import loading

@@ -8,8 +8,8 @@ The simpler problem has the same jobs, and its optimum bounds that of the true o
 
 from collections.abc import Callable
 
+from bnc.engine.primal.turns import Dual
 from bnc.engine.run import Run
-from bnc.engine.turns import Dual
 from bnc.model.features import Scope
 
 FOLDING = Scope(

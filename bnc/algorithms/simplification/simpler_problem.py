@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from bnc.engine.first_schedule import raise_to_preemptive_bound
+from bnc.engine.primal.first_schedule import raise_to_preemptive_bound
+from bnc.engine.primal.turns import Dual
 from bnc.engine.run import Run
-from bnc.engine.turns import Dual
 from bnc.model.problem import Problem
 from bnc.support.arrays import Ints
 from bnc.support.errors import InputError

@@ -5,7 +5,7 @@ from datetime import datetime
 import pytest
 
 import bnc
-from bnc.engine import exact_timing
+from bnc.engine.translation import exact_timing
 from bnc.model.constraints import setups, time_off
 from bnc.model.objective import NAMED_OBJECTIVES, TERMS, Objective
 from bnc.model.problem.shifts import off_shift

@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 import bnc
-from bnc.engine.scaling import smallest
+from bnc.engine.translation.scaling import smallest
 from bnc.formats.jobs.writer import as_json
 from bnc.model.features import MEANINGS, NO_FIELDS, stated_features
 from bnc.model.fields import FIELDS, JOB_FIELDS

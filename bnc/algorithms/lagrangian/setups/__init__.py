@@ -19,7 +19,7 @@ beam            the label search, by the kernels of `labels`
 from typing import NamedTuple
 
 from bnc.engine import grid
-from bnc.engine.primal import Primal
+from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
 from bnc.model.features import Scope
 from bnc.support.jit.compilation import loading

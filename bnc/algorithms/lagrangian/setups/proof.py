@@ -7,7 +7,7 @@ from bnc.algorithms.lagrangian.setups import SetupEffort, beam
 from bnc.algorithms.lagrangian.setups.network import sweep_seconds
 from bnc.algorithms.lagrangian.setups.relaxation import SetupRelaxation
 from bnc.engine.grid import grid_bytes
-from bnc.engine.primal import Primal
+from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
 from bnc.model.result import relative_gap
 from bnc.support.jit.simd import SHORT_WIDTH

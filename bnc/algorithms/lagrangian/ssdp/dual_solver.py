@@ -21,7 +21,7 @@ from bnc.algorithms.lagrangian.ssdp.levels import Level, LevelOne, LevelTwo, Net
 from bnc.algorithms.lagrangian.ssdp.tuning import CoreTuning, DualTuning
 from bnc.algorithms.lagrangian.time_indexed.network import TimeIndexedNetwork
 from bnc.engine.grid import Grid
-from bnc.engine.primal import ROUNDING_SECONDS, Primal
+from bnc.engine.primal.heuristics import ROUNDING_SECONDS, Primal
 from bnc.engine.run import Run
 from bnc.plugins.point import Support
 from bnc.support.arrays import Floats, Ints

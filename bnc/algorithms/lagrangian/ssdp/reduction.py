@@ -14,7 +14,7 @@ from bnc.algorithms.lagrangian.ssdp.sublimation import Sublimation
 from bnc.algorithms.lagrangian.ssdp.tuning import CoreTuning, HandOverTuning
 from bnc.algorithms.lagrangian.time_indexed.network import TimeIndexedNetwork, build_time_indexed
 from bnc.engine.grid import Grid, build_grid, has_plain_rows, require_grid
-from bnc.engine.primal import Primal
+from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
 from bnc.support.arrays import Floats
 from bnc.support.memory import TooLargeError

@@ -15,7 +15,7 @@ from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr, Variable
 from bnc.algorithms.min_max.timed_jobs import OUTSIDE, TimedJobs
 from bnc.algorithms.min_max.tours.subtours import euler_tour, loose_sets, rounded_tour
 from bnc.engine.run import Run
-from bnc.engine.scip_driver import ScipDriver
+from bnc.engine.scip.driver import ScipDriver
 from bnc.support.arrays import Flags, Floats, Ints
 
 # SCIP's tolerances tell whole numbers apart up to about this size.

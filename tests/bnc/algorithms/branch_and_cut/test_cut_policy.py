@@ -8,7 +8,7 @@ import bnc
 from bnc.algorithms.branch_and_cut.cut_pool import CutPool, PoolTuning
 from bnc.algorithms.branch_and_cut.separation import Separation
 from bnc.algorithms.lagrangian.ssdp.tuning import DualTuning, HandOverTuning
-from bnc.engine import scip_library
+from bnc.engine.scip import library as scip_library
 from bnc_separators.rhs1 import Rhs1
 from bnc_separators.rhs2 import Rhs2
 

@@ -9,7 +9,7 @@ import bnc
 from bnc.algorithms import capacity
 from bnc.algorithms.capacity import beam
 from bnc.engine.options import make_plan
-from bnc.engine.primal import Primal
+from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
 from bnc.engine.tuning import Tuning
 from bnc.lab.generators import release

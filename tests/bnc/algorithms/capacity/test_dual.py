@@ -9,7 +9,7 @@ import bnc
 from bnc.algorithms import capacity
 from bnc.algorithms.capacity.beam import BeamWidths
 from bnc.algorithms.capacity.subproblems import Buckets, Subproblems, find_cheapest
-from bnc.engine.primal import Primal
+from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
 from bnc.engine.tuning import Tuning
 from bnc.lab.generators import paper

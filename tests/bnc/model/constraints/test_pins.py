@@ -10,7 +10,7 @@ from oracles import shop_optimum
 from samples import SHOP_KINDS, shop_problem
 
 import bnc
-from bnc.engine.clashes import clashes
+from bnc.engine.infeasibility.clashes import clashes
 from bnc.formats.jobs.writer import as_json
 from bnc.lab.peers import run_peer
 

@@ -11,7 +11,7 @@ from samples import KINDS, random_precedence, shop_problem
 import bnc
 from bnc.algorithms.lagrangian import setups
 from bnc.algorithms.lagrangian.setups import relaxation
-from bnc.engine.primal import Primal
+from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
 from bnc.engine.tuning import Tuning
 

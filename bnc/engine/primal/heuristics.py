@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from bnc.engine.gap_filling import DeadlinesFirst, GapFilling
-from bnc.engine.repair import Repair
+from bnc.engine.primal.gap_filling import DeadlinesFirst, GapFilling
+from bnc.engine.primal.repair import Repair
 from bnc.engine.run import Run
 from bnc.model.solution import Solution
 from bnc.plugins.point import Point, Support

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from bnc.engine.gap_filling import DeadlinesFirst
-from bnc.engine.primal import ROUNDING_SECONDS, Primal
+from bnc.engine.primal.gap_filling import DeadlinesFirst
+from bnc.engine.primal.heuristics import ROUNDING_SECONDS, Primal
 from bnc.engine.run import Run
 from bnc.model.problem.variants import with_columns
 from bnc.plugins.point import Support

@@ -6,7 +6,7 @@ from samples import SHOP_KINDS, shop_problem
 
 import bnc
 from bnc.checking.rules import violations
-from bnc.engine.exact_timing import earliest_solution
+from bnc.engine.translation.exact_timing import earliest_solution
 from bnc.model.solution import Solution
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")

@@ -6,7 +6,7 @@ from oracles import shop_optimum
 from samples import shop_problem
 
 import bnc
-from bnc.engine import conflicts
+from bnc.engine.infeasibility import conflicts
 from bnc.model.problem import arguments_of
 from bnc.model.problem.variants import job_arguments
 from bnc.windows.time_windows import TimeWindows

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from bnc.engine.exact_timing import earliest_solution
+from bnc.engine.translation.exact_timing import earliest_solution
 from bnc.model.constraints.time_off import time_off
 from bnc.model.features import Scope
 from bnc.model.objective import objective_of

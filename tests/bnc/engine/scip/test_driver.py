@@ -5,9 +5,10 @@ import pytest
 from samples import INSTANCES
 
 import bnc
-from bnc.engine import scip_driver, scip_library
 from bnc.engine.run import Run, StoppedError
-from bnc.engine.scip_driver import ScipDriver, interrupt
+from bnc.engine.scip import driver as scip_driver
+from bnc.engine.scip import library as scip_library
+from bnc.engine.scip.driver import ScipDriver, interrupt
 
 
 class Interrupting(pyscipopt.Eventhdlr):

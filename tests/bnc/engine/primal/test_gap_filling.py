@@ -6,7 +6,7 @@ import pytest
 from tunings import solve
 
 import bnc
-from bnc.engine.gap_filling import GapFilling
+from bnc.engine.primal.gap_filling import GapFilling
 from bnc.support.clock import Stopwatch
 
 OBJECTIVES = ["completion", "tardiness", "earliness-tardiness", "makespan", "max-lateness"]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Protocol
 
-from bnc.engine.primal import Primal
+from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
 from bnc.support.arrays import Ints
 

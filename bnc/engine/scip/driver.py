@@ -15,7 +15,7 @@ import pyscipopt
 from pyscipopt import SCIP_RESULT
 
 from bnc.engine.run import Run, StoppedError
-from bnc.engine.scip_library import call_unwrapped, exported
+from bnc.engine.scip.library import call_unwrapped, exported
 
 POLL_SECONDS = 0.05
 # SCIP is deaf while it sets up a huge model. After this long, it is left to stop by itself.

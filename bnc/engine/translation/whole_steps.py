@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.checking.rules import checked_value
-from bnc.engine import rounding
-from bnc.engine.scaling import smallest
+from bnc.engine.translation import rounding
+from bnc.engine.translation.scaling import smallest
 from bnc.model.constraints.pins import without_pins
 from bnc.model.constraints.time_off import with_shifts_as_breaks
 from bnc.model.features import SIDE_CONSTRAINTS, stated_features

@@ -10,7 +10,7 @@ import psutil
 import pyscipopt
 import pytest
 
-from bnc.engine.scip_library import call_unwrapped, exported
+from bnc.engine.scip.library import call_unwrapped, exported
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="links to loaded libraries")
 

@@ -1,0 +1,1 @@
+"""Finding the jobs that leave a problem without a schedule."""

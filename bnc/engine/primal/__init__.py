@@ -1,0 +1,1 @@
+"""Finding schedules: the first ones, running the heuristics, and repairing what they propose."""
