@@ -77,7 +77,9 @@ def exact_number(value: Any) -> Exact:
         return int(value)
     if isinstance(value, Fraction):
         return whole(value)
-    if not isinstance(value, Decimal | Real) or not (number := Decimal(str(value))).is_finite():
+    # A clock time is a float that prints otherwise.
+    text = float.__repr__(value) if isinstance(value, float) else str(value)
+    if not isinstance(value, Decimal | Real) or not (number := Decimal(text)).is_finite():
         raise ValueError("must be a number")
     if number and number.adjusted() >= MOST_DIGITS:
         raise ValueError("is too large; use coarser units")

@@ -31,6 +31,12 @@ def many_jobs_have_no_schedule(context: Context) -> bool:
     return has_no_schedule(context) and len(run.problem) >= run.tuning[GapFilling].from_jobs
 
 
+def plain_schedule_is_owed(context: Context) -> bool:
+    """However short the limit: few orders keep fixed starts, and a large search is slow to."""
+    has_pins = context.run.translation.stated.fixed_start is not None
+    return many_jobs_have_no_schedule(context) or (has_pins and has_no_schedule(context))
+
+
 def has_setups(context: Context) -> bool:
     return "setups" in context.run.features
 

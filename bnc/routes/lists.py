@@ -21,7 +21,7 @@ from bnc.routes.stages import Route, Stage
 
 # A method that appears in several places keeps its step and its scope.
 release_order = Stage("release-order", steps.offer_release_order)
-gap_filling = Stage("gap-filling", steps.fill_gaps, when=when.has_no_schedule)
+gap_filling = Stage("gap-filling", steps.fill_gaps, when=when.plain_schedule_is_owed)
 heuristics = Stage("heuristics", steps.first_schedule)
 best_first_search = Stage("best-first", steps.on_run(best_first.solve), best_first.applies)
 late_jobs_search = Stage("late-jobs", steps.on_run(late_jobs.solve), late_jobs.applies)
@@ -113,6 +113,6 @@ HEURISTIC_ALONE = Route(
         release_order.given(when.has_no_schedule),
         gap_filling,
     ),
-    if_stopped=(gap_filling,),
+    if_stopped=(release_order.given(when.has_no_schedule), gap_filling),
     ends_at_proof=False,
 )

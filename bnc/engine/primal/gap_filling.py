@@ -24,7 +24,7 @@ Placed = dict[int, int]
 
 class GapFilling(NamedTuple):
     from_jobs: int = 200
-    """With fewer, the local search soon meets the deadlines. Only a solve that stops fills gaps."""
+    """With fewer, the local search soon meets the deadlines."""
     misses: int = 4
     """Once so many jobs have not fitted a gap, the shortest jobs get the rest of it."""
 

@@ -71,9 +71,8 @@ class Text:
         comments = tuple(line for line in top if line.startswith(("# ", "//")))
         # Most cells of a large matrix repeat, and need not each be kept.
         share = dict[str | None, str | None]().setdefault
-        split = checked(self.rows(separator, width))
-        rows = [(number, list(map(share, row, row))) for number, row in split]
-        return Cells(self.source, rows, separator, comments)
+        rows = ((n, list(map(share, row, row))) for n, row in self.rows(separator, width))
+        return Cells(self.source, list(checked(rows)), separator, comments)
 
     def rows(
         self, separator: str, width: int, first: int = 0, has_names: bool = False
