@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnc.model.constraints.setup_groups import merged
 from bnc.model.problem import Problem, as_given
 from bnc.model.problem.stated_setups import keys_of_jobs
 from bnc.model.solution import Solution
@@ -21,7 +22,8 @@ START = -1
 class Setups(NamedTuple):
     """After job i, job j needs `between[group[i], group[j]] + own[j]`.
 
-    The last entry of `group`, and the last row of `between`, belong to the start.
+    The last entry of `group`, and the last row of `between`, belong to the start. A group may
+    need a set-up after itself. If it has one job, no order uses that entry, whatever it is.
     """
 
     group: Ints
@@ -95,7 +97,7 @@ def needs_setups(problem: Problem) -> bool:
 
 
 def setups_of(problem: Problem) -> Setups | None:
-    """In whole steps. None if no job can need any."""
+    """In whole steps, and in the fewest groups. None if no job can need any."""
     if not needs_setups(problem):
         return None
     n, size = len(problem), len(problem.setups or ())
@@ -115,4 +117,5 @@ def setups_of(problem: Problem) -> Setups | None:
         padded = Struct(f"{size}q8x")
         for k in np.flatnonzero(used != START):
             between[k] = np.frombuffer(padded.pack(*problem.setups[used[k]]), np.int64)[used]
-    return Setups(np.append(group, len(initial)), between, own)
+        group, between, own = merged(group, between, own)
+    return Setups(np.append(group, len(between) - 1), between, own)
