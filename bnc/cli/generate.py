@@ -21,7 +21,8 @@ from bnc.support.errors import InputError
     help="paper: r in 0..P/2, where P is the sum of p. release: r in 0..spread times the "
     "expected P. Both: w in 1..10. "
     "costs: a random cost for each start. bad: the family on which the preemptive bound is weak. "
-    "cicirello: weighted tardiness with a matrix of set-ups.",
+    "cicirello: weighted tardiness with a matrix of set-ups. "
+    "filling, oven, paint, press: a plant's order book, with families and a working week.",
 )
 @click.option("--jobs", default=20, show_default=True, help="The number of jobs.")
 @click.option("--max-p", type=int, help="The longest job.  [default: 10; release 100; costs 5]")
@@ -30,6 +31,11 @@ from bnc.support.errors import InputError
 @click.option("--due-range", type=float, help="For cicirello.  [default: 0.25]")
 @click.option(
     "--severity", type=float, help="For cicirello: mean set-up / mean p.  [default: 0.25]"
+)
+@click.option(
+    "--calendar/--no-calendar",
+    default=None,
+    help="For an order book. Without one, its dates are in working minutes.  [default: calendar]",
 )
 @click.option(
     "--objective", type=click.Choice(list(TERMS)), help="Draw the due dates that it needs."

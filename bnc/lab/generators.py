@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from bnc.lab.draws import uniform
+from bnc.lab.order_books import PLANTS
 from bnc.lab.shop_generators import SHOP_PARAMETERS, in_shop, setup_matrix
 from bnc.model.fields import LARGEST_VALUE
 from bnc.model.problem import Problem
@@ -82,6 +83,7 @@ GENERATORS: dict[str, Callable[..., Problem]] = {
     "costs": costs,
     "bad": bad,
     "cicirello": cicirello,
+    **{plant.name: plant.order_book for plant in PLANTS},
 }
 DISTRIBUTIONS = tuple(GENERATORS)
 
@@ -101,6 +103,9 @@ def generate_instance(distribution: str, parameters: Mapping[str, Any]) -> Probl
             )
         if known[name].annotation is float:
             require_amount(name, value)
+        elif known[name].annotation is bool:
+            if not isinstance(value, bool):
+                raise InputError(f"{name} must be true or false, not {value!r}")
         else:
             most = MOST_JOBS if name == "jobs" else 2**53
             require_count(name, value, least=0 if name == "seed" else 1, most=most)

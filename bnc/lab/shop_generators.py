@@ -99,6 +99,8 @@ def setup_matrix(stream: random.Random, jobs: int, most: int) -> dict[str, Any]:
 
 def _with_calendar(problem: Problem, stream: random.Random, given: dict[str, Any]) -> Problem:
     """Dates move to where as much has been worked, which keeps the machine's load."""
+    if problem.breaks:
+        raise InputError("this distribution has a calendar of its own")
     on = _count(given, "shift_length", 1)
     off = _count(given, "break_length", 2 * on)
     require_amount("unpausable", share := given.get("unpausable", 0))

@@ -57,6 +57,8 @@ def test_a_config_knows_its_optima(tmp_path):
         ("--setups family --families 2", "json", {"setups"}),
         ("--setups matrix --shift-length 12 --unpausable 0.5", "json", {"setups", "breaks"}),
         ("--distribution cicirello", "json", {"setups"}),
+        ("--distribution press", "json", {"setups", "breaks"}),
+        ("--distribution oven --no-calendar", "json", {"setups"}),
     ],
 )
 @pytest.mark.filterwarnings("ignore:.*as a set-up before each job")
@@ -65,7 +67,7 @@ def test_generated_files_hold_what_was_drawn(tmp_path, words, suffix, features):
     assert run("generate", "--jobs", 6, *words.split(), "--output", file).exit_code == 0
     problem = bnc.read(file)
     assert stated_features(problem) & {"setups", "breaks"} == features
-    assert (problem.due is not None) == ("lateness" in words or "cicirello" in words)
+    assert (problem.due is not None) == ("lateness" in words or "--distribution" in words)
     assert (problem.pausable is not None) == ("unpausable" in words)
 
 
@@ -95,6 +97,8 @@ def test_cicirellos_scheme():
         ("--shift-length 5 --unpausable 2", "from 0 to 1"),
         ("--distribution costs --setups job", "takes no other"),
         ("--distribution cicirello --setups job", "of its own"),
+        ("--distribution paint --shift-length 5", "a calendar of its own"),
+        ("--no-calendar", "not calendar"),
     ],
 )
 def test_what_cannot_be_drawn(words, message):
