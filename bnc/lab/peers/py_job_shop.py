@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 import pyjobshop
 
+from bnc.checking.rules import checked_value
 from bnc.lab.metrics import Outcome
 from bnc.lab.peers import UnsupportedError, cores, standing
 from bnc.model.constraints.setups import START, Setups, setups_of
 from bnc.model.constraints.time_off import sufficient_horizon, with_shifts_as_breaks
 from bnc.model.objective import Objective, objective_of
 from bnc.model.problem import Problem
+from bnc.model.solution import Solution
 
 # Its term for each shape of a job's cost.
 SUMS = {
@@ -48,9 +50,11 @@ def solve(problem: Problem, settings: dict[str, Any]) -> Outcome:
         return standing(None, math.inf, result.runtime)
     if not math.isfinite(result.objective):
         return standing(None, None, result.runtime)
-    return standing(
-        round(result.objective) - shift, round(result.lower_bound) - shift, result.runtime
-    )
+    # Short of a proof, the objective that it reports can be far above what its schedule costs.
+    step, tasks = problem.units.time, result.best.tasks[: len(problem)]
+    solution = Solution.of_spans([(task.start * step, task.end * step) for task in tasks])
+    value = int(checked_value(problem, solution))
+    return standing(value, round(result.lower_bound) - shift, result.runtime)
 
 
 def _require_same_meaning(problem: Problem, setups: Setups | None, horizon: int) -> None:
