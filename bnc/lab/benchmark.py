@@ -34,6 +34,8 @@ STATISTICS = [
     Statistic("peak MB", "megabytes", "max", {}),
 ]
 GAPS = [
+    Statistic("objective, mean", "objective", "mean", {}),
+    Statistic("% gap, mean", "gap", "mean", {}),
     Statistic("% above the optimum, mean", "schedule_gap", "mean", {}),
     Statistic("bound, % below the optimum, mean", "bound_gap", "mean", {}),
 ]
@@ -153,7 +155,7 @@ def compare(config: Config, outcomes: dict[Cell, Outcome]) -> Summary:
     for cell, outcome in measured.items():
         if "stage_seconds" in outcome:
             measured[cell] = stages | outcome
-    gaps = GAPS * any(outcome["status"] == "feasible" for outcome in outcomes.values())
+    gaps = GAPS * any(outcome["status"] in ("feasible", "unknown") for outcome in outcomes.values())
     statistics = [*STATISTICS, *gaps, *(Statistic(stage, stage, "mean", {}) for stage in stages)]
     summary = summarise(config._replace(statistics=statistics), measured)
     known = {

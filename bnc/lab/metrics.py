@@ -5,6 +5,8 @@ import statistics
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from bnc.model.result import relative_gap
+
 Outcome = dict[str, Any]
 Metric = Callable[[Outcome, float | None], float | None]
 
@@ -24,6 +26,12 @@ def _percent_off(name: str) -> Metric:
         return float(100 * abs(outcome[name] - optimum) / max(abs(optimum), 1))
 
     return measure
+
+
+def _gap(outcome: Outcome, _: float | None) -> float | None:
+    if outcome.get("objective") is None or outcome.get("bound") is None:
+        return None
+    return float(100 * relative_gap(outcome["objective"], outcome["bound"]))
 
 
 def _closed(outcome: Outcome, optimum: float | None) -> float | None:
@@ -55,6 +63,7 @@ METRICS: dict[str, Metric] = {
     "preemptive_ratio": _preemptive_ratio,
     "cuts": lambda outcome, _: sum(outcome["cuts"].values()) if "cuts" in outcome else None,
     "solved": lambda outcome, _: outcome["status"] in ("optimal", "infeasible"),
+    "gap": _gap,
     "bound_gap": _percent_off("bound"),
     "schedule_gap": _percent_off("objective"),
     "closed": _closed,

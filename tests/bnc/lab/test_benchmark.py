@@ -128,6 +128,25 @@ def test_a_better_schedule_or_bound_wins_without_a_proof(tmp_path):
     ]
 
 
+def test_the_table_has_the_plan_and_the_gap_of_each_order_book():
+    config = benchmark_config([str(ROOT / "benchmarks/plants.toml")], ["bnc"], {}, 1, 1, 1, {})
+    outcomes = {Cell(0, "bnc", 0): standing(200, 150, 1.0), Cell(1, "bnc", 0): standing(0, 0, 1.0)}
+    table = {row[:2]: row.figures[0].value for row in compare(config, outcomes).rows}
+    assert (table["filling, 40", "objective, mean"], table["filling, 40", "% gap, mean"]) == (
+        200,
+        25,
+    )
+    assert (table["oven, 40", "% gap, mean"], table["paint, 40", "% gap, mean"]) == (0, None)
+
+
+def test_the_peer_is_compared_on_the_same_order_books():
+    def lengths(name):
+        books = read_config(ROOT / f"benchmarks/{name}.toml").instances
+        return {book.group: book.load().p.tolist() for book in books}
+
+    assert lengths("plants-no-calendar").items() <= lengths("plants").items()
+
+
 def test_the_config_of_the_families_has_each_file_once():
     labels = [each.label for each in read_config(ROOT / "benchmarks/families.toml").instances]
     files = (ROOT / "instances/families").iterdir()
