@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyjobshop
 
-from bnc.checking.rules import checked_value
+from bnc.checker import check
 from bnc.lab.metrics import Outcome
 from bnc.lab.peers import UnsupportedError, cores, standing
 from bnc.model.constraints.setups import START, Setups, setups_of
@@ -53,7 +53,7 @@ def solve(problem: Problem, settings: dict[str, Any]) -> Outcome:
     # Short of a proof, the objective that it reports can be far above what its schedule costs.
     step, tasks = problem.units.time, result.best.tasks[: len(problem)]
     solution = Solution.of_spans([(task.start * step, task.end * step) for task in tasks])
-    value = int(checked_value(problem, solution))
+    value = int(check(problem, solution.slots(problem)))
     return standing(value, round(result.lower_bound) - shift, result.runtime)
 
 
