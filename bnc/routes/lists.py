@@ -30,6 +30,8 @@ turns = Stage("turns", steps.take_turns)
 scip = Stage("branch-and-cut", steps.search_columns, branch_and_cut.applies)
 
 FIRST_ORDERS = (release_order, gap_filling.given(when.many_jobs_have_no_schedule))
+# On a busy machine, a short limit can pass before the first stage.
+LAST_RESORTS = (release_order.given(when.has_no_schedule), gap_filling)
 
 BEFORE_SCIP = (
     *FIRST_ORDERS,
@@ -65,7 +67,7 @@ SUM = Route(
         turns.given(when.has_time_limit),
         Stage("give-up", steps.give_up),
     ),
-    if_stopped=(gap_filling,),
+    if_stopped=LAST_RESORTS,
 )
 
 MIN_MAX = Route(
@@ -75,7 +77,7 @@ MIN_MAX = Route(
         Stage("min-max", steps.search_targets, min_max.applies),
         Stage("give-up", steps.give_up_on_targets),
     ),
-    if_stopped=(gap_filling,),
+    if_stopped=LAST_RESORTS,
 )
 
 BRANCH_AND_CUT = Route(
@@ -86,7 +88,7 @@ BRANCH_AND_CUT = Route(
         Stage("lagrangian", steps.fix_columns),
         scip,
     ),
-    if_stopped=(gap_filling,),
+    if_stopped=LAST_RESORTS,
     ends_at_proof=False,
 )
 
@@ -110,9 +112,8 @@ HEURISTIC_ALONE = Route(
     (
         Stage("heuristics", steps.run_alone),
         Stage("minimum-cut", steps.raise_to_minimum_cut_bound, when=when.heuristic_rounds_a_cut),
-        release_order.given(when.has_no_schedule),
-        gap_filling,
+        *LAST_RESORTS,
     ),
-    if_stopped=(release_order.given(when.has_no_schedule), gap_filling),
+    if_stopped=LAST_RESORTS,
     ends_at_proof=False,
 )

@@ -164,11 +164,20 @@ def test_a_rule_is_stopped_in_the_middle_of_a_long_order(monkeypatch):
     assert len(picked) < 3000
 
 
-def test_no_stage_begins_long_after_the_limit(monkeypatch):
+@pytest.mark.parametrize(
+    "options", [{}, {"method": "branch-and-cut"}, {"reduce": False}, {"method": "ratio"}]
+)
+def test_no_stage_begins_long_after_the_limit(options, monkeypatch):
     monkeypatch.setattr(Stopwatch, "seconds", lambda _: 2.0)
-    result = bnc.solve(bnc.read(PATH), time_limit=1)
+    result = bnc.solve(bnc.read(PATH), time_limit=1, **options)
     assert_honest(PATH, result, "time-limit")
     assert result.stats.finished_by == "start"
+
+
+def test_a_makespan_has_a_schedule_long_after_the_limit(monkeypatch):
+    monkeypatch.setattr(Stopwatch, "seconds", lambda _: 2.0)
+    problem = bnc.Problem([3, 2, 4], r=[0, 1, 2], objective="makespan")
+    assert bnc.solve(problem, time_limit=1).objective == 9
 
 
 @pytest.mark.parametrize(
