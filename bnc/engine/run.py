@@ -1,5 +1,6 @@
 """The state that the stages of one solve share: best schedule, bound, clock and limits."""
 
+import copy
 import math
 import random
 import threading
@@ -135,6 +136,20 @@ class Run:
         if on_change is not None:
             sub.usage, sub._outer = self.usage, self
         return sub
+
+    def fork(self) -> "Run":
+        """A run on this problem for another thread, which shares nothing that changes.
+
+        It tells nobody what it finds, and only its own `interrupted` stops it.
+        """
+        assert not self.constraints
+        fork = copy.copy(self)
+        fork.usage, fork._seeds = Usage(self.clock.seconds), random.Random(self.next_seed())
+        fork.cuts, fork._stage_seconds = Counter(), defaultdict(float)
+        fork.threads, fork.interrupted = 1, threading.Event()
+        fork._time_limit, fork._gap_limit = math.inf, 0.0
+        fork._outer = fork._on_change = fork._on_progress = None
+        return fork
 
     @property
     def starts(self) -> Ints | None:

@@ -41,6 +41,11 @@ class Usage:
         while (value := self.timed(name, next, iterator, _END)) is not _END:
             yield value
 
+    def add(self, other: "Usage") -> None:
+        self._calls.update(other._calls)
+        for name, seconds in other._seconds.items():
+            self._seconds[name] += seconds
+
     def mention_uncalled(self, kind: Kind, plugins: Iterable[Any], reason: str) -> None:
         """Else a faulty plug-in would seem to have passed."""
         for name in (plugin.name for plugin in plugins if plugin.name not in self._calls):

@@ -1,5 +1,6 @@
 """Running the heuristic plug-ins."""
 
+import copy
 import math
 from collections.abc import Iterator, Sequence
 
@@ -9,6 +10,7 @@ from bnc.engine.primal.gap_filling import DeadlinesFirst, GapFilling
 from bnc.engine.primal.repair import Repair
 from bnc.engine.run import Run
 from bnc.model.solution import Solution
+from bnc.plugins.discovery import HEURISTIC, runs_built_in_code
 from bnc.plugins.point import Point, Support
 from bnc.plugins.protocols import Heuristic, Starts
 from bnc.support.arrays import Ints
@@ -38,6 +40,16 @@ class Primal:
     @property
     def can_improve(self) -> bool:
         return bool(self._heuristics["improve"])
+
+    @property
+    def improves_by_built_ins(self) -> bool:
+        improving = self._heuristics["improve"]
+        return self.can_improve and all(runs_built_in_code(HEURISTIC, each) for each in improving)
+
+    def on(self, run: Run, copies: bool) -> "Primal":
+        """The heuristics that improve, or copies of them, for a fork of the run."""
+        improving = self._heuristics["improve"]
+        return Primal(run, copy.deepcopy(improving) if copies else improving)
 
     def construct(self) -> Ints | None:
         return self._best_proposal("start", self.point())
