@@ -15,6 +15,8 @@ from bnc.algorithms.lagrangian.due_order.ascent import Ascent
 from bnc.algorithms.lagrangian.due_order.best_paths import BestPaths
 from bnc.algorithms.lagrangian.due_order.layers import Layers
 from bnc.algorithms.lagrangian.rehearsal import rehearse_networks
+from bnc.algorithms.min_max.sets.guide import guide_for
+from bnc.algorithms.min_max.sets.held_karp import HeldKarp
 from bnc.algorithms.min_max.sets.tables import tables_for
 from bnc.algorithms.min_max.sets.tuning import SetSearchEffort
 from bnc.algorithms.min_max.targets import Targets
@@ -100,8 +102,18 @@ def _min_max() -> None:
     gaps = [[abs(i * i - j * j) + 5 * (i // 2 != j // 2) for j in range(10)] for i in range(10)]
     run = Run(Problem([1] * 10, setups=gaps, objective="makespan"))
     jobs = (targets := Targets(run)).at(run.objective - 1).by_due_date()
-    tables_for(jobs, np.zeros(len(jobs.p)), SetSearchEffort())
+    tables_for(jobs, HeldKarp(run).of(jobs, 0), np.zeros(len(jobs.p)), SetSearchEffort())
+    guide_for(jobs, 1)
     WithSetups(run, targets).tour(1, 1)
+    run = Run(
+        Problem(
+            [1] * 4,
+            family=["a", "a", "b", "b"],
+            setups={"a": {"b": 3}, "b": {"a": 3}},
+            objective="makespan",
+        )
+    )
+    WithSetups(run, Targets(run)).size_lots(1)
 
 
 def _cuts() -> None:

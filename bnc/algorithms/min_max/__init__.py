@@ -12,11 +12,12 @@ by_carlier     Carlier's method
 with_setups    calls the methods below
 nearest_first  a dispatching rule
 bottlenecks    crowded intervals, whose jobs alone are a relaxation
+lot_sizing/    a bound from how often each family must be set up
 sets/          the dynamic program
 tours/         the travelling salesman's tour with the least set-ups
 
 The hardest problems have set-ups, and windows that are wide but bind at both ends. There a proof
-can fail from about 40 jobs with a full matrix, or 100 in families.
+can fail from about 40 jobs with a full matrix, or 80 in families.
 """
 
 from bnc.algorithms.min_max.rounds import Rounds

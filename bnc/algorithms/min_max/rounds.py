@@ -33,6 +33,8 @@ class Rounds(NamedTuple):
     """With so many jobs their share is 1, and else in proportion."""
     most_heuristics_share: float = 5
     """However many jobs there are."""
+    heuristics_with_families: float = 3
+    """With families they get so many times as much, since the other methods take more turns."""
 
     def heuristics_seconds(self, seconds: float, jobs: int, seconds_left: float) -> float:
         """A search that is cut short does worse than one that was planned shorter."""

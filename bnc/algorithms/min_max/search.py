@@ -36,6 +36,7 @@ def search(run: Run, primal: Primal, rounds: Rounds) -> None:
         if seconds >= rounds.heuristics_from:
             run.enter("heuristics")
             constructed = construct()
+            seconds *= rounds.heuristics_with_families if targets.jobs.has_families else 1
             effort = rounds.heuristics_seconds(seconds, len(run.problem), run.seconds_left)
             primal.improve(constructed if run.starts is None else None, effort)
 
@@ -50,6 +51,7 @@ def search(run: Run, primal: Primal, rounds: Rounds) -> None:
 
     stages = (
         ("heuristics", dispatch),
+        ("lot-sizing", methods.size_lots),
         ("set-search", methods.search_all),
         ("heuristics", improve),
         ("tours", tour),

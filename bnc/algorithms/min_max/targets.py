@@ -69,15 +69,16 @@ class Targets:
                 raise RuntimeError("the min-max search has timed a schedule wrongly")
         return answer is not NoOrder.UNDECIDED
 
-    def bisect(self, method: Method) -> None:
-        """Until the method gives up."""
-        run = self._run
-        while not run.proved and self.attempt(method, (run.bound + run.objective - 1) // 2):
-            pass
+    def bisect(self, method: Method, failures: float = 1) -> None:
+        """Where the method gives up, the search goes on above that target."""
+        run, undecided = self._run, self._run.bound - 1
+        while failures and (low := max(undecided + 1, run.bound)) < run.objective:
+            if not self.attempt(method, target := (low + run.objective - 1) // 2):
+                undecided, failures = target, failures - 1
 
-    def from_below(self, method: Method, failures: float = math.inf) -> None:
+    def from_below(self, method: Method, failures: float = math.inf, step: int = 1) -> None:
         """Try ever longer steps up from the bound, and bisect once one goes too far."""
-        run, step, undecided = self._run, 1, self._run.objective
+        run, undecided = self._run, self._run.objective
         while failures and (room := min(undecided, run.objective) - run.bound) > 0:
             target = run.bound + min(step, (room + 1) // 2) - 1
             step *= STEP_GROWTH

@@ -39,6 +39,17 @@ class TimedJobs(NamedTuple):
         return np.bincount(self.group, minlength=len(self.between) - 1)
 
     @property
+    def has_families(self) -> bool:
+        """Whether there are set-ups between groups, and these hold two jobs each on average."""
+        return len(self.p) >= 2 * (len(self.between) - 1) and bool(self.between[:-1, :-1].any())
+
+    @property
+    def is_bound_by_releases(self) -> bool:
+        """Whether they cut more off the windows than the due dates do."""
+        release, due = self.release - self.release.min(), self.due.max() - self.due
+        return bool(release.sum(dtype=np.float64) > due.sum(dtype=np.float64))
+
+    @property
     def can_follow(self) -> Flags:
         """For each two groups. One follows itself only if it has two jobs."""
         can_follow = np.ones((len(self.between) - 1,) * 2, np.bool_)

@@ -1,6 +1,8 @@
 """The methods that see set-ups and jobs that may not pause, on the targets."""
 
 import math
+from collections import deque
+from collections.abc import Callable
 from functools import partial
 from itertools import islice
 
@@ -8,8 +10,11 @@ import numpy as np
 
 from bnc.algorithms.min_max import nearest_first
 from bnc.algorithms.min_max.bottlenecks import MOST_JOBS, Bottleneck, bottlenecks
+from bnc.algorithms.min_max.lot_sizing.tuning import LotSizingEffort
 from bnc.algorithms.min_max.rounds import Rounds
 from bnc.algorithms.min_max.sets import families
+from bnc.algorithms.min_max.sets.guide import NO_GUIDE, guide_for
+from bnc.algorithms.min_max.sets.held_karp import HeldKarp
 from bnc.algorithms.min_max.sets.multipliers import Multipliers
 from bnc.algorithms.min_max.sets.search import search_sets, width_for
 from bnc.algorithms.min_max.sets.tables import tables_for
@@ -28,12 +33,15 @@ BYTES_PER_ARC = 5000
 BOTTLENECK_SECONDS_PER_PAIR, BOTTLENECK_BYTES_PER_PAIR = 1.5e-7, 64
 # In a round, bottlenecks that turn out to be none are replaced so many times.
 MOST_REFINEMENTS = 3
+# The guided search can gain much at once, also where half of the gap is out of its reach.
+GUIDED_FAILURES = 3
 
 
 class WithSetups:
     def __init__(self, run: Run, targets: Targets) -> None:
         self._run, self._targets, self._multipliers = run, targets, Multipliers(run)
         self._effort = run.tuning[SetSearchEffort]
+        self._held_karp = HeldKarp(run, targets.jobs.has_families)
         pairs = min(len(targets.jobs.p), MOST_JOBS) ** 2
         is_affordable = run.budget.fits(pairs * BOTTLENECK_BYTES_PER_PAIR)
         self._bottleneck_seconds = (
@@ -44,6 +52,11 @@ class WithSetups:
         self._toured: dict[bytes, float] = {}
         # The bottlenecks that can meet the bound, and so will never raise it.
         self._on_time: dict[bytes, Ints] = {}
+        # The parts of the jobs from which lot sizing has nothing more to learn.
+        self._sized: set[bytes] = set()
+        # For each relaxation, due dates that it has met without a better schedule to show for it.
+        self._met: dict[str, Ints] = {}
+        self._patiences = deque(self._effort.patiences)
 
     def dispatch(self, seconds: float) -> None:
         """Try the rule with further urgencies, as many as these seconds allow."""
@@ -56,18 +69,46 @@ class WithSetups:
                 targets.offer(nearest_first.nearest_first(jobs, urgency, run.check_limits))
                 run.check_limits()
 
+    def size_lots(self, seconds: float) -> None:
+        """Raise the bound, by all jobs and by the tightest bottleneck."""
+        run, effort, whole = self._run, self._run.tuning[LotSizingEffort], self._targets.jobs
+        groups = len(whole.between) - 1
+        if not whole.has_families or not 1 < groups <= effort.most_groups:
+            return
+        if seconds < effort.first_seconds:
+            return
+        if (seconds := seconds * effort.share) < groups * groups * effort.seconds_per_arc:
+            return
+        run.enter("lot-sizing")
+        with loading():
+            from bnc.algorithms.min_max.lot_sizing.bound import raise_bound
+        parts: dict[bytes, Callable[[TimedJobs], TimedJobs]] = {b"": lambda jobs: jobs}
+        if seconds >= self._bottleneck_seconds:
+            _, (part, *_) = self._to_beat()
+            if len(part.kept) < len(whole.p) and len(part.jobs.between) > 2:
+                parts[part.key] = part.of
+        for key, part_of in parts.items():
+            if not (run.proved or key in self._sized) and raise_bound(
+                run, self._targets, part_of, seconds
+            ):
+                self._sized.add(key)
+
     def search_all(self, seconds: float) -> None:
         """Look for better schedules, from either end of time."""
         self._run.enter("set-search")
+        failures = GUIDED_FAILURES if self._targets.jobs.has_families else 1
         for is_backwards in (False, True):
             method = partial(self._decide_all, seconds, is_backwards)
-            self._targets.bisect(method)
-            self._targets.from_above(method, failures=1)
+            self._targets.bisect(partial(method, False), failures)
+            self._targets.from_above(partial(method, True), failures=1)
 
     def search_bottlenecks(self, seconds: float) -> None:
         """Raise the bound."""
         run = self._run
-        if seconds < self._bottleneck_seconds:
+        if self._targets.jobs.has_families:
+            run.enter("set-search")
+            self._targets.from_below(partial(self._refute_lots, seconds), failures=2)
+        if run.proved or seconds < self._bottleneck_seconds:
             return
         run.enter("set-search")
         whole, parts = self._to_beat()
@@ -137,11 +178,13 @@ class WithSetups:
 
         def refute(is_backwards: bool, whole: TimedJobs) -> NoOrder:
             jobs = part.of(whole)
-            for version in filter(None, (families.with_free_bridges(jobs), jobs)):
+            # Where windows are narrow, the search of a relaxation can be the larger one.
+            for version in (*(relaxed.jobs for relaxed in families.relaxations(jobs)), jobs):
                 answer = self._decide(version, 2 * seconds, is_backwards, may_drop=False)
-                if isinstance(answer, NoOrder):
+                if answer is NoOrder.IMPOSSIBLE:
                     return answer
-            if np.array_equal(whole.due, targets.at(run.bound).due):
+            is_met = not isinstance(answer, NoOrder)
+            if is_met and np.array_equal(whole.due, targets.at(run.bound).due):
                 self._on_time[part.key] = part.kept
             return NoOrder.UNDECIDED
 
@@ -151,24 +194,65 @@ class WithSetups:
                 targets.from_above(method, failures=1)
                 targets.from_below(method, failures=2)
 
-    def _decide_all(self, seconds: float, is_backwards: bool, jobs: TimedJobs) -> Answer:
-        """The relaxation with free bridges goes first, since its search is much smaller."""
-        if (relaxed := families.with_free_bridges(jobs)) is not None:
-            objective, answer = self._run.objective, self._decide(relaxed, seconds, is_backwards)
-            if answer is NoOrder.IMPOSSIBLE:
+    def _refute_lots(self, seconds: float, jobs: TimedJobs) -> NoOrder:
+        """All jobs, for the intervals that are tight at the bound and not at the best schedule."""
+        lots = families.as_lots(jobs).jobs
+        for is_backwards in (False, True):
+            answer = self._decide(lots, seconds, is_backwards, may_drop=False)
+            if answer is not NoOrder.UNDECIDED:
+                break
+        return NoOrder.IMPOSSIBLE if answer is NoOrder.IMPOSSIBLE else NoOrder.UNDECIDED
+
+    def _decide_all(
+        self, seconds: float, is_backwards: bool, is_thorough: bool, jobs: TimedJobs
+    ) -> Answer:
+        """The relaxations go first, since their searches are much smaller.
+
+        With families the full search seldom adds to those and the guided one. It runs only for the
+        targets that are worth being thorough about: those just below the best schedule.
+        """
+        run, objective = self._run, self._run.objective
+        for relaxed in families.relaxations(jobs):
+            met = self._met.get(relaxed.name)
+            if met is not None and (jobs.due >= met).all():
+                continue
+            if (answer := self._decide(relaxed.jobs, seconds, is_backwards)) is NoOrder.IMPOSSIBLE:
                 return answer
             if not isinstance(answer, NoOrder):
-                families.offer_with_bridges(self._run, self._targets, answer)
-            if self._run.objective < objective:
+                families.offer_with_bridges(run, self._targets, relaxed.spelt_out(answer))
+                if run.objective >= objective and jobs.has_families:
+                    self._met[relaxed.name] = jobs.due
+            if run.objective < objective:
                 return NoOrder.IMPROVED
-        return self._decide(jobs, seconds, is_backwards)
+        if not jobs.has_families:
+            return self._decide(jobs, seconds, is_backwards)
+        # The guide knows only the side of the windows that lies ahead.
+        if jobs.is_bound_by_releases == is_backwards:
+            patience = self._patiences[0]
+            answer = self._decide(jobs, seconds, is_backwards, keeps_order=True, patience=patience)
+            if answer is not NoOrder.UNDECIDED:
+                return answer
+            self._patiences.rotate(-1)
+        return self._decide(jobs, seconds, is_backwards) if is_thorough else NoOrder.UNDECIDED
 
     def _decide(
-        self, jobs: TimedJobs, seconds: float, is_backwards: bool, may_drop: bool = True
+        self,
+        jobs: TimedJobs,
+        seconds: float,
+        is_backwards: bool,
+        *,
+        may_drop: bool = True,
+        keeps_order: bool = False,
+        patience: float = 0,
     ) -> Answer:
-        if not (width := width_for(self._run, len(jobs.p), seconds)):
+        if not width_for(self._run, len(jobs.p), seconds):
             return NoOrder.UNDECIDED
         jobs = (jobs.mirrored() if is_backwards else jobs).by_due_date()
-        tables = tables_for(jobs, self._multipliers.of(jobs), self._effort)
+        tours = self._held_karp.of(jobs, seconds)
+        if not (width := width_for(self._run, len(jobs.p), seconds, self._held_karp.held)):
+            return NoOrder.UNDECIDED
+        tables = tables_for(jobs, tours, self._multipliers.of(jobs), self._effort)
+        guide = guide_for(jobs, patience) if patience else NO_GUIDE
+        tables = tables._replace(keeps_order=keeps_order, guide=guide)
         answer = search_sets(self._run, jobs, tables, width, may_drop)
         return answer[::-1] if is_backwards and isinstance(answer, np.ndarray) else answer

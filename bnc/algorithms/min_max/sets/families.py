@@ -6,16 +6,23 @@ that gather a group's jobs into batches do not hold for b.
 
 They hold again in a relaxation with *free bridges*: there the set-up a → c is cut down to that sum,
 as if the machine could pass through b without running a job of it.
+
+Release dates and breaks void most of those rules too. In a second relaxation the windows keep only
+one side, and every job may pause. The jobs of a group that share a window then make one *lot*: the
+first of them can always move to just ahead of the last.
 """
 
 from bisect import bisect_left
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from bnc.algorithms.min_max.targets import Targets
 from bnc.algorithms.min_max.timed_jobs import OUTSIDE, TimedJobs
+from bnc.engine.carlier import NO_ARCS
 from bnc.engine.run import Run
 from bnc.support.arrays import Flags, Ints
 
@@ -46,6 +53,43 @@ def with_free_bridges(jobs: TimedJobs) -> TimedJobs | None:
     """None if there are no bridges."""
     between = _shortcuts(jobs)[0]
     return None if np.array_equal(between, jobs.between) else jobs._replace(between=between)
+
+
+class Relaxation(NamedTuple):
+    name: str
+    jobs: TimedJobs
+    members: dict[int, Ints]
+    """The jobs that one stands for, unless that is itself."""
+
+    def spelt_out(self, order: Ints) -> Ints:
+        return np.concatenate([self.members.get(j, [j]) for j in order.tolist()])
+
+
+def relaxations(jobs: TimedJobs) -> Iterator[Relaxation]:
+    """The easiest first."""
+    if jobs.has_families and len(jobs.between) <= MOST_GROUPS:
+        yield as_lots(jobs)
+    if (bridged := with_free_bridges(jobs)) is not None:
+        yield Relaxation("free bridges", bridged, {})
+
+
+def as_lots(whole: TimedJobs) -> Relaxation:
+    """The windows keep the side that binds more. A lot has the index of its first job."""
+    is_mirrored = whole.is_bound_by_releases
+    jobs = (whole.mirrored() if is_mirrored else whole).normalised()
+    np.fill_diagonal(jobs.between[:-1, :-1], 0)
+    zeros = np.zeros_like(jobs.p)
+    jobs = jobs._replace(
+        release=zeros + jobs.start, lead=zeros, unbroken=zeros, stops=zeros[:0], arcs=NO_ARCS
+    )
+    jobs = with_free_bridges(jobs) or jobs
+    order = np.lexsort((whole.due, whole.release, jobs.due, jobs.group))
+    group, due = jobs.group[order], jobs.due[order]
+    is_joined = (np.diff(group) == 0) & (np.diff(due) == 0) & batched_groups(jobs)[group[1:]]
+    firsts = np.flatnonzero(np.append(True, ~is_joined))
+    lots = jobs.taken(order[firsts])._replace(p=np.add.reduceat(jobs.p[order], firsts))
+    members = dict(zip(lots.job.tolist(), np.split(whole.job[order], firsts[1:]), strict=True))
+    return Relaxation("lots", lots.mirrored() if is_mirrored else lots, members)
 
 
 def offer_with_bridges(run: Run, targets: Targets, order: Ints) -> None:

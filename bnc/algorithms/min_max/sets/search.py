@@ -35,12 +35,13 @@ OVERFILL = 3
 SETUP_COPIES = 4
 
 
-def width_for(run: Run, n: int, seconds: float) -> int:
-    """The most states of a layer, within these seconds and the memory limit."""
+def width_for(run: Run, n: int, seconds: float, held: int = 0) -> int:
+    """The most states of a layer, within these seconds and the memory beside the bytes `held`."""
     row_bytes = 8 * (LEFT + n // 64 + 1)
     state_bytes = (OVERFILL + 3) * row_bytes + 48 * OVERFILL + 8 * n
     # The jobs' predecessors, and the children of one state, take rows too.
-    spare = max(run.budget.spare - 3 * n * row_bytes - SETUP_COPIES * run.windows.setup_bytes, 0)
+    held += 3 * n * row_bytes + SETUP_COPIES * run.windows.setup_bytes
+    spare = max(run.budget.spare - held, 0)
     state_seconds = n * n * run.tuning[SetSearchEffort].seconds_per_job
     return int(min(seconds / state_seconds, spare / state_bytes))
 
@@ -52,7 +53,8 @@ def search_sets(run: Run, jobs: TimedJobs, tables: Tables, width: int, may_drop:
     root[[FREE, GROUP]] = jobs.start, OUTSIDE
     search = _Pass(run, jobs, tables, width, may_drop)
     if (last := search.last_layer(root[None], n)) is None:
-        return NoOrder.IMPOSSIBLE if search.is_exact else NoOrder.UNDECIDED
+        is_exact = search.is_exact and not tables.keeps_order
+        return NoOrder.IMPOSSIBLE if is_exact else NoOrder.UNDECIDED
     return jobs.job[search.steps_to(int(last[:, FREE].argmin())).ravel()]
 
 

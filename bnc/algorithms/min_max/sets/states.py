@@ -19,10 +19,13 @@ sooner, is longer or is a leader.
 - In a batched group, an urgent leader goes ahead of the others, and joins a batch that is running.
 - In another group, an urgent job swaps with a shorter one.
 - No job starts so late that the leader that can end first would fit in ahead of it.
+
+A search that `keeps_order` is a heuristic: there a job passes its leader only to start sooner.
 """
 
 from typing import NamedTuple
 
+from bnc.algorithms.min_max.sets.guide import lack
 from bnc.algorithms.min_max.sets.paths import next_fit
 from bnc.algorithms.min_max.sets.tables import Tables
 from bnc.algorithms.min_max.timed_jobs import OUTSIDE, TimedJobs
@@ -39,6 +42,8 @@ SIZE, WORST_RANK, WORK = range(3)
 # A rank is the time that a state lacks for all jobs left, plus this share of what it lacks for the
 # tightest prefix of them by due date. It counts in so many steps to a unit of time.
 TIGHTNESS, RANK_STEPS = 0.25, 4
+# A guide sees the due dates itself.
+GUIDED_TIGHTNESS = 0.05
 
 
 class StateLayer(NamedTuple):
@@ -61,6 +66,11 @@ class Prefixes(NamedTuple):
     """For each group, the place of its first job in `left`."""
     longest: Ints
     """For each group, the length of its longest job that is urgent, is ready and may swap."""
+    groups: Ints
+    """For each *stretch*, up to the next leader: the set of the groups in it and before it."""
+    stretch_end: Ints
+    stretch_latest: Ints
+    """The least of its `latest`, if there were no set-ups."""
 
 
 @inner_kernel
@@ -99,17 +109,19 @@ def reindex(layer: StateLayer, size: int) -> None:
 def _extend(
     jobs: TimedJobs, tables: Tables, state: Ints, parent: int, layer: StateLayer, prefixes: Prefixes
 ) -> None:
-    left, latest, latest_before, latest_from, first, longest = prefixes
+    left, latest, latest_before, latest_from, first, longest, _, _, _ = prefixes
     p, between, now, last = jobs.p, jobs.between, state[FREE], state[GROUP]
     count, next_release = _measure(jobs, tables, state, prefixes)
-    work, groups, multipliers_left, low, high = 0, 0, 0.0, 0, count
+    stretches = _measure_stretches(jobs, prefixes, count) if len(tables.tours) else 0
+    work, multipliers_left, value_left, low, high = 0, 0.0, 0.0, 0, count
     # The filler is the leader that can end first, and so may fit into idle time.
     filler_end, filler_group = NEVER, 0
     for k in range(count):
         j = left[k]
         work, multipliers_left = work + p[j], multipliers_left + tables.multipliers[j]
+        if tables.guide.patience:
+            value_left += tables.guide.value[j]
         group = jobs.group[j]
-        groups |= 1 << (group & 63)
         if first[group] != k:
             continue
         if group == last and _can_move_ahead(jobs, tables, state, j, left[0], now):
@@ -122,18 +134,34 @@ def _extend(
     for k in range(low, high):
         j = left[k]
         group = jobs.group[j]
-        start = next_fit(jobs, j, max(now + between[last, group], jobs.release[j]))
+        leader, ready = left[first[group]], now + between[last, group]
+        if j != leader and tables.may_move_back[j] and next_release >= jobs.due[leader]:
+            continue
+        start = next_fit(jobs, j, max(ready, jobs.release[j]))
+        if j != leader and _can_move_ahead(jobs, tables, state, leader, left[0], start):
+            continue
+        if (
+            tables.keeps_order
+            and j != leader
+            and next_fit(jobs, leader, max(ready, jobs.release[leader])) <= start
+            and not _must_wait(tables.predecessors[leader], state)
+        ):
+            continue
         if filler_end + between[filler_group, group] <= start:
             continue
         if tables.may_swap[j] and p[j] < longest[group]:
             continue
         # The job must end by then, for the sake of all the others, and of each prefix of them.
         for_all = min(latest[count - 1] + tables.entry[group], jobs.finish - work) + p[j]
-        if len(tables.tours):
-            tour = tables.tours[groups & ~(1 << group), group]
+        if stretches:
+            tour = tables.closed_tours[prefixes.groups[stretches - 1] & ~(1 << group), group]
             for_all = min(for_all, jobs.finish - work + p[j] - tour)
         limit = min(latest_before[k], latest_from[k] + p[j]) + tables.entry[group]
         limit, end = min(limit, latest_before[first[group]], for_all), start + p[j]
+        for stretch in range(stretches if end <= limit else 0):
+            tour = tables.tours[prefixes.groups[stretch] & ~(1 << group), group]
+            done = p[j] if k < prefixes.stretch_end[stretch] else 0
+            limit = min(limit, prefixes.stretch_latest[stretch] + done - tour)
         if end > limit or (count == 1 and end + between[group, OUTSIDE] > jobs.finish):
             continue
         rank = (end - for_all) * 1.0
@@ -142,15 +170,12 @@ def _extend(
             rank = tables.onward[cell, j] + rest + multipliers_left - tables.multipliers[j]
             if rank > 0:
                 continue
-        rank = RANK_STEPS * (rank + TIGHTNESS * (end - limit))
+        tightness = TIGHTNESS
+        if tables.guide.patience:
+            rank, tightness = lack(jobs, tables.guide, j, end, value_left, count), GUIDED_TIGHTNESS
+        rank = RANK_STEPS * (rank + tightness * (end - limit))
         if rank >= layer.counters[WORST_RANK] or _must_wait(tables.predecessors[j], state):
             continue
-        leader = left[first[group]]
-        if j != leader:
-            if tables.may_move_back[j] and next_release >= jobs.due[leader]:
-                continue
-            if _can_move_ahead(jobs, tables, state, leader, left[0], start):
-                continue
         new = layer.states[layer.counters[SIZE]]
         for column in range(LEFT, len(new)):
             new[column] = state[column]
@@ -163,7 +188,7 @@ def _extend(
 @kernel_part
 def _measure(jobs: TimedJobs, tables: Tables, state: Ints, prefixes: Prefixes) -> tuple[int, int]:
     """Fill the prefixes. Return the number of jobs left, and the next release."""
-    left, latest, latest_before, latest_from, first, longest = prefixes
+    left, latest, latest_before, latest_from, first, longest, _, _, _ = prefixes
     count = work = 0
     next_release = latest_before[0] = NEVER
     for word in range(len(state) - LEFT):
@@ -189,6 +214,21 @@ def _measure(jobs: TimedJobs, tables: Tables, state: Ints, prefixes: Prefixes) -
     for k in range(count - 1, -1, -1):
         latest_from[k] = min(latest_from[k + 1], latest[k])
     return count, next_release
+
+
+@kernel_part
+def _measure_stretches(jobs: TimedJobs, prefixes: Prefixes, count: int) -> int:
+    """Return their number."""
+    stretch, groups, work = -1, 0, 0
+    for k in range(count):
+        j = prefixes.left[k]
+        if prefixes.first[jobs.group[j]] == k:
+            stretch, groups = stretch + 1, groups | 1 << jobs.group[j]
+            prefixes.groups[stretch], prefixes.stretch_latest[stretch] = groups, NEVER
+        work += jobs.p[j]
+        prefixes.stretch_latest[stretch] = min(prefixes.stretch_latest[stretch], jobs.due[j] - work)
+        prefixes.stretch_end[stretch] = k + 1
+    return stretch + 1
 
 
 @kernel_part

@@ -7,10 +7,11 @@ import numpy as np
 
 from bnc.algorithms.min_max.sets import paths
 from bnc.algorithms.min_max.sets.families import batched_groups, bridge_gains
+from bnc.algorithms.min_max.sets.guide import NO_GUIDE, Guide
+from bnc.algorithms.min_max.sets.held_karp import ShortestTours
 from bnc.algorithms.min_max.sets.tuning import SetSearchEffort
-from bnc.algorithms.min_max.timed_jobs import OUTSIDE, TimedJobs
+from bnc.algorithms.min_max.timed_jobs import TimedJobs
 from bnc.support.arrays import Flags, Floats, Ints
-from bnc.support.jit.compilation import inner_kernel
 
 
 class Tables(NamedTuple):
@@ -27,14 +28,20 @@ class Tables(NamedTuple):
     entry: Ints
     """For each group, the least set-up into it from another."""
     tours: Ints
-    """The least set-ups through a set of groups, from a group to the finish. Empty for many."""
+    """The least set-ups through a set of groups, from a group on. Empty for many."""
+    closed_tours: Ints
+    """Likewise, and on to the finish."""
     multipliers: Floats
     onward: Floats
     """The table of `paths`, in cells of `step`. Empty if there are no multipliers."""
     step: int
+    keeps_order: bool = False
+    guide: Guide = NO_GUIDE
 
 
-def tables_for(jobs: TimedJobs, multipliers: Floats | None, effort: SetSearchEffort) -> Tables:
+def tables_for(
+    jobs: TimedJobs, tours: ShortestTours, multipliers: Floats | None, effort: SetSearchEffort
+) -> Tables:
     """The jobs are sorted by due date."""
     n, inner, is_batched = len(jobs.p), jobs.between[:-1, :-1], batched_groups(jobs)
     onward, step = np.zeros((0, 0)), paths.step_for(jobs, effort.most_cells)
@@ -49,7 +56,8 @@ def tables_for(jobs: TimedJobs, multipliers: Floats | None, effort: SetSearchEff
         ),
         is_removable=jobs.p >= bridge_gains(jobs.between)[jobs.group],
         entry=inner.min(axis=0, where=~np.eye(len(inner), dtype=np.bool_), initial=inner.max()),
-        tours=_tours(jobs.between, effort.most_toured_groups),
+        tours=tours.open,
+        closed_tours=tours.closed,
         multipliers=np.zeros(n) if multipliers is None else multipliers,
         onward=onward,
         step=step,
@@ -86,26 +94,3 @@ def _twins(jobs: TimedJobs) -> list[tuple[int, int]]:
             twins.append((j, stack[-1]))
         stack.append(j)
     return twins
-
-
-def _tours(between: Ints, most_groups: int) -> Ints:
-    """Held and Karp's recursion, on shortest paths, since a group can be passed again."""
-    groups, shortest = len(between) - 1, between[:-1].copy()
-    if groups > most_groups:
-        return np.zeros((0, 0), np.int64)
-    for via in range(groups):
-        shortest = np.minimum(shortest, shortest[:, via, None] + shortest[via])
-    np.fill_diagonal(shortest, 0)
-    tours = np.full((1 << groups, groups), 2**62)
-    tours[0] = shortest[:, OUTSIDE]
-    _fill_tours(shortest, tours)
-    return tours
-
-
-@inner_kernel
-def _fill_tours(shortest: Ints, tours: Ints) -> None:
-    for members in range(1, len(tours)):
-        for first in range(len(shortest)):
-            for group in range(len(shortest) if members >> first & 1 else 0):
-                tour = shortest[group, first] + tours[members ^ 1 << first, first]
-                tours[members, group] = min(tours[members, group], tour)

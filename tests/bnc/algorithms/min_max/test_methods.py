@@ -14,6 +14,8 @@ import bnc
 from bnc.algorithms.min_max import by_carlier
 from bnc.algorithms.min_max.bottlenecks import Bottleneck
 from bnc.algorithms.min_max.sets import families, paths
+from bnc.algorithms.min_max.sets.guide import guide_for
+from bnc.algorithms.min_max.sets.held_karp import HeldKarp
 from bnc.algorithms.min_max.sets.multipliers import Multipliers
 from bnc.algorithms.min_max.sets.search import search_sets
 from bnc.algorithms.min_max.sets.tables import tables_for
@@ -39,10 +41,12 @@ def cases(seeds=None, **effort):
             yield run, Targets(run), optimum
 
 
-def decide(run, jobs, multipliers=None):
-    jobs = jobs.by_due_date()
-    tables = tables_for(jobs, multipliers and multipliers.of(jobs), run.tuning[SetSearchEffort])
-    return search_sets(run, jobs, tables, 999, False)
+def decide(run, jobs, multipliers=None, **changes):
+    jobs, effort = jobs.by_due_date(), run.tuning[SetSearchEffort]
+    tables = tables_for(
+        jobs, HeldKarp(run).of(jobs, 0), multipliers and multipliers.of(jobs), effort
+    )
+    return search_sets(run, jobs, tables._replace(**changes), 999, False)
 
 
 @pytest.mark.parametrize("toured_groups", [0, 12])
@@ -82,6 +86,27 @@ def test_any_jobs_alone_are_a_relaxation_and_so_are_free_bridges():
         for jobs in filter(None, (part, part.mirrored(), relaxed)):
             assert not isinstance(decide(run, jobs), NoOrder)
     assert bridged > 5
+
+
+def test_lots_are_a_relaxation_that_refutes_much():
+    merged = refuted = 0
+    for run, targets, optimum in cases():
+        lots = families.as_lots(whole := targets.at(optimum))
+        for jobs in (lots.jobs, lots.jobs.mirrored()):
+            assert sorted(lots.spelt_out(decide(run, jobs))) == sorted(whole.job)
+        merged += len(lots.jobs.p) < len(whole.p)
+        refuted += decide(run, families.as_lots(targets.at(optimum - 1)).jobs) is NoOrder.IMPOSSIBLE
+    assert min(merged, refuted) > len(SEEDS) / 4
+
+
+def test_a_guided_search_in_order_mostly_finds_the_optimum_and_refutes_nothing():
+    found = Counter()
+    for run, targets, optimum in cases(SEEDS[::2]):
+        if (jobs := targets.at(optimum).by_due_date()).has_families:
+            order = decide(run, jobs, keeps_order=True, guide=guide_for(jobs, 3))
+            found[order is not NoOrder.UNDECIDED and targets.offer(order) == optimum] += 1
+            assert decide(run, targets.at(optimum - 1), keeps_order=True) is NoOrder.UNDECIDED
+    assert found[True] > 3 * found[False]
 
 
 def test_the_machine_idles_to_keep_a_bridge_for_later():
