@@ -59,7 +59,8 @@ def solve(
             feasible. They need a horizon, or a deadline for every job.
         horizon: No job ends later.
         reduce: False gives the algorithm of van den Akker et al. as published.
-        time_limit: Seconds, without start-up and compilation.
+        time_limit: Seconds, without start-up and compilation. Without one, an order book ends
+            within a minute.
         memory_limit: Gigabytes. No model is built that is estimated to need more. The default
             gives way to a lower limit of the control group or the address space.
         gap: Stop once (objective − bound) / |objective| is at most this.

@@ -46,7 +46,9 @@ COUNT = click.IntRange(min=1)
 @click.option(
     "--method", default=AUTO, show_default=True, help="auto, branch-and-cut or a heuristic's name."
 )
-@click.option("--time-limit", type=float, metavar="S", help="Stop after S seconds.")
+@click.option(
+    "--time-limit", type=float, metavar="S", help="Stop after S seconds (an order book: 50)."
+)
 @memory_option
 @click.option("--gap", default=0.0, metavar="G", help="Stop at this relative gap: 0.01 is 1%.")
 @click.option("--seed", default=0, metavar="N", help="Seed for the random choices.")

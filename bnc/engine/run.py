@@ -52,6 +52,8 @@ class Run:
         debug_starts: A schedule that no plug-in should cut off, or None.
         debug_suspect: The branching rule that did.
         note: What stands in the way of a proof.
+        is_order_book: A planner awaits the answer, and is told what more time would buy.
+        patience: Without a time limit, the estimated seconds that the stages may plan for.
     """
 
     def __init__(
@@ -96,6 +98,8 @@ class Run:
         self.objective = self.bound if self.windows.has_empty_window else dearest + 1
         self._initial: GivenSchedule | None = None
         self._time_limit = math.inf if time_limit is None else time_limit
+        self.is_order_book, self.patience, self._backstop = False, math.inf, math.inf
+        self._improvements: list[tuple[float, int]] = []
         self._gap_limit = gap
         self._on_progress = on_progress
         self._seeds = random.Random(int(seed))
@@ -133,9 +137,15 @@ class Run:
             tuning=self.tuning,
         )
         sub.clock, sub._on_change = self.clock, on_change
+        sub.is_order_book = self.is_order_book
+        sub.end_within(self.patience, self._backstop)
         if on_change is not None:
             sub.usage, sub._outer = self.usage, self
         return sub
+
+    def end_within(self, estimated_seconds: float, clock_seconds: float) -> None:
+        """In place of a time limit. The clock only steps in if the estimates do not end the run."""
+        self.patience, self._backstop = estimated_seconds, clock_seconds
 
     def fork(self) -> "Run":
         """A run on this problem for another thread, which shares nothing that changes.
@@ -147,7 +157,8 @@ class Run:
         fork.usage, fork._seeds = Usage(self.clock.seconds), random.Random(self.next_seed())
         fork.cuts, fork._stage_seconds = Counter(), defaultdict(float)
         fork.threads, fork.interrupted = 1, threading.Event()
-        fork._time_limit, fork._gap_limit = math.inf, 0.0
+        fork._time_limit = fork._backstop = math.inf
+        fork._gap_limit, fork._improvements = 0.0, []
         fork._outer = fork._on_change = fork._on_progress = None
         return fork
 
@@ -162,7 +173,23 @@ class Run:
 
     @property
     def seconds_left(self) -> float:
+        """Of the time limit, so infinite without one."""
         return self._time_limit - self.clock.seconds()
+
+    @property
+    def seconds_to_plan_for(self) -> float:
+        """Without a time limit, this does not depend on the clock."""
+        return min(self.seconds_left, self.patience)
+
+    @property
+    def seconds_to_stop(self) -> float:
+        return min(self._time_limit, self._backstop) - self.clock.seconds()
+
+    def gain_since(self, seconds: float) -> int:
+        """By how much the best schedule has improved on that of this time, or on the first."""
+        costs = [cost for at, cost in self._improvements if at <= seconds]
+        costs = costs or [cost for _, cost in self._improvements[:1]]
+        return costs[-1] - self.objective if costs else 0
 
     def is_open_to(self, scope: Scope) -> bool:
         """Whether a method with this scope has work to do here, and may do it."""
@@ -232,6 +259,7 @@ class Run:
         if cost < self.bound:
             raise RuntimeError(f"a schedule costs {cost}, which contradicts the bound {self.bound}")
         self.solution, self.objective = solution, cost
+        self._improvements.append((self.clock.seconds(), cost))
         self._report()
         return cost
 
@@ -250,7 +278,7 @@ class Run:
             return self._outer.stop_reason()
         if self.interrupted.is_set():
             return "interrupt"
-        if self.seconds_left <= 0:
+        if self.seconds_to_stop <= 0:
             return "time-limit"
         if (
             self.solution is not None
@@ -274,7 +302,7 @@ class Run:
     def check_overrun(self) -> None:
         """For brief work that even the shortest limit allows, unless the problem is huge."""
         self.check_interrupt()
-        if self.seconds_left < -GRACE_SECONDS:
+        if self.seconds_to_stop < -GRACE_SECONDS:
             self.check_limits()
 
     def result(self, stopped_by: StopReason | None, with_schedule: bool = True) -> Result:

@@ -120,8 +120,9 @@ class Result(Standing):
     guarantee: Guarantee | None = None
     """If a heuristic ran alone, what is proved of it on this kind of problem."""
     note: str | None = None
-    """If the memory limit prevented a proof, what did not fit. If the side constraints leave no
-    schedule, which they are. If fixed starts clash, how."""
+    """If the memory limit prevented a proof, what did not fit. If an order book has no proof, what
+    more time would buy. If the side constraints leave no schedule, which they are. If fixed starts
+    clash, how."""
     changes: Changes | None = None
     """If an old plan was given to replan, and there is a schedule, what has changed."""
     # As a field, it would be part of `dataclasses.asdict`.

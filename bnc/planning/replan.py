@@ -15,6 +15,7 @@ from bnc.planning.remainder import Remainder
 from bnc.planning.restoring import restored
 from bnc.solver.infeasibility import explained
 from bnc.solver.options import Options
+from bnc.solver.patience import with_outlook
 from bnc.solver.steps import open_run, posed, search
 
 
@@ -50,4 +51,5 @@ def replan(problem: Problem, old_plan: Any, now: Any, options: Options) -> Resul
         result = search(run, options.plan, with_schedule=False)
         if result.status == "infeasible":
             return explained(result, run, rest.written_time)
-        return joined_result(result, run, rest, restored(run, rest, old_order), solved)
+        result = joined_result(result, run, rest, restored(run, rest, old_order), solved)
+        return with_outlook(result, run, today)

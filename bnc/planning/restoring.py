@@ -49,7 +49,9 @@ def _candidates(run: Run, rest: Remainder, old_order: OldOrder) -> Iterator[Solu
     reordered = translation.exact(
         old_order.restored(found, run.objective if translation.is_rounded else most_in_steps)
     )
-    if run.seconds_left < -MOST_OVERDUE_SECONDS and not (run.constraints or translation.is_rounded):
+    if run.seconds_to_stop < -MOST_OVERDUE_SECONDS and not (
+        run.constraints or translation.is_rounded
+    ):
         yield reordered
         return
     old_starts = OldStarts(rest.problem, reordered, rest.old_starts)

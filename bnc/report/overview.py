@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 from bnc.formats.escapes import printable
 from bnc.model.objective import objective_of
+from bnc.model.problem import Problem
 from bnc.model.problem.clock import has_clock
 from bnc.model.result import Changes, Result
 from bnc.model.units import Exact
 from bnc.report.change_lines import change_lines
-from bnc.report.scorecard import Baseline, Scorecard, time_unit
+from bnc.report.scorecard import Baseline, Scorecard, name_and_unit, time_unit
 from bnc.report.wording import long_length_text, number_text, time_text
 
 ORDERS = {"file_order": "the file's order", "due_date_order": "due-date order"}
@@ -79,8 +80,7 @@ class Overview:
             return "Optimal: no plan is better"
         if result.gap is None or not result.objective or result.gap > LARGEST_TELLING_GAP:
             return "Feasible, but there is no proof that it is the best, or close to it"
-        # Rounded down, it would claim too much.
-        percent = math.ceil(round(1000 * result.gap, 6)) / 10 or 0.1
+        percent = percent_at_most(result.gap)
         return f"Feasible, with no proof that it is the best: none is over {percent:g}% better"
 
     @property
@@ -153,9 +153,21 @@ class Overview:
         return Figure(label, value, time_unit(problem), remark, in_words)
 
 
+def percent_at_most(gap: float) -> float:
+    """Rounded down, it would claim too much."""
+    return math.ceil(round(1000 * gap, 6)) / 10 or 0.1
+
+
+def amount_of_cost(problem: Problem, value: Exact) -> str:
+    return _cost_in(problem, name_and_unit(problem)[1] or "", "", value).text
+
+
 def _cost(card: Scorecard, label: str, value: Exact, remark: str = "") -> Figure:
+    return _cost_in(card.timeline.problem, card.objective_unit or "", label, value, remark)
+
+
+def _cost_in(problem: Problem, unit: str, label: str, value: Exact, remark: str = "") -> Figure:
     """Without weights, it may be a length."""
-    problem, unit = card.timeline.problem, card.objective_unit or ""
     in_words = long_length_text(problem, value) if unit == problem.units.name else None
     return Figure(label, value, unit, remark, in_words)
 

@@ -30,7 +30,7 @@ class Scorecard:
         self.timeline, self._problem, self._solved = timeline, timeline.problem, solved
         self._is_small = len(timeline.problem) <= most_compared_jobs
         self.objective = objective_value(timeline.problem, timeline.solution)
-        self.objective_name, self.objective_unit = _name_and_unit(timeline.problem)
+        self.objective_name, self.objective_unit = name_and_unit(timeline.problem)
 
     @cached_property
     def baselines(self) -> dict[str, Baseline]:
@@ -102,7 +102,7 @@ def time_unit(problem: Problem) -> str:
     return problem.units.name or "time units"
 
 
-def _name_and_unit(problem: Problem) -> tuple[str, str | None]:
+def name_and_unit(problem: Problem) -> tuple[str, str | None]:
     objective = objective_of(problem)
     term, weights = objective.term, (as_given(problem, x) for x in objective.weight_fields)
     if objective.is_arbitrary:

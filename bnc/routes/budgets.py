@@ -73,6 +73,8 @@ class Budgets(NamedTuple):
     """For each coarse grid, and for the search without a grid that is the last hope."""
     last_hope: float = 30.0
     """For that search without a time limit."""
+    share_of_patience: float = 0.5
+    """The most that it, or the search for late jobs, may take of an order book's seconds."""
     few_jobs_with_setups: int = 40
     """With more, its seconds shrink fast."""
 
@@ -103,7 +105,9 @@ def best_first(run: Run) -> float:
 
 
 def late_jobs(run: Run) -> float:
-    return run.tuning[Budgets].late_jobs if math.isinf(run.seconds_left) else math.inf
+    budgets = run.tuning[Budgets]
+    seconds = min(budgets.late_jobs, budgets.share_of_patience * run.patience)
+    return seconds if math.isinf(run.seconds_left) else math.inf
 
 
 def positional(run: Run) -> float:
@@ -123,7 +127,7 @@ def warm_start(run: Run) -> float:
 
 def due_order(run: Run) -> float:
     budgets = run.tuning[Budgets]
-    return min(budgets.due_order_share * run.seconds_left, budgets.last_hope)
+    return min(budgets.due_order_share * run.seconds_to_plan_for, budgets.last_hope)
 
 
 def setup_turns(run: Run) -> float:
@@ -137,7 +141,8 @@ def coarse_grid(run: Run) -> float:
 
 def last_hope(run: Run) -> float:
     budgets = run.tuning[Budgets]
-    seconds = budgets.last_hope if math.isinf(run.seconds_left) else coarse_grid(run)
+    unlimited = min(budgets.last_hope, budgets.share_of_patience * run.patience)
+    seconds = unlimited if math.isinf(run.seconds_left) else coarse_grid(run)
     if "setups" in run.features:
         seconds *= min(budgets.few_jobs_with_setups / len(run.problem), 1) ** 2
     return seconds

@@ -77,7 +77,7 @@ def grid_needs_warm_start(context: Context) -> bool:
     run = context.run
     if not sizes.grid_fits(run):
         return True
-    is_ample = sizes.work(run) * run.tuning[Budgets].ample_per_cell <= run.seconds_left
+    is_ample = sizes.work(run) * run.tuning[Budgets].ample_per_cell <= run.seconds_to_plan_for
     does_as_well = is_ample and best_first.applies(run) and not sizes.has_rival_of_grid(run)
     return _is_large(context) and not does_as_well
 
@@ -85,7 +85,7 @@ def grid_needs_warm_start(context: Context) -> bool:
 def grid_needs_more_time(context: Context) -> bool:
     run = context.run
     least_seconds = sizes.work(run) * run.tuning[Budgets].least_per_cell
-    return _is_large(context) and least_seconds > run.seconds_left
+    return _is_large(context) and least_seconds > run.seconds_to_plan_for
 
 
 def coarse_grids_pay(context: Context) -> bool:

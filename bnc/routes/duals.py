@@ -44,7 +44,8 @@ class Duals:
 
     def _affordable_layers(self) -> "Layers | None":
         budgets, layers = self._budgets, self._due_order_layers
-        most = min(budgets.most_due_order_arcs, self._run.seconds_left / budgets.due_order_per_arc)
+        seconds = self._run.seconds_to_plan_for
+        most = min(budgets.most_due_order_arcs, seconds / budgets.due_order_per_arc)
         return layers if layers is not None and layers.arcs <= most else None
 
     @cached_property

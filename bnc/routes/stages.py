@@ -11,10 +11,9 @@ from bnc.engine.options import Plan
 from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run, StoppedError
 from bnc.engine.tuning import StageChoice
+from bnc.routes.budgets import Budgets
 from bnc.routes.duals import Duals
-from bnc.support.memory import TooLargeError
-
-REMEDIES = "A higher --memory-limit may give a proof, and a longer --time-limit a smaller gap"
+from bnc.support.memory import MemoryLimitError, TooLargeError
 
 
 class Context:
@@ -89,7 +88,7 @@ class Route(NamedTuple):
         except TooLargeError as error:
             if not self.if_too_large:
                 raise
-            context.run.note, context.reduced = f"{error}. {REMEDIES}", None
+            context.run.note, context.reduced = _obstacle(error, context.run), None
             return False
         return True
 
@@ -106,3 +105,14 @@ class Route(NamedTuple):
                 stage.step(context, math.inf)
             elif stage.when(context):
                 stage.step(context, stage.seconds(run))
+
+
+def _obstacle(error: TooLargeError, run: Run) -> str | None:
+    """An order book's note on time comes at the end. With many orders, memory buys no proof."""
+    is_memory, more_memory = isinstance(error, MemoryLimitError), "A higher --memory-limit"
+    if run.is_order_book:
+        is_few = len(run.problem) < run.tuning[Budgets].many_jobs
+        return f"{error}. {more_memory} may give a proof" if is_memory and is_few else None
+    if is_memory:
+        return f"{error}. {more_memory} may give a proof, and a longer --time-limit a smaller gap"
+    return f"{error}. A longer --time-limit may give a smaller gap"

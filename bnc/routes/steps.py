@@ -21,7 +21,7 @@ from bnc.plugins.scopes import keeps_every_schedule
 from bnc.routes import budgets, sizes
 from bnc.routes.budgets import Budgets
 from bnc.routes.stages import Context, Route
-from bnc.support.memory import TooLargeError
+from bnc.support.memory import MemoryLimitError, TooLargeError
 
 Step = Callable[[Context, float], object]
 
@@ -107,7 +107,7 @@ def search_rest(context: Context, seconds: float) -> None:
     if not run.constraints:
         if (columns := branch_and_cut.variables(run, context.reduced)) > limits.most_left_columns:
             allowed = run.budget.gigabytes
-            raise TooLargeError(f"the search needs more than the {allowed:g} GB allowed")
+            raise MemoryLimitError(f"the search needs more than the {allowed:g} GB allowed")
         if math.isinf(run.seconds_left):
             most_nodes = 1 + limits.unlimited_node_columns // (1 + columns)
     search_columns(context, seconds, most_nodes)
@@ -139,12 +139,13 @@ def refuse_for_time(context: Context, _: float) -> None:
     )
 
 
-def give_up(_: Context, __: float) -> None:
-    raise StoppedError("memory-limit")
+def give_up(context: Context, _: float) -> None:
+    """An order book has a note only if memory is the cause."""
+    run = context.run
+    raise StoppedError("time-limit" if run.is_order_book and not run.note else "memory-limit")
 
 
 def give_up_on_targets(context: Context, seconds: float) -> None:
-    context.run.note = (
-        "the search ended without a proof. With a --time-limit it goes on for that long"
-    )
+    if not (run := context.run).is_order_book:
+        run.note = "the search ended without a proof. With a --time-limit it goes on for that long"
     give_up(context, seconds)

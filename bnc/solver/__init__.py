@@ -2,6 +2,7 @@
 
 options        what a solve is told
 steps          posing the problem, opening a run on it, and the search
+patience       how long an order book may take, and what more time would buy
 infeasibility  why there is no schedule
 notes          warnings about input and plug-ins that will not do what is expected
 
@@ -18,6 +19,7 @@ from bnc.model.result import Guarantee, Result
 from bnc.model.units import Exact, shown
 from bnc.solver.infeasibility import explained
 from bnc.solver.options import Options
+from bnc.solver.patience import with_outlook
 from bnc.solver.steps import open_run, posed, search
 from bnc.support.errors import PluginError, warn
 
@@ -40,6 +42,7 @@ def solve(problem: Problem, options: Options) -> Result:
         if result.status == "infeasible":
             return explained(result, run)
     guarantee = _guarantee(run, options.plan) if result.stats.stopped_by is None else None
+    result = with_outlook(result, run, problem)
     return dataclasses.replace(result, guarantee=guarantee, _solved=solved)
 
 

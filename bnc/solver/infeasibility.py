@@ -43,7 +43,7 @@ def explained(result: Result, run: Run, at: Callable[[Exact], Time] | None = Non
 def _conflict(run: Run) -> tuple[str, ...]:
     """Jobs that cannot all fit, even without side constraints."""
     plan = make_plan()
-    give_up_at = run.clock.seconds() + min(run.tuning[Budgets].conflict, run.seconds_left)
+    give_up_at = run.clock.seconds() + min(run.tuning[Budgets].conflict, run.seconds_to_stop)
 
     def is_infeasible(part: Problem) -> bool | None:
         seconds = give_up_at - run.clock.seconds()

@@ -11,6 +11,7 @@ from bnc.model.problem import Problem
 from bnc.model.result import Result, Solved, StopReason
 from bnc.solver.notes import mention_fine_steps, mention_ignored, mention_uncalled
 from bnc.solver.options import Options
+from bnc.solver.patience import Patience, is_order_book
 from bnc.support.clock import catching_ctrl_c
 from bnc.support.errors import InputError
 from bnc.support.jit.compile_events import PASS, observe
@@ -54,6 +55,10 @@ def open_run(problem: Problem, options: Options, endings: int = 1) -> Iterator[R
             interrupted=interrupted,
             tuning=options.tuning,
         )
+        run.is_order_book = is_order_book(run, plan)
+        if run.is_order_book and options.time_limit is None:
+            estimated, on_clock = run.tuning[Patience]
+            run.end_within(estimated, on_clock - _held_back(problem, endings))
         mention_fine_steps(run)
         run.constraints.mention_steps()
         with run.clock.without_compilation():

@@ -23,7 +23,11 @@ def usable_gigabytes(limit: float) -> float:
 
 
 class TooLargeError(Exception):
-    """A model would not fit the memory budget."""
+    """A model or a search would take too much memory or time."""
+
+
+class MemoryLimitError(TooLargeError):
+    """A higher memory limit would make room for it."""
 
 
 class MemoryBudget(NamedTuple):
@@ -39,7 +43,7 @@ class MemoryBudget(NamedTuple):
 
     def require(self, what: str, size: int) -> None:
         if not self.fits(size):
-            raise TooLargeError(
+            raise MemoryLimitError(
                 f"{what} needs about {(self.held + size) / GIGABYTE:,.1f} GB, and the memory "
                 f"limit is {self.gigabytes:g} GB"
             )

@@ -7,6 +7,7 @@ Without set-ups and jobs that may not pause, Carlier's branch-and-bound decides 
 is a relaxation, and dynamic programming over sets of jobs decides it.
 
 search         the turns that the methods take, which `rounds` tunes
+improving      the heuristics' turns
 targets        from a target to the question, `timed_jobs`, and from its answer back to the run
 by_carlier     Carlier's method
 with_setups    calls the methods below

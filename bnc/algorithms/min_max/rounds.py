@@ -35,6 +35,8 @@ class Rounds(NamedTuple):
     """However many jobs there are."""
     heuristics_with_families: float = 3
     """With families they get so many times as much, since the other methods take more turns."""
+    beside_from: float = 0.1
+    """From a turn this long, they may get a thread. A short proof needs their schedules at once."""
 
     def heuristics_seconds(self, seconds: float, jobs: int, seconds_left: float) -> float:
         """A search that is cut short does worse than one that was planned shorter."""

@@ -1,9 +1,9 @@
 """The methods take turns, in rounds that grow."""
 
 import math
-from functools import cache
 
 from bnc.algorithms.min_max import by_carlier
+from bnc.algorithms.min_max.improving import Improving
 from bnc.algorithms.min_max.rounds import Rounds
 from bnc.algorithms.min_max.targets import Targets
 from bnc.engine.primal.heuristics import Primal
@@ -27,18 +27,15 @@ def search(run: Run, primal: Primal, rounds: Rounds) -> None:
         return
     with loading():
         from bnc.algorithms.min_max.with_setups import WithSetups
-    methods, construct = WithSetups(run, targets), cache(primal.construct)
+    methods, improving = WithSetups(run, targets), Improving(run, primal, rounds)
 
     def dispatch(seconds: float) -> None:
         methods.dispatch(seconds * rounds.dispatching_share)
 
     def improve(seconds: float) -> None:
+        factor = rounds.heuristics_with_families if targets.jobs.has_families else 1
         if seconds >= rounds.heuristics_from:
-            run.enter("heuristics")
-            constructed = construct()
-            seconds *= rounds.heuristics_with_families if targets.jobs.has_families else 1
-            effort = rounds.heuristics_seconds(seconds, len(run.problem), run.seconds_left)
-            primal.improve(constructed if run.starts is None else None, effort)
+            improving.take_turn(factor * seconds)
 
     def tour(seconds: float) -> None:
         if run.windows.objective.is_makespan and not run.features & BINDING:
@@ -59,9 +56,11 @@ def search(run: Run, primal: Primal, rounds: Rounds) -> None:
         ("carlier", branch),
     )
     turns = [turn for name, turn in stages if name not in without]
-    for seconds in rounds.seconds(math.isfinite(run.seconds_left)):
-        for turn in turns:
-            turn(seconds)
-            if run.proved:
-                return
-            run.check_limits()
+    with improving:
+        for seconds in rounds.seconds(math.isfinite(run.seconds_left)):
+            for turn in turns:
+                turn(seconds)
+                if run.proved:
+                    return
+                run.check_limits()
+        improving.finish()

@@ -39,8 +39,10 @@ class Pace(NamedTuple):
 class Beside:
     """Within it, only it may call `primal.improve`. Its methods raise if a limit stops the run."""
 
-    def __init__(self, run: Run, primal: Primal) -> None:
+    def __init__(self, run: Run, primal: Primal, most_seconds: float = math.inf) -> None:
+        """If the stage's length is known, no thread runs on past it."""
         self._run, self._primal, self._pace = run, primal, run.tuning[Pace]
+        self._end = most_seconds
         self._searchers: list[Searcher] = []
         # For the bound's own core, once that is free.
         self._spare: Searcher | None = None
@@ -88,9 +90,13 @@ class Beside:
         self._suggestion = starts.copy()
 
     def finish(self, seconds: float) -> None:
-        """The heuristics go on alone for so long, as the last thing that they do in this solve."""
+        """The heuristics go on alone for so long. A thread that is further than that is cut off.
+
+        So unless this reaches `most_seconds`, no later stage should use them.
+        """
         if self._searchers:
-            self._finish_on_threads(self._bound_seconds + seconds)
+            self._end = min(self._end, self._bound_seconds + seconds)
+            self._finish_on_threads()
             return
         self._saved += seconds
         while self._can_gain and self._saved > 0:
@@ -113,8 +119,8 @@ class Beside:
         suggestion, self._suggestion = self._suggestion, None
         return Turn(seconds, self._run.solution, suggestion)
 
-    def _finish_on_threads(self, end: float) -> None:
-        pace, reached = self._pace, self._bound_seconds
+    def _finish_on_threads(self) -> None:
+        pace, reached, end = self._pace, self._bound_seconds, self._end
         if self._can_gain and reached < end:
             self._run.enter("heuristics")
             if self._spare is not None and self._spare.start():
@@ -123,16 +129,16 @@ class Beside:
         while self._can_gain and reached < end:
             # Each has a turn in hand while it waits for the slowest.
             reached = min(reached + pace.turn_after(reached), end)
-            self._assign(reached + pace.turn_after(reached), end)
+            self._assign(reached + pace.turn_after(reached))
             self._collect(reached)
         self._collect(end)
         self._dismiss()
 
-    def _assign(self, until: float, end: float = math.inf) -> None:
-        """The turns that begin before `until`. None goes past the `end`."""
+    def _assign(self, until: float) -> None:
+        """The turns that begin before then."""
         for searcher in self._searchers:
-            while (begin := searcher.assigned) < min(until, end) and self._can_gain:
-                stop = min(begin + self._pace.turn_after(begin), end)
+            while (begin := searcher.assigned) < min(until, self._end) and self._can_gain:
+                stop = min(begin + self._pace.turn_after(begin), self._end)
                 searcher.assign(self._turn(stop - begin), stop)
 
     def _collect(self, until: float) -> None:

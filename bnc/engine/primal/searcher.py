@@ -45,7 +45,7 @@ class Searcher:
         self._outcomes: SimpleQueue[Solution | None] = SimpleQueue()
         self._errors: SimpleQueue[BaseException] = SimpleQueue()
         # In this context, the solve's clock pauses if the thread has to load a kernel.
-        self._thread = threading.Thread(target=copy_context().run, args=[self._work])
+        self._thread = threading.Thread(target=copy_context().run, args=[self._work], daemon=True)
         self.assigned, self.ends = 0.0, deque[float]()
 
     def start(self) -> bool:

@@ -105,7 +105,7 @@ class ScipDriver:
         """Again after each callback, because SCIP's clock runs on while a kernel is compiled."""
         if not self._can_interrupt_lp:
             # A little later, so that the run knows why SCIP has stopped.
-            limit = self._scip.getSolvingTime() + max(self._run.seconds_left, 0) + POLL_SECONDS
+            limit = self._scip.getSolvingTime() + max(self._run.seconds_to_stop, 0) + POLL_SECONDS
             self._scip.setParam("limits/time", min(limit, MOST_SECONDS))
 
     def _stop(self) -> None:

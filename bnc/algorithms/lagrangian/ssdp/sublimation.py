@@ -91,7 +91,7 @@ class Sublimation:
                 continue
             relaxation = relaxation._replace(network=search.pause())
             labels_ahead = self._tuning.labels_per_live_label * search.live_labels
-            if labels_ahead * per_label > run.seconds_left:
+            if labels_ahead * per_label > run.seconds_to_stop:
                 relaxation = self._halfway(relaxation)
             relaxation = self._augmented(relaxation, augmentation, search)
             held = search.bytes + relaxation.network.bytes
@@ -115,13 +115,13 @@ class Sublimation:
     def _keep_time(self, search: LabelSearch) -> None:
         self._run.check_limits()
         if self._is_late():
-            seconds = self._tuning.closing_width_factor * max(self._run.seconds_left, 0)
+            seconds = self._tuning.closing_width_factor * max(self._run.seconds_to_stop, 0)
             labels = seconds / self._tuning.seconds_per_label
             search.narrow(1 + int(labels / (len(self._dual.costs.may_idle) + 1 - search.now)))
 
     def _is_late(self, more_seconds: float = 0) -> bool:
         run = self._run
-        return run.seconds_left - more_seconds < self._tuning.closing_share * run.clock.seconds()
+        return run.seconds_to_stop - more_seconds < self._tuning.closing_share * run.clock.seconds()
 
     def _augmented(
         self, relaxation: ArcRelaxation, augmentation: Augmentation, search: LabelSearch

@@ -1,0 +1,52 @@
+"""A planner waits for a plan, and a researcher for a proof. Without a time limit, that decides."""
+
+import dataclasses
+import math
+from typing import NamedTuple
+
+from bnc.engine.options import AUTO, Plan
+from bnc.engine.run import Run
+from bnc.model.problem import Problem
+from bnc.model.result import Result
+
+# A gain is recent if it came in this last share of the solve.
+LATELY = 1 / 3
+
+
+class Patience(NamedTuple):
+    """How long an order book may take without a time limit."""
+
+    estimated_seconds: float = 40.0
+    """The stages plan for these, so that the solve is reproducible."""
+    clock_seconds: float = 50.0
+    """Here it stops in any case. The rest of a minute is for start-up, reading and reports."""
+
+
+def is_order_book(run: Run, plan: Plan) -> bool:
+    """Its times have a unit or a calendar, or some jobs share their set-ups.
+
+    The literature's problems have bare numbers, and a row of set-ups for each job. Whoever names a
+    method or writes a constraint class wants that search itself.
+    """
+    if plan.method != AUTO or run.constraints:
+        return False
+    setups, stated = run.windows.setups, run.translation.stated
+    has_families = setups is not None and setups.between.shape[1] < len(stated)
+    return has_families or "breaks" in run.features or stated.units.name is not None
+
+
+def with_outlook(result: Result, run: Run, problem: Problem) -> Result:
+    """If an order book has run out of time or memory, the note says what more time would buy."""
+    if not run.is_order_book or result.stats.stopped_by not in ("time-limit", "memory-limit"):
+        return result
+    from bnc.report.outlook import outlook
+    from bnc.report.overview import STOP_REASONS
+
+    reason = STOP_REASONS[result.stats.stopped_by]
+    if result.stats.stopped_by == "time-limit" and math.isinf(run.seconds_left):
+        reason = "without a time limit, the search is kept short"
+    lately = LATELY * result.seconds
+    gain = run.translation.cost_unit * run.gain_since(result.seconds - lately)
+    note = f"{result.note or reason}. {outlook(problem, result, gain, lately)}"
+    # A copy by `replace` would lose what the result is the answer to.
+    return dataclasses.replace(result, note=note, _solved=vars(result)["_solved"])
