@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
 
@@ -35,6 +35,8 @@ BOTTLENECK_SECONDS_PER_PAIR, BOTTLENECK_BYTES_PER_PAIR = 1.5e-7, 64
 MOST_REFINEMENTS = 3
 # The guided search can gain much at once, also where half of the gap is out of its reach.
 GUIDED_FAILURES = 3
+# Beside the keys of the bottlenecks, that of all jobs.
+WHOLE = b""
 
 
 class WithSetups:
@@ -54,8 +56,8 @@ class WithSetups:
         self._on_time: dict[bytes, Ints] = {}
         # The parts of the jobs from which lot sizing has nothing more to learn.
         self._sized: set[bytes] = set()
-        # For each relaxation, due dates that it has met without a better schedule to show for it.
-        self._met: dict[str, Ints] = {}
+        # For each part and relaxation, due dates that it has met with nothing to show for it.
+        self._met: dict[tuple[bytes, str], Ints] = {}
         self._patiences = deque(self._effort.patiences)
 
     def dispatch(self, seconds: float) -> None:
@@ -82,7 +84,7 @@ class WithSetups:
         run.enter("lot-sizing")
         with loading():
             from bnc.algorithms.min_max.lot_sizing.bound import raise_bound
-        parts: dict[bytes, Callable[[TimedJobs], TimedJobs]] = {b"": lambda jobs: jobs}
+        parts: dict[bytes, Callable[[TimedJobs], TimedJobs]] = {WHOLE: lambda jobs: jobs}
         if seconds >= self._bottleneck_seconds:
             _, (part, *_) = self._to_beat()
             if len(part.kept) < len(whole.p) and len(part.jobs.between) > 2:
@@ -179,12 +181,16 @@ class WithSetups:
         def refute(is_backwards: bool, whole: TimedJobs) -> NoOrder:
             jobs = part.of(whole)
             # Where windows are narrow, the search of a relaxation can be the larger one.
-            for version in (*(relaxed.jobs for relaxed in families.relaxations(jobs)), jobs):
-                answer = self._decide(version, 2 * seconds, is_backwards, may_drop=False)
+            for relaxed in self._unmet(part.key, jobs, whole.due):
+                answer = self._decide(relaxed.jobs, 2 * seconds, is_backwards, may_drop=False)
                 if answer is NoOrder.IMPOSSIBLE:
                     return answer
-            is_met = not isinstance(answer, NoOrder)
-            if is_met and np.array_equal(whole.due, targets.at(run.bound).due):
+                if not isinstance(answer, NoOrder):
+                    self._met[part.key, relaxed.name] = whole.due
+            answer = self._decide(jobs, 2 * seconds, is_backwards, may_drop=False)
+            if isinstance(answer, NoOrder):
+                return answer
+            if np.array_equal(whole.due, targets.at(run.bound).due):
                 self._on_time[part.key] = part.kept
             return NoOrder.UNDECIDED
 
@@ -193,6 +199,12 @@ class WithSetups:
             if not (run.proved or part.key in self._on_time) and targets.attempt(method, run.bound):
                 targets.from_above(method, failures=1)
                 targets.from_below(method, failures=2)
+
+    def _unmet(self, key: bytes, jobs: TimedJobs, due: Ints) -> Iterator[families.Relaxation]:
+        """The relaxations of this part, but for those known to meet these due dates of all jobs."""
+        for relaxed in families.relaxations(jobs):
+            if (met := self._met.get((key, relaxed.name))) is None or (due < met).any():
+                yield relaxed
 
     def _refute_lots(self, seconds: float, jobs: TimedJobs) -> NoOrder:
         """All jobs, for the intervals that are tight at the bound and not at the best schedule."""
@@ -212,16 +224,13 @@ class WithSetups:
         targets that are worth being thorough about: those just below the best schedule.
         """
         run, objective = self._run, self._run.objective
-        for relaxed in families.relaxations(jobs):
-            met = self._met.get(relaxed.name)
-            if met is not None and (jobs.due >= met).all():
-                continue
+        for relaxed in self._unmet(WHOLE, jobs, jobs.due):
             if (answer := self._decide(relaxed.jobs, seconds, is_backwards)) is NoOrder.IMPOSSIBLE:
                 return answer
             if not isinstance(answer, NoOrder):
                 families.offer_with_bridges(run, self._targets, relaxed.spelt_out(answer))
                 if run.objective >= objective and jobs.has_families:
-                    self._met[relaxed.name] = jobs.due
+                    self._met[WHOLE, relaxed.name] = jobs.due
             if run.objective < objective:
                 return NoOrder.IMPROVED
         if not jobs.has_families:

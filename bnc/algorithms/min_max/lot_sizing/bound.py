@@ -1,10 +1,11 @@
 """Raising the bound past the targets that the lot sizes rule out."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
-from bnc.algorithms.min_max.lot_sizing.demands import demands_of
+from bnc.algorithms.min_max.lot_sizing.demands import Demands, demands_of
 from bnc.algorithms.min_max.lot_sizing.moats import moats_of
 from bnc.algorithms.min_max.lot_sizing.prices import is_overloaded
 from bnc.algorithms.min_max.lot_sizing.tuning import LotSizingEffort
@@ -18,25 +19,28 @@ def raise_bound(
 ) -> bool:
     """By a part of the jobs. Each target gets these seconds. Return whether they were enough."""
     effort, first = run.tuning[LotSizingEffort], part_of(targets.at(run.bound))
-    is_mirrored, is_over = first.is_bound_by_releases, True
-    between = first.between[:-1, :-1]
+    is_mirrored, between = first.is_bound_by_releases, first.between[:-1, :-1]
     visits = np.bincount(first.group, first.p) ** effort.visit_exponent
     moats = moats_of(
         between.T if is_mirrored else between, visits / visits.mean(), run.check_limits
     )
 
+    def demands_for(whole: TimedJobs) -> Demands:
+        jobs = part_of(whole).mirrored() if is_mirrored else part_of(whole)
+        return demands_of(jobs.normalised(), moats, effort.most_lots)
+
+    pairs = len(demands_for(targets.at(run.bound)).done)
+    affordable = 1 + seconds / (effort.seconds_per_iteration + pairs * effort.seconds_per_pair)
+    iterations = int(min(affordable, effort.most_iterations))
+    is_enough = iterations == effort.most_iterations
+
     def refute(whole: TimedJobs) -> NoOrder:
-        nonlocal is_over
-        jobs = part_of(whole)
-        jobs = (jobs.mirrored() if is_mirrored else jobs).normalised()
-        demands = demands_of(jobs, moats, effort.most_lots)
-        each = effort.seconds_per_iteration + len(demands.done) * effort.seconds_per_pair
-        iterations = 1 + int(min(seconds / each, effort.most_iterations))
-        is_over &= iterations > effort.most_iterations
-        if is_overloaded(demands, iterations, effort.step / jobs.p.mean(), run.check_limits):
+        demands = demands_for(whole)
+        if is_overloaded(demands, iterations, effort.step / first.p.mean(), run.check_limits):
             return NoOrder.IMPOSSIBLE
         return NoOrder.UNDECIDED
 
     if targets.attempt(refute, run.bound):
-        targets.from_below(refute, step=(run.objective - run.bound + 1) // 2)
-    return is_over
+        failures = math.inf if is_enough else effort.most_failures
+        targets.from_below(refute, failures, step=(run.objective - run.bound + 1) // 2)
+    return is_enough
