@@ -81,6 +81,8 @@ def _due_order() -> None:
 def _late_jobs() -> None:
     for seed in range(3):
         bnc.solve(_with_due_dates("late-jobs", 40, seed))
+    rigid = Problem([3, 3, 4], due=[11] * 3, breaks=[(5, 6)], pausable=[False] * 3)
+    bnc.solve(rigid, objective="late-jobs")
 
 
 def _setups() -> None:

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from bnc.algorithms.late_jobs import relaxes_little
 from bnc.algorithms.min_max.rounds import Rounds
 from bnc.engine.run import Run
 from bnc.routes.sizes import cells, grid_fits, has_rival_of_grid, only_scip_knows_the_setups, work
@@ -29,6 +30,11 @@ class Budgets(NamedTuple):
     """The minimum cut cannot be interrupted, and takes about a second at this size."""
     late_jobs: float = 60.0
     """Without a time limit. With one, that search gets all of it: no later stage does better."""
+    late_jobs_before_grid: float = 1.0
+    late_jobs_per_cell: float = 3e-6
+    """Together its time where its relaxation can be weak, so that the grid may do better."""
+    late_jobs_share: float = 0.4
+    """It then gets no more than this share of the time that it would have alone."""
     positional_per_cell: float = 3e-8
     most_positional: float = 1.0
 
@@ -105,6 +111,14 @@ def best_first(run: Run) -> float:
 
 
 def late_jobs(run: Run) -> float:
+    if relaxes_little(run):
+        return late_jobs_alone(run)
+    budgets = run.tuning[Budgets]
+    seconds = budgets.late_jobs_before_grid + cells(run) * budgets.late_jobs_per_cell
+    return min(seconds, budgets.late_jobs_share * min(run.seconds_left, late_jobs_alone(run)))
+
+
+def late_jobs_alone(run: Run) -> float:
     budgets = run.tuning[Budgets]
     seconds = min(budgets.late_jobs, budgets.share_of_patience * run.patience)
     return seconds if math.isinf(run.seconds_left) else math.inf

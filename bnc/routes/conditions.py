@@ -88,6 +88,10 @@ def grid_needs_more_time(context: Context) -> bool:
     return _is_large(context) and least_seconds > run.seconds_to_plan_for
 
 
+def late_jobs_gave_way(context: Context) -> bool:
+    return not late_jobs.relaxes_little(context.run)
+
+
 def coarse_grids_pay(context: Context) -> bool:
     run = context.run
     is_many = len(run.problem) >= run.tuning[Budgets].many_jobs

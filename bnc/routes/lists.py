@@ -58,6 +58,7 @@ SUM = Route(
         Stage("branch-and-cut", steps.search_rest, branch_and_cut.applies, when.columns_are_left),
     ),
     if_too_large=(
+        late_jobs_search.given(when.late_jobs_gave_way, seconds.late_jobs_alone),
         turns.given(when.grid_needs_warm_start, seconds.warm_start),
         turns.given(when.due_order_applies, seconds.due_order),
         Stage("coarse-grid", solve_coarse_grids, coarse_grid.applies, when.coarse_grids_pay),

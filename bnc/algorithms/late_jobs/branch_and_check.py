@@ -1,4 +1,4 @@
-"""Branching on which jobs are on time, and checking each whole selection by Carlier's method."""
+"""Branching on which jobs are on time, and checking each whole selection by sequencing it."""
 
 import heapq
 import itertools
@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from bnc.algorithms.late_jobs.no_goods import ALL_FORCED, NoGoods
+from bnc.algorithms.late_jobs.packing import Packed, pack
 from bnc.algorithms.late_jobs.relaxation import FREE, LATE, ON_TIME, Relaxed, layout_of, relax
 from bnc.algorithms.late_jobs.selection import Selection
 from bnc.algorithms.late_jobs.tuning import LateJobsEffort
@@ -16,7 +17,8 @@ from bnc.support.arrays import Floats, Ints
 from bnc.support.jit.compilation import inner_kernel
 
 SECONDS_PER_NODE, SECONDS_PER_JOB = 1.5e-5, 1e-7
-BYTES_PER_NODE = 200
+SECONDS_PER_PACKING, SECONDS_PER_STEP_AND_JOB = 2e-4, 3e-9
+BYTES_PER_NODE, MOST_PACKINGS = 200, 1000
 
 # The negated bound, a falling serial number, and a byte for each job's status.
 Node = tuple[int, int, bytes]
@@ -36,8 +38,11 @@ class BranchAndCheck:
         self._node_seconds = SECONDS_PER_NODE + n * SECONDS_PER_JOB
         self._serial, self._check_nodes = itertools.count(0, -1), self._effort.first_check_nodes
         self._no_goods, self.seconds = NoGoods(self._jobs.p), 0.0
+        self._may_drop = ~np.isin(self._jobs.job, self._jobs.job[selection.is_required])
         self._open: list[Node] = []
         self._undecided: list[Node] = []
+        # The branches below a selection that fails meet it again.
+        self._packings: dict[bytes, Packed] = {}
         self._no_goods_at_restart, self._restart_at = 0, 0.0
         self._restart()
 
@@ -56,14 +61,15 @@ class BranchAndCheck:
                 self._restart()
             if not self._open or -self._open[0][0] < selection.target:
                 self._check_nodes *= self._effort.check_growth
-                self._open, self._undecided = self._undecided, []
+                self._open, self._undecided, self._packings = self._undecided, [], {}
             negated, _, packed = heapq.heappop(self._open)
             self._dive(-negated, np.frombuffer(packed, np.int8).astype(np.int64), pause_at)
             bounds = (-nodes[0][0] for nodes in (self._open, self._undecided) if nodes)
             selection.limit(max(bounds, default=-1))
 
     def _restart(self) -> None:
-        self._open = [self._node(int(self._jobs.weight.sum()), np.full(len(self._jobs.p), FREE))]
+        status = np.where(self._selection.is_required, ON_TIME, FREE)
+        self._open = [self._node(int(self._jobs.weight.sum()), status)]
         self._undecided = []
         self._no_goods_at_restart = len(self._no_goods)
         self._restart_at = self.seconds * self._effort.restart_growth
@@ -80,6 +86,8 @@ class BranchAndCheck:
 
     def _dive(self, bound: int, status: Ints, pause_at: float) -> None:
         jobs, selection = self._jobs, self._selection
+        if len(selection.upgrades):
+            bound = self._upgrade(bound, status)
         while self._may_go_on(pause_at):
             self._count_node()
             relaxed = relax(self._layout, status)
@@ -104,18 +112,33 @@ class BranchAndCheck:
             status[job] = first
         heapq.heappush(self._open, self._node(bound, status))
 
+    def _upgrade(self, bound: int, status: Ints) -> int:
+        """First branch on each job that may be late up to a deadline. Return the last bound.
+
+        Until then it need only meet that deadline, and earns its weight all the same.
+        """
+        selection, weight = self._selection, self._jobs.weight
+        is_open = status[selection.upgrades] == FREE
+        upgrades, fallbacks = selection.upgrades[is_open], selection.fallbacks[is_open]
+        for k, (upgrade, fallback) in enumerate(zip(upgrades, fallbacks, strict=True)):
+            self._count_node()
+            status[upgrades[k:]] = LATE
+            if (others := math.floor(relax(self._layout, status).bound)) < 0:
+                return -1
+            if_late = others + int(weight[upgrades[k + 1 :]].sum())
+            if (bound := min(bound, if_late + int(weight[upgrade]))) < selection.target:
+                break
+            status[upgrades[k + 1 :]] = FREE
+            heapq.heappush(self._open, self._node(min(bound, if_late), status))
+            status[upgrade], status[fallback] = ON_TIME, LATE
+        return bound
+
     def _check(self, relaxed: Relaxed, status: Ints, bound: int) -> int:
         """Sequence the node's best selection. If that fails, return a free job to blame, or -1."""
-        chosen, nodes = np.flatnonzero(relaxed.work), itertools.count()
-        jobs = self._jobs.only(chosen)
-
-        def may_go_on() -> bool:
-            self._count_node()
-            return next(nodes) < self._check_nodes
-
-        verdict = carlier.sequence(jobs.p, jobs.release, jobs.due, may_go_on)
+        chosen = np.flatnonzero(relaxed.work)
+        verdict = self._pack(chosen) if self._jobs.unbroken[chosen].any() else self._carlier(chosen)
         if verdict.sequence is not None:
-            self._selection.offer(jobs.job[verdict.sequence])
+            self._selection.offer(self._jobs.job[chosen[verdict.sequence]])
             return -1
         suspects = chosen if verdict.conflict is None else chosen[verdict.conflict]
         if verdict.conflict is not None:
@@ -126,6 +149,47 @@ class BranchAndCheck:
         if verdict.conflict is None:
             heapq.heappush(self._undecided, self._node(bound, status))
         return -1
+
+    def _carlier(self, chosen: Ints) -> carlier.Verdict:
+        jobs, nodes = self._jobs.only(chosen), itertools.count()
+
+        def may_go_on() -> bool:
+            self._count_node()
+            return next(nodes) < self._check_nodes
+
+        return carlier.sequence(jobs.p, jobs.release, jobs.due, may_go_on)
+
+    def _pack(self, chosen: Ints) -> carlier.Verdict:
+        """The relaxation fills shifts to the brim. So if that fails, try without light jobs."""
+        weight, selection = self._jobs.weight, self._selection
+        whole = packed = self._packed(chosen)
+        while packed.verdict.sequence is None:
+            obstacles = packed.obstacles[self._may_drop[chosen[packed.obstacles]]]
+            if not len(obstacles):
+                break
+            ranks = self._jobs.ratio_rank[chosen[obstacles]]
+            chosen = np.delete(
+                chosen, obstacles[np.lexsort((-ranks, weight[chosen[obstacles]]))[0]]
+            )
+            if not len(chosen) or weight[chosen].sum() < selection.target:
+                break
+            packed = self._packed(chosen)
+            if packed.verdict.sequence is not None:
+                selection.offer(self._jobs.job[chosen[packed.verdict.sequence]])
+        return whole.verdict
+
+    def _packed(self, chosen: Ints) -> Packed:
+        def count(steps: int) -> None:
+            self._count_node()
+            self.seconds += steps * len(chosen) * SECONDS_PER_STEP_AND_JOB
+
+        if (key := chosen.tobytes()) not in self._packings:
+            if len(self._packings) == MOST_PACKINGS:
+                self._packings.clear()
+            self.seconds += SECONDS_PER_PACKING
+            steps = self._check_nodes * self._effort.steps_per_check_node
+            self._packings[key] = pack(self._jobs.only(chosen), self._selection.stops, steps, count)
+        return self._packings[key]
 
 
 @inner_kernel

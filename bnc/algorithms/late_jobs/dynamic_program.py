@@ -82,10 +82,13 @@ class DynamicProgram(LayeredSearch[Ints]):
         labels = self.last_layer(np.zeros((1, 4), np.int64), len(self._jobs.p))
         if self.least_dropped == -math.inf:
             return False
+        heaviest = -1
         if labels is not None:
+            # If jobs may not pause, the sequence can fall short of it.
+            heaviest = int(labels[:, WEIGHT].max())
             self._selection.offer(self._sequence(int(labels[:, WEIGHT].argmax())))
         if self.can_prove:
-            self._selection.limit(math.floor(max(-self.least_dropped, -1)))
+            self._selection.limit(math.floor(max(-self.least_dropped, heaviest)))
         return True
 
     def links(self, layer: Ints) -> Links:
@@ -98,7 +101,7 @@ class DynamicProgram(LayeredSearch[Ints]):
 
     def _after_block(self, i: int, labels: Ints) -> Ints:
         """Job i has run ahead already, or is late, or leads a block."""
-        (_, p, release, due, weight, _), bit_of = self._jobs, self._master.bit_of
+        (_, p, release, due, weight, *_), bit_of = self._jobs, self._master.bit_of
         labels[:, PARENT] = np.arange(0, 2 * len(labels), 2)
         done, late = labels[:0], labels
         if i in bit_of:

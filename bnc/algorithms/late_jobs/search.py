@@ -21,6 +21,10 @@ def search(run: Run, seconds: float) -> float:
     if not len(jobs.p):
         selection.offer(jobs.job)
         return 0
+    if selection.is_required.any():
+        # The other parts take every job to be optional.
+        (tree := BranchAndCheck(run, selection)).advance_to(seconds)
+        return tree.seconds
     root = relax(layout_of(jobs), np.full(len(jobs.p), FREE))
     selection.limit(math.floor(root.bound))
     whole = jobs.only(root.work == jobs.p)
@@ -28,6 +32,8 @@ def search(run: Run, seconds: float) -> float:
 
     effort, has_blocks = run.tuning[LateJobsEffort], "release-dates" in run.features
     share = effort.share_with_blocks if has_blocks else effort.share_without_blocks
+    if len(selection.stops):
+        share = effort.share_without_proof
     tree, width, stretch = BranchAndCheck(run, selection), effort.first_width, effort.first_stretch
     in_passes, in_stretches, next_pass = 0.0, 0.0, least_seconds(jobs)
     while not run.proved and (left := seconds - tree.seconds - in_passes - in_stretches) > 0:
@@ -45,7 +51,8 @@ def search(run: Run, seconds: float) -> float:
             # A job that loses more than the bound can spare is late in any better schedule.
             contenders = jobs.only(root.bound + root.gain >= selection.target)
             program = DynamicProgram(run, selection, contenders, width, memory)
-            width = (width if program.search() else widest(memory)) * effort.widening
+            is_last = not program.search() or (program.is_exact and len(selection.stops) > 0)
+            width = (widest(memory) if is_last else width) * effort.widening
             in_passes, next_pass = in_passes + program.seconds(), program.seconds(effort.widening)
             share = share if program.can_prove else effort.share_without_proof
         else:

@@ -34,9 +34,10 @@ def improve(
             fitting = late[room >= jobs.p[late]]
             offered = fitting[np.argsort(-gain[fitting], kind="stable")[:size]]
             members = np.concatenate((carried, pending[:taken], offered))
-            _, p, release, due, weight, _ = jobs.only(members)
+            _, p, release, due, weight, _, unbroken = jobs.only(members)
             release, due = np.maximum(release - now, 0), np.minimum(due, end) - now
-            part = run.sub_solve(Problem(p, release, weight, due=due, objective="late-jobs"))
+            stops = selection.stops[(selection.stops > now) & (selection.stops < end)] - now
+            part = run.sub_solve(_problem(p, release, due, weight, unbroken, stops))
             part.offer(np.arange(len(members)))
             seconds += search(part, size**2 * SECONDS_PER_PAIR)
             seconds += SETUP_SECONDS + len(gain) * SECONDS_PER_JOB
@@ -49,6 +50,20 @@ def improve(
     finally:
         selection.offer(jobs.job[np.concatenate((*done, carried, pending))])
     return seconds
+
+
+def _problem(
+    p: Ints, release: Ints, due: Ints, weight: Ints, unbroken: Ints, stops: Ints
+) -> Problem:
+    """These are its working times. Each break takes one step."""
+    if not len(stops):
+        return Problem(p, release, weight, due=due, objective="late-jobs")
+    release, due = (times + np.searchsorted(stops, times) for times in (release, due))
+    breaks = [(stop + k, stop + k + 1) for k, stop in enumerate(stops.tolist())]
+    pausable = (unbroken == 0).tolist()
+    return Problem(
+        p, release, weight, due=due, breaks=breaks, pausable=pausable, objective="late-jobs"
+    )
 
 
 def _on_time(part: Run, due: Ints) -> tuple[Ints, Ints]:

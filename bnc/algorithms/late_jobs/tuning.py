@@ -16,9 +16,11 @@ class LateJobsEffort(NamedTuple):
     share_with_blocks: float = 0.5
     """Likewise, if some can."""
     share_without_proof: float = 4.0
-    """Likewise, if more can than there are bits, so that a pass proves nothing."""
+    """Likewise, if a pass proves nothing: more can than there are bits, or some may not pause."""
     first_check_nodes: int = 200
     """For Carlier's method on one selection."""
+    steps_per_check_node: int = 25
+    """Packing a selection into shifts gets so many steps in place of each."""
     check_growth: int = 4
     """It gets so many times as many once only the selections that it gave up on could win."""
     restart_growth: float = 3

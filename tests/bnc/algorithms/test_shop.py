@@ -64,12 +64,12 @@ def test_jobs_of_one_length_are_not_equal_if_a_break_tells_them_apart(fields):
     assert not first_goes_first(bnc.Problem([2, 2], **fields))
 
 
-def test_late_jobs_that_may_pause_need_no_grid():
+def test_late_jobs_on_a_calendar_need_no_grid():
     fields = {"due": [9, 9, 12, 6], "breaks": [(3, 7), (8, 10)], "objective": "late-jobs"}
     problem = bnc.Problem([2, 3, 2, 1], [0, 0, 4, 1], [2, 3, 1, 2], **fields)
     assert last_stage(problem, shop_optimum(problem)) == "late-jobs"
     rigid = problem.replace(pausable=[False] * 4)
-    assert last_stage(rigid, shop_optimum(rigid)) != "late-jobs"
+    assert last_stage(rigid, shop_optimum(rigid)) == "late-jobs"
 
 
 @pytest.mark.parametrize("kind", ["flow", "tardiness", "late-jobs", "rising function"])

@@ -159,9 +159,7 @@ def test_zeros_and_jobs_that_are_never_or_always_late():
         assert (result.status, result.bound) == ("optimal", optimum_by_time(problem))
 
 
-@pytest.mark.parametrize(
-    "change", [{"objective": "tardiness"}, {"deadline": [9999] * 9}, {"after": [[2]] + [[]] * 8}]
-)
+@pytest.mark.parametrize("change", [{"objective": "tardiness"}, {"after": [[2]] + [[]] * 8}])
 def test_it_leaves_other_problems_alone(change):
     assert "late-jobs" not in bnc.solve(drawn(9, 0).replace(**change)).stats.stage_seconds
 
