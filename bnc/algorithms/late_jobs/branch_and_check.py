@@ -43,6 +43,7 @@ class BranchAndCheck:
         self._undecided: list[Node] = []
         # The branches below a selection that fails meet it again.
         self._packings: dict[bytes, Packed] = {}
+        self._packing_serial = itertools.count(1)
         self._no_goods_at_restart, self._restart_at = 0, 0.0
         self._restart()
 
@@ -187,7 +188,10 @@ class BranchAndCheck:
             if len(self._packings) == MOST_PACKINGS:
                 self._packings.clear()
             self.seconds += SECONDS_PER_PACKING
-            steps = self._check_nodes * self._effort.steps_per_check_node
+            # Luby's idea: each length of search gets an equal share of the time.
+            serial = next(self._packing_serial)
+            longer = min(serial & -serial, self._effort.longest_packing)
+            steps = self._check_nodes * self._effort.steps_per_check_node * longer
             self._packings[key] = pack(self._jobs.only(chosen), self._selection.stops, steps, count)
         return self._packings[key]
 

@@ -47,20 +47,24 @@ class Packed(NamedTuple):
 
 
 def pack(jobs: Candidates, stops: Ints, steps: int, count: Callable[[int], None]) -> Packed:
-    """Search forwards and backwards in time, for so many `steps` each. They are told to `count`."""
-    forwards = _one_way(jobs, stops, steps, count)
-    if forwards.verdict.sequence is not None:
-        return forwards
-    # A conflict ends where the search got stuck. From the other side, so does its beginning.
-    conflict = forwards.verdict.conflict
-    kept = np.arange(len(jobs.p)) if conflict is None else np.flatnonzero(conflict)
-    mirrored = jobs._replace(release=-jobs.due, due=-jobs.release).only(kept)
-    (sequence, core), obstacles = _one_way(mirrored, -stops[::-1], steps, count)
-    if sequence is not None:
-        return Packed(Verdict(sequence[::-1]), obstacles)
-    if core is None:
-        return forwards
-    return Packed(Verdict(conflict=np.isin(np.arange(len(jobs.p)), kept[core])), kept[obstacles])
+    """Search forwards and backwards in time, so many `steps` at a go. They are told to `count`."""
+    sides = (jobs, stops), (jobs._replace(release=-jobs.due, due=-jobs.release), -stops[::-1])
+    everyone = np.arange(len(jobs.p))
+    for side, direction in enumerate((1, -1)):
+        verdict, obstacles = _one_way(*sides[side], steps, count)
+        if verdict.sequence is not None:
+            return Packed(Verdict(verdict.sequence[::direction]), obstacles)
+        # Coming back from where it got stuck, a search meets a local conflict at once.
+        (ahead, _), (behind, stops_behind) = sides[side], sides[1 - side]
+        kept = np.flatnonzero(ahead.due <= ahead.due[obstacles].max())
+        (sequence, core), nearest = _one_way(behind.only(kept), stops_behind, steps, count)
+        if core is not None:
+            return Packed(Verdict(conflict=np.isin(everyone, kept[core])), kept[nearest])
+        if sequence is not None and len(kept) == len(everyone):
+            return Packed(Verdict(sequence[::-direction]), nearest)
+        if verdict.conflict is not None or len(kept) == len(everyone):
+            break
+    return Packed(verdict, obstacles)
 
 
 def _one_way(jobs: Candidates, stops: Ints, steps: int, count: Callable[[int], None]) -> Packed:

@@ -21,6 +21,8 @@ class LateJobsEffort(NamedTuple):
     """For Carlier's method on one selection."""
     steps_per_check_node: int = 25
     """Packing a selection into shifts gets so many steps in place of each."""
+    longest_packing: int = 64
+    """Every second packing gets twice the steps, every fourth four times, and so on up to this."""
     check_growth: int = 4
     """It gets so many times as many once only the selections that it gave up on could win."""
     restart_growth: float = 3
