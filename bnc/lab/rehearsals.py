@@ -96,6 +96,13 @@ def _setups() -> None:
     positional.solve(run, 1.0)
 
 
+def _batches() -> None:
+    problem = _with_due_dates("tardiness").replace(
+        family=["a", "b"] * 6, setups={"a": {"b": 9}, "b": {"a": 7}}
+    )
+    bnc.solve(problem, method="local-search")
+
+
 def _min_max() -> None:
     bnc.solve(_with_due_dates("max-lateness", 40))
     for problem in (Problem(paper(30).p), release(30, 20)):
@@ -134,6 +141,7 @@ REHEARSALS: dict[str, Callable[[], None]] = {
     "due-order": _due_order,
     "late-jobs": _late_jobs,
     "set-ups": _setups,
+    "batches": _batches,
     "min-max": _min_max,
     "cuts": _cuts,
 }

@@ -1,22 +1,29 @@
 """Local search on the order of the jobs.
 
-Two searches share the record of a job, its timing and its costing. Each has its own moves, for
-speed. `iterated` evaluates a move in constant time, because the jobs that it passes all shift
-alike. With set-ups or breaks they do not, so `memetic` estimates a move and then times it in full.
+The searches share the timing of a job. Each has its own moves, for speed. `iterated` evaluates a
+move in constant time, because the jobs that it passes all shift alike. With set-ups or breaks they
+do not, so `memetic` estimates a move and then times it in full.
+Where jobs come in families, `batching` moves whole batches, and keeps its state from call to call.
 """
 
 from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 import bnc
 
 from ..features import ORDER_FEATURES
-from ..objectives import objective_of
+from ..objectives import Objective, objective_of
 from .records import Ints
+
+if TYPE_CHECKING:
+    from .batching import BatchAnnealing
 
 # From a point, an order of two or more of its jobs, and their starts, to better orders.
 Search = Callable[[bnc.Point, Ints, Ints], Iterator[Ints]]
+# With fewer in the mean, there are hardly any batches to move.
+JOBS_PER_FAMILY = 2
 
 
 class LocalSearch:
@@ -25,9 +32,25 @@ class LocalSearch:
     name = "local-search"
     supported_features = ORDER_FEATURES
     when = "improve"
+    _annealing: "BatchAnnealing | None" = None
 
     def propose(self, point: bnc.Point) -> Iterator[Ints]:
-        return improved_orders(point, _search_for(point))
+        search = self._in_batches if _has_batches(point) else _search_for(point)
+        return improved_orders(point, search)
+
+    def __getstate__(self) -> dict[str, object]:
+        """A copy begins a search of its own."""
+        return {name: value for name, value in vars(self).items() if name != "_annealing"}
+
+    def _in_batches(self, point: bnc.Point, order: Ints, starts: Ints) -> Iterator[Ints]:
+        from .batching import BatchAnnealing
+
+        search = self._annealing
+        if search is None or not search.serves(point):
+            search = self._annealing = BatchAnnealing(point, len(order))
+        if search.can_start_from(order):
+            return search.orders(point, order)
+        return _search_for(point)(point, order, starts)
 
 
 def improved_orders(point: bnc.Point, search: Search) -> Iterator[Ints]:
@@ -38,6 +61,16 @@ def improved_orders(point: bnc.Point, search: Search) -> Iterator[Ints]:
     aside, order = order[~needs_place[order]], order[needs_place[order]]
     for improved in search(point, order, starts) if len(order) > 1 else [order]:
         yield np.concatenate((aside, improved))
+
+
+def _has_batches(point: bnc.Point) -> bool:
+    """Whether jobs share families, and the best starts for an order are the earliest."""
+    if point.setups is None or not point.p[point.arcs].all():
+        return False
+    is_shaped = objective_of(point.problem) in (Objective.WEIGHTED_COMPLETION, Objective.SHAPED_SUM)
+    may_wait = not point.is_regular and point.costs.early.any()
+    groups = len(np.unique(point.setups.group[:-1]))
+    return is_shaped and not may_wait and JOBS_PER_FAMILY * groups <= len(point.p)
 
 
 def _search_for(point: bnc.Point) -> Search:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
 # Kernels read a record's fields as attributes, which type checkers know nothing of.
 Record: TypeAlias = Any
 Records: TypeAlias = Any

@@ -1,0 +1,126 @@
+"""Where else a segment could go. A scan looks at each place in a few steps, far faster than draws.
+
+The jobs that the segment passes shift by about as much wherever it lands, so their losses add up
+along the way. Of the places that seem to lose less than the limit, a good one is chosen at random.
+"""
+
+import numpy as np
+
+import bnc
+
+from ..random_numbers import uniform
+from ..records import Record
+from .evaluation import timed
+from .moves import segment_at
+from .plan import Plan, cost_of, finish
+
+WORK_PER_PLACE = 2
+
+
+@bnc.kernel_part
+def scan(plan: Plan, state: Record, limit: float) -> tuple[int, int, int, int]:
+    """An exchange that takes a random segment out of its batch, or one that makes no sense."""
+    x = state.first + int(uniform(state) * (state.stop - state.first))
+    begin, stop = segment_at(plan.slots, state, x, uniform(state))
+    score, cut = _scan_later(plan, state, begin, stop, limit)
+    other_score, other = _scan_sooner(plan, state, begin, stop, limit)
+    return (other, begin, begin, stop) if other_score < score else (begin, stop, stop, cut)
+
+
+@bnc.kernel_part
+def _scan_later(
+    plan: Plan, state: Record, begin: int, stop: int, limit: float
+) -> tuple[float, int]:
+    slots, machine, setups = plan.slots, plan.machine, plan.machine.setups
+    before, head, tail = slots[begin - 1], slots[begin], slots[stop - 1]
+    closing = setups[before.group, slots[stop].group] - slots[stop].changeover
+    free, breaks, length = before.free + closing, before.breaks, _length(plan, begin, stop)
+    price = state.setup_price * state.temperature
+    passed, own = price * (closing - head.changeover), 0.0
+    best, cut, place = np.inf, 0, stop
+    for place in range(stop, state.stop):
+        slot, after = slots[np.uint64(place)], slots[np.uint64(place + 1)]
+        job = plan.jobs[np.uint64(slot.job)]
+        free = max(free + slot.span, job.first_end)
+        if free > machine.stops[np.uint64(breaks)]:
+            free, breaks = finish(machine, job, free, breaks)
+        lateness = plan.clock.rate * free + plan.clock.time_off[np.uint64(breaks)] - job.due
+        passed += cost_of(job, lateness) - slot.cost
+        into = setups[np.uint64(slot.group), np.uint64(head.group)]
+        out = setups[np.uint64(tail.group), np.uint64(after.group)] - after.changeover
+        added = into + out * (place + 2 < len(slots))
+        rest = passed + price * added + _rest(plan, after, free + added + length - slot.free)
+        # The segment's own loss only rises, so its last value will mostly do.
+        if rest + own < limit and place >= tail.batch_stop:
+            own = timed(plan, begin, stop, free + into - head.changeover, breaks)[0]
+            state.work += stop - begin + 4
+            score = rest + own - _noise(state)
+            if rest + own < limit and score < best:
+                best, cut = score, place + 1
+        if passed + own + (free - slot.free) * after.advance_sum * plan.clock.most_pace > limit:
+            break
+    state.work += WORK_PER_PLACE * (place - stop + 8)
+    return best, cut
+
+
+@bnc.kernel_part
+def _scan_sooner(
+    plan: Plan, state: Record, begin: int, stop: int, limit: float
+) -> tuple[float, int]:
+    slots, machine, setups = plan.slots, plan.machine, plan.machine.setups
+    head, tail, after = slots[begin], slots[stop - 1], slots[stop]
+    closing = setups[slots[begin - 1].group, after.group] - after.changeover
+    saved = head.changeover - closing * (stop + 1 < len(slots))
+    length, breaks = _length(plan, begin, stop), tail.breaks
+    price, release = state.setup_price * state.temperature, plan.jobs[head.job].first_end
+    passed, slope, own = 0.0, 0.0, after.cost_sum - head.cost_sum
+    hope = limit - own + max(saved, 0) * (after.advance_sum * plan.clock.most_pace + price)
+    best, cut, place = np.inf, 0, begin
+    for place in range(begin - 1, state.first - 1, -1):
+        before, slot = slots[np.uint64(place - 1)], slots[np.uint64(place)]
+        job, end = plan.jobs[np.uint64(slot.job)], slot.free + length
+        while breaks and machine.stops[np.uint64(breaks - 1)] >= end:
+            breaks -= 1
+        lateness = plan.clock.rate * end + plan.clock.time_off[np.uint64(breaks)] - job.due
+        passed += cost_of(job, lateness) - slot.cost
+        slope += job.late * plan.clock.pace * (lateness > 0)
+        if passed > hope or end < release or end > job.deadline:
+            break
+        into = setups[np.uint64(before.group), np.uint64(head.group)]
+        added = into + setups[np.uint64(tail.group), np.uint64(slot.group)] - slot.changeover
+        rest = passed + added * slope + price * (added - saved) + _rest(plan, after, added - saved)
+        if rest + own < limit and place < head.batch_begin:
+            start = before.free + into - head.changeover
+            loss, free, _ = timed(plan, begin, stop, start, before.breaks)
+            state.work += stop - begin + 4
+            if free > before.free + into + length:
+                continue
+            score = rest + loss - _noise(state)
+            if rest + loss < limit and score < best:
+                best, cut = score, place
+    state.work += WORK_PER_PLACE * (begin - place + 8)
+    return best, cut
+
+
+@bnc.kernel_part
+def _length(plan: Plan, begin: int, stop: int) -> int:
+    """Of the segment, without idle time and its first changeover."""
+    head, slots = plan.slots[begin], plan.slots
+    idle = head.idle_sum - slots[stop].idle_sum
+    length: int = slots[stop - 1].free - slots[begin - 1].free - idle - head.changeover
+    return length
+
+
+@bnc.kernel_part
+def _rest(plan: Plan, slot: Record, shift: int) -> float:
+    """About what all jobs from this slot on lose."""
+    delay, share = max(float(shift), 0.0), 1 / plan.typical_setup
+    loss = (delay * slot.delay_sum + (shift - delay) * slot.advance_sum) * plan.clock.pace
+    loss += slot.bend_sum * delay * share * min(delay * share, 1.0)
+    return float(loss)
+
+
+@bnc.kernel_part
+def _noise(state: Record) -> float:
+    noise: float = state.noise * state.temperature * uniform(state)
+    return noise

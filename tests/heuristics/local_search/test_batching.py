@@ -1,0 +1,101 @@
+import copy
+import itertools
+import random
+
+import numpy as np
+import pytest
+
+import bnc
+from bnc.engine.run import Run
+from bnc.lab.generators import generate_instance
+from bnc_heuristics.local_search import LocalSearch
+from bnc_heuristics.local_search.batching import BatchAnnealing
+from bnc_heuristics.local_search.batching.annealer import Annealer
+from bnc_heuristics.local_search.batching.plan import lay_out, plan_of, with_smoothing
+from bnc_heuristics.local_search.batching.tuning import Cooling, Tuning
+
+OBJECTIVES = ["flow", "tardiness", "late-jobs"]
+
+
+def book(n, objective, seed=0, families="abc"):
+    """The jobs' own order keeps every deadline and precedence. Set-ups break the triangle rule."""
+    draw = random.Random(seed)
+    fields = {
+        "p": draw.choices(range(1, 30), k=n),
+        "r": [draw.randint(0, 10 * j) for j in range(n)],
+        "w": draw.choices(range(9), k=n),
+        "due": [draw.randint(0, 25 * n) for _ in range(n)],
+        "after": [[draw.randint(1, j)] * (j % 5 == 0) if j else [] for j in range(n)],
+        "family": [*families, *draw.choices(families, k=n - len(families))],
+        "setups": {a: {b: draw.choice([0, 3, 40]) for b in families} for a in families},
+        "breaks": [(start, start + 30) for start in range(50, 150 * n, 90)],
+        "pausable": [draw.random() < 0.8 for _ in range(n)],
+        "objective": objective,
+    }
+    windows = (run := Run(bnc.Problem(**fields))).windows
+    ends = windows.wall_clock.end_at(run.timing.timed(np.arange(n)).starts + windows.p).tolist()
+    deadlines = [end + 40 if j % 9 == 4 else None for j, end in enumerate(ends)]
+    run = Run(bnc.Problem(deadline=deadlines, **fields))
+    run.offer(np.arange(n))
+    return run
+
+
+def last_order(search, run, effort, seed=0):
+    *_, order = search.propose(bnc.Point(run.windows, starts=run.starts, effort=effort, seed=seed))
+    return order
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_it_finds_the_optimum_of_few_jobs(objective):
+    for seed in range(3):
+        run = book(6, objective, seed, "ab")
+        run.offer(last_order(LocalSearch(), run, 0.01))
+        found = run.objective
+        for order in itertools.permutations(range(6)):
+            run.offer(np.array(order))
+        assert found == run.objective
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_an_anneal_keeps_the_constraints_and_knows_its_cost(objective):
+    run = book(80, objective)
+    first, annealer = run.objective, Annealer(bnc.Point(run.windows), 80, 0, Tuning())
+    steps = annealer.anneal(np.arange(80), range(80), Cooling(), 2_000_000)
+    with pytest.raises(StopIteration) as end:
+        while True:
+            next(steps)
+    order = end.value.value
+    assert (run.windows.precedence.repaired(order) == order).all()
+    assert annealer._state["best_cost"] == annealer.costs(order).sum() == run.offer(order) < first
+
+
+def test_the_same_jobs_are_late_on_a_smoothed_clock():
+    point = bnc.Point(book(80, "late-jobs").windows)
+    plan = plan_of(point, 80)
+    costs = {lay_out(with_smoothing(plan, point, share), np.arange(80)) for share in (0, 0.4, 1)}
+    assert len(costs) == 1
+
+
+def test_short_calls_add_up_to_a_good_plan():
+    run, search = Run(generate_instance("paint", {"jobs": 100})), LocalSearch()
+    run.offer(np.argsort(run.windows.wall_clock.costs.pivot))
+    costs = [run.offer(last_order(search, run, 0.002, seed)) for seed in range(40)]
+    assert costs == sorted(costs, reverse=True)
+    assert costs[-1] < 0.95 * costs[0]
+
+
+def test_it_takes_over_a_better_order_from_elsewhere():
+    run = book(80, "tardiness")
+    point = bnc.Point(run.windows, effort=0)
+    search = BatchAnnealing(point, 80)
+    list(search.orders(point, np.arange(80)))
+    good = last_order(LocalSearch(), run, 0.05)
+    *_, order = search.orders(point, good)
+    assert run.offer(order) <= run.offer(good)
+
+
+def test_neither_a_copy_nor_another_solve_goes_on_with_the_search():
+    search, run = LocalSearch(), book(40, "tardiness")
+    order = last_order(search, run, 0.002)
+    assert (last_order(copy.deepcopy(search), run, 0.002) == order).all()
+    assert (last_order(search, book(40, "tardiness"), 0.002) == order).all()
