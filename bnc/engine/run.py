@@ -54,6 +54,7 @@ class Run:
         note: What stands in the way of a proof.
         is_order_book: A planner awaits the answer, and is told what more time would buy.
         patience: Without a time limit, the estimated seconds that the stages may plan for.
+        wall: Unlike `clock`, it goes on while kernels load, for a planner waits through that too.
     """
 
     def __init__(
@@ -99,6 +100,7 @@ class Run:
         self._initial: GivenSchedule | None = None
         self._time_limit = math.inf if time_limit is None else time_limit
         self.is_order_book, self.patience, self._backstop = False, math.inf, math.inf
+        self.wall = Stopwatch()
         self._improvements: list[tuple[float, int]] = []
         self._gap_limit = gap
         self._on_progress = on_progress
@@ -137,7 +139,7 @@ class Run:
             tuning=self.tuning,
         )
         sub.clock, sub._on_change = self.clock, on_change
-        sub.is_order_book = self.is_order_book
+        sub.is_order_book, sub.wall = self.is_order_book, self.wall
         sub.end_within(self.patience, self._backstop)
         if on_change is not None:
             sub.usage, sub._outer = self.usage, self
@@ -183,7 +185,7 @@ class Run:
 
     @property
     def seconds_to_stop(self) -> float:
-        return min(self._time_limit, self._backstop) - self.clock.seconds()
+        return min(self.seconds_left, self._backstop - self.wall.seconds())
 
     def gain_since(self, seconds: float) -> int:
         """By how much the best schedule has improved on that of this time, or on the first."""

@@ -19,7 +19,7 @@ class Patience(NamedTuple):
     estimated_seconds: float = 40.0
     """The stages plan for these, so that the solve is reproducible."""
     clock_seconds: float = 50.0
-    """Here it stops in any case. The rest of a minute is for start-up, reading and reports."""
+    """Here it stops in any case, compiling aside. The rest of a minute is for files and imports."""
 
 
 def is_order_book(run: Run, plan: Plan) -> bool:

@@ -14,7 +14,7 @@ from bnc.solver.options import Options
 from bnc.solver.patience import Patience, is_order_book
 from bnc.support.clock import catching_ctrl_c
 from bnc.support.errors import InputError
-from bnc.support.jit.compile_events import PASS, observe
+from bnc.support.jit.compile_events import COMPILING, PASS, observe
 from bnc.support.machine import usable_cores
 from bnc.support.memory import TooLargeError
 
@@ -61,7 +61,7 @@ def open_run(problem: Problem, options: Options, endings: int = 1) -> Iterator[R
             run.end_within(estimated, on_clock - _held_back(problem, endings))
         mention_fine_steps(run)
         run.constraints.mention_steps()
-        with run.clock.without_compilation():
+        with run.clock.without_compilation(), observe(COMPILING, run.wall.pause, run.wall.resume):
             yield run
 
 

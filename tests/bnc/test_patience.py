@@ -17,6 +17,7 @@ from bnc.solver.options import Options
 from bnc.solver.patience import Patience
 from bnc.solver.steps import open_run
 from bnc.support.clock import Stopwatch
+from bnc.support.jit.compile_events import COMPILING, LOADING, happening
 from bnc.support.memory import TooLargeError
 
 N = 30
@@ -69,6 +70,17 @@ def test_the_clock_stops_only_an_order_book(now, fields, options, is_stopped):
         assert [each.stop_reason() for each in runs] == [None, None]
         now[0] = 55
         assert [each.stop_reason() for each in runs] == ["time-limit" if is_stopped else None] * 2
+
+
+def test_loading_kernels_counts_against_the_minute_but_compiling_does_not(monkeypatch):
+    times = [0.0]
+    monkeypatch.setattr("bnc.support.clock.time.perf_counter", lambda: times[0])
+    with open_run(orders(**FAMILIES), Options(make_plan())) as run, happening(LOADING):
+        with happening(COMPILING):
+            times[0] += 100
+        assert run.stop_reason() is None
+        times[0] += 55
+        assert run.stop_reason() == "time-limit"
 
 
 def test_the_stages_plan_without_the_clock(now):
