@@ -18,7 +18,7 @@ from bnc.engine.run import Run
 from bnc.model.features import Scope
 
 # Of the objectives that are "nonlinear-costs", it is for late-jobs alone. A job that may pause is
-# late in working time exactly if it is on the wall clock.
+# late in working time exactly if it is on the wall clock. Any other waits for its first fit.
 SCOPE = Scope("the late-jobs search", "release-dates deadlines zero-lengths nonlinear-costs breaks")
 
 
