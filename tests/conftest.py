@@ -1,6 +1,14 @@
+import compileall
+
 import pytest
 
 from bnc.algorithms.lagrangian.labels import search as label_search
+
+
+def pytest_configure(config):
+    """Under PYTHONDONTWRITEBYTECODE, each process that a test starts would parse bnc anew."""
+    for folder in ("bnc", "branching", "heuristics", "separators"):
+        compileall.compile_dir(config.rootpath / folder, quiet=2)
 
 
 def pytest_make_parametrize_id(val, argname):

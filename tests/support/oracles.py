@@ -12,7 +12,12 @@ from bnc.model.problem import arguments_of
 
 def optimum(problem):
     """Try every order, remembering each (time, jobs left)."""
-    p, r, w = problem.p.tolist(), problem.r.tolist(), problem.w.tolist()
+    return _optimum(*(tuple(column.tolist()) for column in (problem.p, problem.r, problem.w)))
+
+
+@cache
+def _optimum(p, r, w):
+    """Many tests draw the same problems."""
 
     @cache
     def rest(now, left):
