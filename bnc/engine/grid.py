@@ -72,12 +72,8 @@ def has_plain_rows(windows: TimeWindows) -> bool:
     )
 
 
-def build_grid(
-    windows: TimeWindows, budget: MemoryBudget, check_limits: Callable[[], None] = lambda: None
-) -> Grid:
-    """The full model, up to the horizon."""
-    require_grid(windows, budget)
-    jobs, times = np.arange(len(windows.p)), np.arange(windows.horizon + 1)
+def starts_in_grid(windows: TimeWindows) -> tuple[Ints, Ints]:
+    """Each job's first and last start."""
     earliest, latest = windows.earliest.copy(), windows.latest.copy()
     if dominance.CHEAPEST_START.covers(windows.features):
         alone = windows.zero_length_alone
@@ -87,6 +83,16 @@ def build_grid(
         closure = windows.precedence.closure
         earliest = np.maximum(earliest, earliest.min() + windows.p @ closure)
         latest = np.minimum(latest, (latest + windows.p).max() - closure @ windows.p - windows.p)
+    return earliest, latest
+
+
+def build_grid(
+    windows: TimeWindows, budget: MemoryBudget, check_limits: Callable[[], None] = lambda: None
+) -> Grid:
+    """The full model, up to the horizon."""
+    require_grid(windows, budget)
+    jobs, times = np.arange(len(windows.p)), np.arange(windows.horizon + 1)
+    earliest, latest = starts_in_grid(windows)
     allowed = np.empty((len(jobs), len(times)), np.bool_)
     costs = windows.costs.table if windows.costs.table.size else np.empty(allowed.shape, np.int64)
     height = 1 if windows.wall_clock else max(CELLS_AT_ONCE // len(times), 1)

@@ -149,6 +149,11 @@ def setup_turns(run: Run) -> float:
     return min(budgets.setup_turns_per_job * len(run.problem), budgets.most_for_many_jobs)
 
 
+def last_plans(run: Run) -> float:
+    """Until the time limit, if there is one."""
+    return setup_turns(run) if math.isinf(run.seconds_left) else math.inf
+
+
 def coarse_grid(run: Run) -> float:
     return run.tuning[Budgets].share_of_time_left * max(run.seconds_left, 0)
 

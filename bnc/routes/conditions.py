@@ -37,6 +37,14 @@ def plain_schedule_is_owed(context: Context) -> bool:
     return many_jobs_have_no_schedule(context) or (has_pins and has_no_schedule(context))
 
 
+def has_family_bound(context: Context) -> bool:
+    return context.families is not None
+
+
+def setups_lack_a_bound(context: Context) -> bool:
+    return has_setups(context) and not has_family_bound(context)
+
+
 def has_setups(context: Context) -> bool:
     return "setups" in context.run.features
 
@@ -75,6 +83,8 @@ def grid_is_slow_or_weak(context: Context) -> bool:
 
 def grid_needs_warm_start(context: Context) -> bool:
     run = context.run
+    if has_family_bound(context):
+        return False
     if not sizes.grid_fits(run):
         return True
     is_ample = sizes.work(run) * run.tuning[Budgets].ample_per_cell <= run.seconds_to_plan_for

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from bnc.algorithms.lagrangian.ssdp.reduced import Reduced
 from bnc.engine.infeasibility.conflicts import overloaded
@@ -15,6 +15,9 @@ from bnc.routes.budgets import Budgets
 from bnc.routes.duals import Duals
 from bnc.support.memory import MemoryLimitError, TooLargeError
 
+if TYPE_CHECKING:
+    from bnc.algorithms.lagrangian.setups.families.relaxation import FamilyRelaxation
+
 
 class Context:
     """What the stages of one route share, besides the run."""
@@ -23,6 +26,8 @@ class Context:
         self.route, self.plan, self.run = route, plan.for_features(run.features), run
         # What a Lagrangian stage leaves for SCIP.
         self.reduced: Reduced | None = None
+        # What the network of families leaves for that of all pairs.
+        self.families: FamilyRelaxation | None = None
 
     # The smallest problems are proved before they need either.
     @cached_property

@@ -16,6 +16,7 @@ from bnc.algorithms.lagrangian.ssdp.reduced import unreduced
 from bnc.engine import grid
 from bnc.engine.options import make_plan
 from bnc.engine.primal import first_schedule as first
+from bnc.engine.primal.beside import Beside
 from bnc.engine.run import Run, StoppedError
 from bnc.plugins.scopes import keeps_every_schedule
 from bnc.routes import budgets, sizes
@@ -66,7 +67,16 @@ def solve_folded(context: Context, _: float) -> None:
 
 
 def solve_with_setups(context: Context, _: float) -> None:
-    setups.solve(context.run, context.primal)
+    setups.solve(context.run, context.primal, context.families)
+
+
+def bound_by_families(context: Context, _: float) -> None:
+    context.families = setups.raise_bound(context.run, context.primal)
+
+
+def improve_plans(context: Context, seconds: float) -> None:
+    with Beside(context.run, context.primal) as plans:
+        plans.finish(seconds)
 
 
 def search_targets(context: Context, _: float) -> None:

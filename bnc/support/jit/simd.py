@@ -56,6 +56,11 @@ def least(lanes: Vector) -> int:
     return int(lanes.min())
 
 
+def least_onwards(lanes: Vector) -> Vector:
+    """For each lane, the least of it and all later ones."""
+    return np.minimum.accumulate(lanes[::-1])[::-1]
+
+
 def equal(a: Vector, b: Vector | int) -> int:
     return _mask(a == b)
 

@@ -105,6 +105,13 @@ class _Code:
         least = self.call(f"llvm.vector.reduce.smin.{self.suffix}", self.vector.element, lanes)
         return self.builder.sext(least, _WORD)
 
+    def least_onwards(self, lanes: Any) -> Any:
+        for doubling in range(self.width.bit_length() - 1):
+            later = [min(lane + 2**doubling, self.width - 1) for lane in range(self.width)]
+            places = ir.Constant(ir.VectorType(_INDEX, self.width), later)
+            lanes = self.pairwise("smin", lanes, self.builder.shuffle_vector(lanes, lanes, places))
+        return lanes
+
     def lowest_bit(self, mask: Any) -> Any:
         return self.builder.cttz(mask, ir.IntType(1)(0))
 
@@ -168,6 +175,7 @@ add_function(simd.gather, None, _Code.gather)
 add_function(simd.minimum, None, lambda code, a, b: code.pairwise("smin", a, b))
 add_function(simd.maximum, None, lambda code, a, b: code.pairwise("smax", a, b))
 add_function(simd.least, types.int64, _Code.least)
+add_function(simd.least_onwards, None, _Code.least_onwards)
 add_function(simd.equal, types.int64, lambda code, a, b: code.compare("==", a, b))
 add_function(simd.at_most, types.int64, lambda code, a, b: code.compare("<=", a, b))
 add_function(simd.select, None, _Code.select)

@@ -25,9 +25,9 @@ POSITION, SLOPE, TURNING, DIRECTION, IMAGE = range(5)
 # Places of the counters. VALUE is the best bound, and LIMIT the largest size of a multiplier.
 # STRAIGHT counts the steps since the last turn.
 VALUE, TARGET, LIMIT, STEPS, STRAIGHT, IS_OVER = range(6)
-# Places of the settings: the step's length, the share that a turn takes off the metric, and the
-# share of the way to the target that the first step goes.
-STEP, SHRINKAGE, OPENING = range(3)
+# Places of the settings: the step's length, the share that a turn takes off the metric, the share
+# of the way to the target that the first step goes, and the factor by which a step shrinks.
+STEP, SHRINKAGE, OPENING, SHORTENING = range(4)
 
 
 class RAlgorithm(NamedTuple):
@@ -60,6 +60,11 @@ class RAlgorithm(NamedTuple):
         """Before it goes on in another network, where the best value so far means nothing."""
         self.counters[VALUE] = -UNREACHABLE
 
+    def last_path(self) -> tuple[Ints, Ints]:
+        """Its jobs and starts."""
+        row = (self.counters[STEPS] - 1) % PATHS_KEPT
+        return self.jobs[row, : self.lengths[row]], self.starts[row, : self.lengths[row]]
+
     def paths(self) -> list[tuple[Ints, Ints]]:
         """The jobs and starts of the latest paths, the last one first."""
         steps = int(self.counters[STEPS])
@@ -74,6 +79,7 @@ def begin_r_algorithm(
     horizon: int,
     metric: Floats | None = None,
     first_step: float = FIRST_STEP,
+    shorter: float = SHORTER,
 ) -> RAlgorithm:
     """From `multipliers` towards the value `target`. No multiplier gets past ± `limit`.
 
@@ -87,7 +93,7 @@ def begin_r_algorithm(
         *(multipliers.copy(), multipliers.copy(), paths[0], paths[1]),
         *(np.zeros(PATHS_KEPT, np.int64), np.eye(n) if metric is None else metric, vectors),
         np.array([-UNREACHABLE, target, limit, 0, 0, False], np.int64),
-        np.array([0.0, 1 - DILATION**-2, first_step]),
+        np.array([0.0, 1 - DILATION**-2, first_step, shorter]),
     )
 
 
@@ -119,7 +125,7 @@ def take_step(
         settings[STEP] = settings[OPENING] * distance / np.sqrt(squared_norm)
     if progress <= 0:
         if counters[STRAIGHT] == 1:
-            settings[STEP] *= SHORTER
+            settings[STEP] *= settings[SHORTENING]
         _turn(metric, vectors, settings[SHRINKAGE] if counters[STRAIGHT] else 0.0)
         counters[STRAIGHT] = 0
     counters[STRAIGHT] += 1

@@ -5,19 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.algorithms.lagrangian.network.costs import FixedPoint
-from bnc.engine.grid import Grid
+from bnc.algorithms.lagrangian.setups.ends import LIMIT, NO_PATH, EndCosts
 from bnc.model.constraints.setups import START
 from bnc.support.arrays import Flags, Ints
 from bnc.support.bitsets import in_words
 from bnc.support.jit.simd import SHORT_WIDTH as WIDTH
 from bnc.support.jit.simd import Shorts
+from bnc.windows.costs import FORBIDDEN
 from bnc.windows.time_windows import TimeWindows
 
-# Values of paths take 32 bits. A path's value stays between FLOOR and NO_PATH, and neither a
-# cost nor a multiplier gets past LIMIT, so no sum of them overflows.
-NO_PATH, FLOOR, LIMIT = 2**30, -(2**29), 2**27
-# The bits of the best schedule's value. Prices for precedence can be many times that value.
-VALUE_BITS, VALUE_BITS_WITH_PRECEDENCE = 25, 22
 NO_SWAP = -(2**62)
 
 
@@ -48,30 +44,16 @@ class SetupCosts(NamedTuple):
     """No schedule ends before."""
 
 
-def setup_costs(
-    windows: TimeWindows, grid: Grid, upper_bound: int
-) -> tuple[Ints, SetupCosts, FixedPoint]:
-    """The jobs in the network, their costs, and the scale for schedules below `upper_bound`."""
-    setups = windows.setups
+def setup_costs(windows: TimeWindows, ends: EndCosts, scale: FixedPoint) -> SetupCosts:
+    setups, jobs = windows.setups, ends.jobs
     assert setups is not None
-    ratio = windows.costs.late / np.maximum(grid.p, 1)
-    due = np.where(windows.costs.pivot > 0, windows.costs.pivot, windows.latest + grid.p)
-    jobs, least = np.lexsort((-ratio, due)), grid.least_costs()
-    # Precedence can leave a job no start. Then no label gets far, whatever it costs.
-    jobs, least = jobs[grid.p[jobs] > 0], least * grid.allowed.any(axis=1)
-    n, p, offset = len(jobs), grid.p[jobs], int(least.sum())
-    # A multiplier is worth the delay of all other jobs, however little the best schedule costs.
-    delay_cost = sum(windows.costs.late.tolist()) * int(p.mean())
-    bits = VALUE_BITS_WITH_PRECEDENCE if windows.precedence else VALUE_BITS
-    shift = bits - max(abs(upper_bound - offset), delay_cost, 1).bit_length()
-    scale = FixedPoint(offset, max(shift, 0), max(-shift, 0), LIMIT)
-    exact = np.zeros((n + 1, (grid.horizon // WIDTH + 2) * WIDTH), np.int64)
-    allowed = np.zeros(exact.shape, np.bool_)
+    n, p = len(jobs), windows.p[jobs]
+    exact = np.full((n + 1, (windows.horizon // WIDTH + 2) * WIDTH), FORBIDDEN)
     for row, j in enumerate(jobs.tolist()):
-        starts = np.flatnonzero(grid.allowed[j] & (grid.cost[j] - least[j] < upper_bound - offset))
-        exact[row, starts + p[row]] = grid.cost[j, starts] - least[j]
-        allowed[row, starts + p[row]] = True
-    allowed[n] = True
+        exact[row, : ends.times] = ends.row(j)
+    exact[n] = 0
+    allowed = exact < FORBIDDEN
+    exact *= allowed
     fixed = np.where(allowed, exact << scale.up >> scale.down, NO_PATH).astype(np.int32)
     precedes = windows.precedence.closure[np.ix_(jobs, jobs)]
     lag = np.zeros((n + 1, n + 1), np.int64)
@@ -80,10 +62,9 @@ def setup_costs(
     swap = np.full_like(lag, NO_SWAP)
     swap[:n, :n] = np.where(precedes, NO_SWAP, _swaps(lag[:, :n], lead[:n, :n]))
     lag[~_successions(precedes)] = -1
-    first_end = int((setups.extremes(grid.p)[0] + grid.p).sum())
+    first_end = int((setups.extremes(windows.p)[0] + windows.p).sum())
     waits, ancestors = _waits(exact, allowed), in_words_with_start(precedes.T)
-    costs = SetupCosts(lag, exact, fixed, waits, ancestors, lead, swap, first_end)
-    return jobs, costs, scale
+    return SetupCosts(lag, exact, fixed, waits, ancestors, lead, swap, first_end)
 
 
 def in_words_with_start(sets: Flags) -> Ints:

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.algorithms.lagrangian.network.costs import FixedPoint
-from bnc.algorithms.lagrangian.setups.costs import NO_PATH, SetupCosts
+from bnc.algorithms.lagrangian.setups.costs import SetupCosts
+from bnc.algorithms.lagrangian.setups.ends import NO_PATH
 from bnc.algorithms.lagrangian.setups.network import (
     BASE,
     FIRST_ARC,

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
-from bnc.algorithms.lagrangian.setups.costs import FLOOR, NO_PATH, NO_SWAP, SetupCosts
+from bnc.algorithms.lagrangian.setups.costs import NO_SWAP, SetupCosts
+from bnc.algorithms.lagrangian.setups.ends import FLOOR, NO_PATH
 from bnc.support.arrays import Ints
 from bnc.support.jit.compilation import inner_kernel, kernel_part
 from bnc.support.jit.simd import ALL_SHORT as ALL
@@ -35,8 +36,10 @@ USUAL_PASSES = 4
 
 SOURCE, SINK = range(2)
 # Columns of the cells. A cell's values lie from its SLOT on, and its arcs from its FIRST_ARC up to
-# the next cell's. WAITS is a mask of the times at which its job can wait one more.
-STATE, JOB, SLOT, FIRST_ARC, WAITS = range(5)
+# the next cell's. Those from FAR_ARC on end in later blocks. WAITS is a mask of the times at which
+# its job can wait one more.
+STATE, JOB, SLOT, FIRST_ARC, FAR_ARC, WAITS = range(6)
+CELL_COLUMNS = 6
 # Columns of the arcs. The values of the head lie from TARGET on.
 TARGET, MASK = range(2)
 # Columns of the states. The value at time t lies at BASE + t, from the FIRST time to the STOP.
@@ -68,13 +71,15 @@ class SetupNetwork(NamedTuple):
 
 
 def sweep_seconds(arcs: int, cells: int, passes: int = 1) -> float:
-    return (SECONDS_PER_ARC * arcs + SECONDS_PER_CELL * cells) * min(passes, USUAL_PASSES) + 2e-5
+    """With more passes, more of the arcs are short enough to take part in them."""
+    factor = 1 + (min(passes, USUAL_PASSES) - 1) * min(passes / USUAL_PASSES, 1) ** 3
+    return (SECONDS_PER_ARC * arcs + SECONDS_PER_CELL * cells) * factor + 2e-5
 
 
 def laid_out(draft: SetupNetwork) -> SetupNetwork:
     """Give each state room for its values. In the draft, slots and targets are times."""
     states, _, cells, _, arcs, heads, _, _ = draft
-    cells[-2:] = 0, 0, 0, len(arcs), 0
+    cells[-2:] = 0, 0, 0, len(arcs), len(arcs), 0
     states[:, FIRST] &= -WIDTH
     states[:, STOP] = np.maximum((states[:, STOP] + WIDTH - 1) & -WIDTH, states[:, FIRST])
     stops = WIDTH + np.cumsum(states[:, STOP] - states[:, FIRST])
@@ -102,10 +107,12 @@ def whole_network(costs: SetupCosts) -> SetupNetwork:
     n, times = len(costs.lag) - 1, costs.fixed.shape[1]
     states = np.zeros((n + 2, 4), np.int32)
     states[:, STOP], states[:, STATE_JOB] = times, [n, n, *range(n)]
-    cells = np.empty((n * times // WIDTH + 3, 5), np.int32)
+    cells = np.empty((n * times // WIDTH + 3, CELL_COLUMNS), np.int32)
     blocks = np.empty(times // WIDTH, np.int32)
     arcs, heads = np.empty((_most_arcs(costs), 2), np.int32), np.empty(_most_arcs(costs), np.int32)
-    count = _write_whole(costs, cells, blocks, arcs, heads)
+    count = _write_whole(
+        costs, np.argsort(costs.lag >= WIDTH, kind="stable"), cells, blocks, arcs, heads
+    )
     passes = -(-WIDTH // int(costs.lag.min(where=costs.lag > 0, initial=WIDTH)))
     memory = np.zeros((n + 2, costs.ancestors.shape[1]), np.int64)
     cells, arcs, heads = cells[: blocks[-1] + 2], arcs[:count], heads[:count]
@@ -114,7 +121,7 @@ def whole_network(costs: SetupCosts) -> SetupNetwork:
 
 @inner_kernel
 def _write_whole(
-    costs: SetupCosts, cells: Shorts, blocks: Shorts, arcs: Shorts, heads: Shorts
+    costs: SetupCosts, near_first: Ints, cells: Shorts, blocks: Shorts, arcs: Shorts, heads: Shorts
 ) -> int:
     n, cell, arc = len(costs.lag) - 1, 0, 0
     for block in range(len(blocks)):
@@ -128,9 +135,9 @@ def _write_whole(
             if not ends | waits:
                 continue
             cells[cell, STATE], cells[cell, JOB], cells[cell, SLOT] = state, i, time
-            cells[cell, FIRST_ARC], cells[cell, WAITS] = arc, waits
+            cells[cell, FIRST_ARC], cells[cell, FAR_ARC], cells[cell, WAITS] = arc, arc, waits
             cell += 1
-            for j in range(n + 1):
+            for j in near_first[i]:
                 arrival = time + costs.lag[i, j]
                 if time <= arrival <= costs.fixed.shape[1] - WIDTH:
                     is_open = minimum(load(costs.fixed[j], arrival), load(costs.waits[j], arrival))
@@ -143,6 +150,8 @@ def _write_whole(
                         arcs[arc, TARGET], arcs[arc, MASK] = arrival, mask
                         heads[arc] = j + 2 if j < n else SINK
                         arc += 1
+                        if arrival < time + WIDTH and j < n:
+                            cells[cell - 1, FAR_ARC] = arc
     return arc
 
 
@@ -182,13 +191,17 @@ def _sweep(network: SetupNetwork, fixed: Shorts, multipliers: Ints) -> bool:
     _, _, cells, blocks, arcs, _, values, passes = network
     lowest = spread_short(0)
     for block in range(len(blocks) - 2, -1, -1):
-        for _ in range(passes):
-            unchanged = ALL
+        # Or an arc within the block would carry a value over from the last sweep.
+        for cell in range(blocks[block], blocks[block + 1] if passes > 1 else 0):
+            store(values, cells[cell, SLOT], spread_short(NO_PATH))
+        for repeat in range(passes):
+            unchanged = ALL if repeat else 0
             for cell in range(np.int64(blocks[block + 1]) - 1, blocks[block] - 1, -1):
                 row, best = cells[np.uint64(cell)], spread_short(NO_PATH)
-                for arc in range(
-                    np.uint64(row[FIRST_ARC]), np.uint64(cells[np.uint64(cell + 1), FIRST_ARC])
-                ):
+                stop = row[FAR_ARC] if repeat else cells[np.uint64(cell + 1), FIRST_ARC]
+                if repeat and stop == row[FIRST_ARC]:
+                    continue
+                for arc in range(np.uint64(row[FIRST_ARC]), np.uint64(stop)):
                     best = select(
                         arcs[arc, MASK], minimum(best, load(values, arcs[arc, TARGET])), best
                     )
@@ -196,10 +209,10 @@ def _sweep(network: SetupNetwork, fixed: Shorts, multipliers: Ints) -> bool:
                 total = best + (load(fixed[j], block * WIDTH) - multipliers[j])
                 total = maximum(minimum(total, NO_PATH - 1), FLOOR)
                 total, old = select(at_most(best, NO_PATH - 1), total, NO_PATH), load(values, slot)
-                store(values, slot, total)
+                store(values, slot, minimum(total, old) if repeat else total)
                 if row[WAITS]:
                     _wait(values, slot, row[WAITS])
-                if passes > 1:
+                if repeat:
                     unchanged &= equal(load(values, slot), old)
                 lowest = minimum(lowest, total)
             if unchanged == ALL:

@@ -8,7 +8,8 @@ from bnc.algorithms.lagrangian.precedence.prices import (
     rewards_at,
 )
 from bnc.algorithms.lagrangian.precedence.segments import cut_segments, with_segments
-from bnc.algorithms.lagrangian.setups.costs import LIMIT, NO_PATH, SetupCosts
+from bnc.algorithms.lagrangian.setups.costs import SetupCosts
+from bnc.algorithms.lagrangian.setups.ends import LIMIT, NO_PATH
 from bnc.support.arrays import Flags, Ints
 from bnc.support.jit.compilation import inner_kernel
 from bnc.support.jit.simd import Shorts

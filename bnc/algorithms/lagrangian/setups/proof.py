@@ -1,22 +1,30 @@
-"""The bound, growing beams and the heuristics take turns, until a beam drops nothing."""
+"""The bound and growing beams take turns beside the heuristics, until a beam drops nothing."""
 
 import math
+from functools import partial
 
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.algorithms.lagrangian.setups import SetupEffort, beam
+from bnc.algorithms.lagrangian.setups.families.relaxation import FamilyRelaxation
+from bnc.algorithms.lagrangian.setups.families.tree import Tree
 from bnc.algorithms.lagrangian.setups.network import sweep_seconds
 from bnc.algorithms.lagrangian.setups.relaxation import SetupRelaxation
 from bnc.engine.grid import grid_bytes
+from bnc.engine.primal.beside import Beside
 from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
 from bnc.model.result import relative_gap
+from bnc.support.arrays import Floats
 from bnc.support.jit.simd import SHORT_WIDTH
-from bnc.support.memory import TooLargeError
+from bnc.support.memory import MemoryLimitError, TooLargeError
+from bnc.windows.time_windows import TimeWindows
 
 # Pruning waits until the gap has shrunk to this share.
 PRUNING_GAP = 0.7
 # A refinement may multiply the network by this. It costs about so many rounds of the old dual.
 MOST_GROWTH, REFINEMENT_ROUNDS = 4, 6
+# The next beam gains at about a quarter of the last one's rate, the next refinement at half.
+REFINEMENT_EDGE = 2
 # The network and its pruned copy.
 BYTES_PER_ARC = 24
 # A kernel goes through all arcs before it can be stopped.
@@ -25,20 +33,78 @@ MOST_ARCS = 10**8
 WIDE_GAP = 0.2
 
 
-class Proof:
-    def __init__(self, run: Run, primal: Primal, effort: SetupEffort) -> None:
-        self._run, self._primal, self._effort = run, primal, effort
-        seconds = sweep_seconds(self._arcs_that_fit(), 0)
-        run.enter("heuristics")
-        primal.improve(None, effort.first_heuristics_sweeps * seconds)
-        self._budget, self._beam_seconds = run.budget.less(grid_bytes(run.windows) // 2), 0.0
+def obstacle(run: Run) -> TooLargeError | None:
+    """Why the network of all pairs is too large, if it is."""
+    arcs = _arcs(run.windows)
+    what = f"a network of {arcs:,} arcs"
+    try:
+        run.budget.require(what, arcs * BYTES_PER_ARC + grid_bytes(run.windows))
+    except TooLargeError as error:
+        return error
+    if arcs > MOST_ARCS:
+        return TooLargeError(f"{what} is too large to search")
+    if sweep_seconds(arcs, 0) * run.tuning[SetupEffort].least_sweeps > run.seconds_to_plan_for:
+        return TooLargeError(f"{what} needs more time than is left")
+    return None
 
-    def finish(self) -> None:
-        run, effort, width = self._run, self._effort, float(self._effort.first_width)
-        if run.proved:
-            return
+
+def _arcs(windows: TimeWindows) -> int:
+    blocks = (windows.latest - windows.earliest) // SHORT_WIDTH + 2
+    return len(blocks) * sum(blocks.tolist())
+
+
+def prove(run: Run, primal: Primal, families: FamilyRelaxation | None) -> None:
+    error, effort = obstacle(run), run.tuning[SetupEffort]
+    if error and families is None:
+        raise error
+    seconds = (
+        min(effort.unlimited_seconds, run.patience) if math.isinf(run.seconds_left) else math.inf
+    )
+    with Beside(run, primal, seconds) as plans:
+        tree = None
+        if families is None:
+            plans.keep_pace(
+                effort.first_heuristics_sweeps * sweep_seconds(_arcs(run.windows), 0), 1
+            )
+        else:
+            families.keep_pace = partial(plans.keep_pace, share=effort.heuristics_share_in_tree)
+            tree, seconds = Tree(run, families), seconds - families.spent
+        try:
+            if error is None and not run.proved:
+                prices = None if families is None else families.prices
+                Proof(run, plans, prices, tree).finish(seconds)
+        except MemoryLimitError as shortage:
+            # Its frames hold the network.
+            error = shortage.with_traceback(None)
+        if error and tree is not None:
+            tree.grow(seconds)
+        plans.finish(0)
+    if not run.proved:
+        raise error or TooLargeError("the search with set-ups ended without a proof")
+
+
+class Proof:
+    def __init__(self, run: Run, plans: Beside, prices: Floats | None, tree: Tree | None) -> None:
+        self._run, self._plans, self._tree, self._effort = run, plans, tree, run.tuning[SetupEffort]
+        self._budget, self._beam_seconds = run.budget.less(grid_bytes(run.windows) // 2), 0.0
         run.enter("level-two")
-        relaxation = self._relaxation = SetupRelaxation(run)
+        self._relaxation = SetupRelaxation(run, prices, partial(plans.keep_pace, share=0))
+        # The dual's value, what the last beam added to it, and the rise of each in a second.
+        self._value, self._lift, self._refinement_rate, self._beam_rate = (
+            -UNREACHABLE,
+            0,
+            math.inf,
+            0.0,
+        )
+
+    @property
+    def _spent(self) -> float:
+        return self._relaxation.spent + self._beam_seconds
+
+    def finish(self, seconds: float) -> None:
+        """Until the proof, or until so many seconds are spent."""
+        run, effort, width = self._run, self._effort, float(self._effort.first_width)
+        relaxation, tree = self._relaxation, self._tree
         for pieces in effort.segments_per_arc[: None if run.windows.precedence else 1]:
             relaxation.price_precedence(pieces)
             self._solve_dual(effort.first_width)
@@ -47,26 +113,23 @@ class Proof:
             widest = beam.widest(relaxation.costs, self._budget.less(relaxation.network.bytes))
             is_widest, width = width >= widest, min(width * effort.width_growth, widest)
             self._search(max(int(width), 1))
-            spent = relaxation.spent + self._beam_seconds
-            if math.isinf(run.seconds_left) and spent > effort.unlimited_seconds and not run.proved:
-                raise TooLargeError("the search with set-ups ended without a proof")
-            earned = first_dual + effort.refinement_share * self._beam_seconds
+            self._branch(seconds)
+            if self._spent + (0 if tree is None else tree.spent) >= seconds:
+                return
             # Once the beam can grow no more, only a better network can help.
-            if not self._refine(earned + is_widest * spent) and is_widest and not run.proved:
+            earned = first_dual + is_widest * self._spent
+            if not self._refine(earned, seconds) and is_widest and not run.proved:
                 limit = run.budget.gigabytes
-                raise TooLargeError(f"the search needs more than the {limit:g} GB allowed")
+                raise MemoryLimitError(f"the search needs more than the {limit:g} GB allowed")
 
-    def _arcs_that_fit(self) -> int:
-        run, windows = self._run, self._run.windows
-        blocks = (windows.latest - windows.earliest) // SHORT_WIDTH + 2
-        arcs = len(blocks) * sum(blocks.tolist())
-        what = f"a network of {arcs:,} arcs"
-        run.budget.require(what, arcs * BYTES_PER_ARC + grid_bytes(windows))
-        if arcs > MOST_ARCS:
-            raise TooLargeError(f"{what} is too large to search")
-        if sweep_seconds(arcs, 0) * self._effort.least_sweeps > run.seconds_left:
-            raise TooLargeError(f"{what} needs more time than is left")
-        return arcs
+    def _branch(self, most_seconds: float) -> None:
+        """Give the tree its share."""
+        tree, run, shares = self._tree, self._run, self._effort.tree_shares
+        bound = self._relaxation.scale.bound(self._value + self._lift)
+        if tree is not None:
+            tree.grow(min(shares[0] * self._spent, most_seconds - self._spent))
+            if tree.bound > bound and not run.proved:
+                tree.grow(min(shares[1] * self._spent, most_seconds - self._spent))
 
     def _solve_dual(self, width: int = 0) -> None:
         """Until it gains little. With a `width`, each pruning has a beam ahead of it."""
@@ -74,6 +137,7 @@ class Proof:
         values = [-UNREACHABLE - 1] * 2
         for value in relaxation.rounds():
             values.append(value)
+            self._value = value
             if value - values[-3] <= self._effort.least_gain * (relaxation.threshold - value):
                 break
             if relaxation.threshold - value < PRUNING_GAP * pruned_gap:
@@ -87,17 +151,26 @@ class Proof:
         if not self._run.proved:
             self._relaxation.prune()
 
-    def _refine(self, seconds: float) -> bool:
-        """Until the dual has had so long in all. Say whether the network changed."""
-        relaxation, has_changed = self._relaxation, False
-        while relaxation.spent + REFINEMENT_ROUNDS * relaxation.round_seconds < seconds:
-            size = relaxation.network.bytes
+    def _refine(self, earned: float, most_seconds: float) -> bool:
+        """Until the dual has had its share beyond what it `earned`. Say if the network changed."""
+        relaxation, effort, has_changed = self._relaxation, self._effort, False
+        while True:
+            pays = (
+                self._tree is not None
+                and self._refinement_rate * REFINEMENT_EDGE >= self._beam_rate
+            )
+            share = effort.most_refinement_share if pays else effort.refinement_share
+            needed = relaxation.spent + REFINEMENT_ROUNDS * relaxation.round_seconds * (not pays)
+            if needed > earned + share * self._beam_seconds:
+                return has_changed
+            size, value, began = relaxation.network.bytes, self._value, relaxation.spent
             room = min(self._budget.spare / 2 - size, MOST_ARCS * BYTES_PER_ARC)
             if self._run.proved or not relaxation.refine(min(MOST_GROWTH, room / size)):
-                break
+                return has_changed
             self._solve_dual()
+            self._refinement_rate = (self._value - value) / (relaxation.spent - began)
+            self._branch(most_seconds)
             has_changed = True
-        return has_changed
 
     def _search(self, width: int) -> None:
         run, relaxation = self._run, self._relaxation
@@ -111,7 +184,8 @@ class Proof:
             raise RuntimeError("the label search found a schedule that is not feasible")
         run.raise_bound(relaxation.scale.bound(least_dropped))
         if not run.proved:
+            lift = max(least_dropped - self._value, 0)
+            self._lift, self._beam_rate = lift, (lift - self._lift) / max(seconds, 1e-9)
             least, most = self._effort.heuristics_shares
             share = least + most * relative_gap(run.objective, run.bound) / WIDE_GAP
-            run.enter("heuristics")
-            self._primal.improve(None, min(share, most) * seconds)
+            self._plans.keep_pace(seconds, min(share, most))

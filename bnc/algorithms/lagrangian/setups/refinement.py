@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.setups.costs import FLOOR, NO_PATH
+from bnc.algorithms.lagrangian.setups.ends import FLOOR, NO_PATH
 from bnc.algorithms.lagrangian.setups.network import (
     BASE,
+    CELL_COLUMNS,
+    FAR_ARC,
     FIRST,
     FIRST_ARC,
     JOB,
@@ -80,7 +82,7 @@ def refined(network: SetupNetwork, rule: Rule, growth: float) -> SetupNetwork | 
     new = SetupNetwork(
         states=np.empty((states, 4), np.int32),
         memory=np.empty((states + 1, network.memory.shape[1]), np.int64),
-        cells=np.empty((cells + 2, 5), np.int32),
+        cells=np.empty((cells + 2, CELL_COLUMNS), np.int32),
         blocks=np.empty_like(network.blocks),
         arcs=np.empty((arcs, 2), np.int32),
         heads=np.empty(arcs, np.int32),
@@ -140,7 +142,7 @@ def _write_cell(
 ) -> bool:
     """The share of an old cell that falls to a new state."""
     counts, j, most = work.counts, old.cells[cell, JOB], rule.most
-    slot, first_arc = new.states[state, BASE] + time, counts[ARCS]
+    slot, first_arc, far_arc = new.states[state, BASE] + time, counts[ARCS], counts[ARCS]
     waits = _waits(old, cell, work.arrivals, slot, most) if old.cells[cell, WAITS] else 0
     reached = load(work.arrivals, slot)
     total = minimum(reached + load(rule.fixed[j], time) - rule.multipliers[j], NO_PATH - 1)
@@ -170,10 +172,12 @@ def _write_cell(
         new.arcs[counts[ARCS], TARGET], new.arcs[counts[ARCS], MASK] = arrival, mask
         new.heads[counts[ARCS]] = child
         counts[ARCS] += 1
+        if arc < old.cells[cell, FAR_ARC]:
+            far_arc = counts[ARCS]
     if waits or counts[ARCS] > first_arc:
         row = new.cells[counts[CELLS]]
         row[STATE], row[JOB], row[SLOT] = state, j, time
-        row[FIRST_ARC], row[WAITS] = first_arc, waits
+        row[FIRST_ARC], row[FAR_ARC], row[WAITS] = first_arc, far_arc, waits
         _cover(new.states, state, time, time + WIDTH + (waits >> (WIDTH - 1)))
         counts[CELLS] += 1
     return bool(counts[CELLS] + 2 < len(new.cells))

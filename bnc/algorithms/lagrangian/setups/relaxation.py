@@ -4,7 +4,7 @@ Work is counted in estimated seconds, never measured, so that a solve is reprodu
 """
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -13,18 +13,17 @@ from bnc.algorithms.lagrangian.dual.r_algorithm import begin_r_algorithm
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.algorithms.lagrangian.setups import SetupEffort
 from bnc.algorithms.lagrangian.setups.costs import (
-    LIMIT,
     first_multipliers,
     in_words_with_start,
     setup_costs,
 )
+from bnc.algorithms.lagrangian.setups.ends import LIMIT, EndCosts, in_fixed_point
 from bnc.algorithms.lagrangian.setups.neighbourhoods import forbidding, ranked_cycles
 from bnc.algorithms.lagrangian.setups.network import shortest_path, whole_network
 from bnc.algorithms.lagrangian.setups.prices import PricedCosts
 from bnc.algorithms.lagrangian.setups.refinement import Rule, refined
-from bnc.engine.grid import build_grid
 from bnc.engine.run import Run
-from bnc.support.arrays import Flags, Ints
+from bnc.support.arrays import Flags, Floats, Ints
 
 # Pruning takes as long as so many sweeps. A refinement looks for cycles in so many paths.
 PRUNING_SWEEPS, PATHS_SEEN = 8, 40
@@ -40,10 +39,17 @@ class SetupRelaxation:
         spent: The seconds of all sweeps so far.
     """
 
-    def __init__(self, run: Run) -> None:
-        self._run, windows = run, run.windows
-        grid = build_grid(windows, run.budget, run.check_limits)
-        self.jobs, costs, self.scale = setup_costs(windows, grid, run.objective)
+    def __init__(
+        self,
+        run: Run,
+        multipliers: Floats | None = None,
+        keep_pace: Callable[[float], None] = lambda _: None,
+    ) -> None:
+        """It may begin from `multipliers`, for all jobs and in the units of the costs."""
+        self._run, self._keep_pace, windows = run, keep_pace, run.windows
+        ends = EndCosts(windows, run.objective)
+        self.jobs, self.scale = ends.jobs, ends.scale(int(windows.p[ends.jobs].mean()))
+        costs = setup_costs(windows, ends, self.scale)
         run.check_limits()
         self.network, n, self._p = whole_network(costs), len(self.jobs), windows.p[self.jobs]
         precedes = windows.precedence.closure[np.ix_(self.jobs, self.jobs)]
@@ -53,7 +59,9 @@ class SetupRelaxation:
         self._additions = max(int(ADDITIONS_PER_JOB * n), 1)
         self._paths: deque[Ints] = deque(maxlen=PATHS_SEEN)
         self._multipliers = np.zeros(n + 1, np.int64)
-        if run.starts is not None:
+        if multipliers is not None:
+            self._multipliers = in_fixed_point(multipliers[self.jobs], self.scale)
+        elif run.starts is not None:
             self._multipliers = first_multipliers(costs, run.starts[self.jobs] + self._p)
 
     @property
@@ -83,7 +91,7 @@ class SetupRelaxation:
                     break
             self._multipliers = r_algorithm.multipliers.copy()
             if r_algorithm.is_over and r_algorithm.value < UNREACHABLE:
-                self.offer(*r_algorithm.paths()[0])
+                self.offer(*r_algorithm.last_path())
             yield r_algorithm.value
 
     def revalue(self) -> Ints:
@@ -122,9 +130,13 @@ class SetupRelaxation:
     def _step_seconds(self) -> float:
         return self.network.sweep_seconds + self._priced.seconds
 
+    def _spend(self, seconds: float) -> None:
+        self.spent += seconds
+        self._keep_pace(seconds)
+
     def _shortest_path(self, multipliers: Ints, jobs: Ints, ends: Ints) -> tuple[int, int]:
         self._run.check_limits()
-        self.spent += self._step_seconds()
+        self._spend(self._step_seconds())
         own = self._priced.update(multipliers)
         return shortest_path(self.network, self.costs.fixed, own, jobs, ends)
 
@@ -144,7 +156,7 @@ class SetupRelaxation:
             Rule(self.costs.fixed, multipliers, most, in_words_with_start(remembers)),
             growth,
         )
-        self.spent += PRUNING_SWEEPS * self.network.sweep_seconds
+        self._spend(PRUNING_SWEEPS * self.network.sweep_seconds)
         if network is not None:
             self.network, self._remembers = network, remembers
         return network is not None

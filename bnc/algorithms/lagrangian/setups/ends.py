@@ -1,0 +1,114 @@
+"""The jobs that need the machine, and what each costs above its least at each end.
+
+Time may count in steps of several units. An end then stands for all those in its step, and costs
+what the cheapest of them does.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bnc.algorithms.lagrangian.network.costs import FixedPoint
+from bnc.engine.grid import starts_in_grid
+from bnc.support.arrays import Floats, Ints
+from bnc.support.jit.compilation import inner_kernel
+from bnc.windows.costs import FORBIDDEN, Costs
+from bnc.windows.time_windows import TimeWindows
+
+# Values of paths take 32 bits. A path's value stays between FLOOR and NO_PATH, and neither a
+# cost nor a multiplier gets past LIMIT, so no sum of them overflows.
+NO_PATH, FLOOR, LIMIT = 2**30, -(2**29), 2**27
+# The bits of the best schedule's value. Prices for precedence can be many times that value.
+VALUE_BITS, VALUE_BITS_WITH_PRECEDENCE = 25, 22
+
+
+class Steps(NamedTuple):
+    """For each step of time."""
+
+    first: Ints
+    last: Ints
+    """Its first and last end on the wall clock."""
+    unbroken: Ints
+    """The longest work without a break that ends in it."""
+
+
+class EndCosts:
+    """For schedules that cost less than `upper_bound`.
+
+    Attributes:
+        jobs: By falling urgency.
+        times: How many steps there are.
+    """
+
+    def __init__(self, windows: TimeWindows, upper_bound: int, step: int = 1) -> None:
+        self._windows, self.step, self.times = windows, step, windows.horizon // step + 1
+        p, costs = windows.p, windows.costs
+        self._earliest, self._latest = starts_in_grid(windows)
+        self._least = windows.cost(np.arange(len(p)), windows.cheapest_starts())
+        self._too_dear = upper_bound - int(self._least.sum())
+        due = np.where(costs.pivot > 0, costs.pivot, windows.latest + p)
+        jobs = np.lexsort((-costs.late / np.maximum(p, 1), due))
+        self.jobs = jobs[p[jobs] > 0]
+        self._steps = _steps(windows, step, self.times)
+
+    def scale(self, delay: int) -> FixedPoint:
+        """A multiplier can be worth this `delay` of all jobs, however little a schedule costs."""
+        windows = self._windows
+        largest = max(abs(self._too_dear), sum(windows.costs.late.tolist()) * delay, 1)
+        bits = VALUE_BITS_WITH_PRECEDENCE if windows.precedence else VALUE_BITS
+        shift = bits - largest.bit_length()
+        return FixedPoint(int(self._least.sum()), max(shift, 0), max(-shift, 0), LIMIT)
+
+    def row(self, j: int) -> Ints:
+        """FORBIDDEN where the job may not end, or would cost too much."""
+        windows, step, clock = self._windows, self.step, self._windows.wall_clock
+        row, p = np.full(self.times, FORBIDDEN), int(windows.p[j])
+        first, last = int(self._earliest[j]) + p, int(self._latest[j]) + p
+        if first > last:
+            return row
+        span = slice(first // step, last // step + 1)
+        if windows.objective.is_arbitrary:
+            heads = (step * np.arange(span.start, span.stop) - first).clip(0)
+            row[span] = np.minimum.reduceat(windows.cost(j, np.arange(first, last + 1) - p), heads)
+        elif clock is None:
+            _write_shaped(windows.costs, j, 0, self._steps, span.start, row[span])
+        else:
+            _write_shaped(clock.costs, j, clock.unbroken[j], self._steps, span.start, row[span])
+        _lower(row[span], self._least[j], self._too_dear)
+        return row
+
+
+def in_fixed_point(multipliers: Floats, scale: FixedPoint) -> Ints:
+    """With one more, which the r-algorithm keeps at 0."""
+    scaled = np.append(multipliers, 0) * 2.0 ** (scale.up - scale.down)
+    return np.asarray(scaled.clip(-LIMIT, LIMIT), np.int64)
+
+
+def _steps(windows: TimeWindows, step: int, times: int) -> Steps:
+    first, clock = step * np.arange(times), windows.wall_clock
+    last = first + step - 1
+    if clock is None:
+        return Steps(first, last, np.zeros(times, np.int64))
+    stops = np.append(0, clock.stops)
+    unbroken = last - stops[np.searchsorted(clock.stops, last)]
+    within = np.searchsorted(clock.stops, last[-1], "right")
+    np.maximum.at(unbroken, clock.stops[:within] // step, np.diff(stops)[:within])
+    return Steps(clock.end_at(first), clock.end_at(last), unbroken)
+
+
+@inner_kernel
+def _write_shaped(costs: Costs, j: int, unbroken: int, steps: Steps, first: int, row: Ints) -> None:
+    pivot, early, late, penalty = costs.pivot[j], costs.early[j], costs.late[j], costs.penalty[j]
+    soonest, latest, room = steps.first[first:], steps.last[first:], steps.unbroken[first:]
+    for t in range(len(row)):
+        cost = early * max(pivot - latest[t], 0)
+        if soonest[t] > pivot:
+            cost = late * (soonest[t] - pivot) + penalty
+        row[t] = cost if room[t] >= unbroken else FORBIDDEN
+
+
+@inner_kernel
+def _lower(row: Ints, least: int, too_dear: int) -> None:
+    for t in range(len(row)):
+        is_allowed = (row[t] < FORBIDDEN) & (row[t] - least < too_dear)
+        row[t] = max(row[t] - least, 0) if is_allowed else FORBIDDEN

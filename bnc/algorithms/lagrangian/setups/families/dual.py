@@ -1,0 +1,86 @@
+"""Solving the dual of the network of families, on finer and finer grids."""
+
+import math
+from collections import deque
+from functools import partial
+
+from bnc.algorithms.lagrangian.setups import FamilyEffort
+from bnc.algorithms.lagrangian.setups.families.network import SECONDS_PER_CHANGE
+from bnc.algorithms.lagrangian.setups.families.relaxation import FamilyRelaxation
+from bnc.engine.primal.beside import Beside
+from bnc.engine.primal.heuristics import Primal
+from bnc.engine.run import Run
+from bnc.support.jit.simd import SHORT_WIDTH as WIDTH
+
+# For one job and one time, with their share of the entries and the hubs.
+SECONDS_PER_CELL, BYTES_PER_CELL = 1e-9, 12
+# For two jobs: the metric, its copy, and their temporaries.
+BYTES_PER_PAIR = 32
+# No sweep can be interrupted.
+LONGEST_SWEEP = 0.4
+
+
+def solve_dual(run: Run, primal: Primal) -> FamilyRelaxation | None:
+    """Return the relaxation on the last grid, or None if none fits."""
+    if not (steps := _steps_of_time(run)):
+        return None
+    effort, relaxation = run.tuning[FamilyEffort], None
+    seconds = effort.share_of_patience * run.patience
+    with Beside(run, primal, run.patience) as plans:
+        keep_pace = partial(plans.keep_pace, share=effort.heuristics_share)
+        for step in steps:
+            if run.proved or seconds <= 0:
+                break
+            run.enter("level-one")
+            prices = None if relaxation is None else relaxation.prices
+            relaxation = FamilyRelaxation(run, step, _horizon(run), prices, keep_pace)
+            _ascend(run, relaxation, effort.first_steps[prices is not None], seconds)
+            seconds -= relaxation.spent
+        plans.finish(0)
+    return relaxation
+
+
+def _ascend(run: Run, relaxation: FamilyRelaxation, first_step: float, seconds: float) -> None:
+    """Until the bound gains little, or the seconds are spent."""
+    effort, r_algorithm = (
+        run.tuning[FamilyEffort],
+        relaxation.begin(relaxation.multipliers, first_step),
+    )
+    values: deque[int] = deque(maxlen=effort.patience + len(relaxation.jobs) // 2)
+    while not (run.proved or r_algorithm.is_over):
+        relaxation.take_step(r_algorithm)
+        run.raise_bound(relaxation.scale.bound(r_algorithm.value))
+        values.append(r_algorithm.value)
+        least_gain = effort.least_gain * (relaxation.threshold - values[-1])
+        is_slow = len(values) == values.maxlen and values[-1] - values[0] <= least_gain
+        if is_slow or relaxation.spent > seconds:
+            break
+    relaxation.multipliers = r_algorithm.multipliers
+
+
+def _horizon(run: Run) -> int:
+    """That of the windows allows for the longest set-ups, and is often twice too long."""
+    windows = run.windows
+    if run.starts is None:
+        return windows.horizon
+    last_end = int((run.starts + windows.p).max())
+    return min(int(last_end * run.tuning[FamilyEffort].horizon_factor), windows.horizon)
+
+
+def _steps_of_time(run: Run) -> list[int]:
+    """Of the grids that fit, from the finest on which there is time for enough sweeps."""
+    assert run.windows.setups is not None
+    effort, windows, n = run.tuning[FamilyEffort], run.windows, len(run.problem)
+    families, times = len(windows.setups.between) - 1, _horizon(run) + 1
+    seconds = times * (n * SECONDS_PER_CELL + families**2 * SECONDS_PER_CHANGE / WIDTH)
+    spare = max(run.budget.spare / 2 - n**2 * BYTES_PER_PAIR, 1)
+    finest = math.ceil(max(seconds / LONGEST_SWEEP, n * times * BYTES_PER_CELL / spare))
+    coarsest = max(int(windows.p.mean() / effort.least_length), 1)
+    # A cost function without a table would have to be called for each job and time.
+    if finest > coarsest or (windows.objective.is_arbitrary and not windows.costs.table.size):
+        return []
+    affordable = math.ceil(seconds * effort.sweeps / max(run.seconds_to_plan_for, 1e-3))
+    steps = [min(max(affordable, int(windows.p.mean() / effort.ample_length), finest), coarsest)]
+    while steps[-1] > finest:
+        steps.append(max(steps[-1] // effort.refinement, finest))
+    return steps

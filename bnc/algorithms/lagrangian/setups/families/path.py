@@ -1,0 +1,96 @@
+"""Reading the shortest path off the values of the network of families."""
+
+import numpy as np
+
+from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
+from bnc.algorithms.lagrangian.setups.ends import FLOOR
+from bnc.algorithms.lagrangian.setups.families.costs import FamilyCosts
+from bnc.algorithms.lagrangian.setups.families.network import (
+    JOB,
+    NEXT,
+    NONE,
+    FamilyNetwork,
+    follows,
+)
+from bnc.support.arrays import Ints
+from bnc.support.jit.compilation import inner_kernel, kernel_part
+from bnc.support.jit.simd import SHORT_WIDTH as WIDTH
+
+
+@inner_kernel
+def shortest_path(
+    costs: FamilyCosts, network: FamilyNetwork, multipliers: Ints, jobs: Ints, starts: Ints
+) -> tuple[int, int]:
+    """After a sweep, write the path and then the jobs that it puts off until after the network.
+
+    Return the Lagrangian bound, and how many jobs there are.
+    """
+    f, time = _best_family(network, costs.first_start, np.int64(0), np.int64(NONE))
+    value = bound = np.int64(network.entering[f, time])
+    length = _trace(costs, network, multipliers, f, time, jobs, starts)
+    for j, put_off in enumerate(costs.put_off):
+        bound += min(multipliers[j], put_off)
+        if put_off < multipliers[j]:
+            jobs[length], starts[length] = j, costs.fixed.shape[1]
+            length += 1
+    return int(bound) if value > FLOOR else -UNREACHABLE, length
+
+
+@kernel_part
+def _trace(
+    costs: FamilyCosts,
+    network: FamilyNetwork,
+    multipliers: Ints,
+    f: int,
+    time: int,
+    jobs: Ints,
+    starts: Ints,
+) -> int:
+    """From entering family f at this time."""
+    length, last = 0, np.int64(NONE)
+    while last != NONE or network.entering[f, time] < 0:
+        while last == NONE and network.entering[f, time + 1] == network.entering[f, time]:
+            time += 1
+        entry, value = _best_entry(costs, network, f, time, last)
+        if last != NONE and value >= network.leaving[f, time]:
+            if network.leaving[f, time] == 0:
+                break
+            f, time = _best_family(network, costs.change[f], time, f)
+            last = NONE
+            continue
+        last = np.int64(network.entries[entry, JOB])
+        while costs.waits[time // WIDTH, last] >> (time % WIDTH) & 1:
+            end = time + costs.length[last]
+            onward = min(_best_entry(costs, network, f, end, last)[1], network.leaving[f, end])
+            if costs.fixed[last, time] - multipliers[last] + onward <= value:
+                break
+            time += 1
+        jobs[length], starts[length] = last, time
+        length, time = length + 1, time + costs.length[last]
+    return length
+
+
+@kernel_part
+def _best_family(network: FamilyNetwork, lags: Ints, time: int, left: int) -> tuple[int, int]:
+    """The best one to enter after these lags, and when."""
+    best, chosen = 1, 0
+    for f in range(len(lags)):
+        if f != left and network.entering[f, time + lags[f]] < best:
+            best, chosen = network.entering[f, time + lags[f]], f
+    return chosen, time + lags[chosen]
+
+
+@kernel_part
+def _best_entry(
+    costs: FamilyCosts, network: FamilyNetwork, f: int, time: int, last: int
+) -> tuple[int, int]:
+    """The best one that can follow the `last` job, if there is one, and its value."""
+    block, lane, best, chosen = time // WIDTH, time % WIDTH, 0, NONE
+    entry = network.first_entry[block, f]
+    while entry != NONE:
+        if network.values[entry, lane] < best and (
+            last == NONE or follows(costs, network, last, entry, block) >> lane & 1
+        ):
+            best, chosen = network.values[entry, lane], entry
+        entry = network.entries[entry, NEXT]
+    return chosen, best

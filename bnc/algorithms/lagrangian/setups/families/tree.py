@@ -1,0 +1,102 @@
+"""Branching on whether a job begins before a time, with the network of families at each node.
+
+The dual mixes paths that fill the days before a due date or a weekend in different ways, and no
+memory of recent jobs prevents that. Holding a few long jobs to one side does.
+"""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+
+from bnc.algorithms.lagrangian.setups import FamilyEffort
+from bnc.algorithms.lagrangian.setups.families.relaxation import FamilyRelaxation
+from bnc.engine.run import Run
+from bnc.support.arrays import Ints
+
+# A job, and the first time of its later branch.
+Split = tuple[int, int]
+
+
+class Node(NamedTuple):
+    value: int
+    number: int
+    spans: Ints
+    """The first time at which each job may begin, and the stop."""
+    multipliers: Ints
+    split: Split | None
+
+
+class Tree:
+    """It always splits the node with the least bound."""
+
+    def __init__(self, run: Run, relaxation: FamilyRelaxation) -> None:
+        self._run, self._relaxation, self._effort = run, relaxation, run.tuning[FamilyEffort]
+        self._spans = np.tile([0, relaxation.costs.fixed.shape[1] + 1], (len(relaxation.jobs), 1))
+        self._open: list[Node] = []
+        self._nodes, self._began = 0, relaxation.spent
+
+    @property
+    def spent(self) -> float:
+        return self._relaxation.spent - self._began
+
+    @property
+    def bound(self) -> int:
+        return self._relaxation.scale.bound(self._open[0].value) if self._open else self._run.bound
+
+    @property
+    def is_over(self) -> bool:
+        """If the relaxation is not exact, a node that cannot be split may still be open."""
+        return self._run.proved or (bool(self._open) and self._open[0].split is None)
+
+    def grow(self, seconds: float) -> None:
+        """Until it has had so long in all."""
+        run = self._run
+        while self.spent < seconds and not self.is_over:
+            run.enter("level-one")
+            if self._nodes:
+                self._branch(heapq.heappop(self._open))
+            else:
+                self._add(self._spans, self._relaxation.multipliers, None)
+            run.raise_bound(self.bound if self._open else run.objective)
+
+    def _branch(self, parent: Node) -> None:
+        assert parent.split is not None
+        j, time = parent.split
+        for side in range(2):
+            spans = parent.spans.copy()
+            spans[j, side] = time
+            self._add(spans, parent.multipliers, parent.value)
+
+    def _add(self, spans: Ints, multipliers: Ints, inherited: int | None) -> None:
+        relaxation, steps, paths = self._relaxation, self._effort.steps_per_node, []
+        for j in np.flatnonzero((spans != self._spans).any(axis=1)).tolist():
+            relaxation.confine(j, *spans[j].tolist())
+        self._spans, self._nodes = spans, self._nodes + 1
+        r_algorithm = relaxation.begin(multipliers, self._effort.first_step_in_node)
+        while len(paths) < steps and not r_algorithm.is_over:
+            relaxation.take_step(r_algorithm)
+            if r_algorithm.value > relaxation.threshold:
+                return
+            paths.append(np.array(r_algorithm.last_path()))
+        value = r_algorithm.value if inherited is None else max(r_algorithm.value, inherited)
+        # The first paths are far from the dual's optimum.
+        jobs, starts = np.concatenate(paths[len(paths) // 3 :], axis=1)
+        split = None if r_algorithm.is_over else _split(jobs, starts, relaxation.costs.length)
+        heapq.heappush(self._open, Node(value, self._nodes, spans, r_algorithm.multipliers, split))
+
+
+def _split(jobs: Ints, starts: Ints, lengths: Ints) -> Split | None:
+    """The one that parts the most work over the longest time. None if no job has two starts."""
+    order = np.lexsort((starts, jobs))
+    jobs, starts = jobs[order], starts[order]
+    places = np.flatnonzero((np.diff(jobs) == 0) & (np.diff(starts) > 0)) + 1
+    if not len(places):
+        return None
+    job, sums = jobs[places], np.append(0, np.cumsum(starts))
+    first, stop = np.searchsorted(jobs, job), np.searchsorted(jobs, job, "right")
+    share = (places - first) / (stop - first)
+    mean_before = (sums[places] - sums[first]) / (places - first)
+    mean_after = (sums[stop] - sums[places]) / (stop - places)
+    best = places[np.argmax(share * (1 - share) * (mean_after - mean_before) * lengths[job])]
+    return int(jobs[best]), int(starts[best - 1] + starts[best] + 1) // 2
