@@ -64,7 +64,9 @@ def step_seconds(sweep_nanoseconds: int, multipliers: int) -> float:
     return 1e-9 * (sweep_nanoseconds + multipliers**2 / 4)
 
 
-def first_metric(size: int, p: Ints, starts: Ints | None, coupling: float = COUPLING) -> Floats:
+def first_metric(
+    size: int, p: Ints | Floats, starts: Ints | None, coupling: float = COUPLING
+) -> Floats:
     """For `size` multipliers. The first are of jobs with lengths `p`, which a schedule `starts`.
 
     A multiplier is mostly its job's length times the price of time there, and that changes slowly.

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnc.algorithms.lagrangian.network.costs import signed
 from bnc.algorithms.lagrangian.setups.ends import FLOOR, NO_PATH
 from bnc.algorithms.lagrangian.setups.families.costs import FamilyCosts
 from bnc.support.arrays import Ints
@@ -151,12 +152,12 @@ def _enter_jobs(
         at_best = minimum(load(entering, at + length), load(leaving, at + length))
         if at_most(at_best - to_beat, multipliers[j] - cheapest[j] - 1) or later[j] < to_beat_later:
             counts[VISITS] += 1
-            values = _values(costs, network, multipliers[j], block, f, np.int64(j))
+            values = _values(costs, network, multipliers[j], block, f, signed(j))
             known = to_beat
             if longest < NO_PATH:
-                known = minimum(known, _entered_values(network, block, f, np.int64(j)))
+                known = minimum(known, _entered_values(network, block, f, signed(j)))
             if at_most(known, values) != ALL and counts[ENTRIES] < len(network.entries) - 1:
-                _add_entry(costs, network, block, f, np.int64(j), values)
+                _add_entry(costs, network, block, f, signed(j), values)
                 entered = minimum(entered, least_onwards(values))
                 to_beat = maximum(entered, left)
                 store(entering, at, entered)
@@ -226,7 +227,7 @@ def _after(costs: FamilyCosts, network: FamilyNetwork, block: int, f: int, i: in
 def follows(costs: FamilyCosts, network: FamilyNetwork, i: int, entry: int, block: int) -> int:
     """The mask of job i's ends at which the entry's job can be next."""
     row, fixed = network.entries[np.uint64(entry)], costs.fixed
-    j = np.int64(row[JOB])
+    j = signed(row[JOB])
     if i == j or (len(costs.precedes) and costs.precedes[j, i]):
         return 0
     if len(costs.precedes) and costs.precedes[i, j]:
@@ -235,4 +236,4 @@ def follows(costs: FamilyCosts, network: FamilyNetwork, i: int, entry: int, bloc
     i_first, j_first = i * fixed.shape[1] + first, j * fixed.shape[1] + first
     loss = load(fixed, i_first + costs.length[np.uint64(j)]) - load(fixed, i_first)
     gain = load(fixed, j_first + costs.length[np.uint64(i)]) - load(fixed, j_first)
-    return int(at_most(gain + np.int64(j < i), loss) | row[WAITS])
+    return signed(at_most(gain + signed(j < i), loss) | row[WAITS])

@@ -1,8 +1,6 @@
 """Reading the shortest path off the values of the network of families."""
 
-import numpy as np
-
-from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
+from bnc.algorithms.lagrangian.network.costs import UNREACHABLE, signed
 from bnc.algorithms.lagrangian.setups.ends import FLOOR
 from bnc.algorithms.lagrangian.setups.families.costs import FamilyCosts
 from bnc.algorithms.lagrangian.setups.families.network import (
@@ -25,8 +23,8 @@ def shortest_path(
 
     Return the Lagrangian bound, and how many jobs there are.
     """
-    f, time = _best_family(network, costs.first_start, np.int64(0), np.int64(NONE))
-    value = bound = np.int64(network.entering[f, time])
+    f, time = _best_family(network, costs.first_start, signed(0), signed(NONE))
+    value = bound = signed(network.entering[f, time])
     length = _trace(costs, network, multipliers, f, time, jobs, starts)
     for j, put_off in enumerate(costs.put_off):
         bound += min(multipliers[j], put_off)
@@ -47,7 +45,7 @@ def _trace(
     starts: Ints,
 ) -> int:
     """From entering family f at this time."""
-    length, last = 0, np.int64(NONE)
+    length, last = 0, signed(NONE)
     while last != NONE or network.entering[f, time] < 0:
         while last == NONE and network.entering[f, time + 1] == network.entering[f, time]:
             time += 1
@@ -58,7 +56,7 @@ def _trace(
             f, time = _best_family(network, costs.change[f], time, f)
             last = NONE
             continue
-        last = np.int64(network.entries[entry, JOB])
+        last = signed(network.entries[entry, JOB])
         while costs.waits[time // WIDTH, last] >> (time % WIDTH) & 1:
             end = time + costs.length[last]
             onward = min(_best_entry(costs, network, f, end, last)[1], network.leaving[f, end])

@@ -69,7 +69,8 @@ class Tree:
             self._add(spans, parent.multipliers, parent.value)
 
     def _add(self, spans: Ints, multipliers: Ints, inherited: int | None) -> None:
-        relaxation, steps, paths = self._relaxation, self._effort.steps_per_node, []
+        relaxation, steps = self._relaxation, self._effort.steps_per_node
+        paths: list[Ints] = []
         for j in np.flatnonzero((spans != self._spans).any(axis=1)).tolist():
             relaxation.confine(j, *spans[j].tolist())
         self._spans, self._nodes = spans, self._nodes + 1
