@@ -11,13 +11,13 @@ class Moves(NamedTuple):
 
     scans: float = 0.7
     """This share are scans. The others are single random exchanges."""
-    noise: float = 3.0
+    noise: float = 4.0
     """A scan may choose a place that is worse than its best by so many temperatures."""
-    singles: float = 0.4
+    singles: float = 0.55
     """This share of the segments are one job,"""
-    parts: float = 0.25
+    parts: float = 0.24
     """this share the front or the back of a batch,"""
-    runs: float = 0.1
+    runs: float = 0.06
     """and this share several batches. The others are one batch."""
     run_reach: int = 4
     """The median number of places by which several batches reach beyond the first."""
@@ -34,11 +34,11 @@ class Moves(NamedTuple):
 class Cooling(NamedTuple):
     """One anneal. The temperature falls geometrically, and at last to 0."""
 
-    hottest: float = 4.0
-    coldest: float = 0.12
-    smooth_above: float = 0.8
+    hottest: float = 5.0
+    coldest: float = 0.18
+    smooth_above: float = 1.0
     """Above this temperature the clock runs evenly,"""
-    rough_below: float = 0.2
+    rough_below: float = 0.5
     """and below this one it is the wall clock."""
     setup_price: float = 0.3
     """A typical set-up counts as so many temperatures, so batches hold where nothing is late."""
