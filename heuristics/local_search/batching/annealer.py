@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,21 @@ from .plan import lay_out, plan_of, sort_families, with_smoothing
 from .tuning import Cooling, Tuning
 
 
+class Costed(NamedTuple):
+    """An order, and what it costs on the wall clock. A missed deadline costs infinitely much."""
+
+    cost: float
+    order: Ints
+    costs: Floats
+    """By place."""
+
+
 class Annealer:
+    """
+    Attributes:
+        degree: The cost that a temperature of 1 stands for.
+    """
+
     def __init__(self, point: bnc.Point, count: int, seed: int, tuning: Tuning) -> None:
         self._point, self._tuning, self._plan = point, tuning, plan_of(point, count)
         self._state, self._guesses = np.zeros(1, STATE)[0], np.zeros(SEGMENTS)
@@ -23,22 +38,22 @@ class Annealer:
             self._state[name] = value
         plan, jobs = self._plan, self._plan.jobs
         delay = plan.clock.pace * (jobs["length"].mean() + plan.typical_setup)
-        self._degree = jobs["late"].mean() * delay + jobs["penalty"].mean() * tuning.penalty_share
+        self.degree = jobs["late"].mean() * delay + jobs["penalty"].mean() * tuning.penalty_share
 
     @property
     def work(self) -> int:
         return int(self._state["work"])
 
-    def costs(self, order: Ints) -> Floats:
-        """For each place, on the wall clock. A missed deadline costs infinitely much."""
+    def costed(self, order: Ints) -> Costed:
         lay_out(plan := with_smoothing(self._plan, self._point, 0), order)
         self._state["work"] += self._tuning.work_per_step
         slots = plan.slots[1:-1]
-        return np.where(slots["free"] > plan.jobs["deadline"][order], math.inf, slots["cost"])
+        costs = np.where(slots["free"] > plan.jobs["deadline"][order], math.inf, slots["cost"])
+        return Costed(float(costs.sum()), order, costs)
 
     def anneal(
         self, order: Ints, places: range, cooling: Cooling, work: int
-    ) -> Generator[None, None, Ints]:
+    ) -> Generator[None, None, Costed]:
         """Pause after each temperature. Return the best order that was seen on the wall clock."""
         state, tuning, best = self._state, self._tuning, order.copy()
         steps = max(work // tuning.longest_step, tuning.fewest_steps)
@@ -54,14 +69,14 @@ class Annealer:
             # Another anneal may have run in the pause.
             state["first"], state["stop"] = places.start + 1, places.stop + 1
             state["setup_price"] = cooling.setup_price / plan.typical_setup
-            state["temperature"] = heat * self._degree
+            state["temperature"] = heat * self.degree
             state["best_cost"] = -math.inf if smoothing else least
             state["work"] += tuning.work_per_step
             wander(plan, state, self._guesses, best, self.work + work // steps)
             order = plan.slots["job"][1:-1].copy()
             least = least if smoothing else float(state["best_cost"])
             yield
-        return best
+        return self.costed(best)
 
 
 def _smoothing(cooling: Cooling, heat: float) -> float:

@@ -35,7 +35,7 @@ class Cooling(NamedTuple):
     """One anneal. The temperature falls geometrically, and at last to 0."""
 
     hottest: float = 5.0
-    coldest: float = 0.18
+    coldest: float = 0.15
     smooth_above: float = 1.0
     """Above this temperature the clock runs evenly,"""
     rough_below: float = 0.5
@@ -58,17 +58,28 @@ class Tuning(NamedTuple):
     longest_step: int = 2_000_000
     penalty_share: float = 0.2
     """So much of a mean penalty for being late counts towards a temperature of 1."""
+    settling: float = 0.2
+    """An order from elsewhere gets up to this share of the call that brings it."""
     growth: float = 0.6
-    """An anneal of the whole order gets this share of all the work so far, or of the call's,"""
-    most_work_per_pair: int = 15_000
-    """but no more than this for each pair of jobs. Beyond that, more anneals gain more."""
-    mending: float = 0.7
-    """After it, stretches of the best order get this share of its work."""
-    shortest_stretch: int = 16
-    stretch_work: float = 0.15
-    """Of the work for each job that the whole order got, a stretch gets this share."""
-    stretch_heat: tuple[float, float] = (0.2, 3.0)
-    """A stretch is heated to a random temperature in this range,"""
+    """An anneal of the whole order gets this share of the work so far, or of the call's,"""
+    work_per_pair: int = 12_000
+    """but no more than this for each job and each costly one, since more anneals then gain more,"""
+    least_growth: float = 0.04
+    """unless that is less than this share."""
+    patience: float = 0.08
+    """Mending an order ends once this share of the work so far,"""
+    most_patience_per_job: int = 1_000_000
+    """or this much if it is less,"""
+    least_gain: float = 0.004
+    """has not gained this share of its cost."""
+    shortest_stretch: int = 28
+    """In jobs. Shorter ones are seldom improved."""
+    stretch_work: tuple[int, int] = (6000, 100_000)
+    """A stretch gets random work in this range for each job."""
+    stretch_cooling: float = 0.15
+    """It cools to this share of"""
+    stretch_heat: tuple[float, float] = (0.2, 2.5)
+    """a random temperature in this range,"""
     stretch_price: tuple[float, float] = (0.2, 2.0)
     """with a random price on set-ups in this one."""
     cooling: Cooling = Cooling()

@@ -64,9 +64,9 @@ def test_an_anneal_keeps_the_constraints_and_knows_its_cost(objective):
     with pytest.raises(StopIteration) as end:
         while True:
             next(steps)
-    order = end.value.value
+    cost, order, _ = end.value.value
     assert (run.windows.precedence.repaired(order) == order).all()
-    assert annealer._state["best_cost"] == annealer.costs(order).sum() == run.offer(order) < first
+    assert annealer._state["best_cost"] == cost == run.offer(order) < first
 
 
 def test_the_same_jobs_are_late_on_a_smoothed_clock():
