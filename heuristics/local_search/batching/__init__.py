@@ -71,13 +71,17 @@ class BatchAnnealing:
 
     def _rounds(self) -> Iterator[None]:
         annealer, tuning, n = self._annealer, self._tuning, self._n
+        had_enough = False
         while True:
             effort = max(annealer.work, self._until - annealer.work)
             # A plan that costs little does so in a few places, and many tries gain more there.
             costly = min(max(self._best.cost / annealer.degree, tuning.shortest_stretch), n)
             enough = max(tuning.work_per_pair * n * costly, tuning.least_growth * effort)
-            work = int(min(tuning.growth * effort, enough))
-            found = yield from self._anneal(self._best, range(n), tuning.cooling, work)
+            work, cooling = int(min(tuning.growth * effort, enough)), tuning.cooling
+            if had_enough and self._draw.random() < tuning.repeats_on_wall_clock:
+                cooling = cooling._replace(rough_below=math.inf)
+            had_enough = enough <= tuning.growth * effort
+            found = yield from self._anneal(self._best, range(n), cooling, work)
             patience = int(min(tuning.patience * effort, tuning.most_patience_per_job * n))
             found = yield from self._mend(found, patience)
             if self._best.cost < found.cost:

@@ -39,6 +39,7 @@ class Annealer:
         plan, jobs = self._plan, self._plan.jobs
         delay = plan.clock.pace * (jobs["length"].mean() + plan.typical_setup)
         self.degree = jobs["late"].mean() * delay + jobs["penalty"].mean() * tuning.penalty_share
+        self._pricing = (1 if jobs["late"].any() else tuning.penalty_pricing) / plan.typical_setup
 
     @property
     def work(self) -> int:
@@ -68,7 +69,7 @@ class Annealer:
                 least, best[:] = cost, order
             # Another anneal may have run in the pause.
             state["first"], state["stop"] = places.start + 1, places.stop + 1
-            state["setup_price"] = cooling.setup_price / plan.typical_setup
+            state["setup_price"] = cooling.setup_price * self._pricing
             state["temperature"] = heat * self.degree
             state["best_cost"] = -math.inf if smoothing else least
             state["work"] += tuning.work_per_step

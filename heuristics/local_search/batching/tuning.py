@@ -40,24 +40,26 @@ class Cooling(NamedTuple):
     """Above this temperature the clock runs evenly,"""
     rough_below: float = 0.5
     """and below this one it is the wall clock."""
-    setup_price: float = 0.3
+    setup_price: float = 0.5
     """A typical set-up counts as so many temperatures, so batches hold where nothing is late."""
 
 
 class Tuning(NamedTuple):
-    work_per_second: float = 2.3e8
+    work_per_second: float = 2.2e8
     unlimited_seconds: float = 0.35
     """What an unlimited effort is taken for."""
     least_work_per_job: int = 2500
     """Of a call and of an anneal, however small the effort."""
     work_per_proposal: int = 10_000_000
     """An order is proposed at most once in so much work, and at the end of a call."""
-    work_per_step: int = 20_000
+    work_per_step: int = 40_000
     """What it takes to change the temperature."""
     fewest_steps: int = 8
     longest_step: int = 2_000_000
     penalty_share: float = 0.2
     """So much of a mean penalty for being late counts towards a temperature of 1."""
+    penalty_pricing: float = 2.5
+    """With only such penalties, time that is saved seldom shows, so set-ups cost so much more."""
     settling: float = 0.2
     """An order from elsewhere gets up to this share of the call that brings it."""
     growth: float = 0.6
@@ -66,6 +68,8 @@ class Tuning(NamedTuple):
     """but no more than this for each job and each costly one, since more anneals then gain more,"""
     least_growth: float = 0.04
     """unless that is less than this share."""
+    repeats_on_wall_clock: float = 0.5
+    """A smoothed clock can mislead, so this share of those further anneals does without."""
     patience: float = 0.08
     """Mending an order ends once this share of the work so far,"""
     most_patience_per_job: int = 1_000_000
