@@ -101,6 +101,8 @@ def _batches() -> None:
         family=["a", "b"] * 6, setups={"a": {"b": 9}, "b": {"a": 7}}
     )
     bnc.solve(problem, method="local-search")
+    run = Run(problem)
+    setups.raise_bound(run, Primal(run, ()))
 
 
 def _min_max() -> None:

@@ -49,8 +49,8 @@ def setup_costs(windows: TimeWindows, ends: EndCosts, scale: FixedPoint) -> Setu
     assert setups is not None
     n, p = len(jobs), windows.p[jobs]
     exact = np.full((n + 1, (windows.horizon // WIDTH + 2) * WIDTH), FORBIDDEN)
-    for row, j in enumerate(jobs.tolist()):
-        exact[row, : ends.times] = ends.row(j)
+    for row, by_end in enumerate(ends.rows(jobs, ends.times)):
+        exact[row, : ends.times] = by_end
     exact[n] = 0
     allowed = exact < FORBIDDEN
     exact *= allowed

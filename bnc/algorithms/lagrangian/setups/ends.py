@@ -4,6 +4,7 @@ Time may count in steps of several units. An end then stands for all those in it
 what the cheapest of them does.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -49,7 +50,6 @@ class EndCosts:
         due = np.where(costs.pivot > 0, costs.pivot, windows.latest + p)
         jobs = np.lexsort((-costs.late / np.maximum(p, 1), due))
         self.jobs = jobs[p[jobs] > 0]
-        self._steps = _steps(windows, step, self.times)
 
     def scale(self, delay: int) -> FixedPoint:
         """A multiplier can be worth this `delay` of all jobs, however little a schedule costs."""
@@ -59,21 +59,28 @@ class EndCosts:
         shift = bits - largest.bit_length()
         return FixedPoint(int(self._least.sum()), max(shift, 0), max(-shift, 0), LIMIT)
 
-    def row(self, j: int) -> Ints:
-        """FORBIDDEN where the job may not end, or would cost too much."""
+    def rows(self, jobs: Ints, times: int) -> Iterator[Ints]:
+        """For so many steps, of which the last also stands for all later ends.
+
+        FORBIDDEN where the job may not end, or would cost too much.
+        """
+        steps = _steps(self._windows, self.step, times)
+        return (self._row(j, steps) for j in jobs.tolist())
+
+    def _row(self, j: int, steps: Steps) -> Ints:
         windows, step, clock = self._windows, self.step, self._windows.wall_clock
-        row, p = np.full(self.times, FORBIDDEN), int(windows.p[j])
+        row, p = np.full(len(steps.first), FORBIDDEN), int(windows.p[j])
         first, last = int(self._earliest[j]) + p, int(self._latest[j]) + p
         if first > last:
             return row
-        span = slice(first // step, last // step + 1)
+        span = slice(min(first // step, len(row) - 1), min(last // step + 1, len(row)))
         if windows.objective.is_arbitrary:
             heads = (step * np.arange(span.start, span.stop) - first).clip(0)
             row[span] = np.minimum.reduceat(windows.cost(j, np.arange(first, last + 1) - p), heads)
         elif clock is None:
-            _write_shaped(windows.costs, j, 0, self._steps, span.start, row[span])
+            _write_shaped(windows.costs, j, 0, steps, span.start, row[span])
         else:
-            _write_shaped(clock.costs, j, clock.unbroken[j], self._steps, span.start, row[span])
+            _write_shaped(clock.costs, j, clock.unbroken[j], steps, span.start, row[span])
         _lower(row[span], self._least[j], self._too_dear)
         return row
 
@@ -87,12 +94,14 @@ def in_fixed_point(multipliers: Floats, scale: FixedPoint) -> Ints:
 def _steps(windows: TimeWindows, step: int, times: int) -> Steps:
     first, clock = step * np.arange(times), windows.wall_clock
     last = first + step - 1
+    last[-1] = max(last[-1], windows.horizon)
     if clock is None:
         return Steps(first, last, np.zeros(times, np.int64))
     stops = np.append(0, clock.stops)
     unbroken = last - stops[np.searchsorted(clock.stops, last)]
     within = np.searchsorted(clock.stops, last[-1], "right")
-    np.maximum.at(unbroken, clock.stops[:within] // step, np.diff(stops)[:within])
+    step_of_stop = np.minimum(clock.stops[:within] // step, times - 1)
+    np.maximum.at(unbroken, step_of_stop, np.diff(stops)[:within])
     return Steps(clock.end_at(first), clock.end_at(last), unbroken)
 
 

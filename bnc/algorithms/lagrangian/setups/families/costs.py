@@ -53,7 +53,7 @@ def family_costs(
     """The jobs, and their costs up to `horizon`. One that is shorter than a step is left out."""
     assert windows.setups is not None
     setups, step = windows.setups, ends.step
-    families, stay, change, initial = _changes(setups, ends.jobs)
+    families, stay, change, initial = _changes(setups, ends.jobs, horizon + step)
     family = np.searchsorted(families, setups.group[ends.jobs])
     length = ((windows.p + setups.own)[ends.jobs] + stay[family]) // step
     change, initial = change // step, initial // step
@@ -69,6 +69,8 @@ def family_costs(
     origin = WIDTH - min(int(initial.min()), 0)
     times = horizon // step + 1
     blocks = (origin + times) // WIDTH + 4
+    # Whatever is longer ends past the network just the same, and would need hubs all the way.
+    length, change, initial = (np.minimum(x, origin + times) for x in (length, change, initial))
     precedes = np.empty((0, 0), np.bool_)
     if windows.precedence:
         precedes = np.ascontiguousarray(windows.precedence.closure[np.ix_(jobs, jobs)])
@@ -83,24 +85,24 @@ def family_costs(
         put_off=np.empty(len(jobs), np.int64),
         precedes=precedes,
     )
-    for row, j in enumerate(jobs.tolist()):
+    for row, by_end in enumerate(ends.rows(jobs, times + 1)):
         check_limits()
-        by_end = ends.row(j)
         _write_job(costs, row, by_end[:times], length[row] - origin, scale.up, scale.down)
-        put_off = int(by_end[times:].min(initial=FORBIDDEN)) << scale.up >> scale.down
-        costs.put_off[row] = min(put_off, NO_PATH)
+        put_off = int(by_end[times])
+        costs.put_off[row] = put_off << scale.up >> scale.down if put_off < FORBIDDEN else NO_PATH
     return jobs, costs
 
 
-def _changes(setups: Setups, jobs: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+def _changes(setups: Setups, jobs: Ints, longest: int) -> tuple[Ints, Ints, Ints, Ints]:
     """The families, the set-up within each, and what a change and the start take beyond that.
 
     Within a family it counts as no more than a change to it, so only the start can take less.
+    The network begins that much sooner, which `longest` limits.
     """
     families, sizes = np.unique(setups.group[jobs], return_counts=True)
     between, initial = setups.between[np.ix_(families, families)], setups.between[START, families]
     is_used = ~np.diag(sizes == 1)
-    stay = between.min(axis=0, where=is_used, initial=between.max())
+    stay = between.min(axis=0, where=is_used, initial=min(between.max(), longest))
     change = between - stay
     np.fill_diagonal(change, 0)
     return families, stay, change, initial - stay

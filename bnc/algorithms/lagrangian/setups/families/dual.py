@@ -16,7 +16,7 @@ from bnc.support.jit.simd import SHORT_WIDTH as WIDTH
 SECONDS_PER_CELL, BYTES_PER_CELL = 1e-9, 12
 # For two jobs: the metric, its copy, and their temporaries.
 BYTES_PER_PAIR = 32
-# No sweep can be interrupted.
+# A sweep can be interrupted only for its pairs of jobs.
 LONGEST_SWEEP = 0.4
 
 

@@ -8,6 +8,7 @@ No arc is stored. A job matters at a time only if it beats a hub there, which on
 out for most. The others get an *entry*, and only entries are compared in pairs.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -36,9 +37,11 @@ NONE = -1
 # Columns of the entries. NEXT is another of the same family and block.
 JOB, NEXT, WAITS = range(3)
 # Places of the counts.
-ENTRIES, VISITS, SWAPS = range(3)
+ENTRIES, VISITS, SWAPS, PAIRS = range(4)
 # For each block: of a job, and of a pair of families. Then of a job's values, and of a swap.
 SECONDS_PER_JOB, SECONDS_PER_CHANGE, SECONDS_PER_VISIT, SECONDS_PER_SWAP = 3e-9, 1e-9, 3e-8, 1.2e-8
+# With few families or long changes most jobs get entries, and their pairs take most of the time.
+SECONDS_PER_PAIR, PAIRS_PER_CALL = 1.5e-9, 10**7
 BYTES_PER_ENTRY = 4 * (3 + WIDTH)
 
 
@@ -66,15 +69,17 @@ class FamilyNetwork(NamedTuple):
     def seconds(self, costs: FamilyCosts) -> float:
         """Of the last sweep."""
         blocks, n = costs.waits.shape
-        _, visits, swaps = self.counts.tolist()
+        _, visits, swaps, pairs = self.counts.tolist()
         plain = blocks * (n * SECONDS_PER_JOB + len(costs.change) ** 2 * SECONDS_PER_CHANGE)
-        return float(plain + visits * SECONDS_PER_VISIT + swaps * SECONDS_PER_SWAP + 3e-5)
+        compared = swaps * SECONDS_PER_SWAP + pairs * SECONDS_PER_PAIR
+        return float(plain + visits * SECONDS_PER_VISIT + compared + 3e-5)
 
 
 def family_network(costs: FamilyCosts, most_entries: int) -> FamilyNetwork:
     """The last of its entries is only a workspace."""
     (blocks, n), families = costs.waits.shape, len(costs.change)
-    reach = int(max(costs.length.max(), costs.change.max(), costs.first_start.max())) // WIDTH + 2
+    longest = max(costs.length.max(initial=0), costs.change.max(), costs.first_start.max())
+    reach = int(longest) // WIDTH + 2
     hubs = np.zeros((2, families, (blocks + reach) * WIDTH), np.int32)
     return FamilyNetwork(
         entering=hubs[0],
@@ -88,20 +93,34 @@ def family_network(costs: FamilyCosts, most_entries: int) -> FamilyNetwork:
         short_changes=np.argwhere(
             (costs.change < WIDTH) & ~np.eye(families, dtype=np.bool_)
         ).copy(),
-        counts=np.zeros(3, np.int64),
+        counts=np.zeros(4, np.int64),
     )
 
 
-@inner_kernel
-def sweep(costs: FamilyCosts, network: FamilyNetwork, multipliers: Ints) -> bool:
+def sweep(
+    costs: FamilyCosts,
+    network: FamilyNetwork,
+    multipliers: Ints,
+    check_limits: Callable[[], None] = lambda: None,
+) -> bool:
     """Write the values, from the last block to the first. False if the entries ran out."""
-    for k in range(len(network.counts)):
-        network.counts[k] = 0
-    for j in range(len(costs.length)):
-        network.onward_block[j], network.later[0, j], network.later[1, j] = NONE, 0, 0
-    for block in range(len(costs.waits) - 1, 0, -1):
-        _settle(costs, network, multipliers, block)
+    network.counts[:], network.onward_block[:], network.later[:] = 0, NONE, 0
+    block = len(costs.waits) - 1
+    while block := _sweep_from(costs, network, multipliers, block, PAIRS_PER_CALL):
+        check_limits()
     return bool(network.counts[ENTRIES] < len(network.entries) - 1)
+
+
+@inner_kernel
+def _sweep_from(
+    costs: FamilyCosts, network: FamilyNetwork, multipliers: Ints, block: int, pairs: int
+) -> int:
+    """Until so many pairs of jobs are compared. Return the next block, or 0 if none is left."""
+    enough = network.counts[PAIRS] + pairs
+    while block and network.counts[PAIRS] < enough:
+        _settle(costs, network, multipliers, block)
+        block -= 1
+    return block
 
 
 @kernel_part
@@ -212,14 +231,15 @@ def _values(
 def _after(costs: FamilyCosts, network: FamilyNetwork, block: int, f: int, i: int) -> Vector:
     """The values of the best paths on, if job i ends in this block."""
     best = load(network.leaving, f * network.leaving.shape[1] + block * WIDTH)
-    entry, swaps = network.first_entry[block, f], 0
+    entry, swaps, pairs = network.first_entry[block, f], 0, 0
     while entry != NONE:
         values = load(network.values, entry * WIDTH)
         if at_most(best, values) != ALL:
             swaps += 1
             best = select(follows(costs, network, i, entry, block), minimum(best, values), best)
-        entry = network.entries[np.uint64(entry), NEXT]
+        entry, pairs = network.entries[np.uint64(entry), NEXT], pairs + 1
     network.counts[SWAPS] += swaps
+    network.counts[PAIRS] += pairs
     return best
 
 
@@ -231,7 +251,7 @@ def follows(costs: FamilyCosts, network: FamilyNetwork, i: int, entry: int, bloc
     if i == j or (len(costs.precedes) and costs.precedes[j, i]):
         return 0
     if len(costs.precedes) and costs.precedes[i, j]:
-        return ALL
+        return signed(ALL)
     first = block * WIDTH - costs.length[np.uint64(i)]
     i_first, j_first = i * fixed.shape[1] + first, j * fixed.shape[1] + first
     loss = load(fixed, i_first + costs.length[np.uint64(j)]) - load(fixed, i_first)

@@ -24,14 +24,18 @@ def shortest_path(
     Return the Lagrangian bound, and how many jobs there are.
     """
     f, time = _best_family(network, costs.first_start, signed(0), signed(NONE))
-    value = bound = signed(network.entering[f, time])
+    bound = signed(network.entering[f, time])
     length = _trace(costs, network, multipliers, f, time, jobs, starts)
     for j, put_off in enumerate(costs.put_off):
         bound += min(multipliers[j], put_off)
         if put_off < multipliers[j]:
             jobs[length], starts[length] = j, costs.fixed.shape[1]
             length += 1
-    return int(bound) if value > FLOOR else -UNREACHABLE, length
+    # A path can reach a value that was raised to FLOOR even before its family's first start.
+    for f in range(len(costs.first_start)):
+        if network.entering[f, WIDTH] == FLOOR:
+            return -UNREACHABLE, length
+    return int(bound), length
 
 
 @kernel_part

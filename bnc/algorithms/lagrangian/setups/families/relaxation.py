@@ -109,7 +109,7 @@ class FamilyRelaxation:
     def _shortest_path(self, multipliers: Ints, jobs: Ints, starts: Ints) -> tuple[int, int]:
         run = self._run
         run.check_limits()
-        while not sweep(self.costs, self._network, multipliers):
+        while not sweep(self.costs, self._network, multipliers, run.check_limits):
             run.check_limits()
             entries = 2 * len(self._network.entries)
             if not run.budget.fits(self.costs.fixed.nbytes + 2 * entries * BYTES_PER_ENTRY):

@@ -1,0 +1,289 @@
+"""The network of families, against brute force and against a plain program for its relaxation."""
+
+import random
+
+import numpy as np
+import pytest
+from oracles import shop_optimum
+from samples import KINDS, random_precedence, shop_problem
+
+import bnc
+from bnc.algorithms.lagrangian import setups
+from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
+from bnc.algorithms.lagrangian.setups.ends import FLOOR, LIMIT, NO_PATH, EndCosts
+from bnc.algorithms.lagrangian.setups.families import network as networks
+from bnc.algorithms.lagrangian.setups.families.costs import family_costs
+from bnc.algorithms.lagrangian.setups.families.path import shortest_path
+from bnc.algorithms.simplification.folding import folded
+from bnc.engine.primal.heuristics import Primal
+from bnc.engine.run import Run, StoppedError
+
+pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
+
+
+class Relaxation:
+    """Its network begins with too few entries."""
+
+    def __init__(self, run, upper_bound, step=1, horizon=None, delay=0):
+        windows = run.windows
+        ends = EndCosts(windows, upper_bound, step)
+        self.scale, horizon = ends.scale(delay), windows.horizon if horizon is None else horizon
+        self.jobs, self.costs = family_costs(windows, ends, self.scale, horizon, run.check_limits)
+        self.network = networks.family_network(self.costs, 2)
+
+    def path(self, multipliers):
+        """Its value, jobs and starts."""
+        costs, multipliers = self.costs, np.append(multipliers, 0).astype(np.int64)
+        while not networks.sweep(costs, self.network, multipliers):
+            self.network = networks.family_network(costs, 4 * len(self.network.entries))
+        jobs, starts = np.empty((2, costs.fixed.shape[1] + len(multipliers)), np.int64)
+        value, length = shortest_path(costs, self.network, multipliers, jobs, starts)
+        return value, jobs[:length], starts[:length]
+
+    def best_bound(self, multipliers, target, steps=40):
+        """Of subgradient steps that aim past `target`, so that a wrong bound would be found."""
+        best, goal = -UNREACHABLE, 1.2 * self.scale.threshold(target + 2)
+        for k in range(steps):
+            value, jobs, _ = self.path(multipliers)
+            best, slope = max(best, value), 1 - np.bincount(jobs, minlength=len(self.jobs))
+            if not slope.any():
+                break
+            length = 0.93**k * min(goal - value, LIMIT) / (slope @ slope)
+            multipliers = (multipliers + length * slope).clip(-LIMIT, LIMIT)
+        return self.scale.bound(best)
+
+
+class PlainProgram:
+    """The same relaxation with every arc, one time after another."""
+
+    def __init__(self, costs, multipliers):
+        self.costs, self.multipliers = costs, multipliers.tolist()
+        self.length, self.jobs = costs.length.tolist(), range(len(costs.length))
+        self.family = np.repeat(range(len(costs.change)), np.diff(costs.first_job)).tolist()
+        self.times, self.fixed = costs.fixed.shape[1], costs.fixed.tolist()
+        self.waits = [[min(row[t:]) < cost for t, cost in enumerate(row)] for row in self.fixed]
+
+    def may_follow(self, i, j, time):
+        if i == j or (len(self.costs.precedes) and self.costs.precedes[j, i]):
+            return False
+        if self.waits[j][time] or (len(self.costs.precedes) and self.costs.precedes[i, j]):
+            return True
+        first, fixed = time - self.length[i], self.fixed
+        swapped = fixed[j][first] + fixed[i][first + self.length[j]]
+        return (fixed[i][first] + fixed[j][time], i) < (swapped, j)
+
+    def value(self):
+        """`ready[j, t]` is that of the best path on, if job j is next and could begin at t."""
+        ready, entering, family, change = {}, {}, self.family, self.costs.change.tolist()
+
+        def after(i, end):
+            for j in self.jobs:
+                if family[i] != family[j]:
+                    yield entering.get((j, end + change[family[i]][family[j]]), 0)
+                elif ready.get((j, end), 0) < 0 and self.may_follow(i, j, end):
+                    yield ready[j, end]
+
+        for t in reversed(range(self.times)):
+            for j in self.jobs:
+                value = ready[j, t + 1] if self.waits[j][t] else 0
+                if self.fixed[j][t] < NO_PATH:
+                    onward = min(after(j, t + self.length[j]), default=0)
+                    value = min(value, self.fixed[j][t] - self.multipliers[j] + onward)
+                ready[j, t], entering[j, t] = value, min(value, entering.get((j, t + 1), 0))
+        firsts = [entering.get((j, self.costs.first_start[family[j]]), 0) for j in self.jobs]
+        put_off = sum(map(min, self.multipliers, self.costs.put_off.tolist()))
+        return min(firsts, default=0) + put_off, min(entering.values(), default=0)
+
+    def cost_of(self, jobs, starts):
+        """Of a path, which must keep its distances."""
+        total, free, last = sum(self.multipliers), self.costs.first_start, None
+        for j, start in zip(jobs.tolist(), starts.tolist(), strict=True):
+            if start == self.times:
+                total += self.costs.put_off[j] - self.multipliers[j]
+                continue
+            assert start >= free[self.family[j]]
+            if last is not None and self.family[last] == self.family[j]:
+                assert self.may_follow(last, j, free[self.family[j]])
+            total += self.fixed[j][start] - self.multipliers[j]
+            free, last = start + self.length[j] + self.costs.change[self.family[j]], j
+        return total
+
+
+def family_problem(seed, n=6):
+    """Slots from one step to several blocks, and set-ups that obey no triangle inequality."""
+    draw = np.random.default_rng(seed)
+    longest, families = int(draw.choice([3, 12, 40])), int(draw.choice([1, 2, 3, 3, 20]))
+    span, family = n * longest, draw.integers(0, families, n)
+    times = draw.choice([0, 1, longest // 2, longest, 2 * longest], (families + 1, families))
+    times[range(families), range(families)] *= draw.integers(2)
+    factor = draw.choice([1, 1, 10**9 + 1])
+    return bnc.Problem(
+        draw.choice([0, 1, *draw.integers(1, longest + 1, 4), longest], n),
+        draw.integers(0, 1 + span * draw.choice([0, 0.2, 0.6]), n),
+        draw.integers(0, 5, n) * factor + draw.integers(0, 2, n),
+        due=draw.integers(0, 1 + span * draw.choice([0.2, 0.7]), n),
+        setups=times[np.ix_(family, family)],
+        initial_setups=times[-1, family],
+        setup=draw.integers(0, 3, n) * draw.integers(2),
+        after=random_precedence(random.Random(seed), n, draw.choice([0, 0, 0.2])),
+        objective=str(draw.choice(["tardiness", "tardiness", "late-jobs", "flow"])),
+    )
+
+
+def by_orders(problem):
+    """For costs that never fall: all ends and costs of each set of jobs with each last job."""
+    n, p, r, w = len(problem), problem.p.tolist(), problem.r.tolist(), problem.w.tolist()
+    rows, own = (*problem.setups, problem.initial_setups), problem.setup or [0] * n
+    needs = [sum(1 << int(name) - 1 for name in names) for names in problem.after or [()] * n]
+
+    def cost(j, end):
+        late = max(end - (r if problem.objective == "flow" else problem.due)[j], 0)
+        return w[j] * (late > 0 if problem.objective == "late-jobs" else late)
+
+    timeless = [j for j in range(n) if not p[j]]
+    layer = {(sum(1 << j for j in timeless), -1, 0): sum(cost(j, r[j]) for j in timeless)}
+    for _ in range(n - len(timeless)):
+        following = {}
+        for (done, last, now), so_far in layer.items():
+            for j in (j for j in range(n) if not done >> j & 1 and not needs[j] & ~done):
+                end = max(now + rows[last][j] + own[j], r[j]) + p[j]
+                key, total = (done | 1 << j, j, end), so_far + cost(j, end)
+                following[key] = min(total, following.get(key, total))
+        layer = following
+    return min(layer.values())
+
+
+def relaxations(problem, seed, optimum=None):
+    """With any step, horizon and upper bound, each with multipliers of any size."""
+    run, draw = Run(problem), np.random.default_rng(seed)
+    if not setups.applies(run):
+        return
+    for step in (1, int(draw.choice([2, 3, 5, 11, 100]))):
+        horizon = int(run.windows.horizon * draw.choice([0, 0.2, 0.5, 1, 1]))
+        upper_bound = run.objective if optimum is None or draw.integers(2) else optimum + 1
+        relaxation = Relaxation(run, upper_bound, step, horizon, draw.choice([0, 50]).item())
+        unit = 2 ** draw.choice([relaxation.scale.up, 20, 22, 24])
+        yield relaxation, (draw.integers(-2, 9, len(relaxation.jobs)) * unit).clip(max=LIMIT)
+
+
+def check_bound(problem, seed, oracle):
+    """How many of its relaxations reach the optimum."""
+    if not setups.applies(Run(problem)) or (optimum := oracle(problem)) is None:
+        return 0
+    bounds = [
+        each.best_bound(multipliers, optimum)
+        for each, multipliers in relaxations(problem, seed, optimum)
+    ]
+    assert max(bounds) <= optimum, seed
+    return bounds.count(optimum)
+
+
+def check_sweep(problem, seed):
+    for relaxation, multipliers in relaxations(problem, seed):
+        plain = PlainProgram(relaxation.costs, multipliers)
+        (value, jobs, starts), (expected, lowest) = relaxation.path(multipliers), plain.value()
+        cost = plain.cost_of(jobs, starts)
+        assert value == expected == cost if lowest > FLOOR else value <= expected, seed
+
+
+def pinned(problem, seed):
+    draw = random.Random(seed)
+    starts = [int(r) + draw.randint(0, 9) if draw.random() < 0.1 else None for r in problem.r]
+    try:
+        Run(with_pins := problem.replace(fixed_start=starts))
+    except bnc.InputError:
+        return problem
+    return with_pins
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_bound_holds_with_every_feature(kind, seeds=range(8)):
+    problems = {seed: pinned(shop_problem(seed, kind, 4, setups=1), seed) for seed in seeds}
+    assert sum(check_bound(problem, seed, shop_optimum) for seed, problem in problems.items())
+
+
+def test_the_bound_holds_over_many_blocks_and_with_large_weights(seeds=range(40)):
+    assert sum(check_bound(family_problem(seed), seed, by_orders) for seed in seeds)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_sweep_finds_the_shortest_path_with_every_feature(kind, seeds=range(5)):
+    for seed in seeds:
+        check_sweep(shop_problem(seed, kind, 6, setups=1), seed)
+
+
+@pytest.mark.parametrize("objective", ["tardiness", "earliness-tardiness"])
+def test_the_sweep_finds_the_shortest_path_over_many_blocks(objective, seeds=range(12)):
+    for seed in seeds:
+        problem = family_problem(seed)
+        check_sweep(problem.replace(objective=objective, earliness_weight=problem.w[::-1]), seed)
+
+
+def test_a_job_that_is_left_out_is_still_a_short_cut():
+    setups = [[0, 0, 90], [90, 0, 0], [90, 90, 0]]
+    problem = bnc.Problem([20, 1, 20], setups=setups, initial_setups=[0, 90, 90])
+    relaxation = Relaxation(Run(problem), 1000, step=10)
+    assert len(relaxation.jobs) == 2
+    assert relaxation.best_bound(np.zeros(2), 1000) <= 20 + 21 + 41
+
+
+def test_a_value_past_the_floor_gives_no_bound_if_only_a_change_reaches_it():
+    """The jobs of family b cannot be first, and are worth more than a value can hold."""
+    problem = bnc.Problem(
+        [1] * 6,
+        deadline=[20] * 6,
+        family=[*"abbbbb"],
+        setups={"a": {"b": 0}, "b": {"a": 50}},
+        initial_setups={"b": 50},
+    )
+    relaxation = Relaxation(Run(problem), 100)
+    multipliers = np.where(relaxation.jobs == 0, -LIMIT, LIMIT)
+    assert relaxation.scale.bound(relaxation.path(multipliers)[0]) <= 21
+
+
+@pytest.mark.parametrize("breaks", [None, [(7, 9), (40, 50)]])
+def test_setups_that_forbid_an_order_need_no_room(breaks):
+    never = 10**12
+    problem = bnc.Problem(
+        [3, 4, 5, 6, 2],
+        family=[*"abbcc"],
+        setups={"a": {"b": 2, "c": never}, "b": {"a": never, "c": 3}, "c": {"a": never, "b": 9}},
+        initial_setups={"c": never},
+        breaks=breaks,
+    )
+    run = Run(problem)
+    optimum = run.offer(np.array([0, 1, 2, 4, 3]))
+    relaxation = Relaxation(run, optimum + 1, horizon=30)
+    assert relaxation.network.entering.size < 1000
+    assert 0.8 * optimum < relaxation.best_bound(np.zeros(5), optimum) <= optimum
+
+
+def test_a_sweep_with_many_pairs_can_be_stopped(monkeypatch):
+    run = Run(bnc.Problem(range(20, 28), family=["a"] * 8, setups={"a": {"a": 3}}))
+    relaxation, multipliers = Relaxation(run, run.objective), np.full(8, 2**23)
+    value = relaxation.path(multipliers)[0]
+    monkeypatch.setattr(networks, "PAIRS_PER_CALL", 1)
+    assert relaxation.path(multipliers)[0] == value
+    run.interrupted.set()
+    with pytest.raises(StoppedError):
+        networks.sweep(relaxation.costs, relaxation.network, multipliers, run.check_limits)
+
+
+@pytest.mark.parametrize("has_schedule", [False, True])
+def test_the_dual_passes_the_optimum_with_each_setup_at_its_least(has_schedule):
+    draw, n = random.Random(0), 12
+    problem = bnc.Problem(
+        draw.choices(range(20, 90), k=n),
+        w=draw.choices(range(1, 5), k=n),
+        due=draw.choices([240, 720, 1200], k=n),
+        family=[*"abc"] * 4,
+        setups={a: {b: draw.randint(30, 60) for b in "abc" if a != b} for a in "abc"},
+        breaks=[(start, start + 240) for start in range(240, 4000, 480)],
+        objective="tardiness",
+    )
+    run = Run(problem)
+    if has_schedule:
+        run.offer(np.argsort(problem.due))
+    setups.raise_bound(run, Primal(run, ()))
+    at_least = bnc.solve(folded(run.windows).problem).objective
+    assert at_least < run.bound <= bnc.solve(problem).objective
