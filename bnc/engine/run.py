@@ -49,6 +49,7 @@ class Run:
         solution: The best schedule, or None.
         objective: Its cost. While there is none, more than any schedule can cost: so a bound that
             reaches `objective` proves either the optimum or that there is no schedule.
+        good_enough: A schedule that costs no more stops the run, as a gap limit does.
         debug_starts: A schedule that no plug-in should cut off, or None.
         debug_suspect: The branching rule that did.
         note: What stands in the way of a proof.
@@ -102,7 +103,7 @@ class Run:
         self.is_order_book, self.patience, self._backstop = False, math.inf, math.inf
         self.wall = Stopwatch()
         self._improvements: list[tuple[float, int]] = []
-        self._gap_limit = gap
+        self._gap_limit, self.good_enough = gap, -math.inf
         self._on_progress = on_progress
         self._seeds = random.Random(int(seed))
         self._outer: Run | None = None
@@ -160,7 +161,7 @@ class Run:
         fork.cuts, fork._stage_seconds = Counter(), defaultdict(float)
         fork.threads, fork.interrupted = 1, threading.Event()
         fork._time_limit = fork._backstop = math.inf
-        fork._gap_limit, fork._improvements = 0.0, []
+        fork._gap_limit, fork.good_enough, fork._improvements = 0.0, -math.inf, []
         fork._outer = fork._on_change = fork._on_progress = None
         return fork
 
@@ -276,15 +277,15 @@ class Run:
         self.raise_bound(self.objective if is_infeasible else to_own_cost(relaxed.bound))
 
     def stop_reason(self) -> StopReason | None:
-        if self._outer is not None:
-            return self._outer.stop_reason()
+        if self._outer is not None and (reason := self._outer.stop_reason()):
+            return reason
         if self.interrupted.is_set():
             return "interrupt"
         if self.seconds_to_stop <= 0:
             return "time-limit"
-        if (
-            self.solution is not None
-            and 0 < self.translation.gap(self.objective, self.bound) <= self._gap_limit
+        if self.solution is not None and (
+            self.objective <= self.good_enough
+            or 0 < self.translation.gap(self.objective, self.bound) <= self._gap_limit
         ):
             return "gap-limit"
         return None

@@ -70,7 +70,7 @@ class Budgets(NamedTuple):
     """The sizes of the coarse grids, which follow if the true one is too large."""
     most_unlimited_coarse_cells: float = 6e6
     unlimited_coarse_gigabytes: float = 1.0
-    """These two hold without a time limit."""
+    """These two hold without a time limit, and the second for the folded problem too."""
     function_grids: int = 2
     """A cost function is called for each cell, so it gets only the first few sizes."""
     least_coarse_length: int = 10
@@ -83,6 +83,15 @@ class Budgets(NamedTuple):
     """The most that it, or the search for late jobs, may take of an order book's seconds."""
     few_jobs_with_setups: int = 40
     """With more, its seconds shrink fast."""
+
+    quick_jobs_with_setups: int = 70
+    """With more, the network of all pairs may stay under the bound of the folded problem."""
+    slight_setups: float = 0.02
+    """If folding spares the best schedule no more of its time, that bound comes first."""
+    folded_trial_per_job: float = 2e-4
+    """For the heuristics, to see whether it can be higher than the present one."""
+    folded_share: float = 0.25
+    """Of the time left, for solving the folded problem."""
 
     node_per_column: float = 5e-7
     """For the heuristics at a node of the branch-and-cut: a small part of the time of an LP."""
@@ -142,6 +151,12 @@ def warm_start(run: Run) -> float:
 def due_order(run: Run) -> float:
     budgets = run.tuning[Budgets]
     return min(budgets.due_order_share * run.seconds_to_plan_for, budgets.last_hope)
+
+
+def folded(run: Run) -> float:
+    budgets = run.tuning[Budgets]
+    seconds = budgets.folded_share * run.seconds_to_plan_for
+    return min(seconds, budgets.last_hope) if math.isinf(run.seconds_left) else seconds
 
 
 def setup_turns(run: Run) -> float:

@@ -3,6 +3,7 @@
 import math
 
 from bnc.algorithms import best_first, late_jobs
+from bnc.algorithms.lagrangian import setups
 from bnc.engine.primal.gap_filling import GapFilling
 from bnc.routes import budgets, sizes
 from bnc.routes.budgets import Budgets
@@ -43,6 +44,20 @@ def has_family_bound(context: Context) -> bool:
 
 def setups_lack_a_bound(context: Context) -> bool:
     return has_setups(context) and not has_family_bound(context)
+
+
+def folding_may_gain(context: Context) -> bool:
+    """Not if it has had its turn, or if the network of all pairs is likely to give a proof."""
+    run = context.run
+    is_many = len(run.problem) > run.tuning[Budgets].quick_jobs_with_setups
+    is_far = is_many or (setups.applies(run) and not setups.has_room_for_pairs(run))
+    return is_far and not context.has_folded_bound
+
+
+def folding_loses_little(context: Context) -> bool:
+    """Then it gets close much sooner than the network of families, which may take all the time."""
+    share = context.run.tuning[Budgets].slight_setups
+    return folding_may_gain(context) and sizes.avoidable_setups(context.run) <= share
 
 
 def has_setups(context: Context) -> bool:

@@ -26,6 +26,7 @@ heuristics = Stage("heuristics", steps.first_schedule)
 best_first_search = Stage("best-first", steps.on_run(best_first.solve), best_first.applies)
 late_jobs_search = Stage("late-jobs", steps.on_run(late_jobs.solve), late_jobs.applies)
 positional_search = Stage("positional-search", steps.on_run(positional.solve), positional.applies)
+folded_bound = Stage("folded-bound", steps.bound_by_folding, simplification.may_fold)
 turns = Stage("turns", steps.take_turns)
 scip = Stage("branch-and-cut", steps.search_columns, branch_and_cut.applies)
 
@@ -42,7 +43,9 @@ BEFORE_SCIP = (
     best_first_search.given(when.best_first_has_waited, seconds.best_first),
     Stage("linear-ordering", steps.order_linearly, linear_ordering.applies, when.cut_is_quick),
     positional_search.given(when.grid_is_slow_or_weak, seconds.positional),
+    folded_bound.given(when.folding_loses_little, seconds.folded),
     Stage("family-network", steps.bound_by_families, setups.applies),
+    folded_bound.given(when.folding_may_gain, seconds.folded),
     Stage("grid-memory", steps.require_grid, lagrangian.applies),
     turns.given(when.grid_needs_warm_start, seconds.warm_start),
     Stage("grid-time", steps.refuse_for_time, when=when.grid_needs_more_time),

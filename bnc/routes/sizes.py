@@ -1,5 +1,7 @@
 """How hard a problem is for the grid. A cell is one job at one time of the grid."""
 
+import math
+
 from bnc.algorithms import capacity
 from bnc.algorithms.lagrangian import setups
 from bnc.engine.grid import grid_bytes
@@ -32,6 +34,15 @@ def grid_fits(run: Run) -> bool:
 def has_rival_of_grid(run: Run) -> bool:
     """On long times, the beam or the due-order relaxation often beats the grid to the proof."""
     return run.windows.has_long_times and RIVAL_OF_GRID.covers(run.features)
+
+
+def avoidable_setups(run: Run) -> float:
+    """What the best schedule's set-ups take above their least, as a share of the rest of it."""
+    p, setup_times = run.windows.p, run.windows.setups
+    if run.starts is None or setup_times is None:
+        return math.inf
+    order, least = run.starts.argsort(), int(setup_times.extremes(p)[0].sum())
+    return (int(setup_times.along(order[p[order] > 0]).sum()) - least) / (int(p.sum()) + least)
 
 
 def only_scip_knows_the_setups(run: Run) -> bool:

@@ -28,6 +28,7 @@ class Context:
         self.reduced: Reduced | None = None
         # What the network of families leaves for that of all pairs.
         self.families: FamilyRelaxation | None = None
+        self.has_folded_bound = False
 
     # The smallest problems are proved before they need either.
     @cached_property

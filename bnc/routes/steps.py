@@ -17,6 +17,7 @@ from bnc.engine import grid
 from bnc.engine.options import make_plan
 from bnc.engine.primal import first_schedule as first
 from bnc.engine.primal.beside import Beside
+from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run, StoppedError
 from bnc.plugins.scopes import keeps_every_schedule
 from bnc.routes import budgets, sizes
@@ -64,6 +65,21 @@ def take_turns(context: Context, seconds: float) -> None:
 
 def solve_folded(context: Context, _: float) -> None:
     simplification.solve_folded(context.run, lambda sub: context.route.follow(context.plan, sub))
+
+
+def bound_by_folding(context: Context, seconds: float) -> None:
+    """A brief search comes first, which mostly shows that there is nothing to gain."""
+    run, plan, limits = context.run, make_plan(), context.run.tuning[Budgets]
+
+    def route(sub: Run) -> None:
+        primal = Primal(sub, plan.for_features(sub.features).heuristics)
+        first.first_schedule(sub, primal, limits.folded_trial_per_job * len(run.problem))
+        sub.check_limits()
+        context.route.follow(plan, sub)
+
+    gigabytes = limits.unlimited_coarse_gigabytes if math.isinf(run.seconds_left) else math.inf
+    simplification.bound_by_folding(run, route, seconds, gigabytes)
+    context.has_folded_bound = True
 
 
 def solve_with_setups(context: Context, _: float) -> None:

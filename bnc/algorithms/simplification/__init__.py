@@ -6,11 +6,14 @@ The simpler problem has the same jobs, and its optimum bounds that of the true o
     straightening  replaces the wall clock by lines in working time
 """
 
+import math
 from collections.abc import Callable
+from contextlib import suppress
 
 from bnc.engine.primal.turns import Dual
-from bnc.engine.run import Run
+from bnc.engine.run import Run, StoppedError
 from bnc.model.features import Scope
+from bnc.support.memory import TooLargeError
 
 FOLDING = Scope(
     "folding set-ups into lengths",
@@ -45,6 +48,28 @@ def solve_folded(run: Run, route: Callable[[Run], object]) -> None:
             route(sub)
         finally:
             run.note, run.nodes, run.cuts = sub.note, sub.nodes, sub.cuts
+
+
+def bound_by_folding(
+    run: Run, route: Callable[[Run], object], seconds: float, gigabytes: float
+) -> None:
+    """Follow `route` on the folded problem, until a schedule shows that it has no higher bound."""
+    from bnc.algorithms.simplification.folding import folded
+
+    simpler, is_timed = folded(run.windows), not math.isinf(run.seconds_left)
+    sub = simpler.standing_in_for(run, seconds if is_timed else math.inf, gigabytes)
+    if sub is None:
+        return
+    if not is_timed:
+        # If the clock has to end an order book, half of what is left stays for its plans.
+        sub.end_within(seconds, run.wall.seconds() + run.seconds_to_stop / 2)
+    sub.good_enough = run.bound - simpler.offset
+    with suppress(StoppedError, TooLargeError):
+        sub.check_limits()
+        if not sub.proved:
+            route(sub)
+    if not run.proved:
+        run.check_limits()
 
 
 def begin(run: Run, begin_dual: Callable[[Run], Dual | None]) -> Dual | None:

@@ -1,5 +1,6 @@
 """A simpler problem of the same jobs, whose schedules and bounds go to the run on the true one."""
 
+import math
 from typing import NamedTuple
 
 from bnc.engine.primal.first_schedule import raise_to_preemptive_bound
@@ -24,7 +25,9 @@ class SimplerProblem(NamedTuple):
     def bound(self, own_bound: int) -> int:
         return -(-own_bound // self.divisor) + self.offset
 
-    def standing_in_for(self, run: Run) -> Run | None:
+    def standing_in_for(
+        self, run: Run, seconds: float = math.inf, gigabytes: float = math.inf
+    ) -> Run | None:
         """None if the problem is refused, as it can be for jobs of zero length in a break."""
         passed_on: Ints | None = None
 
@@ -37,7 +40,9 @@ class SimplerProblem(NamedTuple):
             run.take_bound_of(sub, self.bound)
 
         try:
-            sub = run.sub_solve(self.problem, on_change=pass_on)
+            sub = run.sub_solve(
+                self.problem, seconds=seconds, gigabytes=gigabytes, on_change=pass_on
+            )
         except InputError:
             return None
         if run.starts is not None and not sub.proved:

@@ -103,16 +103,23 @@ def applies(run: Run) -> bool:
     return run.windows.setups is not None and run.is_open_to(SCOPE) and run.is_open_to(grid.SCOPE)
 
 
+def has_room_for_pairs(run: Run) -> bool:
+    """Whether the memory and the time allow the network of all pairs."""
+    with loading():
+        from bnc.algorithms.lagrangian.setups.proof import obstacle
+
+    return obstacle(run) is None
+
+
 def raise_bound(run: Run, primal: Primal) -> "FamilyRelaxation | None":
     """The first stage. None if it has not run."""
     with loading():
         from bnc.algorithms.lagrangian.setups.families.dual import solve_dual
-        from bnc.algorithms.lagrangian.setups.proof import obstacle
 
     assert run.windows.setups is not None
     families = len(run.windows.setups.between) - 1
     has_families = len(run.problem) >= run.tuning[FamilyEffort].jobs_per_family * families
-    return solve_dual(run, primal) if has_families or obstacle(run) else None
+    return solve_dual(run, primal) if has_families or not has_room_for_pairs(run) else None
 
 
 def solve(run: Run, primal: Primal, families: "FamilyRelaxation | None" = None) -> None:
