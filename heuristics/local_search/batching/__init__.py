@@ -34,7 +34,7 @@ class BatchAnnealing:
         return point.costs is self._problem_costs
 
     def can_start_from(self, order: Ints) -> bool:
-        """No move may miss a deadline, so it needs some order that keeps them all."""
+        """No move may break a constraint, so it needs some order that keeps them all."""
         return self._best.cost < math.inf or self._annealer.costed(order).cost < math.inf
 
     def orders(self, point: bnc.Point, order: Ints) -> Iterator[Ints]:

@@ -16,7 +16,7 @@ from .tuning import Cooling, Tuning
 
 
 class Costed(NamedTuple):
-    """An order, and what it costs on the wall clock. A missed deadline costs infinitely much."""
+    """An order, and what it costs on the wall clock. Breaking a constraint costs infinitely much."""
 
     cost: float
     order: Ints
@@ -34,6 +34,7 @@ class Annealer:
         self._point, self._tuning, self._plan = point, tuning, plan_of(point, count)
         self._state, self._guesses = np.zeros(1, STATE)[0], np.zeros(SEGMENTS)
         self._state["random"] = seed
+        self._step_work = tuning.work_per_step + tuning.work_per_step_and_job * count
         for name, value in tuning.moves._asdict().items():
             self._state[name] = value
         plan, jobs = self._plan, self._plan.jobs
@@ -47,10 +48,11 @@ class Annealer:
 
     def costed(self, order: Ints) -> Costed:
         lay_out(plan := with_smoothing(self._plan, self._point, 0), order)
-        self._state["work"] += self._tuning.work_per_step
+        self._state["work"] += self._step_work
         slots = plan.slots[1:-1]
         costs = np.where(slots["free"] > plan.jobs["deadline"][order], math.inf, slots["cost"])
-        return Costed(float(costs.sum()), order, costs)
+        earlier, later = plan.jobs["place"][self._point.arcs].T
+        return Costed(float(costs.sum()) if (earlier < later).all() else math.inf, order, costs)
 
     def anneal(
         self, order: Ints, places: range, cooling: Cooling, work: int
@@ -72,7 +74,7 @@ class Annealer:
             state["setup_price"] = cooling.setup_price * self._pricing
             state["temperature"] = heat * self.degree
             state["best_cost"] = -math.inf if smoothing else least
-            state["work"] += tuning.work_per_step
+            state["work"] += self._step_work
             wander(plan, state, self._guesses, best, self.work + work // steps)
             order = plan.slots["job"][1:-1].copy()
             least = least if smoothing else float(state["best_cost"])

@@ -52,8 +52,10 @@ class Tuning(NamedTuple):
     """Of a call and of an anneal, however small the effort."""
     work_per_proposal: int = 10_000_000
     """An order is proposed at most once in so much work, and at the end of a call."""
-    work_per_step: int = 40_000
-    """What it takes to change the temperature."""
+    work_per_step: int = 35_000
+    """What it takes to change the temperature,"""
+    work_per_step_and_job: int = 20
+    """and to lay the order out anew."""
     fewest_steps: int = 8
     longest_step: int = 2_000_000
     penalty_share: float = 0.2

@@ -69,6 +69,13 @@ def test_an_anneal_keeps_the_constraints_and_knows_its_cost(objective):
     assert annealer._state["best_cost"] == cost == run.offer(order) < first
 
 
+def test_an_order_against_a_precedence_is_no_start():
+    problem = bnc.Problem([1] * 4, family=[*"aabb"], setups={"a": {"b": 1}, "b": {"a": 1}})
+    point = bnc.Point(problem.replace(after=[[], [], [], [1]]))
+    assert BatchAnnealing(point, 4).can_start_from(np.arange(4))
+    assert not BatchAnnealing(point, 4).can_start_from(np.arange(4)[::-1])
+
+
 def test_the_same_jobs_are_late_on_a_smoothed_clock():
     point = bnc.Point(book(80, "late-jobs").windows)
     plan = plan_of(point, 80)
