@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 Search = Callable[[bnc.Point, Ints, Ints], Iterator[Ints]]
 # With fewer in the mean, there are hardly any batches to move.
 JOBS_PER_FAMILY = 2
+# With more jobs that are late in any order, each move reaches too far for annealing to pay.
+MOST_ALWAYS_LATE = 600
 
 
 class LocalSearch:
@@ -64,8 +66,10 @@ def improved_orders(point: bnc.Point, search: Search) -> Iterator[Ints]:
 
 
 def _has_batches(point: bnc.Point) -> bool:
-    """Whether jobs share families, and the best starts for an order are the earliest."""
+    """Whether to anneal: jobs share families, and the best starts of an order are the earliest."""
     if point.setups is None or not point.p[point.arcs].all():
+        return False
+    if np.count_nonzero(point.costs.pivot < point.earliest + point.p) > MOST_ALWAYS_LATE:
         return False
     is_shaped = objective_of(point.problem) in (Objective.WEIGHTED_COMPLETION, Objective.SHAPED_SUM)
     may_wait = not point.is_regular and point.costs.early.any()

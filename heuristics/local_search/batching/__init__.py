@@ -5,6 +5,7 @@ of stretches then mend its result, and the best order so far. The total effort i
 such rounds grow, and one call goes on where the last one paused.
 """
 
+import copy
 import math
 import random
 from collections.abc import Generator, Iterator
@@ -13,6 +14,7 @@ import numpy as np
 
 import bnc
 
+from ..memetic import memetic_search
 from ..records import Ints
 from .annealer import Annealer, Costed
 from .tuning import Cooling, Tuning
@@ -27,11 +29,11 @@ class BatchAnnealing:
         self._n, self._tuning, self._draw = count, tuning, random.Random(int(point.seed))
         self._annealer = Annealer(point, count, self._draw.getrandbits(63), tuning)
         self._best = Costed(math.inf, np.zeros(0, np.int64), np.zeros(0))
-        self._problem_costs, self._until, self._steps = point.costs, 0, self._rounds()
+        self._point, self._until, self._had_enough, self._steps = point, 0, False, self._rounds()
 
     def serves(self, point: bnc.Point) -> bool:
         """Whether the point is from the same solve, which has costs of its own."""
-        return point.costs is self._problem_costs
+        return point.costs is self._point.costs
 
     def can_start_from(self, order: Ints) -> bool:
         """No move may break a constraint, so it needs some order that keeps them all."""
@@ -70,22 +72,45 @@ class BatchAnnealing:
             point.check_limits()
 
     def _rounds(self) -> Iterator[None]:
-        annealer, tuning, n = self._annealer, self._tuning, self._n
-        had_enough = False
+        """The memetic search follows each, and gets more of the work for as long as it gains more.
+
+        It does where families are many and small, or where a long order is late throughout.
+        """
+        annealer, (least, most) = self._annealer, self._tuning.memetic_shares
+        share = self._tuning.first_memetic_share
         while True:
-            effort = max(annealer.work, self._until - annealer.work)
-            # A plan that costs little does so in a few places, and many tries gain more there.
-            costly = min(max(self._best.cost / annealer.degree, tuning.shortest_stretch), n)
-            enough = max(tuning.work_per_pair * n * costly, tuning.least_growth * effort)
-            work, cooling = int(min(tuning.growth * effort, enough)), tuning.cooling
-            if had_enough and self._draw.random() < tuning.repeats_on_wall_clock:
-                cooling = cooling._replace(rough_below=math.inf)
-            had_enough = enough <= tuning.growth * effort
-            found = yield from self._anneal(self._best, range(n), cooling, work)
-            patience = int(min(tuning.patience * effort, tuning.most_patience_per_job * n))
-            found = yield from self._mend(found, patience)
-            if self._best.cost < found.cost:
-                yield from self._mend(self._best, patience)
+            began, before = annealer.work, self._best.cost
+            yield from self._round()
+            annealed = self._best.cost
+            yield from self._descend(int(share * (annealer.work - began)))
+            gains_more = annealed - self._best.cost > min(share, 1) * (before - annealed)
+            share = min(4 * share, most) if gains_more else max(share / 2, least)
+
+    def _round(self) -> Iterator[None]:
+        annealer, tuning, n = self._annealer, self._tuning, self._n
+        effort = max(annealer.work, self._until - annealer.work)
+        # A plan that costs little does so in a few places, and many tries gain more there.
+        costly = min(max(self._best.cost / annealer.degree, tuning.shortest_stretch), n)
+        enough = max(tuning.work_per_pair * n * costly, tuning.least_growth * effort)
+        work, cooling = int(min(tuning.growth * effort, enough)), tuning.cooling
+        if self._had_enough and self._draw.random() < tuning.repeats_on_wall_clock:
+            cooling = cooling._replace(rough_below=math.inf)
+        self._had_enough = enough <= tuning.growth * effort
+        found = yield from self._anneal(self._best, range(n), cooling, work)
+        patience = int(min(tuning.patience * effort, tuning.most_patience_per_job * n))
+        found = yield from self._mend(found, patience)
+        if self._best.cost < found.cost:
+            yield from self._mend(self._best, patience)
+
+    def _descend(self, work: int) -> Iterator[None]:
+        """The memetic search proposes about as often as this one, by which its work is counted."""
+        annealer, point, until = self._annealer, copy.copy(self._point), self._annealer.work + work
+        point.effort, point.seed = work / self._tuning.work_per_second, self._draw.getrandbits(31)
+        for order in memetic_search(point, self._best.order, point.earliest):
+            annealer.count(min(self._tuning.work_per_proposal, until - annealer.work))
+            self._keep_if_best(annealer.costed(order.copy()))
+            yield
+        annealer.count(until - annealer.work)
 
     def _mend(self, kept: Costed, patience: int) -> Steps:
         """Anneal stretches until so much work has gained little."""

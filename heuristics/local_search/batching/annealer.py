@@ -16,7 +16,7 @@ from .tuning import Cooling, Tuning
 
 
 class Costed(NamedTuple):
-    """An order, and what it costs on the wall clock. Breaking a constraint costs infinitely much."""
+    """An order and its cost on the wall clock, which is infinite if it breaks a constraint."""
 
     cost: float
     order: Ints
@@ -45,6 +45,10 @@ class Annealer:
     @property
     def work(self) -> int:
         return int(self._state["work"])
+
+    def count(self, work: int) -> None:
+        """Work that was done elsewhere."""
+        self._state["work"] += max(work, 0)
 
     def costed(self, order: Ints) -> Costed:
         lay_out(plan := with_smoothing(self._plan, self._point, 0), order)

@@ -78,6 +78,10 @@ class Tuning(NamedTuple):
     """or this much if it is less,"""
     least_gain: float = 0.004
     """has not gained this share of its cost."""
+    first_memetic_share: float = 0.5
+    """After a round of anneals, the memetic search gets this share of its work,"""
+    memetic_shares: tuple[float, float] = (0.06, 6.0)
+    """and later one in this range."""
     shortest_stretch: int = 28
     """In jobs. Shorter ones are seldom improved."""
     stretch_work: tuple[int, int] = (6000, 100_000)
