@@ -4,7 +4,7 @@ As in Tanaka and Araki's algorithm, the set-up lies on the arc from one job to t
 multipliers price "each job exactly once". It reports three stages:
 
     level-one      solves the dual on a network that joins jobs only within a family
-    level-two      joins all pairs, prunes, and lets states remember the jobs that its paths repeat
+    level-two      stores and prunes the arcs, and lets states remember the jobs that paths repeat
     label-search   is dynamic programming over sets of jobs, in wider beams until one drops nothing
 
 Of two schedules, one *ranks better* if it costs less. Ties are settled from the last place
@@ -14,7 +14,7 @@ what another schedule outranks, so together they keep the first of all.
 ends            what each job costs at each time
 families        the first stage, which gives a bound at any size
 proof           the turns that the other two take
-relaxation      the dual, on the `network` with its `costs`, and the `prices` for precedence
+relaxation      the dual, on the `network` with its `costs`, `hubs`, and `prices` for precedence
 refinement      the next network, with the jobs to remember that `neighbourhoods` chooses
 beam            the label search, by the kernels of `labels`
 """
@@ -68,6 +68,8 @@ class FamilyEffort(NamedTuple):
 class SetupEffort(NamedTuple):
     """For the other two stages."""
 
+    jobs_per_hub: int = 6
+    """A smaller family gets no hub, whose cell takes as long as several arcs."""
     least_gain: float = 0.03
     """A dual is left once two rounds close less than this share of the gap."""
     steps_per_round: tuple[int, int] = (25, 200)

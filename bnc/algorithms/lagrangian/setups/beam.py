@@ -157,8 +157,8 @@ class LabelBeam(LayeredSearch[Ints]):
     def _with_room(self, made: Ints, capacity: int, counters: Ints) -> NewLabels:
         labels, rival = np.empty((capacity, made.shape[1]), np.int64), np.empty(capacity, np.int32)
         labels[: len(made)] = made
-        offset = self._parents_so_far
-        return NewLabels(labels, rival, self._latest, self._cheapest, offset, counters)
+        offset, steps = self._parents_so_far, np.empty((2 * len(self._costs.lag), 3), np.int64)
+        return NewLabels(labels, rival, self._latest, self._cheapest, offset, steps, counters)
 
 
 def _by_sets(labels: Ints, costs: SetupCosts) -> Ints:

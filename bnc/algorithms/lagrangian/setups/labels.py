@@ -17,6 +17,7 @@ from bnc.algorithms.lagrangian.setups.network import (
     BASE,
     FIRST_ARC,
     MASK,
+    SOURCE,
     STATE_JOB,
     TARGET,
     WAITS,
@@ -73,6 +74,8 @@ class NewLabels(NamedTuple):
     cheapest: Ints
     """For each job and end, the cheapest parent that has reached it, counted from `offset`."""
     offset: int
+    steps: Ints
+    """Room for what can follow one label: the place of its value, its job, and its end."""
     counters: Ints
 
 
@@ -171,18 +174,12 @@ def _extend_one(
 
     `rows` are those of the first parent with these jobs, and of this one.
     """
-    (states, _, cells, _, arcs, heads, values, _), (first, row) = pruning.network, rows
+    (first, row), values = rows, pruning.network.values
     parent = parents[row]
-    lane, most = parent[END] & (WIDTH - 1), min((worst >> END_BITS) - parent[VALUE], NO_PATH - 1)
-    cell = np.uint64(pruning.cell_of[np.uint64(parent[AT] // WIDTH)])
-    stop = np.uint64(cells[cell + np.uint64(1), FIRST_ARC])
-    for arc in range(np.uint64(cells[cell, FIRST_ARC]), stop):
-        at = arcs[arc, TARGET] + lane
-        if not (arcs[arc, MASK] >> lane & 1) & (values[np.uint64(at)] <= most):
-            continue
-        head = states[np.uint64(heads[arc])]
-        j, end = head[STATE_JOB], at - head[BASE]
-        if j == len(costs.ancestors) or parent[JOBS + (j >> 6)] >> (j & 63) & 1:
+    most = min((worst >> END_BITS) - parent[VALUE], NO_PATH - 1)
+    for place in range(_list_steps(pruning, parent[AT], most, layer.steps)):
+        at, j, end = layer.steps[place, 0], layer.steps[place, 1], layer.steps[place, 2]
+        if j >= len(costs.ancestors) or parent[JOBS + (j >> 6)] >> (j & 63) & 1:
             continue
         awaited = 0
         for word in range(costs.ancestors.shape[1]):
@@ -220,6 +217,30 @@ def _extend_one(
                 break
             at, end = at + 1, end + 1
     return made
+
+
+@kernel_part
+def _list_steps(pruning: Pruning, at: int, most: int, steps: Ints) -> int:
+    """Write the heads from here whose values are at most so much, and those of the hubs among them.
+
+    Return how many there are.
+    """
+    states, _, cells, _, arcs, heads, values, _ = pruning.network
+    count, followed, start = 0, 0, states[SOURCE, STATE_JOB]
+    while True:
+        cell, lane = np.uint64(pruning.cell_of[np.uint64(at // WIDTH)]), at & (WIDTH - 1)
+        stop = np.uint64(cells[cell + np.uint64(1), FIRST_ARC])
+        for arc in range(np.uint64(cells[cell, FIRST_ARC]), stop):
+            target = arcs[arc, TARGET] + lane
+            if (arcs[arc, MASK] >> lane & 1) & (values[np.uint64(target)] <= most):
+                head, step = states[np.uint64(heads[arc])], steps[np.uint64(count)]
+                step[0], step[1], step[2] = target, head[STATE_JOB], target - head[BASE]
+                count += 1
+        while followed < count and steps[np.uint64(followed), 1] <= start:
+            followed += 1
+        if followed == count:
+            return count
+        at, followed = steps[followed, 0], followed + 1
 
 
 @kernel_part

@@ -1,6 +1,6 @@
 """The network with set-ups, and its shortest path.
 
-A *state* is a job together with its *memory*: some of the jobs before it, which may not come
+A *state* is a job or a hub with its *memory*: some of the jobs before it, which may not come
 again. A *cell* is a state in a block of sixteen times at which its job may end. An *arc* leads from
 a cell to a state that can be next, and has a mask of the times at which it exists. So one SIMD
 instruction relaxes sixteen arcs.
@@ -13,6 +13,7 @@ import numpy as np
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.algorithms.lagrangian.setups.costs import NO_SWAP, SetupCosts
 from bnc.algorithms.lagrangian.setups.ends import FLOOR, NO_PATH
+from bnc.algorithms.lagrangian.setups.hubs import Hubs
 from bnc.support.arrays import Ints
 from bnc.support.jit.compilation import inner_kernel, kernel_part
 from bnc.support.jit.simd import ALL_SHORT as ALL
@@ -43,6 +44,7 @@ CELL_COLUMNS = 6
 # Columns of the arcs. The values of the head lie from TARGET on.
 TARGET, MASK = range(2)
 # Columns of the states. The value at time t lies at BASE + t, from the FIRST time to the STOP.
+# A hub has its own number there. In its cells it has that of the start, which costs nothing.
 BASE, FIRST, STOP, STATE_JOB = range(4)
 NO_VALUES = np.empty(0, np.int32)
 
@@ -97,62 +99,81 @@ def aligned(size: int) -> Shorts:
     return spacious[-spacious.ctypes.data // 4 % WIDTH :][:size]
 
 
-def _most_arcs(costs: SetupCosts) -> int:
-    blocks = (costs.fixed[:-1] < NO_PATH).reshape(len(costs.lag) - 1, -1, WIDTH).any(axis=2)
-    return int((blocks.sum(axis=1) * (costs.lag[:-1] >= 0).sum(axis=1)).sum()) + len(costs.lag)
-
-
-def whole_network(costs: SetupCosts) -> SetupNetwork:
-    """One state for each job, with an empty memory."""
+def _most_arcs(costs: SetupCosts, lag: Ints) -> int:
     n, times = len(costs.lag) - 1, costs.fixed.shape[1]
-    states = np.zeros((n + 2, 4), np.int32)
-    states[:, STOP], states[:, STATE_JOB] = times, [n, n, *range(n)]
-    cells = np.empty((n * times // WIDTH + 3, CELL_COLUMNS), np.int32)
-    blocks = np.empty(times // WIDTH, np.int32)
-    arcs, heads = np.empty((_most_arcs(costs), 2), np.int32), np.empty(_most_arcs(costs), np.int32)
-    count = _write_whole(
-        costs, np.argsort(costs.lag >= WIDTH, kind="stable"), cells, blocks, arcs, heads
+    is_open = (np.minimum(costs.fixed, costs.waits) < NO_PATH).reshape(n + 1, -1, WIDTH)
+    blocks = np.full(len(lag), times // WIDTH)
+    blocks[:n], blocks[n] = is_open[:n].any(axis=2).sum(axis=1), 1
+    return int(blocks @ (lag >= 0).sum(axis=1))
+
+
+def whole_network(costs: SetupCosts, hubs: Hubs) -> SetupNetwork:
+    """One state for each job and hub, with an empty memory."""
+    n, times, lag = len(costs.lag) - 1, costs.fixed.shape[1], hubs.routed(costs.lag)
+    states = np.zeros((len(lag) + 1, 4), np.int32)
+    states[:, STOP], states[:, STATE_JOB] = times, [n, n, *range(n), *range(n + 1, len(lag))]
+    most_arcs = _most_arcs(costs, lag)
+    draft = SetupNetwork(
+        states=states,
+        memory=np.zeros((len(states), costs.ancestors.shape[1]), np.int64),
+        cells=np.empty((len(lag) * times // WIDTH + 3, CELL_COLUMNS), np.int32),
+        blocks=np.empty(times // WIDTH, np.int32),
+        arcs=np.empty((most_arcs, 2), np.int32),
+        heads=np.empty(most_arcs, np.int32),
+        values=NO_VALUES,
+        passes=-(-WIDTH // int(lag.min(where=lag > 0, initial=WIDTH))),
     )
-    passes = -(-WIDTH // int(costs.lag.min(where=costs.lag > 0, initial=WIDTH)))
-    memory = np.zeros((n + 2, costs.ancestors.shape[1]), np.int64)
-    cells, arcs, heads = cells[: blocks[-1] + 2], arcs[:count], heads[:count]
-    return laid_out(SetupNetwork(states, memory, cells, blocks, arcs, heads, NO_VALUES, passes))
+    near_first = np.argsort((lag >= WIDTH) + 2 * (lag < 0), kind="stable")
+    count = _write_whole(costs, lag, near_first, draft)
+    cells = draft.cells[: draft.blocks[-1] + 2]
+    return laid_out(draft._replace(cells=cells, arcs=draft.arcs[:count], heads=draft.heads[:count]))
 
 
 @inner_kernel
-def _write_whole(
-    costs: SetupCosts, near_first: Ints, cells: Shorts, blocks: Shorts, arcs: Shorts, heads: Shorts
-) -> int:
+def _write_whole(costs: SetupCosts, lag: Ints, near_first: Ints, draft: SetupNetwork) -> int:
+    """Return the number of arcs."""
+    states, _, cells, blocks, arcs, heads, _, _ = draft
     n, cell, arc = len(costs.lag) - 1, 0, 0
     for block in range(len(blocks)):
         blocks[block], time = cell, block * WIDTH
-        for state in range(n + 2 if block < len(blocks) - 1 else 0):
-            i = state - 2 if state > SINK else n
-            ends = at_most(load(costs.fixed[i], time), NO_PATH - 1)
+        for state in range(len(states) if block < len(blocks) - 1 else 0):
+            i = np.int64(states[state, STATE_JOB])
+            ends = at_most(load(costs.fixed[min(i, n)], time), NO_PATH - 1)
             if i == n:
                 ends = int(state == SOURCE and block == 0)
-            waits = equal(load(costs.waits[i], time), 0)
+            waits = equal(load(costs.waits[min(i, n)], time), 0)
             if not ends | waits:
                 continue
-            cells[cell, STATE], cells[cell, JOB], cells[cell, SLOT] = state, i, time
-            cells[cell, FIRST_ARC], cells[cell, FAR_ARC], cells[cell, WAITS] = arc, arc, waits
-            cell += 1
+            row, cell = cells[cell], cell + 1
+            row[STATE], row[JOB], row[SLOT] = state, min(i, n), time
+            row[FIRST_ARC], row[FAR_ARC], row[WAITS] = arc, arc, waits
             for j in near_first[i]:
-                arrival = time + costs.lag[i, j]
-                if time <= arrival <= costs.fixed.shape[1] - WIDTH:
-                    is_open = minimum(load(costs.fixed[j], arrival), load(costs.waits[j], arrival))
-                    mask = ends & at_most(is_open, NO_PATH - 1)
-                    if j == n:
-                        mask &= ALL << min(max(costs.first_end - time, 0), WIDTH)
-                    elif mask and costs.swap[i, j] != NO_SWAP:
-                        mask &= ~_better_swapped(costs, i, j, time)
-                    if mask:
-                        arcs[arc, TARGET], arcs[arc, MASK] = arrival, mask
-                        heads[arc] = j + 2 if j < n else SINK
-                        arc += 1
-                        if arrival < time + WIDTH and j < n:
-                            cells[cell - 1, FAR_ARC] = arc
+                arrival = time + lag[i, j]
+                if arrival < time:
+                    break
+                mask = _arc_mask(costs, i, j, time, arrival, ends)
+                if mask:
+                    arcs[arc, TARGET], arcs[arc, MASK] = arrival, mask
+                    heads[arc] = SINK if j == n else j + 1 + (j < n)
+                    arc += 1
+                    if arrival < time + WIDTH and j != n:
+                        row[FAR_ARC] = arc
     return arc
+
+
+@kernel_part
+def _arc_mask(costs: SetupCosts, i: int, j: int, time: int, arrival: int, ends: int) -> int:
+    """Those of these `ends` of i from which an arc leads to j. Either may be a hub."""
+    n = len(costs.lag) - 1
+    if arrival > costs.fixed.shape[1] - WIDTH:
+        return 0
+    if j >= n:
+        return ends if j > n else ends & ALL << min(max(costs.first_end - time, 0), WIDTH)
+    is_open = minimum(load(costs.fixed[j], arrival), load(costs.waits[j], arrival))
+    mask = ends & at_most(is_open, NO_PATH - 1)
+    if mask and i < n and costs.swap[i, j] != NO_SWAP:
+        mask &= ~_better_swapped(costs, i, j, time)
+    return mask
 
 
 @kernel_part
@@ -244,7 +265,7 @@ def _trace(network: SetupNetwork, jobs: Ints, ends: Ints) -> int:
         for arc in range(cells[cell, FIRST_ARC], cells[cell + 1, FIRST_ARC]):
             if arcs[arc, MASK] >> lane & 1 and values[arcs[arc, TARGET] + lane] < best:
                 best, chosen = values[arcs[arc, TARGET] + lane], arc
-        if state != SOURCE:
+        if cells[cell, JOB] != states[SOURCE, STATE_JOB]:
             jobs[length], ends[length] = cells[cell, JOB], time
             length += 1
         state = heads[chosen]

@@ -3,10 +3,13 @@
 import math
 from functools import partial
 
+import numpy as np
+
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.algorithms.lagrangian.setups import SetupEffort, beam
 from bnc.algorithms.lagrangian.setups.families.relaxation import FamilyRelaxation
 from bnc.algorithms.lagrangian.setups.families.tree import Tree
+from bnc.algorithms.lagrangian.setups.hubs import hubs_of
 from bnc.algorithms.lagrangian.setups.network import sweep_seconds
 from bnc.algorithms.lagrangian.setups.relaxation import SetupRelaxation
 from bnc.engine.grid import grid_bytes
@@ -14,10 +17,9 @@ from bnc.engine.primal.beside import Beside
 from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
 from bnc.model.result import relative_gap
-from bnc.support.arrays import Floats
+from bnc.support.arrays import Floats, exact_dot
 from bnc.support.jit.simd import SHORT_WIDTH
 from bnc.support.memory import MemoryLimitError, TooLargeError
-from bnc.windows.time_windows import TimeWindows
 
 # Pruning waits until the gap has shrunk to this share.
 PRUNING_GAP = 0.7
@@ -34,8 +36,8 @@ WIDE_GAP = 0.2
 
 
 def obstacle(run: Run) -> TooLargeError | None:
-    """Why the network of all pairs is too large, if it is."""
-    arcs = _arcs(run.windows)
+    """Why the network with memories is too large, if it is."""
+    arcs = _arcs(run)
     what = f"a network of {arcs:,} arcs"
     try:
         run.budget.require(what, arcs * BYTES_PER_ARC + grid_bytes(run.windows))
@@ -48,9 +50,11 @@ def obstacle(run: Run) -> TooLargeError | None:
     return None
 
 
-def _arcs(windows: TimeWindows) -> int:
+def _arcs(run: Run) -> int:
+    windows, least_jobs = run.windows, run.tuning[SetupEffort].jobs_per_hub
     blocks = (windows.latest - windows.earliest) // SHORT_WIDTH + 2
-    return len(blocks) * sum(blocks.tolist())
+    jobs = np.flatnonzero(windows.p)
+    return exact_dot(blocks[jobs], hubs_of(windows, jobs, least_jobs).successors)
 
 
 def prove(run: Run, primal: Primal, families: FamilyRelaxation | None) -> None:
@@ -63,9 +67,7 @@ def prove(run: Run, primal: Primal, families: FamilyRelaxation | None) -> None:
     with Beside(run, primal, seconds) as plans:
         tree = None
         if families is None:
-            plans.keep_pace(
-                effort.first_heuristics_sweeps * sweep_seconds(_arcs(run.windows), 0), 1
-            )
+            plans.keep_pace(effort.first_heuristics_sweeps * sweep_seconds(_arcs(run), 0), 1)
         else:
             families.keep_pace = partial(plans.keep_pace, share=effort.heuristics_share_in_tree)
             tree, seconds = Tree(run, families), seconds - families.spent
@@ -105,6 +107,9 @@ class Proof:
         """Until the proof, or until so many seconds are spent."""
         run, effort, width = self._run, self._effort, float(self._effort.first_width)
         relaxation, tree = self._relaxation, self._tree
+        if tree is not None:
+            # Its multipliers are good already.
+            self._prune(effort.first_width)
         for pieces in effort.segments_per_arc[: None if run.windows.precedence else 1]:
             relaxation.price_precedence(pieces)
             self._solve_dual(effort.first_width)

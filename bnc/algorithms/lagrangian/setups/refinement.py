@@ -156,7 +156,7 @@ def _write_cell(
             continue
         head = old.heads[arc]
         k, arrival = old.states[head, STATE_JOB], target - old.states[head, BASE]
-        if new.memory[state, k >> 6] >> (k & 63) & 1:
+        if k < len(rule.fixed) and new.memory[state, k >> 6] >> (k & 63) & 1:
             continue
         for word in range(new.memory.shape[1]):
             seen = new.memory[state, word] | (word == j >> 6) << (j & 63)

@@ -18,6 +18,7 @@ from bnc.algorithms.lagrangian.setups.costs import (
     setup_costs,
 )
 from bnc.algorithms.lagrangian.setups.ends import LIMIT, EndCosts, in_fixed_point
+from bnc.algorithms.lagrangian.setups.hubs import hubs_of
 from bnc.algorithms.lagrangian.setups.neighbourhoods import forbidding, ranked_cycles
 from bnc.algorithms.lagrangian.setups.network import shortest_path, whole_network
 from bnc.algorithms.lagrangian.setups.prices import PricedCosts
@@ -26,7 +27,7 @@ from bnc.engine.run import Run
 from bnc.support.arrays import Flags, Floats, Ints
 
 # Pruning takes as long as so many sweeps. A refinement looks for cycles in so many paths.
-PRUNING_SWEEPS, PATHS_SEEN = 8, 40
+PRUNING_SWEEPS, PATHS_SEEN = 8, 100
 # A refinement first tries to add so many jobs to each neighbourhood, on average.
 ADDITIONS_PER_JOB = 2 / 3
 
@@ -51,7 +52,9 @@ class SetupRelaxation:
         self.jobs, self.scale = ends.jobs, ends.scale(int(windows.p[ends.jobs].mean()))
         costs = setup_costs(windows, ends, self.scale)
         run.check_limits()
-        self.network, n, self._p = whole_network(costs), len(self.jobs), windows.p[self.jobs]
+        self._p, n = windows.p[self.jobs], len(self.jobs)
+        self._hubs = hubs_of(windows, self.jobs, run.tuning[SetupEffort].jobs_per_hub)
+        self.network = whole_network(costs, self._hubs)
         precedes = windows.precedence.closure[np.ix_(self.jobs, self.jobs)]
         self._priced = PricedCosts(costs, self._p, precedes)
         self.costs, self.spent = self._priced.costs, 0.0
@@ -109,7 +112,7 @@ class SetupRelaxation:
 
     def refine(self, growth: float) -> bool:
         """Forbid cycles of the latest paths. False if there are none, or `growth` is too little."""
-        cycles = ranked_cycles(self._paths, self._remembers)
+        cycles = ranked_cycles(self._paths, self._remembers, np.maximum(self._multipliers, 1.0))
         while cycles and growth > 1:
             if self._rebuild(forbidding(cycles, self._remembers, self._additions), growth):
                 return True
@@ -151,10 +154,9 @@ class SetupRelaxation:
     def _rebuild(self, remembers: Flags, growth: float) -> bool:
         multipliers = self.revalue()
         most = self.threshold - int(multipliers.sum())
+        neighbourhoods = in_words_with_start(self._hubs.neighbourhoods(remembers))
         network = refined(
-            self.network,
-            Rule(self.costs.fixed, multipliers, most, in_words_with_start(remembers)),
-            growth,
+            self.network, Rule(self.costs.fixed, multipliers, most, neighbourhoods), growth
         )
         self._spend(PRUNING_SWEEPS * self.network.sweep_seconds)
         if network is not None:

@@ -256,4 +256,5 @@ def follows(costs: FamilyCosts, network: FamilyNetwork, i: int, entry: int, bloc
     i_first, j_first = i * fixed.shape[1] + first, j * fixed.shape[1] + first
     loss = load(fixed, i_first + costs.length[np.uint64(j)]) - load(fixed, i_first)
     gain = load(fixed, j_first + costs.length[np.uint64(i)]) - load(fixed, j_first)
-    return signed(at_most(gain + signed(j < i), loss) | row[WAITS])
+    mask: int = at_most(gain + signed(j < i), loss) | row[WAITS]
+    return mask

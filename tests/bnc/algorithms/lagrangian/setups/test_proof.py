@@ -1,5 +1,6 @@
 """The network with set-ups, against brute force."""
 
+import math
 import random
 from itertools import islice
 
@@ -20,6 +21,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 # Narrow beams that grow slowly, so that even a few jobs meet every refinement and bound.
 PLODDING = setups.SetupEffort(first_width=1, width_growth=1.3, refinement_share=1e3)
 ROUGH_DUAL = setups.SetupEffort(steps_per_round=(2, 2), first_capacity=1)
+NO_FAMILIES = setups.FamilyEffort(jobs_per_family=math.inf)
 
 
 def proved(problem, *efforts):
@@ -28,7 +30,9 @@ def proved(problem, *efforts):
     if run.windows.setups is None or not setups.SCOPE.covers(run.features):
         return NotImplemented
     if setups.applies(run):
-        setups.solve(run, Primal(run, ()))
+        families = setups.raise_bound(run, Primal(run, ()))
+        if not run.proved:
+            setups.solve(run, Primal(run, ()), families)
     result = run.result(None)
     assert result.status in ("optimal", "infeasible")
     return result.objective
@@ -85,6 +89,15 @@ def test_it_is_exact_over_many_blocks_and_with_large_weights(effort, seeds=range
     for seed in seeds:
         problem = tardiness_problem(seed, 7)
         assert proved(problem, effort, ROUGH_DUAL) in (by_orders(problem), NotImplemented), seed
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_it_is_exact_through_hubs(seed):
+    effort = PLODDING._replace(jobs_per_hub=1 + seed % 3)
+    problem = tardiness_problem(seed, 7).replace(after=None)
+    assert proved(problem, effort, NO_FAMILIES) in (by_orders(problem), NotImplemented)
+    problem = shop_problem(seed, KINDS[seed % len(KINDS)], 5, setups=1)
+    assert proved(problem, effort, NO_FAMILIES) in (shop_optimum(problem), NotImplemented)
 
 
 def bound_after_rounds(network):
