@@ -36,6 +36,8 @@ def solve(problem: bnc.Problem, seconds: float, *records: object) -> bnc.Result:
 def switches(problem: bnc.Problem, result: bnc.Result) -> Iterator[tuple[str, object]]:
     """For each stage that took part, the record that leaves it out."""
     ran = result.stats.stage_seconds.keys() - {"start"}
+    if problem.setups is not None and "level-one" in ran:
+        ran = ran - {"level-one"} | {"family-network"}
     if problem.setups is not None and "level-two" in ran:
         ran = ran - NETWORKS.keys() | {"setup-network"}
     if problem.setup is not None:

@@ -27,6 +27,8 @@ best_first_search = Stage("best-first", steps.on_run(best_first.solve), best_fir
 late_jobs_search = Stage("late-jobs", steps.on_run(late_jobs.solve), late_jobs.applies)
 positional_search = Stage("positional-search", steps.on_run(positional.solve), positional.applies)
 folded_bound = Stage("folded-bound", steps.bound_by_folding, simplification.may_fold)
+setup_network = Stage("setup-network", steps.solve_with_setups, setups.applies)
+last_plans = Stage("heuristics", steps.improve_plans)
 turns = Stage("turns", steps.take_turns)
 scip = Stage("branch-and-cut", steps.search_columns, branch_and_cut.applies)
 
@@ -46,10 +48,11 @@ BEFORE_SCIP = (
     folded_bound.given(when.folding_loses_little, seconds.folded),
     Stage("family-network", steps.bound_by_families, setups.applies),
     folded_bound.given(when.folding_may_gain, seconds.folded),
+    setup_network.given(when.has_family_bound),
     Stage("grid-memory", steps.require_grid, lagrangian.applies),
     turns.given(when.grid_needs_warm_start, seconds.warm_start),
     Stage("grid-time", steps.refuse_for_time, when=when.grid_needs_more_time),
-    Stage("setup-network", steps.solve_with_setups, setups.applies),
+    setup_network,
     Stage("lagrangian", steps.solve_networks, lagrangian.applies),
 )
 
@@ -69,12 +72,7 @@ SUM = Route(
         turns.given(when.setups_lack_a_bound, seconds.setup_turns),
         best_first_search.given(when.search_is_last_hope, seconds.last_hope),
         positional_search.given(when.positional_is_last_hope, seconds.last_hope),
-        Stage(
-            "heuristics",
-            steps.improve_plans,
-            when=when.has_family_bound,
-            seconds=seconds.last_plans,
-        ),
+        last_plans.given(when.has_family_bound, seconds.last_plans),
         turns.given(when.has_time_limit),
         Stage("give-up", steps.give_up),
     ),

@@ -13,7 +13,7 @@ what another schedule outranks, so together they keep the first of all.
 
 ends            what each job costs at each time
 families        the first stage, which gives a bound at any size
-proof           the turns that the other two take
+size, proof     whether the other two can run, and the turns that they take
 relaxation      the dual, on the `network` with its `costs`, `hubs`, and `prices` for precedence
 refinement      the next network, with the jobs to remember that `neighbourhoods` chooses
 beam            the label search, by the kernels of `labels`
@@ -58,6 +58,11 @@ class FamilyEffort(NamedTuple):
     """A grid is left once so many steps, and one for every two jobs, close so little of the gap."""
     share_of_patience: float = 0.7
     """Without a time limit, the most that the grids take of an order book's seconds."""
+    weak_gap: float = 0.6
+    weak_share: float = 0.6
+    """With a wider gap after this share of a time limit, they give way to other bounds."""
+    least_nodes: int = 100
+    """With time for fewer, there is no tree."""
     steps_per_node: int = 50
     first_step_in_node: float = 0.15
     """Of the r-algorithm, in the tree."""
@@ -86,6 +91,8 @@ class SetupEffort(NamedTuple):
     """That share, while refining raises the bound faster than wider beams do."""
     tree_shares: tuple[float, float] = (0.25, 5)
     """The tree's seconds as a share of all these, while its bound is the lower and the higher."""
+    lone_tree_share: float = 0.4
+    """Its share of the time left, if these stages have no room."""
     heuristics_shares: tuple[float, float] = (0.1, 1.0)
     """The heuristics' share of the beams' seconds on one thread. It rises with the gap."""
     heuristics_share_in_tree: float = 0.5
@@ -108,7 +115,7 @@ def applies(run: Run) -> bool:
 def has_room_for_pairs(run: Run) -> bool:
     """Whether the memory and the time allow the network of all pairs."""
     with loading():
-        from bnc.algorithms.lagrangian.setups.proof import obstacle
+        from bnc.algorithms.lagrangian.setups.size import obstacle
 
     return obstacle(run) is None
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
+from bnc.algorithms.lagrangian.network.costs import UNREACHABLE, signed
 from bnc.algorithms.lagrangian.setups.costs import NO_SWAP, SetupCosts
 from bnc.algorithms.lagrangian.setups.ends import FLOOR, NO_PATH
 from bnc.algorithms.lagrangian.setups.hubs import Hubs
@@ -137,7 +137,7 @@ def _write_whole(costs: SetupCosts, lag: Ints, near_first: Ints, draft: SetupNet
     for block in range(len(blocks)):
         blocks[block], time = cell, block * WIDTH
         for state in range(len(states) if block < len(blocks) - 1 else 0):
-            i = np.int64(states[state, STATE_JOB])
+            i = signed(states[state, STATE_JOB])
             ends = at_most(load(costs.fixed[min(i, n)], time), NO_PATH - 1)
             if i == n:
                 ends = int(state == SOURCE and block == 0)

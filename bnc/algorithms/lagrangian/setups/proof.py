@@ -3,22 +3,19 @@
 import math
 from functools import partial
 
-import numpy as np
-
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.algorithms.lagrangian.setups import SetupEffort, beam
 from bnc.algorithms.lagrangian.setups.families.relaxation import FamilyRelaxation
 from bnc.algorithms.lagrangian.setups.families.tree import Tree
-from bnc.algorithms.lagrangian.setups.hubs import hubs_of
 from bnc.algorithms.lagrangian.setups.network import sweep_seconds
 from bnc.algorithms.lagrangian.setups.relaxation import SetupRelaxation
+from bnc.algorithms.lagrangian.setups.size import BYTES_PER_ARC, MOST_ARCS, most_arcs, obstacle
 from bnc.engine.grid import grid_bytes
 from bnc.engine.primal.beside import Beside
 from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
 from bnc.model.result import relative_gap
-from bnc.support.arrays import Floats, exact_dot
-from bnc.support.jit.simd import SHORT_WIDTH
+from bnc.support.arrays import Floats
 from bnc.support.memory import MemoryLimitError, TooLargeError
 
 # Pruning waits until the gap has shrunk to this share.
@@ -27,59 +24,27 @@ PRUNING_GAP = 0.7
 MOST_GROWTH, REFINEMENT_ROUNDS = 4, 6
 # The next beam gains at about a quarter of the last one's rate, the next refinement at half.
 REFINEMENT_EDGE = 2
-# The network and its pruned copy.
-BYTES_PER_ARC = 24
-# A kernel goes through all arcs before it can be stopped.
-MOST_ARCS = 10**8
 # From this gap on, the heuristics get their larger share.
 WIDE_GAP = 0.2
 
 
-def obstacle(run: Run) -> TooLargeError | None:
-    """Why the network with memories is too large, if it is."""
-    arcs = _arcs(run)
-    what = f"a network of {arcs:,} arcs"
-    try:
-        run.budget.require(what, arcs * BYTES_PER_ARC + grid_bytes(run.windows))
-    except TooLargeError as error:
-        return error
-    if arcs > MOST_ARCS:
-        return TooLargeError(f"{what} is too large to search")
-    if sweep_seconds(arcs, 0) * run.tuning[SetupEffort].least_sweeps > run.seconds_to_plan_for:
-        return TooLargeError(f"{what} needs more time than is left")
-    return None
-
-
-def _arcs(run: Run) -> int:
-    windows, least_jobs = run.windows, run.tuning[SetupEffort].jobs_per_hub
-    blocks = (windows.latest - windows.earliest) // SHORT_WIDTH + 2
-    jobs = np.flatnonzero(windows.p)
-    return exact_dot(blocks[jobs], hubs_of(windows, jobs, least_jobs).successors)
-
-
 def prove(run: Run, primal: Primal, families: FamilyRelaxation | None) -> None:
-    error, effort = obstacle(run), run.tuning[SetupEffort]
-    if error and families is None:
+    effort, error = run.tuning[SetupEffort], obstacle(run)
+    tree = Tree(run, families) if families is not None and Tree.pays(run, families) else None
+    if error and tree is None:
         raise error
-    seconds = (
-        min(effort.unlimited_seconds, run.patience) if math.isinf(run.seconds_left) else math.inf
-    )
+    seconds = math.inf
+    if math.isinf(run.seconds_left):
+        seconds = min(effort.unlimited_seconds, run.patience) - (families.spent if families else 0)
     with Beside(run, primal, seconds) as plans:
-        tree = None
         if families is None:
-            plans.keep_pace(effort.first_heuristics_sweeps * sweep_seconds(_arcs(run), 0), 1)
+            plans.keep_pace(effort.first_heuristics_sweeps * sweep_seconds(most_arcs(run), 0), 1)
         else:
             families.keep_pace = partial(plans.keep_pace, share=effort.heuristics_share_in_tree)
-            tree, seconds = Tree(run, families), seconds - families.spent
-        try:
-            if error is None and not run.proved:
-                prices = None if families is None else families.prices
-                Proof(run, plans, prices, tree).finish(seconds)
-        except MemoryLimitError as shortage:
-            # Its frames hold the network.
-            error = shortage.with_traceback(None)
         if error and tree is not None:
-            tree.grow(seconds)
+            tree.grow(effort.lone_tree_share * min(seconds, run.seconds_left))
+        elif not run.proved:
+            Proof(run, plans, None if families is None else families.prices, tree).finish(seconds)
         plans.finish(0)
     if not run.proved:
         raise error or TooLargeError("the search with set-ups ended without a proof")
@@ -91,13 +56,10 @@ class Proof:
         self._budget, self._beam_seconds = run.budget.less(grid_bytes(run.windows) // 2), 0.0
         run.enter("level-two")
         self._relaxation = SetupRelaxation(run, prices, partial(plans.keep_pace, share=0))
-        # The dual's value, what the last beam added to it, and the rise of each in a second.
-        self._value, self._lift, self._refinement_rate, self._beam_rate = (
-            -UNREACHABLE,
-            0,
-            math.inf,
-            0.0,
-        )
+        # The dual's value, and what the last beam added to it. Then the rise of each in a second.
+        self._value, self._lift = -UNREACHABLE, 0
+        self._refinement_rate, self._beam_rate = math.inf, 0.0
+        self._has_families = prices is not None
 
     @property
     def _spent(self) -> float:
@@ -107,8 +69,8 @@ class Proof:
         """Until the proof, or until so many seconds are spent."""
         run, effort, width = self._run, self._effort, float(self._effort.first_width)
         relaxation, tree = self._relaxation, self._tree
-        if tree is not None:
-            # Its multipliers are good already.
+        if self._has_families:
+            # Their multipliers are good already.
             self._prune(effort.first_width)
         for pieces in effort.segments_per_arc[: None if run.windows.precedence else 1]:
             relaxation.price_precedence(pieces)
@@ -160,10 +122,7 @@ class Proof:
         """Until the dual has had its share beyond what it `earned`. Say if the network changed."""
         relaxation, effort, has_changed = self._relaxation, self._effort, False
         while True:
-            pays = (
-                self._tree is not None
-                and self._refinement_rate * REFINEMENT_EDGE >= self._beam_rate
-            )
+            pays = self._has_families and self._refinement_rate * REFINEMENT_EDGE >= self._beam_rate
             share = effort.most_refinement_share if pays else effort.refinement_share
             needed = relaxation.spent + REFINEMENT_ROUNDS * relaxation.round_seconds * (not pays)
             if needed > earned + share * self._beam_seconds:
@@ -189,7 +148,7 @@ class Proof:
             raise RuntimeError("the label search found a schedule that is not feasible")
         run.raise_bound(relaxation.scale.bound(least_dropped))
         if not run.proved:
-            lift = max(least_dropped - self._value, 0)
+            lift = max(least_dropped - self._value, 0) * (self._value > -UNREACHABLE)
             self._lift, self._beam_rate = lift, (lift - self._lift) / max(seconds, 1e-9)
             least, most = self._effort.heuristics_shares
             share = least + most * relative_gap(run.objective, run.bound) / WIDE_GAP

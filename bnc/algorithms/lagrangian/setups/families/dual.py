@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from functools import partial
+from collections.abc import Callable
 
 from bnc.algorithms.lagrangian.setups import FamilyEffort
 from bnc.algorithms.lagrangian.setups.families.network import SECONDS_PER_CHANGE
@@ -10,6 +10,7 @@ from bnc.algorithms.lagrangian.setups.families.relaxation import FamilyRelaxatio
 from bnc.engine.primal.beside import Beside
 from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
+from bnc.model.result import relative_gap
 from bnc.support.jit.simd import SHORT_WIDTH as WIDTH
 
 # For one job and one time, with their share of the entries and the hubs.
@@ -24,36 +25,44 @@ def solve_dual(run: Run, primal: Primal) -> FamilyRelaxation | None:
     """Return the relaxation on the last grid, or None if none fits."""
     if not (steps := _steps_of_time(run)):
         return None
-    effort, relaxation = run.tuning[FamilyEffort], None
-    seconds = effort.share_of_patience * run.patience
+    effort, relaxation, spent = run.tuning[FamilyEffort], None, 0.0
+    reserve = (1 - effort.weak_share) * run.seconds_left
+
+    def gives_way() -> bool:
+        is_weak = relative_gap(run.objective, run.bound) > effort.weak_gap
+        is_out_of_patience = spent > effort.share_of_patience * run.patience
+        return run.proved or is_out_of_patience or (is_weak and run.seconds_left < reserve)
+
+    def keep_pace(seconds: float) -> None:
+        nonlocal spent
+        spent += seconds
+        plans.keep_pace(seconds, effort.heuristics_share)
+
     with Beside(run, primal, run.patience) as plans:
-        keep_pace = partial(plans.keep_pace, share=effort.heuristics_share)
         for step in steps:
-            if run.proved or seconds <= 0:
-                break
             run.enter("level-one")
             prices = None if relaxation is None else relaxation.prices
             relaxation = FamilyRelaxation(run, step, _horizon(run), prices, keep_pace)
-            _ascend(run, relaxation, effort.first_steps[prices is not None], seconds)
-            seconds -= relaxation.spent
+            _ascend(run, relaxation, effort.first_steps[prices is not None], gives_way)
+            if gives_way():
+                break
         plans.finish(0)
     return relaxation
 
 
-def _ascend(run: Run, relaxation: FamilyRelaxation, first_step: float, seconds: float) -> None:
-    """Until the bound gains little, or the seconds are spent."""
-    effort, r_algorithm = (
-        run.tuning[FamilyEffort],
-        relaxation.begin(relaxation.multipliers, first_step),
-    )
+def _ascend(
+    run: Run, relaxation: FamilyRelaxation, first_step: float, gives_way: Callable[[], bool]
+) -> None:
+    """Until the bound gains little."""
+    effort = run.tuning[FamilyEffort]
+    r_algorithm = relaxation.begin(relaxation.multipliers, first_step)
     values: deque[int] = deque(maxlen=effort.patience + len(relaxation.jobs) // 2)
-    while not (run.proved or r_algorithm.is_over):
+    while not (gives_way() or r_algorithm.is_over):
         relaxation.take_step(r_algorithm)
         run.raise_bound(relaxation.scale.bound(r_algorithm.value))
         values.append(r_algorithm.value)
         least_gain = effort.least_gain * (relaxation.threshold - values[-1])
-        is_slow = len(values) == values.maxlen and values[-1] - values[0] <= least_gain
-        if is_slow or relaxation.spent > seconds:
+        if len(values) == values.maxlen and values[-1] - values[0] <= least_gain:
             break
     relaxation.multipliers = r_algorithm.multipliers
 

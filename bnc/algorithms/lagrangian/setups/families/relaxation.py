@@ -75,6 +75,11 @@ class FamilyRelaxation:
         prices[self.jobs] = self.multipliers[:-1] / self._unit
         return prices
 
+    @property
+    def step_seconds(self) -> float:
+        """Of the last one."""
+        return self._network.seconds(self.costs) + step_seconds(0, len(self.jobs))
+
     def begin(self, multipliers: Ints, first_step: float) -> RAlgorithm:
         most_jobs = self.costs.fixed.shape[1] + len(self.jobs)
         shorter = 1 - (1 - SHORTER) * min(FEW_MULTIPLIERS / len(multipliers), 1)
@@ -85,7 +90,7 @@ class FamilyRelaxation:
     def take_step(self, r_algorithm: RAlgorithm) -> None:
         """A path that runs each job once is offered to the run."""
         self._stepper(r_algorithm, 1)
-        self._spend(self._network.seconds(self.costs) + step_seconds(0, len(self.jobs)))
+        self._spend(self.step_seconds)
         if r_algorithm.is_over:
             (jobs, slots), windows = r_algorithm.last_path(), self._run.windows
             starts = windows.cheapest_starts()

@@ -36,6 +36,12 @@ class Tree:
         self._open: list[Node] = []
         self._nodes, self._began = 0, relaxation.spent
 
+    @staticmethod
+    def pays(run: Run, relaxation: FamilyRelaxation) -> bool:
+        effort = run.tuning[FamilyEffort]
+        steps = effort.least_nodes * effort.steps_per_node
+        return steps * relaxation.step_seconds <= run.seconds_to_plan_for
+
     @property
     def spent(self) -> float:
         return self._relaxation.spent - self._began

@@ -32,7 +32,9 @@ def test_no_bound_passes_the_optimum(kind, seeds=range(8)):
 
 
 def test_branching_closes_the_gap_that_the_dual_leaves():
-    run, families = begun(generate_instance("paint", 12, 1).replace(objective="completion"))
+    run, families = begun(
+        generate_instance("paint", {"jobs": 12, "seed": 1}).replace(objective="completion")
+    )
     assert not run.proved
     Tree(run, families).grow(2)
     assert run.result(None).status == "optimal"

@@ -1,0 +1,39 @@
+"""Whether there is memory and time for the network that stores its arcs."""
+
+import numpy as np
+
+from bnc.algorithms.lagrangian.setups import SetupEffort
+from bnc.algorithms.lagrangian.setups.hubs import hubs_of
+from bnc.algorithms.lagrangian.setups.network import sweep_seconds
+from bnc.engine.grid import grid_bytes
+from bnc.engine.run import Run
+from bnc.support.arrays import exact_dot
+from bnc.support.jit.simd import SHORT_WIDTH
+from bnc.support.memory import TooLargeError
+
+# The network and its pruned copy.
+BYTES_PER_ARC = 24
+# A kernel goes through all arcs before it can be stopped.
+MOST_ARCS = 10**8
+
+
+def obstacle(run: Run) -> TooLargeError | None:
+    """Why it is too large, if it is."""
+    arcs = most_arcs(run)
+    what = f"a network of {arcs:,} arcs"
+    try:
+        run.budget.require(what, arcs * BYTES_PER_ARC + grid_bytes(run.windows))
+    except TooLargeError as error:
+        return error
+    if arcs > MOST_ARCS:
+        return TooLargeError(f"{what} is too large to search")
+    if sweep_seconds(arcs, 0) * run.tuning[SetupEffort].least_sweeps > run.seconds_to_plan_for:
+        return TooLargeError(f"{what} needs more time than is left")
+    return None
+
+
+def most_arcs(run: Run) -> int:
+    windows, least_jobs = run.windows, run.tuning[SetupEffort].jobs_per_hub
+    blocks = (windows.latest - windows.earliest) // SHORT_WIDTH + 2
+    jobs = np.flatnonzero(windows.p)
+    return exact_dot(blocks[jobs], hubs_of(windows, jobs, least_jobs).successors)
