@@ -69,7 +69,8 @@ def _has_batches(point: bnc.Point) -> bool:
     """Whether to anneal: jobs share families, and the best starts of an order are the earliest."""
     if point.setups is None or not point.p[point.arcs].all():
         return False
-    if np.count_nonzero(point.costs.pivot < point.earliest + point.p) > MOST_ALWAYS_LATE:
+    is_always_late = point.costs.pivot < point.earliest + point.p
+    if np.count_nonzero(point.costs.late * is_always_late) > MOST_ALWAYS_LATE:
         return False
     is_shaped = objective_of(point.problem) in (Objective.WEIGHTED_COMPLETION, Objective.SHAPED_SUM)
     may_wait = not point.is_regular and point.costs.early.any()
