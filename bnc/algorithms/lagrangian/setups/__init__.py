@@ -91,6 +91,8 @@ class SetupEffort(NamedTuple):
     """That share, while refining raises the bound faster than wider beams do."""
     tree_shares: tuple[float, float] = (0.25, 5)
     """The tree's seconds as a share of all these, while its bound is the lower and the higher."""
+    width_in_node: int = 1000
+    """Of the beam at each of its nodes."""
     lone_tree_share: float = 0.4
     """Its share of the time left, if these stages have no room."""
     heuristics_shares: tuple[float, float] = (0.1, 1.0)

@@ -15,7 +15,7 @@ from bnc.engine.primal.beside import Beside
 from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
 from bnc.model.result import relative_gap
-from bnc.support.arrays import Floats
+from bnc.support.arrays import Floats, Ints
 from bnc.support.memory import MemoryLimitError, TooLargeError
 
 # Pruning waits until the gap has shrunk to this share.
@@ -44,7 +44,7 @@ def prove(run: Run, primal: Primal, families: FamilyRelaxation | None) -> None:
         if error and tree is not None:
             tree.grow(effort.lone_tree_share * min(seconds, run.seconds_left))
         elif not run.proved:
-            Proof(run, plans, None if families is None else families.prices, tree).finish(seconds)
+            Proof(run, plans, None if families is None else families.prices(), tree).finish(seconds)
         plans.finish(0)
     if not run.proved:
         raise error or TooLargeError("the search with set-ups ended without a proof")
@@ -60,6 +60,8 @@ class Proof:
         self._value, self._lift = -UNREACHABLE, 0
         self._refinement_rate, self._beam_rate = math.inf, 0.0
         self._has_families = prices is not None
+        if tree is not None and not run.windows.precedence:
+            tree.search = self._search_node
 
     @property
     def _spent(self) -> float:
@@ -136,17 +138,28 @@ class Proof:
             self._branch(most_seconds)
             has_changed = True
 
-    def _search(self, width: int) -> None:
+    def _beam(self, width: int) -> tuple[int, float]:
+        """Offer what it finds. Return the least value that it has dropped, and its seconds."""
         run, relaxation = self._run, self._relaxation
-        run.enter("label-search")
         pruning = beam.pruning_of(relaxation, run.windows)
         budget = self._budget.less(relaxation.network.bytes)
         labels = beam.LabelBeam(run, relaxation.costs, pruning, relaxation.threshold, width, budget)
         jobs, ends, least_dropped, seconds = labels.search()
-        self._beam_seconds += seconds
         if len(jobs) and not relaxation.offer(jobs, ends - run.windows.p[relaxation.jobs[jobs]]):
             raise RuntimeError("the label search found a schedule that is not feasible")
-        run.raise_bound(relaxation.scale.bound(least_dropped))
+        return least_dropped, seconds
+
+    def _search_node(self, ends: Ints, prices: Floats) -> tuple[int, float]:
+        with self._relaxation.confined(ends, prices):
+            least_dropped, seconds = self._beam(self._effort.width_in_node)
+        return self._relaxation.scale.bound(least_dropped), seconds
+
+    def _search(self, width: int) -> None:
+        run = self._run
+        run.enter("label-search")
+        least_dropped, seconds = self._beam(width)
+        self._beam_seconds += seconds
+        run.raise_bound(self._relaxation.scale.bound(least_dropped))
         if not run.proved:
             lift = max(least_dropped - self._value, 0) * (self._value > -UNREACHABLE)
             self._lift, self._beam_rate = lift, (lift - self._lift) / max(seconds, 1e-9)

@@ -5,6 +5,7 @@ Work is counted in estimated seconds, never measured, so that a solve is reprodu
 
 from collections import deque
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from bnc.algorithms.lagrangian.setups.costs import (
     in_words_with_start,
     setup_costs,
 )
-from bnc.algorithms.lagrangian.setups.ends import LIMIT, EndCosts, in_fixed_point
+from bnc.algorithms.lagrangian.setups.ends import LIMIT, NO_PATH, EndCosts, in_fixed_point
 from bnc.algorithms.lagrangian.setups.hubs import hubs_of
 from bnc.algorithms.lagrangian.setups.neighbourhoods import forbidding, ranked_cycles
 from bnc.algorithms.lagrangian.setups.network import shortest_path, whole_network
@@ -103,6 +104,19 @@ class SetupRelaxation:
         while self._shortest_path(self._multipliers, *path)[0] == -UNREACHABLE:
             self._multipliers = np.zeros_like(self._multipliers)
         return self._multipliers[: len(self.costs.lag)]
+
+    @contextmanager
+    def confined(self, ends: Ints, prices: Floats) -> Iterator[None]:
+        """For a while, keep each job from its first end to its stop. Not with precedence."""
+        fixed, multipliers = self.costs.fixed, self._multipliers
+        whole = fixed.copy()
+        for row, (first, stop) in zip(fixed, ends[self.jobs].tolist(), strict=False):
+            row[:first] = row[stop:] = NO_PATH
+        self._multipliers = in_fixed_point(prices[self.jobs], self.scale)
+        try:
+            yield
+        finally:
+            fixed[:], self._multipliers = whole, multipliers
 
     def rewards(self) -> Ints:
         return self._priced.rewards(self._multipliers)

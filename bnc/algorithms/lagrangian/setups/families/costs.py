@@ -29,6 +29,8 @@ class FamilyCosts(NamedTuple):
     """Of each job's slot."""
     change: Ints
     """The time between a slot of one family and a slot of another."""
+    origin: int
+    """The time here that stands for 0."""
     first_start: Ints
     """When a slot of each family can begin, if it is the first."""
     fixed: Shorts
@@ -78,6 +80,7 @@ def family_costs(
         first_job=np.searchsorted(family[order], np.arange(len(families) + 1)),
         length=length,
         change=change,
+        origin=origin,
         first_start=origin + initial,
         fixed=np.empty((len(jobs), blocks * WIDTH), np.int32),
         cheapest=np.empty((blocks, len(jobs)), np.int32),

@@ -41,7 +41,7 @@ def solve_dual(run: Run, primal: Primal) -> FamilyRelaxation | None:
     with Beside(run, primal, run.patience) as plans:
         for step in steps:
             run.enter("level-one")
-            prices = None if relaxation is None else relaxation.prices
+            prices = None if relaxation is None else relaxation.prices()
             relaxation = FamilyRelaxation(run, step, _horizon(run), prices, keep_pace)
             _ascend(run, relaxation, effort.first_steps[prices is not None], gives_way)
             if gives_way():

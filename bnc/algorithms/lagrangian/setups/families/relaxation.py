@@ -19,6 +19,7 @@ from bnc.support.arrays import Floats, Ints
 from bnc.support.jit.simd import SHORT_WIDTH as WIDTH
 from bnc.support.jit.simd import Shorts
 from bnc.support.memory import MemoryLimitError
+from bnc.windows.costs import FORBIDDEN
 
 # For one job and one time.
 SECONDS_PER_LISTING = 8e-9
@@ -48,7 +49,7 @@ class FamilyRelaxation:
         keep_pace: Callable[[float], None] = lambda _: None,
     ) -> None:
         self._run, self._step, self.keep_pace, windows = run, step, keep_pace, run.windows
-        ends = EndCosts(windows, run.objective, step)
+        ends, self._horizon = EndCosts(windows, run.objective, step), horizon
         self.scale = scale = ends.scale(int(DELAY_SHARE * windows.p.sum()))
         self.jobs, self.costs = family_costs(windows, ends, scale, horizon, run.check_limits)
         self._network = family_network(self.costs, self.costs.waits.size // JOBS_PER_ENTRY + 2)
@@ -62,18 +63,27 @@ class FamilyRelaxation:
         self.multipliers = in_fixed_point(own, scale)
         self._unconfined: dict[int, tuple[Shorts, int]] = {}
         self._stepper, self.spent = stepper_from(self._shortest_path, None), 0.0
-        self._spend(self.costs.fixed.size * SECONDS_PER_LISTING)
+        self.spend(self.costs.fixed.size * SECONDS_PER_LISTING)
 
     @property
     def threshold(self) -> int:
         """The largest value of a path that is still of interest."""
         return self.scale.threshold(self._run.objective)
 
-    @property
-    def prices(self) -> Floats:
+    def prices(self, multipliers: Ints | None = None) -> Floats:
+        """These multipliers, or else the best, for all jobs and in the units of the costs."""
         prices = np.zeros(len(self._run.problem))
-        prices[self.jobs] = self.multipliers[:-1] / self._unit
-        return prices
+        prices[self.jobs] = (self.multipliers if multipliers is None else multipliers)[:-1]
+        return prices / self._unit
+
+    def true_ends(self, spans: Ints) -> Ints:
+        """For all jobs, the first end and the stop of the schedules within these `spans`."""
+        costs, ends = self.costs, np.tile([0, FORBIDDEN], (len(self._run.problem), 1))
+        first, stop = (spans.T + costs.length - costs.origin).clip(0) * self._step
+        # A job that is put off may end at any time past the horizon.
+        ends[self.jobs, 0] = np.minimum(first, self._horizon) * (spans[:, 0] > 0)
+        ends[self.jobs, 1] = np.where(spans[:, 1] > costs.fixed.shape[1], FORBIDDEN, stop)
+        return ends
 
     @property
     def step_seconds(self) -> float:
@@ -90,7 +100,7 @@ class FamilyRelaxation:
     def take_step(self, r_algorithm: RAlgorithm) -> None:
         """A path that runs each job once is offered to the run."""
         self._stepper(r_algorithm, 1)
-        self._spend(self.step_seconds)
+        self.spend(self.step_seconds)
         if r_algorithm.is_over:
             (jobs, slots), windows = r_algorithm.last_path(), self._run.windows
             starts = windows.cheapest_starts()
@@ -107,7 +117,7 @@ class FamilyRelaxation:
         row[first:stop] = whole[first:stop]
         summarise(costs, j)
 
-    def _spend(self, seconds: float) -> None:
+    def spend(self, seconds: float) -> None:
         self.spent += seconds
         self.keep_pace(seconds)
 

@@ -5,6 +5,7 @@ memory of recent jobs prevents that. Holding a few long jobs to one side does.
 """
 
 import heapq
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,14 +13,18 @@ import numpy as np
 from bnc.algorithms.lagrangian.setups import FamilyEffort
 from bnc.algorithms.lagrangian.setups.families.relaxation import FamilyRelaxation
 from bnc.engine.run import Run
-from bnc.support.arrays import Ints
+from bnc.support.arrays import Floats, Ints
 
 # A job, and the first time of its later branch.
 Split = tuple[int, int]
+# From the ends that a node allows and its prices, a bound and the seconds that it took.
+Search = Callable[[Ints, Floats], tuple[int, float]]
 
 
 class Node(NamedTuple):
-    value: int
+    bound: int
+    own_bound: int
+    """Without what it has inherited. Of equal nodes, the weakest comes first."""
     number: int
     spans: Ints
     """The first time at which each job may begin, and the stop."""
@@ -28,13 +33,14 @@ class Node(NamedTuple):
 
 
 class Tree:
-    """It always splits the node with the least bound."""
+    """It always splits the node with the least bound. A `search` may raise that of each node."""
 
     def __init__(self, run: Run, relaxation: FamilyRelaxation) -> None:
         self._run, self._relaxation, self._effort = run, relaxation, run.tuning[FamilyEffort]
         self._spans = np.tile([0, relaxation.costs.fixed.shape[1] + 1], (len(relaxation.jobs), 1))
         self._open: list[Node] = []
         self._nodes, self._began = 0, relaxation.spent
+        self.search: Search | None = None
 
     @staticmethod
     def pays(run: Run, relaxation: FamilyRelaxation) -> bool:
@@ -48,7 +54,7 @@ class Tree:
 
     @property
     def bound(self) -> int:
-        return self._relaxation.scale.bound(self._open[0].value) if self._open else self._run.bound
+        return self._open[0].bound if self._open else self._run.bound
 
     @property
     def is_over(self) -> bool:
@@ -58,12 +64,13 @@ class Tree:
     def grow(self, seconds: float) -> None:
         """Until it has had so long in all."""
         run = self._run
-        while self.spent < seconds and not self.is_over:
+        if self.spent < seconds and not self.is_over:
             run.enter("level-one")
+        while self.spent < seconds and not self.is_over:
             if self._nodes:
                 self._branch(heapq.heappop(self._open))
             else:
-                self._add(self._spans, self._relaxation.multipliers, None)
+                self._add(self._spans, self._relaxation.multipliers, run.bound)
             run.raise_bound(self.bound if self._open else run.objective)
 
     def _branch(self, parent: Node) -> None:
@@ -72,9 +79,9 @@ class Tree:
         for side in range(2):
             spans = parent.spans.copy()
             spans[j, side] = time
-            self._add(spans, parent.multipliers, parent.value)
+            self._add(spans, parent.multipliers, parent.bound)
 
-    def _add(self, spans: Ints, multipliers: Ints, inherited: int | None) -> None:
+    def _add(self, spans: Ints, multipliers: Ints, inherited: int) -> None:
         relaxation, steps = self._relaxation, self._effort.steps_per_node
         paths: list[Ints] = []
         for j in np.flatnonzero((spans != self._spans).any(axis=1)).tolist():
@@ -86,11 +93,21 @@ class Tree:
             if r_algorithm.value > relaxation.threshold:
                 return
             paths.append(np.array(r_algorithm.last_path()))
-        value = r_algorithm.value if inherited is None else max(r_algorithm.value, inherited)
+        bound, multipliers = relaxation.scale.bound(r_algorithm.value), r_algorithm.multipliers
+        if self.search is not None:
+            searched, seconds = self.search(
+                relaxation.true_ends(spans), relaxation.prices(multipliers)
+            )
+            relaxation.spend(seconds)
+            bound = max(bound, searched)
+        if bound >= self._run.objective:
+            return
         # The first paths are far from the dual's optimum.
         jobs, starts = np.concatenate(paths[len(paths) // 3 :], axis=1)
         split = None if r_algorithm.is_over else _split(jobs, starts, relaxation.costs.length)
-        heapq.heappush(self._open, Node(value, self._nodes, spans, r_algorithm.multipliers, split))
+        heapq.heappush(
+            self._open, Node(max(bound, inherited), bound, self._nodes, spans, multipliers, split)
+        )
 
 
 def _split(jobs: Ints, starts: Ints, lengths: Ints) -> Split | None:
