@@ -22,6 +22,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 PLODDING = setups.SetupEffort(first_width=1, width_growth=1.3, refinement_share=1e3)
 ROUGH_DUAL = setups.SetupEffort(steps_per_round=(2, 2), first_capacity=1)
 NO_FAMILIES = setups.FamilyEffort(jobs_per_family=math.inf)
+# The tree goes ahead of the beams, with poor multipliers and a narrow beam at each node.
+BRANCHING = (
+    PLODDING._replace(tree_shares=(30, 30), width_in_node=2, refinement_share=0),
+    setups.FamilyEffort(jobs_per_family=0, patience=1, least_gain=9, steps_per_node=4),
+)
 
 
 def proved(problem, *efforts):
@@ -30,6 +35,7 @@ def proved(problem, *efforts):
     if run.windows.setups is None or not setups.SCOPE.covers(run.features):
         return NotImplemented
     if setups.applies(run):
+        run.offer(np.arange(len(problem)))
         families = setups.raise_bound(run, Primal(run, ()))
         if not run.proved:
             setups.solve(run, Primal(run, ()), families)
@@ -98,6 +104,17 @@ def test_it_is_exact_through_hubs(seed):
     assert proved(problem, effort, NO_FAMILIES) in (by_orders(problem), NotImplemented)
     problem = shop_problem(seed, KINDS[seed % len(KINDS)], 5, setups=1)
     assert proved(problem, effort, NO_FAMILIES) in (shop_optimum(problem), NotImplemented)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_it_is_exact_with_beams_in_the_tree(seed):
+    """Once the run has a schedule, the network of families puts off what ends after 0.7 of it."""
+    beams, families = BRANCHING
+    families = families._replace(horizon_factor=0.7)
+    problem = tardiness_problem(seed, 7)
+    assert proved(problem, beams, families) in (by_orders(problem), NotImplemented)
+    problem = shop_problem(seed, KINDS[seed % len(KINDS)], 5, setups=1)
+    assert proved(problem, *BRANCHING) in (shop_optimum(problem), NotImplemented)
 
 
 def bound_after_rounds(network):
