@@ -15,6 +15,7 @@ from bnc.algorithms.lagrangian.due_order.ascent import Ascent
 from bnc.algorithms.lagrangian.due_order.best_paths import BestPaths
 from bnc.algorithms.lagrangian.due_order.layers import Layers
 from bnc.algorithms.lagrangian.rehearsal import rehearse_networks
+from bnc.algorithms.lagrangian.setups.tuning import SetupEffort
 from bnc.algorithms.min_max.sets.guide import guide_for
 from bnc.algorithms.min_max.sets.held_karp import HeldKarp
 from bnc.algorithms.min_max.sets.tables import tables_for
@@ -88,7 +89,7 @@ def _late_jobs() -> None:
 def _setups() -> None:
     # Without heuristics and with narrow beams, even this needs its states refined.
     problem = _with_setups(_with_due_dates("tardiness", 14))
-    run = Run(_with_precedence(problem), tuning=Tuning(setups.SetupEffort(first_width=1)))
+    run = Run(_with_precedence(problem), tuning=Tuning(SetupEffort(first_width=1)))
     setups.solve(run, Primal(run, ()))
     bnc.solve(problem)
     run = Run(_with_setups(paper(4)).replace(breaks=[(30, 35)], pausable=[False] * 4))

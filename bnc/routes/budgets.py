@@ -85,7 +85,7 @@ class Budgets(NamedTuple):
     """With more, its seconds shrink fast."""
 
     quick_jobs_with_setups: int = 70
-    """With more, the network of all pairs may stay under the bound of the folded problem."""
+    """With more, the stored network may stay under the bound of the folded problem."""
     slight_setups: float = 0.02
     """If folding spares the best schedule no more of its time, that bound comes first."""
     folded_trial_per_job: float = 2e-4

@@ -47,10 +47,10 @@ def setups_lack_a_bound(context: Context) -> bool:
 
 
 def folding_may_gain(context: Context) -> bool:
-    """Not if it has had its turn, or if the network of all pairs is likely to give a proof."""
+    """Not if it has had its turn, or if the stored network is likely to give a proof."""
     run = context.run
     is_many = len(run.problem) > run.tuning[Budgets].quick_jobs_with_setups
-    is_far = is_many or (setups.applies(run) and not setups.has_room_for_pairs(run))
+    is_far = is_many or (setups.applies(run) and not setups.has_room_for_arcs(run))
     return is_far and not context.has_folded_bound
 
 

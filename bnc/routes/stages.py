@@ -26,7 +26,7 @@ class Context:
         self.route, self.plan, self.run = route, plan.for_features(run.features), run
         # What a Lagrangian stage leaves for SCIP.
         self.reduced: Reduced | None = None
-        # What the network of families leaves for that of all pairs.
+        # What the network of families leaves for the stored one.
         self.families: FamilyRelaxation | None = None
         self.has_folded_bound = False
 

@@ -33,7 +33,7 @@ class Targets:
         self._run, windows = run, run.windows
         self._zero_length = np.flatnonzero(windows.p == 0)
         self._arcs = np.array(windows.precedence.sorted_arcs, np.int64).reshape(-1, 2)
-        self.jobs = _timed_jobs(windows, self._arcs).with_like_groups_merged().folded()
+        self.jobs = _timed_jobs(windows, self._arcs).folded()
         # Folding makes the least set-up after a job part of it, and its due date as much later.
         self._added_to_due = self.jobs.due - (windows.latest + windows.p)[self.jobs.job]
 

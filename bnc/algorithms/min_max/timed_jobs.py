@@ -117,21 +117,6 @@ class TimedJobs(NamedTuple):
     def by_due_date(self) -> "TimedJobs":
         return self.taken(np.lexsort((self.release, self.due))).normalised()
 
-    def with_like_groups_merged(self) -> "TimedJobs":
-        """A matrix by job is often one by family, spelt out."""
-        between, can_follow = self.between.copy(), self.can_follow
-        # No order uses a lone job's set-up after itself, so it may be taken to be its least.
-        lone = np.flatnonzero(self.sizes == 1)
-        least = between[:-1, :-1].min(axis=1, where=can_follow, initial=between.max())
-        between[lone, lone] = least[lone]
-        # Sums tell most groups apart, which spares a large matrix the comparison in full.
-        sums = np.column_stack((between.sum(axis=0), between.sum(axis=1)))[:-1]
-        _, kind, counts = np.unique(sums, axis=0, return_inverse=True, return_counts=True)
-        like, firsts = np.arange(len(sums)), dict[bytes, int]()
-        for g in np.flatnonzero(counts[kind.ravel()] > 1).tolist():
-            like[g] = firsts.setdefault(between[g].tobytes() + between[:, g].tobytes(), g)
-        return self._replace(group=like[self.group], between=between).without_empty_groups()
-
     def without_empty_groups(self) -> "TimedJobs":
         used, group = np.unique(self.group, return_inverse=True)
         if len(kept := np.append(used, OUTSIDE)) == len(self.between):

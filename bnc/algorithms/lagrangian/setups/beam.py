@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
-from bnc.algorithms.lagrangian.setups import SetupEffort
 from bnc.algorithms.lagrangian.setups.costs import SetupCosts
 from bnc.algorithms.lagrangian.setups.labels import (
     AT,
@@ -26,6 +25,7 @@ from bnc.algorithms.lagrangian.setups.labels import (
 )
 from bnc.algorithms.lagrangian.setups.network import BASE, SLOT, SOURCE
 from bnc.algorithms.lagrangian.setups.relaxation import SetupRelaxation
+from bnc.algorithms.lagrangian.setups.tuning import SetupEffort
 from bnc.engine.layers import LayeredSearch, Links
 from bnc.engine.run import Run
 from bnc.support.arrays import Ints

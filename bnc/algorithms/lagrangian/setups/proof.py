@@ -1,15 +1,16 @@
-"""The bound and growing beams take turns beside the heuristics, until a beam drops nothing."""
+"""The tree, the stored network and growing beams take turns, beside the heuristics."""
 
 import math
 from functools import partial
 
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
-from bnc.algorithms.lagrangian.setups import SetupEffort, beam
+from bnc.algorithms.lagrangian.setups import beam
 from bnc.algorithms.lagrangian.setups.families.relaxation import FamilyRelaxation
 from bnc.algorithms.lagrangian.setups.families.tree import Tree
 from bnc.algorithms.lagrangian.setups.network import sweep_seconds
 from bnc.algorithms.lagrangian.setups.relaxation import SetupRelaxation
 from bnc.algorithms.lagrangian.setups.size import BYTES_PER_ARC, MOST_ARCS, most_arcs, obstacle
+from bnc.algorithms.lagrangian.setups.tuning import SetupEffort
 from bnc.engine.grid import grid_bytes
 from bnc.engine.primal.beside import Beside
 from bnc.engine.primal.heuristics import Primal
@@ -92,13 +93,12 @@ class Proof:
                 raise MemoryLimitError(f"the search needs more than the {limit:g} GB allowed")
 
     def _branch(self, most_seconds: float) -> None:
-        """Give the tree its share."""
-        tree, run, shares = self._tree, self._run, self._effort.tree_shares
-        bound = self._relaxation.scale.bound(self._value + self._lift)
+        """Give the tree its share, and the larger one if it then has the higher bound."""
+        tree, (least, most) = self._tree, self._effort.tree_shares
         if tree is not None:
-            tree.grow(min(shares[0] * self._spent, most_seconds - self._spent))
-            if tree.bound > bound and not run.proved:
-                tree.grow(min(shares[1] * self._spent, most_seconds - self._spent))
+            tree.grow(min(least * self._spent, most_seconds - self._spent))
+            if tree.bound > self._relaxation.scale.bound(self._value + self._lift):
+                tree.grow(min(most * self._spent, most_seconds - self._spent))
 
     def _solve_dual(self, width: int = 0) -> None:
         """Until it gains little. With a `width`, each pruning has a beam ahead of it."""

@@ -12,7 +12,6 @@ import numpy as np
 from bnc.algorithms.lagrangian.dual.driver import Round, stepper_from
 from bnc.algorithms.lagrangian.dual.r_algorithm import begin_r_algorithm
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
-from bnc.algorithms.lagrangian.setups import SetupEffort
 from bnc.algorithms.lagrangian.setups.costs import (
     first_multipliers,
     in_words_with_start,
@@ -24,6 +23,7 @@ from bnc.algorithms.lagrangian.setups.neighbourhoods import forbidding, ranked_c
 from bnc.algorithms.lagrangian.setups.network import shortest_path, whole_network
 from bnc.algorithms.lagrangian.setups.prices import PricedCosts
 from bnc.algorithms.lagrangian.setups.refinement import Rule, refined
+from bnc.algorithms.lagrangian.setups.tuning import SetupEffort
 from bnc.engine.run import Run
 from bnc.support.arrays import Flags, Floats, Ints
 

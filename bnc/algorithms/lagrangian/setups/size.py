@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.setups import SetupEffort
 from bnc.algorithms.lagrangian.setups.hubs import hubs_of
 from bnc.algorithms.lagrangian.setups.network import sweep_seconds
+from bnc.algorithms.lagrangian.setups.tuning import SetupEffort
 from bnc.engine.grid import grid_bytes
 from bnc.engine.run import Run
 from bnc.support.arrays import exact_dot

@@ -4,9 +4,9 @@ import math
 from collections import deque
 from collections.abc import Callable
 
-from bnc.algorithms.lagrangian.setups import FamilyEffort
 from bnc.algorithms.lagrangian.setups.families.network import SECONDS_PER_CHANGE
 from bnc.algorithms.lagrangian.setups.families.relaxation import FamilyRelaxation
+from bnc.algorithms.lagrangian.setups.tuning import FamilyEffort
 from bnc.engine.primal.beside import Beside
 from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
@@ -19,6 +19,8 @@ SECONDS_PER_CELL, BYTES_PER_CELL = 1e-9, 12
 BYTES_PER_PAIR = 32
 # A sweep can be interrupted only for its pairs of jobs.
 LONGEST_SWEEP = 0.4
+# The network stays while later stages run.
+MEMORY_SHARE = 0.3
 
 
 def solve_dual(run: Run, primal: Primal) -> FamilyRelaxation | None:
@@ -56,7 +58,7 @@ def _ascend(
     """Until the bound gains little."""
     effort = run.tuning[FamilyEffort]
     r_algorithm = relaxation.begin(relaxation.multipliers, first_step)
-    values: deque[int] = deque(maxlen=effort.patience + len(relaxation.jobs) // 2)
+    values: deque[int] = deque(maxlen=effort.steps_watched + len(relaxation.jobs) // 2)
     while not (gives_way() or r_algorithm.is_over):
         relaxation.take_step(r_algorithm)
         run.raise_bound(relaxation.scale.bound(r_algorithm.value))
@@ -82,7 +84,7 @@ def _steps_of_time(run: Run) -> list[int]:
     assert windows.setups is not None
     families, times = len(windows.setups.between) - 1, _horizon(run) + 1
     seconds = times * (n * SECONDS_PER_CELL + families**2 * SECONDS_PER_CHANGE / WIDTH)
-    spare = max(run.budget.spare / 2 - n**2 * BYTES_PER_PAIR, 1)
+    spare = max(MEMORY_SHARE * run.budget.spare - n**2 * BYTES_PER_PAIR, 1)
     finest = math.ceil(max(seconds / LONGEST_SWEEP, n * times * BYTES_PER_CELL / spare))
     coarsest = max(int(windows.p.mean() / effort.least_length), 1)
     # A cost function without a table would have to be called for each job and time.

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.setups import FamilyEffort
 from bnc.algorithms.lagrangian.setups.families.relaxation import FamilyRelaxation
+from bnc.algorithms.lagrangian.setups.tuning import FamilyEffort
 from bnc.engine.run import Run
 from bnc.support.arrays import Floats, Ints
 
@@ -95,9 +95,8 @@ class Tree:
             paths.append(np.array(r_algorithm.last_path()))
         bound, multipliers = relaxation.scale.bound(r_algorithm.value), r_algorithm.multipliers
         if self.search is not None:
-            searched, seconds = self.search(
-                relaxation.true_ends(spans), relaxation.prices(multipliers)
-            )
+            ends, prices = relaxation.true_ends(spans), relaxation.prices(multipliers)
+            searched, seconds = self.search(ends, prices)
             relaxation.spend(seconds)
             bound = max(bound, searched)
         if bound >= self._run.objective:
@@ -105,9 +104,8 @@ class Tree:
         # The first paths are far from the dual's optimum.
         jobs, starts = np.concatenate(paths[len(paths) // 3 :], axis=1)
         split = None if r_algorithm.is_over else _split(jobs, starts, relaxation.costs.length)
-        heapq.heappush(
-            self._open, Node(max(bound, inherited), bound, self._nodes, spans, multipliers, split)
-        )
+        node = Node(max(bound, inherited), bound, self._nodes, spans, multipliers, split)
+        heapq.heappush(self._open, node)
 
 
 def _split(jobs: Ints, starts: Ints, lengths: Ints) -> Split | None:

@@ -12,6 +12,7 @@ from samples import KINDS, random_precedence, shop_problem
 import bnc
 from bnc.algorithms.lagrangian import setups
 from bnc.algorithms.lagrangian.setups import relaxation
+from bnc.algorithms.lagrangian.setups.tuning import FamilyEffort, SetupEffort
 from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
 from bnc.engine.tuning import Tuning
@@ -19,13 +20,13 @@ from bnc.engine.tuning import Tuning
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 
 # Narrow beams that grow slowly, so that even a few jobs meet every refinement and bound.
-PLODDING = setups.SetupEffort(first_width=1, width_growth=1.3, refinement_share=1e3)
-ROUGH_DUAL = setups.SetupEffort(steps_per_round=(2, 2), first_capacity=1)
-NO_FAMILIES = setups.FamilyEffort(jobs_per_family=math.inf)
+PLODDING = SetupEffort(first_width=1, width_growth=1.3, refinement_share=1e3)
+ROUGH_DUAL = SetupEffort(steps_per_round=(2, 2), first_capacity=1)
+NO_FAMILIES = FamilyEffort(jobs_per_family=math.inf)
 # The tree goes ahead of the beams, with poor multipliers and a narrow beam at each node.
 BRANCHING = (
     PLODDING._replace(tree_shares=(30, 30), width_in_node=2, refinement_share=0),
-    setups.FamilyEffort(jobs_per_family=0, patience=1, least_gain=9, steps_per_node=4),
+    FamilyEffort(jobs_per_family=0, steps_watched=1, least_gain=9, steps_per_node=4),
 )
 
 
@@ -90,7 +91,7 @@ def test_it_is_exact_with_every_feature(kind, seeds=range(8)):
             assert value == shop_optimum(problem), seed
 
 
-@pytest.mark.parametrize("effort", [PLODDING, setups.SetupEffort()])
+@pytest.mark.parametrize("effort", [PLODDING, SetupEffort()])
 def test_it_is_exact_over_many_blocks_and_with_large_weights(effort, seeds=range(12)):
     for seed in seeds:
         problem = tardiness_problem(seed, 7)

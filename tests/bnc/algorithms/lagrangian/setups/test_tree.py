@@ -6,6 +6,7 @@ from samples import KINDS, shop_problem
 
 from bnc.algorithms.lagrangian import setups
 from bnc.algorithms.lagrangian.setups.families.tree import Tree
+from bnc.algorithms.lagrangian.setups.tuning import FamilyEffort
 from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
 from bnc.engine.tuning import Tuning
@@ -16,7 +17,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 
 def begun(problem, **effort):
     """With no heuristic, so that no schedule hides a bound that is too high."""
-    run = Run(problem, tuning=Tuning(setups.FamilyEffort(jobs_per_family=0, **effort)))
+    run = Run(problem, tuning=Tuning(FamilyEffort(jobs_per_family=0, **effort)))
     return run, setups.applies(run) and setups.raise_bound(run, Primal(run, ()))
 
 
@@ -24,7 +25,7 @@ def begun(problem, **effort):
 def test_no_bound_passes_the_optimum(kind, seeds=range(8)):
     for seed in seeds:
         problem = shop_problem(seed, kind, 5, setups=1)
-        run, families = begun(problem, steps_per_node=3 + seed % 20, least_gain=9, patience=1)
+        run, families = begun(problem, steps_per_node=3 + seed % 20, least_gain=9, steps_watched=1)
         if families:
             Tree(run, families).grow(0.02)
             result, optimum = run.result(None), shop_optimum(problem)

@@ -1,0 +1,76 @@
+"""How much each part of the method with set-ups may do."""
+
+from typing import NamedTuple
+
+
+class FamilyEffort(NamedTuple):
+    """For the network of families."""
+
+    jobs_per_family: float = 2
+    """With fewer, the stage saves nothing, and runs only if the next one cannot."""
+    horizon_factor: float = 1.1
+    """Its network is so many times as long as the best schedule."""
+    sweeps: int = 300
+    """Its first grid is coarse enough for so many in the time that is left."""
+    least_length: float = 16
+    ample_length: float = 250
+    """On that grid, the mean job takes between so many steps."""
+    refinement: int = 3
+    """Each grid is so many times as fine as the one before."""
+    first_steps: tuple[float, float] = (0.5, 0.1)
+    """Of the r-algorithm, on the first grid and on the others."""
+    steps_watched: int = 30
+    least_gain: float = 0.01
+    """A grid is left once so many steps, and one for every two jobs, close so little of the gap."""
+    share_of_patience: float = 0.7
+    """Without a time limit, the most that the grids take of an order book's seconds."""
+    weak_gap: float = 0.6
+    weak_share: float = 0.6
+    """With a wider gap after this share of a time limit, they give way to other bounds."""
+    least_nodes: int = 100
+    """With time for fewer, there is no tree."""
+    steps_per_node: int = 50
+    first_step_in_node: float = 0.15
+    """Of the r-algorithm, in the tree."""
+    heuristics_share: float = 1.0
+    """On one thread, their seconds as a share of the dual's."""
+
+
+class SetupEffort(NamedTuple):
+    """For the stored network and its labels."""
+
+    jobs_per_hub: int = 6
+    """A smaller family gets no hub, whose cell takes as long as several arcs."""
+    least_gain: float = 0.03
+    """A dual is left once two rounds close less than this share of the gap."""
+    steps_per_round: tuple[int, int] = (25, 200)
+    """The r-algorithm needs about a step for each multiplier to gain. These are least and most."""
+    first_width: int = 200
+    """The most labels of each size in the first beam."""
+    width_growth: float = 4
+    """Each beam is so many times as wide as the one before."""
+    first_capacity: int = 1000
+    """The memory of a layer begins with room for so many labels, beyond a few for each parent."""
+    refinement_share: float = 0.7
+    """The seconds for refining the network, as a share of those that the beams take."""
+    most_refinement_share: float = 5
+    """That share, while refining raises the bound faster than wider beams do."""
+    tree_shares: tuple[float, float] = (0.25, 5)
+    """The tree's seconds as a share of all these, while its bound is the lower and the higher."""
+    width_in_node: int = 1000
+    """Of the beam at each of its nodes."""
+    lone_tree_share: float = 0.4
+    """Its share of the time left, if these stages have no room."""
+    heuristics_shares: tuple[float, float] = (0.1, 1.0)
+    """The heuristics' share of the beams' seconds on one thread. It rises with the gap."""
+    heuristics_share_in_tree: float = 0.5
+    """Likewise of the tree's seconds."""
+    first_heuristics_sweeps: int = 60
+    """A good schedule prunes the whole network. If the first stage has not run, the heuristics
+    first get the time of so many sweeps."""
+    segments_per_arc: tuple[int, ...] = (1, 6)
+    """The first dual is solved with each of these in turn, if there is precedence."""
+    least_sweeps: int = 300
+    """With less time left than for so many sweeps, the method does not begin."""
+    unlimited_seconds: float = 120
+    """Without a time limit, it gives up after so long."""
