@@ -118,7 +118,7 @@ def test_memory_is_named_only_where_it_is_the_cause(now, monkeypatch):
 
     result = solve(orders(**FAMILIES), BRIEF, memory_limit=0)
     assert result.stats.stopped_by == "memory-limit" and "--memory-limit" in result.note
-    monkeypatch.setattr("bnc.algorithms.lagrangian.setups.solve", give_up)
+    monkeypatch.setattr("bnc.algorithms.lagrangian.setups.raise_bound", give_up)
     result = solve(orders(**FAMILIES), BRIEF)
     assert result.stats.stopped_by == "time-limit" and "memory" not in result.note
     assert "try --time-limit 60" in result.note

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from oracles import shop_optimum
 from samples import KINDS, random_precedence, shop_problem
+from tunings import solve
 
 import bnc
 from bnc.algorithms.lagrangian import setups
@@ -15,7 +16,7 @@ from bnc.algorithms.lagrangian.setups import relaxation
 from bnc.algorithms.lagrangian.setups.tuning import FamilyEffort, SetupEffort
 from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
-from bnc.engine.tuning import Tuning
+from bnc.engine.tuning import StageChoice, Tuning
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 
@@ -161,9 +162,8 @@ def test_more_jobs_than_a_word_has_bits():
 
 
 def test_a_network_that_does_not_fit_leaves_a_schedule_and_a_note():
-    result = bnc.solve(
-        tardiness_problem(4, 120).replace(after=None), memory_limit=0.32, heuristics="ratio"
-    )
+    problem, others = tardiness_problem(4, 120), StageChoice(("family-network", "folded-bound"))
+    result = solve(problem.replace(after=None), others, memory_limit=0.32, heuristics="ratio")
     assert (result.status, len(result.schedule)) == ("feasible", 120)
     assert "memory limit" in result.note
 
