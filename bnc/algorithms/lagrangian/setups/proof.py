@@ -25,8 +25,6 @@ PRUNING_GAP = 0.7
 MOST_GROWTH, REFINEMENT_ROUNDS = 4, 6
 # The next beam gains at about a quarter of the last one's rate, the next refinement at half.
 REFINEMENT_EDGE = 2
-# No beam is planned to take more of the time that is left.
-TIME_SHARE = 0.8
 # From this gap on, the heuristics get their larger share.
 WIDE_GAP = 0.2
 
@@ -62,8 +60,6 @@ class Proof:
         # The dual's value, and what the last beam added to it. Then the rise of each in a second.
         self._value, self._lift = -UNREACHABLE, 0
         self._refinement_rate, self._beam_rate = math.inf, 0.0
-        # What the last beam took on the clock, for each unit of its width.
-        self._clock_per_label = 1e-9
         self._has_families = prices is not None
         if tree is not None and not run.windows.precedence:
             tree.search = self._search_node
@@ -86,8 +82,6 @@ class Proof:
         while not run.proved:
             widest = beam.widest(relaxation.costs, self._budget.less(relaxation.network.bytes))
             is_widest, width = width >= widest, min(width * effort.width_growth, widest)
-            # A beam that the time limit cuts off proves nothing.
-            width = min(width, max(TIME_SHARE * run.seconds_left / self._clock_per_label, 1))
             self._search(max(int(width), 1))
             self._branch(seconds)
             if self._spent + (0 if tree is None else tree.spent) >= seconds:
@@ -163,10 +157,8 @@ class Proof:
     def _search(self, width: int) -> None:
         run = self._run
         run.enter("label-search")
-        began = run.clock.seconds()
         least_dropped, seconds = self._beam(width)
         self._beam_seconds += seconds
-        self._clock_per_label = max(run.clock.seconds() - began, 1e-9) / width
         run.raise_bound(self._relaxation.scale.bound(least_dropped))
         if not run.proved:
             lift = max(least_dropped - self._value, 0) * (self._value > -UNREACHABLE)
