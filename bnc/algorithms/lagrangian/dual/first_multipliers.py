@@ -51,7 +51,7 @@ def first_multipliers(
             break
         best_bound, best = bound, totals
     limit = scale.multiplier_limit
-    return (best * 2.0 ** (scale.up - scale.down)).clip(-limit, limit).astype(np.int64)
+    return (best * scale.unit).clip(-limit, limit).astype(np.int64)
 
 
 def _delay_costs(windows: TimeWindows, starts: Ints) -> Floats:

@@ -72,6 +72,11 @@ class FixedPoint(NamedTuple):
     down: int
     multiplier_limit: int
 
+    @property
+    def unit(self) -> float:
+        """A cost of 1 in fixed point."""
+        return 2.0 ** (self.up - self.down)
+
     def threshold(self, objective: int) -> int:
         """The largest value of a path whose schedule costs less than `objective`."""
         return (objective - 1 - self.offset) << self.up >> self.down

@@ -87,7 +87,7 @@ class EndCosts:
 
 def in_fixed_point(multipliers: Floats, scale: FixedPoint) -> Ints:
     """With one more, which the r-algorithm keeps at 0."""
-    scaled = np.append(multipliers, 0) * 2.0 ** (scale.up - scale.down)
+    scaled = np.append(multipliers, 0) * scale.unit
     return np.asarray(scaled.clip(-LIMIT, LIMIT), np.int64)
 
 

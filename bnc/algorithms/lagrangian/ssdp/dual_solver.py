@@ -231,7 +231,7 @@ class DualSolver:
         if self.keeps_incumbent:
             seconds = max(seconds, len(self.jobs) * self.tuning.heuristics_seconds_per_job)
         if r_algorithm.is_over:
-            self.offer(*r_algorithm.paths()[0])
+            self.offer(*r_algorithm.last_path())
         elif seconds >= ROUNDING_SECONDS + len(self.jobs) * SECONDS_PER_JOB:
             paths, self._rounded_at = r_algorithm.paths(), self.spent
             # A whole schedule joins the paths, so that no job is missing.

@@ -78,5 +78,5 @@ class HandOver:
     def _columns(self, allowed: Flags) -> Columns:
         jobs, scale = self._dual.jobs, self._dual.scale
         multipliers = self._grid.least_costs().astype(np.float64)
-        multipliers[jobs] += self._first.multipliers[: len(jobs)] * 2.0 ** (scale.down - scale.up)
+        multipliers[jobs] += self._first.multipliers[: len(jobs)] / scale.unit
         return self._grid._replace(allowed=allowed).columns()._replace(multipliers=multipliers)

@@ -53,13 +53,13 @@ class FamilyRelaxation:
         self.scale = scale = ends.scale(int(DELAY_SHARE * windows.p.sum()))
         self.jobs, self.costs = family_costs(windows, ends, scale, horizon, run.check_limits)
         self._network = family_network(self.costs, self.costs.waits.size // JOBS_PER_ENTRY + 2)
-        self._unit, n = 2.0 ** (scale.up - scale.down), len(self.jobs)
+        n = len(self.jobs)
         own, self._metric = np.zeros(n) if prices is None else prices[self.jobs], np.eye(n + 1)
         if run.starts is not None:
             time_prices = TimePrices(windows, self.jobs, run.starts)
             self._metric = time_prices.metric()
             if prices is None:
-                own = time_prices.multipliers(self.costs, step * WIDTH, self._unit)
+                own = time_prices.multipliers(self.costs, step * WIDTH, scale.unit)
         self.multipliers = in_fixed_point(own, scale)
         self._unconfined: dict[int, tuple[Shorts, int]] = {}
         self._stepper, self.spent = stepper_from(self._shortest_path, None), 0.0
@@ -74,7 +74,7 @@ class FamilyRelaxation:
         """These multipliers, or else the best, for all jobs and in the units of the costs."""
         prices = np.zeros(len(self._run.problem))
         prices[self.jobs] = (self.multipliers if multipliers is None else multipliers)[:-1]
-        return prices / self._unit
+        return prices / self.scale.unit
 
     def true_ends(self, spans: Ints) -> Ints:
         """For all jobs, the first end and the stop of the schedules within these `spans`."""
