@@ -59,7 +59,7 @@ def bound(
         raise InputError(
             f"the {relaxation} relaxation has no time grid to add cuts to; use {', '.join(CUTS_OF)}"
         )
-    return float(_in_steps(problem, relaxation, added, memory_limit) * cost_step(problem))
+    return float(_value(problem, relaxation, added, memory_limit))
 
 
 def relaxed_completions(
@@ -95,33 +95,37 @@ def cut_classes(relaxation: str, added: list[Any]) -> list[Any]:
     return [name for name in CUTS_OF[relaxation] if name not in added] + added
 
 
-def _in_steps(problem: Problem, relaxation: str, added: list[Any], memory_limit: float) -> float:
+def _value(problem: Problem, relaxation: str, added: list[Any], memory_limit: float) -> float:
     try:
         if relaxation in CUTS_OF:
             classes = load_all(SEPARATOR, cut_classes(relaxation, added))
             may_shift = all(runs_built_in_code(SEPARATOR, each) for each in classes)
             run = Run(problem, memory_limit=memory_limit, may_shift=may_shift)
-            offset = run.translation.cost_offset // cost_step(problem)
-            return _time_indexed(run, relaxation, classes, added) + offset
-        problem, hidden_flow = without_pins(problem)
-        problem = without_units(problem)
-        if not (objective := objective_of(problem)).is_linear:
-            raise InputError(
-                f"the {relaxation} relaxation is for the objectives completion and flow; "
-                f"use {', '.join(CUTS_OF)}"
-            )
-        scope = preemptive.SCOPE if relaxation == "preemptive" else min_cut.SCOPE
-        scope.require(stated_features(problem))
-        offset = exact_dot(problem.w, problem.r) if objective.counts_from_releases else 0
-        offset -= hidden_flow
-        if relaxation == "preemptive":
-            return float(preemptive_bound(problem) - offset)
-        if relaxation == "precedence":
-            return float(half_integral(problem).bound - offset)
-        run = Run(problem, memory_limit=memory_limit, may_shift=True)
-        return [value for value, _ in _rounds(run, relaxation)][-1] - offset
+            in_steps = _time_indexed(run, relaxation, classes, added)
+            return in_steps * run.translation.cost_unit + run.translation.cost_offset
+        unpinned, hidden_flow = without_pins(problem)
+        in_steps = _without_grid(without_units(unpinned), relaxation, memory_limit)
+        return in_steps * cost_step(problem) + hidden_flow
     except TooLargeError as error:
         raise InputError(f"too large for the {relaxation} relaxation: {error}") from None
+
+
+def _without_grid(problem: Problem, relaxation: str, memory_limit: float) -> float:
+    """In whole steps."""
+    if not (objective := objective_of(problem)).is_linear:
+        raise InputError(
+            f"the {relaxation} relaxation is for the objectives completion and flow; "
+            f"use {', '.join(CUTS_OF)}"
+        )
+    scope = preemptive.SCOPE if relaxation == "preemptive" else min_cut.SCOPE
+    scope.require(stated_features(problem))
+    offset = exact_dot(problem.w, problem.r) if objective.counts_from_releases else 0
+    if relaxation == "preemptive":
+        return float(preemptive_bound(problem) - offset)
+    if relaxation == "precedence":
+        return float(half_integral(problem).bound - offset)
+    run = Run(problem, memory_limit=memory_limit, may_shift=True)
+    return [value for value, _ in _rounds(run, relaxation)][-1] - offset
 
 
 def _time_indexed(run: Run, relaxation: str, classes: tuple[Any, ...], added: list[Any]) -> float:

@@ -1,19 +1,22 @@
 """What a schedule costs, by the definition of each term of the objective."""
 
-from bnc.model.objective import objective_of
+from collections.abc import Callable, Iterator
+
+from bnc.checking.setups import setup_costs, setup_times
+from bnc.model.objective import Objective, objective_of
 from bnc.model.problem import Problem, as_given
 from bnc.model.solution import Solution
 from bnc.model.units import Exact
 from bnc.support.errors import InputError
 
 
-def objective_value(problem: Problem, solution: Solution) -> Exact:
-    """Of a schedule that has no violation."""
-    terms = objective_of(problem).terms.items()
-    return sum(factor * _term_value(term.name, problem, solution) for term, factor in terms)
+def objective_value(problem: Problem, solution: Solution, goal: Objective | None = None) -> Exact:
+    """Of a schedule that has no violation, by the first goal unless another is given."""
+    terms = (goal or objective_of(problem)).terms.items()
+    return sum(factor * term_value(term.name, problem, solution) for term, factor in terms)
 
 
-def _term_value(name: str, problem: Problem, solution: Solution) -> Exact:
+def term_value(name: str, problem: Problem, solution: Solution) -> Exact:
     """A term that has no formula here is refused."""
     spans = solution.spans.items()
     w: list[Exact] = as_given(problem, "w")
@@ -33,12 +36,28 @@ def _term_value(name: str, problem: Problem, solution: Solution) -> Exact:
         case "late-jobs":
             return sum(w[j] for j, by in lateness if by > 0)
         case "max-lateness":
-            return max(by for _, by in lateness)
+            return max((by for _, by in lateness), default=0)
         case "makespan":
-            return max(end for _, (_, end) in spans)
+            return max((end for _, (_, end) in spans), default=0)
         case "costs":
             rows: list[list[Exact]] = as_given(problem, "start_costs")
             return sum(rows[j][int(start)] for j, (start, _) in spans)
         case "function" if callable(function := problem.objective):
             return sum(int(function(j, int(end))) for j, (_, end) in spans)
+        case "setup-time":
+            return sum(_by_change(setup_times, problem, solution))
+        case "changeovers":
+            return sum(time > 0 for time in _by_change(setup_times, problem, solution))
+        case "setup-cost":
+            return sum(_by_change(setup_costs, problem, solution))
+        case "skip-cost":
+            skip_cost: list[Exact] = as_given(problem, "skip_cost")
+            return sum(skip_cost[j] for j in solution.skipped)
     raise InputError(f"the check does not support {name}")
+
+
+def _by_change(
+    look_up: Callable[[Problem, list[int]], list[Exact]], problem: Problem, solution: Solution
+) -> Iterator[Exact]:
+    for sequence in solution.sequences(problem.p):
+        yield from look_up(problem, sequence.tolist())

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import compress
 
 from bnc.checking.calendar import Calendar
 from bnc.checking.costs import objective_value
-from bnc.checking.setups import setup_times
+from bnc.checking.setups import forbidden_places, setup_times
 from bnc.model.features import Scope
 from bnc.model.objective import objective_of
 from bnc.model.problem import Problem, as_given
 from bnc.model.problem.clock import written_time
+from bnc.model.problem.optional_jobs import skippable
 from bnc.model.solution import Solution
 from bnc.model.units import Exact, shown
 from bnc.support.errors import ScheduleError
@@ -18,14 +20,16 @@ SCOPE = Scope(
     "the check",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
     "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max "
-    "fixed-starts",
+    "fixed-starts setup-costs forbidden-changes setup-after-release optional-jobs weighted-sum",
 )
 
 
 def checked_value(problem: Problem, solution: Solution) -> Exact:
     """The objective value. Raises ScheduleError with the first violation, if there is one."""
+    may_be_left_out = skippable(problem)
     for j in solution.skipped:
-        raise ScheduleError(f"job {problem.names[j]!r} is not scheduled")
+        if not may_be_left_out[j]:
+            raise ScheduleError(f"job {problem.names[j]!r} is not scheduled")
     for violation in violations(problem, solution):
         raise ScheduleError(violation)
     return objective_value(problem, solution)
@@ -84,9 +88,13 @@ def _of_precedence(problem: Problem, solution: Solution) -> Iterator[str]:
     if problem.after is None:
         return
     end_of = {problem.names[j]: end for j, (_, end) in solution.spans.items()}
+    # Any other job that is missing has been named as such.
+    optional = set(compress(problem.names, skippable(problem)))
     for j, (start, _) in solution.spans.items():
         for earlier in problem.after[j]:
-            if earlier in end_of and end_of[earlier] > start + solution.tolerance:
+            if earlier not in end_of and earlier in optional:
+                yield f"job {problem.names[j]!r} runs without {earlier!r}, which it comes after"
+            elif earlier in end_of and end_of[earlier] > start + solution.tolerance:
                 yield f"job {problem.names[j]!r} starts before {earlier!r} is complete"
 
 
@@ -95,18 +103,24 @@ def _on_one_machine(
 ) -> Iterator[str]:
     names, at, tolerance = problem.names, partial(written_time, problem), solution.tolerance
     spans, setups = solution.spans, setup_times(problem, sequence)
+    waits_for = as_given(problem, "r") if problem.setup_after_release else None
+    for place in forbidden_places(problem, sequence):
+        role = f"follow {names[sequence[place - 1]]!r}" if place else "be the first"
+        yield f"job {names[sequence[place]]!r} may not {role}: that change is forbidden"
     # A long job can overlap more than the next one, so the last to end need not be the previous.
     last_to_end: int | None = None
     free: Exact = 0
     for previous, j, setup in zip([None, *sequence], sequence, setups, strict=False):
         start, end = spans[j]
+        ready = min(max(free, waits_for[j]), start) if waits_for else free
         if last_to_end is not None and start + tolerance < free:
             runs = f"{names[last_to_end]!r} runs to {at(free)}"
             yield f"job {names[j]!r} starts at {at(start)}, but {runs}"
-        elif setup and (room := calendar.work(free, start)) + tolerance < setup:
+        elif setup and (room := calendar.work(ready, start)) + tolerance < setup:
             after = "as the first job" if previous is None else f"after {names[previous]!r}"
             needs = f"needs a set-up of {shown(setup)} {after}"
-            yield f"job {names[j]!r} {needs}, but has only {shown(room)} for it"
+            since = "for it after its release" if ready > free else "for it"
+            yield f"job {names[j]!r} {needs}, but has only {shown(room)} {since}"
         if end >= free:
             last_to_end, free = j, end
 

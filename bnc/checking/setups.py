@@ -1,25 +1,45 @@
 """The set-up that each job needs in its sequence, looked up in the stated tables."""
 
+from collections.abc import Iterator
+
 from bnc.model.problem import Problem, as_given
 from bnc.model.units import Exact
 
 
 def setup_times(problem: Problem, sequence: list[int]) -> list[Exact]:
-    """By place in the sequence. What the tables do not list is 0."""
-    own = as_given(problem, "setup")
-    times: list[Exact] = [own[j] for j in sequence] if own else [0] * len(sequence)
-    initial, between = as_given(problem, "initial_setups"), as_given(problem, "setups")
-    if not (initial or between):
-        return times
+    """By place in the sequence."""
+    own, listed = as_given(problem, "setup"), _entries(problem, sequence, "setups")
+    return [time + own[j] for j, time in zip(sequence, listed, strict=True)] if own else listed
+
+
+def setup_costs(problem: Problem, sequence: list[int]) -> list[Exact]:
+    return _entries(problem, sequence, "setup_costs")
+
+
+def forbidden_places(problem: Problem, sequence: list[int]) -> list[int]:
+    """Those in the sequence that a forbidden change leads to."""
+    if not (forbidden := set(problem._forbidden)):
+        return []
+    return [place for place, *cell in _cells(problem, sequence) if tuple(cell) in forbidden]
+
+
+def _entries(problem: Problem, sequence: list[int], table: str) -> list[Exact]:
+    """What the tables do not list is 0."""
+    entries: list[Exact] = [0] * len(sequence)
+    initial, between = as_given(problem, f"initial_{table}"), as_given(problem, table)
+    for place, row, column in _cells(problem, sequence) if initial or between else ():
+        if line := (between and between[row]) if place else initial:
+            entries[place] = line[column]
+    return entries
+
+
+def _cells(problem: Problem, sequence: list[int]) -> Iterator[tuple[int, int, int]]:
+    """The place, row and column of each change that the tables list. The first job has row −1."""
     row_of = _rows(problem)
     for place, job in enumerate(sequence):
-        if job not in row_of:
-            continue
-        if place == 0 and initial:
-            times[place] += initial[row_of[job]]
-        if place > 0 and between and (previous := sequence[place - 1]) in row_of:
-            times[place] += between[row_of[previous]][row_of[job]]
-    return times
+        row = row_of.get(sequence[place - 1]) if place else -1
+        if row is not None and job in row_of:
+            yield place, row, row_of[job]
 
 
 def _rows(problem: Problem) -> dict[int, int]:

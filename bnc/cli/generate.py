@@ -8,7 +8,7 @@ from bnc.formats.jobs.writer import as_csv, as_json, needs_json
 from bnc.formats.writing import write_text
 from bnc.lab.generators import DISTRIBUTIONS, generate_instance
 from bnc.lab.shop_generators import FAMILIES, SETUP_KINDS, SLACK
-from bnc.model.objective import TERMS
+from bnc.model.objective import NAMED_OBJECTIVES
 from bnc.support.errors import InputError
 
 
@@ -38,7 +38,9 @@ from bnc.support.errors import InputError
     help="For an order book. Without one, its dates are in working minutes.  [default: calendar]",
 )
 @click.option(
-    "--objective", type=click.Choice(list(TERMS)), help="Draw the due dates that it needs."
+    "--objective",
+    type=click.Choice(list(NAMED_OBJECTIVES)),
+    help="Draw the due dates that it needs.",
 )
 @click.option("--slack", type=float, help=f"Due up to slack * P after r + p.  [default: {SLACK}]")
 @click.option("--setups", type=click.Choice(SETUP_KINDS), help="Add set-ups of this kind.")

@@ -13,7 +13,6 @@ from bnc.cli.exits import tell
 from bnc.formats.cells.notation import DATE_ORDERS, DECIMAL_MARKS
 from bnc.formats.instances import FORMATS, ReadingOptions
 from bnc.formats.jobs.dates import DATE_KINDS
-from bnc.model.objective import TERMS
 from bnc.model.source import USUAL_DAY_ZERO
 from bnc.model.units import SECONDS_IN
 from bnc.report.targets import require_room
@@ -24,7 +23,7 @@ Reader = Callable[..., bnc.Problem]
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one line of JSON.")
 objective_option = click.option(
     "--objective",
-    type=click.Choice(TERMS),
+    metavar="TERMS",
     help="[default: completion, unless the file implies another]",
 )
 memory_option = click.option(

@@ -12,17 +12,19 @@ from bnc.windows.costs import FORBIDDEN
 from bnc.windows.time_windows import TimeWindows
 
 
-def insert_idle_time(windows: TimeWindows, order: Ints, work_before: Ints) -> Ints | None:
-    """The cheapest starts, by place in `order`, or None if the jobs do not fit."""
+def insert_idle_time(
+    windows: TimeWindows, order: Ints, work_before: Ints, ready: Ints
+) -> Ints | None:
+    """The cheapest starts, or None if the jobs do not fit. All are by place in `order`."""
     p, costs = windows.p[order], windows.costs
-    least = np.maximum.accumulate((windows.earliest[order] - work_before).clip(0))
+    least = np.maximum.accumulate((ready - work_before).clip(0))
     most = _suffix_minima(windows.latest[order] - work_before)
     if (least > most).any():
         return None
     idle = np.empty_like(order)
     if costs.table.size:
         totals = np.empty((len(order), most[-1] + 1), np.int64)
-        fits = _idle_times_by_table(order, work_before, costs.table, totals, idle)
+        fits = _idle_times_by_table(order, work_before, least, costs.table, totals, idle)
         return work_before + idle if fits else None
     # Within its window, a job costs the same but for a constant if it is due at the nearer end.
     # Both ends rise along the order, so then no job has a reason to leave its window.
@@ -69,7 +71,7 @@ def _is_later(times: Ints, a: int, b: int) -> bool:
 
 @inner_kernel
 def _idle_times_by_table(
-    order: Ints, work_before: Ints, cost: Ints, totals: Ints, idle_times: Ints
+    order: Ints, work_before: Ints, least: Ints, cost: Ints, totals: Ints, idle_times: Ints
 ) -> bool:
     """Write the `idle_times`, or say that forbidden starts leave none.
 
@@ -81,7 +83,7 @@ def _idle_times_by_table(
         best = FORBIDDEN
         for idle in range(spare):
             so_far = before[idle] if place else 0
-            if max(so_far, own[idle]) < FORBIDDEN:
+            if idle >= least[place] and max(so_far, own[idle]) < FORBIDDEN:
                 best = min(best, so_far + own[idle])
             total[idle] = best
     if totals[-1, -1] == FORBIDDEN:

@@ -167,7 +167,7 @@ class Run:
 
     @property
     def starts(self) -> Ints | None:
-        """Those of the best schedule, for methods that run every job on one machine."""
+        """Those of the best schedule, with SKIPPED for a job that is left out."""
         return None if self.solution is None else self.solution.starts
 
     @property
@@ -244,7 +244,8 @@ class Run:
     def offer_order_at(self, starts: Ints | None, lengths: Ints) -> None:
         """Offer the order of these starts, if any. Of jobs that start together, short ones lead."""
         if starts is not None:
-            self.offer(np.lexsort((lengths, starts)))
+            order = np.lexsort((lengths, starts))
+            self.offer(order[~np.isin(order, self.timing.at(starts).skipped)])
 
     def offer_starts(self, starts: Ints) -> int | None:
         return self.offer_solution(self.timing.at(starts))
@@ -326,6 +327,7 @@ class Run:
             bound=bound,
             seconds=self.clock.seconds(),
             schedule=schedule,
+            skipped=self._skipped(schedule) if with_schedule and objective is not None else (),
             note=None if self.proved else self.note,
             stats=Stats(
                 nodes=self.nodes,
@@ -336,6 +338,12 @@ class Run:
                 plugins=self.usage.table(self.cuts),
             ),
         )
+
+    def _skipped(self, schedule: tuple[Slot, ...]) -> tuple[str, ...]:
+        if len(schedule) == len(self.problem):
+            return ()
+        running = {slot.job for slot in schedule}
+        return tuple(name for name in self.problem.names if name not in running)
 
     def _in_users_units(self) -> tuple[Number | None, Number | None, ScheduleMaker]:
         """The objective, the bound, and how to get the schedule."""

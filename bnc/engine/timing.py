@@ -3,7 +3,7 @@
 import numpy as np
 
 from bnc.model.features import Scope
-from bnc.model.solution import Solution
+from bnc.model.solution import SKIPPED, Solution
 from bnc.support.arrays import Ints
 from bnc.windows.costs import FORBIDDEN
 from bnc.windows.time_windows import TimeWindows
@@ -11,7 +11,8 @@ from bnc.windows.time_windows import TimeWindows
 SCOPE = Scope(
     "timing an order",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max",
+    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max "
+    "setup-costs setup-after-release optional-jobs",
 )
 
 
@@ -19,7 +20,7 @@ class Timing:
     def __init__(self, windows: TimeWindows) -> None:
         SCOPE.require(windows.features)
         self._windows = windows
-        self._jobs = np.arange(len(windows.p))
+        self._jobs, self._may_skip = np.arange(len(windows.p)), bool(windows.is_optional.any())
         self._latest = windows.latest
 
     def allow_past_horizon(self) -> None:
@@ -31,11 +32,15 @@ class Timing:
             self._latest = np.minimum(ends, 2 * windows.horizon) - windows.p
 
     def at(self, starts: Ints) -> Solution:
-        """Every job runs, on the one machine."""
-        return Solution(starts, starts + self._windows.p)
+        """On the one machine. If there are optional jobs, a start may be SKIPPED."""
+        machines = np.where(starts == SKIPPED, SKIPPED, 0) if self._may_skip else None
+        return Solution(starts, starts + self._windows.p, machines)
 
     def timed(self, order: Ints) -> Solution:
-        """Good starts for the jobs in `order`, as precedence allows. They may miss a deadline."""
+        """Good starts for the jobs in `order`, as precedence allows. They may miss a deadline.
+
+        The other jobs are skipped, and so are their successors.
+        """
         windows = self._windows
         order = windows.precedence.repaired(order)
         soonest = self.packed(order, windows.earliest)
@@ -46,28 +51,44 @@ class Timing:
     def cost(self, solution: Solution) -> int | None:
         """None if the solution is not feasible or leaves the windows."""
         windows, starts, ends = self._windows, solution.starts, solution.ends
-        if np.count_nonzero((starts < windows.earliest) | (starts > self._latest)):
+        jobs, arcs, total = self._jobs, windows.precedence.arcs, 0
+        is_outside = (starts < windows.earliest) | (starts > self._latest)
+        if solution.machines is not None:
+            runs = solution.machines != SKIPPED
+            jobs, arcs = jobs[runs], arcs[runs[arcs[:, 1]]]
+            if not (runs[arcs[:, 0]].all() and windows.is_optional[~runs].all()):
+                return None
+            is_outside, total = is_outside[runs], int(windows.skip_costs[~runs].sum())
+        if np.count_nonzero(is_outside):
             return None
-        arcs = windows.precedence.arcs
         if len(arcs) and (ends[arcs[:, 0]] > starts[arcs[:, 1]]).any():
             return None
-        for jobs in solution.sequences(windows.p):
-            begins = starts[jobs]
-            if windows.setups is not None:
-                begins -= windows.setups.along(jobs)
-                if (begins[:1] < 0).any():
-                    return None
-            if np.count_nonzero(ends[jobs[:-1]] > begins[1:]):
+        for sequence in solution.sequences(windows.p):
+            if not self._leaves_room(solution, sequence):
                 return None
-        costs = windows.cost(self._jobs, starts)
-        return None if costs.max() >= FORBIDDEN else windows.total(costs)
+            if windows.change_costs is not None:
+                total += int(windows.change_costs.along(sequence).sum())
+        if not len(jobs):
+            return total
+        costs = windows.cost(jobs, starts[jobs])
+        return None if costs.max() >= FORBIDDEN else total + windows.total(costs)
+
+    def _leaves_room(self, solution: Solution, sequence: Ints) -> bool:
+        """Whether each job of a machine has time for its set-up after the one before."""
+        windows, begins = self._windows, solution.starts[sequence]
+        if windows.setups is not None:
+            begins -= windows.setups.along(sequence)
+            ready = 0 if windows.setup_releases is None else windows.setup_releases[sequence]
+            if (begins < ready).any():
+                return False
+        return not np.count_nonzero(solution.ends[sequence[:-1]] > begins[1:])
 
     def packed(self, order: Ints, ready: Ints) -> Solution:
         """Each job as soon as the machine is free, but not before it is `ready`."""
         windows, p = self._windows, self._windows.p
         busy = order[p[order] > 0]
         work, starts = work_before(windows, busy), ready.copy()
-        idle = np.maximum.accumulate(np.maximum(ready[busy] - work, 0))
+        idle = np.maximum.accumulate(np.maximum(_ready_in_order(windows, busy, ready) - work, 0))
         if (clock := windows.wall_clock) is not None and clock.unbroken.any():
             waited, places = 0, np.flatnonzero(clock.unbroken[busy])
             columns = np.stack((places, busy[places], work[places], idle[places])).tolist()
@@ -77,6 +98,11 @@ class Timing:
         starts[busy] = work + idle
         if len(busy) < len(order):
             starts, _ = windows.precedence.tighten(p, starts, windows.latest)
+        return self._only(order, starts)
+
+    def _only(self, order: Ints, starts: Ints) -> Solution:
+        if len(order) < len(starts):
+            starts = np.where(np.isin(self._jobs, order), starts, SKIPPED)
         return self.at(starts)
 
     def _with_idle_time(self, order: Ints, soonest: Solution) -> Solution:
@@ -86,16 +112,30 @@ class Timing:
         windows, starts = self._windows, self._windows.cheapest_starts()
         ordered = order[~windows.zero_length_alone[order]]
         if not len(ordered):
-            return self.at(starts)
-        if (cheapest := insert_idle_time(windows, ordered, work_before(windows, ordered))) is None:
+            return self._only(order, starts)
+        work, ready = (
+            work_before(windows, ordered),
+            _ready_in_order(windows, ordered, windows.earliest),
+        )
+        if (cheapest := insert_idle_time(windows, ordered, work, ready)) is None:
             return soonest
         starts[ordered] = cheapest
         if windows.wall_clock is None or windows.costs.table.size:
-            return self.at(starts)
+            return self._only(order, starts)
         # These were found in working time, where a job that may not pause can lie across a break.
         delayed = self.packed(order, starts)
         cost, at_once = self.cost(delayed), self.cost(soonest)
         return soonest if cost is None or (at_once is not None and at_once < cost) else delayed
+
+
+def _ready_in_order(windows: TimeWindows, order: Ints, ready: Ints) -> Ints:
+    """By place. A job whose set-up waits for its release is ready only after that set-up."""
+    ready = ready[order]
+    if windows.setups is not None and windows.setup_releases is not None:
+        busy = order[is_busy := windows.p[order] > 0]
+        set_up = windows.setup_releases[busy] + windows.setups.along(busy)
+        ready[is_busy] = np.maximum(ready[is_busy], set_up)
+    return ready
 
 
 def work_before(windows: TimeWindows, order: Ints) -> Ints:

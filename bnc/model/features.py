@@ -9,10 +9,11 @@ from itertools import chain, compress
 
 import numpy as np
 
-from bnc.model.constraints.setups import needs_setups
+from bnc.model.constraints.setups import needs_setups, pays_for_changes
 from bnc.model.fields import FIELDS
 from bnc.model.objective import objective_of
 from bnc.model.problem import Problem
+from bnc.model.problem.optional_jobs import may_skip
 from bnc.support.errors import InputError
 
 Features = frozenset[str]
@@ -31,6 +32,11 @@ MEANINGS = {
     "setups": "a job needs a set-up",
     "min-max": "the objective is the makespan or the maximum lateness",
     "fixed-starts": "a job has a fixed start",
+    "setup-costs": "the objective counts set-up time, changeovers or set-up costs",
+    "forbidden-changes": "some job may not follow another directly",
+    "setup-after-release": "a set-up must wait for the release of its job",
+    "optional-jobs": "a job has a skip cost, and may be left out",
+    "weighted-sum": "the objective is not one plain term on the jobs",
     SIDE_CONSTRAINTS: "a constraint class can reject any schedule",
 }
 _FEATURES_OF_FIELD = {
@@ -40,6 +46,7 @@ _FEATURES_OF_FIELD = {
 NO_FIELDS = {
     *("objective", "rising_from", "units", "_has_names", "_notes"),
     *("_source", "_days", "_exact", "_resolution", "_setup_keys", "_earlier_breaks"),
+    *("then", "setup_after_release", "_forbidden", "_further_terms", "_setup_releases"),
 }
 
 
@@ -66,11 +73,16 @@ def stated_features(problem: Problem) -> Features:
         if getattr(problem, name) is not None:
             found.update(_FEATURES_OF_FIELD.get(name, [name]))
     has_zero_lengths = np.count_nonzero(problem.p) < len(problem)
+    has_setups = needs_setups(problem)
     is_present = {
         "release-dates": np.count_nonzero(problem.r != problem.r[0]) > 0,
         "zero-lengths": has_zero_lengths,
         "zero-length-precedence": has_zero_lengths and _has_zero_length_precedence(problem),
-        "setups": needs_setups(problem),
+        "setups": has_setups,
+        "setup-costs": has_setups and pays_for_changes(problem),
+        "forbidden-changes": bool(problem._forbidden),
+        "setup-after-release": has_setups and problem.setup_after_release and problem.r.any(),
+        "optional-jobs": may_skip(problem),
     }
     return frozenset(found.union(name for name, present in is_present.items() if present))
 

@@ -69,8 +69,8 @@ class Field(NamedTuple):
         return self.is_per_job and not self.is_array and self.kind != "name"
 
 
-# Files list their columns in this order. Lengths, releases and set-ups have features only at some
-# values, which `stated_features` tests.
+# Files list their columns in this order. Lengths, releases, set-ups and skip costs have features
+# only at some values, which `stated_features` tests.
 _ROWS = (
     Field(
         "names",
@@ -201,6 +201,14 @@ _ROWS = (
         opposite_headings="nonpausable notpausable unpausable nopause nonstop nonresumable "
         "uninterruptible noninterruptible nonpreemptible mustnotpause cannotpause",
     ),
+    Field(
+        "skip_cost",
+        "weight",
+        "skip cost",
+        features=(),
+        title="skip cost",
+        headings="skipcost rejectioncost rejectcost rejectionpenalty declinecost outsourcingcost",
+    ),
     # Methods count working time, and costs run on the wall clock: so time off bends them.
     Field("shifts", "hours", "shift", is_per_job=False, features=("breaks", "nonlinear-costs")),
     Field(
@@ -229,7 +237,12 @@ _ROWS = (
         rounding=math.ceil,
         features=(),
     ),
+    Field("setup_costs", "weight", "set-up cost", is_per_job=False, has_rows=True, features=()),
+    Field("initial_setup_costs", "weight", "set-up cost", is_per_job=False, features=()),
 )
 FIELDS = {field.name: field for field in _ROWS}
 JOB_FIELDS = {name: field for name, field in FIELDS.items() if field.is_per_job}
 NUMBER_FIELDS = {name: field for name, field in FIELDS.items() if field.is_number}
+# These share their keys. Each pair is a matrix between two jobs, and a row for the first job.
+SETUP_TIMES, SETUP_COSTS = ("setups", "initial_setups"), ("setup_costs", "initial_setup_costs")
+SETUP_TABLES = (*SETUP_TIMES, *SETUP_COSTS)

@@ -1,181 +1,30 @@
-"""What a schedule costs: the table of named terms, and an objective as a sum of them.
+"""What a schedule costs: a sum of terms, and how the user states one.
 
-A method asks `objective_of(problem)` for the property that it needs, never for a name. So a new
-term is a row of `TERMS`, and a formula in the check, which trusts none of these. A new kind of term
-is also a value of `Kind`.
+A method asks `objective_of(problem)` for the property that it needs, never for a name.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Literal, NamedTuple, Protocol
+import difflib
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import lru_cache
+from typing import Protocol
 
-from bnc.model.units import Exact
+from bnc.model.terms import TERMS, CostFunction, ScheduledJob, Term, term_of
+from bnc.model.units import MOST_DIGITS, Exact, whole
+from bnc.support.errors import InputError
 
-CostFunction = Callable[[int, int], int]
 StatedObjective = str | CostFunction
-
-# A term is the sum of the jobs' costs, or the largest of them.
-Kind = Literal["by job", "largest"]
-# How a job's cost depends on its completion C and on the time t that the term counts from:
-#   linear  w·(C − t), or C − t where the largest counts     step      w if C > t
-#   tardy   w·max(C − t, 0)                                  listed    its start costs
-#   early   earliness_weight·max(t − C, 0)                   function  the user's function
-Shape = Literal["linear", "tardy", "early", "step", "listed", "function"]
-
-
-class ScheduledJob(NamedTuple):
-    """All that a term's formula can see. The names after `end` are fields of `Problem`."""
-
-    number: int
-    start: Exact
-    end: Exact
-    r: Exact
-    w: Exact
-    due: Exact | None
-    earliness_weight: Exact
-    start_costs: Sequence[Any]
-
-
-class Term(NamedTuple):
-    """`formula` defines it on the user's exact numbers. The methods work with its `shapes`."""
-
-    name: str
-    kind: Kind
-    formula: Callable[[ScheduledJob], Exact | None]
-    """What one job costs. None if it has no say in the largest."""
-    shapes: tuple[Shape, ...]
-    """The parts that add up to a job's cost."""
-    counts_from: Literal["r", "due"] | None
-    """The field that holds each job's t. Without one, t is 0."""
-    dimension: tuple[Literal["weight", "time"], ...]
-    """Its unit is the product of these units."""
-    features: tuple[str, ...]
-    """A method runs on this term only if it supports them all."""
-    words: str
-    """What people call it."""
-    unweighted_words: str | None = None
-    """What they call it instead where every weight is 1."""
-
-
-def _lateness(job: ScheduledJob) -> Exact | None:
-    return None if job.due is None else job.end - job.due
-
-
-def _tardiness(job: ScheduledJob) -> Exact:
-    return max(_lateness(job) or 0, 0)
-
-
-def _earliness(job: ScheduledJob) -> Exact:
-    return max(-(_lateness(job) or 0), 0)
-
-
-_ROWS = (
-    Term(
-        "completion",
-        "by job",
-        lambda job: job.w * job.end,
-        shapes=("linear",),
-        counts_from=None,
-        dimension=("weight", "time"),
-        features=(),
-        words="weighted completion time",
-        unweighted_words="total completion time",
-    ),
-    Term(
-        "flow",
-        "by job",
-        lambda job: job.w * (job.end - job.r),
-        shapes=("linear",),
-        counts_from="r",
-        dimension=("weight", "time"),
-        features=(),
-        words="weighted flow time",
-        unweighted_words="total flow time",
-    ),
-    Term(
-        "tardiness",
-        "by job",
-        lambda job: job.w * _tardiness(job),
-        shapes=("tardy",),
-        counts_from="due",
-        dimension=("weight", "time"),
-        features=("nonlinear-costs",),
-        words="weighted tardiness",
-        unweighted_words="total tardiness",
-    ),
-    Term(
-        "earliness-tardiness",
-        "by job",
-        lambda job: job.earliness_weight * _earliness(job) + job.w * _tardiness(job),
-        shapes=("early", "tardy"),
-        counts_from="due",
-        dimension=("weight", "time"),
-        features=("nonlinear-costs",),
-        words="weighted earliness and tardiness",
-        unweighted_words="total earliness and tardiness",
-    ),
-    Term(
-        "late-jobs",
-        "by job",
-        lambda job: job.w if _tardiness(job) else 0,
-        shapes=("step",),
-        counts_from="due",
-        dimension=("weight",),
-        features=("nonlinear-costs",),
-        words="weighted late jobs",
-        unweighted_words="number of late jobs",
-    ),
-    Term(
-        "max-lateness",
-        "largest",
-        _lateness,
-        shapes=("linear",),
-        counts_from="due",
-        dimension=("time",),
-        features=("nonlinear-costs", "min-max"),
-        words="maximum lateness",
-    ),
-    Term(
-        "makespan",
-        "largest",
-        lambda job: job.end,
-        shapes=("linear",),
-        counts_from=None,
-        dimension=("time",),
-        features=("nonlinear-costs", "min-max"),
-        words="makespan",
-    ),
-    Term(
-        "costs",
-        "by job",
-        lambda job: job.start_costs[int(job.start)],
-        shapes=("listed",),
-        counts_from=None,
-        dimension=("weight",),
-        features=("nonlinear-costs", "arbitrary-costs", "deadlines"),
-        words="total cost",
-    ),
-)
-TERMS = {term.name: term for term in _ROWS}
-
-
-def _term_of(function: CostFunction) -> Term:
-    return Term(
-        "function",
-        "by job",
-        lambda job: int(function(job.number, int(job.end))),
-        shapes=("function",),
-        counts_from=None,
-        dimension=(),
-        features=("nonlinear-costs", "arbitrary-costs"),
-        words="total cost",
-    )
+Factors = tuple[tuple[str, Exact], ...]
+"""Terms by name, each with its factor."""
 
 
 class Objective:
     """A sum of terms, each with its factor. One whose largest cost counts stands alone.
 
     Attributes:
-        function: The user's cost function, if that is the objective.
+        job_terms: Those on the jobs that run. All that follows describes only them.
+        function: The user's cost function, if that is a term.
         is_min_max: A schedule costs what its dearest job does, and not the sum.
         is_makespan: The cost is the last completion.
         is_linear: The cost is Σ w·C, but for a constant.
@@ -189,42 +38,49 @@ class Objective:
         weight_fields: The fields whose weights count.
     """
 
-    def __init__(self, terms: Mapping[Term, int], function: CostFunction | None = None) -> None:
+    def __init__(self, terms: Mapping[Term, Exact], function: CostFunction | None = None) -> None:
         self.terms, self.function = terms, function
-        shapes = {shape for term in terms for shape in term.shapes}
-        dates = {term.counts_from for term in terms}
+        self.job_terms = {term: x for term, x in terms.items() if term.is_of_running_jobs}
+        shapes = {shape for term in self.job_terms for shape in term.shapes}
+        dates = {term.counts_from for term in self.job_terms}
         self.features = frozenset(feature for term in terms for feature in term.features)
+        if list(self.job_terms.values()) != [1]:
+            self.features |= {"weighted-sum"}
         self.is_min_max = any(term.kind == "largest" for term in terms)
         self.is_makespan = self.is_min_max and dates == {None}
-        self.is_linear = shapes == {"linear"} and all(term.kind == "by job" for term in terms)
+        self.is_linear = shapes == {"linear"} and not self.is_min_max
         self.is_weighted_completion = self.is_linear and dates == {None}
         self.is_tardiness, self.is_late_jobs = shapes == {"tardy"}, shapes == {"step"}
         self.has_earliness, self.has_listed_costs = "early" in shapes, "listed" in shapes
         self.is_arbitrary = self.has_listed_costs or function is not None
         self.needs_due_dates, self.counts_from_releases = "due" in dates, "r" in dates
-        has_weights = not (self.is_min_max or self.is_arbitrary)
+        has_weights = not (self.is_min_max or shapes <= {"listed", "function"})
         self.weight_fields = ("w",) * has_weights + ("earliness_weight",) * self.has_earliness
 
     @property
     def term(self) -> Term:
-        """For code that knows only a single term. It fails on a sum, rather than misread it."""
-        [(term, factor)] = self.terms.items()
+        """The one on the jobs, as in a run. It fails on a weighted sum, rather than misread it."""
+        [(term, factor)] = self.job_terms.items()
         assert factor == 1
         return term
 
+    def factor(self, name: str) -> Exact:
+        return self.terms.get(TERMS[name], 0)
+
     def job_cost(self, job: ScheduledJob) -> Exact | None:
-        """None if the job has no say in the largest cost."""
+        """What a job that runs costs, apart from its set-up. None if it has no say in a largest."""
         total: Exact = 0
-        for term, factor in self.terms.items():
+        for term, factor in self.job_terms.items():
             if (cost := term.formula(job)) is None:
                 return None
             total += factor * cost
         return total
 
     def unit(self, time: Exact, weight: Exact = 1) -> Exact:
-        """What a cost of 1 stands for, if a time of 1 and a weight of 1 stand for these."""
-        dimension = self.term.dimension
-        return (time if "time" in dimension else 1) * (weight if "weight" in dimension else 1)
+        """The greatest common divisor of all costs, if times and weights count in these steps."""
+        units = [factor * term.unit(time, weight) for term, factor in self.terms.items()]
+        numerator = math.gcd(*(unit.numerator for unit in units)) or 1
+        return whole(Fraction(numerator, math.lcm(*(unit.denominator for unit in units))))
 
     def rise_with_origin(self, total_weight: Exact) -> Exact:
         """What a schedule costs more if it and all dates lie one unit of time later.
@@ -238,15 +94,82 @@ class Objective:
         )
 
 
-NAMED_OBJECTIVES = {name: Objective({term: 1}) for name, term in TERMS.items()}
+NAMED_OBJECTIVES = {
+    name: Objective({term: 1}) for name, term in TERMS.items() if term.is_of_running_jobs
+}
 
 
-class _HasObjective(Protocol):
+@lru_cache(maxsize=256)
+def parsed(text: str) -> Objective:
+    """Such as "tardiness + 2*setup-time"."""
+    terms: dict[Term, Exact] = {}
+    for part in text.split("+"):
+        term, factor = _weighted_term(part.strip(), text)
+        terms[term] = terms.get(term, 0) + factor
+    for term, factor in terms.items():
+        if term.kind == "largest" and (len(terms), factor) != (1, 1):
+            raise InputError(
+                f"the objective {text!r} has {term.name} in a weighted sum, but that must stand "
+                "alone; give the other goals with --then"
+            )
+    return Objective(terms)
+
+
+def _weighted_term(part: str, text: str) -> tuple[Term, Exact]:
+    written, star, name = (each.strip() for each in part.rpartition("*"))
+    if written in TERMS:
+        written, name = name, written
+    if name not in TERMS:
+        what = f"objective {text!r}" if name == text else f"term {name!r} in the objective {text!r}"
+        near = "".join(f"did you mean {x}? " for x in difflib.get_close_matches(name, TERMS, 1))
+        raise InputError(
+            f"unknown {what}; {near}choose from {', '.join(TERMS)}, "
+            "or add them up as in 'tardiness + 2*setup-time'"
+        )
+    try:
+        # Fraction would work out any power of ten.
+        is_sane = "/" in written or 10**-MOST_DIGITS < float(written or 1) < 10**MOST_DIGITS
+        if is_sane and (factor := Fraction(written if star else 1)) > 0:
+            return TERMS[name], whole(factor)
+    except (ValueError, ZeroDivisionError):
+        pass
+    raise InputError(
+        f"the factor of {name} in the objective {text!r} is {written!r}, but must be a number "
+        "above zero, such as 2 or 0.5"
+    )
+
+
+class _HasGoals(Protocol):
     @property
     def objective(self) -> StatedObjective: ...
+    @property
+    def then(self) -> tuple[str, ...]: ...
+    @property
+    def skip_cost(self) -> object: ...
+    @property
+    def setup_costs(self) -> object: ...
+    @property
+    def initial_setup_costs(self) -> object: ...
+    @property
+    def _further_terms(self) -> Factors: ...
 
 
-def objective_of(problem: _HasObjective) -> Objective:
-    if callable(stated := problem.objective):
-        return Objective({_term_of(stated): 1}, stated)
-    return NAMED_OBJECTIVES[stated]
+def objective_of(problem: _HasGoals) -> Objective:
+    """The first goal. Unless it is a largest cost, it takes the costs that no goal names."""
+    stated = problem.objective
+    first = Objective({term_of(stated): 1}, stated) if callable(stated) else parsed(stated)
+    costs = (problem.skip_cost, problem.setup_costs or problem.initial_setup_costs)
+    if not (problem._further_terms or any(costs)):
+        return first
+    terms = dict(first.terms)
+    for name, factor in problem._further_terms:
+        terms[TERMS[name]] = terms.get(TERMS[name], 0) + factor
+    named = set(terms).union(*(parsed(later).terms for later in problem.then))
+    for name, values in zip(("skip-cost", "setup-cost"), costs, strict=True):
+        if values and not first.is_min_max and TERMS[name] not in named:
+            terms[TERMS[name]] = 1
+    return Objective(terms, first.function)
+
+
+def goals_of(problem: _HasGoals) -> list[Objective]:
+    return [objective_of(problem), *map(parsed, problem.then)]

@@ -125,6 +125,8 @@ class Result(Standing):
     clash, how."""
     changes: Changes | None = None
     """If an old plan was given to replan, and there is a schedule, what has changed."""
+    skipped: tuple[str, ...] = ()
+    """The optional jobs that are left out, and so are not in `schedule`."""
     # As a field, it would be part of `dataclasses.asdict`.
     _solved: InitVar[Solved | None] = None
 

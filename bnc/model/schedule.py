@@ -9,6 +9,7 @@ from bnc.model.breaks import Span
 from bnc.model.fields import NUMBER_FIELDS
 from bnc.model.problem import Problem, as_given
 from bnc.model.problem.clock import clock_hour
+from bnc.model.problem.optional_jobs import skippable
 from bnc.model.problem.shifts import shift_times
 from bnc.model.problem.steps import time_step
 from bnc.model.source import ClockTime
@@ -83,11 +84,12 @@ def exact_spans(
         return nearest if abs(nearest - value) <= error else value
 
     spans: list[Span | None] = [None] * len(problem)
+    may_be_left_out = skippable(problem).tolist()
     for j, name in enumerate(problem.names):
         try:
             spans[j] = exact(name, times[name][0]), exact(name, times[name][1])
         except KeyError:
-            faults.append(f"job {name!r} is not scheduled")
+            faults += [f"job {name!r} is not scheduled"] * (not may_be_left_out[j])
         except ScheduleError as error:
             faults.append(str(error))
     return spans, whole(max(errors)), list(dict.fromkeys(faults))

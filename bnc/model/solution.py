@@ -14,7 +14,7 @@ from bnc.model.units import Exact
 from bnc.support.arrays import Ints
 from bnc.support.errors import ScheduleError
 
-# As a job's machine.
+# As a job's machine. In a run, also as its start.
 SKIPPED = -1
 
 
@@ -46,7 +46,7 @@ class Solution:
 
     @classmethod
     def of_slots(cls, problem: Problem, slots: Iterable[Slot]) -> Self:
-        """Raises ScheduleError unless they list each job once, at times of this problem."""
+        """Raises ScheduleError unless they list the jobs once, at times of this problem."""
         spans, tolerance, faults = exact_spans(problem, slots)
         if faults:
             raise ScheduleError(*faults)

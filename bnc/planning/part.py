@@ -4,9 +4,10 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from bnc.model.breaks import Span
-from bnc.model.objective import ScheduledJob, objective_of
+from bnc.model.objective import objective_of
 from bnc.model.problem import Problem, arguments_of, as_given
 from bnc.model.problem.variants import converted, job_arguments
+from bnc.model.terms import ScheduledJob
 from bnc.model.units import Exact
 
 

@@ -34,6 +34,10 @@ class Point:
         costs: What each start costs.
         is_regular: Whether no cost falls with time.
         setups: None, or `setups.time(i, j)` is job j's set-up after job i, or first if i is −1.
+        change_costs: None, or `change_costs.cost(i, j)` is likewise what the objective charges.
+        setup_releases: None, or for each job the time before which its set-up may not begin.
+        is_optional, skip_costs: Which jobs may be left out, and at what cost. An order may lack
+            them, and their start may be −1. One that cannot run has a `latest` of −1.
         wall_clock: None unless there are breaks. Then all times here are working time, and
             `wall_clock.start_at(t)` and `wall_clock.end_at(t)` are on the clock that costs run on.
         arcs: A row (i, j) for each job i that job j is declared to come after.
@@ -68,6 +72,8 @@ class Point:
             windows.precedence.arcs,
         )
         self.setups, self.wall_clock = windows.setups, windows.wall_clock
+        self.change_costs, self.setup_releases = windows.change_costs, windows.setup_releases
+        self.is_optional, self.skip_costs = windows.is_optional, windows.skip_costs
         self.support = _EMPTY if support is None else _tidied(support)
         self.starts = None if starts is None else starts.copy()
         self.depth, self.seed, self.effort = depth, seed, effort

@@ -1,13 +1,15 @@
 """Each objective as a cost for each job and start time."""
 
+from collections.abc import Mapping
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from bnc.model.fields import LARGEST_VALUE
-from bnc.model.objective import CostFunction, objective_of
+from bnc.model.objective import objective_of
 from bnc.model.problem import Problem
+from bnc.model.terms import CostFunction, Term
 from bnc.support.arrays import Ints
 from bnc.support.errors import InputError
 
@@ -42,6 +44,47 @@ class ShiftedCost(NamedTuple):
 
     def __call__(self, job: int, end: int) -> int:
         return self.function(job, end + self.origin)
+
+
+class SummedCost:
+    """A weighted sum of terms on the jobs, as a cost function. Listed costs take no part."""
+
+    def __init__(self, problem: Problem, factors: Mapping[Term, int]) -> None:
+        def factor(shape: str, date: str | None = None) -> int:
+            terms = [term for term in factors if shape in term.shapes]
+            return sum(factors[term] for term in terms if date in (None, term.counts_from))
+
+        self._function, self._function_factor = objective_of(problem).function, factor("function")
+        self._names = problem.names
+        linear, flow = factor("linear"), factor("linear", "r")
+        early, late, step = factor("early"), factor("tardy"), factor("step")
+        dues = problem.due or [None] * len(problem)
+        columns = (each.tolist() for each in (problem.w, problem.earliness_weight, problem.r))
+        self._jobs = []
+        for w, early_w, r, due in zip(*columns, dues, strict=True):
+            by_date = (0, 0, 0, 0) if due is None else (due, early * early_w, late * w, step * w)
+            self._jobs.append((linear * w, flow * w * r, *by_date))
+        falls_until = max((due for _, _, due, early, _, _ in self._jobs if early), default=0)
+        own = 0 if self._function is None else problem.rising_from
+        self.rising_from = None if own is None else max(own, falls_until)
+
+    def __call__(self, job: int, end: int) -> int:
+        slope, offset, due, early, late, penalty = self._jobs[job]
+        cost = slope * end - offset
+        cost += late * (end - due) + penalty if end > due else early * (due - end)
+        if self._function is not None:
+            cost += self._function_factor * called_cost(self._function, self._names, job, end)
+        return int(cost)
+
+    def at(self, job: int, ends: Ints) -> Ints | None:
+        """All at once. None with the user's function, or if the costs could be too large."""
+        slope, offset, due, early, late, penalty = self._jobs[job]
+        reach = int(ends.max(initial=0)) + abs(due) + 1
+        dearest = (slope + early + late) * reach + offset + penalty
+        if self._function is not None or dearest > LARGEST_VALUE // len(self._jobs):
+            return None
+        by_date = np.where(ends > due, late * (ends - due) + penalty, early * (due - ends))
+        return np.asarray(slope * ends - offset + by_date)
 
 
 def shaped_costs(problem: Problem) -> Costs:
@@ -80,6 +123,8 @@ def listed_costs(row: tuple[int | None, ...], starts: Ints) -> Ints:
 
 def function_costs(problem: Problem, function: CostFunction, job: int, ends: Ints) -> Ints:
     """The job's costs at these rising times."""
+    if isinstance(function, SummedCost) and (summed := function.at(job, ends)) is not None:
+        return summed
     costs = np.array(
         [called_cost(function, problem.names, job, end) for end in ends.tolist()], np.int64
     )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.model.constraints.precedence import Precedence
-from bnc.model.constraints.setups import setups_of
+from bnc.model.constraints.setups import change_costs_of, setups_of
 from bnc.model.constraints.time_off import sufficient_horizon, with_shifts_as_breaks
 from bnc.model.features import SIDE_CONSTRAINTS, Features, Scope, stated_features
 from bnc.model.fields import LARGEST_VALUE
@@ -30,7 +30,8 @@ from bnc.windows.wall_clock import WallClock
 SCOPE = Scope(
     "the horizon",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max",
+    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max "
+    "setup-costs setup-after-release optional-jobs",
 )
 # The table, and the temporaries that examine it.
 BYTES_PER_TABLE_CELL = 24
@@ -48,6 +49,7 @@ DEFAULT_TABLES = CostTables()
 class TimeWindows:
     """Some optimal schedule starts each job j from `earliest[j]` to `latest[j]`.
 
+    That holds if the job runs. One that cannot run has the window from 0 to −1.
     With breaks, every time here and in `problem` is working time.
 
     Attributes:
@@ -55,6 +57,10 @@ class TimeWindows:
         objective: What a method may know of the costs.
         wall_clock: None unless there are breaks.
         setups: None unless a job can need one.
+        change_costs: None unless the objective charges for a change from one job to the next.
+        setup_releases: None, or for each job the time before which its set-up may not begin.
+        is_optional: Which jobs can be left out, with all their successors.
+        skip_costs: What leaving out each job costs. FORBIDDEN if it must run.
         horizon: No job of that schedule ends later.
         is_regular: No cost falls with time, and no start inside a window is forbidden.
         can_gain_by_waiting: False if the only thing irregular is that some jobs may not pause.
@@ -77,6 +83,11 @@ class TimeWindows:
         self.units, self.objective = problem.units, objective_of(problem)
         self.stated = problem = with_shifts_as_breaks(problem, has_side_constraints)
         self.p, self.precedence, self.setups = problem.p, Precedence(problem), setups_of(problem)
+        self.change_costs = change_costs_of(problem, self.setups)
+        self.is_optional = self.precedence.is_optional
+        self.skip_costs = np.full(len(problem), FORBIDDEN)
+        for j in np.flatnonzero(self.is_optional):
+            self.skip_costs[j] = (problem.skip_cost or ())[j]
         self.horizon = sufficient_horizon(problem, self.setups, has_side_constraints)
         if distant_origin(problem) or problem.breaks:
             # It was checked only as counted from there, and without its shifts.
@@ -86,7 +97,8 @@ class TimeWindows:
             problem, self.horizon = clock.in_working_time(), int(clock.worked(self.horizon))
         self.problem, self.costs = problem, shaped_costs(problem)
         self.is_linear = self.objective.is_linear and clock is None
-        self.earliest, self.latest = self._first_windows()
+        self.setup_releases = self._setup_releases()
+        self.earliest, self.latest = self._closing_empty(*self._first_windows())
         stated_costs = self.costs if clock is None else clock.costs
         first_ends = self.earliest + self.p
         is_early = stated_costs.pivot > (first_ends if clock is None else clock.end_at(first_ends))
@@ -99,7 +111,12 @@ class TimeWindows:
 
     @property
     def has_empty_window(self) -> bool:
-        return bool(np.count_nonzero(self.earliest > self.latest))
+        """Whether a job that must run cannot."""
+        return bool(np.count_nonzero((self.earliest > self.latest) > self.is_optional))
+
+    @property
+    def can_run(self) -> Flags:
+        return np.asarray(self.earliest <= self.latest)
 
     @property
     def has_long_times(self) -> bool:
@@ -158,12 +175,12 @@ class TimeWindows:
             return self.earliest.copy()
         if self.costs.table.size:
             return np.asarray(self.costs.table.argmin(axis=1))
-        starts = (self.costs.pivot - self.p).clip(self.earliest, self.latest)
+        starts = (self.costs.pivot - self.p).clip(self.earliest, self.latest).clip(0)
         if (clock := self.wall_clock) is None:
             return starts
         jobs = np.arange(len(starts))
         before = clock.fitted(starts, clock.last_fit)
-        after = np.minimum(clock.fitted(starts + 1, clock.next_fit), self.latest)
+        after = clock.fitted(starts + 1, clock.next_fit).clip(0, self.latest.clip(0))
         return np.where(self.cost(jobs, after) < self.cost(jobs, before), after, before)
 
     def cost_range(self) -> tuple[int, int]:
@@ -176,20 +193,46 @@ class TimeWindows:
         elif self.is_linear:
             dearest = self.cost(jobs, self.latest)
         else:
-            dearest = np.maximum(self.cost(jobs, self.earliest), self.cost(jobs, self.latest))
-        return self.total(self.cost(jobs, self.cheapest_starts())), self.total(dearest)
+            last = self.latest.clip(0)
+            dearest = np.maximum(self.cost(jobs, self.earliest), self.cost(jobs, last))
+        cheapest = self.cost(jobs, self.cheapest_starts())
+        if self.change_costs is not None:
+            least, most = self.change_costs.extremes(self.p)
+            cheapest, dearest = cheapest + least, dearest + most
+        if (optional := self.is_optional).any():
+            skip, can_run = self.skip_costs, self.can_run
+            cheapest = np.where(can_run, np.minimum(cheapest, skip), skip)
+            dearest = np.where(
+                can_run, np.maximum(dearest, np.where(optional, skip, dearest)), skip
+            )
+        return self.total(cheapest), self.total(dearest)
+
+    def _setup_releases(self) -> Ints | None:
+        if "setup-after-release" not in self.features:
+            return None
+        stated, clock = self.stated, self.wall_clock
+        releases = stated.r if stated._setup_releases is None else stated._setup_releases
+        return releases if clock is None else clock.worked(releases)
+
+    def _closing_empty(self, first: Ints, last: Ints) -> tuple[Ints, Ints]:
+        """An optional job cannot run if its window is empty, or that of a predecessor."""
+        if not self.is_optional.any():
+            return first, last
+        is_open = self.precedence.closed(first <= last) | ~self.is_optional
+        return np.where(is_open, first, 0), np.where(is_open, last, -1)
 
     def _first_windows(self) -> tuple[Ints, Ints]:
         problem, clock = self.problem, self.wall_clock
         first, ends = problem.r.copy(), np.full(len(problem), self.horizon)
         if self.setups is not None:
-            first = np.maximum(first, self.setups.extremes(self.p)[0])
+            ready = 0 if self.setup_releases is None else self.setup_releases
+            first = np.maximum(first, ready + self.setups.extremes(self.p)[0])
         if problem.deadline is not None:
             ends = np.minimum(
                 ends, [LARGEST_VALUE if end is None else end for end in problem.deadline]
             )
         first, last = self.precedence.tighten(self.p, first, ends - self.p)
-        if clock is None or not clock.unbroken.any() or (first > last).any():
+        if clock is None or not clock.unbroken.any() or ((first > last) > self.is_optional).any():
             return first, last
         first, last = clock.fitted(first, clock.next_fit), clock.fitted(last, clock.last_fit)
         return self.precedence.tighten(self.p, first, last, clock.next_fit, clock.last_fit)
@@ -236,7 +279,7 @@ class TimeWindows:
         times = np.arange(self.horizon + 1)
         for j, window in enumerate(map(slice, self.earliest, np.maximum(self.latest + 1, 0))):
             table[j, window] = self._row(j, times[window])
-        self.earliest, self.latest = self._allowed_windows(table < FORBIDDEN)
+        self.earliest, self.latest = self._closing_empty(*self._allowed_windows(table < FORBIDDEN))
         table[(times < self.earliest[:, None]) | (times > self.latest[:, None])] = FORBIDDEN
         self.costs = self.costs._replace(table=table)
         if self.objective.is_arbitrary:

@@ -16,7 +16,9 @@ from bnc.windows.time_windows import TimeWindows
 
 def offer_release_order(run: Run) -> None:
     """So that even a solve that is stopped at once has a schedule, deadlines permitting."""
-    run.offer(_release_order(run.windows))
+    run.offer(order := _release_order(run.windows))
+    if (is_optional := run.windows.is_optional).any():
+        run.offer(order[~is_optional[order]])
 
 
 def fill_gaps(run: Run) -> None:

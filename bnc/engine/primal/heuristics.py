@@ -109,8 +109,12 @@ class Primal:
             if timing.cost(solution := timing.at(starts.astype(np.int64))) is not None:
                 return solution
             proposal = np.argsort(starts, kind="stable")
+            proposal = proposal[~np.isin(proposal, solution.skipped)]
         order = np.array(proposal)
-        if order.shape != (n,) or not np.array_equal(np.sort(order), np.arange(n)):
+        left_out = np.zeros(0, np.int64)
+        if order.ndim == 1 and len(order) < n:
+            left_out = np.setdiff1d(np.flatnonzero(self._run.windows.is_optional), order)
+        if order.ndim != 1 or not np.array_equal(np.sort(np.append(order, left_out)), np.arange(n)):
             raise PluginError(
                 f"heuristic {heuristic.name!r} must yield orders that hold each of the jobs "
                 f"0 to {n - 1} once, not {proposal!r}"

@@ -26,26 +26,28 @@ from bnc.windows.costs import ShiftedCost
 SHIFTING = Scope(
     "moving the origin",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs breaks setups min-max",
+    "nonlinear-costs falling-costs arbitrary-costs breaks setups min-max "
+    "setup-costs forbidden-changes setup-after-release optional-jobs weighted-sum",
 )
 DIVIDING = Scope(
     "dividing by the common divisor",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs breaks setups min-max",
+    "nonlinear-costs falling-costs breaks setups min-max "
+    "setup-costs forbidden-changes setup-after-release optional-jobs weighted-sum",
 )
 
 
 class Scaled(NamedTuple):
-    """A time t of `problem` stands for `origin` + t · `time_unit`, and a cost likewise."""
+    """A time t of `problem` stands for `origin` + t · `time_unit`."""
 
     problem: Problem
     origin: int = 0
     time_unit: int = 1
-    cost_offset: int = 0
-    cost_unit: int = 1
 
 
 def smallest(problem: Problem, features: Features, may_shift: bool, may_divide: bool) -> Scaled:
+    if problem._setup_releases is not None:
+        return Scaled(problem)
     objective = objective_of(problem)
     may_shift = may_shift and SHIFTING.covers(features)
     origin, unit = distant_origin(problem) if may_shift else 0, 1
@@ -58,13 +60,7 @@ def smallest(problem: Problem, features: Features, may_shift: bool, may_divide: 
             origin = first
     if origin == 0 and unit == 1:
         return Scaled(problem)
-    return Scaled(
-        _restated(problem, origin, unit),
-        origin,
-        unit,
-        cost_offset=origin * int(objective.rise_with_origin(int(problem.w.sum()))),
-        cost_unit=int(objective.unit(time=unit)),
-    )
+    return Scaled(_restated(problem, origin, unit), origin, unit)
 
 
 def _restated(problem: Problem, origin: int, unit: int) -> Problem:

@@ -10,15 +10,18 @@ import numpy as np
 from bnc.checking.rules import checked_value
 from bnc.engine.translation import rounding
 from bnc.engine.translation.scaling import smallest
+from bnc.engine.translation.weighing import weighed
+from bnc.model.constraints.forbidden_changes import without_forbidden_changes
 from bnc.model.constraints.pins import without_pins
 from bnc.model.constraints.time_off import with_shifts_as_breaks
 from bnc.model.features import SIDE_CONSTRAINTS, stated_features
 from bnc.model.fields import LARGEST_VALUE
-from bnc.model.problem import Problem, cost_step
+from bnc.model.objective import objective_of
+from bnc.model.problem import Problem
 from bnc.model.problem.variants import without_units
 from bnc.model.result import relative_gap
 from bnc.model.schedule import Slot
-from bnc.model.solution import Solution
+from bnc.model.solution import SKIPPED, Solution
 from bnc.model.units import Exact, shown
 from bnc.support.arrays import Ints
 from bnc.support.errors import InputError
@@ -58,16 +61,18 @@ class Translation:
         features = stated_features(free) | ({SIDE_CONSTRAINTS} if has_side_constraints else set())
         in_steps = without_units(with_shifts_as_breaks(free, has_side_constraints))
         scaled = smallest(in_steps, features, may_shift, may_scale)
-        scaled = scaled._replace(cost_offset=scaled.cost_offset + hidden_flow)
         self.is_rounded, self.stated = given.units.is_rounded, given
         if self.is_rounded or (has_side_constraints and given._resolution is not None):
             rounding.SCOPE.require(features)
-        time, cost = given.units.time, cost_step(given)
+        time, weight = given.units.time, given.units.weight
         self._origin, self._time = time * scaled.origin, time * scaled.time_unit
-        self.cost_offset, self.cost_unit = cost * scaled.cost_offset, cost * scaled.cost_unit
+        plain, self.cost_unit = weighed(scaled.problem, self._time, weight)
+        rise = objective_of(given).rise_with_origin(weight * sum(given.w.tolist()))
+        self.cost_offset = hidden_flow + self._origin * rise
         # Rounded down, so that a gap is never taken for less than it is.
-        self._offset_in_steps = scaled.cost_offset // scaled.cost_unit
-        self.windows = TimeWindows(scaled.problem, budget, has_side_constraints, tables)
+        self._offset_in_steps = self.cost_offset // self.cost_unit
+        plain = without_forbidden_changes(plain, has_side_constraints)
+        self.windows = TimeWindows(plain, budget, has_side_constraints, tables)
         # A plug-in that knows nothing of breaks is refused even if none falls within the horizon.
         self.windows.features |= features & {"breaks"}
         self.problem = self.windows.problem
@@ -104,7 +109,9 @@ class Translation:
         """Raises ScheduleError unless the schedule passes the check."""
         solution = Solution.of_slots(self.stated, schedule)
         value = checked_value(self.stated, solution)
-        return GivenSchedule(solution, value, self.nearest_steps(solution.starts))
+        starts = self.nearest_steps(solution.starts)
+        starts[solution.skipped] = SKIPPED
+        return GivenSchedule(solution, value, starts)
 
     def nearest_steps(self, times: Iterable[Exact]) -> Ints:
         shares = (Fraction(time - self._origin) / self._time for time in times)
@@ -124,7 +131,7 @@ class Translation:
         """The solution on the wall clock, in the user's unit."""
         steps = in_steps.starts, in_steps.ends
         if (clock := self.windows.wall_clock) is not None:
-            steps = clock.spans(np.arange(len(self.problem)), in_steps.starts)
+            steps = clock.spans(np.arange(len(self.problem)), in_steps.starts.clip(0))
         starts, ends = (each.astype(object) * self._time + self._origin for each in steps)
         exact = Solution(starts, ends, in_steps.machines)
         return rounding.without_gaps(self.stated, exact) if self.is_rounded else exact

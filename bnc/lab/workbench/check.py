@@ -14,7 +14,7 @@ from bnc.lab.workbench.instances import instance
 from bnc.lab.workbench.judge import InvalidCutError, Judge
 from bnc.lab.workbench.report import CutReport
 from bnc.lab.workbench.root_lps import RootLps
-from bnc.model.objective import TERMS, StatedObjective
+from bnc.model.objective import NAMED_OBJECTIVES, StatedObjective
 from bnc.model.problem import Problem
 from bnc.plugins.discovery import SEPARATOR, load
 from bnc.plugins.protocols import Separator
@@ -92,7 +92,7 @@ def check_cuts(
 def _drawn(jobs: int, objective: Any, count: int | None, seed: int) -> list[Problem]:
     require_count("jobs", jobs, least=2, most=MOST_JOBS)
     if objective is not None:
-        require_choice("objective for random instances", objective, TERMS)
+        require_choice("objective for random instances", objective, NAMED_OBJECTIVES)
     if count is None:
         count = max(min(INSTANCES * JOBS**2 // jobs**2, INSTANCES), LEAST_INSTANCES)
     require_count("instances", count, least=1)

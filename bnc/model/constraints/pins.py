@@ -9,14 +9,15 @@ from bnc.model.constraints.setups import setups_of
 from bnc.model.constraints.time_off import time_off, with_shifts_as_breaks
 from bnc.model.objective import objective_of
 from bnc.model.problem import Problem, as_given, unchecked_copy
+from bnc.model.units import Exact
 from bnc.support.arrays import exact_dot
 
 
 class Unpinned(NamedTuple):
     problem: Problem
     """Its steps and units hold. What `as_given` says of its jobs does not."""
-    cost_offset: int = 0
-    """In steps, the flow time that a later release hides."""
+    cost_offset: Exact = 0
+    """In the user's units, the cost of the flow time that a later release hides."""
 
 
 def pinned_spans(problem: Problem) -> tuple[dict[int, Span], TimeOff]:
@@ -46,8 +47,8 @@ def without_pins(problem: Problem) -> Unpinned:
     for j, (start, end) in spans.items():
         r[j] = max(r[j], start // step)
         _shorten(deadline, j, (start if problem.p[j] and calendar.is_off(start) else end) // step)
-    hides_flow = objective_of(problem).counts_from_releases
-    offset = exact_dot(problem.w, r - problem.r) if hides_flow else 0
+    unit = objective_of(problem).factor("flow") * step * problem.units.weight
+    offset = unit * exact_dot(problem.w, r - problem.r)
     return Unpinned(_changed(problem, r=r, deadline=tuple(deadline)), offset)
 
 
@@ -59,7 +60,7 @@ def _rounded_outwards(problem: Problem, spans: dict[int, Span]) -> Problem:
     step, p, r = problem.units.time, problem.p.copy(), problem.r.copy()
     outer = {j: (a // step, math.ceil(Fraction(b, step))) for j, (a, b) in spans.items()}
     r[list(outer)] = [start for start, _ in outer.values()]
-    longer = _changed(problem, r=r.copy(), p=p + 2, objective="completion")
+    longer = _changed(problem, r=r.copy(), p=p + 2, objective="completion", _further_terms=())
     calendar = TimeOff(with_shifts_as_breaks(longer, has_side_constraints=False).breaks or ())
     deadline, setups = list(problem.deadline or [None] * len(p)), setups_of(problem)
     pausable, previous, taken = list(problem.pausable or [True] * len(p)), None, 0
@@ -94,4 +95,6 @@ def _changed(problem: Problem, **columns: Any) -> Problem:
     for name in columns.keys() & {"p", "r"}:
         # Kernels are compiled for arrays that cannot be written.
         columns[name].flags.writeable = False
+    if problem.setup_after_release and problem._setup_releases is None:
+        columns["_setup_releases"] = problem.r
     return unchecked_copy(problem, **columns, fixed_start=None)

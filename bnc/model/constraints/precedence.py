@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from bnc.model.problem import Problem
+from bnc.model.problem.optional_jobs import skippable
 from bnc.support.arrays import Flags, Ints
 
 Fit = Callable[[int, int], int]
@@ -22,7 +23,7 @@ class Precedence:
     """`arcs` has a row (i, j) for each job i that job j is declared to come after."""
 
     def __init__(self, problem: Problem) -> None:
-        self._n = len(problem)
+        self._n, self._problem = len(problem), problem
         pairs = []
         if problem.after is not None:
             index = {name: j for j, name in enumerate(problem.names)}
@@ -60,10 +61,29 @@ class Precedence:
             closure[i, j] = True
         return closure
 
+    @cached_property
+    def is_optional(self) -> Flags:
+        """Which jobs can be left out: all their successors can be, too."""
+        is_optional = skippable(self._problem)
+        for i, j in reversed(self.sorted_arcs) if self and is_optional.any() else ():
+            is_optional[i] &= is_optional[j]
+        return is_optional
+
+    def closed(self, runs: Flags) -> Flags:
+        """Those of these jobs whose predecessors are all among them."""
+        runs = runs.copy()
+        for i, j in self.sorted_arcs if self else ():
+            runs[j] &= runs[i]
+        return runs
+
     def repaired(self, order: Ints) -> Ints:
-        """`order`, with each job put off until its predecessors are placed."""
+        """`order`, with each job put off until its predecessors are placed, or else left out."""
         if not self:
             return order
+        if len(order) < self._n:
+            runs = np.isin(np.arange(self._n), order)
+            order = self.repaired(np.append(order, np.flatnonzero(~runs)))
+            return order[self.closed(runs)[order]]
         place = np.argsort(order)
         tails, heads = place[self.arcs].T
         if (tails < heads).all():
@@ -90,6 +110,7 @@ class Precedence:
     ) -> tuple[Ints, Ints]:
         """Window propagation: a job starts after its predecessors, and before its successors.
 
+        A successor that may be left out has no say.
         The end of a window that moves goes on to where its job fits, so one pass is enough.
         """
         if not self:
@@ -98,7 +119,8 @@ class Precedence:
         for i, j in self.sorted_arcs:
             if (start := first[i] + length[i]) > first[j]:
                 first[j] = next_fit(j, start)
+        is_optional = self.is_optional.tolist()
         for i, j in reversed(self.sorted_arcs):
-            if (start := last[j] - length[i]) < last[i]:
+            if (start := last[j] - length[i]) < last[i] and not is_optional[j]:
                 last[i] = last_fit(i, start)
         return np.array(first, np.int64), np.array(last, np.int64)

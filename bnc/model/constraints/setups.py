@@ -9,14 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.model.constraints.setup_groups import merged
+from bnc.model.objective import objective_of
 from bnc.model.problem import Problem, as_given
+from bnc.model.problem.stated_setups import START as START
 from bnc.model.problem.stated_setups import keys_of_jobs
 from bnc.model.solution import Solution
 from bnc.model.units import Exact
 from bnc.support.arrays import Ints
 
-# As a job's index, it stands for the time before the first job.
-START = -1
+Row = tuple[int, ...]
+Matrix = tuple[Row, ...]
 
 
 class Setups(NamedTuple):
@@ -49,6 +51,13 @@ class Setups(NamedTuple):
         return (least[own_group] + self.own) * (p > 0), (most[own_group] + self.own) * (p > 0)
 
 
+class ChangeCosts(Setups):
+    """What the objective charges for each change, for the same groups as the set-up times."""
+
+    __slots__ = ()
+    cost = Setups.time
+
+
 def setup_rows(problem: Problem) -> list[int | None]:
     """Each job's row and column of `setups` and `initial_setups`, if it has one."""
     if (keys := problem._setup_keys) is None:
@@ -79,13 +88,31 @@ def successions(problem: Problem, solution: Solution) -> Iterator[tuple[int | No
 
 
 def needs_setups(problem: Problem) -> bool:
-    """Whether some job does in some order. This builds no matrix, and seldom reads much of one."""
-    between, initial, is_busy = problem.setups, problem.initial_setups, problem.p > 0
-    if problem.setup and any(compress(problem.setup, is_busy)):
+    """Whether some job does in some order, if only at a cost."""
+    if problem.setup and any(compress(problem.setup, problem.p > 0)):
         return True
+    return _can_be_used(problem, problem.setups, problem.initial_setups) or _costs_money(problem)
+
+
+def pays_for_changes(problem: Problem) -> bool:
+    factor = objective_of(problem).factor
+    counts_times = factor("setup-time") or factor("changeovers")
+    return _costs_money(problem) or bool(counts_times and needs_setups(problem))
+
+
+def _costs_money(problem: Problem) -> bool:
+    tables = problem.setup_costs, problem.initial_setup_costs
+    if not (any(tables) and objective_of(problem).factor("setup-cost")):
+        return False
+    return _can_be_used(problem, *tables)
+
+
+def _can_be_used(problem: Problem, between: Matrix | None, initial: Row | None) -> bool:
+    """Whether an entry above 0 can. This builds no matrix, and seldom reads much of one."""
     if not (between or initial):
         return False
-    counts = Counter(row for row in compress(setup_rows(problem), is_busy) if row is not None)
+    rows = compress(setup_rows(problem), problem.p > 0)
+    counts = Counter(row for row in rows if row is not None)
     if initial and any(initial[row] for row in counts):
         return True
     return between is not None and any(
@@ -97,25 +124,58 @@ def needs_setups(problem: Problem) -> bool:
 
 
 def setups_of(problem: Problem) -> Setups | None:
-    """In whole steps, and in the fewest groups. None if no job can need any."""
+    """In whole steps, and in few groups. None if no job can need any."""
     if not needs_setups(problem):
         return None
-    n, size = len(problem), len(problem.setups or ())
-    # One more row and column, of zeros, serve the jobs that are not listed.
-    rows = np.array([START if row is None else row for row in setup_rows(problem)])
-    own = np.array(problem.setup or [0] * n, np.int64)
-    if not (problem.setups or problem.initial_setups):
-        rows[:] = START
-    used, group = np.unique(rows, return_inverse=True)
-    initial = np.array([*(problem.initial_setups or [0] * size), 0], np.int64)[used]
-    if problem.setups is None:
-        initial, group = np.unique(initial[group], return_inverse=True)
-    between = np.zeros((len(initial) + 1, len(initial)), np.int64)
-    between[START] = initial
-    if problem.setups is not None:
-        # Row by row, so that the matrix is held only once. NumPy reads tuples at half this speed.
-        padded = Struct(f"{size}q8x")
-        for k in np.flatnonzero(used != START):
-            between[k] = np.frombuffer(padded.pack(*problem.setups[used[k]]), np.int64)[used]
+    own = np.array(problem.setup or [0] * len(problem), np.int64)
+    if _costs_money(problem):
+        group, between = _by_group(problem, problem.setups, problem.initial_setups)
+    elif problem.setups is None:
+        rows, initial = _padded_rows(problem), np.array([*(problem.initial_setups or ()), 0])
+        initial, group = np.unique(initial[rows.clip(max=len(initial) - 1)], return_inverse=True)
+        between = np.zeros((len(initial) + 1, len(initial)), np.int64)
+        between[START] = initial
+    else:
+        group, between = _by_group(problem, problem.setups, problem.initial_setups)
         group, between, own = merged(group, between, own)
+    if objective_of(problem).factor("changeovers") and own.any():
+        # A job with a set-up of its own always counts as a changeover.
+        kinds, group = np.unique(2 * group + (own > 0), return_inverse=True)
+        between = between[np.ix_(np.append(kinds // 2, START), kinds // 2)]
     return Setups(np.append(group, len(between) - 1), between, own)
+
+
+def change_costs_of(problem: Problem, setups: Setups | None) -> ChangeCosts | None:
+    """For a problem whose factors are whole. None if no change costs anything."""
+    if setups is None or not pays_for_changes(problem):
+        return None
+    per_time, per_changeover, per_cost = (
+        int(objective_of(problem).factor(name))
+        for name in ("setup-time", "changeovers", "setup-cost")
+    )
+    member = np.unique(setups.group[:-1], return_index=True)[1]
+    is_changeover = setups.between + setups.own[member] > 0
+    between = per_time * setups.between + per_changeover * is_changeover
+    if _costs_money(problem):
+        group, money = _by_group(problem, problem.setup_costs, problem.initial_setup_costs)
+        between += per_cost * money[np.ix_(np.append(group[member], START), group[member])]
+    return ChangeCosts(setups.group, between, per_time * setups.own)
+
+
+def _padded_rows(problem: Problem) -> Ints:
+    """One more row and column, of zeros, serve the jobs that are not listed."""
+    return np.array([START if row is None else row for row in setup_rows(problem)])
+
+
+def _by_group(problem: Problem, matrix: Matrix | None, initial: Row | None) -> tuple[Ints, Ints]:
+    """Each job's group, and these tables as one array for the groups."""
+    used, group = np.unique(_padded_rows(problem), return_inverse=True)
+    between = np.zeros((len(used) + 1, len(used)), np.int64)
+    if initial:
+        between[START] = np.array([*initial, 0])[used]
+    if matrix:
+        # Row by row, so that the matrix is held only once. NumPy reads tuples at half this speed.
+        padded = Struct(f"{len(matrix)}q8x")
+        for k in np.flatnonzero(used != START):
+            between[k] = np.frombuffer(padded.pack(*matrix[used[k]]), np.int64)[used]
+    return group, between

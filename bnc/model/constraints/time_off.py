@@ -82,7 +82,11 @@ def sufficient_horizon(problem: Problem, setups: Setups | None, has_side_constra
     first = int(calendar.worked(settled))
     stops = [int(calendar.worked(start)) for start, end in calendar.breaks if end > settled]
     waits = _longest_waits(first, work, stops, _unpausable_lengths(problem))
-    return int(calendar.start_at(first + work + waits))
+    horizon = int(calendar.start_at(first + work + waits))
+    if setups is not None and problem.deadline is not None and None not in problem.deadline:
+        # Few jobs need their longest set-up, and that of a forbidden change is endless.
+        return min(horizon, max(end or 0 for end in problem.deadline))
+    return horizon
 
 
 def _longest_waits(first: int, work: int, stops: list[int], lengths: list[int]) -> int:

@@ -15,12 +15,13 @@ from typing import Any
 import numpy as np
 
 from bnc.model.breaks import Span
-from bnc.model.fields import FIELDS
-from bnc.model.objective import StatedObjective, objective_of
+from bnc.model.fields import FIELDS, SETUP_TABLES
+from bnc.model.objective import Factors, StatedObjective, objective_of
 from bnc.model.problem.attributes import attributes_of
 from bnc.model.problem.checks import require_consistent
 from bnc.model.problem.days import Days, with_days
-from bnc.model.problem.exact import FieldValues
+from bnc.model.problem.exact import FieldValues, listed
+from bnc.model.problem.stated_setups import FORBIDDEN_MARK, Changes, with_changes_at
 from bnc.model.source import Source
 from bnc.model.units import Exact, Units
 from bnc.support.arrays import Ints
@@ -29,6 +30,7 @@ from bnc.support.errors import collected_notes, without_notes
 Amount = float | Decimal | Fraction
 Length = Amount | timedelta
 Moment = Length | date
+SetupRow = Mapping[Any, Length | str] | Iterable[Length | str]
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -49,7 +51,10 @@ class Problem:
         start_costs: For each job, the cost of starting at 0, 1, ... None forbids a start.
         objective: "completion", "flow", "tardiness", "earliness-tardiness", "late-jobs", "costs",
             "makespan", "max-lateness", or a function of a job's index and its completion time.
-            The default is "costs" if there are start costs, and else "completion".
+            The default is "costs" if there are start costs, and else "completion". Further terms
+            are "setup-time", "changeovers", "setup-cost" and "skip-cost". All but the makespan and
+            the lateness can be added up, as in "tardiness + 2*setup-time".
+        then: Further objectives, in order. Each decides among the best schedules by those before.
         rising_from: For a function: no job's cost falls after this completion time.
         unit: What a time of 1 is, such as "hours". Dates and timedeltas need it.
         start: The date of time 0. The default is the earliest release. If it is a number, times
@@ -61,10 +66,15 @@ class Problem:
         pausable: For each job, whether it may stop for a break and go on after it, as by default.
         family: For each job, the name under which its set-ups are listed. The default is its own.
         setups: `setups[a][b]` is the working time needed between a and b: mappings by family, where
-            a missing entry is 0, or lists in the order of the jobs.
+            a missing entry is 0, or lists in the order of the jobs. "x" forbids that change.
         initial_setups: Likewise, what each needs if it is the first.
         setup: For each job, a set-up that it needs on top of those, whatever came before.
+        setup_costs, initial_setup_costs: What each change costs, laid out like the set-up times.
+        setup_after_release: Whether a set-up must wait for the release of its job.
         fixed_start: For each job, the time at which it must start. None leaves a job free.
+        skip_cost: For each job, the cost of leaving it out, which its successors must then be
+            too. None means that it must run. Skip costs and set-up costs that no objective names
+            are added to the first, or ignored if that is the makespan or the lateness.
     """
 
     p: Ints
@@ -91,6 +101,17 @@ class Problem:
     _setup_keys: tuple[str, ...] | None = field(repr=False)
     _exact: FieldValues | None = field(repr=False)
     _resolution: Amount | None = field(repr=False)
+    # Problems that were pickled by earlier releases lack these.
+    then: tuple[str, ...] = ()
+    skip_cost: tuple[int | None, ...] | None = None
+    setup_costs: tuple[tuple[int, ...], ...] | None = None
+    initial_setup_costs: tuple[int, ...] | None = None
+    setup_after_release: bool = False
+    _forbidden: Changes = field(repr=False, default=())
+    _further_terms: Factors = field(repr=False, default=())
+    """The solver adds these to `objective`, which a plug-in can so read as a single term."""
+    _setup_releases: Ints | None = field(repr=False, default=None)
+    """What set-ups wait for, if the solver has made the releases later."""
     _source: Source | None = field(repr=False, default=None)
     _notes: tuple[str, ...] = field(repr=False, default=())
     _days: Days | None = field(repr=False, default=None)
@@ -117,10 +138,15 @@ class Problem:
         breaks: Iterable[Iterable[Moment]] | None = None,
         pausable: Iterable[bool | None] | None = None,
         family: Iterable[object] | None = None,
-        setups: Mapping[Any, Mapping[Any, Length]] | Iterable[Iterable[Length]] | None = None,
-        initial_setups: Mapping[Any, Length] | Iterable[Length] | None = None,
+        setups: Mapping[Any, SetupRow] | Iterable[SetupRow] | None = None,
+        initial_setups: SetupRow | None = None,
         setup: Iterable[Length | None] | None = None,
         fixed_start: Iterable[Moment | None] | None = None,
+        then: str | Iterable[str] | None = None,
+        skip_cost: Iterable[Amount | None] | None = None,
+        setup_costs: Mapping[Any, SetupRow] | Iterable[SetupRow] | None = None,
+        initial_setup_costs: SetupRow | None = None,
+        setup_after_release: bool = False,
     ) -> None:
         given = {name: values for name, values in locals().items() if name in FIELDS}
         if objective is None:
@@ -128,6 +154,8 @@ class Problem:
         with collected_notes() as notes:
             attributes = attributes_of(given, unit, start, resolution)
         vars(self).update(attributes, objective=objective, rising_from=rising_from)
+        later = [then] if isinstance(then, str) else [] if then is None else listed("then", then)
+        vars(self).update(then=tuple(later), setup_after_release=setup_after_release)
         vars(self).update(_has_names=names is not None, _notes=tuple(notes))
         require_consistent(self)
 
@@ -142,7 +170,7 @@ class Problem:
         ):
             # Other shifts can give a day another meaning.
             arguments = with_days(arguments, self._days)
-        changes_setups = changes.keys() & {"names", "family", "setups", "initial_setups"}
+        changes_setups = changes.keys() & {"names", "family", *SETUP_TABLES}
         with nullcontext() if changes_setups else without_notes("^the set-ups name"):
             changed = with_notes(Problem(**(arguments | changes)), self._notes)
         if "names" not in changes:
@@ -171,13 +199,16 @@ def arguments_of(problem: Problem) -> dict[str, Any]:
     """What `Problem` needs to state this one again, in the user's units."""
     arguments = field_arguments(problem, FIELDS)
     arguments.update(objective=problem.objective, rising_from=problem.rising_from)
+    arguments.update(then=problem.then, setup_after_release=problem.setup_after_release)
     if problem._earlier_breaks:
         arguments["breaks"] = [*problem._earlier_breaks, *(arguments["breaks"] or ())]
-    if keys := problem._setup_keys:
-        if rows := arguments["setups"]:
-            arguments["setups"] = _by_key(keys, [_by_key(keys, row) for row in rows])
-        if initial := arguments["initial_setups"]:
-            arguments["initial_setups"] = _by_key(keys, initial)
+    keys = problem._setup_keys
+    if forbidden := problem._forbidden:
+        arguments |= with_changes_at(arguments, len(keys or problem), forbidden, FORBIDDEN_MARK)
+    for name in SETUP_TABLES:
+        if keys and (table := arguments[name]):
+            rows = [_by_key(keys, row) for row in table] if FIELDS[name].has_rows else table
+            arguments[name] = _by_key(keys, rows)
     units = problem.units
     return arguments | {"unit": units.name, "start": units.start, "resolution": problem._resolution}
 

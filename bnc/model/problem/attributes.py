@@ -39,9 +39,8 @@ def attributes_of(
         if given[name] is not None and not field.is_number:
             attributes[name] = _READERS[field.kind](field, listed(name, given[name]))
     _require_one_each(attributes, n)
-    keys, given["setups"], given["initial_setups"] = stated_setups(
-        given["setups"], given["initial_setups"], attributes["names"], attributes["family"]
-    )
+    keys, tables, forbidden = stated_setups(given, attributes["names"], attributes["family"])
+    given |= tables
 
     shifts, days = _shifts(given["shifts"]), Days()
     for name in (name for name in LIMITS if given[name] is not None):
@@ -67,6 +66,7 @@ def attributes_of(
         "_earlier_breaks": tuple((a, min(b, 0)) for a, b in stated_breaks if a < 0),
         "_days": days,
         "_setup_keys": keys,
+        "_forbidden": forbidden,
         "_exact": None if steps is exact else exact,
         "_resolution": resolution,
     }

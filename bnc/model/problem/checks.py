@@ -8,11 +8,11 @@ from graphlib import CycleError, TopologicalSorter
 from typing import TYPE_CHECKING
 
 from bnc.model.fields import LARGEST_VALUE
-from bnc.model.objective import TERMS, objective_of
+from bnc.model.objective import goals_of, parsed
 from bnc.model.problem.magnitude import distant_origin, require_magnitude
 from bnc.model.problem.shifts import longest_shift
 from bnc.model.units import SECONDS_IN, shown
-from bnc.support.errors import InputError, require_choice, require_count
+from bnc.support.errors import InputError, require_count
 
 if TYPE_CHECKING:
     from bnc.model.problem import Problem
@@ -20,7 +20,9 @@ if TYPE_CHECKING:
 
 def require_consistent(problem: Problem) -> None:
     _check_names(problem.names, problem.after)
-    _check_objective(problem)
+    _check_function(problem)
+    _check_goals(problem)
+    _check_options(problem)
     _check_fit_in_shifts(problem)
     require_magnitude(problem, origin=distant_origin(problem))
 
@@ -42,7 +44,7 @@ def _check_names(names: tuple[str, ...], after: tuple[tuple[str, ...], ...] | No
         raise InputError(f"the precedence constraints form a cycle: {cycle}") from None
 
 
-def _check_objective(problem: Problem) -> None:
+def _check_function(problem: Problem) -> None:
     stated, units = problem.objective, problem.units
     if (callable(stated) or problem.start_costs) and (units.time != 1 or problem._resolution):
         raise InputError("start costs and cost functions need whole times, and no resolution")
@@ -54,13 +56,33 @@ def _check_objective(problem: Problem) -> None:
                 "a cost function could reward waiting for ever: give every job a deadline, or give "
                 "rising_from=T, a time after which no cost falls (0 if none ever does)"
             )
-        return
-    require_choice("objective", stated, TERMS)
-    objective = objective_of(problem)
-    if objective.needs_due_dates and problem.due is None:
-        raise InputError(f"the objective {stated} needs due dates, and no job has one")
-    if objective.has_listed_costs and problem.start_costs is None:
-        raise InputError(f"the objective {stated} needs start_costs for each job")
+
+
+def _check_goals(problem: Problem) -> None:
+    for stated in (*[problem.objective] * (not callable(problem.objective)), *problem.then):
+        if not isinstance(stated, str):
+            raise InputError(f"unknown objective {stated!r}; give its name, such as 'tardiness'")
+        objective = parsed(stated)
+        needs = {
+            "due dates, and no job has one": objective.needs_due_dates and problem.due is None,
+            "start_costs for each job": objective.has_listed_costs and not problem.start_costs,
+        }
+        for what in (what for what, is_missing in needs.items() if is_missing):
+            raise InputError(f"the objective {stated} needs {what}")
+    if any(goal.has_listed_costs for goal in goals_of(problem)[1:]):
+        raise InputError("the term costs also forbids starts, so it must be in the first objective")
+
+
+def _check_options(problem: Problem) -> None:
+    if (flag := problem.setup_after_release) not in (True, False):
+        raise InputError(f"setup_after_release is {flag!r}, but must be true or false")
+    rows = zip(problem.names, problem.fixed_start or (), problem.skip_cost or (), strict=False)
+    for name, start, cost in rows:
+        if start is not None and cost is not None:
+            raise InputError(
+                f"job {name!r} has a fixed start, so it must run, and also a skip cost; "
+                "remove one of the two"
+            )
 
 
 def _check_fit_in_shifts(problem: Problem) -> None:

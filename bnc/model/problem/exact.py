@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from bnc.model.dates import in_zone, instant
-from bnc.model.fields import NUMBER_FIELDS, Field
+from bnc.model.fields import NUMBER_FIELDS, SETUP_TABLES, Field
 from bnc.model.problem.days import at_time_of_day, is_day, usual_time_of_day
 from bnc.model.units import SECONDS_IN, Exact, Units, exact_number, native, shown, simplified
 from bnc.support.errors import InputError, require_choice, warn
@@ -59,7 +59,7 @@ def exact_columns(
         if values is None:
             continue
         field = NUMBER_FIELDS[name]
-        keys = setup_keys if name in ("setups", "initial_setups") else None
+        keys = setup_keys if name in SETUP_TABLES else None
         exact = partial(_exact, field, units, taken, keys, usual_time_of_day(name, has_shifts))
         if field.has_rows:
             places = ((_place(name, j, keys), row) for j, row in enumerate(values))

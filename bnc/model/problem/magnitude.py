@@ -9,7 +9,7 @@ import numpy as np
 from bnc.model.breaks import TimeOff
 from bnc.model.fields import LARGEST_VALUE
 from bnc.model.objective import objective_of
-from bnc.model.units import Units
+from bnc.model.units import Exact, Units
 from bnc.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -29,7 +29,10 @@ def first_time(problem: Problem) -> int:
 
     It also leaves the first job as much time for its set-up as that can need.
     """
-    if objective_of(problem).has_listed_costs or problem.shifts:
+    objective = objective_of(problem)
+    # A later origin would change the cost of a job only if it runs.
+    is_bound_to_origin = problem.skip_cost is not None and objective.rise_with_origin(1)
+    if objective.has_listed_costs or problem.shifts or is_bound_to_origin:
         return 0
     first = min([int(problem.r.min()), *(end for end in problem.deadline or () if end is not None)])
     if setup := max(problem.initial_setups or (0,)) + max(problem.setup or (0,)):
@@ -72,9 +75,25 @@ def require_magnitude(problem: Problem, waits_until: int = 0, origin: int = 0) -
             "the numbers are too large: (sum of weights) × (latest date + sum of p) must be at "
             f"most {LARGEST_VALUE:.0e}; {size_remedy(problem.units)}"
         )
+    if _dearest_changes_and_skips(problem) > LARGEST_VALUE:
+        raise InputError(
+            f"the set-up and skip costs are too large: they may add up to {LARGEST_VALUE:.0e}; "
+            f"{size_remedy(problem.units)}"
+        )
     rows = problem.start_costs or ()
     if sum(max((abs(cost or 0) for cost in row), default=0) for row in rows) > LARGEST_VALUE:
         raise InputError(f"the start costs are too large: they may add up to {LARGEST_VALUE:.0e}")
+
+
+def _dearest_changes_and_skips(problem: Problem) -> Exact:
+    factor = objective_of(problem).factor
+    change: Exact = max(
+        map(max, (*(problem.setup_costs or ()), problem.initial_setup_costs or (0,)))
+    )
+    if factor("setup-time"):
+        change += factor("setup-time") * longest_setup(problem)
+    skips = sum(filter(None, problem.skip_cost or ()))
+    return len(problem) * (change + factor("changeovers")) + skips
 
 
 def size_remedy(units: Units) -> str:

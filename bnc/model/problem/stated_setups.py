@@ -1,48 +1,91 @@
-"""Set-up times: from the mappings or lists that a user gives to one matrix."""
+"""Set-up times and costs: from the mappings or lists that a user gives to matrices."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import repeat
 from typing import Any, NamedTuple
 
+from bnc.model.fields import FIELDS, SETUP_TABLES
 from bnc.model.problem.exact import as_row
 from bnc.support.errors import InputError, warn
 
 MOST_KEYS = 4000
+# In a table, it forbids the change.
+FORBIDDEN_MARK = "x"
+# As a job's index or a row, it stands for the time before the first job.
+START = -1
+
+Changes = tuple[tuple[int, int], ...]
 
 
 class StatedSetups(NamedTuple):
     """Rows and columns are in the order of `keys`, or of the jobs if there are none."""
 
     keys: tuple[str, ...] | None
-    between: list[Any] | None
-    initial: list[Any] | None
+    tables: dict[str, Any]
+    """By the name of their field. A forbidden change has 0."""
+    forbidden: Changes
+    """The row and the column of each."""
 
 
 def stated_setups(
-    between: Any, initial: Any, names: Sequence[str], family: Sequence[str | None] | None
+    given: Mapping[str, Any], names: Sequence[str], family: Sequence[str | None] | None
 ) -> StatedSetups:
-    between, initial = _mapping(between), _mapping(initial)
-    if isinstance(between, dict):
-        between = {key: _row(key, row) for key, row in between.items()}
-    mappings = [each for each in (between, initial) if isinstance(each, dict)]
-    rows = between.values() if isinstance(between, dict) else ()
-    keys = tuple(dict.fromkeys(key for each in (*mappings, *rows) for key in each))
+    tables = {name: _mapping(given[name]) for name in SETUP_TABLES if given[name] is not None}
+    mappings = [table for table in tables.values() if isinstance(table, dict)]
+    has_lists = len(mappings) < len(tables)
+    for name, table in tables.items():
+        if FIELDS[name].has_rows and isinstance(table, dict):
+            tables[name] = {key: _row(name, key, row) for key, row in table.items()}
+            mappings += tables[name].values()
+    keys = tuple(dict.fromkeys(key for each in mappings for key in each))
     own_keys = keys_of_jobs(keys, names, family)
     _mention_unknown(keys, own_keys)
-    has_lists = len(mappings) < sum(each is not None for each in (between, initial))
     order = own_keys if has_lists else keys
-    if between is not None and len(order) > MOST_KEYS:
+    if any(FIELDS[name].has_rows for name in tables) and len(order) > MOST_KEYS:
         raise InputError(f"there are set-ups between over {MOST_KEYS:,} jobs or families")
-    if isinstance(between, dict):
-        between = [tuple(map(between.get(a, {}).get, order, repeat(0))) for a in order]
-    elif between is not None:
-        rows_given = enumerate(_sized("setups", between, len(names)))
-        between = [_sized(f"setups[{j}]", row, len(names)) for j, row in rows_given]
-    if isinstance(initial, dict):
-        initial = [initial.get(key, 0) for key in order]
-    elif initial is not None:
-        initial = list(_sized("initial_setups", initial, len(names)))
-    return StatedSetups(None if has_lists or not keys else keys, between or None, initial or None)
+    forbidden: set[tuple[int, int]] = set()
+    listed: dict[str, Any] = dict.fromkeys(SETUP_TABLES)
+    for name, table in tables.items():
+        if FIELDS[name].has_rows:
+            rows = enumerate(_matrix(name, table, order))
+            listed[name] = [_unmarked(row, k, forbidden) for k, row in rows] or None
+        else:
+            listed[name] = list(_unmarked(_line(name, table, order), START, forbidden)) or None
+    return StatedSetups(None if has_lists or not keys else keys, listed, tuple(sorted(forbidden)))
+
+
+def with_changes_at(
+    tables: Mapping[str, Any], size: int, changes: Changes, value: object
+) -> dict[str, Any]:
+    """The two tables of set-up times, by row and column, with this value for these changes."""
+    between, initial = tables["setups"], tables["initial_setups"]
+    rows = [list(row) for row in (*(between or [[0] * size] * size), initial or [0] * size)]
+    for row, column in changes:
+        rows[row][column] = value
+    *between, initial = map(tuple, rows)
+    return {"setups": tuple(between), "initial_setups": initial}
+
+
+def _matrix(name: str, table: Any, order: Sequence[str]) -> list[tuple[Any, ...]]:
+    if isinstance(table, dict):
+        return [_line(name, table.get(key, {}), order) for key in order]
+    rows = enumerate(_sized(name, table, len(order)))
+    return [_sized(f"{name}[{j}]", row, len(order)) for j, row in rows]
+
+
+def _line(name: str, table: Any, order: Sequence[str]) -> tuple[Any, ...]:
+    if isinstance(table, dict):
+        return tuple(map(table.get, order, repeat(0)))
+    return _sized(name, table, len(order))
+
+
+def _unmarked(row: tuple[Any, ...], k: int, forbidden: set[tuple[int, int]]) -> tuple[Any, ...]:
+    """Row k with 0 for its marks, which `forbidden` gains."""
+    if not any(issubclass(kind, str) for kind in set(map(type, row))):
+        return row
+    marks = [isinstance(each, str) and each.strip().lower() == FORBIDDEN_MARK for each in row]
+    forbidden.update((k, column) for column, is_marked in enumerate(marks) if is_marked)
+    return tuple(0 if is_marked else each for each, is_marked in zip(row, marks, strict=True))
 
 
 def keys_of_jobs(
@@ -70,9 +113,12 @@ def _mapping(values: Any) -> Any:
     return values
 
 
-def _row(key: str, row: Any) -> Any:
+def _row(name: str, key: str, row: Any) -> Any:
     if not isinstance(row := _mapping(row), dict):
-        raise InputError(f"setups[{key!r}] must map each next job or family to a time, not {row!r}")
+        what = "time" if FIELDS[name].is_in_time_units else "cost"
+        raise InputError(
+            f"{name}[{key!r}] must map each next job or family to a {what}, not {row!r}"
+        )
     return row
 
 

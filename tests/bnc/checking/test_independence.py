@@ -7,8 +7,9 @@ import pytest
 import bnc
 from bnc.engine.translation import exact_timing
 from bnc.model.constraints import setups, time_off
-from bnc.model.objective import NAMED_OBJECTIVES, TERMS, Objective
+from bnc.model.objective import NAMED_OBJECTIVES, Objective
 from bnc.model.problem.shifts import off_shift
+from bnc.model.terms import TERMS
 
 
 def test_shifts_that_the_solver_ends_too_late(monkeypatch):

@@ -19,7 +19,8 @@ from bnc.lab.generators import paper
 from bnc.lab.peers import run_peer
 from bnc.model import features as features_module
 from bnc.model.features import MEANINGS
-from bnc.model.objective import TERMS, Objective
+from bnc.model.objective import Objective
+from bnc.model.terms import TERMS
 from bnc.plugins.discovery import HEURISTIC, installed, load
 from bnc.plugins.discovery import KINDS as PLUGIN_KINDS
 from bnc.plugins.scopes import scope_of

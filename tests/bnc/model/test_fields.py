@@ -37,6 +37,7 @@ def problem_with(name, values=None, **others):
 def test_every_attribute_and_argument_of_a_problem_has_its_row():
     assert bnc.Problem.__dataclass_fields__.keys() - NO_FIELDS == FIELDS.keys()
     settings = {"objective", "rising_from", "unit", "start", "resolution"}
+    settings |= {"then", "setup_after_release"}
     assert inspect.signature(bnc.Problem).parameters.keys() - settings == FIELDS.keys()
     assert vars(bnc.Problem([1])).keys() - NO_FIELDS == FIELDS.keys()
 

@@ -5,9 +5,10 @@ import pytest
 
 import bnc
 from bnc.model.features import MEANINGS
-from bnc.model.objective import NAMED_OBJECTIVES, TERMS, Objective, ScheduledJob, objective_of
+from bnc.model.objective import NAMED_OBJECTIVES, Objective, objective_of
 from bnc.model.problem import arguments_of, cost_step
 from bnc.model.problem.variants import converted
+from bnc.model.terms import TERMS, ScheduledJob
 from bnc.windows.time_windows import TimeWindows
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
@@ -41,7 +42,7 @@ def scheduled(j):
     )
 
 
-@pytest.mark.parametrize("stated", [*TERMS, function])
+@pytest.mark.parametrize("stated", [*NAMED_OBJECTIVES, function])
 def test_the_formula_the_shapes_and_the_check_agree(stated):
     problem = bnc.Problem(**JOBS, start_costs=START_COSTS, objective=stated, rising_from=0)
     objective, windows = objective_of(problem), TimeWindows(problem)
@@ -70,7 +71,7 @@ def test_a_cost_scales_with_the_units_as_the_term_says(name):
     assert value == cost_step(finer) * checked(problem, STARTS)
 
 
-@pytest.mark.parametrize("objective", NAMED_OBJECTIVES.values(), ids=TERMS)
+@pytest.mark.parametrize("objective", NAMED_OBJECTIVES.values(), ids=NAMED_OBJECTIVES)
 def test_a_term_declares_the_features_of_its_kind_and_shapes(objective):
     assert objective.features <= MEANINGS.keys()
     assert ("nonlinear-costs" in objective.features) != objective.is_linear
@@ -83,7 +84,7 @@ def test_a_sum_has_a_property_only_if_its_terms_allow_it():
     assert objective.job_cost(scheduled(2)) == 5 * 3 + 2 * 5 * 6
     assert objective.rise_with_origin(17) == 2 * 17
     assert objective.needs_due_dates
-    assert objective.features == {"nonlinear-costs"}
+    assert objective.features == {"nonlinear-costs", "weighted-sum"}
     assert not (objective.is_linear or objective.is_tardiness)
     with pytest.raises(ValueError, match="too many"):
         _ = objective.term
