@@ -24,6 +24,7 @@ def solve(
     problem: Problem,
     *,
     objective: StatedObjective | None = None,
+    then: str | Iterable[str] | None = None,
     method: str | Heuristic = AUTO,
     cuts: str | Iterable[str | Separator] | None = None,
     branching: str | BranchingRule | None = None,
@@ -50,7 +51,7 @@ def solve(
     A limit or Ctrl-C ends the solve early, with the best schedule so far and a true bound.
 
     Args:
-        objective: Replaces the problem's own.
+        objective, then: These replace the problem's own.
         method: "auto" takes the fastest exact route. "branch-and-cut" leaves the proof to SCIP;
             `cuts`, `branching`, `cut_policy` and `reduce=False` each select it. A heuristic runs
             alone, against a bound that needs no time grid.
@@ -79,8 +80,9 @@ def solve(
     if not isinstance(problem, Problem):
         raise InputError(f"solve needs a bnc.Problem, not {problem!r}; bnc.read opens a file")
     report_paths = [] if report is None else _report_paths(report, problem, replan)
-    if objective is not None:
-        problem = problem.replace(objective=objective)
+    goals = {"objective": objective, "then": then}
+    if stated := {name: goal for name, goal in goals.items() if goal is not None}:
+        problem = problem.replace(**stated)
     require_limits(time_limit, memory_limit, gap, seed, threads)
     plan = make_plan(method, cuts, branching, heuristics, cut_policy, reduce, reduced_cost_fixing)
     classes = () if constraints is None else load_all(CONSTRAINT, constraints)

@@ -29,6 +29,15 @@ class Guarantee(NamedTuple):
     in_expectation: bool = False
 
 
+class Level(NamedTuple):
+    """A later goal. Both figures are None if there is no schedule."""
+
+    name: str
+    objective: Number | None
+    bound: Number | None
+    """No schedule that is as good by the earlier goals costs less."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Stats:
     """How a result came about."""
@@ -87,6 +96,8 @@ class Solved(NamedTuple):
     unstarted: Unstarted | None = None
     notes: tuple[str, ...] = ()
     """Those on a given plan and on the solve. The problem has its own."""
+    may_save_setups: bool = False
+    """No goal counts the set-ups, and `--then setup-time` might shorten them."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -127,6 +138,9 @@ class Result(Standing):
     """If an old plan was given to replan, and there is a schedule, what has changed."""
     skipped: tuple[str, ...] = ()
     """The optional jobs that are left out, and so are not in `schedule`."""
+    then: tuple[Level, ...] = ()
+    """The later goals. `objective`, `bound` and `gap` are those of the first, and "optimal" means
+    that all are proved."""
     # As a field, it would be part of `dataclasses.asdict`.
     _solved: InitVar[Solved | None] = None
 
@@ -144,6 +158,11 @@ class Result(Standing):
         from bnc.model.plan_table import data_frame
 
         return data_frame(self._planned()[1], self._changes_by_job())
+
+    @property
+    def _may_save_setups(self) -> bool:
+        solved: Solved | None = vars(self).get("_solved")
+        return solved is not None and solved.may_save_setups
 
     def _changes_by_job(self) -> dict[str, tuple[str, Any]]:
         if (changes := self.changes) is None:

@@ -22,6 +22,7 @@ def result_record(file: str, result: Result, report: Report | None) -> dict[str,
     if report is not None:
         _add_figures(record["schedule"], report._timeline)
     return record | {
+        "then": [level._asdict() for level in result.then],
         "summary": report and report.summary,
         "stats": asdict(result.stats),
         "conflict": list(result.conflict),

@@ -17,10 +17,11 @@ from bnc.engine.run import Run
 from bnc.model.problem import Problem
 from bnc.model.result import Guarantee, Result
 from bnc.model.units import Exact, shown
+from bnc.solver.goals import search_goals
 from bnc.solver.infeasibility import explained
 from bnc.solver.options import Options
 from bnc.solver.patience import with_outlook
-from bnc.solver.steps import open_run, posed, search
+from bnc.solver.steps import open_run, posed
 from bnc.support.errors import PluginError, warn
 
 __all__ = ["Options", "solve"]
@@ -36,7 +37,7 @@ def solve(problem: Problem, options: Options) -> Result:
             _, optimum, run.debug_starts = run.given(options.debug_solution, "debug solution")
         if options.initial is not None:
             run.start_from(run.given(options.initial, "initial schedule"))
-        result = search(run, options.plan)
+        result = search_goals(run, options.plan).result
         if optimum is not None:
             _compare_with_debug_solution(run, optimum)
         if result.status == "infeasible":
