@@ -105,7 +105,7 @@ def solve(
         else:
             result = _replanned(problem, replan, now, options)
     result = result._with_notes([*notes_on(replan), *notes])
-    if report_paths and result.schedule:
+    if report_paths and result.objective is not None:
         _save_reports(result, report_paths)
     return result
 

@@ -141,9 +141,11 @@ def solve(
             outcomes.append((file, None))
             continue
         outcomes.append((file, dataclasses.replace(result, schedule=(), _solved=None)))
-        report = Report(result) if result.schedule and (as_json or len(files) == 1) else None
+        # To leave out every job is a plan too.
+        has_plan = result.objective is not None
+        report = Report(result) if has_plan and (as_json or len(files) == 1) else None
         record = result_record(file, result, report) if as_json or output else {}
-        if output is not None and result.schedule:
+        if output is not None and has_plan:
             with failed_writes.noted():
                 write_record(output, record)
         try:
@@ -154,7 +156,7 @@ def solve(
                 click.echo(as_json_line(record))
             elif report is not None:
                 display.show_result(file, result, report)
-        if not result.schedule:
+        if not has_plan:
             reason = display.why_no_schedule(problem, result, options["horizon"])
             if options["replan"] is not None and result.conflict and not result.note:
                 reason += " Only the time from --now on, after what has started, is free."

@@ -177,7 +177,7 @@ class Result(Standing):
         return replace(self, _solved=solved._replace(notes=tuple(notes)))
 
     def _planned(self) -> tuple[Solved, Timeline]:
-        if not self.schedule:
+        if self.objective is None:
             raise InputError(f"this result has no schedule: its status is {self.status}")
         if (solved := vars(self).get("_solved")) is None:
             raise InputError("this result lacks its problem; use Report(problem, result.schedule)")

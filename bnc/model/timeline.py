@@ -27,7 +27,7 @@ class Timeline:
         self.problem, self.solution, self._known_setups = problem, solution, known_setups or {}
         self.spans = solution.spans
         self.order: list[int] = solution.order.tolist()
-        self.end = max(end for _, end in self.spans.values())
+        self.end = max((end for _, end in self.spans.values()), default=0)
         self.calendar = time_off(problem, max(self.end, 0), since)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -40,9 +40,18 @@ class Timeline:
 
     @cached_property
     def lateness(self) -> list[Exact | None]:
-        """End less due date: negative for a job that is early."""
-        dues = as_given(self.problem, "due") or [None] * len(self.problem)
-        return [None if due is None else self.spans[j][1] - due for j, due in enumerate(dues)]
+        """End less due date: negative for a job that is early, and None for one left out."""
+        dues, spans = as_given(self.problem, "due") or [None] * len(self.problem), self.spans
+        return [
+            None if due is None or j not in spans else spans[j][1] - due
+            for j, due in enumerate(dues)
+        ]
+
+    @cached_property
+    def skipped(self) -> dict[int, Exact]:
+        """The jobs that are left out, in the order of the file, each with what that costs."""
+        costs = as_given(self.problem, "skip_cost")
+        return {j: costs[j] for j in self.solution.skipped}
 
     @cached_property
     def late(self) -> dict[int, Exact]:
@@ -69,6 +78,8 @@ class Timeline:
     @cached_property
     def start(self) -> Exact:
         """Of the first job, or of its set-up."""
+        if not self.order:
+            return self.end
         first = next(iter(self.setups), None)
         start = self.spans[self.order[0]][0]
         return start if first is None else min(start, self.setup_span(first)[0])
@@ -76,8 +87,13 @@ class Timeline:
     @cached_property
     def idle_time(self) -> Exact:
         """Working time with neither a job nor a set-up, from the first release to the last end."""
-        first, worked = min(self.start, *as_given(self.problem, "r")), self.calendar.worked
-        busy: Exact = sum(as_given(self.problem, "p")) + sum(self.setups.values())
+        p, r, worked = (
+            as_given(self.problem, "p"),
+            as_given(self.problem, "r"),
+            self.calendar.worked,
+        )
+        first = min([self.start, *map(r.__getitem__, self.order)])
+        busy: Exact = sum(map(p.__getitem__, self.order)) + sum(self.setups.values())
         return max(worked(self.end) - worked(first) - busy, 0)
 
     def setup_span(self, job: int) -> Span:

@@ -12,7 +12,8 @@ from bnc.model.problem.clock import has_clock
 from bnc.model.result import Changes, Result
 from bnc.model.units import Exact
 from bnc.report.change_lines import change_lines
-from bnc.report.scorecard import Baseline, Scorecard, name_and_unit, time_unit
+from bnc.report.goal_names import goal_naming, time_unit
+from bnc.report.scorecard import Baseline, Scorecard
 from bnc.report.wording import long_length_text, number_text, time_text
 
 ORDERS = {"file_order": "the file's order", "due_date_order": "due-date order"}
@@ -159,7 +160,7 @@ def percent_at_most(gap: float) -> float:
 
 
 def amount_of_cost(problem: Problem, value: Exact) -> str:
-    return _cost_in(problem, name_and_unit(problem)[1] or "", "", value).text
+    return _cost_in(problem, goal_naming(problem, objective_of(problem)).unit or "", "", value).text
 
 
 def _cost(card: Scorecard, label: str, value: Exact, remark: str = "") -> Figure:

@@ -10,6 +10,7 @@ from bnc.formats.escapes import for_csv
 from bnc.formats.writing import csv_text, write_bytes, write_text, writing
 from bnc.model.problem import as_given
 from bnc.model.result import Result
+from bnc.model.schedule import Slot
 from bnc.model.timeline import Timeline
 from bnc.model.units import shown
 from bnc.openshop.check import Operation
@@ -23,6 +24,7 @@ def result_record(file: str, result: Result, report: Report | None) -> dict[str,
         _add_figures(record["schedule"], report._timeline)
     return record | {
         "then": [level._asdict() for level in result.then],
+        "skipped": list(result.skipped),
         "summary": report and report.summary,
         "stats": asdict(result.stats),
         "conflict": list(result.conflict),
@@ -77,7 +79,7 @@ def write_record(path: Path, record: dict[str, Any]) -> None:
     if path.suffix.lower() == ".json":
         write_text(path, as_json_line(record) + "\n")
         return
-    header = [key for key in record["schedule"][0] if key in Operation._fields]
+    header = [x for x in next(iter(record["schedule"]), Slot._fields) if x in Operation._fields]
     slots = [[slot[key] for key in header] for slot in record["schedule"]]
     if path.suffix.lower() == ".xlsx":
         from bnc.formats.excel.writer import workbook_of

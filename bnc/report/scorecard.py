@@ -13,6 +13,7 @@ from bnc.model.result import Solved, Unstarted
 from bnc.model.solution import Solution
 from bnc.model.timeline import Timeline
 from bnc.model.units import Exact, shown
+from bnc.report.goal_names import goal_naming
 
 
 class Baseline(NamedTuple):
@@ -30,7 +31,8 @@ class Scorecard:
         self.timeline, self._problem, self._solved = timeline, timeline.problem, solved
         self._is_small = len(timeline.problem) <= most_compared_jobs
         self.objective = objective_value(timeline.problem, timeline.solution)
-        self.objective_name, self.objective_unit = name_and_unit(timeline.problem)
+        first = objective_of(self._problem)
+        self.objective_name, self.objective_unit = goal_naming(self._problem, first)
 
     @cached_property
     def baselines(self) -> dict[str, Baseline]:
@@ -95,20 +97,5 @@ class Scorecard:
 
 def _may_forbid(problem: Problem) -> bool:
     """Whether an order can break a rule. Any other rule only makes a job wait."""
-    return bool(problem.deadline or problem.fixed_start) or objective_of(problem).is_arbitrary
-
-
-def time_unit(problem: Problem) -> str:
-    return problem.units.name or "time units"
-
-
-def name_and_unit(problem: Problem) -> tuple[str, str | None]:
-    objective = objective_of(problem)
-    term, weights = objective.term, (as_given(problem, x) for x in objective.weight_fields)
-    if objective.is_arbitrary:
-        return term.words, None
-    is_plain = set().union(*weights) <= {1}
-    name = (is_plain and term.unweighted_words) or term.words
-    if "time" not in term.dimension:
-        return name, "jobs" if is_plain else "weight"
-    return name, f"{'weight·' * (not is_plain)}{time_unit(problem)}"
+    rules = problem.deadline, problem.fixed_start, problem._forbidden
+    return any(rules) or objective_of(problem).is_arbitrary
