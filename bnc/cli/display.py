@@ -162,6 +162,8 @@ def why_no_schedule(problem: Problem, result: Result, horizon: object) -> str:
     pins = {name for name, start in starts if start is not None}
     if pinned := [name for name in result.conflict if name in pins][:MOST_NAMES]:
         what += f", with the fixed start{'s' * (len(pinned) > 1)} of {', '.join(map(repr, pinned))}"
+    if problem._forbidden:
+        what += " without a forbidden change"
     hint = " A deadline is hard: for soft dates, use `due` and --objective tardiness."
     return f"infeasible: {what}.{hint if problem.deadline else ''}"
 

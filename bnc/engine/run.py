@@ -1,4 +1,4 @@
-"""The state that the stages of one solve share: best schedule, bound, clock and limits."""
+"""The state that the stages of one solve share: the best schedule and the bound."""
 
 import copy
 import math
@@ -11,6 +11,8 @@ from functools import partial
 import numpy as np
 
 from bnc.checking.rules import SCOPE as CHECK
+from bnc.engine.limits import Limits
+from bnc.engine.limits import StoppedError as StoppedError
 from bnc.engine.side_constraints import SideConstraints
 from bnc.engine.timing import Timing
 from bnc.engine.translation.whole_steps import GivenSchedule, Translation
@@ -24,25 +26,15 @@ from bnc.model.units import Number, shown
 from bnc.plugins.protocols import Separator
 from bnc.plugins.usage import Usage
 from bnc.support.arrays import Ints
-from bnc.support.clock import Stopwatch
 from bnc.support.errors import InputError, ScheduleError
 from bnc.support.memory import DEFAULT_LIMIT, MemoryBudget, usable_gigabytes
 from bnc.support.threads.team import Sharing, Team
 from bnc.windows.time_windows import CostTables
 
 ScheduleMaker = Callable[[], tuple[Slot, ...]]
-# Past its time limit, a solve may spend this long on its first schedules and bounds.
-GRACE_SECONDS = 0.2
 
 
-class StoppedError(BaseException):
-    """A limit ends the solve early. Like Ctrl-C, it passes through Numba's and plug-ins' code."""
-
-    def __init__(self, reason: StopReason) -> None:
-        self.reason = reason
-
-
-class Run:
+class Run(Limits):
     """Stages offer their schedules and bounds here, and ask whether to go on.
 
     Attributes:
@@ -54,8 +46,6 @@ class Run:
         debug_suspect: The branching rule that did.
         note: What stands in the way of a proof.
         is_order_book: A planner awaits the answer, and is told what more time would buy.
-        patience: Without a time limit, the estimated seconds that the stages may plan for.
-        wall: Unlike `clock`, it goes on while kernels load, for a planner waits through that too.
     """
 
     def __init__(
@@ -74,10 +64,9 @@ class Run:
         interrupted: threading.Event | None = None,
         tuning: Tuning = DEFAULT_TUNING,
     ) -> None:
-        self.tuning = tuning
+        super().__init__(time_limit, interrupted)
+        self.tuning, self.seed, self.threads = tuning, seed, threads
         self.budget = MemoryBudget(usable_gigabytes(memory_limit))
-        self.clock, self.seed, self.threads = Stopwatch(), seed, threads
-        self.interrupted = threading.Event() if interrupted is None else interrupted
         self.translation = Translation(
             problem, self.budget, may_shift, may_scale, bool(constraints), tuning[CostTables]
         )
@@ -99,9 +88,7 @@ class Run:
         self.bound, dearest = self.windows.cost_range()
         self.objective = self.bound if self.windows.has_empty_window else dearest + 1
         self._initial: GivenSchedule | None = None
-        self._time_limit = math.inf if time_limit is None else time_limit
-        self.is_order_book, self.patience, self._backstop = False, math.inf, math.inf
-        self.wall = Stopwatch()
+        self.is_order_book = False
         self._improvements: list[tuple[float, int]] = []
         self._gap_limit, self.good_enough = gap, -math.inf
         self._on_progress = on_progress
@@ -128,27 +115,21 @@ class Run:
             on_change: Called at each new schedule and bound. Such a run stands in for this one:
                 its stages and plug-ins count as this one's, and a proof here ends it.
         """
+        began = self.clock.seconds()
         sub = Run(
             problem,
-            time_limit=min(self._time_limit, self.clock.seconds() + seconds),
             memory_limit=min(self.budget.gigabytes, gigabytes),
             seed=self.seed if seed is None else seed,
             threads=self.threads,
             may_shift=may_translate,
             may_scale=may_translate,
-            interrupted=self.interrupted,
             tuning=self.tuning,
         )
-        sub.clock, sub._on_change = self.clock, on_change
-        sub.is_order_book, sub.wall = self.is_order_book, self.wall
-        sub.end_within(self.patience, self._backstop)
+        sub._keep_within(self, until=began + seconds)
+        sub.is_order_book, sub._on_change = self.is_order_book, on_change
         if on_change is not None:
             sub.usage, sub._outer = self.usage, self
         return sub
-
-    def end_within(self, estimated_seconds: float, clock_seconds: float) -> None:
-        """In place of a time limit. The clock only steps in if the estimates do not end the run."""
-        self.patience, self._backstop = estimated_seconds, clock_seconds
 
     def fork(self) -> "Run":
         """A run on this problem for another thread, which shares nothing that changes.
@@ -159,8 +140,8 @@ class Run:
         fork = copy.copy(self)
         fork.usage, fork._seeds = Usage(self.clock.seconds), random.Random(self.next_seed())
         fork.cuts, fork._stage_seconds = Counter(), defaultdict(float)
-        fork.threads, fork.interrupted = 1, threading.Event()
-        fork._time_limit = fork._backstop = math.inf
+        fork.threads = 1
+        fork._stop_only_when_told()
         fork._gap_limit, fork.good_enough, fork._improvements = 0.0, -math.inf, []
         fork._outer = fork._on_change = fork._on_progress = None
         return fork
@@ -173,20 +154,6 @@ class Run:
     @property
     def proved(self) -> bool:
         return self.bound >= self.objective or (self._outer is not None and self._outer.proved)
-
-    @property
-    def seconds_left(self) -> float:
-        """Of the time limit, so infinite without one."""
-        return self._time_limit - self.clock.seconds()
-
-    @property
-    def seconds_to_plan_for(self) -> float:
-        """Without a time limit, this does not depend on the clock."""
-        return min(self.seconds_left, self.patience)
-
-    @property
-    def seconds_to_stop(self) -> float:
-        return min(self.seconds_left, self._backstop - self.wall.seconds())
 
     def gain_since(self, seconds: float) -> int:
         """By how much the best schedule has improved on that of this time, or on the first."""
@@ -280,10 +247,8 @@ class Run:
     def stop_reason(self) -> StopReason | None:
         if self._outer is not None and (reason := self._outer.stop_reason()):
             return reason
-        if self.interrupted.is_set():
-            return "interrupt"
-        if self.seconds_to_stop <= 0:
-            return "time-limit"
+        if reason := super().stop_reason():
+            return reason
         if self.solution is not None and (
             self.objective <= self.good_enough
             or 0 < self.translation.gap(self.objective, self.bound) <= self._gap_limit
@@ -294,20 +259,6 @@ class Run:
     @property
     def team(self) -> Team:
         return Team(self.threads, self.check_limits, self.tuning[Sharing])
-
-    def check_interrupt(self) -> None:
-        if self.interrupted.is_set():
-            raise StoppedError("interrupt")
-
-    def check_limits(self) -> None:
-        if reason := self.stop_reason():
-            raise StoppedError(reason)
-
-    def check_overrun(self) -> None:
-        """For brief work that even the shortest limit allows, unless the problem is huge."""
-        self.check_interrupt()
-        if self.seconds_to_stop < -GRACE_SECONDS:
-            self.check_limits()
 
     def result(self, stopped_by: StopReason | None, with_schedule: bool = True) -> Result:
         objective, bound, make_schedule = self._in_users_units()

@@ -16,6 +16,7 @@ import numpy as np
 from bnc.algorithms.late_jobs.selection import Candidates
 from bnc.engine.carlier import Verdict
 from bnc.support.arrays import Ints
+from bnc.support.bitsets import are_equal, hash_slot
 from bnc.support.jit.compilation import kernel, kernel_part
 
 # A node is a row of the path: its time, the job that ends then, the next job to try, and the depth
@@ -75,7 +76,7 @@ def _one_way(jobs: Candidates, stops: Ints, steps: int, count: Callable[[int], N
     shifts = Shifts(p, release, due, unbroken, stops)
     path, done = np.zeros((n + len(stops) + 1, 6), np.int64), np.zeros(n // BITS + 1, np.int64)
     path[0], state = (begin, WAIT, 0, 0, 0, NEVER), np.array([0, 0, begin])
-    rows = min(steps // 8, MOST_WORDS_REMEMBERED // len(done)) | 1
+    rows = 1 << (min(steps // 8, MOST_WORDS_REMEMBERED // len(done)) // 2).bit_length()
     failures, outcome = np.full((rows, len(done) + 1), NEVER), OPEN
     while outcome == OPEN and steps > 0:
         outcome, taken = _search(shifts, path, done, failures, state, min(steps, STEPS_PER_CALL))
@@ -220,25 +221,14 @@ def _flip(done: Ints, move: int) -> None:
 
 
 @kernel_part
-def _row_of(failures: Ints, done: Ints) -> int:
-    row = 0
-    for word in done:
-        row = (row * 31 + word % 1_000_000_007) % len(failures)
-    return row
-
-
-@kernel_part
 def _has_failed(failures: Ints, done: Ints, now: int) -> bool:
-    row = _row_of(failures, done)
-    is_known = failures[row, len(done)] <= now
-    for word in range(len(done)):
-        is_known &= failures[row, word] == done[word]
-    return bool(is_known)
+    row = failures[hash_slot(done, len(failures))]
+    return bool(row[len(done)] <= now) and are_equal(done, row)
 
 
 @kernel_part
 def _remember(failures: Ints, done: Ints, now: int) -> None:
-    row = _row_of(failures, done)
+    row = hash_slot(done, len(failures))
     failures[row, len(done)] = now
     for word in range(len(done)):
         failures[row, word] = done[word]

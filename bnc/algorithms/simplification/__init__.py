@@ -18,7 +18,7 @@ from bnc.support.memory import TooLargeError
 FOLDING = Scope(
     "folding set-ups into lengths",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs breaks setups",
+    "nonlinear-costs falling-costs arbitrary-costs breaks setups setup-costs setup-after-release",
 )
 STRAIGHTENING = Scope(
     "straightening the wall clock",

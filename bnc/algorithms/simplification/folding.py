@@ -2,7 +2,8 @@
 
 A set-up can always be put off until just before its job. The job then ends as it did, and starts
 sooner by the set-up, which may lie before its release. The set-up may also pause, and may run
-before a predecessor of zero length, so those two constraints are dropped where there is one.
+before a predecessor of zero length, so those two constraints are dropped where there is one. So is
+a set-up's wait for the release, and each job pays only for the cheapest change to it.
 """
 
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from bnc.algorithms.simplification.simpler_problem import SimplerProblem
+from bnc.model.fields import SETUP_TABLES
 from bnc.model.problem.variants import with_columns
 from bnc.support.arrays import Ints, exact_dot
 from bnc.windows.time_windows import TimeWindows
@@ -19,6 +21,8 @@ def is_foldable(windows: TimeWindows) -> bool:
     """Whether folding drops nothing, so that the optimum stays the same."""
     assert windows.setups is not None
     (least, most), clock = windows.setups.extremes(windows.p), windows.wall_clock
+    if windows.change_costs is not None or windows.setup_releases is not None:
+        return False
     before, after = windows.precedence.arcs.T
     has_to_fit = clock is not None and (least * (clock.unbroken > 1)).any()
     return not ((least < most).any() or has_to_fit or least[after[windows.p[before] == 0]].any())
@@ -30,10 +34,8 @@ def folded(windows: TimeWindows) -> SimplerProblem:
     r = np.maximum(windows.problem.r - lead, 0)
     if clock is not None:
         r = np.where(lead > 0, clock.start_at(r), stated.r)
-    columns: dict[str, Any] = dict.fromkeys(
-        ("setups", "initial_setups", "setup", "family", "_setup_keys")
-    )
-    columns.update(p=windows.p + lead, r=r)
+    columns: dict[str, Any] = dict.fromkeys((*SETUP_TABLES, "setup", "family", "_setup_keys"))
+    columns.update(p=windows.p + lead, r=r, _further_terms=())
     columns["p"].flags.writeable = r.flags.writeable = False
     if stated.pausable is not None:
         columns["pausable"] = tuple((np.array(stated.pausable) | (lead > 0)).tolist())
@@ -46,10 +48,11 @@ def folded(windows: TimeWindows) -> SimplerProblem:
         columns["after"] = after if any(after) else None
     if windows.objective.has_listed_costs:
         columns["start_costs"] = _earlier_costs(windows, lead)
-    if not windows.objective.counts_from_releases:
-        return SimplerProblem(with_columns(stated, **columns), lead)
-    problem = with_columns(stated, objective="completion", **columns)
-    return SimplerProblem(problem, lead, offset=-exact_dot(stated.w, stated.r))
+    changes = windows.change_costs
+    offset = 0 if changes is None else sum(changes.extremes(windows.p)[0].tolist())
+    if windows.objective.counts_from_releases:
+        columns["objective"], offset = "completion", offset - exact_dot(stated.w, stated.r)
+    return SimplerProblem(with_columns(stated, **columns), lead, offset=offset)
 
 
 def _earlier_costs(windows: TimeWindows, lead: Ints) -> tuple[tuple[int | None, ...], ...]:

@@ -18,13 +18,15 @@ from bnc.windows.time_windows import TimeWindows
 OVERLOAD_CHECK = Scope(
     "the overload check",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max",
+    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max "
+    "setup-costs setup-after-release optional-jobs",
 )
 # `_bare` must keep every constraint, and must never make a problem harder by dropping a job.
 SHRINKING = Scope(
     "shrinking a conflict",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs breaks setups min-max",
+    "nonlinear-costs falling-costs arbitrary-costs breaks setups min-max "
+    "setup-costs setup-after-release optional-jobs",
 )
 
 
@@ -40,18 +42,19 @@ def overloaded(windows: TimeWindows) -> Ints:
     """
     if not OVERLOAD_CHECK.covers(windows.features):
         return np.zeros(0, np.int64)
-    if windows.has_empty_window:
-        return np.flatnonzero(windows.earliest > windows.latest)[:1]
-    deadline = windows.latest + windows.p
+    needed = np.flatnonzero(~windows.is_optional)
+    if windows.has_empty_window or not len(needed):
+        return needed[~windows.can_run[needed]][:1]
+    p, deadline = windows.p[needed], (windows.latest + windows.p)[needed]
     ranks = np.argsort(np.argsort(deadline, kind="stable"))
-    job, start, end = priority_schedule(windows.p, windows.earliest, ranks)
+    job, start, end = priority_schedule(p, windows.earliest[needed], ranks)
     late = np.flatnonzero(end > deadline[job])
     if len(late) == 0:
         return late
     first = last = late[0]
     while first and end[first - 1] == start[first] and ranks[job[first - 1]] <= ranks[job[last]]:
         first -= 1
-    return np.unique(job[first : last + 1])
+    return needed[np.unique(job[first : last + 1])]
 
 
 def small_conflict(
@@ -64,7 +67,7 @@ def small_conflict(
     problem = windows.stated
     if not SHRINKING.covers(windows.features):
         return list(problem.names)
-    jobs, suspects = list(range(len(problem))), overloaded(windows).tolist()
+    jobs, suspects = np.flatnonzero(~windows.is_optional).tolist(), overloaded(windows).tolist()
     # Only these let a job's window owe something to the other jobs.
     is_own = not (windows.precedence or windows.setups or windows.wall_clock)
     if suspects and (is_own or is_infeasible(_bare(windows, suspects, tuning))):
@@ -111,13 +114,25 @@ def _bare(windows: TimeWindows, jobs: list[int], tuning: Shrinking) -> Problem:
     problem = windows.stated
     arguments = job_arguments(problem, jobs)
     arguments.update(converted(arguments, "weight", lambda _: 0), due=None, breaks=problem.breaks)
+    arguments.update(skip_cost=None)
     if not windows.objective.has_listed_costs:
         arguments.update(start_costs=None)
     if windows.setups is None:
         arguments.update(family=None, setup=None)
     else:
         arguments.update(_shortest_setups(windows.setups, problem.p, jobs, tuning))
+        arguments.update(r=_after_least_setups(windows)[jobs])
     return Problem(**arguments)
+
+
+def _after_least_setups(windows: TimeWindows) -> Ints:
+    """The releases, with as much of a set-up that waits for them as holds after any job."""
+    r, clock = windows.stated.r, windows.wall_clock
+    if windows.setups is None or windows.setup_releases is None:
+        return r
+    least = windows.setups.extremes(windows.p)[0]
+    ready = windows.setup_releases + least
+    return np.maximum(r, (ready if clock is None else clock.start_at(ready)) * (least > 0))
 
 
 def _shortest_setups(setups: Setups, p: Ints, jobs: list[int], tuning: Shrinking) -> dict[str, Any]:

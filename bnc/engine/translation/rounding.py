@@ -7,14 +7,17 @@ from bnc.model.constraints.time_off import time_off
 from bnc.model.features import Scope
 from bnc.model.objective import objective_of
 from bnc.model.problem import Problem, as_given
+from bnc.model.problem.optional_jobs import skippable
 from bnc.model.solution import Solution
+from bnc.model.terms import Term
 from bnc.model.units import Exact
 from bnc.relaxations import preemptive_bound
 
 SCOPE = Scope(
     "a resolution",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs breaks setups min-max",
+    "nonlinear-costs falling-costs breaks setups min-max "
+    "setup-costs forbidden-changes setup-after-release optional-jobs weighted-sum",
 )
 
 
@@ -34,13 +37,18 @@ def without_gaps(problem: Problem, rounded: Solution) -> Solution:
 
 def true_bound(problem: Problem, is_shifted: bool) -> Exact:
     """`is_shifted` says that times are so large that they should count from the first release."""
-    objective = objective_of(problem)
+    terms = objective_of(problem).job_terms.items()
+    return sum(factor * _term_bound(problem, term, is_shifted) for term, factor in terms)
+
+
+def _term_bound(problem: Problem, term: Term, is_shifted: bool) -> Exact:
+    """From the jobs that must run."""
     p, r, w = (as_given(problem, field) for field in ("p", "r", "w"))
-    field = objective.term.counts_from
-    dates = [0] * len(p) if field is None else as_given(problem, field)
-    if objective.is_min_max:
+    dates = [0] * len(p) if term.counts_from is None else as_given(problem, term.counts_from)
+    dates = [None if is_free else x for x, is_free in zip(dates, skippable(problem), strict=True)]
+    if term.kind == "largest":
         return _least_max_lateness(p, r, dates)
-    if {"linear", "tardy"}.isdisjoint(objective.term.shapes):
+    if {"linear", "tardy"}.isdisjoint(term.shapes):
         return 0
     # Each job that has a date costs at least w·(C − date).
     w = [0 if date is None else weight for date, weight in zip(dates, w, strict=True)]

@@ -28,7 +28,8 @@ def weighed(problem: Problem, time: Exact, weight: Exact) -> tuple[Problem, Exac
         term: int(factor * term.unit(time, weight) // unit)
         for term, factor in objective.terms.items()
     }
-    if str(problem.objective) in NAMED_OBJECTIVES and len(factors) == 1 and not problem.then:
+    has_more = any(getattr(problem, name) for name in ("then", "skip_cost", *SETUP_COSTS))
+    if str(problem.objective) in NAMED_OBJECTIVES and len(factors) == 1 and not has_more:
         return problem, unit
     columns = _job_costs(problem, {term: factors[term] for term in objective.job_terms})
     skip, money = (factors.get(TERMS[name], 0) for name in ("skip-cost", "setup-cost"))

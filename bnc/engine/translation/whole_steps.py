@@ -17,7 +17,7 @@ from bnc.model.constraints.time_off import with_shifts_as_breaks
 from bnc.model.features import SIDE_CONSTRAINTS, stated_features
 from bnc.model.fields import LARGEST_VALUE
 from bnc.model.objective import objective_of
-from bnc.model.problem import Problem
+from bnc.model.problem import Problem, unchecked_copy
 from bnc.model.problem.variants import without_units
 from bnc.model.result import relative_gap
 from bnc.model.schedule import Slot
@@ -59,6 +59,9 @@ class Translation:
     ) -> None:
         free, hidden_flow = without_pins(given)
         features = stated_features(free) | ({SIDE_CONSTRAINTS} if has_side_constraints else set())
+        if "setup-after-release" not in features:
+            # Or it would gain a meaning in a relaxation with later releases.
+            free = unchecked_copy(free, setup_after_release=False, _setup_releases=None)
         in_steps = without_units(with_shifts_as_breaks(free, has_side_constraints))
         scaled = smallest(in_steps, features, may_shift, may_scale)
         self.is_rounded, self.stated = given.units.is_rounded, given
@@ -100,7 +103,7 @@ class Translation:
         if self.is_rounded:
             # Jobs of zero length that have come to lie together keep the order that they had.
             order = sorted(in_steps.order.tolist(), key=exact.spans.__getitem__)
-            return exact.slots(given, np.array(order))
+            return exact.slots(given, np.array(order, np.int64))
         if value != self._value(cost):
             raise RuntimeError(f"the schedule costs {value}, not {self._value(cost)}")
         return exact.slots(given)

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from bnc.model.breaks import Span, TimeOff
+from bnc.model.constraints.precedence import Precedence
 from bnc.model.constraints.setups import setups_of
 from bnc.model.constraints.time_off import time_off, with_shifts_as_breaks
 from bnc.model.objective import objective_of
@@ -82,7 +83,13 @@ def _rounded_outwards(problem: Problem, spans: dict[int, Span]) -> Problem:
             elif j in outer and i not in outer:
                 _shorten(deadline, i, outer[j][0])
         after.append(tuple(name for name in names if not (j in outer or index[name] in outer)))
-    columns = {"deadline": tuple(deadline), "pausable": problem.pausable and tuple(pausable)}
+    columns: dict[str, Any] = {
+        "deadline": tuple(deadline),
+        "pausable": problem.pausable and tuple(pausable),
+    }
+    if problem.skip_cost is not None:
+        rows = zip(problem.skip_cost, Precedence(problem).is_optional, strict=True)
+        columns["skip_cost"] = tuple(cost if is_optional else None for cost, is_optional in rows)
     return _changed(problem, p=p, r=r, after=tuple(after) if any(after) else None, **columns)
 
 
