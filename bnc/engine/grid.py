@@ -82,7 +82,8 @@ def starts_in_grid(windows: TimeWindows) -> tuple[Ints, Ints]:
         # All the jobs before a job, and all those after it, need the machine too.
         closure = windows.precedence.closure
         earliest = np.maximum(earliest, earliest.min() + windows.p @ closure)
-        latest = np.minimum(latest, (latest + windows.p).max() - closure @ windows.p - windows.p)
+        after = closure @ (windows.p * ~windows.is_optional)
+        latest = np.minimum(latest, (latest + windows.p).max() - after - windows.p)
     return earliest, latest
 
 

@@ -36,6 +36,16 @@ SCOPE = Scope(
     "release-dates deadlines precedence zero-lengths "
     "nonlinear-costs falling-costs arbitrary-costs breaks setups",
 )
+# A set-up that waits for its release only narrows the job's window here.
+FAMILY_SCOPE = Scope(
+    "the network of families",
+    "release-dates deadlines precedence zero-lengths nonlinear-costs falling-costs "
+    "arbitrary-costs breaks setups setup-costs setup-after-release optional-jobs",
+)
+
+
+def first_stage_applies(run: Run) -> bool:
+    return run.windows.setups is not None and run.is_open_to(FAMILY_SCOPE)
 
 
 def applies(run: Run) -> bool:
@@ -58,7 +68,8 @@ def raise_bound(run: Run, primal: Primal) -> "FamilyRelaxation | None":
     assert run.windows.setups is not None
     families = len(run.windows.setups.between) - 1
     has_families = len(run.problem) >= run.tuning[FamilyEffort].jobs_per_family * families
-    return solve_dual(run, primal) if has_families or not has_room_for_arcs(run) else None
+    is_needed = has_families or not (applies(run) and has_room_for_arcs(run))
+    return solve_dual(run, primal) if is_needed else None
 
 
 def solve(run: Run, primal: Primal, families: "FamilyRelaxation | None" = None) -> None:

@@ -49,7 +49,7 @@ def setup_costs(windows: TimeWindows, ends: EndCosts, scale: FixedPoint) -> Setu
     assert setups is not None
     n, p = len(jobs), windows.p[jobs]
     exact = np.full((n + 1, (windows.horizon // WIDTH + 2) * WIDTH), FORBIDDEN)
-    for row, by_end in enumerate(ends.rows(jobs, ends.times)):
+    for row, by_end in enumerate(ends.rows(jobs, np.arange(ends.times))):
         exact[row, : ends.times] = by_end
     exact[n] = 0
     allowed = exact < FORBIDDEN

@@ -39,14 +39,22 @@ class EndCosts:
     Attributes:
         jobs: By falling urgency.
         times: How many steps there are.
+        too_dear: No such schedule costs this much more than all jobs do at least.
+        skips: What leaving out each job costs above its least, or FORBIDDEN as in the `rows`.
     """
 
     def __init__(self, windows: TimeWindows, upper_bound: int, step: int = 1) -> None:
         self._windows, self.step, self.times = windows, step, windows.horizon // step + 1
         p, costs = windows.p, windows.costs
         self._earliest, self._latest = starts_in_grid(windows)
-        self._least = windows.cost(np.arange(len(p)), windows.cheapest_starts())
-        self._too_dear = upper_bound - int(self._least.sum())
+        self._least, runs = windows.skip_costs.copy(), np.flatnonzero(windows.can_run)
+        self._least[runs] = np.minimum(
+            self._least[runs], windows.cost(runs, windows.cheapest_starts()[runs])
+        )
+        self._least *= self._least < FORBIDDEN
+        self.too_dear = upper_bound - int(self._least.sum())
+        skips = windows.skip_costs - self._least
+        self.skips = np.where(windows.is_optional & (skips < self.too_dear), skips, FORBIDDEN)
         due = np.where(costs.pivot > 0, costs.pivot, windows.latest + p)
         jobs = np.lexsort((-costs.late / np.maximum(p, 1), due))
         self.jobs = jobs[p[jobs] > 0]
@@ -54,34 +62,35 @@ class EndCosts:
     def scale(self, delay: int) -> FixedPoint:
         """A multiplier can be worth this `delay` of all jobs, however little a schedule costs."""
         windows = self._windows
-        largest = max(abs(self._too_dear), sum(windows.costs.late.tolist()) * delay, 1)
+        largest = max(abs(self.too_dear), sum(windows.costs.late.tolist()) * delay, 1)
         bits = VALUE_BITS_WITH_PRECEDENCE if windows.precedence else VALUE_BITS
         shift = bits - largest.bit_length()
         return FixedPoint(int(self._least.sum()), max(shift, 0), max(-shift, 0), LIMIT)
 
-    def rows(self, jobs: Ints, times: int) -> Iterator[Ints]:
-        """For so many steps, of which the last also stands for all later ends.
+    def rows(self, jobs: Ints, firsts: Ints) -> Iterator[Ints]:
+        """For the steps with these first ends, of which the last also stands for all later ones.
 
         FORBIDDEN where the job may not end, or would cost too much.
         """
-        steps = _steps(self._windows, self.step, times)
-        return (self._row(j, steps) for j in jobs.tolist())
+        steps = _steps(self._windows, firsts)
+        return (self._row(j, firsts, steps) for j in jobs.tolist())
 
-    def _row(self, j: int, steps: Steps) -> Ints:
-        windows, step, clock = self._windows, self.step, self._windows.wall_clock
+    def _row(self, j: int, firsts: Ints, steps: Steps) -> Ints:
+        windows, clock = self._windows, self._windows.wall_clock
         row, p = np.full(len(steps.first), FORBIDDEN), int(windows.p[j])
         first, last = int(self._earliest[j]) + p, int(self._latest[j]) + p
         if first > last:
             return row
-        span = slice(min(first // step, len(row) - 1), min(last // step + 1, len(row)))
+        begin, stop = firsts.searchsorted((first, last), "right").tolist()
+        span = slice(max(begin - 1, 0), stop)
         if windows.objective.is_arbitrary:
-            heads = (step * np.arange(span.start, span.stop) - first).clip(0)
+            heads = (firsts[span] - first).clip(0)
             row[span] = np.minimum.reduceat(windows.cost(j, np.arange(first, last + 1) - p), heads)
         elif clock is None:
             _write_shaped(windows.costs, j, 0, steps, span.start, row[span])
         else:
             _write_shaped(clock.costs, j, clock.unbroken[j], steps, span.start, row[span])
-        _lower(row[span], self._least[j], self._too_dear)
+        _lower(row[span], self._least[j], self.too_dear)
         return row
 
 
@@ -91,16 +100,14 @@ def in_fixed_point(multipliers: Floats, scale: FixedPoint) -> Ints:
     return np.asarray(scaled.clip(-LIMIT, LIMIT), np.int64)
 
 
-def _steps(windows: TimeWindows, step: int, times: int) -> Steps:
-    first, clock = step * np.arange(times), windows.wall_clock
-    last = first + step - 1
-    last[-1] = max(last[-1], windows.horizon)
+def _steps(windows: TimeWindows, first: Ints) -> Steps:
+    last, clock = np.append(first[1:] - 1, max(first[-1], windows.horizon)), windows.wall_clock
     if clock is None:
-        return Steps(first, last, np.zeros(times, np.int64))
+        return Steps(first, last, np.zeros_like(first))
     stops = np.append(0, clock.stops)
     unbroken = last - stops[np.searchsorted(clock.stops, last)]
     within = np.searchsorted(clock.stops, last[-1], "right")
-    step_of_stop = np.minimum(clock.stops[:within] // step, times - 1)
+    step_of_stop = (np.searchsorted(first, clock.stops[:within], "right") - 1).clip(0)
     np.maximum.at(unbroken, step_of_stop, np.diff(stops)[:within])
     return Steps(clock.end_at(first), clock.end_at(last), unbroken)
 

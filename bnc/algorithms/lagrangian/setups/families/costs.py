@@ -1,8 +1,4 @@
-"""What the network of families knows of the jobs.
-
-A job's *slot* is the job with the set-up that it needs within its own family. What a change of
-family takes beyond that lies between two slots. Times here are those at which slots begin.
-"""
+"""What the network of families knows of the jobs. Its times are those at which slots begin."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -11,7 +7,7 @@ import numpy as np
 
 from bnc.algorithms.lagrangian.network.costs import FixedPoint
 from bnc.algorithms.lagrangian.setups.ends import NO_PATH, EndCosts
-from bnc.model.constraints.setups import START, Setups
+from bnc.algorithms.lagrangian.setups.families.changes import Changes, change_costs, changes
 from bnc.support.arrays import Flags, Ints
 from bnc.support.jit.compilation import inner_kernel
 from bnc.support.jit.simd import SHORT_WIDTH as WIDTH
@@ -29,10 +25,14 @@ class FamilyCosts(NamedTuple):
     """Of each job's slot."""
     change: Ints
     """The time between a slot of one family and a slot of another."""
+    toll: Shorts
+    """What that change costs."""
     origin: int
     """The time here that stands for 0."""
     first_start: Ints
     """When a slot of each family can begin, if it is the first."""
+    first_toll: Ints
+    """What the first change costs."""
     fixed: Shorts
     """`fixed[j, t]` is job j's cost in fixed point, or NO_PATH if it may not begin at t."""
     cheapest: Shorts
@@ -40,7 +40,7 @@ class FamilyCosts(NamedTuple):
     waits: Shorts
     """Likewise a mask of the times at which the job has a reason to begin later."""
     put_off: Ints
-    """The least that each job costs if it ends after the network, and so is in no path."""
+    """The least that each job costs if it is in no path: it ends after them, or is skipped."""
     precedes: Flags
     """Empty without precedence."""
 
@@ -55,15 +55,12 @@ def family_costs(
     """The jobs, and their costs up to `horizon`. One that is shorter than a step is left out."""
     assert windows.setups is not None
     setups, step = windows.setups, ends.step
-    families, stay, change, initial = _changes(setups, ends.jobs, horizon + step)
-    family = np.searchsorted(families, setups.group[ends.jobs])
-    length = ((windows.p + setups.own)[ends.jobs] + stay[family]) // step
-    change, initial = change // step, initial // step
-    for skipped in np.unique(family[length == 0]):
-        # Its set-ups are left out with the job, and may have been a short cut.
-        initial = np.minimum(initial, initial[skipped] + change[skipped])
-        change = np.minimum(change, change[:, [skipped]] + change[skipped])
-        check_limits()
+    time, money = changes(setups, ends.jobs, horizon + step), change_costs(windows, ends)
+    family = time.family
+    length = (windows.p[ends.jobs] + time.own) // step
+    left_out = np.unique(family[length == 0])
+    change, initial = _with_short_cuts(time, step, left_out, check_limits)
+    toll, first_toll = _with_short_cuts(money, 1, left_out, check_limits)
     order = np.argsort(family, kind="stable")
     order = order[length[order] > 0]
     jobs, length = ends.jobs[order], length[order]
@@ -77,38 +74,38 @@ def family_costs(
     if windows.precedence:
         precedes = np.ascontiguousarray(windows.precedence.closure[np.ix_(jobs, jobs)])
     costs = FamilyCosts(
-        first_job=np.searchsorted(family[order], np.arange(len(families) + 1)),
+        first_job=np.searchsorted(family[order], np.arange(len(change) + 1)),
         length=length,
         change=change,
+        toll=(toll << scale.up >> scale.down).astype(np.int32),
         origin=origin,
         first_start=origin + initial,
+        first_toll=first_toll << scale.up >> scale.down,
         fixed=np.empty((len(jobs), blocks * WIDTH), np.int32),
         cheapest=np.empty((blocks, len(jobs)), np.int32),
         waits=np.empty((blocks, len(jobs)), np.int32),
         put_off=np.empty(len(jobs), np.int64),
         precedes=precedes,
     )
-    for row, by_end in enumerate(ends.rows(jobs, times + 1)):
+    for row, by_end in enumerate(ends.rows(jobs, step * np.arange(times + 1))):
         check_limits()
+        by_end += money.own[order[row]]
         _write_job(costs, row, by_end[:times], length[row] - origin, scale.up, scale.down)
-        put_off = int(by_end[times])
+        put_off = int(min(by_end[times], ends.skips[jobs[row]]))
         costs.put_off[row] = put_off << scale.up >> scale.down if put_off < FORBIDDEN else NO_PATH
     return jobs, costs
 
 
-def _changes(setups: Setups, jobs: Ints, longest: int) -> tuple[Ints, Ints, Ints, Ints]:
-    """The families, the set-up within each, and what a change and the start take beyond that.
-
-    Within a family it counts as no more than a change to it, so only the start can take less.
-    The network begins that much sooner, which `longest` limits.
-    """
-    families, sizes = np.unique(setups.group[jobs], return_counts=True)
-    between, initial = setups.between[np.ix_(families, families)], setups.between[START, families]
-    is_used = ~np.diag(sizes == 1)
-    stay = between.min(axis=0, where=is_used, initial=min(between.max(), longest))
-    change = between - stay
-    np.fill_diagonal(change, 0)
-    return families, stay, change, initial - stay
+def _with_short_cuts(
+    changes: Changes, step: int, left_out: Ints, check_limits: Callable[[], None]
+) -> tuple[Ints, Ints]:
+    """A job's set-ups are left out with it, and a way through its family may be shorter."""
+    between, initial = changes.between // step, changes.initial // step
+    for family in left_out:
+        initial = np.minimum(initial, initial[family] + between[family])
+        between = np.minimum(between, between[:, [family]] + between[family])
+        check_limits()
+    return between, initial
 
 
 @inner_kernel

@@ -70,9 +70,12 @@ def _ascend(
 
 
 def _horizon(run: Run) -> int:
-    """That of the windows allows for the longest set-ups, and is often twice too long."""
+    """That of the windows allows for the longest set-ups, and is often twice too long.
+
+    It is needed if a job could gain more by being put off than a later end would cost it.
+    """
     windows = run.windows
-    if run.starts is None:
+    if run.starts is None or windows.change_costs is not None or windows.is_optional.any():
         return windows.horizon
     last_end = int((run.starts + windows.p).max())
     return min(int(last_end * run.tuning[FamilyEffort].horizon_factor), windows.horizon)

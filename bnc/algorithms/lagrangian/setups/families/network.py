@@ -134,11 +134,12 @@ def _settle(costs: FamilyCosts, network: FamilyNetwork, multipliers: Ints, block
         network.first_entry[block, f] = NONE
         store(entering, f * width + time, spread_short(entering[f, time + WIDTH]))
     for f in range(families):
-        best, change = spread_short(0), costs.change[f]
+        best, change, toll = spread_short(0), costs.change[f], costs.toll[f]
         for g in range(f):
-            best = minimum(best, load(entering, g * width + time + change[g]))
+            best = minimum(best, load(entering, g * width + time + change[g]) + toll[g])
         for g in range(f + 1, families):
-            best = minimum(best, load(entering, g * width + time + change[np.uint64(g)]))
+            changed = load(entering, g * width + time + change[np.uint64(g)])
+            best = minimum(best, changed + toll[np.uint64(g)])
         store(leaving, f * width + time, best)
     longest, entries = NO_PATH, NONE
     while entries != network.counts[ENTRIES]:
@@ -148,7 +149,7 @@ def _settle(costs: FamilyCosts, network: FamilyNetwork, multipliers: Ints, block
         if entries != network.counts[ENTRIES]:
             for pair in network.short_changes:
                 f, g = pair[0], pair[1]
-                changed = load(entering, g * width + time + costs.change[f, g])
+                changed = load(entering, g * width + time + costs.change[f, g]) + costs.toll[f, g]
                 store(leaving, f * width + time, minimum(load(leaving, f * width + time), changed))
         longest = WIDTH - 1
 

@@ -13,19 +13,20 @@ from bnc.algorithms.lagrangian.setups.families.network import (
 from bnc.support.arrays import Ints
 from bnc.support.jit.compilation import inner_kernel, kernel_part
 from bnc.support.jit.simd import SHORT_WIDTH as WIDTH
+from bnc.support.jit.simd import Shorts
 
 
 @inner_kernel
 def shortest_path(
     costs: FamilyCosts, network: FamilyNetwork, multipliers: Ints, jobs: Ints, starts: Ints
 ) -> tuple[int, int]:
-    """After a sweep, write the path and then the jobs that it puts off until after the network.
+    """After a sweep, write the path and then the jobs that it puts off or skips.
 
     Return the Lagrangian bound, and how many jobs there are.
     """
-    f, time = _best_family(network, costs.first_start, signed(0), signed(NONE))
-    bound = signed(network.entering[f, time])
-    length = _trace(costs, network, multipliers, f, time, jobs, starts)
+    f, time = _best_family(network, costs.first_start, costs.first_toll, signed(0), signed(NONE))
+    bound = min(network.entering[f, time] + costs.first_toll[f], 0)
+    length = _trace(costs, network, multipliers, f, time, jobs, starts) if bound else 0
     for j, put_off in enumerate(costs.put_off):
         bound += min(multipliers[j], put_off)
         if put_off < multipliers[j]:
@@ -57,7 +58,7 @@ def _trace(
         if last != NONE and value >= network.leaving[f, time]:
             if network.leaving[f, time] == 0:
                 break
-            f, time = _best_family(network, costs.change[f], time, f)
+            f, time = _best_family(network, costs.change[f], costs.toll[f], time, f)
             last = NONE
             continue
         last = signed(network.entries[entry, JOB])
@@ -73,12 +74,15 @@ def _trace(
 
 
 @kernel_part
-def _best_family(network: FamilyNetwork, lags: Ints, time: int, left: int) -> tuple[int, int]:
-    """The best one to enter after these lags, and when."""
+def _best_family(
+    network: FamilyNetwork, lags: Ints, tolls: Ints | Shorts, time: int, left: int
+) -> tuple[int, int]:
+    """The best one to enter after these lags and tolls, and when."""
     best, chosen = 1, 0
     for f in range(len(lags)):
-        if f != left and network.entering[f, time + lags[f]] < best:
-            best, chosen = network.entering[f, time + lags[f]], f
+        value = network.entering[f, time + lags[f]] + tolls[f]
+        if f != left and value < best:
+            best, chosen = value, f
     return chosen, time + lags[chosen]
 
 

@@ -4,6 +4,8 @@ import numpy as np
 
 from bnc.algorithms.lagrangian.dual.driver import first_metric
 from bnc.algorithms.lagrangian.setups.families.costs import FamilyCosts
+from bnc.model.constraints.setups import Setups
+from bnc.model.solution import SKIPPED
 from bnc.support.arrays import Floats, Ints
 from bnc.windows.costs import shaped_cost
 from bnc.windows.time_windows import TimeWindows
@@ -21,36 +23,48 @@ class TimePrices:
 
     def __init__(self, windows: TimeWindows, jobs: Ints, starts: Ints) -> None:
         assert windows.setups is not None
-        self._starts, p, group = starts[jobs], windows.p[jobs], windows.setups.group[jobs]
-        order, setup = np.argsort(self._starts), np.zeros(len(jobs))
-        setup[order] = windows.setups.along(jobs[order])
-        # The jobs of a family share its set-ups.
-        self._lengths = p + np.bincount(group, setup)[group] / np.bincount(group)[group]
+        p, runs = windows.p[jobs], starts[jobs] != SKIPPED
+        order = np.flatnonzero(runs)[np.argsort(starts[jobs][runs])]
+        self._starts = np.where(runs, starts[jobs], windows.earliest[jobs])
+        self._lengths, self._change_costs = p + _shares(windows.setups, jobs, order), 0.0 * p
+        if (costs := windows.change_costs) is not None:
+            self._change_costs = _shares(costs, jobs, order) - costs.extremes(windows.p)[0][jobs]
         ends, reach = (self._starts + p)[order], int(DELAY_LENGTHS * self._lengths.mean())
-        idle = np.diff(ends, prepend=0) - (p + setup)[order]
+        idle = np.diff(ends, prepend=0) - p[order] - windows.setups.along(jobs[order])
         slopes, price = _slopes(windows, jobs[order], ends, reach), 0.0
-        self._ends, self._order, self._prices = ends, order, np.zeros(len(jobs))
-        for place in reversed(range(len(jobs))):
-            price = self._prices[place] = max(price + PRICE_SHARE * slopes[place], 0)
+        self._ends, self._prices = np.append(0, ends), np.zeros(len(order) + 1)
+        for place in reversed(range(len(order))):
+            price = max(price + PRICE_SHARE * slopes[place], 0)
+            self._prices[place : place + 2] = price
             price *= max(1 - idle[place] / reach, 0)
+
+    def at(self, times: Ints) -> Floats:
+        return np.asarray(np.interp(times, self._ends, self._prices, right=0))
 
     def multipliers(self, costs: FamilyCosts, block_length: int, unit: float) -> Floats:
         """Each job's least cost with its machine time paid for. `unit` is 1 in fixed point."""
-        times = block_length * np.arange(len(costs.cheapest))
-        least = costs.put_off / unit
-        prices = np.interp(times, self._ends, self._prices, right=0)
+        prices, least = self.at(block_length * np.arange(len(costs.cheapest))), costs.put_off / unit
         for cheapest, price in zip(costs.cheapest, prices, strict=True):
-            np.minimum(least, cheapest / unit + price * self._lengths, out=least)
+            paid = cheapest / unit + price * self._lengths + self._change_costs
+            np.minimum(least, paid, out=least)
         return least
 
     def metric(self) -> Floats:
         """A multiplier moves the more, the dearer time is where its job runs."""
         metric = first_metric(len(self._starts) + 1, self._lengths, self._starts)
-        if (mean := self._prices.mean()) > 0:
+        prices = self.at(self._starts)
+        if (mean := prices.mean()) > 0:
             sizes = np.ones(len(metric))
-            sizes[self._order] = np.sqrt((self._prices / mean + LEAST_PRICE) / (1 + LEAST_PRICE))
+            sizes[:-1] = np.sqrt((prices / mean + LEAST_PRICE) / (1 + LEAST_PRICE))
             metric *= np.outer(sizes, sizes)
         return metric
+
+
+def _shares(setups: Setups, jobs: Ints, order: Ints) -> Floats:
+    """The jobs of a family share its set-ups in this order."""
+    group, size = setups.group[jobs], len(setups.between)
+    totals = np.bincount(group[order], setups.along(jobs[order]), size)
+    return np.asarray(totals / np.bincount(group[order], minlength=size).clip(1))[group]
 
 
 def _slopes(windows: TimeWindows, jobs: Ints, ends: Ints, reach: int) -> Floats:

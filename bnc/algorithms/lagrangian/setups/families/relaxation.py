@@ -15,6 +15,7 @@ from bnc.algorithms.lagrangian.setups.families.network import BYTES_PER_ENTRY, f
 from bnc.algorithms.lagrangian.setups.families.path import shortest_path
 from bnc.algorithms.lagrangian.setups.families.prices import TimePrices
 from bnc.engine.run import Run
+from bnc.model.solution import SKIPPED
 from bnc.support.arrays import Floats, Ints
 from bnc.support.jit.simd import SHORT_WIDTH as WIDTH
 from bnc.support.jit.simd import Shorts
@@ -51,6 +52,7 @@ class FamilyRelaxation:
         self._run, self._step, self.keep_pace, windows = run, step, keep_pace, run.windows
         ends, self._horizon = EndCosts(windows, run.objective, step), horizon
         self.scale = scale = ends.scale(int(DELAY_SHARE * windows.p.sum()))
+        self._skips_are_cheapest = ends.skips == 0
         self.jobs, self.costs = family_costs(windows, ends, scale, horizon, run.check_limits)
         self._network = family_network(self.costs, self.costs.waits.size // JOBS_PER_ENTRY + 2)
         n = len(self.jobs)
@@ -80,7 +82,7 @@ class FamilyRelaxation:
         """For all jobs, the first end and the stop of the schedules within these `spans`."""
         costs, ends = self.costs, np.tile([0, FORBIDDEN], (len(self._run.problem), 1))
         first, stop = (spans.T + costs.length - costs.origin).clip(0) * self._step
-        # A job that is put off may end at any time past the horizon.
+        # A job that is put off may end at any time past the horizon, or be skipped.
         ends[self.jobs, 0] = np.minimum(first, self._horizon) * (spans[:, 0] > 0)
         ends[self.jobs, 1] = np.where(spans[:, 1] > costs.fixed.shape[1], FORBIDDEN, stop)
         return ends
@@ -103,8 +105,9 @@ class FamilyRelaxation:
         self.spend(self.step_seconds)
         if r_algorithm.is_over:
             (jobs, slots), windows = r_algorithm.last_path(), self._run.windows
-            starts = windows.cheapest_starts()
-            starts[self.jobs[jobs]] = slots * self._step
+            starts = np.where(self._skips_are_cheapest, SKIPPED, windows.cheapest_starts())
+            is_skipped = windows.is_optional[self.jobs[jobs]] & (slots == self.costs.fixed.shape[1])
+            starts[self.jobs[jobs]] = np.where(is_skipped, SKIPPED, slots * self._step)
             self._run.offer_order_at(starts, windows.p)
 
     def confine(self, j: int, first: int, stop: int) -> None:

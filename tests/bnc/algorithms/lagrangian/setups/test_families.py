@@ -4,6 +4,7 @@ import random
 
 import numpy as np
 import pytest
+from goal_samples import goal_case, in_steps
 from oracles import shop_optimum
 from samples import KINDS, random_precedence, shop_problem
 
@@ -13,7 +14,9 @@ from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.algorithms.lagrangian.setups.ends import FLOOR, LIMIT, NO_PATH, EndCosts
 from bnc.algorithms.lagrangian.setups.families import network as networks
 from bnc.algorithms.lagrangian.setups.families.costs import family_costs
+from bnc.algorithms.lagrangian.setups.families.dual import solve_dual
 from bnc.algorithms.lagrangian.setups.families.path import shortest_path
+from bnc.algorithms.lagrangian.setups.families.tree import Tree
 from bnc.algorithms.simplification.folding import folded
 from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run, StoppedError
@@ -79,7 +82,8 @@ class PlainProgram:
         def after(i, end):
             for j in self.jobs:
                 if family[i] != family[j]:
-                    yield entering.get((j, end + change[family[i]][family[j]]), 0)
+                    toll = int(self.costs.toll[family[i], family[j]])
+                    yield toll + entering.get((j, end + change[family[i]][family[j]]), 0)
                 elif ready.get((j, end), 0) < 0 and self.may_follow(i, j, end):
                     yield ready[j, end]
 
@@ -87,16 +91,18 @@ class PlainProgram:
             for j in self.jobs:
                 value = ready[j, t + 1] if self.waits[j][t] else 0
                 if self.fixed[j][t] < NO_PATH:
-                    onward = min(after(j, t + self.length[j]), default=0)
+                    onward = min([0, *after(j, t + self.length[j])])
                     value = min(value, self.fixed[j][t] - self.multipliers[j] + onward)
                 ready[j, t], entering[j, t] = value, min(value, entering.get((j, t + 1), 0))
-        firsts = [entering.get((j, self.costs.first_start[family[j]]), 0) for j in self.jobs]
+        starts, tolls = self.costs.first_start.tolist(), self.costs.first_toll.tolist()
+        firsts = [entering.get((j, starts[family[j]]), 0) + tolls[family[j]] for j in self.jobs]
         put_off = sum(map(min, self.multipliers, self.costs.put_off.tolist()))
-        return min(firsts, default=0) + put_off, min(entering.values(), default=0)
+        return min([0, *tolls, *firsts]) + put_off, min(entering.values(), default=0)
 
     def cost_of(self, jobs, starts):
         """Of a path, which must keep its distances."""
         total, free, last = sum(self.multipliers), self.costs.first_start, None
+        tolls = self.costs.first_toll
         for j, start in zip(jobs.tolist(), starts.tolist(), strict=True):
             if start == self.times:
                 total += self.costs.put_off[j] - self.multipliers[j]
@@ -104,9 +110,10 @@ class PlainProgram:
             assert start >= free[self.family[j]]
             if last is not None and self.family[last] == self.family[j]:
                 assert self.may_follow(last, j, free[self.family[j]])
-            total += self.fixed[j][start] - self.multipliers[j]
+            total += self.fixed[j][start] - self.multipliers[j] + int(tolls[self.family[j]])
+            tolls = self.costs.toll[self.family[j]]
             free, last = start + self.length[j] + self.costs.change[self.family[j]], j
-        return total
+        return total + (min(0, *tolls) if last is None else 0)
 
 
 def family_problem(seed, n=6):
@@ -156,7 +163,7 @@ def by_orders(problem):
 def relaxations(problem, seed, optimum=None):
     """With any step, horizon and upper bound, each with multipliers of any size."""
     run, draw = Run(problem), np.random.default_rng(seed)
-    if not setups.applies(run):
+    if not setups.first_stage_applies(run):
         return
     for step in (1, int(draw.choice([2, 3, 5, 11, 100]))):
         horizon = int(run.windows.horizon * draw.choice([0, 0.2, 0.5, 1, 1]))
@@ -168,7 +175,7 @@ def relaxations(problem, seed, optimum=None):
 
 def check_bound(problem, seed, oracle):
     """How many of its relaxations reach the optimum."""
-    if not setups.applies(Run(problem)) or (optimum := oracle(problem)) is None:
+    if not setups.first_stage_applies(Run(problem)) or (optimum := oracle(problem)) is None:
         return 0
     bounds = [
         each.best_bound(multipliers, optimum)
@@ -217,6 +224,35 @@ def test_the_sweep_finds_the_shortest_path_over_many_blocks(objective, seeds=ran
     for seed in seeds:
         problem = family_problem(seed)
         check_sweep(problem.replace(objective=objective, earliness_weight=problem.w[::-1]), seed)
+
+
+def goal_problems(seeds):
+    """With costs for changes, optional jobs and set-ups that wait, and their optima in steps."""
+    for seed in seeds:
+        problem, values = goal_case(seed, then=0, largest=0, setups=1, far=0)
+        if values and setups.first_stage_applies(run := Run(problem)):
+            yield seed, problem, round(in_steps(run, values[0]))
+
+
+def test_the_bound_and_the_sweep_hold_for_sums_of_terms(seeds=range(40)):
+    reached = 0
+    for seed, problem, optimum in goal_problems(seeds):
+        reached += check_bound(problem, seed, lambda _, optimum=optimum: optimum)
+        check_sweep(problem, seed)
+    assert reached >= len(seeds) / 4
+
+
+def test_the_dual_and_the_tree_hold_for_sums_of_terms(seeds=range(40, 70)):
+    proved = 0
+    for seed, problem, optimum in goal_problems(seeds):
+        run = Run(problem)
+        run.offer(np.flatnonzero(~run.windows.is_optional | (seed % 2 > 0)))
+        relaxation = solve_dual(run, Primal(run, ()))
+        if relaxation is not None:
+            Tree(run, relaxation).grow(0.02)
+        assert run.bound <= optimum, seed
+        proved += run.proved
+    assert proved >= len(seeds) / 3
 
 
 def test_a_job_that_is_left_out_is_still_a_short_cut():
