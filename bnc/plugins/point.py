@@ -32,6 +32,8 @@ class Point:
             `start` of time 0. Both steps are 1 for a constraint class, unless there are decimals.
         earliest, latest: Each job's first and last start, after deadlines and precedence.
         costs: What each start costs.
+        constants: None, or under a sum of terms on the jobs, what each adds to its `costs` if
+            those have no table.
         is_regular: Whether no cost falls with time.
         setups: None, or `setups.time(i, j)` is job j's set-up after job i, or first if i is −1.
         change_costs: None, or `change_costs.cost(i, j)` is likewise what the objective charges.
@@ -74,6 +76,7 @@ class Point:
         self.setups, self.wall_clock = windows.setups, windows.wall_clock
         self.change_costs, self.setup_releases = windows.change_costs, windows.setup_releases
         self.is_optional, self.skip_costs = windows.is_optional, windows.skip_costs
+        self.constants = windows.constants
         self.support = _EMPTY if support is None else _tidied(support)
         self.starts = None if starts is None else starts.copy()
         self.depth, self.seed, self.effort = depth, seed, effort

@@ -24,7 +24,8 @@ class Costs(NamedTuple):
     Otherwise job j costs `late[j]` for each unit that it completes after `pivot[j]`, `penalty[j]`
     if it does so at all, and `early[j]` for each unit that it completes before. Under a min-max
     objective it costs its completion less `pivot[j]`. With breaks, all this is in working time, and
-    so no more than the true cost, which only a table holds.
+    so no more than the true cost, which only a table holds. Under a sum of several terms on the
+    jobs, it is off by a constant for each job, and `early` can be negative.
     """
 
     pivot: Ints
@@ -47,44 +48,49 @@ class ShiftedCost(NamedTuple):
 
 
 class SummedCost:
-    """A weighted sum of terms on the jobs, as a cost function. Listed costs take no part."""
+    """A weighted sum of terms on the jobs, as a cost function. Listed costs take no part.
+
+    But for the user's function, it has the shape of `Costs`, and a constant for each job. It can
+    have a penalty beside a rate, and a negative `early`, which no method expects of a term.
+
+    Attributes:
+        pivot, early, late, penalty, constant: As Python's integers, which cannot overflow.
+    """
 
     def __init__(self, problem: Problem, factors: Mapping[Term, int]) -> None:
         def factor(shape: str, date: str | None = None) -> int:
             terms = [term for term in factors if shape in term.shapes]
             return sum(factors[term] for term in terms if date in (None, term.counts_from))
 
-        self._function, self._function_factor = objective_of(problem).function, factor("function")
-        self._names = problem.names
-        linear, flow = factor("linear"), factor("linear", "r")
-        early, late, step = factor("early"), factor("tardy"), factor("step")
-        dues = problem.due or [None] * len(problem)
-        columns = (each.tolist() for each in (problem.w, problem.earliness_weight, problem.r))
-        self._jobs = []
-        for w, early_w, r, due in zip(*columns, dues, strict=True):
-            by_date = (0, 0, 0, 0) if due is None else (due, early * early_w, late * w, step * w)
-            self._jobs.append((linear * w, flow * w * r, *by_date))
-        falls_until = max((due for _, _, due, early, _, _ in self._jobs if early), default=0)
-        own = 0 if self._function is None else problem.rising_from
-        self.rising_from = None if own is None else max(own, falls_until)
+        self.function, self._function_factor = objective_of(problem).function, factor("function")
+        self._names, dues = problem.names, problem.due or [None] * len(problem)
+        w, early, r = (x.astype(object) for x in (problem.w, problem.earliness_weight, problem.r))
+        has_due, slope = np.array([due is not None for due in dues]), factor("linear") * w
+        self.pivot = np.array([due or 0 for due in dues], object)
+        self.early = factor("early") * early * has_due - slope
+        self.late, self.penalty = (
+            factor("tardy") * w * has_due + slope,
+            factor("step") * w * has_due,
+        )
+        self.constant = slope * self.pivot - factor("linear", "r") * w * r
+        own = 0 if self.function is None else problem.rising_from
+        self.rising_from = None if own is None else max([own, *self.pivot[self.early > 0]])
 
     def __call__(self, job: int, end: int) -> int:
-        slope, offset, due, early, late, penalty = self._jobs[job]
-        cost = slope * end - offset
-        cost += late * (end - due) + penalty if end > due else early * (due - end)
-        if self._function is not None:
-            cost += self._function_factor * called_cost(self._function, self._names, job, end)
+        lateness, cost = end - self.pivot[job], self.constant[job]
+        if lateness > 0:
+            cost += self.late[job] * lateness + self.penalty[job]
+        else:
+            cost -= self.early[job] * lateness
+        if self.function is not None:
+            cost += self._function_factor * called_cost(self.function, self._names, job, end)
         return int(cost)
 
-    def at(self, job: int, ends: Ints) -> Ints | None:
-        """All at once. None with the user's function, or if the costs could be too large."""
-        slope, offset, due, early, late, penalty = self._jobs[job]
-        reach = int(ends.max(initial=0)) + abs(due) + 1
-        dearest = (slope + early + late) * reach + offset + penalty
-        if self._function is not None or dearest > LARGEST_VALUE // len(self._jobs):
-            return None
-        by_date = np.where(ends > due, late * (ends - due) + penalty, early * (due - ends))
-        return np.asarray(slope * ends - offset + by_date)
+
+def shaped_sum(problem: Problem) -> SummedCost | None:
+    """The problem's cost function, if `shaped_costs` and its constants say all that it does."""
+    summed = problem.objective
+    return summed if isinstance(summed, SummedCost) and summed.function is None else None
 
 
 def shaped_costs(problem: Problem) -> Costs:
@@ -93,6 +99,10 @@ def shaped_costs(problem: Problem) -> Costs:
     term, no_table = objective.term, np.zeros((0, 0), np.int64)
     pivot = problem.r.copy() if term.counts_from == "r" else zeros
     weight, earliness_weight = problem.w.copy(), problem.earliness_weight
+    if (summed := shaped_sum(problem)) is not None:
+        dues = np.array([due or 0 for due in problem.due or zeros], np.int64)
+        early, late, penalty = np.array((summed.early, summed.late, summed.penalty), np.int64)
+        return Costs(dues, early, late, penalty, no_table)
     if term.counts_from == "due" and problem.due is not None:
         undated = NEVER_DUE if objective.is_min_max else 0
         pivot = np.array([undated if due is None else due for due in problem.due], np.int64)
@@ -123,8 +133,6 @@ def listed_costs(row: tuple[int | None, ...], starts: Ints) -> Ints:
 
 def function_costs(problem: Problem, function: CostFunction, job: int, ends: Ints) -> Ints:
     """The job's costs at these rising times."""
-    if isinstance(function, SummedCost) and (summed := function.at(job, ends)) is not None:
-        return summed
     costs = np.array(
         [called_cost(function, problem.names, job, end) for end in ends.tolist()], np.int64
     )

@@ -23,6 +23,7 @@ from bnc.windows.costs import (
     listed_costs,
     shaped_cost,
     shaped_costs,
+    shaped_sum,
 )
 from bnc.windows.wall_clock import WallClock
 
@@ -40,7 +41,7 @@ LONG_TIME_PER_JOB = 1000
 
 class CostTables(NamedTuple):
     most_wall_clock_cells: int = 5_000_000
-    """Up to so many jobs × times, costs on the wall clock are listed, which is faster to read."""
+    """Up to so many jobs × times, costs on the wall clock and sums of terms are listed."""
 
 
 DEFAULT_TABLES = CostTables()
@@ -64,6 +65,8 @@ class TimeWindows:
         horizon: No job of that schedule ends later.
         is_regular: No cost falls with time, and no start inside a window is forbidden.
         can_gain_by_waiting: False if the only thing irregular is that some jobs may not pause.
+        is_shaped: `costs` needs no table, but for time off and the `constants`.
+        constants: None, or under a sum of terms on the jobs what each adds to its shape.
         is_linear: The cost is Σ w·C but for a constant, in working time too.
         features: All of the problem's features.
         units: What the steps stand for. A run sets them, since its problem has none.
@@ -96,14 +99,17 @@ class TimeWindows:
         if clock is not None:
             problem, self.horizon = clock.in_working_time(), int(clock.worked(self.horizon))
         self.problem, self.costs = problem, shaped_costs(problem)
+        summed = shaped_sum(problem)
+        self.is_shaped = summed is not None or not self.objective.is_arbitrary
+        self.constants = None if summed is None else summed.constant.astype(np.int64)
         self.is_linear = self.objective.is_linear and clock is None
         self.setup_releases = self._setup_releases()
         self.earliest, self.latest = self._closing_empty(*self._first_windows())
         stated_costs = self.costs if clock is None else clock.costs
         first_ends = self.earliest + self.p
         is_early = stated_costs.pivot > (first_ends if clock is None else clock.end_at(first_ends))
-        self.can_gain_by_waiting = bool(np.count_nonzero(stated_costs.early * is_early))
-        if self.objective.is_arbitrary or self._is_worth_listing(tables):
+        self.can_gain_by_waiting = bool(np.count_nonzero(is_early & (stated_costs.early > 0)))
+        if not self.is_shaped or self._is_worth_listing(tables):
             self._tabulate(budget or MemoryBudget())
         self.is_regular = not (self.can_gain_by_waiting or self._has_forbidden_starts())
         if not self.is_regular:
@@ -153,7 +159,9 @@ class TimeWindows:
         clock, costs, ends = self.wall_clock, self.costs, starts + self.p[jobs]
         if clock is not None:
             costs, ends = clock.costs, clock.spans(jobs, starts)[1]
-        if (function := self.objective.function) is not None:
+        if self.constants is not None:
+            cost = shaped_cost(costs, jobs, ends) + self.constants[jobs]
+        elif (function := self.objective.function) is not None:
             pairs, names = np.broadcast(jobs, ends), self.problem.names
             called = [called_cost(function, names, int(j), int(end)) for j, end in pairs]
             cost = np.array(called, np.int64).reshape(pairs.shape)
@@ -175,7 +183,8 @@ class TimeWindows:
             return self.earliest.copy()
         if self.costs.table.size:
             return np.asarray(self.costs.table.argmin(axis=1))
-        starts = (self.costs.pivot - self.p).clip(self.earliest, self.latest).clip(0)
+        wanted = (self.costs.pivot - self.p) * (self.costs.early >= 0)
+        starts = wanted.clip(self.earliest, self.latest).clip(0)
         if (clock := self.wall_clock) is None:
             return starts
         jobs = np.arange(len(starts))
@@ -245,7 +254,8 @@ class TimeWindows:
         return bool((has_stop & (clock.unbroken > 1)).any())
 
     def _is_worth_listing(self, tables: CostTables) -> bool:
-        if self.wall_clock is None or self.objective.is_min_max or self.has_empty_window:
+        is_plain = self.wall_clock is None and self.constants is None
+        if is_plain or self.objective.is_min_max or self.has_empty_window:
             return False
         # Working time tells exactly which jobs are late.
         if self.objective.is_late_jobs and not self._has_forbidden_starts():
@@ -253,14 +263,14 @@ class TimeWindows:
         return len(self.p) * self.horizon <= tables.most_wall_clock_cells
 
     def _row(self, j: int, starts: Ints) -> Ints:
+        if self.is_shaped:
+            return self.cost(j, starts)
         clock, problem = self.wall_clock, self.problem
         begins, ends = (starts, starts + self.p[j]) if clock is None else clock.spans(j, starts)
         if (function := self.objective.function) is not None:
             costs = function_costs(problem, function, j, ends)
-        elif self.objective.has_listed_costs:
-            costs = listed_costs((problem.start_costs or ())[j], begins)
         else:
-            return self.cost(j, starts)
+            costs = listed_costs((problem.start_costs or ())[j], begins)
         return costs if clock is None else np.where(clock.fits(j, starts), costs, FORBIDDEN)
 
     def _tabulate(self, budget: MemoryBudget) -> None:
@@ -269,7 +279,7 @@ class TimeWindows:
             size = n * (self.horizon + 1) * BYTES_PER_TABLE_CELL
             budget.require(f"a table of {n:,} jobs by {self.horizon:,} times", size)
         except TooLargeError as error:
-            if not self.objective.is_arbitrary:
+            if self.is_shaped:
                 return
             rising_from = problem.rising_from
             if rising_from is None or rising_from > (self.earliest + self.p).min():
@@ -282,7 +292,7 @@ class TimeWindows:
         self.earliest, self.latest = self._closing_empty(*self._allowed_windows(table < FORBIDDEN))
         table[(times < self.earliest[:, None]) | (times > self.latest[:, None])] = FORBIDDEN
         self.costs = self.costs._replace(table=table)
-        if self.objective.is_arbitrary:
+        if not self.is_shaped:
             falls = (np.diff(table) < 0) & (times[:-1] >= self.earliest[:, None])
             self.can_gain_by_waiting = bool(falls.any())
 

@@ -48,7 +48,7 @@ class PositionalSearch(LayeredSearch[PartialSchedules]):
         self._prefers_earlier = run.may_use(dominance.EARLIER_COMPLETION, features)
         self._bits = in_words(np.eye(len(windows.p), dtype=np.bool_))
         self._needs = in_words(windows.precedence.closure.T & (windows.p > 0))
-        is_called = windows.objective.function is not None and not windows.costs.table.size
+        is_called = not (windows.is_shaped or windows.costs.table.size)
         self._step_seconds = SECONDS_PER_CALLED_STEP if is_called else SECONDS_PER_STEP
         self._seconds_left = seconds
 

@@ -53,10 +53,13 @@ def raise_to_minimum_cut_bound(run: Run) -> None:
 
 def raise_to_preemptive_bound(run: Run) -> None:
     """Each job costs at least late · (C − pivot), and the preemptive bound holds for Σ late · C."""
-    if preemptive.SCOPE.covers(run.features):
-        windows, costs = run.windows, run.windows.costs
+    windows, costs, features = run.windows, run.windows.costs, run.features
+    constant = 0
+    if windows.constants is not None and windows.wall_clock is None:
+        features, constant = features - {"arbitrary-costs"}, sum(windows.constants.tolist())
+    if preemptive.SCOPE.covers(features):
         linear = with_columns(windows.problem, r=windows.earliest, w=costs.late)
-        offset = exact_dot(costs.late, costs.pivot)
+        offset = exact_dot(costs.late, costs.pivot) - constant
         run.raise_bound(math.ceil(preemptive.preemptive_bound(linear)) - offset)
 
 

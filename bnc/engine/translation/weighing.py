@@ -53,7 +53,9 @@ def _job_costs(problem: Problem, factors: Mapping[Term, int]) -> dict[str, Any]:
         if TERMS["costs"] in factors:
             rows = _listed_with(problem, factors[TERMS["costs"]], summed)
             return {"objective": "costs", "start_costs": rows}
-        return {"objective": summed, "rising_from": summed.rising_from}
+        # They guide the rules that know only weights, and show how large the costs can get.
+        w = summed.late + summed.penalty + summed.early.clip(0)
+        return {"objective": summed, "rising_from": summed.rising_from, "w": w}
     [(term, factor)] = factors.items() or [(TERMS["completion"], 0)]
     if "function" in term.shapes:
         return {}

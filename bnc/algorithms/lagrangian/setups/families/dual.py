@@ -91,7 +91,7 @@ def _steps_of_time(run: Run) -> list[int]:
     finest = math.ceil(max(seconds / LONGEST_SWEEP, n * times * BYTES_PER_CELL / spare))
     coarsest = max(int(windows.p.mean() / effort.least_length), 1)
     # A cost function without a table would have to be called for each job and time.
-    if finest > coarsest or (windows.objective.is_arbitrary and not windows.costs.table.size):
+    if finest > coarsest or not (windows.is_shaped or windows.costs.table.size):
         return []
     affordable = math.ceil(seconds * effort.sweeps / max(run.seconds_to_plan_for, 1e-3))
     steps = [min(max(affordable, int(windows.p.mean() / effort.ample_length), finest), coarsest)]

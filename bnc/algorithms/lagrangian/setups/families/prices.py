@@ -69,7 +69,7 @@ def _shares(setups: Setups, jobs: Ints, order: Ints) -> Floats:
 
 def _slopes(windows: TimeWindows, jobs: Ints, ends: Ints, reach: int) -> Floats:
     clock, costs, sooner, later = windows.wall_clock, windows.costs, ends - reach, ends + reach
-    if windows.objective.is_arbitrary:
+    if not windows.is_shaped:
         return np.zeros(len(jobs))
     if clock is not None:
         costs, sooner, later = clock.costs, clock.end_at(sooner), clock.end_at(later)
