@@ -7,7 +7,8 @@ from .objectives import Objective, objective_of
 # The solver times and checks every order, so a heuristic without a guarantee can do no harm.
 ORDER_FEATURES = (
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max"
+    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max "
+    "setup-costs setup-after-release optional-jobs"
 )
 # A guarantee holds only where `has_only_releases` or `has_only_precedence` says so. They must rule
 # out a new feature before it joins this list.

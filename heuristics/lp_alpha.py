@@ -24,15 +24,17 @@ class LpAlphaPoints:
 
     def propose(self, point: bnc.Point) -> Iterator[NDArray[np.int64]]:
         job, start, value = point.support
-        jobs = np.arange(len(point.p))
+        jobs = np.unique(job)
         if len(job) == len(jobs):
             # With one start for each job, every α gives the same order.
-            yield np.argsort(start, kind="stable")
+            yield jobs[np.argsort(start, kind="stable")]
             return
         first, last = np.searchsorted(job, jobs), np.searchsorted(job, jobs, side="right") - 1
         running_total = np.cumsum(value)
         before = running_total[first] - value[first]
         draws = np.random.default_rng(point.seed).random((RANDOM_DRAWS, len(jobs)))
         for alpha in (*COMMON_ALPHAS, *draws):
+            # An optional job that runs with a share under α is left out.
+            stays = ~point.is_optional[jobs] | (before + alpha <= running_total[last])
             reached = np.searchsorted(running_total, before + alpha).clip(first, last)
-            yield np.argsort(start[reached], kind="stable")
+            yield jobs[stays][np.argsort(start[reached[stays]], kind="stable")]

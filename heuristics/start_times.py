@@ -1,4 +1,7 @@
-"""The three LP orders of van den Akker et al., section 6.4."""
+"""The three LP orders of van den Akker et al., section 6.4.
+
+They leave out an optional job that has no start in the LP solution.
+"""
 
 from collections.abc import Iterator
 
@@ -17,7 +20,13 @@ class MeanStart:
     supported_features = ORDER_FEATURES
 
     def propose(self, point: bnc.Point) -> Iterator[NDArray[np.int64]]:
-        yield np.argsort(point.mean_start, kind="stable")
+        job, _, value = point.support
+        jobs = np.unique(job)
+        mean_start = point.mean_start
+        if point.is_optional.any():
+            shares = np.bincount(job, value, len(point.p))
+            mean_start /= np.where(point.is_optional & (shares > 0), shares, 1)
+        yield jobs[np.argsort(mean_start[jobs], kind="stable")]
 
 
 class MaxStart:
@@ -43,5 +52,5 @@ class FirstStart:
 
 
 def _by_first_entry(job: NDArray[np.int64], start: NDArray[np.int64]) -> NDArray[np.int64]:
-    _, first = np.unique(job, return_index=True)
-    return np.argsort(start[first], kind="stable")
+    jobs, first = np.unique(job, return_index=True)
+    return jobs[np.argsort(start[first], kind="stable")]

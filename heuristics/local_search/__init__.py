@@ -58,6 +58,7 @@ class LocalSearch:
 def improved_orders(point: bnc.Point, search: Search) -> Iterator[Ints]:
     starts = point.earliest if point.starts is None else point.starts
     order, needs_place = np.lexsort((point.p > 0, starts)), point.p > 0
+    order = order[((starts >= 0) & (point.latest >= 0))[order]]
     # A job of zero length needs a place only to pass a precedence on.
     needs_place[point.arcs] = True
     aside, order = order[~needs_place[order]], order[needs_place[order]]
@@ -67,7 +68,7 @@ def improved_orders(point: bnc.Point, search: Search) -> Iterator[Ints]:
 
 def _has_batches(point: bnc.Point) -> bool:
     """Whether to anneal: jobs share families, and the best starts of an order are the earliest."""
-    if point.setups is None or not point.p[point.arcs].all():
+    if point.setups is None or point.is_optional.any() or not point.p[point.arcs].all():
         return False
     is_always_late = point.costs.pivot < point.earliest + point.p
     if np.count_nonzero(point.costs.late * is_always_late) > MOST_ALWAYS_LATE:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from bnc.engine.primal.gap_filling import DeadlinesFirst
+from bnc.engine.primal.giving_way import GivingWay
 from bnc.engine.primal.heuristics import ROUNDING_SECONDS, Primal
 from bnc.engine.run import Run
 from bnc.model.problem.variants import with_columns
@@ -16,16 +17,22 @@ from bnc.windows.time_windows import TimeWindows
 
 def offer_release_order(run: Run) -> None:
     """So that even a solve that is stopped at once has a schedule, deadlines permitting."""
-    run.offer(order := _release_order(run.windows))
-    if (is_optional := run.windows.is_optional).any():
-        run.offer(order[~is_optional[order]])
+    _offer_with_fewer(run, _release_order(run.windows))
 
 
 def fill_gaps(run: Run) -> None:
     """The quicker order comes first, in case a limit stops the better one."""
     orders = DeadlinesFirst(run, _release_order(run.windows))
-    run.offer(orders.with_rest_last())
-    run.offer(orders.with_gaps_filled())
+    _offer_with_fewer(run, orders.with_rest_last())
+    _offer_with_fewer(run, orders.with_gaps_filled())
+
+
+def _offer_with_fewer(run: Run, order: Ints) -> None:
+    """As it is, without the optional jobs that it has no good place for, and without any."""
+    run.offer(order)
+    if (is_optional := run.windows.is_optional).any():
+        run.offer(GivingWay(run.windows).kept(order))
+        run.offer(order[~is_optional[order]])
 
 
 def _release_order(windows: TimeWindows) -> Ints:

@@ -1,8 +1,8 @@
 """Making an order keep fixed starts and deadlines, without a search.
 
-The jobs that have a deadline, or precede one that has, are dispatched around the fixed starts, the
-most urgent first. They then stay where they are, and the rest fill the gaps or come last. So the
-order is feasible whenever that first pass is.
+The jobs that must meet a deadline, or precede one that must, are dispatched around the fixed
+starts, the most urgent first. They then stay where they are, and the rest fill the gaps or come
+last. So the order is feasible whenever that first pass is, but for its optional jobs.
 """
 
 import math
@@ -34,7 +34,10 @@ class DeadlinesFirst:
 
     def __init__(self, run: Run, order: Ints) -> None:
         self._run, windows = run, run.windows
-        self._zero_length, order = np.flatnonzero(windows.p == 0), order[windows.p[order] > 0]
+        self._zero_length, order = (
+            np.sort(order[windows.p[order] == 0]),
+            order[windows.p[order] > 0],
+        )
         is_urgent = _up_to_deadlines(windows)[order]
         urgent, self._rest = order[is_urgent], order[~is_urgent]
         urgent = urgent[(windows.latest + windows.p)[urgent].argsort(kind="stable")]
@@ -65,7 +68,7 @@ def _up_to_deadlines(windows: TimeWindows) -> Flags:
     if windows.problem.deadline is None:
         return zeros > 0
     ends = np.array([horizon if end is None else end for end in windows.problem.deadline])
-    return windows.precedence.tighten(zeros, zeros, ends)[1] < horizon
+    return (windows.precedence.tighten(zeros, zeros, ends)[1] < horizon) & ~windows.is_optional
 
 
 class _Dispatcher:
@@ -76,6 +79,8 @@ class _Dispatcher:
     ) -> None:
         self._p, self._earliest = windows.p.tolist(), windows.earliest.tolist()
         self._setups, self._clock, self._n = windows.setups, windows.wall_clock, len(windows.p)
+        ready = windows.setup_releases
+        self._setup_releases = [0] * self._n if ready is None else ready.tolist()
         self._followers, self._awaited = windows.precedence.followers, windows.precedence.awaited()
         self._ranks = dict(zip(jobs.tolist(), range(len(jobs)), strict=True))
         self._misses, self._check = misses, check
@@ -130,7 +135,8 @@ class _Dispatcher:
         return heap
 
     def _first_start(self, j: int) -> int:
-        start: int = max(self._free + self._setup(self._last, j), self._earliest[j])
+        free = max(self._free, self._setup_releases[j])
+        start: int = max(free + self._setup(self._last, j), self._earliest[j])
         return start if self._clock is None else self._clock.next_fit(j, start)
 
     def _setup(self, i: int, j: int) -> int:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from bnc.engine.primal.gap_filling import DeadlinesFirst, GapFilling
+from bnc.engine.primal.giving_way import GivingWay
 from bnc.engine.primal.repair import Repair
 from bnc.engine.run import Run
 from bnc.model.solution import Solution
@@ -31,7 +32,7 @@ class Primal:
     """Shows points to the heuristics, and offers their schedules to the run."""
 
     def __init__(self, run: Run, heuristics: Sequence[Heuristic]) -> None:
-        self._run, self._repair = run, Repair(run)
+        self._run, self._repair, self._giving_way = run, Repair(run), GivingWay(run.windows)
         self._heuristics = {
             moment: [heuristic for heuristic in heuristics if moment_of(heuristic) == moment]
             for moment in MOMENTS
@@ -91,14 +92,19 @@ class Primal:
         return best_starts
 
     def _solutions(self, moment: str, point: Point) -> Iterator[Solution]:
-        """A search minds the deadlines itself, but a rule's order may need to give way to them."""
-        run = self._run
-        fills_gaps = moment != "improve" and len(run.problem) >= run.tuning[GapFilling].from_jobs
+        """A search minds deadlines and skip costs itself. A rule's order may need to give way."""
+        run, is_search = self._run, moment == "improve"
+        may_skip = run.windows.is_optional.any()
+        fills_gaps = not is_search and len(run.problem) >= run.tuning[GapFilling].from_jobs
         for heuristic in self._heuristics[moment]:
             for proposal in run.usage.each(heuristic.name, heuristic.propose, point):
                 yield (solution := self._timed(heuristic, proposal))
+                is_late = (solution.starts > run.windows.latest).any()
+                if may_skip and (is_late or not is_search):
+                    yield (solution := run.timing.timed(self._giving_way.kept(solution.order)))
                 if fills_gaps and (solution.starts > run.windows.latest).any():
-                    yield run.timing.timed(DeadlinesFirst(run, solution.order).with_gaps_filled())
+                    filled = DeadlinesFirst(run, solution.order).with_gaps_filled()
+                    yield run.timing.timed(self._giving_way.kept(filled) if may_skip else filled)
 
     def _timed(self, heuristic: Heuristic, proposal: object) -> Solution:
         n, timing = len(self._run.problem), self._run.timing

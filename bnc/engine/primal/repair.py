@@ -1,9 +1,10 @@
-"""Delaying jobs until the constraint classes accept a heuristic's schedule."""
+"""Delaying jobs, or leaving them out, until the constraint classes accept a schedule."""
 
 import numpy as np
 
 from bnc.engine.run import Run
 from bnc.engine.side_constraints import Objection
+from bnc.model.solution import SKIPPED
 from bnc.support.arrays import Ints
 from bnc.support.back_off import BackOff
 
@@ -32,7 +33,7 @@ class Repair:
     def _repair(self, starts: Ints) -> bool:
         run, timing = self._run, self._run.timing
         ready = (run.windows.earliest if run.windows.is_regular else starts).copy()
-        order = np.lexsort((run.windows.p, starts))
+        order = timing.at(starts).order
         for _ in range(DELAYS_PER_JOB * len(starts)):
             run.check_limits()
             if not (objections := run.constraints.objections(starts)):
@@ -45,6 +46,8 @@ class Repair:
                 return False
             job, ready[job] = delay
             orders = [order, self._overtaken(order, job, starts, ready)]
+            if run.windows.is_optional[job]:
+                orders.append(run.windows.precedence.repaired(order[order != job]))
             timed = [timing.packed(each, ready) for each in orders]
             costs = [timing.cost(each) for each in timed]
             if not (ranked := [(cost, k) for k, cost in enumerate(costs) if cost is not None]):
@@ -66,7 +69,7 @@ class Repair:
 def _least_delay(objection: Objection, starts: Ints) -> tuple[int, int] | None:
     """The last job that the cut counts less if it waits, and the first such start."""
     job, first, stop, coefficient = objection.terms
-    for j in sorted(set(job.tolist()), key=lambda j: -starts[j]):
+    for j in sorted(set(job[starts[job] != SKIPPED].tolist()), key=lambda j: -starts[j]):
         own = job == j
         times = np.unique(np.concatenate(([starts[j]], first[own], stop[own])))
         times = times[times >= starts[j], None]
