@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from bnc.cli import batches
-from bnc.cli.reading import machine_options, memory_option, objective_option
+from bnc.cli.reading import goal_options, machine_options, memory_option
 from bnc.formats.writing import write_text
 from bnc.lab.benchmark import benchmark_config, compare, runs_as_csv, solvers_at_hand
 from bnc.lab.run_store import RunStore
@@ -28,7 +28,7 @@ PROGRAM = click.Path(exists=True, dir_okay=False, executable=True, path_type=Pat
 )
 @click.option("--sipsi", type=PROGRAM, help="The program SiPSi.")
 @click.option("--sips", type=PROGRAM, help="The program SiPS.")
-@objective_option
+@goal_options
 @machine_options
 @click.option(
     "--format",

@@ -13,7 +13,9 @@ from bnc.cli.exits import tell
 from bnc.formats.cells.notation import DATE_ORDERS, DECIMAL_MARKS
 from bnc.formats.instances import FORMATS, ReadingOptions
 from bnc.formats.jobs.dates import DATE_KINDS
+from bnc.model.objective import parsed
 from bnc.model.source import USUAL_DAY_ZERO
+from bnc.model.terms import TERMS
 from bnc.model.units import SECONDS_IN
 from bnc.report.targets import require_room
 from bnc.support.memory import DEFAULT_LIMIT
@@ -21,11 +23,6 @@ from bnc.support.memory import DEFAULT_LIMIT
 Reader = Callable[..., bnc.Problem]
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one line of JSON.")
-objective_option = click.option(
-    "--objective",
-    metavar="TERMS",
-    help="[default: completion, unless the file implies another]",
-)
 memory_option = click.option(
     "--memory-limit",
     default=DEFAULT_LIMIT,
@@ -33,6 +30,34 @@ memory_option = click.option(
     metavar="GB",
     help="Build no model that needs more.",
 )
+
+
+def checked_goals(context: click.Context, option: click.Parameter, given: Any) -> Any:
+    """A bad objective must fail once, not for every file."""
+    for text in [given] if isinstance(given, str) else given or ():
+        try:
+            parsed(text)
+        except bnc.InputError as error:
+            raise bnc.InputError(f"{option.opts[0]}: {error}") from None
+    return given or None
+
+
+def goal_options(command: Callable[..., None]) -> Callable[..., None]:
+    objective = click.option(
+        "--objective",
+        metavar="TERMS",
+        callback=checked_goals,
+        help=f"One of {', '.join(TERMS)}; or a sum, such as 'tardiness + 2*setup-time'.  "
+        "[default: completion, unless the file implies another]",
+    )
+    then = click.option(
+        "--then",
+        multiple=True,
+        metavar="TERMS",
+        callback=checked_goals,
+        help="Among the best plans so far, the best by this. Repeatable.",
+    )
+    return objective(then(command))
 
 
 def machine_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -50,15 +75,26 @@ def machine_options(command: Callable[..., None]) -> Callable[..., None]:
         help="More time off: a table of start and end, or of whole days. Repeatable.",
     )
     setups = click.option(
-        "--setups", metavar="FILE", help="Set-up times from row to column, by family or job name."
+        "--setups",
+        metavar="FILE",
+        help="Set-up times from row to column, by family or job name. x forbids a change.",
     )
-    return shifts(breaks(setups(command)))
+    costs = click.option(
+        "--setup-costs", metavar="FILE", help="Money for each change, laid out like --setups."
+    )
+    after_release = click.option(
+        "--setup-after-release",
+        is_flag=True,
+        callback=lambda context, option, is_given: is_given or None,
+        help="No set-up begins before its job's release.",
+    )
+    return shifts(breaks(setups(costs(after_release(command)))))
 
 
 def with_reader(command: Callable[..., None]) -> Callable[..., None]:
     """Give the command a function `read` in place of these options."""
 
-    @objective_option
+    @goal_options
     @click.option("--unit", type=click.Choice(SECONDS_IN), help="What a duration of 1 is.")
     @click.option(
         "--start",

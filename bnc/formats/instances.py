@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from bnc.formats.cells.notation import DATE_ORDERS, DECIMAL_MARKS, Notation
+from bnc.formats.goals import goal_arguments, listed_goals, mention_idle_options
 from bnc.formats.jobs.dates import DATE_KINDS, read_day_end, read_start
 from bnc.formats.jobs.fields import Admission, problem_arguments, weights_and_dues
 from bnc.formats.jobs.own_columns import with_own_columns
@@ -44,6 +45,9 @@ def read(
     breaks: Any = None,
     setups: Any = None,
     replan: Any = None,
+    then: str | Iterable[str] | None = None,
+    setup_costs: Any = None,
+    setup_after_release: bool | None = None,
 ) -> Problem:
     """The problem in a table. Faults raise one InputError, with their lines and columns.
 
@@ -52,6 +56,7 @@ def read(
     Args:
         source: The path of a text, JSON or xlsx file, or "-" for standard input. Or a data frame,
             a structured array, a dict of columns or a list of records.
+        objective, then, setup_after_release: As for `Problem`. Each overrules the file's own.
         unit, start, resolution: As for `Problem`.
         encoding, decimal, date_order: For what a file leaves in doubt: its code page, "." or ","
             as its decimal mark, and "day-first" or "month-first".
@@ -69,6 +74,7 @@ def read(
             table itself, or a list of pairs.
         setups: The path of a matrix from row to column, by family or job name, or of a list with
             the columns from, to and time. Or a data frame of either, or as for `Problem`.
+        setup_costs: Likewise, with money in place of time. One list can have both columns.
         replan: As for `solve`. A predecessor may be a job of that plan which has left the table.
     """
     given = locals()
@@ -108,19 +114,25 @@ class ReadingOptions(NamedTuple):
     shifts: str | Iterable[str] | None
     breaks: Any
     setups: Any
+    then: str | Iterable[str] | None
+    setup_costs: Any
+    setup_after_release: bool | None
 
     def read(
         self, source: Any, replan: Any = None, admit: Admission = _admit_all
     ) -> tuple[Problem, str | None]:
         """The problem, and which column became which field if their headings do not say."""
-        self._check()
+        options = self._replace(then=listed_goals(self.then))
+        options._check()
         with collected_notes() as notes:
-            problem, legend = self._read(source, replan, admit)
+            problem, legend = options._read(source, replan, admit)
         return with_notes(problem, notes), legend
 
     def _read(self, source: Any, replan: Any, admit: Admission) -> tuple[Problem, str | None]:
         if self.instance is not None:
-            problem = self._problem(source, self._orlib_arguments(Path(source), self.instance))
+            problem = self._problem(
+                source, self._orlib_arguments(Path(source), self.instance) | self._goals
+            )
             admit(len(problem))
             return problem, None
         vocabulary = JOBS._replace(chosen=read_choices(self.column, JOBS), has_machine=True)
@@ -129,11 +141,12 @@ class ReadingOptions(NamedTuple):
         # Of a report's plan, only the start and the end could be expected to count.
         for column in set(added_columns(sheet.headings)) - {2, 3}:
             table.consult(column)
-        arguments = self._arguments(table, _names_in(replan), admit)
-        problem = self._problem(table.source, arguments)
-        start, spare_setups = arguments["start"], arguments.get("spare_setups", {})
+        machine = self._machine(table)
+        arguments = self._arguments(table, machine, _names_in(replan), admit)
+        problem = self._problem(table.source, arguments | goal_arguments(table, self._goals))
+        start, spare_rows = arguments["start"], machine.spare_rows
         problem = with_own_columns(
-            problem, source, table, self._notation, start, self.dates, spare_setups
+            problem, source, table, self._notation, start, self.dates, spare_rows
         )
         legend = table.legend()
         return problem, legend and f"{table.source}: {legend}"
@@ -142,14 +155,18 @@ class ReadingOptions(NamedTuple):
     def _notation(self) -> Notation:
         return Notation(self.decimal, self.date_order)
 
+    @property
+    def _goals(self) -> dict[str, Any]:
+        given = {name: getattr(self, name) for name in ("objective", "then", "setup_after_release")}
+        return {name: value for name, value in given.items() if value is not None}
+
     def _problem(self, source: str, arguments: dict[str, Any]) -> Problem:
-        arguments = {key: value for key, value in arguments.items() if key != "spare_setups"}
-        if self.objective is not None:
-            arguments["objective"] = self.objective
         try:
-            return Problem(**arguments, resolution=self.resolution)
+            problem = Problem(**arguments, resolution=self.resolution)
         except InputError as error:
             raise InputError(f"{source}: {error}") from None
+        mention_idle_options(source, problem)
+        return problem
 
     def _orlib_arguments(self, path: Path, instance: int) -> dict[str, Any]:
         from bnc.formats import orlib
@@ -158,24 +175,32 @@ class ReadingOptions(NamedTuple):
             fields = orlib.weighted_tardiness(path, instance)
         else:
             fields = orlib.common_due_date(path, instance, self.due_fraction)
-        if self.shifts or self.breaks is not None or self.setups is not None:
+        if self.shifts or any(x is not None for x in (self.breaks, self.setups, self.setup_costs)):
             columns = {key: cells for key, cells in fields.items() if key != "objective"}
-            return fields | self._arguments(Table(read_sheet(columns, JOBS), JOBS))
+            table = Table(read_sheet(columns, JOBS), JOBS)
+            return fields | self._arguments(table, self._machine(table))
         start = read_start(self.start, self._notation, day_zero=None)
         return fields | {"unit": self.unit, "start": start}
 
+    def _machine(self, table: Table) -> Machine:
+        files, is_serial = (self.breaks, self.setups, self.setup_costs), self.dates == "serial"
+        return Machine(
+            table, self.shifts, SideFiles(*files, self.encoding, self._notation, is_serial)
+        )
+
     def _arguments(
-        self, table: Table, planned: Collection[str] = (), admit: Admission = _admit_all
+        self,
+        table: Table,
+        machine: Machine,
+        planned: Collection[str] = (),
+        admit: Admission = _admit_all,
     ) -> dict[str, Any]:
-        is_serial = self.dates == "serial"
-        given = SideFiles(self.breaks, self.setups, self.encoding, self._notation, is_serial)
-        machine = Machine(table, self.shifts, given)
         return problem_arguments(
             table,
             self._notation,
             unit=self.unit or machine.stated("unit"),
             start=machine.stated("start") if self.start is None else self.start,
-            is_serial=is_serial,
+            is_serial=self.dates == "serial",
             day_end=read_day_end(self.day_end),
             machine=machine,
             planned=planned,

@@ -23,7 +23,7 @@ from bnc.support.errors import InputError
 from bnc.support.extras import is_installed, require_package
 
 OURS, KNOWN = "bnc", "optima.csv"
-MACHINE_KEYS = ("shifts", "breaks", "setups")
+MACHINE_KEYS = ("shifts", "breaks", "setups", "setup_costs", "setup_after_release", "then")
 STATISTICS = [
     Statistic("proved", "solved", "sum", {}),
     Statistic("seconds, shifted geometric mean", "seconds", "shifted-geomean", {}),
@@ -83,7 +83,8 @@ def benchmark_config(
 def _instances(path: Path, reading: dict[str, Any]) -> list[Instance]:
     if path.suffix == ".toml":
         if given := next((key for key in MACHINE_KEYS if reading.get(key)), None):
-            raise InputError(f"{path}: --{given} is for files; a config has a key of that name")
+            option = given.replace("_", "-")
+            raise InputError(f"{path}: --{option} is for files; a config has a key of that name")
         return read_config(path).instances
     if reading["format"] == "orlib-wt":
         return [

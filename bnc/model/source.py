@@ -1,10 +1,11 @@
 """What a problem keeps of the table that it was read from, for what users are shown."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from bnc.model.fields import SETUP_TABLES
 from bnc.model.units import Exact
 
 # A spreadsheet's serial dates count from this day, unless its workbook says 1904.
@@ -44,14 +45,18 @@ class Source(NamedTuple):
     """Of its serial dates, and of those in the options."""
     notation: Callable[[], Any] | None = None
     """How the file writes numbers and dates, as far as the options and the fields show it."""
+    spare_setup_costs: Mapping[str, tuple[Exact, ...]] = {}
+    """Like `spare_setups`."""
+    spare_forbidden: Mapping[str, Collection[int]] = {}
+    """For such rows, the columns that may not follow. Those have 0 in the rows themselves."""
 
     def without(self, fields: Collection[str]) -> "Source":
         """The columns of fields that have changed are out of date."""
         kept = (column for column in self.columns if column.field not in fields)
-        are_same = {"setups", "initial_setups", "family"}.isdisjoint(fields)
-        return self._replace(
-            columns=tuple(kept), spare_setups=self.spare_setups if are_same else {}
-        )
+        source = self._replace(columns=tuple(kept))
+        if {*SETUP_TABLES, "family"}.isdisjoint(fields):
+            return source
+        return source._replace(spare_setups={}, spare_setup_costs={}, spare_forbidden={})
 
 
 class SavedSchedule(list[Any]):

@@ -28,6 +28,11 @@ _STOPWATCH = regex(r"(\d+):([0-5]\d[.,]\d+)")
 _WITH_UNIT = regex(r"(\d[\d.,]*) ?([a-z]+)\?? ?")
 _END_OF_DAY = regex(r"(?<=[ t])24:00(?=(:00)?($|[ z+-]))")
 _CURRENCY = regex(r"^[$€£¥] ?| ?[$€£¥]$")
+_SIGN = (
+    r"(?:(?:us|[acr])?[$€£¥₹₩₺]|eur|usd|gbp|chf|jpy|cny|inr|cad|aud|sek|nok|dkk|pln|czk|kr|zł|kč)"
+)
+# Where money is expected. Only the commonest signs make a column pass for numbers.
+_ANY_CURRENCY = regex(rf"^{_SIGN} ?| ?{_SIGN}$")
 # Large files are full of these, which have one meaning in every notation.
 _ISO_DATE = regex(r"(?a)\d{4}-\d\d-\d\d([T ]([01]\d|2[0-3]):\d\d(:\d\d)?(Z|[+-]\d\d:\d\d)?)?")
 _DATE = regex(
@@ -77,7 +82,7 @@ class Notation(NamedTuple):
 
     def completed_by(self, cells: Iterable[Any]) -> "Notation":
         texts = {
-            _CURRENCY.sub("", _tidy(text))
+            _ANY_CURRENCY.sub("", _tidy(text))
             for text in {cell for cell in cells if isinstance(cell, str)}
             if not (text.isdecimal() or _ISO_DATE.fullmatch(text))
         }
@@ -108,7 +113,7 @@ class Notation(NamedTuple):
 
     def amount(self, cell: Any) -> Exact:
         """A number that may be money."""
-        return self.number(_CURRENCY.sub("", cell) if isinstance(cell, str) else cell)
+        return self.number(_ANY_CURRENCY.sub("", _tidy(cell)) if isinstance(cell, str) else cell)
 
     def time(self, cell: Any) -> Exact | Duration | datetime:
         if isinstance(cell, str) and _ISO_DATE.fullmatch(cell):
@@ -180,6 +185,14 @@ def is_value(cell: Any) -> bool:
     except ValueError:
         return bool(re.fullmatch(r"[-+$€£¥]?\d[\d.,' ]*[$€£¥]?", cell.strip()))
     return True
+
+
+def is_money(cell: Any) -> bool:
+    """Whether this is a number with a currency."""
+    if not isinstance(cell, str):
+        return False
+    number, signs = _ANY_CURRENCY.subn("", _tidy(cell))
+    return bool(signs) and is_value(number)
 
 
 def is_date(cell: Any) -> bool:

@@ -36,7 +36,7 @@ def with_own_columns(
     notation: Notation,
     start: Any,
     dates: str | None,
-    spare_setups: dict[str, tuple[Exact, ...]],
+    spare_rows: dict[str, Any],
 ) -> Problem:
     field_of = {id(cells): field for field, cells in table.columns.items()}
     # Yesterday's report may be today's list of jobs, and its times are out of date.
@@ -58,7 +58,15 @@ def with_own_columns(
     path = Path(given).absolute() if isinstance(given, str | PathLike) and given != "-" else None
     hour = _clock_hour(table, problem, start)
     in_file = partial(_notation_of, notation, read)
-    source = Source(path, tuple(columns), hour, values_of, spare_setups, table.day_zero, in_file)
+    source = Source(
+        path,
+        tuple(columns),
+        hour,
+        values_of,
+        day_zero=table.day_zero,
+        notation=in_file,
+        **spare_rows,
+    )
     return with_source(problem, source)
 
 

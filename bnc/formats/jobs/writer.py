@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bnc.formats.tables.sheet import FORMAT, FORMAT_KEY
+from bnc.formats.tables.sheet import FORMAT_KEY, SHOP_FORMAT
 from bnc.formats.writing import csv_text
 from bnc.model.fields import FIELDS, JOB_FIELDS, Field
 from bnc.model.problem import Problem, arguments_of, as_given
@@ -41,7 +41,7 @@ def as_json(problem: Problem) -> str:
     rows = zip(*columns.values(), strict=True)
     jobs = [json.dumps(dict(zip(columns, row, strict=True)), default=float) for row in rows]
     if machine or "setup" in columns:
-        machine = {FORMAT_KEY: FORMAT} | machine
+        machine = {FORMAT_KEY: SHOP_FORMAT} | machine
     beside = (f',\n"{key}": {json.dumps(value, default=float)}' for key, value in machine.items())
     return '{"jobs": [\n  ' + ",\n  ".join(jobs) + "\n]" + "".join(beside) + "}\n"
 

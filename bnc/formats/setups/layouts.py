@@ -1,12 +1,12 @@
-"""Finding the set-up times among a file's cells: a matrix, or a list of pairs."""
+"""Finding the set-up times or costs among a file's cells: a matrix, or a list of pairs."""
 
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from bnc.formats.cells.notation import is_value
 from bnc.formats.cells.rows import Cells, NumberedRow, require_size, width_of
 from bnc.formats.cells.sources import Workbook
 from bnc.formats.cells.text import Text
+from bnc.formats.setups.marks import is_ban, is_figure
 from bnc.formats.setups.matrix import (
     Indices,
     cells_by_label,
@@ -15,6 +15,7 @@ from bnc.formats.setups.matrix import (
     labelled_matrix,
     require_full_rows,
 )
+from bnc.formats.setups.measures import MONEY, Measure
 from bnc.formats.setups.pair_columns import find_pairs_header, guess_pairs_header
 from bnc.formats.setups.pairs import times_in_pairs
 from bnc.formats.setups.sizes import within_limits
@@ -22,15 +23,26 @@ from bnc.formats.setups.times import Known, SetupTimes, folded, require_few
 from bnc.support.errors import InputError
 
 
-def cells_in(content: Text | Workbook, known: Known) -> Cells:
-    """Of a workbook, the sheet that looks most like set-up times."""
+def cells_in(content: Text | Workbook, known: Known, measure: Measure) -> Cells:
+    """Of a workbook, the sheet that looks most like set-ups of this measure."""
     checked = partial(within_limits, content.source, known)
     if isinstance(content, Text):
         return content.cells(checked)
     from bnc.formats.excel.worksheets import read_worksheet
 
-    def merit(_: str, is_visible: bool, rows: list[NumberedRow]) -> tuple[bool, int, bool]:
-        return find_pairs_header(rows, known) is not None, find_corner(rows).shared, is_visible
+    def merit(title: str, is_visible: bool, rows: list[NumberedRow]) -> tuple[int, ...]:
+        header, corner = find_pairs_header(rows, known), find_corner(rows)
+        if header is None:
+            above = (cell for _, cells in rows[: corner.row + 1] for cell in cells)
+            has_costs = any(MONEY.search(str(text).casefold()) for text in (title, *above))
+            has_times = not has_costs
+        else:
+            has_costs = bool(header.costs or MONEY.search(title.casefold()))
+            has_times = header.is_time_told or not has_costs
+        fits = (header is not None or corner.shared > 1) and (
+            has_costs if measure.is_money else has_times
+        )
+        return fits, header is not None, corner.shared, is_visible
 
     def narrow(rows: Iterable[NumberedRow]) -> Iterator[NumberedRow]:
         for number, cells in rows:
@@ -40,20 +52,20 @@ def cells_in(content: Text | Workbook, known: Known) -> Cells:
     return read_worksheet(content, merit, "FILE:SHEET", lambda x: checked(narrow(x))).as_matrix()
 
 
-def times_in_cells(found: Cells, names: list[str], known: Known) -> SetupTimes:
+def times_in_cells(found: Cells, names: list[str], known: Known, measure: Measure) -> SetupTimes:
     if not any(cells for _, cells in found.rows):
-        raise InputError(f"{found.source}: there are no set-up times")
+        raise InputError(f"{found.source}: there are no set-up {measure.noun}s")
     if (header := find_pairs_header(found.rows, known)) is not None:
-        return times_in_pairs(found, header, known)
+        return times_in_pairs(found, header, known, measure)
     corner = find_corner(found.rows)
     try:
-        return labelled_matrix(found, corner, known)
+        return labelled_matrix(found, corner, known, measure)
     except InputError:
         # Numbers can pass for labels, so the other forms come second.
         if times := _unlabelled(found, names, known):
             return times
         if (header := guess_pairs_header(found.rows, known)) is not None:
-            return times_in_pairs(found, header, known)
+            return times_in_pairs(found, header, known, measure)
         raise
 
 
@@ -62,7 +74,7 @@ def _unlabelled(found: Cells, names: list[str], known: Known) -> SetupTimes | No
     rows = [
         row
         for row, (_, cells) in enumerate(found.rows)
-        if width_of(cells) > 1 or is_value(cells[0])
+        if width_of(cells) > 1 or is_figure(cells[0])
     ]
     block = [found.rows[row][1] for row in rows]
     size = max(map(width_of, block), default=0)
@@ -76,7 +88,8 @@ def _unlabelled(found: Cells, names: list[str], known: Known) -> SetupTimes | No
         return None
     body = block[has_header:]
     texts = {cell for k, cells in enumerate(body) for cell in (*cells[:k], *cells[k + 1 :])}
-    if any(str(cell)[0].isalpha() for cell in texts - {None}) or not any(map(is_value, texts)):
+    words = (cell for cell in texts - {None} if not (is_ban(cell) or is_figure(cell)))
+    if any(str(cell)[0].isalpha() for cell in words) or not any(map(is_figure, texts)):
         return None
     require_few(found.source, size)
     order = labels if has_header else names

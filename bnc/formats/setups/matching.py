@@ -1,6 +1,7 @@
-"""Matching set-up times to the jobs: by family or by name, and in their unit."""
+"""Matching set-up times or costs to the jobs: by family or by name, and in their unit."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -13,19 +14,22 @@ from bnc.formats.cells.rows import Cells, as_label
 from bnc.formats.cells.sources import file_and_sheet, is_path, read_content
 from bnc.formats.patterns import regex
 from bnc.formats.setups.layouts import cells_in, times_in_cells
-from bnc.formats.setups.numbers import Matrix, times_between
+from bnc.formats.setups.measures import Measure
+from bnc.formats.setups.numbers import Matrix, Row, Scale, times_between
 from bnc.formats.setups.sizes import require_narrow, within_limits
 from bnc.formats.setups.times import FIRST, Known, SetupTimes, folded, require_few, times_in_node
 from bnc.formats.tables.columns import choice
 from bnc.formats.tables.table import Table
 
-KEYS = ("setups", "initialsetups")
 # Papers call the state before the first job "job 0". It could also be a family with no job today.
 DUMMY = regex(r"(j|job|t|task|o|order)?[\W_]*0+|-1|(dummy|depot|source|origin)[\W_]*(job|start|0)?")
 
 
 class JobSetups:
-    """Reads them, and finds the label of each job. That may choose the column of families."""
+    """Reads those of one measure, and finds the label of each job.
+
+    That may choose the column of families, unless `is_family_settled` by the other measure.
+    """
 
     def __init__(
         self,
@@ -34,14 +38,16 @@ class JobSetups:
         p: list[Any],
         given: Any,
         encoding: str | None,
-        notation: Notation,
+        measure: Measure,
+        is_family_settled: bool,
     ) -> None:
-        self._jobs, self._names, self._notation = jobs, names, notation
+        self._jobs, self._names, self._measure = jobs, names, measure
+        self._is_family_settled = is_family_settled
         # A job of zero length needs no set-up, and so no label.
         self._busy = [row for row, length in enumerate(p) if length]
-        beside = {squeezed(key): node for key, node in jobs.beside.items() if squeezed(key) in KEYS}
+        beside = {key: node for key, node in jobs.beside.items() if key in measure.fields}
         if given is not None and beside:
-            jobs.note("taking --setups in place of its own set-ups")
+            jobs.note(f"taking {measure.option} in place of its own {measure.tables}")
         self._parts = list(self._in_nodes(beside) if given is None else self._read(given, encoding))
         labelled = [part for part in self._parts if part.labels is not None]
         labels = dict.fromkeys(label for part in labelled for label in part.labels or ())
@@ -55,49 +61,62 @@ class JobSetups:
             for part in self._parts:
                 self._mention_dummy(part)
 
-    def arguments(self, unit: str | None, is_unit_known: bool) -> dict[str, Any]:
-        """By family where the jobs go by that, and else as lists in their order."""
-        is_by_job = self._keys is self._names or any(x.labels is None for x in self._parts)
+    @property
+    def has_families(self) -> bool:
+        return self._keys is not self._names
+
+    @property
+    def is_by_job(self) -> bool:
+        return not self.has_families or any(part.labels is None for part in self._parts)
+
+    def arguments(
+        self, notation: Notation, unit: str | None, is_unit_known: bool, is_by_job: bool
+    ) -> tuple[dict[str, Any], dict[str, Row]]:
+        """By family, or else as lists in the order of the jobs. Also the rows that are spare."""
         keys = list(self._keys if is_by_job else dict.fromkeys(self._keys))
-        is_repeated = len(set(map(self._find, self._keys))) < len(self._keys)
+        counts = Counter(map(self._find, self._keys))
+        repeated = {label for label, count in counts.items() if label is not None and count > 1}
         arguments: dict[str, Any] = {}
+        spare: dict[str, Row] = {}
         for part in self._parts:
             labels = self._names if part.labels is None else list(map(self._find, keys))
             if any(a is not None for a in part.cells):
                 require_few(part.source, len(keys))
             is_part_of_jobs = is_unit_known or part.source == self._jobs.source
-            has_diagonal = is_repeated and part.labels is not None
-            matrix = times_between(
-                part, labels, has_diagonal, self._notation, unit, is_part_of_jobs
-            )
-            arguments |= _stated(matrix, None if is_by_job else keys)
-        return arguments
+            scale = Scale(self._measure, notation, unit, is_part_of_jobs)
+            matrix = times_between(part, labels, () if part.labels is None else repeated, scale)
+            arguments |= _stated(matrix, None if is_by_job else keys, self._measure)
+            spare |= matrix.spare
+        return arguments, spare
 
     def _read(self, given: Any, encoding: str | None) -> Iterator[SetupTimes]:
+        measure, name = self._measure, self._measure.fields[0]
         if is_frame(given):
-            require_narrow("setups", list(given.columns), self._known)
-            yield self._in_cells(cells_of_frame("setups", given))
+            require_narrow(name, list(given.columns), self._known)
+            yield self._in_cells(cells_of_frame(name, given))
         elif not is_path(given):
-            node = Node("setups", given, lambda steps: f"at {steps}" if steps else "as a whole")
-            yield from self._in_nodes({"setups": node})
+            node = Node(name, given, lambda steps: f"at {steps}" if steps else "as a whole")
+            yield from self._in_nodes({name: node})
         else:
             file, title = file_and_sheet(given)
-            content = read_content(file, encoding, title, "set-up times")
+            content = read_content(file, encoding, title, f"set-up {measure.noun}s")
             if isinstance(content, Node):
-                yield from self._in_nodes(_parts_of(content))
+                yield from self._in_nodes(_parts_of(content, measure))
             else:
-                yield times_in_cells(cells_in(content, self._known), self._names, self._known)
+                found = cells_in(content, self._known, measure)
+                yield times_in_cells(found, self._names, self._known, measure)
 
     def _in_nodes(self, nodes: dict[str, Node]) -> Iterator[SetupTimes]:
         for key, node in nodes.items():
             if is_records(node.value):
                 yield self._in_cells(cells_of_records(node))
             elif not isinstance(node.value, list) or node.value:
-                yield times_in_node(node, key != "setups", self._names)
+                is_initial = key != self._measure.fields[0]
+                yield times_in_node(node, is_initial, self._names, self._measure)
 
     def _in_cells(self, found: Cells) -> SetupTimes:
         rows = list(within_limits(found.source, self._known, found.rows))
-        return times_in_cells(found._replace(rows=rows), self._names, self._known)
+        return times_in_cells(found._replace(rows=rows), self._names, self._known, self._measure)
 
     @cached_property
     def _known(self) -> Known:
@@ -107,7 +126,7 @@ class JobSetups:
     def _candidates(self) -> list[int]:
         """The columns that may hold the families."""
         jobs = self._jobs
-        if "family" in jobs.columns and jobs.is_chosen("family"):
+        if "family" in jobs.columns and (jobs.is_chosen("family") or self._is_family_settled):
             return [jobs.index_of("family")]
         return [] if jobs.is_chosen("family") else jobs.spare_columns
 
@@ -129,6 +148,7 @@ class JobSetups:
     def _keys_of_jobs(self, times: SetupTimes) -> list[str]:
         """Each job's family if the set-ups know any, unless they know only the names in full."""
         jobs, everyone = self._jobs, len(self._busy)
+        tables = self._measure.tables
         column = own = jobs.index_of("family") if "family" in jobs.columns else None
         options = {k: self._keys_in(k) for k in self._candidates()}
         lacking = {k: len(self._unknown(keys)) for k, keys in options.items()}
@@ -137,13 +157,13 @@ class JobSetups:
             used = {None, *map(self._find, options[own])}
             if spare := [name for name in self._names if self._find(name) not in used]:
                 jobs.note(
-                    f"taking the set-ups by {jobs.title(own)}, and ignoring those of job "
+                    f"taking the {tables} by {jobs.title(own)}, and ignoring those of job "
                     f"{spare[0]!r}; to go by name, give {choice('family', '')}"
                 )
         elif lacking_names < everyone:
             column = None
-            if own is not None:
-                jobs.note(f"the set-ups are by job name, so {jobs.title(own)} has no effect")
+            if own is not None and self._measure.is_alone:
+                jobs.note(f"the {tables} are by job name, so {jobs.title(own)} has no effect")
         elif min(lacking.values(), default=everyone) < everyone:
             column = self._guess_family(lacking, times)
         keys = self._names if column is None else options[column]
@@ -159,15 +179,16 @@ class JobSetups:
         for part, is_used in zip(parts, fits, strict=True):
             if any(fits) and not is_used and known.intersection(part.labels or ()):
                 raise jobs.error(
-                    f"the set-ups in {part.source} are partly by job and partly by family; "
-                    "list them all by family, or all by job"
+                    f"the {self._measure.tables} in {part.source} are partly by job and partly by "
+                    "family; list them all by family, or all by job"
                 )
 
     def _mention_dummy(self, part: SetupTimes) -> None:
         """A row that is never used is usual, but some may be meant for the first job."""
         labels = self._names if part.labels is None else list(map(self._find, self._keys))
         jobs, busy = dict(zip(labels, self._names, strict=True)), {labels[k] for k in self._busy}
-        remedy = 'give them as "initial_setups"' if part.is_sparse else "label the row 'start'"
+        tables, initial = self._measure.tables, self._measure.fields[1]
+        remedy = f'give them as "{initial}"' if part.is_sparse else "label the row 'start'"
         idle = (x for x in part.cells if x and x in jobs and x not in busy)
         reasons = {
             x: "which no job has" for x in part.cells if x and x not in jobs and _is_dummy(x)
@@ -177,7 +198,7 @@ class JobSetups:
         for label, reason in reasons.items():
             note(
                 part.source,
-                f"ignoring the set-ups from {label!r}, {reason}; if they are the first job's, "
+                f"ignoring the {tables} from {label!r}, {reason}; if they are the first job's, "
                 f"{remedy}",
             )
 
@@ -186,9 +207,8 @@ class JobSetups:
         column, *rivals = (k for k, count in lacking.items() if count == min(lacking.values()))
         if rivals := [k for k in rivals if self._labels_in(k) != self._labels_in(column)]:
             titles = f"{jobs.title(column)} and {jobs.title(rivals[0])}"
-            raise jobs.error(
-                f"{titles} both fit the set-ups in {times.source}; give {choice('family')}"
-            )
+            fault = f"{titles} both fit the {self._measure.tables} in {times.source}"
+            raise jobs.error(f"{fault}; give {choice('family')}")
         jobs.assign("family", column)
         jobs.note(f"taking {jobs.title(column)} as the family; else give {choice('family')}")
         return column
@@ -199,19 +219,19 @@ class JobSetups:
         jobs, listed = self._jobs, some_of([repr(label) for label in times.labels or ()], 8)
         has_family = column is not None and jobs.all_columns[column][rows[0]] is not None
         what = f"{'the family' if has_family else 'job'} {keys[rows[0]][:40]!r}"
-        remedy = "add it, or mend the spelling"
+        tables, remedy = self._measure.tables, "add it, or mend the spelling"
         if column is not None and not has_family:
             remedy = "fill in its family"
-        elif len(rows) == len(self._busy):
+        elif len(rows) == len(self._busy) and not self._is_family_settled:
             remedy = f"say which column holds these with {choice('family')}"
         if times.is_sparse:
-            note(times.source, f"the set-ups lack {what}, which gets 0; else {remedy}")
+            note(times.source, f"the {tables} lack {what}, which gets 0; else {remedy}")
             return
         field = "family" if column is not None else "job" if "job" in jobs.columns else "p"
         jobs.fault(
             rows[0],
             field,
-            f"the set-ups in {times.source} lack {what}, and have {listed}; {remedy}",
+            f"the {tables} in {times.source} lack {what}, and have {listed}; {remedy}",
         )
 
 
@@ -223,23 +243,32 @@ def _has_times(row: dict[str, Any]) -> bool:
     return any(re.search("[1-9]", str(cell)) for cell in row.values())
 
 
-def _parts_of(document: Node) -> dict[str, Node]:
+def _parts_of(document: Node, measure: Measure) -> dict[str, Node]:
     """A JSON file holds the set-ups under their keys, as its one list of records, or alone."""
     keys = list(document.value) if isinstance(document.value, Mapping) else []
-    nodes = {squeezed(key): document.at(key) for key in keys if squeezed(key) in KEYS}
-    if not nodes and (lists := key_of_records(document.value)):
-        nodes, keys = {"setups": document.at(lists[0])}, [key for key in keys if key not in lists]
-    if others := [repr(key) for key in keys if nodes and squeezed(key) not in KEYS]:
-        note(document.source, f"ignoring {some_of(others)}")
-    return nodes or {"setups": document}
+    name, other = measure.fields[0], measure.other
+
+    def keys_of(each: Measure) -> dict[Any, str]:
+        return {key: x for key in keys for x in each.fields if squeezed(key) == squeezed(x)}
+
+    own, others = keys_of(measure), keys_of(other)
+    own = own or dict.fromkeys(key_of_records(document.value), name)
+    if others and not own:
+        fault = f'this holds set-up {other.noun}s; put the {measure.noun}s under "{name}"'
+        raise document.error(fault, next(iter(others)))
+    ignored = [key for key in keys if key not in own and (measure.is_alone or key not in others)]
+    if own and ignored:
+        hint = f". {other.way_to_read}" * (not others.keys().isdisjoint(ignored))
+        note(document.source, f"ignoring {some_of(list(map(repr, ignored)))}{hint}")
+    return {field: document.at(key) for key, field in own.items()} or {name: document}
 
 
-def _stated(matrix: Matrix, keys: list[str] | None) -> dict[str, Any]:
+def _stated(matrix: Matrix, keys: list[str] | None, measure: Measure) -> dict[str, Any]:
     def by_key(values: Sequence[Any]) -> Any:
         return values if keys is None else dict(zip(keys, values, strict=True))
 
-    stated = {} if matrix.initial is None else {"initial_setups": by_key(matrix.initial)}
+    between, initial = measure.fields
+    stated = {} if matrix.initial is None else {initial: by_key(matrix.initial)}
     if matrix.between is not None:
-        stated["setups"] = by_key(list(map(by_key, matrix.between)))
-        stated["spare_setups"] = matrix.spare
+        stated[between] = by_key(list(map(by_key, matrix.between)))
     return stated

@@ -1,12 +1,11 @@
-"""A matrix of set-up times, with labels above its columns and before its rows."""
+"""A matrix of set-up times or costs, with labels above its columns and before its rows."""
 
 import re
 from typing import Any, NamedTuple
 
-from bnc.formats.cells.notation import is_value
+from bnc.formats.cells.notation import is_money, is_value
 from bnc.formats.cells.rows import (
     MOST_TITLE_LINES,
-    UNCOMPUTED,
     Cells,
     NumberedRow,
     as_label,
@@ -16,6 +15,8 @@ from bnc.formats.cells.rows import (
     width_of,
 )
 from bnc.formats.patterns import regex
+from bnc.formats.setups.marks import is_ban, is_figure
+from bnc.formats.setups.measures import Measure
 from bnc.formats.setups.times import FIRST, Known, LazyRows, SetupTimes, folded, require_few
 from bnc.support.errors import InputError
 
@@ -62,8 +63,8 @@ def find_corner(rows: list[NumberedRow]) -> Corner:
     return best
 
 
-def labelled_matrix(found: Cells, corner: Corner, known: Known) -> SetupTimes:
-    rows, (_, top, left), header = found.rows, corner, _header(found, corner)
+def labelled_matrix(found: Cells, corner: Corner, known: Known, measure: Measure) -> SetupTimes:
+    rows, (_, top, left), header = found.rows, corner, _header(found, corner, measure)
     headings = {
         k: label_at(header, k) for k in range(left + 1, width_of(header)) if label_at(header, k)
     }
@@ -72,9 +73,8 @@ def labelled_matrix(found: Cells, corner: Corner, known: Known) -> SetupTimes:
     columns = _distinct(found, [(key(text), top, k) for k, text in headings.items()], "column")
     body, around = [], [*(cells for _, cells in rows[:top]), header[: left + 1]]
     for row, (_, cells) in enumerate(rows[top + 1 :], top + 1):
-        if (label := key(label_at(cells, left))) in columns or any(
-            map(_is_time, cells[left + 1 :])
-        ):
+        label = key(label_at(cells, left))
+        if label in columns or _has_entries(label, cells[left + 1 :], known):
             body.append((label, row, left))
         else:
             around.append(cells)
@@ -89,7 +89,7 @@ def labelled_matrix(found: Cells, corner: Corner, known: Known) -> SetupTimes:
     return times._replace(texts=(*texts, *found.comments))
 
 
-def _header(found: Cells, corner: Corner) -> list[Any]:
+def _header(found: Cells, corner: Corner, measure: Measure) -> list[Any]:
     rows, (shared, top, left) = found.rows, corner
     header = rows[top][1]
     width = max(map(width_of, (cells for _, cells in rows[top + 1 : top + 4])), default=0)
@@ -103,14 +103,16 @@ def _header(found: Cells, corner: Corner) -> list[Any]:
             top,
             left,
             "expected a square matrix with the same family or job names above its columns and "
-            "before its rows, or a list with the columns from, to and time",
+            f"before its rows, or a list with the columns from, to and {measure.noun}",
         )
     require_few(found.source, width_of(header) - left - 2)
     return header
 
 
-def _is_time(cell: Any) -> bool:
-    return is_value(cell) or cell is UNCOMPUTED
+def _has_entries(label: str, cells: list[Any], known: Known) -> bool:
+    """Crosses alone may be ticks, unless they are a job's, or those of the first job."""
+    is_label = bool(label) and (folded(label) in known or bool(FIRST.fullmatch(folded(label))))
+    return any(map(is_figure, cells)) or (is_label and any(map(is_ban, cells)))
 
 
 def _drop_asides(found: Cells, lines: Places, columns: Places, known: Known) -> list[int]:
@@ -120,8 +122,9 @@ def _drop_asides(found: Cells, lines: Places, columns: Places, known: Known) -> 
     dropped = []
     for label in labels:
         row, k = (places := lines if label in lines else columns)[label]
-        cells = (each[k] for each in rows if k < len(each))
-        if _TOTAL.fullmatch(folded(label)) or (label in columns and not any(map(_is_time, cells))):
+        cells = [each[k] for each in rows if k < len(each)]
+        is_remark = label in columns and not _has_entries(label, cells, known)
+        if is_remark or _TOTAL.fullmatch(folded(label)):
             found.note(f"ignoring {label!r} at {found.place(row, k)}")
             dropped.append(places.pop(label)[1])
     return dropped
@@ -206,7 +209,7 @@ def require_full_rows(
     for label, row in at_row.items():
         cells = found.rows[row][1]
         for k in set(range(len(cells))).difference(headed, ignored):
-            if is_value(cells[k]):
+            if is_value(cells[k]) or is_money(cells[k]) or is_ban(cells[k]):
                 raise _not_square(found, row, k, "this value has no name above it")
         lacking = [k for k in headed if k >= len(cells)]
         # A line may end before its blank diagonal, unless any other line may be as short.

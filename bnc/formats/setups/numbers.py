@@ -1,26 +1,26 @@
-"""The cells of set-up times as exact numbers, and what an empty one means."""
+"""The cells of set-up times or costs as exact numbers, and what an empty or a crossed one means."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
 from functools import partial
 from typing import Any, NamedTuple
 
 from bnc.formats.cells.durations import doubt_without_unit, under_unit
-from bnc.formats.cells.notation import NOTHING, Duration, Notation
+from bnc.formats.cells.notation import Duration, Notation
 from bnc.formats.cells.notes import note
 from bnc.formats.cells.rows import UNCOMPUTED
 from bnc.formats.cells.times import in_unit
 from bnc.formats.cells.unit_words import MINUTES_AND_SECONDS, units_in_prose
+from bnc.formats.setups.marks import BLANKS, CROSSES, FORBIDDEN_WORD, UNCLEAR, is_ban, mark_in
+from bnc.formats.setups.measures import Measure
 from bnc.formats.setups.times import LazyRows, Rows, SetupTimes
+from bnc.model.problem.stated_setups import FORBIDDEN_MARK
 from bnc.model.units import Exact
 from bnc.support.errors import InputError, without_notes
 
-BLANKS = {"-", "–", "—", "--", "---", "none"}
-# Off the diagonal, these could also mean that the change is not allowed.
-CROSSES = NOTHING | {"x", "×", "/", "\\", ".", "*", "inf", "∞", "nan"}
-
-Row = tuple[Exact, ...]
+Row = tuple[Exact | str, ...]
+"""`FORBIDDEN_MARK` stands for a change that is forbidden."""
 
 
 class Matrix(NamedTuple):
@@ -30,36 +30,48 @@ class Matrix(NamedTuple):
     """The rows that `between` lacks, or has without their diagonal."""
 
 
-def times_between(
-    times: SetupTimes,
-    labels: Sequence[str | None],
-    has_diagonal: bool,
-    notation: Notation,
-    unit: str | None,
-    is_unit_known: bool,
-) -> Matrix:
-    """In the jobs' `unit`, and in the order of `labels`, where None has no set-ups.
+class Scale(NamedTuple):
+    """How to take a table's numbers."""
 
-    Without `has_diagonal`, no label follows itself, so that whatever stands there is left out.
+    measure: Measure
+    notation: Notation
+    unit: str | None
+    """That of the jobs' times."""
+    is_unit_known: bool
+
+
+def times_between(
+    times: SetupTimes, labels: Sequence[str | None], repeated: Collection[str], scale: Scale
+) -> Matrix:
+    """In the jobs' unit, and in the order of `labels`, where None has no set-ups.
+
+    Only the `repeated` labels can follow themselves. With none, the diagonal is left out.
     """
-    odd = {a for a, row in times.cells.items() if _has_odd_cells(row)}
+    odd, crossed = set(), []
+    for a, row in times.cells.items():
+        odd.update([a] * _has_odd_cells(row))
+        if a is not None and mark_in(row.get(a)) in CROSSES:
+            crossed.append(a)
+    has_diagonal = bool(repeated)
+    no_change = BLANKS | UNCLEAR | (set() if _crosses_forbid(times, crossed, repeated) else CROSSES)
 
     def row_from(a: Any, keeps_diagonal: bool) -> dict[str, Any]:
         row = times.cells[a]
         row = {b: _hashable(cell) for b, cell in row.items()} if a in odd else row.copy()
-        if a in row and (not keeps_diagonal or str(row[a]).casefold() in CROSSES | BLANKS):
+        if a in row and (not keeps_diagonal or str(row[a]).strip().casefold() in no_change):
             del row[a]
         return row
 
     whole = LazyRows(times.cells, partial(row_from, keeps_diagonal=True))
     rows = LazyRows(times.cells, partial(row_from, keeps_diagonal=has_diagonal))
     diagonal = {} if has_diagonal else {a: row[a] for a, row in whole.items() if a and a in row}
-    numbers = _numbers(times, rows, notation, unit, is_unit_known)
+    numbers = _numbers(times, rows, scale)
     if not numbers.keys() >= set(diagonal.values()):
         with suppress(InputError), without_notes():
-            numbers = _numbers(times, whole, notation, unit, is_unit_known) | numbers
+            numbers = _numbers(times, whole, scale) | numbers
     if not times.is_sparse:
-        _weigh_blanks(times, rows, [label for label in dict.fromkeys(labels) if label is not None])
+        listed = [label for label in dict.fromkeys(labels) if label is not None]
+        _weigh_blanks(times, rows, listed, scale.measure.noun)
 
     def times_from(row: dict[Any, Any]) -> Row:
         return tuple(map(numbers.__getitem__, map(row.get, labels)))
@@ -76,6 +88,25 @@ def times_between(
     return Matrix(between, initial, spare if between else {})
 
 
+def _crosses_forbid(times: SetupTimes, crossed: list[str], repeated: Collection[str]) -> bool:
+    """On the diagonal they do only if they are not all along it, and others stand off it."""
+    if (label := next((a for a in crossed if a in repeated), None)) is None:
+        return False
+    is_all_along = len(crossed) == len(times.labels or ())
+    has_others = any(
+        a != b and is_ban(cell) for a, row in times.cells.items() for b, cell in row.items()
+    )
+    if has_others and not is_all_along:
+        return True
+    if has_others or times.is_sparse or not is_all_along:
+        note(
+            f"{times.source}, {times.place(label, label)}",
+            f"taking x on the diagonal as 0, so {label!r} may follow itself; write 0 if so, or "
+            f"else {FORBIDDEN_WORD!r}",
+        )
+    return False
+
+
 def _has_odd_cells(row: dict[str, Any]) -> bool:
     return not {bool, list, dict}.isdisjoint(map(type, row.values()))
 
@@ -85,62 +116,71 @@ def _hashable(cell: Any) -> Any:
     return str(cell) if isinstance(cell, bool | list | dict) else cell
 
 
-def _numbers(
-    times: SetupTimes,
-    rows: Rows,
-    notation: Notation,
-    unit: str | None,
-    is_unit_known: bool,
-) -> dict[Any, Exact]:
-    """For each cell that differs from the others, its time."""
+def _numbers(times: SetupTimes, rows: Rows, scale: Scale) -> dict[Any, Exact | str]:
+    """For each cell that differs from the others, its time or its cost."""
 
     def error(cell: Any, fault: str) -> InputError:
         a, b = next((a, b) for a, row in rows.items() for b in row if row[b] in (cell,))
         pair = f"to {b!r} as the first job" if a is None else f"from {a!r} to {b!r}"
-        return InputError(f"{times.source}, {times.place(a, b)}: the set-up time {pair} {fault}")
+        what = f"the set-up {scale.measure.noun} {pair}"
+        return InputError(f"{times.source}, {times.place(a, b)}: {what} {fault}")
 
     cells = {}
     for row in rows.values():
         cells.update(dict.fromkeys(row.values()))
-    notation = notation.completed_by(cells).between(times.separator)
+    scale = scale._replace(notation=scale.notation.completed_by(cells).between(times.separator))
+    bans: dict[Any, Exact | str] = dict.fromkeys(filter(is_ban, cells), FORBIDDEN_MARK)
     values: dict[Any, Any] = {None: 0}
-    for cell in cells:
+    for cell in (cell for cell in cells if cell not in bans):
         try:
-            values[cell] = 0 if _is_blank(cell) else _time(cell, notation, unit)
+            values[cell] = 0 if str(cell).casefold() in BLANKS else _number(cell, scale)
         except ValueError as reason:
             written = str(cell)[:40] if cell is UNCOMPUTED else repr(str(cell)[:40])
             raise error(cell, f"is {written}, {reason}") from None
-    has_plain = any(value and not isinstance(value, Duration) for value in values.values())
-    name = _stated_unit(times, unit, has_plain, is_unit_known)
-    if unit is None:
-        return values
-    meant, doubt = under_unit(list(values.values()), name)
-    if doubt := doubt if name else doubt_without_unit(meant, unit):
-        note(times.source, f"taking {doubt}")
-    return dict(zip(values, in_unit(meant, name, unit), strict=True))
+    if scale.measure.is_money:
+        _mention_time_in_costs(times)
+        return values | bans
+    return _in_unit_of_jobs(times, values, scale) | bans
 
 
-def _is_blank(cell: Any) -> bool:
-    return str(cell).casefold() in BLANKS
-
-
-def _time(cell: Any, notation: Notation, unit: str | None) -> Exact | Duration:
+def _number(cell: Any, scale: Scale) -> Exact | Duration:
     if cell is UNCOMPUTED:
         raise ValueError("so open the file in a spreadsheet, recalculate it and save it")
-    if str(cell).casefold() in CROSSES:
-        raise ValueError("which is no time; write 0 for none, or a long time to discourage it")
+    if str(cell).casefold() in UNCLEAR:
+        remedy = "write 0 for none, or x to forbid the change"
+        raise ValueError(f"which is no {scale.measure.noun}; {remedy}")
     try:
-        value = notation.time(cell)
+        value = (scale.notation.amount if scale.measure.is_money else scale.notation.time)(cell)
     except ValueError as reason:
         raise ValueError(f"which {reason}") from None
     if isinstance(value, datetime):
         raise ValueError("but must be a number or a duration, such as 1.5 or 0:30")
     size = value.seconds if isinstance(value, Duration) else value
     if size < 0:
-        raise ValueError("which is negative; it must be zero or more")
-    if isinstance(value, Duration) and size and unit is None:
+        raise ValueError("which is negative; it must be zero or more, or x to forbid the change")
+    if isinstance(value, Duration) and size and scale.unit is None:
         raise ValueError("but the jobs' times have no unit; give --unit for them")
     return value if size else 0
+
+
+def _mention_time_in_costs(times: SetupTimes) -> None:
+    """They may be the times by mistake, or a rate."""
+    if text := next(filter(units_in_prose, times.texts), None):
+        note(
+            times.source,
+            f"taking each number as the whole cost of a change, though it says {text[:60]!r}",
+        )
+
+
+def _in_unit_of_jobs(times: SetupTimes, values: dict[Any, Any], scale: Scale) -> dict[Any, Any]:
+    has_plain = any(value and not isinstance(value, Duration) for value in values.values())
+    name = _stated_unit(times, unit := scale.unit, has_plain, scale.is_unit_known)
+    if unit is None:
+        return values
+    meant, doubt = under_unit(list(values.values()), name)
+    if doubt := doubt if name else doubt_without_unit(meant, unit):
+        note(times.source, f"taking {doubt}")
+    return dict(zip(values, in_unit(meant, name, unit), strict=True))
 
 
 def _stated_unit(
@@ -165,7 +205,7 @@ def _stated_unit(
     return name
 
 
-def _weigh_blanks(times: SetupTimes, rows: Rows, labels: list[str]) -> None:
+def _weigh_blanks(times: SetupTimes, rows: Rows, labels: list[str], noun: str) -> None:
     """An empty half of the matrix may mirror the other, or hold zeros."""
 
     def blanks() -> Iterator[tuple[str, str]]:
@@ -189,7 +229,8 @@ def _weigh_blanks(times: SetupTimes, rows: Rows, labels: list[str]) -> None:
     place = f"{times.source}, {times.place(a, b)}" if is_listed else times.source
     if is_half and set(filled()).isdisjoint((y, x) for x, y in filled()):
         raise InputError(
-            f"{place}: each pair has a time one way only, such as from {b!r} to {a!r}; fill in "
-            "the other way, with 0 for none"
+            f"{place}: each pair has a {noun} one way only, such as from {b!r} to {a!r}; fill "
+            "in the other way, with 0 for none"
         )
-    note(place, f"taking 0 where there is no set-up time, as from {a!r} to {b!r}; else fill it in")
+    lacking = f"no set-up {noun}, as from {a!r} to {b!r}"
+    note(place, f"taking 0 where there is {lacking}; else fill it in")

@@ -1,20 +1,21 @@
-"""The columns of a list of pairs: which leads from, which to, and which holds the time."""
+"""The columns of a list of pairs: those from and to, and those of the time and the cost."""
 
 import re
 from collections.abc import Iterable
 from itertools import permutations
 from typing import Any, NamedTuple
 
-from bnc.formats.cells.notation import is_date, is_value
+from bnc.formats.cells.notation import is_date, is_money
 from bnc.formats.cells.rows import (
     MOST_TITLE_LINES,
-    UNCOMPUTED,
     NumberedRow,
     as_name,
     cell_at,
     width_of,
 )
 from bnc.formats.patterns import regex
+from bnc.formats.setups.marks import is_ban, is_figure
+from bnc.formats.setups.measures import MONEY
 from bnc.formats.setups.times import Known, folded
 from bnc.formats.tables.headings import Heading, Vocabulary
 from bnc.model.units import SECONDS_IN
@@ -60,6 +61,8 @@ class PairsHeader(NamedTuple):
     is_time_told: bool
     """Their headings speak of a time or a set-up."""
     unit: int | None
+    costs: list[int]
+    """The columns whose headings or cells speak of money, the likeliest first."""
 
 
 class _Column(NamedTuple):
@@ -68,10 +71,12 @@ class _Column(NamedTuple):
     """Its first cells, folded."""
     has_numbers: bool
     has_dates: bool
+    has_bans: bool
+    has_currency: bool
 
     @property
     def is_time(self) -> bool:
-        return self.heading.unit in SECONDS_IN or bool(_TIME.search(self.heading.words))
+        return speaks_of_time(self.heading.text)
 
     @property
     def may_hold_labels(self) -> bool:
@@ -82,8 +87,17 @@ class _Column(NamedTuple):
         return bool(_SETUP.search(self.heading.words))
 
     @property
+    def is_money(self) -> bool:
+        return self.has_currency or bool(MONEY.search(self.heading.text.casefold()))
+
+    @property
     def is_other_measure(self) -> bool:
         return bool(_OTHER_MEASURE.search(f"{self.heading.words} {self.heading.text}"))
+
+
+def speaks_of_time(title: Any) -> bool:
+    heading = _HEADINGS.heading(str(title))
+    return heading.unit in SECONDS_IN or bool(_TIME.search(heading.words))
 
 
 def texts_with_unit(title: str) -> list[str]:
@@ -97,7 +111,7 @@ def texts_with_unit(title: str) -> list[str]:
 def find_pairs_header(rows: list[NumberedRow], known: Known) -> PairsHeader | None:
     """One that tells the direction."""
     for row, (_, cells) in enumerate(rows[:MOST_TITLE_LINES]):
-        is_header = 3 <= width_of(cells) <= WIDEST_LIST and not any(map(is_value, cells))
+        is_header = 3 <= width_of(cells) <= WIDEST_LIST and not _has_entries(cells)
         if not is_header or not (columns := _columns_under(row, rows)):
             continue
         sides = _told_sides(columns, known)
@@ -112,7 +126,7 @@ def guess_pairs_header(rows: list[NumberedRow], known: Known) -> PairsHeader | N
     filled = (
         row
         for row, (_, cells) in enumerate(rows[:MOST_TITLE_LINES])
-        if width_of(cells) >= 3 and any(map(is_value, cells[:WIDEST_LIST]))
+        if width_of(cells) >= 3 and _has_entries(cells[:WIDEST_LIST])
     )
     if (first := next(filled, None)) is None:
         return None
@@ -132,6 +146,11 @@ def guess_pairs_header(rows: list[NumberedRow], known: Known) -> PairsHeader | N
     return _header(headings, first, columns, (min(sides), max(sides)), is_direction_told=False)
 
 
+def _has_entries(cells: list[Any]) -> bool:
+    """Among the first two cells, x may be a heading."""
+    return any(map(is_figure, cells)) or any(map(is_ban, cells[2:]))
+
+
 def _columns_under(top: int, rows: list[NumberedRow]) -> dict[int, _Column]:
     """None at all if the headings label the rows too, as in a matrix."""
     titles = rows[top][1]
@@ -143,8 +162,10 @@ def _columns_under(top: int, rows: list[NumberedRow]) -> dict[int, _Column]:
             columns[k] = _Column(
                 _HEADINGS.heading(str(title)),
                 set(map(folded, cells)),
-                UNCOMPUTED in cells or any(map(is_value, cells)),
+                any(map(is_figure, cells)),
                 any(map(is_date, cells)),
+                any(map(is_ban, cells)),
+                any(map(is_money, cells)),
             )
     below = {folded(as_name(cell)) for row in sample for cell in row[:WIDEST_LIST] if cell} - {""}
     is_matrix = sum(folded(each.heading.text) in below for each in columns.values()) > 1
@@ -206,12 +227,16 @@ def _header(
 ) -> PairsHeader | None:
     rest = {k: each for k, each in columns.items() if k not in sides and not each.has_dates}
     units = [k for k, x in rest.items() if _UNIT.fullmatch(x.heading.words) and not x.has_numbers]
-    # Without any number, the cells will be refused in their places.
-    times = [k for k in rest if rest[k].has_numbers] or [k for k in rest if k not in units]
-    if not times:
+    # Crosses alone may be ticks. Without any number, the cells will be refused in their places.
+    times = [k for k, x in rest.items() if x.has_numbers or (x.has_bans and x.is_time)]
+    if not (times := times or [k for k in rest if k not in units]):
         return None
+    costs = [k for k, x in rest.items() if x.is_money and (k in times or x.has_bans)]
+    costs.sort(key=lambda k: (rest[k].is_setup, "total" in rest[k].heading.words), reverse=True)
     plausible = [k for k in times if not rest[k].is_other_measure]
     told = [k for k in plausible if rest[k].is_setup or rest[k].is_time]
     told.sort(key=lambda k: (rest[k].is_setup, rest[k].is_time), reverse=True)
     times, unit = told or plausible or times, next(iter(units), None)
-    return PairsHeader(headings, first_row, sides, is_direction_told, times, bool(told), unit)
+    return PairsHeader(
+        headings, first_row, sides, is_direction_told, times, bool(told), unit, costs
+    )

@@ -1,4 +1,4 @@
-"""Set-up times as a file gives them, before they meet the jobs. Also their forms in JSON."""
+"""Set-up times or costs as a file gives them, before they meet the jobs. Also as JSON."""
 
 import re
 import unicodedata
@@ -9,13 +9,14 @@ from bnc.formats.cells.nodes import Node, is_list
 from bnc.formats.cells.rows import as_name
 from bnc.formats.cells.unit_words import units_in_prose
 from bnc.formats.patterns import regex
+from bnc.formats.setups.measures import Measure
 from bnc.model.problem.stated_setups import MOST_KEYS
 from bnc.support.errors import InputError
 
 # The names of the row for the first job, unless a family is called so.
 FIRST = regex(
-    r"\W*((initial|first|start|starting)( ?(job|set-? ?ups?|state|up))?( times?)?|init|begin"
-    r"|idle|empty|none|clean|cold|anfang|)\W*"
+    r"\W*((initial|first|start|starting)( ?(job|set-? ?ups?|state|up))?( times?| costs?)?"
+    r"|init|begin|idle|empty|none|clean|cold|anfang|)\W*"
 )
 
 
@@ -86,7 +87,7 @@ def require_few(source: str, count: int) -> None:
         raise InputError(f"{source}: there are set-ups between over {MOST_KEYS:,} jobs or families")
 
 
-def times_in_node(node: Node, is_initial: bool, names: list[str]) -> SetupTimes:
+def times_in_node(node: Node, is_initial: bool, names: list[str], measure: Measure) -> SetupTimes:
     """Objects by label, or lists in the order of the jobs."""
 
     def entries(each: Node) -> dict[str, Any]:
@@ -97,14 +98,14 @@ def times_in_node(node: Node, is_initial: bool, names: list[str]) -> SetupTimes:
             raise each.error(
                 f"this has {len(each.value)} entries, but a list needs "
                 f"one for each of the {len(names)} jobs, so that the matrix is square; or name "
-                "them, as in {from: {to: time, ...}, ...}"
+                f"them, as in {{from: {{to: {measure.noun}, ...}}, ...}}"
             )
         return positions
 
     def checked(each: Node, is_keyed: bool) -> Node:
         if not (isinstance(each.value, Mapping) if is_keyed else is_list(each.value)):
-            form = "{to: time, ...}" if is_keyed else "[time, ...]"
-            raise each.error(f"expected set-up times like {form}")
+            form = f"{{to: {measure.noun}, ...}}" if is_keyed else f"[{measure.noun}, ...]"
+            raise each.error(f"expected set-up {measure.noun}s like {form}")
         return each if is_keyed else each.holding(list(each.value))
 
     positions = {name: index for index, name in enumerate(names)}

@@ -12,7 +12,7 @@ from bnc.formats.cells.objects import as_cell, node_of_table
 from bnc.formats.cells.rows import require_size, stripped
 from bnc.formats.tables.headings import Vocabulary
 from bnc.formats.tables.nesting import MOST_LEVELS, dotted, flattened
-from bnc.formats.tables.sheet import FORMAT_KEY, Link, Sheet
+from bnc.formats.tables.sheet import FORMAT_KEY, GOALS_FORMAT, Link, Sheet
 from bnc.model.fields import FIELDS, JOB_FIELDS
 from bnc.support.errors import InputError
 
@@ -23,6 +23,7 @@ LINK_ENDS = (("before", "after"), ("from", "to"), ("predecessor", "successor"), 
 MACHINE_KEYS = {squeezed(name): name for name in FIELDS if name not in JOB_FIELDS}
 # These are read only from a file that states its format.
 FORMAT_KEYS = (FORMAT_KEY, "unit", "start")
+GOAL_KEYS = {squeezed(name): name for name in ("objective", "then", "setup_after_release")}
 
 
 def sheet_in_objects(source: str, data: Any, vocabulary: Vocabulary) -> Sheet:
@@ -38,8 +39,8 @@ def sheet_in_node(node: Node, vocabulary: Vocabulary) -> Sheet:
     links = [link for key in link_keys for link in _links(node.at(key), key)]
     rest = {key: value for key, value in data.items() if key not in link_keys}
     beside = {
-        MACHINE_KEYS.get(squeezed(key), key): node.at(key)
-        for key in (_machine_keys(rest, vocabulary) if vocabulary.has_machine else ())
+        (MACHINE_KEYS | GOAL_KEYS).get(squeezed(key), key): node.at(key)
+        for key in (_keys_beside(rest, vocabulary) if vocabulary.has_machine else ())
         if rest.pop(key) is not None
     }
     keys = _table_keys(rest, vocabulary)
@@ -58,6 +59,19 @@ def sheet_in_node(node: Node, vocabulary: Vocabulary) -> Sheet:
     return sheet._replace(links=(*sheet.links, *links), beside={**beside, **sheet.beside})
 
 
+def _keys_beside(data: Mapping[Any, Any], vocabulary: Vocabulary) -> list[Any]:
+    """An "objective" is often prose or a value, so it counts only where it must be ours."""
+    machine = _machine_keys(data, vocabulary)
+    goals = {GOAL_KEYS[squeezed(key)]: key for key in data if squeezed(key) in GOAL_KEYS}
+    others = {key: x for key, x in data.items() if key not in (*machine, *goals.values())}
+    if goals and not _table_keys(others, vocabulary):
+        # They may be columns, or jobs.
+        goals = {name: key for name, key in goals.items() if isinstance(data[key], str | bool)}
+    if "then" not in goals and data.get(FORMAT_KEY) != GOALS_FORMAT:
+        goals.pop("objective", None)
+    return [*machine, *goals.values()]
+
+
 def _machine_keys(data: Mapping[Any, Any], vocabulary: Vocabulary) -> list[Any]:
     """A count, as in "shifts": 2, describes no machine. Nor does a column or a job of that name."""
     keys = [key for key in data if squeezed(key) in MACHINE_KEYS]
@@ -71,7 +85,7 @@ def _machine_keys(data: Mapping[Any, Any], vocabulary: Vocabulary) -> list[Any]:
             return value is None
         entries = value.values() if isinstance(value, Mapping) else value
         is_nested = all(isinstance(entry, Mapping) or is_list(entry) for entry in entries)
-        return stands_apart or is_nested or name == "initialsetups"
+        return stands_apart or is_nested or name.startswith("initial")
 
     found = [key for key in keys if is_of_machine(squeezed(key), data[key])]
     return found + [key for key in FORMAT_KEYS if key in data and FORMAT_KEY in data]
