@@ -133,13 +133,13 @@ def _time_indexed(run: Run, relaxation: str, classes: tuple[Any, ...], added: li
     from bnc.engine.options import make_plan
     from bnc.engine.primal.heuristics import Primal
 
-    separators = supporting(SEPARATOR, classes, run.features, are_required=True)
+    separators = supporting(SEPARATOR, classes, run.windows.plugin_features, are_required=True)
     if run.windows.has_empty_window:
         return math.inf
     columns, primal = build_grid(run.windows, run.budget).columns(), None
     if added:
         # Each cut is tried on the best schedule, so the bound cannot pass that schedule's cost.
-        primal = Primal(run, make_plan().for_features(run.features).heuristics)
+        primal = Primal(run, make_plan().for_features(run.windows.plugin_features).heuristics)
         primal.improve(primal.construct(), GUARD_SECONDS)
     root = root_point(run, columns, separators, primal)
     if added:

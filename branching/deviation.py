@@ -19,7 +19,7 @@ class WeightedDeviation:
 
     def branch(self, point: bnc.Point) -> list[list[tuple[int, int, int]]] | None:
         job, start, value = point.support
-        deviation = np.bincount(job, value * np.abs(start - point.mean_start[job]))
-        is_split = np.bincount(job) > 1
+        deviation = np.bincount(job, value * np.abs(start - point.mean_start[job]), len(point.p))
+        is_split = np.bincount(job, minlength=len(point.p)) > 1
         j = int(np.lexsort((deviation, point.w * deviation, is_split))[-1])
         return split_at_mean(point, j) if is_split[j] else None

@@ -11,16 +11,16 @@ class GubDichotomy:
     name = "gub"
     supported_features = (
         "release-dates deadlines precedence zero-lengths zero-length-precedence "
-        "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max"
+        "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max "
+        "setup-costs forbidden-changes setup-after-release optional-jobs"
     )
 
     def branch(self, point: bnc.Point) -> list[list[tuple[int, int, int]]] | None:
         job, start, _ = point.support
-        jobs = np.arange(len(point.p))
-        first = start[np.searchsorted(job, jobs)]
-        last = start[np.searchsorted(job, jobs, side="right") - 1]
-        j = int(np.argmax(last - first))
-        return split_at_mean(point, j) if first[j] < last[j] else None
+        # A job that is left out has no entry.
+        jobs, first, count = np.unique(job, return_index=True, return_counts=True)
+        spread = start[first + count - 1] - start[first]
+        return split_at_mean(point, int(jobs[spread.argmax()])) if spread.any() else None
 
 
 def split_at_mean(point: bnc.Point, j: int) -> list[list[tuple[int, int, int]]]:

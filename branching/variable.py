@@ -14,7 +14,8 @@ class VariableDichotomy:
     name = "variable"
     supported_features = (
         "release-dates deadlines precedence zero-lengths zero-length-precedence "
-        "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max"
+        "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max "
+        "setup-costs forbidden-changes setup-after-release optional-jobs"
     )
 
     def branch(self, point: bnc.Point) -> list[list[tuple[int, int, int]]] | None:

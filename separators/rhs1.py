@@ -13,9 +13,11 @@ class Rhs1:
     """All facets with right-hand side 1: sets of starts that conflict with one another."""
 
     name = "rhs1"
+    # Both classes rest only on "one job at a time" and "each job at most once".
     supported_features = (
         "release-dates deadlines precedence zero-lengths zero-length-precedence "
-        "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max"
+        "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max "
+        "setup-costs forbidden-changes setup-after-release optional-jobs"
     )
 
     def separate(self, point: bnc.Point) -> Iterator[bnc.Cut]:

@@ -16,7 +16,7 @@ from bnc.lab.workbench.check import INSTANCES, JOBS, TIME_LIMIT
 from bnc.lab.workbench.report import Counterexample, CutReport
 from bnc.plugins.cut import Cut, written
 from bnc.plugins.point import Point
-from bnc.plugins.terms import job_label
+from bnc.plugins.terms import job_at, job_label
 
 WIDEST_DIAGRAM = 200
 
@@ -117,7 +117,7 @@ def _show_counterexample(found: Counterexample, file: str | None) -> None:
         f"\n{_diagram(cut, point)}\n"
     )
     order = starts.argsort(kind="stable").tolist()
-    slots = ", ".join(f"{job_label(j, problem.names)} at {starts[j]}" for j in order)
+    slots = ", ".join(job_at(j, starts, problem.names) for j in order)
     click.echo(f"A feasible schedule that it cuts off, with a left side of {left_side:g}:\n{slots}")
 
 

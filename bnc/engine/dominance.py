@@ -83,9 +83,11 @@ NEAREST_START = Scope(
     "nonlinear-costs falling-costs arbitrary-costs breaks",
 )
 
-# A job of zero length that has no precedence takes its cheapest start: it is in nobody's way.
+# A job of zero length that has no precedence takes its cheapest start, if it runs: it is in
+# nobody's way, and neither needs nor causes a set-up.
 CHEAPEST_START = Scope(
     "the cheapest-start rule",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs breaks setups min-max",
+    "nonlinear-costs falling-costs arbitrary-costs breaks setups min-max "
+    "setup-costs setup-after-release optional-jobs",
 )

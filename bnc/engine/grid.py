@@ -7,6 +7,7 @@ import numpy as np
 
 from bnc.engine import dominance
 from bnc.model.features import Scope
+from bnc.model.solution import SKIPPED
 from bnc.support.arrays import Flags, Floats, Ints
 from bnc.support.memory import MemoryBudget
 from bnc.windows.costs import FORBIDDEN
@@ -15,7 +16,8 @@ from bnc.windows.time_windows import TimeWindows
 SCOPE = Scope(
     "the time-indexed grid",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max",
+    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max "
+    "setup-costs setup-after-release optional-jobs",
 )
 # Measured peak for one job and one time: the tables here, the network's copy, and temporaries.
 BYTES_PER_CELL = 64
@@ -24,13 +26,20 @@ CELLS_AT_ONCE = 12_000
 
 
 class Columns(NamedTuple):
-    """Column c starts `job[c]` at `start[c]`, for `cost[c]`. Sorted by job, then by start."""
+    """Column c starts `job[c]` at `start[c]`, for `cost[c]`. Sorted by job, then by start.
+
+    The column that leaves an optional job out has the start SKIPPED, and so is the job's first.
+    """
 
     job: Ints
     start: Ints
     cost: Ints
     multipliers: Floats | None = None
     """For each job, a Lagrangian multiplier of "exactly once", if one is known."""
+
+    def lengths(self, p: Ints) -> Ints:
+        """For how long each occupies the machine."""
+        return np.where(self.start == SKIPPED, 0, p[self.job])
 
 
 class Grid(NamedTuple):
@@ -39,18 +48,30 @@ class Grid(NamedTuple):
     p: Ints
     cost: Ints
     allowed: Flags
+    skip_costs: Ints
+    """FORBIDDEN for a job that must run."""
 
     @property
     def horizon(self) -> int:
         return int(self.cost.shape[1]) - 1
 
+    @property
+    def has_column_for_each_job(self) -> bool:
+        return bool((self.allowed.any(axis=1) | (self.skip_costs < FORBIDDEN)).all())
+
     def least_costs(self) -> Ints:
-        least: Ints = self.cost.min(axis=1, where=self.allowed, initial=FORBIDDEN)
-        return least
+        least = self.cost.min(axis=1, where=self.allowed, initial=FORBIDDEN)
+        return np.asarray(np.minimum(least, self.skip_costs))
 
     def columns(self) -> Columns:
         jobs, starts = np.nonzero(self.allowed)
-        return Columns(jobs, starts, self.cost[jobs, starts])
+        costs, optional = self.cost[jobs, starts], np.flatnonzero(self.skip_costs < FORBIDDEN)
+        places = np.searchsorted(jobs, optional)
+        return Columns(
+            np.insert(jobs, places, optional),
+            np.insert(starts, places, SKIPPED),
+            np.insert(costs, places, self.skip_costs[optional]),
+        )
 
 
 def grid_bytes(windows: TimeWindows) -> int:
@@ -76,7 +97,7 @@ def starts_in_grid(windows: TimeWindows) -> tuple[Ints, Ints]:
     """Each job's first and last start."""
     earliest, latest = windows.earliest.copy(), windows.latest.copy()
     if dominance.CHEAPEST_START.covers(windows.features):
-        alone = windows.zero_length_alone
+        alone = windows.zero_length_alone & windows.can_run
         earliest[alone] = latest[alone] = windows.cheapest_starts()[alone]
     if windows.precedence:
         # All the jobs before a job, and all those after it, need the machine too.
@@ -104,4 +125,4 @@ def build_grid(
             costs[rows] = windows.cost(first if height == 1 else jobs[rows, None], times)
         is_within = (times >= earliest[rows, None]) & (times <= latest[rows, None])
         allowed[rows] = is_within & (costs[rows] < FORBIDDEN)
-    return Grid(windows.p, costs, allowed)
+    return Grid(windows.p, costs, allowed, windows.skip_costs)

@@ -77,7 +77,9 @@ class Run(Limits):
         self.debug_starts: Ints | None = None
         self.debug_suspect: str | None = None
         self.note: str | None = None
-        self.constraints = SideConstraints(constraints, self.windows, self.usage, self.budget, seed)
+        self.constraints = SideConstraints(
+            constraints, self.windows, problem, self.usage, self.budget, seed
+        )
         self.timing = Timing(self.windows)
         self.features = self.windows.features
         CHECK.require(self.features)

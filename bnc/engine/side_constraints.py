@@ -1,10 +1,13 @@
 """Asking the user's constraint classes about a whole schedule."""
 
+import copy
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from bnc.model.problem import Problem, unchecked_copy
+from bnc.model.solution import SKIPPED
 from bnc.plugins.cut import at_schedule, read_inequality
 from bnc.plugins.discovery import CONSTRAINT
 from bnc.plugins.point import Point, Support
@@ -38,11 +41,14 @@ class SideConstraints:
         self,
         classes: Sequence[Separator],
         windows: TimeWindows,
+        stated: Problem,
         usage: Usage,
         budget: MemoryBudget,
         seed: int,
     ) -> None:
-        self.classes = supporting(CONSTRAINT, classes, windows.features, are_required=True)
+        """`stated` is the user's problem, whose weights no factor of the objective has scaled."""
+        self.classes = supporting(CONSTRAINT, classes, windows.plugin_features, are_required=True)
+        self._stated = stated
         self._windows, self._usage, self._seed = windows, usage, seed
         self._asked: tuple[bytes, list[Objection]] = b"", []
         n, times = len(windows.p), windows.horizon + 1
@@ -71,11 +77,22 @@ class SideConstraints:
             message = f"the data has decimals, so a constraint class sees {listed}; see point.units"
             warn(message)
 
+    def view(self, point: Point) -> Point:
+        """The point as a class sees it: a rule speaks of the user's weights."""
+        weights = {name: getattr(self._stated, name) for name in ("w", "earliness_weight")}
+        if all(np.array_equal(getattr(point.problem, name), weights[name]) for name in weights):
+            return point
+        seen = copy.copy(point)
+        seen.problem, seen.w = unchecked_copy(point.problem, **weights), self._stated.w
+        seen._find_allowed = lambda: point.allowed
+        return seen
+
     def objections(self, starts: Ints) -> list[Objection]:
         """Empty if every class accepts the schedule, which must be feasible otherwise."""
         if self.classes and starts.tobytes() != self._asked[0]:
-            whole = Support(np.arange(len(starts)), starts, np.ones(len(starts)))
-            point = Point(self._windows, whole, seed=self._seed)
+            jobs = np.flatnonzero(starts != SKIPPED)
+            whole = Support(jobs, starts[jobs], np.ones(len(jobs)))
+            point = self.view(Point(self._windows, whole, seed=self._seed))
             found = [cut for each in self.classes for cut in self._ask(each, point, starts)]
             self._asked = starts.tobytes(), found
         return self._asked[1]
@@ -86,12 +103,18 @@ class SideConstraints:
             return None
         names, units = self._windows.problem.names, self._windows.units
         jobs = sorted(objections[0].terms.jobs_at(starts).tolist(), key=starts.__getitem__)
-        if (clock := self._windows.wall_clock) is not None:
-            starts = clock.spans(np.arange(len(starts)), starts)[0]
-        places = [f"{names[j]!r} at {units.shown_time(int(starts[j]) * units.time)}" for j in jobs]
-        listed = ", ".join(places[:5]) + f" and {len(places) - 5} more" * (len(places) > 5)
-        detail = f", by starting job{'s' * (len(jobs) > 1)} {listed}" if jobs else ""
-        return f"it breaks the constraint {objections[0].name!r}{detail}"
+        times, clock = starts.clip(0), self._windows.wall_clock
+        if clock is not None:
+            times = clock.spans(np.arange(len(times)), times)[0]
+        places = [
+            f"{names[j]!r} at {units.shown_time(int(times[j]) * units.time)}"
+            for j in jobs
+            if starts[j] != SKIPPED
+        ]
+        skipped = [repr(names[j]) for j in jobs if starts[j] == SKIPPED]
+        deeds = {"starting": places, "leaving out": skipped}
+        detail = " and ".join(f"{deed} {_listed(each)}" for deed, each in deeds.items() if each)
+        return f"it breaks the constraint {objections[0].name!r}{detail and f', by {detail}'}"
 
     def _ask(self, constraint: Separator, point: Point, starts: Ints) -> list[Objection]:
         name, owner = constraint.name, f"constraint class {constraint.name!r}"
@@ -107,6 +130,11 @@ class SideConstraints:
                 f"{first}. Yield a cut only where the point violates it"
             )
         return violated
+
+
+def _listed(jobs: list[str]) -> str:
+    more = f" and {len(jobs) - 5} more" * (len(jobs) > 5)
+    return f"job{'s' * (len(jobs) > 1)} {', '.join(jobs[:5])}{more}"
 
 
 def _is_violated(cut: Objection, starts: Ints) -> bool:

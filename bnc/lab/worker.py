@@ -74,7 +74,7 @@ def _relax(problem: Problem, options: dict[str, Any], limits: dict[str, Any]) ->
 
     plan = make_plan(cuts=options["cuts"], heuristics=options["heuristics"], reduce=False)
     run = Run(problem, **limits)
-    plan, cost_unit = plan.for_features(run.features), run.translation.cost_unit
+    plan, cost_unit = plan.for_features(run.windows.plugin_features), run.translation.cost_unit
     primal = Primal(run, plan.heuristics)
     if run.windows.has_empty_window:
         return {"status": "infeasible", "seconds": run.clock.seconds()}

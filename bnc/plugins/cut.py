@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from bnc.plugins.diagram import diagram
 from bnc.plugins.point import Point
-from bnc.plugins.terms import Terms, job_label, read_terms
+from bnc.plugins.terms import Terms, job_at, read_terms
 from bnc.support.arrays import Ints
 from bnc.support.errors import PluginError
 from bnc.windows.time_windows import TimeWindows
@@ -28,6 +28,7 @@ class Cut:
 
     A term is (job, first, stop) or (job, first, stop, coefficient). Overlapping terms add up,
     and starts that do not exist are ignored. Every feasible schedule must satisfy the cut.
+    A job that is left out has no start, and so adds nothing.
     With `sense=">="`, the sum is at least `rhs`.
     """
 
@@ -76,7 +77,7 @@ def at_schedule(terms: Terms, rhs: float, sense: str, starts: Ints, names: Seque
     """A cut that has been read, in its author's sense, and where a schedule starts its jobs."""
     stated = terms._replace(coefficient=SIGNS[sense] * terms.coefficient + 0)
     rows = list(zip(*(column.tolist() for column in stated), strict=True))
-    places = [f"{job_label(j, names)} at {starts[j]}" for j in terms.jobs_at(starts).tolist()]
+    places = [job_at(j, starts, names) for j in terms.jobs_at(starts).tolist()]
     if len(places) > MOST_JOBS_NAMED:
         places[MOST_JOBS_NAMED:] = ["..."]
     jobs = f", with {', '.join(places)}" if places else ""

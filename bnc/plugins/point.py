@@ -94,7 +94,7 @@ class Point:
 
     @cached_property
     def x(self) -> Floats:
-        """`x[j, s]` is the share of job j that starts at time s."""
+        """`x[j, s]` is the share of job j that starts at time s. The rest of it is left out."""
         x = np.zeros((len(self.p), self._windows.horizon + 1))
         x[self.support.job, self.support.start] = self.support.value
         x.flags.writeable = False

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from bnc.model.solution import SKIPPED
 from bnc.support.arrays import Floats, Ints
 from bnc.support.errors import PluginError
 from bnc.windows.time_windows import TimeWindows
@@ -40,6 +41,11 @@ class Terms(NamedTuple):
 def job_label(job: int, names: Sequence[str]) -> str:
     """A plug-in knows a job by its index, and the user by its name."""
     return f"job {job} ({names[job]!r})"
+
+
+def job_at(job: int, starts: Ints, names: Sequence[str]) -> str:
+    place = "left out" if starts[job] == SKIPPED else f"at {starts[job]}"
+    return f"{job_label(job, names)} {place}"
 
 
 def read_terms(terms: Any, windows: TimeWindows, owner: str) -> Terms:

@@ -78,5 +78,5 @@ class Duals:
 
 
 def _first_dual(run: Run) -> Dual | None:
-    heuristics = make_plan().for_features(run.features).heuristics
+    heuristics = make_plan().for_features(run.windows.plugin_features).heuristics
     return Duals(run, Primal(run, heuristics))._capacity_or_simpler()

@@ -23,7 +23,7 @@ class Context:
     """What the stages of one route share, besides the run."""
 
     def __init__(self, route: "Route", plan: Plan, run: Run) -> None:
-        self.route, self.plan, self.run = route, plan.for_features(run.features), run
+        self.route, self.plan, self.run = route, plan.for_features(run.windows.plugin_features), run
         # What a Lagrangian stage leaves for SCIP.
         self.reduced: Reduced | None = None
         # What the network of families leaves for the stored one.

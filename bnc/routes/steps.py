@@ -72,7 +72,7 @@ def bound_by_folding(context: Context, seconds: float) -> None:
     run, plan, limits = context.run, make_plan(), context.run.tuning[Budgets]
 
     def route(sub: Run) -> None:
-        primal = Primal(sub, plan.for_features(sub.features).heuristics)
+        primal = Primal(sub, plan.for_features(sub.windows.plugin_features).heuristics)
         first.first_schedule(sub, primal, limits.folded_trial_per_job * len(run.problem))
         sub.check_limits()
         context.route.follow(plan, sub)

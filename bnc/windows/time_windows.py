@@ -69,6 +69,7 @@ class TimeWindows:
         constants: None, or under a sum of terms on the jobs what each adds to its shape.
         is_linear: The cost is Σ w·C but for a constant, in working time too.
         features: All of the problem's features.
+        hidden_features: Those that a run has stated by others, for the methods' sake.
         units: What the steps stand for. A run sets them, since its problem has none.
     """
 
@@ -83,6 +84,7 @@ class TimeWindows:
         if has_side_constraints:
             self.features |= {SIDE_CONSTRAINTS}
         SCOPE.require(self.features)
+        self.hidden_features: Features = frozenset()
         self.units, self.objective = problem.units, objective_of(problem)
         self.stated = problem = with_shifts_as_breaks(problem, has_side_constraints)
         self.p, self.precedence, self.setups = problem.p, Precedence(problem), setups_of(problem)
@@ -132,6 +134,11 @@ class TimeWindows:
     @property
     def setup_bytes(self) -> int:
         return 0 if self.setups is None else self.setups.between.nbytes
+
+    @property
+    def plugin_features(self) -> Features:
+        """Those that a plug-in must support."""
+        return self.features | self.hidden_features
 
     @property
     def features_at_first_fit(self) -> Features:

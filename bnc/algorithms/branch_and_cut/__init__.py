@@ -16,7 +16,8 @@ from bnc.model.features import Scope
 SCOPE = Scope(
     "the branch-and-cut",
     "release-dates deadlines precedence zero-lengths zero-length-precedence "
-    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max",
+    "nonlinear-costs falling-costs arbitrary-costs side-constraints breaks setups min-max "
+    "setup-costs setup-after-release optional-jobs",
 )
 
 
@@ -28,9 +29,7 @@ def variables(run: Run, reduced: Reduced) -> int:
     """About how many the model would have."""
     from bnc.algorithms.branch_and_cut.changeovers import most_changeovers
 
-    setups, columns = run.windows.setups, reduced.columns
-    changeovers = 0 if setups is None else most_changeovers(setups, run.problem.p, columns)
-    return len(columns.job) + changeovers
+    return len(reduced.columns.job) + most_changeovers(run.windows, reduced.columns)
 
 
 def solve(

@@ -10,14 +10,17 @@ from bnc.algorithms.branch_and_cut.cut_pool import CutPool
 from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
 from bnc.engine.run import Run
 from bnc.engine.scip.driver import ScipDriver
+from bnc.model.solution import SKIPPED
 from bnc.plugins.protocols import BranchingRule
-from bnc.plugins.terms import read_terms
+from bnc.plugins.terms import Terms, read_terms
 from bnc.support.arrays import Flags, Floats
 from bnc.support.errors import PluginError
 
 FIRST_PRIORITY = 10_000_000
 # A term is split only if at least this share of its job lies on each side.
 LEAST_DOUBT = 0.05
+# SCIP takes a value so near to 0 or 1 for whole.
+WHOLE = 1e-6
 
 
 class DepthFirst(Nodesel):
@@ -66,7 +69,7 @@ class Branching(Branchrule):
 
     def _branch(self) -> int:
         formulation, values = self._formulation, self._formulation.lp_values()
-        if remainders := self._split_term(values):
+        if remainders := self._split_skip(values) or self._split_term(values):
             return self._create_all(remainders, formulation.free_columns())
         with formulation.point(values, self._run.next_seed()) as point:
             children = self._run.usage.call(self._rule.name, self._rule.branch, point)
@@ -76,13 +79,32 @@ class Branching(Branchrule):
             return int(SCIP_RESULT.DIDNOTRUN)
         if not isinstance(children, Iterable):
             raise PluginError(f"branching rule {self._rule.name!r} must return a list of children")
-        free = formulation.free_columns()
-        remainders = [self._remainder(child, free) for child in children]
+        free, owner = formulation.free_columns(), f"branching rule {self._rule.name!r}"
+        forbidden = [read_terms(child, formulation.windows, owner) for child in children]
+        remainders = [self._remainder(terms, free, owner) for terms in forbidden]
+        if len(split := {j for terms in forbidden for j in terms.job.tolist()}) == 1:
+            # Every child has all the schedules without that job, so one is enough to keep them.
+            job, start, *_ = formulation.columns
+            for remainder in remainders[:-1]:
+                remainder[(job == min(split)) & (start == SKIPPED)] = False
         if self._holds_debug_solution(free) and not any(
             map(self._holds_debug_solution, remainders)
         ):
-            self._run.debug_suspect = f"branching rule {self._rule.name!r}"
+            self._run.debug_suspect = owner
         return self._create_all(remainders, free)
+
+    def _split_skip(self, values: Floats) -> list[Flags]:
+        """A job runs or is left out. A rule can only forbid starts, so it could not settle that."""
+        formulation = self._formulation
+        (job, start, *_), p = formulation.columns, formulation.problem.p
+        doubt = np.minimum(values, 1 - values) * (start == SKIPPED)
+        if doubt.max() <= WHOLE:
+            return []
+        skip = int((doubt * (doubt > WHOLE) * (1 + p[job])).argmax())
+        runs = formulation.free_columns()
+        left_out = runs & (job != job[skip])
+        runs[skip], left_out[skip] = False, True
+        return [left_out, runs] if values[skip] >= 0.5 else [runs, left_out]
 
     def _split_term(self, values: Floats) -> list[Flags]:
         """A job is inside or outside the term on which the LP is most undecided, at its price."""
@@ -113,24 +135,23 @@ class Branching(Branchrule):
         starts, (job, start, *_) = self._run.debug_starts, self._formulation.columns
         return starts is not None and bool((columns & (start == starts[job])).sum() == len(starts))
 
-    def _remainder(self, forbidden: object, free: Flags) -> Flags:
-        formulation, owner = self._formulation, f"branching rule {self._rule.name!r}"
-        terms = read_terms(forbidden, formulation.windows, owner)
-        remainder = free.copy()
-        remainder[formulation.coefficients(terms)[0]] = False
+    def _remainder(self, forbidden: Terms, free: Flags, owner: str) -> Flags:
+        formulation, remainder = self._formulation, free.copy()
+        remainder[formulation.coefficients(forbidden)[0]] = False
         if np.array_equal(remainder, free):
             raise PluginError(f"{owner} made a child that forbids no start that is still allowed")
         windows, (job, start, *_) = formulation.windows, formulation.columns
         if windows.precedence:
             earliest, latest = windows.latest + 1, windows.earliest - 1
-            np.minimum.at(earliest, job[remainder], start[remainder])
-            np.maximum.at(latest, job[remainder], start[remainder])
+            runs = remainder & (start != SKIPPED)
+            np.minimum.at(earliest, job[runs], start[runs])
+            np.maximum.at(latest, job[runs], start[runs])
             earliest, latest = windows.precedence.tighten(windows.p, earliest, latest)
-            remainder &= (earliest[job] <= start) & (start <= latest[job])
+            remainder &= ~runs | ((earliest[job] <= start) & (start <= latest[job]))
         return remainder
 
     def _create(self, remainder: Flags, free: Flags, priority: int) -> bool:
-        """Make the child, unless it leaves some job without a start."""
+        """Make the child, unless it leaves some job without a column."""
         formulation, scip = self._formulation, self._formulation.scip
         job, variables = formulation.columns.job, formulation.transformed
         choices = np.bincount(job[remainder], minlength=len(formulation.problem))

@@ -2,51 +2,105 @@
 
 A *group* is jobs with the same set-ups. At a node, the machine is either *done* with a job of some
 group, or *ready* for one. A column leads from ready to done, idle time from done to done, and a
-changeover from done to ready. Every arc leads forward, so one unit of flow is a mix of paths, and a
-column with the value 1 lies on them all. Thus only the columns need be whole, and only a job's
-direct successor needs a set-up: no triangle inequality is assumed.
+changeover from done to ready, at its cost. Every arc leads forward, so one unit of flow is a mix of
+paths, and a column with the value 1 lies on them all. Only one path joins two such columns. Thus
+only the columns need be whole, and only a job's direct successor needs a set-up: no triangle
+inequality is assumed.
+
+A ready node also has an *allowance*, the longest changeover that may lead to it. No changeover
+begins before time 0, nor before the job's release if it must wait for that.
 
 There are about as many variables as columns times groups, so this suits a dozen jobs or so.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from bnc.algorithms.branch_and_cut.cost_units import CostUnits
 from bnc.algorithms.branch_and_cut.flow import Flow
 from bnc.engine.grid import Columns
 from bnc.model.constraints.setups import START, Setups
 from bnc.support.arrays import Ints
+from bnc.windows.time_windows import TimeWindows
 
 
-def most_changeovers(setups: Setups, p: Ints, columns: Columns) -> int:
+class Ready(NamedTuple):
+    """The ready nodes. A job's own set-up comes after `time`."""
+
+    group: Ints
+    allowance: Ints
+    time: Ints
+    of_column: Ints
+    """For each column that occupies the machine, the node that it leaves."""
+
+
+class Changeovers(NamedTuple):
+    """Changeover k leads from node `tail[k]`, after a job of group `previous[k]`, to `ready[k]`."""
+
+    tail: Ints
+    previous: Ints
+    ready: Ints
+
+
+def most_changeovers(windows: TimeWindows, columns: Columns) -> int:
     """There is at most one from each group, and from the start, to each node that is ready."""
-    job, start = columns.job[p[columns.job] > 0], columns.start[p[columns.job] > 0]
-    groups = len(setups.between)
-    return groups * len(np.unique((start - setups.own[job]) * groups + setups.group[job]))
+    if (setups := windows.setups) is None:
+        return 0
+    return len(setups.between) * len(_ready_nodes(windows, setups, columns).time)
 
 
-def changeover_flow(setups: Setups, p: Ints, columns: Columns, units: CostUnits) -> Flow:
-    job, start = columns.job, columns.start
-    # A node is a group and a time. The start comes first, and a job of zero length stays there.
-    busy, stride = np.flatnonzero(p[job]), int((start + p[job]).max()) + 1
-    origin = setups.group[job[busy]] * stride
-    done, heads = np.unique(origin + (start + p[job])[busy], return_inverse=True)
-    ready, tails = np.unique(origin + (start - setups.own[job])[busy], return_inverse=True)
-    done_nodes, ready_nodes = 1 + np.arange(len(done)), 1 + len(done) + np.arange(len(ready))
+def changeover_flow(windows: TimeWindows, setups: Setups, columns: Columns) -> Flow:
+    """With the true costs."""
+    (job, start, *_), p, stride = columns, windows.p, windows.horizon + 1
+    busy, ready = np.flatnonzero(columns.lengths(p)), _ready_nodes(windows, setups, columns)
+    # The start is node 0, and a column that does not occupy the machine stays there.
+    ends = setups.group[job[busy]] * stride + (start + p[job])[busy]
+    done, heads = np.unique(ends, return_inverse=True)
+    done_nodes, first_ready = 1 + np.arange(len(done)), 1 + len(done)
+    end = first_ready + len(ready.time)
     tail, head = np.zeros((2, len(job)), np.int64)
-    tail[busy], head[busy] = ready_nodes[tails], done_nodes[heads]
+    tail[busy], head[busy] = first_ready + ready.of_column, done_nodes[heads]
 
     is_last = np.diff(done // stride, append=-1) != 0
-    arcs = [(tail, head), (done_nodes, np.where(is_last, ready_nodes[-1] + 1, done_nodes + 1))]
-    group, time = np.divmod(ready, stride)
-    first = ready_nodes[time >= setups.between[START, group]]
-    arcs.append((np.zeros_like(first), first))
+    changes = _changeovers(setups, p, done, stride, ready)
+    arcs = [(tail, head), (done_nodes, np.where(is_last, end, done_nodes + 1))]
+    arcs.append((changes.tail, first_ready + changes.ready))
+    if windows.is_optional[p > 0].all():
+        arcs.append((np.array([0]), np.array([end])))
+    tail, head = map(np.concatenate, zip(*arcs, strict=True))
+    costs, idle_costs = columns.cost.copy(), np.zeros(len(tail) - len(job), np.int64)
+    if (charged := windows.change_costs) is not None:
+        costs[busy] += charged.own[job[busy]]
+        places = len(done) + np.arange(len(changes.tail))
+        idle_costs[places] = charged.between[changes.previous, ready.group[changes.ready]]
+    return Flow(tail, head, costs, idle_costs, 0)
+
+
+def _ready_nodes(windows: TimeWindows, setups: Setups, columns: Columns) -> Ready:
+    is_busy, stride = columns.lengths(windows.p) > 0, windows.horizon + 2
+    job = columns.job[is_busy]
+    time = columns.start[is_busy] - setups.own[job]
+    room = time if windows.setup_releases is None else time - windows.setup_releases[job]
+    # Rounded down to a changeover into the group, so that most of its jobs share their nodes.
+    origins = np.arange(setups.between.shape[1]) * stride
+    kinds = np.unique(np.append(origins + setups.between.clip(0, stride - 1), origins))
+    kind = np.searchsorted(kinds, origins[setups.group[job]] + room, "right") - 1
+    nodes, of_column = np.unique(kind * stride + time, return_inverse=True)
+    group, allowance = np.divmod(kinds[nodes // stride], stride)
+    return Ready(group, allowance, nodes % stride, of_column)
+
+
+def _changeovers(setups: Setups, p: Ints, done: Ints, stride: int, ready: Ready) -> Changeovers:
+    """To each ready node from the start, and from the last node of each group that is in time."""
+    first = np.flatnonzero(setups.between[START, ready.group] <= ready.allowance)
+    found = [Changeovers(np.zeros_like(first), np.full_like(first, START), first)]
     sizes = np.bincount(setups.group[:START][p > 0])
     for previous in np.flatnonzero(sizes).tolist():
-        free_by = previous * stride + time - setups.between[previous, group]
-        latest = np.searchsorted(done, free_by, "right") - 1
-        can_change = latest >= np.searchsorted(done, previous * stride)
-        can_change &= (group != previous) | (sizes[previous] > 1)
-        arcs.append((done_nodes[latest[can_change]], ready_nodes[can_change]))
-    tail, head = map(np.concatenate, zip(*arcs, strict=True))
-    return Flow(tail, head, units.costs, np.zeros(len(tail) - len(job), np.int64), 0)
+        length = setups.between[previous, ready.group]
+        latest = np.searchsorted(done, previous * stride + ready.time - length, "right") - 1
+        can_change = (latest >= np.searchsorted(done, previous * stride)) & (
+            length <= ready.allowance
+        )
+        nodes = np.flatnonzero(can_change & ((ready.group != previous) | (sizes[previous] > 1)))
+        found.append(Changeovers(1 + latest[nodes], np.full_like(nodes, previous), nodes))
+    return Changeovers(*map(np.concatenate, zip(*found, strict=True)))

@@ -9,14 +9,14 @@ from pyscipopt import quicksum
 from bnc.algorithms.branch_and_cut.time_indexed_model import plain_model
 from bnc.engine.run import Run
 from bnc.model.problem import Problem
-from bnc.support.errors import InputError
+from bnc.support.errors import InputError, warn
 from bnc.support.memory import TooLargeError
 
 
 def model_file(problem: Problem, suffix: str, memory_limit: float) -> bytes:
-    """x_j_s is 1 if the job with index j starts at step s of the wall clock.
+    """x_j_s is 1 if the job with index j starts at step s of the wall clock, and skip_j if never.
 
-    The objective is in the user's units.
+    The objective is the first goal, in the user's units.
     """
     try:
         model = plain_model(run := Run(problem, memory_limit=memory_limit))
@@ -24,9 +24,11 @@ def model_file(problem: Problem, suffix: str, memory_limit: float) -> bytes:
         raise InputError(f"too large to write: {error}") from None
     if model is None:
         raise InputError("there is no model to write: some job has no start that could fit")
+    if problem.then:
+        warn(f"the model is written for the first goal alone, without {', '.join(problem.then)}")
     step = run.translation.cost_unit
     if model.dearest is None:
-        pairs = zip(model.columns.cost.tolist(), model.variables, strict=True)
+        pairs = model.true_costs()
         objective = quicksum(float(cost * step) * variable for cost, variable in pairs)
     else:
         # A variable carries the constant, since solvers disagree on one in the objective.

@@ -17,7 +17,7 @@ from bnc.support.arrays import Ints
 class Flow(NamedTuple):
     """One unit goes from node 0 to the last node. Arc a leads from `tail[a]` to `head[a]`.
 
-    The columns come first, and then the arcs on which no job runs.
+    The columns come first, with `costs`, and then the arcs on which no job runs.
     """
 
     tail: Ints
@@ -35,7 +35,7 @@ def reduced_flow(p: Ints, columns: Columns, units: CostUnits) -> Flow | None:
     multipliers = np.rint((unscaled - units.least) / units.unit)
     if np.abs(multipliers).max() > LARGEST_EXACT:
         return None
-    flow = _flow(job, start, start + p[job], units.costs, multipliers.astype(np.int64))
+    flow = _flow(job, start, start + columns.lengths(p), units.costs, multipliers.astype(np.int64))
     largest = max(abs(flow.constant), flow.costs.max(), flow.idle_costs.max(initial=0))
     return flow if largest <= LARGEST_EXACT else None
 

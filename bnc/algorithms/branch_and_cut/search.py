@@ -7,7 +7,6 @@ import numpy as np
 from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, Eventhdlr
 
 from bnc.algorithms.branch_and_cut.branching import Branching
-from bnc.algorithms.branch_and_cut.cost_units import CostUnits
 from bnc.algorithms.branch_and_cut.enforcement import Enforcement
 from bnc.algorithms.branch_and_cut.propagation import Propagation
 from bnc.algorithms.branch_and_cut.separation import Separation
@@ -81,9 +80,9 @@ class Exchange:
             # Over a very long horizon, SCIP's tolerance can hide a precedence broken by one unit.
             raise StoppedError("precision-limit")
         # SCIP prunes by its own value, which its tolerances can put below the true one.
-        units, scip = formulation.units, formulation.scip
+        scip = formulation.scip
         believed = round(scip.getSolObjVal(scip.getBestSol()))
-        self.cutoff = min(self.cutoff, units.total(units.costs[chosen]), believed)
+        self.cutoff = min(self.cutoff, formulation.whole_value(chosen), believed)
 
 
 def branch_and_cut(
@@ -102,10 +101,9 @@ def branch_and_cut(
     if len(np.unique(columns.job)) < len(run.problem):
         run.raise_bound(run.objective)
         return
-    units = CostUnits(columns, run.objective, run.windows.objective.is_min_max)
-    formulation = TimeIndexedModel(run, columns, units)
+    formulation = TimeIndexedModel(run, columns, run.objective)
     formulation.switch_off_extras()
-    scip = formulation.scip
+    scip, units = formulation.scip, formulation.units
     driver = ScipDriver(scip, run)
     exchange = Exchange(formulation, run, primal, len(columns.job) * seconds_per_column)
     Solutions(formulation, driver, exchange.take_solution).include()
@@ -146,9 +144,7 @@ def root_point(
     run.cuts.update({separator.name: 0 for separator in separators})
     if len(np.unique(columns.job)) < len(run.problem):
         return None
-    formulation = TimeIndexedModel(
-        run, columns, CostUnits(columns, None, run.windows.objective.is_min_max)
-    )
+    formulation = TimeIndexedModel(run, columns, None)
     formulation.switch_off_extras()
     scip = formulation.scip
     # Nothing but cuts may tighten the LP, and the branching that ends the root must be cheap.
@@ -163,9 +159,8 @@ def root_point(
             primal.round(point)
 
     def keep_whole(values: Floats) -> None:
-        units = formulation.units
         with formulation.point(values, run.seed) as point:
-            keep(point, units.objective(units.total(units.costs[values > 0])))
+            keep(point, formulation.units.objective(formulation.whole_value(values > 0)))
 
     Solutions(formulation, driver, keep_whole).include()
     policy = CutPolicy(forcing="never", delete_after=10)

@@ -126,8 +126,9 @@ class Separation(Conshdlr):
         """The most violated first."""
         found: list[Violated] = []
         # Branching cannot stand in for a side constraint, so the policy holds none back.
-        for constraint in self._run.constraints.classes:
-            found += self._violated(CONSTRAINT, constraint, point, sums)
+        constraints = self._run.constraints
+        for constraint in constraints.classes:
+            found += self._violated(CONSTRAINT, constraint, constraints.view(point), sums)
         for separator in self._separators if is_due else ():
             is_waiting = found and getattr(separator, "deferred", False)
             if not is_waiting and self._policy._runs(separator, at_root=point.depth == 0):

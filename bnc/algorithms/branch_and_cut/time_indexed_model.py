@@ -17,9 +17,11 @@ from bnc.algorithms.lagrangian.ssdp.reduced import BYTES_PER_COLUMN
 from bnc.engine.grid import Columns, build_grid
 from bnc.engine.run import Run
 from bnc.model.problem import Problem
+from bnc.model.solution import SKIPPED
 from bnc.plugins.point import ZERO, Point, Support
 from bnc.plugins.terms import Terms
 from bnc.support.arrays import Flags, Floats, Ints
+from bnc.windows.time_windows import TimeWindows
 
 # Measured peak, with SoPlex's copies.
 BYTES_PER_NONZERO = 150
@@ -52,22 +54,25 @@ class TimeIndexedModel:
     """A binary variable for each column, and the translation between them and plug-ins' values.
 
     Attributes:
+        units: Those of SCIP's costs.
+        idle_variables: Those of a flow's arcs on which no job runs.
         dearest: Under a min-max objective, the variable that no job's cost exceeds.
     """
 
-    def __init__(self, run: Run, columns: Columns, units: CostUnits) -> None:
+    def __init__(self, run: Run, columns: Columns, upper_bound: int | None) -> None:
+        """With an `upper_bound`, only cheaper schedules need keep their costs."""
         SCOPE.require(run.features)
         problem, check_limits = run.problem, run.check_limits
-        self.windows, self.problem, self.columns, self.units = run.windows, problem, columns, units
+        self.windows, self.problem, self.columns = run.windows, problem, columns
         self.horizon = run.windows.horizon
         self._keys = self._key(columns.job, columns.start)
         self._check_limits = check_limits
         times = _crowded_times(problem, columns)
-        covered = np.searchsorted(times, columns.start + problem.p[columns.job])
+        covered = np.searchsorted(times, columns.start + columns.lengths(problem.p))
         nonzeros = int((covered - np.searchsorted(times, columns.start)).sum())
         size = len(columns.job)
-        if (setups := run.windows.setups) is not None:
-            size += most_changeovers(setups, problem.p, columns)
+        if run.windows.setups is not None:
+            size += most_changeovers(run.windows, columns)
             nonzeros = 2 * size + 2 * len(columns.job)
         run.budget.require(
             f"a model of {size:,} columns and {nonzeros:,} nonzeros",
@@ -75,14 +80,11 @@ class TimeIndexedModel:
         )
         self.scip: Any = pyscipopt.Model("bnc")
         self.scip.hideOutput()
-        self._flow = flow = (
-            reduced_flow(problem.p, columns, units)
-            if setups is None
-            else changeover_flow(setups, problem.p, columns, units)
-        )
+        self.units, self._flow = units, flow = _priced(run.windows, columns, upper_bound)
         self._constant = 0 if flow is None else flow.constant
         self.variables = self._add_columns((flow or units).costs * (not units.is_min_max))
         self.dearest = self.scip.addVar("dearest", obj=1) if units.is_min_max else None
+        self.idle_variables: list[Any] = []
         self._transformed: list[Any] = []
         self._add_constraints(times)
 
@@ -99,6 +101,13 @@ class TimeIndexedModel:
         if not self._transformed:
             self._transformed = [self.scip.getTransformedVar(x) for x in self.variables]
         return self._transformed
+
+    def true_costs(self) -> Iterator[tuple[int, Any]]:
+        """Each variable with its cost in a sum. For a plain model, whose costs are not rounded."""
+        units, flow = self.units, self._flow
+        costs = units.least[self.columns.job] + units.unit * units.costs
+        costs = costs if flow is None else np.append(costs, units.unit * flow.idle_costs)
+        return zip(costs.tolist(), chain(self.variables, self.idle_variables), strict=True)
 
     def lp_objective(self) -> float:
         return self.units.objective(self.scip.getLPObjVal() + self._constant)
@@ -118,6 +127,16 @@ class TimeIndexedModel:
         """The whole values of one of SCIP's solutions. None stands for the node's own."""
         return np.array([self.scip.getSolVal(solution, x) for x in self.transformed]).round()
 
+    def whole_value(self, chosen: Flags) -> int:
+        """What the schedule of these columns costs in SCIP's units, without its rounding errors."""
+        (job, start, *_), units = self.columns, self.units
+        value = units.total(units.costs[chosen])
+        if (charged := self.windows.change_costs) is not None:
+            busy = np.flatnonzero(chosen & (self.columns.lengths(self.problem.p) > 0))
+            order = job[busy[start[busy].argsort()]]
+            value += int(units.scaled(charged.along(order) - charged.own[order]).sum())
+        return value
+
     def new_row(self, name: str, terms: Terms, rhs: float) -> Any:
         """A cut that is not in the LP yet. The caller must release it."""
         scip, variables = self.scip, self.transformed
@@ -136,7 +155,7 @@ class TimeIndexedModel:
     @contextmanager
     def point(self, values: Floats, seed: int) -> Iterator[Point]:
         """A plug-in may keep the point, so it must not reach into SCIP once its node is gone."""
-        used = np.flatnonzero(values > ZERO)
+        used = np.flatnonzero((values > ZERO) & (self.columns.start != SKIPPED))
         support = Support(self.columns.job[used], self.columns.start[used], values[used])
         depth = self.scip.getDepth()
         point = Point(self.windows, support, depth=depth, seed=seed)
@@ -167,7 +186,8 @@ class TimeIndexedModel:
 
     def _allowed(self) -> Flags:
         allowed = np.zeros((len(self.problem), self.horizon + 1), np.bool_)
-        allowed[self.columns.job, self.columns.start] = self.free_columns()
+        free = self.free_columns() & (self.columns.start != SKIPPED)
+        allowed[self.columns.job[free], self.columns.start[free]] = True
         return allowed
 
     def _add_columns(self, costs: Ints) -> list[Any]:
@@ -175,15 +195,19 @@ class TimeIndexedModel:
         for first in range(0, len(costs), COLUMNS_PER_CHECK):
             self._check_limits()
             part = slice(first, first + COLUMNS_PER_CHECK)
-            begins = starts[part] if clock is None else clock.spans(jobs[part], starts[part])[0]
-            rows = zip(jobs[part], begins, costs[part].tolist(), strict=True)
-            variables += [self.scip.addVar(f"x_{j}_{s}", "B", obj=cost) for j, s, cost in rows]
+            job, start = jobs[part], starts[part]
+            begins = start if clock is None else clock.spans(job, start.clip(0))[0]
+            for j, s, begin, cost in zip(job, start, begins, costs[part].tolist(), strict=True):
+                name = f"skip_{j}" if s == SKIPPED else f"x_{j}_{begin}"
+                variables.append(self.scip.addVar(name, "B", obj=cost))
         return variables
 
     def _add_constraints(self, times: Ints) -> None:
         n = len(self.problem)
         jobs, ones = np.arange(n), np.ones(n)
-        first, stop = self.ranges(Terms(jobs, 0 * jobs, 0 * jobs + self.horizon + 1, ones))
+        first, stop = self.ranges(
+            Terms(jobs, 0 * jobs + SKIPPED, 0 * jobs + self.horizon + 1, ones)
+        )
         for j in range(n):
             self._add_row(first[j : j + 1], stop[j : j + 1], lhs=1.0)
             if self.dearest is not None:
@@ -195,20 +219,37 @@ class TimeIndexedModel:
         for t in times.tolist() if self._flow is None else ():
             running = Terms(jobs, np.maximum(t + 1 - self.problem.p, 0), 0 * jobs + t + 1, ones)
             self._add_row(*self.ranges(running), lhs=None)
-        # This weak form makes the model right. The precedence separator makes it strong.
         for i, j in self.windows.precedence.arcs.tolist():
-            self._check_limits()
-            row = self.scip.addCons(ExprCons(Expr(), lhs=float(self.problem.p[i]), rhs=None))
-            for job, sign in ((i, -1), (j, 1)):
-                for column in range(first[job], stop[job]):
-                    shifted = self.columns.start[column] - self.columns.start[first[i]]
-                    self.scip.addCoefLinear(row, self.variables[column], sign * float(shifted))
+            before, after = np.arange(first[i], stop[i]), np.arange(first[j], stop[j])
+            self._add_precedence(before, after, self.problem.p[i])
+
+    def _add_precedence(self, before: Ints, after: Ints, length: int) -> None:
+        """Between the jobs of these columns. The precedence separator makes this weak form strong.
+
+        If it is left out, the first job counts as starting first, and the second as after its last.
+        """
+        self._check_limits()
+        early, late = self.columns.start[before], self.columns.start[after]
+        origin, columns = early[early != SKIPPED].min(initial=early[-1]), np.append(before, after)
+        is_skip = self.columns.start[columns] == SKIPPED
+        signs = np.repeat([-1, 1], [len(before), len(after)])
+        times = np.append(early.clip(origin), np.where(late == SKIPPED, early[-1] + length, late))
+        self._add_at_least(columns, signs * (times - origin), length)
+        if early[0] == SKIPPED:
+            self._add_at_least(columns[is_skip], signs[is_skip], 0)
+
+    def _add_at_least(self, columns: Ints, coefficients: Ints, least: int) -> None:
+        row = self.scip.addCons(ExprCons(Expr(), lhs=float(least), rhs=None))
+        for column, coefficient in zip(columns.tolist(), coefficients.tolist(), strict=True):
+            self.scip.addCoefLinear(row, self.variables[column], float(coefficient))
 
     def _add_flow(self, flow: Flow) -> None:
         scip, last = self.scip, int(flow.head.max())
         rows = [scip.addCons(Expr() == float(node == 0)) for node in range(last)]
-        costs = enumerate(flow.idle_costs.tolist())
-        idle = (scip.addVar(f"y_{arc}", ub=1, obj=cost) for arc, cost in costs)
+        idle = self.idle_variables
+        for arc, cost in enumerate(flow.idle_costs.tolist()):
+            self._check_limits()
+            idle.append(scip.addVar(f"y_{arc}", ub=1, obj=cost))
         arcs = zip(chain(self.variables, idle), flow.tail.tolist(), flow.head.tolist(), strict=True)
         for variable, tail, head in arcs:
             if tail != head:
@@ -232,18 +273,26 @@ def plain_model(run: Run) -> TimeIndexedModel | None:
     """The full model with SCIP's own settings. None if some job has no start."""
     if run.windows.has_empty_window:
         return None
-    columns = build_grid(run.windows, run.budget).columns()
-    has_all = len(np.unique(columns.job)) == len(run.problem)
-    return (
-        TimeIndexedModel(run, columns, CostUnits(columns, None, run.windows.objective.is_min_max))
-        if has_all
-        else None
-    )
+    grid = build_grid(run.windows, run.budget)
+    return TimeIndexedModel(run, grid.columns(), None) if grid.has_column_for_each_job else None
+
+
+def _priced(
+    windows: TimeWindows, columns: Columns, upper_bound: int | None
+) -> tuple[CostUnits, Flow | None]:
+    """The units of the costs, and in them the flow, if that states the capacity constraints."""
+    is_min_max = windows.objective.is_min_max
+    if windows.setups is None:
+        units = CostUnits(columns, np.zeros(0, np.int64), upper_bound, is_min_max)
+        return units, reduced_flow(windows.p, columns, units)
+    flow = changeover_flow(windows, windows.setups, columns)
+    units = CostUnits(columns._replace(cost=flow.costs), flow.idle_costs, upper_bound, is_min_max)
+    return units, flow._replace(costs=units.costs, idle_costs=units.scaled(flow.idle_costs))
 
 
 def _crowded_times(problem: Problem, columns: Columns) -> Ints:
     """The times whose capacity constraint no other implies: the last start before each end."""
-    busy = problem.p[columns.job] > 0
+    busy = columns.lengths(problem.p) > 0
     starts = np.unique(columns.start[busy])
     ends = np.unique((columns.start + problem.p[columns.job])[busy])
     return np.unique(starts[np.searchsorted(starts, ends) - 1])

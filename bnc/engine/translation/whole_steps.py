@@ -78,6 +78,8 @@ class Translation:
         self.windows = TimeWindows(plain, budget, has_side_constraints, tables)
         # A plug-in that knows nothing of breaks is refused even if none falls within the horizon.
         self.windows.features |= features & {"breaks"}
+        # One that takes set-ups for times that a schedule can have would misread these.
+        self.windows.hidden_features = features & {"forbidden-changes"}
         self.problem = self.windows.problem
         self.units = self.windows.units = given.units._replace(time=self._time)
 

@@ -69,9 +69,10 @@ def check_cuts(
                     Run, problem, time_limit=time_limit, memory_limit=memory_limit, seed=seed
                 )
                 run = new_run()
+                features = run.windows.plugin_features
                 # Every random instance has the objective, so skipping would leave none.
-                scope.require(run.features & {"min-max"} if on is None else run.features)
-                if not scope.covers(run.features):
+                scope.require(features & {"min-max"} if on is None else features)
+                if not scope.covers(features):
                     report.skipped += 1
                     continue
                 report.instances += 1

@@ -66,7 +66,7 @@ class Pool:
         return found
 
     def _searched(self, values: Floats, starts: Ints) -> Ints:
-        windows, (p, _, allowed) = self._run.windows, self._grid
+        windows, (p, _, allowed, _) = self._run.windows, self._grid
         count = max(SEARCH_STEPS // values.size, LEAST_MOVES)
         least = values.min(axis=1, where=allowed, initial=np.inf, keepdims=True)
         counted = allowed & (values > least)

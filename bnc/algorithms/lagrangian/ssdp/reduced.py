@@ -26,7 +26,7 @@ def unreduced(run: Run, grid: Grid | None = None) -> Reduced:
     if run.windows.objective.is_min_max:
         # One column as dear as the best schedule rules out a better one.
         grid = grid._replace(allowed=grid.allowed & (grid.cost < run.objective))
-    if not grid.allowed.any(axis=1).all():
+    if not grid.has_column_for_each_job:
         # A job has no start, which the search takes as a proof.
         return Reduced(Columns(none := np.zeros(0, np.int64), none, none))
     count = int(np.count_nonzero(grid.allowed))
