@@ -46,7 +46,7 @@ BEFORE_SCIP = (
     Stage("linear-ordering", steps.order_linearly, linear_ordering.applies, when.cut_is_quick),
     positional_search.given(when.grid_is_slow_or_weak, seconds.positional),
     folded_bound.given(when.folding_loses_little, seconds.folded),
-    Stage("family-network", steps.bound_by_families, setups.first_stage_applies),
+    Stage("family-network", steps.bound_by_families, setups.applies),
     folded_bound.given(when.folding_may_gain, seconds.folded),
     setup_network.given(when.has_family_bound),
     Stage("grid-memory", steps.require_grid, lagrangian.applies),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.model.constraints.precedence import Precedence
-from bnc.model.constraints.setups import change_costs_of, setups_of
+from bnc.model.constraints.setups import Setups, change_costs_of, setups_of
 from bnc.model.constraints.time_off import sufficient_horizon, with_shifts_as_breaks
 from bnc.model.features import SIDE_CONSTRAINTS, Features, Scope, stated_features
 from bnc.model.fields import LARGEST_VALUE
@@ -144,6 +144,12 @@ class TimeWindows:
     def features_at_first_fit(self) -> Features:
         """The features that are left for a method that waits where a job would meet a break."""
         return self.features if self.can_gain_by_waiting else self.features - {"falling-costs"}
+
+    @cached_property
+    def setups_or_zeros(self) -> Setups:
+        """Without set-ups, all jobs are of one group."""
+        zeros = np.zeros(len(self.p), np.int64)
+        return self.setups or Setups(np.append(zeros, 1), np.zeros((2, 1), np.int64), zeros)
 
     @cached_property
     def zero_length_with_precedence(self) -> Flags:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnc.model.constraints.setups import Setups
 from bnc.model.fields import LARGEST_VALUE
 from bnc.support.arrays import Flags, Ints
 
@@ -40,8 +41,9 @@ class TimedJobs(NamedTuple):
 
     @property
     def has_families(self) -> bool:
-        """Whether there are set-ups between groups, and these hold two jobs each on average."""
-        return len(self.p) >= 2 * (len(self.between) - 1) and bool(self.between[:-1, :-1].any())
+        """Whether there are set-ups between groups, and these are families."""
+        setups = Setups(np.append(self.group, OUTSIDE), self.between, self.lead)
+        return setups.has_families() and bool(self.between[:-1, :-1].any())
 
     @property
     def is_bound_by_releases(self) -> bool:

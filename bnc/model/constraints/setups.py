@@ -19,6 +19,8 @@ from bnc.support.arrays import Ints
 
 Row = tuple[int, ...]
 Matrix = tuple[Row, ...]
+# With fewer, a method gains nothing by treating the jobs of a group alike.
+JOBS_PER_FAMILY = 2
 
 
 class Setups(NamedTuple):
@@ -39,6 +41,10 @@ class Setups(NamedTuple):
     def along(self, order: Ints) -> Ints:
         """The set-up of each job, if they run in this order."""
         return self.time(np.append(START, order)[:-1], order)
+
+    def has_families(self, least_jobs: float = JOBS_PER_FAMILY) -> bool:
+        """Whether its groups hold so many jobs each on average."""
+        return len(self.own) >= least_jobs * (len(self.between) - 1)
 
     def extremes(self, p: Ints) -> tuple[Ints, Ints]:
         """Each job's shortest and longest set-up. One of zero length needs and causes none."""

@@ -22,7 +22,6 @@ beam            the label search, by the kernels of `labels`
 from typing import TYPE_CHECKING
 
 from bnc.algorithms.lagrangian.setups.tuning import FamilyEffort
-from bnc.engine import grid
 from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
 from bnc.model.features import Scope
@@ -32,24 +31,15 @@ if TYPE_CHECKING:
     from bnc.algorithms.lagrangian.setups.families.relaxation import FamilyRelaxation
 
 SCOPE = Scope(
-    "the network with set-ups",
-    "release-dates deadlines precedence zero-lengths "
-    "nonlinear-costs falling-costs arbitrary-costs breaks setups",
-)
-# A set-up that waits for its release only narrows the job's window here.
-FAMILY_SCOPE = Scope(
-    "the network of families",
+    "the networks with set-ups",
     "release-dates deadlines precedence zero-lengths nonlinear-costs falling-costs "
     "arbitrary-costs breaks setups setup-costs setup-after-release optional-jobs",
 )
 
 
-def first_stage_applies(run: Run) -> bool:
-    return run.windows.setups is not None and run.is_open_to(FAMILY_SCOPE)
-
-
 def applies(run: Run) -> bool:
-    return run.windows.setups is not None and run.is_open_to(SCOPE) and run.is_open_to(grid.SCOPE)
+    """The other networks are faster, but run every job, and without a set-up."""
+    return bool(run.features & {"setups", "setup-costs", "optional-jobs"}) and run.is_open_to(SCOPE)
 
 
 def has_room_for_arcs(run: Run) -> bool:
@@ -65,10 +55,9 @@ def raise_bound(run: Run, primal: Primal) -> "FamilyRelaxation | None":
     with loading():
         from bnc.algorithms.lagrangian.setups.families.dual import solve_dual
 
-    assert run.windows.setups is not None
-    families = len(run.windows.setups.between) - 1
-    has_families = len(run.problem) >= run.tuning[FamilyEffort].jobs_per_family * families
-    is_needed = has_families or not (applies(run) and has_room_for_arcs(run))
+    least_jobs = run.tuning[FamilyEffort].jobs_per_family
+    has_families = run.windows.setups_or_zeros.has_families(least_jobs)
+    is_needed = run.windows.p.any() and (has_families or not has_room_for_arcs(run))
     return solve_dual(run, primal) if is_needed else None
 
 

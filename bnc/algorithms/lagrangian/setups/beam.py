@@ -47,9 +47,8 @@ HIGHEST_VALUE = 2**32
 
 
 class Outcome(NamedTuple):
-    jobs: Ints
-    ends: Ints
-    """The best schedule found. Empty if there is none."""
+    best: tuple[Ints, Ints] | None
+    """The jobs that run in the best schedule found, and their ends."""
     least_dropped: int
     """No schedule that the width has cut off has a path worth less."""
     seconds: float
@@ -64,7 +63,8 @@ def _delays(windows: TimeWindows, jobs: Ints) -> Delays:
     movable_from = np.maximum(movable_from, windows.earliest[jobs])
     if not is_shaped or (windows.wall_clock is not None and not windows.is_regular):
         movable_from[:] = UNREACHABLE
-    return Delays(costs.late[jobs], is_bounded, movable_from, costs.pivot[jobs] - p)
+    tardy_from = np.where(windows.is_optional[jobs], UNREACHABLE, costs.pivot[jobs] - p)
+    return Delays(costs.late[jobs], is_bounded, movable_from, tardy_from)
 
 
 def pruning_of(relaxation: SetupRelaxation, windows: TimeWindows) -> Pruning:
@@ -102,18 +102,19 @@ class LabelBeam(LayeredSearch[Ints]):
         self._worst_rank = (most + 1 << END_BITS) - 1
         self._root = root = np.zeros((1, JOBS + costs.ancestors.shape[1]), np.int64)
         root[0, LAST], root[0, AT] = n, pruning.network.states[SOURCE, BASE]
-        self._latest, self._cheapest = np.empty(n, np.int32), np.full(costs.fixed.shape, -1)
-        self._parents_so_far = 0
+        self._latest, self._cheapest = np.empty(n + 1, np.int32), np.full(costs.fixed.shape, -1)
+        self._parents_so_far = self._depth = 0
 
     def search(self) -> Outcome:
-        last = self.last_layer(self._root, len(self._costs.ancestors))
-        steps = np.empty((0, 2), np.int64)
-        if last is not None:
-            steps = self.steps_to(int(last[:, COST].argmin()))
+        n, best = len(self._costs.ancestors), None
+        if (last := self.last_layer(self._root, n)) is not None:
+            jobs, ends = self.steps_to(int(last[:, COST].argmin())).T
+            runs = (np.diff(jobs, prepend=n) != 0) & (jobs != n)
+            best = jobs[runs], ends[runs]
         least_dropped = UNREACHABLE
         if not self.is_exact:
             least_dropped = (int(self.least_dropped) >> END_BITS) + self._all_multipliers
-        return Outcome(steps[:, 0], steps[:, 1], least_dropped, self._seconds)
+        return Outcome(best, least_dropped, self._seconds)
 
     def links(self, layer: Ints) -> Links:
         """The columns PARENT, LAST and END."""
@@ -123,6 +124,7 @@ class LabelBeam(LayeredSearch[Ints]):
         # Near the memory limit the beam narrows, to leave room for the links of a few more layers.
         pruning, layers_ahead = self._pruning, min(len(self._costs.ancestors) - depth, 8)
         room = (self._budget.spare / 2 - self.held) / (BYTES_PER_LINK * layers_ahead)
+        self._depth = depth
         labels, steps = self._children(layer, max(min(self._width, int(room)), 1))
         self._parents_so_far += len(layer)
         labels = _by_sets(labels, self._costs)
@@ -157,8 +159,11 @@ class LabelBeam(LayeredSearch[Ints]):
     def _with_room(self, made: Ints, capacity: int, counters: Ints) -> NewLabels:
         labels, rival = np.empty((capacity, made.shape[1]), np.int64), np.empty(capacity, np.int32)
         labels[: len(made)] = made
-        offset, steps = self._parents_so_far, np.empty((2 * len(self._costs.lag), 3), np.int64)
-        return NewLabels(labels, rival, self._latest, self._cheapest, offset, steps, counters)
+        offset, depth = self._parents_so_far, self._depth
+        steps = np.empty((2 * len(self._costs.skip), 3), np.int64)
+        return NewLabels(
+            labels, rival, self._latest, self._cheapest, offset, depth, steps, counters
+        )
 
 
 def _by_sets(labels: Ints, costs: SetupCosts) -> Ints:

@@ -3,6 +3,10 @@
 Labels with the same jobs are extended together, in the order in which they would rank at equal
 cost. So all rivals of a new label are made with it, and no hash table is needed to find them.
 
+A job that can no longer run is *closed*: the label pays for leaving it out, and counts it among its
+jobs. So labels that differ only in such jobs meet. A label that is thus ahead of its layer is
+passed on as it is. The end of a schedule is a step that closes all jobs.
+
 These are the kernels; `beam` holds their memory.
 """
 
@@ -19,15 +23,16 @@ from bnc.algorithms.lagrangian.setups.network import (
     MASK,
     SOURCE,
     STATE_JOB,
-    TARGET,
     WAITS,
     SetupNetwork,
+    target_of,
+    toll_of,
 )
 from bnc.support.arrays import Ints
 from bnc.support.bitsets import are_equal
 from bnc.support.jit.compilation import inner_kernel, kernel_part
 from bnc.support.jit.simd import SHORT_WIDTH as WIDTH
-from bnc.support.jit.simd import Shorts
+from bnc.support.jit.simd import Shorts, at_most, bit_count, load, lowest_bit
 
 NONE = -1
 # Columns of the labels. The network's value for a label is AT this place, and VALUE is its path's
@@ -74,6 +79,8 @@ class NewLabels(NamedTuple):
     cheapest: Ints
     """For each job and end, the cheapest parent that has reached it, counted from `offset`."""
     offset: int
+    depth: int
+    """How many jobs the parents have, unless they are ahead."""
     steps: Ints
     """Room for what can follow one label: the place of its value, its job, and its end."""
     counters: Ints
@@ -99,20 +106,73 @@ def extend(
         kept = made = counters[MADE]
         for j in range(len(layer.latest)):
             layer.latest[j] = NONE
+        is_ahead = _size(parents[first]) > layer.depth
         for parent in range(first, stop):
-            if parents[parent, RANK] != DROPPED and made != NONE:
+            if parents[parent, RANK] == DROPPED or made == NONE:
+                continue
+            if is_ahead:
+                made = _pass_on(parents, parent, labels, made)
+            else:
                 made = _extend_one(
                     costs, pruning, parents, (first, parent), layer, made, worst, rates
                 )
         if made == NONE:
             return False
         for label in range(kept, made):
+            if labels[label, RANK] != DROPPED and not is_ahead:
+                _close(costs, pruning.multipliers, labels[label])
             for column in range(labels.shape[1]):
                 labels[kept, column] = labels[label, column]
-            kept += labels[label, RANK] != DROPPED
+            kept += labels[label, RANK] <= worst
         counters[EXTENDED], counters[MADE] = stop, kept
         counters[STEPS] += (stop - first) * (1 + min(stop - first, 2 * NEIGHBOURS) // 32) + 1
     return True
+
+
+@kernel_part
+def _size(label: Ints) -> int:
+    size = 0
+    for word in range(JOBS, len(label)):
+        size += bit_count(label[word])
+    return size
+
+
+@kernel_part
+def _pass_on(parents: Ints, row: int, labels: Ints, made: int) -> int:
+    if made == len(labels):
+        return NONE
+    for column in range(labels.shape[1]):
+        labels[made, column] = parents[row, column]
+    labels[made, PARENT] = row
+    return made + 1
+
+
+@kernel_part
+def _close(costs: SetupCosts, multipliers: Ints, label: Ints) -> None:
+    """Leave out the jobs that it is too late for, with their successors, or else drop it."""
+    open_until, required, lost_with = costs.reach
+    for word in range(len(required)):
+        late = 0
+        for bit in range(0, 64, WIDTH):
+            late |= at_most(load(open_until[label[LAST]], 64 * word + bit), label[END] - 1) << bit
+        if late & ~label[JOBS + word] & required[word]:
+            label[RANK] = DROPPED
+            return
+        while late & ~label[JOBS + word]:
+            j = 64 * word + lowest_bit(late & ~label[JOBS + word])
+            _leave_out(costs, multipliers, label, lost_with[j])
+
+
+@kernel_part
+def _leave_out(costs: SetupCosts, multipliers: Ints, label: Ints, jobs: Ints) -> None:
+    for word in range(len(jobs)):
+        while jobs[word] & ~label[JOBS + word]:
+            j = 64 * word + lowest_bit(jobs[word] & ~label[JOBS + word])
+            loss = costs.most_multiplier[j] - multipliers[j]
+            label[JOBS + word] |= 1 << (j & 63)
+            label[COST] += costs.skip[j]
+            label[VALUE] += loss
+            label[RANK] = min(label[RANK], DROPPED - (loss << END_BITS)) + (loss << END_BITS)
 
 
 @kernel_part
@@ -141,22 +201,19 @@ def _outranks(
 
 @kernel_part
 def _drop_dominated(costs: SetupCosts, labels: Ints, rates: Rates) -> None:
-    """A label with another last job counts as later, by the most that this can cost in set-ups."""
+    """A label with another last job counts as later and dearer, by the most that this can cost."""
+    leads = costs.leads
     for k in range(len(labels)):
         label = labels[k]
         for place in range(max(k - NEIGHBOURS, 0), min(k + NEIGHBOURS, len(labels))):
             rival = labels[np.uint64(place)]
-            end = rival[END] + costs.lead[np.uint64(rival[LAST]), np.uint64(label[LAST])]
-            if _outranks(
-                end, rival[COST], label[END], label[COST], _wins_ties(rival, label), rates
-            ):
+            pair = np.uint64(rival[LAST]), np.uint64(label[LAST])
+            end = max(rival[END], leads.last_release * (leads.time[pair] > 0)) + leads.time[pair]
+            cost = rival[COST] + leads.cost[pair]
+            # They are in the order of ties. Of two that differ only in their past, either will do.
+            if _outranks(end, cost, label[END], label[COST], place < k, rates):
                 label[RANK] = DROPPED
                 break
-
-
-@kernel_part
-def _wins_ties(label: Ints, other: Ints) -> bool:
-    return bool((label[END], other[LAST]) < (other[END], label[LAST]))
 
 
 @kernel_part
@@ -174,29 +231,28 @@ def _extend_one(
 
     `rows` are those of the first parent with these jobs, and of this one.
     """
-    (first, row), values = rows, pruning.network.values
+    (first, row), values, n = rows, pruning.network.values, len(costs.ancestors)
     parent = parents[row]
     most = min((worst >> END_BITS) - parent[VALUE], NO_PATH - 1)
     for place in range(_list_steps(pruning, parent[AT], most, layer.steps)):
         at, j, end = layer.steps[place, 0], layer.steps[place, 1], layer.steps[place, 2]
-        if j >= len(costs.ancestors) or parent[JOBS + (j >> 6)] >> (j & 63) & 1:
+        if j > n or parent[JOBS + (j >> 6)] >> (j & 63) & 1:
             continue
-        awaited = 0
-        for word in range(costs.ancestors.shape[1]):
-            awaited |= costs.ancestors[j, word] & ~parent[JOBS + word]
-        own = pruning.delays.rate[j]
+        awaited, needed = 0, costs.ancestors[j] if j < n else costs.reach.required
+        for word in range(len(needed)):
+            awaited |= needed[word] & ~parent[JOBS + word]
+        own = pruning.delays.rate[j] if j < n else 0
         others = rates[0] - own if rates[0] != NONE else NONE, max(rates[1] - own, 0), rates[2]
-        while not awaited and values[at] <= most:
+        toll, paid = costs.successions.toll[parent[LAST], j], _cost_on_to(costs, parent, j)
+        while not awaited and values[at] + toll <= most:
             layer.counters[STEPS] += 1
             holder = layer.cheapest[j, end] - layer.offset
-            # That parent could also wait for any later end.
-            if first <= holder < row and parents[holder, COST] < parent[COST] + _wins_ties(
-                parents[holder], parent
-            ):
+            # That parent wins ties, and could also wait for any later end.
+            if first <= holder < row and _cost_on_to(costs, parents[holder], j) <= paid:
                 break
             layer.cheapest[j, end] = layer.offset + row
-            rank = (parent[VALUE] + values[at] << END_BITS) + end
-            cost, is_wanted = parent[COST] + costs.exact[j, end], rank <= worst
+            rank = (parent[VALUE] + toll + values[at] << END_BITS) + end
+            cost, is_wanted = paid + costs.exact[j, end], rank <= worst
             if (
                 is_wanted
                 and costs.fixed[j, end] < NO_PATH
@@ -210,7 +266,7 @@ def _extend_one(
                 label[JOBS + (j >> 6)] |= 1 << (j & 63)
                 label[PARENT], label[LAST], label[END], label[AT] = row, j, end, at
                 label[COST], label[RANK] = cost, rank
-                label[VALUE] = parent[VALUE] + costs.fixed[j, end] - pruning.multipliers[j]
+                label[VALUE] = parent[VALUE] + toll + costs.fixed[j, end] - pruning.multipliers[j]
                 layer.rival[made], layer.latest[j] = layer.latest[j], made
                 made += 1
             if costs.waits[j, end] or not _can_wait(pruning, at):
@@ -220,19 +276,26 @@ def _extend_one(
 
 
 @kernel_part
+def _cost_on_to(costs: SetupCosts, label: Ints, j: int) -> int:
+    cost: int = label[COST] + costs.change[label[LAST], j]
+    return cost
+
+
+@kernel_part
 def _list_steps(pruning: Pruning, at: int, most: int, steps: Ints) -> int:
     """Write the heads from here whose values are at most so much, and those of the hubs among them.
 
     Return how many there are.
     """
-    states, _, cells, _, arcs, heads, values, _ = pruning.network
+    states, _, cells, _, arcs, heads, _, values, _ = network = pruning.network
     count, followed, start = 0, 0, states[SOURCE, STATE_JOB]
     while True:
         cell, lane = np.uint64(pruning.cell_of[np.uint64(at // WIDTH)]), at & (WIDTH - 1)
         stop = np.uint64(cells[cell + np.uint64(1), FIRST_ARC])
         for arc in range(np.uint64(cells[cell, FIRST_ARC]), stop):
-            target = arcs[arc, TARGET] + lane
-            if (arcs[arc, MASK] >> lane & 1) & (values[np.uint64(target)] <= most):
+            target = target_of(network, arc, lane)
+            value = values[np.uint64(target)] + toll_of(network, arc)
+            if (arcs[arc, MASK] >> lane & 1) & (value <= most):
                 head, step = states[np.uint64(heads[arc])], steps[np.uint64(count)]
                 step[0], step[1], step[2] = target, head[STATE_JOB], target - head[BASE]
                 count += 1

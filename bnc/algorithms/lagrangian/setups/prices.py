@@ -13,18 +13,25 @@ from bnc.algorithms.lagrangian.setups.ends import LIMIT, NO_PATH
 from bnc.support.arrays import Flags, Ints
 from bnc.support.jit.compilation import inner_kernel
 from bnc.support.jit.simd import Shorts
+from bnc.windows.costs import FORBIDDEN
 
 # No price is more than half of this, which still leaves the sums within 32 bits.
 PRICE_LIMIT = 4 * LIMIT
 
 
 class PricedCosts:
-    """`costs.fixed` holds the prices of the last `update`. Without precedence, `prices` is None."""
+    """`costs.fixed` holds the prices of the last `update`. Without precedence, `prices` is None.
+
+    An arc to a job that may be left out has no price, and only the labels keep it.
+    """
 
     def __init__(self, costs: SetupCosts, p: Ints, precedes: Flags) -> None:
         self.costs, self._plain = costs, costs.fixed
         self.prices: PrecedencePrices | None = None
-        self._arcs = np.argwhere(precedes & (costs.lag[:-1, :-1] >= 0))
+        can_follow = costs.successions.lag[:-1, :-1] >= 0
+        # No path breaks an arc from a job that must be first, or to one that must be last.
+        can_break = np.outer(can_follow.any(axis=0), can_follow.any(axis=1))
+        self._arcs = np.argwhere(precedes & can_follow & can_break & (costs.skip[:-1] == FORBIDDEN))
         if len(self._arcs):
             p, allowed = np.append(p, 0), costs.fixed < NO_PATH
             self.costs = costs._replace(fixed=costs.fixed.copy())

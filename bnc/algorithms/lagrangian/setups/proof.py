@@ -8,7 +8,7 @@ from bnc.algorithms.lagrangian.setups import beam
 from bnc.algorithms.lagrangian.setups.families.relaxation import FamilyRelaxation
 from bnc.algorithms.lagrangian.setups.families.tree import Tree
 from bnc.algorithms.lagrangian.setups.network import sweep_seconds
-from bnc.algorithms.lagrangian.setups.relaxation import SetupRelaxation
+from bnc.algorithms.lagrangian.setups.relaxation import SetupRelaxation, cheapest_alone
 from bnc.algorithms.lagrangian.setups.size import BYTES_PER_ARC, MOST_ARCS, most_arcs, obstacle
 from bnc.algorithms.lagrangian.setups.tuning import SetupEffort
 from bnc.engine.grid import grid_bytes
@@ -30,6 +30,9 @@ WIDE_GAP = 0.2
 
 
 def prove(run: Run, primal: Primal, families: FamilyRelaxation | None) -> None:
+    if not run.windows.p.any():
+        run.offer_starts(cheapest_alone(run.windows))
+        return
     effort, error = run.tuning[SetupEffort], obstacle(run)
     tree = Tree(run, families) if families is not None and Tree.pays(run, families) else None
     if error and tree is None:
@@ -75,7 +78,7 @@ class Proof:
         if self._has_families:
             # Their multipliers are good already.
             self._prune(effort.first_width)
-        for pieces in effort.segments_per_arc[: None if run.windows.precedence else 1]:
+        for pieces in effort.segments_per_arc[: None if relaxation.has_prices else 1]:
             relaxation.price_precedence(pieces)
             self._solve_dual(effort.first_width)
         first_dual = relaxation.spent
@@ -144,9 +147,11 @@ class Proof:
         pruning = beam.pruning_of(relaxation, run.windows)
         budget = self._budget.less(relaxation.network.bytes)
         labels = beam.LabelBeam(run, relaxation.costs, pruning, relaxation.threshold, width, budget)
-        jobs, ends, least_dropped, seconds = labels.search()
-        if len(jobs) and not relaxation.offer(jobs, ends - run.windows.p[relaxation.jobs[jobs]]):
-            raise RuntimeError("the label search found a schedule that is not feasible")
+        best, least_dropped, seconds = labels.search()
+        if best is not None:
+            jobs, ends = best
+            if not relaxation.offer(jobs, ends - run.windows.p[relaxation.jobs[jobs]]):
+                raise RuntimeError("the label search found a schedule that is not feasible")
         return least_dropped, seconds
 
     def _search_node(self, ends: Ints, prices: Floats) -> tuple[int, float]:

@@ -11,11 +11,13 @@ import numpy as np
 from bnc.algorithms.lagrangian.setups.ends import FLOOR, NO_PATH
 from bnc.algorithms.lagrangian.setups.network import (
     BASE,
+    CEILING,
     CELL_COLUMNS,
     FAR_ARC,
     FIRST,
     FIRST_ARC,
     JOB,
+    JUMP,
     MASK,
     NO_VALUES,
     SINK,
@@ -28,6 +30,8 @@ from bnc.algorithms.lagrangian.setups.network import (
     WAITS,
     SetupNetwork,
     laid_out,
+    onwards,
+    toll_of,
 )
 from bnc.support.arrays import Ints
 from bnc.support.bitsets import are_equal
@@ -38,6 +42,7 @@ from bnc.support.jit.simd import (
     Shorts,
     at_most,
     equal,
+    least,
     load,
     lowest_bit,
     minimum,
@@ -86,6 +91,7 @@ def refined(network: SetupNetwork, rule: Rule, growth: float) -> SetupNetwork | 
         blocks=np.empty_like(network.blocks),
         arcs=np.empty((arcs, 2), np.int32),
         heads=np.empty(arcs, np.int32),
+        tolls=np.empty(arcs if len(network.tolls) else 0, np.int32),
         values=NO_VALUES,
         passes=network.passes,
     )
@@ -97,11 +103,7 @@ def refined(network: SetupNetwork, rule: Rule, growth: float) -> SetupNetwork | 
     )
     if not _write(network, rule, new, work):
         return None
-    states, cells, arcs = work.counts[:3].tolist()
-    new = new._replace(states=new.states[:states], memory=new.memory[:states])
-    return laid_out(
-        new._replace(cells=new.cells[: cells + 2], arcs=new.arcs[:arcs], heads=new.heads[:arcs])
-    )
+    return laid_out(new.cut(*work.counts[:3].tolist()))
 
 
 @inner_kernel
@@ -145,16 +147,15 @@ def _write_cell(
     slot, first_arc, far_arc = new.states[state, BASE] + time, counts[ARCS], counts[ARCS]
     waits = _waits(old, cell, work.arrivals, slot, most) if old.cells[cell, WAITS] else 0
     reached = load(work.arrivals, slot)
-    total = minimum(reached + load(rule.fixed[j], time) - rule.multipliers[j], NO_PATH - 1)
+    total = minimum(reached + load(rule.fixed[j], time) - rule.multipliers[j], CEILING)
     ends, spare = at_most(reached, NO_PATH - 1), spread_short(NO_PATH - 1)
     if most < NO_PATH:
         spare = minimum(spread_short(most) - total, spare)
     for arc in range(old.cells[cell, FIRST_ARC], old.cells[cell + 1, FIRST_ARC] if ends else 0):
-        target = old.arcs[arc, TARGET]
-        mask = ends & old.arcs[arc, MASK] & at_most(load(old.values, target), spare)
+        mask = ends & old.arcs[arc, MASK] & at_most(onwards(old, arc), spare)
         if not mask:
             continue
-        head = old.heads[arc]
+        head, target, jump = old.heads[arc], old.arcs[arc, TARGET], old.arcs[arc, MASK] & JUMP
         k, arrival = old.states[head, STATE_JOB], target - old.states[head, BASE]
         if k < len(rule.fixed) and new.memory[state, k >> 6] >> (k & 63) & 1:
             continue
@@ -164,13 +165,18 @@ def _write_cell(
         child = _child(old, head, new, work)
         if child == NONE or counts[ARCS] == len(new.heads):
             return False
+        lanes, arriving = mask, total + toll_of(old, arc)
+        if jump:
+            lanes, arriving = 1, spread_short(least(select(mask, arriving, NO_PATH)))
         before = load(work.arrivals, new.states[child, BASE] + arrival)
-        after = select(mask, minimum(before, total), before)
+        after = select(lanes, minimum(before, arriving), before)
         store(work.arrivals, new.states[child, BASE] + arrival, after)
         counts[CHANGES] += arrival < time + WIDTH and equal(after, before) != ALL
-        _cover(new.states, child, arrival + lowest_bit(mask), arrival + WIDTH)
-        new.arcs[counts[ARCS], TARGET], new.arcs[counts[ARCS], MASK] = arrival, mask
+        _cover(new.states, child, arrival + lowest_bit(lanes), arrival + WIDTH)
+        new.arcs[counts[ARCS], TARGET], new.arcs[counts[ARCS], MASK] = arrival, mask | jump
         new.heads[counts[ARCS]] = child
+        if len(new.tolls):
+            new.tolls[counts[ARCS]] = old.tolls[arc]
         counts[ARCS] += 1
         if arc < old.cells[cell, FAR_ARC]:
             far_arc = counts[ARCS]

@@ -12,25 +12,33 @@ import numpy as np
 from bnc.algorithms.lagrangian.dual.driver import Round, stepper_from
 from bnc.algorithms.lagrangian.dual.r_algorithm import begin_r_algorithm
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
-from bnc.algorithms.lagrangian.setups.costs import (
-    first_multipliers,
-    in_words_with_start,
-    setup_costs,
-)
+from bnc.algorithms.lagrangian.setups.costs import first_multipliers, setup_costs
 from bnc.algorithms.lagrangian.setups.ends import LIMIT, NO_PATH, EndCosts, in_fixed_point
 from bnc.algorithms.lagrangian.setups.hubs import hubs_of
 from bnc.algorithms.lagrangian.setups.neighbourhoods import forbidding, ranked_cycles
 from bnc.algorithms.lagrangian.setups.network import shortest_path, whole_network
 from bnc.algorithms.lagrangian.setups.prices import PricedCosts
 from bnc.algorithms.lagrangian.setups.refinement import Rule, refined
+from bnc.algorithms.lagrangian.setups.successions import in_words_with_start
 from bnc.algorithms.lagrangian.setups.tuning import SetupEffort
 from bnc.engine.run import Run
+from bnc.model.solution import SKIPPED
 from bnc.support.arrays import Flags, Floats, Ints
+from bnc.windows.time_windows import TimeWindows
 
 # Pruning takes as long as so many sweeps. A refinement looks for cycles in so many paths.
 PRUNING_SWEEPS, PATHS_SEEN = 8, 100
 # A refinement first tries to add so many jobs to each neighbourhood, on average.
 ADDITIONS_PER_JOB = 2 / 3
+
+
+def cheapest_alone(windows: TimeWindows) -> Ints:
+    """The best start of each job of zero length. The others are SKIPPED."""
+    starts, cheapest = np.full(len(windows.p), SKIPPED), windows.cheapest_starts()
+    alone = np.flatnonzero((windows.p == 0) & windows.can_run)
+    runs = alone[windows.cost(alone, cheapest[alone]) <= windows.skip_costs[alone]]
+    starts[runs] = cheapest[runs]
+    return starts
 
 
 class SetupRelaxation:
@@ -66,7 +74,7 @@ class SetupRelaxation:
         if multipliers is not None:
             self._multipliers = in_fixed_point(multipliers[self.jobs], self.scale)
         elif run.starts is not None:
-            self._multipliers = first_multipliers(costs, run.starts[self.jobs] + self._p)
+            self._multipliers = first_multipliers(costs, run.starts[self.jobs], self._p)
 
     @property
     def threshold(self) -> int:
@@ -77,6 +85,10 @@ class SetupRelaxation:
     def round_seconds(self) -> float:
         return self._steps_per_round() * self._step_seconds()
 
+    @property
+    def has_prices(self) -> bool:
+        return self._priced.prices is not None
+
     def price_precedence(self, pieces: int) -> None:
         run = self._run
         starts = run.windows.cheapest_starts() if run.starts is None else run.starts
@@ -84,7 +96,7 @@ class SetupRelaxation:
 
     def rounds(self) -> Iterator[int]:
         """Raise the bound for as long as the caller goes on, and yield it after each round."""
-        run, times = self._run, self.costs.fixed.shape[1]
+        run, times = self._run, self.costs.fixed.shape[1] + len(self.jobs)
         stepper = stepper_from(self._path_for_step, self._priced.prices)
         steps = Round(self._steps_per_round(), 1, self._step_seconds())
         r_algorithm = begin_r_algorithm(self._multipliers, self.threshold, LIMIT, times)
@@ -101,9 +113,11 @@ class SetupRelaxation:
     def revalue(self) -> Ints:
         """Write the values at the best multipliers, or at none if those overflow. Return them."""
         path = np.empty((2, self.costs.fixed.shape[1]), np.int64)
+        own = self._multipliers[: len(self.costs.skip)]
+        np.minimum(own, self.costs.most_multiplier, out=own)
         while self._shortest_path(self._multipliers, *path)[0] == -UNREACHABLE:
-            self._multipliers = np.zeros_like(self._multipliers)
-        return self._multipliers[: len(self.costs.lag)]
+            self._multipliers[:] = 0
+        return own.copy()
 
     @contextmanager
     def confined(self, ends: Ints, prices: Floats) -> Iterator[None]:
@@ -136,8 +150,8 @@ class SetupRelaxation:
         return False
 
     def offer(self, jobs: Ints, starts: Ints) -> bool:
-        """Offer a path that runs each job once, and say whether it keeps all precedences."""
-        all_starts = self._run.windows.cheapest_starts()
+        """Offer a path that runs no job twice, and say whether it is feasible."""
+        all_starts = cheapest_alone(self._run.windows)
         all_starts[self.jobs[jobs]] = starts
         return self._run.offer_starts(all_starts) is not None
 
@@ -158,10 +172,18 @@ class SetupRelaxation:
         return shortest_path(self.network, self.costs.fixed, own, jobs, ends)
 
     def _path_for_step(self, multipliers: Ints, jobs: Ints, times: Ints) -> tuple[int, int]:
-        """The shortest path, with starts for its times. Its bound counts at once."""
+        """The shortest path, with starts for its times. Its bound counts at once.
+
+        A job that costs less than its multiplier if it is left out is added, as SKIPPED.
+        """
         value, length = self._shortest_path(multipliers, jobs, times)
         times[:length] -= self._p[jobs[:length]]
         self._paths.append(jobs[:length].copy())
+        excess = multipliers[: len(self.costs.skip)] - self.costs.most_multiplier
+        if len(skipped := np.flatnonzero(excess > 0)) and abs(value) < UNREACHABLE:
+            stop = length + len(skipped)
+            jobs[length:stop], times[length:stop] = skipped, SKIPPED
+            value, length = value - int(excess[skipped].sum()), stop
         self._run.raise_bound(self.scale.bound(value))
         return value, length
 

@@ -2,11 +2,13 @@
 
 from typing import NamedTuple
 
+from bnc.model.constraints.setups import JOBS_PER_FAMILY
+
 
 class FamilyEffort(NamedTuple):
     """For the network of families."""
 
-    jobs_per_family: float = 2
+    jobs_per_family: float = JOBS_PER_FAMILY
     """With fewer, the stage saves nothing, and runs only if the next one cannot."""
     horizon_factor: float = 1.1
     """Its network is so many times as long as the best schedule."""

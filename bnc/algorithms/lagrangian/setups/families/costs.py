@@ -53,8 +53,7 @@ def family_costs(
     check_limits: Callable[[], None],
 ) -> tuple[Ints, FamilyCosts]:
     """The jobs, and their costs up to `horizon`. One that is shorter than a step is left out."""
-    assert windows.setups is not None
-    setups, step = windows.setups, ends.step
+    setups, step = windows.setups_or_zeros, ends.step
     time, money = changes(setups, ends.jobs, horizon + step), change_costs(windows, ends)
     family = time.family
     length = (windows.p[ends.jobs] + time.own) // step

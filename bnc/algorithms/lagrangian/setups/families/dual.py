@@ -84,8 +84,7 @@ def _horizon(run: Run) -> int:
 def _steps_of_time(run: Run) -> list[int]:
     """Of the grids that fit, from the finest on which there is time for enough sweeps."""
     effort, windows, n = run.tuning[FamilyEffort], run.windows, len(run.problem)
-    assert windows.setups is not None
-    families, times = len(windows.setups.between) - 1, _horizon(run) + 1
+    families, times = len(windows.setups_or_zeros.between) - 1, _horizon(run) + 1
     seconds = times * (n * SECONDS_PER_CELL + families**2 * SECONDS_PER_CHANGE / WIDTH)
     spare = max(MEMORY_SHARE * run.budget.spare - n**2 * BYTES_PER_PAIR, 1)
     finest = math.ceil(max(seconds / LONGEST_SWEEP, n * times * BYTES_PER_CELL / spare))

@@ -22,15 +22,15 @@ class TimePrices:
     """For these jobs, with a schedule's `starts` of all."""
 
     def __init__(self, windows: TimeWindows, jobs: Ints, starts: Ints) -> None:
-        assert windows.setups is not None
+        setups = windows.setups_or_zeros
         p, runs = windows.p[jobs], starts[jobs] != SKIPPED
         order = np.flatnonzero(runs)[np.argsort(starts[jobs][runs])]
         self._starts = np.where(runs, starts[jobs], windows.earliest[jobs])
-        self._lengths, self._change_costs = p + _shares(windows.setups, jobs, order), 0.0 * p
+        self._lengths, self._change_costs = p + _shares(setups, jobs, order), 0.0 * p
         if (costs := windows.change_costs) is not None:
             self._change_costs = _shares(costs, jobs, order) - costs.extremes(windows.p)[0][jobs]
         ends, reach = (self._starts + p)[order], int(DELAY_LENGTHS * self._lengths.mean())
-        idle = np.diff(ends, prepend=0) - p[order] - windows.setups.along(jobs[order])
+        idle = np.diff(ends, prepend=0) - p[order] - setups.along(jobs[order])
         slopes, price = _slopes(windows, jobs[order], ends, reach), 0.0
         self._ends, self._prices = np.append(0, ends), np.zeros(len(order) + 1)
         for place in reversed(range(len(order))):

@@ -163,7 +163,7 @@ def by_orders(problem):
 def relaxations(problem, seed, optimum=None):
     """With any step, horizon and upper bound, each with multipliers of any size."""
     run, draw = Run(problem), np.random.default_rng(seed)
-    if not setups.first_stage_applies(run):
+    if not setups.applies(run):
         return
     for step in (1, int(draw.choice([2, 3, 5, 11, 100]))):
         horizon = int(run.windows.horizon * draw.choice([0, 0.2, 0.5, 1, 1]))
@@ -175,7 +175,7 @@ def relaxations(problem, seed, optimum=None):
 
 def check_bound(problem, seed, oracle):
     """How many of its relaxations reach the optimum."""
-    if not setups.first_stage_applies(Run(problem)) or (optimum := oracle(problem)) is None:
+    if not setups.applies(Run(problem)) or (optimum := oracle(problem)) is None:
         return 0
     bounds = [
         each.best_bound(multipliers, optimum)
@@ -230,7 +230,7 @@ def goal_problems(seeds):
     """With costs for changes, optional jobs and set-ups that wait, and their optima in steps."""
     for seed in seeds:
         problem, values = goal_case(seed, then=0, largest=0, setups=1, far=0)
-        if values and setups.first_stage_applies(run := Run(problem)):
+        if values and setups.applies(run := Run(problem)):
             yield seed, problem, round(in_steps(run, values[0]))
 
 

@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 import pytest
+from goal_samples import goal_case
 from oracles import shop_optimum
 from samples import KINDS, random_precedence, shop_problem
 from tunings import solve
@@ -30,13 +31,21 @@ BRANCHING = (
     FamilyEffort(jobs_per_family=0, steps_watched=1, least_gain=9, steps_per_node=4),
 )
 
+EFFORTS = (
+    (PLODDING, ROUGH_DUAL, NO_FAMILIES),
+    (PLODDING._replace(jobs_per_hub=1), NO_FAMILIES),
+    (PLODDING._replace(jobs_per_hub=2, steps_per_round=(2, 2), first_capacity=1), NO_FAMILIES),
+    (NO_FAMILIES,),
+    BRANCHING,
+)
+
 
 def proved(problem, *efforts):
     """The optimum by this method alone, which `Run` checks against each bound on the way."""
     run = Run(problem, tuning=Tuning(*efforts))
-    if run.windows.setups is None or not setups.SCOPE.covers(run.features):
+    if not (run.proved or setups.applies(run)):
         return NotImplemented
-    if setups.applies(run):
+    if not run.proved:
         run.offer(np.arange(len(problem)))
         families = setups.raise_bound(run, Primal(run, ()))
         if not run.proved:
@@ -49,21 +58,28 @@ def proved(problem, *efforts):
 def by_orders(problem):
     """For costs that never fall: all ends and costs of each set of jobs with each last job."""
     n, p, r = len(problem), problem.p.tolist(), problem.r.tolist()
-    rows = (*problem.setups, problem.initial_setups)
+    times = (*(problem.setups or [[0] * n] * n), problem.initial_setups or [0] * n)
+    money = (*(problem.setup_costs or [[0] * n] * n), problem.initial_setup_costs or [0] * n)
     needs = [sum(1 << int(name) - 1 for name in names) for names in problem.after or [()] * n]
-    layer = {(0, -1, 0): 0}
-    for _ in range(n):
+    deadlines, skips = (
+        [math.inf if x is None else x for x in column or [None] * n]
+        for column in (problem.deadline, problem.skip_cost)
+    )
+    layer, best = {(0, -1, 0): 0}, math.inf
+    while layer:
         following = {}
         for (done, last, now), cost in layer.items():
-            for j in (j for j in range(n) if not done >> j & 1 and not needs[j] & ~done):
-                end = max(now + rows[last][j], r[j]) + p[j]
-                total, key = (
-                    cost + problem.w[j] * max(end - problem.due[j], 0),
-                    (done | 1 << j, j, end),
-                )
-                following[key] = min(total, following.get(key, total))
+            left = [j for j in range(n) if not done >> j & 1]
+            best = min(best, cost + sum(skips[j] for j in left))
+            for j in (j for j in left if not needs[j] & ~done):
+                ready = max(now, r[j] * problem.setup_after_release)
+                end = max(ready + times[last][j], r[j]) + p[j]
+                total = cost + money[last][j] + problem.w[j] * max(end - problem.due[j], 0)
+                if end <= deadlines[j]:
+                    key = done | 1 << j, j, end
+                    following[key] = min(total, following.get(key, total))
         layer = following
-    return min(layer.values())
+    return None if best == math.inf else best
 
 
 def tardiness_problem(seed, n=8):
@@ -82,6 +98,41 @@ def tardiness_problem(seed, n=8):
         after=random_precedence(random.Random(seed), n, draw.choice([0, 0, 0.2])),
         objective="tardiness",
     )
+
+
+def order_book(seed, n=7):
+    """With windows, costs for changes, jobs to decline, and set-ups that wait or are none."""
+    draw, problem = np.random.default_rng([1, seed]), tardiness_problem(seed, n)
+    family = np.unique(problem.setups, axis=0, return_inverse=True)[1].ravel()
+    longest, worth = int(problem.p.max()), int(problem.w.max() * problem.p.max()) + 2
+
+    def some(values):
+        return np.where(draw.random(n) < draw.choice([0, 0.6, 1]), values, None).tolist()
+
+    money = draw.integers(0, 1 + draw.choice([0, 2, worth]), (n + 1, n))
+    problem = problem.replace(
+        w=problem.w * (draw.random() < 0.8),
+        deadline=some(problem.r + longest * draw.integers(2, 9, n)),
+        skip_cost=some(draw.integers(0, draw.choice([3, worth, 5 * worth]), n)),
+        setup_costs=money[np.ix_(family, family)],
+        initial_setup_costs=money[-1, family],
+        setup_after_release=draw.random() < 0.4,
+    )
+    return problem if draw.random() < 0.8 else problem.replace(setups=None, initial_setups=None)
+
+
+def test_it_is_exact_with_all_terms_and_rules(seeds=range(60)):
+    for seed in seeds:
+        problem, values = goal_case(seed, 5, then=0, largest=0)
+        value = proved(problem, *EFFORTS[seed % len(EFFORTS)])
+        assert value in (values and values[0], NotImplemented), seed
+
+
+def test_it_is_exact_on_order_books(seeds=range(60)):
+    for seed in seeds:
+        problem = order_book(seed, 6)
+        value = proved(problem, *EFFORTS[seed % len(EFFORTS)])
+        assert value in (by_orders(problem), NotImplemented), seed
 
 
 @pytest.mark.parametrize("kind", KINDS)
