@@ -1,14 +1,15 @@
 """`bnc generate`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
-from bnc.formats.jobs.writer import as_csv, as_json, needs_json
+from bnc.formats.jobs.writer import as_csv, as_json, beyond_csv
 from bnc.formats.writing import write_text
 from bnc.lab.generators import DISTRIBUTIONS, generate_instance
-from bnc.lab.shop_generators import FAMILIES, SETUP_KINDS, SLACK
-from bnc.model.objective import NAMED_OBJECTIVES
+from bnc.lab.generators.goals import MAX_SETUP_COST, OPTIONAL, SLACK
+from bnc.lab.generators.shop import FAMILIES, SETUP_KINDS
 from bnc.support.errors import InputError
 
 
@@ -38,14 +39,26 @@ from bnc.support.errors import InputError
     help="For an order book. Without one, its dates are in working minutes.  [default: calendar]",
 )
 @click.option(
-    "--objective",
-    type=click.Choice(list(NAMED_OBJECTIVES)),
-    help="Draw the due dates that it needs.",
+    "--load", type=float, help="For an order book: work / time. 0.6 is loose.  [default: about 1.1]"
 )
+@click.option("--objective", metavar="TERMS", help="Draw the due dates and costs that it needs.")
+@click.option("--then", multiple=True, metavar="TERMS", help="Likewise. Repeatable.")
 @click.option("--slack", type=float, help=f"Due up to slack * P after r + p.  [default: {SLACK}]")
+@click.option(
+    "--optional",
+    type=float,
+    help=f"The share of jobs with a skip cost.  [default: 0; for the term skip-cost {OPTIONAL}]",
+)
 @click.option("--setups", type=click.Choice(SETUP_KINDS), help="Add set-ups of this kind.")
 @click.option("--max-setup", type=int, help="[default: half the longest job]")
 @click.option("--families", type=int, help=f"[default: {FAMILIES}]")
+@click.option(
+    "--max-setup-cost",
+    type=int,
+    help=f"Add set-up costs.  [default: none; for the term setup-cost {MAX_SETUP_COST}]",
+)
+@click.option("--forbidden", type=float, help="The share of changes to forbid.  [default: 0]")
+@click.option("--setup-after-release", is_flag=True, help="Set-ups wait for their job's release.")
 @click.option("--shift-length", type=int, help="Add a break after each such stretch of work.")
 @click.option("--break-length", type=int, help="[default: twice the shift]")
 @click.option(
@@ -55,13 +68,15 @@ from bnc.support.errors import InputError
 @click.option(
     "--output", type=click.Path(path_type=Path), help="A .csv or .json file, instead of printing."
 )
-def generate(distribution: str, output: Path | None, **parameters: float | str | None) -> None:
+def generate(distribution: str, output: Path | None, **parameters: Any) -> None:
     """Draw a random instance."""
+    for name in ("then", "setup_after_release"):
+        parameters[name] = parameters[name] or None
     given = {name: value for name, value in parameters.items() if value is not None}
     problem = generate_instance(distribution, given)
-    is_json = output.suffix.lower() == ".json" if output else needs_json(problem)
-    if needs_json(problem) and not is_json:
-        what = "start costs" if problem.start_costs else "breaks and set-ups between jobs"
+    what = beyond_csv(problem)
+    is_json = output.suffix.lower() == ".json" if output else what is not None
+    if what and not is_json:
         raise InputError(f"{output}: only JSON holds {what}, so the name must end in .json")
     text = as_json(problem) if is_json else as_csv(problem)
     if output is None:

@@ -23,7 +23,8 @@ from bnc.support.errors import InputError
 from bnc.support.extras import is_installed, require_package
 
 OURS, KNOWN = "bnc", "optima.csv"
-MACHINE_KEYS = ("shifts", "breaks", "setups", "setup_costs", "setup_after_release", "then")
+# Each of these makes a file another problem.
+OWN_KEYS = ("shifts", "breaks", "setups", "setup_costs", "setup_after_release", "then")
 STATISTICS = [
     Statistic("proved", "solved", "sum", {}),
     Statistic("seconds, shifted geometric mean", "seconds", "shifted-geomean", {}),
@@ -82,7 +83,7 @@ def benchmark_config(
 
 def _instances(path: Path, reading: dict[str, Any]) -> list[Instance]:
     if path.suffix == ".toml":
-        if given := next((key for key in MACHINE_KEYS if reading.get(key)), None):
+        if given := next((key for key in OWN_KEYS if reading.get(key)), None):
             option = given.replace("_", "-")
             raise InputError(f"{path}: --{option} is for files; a config has a key of that name")
         return read_config(path).instances
@@ -107,9 +108,9 @@ def _file(path: Path, reading: dict[str, Any], group: str) -> Instance:
     row = _known_rows(path.parent).get(path.name, {})
     objective = reading["objective"] or row.get("objective")
     # Beside a file, a table must say that a value is proved. It knows nothing of the options.
-    machine = {key: reading[key] for key in MACHINE_KEYS if reading.get(key)}
-    optimum = optimum_in(row, objective) if "proved" in row and not machine else None
-    return Instance(group, path.name, partial(read, path, objective=objective, **machine), optimum)
+    options = {key: reading[key] for key in OWN_KEYS if reading.get(key)}
+    optimum = optimum_in(row, objective) if "proved" in row and not options else None
+    return Instance(group, path.name, partial(read, path, objective=objective, **options), optimum)
 
 
 def _known_rows(folder: Path) -> dict[str, dict[str, str]]:

@@ -34,7 +34,7 @@ DEFAULT_STATISTICS = [
 READING_KEYS = (
     *("objective", "unit", "start", "format", "instance", "due_fraction"),
     *("column", "sheet", "dates", "day_end", "encoding", "decimal", "date_order"),
-    *("shifts", "breaks", "setups"),
+    *("shifts", "breaks", "setups", "then", "setup_costs", "setup_after_release"),
 )
 _VARIABLE = re.compile(r"\$\{(\w+)\}/")
 TOP_KEYS = (
@@ -175,8 +175,7 @@ def _read_files(section: dict[str, Any], group: str, folder: Path) -> list[Insta
         reading["breaks"] = [folder / _expanded(name) for name in list_of(section, "breaks", str)]
     elif "breaks" in section:
         reading["breaks"] = path_at("breaks")
-    if "setups" in section:
-        reading["setups"] = path_at("setups")
+    reading |= {key: path_at(key) for key in ("setups", "setup_costs") if key in section}
     optima, instances = read_optima(path_at("optima")) if "optima" in section else {}, []
     for pattern in list_of(section, "files", str):
         # Path.glob refuses an absolute pattern.
@@ -185,7 +184,8 @@ def _read_files(section: dict[str, Any], group: str, folder: Path) -> list[Insta
             raise InputError(f"no file matches {pattern!r} in {folder}")
         for name in sorted(matches):
             load = partial(read, folder / name, **reading)
-            optimum = optimum_in(optima.get(Path(name).name, {}), load().objective)
+            problem, row = load(), optima.get(Path(name).name, {})
+            optimum = None if problem.then else optimum_in(row, problem.objective)
             label = Path(name).name if _VARIABLE.match(pattern) else name
             instances.append(Instance(group, label, load, optimum))
     return instances

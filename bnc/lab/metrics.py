@@ -34,6 +34,10 @@ def _gap(outcome: Outcome, _: float | None) -> float | None:
     return float(100 * relative_gap(outcome["objective"], outcome["bound"]))
 
 
+def _of_last_goal(measure: Metric) -> Metric:
+    return lambda outcome, _: measure(outcome["then"][-1], None) if outcome.get("then") else None
+
+
 def _closed(outcome: Outcome, optimum: float | None) -> float | None:
     if optimum is None or outcome.get("bound") is None:
         return None
@@ -59,7 +63,9 @@ def metric(name: str) -> Metric:
 
 METRICS: dict[str, Metric] = {
     **{name: _field(name) for name in ("seconds", "nodes", "objective", "bound", "integral")},
-    **{name: _field(name) for name in ("megabytes", "guarantee")},
+    **{name: _field(name) for name in ("megabytes", "guarantee", "skipped")},
+    "then_objective": _of_last_goal(_field("objective")),
+    "then_gap": _of_last_goal(_gap),
     "preemptive_ratio": _preemptive_ratio,
     "cuts": lambda outcome, _: sum(outcome["cuts"].values()) if "cuts" in outcome else None,
     "solved": lambda outcome, _: outcome["status"] in ("optimal", "infeasible"),

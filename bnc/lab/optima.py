@@ -17,5 +17,8 @@ def read_optima(path: Path) -> dict[str, dict[str, str]]:
 
 def optimum_in(row: dict[str, str], objective: object) -> int | None:
     """Unless the row is for another objective, or says that it is not proved."""
+    # A later goal can take skip costs or set-up costs out of the first.
+    if row.get("then"):
+        return None
     is_known = objective == row.get("objective") and row.get("proved", "yes") == "yes"
     return int(row["value"]) if is_known and row.get("value", "").lstrip("-").isdecimal() else None

@@ -30,6 +30,7 @@ from bnc.lab.tasks import Task
 from bnc.lab.variants import map_plugin_files
 from bnc.model.objective import objective_of
 from bnc.model.problem import Problem
+from bnc.model.problem.optional_jobs import may_skip
 from bnc.model.units import shown
 from bnc.plugins.importing import forget_siblings
 from bnc.support.errors import InputWarning
@@ -56,16 +57,23 @@ def execute(task: Task, folder: Path) -> Outcome:
         options["cut_policy"] = CutPolicy(**options["cut_policy"])
     options.setdefault("threads", 1)
     result = solve(problem, **options, **limits)
-    has_preemptive_bound = objective_of(problem).is_weighted_completion
     return {
         "status": result.status,
         "objective": result.objective,
         "bound": result.bound,
         "seconds": result.seconds,
         "guarantee": result.guarantee and result.guarantee.factor,
-        "preemptive": bound(problem, "preemptive") if has_preemptive_bound else None,
+        "preemptive": _preemptive_bound(problem),
+        "then": [level._asdict() for level in result.then],
+        "skipped": None if result.objective is None else len(result.skipped),
         **asdict(result.stats),
     }
+
+
+def _preemptive_bound(problem: Problem) -> float | None:
+    objective = objective_of(problem)
+    is_plain = objective.is_weighted_completion and list(objective.terms.values()) == [1]
+    return bound(problem, "preemptive") if is_plain and not may_skip(problem) else None
 
 
 def _relax(problem: Problem, options: dict[str, Any], limits: dict[str, Any]) -> Outcome:

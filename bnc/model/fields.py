@@ -207,7 +207,7 @@ _ROWS = (
         "skip cost",
         features=(),
         title="skip cost",
-        headings="skipcost rejectioncost rejectcost rejectionpenalty declinecost outsourcingcost",
+        headings="skipcost",
     ),
     # Methods count working time, and costs run on the wall clock: so time off bends them.
     Field("shifts", "hours", "shift", is_per_job=False, features=("breaks", "nonlinear-costs")),

@@ -61,6 +61,8 @@ def problem_arguments(
     for field in _found(table, "weight"):
         if field.has_rows:
             fields[field.name] = _lists(table, field, values.notation)
+    if "skip_cost" in fields:
+        _check_skip_costs(table, fields)
     table.raise_faults()
     fields |= _flags_and_labels(table, machine, fields["names"], fields["p"])
     table.raise_faults()
@@ -87,6 +89,20 @@ def _defaults(field: Field, read: dict[str, Any], count: int) -> list[Any] | Non
     if field.may_be_blank:
         return [None] * count
     return None if field.default is None else [field.default] * count
+
+
+def _check_skip_costs(table: Table, fields: dict[str, Any]) -> None:
+    costs, names = fields["skip_cost"], fields["names"]
+    for row, start in enumerate(fields.get("fixed_start", ())):
+        if start is not None and costs[row] is not None:
+            fault = f"job {names[row]!r} has a fixed start, so it must run, and also a skip cost"
+            table.fault(row, "skip_cost", f"{fault}; clear one of the two cells")
+    # A formula or an export writes 0 for an empty cell.
+    if 0 in costs and None not in costs:
+        table.note(
+            f"job {names[costs.index(0)]!r} may be left out for nothing, since its skip cost is 0; "
+            "if it must run, leave the cell empty"
+        )
 
 
 def _flags_and_labels(

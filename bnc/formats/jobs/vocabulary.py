@@ -15,6 +15,7 @@ _RECORD = "serial|tracking|doc|document|record"
 _THING = f"(job|task|order|so|mo|part|activity|item|{_RECORD}|{_ORDER}|{_TICKET})"
 _PRICE = "(costs?|penalty|penalties|fees?|fines?|charges?|weights?)"
 _LATE = "(tardiness|tardy|late|lateness|delay|overdue)"
+_LEFT_OUT = "(skip|skipping|skipped|rejecting|rejection|declin(e|ing|ed)|leaving out|left out)"
 _RATE = "( rate| per( unit)?( time)?)?"
 
 # Patterns for the words of a heading. Among those of one field, the earlier wins.
@@ -39,6 +40,10 @@ GUESSES = (
     ("earliness_weight", f"{_PRICE}{_RATE}( of| for| if)?( being)? (earliness|early)"),
     ("after", "(immediate )?(predecessors?|preds?)( ids?| jobs?| tasks?)?|preceded by"),
     ("setup", f"({_AMOUNT_OF} |machine )*(set ?up|change ?over)( time| duration)?"),
+    # Not "reject cost", which is scrap, nor "revenue", which does not say that a job is optional.
+    ("skip_cost", f"{_OWNER}(skip|skipping|rejection|decline|declining|refusal) {_PRICE}"),
+    ("skip_cost", f"{_PRICE} (of|for|to|if) {_LEFT_OUT}( (job|task|order))?"),
+    ("skip_cost", "ablehnungskosten|co[uû]t de refus|cost[eo] de rechazo"),
 )
 
 JOBS = Vocabulary(

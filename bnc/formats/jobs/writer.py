@@ -7,24 +7,31 @@ from typing import Any
 
 import numpy as np
 
-from bnc.formats.tables.sheet import FORMAT_KEY, SHOP_FORMAT
+from bnc.formats.setups.marks import FORBIDDEN_WORD
+from bnc.formats.tables.sheet import FORMAT_KEY, GOALS_FORMAT, SHOP_FORMAT
 from bnc.formats.writing import csv_text
-from bnc.model.fields import FIELDS, JOB_FIELDS, Field
+from bnc.model.fields import FIELDS, JOB_FIELDS, SETUP_COSTS, Field
+from bnc.model.objective import NAMED_OBJECTIVES
 from bnc.model.problem import Problem, arguments_of, as_given
+from bnc.model.problem.stated_setups import FORBIDDEN_MARK
 from bnc.support.errors import InputError
 
 
-def needs_json(problem: Problem) -> bool:
-    """Whether it has data that `as_csv` cannot hold."""
-    return bool(_machine(problem)) or any(
-        field.has_rows and getattr(problem, name) is not None for name, field in JOB_FIELDS.items()
-    )
+def beyond_csv(problem: Problem) -> str | None:
+    """What it has that `as_csv` cannot hold."""
+    found = {
+        "start costs": problem.start_costs,
+        "breaks and set-ups between jobs": _machine(problem),
+        "set-ups that wait for a release": problem.setup_after_release,
+        "such objectives": _has_further_goals(problem),
+    }
+    return next((what for what, is_there in found.items() if is_there), None)
 
 
 def as_csv(problem: Problem) -> str:
     """Every field of the jobs. Dates become times from 0."""
-    if needs_json(problem):
-        raise InputError("only JSON holds start costs, breaks and set-ups between jobs")
+    if what := beyond_csv(problem):
+        raise InputError(f"only JSON holds {what}")
     columns = _columns(problem)
     if "after" in columns:
         columns["after"] = map(";".join, columns["after"])
@@ -40,10 +47,28 @@ def as_json(problem: Problem) -> str:
     columns, machine = _columns(problem), _machine(problem)
     rows = zip(*columns.values(), strict=True)
     jobs = [json.dumps(dict(zip(columns, row, strict=True)), default=float) for row in rows]
-    if machine or "setup" in columns:
+    if goals := _goals(problem):
+        machine = {FORMAT_KEY: GOALS_FORMAT} | goals | machine
+    elif machine or "setup" in columns:
         machine = {FORMAT_KEY: SHOP_FORMAT} | machine
     beside = (f',\n"{key}": {json.dumps(value, default=float)}' for key, value in machine.items())
     return '{"jobs": [\n  ' + ",\n  ".join(jobs) + "\n]" + "".join(beside) + "}\n"
+
+
+def _has_further_goals(problem: Problem) -> bool:
+    stated = problem.objective
+    return bool(problem.then) or not (callable(stated) or stated in NAMED_OBJECTIVES)
+
+
+def _goals(problem: Problem) -> dict[str, Any]:
+    """Nothing, if an earlier format holds the problem. Those have no objective."""
+    fields = (getattr(problem, name) for name in ("skip_cost", *SETUP_COSTS, "setup_after_release"))
+    if not (_has_further_goals(problem) or any(fields) or problem._forbidden):
+        return {}
+    if callable(problem.objective):
+        raise InputError("a file cannot hold a cost function; give start costs in its place")
+    goals = {"then": problem.then, "setup_after_release": bool(problem.setup_after_release)}
+    return {"objective": problem.objective} | {key: x for key, x in goals.items() if x}
 
 
 def _columns(problem: Problem) -> dict[str, Any]:
@@ -72,6 +97,9 @@ def _machine(problem: Problem) -> dict[str, Any]:
     start = problem.units.start
     keys = (name for name in FIELDS if name not in JOB_FIELDS)
     machine = {key: arguments[key] for key in keys if arguments[key] is not None}
+    for key, row in machine["setups"].items() if problem._forbidden and problem._setup_keys else ():
+        if row[key] == FORBIDDEN_MARK:
+            row[key] = FORBIDDEN_WORD
     if problem.shifts and start is not None:
         if not isinstance(start.tzinfo, timezone | None):
             raise InputError(f"a file cannot hold the summer time of {start.tzinfo} for shifts")

@@ -59,14 +59,16 @@ def times_in_cells(found: Cells, names: list[str], known: Known, measure: Measur
         return times_in_pairs(found, header, known, measure)
     corner = find_corner(found.rows)
     try:
-        return labelled_matrix(found, corner, known, measure)
+        times = labelled_matrix(found, corner, known, measure)
     except InputError:
         # Numbers can pass for labels, so the other forms come second.
-        if times := _unlabelled(found, names, known):
-            return times
+        if plain := _unlabelled(found, names, known):
+            return plain
         if (header := guess_pairs_header(found.rows, known)) is not None:
             return times_in_pairs(found, header, known, measure)
         raise
+    is_by_chance = known.isdisjoint(map(folded, times.labels or ()))
+    return (is_by_chance and _unlabelled(found, names, known)) or times
 
 
 def _unlabelled(found: Cells, names: list[str], known: Known) -> SetupTimes | None:
@@ -88,8 +90,8 @@ def _unlabelled(found: Cells, names: list[str], known: Known) -> SetupTimes | No
         return None
     body = block[has_header:]
     texts = {cell for k, cells in enumerate(body) for cell in (*cells[:k], *cells[k + 1 :])}
-    words = (cell for cell in texts - {None} if not (is_ban(cell) or is_figure(cell)))
-    if any(str(cell)[0].isalpha() for cell in words) or not any(map(is_figure, texts)):
+    entries = {cell for cell in texts if is_figure(cell) or is_ban(cell)}
+    if not entries or any(str(cell)[0].isalpha() for cell in texts - entries - {None}):
         return None
     require_few(found.source, size)
     order = labels if has_header else names

@@ -98,7 +98,7 @@ def _header(found: Cells, corner: Corner, measure: Measure) -> list[Any]:
         # The header lacks the corner, or has several words there.
         extra = width_of(header) - width + left + 1
         header = [*[None] * left, " ".join(map(str, header[:extra])) or None, *header[extra:]]
-    if not shared or is_value(label_at(header, left)):
+    if not shared or is_figure(label_at(header, left)):
         raise found.error(
             top,
             left,

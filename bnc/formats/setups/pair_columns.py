@@ -111,7 +111,10 @@ def texts_with_unit(title: str) -> list[str]:
 def find_pairs_header(rows: list[NumberedRow], known: Known) -> PairsHeader | None:
     """One that tells the direction."""
     for row, (_, cells) in enumerate(rows[:MOST_TITLE_LINES]):
-        is_header = 3 <= width_of(cells) <= WIDEST_LIST and not _has_entries(cells)
+        is_header = 3 <= width_of(cells) <= WIDEST_LIST and not any(map(is_figure, cells))
+        # A row of a matrix, or a forbidden pair, can lack a number too.
+        if row and any(map(is_ban, cells)) and width_of(rows[row - 1][1]) >= width_of(cells):
+            continue
         if not is_header or not (columns := _columns_under(row, rows)):
             continue
         sides = _told_sides(columns, known)
@@ -126,7 +129,7 @@ def guess_pairs_header(rows: list[NumberedRow], known: Known) -> PairsHeader | N
     filled = (
         row
         for row, (_, cells) in enumerate(rows[:MOST_TITLE_LINES])
-        if width_of(cells) >= 3 and _has_entries(cells[:WIDEST_LIST])
+        if width_of(cells) >= 3 and (any(map(is_figure, cells[:WIDEST_LIST])) or is_ban(cells[2]))
     )
     if (first := next(filled, None)) is None:
         return None
@@ -144,11 +147,6 @@ def guess_pairs_header(rows: list[NumberedRow], known: Known) -> PairsHeader | N
     if len(sides) < 2:
         return None
     return _header(headings, first, columns, (min(sides), max(sides)), is_direction_told=False)
-
-
-def _has_entries(cells: list[Any]) -> bool:
-    """Among the first two cells, x may be a heading."""
-    return any(map(is_figure, cells)) or any(map(is_ban, cells[2:]))
 
 
 def _columns_under(top: int, rows: list[NumberedRow]) -> dict[int, _Column]:

@@ -125,7 +125,9 @@ class Assignment:
             if field not in {*settled, "job"} and self._vocabulary.chosen is not None:
                 option = choice(field, heading.text)
                 meaning = JOB_FIELDS[field].meaning
-                hints.append(f"If {heading.text!r} holds the {meaning}, give {option}")
+                holds = "is lost by leaving a job out, and that is allowed"
+                holds = holds if field == "skip_cost" else f"holds the {meaning}"
+                hints.append(f"If {heading.text!r} {holds}, give {option}")
         days = [self.headings[k].text for k in ignored if self.headings[k].words in ("date", "day")]
         for field in (x for x in self._vocabulary.dated if days and x in self.index):
             cells = self._sample(self.index[field])
@@ -185,6 +187,8 @@ class Assignment:
                 heading.name == "weight" and has_dimensions
             )
             return "a mass" if is_mass else None
+        if heading.field == "skip_cost" and signs.PIECE.search(heading.words):
+            return "a rate"
         if heading.field != "p":
             return None
         if signs.PIECE.search(heading.words) and heading.remark:
@@ -250,6 +254,7 @@ class Assignment:
     def _weigh_doubts(self, field: str, column: int) -> None:
         heading = self.headings[column]
         taking = f"taking {heading.text!r} as the {JOB_FIELDS[field].meaning}"
+        taking += ", so that a job with one may be left out" * (field == "skip_cost")
         way_out = choice(field) if field == "p" else f"{choice(field)}, or {choice(field, '')}"
         meaning = self._other_meaning(heading)
         # With no quantity to multiply by, each job is one piece.

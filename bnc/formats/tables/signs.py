@@ -23,6 +23,8 @@ MASS = regex(
 _MONEY = regex(r"[$€£¥]|\b(costs?|fees?|price|eur|usd|gbp|chf)\b")
 _NO_TIME = regex(r"\b(y per n|yes|flag|id|no|code|type|count)\b")
 RESEMBLANCES = {
+    "skip_cost": r"revenue|margin|lost sale"
+    r"|^(?=.*(cost|penalt|fee|price)).*(skip|reject|declin|outsourc|subcontract|cancel)",
     "fixed_start": r"\b(fixed|frozen|locked|firm|must) (start|begin|at)|\bpin(ned)?\b|^fixed$",
     "setup": r"^(?!.*(cost|fee|price|total|incl)).*(set ?up|change ?over)",
     "pausable": r"paus|interrupt|preempt",
@@ -38,6 +40,10 @@ OTHER_DATA = {
     QUANTITY: ("", "No duration is multiplied by a quantity"),
     r"^(machine|resource|work ?cent(er|re))( id| name| no)?$": ("", "All jobs share one machine"),
     r"\b(lag|link type)\b": ("", "Every link is finish to start, with no lag"),
+    r"^(optional|mandatory|must run|can skip|may skip)$": (
+        "skip_cost",
+        "A job may be left out only if it has a value in a column named skip_cost",
+    ),
     r"successor": ("after", "Only predecessors are read, from a column named after"),
 }
 

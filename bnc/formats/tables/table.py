@@ -16,7 +16,7 @@ MOST_FAULTS_SHOWN, MOST_IGNORED_SHOWN = 10, 50
 # For keys that resemble those which are read.
 KEY_HINTS = {
     "pre[cd]|depend|edges|links|arcs": 'Links are read from "precedences": [[before, after], ...]',
-    "^.(objective|goal)s?.$": "To choose the objective, give --objective",
+    "^(objective|goal)s?$": "To choose the objective, give --objective",
     "(set.?up|change.?over).?cost": 'Costs are read from "setup_costs", laid out like "setups"',
     "set.?up|change.?over": 'Set-ups are read from "setups": {from: {to: time, ...}, ...}',
     "break|holiday|downtime|maintenance": 'Time off is read from "breaks": [[start, end], ...]',

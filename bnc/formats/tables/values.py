@@ -66,7 +66,9 @@ class Values:
                     raise ValueError(f"must be zero or more{NONE_IS_EMPTY * may_mean_none}")
                 values[row] = value
             except ValueError as reason:
-                rejected.append((row, str(reason)))
+                # Words such as "never" stand for the lack of a cost.
+                may_mean_none = may_be_absent and field.kind == "weight" and ";" not in str(reason)
+                rejected.append((row, f"{reason}{NONE_IS_EMPTY * may_mean_none}"))
                 if len(rejected) >= MOST_FAULTS:
                     break
         self._report(field, rejected, len(values))

@@ -16,7 +16,8 @@ GENERAL_SOLVERS = Scope(
 )
 PYJOBSHOP = Scope(
     "PyJobShop",
-    "release-dates deadlines precedence nonlinear-costs falling-costs breaks setups min-max",
+    "release-dates deadlines precedence nonlinear-costs falling-costs breaks setups min-max "
+    "weighted-sum setup-costs optional-jobs forbidden-changes",
 )
 TANAKA = Scope("SiPS", "release-dates nonlinear-costs falling-costs")
 
@@ -55,7 +56,9 @@ def run_peer(problem: Problem, settings: dict[str, Any]) -> Outcome:
     try:
         if lacking := stated_features(problem) - peer.scope.features:
             raise UnsupportedError(f"it does not support {', '.join(sorted(lacking))}")
-        if cost_step(problem) != 1:
+        if problem.then:
+            raise UnsupportedError("it does not support --then")
+        if cost_step(problem).denominator != 1:
             raise UnsupportedError("peers get whole numbers only")
         outcome: Outcome = module.solve(problem, settings)
     except UnsupportedError as error:

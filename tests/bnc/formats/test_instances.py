@@ -130,8 +130,8 @@ def test_json_keeps_breaks_and_setups(tmp_path):
 
 
 def test_a_file_of_a_later_format_is_refused(tmp_path):
-    (tmp_path / "jobs.json").write_text('{"jobs": [{"p": 1}], "bnc_format": 3}')
-    with pytest.raises(bnc.InputError, match="format 3; upgrade"):
+    (tmp_path / "jobs.json").write_text('{"jobs": [{"p": 1}], "bnc_format": 4}')
+    with pytest.raises(bnc.InputError, match="format 4; upgrade"):
         bnc.read(tmp_path / "jobs.json")
     (tmp_path / "jobs.json").write_text('{"jobs": [{"p": 1}], "bnc_format": 2, "unit": {}}')
     with pytest.raises(bnc.InputError, match="column 47: the unit must be"):

@@ -3,7 +3,7 @@ import pytest
 
 import bnc
 from bnc.lab.generators import generate_instance
-from bnc.lab.order_books import PLANTS
+from bnc.lab.generators.order_books import PLANTS
 from bnc.model.constraints.setups import setups_of
 
 every_plant = pytest.mark.parametrize("plant", PLANTS, ids=lambda plant: plant.name)

@@ -1,24 +1,29 @@
-"""Due dates, set-ups and a calendar, drawn for the jobs of any distribution."""
+"""Set-ups, goals and a calendar, drawn for the jobs of any distribution."""
 
 import random
 from typing import Any
 
-from bnc.lab.draws import uniform
-from bnc.model.objective import NAMED_OBJECTIVES
+from bnc.lab.generators.draws import uniform
+from bnc.lab.generators.goals import share_in, with_goals
 from bnc.model.problem import Problem
 from bnc.model.problem.magnitude import longest_setup
 from bnc.model.problem.stated_setups import MOST_KEYS
-from bnc.support.errors import InputError, require_amount, require_choice, require_count
+from bnc.support.errors import InputError, require_choice, require_count
 
 SETUP_KINDS = ("job", "family", "matrix")
-FAMILIES, SLACK, MOST_BREAKS = 5, 0.25, 10**6
+FAMILIES, MOST_BREAKS = 5, 10**6
 # Each parameter, and the one without which it means nothing.
 SHOP_PARAMETERS = {
     "objective": None,
+    "then": None,
     "slack": "objective",
+    "optional": None,
     "setups": None,
     "max_setup": "setups",
     "families": "setups",
+    "max_setup_cost": None,
+    "forbidden": None,
+    "setup_after_release": None,
     "shift_length": None,
     "break_length": "shift_length",
     "unpausable": "shift_length",
@@ -38,8 +43,7 @@ def in_shop(problem: Problem, seed: int, given: dict[str, Any]) -> Problem:
 
     if "setups" in given:
         problem = _with_setups(problem, stream("setups"), given)
-    if "objective" in given:
-        problem = _with_objective(problem, stream("objective"), given)
+    problem = with_goals(problem, stream, given)
     if "shift_length" in given:
         problem = _with_calendar(problem, stream("calendar"), given)
     return problem
@@ -48,21 +52,6 @@ def in_shop(problem: Problem, seed: int, given: dict[str, Any]) -> Problem:
 def _count(given: dict[str, Any], name: str, default: int, most: int = 2**53) -> int:
     require_count(name, count := given.get(name, default), least=1, most=most)
     return int(count)
-
-
-def _with_objective(problem: Problem, stream: random.Random, given: dict[str, Any]) -> Problem:
-    """A due date lies up to `slack` × Σp after the job could end."""
-    require_choice("objective", name := given["objective"], NAMED_OBJECTIVES)
-    n, objective, changes = len(problem), NAMED_OBJECTIVES[name], {"objective": name}
-    if objective.needs_due_dates and problem.due is None:
-        require_amount("slack", slack := given.get("slack", SLACK))
-        slacks = uniform(stream, n, 0, int(min(slack * int(problem.p.sum()), 2**53)))
-        changes["due"] = problem.r + problem.p + slacks
-    elif "slack" in given:
-        raise InputError("slack is for drawing due dates, and none are needed")
-    if objective.has_earliness:
-        changes["earliness_weight"] = uniform(stream, n, 1, 10)
-    return problem.replace(**changes)
 
 
 def _with_setups(problem: Problem, stream: random.Random, given: dict[str, Any]) -> Problem:
@@ -103,9 +92,7 @@ def _with_calendar(problem: Problem, stream: random.Random, given: dict[str, Any
         raise InputError("this distribution has a calendar of its own")
     on = _count(given, "shift_length", 1)
     off = _count(given, "break_length", 2 * on)
-    require_amount("unpausable", share := given.get("unpausable", 0))
-    if share > 1:
-        raise InputError(f"unpausable is a share of the jobs, from 0 to 1, not {share}")
+    share = share_in(given, "unpausable")
     p, r, due = problem.p.tolist(), problem.r.tolist(), problem.due
     pausable = [stream.random() >= share or length > on for length in p]
     waits = sum(length for length, may_pause in zip(p, pausable, strict=True) if not may_pause)

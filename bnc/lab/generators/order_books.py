@@ -1,7 +1,7 @@
 """Order books of four invented plants: minutes, a working week, and set-ups between families.
 
-Each plant has a little more work than its due dates leave room for, so that batching a family
-competes with being on time.
+By default each plant has a little more work than its due dates leave room for, so that batching a
+family competes with being on time.
 """
 
 import random
@@ -9,14 +9,16 @@ from collections.abc import Callable
 from itertools import pairwise, product
 from typing import Any, NamedTuple
 
-from bnc.lab.draws import log_normal, picks, shuffled, uniform, zipf
+from bnc.lab.generators.draws import log_normal, picks, shuffled, uniform, zipf
 from bnc.model.problem import Problem
+from bnc.support.errors import InputError
 
 DAY, WEEK, WORKING_DAYS = 1440, 7, 5
 TWO_SHIFTS, DAY_SHIFT = ((360, 1320),), ((480, 720), (780, 1020))
 LENGTH_SIGMA, SHORTEST, LONGEST = 0.7, 10, 600
 WEIGHTS = (1, 1, 1, 2, 2, 3, 5)
 FEWEST_FAMILIES, MOST_FAMILIES, POPULARITY = 4, 24, 0.8
+LOADS = (0.1, 10)
 FIRST_SETUP, SETUP_ALLOWANCE = 20, 12
 # This share of the orders waits for material, which comes so many working days before it is due.
 WAITING, LEAD_DAYS = 0.5, (2, 7)
@@ -67,12 +69,16 @@ class Plant(NamedTuple):
     def daily_minutes(self) -> int:
         return sum(end - start for start, end in self.shifts)
 
-    def order_book(self, jobs: int, calendar: bool = True, seed: int = 0) -> Problem:
+    def order_book(
+        self, jobs: int, calendar: bool = True, seed: int = 0, load: float | None = None
+    ) -> Problem:
         """Without its calendar it has the same orders, and its dates are in working minutes."""
+        if not LOADS[0] <= (load := self.load if load is None else load) <= LOADS[1]:
+            raise InputError(f"load must be from {LOADS[0]} to {LOADS[1]}, not {load}")
         stream = random.Random(f"{self.name} {jobs} {seed}")
         lengths = log_normal(stream, jobs, self.median_length, LENGTH_SIGMA)
         p = [min(max(round(length), SHORTEST), LONGEST) for length in lengths]
-        days = max(round((sum(p) + SETUP_ALLOWANCE * jobs) / self.daily_minutes / self.load), 1)
+        days = max(round((sum(p) + SETUP_ALLOWANCE * jobs) / self.daily_minutes / load), 1)
         due_days = uniform(stream, jobs, 1, days)
         release_days = [
             max(due - lead, 0) if stream.random() < WAITING else 0

@@ -6,9 +6,9 @@ import random
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from bnc.lab.draws import uniform
-from bnc.lab.order_books import PLANTS
-from bnc.lab.shop_generators import SHOP_PARAMETERS, in_shop, setup_matrix
+from bnc.lab.generators.draws import uniform
+from bnc.lab.generators.order_books import PLANTS
+from bnc.lab.generators.shop import SHOP_PARAMETERS, in_shop, setup_matrix
 from bnc.model.fields import LARGEST_VALUE
 from bnc.model.problem import Problem
 from bnc.model.problem.attributes import MOST_JOBS
@@ -101,7 +101,7 @@ def generate_instance(distribution: str, parameters: Mapping[str, Any]) -> Probl
             raise InputError(
                 f"the {distribution} distribution takes {', '.join(known)}, not {name}"
             )
-        if known[name].annotation is float:
+        if known[name].annotation in (float, float | None):
             require_amount(name, value)
         elif known[name].annotation is bool:
             if not isinstance(value, bool):
