@@ -98,7 +98,7 @@ def _weights(problem: Problem, setups: Setups | None) -> _Weights:
         terms = terms or Counter([SUMS["step"]])
         # This is what a stand-in of weight 1 costs.
         scale = terms.total() - terms[SUMS["early"]]
-    terms["total_setup_time"] = scale * factors.get("setup-time", 0)
+    terms["total_setup_time"] = scale * factors.get("setup-time", 0) if setups else 0
     return _Weights(terms, factors.get("skip-cost", 0), scale, excess)
 
 
