@@ -14,6 +14,7 @@ from bnc.cli.reading import Reader, json_option, memory_option, with_reader
 from bnc.formats.jobs.writer import as_json
 from bnc.lab.workbench.check import INSTANCES, JOBS, TIME_LIMIT
 from bnc.lab.workbench.report import Counterexample, CutReport
+from bnc.model.objective import objective_of
 from bnc.plugins.cut import Cut, written
 from bnc.plugins.point import Point
 from bnc.plugins.terms import job_at, job_label
@@ -59,9 +60,9 @@ def check_cuts(
     with compile_notice(plain_console(stderr=True)):
         report = bnc.check_cuts(name, on=problem, objective=objective, **options)
     if as_json:
-        click.echo(json.dumps(_record(report)))
+        click.echo(json.dumps(_record(report, problem)))
     elif report.counterexample is not None:
-        _show_counterexample(report.counterexample, on)
+        _show_counterexample(report.counterexample, problem, on)
     else:
         drawn = f"{report.instances} instances of {options['jobs'] or JOBS} jobs"
         _show_report(report, on or drawn)
@@ -78,11 +79,14 @@ def _refuse_reading_options(context: click.Context, others: set[str]) -> None:
             raise bnc.InputError(f"{option.opts[0]} says how to read a file, so it needs --on FILE")
 
 
-def _record(report: CutReport) -> dict[str, Any]:
+def _record(report: CutReport, given: bnc.Problem | None) -> dict[str, Any]:
     record: dict[str, Any] = {"valid": report.valid, "name": report.name}
     record["method"] = "pool" if report.pool else "enumeration"
     if (found := report.counterexample) is not None:
         cut, problem = found.cut, found.point._windows.stated
+        if given is not None and objective_of(given).terms != objective_of(problem).job_terms:
+            # In whole steps, the terms and factors of a sum are lost.
+            problem = given
         return record | {
             "instance": json.loads(as_json(problem)),
             "objective": problem.objective,
@@ -104,15 +108,18 @@ def _terms(cut: Cut) -> list[tuple[Any, ...]]:
     return [tuple(x.item() if hasattr(x, "item") else x for x in term) for term in cut.terms]
 
 
-def _show_counterexample(found: Counterexample, file: str | None) -> None:
+def _show_counterexample(
+    found: Counterexample, given: bnc.Problem | None, file: str | None
+) -> None:
     cut, point, starts, left_side = found
     problem, step = point.problem, point.units.time
     instance = as_json(problem) if file is None else f"{file}\n"
+    objective = (problem if given is None else given).objective
     steps = "" if step == 1 else f", and time in steps of {float(step):g}"
     if point._windows.wall_clock is not None:
         steps += ". Their times are working time, in which a break takes none"
     click.echo(
-        f"The instance, with the objective {problem.objective}. Cuts count its jobs from 0{steps}:"
+        f"The instance, with the objective {objective}. Cuts count its jobs from 0{steps}:"
         f"\n{instance}\nThe cut, at the LP point:\n{written(_terms(cut), cut.rhs, cut.sense)}"
         f"\n{_diagram(cut, point)}\n"
     )

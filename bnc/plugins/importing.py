@@ -6,10 +6,12 @@ of its files are redirected. So two folders can each have a `helpers.py`.
 
 import builtins
 import hashlib
+import os
 import site
 import sys
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache, partial
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import module_from_spec, spec_from_file_location
@@ -64,18 +66,31 @@ def is_sibling(folder: Path, name: str) -> bool:
         return False
     if path.is_dir() and (found := PathFinder.find_spec(name)) and found.origin:
         return False
-    return name != "bnc" and not _is_installed(name)
+    return name != "bnc" and not _is_installed(name, folder)
 
 
 @cache
-def _is_installed(name: str) -> bool:
-    """Not all of `sys.path` counts: it often holds the working folder."""
-    sites = [*site.getsitepackages(), site.getusersitepackages()]
+def _is_installed(name: str, folder: Path) -> bool:
+    """Apart from this folder. Not all of `sys.path` counts: it often holds the working folder."""
+    sites = [str(path) for path in _site_folders() if path.resolve() != folder]
     return any(
         finder.find_spec(name, sites if finder is PathFinder else None)
         for finder in sys.meta_path
         if hasattr(finder, "find_spec")
     )
+
+
+@cache
+def _site_folders() -> list[Path]:
+    """With those that .pth files add, as in an editable install or a layered environment."""
+    sites = [Path(path) for path in (*site.getsitepackages(), site.getusersitepackages())]
+    listed = []
+    for file in (file for path in sites for file in path.glob("*.pth")):
+        with suppress(OSError):
+            lines = os.fsdecode(file.read_bytes()).splitlines()
+            listed += [os.path.normpath(file.parent / line.rstrip()) for line in lines]
+    # Comments and import statements are not on the path.
+    return sites + [Path(path) for path in listed if path in sys.path]
 
 
 def _module_name(kind: str, path: Path) -> str:

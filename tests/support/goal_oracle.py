@@ -180,3 +180,43 @@ class _Shop:
         change = sum(weights.get(name, 0) * value for name, value in terms.items())
         totals[ends[fits]] = by_time[free_by[fits]] + costs[fits] + change
         return np.minimum.accumulate(totals)
+
+
+def every_schedule(arguments, horizon):
+    """Each that ends by then: its first goal, a sum, and its starts in working time or None."""
+    shop = _Shop(arguments | {"then": ()})
+    weights, worked = shop.goals[0], shop.worked.tolist()
+    choices = []
+    for j, (starts, ends) in enumerate(shop.spans):
+        spans = zip(
+            shop.job_costs(j, weights).tolist(), starts.tolist(), ends.tolist(), strict=True
+        )
+        choices.append([span for span in spans if span[2] <= horizon])
+
+    def extended(total, spans, last, free):
+        rest = [j for j in range(shop.n) if j not in spans]
+        yield total, spans
+        for j in filter(shop.p.__getitem__, rest):
+            setup, money = shop.setup[last, j], shop.change("setup_costs", last, j)
+            if setup == "x":
+                continue
+            terms = {"setup-time": setup, "changeovers": setup > 0, "setup-cost": money}
+            change = sum(weights.get(name, 0) * value for name, value in terms.items())
+            ready = max(free, worked[shop.r[j]] * bool(arguments.get("setup_after_release")))
+            for cost, start, end in choices[j]:
+                if worked[start] >= ready + setup:
+                    longer = spans | {j: (start, end)}
+                    yield from extended(total + change + cost, longer, j, worked[end])
+
+    instants = [j for j in range(shop.n) if not shop.p[j]]
+    for moments in product(*([None, *choices[j]] for j in instants)):
+        placed = {j: each for j, each in zip(instants, moments, strict=True) if each}
+        cost = sum(each[0] for each in placed.values())
+        for total, spans in extended(cost, {j: each[1:] for j, each in placed.items()}, None, 0):
+            skips = [shop.skip[j] for j in range(shop.n) if j not in spans]
+            arcs = ((i, j) for j in spans for i in shop.needs[j])
+            if None not in skips and all(
+                i in spans and spans[i][1] <= spans[j][0] for i, j in arcs
+            ):
+                starts = [worked[spans[j][0]] if j in spans else None for j in range(shop.n)]
+                yield total + sum(skips) * weights.get("skip-cost", 0), starts

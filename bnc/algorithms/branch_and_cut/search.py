@@ -138,7 +138,11 @@ def branch_and_cut(
 
 
 def root_point(
-    run: Run, columns: Columns, separators: Sequence[Separator], primal: Primal | None = None
+    run: Run,
+    columns: Columns,
+    separators: Sequence[Separator],
+    primal: Primal | None = None,
+    on_value: Callable[[float], None] = lambda _: None,
 ) -> tuple[Point, float] | None:
     """The LP's solution and value once no separator finds a violated cut. None if infeasible."""
     run.cuts.update({separator.name: 0 for separator in separators})
@@ -155,6 +159,7 @@ def root_point(
 
     def keep(point: Point, value: float) -> None:
         solutions[:] = [(point, value)]
+        on_value(value)
         if primal is not None:
             primal.round(point)
 

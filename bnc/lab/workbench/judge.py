@@ -36,6 +36,7 @@ class Judge:
 
     def __init__(self, run: Run, report: CutReport) -> None:
         self._windows, self._report, self._seen = run.windows, report, set[tuple[bytes, float]]()
+        self._timing = run.timing
         self.grid = grid = build_grid(run.windows, run.budget)
         is_small = can_enumerate(run.windows, run.tuning[Sizes].most_enumeration_steps)
         self.pool = None if is_small else Pool(run, grid)
@@ -53,7 +54,9 @@ class Judge:
             report.caveats.add("A cut that holds without set-ups is maximal or not without them.")
 
     def _cost(self, starts: Ints) -> int:
-        return self._windows.total(self.grid.cost[np.arange(len(starts)), starts])
+        cost = self._timing.cost(self._timing.at(starts))
+        assert cost is not None
+        return cost
 
     @property
     def has_seen_cuts(self) -> bool:

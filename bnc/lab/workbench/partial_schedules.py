@@ -10,6 +10,7 @@ from bnc.engine.grid import Grid
 from bnc.plugins.cut import LEAST_VIOLATION
 from bnc.support.arrays import Flags, Floats, Ints
 from bnc.support.jit.compilation import kernel
+from bnc.windows.costs import FORBIDDEN
 
 # For one cut: about a tenth of a second.
 MOST_STEPS = 100_000_000
@@ -20,6 +21,9 @@ def liftable_starts(grid: Grid, coefficients: Floats, rhs: float) -> Flags | Non
     """The starts whose coefficient could be raised. None unless the cut is proved valid here."""
     # Each job starts once, so adding a constant to its row and to the rhs changes nothing.
     least = coefficients.min(axis=1, where=grid.allowed, initial=0, keepdims=True)
+    if least[grid.skip_costs < FORBIDDEN].any():
+        # That does not hold for a job that may be left out.
+        return None
     coefficients, rhs = (coefficients - least) * grid.allowed, rhs - least.sum()
     # The intervals of starts with one positive coefficient. Each ends where the next change is.
     padded = np.pad(coefficients, ((0, 0), (1, 1)))

@@ -6,12 +6,15 @@ from bnc.api import solve
 from bnc.engine.grid import Grid
 from bnc.engine.run import Run
 from bnc.model.result import Progress
+from bnc.model.solution import SKIPPED
 from bnc.support.arrays import Floats, Ints
 from bnc.support.errors import InputError, without_notes
 from bnc.support.jit.compilation import kernel
 
 SOLVE_SECONDS = 10
 NEIGHBOURS = 1000
+# Of these, the share in which an optional job joins or leaves.
+TOGGLED_SHARE = 0.3
 # The search for a schedule that violates one cut: so many jobs × times, but at least so many moves.
 SEARCH_STEPS, LEAST_MOVES = 5_000_000, 200
 
@@ -36,32 +39,39 @@ class Pool:
         self.holds_optimum = result.status == "optimal"
         index = {name: j for j, name in enumerate(run.problem.names)}
         schedules = {report.objective: report.schedule for report in reports}
-        found = [
-            np.array([slot.start for slot in sorted(slots, key=lambda slot: index[slot.job])])
-            for slots in filter(None, (result.schedule, *schedules.values()))
-        ]
-        if (clock := run.windows.wall_clock) is not None:
-            found = list(map(clock.worked, found))
+        found, clock = [], run.windows.wall_clock
+        for objective, slots in (schedules | {result.objective: result.schedule}).items():
+            if objective is not None:
+                times = np.array([slot.start for slot in slots], np.int64)
+                found.append(starts := np.full(len(index), SKIPPED))
+                jobs = [index[slot.job] for slot in slots]
+                starts[jobs] = times if clock is None else clock.worked(times)
         self.starts = np.unique(self._with_neighbours(found), axis=0)
 
     def most_valuable(self, values: Floats, should_search: bool) -> tuple[float, Ints]:
         """The largest sum of `values[job, start]` in the pool, or in a local search from there."""
-        jobs = np.arange(len(values))
-        starts = self.starts[values[jobs, self.starts].sum(axis=1).argmax()]
+        starts = self.starts[_sums(values, self.starts).argmax()]
         if should_search:
             found = self._searched(values, starts)
-            is_better = values[jobs, found].sum() > values[jobs, starts].sum()
+            is_better = _sums(values, found) > _sums(values, starts)
             if is_better and self._run.timing.cost(self._run.timing.at(found)) is not None:
                 starts = found
-        return float(values[jobs, starts].sum()), starts
+        return float(_sums(values, starts)), starts
 
     def _with_neighbours(self, found: list[Ints]) -> list[Ints]:
-        timing, p = self._run.timing, self._grid.p
+        timing, draw = self._run.timing, self._draw
+        optional = np.flatnonzero(self._run.windows.is_optional)
         for _ in range(NEIGHBOURS if found else 0):
-            order = np.lexsort((p, found[self._draw.integers(len(found))])).tolist()
-            place = self._draw.integers(len(p))
-            order.insert(max(place + self._draw.integers(-4, 5), 0), order.pop(place))
-            if timing.cost(timed := timing.timed(np.array(order))) is not None:
+            order = timing.at(found[draw.integers(len(found))]).order.tolist()
+            place = draw.integers(max(len(order), 1))
+            if len(optional) and (not order or draw.random() < TOGGLED_SHARE):
+                if (job := draw.choice(optional)) in order:
+                    order.remove(job)
+                else:
+                    order.insert(place, job)
+            else:
+                order.insert(max(place + draw.integers(-4, 5), 0), order.pop(place))
+            if timing.cost(timed := timing.timed(np.array(order, np.int64))) is not None:
                 found.append(timed.starts)
         return found
 
@@ -74,11 +84,17 @@ class Pool:
         chances = counted / max(counted.sum(), 1) + allowed / allowed.sum()
         cells = self._draw.choice(values.size, count, p=(chances / chances.sum()).ravel())
         job, time = np.divmod(cells, values.shape[1])
-        order = windows.precedence.repaired(np.lexsort((p, starts)))
+        order = windows.precedence.repaired(self._run.timing.at(starts).order)
         order = order[~windows.zero_length_alone[order]]
         values, starts = np.where(allowed, values, -np.inf), starts.copy()
-        _climb(order, starts, p, values, windows.precedence.arcs, job, time)
+        runs, arcs = starts != SKIPPED, windows.precedence.arcs
+        _climb(order, starts, p, values, arcs[runs[arcs[:, 1]]], job, time)
         return starts
+
+
+def _sums(values: Floats, starts: Ints) -> Floats:
+    """For one schedule, or for each of several."""
+    return np.asarray(values[np.arange(len(values)), starts].sum(axis=-1, where=starts != SKIPPED))
 
 
 @kernel
@@ -86,7 +102,7 @@ def _climb(
     order: Ints, starts: Ints, p: Ints, values: Floats, arcs: Ints, job: Ints, time: Ints
 ) -> None:
     """Move each `job` near its `time`. Keep the order if its best timing gives no smaller sum."""
-    n, slack = len(order), values.shape[1] - p.sum()
+    n, slack = len(order), values.shape[1] - p[order].sum()
     # best[k, idle] is the most that the first k jobs can give with at most so much idle time.
     best, most = np.zeros((n + 1, slack)), -np.inf
     key, place = np.zeros(n), np.zeros(len(p), np.int64)

@@ -13,6 +13,7 @@ from bnc.lab.workbench.judge import Judge
 from bnc.lab.workbench.pool import Pool
 from bnc.lab.workbench.report import ALONE, BUILT_IN, ON_TOP, CutReport
 from bnc.lab.workbench.sizes import Sizes
+from bnc.model.solution import SKIPPED
 from bnc.plugins.cut import Cut
 from bnc.plugins.discovery import SEPARATOR, load_all
 from bnc.plugins.point import Point
@@ -71,16 +72,16 @@ class RootLps:
         built_in: Sequence[Separator] = ()
         if trial == ON_TOP:
             built_in = supporting(SEPARATOR, load_all(SEPARATOR, "rhs1,rhs2"), run.features, False)
-        values = _LpValues(self._judge.grid, run.windows.objective.is_min_max)
+        # Each LP's value, which a limit would otherwise lose.
+        values: list[float] = []
         own = _Judged(self._separator, run, self._judge, lambda: _standing(run, built_in, values))
         try:
             with run.clock.without_compilation():
-                root = root_point(run, columns, [values, *built_in, own])
+                root = root_point(run, columns, [*built_in, own], on_value=values.append)
             if root is None:
                 raise RuntimeError("valid cuts have made a feasible problem infeasible")
-            values.separate(root[0])
         except StoppedError as stop:
-            if not values.seen and trial == ALONE:
+            if not values and trial == ALONE:
                 option = f"--{stop.reason}"
                 raise InputError(f"the first LP was not solved within the {option}") from None
             self._report.caveats.add(f"The --{stop.reason} ended an LP, which counts as it stood.")
@@ -91,38 +92,21 @@ class RootLps:
             trials[trial].seconds += own.seconds
             trials[BUILT_IN].cuts += before.cuts
             trials[BUILT_IN].seconds += before.seconds
-        seen = values.seen or [-np.inf]
+        seen = values or [-np.inf]
         return Bounds(seen[0], before.bound, seen[-1])
 
 
 def _core(grid: Grid, best: Ints, pool: Ints, sizes: Sizes) -> Columns:
-    """The best schedule's columns, then the pool's, then the nearest, as far as there is room."""
+    """The best schedule's starts, then the pool's, then the nearest, as far as there is room."""
     job, start, cost, _ = grid.columns()
     distance, is_in_pool = np.abs(start - best[job]), np.zeros_like(grid.allowed)
     is_in_pool[np.arange(len(best)), np.vstack((best, pool))] = True
-    ranking = np.lexsort((distance, ~is_in_pool[job, start]))
+    ranking = np.lexsort((distance, ~is_in_pool[job, start], start != SKIPPED))
     count = np.searchsorted(
         np.cumsum(grid.p[job[ranking[: sizes.most_columns]]]), sizes.most_nonzeros
     )
     kept = np.sort(ranking[: max(int(count), LEAST_COLUMNS_PER_JOB * len(best))])
     return Columns(job[kept], start[kept], cost[kept])
-
-
-class _LpValues:
-    """A cut class without cuts. It notes each LP's value, which a limit would otherwise lose."""
-
-    name = "LP values"
-
-    def __init__(self, grid: Grid, is_min_max: bool) -> None:
-        self._cost, self._is_min_max, self.seen = grid.cost, is_min_max, list[float]()
-        if is_min_max:
-            self._cost = grid.cost.clip(grid.least_costs().max())
-
-    def separate(self, point: Point) -> Iterable[Cut]:
-        job, start, value = point.support
-        costs = np.bincount(job, self._cost[job, start] * value)
-        self.seen.append(float(costs.max() if self._is_min_max else costs.sum()))
-        return ()
 
 
 class _BuiltInWork(NamedTuple):
@@ -131,11 +115,11 @@ class _BuiltInWork(NamedTuple):
     seconds: float
 
 
-def _standing(run: Run, built_in: Sequence[Separator], values: _LpValues) -> _BuiltInWork:
+def _standing(run: Run, built_in: Sequence[Separator], values: list[float]) -> _BuiltInWork:
     usage = run.usage.table(run.cuts)
     used = [usage[each.name] for each in built_in if each.name in usage]
     cuts, seconds = (sum(each[key] for each in used) for key in ("cuts", "seconds"))
-    return _BuiltInWork(values.seen[-1] if values.seen else -np.inf, int(cuts), seconds)
+    return _BuiltInWork(values[-1] if values else -np.inf, int(cuts), seconds)
 
 
 class _Judged:

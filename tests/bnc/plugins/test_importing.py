@@ -1,10 +1,12 @@
 import importlib
+import site
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from bnc.lab.parcels import pack, unpack
+from bnc.plugins import importing
 from bnc.plugins.importing import import_file
 
 FILES = {
@@ -60,6 +62,15 @@ def test_a_sibling_that_the_program_has_imported_is_not_run_again(tmp_path, monk
     own = importlib.import_module("its_notes")
     assert import_file(plugin).its_notes is own
     del sys.modules["its_notes"]
+
+
+def test_a_folder_in_a_pth_file_is_installed_except_for_its_own_files(tmp_path, monkeypatch):
+    folder_with(tmp_path, {"site/a.pth": "# A\n../added\n", "added/kit.py": "", "own/kit.py": ""})
+    monkeypatch.syspath_prepend(tmp_path / "added")
+    monkeypatch.setattr(site, "getsitepackages", lambda: [str(tmp_path / "site")])
+    monkeypatch.setattr(importing, "_site_folders", importing._site_folders.__wrapped__)
+    assert not importing.is_sibling(tmp_path / "own", "kit")
+    assert importing.is_sibling(tmp_path / "added", "kit")
 
 
 def test_a_parcel_holds_just_what_is_imported(tmp_path):
