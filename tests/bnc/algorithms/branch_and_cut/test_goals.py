@@ -136,10 +136,13 @@ def test_a_class_sees_no_start_of_a_job_that_is_left_out():
 
 
 def test_a_debug_solution_that_leaves_a_job_out_shows_an_invalid_cut():
-    setups = [[0, 1, 2], [2, 0, 1], [1, 1, 0]]
-    problem = bnc.Problem([3, 2, 2], skip_cost=[4, 30, 30], setups=setups, objective="flow")
-    options = {"debug_solution": bnc.solve(problem).schedule, "heuristics": "none"}
-    assert bnc.solve(problem, reduce=False, **options).skipped == ("1",)
+    fields = {"skip_cost": [1, 30, 30, 30], "objective": "setup-time", "family": list("aabb")}
+    problem = bnc.Problem(
+        [9, 2, 2, 3], setup=[2, 0, 0, 0], setups={"a": {"b": 3}, "b": {"a": 3}}, **fields
+    )
+    options = {"reduce": False, "heuristics": "none"}
+    options["debug_solution"] = bnc.solve(problem, **options).schedule
+    assert bnc.solve(problem, **options).skipped == ("1",)
     with pytest.raises(bnc.PluginError, match=r"the debug solution violates .* \('1'\) left out"):
         bnc.solve(problem, cuts=[FirstRuns()], **options)
 
