@@ -12,6 +12,7 @@ from bnc.cli.exits import Exit, complain
 from bnc.cli.reading import Reader, json_option, read_plan, with_reader
 from bnc.cli.saving import FailedWrites, check_targets, plot_option, report_option, save_report
 from bnc.cli.side_constraints import constraints_option, horizon_option
+from bnc.model.units import shown
 
 
 @click.command()
@@ -53,6 +54,9 @@ def check(
     save_report(report, reports, plot, (), failed_writes)
     if as_json:
         record = {"file": file, "feasible": True, "objective": summary["objective"]}
+        later = zip(report._problem.then, report._card.values[1:], strict=True)
+        record["then"] = [{"name": name, "objective": shown(value)} for name, value in later]
+        record["skipped"] = list(summary["skip_costs"])
         click.echo(json.dumps(record | {"violations": [], "summary": summary}))
     else:
         display.show_checked(str(schedule), report)

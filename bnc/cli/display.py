@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -18,7 +19,7 @@ from bnc.model.units import Number
 from bnc.openshop.check import Operation
 from bnc.openshop.shop import OpenShopResult
 from bnc.report.change_lines import change_lines
-from bnc.report.overview import STOP_REASONS
+from bnc.report.overview import MOST_NAMED, SETUP_HINT, STOP_REASONS
 from bnc.report.report import Report
 
 if TYPE_CHECKING:
@@ -49,7 +50,10 @@ def plain_table(*headings: str) -> "Table":
 
 def show_summary(outcomes: Sequence[tuple[str, Result | None]]) -> None:
     table = plain_table("file", "status")
-    for heading in ("objective", "bound", "gap", "seconds"):
+    results = [result for _, result in outcomes if result is not None]
+    has_then, has_skipped = any(x.then for x in results), any(x.skipped for x in results)
+    more = ["then"] * has_then + ["left out"] * has_skipped
+    for heading in ("objective", "bound", "gap", *more, "seconds"):
         table.add_column(heading, justify="right")
     for file, result in outcomes:
         if result is None:
@@ -59,7 +63,9 @@ def show_summary(outcomes: Sequence[tuple[str, Result | None]]) -> None:
             "" if value is None else f"{value:,}" for value in (result.objective, result.bound)
         )
         gap = "" if result.gap is None else f"{100 * result.gap:.3g}%"
-        table.add_row(file, result.status, *values, gap, f"{result.seconds:.2f}")
+        then = "; ".join(f"{x.objective:,}" for x in result.then if x.objective is not None)
+        more = [then] * has_then + [f"{len(result.skipped):,}" * bool(gap)] * has_skipped
+        table.add_row(file, result.status, *values, gap, *more, f"{result.seconds:.2f}")
     plain_console().print(table)
 
 
@@ -69,7 +75,9 @@ def show_result(file: str, result: Result, report: Report) -> None:
     width, is_ascii = _width(console), console.options.ascii_only
     chart_width = min(width, CHART_WIDTH) if console.is_terminal else PIPED_CHART_WIDTH
     rows = Text("\n").join(table_lines(timeline, width, "-" if is_ascii else "─"))
-    console.print(rows, "", gantt(timeline, chart_width, is_ascii), "", sep="\n")
+    console.print(rows, "", sep="\n")
+    if timeline.order:
+        console.print(gantt(timeline, chart_width, is_ascii), "", sep="\n")
     if result.changes is not None:
         changes = (folded(": ".join(x), width) for x in change_lines(result.changes, timeline))
         console.print(*changes, "", sep="\n")
@@ -93,7 +101,15 @@ def show_result(file: str, result: Result, report: Report) -> None:
 
 
 def show_checked(file: str, report: Report) -> None:
-    _show_figures(console := plain_console(), report)
+    console, costs = plain_console(), report.summary["skip_costs"]
+    # No table shows them here, and the summary names only a few.
+    if len(costs) > MOST_NAMED:
+        jobs = [f"{printable(job)} ({cost:,})" for job, cost in islice(costs.items(), MOST_NAMES)]
+        more = f" and {len(costs) - MOST_NAMES:,} more: --json lists all" * (
+            len(costs) > MOST_NAMES
+        )
+        console.print(folded(f"left out: {', '.join(jobs)}{more}", _width(console)), "", sep="\n")
+    _show_figures(console, report)
     _show_status(console, file, Text(f"feasible, objective {report.summary['objective']:,}"))
 
 
@@ -107,6 +123,8 @@ def _show_figures(console: Console, report: Report) -> None:
     if report._overview.ignores_due_dates:
         hint = "This objective ignores the due dates. To use them: --objective tardiness"
         console.print(hint, style="yellow")
+    if report._overview.may_save_setups:
+        console.print(SETUP_HINT.capitalize(), style="yellow")
     console.print()
 
 

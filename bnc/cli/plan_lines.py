@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterator
 from datetime import time
+from itertools import islice
 from typing import Any
 
 from rich.cells import cell_len, chop_cells
@@ -14,13 +15,13 @@ from bnc.model.objective import objective_of
 from bnc.model.problem import Problem, as_given
 from bnc.model.problem.clock import written_time
 from bnc.model.timeline import Timeline
-from bnc.model.units import shown
+from bnc.model.units import Exact, shown
 from bnc.report.overview import Overview
 from bnc.report.wording import brief_text, lateness_text, length_text
 
 MOST_ROWS = 300
 # What the user stated gives way to what the plan says, in this order.
-SPARE_COLUMNS = ("weight", "release", "deadline")
+SPARE_COLUMNS = ("weight", "release", "deadline", "set-up cost")
 # A name up to this long keeps its place in the row rather than those.
 USUAL_NAME, SHORTEST_NAME, GAP = 20, 6, 2
 
@@ -30,14 +31,17 @@ Columns = dict[str, list[str]]
 
 
 def table_lines(timeline: Timeline, width: int, rule: str) -> Iterator[Text]:
-    jobs = timeline.order[:MOST_ROWS]
+    jobs = [*timeline.order[:MOST_ROWS], *islice(timeline.skipped, MOST_ROWS)]
     names = ["job", *(printable(timeline.problem.names[j]) for j in jobs)]
     longest = max(map(cell_len, names))
     columns = _fitted(timeline, jobs, width - min(longest, USUAL_NAME))
     widths = _widths(columns)
     room = min(longest, max(width - sum(widths), SHORTEST_NAME))
     rows = [list(columns), *zip(*columns.values(), strict=True)]
-    styles = ["bold", *("red" * (j in timeline.late) for j in jobs)]
+    styles = [
+        "bold",
+        *("red" * (j in timeline.late) or "dim" * (j in timeline.skipped) for j in jobs),
+    ]
     for k, (name, cells, style) in enumerate(zip(names, rows, styles, strict=True)):
         # A name in pieces would be hard to read and to search for, so a long one stands above.
         lines = [name] if cell_len(name) <= room else [*chop_cells(name, width), ""]
@@ -45,7 +49,7 @@ def table_lines(timeline: Timeline, width: int, rule: str) -> Iterator[Text]:
         yield Text("\n".join(map(str.rstrip, lines)), style)
         if k == 0:
             yield Text(rule * (room + sum(widths)))
-    if (more := len(timeline.order) - len(jobs)) > 0:
+    if (more := len(timeline.problem) - len(jobs)) > 0:
         yield Text(f"and {more:,} more: --report and --output save all", "italic")
 
 
@@ -54,7 +58,9 @@ def summary_lines(overview: Overview, width: int, is_ascii: bool) -> Iterator[Te
         amount, remark = figure.text, figure.remark
         line = f"{amount} ({remark})" if amount and remark else amount or remark
         line = folded(f"{figure.label}: {line}", width)
-        yield Text(line.replace("·", "*") if is_ascii else line, "bold" * (k == 0))
+        yield Text(
+            line.replace("·", "*").replace("×", "*") if is_ascii else line, "bold" * (k == 0)
+        )
 
 
 def folded(text: str, width: int) -> str:
@@ -72,11 +78,12 @@ def _fitted(timeline: Timeline, jobs: list[int], room: int) -> Columns:
     problem = timeline.problem
     times = {heading: _times(problem, field, jobs) for heading, field in DATES.items()}
     for side, heading in enumerate(("start", "end")):
-        times[heading] = [written_time(problem, timeline.spans[j][side]) for j in jobs]
+        spans = map(timeline.spans.get, jobs)
+        times[heading] = [span and written_time(problem, span[side]) for span in spans]
     forms, limits = [""], ("due", "deadline") if problem.shifts else ()
     if problem.units.start is not None:
         dates = [instant(x) for heading in ("start", "end", "due") for x in times[heading] if x]
-        is_one_year = max(dates) - min(dates) < 365 * DAY
+        is_one_year = not dates or max(dates) - min(dates) < 365 * DAY
         forms.append("%d %b %H:%M" if is_one_year else "%d%b%y %H:%M")
     for form in forms:
         texts = {h: [_text(x, form, h in limits) for x in column] for h, column in times.items()}
@@ -100,13 +107,19 @@ def _columns(timeline: Timeline, jobs: list[int], times: Columns) -> Columns:
         "deadline": times["deadline"],
         "weight": [brief_text(shown(weights[j])) for j in jobs] if weights else [],
         "set-up": [length_text(problem, timeline.setups.get(j)) for j in jobs],
-        "start": times["start"],
+        "set-up cost": _amounts(timeline.setup_costs, jobs),
+        "start": [start or "left out" for start in times["start"]],
         "end": times["end"],
         "pause": [length_text(problem, timeline.pauses.get(j)) for j in jobs],
         "due": times["due"],
         "lateness": [lateness_text(problem, timeline.lateness[j]) for j in jobs],
+        "skip cost": _amounts(timeline.skipped, jobs),
     }
     return {heading: cells for heading, cells in columns.items() if any(cells)}
+
+
+def _amounts(costs: dict[int, Exact], jobs: list[int]) -> list[str]:
+    return [brief_text(shown(costs[j])) if j in costs else "" for j in jobs]
 
 
 def _times(problem: Problem, field: str, jobs: list[int]) -> list[Any]:

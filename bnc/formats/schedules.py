@@ -1,23 +1,25 @@
 """Reading a saved schedule, and the time from which to plan again."""
 
+from collections.abc import Iterable
 from datetime import datetime, time
 from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from bnc.formats.cells.nodes import Node
 from bnc.formats.cells.notation import DATE_ORDERS, DECIMAL_MARKS, Duration, Notation
 from bnc.formats.cells.notes import note
 from bnc.formats.cells.objects import is_frame
 from bnc.formats.cells.rows import as_name
-from bnc.formats.cells.sources import is_path
+from bnc.formats.cells.sources import is_path, read_content
 from bnc.formats.cells.times import FIRST_SERIAL, from_serial
 from bnc.formats.escapes import from_csv
 from bnc.formats.jobs.dates import DATE_KINDS
 from bnc.formats.jobs.vocabulary import GUESSES
 from bnc.formats.tables.headings import Vocabulary
 from bnc.formats.tables.sheet import Sheet
-from bnc.formats.tables.sources import read_sheet
+from bnc.formats.tables.sources import read_sheet, sheet_in
 from bnc.formats.tables.table import Table
 from bnc.formats.tables.values import Values
 from bnc.model.fields import FIELDS, Field
@@ -54,6 +56,8 @@ def read_schedule(
 ) -> list[Slot]:
     """A saved schedule, a report in CSV or xlsx, or any table of job, start and end.
 
+    A row with neither a start nor an end is a job that is left out, and gives no slot.
+
     Args:
         date_order, dates: As for `read`. A spreadsheet may have saved the dates in its own way.
         decimal, encoding: Likewise, unless bnc could have written the file: that is in UTF-8, with
@@ -79,8 +83,9 @@ def read_schedule(
 def _schedule_in(
     file: Any, date_order: str | None, decimal: str | None, encoding: str | None, dates: str | None
 ) -> SavedSchedule:
-    with without_notes("reading 'Plan', not 'Summary'$"):
-        sheet = read_sheet(file, WITH_POSITION, encoding and _unless_utf8(file, encoding))
+    sheet, skipped = _sheet_and_skipped(file, encoding)
+    if sheet is None:
+        return _saved([], {}, skipped)
     table = Table(_without_own_columns(sheet), SCHEDULE)
     if table.length == 0:
         raise table.error("the schedule is empty")
@@ -91,6 +96,12 @@ def _schedule_in(
     names = [table.text(row, "job", cell) for row, cell in enumerate(table.columns["job"])]
     if table.separator is not None or is_frame(file):
         names = list(map(from_csv, names))
+    spans = zip(table.columns["start"], table.columns["end"], strict=True)
+    if blank := {row for row, span in enumerate(spans) if span == (None, None)}:
+        skipped += [names[row] for row in sorted(blank)]
+        names = [name for row, name in enumerate(names) if row not in blank]
+        table.raise_faults()
+        table.drop(blank)
     has_comma = any("," in str(cell) for field in ("start", "end") for cell in table.columns[field])
     notation = Notation(decimal if has_comma or table.separator == ";" else None, date_order)
     values = Values(table, ("start", "end"), notation)
@@ -100,14 +111,35 @@ def _schedule_in(
         as_date = partial(from_serial, day_zero=table.day_zero)
         times = [values.column(field, None, as_date) for field in TIMES]
     table.raise_faults()
-    schedule = SavedSchedule(map(Slot, names, *(map(_time, column) for column in times)))
-    schedule.labels = {
+    labels = {
         " ".join(sheet.headings[k].casefold().split()): dict(
-            zip(names, map(_label, sheet.columns[k]), strict=True)
+            zip(names, map(_label, table.all_columns[k]), strict=True)
         )
         for k in table.spare_columns
     }
+    return _saved(map(Slot, names, *(map(_time, column) for column in times)), labels, skipped)
+
+
+def _saved(
+    slots: Iterable[Slot], labels: dict[str, dict[str, str | None]], skipped: list[str]
+) -> SavedSchedule:
+    schedule = SavedSchedule(slots)
+    schedule.labels, schedule.skipped = labels, tuple(skipped)
     return schedule
+
+
+def _sheet_and_skipped(file: Any, encoding: str | None) -> tuple[Sheet | None, list[str]]:
+    """JSON lists the jobs left out beside its table, and has no table if they are all."""
+    if not is_path(file):
+        return read_sheet(file, WITH_POSITION), []
+    content = read_content(file, encoding and _unless_utf8(file, encoding), None, "schedule")
+    record = content.value if isinstance(content, Node) and isinstance(content.value, dict) else {}
+    listed = record.get("skipped")
+    skipped = list(map(as_name, listed)) if isinstance(listed, list) else []
+    if skipped and record.get("schedule") == []:
+        return None, skipped
+    with without_notes("reading 'Plan', not 'Summary'$"):
+        return sheet_in(content, WITH_POSITION), skipped
 
 
 def _unless_utf8(file: Any, encoding: str) -> str | None:

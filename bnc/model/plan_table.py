@@ -21,10 +21,12 @@ ADDED = (
     "position",
     "start",
     "end",
+    "left out",
     "lateness",
     "late",
     "set-up start",
     "set-up length",
+    "set-up cost",
     "paused",
     "change",
     "old start",
@@ -49,12 +51,16 @@ class PlanColumn(NamedTuple):
 
 
 def plan_columns(timeline: Timeline, changes: Mapping[str, Change]) -> list[PlanColumn]:
-    """Position, job, start and end come first: a reader knows a report by that."""
-    problem, order = timeline.problem, timeline.order
-    name, *own = _own_columns(problem, order)
+    """Position, job, start and end come first: a reader knows a report by that.
+
+    The jobs that are left out come last, so that a report can serve as the next file of jobs.
+    """
+    problem, order, skipped = timeline.problem, timeline.order, timeline.skipped
+    name, *own = _own_columns(problem, timeline.listed)
     taken = {column.heading.casefold() for column in (name, *own)}
 
     def added(heading: str, values: list[Any], is_length: bool = False) -> PlanColumn:
+        values += [None] * (len(problem) - len(values))
         rivals = {"start", "end"} if heading in ("start", "end") else {heading}
         while rivals & taken:
             heading, rivals = PREFIX + heading, {PREFIX + rival for rival in rivals}
@@ -68,6 +74,8 @@ def plan_columns(timeline: Timeline, changes: Mapping[str, Change]) -> list[Plan
         columns.append(
             added(heading, [written_time(problem, timeline.spans[j][side]) for j in order])
         )
+    if skipped:
+        columns.append(added("left out", ["no"] * len(order) + ["yes"] * len(skipped)))
     if problem.due is not None:
         columns.append(lengths("lateness", [timeline.lateness[j] for j in order]))
         columns.append(added("late", ["yes" if j in timeline.late else "no" for j in order]))
@@ -75,6 +83,8 @@ def plan_columns(timeline: Timeline, changes: Mapping[str, Change]) -> list[Plan
         starts = {j: written_time(problem, timeline.setup_span(j)[0]) for j in setups}
         columns.append(added("set-up start", [starts.get(j) for j in order]))
         columns.append(lengths("set-up length", [setups.get(j, 0) for j in order]))
+    if costs := timeline.setup_costs:
+        columns.append(added("set-up cost", [shown(costs.get(j, 0)) for j in order]))
     if timeline.pauses:
         columns.append(lengths("paused", [timeline.pauses.get(j, 0) for j in order]))
     if changes:
@@ -160,4 +170,6 @@ def data_frame(timeline: Timeline, changes: Mapping[str, Change]) -> Any:
         return float(value) if isinstance(value, Decimal | Fraction) else value
 
     columns = plan_columns(timeline, changes)
-    return pd.DataFrame({each.heading: list(map(in_frame, each.values)) for each in columns})
+    frame = pd.DataFrame({each.heading: list(map(in_frame, each.values)) for each in columns})
+    # A job that is left out has no position, which would make floats of the others.
+    return frame.astype({columns[0].heading: "Int64"}) if timeline.skipped else frame

@@ -68,9 +68,17 @@ class Changes:
     """The jobs that start at another time, each with its old start. One that was pushed later,
     and has started all the same, is in `started` too."""
     added: tuple[str, ...]
-    """Those that the old plan lacks."""
+    """Those that run, and did not in the old plan."""
     dropped: tuple[str, ...]
     """Those of the old plan that have not started, and that the problem lacks."""
+    left_out: dict[str, Number] = field(default_factory=dict)
+    """Those that are left out, and were not by the old plan, each with its skip cost."""
+    taken_back: dict[str, Number] = field(default_factory=dict)
+    """Those of `added` that the old plan left out, each with the skip cost that is saved."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Changes that were pickled by earlier releases lack the last two."""
+        vars(self).update({"left_out": {}, "taken_back": {}} | state)
 
 
 def stats_without_search(stage: str) -> Stats:
@@ -83,6 +91,8 @@ class Unstarted(NamedTuple):
     problem: Problem
     jobs: list[int]
     origin: Exact
+    offset: Exact | None = None
+    """If the objective is a sum, what that problem's lacks of it."""
 
 
 class Solved(NamedTuple):
@@ -168,6 +178,8 @@ class Result(Standing):
         if (changes := self.changes) is None:
             return {}
         found: dict[str, tuple[str, Any]] = dict.fromkeys(changes.added, ("added", None))
+        found |= dict.fromkeys(changes.taken_back, ("taken back", None))
+        found |= dict.fromkeys(changes.left_out, ("left out", None))
         found |= {job: ("moved", old) for job, old in changes.moved.items()}
         return found | {job: ("started", changes.moved.get(job)) for job in changes.started}
 

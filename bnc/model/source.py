@@ -65,10 +65,12 @@ class SavedSchedule(list[Any]):
     Attributes:
         labels: By the heading in lower case, and then by the name of the job.
         notes: Those that reading it gave.
+        skipped: The jobs that it lists as left out.
     """
 
     labels: dict[str, dict[str, str | None]]
     notes: tuple[str, ...] = ()
+    skipped: tuple[str, ...] = ()
 
 
 def notes_on(plan: object) -> tuple[str, ...]:

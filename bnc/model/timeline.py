@@ -1,12 +1,12 @@
 """A feasible schedule, with each job's lateness, set-up and pauses."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
 from bnc.model.breaks import Span, TimeOff
-from bnc.model.constraints.setups import successions
+from bnc.model.constraints.setups import setup_costs, successions
 from bnc.model.constraints.time_off import time_off
 from bnc.model.problem import Problem, as_given
 from bnc.model.solution import Solution
@@ -16,16 +16,20 @@ from bnc.model.units import Exact
 class Timeline:
     """Times are exact, and in the user's unit. Lists are by the index of the job."""
 
+    # Timelines that were pickled by earlier releases lack this.
+    _known_costs: Mapping[int, Exact] = {}
+
     def __init__(
         self,
         problem: Problem,
         solution: Solution,
         since: int = 0,
         known_setups: dict[int, Exact] | None = None,
+        known_costs: dict[int, Exact] | None = None,
     ) -> None:
         """A new plan can begin before time 0, and follow jobs that the problem lacks."""
         self.problem, self.solution, self._known_setups = problem, solution, known_setups or {}
-        self.spans = solution.spans
+        self.spans, self._known_costs = solution.spans, known_costs or {}
         self.order: list[int] = solution.order.tolist()
         self.end = max((end for _, end in self.spans.values()), default=0)
         self.calendar = time_off(problem, max(self.end, 0), since)
@@ -53,6 +57,11 @@ class Timeline:
         costs = as_given(self.problem, "skip_cost")
         return {j: costs[j] for j in self.solution.skipped}
 
+    @property
+    def listed(self) -> list[int]:
+        """All jobs, as a table has them: in order of time, and then those left out."""
+        return [*self.order, *self.skipped]
+
     @cached_property
     def late(self) -> dict[int, Exact]:
         """The late jobs, the latest first."""
@@ -66,6 +75,15 @@ class Timeline:
             return {}
         setups = {j: setup for _, j, setup in successions(self.problem, self.solution)}
         return {j: setup for j, setup in (setups | self._known_setups).items() if setup}
+
+    @cached_property
+    def setup_costs(self) -> dict[int, Exact]:
+        """Only those above 0, by the job that the change leads to."""
+        if not (self.problem.setup_costs or self.problem.initial_setup_costs):
+            return {}
+        cost = setup_costs(self.problem)
+        costs = {j: cost(i, j) for i, j, _ in successions(self.problem, self.solution)}
+        return {j: each for j, each in {**costs, **self._known_costs}.items() if each}
 
     @cached_property
     def pauses(self) -> dict[int, Exact]:

@@ -7,8 +7,8 @@ from bnc.model.problem import Problem
 from bnc.model.problem.clock import has_clock
 from bnc.model.result import Changes
 from bnc.model.timeline import Timeline
-from bnc.model.units import Exact, exact_number, simplified
-from bnc.report.wording import lateness_text, time_text
+from bnc.model.units import Exact, Number, exact_number, simplified
+from bnc.report.wording import lateness_text, number_text, time_text
 
 MOST_NAMES = 20
 
@@ -21,20 +21,29 @@ def change_lines(changes: Changes, timeline: Timeline) -> list[tuple[str, str]]:
         f"{name} ({lateness_text(problem, starts[name] - exact_moment(problem, old))})"
         for name, old in list(changes.moved.items())[:MOST_NAMES]
     ]
-    unchanged = len(problem) - len({*changes.started, *changes.moved, *changes.added})
+    unchanged = len(starts) - len({*changes.started, *changes.moved, *changes.added})
     counts = (
         f"{len(changes.started):,} started, {len(changes.moved):,} moved, {unchanged:,} unmoved"
     )
     lines = [(f"replanned at {time_text(problem, exact_moment(problem, changes.now))}", counts)]
     unit = f", by {problem.units.name}" if problem.units.name and not has_clock(problem) else ""
+    added = [name for name in changes.added if name not in changes.taken_back]
     for label, names, count in (
         (f"moved{unit}", moved, len(changes.moved)),
-        ("added", changes.added, len(changes.added)),
+        ("added", added, len(added)),
+        _priced("taken back, which saves", changes.taken_back),
+        _priced("newly left out, which costs", changes.left_out),
         ("dropped", changes.dropped, len(changes.dropped)),
     ):
         more = f" and {count - MOST_NAMES:,} more: --json lists all" * (count > MOST_NAMES)
         lines += [(label, ", ".join(map(printable, names[:MOST_NAMES])) + more)] * (count > 0)
     return lines
+
+
+def _priced(label: str, costs: dict[str, Number]) -> tuple[str, list[str], int]:
+    exact = {name: exact_number(cost) for name, cost in costs.items()}
+    names = [f"{name} ({number_text(cost)})" for name, cost in exact.items()]
+    return f"{label} {number_text(sum(exact.values()))}", names, len(names)
 
 
 def exact_moment(problem: Problem, time: Any) -> Exact:

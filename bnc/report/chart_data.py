@@ -15,7 +15,7 @@ from bnc.model.result import Changes
 from bnc.model.timeline import Timeline
 from bnc.model.units import SECONDS_IN, Exact
 from bnc.report.change_lines import exact_moment
-from bnc.report.wording import length_text, long_length_text
+from bnc.report.wording import left_out_text, length_text, long_length_text
 
 MILLISECOND, HOUR = timedelta(milliseconds=1), 3_600_000
 DATES = {"release": "r", "due": "due", "deadline": "deadline"}
@@ -33,8 +33,10 @@ def chart_data(timeline: Timeline, changes: Changes | None) -> dict[str, Any]:
     def pieces(span: Span) -> list[list[float]]:
         return [list(map(x, piece)) for piece in timeline.pieces(span)]
 
-    for j in timeline.order:
-        job: dict[str, Any] = {"runs": pieces(timeline.spans[j])}
+    for j in timeline.listed:
+        job: dict[str, Any] = {"runs": pieces(timeline.spans[j]) if j in timeline.spans else []}
+        if j in timeline.skipped:
+            job["skipped"] = left_out_text(timeline.skipped[j])
         job |= {key: x(times[j]) for key, times in dates.items() if times and times[j] is not None}
         if j in timeline.setups:
             job["setup"] = pieces(timeline.setup_span(j))
@@ -46,6 +48,7 @@ def chart_data(timeline: Timeline, changes: Changes | None) -> dict[str, Any]:
     chart: dict[str, Any] = {
         "axis": kind,
         "unit": problem.units.name,
+        "start": x(timeline.start),
         "off": [list(map(x, span)) for span in timeline.time_off(margin)],
         "clocks": _clocks(problem, timeline.start - margin, timeline.end + margin, x),
         "jobs": list(jobs.values()),

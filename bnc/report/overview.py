@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import islice
 from typing import NamedTuple
 
 from bnc.formats.escapes import printable
-from bnc.model.objective import objective_of
+from bnc.model.objective import Objective, objective_of
 from bnc.model.problem import Problem
 from bnc.model.problem.clock import has_clock
+from bnc.model.problem.optional_jobs import may_skip
 from bnc.model.result import Changes, Result
+from bnc.model.terms import TERMS
 from bnc.model.units import Exact
 from bnc.report.change_lines import change_lines
-from bnc.report.goal_names import goal_naming, time_unit
+from bnc.report.goal_names import goal_naming, is_sum, time_unit
 from bnc.report.scorecard import Baseline, Scorecard
 from bnc.report.wording import long_length_text, number_text, time_text
 
@@ -25,6 +28,7 @@ STOP_REASONS = {
     "resolution": "the search saw rounded times",
     "interrupt": "interrupted",
 }
+SETUP_HINT = "set-ups got only a brief search: --then setup-time would go further"
 MOST_NAMED, LONGEST_NAME = 3, 19
 # That no plan is over 90% better says nothing to a planner.
 LARGEST_TELLING_GAP = 0.5
@@ -79,6 +83,8 @@ class Overview:
             return "Feasible: it keeps every rule"
         if result.status == "optimal":
             return "Optimal: no plan is better"
+        if result.then and result.bound == result.objective:
+            return "Optimal by the first goal, with no proof for the later ones"
         if result.gap is None or not result.objective or result.gap > LARGEST_TELLING_GAP:
             return "Feasible, but there is no proof that it is the best, or close to it"
         percent = percent_at_most(result.gap)
@@ -103,13 +109,16 @@ class Overview:
             notes.append("this objective ignores the due dates")
         if result is not None and result.stats.stopped_by and result.status != "optimal":
             notes.append(f"no proof: {result.note or STOP_REASONS[result.stats.stopped_by]}")
-        return list(dict.fromkeys(notes))
+        return list(dict.fromkeys(notes + [SETUP_HINT] * self.may_save_setups))
+
+    @property
+    def may_save_setups(self) -> bool:
+        return self._result is not None and self._result._may_save_setups
 
     @property
     def ignores_due_dates(self) -> bool:
         """A function of the user's may well use them."""
-        objective = objective_of(self._problem)
-        may_use_them = objective.needs_due_dates or objective.function is not None
+        may_use_them = any(x.needs_due_dates or x.function is not None for x in self._card.goals)
         return self._problem.due is not None and not may_use_them
 
     @property
@@ -118,18 +127,26 @@ class Overview:
 
     @property
     def scores(self) -> list[Figure]:
-        """The objective comes first."""
+        """The goals come first, and then the terms that they add up. No figure comes twice."""
         card, timeline, problem = self._card, self.timeline, self._problem
-        ends = f"ends {time_text(problem, timeline.end)}" * (problem.units.start is not None)
-        makespan = self._length("makespan", timeline.end, ends)
-        objective = _cost(card, card.objective_name, card.objective)
-        is_makespan = objective_of(problem).is_makespan
+        goals = list(map(self._goal, card.goals, card.values))
+        shown = {term for goal in card.goals if not is_sum(goal) for term in goal.terms}
+        terms = {term: value for term, value in card.terms.items() if term not in shown}
+        figures = [self._goal(Objective({term: 1}), value) for term, value in terms.items()]
+        figures += [self._left_out()] if may_skip(problem) else ()
+        figures += self._lateness() if problem.due is not None else ()
+
+        def usual(name: str, value: Exact) -> list[Figure]:
+            term = TERMS[name]
+            return [] if term in card.terms else [self._goal(Objective({term: 1}), value)]
+
         return [
-            makespan if is_makespan else objective,
-            *(self._lateness() if problem.due is not None else ()),
-            *(() if is_makespan else [makespan]),
+            goals[0],
+            *map(self._later, goals[1:], range(len(goals))),
+            *figures,
+            *usual("makespan", timeline.end),
             self._length("idle time", timeline.idle_time),
-            self._length("set-up time", sum(timeline.setups.values())),
+            *usual("setup-time", sum(timeline.setups.values())),
         ]
 
     @property
@@ -137,12 +154,40 @@ class Overview:
         card = self._card
         return [_gain(card, ORDERS[name], other) for name, other in card.baselines.items()]
 
+    def _goal(self, goal: Objective, value: Exact) -> Figure:
+        problem, timeline, remark = self._problem, self.timeline, ""
+        name, unit = goal_naming(problem, goal)
+        if goal.is_makespan and problem.units.start is not None and timeline.order:
+            remark = f"ends {time_text(problem, timeline.end)}"
+        if goal.is_makespan or goal.terms == {TERMS["setup-time"]: 1}:
+            return self._length(name, value, remark)
+        return _cost_in(problem, unit or "", name, value, remark)
+
+    def _later(self, figure: Figure, place: int) -> Figure:
+        """A later goal, with what is proved of it."""
+        level = self._result.then[place] if self._result and self._result.then else None
+        remarks = [figure.remark]
+        if level is not None and level.bound is not None:
+            bound = self._goal(self._card.goals[place + 1], Fraction(level.bound)).text
+            remarks += ["at its bound" if level.bound == level.objective else f"bound {bound}"]
+        return figure._replace(
+            label=f"then {figure.label}", remark="; ".join(filter(None, remarks))
+        )
+
+    def _left_out(self) -> Figure:
+        """The dearest are named."""
+        problem, skipped = self._problem, self.timeline.skipped
+        jobs = sorted(skipped, key=lambda j: -skipped[j])[:MOST_NAMED]
+        names = [f"{_short(problem.names[j])} for {number_text(skipped[j])}" for j in jobs]
+        listed = ", ".join(names) + ", ..." * (len(skipped) > MOST_NAMED)
+        return Figure("jobs left out", len(skipped), f"of {len(problem):,}", listed)
+
     def _lateness(self) -> list[Figure]:
         problem, late = self._problem, self.timeline.late
         names = [_short(problem.names[j]) for j in islice(late, MOST_NAMED)]
         listed = ", ".join(names) + ", ..." * (len(late) > MOST_NAMED)
         return [
-            Figure("late jobs", len(late), f"of {len(problem):,}", listed),
+            Figure("late jobs", len(late), f"of {len(self.timeline.order):,}", listed),
             self._length("total lateness", sum(late.values())),
             self._length("largest lateness", self._card.max_lateness, "".join(names[:1])),
         ]
@@ -177,7 +222,7 @@ def _gain(card: Scorecard, order: str, other: Baseline) -> Figure:
     label, problem = f"gain over {order}", card.timeline.problem
     if other.objective is None:
         rule = "misses a deadline" if problem.deadline and not problem.start_costs else ""
-        is_clear = rule and not problem.fixed_start
+        is_clear = rule and not (problem.fixed_start or problem._forbidden)
         return Figure(label, None, remark=f"that order {rule if is_clear else 'breaks a rule'}")
     before = _cost(card, label, other.objective).amount[0]
     gain, remark = other.objective - card.objective, f"from {before}"

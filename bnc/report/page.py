@@ -27,15 +27,14 @@ LONGEST_UNWRAPPED = 26
 
 
 def page_of(overview: Overview, columns: list[PlanColumn]) -> str:
-    timeline, problem = overview.timeline, overview.timeline.problem
+    timeline = overview.timeline
     script = "\n".join(['"use strict";', *(_part(f"{name}.js") for name in SCRIPTS.split())])
-    span = " to ".join(time_text(problem, time) for time in (timeline.start, timeline.end))
     remarks = [f"{label.capitalize()}: {text}" for label, text in overview.remarks]
     header, rows = _table(timeline, columns)
     return Template(_part("page.html")).substitute(
         name=_escaped(overview.name),
         verdict=_escaped(overview.verdict),
-        scope=f"{len(problem):,} job{'s' * (len(problem) > 1)}, from {span}",
+        scope=_scope(timeline),
         remark="".join(f'<p class="remark">{_escaped(remark)}</p>' for remark in remarks),
         notes=_notes(overview.notes),
         figures="\n".join(map(_figure, overview.scores)),
@@ -48,6 +47,15 @@ def page_of(overview: Overview, columns: list[PlanColumn]) -> str:
         script=script,
         digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
+
+
+def _scope(timeline: Timeline) -> str:
+    problem, count = timeline.problem, len(timeline.order)
+    if not count:
+        return "Every job is left out"
+    span = " to ".join(time_text(problem, time) for time in (timeline.start, timeline.end))
+    more = f", and {len(timeline.skipped):,} left out" * bool(timeline.skipped)
+    return f"{count:,} job{'s' * (count > 1)}, from {span}{more}"
 
 
 def _part(name: str) -> str:
@@ -77,10 +85,11 @@ def _table(timeline: Timeline, columns: list[PlanColumn]) -> tuple[str, str]:
     """Its headings, and its rows."""
     orders = sort_keys(timeline.problem, columns)
     # Names sort as text, even those that look like numbers or dates.
-    orders[1] = SortKeys([None] * len(timeline.order), are_numbers=False)
+    orders[1] = SortKeys([None] * len(timeline.problem), are_numbers=False)
     tags = (_column(timeline.problem, *each) for each in zip(columns, orders, strict=True))
     header, *rows = map("".join, zip(*tags, strict=True))
-    marks = (' class="late"' * (j in timeline.late) for j in timeline.order)
+    kinds = dict.fromkeys(timeline.late, "late") | dict.fromkeys(timeline.skipped, "skipped")
+    marks = (f' class="{kinds[j]}"' if j in kinds else "" for j in timeline.listed)
     return header, "\n".join(f"<tr{mark}>{row}</tr>" for mark, row in zip(marks, rows, strict=True))
 
 

@@ -17,7 +17,7 @@ from bnc.model.source import ClockTime
 from bnc.model.timeline import Timeline
 from bnc.model.units import Exact
 from bnc.openshop.check import Operation
-from bnc.report.wording import time_text
+from bnc.report.wording import left_out_text, time_text
 from bnc.support.errors import warn
 from bnc.support.extras import library_warnings, require_package
 
@@ -29,6 +29,7 @@ ON_TIME = {"color": "tab:blue"}
 LATE = {"facecolor": "#f1948a", "edgecolor": "#a02014", "hatch": "////", "label": "late"}
 SETUP = {"facecolor": "#fde9b8", "edgecolor": "#8a5a00", "hatch": "....", "label": "set-up"}
 OFF = {"facecolor": "0.92", "edgecolor": "none", "zorder": 0, "label": "time off"}
+LEFT_OUT = {"color": "0.35", "style": "italic", "size": 9, "va": "center"}
 MARKS = {"release": ("r", ">"), "due": ("due", "d"), "deadline": ("deadline", "x")}
 
 # A row, and the places of a start and an end.
@@ -68,7 +69,7 @@ def _mention(path: Path, caught: list[str]) -> None:
 
 def draw_schedule(path: Path, title: str, timeline: Timeline, history: Sequence[Standing]) -> None:
     """A row for each job, in the order in which they run. With a history, the bounds under them."""
-    problem, jobs = timeline.problem, timeline.order
+    problem, jobs = timeline.problem, timeline.listed
     is_labelled = len(jobs) <= MOST_LABELLED_ROWS
     height = 1.6 + 0.2 * min(len(jobs), MOST_LABELLED_ROWS)
     with chart(path, title, (10, height + BOUNDS_HEIGHT * bool(history))) as axes:
@@ -84,6 +85,7 @@ def draw_schedule(path: Path, title: str, timeline: Timeline, history: Sequence[
                 style = {"color": "black", "markersize": 4 if is_labelled else 1.5, "label": label}
                 axes.plot(at, range(len(jobs)), marker, **style)
         _draw_time_off(axes, timeline, x)
+        _draw_left_out(axes, timeline, is_labelled)
         labels = [printable(problem.names[j][:LONGEST_LABEL]) for j in jobs] if is_labelled else []
         axes.set_yticks(range(len(labels)), labels)
         axes.set(ylabel="job", ylim=(len(jobs) - 0.4, -0.6))
@@ -128,9 +130,20 @@ def _draw_jobs(axes: Any, timeline: Timeline, x: Callable[[Exact], float]) -> No
     _draw_bars(axes, pieces(spans), BAR, ON_TIME)
 
 
+def _draw_left_out(axes: Any, timeline: Timeline, is_labelled: bool) -> None:
+    """Their rows come last. Where rows are too thin for names, one line speaks for all."""
+    first, costs = len(timeline.order), list(timeline.skipped.values())
+    lines = {float(first + k): left_out_text(cost) for k, cost in enumerate(costs)}
+    if costs and not is_labelled:
+        jobs = f"{len(costs):,} job{'s' * (len(costs) > 1)}"
+        lines = {first + (len(costs) - 1) / 2: f"{jobs} {left_out_text(sum(costs))}"}
+    for row, line in lines.items():
+        axes.text(0.01, row, line, transform=axes.get_yaxis_transform(), **LEFT_OUT)
+
+
 def _draw_time_off(axes: Any, timeline: Timeline, x: Callable[[Exact], float]) -> None:
     """This also cuts off dates so far away that they would squeeze the jobs together."""
-    rows, margin = len(timeline.order), timeline.end - timeline.start
+    rows, margin = len(timeline.problem), timeline.end - timeline.start
     left, right = axes.get_xlim()
     _draw_bars(axes, [(rows / 2, x(a), x(b)) for a, b in timeline.time_off(margin)], rows + 2, OFF)
     if (span := x(timeline.end) - x(timeline.start)) > 0:

@@ -75,12 +75,15 @@ def as_json_line(record: dict[str, Any]) -> str:
 
 
 def write_record(path: Path, record: dict[str, Any]) -> None:
-    """JSON takes the whole record, and the others its schedule."""
+    """JSON takes the whole record, and the others its schedule and the jobs left out."""
     if path.suffix.lower() == ".json":
         write_text(path, as_json_line(record) + "\n")
         return
     header = [x for x in next(iter(record["schedule"]), Slot._fields) if x in Operation._fields]
     slots = [[slot[key] for key in header] for slot in record["schedule"]]
+    if record.get("skipped"):
+        header, slots = [*header, "skip_cost"], [[*slot, None] for slot in slots]
+        slots += [[job, None, None, cost] for job, cost in record["summary"]["skip_costs"].items()]
     if path.suffix.lower() == ".xlsx":
         from bnc.formats.excel.writer import workbook_of
 

@@ -7,13 +7,14 @@ from bnc.checking.costs import objective_value
 from bnc.checking.rules import violations
 from bnc.engine.translation.exact_timing import earliest_solution
 from bnc.model.constraints.horizon import exact_horizon
-from bnc.model.objective import objective_of
+from bnc.model.objective import goals_of, objective_of
 from bnc.model.problem import Problem, as_given
 from bnc.model.result import Solved, Unstarted
 from bnc.model.solution import Solution
 from bnc.model.timeline import Timeline
 from bnc.model.units import Exact, shown
-from bnc.report.goal_names import goal_naming
+from bnc.report.goal_names import goal_naming, term_naming
+from bnc.report.values import term_value
 
 
 class Baseline(NamedTuple):
@@ -30,13 +31,16 @@ class Scorecard:
         """Past `most_compared_jobs`, timing two more orders would add seconds to a solve."""
         self.timeline, self._problem, self._solved = timeline, timeline.problem, solved
         self._is_small = len(timeline.problem) <= most_compared_jobs
-        self.objective = objective_value(timeline.problem, timeline.solution)
-        first = objective_of(self._problem)
-        self.objective_name, self.objective_unit = goal_naming(self._problem, first)
+        self.goals = goals_of(self._problem)
+        terms = dict.fromkeys(term for goal in self.goals for term in goal.terms)
+        self.terms = {term: term_value(timeline, term) for term in terms}
+        self.values = [sum(x * self.terms[y] for y, x in goal.terms.items()) for goal in self.goals]
+        self.objective = self.values[0]
+        self.objective_name, self.objective_unit = goal_naming(self._problem, self.goals[0])
 
     @cached_property
     def baselines(self) -> dict[str, Baseline]:
-        """After a replanning, the orders are of the jobs that have not started."""
+        """Every job runs in them. After a replanning, they order those that have not started."""
         solved, free = self._solved, self._solved.unstarted
         if solved.replanned is None:
             free = Unstarted(self._problem, list(range(len(self._problem))), 0)
@@ -56,18 +60,23 @@ class Scorecard:
         return max((by for by in self.timeline.lateness if by is not None), default=None)
 
     def as_dict(self) -> dict[str, Any]:
-        timeline, largest = self.timeline, self.max_lateness
+        timeline, problem, largest = self.timeline, self._problem, self.max_lateness
         return {
             "objective": shown(self.objective),
             "objective_name": self.objective_name,
             "objective_unit": self.objective_unit,
-            "time_unit": self._problem.units.name,
+            "time_unit": problem.units.name,
             "late_jobs": len(timeline.late),
             "total_lateness": shown(sum(timeline.late.values())),
             "max_lateness": None if largest is None else shown(largest),
             "makespan": shown(timeline.end),
             "idle_time": shown(timeline.idle_time),
             "setup_time": shown(sum(timeline.setups.values())),
+            "terms": {
+                term.name: {"value": shown(value), "unit": term_naming(problem, term).unit}
+                for term, value in self.terms.items()
+            },
+            "skip_costs": {problem.names[j]: shown(x) for j, x in timeline.skipped.items()},
         } | {name: self._comparison(name) for name in ("file_order", "due_date_order")}
 
     def _comparison(self, name: str) -> dict[str, Any] | None:
@@ -84,14 +93,20 @@ class Scorecard:
     def _baseline(self, free: Unstarted, order: list[int]) -> Baseline:
         problem, horizon = self._problem, self._solved.horizon
         ready, fixed_starts = as_given(free.problem, "r"), as_given(free.problem, "fixed_start")
+        # Any further jobs of that problem are milestones, for which the others wait.
+        count = len(order)
+        order = [*range(count, len(free.problem)), *order]
         packed = earliest_solution(free.problem, order, ready, fixed_starts)
         starts, ends = self.timeline.solution.starts.copy(), self.timeline.solution.ends.copy()
-        starts[free.jobs], ends[free.jobs] = packed.starts + free.origin, packed.ends + free.origin
+        starts[free.jobs] = packed.starts[:count] + free.origin
+        ends[free.jobs] = packed.ends[:count] + free.origin
         dues = as_given(problem, "due") or ()
         late = sum(due is not None and end > due for end, due in zip(ends, dues, strict=False))
         is_too_long = horizon is not None and ends.max() > exact_horizon(problem, horizon)
         if is_too_long or (_may_forbid(free.problem) and any(violations(free.problem, packed))):
             return Baseline(None, late)
+        if free.offset is not None:
+            return Baseline(objective_value(free.problem, packed) + free.offset, late)
         return Baseline(objective_value(problem, Solution(starts, ends)), late)
 
 

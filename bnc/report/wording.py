@@ -78,6 +78,10 @@ def lateness_text(problem: Problem, lateness: Exact | None) -> str:
     return "+" * ((lateness or 0) > 0) + length_text(problem, lateness)
 
 
+def left_out_text(cost: Exact) -> str:
+    return f"left out, at a cost of {number_text(cost)}"
+
+
 def number_text(number: Exact) -> str:
     if number.denominator == 1:
         return f"{number.numerator:,}"

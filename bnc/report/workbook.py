@@ -20,6 +20,7 @@ from bnc.report.wording import UNIT_SIGNS, as_text, brief_text
 BOLD = Font("Calibri", 11, bold=True)
 HEADER = Font("Calibri", 11, bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F3A5F")
 LATE = Font("Calibri", 11, bold=True, color="9C1C12"), PatternFill("solid", fgColor="FDE7E3")
+LEFT_OUT = Font("Calibri", 11, italic=True, color="566173"), PatternFill("solid", fgColor="EEF0F4")
 CLEAR_OF_TEXT, LEFT_OF_BUTTON = Alignment("right", indent=1), Alignment("right", indent=2)
 # In characters. A heading shares its cell with the filter's button.
 WIDEST, MARGIN, BUTTON = 50, 2, 3
@@ -50,7 +51,7 @@ def _write_plan(page: Any, timeline: Timeline, columns: list[PlanColumn]) -> Non
         width = min(max(longest, len(column.heading) + BUTTON) + MARGIN, WIDEST)
         page.column_dimensions[get_column_letter(k)].width = round(width)
     page.freeze_panes, page.print_title_rows = "A2", "1:1"
-    page.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(timeline.order) + 1}"
+    page.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(timeline.problem) + 1}"
     header = [cell_of(page, column.heading) for column in columns]
     for cell, column in zip(header, columns, strict=True):
         cell.font, cell.fill = HEADER
@@ -59,22 +60,24 @@ def _write_plan(page: Any, timeline: Timeline, columns: list[PlanColumn]) -> Non
     page.append(header)
     sign = UNIT_SIGNS.get(timeline.problem.units.name or "")
     formats = [_number_formats(column, sign) for column in columns]
-    for row, job in enumerate(timeline.order):
+    styles = dict.fromkeys(timeline.late, LATE) | dict.fromkeys(timeline.skipped, LEFT_OUT)
+    for row, job in enumerate(timeline.listed):
         cells = [_cell(page, c.values[row], f[row]) for c, f in zip(columns, formats, strict=True)]
-        for cell in cells if job in timeline.late else ():
-            cell.font, cell.fill = LATE
+        for cell in cells if job in styles else ():
+            cell.font, cell.fill = styles[job]
         page.append(cells)
 
 
 def _write_summary(page: Any, overview: Overview) -> None:
-    for letter, width in zip("ABCD", (34, 16, 20, 50), strict=True):
-        page.column_dimensions[letter].width = width
     heads = [("plan for", overview.name), ("status", overview.verdict), *overview.remarks]
     rows: list[tuple[Any, ...]] = [(label, text, None) for label, text in heads]
     for label, value, unit, remark, in_words in overview.figures:
         remark = "; ".join(filter(None, (in_words, remark)))
         rows.append((label, None if value is None else shown(value), unit or None, remark or None))
     rows += [("note", note, None) for note in overview.notes]
+    labels = max(34, *(len(row[0]) + MARGIN for row in rows))
+    for letter, width in zip("ABCD", (labels, 16, 20, 50), strict=True):
+        page.column_dimensions[letter].width = width
     for row in rows:
         cells = [cell_of(page, each) for each in row]
         cells[0].font, cells[2].alignment = BOLD, Alignment("left", indent=1)

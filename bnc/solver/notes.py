@@ -2,7 +2,7 @@
 
 from bnc.engine.options import Plan
 from bnc.engine.run import Run
-from bnc.model.objective import objective_of
+from bnc.model.objective import goals_of
 from bnc.model.problem import Problem
 from bnc.plugins.discovery import BRANCHING_RULE, HEURISTIC, SEPARATOR
 from bnc.support.errors import warn
@@ -12,13 +12,17 @@ MANY_STEPS_PER_JOB = 3000
 
 
 def mention_ignored(problem: Problem) -> None:
-    objective, name = objective_of(problem), problem.objective
-    if objective.function is not None:
-        return
-    if problem.due is not None and not objective.needs_due_dates:
-        warn(f"the objective {name} ignores the due dates; try --objective tardiness")
-    if problem.start_costs is not None and not objective.has_listed_costs:
-        warn(f"the objective {name} ignores the start costs")
+    goals, name = goals_of(problem), problem.objective
+    counted = {term.name for goal in goals for term in goal.terms}
+    if goals[0].function is None:
+        if problem.due is not None and not any(goal.needs_due_dates for goal in goals):
+            warn(f"the objective {name} ignores the due dates; try --objective tardiness")
+        if problem.start_costs is not None and not goals[0].has_listed_costs:
+            warn(f"the objective {name} ignores the start costs")
+    if problem.skip_cost and "skip-cost" not in counted:
+        warn(f"the objective {name} ignores the skip costs, so every job runs")
+    if (problem.setup_costs or problem.initial_setup_costs) and "setup-cost" not in counted:
+        warn(f"the objective {name} ignores the set-up costs; try --then setup-cost")
 
 
 def mention_fine_steps(run: Run) -> None:

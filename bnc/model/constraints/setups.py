@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.model.constraints.setup_groups import merged
+from bnc.model.fields import SETUP_COSTS, SETUP_TIMES
 from bnc.model.objective import objective_of
 from bnc.model.problem import Problem, as_given
 from bnc.model.problem.stated_setups import START as START
@@ -74,8 +75,18 @@ def setup_rows(problem: Problem) -> list[int | None]:
 
 def setup_times(problem: Problem) -> Callable[[int | None, int], Exact]:
     """What job j needs after job i, or after None as the first, in the user's unit."""
-    own, between, initial = (as_given(problem, x) for x in ("setup", "setups", "initial_setups"))
-    rows = setup_rows(problem)
+    return _look_up(problem, SETUP_TIMES, as_given(problem, "setup"))
+
+
+def setup_costs(problem: Problem) -> Callable[[int | None, int], Exact]:
+    """Likewise, what that change costs."""
+    return _look_up(problem, SETUP_COSTS, None)
+
+
+def _look_up(
+    problem: Problem, tables: tuple[str, str], own: list[Exact] | None
+) -> Callable[[int | None, int], Exact]:
+    (between, initial), rows = (as_given(problem, x) for x in tables), setup_rows(problem)
 
     def setup(i: int | None, j: int) -> Exact:
         row = initial if i is None else between and rows[i] is not None and between[rows[i]]

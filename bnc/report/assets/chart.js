@@ -38,7 +38,9 @@ function shape(tag, attributes, text = "") {
 
 // The times that show these jobs, with such of their dates as are not far off.
 function timesOf(some) {
-  const from = Math.min(...some.map(job => job.first)), to = Math.max(...some.map(job => job.end));
+  const running = [some, jobs].map(each => each.filter(job => !job.skipped)).find(each => each.length)
+    ?? [{first: plan.start, end: plan.start}];
+  const from = Math.min(...running.map(job => job.first)), to = Math.max(...running.map(job => job.end));
   const span = to - from || (plan.axis === "numbers" ? 1 : HOUR);
   const near = [plan.now, ...some.flatMap(job => Object.keys(DATE_MARKS).map(mark => job[mark]))]
     .filter(time => time >= from - span / 4 && time <= to + span / 4);
@@ -85,7 +87,7 @@ function addBars({x, paths}, job, y) {
 }
 
 function drawRows(frame) {
-  const {x, paths, names, width} = frame;
+  const {x, paths, words, names, width} = frame;
   frame.jobs.forEach((job, k) => {
     const y = TOP + (k + 0.5) * ROW - frame.shift, isChosen = job === frame.chosen;
     paths.grid.push(`M0 ${y + ROW / 2}H${width}`);
@@ -97,6 +99,7 @@ function drawRows(frame) {
     const name = shortName(job, frame.left - NAME_LEFT - NAME_RIGHT);
     names.push(shape("text", {x: NAME_LEFT, y, class: isChosen ? "name current" : "name"}, name));
     if (job.late) addLateness(frame, job, y);
+    if (job.skipped) words.push(shape("text", {x: frame.left + 8, y, class: "skipped"}, job.skipped));
   });
 }
 
@@ -112,7 +115,7 @@ function addLateness({x, paths, words, names, left, width, from, to}, job, y) {
 function drawLane(frame) {
   const {x, paths, words, names, left, width} = frame, y = AXIS + LANE / 2;
   for (const job of jobs.filter(job => job.end >= frame.from && job.first <= frame.to)) {
-    if (job.isLeftOut) {
+    if (job.isHidden) {
       paths.others.push(bars(x, [...job.setup ?? [], ...job.runs], y));
       continue;
     }
@@ -146,7 +149,7 @@ function drawLegend(list) {
   const change = (text, kind) => [text, kind, CHANGE_MARKS[kind](14, 7), jobs.some(job => job.change === kind)];
   const date = (text, kind) => [text, kind, DATE_MARKS[kind](16, 7), has(kind)];
   const entries = [
-    [has("due") ? "On time" : "Job", "on-time", bar, true],
+    [has("due") ? "On time" : "Job", "on-time", bar, !jobs[0].skipped],
     ["Late", "behind", bar, has("late")],
     ["Set-up", "setup", bar, has("setup")],
     ["Paused", "pause", "M1 7H21", jobs.some(job => job.runs.length > 1)],

@@ -13,7 +13,8 @@ function setChosen(job) {
     const text = job.row.cells[k].textContent;
     return text && k !== NAME_COLUMN ? [element("dt", header.textContent), element("dd", text)] : [];
   });
-  details.replaceChildren(element("b", job.name), job.late ? ` ▲ ${job.late}` : "", element("dl", ...facts));
+  const remark = job.late ? ` ▲ ${job.late}` : job.skipped ? ` ${job.skipped}` : "";
+  details.replaceChildren(element("b", job.name), remark, element("dl", ...facts));
 }
 
 function jobAt({x, y}) {
@@ -26,7 +27,7 @@ function jobAt({x, y}) {
 // In the window. Null if the job's row is out of view.
 function placeOf(job) {
   const down = TOP + (listed.indexOf(job) + 0.5) * ROW - chart.scrollTop;
-  const x = plotLeft() + clamp(pixelOf(job.start), 0, plotWidth()), y = drawing.getBoundingClientRect().top + down;
+  const x = plotLeft() + clamp(pixelOf(job.start ?? FROM), 0, plotWidth()), y = drawing.getBoundingClientRect().top + down;
   return down > TOP && down < chart.clientHeight && y > 0 && y < innerHeight ? {x, y} : null;
 }
 

@@ -45,8 +45,8 @@ const chosenColumn = () => (byId("filter-column").value === "" ? null : +byId("f
 function filter() {
   const typed = byId("filter").value.trim(), query = folded(typed), column = chosenColumn();
   const found = query && search(query, column, byId("whole-value").checked), onlyLate = byId("only-late").checked;
-  for (const job of jobs) job.isLeftOut = (onlyLate && !job.late) || (found && !found.finds(job));
-  listed = jobs.filter(job => !job.isLeftOut);
+  for (const job of jobs) job.isHidden = (onlyLate && !job.late) || (found && !found.finds(job));
+  listed = jobs.filter(job => !job.isHidden);
   fillTable(found ? listed.filter(job => foldedCells(job)[NAME_COLUMN] === query) : []);
 
   const where = column === null ? "" : ` in ${headers[column].textContent}`;

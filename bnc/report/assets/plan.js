@@ -19,9 +19,10 @@ const jobs = [...table.tBodies[0].rows].map((row, k) => {
     ...job,
     row,
     name: row.cells[NAME_COLUMN].textContent,
-    first: (job.setup ?? job.runs)[0][0],
-    start: job.runs[0][0],
-    end: job.runs.at(-1)[1],
+    // A job that is left out has no times.
+    first: (job.setup ?? job.runs)[0]?.[0],
+    start: job.runs[0]?.[0],
+    end: job.runs.at(-1)?.[1],
   };
 });
 // Those that pass the filter, in the order of the plan.

@@ -7,7 +7,7 @@ function fillTable(leading = []) {
   const body = table.tBodies[0], inOrder = new Set([...leading, ...sorted]);
   table.classList.remove("whole");
   body.replaceChildren();
-  body.append(...[...inOrder].filter(job => !job.isLeftOut).map(job => job.row));
+  body.append(...[...inOrder].filter(job => !job.isHidden).map(job => job.row));
   table.parentElement.scrollTop = 0;
   offerMore();
 }
