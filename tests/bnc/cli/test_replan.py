@@ -48,6 +48,8 @@ def test_a_report_carries_the_setup_state_of_a_job_that_is_done_and_gone(option,
         "moved": {"B": "2027-03-02T09:00:00", "C": "2027-03-02T11:00:00"},
         "added": ["R"],
         "dropped": ["D"],
+        "left_out": {},
+        "taken_back": {},
     }
     assert "'R' must have begun by 2027-03-01 15:30" in done.stderr
     assert "is not awaited" in done.stderr and "not known" not in done.stderr

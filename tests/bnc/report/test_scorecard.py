@@ -38,6 +38,8 @@ def test_the_figures_of_a_small_plan():
         "makespan": 10,
         "idle_time": 1,
         "setup_time": 1,
+        "terms": {"tardiness": {"value": 5, "unit": "weight·hours"}},
+        "skip_costs": {},
         "file_order": {"feasible": True, "objective": 18, "gain": 13, "late_jobs": 1},
         "due_date_order": {"feasible": True, "objective": 5, "gain": 0, "late_jobs": 2},
     }
