@@ -6,7 +6,9 @@ matching    which of today's jobs each of its jobs is
 forecast    how far it can have come by now, with the set-ups of `old_setups`
 past        what has started, and so stays, and what that leaves to the other jobs
 changeover  the set-up from the job that ran last
-remainder   the other jobs, as a problem that any method can solve
+remainder   the other jobs, as a problem that any method can solve, with `remaining_setups` and
+            `milestones`
+offsets     what each of its goals lacks of today's
 restoring   undoing the changes that gain nothing, by `old_order` and then `old_starts`
 new_plan    the past and the rest, joined into one result
 part        some of a problem's jobs, and what single jobs cost

@@ -1,14 +1,19 @@
 """The set-up that each waiting job needs if it comes next. It may run from the last end on."""
 
+import math
 from functools import partial
 from typing import NamedTuple
 
+from bnc.checking.costs import objective_value
 from bnc.model.constraints.setups import successions
+from bnc.model.fields import SETUP_TABLES
+from bnc.model.objective import goals_of
 from bnc.model.problem import as_given
 from bnc.model.problem.clock import written_time
 from bnc.model.solution import Solution
 from bnc.model.units import Exact, shown
 from bnc.planning.forecast import Upcoming
+from bnc.planning.old_plan import needs_whole_times
 from bnc.planning.past import Past
 from bnc.support.errors import warn
 
@@ -17,6 +22,8 @@ class Changeover(NamedTuple):
     between: Exact
     """The part that depends on the job before."""
     own: Exact
+    cost: Exact
+    is_forbidden: bool
 
     @property
     def length(self) -> Exact:
@@ -26,28 +33,48 @@ class Changeover(NamedTuple):
 def changeovers(past: Past) -> dict[int, Changeover]:
     """For each waiting job that takes the machine. Empty if there are no set-ups."""
     problem = past.problem
-    if not (problem.setups or problem.initial_setups or problem.setup):
+    if not (problem.setup or any(getattr(problem, table) for table in SETUP_TABLES)):
         return {}
-    if past.last is None and problem.setups and (past.old.now > 0 or problem.units.start):
+    has_matrix = problem.setups or problem.setup_costs
+    if past.last is None and has_matrix and (past.old.now > 0 or problem.units.start):
         warn(
             "no job of the old plan has started, so the initial set-ups hold; if the machine "
             "is still set up for an earlier job, add that job's row to the old plan"
         )
-    p, setups = as_given(problem, "p"), past.forecast.setups
+    p, setups, last = as_given(problem, "p"), past.forecast.setups, past.last
     needs = {
-        j: Changeover(setups.between(past.last, j), setups.own[j]) for j in past.waiting if p[j]
-    }
-    if not setups.is_known(past.last) and any(each.between for each in needs.values()):
-        warn(
-            f"job {past.last!r} ran last, but its set-ups are not known, so the next job gets its "
-            "longest; keep that job in the file, or replan from a --report that has its family"
+        j: Changeover(
+            setups.between(last, j),
+            setups.own[j],
+            setups.cost(last, j),
+            setups.is_forbidden(last, j),
         )
+        for j in past.waiting
+        if p[j]
+    }
+    if needs and not setups.is_known(last):
+        _mention_unknown(past, needs)
         # The old plan left enough time for the change to its next job.
         if (upcoming := past.forecast.upcoming) is not None:
             alike, own = _planned_change(past, upcoming, needs)
             room = max(upcoming.room - own, 0)
             needs |= {j: needs[j]._replace(between=min(needs[j].between, room)) for j in alike}
+    if needs_whole_times(problem):
+        return {j: need._replace(between=math.ceil(need.between)) for j, need in needs.items()}
     return needs
+
+
+def _mention_unknown(past: Past, needs: dict[int, Changeover]) -> None:
+    guesses = {
+        "gets its longest": any(need.between for need in needs.values()),
+        "pays for its dearest": any(need.cost for need in needs.values()),
+        "may be one that is forbidden after it": past.forecast.setups.forbids_any,
+    }
+    if taken := " and ".join(guess for guess, applies in guesses.items() if applies):
+        warn(
+            f"job {past.last!r} ran last, but its set-ups are not known, so the next job {taken}; "
+            "keep that job in the file, or replan from a --report that has its family"
+        )
 
 
 def mention_if_begun(past: Past, needs: dict[int, Changeover], job: int, start: Exact) -> None:
@@ -70,16 +97,32 @@ def mention_if_begun(past: Past, needs: dict[int, Changeover], job: int, start: 
         )
 
 
-def mention_if_check_differs(past: Past, plan: Solution) -> None:
+def mention_if_check_differs(past: Past, plan: Solution, values: list[Exact]) -> None:
     """The check takes a set-up from the job before in the file, and not from one that has left."""
-    worked, spans = past.calendar.worked, plan.spans
-    for before, job, setup in () if past.is_all_in_file else successions(past.problem, plan):
-        if 0 <= worked(spans[job][0]) - worked(0 if before is None else spans[before][1]) < setup:
+    if past.is_all_in_file:
+        return
+    problem, worked, spans = past.problem, past.calendar.worked, plan.spans
+    waits_for = as_given(problem, "r") if problem.setup_after_release else [0] * len(problem)
+    happened = set(past.changes())
+    for before, job, setup in successions(problem, plan):
+        free = worked(0 if before is None else spans[before][1])
+        room = worked(spans[job][0]) - max(free, worked(waits_for[job]))
+        name, previous = problem.names[job], None if before is None else problem.names[before]
+        is_forbidden = past.forecast.setups.is_forbidden(previous, job)
+        if (is_forbidden and (previous, name) not in happened) or 0 <= room < setup:
+            fault = (
+                "find a forbidden change" if is_forbidden else f"miss a set-up of {shown(setup)}"
+            )
             warn(
-                f"job {past.problem.names[job]!r} is set up from a job that has left the file, so "
-                f"bnc check will miss a set-up of {shown(setup)} before it; else keep that job"
+                f"job {name!r} is set up from a job that has left the file, so "
+                f"bnc check will {fault} before it; else keep that job"
             )
             return
+    if values != [objective_value(problem, plan, goal) for goal in goals_of(problem)]:
+        warn(
+            "a set-up from a job that has left the file counts here, so bnc check will find "
+            "another value; else keep that job"
+        )
 
 
 def _planned_change(

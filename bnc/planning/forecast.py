@@ -154,7 +154,11 @@ class Forecast:
             # The initial set-up counts from time 0.
             return start
         calendar, free = self.calendar, 0 if self.last is None else self.started[self.last][1]
-        done = calendar.worked(free) + self._setup(name)
+        begun, job = calendar.worked(free), self.index.get(name)
+        if self.problem.setup_after_release and job is not None:
+            release = self._releases[job]
+            begun = begun if release is None else max(begun, calendar.worked(release))
+        done = begun + self._setup(name)
         is_ready = start >= free and calendar.worked(start) >= done
         return start if is_ready else calendar.start_at(done)
 
@@ -207,10 +211,11 @@ class Forecast:
     def _calendar(self) -> TimeOff:
         """It holds until any job that starts before now has ended."""
         problem, old = self.problem, self.old
-        longest = max(
+        lengths = (
             self._p[self.index[name]] if name in self.index else end - start
             for name, (start, end) in old.spans.items()
         )
+        longest = max(lengths, default=0)
         until = max(old.now, old.end, 1, *as_given(problem, "r"))
         while True:
             calendar = time_off(problem, until, old.since)

@@ -3,6 +3,8 @@
 A wrong match makes an open order pass for one that has started, so a doubtful one is refused.
 """
 
+from collections.abc import KeysView
+
 from bnc.formats.cells.notes import some_of
 from bnc.model.constraints.time_off import time_off
 from bnc.model.names import alike, respelled
@@ -15,25 +17,31 @@ from bnc.support.errors import InputError, warn
 def matched(problem: Problem, old: OldPlan) -> OldPlan:
     """The old plan, with its jobs under today's names."""
     names, unnamed = _respelled(problem, old), _unnamed_rows(problem)
-    is_over = max(old.spans.values())[0] < old.now
-    if not (names or is_over) and old.spans.keys().isdisjoint(problem.names):
+    is_over = all(start < old.now for start, _ in old.spans.values())
+    if not (names or is_over) and _listed(old).isdisjoint(problem.names):
         if len(unnamed) == len(problem):
             raise _refusal(problem, f"the old plan has names, such as {next(iter(old.spans))!r}")
         names = _named_since(problem, old)
     old = old._replace(
         spans={names.get(name, name): span for name, span in old.spans.items()},
         families={names.get(name, name): family for name, family in old.families.items()},
+        skipped=frozenset(names.get(name, name) for name in old.skipped),
     )
     if rows := [j for j in unnamed if problem.names[j] in old.spans]:
         _require_same_rows(problem, old, rows)
     return old
 
 
+def _listed(old: OldPlan) -> KeysView[str]:
+    return dict.fromkeys((*old.spans, *sorted(old.skipped))).keys()
+
+
 def _respelled(problem: Problem, old: OldPlan) -> dict[str, str]:
-    if names := respelled(old.spans, problem.names):
+    listed = _listed(old)
+    if names := respelled(listed, problem.names):
         pairs = some_of([f"{was!r} as {now!r}" for was, now in names.items()])
         warn(f"taking the old plan's {pairs}; if they are other jobs, rename them")
-    if unclear := [was[0] for was, _ in alike(old.spans, problem.names) if was[0] not in names]:
+    if unclear := [was[0] for was, _ in alike(listed, problem.names) if was[0] not in names]:
         warn(
             f"several jobs are spelled nearly like the old plan's {some_of([*map(repr, unclear)])}"
             ", so only names that agree to the letter are taken as the same job"
@@ -43,10 +51,10 @@ def _respelled(problem: Problem, old: OldPlan) -> dict[str, str]:
 
 def _named_since(problem: Problem, old: OldPlan) -> dict[str, str]:
     """A plan of numbered rows serves a table that has gained names, if no length has changed."""
-    names = {str(j + 1): name for j, name in enumerate(problem.names[: len(old.spans)])}
-    if problem._source is not None and names.keys() == old.spans.keys():
+    names = {str(j + 1): name for j, name in enumerate(problem.names[: len(_listed(old))])}
+    if problem._source is not None and names.keys() == _listed(old):
         slots, p = _Slots(problem, old), as_given(problem, "p")
-        if all(map(slots.holds, names, p)):
+        if all(x in old.skipped or slots.holds(x, p[j]) for j, x in enumerate(names)):
             warn("the old plan has numbers for names, which are taken as the rows of this file")
             return names
     warn("no job has a name from the old plan, so all are taken as new")
@@ -65,7 +73,7 @@ def _require_same_rows(problem: Problem, old: OldPlan, rows: list[int]) -> None:
     """A few lengths may have changed, as long as nothing suggests that rows have moved."""
     slots, names, p = _Slots(problem, old), problem.names, as_given(problem, "p")
     changed = [j for j in rows if not slots.holds(names[j], p[j])]
-    numbers = {str(row + 1) for row in range(len(old.spans))}
+    numbers = {str(row + 1) for row in range(len(_listed(old)))}
     gone = numbers.intersection(old.spans).difference(names)
     if changed:
         j, lengths = changed[0], {slots.work[names[k]] for k in changed}

@@ -1,83 +1,92 @@
 """The past and a schedule of the rest, as one answer to today's problem."""
 
 import dataclasses
+import operator
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from bnc.checking.costs import objective_value
 from bnc.checking.rules import checked_value
 from bnc.engine.run import Run
-from bnc.model.result import Changes, Progress, Result, Solved, Unstarted, stats_without_search
+from bnc.model.objective import goals_of
+from bnc.model.result import (
+    Changes,
+    Level,
+    Progress,
+    Result,
+    Solved,
+    Unstarted,
+    stats_without_search,
+)
 from bnc.model.schedule import Slot
 from bnc.model.solution import Solution
 from bnc.model.timeline import Timeline
 from bnc.model.units import Exact, shown
-from bnc.planning.changeover import mention_if_begun, mention_if_check_differs
+from bnc.planning.changeover import Changeover, mention_if_begun, mention_if_check_differs
+from bnc.planning.part import columns
 from bnc.planning.past import Past
 from bnc.planning.remainder import Remainder
 from bnc.planning.restoring import Choice
+from bnc.report.values import goal_value
+from bnc.solver.goals import Searched
 
 
 def past_alone(past: Past, solved: Solved) -> Result:
     """Every job has started, so there is only one plan."""
-    plan = past.solution
-    mention_if_check_differs(past, plan)
-    value = shown(objective_value(past.problem, plan))
+    timeline, values = _priced(past, past.solution, {}, solved)
     return Result(
         status="optimal",
-        objective=value,
-        bound=value,
         seconds=0.0,
-        schedule=plan.slots(past.problem),
         stats=stats_without_search("old-plan"),
-        changes=_changes(past, plan),
-        _solved=_with_timeline(solved, past, plan, {}),
+        **_answer(past, timeline, values, values, solved),
     )
 
 
 def joined_result(
-    result: Result, run: Run, rest: Remainder, choice: Choice | None, solved: Solved
+    searched: Searched, run: Run, rest: Remainder, choice: Choice | None, solved: Solved
 ) -> Result:
-    """`result` is that of the search, and `choice` takes the place of its schedule."""
-    past, bound = rest.past, _bound(run, rest)
+    """`choice` takes the place of the search's schedule."""
+    past, result, first = rest.past, searched.result, rest.offsets[0]
     if choice is None:
-        return dataclasses.replace(result, bound=shown(bound))
-    plan, value = rest.joined(choice.solution), choice.value
-    # The check cannot know of jobs that have left the file, nor excuse the past.
-    value_of = checked_value if past.is_all_in_file and not past.faults else objective_value
-    if value_of(past.problem, plan) != value:
-        raise RuntimeError(f"the new plan does not cost {value}")
-
-    mention_if_check_differs(past, plan)
-    next_setup = {}
-    if rest.changeovers:
-        job = min(rest.changeovers, key=plan.spans.__getitem__)
+        return dataclasses.replace(result, bound=shown(first.value(searched.bounds[0])))
+    plan, next_change = rest.joined(choice.solution), {}
+    if running := rest.changeovers.keys() & plan.spans.keys():
+        job = min(running, key=plan.spans.__getitem__)
         mention_if_begun(past, rest.changeovers, job, plan.spans[job][0])
-        next_setup = {job: rest.changeovers[job].length}
-    solved = solved._replace(unstarted=Unstarted(rest.problem, rest.jobs, rest.origin))
+        next_change = {job: rest.changeovers[job]}
+    timeline, values = _priced(past, plan, next_change, solved)
+    goals = goals_of(past.problem)
+    for goal, value, expected in zip(goals, values, choice.values, strict=True):
+        # A milestone may count in a largest cost of the rest, and a rest without jobs counts as 0.
+        if value != expected and not (goal.is_min_max and (plan.skipped or value < expected)):
+            raise RuntimeError(f"the new plan costs {value}, not {expected}")
+    # The check cannot know of jobs that have left the file, nor excuse the past.
+    if past.is_all_in_file and not past.faults and checked_value(past.problem, plan) != values[0]:
+        raise RuntimeError(f"the new plan does not cost {values[0]}")
 
-    # The old plan can meet a bound that the search had no time to reach.
-    is_proof, stats = value <= bound and not rest.problem.units.is_rounded, result.stats
+    bounds = [offset.value(x) for offset, x in zip(rest.offsets, searched.bounds, strict=True)]
+    # The old plan can meet bounds that the search had no time to reach.
+    is_proof = all(map(operator.le, values, bounds)) and not rest.problem.units.is_rounded
+    stats = result.stats
     if is_proof and stats.stopped_by != "interrupt":
         stats = dataclasses.replace(stats, stopped_by=None)
+    added = None if goals[0].is_min_max else first.added
+    solved = solved._replace(unstarted=Unstarted(rest.problem, rest.jobs, rest.origin, added))
     return dataclasses.replace(
         result,
         status="optimal" if is_proof else "feasible",
-        objective=shown(value),
-        bound=shown(min(bound, value)),
         seconds=run.clock.seconds(),
-        schedule=plan.slots(past.problem),
         stats=stats,
         note=None if is_proof else result.note,
-        changes=_changes(past, plan),
-        _solved=_with_timeline(solved, past, plan, next_setup),
+        **_answer(past, timeline, values, bounds, solved),
     )
 
 
 def joined_progress(progress: Progress, run: Run, rest: Remainder) -> Progress:
     """Its own figures may be rounded, so the exact ones come from the run."""
-    translation, best, value = run.translation, run.solution, None
+    translation, best, first, value = run.translation, run.solution, rest.offsets[0], None
     if best is not None:
-        value = shown(rest.value(translation.objective(best, run.objective)))
-    bound = None if progress.bound is None else shown(_bound(run, rest))
+        value = shown(first.value(translation.objective(best, run.objective)))
+    bound = None if progress.bound is None else shown(first.value(translation.bound(run.bound)))
 
     def slots() -> tuple[Slot, ...]:
         return () if best is None else rest.joined(translation.exact(best)).slots(rest.past.problem)
@@ -85,23 +94,40 @@ def joined_progress(progress: Progress, run: Run, rest: Remainder) -> Progress:
     return dataclasses.replace(progress, objective=value, bound=bound, _make_schedule=slots)
 
 
-def _bound(run: Run, rest: Remainder) -> Exact:
-    return rest.value(run.translation.bound(run.bound))
+def _priced(
+    past: Past, plan: Solution, next_change: Mapping[int, Changeover], solved: Solved
+) -> tuple[Timeline, list[Exact]]:
+    """With the value of each goal."""
+    known = {job: (change.length, change.cost) for job, change in next_change.items()}
+    timeline = past.timeline_of(plan, known, solved.problem)
+    values = [goal_value(timeline, goal) for goal in goals_of(past.problem)]
+    mention_if_check_differs(past, plan, values)
+    return timeline, values
 
 
-def _with_timeline(
-    solved: Solved, past: Past, plan: Solution, next_setup: dict[int, Exact]
-) -> Solved:
-    """A set-up in the past is left out if the job before it is not known."""
-    setups = dict.fromkeys(past.after_gaps(), 0) | next_setup
-    return solved._replace(replanned=Timeline(solved.problem, plan, past.old.since, setups))
+def _answer(
+    past: Past, timeline: Timeline, values: Sequence[Exact], bounds: Sequence[Exact], solved: Solved
+) -> dict[str, Any]:
+    """The fields of `Result` that follow from the plan."""
+    problem, plan = past.problem, timeline.solution
+    least = [shown(min(pair)) for pair in zip(values, bounds, strict=True)]
+    return {
+        "objective": shown(values[0]),
+        "bound": least[0],
+        "then": tuple(map(Level, problem.then, map(shown, values[1:]), least[1:])),
+        "schedule": plan.slots(problem),
+        "skipped": tuple(problem.names[j] for j in plan.skipped),
+        "changes": _changes(past, plan),
+        "_solved": solved._replace(replanned=timeline),
+    }
 
 
 def _changes(past: Past, plan: Solution) -> Changes:
     names, at, old = past.problem.names, past.problem.units.shown_time, past.old
-    started = past.forecast.started
+    started, [skip_costs] = past.forecast.started, columns(past.problem, "skip_cost")
     starts = {names[j]: plan.spans[j][0] for j in plan.order.tolist()}
     old_starts = {name: start for name, (start, _) in old.spans.items()}
+    added = tuple(name for name in starts if name not in old_starts)
     return Changes(
         now=at(old.now),
         started=tuple(names[j] for j in past.spans),
@@ -110,6 +136,10 @@ def _changes(past: Past, plan: Solution) -> Changes:
             for name, start in starts.items()
             if old_starts.get(name, start) != start
         },
-        added=tuple(name for name in starts if name not in old_starts),
-        dropped=tuple(name for name in old.spans if name not in starts and name not in started),
+        added=added,
+        dropped=tuple(name for name in old.spans if name not in past.index and name not in started),
+        left_out={
+            names[j]: shown(skip_costs[j]) for j in plan.skipped if names[j] not in old.skipped
+        },
+        taken_back={x: shown(skip_costs[past.index[x]] or 0) for x in added if x in old.skipped},
     )

@@ -24,12 +24,20 @@ NEW = -1
 class OldOrder:
     """All in the run's steps. An inversion is a pair of old jobs that have changed places."""
 
-    def __init__(self, run: Run, old_starts: dict[int, Exact], time_limit: float | None) -> None:
+    def __init__(
+        self,
+        run: Run,
+        old_starts: dict[int, Exact],
+        old_skipped: list[int],
+        time_limit: float | None,
+    ) -> None:
         """`old_starts` are exact, and in the order of the old plan."""
+        self._old_plan = old_starts, old_skipped, time_limit
         jobs = range(len(run.problem))
         self._run, self._ranks = run, np.full(len(jobs), NEW)
         self._ranks[list(old_starts)] = np.arange(len(old_starts))
         self._is_new: Flags = self._ranks == NEW
+        self._was_skipped: Flags = np.isin(jobs, old_skipped)
         self._old_starts = run.translation.nearest_steps(max(old_starts.get(j, 0), 0) for j in jobs)
         # Counting orders in place of seconds makes the outcome the same on every machine.
         limit = math.inf if time_limit is None else time_limit
@@ -37,18 +45,33 @@ class OldOrder:
         self._trials = self._most_trials = max(int(seconds / _seconds_per_order(run)), LEAST_TRIALS)
         self._first: Ints | None = None
 
+    def within(self, run: Run) -> "OldOrder":
+        """For another run on the same jobs."""
+        if run is self._run:
+            return self
+        other = OldOrder(run, *self._old_plan)
+        other._first = self._first
+        return other
+
     def offer(self) -> None:
-        """Offer the old order, with each new job where it costs least and delays the fewest."""
-        if self._run.proved or self._is_new.all():
+        """Offer the old order, with each new job where it costs least and delays the fewest.
+
+        What the old plan left out stays out.
+        """
+        if self._run.proved or (self._is_new.all() and not self._was_skipped.any()):
             return
-        windows, new = self._run.windows, np.flatnonzero(self._is_new)
+        windows = self._run.windows
         wanted = self._old_starts.clip(windows.earliest, windows.latest)
         times = np.where(self._is_new, windows.latest, wanted)
-        order = windows.precedence.repaired(np.lexsort((self._ranks, self._is_new, times)))
+        order = np.lexsort((self._ranks, self._is_new, times))
+        order = windows.precedence.repaired(order[(windows.can_run & ~self._was_skipped)[order]])
+        new = np.sort(order[self._is_new[order]])
         # The search that follows is better at placing many.
         places = self._trials // (4 * len(new) or 1)
         for job in new.tolist() if places > 1 else ():
-            order = min([order, *self._insertions(order, job, places)], key=self._merit)
+            if job in order:
+                orders = [order, *self._insertions(order, job, places), *self._without(order, job)]
+                order = min(orders, key=self._merit)
         self._first = order
         self._run.offer(order)
 
@@ -56,11 +79,12 @@ class OldOrder:
         """A schedule that costs at most `most`, as this one does, and is nearer to the old."""
         self._trials, self._most, self._solution = self._most_trials, most, solution
         windows, starts = self._run.windows, solution.starts
-        self._order = windows.precedence.repaired(np.lexsort((self._ranks, windows.p > 0, starts)))
+        order = np.lexsort((self._ranks, windows.p > 0, starts))
+        self._order = windows.precedence.repaired(order[~np.isin(order, solution.skipped)])
         if self._first is not None:
             self._take(self._sorted(self._first, 0, len(starts)))
         self._sort_stretches()
-        while self._undo_inversions() | self._move_new_jobs():
+        while self._undo_choices() | self._undo_inversions() | self._move_new_jobs():
             pass
         return self._solution
 
@@ -84,6 +108,21 @@ class OldOrder:
         order = order.copy()
         order[places] = order[places][np.argsort(self._ranks[order[places]])]
         return order
+
+    def _undo_choices(self) -> bool:
+        """Leave out what the old plan left out, and run what it ran, one job at a time."""
+        runs, has_changed = np.isin(np.arange(len(self._ranks)), self._order), False
+        for job in np.flatnonzero(np.where(runs, self._was_skipped, ~self._is_new)).tolist():
+            if self._is_spent:
+                break
+            order, ranks = self._order, self._ranks[self._order]
+            if runs[job]:
+                order = order[order != job]
+            else:
+                behind = np.flatnonzero((ranks != NEW) & (ranks < self._ranks[job]))
+                order = np.insert(order, behind.max(initial=-1) + 1, job)
+            has_changed |= self._take(order)
+        return has_changed
 
     def _undo_inversions(self) -> bool:
         """Every move that is taken leaves fewer inversions, so this ends."""
@@ -113,7 +152,7 @@ class OldOrder:
 
     def _move_new_jobs(self) -> bool:
         has_changed = False
-        for job in np.flatnonzero(self._is_new).tolist():
+        for job in np.sort(self._order[self._is_new[self._order]]).tolist():
             delayed = self._delayed(self._order)
             for order in self._insertions(self._order, job, len(self._order)) if delayed else ():
                 if (fewer := self._delayed(order)) < delayed and self._take(order):
@@ -130,6 +169,11 @@ class OldOrder:
                 return
             if self._keeps_precedence(moved := _moved(order, place, other)):
                 yield moved
+
+    def _without(self, order: Ints, job: int) -> Iterator[Ints]:
+        """If the job is optional. Its successors go too."""
+        if (windows := self._run.windows).is_optional[job]:
+            yield windows.precedence.repaired(order[order != job])
 
     def _merit(self, order: Ints) -> tuple[int, float, int]:
         timed = self._run.timing.timed(order)
@@ -157,8 +201,10 @@ class OldOrder:
     def _keeps_precedence(self, order: Ints) -> bool:
         if not (precedence := self._run.windows.precedence):
             return True
-        before, after = np.argsort(order)[precedence.arcs].T
-        return bool((before < after).all())
+        places = np.full(len(self._ranks), never := len(order))
+        places[order] = np.arange(len(order))
+        before, after = places[precedence.arcs].T
+        return bool(((before < after) | (after == never)).all())
 
 
 def _moved(order: Ints, place: int, other: int) -> Ints:

@@ -1,15 +1,17 @@
 """An old plan and the time now, in today's unit and from today's time 0."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import datetime, timedelta
 from fractions import Fraction
+from itertools import compress
 from typing import Any, NamedTuple
 
 from bnc.model.breaks import Span
 from bnc.model.objective import objective_of
 from bnc.model.problem import Problem
 from bnc.model.problem.clock import clock_hour, has_clock, written_time
+from bnc.model.problem.optional_jobs import skippable
 from bnc.model.result import Result
 from bnc.model.schedule import DATE_ERROR, FLOAT_ERROR, finest_time, listed_slots
 from bnc.model.source import ClockTime, SavedSchedule
@@ -34,15 +36,17 @@ class OldPlan(NamedTuple):
     """By the name of the job, in order of time."""
     families: Mapping[str, str | None]
     """Empty unless the plan carries them."""
+    skipped: frozenset[str] = frozenset()
+    """The jobs that it leaves out."""
 
     @property
     def since(self) -> int:
         """A whole time, at most 0, before which it has no job."""
-        return math.floor(min(0, min(self.spans.values())[0]))
+        return math.floor(min([(0, 0), *self.spans.values()])[0])
 
     @property
     def end(self) -> Exact:
-        return max(end for _, end in self.spans.values())
+        return max((end for _, end in self.spans.values()), default=0)
 
 
 def exact_plan(problem: Problem, schedule: Any, now: Any) -> OldPlan:
@@ -58,15 +62,23 @@ def exact_plan(problem: Problem, schedule: Any, now: Any) -> OldPlan:
         if end < start:
             raise InputError(f"in the old plan, job {name!r} ends before it starts")
         spans[name] = start, end
-    if not spans:
+    skipped = frozenset(_skipped(problem, schedule)).difference(spans)
+    if not (spans or skipped):
         raise InputError("the old plan is empty")
     now = _now(problem, now, step)
-    return OldPlan(now, dict(sorted(spans.items(), key=lambda item: item[1])), families)
+    return OldPlan(now, dict(sorted(spans.items(), key=lambda item: item[1])), families, skipped)
 
 
 def needs_whole_times(problem: Problem) -> bool:
     """Listed costs and a cost function are known at whole times only."""
     return objective_of(problem).is_arbitrary
+
+
+def _skipped(problem: Problem, schedule: Any) -> Iterable[str]:
+    """Bare slots do not say, so they are taken to leave out each optional job that they lack."""
+    if isinstance(schedule, Result | SavedSchedule):
+        return schedule.skipped
+    return compress(problem.names, skippable(problem))
 
 
 def _families(problem: Problem, schedule: Any) -> Mapping[str, str | None]:

@@ -10,7 +10,7 @@ from bnc.model.breaks import Span, next_fit
 from bnc.model.constraints.precedence import Precedence
 from bnc.model.constraints.setups import successions
 from bnc.model.constraints.time_off import time_off
-from bnc.model.objective import objective_of
+from bnc.model.objective import goals_of
 from bnc.model.problem import Problem
 from bnc.model.solution import Solution
 from bnc.model.units import Exact
@@ -23,21 +23,27 @@ MOST_PUSHES, PUSHES_PER_JOB = 100_000, 5
 
 class OldStarts:
     def __init__(self, problem: Problem, solution: Solution, old: dict[int, Exact]) -> None:
-        """`solution` fixes the order, and `old` has the old start of each job that had one."""
-        self._problem, self._objective = problem, objective_of(problem)
-        self._spans = spans = list(solution.spans.values())
+        """`solution` fixes which jobs run, and their order. `old` has the old starts."""
+        self._problem, self._goals = problem, goals_of(problem)
+        self._spans = spans = dict(solution.spans)
         # A job cannot have back a start that it may not take.
         whole = needs_whole_times(problem)
-        self._old = {j: old[j] for j in sorted(old) if old[j] >= 0 and not (whole and old[j] % 1)}
+        old = {j: old[j] for j in spans if j in old}
+        self._old = {
+            j: start for j, start in old.items() if start >= 0 and not (whole and start % 1)
+        }
         self._p, self._r = columns(problem, "p", "r")
         self._deadlines, self._pins = columns(problem, "deadline", "fixed_start")
-        self._until = 2 * max([*self._old.values(), *(end for _, end in spans)]) + sum(self._p)
-        self._calendar, self._cost = time_off(problem, self._until), job_costs(problem)
+        self._until = 2 * max([0, *self._old.values(), *(end for _, end in spans.values())]) + sum(
+            self._p
+        )
+        self._calendar = time_off(problem, self._until)
+        self._costs = [job_costs(problem, goal) for goal in self._goals]
         # Each link has the working time that must lie between its jobs, or None for precedence.
         links: list[tuple[int | None, int, Exact | None]] = list(successions(problem, solution))
-        links += [(i, j, None) for i, j in Precedence(problem).arcs.tolist()]
-        self._into: list[list[tuple[int | None, Exact | None]]] = [[] for _ in spans]
-        self._followers: list[list[int]] = [[] for _ in spans]
+        links += [(i, j, None) for i, j in Precedence(problem).arcs.tolist() if j in spans]
+        self._into: list[list[tuple[int | None, Exact | None]]] = [[] for _ in self._p]
+        self._followers: list[list[int]] = [[] for _ in self._p]
         for i, j, setup in links:
             self._into[j].append((i, setup))
             if i is not None:
@@ -50,28 +56,32 @@ class OldStarts:
 
     def all_at_once(self) -> Solution:
         """Every old job at its old start. It need not be feasible."""
-        spans = list(self._spans)
+        spans = dict(self._spans)
         for j, start in self._old.items():
             spans[j] = start, self._calendar.end_after(start, self._p[j])
-        return Solution.of_spans(spans)
+        return self._solution(spans)
 
-    def one_by_one(self, most: Exact, has_time: Callable[[], bool]) -> Solution:
-        """A schedule that costs at most `most`, given that the first costs just that or less."""
+    def one_by_one(self, most: list[Exact], has_time: Callable[[], bool]) -> Solution:
+        """A schedule that costs at most `most` by each goal, given that the first does."""
         for job in sorted(self._old, key=self._spans.__getitem__):
             if self._pushes < 0 or not has_time():
                 break
             if self._spans[job][0] == self._old[job] or not (moved := self._moved(job)):
                 continue
-            costs = [self._cost(j, span) for j, span in moved.items()]
-            if self._objective.is_min_max:
-                is_free = all(cost is None or cost <= most for cost in costs)
-            else:
-                is_free = sum(filter(None, costs)) <= sum(
-                    self._cost(j, self._spans[j]) or 0 for j in moved
-                )
-            for j, span in moved.items() if is_free else ():
-                self._spans[j] = span
-        return Solution.of_spans(self._spans)
+            if all(self._is_free(moved, level, each) for level, each in enumerate(most)):
+                self._spans |= moved
+        return self._solution(self._spans)
+
+    def _solution(self, spans: dict[int, Span]) -> Solution:
+        return Solution.of_spans(list(map(spans.get, range(len(self._problem)))))
+
+    def _is_free(self, moved: dict[int, Span], level: int, most: Exact) -> bool:
+        """By one goal. The order stays, and with it what the changes cost."""
+        cost = self._costs[level]
+        costs = [each for j, span in moved.items() if (each := cost(j, span)) is not None]
+        if self._goals[level].is_min_max:
+            return max(costs, default=most) <= most
+        return sum(costs) <= sum(cost(j, self._spans[j]) or 0 for j in moved)
 
     def _moved(self, job: int) -> dict[int, Span]:
         """The job at its old start, with those that it pushes. Empty if that cannot be."""
@@ -100,6 +110,8 @@ class OldStarts:
         start = max(start, self._r[job])
         for i, setup in self._into[job]:
             end = 0 if i is None else moved.get(i, self._spans[i])[1]
+            if setup is not None and self._problem.setup_after_release:
+                end = max(end, self._r[job])
             start = max(
                 start, end if setup is None else calendar.start_at(calendar.worked(end) + setup)
             )
@@ -115,7 +127,7 @@ class OldStarts:
         (start, end), problem, deadline = span, self._problem, self._deadlines[job]
         if job in self._old and self._spans[job][0] <= self._old[job] < start:
             return False
-        if self._objective.has_listed_costs:
+        if self._goals[0].has_listed_costs:
             row = (problem.start_costs or ())[job]
             if start >= len(row) or row[int(start)] is None:
                 return False

@@ -4,32 +4,33 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from bnc.model.breaks import Span
-from bnc.model.objective import objective_of
+from bnc.model.fields import SETUP_TABLES
+from bnc.model.objective import Objective
 from bnc.model.problem import Problem, arguments_of, as_given
 from bnc.model.problem.variants import converted, job_arguments
 from bnc.model.terms import ScheduledJob
 from bnc.model.units import Exact
 
 
-def part_of(problem: Problem, jobs: Sequence[int], origin: Exact, **changes: Any) -> Problem:
-    """`changes` are for these jobs, and count from the old origin.
+def part_arguments(problem: Problem, jobs: Sequence[int]) -> dict[str, Any]:
+    """Set-ups between jobs depend on what came before, and start costs on the origin. So these
+    arguments of `Problem` have neither."""
+    lacking = dict.fromkeys((*SETUP_TABLES, "start_costs"))
+    return arguments_of(problem) | job_arguments(problem, jobs) | lacking
 
-    Set-ups between jobs depend on what came before, and start costs on the origin, so the part has
-    only those that `changes` state.
-    """
-    arguments = arguments_of(problem) | job_arguments(problem, jobs)
-    arguments |= {"setups": None, "initial_setups": None, "start_costs": None} | changes
-    arguments |= converted(arguments, "time", lambda time: time - origin)
+
+def counted_from(origin: Exact, problem: Problem, arguments: dict[str, Any]) -> Problem:
+    """The times in these arguments count from the time 0 of `problem`."""
+    arguments = arguments | converted(arguments, "time", lambda time: time - origin)
     if problem.units.start is not None:
         arguments["start"] = problem.units.shown_time(origin)
     return Problem(**arguments)
 
 
-def job_costs(problem: Problem) -> Callable[[int, Span], Exact | None]:
+def job_costs(problem: Problem, goal: Objective) -> Callable[[int, Span], Exact | None]:
     """Of a job in a span. It has no lateness, not even 0, without a due date."""
-    cost, fields = objective_of(problem).job_cost, ScheduledJob._fields[3:]
-    rows = list(zip(*columns(problem, *fields), strict=True))
-    return lambda j, span: cost(ScheduledJob(j, *span, *rows[j]))
+    rows = list(zip(*columns(problem, *ScheduledJob._fields[3:]), strict=True))
+    return lambda j, span: goal.job_cost(ScheduledJob(j, *span, *rows[j]))
 
 
 def columns(problem: Problem, *fields: str) -> list[list[Any]]:

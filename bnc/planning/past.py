@@ -1,20 +1,21 @@
 """The jobs that have started, which stay where they are, and what that leaves to the others."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
-from itertools import pairwise
 
 from bnc.checking.rules import violations
 from bnc.engine.infeasibility.clashes import Clash
 from bnc.formats.cells.notes import MOST_LISTED
-from bnc.model.problem import as_given, with_source
+from bnc.model.constraints.precedence import Precedence
+from bnc.model.problem import Problem, as_given, with_source
 from bnc.model.problem.clock import written_time
 from bnc.model.solution import Solution
+from bnc.model.timeline import Timeline
 from bnc.model.units import Exact
 from bnc.planning.forecast import Forecast
 from bnc.planning.old_plan import needs_whole_times
-from bnc.planning.part import columns, part_of
+from bnc.planning.part import columns, counted_from, part_arguments
 from bnc.support.errors import warn
 
 
@@ -25,6 +26,7 @@ class Past:
         spans: Those of today's jobs that have started, by index.
         solution: The same, with the other jobs skipped.
         waiting: The other jobs.
+        optional: Those of them that can be left out.
         ready: For each of those, the time before which it cannot start.
         last: The name of the job that last took the machine, even if it has left the file.
         last_end: When the machine has done with it. Without one, time 0.
@@ -43,6 +45,8 @@ class Past:
         self.spans = {self.index[name]: started[name] for name in in_order}
         self.solution = Solution.of_spans(list(map(self.spans.get, range(len(problem)))))
         self.waiting = [j for j in range(len(problem)) if j not in self.spans]
+        is_optional = Precedence(problem).is_optional.tolist()
+        self.optional = {j for j in self.waiting if is_optional[j]}
         self.ready = self._ready_times()
         self.is_all_in_file = len(self.spans) == len(started)
         self.faults = list(self._faults())
@@ -61,7 +65,9 @@ class Past:
             name = problem.names[j]
             if pins[j] is not None and pins[j] < ready:
                 rule = f"is fixed at {at(pins[j])}"
-            elif deadlines[j] is not None and deadlines[j] < ready + p[j]:
+            elif (
+                deadlines[j] is not None and deadlines[j] < ready + p[j] and j not in self.optional
+            ):
                 rule = f"must end by {at(deadlines[j])}"
             else:
                 continue
@@ -72,11 +78,31 @@ class Past:
                 runs = f"{self.last!r} runs to {at(ready)}"
                 yield Clash((str(self.last), name), f"job {name!r} {rule}, but {runs}")
 
-    def after_gaps(self) -> Iterator[int]:
-        """Today's jobs that started right after one that has left the file."""
-        for before, name in pairwise(self.forecast.sequence):
-            if name in self.index and before not in self.index:
-                yield self.index[name]
+    def changes(self) -> Iterator[tuple[str | None, str]]:
+        """Each of today's jobs that has taken the machine, after the job that came before it."""
+        sequence = self.forecast.sequence
+        pairs = zip([None, *sequence], sequence, strict=False)
+        return ((before, name) for before, name in pairs if name in self.index)
+
+    def timeline_of(
+        self,
+        plan: Solution,
+        next_change: Mapping[int, tuple[Exact, Exact]] | None = None,
+        problem: Problem | None = None,
+    ) -> Timeline:
+        """A set-up in the past is left out if the job before it is not known.
+
+        Args:
+            next_change: The first job that had not started, with its set-up's time and cost.
+            problem: Today's as the user has stated it, without a horizon.
+        """
+        setups, known = self.forecast.setups, dict(next_change or {})
+        for before, name in () if self.is_all_in_file else self.changes():
+            j = self.index[name]
+            change = setups.between(before, j) + setups.own[j], setups.cost(before, j)
+            known[j] = change if setups.is_known(before) else (0, 0)
+        times, costs = ({j: each[k] for j, each in known.items()} for k in (0, 1))
+        return Timeline(problem or self.problem, plan, self.old.since, times, costs)
 
     def _ready_times(self) -> dict[int, Exact]:
         p, r = as_given(self.problem, "p"), as_given(self.problem, "r")
@@ -98,8 +124,13 @@ class Past:
         else:
             # What came between two jobs is not known, and so neither is their set-up.
             plain = {"objective": "completion", "w": [0] * len(jobs), "resolution": None}
-            part = part_of(problem, jobs, origin, setup=None, **plain)
+            plain |= dict.fromkeys(("setup", "then", "skip_cost"))
+            part = counted_from(origin, problem, part_arguments(problem, jobs) | plain)
             if problem._source is not None:
                 part = with_source(part, problem._source._replace(columns=()))
             spans = [(a - origin, b - origin) for a, b in self.spans.values()]
             yield from violations(part, Solution.of_spans(spans))
+            for before, name in self.changes():
+                if self.forecast.setups.is_forbidden(before, self.index[name]):
+                    role = "be the first" if before is None else f"follow {before!r}"
+                    yield f"job {name!r} may not {role}: that change is forbidden"

@@ -1,25 +1,27 @@
 """The jobs that have not started, as a problem of their own.
 
 Its time 0 is where they can begin, so the past adds nothing to a grid. What the machine still
-needs before a job can be its first becomes that job's initial set-up.
+needs before a job can be its first becomes that job's initial set-up. Each goal then lacks only a
+constant, or a floor, of today's.
 """
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from bnc.model.breaks import Span
-from bnc.model.constraints.setups import setup_rows
-from bnc.model.objective import objective_of
+from bnc.model.objective import goals_of
 from bnc.model.problem import Problem, as_given
 from bnc.model.problem.clock import written_time
 from bnc.model.solution import Solution
 from bnc.model.units import Exact, Time
-from bnc.planning.changeover import Changeover, changeovers
+from bnc.planning.changeover import changeovers
+from bnc.planning.milestones import Milestone, with_milestones
+from bnc.planning.offsets import offset_of
 from bnc.planning.old_plan import needs_whole_times
-from bnc.planning.part import columns, job_costs, part_of
+from bnc.planning.part import columns, counted_from, part_arguments
 from bnc.planning.past import Past
-from bnc.support.errors import InputError
+from bnc.planning.remaining_setups import remaining_setups
+from bnc.support.errors import InputError, warn
 
 
 class RemainderCost(NamedTuple):
@@ -30,160 +32,187 @@ class RemainderCost(NamedTuple):
     origin: int
 
     def __call__(self, job: int, end: int) -> int:
-        return self.function(self.jobs[job], end + self.origin)
+        return self.function(self.jobs[job], end + self.origin) if job < len(self.jobs) else 0
 
 
 class Remainder:
     """`problem`, and the way back from it.
 
     Attributes:
-        jobs: For each job of `problem`, its index in today's.
+        jobs: For each job of `problem`, its index in today's. Any further jobs are milestones.
         origin: Today's time at its time 0.
         old_starts: For each job of `problem` that the old plan has, in that order, its start there.
+        old_skipped: Its optional jobs that the old plan leaves out.
         changeovers: By today's index, the set-up that each job needs if it comes next.
-        offset: What its objective lacks of today's.
+        offsets: One for each goal.
     """
 
     def __init__(self, past: Past, keeps_past: bool) -> None:
         """A constraint class judges whole schedules, so for one the past stays, as fixed starts."""
-        if keeps_past and any(start < 0 for start, _ in past.spans.values()):
-            raise InputError(
-                "with constraints no job may have started before time 0; give an earlier --start"
-            )
         self.past, today = past, past.problem
-        self.changeovers = changeovers(past)
+        self._goals, self.changeovers = goals_of(today), changeovers(past)
         self.jobs = list(range(len(today))) if keeps_past else past.waiting
+        r, w = columns(today, "r", "w")
+        # What such a job costs must stay as it is, for no constant can make up for a change.
+        self._weighty = [j for j in past.optional if w[j]]
+        self._flowing = {j for j in self._weighty if r[j] < past.ready[j] and self._counts("flow")}
+        if keeps_past:
+            self._require_room_for_past()
+        self._has_whole_setups = self._counts("setup-time", "changeovers")
+        self._has_whole_setups |= today.setup_after_release or self._latest_origin() < math.inf
         self.origin = 0 if keeps_past else self._origin()
-        r = as_given(today, "r")
-        changes = {"r": [past.ready.get(j, r[j]) for j in self.jobs]}
-        changes |= self._pinned_past() if keeps_past else {}
-        changes |= self._objective() | self._setups()
-        self.problem = part_of(today, self.jobs, self.origin, **changes)
 
-        index = {name: k for k, name in enumerate(self.problem.names)}
-        self.old_starts = {
-            index[name]: start - self.origin
-            for name, (start, _) in (past.old.spans | past.forecast.started).items()
-            if name in index
-        }
-        self.offset, self._floor = self._costs_outside({} if keeps_past else past.spans)
+        releases = {j: self._release(j, r[j]) for j in self.jobs}
+        self.offsets = [offset_of(goal, past, releases, self.origin) for goal in self._goals]
+        milestones = self._milestones()
+        arguments = part_arguments(today, self.jobs) | {"r": list(releases.values())}
+        arguments |= self._pinned_past() if keeps_past else self._out_of_reach(arguments)
+        arguments |= self._objective() | self._setups(arguments["breaks"], not milestones)
+        if milestones:
+            arguments = with_milestones(arguments, milestones, self.origin)
+        self.problem = counted_from(self.origin, today, arguments)
+
+        index = {today.names[j]: k for k, j in enumerate(self.jobs)}
+        starts = {len(self.jobs) + k: each.time for k, each in enumerate(milestones)}
+        for name, (start, _) in (past.old.spans | past.forecast.started).items():
+            if name in index:
+                starts[index[name]] = start
+        self.old_starts = {k: start - self.origin for k, start in starts.items()}
+        left_out = past.optional.intersection(map(past.index.get, past.old.skipped))
+        self.old_skipped = [k for k, j in enumerate(self.jobs) if j in left_out]
 
     def joined(self, own: Solution) -> Solution:
         """Today's plan: the past, and this schedule of the rest."""
-        origin = self.origin
-        spans = {self.jobs[k]: (a + origin, b + origin) for k, (a, b) in own.spans.items()}
+        origin, jobs = self.origin, self.jobs
+        spans = {
+            jobs[k]: (a + origin, b + origin) for k, (a, b) in own.spans.items() if k < len(jobs)
+        }
         spans |= self.past.spans
         return Solution.of_spans(list(map(spans.get, range(len(self.past.problem)))))
-
-    def value(self, own: Exact) -> Exact:
-        """Today's objective value, or a bound on it, given the rest's."""
-        if self._floor is None:
-            return own + self.offset
-        return max(own + self.offset, self._floor) if self._is_min_max else self._floor
-
-    def allowance(self, own: Exact) -> Exact:
-        """The most that the rest can cost with the same value for today."""
-        return self.value(own) - self.offset if self._is_min_max else own
 
     def written_time(self, own: Exact) -> Time:
         return written_time(self.past.problem, own + self.origin)
 
-    @property
-    def _is_min_max(self) -> bool:
-        """Not if the rest has no due date, and so no say in today's largest lateness."""
-        return objective_of(self.problem).is_min_max
+    def _counts(self, *terms: str) -> bool:
+        return any(goal.factor(term) for goal in self._goals for term in terms)
+
+    def _require_room_for_past(self) -> None:
+        if any(start < 0 for start, _ in self.past.spans.values()):
+            raise InputError(
+                "with constraints no job may have started before time 0; give an earlier --start"
+            )
+        if self._flowing:
+            # The constraint classes would see the milestones.
+            raise InputError(
+                "with constraints, a replanning cannot count the flow time of optional jobs that "
+                "are released before --now; use the term completion"
+            )
+
+    def _latest_origin(self) -> Exact | float:
+        """Completion and flow times must not shrink, nor the makespan of no job at all grow."""
+        past, r = self.past, as_given(self.past.problem, "r")
+        may_be_empty = len(past.optional) == len(past.waiting)
+        if (self._weighty and self._counts("completion")) or (
+            may_be_empty and self._counts("makespan")
+        ):
+            return 0
+        return min((r[j] for j in self._flowing), default=math.inf)
+
+    def _origin(self) -> Exact:
+        past = self.past
+        times = (*past.ready.values(), *map(self._setup_start, self.changeovers))
+        origin: Exact = min(self._latest_origin(), *times)  # type: ignore[assignment]
+        if origin < 0 and self._weighty and self._counts("completion"):
+            warn(
+                f"no set-up is planned before {written_time(past.problem, 0)}, from which the "
+                "completion times count; else give an earlier --start"
+            )
+            return 0
+        is_allowed = not needs_whole_times(past.problem) and _has_exact_date(past.problem, origin)
+        return origin if is_allowed else math.floor(origin)
+
+    def _setup_start(self, job: int) -> Exact:
+        """If it comes next, and as soon as it can: when the rest's part of its set-up begins.
+
+        That is at least the job's own set-up, which `Problem` adds to the initial.
+        """
+        past, worked, need = self.past, self.past.calendar.worked, self.changeovers[job]
+        start = max(worked(past.last_end) + need.length, worked(past.ready[job]))
+        return past.calendar.start_at(start - (need.length if self._has_whole_setups else need.own))
+
+    def _release(self, job: int, own: Exact) -> Exact:
+        if job in self._flowing or job not in self.past.ready:
+            return own
+        need = self.changeovers.get(job)
+        if self.past.problem.setup_after_release and need is not None and need.length:
+            # Its set-up may be under way. As the first job, it still starts no earlier than now.
+            return max(own, self._setup_start(job))
+        return self.past.ready[job]
+
+    def _milestones(self) -> list[Milestone]:
+        """A job that keeps its release waits for one. Another is as late as the past, if the rest
+        need not run any job that has a due date."""
+        past, waiting = self.past, dict[Exact, list[int]]()
+        for k, j in enumerate(self.jobs):
+            if j in self._flowing:
+                waiting.setdefault(past.ready[j], []).append(k)
+        milestones = [Milestone(time, places) for time, places in waiting.items()]
+        if not any(goal.needs_due_dates for goal in self._goals):
+            return milestones
+        dated = {j for j in self.jobs if (past.problem.due or ())[j] is not None}
+        goals = zip(self._goals, self.offsets, strict=True)
+        floor = next((x.floor for goal, x in goals if goal.factor("max-lateness")), None)
+        if not dated or (floor is not None and dated <= past.optional):
+            milestones.append(Milestone(self.origin, due=self.origin - (floor or 0)))
+        return milestones
 
     def _pinned_past(self) -> dict[str, Any]:
         """As arguments of `Problem`. A deadline that it has missed cannot be helped."""
-        pins, deadlines = map(list, columns(self.past.problem, "fixed_start", "deadline"))
+        fields = ("fixed_start", "deadline", "skip_cost")
+        pins, deadlines, skip_costs = map(list, columns(self.past.problem, *fields))
         for j, (start, end) in self.past.spans.items():
             pins[j], deadlines[j] = start, None if deadlines[j] is None else max(deadlines[j], end)
-        return {"fixed_start": pins, "deadline": deadlines}
+            skip_costs[j] = None
+        return dict(zip(fields, (pins, deadlines, skip_costs), strict=True))
 
-    def _costs_outside(self, left_out: dict[int, Span]) -> tuple[Exact, Exact | None]:
-        """The offset. And under a min-max objective, the cost of the dearest job left out."""
-        today = self.past.problem
-        objective, cost, (r, w) = objective_of(today), job_costs(today), columns(today, "r", "w")
-        costs = [each for j, span in left_out.items() if (each := cost(j, span)) is not None]
-        offset = self.origin * objective.rise_with_origin(sum(w[j] for j in self.jobs))
-        if objective.is_min_max:
-            return offset, max(costs, default=None)
-        if objective.counts_from_releases:
-            offset += sum(w[j] * (time - r[j]) for j, time in self.past.ready.items())
-        return offset + sum(costs), None
-
-    def _origin(self) -> Exact:
-        """It leaves the first job time for its own set-up, which `Problem` adds to the initial."""
-        past, calendar = self.past, self.past.calendar
-        origin, idle_from = min(past.ready.values()), calendar.worked(past.last_end)
-        starts = [
-            max(idle_from + each.length, calendar.worked(past.ready[j])) - each.own
-            for j, each in self.changeovers.items()
-        ]
-        if starts and min(starts) < calendar.worked(origin):
-            origin = calendar.start_at(min(starts))
-        is_allowed = not needs_whole_times(past.problem) and _has_exact_date(past.problem, origin)
-        return origin if is_allowed else math.floor(origin)
+    def _out_of_reach(self, arguments: dict[str, Any]) -> dict[str, Any]:
+        """A deadline before time 0 cannot be stated, so its optional job gets an empty window."""
+        r, deadlines = list(arguments["r"]), list(arguments["deadline"] or ())
+        for k, deadline in enumerate(deadlines):
+            if deadline is not None and deadline < self.origin:
+                r[k], deadlines[k] = self.origin + 1, self.origin
+        return {"r": r, "deadline": deadlines or None}
 
     def _objective(self) -> dict[str, Any]:
         """As arguments of `Problem`."""
         today, jobs, origin = self.past.problem, self.jobs, int(self.origin)
-        objective = objective_of(today)
-        if objective.function is not None:
+        if (function := self._goals[0].function) is not None:
             rising_from = None if today.rising_from is None else max(today.rising_from - origin, 0)
-            return {
-                "objective": RemainderCost(objective.function, jobs, origin),
-                "rising_from": rising_from,
-            }
-        if objective.has_listed_costs:
+            return {"objective": RemainderCost(function, jobs, origin), "rising_from": rising_from}
+        if self._goals[0].has_listed_costs:
             rows, before = as_given(today, "start_costs"), [None] * -origin
             return {"start_costs": [[*before, *rows[j][max(origin, 0) :]] or [None] for j in jobs]}
-        if objective.needs_due_dates and all((today.due or ())[j] is None for j in jobs):
-            # Such an objective is refused without a due date, and the rest costs nothing.
-            return {"objective": "completion", "w": [0] * len(jobs)}
         return {}
 
-    def _setups(self) -> dict[str, Any]:
-        """As arguments of `Problem`. Jobs that need the same set-ups stay one family, which the
-        methods can exploit."""
-        past, needs = self.past, self.changeovers
+    def _setups(self, breaks: list[Any] | None, may_list: bool) -> dict[str, Any]:
+        """As arguments of `Problem`.
+
+        An initial set-up is what is left of the change, plus any wait for the machine. Where its
+        length counts it must be the whole change, so that wait becomes a break.
+        """
+        past, needs, worked = self.past, self.changeovers, self.past.calendar.worked
         if not needs:
             return {"setup": None}
-        between, rows = as_given(past.problem, "setups"), setup_rows(past.problem)
         p, kept = as_given(past.problem, "p"), set(self.jobs)
         # Where the past stays, the first waiting job follows this one, and not time 0.
         last = next((j for j in reversed(past.spans) if j in kept and p[j]), None)
-        since = past.calendar.worked(self.origin if last is None else past.spans[last][1])
-        first_setups = {j: self._first_setup(each, since) for j, each in needs.items()}
-
-        def time(i: int | None, j: int) -> Exact:
-            """Between two of today's jobs, or from time 0."""
-            if j not in needs or i == last:
-                return first_setups.get(j, 0)
-            if i not in needs or not between or (a := rows[i]) is None or (b := rows[j]) is None:
-                return 0
-            listed: Exact = between[a][b]
-            return listed
-
-        own = {"setup": [needs[j].own if j in needs else 0 for j in self.jobs]}
-        if between is None and last is None:
-            return own | {"initial_setups": [time(None, j) for j in self.jobs]}
-        # Each family is named after its first job.
-        first_of: dict[Hashable, int] = {}
-        kinds = ((rows[j], first_setups[j]) if j in needs else j == last for j in self.jobs)
-        family = [first_of.setdefault(kind, j) for kind, j in zip(kinds, self.jobs, strict=True)]
-        families = list(first_of.values())
-        matrix = [[time(i, j) for j in families] for i in (None, *families)]
-        if len(families) == len(self.jobs):
-            return own | {"initial_setups": matrix[0], "setups": matrix[1:]}
-        initial, *others = (dict(zip(families, row, strict=True)) for row in matrix)
-        setups = dict(zip(families, others, strict=True))
-        return own | {"family": family, "initial_setups": initial, "setups": setups}
-
-    def _first_setup(self, changeover: Changeover, since: Exact) -> Exact:
-        """What is left of it at this working time, if it began when the machine became free."""
-        left = max(self.past.calendar.worked(self.past.last_end) + changeover.between - since, 0)
-        return math.ceil(left) if needs_whole_times(self.past.problem) else left
+        since = self.origin if last is None else past.spans[last][1]
+        wait = worked(past.last_end) - worked(since)
+        if not self._has_whole_setups:
+            needs = {j: x._replace(between=max(x.between + wait, 0)) for j, x in needs.items()}
+        elif wait > 0:
+            breaks = [*(breaks or ()), (since, past.last_end)]
+        return {"breaks": breaks} | remaining_setups(past.problem, self.jobs, needs, last, may_list)
 
 
 def _has_exact_date(problem: Problem, time: Exact) -> bool:

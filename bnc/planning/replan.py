@@ -13,10 +13,11 @@ from bnc.planning.old_plan import exact_plan
 from bnc.planning.past import Past
 from bnc.planning.remainder import Remainder
 from bnc.planning.restoring import restored
+from bnc.solver.goals import search_goals
 from bnc.solver.infeasibility import explained
 from bnc.solver.options import Options
 from bnc.solver.patience import with_outlook
-from bnc.solver.steps import open_run, posed, search
+from bnc.solver.steps import open_run, posed
 
 
 def replan(problem: Problem, old_plan: Any, now: Any, options: Options) -> Result:
@@ -45,11 +46,12 @@ def replan(problem: Problem, old_plan: Any, now: Any, options: Options) -> Resul
         options = options._replace(on_progress=relay)
     # Two schedules that are nearer to the old plan are checked, and then the whole plan.
     with open_run(rest.problem, options, endings=3) as run:
-        run.translation.count_in_gap(rest.offset)
-        old_order = OldOrder(run, rest.old_starts, options.time_limit)
+        run.translation.count_in_gap(rest.offsets[0].added)
+        old_order = OldOrder(run, rest.old_starts, rest.old_skipped, options.time_limit)
         old_order.offer()
-        result = search(run, options.plan, with_schedule=False)
-        if result.status == "infeasible":
-            return explained(result, run, rest.written_time)
-        result = joined_result(result, run, rest, restored(run, rest, old_order), solved)
+        floors = [offset.own_floor for offset in rest.offsets]
+        searched = search_goals(run, options.plan, floors, with_schedule=False)
+        if searched.result.status == "infeasible":
+            return explained(searched.result, run, rest.written_time)
+        result = joined_result(searched, run, rest, restored(searched, rest, old_order), solved)
         return with_outlook(result, run, today)

@@ -1,17 +1,22 @@
-"""Of the schedules that cost no more than the search's, one that is near to the old plan."""
+"""Of the schedules that are as good as the search's by every goal, one near to the old plan."""
 
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from bnc.checking.costs import objective_value
 from bnc.checking.rules import checked_value
 from bnc.engine.run import Run
 from bnc.engine.translation.whole_steps import GivenSchedule
-from bnc.model.solution import Solution
+from bnc.model.objective import goals_of
+from bnc.model.problem.optional_jobs import skippable
+from bnc.model.solution import SKIPPED, Solution
 from bnc.model.units import Exact
+from bnc.planning.offsets import Offset
 from bnc.planning.old_order import OldOrder
 from bnc.planning.old_starts import OldStarts
 from bnc.planning.remainder import Remainder
+from bnc.solver.goals import Searched
 from bnc.support.errors import InputError, ScheduleError
 
 # Jobs get their old starts back for so long, even past the time limit or after Ctrl-C.
@@ -23,49 +28,63 @@ MOST_OVERDUE_SECONDS = 1.0
 class Choice(NamedTuple):
     solution: Solution
     """Of the rest, and checked."""
-    value: Exact
-    """Of today's whole plan."""
+    values: list[Exact]
+    """Of today's whole plan, by each goal."""
 
 
-def restored(run: Run, rest: Remainder, old_order: OldOrder) -> Choice | None:
+def restored(searched: Searched, rest: Remainder, old_order: OldOrder) -> Choice | None:
     """None if neither the search nor the old plan has a feasible schedule."""
-    choices = (_checked(run, rest, each) for each in _candidates(run, rest, old_order))
-    best = min(filter(None, choices), key=lambda choice: choice.value, default=None)
-    if best is None and run.solution is not None:
+    run, found = searched.holding_run(), searched.solution
+    if found is None:
+        old_plan = _old_plan(rest)
+        return None if old_plan is None else _checked(run, rest, old_plan)
+    candidates = _candidates(run, rest, old_order.within(run), found)
+    choices = filter(None, (_checked(run, rest, each) for each in candidates))
+    if (best := min(choices, key=lambda choice: choice.values, default=None)) is None:
         raise RuntimeError("restoring the old plan has left no feasible schedule")
     return best
 
 
-def _candidates(run: Run, rest: Remainder, old_order: OldOrder) -> Iterator[Solution]:
+def _old_plan(rest: Remainder) -> Solution | None:
+    """None if it lacks a job that must run."""
+    jobs = range(len(rest.problem))
+    unplaced = Solution.of_spans([(0, 0) if k in rest.old_starts else None for k in jobs])
+    old_starts = OldStarts(rest.problem, unplaced, rest.old_starts)
+    is_whole = old_starts.has_every_job and skippable(rest.problem)[unplaced.skipped].all()
+    return old_starts.all_at_once() if is_whole else None
+
+
+def _candidates(
+    run: Run, rest: Remainder, old_order: OldOrder, found: Solution
+) -> Iterator[Solution]:
     """The nearest to the old plan come first, and so win a tie."""
-    translation, found = run.translation, run.solution
-    if found is None:
-        unplaced = Solution.of_spans([(0, 0)] * len(rest.jobs))
-        if (old_starts := OldStarts(rest.problem, unplaced, rest.old_starts)).has_every_job:
-            yield old_starts.all_at_once()
-        return
-    most = rest.allowance(translation.objective(found, run.objective))
-    most_in_steps = math.floor((most - translation.cost_offset) // translation.cost_unit)
-    reordered = translation.exact(
-        old_order.restored(found, run.objective if translation.is_rounded else most_in_steps)
-    )
-    if run.seconds_to_stop < -MOST_OVERDUE_SECONDS and not (
-        run.constraints or translation.is_rounded
-    ):
+    translation, reordered = run.translation, found
+    most = [x.allowance(y) for x, y in zip(rest.offsets, _values(rest, found), strict=True)]
+    if run.solution is not None:
+        most_in_steps = run.objective
+        if len(most) == 1 and not translation.is_rounded:
+            most_in_steps = math.floor((most[0] - translation.cost_offset) // translation.cost_unit)
+        reordered = translation.exact(old_order.restored(run.solution, most_in_steps))
+    # Only a constraint class, or rounding, can make a schedule that is less restored the better.
+    is_exact = not (run.constraints or translation.is_rounded)
+    if run.seconds_to_stop < -MOST_OVERDUE_SECONDS and is_exact:
         yield reordered
         return
     old_starts = OldStarts(rest.problem, reordered, rest.old_starts)
     yield old_starts.all_at_once()
     until = run.clock.seconds() + LEAST_SECONDS
     yield old_starts.one_by_one(most, lambda: run.clock.seconds() < until or not _is_over(run))
-    # Only a constraint class, or rounding, can make these two the better.
-    if run.constraints or translation.is_rounded:
+    if not is_exact:
         yield reordered
-        yield translation.exact(found)
+        yield found
 
 
 def _is_over(run: Run) -> bool:
     return run.stop_reason() in ("interrupt", "time-limit")
+
+
+def _values(rest: Remainder, solution: Solution) -> list[Exact]:
+    return [objective_value(rest.problem, solution, goal) for goal in goals_of(rest.problem)]
 
 
 def _checked(run: Run, rest: Remainder, solution: Solution) -> Choice | None:
@@ -73,7 +92,9 @@ def _checked(run: Run, rest: Remainder, solution: Solution) -> Choice | None:
         value = checked_value(rest.problem, solution)
         if run.constraints:
             steps = run.translation.nearest_steps(solution.starts)
+            steps[solution.skipped] = SKIPPED
             run.require_accepted(GivenSchedule(solution, value, steps))
     except (ScheduleError, InputError):
         return None
-    return Choice(solution, rest.value(value))
+    values = _values(rest, solution) if rest.problem.then else [value]
+    return Choice(solution, list(map(Offset.value, rest.offsets, values)))

@@ -1,6 +1,7 @@
 """The best values of goals in order, for a few jobs with whole times. It shares no code with bnc.
 
-It takes the arguments of `Problem`, and works on the wall clock by sets of jobs.
+It takes the arguments of `Problem`, and works on the wall clock by sets of jobs. One more,
+`not_before`, holds each job back without being its release.
 """
 
 from fractions import Fraction
@@ -67,6 +68,7 @@ class _Shop:
         self.setup = {pair: self.change("setups", *pair) for pair in pairs}
         longest = max(time for time in (0, *self.setup.values()) if time != "x")
         dates = [*self.r, *self.column("due"), *self.column("fixed_start"), max(off, default=0)]
+        dates += self.column("not_before")
         dates += map(len, self.column("start_costs", ()))
         self.horizon = max(filter(None, dates), default=0) + sum(self.p) + self.n * longest + 5
         self.times = np.arange(self.horizon + 1)
@@ -91,7 +93,7 @@ class _Shop:
         p, pin, spans = self.p[j], self.column("fixed_start")[j], []
         last = min(self.column("deadline", inf)[j], self.horizon)
         rows = self.column("start_costs")[j] if "costs" in self.goals[0] else None
-        for start in range(self.r[j], last + 1):
+        for start in range(max(self.r[j], self.column("not_before", 0)[j]), last + 1):
             end = int(np.searchsorted(self.worked, self.worked[start] + p)) if p else start
             may_pause = self.column("pausable", True)[j] or end - start == p
             is_listed = rows is None or dict(enumerate(rows)).get(start) is not None
