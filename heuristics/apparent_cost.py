@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 import bnc
 
+from .changes import allowed_setups
 from .dispatching import dispatch
 from .objectives import objective_of
 
@@ -32,7 +33,7 @@ def orders_without_setups(point: bnc.Point) -> Iterator[list[int]]:
 
 def orders_with_setups(point: bnc.Point) -> Iterator[list[int]]:
     assert point.setups is not None
-    n, setup = len(point.p), point.setups.between.mean()
+    n, setup = len(point.p), allowed_setups(point).mean()
     for patience, exponent in SETTINGS[: max(MOST_DISPATCHED_JOBS // n, FEWEST_SETTINGS)]:
         rule = _RuleWithSetups(point, (point.p.mean() + 1) * n**exponent, patience * setup + 1e-9)
         order = dispatch(point, rule)
@@ -109,6 +110,7 @@ class _RuleWithSetups:
         scores, self._last_start = _scores_and_last_starts(point, length, look_ahead, is_min_max)
         self._length, self._group = length.tolist(), setups.group.tolist()
         self._between, self._setup_weight = setups.between, look_ahead / patience
+        self._times = allowed_setups(point)
         self._previous_group, groups = self._group[-1], setups.between.shape[1]
         self._candidates = [_Candidates(scores, self._last_start) for _ in range(groups)]
         # For each group, the tops of its two heaps, and so a bound on its best score at any time.
@@ -128,7 +130,7 @@ class _RuleWithSetups:
             self.given_up.add(j)
             return j, 0
         previous, self._previous_group = self._previous_group, self._group[j]
-        return j, self._length[j] + int(self._between[previous, self._group[j]])
+        return j, self._length[j] + int(self._times[previous, self._group[j]])
 
     def _pop_best(self, now: int) -> int:
         """A group whose top job has run out of slack was overrated, so the choice is made again."""

@@ -2,6 +2,9 @@
 
 from enum import Enum, auto
 
+import numpy as np
+from numpy.typing import NDArray
+
 import bnc
 
 
@@ -36,3 +39,29 @@ def objective_of(problem: bnc.Problem) -> Objective:
 def can_be_early(point: bnc.Point) -> bool:
     """Whether a job can complete before its due date."""
     return bool((point.costs.pivot > point.earliest + point.p).any())
+
+
+def needs_table(point: bnc.Point) -> bool:
+    """Costs that are listed only to be read faster are better worked out from their shape."""
+    return is_shapeless(point) and bool(point.costs.table.size)
+
+
+def is_shapeless(point: bnc.Point) -> bool:
+    return objective_of(point.problem) is Objective.ARBITRARY_SUM and point.constants is None
+
+
+def may_wait(point: bnc.Point) -> bool:
+    """Whether a job can gain by starting later than it could."""
+    return not point.is_regular and bool(needs_table(point) or (point.costs.early > 0).any())
+
+
+def shape_of(point: bnc.Point) -> bnc.Costs:
+    """On the wall clock."""
+    return point.costs if point.wall_clock is None else point.wall_clock.costs
+
+
+def shape_offsets(point: bnc.Point) -> NDArray[np.int64]:
+    """What keeps each job's shape from being negative, where it rises ahead of the due date."""
+    costs, ends = shape_of(point), point.earliest + point.p
+    ends = ends if point.wall_clock is None else point.wall_clock.end_at(ends)
+    return np.asarray(np.minimum(costs.early, 0) * np.minimum(ends - costs.pivot, 0))

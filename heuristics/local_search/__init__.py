@@ -3,7 +3,8 @@
 The searches share the timing of a job. Each has its own moves, for speed. `iterated` evaluates a
 move in constant time, because the jobs that it passes all shift alike. With set-ups or breaks they
 do not, so `memetic` estimates a move and then times it in full.
-Where jobs come in families, `batching` moves whole batches, and keeps its state from call to call.
+`batching` moves whole batches of a family, prices changes and leaves optional jobs out. It keeps
+its state from call to call.
 """
 
 from collections.abc import Callable, Iterator
@@ -13,8 +14,9 @@ import numpy as np
 
 import bnc
 
+from ..changes import forbidden_changes
 from ..features import ORDER_FEATURES
-from ..objectives import Objective, objective_of
+from ..objectives import is_shapeless, may_wait, objective_of
 from .records import Ints
 
 if TYPE_CHECKING:
@@ -37,22 +39,34 @@ class LocalSearch:
     _annealing: "BatchAnnealing | None" = None
 
     def propose(self, point: bnc.Point) -> Iterator[Ints]:
-        search = self._in_batches if _has_batches(point) else _search_for(point)
-        return improved_orders(point, search)
+        is_min_max = objective_of(point.problem).is_min_max
+        if (search := self._annealing_for(point)) is None:
+            yield from improved_orders(point, _search_for(point))
+            return
+        aside = np.flatnonzero((point.p == 0) & (point.latest >= 0))
+        for order in search.orders(point, until_feasible=is_min_max):
+            yield np.append(aside, order)
+        if is_min_max and search.is_feasible and len(order) > 1 and point.p[point.arcs].all():
+            for improved in _search_for(point)(point, order, point.earliest):
+                yield np.append(aside, improved)
 
     def __getstate__(self) -> dict[str, object]:
         """A copy begins a search of its own."""
         return {name: value for name, value in vars(self).items() if name != "_annealing"}
 
-    def _in_batches(self, point: bnc.Point, order: Ints, starts: Ints) -> Iterator[Ints]:
+    def _annealing_for(self, point: bnc.Point) -> "BatchAnnealing | None":
+        """Where the memetic search can run, it is quicker to meet the deadlines."""
+        is_needed = _needs_annealing(point)
+        if not (is_needed or _has_batches(point)) or not (point.latest[point.p > 0] >= 0).any():
+            return None
         from .batching import BatchAnnealing
 
         search = self._annealing
         if search is None or not search.serves(point):
-            search = self._annealing = BatchAnnealing(point, len(order))
-        if search.can_start_from(order):
-            return search.orders(point, order)
-        return _search_for(point)(point, order, starts)
+            search = self._annealing = BatchAnnealing(point, with_memetic=not is_needed)
+        if objective_of(point.problem).is_min_max:
+            return None if search.accepts(point) else search
+        return search if is_needed or search.is_feasible or search.accepts(point) else None
 
 
 def improved_orders(point: bnc.Point, search: Search) -> Iterator[Ints]:
@@ -66,17 +80,22 @@ def improved_orders(point: bnc.Point, search: Search) -> Iterator[Ints]:
         yield np.concatenate((aside, improved))
 
 
+def _needs_annealing(point: bnc.Point) -> bool:
+    """No other search prices changes, leaves jobs out, or finds its way round forbidden changes."""
+    is_priced = point.change_costs is not None or point.is_optional.any()
+    return bool(is_priced or forbidden_changes(point).any())
+
+
 def _has_batches(point: bnc.Point) -> bool:
-    """Whether to anneal: jobs share families, and the best starts of an order are the earliest."""
-    if point.setups is None or point.is_optional.any() or not point.p[point.arcs].all():
+    """Whether annealing pays: jobs share families, and none gains by waiting."""
+    if point.setups is None or not point.p[point.arcs].all():
         return False
     is_always_late = point.costs.pivot < point.earliest + point.p
     if np.count_nonzero(point.costs.late * is_always_late) > MOST_ALWAYS_LATE:
         return False
-    is_shaped = objective_of(point.problem) in (Objective.WEIGHTED_COMPLETION, Objective.SHAPED_SUM)
-    may_wait = not point.is_regular and point.costs.early.any()
+    is_shaped = not (is_shapeless(point) or objective_of(point.problem).is_min_max)
     groups = len(np.unique(point.setups.group[:-1]))
-    return is_shaped and not may_wait and JOBS_PER_FAMILY * groups <= len(point.p)
+    return is_shaped and not may_wait(point) and JOBS_PER_FAMILY * groups <= len(point.p)
 
 
 def _search_for(point: bnc.Point) -> Search:

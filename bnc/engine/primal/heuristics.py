@@ -92,15 +92,13 @@ class Primal:
         return best_starts
 
     def _solutions(self, moment: str, point: Point) -> Iterator[Solution]:
-        """A search minds deadlines and skip costs itself. A rule's order may need to give way."""
-        run, is_search = self._run, moment == "improve"
-        may_skip = run.windows.is_optional.any()
-        fills_gaps = not is_search and len(run.problem) >= run.tuning[GapFilling].from_jobs
+        """A search minds the deadlines itself, but a rule's order may need to give way to them."""
+        run, may_skip = self._run, self._run.windows.is_optional.any()
+        fills_gaps = moment != "improve" and len(run.problem) >= run.tuning[GapFilling].from_jobs
         for heuristic in self._heuristics[moment]:
             for proposal in run.usage.each(heuristic.name, heuristic.propose, point):
                 yield (solution := self._timed(heuristic, proposal))
-                is_late = (solution.starts > run.windows.latest).any()
-                if may_skip and (is_late or not is_search):
+                if may_skip:
                     yield (solution := run.timing.timed(self._giving_way.kept(solution.order)))
                 if fills_gaps and (solution.starts > run.windows.latest).any():
                     filled = DeadlinesFirst(run, solution.order).with_gaps_filled()

@@ -1,4 +1,4 @@
-"""Simulated annealing, for set-ups between families: which anneals get the effort.
+"""Simulated annealing, for families, costly changes and optional jobs: where its effort goes.
 
 A long anneal of the whole order settles what is batched and which jobs are given up. Short anneals
 of stretches then mend its result, and the best order so far. The total effort is not known, so
@@ -6,6 +6,7 @@ such rounds grow, and one call goes on where the last one paused.
 """
 
 import copy
+import itertools
 import math
 import random
 from collections.abc import Generator, Iterator
@@ -14,9 +15,11 @@ import numpy as np
 
 import bnc
 
+from ...objectives import may_wait
 from ..memetic import memetic_search
 from ..records import Ints
-from .annealer import Annealer, Costed
+from .annealer import REPAIR, Annealer, Costed
+from .reading import members_of
 from .tuning import Cooling, Tuning
 
 _DEFAULT = Tuning()
@@ -25,30 +28,46 @@ Steps = Generator[None, None, Costed]
 
 
 class BatchAnnealing:
-    def __init__(self, point: bnc.Point, count: int, tuning: Tuning = _DEFAULT) -> None:
-        self._n, self._tuning, self._draw = count, tuning, random.Random(int(point.seed))
-        self._annealer = Annealer(point, count, self._draw.getrandbits(63), tuning)
-        self._best = Costed(math.inf, np.zeros(0, np.int64), np.zeros(0))
-        self._point, self._until, self._had_enough, self._steps = point, 0, False, self._rounds()
+    def __init__(self, point: bnc.Point, with_memetic: bool, tuning: Tuning = _DEFAULT) -> None:
+        """The point must have a job that has a length and can run."""
+        self._members, self._tuning = members_of(point), tuning
+        self._n, self._draw = len(self._members), random.Random(int(point.seed))
+        self._annealer = Annealer(point, self._draw.getrandbits(63), tuning)
+        nothing = np.zeros(0, np.int64)
+        self._best = Costed(math.inf, math.inf, nothing, nothing, np.zeros(0))
+        self._point, self._until, self._had_enough = point, 0, False
+        # A part that only breaks ties is mostly added once the rest is as good as it gets.
+        scales = self._annealer.scales
+        only_breaks_ties = scales[-1] * tuning.scaling.tie_break < scales[0]
+        self._first_scale = len(scales) - 1 if only_breaks_ties else 0
+        self._steps = self._rounds(with_memetic)
 
     def serves(self, point: bnc.Point) -> bool:
         """Whether the point is from the same solve, which has costs of its own."""
         return point.costs is self._point.costs
 
-    def can_start_from(self, order: Ints) -> bool:
-        """No move may break a constraint, so it needs some order that keeps them all."""
-        return self._best.cost < math.inf or self._annealer.costed(order).cost < math.inf
+    @property
+    def is_feasible(self) -> bool:
+        """Whether its best order is."""
+        return not self._best.overrun
 
-    def orders(self, point: bnc.Point, order: Ints) -> Iterator[Ints]:
-        """Each better one, now and then, and the best at the end."""
+    def accepts(self, point: bnc.Point) -> bool:
+        """Whether the point's order is feasible."""
+        return not self._given(point).overrun
+
+    def orders(self, point: bnc.Point, until_feasible: bool = False) -> Iterator[Ints]:
+        """Each better one, now and then, and the best at the end. They have no job of length 0."""
         annealer, tuning = self._annealer, self._tuning
         seconds = tuning.unlimited_seconds if math.isinf(point.effort) else point.effort
         work = int(min(seconds * tuning.work_per_second, 1e18))
         self._until = annealer.work + max(work, tuning.least_work_per_job * self._n)
-        given, proposed, due_at = annealer.costed(order), math.inf, 0
-        if given.cost not in (self._best.cost, math.inf):
+        given, proposed, due_at = self._given(point), math.inf, 0
+        if given.overrun or until_feasible:
+            self._keep_if_best(given)
+        elif given.cost != self._best.cost:
             yield self._settled(point, given, work).order
-        while annealer.work < self._until and self._best.cost > 0:
+        enough = math.inf if until_feasible else 0
+        while annealer.work < self._until and (self._best.overrun or self._best.cost > enough):
             next(self._steps)
             point.check_limits()
             if self._best.cost < proposed and annealer.work >= due_at:
@@ -56,13 +75,24 @@ class BatchAnnealing:
                 yield self._best.order
         yield self._best.order
 
+    def _given(self, point: bnc.Point) -> Costed:
+        """The point's schedule. Without one that keeps the precedence, the order of release."""
+        members, starts = self._members, point.earliest if point.starts is None else point.starts
+        order = members[(starts[members] >= 0) | ~point.is_optional[members]]
+        order = order[np.argsort(starts[order], kind="stable")]
+        given = self._annealer.costed(order, _holds(point, order, starts))
+        if given.overrun < math.inf:
+            return given
+        order = members[np.argsort(point.earliest[members], kind="stable")]
+        return self._annealer.costed(order, np.zeros_like(order))
+
     def _settled(self, point: bnc.Point, given: Costed, work: int) -> Costed:
         """An order from elsewhere, improved too coolly to lose its batches."""
         tuning = self._tuning
         cooling = tuning.cooling._replace(hottest=tuning.cooling.rough_below)
         work = min(int(tuning.settling * work), tuning.stretch_work[1] * self._n)
         self._keep_if_best(given)
-        steps = self._anneal(given, range(self._n), cooling, work)
+        steps = self._anneal(given, range(len(given.order)), cooling, work, self._first_scale)
         while True:
             try:
                 next(steps)
@@ -71,36 +101,59 @@ class BatchAnnealing:
                 return settled
             point.check_limits()
 
-    def _rounds(self) -> Iterator[None]:
-        """The memetic search follows each, and gets more of the work for as long as it gains more.
+    def _rounds(self, with_memetic: bool) -> Iterator[None]:
+        """Each scale has a round in turn, and gets more of the work for as long as it gains."""
+        yield from self._repair()
+        annealer, least = self._annealer, self._tuning.scaling.least_share
+        count, memetic_share = len(annealer.scales), self._tuning.first_memetic_share
+        shares = [1.0 if scale == self._first_scale else least for scale in range(count)]
+        for turn in itertools.count(self._first_scale):
+            began, before, scale = annealer.work, self._best.cost, turn % count
+            yield from self._round(scale, shares[scale] / max(shares))
+            gain = before - self._best.cost
+            gains = gain > self._tuning.scaling.least_gain * annealer.scales[scale]
+            shares[scale] = 1.0 if gains else max(shares[scale] / 2, least)
+            if with_memetic:
+                work = annealer.work - began
+                memetic_share = yield from self._memetic_turn(memetic_share, work, gain)
 
-        It does where families are many and small, or where a long order is late throughout.
-        """
-        annealer, (least, most) = self._annealer, self._tuning.memetic_shares
-        share = self._tuning.first_memetic_share
-        while True:
-            began, before = annealer.work, self._best.cost
-            yield from self._round()
-            annealed = self._best.cost
-            yield from self._descend(int(share * (annealer.work - began)))
-            gains_more = annealed - self._best.cost > min(share, 1) * (before - annealed)
-            share = min(4 * share, most) if gains_more else max(share / 2, least)
+    def _repair(self) -> Iterator[None]:
+        """Anneal the whole order and stretches in turn, ever longer, until no overrun is left."""
+        tuning, work, is_whole = self._tuning, float(self._tuning.least_work_per_job), True
+        cooling = tuning.cooling._replace(hottest=tuning.cooling.coldest)
+        while (best := self._best).overrun:
+            places = range(len(best.order)) if is_whole else self._stretch(best)
+            yield from self._anneal(best, places, cooling, int(work * len(places)), REPAIR)
+            work = min(work * tuning.overruns.repair_growth, tuning.most_patience_per_job)
+            cooling, is_whole = self._reheating(), not is_whole
 
-    def _round(self) -> Iterator[None]:
+    def _round(self, scale: int, share: float) -> Iterator[None]:
         annealer, tuning, n = self._annealer, self._tuning, self._n
-        effort = max(annealer.work, self._until - annealer.work)
+        effort = share * max(annealer.work, self._until - annealer.work)
         # A plan that costs little does so in a few places, and many tries gain more there.
-        costly = min(max(self._best.cost / annealer.degree, tuning.shortest_stretch), n)
+        costly = min(max(self._best.cost / annealer.scales[scale], tuning.shortest_stretch), n)
         enough = max(tuning.work_per_pair * n * costly, tuning.least_growth * effort)
         work, cooling = int(min(tuning.growth * effort, enough)), tuning.cooling
         if self._had_enough and self._draw.random() < tuning.repeats_on_wall_clock:
             cooling = cooling._replace(rough_below=math.inf)
         self._had_enough = enough <= tuning.growth * effort
-        found = yield from self._anneal(self._best, range(n), cooling, work)
+        places = range(len(self._best.order))
+        found = yield from self._anneal(self._best, places, cooling, work, scale)
         patience = int(min(tuning.patience * effort, tuning.most_patience_per_job * n))
-        found = yield from self._mend(found, patience)
+        if not found.overrun:
+            found = yield from self._mend(found, patience, scale)
         if self._best.cost < found.cost:
-            yield from self._mend(self._best, patience)
+            yield from self._mend(self._best, patience, scale)
+
+    def _memetic_turn(self, share: float, work: int, gain: float) -> Generator[None, None, float]:
+        """It gets a share of a round's work. Return the next, which grows if it gained more.
+
+        It does where families are many and small, or where a long order is late throughout.
+        """
+        before, (least, most) = self._best.cost, self._tuning.memetic_shares
+        yield from self._descend(int(share * work))
+        gains_more = before - self._best.cost > min(share, 1) * gain
+        return min(4 * share, most) if gains_more else max(share / 2, least)
 
     def _descend(self, work: int) -> Iterator[None]:
         """The memetic search proposes about as often as this one, by which its work is counted."""
@@ -108,54 +161,70 @@ class BatchAnnealing:
         point.effort, point.seed = work / self._tuning.work_per_second, self._draw.getrandbits(31)
         for order in memetic_search(point, self._best.order, point.earliest):
             annealer.count(min(self._tuning.work_per_proposal, until - annealer.work))
-            self._keep_if_best(annealer.costed(order.copy()))
+            self._keep_if_best(annealer.costed(order.copy(), np.zeros_like(order)))
             yield
         annealer.count(until - annealer.work)
 
-    def _mend(self, kept: Costed, patience: int) -> Steps:
+    def _mend(self, kept: Costed, patience: int, scale: int) -> Steps:
         """Anneal stretches until so much work has gained little."""
         annealer, tuning = self._annealer, self._tuning
         until, mark = annealer.work + patience, kept.cost
         while annealer.work < until:
             places = self._stretch(kept)
-            work = min(int(self._scale(*tuning.stretch_work) * len(places)), patience // 2)
-            found = yield from self._anneal(kept, places, self._reheating(), work)
-            kept = found if found.cost <= kept.cost else kept
+            work = min(int(self._between(*tuning.stretch_work) * len(places)), patience // 2)
+            found = yield from self._anneal(kept, places, self._reheating(), work, scale)
+            kept = found if found.beats(kept) else kept
             if kept.cost < (1 - tuning.least_gain) * mark:
                 until, mark = annealer.work + patience, kept.cost
         return kept
 
-    def _anneal(self, start: Costed, places: range, cooling: Cooling, work: int) -> Steps:
-        work = max(work, self._tuning.least_work_per_job * len(places))
-        found = yield from self._annealer.anneal(start.order, places, cooling, work)
+    def _anneal(
+        self, start: Costed, places: range, cooling: Cooling, work: int, scale: int
+    ) -> Steps:
+        count = self._n if len(places) == len(start.order) else len(places)
+        work = max(work, self._tuning.least_work_per_job * count)
+        found = yield from self._annealer.anneal(start, places, cooling, work, scale)
         self._keep_if_best(found)
         # So that it is proposed, and nothing follows a plan that costs nothing.
         yield
         return found
 
     def _keep_if_best(self, found: Costed) -> None:
-        if found.cost <= self._best.cost:
+        if found.beats(self._best):
             self._best = found
 
     def _stretch(self, kept: Costed) -> range:
         """Of a random length. Half of them hold a job that was drawn by its cost."""
-        n, draw = self._n, self._draw
-        size = round(self._scale(min(self._tuning.shortest_stretch, n), n))
-        held = draw.choices(range(n), (kept.costs + kept.cost / n).tolist())[0]
+        n, draw = len(kept.order), self._draw
+        if n <= self._tuning.shortest_stretch:
+            return range(n)
+        size = round(self._between(self._tuning.shortest_stretch, n))
+        held = draw.choices(range(n), (kept.costs + (kept.costs.mean() or 1)).tolist())[0]
         first = min(max(held - draw.randrange(size), 0), n - size)
         return range(first, first + size)
 
     def _reheating(self) -> Cooling:
         """Half of them stay on the wall clock."""
         tuning, cooling = self._tuning, self._tuning.cooling
-        hottest = self._scale(*tuning.stretch_heat)
+        least, most = tuning.stretch_heat
+        is_few = len(self._best.order) <= tuning.shortest_stretch
+        hottest = self._between(least, tuning.heat_for_few_jobs if is_few else most)
         return cooling._replace(
             hottest=hottest,
             coldest=min(hottest * tuning.stretch_cooling, cooling.coldest),
             rough_below=self._draw.choice((cooling.rough_below, math.inf)),
-            setup_price=self._scale(*tuning.stretch_price),
+            setup_price=self._between(*tuning.stretch_price),
         )
 
-    def _scale(self, least: float, most: float) -> float:
+    def _between(self, least: float, most: float) -> float:
         """Each order of magnitude is as likely."""
         return float(least * (most / least) ** self._draw.random())
+
+
+def _holds(point: bnc.Point, order: Ints, starts: Ints) -> Ints:
+    """Where waiting can pay, each job is held until the set-up that begins its block."""
+    if not may_wait(point):
+        return np.zeros_like(order)
+    begins = starts[order] - (0 if point.setups is None else point.setups.along(order))
+    follows_gap = begins > np.append(0, (starts + point.p)[order])[:-1]
+    return np.maximum.accumulate(begins * (follows_gap & (starts <= point.latest)[order]))

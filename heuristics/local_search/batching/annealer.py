@@ -8,39 +8,58 @@ import numpy as np
 
 import bnc
 
+from ..costing import NO_LIMIT
 from ..records import Floats, Ints
-from .evaluation import SEGMENTS
+from .evaluation import SEGMENT, SEGMENTS
 from .metropolis import STATE, wander
-from .plan import lay_out, plan_of, sort_families, with_smoothing
-from .tuning import Cooling, Tuning
+from .plan import Plan, lay_out, sort_families, with_smoothing
+from .reading import arcs_of, plan_of
+from .scales import scales_of, time_scales
+from .tuning import Cooling, Moves, Tuning
+
+# In place of the index of a scale: only the overrun counts, and an anneal ends once there is none.
+REPAIR = -1
 
 
 class Costed(NamedTuple):
-    """An order and its cost on the wall clock, which is infinite if it breaks a constraint."""
+    """A plan, and its cost on the wall clock. The other fields are by place."""
 
+    overrun: float
+    """Infinite if it breaks a precedence."""
     cost: float
+    """Infinite if there is an overrun."""
     order: Ints
+    holds: Ints
     costs: Floats
-    """By place."""
+    """Or the overruns, if there are any."""
+
+    def beats(self, other: "Costed") -> bool:
+        """Or is as good."""
+        return (self.overrun, self.cost) <= (other.overrun, other.cost)
 
 
 class Annealer:
     """
     Attributes:
-        degree: The cost that a temperature of 1 stands for.
+        scales: The costs that a temperature of 1 can stand for, the largest first.
     """
 
-    def __init__(self, point: bnc.Point, count: int, seed: int, tuning: Tuning) -> None:
-        self._point, self._tuning, self._plan = point, tuning, plan_of(point, count)
-        self._state, self._guesses = np.zeros(1, STATE)[0], np.zeros(SEGMENTS)
+    def __init__(self, point: bnc.Point, seed: int, tuning: Tuning) -> None:
+        self._point, self._tuning, self._arcs = point, tuning, arcs_of(point)
+        plan = self._plan = plan_of(point)
+        self._state, self._move = np.zeros(1, STATE)[0], np.zeros(SEGMENTS, SEGMENT)
         self._state["random"] = seed
-        self._step_work = tuning.work_per_step + tuning.work_per_step_and_job * count
-        for name, value in tuning.moves._asdict().items():
+        self._step_work = tuning.work_per_step + tuning.work_per_step_and_job * len(plan.by_family)
+        for name, value in _moves_for(plan, tuning)._asdict().items():
             self._state[name] = value
-        plan, jobs = self._plan, self._plan.jobs
-        delay = plan.clock.pace * (jobs["length"].mean() + plan.typical_setup)
-        self.degree = jobs["late"].mean() * delay + jobs["penalty"].mean() * tuning.penalty_share
-        self._pricing = (1 if jobs["late"].any() else tuning.penalty_pricing) / plan.typical_setup
+        self.scales = scales_of(plan, tuning.scaling)
+        is_smooth = point.wall_clock is None or len(plan.table)
+        self._time_scale = 0.0 if is_smooth else max(time_scales(plan, tuning.scaling))
+        is_gradual = plan.jobs["late"].any() and not point.is_optional.all()
+        self._pricing = (1 if is_gradual else tuning.penalty_pricing) / plan.typical_setup
+        self._has_deadlines = point.problem.deadline is not None or len(plan.table) > 0
+        self._most_price = self._state["most_price"] = tuning.overruns.most_price * self.scales[0]
+        self._prices = [tuning.overruns.first_price * each / plan.duration for each in self.scales]
 
     @property
     def work(self) -> int:
@@ -50,40 +69,94 @@ class Annealer:
         """Work that was done elsewhere."""
         self._state["work"] += max(work, 0)
 
-    def costed(self, order: Ints) -> Costed:
-        lay_out(plan := with_smoothing(self._plan, self._point, 0), order)
+    def costed(self, order: Ints, holds: Ints) -> Costed:
+        cost = lay_out(plan := with_smoothing(self._plan, self._point, 0), order, holds)
         self._state["work"] += self._step_work
-        slots = plan.slots[1:-1]
-        costs = np.where(slots["free"] > plan.jobs["deadline"][order], math.inf, slots["cost"])
-        earlier, later = plan.jobs["place"][self._point.arcs].T
-        return Costed(float(costs.sum()) if (earlier < later).all() else math.inf, order, costs)
+        slots, (earlier, later) = plan.slots[1 : len(order) + 1], plan.jobs["place"][self._arcs].T
+        if ((later > 0) & ((earlier <= 0) | (earlier > later))).any():
+            return Costed(math.inf, math.inf, order, holds, slots["cost"].copy())
+        if overrun := float(plan.tally["overrun"]):
+            return Costed(overrun, math.inf, order, holds, slots["overrun"].astype(np.float64))
+        return Costed(0, cost, order, holds, slots["cost"] + slots["change"])
 
     def anneal(
-        self, order: Ints, places: range, cooling: Cooling, work: int
+        self, start: Costed, places: range, cooling: Cooling, work: int, scale: int
     ) -> Generator[None, None, Costed]:
-        """Pause after each temperature. Return the best order that was seen on the wall clock."""
-        state, tuning, best = self._state, self._tuning, order.copy()
-        steps = max(work // tuning.longest_step, tuning.fewest_steps)
-        heats = np.geomspace(cooling.hottest, cooling.coldest, steps)
-        heats[-(steps // 10 + 1) :] *= np.linspace(0.5, 0, steps // 10 + 2)[1:]
-        least = math.inf
-        for heat in heats.tolist():
-            smoothing = _smoothing(cooling, heat)
-            cost = lay_out(plan := with_smoothing(self._plan, self._point, smoothing), order)
-            sort_families(plan)
-            if not smoothing and cost < least:
-                least, best[:] = cost, order
+        """Pause after each temperature. Return the best plan that was seen on the wall clock."""
+        state, tally, tuning = self._state, self._plan.tally, self._tuning
+        order, holds, stretch = start.order, start.holds, (places.start + 1, places.stop + 1)
+        best = np.zeros((2, len(self._plan.by_family)), np.int64)
+        record = (math.inf, math.inf, 0)
+        steps = self._steps(cooling, max(work // tuning.longest_step, tuning.fewest_steps), scale)
+        is_priced = self._has_deadlines and scale != REPAIR
+        prices = [self._prices[scale] if is_priced else self._most_price]
+        for heat, temperature in steps:
+            smoothing = 0.0
+            if self._time_scale and scale != REPAIR:
+                smoothing = _smoothing(cooling, temperature / self._time_scale)
             # Another anneal may have run in the pause.
-            state["first"], state["stop"] = places.start + 1, places.stop + 1
-            state["setup_price"] = cooling.setup_price * self._pricing
-            state["temperature"] = heat * self.degree
-            state["best_cost"] = -math.inf if smoothing else least
+            tally["overrun_price"] = prices[-1]
+            tally["setup_price"] = cooling.setup_price * self._pricing * temperature
+            lay_out(plan := with_smoothing(self._plan, self._point, smoothing), order, holds)
+            sort_families(plan)
+            state["first"], state["stop"], state["temperature"] = *stretch, temperature
+            state["best_overrun"], state["best_cost"], state["best_count"] = record
+            state["best_overrun"] = -1 if smoothing else record[0]
             state["work"] += self._step_work
-            wander(plan, state, self._guesses, best, self.work + work // steps)
-            order = plan.slots["job"][1:-1].copy()
-            least = least if smoothing else float(state["best_cost"])
+            self._plan_prices(heat, temperature, work if is_priced else None)
+            wander(plan, state, self._move, best, self.work + work // len(steps))
+            order = plan.slots["job"][1 : tally["end"]].copy()
+            holds, stretch = plan.jobs["hold"][order], (state["first"], state["stop"])
+            prices.append(float(tally["overrun_price"]))
+            if not smoothing:
+                record = state["best_overrun"], state["best_cost"], state["best_count"]
+            if scale == REPAIR and not record[0]:
+                break
             yield
-        return self.costed(best)
+        if is_priced and not tally["overrun"]:
+            self._prices[scale] = float(np.median(prices[: len(prices) * 2 // 3]))
+        return self.costed(best[0, : record[2]], best[1, : record[2]])
+
+    def _steps(self, cooling: Cooling, count: int, scale: int) -> list[tuple[float, float]]:
+        """The heat of each step and its temperature. It goes on through all smaller scales."""
+        tuning, scales = self._tuning, self.scales[scale:]
+        if scale == REPAIR:
+            scales = [tuning.overruns.repair_scale * self._most_price * self._plan.duration]
+        heats = np.geomspace(cooling.hottest, cooling.coldest, count)
+        temperatures, more = heats * scales[0], math.ceil(tuning.scaling.further_steps * count)
+        for each in scales[1:]:
+            coldest = min(cooling.coldest, temperatures[-1] / each)
+            further = np.geomspace(min(cooling.hottest, temperatures[-1] / each), coldest, more)
+            temperatures = np.append(temperatures, further * each)
+            heats = np.append(heats, np.zeros(more))
+        temperatures[-(count // 10 + 1) :] *= np.linspace(0.5, 0, count // 10 + 2)[1:]
+        return list(zip(heats.tolist(), temperatures.tolist(), strict=True))
+
+    def _plan_prices(self, heat: float, temperature: float, work: int | None) -> None:
+        """How the price of an overrun moves in a step of an anneal of so much work, if at all."""
+        state, overruns, plan = self._state, self._tuning.overruns, self._plan
+        state["reprice_at"] = NO_LIMIT
+        if work is not None:
+            least = overruns.least_work_per_job * len(plan.by_family)
+            state["work_per_price"] = max(work // overruns.prices, least)
+            state["reprice_at"] = self.work + state["work_per_price"] // 2
+            state["price_step"] = overruns.price_step
+            state["least_price"] = overruns.least_price * temperature / plan.duration
+            allowed = overruns.allowed * plan.duration * (heat - overruns.none_below)
+            state["allowed_overrun"] = max(allowed, 0)
+
+
+def _moves_for(plan: Plan, tuning: Tuning) -> Moves:
+    jobs = plan.jobs[plan.by_family]
+    is_batched = plan.has_batches and tuning.jobs_per_family * len(set(jobs["group"])) <= len(jobs)
+    moves = tuning.moves if is_batched else tuning.moves_without_batches
+    optional = float((jobs["skip_cost"] < math.inf).mean())
+    return moves._replace(
+        trades=moves.trades * math.sqrt(optional),
+        shifts=moves.shifts * plan.may_wait,
+        # A scan takes it that a job gains nothing by a delay.
+        scans=moves.scans * (not plan.may_wait and not len(plan.table)),
+    )
 
 
 def _smoothing(cooling: Cooling, heat: float) -> float:

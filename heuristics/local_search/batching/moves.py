@@ -6,7 +6,7 @@ Often it goes to another batch of its family, which is how batches merge and tra
 import bnc
 
 from ..random_numbers import heavy_tailed, uniform
-from ..records import Record, Records
+from ..records import Record
 from .plan import Plan
 
 
@@ -16,22 +16,22 @@ def draw_exchange(plan: Plan, state: Record) -> tuple[int, int, int, int]:
     slots, count = plan.slots, state.stop - state.first
     x = state.first + int(uniform(state) * count)
     shape = uniform(state)
-    begin, stop = segment_at(slots, state, x, shape)
+    begin, stop = segment_at(plan, state, x, shape)
     kind, is_later = uniform(state), uniform(state) < 0.5
     edge, sign = (stop - 1, 1) if is_later else (begin, -1)
     if kind < state.to_family:
-        rank = plan.jobs[slots[edge].job].rank + sign * _distance(state, state.family_reach)
+        rank = plan.jobs[slots[edge].job].rank + sign * distance(state, state.family_reach)
         if not 0 <= rank < len(plan.by_family):
             return 0, 0, 0, 0
         y = plan.jobs[plan.by_family[rank]].place
     else:
-        y = edge + sign * _distance(state, state.reach)
+        y = edge + sign * distance(state, state.reach)
     if not state.first <= y < state.stop:
         return 0, 0, 0, 0
     how = uniform(state)
     if how < state.swaps:
         other, other_stop = segment_at(
-            slots, state, y, shape if how < state.swaps / 2 else uniform(state)
+            plan, state, y, shape if how < state.swaps / 2 else uniform(state)
         )
         if other < begin:
             return other, other_stop, begin, stop
@@ -45,14 +45,14 @@ def draw_exchange(plan: Plan, state: Record) -> tuple[int, int, int, int]:
 
 
 @bnc.kernel_part
-def _distance(state: Record, median: int) -> int:
+def distance(state: Record, median: int) -> int:
     return heavy_tailed(state, median) - median + 1
 
 
 @bnc.kernel_part
-def segment_at(slots: Records, state: Record, place: int, shape: float) -> tuple[int, int]:
+def segment_at(plan: Plan, state: Record, place: int, shape: float) -> tuple[int, int]:
     """The job, its batch, the front or the back of that, or several batches."""
-    slot = slots[place]
+    slot = plan.slots[place]
     if shape < state.singles:
         return place, place + 1
     if shape < state.singles + state.parts:
@@ -60,5 +60,5 @@ def segment_at(slots: Records, state: Record, place: int, shape: float) -> tuple
         return (slot.batch_begin, place + 1) if is_front else (place, slot.batch_stop)
     if shape < 1 - state.runs:
         return slot.batch_begin, slot.batch_stop
-    last = min(slot.batch_stop - 1 + _distance(state, state.run_reach), len(slots) - 2)
-    return slot.batch_begin, slots[last].batch_stop
+    last = min(slot.batch_stop - 1 + distance(state, state.run_reach), plan.tally.end - 1)
+    return slot.batch_begin, plan.slots[last].batch_stop

@@ -10,9 +10,9 @@ import bnc
 
 from ..random_numbers import uniform
 from ..records import Record
-from .evaluation import timed
+from .evaluation import OWN_HOLDS, timed
 from .moves import segment_at
-from .plan import Plan, cost_of, finish
+from .plan import Plan, change_loss, cost_of, finish, priced
 
 WORK_PER_PLACE = 2
 
@@ -21,7 +21,7 @@ WORK_PER_PLACE = 2
 def scan(plan: Plan, state: Record, limit: float) -> tuple[int, int, int, int]:
     """An exchange that takes a random segment out of its batch, or one that makes no sense."""
     x = state.first + int(uniform(state) * (state.stop - state.first))
-    begin, stop = segment_at(plan.slots, state, x, uniform(state))
+    begin, stop = segment_at(plan, state, x, uniform(state))
     score, cut = _scan_later(plan, state, begin, stop, limit)
     other_score, other = _scan_sooner(plan, state, begin, stop, limit)
     return (other, begin, begin, stop) if other_score < score else (begin, stop, stop, cut)
@@ -35,29 +35,33 @@ def _scan_later(
     before, head, tail = slots[begin - 1], slots[begin], slots[stop - 1]
     closing = setups[before.group, slots[stop].group] - slots[stop].changeover
     free, breaks, length = before.free + closing, before.breaks, _length(plan, begin, stop)
-    price = state.setup_price * state.temperature
-    passed, own = price * (closing - head.changeover), 0.0
+    price, own = plan.tally.setup_price, 0.0
+    passed = price * (closing - head.changeover) + change_loss(plan, before.group, slots[stop])
+    hope = limit + priced(plan, head.change)
     best, cut, place = np.inf, 0, stop
     for place in range(stop, state.stop):
         slot, after = slots[np.uint64(place)], slots[np.uint64(place + 1)]
         job = plan.jobs[np.uint64(slot.job)]
-        free = max(free + slot.span, job.first_end)
+        free = max(free + slot.span, max(job.hold + slot.span, job.first_end))
         if free > machine.stops[np.uint64(breaks)]:
-            free, breaks = finish(machine, job, free, breaks)
-        lateness = plan.clock.rate * free + plan.clock.time_off[np.uint64(breaks)] - job.due
-        passed += cost_of(job, lateness) - slot.cost
+            free, breaks = finish(plan, job, free, breaks)
+        passed += cost_of(plan, job, free, plan.clock.time_off[np.uint64(breaks)]) - slot.cost
         into = setups[np.uint64(slot.group), np.uint64(head.group)]
         out = setups[np.uint64(tail.group), np.uint64(after.group)] - after.changeover
-        added = into + out * (place + 2 < len(slots))
+        has_next = place + 1 < plan.tally.end
+        added = into + out * has_next
         rest = passed + price * added + _rest(plan, after, free + added + length - slot.free)
+        if len(plan.changes):
+            rest += change_loss(plan, slot.group, head)
+            rest += change_loss(plan, tail.group, after) * has_next
         # The segment's own loss only rises, so its last value will mostly do.
         if rest + own < limit and place >= tail.batch_stop:
-            own = timed(plan, begin, stop, free + into - head.changeover, breaks)[0]
+            own = timed(plan, begin, stop, free, breaks, into - head.changeover, OWN_HOLDS)[0]
             state.work += stop - begin + 4
             score = rest + own - _noise(state)
             if rest + own < limit and score < best:
                 best, cut = score, place + 1
-        if passed + own + (free - slot.free) * after.advance_sum * plan.clock.most_pace > limit:
+        if own + passed + (free - slot.free) * after.advance_sum * plan.clock.most_pace > hope:
             break
     state.work += WORK_PER_PLACE * (place - stop + 8)
     return best, cut
@@ -70,28 +74,36 @@ def _scan_sooner(
     slots, machine, setups = plan.slots, plan.machine, plan.machine.setups
     head, tail, after = slots[begin], slots[stop - 1], slots[stop]
     closing = setups[slots[begin - 1].group, after.group] - after.changeover
-    saved = head.changeover - closing * (stop + 1 < len(slots))
+    has_next = stop < plan.tally.end
+    saved = head.changeover - closing * has_next
     length, breaks = _length(plan, begin, stop), tail.breaks
-    price, release = state.setup_price * state.temperature, plan.jobs[head.job].first_end
-    passed, slope, own = 0.0, 0.0, after.cost_sum - head.cost_sum
+    price, release = plan.tally.setup_price, plan.jobs[head.job].first_end
+    passed = change_loss(plan, slots[begin - 1].group, after) * has_next
+    slope, own = 0.0, after.cost_sum - head.cost_sum
     hope = limit - own + max(saved, 0) * (after.advance_sum * plan.clock.most_pace + price)
+    hope += priced(plan, head.change)
     best, cut, place = np.inf, 0, begin
     for place in range(begin - 1, state.first - 1, -1):
         before, slot = slots[np.uint64(place - 1)], slots[np.uint64(place)]
         job, end = plan.jobs[np.uint64(slot.job)], slot.free + length
         while breaks and machine.stops[np.uint64(breaks - 1)] >= end:
             breaks -= 1
-        lateness = plan.clock.rate * end + plan.clock.time_off[np.uint64(breaks)] - job.due
-        passed += cost_of(job, lateness) - slot.cost
-        slope += job.late * plan.clock.pace * (lateness > 0)
-        if passed > hope or end < release or end > job.deadline:
+        time_off = plan.clock.time_off[np.uint64(breaks)]
+        passed += cost_of(plan, job, end, time_off) - slot.cost
+        is_late = plan.clock.rate * end + time_off > job.due
+        slope += (job.late if is_late else -job.early) * plan.clock.pace
+        if end > job.deadline:
+            slope += plan.tally.overrun_price
+        if passed > hope or end < release:
             break
         into = setups[np.uint64(before.group), np.uint64(head.group)]
         added = into + setups[np.uint64(tail.group), np.uint64(slot.group)] - slot.changeover
         rest = passed + added * slope + price * (added - saved) + _rest(plan, after, added - saved)
+        if len(plan.changes):
+            rest += change_loss(plan, before.group, head) + change_loss(plan, tail.group, slot)
         if rest + own < limit and place < head.batch_begin:
-            start = before.free + into - head.changeover
-            loss, free, _ = timed(plan, begin, stop, start, before.breaks)
+            more = into - head.changeover
+            loss, free, _ = timed(plan, begin, stop, before.free, before.breaks, more, OWN_HOLDS)
             state.work += stop - begin + 4
             if free > before.free + into + length:
                 continue

@@ -1,6 +1,6 @@
 """How the annealing spends its effort. `evaluation` says what a unit of work is.
 
-A temperature of 1 is what a mean job costs if another runs before it.
+Heat is a temperature in units of a scale, such as what a mean job costs if another runs before it.
 """
 
 from typing import NamedTuple
@@ -29,6 +29,66 @@ class Moves(NamedTuple):
     """The others go so many places in the median."""
     swaps: float = 0.6
     """This share of the exchanges are swaps."""
+    shifts: float = 0.2
+    """Where waiting can pay, this share of all moves shift jobs in time."""
+    trades: float = 0.4
+    """If all jobs are optional, this share leave some out or take some back."""
+    drops: float = 0.1
+    """This share of those take none back,"""
+    takes: float = 0.3
+    """and this share of the others leave none out."""
+    taken_together: float = 0.3
+    """The chance that one more job of the same family comes along."""
+    cuts: int = 2
+    """At least so many places are compared for them."""
+    trade_reach: int = 4
+    """The jobs that make room are so many places away in the median."""
+
+
+class Scaling(NamedTuple):
+    """What a temperature of 1 stands for, in each part of the objective."""
+
+    penalty_share: float = 0.2
+    """Of a mean penalty for being late."""
+    change_share: float = 0.07
+    """Of the mean cost of a change."""
+    skip_share: float = 0.1
+    """Of a mean skip cost."""
+    apart: float = 10.0
+    """A part that is so many times smaller than another has a scale of its own,"""
+    tie_break: float = 1e4
+    """and one that is so many times smaller has the first round."""
+    further_steps: float = 0.25
+    """An anneal adds this share of its steps for each smaller scale."""
+    least_gain: float = 0.05
+    """If a round gains less than this share of its scale, the next one there gets half the work,"""
+    least_share: float = 0.15
+    """down to this share."""
+
+
+class Overruns(NamedTuple):
+    """The price of missing deadlines follows the overrun, so that a plan stays nearly feasible."""
+
+    allowed: float = 1.0
+    """The overrun that it aims at, in mean jobs, for each unit of heat"""
+    none_below: float = 0.5
+    """above this."""
+    first_price: float = 10.0
+    """In scales, for the length of a mean job. Later anneals begin where the last one was."""
+    least_price: float = 0.1
+    """Likewise, in temperatures."""
+    most_price: float = 1e4
+    """In scales, for a unit of time."""
+    prices: int = 400
+    """So often it changes in an anneal,"""
+    least_work_per_job: int = 40
+    """with at least this much work in between,"""
+    price_step: float = 1.1
+    """and by this factor."""
+    repair_scale: float = 0.2
+    """Until some plan is feasible, a temperature of 1 is this share of a mean job as overrun,"""
+    repair_growth: float = 1.2
+    """and each anneal is so many times as long as the last."""
 
 
 class Cooling(NamedTuple):
@@ -58,10 +118,8 @@ class Tuning(NamedTuple):
     """and to lay the order out anew."""
     fewest_steps: int = 8
     longest_step: int = 2_000_000
-    penalty_share: float = 0.2
-    """So much of a mean penalty for being late counts towards a temperature of 1."""
     penalty_pricing: float = 2.5
-    """With only such penalties, time that is saved seldom shows, so set-ups cost so much more."""
+    """Where costs only jump, time that is saved seldom shows, so set-ups cost so much more."""
     settling: float = 0.2
     """An order from elsewhere gets up to this share of the call that brings it."""
     growth: float = 0.6
@@ -92,5 +150,12 @@ class Tuning(NamedTuple):
     """a random temperature in this range,"""
     stretch_price: tuple[float, float] = (0.2, 2.0)
     """with a random price on set-ups in this one."""
+    heat_for_few_jobs: float = 60.0
+    """Where a stretch is the whole order it can be this hot, for few jobs stray far from a mean."""
     cooling: Cooling = Cooling()
     moves: Moves = Moves()
+    jobs_per_family: int = 2
+    """With fewer in the mean, the next moves are used."""
+    moves_without_batches: Moves = Moves(parts=0, runs=0.45, run_reach=2, to_family=0.05, reach=4)
+    scaling: Scaling = Scaling()
+    overruns: Overruns = Overruns()

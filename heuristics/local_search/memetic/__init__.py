@@ -11,12 +11,12 @@ import numpy as np
 
 import bnc
 
-from ...objectives import Objective, objective_of
+from ...objectives import Objective, may_wait, needs_table, objective_of
 from ..records import Ints
 from . import criteria
 from .descent import STATE
 from .population import Population
-from .sequence import may_wait, needs_table, sequence_of, time_places, time_sequence
+from .sequence import sequence_of, time_places, time_sequence
 from .stretches import Stretches
 from .tuning import Tuning
 

@@ -4,10 +4,10 @@ import numpy as np
 
 import bnc
 
-from ...objectives import Objective, objective_of
+from ...objectives import Objective, needs_table, objective_of, shape_of, shape_offsets
 from ..costing import NO_LIMIT
 from ..jobs import read_costs
-from .sequence import PROHIBITIVE, Sequence, needs_table, time_sequence
+from .sequence import PROHIBITIVE, Sequence, time_sequence
 
 
 def count_overruns(sequence: Sequence) -> None:
@@ -29,7 +29,8 @@ def count_costs(sequence: Sequence, point: bnc.Point) -> None:
     elif needs_table(point):
         jobs["is_listed"], jobs["offset"] = True, -sequence.table.min(axis=1)
     else:
-        read_costs(jobs, point.costs if clock is None else clock.costs)
+        read_costs(jobs, shape_of(point))
+        jobs["offset"] = shape_offsets(point)
         if clock is not None:
             work = int(sequence.slots["free"].max()) + 1
             # It must be over 1, which marks the due dates as being on the wall clock.
@@ -40,7 +41,7 @@ def count_costs(sequence: Sequence, point: bnc.Point) -> None:
 def count_lateness(sequence: Sequence, point: bnc.Point, most: int) -> None:
     """Each unit of working time counts by which a job is more than `most` late."""
     clock = point.wall_clock
-    due = (point.costs if clock is None else clock.costs).pivot + most
+    due = shape_of(point).pivot + most
     sequence.jobs["due"][:-1] = due if clock is None else clock.worked(due)
     time_sequence(sequence)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 import bnc
 
-from ...objectives import Objective, objective_of
+from ...objectives import may_wait, needs_table
 from ..costing import NO_LIMIT, cost_at, listed_slope, slope_at
 from ..jobs import job_type, list_relatives, read_jobs
 from ..records import Ints, Record, Records, record_type
@@ -29,6 +29,7 @@ PROHIBITIVE = 1e30
 JOB = job_type(
     cost=float,
     offset=float,  # It is added to the cost, to keep that from being negative.
+    setup_release=int,  # Its set-up begins no sooner.
     pace=float,  # The mean time for a unit of work: over 1 if `due` is on the wall clock.
 )
 SLOT = record_type(
@@ -68,7 +69,10 @@ def sequence_of(point: bnc.Point, order: Ints, starts: Ints) -> Sequence:
     n = len(point.p)
     jobs, slots = np.zeros(n + 1, JOB), np.zeros(len(order) + 3, SLOT)
     jobs["row"], jobs["deadline"], jobs["pace"] = -1, NO_LIMIT, 1
+    jobs["setup_release"] = -NO_LIMIT
     read_jobs(jobs[:n], point)
+    if point.setup_releases is not None:
+        jobs["setup_release"][:n] = point.setup_releases
     if needs_table(point):
         jobs["row"][:n] = np.arange(n)
     slots["job"][1:-1], slots["job"][0] = np.append(order, n), n
@@ -80,21 +84,12 @@ def sequence_of(point: bnc.Point, order: Ints, starts: Ints) -> Sequence:
     return Sequence(jobs, slots, predecessors, machine_of(point), point.costs.table)
 
 
-def needs_table(point: bnc.Point) -> bool:
-    """Costs that are listed only because of breaks are better worked out on the wall clock."""
-    return bool(point.costs.table.size) and objective_of(point.problem) is Objective.ARBITRARY_SUM
-
-
-def may_wait(point: bnc.Point) -> bool:
-    return not point.is_regular and bool(needs_table(point) or point.costs.early.any())
-
-
 @bnc.kernel_part
 def place_job(sequence: Sequence, j: int, hold: int, before: Record, slot: Record) -> None:
     """Fill `slot` with job j, which comes after the slot `before`."""
     job, machine, table = sequence.jobs[j], sequence.machine, sequence.table
     changeover = machine.setups[before.group, job.group] * (job.p > 0)
-    ready = max(job.release, hold)
+    ready = max(job.release, hold, (job.setup_release + changeover + job.own_setup) * (job.p > 0))
     start = earliest_start(before.free, ready, changeover + job.own_setup)
     start, breaks = next_fit(machine, job, start, before.breaks)
     start = next_allowed(table, job, start)

@@ -4,14 +4,17 @@ import random
 
 import numpy as np
 import pytest
+from goal_samples import goal_arguments, goal_case, in_steps
 
 import bnc
+from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
 from bnc.lab.generators import generate_instance
 from bnc_heuristics.local_search import LocalSearch
 from bnc_heuristics.local_search.batching import BatchAnnealing
 from bnc_heuristics.local_search.batching.annealer import Annealer
-from bnc_heuristics.local_search.batching.plan import lay_out, plan_of, with_smoothing
+from bnc_heuristics.local_search.batching.plan import lay_out, with_smoothing
+from bnc_heuristics.local_search.batching.reading import plan_of
 from bnc_heuristics.local_search.batching.tuning import Cooling, Tuning
 
 OBJECTIVES = ["flow", "tardiness", "late-jobs"]
@@ -40,6 +43,16 @@ def book(n, objective, seed=0, families="abc"):
     return run
 
 
+def annealed(annealer, order, work):
+    steps = annealer.anneal(
+        annealer.costed(order, 0 * order), range(len(order)), Cooling(), work, 0
+    )
+    with pytest.raises(StopIteration) as end:
+        while True:
+            next(steps)
+    return end.value.value
+
+
 def last_order(search, run, effort, seed=0):
     *_, order = search.propose(bnc.Point(run.windows, starts=run.starts, effort=effort, seed=seed))
     return order
@@ -59,27 +72,23 @@ def test_it_finds_the_optimum_of_few_jobs(objective):
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_an_anneal_keeps_the_constraints_and_knows_its_cost(objective):
     run = book(80, objective)
-    first, annealer = run.objective, Annealer(bnc.Point(run.windows), 80, 0, Tuning())
-    steps = annealer.anneal(np.arange(80), range(80), Cooling(), 2_000_000)
-    with pytest.raises(StopIteration) as end:
-        while True:
-            next(steps)
-    cost, order, _ = end.value.value
+    first, annealer = run.objective, Annealer(bnc.Point(run.windows), 0, Tuning())
+    _, cost, order, *_ = annealed(annealer, np.arange(80), 2_000_000)
     assert (run.windows.precedence.repaired(order) == order).all()
     assert annealer._state["best_cost"] == cost == run.offer(order) < first
 
 
 def test_an_order_against_a_precedence_is_no_start():
     problem = bnc.Problem([1] * 4, family=[*"aabb"], setups={"a": {"b": 1}, "b": {"a": 1}})
-    point = bnc.Point(problem.replace(after=[[], [], [], [1]]))
-    assert BatchAnnealing(point, 4).can_start_from(np.arange(4))
-    assert not BatchAnnealing(point, 4).can_start_from(np.arange(4)[::-1])
+    problem = problem.replace(after=[[], [], [], [1]], w=[1, 1, 1, 9])
+    *_, order = LocalSearch().propose(bnc.Point(problem, starts=np.arange(4)[::-1], effort=0))
+    assert order.tolist()[:2] == [0, 3]
 
 
 def test_the_same_jobs_are_late_on_a_smoothed_clock():
     point = bnc.Point(book(80, "late-jobs").windows)
-    plan = plan_of(point, 80)
-    costs = {lay_out(with_smoothing(plan, point, share), np.arange(80)) for share in (0, 0.4, 1)}
+    plan, order = plan_of(point), np.arange(80)
+    costs = {lay_out(with_smoothing(plan, point, share), order, 0 * order) for share in (0, 0.4, 1)}
     assert len(costs) == 1
 
 
@@ -93,11 +102,13 @@ def test_short_calls_add_up_to_a_good_plan():
 
 def test_it_takes_over_a_better_order_from_elsewhere():
     run = book(80, "tardiness")
-    point = bnc.Point(run.windows, effort=0)
-    search = BatchAnnealing(point, 80)
-    list(search.orders(point, np.arange(80)))
+    point = bnc.Point(run.windows, starts=run.starts, effort=0)
+    search = BatchAnnealing(point, with_memetic=True)
+    list(search.orders(point))
     good = last_order(LocalSearch(), run, 0.05)
-    *_, order = search.orders(point, good)
+    *_, order = search.orders(
+        bnc.Point(run.windows, starts=run.timing.timed(good).starts, effort=0)
+    )
     assert run.offer(order) <= run.offer(good)
 
 
@@ -106,3 +117,34 @@ def test_neither_a_copy_nor_another_solve_goes_on_with_the_search():
     order = last_order(search, run, 0.002)
     assert (last_order(copy.deepcopy(search), run, 0.002) == order).all()
     assert (last_order(search, book(40, "tardiness"), 0.002) == order).all()
+
+
+def test_its_costs_are_the_solvers_but_for_a_constant():
+    checked = 0
+    for seed in range(60):
+        given = goal_arguments(seed, 12, then=0, largest=0, zeros=0, pins=0, optional=0.8)
+        if (run := Run(bnc.Problem(**given))).proved or not run.windows.can_run.any():
+            continue
+        annealer, differences = Annealer(bnc.Point(run.windows), seed, Tuning()), set()
+        order = run.windows.precedence.repaired(np.flatnonzero(run.windows.can_run))
+        for work in (100, 1000, 20_000):
+            found = annealed(annealer, order, work)
+            if not found.overrun:
+                assert annealer._state["best_cost"] == found.cost, seed
+                annealer.costed(found.order, found.holds)
+                starts = np.full(12, -1)
+                ends = annealer._plan.slots["free"][1 : len(found.order) + 1]
+                starts[found.order] = ends - run.windows.p[found.order]
+                differences.add(run.offer_starts(starts) - found.cost)
+        assert len(differences) <= 1, seed
+        checked += len(differences)
+    assert checked > 25
+
+
+@pytest.mark.parametrize("chances", [{"optional": 1}, {"setups": 1, "forbidden": 1}])
+def test_it_finds_the_optimum_with_optional_jobs_and_changes(chances):
+    for seed in range(15):
+        problem, values = goal_case(seed, then=0, largest=0, zeros=0, listed=0, **chances)
+        if values and not (run := Run(problem)).proved:
+            Primal(run, [LocalSearch()]).improve(None, 0.03)
+            assert run.objective == in_steps(run, values[0]), seed
