@@ -2,6 +2,8 @@
 
 import math
 import threading
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 
 from bnc.model.result import StopReason
 from bnc.support.clock import Stopwatch
@@ -35,6 +37,22 @@ class Limits:
         """In place of a time limit. The clock only steps in if the estimates do not end the run."""
         self.patience, self._backstop = estimated_seconds, clock_seconds
 
+    def within(self, share: float) -> AbstractContextManager[None]:
+        """Meanwhile, only this share is left of each limit, also for the runs that begin."""
+        left = self.seconds_to_stop
+        return self.leaving((1 - share) * max(left, 0) if math.isfinite(left) else 0, share)
+
+    @contextmanager
+    def leaving(self, seconds: float, share_of_patience: float = 1) -> Iterator[None]:
+        """Meanwhile, the clock stops the run so much sooner."""
+        whole = self._time_limit, self.patience, self._backstop
+        self._time_limit -= seconds
+        self.end_within(share_of_patience * self.patience, self._backstop - seconds)
+        try:
+            yield
+        finally:
+            self._time_limit, self.patience, self._backstop = whole
+
     @property
     def seconds_left(self) -> float:
         """Of the time limit, so infinite without one."""
@@ -50,6 +68,9 @@ class Limits:
         return min(self.seconds_left, self._backstop - self.wall.seconds())
 
     def stop_reason(self) -> StopReason | None:
+        return self.reached_limit()
+
+    def reached_limit(self) -> StopReason | None:
         if self.interrupted.is_set():
             return "interrupt"
         return "time-limit" if self.seconds_to_stop <= 0 else None

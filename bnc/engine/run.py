@@ -42,6 +42,7 @@ class Run(Limits):
         objective: Its cost. While there is none, more than any schedule can cost: so a bound that
             reaches `objective` proves either the optimum or that there is no schedule.
         good_enough: A schedule that costs no more stops the run, as a gap limit does.
+        is_needless: So does this, once whoever began the run has their answer.
         debug_starts: A schedule that no plug-in should cut off, or None.
         debug_suspect: The branching rule that did.
         note: What stands in the way of a proof.
@@ -63,6 +64,7 @@ class Run(Limits):
         on_progress: Callable[[Progress], None] | None = None,
         interrupted: threading.Event | None = None,
         tuning: Tuning = DEFAULT_TUNING,
+        usage: Usage | None = None,
     ) -> None:
         super().__init__(time_limit, interrupted)
         self.tuning, self.seed, self.threads = tuning, seed, threads
@@ -73,7 +75,8 @@ class Run(Limits):
         self.problem, self.windows = self.translation.problem, self.translation.windows
         # Set-ups are held as stated, and as an array.
         self.budget = self.budget.less(2 * self.windows.setup_bytes)
-        self.usage = Usage(self.clock.seconds)
+        self._may_translate = may_shift, may_scale
+        self.usage = usage or Usage(self.clock.seconds)
         self.debug_starts: Ints | None = None
         self.debug_suspect: str | None = None
         self.note: str | None = None
@@ -92,8 +95,8 @@ class Run(Limits):
         self._initial: GivenSchedule | None = None
         self.is_order_book = False
         self._improvements: list[tuple[float, int]] = []
-        self._gap_limit, self.good_enough = gap, -math.inf
-        self._on_progress = on_progress
+        self.gap_limit, self.good_enough, self.is_needless = gap, -math.inf, False
+        self.on_progress = on_progress
         self._seeds = random.Random(int(seed))
         self._outer: Run | None = None
         self._on_change: Callable[[Run], None] | None = None
@@ -133,6 +136,26 @@ class Run(Limits):
             sub.usage, sub._outer = self.usage, self
         return sub
 
+    def for_other_goal(
+        self, problem: Problem, on_change: "Callable[[Run], None] | None" = None
+    ) -> "Run":
+        """A run on the same jobs at other costs, under the same limits and side constraints."""
+        may_shift, may_scale = self._may_translate
+        other = Run(
+            problem,
+            memory_limit=self.budget.gigabytes,
+            seed=self.next_seed(),
+            threads=self.threads,
+            may_shift=may_shift,
+            may_scale=may_scale,
+            constraints=self.constraints.classes,
+            tuning=self.tuning,
+            usage=self.usage,
+        )
+        other._keep_within(self, until=math.inf)
+        other.is_order_book, other._on_change = self.is_order_book, on_change
+        return other
+
     def fork(self) -> "Run":
         """A run on this problem for another thread, which shares nothing that changes.
 
@@ -144,8 +167,8 @@ class Run(Limits):
         fork.cuts, fork._stage_seconds = Counter(), defaultdict(float)
         fork.threads = 1
         fork._stop_only_when_told()
-        fork._gap_limit, fork.good_enough, fork._improvements = 0.0, -math.inf, []
-        fork._outer = fork._on_change = fork._on_progress = None
+        fork.gap_limit, fork.good_enough, fork._improvements = 0.0, -math.inf, []
+        fork._outer = fork._on_change = fork.on_progress = None
         return fork
 
     @property
@@ -183,6 +206,11 @@ class Run(Limits):
         else:
             self._outer.enter(stage)
 
+    def resume(self, stage: str) -> None:
+        """After an afterthought, so that the result names the stage that gave the answer."""
+        self._book_stage()
+        self.stage = stage
+
     def given(self, schedule: Iterable[Slot], role: str) -> GivenSchedule:
         """A schedule from the user, which must be feasible."""
         try:
@@ -206,6 +234,12 @@ class Run(Limits):
         self.offer_starts(initial.starts)
         self.offer_order_at(initial.starts, self.problem.p)
 
+    def offer_exact(self, solution: Solution) -> None:
+        """A schedule in the user's units, at the nearest steps and in its order."""
+        starts = self.translation.nearest_starts(solution)
+        self.offer_starts(starts)
+        self.offer_order_at(starts, self.problem.p)
+
     def offer(self, order: Ints) -> int | None:
         """Time the jobs in `order`, and offer that schedule."""
         return self.offer_solution(self.timing.timed(order))
@@ -219,13 +253,13 @@ class Run(Limits):
     def offer_starts(self, starts: Ints) -> int | None:
         return self.offer_solution(self.timing.at(starts))
 
-    def offer_solution(self, solution: Solution) -> int | None:
+    def offer_solution(self, solution: Solution, wins_tie: bool = False) -> int | None:
         """Keep the schedule if it is the best. Return its cost, or None if it is not feasible.
 
         The constraint classes are asked only about one that would be kept.
         """
         cost = self.timing.cost(solution)
-        if cost is None or (cost >= self.objective and self.solution is not None):
+        if cost is None or (cost >= self.objective + wins_tie and self.solution is not None):
             return cost
         if self.constraints.objections(solution.starts):
             return None
@@ -251,9 +285,11 @@ class Run(Limits):
             return reason
         if reason := super().stop_reason():
             return reason
+        if self.is_needless:
+            return "gap-limit"
         if self.solution is not None and (
             self.objective <= self.good_enough
-            or 0 < self.translation.gap(self.objective, self.bound) <= self._gap_limit
+            or 0 < self.translation.gap(self.objective, self.bound) <= self.gap_limit
         ):
             return "gap-limit"
         return None
@@ -292,6 +328,11 @@ class Run(Limits):
             ),
         )
 
+    def exact_schedules(self) -> list[Solution]:
+        """In the user's units: the best, and the initial one, which in steps may be worse."""
+        best = [] if self.solution is None else [self.translation.exact(self.solution)]
+        return best if self._initial is None else [*best, self._initial.solution]
+
     def _skipped(self, schedule: tuple[Slot, ...]) -> tuple[str, ...]:
         if len(schedule) == len(self.problem):
             return ()
@@ -313,9 +354,9 @@ class Run(Limits):
     def _report(self) -> None:
         if self._on_change is not None:
             self._on_change(self)
-        if self._on_progress is not None:
+        if self.on_progress is not None:
             objective, bound, make_schedule = self._in_users_units()
-            self._on_progress(
+            self.on_progress(
                 Progress(
                     stage=self.stage,
                     objective=objective,

@@ -203,6 +203,8 @@ class Progress(Standing):
     """The state of a solve that is still running."""
 
     stage: str
+    then: tuple[Level, ...] = ()
+    """The later goals, once the search of the first has ended."""
     _make_schedule: Callable[[], tuple[Slot, ...]] = field(repr=False, compare=False)
 
     @cached_property

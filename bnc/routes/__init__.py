@@ -9,10 +9,15 @@ duals       the bounds that take turns with the heuristics
 sizes       how hard a problem is for the grid
 """
 
+import numpy as np
+
 from bnc.algorithms import min_max
 from bnc.engine.options import AUTO, BRANCH_AND_CUT, Plan
+from bnc.engine.primal.beside import Beside
+from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
-from bnc.routes import lists
+from bnc.model.solution import SKIPPED, Solution
+from bnc.routes import budgets, lists
 
 
 def follow(plan: Plan, run: Run) -> None:
@@ -23,6 +28,24 @@ def follow(plan: Plan, run: Run) -> None:
     else:
         route = lists.HEURISTIC_ALONE
     route.follow(plan, run)
+
+
+def improve(plan: Plan, run: Run, seconds: float | None = None) -> None:
+    """By the heuristics alone. By default for as long as those of a route's end."""
+    seconds = budgets.last_plans(run) if seconds is None else seconds
+    with Beside(run, _primal(plan, run), seconds) as plans:
+        plans.finish(seconds)
+
+
+def mend(plan: Plan, run: Run, near: Solution, seconds: float) -> None:
+    """The heuristics begin at a schedule in the user's units, which may miss some deadlines."""
+    starts = np.where(run.windows.can_run, run.translation.nearest_starts(near), SKIPPED)
+    run.enter("heuristics")
+    _primal(plan, run).improve(starts, seconds)
+
+
+def _primal(plan: Plan, run: Run) -> Primal:
+    return Primal(run, plan.for_features(run.windows.plugin_features).heuristics)
 
 
 def import_methods(plan: Plan) -> None:

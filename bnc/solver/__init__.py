@@ -2,6 +2,7 @@
 
 options        what a solve is told
 steps          posing the problem, opening a run on it, and the search
+goals/         the search on each goal in turn
 patience       how long an order book may take, and what more time would buy
 infeasibility  why there is no schedule
 notes          warnings about input and plug-ins that will not do what is expected
@@ -17,7 +18,7 @@ from bnc.engine.run import Run
 from bnc.model.problem import Problem
 from bnc.model.result import Guarantee, Result
 from bnc.model.units import Exact, shown
-from bnc.solver.goals import search_goals
+from bnc.solver.goals import search_goals, search_one_goal, spare_setups
 from bnc.solver.infeasibility import explained
 from bnc.solver.options import Options
 from bnc.solver.patience import with_outlook
@@ -37,13 +38,17 @@ def solve(problem: Problem, options: Options) -> Result:
             _, optimum, run.debug_starts = run.given(options.debug_solution, "debug solution")
         if options.initial is not None:
             run.start_from(run.given(options.initial, "initial schedule"))
-        result = search_goals(run, options.plan).result
+        if problem.then:
+            result = search_goals(run, options.plan).result
+        else:
+            result = search_one_goal(run, options.plan, with_schedule=True, saves_setups=True)
         if optimum is not None:
             _compare_with_debug_solution(run, optimum)
         if result.status == "infeasible":
             return explained(result, run)
     guarantee = _guarantee(run, options.plan) if result.stats.stopped_by is None else None
     result = with_outlook(result, run, problem)
+    solved = solved._replace(may_save_setups=spare_setups.may_remain(run))
     return dataclasses.replace(result, guarantee=guarantee, _solved=solved)
 
 

@@ -2,12 +2,14 @@
 
 import dataclasses
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from bnc.engine.options import AUTO, Plan
 from bnc.engine.run import Run
-from bnc.model.problem import Problem
-from bnc.model.result import Result
+from bnc.model.problem import Problem, unchecked_copy
+from bnc.model.result import Level, Result
+from bnc.model.units import Exact
 
 # A gain is recent if it came in this last share of the solve.
 LATELY = 1 / 3
@@ -37,6 +39,20 @@ def is_order_book(run: Run, plan: Plan) -> bool:
 
 def with_outlook(result: Result, run: Run, problem: Problem) -> Result:
     """If an order book has run out of time or memory, the note says what more time would buy."""
+    if result.then and result.objective is not None and result.objective == result.bound:
+        return result
+    unit = run.translation.cost_unit
+    return with_note_on_time(result, run, problem, lambda since: unit * run.gain_since(since))
+
+
+def with_note_on_time(
+    result: Result,
+    run: Run,
+    problem: Problem,
+    gain_since: Callable[[float], Exact],
+    level: Level | None = None,
+) -> Result:
+    """For the first goal, unless a later one is given."""
     if not run.is_order_book or result.stats.stopped_by not in ("time-limit", "memory-limit"):
         return result
     from bnc.report.outlook import outlook
@@ -45,8 +61,13 @@ def with_outlook(result: Result, run: Run, problem: Problem) -> Result:
     reason = STOP_REASONS[result.stats.stopped_by]
     if result.stats.stopped_by == "time-limit" and math.isinf(run.seconds_left):
         reason = "without a time limit, the search is kept short"
+    reason, standing = result.note or reason, result
+    if level is not None:
+        reason += f". Only the goals before {level.name} are proved"
+        standing = dataclasses.replace(result, objective=level.objective, bound=level.bound)
+        goals = {"objective": level.name, "then": ("skip-cost + setup-cost",)}
+        problem = unchecked_copy(problem, **goals)
     lately = LATELY * result.seconds
-    gain = run.translation.cost_unit * run.gain_since(result.seconds - lately)
-    note = f"{result.note or reason}. {outlook(problem, result, gain, lately)}"
+    note = f"{reason}. {outlook(problem, standing, gain_since(result.seconds - lately), lately)}"
     # A copy by `replace` would lose what the result is the answer to.
     return dataclasses.replace(result, note=note, _solved=vars(result)["_solved"])

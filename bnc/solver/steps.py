@@ -1,6 +1,6 @@
 """The steps of a solve, in their order."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from bnc import routes
@@ -9,7 +9,7 @@ from bnc.engine.run import Run, StoppedError
 from bnc.model.constraints.horizon import ending_by
 from bnc.model.problem import Problem
 from bnc.model.result import Result, Solved, StopReason
-from bnc.solver.notes import mention_fine_steps, mention_ignored, mention_uncalled
+from bnc.solver.notes import mention_fine_steps, mention_ignored
 from bnc.solver.options import Options
 from bnc.solver.patience import Patience, is_order_book
 from bnc.support.clock import catching_ctrl_c
@@ -72,19 +72,22 @@ def _held_back(problem: Problem, endings: int) -> float:
 
 def search(run: Run, plan: Plan, with_schedule: bool = True) -> Result:
     """Follow the plan's route to a proof or a limit, and translate the outcome back."""
-    stopped_by: StopReason | None = None
+    return run.result(attempted(run, plan, routes.follow), with_schedule)
+
+
+def attempted(run: Run, plan: Plan, work: Callable[[Plan, Run], None]) -> StopReason | None:
+    """What ended the work early. On return its frames are gone, and the models that they held."""
     try:
         with observe(PASS, run.check_interrupt, lambda: None):
-            routes.follow(plan, run)
+            work(plan, run)
     except StoppedError as stop:
-        stopped_by = stop.reason
+        return stop.reason
     except TooLargeError as error:
         if plan.method == BRANCH_AND_CUT:
             raise InputError(f"too large for the branch-and-cut: {error}") from None
-        stopped_by, run.note = "memory-limit", str(error)
+        run.note = str(error)
+        return "memory-limit"
     except MemoryError:
-        stopped_by, run.note = "memory-limit", "the machine ran out of memory"
-    # Only here is the traceback gone, and with it the models that its frames hold.
-    result = run.result(stopped_by, with_schedule)
-    mention_uncalled(run, plan)
-    return result
+        run.note = "the machine ran out of memory"
+        return "memory-limit"
+    return None

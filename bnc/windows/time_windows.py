@@ -18,6 +18,7 @@ from bnc.support.errors import InputError
 from bnc.support.memory import MemoryBudget, TooLargeError
 from bnc.windows.costs import (
     FORBIDDEN,
+    NEVER_DUE,
     called_cost,
     function_costs,
     listed_costs,
@@ -188,7 +189,10 @@ class TimeWindows:
 
     def total(self, costs: Ints) -> int:
         """What a schedule costs, given what each job does."""
-        return int(costs.max() if self.objective.is_min_max else costs.sum())
+        if not self.objective.is_min_max:
+            return int(costs.sum())
+        # If only jobs without a due date run, none has a lateness.
+        return largest if (largest := int(costs.max())) > -LARGEST_VALUE else 0
 
     def cheapest_starts(self) -> Ints:
         """Where each job would start if it had the machine to itself."""
@@ -221,7 +225,12 @@ class TimeWindows:
         if self.change_costs is not None:
             least, most = self.change_costs.extremes(self.p)
             cheapest, dearest = cheapest + least, dearest + most
-        if (optional := self.is_optional).any():
+        if (optional := self.is_optional).any() and self.objective.is_min_max:
+            counts = self.can_run & (self.costs.pivot < NEVER_DUE)
+            least = cheapest.min(where=counts, initial=0)
+            least = cheapest.max(where=counts & ~optional, initial=least)
+            return int(least), int(dearest.max(where=counts, initial=0))
+        if optional.any():
             skip, can_run = self.skip_costs, self.can_run
             cheapest = np.where(can_run, np.minimum(cheapest, skip), skip)
             dearest = np.where(

@@ -28,6 +28,7 @@ def goal_values(arguments):
             continue
         dates = [0] * shop.n if "makespan" in goal else shop.column("due")
         best, low, high = shop.least(sums, last_ends), -shop.horizon - 1, 2 * shop.horizon
+        low = -1 if "makespan" in goal else low
         while high - low > 1:
             middle = (low + high) // 2
             is_kept = shop.least(sums, _capped(last_ends, dates, middle)) == best

@@ -114,9 +114,12 @@ class Translation:
         """Raises ScheduleError unless the schedule passes the check."""
         solution = Solution.of_slots(self.stated, schedule)
         value = checked_value(self.stated, solution)
+        return GivenSchedule(solution, value, self.nearest_starts(solution))
+
+    def nearest_starts(self, solution: Solution) -> Ints:
         starts = self.nearest_steps(solution.starts)
         starts[solution.skipped] = SKIPPED
-        return GivenSchedule(solution, value, starts)
+        return starts
 
     def nearest_steps(self, times: Iterable[Exact]) -> Ints:
         shares = (Fraction(time - self._origin) / self._time for time in times)

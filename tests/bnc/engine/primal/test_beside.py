@@ -70,7 +70,7 @@ def course(threads, ending, slow_side):
 
     heuristic = Swaps(lambda _: delay("plans"))
     run, primal = begun(heuristic, threads=threads, gap=0.2 * (ending == "gap"))
-    run._on_progress = lambda report: seen.append((report.objective, threading.get_ident()))
+    run.on_progress = lambda report: seen.append((report.objective, threading.get_ident()))
     try:
         with Beside(run, primal) as plans:
             for piece in range(20):
