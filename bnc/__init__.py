@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from bnc.lab.workbench.check import check_cuts
     from bnc.lab.workbench.report import CutReport
     from bnc.model.problem import Problem
-    from bnc.model.result import Changes, Guarantee, Progress, Result, Stats
+    from bnc.model.result import Changes, Guarantee, Level, Progress, Result, Stats
     from bnc.model.schedule import Slot
     from bnc.online import OnlineScheduler
     from bnc.openshop.check import Operation
@@ -42,6 +42,7 @@ __all__ = [
     "Heuristic",
     "InputError",
     "InputWarning",
+    "Level",
     "OnlineScheduler",
     "OpenShopResult",
     "Operation",
@@ -83,7 +84,7 @@ _NAMES_IN = {
     "lab.workbench.check": "check_cuts",
     "windows.costs": "Costs",
     "model.problem": "Problem",
-    "model.result": "Changes Guarantee Progress Result Stats",
+    "model.result": "Changes Guarantee Level Progress Result Stats",
     "model.schedule": "Slot",
     "online": "OnlineScheduler",
     "openshop.check": "Operation",
