@@ -3,7 +3,6 @@
 import textwrap
 from collections.abc import Iterator
 from datetime import time
-from itertools import islice
 from typing import Any
 
 from rich.cells import cell_len, chop_cells
@@ -15,9 +14,9 @@ from bnc.model.objective import objective_of
 from bnc.model.problem import Problem, as_given
 from bnc.model.problem.clock import written_time
 from bnc.model.timeline import Timeline
-from bnc.model.units import Exact, shown
+from bnc.model.units import shown
 from bnc.report.overview import Overview
-from bnc.report.wording import brief_text, lateness_text, length_text
+from bnc.report.wording import brief_text, lateness_text, left_out_text, length_text
 
 MOST_ROWS = 300
 # What the user stated gives way to what the plan says, in this order.
@@ -31,25 +30,25 @@ Columns = dict[str, list[str]]
 
 
 def table_lines(timeline: Timeline, width: int, rule: str) -> Iterator[Text]:
-    jobs = [*timeline.order[:MOST_ROWS], *islice(timeline.skipped, MOST_ROWS)]
-    names = ["job", *(printable(timeline.problem.names[j]) for j in jobs)]
+    jobs, skipped = timeline.order[:MOST_ROWS], list(timeline.skipped)[:MOST_ROWS]
+    names = ["job", *(printable(timeline.problem.names[j]) for j in (*jobs, *skipped))]
     longest = max(map(cell_len, names))
-    columns = _fitted(timeline, jobs, width - min(longest, USUAL_NAME))
+    columns = _fitted(timeline, jobs, width - min(longest, USUAL_NAME)) if jobs else {}
     widths = _widths(columns)
-    room = min(longest, max(width - sum(widths), SHORTEST_NAME))
-    rows = [list(columns), *zip(*columns.values(), strict=True)]
-    styles = [
-        "bold",
-        *("red" * (j in timeline.late) or "dim" * (j in timeline.skipped) for j in jobs),
-    ]
-    for k, (name, cells, style) in enumerate(zip(names, rows, styles, strict=True)):
+    cells = (list(columns), *zip(*columns.values(), strict=True))
+    rows = ["".join(map(str.rjust, each, widths)) for each in cells]
+    rows += [" " * GAP + left_out_text(timeline.skipped[j]) for j in skipped]
+    used = max(map(len, rows))
+    room = min(longest, max(width - used, SHORTEST_NAME))
+    styles = ["bold", *("red" * (j in timeline.late) for j in jobs), *["dim"] * len(skipped)]
+    for k, (name, row, style) in enumerate(zip(names, rows, styles, strict=True)):
         # A name in pieces would be hard to read and to search for, so a long one stands above.
         lines = [name] if cell_len(name) <= room else [*chop_cells(name, width), ""]
-        lines[-1] += " " * (room - cell_len(lines[-1])) + "".join(map(str.rjust, cells, widths))
+        lines[-1] += " " * (room - cell_len(lines[-1])) + row
         yield Text("\n".join(map(str.rstrip, lines)), style)
         if k == 0:
-            yield Text(rule * (room + sum(widths)))
-    if (more := len(timeline.problem) - len(jobs)) > 0:
+            yield Text(rule * (room + used))
+    if (more := len(timeline.problem) - len(jobs) - len(skipped)) > 0:
         yield Text(f"and {more:,} more: --report and --output save all", "italic")
 
 
@@ -78,12 +77,11 @@ def _fitted(timeline: Timeline, jobs: list[int], room: int) -> Columns:
     problem = timeline.problem
     times = {heading: _times(problem, field, jobs) for heading, field in DATES.items()}
     for side, heading in enumerate(("start", "end")):
-        spans = map(timeline.spans.get, jobs)
-        times[heading] = [span and written_time(problem, span[side]) for span in spans]
+        times[heading] = [written_time(problem, timeline.spans[j][side]) for j in jobs]
     forms, limits = [""], ("due", "deadline") if problem.shifts else ()
     if problem.units.start is not None:
         dates = [instant(x) for heading in ("start", "end", "due") for x in times[heading] if x]
-        is_one_year = not dates or max(dates) - min(dates) < 365 * DAY
+        is_one_year = max(dates) - min(dates) < 365 * DAY
         forms.append("%d %b %H:%M" if is_one_year else "%d%b%y %H:%M")
     for form in forms:
         texts = {h: [_text(x, form, h in limits) for x in column] for h, column in times.items()}
@@ -100,26 +98,21 @@ def _widths(columns: Columns) -> list[int]:
 
 
 def _columns(timeline: Timeline, jobs: list[int], times: Columns) -> Columns:
-    problem = timeline.problem
+    problem, costs = timeline.problem, timeline.setup_costs
     weights = None if objective_of(problem).has_listed_costs else as_given(problem, "w")
     columns = {
         "release": times["release"],
         "deadline": times["deadline"],
         "weight": [brief_text(shown(weights[j])) for j in jobs] if weights else [],
         "set-up": [length_text(problem, timeline.setups.get(j)) for j in jobs],
-        "set-up cost": _amounts(timeline.setup_costs, jobs),
-        "start": [start or "left out" for start in times["start"]],
+        "set-up cost": [brief_text(shown(costs[j])) if j in costs else "" for j in jobs],
+        "start": times["start"],
         "end": times["end"],
         "pause": [length_text(problem, timeline.pauses.get(j)) for j in jobs],
         "due": times["due"],
         "lateness": [lateness_text(problem, timeline.lateness[j]) for j in jobs],
-        "skip cost": _amounts(timeline.skipped, jobs),
     }
     return {heading: cells for heading, cells in columns.items() if any(cells)}
-
-
-def _amounts(costs: dict[int, Exact], jobs: list[int]) -> list[str]:
-    return [brief_text(shown(costs[j])) if j in costs else "" for j in jobs]
 
 
 def _times(problem: Problem, field: str, jobs: list[int]) -> list[Any]:

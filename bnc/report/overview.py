@@ -29,6 +29,8 @@ STOP_REASONS = {
     "interrupt": "interrupted",
 }
 SETUP_HINT = "set-ups got only a brief search: --then setup-time would go further"
+# The name of a sum is too long for a label.
+SUM = "total cost"
 MOST_NAMED, LONGEST_NAME = 3, 19
 # That no plan is over 90% better says nothing to a planner.
 LARGEST_TELLING_GAP = 0.5
@@ -161,15 +163,17 @@ class Overview:
             remark = f"ends {time_text(problem, timeline.end)}"
         if goal.is_makespan or goal.terms == {TERMS["setup-time"]: 1}:
             return self._length(name, value, remark)
-        return _cost_in(problem, unit or "", name, value, remark)
+        if is_sum(goal):
+            return Figure(SUM, value, remark=name)
+        return _cost_in(problem, unit or "", name, value)
 
     def _later(self, figure: Figure, place: int) -> Figure:
-        """A later goal, with what is proved of it."""
+        """A later goal, with its bound if there has been a solve."""
         level = self._result.then[place] if self._result and self._result.then else None
         remarks = [figure.remark]
         if level is not None and level.bound is not None:
             bound = self._goal(self._card.goals[place + 1], Fraction(level.bound)).text
-            remarks += ["at its bound" if level.bound == level.objective else f"bound {bound}"]
+            remarks += [f"bound {bound}"]
         return figure._replace(
             label=f"then {figure.label}", remark="; ".join(filter(None, remarks))
         )

@@ -66,8 +66,9 @@ def written(name):
 
 def test_the_summary_has_each_term_in_its_own_unit(problem):
     report = bnc.Report(problem, PLAN)
+    name = "total tardiness + 2 × set-up time + cost of the jobs left out + set-up cost"
     assert [(x.label, x.text, x.remark) for x in report._overview.scores[:8]] == [
-        ("total tardiness + 2 × set-up time + cost of the jobs left out + set-up cost", "15.5", ""),
+        ("total cost", "15.5", name),
         ("then changeovers", "1", ""),
         ("total tardiness", "1 hour", ""),
         ("set-up time", "2 hours", ""),
@@ -86,8 +87,6 @@ def test_the_summary_has_each_term_in_its_own_unit(problem):
 def test_a_later_goal_shows_its_bound():
     problem = bnc.Problem([1, 2], due=[1, 3], objective="tardiness", then="flow", unit="hours")
     result = bnc.solve(problem)
-    proved = dataclasses.replace(result, then=(Level("flow", 4, 4),))
-    assert bnc.Report(proved)._overview.scores[1].remark == "at its bound"
     unproved = dataclasses.replace(result, status="feasible", then=(Level("flow", 4, 3),))
     overview = bnc.Report(unproved)._overview
     assert overview.scores[1][::3] == ("then total flow time", "bound 3 hours")
@@ -122,7 +121,7 @@ def test_what_is_written_reads_back_with_its_value(name, folder):
     words = written(name)
     reports = ("--report", "plan.csv", "--report", "plan.xlsx", "--report", "plan.html")
     shown = run("solve", *words, *reports, "--output", "saved.csv", "--plot", "plan.svg")
-    assert shown.exit_code == 0 and "left out" in shown.stdout
+    assert shown.exit_code == 0 and "  left out, at a cost of 1\n" in shown.stdout
     assert "left out, at a cost of 1<" in (folder / "plan.svg").read_text().replace(" -->", "<")
     assert run("solve", *words, "--output", "saved.xlsx").exit_code == 0
     result = json.loads(run("solve", *words, "--output", "saved.json", "--json").stdout)
