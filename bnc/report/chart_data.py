@@ -33,16 +33,16 @@ def chart_data(timeline: Timeline, changes: Changes | None) -> dict[str, Any]:
     def pieces(span: Span) -> list[list[float]]:
         return [list(map(x, piece)) for piece in timeline.pieces(span)]
 
-    for j in timeline.listed:
-        job: dict[str, Any] = {"runs": pieces(timeline.spans[j]) if j in timeline.spans else []}
-        if j in timeline.skipped:
-            job["skipped"] = left_out_text(timeline.skipped[j])
+    for j in timeline.order:
+        job: dict[str, Any] = {"runs": pieces(timeline.spans[j])}
         job |= {key: x(times[j]) for key, times in dates.items() if times and times[j] is not None}
         if j in timeline.setups:
             job["setup"] = pieces(timeline.setup_span(j))
         if j in timeline.late:
             job["late"] = _late_by(problem, timeline.late[j])
         jobs[problem.names[j]] = job
+    for j, cost in timeline.skipped.items():
+        jobs[problem.names[j]] = {"runs": [], "skipped": left_out_text(cost)}
     # The chart shows dates that lie up to a quarter of its length outside it.
     margin = Fraction(timeline.end - timeline.start, 3)
     chart: dict[str, Any] = {

@@ -80,10 +80,10 @@ def draw_schedule(path: Path, title: str, timeline: Timeline, history: Sequence[
         x = _time_axis(axes, timeline)
         _draw_jobs(axes, timeline, x)
         for label, (field, marker) in MARKS.items():
-            if (dates := as_given(problem, field)) is not None and any(dates):
-                at = [None if dates[j] is None else x(dates[j]) for j in jobs]
+            if (dates := as_given(problem, field)) is not None and any(dates) and timeline.order:
+                at = [None if dates[j] is None else x(dates[j]) for j in timeline.order]
                 style = {"color": "black", "markersize": 4 if is_labelled else 1.5, "label": label}
-                axes.plot(at, range(len(jobs)), marker, **style)
+                axes.plot(at, range(len(at)), marker, **style)
         _draw_time_off(axes, timeline, x)
         _draw_left_out(axes, timeline, is_labelled)
         labels = [printable(problem.names[j][:LONGEST_LABEL]) for j in jobs] if is_labelled else []
@@ -137,6 +137,8 @@ def _draw_left_out(axes: Any, timeline: Timeline, is_labelled: bool) -> None:
     if costs and not is_labelled:
         jobs = f"{len(costs):,} job{'s' * (len(costs) > 1)}"
         lines = {first + (len(costs) - 1) / 2: f"{jobs} {left_out_text(sum(costs))}"}
+    if not timeline.order:
+        axes.xaxis.set_visible(False)
     for row, line in lines.items():
         axes.text(0.01, row, line, transform=axes.get_yaxis_transform(), **LEFT_OUT)
 
