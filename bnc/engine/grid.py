@@ -125,4 +125,17 @@ def build_grid(
             costs[rows] = windows.cost(first if height == 1 else jobs[rows, None], times)
         is_within = (times >= earliest[rows, None]) & (times <= latest[rows, None])
         allowed[rows] = is_within & (costs[rows] < FORBIDDEN)
-    return Grid(windows.p, costs, allowed, windows.skip_costs)
+    grid = Grid(windows.p, costs, allowed, windows.skip_costs)
+    return _with_free_skips(windows, grid) if windows.objective.is_min_max else grid
+
+
+def _with_free_skips(windows: TimeWindows, grid: Grid) -> Grid:
+    """A job that is left out has no say in a largest cost, which is 0 if no job has one."""
+    if not windows.is_optional.any():
+        return grid
+    has_say = ~windows.is_optional
+    if windows.objective.needs_due_dates:
+        has_say &= [due is not None for due in windows.problem.due or ()]
+    least = max(grid.least_costs()[has_say].tolist(), default=0)
+    skip_costs = np.where(windows.is_optional, least, FORBIDDEN)
+    return grid._replace(cost=grid.cost.clip(least), skip_costs=skip_costs)

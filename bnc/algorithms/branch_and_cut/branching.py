@@ -7,6 +7,7 @@ import numpy as np
 from pyscipopt import SCIP_RESULT, Branchrule, Nodesel
 
 from bnc.algorithms.branch_and_cut.cut_pool import CutPool
+from bnc.algorithms.branch_and_cut.successions import Successions
 from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
 from bnc.engine.run import Run
 from bnc.engine.scip.driver import ScipDriver
@@ -42,10 +43,11 @@ class Branching(Branchrule):
         driver: ScipDriver,
         run: Run,
         rule: BranchingRule,
-        pool: CutPool | None,
+        pool: CutPool | None = None,
+        successions: Successions | None = None,
     ) -> None:
-        """With a `pool`, the terms of its side constraints are split before the rule is asked."""
-        self._pool = pool
+        """The `pool`'s side constraints, and `successions`, are split before the rule is asked."""
+        self._pool, self._successions = pool, successions
         self._formulation, self._driver, self._run, self._rule = formulation, driver, run, rule
 
     def include(self) -> None:
@@ -71,6 +73,8 @@ class Branching(Branchrule):
         formulation, values = self._formulation, self._formulation.lp_values()
         if remainders := self._split_skip(values) or self._split_term(values):
             return self._create_all(remainders, formulation.free_columns())
+        if self._successions is not None and self._successions.split(values):
+            return int(SCIP_RESULT.BRANCHED)
         with formulation.point(values, self._run.next_seed()) as point:
             children = self._run.usage.call(self._rule.name, self._rule.branch, point)
             if isinstance(children, Iterator):

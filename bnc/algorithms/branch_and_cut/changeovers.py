@@ -35,11 +35,12 @@ class Ready(NamedTuple):
 
 
 class Changeovers(NamedTuple):
-    """Changeover k leads from node `tail[k]`, after a job of group `previous[k]`, to `ready[k]`."""
+    """Changeover k is from group `previous[k]`, or from the start, to `group[k]`."""
 
-    tail: Ints
     previous: Ints
-    ready: Ints
+    group: Ints
+    arc: Ints
+    """Its place among the flow's arcs on which no job runs."""
 
 
 def most_changeovers(windows: TimeWindows, columns: Columns) -> int:
@@ -49,7 +50,9 @@ def most_changeovers(windows: TimeWindows, columns: Columns) -> int:
     return len(setups.between) * len(_ready_nodes(windows, setups, columns).time)
 
 
-def changeover_flow(windows: TimeWindows, setups: Setups, columns: Columns) -> Flow:
+def changeover_flow(
+    windows: TimeWindows, setups: Setups, columns: Columns
+) -> tuple[Flow, Changeovers]:
     """With the true costs."""
     (job, start, *_), p, stride = columns, windows.p, windows.horizon + 1
     busy, ready = np.flatnonzero(columns.lengths(p)), _ready_nodes(windows, setups, columns)
@@ -62,18 +65,19 @@ def changeover_flow(windows: TimeWindows, setups: Setups, columns: Columns) -> F
     tail[busy], head[busy] = first_ready + ready.of_column, done_nodes[heads]
 
     is_last = np.diff(done // stride, append=-1) != 0
-    changes = _changeovers(setups, p, done, stride, ready)
+    sources, previous, targets = _changeovers(setups, p, done, stride, ready)
+    places = len(done) + np.arange(len(targets))
+    changes = Changeovers(previous, ready.group[targets], places)
     arcs = [(tail, head), (done_nodes, np.where(is_last, end, done_nodes + 1))]
-    arcs.append((changes.tail, first_ready + changes.ready))
+    arcs.append((sources, first_ready + targets))
     if windows.is_optional[p > 0].all():
         arcs.append((np.array([0]), np.array([end])))
     tail, head = map(np.concatenate, zip(*arcs, strict=True))
     costs, idle_costs = columns.cost.copy(), np.zeros(len(tail) - len(job), np.int64)
     if (charged := windows.change_costs) is not None:
         costs[busy] += charged.own[job[busy]]
-        places = len(done) + np.arange(len(changes.tail))
-        idle_costs[places] = charged.between[changes.previous, ready.group[changes.ready]]
-    return Flow(tail, head, costs, idle_costs, 0)
+        idle_costs[places] = charged.between[changes.previous, changes.group]
+    return Flow(tail, head, costs, idle_costs, 0), changes
 
 
 def _ready_nodes(windows: TimeWindows, setups: Setups, columns: Columns) -> Ready:
@@ -90,17 +94,19 @@ def _ready_nodes(windows: TimeWindows, setups: Setups, columns: Columns) -> Read
     return Ready(group, allowance, nodes % stride, of_column)
 
 
-def _changeovers(setups: Setups, p: Ints, done: Ints, stride: int, ready: Ready) -> Changeovers:
-    """To each ready node from the start, and from the last node of each group that is in time."""
+def _changeovers(setups: Setups, p: Ints, done: Ints, stride: int, ready: Ready) -> Ints:
+    """To each ready node from the start, and from the last node of each group that is in time.
+
+    The three rows hold the node that each leaves, its group, and the place of the ready node.
+    """
     first = np.flatnonzero(setups.between[START, ready.group] <= ready.allowance)
-    found = [Changeovers(np.zeros_like(first), np.full_like(first, START), first)]
+    found = [(np.zeros_like(first), np.full_like(first, START), first)]
     sizes = np.bincount(setups.group[:START][p > 0])
     for previous in np.flatnonzero(sizes).tolist():
         length = setups.between[previous, ready.group]
         latest = np.searchsorted(done, previous * stride + ready.time - length, "right") - 1
-        can_change = (latest >= np.searchsorted(done, previous * stride)) & (
-            length <= ready.allowance
-        )
+        can_change = latest >= np.searchsorted(done, previous * stride)
+        can_change &= length <= ready.allowance
         nodes = np.flatnonzero(can_change & ((ready.group != previous) | (sizes[previous] > 1)))
-        found.append(Changeovers(1 + latest[nodes], np.full_like(nodes, previous), nodes))
-    return Changeovers(*map(np.concatenate, zip(*found, strict=True)))
+        found.append((1 + latest[nodes], np.full_like(nodes, previous), nodes))
+    return np.concatenate(found, axis=1)

@@ -33,11 +33,11 @@ def reduced_flow(p: Ints, columns: Columns, units: CostUnits) -> Flow | None:
     if unscaled is None:
         return None
     multipliers = np.rint((unscaled - units.least) / units.unit)
-    if np.abs(multipliers).max() > LARGEST_EXACT:
+    if np.abs(multipliers).max() > (most := LARGEST_EXACT * units.parts):
         return None
     flow = _flow(job, start, start + columns.lengths(p), units.costs, multipliers.astype(np.int64))
     largest = max(abs(flow.constant), flow.costs.max(), flow.idle_costs.max(initial=0))
-    return flow if largest <= LARGEST_EXACT else None
+    return flow if largest <= most else None
 
 
 def _flow(job: Ints, start: Ints, end: Ints, costs: Ints, multipliers: Ints) -> Flow:

@@ -10,6 +10,7 @@ from bnc.algorithms.branch_and_cut.branching import Branching
 from bnc.algorithms.branch_and_cut.enforcement import Enforcement
 from bnc.algorithms.branch_and_cut.propagation import Propagation
 from bnc.algorithms.branch_and_cut.separation import Separation
+from bnc.algorithms.branch_and_cut.successions import Successions, are_worth_counting
 from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
 from bnc.algorithms.lagrangian.ssdp.reduced import Reduced
 from bnc.engine.grid import Columns
@@ -57,22 +58,27 @@ class Exchange:
         self._formulation, self._run, self._primal = formulation, run, primal
         self._effort = effort
         self.cutoff = formulation.units.cutoff(run.objective)
+        self._limit = formulation.units.limit(self.cutoff)
         self._improved_at = 0
-        formulation.scip.setObjIntegral()
-        formulation.scip.setObjlimit(self.cutoff)
+        if formulation.units.parts == 1:
+            formulation.scip.setObjIntegral()
+        formulation.scip.setObjlimit(self._limit)
 
     def after_lp(self, point: Point, value: float) -> None:
         formulation = self._formulation
         scip, units = formulation.scip, formulation.units
         self._run.nodes = scip.getNNodes()
-        self._run.raise_bound(units.bound(max(min(scip.getDualbound(), self.cutoff), 0)))
+        self._run.raise_bound(
+            units.bound(max(min(scip.getDualbound(), units.limit(self.cutoff)), 0))
+        )
         rounded = self._primal.round(point)
         if point.depth == 0 or self._run.nodes > self._improved_at:
             self._improved_at = self._run.nodes
             self._primal.improve(rounded, self._effort)
-        if (cutoff := units.cutoff(self._run.objective)) < self.cutoff:
-            self.cutoff = cutoff
-            scip.setObjlimit(cutoff)
+        self.cutoff = min(self.cutoff, units.cutoff(self._run.objective))
+        if units.limit(self.cutoff) < self._limit:
+            self._limit = units.limit(self.cutoff)
+            scip.setObjlimit(self._limit)
 
     def take_solution(self, values: Floats) -> None:
         formulation, chosen = self._formulation, values > 0
@@ -81,7 +87,7 @@ class Exchange:
             raise StoppedError("precision-limit")
         # SCIP prunes by its own value, which its tolerances can put below the true one.
         scip = formulation.scip
-        believed = round(scip.getSolObjVal(scip.getBestSol()))
+        believed = round(scip.getSolObjVal(scip.getBestSol()) * formulation.units.parts)
         self.cutoff = min(self.cutoff, formulation.whole_value(chosen), believed)
 
 
@@ -116,9 +122,12 @@ def branch_and_cut(
         Enforcement(formulation, driver, run, cuts.pool).include()
     if node_relaxation is not None:
         Propagation(formulation, driver, run, node_relaxation).include()
+    successions = Successions(formulation, driver, run) if are_worth_counting(run) else None
+    if successions is not None:
+        successions.include()
     if parts.branching is not None:
-        pool = cuts.pool if parts.is_branching_default else None
-        Branching(formulation, driver, run, parts.branching, pool).include()
+        own_splits = (cuts.pool, successions) if parts.is_branching_default else ()
+        Branching(formulation, driver, run, parts.branching, *own_splits).include()
     scip.setParam("randomization/randomseedshift", run.seed % 2**20)
     scip.setParam("limits/memory", min(run.budget.spare / 2**20, MOST_MEGABYTES))
     # Fixing by shortest paths under the LP's duals would drop hardly any more columns than this.
@@ -133,6 +142,9 @@ def branch_and_cut(
     if status == "nodelimit":
         raise TooLargeError(f"SCIP found no proof in {run.nodes:,} nodes")
     run.raise_bound(units.offset + units.unit * exchange.cutoff)
+    if not (run.proved or units.is_exact) and units.could_be_exact(run.objective):
+        # The schedules that it has found leave so little room that no cost need be rounded.
+        branch_and_cut(run, primal, reduced, parts, seconds_per_column, most_nodes)
     if not run.proved:
         raise StoppedError("precision-limit")
 

@@ -10,7 +10,7 @@ import pyscipopt
 from pyscipopt import SCIP_PARAMSETTING, Expr, ExprCons, Variable
 
 from bnc.algorithms.branch_and_cut import SCOPE
-from bnc.algorithms.branch_and_cut.changeovers import changeover_flow, most_changeovers
+from bnc.algorithms.branch_and_cut.changeovers import Changeovers, changeover_flow, most_changeovers
 from bnc.algorithms.branch_and_cut.cost_units import CostUnits
 from bnc.algorithms.branch_and_cut.flow import Flow, reduced_flow
 from bnc.algorithms.lagrangian.ssdp.reduced import BYTES_PER_COLUMN
@@ -55,6 +55,7 @@ class TimeIndexedModel:
 
     Attributes:
         units: Those of SCIP's costs.
+        changeovers: None without set-ups.
         idle_variables: Those of a flow's arcs on which no job runs.
         dearest: Under a min-max objective, the variable that no job's cost exceeds.
     """
@@ -80,9 +81,11 @@ class TimeIndexedModel:
         )
         self.scip: Any = pyscipopt.Model("bnc")
         self.scip.hideOutput()
-        self.units, self._flow = units, flow = _priced(run.windows, columns, upper_bound)
-        self._constant = 0 if flow is None else flow.constant
-        self.variables = self._add_columns((flow or units).costs * (not units.is_min_max))
+        units, flow, self.changeovers = _priced(run.windows, columns, upper_bound)
+        self.units, self._flow = units, flow
+        self._constant = 0 if flow is None else flow.constant / units.parts
+        costs = (flow or units).costs / units.parts
+        self.variables = self._add_columns(costs * (not units.is_min_max))
         self.dearest = self.scip.addVar("dearest", obj=1) if units.is_min_max else None
         self.idle_variables: list[Any] = []
         self._transformed: list[Any] = []
@@ -118,7 +121,8 @@ class TimeIndexedModel:
     def raise_node_bound(self, node: Any, objective: int) -> None:
         # Costs that were rounded down give no bound in SCIP's units.
         if self.units.is_exact:
-            self.scip.updateNodeLowerbound(node, self.units.cutoff(objective) - self._constant)
+            bound = self.units.cutoff(objective) / self.units.parts
+            self.scip.updateNodeLowerbound(node, bound - self._constant)
 
     def lp_values(self) -> Floats:
         return np.fromiter(map(Variable.getLPSol, self.transformed), np.float64)
@@ -128,7 +132,7 @@ class TimeIndexedModel:
         return np.array([self.scip.getSolVal(solution, x) for x in self.transformed]).round()
 
     def whole_value(self, chosen: Flags) -> int:
-        """What the schedule of these columns costs in SCIP's units, without its rounding errors."""
+        """What the schedule of these columns costs in `units`, without SCIP's rounding errors."""
         (job, start, *_), units = self.columns, self.units
         value = units.total(units.costs[chosen])
         if (charged := self.windows.change_costs) is not None:
@@ -190,7 +194,7 @@ class TimeIndexedModel:
         allowed[self.columns.job[free], self.columns.start[free]] = True
         return allowed
 
-    def _add_columns(self, costs: Ints) -> list[Any]:
+    def _add_columns(self, costs: Floats) -> list[Any]:
         (jobs, starts, *_), clock, variables = self.columns, self.windows.wall_clock, []
         for first in range(0, len(costs), COLUMNS_PER_CHECK):
             self._check_limits()
@@ -247,7 +251,7 @@ class TimeIndexedModel:
         scip, last = self.scip, int(flow.head.max())
         rows = [scip.addCons(Expr() == float(node == 0)) for node in range(last)]
         idle = self.idle_variables
-        for arc, cost in enumerate(flow.idle_costs.tolist()):
+        for arc, cost in enumerate((flow.idle_costs / self.units.parts).tolist()):
             self._check_limits()
             idle.append(scip.addVar(f"y_{arc}", ub=1, obj=cost))
         arcs = zip(chain(self.variables, idle), flow.tail.tolist(), flow.head.tolist(), strict=True)
@@ -257,7 +261,7 @@ class TimeIndexedModel:
                 scip.addCoefLinear(rows[tail], variable, 1.0)
                 if head < last:
                     scip.addCoefLinear(rows[head], variable, -1.0)
-        scip.addObjoffset(flow.constant)
+        scip.addObjoffset(self._constant)
         scip.setParams(FLOW_SETTINGS)
 
     def _add_row(self, first: Ints, stop: Ints, lhs: float | None) -> None:
@@ -279,15 +283,16 @@ def plain_model(run: Run) -> TimeIndexedModel | None:
 
 def _priced(
     windows: TimeWindows, columns: Columns, upper_bound: int | None
-) -> tuple[CostUnits, Flow | None]:
+) -> tuple[CostUnits, Flow | None, Changeovers | None]:
     """The units of the costs, and in them the flow, if that states the capacity constraints."""
     is_min_max = windows.objective.is_min_max
     if windows.setups is None:
         units = CostUnits(columns, np.zeros(0, np.int64), upper_bound, is_min_max)
-        return units, reduced_flow(windows.p, columns, units)
-    flow = changeover_flow(windows, windows.setups, columns)
+        return units, reduced_flow(windows.p, columns, units), None
+    flow, changeovers = changeover_flow(windows, windows.setups, columns)
     units = CostUnits(columns._replace(cost=flow.costs), flow.idle_costs, upper_bound, is_min_max)
-    return units, flow._replace(costs=units.costs, idle_costs=units.scaled(flow.idle_costs))
+    flow = flow._replace(costs=units.costs, idle_costs=units.scaled(flow.idle_costs))
+    return units, flow, changeovers
 
 
 def _crowded_times(problem: Problem, columns: Columns) -> Ints:

@@ -6,7 +6,7 @@ import random
 import numpy as np
 import pyscipopt
 import pytest
-from goal_oracle import every_schedule
+from goal_oracle import every_schedule, goal_values
 from goal_samples import goal_arguments, goal_case, values_of
 from rules import Rule
 
@@ -45,6 +45,26 @@ def test_optional_jobs_with_precedence(seed):
     assert_solved(problem, best, **VARIANTS[seed % 3])
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_a_large_and_a_small_part_of_the_costs_both_count(seed):
+    given = goal_arguments(seed, 5, setups=1, setup_costs=0, then=0, listed=0, far=0)
+    best = goal_values(given | {"objective": "flow + skip-cost", "then": "setup-time"})
+    factor = 10**7 + 19
+    objective = f"{factor}*flow + {factor}*skip-cost + setup-time"
+    problem = bnc.Problem(**given | {"objective": objective})
+    assert_solved(problem, best and [factor * best[0] + best[1]], **VARIANTS[seed % 3])
+
+
+def test_a_tour_takes_few_nodes():
+    draw = np.random.default_rng(1)
+    places = draw.integers(3, size=7) * 4 + draw.integers(2, size=7)
+    setups = np.abs(places[:, None] - places).tolist()
+    given = {"p": [1] * 7, "setups": setups, "deadline": [22] * 7, "objective": "setup-time"}
+    result = assert_solved(bnc.Problem(**given), goal_values(given), **VARIANTS[0])
+    assert result.stats.cuts["subtours"]
+    assert result.stats.nodes < 30
+
+
 def test_jobs_of_one_family_wait_for_their_own_releases():
     fields = {"family": list("abb"), "setups": {"a": {"b": 3}}, "deadline": [1, None, None]}
     problem = bnc.Problem([1, 1, 1], [0, 0, 3], w=[1, 1, 9], setup_after_release=True, **fields)
@@ -53,13 +73,14 @@ def test_jobs_of_one_family_wait_for_their_own_releases():
 
 def test_every_job_may_be_left_out():
     problem = bnc.Problem([2, 3], deadline=[1, 9], skip_cost=[4, 1], setups=[[0, 1], [1, 0]])
-    for each in (problem, problem.replace(deadline=[1, 1]), problem.replace(setups=None)):
+    none_can_run = problem.replace(deadline=[1, 1], objective="flow + setup-time")
+    for each in (problem, none_can_run, problem.replace(setups=None)):
         assert assert_solved(each, [5], **VARIANTS[0]).skipped == ("1", "2")
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_bounds_rise_and_a_written_model_has_the_optimum(tmp_path, seed):
-    problem, best = goal_case(seed, 4, then=0, largest=0, pins=0.4, far=0)
+    problem, best = goal_case(seed, 4, largest=0.3, pins=0.4, far=0)
     best = math.inf if best is None else best[0]
     bounds = [bnc.bound(problem, name) for name in ("lp", "rhs1", "rhs2")]
     assert bounds[0] - 1e-6 <= bounds[1] <= bounds[2] + 1e-6 <= best + 2e-6
