@@ -14,7 +14,7 @@ from bnc.cli.gantt import gantt
 from bnc.cli.plan_lines import MOST_ROWS, folded, summary_lines, table_lines
 from bnc.formats.escapes import printable
 from bnc.model.problem import Problem
-from bnc.model.result import Result, Standing
+from bnc.model.result import Progress, Result, Standing
 from bnc.model.units import Number
 from bnc.openshop.check import Operation
 from bnc.openshop.shop import OpenShopResult
@@ -191,6 +191,11 @@ def standing(state: Standing) -> str:
         return "no schedule" + ("" if state.bound is None else f"  bound {state.bound:,}")
     values = f"objective {_digits(state.objective)}  bound {_digits(state.bound)}"
     return f"{values}  gap {100 * state.gap:.3g}%"
+
+
+def later_goals(state: Progress) -> str:
+    levels = (level for level in state.then if level.objective is not None)
+    return "".join(f"  then {_digits(x.objective)} (bound {_digits(x.bound)})" for x in levels)
 
 
 def _digits(value: Number | None) -> str:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from rich.console import Console
 
-from bnc.cli.display import plain_console, standing
+from bnc.cli.display import later_goals, plain_console, standing
 from bnc.model.result import Progress
 from bnc.support.jit import compilation
 from bnc.support.jit.compile_events import COMPILING, observe
@@ -73,7 +73,7 @@ def live_progress() -> Iterator[Callable[[Progress], None]]:
             return str(count)
         for progress, noted_at in latest:
             seconds = progress.seconds + time.perf_counter() - noted_at
-            return f"{progress.stage}  {standing(progress)}  {seconds:.1f} s"
+            return f"{progress.stage}  {standing(progress)}{later_goals(progress)}  {seconds:.1f} s"
         return "starting"
 
     with compile_notice(console, is_live=console.is_terminal) as count, live_line(console, line):

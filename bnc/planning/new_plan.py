@@ -20,8 +20,9 @@ from bnc.model.result import (
 from bnc.model.schedule import Slot
 from bnc.model.solution import Solution
 from bnc.model.timeline import Timeline
-from bnc.model.units import Exact, shown
+from bnc.model.units import Exact, Number, exact_number, shown, simplified
 from bnc.planning.changeover import Changeover, mention_if_begun, mention_if_check_differs
+from bnc.planning.offsets import Offset
 from bnc.planning.part import columns
 from bnc.planning.past import Past
 from bnc.planning.remainder import Remainder
@@ -81,17 +82,28 @@ def joined_result(
     )
 
 
-def joined_progress(progress: Progress, run: Run, rest: Remainder) -> Progress:
-    """Its own figures may be rounded, so the exact ones come from the run."""
-    translation, best, first, value = run.translation, run.solution, rest.offsets[0], None
-    if best is not None:
-        value = shown(first.value(translation.objective(best, run.objective)))
-    bound = None if progress.bound is None else shown(first.value(translation.bound(run.bound)))
+def joined_progress(progress: Progress, rest: Remainder) -> Progress:
+    def joined(offset: Offset, own: Number | None) -> Number | None:
+        return None if own is None else shown(offset.value(simplified(exact_number(own))))
 
     def slots() -> tuple[Slot, ...]:
-        return () if best is None else rest.joined(translation.exact(best)).slots(rest.past.problem)
+        if progress.objective is None:
+            return ()
+        own = Solution.of_slots(rest.problem, progress.schedule)
+        return rest.joined(own).slots(rest.past.problem)
 
-    return dataclasses.replace(progress, objective=value, bound=bound, _make_schedule=slots)
+    first, *later = rest.offsets
+    then = (
+        Level(name, joined(offset, value), joined(offset, bound))
+        for offset, (name, value, bound) in zip(later, progress.then, strict=False)
+    )
+    return dataclasses.replace(
+        progress,
+        objective=joined(first, progress.objective),
+        bound=joined(first, progress.bound),
+        then=tuple(then),
+        _make_schedule=slots,
+    )
 
 
 def _priced(

@@ -41,7 +41,7 @@ def replan(problem: Problem, old_plan: Any, now: Any, options: Options) -> Resul
     if (listener := options.on_progress) is not None:
 
         def relay(progress: Progress) -> None:
-            listener(joined_progress(progress, run, rest))
+            listener(joined_progress(progress, rest))
 
         options = options._replace(on_progress=relay)
     # Two schedules that are nearer to the old plan are checked, and then the whole plan.

@@ -65,8 +65,8 @@ def _candidates(
         if len(most) == 1 and not translation.is_rounded:
             most_in_steps = math.floor((most[0] - translation.cost_offset) // translation.cost_unit)
         reordered = translation.exact(old_order.restored(run.solution, most_in_steps))
-    # Only a constraint class, or rounding, can make a schedule that is less restored the better.
-    is_exact = not (run.constraints or translation.is_rounded)
+    # Otherwise restoring can cost something, or break a rule, that this run does not see.
+    is_exact = not (run.constraints or translation.is_rounded or rest.problem.then)
     if run.seconds_to_stop < -MOST_OVERDUE_SECONDS and is_exact:
         yield reordered
         return
