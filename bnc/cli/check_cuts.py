@@ -15,6 +15,7 @@ from bnc.formats.jobs.writer import as_json
 from bnc.lab.workbench.check import INSTANCES, JOBS, TIME_LIMIT
 from bnc.lab.workbench.report import Counterexample, CutReport
 from bnc.model.objective import objective_of
+from bnc.model.problem import unchecked_copy
 from bnc.plugins.cut import Cut, written
 from bnc.plugins.point import Point
 from bnc.plugins.terms import job_at, job_label
@@ -59,6 +60,9 @@ def check_cuts(
     objective = context.params["objective"] if on is None else None
     with compile_notice(plain_console(stderr=True)):
         report = bnc.check_cuts(name, on=problem, objective=objective, **options)
+    if objective is not None and (found := report.counterexample) is not None:
+        # A run holds a sum of terms in forms that no file does.
+        problem = unchecked_copy(found.point._windows.stated, objective=objective)
     if as_json:
         click.echo(json.dumps(_record(report, problem)))
     elif report.counterexample is not None:
@@ -113,7 +117,7 @@ def _show_counterexample(
 ) -> None:
     cut, point, starts, left_side = found
     problem, step = point.problem, point.units.time
-    instance = as_json(problem) if file is None else f"{file}\n"
+    instance = as_json(given or problem) if file is None else f"{file}\n"
     objective = (problem if given is None else given).objective
     steps = "" if step == 1 else f", and time in steps of {float(step):g}"
     if point._windows.wall_clock is not None:

@@ -11,7 +11,8 @@ import bnc
 READING = (
     "objective=None, unit=None, start=None, resolution=None, encoding=None, decimal=None, "
     "date_order=None, format='table', instance=None, due_fraction=None, column=None, sheet=None, "
-    "dates=None, day_end=None, shifts=None, breaks=None, setups=None, replan=None"
+    "dates=None, day_end=None, shifts=None, breaks=None, setups=None, replan=None, "
+    "then=None, setup_costs=None, setup_after_release=None"
 )
 SIGNATURES = {
     "BranchingRule.branch": "self, point",
@@ -33,7 +34,8 @@ SIGNATURES = {
     "Problem": "p, r=None, w=None, *, names=None, due=None, deadline=None, earliness_weight=None, "
     "after=None, start_costs=None, objective=None, rising_from=None, unit=None, start=None, "
     "resolution=None, shifts=None, breaks=None, pausable=None, family=None, setups=None, "
-    "initial_setups=None, setup=None, fixed_start=None",
+    "initial_setups=None, setup=None, fixed_start=None, then=None, skip_cost=None, "
+    "setup_costs=None, initial_setup_costs=None, setup_after_release=False",
     "Problem.replace": "self, **changes",
     "Report": "subject, schedule=None, *, constraints=None, horizon=None",
     "Report.plot": "self, file, *, convergence=()",

@@ -14,18 +14,19 @@ from bnc.lab.workbench.instances import instance
 from bnc.lab.workbench.judge import InvalidCutError, Judge
 from bnc.lab.workbench.report import CutReport
 from bnc.lab.workbench.root_lps import RootLps
-from bnc.model.objective import NAMED_OBJECTIVES, StatedObjective
+from bnc.model.objective import StatedObjective, parsed
 from bnc.model.problem import Problem
 from bnc.plugins.discovery import SEPARATOR, load
 from bnc.plugins.protocols import Separator
 from bnc.plugins.scopes import scope_of
-from bnc.support.errors import InputError, require_choice, require_count, warn
+from bnc.support.errors import InputError, require_count, warn
 from bnc.support.memory import DEFAULT_LIMIT, TooLargeError
 
 JOBS, INSTANCES, LEAST_INSTANCES, MOST_JOBS = 9, 60, 3, 1000
 TIME_LIMIT = 30.0
 # Shared among the instances: the LPs with random costs for those on which the class made no cut.
 RANDOM_LPS = 5
+OF_OBJECTIVES = {"min-max", "setup-costs", "optional-jobs"}
 
 
 def check_cuts(
@@ -71,7 +72,7 @@ def check_cuts(
                 run = new_run()
                 features = run.windows.plugin_features
                 # Every random instance has the objective, so skipping would leave none.
-                scope.require(features & {"min-max"} if on is None else features)
+                scope.require(features & OF_OBJECTIVES if on is None else features)
                 if not scope.covers(features):
                     report.skipped += 1
                     continue
@@ -92,8 +93,10 @@ def check_cuts(
 
 def _drawn(jobs: int, objective: Any, count: int | None, seed: int) -> list[Problem]:
     require_count("jobs", jobs, least=2, most=MOST_JOBS)
-    if objective is not None:
-        require_choice("objective for random instances", objective, NAMED_OBJECTIVES)
+    if objective not in (None, "costs") and (
+        not isinstance(objective, str) or parsed(objective).has_listed_costs
+    ):
+        raise InputError("a cost function, or costs in a sum, needs an instance: give --on FILE")
     if count is None:
         count = max(min(INSTANCES * JOBS**2 // jobs**2, INSTANCES), LEAST_INSTANCES)
     require_count("instances", count, least=1)

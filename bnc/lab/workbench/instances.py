@@ -1,10 +1,13 @@
 """The seeded instances that a cut class is tried on. Each has a feasible schedule."""
 
 import random
+from typing import Any
 
 from bnc.lab import generators
-from bnc.model.objective import NAMED_OBJECTIVES
+from bnc.lab.generators.shop import in_shop
+from bnc.model.objective import parsed
 from bnc.model.problem import Problem
+from bnc.model.problem.magnitude import longest_setup
 
 
 def instance(seed: int, jobs: int, objective: str | None) -> Problem:
@@ -14,13 +17,13 @@ def instance(seed: int, jobs: int, objective: str | None) -> Problem:
     """
     objective = objective or ("completion" if seed % 2 else "costs")
     draw = random.Random(seed)
-    if NAMED_OBJECTIVES[objective].has_listed_costs:
+    if parsed(objective).has_listed_costs:
         problem = generators.costs(jobs, 6, seed)
     else:
         problem = generators.paper(jobs, 8, seed)
-        if NAMED_OBJECTIVES[objective].needs_due_dates:
+        if parsed(objective).needs_due_dates:
             problem = problem.replace(due=_due_dates(problem, draw))
-        problem = problem.replace(objective=objective)
+        problem = _with_objective(problem, objective, seed)
     if seed % 8 == 3:
         share = 1.35 / jobs
         after = [[i + 1 for i in range(j) if draw.random() < share] for j in range(jobs)]
@@ -28,6 +31,19 @@ def instance(seed: int, jobs: int, objective: str | None) -> Problem:
     if seed % 8 in (2, 5) or seed % 16 == 11:
         problem = problem.replace(deadline=_deadlines(problem, draw))
     return problem.replace(p=[0, *problem.p[1:]]) if seed % 8 == 7 else problem
+
+
+def _with_objective(problem: Problem, objective: str, seed: int) -> Problem:
+    """Under a term on changes, some have set-ups that wait for a release, or forbidden changes."""
+    kinds = {term.kind for term in parsed(objective).terms}
+    if kinds <= {"by job", "largest"}:
+        return problem.replace(objective=objective)
+    given: dict[str, Any] = {"objective": objective}
+    if "by change" in kinds:
+        given |= {"setups": "family", "families": 3, "setup_after_release": seed % 4 == 1}
+        # Precedence or deadlines could rule out the one order that is spared.
+        given |= {"forbidden": 0.5} if seed % 8 == 4 else {}
+    return in_shop(problem, seed, given)
 
 
 def _due_dates(problem: Problem, draw: random.Random) -> list[int]:
@@ -42,9 +58,9 @@ def _deadlines(problem: Problem, draw: random.Random) -> list[int | None]:
     if problem.after is None:
         jobs.sort(key=lambda j: r[j] + draw.random() * sum(p) / 2)
     deadlines: list[int | None] = [None] * len(p)
-    end = 0
+    end, setup = 0, longest_setup(problem)
     for place, j in enumerate(jobs):
-        end = max(end, r[j]) + p[j]
+        end = max(end, r[j]) + setup + p[j]
         if place % 2 == 0:
             deadlines[j] = end + int(draw.random() * 6)
     return deadlines

@@ -1,9 +1,11 @@
 """`check_cuts` with breaks, set-ups, optional jobs and min-max objectives."""
 
 import itertools
+import json
 
 import numpy as np
 import pytest
+from commands import run as command
 from goal_samples import goal_case, in_steps
 from oracles import shop_optimum
 from samples import shop_problem
@@ -82,6 +84,20 @@ def test_a_cut_that_needs_every_job_to_run_is_invalid(monkeypatch, can_enumerate
     problem = bnc.Problem([3, 2, 4, 2], [0, 1, 0, 2], objective="flow + setup-time", **fields)
     assert bnc.check_cuts(AllRun(), on=problem).counterexample.starts[0] == -1
     assert bnc.check_cuts("precedence", on=problem).valid
+
+
+def test_random_instances_get_the_data_of_their_objective():
+    words = ["--objective", "flow + setup-cost + skip-cost", "--jobs", 5, "--instances", 6]
+    record = json.loads(command("check-cuts", "rhs1", "--json", *words).stdout)
+    assert record["valid"] and record["checked"] and record["instances"] == 6
+
+
+def test_a_counterexample_under_a_sum_can_be_read_back():
+    objective = "flow + tardiness + 0.001*skip-cost"
+    words = [f"{__file__}:AllRun", "--objective", objective, "--jobs", 3]
+    record = json.loads(command("check-cuts", *words, "--json").stdout)
+    assert bnc.read(record["instance"]).objective == objective
+    assert "left out" in command("check-cuts", *words).stdout
 
 
 def test_a_min_max_objective_is_checked_or_refused():
