@@ -28,11 +28,10 @@ _STOPWATCH = regex(r"(\d+):([0-5]\d[.,]\d+)")
 _WITH_UNIT = regex(r"(\d[\d.,]*) ?([a-z]+)\?? ?")
 _END_OF_DAY = regex(r"(?<=[ t])24:00(?=(:00)?($|[ z+-]))")
 _CURRENCY = regex(r"^[$€£¥] ?| ?[$€£¥]$")
-_SIGN = (
-    r"(?:(?:us|[acr])?[$€£¥₹₩₺]|eur|usd|gbp|chf|jpy|cny|inr|cad|aud|sek|nok|dkk|pln|czk|kr|zł|kč)"
-)
+_SIGN = "(us|[acr])?[$€£¥₹₩₺]"
+_CODE = "(eur|usd|gbp|chf|jpy|cny|inr|cad|aud|sek|nok|dkk|pln|czk|kr|zł|kč)"
 # Where money is expected. Only the commonest signs make a column pass for numbers.
-_ANY_CURRENCY = regex(rf"^{_SIGN} ?| ?{_SIGN}$")
+_ANY_CURRENCY = regex(rf"^{_SIGN} ?|^{_CODE} | ?({_SIGN}|{_CODE})$")
 # Large files are full of these, which have one meaning in every notation.
 _ISO_DATE = regex(r"(?a)\d{4}-\d\d-\d\d([T ]([01]\d|2[0-3]):\d\d(:\d\d)?(Z|[+-]\d\d:\d\d)?)?")
 _DATE = regex(

@@ -16,7 +16,7 @@ from bnc.formats.setups.matrix import (
     require_full_rows,
 )
 from bnc.formats.setups.measures import MONEY, Measure
-from bnc.formats.setups.pair_columns import find_pairs_header, guess_pairs_header
+from bnc.formats.setups.pair_columns import find_pairs_header, guess_pairs_header, speaks_of_time
 from bnc.formats.setups.pairs import times_in_pairs
 from bnc.formats.setups.sizes import within_limits
 from bnc.formats.setups.times import Known, SetupTimes, folded, require_few
@@ -34,8 +34,9 @@ def cells_in(content: Text | Workbook, known: Known, measure: Measure) -> Cells:
         header, corner = find_pairs_header(rows, known), find_corner(rows)
         if header is None:
             above = (cell for _, cells in rows[: corner.row + 1] for cell in cells)
-            has_costs = any(MONEY.search(str(text).casefold()) for text in (title, *above))
-            has_times = not has_costs
+            texts = [str(text).casefold() for text in (title, *above)]
+            has_costs = any(map(MONEY.search, texts))
+            has_times = not has_costs or any(map(speaks_of_time, texts))
         else:
             has_costs = bool(header.costs or MONEY.search(title.casefold()))
             has_times = header.is_time_told or not has_costs

@@ -67,7 +67,7 @@ class JobSetups:
 
     @property
     def is_by_job(self) -> bool:
-        return not self.has_families or any(part.labels is None for part in self._parts)
+        return any(part.labels is None or not self.has_families for part in self._parts)
 
     def arguments(
         self, notation: Notation, unit: str | None, is_unit_known: bool, is_by_job: bool
@@ -110,7 +110,7 @@ class JobSetups:
         for key, node in nodes.items():
             if is_records(node.value):
                 yield self._in_cells(cells_of_records(node))
-            elif not isinstance(node.value, list) or node.value:
+            elif not isinstance(node.value, list | dict) or node.value:
                 is_initial = key != self._measure.fields[0]
                 yield times_in_node(node, is_initial, self._names, self._measure)
 

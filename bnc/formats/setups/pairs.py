@@ -40,7 +40,7 @@ def times_in_pairs(found: Cells, header: PairsHeader, known: Known, measure: Mea
         if line == headings or (second is None and time is None and " " in str(first)):
             texts += [str(first)] * (line != headings)
             continue
-        if row == header.first_row and _is_row_of_units(line, header):
+        if row == header.first_row and _is_row_of_units(line, header, known):
             texts.append(str(time))
             continue
         if any(cell is not None for cell in line[max(len(headings), 3) :]):
@@ -73,10 +73,13 @@ def times_in_pairs(found: Cells, header: PairsHeader, known: Known, measure: Mea
     )
 
 
-def _is_row_of_units(line: list[Any], header: PairsHeader) -> bool:
-    cells = [cell_at(line, k) for k in (header.times[0], *header.costs)]
-    words = (str(cell).casefold() for cell in cells if not is_figure(cell))
-    return any(units_in_prose(word) or MONEY.search(word) for word in words)
+def _is_row_of_units(line: list[Any], header: PairsHeader, known: Known) -> bool:
+    time, *costs = (cell_at(line, k) for k in (header.times[0], *header.costs))
+    if is_figure(time) or is_ban(time):
+        return False
+    is_pair = folded(as_name(cell_at(line, header.sides[1]))) in known
+    has_currency = any(not is_figure(x) and MONEY.search(str(x).casefold()) for x in costs)
+    return bool(units_in_prose(str(time))) or (has_currency and not is_pair)
 
 
 def _column_of(found: Cells, header: PairsHeader, measure: Measure) -> int:

@@ -156,6 +156,19 @@ def test_costs_by_job_go_with_times_by_family(tmp_path):
     assert problem.setup_costs[1] == (0, 0, 0, 0)
 
 
+@pytest.mark.parametrize("empty", ["{}", "[]", '{"initial_setup_costs": {}}'])
+def test_empty_costs_leave_the_times_by_family(tmp_path, empty):
+    problem, _ = reading(tmp_path, setups=MATRIX, setup_costs=empty)
+    assert problem._setup_keys == tuple(COLOURS) and problem.setup_costs is None
+
+
+def test_only_a_row_of_units_is_skipped(tmp_path):
+    file = side(tmp_path, BOTH.replace("white,red,30", ",,min,EUR\nwhite,red,30"))
+    assert entries(reading(tmp_path, setup_costs=file).problem, "setup_costs")["white", "red"] == 7
+    file = side(tmp_path, BOTH.replace("30,7", "-,no cost"))
+    assert "line 2, column 4" in refusal(tmp_path, JOBS, setup_costs=file)
+
+
 def test_the_rows_of_families_with_no_job_are_kept_for_a_replan(tmp_path):
     times, costs = side(tmp_path, MATRIX.replace("60", "x")), side(tmp_path, MATRIX, "costs")
     source = read_table(
