@@ -27,6 +27,12 @@ def without_seconds(text):
     return re.sub(r"[\d.]+ s$| +$", "", text, flags=re.MULTILINE)
 
 
+def is_shown(shown, printed):
+    """A line of three dots stands for any number of lines."""
+    parts = re.split(r"^\.\.\.\n", shown, flags=re.MULTILINE)
+    return re.fullmatch(r"(?:.*\n)*".join(map(re.escape, parts)), printed) is not None
+
+
 @pytest.mark.parametrize(
     "page",
     [page for page in PAGES if re.search("```(sh|python)", text_of(page))],
@@ -44,7 +50,7 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
         elif language == "toml":
             (tmp_path / "mine.toml").write_text(code)
         elif language == "text" and printed:
-            assert without_seconds(code) == without_seconds(printed)
+            assert is_shown(without_seconds(code), without_seconds(printed)), printed
         for line in code.replace("\\\n", "").splitlines() if language == "sh" else ():
             words = shlex.split(line.replace("python run.py", "bnc"), comments=True)[1:]
             if words != ["test"]:
