@@ -47,9 +47,8 @@ class Machine:
         self._has_breaks = given.breaks is not None or "breaks" in table.beside
         self._is_our_file = FORMAT_KEY in table.beside
         if self._is_our_file and (found := self.stated(FORMAT_KEY)) not in range(1, FORMAT + 1):
-            raise table.beside[FORMAT_KEY].error(
-                f"this has format {found!r}; upgrade bnc to read it"
-            )
+            fault = f"this has format {found!r}; upgrade bnc to read it"
+            raise table.beside[FORMAT_KEY].error(fault)
         if self.stated("unit") not in (None, *SECONDS_IN):
             raise table.beside["unit"].error(f"the unit must be one of {', '.join(SECONDS_IN)}")
         self.shifts = checked_shifts(shifts)

@@ -97,9 +97,10 @@ def _machine(problem: Problem) -> dict[str, Any]:
     start = problem.units.start
     keys = (name for name in FIELDS if name not in JOB_FIELDS)
     machine = {key: arguments[key] for key in keys if arguments[key] is not None}
-    for key, row in machine["setups"].items() if problem._forbidden and problem._setup_keys else ():
-        if row[key] == FORBIDDEN_MARK:
-            row[key] = FORBIDDEN_WORD
+    # On the diagonal, a cross may be read as 0.
+    for key in problem._setup_keys or ():
+        if problem._forbidden and machine["setups"][key][key] == FORBIDDEN_MARK:
+            machine["setups"][key][key] = FORBIDDEN_WORD
     if problem.shifts and start is not None:
         if not isinstance(start.tzinfo, timezone | None):
             raise InputError(f"a file cannot hold the summer time of {start.tzinfo} for shifts")

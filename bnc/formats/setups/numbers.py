@@ -90,15 +90,16 @@ def times_between(
 
 def _crosses_forbid(times: SetupTimes, crossed: list[str], repeated: Collection[str]) -> bool:
     """On the diagonal they do only if they are not all along it, and others stand off it."""
-    if (label := next((a for a in crossed if a in repeated), None)) is None:
+    label = next((a for a in crossed if a in repeated), None)
+    is_all_along = len(crossed) == len(times.labels or crossed)
+    if not crossed or (is_all_along and label is None):
         return False
-    is_all_along = len(crossed) == len(times.labels or ())
     has_others = any(
         a != b and is_ban(cell) for a, row in times.cells.items() for b, cell in row.items()
     )
     if has_others and not is_all_along:
         return True
-    if has_others or times.is_sparse or not is_all_along:
+    if label is not None and (has_others or times.is_sparse or not is_all_along):
         note(
             f"{times.source}, {times.place(label, label)}",
             f"taking x on the diagonal as 0, so {label!r} may follow itself; write 0 if so, or "

@@ -62,7 +62,7 @@ class PairsHeader(NamedTuple):
     """Their headings speak of a time or a set-up."""
     unit: int | None
     costs: list[int]
-    """The columns whose headings or cells speak of money, the likeliest first."""
+    """The columns whose headings or cells speak of money."""
 
 
 class _Column(NamedTuple):
@@ -92,7 +92,8 @@ class _Column(NamedTuple):
 
     @property
     def is_other_measure(self) -> bool:
-        return bool(_OTHER_MEASURE.search(f"{self.heading.words} {self.heading.text}"))
+        is_named = bool(_OTHER_MEASURE.search(f"{self.heading.words} {self.heading.text}"))
+        return is_named or (self.is_money and not self.is_time)
 
 
 def speaks_of_time(title: Any) -> bool:
@@ -230,7 +231,6 @@ def _header(
     if not (times := times or [k for k in rest if k not in units]):
         return None
     costs = [k for k, x in rest.items() if x.is_money and (k in times or x.has_bans)]
-    costs.sort(key=lambda k: (rest[k].is_setup, "total" in rest[k].heading.words), reverse=True)
     plausible = [k for k in times if not rest[k].is_other_measure]
     told = [k for k in plausible if rest[k].is_setup or rest[k].is_time]
     told.sort(key=lambda k: (rest[k].is_setup, rest[k].is_time), reverse=True)

@@ -31,18 +31,15 @@ def with_goals(
         most = given.get("max_setup_cost", MAX_SETUP_COST)
         problem = _with_setup_costs(problem, stream("setup costs"), most)
     if "forbidden" in given:
-        problem = _with_forbidden_changes(
-            problem, stream("forbidden"), share_in(given, "forbidden")
-        )
+        share = share_in(given, "forbidden")
+        problem = _with_forbidden_changes(problem, stream("forbidden"), share)
     if "optional" in given or "skip-cost" in named:
         share = share_in(given, "optional", OPTIONAL)
         problem = problem.replace(skip_cost=_skip_costs(problem, stream("optional"), share))
     waits = given.get("setup_after_release", False)
-    for name in sorted(named & {"setup-time", "changeovers"}) + ["setup_after_release"] * bool(
-        waits
-    ):
-        if not ("setups" in given or needs_setups(problem)):
-            raise InputError(f"{name} goes with setups")
+    needy = ["setup_after_release"] if waits else sorted(named & {"setup-time", "changeovers"})
+    if needy and not ("setups" in given or needs_setups(problem)):
+        raise InputError(f"{needy[0]} goes with setups")
     return problem.replace(setup_after_release=waits) if waits else problem
 
 
@@ -75,9 +72,9 @@ def _skip_costs(problem: Problem, stream: random.Random, share: float) -> list[i
     counts_time = any("time" in term.dimension for term in objective.terms)
     # Under such a term, a job delays the cost of all that follow, and not only of the late ones.
     is_linear = any("linear" in term.shapes for term in objective.terms)
-    sizes = (
-        problem.w.clip(1) * (problem.p if counts_time else 1) if objective.job_terms else problem.p
-    )
+    sizes = problem.p
+    if objective.job_terms:
+        sizes = problem.w.clip(1) * (sizes if counts_time else 1)
     factors = uniform(stream, n, 1, 2 * n if is_linear else 10 if counts_time else 2)
     costs = [size * factor for size, factor in zip(sizes.tolist(), factors, strict=True)]
     return [cost if stream.random() < share else None for cost in costs]

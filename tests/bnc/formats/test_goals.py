@@ -144,6 +144,11 @@ def test_only_format_3_holds_the_new(new):
         as_csv(problem)
 
 
+def test_a_family_that_may_not_follow_itself_comes_back(tmp_path):
+    problem = bnc.Problem([1, 2], family=["a", "a"], setups={"a": {"a": "x"}})
+    assert read_table(tmp_path, as_json(problem)).problem._forbidden == problem._forbidden != ()
+
+
 def test_skip_costs_fit_in_csv_and_earlier_formats_stay(tmp_path):
     problem = bnc.Problem([1, 2], skip_cost=[None, 0.5])
     assert beyond_csv(problem) is None and json.loads(as_json(problem))["bnc_format"] == 3

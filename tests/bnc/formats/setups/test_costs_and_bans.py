@@ -113,8 +113,9 @@ def test_a_family_can_be_forbidden_to_follow_itself(tmp_path, cells):
     assert entries(problem, "setups")["red", "red"] == "x"
 
 
-def test_one_list_gives_times_and_costs(tmp_path):
-    file = side(tmp_path, BOTH)
+@pytest.mark.parametrize("heading", ["Cost (€)", "Changeover fee"])
+def test_one_list_gives_times_and_costs(tmp_path, heading):
+    file = side(tmp_path, BOTH.replace("Cost (€)", heading))
     problem, notes = reading(tmp_path, setups=file, setup_costs=file)
     assert "ignoring" not in notes
     changes = [("white", "red"), ("red", "black"), ("black", "red"), ("red", "white")]
