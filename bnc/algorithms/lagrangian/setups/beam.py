@@ -12,6 +12,7 @@ from bnc.algorithms.lagrangian.setups.labels import (
     END,
     END_BITS,
     EXTENDED,
+    HIGHEST_VALUE,
     JOBS,
     LAST,
     MADE,
@@ -42,8 +43,6 @@ SLACK = 1.5
 # Sorting a layer of this size still takes under a second.
 WIDEST = 12_000_000
 BYTES_PER_LINK = 12
-# Path values fit in 32 bits.
-HIGHEST_VALUE = 2**32
 
 
 class Outcome(NamedTuple):
@@ -67,13 +66,16 @@ def _delays(windows: TimeWindows, jobs: Ints) -> Delays:
     return Delays(costs.late[jobs], is_bounded, movable_from, tardy_from)
 
 
-def pruning_of(relaxation: SetupRelaxation, windows: TimeWindows) -> Pruning:
-    multipliers, network = relaxation.revalue(), relaxation.network
+def pruning_of(relaxation: SetupRelaxation, windows: TimeWindows, gap: int) -> Pruning:
+    """If it is told the dual's `gap`, it tries steeper bounds too."""
+    steeper = relaxation.steeper(gap)
+    (multipliers, _), network = relaxation.revalue(), relaxation.network
     count = len(network.cells) - 2
     cell_of = np.full(len(network.values) // WIDTH, count, np.int32)
     cell_of[network.cells[:count, SLOT] // WIDTH] = np.arange(count)
-    delays = _delays(windows, relaxation.jobs)
-    return Pruning(network, cell_of, multipliers, delays, relaxation.rewards(), relaxation.scale)
+    delays, total = _delays(windows, relaxation.jobs), int(multipliers.sum())
+    rewards, scale = relaxation.rewards(), relaxation.scale
+    return Pruning(network, cell_of, multipliers, total, delays, rewards, scale, steeper)
 
 
 def widest(costs: SetupCosts, budget: MemoryBudget) -> int:
@@ -97,7 +99,7 @@ class LabelBeam(LayeredSearch[Ints]):
         super().__init__()
         self._run, self._costs, self._pruning = run, costs, pruning
         self._width, self._budget, self._seconds = width, budget, 0.0
-        self._all_multipliers, n = int(pruning.multipliers.sum()), len(costs.ancestors)
+        self._all_multipliers, n = pruning.total, len(costs.ancestors)
         most = min(max(threshold - self._all_multipliers, -HIGHEST_VALUE), HIGHEST_VALUE)
         self._worst_rank = (most + 1 << END_BITS) - 1
         self._root = root = np.zeros((1, JOBS + costs.ancestors.shape[1]), np.int64)

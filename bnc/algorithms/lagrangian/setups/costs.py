@@ -56,6 +56,13 @@ class SetupCosts(NamedTuple):
     leads: Leads
     swaps: Swaps
 
+    def require(self, jobs: Flags) -> None:
+        """From now on these must run, and so must their predecessors."""
+        _, required, lost_with = self.reach
+        jobs = np.asarray((lost_with & in_words_with_start(jobs[None])).any(axis=1))
+        required |= in_words_with_start(jobs[None])[0]
+        self.skip[:-1][jobs], self.most_multiplier[:-1][jobs] = FORBIDDEN, LIMIT
+
 
 def setup_costs(windows: TimeWindows, ends: EndCosts, scale: FixedPoint) -> SetupCosts:
     def in_fixed_point(costs: Ints) -> Ints:

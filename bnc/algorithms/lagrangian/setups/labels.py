@@ -28,6 +28,7 @@ from bnc.algorithms.lagrangian.setups.network import (
     target_of,
     toll_of,
 )
+from bnc.algorithms.lagrangian.setups.steeper import Steeper
 from bnc.support.arrays import Ints
 from bnc.support.bitsets import are_equal
 from bnc.support.jit.compilation import inner_kernel, kernel_part
@@ -39,6 +40,8 @@ NONE = -1
 # Lagrangian value. Its RANK holds the least value of a schedule that begins so, and then its END.
 PARENT, LAST, END, AT, COST, VALUE, RANK, JOBS = range(8)
 END_BITS, DROPPED = 30, 2**63 - 1
+# Path values fit in 32 bits.
+HIGHEST_VALUE = 2**32
 # Places of the counters.
 EXTENDED, MADE, STEPS = range(3)
 # A label is compared with at most so many on either side, or waiting would make the work quadratic.
@@ -64,10 +67,13 @@ class Pruning(NamedTuple):
     cell_of: Shorts
     """The cell of each block of values."""
     multipliers: Ints
+    total: int
+    """Their sum, which a label's VALUE and RANK leave out."""
     delays: Delays
     rewards: Ints
     """With precedence, what each job that is left adds to a label that ends at each time."""
     scale: FixedPoint
+    steeper: Steeper
 
 
 class NewLabels(NamedTuple):
@@ -107,6 +113,8 @@ def extend(
         for j in range(len(layer.latest)):
             layer.latest[j] = NONE
         is_ahead = _size(parents[first]) > layer.depth
+        if len(pruning.steeper.left) and not is_ahead:
+            _sum_left(pruning, parents[first])
         for parent in range(first, stop):
             if parents[parent, RANK] == DROPPED or made == NONE:
                 continue
@@ -120,13 +128,36 @@ def extend(
             return False
         for label in range(kept, made):
             if labels[label, RANK] != DROPPED and not is_ahead:
+                # What closing adds to one bound, another may have counted already.
+                steepest = _steepest(costs, pruning, labels[label])
                 _close(costs, pruning.multipliers, labels[label])
+                labels[label, RANK] = max(labels[label, RANK], steepest)
             for column in range(labels.shape[1]):
                 labels[kept, column] = labels[label, column]
             kept += labels[label, RANK] <= worst
         counters[EXTENDED], counters[MADE] = stop, kept
         counters[STEPS] += (stop - first) * (1 + min(stop - first, 2 * NEIGHBOURS) // 32) + 1
     return True
+
+
+@kernel_part
+def _sum_left(pruning: Pruning, label: Ints) -> None:
+    _, multipliers, left = pruning.steeper
+    for k in range(len(left)):
+        left[k] = -pruning.total
+        for j in range(len(multipliers)):
+            left[k] += multipliers[j, k] * (~label[JOBS + (j >> 6)] >> (j & 63) & 1)
+
+
+@kernel_part
+def _steepest(costs: SetupCosts, pruning: Pruning, label: Ints) -> int:
+    """A new label's highest rank by the steeper bounds."""
+    (values, _, left), scale, value = pruning.steeper, pruning.scale, -HIGHEST_VALUE
+    for k in range(len(left)):
+        before = label[COST] - costs.exact[label[LAST], label[END]]
+        value = max(value, (before << scale.up >> scale.down) + left[k] + values[label[AT], k])
+    rank: int = (min(value, HIGHEST_VALUE + 1) << END_BITS) + label[END]
+    return rank
 
 
 @kernel_part

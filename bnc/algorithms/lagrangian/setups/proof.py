@@ -86,6 +86,8 @@ class Proof:
             widest = beam.widest(relaxation.costs, self._budget.less(relaxation.network.bytes))
             is_widest, width = width >= widest, min(width * effort.width_growth, widest)
             self._search(max(int(width), 1))
+            if not run.proved and relaxation.require_jobs():
+                self._solve_dual()
             self._branch(seconds)
             if self._spent + (0 if tree is None else tree.spent) >= seconds:
                 return
@@ -116,6 +118,8 @@ class Proof:
                 self._prune(width)
                 pruned_gap = relaxation.threshold - value
         self._prune(width)
+        if not self._run.proved and relaxation.require_jobs():
+            self._solve_dual(width)
 
     def _prune(self, width: int) -> None:
         if width and not self._run.proved:
@@ -127,7 +131,7 @@ class Proof:
         """Until the dual has had its share beyond what it `earned`. Say if the network changed."""
         relaxation, effort, has_changed = self._relaxation, self._effort, False
         while True:
-            pays = self._has_families and self._refinement_rate * REFINEMENT_EDGE >= self._beam_rate
+            pays = self._refinement_rate * REFINEMENT_EDGE >= self._beam_rate
             share = effort.most_refinement_share if pays else effort.refinement_share
             needed = relaxation.spent + REFINEMENT_ROUNDS * relaxation.round_seconds * (not pays)
             if needed > earned + share * self._beam_seconds:
@@ -141,10 +145,10 @@ class Proof:
             self._branch(most_seconds)
             has_changed = True
 
-    def _beam(self, width: int) -> tuple[int, float]:
+    def _beam(self, width: int, gap: int = 0) -> tuple[int, float]:
         """Offer what it finds. Return the least value that it has dropped, and its seconds."""
         run, relaxation = self._run, self._relaxation
-        pruning = beam.pruning_of(relaxation, run.windows)
+        pruning = beam.pruning_of(relaxation, run.windows, gap)
         budget = self._budget.less(relaxation.network.bytes)
         labels = beam.LabelBeam(run, relaxation.costs, pruning, relaxation.threshold, width, budget)
         best, least_dropped, seconds = labels.search()
@@ -162,7 +166,9 @@ class Proof:
     def _search(self, width: int) -> None:
         run = self._run
         run.enter("label-search")
-        least_dropped, seconds = self._beam(width)
+        # Further bounds take more sweeps, which only pay for a wide beam.
+        gap = (self._relaxation.threshold - self._value) * (width > self._effort.first_width)
+        least_dropped, seconds = self._beam(width, gap)
         self._beam_seconds += seconds
         run.raise_bound(self._relaxation.scale.bound(least_dropped))
         if not run.proved:

@@ -19,11 +19,13 @@ from bnc.algorithms.lagrangian.setups.neighbourhoods import forbidding, ranked_c
 from bnc.algorithms.lagrangian.setups.network import shortest_path, whole_network
 from bnc.algorithms.lagrangian.setups.prices import PricedCosts
 from bnc.algorithms.lagrangian.setups.refinement import Rule, refined
+from bnc.algorithms.lagrangian.setups.steeper import Steeper, steeper_bounds
 from bnc.algorithms.lagrangian.setups.successions import in_words_with_start
 from bnc.algorithms.lagrangian.setups.tuning import SetupEffort
 from bnc.engine.run import Run
 from bnc.model.solution import SKIPPED
 from bnc.support.arrays import Flags, Floats, Ints
+from bnc.windows.costs import FORBIDDEN
 from bnc.windows.time_windows import TimeWindows
 
 # Pruning takes as long as so many sweeps. A refinement looks for cycles in so many paths.
@@ -110,14 +112,26 @@ class SetupRelaxation:
                 self.offer(*r_algorithm.last_path())
             yield r_algorithm.value
 
-    def revalue(self) -> Ints:
-        """Write the values at the best multipliers, or at none if those overflow. Return them."""
-        path = np.empty((2, self.costs.fixed.shape[1]), np.int64)
+    def revalue(self) -> tuple[Ints, int]:
+        """Write the values at the best multipliers, or at none if those overflow.
+
+        Return the jobs' own multipliers, and the bound.
+        """
         own = self._multipliers[: len(self.costs.skip)]
         np.minimum(own, self.costs.most_multiplier, out=own)
-        while self._shortest_path(self._multipliers, *path)[0] == -UNREACHABLE:
+        while (value := self._value_at(self._multipliers)) == -UNREACHABLE:
             self._multipliers[:] = 0
-        return own.copy()
+        return own.copy(), value
+
+    def steeper(self, gap: int) -> Steeper:
+        """This overwrites the values. Prices for precedence cannot be multiplied like that."""
+
+        def gap_at(multipliers: Ints) -> int:
+            return self.threshold - self._value_at(multipliers)
+
+        best, gap = self._multipliers[: len(self.costs.skip)], gap * (not self.has_prices)
+        effort = self._run.tuning[SetupEffort]
+        return steeper_bounds(self.costs, best, gap, self.network.values, gap_at, effort)
 
     @contextmanager
     def confined(self, ends: Ints, prices: Floats) -> Iterator[None]:
@@ -137,6 +151,20 @@ class SetupRelaxation:
 
     def prune(self) -> None:
         self._rebuild(self._remembers, 1)
+
+    def require_jobs(self) -> bool:
+        """Those that it costs too much to leave out. Say if there are any.
+
+        Their multipliers can then pass their skip costs.
+        """
+        costs = self.costs
+        if not (is_optional := costs.skip < FORBIDDEN).any():
+            return False
+        multipliers, value = self.revalue()
+        rest = np.maximum(value - multipliers, 0)
+        is_needed = is_optional & (costs.most_multiplier + rest > self.threshold)
+        costs.require(is_needed[:-1])
+        return bool(is_needed.any())
 
     def refine(self, growth: float) -> bool:
         """Forbid cycles of the latest paths. False if there are none, or `growth` is too little."""
@@ -165,6 +193,10 @@ class SetupRelaxation:
         self.spent += seconds
         self._keep_pace(seconds)
 
+    def _value_at(self, multipliers: Ints) -> int:
+        path = np.empty((2, self.costs.fixed.shape[1]), np.int64)
+        return self._shortest_path(multipliers, *path)[0]
+
     def _shortest_path(self, multipliers: Ints, jobs: Ints, ends: Ints) -> tuple[int, int]:
         self._run.check_limits()
         self._spend(self._step_seconds())
@@ -188,7 +220,7 @@ class SetupRelaxation:
         return value, length
 
     def _rebuild(self, remembers: Flags, growth: float) -> bool:
-        multipliers = self.revalue()
+        multipliers, _ = self.revalue()
         most = self.threshold - int(multipliers.sum())
         neighbourhoods = in_words_with_start(self._hubs.neighbourhoods(remembers))
         network = refined(

@@ -53,6 +53,10 @@ class SetupEffort(NamedTuple):
     """Each beam is so many times as wide as the one before."""
     first_capacity: int = 1000
     """The memory of a layer begins with room for so many labels, beyond a few for each parent."""
+    steeper_factors: tuple[int, ...] = (2, 4, 8, 16)
+    """A beam also bounds its labels at these multiples of the multipliers, in turn."""
+    steeper_share: float = 0.8
+    """Each must shrink the gap, as counted in its own multipliers, to this share."""
     refinement_share: float = 0.7
     """The seconds for refining the network, as a share of those that the beams take."""
     most_refinement_share: float = 5

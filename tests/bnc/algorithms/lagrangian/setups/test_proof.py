@@ -33,7 +33,7 @@ BRANCHING = (
 
 EFFORTS = (
     (PLODDING, ROUGH_DUAL, NO_FAMILIES),
-    (PLODDING._replace(jobs_per_hub=1), NO_FAMILIES),
+    (PLODDING._replace(jobs_per_hub=1, steeper_share=1e9), NO_FAMILIES),
     (PLODDING._replace(jobs_per_hub=2, steps_per_round=(2, 2), first_capacity=1), NO_FAMILIES),
     (NO_FAMILIES,),
     BRANCHING,
