@@ -45,8 +45,11 @@ def _term_bound(problem: Problem, term: Term, is_shifted: bool) -> Exact:
     """From the jobs that must run."""
     p, r, w = (as_given(problem, field) for field in ("p", "r", "w"))
     dates = [0] * len(p) if term.counts_from is None else as_given(problem, term.counts_from)
+    alone = (a + b - date for a, b, date in zip(r, p, dates, strict=True) if date is not None)
     dates = [None if is_free else x for x, is_free in zip(dates, skippable(problem), strict=True)]
     if term.kind == "largest":
+        if all(date is None for date in dates):
+            return min(0, *alone)
         return _least_max_lateness(p, r, dates)
     if {"linear", "tardy"}.isdisjoint(term.shapes):
         return 0

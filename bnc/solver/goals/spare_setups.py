@@ -36,11 +36,12 @@ class SpareSetups(NamedTuple):
     """Each turn is so many times as long as the one before,"""
     least_gain: float = 0.01
     """and is taken only if that one has saved this share of the set-up time."""
-    seconds_per_job: float = 0.01
+    order_book_seconds_per_job: float = 0.01
+    other_seconds_per_job: float = 1e-3
     most_seconds: float = 4
-    """Both limit all turns together,"""
-    share_of_limit: float = 0.05
-    """and this share of a time limit is kept for them, at most."""
+    """These limit all turns together. In the literature's problems, only the objective matters."""
+    share_of_limit: float = 0.02
+    """The most that is kept for them of a time limit."""
 
 
 def applies(run: Run, plan: Plan) -> bool:
@@ -84,7 +85,10 @@ def _are_free(run: Run) -> bool:
 
 def _seconds(run: Run) -> float:
     tuning = run.tuning[SpareSetups]
-    return min(tuning.seconds_per_job * len(run.problem), tuning.most_seconds)
+    per_job = (
+        tuning.order_book_seconds_per_job if run.is_order_book else tuning.other_seconds_per_job
+    )
+    return min(per_job * len(run.problem), tuning.most_seconds)
 
 
 def _setup_time(run: Run, order: Ints) -> int:
