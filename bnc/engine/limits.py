@@ -68,9 +68,6 @@ class Limits:
         return min(self.seconds_left, self._backstop - self.wall.seconds())
 
     def stop_reason(self) -> StopReason | None:
-        return self.reached_limit()
-
-    def reached_limit(self) -> StopReason | None:
         if self.interrupted.is_set():
             return "interrupt"
         return "time-limit" if self.seconds_to_stop <= 0 else None

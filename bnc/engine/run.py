@@ -102,6 +102,7 @@ class Run(Limits):
         self._on_change: Callable[[Run], None] | None = None
         self._stage_began = 0.0
         self._stage_seconds: defaultdict[str, float] = defaultdict(float)
+        self._seconds_to_open = self.clock.seconds()
 
     def sub_solve(
         self,
@@ -155,6 +156,11 @@ class Run(Limits):
         other._keep_within(self, until=math.inf)
         other.is_order_book, other._on_change = self.is_order_book, on_change
         return other
+
+    def obstacle_to_other_goal(self) -> StopReason | None:
+        """Its run takes as long to open as this one did, and nothing can stop that."""
+        lacks_time = self.seconds_to_stop < self._seconds_to_open
+        return super().stop_reason() or ("time-limit" if lacks_time else None)
 
     def fork(self) -> "Run":
         """A run on this problem for another thread, which shares nothing that changes.

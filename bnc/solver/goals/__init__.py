@@ -1,5 +1,6 @@
 """Goals in order. Each later one is a solve of a narrower problem, from the best schedule so far.
 
+turns          the goals in turn
 standings      the best schedule, and each goal's value and bound
 narrowing      what the value of a goal asks of each job
 posing         a later goal as one weighted sum
@@ -24,9 +25,9 @@ from bnc.model.units import Exact
 from bnc.plugins.discovery import CONSTRAINT
 from bnc.plugins.scopes import supporting
 from bnc.solver.goals import spare_setups
-from bnc.solver.goals.level import LevelSearch, Shares
-from bnc.solver.goals.standings import Obstacle, Standings
-from bnc.solver.goals.targets import needs_targets, search_largest
+from bnc.solver.goals.standings import Standings
+from bnc.solver.goals.targets import needs_targets
+from bnc.solver.goals.turns import take_turns
 from bnc.solver.notes import mention_uncalled
 from bnc.solver.patience import with_note_on_time
 from bnc.solver.steps import attempted
@@ -72,7 +73,7 @@ def search_goals(
         solution = None if run.solution is None else run.translation.exact(run.solution)
         return Searched(result, solution, (run.translation.bound(run.bound),), lambda: run)
     _require_support(run, plan)
-    standings = _searched(run, plan, floors)
+    standings = take_turns(run, plan, floors)
     result = standings.result(with_schedule)
     mention_uncalled(run, plan)
     if (k := standings.obstacle()[0]) and standings.solution is not None:
@@ -83,61 +84,12 @@ def search_goals(
 
 
 def _search_by_targets(run: Run, plan: Plan) -> StopReason | None:
-    standings = _searched(run, plan, ())
+    standings = take_turns(run, plan)
     translation, bound = run.translation, standings.exact_bounds()[0]
     if not translation.is_rounded:
         run.raise_bound(math.ceil((bound - translation.cost_offset) / translation.cost_unit))
     _, stopped_by, run.note = standings.obstacle()
     return stopped_by
-
-
-def _searched(run: Run, plan: Plan, floors: Sequence[Exact | None]) -> Standings:
-    shares, count = run.tuning[Shares], 1 + len(run.translation.stated.then)
-    stopped_by, is_direct = None, not needs_targets(run)
-    if is_direct:
-        with run.within(shares.goal):
-            stopped_by = attempted(run, plan, routes.follow)
-    standings = Standings(run, floors)
-    standings.on_progress, run.on_progress = run.on_progress, None
-    for solution in run.exact_schedules():
-        standings.offer(solution)
-    if is_direct:
-        standings.raise_bound(0, run.translation.bound(run.bound), ())
-        standings.obstacles[0] = Obstacle() if run.proved else Obstacle(stopped_by, run.note)
-
-    def take_turn(k: int, share: float) -> None:
-        has_no_start = standings.solution is None and (k > 0 or run.proved)
-        if not has_no_start:
-            with run.within(share if k < count - 1 else 1):
-                _search_level(LevelSearch(standings, plan, k))
-            # So that no clock decides, only a proof leaves estimated seconds to the next.
-            run.patience *= 1 if standings.is_proved(k) or k == count - 1 else 1 - share
-
-    run.patience *= 1 - shares.goal if is_direct and not run.proved else 1
-    for k in range(is_direct, count):
-        take_turn(k, shares.goal)
-    lacked_time = [k for k, each in enumerate(standings.obstacles) if each.reason == "time-limit"]
-    if lacked_time and math.isfinite(run.seconds_left):
-        for k in range(min(lacked_time), count):
-            take_turn(k, shares.second_turn)
-    run.on_progress = standings.on_progress
-    return standings
-
-
-def _search_level(level: LevelSearch) -> None:
-    standings = level.standings
-    # Even the shortest limit allows a first schedule.
-    if standings.solution is not None and level.is_over:
-        return
-    try:
-        if standings.goals[level.k].is_min_max:
-            search_largest(level)
-        else:
-            level.search_sum()
-    except InputError as error:
-        if level.k == 0:
-            raise
-        level.give_up(error)
 
 
 def _require_support(run: Run, plan: Plan) -> None:

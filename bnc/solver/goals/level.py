@@ -48,12 +48,12 @@ class LevelSearch:
     def brief_seconds(self) -> float:
         return self.shares.brief_seconds_per_job * len(self.run.problem)
 
-    @property
     def is_over(self) -> bool:
-        """If that is not by a proof, the reason is on record."""
+        """Whether there is nothing to do, or no time. It puts any obstacle on record."""
         if self.standings.is_proved(self.k):
             return True
-        reason = "gap-limit" if self.standings.is_close(self.k) else self.run.reached_limit()
+        is_close = self.standings.is_close(self.k)
+        reason = "gap-limit" if is_close else self.run.obstacle_to_other_goal()
         if reason is not None:
             self.standings.obstacles[self.k] = Obstacle(reason)
         return reason is not None
@@ -91,9 +91,8 @@ class LevelSearch:
             # The check must agree on the cost, or the bound would mean nothing.
             other.translation.schedule(other.solution, other.objective)
         self.run.nodes, self.run.cuts = self.run.nodes + other.nodes, self.run.cuts + other.cuts
-        self.standings.obstacles[self.k] = (
-            Obstacle() if other.proved else Obstacle(reason, other.note)
-        )
+        if not self.standings.is_proved(self.k):
+            self.standings.obstacles[self.k] = Obstacle.of(other, reason)
 
     def work_under(self, summed: list[int]) -> Work:
         """A weighted sum is no easier to prove than a goal in it. If one has failed, so will it."""
@@ -121,18 +120,19 @@ class LevelSearch:
         standings, k = self.standings, self.k
         problem, summed = self.narrowed()
         if not summed:
-            self._solve(problem, {k: 1})
+            self._solve(problem, [])
             return
         try:
             with self.run.within(self.shares.weighted_sum):
-                self._solve(problem, self.posing.weights([*summed, k], standings.values), summed)
+                self._solve(problem, summed)
             needs_bound = math.isfinite(self.run.seconds_to_plan_for)
         except InputError as error:
             self.give_up(error)
             needs_bound = True
         obstacle = standings.obstacles[k]
-        if needs_bound and obstacle.reason != "gap-limit" and not self.is_over:
-            self._solve(self.narrowed().problem, {k: 1})
+        # Without the earlier goals it is a relaxation, which may have no end without a limit.
+        if needs_bound and obstacle.reason != "gap-limit" and not self.is_over():
+            self._solve(self.narrowed().problem, [])
             standings.obstacles[k] = obstacle
 
     def give_up(self, error: InputError) -> None:
@@ -140,10 +140,11 @@ class LevelSearch:
         note = f"{name} cannot be weighed against the goals before it, since {error}"
         self.standings.obstacles[self.k] = Obstacle("precision-limit", note)
 
-    def _solve(self, problem: Problem, weights: Weights, summed: list[int] | None = None) -> None:
+    def _solve(self, problem: Problem, summed: list[int]) -> None:
+        weights = self.posing.weights([*summed, self.k], self.standings.values)
         other = self.opened(self.posing.with_sum(problem, weights), self.bounding(weights))
-        work = self.work_under(summed or [])
-        if work is routes.follow and not all(map(self.standings.is_proved, summed or ())):
+        work = self.work_under(summed)
+        if work is routes.follow and not all(map(self.standings.is_proved, summed)):
             # No gap of this goal's own can close.
             other.gap_limit = self.run.gap_limit
         self.follow(other, work)

@@ -28,8 +28,10 @@ class Narrowed(NamedTuple):
 
 
 class Posing:
-    """Attributes:
-    least: For each goal, a bound that holds whatever the others cost.
+    """For the goals of the run's stated problem.
+
+    Attributes:
+        least: For each goal, a bound that holds whatever the others cost.
     """
 
     def __init__(self, run: Run, goals: Sequence[Objective]) -> None:

@@ -64,14 +64,14 @@ def reserve(run: Run) -> float:
 
 
 def remove(run: Run, plan: Plan) -> None:
-    if run.reached_limit() or not may_remain(run):
+    if run.obstacle_to_other_goal() or not may_remain(run):
         return
     last_stage = run.stage
     run.enter(STAGE)
     if len(run.problem) <= run.tuning[SpareSetups].few_jobs:
         while any(_prefer(run, order) for order in _exchanges(run)):
             pass
-    else:
+    elif run.budget.fits(2 * run.windows.setup_bytes):
         _search(run, plan)
     run.resume(last_stage)
 
@@ -136,10 +136,10 @@ def _search(run: Run, plan: Plan) -> None:
         return
     other.offer_exact(best)
     turn, left = tuning.first_seconds_per_job * len(run.problem), _seconds(run)
-    before = math.inf
+    before, least = math.inf, least_setup_time(run.windows)
     while other.solution is not None and left > 0:
         now = _setup_time(run, other.solution.order)
-        if now > (1 - tuning.least_gain) * before or now <= least_setup_time(run.windows):
+        if now > (1 - tuning.least_gain) * before or now <= least:
             return
         stopped_by = attempted(other, plan, partial(routes.improve, seconds=min(turn, left)))
         _prefer(run, other.solution.order)

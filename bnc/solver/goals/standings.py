@@ -2,16 +2,16 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from bnc.checking.costs import objective_value
 from bnc.checking.rules import checked_value
 from bnc.engine.run import Run
 from bnc.model.objective import goals_of
 from bnc.model.problem import as_given
-from bnc.model.result import Level, Progress, Result, StopReason, relative_gap
+from bnc.model.result import Level, Progress, Result, StopReason
 from bnc.model.schedule import Slot
 from bnc.model.solution import Solution
 from bnc.model.units import Exact, shown
@@ -25,9 +25,13 @@ class Obstacle(NamedTuple):
     reason: StopReason | None = None
     note: str | None = None
 
+    @classmethod
+    def of(cls, run: Run, stopped_by: StopReason | None) -> Self:
+        return cls() if run.proved else cls(stopped_by, run.note)
+
 
 class Standings:
-    """All is in the user's units. The first goal's run is kept up to date, and holds the figures.
+    """All is in the user's units. The first goal's run is kept up to date, and has the statistics.
 
     Attributes:
         values: Those of the best schedule, but no less than each goal's floor. Else infinite.
@@ -46,16 +50,27 @@ class Standings:
         self.bounds = list(self._least)
         self.obstacles = [Obstacle()] * len(self.goals)
         self._history: list[tuple[float, list[Value]]] = []
-        self.on_progress: Callable[[Progress], None] | None = None
+        self._on_progress = run.on_progress
+
+    def __enter__(self) -> Self:
+        """It begins with the run's schedules, and reports the progress in its place."""
+        self.run.on_progress = None
+        for solution in self.run.exact_schedules():
+            self.offer(solution)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.run.on_progress = self._on_progress
 
     def is_proved(self, k: int) -> bool:
         return self.values[k] <= self.bounds[k]
 
     def is_close(self, k: int) -> bool:
         """Proved, or within the limit on the gap."""
-        if self.is_proved(k) or math.isinf(self.values[k]) or math.isinf(self.bounds[k]):
+        value, bound = self.values[k], self.bounds[k]
+        if math.isinf(value) or math.isinf(bound):
             return self.is_proved(k)
-        return relative_gap(float(self.values[k]), float(self.bounds[k])) <= self.run.gap_limit
+        return value - bound <= self.run.gap_limit * (abs(value) or 1)
 
     def offer(self, solution: Solution) -> None:
         """A feasible schedule."""
@@ -78,10 +93,9 @@ class Standings:
         self.bounds[k] = max(self.bounds[k], min(bound, self.values[k]))
 
     def gain_since(self, k: int, seconds: float) -> Exact:
-        then = [values[k] for at, values in self._history if at <= seconds] or [
-            self._history[0][1][k]
-        ]
-        return max(_finite(then[-1]) - _finite(self.values[k]), 0)
+        """On the best schedule of this time, or on the first."""
+        earlier = (values for at, values in reversed(self._history) if at <= seconds)
+        return max(_finite(next(earlier, self._history[0][1])[k]) - _finite(self.values[k]), 0)
 
     def exact_bounds(self) -> tuple[Exact, ...]:
         bounds = list(self.bounds)
@@ -91,9 +105,9 @@ class Standings:
         return tuple(map(_finite, bounds))
 
     def report(self) -> None:
-        if self.on_progress is not None:
+        if self._on_progress is not None:
             first, *later = self._levels()
-            self.on_progress(
+            self._on_progress(
                 Progress(
                     stage=self.run.stage,
                     objective=first.objective,
@@ -109,7 +123,8 @@ class Standings:
         is_rounded = self.run.translation.is_rounded
         for k in range(len(self.goals)):
             if is_rounded or not self.is_proved(k):
-                reason, note = self.obstacles[k]
+                # What had stopped an earlier goal can be why this one was not tried in full.
+                reason, note = next((x for x in self.obstacles[k::-1] if x.reason), Obstacle())
                 return k, reason or ("resolution" if is_rounded else None), note
         return None, None, None
 

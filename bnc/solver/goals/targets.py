@@ -57,30 +57,23 @@ def _descend(level: LevelSearch) -> None:
     """Ever longer steps down from the best schedule, and bisection once one goes too far."""
     standings, k = level.standings, level.k
     lowest = min(level.posing.narrowing.least_of_each(standings.goals[k]).values())
-    if standings.bounds[k] < lowest and not level.is_over:
-        # Under that, no job that counts can run.
-        earlier = standings.values[:k]
-        with level.run.within(level.shares.trial):
-            if _is_refuted(level, standings.bounds[k]):
-                standings.raise_bound(k, lowest, earlier)
-    # Targets count in steps of `unit` from `lowest`.
-    unit, step, open_from = _unit(level), 1, 0
-    while not (standings.is_proved(k) or standings.values[k] <= lowest):
+    # Targets count in steps of `unit` from `lowest`. At -1, no job that counts can run.
+    unit, step, failed = _unit(level), 1, -2
+    while not level.is_over():
         before = standings.values
-        first = max(open_from, int((max(standings.bounds[k], lowest) - lowest) // unit))
-        stop = -int((lowest - before[k]) // unit)
-        if first >= stop or level.is_over:
-            return
-        target = stop - min(step, (stop - first + 1) // 2)
-        with level.run.within(1 if target == stop - 1 else level.shares.trial):
-            is_refuted = _is_refuted(level, lowest + target * unit)
-        if is_refuted:
-            standings.raise_bound(k, lowest + (target + 1) * unit, before[:k])
+        first = max(failed + 1, int((max(standings.bounds[k], lowest - unit) - lowest) // unit))
+        last = -int((lowest - before[k]) // unit) - 1
+        target = last - min(step - 1, max(last - first, 0) // 2)
+        with level.run.within(1 if target == last else level.shares.trial):
+            if _is_refuted(level, lowest + target * unit):
+                standings.raise_bound(k, lowest + (target + 1) * unit, before[:k])
         if standings.values[:k] != before[:k]:
-            step, open_from = 1, 0
-        elif standings.values[k] > lowest + target * unit:
-            open_from = target + 1
-        step *= STEP_GROWTH
+            step, failed = 1, -2
+        elif standings.values == before and target == last:
+            return
+        else:
+            failed = target if standings.values == before else failed
+            step *= STEP_GROWTH
 
 
 def _is_refuted(level: LevelSearch, target: Value) -> bool:
