@@ -19,7 +19,7 @@ from bnc.support.clock import Stopwatch
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 
 JOBS = {"p": [3, 1, 2, 2], "r": [0, 0, 1, 4], "w": [1, 2, 3, 1], "due": [3, 6, 4, 8]}
-FAMILIES = {"family": "abab", "setups": {"a": {"b": 1}, "b": {"a": 2}}}
+FAMILIES = {"family": list("abab"), "setups": {"a": {"b": 1}, "b": {"a": 2}}}
 
 
 def figures(standing):

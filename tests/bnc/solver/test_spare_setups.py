@@ -79,7 +79,7 @@ def test_the_least_setup_time_is_a_bound(seed):
 def test_a_few_jobs_need_no_numba():
     code = (
         "import sys, bnc; setups = {'a': {'b': 2}, 'b': {'a': 2}};"
-        "jobs = bnc.Problem([1] * 4, due=[50, 51, 52, 53], family='abab', setups=setups);"
+        "jobs = bnc.Problem([1] * 4, due=[50, 51, 52, 53], family=[*'abab'], setups=setups);"
         "result = bnc.solve(jobs, objective='tardiness');"
         "assert result.schedule[-1].end == 6 and 'numba' not in sys.modules"
     )
