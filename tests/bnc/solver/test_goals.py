@@ -10,10 +10,15 @@ from goal_samples import goal_arguments, goal_case, values_of
 from tunings import solve
 
 import bnc
+from bnc.engine.options import make_plan
 from bnc.engine.run import Run
 from bnc.model.objective import goals_of
+from bnc.model.solution import Solution
 from bnc.routes.budgets import Budgets
+from bnc.solver.goals import targets
+from bnc.solver.goals.level import LevelSearch
 from bnc.solver.goals.posing import Posing
+from bnc.solver.goals.standings import Standings
 from bnc.support.clock import Stopwatch
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
@@ -65,6 +70,26 @@ def test_the_branch_and_cut_proves_later_goals(then):
     arguments = JOBS | FAMILIES | {"objective": "late-jobs", "then": then}
     options = {"method": "branch-and-cut", "heuristics": "ratio"}
     require_proof(bnc.Problem(**arguments), goal_values(arguments), **options)
+
+
+def test_one_step_of_a_goal_outweighs_all_of_the_next():
+    require_proof(bnc.Problem([1, 2], setup_costs=[[0, 9], [0, 0]], then="setup-cost"), [4, 9])
+
+
+@pytest.mark.parametrize("least", range(3, 13))
+def test_the_targets_close_in_from_both_sides(monkeypatch, least):
+    """Each trial that can be met gives a schedule that only just meets it."""
+
+    def is_refuted(level, target):
+        if target >= least:
+            level.standings.offer(Solution.of_spans([(target - 1, target)]))
+        return target < least
+
+    monkeypatch.setattr(targets, "_is_refuted", is_refuted)
+    standings = Standings(Run(bnc.Problem([1], objective="makespan")), ())
+    standings.offer(Solution.of_spans([(19, 20)]))
+    targets._descend(LevelSearch(standings, make_plan(), 0))
+    assert standings.values == standings.bounds == [least]
 
 
 def test_a_cost_function_can_come_first():

@@ -54,6 +54,11 @@ def test_the_goal_and_the_jobs_that_run_stay(seed, few_jobs):
     assert not plain.schedule or setup_time(problem, result) <= setup_time(problem, plain)
 
 
+def test_no_order_is_declined_to_save_a_setup():
+    problem = loose(15, skip_cost=[0, None, None] * 5)
+    assert solve(problem, threads=1).skipped == solve(problem, WITHOUT, threads=1).skipped == ()
+
+
 def test_it_leaves_a_named_method_and_a_replan_alone():
     old = solve(problem := loose(9), WITHOUT)
     assert bnc.solve(problem, replan=old, now=0).schedule == old.schedule
