@@ -102,7 +102,11 @@ def _batches() -> None:
         family=["a", "b"] * 6, setups={"a": {"b": 9}, "b": {"a": 7}}
     )
     bnc.solve(problem, method="local-search")
-    run = Run(problem)
+    # Pairs of close families call for cuts.
+    family = [j // 3 for j in range(24)]
+    gaps = [[(f != g) + 60 * (f // 2 != g // 2) for g in family] for f in family]
+    run = Run(Problem([10] * 24, due=[290] * 24, setups=gaps, objective="tardiness"))
+    run.offer(np.arange(24))
     setups.raise_bound(run, Primal(run, ()))
 
 

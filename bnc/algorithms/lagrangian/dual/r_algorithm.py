@@ -23,8 +23,8 @@ PATHS_KEPT = 12
 # and TURNING the one at the last turn. IMAGE is room for a product with the metric.
 POSITION, SLOPE, TURNING, DIRECTION, IMAGE = range(5)
 # Places of the counters. VALUE is the best bound, and LIMIT the largest size of a multiplier.
-# STRAIGHT counts the steps since the last turn.
-VALUE, TARGET, LIMIT, STEPS, STRAIGHT, IS_OVER = range(6)
+# STRAIGHT counts the steps since the last turn, and CUTS is as in `begin_r_algorithm`.
+VALUE, TARGET, LIMIT, STEPS, STRAIGHT, IS_OVER, CUTS = range(7)
 # Places of the settings: the step's length, the share that a turn takes off the metric, the share
 # of the way to the target that the first step goes, and the factor by which a step shrinks.
 STEP, SHRINKAGE, OPENING, SHORTENING = range(4)
@@ -80,11 +80,13 @@ def begin_r_algorithm(
     metric: Floats | None = None,
     first_step: float = FIRST_STEP,
     shorter: float = SHORTER,
+    cuts: int = 0,
 ) -> RAlgorithm:
     """From `multipliers` towards the value `target`. No multiplier gets past ± `limit`.
 
     No path has more than `horizon` + 1 jobs. The first step goes the share `first_step` of the way
-    that would reach the target.
+    that would reach the target. The last multipliers may be of `cuts`, in place of precedence. They
+    are never negative, and the network writes their slopes.
     """
     n = len(multipliers)
     vectors, paths = np.zeros((5, n)), np.empty((2, PATHS_KEPT, horizon + 1), np.int64)
@@ -92,7 +94,7 @@ def begin_r_algorithm(
     return RAlgorithm(
         *(multipliers.copy(), multipliers.copy(), paths[0], paths[1]),
         *(np.zeros(PATHS_KEPT, np.int64), np.eye(n) if metric is None else metric, vectors),
-        np.array([-UNREACHABLE, target, limit, 0, 0, False], np.int64),
+        np.array([-UNREACHABLE, target, limit, 0, 0, False, cuts], np.int64),
         np.array([0.0, 1 - DILATION**-2, first_step, shorter]),
     )
 
@@ -115,8 +117,10 @@ def take_step(
         counters[VALUE] = value
         for j in range(len(trial)):
             multipliers[j] = trial[j]
-    first_segment = len(trial) - (0 if prices is None else len(prices.segments))
-    squared_norm, progress = _find_slope(prices, jobs[row, :length], starts[row], vectors)
+    first_segment = len(trial) - (counters[CUTS] if prices is None else len(prices.segments))
+    squared_norm, progress = _find_slope(
+        prices, first_segment, jobs[row, :length], starts[row], vectors
+    )
     if squared_norm == 0 or value >= UNREACHABLE:
         counters[IS_OVER] = True
         return True
@@ -142,11 +146,10 @@ def take_step(
 
 @kernel_part
 def _find_slope(
-    prices: PrecedencePrices | None, jobs: Ints, starts: Ints, vectors: Floats
+    prices: PrecedencePrices | None, first_segment: int, jobs: Ints, starts: Ints, vectors: Floats
 ) -> tuple[float, float]:
     """Write the path's subgradient. Return its squared norm, and its product with the direction."""
     slope = vectors[SLOPE]
-    first_segment = len(slope) - (0 if prices is None else len(prices.segments))
     for j in range(first_segment - 1):
         slope[j] = 1.0
     for j in jobs:

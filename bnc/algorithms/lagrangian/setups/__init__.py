@@ -12,7 +12,8 @@ backwards: by the earlier end, and then by the less urgent job. Each dominance r
 what another schedule outranks, so together they keep the first of all.
 
 ends            what each job costs at each time
-families        the first stage, which gives a bound at any size
+periods         a linear program by periods, which begins the first stage
+families        the rest of it. Both give a bound at any size
 size, proof     whether the other two can run, and the turns that they take
 relaxation      the dual, on the `network` with its `costs`, `hubs`, and `prices` for precedence
 refinement      the next network, with the jobs to remember that `neighbourhoods` chooses

@@ -5,6 +5,25 @@ from typing import NamedTuple
 from bnc.model.constraints.setups import JOBS_PER_FAMILY
 
 
+class PeriodEffort(NamedTuple):
+    """For the linear program over periods."""
+
+    least_jobs: int = 24
+    """With fewer, the proof comes as soon without it."""
+    most_families: int = 64
+    """With more, checking the duals takes too long."""
+    most_cells: int = 3_000_000
+    """Periods, times the pairs of a cluster and a job and those of two families."""
+    jobs_per_period: tuple[float, float] = (24, 3)
+    """The first periods are at most so many mean jobs long, and the last ones too."""
+    idleness: float = 2
+    """The mean job counts as long enough for all to fill the horizon so many times over."""
+    steps_per_round: int = 200
+    most_rounds: int = 30
+    least_gains: tuple[float, float] = (0.02, 0.005)
+    """Once a round closes only so much of the gap, the periods are split, or the last are left."""
+
+
 class FamilyEffort(NamedTuple):
     """For the network of families."""
 
@@ -17,13 +36,18 @@ class FamilyEffort(NamedTuple):
     least_length: float = 16
     ample_length: float = 250
     """On that grid, the mean job takes between so many steps."""
+    rounding_share: float = 0.1
+    """At the periods' prices, the work that it rounds away is at most this share of the gap."""
     refinement: int = 3
     """Each grid is so many times as fine as the one before."""
     first_steps: tuple[float, float] = (0.5, 0.1)
     """Of the r-algorithm, on the first grid and on the others."""
+    most_cuts: int = 1500
+    least_cut_price: float = 0.005
+    """It takes so many cuts from the periods, if they cost this share of the mean multiplier."""
     steps_watched: int = 30
     least_gain: float = 0.01
-    """A grid is left once so many steps, and one for every two jobs, close so little of the gap."""
+    """A grid is left once so many steps, and one for two multipliers, close so little gap."""
     share_of_patience: float = 0.7
     """Without a time limit, the most that the grids take of an order book's seconds."""
     weak_gap: float = 0.6

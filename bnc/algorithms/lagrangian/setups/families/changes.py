@@ -37,7 +37,6 @@ def changes(setups: Setups, jobs: Ints, most: int) -> Changes:
 def change_costs(windows: TimeWindows, ends: EndCosts) -> Changes:
     """None counts as more than is too dear."""
     costs, most = windows.change_costs or windows.setups_or_zeros, max(ends.too_dear, 0)
-    assert costs is not None
     most *= windows.change_costs is not None
     capped = Setups(costs.group, np.minimum(costs.between, most), np.minimum(costs.own, most))
     return changes(capped, ends.jobs, most)

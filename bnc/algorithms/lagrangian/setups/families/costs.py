@@ -26,7 +26,11 @@ class FamilyCosts(NamedTuple):
     change: Ints
     """The time between a slot of one family and a slot of another."""
     toll: Shorts
-    """What that change costs."""
+    """For each period, what that change costs."""
+    surcharge: Shorts
+    """For each period, what each job costs on top of `fixed`."""
+    period: Ints
+    """Of each block. There is only one, unless cuts are priced."""
     origin: int
     """The time here that stands for 0."""
     first_start: Ints
@@ -76,7 +80,9 @@ def family_costs(
         first_job=np.searchsorted(family[order], np.arange(len(change) + 1)),
         length=length,
         change=change,
-        toll=(toll << scale.up >> scale.down).astype(np.int32),
+        toll=(toll[None] << scale.up >> scale.down).astype(np.int32),
+        surcharge=np.zeros((1, len(jobs)), np.int32),
+        period=np.zeros(blocks, np.int64),
         origin=origin,
         first_start=origin + initial,
         first_toll=first_toll << scale.up >> scale.down,

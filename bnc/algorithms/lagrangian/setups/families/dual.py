@@ -1,31 +1,38 @@
-"""Solving the dual of the network of families, on finer and finer grids."""
+"""Solving the dual of the network of families, from the periods on to finer and finer grids."""
 
 import math
 from collections import deque
 from collections.abc import Callable
 
+import numpy as np
+
+from bnc.algorithms.lagrangian.setups.families.cuts import Cuts, likely_cuts
 from bnc.algorithms.lagrangian.setups.families.network import SECONDS_PER_CHANGE
 from bnc.algorithms.lagrangian.setups.families.relaxation import FamilyRelaxation
+from bnc.algorithms.lagrangian.setups.periods.program import PeriodProgram
+from bnc.algorithms.lagrangian.setups.periods.rounds import solve_periods
 from bnc.algorithms.lagrangian.setups.tuning import FamilyEffort
 from bnc.engine.primal.beside import Beside
 from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
 from bnc.model.result import relative_gap
+from bnc.support.arrays import Floats
 from bnc.support.jit.simd import SHORT_WIDTH as WIDTH
 
 # For one job and one time, with their share of the entries and the hubs.
 SECONDS_PER_CELL, BYTES_PER_CELL = 1e-9, 12
-# For two jobs: the metric, its copy, and their temporaries.
+# For two multipliers: the metric, its copy, and their temporaries.
 BYTES_PER_PAIR = 32
 # A sweep can be interrupted only for its pairs of jobs.
 LONGEST_SWEEP = 0.4
 # The network stays while later stages run.
-MEMORY_SHARE = 0.3
+MEMORY_SHARE, CUTS_MEMORY_SHARE = 0.3, 0.03
 
 
 def solve_dual(run: Run, primal: Primal) -> FamilyRelaxation | None:
     """Return the relaxation on the last grid, or None if none fits."""
-    if not (steps := _steps_of_time(run)):
+    # A cost function without a table would have to be called for each job and time.
+    if not (run.windows.is_shaped or run.windows.costs.table.size):
         return None
     effort, relaxation, spent = run.tuning[FamilyEffort], None, 0.0
     reserve = (1 - effort.weak_share) * run.seconds_left
@@ -41,15 +48,31 @@ def solve_dual(run: Run, primal: Primal) -> FamilyRelaxation | None:
         plans.keep_pace(seconds, effort.heuristics_share)
 
     with Beside(run, primal, run.patience) as plans:
-        for step in steps:
-            run.enter("level-one")
-            prices = None if relaxation is None else relaxation.prices()
-            relaxation = FamilyRelaxation(run, step, _horizon(run), prices, keep_pace)
+        run.enter("level-one")
+        periods = solve_periods(run, _horizon(run), keep_pace, gives_way)
+        prices, cuts, time_price = _beginning(run, periods)
+        del periods
+        for step in [] if run.proved else _steps_of_time(run, cuts, time_price):
+            relaxation = FamilyRelaxation(run, step, _horizon(run), prices, keep_pace, cuts)
             _ascend(run, relaxation, effort.first_steps[prices is not None], gives_way)
+            prices, cuts = relaxation.prices(), relaxation.cuts()
             if gives_way():
                 break
         plans.finish(0)
     return relaxation
+
+
+def _beginning(run: Run, periods: PeriodProgram | None) -> tuple[Floats | None, Cuts | None, float]:
+    """Prices as `FamilyRelaxation.prices` gives them, the cuts, and the mean price of time."""
+    if periods is None:
+        return None, None, 0.0
+    effort, prices = run.tuning[FamilyEffort], np.zeros(len(run.problem))
+    room = math.isqrt(int(max(CUTS_MEMORY_SHARE * run.budget.spare, 0) / BYTES_PER_PAIR))
+    cuts = likely_cuts(periods, effort.least_cut_price, min(effort.most_cuts, room))
+    prices[periods.book.jobs] = periods.multipliers
+    if cuts is not None:
+        np.subtract.at(prices, cuts.pairs.job, cuts.paid * cuts.prices)
+    return prices, cuts, float(periods.time_prices.mean())
 
 
 def _ascend(
@@ -58,7 +81,7 @@ def _ascend(
     """Until the bound gains little."""
     effort = run.tuning[FamilyEffort]
     r_algorithm = relaxation.begin(relaxation.multipliers, first_step)
-    values: deque[int] = deque(maxlen=effort.steps_watched + len(relaxation.jobs) // 2)
+    values: deque[int] = deque(maxlen=effort.steps_watched + len(relaxation.multipliers) // 2)
     while not (gives_way() or r_algorithm.is_over):
         relaxation.take_step(r_algorithm)
         run.raise_bound(relaxation.scale.bound(r_algorithm.value))
@@ -81,17 +104,21 @@ def _horizon(run: Run) -> int:
     return min(int(last_end * run.tuning[FamilyEffort].horizon_factor), windows.horizon)
 
 
-def _steps_of_time(run: Run) -> list[int]:
+def _steps_of_time(run: Run, cuts: Cuts | None, time_price: float) -> list[int]:
     """Of the grids that fit, from the finest on which there is time for enough sweeps."""
     effort, windows, n = run.tuning[FamilyEffort], run.windows, len(run.problem)
     families, times = len(windows.setups_or_zeros.between) - 1, _horizon(run) + 1
     seconds = times * (n * SECONDS_PER_CELL + families**2 * SECONDS_PER_CHANGE / WIDTH)
-    spare = max(MEMORY_SHARE * run.budget.spare - n**2 * BYTES_PER_PAIR, 1)
+    multipliers = n + (0 if cuts is None else len(cuts.prices))
+    spare = max(MEMORY_SHARE * run.budget.spare - multipliers**2 * BYTES_PER_PAIR, 1)
     finest = math.ceil(max(seconds / LONGEST_SWEEP, n * times * BYTES_PER_CELL / spare))
     coarsest = max(int(windows.p.mean() / effort.least_length), 1)
-    # A cost function without a table would have to be called for each job and time.
-    if finest > coarsest or not (windows.is_shaped or windows.costs.table.size):
+    if finest > coarsest:
         return []
+    if time_price > 0:
+        # Rounding down takes half a step off the mean job.
+        lost = effort.rounding_share * (run.objective - run.bound) / time_price
+        coarsest = max(min(coarsest, int(1 + 2 * lost / n)), finest)
     affordable = math.ceil(seconds * effort.sweeps / max(run.seconds_to_plan_for, 1e-3))
     steps = [min(max(affordable, int(windows.p.mean() / effort.ample_length), finest), coarsest)]
     while steps[-1] > finest:

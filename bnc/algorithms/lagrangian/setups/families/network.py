@@ -127,14 +127,14 @@ def _sweep_from(
 def _settle(costs: FamilyCosts, network: FamilyNetwork, multipliers: Ints, block: int) -> None:
     """Write the values of one block. Slots and changes that end in it need further passes."""
     entering, leaving, time = network.entering, network.leaving, block * WIDTH
-    families, width = entering.shape
+    (families, width), tolls = entering.shape, costs.toll[costs.period[block]]
     for j in range(len(costs.length)):
         network.later[~block & 1, j] = 0
     for f in range(families):
         network.first_entry[block, f] = NONE
         store(entering, f * width + time, spread_short(entering[f, time + WIDTH]))
     for f in range(families):
-        best, change, toll = spread_short(0), costs.change[f], costs.toll[f]
+        best, change, toll = spread_short(0), costs.change[f], tolls[f]
         for g in range(f):
             best = minimum(best, load(entering, g * width + time + change[g]) + toll[g])
         for g in range(f + 1, families):
@@ -149,7 +149,7 @@ def _settle(costs: FamilyCosts, network: FamilyNetwork, multipliers: Ints, block
         if entries != network.counts[ENTRIES]:
             for pair in network.short_changes:
                 f, g = pair[0], pair[1]
-                changed = load(entering, g * width + time + costs.change[f, g]) + costs.toll[f, g]
+                changed = load(entering, g * width + time + costs.change[f, g]) + tolls[f, g]
                 store(leaving, f * width + time, minimum(load(leaving, f * width + time), changed))
         longest = WIDTH - 1
 
@@ -162,6 +162,7 @@ def _enter_jobs(
     entering, leaving, counts = network.entering, network.leaving, network.counts
     at = f * entering.shape[1] + block * WIDTH
     cheapest, later = costs.cheapest[block], network.later[block & 1]
+    surcharge = costs.surcharge[costs.period[block]]
     entered, left = load(entering, at), load(leaving, at)
     to_beat = maximum(entered, left)
     to_beat_later = max(entering[f, (block + 1) * WIDTH], leaving[f, (block + 1) * WIDTH])
@@ -169,10 +170,11 @@ def _enter_jobs(
         length = costs.length[j]
         if length > longest:
             continue
+        prize = multipliers[j] - surcharge[j]
         at_best = minimum(load(entering, at + length), load(leaving, at + length))
-        if at_most(at_best - to_beat, multipliers[j] - cheapest[j] - 1) or later[j] < to_beat_later:
+        if at_most(at_best - to_beat, prize - cheapest[j] - 1) or later[j] < to_beat_later:
             counts[VISITS] += 1
-            values = _values(costs, network, multipliers[j], block, f, signed(j))
+            values = _values(costs, network, prize, block, f, signed(j))
             known = to_beat
             if longest < NO_PATH:
                 known = minimum(known, _entered_values(network, block, f, signed(j)))
@@ -207,7 +209,7 @@ def _add_entry(
 
 @kernel_part
 def _values(
-    costs: FamilyCosts, network: FamilyNetwork, multiplier: int, block: int, f: int, j: int
+    costs: FamilyCosts, network: FamilyNetwork, prize: int, block: int, f: int, j: int
 ) -> Vector:
     """Of the best paths that begin with job j in this block."""
     length, onward, waits = costs.length[j], network.onward[j], costs.waits[block, j]
@@ -217,7 +219,7 @@ def _values(
     for half in range(1 if known == end_block + 1 and length >= WIDTH else 2):
         store(onward, half * WIDTH, _after(costs, network, end_block + half, f, j))
     network.onward_block[j] = end_block
-    own = load(costs.fixed, j * costs.fixed.shape[1] + block * WIDTH) - multiplier
+    own = load(costs.fixed, j * costs.fixed.shape[1] + block * WIDTH) - prize
     values = maximum(minimum(load(onward, length % WIDTH) + own, 0), FLOOR)
     if waits:
         spare, later = network.values[network.counts[ENTRIES]], network.later[block & 1, j]

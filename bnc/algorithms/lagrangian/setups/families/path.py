@@ -58,14 +58,16 @@ def _trace(
         if last != NONE and value >= network.leaving[f, time]:
             if network.leaving[f, time] == 0:
                 break
-            f, time = _best_family(network, costs.change[f], costs.toll[f], time, f)
+            tolls = costs.toll[costs.period[time // WIDTH], f]
+            f, time = _best_family(network, costs.change[f], tolls, time, f)
             last = NONE
             continue
         last = signed(network.entries[entry, JOB])
         while costs.waits[time // WIDTH, last] >> (time % WIDTH) & 1:
             end = time + costs.length[last]
             onward = min(_best_entry(costs, network, f, end, last)[1], network.leaving[f, end])
-            if costs.fixed[last, time] - multipliers[last] + onward <= value:
+            prize = multipliers[last] - costs.surcharge[costs.period[time // WIDTH], last]
+            if costs.fixed[last, time] - prize + onward <= value:
                 break
             time += 1
         jobs[length], starts[length] = last, time

@@ -38,6 +38,10 @@ class TimePrices:
             self._prices[place : place + 2] = price
             price *= max(1 - idle[place] / reach, 0)
 
+    @property
+    def mean(self) -> float:
+        return float(self._prices.mean())
+
     def at(self, times: Ints) -> Floats:
         return np.asarray(np.interp(times, self._ends, self._prices, right=0))
 

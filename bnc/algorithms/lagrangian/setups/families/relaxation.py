@@ -4,13 +4,15 @@ Work is counted in estimated seconds, never measured, so that a solve is reprodu
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from bnc.algorithms.lagrangian.dual.driver import step_seconds, stepper_from
-from bnc.algorithms.lagrangian.dual.r_algorithm import SHORTER, RAlgorithm, begin_r_algorithm
+from bnc.algorithms.lagrangian.dual.r_algorithm import SHORTER, SLOPE, RAlgorithm, begin_r_algorithm
 from bnc.algorithms.lagrangian.setups.ends import LIMIT, NO_PATH, EndCosts, in_fixed_point
 from bnc.algorithms.lagrangian.setups.families.costs import family_costs, summarise
+from bnc.algorithms.lagrangian.setups.families.cuts import Cuts, PricedCuts
 from bnc.algorithms.lagrangian.setups.families.network import BYTES_PER_ENTRY, family_network, sweep
 from bnc.algorithms.lagrangian.setups.families.path import shortest_path
 from bnc.algorithms.lagrangian.setups.families.prices import TimePrices
@@ -37,7 +39,7 @@ class FamilyRelaxation:
 
     Attributes:
         jobs: The problem's index of each job in the network.
-        multipliers: The best for the whole problem, in fixed point.
+        multipliers: The best for the whole problem, in fixed point. Those of the `cuts` come last.
         keep_pace: Is told the seconds of all work.
     """
 
@@ -48,6 +50,7 @@ class FamilyRelaxation:
         horizon: int,
         prices: Floats | None = None,
         keep_pace: Callable[[float], None] = lambda _: None,
+        cuts: Cuts | None = None,
     ) -> None:
         self._run, self._step, self.keep_pace, windows = run, step, keep_pace, run.windows
         ends, self._horizon = EndCosts(windows, run.objective, step), horizon
@@ -62,9 +65,14 @@ class FamilyRelaxation:
             self._metric = time_prices.metric()
             if prices is None:
                 own = time_prices.multipliers(self.costs, step * WIDTH, scale.unit)
-        self.multipliers = in_fixed_point(own, scale)
+        self.multipliers, self._cuts = in_fixed_point(own, scale), None
+        if cuts is not None:
+            self._cuts = PricedCuts(cuts, self.costs, self.jobs, step)
+            self._metric, heights = self._cuts.metric(self._metric), cuts.prices
+            own = own + self._cuts.paid(heights)[:-1]
+            self.multipliers = in_fixed_point(np.concatenate([own, [0], heights]), scale)[:-1]
         self._unconfined: dict[int, tuple[Shorts, int]] = {}
-        self._stepper, self.spent = stepper_from(self._shortest_path, None), 0.0
+        self.spent = 0.0
         self.spend(self.costs.fixed.size * SECONDS_PER_LISTING)
 
     @property
@@ -73,10 +81,21 @@ class FamilyRelaxation:
         return self.scale.threshold(self._run.objective)
 
     def prices(self, multipliers: Ints | None = None) -> Floats:
-        """These multipliers, or else the best, for all jobs and in the units of the costs."""
-        prices = np.zeros(len(self._run.problem))
-        prices[self.jobs] = (self.multipliers if multipliers is None else multipliers)[:-1]
+        """These multipliers, or else the best, for all jobs and in the units of the costs.
+
+        They are less what each job is likely to pay for the cuts.
+        """
+        multipliers = self.multipliers if multipliers is None else multipliers
+        prices, n = np.zeros(len(self._run.problem)), len(self.jobs)
+        prices[self.jobs] = multipliers[:n]
+        if self._cuts is not None:
+            prices[self.jobs] -= self._cuts.paid(multipliers[n + 1 :])[:n]
         return prices / self.scale.unit
+
+    def cuts(self) -> Cuts | None:
+        """At their best prices."""
+        prices = self.multipliers[len(self.jobs) + 1 :] / self.scale.unit
+        return None if self._cuts is None else self._cuts.cuts._replace(prices=prices)
 
     def true_ends(self, spans: Ints) -> Ints:
         """For all jobs, the first end and the stop of the schedules within these `spans`."""
@@ -90,18 +109,20 @@ class FamilyRelaxation:
     @property
     def step_seconds(self) -> float:
         """Of the last one."""
-        return self._network.seconds(self.costs) + step_seconds(0, len(self.jobs))
+        seconds = self._network.seconds(self.costs) + step_seconds(0, len(self.multipliers))
+        return seconds + (0 if self._cuts is None else self._cuts.seconds)
 
     def begin(self, multipliers: Ints, first_step: float) -> RAlgorithm:
-        most_jobs = self.costs.fixed.shape[1] + len(self.jobs)
-        shorter = 1 - (1 - SHORTER) * min(FEW_MULTIPLIERS / len(multipliers), 1)
+        n, metric = len(self.jobs), self._metric.copy()
+        most_jobs, cuts = self.costs.fixed.shape[1] + n, len(multipliers) - n - 1
+        shorter = 1 - (1 - SHORTER) * min(FEW_MULTIPLIERS / (n + 1), 1)
         return begin_r_algorithm(
-            multipliers, self.threshold, LIMIT, most_jobs, self._metric.copy(), first_step, shorter
+            multipliers, self.threshold, LIMIT, most_jobs, metric, first_step, shorter, cuts
         )
 
     def take_step(self, r_algorithm: RAlgorithm) -> None:
         """A path that runs each job once is offered to the run."""
-        self._stepper(r_algorithm, 1)
+        stepper_from(partial(self._shortest_path, r_algorithm.vectors[SLOPE]), None)(r_algorithm, 1)
         self.spend(self.step_seconds)
         if r_algorithm.is_over:
             (jobs, slots), windows = r_algorithm.last_path(), self._run.windows
@@ -124,13 +145,19 @@ class FamilyRelaxation:
         self.spent += seconds
         self.keep_pace(seconds)
 
-    def _shortest_path(self, multipliers: Ints, jobs: Ints, starts: Ints) -> tuple[int, int]:
-        run = self._run
+    def _shortest_path(
+        self, slopes: Floats, multipliers: Ints, jobs: Ints, starts: Ints
+    ) -> tuple[int, int]:
+        run, cuts, first_cut = self._run, self._cuts, len(self.jobs) + 1
         run.check_limits()
-        while not sweep(self.costs, self._network, multipliers, run.check_limits):
+        costs = self.costs if cuts is None else cuts.costs_at(multipliers[first_cut:])
+        while not sweep(costs, self._network, multipliers, run.check_limits):
             run.check_limits()
             entries = 2 * len(self._network.entries)
             if not run.budget.fits(self.costs.fixed.nbytes + 2 * entries * BYTES_PER_ENTRY):
                 raise MemoryLimitError("the network of families needs more memory than is allowed")
             self._network = family_network(self.costs, entries)
-        return shortest_path(self.costs, self._network, multipliers, jobs, starts)
+        value, length = shortest_path(costs, self._network, multipliers, jobs, starts)
+        if cuts is not None:
+            cuts.write_slopes(costs, jobs[:length], starts[:length], slopes[first_cut:])
+        return value, length

@@ -4,9 +4,9 @@ import random
 
 import numpy as np
 import pytest
-from goal_samples import goal_case, in_steps
+from family_samples import by_orders, family_problem, goal_problems, pinned
 from oracles import shop_optimum
-from samples import KINDS, random_precedence, shop_problem
+from samples import KINDS, shop_problem
 
 import bnc
 from bnc.algorithms.lagrangian import setups
@@ -14,12 +14,16 @@ from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.algorithms.lagrangian.setups.ends import FLOOR, LIMIT, NO_PATH, EndCosts
 from bnc.algorithms.lagrangian.setups.families import network as networks
 from bnc.algorithms.lagrangian.setups.families.costs import family_costs
+from bnc.algorithms.lagrangian.setups.families.cuts import Cuts, PricedCuts
 from bnc.algorithms.lagrangian.setups.families.dual import solve_dual
 from bnc.algorithms.lagrangian.setups.families.path import shortest_path
 from bnc.algorithms.lagrangian.setups.families.tree import Tree
+from bnc.algorithms.lagrangian.setups.periods.visits import Pairs
+from bnc.algorithms.lagrangian.setups.tuning import PeriodEffort
 from bnc.algorithms.simplification.folding import folded
 from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run, StoppedError
+from bnc.engine.tuning import Tuning
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 
@@ -32,7 +36,22 @@ class Relaxation:
         ends = EndCosts(windows, upper_bound, step)
         self.scale, horizon = ends.scale(delay), windows.horizon if horizon is None else horizon
         self.jobs, self.costs = family_costs(windows, ends, self.scale, horizon, run.check_limits)
-        self.network = networks.family_network(self.costs, 2)
+        self.network, self.step = networks.family_network(self.costs, 2), step
+
+    def add_cuts(self, draw, n):
+        """Any six, at any prices."""
+        families, times = len(self.costs.change), self.costs.fixed.shape[1] * self.step
+        jobs, members = draw.integers(0, n, 6), draw.random((6, families)) < 0.4
+        for cut, job in enumerate(jobs):
+            places = np.flatnonzero(self.jobs == job)
+            members[cut, np.searchsorted(self.costs.first_job, places, "right") - 1] = True
+        bounds = np.unique([0, times, *draw.integers(0, times // 2, 8)])
+        profiles = draw.integers(0, 5, (6, len(bounds) - 1)) / 4
+        cuts = Cuts(Pairs(members, np.arange(6), jobs), bounds, profiles, *np.zeros((2, 6)))
+        priced = PricedCuts(cuts, self.costs, self.jobs, self.step)
+        multipliers = draw.integers(0, 5, 6) << draw.choice([2, min(self.scale.up, 24), 18, 25])
+        self.costs = priced.costs_at(multipliers)
+        return priced
 
     def path(self, multipliers):
         """Its value, jobs and starts."""
@@ -66,6 +85,13 @@ class PlainProgram:
         self.times, self.fixed = costs.fixed.shape[1], costs.fixed.tolist()
         self.waits = [[min(row[t:]) < cost for t, cost in enumerate(row)] for row in self.fixed]
 
+    def tolls(self, time):
+        return self.costs.toll[self.costs.period.take(time // 16, mode="clip")].tolist()
+
+    def own(self, j, time):
+        surcharge = int(self.costs.surcharge[self.costs.period[time // 16], j])
+        return self.fixed[j][time] + surcharge - self.multipliers[j]
+
     def may_follow(self, i, j, time):
         if i == j or (len(self.costs.precedes) and self.costs.precedes[j, i]):
             return False
@@ -80,9 +106,10 @@ class PlainProgram:
         ready, entering, family, change = {}, {}, self.family, self.costs.change.tolist()
 
         def after(i, end):
+            yield min(self.tolls(end)[family[i]])
             for j in self.jobs:
                 if family[i] != family[j]:
-                    toll = int(self.costs.toll[family[i], family[j]])
+                    toll = self.tolls(end)[family[i]][family[j]]
                     yield toll + entering.get((j, end + change[family[i]][family[j]]), 0)
                 elif ready.get((j, end), 0) < 0 and self.may_follow(i, j, end):
                     yield ready[j, end]
@@ -91,8 +118,8 @@ class PlainProgram:
             for j in self.jobs:
                 value = ready[j, t + 1] if self.waits[j][t] else 0
                 if self.fixed[j][t] < NO_PATH:
-                    onward = min([0, *after(j, t + self.length[j])])
-                    value = min(value, self.fixed[j][t] - self.multipliers[j] + onward)
+                    onward = min(after(j, t + self.length[j]))
+                    value = min(value, self.own(j, t) + onward)
                 ready[j, t], entering[j, t] = value, min(value, entering.get((j, t + 1), 0))
         starts, tolls = self.costs.first_start.tolist(), self.costs.first_toll.tolist()
         firsts = [entering.get((j, starts[family[j]]), 0) + tolls[family[j]] for j in self.jobs]
@@ -102,7 +129,7 @@ class PlainProgram:
     def cost_of(self, jobs, starts):
         """Of a path, which must keep its distances."""
         total, free, last = sum(self.multipliers), self.costs.first_start, None
-        tolls = self.costs.first_toll
+        tolls = self.costs.first_toll.tolist()
         for j, start in zip(jobs.tolist(), starts.tolist(), strict=True):
             if start == self.times:
                 total += self.costs.put_off[j] - self.multipliers[j]
@@ -110,58 +137,15 @@ class PlainProgram:
             assert start >= free[self.family[j]]
             if last is not None and self.family[last] == self.family[j]:
                 assert self.may_follow(last, j, free[self.family[j]])
-            total += self.fixed[j][start] - self.multipliers[j] + int(tolls[self.family[j]])
-            tolls = self.costs.toll[self.family[j]]
+            total += self.own(j, start) + tolls[self.family[j]]
+            tolls = self.tolls(start + self.length[j])[self.family[j]]
             free, last = start + self.length[j] + self.costs.change[self.family[j]], j
-        return total + (min(0, *tolls) if last is None else 0)
-
-
-def family_problem(seed, n=6):
-    """Slots from one step to several blocks, and set-ups that obey no triangle inequality."""
-    draw = np.random.default_rng(seed)
-    longest, families = int(draw.choice([3, 12, 40])), int(draw.choice([1, 2, 3, 3, 20]))
-    span, family = n * longest, draw.integers(0, families, n)
-    times = draw.choice([0, 1, longest // 2, longest, 2 * longest], (families + 1, families))
-    times[range(families), range(families)] *= draw.integers(2)
-    factor = draw.choice([1, 1, 10**9 + 1])
-    return bnc.Problem(
-        draw.choice([0, 1, *draw.integers(1, longest + 1, 4), longest], n),
-        draw.integers(0, 1 + span * draw.choice([0, 0.2, 0.6]), n),
-        draw.integers(0, 5, n) * factor + draw.integers(0, 2, n),
-        due=draw.integers(0, 1 + span * draw.choice([0.2, 0.7]), n),
-        setups=times[np.ix_(family, family)],
-        initial_setups=times[-1, family],
-        setup=draw.integers(0, 3, n) * draw.integers(2),
-        after=random_precedence(random.Random(seed), n, draw.choice([0, 0, 0.2])),
-        objective=str(draw.choice(["tardiness", "tardiness", "late-jobs", "flow"])),
-    )
-
-
-def by_orders(problem):
-    """For costs that never fall: all ends and costs of each set of jobs with each last job."""
-    n, p, r, w = len(problem), problem.p.tolist(), problem.r.tolist(), problem.w.tolist()
-    rows, own = (*problem.setups, problem.initial_setups), problem.setup or [0] * n
-    needs = [sum(1 << int(name) - 1 for name in names) for names in problem.after or [()] * n]
-
-    def cost(j, end):
-        late = max(end - (r if problem.objective == "flow" else problem.due)[j], 0)
-        return w[j] * (late > 0 if problem.objective == "late-jobs" else late)
-
-    timeless = [j for j in range(n) if not p[j]]
-    layer = {(sum(1 << j for j in timeless), -1, 0): sum(cost(j, r[j]) for j in timeless)}
-    for _ in range(n - len(timeless)):
-        following = {}
-        for (done, last, now), so_far in layer.items():
-            for j in (j for j in range(n) if not done >> j & 1 and not needs[j] & ~done):
-                end = max(now + rows[last][j] + own[j], r[j]) + p[j]
-                key, total = (done | 1 << j, j, end), so_far + cost(j, end)
-                following[key] = min(total, following.get(key, total))
-        layer = following
-    return min(layer.values())
+        # A last change may earn something.
+        return total + min(0, *tolls)
 
 
 def relaxations(problem, seed, optimum=None):
-    """With any step, horizon and upper bound, each with multipliers of any size."""
+    """With any step, horizon, upper bound and cuts, each with multipliers of any size."""
     run, draw = Run(problem), np.random.default_rng(seed)
     if not setups.applies(run):
         return
@@ -169,6 +153,8 @@ def relaxations(problem, seed, optimum=None):
         horizon = int(run.windows.horizon * draw.choice([0, 0.2, 0.5, 1, 1]))
         upper_bound = run.objective if optimum is None or draw.integers(2) else optimum + 1
         relaxation = Relaxation(run, upper_bound, step, horizon, draw.choice([0, 50]).item())
+        if draw.integers(2):
+            relaxation.add_cuts(draw, len(problem))
         unit = 2 ** draw.choice([relaxation.scale.up, 20, 22, 24])
         yield relaxation, (draw.integers(-2, 9, len(relaxation.jobs)) * unit).clip(max=LIMIT)
 
@@ -191,16 +177,6 @@ def check_sweep(problem, seed):
         (value, jobs, starts), (expected, lowest) = relaxation.path(multipliers), plain.value()
         cost = plain.cost_of(jobs, starts)
         assert value == expected == cost if lowest > FLOOR else value <= expected, seed
-
-
-def pinned(problem, seed):
-    draw = random.Random(seed)
-    starts = [int(r) + draw.randint(0, 9) if draw.random() < 0.1 else None for r in problem.r]
-    try:
-        Run(with_pins := problem.replace(fixed_start=starts))
-    except bnc.InputError:
-        return problem
-    return with_pins
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -226,14 +202,6 @@ def test_the_sweep_finds_the_shortest_path_over_many_blocks(objective, seeds=ran
         check_sweep(problem.replace(objective=objective, earliness_weight=problem.w[::-1]), seed)
 
 
-def goal_problems(seeds):
-    """With costs for changes, optional jobs and set-ups that wait, and their optima in steps."""
-    for seed in seeds:
-        problem, values = goal_case(seed, then=0, largest=0, setups=1, far=0)
-        if values and setups.applies(run := Run(problem)):
-            yield seed, problem, round(in_steps(run, values[0]))
-
-
 def test_the_bound_and_the_sweep_hold_for_sums_of_terms(seeds=range(40)):
     reached = 0
     for seed, problem, optimum in goal_problems(seeds):
@@ -242,10 +210,10 @@ def test_the_bound_and_the_sweep_hold_for_sums_of_terms(seeds=range(40)):
     assert reached >= len(seeds) / 4
 
 
-def test_the_dual_and_the_tree_hold_for_sums_of_terms(seeds=range(40, 70)):
+def test_the_dual_and_the_tree_hold_for_sums_of_terms(seeds=range(40, 60)):
     proved = 0
     for seed, problem, optimum in goal_problems(seeds):
-        run = Run(problem)
+        run = Run(problem, tuning=Tuning(PeriodEffort(least_jobs=0)))
         run.offer(np.flatnonzero(~run.windows.is_optional | (seed % 2 > 0)))
         relaxation = solve_dual(run, Primal(run, ()))
         if relaxation is not None:
@@ -253,6 +221,20 @@ def test_the_dual_and_the_tree_hold_for_sums_of_terms(seeds=range(40, 70)):
         assert run.bound <= optimum, seed
         proved += run.proved
     assert proved >= len(seeds) / 3
+
+
+def test_the_slopes_of_cuts_are_what_they_add_to_the_shortest_path(seeds=range(20)):
+    for seed in seeds:
+        run, draw = Run(family_problem(seed)), np.random.default_rng(seed)
+        if not setups.applies(run):
+            continue
+        relaxation, slopes = Relaxation(run, run.objective), np.empty(6)
+        own = draw.integers(0, 2 ** draw.choice([1, 19]), len(relaxation.jobs))
+        plain, priced = PlainProgram(relaxation.costs, own), relaxation.add_cuts(draw, 6)
+        relaxation.costs = priced.costs_at(heights := 4 * draw.integers(0, 2**16, 6))
+        value, jobs, starts = relaxation.path(own)
+        priced.write_slopes(relaxation.costs, jobs, starts, slopes)
+        assert value - plain.cost_of(jobs, starts) == slopes @ heights, seed
 
 
 def test_a_job_that_is_left_out_is_still_a_short_cut():

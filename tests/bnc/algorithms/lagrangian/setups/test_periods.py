@@ -1,0 +1,108 @@
+"""The linear program over periods, against brute force."""
+
+import numpy as np
+import pytest
+from family_samples import by_orders, family_problem, goal_problems, pinned
+from oracles import shop_optimum
+from samples import KINDS, shop_problem
+
+import bnc
+from bnc.algorithms.lagrangian import setups
+from bnc.algorithms.lagrangian.setups.periods.book import Book
+from bnc.algorithms.lagrangian.setups.periods.clusters import clusters
+from bnc.algorithms.lagrangian.setups.periods.prices import lagrangian_bound
+from bnc.algorithms.lagrangian.setups.periods.program import PeriodProgram
+from bnc.algorithms.lagrangian.setups.periods.rounds import solve_periods
+from bnc.algorithms.lagrangian.setups.tuning import FamilyEffort
+from bnc.engine.primal.heuristics import Primal
+from bnc.engine.run import Run
+from bnc.engine.tuning import Tuning
+
+pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
+
+
+def is_close(problem, seed, optimum):
+    """No bound may pass the optimum, with any horizon, periods and upper bound."""
+    run, draw = Run(problem), np.random.default_rng(seed)
+    if optimum is None or not setups.applies(run) or not run.windows.p.any():
+        return False
+    horizon = int(run.windows.horizon * draw.choice([0, 0.3, 1, 1]))
+    book = Book(run.windows, optimum + int(draw.choice([1, 1000])), horizon, draw.integers(2))
+    bounds = book.bounds(horizon / draw.choice([1, 8, 64]))
+    program, values = PeriodProgram(book, bounds, draw.random(len(bounds) - 1), lambda: None), []
+    for _ in range(3):
+        method = program.restart(max(optimum - book.offset, 1))
+        method.take_steps(300)
+        method.finish()
+        # Dearer cuts would let the flow earn by going round.
+        prices = program.time_prices, program.surcharges * draw.choice([1.1, 3])
+        costs = book.costs(program.bounds, lambda: None)
+        values.append(lagrangian_bound(book, program.bounds, costs, *prices, lambda: None))
+        values.append(program.bound())
+        program.refine()
+    assert -np.inf < min(values) <= max(values) <= optimum - book.offset, seed
+    return max(values) > 0.5 * (optimum - book.offset)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_bound_holds_with_every_feature(kind, seeds=range(4)):
+    for seed in seeds:
+        problem = pinned(shop_problem(seed, kind, 4, setups=1), seed)
+        is_close(problem, seed, shop_optimum(problem))
+
+
+def test_the_bound_holds_with_long_jobs_and_large_weights(seeds=range(25)):
+    problems = {seed: family_problem(seed) for seed in seeds}
+    assert sum(is_close(each, seed, by_orders(each)) for seed, each in problems.items())
+
+
+def test_the_bound_holds_for_sums_of_terms(seeds=range(30)):
+    assert sum(is_close(problem, seed, best) for seed, problem, best in goal_problems(seeds))
+
+
+def test_clusters_join_the_closest_families_first():
+    places = np.array([0.0, 50, 1, 53, 20])
+    found = [np.flatnonzero(each).tolist() for each in clusters(abs(places[:, None] - places))]
+    assert found == [[0], [1], [2], [3], [4], [0, 2], [1, 3], [0, 2, 4]]
+
+
+def test_a_period_ends_where_many_jobs_are_due():
+    problem = bnc.Problem(
+        [10] * 9,
+        due=[30, 60, 90] * 3,
+        family=[*"abc"] * 3,
+        setups={"a": {"b": 5}},
+        objective="tardiness",
+    )
+    assert Book(Run(problem).windows, 999, 100, 1).bounds(35).tolist() == [0, 30, 60, 90, 100]
+
+
+def pairs_of_families(**effort):
+    """All jobs would fit in time, but for the long changes between the pairs."""
+    family = [j // 3 for j in range(24)]
+    problem = bnc.Problem(
+        [10] * 24,
+        due=[290] * 24,
+        setups=[[(f != g) + 60 * (f // 2 != g // 2) for g in family] for f in family],
+        objective="tardiness",
+    )
+    run = Run(problem, tuning=Tuning(FamilyEffort(**effort)))
+    run.offer(np.arange(24))
+    return run
+
+
+def test_the_periods_pay_for_entering_a_cluster():
+    run = pairs_of_families()
+    solve_periods(run, 500, lambda _: None, lambda: False)
+    assert run.bound > 0
+
+
+def test_so_does_the_network_of_families_with_their_cuts():
+    values = []
+    for most_cuts in (0, 100):
+        run = pairs_of_families(most_cuts=most_cuts)
+        relaxation = setups.raise_bound(run, Primal(run, ()))
+        r_algorithm = relaxation.begin(relaxation.multipliers, 0.1)
+        relaxation.take_step(r_algorithm)
+        values.append(relaxation.scale.bound(r_algorithm.value))
+    assert values[0] <= 0 < values[1]
