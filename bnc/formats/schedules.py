@@ -9,7 +9,7 @@ from typing import Any
 
 from bnc.formats.cells.nodes import Node
 from bnc.formats.cells.notation import DATE_ORDERS, DECIMAL_MARKS, Duration, Notation
-from bnc.formats.cells.notes import note
+from bnc.formats.cells.notes import note, some_of
 from bnc.formats.cells.objects import is_frame
 from bnc.formats.cells.rows import as_name
 from bnc.formats.cells.sources import is_path, read_content
@@ -117,6 +117,9 @@ def _schedule_in(
         )
         for k in table.spare_columns
     }
+    marks = labels.get("left out", {})
+    if marked := [repr(job) for job, mark in marks.items() if str(mark).casefold() == "yes"]:
+        table.note(f"running {some_of(marked)}; to leave a job out, empty its start and its end")
     return _saved(map(Slot, names, *(map(_time, column) for column in times)), labels, skipped)
 
 

@@ -225,9 +225,7 @@ def _cost_in(problem: Problem, unit: str, label: str, value: Exact, remark: str 
 def _gain(card: Scorecard, order: str, other: Baseline) -> Figure:
     label, problem = f"gain over {order}", card.timeline.problem
     if other.objective is None:
-        rule = "misses a deadline" if problem.deadline and not problem.start_costs else ""
-        is_clear = rule and not (problem.fixed_start or problem._forbidden)
-        return Figure(label, None, remark=f"that order {rule if is_clear else 'breaks a rule'}")
+        return Figure(label, None, remark=f"that order {_broken_rule(problem)}")
     before = _cost(card, label, other.objective).amount[0]
     gain, remark = other.objective - card.objective, f"from {before}"
     if gain < 0:
@@ -240,6 +238,14 @@ def _gain(card: Scorecard, order: str, other: Baseline) -> Figure:
         percent = f"{float(share):.1g}" if share < 1 else min(round(share), 99 + (share == 100))
         remark = f"{percent}% of {before}"
     return _cost(card, label, gain, remark)
+
+
+def _broken_rule(problem: Problem) -> str:
+    """It is named if the problem has no other kind of rule that an order can break."""
+    rules = {"misses a deadline": problem.deadline, "makes a forbidden change": problem._forbidden}
+    named = [rule for rule, stated in rules.items() if stated]
+    is_clear = len(named) == 1 and not (problem.fixed_start or problem.start_costs)
+    return named[0] if is_clear else "breaks a rule"
 
 
 def _short(name: str) -> str:

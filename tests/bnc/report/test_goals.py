@@ -95,7 +95,8 @@ def test_a_later_goal_shows_its_bound():
 
 def test_a_simple_order_may_make_a_forbidden_change():
     problem = bnc.Problem([1, 1], setups=[[0, "x"], [0, 0]])
-    assert not bnc.Report(problem, [("2", 0, 1), ("1", 1, 2)]).summary["file_order"]["feasible"]
+    [gain] = bnc.Report(problem, [("2", 0, 1), ("1", 1, 2)])._overview.gains
+    assert gain.remark == "that order makes a forbidden change"
 
 
 def test_the_jobs_left_out_end_the_table(problem, folder):
@@ -145,6 +146,12 @@ def test_one_time_without_the_other_is_still_a_fault(folder):
     (folder / "plan.csv").write_text("job,start,end\na,,\nb,3,\n")
     with pytest.raises(bnc.InputError, match="line 3"):
         bnc.read_schedule("plan.csv")
+
+
+def test_a_mark_does_not_leave_a_job_out(problem, folder):
+    bnc.Report(problem, PLAN).save(path := folder / "plan.csv")
+    path.write_text(path.read_text().replace("4,7,no", "4,7,yes"))
+    assert "running '=coat'; to leave" in bnc.read_schedule(path).notes[0]
 
 
 def test_a_batch_counts_the_jobs_left_out(folder):
