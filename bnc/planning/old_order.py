@@ -221,4 +221,5 @@ def _seconds_per_order(run: Run) -> float:
         loops += len(windows.p)
     cells = windows.costs.table.size * windows.can_gain_by_waiting
     by_size = len(windows.p) * SECONDS_PER_JOB + loops * SECONDS_PER_LOOP + cells * SECONDS_PER_CELL
-    return SECONDS_PER_ORDER + by_size
+    # Telling the jobs that run from the others takes as long again.
+    return SECONDS_PER_ORDER * (1 + bool(windows.is_optional.any())) + by_size

@@ -186,6 +186,12 @@ def test_a_setup_before_time_0(goal, start, value):
     assert ("no set-up is planned before" in notes) == bool(start)
 
 
+def test_a_resolution_where_no_job_need_run():
+    jobs = {"objective": "max-lateness", "then": "skip-cost", "due": [9, 3], "resolution": 2}
+    problem = bnc.Problem([3, 3], skip_cost=[1, 1], **jobs)
+    assert replanned(problem, [("1", 5, 8)], 1)[0].skipped == ("1", "2")
+
+
 def test_progress_has_the_whole_plan_by_each_goal():
     seen, problem = [], two_colours(objective="changeovers", then="completion")
     result, _ = replanned(problem, OLD, 2, on_progress=seen.append)
