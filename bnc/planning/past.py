@@ -26,8 +26,8 @@ class Past:
         spans: Those of today's jobs that have started, by index.
         solution: The same, with the other jobs skipped.
         waiting: The other jobs.
-        optional: Those of them that can be left out.
         ready: For each of those, the time before which it cannot start.
+        optional: The waiting jobs that can be left out.
         last: The name of the job that last took the machine, even if it has left the file.
         last_end: When the machine has done with it. Without one, time 0.
         is_all_in_file: Whether every job that has started is one of today's.
@@ -62,13 +62,11 @@ class Past:
         problem, at, now = self.problem, partial(written_time, self.problem), self.old.now
         p, r, deadlines, pins = columns(problem, "p", "r", "deadline", "fixed_start")
         for j, ready in self.ready.items():
-            name = problem.names[j]
+            name, deadline = problem.names[j], None if j in self.optional else deadlines[j]
             if pins[j] is not None and pins[j] < ready:
                 rule = f"is fixed at {at(pins[j])}"
-            elif (
-                deadlines[j] is not None and deadlines[j] < ready + p[j] and j not in self.optional
-            ):
-                rule = f"must end by {at(deadlines[j])}"
+            elif deadline is not None and deadline < ready + p[j]:
+                rule = f"must end by {at(deadline)}"
             else:
                 continue
             if ready in (now, r[j]):

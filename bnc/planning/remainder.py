@@ -150,19 +150,17 @@ class Remainder:
         return self.past.ready[job]
 
     def _milestones(self) -> list[Milestone]:
-        """A job that keeps its release waits for one. Another is as late as the past, if the rest
-        need not run any job that has a due date."""
+        """A job that keeps its release waits for one. And a goal may need some due date: then one
+        is just as late as the past."""
         past, waiting = self.past, dict[Exact, list[int]]()
         for k, j in enumerate(self.jobs):
             if j in self._flowing:
                 waiting.setdefault(past.ready[j], []).append(k)
         milestones = [Milestone(time, places) for time, places in waiting.items()]
-        if not any(goal.needs_due_dates for goal in self._goals):
-            return milestones
-        dated = {j for j in self.jobs if (past.problem.due or ())[j] is not None}
-        goals = zip(self._goals, self.offsets, strict=True)
-        floor = next((x.floor for goal, x in goals if goal.factor("max-lateness")), None)
-        if not dated or (floor is not None and dated <= past.optional):
+        needs_dates = any(goal.needs_due_dates for goal in self._goals)
+        if needs_dates and all((past.problem.due or ())[j] is None for j in self.jobs):
+            goals = zip(self._goals, self.offsets, strict=True)
+            floor = next((x.floor for goal, x in goals if goal.factor("max-lateness")), None)
             milestones.append(Milestone(self.origin, due=self.origin - (floor or 0)))
         return milestones
 

@@ -3,12 +3,15 @@
 import warnings
 from datetime import datetime, timedelta
 
+import numpy as np
 import pytest
 from goal_replans import goal_morning
 from goal_samples import goal_case, values_of
 
 import bnc
+from bnc.engine.run import Run
 from bnc.model.features import MEANINGS
+from bnc.planning.old_order import OldOrder
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 
@@ -116,6 +119,25 @@ def test_a_setup_that_waits_for_a_later_release_pushes_the_old_plan():
     assert starts(result)["B"] == 8 and "its set-up is not done" in notes
 
 
+def test_no_old_start_comes_back_that_leaves_no_time_for_a_setup_after_the_release():
+    problem = two_colours(r=[0, 5, 0], setup_after_release=True, after=[[], [], ["B"]])
+    assert starts(replanned(problem, OLD, 2)[0])["B"] == 8
+
+
+@pytest.mark.parametrize(("goal", "value"), [("completion", 21), ("flow", 18)])
+def test_what_an_optional_job_costs_counts_from_before_now(goal, value):
+    jobs = {"skip_cost": [None, 20, 10], "r": [1, 2, 0], "w": [1, 1, 9], "objective": goal}
+    result, _ = replanned(two_colours(**jobs), OLD, 2)
+    assert (result.objective, starts(result)) == (value, {"A": 1, "B": 6})
+
+
+def test_a_largest_lateness_in_the_past_leaves_room_to_later_goals():
+    jobs = {"objective": "max-lateness", "then": "skip-cost", "skip_cost": [None, 5, 7]}
+    for due, values in (([7, 9, 8], [-5, 7]), ([7, None, None], [-5, 0])):
+        result, _ = replanned(bnc.Problem([2] * 3, due=due, **jobs), [("1", 0, 2)], 1)
+        assert (result.status, values_in(result)) == ("optimal", values)
+
+
 def test_a_forbidden_change_holds_across_now_but_does_not_undo_the_past():
     problem = two_colours(setups={"red": {"blue": "x"}})
     assert replanned(problem, OLD, 2)[0].conflict
@@ -156,10 +178,13 @@ def test_of_equal_choices_the_old_plan_stands():
     for job in "23":
         result, _ = replanned(problem, [("1", 0, 2), (job, 2, 4)], 1)
         assert list(starts(result)) == ["1", job] and not result.changes.left_out
-    # The new job rules out the old order as a whole.
-    jobs = {"deadline": [2, 6, 6, 4], "skip_cost": [1, 1, 1, None], "r": [0, 0, 0, 2]}
-    for job in "23":
-        assert job in starts(replanned(problem.replace(**jobs), [("1", 0, 2), (job, 2, 4)], 1)[0])
+
+
+def test_single_choices_that_gain_nothing_are_undone():
+    run = Run(bnc.Problem([1] * 4, w=[0] * 4, skip_cost=[0] * 4))
+    found = run.timing.timed(np.array([0, 2, 3]))
+    old_order = OldOrder(run, {0: 0, 1: 1, 2: 2}, old_skipped=[3], time_limit=None)
+    assert old_order.restored(found, most=0).order.tolist() == [0, 1, 2]
 
 
 def test_an_optional_job_whose_deadline_has_passed_is_left_out_with_its_successors():
