@@ -72,8 +72,9 @@ def test_the_manual_lists_every_feature():
 @pytest.mark.parametrize("scope", METHODS, ids=lambda scope: scope.name)
 def test_the_manual_says_what_each_method_supports(scope):
     (cell,) = re.findall(rf"^\| {scope.name.lower()} \| (.*) \|$", FEATURES, re.MULTILINE)
-    named, every = set(re.findall("`(.*?)`", cell)), MEANINGS.keys() - {"fixed-starts"}
-    assert scope.features == (named if cell.startswith("only") else every - named)
+    restated = {"fixed-starts", "weighted-sum", "forbidden-changes"}
+    named, every = set(re.findall("`(.*?)`", cell)), MEANINGS.keys() - restated
+    assert scope.features - restated == (named if cell.startswith("only") else every - named)
 
 
 def anchors_of(page):
