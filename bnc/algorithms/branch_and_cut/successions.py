@@ -22,6 +22,8 @@ NAME = "subtours"
 # A smaller violation, or distance from a whole number, is not worth an LP.
 LEAST_GAIN = 1e-3
 NOISE = 1e-9
+# This LP has so many optima that SCIP's cuts for side constraints would cut off one after another.
+MOST_STALLED_ROUNDS = 3
 
 
 def are_worth_counting(run: Run) -> bool:
@@ -49,11 +51,15 @@ class Successions(Sepa):
             self._counts.append(count := scip.addVar(f"z_{pair}", "I", ub=len(self._run.problem)))
             rows.append(row := scip.addCons(Expr() == 0))
             scip.addCoefLinear(row, count, -1.0)
-        for arc, pair in zip(self._changeovers.arc.tolist(), self._pair.flat, strict=True):
+        for arc, pair in zip(
+            self._changeovers.arc.tolist(), self._pair.ravel().tolist(), strict=True
+        ):
             self._run.check_limits()
             scip.addCoefLinear(rows[pair], idle[arc], 1.0)
         scip.includeSepa(self, NAME, "each group is reached", priority=1, freq=1, maxbounddist=1.0)
         scip.setParam(f"separating/{NAME}/expbackoff", 1)
+        if self._run.constraints:
+            scip.setParam("separating/maxstallroundsroot", MOST_STALLED_ROUNDS)
         self._run.cuts[NAME] += 0
 
     def sepainitsol(self) -> None:

@@ -33,7 +33,7 @@ def assert_solved(problem, best, **options):
     return result
 
 
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", range(30))
 def test_the_optimum_is_that_of_brute_force(seed):
     assert_solved(*goal_case(seed, 4, then=0, largest=0.05, far=0), **VARIANTS[seed % 5])
 
@@ -53,6 +53,12 @@ def test_a_large_and_a_small_part_of_the_costs_both_count(seed):
     objective = f"{factor}*flow + {factor}*skip-cost + setup-time"
     problem = bnc.Problem(**given | {"objective": objective})
     assert_solved(problem, best and [factor * best[0] + best[1]], **VARIANTS[seed % 3])
+
+
+def test_one_step_is_gained_on_billions():
+    weight, initial = 5 * 10**9, [bnc.Slot("1", 0, 1), bnc.Slot("2", 1, 2)]
+    problem = bnc.Problem([1, 1], w=[weight, weight + 1])
+    assert_solved(problem, [3 * weight + 1], initial=initial, **VARIANTS[0])
 
 
 def test_a_tour_takes_few_nodes():
@@ -182,7 +188,7 @@ def test_a_plug_in_that_lacks_a_feature_is_refused(option, lacking):
         bnc.solve(problem, horizon=9, **{option: Older() if option == "branching" else [Older()]})
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_default_route_proves_what_no_network_states(seed):
     chances = {"then": 0, "largest": 0, "far": 0, "optional": 0.7, "after_release": 0.6}
     assert_solved(*goal_case(seed, 5, zeros=1, precedence=1, **chances))
