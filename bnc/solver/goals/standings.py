@@ -70,7 +70,7 @@ class Standings:
         value, bound = self.values[k], self.bounds[k]
         if math.isinf(value) or math.isinf(bound):
             return self.is_proved(k)
-        return value - bound <= self.run.gap_limit * (abs(value) or 1)
+        return value - bound <= self.run.gap_limit * (abs(float(value)) or 1)
 
     def offer(self, solution: Solution) -> None:
         """A feasible schedule."""

@@ -73,7 +73,8 @@ def test_the_branch_and_cut_proves_later_goals(then):
 
 
 def test_one_step_of_a_goal_outweighs_all_of_the_next():
-    require_proof(bnc.Problem([1, 2], setup_costs=[[0, 9], [0, 0]], then="setup-cost"), [4, 9])
+    changes = {"setups": [[0, 1], [2, 0]], "setup_costs": [[0, 9], [0, 0]]}
+    require_proof(bnc.Problem([1, 1], **changes, objective="setup-time", then="setup-cost"), [1, 9])
 
 
 @pytest.mark.parametrize("least", range(3, 13))
