@@ -5,6 +5,7 @@ A method asks `objective_of(problem)` for the property that it needs, never for 
 
 import difflib
 import math
+import re
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import lru_cache
@@ -103,7 +104,8 @@ NAMED_OBJECTIVES = {
 def parsed(text: str) -> Objective:
     """Such as "tardiness + 2*setup-time"."""
     terms: dict[Term, Exact] = {}
-    for part in text.split("+"):
+    # The plus in 1e+06 is a part of the number.
+    for part in re.split(r"(?<![\d.][eE])\+", text):
         term, factor = _weighted_term(part.strip(), text)
         terms[term] = terms.get(term, 0) + factor
     for term, factor in terms.items():
@@ -121,11 +123,7 @@ def _weighted_term(part: str, text: str) -> tuple[Term, Exact]:
         written, name = name, written
     if name not in TERMS:
         what = f"objective {text!r}" if name == text else f"term {name!r} in the objective {text!r}"
-        near = "".join(f"did you mean {x}? " for x in difflib.get_close_matches(name, TERMS, 1))
-        raise InputError(
-            f"unknown {what}; {near}choose from {', '.join(TERMS)}, "
-            "or add them up as in 'tardiness + 2*setup-time'"
-        )
+        raise InputError(f"unknown {what}; {_remedy(name)}")
     try:
         # Fraction would work out any power of ten.
         is_sane = "/" in written or 10**-MOST_DIGITS < float(written or 1) < 10**MOST_DIGITS
@@ -137,6 +135,17 @@ def _weighted_term(part: str, text: str) -> tuple[Term, Exact]:
         f"the factor of {name} in the objective {text!r} is {written!r}, but must be a number "
         "above zero, such as 2 or 0.5"
     )
+
+
+def _remedy(name: str) -> str:
+    """For what stands in the place of a term."""
+    if set(re.findall(r"[a-z][a-z-]*", name)) & TERMS.keys():
+        return (
+            "join the terms with + and give each its own factor, as in 'tardiness + 2*flow + "
+            "1/60*setup-time'; for goals in order, give --then"
+        )
+    near = "".join(f"did you mean {x}? " for x in difflib.get_close_matches(name, TERMS, 1))
+    return f"{near}choose from {', '.join(TERMS)}, or add them up as in 'tardiness + 2*setup-time'"
 
 
 class _HasGoals(Protocol):

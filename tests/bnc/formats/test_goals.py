@@ -77,6 +77,9 @@ def test_bad_input_is_refused_in_its_place(tmp_path, jobs, fault):
     [
         (["--objective", "flow + setups"], "--objective: unknown term 'setups'"),
         (["--then", "0*flow"], "--then: the factor of flow"),
+        (["--objective", "1e+3*flow + 0*flow"], "is '0', but"),
+        (["--objective", "flow + setup-time/60"], "give each its own factor"),
+        (["--objective", "flow, setup-time"], "for goals in order, give --then"),
         (["--objective", "makespan + flow"], "give the other goals with --then"),
     ],
 )
