@@ -13,7 +13,6 @@ from rich.text import Text
 from bnc.cli.gantt import gantt
 from bnc.cli.plan_lines import MOST_ROWS, folded, summary_lines, table_lines
 from bnc.formats.escapes import printable
-from bnc.model.problem import Problem
 from bnc.model.result import Progress, Result, Standing
 from bnc.model.units import Number
 from bnc.openshop.check import Operation
@@ -162,28 +161,6 @@ def show_timetable(file: str, result: OpenShopResult) -> None:
 def _caption(table: "Table", rows: int) -> None:
     if rows > MOST_ROWS:
         table.caption = f"and {rows - MOST_ROWS:,} more: --output saves all"
-
-
-def why_no_schedule(problem: Problem, result: Result, horizon: object) -> str:
-    if result.status == "unknown":
-        stopped_by = result.stats.stopped_by
-        reason = STOP_REASONS[stopped_by] if stopped_by else "this heuristic missed a constraint"
-        return f"no schedule was found: {result.note or reason}"
-    if result.note or not result.conflict:
-        return f"infeasible: {result.note}."
-    names = ", ".join(map(repr, result.conflict[:MOST_NAMES]))
-    if len(result.conflict) > MOST_NAMES:
-        names += f" and {len(result.conflict) - MOST_NAMES:,} more"
-    what = f"jobs {names} cannot all fit" if len(result.conflict) > 1 else f"job {names} cannot fit"
-    what += "" if horizon is None else f" by the horizon of {horizon}"
-    starts = zip(problem.names, problem.fixed_start or (), strict=False)
-    pins = {name for name, start in starts if start is not None}
-    if pinned := [name for name in result.conflict if name in pins][:MOST_NAMES]:
-        what += f", with the fixed start{'s' * (len(pinned) > 1)} of {', '.join(map(repr, pinned))}"
-    if problem._forbidden:
-        what += " without a forbidden change"
-    hint = " A deadline is hard: for soft dates, use `due` and --objective tardiness."
-    return f"infeasible: {what}.{hint if problem.deadline else ''}"
 
 
 def standing(state: Standing) -> str:

@@ -11,6 +11,7 @@ import bnc
 from bnc.cli import display
 from bnc.cli.exits import Exit, complain, tell
 from bnc.cli.helpers import compiling_ahead
+from bnc.cli.no_schedule import why_no_schedule
 from bnc.cli.progress import live_progress
 from bnc.cli.reading import Reader, memory_option, read_plan, read_time, with_reader
 from bnc.cli.saving import (
@@ -157,7 +158,7 @@ def solve(
             elif report is not None:
                 display.show_result(file, result, report)
         if not has_plan:
-            reason = display.why_no_schedule(problem, result, options["horizon"])
+            reason = why_no_schedule(problem, result, options["horizon"])
             if options["replan"] is not None and result.conflict and not result.note:
                 reason += " Only the time from --now on, after what has started, is free."
             tell(f"{file}: {reason}")
