@@ -1,11 +1,12 @@
 """What people call an objective and its terms, and the unit of each."""
 
+from fractions import Fraction
 from typing import NamedTuple
 
 from bnc.model.objective import Objective
 from bnc.model.problem import Problem, as_given
 from bnc.model.terms import Term
-from bnc.report.wording import number_text
+from bnc.model.units import Exact, shown
 
 
 class Naming(NamedTuple):
@@ -27,8 +28,14 @@ def goal_naming(problem: Problem, goal: Objective) -> Naming:
     namings = [term_naming(problem, term) for term in goal.terms]
     if not is_sum(goal):
         return namings[0]
-    factors = ("" if x == 1 else f"{number_text(x)} × " for x in goal.terms.values())
+    factors = ("" if x == 1 else f"{_factor_text(x)} × " for x in goal.terms.values())
     return Naming(" + ".join(x + name for x, (name, _) in zip(factors, namings, strict=True)), None)
+
+
+def _factor_text(factor: Exact) -> str:
+    """In full, for the terms must add up to the total: 1.125 as a decimal, 1/60 as a fraction."""
+    decimal = f"{shown(factor):,}"
+    return decimal if Fraction(decimal.replace(",", "")) == factor else str(factor)
 
 
 def term_naming(problem: Problem, term: Term) -> Naming:

@@ -136,7 +136,7 @@ class Overview:
         terms = {term: value for term, value in card.terms.items() if term not in shown}
         figures = [self._goal(Objective({term: 1}), value) for term, value in terms.items()]
         figures += [self._left_out()] if may_skip(problem) else ()
-        figures += self._lateness() if problem.due is not None else ()
+        figures += self._lateness()
 
         def usual(name: str, value: Exact) -> list[Figure]:
             term = TERMS[name]
@@ -187,13 +187,16 @@ class Overview:
         return Figure("jobs left out", len(skipped), f"of {len(problem):,}", listed)
 
     def _lateness(self) -> list[Figure]:
+        """There are none unless some job with a due date runs."""
         problem, late = self._problem, self.timeline.late
         names = [_short(problem.names[j]) for j in islice(late, MOST_NAMED)]
         listed = ", ".join(names) + ", ..." * (len(late) > MOST_NAMED)
+        if (largest := self._card.max_lateness) is None:
+            return []
         return [
             Figure("late jobs", len(late), f"of {len(self.timeline.order):,}", listed),
             self._length("total lateness", sum(late.values())),
-            self._length("largest lateness", self._card.max_lateness, "".join(names[:1])),
+            self._length("largest lateness", largest, "".join(names[:1])),
         ]
 
     def _length(self, label: str, value: Exact | None, remark: str = "") -> Figure:

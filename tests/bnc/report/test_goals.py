@@ -191,3 +191,14 @@ def test_the_page_of_a_plan_without_jobs(declined, browser, open_page):
 def test_notes_on_what_no_goal_counts(arguments, notes):
     found = bnc.Report(bnc.solve(bnc.Problem([1, 2], **arguments)))._overview.notes
     assert len(found) == len(notes) and all(map(str.__contains__, found, notes))
+
+
+def test_factors_are_shown_in_full():
+    problem = bnc.Problem([1], objective="1.125*flow + 1/60*setup-time + 1000*changeovers")
+    name = bnc.Report(bnc.solve(problem)).summary["objective_name"]
+    assert name == "1.125 × total flow time + 1/60 × set-up time + 1,000 × changeovers"
+
+
+def test_nothing_is_said_of_lateness_if_no_job_with_a_due_date_runs():
+    done = run("solve", "-", "--objective", "tardiness", input="p,due,skip_cost\n5,1,1\n1,,\n")
+    assert "jobs left out: 1 of 2" in done.stdout and "lateness" not in done.stdout
