@@ -13,7 +13,7 @@ from bnc.formats.cells.rows import UNCOMPUTED
 from bnc.formats.cells.times import in_unit
 from bnc.formats.cells.unit_words import MINUTES_AND_SECONDS, units_in_prose
 from bnc.formats.setups.marks import BLANKS, CROSSES, FORBIDDEN_WORD, UNCLEAR, is_ban, mark_in
-from bnc.formats.setups.measures import Measure
+from bnc.formats.setups.measures import MONEY, Measure
 from bnc.formats.setups.times import LazyRows, Rows, SetupTimes
 from bnc.model.problem.stated_setups import FORBIDDEN_MARK
 from bnc.model.units import Exact
@@ -138,9 +138,13 @@ def _numbers(times: SetupTimes, rows: Rows, scale: Scale) -> dict[Any, Exact | s
         except ValueError as reason:
             written = str(cell)[:40] if cell is UNCOMPUTED else repr(str(cell)[:40])
             raise error(cell, f"is {written}, {reason}") from None
+    if times.is_sparse and None in cells:
+        # Elsewhere, as among the start costs, null forbids.
+        note(times.source, 'taking null as 0; to forbid a change, write "x"')
     if scale.measure.is_money:
         _mention_time_in_costs(times)
         return values | bans
+    _mention_money_in_times(times)
     return _in_unit_of_jobs(times, values, scale) | bans
 
 
@@ -170,6 +174,17 @@ def _mention_time_in_costs(times: SetupTimes) -> None:
         note(
             times.source,
             f"taking each number as the whole cost of a change, though it says {text[:60]!r}",
+        )
+
+
+def _mention_money_in_times(times: SetupTimes) -> None:
+    """They may be the costs by mistake."""
+    text = next((text for text in times.texts if MONEY.search(text.casefold())), None)
+    if text and not any(map(units_in_prose, times.texts)):
+        note(
+            times.source,
+            f"taking each number as the time of a change, though it says {text[:60]!r}; for money, "
+            "give --setup-costs",
         )
 
 

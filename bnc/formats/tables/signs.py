@@ -32,7 +32,8 @@ RESEMBLANCES = {
     "deadline": r"deadline|latest|cut ?off|must",
     "r": r"releas|ready|arriv|avail|earliest|start|received",
     "after": r"pred|preced|depend|prereq|blocked",
-    "w": r"weight|cost|penalt|importan|urgen|value|profit|\b(wt|fines?|fees?)\b",
+    "w": r"^(?!set ?up|change ?over).*"
+    r"(weight|cost|penalt|importan|urgen|value|profit|\b(wt|fines?|fees?)\b)",
     "p": r"time|dur|hour|minute",
 }
 OTHER_DATA = {
@@ -40,10 +41,11 @@ OTHER_DATA = {
     QUANTITY: ("", "No duration is multiplied by a quantity"),
     r"^(machine|resource|work ?cent(er|re))( id| name| no)?$": ("", "All jobs share one machine"),
     r"\b(lag|link type)\b": ("", "Every link is finish to start, with no lag"),
-    r"^(optional|mandatory|must run|can skip|may skip)$": (
+    r"^(optional|mandatory|must run|can skip|(may )?skip|skippable)$": (
         "skip_cost",
         "A job may be left out only if it has a value in a column named skip_cost",
     ),
+    r"(set ?up|change ?over) (cost|fee|price)": ("", "Set-up costs come from --setup-costs FILE"),
     r"successor": ("after", "Only predecessors are read, from a column named after"),
 }
 

@@ -158,3 +158,8 @@ def test_skip_costs_fit_in_csv_and_earlier_formats_stay(tmp_path):
     assert read_table(tmp_path, as_csv(problem)).values("skip_cost") == [None, 0.5]
     assert json.loads(as_json(bnc.Problem([1], objective="flow"))).keys() == {"jobs"}
     assert json.loads(as_json(bnc.Problem([1], setup=[1])))["bnc_format"] == 2
+
+
+def test_a_column_of_setup_costs_is_not_suggested_as_the_weight(tmp_path):
+    notes = read_table(tmp_path, orders("Changeover cost", 4, 5)).notes
+    assert "--setup-costs FILE" in notes and "weight" not in notes

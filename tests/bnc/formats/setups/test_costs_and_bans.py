@@ -207,3 +207,17 @@ def test_costs_cannot_choose_another_column_of_families_than_the_times(tmp_path)
         "setup_costs": side(tmp_path, ",S,L\nS,0,1\nL,2,0", "c"),
     }
     assert "lack the family 'white'" in refusal(tmp_path, jobs, **files)
+
+
+@pytest.mark.parametrize(
+    ("table", "is_noted"),
+    [("Cost (€)" + MATRIX, True), ("Time lost, not cost (min)\n" + MATRIX, False), (BOTH, False)],
+)
+def test_money_that_is_given_as_times_gets_a_note(tmp_path, table, is_noted):
+    assert ("for money, give --setup-costs" in reading(tmp_path, setups=table)[1]) == is_noted
+
+
+def test_null_forbids_nothing_and_a_note_says_so(tmp_path):
+    for row, is_noted in (({"red": None, "black": 1}, True), ({"red": 1, "white": None}, False)):
+        notes = reading(tmp_path, setups=json.dumps({"white": row}))[1]
+        assert ("taking null as 0" in notes) == is_noted
