@@ -29,7 +29,9 @@ class Timing:
         if not windows.costs.table.size and windows.wall_clock is None:
             deadlines = windows.problem.deadline or [None] * len(windows.p)
             ends = [2 * windows.horizon if end is None else end for end in deadlines]
-            self._latest = np.minimum(ends, 2 * windows.horizon) - windows.p
+            latest = np.minimum(ends, 2 * windows.horizon) - windows.p
+            # The window of a job that cannot run begins at 0, whatever its release.
+            self._latest = np.where(windows.can_run, latest, windows.latest)
 
     def at(self, starts: Ints) -> Solution:
         """On the one machine. If there are optional jobs, a start may be SKIPPED."""

@@ -48,7 +48,8 @@ def solve(problem: Problem, options: Options) -> Result:
             return explained(result, run)
     guarantee = _guarantee(run, options.plan) if result.stats.stopped_by is None else None
     result = with_outlook(result, run, problem)
-    solved = solved._replace(may_save_setups=spare_setups.may_remain(run))
+    may_save = spare_setups.applies(run, options.plan) and spare_setups.may_remain(run)
+    solved = solved._replace(may_save_setups=may_save)
     return dataclasses.replace(result, guarantee=guarantee, _solved=solved)
 
 

@@ -86,7 +86,7 @@ class LevelSearch:
         return other
 
     def follow(self, other: Run, work: Work = routes.follow) -> None:
-        reason = None if other.is_needless else attempted(other, self.plan, work)
+        reason = other.stop_reason() if other.is_needless else attempted(other, self.plan, work)
         if other.solution is not None:
             # The check must agree on the cost, or the bound would mean nothing.
             other.translation.schedule(other.solution, other.objective)

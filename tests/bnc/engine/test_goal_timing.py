@@ -83,3 +83,10 @@ def test_costs_that_a_largest_cost_ignores_reach_no_method():
     problem = bnc.Problem([1, 2], objective="makespan", skip_cost=[0, 0], setup_after_release=True)
     seen = Run(problem).problem
     assert (seen.skip_cost, seen.setup_after_release) == (None, False)
+
+
+def test_a_heuristic_alone_does_not_run_a_job_that_cannot():
+    problem = bnc.Problem([2, 4], [3, 7], deadline=[23, 5], skip_cost=[12, 15], objective="flow")
+    run = Run(problem)
+    run.timing.allow_past_horizon()
+    assert run.offer_starts(np.array([4, 0])) is None

@@ -139,6 +139,8 @@ def test_bounds_are_true_without_a_proof(seed, options):
         if standing.objective is not None:
             require_true_bounds(standing, values)
             assert standing.objective == values_of(problem, standing.schedule)[0]
+    if result.status == "feasible" and "method" not in options:
+        assert result.stats.stopped_by is not None
     if result.objective is not None:
         assert (result.status == "optimal") == (figures(result) == (values, figures(result)[0]))
 

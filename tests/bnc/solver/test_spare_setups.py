@@ -68,6 +68,7 @@ def test_it_leaves_a_named_method_and_a_replan_alone():
 def test_the_result_knows_whether_a_later_goal_might_go_further():
     problem = loose(9, due=[10, 20, 30, 40, 50, 60, 70, 80, 90])
     assert bnc.solve(problem)._may_save_setups
+    assert not bnc.solve(problem, method="due-date")._may_save_setups
     assert not bnc.solve(problem, then="flow")._may_save_setups
     assert not bnc.solve(problem, objective="tardiness + changeovers")._may_save_setups
     one_change = loose(2, setups={"a": {"b": 5}, "b": {"a": 5}}, initial_setups={"a": 5, "b": 5})
