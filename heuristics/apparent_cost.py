@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 import bnc
 
 from .changes import allowed_setups
-from .dispatching import dispatch
+from .dispatching import dispatch, last_useful_starts
 from .objectives import objective_of
 
 # Look-aheads, in mean lengths, as powers of the number of jobs.
@@ -74,7 +74,13 @@ def _scores_and_last_starts(
 ) -> tuple[list[float], list[int]]:
     """Each job's score once it is tardy, and the start at which its slack runs out."""
     costs = point.costs
-    weight, last_start = costs.late + costs.penalty, costs.pivot - point.p
+    weight = (costs.late + costs.penalty).astype(np.float64)
+    last_start = np.where(weight > 0, costs.pivot - point.p, point.latest)
+    if (is_optional := point.is_optional).any():
+        # Such a job loses no more than its skip cost, and all of that once its window closes.
+        loss = point.skip_costs / (point.p.mean() + 1)
+        is_bounded = (weight > 0) & (point.latest == point.latest.max())
+        weight = np.where(is_optional, np.where(is_bounded, np.minimum(weight, loss), loss), weight)
     if by_dates:
         # Only the dates count, however far they are past.
         weight, last_start = np.maximum(length, 1), last_start + point.latest.max()
@@ -84,7 +90,7 @@ def _scores_and_last_starts(
 
 class _Rule:
     def __init__(self, point: bnc.Point, look_ahead: float) -> None:
-        self._p = point.p.tolist()
+        self._p, self._last_useful = point.p.tolist(), last_useful_starts(point)
         self._candidates = _Candidates(*_scores_and_last_starts(point, point.p, look_ahead))
 
     def release(self, j: int) -> None:
@@ -93,14 +99,14 @@ class _Rule:
     def pick(self, now: int) -> tuple[int, int]:
         self._candidates.expire(now + 1)
         j = self._candidates.pop(now)
-        return j, self._p[j]
+        return j, self._p[j] * (now <= self._last_useful[j])
 
 
 class _RuleWithSetups:
     """Each group of jobs with the same set-ups has its own candidates.
 
     Attributes:
-        given_up: Jobs that cost all or nothing, have no deadline, and were picked too late.
+        given_up: Jobs that were picked too late, and are optional or cost all or nothing.
     """
 
     def __init__(self, point: bnc.Point, look_ahead: float, patience: float) -> None:
@@ -115,8 +121,10 @@ class _RuleWithSetups:
         self._candidates = [_Candidates(scores, self._last_start) for _ in range(groups)]
         # For each group, the tops of its two heaps, and so a bound on its best score at any time.
         self._tops = np.full((2, groups), math.inf)
-        has_no_deadline = point.latest == point.latest.max()
-        self._may_give_up = ((point.costs.penalty > 0) & has_no_deadline).tolist()
+        costs, has_no_deadline = point.costs, point.latest == point.latest.max()
+        may_give_up = (costs.penalty > 0) & (costs.late == 0) & has_no_deadline
+        useful = last_useful_starts(point)
+        self._last_useful = np.where(may_give_up, self._last_start, useful).tolist()
         self.given_up: set[int] = set()
 
     def release(self, j: int) -> None:
@@ -126,7 +134,7 @@ class _RuleWithSetups:
 
     def pick(self, now: int) -> tuple[int, int]:
         j = self._pop_best(now)
-        if self._may_give_up[j] and now > self._last_start[j]:
+        if now > self._last_useful[j]:
             self.given_up.add(j)
             return j, 0
         previous, self._previous_group = self._previous_group, self._group[j]

@@ -38,11 +38,22 @@ def dispatch(point: bnc.Point, rule: Rule) -> list[int]:
     return order
 
 
+def last_useful_starts(point: bnc.Point) -> list[float]:
+    """About when each optional job is better left out. If it is picked later, it takes no time."""
+    costs, clock = point.costs, point.wall_clock
+    pace = 1 if clock is None else 1 + clock.time_off[-1] / (clock.stops[-1] + 1)
+    affordable = np.maximum(point.skip_costs - costs.penalty, 0) / np.maximum(costs.late, 1e-9)
+    last = np.minimum(costs.pivot - point.p + affordable / pace, point.latest)
+    starts: list[float] = np.where(point.is_optional, last, np.inf).tolist()
+    return starts
+
+
 class LeastKey:
     """The rule that picks the job with the least key, and the first of equals."""
 
     def __init__(self, point: bnc.Point, keys: NDArray[np.int64]) -> None:
         self._p, self._keys = point.p.tolist(), keys.tolist()
+        self._last_useful = last_useful_starts(point)
         self._heap: list[tuple[int, int]] = []
 
     def release(self, j: int) -> None:
@@ -50,4 +61,4 @@ class LeastKey:
 
     def pick(self, now: int) -> tuple[int, int]:
         _, j = heapq.heappop(self._heap)
-        return j, self._p[j]
+        return j, self._p[j] * (now <= self._last_useful[j])

@@ -30,7 +30,7 @@ class RatioRule:
 class DueDateRule:
     """Whenever the machine is free, start the released job that is due first.
 
-    Of many jobs, or with set-ups, also try the one with the largest apparent tardiness cost.
+    Of many jobs, optional ones, or with set-ups, also try the largest apparent tardiness cost.
     """
 
     name = "due-date"
@@ -45,7 +45,7 @@ class DueDateRule:
             yield dispatch(point, LeastKey(point, due))
         if point.setups is not None:
             yield from orders_with_setups(point)
-        elif len(point.p) > MANY_JOBS and can_be_early(point):
+        elif point.is_optional.any() or (len(point.p) > MANY_JOBS and can_be_early(point)):
             yield from orders_without_setups(point)
         if deadline.min() < deadline.max():
             yield dispatch(point, LeastKey(point, deadline))

@@ -24,8 +24,6 @@ if TYPE_CHECKING:
 
 # From a point, an order of two or more of its jobs, and their starts, to better orders.
 Search = Callable[[bnc.Point, Ints, Ints], Iterator[Ints]]
-# With fewer in the mean, there are hardly any batches to move.
-JOBS_PER_FAMILY = 2
 # With more jobs that are late in any order, each move reaches too far for annealing to pay.
 MOST_ALWAYS_LATE = 600
 
@@ -94,8 +92,7 @@ def _has_batches(point: bnc.Point) -> bool:
     if np.count_nonzero(point.costs.late * is_always_late) > MOST_ALWAYS_LATE:
         return False
     is_shaped = not (is_shapeless(point) or objective_of(point.problem).is_min_max)
-    groups = len(np.unique(point.setups.group[:-1]))
-    return is_shaped and not may_wait(point) and JOBS_PER_FAMILY * groups <= len(point.p)
+    return is_shaped and not may_wait(point) and point.setups.has_families()
 
 
 def _search_for(point: bnc.Point) -> Search:

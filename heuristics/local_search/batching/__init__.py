@@ -136,6 +136,10 @@ class BatchAnnealing:
         work, cooling = int(min(tuning.growth * effort, enough)), tuning.cooling
         if self._had_enough and self._draw.random() < tuning.repeats_on_wall_clock:
             cooling = cooling._replace(rough_below=math.inf)
+        if self._had_enough and self._draw.random() < tuning.favouring:
+            cooling = cooling._replace(
+                favoured=self._costly(self._best, range(len(self._best.order)))
+            )
         self._had_enough = enough <= tuning.growth * effort
         places = range(len(self._best.order))
         found = yield from self._anneal(self._best, places, cooling, work, scale)
@@ -172,7 +176,10 @@ class BatchAnnealing:
         while annealer.work < until:
             places = self._stretch(kept)
             work = min(int(self._between(*tuning.stretch_work) * len(places)), patience // 2)
-            found = yield from self._anneal(kept, places, self._reheating(), work, scale)
+            cooling = self._reheating()
+            if self._draw.random() < tuning.stretch_favouring:
+                cooling = cooling._replace(favoured=self._costly(kept, places))
+            found = yield from self._anneal(kept, places, cooling, work, scale)
             kept = found if found.beats(kept) else kept
             if kept.cost < (1 - tuning.least_gain) * mark:
                 until, mark = annealer.work + patience, kept.cost
@@ -202,6 +209,12 @@ class BatchAnnealing:
         held = draw.choices(range(n), (kept.costs + (kept.costs.mean() or 1)).tolist())[0]
         first = min(max(held - draw.randrange(size), 0), n - size)
         return range(first, first + size)
+
+    def _costly(self, kept: Costed, places: range) -> tuple[int, ...]:
+        """A job that is in these places or left out, drawn by its cost, if any has one."""
+        jobs, costs = self._annealer.left_out(kept.order)
+        jobs, costs = np.append(jobs, kept.order[places]), np.append(costs, kept.costs[places])
+        return tuple(self._draw.choices(jobs.tolist(), costs.tolist()) if costs.any() else ())
 
     def _reheating(self) -> Cooling:
         """Half of them stay on the wall clock."""

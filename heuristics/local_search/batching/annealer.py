@@ -9,7 +9,7 @@ import numpy as np
 import bnc
 
 from ..costing import NO_LIMIT
-from ..records import Floats, Ints
+from ..records import Floats, Ints, Records
 from .evaluation import SEGMENT, SEGMENTS
 from .metropolis import STATE, wander
 from .plan import Plan, lay_out, sort_families, with_smoothing
@@ -50,13 +50,14 @@ class Annealer:
         self._state, self._move = np.zeros(1, STATE)[0], np.zeros(SEGMENTS, SEGMENT)
         self._state["random"] = seed
         self._step_work = tuning.work_per_step + tuning.work_per_step_and_job * len(plan.by_family)
-        for name, value in _moves_for(plan, tuning)._asdict().items():
+        for name, value in _moves_for(point, plan, tuning)._asdict().items():
             self._state[name] = value
         self.scales = scales_of(plan, tuning.scaling)
         is_smooth = point.wall_clock is None or len(plan.table)
         self._time_scale = 0.0 if is_smooth else max(time_scales(plan, tuning.scaling))
-        is_gradual = plan.jobs["late"].any() and not point.is_optional.all()
-        self._pricing = (1 if is_gradual else tuning.penalty_pricing) / plan.typical_setup
+        pricing = 1 if plan.jobs["late"].any() else tuning.penalty_pricing
+        pricing = max(pricing, tuning.skip_pricing * float(point.is_optional.mean()))
+        self._pricing = pricing / plan.typical_setup
         self._has_deadlines = point.problem.deadline is not None or len(plan.table) > 0
         self._most_price = self._state["most_price"] = tuning.overruns.most_price * self.scales[0]
         self._prices = [tuning.overruns.first_price * each / plan.duration for each in self.scales]
@@ -79,6 +80,11 @@ class Annealer:
             return Costed(overrun, math.inf, order, holds, slots["overrun"].astype(np.float64))
         return Costed(0, cost, order, holds, slots["cost"] + slots["change"])
 
+    def left_out(self, order: Ints) -> tuple[Ints, Floats]:
+        """The other jobs, and what each costs."""
+        jobs = np.setdiff1d(self._plan.by_family, order, assume_unique=True)
+        return jobs, self._plan.jobs["skip_cost"][jobs].clip(0)
+
     def anneal(
         self, start: Costed, places: range, cooling: Cooling, work: int, scale: int
     ) -> Generator[None, None, Costed]:
@@ -90,10 +96,12 @@ class Annealer:
         steps = self._steps(cooling, max(work // tuning.longest_step, tuning.fewest_steps), scale)
         is_priced = self._has_deadlines and scale != REPAIR
         prices = [self._prices[scale] if is_priced else self._most_price]
-        for heat, temperature in steps:
+        for k, (heat, temperature) in enumerate(steps):
             smoothing = 0.0
             if self._time_scale and scale != REPAIR:
                 smoothing = _smoothing(cooling, temperature / self._time_scale)
+            favoured = list(cooling.favoured if k < tuning.favour_share * len(steps) else ())
+            usual = _favour(self._plan.jobs, favoured, tuning.favour)
             # Another anneal may have run in the pause.
             tally["overrun_price"] = prices[-1]
             tally["setup_price"] = cooling.setup_price * self._pricing * temperature
@@ -101,14 +109,17 @@ class Annealer:
             sort_families(plan)
             state["first"], state["stop"], state["temperature"] = *stretch, temperature
             state["best_overrun"], state["best_cost"], state["best_count"] = record
-            state["best_overrun"] = -1 if smoothing else record[0]
+            is_recorded = not (smoothing or favoured) and heat <= cooling.recorded_below
+            state["best_overrun"] = record[0] if is_recorded else -1
             state["work"] += self._step_work
             self._plan_prices(heat, temperature, work if is_priced else None)
             wander(plan, state, self._move, best, self.work + work // len(steps))
+            for name, values in usual.items():
+                plan.jobs[name][favoured] = values
             order = plan.slots["job"][1 : tally["end"]].copy()
             holds, stretch = plan.jobs["hold"][order], (state["first"], state["stop"])
             prices.append(float(tally["overrun_price"]))
-            if not smoothing:
+            if is_recorded:
                 record = state["best_overrun"], state["best_cost"], state["best_count"]
             if scale == REPAIR and not record[0]:
                 break
@@ -146,11 +157,18 @@ class Annealer:
             state["allowed_overrun"] = max(allowed, 0)
 
 
-def _moves_for(plan: Plan, tuning: Tuning) -> Moves:
-    jobs = plan.jobs[plan.by_family]
-    is_batched = plan.has_batches and tuning.jobs_per_family * len(set(jobs["group"])) <= len(jobs)
+def _favour(jobs: Records, favoured: list[int], factor: float) -> dict[str, Floats]:
+    """Make it dearer for these jobs to be late or left out. Return what it cost before."""
+    usual = {name: jobs[name][favoured] for name in ("late", "penalty", "skip_cost") if favoured}
+    for name, values in usual.items():
+        jobs[name][favoured] = factor * values
+    return usual
+
+
+def _moves_for(point: bnc.Point, plan: Plan, tuning: Tuning) -> Moves:
+    is_batched = plan.has_batches and point.setups is not None and point.setups.has_families()
     moves = tuning.moves if is_batched else tuning.moves_without_batches
-    optional = float((jobs["skip_cost"] < math.inf).mean())
+    optional = float(point.is_optional[plan.by_family].mean())
     return moves._replace(
         trades=moves.trades * math.sqrt(optional),
         shifts=moves.shifts * plan.may_wait,

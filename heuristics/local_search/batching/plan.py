@@ -118,11 +118,11 @@ def with_smoothing(plan: Plan, point: bnc.Point, share: float) -> Plan:
 
 
 def sort_families(plan: Plan) -> None:
-    members = plan.by_family
-    jobs = plan.jobs[members]
-    ends = np.where(jobs["place"] > 0, plan.slots["free"][jobs["place"].clip(0)], jobs["last_end"])
-    members[:] = members[np.lexsort((ends, jobs["group"]))]
-    plan.jobs["rank"][members] = np.arange(len(members))
+    jobs, slots, members = plan.jobs, plan.slots[1 : plan.tally["end"]], plan.by_family
+    ends = jobs["last_end"].copy()
+    ends[slots["job"]] = slots["free"]
+    members[:] = members[np.lexsort((ends[members], jobs["group"][members]))]
+    jobs["rank"][members] = np.arange(len(members))
 
 
 @bnc.inner_kernel

@@ -31,7 +31,7 @@ class Moves(NamedTuple):
     """This share of the exchanges are swaps."""
     shifts: float = 0.2
     """Where waiting can pay, this share of all moves shift jobs in time."""
-    trades: float = 0.4
+    trades: float = 0.55
     """If all jobs are optional, this share leave some out or take some back."""
     drops: float = 0.1
     """This share of those take none back,"""
@@ -41,7 +41,7 @@ class Moves(NamedTuple):
     """The chance that one more job of the same family comes along."""
     cuts: int = 2
     """At least so many places are compared for them."""
-    trade_reach: int = 4
+    trade_reach: int = 8
     """The jobs that make room are so many places away in the median."""
 
 
@@ -52,7 +52,7 @@ class Scaling(NamedTuple):
     """Of a mean penalty for being late."""
     change_share: float = 0.07
     """Of the mean cost of a change."""
-    skip_share: float = 0.1
+    skip_share: float = 0.06
     """Of a mean skip cost."""
     apart: float = 10.0
     """A part that is so many times smaller than another has a scale of its own,"""
@@ -100,8 +100,12 @@ class Cooling(NamedTuple):
     """Above this temperature the clock runs evenly,"""
     rough_below: float = 0.5
     """and below this one it is the wall clock."""
+    recorded_below: float = 2.5
+    """No plan from above this is kept, or a hot anneal would often just return its start."""
     setup_price: float = 0.5
     """A typical set-up counts as so many temperatures, so batches hold where nothing is late."""
+    favoured: tuple[int, ...] = ()
+    """Jobs that weigh more at first, so that others are given up in their place."""
 
 
 class Tuning(NamedTuple):
@@ -120,6 +124,8 @@ class Tuning(NamedTuple):
     longest_step: int = 2_000_000
     penalty_pricing: float = 2.5
     """Where costs only jump, time that is saved seldom shows, so set-ups cost so much more."""
+    skip_pricing: float = 4.5
+    """Likewise if all jobs are optional."""
     settling: float = 0.2
     """An order from elsewhere gets up to this share of the call that brings it."""
     growth: float = 0.6
@@ -130,6 +136,14 @@ class Tuning(NamedTuple):
     """unless that is less than this share."""
     repeats_on_wall_clock: float = 0.5
     """A smoothed clock can mislead, so this share of those further anneals does without."""
+    favouring: float = 0.6
+    """This share of them favour a costly job of the best plan,"""
+    stretch_favouring: float = 0.3
+    """as does this share of the anneals of stretches,"""
+    favour: float = 4.0
+    """by this factor,"""
+    favour_share: float = 0.6
+    """for this share of their steps."""
     patience: float = 0.08
     """Mending an order ends once this share of the work so far,"""
     most_patience_per_job: int = 1_000_000
@@ -154,8 +168,6 @@ class Tuning(NamedTuple):
     """Where a stretch is the whole order it can be this hot, for few jobs stray far from a mean."""
     cooling: Cooling = Cooling()
     moves: Moves = Moves()
-    jobs_per_family: int = 2
-    """With fewer in the mean, the next moves are used."""
-    moves_without_batches: Moves = Moves(parts=0, runs=0.45, run_reach=2, to_family=0.05, reach=4)
+    moves_without_batches: Moves = Moves(scans=0.5, parts=0, runs=0.45, run_reach=2, to_family=0.05)
     scaling: Scaling = Scaling()
     overruns: Overruns = Overruns()
