@@ -1,5 +1,6 @@
 """The dispatching rules that give a first schedule."""
 
+import copy
 from collections.abc import Iterator
 
 import numpy as np
@@ -38,6 +39,18 @@ class DueDateRule:
     when = "start"
 
     def propose(self, point: bnc.Point) -> Iterator[list[int]]:
+        if (is_optional := point.is_optional).any() and not is_optional.all():
+            # On a full machine they delay all others, which no job's own cost shows.
+            without = copy.copy(point)
+            without.latest, is_left_out = (
+                np.where(is_optional, -1, point.latest),
+                is_optional.tolist(),
+            )
+            for order in self._orders(without):
+                yield [j for j in order if not is_left_out[j]]
+        yield from self._orders(point)
+
+    def _orders(self, point: bnc.Point) -> Iterator[list[int]]:
         deadline = point.latest + point.p
         if point.problem.due is not None:
             has_due = [due is not None for due in point.problem.due]

@@ -28,11 +28,13 @@ def fill_gaps(run: Run) -> None:
 
 
 def _offer_with_fewer(run: Run, order: Ints) -> None:
-    """As it is, without the optional jobs that it has no good place for, and without any."""
+    """As it is, once it has given way, and without any optional job."""
     run.offer(order)
+    giving_way = GivingWay(run.windows)
+    if (mended := giving_way.mended(order)) is not order:
+        run.offer(mended)
     if (is_optional := run.windows.is_optional).any():
-        run.offer(GivingWay(run.windows).kept(order))
-        run.offer(order[~is_optional[order]])
+        run.offer(giving_way.mended(order[~is_optional[order]]))
 
 
 def _release_order(windows: TimeWindows) -> Ints:

@@ -1,10 +1,11 @@
-"""Leaving out the optional jobs for which an order has no good place, in one pass."""
+"""Making an order give way to forbidden changes, and drop the jobs that it has no place for."""
 
 import math
 from functools import cached_property
 
 import numpy as np
 
+from bnc.engine.primal.detours import Detours
 from bnc.model.constraints.setups import START
 from bnc.support.arrays import Ints
 from bnc.windows.time_windows import TimeWindows
@@ -16,7 +17,14 @@ class GivingWay:
     shortens their set-ups."""
 
     def __init__(self, windows: TimeWindows) -> None:
-        self._windows = windows
+        self._windows, self._detours = windows, Detours(windows)
+
+    def mended(self, order: Ints) -> Ints:
+        """The same array if there is nothing to give way to."""
+        order = self._detours.taken(order)
+        if self._windows.is_optional[order].any() and len(kept := self.kept(order)) < len(order):
+            return self._detours.taken(kept)
+        return order
 
     def kept(self, order: Ints) -> Ints:
         windows, last_starts = self._windows, self._last_starts

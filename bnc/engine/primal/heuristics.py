@@ -93,16 +93,16 @@ class Primal:
 
     def _solutions(self, moment: str, point: Point) -> Iterator[Solution]:
         """A search minds the deadlines itself, but a rule's order may need to give way to them."""
-        run, may_skip = self._run, self._run.windows.is_optional.any()
+        run = self._run
         fills_gaps = moment != "improve" and len(run.problem) >= run.tuning[GapFilling].from_jobs
         for heuristic in self._heuristics[moment]:
             for proposal in run.usage.each(heuristic.name, heuristic.propose, point):
                 yield (solution := self._timed(heuristic, proposal))
-                if may_skip:
-                    yield (solution := run.timing.timed(self._giving_way.kept(solution.order)))
+                if (mended := self._giving_way.mended(solution.order)) is not solution.order:
+                    yield (solution := run.timing.timed(mended))
                 if fills_gaps and (solution.starts > run.windows.latest).any():
                     filled = DeadlinesFirst(run, solution.order).with_gaps_filled()
-                    yield run.timing.timed(self._giving_way.kept(filled) if may_skip else filled)
+                    yield run.timing.timed(self._giving_way.mended(filled))
 
     def _timed(self, heuristic: Heuristic, proposal: object) -> Solution:
         n, timing = len(self._run.problem), self._run.timing

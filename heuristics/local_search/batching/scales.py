@@ -33,6 +33,7 @@ def time_scales(plan: Plan, scaling: Scaling) -> list[float]:
     jobs = plan.jobs[plan.by_family]
     if len(plan.table):
         return _listed_scales(plan)
+    # Leaving a job out limits what it can cost.
     delay, most = plan.clock.pace * plan.duration, scaling.skip_share * jobs["skip_cost"].clip(0)
     costs = (
         jobs["late"] * delay,

@@ -164,7 +164,7 @@ class Tuning(NamedTuple):
     """a random temperature in this range,"""
     stretch_price: tuple[float, float] = (0.2, 2.0)
     """with a random price on set-ups in this one."""
-    heat_for_few_jobs: float = 60.0
+    heat_for_few_jobs: float = 200.0
     """Where a stretch is the whole order it can be this hot, for few jobs stray far from a mean."""
     cooling: Cooling = Cooling()
     moves: Moves = Moves()

@@ -1,10 +1,14 @@
+import random
+
 import numpy as np
 import pytest
 from goal_samples import goal_arguments
 
 import bnc
 from bnc.engine.primal.giving_way import GivingWay
+from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
+from bnc_heuristics.local_search import LocalSearch
 
 
 @pytest.mark.parametrize(
@@ -29,3 +33,24 @@ def test_an_order_is_feasible_if_that_of_the_jobs_that_must_run_is():
         order = run.windows.precedence.repaired(np.argsort(run.windows.latest))
         if run.offer(order[~run.windows.is_optional[order]]) is not None:
             assert run.offer(GivingWay(run.windows).kept(order)) is not None, seed
+
+
+def with_forbidden_changes(share, seed):
+    draw, names = random.Random(seed), [*"abcdefghijkl"]
+    setups = {a: {b: "x" if draw.random() < share else 3 for b in names if b != a} for a in names}
+    after = [[draw.randint(1, j)] if j % 20 == 9 else [] for j in range(200)]
+    p, family = draw.choices(range(9), k=200), draw.choices(names, k=200)
+    return Run(bnc.Problem(p, family=family, setups=setups, after=after))
+
+
+def test_an_order_goes_round_forbidden_changes():
+    for seed in range(3):
+        run, order = with_forbidden_changes(1 / 3, seed), np.arange(200)
+        assert run.offer(order) is None
+        assert run.offer(GivingWay(run.windows).mended(order)) is not None
+
+
+def test_the_search_finds_a_way_where_most_changes_are_forbidden():
+    run = with_forbidden_changes(0.65, 0)
+    Primal(run, [LocalSearch()]).improve(None, 0.05)
+    assert run.solution is not None
