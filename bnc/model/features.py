@@ -45,7 +45,7 @@ _FEATURES_OF_FIELD = {
 # The attributes of `Problem` that are no fields. One that is in neither list is a feature too.
 NO_FIELDS = {
     *("objective", "rising_from", "units", "_has_names", "_notes"),
-    *("_source", "_days", "_exact", "_resolution", "_setup_keys", "_earlier_breaks"),
+    *("_source", "_days", "_exact", "_resolution", "_setup_keys", "_earlier_breaks", "_marks"),
     *("then", "setup_after_release", "_forbidden", "_further_terms", "_setup_releases"),
 }
 

@@ -98,9 +98,10 @@ def _machine(problem: Problem) -> dict[str, Any]:
     keys = (name for name in FIELDS if name not in JOB_FIELDS)
     machine = {key: arguments[key] for key in keys if arguments[key] is not None}
     # On the diagonal, a cross may be read as 0.
-    for key in problem._setup_keys or ():
-        if problem._forbidden and machine["setups"][key][key] == FORBIDDEN_MARK:
-            machine["setups"][key][key] = FORBIDDEN_WORD
+    for table in (machine[name] for name in problem._marks or () if FIELDS[name].has_rows):
+        for key in problem._setup_keys or ():
+            if table[key][key] == FORBIDDEN_MARK:
+                table[key][key] = FORBIDDEN_WORD
     if problem.shifts and start is not None:
         if not isinstance(start.tzinfo, timezone | None):
             raise InputError(f"a file cannot hold the summer time of {start.tzinfo} for shifts")

@@ -15,4 +15,4 @@ def without_forbidden_changes(problem: Problem, has_side_constraints: bool) -> P
     deadline = tuple(horizon if end is None else min(end, horizon) for end in ends)
     size = len(problem._setup_keys or problem)
     tables = with_changes_at(vars(problem), size, problem._forbidden, horizon + 1)
-    return unchecked_copy(problem, **tables, deadline=deadline, _forbidden=())
+    return unchecked_copy(problem, **tables, deadline=deadline, _forbidden=(), _marks=None)

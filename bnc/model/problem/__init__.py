@@ -21,7 +21,7 @@ from bnc.model.problem.attributes import attributes_of
 from bnc.model.problem.checks import require_consistent
 from bnc.model.problem.days import Days, with_days
 from bnc.model.problem.exact import FieldValues, listed
-from bnc.model.problem.stated_setups import FORBIDDEN_MARK, Changes, with_changes_at
+from bnc.model.problem.stated_setups import Changes, with_marks
 from bnc.model.source import Source
 from bnc.model.units import Exact, Units
 from bnc.support.arrays import Ints
@@ -108,6 +108,8 @@ class Problem:
     initial_setup_costs: tuple[int, ...] | None = None
     setup_after_release: bool = False
     _forbidden: Changes = field(repr=False, default=())
+    _marks: Mapping[str, Changes] | None = field(repr=False, default=None)
+    """The same by the table that forbids them, so that replacing another one keeps them."""
     _further_terms: Factors = field(repr=False, default=())
     """The solver adds these to `objective`, which a plug-in can so read as a single term."""
     _setup_releases: Ints | None = field(repr=False, default=None)
@@ -203,8 +205,7 @@ def arguments_of(problem: Problem) -> dict[str, Any]:
     if problem._earlier_breaks:
         arguments["breaks"] = [*problem._earlier_breaks, *(arguments["breaks"] or ())]
     keys = problem._setup_keys
-    if forbidden := problem._forbidden:
-        arguments |= with_changes_at(arguments, len(keys or problem), forbidden, FORBIDDEN_MARK)
+    arguments |= with_marks(arguments, problem._marks or {})
     for name in SETUP_TABLES:
         if keys and (table := arguments[name]):
             rows = [_by_key(keys, row) for row in table] if FIELDS[name].has_rows else table

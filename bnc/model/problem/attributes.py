@@ -39,7 +39,7 @@ def attributes_of(
         if given[name] is not None and not field.is_number:
             attributes[name] = _READERS[field.kind](field, listed(name, given[name]))
     _require_one_each(attributes, n)
-    keys, tables, forbidden = stated_setups(given, attributes["names"], attributes["family"])
+    keys, tables, marks = stated_setups(given, attributes["names"], attributes["family"])
     given |= tables
 
     shifts, days = _shifts(given["shifts"]), Days()
@@ -66,7 +66,8 @@ def attributes_of(
         "_earlier_breaks": tuple((a, min(b, 0)) for a, b in stated_breaks if a < 0),
         "_days": days,
         "_setup_keys": keys,
-        "_forbidden": forbidden,
+        "_marks": marks or None,
+        "_forbidden": tuple(sorted(set().union(*marks.values()))),
         "_exact": None if steps is exact else exact,
         "_resolution": resolution,
     }

@@ -141,6 +141,7 @@ def _exact(
             raise
         except ValueError as reason:
             at = _place(place, index, keys)
-            raise InputError(f"{at} is {value!r}, but the {field.meaning} {reason}") from None
+            ban = ', or "x" to forbid the change' * (field.name in SETUP_TABLES)
+            raise InputError(f"{at} is {value!r}, but the {field.meaning} {reason}{ban}") from None
         numbers.append(number)
     return numbers

@@ -23,8 +23,8 @@ class StatedSetups(NamedTuple):
     keys: tuple[str, ...] | None
     tables: dict[str, Any]
     """By the name of their field. A forbidden change has 0."""
-    forbidden: Changes
-    """The row and the column of each."""
+    marks: dict[str, Changes]
+    """For each table that forbids changes, the row and the column of each."""
 
 
 def stated_setups(
@@ -43,15 +43,30 @@ def stated_setups(
     order = own_keys if has_lists else keys
     if any(FIELDS[name].has_rows for name in tables) and len(order) > MOST_KEYS:
         raise InputError(f"there are set-ups between over {MOST_KEYS:,} jobs or families")
-    forbidden: set[tuple[int, int]] = set()
+    marks: dict[str, Changes] = {}
     listed: dict[str, Any] = dict.fromkeys(SETUP_TABLES)
     for name, table in tables.items():
+        forbidden: set[tuple[int, int]] = set()
         if FIELDS[name].has_rows:
             rows = enumerate(_matrix(name, table, order))
             listed[name] = [_unmarked(row, k, forbidden) for k, row in rows] or None
         else:
             listed[name] = list(_unmarked(_line(name, table, order), START, forbidden)) or None
-    return StatedSetups(None if has_lists or not keys else keys, listed, tuple(sorted(forbidden)))
+        if forbidden:
+            marks[name] = tuple(sorted(forbidden))
+    return StatedSetups(None if has_lists or not keys else keys, listed, marks)
+
+
+def with_marks(tables: Mapping[str, Any], marks: Mapping[str, Changes]) -> dict[str, Any]:
+    """The tables that forbid changes, as they were stated."""
+    marked = {}
+    for name, changes in marks.items():
+        has_rows = FIELDS[name].has_rows
+        rows = [list(row) for row in (tables[name] if has_rows else [tables[name]])]
+        for row, column in changes:
+            rows[row][column] = FORBIDDEN_MARK
+        marked[name] = rows if has_rows else rows[START]
+    return marked
 
 
 def with_changes_at(

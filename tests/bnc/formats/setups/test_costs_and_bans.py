@@ -120,7 +120,7 @@ def test_one_list_gives_times_and_costs(tmp_path, heading):
     assert "ignoring" not in notes
     changes = [("white", "red"), ("red", "black"), ("black", "red"), ("red", "white")]
     assert entries(problem, "setups") == dict(zip(changes, [30, 1, 3, "x"], strict=True))
-    assert entries(problem, "setup_costs") == dict(zip(changes, [7, 2, 4], strict=False))
+    assert entries(problem, "setup_costs") == dict(zip(changes, [7, 2, 4, "x"], strict=True))
     problem, notes = reading(tmp_path, setups=file)
     assert problem.setup_costs is None and "give this table as --setup-costs too" in notes
     assert "give this table as --setups too" in reading(tmp_path, setup_costs=file)[1]
