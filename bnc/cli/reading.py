@@ -18,6 +18,7 @@ from bnc.model.source import USUAL_DAY_ZERO
 from bnc.model.terms import TERMS
 from bnc.model.units import SECONDS_IN
 from bnc.report.targets import require_room
+from bnc.support.errors import warn
 from bnc.support.memory import DEFAULT_LIMIT
 
 Reader = Callable[..., bnc.Problem]
@@ -42,11 +43,21 @@ def checked_goals(context: click.Context, option: click.Parameter, given: Any) -
     return given or None
 
 
+def _first_goal(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> Any:
+    """The last overrules, as with any option. But here the user may have meant them all."""
+    if len(set(given)) > 1:
+        warn(
+            f"taking only the last --objective, {given[-1]}; else join them with +, or give --then"
+        )
+    return checked_goals(context, option, given[-1] if given else None)
+
+
 def goal_options(command: Callable[..., None]) -> Callable[..., None]:
     objective = click.option(
         "--objective",
+        multiple=True,
         metavar="TERMS",
-        callback=checked_goals,
+        callback=_first_goal,
         help=f"One of {', '.join(TERMS)}; or a sum, such as 'tardiness + 2*setup-time'.  "
         "[default: completion, unless the file implies another]",
     )

@@ -99,7 +99,11 @@ def _schedule_in(
     spans = zip(table.columns["start"], table.columns["end"], strict=True)
     if blank := {row for row, span in enumerate(spans) if span == (None, None)}:
         skipped += [names[row] for row in sorted(blank)]
-        names = [name for row, name in enumerate(names) if row not in blank]
+        listed, names = names, [name for row, name in enumerate(names) if row not in blank]
+        running = set(names)
+        for row in (row for row in blank if listed[row] in running):
+            fault = f"job {listed[row]!r} is left out here, but has times in another row"
+            table.fault(row, "job", f"{fault}; delete one of the two")
         table.raise_faults()
         table.drop(blank)
     has_comma = any("," in str(cell) for field in ("start", "end") for cell in table.columns[field])

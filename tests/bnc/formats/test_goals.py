@@ -163,3 +163,25 @@ def test_skip_costs_fit_in_csv_and_earlier_formats_stay(tmp_path):
 def test_a_column_of_setup_costs_is_not_suggested_as_the_weight(tmp_path):
     notes = read_table(tmp_path, orders("Changeover cost", 4, 5)).notes
     assert "--setup-costs FILE" in notes and "weight" not in notes
+
+
+def test_a_second_objective_overrules_with_a_note():
+    words = ("--objective", "flow", "--objective", "makespan", "--json")
+    done = run("solve", "-", *words, input="p\n1\n2\n")
+    assert json.loads(done.stdout)["objective"] == 3 and "or give --then" in done.stderr
+
+
+def test_a_schedule_cannot_both_run_a_job_and_leave_it_out(tmp_path):
+    (tmp_path / "plan.csv").write_text("job,start,end\nA,0,1\nB,,\nA,,\n")
+    with pytest.raises(bnc.InputError, match=r"line 4, column 1.*'A' is left out here"):
+        bnc.read_schedule(tmp_path / "plan.csv")
+
+
+def test_a_forbidden_change_stays_with_its_table(tmp_path):
+    costs = {"setup_costs": {"a": {"a": "x", "b": "x"}}, "initial_setup_costs": {"b": "x"}}
+    problem = bnc.Problem([1] * 3, family=["a", "a", "b"], setups={"b": {"a": "x"}}, **costs)
+    problem = problem.replace(w=[2] * 3)
+    again = read_table(tmp_path, as_json(problem)).problem
+    assert arguments_of(again)["setup_costs"]["a"] == {"a": "x", "b": "x"}
+    assert len(problem.replace(setups={"b": {"a": 1}})._forbidden) == 3
+    assert len(problem.replace(**dict.fromkeys(costs))._forbidden) == 1
