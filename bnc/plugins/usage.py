@@ -15,6 +15,7 @@ class Usage:
         self._clock = clock
         self._calls: Counter[str] = Counter()
         self._seconds: defaultdict[str, float] = defaultdict(float)
+        self._held_back: dict[str, str] = {}
 
     def call(self, name: str, method: Callable[[Any], Any], point: object) -> Any:
         self._calls[name] += 1
@@ -43,13 +44,18 @@ class Usage:
 
     def add(self, other: "Usage") -> None:
         self._calls.update(other._calls)
+        self._held_back |= other._held_back
         for name, seconds in other._seconds.items():
             self._seconds[name] += seconds
+
+    def hold_back(self, name: str, reason: str) -> None:
+        """Its turn has come and gone. If it never gets another, this is why it was not called."""
+        self._held_back[name] = reason
 
     def mention_uncalled(self, kind: Kind, plugins: Iterable[Any], reason: str) -> None:
         """Else a faulty plug-in would seem to have passed."""
         for name in (plugin.name for plugin in plugins if plugin.name not in self._calls):
-            warn(f"the {kind.noun} {name!r} was never called: {reason}")
+            warn(f"the {kind.noun} {name!r} was never called: {self._held_back.get(name, reason)}")
 
     def table(self, cuts: Counter[str]) -> dict[str, dict[str, float]]:
         return {

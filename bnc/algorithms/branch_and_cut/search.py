@@ -116,7 +116,10 @@ def branch_and_cut(
     separators = parts.separators
     if node_relaxation is not None and not run.constraints:
         separators = parts.separators_beside_lagrangian_bound()
-    cuts = Separation(formulation, driver, run, separators, parts.policy, exchange.after_lp)
+    are_named = not parts.are_cuts_default
+    cuts = Separation(
+        formulation, driver, run, separators, parts.policy, exchange.after_lp, owes_turns=are_named
+    )
     cuts.include()
     if run.constraints:
         Enforcement(formulation, driver, run, cuts.pool).include()

@@ -22,6 +22,10 @@ from bnc.support.errors import PluginError
 # The paper's tailing off: the LP value moved by less than this share in this many rounds.
 TAILING_SHARE, TAILING_ROUNDS = 0.005, 3
 LAST_PRIORITY = -9_999_999
+WAITED = (
+    "it is deferred, and the classes before it found cuts in every round; "
+    "list it first, or bnc check-cuts tests it"
+)
 
 
 class Violated(NamedTuple):
@@ -44,10 +48,15 @@ class Separation(Conshdlr):
         separators: Sequence[Separator],
         policy: CutPolicy,
         on_lp: Callable[[Point, float], None],
+        owes_turns: bool = False,
     ) -> None:
+        """If it `owes_turns`, tailing off ends the root only once every class has been called."""
         self._formulation, self._driver, self._run = formulation, driver, run
         self._separators, self._policy, self._on_lp = separators, policy, on_lp
         self.pool = CutPool(formulation, policy.delete_after, run.tuning[PoolTuning])
+        self._owed = {
+            each.name for each in separators if owes_turns and policy._runs(each, at_root=True)
+        }
         self._node = -1
         self._lp_values: list[float] = []
         self._added: list[Violated] = []
@@ -130,8 +139,12 @@ class Separation(Conshdlr):
         for constraint in constraints.classes:
             found += self._violated(CONSTRAINT, constraint, constraints.view(point), sums)
         for separator in self._separators if is_due else ():
-            is_waiting = found and getattr(separator, "deferred", False)
-            if not is_waiting and self._policy._runs(separator, at_root=point.depth == 0):
+            if not self._policy._runs(separator, at_root=point.depth == 0):
+                continue
+            if found and getattr(separator, "deferred", False):
+                self._run.usage.hold_back(separator.name, WAITED)
+            else:
+                self._owed.discard(separator.name)
                 found += self._violated(SEPARATOR, separator, point, sums)
         return sorted(found, key=lambda cut: -cut.violation)
 
@@ -141,7 +154,10 @@ class Separation(Conshdlr):
             return False
         if policy.max_rounds is not None and len(history) > policy.max_rounds:
             return False
-        is_forced = policy.forcing == "always" or (policy.forcing == "tree" and not at_root)
+        if at_root:
+            is_forced = policy.forcing == "always" and not self._owed
+        else:
+            is_forced = policy.forcing != "never"
         if is_forced and len(history) > TAILING_ROUNDS:
             gain = history[-1] - history[-1 - TAILING_ROUNDS]
             return gain > TAILING_SHARE * abs(history[-1])

@@ -8,6 +8,7 @@ import bnc
 from bnc.algorithms.branch_and_cut.cut_pool import CutPool, PoolTuning
 from bnc.algorithms.branch_and_cut.separation import Separation
 from bnc.algorithms.lagrangian.ssdp.tuning import DualTuning, HandOverTuning
+from bnc.engine.options import DEFAULT_CUTS
 from bnc.engine.scip import library as scip_library
 from bnc_separators.rhs1 import Rhs1
 from bnc_separators.rhs2 import Rhs2
@@ -161,3 +162,33 @@ def test_the_default_cuts_rest_beside_the_lagrangian_bound():
         DualTuning(most_rounds=1, steps_per_round=1),
     )
     assert has_cuts(*in_the_tree, cuts="rhs1,rhs2") and not has_cuts(*in_the_tree)
+
+
+class Late:
+    name, deferred = "late", True
+
+    def __init__(self):
+        self.depths = []
+
+    def separate(self, point):
+        self.depths.append(point.depth)
+
+
+def test_a_deferred_class_that_is_named_gets_its_turn_at_the_root():
+    policy = bnc.CutPolicy(forcing="always")
+    bnc.solve(PROBLEM, cuts=[Rhs1(), late := Late()], reduce=False, cut_policy=policy)
+    assert late.depths[0] == 0
+
+
+def test_the_default_classes_are_owed_no_turn(monkeypatch):
+    depths = []
+    monkeypatch.setattr(Rhs2, "separate", lambda _, point: depths.append(point.depth))
+    policy = bnc.CutPolicy(forcing="always", scheme="R12")
+    bnc.solve(PROBLEM, cuts=list(DEFAULT_CUTS), reduce=False, cut_policy=policy)
+    assert not depths
+
+
+def test_the_note_on_a_class_that_waited_in_vain_says_so():
+    policy = bnc.CutPolicy(max_rounds=1, scheme="R12")
+    with pytest.warns(bnc.InputWarning, match="'late' was never called: it is deferred"):
+        bnc.solve(PROBLEM, cuts=[Rhs1(), Late()], reduce=False, cut_policy=policy)
