@@ -5,8 +5,7 @@ import math
 
 import click
 
-import bnc
-from bnc.bounds import CUTS_OF, RELAXATIONS
+from bnc.bounds import CUTS_OF, RELAXATIONS, relax
 from bnc.cli.display import plain_console
 from bnc.cli.exits import Exit
 from bnc.cli.progress import compile_notice
@@ -29,10 +28,22 @@ from bnc.support.errors import require_choice
     help=f"Add these classes to {', '.join(CUTS_OF)}: names or file.py:Class.",
 )
 @with_reader
+@click.option(
+    "--time-limit",
+    type=float,
+    metavar="S",
+    help="For each relaxation. It then gives the best bound so far.",
+)
 @memory_option
 @json_option
 def bound(
-    read: Reader, file: str, memory_limit: float, relaxation: str, cuts: str | None, as_json: bool
+    read: Reader,
+    file: str,
+    time_limit: float | None,
+    memory_limit: float,
+    relaxation: str,
+    cuts: str | None,
+    as_json: bool,
 ) -> None:
     """Compute lower bounds on the optimum."""
     names = [name.strip() for name in relaxation.split(",")]
@@ -43,16 +54,19 @@ def bound(
     with_cuts = [name for name in names if name in CUTS_OF] or names
     if cuts is not None and (others := [name for name in names if name not in with_cuts]):
         click.echo(f"Note: --cuts does not apply to {', '.join(others)}", err=True)
-    values = {}
+    values, unfinished = {}, []
     with compile_notice(plain_console(stderr=True)):
         for name in names:
             added = cuts if name in with_cuts else None
-            values[name] = bnc.bound(problem, name, cuts=added, memory_limit=memory_limit)
+            values[name], stopped_by = relax(problem, name, added, time_limit, memory_limit)
+            unfinished += [name] * bool(stopped_by)
             if not as_json:
-                click.echo(f"{name:<{max(map(len, names))}}  {values[name]:.4f}")
+                mark = "  (unfinished)" * bool(stopped_by)
+                click.echo(f"{name:<{max(map(len, names))}}  {values[name]:.4f}{mark}")
     if as_json:
         finite = {name: value if value < math.inf else None for name, value in values.items()}
-        click.echo(json.dumps({"file": file, **finite}))
+        marks = {"unfinished": unfinished} if unfinished or time_limit is not None else {}
+        click.echo(json.dumps({"file": file, **finite, **marks}))
     if math.inf in values.values():
         doubt = "" if cuts is None else ", unless a cut is invalid"
         click.echo(
