@@ -1,5 +1,8 @@
 """What an experiment shows: its progress, and then its table."""
 
+from collections.abc import Callable
+from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 
 import click
@@ -10,7 +13,7 @@ from rich.table import Table
 from bnc.cli.display import plain_console
 from bnc.cli.exits import Exit, complain
 from bnc.formats.writing import write_text
-from bnc.lab import profiles, reports
+from bnc.lab import profiles, reports, root_study
 from bnc.lab.batch import pending, run_locally
 from bnc.lab.cluster import run_on_cluster
 from bnc.lab.config import Config
@@ -22,6 +25,7 @@ from bnc.lab.tasks import Cell, Task
 from bnc.support.errors import RAISED_BY, InputError, WriteError
 
 WRITERS = {"csv": reports.as_csv, "md": reports.as_markdown, "tex": reports.as_latex}
+PLOT_SUFFIXES = ("png", "pdf", "svg")
 WIDEST = 1000
 
 
@@ -38,12 +42,13 @@ def run(
     console.print(f"{total:,} runs to do." if total else "Every run is stored already.")
     if not total:
         return
+    sitting = datetime.now(UTC).isoformat(timespec="milliseconds")
     columns = (*Progress.get_default_columns(), MofNCompleteColumn(), TimeElapsedColumn())
     with Progress(*columns, console=console, disable=not console.is_terminal) as progress:
         bar = progress.add_task("runs", total=total)
 
         def finish(task: Task, outcome: Outcome) -> None:
-            store.save(task, outcome)
+            store.save(task, outcome | {"sitting": sitting})
             progress.advance(bar)
             if outcome["status"] in FAILURES:
                 text = f"{task.label}: {outcome['status']}: {_cause(outcome)} (run {task.key})"
@@ -77,15 +82,21 @@ def save(config: Config, outcomes: dict[Cell, Outcome], summary: Summary, folder
     for suffix, render in WRITERS.items():
         write_text(folder / f"{config.name}.{suffix}", render(summary))
     console.print(f"Written to {folder / config.name}.{{{','.join(WRITERS)}}}", soft_wrap=True)
+    plots: dict[tuple[str, str], Callable[[Path], None]] = {}
     if curves := profiles.ratios(config, outcomes):
-        path = folder / f"{config.name}-profile.png"
-        try:
-            profiles.draw(summary.title, curves, path)
-            console.print(f"Performance profile: {path}", soft_wrap=True)
-        except WriteError:
-            raise
-        except InputError as error:
-            plain_console(stderr=True).print(f"Note: {error}", soft_wrap=True)
+        plots["Performance profile", "profile"] = partial(profiles.draw, summary.title, curves)
+    if study := root_study.study(config, outcomes):
+        plots["Root study", "root"] = partial(root_study.draw, summary.title, study)
+    try:
+        for (label, ending), draw in plots.items():
+            stem = folder / f"{config.name}-{ending}"
+            for suffix in PLOT_SUFFIXES:
+                draw(Path(f"{stem}.{suffix}"))
+            console.print(f"{label}: {stem}.{{{','.join(PLOT_SUFFIXES)}}}", soft_wrap=True)
+    except WriteError:
+        raise
+    except InputError as error:
+        plain_console(stderr=True).print(f"Note: {error}", soft_wrap=True)
 
 
 def fail_without_results(name: str, outcomes: dict[Cell, Outcome]) -> None:

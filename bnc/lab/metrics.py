@@ -44,6 +44,29 @@ def _closed(outcome: Outcome, optimum: float | None) -> float | None:
     return bool(outcome["bound"] > optimum - 1 + LP_ERROR)
 
 
+def has_gap(first_lp: float, optimum: float) -> bool:
+    return optimum > first_lp + LP_ERROR * max(1, abs(optimum) * LP_ERROR)
+
+
+def share_closed(bound: float, first_lp: float, optimum: float) -> float:
+    """In percent, of a gap that there is."""
+    return min(max(100 * (bound - first_lp) / (optimum - first_lp), 0.0), 100.0)
+
+
+def _gap_closed(outcome: Outcome, optimum: float | None) -> float | None:
+    bound, first_lp = outcome.get("bound"), outcome.get("first_lp")
+    if optimum is None or bound is None or first_lp is None or not has_gap(first_lp, optimum):
+        return None
+    return share_closed(bound, first_lp, optimum)
+
+
+def _separator_seconds(outcome: Outcome, _: float | None) -> float | None:
+    if "plugins" not in outcome:
+        return None
+    plugins = outcome["plugins"]
+    return float(sum(plugins[name]["seconds"] for name in outcome["cuts"] if name in plugins))
+
+
 def _preemptive_ratio(outcome: Outcome, _: float | None) -> float | None:
     if outcome.get("objective") is None or not outcome.get("preemptive"):
         return None
@@ -63,7 +86,8 @@ def metric(name: str) -> Metric:
 
 METRICS: dict[str, Metric] = {
     **{name: _field(name) for name in ("seconds", "nodes", "objective", "bound", "integral")},
-    **{name: _field(name) for name in ("megabytes", "guarantee", "skipped")},
+    **{name: _field(name) for name in ("megabytes", "guarantee", "skipped", "cpu_seconds")},
+    "separator_seconds": _separator_seconds,
     "then_objective": _of_last_goal(_field("objective")),
     "then_gap": _of_last_goal(_gap),
     "preemptive_ratio": _preemptive_ratio,
@@ -73,6 +97,7 @@ METRICS: dict[str, Metric] = {
     "bound_gap": _percent_off("bound"),
     "schedule_gap": _percent_off("objective"),
     "closed": _closed,
+    "gap_closed": _gap_closed,
 }
 AGGREGATES: dict[str, Callable[[Sequence[float]], float]] = {
     "mean": statistics.fmean,

@@ -7,7 +7,7 @@ import numpy as np
 from bnc.lab.config import Config
 from bnc.lab.metrics import METRICS, Outcome
 from bnc.lab.tasks import Cell
-from bnc.report.plots import chart
+from bnc.report.plots import chart, line_style
 from bnc.support.arrays import Floats
 
 # Shorter times are noise.
@@ -38,10 +38,10 @@ def draw(title: str, curves: dict[str, Floats], path: Path) -> None:
     right = max(2.0, *(1.1 * curve[np.isfinite(curve)].max() for curve in curves.values()))
     with chart(path, title, (7, 4)) as axes:
         lines = []
-        for curve in curves.values():
+        for number, curve in enumerate(curves.values()):
             factors = np.concatenate(([1.0], curve[np.isfinite(curve)], [right]))
             shares = np.searchsorted(curve, factors, side="right") / len(curve)
-            lines += axes.step(factors, 100 * shares, where="post")
+            lines += axes.step(factors, 100 * shares, where="post", **line_style(number))
         axes.set_xscale("log", base=2)
         axes.xaxis.set_major_formatter("{x:g}")
         axes.set(xlim=(1, right), ylim=(0, 102), ylabel="runs proved (%)")

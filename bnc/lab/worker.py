@@ -33,6 +33,7 @@ from bnc.model.problem import Problem
 from bnc.model.problem.optional_jobs import may_skip
 from bnc.model.units import shown
 from bnc.plugins.importing import forget_siblings
+from bnc.support.clock import Stopwatch
 from bnc.support.errors import InputWarning
 from bnc.support.memory import TooLargeError
 
@@ -56,12 +57,15 @@ def execute(task: Task, folder: Path) -> Outcome:
     if "cut_policy" in options:
         options["cut_policy"] = CutPolicy(**options["cut_policy"])
     options.setdefault("threads", 1)
-    result = solve(problem, **options, **limits)
+    cpu = Stopwatch(of_cpu=True)
+    with cpu.without_compilation():
+        result = solve(problem, **options, **limits)
     return {
         "status": result.status,
         "objective": result.objective,
         "bound": result.bound,
         "seconds": result.seconds,
+        "cpu_seconds": cpu.seconds(),
         "guarantee": result.guarantee and result.guarantee.factor,
         "preemptive": _preemptive_bound(problem),
         "then": [level._asdict() for level in result.then],
@@ -81,27 +85,43 @@ def _relax(problem: Problem, options: dict[str, Any], limits: dict[str, Any]) ->
     from bnc.algorithms.branch_and_cut.search import root_point
 
     plan = make_plan(cuts=options["cuts"], heuristics=options["heuristics"], reduce=False)
-    run = Run(problem, **limits)
-    plan, cost_unit = plan.for_features(run.windows.plugin_features), run.translation.cost_unit
+    run, cpu = Run(problem, **limits), Stopwatch(of_cpu=True)
+    plan, translation = plan.for_features(run.windows.plugin_features), run.translation
     primal = Primal(run, plan.heuristics)
+    rises: list[tuple[float, float]] = []
+
+    def stated(value: float) -> float:
+        return float(value * translation.cost_unit + translation.cost_offset)
+
+    def note_value(value: float) -> None:
+        if not rises or stated(value) > rises[-1][1]:
+            rises.append((run.clock.seconds(), stated(value)))
+
+    def times() -> Outcome:
+        return {"seconds": run.clock.seconds(), "cpu_seconds": cpu.seconds()}
+
     if run.windows.has_empty_window:
-        return {"status": "infeasible", "seconds": run.clock.seconds()}
+        return {"status": "infeasible", **times()}
     try:
-        with run.clock.without_compilation():
+        with run.clock.without_compilation(), cpu.without_compilation():
             primal.construct()
             columns = build_grid(run.windows, run.budget).columns()
-            root = root_point(run, columns, plan.load_parts().separators, primal)
+            root = root_point(run, columns, plan.load_parts().separators, primal, note_value)
+        if root is None:
+            return {"status": "infeasible", **times()}
+        is_integral = bool((root[0].support.value > 1 - LP_ERROR).all())
+        ending = {"bound": stated(root[1]), "integral": is_integral}
     except StoppedError as stop:
-        return {"status": "unknown", "stopped_by": stop.reason, "seconds": run.clock.seconds()}
-    if root is None:
-        return {"status": "infeasible", "seconds": run.clock.seconds()}
-    (point, value), offset = root, run.translation.cost_offset
+        # Before the first LP, it is the bound that needs none.
+        reached = rises[-1][1] if rises else stated(run.bound)
+        ending = {"bound": reached, "integral": False, "stopped_by": stop.reason}
+    cost = run.objective * translation.cost_unit + translation.cost_offset
     return {
         "status": "relaxed",
-        "objective": None if run.starts is None else shown(run.objective * cost_unit + offset),
-        "bound": float(value * cost_unit + offset),
-        "integral": bool((point.support.value > 1 - LP_ERROR).all()),
-        "seconds": run.clock.seconds(),
+        "objective": None if run.starts is None else shown(cost),
+        **ending,
+        **times(),
+        "rises": rises,
         "cuts": dict(run.cuts),
         "plugins": run.usage.table(run.cuts),
     }

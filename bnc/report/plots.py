@@ -31,6 +31,9 @@ SETUP = {"facecolor": "#fde9b8", "edgecolor": "#8a5a00", "hatch": "....", "label
 OFF = {"facecolor": "0.92", "edgecolor": "none", "zorder": 0, "label": "time off"}
 LEFT_OUT = {"color": "0.35", "style": "italic", "size": 9, "va": "center"}
 MARKS = {"release": ("r", ">"), "due": ("due", "d"), "deadline": ("deadline", "x")}
+DASHES = ("-", "--", "-.", ":")
+# Many publishers refuse the default fonts of a PDF, which are of Type 3.
+SETTINGS: dict[Any, Any] = {"text.parse_math": False, "pdf.fonttype": 42}
 
 # A row, and the places of a start and an end.
 Bar = tuple[float, float, float]
@@ -44,7 +47,7 @@ def chart(path: Path, title: str, size: tuple[float, float]) -> Iterator[Any]:
     from matplotlib.figure import Figure
     from matplotlib.text import Text
 
-    with library_warnings("matplotlib") as caught, rc_context({"text.parse_math": False}):
+    with library_warnings("matplotlib") as caught, rc_context(SETTINGS):
         figure = Figure(figsize=size, layout="constrained")
         yield figure.add_subplot(title=title)
         for text in figure.findobj(Text):
@@ -53,6 +56,11 @@ def chart(path: Path, title: str, size: tuple[float, float]) -> Iterator[Any]:
         figure.savefig(image, format=path.suffix[1:].lower(), dpi=150)
     write_bytes(path, image.getvalue())
     _mention(path, caught)
+
+
+def line_style(number: int) -> dict[str, Any]:
+    """Lines stay apart in print without colours, and where one covers another."""
+    return {"linestyle": DASHES[number % len(DASHES)]}
 
 
 def _mention(path: Path, caught: list[str]) -> None:

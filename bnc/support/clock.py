@@ -12,15 +12,20 @@ from bnc.support.jit.compile_events import LOADING, LOCKED, observe
 class Stopwatch:
     """Counts seconds from its creation, except while paused. Pauses of any threads can overlap."""
 
-    def __init__(self) -> None:
-        self._origin = time.perf_counter()
+    def __init__(self, of_cpu: bool = False) -> None:
+        """With `of_cpu`, it counts the processor time of all threads of this process."""
+        self._of_cpu = of_cpu
+        self._origin = self._now()
         self._pauses = 0
         self._paused_at = 0.0
         self._lock = threading.Lock()
 
+    def _now(self) -> float:
+        return time.process_time() if self._of_cpu else time.perf_counter()
+
     def seconds(self) -> float:
         with self._lock:
-            return (self._paused_at if self._pauses else time.perf_counter()) - self._origin
+            return (self._paused_at if self._pauses else self._now()) - self._origin
 
     @contextmanager
     def without_compilation(self) -> Iterator[None]:
@@ -34,14 +39,14 @@ class Stopwatch:
     def pause(self) -> None:
         with self._lock:
             if not self._pauses:
-                self._paused_at = time.perf_counter()
+                self._paused_at = self._now()
             self._pauses += 1
 
     def resume(self) -> None:
         with self._lock:
             self._pauses -= 1
             if not self._pauses:
-                self._origin += time.perf_counter() - self._paused_at
+                self._origin += self._now() - self._paused_at
 
 
 @contextmanager

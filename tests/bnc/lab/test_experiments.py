@@ -88,7 +88,7 @@ def test_a_config_with_files_bounds_and_published_figures(lab):
     assert [float(row["value"]) for row in rows] == pytest.approx([gap, 0, 0, 1, 2, 2], abs=1e-4)
     assert r"\caption{50\% \& more}" in (lab.out / "mine.tex").read_text()
     assert r"| p\_5 | bound\_gap, max | 1.476 | 1.25 |" in (lab.out / "mine.md").read_text()
-    assert (lab.out / "mine-profile.png").exists()
+    assert {path.suffix for path in lab.out.glob("mine-profile.*")} == {".png", ".pdf", ".svg"}
     for record in lab.records():
         assert (record["format"], record["seed"]) == (1, 0)
         assert {"bnc-sched", "scip"} <= set(record["outcome"]["versions"])
