@@ -110,7 +110,7 @@ def _relax(problem: Problem, options: dict[str, Any], limits: dict[str, Any]) ->
         if root is None:
             return {"status": "infeasible", **times()}
         is_integral = bool((root[0].support.value > 1 - LP_ERROR).all())
-        ending = {"bound": stated(root[1]), "integral": is_integral}
+        ending: Outcome = {"bound": stated(root[1]), "integral": is_integral}
     except StoppedError as stop:
         # Before the first LP, it is the bound that needs none.
         reached = rises[-1][1] if rises else stated(run.bound)

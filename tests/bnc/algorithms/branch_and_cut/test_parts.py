@@ -137,7 +137,8 @@ def test_a_node_limit_is_no_proof(monkeypatch):
 
     monkeypatch.setattr(search, "branch_and_cut", limited)
     problem = bnc.read(INSTANCES / "small" / "n20_p5_1.csv")
-    assert bnc.solve(problem, reduce=False, cuts="none").status == "feasible"
+    with pytest.raises(bnc.InputError, match="SCIP found no proof"):
+        bnc.solve(problem, reduce=False, cuts="none")
 
 
 @pytest.mark.parametrize(("is_exact", "bounds"), [(True, [(12 - 7) / 5 - 4]), (False, [])])
