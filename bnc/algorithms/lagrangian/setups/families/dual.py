@@ -11,6 +11,7 @@ from bnc.algorithms.lagrangian.setups.families.network import SECONDS_PER_CHANGE
 from bnc.algorithms.lagrangian.setups.families.relaxation import FamilyRelaxation
 from bnc.algorithms.lagrangian.setups.periods.program import PeriodProgram
 from bnc.algorithms.lagrangian.setups.periods.rounds import solve_periods
+from bnc.algorithms.lagrangian.setups.size import obstacle
 from bnc.algorithms.lagrangian.setups.tuning import FamilyEffort
 from bnc.engine.primal.beside import Beside
 from bnc.engine.primal.heuristics import Primal
@@ -47,17 +48,24 @@ def solve_dual(run: Run, primal: Primal) -> FamilyRelaxation | None:
         spent += seconds
         plans.keep_pace(seconds, effort.heuristics_share)
 
+    def solve_grid(step: int, prices: Floats | None, cuts: Cuts | None) -> FamilyRelaxation:
+        relaxation = FamilyRelaxation(run, step, _horizon(run), prices, keep_pace, cuts)
+        _ascend(run, relaxation, effort.first_steps[prices is not None], gives_way)
+        return relaxation
+
     with Beside(run, primal, run.patience) as plans:
         run.enter("level-one")
         periods = solve_periods(run, _horizon(run), keep_pace, gives_way)
         prices, cuts, time_price = _beginning(run, periods)
         del periods
         for step in [] if run.proved else _steps_of_time(run, cuts, time_price):
-            relaxation = FamilyRelaxation(run, step, _horizon(run), prices, keep_pace, cuts)
-            _ascend(run, relaxation, effort.first_steps[prices is not None], gives_way)
+            relaxation = solve_grid(step, prices, cuts)
             prices, cuts = relaxation.prices(), relaxation.cuts()
             if gives_way():
                 break
+        # The stored network has no cuts. It needs multipliers without them, at each node too.
+        if relaxation is not None and cuts is not None and not gives_way() and not obstacle(run):
+            relaxation = solve_grid(step, prices, None)
         plans.finish(0)
     return relaxation
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.algorithms.lagrangian.setups.families.relaxation import FamilyRelaxation
 from bnc.algorithms.lagrangian.setups.tuning import FamilyEffort
 from bnc.engine.run import Run
@@ -70,7 +71,8 @@ class Tree:
             if self._nodes:
                 self._branch(heapq.heappop(self._open))
             else:
-                self._add(self._spans, self._relaxation.multipliers, run.bound)
+                # The run's bound would hide how far the tree has come by itself.
+                self._add(self._spans, self._relaxation.multipliers, -UNREACHABLE)
             run.raise_bound(self.bound if self._open else run.objective)
 
     def _branch(self, parent: Node) -> None:

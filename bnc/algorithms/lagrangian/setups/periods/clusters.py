@@ -7,22 +7,22 @@ import numpy as np
 
 from bnc.support.arrays import Flags, Floats
 
+# The rest is at least so many times as far. Ties would otherwise make long chains of sets.
+CONTRAST = 1.05
+
 
 def clusters(distance: Floats) -> Flags:
-    """The members of each: first every family by itself, then the sets of average linkage."""
-    count = len(distance)
-    found, members = [np.eye(count, dtype=np.bool_)], np.eye(count, dtype=np.bool_)
-    sums = distance + distance.T
-    while len(members) > 2:
+    """The members of each: first every family by itself, then sets of average linkage."""
+    members, sums = np.eye(len(distance), dtype=np.bool_), distance + distance.T
+    found, widths = list(members.copy()), np.full(len(members), np.inf)
+    while len(members) > 1:
         sizes, (firsts, seconds) = members.sum(axis=1), np.triu_indices(len(members), 1)
-        closest = np.argmin((sums / np.outer(sizes, sizes))[firsts, seconds])
-        kept, joined = firsts[closest], seconds[closest]
-        members[kept] |= members[joined]
+        means = (sums / np.outer(sizes, sizes))[firsts, seconds]
+        kept, joined, width = firsts[means.argmin()], seconds[means.argmin()], means.min()
+        found += [members[k].copy() for k in (kept, joined) if width > CONTRAST * widths[k]]
+        members[kept], widths[kept] = members[kept] | members[joined], width
         sums[kept] += sums[joined]
         sums[:, kept] += sums[:, joined]
-        found.append(members[[kept]])
-        members, sums = (
-            np.delete(members, joined, 0),
-            np.delete(np.delete(sums, joined, 0), joined, 1),
-        )
-    return np.concatenate(found)
+        rest = np.arange(len(members)) != joined
+        members, widths, sums = members[rest], widths[rest], sums[np.ix_(rest, rest)]
+    return np.array(found)

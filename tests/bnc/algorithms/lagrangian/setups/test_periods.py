@@ -63,7 +63,8 @@ def test_the_bound_holds_for_sums_of_terms(seeds=range(30)):
 def test_clusters_join_the_closest_families_first():
     places = np.array([0.0, 50, 1, 53, 20])
     found = [np.flatnonzero(each).tolist() for each in clusters(abs(places[:, None] - places))]
-    assert found == [[0], [1], [2], [3], [4], [0, 2], [1, 3], [0, 2, 4]]
+    assert found == [[0], [1], [2], [3], [4], [0, 2], [0, 2, 4], [1, 3]]
+    assert len(clusters(1 - np.eye(5))) == 5
 
 
 def test_a_period_ends_where_many_jobs_are_due():
@@ -97,12 +98,8 @@ def test_the_periods_pay_for_entering_a_cluster():
     assert run.bound > 0
 
 
-def test_so_does_the_network_of_families_with_their_cuts():
-    values = []
-    for most_cuts in (0, 100):
-        run = pairs_of_families(most_cuts=most_cuts)
-        relaxation = setups.raise_bound(run, Primal(run, ()))
-        r_algorithm = relaxation.begin(relaxation.multipliers, 0.1)
-        relaxation.take_step(r_algorithm)
-        values.append(relaxation.scale.bound(r_algorithm.value))
-    assert values[0] <= 0 < values[1]
+def test_their_cuts_raise_the_bound_of_the_network_of_families():
+    plain, with_cuts = (pairs_of_families(most_cuts=most) for most in (0, 100))
+    for run in (plain, with_cuts):
+        setups.raise_bound(run, Primal(run, ()))
+    assert plain.bound < with_cuts.bound
