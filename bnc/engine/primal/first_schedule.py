@@ -17,17 +17,17 @@ from bnc.windows.time_windows import TimeWindows
 
 def offer_release_order(run: Run) -> None:
     """So that even a solve that is stopped at once has a schedule, deadlines permitting."""
-    _offer_with_fewer(run, _release_order(run.windows))
+    _offer_mended(run, _release_order(run.windows))
 
 
 def fill_gaps(run: Run) -> None:
     """The quicker order comes first, in case a limit stops the better one."""
     orders = DeadlinesFirst(run, _release_order(run.windows))
-    _offer_with_fewer(run, orders.with_rest_last())
-    _offer_with_fewer(run, orders.with_gaps_filled())
+    _offer_mended(run, orders.with_rest_last())
+    _offer_mended(run, orders.with_gaps_filled())
 
 
-def _offer_with_fewer(run: Run, order: Ints) -> None:
+def _offer_mended(run: Run, order: Ints) -> None:
     """As it is, once it has given way, and without any optional job."""
     run.offer(order)
     giving_way = GivingWay(run.windows)

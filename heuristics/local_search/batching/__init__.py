@@ -134,6 +134,8 @@ class BatchAnnealing:
         costly = min(max(self._best.cost / annealer.scales[scale], tuning.shortest_stretch), n)
         enough = max(tuning.work_per_pair * n * costly, tuning.least_growth * effort)
         work, cooling = int(min(tuning.growth * effort, enough)), tuning.cooling
+        if self._had_enough:
+            cooling = cooling._replace(overrun=self._between(*tuning.overruns.allowed))
         if self._had_enough and self._draw.random() < tuning.repeats_on_wall_clock:
             cooling = cooling._replace(rough_below=math.inf)
         if self._had_enough and self._draw.random() < tuning.favouring:

@@ -112,7 +112,8 @@ class Annealer:
             is_recorded = not (smoothing or favoured) and heat <= cooling.recorded_below
             state["best_overrun"] = record[0] if is_recorded else -1
             state["work"] += self._step_work
-            self._plan_prices(heat, temperature, work if is_priced else None)
+            allowed = cooling.overrun * max(heat - tuning.overruns.none_below, 0)
+            self._plan_prices(allowed, temperature, work if is_priced else None)
             wander(plan, state, self._move, best, self.work + work // len(steps))
             for name, values in usual.items():
                 plan.jobs[name][favoured] = values
@@ -143,7 +144,7 @@ class Annealer:
         temperatures[-(count // 10 + 1) :] *= np.linspace(0.5, 0, count // 10 + 2)[1:]
         return list(zip(heats.tolist(), temperatures.tolist(), strict=True))
 
-    def _plan_prices(self, heat: float, temperature: float, work: int | None) -> None:
+    def _plan_prices(self, allowed: float, temperature: float, work: int | None) -> None:
         """How the price of an overrun moves in a step of an anneal of so much work, if at all."""
         state, overruns, plan = self._state, self._tuning.overruns, self._plan
         state["reprice_at"] = NO_LIMIT
@@ -153,8 +154,7 @@ class Annealer:
             state["reprice_at"] = self.work + state["work_per_price"] // 2
             state["price_step"] = overruns.price_step
             state["least_price"] = overruns.least_price * temperature / plan.duration
-            allowed = overruns.allowed * plan.duration * (heat - overruns.none_below)
-            state["allowed_overrun"] = max(allowed, 0)
+            state["allowed_overrun"] = allowed * plan.duration
 
 
 def _favour(jobs: Records, favoured: list[int], factor: float) -> dict[str, Floats]:

@@ -69,10 +69,10 @@ class Scaling(NamedTuple):
 class Overruns(NamedTuple):
     """The price of missing deadlines follows the overrun, so that a plan stays nearly feasible."""
 
-    allowed: float = 1.0
-    """The overrun that it aims at, in mean jobs, for each unit of heat"""
+    allowed: tuple[float, float] = (1.0, 10.0)
+    """Once anneals repeat, each aims at a random overrun in this range."""
     none_below: float = 0.5
-    """above this."""
+    """Below this heat it aims at none."""
     first_price: float = 10.0
     """In scales, for the length of a mean job. Later anneals begin where the last one was."""
     least_price: float = 0.1
@@ -104,6 +104,8 @@ class Cooling(NamedTuple):
     """No plan from above this is kept, or a hot anneal would often just return its start."""
     setup_price: float = 0.5
     """A typical set-up counts as so many temperatures, so batches hold where nothing is late."""
+    overrun: float = 1.0
+    """What it aims at, in mean jobs for each unit of heat above `Overruns.none_below`."""
     favoured: tuple[int, ...] = ()
     """Jobs that weigh more at first, so that others are given up in their place."""
 
