@@ -13,6 +13,7 @@ from bnc.algorithms.lagrangian.setups.periods.clusters import clusters
 from bnc.algorithms.lagrangian.setups.periods.prices import lagrangian_bound
 from bnc.algorithms.lagrangian.setups.periods.program import PeriodProgram
 from bnc.algorithms.lagrangian.setups.periods.rounds import solve_periods
+from bnc.algorithms.lagrangian.setups.periods.visits import Pairs, cut_costs
 from bnc.algorithms.lagrangian.setups.tuning import FamilyEffort
 from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
@@ -58,6 +59,19 @@ def test_the_bound_holds_with_long_jobs_and_large_weights(seeds=range(25)):
 
 def test_the_bound_holds_for_sums_of_terms(seeds=range(30)):
     assert sum(is_close(problem, seed, best) for seed, problem, best in goal_problems(seeds))
+
+
+def test_no_order_pays_more_for_the_cuts_than_it_earns(seeds=range(300)):
+    totals = []
+    for seed in seeds:
+        draw = np.random.default_rng(seed)
+        family, members = draw.integers(0, 3, 4), draw.random((2, 3)) < 0.5
+        pairs = Pairs(members, *np.argwhere(members[:, family]).T.copy())
+        added = cut_costs(pairs, 1.0 * draw.integers(0, 3, (len(pairs.job), 3)), 4)
+        starts, ends = np.sort(draw.integers(0, 4, 8)).reshape(4, 2).T
+        total = added.first[family[0]] + added.jobs[starts, range(4)].sum()
+        totals.append(total + added.changes[ends[:-1], family[:-1], family[1:]].sum())
+    assert min(totals) < 0 == max(totals)
 
 
 def test_clusters_join_the_closest_families_first():
