@@ -12,6 +12,8 @@ backwards: by the earlier end, and then by the less urgent job. Each dominance r
 what another schedule outranks, so together they keep the first of all.
 
 ends            what each job costs at each time
+changes         the parts of the set-ups that belong to jobs, and to changes of family
+time_prices     the price of machine time, from the best schedule
 periods         a linear program by periods, which begins the first stage
 families        the rest of it. Both give a bound at any size
 size, proof     whether the other two can run, and the turns that they take

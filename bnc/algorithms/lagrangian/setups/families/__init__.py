@@ -7,9 +7,7 @@ multipliers carry over.
 dual         the choice of a grid, and the bound of the whole problem
 tree         branching on when a job begins
 relaxation   the steps of the r-algorithm, for both
-prices       the price of machine time, from the best schedule
 cuts         further multipliers, against going round between close families
-changes      the parts of the set-ups that belong to jobs, and to changes of family
 costs        the tables that the network reads
 network      the sweep that writes its values
 path         the shortest path

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.algorithms.lagrangian.network.costs import FixedPoint
+from bnc.algorithms.lagrangian.setups.changes import Changes, change_costs, changes
 from bnc.algorithms.lagrangian.setups.ends import NO_PATH, EndCosts
-from bnc.algorithms.lagrangian.setups.families.changes import Changes, change_costs, changes
 from bnc.support.arrays import Flags, Ints
 from bnc.support.jit.compilation import inner_kernel
 from bnc.support.jit.simd import SHORT_WIDTH as WIDTH

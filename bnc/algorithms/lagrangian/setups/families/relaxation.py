@@ -15,7 +15,7 @@ from bnc.algorithms.lagrangian.setups.families.costs import family_costs, summar
 from bnc.algorithms.lagrangian.setups.families.cuts import Cuts, PricedCuts
 from bnc.algorithms.lagrangian.setups.families.network import BYTES_PER_ENTRY, family_network, sweep
 from bnc.algorithms.lagrangian.setups.families.path import shortest_path
-from bnc.algorithms.lagrangian.setups.families.prices import TimePrices
+from bnc.algorithms.lagrangian.setups.time_prices import TimePrices
 from bnc.engine.run import Run
 from bnc.model.solution import SKIPPED
 from bnc.support.arrays import Floats, Ints
@@ -64,7 +64,8 @@ class FamilyRelaxation:
             time_prices = TimePrices(windows, self.jobs, run.starts)
             self._metric = time_prices.metric()
             if prices is None:
-                own = time_prices.multipliers(self.costs, step * WIDTH, scale.unit)
+                blocks, put_off = self.costs.cheapest, self.costs.put_off
+                own = time_prices.multipliers(blocks, step * WIDTH, put_off, scale.unit)
         self.multipliers, self._cuts = in_fixed_point(own, scale), None
         if cuts is not None:
             self._cuts = PricedCuts(cuts, self.costs, self.jobs, step)

@@ -9,8 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from bnc.algorithms.lagrangian.setups.changes import change_costs, changes
 from bnc.algorithms.lagrangian.setups.ends import EndCosts
-from bnc.algorithms.lagrangian.setups.families.changes import change_costs, changes
 from bnc.algorithms.lagrangian.setups.periods.clusters import clusters
 from bnc.algorithms.lagrangian.setups.periods.visits import Pairs
 from bnc.support.arrays import Floats, Ints

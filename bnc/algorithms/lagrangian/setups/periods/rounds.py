@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.setups.families.prices import TimePrices
 from bnc.algorithms.lagrangian.setups.periods.book import Book
 from bnc.algorithms.lagrangian.setups.periods.program import PeriodProgram
+from bnc.algorithms.lagrangian.setups.time_prices import TimePrices
 from bnc.algorithms.lagrangian.setups.tuning import PeriodEffort
 from bnc.engine.run import Run
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from bnc.algorithms.lagrangian.dual.driver import first_metric
-from bnc.algorithms.lagrangian.setups.families.costs import FamilyCosts
 from bnc.model.constraints.setups import Setups
 from bnc.model.solution import SKIPPED
 from bnc.support.arrays import Floats, Ints
+from bnc.support.jit.simd import Shorts
 from bnc.windows.costs import shaped_cost
 from bnc.windows.time_windows import TimeWindows
 
@@ -45,10 +45,13 @@ class TimePrices:
     def at(self, times: Ints) -> Floats:
         return np.asarray(np.interp(times, self._ends, self._prices, right=0))
 
-    def multipliers(self, costs: FamilyCosts, block_length: int, unit: float) -> Floats:
-        """Each job's least cost with its machine time paid for. `unit` is 1 in fixed point."""
-        prices, least = self.at(block_length * np.arange(len(costs.cheapest))), costs.put_off / unit
-        for cheapest, price in zip(costs.cheapest, prices, strict=True):
+    def multipliers(self, blocks: Shorts, length: int, put_off: Ints, unit: float) -> Floats:
+        """Each job's least cost with its machine time paid for.
+
+        It is given for `blocks` of this `length`, and for all later times. `unit` is a cost of 1.
+        """
+        prices, least = self.at(length * np.arange(len(blocks))), put_off / unit
+        for cheapest, price in zip(blocks, prices, strict=True):
             paid = cheapest / unit + price * self._lengths + self._change_costs
             np.minimum(least, paid, out=least)
         return least
