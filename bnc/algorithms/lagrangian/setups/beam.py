@@ -74,8 +74,8 @@ def pruning_of(relaxation: SetupRelaxation, windows: TimeWindows, gap: int) -> P
     cell_of = np.full(len(network.values) // WIDTH, count, np.int32)
     cell_of[network.cells[:count, SLOT] // WIDTH] = np.arange(count)
     delays, total = _delays(windows, relaxation.jobs), int(multipliers.sum())
-    rewards, scale = relaxation.rewards(), relaxation.scale
-    return Pruning(network, cell_of, multipliers, total, delays, rewards, scale, steeper)
+    (rewards, segments), scale = relaxation.label_prices(), relaxation.scale
+    return Pruning(network, cell_of, multipliers, total, delays, rewards, segments, scale, steeper)
 
 
 def widest(costs: SetupCosts, budget: MemoryBudget) -> int:
@@ -131,7 +131,9 @@ class LabelBeam(LayeredSearch[Ints]):
         self._parents_so_far += len(layer)
         labels = _by_sets(labels, self._costs)
         if len(pruning.rewards):
-            revalue(labels, pruning.rewards, pruning.scale, self._all_multipliers)
+            revalue(
+                labels, pruning.rewards, pruning.optional_segments, pruning.scale, pruning.total
+            )
         seconds = SECONDS_PER_LAYER + steps * SECONDS_PER_STEP + len(labels) * SECONDS_PER_LABEL
         self._seconds += seconds
         return labels

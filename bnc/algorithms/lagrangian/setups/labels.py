@@ -72,6 +72,7 @@ class Pruning(NamedTuple):
     delays: Delays
     rewards: Ints
     """With precedence, what each job that is left adds to a label that ends at each time."""
+    optional_segments: Ints
     scale: FixedPoint
     steeper: Steeper
 
@@ -146,7 +147,7 @@ def _sum_left(pruning: Pruning, label: Ints) -> None:
     for k in range(len(left)):
         left[k] = -pruning.total
         for j in range(len(multipliers)):
-            left[k] += multipliers[j, k] * (~label[JOBS + (j >> 6)] >> (j & 63) & 1)
+            left[k] += multipliers[j, k] * _is_left(label, j)
 
 
 @kernel_part
@@ -267,7 +268,7 @@ def _extend_one(
     most = min((worst >> END_BITS) - parent[VALUE], NO_PATH - 1)
     for place in range(_list_steps(pruning, parent[AT], most, layer.steps)):
         at, j, end = layer.steps[place, 0], layer.steps[place, 1], layer.steps[place, 2]
-        if j > n or parent[JOBS + (j >> 6)] >> (j & 63) & 1:
+        if j > n or not _is_left(parent, j):
             continue
         awaited, needed = 0, costs.ancestors[j] if j < n else costs.reach.required
         for word in range(len(needed)):
@@ -359,10 +360,23 @@ def _survives(layer: NewLabels, j: int, end: int, cost: int, rates: Rates) -> bo
 
 
 @inner_kernel
-def revalue(labels: Ints, rewards: Ints, scale: FixedPoint, total: int) -> None:
-    """Value labels by their cost and the `rewards` of the jobs to come, less the `total` of all."""
+def revalue(labels: Ints, rewards: Ints, segments: Ints, scale: FixedPoint, total: int) -> None:
+    """Value labels by their cost and the `rewards` of the jobs to come, less the `total` of all.
+
+    If a job is left out and its predecessor is to come, their `segments` count up to their ends.
+    """
     for label in labels:
         value, now = (label[COST] << scale.up >> scale.down) - total, rewards[label[END]]
         for j in range(len(now)):
-            value += now[j] * (~label[JOBS + (j >> 6)] >> (j & 63) & 1)
+            value += now[j] * _is_left(label, j)
+        for k in range(len(segments)):
+            i, j, low, high, slope = segments[k]
+            if _is_left(label, i) > _is_left(label, j):
+                value -= slope * (high - min(max(label[END], low), high))
         label[VALUE] = value
+
+
+@kernel_part
+def _is_left(label: Ints, j: int) -> int:
+    is_left: int = ~label[JOBS + (j >> 6)] >> (j & 63) & 1
+    return is_left

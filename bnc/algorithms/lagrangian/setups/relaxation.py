@@ -117,7 +117,7 @@ class SetupRelaxation:
 
         Return the jobs' own multipliers, and the bound.
         """
-        own = self._multipliers[: len(self.costs.skip)]
+        own = self._priced.update(self._multipliers)
         np.minimum(own, self.costs.most_multiplier, out=own)
         while (value := self._value_at(self._multipliers)) == -UNREACHABLE:
             self._multipliers[:] = 0
@@ -146,8 +146,9 @@ class SetupRelaxation:
         finally:
             fixed[:], self._multipliers = whole, multipliers
 
-    def rewards(self) -> Ints:
-        return self._priced.rewards(self._multipliers)
+    def label_prices(self) -> tuple[Ints, Ints]:
+        priced = self._priced
+        return priced.rewards(self._multipliers), priced.optional_segments(self._multipliers)
 
     def prune(self) -> None:
         self._rebuild(self._remembers, 1)
@@ -161,8 +162,9 @@ class SetupRelaxation:
         if not (is_optional := costs.skip < FORBIDDEN).any():
             return False
         multipliers, value = self.revalue()
-        rest = np.maximum(value - multipliers, 0)
-        is_needed = is_optional & (costs.most_multiplier + rest > self.threshold)
+        if_out = value + costs.most_multiplier - multipliers
+        if_out = np.maximum(if_out, self._priced.plain.most_multiplier)
+        is_needed = is_optional & (if_out > self.threshold)
         costs.require(is_needed[:-1])
         return bool(is_needed.any())
 
@@ -180,7 +182,7 @@ class SetupRelaxation:
     def offer(self, jobs: Ints, starts: Ints) -> bool:
         """Offer a path that runs no job twice, and say whether it is feasible."""
         all_starts = cheapest_alone(self._run.windows)
-        all_starts[self.jobs[jobs]] = starts
+        all_starts[self.jobs[jobs]] = np.where(starts < self._priced.skipped_start, starts, SKIPPED)
         return self._run.offer_starts(all_starts) is not None
 
     def _steps_per_round(self) -> int:
@@ -206,7 +208,7 @@ class SetupRelaxation:
     def _path_for_step(self, multipliers: Ints, jobs: Ints, times: Ints) -> tuple[int, int]:
         """The shortest path, with starts for its times. Its bound counts at once.
 
-        A job that costs less than its multiplier if it is left out is added, as SKIPPED.
+        A job that costs less than its multiplier if it is left out is added to the path.
         """
         value, length = self._shortest_path(multipliers, jobs, times)
         times[:length] -= self._p[jobs[:length]]
@@ -214,7 +216,7 @@ class SetupRelaxation:
         excess = multipliers[: len(self.costs.skip)] - self.costs.most_multiplier
         if len(skipped := np.flatnonzero(excess > 0)) and abs(value) < UNREACHABLE:
             stop = length + len(skipped)
-            jobs[length:stop], times[length:stop] = skipped, SKIPPED
+            jobs[length:stop], times[length:stop] = skipped, self._priced.skipped_start
             value, length = value - int(excess[skipped].sum()), stop
         self._run.raise_bound(self.scale.bound(value))
         return value, length
