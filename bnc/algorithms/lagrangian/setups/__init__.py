@@ -1,7 +1,7 @@
-"""The Lagrangian method for jobs with set-ups.
+"""The Lagrangian method for jobs with set-ups, and for optional jobs.
 
 As in Tanaka and Araki's algorithm, the set-up lies on the arc from one job to the next, and the
-multipliers price "each job exactly once". It reports three stages:
+multipliers price "each job is run or left out, exactly once". It reports three stages:
 
     level-one      solves the dual on a network that joins jobs only within a family
     level-two      stores and prunes the arcs, and lets states remember the jobs that paths repeat
@@ -18,8 +18,9 @@ periods         a linear program by periods, which begins the first stage
 families        the rest of it. Both give a bound at any size
 size, proof     whether the other two can run, and the turns that they take
 relaxation      the dual, on the `network` with its `costs`, `hubs`, and `prices` for precedence
+successions     which job can follow which, and `exchanges` the rules on neighbours
 refinement      the next network, with the jobs to remember that `neighbourhoods` chooses
-beam            the label search, by the kernels of `labels`
+beam            the label search, by the kernels of `labels`, with `steeper` bounds
 """
 
 from typing import TYPE_CHECKING

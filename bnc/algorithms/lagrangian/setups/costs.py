@@ -1,5 +1,6 @@
 """What the network with set-ups knows of the jobs. Its times are completions."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -64,7 +65,9 @@ class SetupCosts(NamedTuple):
         self.skip[:-1][jobs], self.most_multiplier[:-1][jobs] = FORBIDDEN, LIMIT
 
 
-def setup_costs(windows: TimeWindows, ends: EndCosts, scale: FixedPoint) -> SetupCosts:
+def setup_costs(
+    windows: TimeWindows, ends: EndCosts, scale: FixedPoint, check_limits: Callable[[], None]
+) -> SetupCosts:
     def in_fixed_point(costs: Ints) -> Ints:
         return costs << scale.up >> scale.down
 
@@ -76,6 +79,9 @@ def setup_costs(windows: TimeWindows, ends: EndCosts, scale: FixedPoint) -> Setu
     lag, (change, own) = lags_of(windows, jobs), _changes(windows, ends)
     releases = (0 * windows.p if windows.setup_releases is None else windows.setup_releases)[jobs]
     leads = leads_of(lag, change, releases)
+    check_limits()
+    swaps = swaps_of(lag, change, releases, leads, precedes)
+    check_limits()
 
     exact = np.full((n + 1, (windows.horizon // WIDTH + 2) * WIDTH), FORBIDDEN)
     for j, by_end in enumerate(ends.rows(jobs, np.arange(ends.times))):
@@ -87,9 +93,9 @@ def setup_costs(windows: TimeWindows, ends: EndCosts, scale: FixedPoint) -> Setu
     exact[n] = 0
     allowed = exact < FORBIDDEN
     exact *= allowed
+    check_limits()
 
     successions, reach = successions_of(lag, releases, Ends.of(allowed[:n]), precedes, must_run)
-    swaps = swaps_of(lag, change, releases, leads, precedes)
     change = np.pad(change, ((0, 0), (0, 1)))
     successions.toll[:], successions.opens[change == ends.too_dear] = in_fixed_point(change), NEVER
     return SetupCosts(

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.support.arrays import Flags, Ints
+from bnc.windows.costs import FORBIDDEN
 
 NO_SWAP = -(2**62)
 
@@ -37,15 +38,16 @@ class Swaps(NamedTuple):
 
 
 def leads_of(lag: Ints, change: Ints, releases: Ints) -> Leads:
-    return Leads(_leads(lag), _leads(change), int(releases.max()))
+    """Two labels with the same jobs have both run job i and job j, so neither is next."""
+    return Leads(_excesses(lag).clip(0), _excesses(change).clip(0), int(releases.max()))
 
 
 def swaps_of(lag: Ints, change: Ints, releases: Ints, leads: Leads, precedes: Flags) -> Swaps:
     """They must delay no other job, whatever comes before and after. Within a family none does."""
     n = len(precedes)
-    shift, lead = _shifts(lag), leads.time[:n, :n]
+    shift, lead = _excesses(lag.T).T, leads.time[:n, :n]
     is_harmless = (shift + lag[:n].T + lead <= lag[:n]) & ~precedes
-    loss = _shifts(change) + change[:n].T - change[:n] + leads.cost[:n, :n]
+    loss = _excesses(change.T).T + change[:n].T - change[:n] + leads.cost[:n, :n]
     # The set-up of job j must not begin before its release, nor a longer one after both.
     own = np.where(releases > 0, releases + lag.max(axis=0), 0) - shift
     following = np.where(lead > 0, leads.last_release + lead - lag[:n], 0)
@@ -56,26 +58,17 @@ def swaps_of(lag: Ints, change: Ints, releases: Ints, leads: Leads, precedes: Fl
 def better_left_out(j: int, extra: Ints, lag: Ints, change: Ints, leads: Leads) -> Flags:
     """At which ends? At each, job j costs so much `extra` if it runs. It has no successor."""
     is_other = np.arange(len(lag)) != j
-    pairs = is_other[:, None] & is_other[:-1] & ~np.eye(*lag.shape, dtype=np.bool_)
-    delay, loss = ((x - x[:, [j]] - x[j]).max(where=pairs, initial=0) for x in (lag, change))
+    delay = (leads.time[:, j] - lag[:, j]).max(where=is_other, initial=0)
+    loss = (leads.cost[:, j] - change[:, j]).max(where=is_other, initial=0)
     lead = leads.time[:, j].max()
     first = leads.last_release + lead if lead and leads.last_release else 0
     return np.asarray((extra > loss) & (delay == 0) & (np.arange(len(extra)) >= first))
 
 
-def _leads(table: Ints) -> Ints:
-    """Two labels with the same jobs have both run job i and job j, so neither is next."""
-    leads, is_next = np.zeros((len(table),) * 2, np.int64), ~np.eye(*table.shape, dtype=np.bool_)
-    for i in range(len(table) if table.any() else 0):
-        leads[i] = (table[i] - table).max(axis=1, where=is_next & is_next[i], initial=0)
-    return leads
-
-
-def _shifts(table: Ints) -> Ints:
-    """Whichever job is before, the change to job j exceeds that to job i by at most so much."""
-    n = table.shape[1]
-    shifts, is_other = np.zeros((n, n), np.int64), ~np.eye(n + 1, n, dtype=np.bool_)
-    for i in range(n if table.any() else 0):
-        excess = table - table[:, [i]]
-        shifts[i] = excess.max(axis=0, where=is_other & is_other[:, [i]], initial=NO_SWAP)
-    return shifts
+def _excesses(table: Ints) -> Ints:
+    """The most by which row i exceeds row j, in any column but i and j."""
+    if not table.any():
+        return np.zeros((len(table),) * 2, np.int64)
+    is_own = np.eye(*table.shape, dtype=np.bool_)
+    subtracted = np.where(is_own, FORBIDDEN, table)
+    return np.array([(row - subtracted).max(axis=1) for row in np.where(is_own, -FORBIDDEN, table)])

@@ -61,7 +61,7 @@ class SetupRelaxation:
         self._run, self._keep_pace, windows = run, keep_pace, run.windows
         ends = EndCosts(windows, run.objective)
         self.jobs, self.scale = ends.jobs, ends.scale(int(windows.p[ends.jobs].mean()))
-        costs = setup_costs(windows, ends, self.scale)
+        costs = setup_costs(windows, ends, self.scale, run.check_limits)
         run.check_limits()
         self._p, n = windows.p[self.jobs], len(self.jobs)
         self._hubs = hubs_of(windows, self.jobs, run.tuning[SetupEffort].jobs_per_hub)

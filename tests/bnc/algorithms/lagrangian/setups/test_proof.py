@@ -13,11 +13,12 @@ from tunings import solve
 
 import bnc
 from bnc.algorithms.lagrangian import setups
-from bnc.algorithms.lagrangian.setups import relaxation
+from bnc.algorithms.lagrangian.setups import beam, relaxation, size
 from bnc.algorithms.lagrangian.setups.tuning import FamilyEffort, SetupEffort
 from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run
 from bnc.engine.tuning import StageChoice, Tuning
+from bnc.windows.costs import FORBIDDEN
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 
@@ -195,6 +196,48 @@ def test_prices_for_precedence_raise_the_bound():
     before = bound_after_rounds(network)
     network.price_precedence(1)
     assert bound_after_rounds(network) > before
+
+
+def test_prices_keep_the_successors_of_a_job_that_is_left_out():
+    """The long job only pays as the way to the others. The first is one for a path to start at."""
+    after, skip_cost = [[], [], [2], [2], [2]], [None, 0, 100, 100, 100]
+    run = Run(bnc.Problem([1, 20, 1, 1, 1], w=[0, 5, 0, 0, 0], after=after, skip_cost=skip_cost))
+    network = relaxation.SetupRelaxation(run)
+    assert bound_after_rounds(network) == 0
+    network.price_precedence(1)
+    assert bound_after_rounds(network) > 90
+
+
+def test_a_better_schedule_shows_which_jobs_must_run():
+    run = Run(bnc.Problem([3, 4, 5, 6], w=[0] * 4, deadline=[17] * 4, skip_cost=[10, 5, 12, 13]))
+    network = relaxation.SetupRelaxation(run)
+    assert not network.require_jobs()
+    run.offer(np.array([1, 2, 3]))
+    assert network.require_jobs()
+    assert network.jobs[network.costs.skip[:-1] < FORBIDDEN].tolist() == [1]
+
+
+def test_labels_meet_if_they_differ_only_in_closed_jobs():
+    """Of each pair one job fits, so there are 2**12 equal schedules."""
+    releases = np.repeat(np.arange(12) * 3, 2)
+    run = Run(bnc.Problem([3] * 24, releases, [0] * 24, deadline=releases + 3, skip_cost=[1] * 24))
+    network = relaxation.SetupRelaxation(run)
+    pruning = beam.pruning_of(network, run.windows, 0)
+    search = beam.LabelBeam(run, network.costs, pruning, network.threshold, 100, run.budget)
+    jobs, _ = search.search().best
+    assert (len(jobs), search.is_exact) == (12, True)
+
+
+def test_a_closed_job_counts_once_in_a_steeper_bound():
+    problem = order_book(1411)
+    assert proved(problem, *EFFORTS[1]) == by_orders(problem)
+
+
+def test_narrow_windows_leave_few_arcs():
+    releases, times = np.arange(60) * 50, np.random.default_rng(0).integers(0, 9, (60, 60))
+    run = Run(bnc.Problem([20] * 60, releases, deadline=releases + 150, setups=times))
+    arcs = len(relaxation.SetupRelaxation(run).network.arcs)
+    assert arcs <= size.most_arcs(run) < 60 * 10 * 10
 
 
 def test_neighbours_of_one_family_come_in_one_order():
