@@ -13,7 +13,7 @@ from bnc.cli.progress import compile_notice
 from bnc.cli.reading import Reader, json_option, memory_option, with_reader
 from bnc.formats.jobs.writer import as_json
 from bnc.lab.workbench.check import INSTANCES, JOBS, TIME_LIMIT
-from bnc.lab.workbench.report import Counterexample, CutReport
+from bnc.lab.workbench.report import Counterexample, CutReport, WrongFixing
 from bnc.model.objective import objective_of
 from bnc.model.problem import unchecked_copy
 from bnc.plugins.cut import Cut, written
@@ -71,7 +71,9 @@ def check_cuts(
         drawn = f"{report.instances} instances of {options['jobs'] or JOBS} jobs"
         _show_report(report, on or drawn)
     if not report.valid:
-        complain(f"cut class {report.name!r} made an invalid cut")
+        is_fixing = isinstance(report.counterexample, WrongFixing)
+        fault = "forbade a start of an optimal schedule" if is_fixing else "made an invalid cut"
+        complain(f"cut class {report.name!r} {fault}")
         context.exit(Exit.CHECK_FAILED)
 
 
@@ -122,9 +124,10 @@ def _show_counterexample(
     steps = "" if step == 1 else f", and time in steps of {float(step):g}"
     if point._windows.wall_clock is not None:
         steps += ". Their times are working time, in which a break takes none"
+    what = "The forbidden starts as a cut" if isinstance(found, WrongFixing) else "The cut"
     click.echo(
         f"The instance, with the objective {objective}. Cuts count its jobs from 0{steps}:"
-        f"\n{instance}\nThe cut, at the LP point:\n{written(_terms(cut), cut.rhs, cut.sense)}"
+        f"\n{instance}\n{what}, at the LP point:\n{written(_terms(cut), cut.rhs, cut.sense)}"
         f"\n{_diagram(cut, point)}\n"
     )
     order = starts.argsort(kind="stable").tolist()

@@ -183,6 +183,10 @@ class Run(Limits):
         return None if self.solution is None else self.solution.starts
 
     @property
+    def best_value(self) -> int | None:
+        return None if self.solution is None else self.objective
+
+    @property
     def proved(self) -> bool:
         return self.bound >= self.objective or (self._outer is not None and self._outer.proved)
 

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from bnc.plugins.diagram import diagram
 from bnc.plugins.point import Point
-from bnc.plugins.terms import Terms, job_at, read_terms
+from bnc.plugins.terms import Interval, Terms, job_at, read_terms
 from bnc.support.arrays import Ints
 from bnc.support.errors import PluginError
 from bnc.windows.time_windows import TimeWindows
@@ -17,9 +17,6 @@ from bnc.windows.time_windows import TimeWindows
 LEAST_VIOLATION = 1e-6
 SIGNS = {"<=": 1, ">=": -1}
 MOST_JOBS_NAMED = 8
-
-Interval = tuple[int, int, int]
-"""(job, first, stop): the starts of that job in range(first, stop)."""
 
 
 @dataclass(frozen=True)

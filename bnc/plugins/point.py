@@ -1,13 +1,15 @@
 """What a plug-in is shown."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from bnc.model.problem import Problem
+from bnc.plugins.node import NO_NODE
+from bnc.plugins.terms import Interval
 from bnc.support.arrays import Flags, Floats, Ints
 from bnc.windows.time_windows import TimeWindows
 
@@ -45,6 +47,9 @@ class Point:
         arcs: A row (i, j) for each job i that job j is declared to come after.
         support: The positive entries of `x`, sorted by job and then by start.
         starts: For a heuristic, the schedule to improve on, or None. It may miss deadlines.
+        lp_value: The value of the node's LP, or None if the point is not from it.
+        best_value: What the best schedule so far costs, or None. Both are in the units of
+            `costs`, and include the costs of changes and skips, and the `constants`.
         depth: The node's depth in the tree, 0 at the root and ahead of it.
         seed: The seed for any random choice.
         effort: The seconds that a search for better schedules is worth. They are estimated from
@@ -80,12 +85,30 @@ class Point:
         self.support = _EMPTY if support is None else _tidied(support)
         self.starts = None if starts is None else starts.copy()
         self.depth, self.seed, self.effort = depth, seed, effort
+        self.lp_value: float | None = None
+        self.best_value: int | None = None
+        self._node = NO_NODE
         self._find_allowed: Callable[[], Flags] | None = None
         self._check_limits: Callable[[], None] = lambda: None
 
     def check_limits(self) -> None:
         """End a heuristic's call here if the solve must stop, as it would at a `yield`."""
         self._check_limits()
+
+    def probe(self, child: Iterable[Interval]) -> float:
+        """The value of the LP without these starts. Only a branching rule may ask, in its call.
+
+        It is infinite if that shows the child to have no schedule cheaper than `best_value`.
+        """
+        return self._node.probe(child)
+
+    def forbid(self, starts: Iterable[Interval]) -> None:
+        """Drop these starts from this node and all below it, once the call is over.
+
+        For a cut class or a branching rule. No schedule of this node that is cheaper than
+        `best_value` may use one of them.
+        """
+        self._node.forbid(starts)
 
     @property
     def precedes(self) -> Flags:
@@ -110,6 +133,15 @@ class Point:
             return self._find_allowed()
         times = np.arange(self._windows.horizon + 1)
         return (times >= self.earliest[:, None]) & (times <= self.latest[:, None])
+
+    @cached_property
+    def reduced_costs(self) -> Floats | None:
+        """`reduced_costs[j, s]` is the least that starting job j at time s adds to `lp_value`.
+
+        Those of several jobs add up. It is infinite where the start is not `allowed`. The whole
+        is None without an `lp_value`, or if it is first read after the plug-in's call.
+        """
+        return self._node.reduced_costs()
 
     @property
     def mean_start(self) -> Floats:

@@ -7,8 +7,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from bnc.plugins.cut import Cut, Interval
+from bnc.plugins.cut import Cut
 from bnc.plugins.point import Point
+from bnc.plugins.terms import Interval
 from bnc.support.arrays import Ints
 
 
@@ -55,5 +56,6 @@ class BranchingRule(Protocol):
         """The children, most promising first, each as the starts that it forbids.
 
         One of them must keep an optimal schedule, if the node has one. No children discards
-        the node, and None leaves the choice to SCIP.
+        the node, and None leaves the choice to SCIP. If the rule has forbidden starts, None
+        has the node's LP solved again instead.
         """

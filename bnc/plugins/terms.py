@@ -10,6 +10,9 @@ from bnc.support.arrays import Floats, Ints
 from bnc.support.errors import PluginError
 from bnc.windows.time_windows import TimeWindows
 
+Interval = tuple[int, int, int]
+"""(job, first, stop): the starts of that job in range(first, stop)."""
+
 
 class Terms(NamedTuple):
     """Term k gives `coefficient[k]` to the starts of `job[k]` in range(first[k], stop[k])."""

@@ -7,6 +7,9 @@ import numpy as np
 from pyscipopt import SCIP_RESULT, Branchrule, Nodesel
 
 from bnc.algorithms.branch_and_cut.cut_pool import CutPool
+from bnc.algorithms.branch_and_cut.fixings import Fixings
+from bnc.algorithms.branch_and_cut.lp_node import LpNode
+from bnc.algorithms.branch_and_cut.probing import is_empty, remainder_of
 from bnc.algorithms.branch_and_cut.successions import Successions
 from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
 from bnc.engine.run import Run
@@ -43,11 +46,12 @@ class Branching(Branchrule):
         driver: ScipDriver,
         run: Run,
         rule: BranchingRule,
+        fixings: Fixings,
         pool: CutPool | None = None,
         successions: Successions | None = None,
     ) -> None:
         """The `pool`'s side constraints, and `successions`, are split before the rule is asked."""
-        self._pool, self._successions = pool, successions
+        self._fixings, self._pool, self._successions = fixings, pool, successions
         self._formulation, self._driver, self._run, self._rule = formulation, driver, run, rule
 
     def include(self) -> None:
@@ -70,32 +74,33 @@ class Branching(Branchrule):
     branchexecext = branchexecps
 
     def _branch(self) -> int:
-        formulation, values = self._formulation, self._formulation.lp_values()
+        node = LpNode(self._formulation, self._run, self._fixings)
+        formulation, values = self._formulation, node.values
         if remainders := self._split_skip(values) or self._split_term(values):
-            return self._create_all(remainders, formulation.free_columns())
+            return self._create_all(remainders, node.free)
         if self._successions is not None and self._successions.split(values):
             return int(SCIP_RESULT.BRANCHED)
-        with formulation.point(values, self._run.next_seed()) as point:
+        owner = f"branching rule {self._rule.name!r}"
+        with node.point() as point, node.lent_to(owner, may_probe=True):
             children = self._run.usage.call(self._rule.name, self._rule.branch, point)
             if isinstance(children, Iterator):
                 children = self._run.usage.timed(self._rule.name, list, children)
         if children is None:
-            return int(SCIP_RESULT.DIDNOTRUN)
+            return node.apply_fixings() or int(SCIP_RESULT.DIDNOTRUN)
         if not isinstance(children, Iterable):
-            raise PluginError(f"branching rule {self._rule.name!r} must return a list of children")
-        free, owner = formulation.free_columns(), f"branching rule {self._rule.name!r}"
+            raise PluginError(f"{owner} must return a list of children")
         forbidden = [read_terms(child, formulation.windows, owner) for child in children]
-        remainders = [self._remainder(terms, free, owner) for terms in forbidden]
+        remainders = [self._remainder(terms, node, owner) for terms in forbidden]
         if len(split := {j for terms in forbidden for j in terms.job.tolist()}) == 1:
             # Every child has all the schedules without that job, so one is enough to keep them.
             job, start, *_ = formulation.columns
             for remainder in remainders[:-1]:
                 remainder[(job == min(split)) & (start == SKIPPED)] = False
-        if self._holds_debug_solution(free) and not any(
+        if self._holds_debug_solution(node.free & ~node.fixed) and not any(
             map(self._holds_debug_solution, remainders)
         ):
             self._run.debug_suspect = owner
-        return self._create_all(remainders, free)
+        return self._create_all(remainders, node.free)
 
     def _split_skip(self, values: Floats) -> list[Flags]:
         """A job runs or is left out. A rule can only forbid starts, so it could not settle that."""
@@ -139,30 +144,18 @@ class Branching(Branchrule):
         starts, (job, start, *_) = self._run.debug_starts, self._formulation.columns
         return starts is not None and bool((columns & (start == starts[job])).sum() == len(starts))
 
-    def _remainder(self, forbidden: Terms, free: Flags, owner: str) -> Flags:
-        formulation, remainder = self._formulation, free.copy()
-        remainder[formulation.coefficients(forbidden)[0]] = False
-        if np.array_equal(remainder, free):
+    def _remainder(self, forbidden: Terms, node: LpNode, owner: str) -> Flags:
+        formulation = self._formulation
+        if not node.free[formulation.coefficients(forbidden)[0]].any():
             raise PluginError(f"{owner} made a child that forbids no start that is still allowed")
-        windows, (job, start, *_) = formulation.windows, formulation.columns
-        if windows.precedence:
-            earliest, latest = windows.latest + 1, windows.earliest - 1
-            runs = remainder & (start != SKIPPED)
-            np.minimum.at(earliest, job[runs], start[runs])
-            np.maximum.at(latest, job[runs], start[runs])
-            earliest, latest = windows.precedence.tighten(windows.p, earliest, latest)
-            remainder &= ~runs | ((earliest[job] <= start) & (start <= latest[job]))
-        return remainder
+        return remainder_of(formulation, forbidden, node.free & ~node.fixed)
 
     def _create(self, remainder: Flags, free: Flags, priority: int) -> bool:
-        """Make the child, unless it leaves some job without a column."""
+        """Make the child, unless it has no schedule for lack of columns."""
         formulation, scip = self._formulation, self._formulation.scip
-        job, variables = formulation.columns.job, formulation.transformed
-        choices = np.bincount(job[remainder], minlength=len(formulation.problem))
-        lost = np.flatnonzero(free & ~remainder).tolist()
-        if choices.min() == 0 or any(variables[column].getLbLocal() > 0.5 for column in lost):
+        if is_empty(formulation, remainder, free):
             return False
         child = scip.createChild(priority, scip.getLocalEstimate())
-        for column in lost:
-            scip.chgVarUbNode(child, variables[column], 0.0)
+        for column in np.flatnonzero(free & ~remainder).tolist():
+            scip.chgVarUbNode(child, formulation.transformed[column], 0.0)
         return True

@@ -8,6 +8,7 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, Eventhdlr
 
 from bnc.algorithms.branch_and_cut.branching import Branching
 from bnc.algorithms.branch_and_cut.enforcement import Enforcement
+from bnc.algorithms.branch_and_cut.fixings import Fixings
 from bnc.algorithms.branch_and_cut.propagation import Propagation
 from bnc.algorithms.branch_and_cut.separation import Separation
 from bnc.algorithms.branch_and_cut.successions import Successions, are_worth_counting
@@ -116,21 +117,21 @@ def branch_and_cut(
     separators = parts.separators
     if node_relaxation is not None and not run.constraints:
         separators = parts.separators_beside_lagrangian_bound()
-    are_named = not parts.are_cuts_default
+    successions = Successions(formulation, driver, run) if are_worth_counting(run) else None
+    fixings, are_named = Fixings(formulation, run, successions), not parts.are_cuts_default
     cuts = Separation(
-        formulation, driver, run, separators, parts.policy, exchange.after_lp, owes_turns=are_named
+        formulation, driver, run, separators, parts.policy, exchange.after_lp, fixings, are_named
     )
     cuts.include()
     if run.constraints:
         Enforcement(formulation, driver, run, cuts.pool).include()
     if node_relaxation is not None:
         Propagation(formulation, driver, run, node_relaxation).include()
-    successions = Successions(formulation, driver, run) if are_worth_counting(run) else None
     if successions is not None:
         successions.include()
     if parts.branching is not None:
         own_splits = (cuts.pool, successions) if parts.is_branching_default else ()
-        Branching(formulation, driver, run, parts.branching, *own_splits).include()
+        Branching(formulation, driver, run, parts.branching, fixings, *own_splits).include()
     scip.setParam("randomization/randomseedshift", run.seed % 2**20)
     scip.setParam("limits/memory", min(run.budget.spare / 2**20, MOST_MEGABYTES))
     # Fixing by shortest paths under the LP's duals would drop hardly any more columns than this.
@@ -184,5 +185,6 @@ def root_point(
 
     Solutions(formulation, driver, keep_whole).include()
     policy = CutPolicy(forcing="never", delete_after=10)
-    Separation(formulation, driver, run, separators, policy, keep).include()
+    fixings = Fixings(formulation, run, are_applied=False)
+    Separation(formulation, driver, run, separators, policy, keep, fixings).include()
     return solutions[0] if driver.optimize().status != "infeasible" and solutions else None

@@ -7,6 +7,8 @@ import numpy as np
 from pyscipopt import SCIP_RESULT, Conshdlr
 
 from bnc.algorithms.branch_and_cut.cut_pool import CutPool, PoolTuning
+from bnc.algorithms.branch_and_cut.fixings import Fixings
+from bnc.algorithms.branch_and_cut.lp_node import LpNode
 from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
 from bnc.engine.options import CutPolicy
 from bnc.engine.run import Run
@@ -48,11 +50,13 @@ class Separation(Conshdlr):
         separators: Sequence[Separator],
         policy: CutPolicy,
         on_lp: Callable[[Point, float], None],
+        fixings: Fixings,
         owes_turns: bool = False,
     ) -> None:
         """If it `owes_turns`, tailing off ends the root only once every class has been called."""
         self._formulation, self._driver, self._run = formulation, driver, run
         self._separators, self._policy, self._on_lp = separators, policy, on_lp
+        self._fixings = fixings
         self.pool = CutPool(formulation, policy.delete_after, run.tuning[PoolTuning])
         self._owed = {
             each.name for each in separators if owes_turns and policy._runs(each, at_root=True)
@@ -89,32 +93,36 @@ class Separation(Conshdlr):
         """Redundant constraints lock no variable."""
 
     def check_added_cuts(self) -> None:
-        """A new best schedule must satisfy the earlier cuts too."""
+        """A new best schedule must satisfy the earlier cuts too, and the fixings."""
         if self._run.objective < self._checked_objective:
             self._checked_objective = self._run.objective
             for cut in self._added:
                 _require_valid(cut, self._run, self._run.starts, "a feasible schedule")
+            self._fixings.check_best_schedule()
 
     def _separate(self) -> int:
         formulation, scip = self._formulation, self._formulation.scip
-        if (node := scip.getCurrentNode().getNumber()) != self._node:
-            self._node, self._lp_values = node, []
+        if (number := scip.getCurrentNode().getNumber()) != self._node:
+            self._node, self._lp_values = number, []
         self._lp_values.append(formulation.lp_objective())
-        values = formulation.lp_values()
-        with formulation.point(values, self._run.next_seed()) as point:
+        node = LpNode(formulation, self._run, self._fixings)
+        with node.point() as point:
             self._on_lp(point, self._lp_values[-1])
             self.check_added_cuts()
-            return self._add_cuts(point, values)
+            # The heuristics have just had their turn.
+            point.best_value = self._run.best_value
+            result = self._add_cuts(point, node)
+        return result if result == SCIP_RESULT.CUTOFF else node.apply_fixings() or result
 
-    def _add_cuts(self, point: Point, values: Floats) -> int:
-        sums = np.concatenate(([0.0], np.cumsum(values)))
+    def _add_cuts(self, point: Point, node: LpNode) -> int:
+        sums = np.concatenate(([0.0], np.cumsum(node.values)))
         is_due = self._is_due(at_root=point.depth == 0)
         self.pool.begin_round()
         pooled = self.pool.violations(sums) if is_due else []
         pooled = [pair for pair in pooled if _is_violated(pair[0], pair[1].rhs)]
         pooled.sort(key=lambda pair: -pair[0])
         # The pool is far cheaper to search than the classes are to run, so it goes first.
-        found = [] if pooled else self._new_cuts(point, sums, is_due)
+        found = [] if pooled else self._new_cuts(point, node, sums, is_due)
         if not (pooled or found):
             return int(SCIP_RESULT.DIDNOTFIND)
         # While the LP value stands still, cuts could be deleted and restored in a cycle.
@@ -131,7 +139,7 @@ class Separation(Conshdlr):
                 return int(SCIP_RESULT.CUTOFF)
         return int(SCIP_RESULT.SEPARATED)
 
-    def _new_cuts(self, point: Point, sums: Floats, is_due: bool) -> list[Violated]:
+    def _new_cuts(self, point: Point, node: LpNode, sums: Floats, is_due: bool) -> list[Violated]:
         """The most violated first."""
         found: list[Violated] = []
         # Branching cannot stand in for a side constraint, so the policy holds none back.
@@ -145,7 +153,8 @@ class Separation(Conshdlr):
                 self._run.usage.hold_back(separator.name, WAITED)
             else:
                 self._owed.discard(separator.name)
-                found += self._violated(SEPARATOR, separator, point, sums)
+                with node.lent_to(f"{SEPARATOR.noun} {separator.name!r}"):
+                    found += self._violated(SEPARATOR, separator, point, sums)
         return sorted(found, key=lambda cut: -cut.violation)
 
     def _is_due(self, at_root: bool) -> bool:

@@ -16,7 +16,7 @@ from bnc.engine.run import Run
 from bnc.engine.scip.driver import ScipDriver
 from bnc.model.constraints.setups import START
 from bnc.model.solution import SKIPPED
-from bnc.support.arrays import Flags, Floats
+from bnc.support.arrays import Flags, Floats, Ints
 
 NAME = "subtours"
 # A smaller violation, or distance from a whole number, is not worth an LP.
@@ -83,6 +83,15 @@ class Successions(Sepa):
             return False
         self._formulation.scip.branchVar(self._counts[stakes.argmax()])
         return True
+
+    def admit(self, starts: Ints) -> bool:
+        """Whether the node's bounds on the counts allow this schedule."""
+        busy = np.flatnonzero((starts != SKIPPED) & (self._formulation.problem.p > 0))
+        groups = np.append(START, self._setups.group[busy[starts[busy].argsort()]])
+        made = np.zeros((len(self._setups.between),) * 2, np.int64)
+        np.add.at(made, (groups[:-1], groups[1:]), 1)
+        pairs = zip(self._counts, made[self._previous, self._group].tolist(), strict=True)
+        return all(count.getLbLocal() - 0.5 < k < count.getUbLocal() + 0.5 for count, k in pairs)
 
     def _lp_counts(self) -> Floats:
         return np.fromiter(map(Variable.getLPSol, self._counts), np.float64)

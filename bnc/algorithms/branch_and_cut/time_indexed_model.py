@@ -1,5 +1,6 @@
 """The time-indexed formulation, constraints (1) and (2) of van den Akker et al., in SCIP."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain
@@ -114,6 +115,15 @@ class TimeIndexedModel:
 
     def lp_objective(self) -> float:
         return self.units.objective(self.scip.getLPObjVal() + self._constant)
+
+    def lp_reduced_costs(self) -> Floats:
+        scaled = np.fromiter(map(self.scip.getVarRedcost, self.transformed), np.float64)
+        return scaled * (self.units.unit * self.units.parts)
+
+    def cutoff_bound(self) -> float:
+        """For an LP that SCIP cuts off. If costs are rounded, it may hide a better schedule."""
+        cutoff = self.scip.getCutoffbound() + self._constant
+        return math.inf if self.units.is_exact else self.units.objective(cutoff)
 
     def node_bound(self, node: Any) -> float:
         return self.units.objective(node.getLowerbound() + self._constant)

@@ -69,7 +69,7 @@ class Primal:
         run = self._run
         starts = run.starts if starts is None else starts
         point = Point(run.windows, support, starts=starts, seed=run.next_seed(), effort=effort)
-        point._check_limits = run.check_limits
+        point.best_value, point._check_limits = run.best_value, run.check_limits
         return point
 
     def _best_proposal(self, moment: str, point: Point) -> Ints | None:

@@ -11,7 +11,7 @@ from bnc.engine.options import require_limits
 from bnc.engine.run import Run
 from bnc.formats.instances import read
 from bnc.lab.workbench.instances import instance
-from bnc.lab.workbench.judge import InvalidCutError, Judge
+from bnc.lab.workbench.judge import FIXINGS_CAVEAT, InvalidCutError, Judge
 from bnc.lab.workbench.report import CutReport
 from bnc.lab.workbench.root_lps import RootLps
 from bnc.model.objective import StatedObjective, parsed
@@ -85,7 +85,7 @@ def check_cuts(
                     lps.with_random_costs(draw)
     except TooLargeError as error:
         raise InputError(f"too large for the time-indexed LP: {error}") from None
-    if report.valid and not report.checked:
+    if report.valid and not (report.checked or FIXINGS_CAVEAT in report.caveats):
         fate = "made no cut" if report.calls else "was never called"
         warn(f"the cut class {report.name!r} {fate}, so this says nothing of its validity")
     return report

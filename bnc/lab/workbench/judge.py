@@ -1,6 +1,8 @@
 """Judging the cuts made on one instance: is each valid, and is it maximal?"""
 
+import copy
 import hashlib
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -15,12 +17,15 @@ from bnc.lab.workbench.enumeration import (
 )
 from bnc.lab.workbench.partial_schedules import liftable_starts
 from bnc.lab.workbench.pool import Pool
-from bnc.lab.workbench.report import Counterexample, CutReport, LiftableStart
+from bnc.lab.workbench.report import Counterexample, CutReport, LiftableStart, WrongFixing
 from bnc.lab.workbench.sizes import Sizes
 from bnc.plugins.cut import LEAST_VIOLATION, Cut, read_cut, sign_of
 from bnc.plugins.point import Point
+from bnc.plugins.terms import Terms
 from bnc.support.arrays import Flags, Floats, Ints
 from bnc.support.errors import InputError
+
+FIXINGS_CAVEAT = "No start that it forbids was found in an optimum. The LPs kept those starts."
 
 
 class InvalidCutError(Exception):
@@ -50,6 +55,7 @@ class Judge:
         if best is None:
             raise InputError("the instance has no feasible schedule, so every cut is valid on it")
         self.best_starts, self.best_cost = best, self._cost(best)
+        self._is_needless = np.zeros_like(grid.allowed)
         if run.windows.setups is not None:
             report.caveats.add("A cut that holds without set-ups is maximal or not without them.")
 
@@ -91,6 +97,32 @@ class Judge:
             report.not_maximal += bool(liftable.any())
             if report.lifting is None and liftable.any():
                 report.lifting = LiftableStart(cut, point, *np.argwhere(liftable)[0].tolist())
+
+    def judge_fixing(self, terms: Terms, point: Point) -> None:
+        """No schedule that is as good as the best may use these starts."""
+        table = terms._replace(coefficient=np.ones(len(terms.job))).table(point.allowed.shape)
+        forbidden = (table > 0) & point.allowed & ~self._is_needless
+        for starts in self._rivals(forbidden, point.allowed):
+            is_lost = (starts >= 0) & forbidden[np.arange(len(starts)), starts]
+            if is_lost.any() and self._cost(starts) <= self.best_cost:
+                cut = Cut(list(zip(*(each.tolist() for each in terms[:3]), strict=True)), rhs=0)
+                left_side = table[np.arange(len(starts)), starts] @ (starts >= 0)
+                self._report.counterexample = WrongFixing(cut, point, starts, float(left_side))
+                raise InvalidCutError
+        self._is_needless |= forbidden
+        self._report.caveats.add(FIXINGS_CAVEAT)
+
+    def _rivals(self, forbidden: Flags, allowed: Flags) -> Iterator[Ints]:
+        """For each job, the best schedule in which it has a forbidden start. Or the pool's best."""
+        if self.pool is not None:
+            yield self.best_starts
+            return
+        for j in np.flatnonzero(forbidden.any(axis=1)).tolist():
+            windows, kept = copy.copy(self._windows), allowed.copy()
+            windows.is_optional = windows.is_optional.copy()
+            windows.is_optional[j], kept[j] = False, forbidden[j]
+            if (starts := cheapest(windows, self.grid._replace(allowed=kept))) is not None:
+                yield starts
 
     def _liftable_in_complete_schedules(self, coefficients: Floats, rhs: float) -> Flags:
         """A start that no schedule uses could have any coefficient, and does not count."""

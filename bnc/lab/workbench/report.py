@@ -18,6 +18,10 @@ class Counterexample(NamedTuple):
     left_side: float
 
 
+class WrongFixing(Counterexample):
+    """Its cut says that the forbidden starts sum to 0."""
+
+
 class LiftableStart(NamedTuple):
     """The coefficient of this job and start could be made stronger."""
 
@@ -72,7 +76,7 @@ class CutReport:
     """The first `cut` that is not maximal, its `point`, and a `job` and `start` that show it."""
     counterexample: Counterexample | None = None
     """An invalid `cut`, its `point`, and the `starts` and `left_side` of a schedule that it cuts
-    off. The check ends there."""
+    off. The check ends there. Starts that are wrongly forbidden show as a cut with rhs 0."""
 
     @property
     def valid(self) -> bool:

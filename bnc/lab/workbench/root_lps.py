@@ -1,6 +1,8 @@
 """The root LPs of one instance: with a cut class alone, and on top of the built-in ones."""
 
+import copy
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +18,12 @@ from bnc.lab.workbench.sizes import Sizes
 from bnc.model.solution import SKIPPED
 from bnc.plugins.cut import Cut
 from bnc.plugins.discovery import SEPARATOR, load_all
+from bnc.plugins.node import NO_NODE, Node
 from bnc.plugins.point import Point
 from bnc.plugins.protocols import Separator
 from bnc.plugins.scopes import supporting
-from bnc.support.arrays import Ints
+from bnc.plugins.terms import Terms, read_terms
+from bnc.support.arrays import Floats, Ints
 from bnc.support.errors import InputError
 
 # A class that goes on finding weak cuts is asked no more after this many LPs.
@@ -74,7 +78,10 @@ class RootLps:
             built_in = supporting(SEPARATOR, load_all(SEPARATOR, "rhs1,rhs2"), run.features, False)
         # Each LP's value, which a limit would otherwise lose.
         values: list[float] = []
-        own = _Judged(self._separator, run, self._judge, lambda: _standing(run, built_in, values))
+        # Just above the optimum, the most starts can be forbidden, and a wrong one shows.
+        best_value = None if trial is None else self._judge.best_cost + 1
+        standing = partial(_standing, run, built_in, values)
+        own = _Judged(self._separator, run, self._judge, standing, best_value)
         try:
             with run.clock.without_compilation():
                 root = root_point(run, columns, [*built_in, own], on_value=values.append)
@@ -122,14 +129,34 @@ def _standing(run: Run, built_in: Sequence[Separator], values: list[float]) -> _
     return _BuiltInWork(values[-1] if values else -np.inf, int(cuts), seconds)
 
 
+class _Listener(Node):
+    """Keeps the starts that a class forbids from the LP, whose bound is to show what cuts do."""
+
+    def __init__(self, point: Point, owner: str) -> None:
+        self._point, self._owner = point, owner
+        self.forbidden: list[Terms] = []
+
+    def reduced_costs(self) -> Floats | None:
+        return self._point.reduced_costs
+
+    def forbid(self, starts: object) -> None:
+        self.forbidden.append(read_terms(starts, self._point._windows, self._owner))
+
+
 class _Judged:
     """Passes on a class's cuts, each after the judge has seen it."""
 
     deferred = True
 
     def __init__(
-        self, separator: Separator, run: Run, judge: Judge, standing: Callable[[], _BuiltInWork]
+        self,
+        separator: Separator,
+        run: Run,
+        judge: Judge,
+        standing: Callable[[], _BuiltInWork],
+        best_value: int | None,
     ) -> None:
+        self._best_value = best_value
         self.name, self.seconds, self.calls = f"{separator.name} (checked)", 0.0, 0
         self._separator, self._run, self._judge, self._standing = separator, run, judge, standing
         self.first_turn: _BuiltInWork | None = None
@@ -140,10 +167,19 @@ class _Judged:
             return
         self.calls += 1
         run, own, began = self._run, self._separator, self._run.clock.seconds()
-        cuts = list(map(_kept, run.usage.each(own.name, own.separate, point)))
+        shown, listener = copy.copy(point), _Listener(point, f"{SEPARATOR.noun} {own.name!r}")
+        shown.best_value, shown._node = self._best_value, listener
+        shown._find_allowed = lambda: point.allowed
+        try:
+            cuts = list(map(_kept, run.usage.each(own.name, own.separate, shown)))
+        finally:
+            shown._node = NO_NODE
         self.seconds += run.clock.seconds() - began
+        if listener.forbidden:
+            terms = Terms(*map(np.concatenate, zip(*listener.forbidden, strict=True)))
+            self._judge.judge_fixing(terms, shown)
         for cut in cuts:
-            self._judge.judge(cut, point)
+            self._judge.judge(cut, shown)
             yield cut
 
 

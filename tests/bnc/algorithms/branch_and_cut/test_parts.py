@@ -51,7 +51,7 @@ def test_a_cut_is_deleted_after_so_many_idle_rounds_in_a_row(duals, is_deleted):
 def is_due(values, at_root=False, nodes=1, **policy):
     formulation = Mock(scip=Mock(getNNodes=lambda: nodes))
     run = Mock(tuning={PoolTuning: PoolTuning()})
-    separation = Separation(formulation, Mock(), run, [], bnc.CutPolicy(**policy), Mock())
+    separation = Separation(formulation, Mock(), run, [], bnc.CutPolicy(**policy), Mock(), Mock())
     separation._lp_values = values
     return separation._is_due(at_root)
 
@@ -158,7 +158,7 @@ def branching_on(job, start, values, rule=None, pool=None):
     model.free_columns = lambda: np.ones(len(job), np.bool_)
     model.coefficients = lambda terms: (np.flatnonzero(model.columns.start == terms.first[0]), None)
     run.constraints = Mock(classes=[])
-    branching = Branching(model, Mock(), run, rule, pool)
+    branching = Branching(model, Mock(), run, rule, Mock(), pool)
     branching._create = Mock()
     branching._branch()
     return [np.flatnonzero(call.args[0]).tolist() for call in branching._create.call_args_list]
