@@ -129,7 +129,7 @@ def test_it_is_exact_with_all_terms_and_rules(seeds=range(60)):
         assert value in (values and values[0], NotImplemented), seed
 
 
-def test_it_is_exact_on_order_books(seeds=range(60)):
+def test_it_is_exact_on_order_books(seeds=(*range(60), 459)):
     for seed in seeds:
         problem = order_book(seed, 6)
         value = proved(problem, *EFFORTS[seed % len(EFFORTS)])
@@ -231,6 +231,15 @@ def test_labels_meet_if_they_differ_only_in_closed_jobs():
 def test_a_closed_job_counts_once_in_a_steeper_bound():
     problem = order_book(1411)
     assert proved(problem, *EFFORTS[1]) == by_orders(problem)
+
+
+def test_an_early_end_does_not_make_up_for_a_setup_that_waits():
+    """The first two jobs end sooner in the order that costs the third a set-up."""
+    times = [[0, 6, 5], [0, 0, 0], [0, 0, 0]]
+    fields = {"setups": times, "initial_setups": [0, 0, 5], "setup_after_release": True}
+    run = Run(bnc.Problem([1, 1, 1], [0, 0, 20], [0, 0, 1], deadline=[9, 9, 30], **fields))
+    setups.solve(run, Primal(run, ()))
+    assert run.result(None).objective == 21
 
 
 def test_narrow_windows_leave_few_arcs():
