@@ -271,7 +271,7 @@ class Run(Limits):
         cost = self.timing.cost(solution)
         if cost is None or (cost >= self.objective + wins_tie and self.solution is not None):
             return cost
-        if self.constraints.objections(solution.starts):
+        if self.constraints.rejects(solution.starts):
             return None
         if cost < self.bound:
             raise RuntimeError(f"a schedule costs {cost}, which contradicts the bound {self.bound}")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnc.engine.inequalities import InequalityPool
 from bnc.model.problem import Problem, unchecked_copy
 from bnc.model.solution import SKIPPED
 from bnc.plugins.cut import at_schedule, read_inequality
@@ -24,6 +25,8 @@ from bnc.windows.time_windows import TimeWindows
 SUM_ERROR = 1e-12
 # `point.x` and `point.allowed`.
 BYTES_PER_POINT_CELL = 9
+# The pool's inequalities cover at most so many starts, and one for so many bytes of the memory.
+MOST_POOLED_STARTS, BYTES_PER_POOLED_START = 8_000_000, 500
 
 
 class Objection(NamedTuple):
@@ -35,7 +38,11 @@ class Objection(NamedTuple):
 
 
 class SideConstraints:
-    """False if there are none."""
+    """False if there are none.
+
+    Attributes:
+        pool: What they have returned so far.
+    """
 
     def __init__(
         self,
@@ -51,6 +58,8 @@ class SideConstraints:
         self._stated = stated
         self._windows, self._usage, self._seed = windows, usage, seed
         self._asked: tuple[bytes, list[Objection]] = b"", []
+        most_starts = int(min(MOST_POOLED_STARTS, budget.spare / BYTES_PER_POOLED_START))
+        self.pool = InequalityPool(windows, most_starts)
         n, times = len(windows.p), windows.horizon + 1
         try:
             if classes:
@@ -95,7 +104,21 @@ class SideConstraints:
             point = self.view(Point(self._windows, whole, seed=self._seed))
             found = [cut for each in self.classes for cut in self._ask(each, point, starts)]
             self._asked = starts.tobytes(), found
+        for _, terms, rhs in self._asked[1]:
+            self.pool.add(terms, rhs)
         return self._asked[1]
+
+    def rejects(self, starts: Ints) -> bool:
+        """The pool is quicker than the classes, so it goes first."""
+        return bool(self.classes and (self.pool.rejects(starts) or self.objections(starts)))
+
+    def learn_from(self, support: Support) -> None:
+        """Pool what the classes return for a fractional schedule."""
+        point = self.view(Point(self._windows, support, seed=self._seed))
+        for each in self.classes:
+            owner = f"constraint class {each.name!r}"
+            for cut in self._usage.each(each.name, each.separate, point):
+                self.pool.add(*read_inequality(cut, self._windows, owner))
 
     def complaint(self, starts: Ints) -> str | None:
         """The first objection, in the user's names and times."""

@@ -1,13 +1,13 @@
 """Small runs that between them call every kernel, with each kind of argument."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 import bnc
-from bnc.algorithms import positional
+from bnc.algorithms import lagrangian, positional
 from bnc.algorithms.capacity.dual import CapacityDual
 from bnc.algorithms.lagrangian import setups
 from bnc.algorithms.lagrangian.due_order import beam
@@ -132,6 +132,21 @@ def _min_max() -> None:
     WithSetups(run, Targets(run)).size_lots(1)
 
 
+class _Apart:
+    name = "apart"
+
+    def separate(self, point: bnc.Point) -> Iterator[bnc.Cut]:
+        for t in point.support.start.tolist():
+            if point.x[:3, t : t + 9].sum() > 1.001:
+                yield bnc.Cut([(j, t, t + 9) for j in range(3)], rhs=1)
+
+
+def _side_constraints() -> None:
+    run = Run(paper(8).replace(deadline=[80] * 8), constraints=[_Apart()])
+    lagrangian.solve(run, Primal(run, ()), None)
+    bnc.solve(paper(8), constraints=[_Apart()], horizon=80)
+
+
 def _cuts() -> None:
     for cuts in ("rhs1", "rhs2"):
         bnc.check_cuts(cuts, instances=3)
@@ -151,4 +166,5 @@ REHEARSALS: dict[str, Callable[[], None]] = {
     "batches": _batches,
     "min-max": _min_max,
     "cuts": _cuts,
+    "side-constraints": _side_constraints,
 }

@@ -18,6 +18,9 @@ class Budgets(NamedTuple):
     """With so many, the warm start may be all that there is time for."""
     first_schedule_per_cell: float = 5e-9
     """A small part of the time that the Lagrangian method will take."""
+    first_with_rules_per_triple: float = 3e-6
+    most_first_with_rules: float = 0.5
+    """In its place under side constraints: for each three jobs, and in all."""
     best_first: float = 6e-3
     best_first_per_cell: float = 2e-8
     """Together about a sixth of that time."""
@@ -93,6 +96,9 @@ class Budgets(NamedTuple):
     folded_share: float = 0.25
     """Of the time left, for solving the folded problem."""
 
+    without_rules_share: float = 0.4
+    """Of the time left, for solving the problem without its side constraints."""
+
     node_per_column: float = 5e-7
     """For the heuristics at a node of the branch-and-cut: a small part of the time of an LP."""
     most_left_columns: int = 50_000
@@ -105,6 +111,10 @@ class Budgets(NamedTuple):
 
 
 def first_schedule(run: Run) -> float:
+    if run.constraints:
+        budgets = run.tuning[Budgets]
+        seconds = len(run.problem) ** 3 * budgets.first_with_rules_per_triple
+        return min(seconds, budgets.most_first_with_rules)
     return cells(run) * run.tuning[Budgets].first_schedule_per_cell if grid_fits(run) else math.inf
 
 
@@ -157,6 +167,12 @@ def folded(run: Run) -> float:
     budgets = run.tuning[Budgets]
     seconds = budgets.folded_share * run.seconds_to_plan_for
     return min(seconds, budgets.last_hope) if math.isinf(run.seconds_left) else seconds
+
+
+def without_rules(run: Run) -> float:
+    budgets = run.tuning[Budgets]
+    seconds = budgets.without_rules_share * run.seconds_left
+    return budgets.last_hope if math.isinf(seconds) else seconds
 
 
 def setup_turns(run: Run) -> float:

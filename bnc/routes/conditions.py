@@ -60,6 +60,12 @@ def folding_loses_little(context: Context) -> bool:
     return folding_may_gain(context) and sizes.avoidable_setups(context.run) <= share
 
 
+def has_rules(context: Context) -> bool:
+    """A proof without them would leave a user's own heuristics or debug solution unused."""
+    run = context.run
+    return bool(run.constraints) and run.debug_starts is None and heuristics_are_default(context)
+
+
 def has_setups(context: Context) -> bool:
     return "setups" in context.run.features
 

@@ -36,11 +36,24 @@ FIRST_ORDERS = (release_order, gap_filling.given(when.many_jobs_have_no_schedule
 # On a busy machine, a short limit can pass before the first stage.
 LAST_RESORTS = (release_order.given(when.has_no_schedule), gap_filling)
 
+MIN_MAX = Route(
+    (
+        *FIRST_ORDERS,
+        heuristics.given(when.heuristics_are_own, seconds.first_round),
+        Stage("min-max", steps.search_targets, min_max.applies),
+        Stage("give-up", steps.give_up_on_targets),
+    ),
+    if_stopped=LAST_RESORTS,
+)
+
+solve_without_rules = partial(steps.solve_without_rules, MIN_MAX)
+
 BEFORE_SCIP = (
     *FIRST_ORDERS,
     best_first_search.given(when.best_first_is_unnoticed, seconds.best_first),
     late_jobs_search.given(when.heuristics_are_default, seconds.late_jobs),
     heuristics.given(seconds=seconds.first_schedule),
+    Stage("without-rules", solve_without_rules, when=when.has_rules, seconds=seconds.without_rules),
     late_jobs_search.given(when.heuristics_are_own, seconds.late_jobs),
     best_first_search.given(when.best_first_has_waited, seconds.best_first),
     Stage("linear-ordering", steps.order_linearly, linear_ordering.applies, when.cut_is_quick),
@@ -75,16 +88,6 @@ SUM = Route(
         last_plans.given(when.has_family_bound, seconds.last_plans),
         turns.given(when.has_time_limit),
         Stage("give-up", steps.give_up),
-    ),
-    if_stopped=LAST_RESORTS,
-)
-
-MIN_MAX = Route(
-    (
-        *FIRST_ORDERS,
-        heuristics.given(when.heuristics_are_own, seconds.first_round),
-        Stage("min-max", steps.search_targets, min_max.applies),
-        Stage("give-up", steps.give_up_on_targets),
     ),
     if_stopped=LAST_RESORTS,
 )

@@ -13,6 +13,7 @@ from bnc.algorithms import (
 )
 from bnc.algorithms.lagrangian import setups
 from bnc.algorithms.lagrangian.ssdp.reduced import unreduced
+from bnc.algorithms.simplification.without_rules import bound_without_rules
 from bnc.engine import grid
 from bnc.engine.options import make_plan
 from bnc.engine.primal import first_schedule as first
@@ -80,6 +81,13 @@ def bound_by_folding(context: Context, seconds: float) -> None:
     gigabytes = limits.unlimited_coarse_gigabytes if math.isinf(run.seconds_left) else math.inf
     simplification.bound_by_folding(run, route, seconds, gigabytes)
     context.has_folded_bound = True
+
+
+def solve_without_rules(for_min_max: Route, context: Context, seconds: float) -> None:
+    def route(sub: Run) -> None:
+        (for_min_max if min_max.applies(sub) else context.route).follow(make_plan(), sub)
+
+    bound_without_rules(context.run, route, seconds)
 
 
 def solve_with_setups(context: Context, _: float) -> None:

@@ -7,9 +7,10 @@ network whose best path cannot beat the best schedule:
     level-one      `time_indexed`: the relaxation with a node for each time
     level-two      `arcs`: the relaxation with an arc for each job that follows another
     label-search   `labels`: dynamic programming over sets of jobs, on the arcs that are left
+                   `loaded_labels`: under side constraints, on the columns of level one
 
 `ssdp` runs these in turn, and is the place to start reading. They share `network` for the costs,
-`dual` for the multipliers, and `precedence`. `setups` and `due_order` are methods of their own.
+`dual` for the multipliers, and `pricing`. `setups` and `due_order` are methods of their own.
 
 It applies to any cost, wherever the time grid fits in memory. It follows successive sublimation
 dynamic programming (Ibaraki and Nakamura; for these problems Tanaka, Fujikuma and Araki) in its

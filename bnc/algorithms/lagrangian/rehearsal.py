@@ -18,7 +18,7 @@ from bnc.algorithms.lagrangian.dual.r_algorithm import begin_r_algorithm
 from bnc.algorithms.lagrangian.labels.search import UNLIMITED, LabelSearch
 from bnc.algorithms.lagrangian.labels.waiting_jobs import find_arrivals
 from bnc.algorithms.lagrangian.network.costs import network_costs
-from bnc.algorithms.lagrangian.precedence.prices import unpriced
+from bnc.algorithms.lagrangian.pricing.prices import unpriced
 from bnc.algorithms.lagrangian.time_indexed.narrow_steps import NarrowSteps
 from bnc.algorithms.lagrangian.time_indexed.network import build_time_indexed
 from bnc.engine.grid import build_grid

@@ -1,9 +1,10 @@
-"""Relaxing set-ups or a calendar away, for the methods that know neither.
+"""Relaxing set-ups, a calendar or side constraints away, for the methods that do not know them.
 
 The simpler problem has the same jobs, and its optimum bounds that of the true one.
 
     folding        makes each job's least set-up a part of its length
     straightening  replaces the wall clock by lines in working time
+    without_rules  drops the side constraints
 """
 
 import math

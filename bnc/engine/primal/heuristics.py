@@ -9,6 +9,7 @@ import numpy as np
 from bnc.engine.primal.gap_filling import DeadlinesFirst, GapFilling
 from bnc.engine.primal.giving_way import GivingWay
 from bnc.engine.primal.repair import Repair
+from bnc.engine.primal.repair.tuning import RepairTuning
 from bnc.engine.run import Run
 from bnc.model.solution import Solution
 from bnc.plugins.discovery import HEURISTIC, runs_built_in_code
@@ -60,8 +61,15 @@ class Primal:
         return self._best_proposal("lp", point)
 
     def improve(self, starts: Ints | None, effort: float) -> None:
-        if not self._run.proved:
-            self._best_proposal("improve", self.point(starts=starts, effort=effort))
+        run = self._run
+        if run.proved:
+            return
+        share = run.tuning[RepairTuning].blind_share if self._repair.is_needed else 1
+        point = self.point(starts=starts, effort=share * effort)
+        self._best_proposal("improve", point)
+        # Endless effort stands for a search that ends by itself, which this one does not.
+        if self.can_improve and point.starts is not None and math.isfinite(effort):
+            self._repair.improve(point.starts, effort)
 
     def point(
         self, support: Support | None = None, starts: Ints | None = None, effort: float = 0.0

@@ -15,7 +15,7 @@ from bnc.algorithms.lagrangian.arcs.network import ArcTimeIndexedNetwork, blank_
 from bnc.algorithms.lagrangian.arcs.tuning import DEFAULT_ARC_TUNING, ArcTuning
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE, Indices, NetworkCosts, signed
 from bnc.algorithms.lagrangian.network.dominance import prepare_swaps, swap_ranks_better
-from bnc.algorithms.lagrangian.precedence.prices import price
+from bnc.algorithms.lagrangian.pricing.prices import price
 from bnc.algorithms.lagrangian.time_indexed.network import TimeIndexedNetwork
 from bnc.support.arrays import Ints
 from bnc.support.jit.compilation import inner_kernel, kernel_part

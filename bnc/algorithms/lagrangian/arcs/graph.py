@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.algorithms.lagrangian.network.costs import Indices
-from bnc.algorithms.lagrangian.precedence.prices import PrecedencePrices
+from bnc.algorithms.lagrangian.pricing.prices import StartPrices
 from bnc.support.arrays import Ints
 from bnc.support.jit.compilation import kernel_part
 from bnc.support.jit.simd import WIDTH, Masks
@@ -40,7 +40,7 @@ class ArcGraph(NamedTuple):
     tails: Masks
     to_go: Ints
     """The best paths from each node on, its own cost included, as of the last of the `sweeps`."""
-    prices: PrecedencePrices
+    prices: StartPrices
 
     @property
     def nodes(self) -> int:

@@ -13,7 +13,7 @@ from bnc.algorithms.lagrangian.arcs.tuning import DEFAULT_ARC_TUNING, ArcTuning
 from bnc.algorithms.lagrangian.dual.r_algorithm import RAlgorithm
 from bnc.algorithms.lagrangian.network.costs import PATH_LIMIT
 from bnc.algorithms.lagrangian.network.partial_order import PartialOrder
-from bnc.algorithms.lagrangian.precedence.prices import PrecedencePrices, narrowed
+from bnc.algorithms.lagrangian.pricing.prices import StartPrices, narrowed
 from bnc.support.arrays import Flags, Ints
 from bnc.support.jit.simd import WIDTH
 from bnc.support.threads.team import ALONE, Team
@@ -54,7 +54,7 @@ class ArcTimeIndexedNetwork(ArcGraph):
 
 
 def blank_network(
-    nodes: int, groups: int, bundles: int, prices: PrecedencePrices
+    nodes: int, groups: int, bundles: int, prices: StartPrices
 ) -> ArcTimeIndexedNetwork:
     """Room for a network, but for its `to_go`."""
     job, start, cost = (np.zeros(nodes + WIDTH, np.int64) for _ in range(3))

@@ -3,7 +3,7 @@
 from bnc.algorithms.lagrangian.arcs.graph import ArcGraph
 from bnc.algorithms.lagrangian.dual.r_algorithm import RAlgorithm, next_row, take_step
 from bnc.algorithms.lagrangian.network.costs import PATH_LIMIT, UNREACHABLE, signed
-from bnc.algorithms.lagrangian.precedence.prices import PrecedencePrices, prices_of, set_prices
+from bnc.algorithms.lagrangian.pricing.prices import StartPrices, prices_of, set_prices
 from bnc.support.arrays import Ints
 from bnc.support.jit.compilation import inner_kernel, kernel_part
 from bnc.support.jit.simd import (
@@ -29,7 +29,7 @@ BEST, NEIGHBOUR, SECOND = range(3)
 
 @inner_kernel
 def take_steps(
-    network: ArcGraph, prices: PrecedencePrices | None, r_algorithm: RAlgorithm, steps: int
+    network: ArcGraph, prices: StartPrices | None, r_algorithm: RAlgorithm, steps: int
 ) -> None:
     """`prices` are the network's, if it has any."""
     for _ in range(steps):

@@ -19,7 +19,7 @@ from bnc.algorithms.lagrangian.arcs.sweeps import (
 )
 from bnc.algorithms.lagrangian.dual.r_algorithm import RAlgorithm, next_row, take_step
 from bnc.algorithms.lagrangian.network.costs import PATH_LIMIT, UNREACHABLE, Indices, signed
-from bnc.algorithms.lagrangian.precedence.prices import price
+from bnc.algorithms.lagrangian.pricing.prices import price
 from bnc.support.arrays import Ints
 from bnc.support.jit.compilation import inner_kernel
 from bnc.support.threads.team import Team

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.algorithms.lagrangian.dual.r_algorithm import RAlgorithm, next_row, take_step
-from bnc.algorithms.lagrangian.precedence.prices import PrecedencePrices
+from bnc.algorithms.lagrangian.pricing.prices import StartPrices
 from bnc.support.arrays import Floats, Ints
 from bnc.support.jit.compilation import inner_kernel
 
@@ -82,7 +82,7 @@ def first_metric(
 
 
 def stepper_from(
-    best_path: Callable[[Ints, Ints, Ints], tuple[int, int]], prices: PrecedencePrices | None
+    best_path: Callable[[Ints, Ints, Ints], tuple[int, int]], prices: StartPrices | None
 ) -> Stepper:
     """For a network whose sweep is called from Python.
 
@@ -105,6 +105,6 @@ def _steps_per_call(seconds_per_step: float, most: int) -> int:
 
 @inner_kernel
 def _take_step(
-    r_algorithm: RAlgorithm, prices: PrecedencePrices | None, value: int, length: int
+    r_algorithm: RAlgorithm, prices: StartPrices | None, value: int, length: int
 ) -> bool:
     return take_step(r_algorithm, prices, value, length)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
-from bnc.algorithms.lagrangian.precedence.prices import PrecedencePrices, find_violations
+from bnc.algorithms.lagrangian.pricing.prices import StartPrices, find_violations, priced_count
 from bnc.support.arrays import Floats, Ints
 from bnc.support.jit.compilation import kernel_part
 
@@ -106,9 +106,7 @@ def next_row(r_algorithm: RAlgorithm) -> int:
 
 
 @kernel_part
-def take_step(
-    r_algorithm: RAlgorithm, prices: PrecedencePrices | None, value: int, length: int
-) -> bool:
+def take_step(r_algorithm: RAlgorithm, prices: StartPrices | None, value: int, length: int) -> bool:
     """Move on from the path just written. Say whether the method has reached its end or target."""
     multipliers, trial, jobs, starts, lengths, metric, vectors, counters, settings = r_algorithm
     row = next_row(r_algorithm)
@@ -117,9 +115,9 @@ def take_step(
         counters[VALUE] = value
         for j in range(len(trial)):
             multipliers[j] = trial[j]
-    first_segment = len(trial) - (counters[CUTS] if prices is None else len(prices.segments))
+    first_price = len(trial) - (counters[CUTS] if prices is None else priced_count(prices))
     squared_norm, progress = _find_slope(
-        prices, first_segment, jobs[row, :length], starts[row], vectors
+        prices, first_price, jobs[row, :length], starts[row], vectors
     )
     if squared_norm == 0 or value >= UNREACHABLE:
         counters[IS_OVER] = True
@@ -137,7 +135,7 @@ def take_step(
         position = vectors[POSITION, j] + settings[STEP] * vectors[DIRECTION, j]
         if abs(position) <= counters[LIMIT]:
             vectors[POSITION, j] = position
-            trial[j] = int(position if j < first_segment else max(position, 0.0))
+            trial[j] = int(position if j < first_price else max(position, 0.0))
     if counters[STRAIGHT] % 3 == 0:
         settings[STEP] = min(settings[STEP] * LONGER, counters[LIMIT])
     has_arrived: bool = value > counters[TARGET]
@@ -146,18 +144,18 @@ def take_step(
 
 @kernel_part
 def _find_slope(
-    prices: PrecedencePrices | None, first_segment: int, jobs: Ints, starts: Ints, vectors: Floats
+    prices: StartPrices | None, first_price: int, jobs: Ints, starts: Ints, vectors: Floats
 ) -> tuple[float, float]:
     """Write the path's subgradient. Return its squared norm, and its product with the direction."""
     slope = vectors[SLOPE]
-    for j in range(first_segment - 1):
+    for j in range(first_price - 1):
         slope[j] = 1.0
     for j in jobs:
         slope[j] -= 1.0
-    if prices is not None and len(prices.segments):
-        find_violations(prices, jobs, starts, slope[first_segment:])
-    # A segment's multiplier is its position cut off at zero, so a slack arc pushes it no further.
-    for k in range(first_segment, len(slope)):
+    if prices is not None and priced_count(prices):
+        find_violations(prices, jobs, starts, slope[first_price:])
+    # A price's multiplier is its position cut off at zero, so slack pushes it no further.
+    for k in range(first_price, len(slope)):
         if vectors[POSITION, k] <= 0:
             slope[k] = max(slope[k], 0.0)
     squared_norm = progress = 0.0

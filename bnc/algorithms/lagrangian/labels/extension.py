@@ -35,7 +35,7 @@ from bnc.algorithms.lagrangian.labels.workspace import (
 )
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE, NetworkCosts, signed
 from bnc.algorithms.lagrangian.network.dominance import JOB, START
-from bnc.algorithms.lagrangian.precedence.prices import rewards_at
+from bnc.algorithms.lagrangian.pricing.prices import rewards_at
 from bnc.support.arrays import Flags, Ints
 from bnc.support.jit.compilation import inner_kernel, kernel_part
 from bnc.support.jit.simd import WIDTH, at_most, equal, load, lowest_bit, select

@@ -1,4 +1,4 @@
-"""Precedence in the network with set-ups: the prices of `precedence`, added to its costs.
+"""Precedence in the network with set-ups: the prices of `pricing`, added to its costs.
 
 A job that is left out counts as starting after all times. So the same prices make its successors
 stay out, and one more segment for each arc, past the horizon, does nothing else.
@@ -6,14 +6,14 @@ stay out, and one more segment for each arc, past the horizon, does nothing else
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.precedence.prices import (
+from bnc.algorithms.lagrangian.pricing.prices import (
     AFTER,
     HIGH,
     UNIT_LENGTHS,
-    PrecedencePrices,
+    StartPrices,
     rewards_at,
 )
-from bnc.algorithms.lagrangian.precedence.segments import MOST_SEGMENTS, cut_segments, with_segments
+from bnc.algorithms.lagrangian.pricing.segments import MOST_SEGMENTS, cut_segments, with_segments
 from bnc.algorithms.lagrangian.setups.costs import SetupCosts
 from bnc.algorithms.lagrangian.setups.ends import LIMIT, NO_PATH
 from bnc.model.solution import SKIPPED
@@ -36,7 +36,7 @@ class PricedCosts:
 
     def __init__(self, costs: SetupCosts, p: Ints, precedes: Flags) -> None:
         self.costs, self.plain = costs, costs
-        self.prices: PrecedencePrices | None = None
+        self.prices: StartPrices | None = None
         self._is_optional, times = costs.skip < FORBIDDEN, costs.fixed.shape[1]
         unit = UNIT_LENGTHS * int(p.sum()) // (len(p) + 1) + 1
         self.skipped_start = times + (unit + len(p)) * bool(self._is_optional.any())
@@ -51,7 +51,7 @@ class PricedCosts:
             )
             self._last_starts = times - 1 - allowed[:, ::-1].argmax(axis=1) - p
             is_long = np.append(self._is_optional[:-1], True)
-            self.prices = PrecedencePrices(
+            self.prices = StartPrices(
                 segments=np.empty((0, 5), np.int64),
                 unit=unit,
                 steepest=0,
@@ -113,13 +113,13 @@ class PricedCosts:
 
 
 @inner_kernel
-def _list_rewards(prices: PrecedencePrices, multipliers: Ints, rewards: Ints) -> None:
+def _list_rewards(prices: StartPrices, multipliers: Ints, rewards: Ints) -> None:
     for time in range(len(rewards)):
         rewards_at(prices, multipliers, time, rewards[time])
 
 
 @inner_kernel
-def _add_prices(prices: PrecedencePrices, plain: Shorts, priced: Shorts) -> None:
+def _add_prices(prices: StartPrices, plain: Shorts, priced: Shorts) -> None:
     for j in range(len(plain) - 1):
         added, first_end = (
             prices.table[j, prices.first[j] : prices.last[j] + 1],

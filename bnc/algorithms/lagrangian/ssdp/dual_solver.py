@@ -16,7 +16,7 @@ from bnc.algorithms.lagrangian.arcs.network import ArcTimeIndexedNetwork
 from bnc.algorithms.lagrangian.dual.driver import COUPLING, Round, first_metric, step_seconds
 from bnc.algorithms.lagrangian.dual.r_algorithm import RAlgorithm, begin_r_algorithm
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE, network_costs
-from bnc.algorithms.lagrangian.precedence.segments import cut_segments, with_segments
+from bnc.algorithms.lagrangian.pricing.segments import cut_segments, with_segments
 from bnc.algorithms.lagrangian.ssdp.levels import Level, LevelOne, LevelTwo, Network
 from bnc.algorithms.lagrangian.ssdp.tuning import CoreTuning, DualTuning
 from bnc.algorithms.lagrangian.time_indexed.network import TimeIndexedNetwork
@@ -33,7 +33,7 @@ ROUGH_COUPLING = 100
 PRUNING_GAP = 0.8
 # The heuristics need this much for each job.
 SECONDS_PER_JOB = 1e-5
-# For one job and one time: the grid, the costs and the time-indexed network; precedence prices.
+# For one job and one time: the grid, the costs and the time-indexed network; the prices.
 HELD_BYTES_PER_CELL, PRICE_BYTES_PER_CELL = 28, 8
 
 
@@ -79,7 +79,9 @@ class DualSolver:
         self.jobs, self.costs, self.scale = network_costs(
             run.windows, grid, run.objective, breaks_ties, run.tuning
         )
-        held = HELD_BYTES_PER_CELL + PRICE_BYTES_PER_CELL * bool(run.windows.precedence)
+        held = HELD_BYTES_PER_CELL + PRICE_BYTES_PER_CELL * bool(
+            run.windows.precedence or run.constraints
+        )
         self.budget = run.budget.less(held * self.costs.cost.shape[1] * len(run.problem))
         self.spent = self._rounded_at = 0.0
 
@@ -189,6 +191,16 @@ class DualSolver:
     ) -> Relaxation[Network]:
         return deque(self.rounds(relaxation, least_gain, most), maxlen=1)[0]
 
+    def latest_paths(self) -> list[tuple[Ints, Ints]]:
+        return self._latest.paths()
+
+    def mean_of(self, paths: list[tuple[Ints, Ints]]) -> Support:
+        """A whole schedule joins the paths, so that no job is missing."""
+        whole = self.run.windows.cheapest_starts() if self.run.starts is None else self.run.starts
+        job = np.concatenate([np.arange(len(whole)), *(self.jobs[j] for j, _ in paths)])
+        start = np.concatenate([whole, *(starts for _, starts in paths)])
+        return Support(job, start, 1 / np.bincount(job)[job])
+
     def miscounts(self) -> Floats:
         """For each job, how far the latest paths are from running it once, in the mean."""
         counts = [np.bincount(jobs, minlength=len(self.jobs)) for jobs, _ in self._latest.paths()]
@@ -220,23 +232,18 @@ class DualSolver:
     def _round_length(self, relaxation: Relaxation[Network]) -> int:
         """From a rough start, a gain takes half a step for each multiplier; with prices, one."""
         unit, (if_rough, if_priced) = self.tuning.steps_per_round, self.tuning.most_round_factors
-        is_priced = len(relaxation.network.prices.segments) > 0
+        is_priced = relaxation.network.prices.size > 0
         most = if_rough if relaxation.level.is_rough else if_priced if is_priced else 1
         steps = len(relaxation.multipliers) // (1 if is_priced else 2)
         return unit * min(max(steps // unit, 1), most)
 
     def _make_schedules(self, r_algorithm: RAlgorithm) -> None:
         """Show the heuristics the mean of the latest paths, once the dual has earned the time."""
-        run, seconds = self.run, self.tuning.heuristics_share * (self.spent - self._rounded_at)
+        seconds = self.tuning.heuristics_share * (self.spent - self._rounded_at)
         if self.keeps_incumbent:
             seconds = max(seconds, len(self.jobs) * self.tuning.heuristics_seconds_per_job)
         if r_algorithm.is_over:
             self.offer(*r_algorithm.last_path())
         elif seconds >= ROUNDING_SECONDS + len(self.jobs) * SECONDS_PER_JOB:
-            paths, self._rounded_at = r_algorithm.paths(), self.spent
-            # A whole schedule joins the paths, so that no job is missing.
-            whole = run.windows.cheapest_starts() if run.starts is None else run.starts
-            job = np.concatenate([np.arange(len(whole)), *(self.jobs[j] for j, _ in paths)])
-            start = np.concatenate([whole, *(starts for _, starts in paths)])
-            mean = Support(job, start, 1 / np.bincount(job)[job])
+            mean, self._rounded_at = self.mean_of(r_algorithm.paths()), self.spent
             self._primal.improve(self._primal.round(self._primal.point(mean)), seconds / 2)

@@ -42,8 +42,7 @@ class LevelOne:
         self.gain_share = _gain_shares(run)[0]
 
     def stepper(self, network: TimeIndexedNetwork, spent: float) -> Stepper:
-        is_priced = len(network.prices.segments) > 0
-        return network.take_steps if is_priced else NarrowSteps(network).take_steps
+        return network.take_steps if network.prices.size else NarrowSteps(network).take_steps
 
     def pruned(
         self, network: TimeIndexedNetwork, multipliers: Ints, threshold: int

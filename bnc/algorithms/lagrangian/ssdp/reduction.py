@@ -10,6 +10,7 @@ from bnc.algorithms.lagrangian.ssdp.core_heuristic import search_cores
 from bnc.algorithms.lagrangian.ssdp.dual_solver import DualSolver, Relaxation, TimeRelaxation
 from bnc.algorithms.lagrangian.ssdp.hand_over import HandOver
 from bnc.algorithms.lagrangian.ssdp.reduced import Reduced, unreduced
+from bnc.algorithms.lagrangian.ssdp.relax_and_cut import RelaxAndCut
 from bnc.algorithms.lagrangian.ssdp.sublimation import Sublimation
 from bnc.algorithms.lagrangian.ssdp.tuning import CoreTuning, HandOverTuning
 from bnc.algorithms.lagrangian.time_indexed.network import TimeIndexedNetwork, build_time_indexed
@@ -32,6 +33,9 @@ def to_proof(run: Run, primal: Primal, cumulative_prices: Floats | None) -> Redu
         return unreduced(run, grid)
     dual = DualSolver(run, primal, grid, keeps_incumbent=False, breaks_ties=True)
     first = _level_one(dual, cumulative_prices, partial(_gain_that_pays, dual))
+    if _may_price_rules(run):
+        rules = RelaxAndCut(dual)
+        first = rules.searched(rules.solved(first), primal)
     if run.proved:
         return None
     first = dual.pruned(first)
@@ -71,7 +75,8 @@ def to_small_lp(run: Run, primal: Primal, breaks_ties: bool) -> Reduced:
     if not _has_network(run, grid):
         return unreduced(run, grid)
     dual = DualSolver(run, primal, grid, keeps_incumbent=True, breaks_ties=breaks_ties)
-    first = dual.pruned(_level_one(dual, None, None))
+    first = _level_one(dual, None, None)
+    first = dual.pruned(RelaxAndCut(dual).solved(first) if _may_price_rules(run) else first)
     hand_over = HandOver(dual, first)
     is_small = first.network.column_count <= run.tuning[HandOverTuning].lp_columns
     if is_small or not run.may_use(arcs.SCOPE):
@@ -84,6 +89,11 @@ def to_small_lp(run: Run, primal: Primal, breaks_ties: bool) -> Reduced:
         return hand_over.of_level_one()
     second = hand_over.solved_until_small(second, dual.tuning.least_gain)
     return hand_over.of_level_two(second)
+
+
+def _may_price_rules(run: Run) -> bool:
+    """Only SCIP holds the classes' inequalities against a debug solution."""
+    return bool(run.constraints) and run.debug_starts is None
 
 
 def _grid_unless_plain(run: Run) -> Grid | None:
@@ -119,8 +129,8 @@ def _level_one(
     run.check_limits()
     relaxation = dual.pruned(Relaxation(dual.level_one, whole, multipliers))
     if not run.windows.precedence:
-        return dual.solved(relaxation, least_gain)
-    for segments in dual.tuning.segments_per_arc:
+        relaxation = dual.solved(relaxation, least_gain)
+    for segments in dual.tuning.segments_per_arc if run.windows.precedence else ():
         if not run.proved:
             relaxation = dual.solved(dual.priced(relaxation, segments))
     return relaxation

@@ -28,6 +28,37 @@ class DualTuning(NamedTuple):
     gains next to nothing from that, and a first run would wait for more kernels to compile."""
 
 
+class RelaxAndCutTuning(NamedTuple):
+    """A pass chooses the inequalities to price, and solves the dual with them."""
+
+    most_passes: int = 60
+    rounds_per_pass: int = 8
+    """New prices pay only once the jobs' multipliers have followed, so no round ends a pass."""
+    least_gain: float = 0.01
+    most_stalls: int = 3
+    """It ends after so many passes in a row that close less than that share of the gap."""
+    most_added: int = 100
+    most_priced: int = 600
+    """A step of the r-algorithm takes time with the square of their number."""
+    first_width: int = 30
+    widening: int = 3
+    widest: int = 200_000
+    """The label searches that follow keep so many labels at each time."""
+    most_repeats: int = 8
+    """Of a search at one width, while the classes reject its best schedule."""
+    most_offered: int = 10
+    label_share: float = 0.5
+    label_seconds: float = 30.0
+    """They get that share of the time left, and at most this, unless the gap is closing."""
+    least_label_gain: float = 0.2
+    brief_search: float = 0.3
+    most_label_stalls: int = 2
+    """SCIP takes over after so many widths in a row that take longer than that, close less than
+    that share of the gap, and find no better schedule."""
+    heuristics_share: float = 0.5
+    """After each, the heuristics get this share of its time."""
+
+
 class CoreTuning(NamedTuple):
     """See `core_heuristic`."""
 

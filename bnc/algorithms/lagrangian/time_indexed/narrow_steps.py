@@ -50,7 +50,7 @@ class NarrowCosts(NamedTuple):
 
 
 class NarrowSteps:
-    """For a network without precedence prices. The gap gets `gap_bits` of the 32."""
+    """For a network without prices. The gap gets `gap_bits` of the 32."""
 
     def __init__(self, network: TimeIndexedNetwork, gap_bits: int = 20) -> None:
         self._network, self._gap_bits = network, gap_bits

@@ -19,8 +19,8 @@ from bnc.algorithms.lagrangian.network.costs import (
 )
 from bnc.algorithms.lagrangian.network.due_date_rules import FIRST, GAP, GAP_STOP, STOP
 from bnc.algorithms.lagrangian.network.partial_order import PartialOrder
-from bnc.algorithms.lagrangian.precedence.prices import (
-    PrecedencePrices,
+from bnc.algorithms.lagrangian.pricing.prices import (
+    StartPrices,
     narrowed,
     price,
     prices_from,
@@ -48,7 +48,7 @@ class TimeIndexedNetwork(NamedTuple):
     cost: Ints
     to_go: Ints
     """The value of the best path from each time on, as of the last sweep."""
-    prices: PrecedencePrices
+    prices: StartPrices
 
     @property
     def work(self) -> int:
@@ -84,9 +84,9 @@ class TimeIndexedNetwork(NamedTuple):
 
     def pruned(self, multipliers: Ints, threshold: int) -> "TimeIndexedNetwork":
         """Without the columns whose best path is worth more than `threshold`. It spoils `self`."""
-        self.sweep(multipliers)
         so_far = np.full(len(self.to_go), UNREACHABLE)
-        so_far[0] = self.prices.rewards.sum()
+        so_far[0] = base = self.prices.update(multipliers)
+        _sweep_back(self, multipliers, base)
         count = _keep_cheap_columns(self, multipliers, threshold, so_far)
         return self._replace(job=self.job[:count], cost=self.cost[:count])
 

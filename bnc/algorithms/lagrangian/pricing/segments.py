@@ -6,13 +6,13 @@ of several can move any rising cost, which closes a third more of the gap for ta
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.precedence.prices import (
+from bnc.algorithms.lagrangian.pricing.prices import (
     AFTER,
     BEFORE,
     HIGH,
     LOW,
     ZERO,
-    PrecedencePrices,
+    StartPrices,
 )
 from bnc.support.arrays import Floats, Ints
 from bnc.support.jit.simd import WIDTH
@@ -21,7 +21,7 @@ from bnc.support.jit.simd import WIDTH
 MOST_SEGMENTS = 1200
 
 
-def cut_segments(prices: PrecedencePrices, arcs: Ints, starts: Ints, per_arc: int) -> Ints:
+def cut_segments(prices: StartPrices, arcs: Ints, starts: Ints, per_arc: int) -> Ints:
     """So many for each arc, over the times at which the windows let it be broken.
 
     The arcs with the least slack in the schedule `starts` come first. Each φ is zero between its
@@ -41,8 +41,8 @@ def cut_segments(prices: PrecedencePrices, arcs: Ints, starts: Ints, per_arc: in
 
 
 def with_segments(
-    prices: PrecedencePrices, multipliers: Ints, segments: Ints, limit: int
-) -> tuple[PrecedencePrices, Ints]:
+    prices: StartPrices, multipliers: Ints, segments: Ints, limit: int
+) -> tuple[StartPrices, Ints]:
     """Other segments, with the multipliers that keep the prices as near as they can be.
 
     Column ZERO of `segments` is the time at which the whole φ of its arc is to be zero.

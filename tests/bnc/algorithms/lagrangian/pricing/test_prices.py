@@ -10,7 +10,7 @@ from samples import KINDS, general_problem, random_precedence
 from tunings import WEAK_BOUNDS, solve
 
 import bnc
-from bnc.algorithms.lagrangian.precedence import segments as segments
+from bnc.algorithms.lagrangian.pricing import segments as segments
 from bnc.algorithms.lagrangian.ssdp import dual_solver
 from bnc.algorithms.lagrangian.ssdp.tuning import DualTuning, HandOverTuning
 from bnc.lab.generators import release
