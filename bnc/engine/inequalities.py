@@ -39,6 +39,13 @@ class InequalityPool:
         self._windows, self._most_starts = windows, most_starts
         self._empty()
 
+    def _empty(self) -> None:
+        self.held: list[Inequality] = []
+        self._keys: set[int] = set()
+        self._terms: Ints = np.empty((5, 0), np.int64)
+        self._sides: Floats = np.empty(0)
+        self._starts: int = 0
+
     def rejects(self, starts: Ints) -> bool:
         owner, job, first, stop, coefficient = self._terms
         counts = np.flatnonzero((first <= starts[job]) & (starts[job] < stop))
@@ -58,13 +65,6 @@ class InequalityPool:
         self.held.append(inequality)
         self._keys.add(key)
         self._starts += starts
-
-    def _empty(self) -> None:
-        self.held: list[Inequality] = []
-        self._keys: set[int] = set()
-        self._terms: Ints = np.empty((5, 0), np.int64)
-        self._sides: Floats = np.empty(0)
-        self._starts: int = 0
 
 
 def normal_form(terms: Terms, rhs: float, windows: TimeWindows) -> Inequality:
