@@ -54,7 +54,7 @@ class RelaxAndCut:
         run.enter("label-search")
         seconds = min(tuning.label_share * run.seconds_left, tuning.label_seconds)
         label_bytes = BYTES_PER_TIME * run.windows.horizon + BYTES_PER_END * int(dual.costs.p.max())
-        widest = min(tuning.widest, dual.budget.spare // label_bytes)
+        widest = int(min(tuning.widest, dual.budget.spare / label_bytes))
         width, stalls = tuning.first_width, 0
         while not run.proved and width <= widest and stalls < tuning.most_label_stalls:
             objective, gap = run.objective, run.objective - run.bound
@@ -71,7 +71,8 @@ class RelaxAndCut:
                 break
             has_gained = is_closing or run.objective < objective
             stalls = 0 if has_gained or search.seconds < tuning.brief_search else stalls + 1
-            width *= tuning.widening
+            # The last one takes all the room that there is.
+            width = max(min(tuning.widening * width, widest), width + 1)
         return relaxation if run.proved else dual.pruned(relaxation)
 
     def _search(self, relaxation: TimeRelaxation, width: int) -> tuple[LoadedSearch, bool]:
