@@ -9,7 +9,7 @@ import numpy as np
 from bnc.engine.inequalities import InequalityPool
 from bnc.model.problem import Problem, unchecked_copy
 from bnc.model.solution import SKIPPED
-from bnc.plugins.cut import at_schedule, read_inequality
+from bnc.plugins.cut import Cut, at_schedule, read_inequality, require_valid
 from bnc.plugins.discovery import CONSTRAINT
 from bnc.plugins.point import Point, Support
 from bnc.plugins.protocols import Separator
@@ -58,6 +58,7 @@ class SideConstraints:
         self._stated = stated
         self._windows, self._usage, self._seed = windows, usage, seed
         self._asked: tuple[bytes, list[Objection]] = b"", []
+        self._accepted: Ints | None = None
         most_starts = int(min(MOST_POOLED_STARTS, budget.spare / BYTES_PER_POOLED_START))
         self.pool = InequalityPool(windows, most_starts)
         n, times = len(windows.p), windows.horizon + 1
@@ -109,16 +110,18 @@ class SideConstraints:
         return self._asked[1]
 
     def rejects(self, starts: Ints) -> bool:
-        """The pool is quicker than the classes, so it goes first."""
-        return bool(self.classes and (self.pool.rejects(starts) or self.objections(starts)))
+        """For a schedule that is feasible otherwise. The pool is quicker, so it goes first."""
+        if self.classes and (self.pool.rejects(starts) or self.objections(starts)):
+            return True
+        self._accepted = starts
+        return False
 
     def learn_from(self, support: Support) -> None:
         """Pool what the classes return for a fractional schedule."""
         point = self.view(Point(self._windows, support, seed=self._seed))
         for each in self.classes:
-            owner = f"constraint class {each.name!r}"
             for cut in self._usage.each(each.name, each.separate, point):
-                self.pool.add(*read_inequality(cut, self._windows, owner))
+                self.pool.add(*self._read(each, cut))
 
     def complaint(self, starts: Ints) -> str | None:
         """The first objection, in the user's names and times."""
@@ -139,11 +142,18 @@ class SideConstraints:
         detail = " and ".join(f"{deed} {_listed(each)}" for deed, each in deeds.items() if each)
         return f"it breaks the constraint {objections[0].name!r}{detail and f', by {detail}'}"
 
+    def _read(self, constraint: Separator, cut: Cut) -> tuple[Terms, float]:
+        """Bounds rest on the pool, so a class must not contradict itself."""
+        owner, names = f"constraint class {constraint.name!r}", self._windows.problem.names
+        terms, rhs = read_inequality(cut, self._windows, owner)
+        require_valid(owner, terms, rhs, cut.sense, names, {"a feasible schedule": self._accepted})
+        return terms, rhs
+
     def _ask(self, constraint: Separator, point: Point, starts: Ints) -> list[Objection]:
         name, owner = constraint.name, f"constraint class {constraint.name!r}"
         cuts, senses = [], []
         for cut in self._usage.each(name, constraint.separate, point):
-            cuts.append(Objection(name, *read_inequality(cut, self._windows, owner)))
+            cuts.append(Objection(name, *self._read(constraint, cut)))
             senses.append(cut.sense)
         violated = [cut for cut in cuts if _is_violated(cut, starts)]
         if cuts and not violated:

@@ -1,7 +1,7 @@
 """A cut as a plug-in states it, and as the solver reads it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Literal
@@ -79,3 +79,19 @@ def at_schedule(terms: Terms, rhs: float, sense: str, starts: Ints, names: Seque
         places[MOST_JOBS_NAMED:] = ["..."]
     jobs = f", with {', '.join(places)}" if places else ""
     return f"{written(rows, SIGNS[sense] * rhs, sense)}. Its starts are {starts.tolist()}{jobs}"
+
+
+def require_valid(
+    owner: str,
+    terms: Terms,
+    rhs: float,
+    sense: str,
+    names: Sequence[str],
+    feasible: Mapping[str, Ints | None],
+) -> None:
+    """The cut must keep these schedules, each of which is listed under what a message calls it."""
+    most = rhs + LEAST_VIOLATION * max(1, abs(rhs) * 1e-6)
+    for what, starts in feasible.items():
+        if starts is not None and terms.value_at(starts) > most:
+            shown = at_schedule(terms, rhs, sense, starts, names)
+            raise PluginError(f"{owner} made an invalid cut: {what} violates {shown}")

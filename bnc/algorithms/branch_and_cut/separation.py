@@ -13,13 +13,12 @@ from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
 from bnc.engine.options import CutPolicy
 from bnc.engine.run import Run
 from bnc.engine.scip.driver import ScipDriver
-from bnc.plugins.cut import LEAST_VIOLATION, at_schedule, read_cut, read_inequality
+from bnc.plugins.cut import LEAST_VIOLATION, read_cut, read_inequality, require_valid
 from bnc.plugins.discovery import CONSTRAINT, SEPARATOR, Kind
 from bnc.plugins.point import Point
 from bnc.plugins.protocols import Separator
 from bnc.plugins.terms import Terms
-from bnc.support.arrays import Floats, Ints
-from bnc.support.errors import PluginError
+from bnc.support.arrays import Floats
 
 # The paper's tailing off: the LP value moved by less than this share in this many rounds.
 TAILING_SHARE, TAILING_ROUNDS = 0.005, 3
@@ -96,8 +95,9 @@ class Separation(Conshdlr):
         """A new best schedule must satisfy the earlier cuts too, and the fixings."""
         if self._run.objective < self._checked_objective:
             self._checked_objective = self._run.objective
-            for cut in self._added:
-                _require_valid(cut, self._run, self._run.starts, "a feasible schedule")
+            names, feasible = self._run.problem.names, {"a feasible schedule": self._run.starts}
+            for _, kind, name, terms, rhs, sense in self._added:
+                require_valid(f"{kind.noun} {name!r}", terms, rhs, sense, names, feasible)
             self._fixings.check_best_schedule()
 
     def _separate(self) -> int:
@@ -177,14 +177,14 @@ class Separation(Conshdlr):
     ) -> list[Violated]:
         formulation, run, owner = self._formulation, self._run, f"{kind.noun} {separator.name!r}"
         read, found = read_cut if kind == SEPARATOR else read_inequality, {}
+        feasible = {"the debug solution": run.debug_starts, "a feasible schedule": run.starts}
         for stated in run.usage.each(separator.name, separator.separate, point):
             run.check_limits()
             terms, rhs = read(stated, formulation.windows, owner)
             first, stop = formulation.ranges(terms)
             violation = float(terms.coefficient @ (sums[stop] - sums[first])) - rhs
             cut = Violated(violation, kind, separator.name, terms, rhs, stated.sense)
-            _require_valid(cut, run, run.debug_starts, "the debug solution")
-            _require_valid(cut, run, run.starts, "a feasible schedule")
+            require_valid(owner, terms, rhs, stated.sense, run.problem.names, feasible)
             if _is_violated(violation, rhs):
                 used = first < stop
                 key = (rhs, *(array[used].tobytes() for array in (first, stop, terms.coefficient)))
@@ -194,13 +194,3 @@ class Separation(Conshdlr):
 
 def _is_violated(violation: float, rhs: float) -> bool:
     return violation > LEAST_VIOLATION * max(1.0, abs(rhs))
-
-
-def _require_valid(cut: Violated, run: Run, starts: Ints | None, what: str) -> None:
-    if starts is not None and cut.terms.value_at(starts) > cut.rhs + LEAST_VIOLATION * max(
-        1, abs(cut.rhs) * 1e-6
-    ):
-        raise PluginError(
-            f"{cut.kind.noun} {cut.separator!r} made an invalid cut: {what} violates "
-            + at_schedule(cut.terms, cut.rhs, cut.sense, starts, run.problem.names)
-        )

@@ -13,6 +13,7 @@ from tunings import solve
 import bnc
 from bnc.algorithms.lagrangian.ssdp.tuning import HandOverTuning, RelaxAndCutTuning
 from bnc.engine.inequalities import normal_form
+from bnc.engine.run import Run
 from bnc.engine.tuning import StageChoice
 from bnc.lab.generators import paper
 from bnc.plugins.cut import read_inequality
@@ -88,3 +89,18 @@ def test_a_rule_that_the_plain_optimum_keeps_needs_no_scip():
     problem = paper(30)
     result = bnc.solve(problem, constraints=[Apart(distance=1)], horizon=500)
     assert (result.bound, result.stats.nodes) == (bnc.solve(problem).objective, 0)
+
+
+def test_a_cut_on_a_fractional_point_must_keep_what_the_class_has_accepted():
+    class Fickle:
+        name = "fickle"
+
+        def separate(self, point):
+            if point.support.value.min() < 1:
+                yield bnc.Cut([(0, 0, 9)], 0)
+
+    constraints = Run(bnc.Problem([1, 1], deadline=[4, 4]), constraints=[Fickle()]).constraints
+    assert not constraints.rejects(np.array([0, 1]))
+    halves = bnc.Support(np.array([0, 0, 1]), np.array([0, 2, 1]), np.array([0.5, 0.5, 1]))
+    with pytest.raises(bnc.PluginError, match="'fickle' made an invalid cut"):
+        constraints.learn_from(halves)
