@@ -6,7 +6,8 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from bnc.engine.grid import build_grid
-from bnc.engine.run import Run, StoppedError
+from bnc.engine.limits import StoppedError
+from bnc.engine.run import Run
 from bnc.model.constraints.pins import without_pins
 from bnc.model.features import stated_features
 from bnc.model.objective import objective_of

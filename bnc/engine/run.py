@@ -12,7 +12,6 @@ import numpy as np
 
 from bnc.checking.rules import SCOPE as CHECK
 from bnc.engine.limits import Limits
-from bnc.engine.limits import StoppedError as StoppedError
 from bnc.engine.side_constraints import SideConstraints
 from bnc.engine.timing import Timing
 from bnc.engine.translation.whole_steps import GivenSchedule, Translation
@@ -257,8 +256,7 @@ class Run(Limits):
     def offer_order_at(self, starts: Ints | None, lengths: Ints) -> None:
         """Offer the order of these starts, if any. Of jobs that start together, short ones lead."""
         if starts is not None:
-            order = np.lexsort((lengths, starts))
-            self.offer(order[~np.isin(order, self.timing.at(starts).skipped)])
+            self.offer(self.timing.running(np.lexsort((lengths, starts)), starts))
 
     def offer_starts(self, starts: Ints) -> int | None:
         return self.offer_solution(self.timing.at(starts))

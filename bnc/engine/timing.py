@@ -38,6 +38,10 @@ class Timing:
         machines = np.where(starts == SKIPPED, SKIPPED, 0) if self._may_skip else None
         return Solution(starts, starts + self._windows.p, machines)
 
+    def running(self, order: Ints, starts: Ints) -> Ints:
+        """The order without the jobs that these starts leave out."""
+        return order[starts[order] != SKIPPED] if self._may_skip else order
+
     def timed(self, order: Ints) -> Solution:
         """Good starts for the jobs in `order`, as precedence allows. They may miss a deadline.
 

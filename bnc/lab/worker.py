@@ -19,9 +19,10 @@ from typing import Any
 from bnc.api import solve
 from bnc.bounds import bound
 from bnc.engine.grid import build_grid
+from bnc.engine.limits import StoppedError
 from bnc.engine.options import CutPolicy, make_plan
 from bnc.engine.primal.heuristics import Primal
-from bnc.engine.run import Run, StoppedError
+from bnc.engine.run import Run
 from bnc.formats.instances import read
 from bnc.lab.metrics import LP_ERROR, Outcome
 from bnc.lab.parcels import Parcel, unpack

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from bnc.algorithms.lagrangian.ssdp.reduced import Reduced
 from bnc.engine.infeasibility.conflicts import overloaded
+from bnc.engine.limits import StoppedError
 from bnc.engine.options import Plan
 from bnc.engine.primal.heuristics import Primal
-from bnc.engine.run import Run, StoppedError
+from bnc.engine.run import Run
 from bnc.engine.tuning import StageChoice
 from bnc.routes.budgets import Budgets
 from bnc.routes.duals import Duals

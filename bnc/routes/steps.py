@@ -15,11 +15,12 @@ from bnc.algorithms.lagrangian import setups
 from bnc.algorithms.lagrangian.ssdp.reduced import unreduced
 from bnc.algorithms.simplification.without_rules import bound_without_rules
 from bnc.engine import grid
+from bnc.engine.limits import StoppedError
 from bnc.engine.options import make_plan
 from bnc.engine.primal import first_schedule as first
 from bnc.engine.primal.beside import Beside
 from bnc.engine.primal.heuristics import Primal
-from bnc.engine.run import Run, StoppedError
+from bnc.engine.run import Run
 from bnc.plugins.scopes import keeps_every_schedule
 from bnc.routes import budgets, sizes
 from bnc.routes.budgets import Budgets

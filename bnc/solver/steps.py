@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from bnc import routes
+from bnc.engine.limits import StoppedError
 from bnc.engine.options import AUTO, BRANCH_AND_CUT, Plan
-from bnc.engine.run import Run, StoppedError
+from bnc.engine.run import Run
 from bnc.model.constraints.horizon import ending_by
 from bnc.model.problem import Problem
 from bnc.model.result import Result, Solved, StopReason

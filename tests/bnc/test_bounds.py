@@ -6,7 +6,7 @@ from oracles import optimum
 from samples import INSTANCES, known, random_problem
 
 import bnc
-from bnc.engine.run import StoppedError
+from bnc.engine.limits import StoppedError
 
 SMALL = INSTANCES / "small" / "n20_p10_3.csv"
 BOUNDS = {path: row for path, row in known("small", "bounds.csv").items() if "n20" in path.name}

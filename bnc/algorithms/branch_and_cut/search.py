@@ -15,9 +15,10 @@ from bnc.algorithms.branch_and_cut.successions import Successions, are_worth_cou
 from bnc.algorithms.branch_and_cut.time_indexed_model import TimeIndexedModel
 from bnc.algorithms.lagrangian.ssdp.reduced import Reduced
 from bnc.engine.grid import Columns
+from bnc.engine.limits import StoppedError
 from bnc.engine.options import BranchAndCut, CutPolicy
 from bnc.engine.primal.heuristics import Primal
-from bnc.engine.run import Run, StoppedError
+from bnc.engine.run import Run
 from bnc.engine.scip.driver import ScipDriver
 from bnc.plugins.point import Point
 from bnc.plugins.protocols import Separator

@@ -7,7 +7,8 @@ is a good schedule. It applies to the named objectives, and to any cost that nev
 from collections.abc import Callable
 from contextlib import suppress
 
-from bnc.engine.run import Run, StoppedError
+from bnc.engine.limits import StoppedError
+from bnc.engine.run import Run
 from bnc.model.features import Scope
 from bnc.support.memory import TooLargeError
 

@@ -11,8 +11,9 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 
+from bnc.engine.limits import StoppedError
 from bnc.engine.primal.turns import Dual
-from bnc.engine.run import Run, StoppedError
+from bnc.engine.run import Run
 from bnc.model.features import Scope
 from bnc.support.memory import TooLargeError
 

@@ -7,7 +7,8 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 
-from bnc.engine.run import Run, StoppedError
+from bnc.engine.limits import StoppedError
+from bnc.engine.run import Run
 from bnc.model.constraints.time_off import sufficient_horizon
 from bnc.model.problem import Problem
 from bnc.model.problem.variants import with_columns

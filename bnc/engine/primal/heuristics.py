@@ -120,8 +120,7 @@ class Primal:
                 raise PluginError(f"heuristic {heuristic.name!r} must give {n} whole start times")
             if timing.cost(solution := timing.at(starts.astype(np.int64))) is not None:
                 return solution
-            proposal = np.argsort(starts, kind="stable")
-            proposal = proposal[~np.isin(proposal, solution.skipped)]
+            proposal = timing.running(np.argsort(starts, kind="stable"), solution.starts)
         order = np.array(proposal)
         left_out = np.zeros(0, np.int64)
         if order.ndim == 1 and len(order) < n:

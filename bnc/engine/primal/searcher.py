@@ -7,8 +7,9 @@ from contextvars import copy_context
 from queue import Empty, SimpleQueue
 from typing import NamedTuple
 
+from bnc.engine.limits import StoppedError
 from bnc.engine.primal.heuristics import Primal
-from bnc.engine.run import Run, StoppedError
+from bnc.engine.run import Run
 from bnc.model.solution import Solution
 from bnc.support.arrays import Ints
 

@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 import pyscipopt
 from pyscipopt import SCIP_RESULT
 
-from bnc.engine.run import Run, StoppedError
+from bnc.engine.limits import StoppedError
+from bnc.engine.run import Run
 from bnc.engine.scip.library import call_unwrapped, exported
 
 POLL_SECONDS = 0.05

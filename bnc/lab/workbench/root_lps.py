@@ -9,7 +9,8 @@ import numpy as np
 
 from bnc.algorithms.branch_and_cut.search import root_point
 from bnc.engine.grid import Columns, Grid
-from bnc.engine.run import Run, StoppedError
+from bnc.engine.limits import StoppedError
+from bnc.engine.run import Run
 from bnc.lab.metrics import LP_ERROR
 from bnc.lab.workbench.judge import Judge
 from bnc.lab.workbench.pool import Pool

@@ -7,7 +7,8 @@ from samples import KINDS, general_problem
 import bnc
 from bnc.algorithms import coarse_grid
 from bnc.algorithms.coarse_grid.coarsening import coarsened
-from bnc.engine.run import Run, StoppedError
+from bnc.engine.limits import StoppedError
+from bnc.engine.run import Run
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 

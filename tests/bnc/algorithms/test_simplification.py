@@ -11,8 +11,9 @@ from bnc.algorithms import simplification
 from bnc.algorithms.lagrangian import setups
 from bnc.algorithms.simplification.folding import folded, is_foldable
 from bnc.algorithms.simplification.straightening import straightened
+from bnc.engine.limits import StoppedError
 from bnc.engine.options import make_plan
-from bnc.engine.run import Run, StoppedError
+from bnc.engine.run import Run
 from bnc.routes import steps
 from bnc.routes.budgets import Budgets
 from bnc.routes.lists import SUM

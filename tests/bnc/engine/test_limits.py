@@ -9,8 +9,8 @@ from tunings import LAGRANGIAN_ONLY, solve
 
 import bnc
 from bnc.engine.grid import Grid
+from bnc.engine.limits import StoppedError
 from bnc.engine.options import make_plan
-from bnc.engine.run import StoppedError
 from bnc.lab.generators import paper
 from bnc.planning.old_starts import OldStarts
 from bnc.solver import Options

@@ -12,7 +12,7 @@ from bnc.lab.tasks import Cell
 
 SMALL, OPTIMUM = INSTANCES / "small" / "n20_p10_3.csv", 5377
 EXPIRING = """
-from bnc.engine.run import StoppedError
+from bnc.engine.limits import StoppedError
 
 class Expiring:
     name, deferred = "expiring", True

@@ -22,7 +22,8 @@ from bnc.algorithms.min_max.sets.tables import tables_for
 from bnc.algorithms.min_max.sets.tuning import SetSearchEffort
 from bnc.algorithms.min_max.targets import NoOrder, Targets
 from bnc.algorithms.min_max.with_setups import WithSetups
-from bnc.engine.run import Run, StoppedError
+from bnc.engine.limits import StoppedError
+from bnc.engine.run import Run
 from bnc.engine.tuning import Tuning
 
 SEEDS = range(120)

@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 
 import bnc
+from bnc.engine.limits import StoppedError
 from bnc.engine.primal.beside import Beside, Pace
 from bnc.engine.primal.heuristics import Primal
-from bnc.engine.run import Run, StoppedError
+from bnc.engine.run import Run
 from bnc.support.clock import Stopwatch
 from bnc.support.errors import culprit_of
 

@@ -5,7 +5,8 @@ import pytest
 from samples import INSTANCES
 
 import bnc
-from bnc.engine.run import Run, StoppedError
+from bnc.engine.limits import StoppedError
+from bnc.engine.run import Run
 from bnc.engine.scip import driver as scip_driver
 from bnc.engine.scip import library as scip_library
 from bnc.engine.scip.driver import ScipDriver, interrupt

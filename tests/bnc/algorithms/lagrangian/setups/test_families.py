@@ -21,8 +21,9 @@ from bnc.algorithms.lagrangian.setups.families.tree import Tree
 from bnc.algorithms.lagrangian.setups.periods.visits import Pairs
 from bnc.algorithms.lagrangian.setups.tuning import PeriodEffort
 from bnc.algorithms.simplification.folding import folded
+from bnc.engine.limits import StoppedError
 from bnc.engine.primal.heuristics import Primal
-from bnc.engine.run import Run, StoppedError
+from bnc.engine.run import Run
 from bnc.engine.tuning import Tuning
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
