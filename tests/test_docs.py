@@ -4,6 +4,7 @@ import re
 import runpy
 import shlex
 import shutil
+from pathlib import Path
 
 import pytest
 from commands import run
@@ -13,7 +14,8 @@ from scopes import METHODS
 from bnc.model.features import MEANINGS
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
-BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
+# After the language may come the name of a file, which the block then shows.
+BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 
 
 def text_of(page):
@@ -43,8 +45,10 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
     names, printed = {}, ""
-    for language, code in BLOCK.findall(text_of(page)):
-        if language == "python":
+    for language, file, code in BLOCK.findall(text_of(page)):
+        if file:
+            assert is_shown(code, text_of(Path(file))), file
+        elif language == "python":
             exec(code, names)
             printed = capsys.readouterr().out
         elif language == "toml":
@@ -52,8 +56,10 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
         elif language == "text" and printed:
             assert is_shown(without_seconds(code), without_seconds(printed)), printed
         for line in code.replace("\\\n", "").splitlines() if language == "sh" else ():
-            words = shlex.split(line.replace("python run.py", "bnc"), comments=True)[1:]
-            if words != ["test"]:
+            program, *words = shlex.split(line.replace("python run.py", "bnc"), comments=True)
+            if program == "cd":
+                monkeypatch.chdir(*words)
+            elif words != ["test"]:
                 done = run(*words)
                 assert done.exit_code == 0 and "crashed" not in done.output, line
                 printed = done.stdout
