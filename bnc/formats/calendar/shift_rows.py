@@ -4,13 +4,17 @@ from datetime import date, datetime, timedelta
 from itertools import chain
 from typing import Any
 
-from bnc.formats.cells.notation import Notation, is_date
+from bnc.formats.calendar.shift_columns import Stretch, require_edges, stretches_of
+from bnc.formats.calendar.shift_pauses import without_pauses, written
+from bnc.formats.calendar.words import means_no_work
+from bnc.formats.cells.notation import Duration, Notation, is_date
 from bnc.formats.cells.rows import as_name
 from bnc.formats.cells.times import from_serial
 from bnc.formats.tables.flags import ANSWERS
 from bnc.formats.tables.table import Table
 from bnc.formats.tables.times_of_day import is_nothing, time_of_day
-from bnc.model.problem.weekly_hours import DAY, DAYS, dated_minutes, days_named, stated_minutes
+from bnc.model.problem.weekly_hours import DAY, days_named, stated_minutes
+from bnc.model.units import SECONDS_IN
 from bnc.support.errors import InputError
 
 OFF = ("off", "closed", "holiday", "free", "frei", "geschlossen")
@@ -21,8 +25,8 @@ class ShiftRows:
     """Faults go to the table.
 
     Attributes:
-        day_columns: Those that are headed by days, as in a roster.
         dates_off: The dates that a row gives no hours.
+        has_no_days: Whether some row has hours for no days in particular.
     """
 
     def __init__(self, table: Table, notation: Notation, is_serial: bool) -> None:
@@ -30,49 +34,93 @@ class ShiftRows:
         texts = [heading.text for heading in table.headings]
         self._notation = notation.completed_by(chain(texts, *self._columns.values()))
         found = [k for k in table.spare_columns if days_named(texts[k]) or is_date(texts[k])]
-        self.day_columns = [] if self._columns.keys() & {"days", "date"} else found
+        # As in a roster.
+        self._day_columns = [] if self._columns.keys() & {"days", "date"} else found
+        self._work, self._breaks = stretches_of(table, self._day_columns)
+        self._used = [k for k in chain(*self._work, self._day_columns) if k is not None]
+        if not self._used:
+            require_edges(table)
+        self._used += [k for k in chain(*self._breaks) if k is not None]
+        for column in self._used:
+            table.consult(column)
         self.dates_off: list[str] = []
+        self.has_no_days = False
 
     def texts(self, row: int) -> list[str]:
         """There are none for a day off."""
-        table, texts = self._table, []
+        texts = []
         try:
             for days, cell in self._days(row):
                 if hours := self._hours(row, cell):
-                    stated_minutes([f"{days} {hours}".strip()])
-                    texts += self._without_pause(row, days, hours)
+                    self._require_work(row)
+                    pauses = [x for each in self._breaks if (x := self._pause(row, each))]
+                    texts += without_pauses(days, hours, pauses)
+                    self.has_no_days |= not days and hours[0].isdigit() and not is_date(hours[:10])
                 elif is_date(days[-10:]):
                     self.dates_off.append(days[-10:])
         except (ValueError, InputError) as error:
-            fields = (x for x in ("start", "hours") if x in self._columns)
-            column = next(chain(map(table.index_of, fields), self.day_columns))
-            table.fault_in_column(row, column, str(error))
+            self._table.fault_in_column(row, self._used[0], str(error))
         return texts
 
-    def _cell(self, row: int, field: str) -> Any:
-        cell = self._columns[field][row] if field in self._columns else None
+    def _require_work(self, row: int) -> None:
+        """A row such as "Lunch, 12:00, 12:30" would be read as its opposite."""
+        table = self._table
+        labels = [table.index_of(x) for x in ("job", "hours") if x in self._columns]
+        others = [k for k in (*labels, *table.spare_columns) if k not in self._used]
+        for k in () if "working" in self._columns else others:
+            cell = self._at(row, k)
+            text = "" if cell is None else as_name(cell)
+            if means_no_work(table.headings[k].text if ANSWERS.get(text.casefold()) else text):
+                raise ValueError(
+                    f"{table.title(k)} has {text[:40]!r}, but these hours would count as work; "
+                    "delete the row, or say yes or no in a column 'working'. A break within a "
+                    "shift goes in a column 'break'"
+                )
+
+    def _at(self, row: int, column: int | None) -> Any:
+        cell = None if column is None else self._table.all_columns[column][row]
         return None if is_nothing(cell) else cell
+
+    def _cell(self, row: int, field: str) -> Any:
+        return self._at(row, self._table.index_of(field)) if field in self._columns else None
 
     def _days(self, row: int) -> list[tuple[str, Any]]:
         """As text, each with the cell that has its hours or says whether it has any."""
         table = self._table
-        if self.day_columns:
+        if self._day_columns:
             return [
                 (self._day(table.headings[k].text), table.all_columns[k][row] or False)
-                for k in self.day_columns
+                for k in self._day_columns
             ]
         cells = [self._cell(row, field) for field in ("days", "date", "last")]
         if cells[1] is None and is_date(start := self._cell(row, "start")):
             cells[1] = self._moment(start).date()
         weekday, first, last = (self._day(cell) for cell in cells)
-        # A date's weekday is only a remark, and may be in any language.
-        weekday *= not first or bool(last)
+        if first and not last:
+            self._require_one_date(weekday)
+        elif last > first > "" and self._ends_next_day(row):
+            last = str(date.fromisoformat(last) - timedelta(days=1))
+        if first and last in ("", first):
+            # A date's weekday is only a remark, and may be in any language.
+            weekday = last = ""
         days = f"{weekday} {first}{f' to {last}' * bool(last)}".strip()
         mark = self._cell(row, "working")
-        is_headed = self._columns.keys() & {"days", "date"} or "hours" not in self._columns
-        if not days and is_headed and self._hours(row, mark):
+        if not days and self._columns.keys() & {"days", "date"} and self._hours(row, mark):
             raise ValueError("expected days of the week, such as mon-fri or sat, or a date")
         return [(days, mark)]
+
+    def _require_one_date(self, weekday: str) -> None:
+        is_open = "date" in self._columns and self._table.heading("date").name == "validfrom"
+        if is_open or sum(len(days_named(x)) for x in weekday.split(",")) > 1:
+            raise ValueError("these hours have a first date but no last; give it under 'last day'")
+
+    def _ends_next_day(self, row: int) -> bool:
+        """Then an "End date" is the morning after the last shift began."""
+        if self._table.heading("last").name != "enddate":
+            return False
+        hours = self._hours(row, None)
+        is_inclusive = not hours or hours.endswith("24:00")
+        return not is_inclusive and any(end >= DAY for _, end in stated_minutes([f"mon {hours}"]))
 
     def _day(self, cell: Any) -> str:
         if cell is None:
@@ -100,11 +148,14 @@ class ShiftRows:
             return ""
         if word not in ANSWERS:
             return as_name(mark)
-        fields = ("start", "end") if "start" in self._columns else ("hours",)
-        cells = [self._cell(row, field) for field in fields]
+        hours = ",".join(x for each in self._work if (x := self._shift(row, each)))
+        if self._day_columns and not hours:
+            raise ValueError("expected hours, such as 08:00-16:00")
+        return hours
+
+    def _shift(self, row: int, stretch: Stretch) -> str:
+        cells = [self._at(row, k) for k in stretch if k is not None]
         if all(cell is None or str(cell).casefold() in OFF for cell in cells):
-            if self.day_columns:
-                raise ValueError("expected hours, such as 08:00-16:00")
             return ""
         if all(map(is_date, cells)) and len(cells) == 2:
             start, end = map(self._moment, cells)
@@ -116,22 +167,23 @@ class ShiftRows:
             )
         return "-".join(map(self._clock, cells))
 
-    def _without_pause(self, row: int, days: str, hours: str) -> list[str]:
-        cells = [cell for x in ("pause", "resume") if (cell := self._cell(row, x)) is not None]
-        if not cells:
-            return [f"{days} {hours}".strip()]
-        pause = "-".join(map(self._clock, cells))
-        (start, end), *more = stated_minutes([f"mon {hours}"])
-        (stop, resume), *others = stated_minutes([f"mon {pause}"])
-        # A night shift has its break on the next day.
-        stop, resume = (x + DAY * (stop < start) for x in (stop, resume))
-        if more or others or not start < stop < resume < end:
-            raise ValueError(f"the break {pause} must lie within the shift {hours}, and be one")
-        before, after = (
-            f"{_written(a % DAY)}-{_written(b % DAY)}" for a, b in ((start, stop), (resume, end))
-        )
-        later = [days] if resume < DAY else _next_days(days)
-        return [f"{days} {before}", *(f"{day} {after}" for day in later)]
+    def _pause(self, row: int, stretch: Stretch) -> str:
+        start, end, length = (self._at(row, k) for k in stretch)
+        if all(map(_is_no_time, (start, end, length))):
+            return ""
+        if end is None and length is not None and (begins := time_of_day(start)) is not None:
+            end = (begins + self._length(length, stretch.length or 0)) % (DAY * MINUTE)
+        return self._clock(start) + f"-{self._clock(end)}" * (stretch != Stretch(stretch.start))
+
+    def _length(self, cell: Any, column: int) -> timedelta:
+        value, unit = self._notation.time(cell), self._table.headings[column].unit
+        if isinstance(value, Duration):
+            return value.as_timedelta()
+        if isinstance(value, datetime) or unit not in SECONDS_IN or not 0 < value <= DAY:
+            raise ValueError(
+                f"{as_name(cell)[:40]!r} is no length of a break; write it like 30 min"
+            )
+        return timedelta(seconds=float(value * SECONDS_IN[unit]))
 
     def _clock(self, cell: Any) -> str:
         """A spreadsheet holds a time of day as a length."""
@@ -139,14 +191,8 @@ class ShiftRows:
         if time is None or (isinstance(cell, str | date) and not is_date(cell)):
             return "" if cell is None else as_name(cell)
         minutes, rest = divmod(time, MINUTE)
-        return str(time) if rest else _written(minutes)
+        return str(time) if rest else written(minutes)
 
 
-def _next_days(days: str) -> list[str]:
-    whole = [f"{days} 00:00-24:00"]
-    dates = [date.min + end * MINUTE for _, end in dated_minutes(whole)]
-    return [*(DAYS[end // DAY % 7] for _, end in stated_minutes(whole)), *map(str, dates)]
-
-
-def _written(minutes: int) -> str:
-    return f"{minutes // 60:02}:{minutes % 60:02}"
+def _is_no_time(cell: Any) -> bool:
+    return cell is None or str(cell).casefold() in ("no", *OFF) or not str(cell).strip("0:., min")

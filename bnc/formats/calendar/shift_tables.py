@@ -12,7 +12,6 @@ from bnc.formats.tables.machine_rows import MACHINE, machines_by_row, take_machi
 from bnc.formats.tables.machines import Machines, machines_option
 from bnc.formats.tables.sources import read_sheet
 from bnc.formats.tables.table import Table
-from bnc.formats.tables.times_of_day import is_nothing
 from bnc.model.problem.weekly_hours import stated_minutes
 
 SHIFTS = Vocabulary(
@@ -20,13 +19,11 @@ SHIFTS = Vocabulary(
         "job": "name description comment note",
         "days": "day weekday dayofweek workingday workday wochentag tag tage",
         "date": "date shiftdate workdate startdate firstday datefrom fromdate validfrom datum",
-        "last": "lastday dateto todate validto validuntil",
+        "last": "lastday dateto todate validto validuntil enddate",
         "start": "start starttime shiftstart from begin open von beginn",
         "end": "end endtime shiftend to until finish close bis ende",
         "hours": "hours workinghours time arbeitszeit shift",
         "working": "working isworking isworkingday active",
-        "pause": "breakstart breakfrom lunchstart lunchfrom pausevon pausenbeginn",
-        "resume": "breakend breakto lunchend lunchto pausebis pausenende",
     },
     required="start",
     has_date_headings=True,
@@ -45,13 +42,7 @@ def shifts_in_table(
     """Each row as text, such as "mon-fri 08:00-16:00", by its machine or under None."""
     file, title = file_and_sheet(given)
     table = Table(read_sheet(file, SHIFTS, encoding, title), SHIFTS)
-    _take_breaks(table)
-    rows, found = ShiftRows(table, notation, is_serial), table.columns.keys()
-    has_edges = bool(found & {"start", "end"}) or not ("hours" in found or rows.day_columns)
-    for field in ("start", "end") if has_edges else ():
-        table.require(field, "of each shift, as in mon-fri, 08:00, 16:00")
-    for column in rows.day_columns:
-        table.consult(column)
+    rows = ShiftRows(table, notation, is_serial)
     if machines.are_named:
         take_machine_column(table, machines)
     _require_one_kind(table, machines)
@@ -61,11 +52,14 @@ def shifts_in_table(
         for owner in names or (None,):
             shifts.setdefault(owner, []).extend(texts)
     table.raise_faults()
+    _require_one_week(table, [text for texts in shifts.values() for text in texts])
     # No shifts at all would mean work without a stop.
     for owner in (x for x in shifts or [None] if not shifts.get(x)):
         whose = "it lists no shift" if owner is None else f"machine {owner!r} has no shift"
         raise table.error(f"{whose}; add one{', or leave it out of --machines' * bool(owner)}")
-    table.mention_guesses_and_ignored((MACHINE, *SHIFTS.names.keys() - {"hours" * has_edges}))
+    table.mention_guesses_and_ignored((MACHINE, *SHIFTS.names.keys() - {"hours"}))
+    if rows.has_no_days:
+        table.note("taking hours without days for all seven; else add a column 'days'")
     if rows.dates_off:
         table.note(
             f"a date without hours, such as {rows.dates_off[0]}, takes nothing from any weekly "
@@ -80,21 +74,6 @@ def shifts_in_table(
     return shifts
 
 
-def _take_breaks(table: Table) -> None:
-    """A column such as "Lunch" may have their times. If it has their length, none is known."""
-    for k in table.spare_columns:
-        cells = [cell for cell in table.all_columns[k] if not is_nothing(cell)]
-        if not re.search(r"\b(breaks?|lunch|pause)\b", table.headings[k].words) or not cells:
-            continue
-        if "pause" not in table.columns and all("-" in str(cell) for cell in cells):
-            table.assign("pause", k)
-        else:
-            table.note(
-                f"{table.title(k)} does not say when work stops, so it goes on; else give the "
-                "columns 'break start' and 'break end'"
-            )
-
-
 def _require_one_kind(table: Table, machines: Machines) -> None:
     """The shifts of several machines together would be too long for each."""
     for k in () if MACHINE in table.columns else table.spare_columns:
@@ -103,3 +82,14 @@ def _require_one_kind(table: Table, machines: Machines) -> None:
             option = machines_option(machines.all_named_in(cells))
             fault = f"{table.title(k)} has shifts of several machines"
             raise table.error(f"{fault}; give {option}, or keep the rows of one")
+
+
+def _require_one_week(table: Table, texts: list[str]) -> None:
+    """Likewise for the shifts of weeks that take turns."""
+    for k in table.spare_columns if stated_minutes(texts) else ():
+        is_week = re.fullmatch(r"(calendar )?week( no| type)?|kw|woche", table.headings[k].words)
+        if is_week and len(set(map(str, table.all_columns[k]))) > 1:
+            raise table.error(
+                f"{table.title(k)} has shifts of several weeks, but a weekly shift holds for all; "
+                "give each row its dates, in the columns 'first day' and 'last day'"
+            )

@@ -49,6 +49,9 @@ _OF_A_STOP = regex(
 _OF_TIME_OFF = regex(
     rf"\b({_CLOSED}|{_CAUSE}|unavail\w*|no[nt]? ?(work|avail|prod)\w*|between|lunch|exceptions?)\b"
 )
+_PAUSE = r"(breaks?|lunch|meals?|dinner|tea|\w*pausen?|pausa|pauze)\d*"
+_OF_A_PAUSE = regex(rf"\b{_PAUSE}\b")
+_NO_WORK = regex(rf"(?!no )(\w+ )?{_PAUSE}( \d)?|cancell?ed|storniert")
 _OF_SHIFTS = regex(
     rf"\b({_SHIFT}|shift(start|end|name|id)|\w*schicht\w*|arbeits(zeit|tag|beginn)\w*|availability"
     r"|(work|working|opening|business|operating) ?(hours|times?|days?|dates?))\b"
@@ -95,6 +98,13 @@ def means_work(text: str) -> bool:
     return (state := state_in(text)) is not None and not (state.is_off or state.needs_calendar)
 
 
+def means_no_work(text: str) -> bool:
+    """As the label of a row of hours: "Lunch break", "Closed" or "Cancelled"."""
+    if (state := state_in(text)) is not None:
+        return state.is_off and not state.needs_calendar
+    return bool(_NO_WORK.fullmatch(words_in(text)))
+
+
 def speaks_of_a_stop(text: Any) -> bool:
     """Or of its reason. A table of shifts may speak of breaks and days off, but not of this."""
     return bool(_OF_A_STOP.search(words_in(text)))
@@ -102,6 +112,11 @@ def speaks_of_a_stop(text: Any) -> bool:
 
 def speaks_of_time_off(text: Any) -> bool:
     return bool(_OF_TIME_OFF.search(words_in(text))) or speaks_of_a_stop(text)
+
+
+def speaks_of_a_pause(text: Any) -> bool:
+    """Of one within a shift."""
+    return bool(_OF_A_PAUSE.search(words_in(text)))
 
 
 def mentions_shifts(text: Any) -> bool:

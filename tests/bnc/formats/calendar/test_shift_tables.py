@@ -44,8 +44,27 @@ def saved(folder, data):
             workbook([["Date", "Start", "End"], [datetime(2027, 4, 10), time(6), time(12)]]),
             SATURDAY,
         ),
+        (
+            "day,start,end,Break start,Break (min)\nmon,08:00,16:00,12:00,30\ntue,08:00,12:00,,0",
+            "mon 08:00-12:00,12:30-16:00; tue 08:00-12:00",
+        ),
+        (
+            "Tag;Von;Bis;Pause 1;Mittagspause\nMo;08:00;16:00;9:00 bis 9:15;12:00–12:30",
+            "mon 08:00-09:00,09:15-12:00,12:30-16:00",
+        ),
+        (
+            workbook([["Day", "Hours", "Lunch at", "Lunch"], ["mon", "8-16", time(12), time(1)]]),
+            "mon 08:00-12:00,13:00-16:00",
+        ),
+        ("Day,Start 1,End 1,Start 2,End 2\nmon,08:00,12:00,13:00,17:00", "mon 8-12,13-17"),
+        ("Day,Hours,Overtime\nmon,06:00-14:00,15:00-16:00\ntue,6-14,", "mon 6-14,15-16; tue 6-14"),
+        (
+            "Start date,Start time,End date,End time\n2027-04-10,22:00,2027-04-11,06:00\n"
+            "2027-04-12,06:00,2027-04-13,12:00",
+            "2027-04-10 22:00-06:00; 2027-04-12 to 2027-04-13 06:00-12:00",
+        ),
     ],
-    ids=range(12),
+    ids=range(18),
 )
 def test_a_table_is_read_as_people_save_it(tmp_path, data, shifts):
     problem = read_table(tmp_path, JOBS, shifts=saved(tmp_path, data)).problem
@@ -59,6 +78,13 @@ def test_a_table_is_read_as_people_save_it(tmp_path, data, shifts):
         ("start,end\n2027-04-10 06:00,2027-04-12 06:00", "within 24 hours"),
         ("day,start,end\nmon,08:00,16:00\nsat,00:00,00:00", "line 3"),
         ("day,start,end,lunch\nmon,08:00,16:00,17:00-18:00", "must lie within"),
+        ("day,start,end,Break (min)\nmon,08:00,16:00,30", "does not say from when to when"),
+        ("day,start,end,break start,break\nmon,08:00,16:00,12:00,1", "like 30 min"),
+        ("day,start,end,Cleaning\nmon,08:00,16:00,15:00-16:00", "work or time off"),
+        ("Shift,day,start,end\nDay,mon,08:00,16:00\nLunch,mon,12:00,13:00", "line 3"),
+        ("day,start,end,Closed\nmon,08:00,16:00,no\nsat,08:00,16:00,yes", "line 3"),
+        ("days,hours,valid from\nmon-fri,08:00-16:00,2027-04-05", "no last"),
+        ("Week,day,hours\nodd,mon,06:00-14:00\neven,mon,14:00-22:00", "several weeks"),
     ],
 )
 def test_a_row_in_doubt_is_refused(tmp_path, text, message):
@@ -80,3 +106,8 @@ def test_dated_hours_add_to_those_that_a_machine_has(tmp_path):
 
 def test_dated_hours_alone_are_noted(tmp_path):
     assert "or after 2027-04-10 12:00" in read_table(tmp_path, JOBS, shifts=SATURDAY).notes
+
+
+def test_hours_without_days_are_noted(tmp_path):
+    table = saved(tmp_path, "Shift,Start,End\nEarly,06:00,14:00")
+    assert "for all seven" in read_table(tmp_path, JOBS, shifts=table).notes
