@@ -40,29 +40,49 @@ def end_of(is_on, start, p, may_pause):
     return HOURS_TRIED
 
 
-def dated_case(seed):
+def ends_of(order, places, calendars, shop):
+    """Each job as early as it can go, or None if one cannot run so."""
+    free, last, ends = [0] * len(calendars), {}, {}
+    for j, k in zip(order, places, strict=True):
+        is_on, p, pin = calendars[k][1], shop["p"][j], shop["fixed_start"][j]
+        setup = shop["setups"][last[k]][j] if k in last else shop["initial_setups"][j]
+        ready = max(shop["r"][j], end_of(is_on, free[k], setup, True) if setup else free[k])
+        end = end_of(is_on, ready if pin is None else pin, p, shop["pausable"][j])
+        if end == HOURS_TRIED:
+            return None
+        if pin is not None and (pin < ready or not is_on[pin]):
+            return None
+        if pin is not None and not shop["pausable"][j] and end > pin + p:
+            return None
+        free[k], last[k], ends[j] = end, j, end
+    return ends
+
+
+def dated_case(seed, n=3):
     """The arguments, and the least weighted sum of ends, or None."""
     draw = random.Random(seed)
     start = FRIDAY.replace(tzinfo=draw.choice([None, ZoneInfo("Europe/Berlin")]))
     calendars = [drawn_calendar(draw, start) for _ in range(draw.choice([1, 1, 2]))]
-    off = draw.randrange(100)
+    calendars += calendars[: draw.choice([0, 0, 1])]
+    off, longest = draw.randrange(100), draw.choice([0, 3])
     for _, is_on in calendars:
         is_on[off : off + 3] = [False] * 3
-    jobs = [
-        (draw.randint(1, 6), draw.choice([0, 0, 30]), draw.randint(1, 4), draw.random() < 0.6)
-        for _ in range(3)
-    ]
-    values = []
-    for order, places in product(permutations(jobs), product(range(len(calendars)), repeat=3)):
-        free, value = [0] * len(calendars), 0
-        for (p, r, w, may_pause), k in zip(order, places, strict=True):
-            free[k] = end_of(calendars[k][1], max(r, free[k]), p, may_pause)
-            value += w * free[k]
-        values += [value] * (max(free) < HOURS_TRIED)
-    arguments = dict(zip(("p", "r", "w", "pausable"), zip(*jobs, strict=True), strict=True))
+    pins = [hour for hour in range(30, 130) if calendars[0][1][hour]] or [None]
+    shop = {
+        "p": [draw.randint(1, 6) for _ in range(n)],
+        "r": draw.choices([0, 0, 30], k=n),
+        "w": [draw.randint(1, 4) for _ in range(n)],
+        "pausable": [draw.random() < 0.7 for _ in range(n)],
+        "fixed_start": [draw.choice(pins) if draw.random() < 0.15 else None for _ in range(n)],
+        "setups": [[draw.randint(0, longest) * (i != j) for j in range(n)] for i in range(n)],
+        "initial_setups": [draw.randint(0, longest) for _ in range(n)],
+    }
+    plans = product(permutations(range(n)), product(range(len(calendars)), repeat=n))
+    timed = filter(None, (ends_of(*plan, calendars, shop) for plan in plans))
+    best = min((sum(shop["w"][j] * end for j, end in x.items()) for x in timed), default=None)
     machines = [{"name": f"M{k}", "shifts": texts} for k, (texts, _) in enumerate(calendars)]
-    shop = {"machines": machines, "breaks": [(off, off + 3)], "start": start, "unit": "hours"}
-    return arguments | shop, min(values, default=None)
+    shop |= {"machines": machines, "breaks": [(off, off + 3)], "start": start, "unit": "hours"}
+    return shop, best
 
 
 @pytest.mark.parametrize("seed", range(20))
