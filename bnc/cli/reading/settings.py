@@ -19,6 +19,8 @@ from bnc.model.problem.weekly_hours import stated_minutes
 from bnc.support.errors import InputError, warn
 
 PATH_METAVARS = ("FILE", "SCHEDULE", "OLD", "PLAN")
+# Each entry of these is about one field or heading.
+BY_SUBJECT = ("column", "where", "map")
 # These name plug-ins, which may be in files.
 PLUGIN_KEYS = ("constraints", "cuts", "branching", "heuristics", "method")
 
@@ -61,6 +63,8 @@ def _stated(
         key = written.removeprefix("--").replace("_", "-")
         if seen.setdefault(key, written) != written:
             raise InputError(f"{seen[key]!r} and {written!r} are one option; keep one")
+        if isinstance(given, dict) and key not in BY_SUBJECT:
+            raise InputError(f"unknown key {written!r}; options stand at the top, in no [section]")
         if key not in options:
             _require_known(context, key, written)
             continue
@@ -91,7 +95,7 @@ def _value(option: click.Option, key: str, given: Any, folder: Path) -> Any:
         if not isinstance(given, bool):
             raise InputError(f"{key} must be true or false, not {given!r}")
         return given
-    if isinstance(given, dict) and key in ("column", "where", "map"):
+    if isinstance(given, dict):
         given = [_entry(key, name, value) for name, value in given.items()]
     entries = [_text(key, entry) for entry in (given if isinstance(given, list) else [given])]
     entries = [_located(option, key, entry, folder) for entry in entries]
@@ -134,7 +138,7 @@ def with_kept_entries(options: dict[str, Any]) -> dict[str, Any]:
         if context.get_parameter_source(name) != ParameterSource.COMMANDLINE:
             continue
         typed = options.get(name) or ()
-        if name in ("column", "where", "map"):
+        if name in BY_SUBJECT:
             subjects = {_subject(name, entry) for entry in typed}
             merged[name] = (*(x for x in stated if _subject(name, x) not in subjects), *typed)
         elif name == "shifts" and not any(is_shift_table(x) or stated_minutes([x]) for x in typed):

@@ -49,7 +49,9 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(read_text(path))
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: not valid TOML: {error}") from None
+        remedy = "text goes in quotes, and a path with backslashes in single ones: 'C:\\plans'"
+        is_text = any(sign in str(error) for sign in ("Invalid value", "\\", "hex value"))
+        raise InputError(f"{path}: not valid TOML: {error}{f'; {remedy}' * is_text}") from None
 
 
 def decoded(source: str, data: bytes, encoding: str | None = None) -> str:

@@ -1,5 +1,6 @@
 """The exact values of an expression over columns, and the unit that their headings give them."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -10,13 +11,18 @@ from bnc.formats.cells.notation import NOTHING, Duration, Notation
 from bnc.formats.cells.rows import UNCOMPUTED
 from bnc.formats.cells.times import in_unit
 from bnc.formats.cells.unit_words import MINUTES_AND_SECONDS
-from bnc.formats.exports.expressions import Operand
-from bnc.formats.tables.remedies import unit_of_rate
+from bnc.formats.exports.expressions import Operand, columns_in
+from bnc.formats.patterns import regex
+from bnc.formats.tables.headings import Heading
+from bnc.formats.tables.quantities import batch_factor, is_time_per_piece, unit_of_rate
 from bnc.formats.tables.table import Table
 from bnc.model.units import SECONDS_IN, Exact, whole
 
 # Stands for a value that a fault has kept from being worked out.
 FAILED: Any = object()
+# Such a number is there to change the unit.
+CONVERSIONS = (60, 3600)
+_NUMBER = regex(r"(^|[*/(]) *[0-9.]+ *($|[*/)+-])")
 
 
 class Amounts(NamedTuple):
@@ -32,12 +38,12 @@ class Arithmetic:
         self._table, self._text, self._is_length = table, text, is_length
         self._notation = notation
 
-    def sum_of(self, operands: Sequence[Operand]) -> Amounts:
-        terms = self.in_one_unit(list(map(self._product, _terms(operands))))
+    def sum_of(self, operands: Sequence[Operand], is_divisor: bool = False) -> Amounts:
+        terms = self.in_one_unit([self._term(x, is_divisor) for x in _terms(operands)], is_divisor)
         rows = zip(*(term.values for term in terms), strict=True)
         return Amounts([_lack(row) if _lacks(row) else sum(row) for row in rows], terms[0].unit)
 
-    def in_one_unit(self, parts: list[Amounts]) -> list[Amounts]:
+    def in_one_unit(self, parts: list[Amounts], are_rates: bool = False) -> list[Amounts]:
         units = [part.unit for part in parts if part.unit]
         if 0 < len(units) < len(parts):
             self._table.note(
@@ -46,44 +52,71 @@ class Arithmetic:
 
         def converted(values: list[Any], unit: str | None) -> Amounts:
             factor = Fraction(SECONDS_IN[unit or units[0]], SECONDS_IN[units[0]])
+            factor = 1 / factor if are_rates else factor
             return Amounts([x if _lacks([x]) else whole(x * factor) for x in values], units[0])
 
         return [converted(*part) for part in parts] if units else parts
 
-    def _product(self, operands: list[Operand]) -> Amounts:
-        factors = list(map(self._factor, operands))
-        values = []
-        for row in zip(*(factor.values for factor in factors), strict=True):
-            if _lacks(row):
-                values.append(_lack(row))
-                continue
-            value = Fraction(1)
-            for operand, number in zip(operands, row, strict=True):
-                value = value / number if operand.sign == "/" else value * number
-            values.append(whole(value))
+    def _term(self, operands: list[Operand], is_divisor: bool) -> Amounts:
+        values, unit = self._product(operands, is_divisor)
+        if operands[0].sign != "-":
+            return Amounts(values, unit)
+        if len(operands) == 1 and None in values and (column := operands[0].column) is not None:
+            self._table.note(f"taking an empty cell in {self._table.title(column)} as 0")
+            values = [0 if x is None else x for x in values]
+        return Amounts([x if _lacks([x]) else -x for x in values], unit)
+
+    def _product(self, operands: list[Operand], is_divisor: bool) -> Amounts:
+        factors = [self._factor(x, is_divisor != (x.sign == "/")) for x in operands]
+        rows = enumerate(zip(*(factor.values for factor in factors), strict=True))
+        values = [_lack(x) if _lacks(x) else self._multiplied(row, operands, x) for row, x in rows]
         units = [factor.unit for factor in factors if factor.unit]
-        # A number such as 60 may be there to change the unit.
-        if len(units) > 1 or (units and any(x.column is None for x in operands)):
+        return Amounts(values, self._unit(units, operands, is_divisor) if units else None)
+
+    def _multiplied(self, row: int, operands: list[Operand], numbers: Sequence[Exact]) -> Any:
+        value = Fraction(1)
+        for operand, number in zip(operands, numbers, strict=True):
+            if operand.sign == "/" and not number:
+                if not (columns := columns_in([operand])):
+                    raise self._table.error(f"{self._text!r} divides by zero")
+                fault = "its sum" if operand.inner else "'0'"
+                fault += " is zero, and nothing can be divided by that; mend it"
+                self._table.fault_in_column(row, columns[0], f"for {self._text!r}, {fault}")
+                return FAILED
+            value = value / number if operand.sign == "/" else value * number
+        return whole(value)
+
+    def _unit(self, units: list[str], operands: list[Operand], is_divisor: bool) -> str | None:
+        """Of a product: "Minutes/60" is in hours, and "Minutes*1.1" in minutes."""
+        if len(units) > 1:
             self._table.note(
                 f"taking {self._text!r} in the unit of the other times, or of --unit, and not in "
                 f"the {units[0]} of its heading"
             )
-            units = []
-        return Amounts(values, units[0] if units else None)
+            return None
+        numbers = [(x.constant, (x.sign == "/") != is_divisor) for x in operands if x.constant]
+        seconds = math.prod(
+            (x if divides else 1 / x for x, divides in numbers if x in CONVERSIONS),
+            start=Fraction(SECONDS_IN[units[0]]),
+        )
+        unit = next((name for name in SECONDS_IN if SECONDS_IN[name] == seconds), units[0])
+        if numbers:
+            self._table.note(f"taking {self._text!r} in {unit}")
+        return unit
 
-    def _factor(self, operand: Operand) -> Amounts:
+    def _factor(self, operand: Operand, is_divisor: bool) -> Amounts:
         """Its unit is the one that it gives the product."""
-        table, column, is_divisor = self._table, operand.column, operand.sign == "/"
+        table, column = self._table, operand.column
+        if operand.inner:
+            return self.sum_of(operand.inner, is_divisor)
         if column is None:
-            if is_divisor and not operand.constant:
-                raise table.error(f"{self._text!r} divides by zero")
             return Amounts([operand.constant] * table.length)
         heading = table.headings[column]
         cells = table.all_columns[column]
         values = [self._value(row, column, cell, is_divisor) for row, cell in enumerate(cells)]
         rate = unit_of_rate(heading) if self._is_length else None
-        if rate and not is_divisor:
-            self._table.note(f"{heading.text!r} looks like a speed, but {self._text!r} multiplies")
+        if self._is_length:
+            self._mention_doubts(heading, is_divisor)
         if is_divisor or rate or not self._is_length:
             return Amounts(values, rate if is_divisor else None)
         # Beside a speed, (m) is a length.
@@ -101,6 +134,15 @@ class Arithmetic:
             values = [in_unit([x], unit, unit)[0] if type(x) is Duration else x for x in values]
         return Amounts(values, unit)
 
+    def _mention_doubts(self, heading: Heading, is_divisor: bool) -> None:
+        name, text = repr(heading.text), self._text
+        if unit_of_rate(heading) and not is_divisor:
+            self._table.note(f"{name} looks like a speed, but {text!r} multiplies")
+        elif is_time_per_piece(heading) and is_divisor:
+            self._table.note(f"{name} looks like a time for each piece, but {text!r} divides")
+        elif (factor := batch_factor(heading)) and not _NUMBER.search(text):
+            self._table.note(f"{name} counts in batches, but {text!r} does not; else add {factor}")
+
     def _value(self, row: int, column: int, cell: Any, is_divisor: bool) -> Any:
         if cell is None or str(cell).casefold() in NOTHING:
             return None
@@ -112,8 +154,6 @@ class Arithmetic:
                 value = self._notation.amount(cell)
             if not isinstance(value, int | Fraction | Duration):
                 raise ValueError("must be a number")
-            if is_divisor and value == 0:
-                raise ValueError("is zero, and nothing can be divided by that; mend it")
             if self._is_length and not isinstance(value, Duration) and value < 0:
                 raise ValueError("must be zero or more")
             return value
@@ -125,7 +165,7 @@ class Arithmetic:
 
 
 def _terms(operands: Sequence[Operand]) -> Iterator[list[Operand]]:
-    starts = [k for k, operand in enumerate(operands) if operand.sign == "+"]
+    starts = [k for k, operand in enumerate(operands) if operand.sign in "+-"]
     return (list(operands[a:b]) for a, b in zip(starts, [*starts[1:], None], strict=True))
 
 

@@ -2,7 +2,8 @@
 
 from bnc.formats.cells.notation import Notation
 from bnc.formats.exports.expressions import possible_headings
-from bnc.formats.exports.filters import Filters, mention_closed_rows, read_filters, unwanted_rows
+from bnc.formats.exports.filters import Filters, read_filters, unwanted_rows
+from bnc.formats.exports.statuses import mention_closed_rows
 from bnc.formats.exports.words import Maps, mention_unmapped, read_maps, replace_words
 from bnc.formats.tables.headings import Vocabulary
 from bnc.formats.tables.sheet import Sheet
@@ -18,7 +19,7 @@ class Cleaning:
         self._filters, self._meanings = read_filters(where), read_maps(maps, vocabulary)
         self._originals: dict[str, list[int]] = {}
         chosen = (vocabulary.chosen or {}).items()
-        self._parts = {field: found for field, text in chosen if (found := possible_headings(text))}
+        self._parts = {x: found for x, text in chosen if (found := possible_headings(x, text))}
 
     def for_header(self, vocabulary: Vocabulary) -> Vocabulary:
         """A line with the parts of an expression is as good a header as one with its field."""

@@ -1,67 +1,119 @@
 """Parsing what --column says, such as Quantity/Rate. Nothing is ever run as code."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from bnc.formats.tables.headings import OPERATORS, Heading, columns_called
+from bnc.formats.tables.headings import Heading, columns_called
+from bnc.model.fields import JOB_FIELDS
 
-MOST_PIECES = 20
+MOST_PIECES = 30
 _CONSTANT = r"[0-9]{1,9}([.][0-9]{1,9})?"
+_SIGNS = ("+", "-", "*", "/")
+_INVERSE = {"*": "/", "/": "*"}
 
 
 class Operand(NamedTuple):
+    """A column, a number, or a sum in parentheses."""
+
     sign: str
     """The operator before it, which for the first is +."""
-    column: int | None
-    constant: Fraction = Fraction(1)
-    """Its value, if it is no column."""
+    column: int | None = None
+    constant: Fraction | None = None
+    inner: "tuple[Operand, ...]" = ()
 
 
-class UnknownOperandError(Exception):
-    """Has the text that fits no column, or several."""
+class ExpressionError(Exception):
+    """Says what is wrong with the text."""
 
 
-def possible_headings(text: str) -> list[str]:
+def is_amount(field: str) -> bool:
+    """Then it can be worked out. Other fields can only be joined."""
+    return field in JOB_FIELDS and JOB_FIELDS[field].kind in ("duration", "weight")
+
+
+def has_operators(field: str, text: str) -> bool:
+    return not set(text).isdisjoint(_SIGNS if is_amount(field) else "+")
+
+
+def possible_headings(field: str, text: str) -> list[str]:
     """A heading may hold an operator, as "Rate (pcs/h)" does."""
-    pieces = _pieces(text, OPERATORS)
-    starts = range(0, len(pieces), 2) if len(pieces) > 1 else ()
-    runs = ("".join(pieces[a : b + 1]).strip() for a in starts for b in range(a, len(pieces), 2))
-    return [run for run in runs if run and not re.fullmatch(_CONSTANT, run)]
+    pieces = _pieces(field, text) if has_operators(field, text) else []
+    runs = (run for first in range(len(pieces)) for run, _ in _runs(pieces, first))
+    return [run for run in dict.fromkeys(runs) if not re.fullmatch(_CONSTANT, run)]
 
 
-def parsed(
-    text: str,
-    headings: Sequence[Heading],
-    is_arithmetic: bool,
-    spellings: Callable[[str], Sequence[str]] = lambda name: [name],
-) -> list[Operand]:
+def columns_in(operands: Sequence[Operand]) -> list[int]:
+    return [k for x in operands for k in (columns_in(x.inner) if x.column is None else [x.column])]
+
+
+class Parser:
     """Each operand is the longest run of the text that is a heading, in one of its spellings."""
-    pieces = ["+", *_pieces(text, OPERATORS if is_arithmetic else "+")]
-    operands, first = [], 1
-    while first < len(pieces):
-        for last in range(len(pieces), first, -2):
-            name = "".join(pieces[first:last]).strip()
-            is_constant = is_arithmetic and re.fullmatch(_CONSTANT, name)
-            if is_constant:
-                operands.append(Operand(pieces[first - 1], None, Fraction(name)))
-                break
-            fits = (_columns(x, headings) for x in spellings(name))
-            if len(found := next(filter(None, fits), [])) == 1:
-                operands.append(Operand(pieces[first - 1], found[0]))
-                break
-        else:
-            raise UnknownOperandError(pieces[first].strip())
-        first = last + 1
-    return operands
+
+    def __init__(
+        self,
+        field: str,
+        text: str,
+        headings: Sequence[Heading],
+        spellings: Callable[[str], Sequence[str]],
+    ) -> None:
+        self._pieces, self._next = _pieces(field, text), 0
+        self._is_amount, self._headings, self._spellings = is_amount(field), headings, spellings
+
+    def operands(self, closer: str = "") -> list[Operand]:
+        """Up to the `closer`, or to the end."""
+        operands = self._operand("+")
+        while (sign := self._take()) != closer:
+            if sign not in _SIGNS:
+                raise ExpressionError(f"{sign!r} is out of place" if sign else "a ')' is missing")
+            operands += self._operand(sign)
+        return operands
+
+    def _take(self) -> str:
+        self._next += 1
+        return self._pieces[self._next - 1].strip() if self._next <= len(self._pieces) else ""
+
+    def _operand(self, sign: str) -> list[Operand]:
+        name, found = "", list[int]()
+        for name, after in reversed(list(_runs(self._pieces, self._next))):
+            if self._is_amount and re.fullmatch(_CONSTANT, name):
+                self._next = after
+                return [Operand(sign, constant=Fraction(name))]
+            found = next(filter(None, map(self._columns, self._spellings(name))), [])
+            if len(found) == 1:
+                self._next = after
+                return [Operand(sign, found[0])]
+        if self._take() == "(":
+            return _opened(sign, self.operands(")"))
+        raise ExpressionError(f"its part {name!r} fits {'several' if found else 'none'}")
+
+    def _columns(self, name: str) -> list[int]:
+        found = columns_called(name, self._headings)
+        return [k for k in found if name.isdecimal() or self._headings[k].is_operand(name)]
 
 
-def _columns(name: str, headings: Sequence[Heading]) -> list[int]:
-    found = columns_called(name, headings) if name else []
-    return [k for k in found if name.isdecimal() or headings[k].is_operand(name)]
+def _opened(sign: str, inner: list[Operand]) -> list[Operand]:
+    """A product needs no parentheses."""
+    first, *rest = inner
+    if any(x.sign not in _INVERSE for x in rest):
+        return [Operand(sign, inner=tuple(inner))]
+    rest = [x._replace(sign=_INVERSE[x.sign]) for x in rest] if sign == "/" else rest
+    return [first._replace(sign=sign), *rest]
 
 
-def _pieces(text: str, operators: str) -> list[str]:
-    """Text and operators, in turn."""
-    return re.split(f"([{operators}])", text, maxsplit=MOST_PIECES)
+def _runs(pieces: list[str], first: int) -> Iterator[tuple[str, int]]:
+    """Those that could be a heading, the shortest first, each with the index after it."""
+    depth = 0
+    for last, piece in enumerate(pieces[first:], first):
+        depth += (piece == "(") - (piece == ")")
+        if depth < 0 or pieces[first] in _SIGNS:
+            return
+        if not depth and piece not in _SIGNS:
+            yield "".join(pieces[first : last + 1]).strip(), last + 1
+
+
+def _pieces(field: str, text: str) -> list[str]:
+    """The operators and parentheses, and the text between them."""
+    pieces = re.split("([-+*/()])" if is_amount(field) else "([+])", text, maxsplit=MOST_PIECES)
+    return [piece for piece in pieces if piece.strip()]

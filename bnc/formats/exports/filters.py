@@ -14,10 +14,6 @@ from bnc.support.errors import InputError
 
 Filters = Mapping[str, Any] | Iterable[str]
 
-_STATUS = r"stat(us|e)\b|statut|estado|stato|zustand|progress|stage"
-_DONE = "done|(complete|close|finishe|shippe|delivere)d?|teco|erledigt|fertig|abgeschlossen|terminé"
-_CANCELLED = "cancell?ed|void(ed)?|deleted|storniert|annulé|cancelado"
-
 
 class Filter(NamedTuple):
     heading: str
@@ -94,22 +90,10 @@ def _asked(values: Sequence[str], present: set[str]) -> dict[str, str]:
 
 
 def _near_misses(asked: Collection[str], present: set[str]) -> list[str]:
-    """Such as "open." beside "open"."""
-    plain = set(map(squeezed, asked))
-    return sorted(x for x in present if x not in asked and squeezed(x) in plain)
+    """Such as "open." or "open rush" beside "open", and "01" or "1.0" beside "1"."""
 
+    def plain(word: str) -> str:
+        return squeezed(re.sub(r"^0+(?=\d)|(?<=\d)[.,]0+$", "", word))
 
-def mention_closed_rows(table: Table, filters: Sequence[Filter]) -> None:
-    """Work that is over would be planned again, unless its end is on record."""
-    closed = _CANCELLED if "actual_end" in table.columns else f"{_DONE}|{_CANCELLED}"
-    wanted = {as_word(value) for each in filters if not each.is_negated for value in each.values}
-    for k in (k for k in table.spare_columns if re.search(_STATUS, table.headings[k].words)):
-        cells = list(map(as_text, table.all_columns[k]))
-        found = {x for x in set(cells) if re.fullmatch(closed, as_word(x))}
-        if found := {x for x in found if as_word(x) not in wanted}:
-            count = sum(cell in found for cell in cells)
-            option = where_option(table.headings[k].text, sorted(found), "!=")
-            table.note(
-                f"{table.title(k)} has {listed_words(sorted(found))} in {count:,} of the rows, "
-                f"which are planned like any other; to leave them out, give {option}"
-            )
+    forms, starts = set(map(plain, asked)), tuple(f"{word} " for word in asked)
+    return sorted(x for x in present.difference(asked) if plain(x) in forms or x.startswith(starts))

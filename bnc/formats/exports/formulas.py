@@ -1,6 +1,5 @@
 """Fields that --column makes of several columns: joined as text, or worked out as numbers."""
 
-from collections.abc import Sequence
 from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple
@@ -8,15 +7,16 @@ from typing import Any, NamedTuple
 from bnc.formats.cells.notation import Notation
 from bnc.formats.cells.rows import UNCOMPUTED
 from bnc.formats.exports.arithmetic import FAILED, Arithmetic
-from bnc.formats.exports.expressions import Operand, UnknownOperandError, parsed
-from bnc.formats.tables.choices import choice
-from bnc.formats.tables.headings import (
-    OPERATORS,
-    Heading,
-    Vocabulary,
-    columns_called,
-    listed_headings,
+from bnc.formats.exports.expressions import (
+    ExpressionError,
+    Operand,
+    Parser,
+    columns_in,
+    has_operators,
+    is_amount,
 )
+from bnc.formats.tables.choices import choice
+from bnc.formats.tables.headings import Heading, Vocabulary, columns_called, listed_headings
 from bnc.formats.tables.remedies import as_text
 from bnc.formats.tables.sheet import Sheet
 from bnc.formats.tables.table import Table
@@ -31,7 +31,7 @@ class Formula(NamedTuple):
 
     @property
     def columns(self) -> list[int]:
-        return _columns(list(chain(*self.operands.values())))
+        return columns_in(list(chain(*self.operands.values())))
 
 
 def table_with_formulas(sheet: Sheet, vocabulary: Vocabulary, notation: Notation) -> Table:
@@ -39,22 +39,17 @@ def table_with_formulas(sheet: Sheet, vocabulary: Vocabulary, notation: Notation
     formulas = {
         field: _formula(field, text, sheet, headings, vocabulary)
         for field, text in chosen.items()
-        if set(text) & set(OPERATORS if _is_amount(field) else "+")
-        and not columns_called(text, headings)
+        if has_operators(field, text) and not columns_called(text, headings)
     }
     operands = {field: formula.columns for field, formula in formulas.items()}
     chosen |= dict.fromkeys(formulas, "")
     table = Table(sheet, vocabulary._replace(chosen=chosen, operands=operands))
     for field, formula in formulas.items():
-        if _is_amount(field):
+        if is_amount(field):
             _work_out(table, field, formula, notation)
         elif field not in vocabulary.dated:
             _join(table, field, formula)
     return table
-
-
-def _is_amount(field: str) -> bool:
-    return field in JOB_FIELDS and JOB_FIELDS[field].kind in ("duration", "weight")
 
 
 def _formula(
@@ -68,16 +63,14 @@ def _formula(
     operands: dict[str | None, list[Operand]] = {}
     try:
         for name in names or (None,):
-            operands[name] = parsed(text, headings, _is_amount(field), partial(_spellings, name))
-    except UnknownOperandError as unknown:
-        several = len(columns_called(str(unknown), headings)) > 1
-        part = f"its part {str(unknown)!r} fits {'several' if several else 'none'}"
-        part += f" for machine {name!r}" * bool(operands)
+            operands[name] = Parser(field, text, headings, partial(_spellings, name)).operands()
+    except ExpressionError as fault:
+        part = f"{fault}{f' for machine {name!r}' * bool(operands)}"
         raise error(f"fits no column, and {part}; found {listed_headings(headings)}") from None
     first = next(iter(operands.values()))
-    if not _columns(first):
+    if not columns_in(first):
         raise error("names no column")
-    if field in vocabulary.dated and len(set(_columns(first))) != 2:
+    if field in vocabulary.dated and len(set(columns_in(first))) != 2:
         raise error("must join two columns: one of days, and one of their times")
     is_shared = all(each == first for each in operands.values())
     return Formula(text, {None: first} if is_shared else operands)
@@ -87,10 +80,6 @@ def _spellings(machine: str | None, name: str) -> list[str]:
     if machine is None:
         return [name]
     return [name, f"{name} {machine}", f"{name} on {machine}", f"{machine} {name}"]
-
-
-def _columns(operands: Sequence[Operand]) -> list[int]:
-    return [operand.column for operand in operands if operand.column is not None]
 
 
 def _join(table: Table, field: str, formula: Formula) -> None:

@@ -21,7 +21,11 @@ def read_maps(given: Maps | None, vocabulary: Vocabulary) -> Meanings:
     meanings: Meanings = {}
     for entry in given.items() if isinstance(given, Mapping) else entries_of(given):
         name, pairs = _pairs(entry)
-        known = meanings.setdefault(field_called(name, vocabulary), {})
+        try:
+            known = meanings.setdefault(field_called(name, vocabulary), {})
+        except InputError as error:
+            way = f"For a heading, give the field too, as in {choice('w', name)} --map w:..."
+            raise InputError(f"--map: {error}. {way}") from None
         for word, value in pairs:
             word = next((x for x in known if as_word(x) == as_word(word)), as_text(word))
             if known.setdefault(word, value) != value:

@@ -6,7 +6,7 @@ from typing import Any
 
 from bnc.formats.cells.notation import is_date, is_value
 from bnc.formats.cells.rows import UNCOMPUTED
-from bnc.formats.tables import remedies, signs
+from bnc.formats.tables import quantities, signs
 from bnc.formats.tables.choices import choice
 from bnc.formats.tables.headings import Heading, Vocabulary, columns_called, listed_headings
 from bnc.formats.tables.machine_columns import headings_of
@@ -190,7 +190,7 @@ class Assignment:
         meaning = self._other_meaning(heading)
         # With no quantity to multiply by, each job is one piece.
         if field == "p" and meaning and (meaning == "a size" or self._may_have_quantity()):
-            option = remedies.length_option(self.headings)
+            option = quantities.length_option(self.headings)
             remedy = f"give {option}" if option else "add a column of durations"
             raise self._error(
                 column,

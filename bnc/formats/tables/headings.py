@@ -17,9 +17,8 @@ from bnc.formats.tables.machines import Machines
 
 LONGEST_HEADING = 200
 FIRST_GUESS = 100
-OPERATORS = "+*/"
 
-_SPELLED = str.maketrans(dict(zip(OPERATORS, (" plus ", " times ", " per "), strict=True)))
+_SPELLED = str.maketrans({"+": " plus ", "*": " times ", "/": " per "})
 _BRACKET = regex(r"[(\[{]\s*(?:in )?([^)\]}]*?)[\s.]*[)\]}]")
 _AROUND_A_UNIT = {"in", "working", "business", "calendar", "from", "today", "now"}
 # Alone, "Hours" is an amount of time. "Day" and "Min" are not.

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from bnc.formats.cells.notation import is_bare_day
-from bnc.formats.tables import remedies, signs
+from bnc.formats.tables import quantities, remedies, signs
 from bnc.formats.tables.choices import choice
 from bnc.formats.tables.columns import CELLS_SAMPLED, Assignment, is_distinct
 from bnc.formats.tables.headings import Vocabulary
@@ -27,9 +27,9 @@ class Hints:
         remedy += f", or say which it is with {choice(field)}" * self._may_choose
         if field != "p":
             return remedy
-        if each := next(filter(remedies.is_time_per_piece, self._headings), None):
+        if each := next(filter(quantities.is_time_per_piece, self._headings), None):
             remedy = f"{each.text!r} is a time for each piece, not for a job. {remedy}"
-        if option := remedies.length_option(self._headings):
+        if option := quantities.length_option(self._headings):
             remedy += f". To work it out from the quantity, give {option}"
         timed = [
             x for x in self._headings if re.search(r"^((time|duration) ?\w|p( \w|\d))", x.words)
@@ -70,7 +70,8 @@ class Hints:
     def _on_fields(self, column: int) -> Iterator[str | None]:
         heading = self._headings[column]
         for pattern, (field, hint) in signs.OTHER_DATA.items():
-            if re.search(pattern, heading.words) and field not in self._index:
+            is_multiplied = pattern == signs.QUANTITY and "p" in self._vocabulary.operands
+            if re.search(pattern, heading.words) and not (field in self._index or is_multiplied):
                 yield hint
         if not self._may_choose:
             return
@@ -87,7 +88,7 @@ class Hints:
         is_quantity = (
             re.search(signs.QUANTITY, heading.words) and "p" not in self._vocabulary.operands
         )
-        if is_quantity and (option := remedies.length_option(self._headings)):
+        if is_quantity and (option := quantities.length_option(self._headings)):
             yield f"For that, give {option}"
 
     def _on_dates(self, ignored: list[int]) -> Iterator[str]:

@@ -1,6 +1,5 @@
 """The options to type where a table needs --where, --map or an expression in --column."""
 
-import re
 import shlex
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -10,11 +9,8 @@ from typing import Any
 from bnc.formats.cells.notation import NOTHING, is_value
 from bnc.formats.cells.notes import some_of
 from bnc.formats.cells.rows import as_name
-from bnc.formats.cells.unit_words import UNIT_WORDS
-from bnc.formats.tables import signs
 from bnc.formats.tables.choices import choice
 from bnc.formats.tables.headings import Heading
-from bnc.model.units import SECONDS_IN
 
 MOST_WORDS = 12
 # The most urgent first. Other words go by the alphabet, as A, B and C do.
@@ -77,26 +73,3 @@ def centre_hint(heading: Heading, cells: Sequence[Any]) -> str | None:
     if len(centres) < 2:
         return None
     return f"To plan one {heading.text!r} alone, give {where_option(heading.text, centres[:1])}"
-
-
-def unit_of_rate(heading: Heading) -> str | None:
-    """The hours of "Pieces per hour", or the minutes of "Speed (m/min)"."""
-    found = re.search(r"\b(?:per|pro|par|por|je) (\w+)", heading.words)
-    word = {"minute": "min", "stunde": "h", "std": "h"}.get(found[1], found[1]) if found else "m"
-    return None if word == "m" else UNIT_WORDS.get(word)
-
-
-def is_time_per_piece(heading: Heading) -> bool:
-    is_time = heading.unit in SECONDS_IN or re.search(signs.RESEMBLANCES["p"], heading.words)
-    is_each = is_time and signs.PIECE.search(heading.words) and not unit_of_rate(heading)
-    return bool(signs.PIECE_TIME.search(heading.words) or is_each)
-
-
-def length_option(headings: Sequence[Heading]) -> str | None:
-    """If there is a quantity, and a rate or a time for each piece."""
-    each = [f"*{x.text}" for x in headings if is_time_per_piece(x)]
-    rates = [f"/{x.text}" for x in headings if unit_of_rate(x) or signs.RATE.search(x.words)]
-    factor = next(iter(each + rates), "")
-    counts = [x.text for x in headings if re.search(signs.QUANTITY, x.words)]
-    counts = [text for text in counts if text != factor[1:]]
-    return choice("p", counts[0] + factor) if counts and factor else None

@@ -56,12 +56,12 @@ def test_the_command_line_overrules_it(shop):
     ("text", "message"),
     [
         ("shfits = 'x'", "unknown key 'shfits'; the nearest known one is 'shifts'"),
-        ("[solve]\ngap = 1", "unknown key 'solve'"),
+        ("[solve]\ngap = 1", "unknown key 'solve'; options stand at the top"),
         ("time-limit = 'soon'", "time-limit: 'soon' is not a valid float"),
         ("unit = ['hours', 'days']", "unit takes one value"),
         ("json = 'no'", "json must be true or false"),
         ("day_end = 1\nday-end = 2", "are one option"),
-        ("unit = hours", "not valid TOML"),
+        ("unit = hours", "text goes in quotes"),
     ],
 )
 def test_a_bad_file_is_refused(shop, text, message):

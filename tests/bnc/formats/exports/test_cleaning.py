@@ -106,6 +106,11 @@ def test_a_fault_has_its_place_in_the_file(tmp_path, change, message):
         ({"column": "p=__import__('os').getpid()*Rate"}, "fits no column"),
         ({"column": "p=Quantity**Rate"}, "its part '' fits none"),
         ({"column": "p=Rate/0"}, "divides by zero"),
+        ({"column": "p=Rate/(Rate-3)", "where": "Centre=Press"}, "its sum is zero"),
+        ({"column": "p=Rate-4", "where": "Centre=Press"}, "line 2, column 7"),
+        ({"column": "p=2*(Rate+1"}, "a ')' is missing"),
+        ({"column": "p=Rate+1)"}, "')' is out of place"),
+        ({"map": "Class:A=1"}, "--column w=Class"),
         ({"column": "p=2*3"}, "names no column"),
     ],
 )
@@ -123,9 +128,22 @@ def test_a_value_that_no_row_has_is_noted(tmp_path):
     )
 
 
-def test_a_value_that_nearly_passes_is_noted(tmp_path):
-    found = read_table(tmp_path, "p,State\n1,Open\n2,Open.", where="State=Open")
-    assert (found.values("p"), "'open.' is another value" in found.notes) == ([1], True)
+@pytest.mark.parametrize(("asked", "near"), [("open", "open."), ("1", "01"), ("a", "a rush")])
+def test_a_value_that_nearly_passes_is_noted(tmp_path, asked, near):
+    found = read_table(tmp_path, f"p,State\n1,{asked}\n2,{near}", where=f"State={asked}")
+    assert (found.values("p"), f"{near!r} is another value" in found.notes) == ([1], True)
+
+
+@pytest.mark.parametrize(
+    ("heading", "sign", "note"),
+    [
+        ("Pieces per hour", "*", "looks like a speed"),
+        ("Minutes each", "/", "looks like a time for each piece"),
+        ("Minutes per 1,000", "*", "else add /1000"),
+    ],
+)
+def test_a_doubtful_length_is_noted(tmp_path, heading, sign, note):
+    assert note in read_table(tmp_path, f"Qty;{heading}\n6;2", column=f"p=Qty{sign}{heading}").notes
 
 
 def test_a_value_may_hold_a_comma(tmp_path):
@@ -140,7 +158,13 @@ def test_a_value_may_hold_a_comma(tmp_path):
         ("A,B,A/B\n6,2,7", "A/B", 7, None),
         ("Qty,Rate (pcs/h)\n6,4", "Qty/Rate (pcs/h)", Fraction(3, 2), "hours"),
         ("Qty,Minutes each\n6,0.1", "Qty*Minutes each", Fraction(3, 5), "minutes"),
-        ("Qty,Minutes each\n6,5", "Qty*Minutes each/60", Fraction(1, 2), None),
+        ("Qty,Minutes each\n6,5", "Qty*Minutes each/60", Fraction(1, 2), "hours"),
+        ("Qty,Minutes each\n6,5", "Qty*Minutes each*1.1", 33, "minutes"),
+        ("Qty,Made,Rate (pcs/h)\n9,3,2", "(Qty-Made)/Rate (pcs/h)", 3, "hours"),
+        ("Qty,Made,Rate\n9,,3", "(Qty - Made) / Rate", 3, None),
+        ("Qty,Rate (pcs/h),Yield\n9,6,0.5", "Qty/(Rate*Yield)", 3, "hours"),
+        ("Qty,A (pcs/h),B (pcs/min)\n180,30,1", "Qty/(A+B)", 2, "hours"),
+        ("Warm-up (min),Run (h),Saved (h)\n30,2,1", "(Warm-up+Run-Saved)/60", 1.5, "hours"),
         ("Qty,Each\n6,0:10", "Qty*Each", 1, "hours"),
         ("Qty;Each\n1.200;0,5", "Qty*Each", 600, None),
         ("Length (m),Speed (m/min)\n90,30", "Length/Speed", 3, "minutes"),
@@ -204,6 +228,12 @@ def test_machines_and_optional_jobs(tmp_path):
         ("job,Qty,Pieces per hour\na,6,2", "p", [3]),
         ("job,Qty,Minutes each\na,6,2", "p", [12]),
         ("job,Qty,Time (min/piece)\na,6,2", "p", [12]),
+        ("job,Qty,Minutes per 100 pcs\na,600,2", "p", [12]),
+        ("job,Qty,Speed (pcs/8 h)\na,6,4", "p", [12]),
+        ("job,Sheets,Speed (sheets/h)\na,6,2", "p", [3]),
+        ("job,p,Status\na,1,Cancelled by us\nb,2,Not done", "p", [2]),
+        ("job,p,Status,Actual end\na,1,Done,\nb,2,Open,", "p", [2]),
+        ("job,p,Done\na,1,x\nb,2,", "p", [2]),
         ("job,Hours,r,Due,X,Truck\na,1,2027-06-15,2027-06-15,,14:00", "due", [14]),
         ("job,p,Work centre\na,1,Press\nb,2,Lathe", "p", [1]),
         ("job,p,Status\na,1,Done\nb,2,Open\nc,3,Cancelled", "p", [2]),
