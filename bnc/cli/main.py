@@ -46,7 +46,7 @@ class Commands(click.Group):
         if name not in SUMMARIES:
             return None
         name = name.replace("-", "_")
-        package = "bnc.cli.questions" if name in QUESTIONS else "bnc.cli"
+        package = "bnc.cli.questions" if name in QUESTIONS else "bnc.cli.commands"
         command: click.Command = getattr(importlib.import_module(f"{package}.{name}"), name)
         return command
 

@@ -19,10 +19,10 @@ from bnc.formats.jobs.report_sheets import columns_of_no_concern, unescaped
 from bnc.formats.jobs.vocabulary import JOBS
 from bnc.formats.shop import Shop, SideFiles
 from bnc.formats.tables.choices import Choices, read_choices
+from bnc.formats.tables.finding.sources import read_sheet
 from bnc.formats.tables.headings import Vocabulary
 from bnc.formats.tables.machines import Machines, given_machines, with_those_beside
 from bnc.formats.tables.sheet import Sheet
-from bnc.formats.tables.sources import read_sheet
 from bnc.formats.tables.table import Table
 from bnc.model.problem import Amount, Problem, with_notes
 from bnc.model.schedule import listed_slots

@@ -17,10 +17,10 @@ from bnc.formats.cells.times import FIRST_SERIAL, from_serial
 from bnc.formats.escapes import from_csv
 from bnc.formats.jobs.dates import DATE_KINDS
 from bnc.formats.jobs.vocabulary import GUESSES
+from bnc.formats.tables.finding.sources import read_sheet, sheet_in
 from bnc.formats.tables.headings import Vocabulary
 from bnc.formats.tables.machine_columns import column_of_plan
 from bnc.formats.tables.sheet import Sheet
-from bnc.formats.tables.sources import read_sheet, sheet_in
 from bnc.formats.tables.table import Table
 from bnc.formats.tables.values import Values
 from bnc.model.fields import FIELDS, Field

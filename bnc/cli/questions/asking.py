@@ -10,11 +10,11 @@ from click.core import ParameterSource
 
 import bnc
 from bnc.cli import display
+from bnc.cli.commands.solve import exit_code, solve
+from bnc.cli.display.plan_lines import folded
+from bnc.cli.display.progress import live_progress
 from bnc.cli.exits import Exit, tell
-from bnc.cli.plan_lines import folded
-from bnc.cli.progress import live_progress
 from bnc.cli.saving import FailedWrites, save_report
-from bnc.cli.solve import exit_code, solve
 from bnc.report.records import result_record, write_record
 
 SEARCH_OPTIONS = "memory_limit seed threads now freeze keep_order constraints horizon"

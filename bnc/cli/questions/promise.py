@@ -6,10 +6,10 @@ from typing import Any
 import click
 
 import bnc
+from bnc.cli.commands.solve import given_times
 from bnc.cli.questions import asking
 from bnc.cli.reading import Reader, json_option, read_plan, with_reader
 from bnc.cli.saving import check_targets, output_option, report_option
-from bnc.cli.solve import given_times
 from bnc.report.records import as_json_line
 from bnc.report.targets import require_report
 

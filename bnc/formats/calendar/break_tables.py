@@ -14,12 +14,12 @@ from bnc.formats.cells.objects import is_frame, plain_value
 from bnc.formats.cells.rows import require_size
 from bnc.formats.cells.sources import file_and_sheet, is_path, read_content
 from bnc.formats.patterns import regex
+from bnc.formats.tables.finding.records import sheet_in_node, sheet_in_objects
+from bnc.formats.tables.finding.sources import sheet_in
 from bnc.formats.tables.headings import Vocabulary
 from bnc.formats.tables.machine_rows import MACHINE, Owners, machines_by_row, take_machine_column
 from bnc.formats.tables.machines import Machines
-from bnc.formats.tables.records import sheet_in_node, sheet_in_objects
 from bnc.formats.tables.sheet import Sheet
-from bnc.formats.tables.sources import sheet_in
 from bnc.formats.tables.table import Table
 from bnc.formats.tables.times_of_day import time_of_day
 

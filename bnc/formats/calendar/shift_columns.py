@@ -35,7 +35,7 @@ class Stretch(NamedTuple):
 
 def stretches_of(table: Table, taken: Collection[int]) -> tuple[list[Stretch], list[Stretch]]:
     """Those of work, and the breaks in them."""
-    work, breaks = [], []
+    work, breaks = list[Stretch](), list[Stretch]()
     if table.columns.keys() & {"start", "end"}:
         require_edges(table)
         work.append(Stretch(table.index_of("start"), table.index_of("end")))

@@ -6,11 +6,11 @@ from os import PathLike
 from bnc.formats.calendar.shift_rows import ShiftRows
 from bnc.formats.cells.notation import Notation
 from bnc.formats.cells.sources import file_and_sheet
+from bnc.formats.tables.finding.sources import read_sheet
 from bnc.formats.tables.headings import Vocabulary
 from bnc.formats.tables.machine_columns import speaks_of_machines
 from bnc.formats.tables.machine_rows import MACHINE, machines_by_row, take_machine_column
 from bnc.formats.tables.machines import Machines, machines_option
-from bnc.formats.tables.sources import read_sheet
 from bnc.formats.tables.table import Table
 from bnc.model.problem.weekly_hours import stated_minutes
 

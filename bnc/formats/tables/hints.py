@@ -14,6 +14,22 @@ from bnc.formats.tables.machine_columns import hint_at_machines, speaks_of_machi
 from bnc.formats.tables.times_of_day import time_of_day
 from bnc.model.fields import JOB_FIELDS
 
+# For keys that resemble those which are read.
+KEY_HINTS = {
+    "pre[cd]|depend|edges|links|arcs": 'Links are read from "precedences": [[before, after], ...]',
+    "^(objective|goal)s?$": "To choose the objective, give --objective",
+    "(set.?up|change.?over).?cost": 'Costs are read from "setup_costs", laid out like "setups"',
+    "set.?up|change.?over": 'Set-ups are read from "setups": {from: {to: time, ...}, ...}',
+    "break|holiday|downtime|maintenance": 'Time off is read from "breaks": [[start, end], ...]',
+    "machines|^(resources|lines|m)$": 'Machines are read from "machines": 3, or ["A", "B"]',
+    "shift|calendar|working": 'Working hours are read from "shifts": "mon-fri 08:00-17:00"',
+}
+
+
+def hints_for_keys(keys: list[str]) -> list[str]:
+    """Of those that stand beside the jobs in JSON, and are ignored."""
+    return [x for sign, x in KEY_HINTS.items() if any(re.search(sign, k.lower()) for k in keys)]
+
 
 class Hints:
     def __init__(self, found: Assignment, vocabulary: Vocabulary, columns: list[list[Any]]) -> None:

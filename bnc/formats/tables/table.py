@@ -1,29 +1,19 @@
 """Named columns whose cells know their place, and the faults found in them."""
 
-import re
 from collections.abc import Collection, Sequence
 from typing import Any
 
 from bnc.formats.cells.notes import note, some_of
 from bnc.formats.cells.rows import UNCOMPUTED, as_name
 from bnc.formats.tables.columns import Assignment
+from bnc.formats.tables.faults import Faults
 from bnc.formats.tables.headings import Heading, Vocabulary
-from bnc.formats.tables.hints import Hints
-from bnc.formats.tables.sheet import MOST_FAULTS, Sheet
+from bnc.formats.tables.hints import Hints, hints_for_keys
+from bnc.formats.tables.sheet import Sheet
 from bnc.model.fields import JOB_FIELDS
 from bnc.support.errors import InputError
 
-MOST_FAULTS_SHOWN, MOST_IGNORED_SHOWN = 10, 50
-# For keys that resemble those which are read.
-KEY_HINTS = {
-    "pre[cd]|depend|edges|links|arcs": 'Links are read from "precedences": [[before, after], ...]',
-    "^(objective|goal)s?$": "To choose the objective, give --objective",
-    "(set.?up|change.?over).?cost": 'Costs are read from "setup_costs", laid out like "setups"',
-    "set.?up|change.?over": 'Set-ups are read from "setups": {from: {to: time, ...}, ...}',
-    "break|holiday|downtime|maintenance": 'Time off is read from "breaks": [[start, end], ...]',
-    "machines|^(resources|lines|m)$": 'Machines are read from "machines": 3, or ["A", "B"]',
-    "shift|calendar|working": 'Working hours are read from "shifts": "mon-fri 08:00-17:00"',
-}
+MOST_IGNORED_SHOWN = 50
 
 
 class Table:
@@ -41,9 +31,7 @@ class Table:
         self._index, self.headings = self._assignment.index, self._assignment.headings
         self.all_columns, self.day_zero, self.titles = sheet.columns, sheet.day_zero, sheet.titles
         self._rows: Sequence[int] = range(len(sheet.columns[0]) if sheet.columns else 0)
-        self._faults: list[tuple[int, int, str]] = list(sheet.faults)
-        self._broken_rows = {row for row, _, _ in sheet.faults}
-        self._causes: set[str] = set()
+        self._faults = Faults(sheet, self._place)
         self.times_of_day = self._assignment.times_of_day
         self.name_parts: Sequence[int] = ()
         self._consulted = set(self.times_of_day.values())
@@ -136,8 +124,7 @@ class Table:
     def drop(self, rows: Collection[int]) -> None:
         kept = [row for row in range(self.length) if row not in rows]
         self.all_columns = [[cells[row] for row in kept] for cells in self.all_columns]
-        gone = {self._rows[row] for row in rows}
-        self._faults = [fault for fault in self._faults if fault[0] not in gone]
+        self._faults.forget({self._rows[row] for row in rows})
         self._rows = [self._rows[row] for row in kept]
 
     def leave_out(self, rows: Collection[int]) -> None:
@@ -151,14 +138,8 @@ class Table:
         return self._numbers or range(1, self.length + 1)
 
     def misshapen_rows(self) -> set[int]:
-        """Those with too few or too many cells, but for a line of text such as a footer."""
-        broken = {row for row, _, _ in self._sheet.faults}
-        least = 1 if len(broken) >= MOST_FAULTS else 2
-        return {
-            row
-            for row, first in enumerate(self._rows if broken else ())
-            if first in broken and sum(x[first] is not None for x in self._sheet.columns) >= least
-        }
+        misshapen = self._faults.misshapen_rows()
+        return {row for row, first in enumerate(self._rows) if first in misshapen}
 
     def consult(self, column: int) -> None:
         """This column has had an effect, though it is no field."""
@@ -204,31 +185,18 @@ class Table:
 
     def fault(self, row: int, field: str, message: str, cause: str | None = None) -> None:
         """Of the faults with one `cause`, which one remedy mends, only the first is kept."""
-        if self._rows[row] not in self._broken_rows and cause not in self._causes:
-            self._faults.append((self._rows[row], self._index[field], message))
-            self._causes.update([cause] if cause else ())
-        if len(self._faults) >= MOST_FAULTS:
-            self.raise_faults()
+        self._faults.add(self._rows[row], self._index[field], message, cause)
 
     def fault_in_column(self, row: int, column: int, message: str) -> None:
         """The only one for its row. It counts only if that row stays."""
-        if self._rows[row] not in self._broken_rows:
-            self._faults.append((self._rows[row], column, message))
-            self._broken_rows.add(self._rows[row])
+        self._faults.break_row(self._rows[row], column, message)
 
     def fault_uncomputed(self, row: int, field: str) -> None:
         remedy = "open the file in a spreadsheet, recalculate it and save it"
         self.fault(row, field, f"this is {UNCOMPUTED}; {remedy}", cause=UNCOMPUTED)
 
     def raise_faults(self) -> None:
-        lines = [
-            f"{self.source}, {self._place_of_fault(row, column, message)}: {message}"
-            for row, column, message in sorted(self._faults)[:MOST_FAULTS_SHOWN]
-        ]
-        if (more := len(self._faults) - len(lines)) > 0:
-            lines.append(f"and {'at least ' * (len(self._faults) >= MOST_FAULTS)}{more} more")
-        if lines:
-            raise InputError("\n".join(lines))
+        self._faults.report()
 
     def text(self, row: int, field: str, cell: Any) -> str:
         if cell is None or isinstance(cell, bool | list | dict):
@@ -261,8 +229,7 @@ class Table:
         ]
         if titles := [*map(self.title, ignored), *map(repr, keys)]:
             hints = self._hints.for_ignored(ignored[:MOST_IGNORED_SHOWN])
-            for pattern, hint in KEY_HINTS.items() if "after" in used else ():
-                hints += [hint] * any(re.search(pattern, key.lower()) for key in keys)
+            hints += hints_for_keys(keys) if "after" in used else []
             self.note(". ".join([f"ignoring {some_of(titles, MOST_IGNORED_SHOWN)}", *hints]))
 
     @property
@@ -274,13 +241,6 @@ class Table:
 
     def title(self, column: int) -> str:
         return repr(text) if (text := self.headings[column].text) else f"column {column + 1}"
-
-    def _place_of_fault(self, row: int, column: int, message: str) -> str:
-        """A cell too many stands in no column, whatever has been added since."""
-        is_beyond = (
-            column >= len(self.own_headings) and (row, column, message) in self._sheet.faults
-        )
-        return self._sheet.locate(row, column) if is_beyond else self._place(row, column)
 
     def _place(self, row: int | None, column: int | None) -> str:
         is_named = column is not None and column < len(self.headings)

@@ -7,7 +7,8 @@ import time
 import pytest
 from rich.console import Console
 
-from bnc.cli import helpers, progress
+from bnc.cli import helpers
+from bnc.cli.display import progress
 from bnc.lab.generators import paper
 from bnc.support.jit import compilation
 from bnc.support.jit.compile_events import COMPILING, LOADING, happening

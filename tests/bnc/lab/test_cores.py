@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from bnc.cli import batches
+from bnc.cli.display import batches
 from bnc.lab import peers
 from bnc.support import machine
 

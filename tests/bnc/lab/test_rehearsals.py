@@ -3,7 +3,7 @@ import pkgutil
 
 from commands import run
 
-from bnc.cli import warm_up
+from bnc.cli.commands import warm_up
 from bnc.support.jit.compilation import Kernel, Part
 
 PACKAGES = ("bnc", "bnc_branching", "bnc_heuristics", "bnc_separators")

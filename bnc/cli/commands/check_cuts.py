@@ -10,8 +10,8 @@ from click.core import ParameterSource
 
 import bnc
 from bnc.cli.display import plain_console, plain_table
+from bnc.cli.display.progress import compile_notice
 from bnc.cli.exits import Exit, complain
-from bnc.cli.progress import compile_notice
 from bnc.cli.reading import Reader, json_option, memory_option, with_reader
 from bnc.formats.jobs.writer import as_json
 from bnc.lab.workbench.check import INSTANCES, JOBS, TIME_LIMIT

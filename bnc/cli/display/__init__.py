@@ -10,8 +10,8 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from bnc.cli.gantt import gantt
-from bnc.cli.plan_lines import MOST_ROWS, folded, summary_lines, table_lines
+from bnc.cli.display.gantt import gantt
+from bnc.cli.display.plan_lines import MOST_ROWS, folded, summary_lines, table_lines
 from bnc.formats.escapes import printable
 from bnc.model.result import Progress, Result, Standing
 from bnc.model.units import Number

@@ -9,10 +9,10 @@ import click
 
 import bnc
 from bnc.cli import display
+from bnc.cli.display.no_schedule import why_no_schedule
+from bnc.cli.display.progress import live_progress
 from bnc.cli.exits import Exit, complain, tell
 from bnc.cli.helpers import compiling_ahead
-from bnc.cli.no_schedule import why_no_schedule
-from bnc.cli.progress import live_progress
 from bnc.cli.reading import Reader, memory_option, read_plan, read_time, with_reader
 from bnc.cli.saving import (
     FailedWrites,

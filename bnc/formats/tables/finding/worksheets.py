@@ -17,7 +17,7 @@ from bnc.formats.cells.rows import (
 from bnc.formats.cells.sources import Workbook
 from bnc.formats.excel.marks import WorksheetMarks
 from bnc.formats.excel.worksheets import Worksheet, put, read_worksheet
-from bnc.formats.tables.header import (
+from bnc.formats.tables.finding.header import (
     HeaderScore,
     header_score,
     is_headless,

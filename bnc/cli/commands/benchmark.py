@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from bnc.cli import batches
+from bnc.cli.display import batches
 from bnc.cli.reading import goal_options, machine_options, memory_option
 from bnc.formats.writing import write_text
 from bnc.lab.benchmark import benchmark_config, compare, runs_as_csv, solvers_at_hand

@@ -7,8 +7,8 @@ import click
 
 from bnc.bounds import CUTS_OF, RELAXATIONS, relax
 from bnc.cli.display import plain_console
+from bnc.cli.display.progress import compile_notice
 from bnc.cli.exits import Exit
-from bnc.cli.progress import compile_notice
 from bnc.cli.reading import Reader, json_option, memory_option, with_reader
 from bnc.support.errors import require_choice
 

@@ -6,8 +6,8 @@ from contextlib import ExitStack
 import click
 
 from bnc.cli.display import plain_console
+from bnc.cli.display.progress import live_line
 from bnc.cli.helpers import helper, spare_processes
-from bnc.cli.progress import live_line
 from bnc.lab.rehearsals import REHEARSALS, rehearse
 from bnc.support.errors import InputError
 from bnc.support.jit.compilation import has_cache

@@ -7,7 +7,7 @@ from typing import Any
 
 from bnc.formats.cells.nodes import Node
 from bnc.formats.cells.sources import NO_WORKBOOK, Content, Workbook, is_path, read_content
-from bnc.formats.tables.delimited import sheet_in_text
+from bnc.formats.tables.finding.delimited import sheet_in_text
 from bnc.formats.tables.headings import Vocabulary
 from bnc.formats.tables.sheet import Sheet
 from bnc.support.errors import InputError
@@ -20,18 +20,18 @@ def read_sheet(
         return sheet_in(read_content(source, encoding, title, vocabulary.json_keys[0]), vocabulary)
     if title is not None:
         raise InputError(f"the data: {NO_WORKBOOK}")
-    from bnc.formats.tables.records import sheet_in_objects
+    from bnc.formats.tables.finding.records import sheet_in_objects
 
     return sheet_in_objects("the data", source, vocabulary)
 
 
 def sheet_in(content: Content, vocabulary: Vocabulary) -> Sheet:
     if isinstance(content, Workbook):
-        from bnc.formats.tables.worksheets import sheet_in_workbook
+        from bnc.formats.tables.finding.worksheets import sheet_in_workbook
 
         return sheet_in_workbook(content, vocabulary)
     if isinstance(content, Node):
-        from bnc.formats.tables.records import sheet_in_node
+        from bnc.formats.tables.finding.records import sheet_in_node
 
         return sheet_in_node(content, vocabulary)
     return sheet_in_text(content, vocabulary)

@@ -10,9 +10,9 @@ from bnc.formats.cells.nodes import Node, is_list, squeezed
 from bnc.formats.cells.notes import note, some_of
 from bnc.formats.cells.objects import as_cell, node_of_table
 from bnc.formats.cells.rows import require_size, stripped
+from bnc.formats.tables.finding.nesting import MOST_LEVELS, dotted, flattened
 from bnc.formats.tables.headings import Vocabulary
 from bnc.formats.tables.machines import machines_in
-from bnc.formats.tables.nesting import MOST_LEVELS, dotted, flattened
 from bnc.formats.tables.sheet import FORMAT_KEY, GOALS_FORMAT, Link, Sheet
 from bnc.model.fields import FIELDS, JOB_FIELDS
 from bnc.support.errors import InputError, without_notes

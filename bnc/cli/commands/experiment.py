@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from bnc.cli import batches
+from bnc.cli.display import batches
 from bnc.cli.exits import Exit
 from bnc.formats.cells.files import read_toml
 from bnc.lab import catalogue

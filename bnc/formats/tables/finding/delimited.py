@@ -24,7 +24,7 @@ from bnc.formats.cells.text import (
     split_line,
     words_of,
 )
-from bnc.formats.tables.header import header_score, is_headless, may_label_a_row, turned
+from bnc.formats.tables.finding.header import header_score, is_headless, may_label_a_row, turned
 from bnc.formats.tables.headings import Vocabulary
 from bnc.formats.tables.machine_columns import headings_of
 from bnc.formats.tables.sheet import MOST_FAULTS, Sheet, sheet_under

@@ -1,0 +1,1 @@
+"""A module for each command but the planner's questions, imported only to run it."""

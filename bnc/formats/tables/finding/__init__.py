@@ -1,0 +1,1 @@
+"""Finding the table in a text, a worksheet or records. `sources` takes any of them."""
