@@ -56,6 +56,7 @@ def _with_setups(problem: Problem) -> Problem:
 
 def _first_stages() -> None:
     bnc.solve(paper(20))
+    bnc.solve(paper(6), replan=bnc.solve(paper(6)).schedule[1:], now=0)
     for problem in (paper(12), _with_due_dates("earliness-tardiness"), costs(8)):
         bnc.solve(problem, method="local-search")
 

@@ -53,8 +53,8 @@ def replan(
 
     rest = Remainder(past, keeps_past=bool(options.constraints))
     past.mention_faults()
+    kept = Kept.of(rest, freeze, keep_order)
     if freeze is not None or keep_order:
-        kept = Kept.of(rest, freeze, keep_order)
         if found := kept.clashes(rest.problem):
             return refuted(found)
         rest.problem = kept.imposed(rest)
@@ -70,10 +70,11 @@ def replan(
     # Two schedules that are nearer to the old plan are checked, the old order, and the whole plan.
     with open_run(rest.problem, options, endings=4) as run:
         run.translation.count_in_gap(rest.offsets[0].added)
-        old_order = OldOrder(run, rest.old, options.time_limit)
-        old_order.offer(options.plan)
+        old_order = OldOrder(run, rest.old)
+        old_order.offer(options.plan, kept.after)
         floors = [offset.own_floor for offset in rest.offsets]
-        searched = search_goals(run, options.plan, floors, with_schedule=False)
+        with run.leaving(old_order.reserve):
+            searched = search_goals(run, options.plan, floors, with_schedule=False)
         if searched.result.status == "infeasible":
             result = explained(searched.result, run, rest.written_time)
             # Milestones are no jobs of the user's.

@@ -18,7 +18,7 @@ class ListScheduler:
     """Inside, the machines are numbered kind by kind."""
 
     def __init__(self, shop: Shop) -> None:
-        self._shop, self._tables = shop, _tables_of(shop)
+        self._shop, self._tables = shop, tables_of(shop)
         self._machines = np.array([machine for kind in shop.kinds for machine in kind.machines])
         self._edges = np.cumsum([0, *(kind.count for kind in shop.kinds)])
         self._inner = np.zeros_like(shop.kind_of)
@@ -67,7 +67,7 @@ class ListScheduler:
         return choices
 
 
-def _tables_of(shop: Shop) -> Tables:
+def tables_of(shop: Shop) -> Tables:
     kinds, arcs = [kind.windows for kind in shop.kinds], shop.precedence.arcs
     setups = [each.setups_or_zeros.between for each in kinds]
     clocks = [each.wall_clock for each in kinds]

@@ -70,7 +70,7 @@ def place_jobs(tables: Tables, rule: Rule, lists: Lists, order: Ints) -> None:
             if may_skip and start > rule.last_starts[j, kind]:
                 continue
             its_end = start + job[LENGTH]
-            its_end += tables.time_off[_break_from(tables, kind, its_end, False)]
+            its_end += tables.time_off[break_from(tables, kind, its_end, False)]
             rank = (start > job[LATEST], its_end + rule.thrift * (job[LENGTH] + setup), idle)
             if rank < best:
                 best, chosen, end = rank, (machine, before, passed, start), its_end
@@ -101,31 +101,31 @@ def _first_gap(
         if before < len(lists.ready):
             previous = tables.jobs[before, kind]
             free, group = lists.starts[before] + previous[LENGTH], previous[GROUP]
-        setup = _setup(tables, kind, group, job)
+        setup = setup_before(tables, kind, group, job)
         start = max(max(free, job[SETUP_RELEASE]) + setup, earliest)
         if after == SKIPPED or start + job[LENGTH] <= lists.starts[after]:
-            start = _next_fit(tables, kind, start, job[UNBROKEN])
+            start = first_fit(tables, kind, start, job[UNBROKEN])
             if after == SKIPPED:
                 break
             follower = tables.jobs[after, kind]
             ready = max(start + job[LENGTH], follower[SETUP_RELEASE])
-            if ready + _setup(tables, kind, job[GROUP], follower) <= lists.starts[after]:
+            if ready + setup_before(tables, kind, job[GROUP], follower) <= lists.starts[after]:
                 break
         before, passed = after, passed + 1
     return before, passed, min(start, NO_TIME // 2), setup, start - free - setup
 
 
 @kernel_part
-def _setup(tables: Tables, kind: int, group: int, job: Ints) -> int:
+def setup_before(tables: Tables, kind: int, group: int, job: Ints) -> int:
     at = tables.first_setup[kind] + group * tables.groups[kind] + job[GROUP]
     setup: int = tables.setups[at] + job[OWN_SETUP]
     return setup
 
 
 @kernel_part
-def _next_fit(tables: Tables, kind: int, start: int, unbroken: int) -> int:
+def first_fit(tables: Tables, kind: int, start: int, unbroken: int) -> int:
     if unbroken:
-        at = _break_from(tables, kind, start + 1, False)
+        at = break_from(tables, kind, start + 1, False)
         while tables.stops[at] < start + unbroken:
             start, at = tables.stops[at], at + 1
     return start
@@ -136,14 +136,14 @@ def _worked(tables: Tables, kind: int, time: int) -> int:
     """Up to this time on the wall clock."""
     if not time:
         return 0
-    at = _break_from(tables, kind, time, True)
+    at = break_from(tables, kind, time, True)
     begun = tables.stops[at - 1] if at > tables.first_stop[kind] else 0
     worked: int = max(time - tables.time_off[at], begun)
     return worked
 
 
 @kernel_part
-def _break_from(tables: Tables, kind: int, time: int, is_wall_clock: bool) -> int:
+def break_from(tables: Tables, kind: int, time: int, is_wall_clock: bool) -> int:
     """The first that begins no sooner."""
     low, high = int(tables.first_stop[kind]), int(tables.first_stop[kind + 1]) - 1
     while low < high:

@@ -1,9 +1,12 @@
 """Of the schedules that are as good as the search's by every goal, one near to the old plan.
 
+old_order     the steps below, but for the last
 first_orders  the old plan, as the orders from which the search starts
-few_moves     the first of them, mended until it is as good as the search's
-old_order     undoing changes of order and of optional jobs, and with `old_machines` of machine
-trials        timing those orders, as many as there is time for
+kept_order    the best of those that keep the old order
+few_moves     that order, mended until it is as good as the search's
+undoing       undoing changes of order and of optional jobs, and with `old_machines` of machine
+places/       what a job would cost in each other place
+trials        timing orders, for as long as the `effort` allows
 old_starts    and then giving jobs their old starts back
 """
 

@@ -1,45 +1,47 @@
 """The old order, mended by moving few jobs. The search's plan may have little in common with it."""
 
-import math
+import heapq
 from collections.abc import Iterator
 
+import numpy as np
+
 from bnc.engine.run import Run
+from bnc.planning.restoring.places import Places, Rated, below
 from bnc.planning.restoring.trials import Order, Trials
-
-# One late job may take this share of the trials that are left.
-SHARE_OF_EACH = 0.25
+from bnc.support.arrays import Ints
 
 
-def mended(run: Run, trials: Trials, order: Order, most: int) -> Order:
-    """Each move gains something. They end once it costs at most `most`, or with the trials."""
-    cost, before = _cost(run, trials, order), math.inf
-    while most < cost < before:
-        before = cost
-        for job in _late_jobs(run, trials, order):
-            places = max(int(SHARE_OF_EACH * trials.left), 1)
-            if cost > most and not trials.is_spent and job in order.jobs:
-                cost, order = _best(run, trials, cost, order, trials.insertions(order, job, places))
-        for job in order.jobs.tolist() if cost == before else ():
-            if cost > most and not trials.is_spent and job in order.jobs:
-                cost, order = _best(run, trials, cost, order, trials.insertions(order, job, 1))
-    return order
+def mended(run: Run, trials: Trials, places: Places, order: Order) -> Rated:
+    """The move that gains most comes first. They end at the goal, or when none gains."""
+    best, before = places.rated(order), None
+    while best is not before and best.rating > places.goal:
+        before, queue = best, []
+        for block in _blocks(run, trials, best.order):
+            if trials.is_spent:
+                return best
+            if gain := _gain(run, places, best, block):
+                queue.append((-gain, block.tolist()))
+        heapq.heapify(queue)
+        while queue and best.rating > places.goal and not trials.is_spent:
+            block = np.array(heapq.heappop(queue)[1])
+            # The moves so far have mostly made the others less gainful.
+            gain = _gain(run, places, best, block)
+            if gain and queue and 2 * gain < -queue[0][0]:
+                heapq.heappush(queue, (-gain, block.tolist()))
+            elif gain:
+                best = places.improved(best, places.lifted(best.order, block))
+    return best
 
 
-def _best(
-    run: Run, trials: Trials, cost: float, order: Order, others: Iterator[Order]
-) -> tuple[float, Order]:
-    costed = ((_cost(run, trials, each), each) for each in others)
-    return min([(cost, order), *costed], key=lambda pair: pair[0])
+def _gain(run: Run, places: Places, best: Rated, block: Ints) -> float:
+    """At most."""
+    lifted, most = places.lifted(best.order, block), below(best.rating)
+    least = places.bounds(lifted, most).min()
+    if run.windows.is_optional[block].all():
+        least = min(least, places.rated(lifted.rest).rating)
+    return float(best.rating - least) if least <= most else 0
 
 
-def _cost(run: Run, trials: Trials, order: Order) -> float:
-    trials.left -= 1
-    cost = run.timing.cost(trials.timed(order)[1])
-    return math.inf if cost is None else cost
-
-
-def _late_jobs(run: Run, trials: Trials, order: Order) -> list[int]:
-    if (dues := run.problem.due) is None:
-        return []
-    ends = run.shop.on_wall_clock(trials.timed(order)[1])[1]
-    return [j for j in order.jobs.tolist() if (due := dues[j]) is not None and ends[j] > due]
+def _blocks(run: Run, trials: Trials, order: Order) -> Iterator[Ints]:
+    yield from np.flatnonzero(run.shop.has_place)[:, None]
+    yield from trials.batches(order)

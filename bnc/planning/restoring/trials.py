@@ -1,6 +1,6 @@
 """Timing orders against the old plan, as many as there is time for. All is in the run's steps."""
 
-import math
+from bisect import bisect
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -13,15 +13,12 @@ from bnc.model.solution import SKIPPED, Solution
 from bnc.planning.old_places import OldPlaces
 from bnc.support.arrays import Flags, Ints
 
-# For fitting new jobs into the old order, and again for restoring it: the least seconds, a share of
-# the time limit on top, and the most.
-LEAST_SECONDS, SHARE_OF_LIMIT, MOST_SECONDS = 0.02, 0.05, 1.0
 # Timing and costing one order. Some jobs take a loop in Python, and earliness a pass over a table.
 SECONDS_PER_ORDER, SECONDS_PER_JOB, SECONDS_PER_LOOP, SECONDS_PER_CELL = 1e-4, 1e-7, 2e-6, 2e-9
 # Each of several machines is costed apart.
 SECONDS_PER_MACHINE = 5e-5
-# So many orders are tried even if they take longer than there is.
-LEAST_TRIALS = 4
+# Steps go on for so long past the time limit, if their estimate allows.
+OVERDUE_SECONDS = 0.3
 # The rank of a job that the old plan lacks.
 NEW = -1
 
@@ -34,6 +31,10 @@ class Order(NamedTuple):
 
     def of(self, jobs: Ints) -> "Order":
         return Order(jobs, self.machines)
+
+    def by_machine(self) -> Ints:
+        """The jobs of one machine after those of another."""
+        return np.asarray(self.jobs[self.machines[self.jobs].argsort(kind="stable")])
 
     def moved(self, place: int, other: int) -> "Order":
         first, last = sorted((place, other))
@@ -53,23 +54,25 @@ class Order(NamedTuple):
 
 
 class Trials:
-    """Counting orders in place of seconds makes the outcome the same on every computer.
+    """Estimating the seconds makes the outcome the same on every computer.
 
     Attributes:
         ranks: Each job's place in the old order, or NEW.
+        was_skipped: Whether the old plan left it out.
+        before: The job before it on its old machine, or NEW.
         machines: Its old machine, or SKIPPED if it has none on which it can run.
         starts: Its old start, in that machine's working time.
-        seconds: For one step, such as restoring.
-        left: How many more orders may be tried.
+        left: The estimated seconds that the present step may still take.
     """
 
-    def __init__(self, run: Run, old: OldPlaces, time_limit: float | None) -> None:
+    def __init__(self, run: Run, old: OldPlaces) -> None:
         self._run, self._shop, jobs = run, run.shop, np.arange(len(run.problem))
         self.has_machines = run.shop.has_several_machines
         self._timings = [Timing(kind.windows) for kind in run.shop.kinds]
         self.ranks = np.full(len(jobs), NEW)
         self.ranks[list(old.starts)] = np.arange(len(old.starts))
         self.is_new: Flags = self.ranks == NEW
+        self.was_skipped: Flags = np.isin(jobs, old.skipped)
         self.machines, starts = 0 * jobs, [max(old.starts.get(j, 0), 0) for j in jobs.tolist()]
         if self.has_machines:
             stated = np.array([old.machines.get(j, SKIPPED) for j in jobs.tolist()])
@@ -78,13 +81,15 @@ class Trials:
         self.starts = run.translation.nearest_steps(
             starts, self.machines if self.has_machines else None
         )
-        self.limit = limit = math.inf if time_limit is None else time_limit
-        self.seconds = seconds = min(LEAST_SECONDS + SHARE_OF_LIMIT * limit, MOST_SECONDS)
-        self.left = self.most = max(int(seconds / _seconds_per_order(run)), LEAST_TRIALS)
+        self.before = np.full(len(jobs), NEW)
+        for _, sequence in self.sequences(Order(np.array(list(old.starts), int), self.machines)):
+            self.before[sequence[1:]] = sequence[:-1]
+        self.left, self._seconds_per_order = 0.0, _seconds_per_order(run)
 
     @property
     def is_spent(self) -> bool:
-        return self.left <= 0 or self._run.interrupted.is_set()
+        run = self._run
+        return self.left <= 0 or run.seconds_to_stop < -OVERDUE_SECONDS or run.interrupted.is_set()
 
     def can_run(self, jobs: Ints, machines: Ints) -> Flags:
         """Each job on its machine. The run knows none on which no job takes time."""
@@ -94,6 +99,7 @@ class Trials:
 
     def timed(self, order: Order) -> tuple[Order, Solution]:
         """Then each job that runs has a machine."""
+        self.left -= self._seconds_per_order
         timed = self._run.timing.timed(*order)
         if self.has_machines and timed.machines is not None:
             order = Order(order.jobs[timed.machines[order.jobs] != SKIPPED], timed.machines)
@@ -106,33 +112,49 @@ class Trials:
         jobs[places] = jobs[places][np.argsort(self.ranks[jobs[places]])]
         return order.of(jobs)
 
-    def delayed(self, order: Order) -> int:
-        return len(self.pushed(order))
+    def strays(self, order: Order) -> Flags:
+        """Which old jobs run on another machine, or have changed places with one on their own."""
+        is_stray = (order.machines != self.machines) & (self.machines != SKIPPED) & ~self.is_new
+        for _, jobs in self.sequences(order):
+            ranks = self.ranks[jobs := jobs[~self.is_new[jobs]]]
+            is_stray[jobs] |= np.maximum.accumulate(ranks) > ranks
+            is_stray[jobs] |= np.minimum.accumulate(ranks[::-1])[::-1] < ranks
+        return is_stray
+
+    def distance(self, order: Order) -> int:
+        """From the old plan: how many of its jobs must be moved to get there."""
+        count = int((~self.is_new).sum() + self.was_skipped[order.jobs].sum())
+        for machine, jobs in self.sequences(order):
+            rising: list[int] = []
+            for rank in self.ranks[jobs[self.machines[jobs] == machine]].tolist():
+                if rank != NEW:
+                    place = bisect(rising, rank)
+                    rising[place : place + 1] = [rank]
+            count -= len(rising)
+        return count
 
     def pushed(self, order: Order) -> Ints:
         """The old jobs that this order keeps from their old starts on their old machines."""
-        self.left -= 1
-        is_pushed, machines = np.zeros_like(self.is_new), order.machines[order.jobs]
-        for machine in np.unique(machines).tolist():
+        self.left -= self._seconds_per_order
+        is_pushed = np.zeros_like(self.is_new)
+        for machine, jobs in self.sequences(order):
             kind, is_own = self._shop.kind_of[machine], self.machines == machine
             ready = np.maximum(self._shop.kinds[kind].windows.earliest, self.starts * is_own)
-            starts = self._timings[kind].packed(order.jobs[machines == machine], ready).starts
+            starts = self._timings[kind].packed(jobs, ready).starts
             is_pushed |= (starts > self.starts) & is_own
         return order.jobs[(is_pushed & ~self.is_new)[order.jobs]]
 
-    def insertions(self, order: Order, job: int, count: int) -> Iterator[Order]:
-        """The job in up to `count` places, the last first. It takes the machine of the job there,
-        and in the last place each in turn."""
-        jobs, place = order.jobs, int(np.flatnonzero(order.jobs == job)[0])
-        last, *others = range(len(jobs) - 1, -1, -math.ceil(len(jobs) / count))
-        places = np.array([*[last] * len(self._shop.machines), *others])
-        machines = np.append(self._shop.machines, order.machines[jobs[others]])
-        fits = self.can_run(np.array(job), machines) | (not self.has_machines)
-        for other, machine in zip(places[fits].tolist(), machines[fits].tolist(), strict=True):
-            if self.is_spent:
-                return
-            if self.keeps_precedence(moved := order.moved(place, other).assigned(job, machine)):
-                yield moved
+    def sequences(self, order: Order) -> Iterator[tuple[int, Ints]]:
+        """Each machine that has jobs, with those."""
+        machines = order.machines[order.jobs]
+        return ((x, order.jobs[machines == x]) for x in np.unique(machines).tolist())
+
+    def batches(self, order: Order) -> Iterator[Ints]:
+        """Where several jobs of one family run in a row."""
+        for machine, jobs in self.sequences(order):
+            if (setups := self._shop.kinds[self._shop.kind_of[machine]].windows.setups) is not None:
+                batches = np.split(jobs, 1 + np.flatnonzero(np.diff(setups.group[jobs])))
+                yield from (batch for batch in batches if len(batch) > 1)
 
     def keeps_precedence(self, order: Order) -> bool:
         """Or else its repair leaves each machine's jobs in their order."""
@@ -145,16 +167,17 @@ class Trials:
             return True
         if not self.has_machines:
             return False
-        both = order.jobs, precedence.repaired(order.jobs)
-        stated, repaired = (x[order.machines[x].argsort(kind="stable")] for x in both)
-        return np.array_equal(stated, repaired)
+        repaired = order.of(precedence.repaired(order.jobs))
+        return np.array_equal(order.by_machine(), repaired.by_machine())
 
 
 def _seconds_per_order(run: Run) -> float:
     windows = run.windows
     loops = len(windows.precedence.arcs) * ("zero-lengths" in run.features)
-    if windows.wall_clock is not None or windows.objective.function is not None:
+    if windows.objective.function is not None:
         loops += len(windows.p)
+    if windows.wall_clock is not None:
+        loops += int(np.count_nonzero(windows.wall_clock.unbroken)) + len(windows.p) // 10
     cells = windows.costs.table.size * windows.can_gain_by_waiting
     by_size = len(windows.p) * SECONDS_PER_JOB + loops * SECONDS_PER_LOOP + cells * SECONDS_PER_CELL
     if (shop := run.shop).has_several_machines:

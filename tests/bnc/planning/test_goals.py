@@ -141,7 +141,7 @@ def test_of_equal_choices_the_old_plan_stands():
 def test_single_choices_that_gain_nothing_are_undone():
     run = Run(bnc.Problem([1] * 4, w=[0] * 4, skip_cost=[0] * 4))
     found = run.timing.timed(np.array([0, 2, 3]))
-    old_order = OldOrder(run, OldPlaces({0: 0, 1: 1, 2: 2}, {}, skipped=[3]), time_limit=None)
+    old_order = OldOrder(run, OldPlaces({0: 0, 1: 1, 2: 2}, {}, skipped=[3]))
     assert old_order.restored(found, most=0).order.tolist() == [0, 1, 2]
 
 

@@ -166,5 +166,5 @@ def test_identical_machines_get_their_names_back_even_without_time_for_a_search(
     starts, old = [0, 0, 0, 1, 1, 1], [0, 1, 2, 0, 1, 2]
     found = solve.timing.at(np.array(starts), np.array([1, 2, 0, 1, 2, 0]))
     solve.interrupted.set()
-    old_order = OldOrder(solve, OldPlaces(dict(enumerate(starts)), dict(enumerate(old)), []), None)
+    old_order = OldOrder(solve, OldPlaces(dict(enumerate(starts)), dict(enumerate(old)), []))
     assert old_order.restored(found, most=solve.timing.cost(found)).machines.tolist() == old
