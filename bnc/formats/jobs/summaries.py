@@ -3,29 +3,24 @@
 import re
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 from itertools import accumulate
 from typing import Any, NamedTuple
 
 from bnc.formats.cells.durations import under_unit
-from bnc.formats.cells.notation import Duration, Notation, is_value
+from bnc.formats.cells.notation import Duration, Notation
 from bnc.formats.cells.notes import some_of
-from bnc.formats.cells.rows import UNCOMPUTED, as_name
+from bnc.formats.cells.rows import UNCOMPUTED
+from bnc.formats.jobs.outlines import is_near, outlines
 from bnc.formats.jobs.suspect_rows import (
     LEAST_FOR_A_SUM,
-    MOST_BY_HAND,
-    Amounts,
     mention_first_suspect,
-    mention_suspect,
 )
 from bnc.formats.patterns import regex
 from bnc.formats.tables.table import Table
 from bnc.model.units import SECONDS_IN, Exact
-
-# For the row of each parent, all rows under it.
-Outline = dict[int, list[int]]
 
 _STEMS = (
     *("tot", "sum", "gesamt", "insgesamt", "somme", "overall", "all jobs", "all tasks"),
@@ -39,14 +34,6 @@ _TOTAL = regex(
 )
 _ALSO_A_TASK = regex(r"^(?!.*total).*(summary|overall|all |average|mean)")
 _STATISTIC = regex(r"(max(imum)?|min(imum)?|median|count|longest|shortest):?")
-_LEVEL = regex(r"((outline|wbs|indent) )?level|indent|depth")
-_CODE = regex(r"wbs( code| no| number| id)?|outline( number| no)?")
-_PARENT = regex(r"parent( id| task| job)?")
-_FLAG = regex(r"(is )?summary( task)?|(task |row )?type")
-_CERTAIN = regex(r".*(outline|wbs|indent|summary|type).*")
-# A total of rounded cells is off by about this share.
-ROUNDING = Fraction(1, 200)
-DEEPEST_OUTLINE = 100
 
 
 class SummaryRow(NamedTuple):
@@ -67,11 +54,12 @@ def drop_summaries(
 ) -> list[SummaryRow]:
     """`field` is the one that a total adds up. Returns the parents of an outline."""
     seconds = SECONDS_IN.get(table.heading(field).unit or "", SECONDS_IN[unit or "hours"])
-    amounts = partial(_amounts, table, field, notation, seconds)
-    if totals := _totals(table, field, amounts):
+    amounts_in, column = partial(_amounts, table, notation, seconds), table.index_of(field)
+    amounts = partial(amounts_in, column)
+    if totals := _totals(table, [column, *table.derived.get(column, ())], amounts_in):
         totals |= _statistics_under(table, min(totals))
         _drop(table, totals, "as the total of other rows; to keep a job, rename it")
-    sign, parents = next(_outlines(table, amounts), ("", {}))
+    sign, parents = next(outlines(table, amounts), ("", {}))
     signs = [sign] * bool(parents)
     if (summed := table.rows_summed(field)).keys() - parents.keys():
         signs, parents = [*signs, "its formula"], summed | parents
@@ -102,7 +90,7 @@ def _drop(table: Table, labels: dict[int, str], reason: str) -> None:
     table.drop(labels)
 
 
-def _amounts(table: Table, field: str, notation: Notation, seconds: int) -> list[Exact | None]:
+def _amounts(table: Table, notation: Notation, seconds: int, column: int) -> list[Exact | None]:
     def read(cell: Any) -> Any:
         try:
             return None if cell is None else notation.time(cell)
@@ -113,15 +101,8 @@ def _amounts(table: Table, field: str, notation: Notation, seconds: int) -> list
         value = Fraction(value.seconds, seconds) if isinstance(value, Duration) else value
         return value if isinstance(value, int | Fraction) else None
 
-    values, _ = under_unit(list(map(read, table.columns[field])), table.heading(field).unit)
+    values, _ = under_unit(list(map(read, table.all_columns[column])), table.headings[column].unit)
     return list(map(amount, values))
-
-
-def _is_near(amount: Exact | None, total: Exact) -> bool:
-    if amount is None:
-        return False
-    is_whole = amount.denominator == total.denominator == 1
-    return abs(Fraction(amount - total)) <= (0 if is_whole else total * ROUNDING)
 
 
 def _statistics_under(table: Table, total: int) -> dict[int, str]:
@@ -159,10 +140,27 @@ def _other_words(label: str) -> str:
     return _TOTAL.sub("", label.lower()).strip(" :.-=*()")
 
 
-def _totals(table: Table, field: str, read_amounts: Amounts) -> dict[int, str]:
+def _totals(
+    table: Table, columns: list[int], amounts_in: Callable[[int], list[Exact | None]]
+) -> dict[int, str]:
+    """By the column that shows most. Where a length is Quantity/Rate, the quantities add up."""
     if not (labels := _labelled_rows(table)):
         return {}
-    amounts, cells = read_amounts(), table.columns[field]
+    found = (_adding_up(table, labels, table.all_columns[k], amounts_in(k)) for k in columns)
+    totals, doubtful = max(found, key=lambda each: len(each[0]))
+    if doubtful:
+        table.note(
+            f"taking {labels[doubtful[0]][:40]!r} at {table.place(doubtful[0])} as a job"
+            f"{f', and {len(doubtful) - 1} more like it' * (len(doubtful) > 1)}, for the other "
+            "rows do not show it to be a total; if it is one, delete it"
+        )
+    return totals
+
+
+def _adding_up(
+    table: Table, labels: dict[int, str], cells: list[Any], amounts: list[Exact | None]
+) -> tuple[dict[int, str], list[int]]:
+    """The labelled rows that are totals, and those that are in doubt."""
     marks = sorted(labels)
     counted = [0 if row in labels else amount or 0 for row, amount in enumerate(amounts)]
     sums = list(accumulate(counted, initial=0))
@@ -191,7 +189,7 @@ def _totals(table: Table, field: str, read_amounts: Amounts) -> dict[int, str]:
         least = 1 if is_plain or is_of_group or re.search("sub.?total", label.lower()) else 2
         if not is_of_group and _ALSO_A_TASK.search(label.lower()):
             least = 2 if is_plain else max(table.length - len(marks), LEAST_FOR_A_SUM - 1)
-        is_sum = any(count >= least and _is_near(amount, total) for count, total in groups)
+        is_sum = any(count >= least and is_near(amount, total) for count, total in groups)
         is_blank = cells[row] is UNCOMPUTED or cells[row] is None
         # No two jobs share a name, so such rows are totals even where a cell is wrong.
         is_repeated = is_plain and repeats[label] > 1
@@ -200,87 +198,6 @@ def _totals(table: Table, field: str, read_amounts: Amounts) -> dict[int, str]:
             continue
         kept_sum, kept_in_group = kept_sum + (amount or 0), kept_in_group + (amount or 0)
         is_suspect = is_plain or is_of_group or "total" in label.lower()
-        if label and amount is not None and (is_suspect or _is_near(amount, above)):
+        if label and amount is not None and (is_suspect or is_near(amount, above)):
             doubtful.append(row)
-    if doubtful:
-        table.note(
-            f"taking {labels[doubtful[0]][:40]!r} at {table.place(doubtful[0])} as a job"
-            f"{f', and {len(doubtful) - 1} more like it' * (len(doubtful) > 1)}, for the other "
-            "rows do not show it to be a total; if it is one, delete it"
-        )
-    return totals
-
-
-def _outlines(table: Table, read_amounts: Amounts) -> Iterator[tuple[str, Outline]]:
-    """Each outline, with what shows it. Where that leaves a doubt, the sums decide."""
-    for k in (*table.spare_columns, *table.name_columns[:1]):
-        if not (parents := _outline_in(table, k)):
-            continue
-        heading = table.headings[k]
-        if _CERTAIN.fullmatch(heading.words) or _adds_up(parents, read_amounts()):
-            table.consult(k)
-            yield repr(heading.text), parents
-        elif not _LEVEL.fullmatch(heading.words):
-            mention_suspect(table, min(parents), f"{heading.text!r} puts others under it")
-    for k in table.name_columns if table.length <= MOST_BY_HAND else ():
-        parents = _under_levels(table.indents(k))
-        # Numbers are padded to line up, and one row that is set in may be a slip.
-        if all(len(parts) < 2 for parts in parents.values()) or is_value(table.all_columns[k][-1]):
-            continue
-        if _adds_up(parents, read_amounts()):
-            yield "the indentation", parents
-        else:
-            mention_suspect(table, min(parents), "others are indented under it")
-
-
-def _adds_up(parents: Outline, amounts: list[Exact | None]) -> bool:
-    return all(
-        amounts[row] is None
-        or _is_near(amounts[row], sum(amounts[j] or 0 for j in parts if j not in parents))
-        for row, parts in parents.items()
-    )
-
-
-def _outline_in(table: Table, column: int) -> Outline:
-    words, cells = table.headings[column].words, table.all_columns[column]
-    texts = ("" if cell is None else as_name(cell) for cell in cells)
-    if _LEVEL.fullmatch(words):
-        levels = [int(text) for text in texts if text.isdecimal() and len(text) < 3]
-        return _under_levels(levels) if len(levels) == len(cells) else {}
-    is_dotted = any(re.fullmatch(r"\d+\.1", str(cell)) for cell in cells[:10])
-    if _CODE.fullmatch(words) or (is_dotted and column in table.name_columns):
-        codes = [re.sub(r"\.0?$", "", text) for text in texts]
-        return _under_parents(codes, [code.rpartition(".")[0] for code in codes])
-    if _PARENT.fullmatch(words):
-        parent_names = list(texts)
-        names = (list(map(as_name, table.all_columns[k])) for k in table.name_columns)
-        return next(filter(None, (_under_parents(each, parent_names) for each in names)), {})
-    if _FLAG.fullmatch(words):
-        marks = ("summary",) if "type" in words else ("yes", "true", "1", "y", "x")
-        levels = [int(text.lower() not in marks) for text in texts]
-        return {row: [] for row, level in enumerate(levels) if not level} | _under_levels(levels)
-    return {}
-
-
-def _under_levels(levels: list[int]) -> Outline:
-    parents: Outline = {}
-    above: list[int] = []
-    for row, level in enumerate(levels):
-        while above and levels[above[-1]] >= level:
-            above.pop()
-        for parent in above:
-            parents.setdefault(parent, []).append(row)
-        above.append(row)
-    return parents
-
-
-def _under_parents(names: list[str], parent_names: list[str]) -> Outline:
-    rows = {name: row for row, name in enumerate(names) if name}
-    parents: Outline = {}
-    for row, name in enumerate(parent_names):
-        seen = {row}
-        while (parent := rows.get(name, row)) not in seen and len(seen) < DEEPEST_OUTLINE:
-            parents.setdefault(parent, []).append(row)
-            seen.add(parent)
-            name = parent_names[parent]
-    return parents
+    return totals, doubtful

@@ -20,7 +20,7 @@ class Table:
     """The sheet's columns by their fields. Faults are collected, to be reported together.
 
     Attributes:
-        derived: The columns that are made of others, and are not in the file.
+        derived: The columns that are not in the file, each with those that it is made of.
         left_out: The rows that the user has not chosen, by column.
     """
 
@@ -37,7 +37,7 @@ class Table:
         self._consulted = set(self.times_of_day.values())
         self._origins: dict[int, int] = {}
         self.own_headings, self.found = list(self.headings), self._assignment.found
-        self.derived: set[int] = set()
+        self.derived: dict[int, Sequence[int]] = {}
         self.left_out: list[list[Any]] = []
         self._numbers: list[int] = []
 
@@ -161,7 +161,7 @@ class Table:
         self._index[field] = column = len(self.headings)
         self._origins[column] = self._origins.get(parts[0], parts[0])
         self._consulted.update(parts)
-        self.derived.add(column)
+        self.derived[column] = parts
         self.headings.append(heading)
         self.all_columns = [*self.all_columns, cells]
 
@@ -169,7 +169,7 @@ class Table:
         """These replace the column, and share its places in the file. Returns their indices."""
         more = range(len(self.headings), len(self.headings) + len(parts) - 1)
         self._origins |= dict.fromkeys(more, self._origins.get(column, column))
-        self.derived.update(more if column in self.derived else ())
+        self.derived |= {k: self.derived[column] for k in more if column in self.derived}
         self.all_columns = [*self.all_columns, *parts[1:]]
         self.headings += headings[1:]
         self.all_columns[column], self.headings[column] = parts[0], headings[0]

@@ -205,6 +205,8 @@ def test_rows_that_are_left_out_keep_their_numbers_and_are_not_awaited(tmp_path)
 def test_a_total_is_known_by_all_its_rows(tmp_path):
     text = "job,p,S\na,1,Done\nb,2,Open\nc,4,Open\nTotal,7,"
     assert read_table(tmp_path, text, where="S!=Done").problem.names == ("b", "c")
+    text = "job,Qty,Rate\na,6,2\nb,8,4\nTotal,14,6"
+    assert read_table(tmp_path, text, column="p=Qty/Rate").problem.names == ("a", "b")
 
 
 def test_machines_and_optional_jobs(tmp_path):
