@@ -9,13 +9,12 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from bnc.formats.calendar.shifts import is_shift_table
+from bnc.formats.calendar.shifts import UsualShifts, is_shift_table
 from bnc.formats.cells.files import read_toml
 from bnc.formats.exports.filters import read_filters
 from bnc.formats.jobs.vocabulary import JOBS
 from bnc.formats.tables.choices import field_called
 from bnc.formats.tables.headings import words_in
-from bnc.model.problem.weekly_hours import stated_minutes
 from bnc.support.errors import InputError, warn
 
 PATH_METAVARS = ("FILE", "SCHEDULE", "OLD", "PLAN")
@@ -141,12 +140,14 @@ def with_kept_entries(options: dict[str, Any]) -> dict[str, Any]:
         if name in BY_SUBJECT:
             subjects = {_subject(name, entry) for entry in typed}
             merged[name] = (*(x for x in stated if _subject(name, x) not in subjects), *typed)
-        elif name == "shifts" and not any(is_shift_table(x) or stated_minutes([x]) for x in typed):
-            merged[name] = context.params[name] = (*stated, *typed)
         elif name in ("shifts", "breaks"):
             given = {Path(entry).absolute() for entry in typed}
-            if lost := ", ".join(repr(x) for x in stated if Path(x).absolute() not in given):
-                warn(f"taking --{name} in place of the settings' {lost}; to keep that, give it too")
+            others = [x for x in stated if Path(x).absolute() not in given]
+            if name == "shifts":
+                # Only the reader can tell whether a table has weekly hours.
+                merged[name] = context.params[name] = (*map(UsualShifts, others), *typed)
+            elif lost := ", ".join(map(repr, others)):
+                warn(f"taking --breaks in place of the settings' {lost}; to keep that, give it too")
     return merged
 
 

@@ -64,11 +64,13 @@ def _by_subject(table: Table, taken: Collection[int]) -> dict[str, list[int]]:
     """Of the spare columns that may hold times. "Break 2 start" is about "break 2"."""
     subjects: dict[str, list[int]] = {}
     for k in table.spare_columns:
-        if k not in taken and any(_has_digits(x) and not is_date(x) for x in table.all_columns[k]):
+        cells = table.all_columns[k]
+        if k not in taken and any(re.search(r"\d", str(x)) and not is_date(x) for x in cells):
             words = re.sub("|".join(ROLES.values()), " ", table.headings[k].words).split()
             kept = (x for x in words if x not in (*UNIT_WORDS, "time", "in"))
             subjects.setdefault(" ".join(kept).replace("pausen", "pause"), []).append(k)
-    return subjects
+    filled = {k for k, cells in enumerate(table.all_columns) if any(map(_has_digits, cells))}
+    return {subject: own for subject, own in subjects.items() if filled.intersection(own)}
 
 
 def _role(table: Table, column: int) -> str | None:

@@ -1,6 +1,7 @@
 """A row of a table of shifts as text, such as "mon-fri 08:00-16:00" or "2027-04-10 06:00-12:00"."""
 
 from datetime import date, datetime, timedelta
+from fractions import Fraction
 from itertools import chain
 from typing import Any
 
@@ -169,21 +170,35 @@ class ShiftRows:
 
     def _pause(self, row: int, stretch: Stretch) -> str:
         start, end, length = (self._at(row, k) for k in stretch)
-        if all(map(_is_no_time, (start, end, length))):
+        if all(map(self._is_no_time, (start, end, length))):
             return ""
-        if end is None and length is not None and (begins := time_of_day(start)) is not None:
-            end = (begins + self._length(length, stretch.length or 0)) % (DAY * MINUTE)
-        return self._clock(start) + f"-{self._clock(end)}" * (stretch != Stretch(stretch.start))
+        if stretch == Stretch(stretch.start):
+            return self._clock(start)
+        if end is None and (begins := time_of_day(start)) is not None:
+            span = self._length(length, stretch.length)
+            end = span and (begins + span) % (DAY * MINUTE)
+        if start is None or end is None:
+            raise ValueError("a break needs a start like 12:00, and an end or a length like 30 min")
+        return f"{self._clock(start)}-{self._clock(end)}"
 
-    def _length(self, cell: Any, column: int) -> timedelta:
-        value, unit = self._notation.time(cell), self._table.headings[column].unit
+    def _length(self, cell: Any, column: int | None) -> timedelta | None:
+        value, unit = self._amount(cell), column is not None and self._table.headings[column].unit
         if isinstance(value, Duration):
-            return value.as_timedelta()
-        if isinstance(value, datetime) or unit not in SECONDS_IN or not 0 < value <= DAY:
-            raise ValueError(
-                f"{as_name(cell)[:40]!r} is no length of a break; write it like 30 min"
-            )
-        return timedelta(seconds=float(value * SECONDS_IN[unit]))
+            return value.as_timedelta() or None
+        if unit not in SECONDS_IN or not isinstance(value, int | Fraction) or not 0 < value <= DAY:
+            return None
+        return timedelta(seconds=float(value * SECONDS_IN[str(unit)]))
+
+    def _is_no_time(self, cell: Any) -> bool:
+        value = self._amount(cell)
+        is_zero = (value.seconds if isinstance(value, Duration) else value) == 0
+        return is_zero or cell is None or str(cell).casefold() in ("no", *OFF)
+
+    def _amount(self, cell: Any) -> Any:
+        try:
+            return None if cell is None else self._notation.time(cell)
+        except ValueError:
+            return None
 
     def _clock(self, cell: Any) -> str:
         """A spreadsheet holds a time of day as a length."""
@@ -192,7 +207,3 @@ class ShiftRows:
             return "" if cell is None else as_name(cell)
         minutes, rest = divmod(time, MINUTE)
         return str(time) if rest else written(minutes)
-
-
-def _is_no_time(cell: Any) -> bool:
-    return cell is None or str(cell).casefold() in ("no", *OFF) or not str(cell).strip("0:., min")

@@ -1,6 +1,7 @@
 """Working hours, and what they leave in doubt about the jobs' times."""
 
 import re
+from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta, timezone
 from os import PathLike
 from typing import Any
@@ -16,12 +17,16 @@ from bnc.formats.tables.table import Table
 from bnc.model.problem.exact import listed
 from bnc.model.problem.shifts import weekly_minutes
 from bnc.model.problem.weekly_hours import dated_minutes
-from bnc.support.errors import InputError
+from bnc.support.errors import InputError, warn
 
 Shifts = dict[str | None, list[str]]
 """Those of the whole shop under None, and a machine's own under its name."""
 
 _FILE = regex(r".*\.(csv|tsv|txt|md|json|xls[xm](:.+)?)", re.IGNORECASE)
+
+
+class UsualShifts(str):
+    """An entry of a shop's settings. Weekly hours that are given beside it take its place."""
 
 
 def read_shifts(
@@ -36,15 +41,17 @@ def read_shifts(
 
     Each entry is text, or a table.
     """
-    stated: Shifts = {}
-    for entry in _entries(given):
-        found: Shifts = {None: [entry]}
-        if is_shift_table(entry):
-            from bnc.formats.calendar.shift_tables import shifts_in_table
 
-            found = shifts_in_table(entry, machines, encoding, notation, is_serial)
-        for owner, texts in found.items():
-            stated.setdefault(owner, []).extend(texts)
+    def read(entries: list[Any]) -> Iterator[tuple[str | None, list[str]]]:
+        for entry in entries:
+            if is_shift_table(entry):
+                from bnc.formats.calendar.shift_tables import shifts_in_table
+
+                yield from shifts_in_table(entry, machines, encoding, notation, is_serial).items()
+            else:
+                yield None, [entry]
+
+    stated = _stated(_entries(given), read)
     shifts = {owner: list(texts) for owner, texts in stated.items() if weekly_minutes(texts)}
     _add_beside(shifts, beside)
     shared = [text for text in stated.get(None, ()) if not weekly_minutes([text])]
@@ -62,6 +69,21 @@ def read_shifts(
                 "00:00-24:00', or a row with no machine, or leave it out of --machines"
             )
     return shifts
+
+
+def _stated(
+    entries: list[Any], read: Callable[[list[Any]], Iterator[tuple[str | None, list[str]]]]
+) -> Shifts:
+    usual = [str(x) for x in entries if isinstance(x, UsualShifts)]
+    found = list(read([x for x in entries if not isinstance(x, UsualShifts)]))
+    if usual and any(weekly_minutes(texts) for _, texts in found):
+        lost = ", ".join(map(repr, usual))
+        warn(f"taking --shifts in place of the settings' {lost}; to keep that, give it too")
+        usual = []
+    stated: Shifts = {}
+    for owner, texts in (*read(usual), *found):
+        stated.setdefault(owner, []).extend(texts)
+    return stated
 
 
 def _add_beside(shifts: Shifts, beside: dict[str | None, Node]) -> None:

@@ -46,6 +46,8 @@ def test_the_command_line_overrules_it(shop):
     assert solved(shop, "--objective", "completion", "--where", "state=Open")[0] == 2 * 8
     assert solved(shop, "--where", "Class=B", "--column", "job=job")[0] == 2
     assert solved(shop, "--shifts", "2027-04-10 06:00-12:00")[0] == 24
+    (shop / "saturday.csv").write_text("date,hours\n2027-04-10,06:00-12:00\n")
+    assert solved(shop, "--shifts", shop / "saturday.csv")[0] == 24
     assert solved(shop, "--shifts", "daily 08:00-16:00")[0] == 26
     value, notes = solved(shop, "--breaks", shop / "other.csv")
     assert value == 3 * 24 + 2

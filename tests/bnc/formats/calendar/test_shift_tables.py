@@ -63,8 +63,12 @@ def saved(folder, data):
             "2027-04-12,06:00,2027-04-13,12:00",
             "2027-04-10 22:00-06:00; 2027-04-12 to 2027-04-13 06:00-12:00",
         ),
+        (
+            "day,hours,break start,break (min)\nmon,22:00-06:00,00:00,30",
+            "mon 22-24; tue 00:30-06:00",
+        ),
     ],
-    ids=range(18),
+    ids=range(19),
 )
 def test_a_table_is_read_as_people_save_it(tmp_path, data, shifts):
     problem = read_table(tmp_path, JOBS, shifts=saved(tmp_path, data)).problem
