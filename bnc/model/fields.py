@@ -230,6 +230,14 @@ _ROWS = (
         title="actual end",
         headings="actualend actualenddate actualendtime actualfinish",
     ),
+    Field(
+        "actual_machine",
+        "label",
+        "actual machine",
+        features=(),
+        title="actual machine",
+        headings="actualmachine",
+    ),
     # Methods count working time, and costs run on the wall clock: so time off bends them.
     Field("shifts", "hours", "shift", is_per_job=False, features=("breaks", "nonlinear-costs")),
     Field(
@@ -267,4 +275,4 @@ NUMBER_FIELDS = {name: field for name, field in FIELDS.items() if field.is_numbe
 # These share their keys. Each pair is a matrix between two jobs, and a row for the first job.
 SETUP_TIMES, SETUP_COSTS = ("setups", "initial_setups"), ("setup_costs", "initial_setup_costs")
 SETUP_TABLES = (*SETUP_TIMES, *SETUP_COSTS)
-RECORD = ("actual_start", "actual_end")
+RECORD = ("actual_start", "actual_end", "actual_machine")

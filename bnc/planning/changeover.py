@@ -1,7 +1,6 @@
 """The set-up that each waiting job needs if it comes next. It may run from the last end on."""
 
 import math
-from functools import partial
 from typing import NamedTuple
 
 from bnc.checking.costs import objective_value
@@ -98,13 +97,11 @@ def mention_if_begun(
         if is_shared and calendar.worked(upcoming.start) - own - need.between <= begins:
             return
     if begins < now:
-        at = partial(written_time, past.problem)
+        time = written_time(past.problem, calendar.start_at(begins))
+        where = f" on {machine.title}" * (machine.name is not None)
         warn(
-            f"the set-up for job {name!r} must have begun by {at(calendar.start_at(begins))}, "
-            f"which the old plan did not ask for; if it has not, replan with --breaks that "
-            f"has the idle time from {at(machine.free)} to {at(past.old.now)}"
-            + f" on {machine.title}"
-            * (machine.name is not None)
+            f"the set-up for job {name!r} must have begun by {time}{where}, which the old plan "
+            "did not ask for; if it has not, give --setup-after-now"
         )
 
 

@@ -103,6 +103,15 @@ class Forecast:
             machine.sequence += [name] * bool(machine.p[self.index[name]])
         for machine in self.machines:
             require_no_overlap(self.problem, {x: spans[x] for x in machine.sequence}, machine.name)
+        self._find_upcoming()
+
+    def _find_upcoming(self) -> None:
+        """Where the record has followed the old plan, that shows which set-up is under way."""
+        for k, machine in enumerate(self.machines):
+            own = [x for x in self.old.spans if self.places[x] == k and machine.is_taken_by(x)]
+            for before, name in zip([None, *own], own, strict=False):
+                if before == machine.last and name not in self.started:
+                    machine.upcoming = Upcoming(name, self.old.spans[name][0], machine.room(name))
 
     def _follow(self) -> None:
         """A job that cannot start by now is held up, and so is all that the old plan has behind it,

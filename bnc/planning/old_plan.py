@@ -29,6 +29,11 @@ from bnc.model.units import (
 )
 from bnc.support.errors import InputError, warn
 
+NO_PAST = (
+    "; or give the jobs the columns actual_start and actual_end. For a first plan, give that time "
+    "as --start"
+)
+
 
 class OldPlan(NamedTuple):
     """With dates, its times can be negative."""
@@ -44,6 +49,8 @@ class OldPlan(NamedTuple):
     """By the name of the job, if it says."""
     record: Mapping[str, tuple[Exact, Exact | None]] = {}
     """The actual start and end of each job that has started. If there is any, it overrules."""
+    setup_after_now: bool = False
+    """Whether the set-up for each machine's next job has yet to begin."""
 
     @property
     def due(self) -> list[str]:
@@ -76,7 +83,7 @@ def exact_plan(problem: Problem, schedule: Any, now: Any) -> OldPlan:
     if now is None or (schedule is None and not _may_have_record(problem)):
         raise InputError(
             "--replan and --now go together: the old plan, and the time that it is"
-            + "; or give the jobs the columns actual_start and actual_end" * (now is not None)
+            + NO_PAST * (now is not None)
         )
     if schedule is None:
         return OldPlan(exact_option(problem, "--now", now), {}, {})

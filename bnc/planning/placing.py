@@ -35,7 +35,9 @@ def forecast_of(problem: Problem, old: OldPlan) -> tuple[Forecast, list[str]]:
         jobs = some_of([f"{name!r} on {old.machines[name]!r}" for name in started])
         warn(
             f"what has started stays on its machine, though today's file does not allow it there, "
-            f"and bnc check will say so: {jobs}. To do a job again, delete it from the old plan"
+            f"and bnc check will say so: {jobs}"
+            + ". To do a job again, delete it from the old plan"
+            * (not old.record)
         )
     return forecast, started
 
@@ -49,7 +51,9 @@ def with_room_for(problem: Problem, old: OldPlan, jobs: Sequence[str]) -> Proble
     eligible = [each or listed for each in problem.eligible or [None] * len(problem)]
     p, index = list(arguments["p"]), {name: j for j, name in enumerate(problem.names)}
     for name in jobs:
-        j, machine, (start, end) = index[name], old.machines[name], old.spans[name]
+        j, machine = index[name], old.machines[name]
+        start, end = old.record.get(name) or old.spans[name]
+        end = old.now if end is None else end
         eligible[j] = (*eligible[j], machine)
         times = p[j] if isinstance(p[j], dict) else dict.fromkeys(listed, p[j])
         if machine not in times:

@@ -2,28 +2,32 @@
 
 from collections.abc import Iterator, Mapping
 from functools import partial
+from typing import Any
 
 from bnc.checking.rules import forbidden_starts
 from bnc.formats.cells.notes import MOST_LISTED, some_of
 from bnc.model.breaks import Span
-from bnc.model.fields import RECORD
 from bnc.model.machines import can_run_on
 from bnc.model.problem import Problem, machine_count, unchecked_copy
 from bnc.model.problem.clock import written_time
+from bnc.model.problem.stated_machines import listed_machines
 from bnc.model.solution import Solution
 from bnc.model.units import Exact
 from bnc.planning.old_plan import OldPlan
 from bnc.planning.part import columns
 from bnc.support.errors import InputError, warn
 
+NAME_IT = "name the machine that ran each job in a column 'actual_machine'"
+
 
 def with_record(problem: Problem, old: OldPlan) -> tuple[Problem, OldPlan]:
     """A job that has started no longer waits for one that has not."""
-    rows = zip(problem.names, *columns(problem, *RECORD), strict=True)
+    rows = zip(problem.names, *columns(problem, "actual_start", "actual_end"), strict=True)
     record = {name: (start, end) for name, start, end in rows if (start, end) != (None, None)}
     _refuse(list(_faults(problem, record, old.now)))
     starts = (record[name][:1] * 2 if name in record else None for name in problem.names)
     _refuse(list(forbidden_starts(problem, Solution.of_spans(list(starts)))) if record else [])
+    _mention_lost_lengths(problem, record)
     links = dict(zip(problem.names, problem.after or (), strict=False))
     if early := [
         f"{x!r} before {y!r}" for x in record for y in links.get(x, ()) if y not in record
@@ -35,20 +39,25 @@ def with_record(problem: Problem, old: OldPlan) -> tuple[Problem, OldPlan]:
 
 
 def recorded_machines(problem: Problem, old: OldPlan) -> dict[str, str]:
-    """Of the jobs that have started: the only one that today's file allows, or else the old."""
+    """Of the jobs that have started: the record's, the only one that is allowed, or the old."""
     if problem.machines is None:
         new = (name for name in old.record if old.machines and name not in old.machines)
         return dict.fromkeys(new, str(problem._only_machine))
     can_run = [can_run_on(problem, k) for k in range(machine_count(problem))]
-    found = {}
+    found, [actual] = {}, columns(problem, "actual_machine")
     for j, name in enumerate(problem.names):
         if name in old.record:
+            if actual[j] not in (None, *problem.machines):
+                raise InputError(
+                    f"the record has job {name!r} on machine {actual[j]!r}, but the machines are "
+                    f"{listed_machines(problem.machines)}; list it too, or correct the record"
+                )
             own = [x for x, flags in zip(problem.machines, can_run, strict=True) if flags[j]]
-            found[name] = own[0] if len(own) == 1 else old.machines.get(name, "")
+            found[name] = actual[j] or (own[0] if len(own) == 1 else old.machines.get(name, ""))
     if unknown := [repr(name) for name, machine in found.items() if not machine]:
         raise InputError(
             f"the record does not say on which machine these jobs have started: {some_of(unknown)}"
-            "; give each its one machine in a column 'machine', or --replan a plan that has it"
+            f"; {NAME_IT}, or --replan a plan that has it"
         )
     return found
 
@@ -64,7 +73,7 @@ def require_no_overlap(problem: Problem, spans: Mapping[str, Span], machine: str
             faults.append(f"job {name!r} starts at {at(start)}{where}, but {last!r} {runs}")
         if last is None or end >= spans[last][1]:
             last = name
-    _refuse(faults, ", or name each job's machine in a column 'machine'" * (machine is not None))
+    _refuse(faults, f", or {NAME_IT}" * (machine is not None))
 
 
 def _faults(
@@ -82,6 +91,16 @@ def _faults(
             yield f"job {name!r} starts at {at(start)}, after --now {at(now)}"
         elif end is not None and end > now:
             yield f"job {name!r} ends at {at(end)}, after --now {at(now)}"
+
+
+def _mention_lost_lengths(problem: Problem, record: Mapping[str, tuple[Any, Any]]) -> None:
+    """An export may count down to 0 what is left of an order."""
+    empty = (name for name, p in zip(problem.names, problem.p, strict=True) if not p)
+    if ran := [repr(x) for x in empty if x in record and record[x][1] not in (None, record[x][0])]:
+        warn(
+            f"jobs of length 0 leave no set-up behind, though by the record they took time: "
+            f"{some_of(ran)}. Give a job that has started its whole length, not what is left"
+        )
 
 
 def _refuse(faults: list[str], remedy: str = "") -> None:

@@ -33,11 +33,11 @@ class RemainingMachines(NamedTuple):
             started = map(past.index.get, reversed(machine.sequence))
             last = next((j for j in started if j in kept), None)
             since = self.origin if last is None else past.spans[last][1]
-            wait = machine.calendar.worked(machine.free) - machine.calendar.worked(since)
+            wait = machine.calendar.worked(machine.setup_from) - machine.calendar.worked(since)
             if not self.has_whole_setups:
                 needs = {j: x._replace(between=max(x.between + wait, 0)) for j, x in needs.items()}
             elif wait > 0:
-                entry["breaks"] = [*(entry.get("breaks") or ()), (since, machine.free)]
+                entry["breaks"] = [*(entry.get("breaks") or ()), (since, machine.setup_from)]
             setups.append(RemainingSetups(machine.problem, needs, last))
         if not any(self.changeovers):
             return {"setup": None, "machines": entries}

@@ -31,12 +31,13 @@ def replan(
     options: Options,
     freeze: Any = None,
     keep_order: bool = False,
+    setup_after_now: bool = False,
 ) -> Result:
     """`old_plan` is a result or its slots, and each time a number, a date or a clock time."""
     if problem._source is not None and problem._source.record_fault:
         raise InputError(problem._source.record_fault)
     today, solved = posed(problem, options)
-    old = matched(today, exact_plan(today, old_plan, now))
+    old = matched(today, exact_plan(today, old_plan, now)._replace(setup_after_now=setup_after_now))
     if freeze is not None and (freeze := exact_option(today, "--freeze", freeze)) <= old.now:
         warn("--freeze is the time up to which the old plan holds, and that is not after --now")
 

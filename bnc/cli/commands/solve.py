@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -34,10 +35,13 @@ from bnc.engine.options import (
 from bnc.formats.writing import write_bytes, writing
 from bnc.model.constraints.dated_shifts import within_given_hours
 from bnc.model.constraints.horizon import ending_by
+from bnc.model.problem import as_given
+from bnc.model.problem.record import without_record
 from bnc.model.result import Progress, Result, Standing
 from bnc.plugins.discovery import CONSTRAINT, load_all
 from bnc.report.records import as_json_line, result_record, write_record
 from bnc.report.report import Report
+from bnc.support.errors import warn
 
 COUNT = click.IntRange(min=1)
 TIMES = ("now", "freeze")
@@ -72,6 +76,7 @@ TIMES = ("now", "freeze")
     "--freeze", metavar="T", help="Jobs that the old plan starts before T keep their slots."
 )
 @click.option("--keep-order", is_flag=True, help="Only retime the old order, and fit in new jobs.")
+@click.option("--setup-after-now", is_flag=True, help="Plan no set-up before --now.")
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each file.")
 @output_option
 @report_option
@@ -141,9 +146,11 @@ def solve(
                 with failed_writes.noted():
                     _write_model(
                         model,
-                        within_given_hours(ending_by(problem, options["horizon"])),
+                        within_given_hours(ending_by(without_record(problem), options["horizon"])),
                         options["memory_limit"],
                     )
+            if options["now"] is None and context.params["start"] is None:
+                _mention_start(problem)
             result, history = _solved(file, problem, options)
         except bnc.InputError as error:
             complain(error)
@@ -178,6 +185,14 @@ def solve(
         display.show_summary(outcomes)
     failed_writes.report()
     context.exit(exit_code([result for _, result in outcomes]))
+
+
+def _mention_start(problem: bnc.Problem) -> None:
+    """In an order book, the earliest release has often passed."""
+    releases = as_given(problem, "r")
+    first, last = map(problem.units.shown_time, (min(releases), max(releases)))
+    if isinstance(first, datetime) and isinstance(last, datetime) and first.date() < last.date():
+        warn(f"the plan begins at the earliest release, {first}; if that has passed, give --start")
 
 
 def _write_model(path: Path, problem: bnc.Problem, memory_limit: float) -> None:

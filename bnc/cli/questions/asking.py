@@ -17,7 +17,9 @@ from bnc.cli.exits import Exit, tell
 from bnc.cli.saving import FailedWrites, save_report
 from bnc.report.records import result_record, write_record
 
-SEARCH_OPTIONS = "memory_limit seed threads now freeze keep_order constraints horizon"
+SEARCH_OPTIONS = (
+    "memory_limit seed threads now freeze keep_order setup_after_now constraints horizon"
+)
 
 
 def with_options_of_solve(names: str) -> Callable[[click.Command], click.Command]:

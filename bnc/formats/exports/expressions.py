@@ -44,6 +44,10 @@ def possible_headings(field: str, text: str) -> list[str]:
     return [run for run in dict.fromkeys(runs) if not re.fullmatch(_CONSTANT, run)]
 
 
+def subtracts(operands: Sequence[Operand]) -> bool:
+    return any(x.sign == "-" or subtracts(x.inner) for x in operands)
+
+
 def columns_in(operands: Sequence[Operand]) -> list[int]:
     return [k for x in operands for k in (columns_in(x.inner) if x.column is None else [x.column])]
 

@@ -19,9 +19,16 @@ class Filter(NamedTuple):
     heading: str
     values: tuple[str, ...]
     is_negated: bool = False
+    alternative: "Filter | None" = None
+    """A row that passes this one passes too."""
+
+    @property
+    def text(self) -> str:
+        own = f"{self.heading}{'!' * self.is_negated}={','.join(self.values)}"
+        return own if self.alternative is None else f"{own} or {self.alternative.text}"
 
     def __str__(self) -> str:
-        return where_option(self.heading, self.values, "!=" if self.is_negated else "=")
+        return where_option(self.text)
 
 
 def read_filters(given: Filters | None) -> list[Filter]:
@@ -31,16 +38,21 @@ def read_filters(given: Filters | None) -> list[Filter]:
             Filter(str(heading), tuple(map(as_text, kept if is_list(kept) else [kept])))
             for heading, kept in given.items()
         ]
-    filters = []
-    for entry in entries_of(given):
-        found = isinstance(entry, str) and re.fullmatch(r"([^=]*[^=!<>])(!?)==?(.*)", entry, re.S)
-        if not found:
-            raise InputError(
-                "--where takes HEADING=VALUES or HEADING!=VALUES, such as Status=Open,Released, "
-                f"not {entry!r}"
-            )
-        filters.append(Filter(found[1].strip(), tuple(found[3].split(",")), bool(found[2])))
-    return filters
+    return list(map(_filter, entries_of(given)))
+
+
+def _filter(entry: Any) -> Filter:
+    """An "or" is part of a value, unless another condition follows it."""
+    found = isinstance(entry, str) and re.fullmatch(r"([^=]*[^=!<>])(!?)==?(.*)", entry, re.S)
+    if not found:
+        raise InputError(
+            "--where takes HEADING=VALUES or HEADING!=VALUES, such as Status=Open,Released, "
+            f"not {entry!r}"
+        )
+    values, alternative = found[3], None
+    if parts := re.fullmatch(r"([^=]*) or ([^=]+=.*)", values, re.S):
+        values, alternative = parts[1], _filter(parts[2])
+    return Filter(found[1].strip(), tuple(values.split(",")), bool(found[2]), alternative)
 
 
 def unwanted_rows(table: Table, filters: Sequence[Filter]) -> set[int]:
@@ -49,20 +61,26 @@ def unwanted_rows(table: Table, filters: Sequence[Filter]) -> set[int]:
     for each in filters:
         column = _column(table, each)
         cells, title = table.all_columns[column], table.title(column)
-        words = list(map(as_word, cells))
-        asked = _asked(each.values, present := set(words))
-        there = f"{title} has {listed_words(cells)}"
-        if lacking := [value for word, value in asked.items() if word not in present]:
-            table.note(f"for {each}, no row has {listed_words(lacking)}; {there}")
-        if near := _near_misses(asked, present):
-            table.note(f"for {each}, {listed_words(near)} is another value; else add it")
         left = [cell for row, cell in enumerate(cells) if row not in unwanted]
-        unwanted |= {row for row, word in enumerate(words) if (word in asked) == each.is_negated}
+        unwanted |= _failing_rows(table, each)
         if len(unwanted) == table.length > 0:
             among = "in the rows that the other filters leave, " * (len(left) < len(cells))
             raise table.error(f"{each} leaves no row; {among}{title} has {listed_words(left)}")
-        table.consult(column)
     return unwanted - table.misshapen_rows()
+
+
+def _failing_rows(table: Table, each: Filter) -> set[int]:
+    table.consult(column := _column(table, each))
+    cells = table.all_columns[column]
+    words = list(map(as_word, cells))
+    asked = _asked(each.values, present := set(words))
+    if lacking := [value for word, value in asked.items() if word not in present]:
+        there = f"{table.title(column)} has {listed_words(cells)}"
+        table.note(f"for {each}, no row has {listed_words(lacking)}; {there}")
+    if near := _near_misses(asked, present):
+        table.note(f"for {each}, {listed_words(near)} is another value; else add it")
+    failing = {row for row, word in enumerate(words) if (word in asked) == each.is_negated}
+    return failing & _failing_rows(table, each.alternative) if each.alternative else failing
 
 
 def _column(table: Table, each: Filter) -> int:

@@ -14,6 +14,7 @@ from bnc.formats.exports.expressions import (
     columns_in,
     has_operators,
     is_amount,
+    subtracts,
 )
 from bnc.formats.tables.choices import choice
 from bnc.formats.tables.headings import Heading, Vocabulary, columns_called, listed_headings
@@ -49,6 +50,12 @@ def table_with_formulas(sheet: Sheet, vocabulary: Vocabulary, notation: Notation
             _work_out(table, field, formula, notation)
         elif field not in vocabulary.dated:
             _join(table, field, formula)
+    is_remainder = "p" in formulas and any(map(subtracts, formulas["p"].operands.values()))
+    if is_remainder and any(table.columns.get("actual_start", ())):
+        table.note(
+            f"if {formulas['p'].text!r} is what is left, a job that is running ends too early: "
+            "its length counts from its actual start, so give the whole"
+        )
     return table
 
 

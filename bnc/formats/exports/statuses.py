@@ -1,4 +1,4 @@
-"""Rows whose status says that their work is over, and which --where has not left out."""
+"""Rows whose status says that their work is over or stopped, and which --where has not left out."""
 
 import re
 from collections.abc import Sequence
@@ -6,13 +6,13 @@ from typing import Any
 
 from bnc.formats.exports.filters import Filter
 from bnc.formats.tables.flags import ANSWERS
-from bnc.formats.tables.remedies import as_text, as_word, listed_words, where_option
+from bnc.formats.tables.remedies import as_text, as_word, listed_words
 from bnc.formats.tables.table import Table
 from bnc.formats.tables.times_of_day import is_nothing
 
 _STATUS = r"stat(us|e)\b|statut|estado|stato|zustand|progress|stage"
 _DONE = "done|(complete|close|finishe|shippe|delivere)d?|teco|erledigt|fertig|abgeschlossen|terminé"
-_CANCELLED = "cancell?ed|void(ed)?|deleted|storniert|annulé|cancelado"
+_CANCELLED = "cancell?ed|void(ed)?|deleted|storniert|annulé|cancelado|(on )?hold|blocked|gesperrt"
 
 
 def mention_closed_rows(table: Table, filters: Sequence[Filter]) -> None:
@@ -24,17 +24,24 @@ def mention_closed_rows(table: Table, filters: Sequence[Filter]) -> None:
         is_flag = bool(re.fullmatch(f"(is )?({_DONE}|{_CANCELLED})", words))
         if not (is_flag or re.search(_STATUS, words)):
             continue
-        found = []
+        found, recorded = [], set()
         for cell, end in zip(table.all_columns[k], ends, strict=True):
             word = as_word(cell)
             state = words.removeprefix("is ") if is_flag and ANSWERS.get(word) else word
             closed = f"{_DONE}|{_CANCELLED}" if is_nothing(end) else _CANCELLED
             if re.match(rf"({closed})\b", state) and word not in wanted:
                 found.append(as_text(cell))
+            elif not is_nothing(end):
+                recorded.add(as_text(cell))
         # Under "Done", a 1 among other numbers is a quantity.
         if found and not (is_flag and _has_quantities(table.all_columns[k])):
             values = sorted(set(found))
-            remedy = f"to leave them out, give {where_option(table.headings[k].text, values, '!=')}"
+            others = Filter(table.headings[k].text, tuple(values), is_negated=True)
+            if recorded.intersection(values):
+                # Those on record tell what each machine is set up for.
+                has_end = Filter(table.heading("actual_end").text, ("",), is_negated=True)
+                others = others._replace(alternative=has_end)
+            remedy = f"to leave them out, give {others}"
             remedy += ", or fill in their actual end" * ("actual_end" in table.columns)
             table.note(
                 f"{table.title(k)} has {listed_words(values)} in {len(found):,} of the rows, "

@@ -74,6 +74,7 @@ def problem_arguments(
     if "skip_cost" in fields:
         _check_skip_costs(table, fields)
     fields["eligible"] = places.eligible(fields["names"])
+    fields["actual_machine"] = places.actual()
     table.raise_faults()
     places.require_times(lengths, fields["names"], fields["eligible"])
     fields |= _flags_and_labels(table, shop, fields["names"], places)
@@ -133,9 +134,9 @@ def _flags_and_labels(
         fields[field.name] = read_flags(table, field, shop.missing_for(field.name) is None)
     # They may show which column holds the families.
     shop.read_setups(names, places.busy_rows)
-    for field in _found(table, "label"):
-        mention_if_needless(field)
-        fields[field.name] = list(map(as_label, table.columns[field.name]))
+    if "family" in table.columns:
+        mention_if_needless(JOB_FIELDS["family"])
+        fields["family"] = list(map(as_label, table.columns["family"]))
     return fields
 
 

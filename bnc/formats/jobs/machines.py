@@ -7,7 +7,7 @@ from typing import Any
 from bnc.formats.cells.notation import NOTHING
 from bnc.formats.cells.notes import some_of
 from bnc.formats.cells.objects import as_cell
-from bnc.formats.cells.rows import as_name, stripped
+from bnc.formats.cells.rows import as_label, as_name, stripped
 from bnc.formats.jobs.report_sheets import added_columns
 from bnc.formats.tables.choices import choice
 from bnc.formats.tables.flags import ANSWERS
@@ -71,6 +71,18 @@ class JobMachines:
             field = (*self._tick_fields.values(), *self._list_fields)[0]
             table.fault(row, field, f"job {names[row]!r} can run nowhere; allow it a machine")
         return eligible if lists or self._tick_fields else None
+
+    def actual(self) -> list[str | None] | None:
+        """The machine that the record has for each job. It must be listed, if any are."""
+        table, field = self._table, "actual_machine"
+        if field not in table.columns:
+            return None
+        if not self._machines.are_named:
+            return list(map(as_label, table.columns[field]))
+        rows = machines_by_row(table, field, self._machines)
+        for row in (row for row, names in enumerate(rows) if names and len(names) > 1):
+            table.fault(row, field, "a job runs on one machine; name only that")
+        return [names[0] if names else None for names in rows]
 
     def require_times(
         self, times: dict[str, list[Any]], names: list[str], eligible: list[Any] | None

@@ -1,6 +1,7 @@
 """The headings of a table of jobs: those in the table of fields, and guesses at others."""
 
 from bnc.formats.tables.headings import Vocabulary
+from bnc.formats.tables.machine_columns import ANY_MACHINE
 from bnc.model.fields import JOB_FIELDS
 
 _OWNER = "((job|task|order) )?"
@@ -17,6 +18,8 @@ _PRICE = "(costs?|penalty|penalties|fees?|fines?|charges?|weights?)"
 _LATE = "(tardiness|tardy|late|lateness|delay|overdue)"
 _LEFT_OUT = "(skip|skipping|skipped|rejecting|rejection|declin(e|ing|ed)|leaving out|left out)"
 _RATE = "( rate| per( unit)?( time)?)?"
+_ACTUAL = "(act|actual|real|ist) ?"
+_WHEN = "( date| time| at| on| datum| zeit)*"
 
 # Patterns for the words of a heading. Among those of one field, the earlier wins.
 GUESSES = (
@@ -44,6 +47,9 @@ GUESSES = (
     ("skip_cost", f"{_OWNER}(skip|skipping|rejection|decline|declining|refusal) {_PRICE}"),
     ("skip_cost", f"{_PRICE} (of|for|to|if) {_LEFT_OUT}( (job|task|order))?"),
     ("skip_cost", "ablehnungskosten|co[uû]t de refus|cost[eo] de rechazo"),
+    ("actual_start", f"{_ACTUAL}(start|beginn?){_WHEN}|start{_WHEN} actual"),
+    ("actual_end", f"{_ACTUAL}(ende?|finish|completion){_WHEN}|(end|finish){_WHEN} actual"),
+    ("actual_machine", f"{_ACTUAL}{ANY_MACHINE}|{ANY_MACHINE} (actual|used)|ran on"),
 )
 
 JOBS = Vocabulary(

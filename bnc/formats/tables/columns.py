@@ -12,7 +12,7 @@ from bnc.formats.tables.headings import Heading, Vocabulary, columns_called, lis
 from bnc.formats.tables.machine_columns import headings_of
 from bnc.formats.tables.sheet import Sheet
 from bnc.formats.tables.times_of_day import column_of_times
-from bnc.model.fields import JOB_FIELDS
+from bnc.model.fields import JOB_FIELDS, RECORD
 from bnc.model.units import SECONDS_IN
 from bnc.support.errors import InputError
 
@@ -149,6 +149,11 @@ class Assignment:
             return signs.are_setup_times(heading, self._sample(column), duration)
         if not heading.is_guess or heading.field == "after":
             return True
+        if heading.field == "actual_machine":
+            return bool(self._vocabulary.machines)
+        if heading.field in RECORD:
+            # It is empty until the first job starts.
+            return self._has_values(column) or not self._sample(column)
         if heading.name in ("cost", "costs") and "due" not in self.index:
             return False
         has_dates = any(map(is_date, self._sample(column)))

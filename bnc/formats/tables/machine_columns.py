@@ -27,6 +27,7 @@ _LIKE_A_MACHINE = (
 )
 _TAIL = "( s)?( (ids?|names?|no|nr|number|codes?|list|options?|allowed))?"
 _EITHER = f"({_MACHINE}|{_LIKE_A_MACHINE})"
+ANY_MACHINE = _EITHER + _TAIL
 _ALLOWED = "eligible|allowed|possible|permitted|qualified|capable|compatible|suitable|valid"
 # The best first.
 _NAMING = (

@@ -39,8 +39,8 @@ def listed_words(cells: Iterable[Any]) -> str:
     return some_of([repr(x[:40]) if x else "empty cells" for x in _distinct(cells)], MOST_WORDS)
 
 
-def where_option(heading: str, values: Sequence[str], sign: str = "=") -> str:
-    return f"--where {shlex.quote(heading + sign + ','.join(values))}"
+def where_option(condition: str) -> str:
+    return f"--where {shlex.quote(condition)}"
 
 
 def map_option(field: str, cells: Iterable[Any]) -> str | None:
@@ -72,4 +72,5 @@ def centre_hint(heading: Heading, cells: Sequence[Any]) -> str | None:
     centres = [x for x in _distinct(cells) if x]
     if len(centres) < 2:
         return None
-    return f"To plan one {heading.text!r} alone, give {where_option(heading.text, centres[:1])}"
+    option = where_option(f"{heading.text}={centres[0]}")
+    return f"To plan one {heading.text!r} alone, give {option}"

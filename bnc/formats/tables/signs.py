@@ -25,7 +25,10 @@ MASS = regex(
 )
 _MONEY = regex(r"[$€£¥]|\b(costs?|fees?|price|eur|usd|gbp|chf)\b")
 _NO_TIME = regex(r"\b(y per n|yes|flag|id|no|code|type|count)\b")
+_ON_RECORD = r"^(?=.*\b(act|actual|reported)\b).*\b"
 RESEMBLANCES = {
+    "actual_start": rf"\b(started|begun)\b|{_ON_RECORD}(start|begin)",
+    "actual_end": rf"\b(finished|ended|completed) (at|on|date|time)|{_ON_RECORD}(end|finish)",
     "skip_cost": r"revenue|margin|lost sale"
     r"|^(?=.*(cost|penalt|fee|price)).*(skip|reject|declin|outsourc|subcontract|cancel)",
     "fixed_start": r"\b(fixed|frozen|locked|firm|must) (start|begin|at)|\bpin(ned)?\b|^fixed$",

@@ -84,6 +84,7 @@ class Problem:
         eligible: For each job, the names of the machines on which it may run. None allows any.
         actual_start, actual_end: The record: when each job really started and ended, or None. A job
             with a start and no end is running. They count only if `solve` is given `now`.
+        actual_machine: Also of the record: the name of the machine on which each job started.
     """
 
     p: Ints
@@ -120,6 +121,7 @@ class Problem:
     eligible: tuple[tuple[str, ...] | None, ...] | None = None
     actual_start: tuple[int | None, ...] | None = None
     actual_end: tuple[int | None, ...] | None = None
+    actual_machine: tuple[str | None, ...] | None = None
     _machines: tuple[Machine, ...] | None = field(repr=False, default=None)
     _only_machine: str | None = field(repr=False, default=None)
     """Its name, if just one is listed. An old plan may have had more."""
@@ -169,6 +171,7 @@ class Problem:
         eligible: Iterable[Iterable[object] | None] | None = None,
         actual_start: Iterable[Moment | None] | None = None,
         actual_end: Iterable[Moment | None] | None = None,
+        actual_machine: Iterable[object] | None = None,
     ) -> None:
         given = {name: values for name, values in locals().items() if name in FIELDS}
         if objective is None:

@@ -49,6 +49,7 @@ def attributes_of(
     has_shifts = any(each.get("shifts") for each in (attributes, *(x.own for x in machines)))
     exact, units, days = _exact_fields(given | setups.tables, unit, start, setups.keys, has_shifts)
     given |= {"p": exact["p"], "breaks": (breaks := exact["breaks"] or [])}
+    given["actual_start"] = exact["actual_start"]
     exact["breaks"] = checked_breaks(breaks, units)
     own = [exact_machine(machine, given, attributes, units) for machine in machines]
     if is_by_machine:

@@ -62,7 +62,7 @@ def exact_machine(
             kept["breaks"], breaks = breaks, [*given["breaks"], *breaks]
             exact["breaks"] = checked_breaks(breaks, units)
             attributes["_earlier_breaks"] = earlier_breaks(breaks)
-    can_run = _can_run(stated, shop["eligible"], len(shop["names"]))
+    can_run = _can_run(stated, shop, given["actual_start"])
     p = numbers["p"] or given["p"]
     if lengths is not None:
         lengths = [None if a is None else b for a, b in zip(lengths, p, strict=True)]
@@ -94,10 +94,17 @@ def naming(machine: str) -> Iterator[None]:
         raise InputError(f"machine {machine!r}: {error}") from None
 
 
-def _can_run(machine: StatedMachine, eligible: Sequence[Any] | None, n: int) -> Flags:
-    can_run = np.ones(n, np.bool_)
-    if eligible is not None:
+def _can_run(
+    machine: StatedMachine, shop: Mapping[str, Any], starts: Sequence[Any] | None
+) -> Flags:
+    """A job can also run where the record has started it."""
+    can_run = np.ones(len(shop["names"]), np.bool_)
+    if (eligible := shop["eligible"]) is not None:
         can_run &= [allowed is None or machine.name in allowed for allowed in eligible]
+    if starts and (actual := shop["actual_machine"]):
+        can_run |= [
+            t is not None and x == machine.name for t, x in zip(starts, actual, strict=True)
+        ]
     if machine.lengths is not None:
         can_run &= [length is not None for length in machine.lengths]
     can_run.flags.writeable = False

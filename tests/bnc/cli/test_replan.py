@@ -171,3 +171,12 @@ def test_serial_dates_hold_for_a_plan_that_a_spreadsheet_has_saved(tmp_path):
     assert "replanned at 2027-06-14 09:00: 1 started, 0 moved" in done.stdout
     assert "give --dates serial" in run(*words, "2027-06-14 09:00").stderr
     assert run("check", "jobs.csv", "old.csv", "--dates", "serial").exit_code == 0
+
+
+def test_a_first_plan_says_that_it_begins_at_the_earliest_release():
+    Path("book.csv").write_text("job,p (h),release\nA,1,2027-03-03\nB,1,2027-03-08\n")
+    assert (
+        "2027-03-03 00:00:00; if that has passed, give --start" in run("solve", "book.csv").stderr
+    )
+    assert not run("solve", "book.csv", "--start", "2027-03-08").stderr
+    assert "give that time as --start" in run("solve", "book.csv", "--now", "2027-03-08").stderr

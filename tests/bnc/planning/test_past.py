@@ -121,12 +121,11 @@ def test_a_setup_may_use_past_idle_time_with_a_note(name, family, now, start, be
     assert notes == [f"the set-up for job '{name}' must have begun by {begun_by}"] * bool(begun_by)
 
 
-def test_a_break_keeps_a_setup_out_of_the_past_as_the_note_says():
+def test_a_setup_stays_out_of_the_past_as_the_note_says():
     problem = bnc.Problem([2, 1], names=["A", "N"], family=["red", "white"], setups=SETUPS)
-    with pytest.warns(bnc.InputWarning, match="--breaks that has the idle time from 2 to 9"):
+    with pytest.warns(bnc.InputWarning, match="by 3, .* give --setup-after-now"):
         bnc.solve(problem, replan=[("A", 0, 2)], now=9)
-    mended = problem.replace(breaks=[(2, 9)])
-    assert starts(bnc.solve(mended, replan=[("A", 0, 2)], now=9))["N"] == 15
+    assert starts(bnc.solve(problem, replan=[("A", 0, 2)], now=9, setup_after_now=True))["N"] == 15
 
 
 def test_the_family_of_a_job_that_has_left_the_file_comes_from_the_old_plan():

@@ -1,14 +1,15 @@
-"""What really happened: the columns actual_start and actual_end."""
+"""What really happened: the columns actual_start, actual_end and actual_machine."""
 
 from datetime import datetime
 
 import pytest
-from goal_replans import compare_with_brute_force, goal_morning, replanned
+from goal_replans import compare_with_brute_force, goal_morning, replanned, values_in
 from goal_samples import goal_arguments
 from machine_samples import machine_arguments
 
 import bnc
 from bnc.formats.jobs.writer import as_json
+from bnc.model.problem import arguments_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 
@@ -114,9 +115,100 @@ def test_a_job_has_started_on_its_only_machine_or_else_on_its_old_one():
     ]
 
 
+def test_the_actual_machine_overrules_the_old_plan_and_decides_the_next_setup():
+    shop = {"machines": ["X", "Y"], "eligible": [None, "Y", "X"], "setups": {"A": {"B": 9}}}
+    problem = jobs([0, None, None], [4, None, None], actual_machine=["Y", "X", None], **shop)
+    result, _ = replanned(problem, [bnc.Slot("A", 0, 4, machine="X")], 4)
+    slots = [(x.job, x.start, x.machine) for x in result.schedule]
+    assert slots == [("A", 0, "Y"), ("C", 4, "X"), ("B", 13, "Y")]
+    with pytest.raises(bnc.InputError, match="job 'A' on machine 'Z', but the machines are"):
+        bnc.solve(problem.replace(actual_machine=["Z", None, None]), now=4)
+
+
+def test_a_job_may_have_run_where_it_is_not_allowed_but_is_never_planned_there():
+    shop = {"machines": ["X", "Y"], "eligible": ["X"] * 3, "actual_machine": ["Y", "Y", None]}
+    problem = jobs([0, None, None], **shop)
+    result, notes = replanned(problem, None, 1)
+    assert ([x.machine for x in result.schedule], notes) == (["Y", "X", "X"], "")
+    assert bnc.check(problem, result.schedule) == result.objective
+    assert {x.machine for x in bnc.solve(problem).schedule} == {"X"}
+
+
+@pytest.mark.parametrize("end", [3, None])
+def test_a_job_may_have_run_where_it_has_no_time(end):
+    shop = {"p": [{"X": 4}, 2, 3], "machines": ["X", "Y"], "actual_machine": ["Y", None, None]}
+    result, notes = replanned(jobs([0, None, None], [end, None, None], **shop), None, 5)
+    assert result.schedule[0] == bnc.Slot("A", 0, end or 5, machine="Y") and "'A' on 'Y'" in notes
+
+
+@pytest.mark.parametrize(("planned", "has_note"), [(7, False), (12, True)])
+def test_a_setup_that_the_old_plan_has_under_way_needs_no_note(planned, has_note):
+    problem = jobs([0, None, None], [4, None, None], setups={"A": {"B": 9, "C": 3}})
+    old = [("A", 0, 4), ("C", planned, planned + 3)]
+    result, notes = replanned(problem, old, 6)
+    assert result.schedule[1].start == 7 and ("must have begun" in notes) == has_note
+
+
+def idle_time_as_breaks(today, old, now):
+    def breaks(own, machine):
+        ends = (x.end for x in old if x.start < min(now, x.end) and machine in (None, x.machine))
+        free = max(ends, default=0)
+        return [*(own or ()), *[(free, now)] * (free < now)]
+
+    arguments = arguments_of(today)
+    if not today.machines:
+        return today.replace(breaks=breaks(arguments["breaks"], None))
+    entries = [x if isinstance(x, dict) else {"name": x} for x in arguments["machines"]]
+    return today.replace(
+        machines=[x | {"breaks": breaks(x.get("breaks"), x["name"])} for x in entries]
+    )
+
+
+@pytest.mark.parametrize("sample", [goal_arguments, machine_arguments])
+@pytest.mark.parametrize("seed", [1, 2, 19, 22, 26])
+def test_setups_after_now_are_as_if_the_idle_time_had_been_off(seed, sample):
+    if morning := recorded_morning(seed, sample):
+        today, old, now, _ = morning
+        result, notes = replanned(today, old, now, setup_after_now=True)
+        expected, _ = replanned(idle_time_as_breaks(today, old, now), old, now)
+        assert (result.status, values_in(result)) == (expected.status, values_in(expected))
+        assert "must have begun" not in notes
+
+
+def test_a_length_that_counts_down_gets_a_note(tmp_path):
+    (path := tmp_path / "jobs.csv").write_text(
+        "job,Ordered,Made,Actual start,Actual end\nA,4,4,0,4\nB,5,2,4,\nC,1,0,,\n"
+    )
+    with pytest.warns(bnc.InputWarning, match="a job that is running ends too early"):
+        problem = bnc.read(path, column="p=Ordered-Made")
+    assert "they took time: 'A'." in replanned(problem, None, 6)[1]
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "Act. start,Act. finish,Act. work center",
+        "Start date actual,Actual completion date,Machine used",
+        "Ist-Beginn,Ist-Ende,Ist-Arbeitsplatz",
+    ],
+)
+def test_the_record_is_known_by_the_headings_of_exports(headings, tmp_path):
+    (path := tmp_path / "jobs.csv").write_text(f"job,p,Machine,{headings}\nA,2,X/Y,1,3,y\nB,1,X\n")
+    problem = bnc.read(path, machines="X,Y")
+    assert (problem.actual_start, problem.actual_end) == ((1, None), (3, None))
+    assert (problem.actual_machine, problem.eligible) == (("Y", None), (("X", "Y"), ("X",)))
+
+
+@pytest.mark.parametrize(("cell", "fault"), [("Z", "'Z' is not listed"), ("X/Y", "one machine")])
+def test_an_actual_machine_is_one_that_is_listed(cell, fault, tmp_path):
+    (path := tmp_path / "jobs.csv").write_text(f"job,p,Actual start,Actual machine\nA,2,0,{cell}\n")
+    with pytest.raises(bnc.InputError, match=f"line 2, column 4.*{fault}"):
+        bnc.solve(bnc.read(path, machines="X,Y"), now=1)
+
+
 def test_a_dated_record_may_lie_before_the_first_release_and_outside_the_shifts(tmp_path):
     (path := tmp_path / "jobs.csv").write_text(
-        "Order,Duration (h),Release,Actual start,Actual end\n"
+        "Order,Duration (h),Release,Act. start,Actual end\n"
         "A,2,2027-03-02 08:00,2027-03-01 15:10,2027-03-01 18:07\n"
         "B,3,2027-03-02 08:00,2027-03-02 07:50,\n"
         "C,1,2027-03-02 08:00,,\n"

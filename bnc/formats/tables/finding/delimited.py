@@ -168,9 +168,7 @@ def _find_header(text: Text, vocabulary: Vocabulary) -> Header:
             has_required, known, *rest = header_score(cells, vocabulary)
             is_aligned = separator == "\t" and "\t\t" in bare.strip() and cells[0].strip()
             # With no name to go by, the table begins where lines begin to have one shape.
-            has_shape = (
-                not known and len(cells) > 1 and (not below or _fits(cells, separator, below))
-            )
+            has_shape = not known and len(cells) > 1 and _has_shape(cells, separator, below)
             is_fair = not is_aligned or not known
             score = has_required, not is_comment, known, *rest, is_fair, has_shape
             candidates.append((score, number, separator, cells))
@@ -218,6 +216,12 @@ def _header_readings(
 
 def _is_open(heading: str) -> bool:
     return heading.count("(") > heading.count(")") or heading.count("[") > heading.count("]")
+
+
+def _has_shape(cells: list[str], separator: str, below: list[str]) -> bool:
+    """A title may by chance have as many words as a row, but not as most of them."""
+    alike = sum(_fits(cells, separator, [line]) for line in below)
+    return not below or alike > (len(below) // 2 if separator == " " else 0)
 
 
 def _fits(cells: list[str], separator: str, lines: list[str]) -> bool:

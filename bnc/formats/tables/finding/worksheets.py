@@ -49,10 +49,12 @@ def _texts(cells: list[Any]) -> list[str]:
 
 def _find_header(rows: list[NumberedRow], vocabulary: Vocabulary) -> tuple[int, HeaderScore]:
     scores = [header_score(_texts(cells), vocabulary) for _, cells in rows[:MOST_TITLE_LINES]]
-    # With no name to go by, a title of one cell is still no header.
-    best = max(
-        range(len(scores)), key=lambda k: (scores[k], not scores[k].known and len(rows[k][1]) > 1)
-    )
+    # With no name to go by, a title of one cell is still no header. Nor is one of a few, unless
+    # the table can do without a header: then it may be a short row.
+    widths = [len(cells) for _, cells in rows[: len(scores)]]
+    may_be_data = not vocabulary.needs_header or vocabulary.required in vocabulary.positions
+    is_wide = [width > (1 if may_be_data else max(widths) // 2) for width in widths]
+    best = max(range(len(scores)), key=lambda k: (scores[k], not scores[k].known and is_wide[k]))
     return best, scores[best]
 
 

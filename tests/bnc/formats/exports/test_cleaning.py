@@ -251,3 +251,32 @@ def test_the_option_that_is_printed_settles_it(tmp_path, text, field, values):
         if "HEADING" not in value:
             options.setdefault(name, shlex.split(value))
     assert read_table(tmp_path, text, **options).values(field) == values
+
+
+def test_done_rows_go_unless_they_are_on_record_as_the_note_says(tmp_path):
+    text = (
+        "job,p,State,Actual start,Actual end\nA,1,Done,,\nB,1,Done,0,1\nC,1,Open,,\nD,1,On hold\n"
+    )
+    [condition] = re.findall(r"--where '(.*?)'", read_table(tmp_path, text).notes)
+    assert condition == "State!=Done,On hold or Actual end!="
+    problem, notes = read_table(tmp_path, text, where=condition)
+    assert (problem.names, notes) == (("B", "C"), "")
+
+
+def test_an_or_is_part_of_a_value_unless_a_condition_follows(tmp_path):
+    text = "job,p,Line\nA,1,X or Y\nB,1,X\nC,2,Y\n"
+    assert read_table(tmp_path, text, where="Line=X or Y").problem.names == ("A",)
+    assert read_table(tmp_path, text, where="Line=X or Y or p=2").problem.names == ("A", "C")
+
+
+@pytest.mark.parametrize("is_text", [True, False])
+def test_a_header_of_unknown_words_is_found_under_titles(is_text, tmp_path):
+    rows = [["Sauce", "Qty", "Rate (pcs/h)", "Who"], ["a b c", 9, 3, "d"], *[["e", 8, 2, "f"]] * 2]
+    text = "Printed on 08.03.2027\n" + "\n".join(";".join(map(str, row)) for row in rows)
+    data = text if is_text else workbook([["Printed", datetime(2027, 3, 8)], *rows])
+    assert "give --column 'p=Qty/Rate (pcs/h)'" in refusal(tmp_path, data)
+
+
+def test_a_column_that_may_be_of_the_record_is_not_offered_as_a_release(tmp_path):
+    notes = read_table(tmp_path, "job,p,Started,End (actual)\nA,1,0,1\n").notes
+    assert re.findall(r"--column '?(\w+)", notes) == ["actual_start", "actual_end"]
