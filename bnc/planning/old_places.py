@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.engine.translation.exact_timing import ANY, earliest_solution
+from bnc.model.breaks import Span
 from bnc.model.problem import Problem, as_given
 from bnc.model.solution import Solution
 from bnc.model.units import Exact
@@ -21,6 +22,20 @@ class OldPlaces(NamedTuple):
     """Of those jobs, each that may still run on its own."""
     skipped: list[int]
     """The optional jobs that it leaves out."""
+
+    def is_kept_in(self, solution: Solution) -> bool:
+        """Whether it runs each of these jobs on its old machine, and in the old order there."""
+        spans, last = solution.spans, dict[int, Span]()
+        machines = None if solution.machines is None else solution.machines.tolist()
+        for j in self.starts:
+            machine = 0 if machines is None else machines[j]
+            if j not in spans or machine != self.machines.get(j, machine):
+                return False
+            if j in self.machines and spans[j][1] > spans[j][0]:
+                if spans[j] < last.get(machine, spans[j]):
+                    return False
+                last[machine] = spans[j]
+        return True
 
     def earliest(self, problem: Problem, order: list[int], ready: list[Exact]) -> Solution:
         """These jobs of the rest on their old machines, and a new one where it ends first."""

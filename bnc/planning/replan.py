@@ -21,7 +21,11 @@ from bnc.solver.infeasibility import explained
 from bnc.solver.options import Options
 from bnc.solver.patience import with_outlook
 from bnc.solver.steps import open_run, posed
+from bnc.support.clock import Stopwatch
 from bnc.support.errors import InputError, warn
+
+# What follows the search takes as long as checking so many schedules.
+ENDINGS = 8
 
 
 def replan(
@@ -34,6 +38,7 @@ def replan(
     setup_after_now: bool = False,
 ) -> Result:
     """`old_plan` is a result or its slots, and each time a number, a date or a clock time."""
+    clock = Stopwatch()
     if problem._source is not None and problem._source.record_fault:
         raise InputError(problem._source.record_fault)
     today, solved = posed(problem, options)
@@ -68,8 +73,9 @@ def replan(
             listener(joined_progress(progress, rest))
 
         options = options._replace(on_progress=relay)
-    # Two schedules that are nearer to the old plan are checked, the old order, and the whole plan.
-    with open_run(rest.problem, options, endings=4) as run:
+    if options.time_limit is not None:
+        options = options._replace(time_limit=max(options.time_limit - clock.seconds(), 0))
+    with open_run(rest.problem, options, ENDINGS) as run:
         run.translation.count_in_gap(rest.offsets[0].added)
         old_order = OldOrder(run, rest.old)
         old_order.offer(options.plan, kept.after)

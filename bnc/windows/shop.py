@@ -121,9 +121,7 @@ class Shop:
 
     def first_ends(self) -> Ints:
         """On the wall clock, the earliest of each job on any machine. 0 if it can run on none."""
-        each = [
-            (kind.windows.earliest + kind.windows.p, kind.windows.wall_clock) for kind in self.kinds
-        ]
+        each = [(kind.windows.first_ends(), kind.windows.wall_clock) for kind in self.kinds]
         ends = [end if clock is None else clock.end_at(end) for end, clock in each]
         first = np.min(ends, axis=0, where=self.can_run, initial=LARGEST_VALUE)
         return np.where(self.has_place, first, 0)

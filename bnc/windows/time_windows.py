@@ -38,6 +38,8 @@ SCOPE = Scope(
 # The table, and the temporaries that examine it.
 BYTES_PER_TABLE_CELL = 24
 LONG_TIME_PER_JOB = 1000
+# For `first_ends`: its rounds, and the set-ups that they may look at in all.
+MOST_ROUNDS, MOST_ROUND_CELLS = 8, 10**7
 
 
 class CostTables(NamedTuple):
@@ -211,6 +213,19 @@ class TimeWindows:
             return int(costs.sum())
         # If only jobs without a due date run, none has a lateness.
         return largest if (largest := int(costs.max())) > -LARGEST_VALUE else 0
+
+    def first_ends(self) -> Ints:
+        """No job ends sooner. Its set-up is the initial one, or else follows another job's end."""
+        starts, is_busy = self.earliest, (self.p > 0) & self.can_run
+        if (setups := self.setups) is None:
+            return starts + self.p
+        # Each round is a bound, so they may end at any time.
+        for _ in range(min(MOST_ROUNDS, MOST_ROUND_CELLS // setups.between.size)):
+            free = np.append(np.full(setups.between.shape[1], LARGEST_VALUE), 0)
+            np.minimum.at(free, setups.group[:-1][is_busy], (starts + self.p)[is_busy])
+            ready = (free[:, None] + setups.between).min(axis=0)[setups.group[:-1]] + setups.own
+            starts = np.where(is_busy, ready.clip(starts, self.latest), starts)
+        return starts + self.p
 
     def cheapest_starts(self) -> Ints:
         """Where each job would start if it had the machine to itself."""

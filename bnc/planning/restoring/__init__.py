@@ -51,11 +51,13 @@ def restored(searched: Searched, rest: Remainder, old_order: OldOrder) -> Choice
     if found is None:
         old_plan = _old_plan(rest)
         return None if old_plan is None else _checked(run, rest, old_plan)
-    candidates = _candidates(run, rest, old_order.within(run), found)
+    kept = None if (retimed := old_order.kept()) is None else _checked(run, rest, retimed)
+    candidates = _candidates(run, rest, old_order.within(run), found, kept)
     choices = filter(None, (_checked(run, rest, each) for each in candidates))
     if (best := min(choices, key=lambda choice: choice.values, default=None)) is None:
         raise RuntimeError("restoring the old plan has left no feasible schedule")
-    kept = None if (retimed := old_order.kept()) is None else _checked(run, rest, retimed)
+    if kept is not None and rest.old.is_kept_in(best.solution):
+        return best._replace(kept_value=best.values[0])
     return best._replace(kept_value=kept.values[0]) if kept else best
 
 
@@ -71,16 +73,20 @@ def _old_plan(rest: Remainder) -> Solution | None:
 
 
 def _candidates(
-    run: Run, rest: Remainder, old_order: OldOrder, found: Solution
+    run: Run, rest: Remainder, old_order: OldOrder, found: Solution, kept: Choice | None
 ) -> Iterator[Solution]:
     """The nearest to the old plan come first, and so win a tie."""
     translation, reordered = run.translation, found
-    most = [x.allowance(y) for x, y in zip(rest.offsets, _values(rest, found), strict=True)]
+    values = list(map(Offset.value, rest.offsets, _values(rest, found)))
+    most = [value - offset.added for offset, value in zip(rest.offsets, values, strict=True)]
     if run.solution is not None:
         most_in_steps = run.objective
         if len(most) == 1 and not translation.is_rounded:
             most_in_steps = math.floor((most[0] - translation.cost_offset) // translation.cost_unit)
         reordered = translation.exact(old_order.restored(run.solution, most_in_steps))
+    # The run cannot hold an old order that passes its horizon, nor judge one between its steps.
+    if kept is not None and kept.values <= values and not rest.old.is_kept_in(reordered):
+        reordered = kept.solution
     # Otherwise restoring can cost something, or break a rule, that this run does not see.
     is_exact = not (run.constraints or translation.is_rounded or rest.problem.then)
     if run.seconds_to_stop < -MOST_OVERDUE_SECONDS and is_exact:

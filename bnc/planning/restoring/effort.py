@@ -22,6 +22,8 @@ class Effort(NamedTuple):
     """It takes no more, even if the search has left more."""
     restoring_seconds_per_job: float = 3e-3
     """The search leaves no more than this."""
+    mending_share: float = 0.6
+    """Of that time. The rest is for undoing."""
 
     def fitting(self, limit: float) -> float:
         return min(self.least_seconds + self.fitting_share * limit, self.fitting_seconds)

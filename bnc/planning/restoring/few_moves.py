@@ -1,35 +1,44 @@
 """The old order, mended by moving few jobs. The search's plan may have little in common with it."""
 
 import heapq
+import math
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
 from bnc.engine.run import Run
 from bnc.planning.restoring.places import Places, Rated, below
 from bnc.planning.restoring.trials import Order, Trials
-from bnc.support.arrays import Ints
+from bnc.support.arrays import Flags, Ints
+
+# So many blocks compete for the next moves. A long plan has no time for all.
+BLOCKS_AT_ONCE = 300
 
 
-def mended(run: Run, trials: Trials, places: Places, order: Order) -> Rated:
-    """The move that gains most comes first. They end at the goal, or when none gains."""
+def mended(run: Run, trials: Trials, places: Places, order: Order, stays: Flags) -> Rated:
+    """The moves end at the goal, or when none gains."""
     best, before = places.rated(order), None
-    while best is not before and best.rating > places.goal:
-        before, queue = best, []
-        for block in _blocks(run, trials, best.order):
-            if trials.is_spent:
-                return best
-            if gain := _gain(run, places, best, block):
-                queue.append((-gain, block.tolist()))
-        heapq.heapify(queue)
-        while queue and best.rating > places.goal and not trials.is_spent:
-            block = np.array(heapq.heappop(queue)[1])
-            # The moves so far have mostly made the others less gainful.
-            gain = _gain(run, places, best, block)
-            if gain and queue and 2 * gain < -queue[0][0]:
-                heapq.heappush(queue, (-gain, block.tolist()))
-            elif gain:
-                best = places.improved(best, places.lifted(best.order, block))
+    while best is not before and best.rating > places.goal and not trials.is_spent:
+        before, jobs = best, places.suspects(best)
+        blocks = _blocks(trials, best.order, jobs[~stays[jobs]])
+        while best is before and not trials.is_spent:
+            if not (some := list(islice(blocks, BLOCKS_AT_ONCE))):
+                break
+            best = _moved(run, trials, places, best, some)
+    return best
+
+
+def _moved(run: Run, trials: Trials, places: Places, best: Rated, blocks: list[Ints]) -> Rated:
+    """The move that gains most comes first. Each makes others less gainful, so those wait again."""
+    queue = [(-math.inf, k) for k in range(len(blocks))]
+    while queue and best.rating > places.goal and not trials.is_spent:
+        block = blocks[k := heapq.heappop(queue)[1]]
+        gain = _gain(run, places, best, block)
+        if gain and queue and 2 * gain < -queue[0][0]:
+            heapq.heappush(queue, (-gain, k))
+        elif gain:
+            best = places.improved(best, places.lifted(best.order, block))
     return best
 
 
@@ -42,6 +51,10 @@ def _gain(run: Run, places: Places, best: Rated, block: Ints) -> float:
     return float(best.rating - least) if least <= most else 0
 
 
-def _blocks(run: Run, trials: Trials, order: Order) -> Iterator[Ints]:
-    yield from np.flatnonzero(run.shop.has_place)[:, None]
-    yield from trials.batches(order)
+def _blocks(trials: Trials, order: Order, jobs: Ints) -> Iterator[Ints]:
+    """Each of these jobs, and the batch that it ends."""
+    batches = {batch[-1]: batch for batch in trials.batches(order)}
+    for job in jobs.tolist():
+        yield np.array([job])
+        if job in batches:
+            yield batches[job]

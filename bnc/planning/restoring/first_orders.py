@@ -16,9 +16,10 @@ from bnc.planning.restoring.kept_order import AllPlaces, with_each_in_place
 from bnc.planning.restoring.trials import Order, Trials
 from bnc.support.errors import without_notes
 
-# With fewer jobs, restoring does as well without a search. With more pairs of a job and a machine,
-# setting one up takes seconds.
-FEWEST_JOBS, MOST_PAIRS = 15, 100_000
+# With fewer jobs, restoring does as well without a search.
+FEWEST_JOBS = 15
+# Setting one up takes so long for each job and machine, and may take this much in all.
+SECONDS_TO_OPEN, MOST_TO_OPEN = 2e-5, 2.0
 # For each search, which ends after this share of the time limit at the latest.
 SECONDS_PER_PAIR_OF_JOBS, SHARE_OF_LIMIT = 2e-5, 0.15
 
@@ -79,7 +80,8 @@ def _searched(run: Run, plan: Plan, trials: Trials, first: Order, limit: float) 
     problem, pushed = run.translation.stated, trials.pushed(first)
     machines, n = problem.machines or (), len(problem)
     is_disturbed = len(pushed) or (trials.machines[first.jobs] == SKIPPED).any()
-    if not is_disturbed or n < FEWEST_JOBS or n * len(machines) > MOST_PAIRS:
+    is_quick = n * len(machines) * SECONDS_TO_OPEN <= min(SHARE_OF_LIMIT * limit, MOST_TO_OPEN)
+    if not (is_disturbed and is_quick) or n < FEWEST_JOBS:
         return
     old = trials.machines.tolist()
     seconds = min(run.tuning[Effort].fitting(limit), SECONDS_PER_PAIR_OF_JOBS * n**2)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from bnc.engine.run import Run
-from bnc.planning.restoring.places import MOST_STEPS, Lifted, Places, spread
+from bnc.planning.restoring.places import Lifted, Places, spread
 from bnc.planning.restoring.trials import Order, Trials
 from bnc.support.arrays import Flags, Ints
 from bnc.windows.cost_range import least_costs
@@ -51,8 +51,8 @@ class AllPlaces:
 
     def search(self) -> bool:
         """True if no schedule costs less that keeps the machines and order of the other jobs."""
-        run, loose, n = self._run, self._loose, len(self.order.machines)
-        if len(loose) > MOST_LOOSE or n * (n + len(run.shop.machines)) > MOST_STEPS:
+        run, loose = self._run, self._loose
+        if len(loose) > MOST_LOOSE:
             return False
         kinds = [kind.windows for kind in run.shop.kinds]
         self._may_prune = len(loose) > 1 and all(map(_has_no_shortcuts, kinds))

@@ -1,6 +1,6 @@
 """Keeping the old order and machines: as the first schedule, and wherever others gain nothing."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -65,14 +65,29 @@ class OldOrder:
         (places := Places(run, trials)).aim_at(most)
         undoing = Undoing(run, trials, places, most, *self._with_order(solution))
         if self._firsts and not undoing.take(self._firsts[0]):
-            trials.left = seconds / 2
-            self._take_nearest(undoing, mended(run, trials, places, self._firsts[0]).order)
-            trials.left += seconds / 2
+            trials.left = seconds * run.tuning[Effort].mending_share
+            spare = seconds - trials.left
+            self._take_nearest(undoing, [*self._firsts[1:], *self._mended(places, undoing.order)])
+            trials.left += spare
         undoing.undo_all()
         return undoing.solution
 
-    def _take_nearest(self, undoing: Undoing, mended: Order) -> None:
-        trials, orders = self._trials, [mended, *self._firsts[1:]]
+    def _mended(self, places: Places, found: Order) -> Iterator[Order]:
+        """The old order, behind ever more of the jobs that the search has put first."""
+        run, trials, count = self._run, self._trials, len(found.jobs)
+        head, stays = 0, np.zeros_like(trials.is_new)
+        while head < count and not trials.is_spent:
+            order = trials.in_old_order(trials.at_home(found, head, count), head, count)
+            best = mended(run, trials, places, order if head else self._firsts[0], stays)
+            if best.rating <= places.goal:
+                yield best.order
+                return
+            last_new = np.flatnonzero(trials.is_new[found.jobs]).max(initial=0)
+            head = 2 * head or int(last_new) + 1
+            stays[found.jobs[:head]] = True
+
+    def _take_nearest(self, undoing: Undoing, orders: list[Order]) -> None:
+        trials = self._trials
         orders += [trials.in_old_order(order, 0, len(order.jobs)) for order in orders]
         for order in sorted(orders, key=trials.distance):
             if trials.distance(order) > trials.distance(undoing.order) or undoing.take(order):

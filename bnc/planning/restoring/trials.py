@@ -112,6 +112,12 @@ class Trials:
         jobs[places] = jobs[places][np.argsort(self.ranks[jobs[places]])]
         return order.of(jobs)
 
+    def at_home(self, order: Order, first: int, stop: int) -> Order:
+        """The jobs in these places are on their old machines."""
+        jobs = order.jobs[first:stop]
+        jobs = jobs[self.machines[jobs] != SKIPPED]
+        return order.assigned(jobs, self.machines[jobs])
+
     def strays(self, order: Order) -> Flags:
         """Which old jobs run on another machine, or have changed places with one on their own."""
         is_stray = (order.machines != self.machines) & (self.machines != SKIPPED) & ~self.is_new

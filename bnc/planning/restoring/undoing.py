@@ -70,7 +70,7 @@ class Undoing:
             return False
         in_order = trials.in_old_order(order, first, stop)
         if len(jobs := displaced(trials, order.of(order.jobs[first:stop]))):
-            at_home = (x.assigned(jobs, trials.machines[jobs]) for x in (in_order, order))
+            at_home = (trials.at_home(each, first, stop) for each in (in_order, order))
             if any(map(self.take, at_home)):
                 return True
         is_sorted = np.array_equal(in_order.by_machine(), order.by_machine())

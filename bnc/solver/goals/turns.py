@@ -8,6 +8,7 @@ from bnc.engine.options import Plan
 from bnc.engine.run import Run
 from bnc.model.units import Exact
 from bnc.solver.goals.level import LevelSearch, Shares
+from bnc.solver.goals.narrowing import NO_LATENESS
 from bnc.solver.goals.standings import Obstacle, Standings
 from bnc.solver.goals.targets import needs_targets, search_largest
 from bnc.solver.steps import attempted
@@ -17,11 +18,13 @@ from bnc.support.errors import InputError
 def take_turns(run: Run, plan: Plan, floors: Sequence[Exact | None] = ()) -> Standings:
     """The run is that of the first goal."""
     shares, is_direct = run.tuning[Shares], not needs_targets(run)
+    stopped_by = None
     if is_direct:
         with run.within(shares.goal):
             stopped_by = attempted(run, plan, routes.follow)
     with Standings(run, floors) as standings:
-        if is_direct:
+        # Where no job with a due date need run, a run and the standings count that differently.
+        if is_direct or (run.proved and run.solution and standings.bounds[0] > NO_LATENESS):
             standings.raise_bound(0, run.translation.bound(run.bound), ())
             standings.obstacles[0] = Obstacle.of(run, stopped_by)
         for k in (places := range(len(standings.goals))):

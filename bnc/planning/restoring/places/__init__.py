@@ -19,11 +19,10 @@ from bnc.model.solution import Solution
 from bnc.planning.restoring.places.costing import OVERRUN, Prices, cost_places
 from bnc.planning.restoring.trials import Order, Trials
 from bnc.support.arrays import Flags, Floats, Ints
+from bnc.windows.cost_range import least_costs
 from bnc.windows.time_windows import TimeWindows
 
 SECONDS_PER_CALL, SECONDS_PER_STEP = 1.2e-4, 3e-8
-# A call looks at fewer places than it is asked for, if their number times that of the jobs is more.
-MOST_STEPS = 10**7
 # Of the places that pass, so many get a trial.
 TRIES = 12
 
@@ -84,8 +83,6 @@ class Places:
         (block, rest, machines), shop = lifted, self._shop
         fits = shop.can_run[:, block].all(axis=1)[shop.kind_of[self._machines]] & self._is_known
         is_wanted = fits[machines] & is_wanted
-        if (stride := math.ceil(is_wanted.sum() * len(rest.jobs) / MOST_STEPS)) > 1:
-            is_wanted[: len(rest.jobs)] &= np.arange(len(rest.jobs)) % stride == 0
         others = np.array(shop.windows.skip_costs if absent is None else absent)
         others[rest.jobs] = others[block] = 0
         added = 0.0 if self._is_min_max else float(others.sum(dtype=np.float64))
@@ -99,7 +96,7 @@ class Places:
     def rated(self, order: Order) -> Rated:
         """By a trial."""
         order, timed = self._trials.timed(order)
-        if overrun := self._overrun(timed):
+        if overrun := float(self._overruns(timed).sum(dtype=np.float64)):
             return Rated(OVERRUN * overrun, order)
         cost = self._run.timing.cost(timed)
         return Rated(math.inf if cost is None else 0 if self._is_min_max else cost, order)
@@ -119,15 +116,33 @@ class Places:
             )
         return best
 
+    def suspects(self, rated: Rated) -> Ints:
+        """The jobs worth moving, the dearest first. If some overrun, those and the jobs before."""
+        (order, timed), shop = self._trials.timed(rated.order), self._shop
+        blame, may_help = self._overruns(timed), shop.has_place.copy()
+        if blame.any():
+            may_help[:] = False
+            for _, jobs in self._trials.sequences(order):
+                may_help[jobs] = np.logical_or.accumulate(blame[jobs][::-1])[::-1]
+        else:
+            for windows, jobs in shop.jobs_by_kind(timed.machines):
+                blame[jobs] = windows.cost(jobs, timed.starts[jobs]) - self._least_costs[jobs]
+        jobs = np.append(order.jobs, timed.skipped).astype(np.int64)
+        jobs = jobs[may_help[jobs]]
+        return np.asarray(jobs[(-blame[jobs].clip(0)).argsort(kind="stable")])
+
     def _better(self, best: Rated, order: Order) -> Rated:
         other = self.rated(order)
         return other if other.rating <= below(best.rating) else best
 
-    def _overrun(self, timed: Solution) -> float:
+    def _overruns(self, timed: Solution) -> Ints:
         kinds = 0 if timed.machines is None else self._shop.kind_of[timed.machines]
         last_starts = self._last_starts[np.arange(len(timed.starts)), kinds]
-        overruns = np.maximum(timed.starts - last_starts, 0) * (timed.starts >= 0)
-        return float(overruns.sum(dtype=np.float64))
+        return np.asarray(np.maximum(timed.starts - last_starts, 0) * (timed.starts >= 0))
+
+    @cached_property
+    def _least_costs(self) -> Ints:
+        return least_costs([kind.windows for kind in self._shop.kinds])
 
     @cached_property
     def _tables(self) -> Tables:

@@ -25,6 +25,8 @@ from bnc.support.jit.compilation import kernel, kernel_part
 
 # For each step by which a job starts too late. It outweighs any cost.
 OVERRUN = 2.0**70
+# A delay is followed through so many jobs, for all places together.
+MOST_STEPS = 10**7
 # The columns of `Prices.jobs`.
 CONSTANT, SLOPE, DUE, PER_LATENESS, IF_LATE, OWN_CHANGE = range(6)
 
@@ -50,7 +52,8 @@ def cost_places(
     is_wanted: Flags,
     most: float,
 ) -> tuple[Floats, int]:
-    """With the count of jobs timed. A cost above `most` may be given too low, but still above.
+    """With the count of jobs timed. A cost may be given too low where it is above `most`, and
+    with thousands of jobs.
 
     `machines` has that of each place. There is one before each job, and then one at the end of
     each machine.
@@ -87,12 +90,13 @@ def cost_places(
         for j in block:
             time, last, cost = _appended(tables, prices, j, kind, time, last)
             total, steps = total + cost, steps + 1
+        enough = steps + MOST_STEPS // places
         while at < n:
             time, last, cost = _appended(tables, prices, jobs[at], kind, time, last)
             total, steps, at = total + cost, steps + 1, following[at]
             # The jobs from here on run as they did, or else later.
-            is_known = time == free[at] or (time > free[at] and total + behind[at] > most)
-            if is_known and last == group[at]:
+            is_enough = total + behind[at] > most or steps > enough
+            if last == group[at] and (time == free[at] or (time > free[at] and is_enough)):
                 break
         costs[place] = total + behind[at]
     return costs, steps
