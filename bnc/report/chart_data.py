@@ -23,7 +23,10 @@ DATES = {"release": "r", "due": "due", "deadline": "deadline"}
 WEEK, MOST_STEPS = SECONDS_IN["weeks"], 5000
 
 
-def chart_data(timeline: Timeline, changes: Changes | None) -> dict[str, Any]:
+def chart_data(
+    timeline: Timeline, changes: Changes | None, extent: Span | None = None
+) -> dict[str, Any]:
+    """`extent` has the times that it shares with another chart."""
     problem, jobs = timeline.problem, {}
     kind, x = _axis(problem)
     dates = {key: as_given(problem, field) for key, field in DATES.items()}
@@ -46,7 +49,8 @@ def chart_data(timeline: Timeline, changes: Changes | None) -> dict[str, Any]:
     for j, cost in timeline.skipped.items():
         jobs[problem.names[j]] = {"runs": [], "skipped": left_out_text(cost)}
     # The chart shows dates that lie up to a quarter of its length outside it.
-    margin = Fraction(timeline.end - timeline.start, 3)
+    first, last = extent or (timeline.start, timeline.end)
+    margin = Fraction(last - first, 3) + max(timeline.start - first, last - timeline.end)
     off = timeline.time_off(margin)
     chart: dict[str, Any] = {
         "axis": kind,
@@ -56,6 +60,9 @@ def chart_data(timeline: Timeline, changes: Changes | None) -> dict[str, Any]:
         "clocks": _clocks(problem, timeline.start - margin, timeline.end + margin, x),
         "jobs": list(jobs.values()),
     }
+    if extent is not None:
+        length = Fraction(last - first or 1)
+        chart["extent"] = x(first - length / 60), x(last + length / 20)
     if problem.machines:
         # Many machines may have the same, and a year of shifts is long.
         numbers = {own: k for k, own in enumerate(dict.fromkeys(map(tuple, off.own)))}

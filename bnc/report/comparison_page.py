@@ -4,6 +4,7 @@ import html
 from collections.abc import Sequence
 from string import Template
 
+from bnc.model.breaks import Span
 from bnc.model.plan_table import plan_columns
 from bnc.report.compared import ComparedPlan, figure_rows
 from bnc.report.page import asset, digest_of, escaped, page_of, script_of
@@ -16,6 +17,7 @@ MOST_ROWS = 12
 
 def comparison_page(plans: Sequence[ComparedPlan], sentences: Sequence[str]) -> str:
     labels = [escaped(plan.label) for plan in plans]
+    extent = min(x.timeline.start for x in plans), max(x.timeline.end for x in plans)
     rows = (
         f'<tr><th scope="row">{escaped(label)}</th>{_tags("td", texts)}</tr>'
         for label, *texts in figure_rows(plans)
@@ -25,10 +27,10 @@ def comparison_page(plans: Sequence[ComparedPlan], sentences: Sequence[str]) -> 
         second=labels[1],
         rows="\n".join(rows),
         sentences=_tags("li", sentences),
-        frames="\n".join(map(_frame, plans)),
+        frames="\n".join(_frame(plan, extent) for plan in plans),
         style=asset("page.css") + asset("comparison.css"),
         # A frame may run only the scripts that the page around it allows.
-        digest=digest_of(script_of(plans[0])),
+        digest=digest_of(script_of(plans[0], is_framed=True)),
     )
 
 
@@ -36,9 +38,9 @@ def _tags(tag: str, texts: Sequence[str]) -> str:
     return "".join(f"<{tag}>{escaped(text)}</{tag}>" for text in texts)
 
 
-def _frame(plan: ComparedPlan) -> str:
+def _frame(plan: ComparedPlan, extent: Span) -> str:
     problem = plan.timeline.problem
-    page = page_of(plan, plan_columns(plan.timeline, {}), more_style=asset("framed.css"))
+    page = page_of(plan, plan_columns(plan.timeline, {}), extent)
     # The lanes of several machines have an axis of their own.
     lanes = len(problem.machines) + 1 if problem.machines else 0
     rows = lanes + min(len(problem), MOST_ROWS)

@@ -9,6 +9,7 @@ from itertools import repeat
 from string import Template
 
 from bnc.formats.escapes import printable
+from bnc.model.breaks import Span
 from bnc.model.plan_table import PlanColumn
 from bnc.model.problem import Problem
 from bnc.model.problem.clock import clock_hour, has_clock
@@ -31,8 +32,11 @@ LONGEST_UNWRAPPED = 26
 MOST_OPEN_LOADS = 12
 
 
-def page_of(overview: Overview, columns: list[PlanColumn], more_style: str = "") -> str:
-    timeline, loads, script = overview.timeline, overview.loads, script_of(overview)
+def page_of(overview: Overview, columns: list[PlanColumn], extent: Span | None = None) -> str:
+    """With the `extent` of two plans' times, it is for a frame beside that of the other."""
+    timeline, loads, is_framed = overview.timeline, overview.loads, extent is not None
+    script, chart = script_of(overview, is_framed), chart_data(timeline, overview.changes, extent)
+    styles = ["page", *["machines"] * bool(loads), *["framed"] * is_framed]
     remarks = [f"{label.capitalize()}: {text}" for label, text in overview.remarks]
     header, rows = _table(timeline, columns)
     return Template(asset("page.html")).substitute(
@@ -47,16 +51,17 @@ def page_of(overview: Overview, columns: list[PlanColumn], more_style: str = "")
         header=header,
         rows=rows,
         # Nothing that the user wrote is in it, so it needs no escapes.
-        chart=json.dumps(chart_data(timeline, overview.changes), separators=(",", ":")),
-        style=asset("page.css") + asset("machines.css") * bool(loads) + more_style,
+        chart=json.dumps(chart, separators=(",", ":")),
+        style="".join(asset(f"{name}.css") for name in styles),
         script=script,
         digest=digest_of(script),
     )
 
 
-def script_of(overview: Overview) -> str:
+def script_of(overview: Overview, is_framed: bool) -> str:
     *parts, last = SCRIPTS.split()
-    parts += [*MACHINE_SCRIPTS.split() * bool(overview.timeline.problem.machines), last]
+    parts += MACHINE_SCRIPTS.split() * bool(overview.timeline.problem.machines)
+    parts += [*["twins"] * is_framed, last]
     return "\n".join(['"use strict";', *(asset(f"{name}.js") for name in parts)])
 
 

@@ -14,7 +14,8 @@ from bnc.report.overview import amount_of_cost
 from bnc.report.values import goal_value
 from bnc.report.wording import number_text, time_text
 
-NO_PROOF = "This is not proved. A longer --time-limit, or a more exact search, may change it."
+MORE_TIME = "A longer --time-limit, or a more exact search, may change it."
+NO_PROOF = f"This is not proved. {MORE_TIME}"
 
 
 def names_text(names: Sequence[str]) -> str:

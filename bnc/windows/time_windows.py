@@ -38,8 +38,8 @@ SCOPE = Scope(
 # The table, and the temporaries that examine it.
 BYTES_PER_TABLE_CELL = 24
 LONG_TIME_PER_JOB = 1000
-# For `first_ends`: its rounds, and the set-ups that they may look at in all.
-MOST_ROUNDS, MOST_ROUND_CELLS = 8, 10**7
+# By `first_ends`, in all its rounds.
+MOST_SETUPS_READ = 10**7
 
 
 class CostTables(NamedTuple):
@@ -216,16 +216,21 @@ class TimeWindows:
 
     def first_ends(self) -> Ints:
         """No job ends sooner. Its set-up is the initial one, or else follows another job's end."""
-        starts, is_busy = self.earliest, (self.p > 0) & self.can_run
+        plain, is_busy = self.earliest + self.p, (self.p > 0) & self.can_run
         if (setups := self.setups) is None:
-            return starts + self.p
-        # Each round is a bound, so they may end at any time.
-        for _ in range(min(MOST_ROUNDS, MOST_ROUND_CELLS // setups.between.size)):
-            free = np.append(np.full(setups.between.shape[1], LARGEST_VALUE), 0)
-            np.minimum.at(free, setups.group[:-1][is_busy], (starts + self.p)[is_busy])
-            ready = (free[:, None] + setups.between).min(axis=0)[setups.group[:-1]] + setups.own
-            starts = np.where(is_busy, ready.clip(starts, self.latest), starts)
-        return starts + self.p
+            return plain
+        # When each group can first be left behind. These only fall, as in a search for short paths.
+        free, group = (
+            np.append(np.full(len(setups.between) - 1, LARGEST_VALUE), 0),
+            setups.group[:-1],
+        )
+        for _ in range(MOST_SETUPS_READ // setups.between.size):
+            ready = (free[:, None] + setups.between).min(axis=0)[group] + setups.own
+            ends, before = ready.clip(self.earliest, self.latest) + self.p, free.copy()
+            np.minimum.at(free, group[is_busy], ends[is_busy])
+            if np.array_equal(free, before):
+                return np.where(is_busy, ends, plain)
+        return plain
 
     def cheapest_starts(self) -> Ints:
         """Where each job would start if it had the machine to itself."""

@@ -199,3 +199,21 @@ def best_new_plan(every, old, today, now):
     lenient = _without_limits(today)
     costs = [_shop_cost(lenient, j, *past[x]) for j, x in enumerate(today.names) if x in past]
     return None if rest == math.inf else total([rest, *costs])
+
+
+def rush_morning(seed, machines, n):
+    """An old plan in which each job is just on time or has slack, and one urgent job more."""
+    draw, free, old, due = random.Random(seed), [0] * machines, [], []
+    p = [15 * draw.randint(2, 16) for _ in range(n)]
+    family, last = [draw.choice("abc") for _ in p], {}
+    for j, length in enumerate(p):
+        k = free.index(min(free))
+        start = free[k] + 15 * (last.get(k, family[j]) != family[j])
+        free[k], last[k] = start + length, family[j]
+        old.append(bnc.Slot(str(j + 1), start, free[k], machine=str(k + 1)))
+        due.append(free[k] + (0 if draw.random() < 0.05 else 120))
+    shop = {"machines": machines, "setups": {a: {b: 15 * (a != b) for b in "abc"} for a in "abc"}}
+    problem = bnc.Problem(
+        [*p, 45], due=[*due, 300], family=[*family, "a"], objective="tardiness", **shop
+    )
+    return problem, old

@@ -130,7 +130,7 @@ def solve(
         raise bnc.InputError(
             "--write-model cannot hold --constraints: their cuts come during a solve"
         )
-    options = _solver_options(options)
+    options = solver_options(options)
     if len(files) > 1:
         # A bad option must fail once, not for every file.
         for function in (require_limits, make_plan):
@@ -202,14 +202,14 @@ def _write_model(path: Path, problem: bnc.Problem, memory_limit: float) -> None:
         write_bytes(path, model_file(problem, path.suffix.lower(), memory_limit))
 
 
-def _solver_options(options: dict[str, Any]) -> dict[str, Any]:
+def solver_options(options: dict[str, Any]) -> dict[str, Any]:
     settings = {name: options.pop(name) for name in CutPolicy.__dataclass_fields__}
     if policy := {name: value for name, value in settings.items() if value is not None}:
         options["cut_policy"] = CutPolicy(**policy)
     for name in ("reduce", "reduced_cost_fixing"):
         options[name] = not options.pop(f"no_{name}")
     for name in ("initial", "replan", "debug_solution"):
-        if options[name] is not None:
+        if options.get(name) is not None:
             options[name] = read_plan(options[name])
     # A bad time must fail once, not for every file.
     given_times(options)

@@ -17,14 +17,16 @@ from bnc.cli.exits import Exit, tell
 from bnc.cli.saving import FailedWrites, save_report
 from bnc.report.records import result_record, write_record
 
-SEARCH_OPTIONS = (
-    "memory_limit seed threads now freeze keep_order setup_after_now constraints horizon"
-)
+# A question has no use for these.
+NOT_SHARED = ("files", "plot", "convergence", "model")
 
 
-def with_options_of_solve(names: str) -> Callable[[click.Command], click.Command]:
+def with_options_of_solve(*others: str) -> Callable[[click.Command], click.Command]:
+    """Those that the command lacks, but for these."""
+
     def decorated(command: click.Command) -> click.Command:
-        command.params += [each for each in solve.params if each.name in names.split()]
+        taken = {*NOT_SHARED, *others, *(each.name for each in command.params)}
+        command.params += [each for each in solve.params if each.name not in taken]
         return command
 
     return decorated

@@ -6,16 +6,16 @@ from typing import Any
 import click
 
 import bnc
-from bnc.cli.commands.solve import given_times
+from bnc.cli.commands.solve import given_times, solver_options
 from bnc.cli.display.no_schedule import why_no_schedule
 from bnc.cli.exits import tell
 from bnc.cli.questions import asking
-from bnc.cli.reading import Reader, json_option, read_plan, with_reader
+from bnc.cli.reading import Reader, json_option, with_reader
 from bnc.cli.saving import check_targets, output_option, report_option
 from bnc.report.records import as_json_line
 
 
-@asking.with_options_of_solve(f"{asking.SEARCH_OPTIONS} method gap heuristics initial replan")
+@asking.with_options_of_solve()
 @click.command()
 @click.argument("file")
 @click.argument("job")
@@ -39,7 +39,7 @@ def explain(
     """
     output, reports = asking.typed_targets()
     check_targets([file], output, None, reports=reports)
-    options |= {x: read_plan(options[x]) for x in ("initial", "replan") if options[x] is not None}
+    options = solver_options(options)
     problem = read(file, replan=options["replan"], reports=reports)
     options |= given_times(options, problem)
     with asking.asking(file) as show:

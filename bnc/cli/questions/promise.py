@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import bnc
-from bnc.cli.commands.solve import given_times
+from bnc.cli.commands.solve import given_times, solver_options
 from bnc.cli.questions import asking
 from bnc.cli.reading import Reader, json_option, read_plan, with_reader
 from bnc.cli.saving import check_targets, output_option, report_option
@@ -14,7 +14,7 @@ from bnc.report.records import as_json_line
 from bnc.report.targets import require_report
 
 
-@asking.with_options_of_solve(asking.SEARCH_OPTIONS)
+@asking.with_options_of_solve("initial", "replan", "debug_solution")
 @click.command()
 @click.argument("file")
 @click.argument("job")
@@ -43,6 +43,7 @@ def promise(
     check_targets([file], output, None, reports=reports)
     for path in reports:
         require_report(path, plan)
+    options = solver_options(options)
     problem = read(file, replan=(old := read_plan(plan)), reports=reports)
     options |= given_times(options, problem)
     with asking.asking(file) as show:

@@ -13,7 +13,7 @@ from bnc.planning.part import columns
 from bnc.planning.questions.obstacles import OLD_PLAN, Obstacle, Obstacles
 from bnc.planning.questions.solves import Solves, Waits
 from bnc.planning.questions.variants import bound_to, restated, rush_status, rushing
-from bnc.report.sentences import NO_PROOF, due_text, names_text, price_text
+from bnc.report.sentences import MORE_TIME, due_text, names_text, price_text
 from bnc.report.wording import time_text
 from bnc.support.errors import without_notes
 
@@ -158,7 +158,23 @@ def _sentences(
         yield f"No plan that {wish} was found, but there may be one."
     elif on_time is not best:
         yield from _price(found, wish)
-    yield "All of this is proved." if found.proved else NO_PROOF
+    yield from ["All of this is proved."] if found.proved else _proofs(found, wish)
+
+
+def _proofs(found: Explanation, wish: str) -> Iterator[str]:
+    """On a large book, the best plan is seldom proved, though the job's own fate often is."""
+    claims = {
+        "which plan is the best": found.best.status,
+        "its earliest end": found.earliest_status,
+    }
+    if found.on_time.status == "infeasible":
+        yield f"It is proved that no plan {wish}."
+    elif found.on_time is not found.best:
+        is_found = found.on_time.objective is not None
+        claim = "the least cost of a plan that" if is_found else "whether a plan"
+        claims[f"{claim} {wish}"] = found.on_time.status
+    open_claims = (x for x, status in claims.items() if status not in ("optimal", "infeasible"))
+    yield f"Not proved: {'; '.join(open_claims)}. {MORE_TIME}"
 
 
 def _price(found: Explanation, wish: str) -> Iterator[str]:

@@ -85,7 +85,7 @@ def _candidates(
             most_in_steps = math.floor((most[0] - translation.cost_offset) // translation.cost_unit)
         reordered = translation.exact(old_order.restored(run.solution, most_in_steps))
     # The run cannot hold an old order that passes its horizon, nor judge one between its steps.
-    if kept is not None and kept.values <= values and not rest.old.is_kept_in(reordered):
+    if kept and (kept.values, rest.old.is_kept_in(reordered)) < (values, True):
         reordered = kept.solution
     # Otherwise restoring can cost something, or break a rule, that this run does not see.
     is_exact = not (run.constraints or translation.is_rounded or rest.problem.then)

@@ -51,7 +51,7 @@ def _with_loose_jobs(
     effort, is_loose = run.tuning[Effort], trials.is_new | (trials.machines == SKIPPED)
     if chained:
         is_loose |= ~np.isin(np.arange(len(is_loose)), list(chained))
-    trials.left = effort.keeping(limit) if chained else effort.fitting(limit)
+    trials.begin(effort.keeping(limit) if chained else effort.fitting(limit))
     places = AllPlaces(run, trials, with_each_in_place(run, trials, order, is_loose), is_loose)
     if not run.proved and places.search() and chained:
         run.raise_bound(int(min(places.cost, run.objective)))

@@ -61,14 +61,13 @@ class OldOrder:
     def restored(self, solution: Solution, most: int) -> Solution:
         """A schedule that costs at most `most`, as this one does, and is nearer to the old."""
         run, trials = self._run, self._trials
-        trials.left = seconds = run.tuning[Effort].restoring(run.seconds_left)
+        seconds = (effort := run.tuning[Effort]).restoring(run.seconds_left)
+        trials.begin(effort.mending_share * seconds)
         (places := Places(run, trials)).aim_at(most)
         undoing = Undoing(run, trials, places, most, *self._with_order(solution))
         if self._firsts and not undoing.take(self._firsts[0]):
-            trials.left = seconds * run.tuning[Effort].mending_share
-            spare = seconds - trials.left
             self._take_nearest(undoing, [*self._firsts[1:], *self._mended(places, undoing.order)])
-            trials.left += spare
+        trials.left += (1 - effort.mending_share) * seconds
         undoing.undo_all()
         return undoing.solution
 

@@ -17,8 +17,8 @@ from bnc.support.arrays import Flags, Ints
 SECONDS_PER_ORDER, SECONDS_PER_JOB, SECONDS_PER_LOOP, SECONDS_PER_CELL = 1e-4, 1e-7, 2e-6, 2e-9
 # Each of several machines is costed apart.
 SECONDS_PER_MACHINE = 5e-5
-# Steps go on for so long past the time limit, if their estimate allows.
-OVERDUE_SECONDS = 0.3
+# A step goes on for so long past the time limit, if its estimate allows.
+OVERDUE_SECONDS = 0.2
 # The rank of a job that the old plan lacks.
 NEW = -1
 
@@ -84,12 +84,18 @@ class Trials:
         self.before = np.full(len(jobs), NEW)
         for _, sequence in self.sequences(Order(np.array(list(old.starts), int), self.machines)):
             self.before[sequence[1:]] = sequence[:-1]
-        self.left, self._seconds_per_order = 0.0, _seconds_per_order(run)
+        self._seconds_per_order = _seconds_per_order(run)
+        self.begin(0)
+
+    def begin(self, seconds: float) -> None:
+        """A step that may take so long."""
+        self.left, self._began = seconds, self._run.clock.seconds()
 
     @property
     def is_spent(self) -> bool:
         run = self._run
-        return self.left <= 0 or run.seconds_to_stop < -OVERDUE_SECONDS or run.interrupted.is_set()
+        overdue = min(-run.seconds_to_stop, run.clock.seconds() - self._began)
+        return self.left <= 0 or overdue > OVERDUE_SECONDS or run.interrupted.is_set()
 
     def can_run(self, jobs: Ints, machines: Ints) -> Flags:
         """Each job on its machine. The run knows none on which no job takes time."""

@@ -51,6 +51,11 @@ function timesOf(some) {
 // `view` has the drawing's width and height, the times at its edges, and the jobs of its rows,
 // which are moved up by `shift`.
 function draw(svg, view) {
+  drawBands(svg, view, TOP, drawLane, drawRows);
+}
+
+// A head, and from `top` on a body that scrolls under it.
+function drawBands(svg, view, top, fillHead, fillBody) {
   const left = nameWidth(view.width), scale = (view.width - left) / (view.to - view.from);
   const x = time => +clamp(left + (time - view.from) * scale, -50, view.width + 50).toFixed(1);
   const frame = {...view, left, x, ticks: ticks(view.from, view.to, 84 / scale)};
@@ -58,9 +63,9 @@ function draw(svg, view) {
   svg.setAttribute("width", view.width);
   svg.setAttribute("height", view.height);
   svg.replaceChildren(
-    ...band(frame, TOP, view.height, drawRows),
-    ...band(frame, 0, TOP, drawLane),
-    shape("path", {class: "rule", d: `M0 ${TOP}H${view.width}M${left} 0V${view.height}`}),
+    ...band(frame, top, view.height, fillBody),
+    ...band(frame, 0, top, fillHead),
+    shape("path", {class: "rule", d: `M0 ${top}H${view.width}M${left} 0V${view.height}`}),
   );
 }
 
@@ -112,9 +117,9 @@ function addLateness({x, paths, words, names, left, width, from, to}, job, y) {
 }
 
 // A job that the filter leaves out only takes up time: the sheet may be for another customer.
-function drawLane(frame) {
-  const {x, paths, words, names, left, width} = frame, y = AXIS + LANE / 2;
-  for (const job of jobs.filter(job => job.end >= frame.from && job.first <= frame.to)) {
+function addJobsOfLane(frame, some, y) {
+  const {x, paths, words, left, width} = frame;
+  for (const job of some.filter(job => job.end >= frame.from && job.first <= frame.to)) {
     if (job.isHidden) {
       paths.others.push(bars(x, [...job.setup ?? [], ...job.runs], y));
       continue;
@@ -125,8 +130,13 @@ function drawLane(frame) {
     if (b - a < widthOfName(job) + 2) continue;
     words.push(shape("text", {x: (a + b) / 2, y, class: job.late ? "inside late" : "inside", "text-anchor": "middle"}, job.name));
   }
+}
+
+function drawLane(frame) {
+  const y = AXIS + LANE / 2;
+  addJobsOfLane(frame, jobs, y);
   drawAxis(frame);
-  names.push(shape("text", {x: 8, y, class: "title"}, "Machine"));
+  frame.names.push(shape("text", {x: 8, y, class: "title"}, "Machine"));
 }
 
 function drawAxis({x, words, names, width, from, to, ticks}) {

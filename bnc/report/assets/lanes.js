@@ -22,21 +22,11 @@ function addOwnTimeOff({x, paths, from, to}, machine, y, half) {
 }
 
 function addLane(frame, machine, y) {
-  const {x, paths, words, names, left, width} = frame, isChosen = machine.jobs.includes(frame.chosen);
+  const {x, paths, names, left, width, chosen} = frame, isChosen = machine.jobs.includes(chosen);
   paths.grid.push(`M0 ${y + ROW / 2}H${width}`);
   addOwnTimeOff(frame, machine, y, ROW / 2);
-  for (const job of machine.jobs.filter(job => job.end >= frame.from && job.first <= frame.to)) {
-    if (job.isHidden) {
-      paths.others.push(bars(x, [...job.setup ?? [], ...job.runs], y));
-      continue;
-    }
-    addBars(frame, job, y);
-    if (job === frame.chosen) paths.chosen.push(box(x(job.first) - 2, x(job.end) + 2, y, ROW / 2 - 1));
-    const [a, b] = job.runs.map(([a, b]) => [Math.max(x(a), left), Math.min(x(b), width)])
-      .reduce((best, run) => (run[1] - run[0] > best[1] - best[0] ? run : best));
-    if (b - a < widthOfName(job) + 2) continue;
-    words.push(shape("text", {x: (a + b) / 2, y, class: job.late ? "inside late" : "inside", "text-anchor": "middle"}, job.name));
-  }
+  addJobsOfLane(frame, machine.jobs, y);
+  if (isChosen && !chosen.isHidden) paths.chosen.push(box(x(chosen.first) - 2, x(chosen.end) + 2, y, ROW / 2 - 1));
   const name = machineName(machine, left - 8 - LOAD_WIDTH);
   names.push(shape("text", {x: 8, y, class: isChosen ? "title current" : "title"}, name));
   // The load is of all jobs, which a filtered sheet must not tell of.
@@ -54,17 +44,8 @@ function machineName({name}, room) {
 
 // `view` is as for `draw`, with lanes in place of jobs.
 function drawLanes(svg, view) {
-  const left = nameWidth(view.width), scale = (view.width - left) / (view.to - view.from);
-  const x = time => +clamp(left + (time - view.from) * scale, -50, view.width + 50).toFixed(1);
-  const frame = {...view, left, x, ticks: ticks(view.from, view.to, 84 / scale)};
   const fill = each => view.lanes.forEach((machine, k) => addLane(each, machine, AXIS + (k + 0.5) * ROW - view.shift));
-  for (const side of ["width", "height"]) svg.setAttribute(side, view[side]);
-  svg.setAttribute("viewBox", `0 0 ${view.width} ${view.height}`);
-  svg.replaceChildren(
-    ...band(frame, AXIS, view.height, fill),
-    ...band(frame, 0, AXIS, drawAxis),
-    shape("path", {class: "rule", d: `M0 ${AXIS}H${view.width}M${left} 0V${view.height}`}),
-  );
+  drawBands(svg, view, AXIS, drawAxis, fill);
 }
 
 function redrawLanes() {

@@ -1,7 +1,7 @@
 // Which part of the chart is in view: scrolling, dragging and zooming. Only that part is drawn.
 
 const chart = byId("chart"), drawing = byId("drawing");
-const [FROM, TO] = timesOf(jobs);
+const [FROM, TO] = plan.extent ?? timesOf(jobs);
 // A browser scrolls no further than some millions of pixels.
 const MOST_ZOOM = 4096, MOST_JOBS_AT_ONCE = 60, LEAST_DRAG = 4;
 
@@ -56,7 +56,7 @@ function showListed() {
   const isMany = listed.length > MOST_JOBS_AT_ONCE;
   chart.scrollTop = isMany ? ROW * (listed.findIndex(job => job.end > plan.now) - 2) : 0;
   if (listed.length) {
-    const [from, to] = timesOf(isMany ? jobsInView() : listed);
+    const [from, to] = isMany ? timesOf(jobsInView()) : plan.extent ?? timesOf(listed);
     zoomTo((TO - FROM) / (to - from), from, 0);
   }
   settle();

@@ -118,6 +118,12 @@ def test_the_record_counts_only_with_now(files):
     assert answer("explain", "jobs.csv", "A", "--now", 2)["earliest_end"] == 7
 
 
+def test_a_question_takes_the_options_of_the_branch_and_cut():
+    flags = "--cuts", "rhs1", "--max-rounds", 2, "--no-reduce"
+    assert answer("explain", "jobs.csv", "A", *TARDINESS, *flags)["on_time"]["objective"] == 9
+    assert answer("promise", "jobs.csv", "C", "--plan", "old.csv", *flags)["end"] == 9
+
+
 def test_side_constraints_hold_in_every_solve():
     rules = "--constraints", f"{ROOT}/examples/shift_load.py:ShiftLoad", "--horizon", 30
     found = answer("promise", "jobs.csv", "C", "--plan", "old.csv", *rules, "--output", "new.csv")

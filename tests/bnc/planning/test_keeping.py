@@ -6,6 +6,7 @@ from itertools import pairwise, permutations, product
 import pytest
 from goal_replans import goal_morning, replanned
 from machine_samples import machine_arguments
+from replans import rush_morning
 
 import bnc
 from bnc.report.change_lines import change_lines
@@ -122,3 +123,22 @@ def test_a_conflict_is_named_where_the_first_changes_have_costs_by_machine():
     today, old, now, _ = goal_morning(29, 4, may_leave=False, sample=machine_arguments)
     result, _ = replanned(today, old, now, freeze=now + 30, keep_order=True)
     assert (result.status, result.conflict) == ("infeasible", today.names)
+
+
+@pytest.mark.parametrize("goal", ["tardiness", "max-lateness"])
+@pytest.mark.parametrize("machines", [1, 3])
+def test_a_long_kept_order_is_proved_and_is_what_the_gain_counts_from(goal, machines):
+    problem, old = rush_morning(3, machines, 45)
+    problem, old = problem.replace(objective=goal), [x for x in old if x.job != "40"]
+    kept = bnc.solve(problem, replan=old, now=1, keep_order=True, threads=1)
+    assert (kept.status, kept.stats.finished_by) == ("optimal", "start")
+    free = bnc.solve(problem, replan=old, now=1, method="ratio")
+    assert free.changes.old_order_objective == kept.objective >= free.objective
+
+
+def test_new_jobs_that_gain_only_together_are_placed_together():
+    setups = {"a": {"b": 9, "c": 0}, "b": {"a": 9, "c": 9}, "c": {"a": 9, "b": 0}}
+    jobs = {"family": list("abbc"), "w": [1, 9, 1, 0], "setups": setups}
+    problem, old = bnc.Problem([1] * 4, **jobs), [("1", 0, 1), ("2", 10, 11)]
+    result, _ = replanned(problem, old, 0, keep_order=True, heuristics="none")
+    assert (result.objective, result.stats.finished_by) == (32, "start")

@@ -1,7 +1,7 @@
-import random
 from itertools import pairwise
 
 import pytest
+from replans import rush_morning
 
 import bnc
 
@@ -69,29 +69,11 @@ def test_a_resolution_leaves_an_old_plan_that_it_cannot_beat():
     assert (result.status, list(result.schedule)) == ("feasible", old)
 
 
-def rush_morning(seed, machines, n):
-    """An old plan in which each job is just on time or has slack, and one urgent job more."""
-    draw, free, old, due = random.Random(seed), [0] * machines, [], []
-    p = [15 * draw.randint(2, 16) for _ in range(n)]
-    family, last = [draw.choice("abc") for _ in p], {}
-    for j, length in enumerate(p):
-        k = free.index(min(free))
-        start = free[k] + 15 * (last.get(k, family[j]) != family[j])
-        free[k], last[k] = start + length, family[j]
-        old.append(bnc.Slot(str(j + 1), start, free[k], machine=str(k + 1)))
-        due.append(free[k] + (0 if draw.random() < 0.05 else 120))
-    shop = {"machines": machines, "setups": {a: {b: 15 * (a != b) for b in "abc"} for a in "abc"}}
-    problem = bnc.Problem(
-        [*p, 45], due=[*due, 300], family=[*family, "a"], objective="tardiness", **shop
-    )
-    return problem, old
-
-
-@pytest.mark.parametrize(("seed", "machines"), [(4, 1), (3, 3)])
-def test_a_rush_order_in_a_long_book_reorders_few_jobs(seed, machines):
-    problem, old = rush_morning(seed, machines, 110)
+@pytest.mark.parametrize(("seed", "machines", "n"), [(4, 1, 110), (1, 3, 300)])
+def test_a_rush_order_in_a_long_book_reorders_few_jobs(seed, machines, n):
+    problem, old = rush_morning(seed, machines, n)
     result = bnc.solve(problem, replan=old, now=1, threads=1)
     assert result.status == "optimal" and result.changes.gain > 0
     orders = ([int(x.job) for x in result.schedule if x.machine in (None, k)] for k in "123")
-    steps_back = {(a, b) for each in orders for a, b in pairwise(each) if b < a <= 110}
+    steps_back = {(a, b) for each in orders for a, b in pairwise(each) if b < a <= n}
     assert len(steps_back) + len(result.changes.reassigned) <= 8

@@ -81,3 +81,18 @@ def test_the_earliest_plan_stands_in_if_no_better_one_is_found():
 def test_a_goal_need_not_know_of_due_dates(goal):
     found = bnc.explain(shop(**goal), "J")
     assert found.proved and found.earliest_end == 3 and found.on_time.schedule[0].end <= 4
+
+
+def test_what_is_proved_is_not_called_unproved():
+    p = [3 + j % 7 for j in range(30)]
+    problem = bnc.Problem(p, due=[1, *range(20, 49)], objective="tardiness")
+    found = bnc.explain(problem, 1, method="ratio")
+    assert not found.proved and found.sentences[-2] == "It is proved that no plan has it on time."
+    assert found.sentences[-1].startswith("Not proved: which plan is the best. ")
+
+
+def test_the_set_up_that_a_job_cannot_escape_bounds_its_end():
+    setups = {"initial_setups": {"a": 0, "b": 20}, "setups": {"a": {"b": 9}, "b": {"a": 9}}}
+    problem = bnc.Problem([5, 1, 1], family=list("abb"), due=[None, None, 0], machines=2, **setups)
+    result = bnc.solve(problem, objective="max-lateness", time_limit=0)
+    assert result.bound == 15
