@@ -20,6 +20,10 @@ class Offset(NamedTuple):
         """Today's value, or a bound on it, given the rest's."""
         return own + self.added if self.floor is None else max(own + self.added, self.floor)
 
+    def allowance(self, own: Exact) -> Exact:
+        """The most that the rest can cost with the same value for today."""
+        return self.value(own) - self.added
+
     @property
     def own_floor(self) -> Exact | None:
         """The rest gains nothing by costing less."""

@@ -77,16 +77,18 @@ def _candidates(
 ) -> Iterator[Solution]:
     """The nearest to the old plan come first, and so win a tie."""
     translation, reordered = run.translation, found
-    values = list(map(Offset.value, rest.offsets, _values(rest, found)))
-    most = [value - offset.added for offset, value in zip(rest.offsets, values, strict=True)]
+    most = _allowances(rest, found)
     if run.solution is not None:
         most_in_steps = run.objective
         if len(most) == 1 and not translation.is_rounded:
             most_in_steps = math.floor((most[0] - translation.cost_offset) // translation.cost_unit)
         reordered = translation.exact(old_order.restored(run.solution, most_in_steps))
     # The run cannot hold an old order that passes its horizon, nor judge one between its steps.
-    if kept and (kept.values, rest.old.is_kept_in(reordered)) < (values, True):
-        reordered = kept.solution
+    # But a plan without a lateness beats any other, though it is valued at 0.
+    if kept and not (found.skipped and any(x.is_min_max for x in goals_of(rest.problem))):
+        own = _allowances(rest, kept.solution)
+        if own < most or (own == most and not rest.old.is_kept_in(reordered)):
+            reordered, most = kept.solution, own
     # Otherwise restoring can cost something, or break a rule, that this run does not see.
     is_exact = not (run.constraints or translation.is_rounded or rest.problem.then)
     if run.seconds_to_stop < -MOST_OVERDUE_SECONDS and is_exact:
@@ -106,6 +108,10 @@ def _candidates(
 
 def _is_over(run: Run) -> bool:
     return run.stop_reason() in ("interrupt", "time-limit")
+
+
+def _allowances(rest: Remainder, solution: Solution) -> list[Exact]:
+    return list(map(Offset.allowance, rest.offsets, _values(rest, solution)))
 
 
 def _values(rest: Remainder, solution: Solution) -> list[Exact]:

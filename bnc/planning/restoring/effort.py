@@ -10,7 +10,7 @@ class Effort(NamedTuple):
     least_seconds: float = 0.02
     """For each step, however short the time limit."""
     fitting_share: float = 0.05
-    """Of the time limit, for fitting the new jobs into the old order, and for each brief search."""
+    """Of the limit, for fitting the new jobs into the old order, and again for mending that."""
     fitting_seconds: float = 1.0
     """At most."""
     keeping_share: float = 0.5

@@ -10,18 +10,18 @@ import numpy as np
 from bnc.engine.run import Run
 from bnc.planning.restoring.places import Places, Rated, below
 from bnc.planning.restoring.trials import Order, Trials
-from bnc.support.arrays import Flags, Ints
+from bnc.support.arrays import Ints
 
 # So many blocks compete for the next moves. A long plan has no time for all.
 BLOCKS_AT_ONCE = 300
 
 
-def mended(run: Run, trials: Trials, places: Places, order: Order, stays: Flags) -> Rated:
-    """The moves end at the goal, or when none gains."""
+def mended(run: Run, trials: Trials, places: Places, order: Order, stays: int = 0) -> Rated:
+    """The first `stays` jobs do not move. The moves end at the goal, or when none gains."""
     best, before = places.rated(order), None
     while best is not before and best.rating > places.goal and not trials.is_spent:
         before, jobs = best, places.suspects(best)
-        blocks = _blocks(trials, best.order, jobs[~stays[jobs]])
+        blocks = _blocks(trials, best.order, jobs[~np.isin(jobs, order.jobs[:stays])])
         while best is before and not trials.is_spent:
             if not (some := list(islice(blocks, BLOCKS_AT_ONCE))):
                 break

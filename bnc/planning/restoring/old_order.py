@@ -42,10 +42,8 @@ class OldOrder:
     @property
     def reserve(self) -> float:
         """The seconds that the search should leave."""
-        run = self._run
-        return run.tuning[Effort].reserve(
-            run.seconds_to_stop, len(run.problem) * bool(self._firsts)
-        )
+        run, jobs = self._run, len(self._run.problem) * bool(self._firsts)
+        return run.tuning[Effort].reserve(run.seconds_to_stop, jobs)
 
     def kept(self) -> Solution | None:
         """The old order with the new jobs in it, in the user's units. It need not be feasible."""
@@ -74,16 +72,15 @@ class OldOrder:
     def _mended(self, places: Places, found: Order) -> Iterator[Order]:
         """The old order, behind ever more of the jobs that the search has put first."""
         run, trials, count = self._run, self._trials, len(found.jobs)
-        head, stays = 0, np.zeros_like(trials.is_new)
+        head = 0
         while head < count and not trials.is_spent:
             order = trials.in_old_order(trials.at_home(found, head, count), head, count)
-            best = mended(run, trials, places, order if head else self._firsts[0], stays)
+            best = mended(run, trials, places, order if head else self._firsts[0], head)
             if best.rating <= places.goal:
                 yield best.order
                 return
             last_new = np.flatnonzero(trials.is_new[found.jobs]).max(initial=0)
             head = 2 * head or int(last_new) + 1
-            stays[found.jobs[:head]] = True
 
     def _take_nearest(self, undoing: Undoing, orders: list[Order]) -> None:
         trials = self._trials

@@ -131,7 +131,7 @@ class Trials:
             ranks = self.ranks[jobs := jobs[~self.is_new[jobs]]]
             is_stray[jobs] |= np.maximum.accumulate(ranks) > ranks
             is_stray[jobs] |= np.minimum.accumulate(ranks[::-1])[::-1] < ranks
-        return is_stray
+        return np.asarray(is_stray)
 
     def distance(self, order: Order) -> int:
         """From the old plan: how many of its jobs must be moved to get there."""

@@ -81,7 +81,8 @@ class Places:
         `absent` says what each job costs if it is in neither part: by default its skip cost.
         """
         (block, rest, machines), shop = lifted, self._shop
-        fits = shop.can_run[:, block].all(axis=1)[shop.kind_of[self._machines]] & self._is_known
+        can_run = np.asarray(shop.can_run[:, block].all(axis=1))
+        fits = can_run[shop.kind_of[self._machines]] & self._is_known
         is_wanted = fits[machines] & is_wanted
         others = np.array(shop.windows.skip_costs if absent is None else absent)
         others[rest.jobs] = others[block] = 0
@@ -178,9 +179,10 @@ def spread(places: Ints) -> Iterator[int]:
 def _last_starts(windows: TimeWindows, most: float) -> Ints:
     if not windows.objective.is_min_max or math.isinf(most):
         return windows.latest
-    if (clock := windows.wall_clock) is None:
-        return np.minimum(windows.latest, windows.costs.pivot + int(most) - windows.p)
-    return np.minimum(windows.latest, clock.worked(clock.costs.pivot + int(most)) - windows.p)
+    clock, ends = windows.wall_clock, windows.costs.pivot + int(most)
+    if clock is not None:
+        ends = clock.worked(clock.costs.pivot + int(most))
+    return np.asarray(np.minimum(windows.latest, ends - windows.p))
 
 
 def _prices_on(windows: TimeWindows) -> Floats:
