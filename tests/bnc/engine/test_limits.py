@@ -220,7 +220,7 @@ def test_many_jobs_leave_time_to_check_and_write_their_schedule(jobs, is_early, 
         assert (run.seconds_left < 5) == is_early
 
 
-@pytest.mark.parametrize(("seconds", "is_tried"), [(1.5, True), (9.0, False)])
+@pytest.mark.parametrize(("seconds", "is_tried"), [(0.8, True), (9.0, False)])
 def test_restoring_old_starts_ends_with_the_time(seconds, is_tried, monkeypatch):
     problem, old = bnc.Problem([1] * 9), [(str(j), 3 * j, 3 * j + 1) for j in range(1, 10)]
     with patch.object(OldStarts, "_moved", return_value={}) as spy:
