@@ -7,6 +7,7 @@ from typing import Any
 
 from bnc.api import GivenPlan, _report_paths, _save_reports, _slots, solve
 from bnc.formats.schedules import read_old_plan
+from bnc.model.names import respelled
 from bnc.model.problem import Problem
 from bnc.model.result import Result
 from bnc.planning.questions.comparison import Comparison, comparison
@@ -93,6 +94,8 @@ def _solves(options: dict[str, Any], time_limit: float | None, default: float) -
 def _index_of(problem: Problem, job: object) -> int:
     if (name := str(job)) in problem.names:
         return problem.names.index(name)
+    if spelled := respelled([name], problem.names):
+        return problem.names.index(spelled[name])
     folded = {each.casefold(): each for each in problem.names}
     [nearest] = difflib.get_close_matches(name.casefold(), folded, 1, cutoff=0)
     raise InputError(f"no job is named {name!r}; the nearest name is {folded[nearest]!r}")

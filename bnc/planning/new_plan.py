@@ -76,7 +76,7 @@ def joined_result(
     if is_proof and stats.stopped_by != "interrupt":
         stats = dataclasses.replace(stats, stopped_by=None)
     added = None if goals[0].is_min_max else first.added
-    solved = solved._replace(unstarted=Unstarted(rest.problem, rest.jobs, rest.origin, added))
+    solved = solved._replace(unstarted=Unstarted(rest.unkept, rest.jobs, rest.origin, added))
     return dataclasses.replace(
         result,
         status="optimal" if is_proof else "feasible",

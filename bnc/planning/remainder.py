@@ -42,6 +42,7 @@ class Remainder:
 
     Attributes:
         jobs: For each job of `problem`, its index in today's. Any further jobs are milestones.
+        unkept: `problem` before anything of the old plan is imposed on it.
         origin: Today's time at its time 0.
         old: The old plan, for the jobs of `problem`.
         changeovers: By machine and today's index, the set-up that each job needs if it comes next.
@@ -74,7 +75,7 @@ class Remainder:
         arguments |= machines.arguments(arguments, self.jobs, may_list=not milestones)
         if milestones:
             arguments = with_milestones(arguments, milestones, self.origin)
-        self.problem = counted_from(self.origin, today, arguments)
+        self.problem = self.unkept = counted_from(self.origin, today, arguments)
         self.old = old_places(past, self.jobs, [each.time for each in milestones], self.origin)
 
     def joined(self, own: Solution) -> Solution:

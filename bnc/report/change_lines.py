@@ -44,20 +44,24 @@ def change_lines(changes: Changes, timeline: Timeline) -> list[tuple[str, str]]:
 
 
 def move_texts(changes: Changes, timeline: Timeline) -> list[str]:
-    """Each job that has moved, with how far and where to."""
+    """Each job that has moved, with how far and where to. Of many, the farthest come first."""
     problem = timeline.problem
     starts = {problem.names[j]: start for j, (start, _) in timeline.spans.items()}
     machines = dict(zip(problem.names, timeline.machine_of, strict=True))
 
-    def move(name: str, old_start: Any) -> str:
-        by = starts[name] - exact_moment(problem, old_start)
+    shifts = {name: starts[name] - exact_moment(problem, x) for name, x in changes.moved.items()}
+
+    def move(name: str, by: Exact) -> str:
         parts = [lateness_text(problem, by)] * bool(by)
         if name in changes.reassigned:
             to = f" to {problem.machines[machines[name]]}" if problem.machines else ""
             parts.append(f"from {changes.reassigned[name]}{to}")
         return f"{name} ({', '.join(parts)})"
 
-    return [move(*each) for each in changes.moved.items()]
+    names = list(shifts)
+    if len(names) > MOST_NAMES:
+        names.sort(key=lambda name: (name not in changes.reassigned, -abs(float(shifts[name]))))
+    return [move(name, shifts[name]) for name in names]
 
 
 def unit_of_moves(problem: Problem) -> str:

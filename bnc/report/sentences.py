@@ -6,13 +6,14 @@ from bnc.formats.cells.notes import some_of
 from bnc.formats.escapes import printable
 from bnc.model.objective import goals_of
 from bnc.model.problem import Problem
+from bnc.model.problem.clock import written_time
 from bnc.model.timeline import Timeline
 from bnc.model.units import Exact
 from bnc.report.change_lines import MOST_NAMES
 from bnc.report.figures import length_figure
 from bnc.report.overview import amount_of_cost
 from bnc.report.values import goal_value
-from bnc.report.wording import number_text, time_text
+from bnc.report.wording import has_day_ends, moment_text, number_text
 
 MORE_TIME = "A longer --time-limit, or a more exact search, may change it."
 NO_PROOF = f"This is not proved. {MORE_TIME}"
@@ -31,7 +32,8 @@ def due_text(problem: Problem, end: Exact, due: Exact | None) -> str:
     if due is None:
         return "with no due date to miss"
     how = f"{length_words(problem, end - due)} after" if end > due else "on time for"
-    return f"{how} its due date of {time_text(problem, due)}"
+    day = moment_text(written_time(problem, due), is_day_end=has_day_ends(problem))
+    return f"{how} its due date of {day}"
 
 
 def price_text(before: Timeline, after: Timeline) -> str:

@@ -5,7 +5,8 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from bnc.formats.escapes import printable
-from bnc.model.problem import Problem
+from bnc.model.dates import DAY
+from bnc.model.problem import Problem, on_each_machine
 from bnc.model.problem.clock import clock_hour, has_clock, written_time
 from bnc.model.source import ClockTime
 from bnc.model.units import SECONDS_IN, Exact, shown
@@ -47,6 +48,18 @@ def brief_text(value: Any, number_format: str | None = None) -> str:
 
 def time_text(problem: Problem, time: Exact | None) -> str:
     return "" if time is None else brief_text(written_time(problem, time))
+
+
+def moment_text(moment: Any, form: str = "", is_day_end: bool = False) -> str:
+    """`form` is a format for dates. Midnight may be written as 24:00 of the day before."""
+    if is_day_end and isinstance(moment, datetime) and moment.time() == datetime.min.time():
+        return moment_text(moment - DAY, form).replace(" 00:00", " 24:00")
+    return f"{moment:{form}}" if form and moment is not None else brief_text(moment)
+
+
+def has_day_ends(problem: Problem) -> bool:
+    """With shifts, a job that is due on Monday is due at 24:00, and not on Tuesday at 00:00."""
+    return any(each.shifts for each in on_each_machine(problem))
 
 
 def length_text(problem: Problem, length: Exact | None) -> str:

@@ -2,7 +2,6 @@
 
 import textwrap
 from collections.abc import Iterator
-from datetime import time
 from typing import Any
 
 from rich.cells import cell_len, chop_cells
@@ -16,7 +15,15 @@ from bnc.model.problem.clock import written_time
 from bnc.model.timeline import Timeline
 from bnc.model.units import shown
 from bnc.report.overview import Overview
-from bnc.report.wording import brief_text, lateness_text, left_out_text, length_text, machine_labels
+from bnc.report.wording import (
+    brief_text,
+    has_day_ends,
+    lateness_text,
+    left_out_text,
+    length_text,
+    machine_labels,
+    moment_text,
+)
 
 MOST_ROWS = 300
 # What the user stated gives way to what the plan says, in this order.
@@ -86,13 +93,15 @@ def _fitted(timeline: Timeline, jobs: list[int], room: int) -> Columns:
     times = {heading: _times(problem, field, jobs) for heading, field in DATES.items()}
     for side, heading in enumerate(("start", "end")):
         times[heading] = [written_time(problem, timeline.spans[j][side]) for j in jobs]
-    forms, limits = [""], ("due", "deadline") if problem.shifts else ()
+    forms, limits = [""], ("due", "deadline") if has_day_ends(problem) else ()
     if problem.units.start is not None:
         dates = [instant(x) for heading in ("start", "end", "due") for x in times[heading] if x]
         is_one_year = max(dates) - min(dates) < 365 * DAY
         forms.append("%d %b %H:%M" if is_one_year else "%d%b%y %H:%M")
     for form in forms:
-        texts = {h: [_text(x, form, h in limits) for x in column] for h, column in times.items()}
+        texts = {
+            h: [moment_text(x, form, h in limits) for x in column] for h, column in times.items()
+        }
         columns = _columns(timeline, jobs, texts)
         for spare in (None, *SPARE_COLUMNS):
             columns = {heading: cells for heading, cells in columns.items() if heading != spare}
@@ -132,10 +141,3 @@ def _times(problem: Problem, field: str, jobs: list[int]) -> list[Any]:
     if (given := as_given(problem, field)) is None:
         return []
     return [None if given[j] is None else written_time(problem, given[j]) for j in jobs]
-
-
-def _text(moment: Any, form: str, is_limit: bool) -> str:
-    """With shifts, a job that is due on Monday is due at 24:00, and not on Tuesday at 00:00."""
-    if is_limit and moment is not None and moment.time() == time():
-        return _text(moment - DAY, form, False).replace(" 00:00", " 24:00")
-    return f"{moment:{form}}" if form and moment is not None else brief_text(moment)

@@ -58,7 +58,8 @@ class Obstacles:
         elif self._ready and self._ready == self._r[job]:
             yield Obstacle("release", (), f"It is not released until {ready}.")
         elif self._ready:
-            yield Obstacle("now", (), f"It has not started by now, {ready}.")
+            is_past = ", and its due date has passed" * (self._due[job] < self._ready)
+            yield Obstacle("now", (), f"It has not started by now, {ready}{is_past}.")
         machines = self._problem.machines
         where = f" on {names_text([machines[self._timeline.machine_of[job]]])}" if machines else ""
         length = length_words(self._problem, self._timeline.lengths[job])

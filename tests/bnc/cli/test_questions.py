@@ -40,7 +40,8 @@ def test_explain_prices_the_plan_with_the_job_on_time_and_saves_it():
 
 
 def test_an_unknown_job_gets_the_nearest_name():
-    done = run("explain", "jobs.csv", "b ")
+    assert answer("explain", "jobs.csv", "b ")["job"] == "B"
+    done = run("explain", "jobs.csv", "bb")
     assert done.exit_code == 2 and "the nearest name is 'B'" in done.stderr
 
 

@@ -180,3 +180,13 @@ def test_a_first_plan_says_that_it_begins_at_the_earliest_release():
     )
     assert not run("solve", "book.csv", "--start", "2027-03-08").stderr
     assert "give that time as --start" in run("solve", "book.csv", "--now", "2027-03-08").stderr
+
+
+def test_of_many_moves_the_farthest_are_named():
+    Path("old.csv").write_text(
+        "job,start,end\n" + "".join(f"J{k},{k},{k + 1}\n" for k in range(25))
+    )
+    rows = "".join(f"J{k},1,{k + 1}\n" for k in range(24))
+    Path("jobs.csv").write_text(f"job,p,r\n{rows}J24,1,99\n")
+    done = run("solve", "jobs.csv", "--replan", "old.csv", "--now", "0")
+    assert "moved: J24 (+75), J0 (+1)," in done.stdout

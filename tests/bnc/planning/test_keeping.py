@@ -142,3 +142,9 @@ def test_new_jobs_that_gain_only_together_are_placed_together():
     problem, old = bnc.Problem([1] * 4, **jobs), [("1", 0, 1), ("2", 10, 11)]
     result, _ = replanned(problem, old, 0, keep_order=True, heuristics="none")
     assert (result.objective, result.stats.finished_by) == (32, "start")
+
+
+def test_a_kept_order_is_compared_with_the_true_order_of_the_file():
+    old = [("2", 0, 5), ("1", 5, 6)]
+    result = bnc.solve(bnc.Problem([1, 5]), replan=old, now=0, keep_order=True)
+    assert (result.objective, bnc.Report(result)._card.baselines["file_order"].objective) == (11, 7)

@@ -1,6 +1,7 @@
 """What is in a job's way, and what is claimed without a proof."""
 
 import dataclasses
+from datetime import date
 
 import pytest
 
@@ -96,3 +97,16 @@ def test_the_set_up_that_a_job_cannot_escape_bounds_its_end():
     problem = bnc.Problem([5, 1, 1], family=list("abb"), due=[None, None, 0], machines=2, **setups)
     result = bnc.solve(problem, objective="max-lateness", time_limit=0)
     assert result.bound == 15
+
+
+def test_a_due_date_that_has_passed_is_named():
+    found = bnc.explain(shop(actual_start=[None, 3, None]), "J", now=5)
+    assert "by now, 5, and its due date has passed." in str(found)
+
+
+def test_a_due_day_stays_that_day_if_each_machine_has_its_own_shifts():
+    machines = [{"name": name, "shifts": "08:00-16:00"} for name in "XY"]
+    day = date(2027, 3, 1)
+    fields = {"due": [day], "start": day, "unit": "hours", "objective": "tardiness"}
+    problem = bnc.Problem([9], machines=machines, **fields)
+    assert "after its due date of 2027-03-01 24:00." in str(bnc.explain(problem, "1"))
