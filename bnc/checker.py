@@ -45,15 +45,16 @@ def checked_solution(
         raise ScheduleError(*faults)
     if constraints is not None:
         ends = math.ceil(solution.ends.max()) if horizon is None else horizon
-        _ask(constraints, ending_by(problem, ends), schedule)
+        _ask(constraints, ending_by(problem, ends), schedule, solution)
     return solution
 
 
-def _ask(constraints: object, problem: Problem, schedule: list[Slot]) -> None:
+def _ask(constraints: object, problem: Problem, schedule: list[Slot], solution: Solution) -> None:
     from bnc.engine.run import Run
+    from bnc.engine.translation.recorded import with_recorded_lengths
     from bnc.plugins.discovery import CONSTRAINT, load_all
 
     if classes := load_all(CONSTRAINT, constraints):
-        run = Run(problem, constraints=classes)
+        run = Run(with_recorded_lengths(problem, solution), constraints=classes)
         run.constraints.mention_steps()
         run.require_accepted(run.translation.given(schedule))

@@ -9,6 +9,8 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
+from bnc.checking.rules import violations
+from bnc.engine.translation.recorded import with_recorded_lengths
 from bnc.model.objective import goals_of
 from bnc.model.problem import Problem, as_given
 from bnc.model.problem.clock import written_time
@@ -68,7 +70,8 @@ class Remainder:
         releases = {j: self._release(j, r[j]) for j in self.jobs}
         self.offsets = [offset_of(goal, past, releases, self.origin) for goal in self._goals]
         milestones = self._milestones()
-        arguments = part_arguments(today, self.jobs) | {"r": list(releases.values())}
+        stated = with_recorded_lengths(today, past.solution) if keeps_past else today
+        arguments = part_arguments(stated, self.jobs) | {"r": list(releases.values())}
         arguments |= self._pinned_past() if keeps_past else self._out_of_reach(arguments)
         arguments |= self._objective()
         machines = RemainingMachines(past, self.changeovers, self.origin, self._has_whole_setups)
@@ -76,6 +79,8 @@ class Remainder:
         if milestones:
             arguments = with_milestones(arguments, milestones, self.origin)
         self.problem = self.unkept = counted_from(self.origin, today, arguments)
+        if keeps_past and past.old.record:
+            self._require_lawful_record()
         self.old = old_places(past, self.jobs, [each.time for each in milestones], self.origin)
 
     def joined(self, own: Solution) -> Solution:
@@ -95,11 +100,6 @@ class Remainder:
         return any(goal.factor(term) for goal in self._goals for term in terms)
 
     def _require_room_for_past(self) -> None:
-        if self.past.old.record:
-            raise InputError(
-                "constraints judge whole plans, and a record need not be one; give what has "
-                "started as the old plan, and not as actual starts and ends"
-            )
         if any(start < 0 for start, _ in self.past.spans.values()):
             raise InputError(
                 "with constraints no job may have started before time 0; give an earlier --start"
@@ -114,6 +114,14 @@ class Remainder:
             raise InputError(
                 "with constraints, a replanning cannot count the flow time of optional jobs that "
                 "are released before --now; use the term completion"
+            )
+
+    def _require_lawful_record(self) -> None:
+        record = solution_of(self.problem, self.past.spans, self.past.places)
+        if fault := next(violations(self.problem, record), None):
+            raise InputError(
+                f"constraints judge whole plans, so the record must keep every rule, but {fault}; "
+                "correct the record or the rule"
             )
 
     def _latest_origin(self) -> Exact | float:

@@ -3,9 +3,10 @@
 from datetime import datetime
 
 import pytest
-from goal_replans import compare_with_brute_force, goal_morning, replanned, values_in
+from goal_replans import NoRule, compare_with_brute_force, goal_morning, replanned, values_in
 from goal_samples import goal_arguments
 from machine_samples import machine_arguments
+from samples import ROOT
 
 import bnc
 from bnc.formats.jobs.writer import as_json
@@ -227,3 +228,18 @@ def test_a_record_that_cannot_be_read_matters_only_with_now(tmp_path):
     assert bnc.solve(problem).objective == 4
     with pytest.raises(bnc.InputError, match=r"line 2.*actual start"):
         bnc.solve(problem, now=1)
+
+
+@pytest.mark.parametrize(("end", "start"), [(18, 18), (21, 36)])
+def test_a_constraint_sees_how_long_a_job_really_took(end, start):
+    """Jobs of weight 15 may end in each shift of 20. If A ends in the second, C cannot."""
+    problem = jobs([0, None, None], [end, None, None], w=[9, 0, 9], p=[4, 0, 5])
+    rules = {"constraints": f"{ROOT}/examples/shift_load.py:ShiftLoad", "horizon": 60}
+    result, _ = replanned(problem, None, end, **rules)
+    assert result.status == "optimal" and result.schedule[-1] == ("C", start, start + 5)
+    assert bnc.check(problem, result.schedule, **rules) == result.objective
+
+
+def test_with_constraints_a_record_must_keep_the_rules():
+    with pytest.raises(bnc.InputError, match="the record must keep every rule, but job 'A'"):
+        replanned(jobs([0, None, None], r=[1, 0, 0]), None, 2, constraints=[NoRule()], horizon=30)
