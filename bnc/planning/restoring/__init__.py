@@ -6,7 +6,7 @@ kept_order    the best of those that keep the old order
 few_moves     that order, mended until it is as good as the search's
 undoing       undoing changes of order and of optional jobs, and with `old_machines` of machine
 places/       what a job would cost in each other place
-trials        timing orders, for as long as the `effort` allows
+trials        timing orders, after `merging` the machines', for as long as the `effort` allows
 old_starts    and then giving jobs their old starts back
 """
 

@@ -12,6 +12,7 @@ from bnc.planning.restoring.few_moves import mended
 from bnc.planning.restoring.kept_order import AllPlaces, with_each_in_place
 from bnc.planning.restoring.places import Places
 from bnc.planning.restoring.trials import Order, Trials
+from bnc.support.arrays import Ints
 
 # With fewer jobs, the search is as quick as mending.
 FEWEST_JOBS = 15
@@ -20,10 +21,12 @@ FEWEST_JOBS = 15
 def first_orders(run: Run, plan: Plan, trials: Trials, chained: Collection[int]) -> list[Order]:
     """Each is offered. The old order comes first, with the other jobs where they cost least."""
     limit = max(run.seconds_left, 0)
-    fitting = kept = _old_order(run, trials)
-    if not trials.has_machines:
-        kept = trials.in_old_order(fitting, 0, len(fitting.jobs))
-        kept = kept.of(run.shop.precedence.repaired(kept.jobs))
+    jobs = _old_order(run, trials)
+    fitting = Order(run.shop.precedence.repaired(jobs), trials.machines)
+    kept = trials.in_old_order(Order(jobs, trials.machines), 0, len(jobs))
+    # Old jobs must not fall behind others while they wait for a new one.
+    merged = trials.merged(kept.assigned(np.flatnonzero(trials.is_new), SKIPPED))
+    kept = kept.of(run.shop.precedence.repaired((merged or kept).jobs))
     orders = [_with_loose_jobs(run, trials, kept, chained, limit)]
     if run.proved or chained:
         return orders
@@ -55,7 +58,7 @@ def _with_loose_jobs(
     return places.order
 
 
-def _old_order(run: Run, trials: Trials) -> Order:
+def _old_order(run: Run, trials: Trials) -> Ints:
     """Each new job is as late as it can be. On one machine, old jobs keep to their windows."""
     shop = run.shop
     if trials.has_machines:
@@ -65,5 +68,4 @@ def _old_order(run: Run, trials: Trials) -> Order:
         wanted = trials.starts.clip(shop.windows.earliest, shop.windows.latest)
         times = np.where(trials.is_new, shop.windows.latest, wanted)
         jobs = np.lexsort((trials.ranks, trials.is_new, times))
-    jobs = shop.precedence.repaired(jobs[(shop.has_place & ~trials.was_skipped)[jobs]])
-    return Order(jobs, trials.machines)
+    return np.asarray(jobs[shop.precedence.closed(shop.has_place & ~trials.was_skipped)[jobs]])

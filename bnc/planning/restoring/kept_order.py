@@ -93,11 +93,10 @@ class AllPlaces:
             before, bounds = self.cost, places.bounds(lifted, places.goal, absent=absent)
             if not len(passing := np.flatnonzero(bounds <= places.goal)[::-1]):
                 return True
+            passing = passing[bounds[passing].argsort(kind="stable")]
             # Without a block, every place gives the same order.
-            passing = passing[bounds[passing].argsort(kind="stable")][
-                : None if len(lifted.block) else 1
-            ]
-            for place in spread(passing):
+            tries = [*spread(passing), *passing.tolist()] if len(lifted.block) else [0]
+            for place in dict.fromkeys(tries):
                 if bounds[place] <= places.goal and not self._trials.is_spent:
                     self._offer(lifted.put(place))
         return False

@@ -2,6 +2,7 @@
 
 from bisect import bisect
 from collections.abc import Iterator
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from bnc.engine.timing import Timing
 from bnc.model.machines import in_run
 from bnc.model.solution import SKIPPED, Solution
 from bnc.planning.old_places import OldPlaces
+from bnc.planning.restoring.merging import pulled_forward
 from bnc.support.arrays import Flags, Ints
 
 # Timing and costing one order. Some jobs take a loop in Python, and earliness a pass over a table.
@@ -106,7 +108,7 @@ class Trials:
     def timed(self, order: Order) -> tuple[Order, Solution]:
         """Then each job that runs has a machine."""
         self.left -= self._seconds_per_order
-        timed = self._run.timing.timed(*order)
+        timed = self._run.timing.timed(*(self.merged(order) or order))
         if self.has_machines and timed.machines is not None:
             order = Order(order.jobs[timed.machines[order.jobs] != SKIPPED], timed.machines)
         return order, timed
@@ -169,18 +171,24 @@ class Trials:
                 yield from (batch for batch in batches if len(batch) > 1)
 
     def keeps_precedence(self, order: Order) -> bool:
-        """Or else its repair leaves each machine's jobs in their order."""
+        return self.merged(order) is not None
+
+    def merged(self, order: Order) -> Order | None:
+        """Each job comes after its predecessors, and each machine's jobs stay in their order."""
         if not (precedence := self._shop.precedence):
-            return True
+            return order
         places = np.full(len(self.ranks), never := len(order.jobs))
         places[order.jobs] = np.arange(never)
-        before, after = places[precedence.arcs].T
-        if ((before < after) | (after == never)).all():
-            return True
-        if not self.has_machines:
-            return False
-        repaired = order.of(precedence.repaired(order.jobs))
-        return np.array_equal(order.by_machine(), repaired.by_machine())
+        arcs = precedence.arcs[places[precedence.arcs[:, 1]] < never]
+        before, after = places[arcs].T
+        if (before < after).all():
+            return order
+        if never in before:
+            return None
+        self.left -= SECONDS_PER_LOOP * (never + len(arcs))
+        chains = (pairwise(jobs.tolist()) for x, jobs in self.sequences(order) if x != SKIPPED)
+        jobs = pulled_forward(order.jobs.tolist(), chain(arcs.tolist(), *chains))
+        return None if jobs is None else order.of(np.array(jobs))
 
 
 def _seconds_per_order(run: Run) -> float:

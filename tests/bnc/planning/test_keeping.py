@@ -148,3 +148,20 @@ def test_a_kept_order_is_compared_with_the_true_order_of_the_file():
     old = [("2", 0, 5), ("1", 5, 6)]
     result = bnc.solve(bnc.Problem([1, 5]), replan=old, now=0, keep_order=True)
     assert (result.objective, bnc.Report(result)._card.baselines["file_order"].objective) == (11, 7)
+
+
+def test_the_old_order_may_take_a_new_job_ahead_of_its_predecessors_place():
+    """R waits for D, which the old plan lists after B. Its best place is still before B."""
+    old = [bnc.Slot(x, a, b, machine=k) for x, a, b, k in [("B", 0, 9, "X"), ("D", 1, 2, "Y")]]
+    jobs = {"names": list("BDR"), "w": [1, 1, 9], "after": [[], [], ["D"]]}
+    problem = bnc.Problem([9, 1, 1], machines=["X", "Y"], eligible=[None, None, ["X"]], **jobs)
+    result, _ = replanned(problem, old, 0)
+    assert result.changes.old_order_objective == 1 + 9 * 2 + 11
+
+
+@pytest.mark.parametrize("machines", [None, ["X", "Y"]])
+def test_a_job_that_waits_for_a_new_one_keeps_its_place_in_the_old_order(machines):
+    old = [bnc.Slot(*slot, machine=machines and "X") for slot in OLD]
+    problem = jobs(w=[0, 1, 1, 0], after=[["Rush"], [], [], []], machines=machines)
+    result, _ = replanned(problem, old, 0)
+    assert result.changes.old_order_objective == 7 + 10

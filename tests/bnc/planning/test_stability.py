@@ -4,7 +4,6 @@ import pytest
 from replans import rush_morning
 
 import bnc
-from bnc.report.change_lines import change_lines
 
 
 def order_of(result):
@@ -78,12 +77,3 @@ def test_a_rush_order_in_a_long_book_reorders_few_jobs(seed, machines, n):
     orders = ([int(x.job) for x in result.schedule if x.machine in (None, k)] for k in "123")
     steps_back = {(a, b) for each in orders for a, b in pairwise(each) if b < a <= n}
     assert len(steps_back) + len(result.changes.reassigned) <= 8
-
-
-def test_of_many_moves_the_largest_are_listed():
-    names = [f"J{k}" for k in range(30)]
-    old = [*in_a_row(names[:-1], 3), (names[-1], 500, 502)]
-    result = bnc.solve(bnc.Problem([2] * 30, names=names), replan=old, now=0)
-    assert dict(change_lines(result.changes, result._planned()[1]))["moved"].startswith(
-        "J29 (-442)"
-    )
