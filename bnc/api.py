@@ -44,7 +44,6 @@ def solve(
     now: Moment | str | None = None,
     freeze: Moment | str | None = None,
     keep_order: bool = False,
-    setup_after_now: bool = False,
     report: str | PathLike[str] | Iterable[str | PathLike[str]] | None = None,
     debug_solution: GivenPlan | None = None,
     on_progress: Callable[[Progress], None] | None = None,
@@ -79,8 +78,6 @@ def solve(
         freeze: Jobs that the old plan starts before this time keep their slots and machines.
         keep_order: The old plan's jobs keep their machines and their order, and only new jobs are
             placed freely. With this or `freeze`, "optimal" is among such plans.
-        setup_after_now: No set-up for a job that has not started begins before `now`. By default
-            it may use the time since its machine's last job.
         report: Files, each .html, .xlsx or .csv, for the `Report` if there is a schedule.
         debug_solution: A known optimum, in any of those forms. A plug-in that cuts it off is
             named in a PluginError.
@@ -114,7 +111,7 @@ def solve(
         if replan is None and now is None:
             result = solver.solve(problem, options)
         else:
-            result = _replanned(problem, replan, now, options, freeze, keep_order, setup_after_now)
+            result = _replanned(problem, replan, now, options, freeze, keep_order)
     result = result._with_notes([*notes_on(replan), *notes])
     if report_paths and result.objective is not None:
         _save_reports(result, report_paths)
@@ -143,7 +140,6 @@ def _replanned(
     options: solver.Options,
     freeze: Any,
     keep_order: bool,
-    setup_after_now: bool,
 ) -> Result:
     from bnc.formats.schedules import read_now, read_old_plan
     from bnc.planning.replan import replan
@@ -152,7 +148,7 @@ def _replanned(
         raise InputError("--replan goes with neither --initial nor --debug-solution")
     until = read_now(freeze, option="--freeze")
     old = read_old_plan(old_plan)
-    return replan(problem, old, read_now(now), options, until, keep_order, setup_after_now)
+    return replan(problem, old, read_now(now), options, until, keep_order)
 
 
 def _report_paths(files: Any, problem: Problem, old_plan: Any) -> list[Path]:

@@ -1,4 +1,4 @@
-"""The set-up that each waiting job needs if it comes next. It may run from the last end on."""
+"""The set-up that each waiting job needs if it comes next. It may be under way."""
 
 import math
 from typing import NamedTuple
@@ -24,6 +24,8 @@ class Changeover(NamedTuple):
     own: Exact
     cost: Exact
     is_forbidden: bool
+    begins: Exact
+    """The earliest time for it."""
 
     @property
     def length(self) -> Exact:
@@ -54,7 +56,8 @@ def _on_machine(past: Past, machine: MachinePast) -> dict[int, Changeover]:
 
     def need(j: int) -> Changeover:
         between, own = setups.between(last, j), setups.own[j]
-        return Changeover(between, own, setups.cost(last, j), setups.is_forbidden(last, j))
+        cost, is_forbidden = setups.cost(last, j), setups.is_forbidden(last, j)
+        return Changeover(between, own, cost, is_forbidden, machine.free)
 
     keys = ((j, (setups.rows[j], setups.own[j])) for j in past.waiting if p[j])
     needs = {j: known.get(key) or known.setdefault(key, need(j)) for j, key in keys}
@@ -66,8 +69,29 @@ def _on_machine(past: Past, machine: MachinePast) -> dict[int, Changeover]:
             room = max(upcoming.room - own, 0)
             needs |= {j: needs[j]._replace(between=min(needs[j].between, room)) for j in alike}
     if needs_whole_times(problem):
-        return {j: need._replace(between=math.ceil(need.between)) for j, need in needs.items()}
-    return needs
+        needs = {j: need._replace(between=math.ceil(need.between)) for j, need in needs.items()}
+    if past.old.may_use_idle_time:
+        return needs
+    begun, now = _under_way(past, machine, needs), past.old.now
+    if any(goal.factor("setup-time") for goal in goals_of(past.problem)):
+        # The rest can only state a later beginning as a longer set-up, and that would count.
+        begun = dict.fromkeys(needs, min(begun.values(), default=now))
+    return {j: x._replace(begins=max(x.begins, begun.get(j, now))) for j, x in needs.items()}
+
+
+def _under_way(past: Past, machine: MachinePast, needs: dict[int, Changeover]) -> dict[int, Exact]:
+    """The jobs whose set-up the old plan has begun by now, and when. It runs as late as it can."""
+    if (upcoming := machine.upcoming) is None or upcoming.start < past.old.now:
+        return {}
+    calendar, begun = machine.calendar, {}
+    alike, own = _planned_change(past, machine, upcoming, needs)
+    now, change_ends = calendar.worked(past.old.now), calendar.worked(upcoming.start) - own
+    for j in alike:
+        # The change of family comes first, and serves every job of that family.
+        ends = change_ends if past.problem.names[j] == upcoming.name else max(change_ends, now)
+        if (begins := ends - needs[j].between) < now:
+            begun[j] = calendar.start_at(begins)
+    return begun
 
 
 def _mention_unknown(machine: MachinePast, needs: dict[int, Changeover]) -> None:
@@ -87,21 +111,17 @@ def mention_if_begun(
     past: Past, machine: MachinePast, needs: dict[int, Changeover], job: int, start: Exact
 ) -> None:
     """Say so if the next job counts on more set-up before now than the old plan has done."""
-    calendar, need, name = machine.calendar, needs[job], past.problem.names[job]
-    begins, now = calendar.worked(start) - need.length, calendar.worked(past.old.now)
-    if (upcoming := machine.upcoming) is not None:
-        alike, own = _planned_change(past, machine, upcoming, needs)
-        # The change of family comes first, and serves every job of that family.
-        is_shared = job in alike and (name == upcoming.name or now - begins <= need.between)
-        # A set-up is taken to run as late as it can.
-        if is_shared and calendar.worked(upcoming.start) - own - need.between <= begins:
-            return
-    if begins < now:
+    calendar, name = machine.calendar, past.problem.names[job]
+    begins = calendar.worked(start) - needs[job].length
+    if begins < calendar.worked(_under_way(past, machine, needs).get(job, past.old.now)):
         time = written_time(past.problem, calendar.start_at(begins))
         where = f" on {machine.title}" * (machine.name is not None)
+        remedy = "that time as a break"
+        if past.old.may_use_idle_time:
+            remedy = "--freeze too, with the time of --now or a later one"
         warn(
             f"the set-up for job {name!r} must have begun by {time}{where}, which the old plan "
-            "did not ask for; if it has not, give --setup-after-now"
+            f"did not ask for; if it has not, give {remedy}"
         )
 
 

@@ -68,11 +68,6 @@ class MachinePast:
         return math.ceil(end) if self._is_whole else end
 
     @property
-    def setup_from(self) -> Exact:
-        """When the set-up for its next job can begin."""
-        return max(self.free, self._old.now) if self._old.setup_after_now else self.free
-
-    @property
     def title(self) -> str:
         return "the machine" if self.name is None else f"machine {self.name!r}"
 

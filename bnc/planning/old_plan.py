@@ -49,8 +49,8 @@ class OldPlan(NamedTuple):
     """By the name of the job, if it says."""
     record: Mapping[str, tuple[Exact, Exact | None]] = {}
     """The actual start and end of each job that has started. If there is any, it overrules."""
-    setup_after_now: bool = False
-    """Whether the set-up for each machine's next job has yet to begin."""
+    may_use_idle_time: bool = False
+    """Whether a set-up may lie before now even where this plan has none under way."""
 
     @property
     def due(self) -> list[str]:

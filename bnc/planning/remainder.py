@@ -159,7 +159,7 @@ class Remainder:
         That is at least the job's own set-up, which `Problem` adds to the initial.
         """
         calendar, part = machine.calendar, need.length if self._has_whole_setups else need.own
-        start = max(calendar.worked(machine.setup_from) + need.length, calendar.worked(ready))
+        start = max(calendar.worked(need.begins) + need.length, calendar.worked(ready))
         return calendar.start_at(start - part)
 
     def _set_up_ahead(self) -> set[int]:

@@ -30,7 +30,7 @@ class RemainingSetups:
         """Jobs of one kind have the same set-ups."""
         if job not in self.needs:
             return job == self.last
-        between, _, cost, is_forbidden = self.needs[job]
+        between, _, cost, is_forbidden, _ = self.needs[job]
         return self.has_matrix and self._rows[job], between, cost, is_forbidden
 
     def tables(self, jobs: Sequence[int], line: Callable[[list[Any]], Any]) -> dict[str, Any]:

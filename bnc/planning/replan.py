@@ -35,18 +35,19 @@ def replan(
     options: Options,
     freeze: Any = None,
     keep_order: bool = False,
-    setup_after_now: bool = False,
 ) -> Result:
     """`old_plan` is a result or its slots, and each time a number, a date or a clock time."""
     clock = Stopwatch()
     if problem._source is not None and problem._source.record_fault:
         raise InputError(problem._source.record_fault)
     today, solved = posed(problem, options)
-    old = matched(today, exact_plan(today, old_plan, now)._replace(setup_after_now=setup_after_now))
-    if freeze is not None and (freeze := exact_option(today, "--freeze", freeze)) <= old.now:
-        warn("--freeze is the time up to which the old plan holds, and that is not after --now")
+    old = matched(today, exact_plan(today, old_plan, now))
+    if freeze is not None and (freeze := exact_option(today, "--freeze", freeze)) < old.now:
+        warn("--freeze is the time up to which the old plan holds, and that is before --now")
 
-    forecast, barred = forecast_of(*with_record(today, old))
+    today, old = with_record(today, old)
+    is_forecast_alone = not (old_plan is None or old.record or keep_order) and freeze is None
+    forecast, barred = forecast_of(today, old._replace(may_use_idle_time=is_forecast_alone))
     today = forecast.problem
     solved = solved._replace(problem=with_room_for(problem, forecast.old, barred))
     forecast.mention_changes()

@@ -1,7 +1,8 @@
 """The best values of goals in order, for a few jobs with whole times. It shares no code with bnc.
 
-It takes the arguments of `Problem`, and works on the wall clock by sets of jobs. One more,
-`not_before`, holds each job back without being its release.
+It takes the arguments of `Problem`, and works on the wall clock by sets of jobs. Two more
+serve replans: `not_before` holds each job back without being its release, and `setup_from` is the
+working time before which its set-up cannot begin.
 """
 
 from fractions import Fraction
@@ -191,6 +192,7 @@ class OneMachine:
         starts, ends = self.spans[j]
         free_by = self.free_by(starts, setup)
         fits = free_by >= (self.r[j] if self.arguments.get("setup_after_release") else 0)
+        fits &= (self.worked[starts] - setup >= self.column("setup_from", 0)[j]) | (not setup)
         terms = {"setup-time": setup, "changeovers": setup > 0, "setup-cost": money}
         change = sum(weights.get(name, 0) * value for name, value in terms.items())
         totals[ends[fits]] = by_time[free_by[fits]] + costs[fits] + change

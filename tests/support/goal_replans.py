@@ -25,7 +25,7 @@ class Morning(NamedTuple):
     values: list | None
 
 
-def goal_morning(seed, n=5, may_leave=True, sample=goal_arguments, **chances):
+def goal_morning(seed, n=5, may_leave=True, sample=goal_arguments, has_record=False, **chances):
     """None if no old plan is found. Only jobs that have not started change, but any may leave.
 
     With `machine_arguments` as the sample, a machine may break down, come or go.
@@ -52,7 +52,8 @@ def goal_morning(seed, n=5, may_leave=True, sample=goal_arguments, **chances):
     columns = {x: [every[x][j] for j in kept] for x in JOB_FIELDS if every.get(x)}
     if not (old or old.skipped):
         return None
-    return Morning(bnc.Problem(**every | columns), old, now, _best(every, past, gone, now))
+    best = _best(every, past, gone, now, old if has_record else None)
+    return Morning(bnc.Problem(**every | columns), old, now, best)
 
 
 def _by_name(arguments):
@@ -104,8 +105,34 @@ def _change_machines(every, past, now, draw):
         machines.remove(machine)
 
 
-def _best(every, past, gone, now):
-    """The past is pinned. A job that has left costs nothing, nor does the change to it."""
+def _setups_from(own, machine, past, old, now):
+    """No set-up lies before now, but for the one that the old plan has under way."""
+    shop = OneMachine(own)
+    slots = sorted((x.start, int(x.job) - 1) for x in old if machine in (None, x.machine))
+    busy = [(start, j) for start, j in slots if shop.p[j]]
+    last = next((j for _, j in reversed(busy) if j in past), None)
+    begins = [done := shop.worked[now]] * shop.n
+    for start, planned in [x for x in busy if x[1] not in past][:1]:
+        family, own_setup = shop.column("family"), shop.column("setup", 0)
+        for j in range(shop.n):
+            if j == planned or (family[j] is not None and family[j] == family[planned]):
+                between = (
+                    max(0, shop.setup[last, j] - own_setup[j]) if shop.setup[last, j] != "x" else 0
+                )
+                ends = shop.worked[start] - own_setup[planned]
+                begins[j] = min(done, (ends if j == planned else max(ends, done)) - between)
+    if any("setup-time" in goal for goal in shop.goals):
+        begins = [
+            min((x for j, x in enumerate(begins) if shop.p[j] and j not in past), default=0)
+        ] * shop.n
+    return [0 if j in past else x for j, x in enumerate(begins)]
+
+
+def _best(every, past, gone, now, old=None):
+    """The past is pinned. A job that has left costs nothing, nor does the change to it.
+
+    With the old plan, the set-ups are held to it, as they are with a record.
+    """
     jobs = range(len(every["p"]))
 
     def changed(field, values):
@@ -120,6 +147,14 @@ def _best(every, past, gone, now):
     if "machines" in every:
         pinned |= changed("eligible", {j: [slot.machine] for j, slot in past.items()})
         alone = {name: own for name, (own, _) in machine_arguments_of(pinned).items()}
+    if old is not None:
+        limits = {
+            x: {"setup_from": _setups_from(own, x, past, old, now)} for x, own in alone.items()
+        }
+        if None in alone:
+            pinned |= limits[None]
+        else:
+            pinned["machines"] = [x | limits[x["name"]] for x in pinned["machines"]]
     if (values := (goal_values if None in alone else machine_values)(pinned)) is None:
         return None
     for machine, shop in zip(alone, map(OneMachine, alone.values()), strict=True):

@@ -76,7 +76,6 @@ TIMES = ("now", "freeze")
     "--freeze", metavar="T", help="Jobs that the old plan starts before T keep their slots."
 )
 @click.option("--keep-order", is_flag=True, help="Only retime the old order, and fit in new jobs.")
-@click.option("--setup-after-now", is_flag=True, help="Plan no set-up before --now.")
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each file.")
 @output_option
 @report_option

@@ -43,6 +43,9 @@ class Promise:
 
 
 def promised(problem: Problem, job: int, old_plan: Any, solves: Solves) -> Promise:
+    if solves.options.get("freeze") is None:
+        # No promise may count on a set-up that should have begun already.
+        solves.options = {**solves.options, "freeze": solves.options.get("now")}
     old_ends = solves.ends_in(old_plan, problem)
     last_ends = _promises(problem, old_ends) | {job: None}
     musts = np.flatnonzero(~skippable(problem)).tolist()

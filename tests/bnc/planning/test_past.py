@@ -123,9 +123,9 @@ def test_a_setup_may_use_past_idle_time_with_a_note(name, family, now, start, be
 
 def test_a_setup_stays_out_of_the_past_as_the_note_says():
     problem = bnc.Problem([2, 1], names=["A", "N"], family=["red", "white"], setups=SETUPS)
-    with pytest.warns(bnc.InputWarning, match="by 3, .* give --setup-after-now"):
+    with pytest.warns(bnc.InputWarning, match="by 3, .* give --freeze"):
         bnc.solve(problem, replan=[("A", 0, 2)], now=9)
-    assert starts(bnc.solve(problem, replan=[("A", 0, 2)], now=9, setup_after_now=True))["N"] == 15
+    assert starts(bnc.solve(problem, replan=[("A", 0, 2)], now=9, freeze=9))["N"] == 15
 
 
 def test_the_family_of_a_job_that_has_left_the_file_comes_from_the_old_plan():

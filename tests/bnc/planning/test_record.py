@@ -3,14 +3,13 @@
 from datetime import datetime
 
 import pytest
-from goal_replans import NoRule, compare_with_brute_force, goal_morning, replanned, values_in
+from goal_replans import NoRule, compare_with_brute_force, goal_morning, replanned
 from goal_samples import goal_arguments
 from machine_samples import machine_arguments
 from samples import ROOT
 
 import bnc
 from bnc.formats.jobs.writer import as_json
-from bnc.model.problem import arguments_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnc.InputWarning")
 
@@ -22,7 +21,7 @@ def jobs(starts, ends=None, **others):
 
 def recorded_morning(seed, sample):
     """The past of a drawn morning as a record."""
-    if (morning := goal_morning(seed, 4, may_leave=False, sample=sample)) is None:
+    if (morning := goal_morning(seed, 4, False, sample, has_record=True)) is None:
         return None
     today, old, now, _ = morning
     past = {slot.job: slot for slot in old if slot.start < now}
@@ -37,7 +36,7 @@ def recorded_morning(seed, sample):
 
 
 @pytest.mark.parametrize("sample", [goal_arguments, machine_arguments])
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 19, 38, 55, 58, 72])
 def test_a_record_of_the_old_plan_gives_the_best_plan(seed, sample):
     if morning := recorded_morning(seed, sample):
         compare_with_brute_force(morning)
@@ -142,38 +141,25 @@ def test_a_job_may_have_run_where_it_has_no_time(end):
     assert result.schedule[0] == bnc.Slot("A", 0, end or 5, machine="Y") and "'A' on 'Y'" in notes
 
 
-@pytest.mark.parametrize(("planned", "has_note"), [(7, False), (12, True)])
-def test_a_setup_that_the_old_plan_has_under_way_needs_no_note(planned, has_note):
+@pytest.mark.parametrize(("planned", "start"), [(7, 7), (8, 8), (12, 9), (5, 9)])
+def test_only_a_setup_that_the_old_plan_has_under_way_lies_before_now(planned, start):
     problem = jobs([0, None, None], [4, None, None], setups={"A": {"B": 9, "C": 3}})
-    old = [("A", 0, 4), ("C", planned, planned + 3)]
-    result, notes = replanned(problem, old, 6)
-    assert result.schedule[1].start == 7 and ("must have begun" in notes) == has_note
+    result, notes = replanned(problem, [("A", 0, 4), ("C", planned, planned + 3)], 6)
+    assert (result.schedule[1].start, notes) == (start, "")
 
 
-def idle_time_as_breaks(today, old, now):
-    def breaks(own, machine):
-        ends = (x.end for x in old if x.start < min(now, x.end) and machine in (None, x.machine))
-        free = max(ends, default=0)
-        return [*(own or ()), *[(free, now)] * (free < now)]
-
-    arguments = arguments_of(today)
-    if not today.machines:
-        return today.replace(breaks=breaks(arguments["breaks"], None))
-    entries = [x if isinstance(x, dict) else {"name": x} for x in arguments["machines"]]
-    return today.replace(
-        machines=[x | {"breaks": breaks(x.get("breaks"), x["name"])} for x in entries]
+@pytest.mark.parametrize("machines", [None, ["X"], ["X", "Y"]])
+@pytest.mark.parametrize("option", [{"freeze": 6}, {"keep_order": True}])
+def test_a_setup_under_way_does_not_serve_another_job(option, machines):
+    shop = {"machines": machines, "eligible": machines and ["X"] * 3}
+    problem = jobs(None, setups={"A": {"B": 3, "C": 3}}, **shop)
+    old = (
+        [bnc.Slot("A", 0, 4, "X"), bnc.Slot("B", 7, 9, "X")]
+        if machines
+        else [("A", 0, 4), ("B", 7, 9)]
     )
-
-
-@pytest.mark.parametrize("sample", [goal_arguments, machine_arguments])
-@pytest.mark.parametrize("seed", [1, 2, 19, 22, 26])
-def test_setups_after_now_are_as_if_the_idle_time_had_been_off(seed, sample):
-    if morning := recorded_morning(seed, sample):
-        today, old, now, _ = morning
-        result, notes = replanned(today, old, now, setup_after_now=True)
-        expected, _ = replanned(idle_time_as_breaks(today, old, now), old, now)
-        assert (result.status, values_in(result)) == (expected.status, values_in(expected))
-        assert "must have begun" not in notes
+    assert replanned(problem, old, 6, **option)[0].schedule[1][:2] == ("C", 9)
+    assert replanned(problem, old, 6, freeze=8)[0].schedule[1][:2] == ("B", 7)
 
 
 def test_a_length_that_counts_down_gets_a_note(tmp_path):
