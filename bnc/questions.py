@@ -60,6 +60,9 @@ def promise(
     paths = _report_paths(options.pop("report", None) or (), problem, plan)
     if not isinstance(old := read_old_plan(plan), Sized | Result):
         old = _slots(old, "the old plan")
+    if options.get("freeze") is None:
+        # So no promise counts on a set-up that should have begun already.
+        options["freeze"] = options.get("now")
     solves = _solves(options | {"replan": old}, time_limit, Waits().promise_seconds)
     found = promised(problem, _index_of(problem, job), old, solves)
     if paths and found.end is not None:

@@ -57,12 +57,18 @@ def checked_value(problem: Problem, solution: Solution) -> Exact:
     return objective_value(problem, solution)
 
 
-def violations(problem: Problem, solution: Solution, horizon: Exact | None = None) -> Iterator[str]:
-    """Those of the jobs that run. One that is where the record has it can only overlap another."""
+def violations(
+    problem: Problem, solution: Solution, horizon: Exact | None = None, may_idle: bool = False
+) -> Iterator[str]:
+    """Those of the jobs that run. One that is where the record has it can only overlap another.
+
+    Args:
+        may_idle: A job that may pause for time off may also do so in working time.
+    """
     until = max((end for _, end in solution.spans.values()), default=0)
     machines = [_Machine.of(problem, solution, k, until) for k in range(machine_count(problem))]
     for machine in machines:
-        yield from machine.named(_of_each_job(machine.problem, machine.solution, machine.calendar))
+        yield from machine.named(_of_each_job(machine, may_idle))
     yield from _of_eligibility(problem, solution)
     yield from forbidden_starts(problem, solution)
     yield from _of_precedence(problem, solution)
@@ -99,7 +105,8 @@ def _recorded(problem: Problem, solution: Solution) -> set[int]:
     }
 
 
-def _of_each_job(problem: Problem, solution: Solution, calendar: Calendar) -> Iterator[str]:
+def _of_each_job(machine: _Machine, may_idle: bool) -> Iterator[str]:
+    _, problem, solution, calendar = machine
     at, tolerance, has_time_off = partial(written_time, problem), solution.tolerance, bool(calendar)
     p, r = as_given(problem, "p"), as_given(problem, "r")
     deadlines, fixed = as_given(problem, "deadline"), as_given(problem, "fixed_start")
@@ -110,7 +117,13 @@ def _of_each_job(problem: Problem, solution: Solution, calendar: Calendar) -> It
         # A job that is still running may have overrun.
         if j in recorded and ((ends and ends[j] is not None) or work + tolerance >= p[j]):
             continue
-        if abs(work - p[j]) > tolerance:
+        is_idle = (
+            may_idle
+            and heeds_time_off
+            and work > p[j]
+            and (not problem.pausable or problem.pausable[j])
+        )
+        if abs(work - p[j]) > tolerance and not is_idle:
             holds = f", which holds {shown(work)} of work" * (work != end - start)
             yield f"job {name!r} runs from {at(start)} to {at(end)}{holds}, but takes {shown(p[j])}"
         if heeds_time_off and end > start:

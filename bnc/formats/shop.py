@@ -135,7 +135,7 @@ class Shop:
             owned[owner]["shifts"] = shifts
         if self.has_shifts:
             mention_days_of_work(table, unit)
-            mention_last_date(table, self._shifts)
+            mention_last_date(table, self._shifts, self.machines)
             if not self._is_our_file:
                 mention_zone(table, origin)
         if self._has_breaks:

@@ -53,6 +53,8 @@ class Source(NamedTuple):
     """For a machine with set-ups of its own, what it has in place of those three."""
     record_fault: str | None = None
     """Why its columns of actual starts and ends could not be read. That matters only with --now."""
+    shares_left: Mapping[str, Exact] = {}
+    """By job, the share of its length that is still to do at --now, if the table says."""
 
     def on_machine(self, name: str) -> "Source":
         return self._replace(**self.spare_by_machine.get(name, {}))

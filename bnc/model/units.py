@@ -69,6 +69,11 @@ def whole(number: Exact) -> Exact:
     return number.numerator if number.denominator == 1 else number
 
 
+def in_whole_seconds(length: Exact, unit: str) -> Exact:
+    """Rounded up."""
+    return whole(Fraction(math.ceil(length * SECONDS_IN[unit]), SECONDS_IN[unit]))
+
+
 def shown(number: Exact) -> Number:
     return number.numerator if number.denominator == 1 else float(number)
 

@@ -94,7 +94,7 @@ class Forecast:
         spans, now = dict[str, Span](), self.old.now
         for name, (start, end) in self.old.record.items():
             if end is None:
-                end = self.machines[self.places[name] or 0].end(name, start)
+                end = self.machines[self.places[name] or 0].end_of_running(name, start)
                 self._overdue += [name] * (end < now)
                 end = max(end, now)
             spans[name] = start, end

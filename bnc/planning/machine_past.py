@@ -8,7 +8,7 @@ from bnc.model.breaks import Span, TimeOff, next_fit
 from bnc.model.machines import can_run_on
 from bnc.model.objective import objective_of
 from bnc.model.problem import Problem, as_given, on_machine, with_source
-from bnc.model.units import Exact
+from bnc.model.units import Exact, in_whole_seconds
 from bnc.planning.old_plan import OldPlan, needs_whole_times
 from bnc.planning.old_setups import OldSetups
 
@@ -131,6 +131,16 @@ class MachinePast:
             if (time := next(listed, self._old.now)) > start:
                 return time, "its costs forbid that"
         return None
+
+    def end_of_running(self, name: str, start: Exact) -> Exact:
+        """After its whole length, and after what the table says is left of it."""
+        source, end = self.problem._source, self.end(name, start)
+        if source is None or name not in source.shares_left:
+            return end
+        left = source.shares_left[name] * self.p[self._index[name]]
+        if (units := self.problem.units).start is not None:
+            left = in_whole_seconds(left, str(units.name))
+        return max(end, self.calendar.end_after(self._old.now, left))
 
     def end(self, name: str, start: Exact) -> Exact:
         """A job that has left the file takes the working time that its old slot holds."""

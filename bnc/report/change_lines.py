@@ -1,5 +1,7 @@
 """What a replanning has changed, in words."""
 
+from dataclasses import replace
+from datetime import timedelta
 from typing import Any
 
 from bnc.formats.escapes import printable
@@ -15,7 +17,7 @@ MOST_NAMES = 20
 
 def change_lines(changes: Changes, timeline: Timeline) -> list[tuple[str, str]]:
     """Each has a label and a text."""
-    problem = timeline.problem
+    problem, changes = timeline.problem, without_slight_moves(changes, timeline)
     moved = move_texts(changes, timeline)
     unchanged = len(timeline.spans) - len({*changes.started, *changes.moved, *changes.added})
     elsewhere = f" ({len(changes.reassigned):,} to another machine)" * bool(changes.reassigned)
@@ -43,13 +45,29 @@ def change_lines(changes: Changes, timeline: Timeline) -> list[tuple[str, str]]:
     return lines
 
 
+def without_slight_moves(changes: Changes, timeline: Timeline) -> Changes:
+    """On a calendar, less than a minute is no move to speak of, unless the unit is the second."""
+    units = timeline.problem.units
+    if units.start is None or units.name == "seconds":
+        return changes
+    minute, shifts = units.exact_time(timedelta(minutes=1)), _shifts(changes, timeline)
+    names = (
+        x for x in changes.moved if not -minute < shifts[x] < minute or x in changes.reassigned
+    )
+    return replace(changes, moved={name: changes.moved[name] for name in names})
+
+
+def _shifts(changes: Changes, timeline: Timeline) -> dict[str, Exact]:
+    problem = timeline.problem
+    starts = {problem.names[j]: start for j, (start, _) in timeline.spans.items()}
+    return {name: starts[name] - exact_moment(problem, x) for name, x in changes.moved.items()}
+
+
 def move_texts(changes: Changes, timeline: Timeline) -> list[str]:
     """Each job that has moved, with how far and where to. Of many, the farthest come first."""
     problem = timeline.problem
-    starts = {problem.names[j]: start for j, (start, _) in timeline.spans.items()}
     machines = dict(zip(problem.names, timeline.machine_of, strict=True))
-
-    shifts = {name: starts[name] - exact_moment(problem, x) for name, x in changes.moved.items()}
+    shifts = _shifts(changes, timeline)
 
     def move(name: str, by: Exact) -> str:
         parts = [lateness_text(problem, by)] * bool(by)

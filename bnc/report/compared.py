@@ -7,7 +7,7 @@ from bnc.formats.escapes import printable
 from bnc.model.differences import LatenessChanges
 from bnc.model.result import Changes, Solved
 from bnc.model.timeline import Timeline
-from bnc.report.change_lines import move_texts, unit_of_moves
+from bnc.report.change_lines import move_texts, unit_of_moves, without_slight_moves
 from bnc.report.overview import Overview
 from bnc.report.scorecard import Scorecard
 from bnc.report.sentences import names_text, price_text
@@ -23,10 +23,11 @@ class ComparedPlan(Overview):
         violations: tuple[str, ...],
         missing: tuple[str, ...],
         unknown: tuple[str, ...],
+        has_spare_hours: bool,
     ) -> None:
         super().__init__(Scorecard(timeline, Solved(timeline.problem, None, False)), None, ())
         self.label, self.violations = printable(label), violations
-        self.missing, self.unknown = missing, unknown
+        self.missing, self.unknown, self._has_spare_hours = missing, unknown, has_spare_hours
         self.moves: Changes | None = None
 
     @property
@@ -56,6 +57,8 @@ class ComparedPlan(Overview):
             more = len(self.violations) - 1
             others = f"; bnc check lists {more:,} more" * bool(more)
             yield f"{self.label} is not feasible: {self.violations[0]}{others}."
+        if self._has_spare_hours:
+            yield f"{self.label} pauses jobs in working time, as a plan for fewer shifts would."
         if self.missing:
             yield f"{self.label} lacks {names_text(self.missing)}, so its figures count fewer jobs."
         if self.unknown:
@@ -73,8 +76,8 @@ def figure_rows(plans: Sequence[ComparedPlan]) -> list[tuple[str, ...]]:
 def difference_lines(
     first: ComparedPlan, second: ComparedPlan, lateness: LatenessChanges
 ) -> Iterator[str]:
-    moves = second.moves
-    assert moves is not None
+    assert second.moves is not None
+    moves = without_slight_moves(second.moves, second.timeline)
     yield from first.caveats()
     yield from second.caveats()
     yield f"{second.label} {price_text(first.timeline, second.timeline)}."

@@ -14,6 +14,7 @@ from bnc.model.machines import can_run_on
 from bnc.model.objective import goals_of, objective_of
 from bnc.model.problem import Problem, as_given, machine_count, on_each_machine
 from bnc.model.problem.record import has_record
+from bnc.model.problem.shifts import misfits
 from bnc.model.result import Solved, Unstarted
 from bnc.model.solution import SKIPPED, Solution
 from bnc.model.timeline import Load, Timeline
@@ -54,6 +55,8 @@ class Scorecard:
             free = Unstarted(self._problem, list(range(len(self._problem))), 0)
         # A simple order could not be held to constraint classes without calling them again.
         if free is None or solved.has_constraints or not self._is_small:
+            return {}
+        if misfits(free.problem, on_each_machine(free.problem)):
             return {}
         orders = {"file_order": list(range(len(free.jobs)))}
         if listed := as_given(self._problem, "due"):

@@ -26,8 +26,10 @@ def mention_ignored(problem: Problem) -> None:
 
 
 def mention_fine_steps(run: Run) -> None:
+    """An order book gets a good plan without a grid, which coarser steps would only spoil."""
     problem, steps = run.translation.stated, run.windows.horizon
-    if problem.units.time < 1 and not run.constraints and steps > MANY_STEPS_PER_JOB * len(problem):
+    may_be_coarser = problem.units.time < 1 and not (run.constraints or run.is_order_book)
+    if may_be_coarser and steps > MANY_STEPS_PER_JOB * len(problem):
         warn(
             f"the decimals make a grid of {steps:,} steps, so a proof may be slow or out of reach; "
             "--resolution gives a feasible schedule on coarser steps"

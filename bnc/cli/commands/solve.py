@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -133,8 +134,7 @@ def solve(
     if len(files) > 1:
         # A bad option must fail once, not for every file.
         for function in (require_limits, make_plan):
-            keys = inspect.signature(function).parameters
-            function(**{key: value for key, value in options.items() if key in keys})
+            _called(function, options)
         load_all(CONSTRAINT, options["constraints"] or ())
     outcomes: list[tuple[str, Result | None]] = []
     failed_writes = FailedWrites()
@@ -170,7 +170,7 @@ def solve(
             if as_json:
                 click.echo(as_json_line(record))
             elif report is not None:
-                display.show_result(file, result, report)
+                display.show_result(file, result, report, _is_study(problem, options))
         if not has_plan:
             reason = why_no_schedule(problem, result, options["horizon"])
             if options["now"] is not None and result.conflict and not result.note:
@@ -184,6 +184,18 @@ def solve(
         display.show_summary(outcomes)
     failed_writes.report()
     context.exit(exit_code([result for _, result in outcomes]))
+
+
+def _called(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    keys = inspect.signature(function).parameters
+    return function(**{key: value for key, value in options.items() if key in keys})
+
+
+def _is_study(problem: bnc.Problem, options: dict[str, Any]) -> bool:
+    """A planner has no use for the figures of a search that the solver chose by itself."""
+    is_for_shop = options["now"] is not None or problem.units.name or problem.family
+    is_chosen = options["constraints"] or options["heuristics"]
+    return bool(is_chosen or not is_for_shop or _called(make_plan, options).method != AUTO)
 
 
 def _mention_start(problem: bnc.Problem) -> None:

@@ -68,7 +68,7 @@ def show_summary(outcomes: Sequence[tuple[str, Result | None]]) -> None:
     plain_console().print(table)
 
 
-def show_result(file: str, result: Result, report: Report) -> None:
+def show_result(file: str, result: Result, report: Report, shows_search: bool) -> None:
     """The summary comes last, so that it stays in view under a long table."""
     console, timeline = plain_console(), report._timeline
     width, is_ascii = _width(console), console.options.ascii_only
@@ -84,7 +84,7 @@ def show_result(file: str, result: Result, report: Report) -> None:
     status = Text(result.status, "bold green" if result.status == "optimal" else "bold yellow")
     _show_status(console, file, status + f"  {standing(result)}  {result.seconds:.2f} s")
     stats = result.stats
-    if stats.nodes:
+    if stats.nodes and shows_search:
         cuts = ", ".join(f"{count:,} {name}" for name, count in stats.cuts.items()) or "none"
         console.print(f"Nodes: {stats.nodes:,}. Cuts: {cuts}.")
         table = plain_table("plug-in", "calls", "cuts", "seconds")

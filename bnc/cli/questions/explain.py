@@ -19,6 +19,9 @@ from bnc.report.records import as_json_line
 @click.command()
 @click.argument("file")
 @click.argument("job")
+@click.option(
+    "--replan", "--plan", "replan", metavar="SCHEDULE", help="Keep what this plan has started."
+)
 @with_reader
 @json_option
 @output_option

@@ -18,7 +18,14 @@ from bnc.report.targets import require_report
 @click.command()
 @click.argument("file")
 @click.argument("job")
-@click.option("--plan", required=True, metavar="OLD", help="The plan whose promises must be kept.")
+@click.option(
+    "--plan",
+    "--replan",
+    "plan",
+    required=True,
+    metavar="OLD",
+    help="The plan whose promises must be kept.",
+)
 @with_reader
 @json_option
 @output_option

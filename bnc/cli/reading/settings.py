@@ -51,7 +51,8 @@ def _takes_settings(command: click.Command) -> bool:
 
 def _options_of(command: click.Command) -> dict[str, click.Option]:
     options = (x for x in command.params if isinstance(x, click.Option) and x.name != "settings")
-    return {name[2:]: x for x in options for name in x.opts if name.startswith("--")}
+    # A second name may be the first of another command's option.
+    return {next(name for name in x.opts if name.startswith("--"))[2:]: x for x in options}
 
 
 def _stated(

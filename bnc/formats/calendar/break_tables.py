@@ -78,7 +78,8 @@ def break_tables(
         _join_days_and_times(table)
         for edge in table.columns.keys() & {"start", "end"}:
             table.columns[edge][:] = _on_24_hour_clock(table.columns[edge])
-        yield table, [names or [owner] for names in machines_by_row(table, MACHINE, machines)]
+        rows = machines_by_row(table, MACHINE, machines)
+        yield table, [[owner] if names is None else names for names in rows]
 
 
 def _sheets(given: Any, encoding: str | None) -> Iterator[Sheet | None]:

@@ -23,6 +23,10 @@ ROLES = {
     "end": r"\b(ends?|to|until|finish|bis)\b|ende\b",
     "length": r"\b(length|duration)\b|dauer\b",
 }
+STATE_THE_BREAK = (
+    "write each break like 12:00-12:30, or give the columns 'break start' and 'break (min)'. If "
+    "the machines run through it, delete the column"
+)
 
 
 class Stretch(NamedTuple):
@@ -88,9 +92,8 @@ def _breaks(table: Table, columns: list[int]) -> Iterator[Stretch]:
         yield Stretch(roles["start"], roles.get("end"), roles.get("length"))
     elif roles and not ranges:
         raise table.error(
-            f"{table.title(columns[0])} does not say from when to when work stops; write each "
-            "break like 12:00-12:30, or give the columns 'break start' and 'break (min)'. If the "
-            "machines run through it, delete the column"
+            f"{table.title(columns[0])} does not say from when to when work stops; "
+            + STATE_THE_BREAK
         )
 
 

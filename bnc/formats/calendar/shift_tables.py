@@ -49,7 +49,7 @@ def shifts_in_table(
     shifts: dict[str | None, list[str]] = {}
     for row, names in enumerate(machines_by_row(table, MACHINE, machines)):
         texts = rows.texts(row)
-        for owner in names or (None,):
+        for owner in (None,) if names is None else names:
             shifts.setdefault(owner, []).extend(texts)
     table.raise_faults()
     _require_one_week(table, [text for texts in shifts.values() for text in texts])

@@ -7,7 +7,7 @@ from os import PathLike
 from typing import Any
 
 from bnc.formats.cells.nodes import Node
-from bnc.formats.cells.notation import Notation
+from bnc.formats.cells.notation import Notation, is_date
 from bnc.formats.cells.notes import note
 from bnc.formats.cells.sources import is_path
 from bnc.formats.cells.unit_words import IN_DAYS
@@ -23,6 +23,7 @@ Shifts = dict[str | None, list[str]]
 """Those of the whole shop under None, and a machine's own under its name."""
 
 _FILE = regex(r".*\.(csv|tsv|txt|md|json|xls[xm](:.+)?)", re.IGNORECASE)
+_DATE = regex(r"\b\d\d?(([./])\d\d?\2(\d\d){1,2}|\.? [A-Za-z]{3,9} \d{4})\b")
 
 
 class UsualShifts(str):
@@ -49,7 +50,7 @@ def read_shifts(
 
                 yield from shifts_in_table(entry, machines, encoding, notation, is_serial).items()
             else:
-                yield None, [entry]
+                yield None, [_with_iso_dates(entry, notation)]
 
     stated = _stated(_entries(given), read)
     shifts = {owner: list(texts) for owner, texts in stated.items() if weekly_minutes(texts)}
@@ -69,6 +70,20 @@ def read_shifts(
                 "00:00-24:00', or a row with no machine, or leave it out of --machines"
             )
     return shifts
+
+
+def _with_iso_dates(entry: Any, notation: Notation) -> Any:
+    """Its dates may be written as the jobs' are, such as 13.03.2027."""
+
+    def iso(found: re.Match[str]) -> str:
+        try:
+            return (
+                f"{notation.time(found[0]):%Y-%m-%d}" if found[2] or is_date(found[0]) else found[0]
+            )
+        except ValueError as reason:
+            raise InputError(f"in the shift {entry!r}, {found[0]} {reason}") from None
+
+    return _DATE.sub(iso, entry) if isinstance(entry, str) else entry
 
 
 def _stated(
@@ -101,10 +116,11 @@ def _add_beside(shifts: Shifts, beside: dict[str | None, Node]) -> None:
             raise node.error(str(error)) from None
 
 
-def mention_last_date(table: Table, shifts: Shifts) -> None:
+def mention_last_date(table: Table, shifts: Shifts, machines: Machines) -> None:
     """Overtime alone may be a slip."""
+    are_shared = not (machines and all(map(shifts.get, machines.names)))
     for owner, texts in shifts.items():
-        if texts and not weekly_minutes(texts):
+        if texts and not weekly_minutes(texts) and (owner is not None or are_shared):
             last = datetime.min + timedelta(minutes=max(end for _, end in dated_minutes(texts)))
             whose = "the shifts" if owner is None else f"the shifts of machine {owner!r}"
             table.note(

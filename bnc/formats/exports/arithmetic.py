@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -11,7 +11,7 @@ from bnc.formats.cells.notation import NOTHING, Duration, Notation
 from bnc.formats.cells.rows import UNCOMPUTED
 from bnc.formats.cells.times import in_unit
 from bnc.formats.cells.unit_words import MINUTES_AND_SECONDS
-from bnc.formats.exports.expressions import Operand, columns_in
+from bnc.formats.exports.expressions import Operand, columns_in, terms_of
 from bnc.formats.patterns import regex
 from bnc.formats.tables.headings import Heading
 from bnc.formats.tables.quantities import batch_factor, is_time_per_piece, unit_of_rate
@@ -39,7 +39,9 @@ class Arithmetic:
         self._notation = notation
 
     def sum_of(self, operands: Sequence[Operand], is_divisor: bool = False) -> Amounts:
-        terms = self.in_one_unit([self._term(x, is_divisor) for x in _terms(operands)], is_divisor)
+        terms = self.in_one_unit(
+            [self._term(x, is_divisor) for x in terms_of(operands)], is_divisor
+        )
         rows = zip(*(term.values for term in terms), strict=True)
         return Amounts([_lack(row) if _lacks(row) else sum(row) for row in rows], terms[0].unit)
 
@@ -62,7 +64,11 @@ class Arithmetic:
         if operands[0].sign != "-":
             return Amounts(values, unit)
         if len(operands) == 1 and None in values and (column := operands[0].column) is not None:
-            self._table.note(f"taking an empty cell in {self._table.title(column)} as 0")
+            rows, title = (
+                (row for row, x in enumerate(values) if x is None),
+                self._table.title(column),
+            )
+            self._table.note_on_rows(rows, f"taking an empty cell in {title} as 0")
             values = [0 if x is None else x for x in values]
         return Amounts([x if _lacks([x]) else -x for x in values], unit)
 
@@ -162,11 +168,6 @@ class Arithmetic:
             fault = f"this is {cell}" if cell is UNCOMPUTED else f"{written!r} {reason}"
             self._table.fault_in_column(row, column, f"for {self._text!r}, {fault}")
             return FAILED
-
-
-def _terms(operands: Sequence[Operand]) -> Iterator[list[Operand]]:
-    starts = [k for k, operand in enumerate(operands) if operand.sign in "+-"]
-    return (list(operands[a:b]) for a, b in zip(starts, [*starts[1:], None], strict=True))
 
 
 def _lacks(values: Sequence[Any]) -> bool:

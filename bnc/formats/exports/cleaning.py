@@ -36,9 +36,9 @@ class Cleaning:
     def replace_words(self, table: Table) -> None:
         self._originals = replace_words(table, self._meanings)
 
-    def choose_rows(self, table: Table) -> set[int]:
+    def choose_rows(self, table: Table, notation: Notation) -> set[int]:
         """Returns those that have gone."""
-        if unwanted := unwanted_rows(table, self._filters):
+        if unwanted := unwanted_rows(table, self._filters, notation):
             table.leave_out(unwanted)
         mention_unmapped(table, self._meanings, self._originals)
         mention_closed_rows(table, self._filters)

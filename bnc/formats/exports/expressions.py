@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 from bnc.formats.tables.headings import Heading, columns_called
@@ -44,8 +45,19 @@ def possible_headings(field: str, text: str) -> list[str]:
     return [run for run in dict.fromkeys(runs) if not re.fullmatch(_CONSTANT, run)]
 
 
-def subtracts(operands: Sequence[Operand]) -> bool:
-    return any(x.sign == "-" or subtracts(x.inner) for x in operands)
+def without_subtracted(operands: Sequence[Operand]) -> list[Operand]:
+    """Ordered/Rate for (Ordered-Made)/Rate. A divisor stays as it is, and so does a constant."""
+    terms = (x for x in terms_of(operands) if x[0].sign != "-" or not columns_in(x))
+    return [
+        x if x.sign == "/" else x._replace(inner=tuple(without_subtracted(x.inner)))
+        for term in terms
+        for x in term
+    ]
+
+
+def terms_of(operands: Sequence[Operand]) -> Iterator[list[Operand]]:
+    starts = [k for k, operand in enumerate(operands) if operand.sign in "+-"]
+    return (list(operands[a:b]) for a, b in pairwise([*starts, len(operands)]))
 
 
 def columns_in(operands: Sequence[Operand]) -> list[int]:

@@ -5,7 +5,9 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from bnc.formats.cells.nodes import is_list, squeezed
+from bnc.formats.cells.notation import Notation
 from bnc.formats.cells.rows import UNCOMPUTED
+from bnc.formats.exports.comparisons import rows_beyond
 from bnc.formats.tables.choices import entries_of
 from bnc.formats.tables.headings import columns_called
 from bnc.formats.tables.remedies import as_text, as_word, listed_words, where_option
@@ -21,10 +23,11 @@ class Filter(NamedTuple):
     is_negated: bool = False
     alternative: "Filter | None" = None
     """A row that passes this one passes too."""
+    sign: str = "="
 
     @property
     def text(self) -> str:
-        own = f"{self.heading}{'!' * self.is_negated}={','.join(self.values)}"
+        own = f"{self.heading}{'!' * self.is_negated}{self.sign}{','.join(self.values)}"
         return own if self.alternative is None else f"{own} or {self.alternative.text}"
 
     def __str__(self) -> str:
@@ -43,34 +46,47 @@ def read_filters(given: Filters | None) -> list[Filter]:
 
 def _filter(entry: Any) -> Filter:
     """An "or" is part of a value, unless another condition follows it."""
-    found = isinstance(entry, str) and re.fullmatch(r"([^=]*[^=!<>])(!?)==?(.*)", entry, re.S)
-    if not found:
-        raise InputError(
-            "--where takes HEADING=VALUES or HEADING!=VALUES, such as Status=Open,Released, "
-            f"not {entry!r}"
-        )
-    values, alternative = found[3], None
-    if parts := re.fullmatch(r"([^=]*) or ([^=]+=.*)", values, re.S):
-        values, alternative = parts[1], _filter(parts[2])
-    return Filter(found[1].strip(), tuple(values.split(",")), bool(found[2]), alternative)
+    text, alternative = entry if isinstance(entry, str) else "", None
+    if parts := re.fullmatch(
+        r"([^=]*=[^=]*|[^=]*[<>][^=]*?) or ([^=]+=.*|[^=]+[<>].*)", text, re.S
+    ):
+        text, alternative = parts[1], _filter(parts[2])
+    if found := re.fullmatch(r"([^=]*[^=!<>])(!?)==?(.*)", text, re.S):
+        return Filter(found[1].strip(), tuple(found[3].split(",")), bool(found[2]), alternative)
+    if found := re.fullmatch(r"([^=<>]+)([<>]=?)([^=<>]+)", text):
+        return Filter(found[1].strip(), (found[3].strip(),), False, alternative, found[2])
+    raise InputError(
+        "--where takes HEADING=VALUES or HEADING!=VALUES, such as Status=Open,Released, or a "
+        f"comparison, such as Quantity>0, not {entry!r}"
+    )
 
 
-def unwanted_rows(table: Table, filters: Sequence[Filter]) -> set[int]:
+def unwanted_rows(table: Table, filters: Sequence[Filter], notation: Notation) -> set[int]:
     """Those that fail any filter. A row whose cells may have slipped stays, to be refused."""
     unwanted: set[int] = set()
     for each in filters:
         column = _column(table, each)
         cells, title = table.all_columns[column], table.title(column)
         left = [cell for row, cell in enumerate(cells) if row not in unwanted]
-        unwanted |= _failing_rows(table, each)
+        unwanted |= _failing_rows(table, each, notation)
         if len(unwanted) == table.length > 0:
             among = "in the rows that the other filters leave, " * (len(left) < len(cells))
             raise table.error(f"{each} leaves no row; {among}{title} has {listed_words(left)}")
     return unwanted - table.misshapen_rows()
 
 
-def _failing_rows(table: Table, each: Filter) -> set[int]:
+def _failing_rows(table: Table, each: Filter, notation: Notation) -> set[int]:
     table.consult(column := _column(table, each))
+    if each.sign == "=":
+        failing = _unmatched_rows(table, each, column)
+    else:
+        failing = rows_beyond(table, column, each.sign, each.values[0], notation)
+    return (
+        failing & _failing_rows(table, each.alternative, notation) if each.alternative else failing
+    )
+
+
+def _unmatched_rows(table: Table, each: Filter, column: int) -> set[int]:
     cells = table.all_columns[column]
     words = list(map(as_word, cells))
     asked = _asked(each.values, present := set(words))
@@ -79,8 +95,7 @@ def _failing_rows(table: Table, each: Filter) -> set[int]:
         table.note(f"for {each}, no row has {listed_words(lacking)}; {there}")
     if near := _near_misses(asked, present):
         table.note(f"for {each}, {listed_words(near)} is another value; else add it")
-    failing = {row for row, word in enumerate(words) if (word in asked) == each.is_negated}
-    return failing & _failing_rows(table, each.alternative) if each.alternative else failing
+    return {row for row, word in enumerate(words) if (word in asked) == each.is_negated}
 
 
 def _column(table: Table, each: Filter) -> int:

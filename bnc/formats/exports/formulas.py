@@ -14,15 +14,16 @@ from bnc.formats.exports.expressions import (
     columns_in,
     has_operators,
     is_amount,
-    subtracts,
+    without_subtracted,
 )
+from bnc.formats.exports.remainders import take_whole_lengths
 from bnc.formats.tables.choices import choice
 from bnc.formats.tables.headings import Heading, Vocabulary, columns_called, listed_headings
 from bnc.formats.tables.remedies import as_text
 from bnc.formats.tables.sheet import Sheet
 from bnc.formats.tables.table import Table
 from bnc.model.fields import JOB_FIELDS
-from bnc.support.errors import InputError
+from bnc.support.errors import InputError, without_notes
 
 
 class Formula(NamedTuple):
@@ -50,12 +51,6 @@ def table_with_formulas(sheet: Sheet, vocabulary: Vocabulary, notation: Notation
             _work_out(table, field, formula, notation)
         elif field not in vocabulary.dated:
             _join(table, field, formula)
-    is_remainder = "p" in formulas and any(map(subtracts, formulas["p"].operands.values()))
-    if is_remainder and any(table.columns.get("actual_start", ())):
-        table.note(
-            f"if {formulas['p'].text!r} is what is left, a job that is running ends too early: "
-            "its length counts from its actual start, so give the whole"
-        )
     return table
 
 
@@ -110,6 +105,12 @@ def _work_out(table: Table, field: str, formula: Formula, notation: Notation) ->
     notation = notation.completed_by(cells).between(table.separator)
     arithmetic = Arithmetic(table, formula.text, notation, JOB_FIELDS[field].is_in_time_units)
     parts = arithmetic.in_one_unit(list(map(arithmetic.sum_of, formula.operands.values())))
+    wholes = list(map(without_subtracted, formula.operands.values()))
+    if field == "p" and "actual_start" in table.columns and wholes != [*formula.operands.values()]:
+        with without_notes():
+            lengths = arithmetic.in_one_unit(list(map(arithmetic.sum_of, wholes)))
+        pairs = [(a.values, b.values) for a, b in zip(parts, lengths, strict=True)]
+        take_whole_lengths(table, formula.text, formula.columns, pairs)
     values: list[Any] = []
     for row, found in enumerate(zip(*(part.values for part in parts), strict=True)):
         # A machine that has no rate cannot run the job.

@@ -1,7 +1,7 @@
 """From a table of jobs to the arguments of `Problem`."""
 
 from collections.abc import Callable, Collection
-from datetime import timedelta
+from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 
@@ -13,7 +13,7 @@ from bnc.formats.jobs import dates
 from bnc.formats.jobs.machines import JobMachines
 from bnc.formats.jobs.names import job_names
 from bnc.formats.jobs.summaries import SummaryRow, drop_summaries
-from bnc.formats.jobs.units import in_one_unit
+from bnc.formats.jobs.units import in_one_unit, round_worked_out
 from bnc.formats.jobs.vocabulary import JOBS
 from bnc.formats.shop import Shop
 from bnc.formats.tables.table import Table
@@ -50,7 +50,7 @@ def problem_arguments(
     numbers = [*NUMBERS, *places.time_fields.values()]
     cleaning.replace_words(table)
     values, summaries = _values_of_jobs(table, "p", numbers, notation, unit)
-    if gone := cleaning.choose_rows(table):
+    if gone := cleaning.choose_rows(table, values.notation):
         values = Values(table, numbers, values.notation)
         summaries = [each.without(gone) for each in summaries]
     admit(table.length)
@@ -86,6 +86,8 @@ def problem_arguments(
     table.raise_faults()
     dates.mention_odd_numbers(table, times, start)
     unit = in_one_unit(table, times, unit)
+    if start is not None or any(isinstance(x, datetime) for x in times.get("r", ())):
+        round_worked_out(table, times, unit)
     fields["p"] = places.lengths({field: times.pop(field) for field in lengths})
     fields |= with_days(times, days) | {"unit": unit, "start": start}
     return fields | shop.arguments(fields, values.notation)

@@ -69,7 +69,8 @@ class JobMachines:
                 eligible[row] = [x for x in allowed or () if is_ticked or x != machine]
         for row in (row for row, allowed in enumerate(eligible) if allowed == []):
             field = (*self._tick_fields.values(), *self._list_fields)[0]
-            table.fault(row, field, f"job {names[row]!r} can run nowhere; allow it a machine")
+            remedy = f"allow it a machine of {listed_machines(self._machines.names)}"
+            table.fault(row, field, f"job {names[row]!r} can run nowhere; {remedy}")
         return eligible if lists or self._tick_fields else None
 
     def actual(self) -> list[str | None] | None:
@@ -79,7 +80,7 @@ class JobMachines:
             return None
         if not self._machines.are_named:
             return list(map(as_label, table.columns[field]))
-        rows = machines_by_row(table, field, self._machines)
+        rows = machines_by_row(table, field, self._machines, may_name_others=False)
         for row in (row for row, names in enumerate(rows) if names and len(names) > 1):
             table.fault(row, field, "a job runs on one machine; name only that")
         return [names[0] if names else None for names in rows]

@@ -15,6 +15,7 @@ from bnc.formats.cells.durations import SMALL_UNITS, as_written
 from bnc.formats.cells.notation import Duration, Notation, ShortClock, is_bare_day
 from bnc.formats.cells.times import from_serial
 from bnc.formats.cells.unit_words import MINUTES_AND_SECONDS
+from bnc.formats.exports.remainders import shares_left
 from bnc.formats.jobs.dates import DATE_FIELDS, may_be_serial
 from bnc.formats.jobs.report_sheets import added_columns
 from bnc.formats.jobs.vocabulary import JOBS
@@ -67,6 +68,7 @@ def with_own_columns(
         values_of,
         day_zero=table.day_zero,
         notation=in_file,
+        shares_left=shares_left(table, problem.names),
         **spare_rows,
     )
     return with_source(problem, source)

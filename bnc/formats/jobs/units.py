@@ -20,7 +20,7 @@ from bnc.formats.patterns import regex
 from bnc.formats.tables.choices import choice
 from bnc.formats.tables.table import Table
 from bnc.model.fields import JOB_FIELDS
-from bnc.model.units import SECONDS_IN
+from bnc.model.units import SECONDS_IN, in_whole_seconds
 
 _WORKING = regex(r"work|business|\bman|person")
 
@@ -75,6 +75,17 @@ def in_one_unit(table: Table, times: dict[str, list[Any]], unit: str | None) -> 
         _mention_working_days(table)
     _mention_rates(table, unit)
     return unit
+
+
+def round_worked_out(table: Table, times: dict[str, list[Any]], unit: str | None) -> None:
+    """On a calendar, Quantity/Rate would give every later job an odd part of a second."""
+    if unit is None or unit == "seconds":
+        return
+    for field in (x for x in times if table.index_of(x) in table.derived):
+        exact = times[field]
+        times[field] = [in_whole_seconds(x, unit) if type(x) is Fraction else x for x in exact]
+        if times[field] != exact:
+            table.note(f"rounding {table.heading(field).text!r} up to whole seconds")
 
 
 def _mention_inferred_units(table: Table, fields: list[str]) -> None:

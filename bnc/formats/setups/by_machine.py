@@ -10,7 +10,7 @@ from bnc.formats.cells.rows import MOST_TITLE_LINES, Cells, NumberedRow, as_name
 from bnc.formats.setups.times import SetupTimes, folded
 from bnc.formats.tables.machine_columns import machine_column
 from bnc.formats.tables.machine_rows import Owners
-from bnc.formats.tables.machines import Machines
+from bnc.formats.tables.machines import Machines, note_on_left_out
 from bnc.model.problem.stated_machines import listed_machines
 
 # The machine, and two labels or a label and a time.
@@ -26,11 +26,13 @@ def times_by_machine(
     top, column = header
     rows: dict[str | None, list[NumberedRow]] = {}
     everyone = machines.all_named_in(cell_at(cells, column) for _, cells in found.rows[top + 1 :])
+    if others := machines.left_out(everyone):
+        found.note(note_on_left_out(others))
     for row, (number, cells) in enumerate(found.rows[top + 1 :], top + 1):
         if cells == found.rows[top][1]:
             continue
         owners: Owners = machines.named_in(cell_at(cells, column)) or (None,)
-        for owner in owners:
+        for owner in (x for x in owners if x not in others):
             if owner is not None and not machines.find(owner):
                 raise found.error(row, column, machines.not_listed(owner, everyone))
             rows.setdefault(owner, []).append((number, _without(cells, column)))

@@ -72,12 +72,13 @@ def _rank(heading: str) -> int | None:
 def machine_column(
     headings: dict[int, str], cells_of: Callable[[int], list[Any]], machines: Machines
 ) -> MachineColumn | None:
-    """Of these columns, the one that names machines. A vague heading needs a listed one below."""
+    """Of these columns, the one that names machines. A vague heading needs a known one below."""
     ranks = {k: rank for k, text in headings.items() if (rank := _rank(text)) is not None}
     for k in sorted(ranks, key=ranks.__getitem__):
         if ranks[k] < _VAGUE:
             return MachineColumn(k, None)
-        if any(map(machines.find, names := machines.all_named_in(cells_of(k)))):
+        names = machines.all_named_in(cells_of(k))
+        if any(map(machines.find, names)) or any(map(machines.has_sibling, names)):
             doubt = f"taking the numbers in {headings[k]!r} as machines"
             return MachineColumn(k, doubt if all(map(is_value, names)) else None)
     return None

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from bnc.formats.cells.rows import UNCOMPUTED
 from bnc.formats.tables.machine_columns import machine_column
-from bnc.formats.tables.machines import Machines
+from bnc.formats.tables.machines import Machines, note_on_left_out
 from bnc.formats.tables.table import Table
 
 MACHINE = "machine"
@@ -21,8 +21,10 @@ def take_machine_column(table: Table, machines: Machines) -> None:
             table.note(f"{found.doubt}; else rename that column")
 
 
-def machines_by_row(table: Table, field: str, machines: Machines) -> list[list[str] | None]:
-    """None for a row that names none, and so is for all. One that is not listed is a fault."""
+def machines_by_row(
+    table: Table, field: str, machines: Machines, may_name_others: bool = True
+) -> list[list[str] | None]:
+    """None for a row that names none, and so is for all. Empty if it names only other machines."""
     if field not in table.columns:
         return [None] * table.length
     cells = table.columns[field]
@@ -30,6 +32,10 @@ def machines_by_row(table: Table, field: str, machines: Machines) -> list[list[s
     texts = {cell: machines.named_in(cell) for cell in {x for x in cells if type(x) is str}}
     rows = [texts[x] if type(x) is str else machines.named_in(x) for x in cells]
     everyone = list(dict.fromkeys(name for names in rows for name in names or ()))
+    if may_name_others and UNCOMPUTED not in cells and (others := machines.left_out(everyone)):
+        table.note(note_on_left_out(others))
+        everyone = [name for name in everyone if name not in others]
+        rows = [names and [x for x in names if x not in others] for names in rows]
     if unknown := set(everyone).difference(machines.names):
         is_all_unknown = len(unknown) == len(everyone)
         for row, names in enumerate(rows):

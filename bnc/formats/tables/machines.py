@@ -3,7 +3,8 @@
 import re
 import shlex
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from difflib import SequenceMatcher
 from numbers import Integral
 from typing import Any
 
@@ -55,6 +56,11 @@ class Machines:
         """Letter case counts only if nothing else tells two machines apart."""
         return name if name in self.own else self._spellings.get(_folded(name))
 
+    def has_sibling(self, name: str) -> bool:
+        """Whether a listed one differs from it only in its number, as L1 does from L2."""
+        stems = [re.sub(r"\d+", "0", _folded(x)) for x in (name, *self.own)]
+        return stems[0] != "0" and stems[0] in stems[1:]
+
     def named_in(self, cell: Any) -> list[str] | None:
         """None for any machine. A name that is not listed is left as it was written."""
         if isinstance(cell, list):
@@ -76,6 +82,16 @@ class Machines:
         """Each name once."""
         distinct = {str(cell): cell for cell in cells}.values()
         return list(dict.fromkeys(x for cell in distinct for x in self.named_in(cell) or ()))
+
+    def left_out(self, named: Collection[str]) -> list[str]:
+        """Those of a table's names that are other machines, such as a line that is down.
+
+        One that may be a listed machine in another spelling is not, nor are many with none listed.
+        """
+        others = [name for name in named if name and not self.find(name)]
+        if not self.are_named or 1 < len(others) == len(named):
+            return []
+        return [x for x in others if not any(_resembles(x, name) for name in self.own)]
 
     def not_listed(self, name: str, others: Iterable[str] = ()) -> str:
         """The fault and its remedy. The `others` are named in the same place."""
@@ -164,6 +180,24 @@ def _require_few(node: Node, count: int) -> None:
         remedy = "plan them in groups" if count > 0 else "give their number or their names"
         limits = f"there must be 1 to {MOST_MACHINES}"
         raise node.error(f"there are {count:,} machines, but {limits}; {remedy}")
+
+
+def note_on_left_out(names: Iterable[str]) -> str:
+    return f"ignoring what it says of {listed_machines(names)}, which --machines leaves out"
+
+
+def _resembles(name: str, other: str) -> bool:
+    """As "Line 01" does "L1", and "Lagre" does "Large". Another number is another machine."""
+    both = squeezed(name), squeezed(other)
+    numbers = [re.findall(r"[1-9]\d*", x) for x in both]
+    short, long = sorted((re.sub(r"\d", "", x) for x in both), key=len)
+    is_part = long.startswith(short) or long.endswith(short)
+    is_alike = is_part or SequenceMatcher(None, short, long).ratio() >= 0.8
+    # "Press A" and "Press B" differ as numbers do.
+    marks = [re.findall(r"\b[^\W\d]$", _folded(x)) for x in (name, other)]
+    if all(marks):
+        return marks[0] == marks[1] and is_alike
+    return is_alike and (numbers[0] == numbers[1] or not numbers[0])
 
 
 def _folded(name: str) -> str:

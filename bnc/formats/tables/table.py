@@ -1,6 +1,6 @@
 """Named columns whose cells know their place, and the faults found in them."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from bnc.formats.cells.notes import note, some_of
@@ -40,6 +40,7 @@ class Table:
         self.derived: dict[int, Sequence[int]] = {}
         self.left_out: list[list[Any]] = []
         self._numbers: list[int] = []
+        self._row_notes: dict[str, set[int]] = {}
 
     @property
     def length(self) -> int:
@@ -208,9 +209,14 @@ class Table:
     def note(self, message: str) -> None:
         note(self.source, message)
 
+    def note_on_rows(self, rows: Iterable[int], message: str) -> None:
+        """It waits, and counts only if one of them stays."""
+        self._row_notes.setdefault(message, set()).update(self._rows[row] for row in rows)
+
     def mention_guesses_and_ignored(self, used: tuple[str, ...]) -> None:
         kept = {self._index[field] for field in used if field in self._index}
-        for message in self._assignment.notes:
+        on_rows = (x for x, rows in self._row_notes.items() if not rows.isdisjoint(self._rows))
+        for message in (*on_rows, *self._assignment.notes):
             self.note(message)
         for column, remark in self._sheet.remarks:
             if column in kept:

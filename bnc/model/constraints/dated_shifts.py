@@ -11,7 +11,7 @@ from bnc.model.constraints.time_off import all_with_shifts_as_breaks
 from bnc.model.machines import machine_kinds
 from bnc.model.objective import goals_of
 from bnc.model.problem import Problem, as_given, on_each_machine, unchecked_copy
-from bnc.model.problem.shifts import bound_to_dates, last_dated_end
+from bnc.model.problem.shifts import bound_to_dates, last_dated_end, misfits
 
 
 def depends_on_dates(problem: Problem) -> bool:
@@ -27,7 +27,7 @@ def within_given_hours(problem: Problem, has_side_constraints: bool = False) -> 
     After the last dated shift only weekly hours are left, so the horizon of the jobs that fit into
     those holds, if it is counted from there.
     """
-    if not depends_on_dates(problem):
+    if not depends_on_dates(problem := _with_misfits_ruled_out(problem)):
         return problem
     kinds = [kind.problem for kind in machine_kinds(problem)]
     bound = list(map(bound_to_dates, kinds))
@@ -50,6 +50,17 @@ def within_given_hours(problem: Problem, has_side_constraints: bool = False) -> 
     own = as_given(problem, "deadline") or [None] * len(problem)
     return problem.replace(
         deadline=[end if x is None else min(x, end) for x, end in zip(own, ends, strict=True)]
+    )
+
+
+def _with_misfits_ruled_out(problem: Problem) -> Problem:
+    """An optional job that fits in no shift gets a deadline that it misses, and need not wait."""
+    if not (jobs := misfits(problem, on_each_machine(problem))):
+        return problem
+    deadlines = as_given(problem, "deadline") or [None] * len(problem)
+    return problem.replace(
+        deadline=[0 if j in jobs else x for j, x in enumerate(deadlines)],
+        pausable=[x or j in jobs for j, x in enumerate(problem.pausable or ())],
     )
 
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from bnc.model.fields import LARGEST_VALUE
 from bnc.model.objective import goals_of, parsed
 from bnc.model.problem.magnitude import distant_origin, require_magnitude
-from bnc.model.problem.shifts import too_long_for_shifts
+from bnc.model.problem.shifts import misfits
 from bnc.model.units import shown
 from bnc.support.errors import InputError, require_count
 
@@ -89,15 +89,22 @@ def _check_options(problem: Problem) -> None:
 
 
 def _check_fit_in_shifts(problem: Problem, machines: Sequence[Problem]) -> None:
-    if problem.pausable is None:
-        return
-    faults, own = list(map(too_long_for_shifts, machines)), problem._machines
-    for j in sorted(set().union(*faults)):
-        places = [each for k, each in enumerate(faults) if own is None or own[k].can_run[j]]
-        if all(j in each for each in places):
-            length, longest = places[0][j]
+    for j, (length, longest) in misfits(problem, machines).items():
+        if _must_run(problem, j):
             raise InputError(
                 f"job {problem.names[j]!r} may not pause and takes {shown(length)} "
                 f"{problem.units.name}, but the longest shift has {shown(longest):g}; make it "
                 "pausable, split it, or give a longer shift"
             )
+
+
+def _must_run(problem: Problem, job: int) -> bool:
+    """It has no skip cost that counts, or comes before a job that has none."""
+    if problem.skip_cost is None or not any(x.factor("skip-cost") for x in goals_of(problem)):
+        return True
+    gone = {problem.names[job]}
+    links = list(zip(problem.names, problem.after or (), strict=False))
+    while more := {x for x, after in links if x not in gone and not gone.isdisjoint(after)}:
+        gone |= more
+    rows = zip(problem.names, problem.skip_cost, strict=True)
+    return any(cost is None for name, cost in rows if name in gone)

@@ -103,6 +103,18 @@ def too_long_for_shifts(problem: "Problem") -> dict[int, tuple[Exact, Exact]]:
     return _longer_than(minutes, problem)
 
 
+def misfits(problem: "Problem", machines: Iterable["Problem"]) -> dict[int, tuple[Exact, Exact]]:
+    """Those that are too long on each machine that may run them."""
+    if problem.pausable is None:
+        return {}
+    faults, own, found = list(map(too_long_for_shifts, machines)), problem._machines, {}
+    for j in sorted(set().union(*faults)):
+        places = [each for k, each in enumerate(faults) if own is None or own[k].can_run[j]]
+        if all(j in each for each in places):
+            found[j] = places[0][j]
+    return found
+
+
 def _longer_than(minutes: Exact | None, problem: "Problem") -> dict[int, tuple[Exact, Exact]]:
     if minutes is None or not problem.pausable:
         return {}

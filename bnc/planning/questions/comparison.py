@@ -120,13 +120,14 @@ def _read(problem: Problem, slots: list[Slot], label: str) -> ComparedPlan:
         raise InputError(f"{label} is empty")
     own = problem if is_kept.all() else _part(problem, np.flatnonzero(is_kept).tolist())
     solution, faults = Solution.with_faults(own, [slot for slot in slots if slot[0] in known])
-    broken = () if faults else tuple(violations(own, solution))
+    broken = () if faults else tuple(violations(own, solution, may_idle=True))
     # Listed costs and a cost function know nothing of a start that they forbid.
     if refusals := faults or (objective_of(own).is_arbitrary and broken):
         raise InputError(f"{label} cannot be compared: {refusals[0]}; bnc check lists all faults")
     since = math.floor(min([0, *(start for start, _ in solution.spans.values())]))
     missing = tuple(name for name, has in zip(problem.names, is_kept, strict=True) if not has)
-    return ComparedPlan(label, Timeline(own, solution, since), broken, missing, unknown)
+    idles = sum(1 for _ in violations(own, solution)) > len(broken)
+    return ComparedPlan(label, Timeline(own, solution, since), broken, missing, unknown, idles)
 
 
 def _part(problem: Problem, jobs: list[int]) -> Problem:

@@ -13,6 +13,7 @@ from bnc.model.units import Exact, Time, exact_number
 from bnc.planning.part import columns
 from bnc.planning.questions.solves import Solves
 from bnc.planning.questions.variants import bound_to, restated, rush_status, rushing
+from bnc.report.change_lines import without_slight_moves
 from bnc.report.sentences import NO_PROOF, due_text, names_text
 from bnc.report.wording import time_text
 from bnc.support.errors import warn, without_notes
@@ -43,9 +44,6 @@ class Promise:
 
 
 def promised(problem: Problem, job: int, old_plan: Any, solves: Solves) -> Promise:
-    if solves.options.get("freeze") is None:
-        # No promise may count on a set-up that should have begun already.
-        solves.options = {**solves.options, "freeze": solves.options.get("now")}
     old_ends = solves.ends_in(old_plan, problem)
     last_ends = _promises(problem, old_ends) | {job: None}
     musts = np.flatnonzero(~skippable(problem)).tolist()
@@ -100,7 +98,7 @@ def _offer(problem: Problem, job: int, plan: Result) -> Iterator[str]:
     if dues[job] is not None:
         yield f"That is {due_text(problem, end, dues[job])}."
     assert plan.changes is not None
-    if moved := [x for x in plan.changes.moved if x != name]:
+    if moved := [x for x in without_slight_moves(plan.changes, timeline).moved if x != name]:
         count = "1 other job moves" if len(moved) == 1 else f"{len(moved):,} other jobs move"
         yield f"{count}, and every promise is kept: {names_text(moved)}."
     else:

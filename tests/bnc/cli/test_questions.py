@@ -1,5 +1,6 @@
 """The commands explain, promise and compare."""
 
+import dataclasses
 import html
 import json
 import re
@@ -7,6 +8,8 @@ import re
 import pytest
 from commands import run
 from samples import ROOT
+
+import bnc
 
 JOBS = "job,p,w,due\nA,4,1,4\nB,2,3,3\nC,3,1,9\n"
 TARDINESS = "--objective", "tardiness"
@@ -130,3 +133,50 @@ def test_side_constraints_hold_in_every_solve():
     found = answer("promise", "jobs.csv", "C", "--plan", "old.csv", *rules, "--output", "new.csv")
     assert found["proved"] and answer("check", "jobs.csv", "new.csv", *rules)["feasible"]
     assert answer("explain", "jobs.csv", "A", *rules)["earliest_end"] == 4
+
+
+def test_the_old_plan_has_either_name():
+    assert answer("promise", "jobs.csv", "C", "--replan", "old.csv")["end"] == 9
+    assert answer("explain", "jobs.csv", "B", "--plan", "ab.csv", "--now", "1")["earliest_end"] == 6
+
+
+def test_a_promise_counts_on_no_setup_before_now(files):
+    files(new="job,p,setup,due\nB,2,0,3\nA,4,0,4\nC,3,2,9\n")
+    assert answer("promise", "new.csv", "C", "--plan", "old.csv", "--now", "20")["end"] == 25
+
+
+def test_a_plan_need_not_use_the_overtime_to_be_compared(files):
+    files(
+        long="job,Hours,Release,due\nA,10,2027-03-01 08:00,2027-03-01\n",
+        usual="job,start,end\nA,2027-03-01 08:00,2027-03-02 10:00\n",
+        more="job,start,end\nA,2027-03-01 08:00,2027-03-01 18:00\n",
+    )
+    words = "compare", "long.csv", "usual.csv", "more.csv", "--shifts", "mon-fri 08:00-16:00"
+    found = answer(*words, "--shifts", "2027-03-01 16:00-20:00")
+    assert found["newly_on_time"] == ["A"] and "usual.csv pauses jobs" in found["sentences"][0]
+    assert [bool(x) for x in answer(*words, exit_code=1)["violations"]] == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("start", "sentence"), [("00:59", "No job has moved"), ("01:00", "Moved (1")]
+)
+def test_seconds_are_no_move_to_speak_of(files, start, sentence):
+    files(
+        one="job,Hours,Release,due\nA,1,2027-03-01 08:00,2027-03-02\n",
+        first="job,start,end\nA,2027-03-01 08:00,2027-03-01 09:00\n",
+        then=f"job,start,end\nA,2027-03-01 08:{start},2027-03-01 09:{start}\n",
+    )
+    found = answer("compare", "one.csv", "first.csv", "then.csv")
+    assert sentence in " ".join(found["sentences"]) and list(found["moved"]) == ["A"]
+
+
+def test_a_planner_is_spared_the_figures_of_a_search_that_nobody_chose(monkeypatch):
+    def solve(problem, real=bnc.solve, **options):
+        result = real(problem, **options | {"method": "auto"})
+        object.__setattr__(result, "stats", dataclasses.replace(result.stats, nodes=7))
+        return result
+
+    monkeypatch.setattr(bnc, "solve", solve)
+    replan = "--replan", "old.csv", "--now", "1", "--keep-order"
+    cases = (), replan, (*replan, "--method", "branch-and-cut")
+    assert ["plug-in" in run("solve", "jobs.csv", *x).stdout for x in cases] == [True, False, True]

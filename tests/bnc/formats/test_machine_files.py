@@ -89,13 +89,41 @@ def test_shifts_by_machine_give_a_due_day_its_end(tmp_path):
         ("shifts", SHIFTS, "A,B,C", "no hours for machine 'C'"),
         ("shifts", SHIFTS + "C,mon,,\n", "A,B,C", "machine 'C' has no shift"),
         ("shifts", "days,start,end\n,8:00,9:00\n", None, "days of the week"),
-        ("breaks", "Machine,start,end\nC,1,2\n", "A,B", "line 2, column 1 (Machine): the machine"),
-        ("setups", PAIRS, "A,C", "line 5, column 1: the machine 'B' is not listed"),
+        (
+            "breaks",
+            "Machine,start,end\nLine A,1,2\n",
+            "A,B",
+            "line 2, column 1 (Machine): the machine",
+        ),
+        ("breaks", "Machine,start,end\nLine 01,1,2\n", "A,L1", "'Line 01' is not listed"),
+        ("breaks", "Machine,start,end\nLagre,1,2\n", "A,Large", "'Lagre' is not listed"),
+        ("shifts", SHIFTS, "X,Y", "give --machines A,B"),
+        ("setups", PAIRS, "A,B2", "line 5, column 1: the machine 'B' is not listed"),
     ],
 )
 def test_a_table_by_machine_is_never_merged(tmp_path, option, text, machines, message):
     options = beside(tmp_path, option, text) | DATED
     assert message in refusal(tmp_path, JOBS, machines=machines, **options)
+
+
+@pytest.mark.parametrize(
+    ("option", "kept", "other"),
+    [
+        ("breaks", "Line,start,end\n", "L2,2027-03-01 08:00,2027-03-01 09:00\n"),
+        ("shifts", "Line,days,hours\nL1/L3,mon,08:00-12:00\n", "L2,tue,08:00-12:00\n"),
+        ("setups", "machine,from,to,time\nL1,a,b,1\nL3,a,b,2\n", "L2,a,b,9\n"),
+    ],
+)
+def test_a_machine_that_is_left_out_is_ignored(tmp_path, option, kept, other):
+    def read(table, allowed):
+        options = beside(tmp_path, option, table) | DATED
+        return read_table(
+            tmp_path, f"job,p,Machine\na,1,{allowed}\nb,2,\n", machines="L1,L3", **options
+        )
+
+    found = read(kept + other, "L1/L2")
+    assert as_json(found.problem) == as_json(read(kept, "L1").problem)
+    assert "'L2', which --machines leaves out" in found.notes
 
 
 def test_json_holds_all_of_a_problem(tmp_path):

@@ -132,3 +132,17 @@ def test_a_part_needs_no_due_date_of_its_own(objective):
     fields = {"due": [1, None], "skip_cost": [4, 4], "eligible": ["A", "B"]}
     problem = bnc.Problem([1, 2], machines=["A", "B"], objective=f"2*{objective}", **fields)
     assert Run(part_of(problem, independent_parts(problem)[1])).problem.names == ("2",)
+
+
+@pytest.mark.parametrize("machines", [None, 2])
+@pytest.mark.parametrize("shifts", ["mon-fri 08:00-12:00", "2027-03-01 08:00-12:00"])
+def test_an_optional_job_that_fits_no_shift_is_left_out(shifts, machines):
+    given = {"unit": "hours", "start": datetime(2027, 3, 1), "pausable": [False] * 3}
+    given |= {"shifts": shifts, "machines": machines, "after": [[], [], ["1"]]}
+    problem = bnc.Problem([6, 2, 1], skip_cost=[500, None, 300], **given)
+    result = bnc.solve(problem)
+    assert (result.status, result.objective, result.skipped) == ("optimal", 810, ("1", "3"))
+    assert bnc.Report(result).summary["objective"] == bnc.check(problem, result.schedule) == 810
+    assert bnc.solve(problem, replan=result, now=datetime(2027, 3, 1, 7)).objective == 810
+    with pytest.raises(bnc.InputError, match="the longest shift has 4"):
+        problem.replace(skip_cost=[500, None, None])

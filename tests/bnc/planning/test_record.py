@@ -152,23 +152,33 @@ def test_only_a_setup_that_the_old_plan_has_under_way_lies_before_now(planned, s
 @pytest.mark.parametrize("option", [{"freeze": 6}, {"keep_order": True}])
 def test_a_setup_under_way_does_not_serve_another_job(option, machines):
     shop = {"machines": machines, "eligible": machines and ["X"] * 3}
-    problem = jobs(None, setups={"A": {"B": 3, "C": 3}}, **shop)
+    problem = jobs(None, w=[1, 1, 4], setups={"A": {"B": 3, "C": 3}, "B": {"C": 1}}, **shop)
     old = (
         [bnc.Slot("A", 0, 4, "X"), bnc.Slot("B", 7, 9, "X")]
         if machines
         else [("A", 0, 4), ("B", 7, 9)]
     )
-    assert replanned(problem, old, 6, **option)[0].schedule[1][:2] == ("C", 9)
-    assert replanned(problem, old, 6, freeze=8)[0].schedule[1][:2] == ("B", 7)
+    assert replanned(problem, old, 6, **option)[0].schedule[1][:2] == ("B", 7)
+    assert replanned(problem.replace(w=[1, 1, 50]), old, 6, **option)[0].schedule[1][:2] == ("C", 9)
 
 
-def test_a_length_that_counts_down_gets_a_note(tmp_path):
+@pytest.mark.parametrize(("made", "end"), [(1, 10), (4, 9), (5, 9), (6, 9)])
+def test_a_length_that_counts_down_is_what_is_left_at_now(tmp_path, made, end):
     (path := tmp_path / "jobs.csv").write_text(
-        "job,Ordered,Made,Actual start,Actual end\nA,4,4,0,4\nB,5,2,4,\nC,1,0,,\n"
+        f"job,Ordered,Made,Actual start,Actual end\nA,8,8,0,4\nB,10,{2 * made},4,\nC,4,2,,\n"
     )
-    with pytest.warns(bnc.InputWarning, match="a job that is running ends too early"):
-        problem = bnc.read(path, column="p=Ordered-Made")
-    assert "they took time: 'A'." in replanned(problem, None, 6)[1]
+    problem = bnc.read(path, column="p=(Ordered-Made)/2", setups={"B": {"C": 2}})
+    result, _ = replanned(problem, None, 6)
+    assert [x[1:] for x in result.schedule] == [(0, 4), (4, end), (end + 2, end + 3)]
+    assert bnc.check(problem, result.schedule) == result.objective
+
+
+def test_so_is_one_whose_heading_says_so(tmp_path):
+    (path := tmp_path / "jobs.csv").write_text(
+        "job,Remaining,Actual start,Actual end\nA,0,0,4\nB,3,4,\n"
+    )
+    result, notes = replanned(bnc.read(path, column="p=Remaining"), None, 6)
+    assert result.schedule[1] == ("B", 4, 9) and "they took time: 'A'." in notes
 
 
 @pytest.mark.parametrize(

@@ -14,3 +14,8 @@ def test_so_does_one_from_inside_a_context_manager():
     with pytest.warns(bnc.InputWarning, match="the decimals make a grid") as caught:
         bnc.solve(bnc.Problem([1.00001, 2]))
     assert {warning.filename for warning in caught} == {__file__}
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_order_book_is_not_told_to_round_its_times():
+    assert bnc.solve(bnc.Problem([1.00001, 2], unit="hours")).status == "optimal"

@@ -115,3 +115,37 @@ def test_dated_hours_alone_are_noted(tmp_path):
 def test_hours_without_days_are_noted(tmp_path):
     table = saved(tmp_path, "Shift,Start,End\nEarly,06:00,14:00")
     assert "for all seven" in read_table(tmp_path, JOBS, shifts=table).notes
+
+
+@pytest.mark.parametrize(
+    "column", ["Unpaid (min),30", "Unpaid,30", "Xyz,0:30", "Xyz,45 min", "Net hours,7.5", "Hours,7"]
+)
+def test_a_length_that_may_hide_a_break_is_refused(tmp_path, column):
+    heading, cell = column.split(",")
+    table = saved(tmp_path, f"day,start,end,{heading}\nmon,08:00,16:00,{cell}")
+    assert f"{heading!r} has {cell}, so work may stop" in refusal(tmp_path, JOBS, shifts=table)
+
+
+def test_lengths_that_the_known_breaks_explain_are_ignored(tmp_path):
+    header = "day,start,end,lunch,Unpaid (min),Net hours,Gross hours,Crew"
+    table = saved(tmp_path, f"{header}\nmon,22:00,06:00,02:00-02:40,40,7.33,8,45")
+    found = read_table(tmp_path, JOBS, shifts=table).problem.shifts
+    assert minutes(*found) == minutes("mon 22:00-02:00", "tue 02:40-06:00")
+
+
+@pytest.mark.parametrize("day", ["10.04.2027", "10.4.27", "10/04/2027", "10 Apr 2027"])
+def test_an_option_takes_the_dates_that_a_table_takes(tmp_path, day):
+    options = {"shifts": [WEEK, f"{day} 06.00-12.00"], "date_order": "day-first"}
+    assert minutes(*read_table(tmp_path, JOBS, **options).problem.shifts) == minutes(WEEK, SATURDAY)
+
+
+def test_a_date_of_an_option_that_is_ambiguous_is_refused(tmp_path):
+    assert "give --date-order" in refusal(tmp_path, JOBS, shifts="10/04/2027 06:00-12:00")
+
+
+def test_overtime_beside_each_machines_own_week_is_no_slip(tmp_path):
+    (table := tmp_path / "week.csv").write_text("machine,days,hours\nA/B,mon-fri,08:00-16:00")
+    assert (
+        "all dated"
+        not in read_table(tmp_path, JOBS, shifts=[table, SATURDAY], machines="A,B").notes
+    )

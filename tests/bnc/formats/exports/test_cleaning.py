@@ -99,7 +99,7 @@ def test_a_fault_has_its_place_in_the_file(tmp_path, change, message):
     [
         ({"where": "Centre=Lathe"}, "leaves no row; 'Centre' has 'Press', 'Bindery'"),
         ({"where": ["State=Done", "Centre=Bindery"]}, "other filters leave, 'Centre' has 'Press'"),
-        ({"where": "Rate>=3"}, "--where takes HEADING=VALUES"),
+        ({"where": "Rate<>3"}, "--where takes HEADING=VALUES"),
         ({"map": "w=A"}, "--map takes FIELD:WORD=VALUE"),
         ({"map": "w:A=1,a=2"}, "two values"),
         ({"map": "w:A=1"}, "give --column w=Class"),
@@ -280,3 +280,44 @@ def test_a_header_of_unknown_words_is_found_under_titles(is_text, tmp_path):
 def test_a_column_that_may_be_of_the_record_is_not_offered_as_a_release(tmp_path):
     notes = read_table(tmp_path, "job,p,Started,End (actual)\nA,1,0,1\n").notes
     assert re.findall(r"--column '?(\w+)", notes) == ["actual_start", "actual_end"]
+
+
+BOOK = "job,p,Need,Note\na,1,9.4.2027 15:00,x\nb,10,10.4.2027,y\nc,9,,this or that\n"
+
+
+@pytest.mark.parametrize(
+    ("where", "names"),
+    [
+        ("p>9", "b"),
+        ("p >= 9", "bc"),
+        ("Need<=2027-04-09", "a"),
+        ("Need>09.04.2027 12:00", "ab"),
+        ("Need<10.04.2027 or Need=", "ac"),
+        ("Note=x or p>9", "ab"),
+        ("p<=1 or p>=10", "ab"),
+        ("Note=this or that", "c"),
+    ],
+)
+def test_rows_are_chosen_by_comparing(tmp_path, where, names):
+    assert read_table(tmp_path, BOOK, where=where).problem.names == tuple(names)
+
+
+@pytest.mark.parametrize(
+    ("where", "message"), [("Need<5", "line 2, column 3 (Need)"), ("p<soon", "'soon' must be a")]
+)
+def test_what_cannot_be_compared_is_refused(tmp_path, where, message):
+    assert message in refusal(tmp_path, BOOK, where=["p<5", where])
+
+
+@pytest.mark.parametrize(("made", "has_note"), [("1", False), ("", True)])
+def test_only_a_job_gets_a_note_on_its_empty_cell(tmp_path, made, has_note):
+    text = f"job,Ordered,Made\na,4,0\nb,5,{made}\nTotal,9,\n"
+    assert ("empty cell" in read_table(tmp_path, text, column="p=Ordered-Made").notes) == has_note
+
+
+def test_with_dates_a_length_that_is_worked_out_has_whole_seconds(tmp_path):
+    text, options = "job,Qty,Rate (pcs/h)\na,1,7\nb,1,3\n", {"column": "p=Qty/Rate (pcs/h)"}
+    found = read_table(tmp_path, text, start="2027-04-09", **options)
+    assert [3600 * x for x in as_given(found.problem, "p")] == [515, 1200]
+    assert "up to whole seconds" in found.notes
+    assert as_given(read_table(tmp_path, text, **options).problem, "p")[0] == Fraction(1, 7)

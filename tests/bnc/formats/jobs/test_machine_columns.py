@@ -102,7 +102,7 @@ def test_doubtful_times_get_a_note(tmp_path, text, expected, note):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("job,p,Machine\nx,3,A\ny,4,C\n", "line 3, column 3 (Machine): the machine 'C' is not"),
+        ("job,p,Machine\nx,3,A\ny,4,C\n", "line 3, column 3 (Machine): job 'y' can run nowhere"),
         ("job,p,Machine\nx,3,M1\ny,4,M2\n", "give --machines M1,M2"),
         ("job,A,B\nx,3,4\ny,-,\n", "line 3, column 2 (A): job 'y' can run nowhere"),
         ("job,A,B,Machine\nx,3,,B\n", "it has no time on 'B'"),
