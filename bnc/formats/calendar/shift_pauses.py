@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 from datetime import date, timedelta
 
-from bnc.model.breaks import merged
 from bnc.model.problem.weekly_hours import DAY, DAYS, dated_minutes, stated_minutes
-from bnc.model.units import Exact
 
 
 def without_pauses(days: str, hours: str, pauses: Sequence[str]) -> list[str]:
@@ -32,17 +30,6 @@ def without_pauses(days: str, hours: str, pauses: Sequence[str]) -> list[str]:
         for start, end in left
         for day in ([days] if start < DAY else _next_days(days))
     ]
-
-
-def may_hide_a_pause(minutes: Exact, hours: str, pauses: Sequence[str]) -> bool:
-    """Whether a length is more than the known breaks take, and less than the work that is left."""
-    # The cell may name its days, each with the same hours.
-    spans = [*stated_minutes([hours]), *dated_minutes([hours])]
-    shifts = merged(x for x in spans if x[0] // DAY == spans[0][0] // DAY)
-    left = stated_minutes(without_pauses("mon", hours, pauses)) if pauses else shifts
-    work = sum(end - start for start, end in left)
-    # A total such as 7.33 hours is rounded.
-    return shifts[-1][1] - shifts[0][0] - work + 1 <= minutes <= work - 1
 
 
 def written(minutes: int) -> str:

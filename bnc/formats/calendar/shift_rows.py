@@ -6,24 +6,21 @@ from itertools import chain
 from typing import Any
 
 from bnc.formats.calendar.shift_columns import STATE_THE_BREAK, Stretch, require_edges, stretches_of
-from bnc.formats.calendar.shift_pauses import may_hide_a_pause, without_pauses, written
-from bnc.formats.calendar.words import may_count_a_pause, means_no_work
+from bnc.formats.calendar.shift_lengths import may_hide_a_pause, minutes_in
+from bnc.formats.calendar.shift_pauses import without_pauses, written
+from bnc.formats.calendar.words import means_no_work
 from bnc.formats.cells.notation import Duration, Notation, is_date
 from bnc.formats.cells.rows import as_name
 from bnc.formats.cells.times import from_serial
-from bnc.formats.cells.unit_words import UNIT_WORDS
 from bnc.formats.tables.flags import ANSWERS
-from bnc.formats.tables.headings import Heading
 from bnc.formats.tables.table import Table
 from bnc.formats.tables.times_of_day import is_nothing, time_of_day
 from bnc.model.problem.weekly_hours import DAY, days_named, stated_minutes
-from bnc.model.units import SECONDS_IN, Exact
+from bnc.model.units import SECONDS_IN
 from bnc.support.errors import InputError
 
 OFF = ("off", "closed", "holiday", "free", "frei", "geschlossen")
 MINUTE = timedelta(minutes=1)
-# In seconds. Under a heading with no unit, 01:00 may be a length, and 06:00 is a time of day.
-LONGEST_PAUSE = 2 * 3600
 
 
 class ShiftRows:
@@ -88,23 +85,12 @@ class ShiftRows:
         table = self._table
         totals = [table.index_of("hours")] if "hours" in self._columns else []
         for k in (k for k in (*totals, *table.spare_columns) if k not in self._used):
-            minutes = self._minutes(self._at(row, k), table.headings[k])
+            minutes = minutes_in(self._amount(self._at(row, k)), table.headings[k])
             if minutes and may_hide_a_pause(minutes, hours, pauses):
                 raise ValueError(
                     f"{table.title(k)} has {as_name(self._at(row, k))[:40]}, so work may stop "
                     f"within {hours}, but nothing says when; {STATE_THE_BREAK}"
                 )
-
-    def _minutes(self, cell: Any, heading: Heading) -> Exact | None:
-        """None unless it is a length of time."""
-        value, unit = self._amount(cell), heading.unit or UNIT_WORDS.get(heading.words)
-        if unit not in SECONDS_IN and may_count_a_pause(heading.text):
-            unit = "minutes"
-        if isinstance(value, Duration):
-            is_time_of_day = value.is_clock and value.seconds > LONGEST_PAUSE
-            return None if is_time_of_day and unit is None else Fraction(value.seconds, 60)
-        is_length = isinstance(value, int | Fraction) and unit in SECONDS_IN
-        return Fraction(value * SECONDS_IN[str(unit)], 60) if is_length else None
 
     def _at(self, row: int, column: int | None) -> Any:
         cell = None if column is None else self._table.all_columns[column][row]

@@ -51,7 +51,6 @@ _OF_TIME_OFF = regex(
 )
 _PAUSE = r"(breaks?|lunch|meals?|dinner|tea|\w*pausen?|pausa|pauze)\d*"
 _OF_A_PAUSE = regex(rf"\b{_PAUSE}\b")
-_DEDUCTED = regex(r"\b(unpaid|non ?paid|rest|deduct\w*|less|unbezahlt\w*|abzug|ruhe\w*)\b")
 _NO_WORK = regex(rf"(?!no )(\w+ )?{_PAUSE}( \d)?|cancell?ed|storniert")
 _OF_SHIFTS = regex(
     rf"\b({_SHIFT}|shift(start|end|name|id)|\w*schicht\w*|arbeits(zeit|tag|beginn)\w*|availability"
@@ -118,11 +117,6 @@ def speaks_of_time_off(text: Any) -> bool:
 def speaks_of_a_pause(text: Any) -> bool:
     """Of one within a shift."""
     return bool(_OF_A_PAUSE.search(words_in(text)))
-
-
-def may_count_a_pause(heading: str) -> bool:
-    """Such as "Unpaid", above bare numbers."""
-    return bool(_DEDUCTED.search(words_in(heading))) or speaks_of_a_stop(heading)
 
 
 def mentions_shifts(text: Any) -> bool:

@@ -118,7 +118,17 @@ def test_hours_without_days_are_noted(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "column", ["Unpaid (min),30", "Unpaid,30", "Xyz,0:30", "Xyz,45 min", "Net hours,7.5", "Hours,7"]
+    "column",
+    [
+        "Unpaid (min),30",
+        "Unpaid,30",
+        "Xyz,0:30",
+        "Xyz,45 min",
+        "Net hours,7.5",
+        "Hours,7",
+        "Paid,7:30",
+        "Unpaid,0.5",
+    ],
 )
 def test_a_length_that_may_hide_a_break_is_refused(tmp_path, column):
     heading, cell = column.split(",")
@@ -127,7 +137,7 @@ def test_a_length_that_may_hide_a_break_is_refused(tmp_path, column):
 
 
 def test_lengths_that_the_known_breaks_explain_are_ignored(tmp_path):
-    header = "day,start,end,lunch,Unpaid (min),Net hours,Gross hours,Crew"
+    header = "day,start,end,lunch,Unpaid (min),Net hours,Gross hours,Min crew"
     table = saved(tmp_path, f"{header}\nmon,22:00,06:00,02:00-02:40,40,7.33,8,45")
     found = read_table(tmp_path, JOBS, shifts=table).problem.shifts
     assert minutes(*found) == minutes("mon 22:00-02:00", "tue 02:40-06:00")
