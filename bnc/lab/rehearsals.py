@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import bnc
-from bnc.algorithms import lagrangian, positional
+from bnc.algorithms import lagrangian, positional, stretches
 from bnc.algorithms.capacity.dual import CapacityDual
 from bnc.algorithms.lagrangian import setups
 from bnc.algorithms.lagrangian.due_order import beam
@@ -71,6 +71,13 @@ def _capacity() -> None:
     run = Run(_with_precedence(_with_due_dates("tardiness")))
     run.offer(np.arange(len(run.problem)))
     CapacityDual(run, Primal(run, ())).improve(0.01)
+
+
+def _stretches() -> None:
+    run = Run(paper(12))
+    run.offer(np.arange(len(run.problem)))
+    prices = np.zeros(run.windows.horizon + 1)
+    stretches.solve(run, prices, run.objective, prove=lambda *_: None, seconds=1)
 
 
 def _due_order() -> None:
@@ -174,6 +181,7 @@ REHEARSALS: dict[str, Callable[[], None]] = {
     "precedence": _precedence,
     "machine-networks": _machine_networks,
     "capacity": _capacity,
+    "stretches": _stretches,
     "due-order": _due_order,
     "late-jobs": _late_jobs,
     "set-ups": _setups,

@@ -59,6 +59,18 @@ class Budgets(NamedTuple):
     least_per_cell: float = 2e-7
     """With less time left, the Lagrangian method would not get past building a large grid."""
 
+    stretches_from_jobs: int = 600
+    """With fewer, the bound over stretches would only delay a proof."""
+    before_stretches: float = 6.3
+    """It comes after so much of the warm start, for it needs only rough prices."""
+    stretches_per_cell: float = 2e-8
+    """It does not begin with less time than that and this."""
+    opening_share: float = 0.65
+    most_opening: float = 15.0
+    """For solving its first stretch: of the time left, and at most."""
+    after_opening: float = 1.0
+    """For the beam search that goes on from there."""
+
     turn_lengths: tuple[float, float] = (0.1, 4.0)
     """A dual and the heuristics take turns, which double from the first length to the second."""
     dual_share: float = 0.7

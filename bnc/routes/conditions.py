@@ -143,6 +143,19 @@ def grid_needs_warm_start(context: Context) -> bool:
     return _is_large(context) and not does_as_well
 
 
+def stretches_pay(context: Context) -> bool:
+    """Where a time limit will come before the proof. Two objectives have better bounds."""
+    run, limits = context.run, context.run.tuning[Budgets]
+    least_seconds = limits.before_stretches + sizes.cells(run) * limits.stretches_per_cell
+    return (
+        len(run.problem) >= limits.stretches_from_jobs
+        and least_seconds <= run.seconds_left < math.inf
+        and budgets.warm_start(run) >= limits.before_stretches
+        and grid_needs_warm_start(context)
+        and not (late_jobs.applies(run) or due_order_applies(context))
+    )
+
+
 def grid_needs_more_time(context: Context) -> bool:
     run = context.run
     least_seconds = sizes.work(run) * run.tuning[Budgets].least_per_cell

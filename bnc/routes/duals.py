@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from bnc.algorithms import capacity, simplification
+from bnc.algorithms import capacity, lagrangian, simplification, stretches
 from bnc.algorithms.lagrangian import due_order
 from bnc.engine.options import make_plan
 from bnc.engine.primal.heuristics import Primal
@@ -38,6 +38,21 @@ class Duals:
     def cumulative_prices(self) -> Floats | None:
         """What the capacity dual has found all machine time before each time to be worth."""
         return None if self._capacity is None else self._capacity.cumulative_prices()
+
+    def bound_by_stretches(self) -> None:
+        """After the first turns, which give the prices. The beam then completes the opening."""
+
+        def prove(opening: Run, cumulative_prices: Floats) -> None:
+            lagrangian.solve(opening, _default_primal(opening), cumulative_prices)
+
+        run, budgets = self._run, self._budgets
+        self.turns.take_until(budgets.before_stretches)
+        if (dual := self._capacity) is None or run.starts is None or run.proved:
+            return
+        seconds = min(budgets.opening_share * run.seconds_left, budgets.most_opening)
+        jobs = stretches.solve(run, dual.cumulative_prices(), dual.gap, prove, seconds)
+        if len(jobs):
+            dual.complete(jobs, budgets.after_opening)
 
     def has_due_order(self) -> bool:
         return self._affordable_layers() is not None
@@ -88,5 +103,8 @@ def bound_by_pool(run: Run, seconds: float) -> None:
 
 
 def _first_dual(run: Run) -> Dual | None:
-    heuristics = make_plan().for_features(run.windows.plugin_features).heuristics
-    return Duals(run, Primal(run, heuristics))._capacity_or_simpler()
+    return Duals(run, _default_primal(run))._capacity_or_simpler()
+
+
+def _default_primal(run: Run) -> Primal:
+    return Primal(run, make_plan().for_features(run.windows.plugin_features).heuristics)

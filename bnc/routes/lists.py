@@ -12,6 +12,7 @@ from bnc.algorithms import (
     min_max,
     positional,
     simplification,
+    stretches,
 )
 from bnc.algorithms.lagrangian import setups
 from bnc.algorithms.simplification import apart
@@ -67,6 +68,7 @@ BEFORE_SCIP = (
     family_network,
     folded_bound.given(when.folding_may_gain, seconds.folded),
     setup_network.given(when.has_family_bound),
+    Stage("stretches", steps.bound_by_stretches, stretches.applies, when.stretches_pay),
     Stage("grid-memory", steps.require_grid, lagrangian.applies),
     turns.given(when.grid_needs_warm_start, seconds.warm_start),
     Stage("grid-time", steps.refuse_for_time, when=when.grid_needs_more_time),

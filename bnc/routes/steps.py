@@ -67,6 +67,10 @@ def take_turns(context: Context, seconds: float) -> None:
     context.duals.turns.take_until(seconds)
 
 
+def bound_by_stretches(context: Context, _: float) -> None:
+    context.duals.bound_by_stretches()
+
+
 def solve_pooled_dual(context: Context, seconds: float) -> None:
     duals.bound_by_pool(context.run, seconds)
     context.has_pooled_bound = True

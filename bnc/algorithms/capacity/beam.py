@@ -65,12 +65,17 @@ class DualPoint(NamedTuple):
 
 
 class Beam:
-    """`jobs` are those of the dual, whose times end at `span`."""
+    """`jobs` are those of the dual, whose times end at `span`.
+
+    Attributes:
+        opening: Every order begins with these jobs. If there are any, a search proves nothing.
+    """
 
     def __init__(self, run: Run, jobs: Subproblems, span: int) -> None:
         self._run, self._jobs, self._span, n = run, jobs, span, len(jobs.p)
         self._rows = min(MOST_ROWS_PER_JOB * n, MOST_ENTRIES // n)
         self._widths = run.tuning[BeamWidths]
+        self.opening: Ints = np.zeros(0, np.int64)
 
     def width_for(self, seconds: float) -> int:
         """The widest search that takes so long, or 0."""
@@ -91,7 +96,7 @@ class Beam:
         """Offer the best schedule that it finds, and raise the bound. Return its own gain."""
         run, jobs = self._run, self._jobs._replace(slope=point.slope)
         reduced = self._reduced_costs(jobs, point.buckets)
-        gain = _Pass(run, jobs, point, reduced, width).search(self._span)
+        gain = _Pass(run, jobs, point, reduced, width, self.opening).search(self._span)
         run.raise_bound(math.ceil(point.value + gain * (1 - RELATIVE_ERROR) - point.error))
         return gain
 
@@ -116,9 +121,16 @@ class _Pass(LayeredSearch[Layer]):
     """Its bounds are reduced costs, so they count from the dual's value."""
 
     def __init__(
-        self, run: Run, jobs: Subproblems, point: DualPoint, reduced: ReducedCosts, width: int
+        self,
+        run: Run,
+        jobs: Subproblems,
+        point: DualPoint,
+        reduced: ReducedCosts,
+        width: int,
+        opening: Ints,
     ) -> None:
         super().__init__()
+        self._opening, self.least_dropped = opening, 0 if len(opening) else math.inf
         self._run, self._jobs, self._buckets, self._reduced = run, jobs, point.buckets, reduced
         self._width, self._widths, n = width, run.tuning[BeamWidths], len(jobs.p)
         self._arcs = _arcs(run.windows.precedence.arcs, point.arc_multipliers, n)
@@ -153,7 +165,8 @@ class _Pass(LayeredSearch[Layer]):
         is_open = in_all[self._open_jobs >> 6] >> (self._open_jobs & 63) & 1 == 0
         open_jobs = self._open_jobs = self._open_jobs[is_open]
         given = jobs, self._buckets, self._reduced, self._arcs
-        count = extend(*given, open_jobs, parents, done, self._prefers_earlier, self._gap, new)
+        choice = self._opening[depth : depth + 1] if depth < len(self._opening) else open_jobs
+        count = extend(*given, choice, parents, done, self._prefers_earlier, self._gap, new)
         shortlist = self._best(_taken(new, slice(count)), self._widths.shortlist * width)
         children, done = self._undominated(_taken(new, shortlist), done)
         update_rests(jobs, self._reduced, open_jobs, children, done)

@@ -100,12 +100,26 @@ class CapacityDual:
         whole = Support(np.arange(len(starts)), starts, np.ones(len(starts)))
         return self._primal.round(self._primal.point(whole))
 
+    def complete(self, opening: Ints, seconds: float) -> None:
+        """Seek a schedule that begins with these jobs. If that pays, later searches keep them."""
+        run, before = self._run, self._run.objective
+        run.enter("capacity-dual")
+        self._beam.opening = opening
+        self._search(seconds)
+        if run.objective == before:
+            self._beam.opening = opening[:0]
+
+    @property
+    def gap(self) -> float:
+        """Between the best schedule and what the best prices prove by themselves."""
+        return self._run.objective - self._best.value
+
     def _search(self, seconds: float) -> None:
         """One beam search, and wider ones while a proof seems near."""
         run, beam, last = self._run, self._beam, 0
         while (width := beam.width_for(seconds)) > last and not run.proved:
             self.spent += beam.seconds_for(width)
-            gain, gap = beam.search(self._best, width), run.objective - self._best.value
+            gain, gap = beam.search(self._best, width), self.gap
             is_near = gain >= NEAR_SHARE * gap and self._temperature * self._work <= gap
             if not (last or (is_near and self._may_widen)):
                 return
