@@ -3,7 +3,7 @@
 from bnc import solver
 from bnc.algorithms.lagrangian.arcs.tuning import ArcTuning
 from bnc.algorithms.lagrangian.labels.tuning import LabelTuning
-from bnc.algorithms.lagrangian.ssdp.tuning import DualTuning, SublimationTuning
+from bnc.algorithms.lagrangian.ssdp.tuning import DualTuning, MemoryTuning, SublimationTuning
 from bnc.engine.options import make_plan
 from bnc.engine.tuning import StageChoice, Tuning
 from bnc.plugins.discovery import CONSTRAINT, load_all
@@ -20,6 +20,12 @@ WEAK_BOUNDS = (
     SublimationTuning(seconds_per_label=1.5e-3),
     LabelTuning(first_capacity=2, labels_per_raise=1),
     ArcTuning(bundles_per_call=100, nodes_per_stretch=60),
+)
+# These treat any network as a large one.
+REMEMBERING = (
+    *WEAK_BOUNDS[:-1],
+    WEAK_BOUNDS[-1]._replace(most_growth=30),
+    MemoryTuning(from_nodes=0, jobs_per_width=3),
 )
 
 # These share out any work, however little, among as many threads as are asked for.

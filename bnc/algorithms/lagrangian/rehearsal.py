@@ -10,8 +10,11 @@ import numpy as np
 
 from bnc.algorithms.lagrangian.arcs.augmentation import Augmentation
 from bnc.algorithms.lagrangian.arcs.generation import build_arc_time_indexed
+from bnc.algorithms.lagrangian.arcs.limited_memory import with_memory
 from bnc.algorithms.lagrangian.arcs.network import blank_network, trimmed
+from bnc.algorithms.lagrangian.arcs.repeats import share_bits
 from bnc.algorithms.lagrangian.arcs.sweeps import take_steps
+from bnc.algorithms.lagrangian.arcs.tuning import ArcTuning
 from bnc.algorithms.lagrangian.arcs.two_ends import TwoEnds
 from bnc.algorithms.lagrangian.dual.driver import Stepper
 from bnc.algorithms.lagrangian.dual.r_algorithm import begin_r_algorithm
@@ -39,7 +42,7 @@ def rehearse_networks(run: Run) -> None:
     arcs = trimmed(blank_network(2, 1, 0, unpriced(costs, scale)), 2, 1)
     arcs.job[:2], arcs.start[1], arcs.first_node[1] = len(costs.r), windows.horizon, 1
     search = LabelSearch(costs, find_arrivals(costs), scale, budget, UNLIMITED)
-    search.aim(arcs, multipliers, threshold)
+    search.aim(arcs, multipliers, threshold, follows_paths=True)
     search.advance(1, run.check_limits)
     step(arcs.take_steps)
     arcs.pruned(multipliers, threshold)
@@ -48,9 +51,10 @@ def rehearse_networks(run: Run) -> None:
     arcs = build_arc_time_indexed(costs, columns, multipliers, threshold, budget)
     step(NarrowSteps(columns).take_steps)
     search = LabelSearch(costs, find_arrivals(costs), scale, budget, UNLIMITED)
-    search.aim(arcs, multipliers, threshold)
+    search.aim(arcs, multipliers, threshold, follows_paths=False)
     search.pause()
     Augmentation(costs).extended(arcs, np.ones(len(costs.r)), 0, budget)
+    with_memory(arcs, multipliers, threshold, share_bits(arcs, []), 0, budget, ALONE, ArcTuning())
     step(TwoEnds(arcs, ALONE).take_steps)
     step(columns.take_steps)
     step(partial(take_steps, arcs, arcs.prices))

@@ -93,8 +93,7 @@ def build_arc_time_indexed(
         builders.advance(add_arcs, layers, range(*span))
     places[sink], groups = growth.counts.tolist()
     network.job[places[sink]], network.start[places[sink]] = len(costs.r), times - 1
-    network = trimmed(network, int(places[sink]) + 1, groups)
-    builders.map(partial(_renumber, places), builders.split(network.head))
+    network = trimmed(network, int(places[sink]) + 1, groups).renumbered(places, builders)
     return network.pruned(multipliers, threshold, team, tuning)
 
 
@@ -236,9 +235,3 @@ def _append_layer(
     for k in range(layer.first_bundle[groups]):
         head[k], masks[k] = layer.head[k], layer.masks[k]
     growth.counts[NODES], growth.counts[GROUPS] = first + tails, group + groups
-
-
-@inner_kernel
-def _renumber(places: Indices, head: Indices) -> None:
-    for bundle in range(len(head)):
-        head[bundle] = places[head[bundle]]

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.network.costs import Indices
+from bnc.algorithms.lagrangian.network.costs import Indices, signed
 from bnc.algorithms.lagrangian.pricing.prices import StartPrices
 from bnc.support.arrays import Ints
 from bnc.support.jit.compilation import kernel_part
-from bnc.support.jit.simd import WIDTH, Masks
+from bnc.support.jit.simd import WIDTH, Masks, bit_count
 
 # With a pruned copy, and the tables of a sweep in each direction.
 BYTES_PER_BUNDLE, BYTES_PER_NODE = 11, 130
@@ -128,3 +128,34 @@ def end_of(network: ArcGraph, group: int) -> int:
 def copy_node(network: ArcGraph, node: int, kept: ArcGraph, number: int) -> None:
     kept.job[number], kept.start[number] = network.job[node], network.start[node]
     kept.cost[number] = network.cost[node]
+
+
+@kernel_part
+def join_group(kept: ArcGraph, groups: int, node: int, members: int, end: int) -> int:
+    """The nodes from `node` on join the last group if they can. Return the number of groups."""
+    u = signed(kept.first_node[max(groups - 1, 0)])
+    is_apart = not groups or not u or end != kept.start[u] + kept.prices.p[kept.job[u]]
+    if is_apart or node - u + bit_count(members) > WIDTH:
+        kept.first_node[groups], kept.first_bundle[groups + 1] = node, kept.first_bundle[groups]
+        return groups + 1
+    return groups
+
+
+@kernel_part
+def add_bundle(kept: ArcGraph, groups: int, latest: Indices, v: int, head: int, tails: int) -> None:
+    """To the last group. `latest[v]` − 1 is the last bundle so far that leads to that head."""
+    if latest[v] <= kept.first_bundle[groups - 1]:
+        bundle = kept.first_bundle[groups]
+        kept.head[bundle], kept.tails[bundle] = head, 0
+        latest[v] = kept.first_bundle[groups] = bundle + 1
+    kept.tails[latest[v] - 1] |= tails
+
+
+@kernel_part
+def squeezed(mask: int, alive: int) -> int:
+    """`mask` without the places of the lanes that are not `alive`."""
+    rest = signed(mask)
+    while alive & (alive + 1):
+        below = alive & ~(alive + 1)
+        rest, alive = rest & below | rest >> 1 & ~below, below | alive >> 1 & ~below
+    return rest

@@ -4,6 +4,8 @@ It lacks each pair of jobs that would be better swapped, and idle time that does
 runs i → j → i. So its bound is above that of the time-indexed relaxation.
 """
 
+from functools import partial
+
 import numpy as np
 
 from bnc.algorithms.lagrangian.arcs import pruning as arc_pruning
@@ -11,10 +13,11 @@ from bnc.algorithms.lagrangian.arcs import sweeps as arc_sweeps
 from bnc.algorithms.lagrangian.arcs.graph import ArcGraph
 from bnc.algorithms.lagrangian.arcs.tuning import DEFAULT_ARC_TUNING, ArcTuning
 from bnc.algorithms.lagrangian.dual.r_algorithm import RAlgorithm
-from bnc.algorithms.lagrangian.network.costs import PATH_LIMIT
+from bnc.algorithms.lagrangian.network.costs import PATH_LIMIT, Indices
 from bnc.algorithms.lagrangian.network.partial_order import PartialOrder
 from bnc.algorithms.lagrangian.pricing.prices import StartPrices, narrowed
 from bnc.support.arrays import Flags, Ints
+from bnc.support.jit.compilation import inner_kernel
 from bnc.support.jit.simd import WIDTH
 from bnc.support.threads.team import ALONE, Team
 
@@ -34,6 +37,11 @@ class ArcTimeIndexedNetwork(ArcGraph):
     def best_path(self, multipliers: Ints, jobs: Ints, starts: Ints) -> tuple[int, int]:
         """Without prices. Write it, and return its own value and its length."""
         return arc_sweeps.best_path(self, multipliers, jobs, starts)
+
+    def renumbered(self, places: Indices, team: Team) -> "ArcTimeIndexedNetwork":
+        """Its heads had other numbers while it grew. They are changed in place."""
+        team.for_work(self.work).map(partial(_renumber, places), team.split(self.head))
+        return self
 
     def keeping(self, nodes: Flags) -> "ArcTimeIndexedNetwork":
         """With the other nodes so dear that the next pruning drops them."""
@@ -56,6 +64,13 @@ class ArcTimeIndexedNetwork(ArcGraph):
         """Without the arcs whose best path is worth more than `threshold`."""
         return arc_pruning.pruned(self, multipliers, threshold, team, tuning)
 
+    def core(
+        self, multipliers: Ints, width: int, now: int, team: Team, tuning: ArcTuning
+    ) -> "ArcTimeIndexedNetwork":
+        """All that ends before `now`, and the ways on that are within `width` of the best."""
+        self.sweep(multipliers)
+        return arc_pruning.core(self, multipliers, width, now, team, tuning)
+
 
 def blank_network(
     nodes: int, groups: int, bundles: int, prices: StartPrices
@@ -76,3 +91,9 @@ def trimmed(network: ArcTimeIndexedNetwork, nodes: int, groups: int) -> ArcTimeI
     nodal = job[:size], start[:size], cost[:size], first_node[: groups + 1]
     arcs = first_bundle[: groups + 1], head[:bundles], tails[:bundles]
     return ArcTimeIndexedNetwork(*nodal, *arcs, to_go=np.zeros((3, size), np.int64), prices=prices)
+
+
+@inner_kernel
+def _renumber(places: Indices, head: Indices) -> None:
+    for bundle in range(len(head)):
+        head[bundle] = places[head[bundle]]

@@ -10,29 +10,35 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from bnc.algorithms.lagrangian.arcs.graph import DROPPED, ArcGraph, copy_node, end_of
+from bnc.algorithms.lagrangian.arcs.graph import (
+    DROPPED,
+    ArcGraph,
+    add_bundle,
+    copy_node,
+    end_of,
+    join_group,
+    squeezed,
+)
 from bnc.algorithms.lagrangian.arcs.sweeps import (
     BEST,
     NEIGHBOUR,
     NOBODY,
     SECOND,
+    arrive,
     own_values,
+    rests_after,
     sweep_groups,
 )
 from bnc.algorithms.lagrangian.arcs.tuning import ArcTuning
 from bnc.algorithms.lagrangian.network.costs import PATH_LIMIT, UNREACHABLE, Indices, signed
 from bnc.support.arrays import Ints
-from bnc.support.jit.compilation import inner_kernel, kernel_part
+from bnc.support.jit.compilation import inner_kernel
 from bnc.support.jit.simd import (
-    ALL,
     WIDTH,
     Masks,
-    Vector,
     at_most,
-    bit_count,
     equal,
     gather,
-    least,
     load,
     lowest_bit,
     select,
@@ -65,14 +71,7 @@ def pruned(
     early = round(EARLY_SHARE * len(stretches)) if team.size > 1 else 0
     arrivals = [np.array([[network.prices.update(multipliers), NOBODY, UNREACHABLE]])]
 
-    def through(paths: Ints, first: int, stop: int, most: int) -> Ints:
-        """From the best paths to the nodes under way at group `first`, make those at `stop`."""
-        team.check_limits()
-        base = int(network.first_node[first])
-        so_far = np.full((network.reach(stop) - base + WIDTH, 3), UNREACHABLE)
-        so_far[: len(paths)] = paths
-        _mark_cheap_arcs(network, multipliers, most, so_far, first, stop, marks)
-        return so_far[int(network.first_node[stop]) - base : -WIDTH].copy()
+    through = partial(_through, network, multipliers, marks, team)
 
     def find_arrivals() -> None:
         for first, stop in stretches[:early]:
@@ -90,6 +89,46 @@ def pruned(
     team.run(partial(sweep_groups, network, multipliers, 0, groups), find_arrivals)
     team.map(mark, range(early, -1, -1))
     return _copied(network, marks, team)
+
+
+def core(
+    network: Graph, multipliers: Ints, width: int, now: int, team: Team, tuning: ArcTuning
+) -> Graph:
+    """All that ends before `now`, and the ways on from there that are within `width` of the best.
+
+    It must have been swept last with these multipliers.
+    """
+    team, cut = team.for_work(network.work), max(network.first_ending(now), 1)
+    marks = Marks(np.empty(network.groups, np.uint8), np.empty_like(network.tails))
+    through = partial(_through, network, multipliers, marks, team)
+    paths = through(np.array([[0, NOBODY, UNREACHABLE]]), 0, cut, UNBOUNDED)
+    rests = network.to_go[BEST, network.first_node[cut] :][: len(paths)]
+    goes_on = np.maximum(paths[:, BEST], rests) <= 2 * PATH_LIMIT
+    paths[:] = UNREACHABLE, NOBODY, UNREACHABLE
+    paths[goes_on, BEST] = -rests[goes_on]
+    for first, stop in network.stretches(1, tuning.nodes_per_stretch):
+        if stop > cut:
+            paths = through(paths, max(first, cut), stop, width)
+    return _copied(network, marks, team)
+
+
+def _through(
+    network: ArcGraph,
+    multipliers: Ints,
+    marks: Marks,
+    team: Team,
+    paths: Ints,
+    first: int,
+    stop: int,
+    most: int,
+) -> Ints:
+    """From the best paths to the nodes under way at group `first`, make those at `stop`."""
+    team.check_limits()
+    base = int(network.first_node[first])
+    so_far = np.full((network.reach(stop) - base + WIDTH, 3), UNREACHABLE)
+    so_far[: len(paths)] = paths
+    _mark_cheap_arcs(network, multipliers, most, so_far, first, stop, marks)
+    return so_far[int(network.first_node[stop]) - base : -WIDTH].copy()
 
 
 def _copied(network: Graph, marks: Marks, team: Team) -> Graph:
@@ -136,7 +175,7 @@ def _mark_cheap_arcs(
     marks: Marks,
 ) -> None:
     """Mark the groups from `first` up to `stop`. `so_far` begins with their first node."""
-    job, to_go, base = network.job, network.to_go, signed(network.first_node[first])
+    job, base = network.job, signed(network.first_node[first])
     for group in range(first, stop):
         u = signed(network.first_node[group])
         rows, members = load(ROWS, 0) + 3 * (u - base), (1 << network.first_node[group + 1] - u) - 1
@@ -152,23 +191,10 @@ def _mark_cheap_arcs(
             values = select(equal(neighbours, job[v]), seconds, bests)
             cheap = network.tails[bundle] & reached
             if threshold != UNBOUNDED:
-                rests = select(equal(jobs, to_go[NEIGHBOUR, v]), to_go[SECOND, v], to_go[BEST, v])
-                cheap &= at_most(values + rests, threshold)
+                cheap &= at_most(values + rests_after(network, jobs, v), threshold)
             marks.cheap[bundle] = cheap
             if cheap:
-                _arrive(so_far, v - base, select(cheap, values, UNREACHABLE), job, u)
-
-
-@kernel_part
-def _arrive(so_far: Ints, v: int, values: Vector, job: Ints, u: int) -> None:
-    """Offer node v the paths through the group that begins with node u."""
-    best = least(values)
-    lane = lowest_bit(equal(values, best))
-    second = least(select(ALL ^ (1 << lane), values, UNREACHABLE))
-    so_far[v, SECOND] = min(so_far[v, SECOND], second, max(so_far[v, BEST], best))
-    neighbour = NOBODY if job[u + lane] == job[0] else job[u + lane]
-    so_far[v, NEIGHBOUR] += (neighbour - so_far[v, NEIGHBOUR]) * (best < so_far[v, BEST])
-    so_far[v, BEST] = min(so_far[v, BEST], best)
+                arrive(so_far, v - base, select(cheap, values, UNREACHABLE), job, u)
 
 
 @inner_kernel
@@ -192,19 +218,14 @@ def _copy_groups(
     latest: Indices,
     kept: ArcGraph,
 ) -> int:
-    """Groups that have shrunk merge. Return their number.
-
-    `latest[v]` − 1 is the last bundle so far that leads to node v, which merged groups share.
-    """
-    (reached, cheap), groups, bundles = marks, 0, 0
-    last_end = -1
+    """Groups that have shrunk merge. Return their number."""
+    (reached, cheap), groups = marks, 0
     for group in range(first, stop):
         alive, u = signed(reached[group]), network.first_node[group]
         if not alive:
             continue
-        end, node = end_of(network, group), signed(places[u + lowest_bit(alive)])
-        if end != last_end or node - kept.first_node[groups - 1] + bit_count(alive) > WIDTH:
-            kept.first_node[groups], groups, last_end = node, groups + 1, end
+        node = signed(places[u + lowest_bit(alive)])
+        groups = join_group(kept, groups, node, alive, end_of(network, group))
         shift = node - kept.first_node[groups - 1]
         for lane in range(WIDTH):
             if alive >> lane & 1:
@@ -212,19 +233,6 @@ def _copy_groups(
         for bundle in range(network.first_bundle[group], network.first_bundle[group + 1]):
             v = network.head[bundle]
             if cheap[bundle] and places[v] != DROPPED:
-                if latest[v] <= kept.first_bundle[groups - 1]:
-                    kept.head[bundles], kept.tails[bundles] = places[v], 0
-                    latest[v] = bundles = bundles + 1
-                kept.tails[latest[v] - 1] |= _squeezed(cheap[bundle], alive) << shift
-        kept.first_bundle[groups] = bundles
+                tails = squeezed(cheap[bundle], alive) << shift
+                add_bundle(kept, groups, latest, v, places[v], tails)
     return groups
-
-
-@kernel_part
-def _squeezed(mask: int, alive: int) -> int:
-    """`mask` without the places of the lanes that are not `alive`."""
-    squeezed = signed(mask)
-    while alive & (alive + 1):
-        below = alive & ~(alive + 1)
-        squeezed, alive = squeezed & below | squeezed >> 1 & ~below, below | alive >> 1 & ~below
-    return squeezed

@@ -12,7 +12,9 @@ from bnc.support.jit.simd import (
     at_most,
     equal,
     gather,
+    least,
     load,
+    lowest_bit,
     maximum,
     minimum,
     select,
@@ -53,6 +55,17 @@ def best_path(network: ArcGraph, multipliers: Ints, jobs: Ints, starts: Ints) ->
 @inner_kernel
 def sweep_groups(network: ArcGraph, multipliers: Ints, first: int, stop: int) -> None:
     """The prices must be set, and `to_go` be up to date from the group `stop` on."""
+    _sweep(network, multipliers, first, stop, False)
+
+
+@inner_kernel
+def sweep_mirror(mirror: ArcGraph, multipliers: Ints) -> None:
+    """There a node can have arcs to several copies of another, which are no second best."""
+    _sweep(mirror, multipliers, signed(0), len(mirror.first_node) - 1, True)
+
+
+@kernel_part
+def _sweep(network: ArcGraph, multipliers: Ints, first: int, stop: int, is_mirror: bool) -> None:
     job, _, _, first_node, first_bundle, head, tails, to_go, _ = network
     best, neighbour, second = to_go[BEST], to_go[NEIGHBOUR], to_go[SECOND]
     sink = first_node[-1]
@@ -65,8 +78,11 @@ def sweep_groups(network: ArcGraph, multipliers: Ints, first: int, stop: int) ->
             v = head[bundle]
             values = select(equal(jobs, neighbour[v]), second[v], best[v])
             values = select(tails[bundle], values, UNREACHABLE)
+            others = maximum(bests, values)
+            if is_mirror:
+                others = select(equal(neighbours, job[v]), UNREACHABLE, others)
             neighbours = select(at_most(bests, values), neighbours, job[v])
-            seconds = minimum(seconds, maximum(bests, values))
+            seconds = minimum(seconds, others)
             bests = minimum(bests, values)
         own, members = own_values(network, multipliers, u), (1 << first_node[group + 1] - u) - 1
         neighbours = select(equal(neighbours, job[sink]), NOBODY, neighbours)
@@ -90,6 +106,29 @@ def own_values(network: ArcGraph, multipliers: Ints, u: int) -> Vector:
 
 
 @kernel_part
+def rests_after(network: ArcGraph, jobs: Vector, v: int) -> Vector:
+    """The best paths from node v on that may follow each of these jobs."""
+    to_go = network.to_go
+    return select(equal(jobs, to_go[NEIGHBOUR, v]), to_go[SECOND, v], to_go[BEST, v])
+
+
+@kernel_part
+def arrive(so_far: Ints, v: int, values: Vector, job: Ints, u: int) -> None:
+    """Offer row v of a forward table the paths through the group that begins with node u."""
+    best = least(values)
+    if best < so_far[v, SECOND]:
+        last = job[u + lowest_bit(equal(values, best))]
+        neighbour = NOBODY if last == job[0] else last
+        # Copies of a node have one job, and the second best path must have another.
+        second = least(select(equal(load(job, u), last), UNREACHABLE, values))
+        if neighbour != so_far[v, NEIGHBOUR]:
+            second = min(second, max(so_far[v, BEST], best))
+        so_far[v, SECOND] = min(so_far[v, SECOND], second)
+        if best < so_far[v, BEST]:
+            so_far[v, BEST], so_far[v, NEIGHBOUR] = best, neighbour
+
+
+@kernel_part
 def follow(network: ArcGraph, u: int, previous: int, jobs: Ints, starts: Ints) -> int:
     """List the jobs of the best path after node u, which follows the job `previous`."""
     job, start, _, first_node, first_bundle, head, tails, to_go, _ = network
@@ -104,7 +143,7 @@ def follow(network: ArcGraph, u: int, previous: int, jobs: Ints, starts: Ints) -
             v = head[bundle]
             if (job[v] == known or not is_known) and tails[bundle] >> u - first_node[group] & 1:
                 value = to_go[SECOND if to_go[NEIGHBOUR, v] == job[u] else BEST, v]
-                # In a mirror of augmented states, the second best path can take a copy of that job.
+                # In a mirror, another copy of that job can be as good as the second best.
                 value += PATH_LIMIT * (job[v] == previous)
                 if value < best:
                     best, successor = value, v

@@ -11,6 +11,8 @@ class ArcTuning(NamedTuple):
     most_new_bits: int = 2
     """An augmentation adds so many bits to the states, each of which can double the network. Both
     one and three are slower."""
+    most_growth: float = 3
+    """A network with memory has at most so many times the nodes and the bundles."""
 
 
 DEFAULT_ARC_TUNING = ArcTuning()

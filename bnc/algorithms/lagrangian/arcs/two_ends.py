@@ -16,6 +16,7 @@ from bnc.algorithms.lagrangian.arcs.sweeps import (
     SECOND,
     follow,
     sweep_groups,
+    sweep_mirror,
 )
 from bnc.algorithms.lagrangian.dual.r_algorithm import RAlgorithm, next_row, take_step
 from bnc.algorithms.lagrangian.network.costs import PATH_LIMIT, UNREACHABLE, Indices, signed
@@ -38,7 +39,7 @@ class TwoEnds:
             base = network.prices.update(trial)
             self._team.run(
                 partial(sweep_groups, network, trial, self._cut, network.groups),
-                partial(sweep_groups, early, trial, 0, early.groups),
+                partial(sweep_mirror, early, trial),
             )
             if _step(network, early, self._mirror.places, self._joints, base, r_algorithm):
                 break

@@ -160,14 +160,18 @@ def revalue(pruning: Pruning, pool: LabelPool, first_end: int, stop_end: int) ->
 def _extend_to(v: int, pruning: Pruning, pool: LabelPool, extensions: Ints, pending: int) -> int:
     """List the labels that can go on to node v within the threshold. Return the list's length."""
     live, base = pool.live, pool.counters[BASE]
-    to_go, (done, decided, previous) = pruning.network.to_go, pruning.sets
-    span, following = pool.ending_at[pruning.network.start[v]], max(to_go[NEIGHBOUR, v], 0)
+    done, decided, previous, is_copy, _ = pruning.sets
+    span = pool.ending_at[pruning.network.start[v]]
+    if is_copy[v] or span[FIRST] == span[STOP]:
+        return pending
+    best, neighbour, second = _rests(v, pruning)
     # A label that has run the next job of the best path must take the second best.
-    following_bit = signed(to_go[NEIGHBOUR, v] >= 0) << (following & 63)
+    following = max(neighbour, 0)
+    following_bit = signed(neighbour >= 0) << (following & 63)
     stop = span[STOP] - base
     for first in range(span[FIRST] - base, stop, WIDTH):
         is_free = equal(load(live[JOBS + (following >> 6)], first) & following_bit, 0)
-        estimates = load(live[VALUE], first) + select(is_free, to_go[BEST, v], to_go[SECOND, v])
+        estimates = load(live[VALUE], first) + select(is_free, best, second)
         able = at_most(estimates, pruning.threshold) & ((1 << min(stop - first, WIDTH)) - 1)
         for word in range(len(done) if able else 0):
             able &= equal(load(live[JOBS + word], first) & decided[word, v], done[word, v])
@@ -175,7 +179,23 @@ def _extend_to(v: int, pruning: Pruning, pool: LabelPool, extensions: Ints, pend
             lane, able = lowest_bit(able), able & (able - 1)
             i, place = live[JOB, first + lane], min(pending, extensions.shape[1] - 1)
             extensions[LABEL, place], extensions[HEAD, place] = first + lane + base, v
-            rest = to_go[BEST if is_free >> lane & 1 else SECOND, v]
+            rest = best if is_free >> lane & 1 else second
             extensions[ESTIMATE, place] = live[VALUE, first + lane] + rest
             pending += previous[i >> 6, v] >> (i & 63) & 1
     return pending
+
+
+@kernel_part
+def _rests(v: int, pruning: Pruning) -> tuple[int, int, int]:
+    """Its column of `to_go`, over node v and all its copies."""
+    to_go, next_copy = pruning.network.to_go, pruning.sets.next_copy
+    best, neighbour, second = to_go[BEST, v], to_go[NEIGHBOUR, v], to_go[SECOND, v]
+    copy = next_copy[v]
+    while copy:
+        second = min(second, to_go[SECOND, copy])
+        if to_go[NEIGHBOUR, copy] != neighbour:
+            second = min(second, max(best, to_go[BEST, copy]))
+        if to_go[BEST, copy] < best:
+            best, neighbour = to_go[BEST, copy], to_go[NEIGHBOUR, copy]
+        copy = next_copy[copy]
+    return best, neighbour, second

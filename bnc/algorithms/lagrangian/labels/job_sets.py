@@ -8,8 +8,8 @@ import numpy as np
 
 from bnc.algorithms.lagrangian.arcs.network import ArcTimeIndexedNetwork
 from bnc.algorithms.lagrangian.arcs.tuning import ArcTuning
-from bnc.algorithms.lagrangian.network.costs import NetworkCosts, signed
-from bnc.support.arrays import Ints
+from bnc.algorithms.lagrangian.network.costs import Indices, NetworkCosts, signed
+from bnc.support.arrays import Flags, Ints
 from bnc.support.bitsets import in_words
 from bnc.support.jit.compilation import inner_kernel
 from bnc.support.jit.simd import load, select, spread, store
@@ -18,7 +18,7 @@ from bnc.support.threads.team import Team
 
 
 class JobSets(NamedTuple):
-    """A row for each word, and a column for each node."""
+    """The sets have a row for each word, and a column for each node."""
 
     done: Ints
     """The jobs that must be done: they precede the node's, or no later node has them."""
@@ -26,6 +26,10 @@ class JobSets(NamedTuple):
     """Those, and the jobs that must not be done: every path from the node on has them."""
     previous: Ints
     """The jobs, idle time included, with an arc to the node."""
+    is_copy: Flags
+    """Whether an earlier node stands for this one. That has the `previous` of both."""
+    next_copy: Indices
+    """From such a node through its copies, and then 0."""
 
 
 def job_sets(
@@ -35,14 +39,21 @@ def job_sets(
     team: Team,
     tuning: ArcTuning,
     beside: Callable[[], object],
+    follows_paths: bool,
 ) -> JobSets:
-    """`beside` is work for one thread, which runs meanwhile."""
-    words = costs.order.words
-    budget.require("the label search", 4 * 8 * words * network.nodes)
+    """`beside` is work for one thread, which runs meanwhile.
+
+    Only sets that follow the paths tell the copies of an augmented network apart. Otherwise they go
+    by each job's last start. That is far quicker, and in a large network nearly as good.
+    """
+    words, nodes = costs.order.words, network.nodes
+    budget.require("the label search", 4 * 8 * words * nodes)
     table = np.zeros((3, words, len(network.job)), np.int64)
-    sets, rows = JobSets(*table), table[:2].reshape(2 * words, -1)
+    sets = JobSets(
+        table[0], table[1], table[2], np.zeros(nodes, np.bool_), np.zeros(nodes, np.uint32)
+    )
+    rows = table[:2].reshape(2 * words, -1)
     all_jobs = in_words(np.arange(len(costs.order.p))[None] < len(costs.r))[0]
-    sets.done[:, network.nodes - 1] = all_jobs
     team = team.for_work(words * network.work)
     stretches = network.stretches(team.parts, tuning.nodes_per_stretch)
 
@@ -51,9 +62,16 @@ def job_sets(
             team.check_limits()
             _fill(network, all_jobs, rows, first_row, stop_row, first, stop)
 
-    tasks = [partial(fill, *span) for span in team.spans(0, len(rows), team.size)]
+    def link(span: tuple[int, int]) -> None:
+        _link_copies(network, closed, sets, np.zeros(len(costs.p), np.int64), *span)
+
+    sets.done[:, nodes - 1] = all_jobs
+    tasks = [partial(fill, *span) for span in team.spans(0, len(rows), team.size) if follows_paths]
     tasks += [partial(_note_previous, network, sets.previous, *span) for span in stretches]
     team.run(beside, *tasks)
+    if not follows_paths:
+        closed = _closed_jobs(costs, network)
+        team.map(link, stretches)
 
     def decide(word: int) -> None:
         if len(costs.order.arcs):
@@ -62,6 +80,35 @@ def job_sets(
 
     team.map(decide, range(words))
     return sets
+
+
+def _closed_jobs(costs: NetworkCosts, network: ArcTimeIndexedNetwork) -> Ints:
+    """A row for each time, with the set of the jobs that cannot start from then on."""
+    jobs, last = np.arange(len(costs.r)), np.full(len(costs.p), -1)
+    np.maximum.at(last, network.job[: network.nodes], network.start[: network.nodes])
+    closing = np.zeros((len(costs.may_idle) + 1, costs.order.words), np.int64)
+    np.bitwise_or.at(closing, (last[jobs] + 1, jobs >> 6), 1 << (jobs & 63))
+    closed: Ints = np.bitwise_or.accumulate(closing)
+    return closed
+
+
+@inner_kernel
+def _link_copies(
+    network: ArcTimeIndexedNetwork, closed: Ints, sets: JobSets, firsts: Ints, first: int, stop: int
+) -> None:
+    """The first node of each job and start gets its sets. `firsts` is room for one of each job."""
+    job, start, idle = network.job, network.start, network.job[0]
+    for v in range(max(signed(network.first_node[first]), 1), signed(network.first_node[stop])):
+        j, u = job[v], firsts[job[v]]
+        if u and start[u] == start[v]:
+            sets.is_copy[v], sets.next_copy[v], sets.next_copy[u] = True, sets.next_copy[u], v
+            for word in range(len(sets.done)):
+                sets.previous[word, u] |= sets.previous[word, v]
+        else:
+            firsts[j] = v
+            for word in range(len(sets.done)):
+                sets.done[word, v] = closed[start[v], word]
+            sets.decided[j >> 6, v] = signed(j != idle) << (j & 63)
 
 
 @inner_kernel

@@ -1,6 +1,8 @@
 """A label search that can be paused, and go on in a smaller network with other multipliers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from copy import copy
 from functools import partial
 
 import numpy as np
@@ -101,7 +103,13 @@ class LabelSearch:
         """What the labels leave."""
         return self._budget.less(self.bytes)
 
-    def aim(self, network: ArcTimeIndexedNetwork, multipliers: Ints, threshold: int) -> None:
+    def aim(
+        self,
+        network: ArcTimeIndexedNetwork,
+        multipliers: Ints,
+        threshold: int,
+        follows_paths: bool,
+    ) -> None:
         """Say where to search from now on. The threshold must not rise."""
         pool, costs = self._pool, self._costs
 
@@ -109,7 +117,7 @@ class LabelSearch:
             self._room = max(threshold - network.sweep(multipliers), 0)
 
         budget = self.budget.less(network.bytes)
-        sets = job_sets(costs, network, budget, self._team, self._arc_tuning, sweep)
+        sets = job_sets(costs, network, budget, self._team, self._arc_tuning, sweep, follows_paths)
         firsts, ends = network.layers()
         first_nodes = np.append(firsts, network.nodes)
         self._pruning = Pruning(
@@ -132,6 +140,31 @@ class LabelSearch:
         """Go on as a beam search."""
         self._width = width
         self._pruning = self._pruning._replace(width=width)
+
+    def lower(self, threshold: int) -> None:
+        self._pruning = self._pruning._replace(threshold=threshold)
+
+    @contextmanager
+    def branched(self, width: int) -> Iterator["LabelSearch"]:
+        """A beam search that goes on from here. This one must rest meanwhile.
+
+        They share the tree, to which each only adds, and the network, which is swept again after.
+        """
+        pool, beam, oldest = self._pool, copy(self), self._oldest_live()
+        live = pool.live[
+            :, oldest - pool.counters[BASE] : self.labels - pool.counters[BASE] + WIDTH
+        ]
+        self._unused.require("the label search", live.nbytes)
+        beam._pool = pool._replace(
+            live=live.copy(), ending_at=pool.ending_at.copy(), counters=pool.counters.copy()
+        )
+        beam._pool.counters[BASE], beam._budget = oldest, self._budget.less(pool.live.nbytes)
+        beam._workspaces, beam._overdue = list(self._workspaces), copy(self._overdue)
+        beam.narrow(width)
+        try:
+            yield beam
+        finally:
+            self._pruning.network.sweep(self._pruning.multipliers)
 
     def advance(self, count: int, check_limits: Callable[[], None]) -> bool:
         """Make about `count` more labels, and say whether the search is over."""

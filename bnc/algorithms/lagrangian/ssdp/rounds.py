@@ -7,7 +7,13 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Generic, NamedTuple
 
-from bnc.algorithms.lagrangian.dual.driver import COUPLING, Round, first_metric, step_seconds
+from bnc.algorithms.lagrangian.dual.driver import (
+    COUPLING,
+    Round,
+    Stepper,
+    first_metric,
+    step_seconds,
+)
 from bnc.algorithms.lagrangian.dual.r_algorithm import SHORTER, RAlgorithm, begin_r_algorithm
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE, FixedPoint
 from bnc.algorithms.lagrangian.ssdp.levels import Level, Network
@@ -87,12 +93,14 @@ class DualRounds(ABC):
         most: int | None = None,
         shorter: float = SHORTER,
         patience: int = 0,
+        prunes: bool = True,
     ) -> Iterator[Relaxation[Network]]:
         """Do `most` rounds, or stop at one that closes under the share `least_gain` of the gap.
 
         Both default to the tuning. It yields after each round, and prunes after the last.
         A step that overshoots is followed by one that is `shorter` by this factor.
-        With `patience`, so many more rounds in a row must gain too little.
+        With `patience`, so many more rounds in a row must gain too little. Unless it `prunes`, the
+        network stays as it is.
         """
         run, level = self.run, relaxation.level
         run.check_overrun()
@@ -105,10 +113,12 @@ class DualRounds(ABC):
             level.first_step,
             shorter,
         )
-        pruned_gap, stalls = math.inf, 0
+        pruned_gap, stalls, stepper = math.inf, 0, None
         for rounds_left in reversed(range(most or self.tuning.most_rounds)):
             before = r_algorithm.value
-            self._take_steps(relaxation, r_algorithm)
+            if prunes or stepper is None:
+                stepper = level.stepper(relaxation.network, self.spent)
+            self._take_steps(relaxation, stepper, r_algorithm)
             relaxation = relaxation._replace(multipliers=r_algorithm.multipliers.copy())
             if not run.proved:
                 self._make_schedules(r_algorithm)
@@ -117,7 +127,7 @@ class DualRounds(ABC):
             least = least_gain(relaxation.network) if least_gain else self.tuning.least_gain
             stalls = stalls + 1 if gain < least * level.gain_share * gap else 0
             is_last = r_algorithm.is_over or gap < 0 or stalls > patience or not rounds_left
-            if not run.proved and (is_last or gap < PRUNING_GAP * pruned_gap):
+            if prunes and not run.proved and (is_last or gap < PRUNING_GAP * pruned_gap):
                 relaxation, pruned_gap = self.pruned(relaxation), gap
             yield relaxation
             if is_last or run.proved:
@@ -140,10 +150,11 @@ class DualRounds(ABC):
     def _round(self, r_algorithm: RAlgorithm, seconds: float) -> None:
         """Make a schedule of the mean of the latest paths, and improve it for so long."""
 
-    def _take_steps(self, relaxation: Relaxation[Network], r_algorithm: RAlgorithm) -> None:
+    def _take_steps(
+        self, relaxation: Relaxation[Network], stepper: Stepper, r_algorithm: RAlgorithm
+    ) -> None:
         network, steps = relaxation.network, self._round_length(relaxation)
         plan = Round.of_at_most(steps, step_seconds(network.work, len(relaxation.multipliers)))
-        stepper = relaxation.level.stepper(network, self.spent)
         threshold = partial(self.threshold, relaxation.tentative_bound)
         for seconds in plan.take(r_algorithm, stepper, threshold, self.run.check_limits):
             self.spent += seconds

@@ -5,31 +5,35 @@ schedule is often not optimal. So each search assumes that a cheaper one exists:
 optimum, or proves that *tentative bound* to be a lower bound.
 
 For the same reason a long search pauses now and then, to move on to a tighter relaxation or, in the
-words of SSDP, *sublimation*. It removes the nodes behind it that no open label has used, augments
-the states with jobs that lie ahead, and improves the multipliers. Then it goes on where it was.
+words of SSDP, *sublimation*. It removes the nodes behind it that no open label has used, tightens
+the network by `augmenting` or `remembering`, and goes on where it was.
+
+Each search would have to do that anew, which on a large network is most of the work. So there the
+first search aims at the best schedule, and seeks a better one by a dive after each pause.
 """
 
+from contextlib import suppress
 from functools import cached_property, partial
 
-from bnc.algorithms.lagrangian.arcs.augmentation import Augmentation
 from bnc.algorithms.lagrangian.arcs.network import ArcTimeIndexedNetwork
 from bnc.algorithms.lagrangian.labels.search import UNLIMITED, LabelSearch
 from bnc.algorithms.lagrangian.labels.waiting_jobs import Arrivals, find_arrivals
+from bnc.algorithms.lagrangian.ssdp.augmenting import Augmenting
 from bnc.algorithms.lagrangian.ssdp.dual_solver import ArcRelaxation, DualSolver
+from bnc.algorithms.lagrangian.ssdp.remembering import Remembering, suits
 from bnc.algorithms.lagrangian.ssdp.tentative_bounds import TentativeBounds
 from bnc.algorithms.lagrangian.ssdp.tuning import SublimationTuning
-from bnc.support.memory import MemoryBudget
+from bnc.support.memory import MemoryBudget, TooLargeError
 
 # Python's part in a pause.
 PAUSE_SECONDS = 3e-3
-# One round of the dual in a pause is fastest. More rounds keep labels and network smaller, so a
-# search takes them once it holds this share of the memory that it may have.
-CROWDED_SHARE, THOROUGH_ROUNDS = 0.25, 4
 # The first pause shrinks a large network most. So if it is due only after more than so many labels,
 # it comes after this share of them.
 EARLY_PAUSE_LABELS, FIRST_PAUSE_SHARE = 800_000, 0.15
-# With its augmented network, a pause takes this many times as long as the labels before it.
+# With its larger network, a pause takes this many times as long as the labels before it.
 PAUSE_FACTOR = 4
+# The wait for a pause doubles at most so often, because pauses also keep the labels within memory.
+MOST_STALLS = 2
 
 
 class Sublimation:
@@ -64,7 +68,10 @@ class Sublimation:
         floor = dual.scale.bound(dual.value(relaxation))
         cheap = self._labels_per_pause(relaxation.network)
         tentative_bounds = TentativeBounds(floor, cheap)
-        self.beam(relaxation, cheap)
+        if suits(dual, relaxation):
+            self._search(relaxation)
+        else:
+            self.beam(relaxation, cheap)
         while not run.proved:
             target = tentative_bounds.next_target(run.bound, run.objective)
             tentative_bound = dual.scale.threshold(target) + 1
@@ -83,7 +90,8 @@ class Sublimation:
         """Find the best schedule under the tentative bound, if any. Return the labels made."""
         run, dual, per_label = self._run, self._dual, self._tuning.seconds_per_label
         search = self._begin(relaxation, UNLIMITED)
-        augmentation = Augmentation(dual.costs, dual.level_two.tuning)
+        memory = Remembering(dual) if suits(dual, relaxation) else None
+        pauses = memory or Augmenting(dual, self._budget)
         count = self._labels_per_pause(relaxation.network)
         count = min(count, max(int(FIRST_PAUSE_SHARE * count), EARLY_PAUSE_LABELS))
         while not search.advance(count, partial(self._keep_time, search)):
@@ -93,17 +101,27 @@ class Sublimation:
             labels_ahead = self._tuning.labels_per_live_label * search.live_labels
             if labels_ahead * per_label > run.seconds_to_stop:
                 relaxation = self._halfway(relaxation)
-            relaxation = self._augmented(relaxation, augmentation, search)
-            held = search.bytes + relaxation.network.bytes
-            is_crowded = held > CROWDED_SHARE * self._budget.spare
-            rounds = THOROUGH_ROUNDS if is_crowded or dual.level_two.is_volatile else 1
-            relaxation = dual.solved(relaxation, lambda _: 0.0, rounds)
+            relaxation = pauses.tightened(relaxation, search)
+            count = max(self._labels_per_pause(relaxation.network), search.live_labels // 2)
+            if not run.proved:
+                self._aim(search, relaxation, follows_paths=not memory)
+            if memory and not run.proved:
+                self._dive(search, relaxation, count)
+                count <<= min(memory.stalls, MOST_STALLS)
             if run.proved:
                 return search.labels
-            self._aim(search, relaxation)
-            count = max(self._labels_per_pause(relaxation.network), search.live_labels // 2)
         self._conclude(search, relaxation)
         return search.labels
+
+    def _dive(self, search: LabelSearch, relaxation: ArcRelaxation, count: int) -> None:
+        """A beam search from the open labels on. Unlike one from time 0, it has lost none yet."""
+        with suppress(TooLargeError), search.branched(self._width_for(count, search.now)) as beam:
+            beam.advance(UNLIMITED, self._run.check_limits)
+            self._conclude(beam, relaxation)
+        search.lower(self._dual.threshold(relaxation.tentative_bound))
+
+    def _width_for(self, labels: float, now: int) -> int:
+        return 1 + int(labels / (len(self._dual.costs.may_idle) + 1 - now))
 
     def _halfway(self, relaxation: ArcRelaxation) -> ArcRelaxation:
         """With its tentative bound lowered halfway to what is proved."""
@@ -116,32 +134,23 @@ class Sublimation:
         self._run.check_limits()
         if self._is_late():
             seconds = self._tuning.closing_width_factor * max(self._run.seconds_to_stop, 0)
-            labels = seconds / self._tuning.seconds_per_label
-            search.narrow(1 + int(labels / (len(self._dual.costs.may_idle) + 1 - search.now)))
+            search.narrow(self._width_for(seconds / self._tuning.seconds_per_label, search.now))
 
     def _is_late(self, more_seconds: float = 0) -> bool:
         run = self._run
         return run.seconds_to_stop - more_seconds < self._tuning.closing_share * run.clock.seconds()
-
-    def _augmented(
-        self, relaxation: ArcRelaxation, augmentation: Augmentation, search: LabelSearch
-    ) -> ArcRelaxation:
-        self._run.check_limits()
-        miscounts = self._dual.miscounts()
-        larger = augmentation.extended(relaxation.network, miscounts, search.now, search.budget)
-        return self._dual.pruned(relaxation._replace(network=larger)) if larger else relaxation
 
     def _begin(self, relaxation: ArcRelaxation, width: int) -> LabelSearch:
         run, dual, budget = self._run, self._dual, self._budget.less(relaxation.network.bytes)
         search = LabelSearch(
             dual.costs, self._arrivals, dual.scale, budget, width, run.team, run.tuning
         )
-        self._aim(search, relaxation)
+        self._aim(search, relaxation, follows_paths=not suits(dual, relaxation))
         return search
 
-    def _aim(self, search: LabelSearch, relaxation: ArcRelaxation) -> None:
+    def _aim(self, search: LabelSearch, relaxation: ArcRelaxation, follows_paths: bool) -> None:
         threshold = self._dual.threshold(relaxation.tentative_bound)
-        search.aim(relaxation.network, relaxation.multipliers, threshold)
+        search.aim(relaxation.network, relaxation.multipliers, threshold, follows_paths)
 
     def _conclude(self, search: LabelSearch, relaxation: ArcRelaxation) -> None:
         jobs, starts = search.schedule()

@@ -1,8 +1,7 @@
 """Tightening the arc-time-indexed network by augmentation, with most of the work done in cores.
 
 After an augmentation the dual needs hundreds of steps, both to gain and to show which jobs its
-paths still miscount. A *core*, the arcs whose best path is close to the bound, is a fraction of the
-network and has nearly the same dual. So the steps are taken there, and only checked on the whole.
+paths still miscount. So they are taken in `cores`.
 
 With a schedule that is slightly too dear, the network grows faster than it is pruned. So a *dive*
 seeks a better one: it tightens a copy, which it keeps small by dropping the dearest arcs.
@@ -11,6 +10,7 @@ seeks a better one: it tightens a copy, which it keeps small by dropping the dea
 from copy import copy
 
 from bnc.algorithms.lagrangian.arcs.augmentation import Augmentation
+from bnc.algorithms.lagrangian.ssdp.cores import solved_in_core
 from bnc.algorithms.lagrangian.ssdp.dual_solver import ArcRelaxation, DualSolver
 from bnc.algorithms.lagrangian.ssdp.tuning import TighteningTuning
 from bnc.support.arrays import Ints
@@ -19,10 +19,7 @@ from bnc.support.arrays import Ints
 FRESH_SHARE = 0.4
 # Jobs in short windows are cheap to add, and would crowd out those that hold the bound down.
 URGENT_MISCOUNT = 0.3
-# A core has misled the dual once its bound is ahead of the whole network's by this share of its
-# width, and this share of its gain.
-LEAD_OF_WIDTH, LEAD_OF_GAIN = 0.1, 0.3
-# The next core is so many times as wide if it has, and else as narrow.
+# After a core that has misled the dual, the next is so many times as wide, and else as narrow.
 WIDENING, NARROWING = 1.5, 1.2
 # A dive is narrowed at once if it has this many times the nodes that it should.
 OVERSIZE = 1.3
@@ -71,21 +68,14 @@ class Tightening:
         self, best: ArcRelaxation, centre: Ints
     ) -> tuple[ArcRelaxation, Ints | None]:
         """In the core of the multipliers `centre`. Also say to which it misled the dual, if any."""
-        dual = self._dual
-        before = value = dual.value(best)
+        dual, value = self._dual, self._dual.value(best)
         width = self._share * (dual.threshold() - value)
-        core = self._below(best._replace(multipliers=centre), value + int(width))
-        core = core._replace(multipliers=best.multipliers)
-        for moved in dual.rounds(core, lambda _: 0.0, self._tuning.rounds, shorter=1.0):
-            self._miscounts = (1 - FRESH_SHARE) * self._miscounts + FRESH_SHARE * dual.miscounts()
-            claimed, trial = dual.value(moved), best._replace(multipliers=moved.multipliers)
-            reached = dual.value(trial) if claimed > value else claimed
-            if reached > value:
-                best, value = trial, reached
-                dual.raise_bound(best, value)
-            if claimed - reached > LEAD_OF_WIDTH * width + LEAD_OF_GAIN * (claimed - before):
-                return best, moved.multipliers
-        return best, None
+        core = self._below(best._replace(multipliers=centre), value + int(width)).network
+        return solved_in_core(dual, best, core, width, self._tuning.rounds, self._count, shorter=1)
+
+    def _count(self) -> None:
+        fresh = self._dual.miscounts()
+        self._miscounts = (1 - FRESH_SHARE) * self._miscounts + FRESH_SHARE * fresh
 
     def _is_dive_due(self, relaxation: ArcRelaxation) -> bool:
         """Side constraints would mostly reject what it finds."""

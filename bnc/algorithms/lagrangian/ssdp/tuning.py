@@ -97,6 +97,24 @@ class SublimationTuning(NamedTuple):
     """Labels seldom last to the horizon, so that beam is this much wider than the time allows."""
 
 
+class MemoryTuning(NamedTuple):
+    """See `remembering`. Times are in mean lengths of a job."""
+
+    from_nodes: int = 400_000
+    """A smaller network is augmented."""
+    longest_repeat: float = 40
+    margin: float = 3
+    """A job is remembered between two starts that are at most so far apart, and so far around."""
+    jobs_per_width: float = 12
+    """The width of the memory is so many jobs' share of the room under the upper bound."""
+    core_width: float = 1.6
+    """In such widths."""
+    rounds: int = 3
+    """Of the dual in a core."""
+    least_gain: float = 0.15
+    """After a pause that closes less than this share of the room, the next waits twice as long."""
+
+
 class TighteningTuning(NamedTuple):
     """See `tightening`."""
 

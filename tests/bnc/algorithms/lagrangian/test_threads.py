@@ -51,14 +51,17 @@ def test_a_team_builds_and_prunes_the_same_network(size):
         assert paths(shared) == paths(alone)
         assert len(shared.head) == len(alone.head)
         dropped += alone.nodes < network.nodes
-        sets = (job_sets(costs, network, MemoryBudget(), t, ArcTuning(), int) for t in teams)
-        assert np.array_equal(*sets)
+        for by_paths in False, True:
+            sets = (
+                job_sets(costs, network, MemoryBudget(), t, ArcTuning(), int, by_paths)
+                for t in teams
+            )
+            assert all(map(np.array_equal, *sets))
     assert dropped > 10
 
 
 @pytest.mark.parametrize("is_augmented", [False, True])
 def test_two_ends_find_the_best_path(is_augmented):
-    same = []
     for costs, build, multipliers in drawn_networks():
         network, n = build(ALONE), len(costs.r)
         if is_augmented:
@@ -68,10 +71,7 @@ def test_two_ends_find_the_best_path(is_augmented):
         path = tuple(zip(*steps.paths()[0], strict=True))
         assert path in paths(network)
         own = sum((costs.cost[j, t] << 20) - multipliers[j] for j, t in path) + multipliers.sum()
-        assert steps.value <= min(own, network.sweep(multipliers))
-        same.append(steps.value == own == network.sweep(multipliers))
-    # A mirror cannot tell the copies of a job apart, which may cost it a little.
-    assert np.mean(same) > 0.8 if is_augmented else all(same)
+        assert steps.value == own == network.sweep(multipliers)
 
 
 @pytest.mark.parametrize("threads", [1, 2])
@@ -91,7 +91,7 @@ def test_a_solve_stops_soundly_within_building_pruning_and_the_job_sets(threads,
         checks_left[:] = [checks * threads**2]
         result = solve(problem, *SHARED, *WEAK_BOUNDS, heuristics="none", threads=threads)
         assert result.bound <= best <= result.objective
-    assert {"build_arc_time_indexed", "through", "fill"} <= places
+    assert {"build_arc_time_indexed", "_through", "fill"} <= places
 
 
 def tied(seed):
