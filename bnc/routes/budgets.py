@@ -63,8 +63,9 @@ class Budgets(NamedTuple):
     """With fewer, the bound over stretches would only delay a proof."""
     before_stretches: float = 6.3
     """It comes after so much of the warm start, for it needs only rough prices."""
-    stretches_per_cell: float = 2e-8
-    """It does not begin with less time than that and this."""
+    stretches_per_cell: float = 9e-8
+    """It needs so much time left after that, of which it takes about a third. Else the dual, which
+    is slow to settle on such a grid, gains more by going on."""
     opening_share: float = 0.65
     most_opening: float = 15.0
     """For solving its first stretch: of the time left, and at most."""
