@@ -12,16 +12,19 @@ from bnc.model.problem import arguments_of
 
 def optimum(problem):
     """Try every order, remembering each (time, jobs left)."""
-    return _optimum(*(tuple(column.tolist()) for column in (problem.p, problem.r, problem.w)))
+    columns = (tuple(column.tolist()) for column in (problem.p, problem.r, problem.w))
+    return _optimum(*columns, problem.deadline or (None,) * len(problem))
 
 
 @cache
-def _optimum(p, r, w):
+def _optimum(p, r, w, deadline):
     """Many tests draw the same problems."""
 
     @cache
     def rest(now, left):
         ends = {j: max(now, r[j]) + p[j] for j in left}
+        if any(deadline[j] is not None and end > deadline[j] for j, end in ends.items()):
+            return math.inf
         return min((w[j] * end + rest(end, left - {j}) for j, end in ends.items()), default=0)
 
     zero_length = sum(w[j] * r[j] for j in range(len(p)) if p[j] == 0)

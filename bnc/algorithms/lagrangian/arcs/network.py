@@ -67,8 +67,10 @@ class ArcTimeIndexedNetwork(ArcGraph):
     def core(
         self, multipliers: Ints, width: int, now: int, team: Team, tuning: ArcTuning
     ) -> "ArcTimeIndexedNetwork":
-        """All that ends before `now`, and the ways on that are within `width` of the best."""
-        self.sweep(multipliers)
+        """All that ends before `now`, and the ways on that are within `width` of the best.
+
+        It must have been swept last with these multipliers.
+        """
         return arc_pruning.core(self, multipliers, width, now, team, tuning)
 
 

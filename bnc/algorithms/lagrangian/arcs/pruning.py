@@ -94,10 +94,7 @@ def pruned(
 def core(
     network: Graph, multipliers: Ints, width: int, now: int, team: Team, tuning: ArcTuning
 ) -> Graph:
-    """All that ends before `now`, and the ways on from there that are within `width` of the best.
-
-    It must have been swept last with these multipliers.
-    """
+    """Each node under way at `now` counts as reached by a best path."""
     team, cut = team.for_work(network.work), max(network.first_ending(now), 1)
     marks = Marks(np.empty(network.groups, np.uint8), np.empty_like(network.tails))
     through = partial(_through, network, multipliers, marks, team)

@@ -150,16 +150,11 @@ class LabelSearch:
 
         They share the tree, to which each only adds, and the network, which is swept again after.
         """
-        pool, beam, oldest = self._pool, copy(self), self._oldest_live()
-        live = pool.live[
-            :, oldest - pool.counters[BASE] : self.labels - pool.counters[BASE] + WIDTH
-        ]
-        self._unused.require("the label search", live.nbytes)
-        beam._pool = pool._replace(
-            live=live.copy(), ending_at=pool.ending_at.copy(), counters=pool.counters.copy()
-        )
-        beam._pool.counters[BASE], beam._budget = oldest, self._budget.less(pool.live.nbytes)
+        pool, beam = self._pool, copy(self)
+        beam._pool = pool._replace(ending_at=pool.ending_at.copy(), counters=pool.counters.copy())
         beam._workspaces, beam._overdue = list(self._workspaces), copy(self._overdue)
+        beam._forget_old_labels(WIDTH + 1, is_shared=True)
+        beam._budget = self._budget.less(pool.live.nbytes)
         beam.narrow(width)
         try:
             yield beam
@@ -298,13 +293,13 @@ class LabelSearch:
         if count - counters[BASE] + pending + WIDTH >= self._pool.live.shape[1]:
             self._forget_old_labels(room=pending + WIDTH + 1)
 
-    def _forget_old_labels(self, room: int) -> None:
-        """Move the live labels to the front, of a new array if theirs is too full."""
+    def _forget_old_labels(self, room: int, is_shared: bool = False) -> None:
+        """Move the live labels to the front, of a new array if theirs is shared or too full."""
         live, counters = self._pool.live, self._pool.counters
         base, counters[BASE] = int(counters[BASE]), self._oldest_live()
         kept = live[:, counters[BASE] - base : self.labels - base]
         least, label_bytes = kept.shape[1] + room, live[:, 0].nbytes
-        if (least + self._roomy(least, label_bytes)) / 2 > live.shape[1]:
+        if is_shared or (least + self._roomy(least, label_bytes)) / 2 > live.shape[1]:
             # Rows of odd length do not compete for the same lines of the cache.
             live = np.empty((len(live), self._capacity(least, label_bytes) | 1), np.int64)
         team = self._team.for_work(kept.shape[1] * NANOSECONDS_PER_LIVE_LABEL)

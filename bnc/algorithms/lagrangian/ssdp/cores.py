@@ -5,6 +5,7 @@ nearly the same dual. But the multipliers can run off to where the paths that it
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from bnc.algorithms.lagrangian.arcs.network import ArcTimeIndexedNetwork
 from bnc.algorithms.lagrangian.ssdp.dual_solver import ArcRelaxation, DualSolver
@@ -15,25 +16,32 @@ from bnc.support.arrays import Ints
 LEAD_OF_WIDTH, LEAD_OF_GAIN = 0.1, 0.3
 
 
+class Solved(NamedTuple):
+    relaxation: ArcRelaxation
+    """The whole network, with the best multipliers for it."""
+    value: int
+    astray: Ints | None = None
+    """To which multipliers the core has misled the dual, if it has."""
+
+
 def solved_in_core(
     dual: DualSolver,
-    best: ArcRelaxation,
+    first: Solved,
     core: ArcTimeIndexedNetwork,
     width: float,
     rounds: int,
     after_round: Callable[[], None],
     shorter: float,
-) -> tuple[ArcRelaxation, Ints | None]:
-    """With the best multipliers for the whole. Also say to which the core misled it, if any."""
-    before = value = dual.value(best)
+) -> Solved:
+    best, value, _ = first
     inner = best._replace(network=core, outside=0)
     for moved in dual.rounds(inner, lambda _: 0.0, rounds, shorter, prunes=False):
         after_round()
-        claimed, trial = dual.value(moved), best._replace(multipliers=moved.multipliers)
+        claimed, trial = dual.latest_value, best._replace(multipliers=moved.multipliers)
         reached = dual.value(trial) if claimed > value else claimed
         if reached > value:
             best, value = trial, reached
             dual.raise_bound(best, value)
-        if claimed - reached > LEAD_OF_WIDTH * width + LEAD_OF_GAIN * (claimed - before):
-            return best, moved.multipliers
-    return best, None
+        if claimed - reached > LEAD_OF_WIDTH * width + LEAD_OF_GAIN * (claimed - first.value):
+            return Solved(best, value, moved.multipliers)
+    return Solved(best, value)

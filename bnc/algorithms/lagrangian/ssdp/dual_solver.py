@@ -96,6 +96,11 @@ class DualSolver(DualRounds):
             relaxation = carried if value > self.value(relaxation) else relaxation
         return self.rounds(relaxation, most=most)
 
+    @property
+    def latest_value(self) -> int:
+        """The best of the last rounds."""
+        return self._latest.value
+
     def latest_paths(self) -> list[tuple[Ints, Ints]]:
         return self._latest.paths()
 

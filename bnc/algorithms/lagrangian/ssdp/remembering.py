@@ -9,7 +9,7 @@ from bnc.algorithms.lagrangian.arcs.limited_memory import with_memory
 from bnc.algorithms.lagrangian.arcs.repeats import find_stints, share_bits
 from bnc.algorithms.lagrangian.dual.r_algorithm import SHORTER
 from bnc.algorithms.lagrangian.labels.search import LabelSearch
-from bnc.algorithms.lagrangian.ssdp.cores import solved_in_core
+from bnc.algorithms.lagrangian.ssdp.cores import Solved, solved_in_core
 from bnc.algorithms.lagrangian.ssdp.dual_solver import ArcRelaxation, DualSolver
 from bnc.algorithms.lagrangian.ssdp.tuning import MemoryTuning
 from bnc.support.arrays import Ints
@@ -29,7 +29,7 @@ class Remembering:
     """For one search. The dual must have been solved last on a network like its own.
 
     Attributes:
-        stalls: How many pauses in a row have gained little.
+        stalls: How many pauses in a row have gained little, though the labels were few.
     """
 
     def __init__(self, dual: DualSolver) -> None:
@@ -40,14 +40,16 @@ class Remembering:
         self.stalls = 0
 
     def tightened(self, relaxation: ArcRelaxation, search: LabelSearch) -> ArcRelaxation:
-        dual, tuning = self._dual, self._tuning
+        dual, tuning, value = self._dual, self._tuning, self._dual.value(relaxation)
         threshold = dual.threshold(relaxation.tentative_bound)
-        if (room := threshold - dual.value(relaxation)) >= 0:
+        is_crowded = search.live_labels > relaxation.network.nodes
+        if (room := threshold - value) >= 0:
             jobs_ahead = max(len(dual.jobs) - search.now / self._length, tuning.jobs_per_width)
             self._width = self._width or int(room * tuning.jobs_per_width / jobs_ahead)
-            relaxation = self._solved(self._with_memory(relaxation, search), search.now)
-        dual.raise_bound(relaxation, value := dual.value(relaxation))
-        self.stalls = self.stalls + 1 if threshold - value > (1 - tuning.least_gain) * room else 0
+            relaxation, value, _ = self._solved(self._with_memory(relaxation, search), search.now)
+        dual.raise_bound(relaxation, value)
+        is_stalled = threshold - value > (1 - tuning.least_gain) * room and not is_crowded
+        self.stalls = self.stalls + 1 if is_stalled else 0
         return dual.pruned(relaxation)
 
     def _with_memory(self, relaxation: ArcRelaxation, search: LabelSearch) -> ArcRelaxation:
@@ -66,21 +68,18 @@ class Remembering:
             self._width //= 2
         return relaxation
 
-    def _solved(self, relaxation: ArcRelaxation, now: int) -> ArcRelaxation:
+    def _solved(self, relaxation: ArcRelaxation, now: int) -> Solved:
         """The core holds all the past. Else the jobs that only some labels have run mislead it."""
-        dual, rounds, team = self._dual, self._tuning.rounds, self._run.team
+        dual, network, rounds = self._dual, relaxation.network, self._tuning.rounds
         width, self._paths = int(self._tuning.core_width * self._width), []
         for _ in range(MOST_WIDTHS):
-            core = relaxation.network.core(
-                relaxation.multipliers, width, now, team, dual.level_two.tuning
-            )
-            relaxation, astray = solved_in_core(
-                dual, relaxation, core, width, rounds, self._note_paths, SHORTER
-            )
-            if astray is None or self._run.proved:
+            first, multipliers = Solved(relaxation, dual.value(relaxation)), relaxation.multipliers
+            core = network.core(multipliers, width, now, self._run.team, dual.level_two.tuning)
+            solved = solved_in_core(dual, first, core, width, rounds, self._note_paths, SHORTER)
+            if solved.astray is None or self._run.proved:
                 break
-            width *= 2
-        return relaxation
+            relaxation, width = solved.relaxation, 2 * width
+        return solved
 
     def _note_paths(self) -> None:
         self._paths += [(jobs.copy(), starts.copy()) for jobs, starts in self._dual.latest_paths()]

@@ -114,9 +114,17 @@ class Sublimation:
         return search.labels
 
     def _dive(self, search: LabelSearch, relaxation: ArcRelaxation, count: int) -> None:
-        """A beam search from the open labels on. Unlike one from time 0, it has lost none yet."""
-        with suppress(TooLargeError), search.branched(self._width_for(count, search.now)) as beam:
-            beam.advance(UNLIMITED, self._run.check_limits)
+        """A beam search from the open labels on. Unlike one from time 0, it has lost none yet.
+
+        It narrows in stages, because where labels pile up their estimates hardly tell them apart.
+        """
+        tuning, least = self._tuning, self._width_for(count, search.now)
+        labels = 1 + int(tuning.dive_share * search.live_labels)
+        width = int(labels / (tuning.dive_jobs * self._dual.costs.p[:-1].mean()))
+        with suppress(TooLargeError), search.branched(max(width, least)) as beam:
+            while not beam.advance(labels if width > least else UNLIMITED, self._run.check_limits):
+                width //= tuning.dive_narrowing
+                beam.narrow(max(width, least))
             self._conclude(beam, relaxation)
         search.lower(self._dual.threshold(relaxation.tentative_bound))
 

@@ -10,7 +10,7 @@ seeks a better one: it tightens a copy, which it keeps small by dropping the dea
 from copy import copy
 
 from bnc.algorithms.lagrangian.arcs.augmentation import Augmentation
-from bnc.algorithms.lagrangian.ssdp.cores import solved_in_core
+from bnc.algorithms.lagrangian.ssdp.cores import Solved, solved_in_core
 from bnc.algorithms.lagrangian.ssdp.dual_solver import ArcRelaxation, DualSolver
 from bnc.algorithms.lagrangian.ssdp.tuning import TighteningTuning
 from bnc.support.arrays import Ints
@@ -55,7 +55,7 @@ class Tightening:
             return relaxation
         centre = relaxation.multipliers
         for _ in range(tuning.most_cores):
-            relaxation, astray = self._solved_in_core(relaxation, centre)
+            relaxation, _, astray = self._solved_in_core(relaxation, centre)
             if astray is None:
                 self._share = max(self._share / NARROWING, tuning.core_share)
                 break
@@ -64,14 +64,12 @@ class Tightening:
             centre = (relaxation.multipliers + astray) // 2
         return dual.pruned(relaxation)
 
-    def _solved_in_core(
-        self, best: ArcRelaxation, centre: Ints
-    ) -> tuple[ArcRelaxation, Ints | None]:
-        """In the core of the multipliers `centre`. Also say to which it misled the dual, if any."""
-        dual, value = self._dual, self._dual.value(best)
-        width = self._share * (dual.threshold() - value)
-        core = self._below(best._replace(multipliers=centre), value + int(width)).network
-        return solved_in_core(dual, best, core, width, self._tuning.rounds, self._count, shorter=1)
+    def _solved_in_core(self, best: ArcRelaxation, centre: Ints) -> Solved:
+        """In the core of the multipliers `centre`."""
+        dual, first = self._dual, Solved(best, self._dual.value(best))
+        width = self._share * (dual.threshold() - first.value)
+        core = self._below(best._replace(multipliers=centre), first.value + int(width)).network
+        return solved_in_core(dual, first, core, width, self._tuning.rounds, self._count, shorter=1)
 
     def _count(self) -> None:
         fresh = self._dual.miscounts()

@@ -87,6 +87,11 @@ class SublimationTuning(NamedTuple):
     """Labels get the time of this many sweeps before the network is tightened again."""
     beam_share: float = 0.6
     """Of a search's labels, for the beam search that follows it."""
+    dive_share: float = 0.25
+    """Of the open labels, for each stage of a dive."""
+    dive_jobs: float = 3
+    dive_narrowing: int = 3
+    """Its first stage is so wide that it lasts for so many jobs, and each next so much narrower."""
     labels_per_live_label: int = 35
     """A search has the work of about so many labels ahead for each that it may yet extend. If the
     time left is too short for that, it aims at a lower bound."""
@@ -112,7 +117,8 @@ class MemoryTuning(NamedTuple):
     rounds: int = 3
     """Of the dual in a core."""
     least_gain: float = 0.15
-    """After a pause that closes less than this share of the room, the next waits twice as long."""
+    """After a pause that closes less than this share of the room, the next waits twice as long,
+    unless the open labels outnumber the nodes."""
 
 
 class TighteningTuning(NamedTuple):

@@ -77,8 +77,9 @@ def test_a_core_keeps_the_past_and_the_best_way_on_from_it():
     smaller = 0
     for network, multipliers, _ in cases():
         now, p = int(network.start.max()) // 3, network.prices.p
+        value = network.sweep(multipliers)
         core = network.core(multipliers, 0, now, ALONE, ROOMY)
-        assert core.sweep(multipliers) == network.sweep(multipliers)
+        assert core.sweep(multipliers) == value
         assert paths(core) <= paths(network)
         pasts = [
             {

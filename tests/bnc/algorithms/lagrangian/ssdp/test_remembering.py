@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 import pytest
-from oracles import optimum, optimum_by_time
+from oracles import optimum
 from samples import random_problem
 from tunings import EAGER_THREADS, REMEMBERING, solve
 
@@ -39,7 +39,7 @@ def test_against_brute_force(threads, growths, monkeypatch):
         order, ends = problem.r.argsort(), problem.r + problem.p
         for before, job in pairwise(order):
             ends[job] = max(ends[job], ends[before] + problem.p[job])
-        cases.append((p := problem.replace(deadline=ends + 25), optimum_by_time(p)))
+        cases.append((p := problem.replace(deadline=ends + 25), optimum(p)))
     for problem, best in cases:
         result = solve(problem, *REMEMBERING, *EAGER_THREADS, heuristics="none", threads=threads)
         assert (result.objective, result.bound) == (best, best)
