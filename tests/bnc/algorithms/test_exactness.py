@@ -8,7 +8,7 @@ from samples import known, random_problem
 from tunings import LAGRANGIAN_ONLY, WEAK_BOUNDS, solve
 
 import bnc
-from bnc.algorithms.lagrangian.labels.search import LabelSearch
+from bnc.algorithms.lagrangian.labels.store import LabelStore
 from bnc.algorithms.lagrangian.ssdp import dual_solver
 from bnc.engine.options import make_plan
 from bnc.lab.generators import release
@@ -65,7 +65,7 @@ def test_scip_takes_what_does_not_fit_in_memory(monkeypatch, stage, branching):
         raise TooLargeError
 
     target = (
-        (dual_solver, "build_arc_time_indexed") if stage == "arcs" else (LabelSearch, "_make_room")
+        (dual_solver, "build_arc_time_indexed") if stage == "arcs" else (LabelStore, "make_room")
     )
     monkeypatch.setattr(*target, refuse)
     plan = make_plan(heuristics="none")._replace(

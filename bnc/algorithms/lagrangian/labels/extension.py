@@ -1,4 +1,4 @@
-"""Extending labels along the arcs, layer by layer. These are the kernels; `search` has the memory.
+"""Extending labels along the arcs, layer by layer. These are the kernels; `store` has the memory.
 
 Of the labels with the same end and the same jobs, only the best goes on. They are tested against
 the network's bound on the rest, WIDTH at a time.

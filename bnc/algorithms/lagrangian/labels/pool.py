@@ -24,6 +24,8 @@ LABEL, HEAD, ESTIMATE = range(3)
 # Columns of `ending_at`.
 FIRST, STOP = range(2)
 NANOSECONDS_PER_EXTENSION = 300
+# To move a live label, or to revalue it.
+NANOSECONDS_PER_LIVE_LABEL = 20
 
 
 class LabelPool(NamedTuple):
