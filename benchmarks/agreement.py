@@ -4,7 +4,8 @@ python benchmarks/agreement.py PATH_OF_SIPSI COUNT [FIRST_SEED]
 
 Each is solved on one thread and on two. These instances are too small for a second thread to pay,
 and the best-first search would take many of them. So the solve on two skips that search, and shares
-out all its work, however little.
+out all its work, however little. On every fifth seed, it also takes the network for a large one,
+whose label search pauses to give it a limited memory.
 """
 
 import random
@@ -13,11 +14,19 @@ from collections import Counter
 
 import bnc
 from bnc import solver
-from bnc.algorithms.lagrangian.ssdp.tuning import DualTuning
+from bnc.algorithms.lagrangian.arcs.tuning import ArcTuning
+from bnc.algorithms.lagrangian.ssdp.tuning import DualTuning, MemoryTuning, SublimationTuning
 from bnc.engine.options import make_plan
 from bnc.engine.tuning import StageChoice, Tuning
 from bnc.lab.peers import run_peer
 from bnc.support.threads.team import Sharing
+
+EARLY_MEMORY = (
+    DualTuning(most_rounds=1, steps_per_round=10, two_ends_from_seconds=0),
+    SublimationTuning(seconds_per_label=3e-5),
+    MemoryTuning(from_nodes=0),
+    ArcTuning(most_growth=30),
+)
 
 
 def drawn(seed: int) -> bnc.Problem:
@@ -31,11 +40,11 @@ def drawn(seed: int) -> bnc.Problem:
     return bnc.Problem(p, [draw.randint(0, latest) for _ in range(n)], w)
 
 
-def on_two_threads(problem: bnc.Problem) -> bnc.Result:
+def on_two_threads(problem: bnc.Problem, remembers: bool) -> bnc.Result:
     tuning = Tuning(
         StageChoice(without=["best-first"]),
         Sharing(nanoseconds_per_thread=1e-9),
-        DualTuning(two_ends_from_seconds=0),
+        *(EARLY_MEMORY if remembers else [DualTuning(two_ends_from_seconds=0)]),
     )
     options = solver.Options(make_plan(), time_limit=10, threads=2, tuning=tuning)
     return solver.solve(problem, options)
@@ -50,7 +59,10 @@ def main(program: str, count: int, first_seed: int = 0) -> None:
     tally: Counter[str] = Counter()
     for seed in range(first_seed, first_seed + count):
         problem = drawn(seed)
-        ours = [bnc.solve(problem, time_limit=10, threads=1), on_two_threads(problem)]
+        ours = [
+            bnc.solve(problem, time_limit=10, threads=1),
+            on_two_threads(problem, seed % 5 == 0),
+        ]
         runs = [*map(vars, ours), run_peer(problem, settings)]
         statuses, bounds, values = (
             [run.get(key) for run in runs] for key in ("status", "bound", "objective")

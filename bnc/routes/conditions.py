@@ -151,7 +151,6 @@ def stretches_pay(context: Context) -> bool:
         len(run.problem) >= limits.stretches_from_jobs
         and least_seconds <= run.seconds_left < math.inf
         and budgets.warm_start(run) >= limits.before_stretches
-        and grid_needs_warm_start(context)
         and not (late_jobs.applies(run) or due_order_applies(context))
     )
 

@@ -130,7 +130,7 @@ def test_a_solve_goes_through_it_to_the_optimum():
 
 @pytest.mark.parametrize(
     ("jobs", "time_limit", "pays"),
-    [(1000, 60, True), (1000, 10, False), (1000, None, False), (500, 30, False)],
+    [(1000, 60, True), (1000, 600, True), (1000, 10, False), (1000, None, False), (500, 30, False)],
 )
 def test_it_runs_where_a_time_limit_comes_before_the_proof(jobs, time_limit, pays):
     run = Run(release(jobs, spread=0.5), time_limit=time_limit)
