@@ -69,7 +69,9 @@ class Sublimation:
         cheap = self._labels_per_pause(relaxation.network)
         tentative_bounds = TentativeBounds(floor, cheap)
         if suits(dual, relaxation):
-            self._search(relaxation)
+            # Under a tentative bound, the labels may still fit.
+            with suppress(TooLargeError):
+                self._search(relaxation)
         else:
             self.beam(relaxation, cheap)
         while not run.proved:

@@ -11,6 +11,7 @@ from bnc.algorithms.lagrangian.labels.search import LabelSearch
 from bnc.algorithms.lagrangian.ssdp import remembering
 from bnc.algorithms.lagrangian.ssdp.sublimation import Sublimation
 from bnc.lab.generators import release
+from bnc.support.memory import TooLargeError
 
 
 @pytest.fixture
@@ -65,3 +66,21 @@ def test_a_dive_leaves_its_search_as_it_was(monkeypatch):
         solve(release(14, 20, 0.4, seed), *REMEMBERING, heuristics="none")
     assert len(dives) > 5
     assert all(dives)
+
+
+def test_tentative_bounds_follow_a_first_search_that_does_not_fit(monkeypatch):
+    search, begun = Sublimation._search, set()
+
+    def fitting_later(own, relaxation):
+        if own not in begun:
+            begun.add(own)
+            raise TooLargeError("the label search")
+        return search(own, relaxation)
+
+    monkeypatch.setattr(Sublimation, "_search", fitting_later)
+    for seed in range(4):
+        problem = release(10, 20, 0.4, seed)
+        result = solve(problem, *REMEMBERING, heuristics="none")
+        assert result.objective == result.bound == optimum(problem)
+        assert result.stats.finished_by != "branch-and-cut"
+    assert begun
