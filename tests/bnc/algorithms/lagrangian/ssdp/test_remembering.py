@@ -47,6 +47,17 @@ def test_against_brute_force(threads, growths, monkeypatch):
     assert sum(growth > 0 for growth in growths) > 10
 
 
+def test_a_core_that_lacks_the_optimum_proves_nothing(monkeypatch, pauses):
+    monkeypatch.setattr(Sublimation, "beam", lambda *_: None)
+    monkeypatch.setattr(Sublimation, "_dive", lambda *_: None)
+    narrow = *REMEMBERING[:-1], REMEMBERING[-1]._replace(core_width=0, rounds=30)
+    for seed in range(50, 62):
+        problem = release(10, 20, 0.4, seed)
+        result = solve(problem, *narrow, heuristics="none")
+        assert result.objective == result.bound == optimum(problem)
+    assert pauses
+
+
 def test_a_dive_leaves_its_search_as_it_was(monkeypatch):
     dive, dives = Sublimation._dive, []
 
