@@ -116,9 +116,10 @@ class DualRounds(ABC):
         pruned_gap, stalls, stepper = math.inf, 0, None
         for rounds_left in reversed(range(most or self.tuning.most_rounds)):
             before = r_algorithm.value
-            if prunes or stepper is None:
-                stepper = level.stepper(relaxation.network, self.spent)
+            stepper = stepper or level.stepper(relaxation.network, self.spent)
             self._take_steps(relaxation, stepper, r_algorithm)
+            # It would hold on to the unpruned network.
+            stepper = None if prunes else stepper
             relaxation = relaxation._replace(multipliers=r_algorithm.multipliers.copy())
             if not run.proved:
                 self._make_schedules(r_algorithm)

@@ -5,9 +5,9 @@ from oracles import optimum
 from samples import random_problem
 from tunings import EAGER_THREADS, WEAK_BOUNDS, solve
 
-from bnc.algorithms.lagrangian.labels import search as label_search
 from bnc.algorithms.lagrangian.labels.search import LabelSearch
 from bnc.algorithms.lagrangian.labels.tuning import LabelTuning
+from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.algorithms.lagrangian.ssdp import sublimation
 from bnc.algorithms.lagrangian.ssdp.tuning import SublimationTuning
 from bnc.engine.run import Run
@@ -36,7 +36,7 @@ def test_what_it_drops_is_not_taken_for_proved(narrowed):
             narrowed.clear()
             result = solve(problem, *records, heuristics="none", threads=threads)
             assert result.objective == result.bound == best, seed
-            lossy += any(search.least_dropped < label_search.UNREACHABLE for search in narrowed)
+            lossy += any(search.least_dropped < UNREACHABLE for search in narrowed)
     assert lossy > 2
 
 
