@@ -53,9 +53,8 @@ class Augmentation:
         bit_count = affordable_bits(network, budget, self._most_bits)
         job, start = network.job[: network.nodes], network.start[: network.nodes]
         times, n = len(self._costs.may_idle), len(miscounts)
-        first, last = np.full(n + 1, times), np.full(n + 1, -1)
+        first, last = np.full(n + 1, times), network.last_starts()
         np.minimum.at(first, job, start)
-        np.maximum.at(last, job, start)
         open_jobs = np.flatnonzero(~self._is_in_state & (last[:n] >= now))
         if not bit_count or not len(open_jobs):
             return None

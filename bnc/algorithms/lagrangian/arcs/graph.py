@@ -76,6 +76,12 @@ class ArcGraph(NamedTuple):
         busy = np.flatnonzero(self.job[: self.nodes] != self.job[0])
         return self.job[busy], self.start[busy]
 
+    def last_starts(self) -> Ints:
+        """Of each job, and then of idle time. It is −1 for one without a node."""
+        last = np.full(self.job[0] + 1, -1)
+        np.maximum.at(last, self.job[: self.nodes], self.start[: self.nodes])
+        return last
+
     def end(self, group: int) -> int:
         """After the last group comes the sink."""
         return int(end_of(self, group))

@@ -84,8 +84,7 @@ def job_sets(
 
 def _closed_jobs(costs: NetworkCosts, network: ArcTimeIndexedNetwork) -> Ints:
     """A row for each time, with the set of the jobs that cannot start from then on."""
-    jobs, last = np.arange(len(costs.r)), np.full(len(costs.p), -1)
-    np.maximum.at(last, network.job[: network.nodes], network.start[: network.nodes])
+    jobs, last = np.arange(len(costs.r)), network.last_starts()
     closing = np.zeros((len(costs.may_idle) + 1, costs.order.words), np.int64)
     np.bitwise_or.at(closing, (last[jobs] + 1, jobs >> 6), 1 << (jobs & 63))
     closed: Ints = np.bitwise_or.accumulate(closing)

@@ -57,7 +57,7 @@ class LabelStore:
         return sum(array.nbytes for array in arrays)
 
     def oldest_live(self, now: int) -> int:
-        recent = self.pool.ending_at[max(now - self._costs.p.max(), 0) :]
+        recent = self.pool.ending_at[max(now - self._costs.p.max(), 0) : now + 1]
         return int(recent[:, FIRST].min(where=recent[:, STOP] > 0, initial=self.labels))
 
     def provide_for(self, threads: int, budget: MemoryBudget) -> None:

@@ -14,6 +14,9 @@ from bnc.algorithms.lagrangian.time_indexed.network import TimeIndexedNetwork
 from bnc.engine.run import Run
 from bnc.support.arrays import Ints
 
+# A second thread is started once for many steps, in which it saves about so many sweeps.
+SWEEPS_PER_START = 10
+
 
 class Paths(Protocol):
     @property
@@ -73,7 +76,7 @@ class LevelTwo:
         """Whether an augmentation moves the best multipliers far, as it does in wide windows."""
 
     def stepper(self, network: ArcTimeIndexedNetwork, spent: float) -> Stepper:
-        team = self._run.team.for_work(network.work)
+        team = self._run.team.for_work(SWEEPS_PER_START * network.work)
         is_shared = team.size > 1 and spent >= self._run.tuning[DualTuning].two_ends_from_seconds
         return TwoEnds(network, team).take_steps if is_shared else network.take_steps
 

@@ -23,7 +23,7 @@ class DualTuning(NamedTuple):
     """Of the time that the duals take, for making schedules of their paths."""
     heuristics_seconds_per_job: float = 1e-4
     """The least for that in each round if SCIP comes next: a schedule is then worth far more."""
-    two_ends_from_seconds: float = 0.2
+    two_ends_from_seconds: float = 0.02
     """Once the duals have taken so long, two threads share the steps of level two. A shorter solve
     gains next to nothing from that, and a first run would wait for more kernels to compile."""
 

@@ -74,6 +74,26 @@ def test_two_ends_find_the_best_path(is_augmented):
         assert steps.value == own == network.sweep(multipliers)
 
 
+@pytest.mark.parametrize("threads", [2, 3])
+def test_two_ends_take_many_steps_as_one_thread_takes_each(threads):
+    lengths = set()
+    for costs, build, multipliers in drawn_networks():
+        network = build(ALONE)
+        target = network.sweep(multipliers) + 2**26
+        many, each = (
+            begin_r_algorithm(multipliers, target, 2**50, len(costs.may_idle)) for _ in range(2)
+        )
+        TwoEnds(network, eager_team(threads)).take_steps(many, 10)
+        for _ in range(10):
+            TwoEnds(network, ALONE).take_steps(each, 1)
+            if each.is_over or each.value > target:
+                break
+        assert many.value == each.value == network.sweep(many.multipliers)
+        assert np.array_equal(many.trial, each.trial)
+        lengths.add(len(many.paths()))
+    assert min(lengths) < 10 == max(lengths)
+
+
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_solve_stops_soundly_within_building_pruning_and_the_job_sets(threads, monkeypatch):
     problem, places, checks_left = release(14, 20, 0.5, seed=3), set(), []
