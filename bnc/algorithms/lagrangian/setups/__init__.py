@@ -20,7 +20,7 @@ size, proof     whether the other two can run, and the turns that they take
 relaxation      the dual, on the `network` with its `costs`, `hubs`, and `prices` for precedence
 successions     which job can follow which, and `exchanges` the rules on neighbours
 refinement      the next network, with the jobs to remember that `neighbourhoods` chooses
-beam            the label search, by the kernels of `labels`, with `steeper` bounds
+labels          the label search, with `steeper` bounds
 hand_over       in place of that search, what SCIP gets: the network, or its `parts`, as a `flow`
 """
 

@@ -4,9 +4,9 @@ import math
 from functools import partial
 
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
-from bnc.algorithms.lagrangian.setups import beam
 from bnc.algorithms.lagrangian.setups.families.relaxation import FamilyRelaxation
 from bnc.algorithms.lagrangian.setups.families.tree import Tree
+from bnc.algorithms.lagrangian.setups.labels import beam
 from bnc.algorithms.lagrangian.setups.network import sweep_seconds
 from bnc.algorithms.lagrangian.setups.relaxation import SetupRelaxation, cheapest_alone
 from bnc.algorithms.lagrangian.setups.size import most_arcs, obstacle

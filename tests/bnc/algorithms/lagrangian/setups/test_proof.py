@@ -13,7 +13,8 @@ from tunings import solve
 
 import bnc
 from bnc.algorithms.lagrangian import setups
-from bnc.algorithms.lagrangian.setups import beam, relaxation, size
+from bnc.algorithms.lagrangian.setups import relaxation, size
+from bnc.algorithms.lagrangian.setups.labels import beam
 from bnc.algorithms.lagrangian.setups.tuning import FamilyEffort, SetupEffort
 from bnc.engine.primal.heuristics import Primal
 from bnc.engine.run import Run

@@ -6,7 +6,8 @@ import numpy as np
 
 from bnc.algorithms.lagrangian.network.costs import UNREACHABLE
 from bnc.algorithms.lagrangian.setups.costs import SetupCosts
-from bnc.algorithms.lagrangian.setups.labels import (
+from bnc.algorithms.lagrangian.setups.labels.extension import extend
+from bnc.algorithms.lagrangian.setups.labels.pool import (
     AT,
     COST,
     END,
@@ -21,9 +22,8 @@ from bnc.algorithms.lagrangian.setups.labels import (
     Delays,
     NewLabels,
     Pruning,
-    extend,
-    revalue,
 )
+from bnc.algorithms.lagrangian.setups.labels.values import revalue
 from bnc.algorithms.lagrangian.setups.network import BASE, SLOT, SOURCE
 from bnc.algorithms.lagrangian.setups.relaxation import SetupRelaxation
 from bnc.algorithms.lagrangian.setups.tuning import SetupEffort
