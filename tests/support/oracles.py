@@ -1,6 +1,7 @@
 """Slow answers that share no code with the solver."""
 
 import math
+from collections import defaultdict
 from functools import cache
 from itertools import combinations
 
@@ -11,7 +12,7 @@ from bnc.model.problem import arguments_of
 
 
 def optimum(problem):
-    """Try every order, remembering each (time, jobs left)."""
+    """Try every order. Of two beginnings with the same jobs, the later goes on only if cheaper."""
     columns = (tuple(column.tolist()) for column in (problem.p, problem.r, problem.w))
     return _optimum(*columns, problem.deadline or (None,) * len(problem))
 
@@ -19,16 +20,21 @@ def optimum(problem):
 @cache
 def _optimum(p, r, w, deadline):
     """Many tests draw the same problems."""
-
-    @cache
-    def rest(now, left):
-        ends = {j: max(now, r[j]) + p[j] for j in left}
-        if any(deadline[j] is not None and end > deadline[j] for j, end in ends.items()):
-            return math.inf
-        return min((w[j] * end + rest(end, left - {j}) for j, end in ends.items()), default=0)
-
-    zero_length = sum(w[j] * r[j] for j in range(len(p)) if p[j] == 0)
-    return zero_length + rest(0, frozenset(j for j in range(len(p)) if p[j] > 0))
+    busy = [j for j in range(len(p)) if p[j] > 0]
+    # For each set of jobs, the ends and costs of its orders.
+    layer = {0: [(0, sum(w[j] * r[j] for j in range(len(p)) if p[j] == 0))]}
+    for _ in busy:
+        longer = defaultdict(list)
+        for done, beginnings in layer.items():
+            cheapest = math.inf
+            for now, cost in sorted(beginnings):
+                for j in busy if cost < cheapest else ():
+                    end = max(now, r[j]) + p[j]
+                    if not done >> j & 1 and (deadline[j] is None or end <= deadline[j]):
+                        longer[done | 1 << j].append((end, cost + w[j] * end))
+                cheapest = min(cheapest, cost)
+        layer = longer
+    return min((cost for orders in layer.values() for _, cost in orders), default=math.inf)
 
 
 def job_cost(problem, j, end):
@@ -58,27 +64,32 @@ def optimum_by_time(problem):
     n, p = len(problem), problem.p.tolist()
     after = problem.after or [()] * n
     needs = [sum(1 << problem.names.index(name) for name in names) for names in after]
-    # The states at time t: (jobs complete, job running, its end) → least cost.
-    states, best = {(0, None, 0): 0}, None
+    sets = np.arange(2**n)
+    open_to = [sets[(sets >> j & 1 == 0) & (needs[j] & ~sets == 0)] for j in range(n)]
+    instant = [j for j in range(n) if p[j] == 0]
+    # The least cost of each set of complete jobs: while the machine is free, or runs (job, end).
+    free, running = np.where(sets == 0, 0, np.inf), {}
+
+    def complete(j, before, after, cost):
+        after[open_to[j] | 1 << j] = np.minimum(
+            after[open_to[j] | 1 << j], before[open_to[j]] + cost
+        )
+
     for t in range(sum(p) + 45):
         costs = [job_cost(problem, j, t + p[j]) for j in range(n)]
-        reached, pending = {}, list(states.items())
-        while pending:
-            (done, running, end), cost = pending.pop()
-            if running is not None and end == t:
-                done, running, end = done | 1 << running, None, 0
-            if reached.get((done, running, end), cost + 1) <= cost:
-                continue
-            reached[done, running, end] = cost
-            for j in range(n):
-                if costs[j] is not None and not done >> j & 1 and not needs[j] & ~done:
-                    if p[j] == 0:
-                        pending.append(((done | 1 << j, running, end), cost + costs[j]))
-                    elif running is None:
-                        pending.append(((done, j, t + p[j]), cost + costs[j]))
-        states = reached
-        best = states.get((2**n - 1, None, 0), best)
-    return best
+        assert all(abs(cost or 0) * n < 2**53 for cost in costs), "floats would round"
+        for j in range(n):
+            if (j, t) in running:
+                complete(j, running.pop((j, t)), free, 0)
+        # They can follow one another in any order, and while another job runs.
+        for j in instant * len(instant):
+            for table in (free, *running.values()) if costs[j] is not None else ():
+                complete(j, table, table, costs[j])
+        for j in range(n):
+            if p[j] and costs[j] is not None:
+                running[j, t + p[j]] = np.full(2**n, np.inf)
+                running[j, t + p[j]][open_to[j]] = free[open_to[j]] + costs[j]
+    return int(free[-1]) if free[-1] < np.inf else None
 
 
 def coefficients(cut, n, horizon):
