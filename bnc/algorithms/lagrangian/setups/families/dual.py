@@ -8,7 +8,10 @@ import numpy as np
 
 from bnc.algorithms.lagrangian.setups.ends import busy_kinds, mean_lengths
 from bnc.algorithms.lagrangian.setups.families.cuts import Cuts, likely_cuts
-from bnc.algorithms.lagrangian.setups.families.network import SECONDS_PER_CHANGE
+from bnc.algorithms.lagrangian.setups.families.network import (
+    SECONDS_PER_CHANGE,
+    SECONDS_PER_SHORT_CHANGE,
+)
 from bnc.algorithms.lagrangian.setups.families.relaxation import BYTES_PER_CELL, FamilyRelaxation
 from bnc.algorithms.lagrangian.setups.periods.program import PeriodProgram
 from bnc.algorithms.lagrangian.setups.periods.rounds import solve_periods
@@ -25,7 +28,7 @@ from bnc.support.jit.simd import SHORT_WIDTH as WIDTH
 SECONDS_PER_CELL = 1e-9
 # For two multipliers: the metric, its copy, and their temporaries.
 BYTES_PER_PAIR = 32
-# A sweep can be interrupted only for its pairs of jobs.
+# A sweep can be interrupted only for its pairs of jobs and of families.
 LONGEST_SWEEP = 0.4
 # The network stays while later stages run.
 MEMORY_SHARE, CUTS_MEMORY_SHARE = 0.3, 0.03
@@ -130,7 +133,8 @@ def _steps_of_time(run: Run, cuts: CutsByKind, time_price: float) -> list[int]:
     spare = max(MEMORY_SHARE * run.budget.spare - multipliers**2 * BYTES_PER_PAIR, 1)
     finest = math.ceil(max(seconds / LONGEST_SWEEP, cells * BYTES_PER_CELL / spare))
     coarsest = max(int(mean_job / effort.least_length), 1)
-    if finest > coarsest:
+    is_too_slow = _matrix_seconds(run, coarsest) * effort.sweeps > run.seconds_to_plan_for
+    if finest > coarsest or is_too_slow:
         return []
     if time_price > 0:
         # Rounding down takes half a step off the mean job.
@@ -141,3 +145,14 @@ def _steps_of_time(run: Run, cuts: CutsByKind, time_price: float) -> list[int]:
     while steps[-1] > finest:
         steps.append(max(steps[-1] // effort.refinement, finest))
     return steps
+
+
+def _matrix_seconds(run: Run, step: int) -> float:
+    """Of a sweep, for the short changes of jobs without families. They grow with the cube of n."""
+    seconds, least_jobs = 0.0, run.tuning[FamilyEffort].jobs_per_family
+    for kind, horizon in zip(busy_kinds(run.shop), _horizons(run), strict=True):
+        setups, block = kind.windows.setups_or_zeros, step * WIDTH
+        if not setups.has_families(least_jobs):
+            short_changes = np.count_nonzero(setups.between < block)
+            seconds += horizon / block * short_changes * SECONDS_PER_SHORT_CHANGE
+    return seconds

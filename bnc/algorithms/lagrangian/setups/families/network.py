@@ -42,6 +42,8 @@ ENTRIES, VISITS, SWAPS, PAIRS = range(4)
 SECONDS_PER_JOB, SECONDS_PER_CHANGE, SECONDS_PER_VISIT, SECONDS_PER_SWAP = 3e-9, 1e-9, 3e-8, 1.2e-8
 # With few families or long changes most jobs get entries, and their pairs take most of the time.
 SECONDS_PER_PAIR, PAIRS_PER_CALL = 1.5e-9, 10**7
+# For each block and each of the `short_changes`, over all its passes.
+SECONDS_PER_SHORT_CHANGE = 6e-9
 BYTES_PER_ENTRY = 4 * (3 + WIDTH)
 
 
@@ -115,10 +117,11 @@ def sweep(
 def _sweep_from(
     costs: FamilyCosts, network: FamilyNetwork, multipliers: Ints, block: int, pairs: int
 ) -> int:
-    """Until so many pairs of jobs are compared. Return the next block, or 0 if none is left."""
+    """For about so many pairs of jobs or families. Return the next block, or 0 if none is left."""
     enough = network.counts[PAIRS] + pairs
     while block and network.counts[PAIRS] < enough:
         _settle(costs, network, multipliers, block)
+        enough -= len(costs.change) ** 2
         block -= 1
     return block
 

@@ -15,7 +15,7 @@ from bnc.algorithms.lagrangian.setups.ends import FLOOR, LIMIT, NO_PATH, EndCost
 from bnc.algorithms.lagrangian.setups.families import network as networks
 from bnc.algorithms.lagrangian.setups.families.costs import family_costs
 from bnc.algorithms.lagrangian.setups.families.cuts import Cuts, PricedCuts
-from bnc.algorithms.lagrangian.setups.families.dual import solve_dual
+from bnc.algorithms.lagrangian.setups.families.dual import _steps_of_time, solve_dual
 from bnc.algorithms.lagrangian.setups.families.path import put_off_jobs, shortest_path
 from bnc.algorithms.lagrangian.setups.families.tree import Tree
 from bnc.algorithms.lagrangian.setups.periods.visits import Pairs
@@ -280,15 +280,33 @@ def test_setups_that_forbid_an_order_need_no_room(breaks):
     assert 0.8 * optimum < relaxation.best_bound(np.zeros(5), optimum) <= optimum
 
 
-def test_a_sweep_with_many_pairs_can_be_stopped(monkeypatch):
-    run = Run(bnc.Problem(range(20, 28), family=["a"] * 8, setups={"a": {"a": 3}}))
-    relaxation, multipliers = Relaxation(run, run.objective), np.full(8, 2**23)
+def with_full_matrix(n):
+    draw = random.Random(0)
+    return bnc.Problem(range(20, 20 + n), setups=[draw.choices(range(9), k=n) for _ in range(n)])
+
+
+@pytest.mark.parametrize(
+    ("problem", "multiplier"),
+    [
+        (bnc.Problem(range(20, 28), family=["a"] * 8, setups={"a": {"a": 3}}), 2**23),
+        (with_full_matrix(8), 0),
+    ],
+)
+def test_a_sweep_with_many_pairs_can_be_stopped(monkeypatch, problem, multiplier):
+    run = Run(problem)
+    relaxation, multipliers = Relaxation(run, run.objective), np.full(8, multiplier)
     value = relaxation.path(multipliers)[0]
     monkeypatch.setattr(networks, "PAIRS_PER_CALL", 1)
     assert relaxation.path(multipliers)[0] == value
     run.interrupted.set()
     with pytest.raises(StoppedError):
         networks.sweep(relaxation.costs, relaxation.network, multipliers, run.check_limits)
+
+
+@pytest.mark.parametrize(("seconds", "has_grids"), [(2, False), (10**6, True)])
+def test_a_full_matrix_gets_no_network_that_is_too_slow_for_the_time(seconds, has_grids):
+    run = Run(with_full_matrix(150), time_limit=seconds)
+    assert bool(_steps_of_time(run, [], 0.0)) == has_grids
 
 
 @pytest.mark.parametrize("has_schedule", [False, True])
