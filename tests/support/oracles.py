@@ -10,6 +10,8 @@ import pyscipopt
 
 from bnc.model.problem import arguments_of
 
+NEVER = 2**62
+
 
 def optimum(problem):
     """Try every order. Of two beginnings with the same jobs, the later goes on only if cheaper."""
@@ -68,7 +70,7 @@ def optimum_by_time(problem):
     open_to = [sets[(sets >> j & 1 == 0) & (needs[j] & ~sets == 0)] for j in range(n)]
     instant = [j for j in range(n) if p[j] == 0]
     # The least cost of each set of complete jobs: while the machine is free, or runs (job, end).
-    free, running = np.where(sets == 0, 0, np.inf), {}
+    free, running = np.where(sets == 0, 0, NEVER), {}
 
     def complete(j, before, after, cost):
         after[open_to[j] | 1 << j] = np.minimum(
@@ -77,7 +79,7 @@ def optimum_by_time(problem):
 
     for t in range(sum(p) + 45):
         costs = [job_cost(problem, j, t + p[j]) for j in range(n)]
-        assert all(abs(cost or 0) * n < 2**53 for cost in costs), "floats would round"
+        assert all(abs(cost or 0) * n < NEVER // 2 for cost in costs), "a sum could overflow"
         for j in range(n):
             if (j, t) in running:
                 complete(j, running.pop((j, t)), free, 0)
@@ -87,9 +89,9 @@ def optimum_by_time(problem):
                 complete(j, table, table, costs[j])
         for j in range(n):
             if p[j] and costs[j] is not None:
-                running[j, t + p[j]] = np.full(2**n, np.inf)
+                running[j, t + p[j]] = np.full(2**n, NEVER)
                 running[j, t + p[j]][open_to[j]] = free[open_to[j]] + costs[j]
-    return int(free[-1]) if free[-1] < np.inf else None
+    return int(free[-1]) if free[-1] < NEVER // 2 else None
 
 
 def coefficients(cut, n, horizon):
